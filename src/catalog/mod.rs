@@ -1,0 +1,1 @@
+//! The database's tables and columns, from a script or an export.

@@ -1,0 +1,23 @@
+//! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that queries still mean the same.
+
+mod catalog;
+mod finding;
+mod limits;
+mod names;
+mod options;
+mod outcome;
+mod report;
+mod rules;
+mod source;
+mod types;
+mod view;
+mod xdr;
+mod xml;
+mod xquery;
+mod xsd;
+
+pub use finding::Finding;
+pub use options::Options;
+pub use outcome::{Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict};
+pub use rules::{Level, Rule};
+pub use source::Location;

@@ -1,0 +1,30 @@
+//! Every limit on input, stated once. `docs/limits.md` lists them for users.
+
+/// Bytes in one input file.
+pub const FILE_BYTES: u64 = 64 << 20;
+/// Elements nested in one XML document.
+pub const XML_DEPTH: usize = 200;
+/// Nodes in one XML document.
+pub const XML_NODES: u32 = 4_000_000;
+/// Attributes on one XML element.
+pub const XML_ATTRIBUTES: usize = 2_000;
+/// Bytes that the entity references of one document may expand to.
+pub const ENTITY_BYTES: u64 = 16 << 20;
+/// Schemas in a chain of includes, imports or `x-schema:` links.
+pub const INCLUDE_DEPTH: usize = 32;
+/// Steps in a chain of type derivations, or of groups that name groups.
+pub const DERIVATION_DEPTH: usize = 64;
+/// Nodes in one view. A type counts once for each table that it is used with.
+pub const VIEW_NODES: usize = 1_000_000;
+/// Characters in one XPath or XQuery expression.
+pub const QUERY_CHARS: usize = 65_536;
+/// Nesting of one XPath or XQuery expression.
+pub const QUERY_DEPTH: usize = 100;
+/// Columns in one SELECT. The limit is SQL Server's.
+pub const STATEMENT_COLUMNS: usize = 4_096;
+/// Levels of elements in one result. The limit is SQLXML's.
+pub const STATEMENT_LEVELS: usize = 500;
+/// Bytes in one printed statement.
+pub const STATEMENT_BYTES: usize = 64 << 20;
+/// Characters in a SQL identifier. The limit is SQL Server's.
+pub const IDENTIFIER_CHARS: usize = 128;

@@ -1,0 +1,3 @@
+//! Rules that only `audit` checks.
+
+rules! {}

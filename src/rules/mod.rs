@@ -1,0 +1,67 @@
+//! Every rule, declared once: an id and a level here, and a page in `pages/` that explains it.
+//!
+//! A page is Markdown. Its first line is the summary; its example is in fenced blocks marked `before` and `after`.
+
+/// Declares rules, and an `ALL` that lists them.
+macro_rules! rules {
+    ($($name:ident = $id:literal, $level:ident;)*) => {
+        $(pub static $name: super::Rule =
+            super::Rule { id: $id, level: super::Level::$level, page: include_str!(concat!("pages/", $id, ".md")) };)*
+        pub(super) static ALL: &[&super::Rule] = &[$(&$name),*];
+    };
+}
+
+mod audit;
+mod migration;
+mod typed_xml;
+
+#[allow(unused_imports)]
+pub(crate) use audit::*;
+pub(crate) use migration::*;
+#[allow(unused_imports)]
+pub(crate) use typed_xml::*;
+
+/// How much a finding matters. Only an error fails a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    /// Worth knowing.
+    Note,
+    /// Worth a review.
+    Warning,
+    /// Must be dealt with.
+    Error,
+}
+
+/// A kind of finding.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The stable name that `--allow`, `--deny` and reports use.
+    pub id: &'static str,
+    /// The level of its findings unless the run says otherwise.
+    pub level: Level,
+    page: &'static str,
+}
+
+impl Rule {
+    /// Every rule.
+    pub fn all() -> impl Iterator<Item = &'static Rule> {
+        [migration::ALL, audit::ALL, typed_xml::ALL].into_iter().flatten().copied()
+    }
+
+    /// The rule with this id.
+    pub fn find(id: &str) -> Option<&'static Rule> {
+        Self::all().find(|rule| rule.id == id)
+    }
+
+    /// What the rule finds, in a line.
+    pub fn summary(&self) -> &'static str {
+        self.page.lines().next().unwrap_or_default()
+    }
+
+    /// Why it matters and what to do, with a before and after, in Markdown.
+    pub fn explanation(&self) -> &'static str {
+        self.page[self.summary().len()..].trim()
+    }
+}

@@ -1,0 +1,3 @@
+//! Rules of XML schema collections and XQuery.
+
+rules! {}

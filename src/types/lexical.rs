@@ -1,0 +1,1 @@
+//! Which texts are values of a built-in XSD type.

@@ -1,0 +1,3 @@
+//! Annotated XDR: its model, its reader, and its own rules for mapping to a view.
+
+pub mod model;

@@ -1,0 +1,1 @@
+//! SQL Server's XQuery type rules, over the XSD model.

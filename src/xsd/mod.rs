@@ -1,0 +1,15 @@
+//! Annotated XSD: its model, its reader, and its own rules for mapping to a view.
+//!
+//! Nothing here knows of XDR or of the converter. If it did, a mistake could cancel itself out in verification.
+
+mod annotations;
+mod lower;
+mod members;
+pub mod model;
+mod read;
+mod references;
+mod types;
+
+pub use lower::lower;
+pub use model::Schema;
+pub use read::read;
