@@ -21,11 +21,18 @@ macro_rules! table {
     };
 }
 
+mod calendar;
+mod casts;
+mod decimal;
 mod lexical;
 mod sql;
 mod xdr;
 mod xsd;
 
+pub use calendar::{Duration, Moment};
+pub use casts::{TypeChange, change};
+pub use decimal::Decimal;
+pub use lexical::{Value, WhiteSpace};
 pub use sql::{SqlBase, SqlType};
 pub use xdr::XdrType;
 pub use xsd::XsdType;

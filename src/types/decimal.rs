@@ -1,0 +1,90 @@
+//! Decimal numbers of any length, for reading, comparing and printing.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+/// A value of `xsd:decimal`, without leading or trailing zeros. Zero is not negative.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Decimal {
+    negative: bool,
+    whole: String,
+    fraction: String,
+}
+
+impl Decimal {
+    fn new(negative: bool, whole: &str, fraction: &str) -> Self {
+        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+        Self { negative: negative && whole.len() + fraction.len() > 0, whole: whole.into(), fraction: fraction.into() }
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+        (digits && whole.len() + fraction.len() > 0).then(|| Self::new(text.starts_with('-'), whole, fraction))
+    }
+
+    /// The number of digits before the point, and after it.
+    pub fn digits(&self) -> (usize, usize) {
+        (self.whole.len(), self.fraction.len())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.digits() == (0, 0)
+    }
+
+    pub fn negated(&self) -> Self {
+        Self::new(!self.negative, &self.whole, &self.fraction)
+    }
+
+    /// Drops the digits past `places` after the point.
+    pub fn truncated(&self, places: usize) -> Self {
+        Self::new(self.negative, &self.whole, &self.fraction[..places.min(self.fraction.len())])
+    }
+
+    /// Whether the whole part lies in a range whose open ends are those of `i128`.
+    pub(super) fn is_within(&self, (least, greatest): (i128, i128)) -> bool {
+        let size = if self.whole.is_empty() { 0 } else { self.whole.parse().unwrap_or(i128::MAX) };
+        (least..=greatest).contains(&if self.negative { -size } else { size })
+    }
+}
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let size = (self.whole.len(), &self.whole, &self.fraction);
+        let by_size = size.cmp(&(other.whole.len(), &other.whole, &other.fraction));
+        other.negative.cmp(&self.negative).then(if self.negative { by_size.reverse() } else { by_size })
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// XQuery's canonical form: no point in a whole number.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = if self.negative { "-" } else { "" };
+        let whole = if self.whole.is_empty() { "0" } else { &self.whole };
+        let point = if self.fraction.is_empty() { "" } else { "." };
+        write!(f, "{sign}{whole}{point}{}", self.fraction)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_order_and_print_as_numbers_do() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..1_000 {
+            let numbers = [(); 2].map(|()| f64::from(random.i32(-1_000..1_000)) / 8.0);
+            let [a, b] = numbers.map(|number| Decimal::parse(&format!("{number:+012.5}")).unwrap());
+            assert_eq!(a.partial_cmp(&b), numbers[0].partial_cmp(&numbers[1]));
+            assert_eq!(a.to_string(), numbers[0].to_string());
+        }
+    }
+}
