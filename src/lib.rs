@@ -16,7 +16,7 @@ mod xml;
 mod xquery;
 mod xsd;
 
-pub use finding::Finding;
+pub use finding::{Finding, Refusal, Translation};
 pub use options::Options;
 pub use outcome::{Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict};
 pub use rules::{Level, Rule};
