@@ -16,6 +16,7 @@ mod xml;
 mod xquery;
 mod xsd;
 
+pub use catalog::{Catalog, CatalogError};
 pub use finding::{Finding, Refusal, Translation};
 pub use options::Options;
 pub use outcome::{Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict};
