@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::finding::Finding;
+use crate::policy::Baseline;
 use crate::rules::Level;
 
 /// What a run of `convert`, `verify` or `audit` found.
@@ -17,6 +18,8 @@ pub struct Report {
     pub allowed: usize,
     /// How many findings a baseline took out.
     pub baselined: usize,
+    /// Those findings, so that the rest keep their fingerprints.
+    pub(crate) accepted: Baseline,
 }
 
 /// A job that yields a [`Report`].
@@ -198,7 +201,7 @@ pub(crate) struct OutlineSide {
 
 impl Report {
     pub(crate) fn new(job: Job, files: Vec<FileReport>) -> Self {
-        Self { job, files, allowed: 0, baselined: 0 }
+        Self { job, files, allowed: 0, baselined: 0, accepted: Baseline::default() }
     }
 
     /// Every finding of every file.

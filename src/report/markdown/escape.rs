@@ -1,0 +1,70 @@
+//! Users' text in GitHub's Markdown, where it must not format, link or mention anyone.
+
+use crate::report::words::{printable, quoted_pieces, shorten};
+
+/// Characters shown of one message, query or path.
+const MOST_CHARS: usize = 1_000;
+
+/// More backticks than stand together anywhere in the text.
+fn fence(text: &str, least: usize) -> String {
+    "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
+}
+
+pub fn code(text: &str) -> String {
+    let text = shorten(text, MOST_CHARS);
+    let (text, fence) = (printable(&text), fence(&text, 1));
+    let pad = if text.is_empty() || text.starts_with('`') || text.ends_with('`') { " " } else { "" };
+    format!("{fence}{pad}{text}{pad}{fence}")
+}
+
+/// Code in a table, where a bar ends the cell even inside backticks.
+pub fn cell(text: &str) -> String {
+    code(text).replace('|', "\\|")
+}
+
+pub fn diff_block(diff: &str) -> String {
+    let fence = fence(diff, 3);
+    format!("{fence}diff\n{diff}\n{fence}")
+}
+
+/// A message, for the middle of a line.
+pub fn prose(message: &str) -> String {
+    let message = shorten(message, MOST_CHARS);
+    let pieces =
+        quoted_pieces(&message).into_iter().map(|(piece, quoted)| if quoted { code(piece) } else { plain(piece) });
+    pieces.collect()
+}
+
+fn plain(text: &str) -> String {
+    let mut out = String::new();
+    for c in printable(text).chars() {
+        match c {
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '&' => out.push_str("&amp;"),
+            '`' => out.push_str("&#96;"),
+            '\\' | '*' | '_' | '[' | ']' | '|' | '~' | '$' => out.extend(['\\', c]),
+            // Mentions and issue links are found after escapes are undone; only a break in the text stops them.
+            '@' | '#' => out.push_str(&format!("{c}<!---->")),
+            _ => out.push(c),
+        }
+    }
+    out.replace("://", ":<!---->//").replace("www.", "www<!---->.")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn code_outlasts_the_backticks_inside_it() {
+        assert_eq!(code("`a``"), "``` `a`` ```");
+        assert_eq!(cell("a|b\n"), "`a\\|b␊`");
+        assert_eq!(diff_block("+```"), "````diff\n+```\n````");
+    }
+
+    #[test]
+    fn prose_neither_formats_nor_mentions() {
+        assert_eq!(prose("`@a` <b> *c* @d [e](f)"), "`@a` &lt;b&gt; \\*c\\* @<!---->d \\[e\\](f)");
+    }
+}

@@ -1,0 +1,115 @@
+//! SARIF 2.1.0, for code scanning. Section numbers are those of the OASIS standard.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::items::{self, Item};
+use super::summary::Summary;
+use super::words::Label;
+use super::{VERSION, diff, json::pretty};
+use crate::outcome::Report;
+use crate::policy::fingerprints;
+use crate::rules::Rule;
+use crate::source::Location;
+
+const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+const DIFF_LINES: usize = 40;
+
+pub fn render(report: &Report) -> String {
+    let used: BTreeSet<_> = report.findings().map(|finding| finding.rule).collect();
+    let rules: Vec<_> = used.into_iter().filter_map(Rule::find).map(descriptor).collect();
+    let results = items::all(report).zip(fingerprints(report)).map(|(item, fingerprint)| result(item, &fingerprint));
+    let summary = Summary::of(report);
+    let mut log = json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": { "name": "xdr2xsd", "version": VERSION, "rules": rules } },
+            "columnKind": "unicodeCodePoints",
+            "properties": { "summary": summary.sentences(), "caveats": summary.caveats() },
+        }],
+    });
+    // Moved in afterwards, as `json!` would copy them.
+    log["runs"][0]["results"] = results.collect();
+    pretty(&log)
+}
+
+fn descriptor(rule: &Rule) -> Value {
+    let explanation = if rule.explanation().is_empty() { rule.summary() } else { rule.explanation() };
+    let first_paragraph: Vec<_> = explanation.lines().take_while(|line| !line.is_empty()).collect();
+    json!({
+        "id": rule.id,
+        "shortDescription": { "text": rule.summary() },
+        "fullDescription": { "text": first_paragraph.join(" ") },
+        "help": { "text": explanation, "markdown": explanation },
+        "defaultConfiguration": { "level": rule.level.label() },
+    })
+}
+
+fn result(item: Item<'_>, fingerprint: &str) -> Value {
+    let finding = item.finding;
+    let mut result = json!({
+        "ruleId": finding.rule,
+        "level": finding.level.label(),
+        "message": { "text": literal(&item.cause_and_help()) },
+        "locations": [location(&finding.location)],
+        "partialFingerprints": { "xdr2xsd/v1": fingerprint },
+    });
+    if let Some(related) = &finding.related {
+        result["relatedLocations"] = json!([location(related)]);
+    }
+    if let Some(query) = item.query {
+        let diff = diff::excerpt(&query.diff, DIFF_LINES);
+        result["properties"] = json!({ "xpath": query.xpath, "verdict": query.verdict, "diff": diff });
+    }
+    result
+}
+
+/// Keeps braces from reading as placeholders (3.11.5), and `[Order Details](OrderID)` as a link (3.11.6).
+fn literal(message: &str) -> String {
+    message.replace('{', "{{").replace('}', "}}").replace("](", "] (")
+}
+
+fn location(location: &Location) -> Value {
+    json!({ "physicalLocation": {
+        "artifactLocation": { "uri": uri(&location.path) },
+        "region": { "startLine": location.line, "startColumn": location.column },
+    }})
+}
+
+/// A relative reference for a relative path, and a `file:` URI for any other.
+fn uri(path: &str) -> String {
+    let path = path.strip_prefix("//?/UNC/").map_or_else(|| path.replacen("//?/", "", 1), |share| format!("//{share}"));
+    let (start, rest) = match path.as_bytes() {
+        [b'/', b'/', ..] => ("file:".to_owned(), &*path),
+        [b'/', ..] => ("file://".to_owned(), &*path),
+        [drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => (format!("file:///{}", &path[..2]), &path[2..]),
+        _ => (String::new(), path.trim_start_matches("./")),
+    };
+    rest.bytes().fold(start, |mut uri, byte| {
+        match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+            true => uri.push(char::from(byte)),
+            false => uri.push_str(&format!("%{byte:02X}")),
+        }
+        uri
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn paths_become_uris() {
+        for (path, uri) in [
+            ("./old views/é#1.xdr", "old%20views/%C3%A9%231.xdr"),
+            ("a:b.xdr", "a%3Ab.xdr"),
+            ("/srv/a.xdr", "file:///srv/a.xdr"),
+            ("C:/a b.xdr", "file:///C:/a%20b.xdr"),
+            ("//?/C:/a.xdr", "file:///C:/a.xdr"),
+            ("//host/share/a.xdr", "file://host/share/a.xdr"),
+            ("//?/UNC/host/share/a.xdr", "file://host/share/a.xdr"),
+        ] {
+            assert_eq!(super::uri(path), uri);
+        }
+    }
+}

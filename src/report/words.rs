@@ -1,0 +1,147 @@
+//! The words that all formats share, and users' text made fit to show.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
+use crate::outcome::{FileKind, Job, Origin, Readiness, Verdict};
+use crate::rules::Level;
+use crate::source::Location;
+
+/// A value with a name for people.
+pub trait Label: Copy {
+    fn label(self) -> &'static str;
+}
+
+macro_rules! labels {
+    ($($kind:ident { $($variant:ident => $label:literal),* })*) => {
+        $(impl Label for $kind {
+            fn label(self) -> &'static str {
+                match self { $(Self::$variant => $label),* }
+            }
+        })*
+    };
+}
+
+labels! {
+    Job { Convert => "convert", DryRun => "convert --dry-run", Verify => "verify", Audit => "audit" }
+    Level { Note => "note", Warning => "warning", Error => "error" }
+    Origin { User => "query", Template => "template query", Probe => "probe" }
+    Readiness { Clean => "clean", NeedsReview => "needs review", Blocked => "blocked" }
+    Verdict {
+        Identical => "identical", Equivalent => "equivalent", Added => "added", Retyped => "retyped",
+        Refused => "refused", Different => "different"
+    }
+    FileKind {
+        Xdr => "XDR schema", Xsd => "XSD schema", Template => "template", Updategram => "updategram",
+        Diffgram => "DiffGram", Data => "data", Code => "code", Queries => "query list", Catalog => "catalog",
+        Unknown => "unknown"
+    }
+}
+
+/// A number with its thousands set apart.
+pub fn number(n: usize) -> String {
+    if n < 1000 { n.to_string() } else { format!("{},{:03}", number(n / 1000), n % 1000) }
+}
+
+/// `1 file`, `2 files`, `2 queries`.
+pub fn count(n: usize, noun: &str) -> String {
+    match noun.strip_suffix('y') {
+        _ if n == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{} {stem}ies", number(n)),
+        None => format!("{} {noun}s", number(n)),
+    }
+}
+
+/// `path:line:column`.
+pub fn place(location: &Location) -> String {
+    format!("{}:{}:{}", location.path, location.line, location.column)
+}
+
+/// The first few names, each through `show`, and a count of the rest.
+pub fn some_of(names: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> String) -> String {
+    let shown = names.iter().take(most).map(|name| show(name.as_ref())).collect::<Vec<_>>().join(", ");
+    if names.len() > most { format!("{shown} and {} more", number(names.len() - most)) } else { shown }
+}
+
+/// Text cut to a number of characters, with `...` if any were cut.
+pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}...", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// What stands for a character that would steer a terminal, break a line, reorder text or be illegal in XML.
+fn stand_in(c: char) -> Option<char> {
+    match c {
+        '\t' => None,
+        // Unicode's pictures of the control characters.
+        '\0'..='\x1F' => char::from_u32(0x2400 + u32::from(c)),
+        '\x7F'..='\u{9F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}' => {
+            Some(char::REPLACEMENT_CHARACTER)
+        }
+        _ => None,
+    }
+}
+
+/// Users' text as one harmless line.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if text.chars().all(|c| stand_in(c).is_none()) {
+        return text.into();
+    }
+    text.chars().map(|c| stand_in(c).unwrap_or(c)).collect()
+}
+
+/// Prints users' text as one line of XML or HTML, in content or in a double-quoted attribute.
+pub struct Markup<'a>(pub &'a str);
+
+impl fmt::Display for Markup<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| match c {
+            '&' => f.write_str("&amp;"),
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '"' => f.write_str("&quot;"),
+            _ => f.write_char(stand_in(c).unwrap_or(c)),
+        })
+    }
+}
+
+/// Splits a message at the backticks that quote names; a piece comes with whether it was quoted. If the backticks do
+/// not pair up, some are a name's own, and the message stays in one piece.
+pub fn quoted_pieces(message: &str) -> Vec<(&str, bool)> {
+    let pieces: Vec<_> = message.split('`').zip([false, true].into_iter().cycle()).collect();
+    let inside_word = |at: usize| {
+        pieces[at - 1].0.ends_with(char::is_alphanumeric) || pieces[at + 1].0.starts_with(char::is_alphanumeric)
+    };
+    let paired = pieces.len() % 2 == 1
+        && (1..pieces.len()).step_by(2).all(|at| !pieces[at].0.is_empty() && !inside_word(at))
+        && !message.contains("``");
+    if paired { pieces } else { vec![(message, false)] }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_read_as_english() {
+        assert_eq!(
+            [count(1, "query"), count(0, "file"), count(1_002_003, "query")],
+            ["1 query", "0 files", "1,002,003 queries"]
+        );
+    }
+
+    #[test]
+    fn control_characters_become_visible() {
+        assert_eq!(printable("a\x1B[2J\n\u{9B}\u{202E}\té"), "a␛[2J␊��\té");
+    }
+
+    #[test]
+    fn only_paired_backticks_quote() {
+        assert_eq!(quoted_pieces("a `b`."), [("a ", false), ("b", true), (".", false)]);
+        for message in ["a `b", "a `` b", "a`b`c", "`a``b`"] {
+            assert_eq!(quoted_pieces(message), [(message, false)]);
+        }
+    }
+}
