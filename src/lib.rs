@@ -1,6 +1,7 @@
 //! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that queries still mean the same.
 
 mod catalog;
+mod convert;
 mod finding;
 mod limits;
 mod names;
@@ -10,16 +11,18 @@ mod policy;
 mod report;
 mod rules;
 mod source;
+mod sql;
 mod types;
 mod view;
 mod xdr;
 mod xml;
+mod xpath;
 mod xquery;
 mod xsd;
 
 pub use catalog::{Catalog, CatalogError};
 pub use finding::{Finding, Refusal, Translation};
-pub use options::Options;
+pub use options::{MaxDepth, Options, Profile, Progress, TypePolicy};
 pub use outcome::{Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict};
 pub use policy::{Baseline, BaselineError, Policy, UnknownRule};
 pub use report::{Format, UnknownFormat};

@@ -43,6 +43,15 @@ pub fn beside(file: &Path, written: &str) -> Option<PathBuf> {
     (!is_absolute(written)).then(|| normalize(&path))
 }
 
+/// The path to write in `file` so that it points to `target`, with forward slashes.
+pub fn relative(file: &Path, target: &Path) -> String {
+    let (file, target) = (normalize(file), normalize(target));
+    let folder: Vec<_> = file.parent().into_iter().flat_map(Path::components).collect();
+    let shared = folder.iter().zip(target.components()).take_while(|(a, b)| *a == b).count();
+    let down = target.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
+    std::iter::repeat_n("..".into(), folder.len() - shared).chain(down).collect::<Vec<_>>().join("/")
+}
+
 /// The existing file that a path names when letter case is ignored.
 pub fn find(path: &Path) -> Option<PathBuf> {
     if path.as_os_str().is_empty() || path.exists() {

@@ -1,9 +1,9 @@
-//! Questions about a view as a whole: its cycles, its keys, and the part of it that is in use.
+//! Questions about a view as a whole: its cycles, and the part of it that is in use.
 
 use rustc_hash::FxHashSet;
 
 use super::{Node, Rows, View};
-use crate::names::{Ident, Relation};
+use crate::names::Relation;
 
 /// A node with what is around it.
 #[derive(Clone, Copy)]
@@ -55,30 +55,6 @@ impl View {
             }
         }
         places
-    }
-
-    /// The columns by which a table element's rows are sorted and told apart: `sql:key-fields`, or else the columns
-    /// that join it to its children.
-    pub fn keys(&self, node: &Node) -> Vec<Ident> {
-        if !node.keys.is_empty() {
-            return node.keys.clone();
-        }
-        let mut keys = Vec::new();
-        let (mut pending, mut seen) = (vec![node], FxHashSet::default());
-        while let Some(parent) = pending.pop() {
-            for child in self.children(parent).iter().filter(|child| !child.hidden) {
-                match &child.rows {
-                    Rows::Table { joins, .. } => {
-                        keys.extend(joins.first().into_iter().flat_map(|j| j.parent_key.clone()))
-                    }
-                    _ => pending.extend(child.content.is_some_and(|id| seen.insert(id)).then_some(child)),
-                }
-            }
-        }
-        // Sorted, so that the order of attributes cannot change the order of rows.
-        keys.sort_by(|a: &Ident, b| a.folded().cmp(b.folded()));
-        keys.dedup();
-        keys
     }
 }
 

@@ -6,6 +6,7 @@
 mod build;
 mod fault;
 mod graph;
+mod keys;
 
 use std::fmt;
 use std::ops::Index;

@@ -30,6 +30,8 @@ pub struct Schema {
 #[derive(Debug)]
 pub struct Unit {
     pub name: Option<SmolStr>,
+    /// `sql:id`, by which a template names an inline schema.
+    pub id: Option<SmolStr>,
     /// The namespace of its elements: `sql:target-namespace`, or else the one that it is linked by. Empty for none.
     pub namespace: SmolStr,
     /// Whether `sql:target-namespace` is given, which qualifies attributes too.
@@ -239,5 +241,11 @@ impl Mapping {
             overflow_field: near.overflow_field.or_else(|| declared.overflow_field.clone()),
             datatype: near.datatype.or_else(|| declared.datatype.clone()),
         }
+    }
+}
+
+impl Datatype {
+    pub fn takes_prefix(&self) -> bool {
+        self.base.is_some_and(|base| base.typing().takes_prefix())
     }
 }

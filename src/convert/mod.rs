@@ -1,0 +1,77 @@
+//! From the XDR model to the text of an XSD.
+
+mod annotations;
+mod attributes;
+mod document;
+mod elements;
+mod namer;
+mod notes;
+mod typing;
+mod writer;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::finding::Finding;
+use crate::options::{MaxDepth, Profile, TypePolicy};
+use crate::source::SpanKey;
+use crate::types::SqlType;
+use crate::xdr::Schema;
+
+pub struct Settings<'a> {
+    /// Never `Auto`: the caller has chosen.
+    pub profile: Profile,
+    /// Whether the schema is a mapping. If not, it gains no annotations.
+    pub mapping: bool,
+    pub types: TypePolicy,
+    pub max_depth: MaxDepth,
+    pub columns: &'a Columns,
+    /// Whether the XSD goes inside a template.
+    pub inline: bool,
+}
+
+/// What the catalog and the user's queries say about nodes, by the span of each node's reference.
+#[derive(Default)]
+pub struct Columns {
+    /// The column's type in the catalog. `None` if the node maps columns of different types in different places.
+    pub types: FxHashMap<SpanKey, Option<SqlType>>,
+    /// Nodes whose natural type would change a query, each with that query.
+    pub keep_untyped: FxHashMap<SpanKey, String>,
+}
+
+/// The XSD, without an XML declaration and with `\n` for line ends.
+pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>) -> String {
+    let converter = Converter {
+        schema,
+        settings,
+        findings,
+        namespaces: namer::Namespaces::new(schema),
+        relationships: annotations::Relationships::default(),
+        type_names: namer::Namer::default(),
+        variants: (0..schema.element_types.len()).map(|_| Vec::new()).collect(),
+        simple_types: FxHashMap::default(),
+        commented: FxHashSet::default(),
+        cycles: elements::cycles(schema),
+        bounded: FxHashSet::default(),
+    };
+    converter.document()
+}
+
+/// The state of one conversion. Its methods are spread over the files of this module by subject.
+struct Converter<'a> {
+    schema: &'a Schema,
+    settings: &'a Settings<'a>,
+    findings: &'a mut Vec<Finding>,
+    namespaces: namer::Namespaces,
+    relationships: annotations::Relationships<'a>,
+    type_names: namer::Namer,
+    /// For each ElementType, the complex types that its uses have asked for.
+    variants: Vec<Vec<elements::Variant>>,
+    /// Named simple types, by the declaration that each comes from.
+    simple_types: FxHashMap<SpanKey, (String, writer::Element)>,
+    /// The declarations whose comments have been written.
+    commented: FxHashSet<SpanKey>,
+    /// For each ElementType, its cycle.
+    cycles: Vec<Option<usize>>,
+    /// The cycles that have been reported.
+    bounded: FxHashSet<usize>,
+}

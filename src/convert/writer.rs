@@ -1,0 +1,147 @@
+//! Builds and prints XML with xmltree.
+//!
+//! Text is escaped here, as it goes in: xmltree would leave a tab in an attribute as it is, and a reader would then
+//! take it for a blank. Layout is done here too, so that blank lines can set declarations apart.
+
+use std::borrow::Cow;
+
+use xmltree::{EmitterConfig, XMLNode};
+
+#[derive(Clone)]
+pub struct Element {
+    inner: xmltree::Element,
+    /// Its children are text and markup that must not be indented.
+    verbatim: bool,
+    children: Vec<Child>,
+}
+
+#[derive(Clone)]
+enum Child {
+    Element(Element),
+    Text(String),
+    Comment(String),
+    BlankLine,
+}
+
+fn escape(text: &str, in_attribute: bool) -> Cow<'_, str> {
+    let special = |c: char| matches!(c, '&' | '<' | '>' | '\r') || (in_attribute && matches!(c, '"' | '\t' | '\n'));
+    if !text.contains(special) {
+        return text.into();
+    }
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            _ if !special(c) => escaped.push(c),
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            _ => escaped.push_str(&format!("&#{};", u32::from(c))),
+        }
+    }
+    escaped.into()
+}
+
+/// A comment as it is printed. The text comes from a parsed comment, so it holds no `--`.
+pub fn comment(text: &str) -> String {
+    format!("<!--{}-->", text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+impl Element {
+    /// An element with this name, prefix included.
+    pub fn new(name: &str) -> Self {
+        Self { inner: xmltree::Element::new(name), verbatim: false, children: Vec::new() }
+    }
+
+    /// An element whose content is printed as it is given.
+    pub fn verbatim(name: &str) -> Self {
+        Self { verbatim: true, ..Self::new(name) }
+    }
+
+    pub fn set(&mut self, name: &str, value: impl AsRef<str>) {
+        self.inner.attributes.insert(name.into(), escape(value.as_ref(), true).into_owned());
+    }
+
+    pub fn with(mut self, name: &str, value: impl AsRef<str>) -> Self {
+        self.set(name, value);
+        self
+    }
+
+    pub fn push(&mut self, child: Self) {
+        self.children.push(Child::Element(child));
+    }
+
+    pub fn holding(mut self, child: Self) -> Self {
+        self.push(child);
+        self
+    }
+
+    pub fn push_text(&mut self, text: &str) {
+        self.children.push(Child::Text(escape(text, false).into_owned()));
+    }
+
+    pub fn push_comments<'t>(&mut self, texts: impl IntoIterator<Item = &'t String>) {
+        self.children.extend(texts.into_iter().map(|text| Child::Comment(comment(text))));
+    }
+
+    pub fn push_blank_line(&mut self) {
+        self.children.push(Child::BlankLine);
+    }
+
+    /// Moves the children of `other` to the end of this element's.
+    pub fn adopt(&mut self, other: Self) {
+        self.children.extend(other.children);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.children.is_empty()
+    }
+
+    pub fn print(self) -> String {
+        let mut config = EmitterConfig::new().write_document_declaration(false).pad_self_closing(false);
+        config.perform_escaping = false;
+        let mut bytes = Vec::with_capacity(4096);
+        self.lay_out(Some(0))
+            .write_with_config(&mut bytes, config)
+            .expect("writing balanced elements to memory cannot fail");
+        String::from_utf8(bytes).expect("xmltree writes UTF-8")
+    }
+
+    /// `depth` is `None` inside verbatim content.
+    fn lay_out(self, depth: Option<usize>) -> xmltree::Element {
+        let Self { mut inner, verbatim, children } = self;
+        let depth = depth.filter(|_| !verbatim && !children.is_empty());
+        let line =
+            |depth: usize| XMLNode::Text(std::iter::once('\n').chain(std::iter::repeat_n(' ', 2 * depth)).collect());
+        inner.children.reserve(2 * children.len() + usize::from(depth.is_some()));
+        for child in children {
+            let node = match child {
+                Child::Element(element) => XMLNode::Element(element.lay_out(depth.map(|depth| depth + 1))),
+                Child::Text(text) | Child::Comment(text) => XMLNode::Text(text),
+                Child::BlankLine => {
+                    inner.children.push(line(0));
+                    continue;
+                }
+            };
+            inner.children.extend(depth.map(|depth| line(depth + 1)).into_iter().chain([node]));
+        }
+        inner.children.extend(depth.map(line));
+        inner
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_reads_back_as_it_went_in() {
+        let text = "a\tb\r\nc \"<&>' ]]> é";
+        let mut child = Element::verbatim("b").with("v", text);
+        child.push_text(text);
+        let printed = Element::new("a").holding(child).print();
+        let document = roxmltree::Document::parse(&printed).unwrap();
+        let child = document.root_element().first_element_child().unwrap();
+        assert_eq!((child.attribute("v"), child.text()), (Some(text), Some(text)));
+    }
+}
