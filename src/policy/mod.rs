@@ -2,6 +2,8 @@
 
 mod baseline;
 mod fingerprint;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::fmt;

@@ -25,6 +25,12 @@ pub struct Group<'a> {
     pub items: Vec<Item<'a>>,
 }
 
+impl QueryReport {
+    pub(super) fn is_probe(&self) -> bool {
+        self.origin == Origin::Probe
+    }
+}
+
 impl<'a> Item<'a> {
     pub fn diff(&self) -> Option<&'a str> {
         self.query.map(|query| query.diff.as_str()).filter(|diff| !diff.is_empty())
@@ -87,7 +93,7 @@ pub fn grouped<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Group<'a>> {
 
 /// The queries of a file that are not probes, worst first.
 pub fn users_queries(file: &FileReport) -> Vec<&QueryReport> {
-    let mut queries: Vec<_> = file.queries.iter().filter(|query| query.origin != Origin::Probe).collect();
+    let mut queries: Vec<_> = file.queries.iter().filter(|query| !query.is_probe()).collect();
     queries.sort_by_key(|query| Reverse(query.verdict));
     queries
 }

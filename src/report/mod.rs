@@ -1,8 +1,11 @@
 //! One result, many formats: a file for each, over the shared `summary`, `items` and `words`.
 
 mod diff;
+#[cfg(test)]
+pub(crate) mod fixtures;
 mod format;
 mod github;
+mod html;
 mod items;
 mod json;
 mod junit;
@@ -10,6 +13,8 @@ mod markdown;
 mod sarif;
 mod snippet;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod text;
 mod words;
 
@@ -28,9 +33,10 @@ impl Report {
     /// The report in a format, without colour. It ends with a line break, and is the same on every run.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Text | Format::Html => written(|out| text::write(out, self, Paint::PLAIN)),
+            Format::Text => written(|out| text::write(out, self, Paint::PLAIN)),
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
+            Format::Html => written(|out| html::write(out, self)),
             Format::Sarif => sarif::render(self),
             Format::Junit => written(|out| junit::write(out, self)),
             Format::Github => written(|out| github::write(out, self)),

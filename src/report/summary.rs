@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::items::{is_schema, is_unused};
 use super::words::{Label, count, number};
 use crate::finding::Finding;
-use crate::outcome::{Coverage, FileReport, Job, Origin, Readiness, Report, Verdict};
+use crate::outcome::{Coverage, FileReport, Job, Readiness, Report, Verdict};
 use crate::rules::Level;
 
 const CAVEATS: [&str; 2] = [
@@ -67,6 +67,12 @@ impl Label for Status {
             Self::Audited(readiness) => readiness.label(),
             Self::Failed => "failed",
         }
+    }
+}
+
+impl From<Status> for Tone {
+    fn from(status: Status) -> Self {
+        status.tone()
     }
 }
 
@@ -160,7 +166,7 @@ impl<'a> Summary<'a> {
     pub fn of(report: &'a Report) -> Self {
         let verdicts = |of_probes: bool| {
             let queries = report.files.iter().flat_map(|file| &file.queries);
-            queries.filter(|query| (query.origin == Origin::Probe) == of_probes).map(|query| query.verdict).collect()
+            queries.filter(|query| query.is_probe() == of_probes).map(|query| query.verdict).collect()
         };
         let mut coverage = Coverage::default();
         for part in report.files.iter().filter_map(|file| file.coverage) {
