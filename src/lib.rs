@@ -1,6 +1,7 @@
 //! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that queries still mean the same.
 
 mod catalog;
+mod collection;
 mod convert;
 mod finding;
 mod limits;
@@ -12,6 +13,7 @@ mod report;
 mod rules;
 mod source;
 mod sql;
+mod typed_xml;
 mod types;
 mod view;
 mod xdr;
@@ -21,6 +23,7 @@ mod xquery;
 mod xsd;
 
 pub use catalog::{Catalog, CatalogError};
+pub use collection::CollectionName;
 pub use finding::{Finding, Refusal, Translation};
 pub use options::{MaxDepth, Options, Profile, Progress, TypePolicy};
 pub use outcome::{Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict};
@@ -28,3 +31,4 @@ pub use policy::{Baseline, BaselineError, Policy, UnknownRule};
 pub use report::{Format, UnknownFormat};
 pub use rules::{Level, Rule};
 pub use source::Location;
+pub use typed_xml::{XmlColumn, collection, xquery};

@@ -28,3 +28,5 @@ pub const STATEMENT_LEVELS: usize = 500;
 pub const STATEMENT_BYTES: usize = 64 << 20;
 /// Characters in a SQL identifier. The limit is SQL Server's.
 pub const IDENTIFIER_CHARS: usize = 128;
+/// Units of work in typing one XQuery expression, and again in running it. A unit is about one node visited.
+pub const XQUERY_WORK: usize = 10_000_000;

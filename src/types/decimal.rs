@@ -33,10 +33,6 @@ impl Decimal {
         self.digits() == (0, 0)
     }
 
-    pub fn negated(&self) -> Self {
-        Self::new(!self.negative, &self.whole, &self.fraction)
-    }
-
     /// Drops the digits past `places` after the point.
     pub fn truncated(&self, places: usize) -> Self {
         Self::new(self.negative, &self.whole, &self.fraction[..places.min(self.fraction.len())])

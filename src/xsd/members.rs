@@ -3,9 +3,25 @@
 use rustc_hash::FxHashSet;
 
 use super::model::*;
+use crate::source::Span;
 use crate::types::XsdType;
+use crate::xml::{Name, ns};
 
 impl Schema {
+    /// A schema that declares nothing.
+    pub fn empty(span: Span) -> Self {
+        Self {
+            elements: Table::default(),
+            attributes: Table::default(),
+            types: Vec::new(),
+            named_types: Table::default(),
+            groups: Table::default(),
+            attribute_groups: Table::default(),
+            relationships: Table::default(),
+            span,
+        }
+    }
+
     pub fn resolve(&self, type_ref: &TypeRef) -> Type {
         match type_ref {
             TypeRef::Builtin(builtin) => Type::Builtin(*builtin),
@@ -13,6 +29,14 @@ impl Schema {
             TypeRef::Named(name) => {
                 self.named_types.get(name).map_or(Type::Builtin(XsdType::AnyType), |id| Type::Defined(*id))
             }
+        }
+    }
+
+    /// The built-in or declared type of this name.
+    pub fn find_type(&self, name: &Name) -> Option<Type> {
+        match name.namespace.as_str() {
+            ns::XSD => XsdType::parse(&name.local).map(Type::Builtin),
+            _ => self.named_types.get(name).map(|id| Type::Defined(*id)),
         }
     }
 
@@ -65,6 +89,21 @@ impl Schema {
     /// A type, its base, and so on up to `anyType`.
     pub fn ancestry(&self, of: Type) -> impl Iterator<Item = Type> {
         std::iter::successors(Some(of), |derived| self.base(*derived))
+    }
+
+    /// Whether a type is `ancestor` or derives from it.
+    pub fn derives(&self, of: Type, ancestor: Type) -> bool {
+        self.ancestry(of).any(|known| known == ancestor)
+    }
+
+    /// The facets that a type itself states.
+    pub fn facets(&self, of: Type) -> &[Facet] {
+        let Type::Defined(id) = of else { return &[] };
+        match &self.types[id.0].body {
+            TypeBody::Restriction { facets, .. } => facets,
+            TypeBody::Complex(complex) => &complex.facets,
+            TypeBody::List { .. } | TypeBody::Union { .. } => &[],
+        }
     }
 
     /// The nearest built-in type in a type's ancestry.
