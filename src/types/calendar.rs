@@ -99,8 +99,13 @@ impl Moment {
             month: part(month, || rest.field(if year { "-" } else { "--" }, 1..=12))?,
             day: part(day, || rest.field(if month { "-" } else { "---" }, 1..=31))?,
             clock: part(clock, || rest.clock(if day { "T" } else { "" }))?,
-            zone: part(!rest.0.is_empty(), || rest.zone())?,
+            zone: None,
         };
+        if of == XsdType::GMonth {
+            // The first edition of XSD wrote --05--, and validators still take it.
+            rest.skip("--");
+        }
+        moment.zone = part(!rest.0.is_empty(), || rest.zone())?;
         if !rest.0.is_empty() || moment.day > Some(moment.days_in_month()) {
             return None;
         }

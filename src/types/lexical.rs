@@ -1,6 +1,7 @@
 //! Which texts are values of a built-in XSD type, by XML Schema 1.0 part 2.
 
 use std::borrow::Cow;
+use std::net::Ipv6Addr;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -119,11 +120,20 @@ fn is_uri(text: &str) -> bool {
     // Brackets belong to IPv6 hosts, queries, and URIs with no path such as `urn:a[1]`.
     let rest = &path[scheme.map_or(0, |scheme| scheme.len() + 1)..];
     let bracketless = match rest.strip_prefix("//") {
-        Some(host) if host.starts_with('[') => host.split_once(']').map_or(host, |(_, after)| after),
+        Some(host) => past_ipv6(host).unwrap_or(host),
         _ if scheme.is_some() && !rest.starts_with('/') => "",
         _ => rest,
     };
-    escapes && !fragment.contains('#') && scheme.is_none_or(is_scheme) && !bracketless.contains(['[', ']'])
+    escapes
+        && text != "//"
+        && !fragment.contains('#')
+        && scheme.is_none_or(is_scheme)
+        && !bracketless.contains(['[', ']'])
+}
+
+fn past_ipv6(host: &str) -> Option<&str> {
+    let (address, after) = host.strip_prefix('[')?.split_once(']')?;
+    (address.parse::<Ipv6Addr>().is_ok() && (after.is_empty() || after.starts_with([':', '/']))).then_some(after)
 }
 
 #[cfg(test)]
@@ -154,6 +164,7 @@ mod tests {
         ),
         (Time, "23:59:59Z", "23:59:60|1:00:00|10:00:00.|10:00:00é"),
         (GMonthDay, "--02-29", "--02-30|--13-01"),
+        (GMonth, "--05|--05--Z|--05-01:00", "--5|--05-"),
         (GDay, "---31-01:00", "---32|---00"),
         (GYear, "2001-05:00", "01|2001-05"),
         (Duration, "P1Y|-PT0.5S|P1Y2M3DT4H5M6S", "P|PT|P1YT|P1S|P1M1Y|P1.5D|P-1D|PT1.S"),
@@ -163,7 +174,7 @@ mod tests {
         (Id, "a.1| é ", "1a|a:b|a b|"),
         (NmTokens, "1a  b:c", "a,b| |"),
         (IdRefs, "a b", "a 1|"),
-        (AnyUri, r"|a b|C:\x|http://[::1]/a?b[]#c|../%20", "%|%zz|a#b#c|1a:b|:a|a[1]|http://"),
+        (AnyUri, r"|a b|C:\x|http://[::1]/a?b[]#c|../%20", "%|%zz|a#b#c|1a:b|:a|a[1]|http://|//|//[1]"),
     ];
 
     #[test]
