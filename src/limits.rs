@@ -30,3 +30,11 @@ pub const STATEMENT_BYTES: usize = 64 << 20;
 pub const IDENTIFIER_CHARS: usize = 128;
 /// Units of work in typing one XQuery expression, and again in running it. A unit is about one node visited.
 pub const XQUERY_WORK: usize = 10_000_000;
+/// Particles in the rewritten part of a content model. Past this, the model is loosened instead.
+pub const REWRITE_PARTICLES: usize = 150;
+/// Steps spent on rewriting one content model.
+pub const REWRITE_STEPS: usize = 500;
+/// Declared elements that an open content model names one by one, besides those that it lists.
+pub const NAMED_EXTRAS: usize = 12;
+/// The greatest length that a pattern checks. Xerces unrolls each repeat in memory.
+pub const PATTERN_REPEATS: u32 = 1_000;

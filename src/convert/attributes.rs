@@ -2,10 +2,11 @@
 
 use super::Converter;
 use super::annotations::column_annotations;
-use super::typing::{Column, builtin};
+use super::typing::Column;
+use super::validation::{self, Departure};
 use super::writer::Element;
 use crate::rules;
-use crate::types::XsdType;
+use crate::types::{XdrType, XsdType};
 use crate::xdr::model::{AttributeType, AttributeUse, Datatype, ElementType};
 
 /// Whether a default is a value of the type that the XSD gives the attribute.
@@ -17,12 +18,13 @@ fn admits(xsd: Option<XsdType>, datatype: &Datatype, value: &str) -> bool {
 }
 
 impl<'a> Converter<'a> {
-    pub(super) fn attributes(&mut self, parent: &mut Element, owner: &'a ElementType) {
-        let mut has_id = false;
+    /// The attributes of a type, as the children of a stand-in element.
+    pub(super) fn attributes(&mut self, owner: &'a ElementType) -> Element {
+        let (mut parent, mut has_id) = (Element::new("attributes"), false);
         for used in &owner.attributes {
             let declared = &self.schema.attribute_types[used.target];
-            self.comments(parent, &declared.notes, &declared.span);
-            self.comments(parent, &used.notes, &used.span);
+            self.comments(&mut parent, &declared.notes, &declared.span);
+            self.comments(&mut parent, &used.notes, &used.span);
             parent.push(self.attribute(owner, used, &mut has_id));
         }
         if owner.mapping.constant && !owner.attributes.is_empty() {
@@ -30,16 +32,22 @@ impl<'a> Converter<'a> {
             let help = "try a query on it; if it fails, move the attributes to a mapped element";
             self.findings.push(rules::CONSTANT_WITH_ATTRIBUTES.at(&owner.span, message, help));
         }
+        self.attribute_wildcard(owner).into_iter().for_each(|wildcard| parent.push(wildcard));
+        parent
     }
 
     fn attribute(&mut self, owner: &ElementType, used: &'a AttributeUse, has_id: &mut bool) -> Element {
         let declared = &self.schema.attribute_types[used.target];
         let (label, own) = (format!("@{}", declared.name), declared.unit == 0);
-        let (datatype, mapping, span) = (&used.datatype, &used.mapping, &used.span);
+        let (mapping, span) = (&used.mapping, &used.span);
+        let datatype = &mut self.checked_datatype(declared, Some(used));
         let default = used.default.as_deref();
         let mut typed = self.choose_type(&Column { label: &label, datatype, mapping, default, can_retype: own, span });
+        self.compare_builtin(datatype, typed.xsd, &label, span);
         if own && typed.xsd == Some(XsdType::Id) && std::mem::replace(has_id, true) {
-            typed.xsd = Some(XsdType::NmToken);
+            (typed.xsd, datatype.base) = (Some(XsdType::NmToken), Some(XdrType::NmToken));
+            self.depart(Departure::SecondIdUnchecked, &label, span);
+            self.depart(Departure::SecondIdUnknown, &label, span);
             let message = format!("{label} is a further id of {}, so it becomes xsd:NMTOKEN", owner.name);
             let help = "queries are not affected; a validator no longer checks that it is unique";
             self.findings.push(rules::SECOND_ID.at(span, message, help));
@@ -59,10 +67,10 @@ impl<'a> Converter<'a> {
                 base => restriction = self.restriction(base.unwrap_or(XsdType::AnySimpleType), datatype, &label, span),
             }
             if let Some(base) = typed.xsd.filter(|_| !shared && restriction.is_none()) {
-                element.set("type", builtin(base));
+                element.set("type", self.unrestricted(base, datatype, &label, span));
             }
         }
-        self.value_constraint(&mut element, used, typed.xsd, &label);
+        self.value_constraint(&mut element, used, datatype, typed.xsd, &label);
         if mapping.map_field == Some(false) {
             element.set("sql:mapped", "false");
         }
@@ -76,14 +84,25 @@ impl<'a> Converter<'a> {
     }
 
     /// `use`, `default` and `fixed`. In XDR, a required attribute with a default is fixed, and may be left out.
-    fn value_constraint(&mut self, element: &mut Element, used: &AttributeUse, xsd: Option<XsdType>, label: &str) {
+    fn value_constraint(
+        &mut self,
+        element: &mut Element,
+        used: &AttributeUse,
+        datatype: &Datatype,
+        xsd: Option<XsdType>,
+        label: &str,
+    ) {
+        let plain = self.is_plain();
+        let allowed = |value: &String| match plain {
+            true => validation::admits(datatype, value),
+            false => xsd != Some(XsdType::Id) && admits(xsd, datatype, value),
+        };
         let mut changed =
             |message: String, help: &str| self.findings.push(rules::DEFAULT_CHANGED.at(&used.span, message, help));
         let default = used.default.as_deref().and_then(|default| {
             // XDR's dateTime may be a bare date.
             let spellings = [default.to_owned(), default.trim().to_owned(), format!("{}T00:00:00", default.trim())];
-            let kept =
-                spellings.into_iter().find(|value| xsd != Some(XsdType::Id) && admits(xsd, &used.datatype, value));
+            let kept = spellings.into_iter().find(allowed);
             if kept.is_none() {
                 let message =
                     format!("the default \"{default}\" of {label} is dropped: XSD does not allow it for that type");
@@ -92,8 +111,9 @@ impl<'a> Converter<'a> {
             kept
         });
         let transformed = used.mapping.id_prefix.is_some() || used.mapping.url_encode == Some(true);
+        let fixed = default.is_some() && used.required && !transformed;
         match default {
-            Some(value) if used.required && !transformed => element.set("fixed", value),
+            Some(value) if fixed => element.set("fixed", value),
             Some(value) => {
                 if used.required {
                     let message = format!("{label} has a fixed value, which becomes a default");
@@ -107,13 +127,17 @@ impl<'a> Converter<'a> {
             None if used.required => element.set("use", "required"),
             None => {}
         }
+        if used.required && used.default.is_some() {
+            self.depart(if fixed { Departure::EmptyFixed } else { Departure::FixedUnchecked }, label, &used.span);
+        }
     }
 
     /// A global attribute, for the schemas that link to this one.
     pub(super) fn global_attribute(&mut self, declared: &AttributeType) -> Element {
         let mut element = Element::new("xsd:attribute").with("name", &declared.name);
         if let Some(base) = declared.datatype.base {
-            element.set("type", self.simple_type(base.xsd(), &declared.datatype, &declared.name, &declared.span));
+            let datatype = self.checked_datatype(declared, None);
+            element.set("type", self.simple_type(base.xsd(), &datatype, &declared.name, &declared.span));
         }
         self.annotate(&mut element, &[&declared.notes]);
         element

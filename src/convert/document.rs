@@ -60,8 +60,11 @@ impl Converter<'_> {
         let (schema, linked) = (self.schema, self.schema.units[0].linked);
         let own = || schema.element_types.iter().enumerate().filter(|(_, declared)| declared.unit == 0);
         // Types are named as they are asked for, so every use is converted before any type is written.
+        let all_global = linked || self.validates();
         let converted: Vec<_> = own()
-            .map(|(at, declared)| ((linked || declared.is_entry()).then(|| self.global_element(at)), self.members(at)))
+            .map(|(at, declared)| {
+                ((all_global || declared.is_entry()).then(|| self.global_element(at)), self.members(at))
+            })
             .collect();
 
         let mut all = Element::new("declarations");
@@ -81,10 +84,12 @@ impl Converter<'_> {
                     .map(|(variant, members)| self.complex_type(declared, variant, members)),
             );
             parts.extend(self.simple_types.remove(&declared.span.key()).map(|(_, definition)| definition));
+            parts.extend(self.validation.listed_groups.remove(&at));
             let mut comments = Element::new("comments");
             self.comments(&mut comments, &declared.notes, &declared.span);
             section(&mut all, comments, parts);
         }
+        self.finish_validation(&mut all);
         all
     }
 }

@@ -5,12 +5,13 @@ use rustc_hash::FxHashMap;
 use super::Converter;
 use super::annotations::{column_annotations, default_field, default_relation};
 use super::typing::Column;
+use super::validation::Departure;
 use super::writer::Element;
 use crate::rules;
 use crate::source::Span;
 use crate::types::XsdType;
 use crate::view::{Join, strongly_connected};
-use crate::xdr::model::{ElementType, ElementUse, Group, Mapping, Occurs, Order, Particle, Schema};
+use crate::xdr::model::{Content, Datatype, ElementType, ElementUse, Group, Mapping, Occurs, Order, Particle, Schema};
 
 /// A complex type made from an ElementType. There is one, unless the type is used both as a column and as a row.
 #[derive(Clone)]
@@ -18,6 +19,13 @@ pub struct Variant {
     pub name: String,
     /// The type of its text, for simple content.
     text: Option<String>,
+}
+
+/// What a complex type holds, each as the children of a stand-in element.
+#[derive(Clone)]
+pub struct Members {
+    particle: Element,
+    attributes: Element,
 }
 
 pub fn cycles(schema: &Schema) -> Vec<Option<usize>> {
@@ -30,7 +38,7 @@ pub fn cycles(schema: &Schema) -> Vec<Option<usize>> {
     strongly_connected(&schema.element_types.iter().map(targets).collect::<Vec<_>>())
 }
 
-fn set_occurs(element: &mut Element, occurs: Occurs) {
+pub fn set_occurs(element: &mut Element, occurs: Occurs) {
     if occurs.optional {
         element.set("minOccurs", "0");
     }
@@ -78,19 +86,24 @@ impl<'a> Converter<'a> {
             })
         });
 
-        let mut element = Element::new("xsd:element");
-        if own {
+        let mut element = if own {
             // An element with no type would be anyType, which maps an xml column.
             let base = typed.as_ref().filter(|_| childless).map(|typed| typed.xsd.unwrap_or(XsdType::String));
+            if base.is_some() && declared.open && matches!(declared.content, Content::Mixed | Content::ElementsOnly) {
+                self.depart(Departure::ColumnChildren, label, span);
+            }
+            // XDR ignores the length of an element that has no type.
+            let datatype = if self.is_plain() && datatype.base.is_none() { &Datatype::default() } else { datatype };
+            self.compare_builtin(datatype, base, label, span);
             let text = base.map(|base| self.simple_type(base, datatype, label, &declared.span));
             let type_name = match text {
                 Some(text) if declared.attributes.is_empty() => text,
                 text => self.variant(target, text),
             };
-            element = element.with("name", label).with("type", type_name);
+            Element::new("xsd:element").with("name", label).with("type", type_name)
         } else {
-            element.set("ref", self.namespaces.qualify(&self.schema.element_name(declared), ""));
-        }
+            self.reference(target, Occurs::default())
+        };
         set_occurs(&mut element, occurs);
         if mapping.map_field == Some(false) {
             element.set("sql:mapped", "false");
@@ -106,6 +119,18 @@ impl<'a> Converter<'a> {
         element
     }
 
+    pub(super) fn reference(&mut self, target: usize, occurs: Occurs) -> Element {
+        let declared = &self.schema.element_types[target];
+        // The schema's own namespace is the default one.
+        let name = match declared.unit {
+            0 => declared.name.to_string(),
+            _ => self.namespaces.qualify(&self.schema.element_name(declared), ""),
+        };
+        let mut element = Element::new("xsd:element").with("ref", name);
+        set_occurs(&mut element, occurs);
+        element
+    }
+
     fn variant(&mut self, target: usize, text: Option<String>) -> String {
         if let Some(known) = self.variants[target].iter().find(|known| known.text == text) {
             return known.name.clone();
@@ -115,20 +140,23 @@ impl<'a> Converter<'a> {
         name
     }
 
-    /// The sequence and the attributes of a type, as the children of a stand-in element.
-    pub(super) fn members(&mut self, owner: usize) -> Element {
+    pub(super) fn members(&mut self, owner: usize) -> Members {
+        let particle = if self.validates() { self.validating_particle(owner) } else { self.particle(owner) };
+        Members { particle, attributes: self.attributes(&self.schema.element_types[owner]) }
+    }
+
+    fn particle(&mut self, owner: usize) -> Element {
         let declared = &self.schema.element_types[owner];
-        let mut members = Element::new("members");
+        let mut particle = Element::new("particle");
         let uses = declared.children.elements();
         let mut last_of_type: FxHashMap<usize, usize> = FxHashMap::default();
         last_of_type.extend(uses.iter().enumerate().map(|(position, used)| (used.target, position)));
         if last_of_type.len() < uses.len() {
-            members.push(self.sequence_with_repeats(owner, &uses));
+            particle.push(self.sequence_with_repeats(owner, &uses));
         } else if !uses.is_empty() {
-            members.push(self.sequence(owner, &declared.children));
+            particle.push(self.sequence(owner, &declared.children));
         }
-        self.attributes(&mut members, declared);
-        members
+        particle
     }
 
     /// Every kind of group becomes a sequence, since SQLXML is not known to read `xsd:choice`.
@@ -161,7 +189,7 @@ impl<'a> Converter<'a> {
 
     /// A model that lists one type twice is ambiguous as it stands, and XSD refuses that. Repeats that map alike are
     /// written once, in a repeating sequence. If they map differently all stay, and only the last may be absent.
-    fn sequence_with_repeats(&mut self, owner: usize, uses: &[&'a ElementUse]) -> Element {
+    pub(super) fn sequence_with_repeats(&mut self, owner: usize, uses: &[&'a ElementUse]) -> Element {
         let (mut distinct, mut by_type) = (Vec::new(), FxHashMap::<usize, Vec<&Mapping>>::default());
         for used in uses {
             let known = by_type.entry(used.target).or_default();
@@ -172,8 +200,12 @@ impl<'a> Converter<'a> {
         }
         let (mut sequence, any_number) = (Element::new("xsd:sequence"), Occurs { optional: true, repeated: true });
         let repeating = distinct.len() == by_type.len();
+        let ElementType { name, span, .. } = &self.schema.element_types[owner];
+        self.depart(Departure::RepeatsLoosened, name, span);
         if repeating {
             set_occurs(&mut sequence, any_number);
+        } else {
+            self.depart(Departure::RepeatsRequired, name, span);
         }
         for used in distinct {
             let last = by_type[&used.target].last().is_some_and(|last| std::ptr::eq(*last, &used.mapping));
@@ -182,13 +214,17 @@ impl<'a> Converter<'a> {
         sequence
     }
 
-    fn local_element(&mut self, parent: &mut Element, owner: usize, used: &'a ElementUse, occurs: Occurs) {
+    pub(super) fn local_element(&mut self, parent: &mut Element, owner: usize, used: &'a ElementUse, occurs: Occurs) {
         let declared = &self.schema.element_types[used.target];
         let mapping = used.mapping.over(&declared.mapping);
         let bounded = self.settings.mapping && !mapping.constant && mapping.map_field != Some(false);
         // A type that becomes no XSD type of its own has nowhere else for its notes to go.
-        let dissolved = declared.is_column(&mapping) && !declared.has_members() && declared.unit == 0;
-        let mut element = self.element(used.target, mapping, &used.mapping.joins, occurs, &used.span);
+        let dissolved =
+            declared.is_column(&mapping) && !declared.has_members() && declared.unit == 0 && !self.validates();
+        let mut element = match self.is_plain() {
+            true => self.reference(used.target, occurs),
+            false => self.element(used.target, mapping, &used.mapping.joins, occurs, &used.span),
+        };
         if let Some(cycle) = self.cycles[owner].filter(|cycle| bounded && self.cycles[used.target] == Some(*cycle)) {
             let depth = self.settings.max_depth.get();
             element.set("sql:max-depth", depth.to_string());
@@ -209,16 +245,19 @@ impl<'a> Converter<'a> {
         parent.push(element);
     }
 
-    pub(super) fn complex_type(&mut self, declared: &ElementType, variant: Variant, members: Element) -> Element {
+    pub(super) fn complex_type(&mut self, declared: &ElementType, variant: Variant, members: Members) -> Element {
         let mut complex = Element::new("xsd:complexType").with("name", variant.name);
+        if variant.text.is_none() && self.is_mixed(declared) {
+            complex.set("mixed", "true");
+        }
         self.annotate(&mut complex, &[&declared.notes]);
         match variant.text {
             Some(base) => {
                 let mut extension = Element::new("xsd:extension").with("base", base);
-                extension.adopt(members);
+                extension.adopt(members.attributes);
                 complex.push(Element::new("xsd:simpleContent").holding(extension));
             }
-            None => complex.adopt(members),
+            None => [members.particle, members.attributes].into_iter().for_each(|part| complex.adopt(part)),
         }
         complex
     }

@@ -7,6 +7,7 @@ mod elements;
 mod namer;
 mod notes;
 mod typing;
+mod validation;
 mod writer;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -52,6 +53,7 @@ pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>)
         commented: FxHashSet::default(),
         cycles: elements::cycles(schema),
         bounded: FxHashSet::default(),
+        validation: validation::Validation::default(),
     };
     converter.document()
 }
@@ -74,4 +76,5 @@ struct Converter<'a> {
     cycles: Vec<Option<usize>>,
     /// The cycles that have been reported.
     bounded: FxHashSet<usize>,
+    validation: validation::Validation,
 }

@@ -1,6 +1,7 @@
 //! Chooses the XSD type and the `sql:datatype` of a column node.
 
 use super::Converter;
+use super::validation::Departure;
 use super::writer::Element;
 use crate::options::TypePolicy;
 use crate::rules;
@@ -105,6 +106,9 @@ impl Converter<'_> {
         label: &str,
         span: &Span,
     ) -> Option<Element> {
+        if self.is_plain() {
+            return self.plain_restriction(datatype, label, span);
+        }
         let mut restriction = Element::new("xsd:restriction").with("base", builtin(base));
         for value in &datatype.values {
             restriction.push(Element::new("xsd:enumeration").with("value", value));
@@ -117,6 +121,7 @@ impl Converter<'_> {
         {
             lengths.for_each(|(facet, length)| restriction.push(Element::new(facet).with("value", length.to_string())));
         } else if lengths.count() > 0 {
+            self.depart(Departure::LengthUnchecked, label, span);
             let message = format!("the length limit of {label} is left out: XSD cannot say it for this type");
             self.findings.push(rules::FACET_DROPPED.at(
                 span,
@@ -127,12 +132,19 @@ impl Converter<'_> {
         (!restriction.is_empty()).then_some(restriction)
     }
 
+    /// The name of the type for a datatype that has no facets.
+    pub(super) fn unrestricted(&mut self, base: XsdType, datatype: &Datatype, label: &str, span: &Span) -> String {
+        if self.is_plain() { self.plain_type(datatype.base, label, span) } else { builtin(base) }
+    }
+
     /// The name of the type for a top-level declaration's text: the built-in one, or a named restriction of it.
     pub(super) fn simple_type(&mut self, base: XsdType, datatype: &Datatype, name: &str, span: &Span) -> String {
         if let Some((known, _)) = self.simple_types.get(&span.key()) {
             return known.clone();
         }
-        let Some(restriction) = self.restriction(base, datatype, name, span) else { return builtin(base) };
+        let Some(restriction) = self.restriction(base, datatype, name, span) else {
+            return self.unrestricted(base, datatype, name, span);
+        };
         let type_name = self.type_names.claim(format!("{name}Value"));
         let definition = Element::new("xsd:simpleType").with("name", &type_name).holding(restriction);
         self.simple_types.insert(span.key(), (type_name.clone(), definition));
