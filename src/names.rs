@@ -130,6 +130,18 @@ impl PartialEq for Ident {
     }
 }
 
+impl Ord for Ident {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.folded().cmp(other.folded())
+    }
+}
+
+impl PartialOrd for Ident {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl Hash for Ident {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.folded().for_each(|c| c.hash(state));

@@ -10,6 +10,7 @@ mod print;
 mod tree;
 
 pub use conversions::{Coercion, Conversions};
+pub use navigate::SCHEMA_PREFIX;
 pub use print::Style;
 pub use tree::Statement;
 

@@ -9,12 +9,24 @@ use super::tree::{Alias, Condition, Expr, RowSet, Table};
 use crate::finding::nearest;
 use crate::limits;
 use crate::names::Relation;
-use crate::view::{Dialect, Kind, Node, Rows};
+use crate::types::SqlType;
+use crate::view::{Dialect, Join, Kind, Node, Rows, Value};
 use crate::xml::Name;
 use crate::xpath::{Axis, Comparison, QName, Refused, Step};
 
 /// How many nodes one translation may visit. Only a query built to be slow comes near it.
 const VISITS: usize = 200_000;
+
+/// Unless it is bound, this prefix stands for whichever namespace the schema gives a node. Probes use it, so that they
+/// can be pasted into `xdr2xsd sql` as they are.
+pub const SCHEMA_PREFIX: &str = "tns";
+/// No XML document can hold this.
+const ANY_NAMESPACE: &str = "\0";
+
+fn matches(name: &Name, node: &Node) -> bool {
+    let any = name.namespace == ANY_NAMESPACE && !node.name.namespace.is_empty();
+    name.local == node.name.local && (any || name.namespace == node.name.namespace)
+}
 
 /// A node as one path reached it.
 pub struct Frame<'a> {
@@ -54,7 +66,7 @@ impl<'a> Planner<'a> {
         let kind = if step.axis == Axis::Attribute { Kind::Attribute } else { Kind::Element };
         let name = step.name.map(|name| self.expand(name, &step.range)).transpose()?.unwrap_or_default();
         let siblings = parent.map_or(&self.view.entries[..], |parent| self.view.children(parent.node));
-        let mut matching = siblings.iter().filter(|node| node.kind == kind && node.name == name);
+        let mut matching = siblings.iter().filter(|node| node.kind == kind && matches(&name, node));
         let wanted = || format!("{}{}", if kind == Kind::Attribute { "@" } else { "" }, name.local);
         match (matching.next(), matching.next()) {
             (Some(node), None) => return Ok(node),
@@ -75,7 +87,7 @@ impl<'a> Planner<'a> {
             }
             Some(node) if node.name.namespace != name.namespace => {
                 format!(
-                    "{node} is in the namespace {0}: give it a prefix, bound with --namespace PREFIX={0}",
+                    "{node} is in the namespace {}: bind a prefix to it, or write {SCHEMA_PREFIX}:",
                     node.name.namespace
                 )
             }
@@ -91,7 +103,8 @@ impl<'a> Planner<'a> {
             let help = format!("bind it with --namespace {prefix}=URI, or with xmlns:{prefix} in a template");
             Refused::new(range, format!("the prefix {prefix} is not bound"), help)
         };
-        Ok(Name::new(self.query.namespaces.get(prefix).ok_or_else(unbound)?, name.local))
+        let bound = self.query.namespaces.get(prefix).map(String::as_str);
+        Ok(Name::new(bound.or((prefix == SCHEMA_PREFIX).then_some(ANY_NAMESPACE)).ok_or_else(unbound)?, name.local))
     }
 
     /// Where a parent or self step leads.
@@ -102,7 +115,7 @@ impl<'a> Planner<'a> {
             return Err(Refused::new(&step.range, "this step leads above the top-level element", help));
         };
         match step.name.map(|name| self.expand(name, &step.range)).transpose()? {
-            Some(name) if name != target.node.name => {
+            Some(name) if !matches(&name, target.node) => {
                 let message = format!("this step leads to {}, not to {}", target.node, name.local);
                 Err(Refused::new(&step.range, message, format!("write {}, or node()", target.node.name.local)))
             }
@@ -145,8 +158,11 @@ impl<'a> Planner<'a> {
                         Alias::Sub(self.subquery_tables)
                     }
                 };
-                let pairs = join.into_iter().flat_map(|join| join.parent_key.iter().zip(&join.child_key));
-                let on = pairs.map(|(from, to)| {
+                let mut pairs: Vec<_> = join.into_iter().flat_map(Join::pairs).collect();
+                if self.normal.is_some() {
+                    pairs.sort();
+                }
+                let on = pairs.into_iter().map(|(from, to)| {
                     Condition::Compare(
                         Expr::column(Some(alias), to),
                         Comparison::Equal,
@@ -209,8 +225,12 @@ impl<'a> Planner<'a> {
     /// The column that a frame's node maps, if it maps one.
     pub(super) fn column(&self, frame: &Frame<'a>) -> Option<Column<'a>> {
         let value = frame.node.value.as_ref()?;
-        let elsewhere = || self.normal?(frame.row?.1, &value.column);
-        let (expr, sql_type) = (Expr::column(frame.alias(), &value.column), value.sql_type.clone().or_else(elsewhere));
+        let (expr, sql_type) = (Expr::column(frame.alias(), &value.column), self.sql_type(frame, value));
         Some(Column { value, expr, sql_type, normal: self.normal.is_some() })
+    }
+
+    /// The type of a column of a frame's row.
+    pub(super) fn sql_type(&self, frame: &Frame, value: &Value) -> Option<SqlType> {
+        value.sql_type.clone().or_else(|| self.normal?(frame.row?.1, &value.column))
     }
 }

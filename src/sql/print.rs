@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::tree::*;
 use crate::limits;
 use crate::names::{Ident, Relation};
-use crate::xpath::{Comparison, Operator};
+use crate::xpath::{Comparison, Operator, Refused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -22,10 +22,12 @@ pub enum Style {
 const NULLS_PER_LINE: usize = 16;
 
 impl Statement<'_> {
-    /// `None` if the text would be past the limit.
-    pub fn print(&self, style: Style) -> Option<String> {
+    pub fn print(&self, style: Style) -> Result<String, Refused> {
         let mut printer = Printer { text: String::with_capacity(1024), style, indent: 0 };
-        printer.statement(self).ok().map(|()| printer.text)
+        printer.statement(self).map(|()| printer.text).map_err(|fmt::Error| {
+            let message = format!("the statement would be larger than {} MiB", limits::STATEMENT_BYTES >> 20);
+            Refused::new(&(0..0), message, "select an element further down")
+        })
     }
 }
 

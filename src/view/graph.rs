@@ -23,6 +23,17 @@ impl<'a> Place<'a> {
 }
 
 impl View {
+    /// Every node, once each. Their `parent` is not known.
+    pub fn places(&self) -> impl Iterator<Item = Place<'_>> {
+        let nested =
+            self.contents.iter().flat_map(|content| content.nodes.iter().map(|node| (node, content.scope.as_ref())));
+        self.entries.iter().map(|entry| (entry, None)).chain(nested).map(|(node, scope)| Place {
+            node,
+            parent: None,
+            scope,
+        })
+    }
+
     /// Every node that the schema's author evidently meant, once each.
     ///
     /// Any XDR type is an entry point, even a wrapper that makes sense only under its parent. Such entries, which are

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Node, Rows, View};
+use super::{Node, Rows, Value, View};
 use crate::names::Ident;
+use crate::types::SqlType;
 
 /// Sorted, so that the order of attributes cannot change the order of rows.
 fn sorted<'a>(columns: impl Iterator<Item = &'a Ident>) -> Vec<Ident> {
     let mut columns: Vec<_> = columns.cloned().collect();
-    columns.sort_by(|a, b| a.folded().cmp(b.folded()));
+    columns.sort();
     columns.dedup();
     columns
 }
@@ -36,12 +37,12 @@ impl View {
     }
 
     /// The columns of its own row that an element outputs and that ORDER BY accepts: the last resort for a key.
-    pub fn sortable_columns(&self, node: &Node) -> Vec<Ident> {
+    pub fn sortable_columns(&self, node: &Node, type_of: impl Fn(&Value) -> Option<SqlType>) -> Vec<Ident> {
         let own = self.on_row(node).into_iter().filter(|child| child.rows == Rows::Enclosing).chain([node]);
-        let values = own.filter_map(|node| node.value.as_ref());
-        let (large, small): (Vec<_>, Vec<_>) = values.partition(|value| {
-            value.cdata || value.url || value.sql_type.as_ref().is_some_and(|known| known.base.is_large_object())
-        });
+        let large = |value: &&Value| {
+            value.cdata || value.url || type_of(value).is_some_and(|known| known.base.is_large_object())
+        };
+        let (large, small): (Vec<_>, Vec<_>) = own.filter_map(|node| node.value.as_ref()).partition(large);
         sorted(if small.is_empty() { large } else { small }.into_iter().map(|value| &value.column))
     }
 

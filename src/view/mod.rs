@@ -211,6 +211,13 @@ impl Rows {
     }
 }
 
+impl Join {
+    /// Each column of the parent with the child's column that it equals.
+    pub fn pairs(&self) -> impl Iterator<Item = (&Ident, &Ident)> {
+        self.parent_key.iter().zip(&self.child_key)
+    }
+}
+
 /// Prints `Customers(ID) -> Orders(CustomerID)`.
 impl fmt::Display for Join {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

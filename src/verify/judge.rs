@@ -1,0 +1,87 @@
+//! Translates one query under two views and judges the two statements.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::diff::{self, Side};
+use crate::names::{Ident, Relation};
+use crate::outcome::{QueryReport, Verdict};
+use crate::sql::{self, Style};
+use crate::types::SqlType;
+use crate::view::{Node, View};
+use crate::xpath::{Query, Refused};
+
+pub struct Judge<'a> {
+    views: [&'a View; 2],
+    /// What either view knows of the types of columns.
+    types: OnceCell<FxHashMap<(Relation, Ident), SqlType>>,
+}
+
+pub struct Judgement<'a> {
+    /// Never `Retyped`: a retyping that reaches a query's SQL makes that query different.
+    pub verdict: Verdict,
+    pub diff: String,
+    /// Under the old view and under the new.
+    pub refusals: [Option<Refused>; 2],
+    /// The nodes of the old view that the query reads, if it is answered.
+    pub touched: Vec<&'a Node>,
+    /// A measure of the work done.
+    pub cost: usize,
+}
+
+impl Judgement<'_> {
+    pub fn report(self, query: &Query) -> QueryReport {
+        let (xpath, namespaces) = (query.text.clone(), query.used_namespaces());
+        QueryReport { xpath, origin: query.origin, verdict: self.verdict, diff: self.diff, namespaces }
+    }
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(old: &'a View, new: &'a View) -> Self {
+        Self { views: [old, new], types: OnceCell::new() }
+    }
+
+    pub fn judge<'q>(&'q self, query: &'q Query) -> Judgement<'q> {
+        let [old, new] = self.views.map(|view| sql::plan(view, query));
+        let mut cost = old.touched.len() + new.touched.len();
+        let sides = [&old, &new].map(|plan| Side::of(&plan.statement));
+        let verdict = match &sides {
+            [Side::Refused(_), Side::Refused(_)] => Verdict::Refused,
+            [Side::Refused(_), _] => Verdict::Added,
+            [_, Side::Refused(_)] => Verdict::Different,
+            [Side::Printed(_, a), Side::Printed(_, b)] if a == b => Verdict::Identical,
+            _ if self.alike_in_normal_form(query) => Verdict::Equivalent,
+            _ => Verdict::Different,
+        };
+        let diff = if matches!(verdict, Verdict::Identical | Verdict::Refused) {
+            String::new()
+        } else {
+            diff::unified(&sides)
+        };
+        cost += sides.iter().map(Side::lines).sum::<usize>();
+        let refusals = sides.map(Side::refusal);
+        Judgement {
+            verdict,
+            diff,
+            touched: if refusals[0].is_none() { old.touched } else { Vec::new() },
+            refusals,
+            cost,
+        }
+    }
+
+    fn alike_in_normal_form(&self, query: &Query) -> bool {
+        let types = self.types.get_or_init(|| {
+            let places = self.views.into_iter().flat_map(View::places);
+            let typed = places.filter_map(|place| {
+                let value = place.node.value.as_ref()?;
+                Some(((place.table()?.clone(), value.column.clone()), value.sql_type.clone()?))
+            });
+            typed.collect()
+        });
+        let lookup = |relation: &Relation, column: &Ident| types.get(&(relation.clone(), column.clone())).cloned();
+        let [old, new] =
+            self.views.map(|view| sql::plan_normal(view, query, &lookup).statement.ok()?.print(Style::Normal).ok());
+        old.is_some() && old == new
+    }
+}

@@ -1,0 +1,160 @@
+//! How the columns of two paired nodes differ: in output, in comparisons, and in what is written to them.
+
+use super::aspects::{Difference, Shown, or_else};
+use crate::outcome::Verdict;
+use crate::rules;
+use crate::sql::{Coercion, Conversions};
+use crate::types::{SqlType, TypeChange, Typing, XsdType, change};
+use crate::view::{Node, Value};
+
+pub fn compare(old: &Node, new: &Node, seen: bool, label: &dyn Fn() -> String, found: &mut Vec<Difference>) {
+    found.extend(writes(old, new, label));
+    let (a, b) = match (&old.value, &new.value) {
+        (Some(a), Some(b)) if a.column == b.column => (a, b),
+        (None, None) => return,
+        (a, b) => {
+            let [before, after] = [a, b]
+                .map(|value| or_else(value.as_ref().map(|value| format!("the column {}", value.column)), "no column"));
+            return found
+                .push(Difference::harmful(Shown::Itself, format!("{} now maps {after}, not {before}", label())));
+        }
+    };
+    let switches = [(a.cdata, b.cdata, "wrapped in CDATA"), (a.url, b.url, "output as a URL")];
+    for (_, after, what) in switches.into_iter().filter(|(before, after, _)| seen && before != after) {
+        found.push(Difference::harmful(
+            Shown::Itself,
+            format!("{} is {} {what}", label(), if after { "now" } else { "no longer" }),
+        ));
+    }
+    found.extend((a.column.as_str() != b.column.as_str()).then(Difference::harmless));
+    if (a.typing, &a.prefix, &a.sql_type) == (b.typing, &b.prefix, &b.sql_type) {
+        return;
+    }
+
+    // The column is the same, so what either schema knows of its type holds for both.
+    let b = &Value { column: a.column.clone(), ..b.clone() };
+    let before = Conversions::normal(a, a.sql_type.as_ref().or(b.sql_type.as_ref()));
+    let after = Conversions::normal(b, b.sql_type.as_ref().or(a.sql_type.as_ref()));
+    let reshaped = old.is_list() != new.is_list() || (a.typing == Typing::Markup) != (b.typing == Typing::Markup);
+    let comparison =
+        [Coercion::Text, Coercion::Number, Coercion::Paired].into_iter().find(|how| before.differ(&after, *how));
+    if seen && !(a.url && b.url) && (reshaped || before.output != after.output) {
+        found
+            .push(Difference::harmful(Shown::Itself, format!("{} {}{}", label(), output_change(a, b), retyping(a, b))));
+    } else if let Some(how) = comparison {
+        let verdict = if a.xsd_type.is_none() && b.xsd_type.is_some() { Verdict::Retyped } else { Verdict::Different };
+        let message = format!("{} {}{}", label(), comparison_change(&before, &after, how), retyping(a, b));
+        found.push(Difference::new(verdict, Shown::Comparing(how), message));
+    }
+    let (before, after) = (Conversions::of(a), Conversions::of(b));
+    found.extend((before != after).then(Difference::harmless));
+    found.extend(index_risk(a, &before, &after, label));
+}
+
+fn output_change(old: &Value, new: &Value) -> String {
+    match (old.typing, new.typing) {
+        _ if old.prefix != new.prefix && new.typing.takes_prefix() => {
+            format!("now has the prefix \"{}\", not \"{}\"", new.prefix, old.prefix)
+        }
+        (_, Typing::Money) => "is now rounded to 4 places, since it goes through money".into(),
+        (_, Typing::Date) => "is now cut down to its date".into(),
+        (_, Typing::Time) => "is now cut down to its time of day".into(),
+        (_, Typing::Boolean) => "is now output as 0 or 1".into(),
+        (_, Typing::Markup) => "is now output as markup, not as text".into(),
+        (Typing::TokenList, _) if old.prefix.is_empty() => "is no longer output as a list".into(),
+        (_, Typing::TokenList) => "is now output as a list".into(),
+        (_, Typing::Token) => "is now converted to text for output".into(),
+        (Typing::Money, _) => "is no longer rounded to 4 places by going through money".into(),
+        (Typing::Date, _) => "is no longer cut down to its date".into(),
+        (Typing::Time, _) => "is no longer cut down to its time of day".into(),
+        (Typing::Boolean, _) => "is no longer output as 0 or 1".into(),
+        (Typing::Markup, _) => "is now output as text, not as markup".into(),
+        _ if !old.prefix.is_empty() => format!("loses its prefix \"{}\"", old.prefix),
+        _ => "is converted otherwise for output".into(),
+    }
+}
+
+fn comparison_change(before: &Conversions, after: &Conversions, how: Coercion) -> String {
+    let (other, before, after) = match how {
+        Coercion::Text => ("a string", &before.text, &after.text),
+        Coercion::Number => ("a number", &before.number, &after.number),
+        Coercion::Paired => {
+            return format!(
+                "is now compared with another node as {}",
+                if after.numeric { "a number" } else { "a string" }
+            );
+        }
+    };
+    match (before, after) {
+        (Some(before), Some(after)) => format!("is now compared with {other} as {after}, not as {before}"),
+        (_, None) => format!("can no longer be compared with {other}"),
+        (None, _) => format!("can now be compared with {other}"),
+    }
+}
+
+/// The change of type behind a difference, with what XQuery makes of it.
+fn retyping(old: &Value, new: &Value) -> String {
+    if old.xsd_type == new.xsd_type {
+        let [before, after] = [old, new].map(|value| or_else(value.sql_type.as_ref(), "unknown"));
+        return if before == after { String::new() } else { format!(": its SQL type was {before} and is now {after}") };
+    }
+    let [before, after] = [old, new].map(|value| or_else(value.type_name.as_ref(), "untyped"));
+    let [from, to] = [old, new].map(|value| value.xsd_type.unwrap_or(XsdType::AnySimpleType));
+    let relation = match change(from, to) {
+        _ if new.xsd_type.is_none() => "",
+        TypeChange::Promotes => " (the old type promotes to the new)",
+        TypeChange::Casts => " (the old type casts to the new, but does not promote)",
+        TypeChange::Neither => " (the old type neither promotes nor casts to the new)",
+    };
+    format!(": it was {before} and is now {after}{relation}")
+}
+
+fn index_risk(
+    old: &Value,
+    before: &Conversions,
+    after: &Conversions,
+    label: &dyn Fn() -> String,
+) -> Option<Difference> {
+    let bare = Some(old.column.to_string());
+    let forms = [(Coercion::Text, &before.text, &after.text), (Coercion::Number, &before.number, &after.number)];
+    let (how, _, wrapped) = forms.into_iter().find(|(_, before, after)| **before == bare && **after != bare)?;
+    let message = format!(
+        "a predicate on {} now reads {}, so an index on {} cannot be used",
+        label(),
+        wrapped.as_ref()?,
+        old.column
+    );
+    let help = format!("keep its type, and sql:datatype=\"{}\"", or_else(old.sql_type.as_ref(), "..."));
+    Some(Difference::caution(&rules::INDEX_RISK, Shown::Comparing(how), message, help))
+}
+
+fn writes(old: &Node, new: &Node, label: &dyn Fn() -> String) -> Vec<Difference> {
+    let (a, b) = (&old.writes, &new.writes);
+    let datatype = |node: &Node| node.value.as_ref()?.datatype.clone();
+    let (before, after) = (datatype(old), datatype(new));
+    // A datatype that the new schema adds only says what the column is.
+    let same_type = before.is_none()
+        || before == after
+        || before
+            .as_deref()
+            .and_then(SqlType::parse)
+            .is_some_and(|known| Some(known) == after.as_deref().and_then(SqlType::parse));
+    if a == b && same_type {
+        return Vec::new();
+    }
+    let inverse = |inverse: bool| inverse.then(|| "true".into());
+    let settings = [
+        ("default value", a.default.clone(), b.default.clone()),
+        ("sql:identity", a.identity.clone(), b.identity.clone()),
+        ("sql:guid", a.guid.clone(), b.guid.clone()),
+        ("inverse", inverse(a.inverse), inverse(b.inverse)),
+        ("sql:datatype", before.clone(), if same_type { before } else { after }),
+    ];
+    let changed = settings.into_iter().filter(|(_, before, after)| before != after).map(|(what, before, after)| {
+        let [before, after] = [before, after].map(|value| or_else(value.map(|value| format!("\"{value}\"")), "absent"));
+        let message = format!("the {what} of {} is now {after}, not {before}", label());
+        let help = "bulk load and updategrams may write something else; test them".into();
+        Difference::caution(&rules::WRITE_BEHAVIOUR, Shown::Never, message, help)
+    });
+    changed.collect()
+}
