@@ -1,10 +1,13 @@
 //! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that queries still mean the same.
 
+mod audit;
+mod batch;
 mod catalog;
 mod collection;
 mod convert;
 mod finding;
 mod limits;
+mod mapping;
 mod names;
 mod options;
 mod outcome;
@@ -13,8 +16,10 @@ mod report;
 mod rules;
 mod source;
 mod sql;
+mod template;
 mod typed_xml;
 mod types;
+mod verify;
 mod view;
 mod xdr;
 mod xml;
@@ -22,6 +27,7 @@ mod xpath;
 mod xquery;
 mod xsd;
 
+pub use batch::{Error, audit, convert, convert_file, sql, verify, xsd_name};
 pub use catalog::{Catalog, CatalogError};
 pub use collection::CollectionName;
 pub use finding::{Finding, Refusal, Translation};

@@ -18,7 +18,7 @@ pub struct Options {
     /// Values for the `$parameters` in queries. They beat a template's defaults.
     pub params: BTreeMap<String, String>,
     /// The database's tables and columns.
-    pub catalog: Option<Arc<Catalog>>,
+    pub catalog: Option<Catalog>,
     /// Which nodes get an XSD type.
     pub types: TypePolicy,
     /// What the XSD is written for.

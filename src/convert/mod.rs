@@ -2,6 +2,7 @@
 
 mod annotations;
 mod attributes;
+mod columns;
 mod document;
 mod elements;
 mod namer;
@@ -12,10 +13,11 @@ mod writer;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use columns::Columns;
+
 use crate::finding::Finding;
 use crate::options::{MaxDepth, Profile, TypePolicy};
 use crate::source::SpanKey;
-use crate::types::SqlType;
 use crate::xdr::Schema;
 
 pub struct Settings<'a> {
@@ -28,15 +30,6 @@ pub struct Settings<'a> {
     pub columns: &'a Columns,
     /// Whether the XSD goes inside a template.
     pub inline: bool,
-}
-
-/// What the catalog and the user's queries say about nodes, by the span of each node's reference.
-#[derive(Default)]
-pub struct Columns {
-    /// The column's type in the catalog. `None` if the node maps columns of different types in different places.
-    pub types: FxHashMap<SpanKey, Option<SqlType>>,
-    /// Nodes whose natural type would change a query, each with that query.
-    pub keep_untyped: FxHashMap<SpanKey, String>,
 }
 
 /// The XSD, without an XML declaration and with `\n` for line ends.

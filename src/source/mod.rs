@@ -97,6 +97,14 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Unreadable> {
     Ok(bytes)
 }
 
+/// Up to `limit` bytes from the start of a file.
+pub fn read_head(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(limit);
+    File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+    bytes.shrink_to_fit();
+    Ok(bytes)
+}
+
 /// A stretch of a [`Source`].
 #[derive(Clone)]
 pub struct Span {

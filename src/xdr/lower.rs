@@ -94,3 +94,19 @@ fn value(name: &str, base: Option<XdrType>, mapping: &Mapping) -> Value {
         url: mapping.url_encode == Some(true),
     }
 }
+
+impl Schema {
+    /// Whether some element or attribute of this name has `sql:map-field="0"`.
+    pub fn leaves_unmapped(&self, name: &str) -> bool {
+        let off = |own: &str, mapping: &Mapping| own == name && mapping.map_field == Some(false);
+        self.element_types.iter().any(|owner| {
+            off(&owner.name, &owner.mapping)
+                || owner.attributes.iter().any(|used| off(&self.attribute_types[used.target].name, &used.mapping))
+                || owner
+                    .children
+                    .elements()
+                    .iter()
+                    .any(|used| off(&self.element_types[used.target].name, &used.mapping))
+        })
+    }
+}

@@ -180,3 +180,14 @@ fn value(schema: &Schema, name: &Name, mapping: &Mapping, of: Type) -> Value {
         url: mapping.url == Some(true),
     }
 }
+
+impl Schema {
+    /// Whether some element or attribute of this name has `sql:mapped="false"`.
+    pub fn leaves_unmapped(&self, name: &str) -> bool {
+        let types = || (0..self.types.len()).map(|at| Type::Defined(TypeId(at)));
+        let elements = types().flat_map(|of| self.child_elements(of)).chain(self.elements.values());
+        let attributes = types().flat_map(|of| self.attributes_of(of)).chain(self.attributes.values());
+        let mut all = elements.map(|e| (&e.name, &e.mapping)).chain(attributes.map(|a| (&a.name, &a.mapping)));
+        all.any(|(own, mapping)| own.local == name && mapping.mapped == Some(false))
+    }
+}

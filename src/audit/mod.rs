@@ -1,0 +1,1 @@
+//! Rules that find what an upgrade will break.

@@ -1,0 +1,194 @@
+//! Converts the schemas of one file in memory, and verifies the bytes that come out.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::estate::{Estate, Item};
+use super::queries::FlagQueries;
+use super::sniff::schemas;
+use crate::convert::{self, Columns, Settings};
+use crate::finding::Finding;
+use crate::mapping::{Mapping, Model};
+use crate::options::{Options, Profile};
+use crate::outcome::{FileKind, FileReport};
+use crate::source::{self, Source, Unreadable, paths};
+use crate::template::{self, Demands};
+use crate::xml::{Document, Node, ns};
+use crate::xpath::Query;
+use crate::{rules, verify, xdr};
+
+/// What every file of a run shares.
+pub struct Run<'a> {
+    pub estate: &'a Estate,
+    pub flags: &'a FlagQueries,
+    pub options: &'a Options,
+}
+
+/// One schema element of a file, read.
+pub struct Subject<'d> {
+    pub root: Node<'d>,
+    pub mapping: Mapping,
+    pub demands: Cow<'d, Demands>,
+}
+
+/// An XDR schema with its XSD.
+pub struct Converted<'d> {
+    pub subject: Subject<'d>,
+    pub queries: Vec<Query>,
+    /// Whether it is a mapping, so that there is SQL to compare.
+    pub is_mapping: bool,
+    /// With `\n` for line ends, and no XML declaration.
+    pub xsd: String,
+}
+
+impl Run<'_> {
+    /// Parses a file, correcting its kind: output of `FOR XML ... XMLDATA` starts as a schema does.
+    pub fn parse<'s>(&self, source: &'s Arc<Source>, report: &mut FileReport) -> Option<Document<'s>> {
+        let document = Document::parse_fragment(source).map_err(|finding| report.findings.push(*finding)).ok()?;
+        if report.kind == FileKind::Xdr && document.top().elements().nth(1).is_some() {
+            report.kind = FileKind::Data;
+        }
+        Some(document)
+    }
+
+    /// Reads one schema element of a file. `None` if it has errors.
+    pub fn read<'d>(&self, item: &'d Item, root: Node<'d>, report: &mut FileReport) -> Option<Subject<'d>> {
+        let in_data = (report.kind == FileKind::Data).then(|| namespace_in_data(root, &mut report.findings)).flatten();
+        let namespace = in_data.as_deref().or(item.namespace.as_deref());
+        let mapping = Mapping::read(root, namespace, &source::from_disk, self.options, &mut report.findings)?;
+        let mut demands = Cow::Borrowed(&item.demands);
+        for reference in item.references() {
+            if reference.written.strip_prefix('#').is_some_and(|id| template::inline_id(root) == Some(id)) {
+                demands.to_mut().extend(&reference.demands);
+            }
+        }
+        demands.grams.iter().for_each(|gram| gram.check(&mapping, &mut report.findings));
+        Some(Subject { root, mapping, demands })
+    }
+
+    /// `None` for a schema that is XSD already.
+    pub fn convert<'d>(&self, item: &Item, subject: Subject<'d>, findings: &mut Vec<Finding>) -> Option<Converted<'d>> {
+        let (options, view) = (self.options, &subject.mapping.view);
+        let Model::Xdr(schema) = &subject.mapping.model else { return None };
+        let queries = self.flags.with(&subject.demands.queries, &[view]);
+        let queried = !queries.is_empty() || self.is_named_by_template(item);
+        let profile = match options.profile {
+            Profile::Auto if schema.declares_sql || queried => Profile::Sqlxml,
+            Profile::Auto => Profile::Validation,
+            chosen => chosen,
+        };
+        let is_mapping = profile == Profile::Sqlxml || schema.annotated || queried;
+        if is_mapping {
+            findings.extend(subject.mapping.remarks());
+        }
+        let columns = &Columns::survey(view, &queries, options);
+        let settings = Settings {
+            profile,
+            mapping: is_mapping,
+            types: options.types,
+            max_depth: options.max_depth,
+            columns,
+            inline: item.is_template(),
+        };
+        let xsd = convert::to_xsd(schema, &settings, findings);
+        Some(Converted { subject, queries, is_mapping, xsd })
+    }
+
+    pub fn is_named_by_template(&self, item: &Item) -> bool {
+        item.is_template() || item.used_by.iter().any(|user| self.estate.items[*user].is_template())
+    }
+
+    /// Converts every XDR schema in a document. `None` if one has errors.
+    pub fn convert_all<'d>(
+        &self,
+        item: &'d Item,
+        document: &'d Document,
+        report: &mut FileReport,
+    ) -> Option<Vec<Converted<'d>>> {
+        let roots = schemas(document).into_iter().filter(|root| xdr::is_schema(*root));
+        let subjects: Vec<_> = roots.map(|root| self.read(item, root, report)).collect();
+        let subjects = subjects.into_iter().collect::<Option<Vec<_>>>()?;
+        subjects.into_iter().map(|subject| self.convert(item, subject, &mut report.findings)).collect()
+    }
+
+    /// Reads an XSD back from emitted bytes and compares it with the XDR that it was made from.
+    ///
+    /// `input` is the file that it came from. Imports are served by converting the linked schemas beside that.
+    pub fn verify(&self, converted: &Converted, input: &Path, output: &Path, bytes: Vec<u8>, report: &mut FileReport) {
+        let source = match Source::decode(output, bytes) {
+            Ok(source) => source,
+            Err(cause) => return report.findings.push(Finding::unreadable(output, &cause)),
+        };
+        let document = match Document::parse_fragment(&source) {
+            Ok(document) => document,
+            Err(finding) => return report.findings.push(*finding),
+        };
+        // Only a template holds several, and there each has its id.
+        let (roots, id) = (schemas(&document), template::inline_id(converted.subject.root));
+        let mut candidates = roots.iter().filter(|root| root.namespace() == ns::XSD);
+        let Some(root) = candidates.clone().find(|root| template::inline_id(**root) == id).or(candidates.next()) else {
+            return;
+        };
+
+        let load = |wanted: &Path| self.linked_xsd(&input.with_file_name(paths::relative(output, wanted)), wanted);
+        let new = Mapping::read(*root, None, &load, self.options, &mut report.findings);
+        if let Some(new) = new.filter(|_| converted.is_mapping) {
+            verify::compare(
+                &converted.subject.mapping.view,
+                &new.view,
+                &converted.queries,
+                self.options.outlines,
+                report,
+            );
+        }
+    }
+
+    /// The XSD of the linked schema whose output, were it written beside it, would be `beside`.
+    fn linked_xsd(&self, beside: &Path, name: &Path) -> Result<Arc<Source>, Unreadable> {
+        let wanted = paths::fold(beside);
+        let linked = |item: &Item| item.namespace.is_some() && paths::fold(&xsd_path(&item.path)) == wanted;
+        let at = self.estate.items.iter().position(linked);
+        let text = at.and_then(|at| self.xsd_text(at, &mut self.estate.report(at)));
+        Source::decode(
+            name,
+            text.ok_or_else(|| std::io::Error::other("the linked schema could not be converted"))?.into_bytes(),
+        )
+    }
+
+    /// The XSD of the first schema in a file.
+    pub fn xsd_text(&self, at: usize, report: &mut FileReport) -> Option<String> {
+        let item = &self.estate.items[at];
+        let source = item.source(&mut report.findings)?;
+        let document = self.parse(&source, report)?;
+        Some(self.convert_all(item, &document, report)?.into_iter().next()?.xsd)
+    }
+}
+
+/// The namespace of the rows that follow a schema, if an XSD can have it.
+fn namespace_in_data(schema: Node, findings: &mut Vec<Finding>) -> Option<String> {
+    let Some(name) = schema.value("name") else { return schema.value("id").map(|id| format!("#{id}")) };
+    let message = format!("the XSD has no target namespace: the rows' {}#{name} is not a legal URI", xdr::LINK_SCHEME);
+    findings.push(rules::ASSUMPTION.at(
+        &schema.span(),
+        message,
+        "remove that xmlns from the rows before validating them",
+    ));
+    None
+}
+
+/// A schema's path with the name of its XSD.
+pub fn xsd_path(path: &Path) -> PathBuf {
+    path.with_file_name(paths::xsd_name(&path.file_name().unwrap_or_default().to_string_lossy()))
+}
+
+/// The path of the XSD for a file's schema at `position`. Data may hold several: `a.xsd`, `a.2.xsd` and so on.
+pub fn numbered(first: &Path, position: usize) -> PathBuf {
+    if position == 0 { first.to_owned() } else { first.with_extension(format!("{}.xsd", position + 1)) }
+}
+
+/// An XSD as a file, in the encoding and with the line ends of its source.
+pub fn standalone(xsd: &str, source: &Source) -> Vec<u8> {
+    let text = format!("<?xml version=\"1.0\" encoding=\"{}\"?>\n{xsd}\n", source.encoding.label());
+    source.encoding.encode(if source.line_end() == "\n" { text } else { text.replace('\n', source.line_end()) })
+}

@@ -1,0 +1,71 @@
+//! Standard output, standard error, and the files that flags name.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anstream::{AutoStream, ColorChoice};
+use xdr2xsd::{Finding, Level, Refusal, Translation};
+
+use super::{Failure, Outcome};
+
+pub fn stdout_has_color() -> bool {
+    AutoStream::choice(&io::stdout()) != ColorChoice::Never
+}
+
+/// Prints a result. A reader that has gone away, as `head` does, is no failure.
+pub fn result(text: &str) -> Result<(), Failure> {
+    // Only our own colours may be rewritten for the terminal; SQL must come out as it is.
+    let mut stream = if stdout_has_color() {
+        AutoStream::auto(io::stdout().lock())
+    } else {
+        AutoStream::always_ansi(io::stdout().lock())
+    };
+    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write to standard output: {cause}").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints to standard error. If that fails, there is nowhere left to say so.
+pub fn note(text: &str) {
+    _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// Prints the findings of at least a level to standard error.
+pub fn findings<'a>(findings: impl IntoIterator<Item = &'a Finding>, least: Level) {
+    let colored = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+    for finding in findings.into_iter().filter(|finding| finding.level >= least) {
+        note(&format!("{}\n", finding.render(colored).trim_end()));
+    }
+}
+
+/// Prints the answer to a single request, or why there is none.
+pub fn translation(answer: Result<Translation, Refusal>) -> Result<Outcome, Failure> {
+    match answer {
+        Ok(translation) => {
+            findings(&translation.findings, Level::Warning);
+            result(&translation.text).map(|()| Outcome::Passed)
+        }
+        Err(refusal) => {
+            findings(&refusal.findings, Level::Warning);
+            Ok(Outcome::Failed)
+        }
+    }
+}
+
+/// Writes a report or a baseline, whole or not at all.
+pub fn file(path: &Path, text: &str) -> Result<(), Failure> {
+    let write = || {
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let mut file = builder.tempfile_in(folder)?;
+        file.write_all(text.as_bytes())?;
+        io::Result::Ok(file.persist(path)?)
+    };
+    write().map(drop).map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
+}

@@ -1,0 +1,47 @@
+//! What the catalog and the user's queries say about the types of nodes.
+
+use rustc_hash::FxHashMap;
+
+use crate::options::Options;
+use crate::source::SpanKey;
+use crate::sql::{self, Conversions};
+use crate::types::SqlType;
+use crate::view::{Value, View};
+use crate::xpath::Query;
+
+/// Nodes are known by the span of their reference.
+#[derive(Default)]
+pub struct Columns {
+    /// The column's type in the catalog. `None` if the node maps columns of different types in different places.
+    pub types: FxHashMap<SpanKey, Option<SqlType>>,
+    /// Nodes whose natural type would change a query, each with that query.
+    pub keep_untyped: FxHashMap<SpanKey, String>,
+}
+
+impl Columns {
+    /// `view` is the XDR's, with the catalog's types learnt.
+    pub fn survey(view: &View, queries: &[Query], options: &Options) -> Self {
+        let mut columns = Self::default();
+        for node in view.places().map(|place| place.node).filter(|_| options.catalog.is_some()) {
+            if let Some(Value { datatype: None, sql_type: Some(listed), .. }) = &node.value {
+                let known = columns.types.entry(node.span.key()).or_insert_with(|| Some(listed.clone()));
+                known.take_if(|known| known != listed);
+            }
+        }
+        for query in queries {
+            for (node, coercion) in sql::plan(view, query).compared {
+                let Some(value @ Value { xsd_type: None, sql_type: Some(sql_type), .. }) = &node.value else {
+                    continue;
+                };
+                let Some(natural) = sql_type.base.natural() else { continue };
+                let typed = Value { typing: natural.typing(), ..value.clone() };
+                if Conversions::normal(value, Some(sql_type))
+                    .differ(&Conversions::normal(&typed, Some(sql_type)), coercion)
+                {
+                    columns.keep_untyped.entry(node.span.key()).or_insert_with(|| query.text.clone());
+                }
+            }
+        }
+        columns
+    }
+}

@@ -1,0 +1,65 @@
+//! A schema of either dialect, read and lowered to its view.
+
+use crate::finding::Finding;
+use crate::options::Options;
+use crate::source::Loader;
+use crate::view::View;
+use crate::xml::{Node, ns};
+use crate::{xdr, xsd};
+
+pub struct Mapping {
+    pub model: Model,
+    pub view: View,
+}
+
+pub enum Model {
+    Xdr(xdr::Schema),
+    Xsd(xsd::Schema),
+}
+
+pub fn is_schema(node: Node) -> bool {
+    xdr::is_schema(node) || node.is(ns::XSD, "schema")
+}
+
+impl Mapping {
+    /// Reads a schema element. `namespace` is the one that other schemas know an XDR schema by. `None` if it has errors.
+    pub fn read(
+        root: Node,
+        namespace: Option<&str>,
+        load: Loader,
+        options: &Options,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Self> {
+        let model = if xdr::is_schema(root) {
+            Model::Xdr(xdr::read(root, xdr::Settings { repair: options.repair, namespace, load }, findings)?)
+        } else {
+            Model::Xsd(xsd::read(root, load, findings)?)
+        };
+        let lowered = match &model {
+            Model::Xdr(schema) => xdr::lower(schema),
+            Model::Xsd(schema) => xsd::lower(schema),
+        };
+        let mut view = lowered.map_err(|finding| findings.push(*finding)).ok()?;
+        if let Some(catalog) = &options.catalog {
+            view.learn_types(|relation, column| catalog.column_type(relation, column));
+        }
+        Some(Self { model, view })
+    }
+
+    /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and our assumptions.
+    pub fn remarks(&self) -> Vec<Finding> {
+        let mut findings = self.view.faults();
+        if let Model::Xdr(schema) = &self.model {
+            findings.extend(xdr::doubts(schema));
+        }
+        findings
+    }
+
+    /// Whether some element or attribute of this name is declared but not mapped.
+    pub fn leaves_unmapped(&self, name: &str) -> bool {
+        match &self.model {
+            Model::Xdr(schema) => schema.leaves_unmapped(name),
+            Model::Xsd(schema) => schema.leaves_unmapped(name),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Templates, updategrams and DiffGrams: the schemas that they name, and what they ask of them.
+
+mod gram;
+
+use std::collections::BTreeMap;
+
+pub use gram::{Gram, GramNode};
+
+use crate::finding::Finding;
+use crate::options::Options;
+use crate::outcome::{FileKind, Origin};
+use crate::rules::{self, Level};
+use crate::source::Span;
+use crate::xml::{Document, Node, ns};
+use crate::xpath::Query;
+
+pub struct Template {
+    pub kind: FileKind,
+    /// Every `mapping-schema` attribute, in document order.
+    pub references: Vec<Reference>,
+}
+
+/// A `mapping-schema` attribute, with all that it governs.
+pub struct Reference {
+    /// A path, or `#` and the id of an inline schema.
+    pub written: String,
+    /// The text between the quotes.
+    pub span: Span,
+    pub demands: Demands,
+}
+
+/// What templates and the user ask of one schema.
+#[derive(Clone, Default)]
+pub struct Demands {
+    pub queries: Vec<Query>,
+    pub grams: Vec<Gram>,
+}
+
+impl Demands {
+    pub fn extend(&mut self, other: &Self) {
+        self.queries.extend_from_slice(&other.queries);
+        self.grams.extend_from_slice(&other.grams);
+    }
+}
+
+/// The attribute is documented with a prefix on the root and without one elsewhere. Both forms pass in both places.
+fn reference(node: Node) -> Option<Reference> {
+    let attribute = node.attribute("", "mapping-schema").or_else(|| node.attribute(ns::XML_SQL, "mapping-schema"))?;
+    Some(Reference {
+        written: attribute.value().trim().into(),
+        span: attribute.value_span(),
+        demands: Demands::default(),
+    })
+}
+
+fn is_request(node: Node) -> bool {
+    node.is(ns::XML_SQL, "xpath-query") || node.is(ns::UPDATEGRAM, "sync") || node.is(ns::DIFFGRAM, "diffgram")
+}
+
+/// The id by which a template names an inline schema.
+pub fn inline_id(schema: Node<'_>) -> Option<&str> {
+    schema.attribute(ns::XML_SQL, "id").or_else(|| schema.attribute("", "id")).map(|id| id.value().trim())
+}
+
+impl Template {
+    /// `None` if the document is no template.
+    pub fn read(document: &Document, options: &Options, findings: &mut Vec<Finding>) -> Option<Self> {
+        let all = || document.top().descendants();
+        let root = document.root().filter(|root| !is_request(*root)).and_then(reference);
+        let has = |namespace: &str, local: &str| all().any(|node| node.is(namespace, local));
+        let names_schema = root.is_some() || all().any(|node| is_request(node) && reference(node).is_some());
+        let kind = match () {
+            () if has(ns::UPDATEGRAM, "sync") => FileKind::Updategram,
+            // Without a schema, a DiffGram is just a saved DataSet.
+            () if has(ns::DIFFGRAM, "diffgram") && names_schema => FileKind::Diffgram,
+            () if has(ns::XML_SQL, "xpath-query") || has(ns::XML_SQL, "query") => FileKind::Template,
+            () if all().any(|node| node.attribute(ns::XML_SQL, "mapping-schema").is_some()) => FileKind::Template,
+            () => return None,
+        };
+
+        let declared = all().filter(|node| node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param"));
+        let mut params: BTreeMap<_, _> =
+            declared.filter_map(|param| Some((param.value("name")?.into(), param.text().trim().into()))).collect();
+        params.extend(options.params.clone());
+
+        let (has_default, mut references) = (root.is_some(), Vec::from_iter(root));
+        for request in all().filter(|node| is_request(*node)) {
+            let own = reference(request).map(|own| (references.push(own), references.len() - 1).1);
+            let is_query = request.local() == "xpath-query";
+            match own.or(has_default.then_some(0)).map(|at| &mut references[at].demands) {
+                Some(demands) if is_query => demands.queries.push(query(request, &params)),
+                Some(demands) => demands.grams.push(Gram::read(request)),
+                None if is_query => {
+                    let help = "if the calling program supplies the schema, pass the query with --query";
+                    let finding = rules::UNRESOLVED_SCHEMA.at(
+                        &request.span(),
+                        "this query names no schema, so it is not verified",
+                        help,
+                    );
+                    findings.push(Finding { level: Level::Note, ..finding });
+                }
+                // An updategram needs no schema: it may name tables and columns directly.
+                None => {}
+            }
+        }
+        Some(Self { kind, references })
+    }
+}
+
+fn query(node: Node, params: &BTreeMap<String, String>) -> Query {
+    let text: String =
+        node.children().filter(|child| child.raw.is_text()).filter_map(|child| child.raw.text()).collect();
+    let (source, text) = (node.document.source, text.trim());
+    // Where the text stands as it is, findings can point into it.
+    let content = node.span().range().end..node.extent().range().end;
+    let literal = source.text.get(content.clone()).and_then(|written| written.find(text)).map(|at| content.start + at);
+    Query {
+        text: text.into(),
+        origin: Origin::Template,
+        namespaces: node
+            .raw
+            .namespaces()
+            .filter_map(|bound| Some((bound.name()?.into(), bound.uri().into())))
+            .collect(),
+        params: params.clone(),
+        span: Some(literal.map_or_else(|| node.extent(), |start| source.span(start..start + text.len()))),
+    }
+}
