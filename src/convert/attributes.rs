@@ -124,7 +124,8 @@ impl<'a> Converter<'a> {
                 }
                 element.set("default", value);
             }
-            None if used.required => element.set("use", "required"),
+            // An attribute whose fixed value was dropped may still be left out.
+            None if used.required && (used.default.is_none() || !self.validates()) => element.set("use", "required"),
             None => {}
         }
         if used.required && used.default.is_some() {

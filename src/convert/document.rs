@@ -71,7 +71,11 @@ impl Converter<'_> {
         for declared in schema.attribute_types.iter().filter(|declared| declared.global && declared.unit == 0) {
             let global = linked.then(|| self.global_attribute(declared));
             let simple = self.simple_types.remove(&declared.span.key()).map(|(_, definition)| definition);
-            section(&mut all, Element::new("comments"), global.into_iter().chain(simple).collect());
+            let mut comments = Element::new("comments");
+            if self.validates() {
+                self.comments(&mut comments, &declared.notes, &declared.span);
+            }
+            section(&mut all, comments, global.into_iter().chain(simple).collect());
         }
         for ((at, declared), (global, members)) in own().zip(converted) {
             let mut parts: Vec<_> = global.into_iter().collect();

@@ -28,6 +28,8 @@ pub enum Departure {
     SecondIdUnknown,
     // Values
     LengthUnchecked,
+    BlanksShorten,
+    BlanksFit,
     RowsetLength,
     UriStructure,
     Retyped,
@@ -66,7 +68,7 @@ impl Departure {
             Self::ForeignExtra => (
                 &STRICTER,
                 "the open model admits foreign elements wherever the content is complete, but the XSD takes them \
-                 only at the end, or not at all beside the elements of a linked schema",
+                 only at the end, if at all",
                 "list the extra elements that documents really have, or set model=\"closed\"",
             ),
             Self::RepeatsLoosened => (
@@ -110,6 +112,16 @@ impl Departure {
             Self::LengthUnchecked => {
                 (&LOOSER, "XDR limits the characters of the text, which the XSD does not for this type", BY_HAND)
             }
+            Self::BlanksShorten => (
+                &STRICTER,
+                "the XSD counts a run of blanks inside the value as one character, so it may fall short of dt:minLength",
+                "lower or remove dt:minLength",
+            ),
+            Self::BlanksFit => (
+                &LOOSER,
+                "the XSD counts a run of blanks inside the value as one character, so it may pass dt:maxLength",
+                BY_HAND,
+            ),
             Self::RowsetLength => (
                 &LOOSER,
                 "ADO's dt:maxLength is a size in bytes, so the XSD leaves it out; an XDR validator takes it for a \
@@ -155,7 +167,7 @@ impl Departures {
             let (rule, difference, help) = departure.explain();
             let more =
                 if all.len() > named.len() { format!(" and {} more", all.len() - named.len()) } else { "".into() };
-            rule.at(&first, format!("in {}{more}, {difference}", named.join(", ")), help)
+            rule.at(&first, format!("{}{more}: {difference}", named.join(", ")), help)
         })
     }
 }

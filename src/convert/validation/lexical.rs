@@ -101,10 +101,15 @@ pub fn members(xdr: Xdr) -> Vec<Member> {
         Xdr::Hex => vec![whole(Xsd::HexBinary), SPACED_HEX],
         Xdr::Base64 => vec![whole(Xsd::Base64Binary), SPARE_BITS],
         Xdr::Uri => vec![whole(Xsd::AnyUri), LOOSE_URI],
-        Xdr::Notation => vec![whole(Xsd::QName)],
+        Xdr::Notation => vec![Member { fits: |text| !text.contains(':'), ..whole(Xsd::QName) }],
         Xdr::Enumeration => vec![whole(Xsd::Token)],
         _ => vec![whole(xdr.xsd())],
     }
+}
+
+/// Whether a value may have blanks inside, which XSD collapses before it measures the text.
+pub fn has_inner_blanks(xdr: Xdr) -> bool {
+    matches!(xdr, Xdr::Hex | Xdr::Base64 | Xdr::Uri | Xdr::NmTokens | Xdr::IdRefs | Xdr::Entities)
 }
 
 /// Whether the text is surely a value of the type that [`members`] describes.

@@ -103,6 +103,10 @@ impl Converter<'_> {
             self.depart(Departure::LengthUnchecked, label, span);
             return None;
         }
+        if datatype.base.is_some_and(lexical::has_inner_blanks) {
+            let gaps = [min.map(|_| Departure::BlanksShorten), max.map(|_| Departure::BlanksFit)];
+            gaps.into_iter().flatten().for_each(|gap| self.depart(gap, label, span));
+        }
         Some(restriction(&self.plain_type(datatype.base, label, span), [("pattern", length_pattern(min, max))]))
     }
 
