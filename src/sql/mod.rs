@@ -3,6 +3,8 @@
 //! This is a model of SQLXML, built from its documentation. It knows nothing of dialects but that XDR has no recursion.
 
 mod conversions;
+#[cfg(test)]
+mod documented;
 mod navigate;
 mod output;
 mod predicate;

@@ -197,3 +197,18 @@ impl Reader<'_> {
         Some(Join { parent: parent?, parent_key, child: child?, child_key })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_says_where_each_annotation_counts() {
+        let page = include_str!("../../docs/annotations.md");
+        for (name, places) in PLACES {
+            let row = page.lines().find(|row| row.starts_with(&format!("| `sql:{name}="))).expect(name);
+            let tags: Vec<_> = places.iter().map(|place| place.tag()).collect();
+            assert_eq!(row.split(" | ").nth(1), Some(tags.join(", ").as_str()));
+        }
+    }
+}

@@ -1,0 +1,42 @@
+-- Order
+SELECT 1 AS Tag, NULL AS Parent
+     , t1.Depot AS [Order!1!key1!hide]
+     , t1.OrderNo AS [Order!1!key2!hide]
+     , NULL AS [Order!1!branch!hide]
+     , t1.Depot AS [Order!1!Depot]
+     , t1.OrderNo AS [Order!1!No]
+     , LEFT(CONVERT(nvarchar(4000), t1.PlacedAt, 126), 10) AS [Order!1!Placed]
+     , t1.Status AS [Order!1!Status]
+     , CONVERT(money, t1.Total) AS [Order!1!Total]
+     , NULL AS [Line!2!key1!hide]
+     , NULL AS [Line!2!key2!hide]
+     , NULL AS [Line!2!key3!hide]
+     , NULL AS [Line!2!Packets]
+     , NULL AS [Line!2!Grams]
+     , NULL AS [Line!2!Seed]
+FROM Sales.Orders AS t1
+UNION ALL
+-- Order/Line
+SELECT 2 AS Tag, 1 AS Parent
+     , t1.Depot AS [Order!1!key1!hide]
+     , t1.OrderNo AS [Order!1!key2!hide]
+     , 1 AS [Order!1!branch!hide]
+     , NULL, NULL, NULL, NULL, NULL
+     , t2.Depot AS [Line!2!key1!hide]
+     , t2.OrderNo AS [Line!2!key2!hide]
+     , t2.Position AS [Line!2!key3!hide]
+     , t2.Packets AS [Line!2!Packets]
+     , t2.Grams AS [Line!2!Grams]
+     , (SELECT TOP (1) s1.Name
+        FROM Seeds AS s1
+        WHERE s1.SeedID = t2.SeedID
+          AND s1.Name IS NOT NULL) AS [Line!2!Seed]
+FROM Sales.Orders AS t1
+JOIN Sales.[Order Lines] AS t2 ON t2.Depot = t1.Depot AND t2.OrderNo = t1.OrderNo
+ORDER BY [Order!1!key1!hide]
+       , [Order!1!key2!hide]
+       , [Order!1!branch!hide]
+       , [Line!2!key1!hide]
+       , [Line!2!key2!hide]
+       , [Line!2!key3!hide]
+FOR XML EXPLICIT, BINARY BASE64
