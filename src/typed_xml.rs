@@ -7,10 +7,10 @@ use std::sync::Arc;
 use crate::collection::{self, CollectionName};
 use crate::finding::{Finding, Refusal, Translation};
 use crate::source::{Source, from_disk, paths};
-use crate::xml::{Document, Node, ns};
+use crate::xml::{Document, ns};
 use crate::xquery::{self, Column};
 use crate::xsd::{self, Schema};
-use crate::{Level, Options, rules};
+use crate::{Options, batch, rules};
 
 /// The `xml` column that an XQuery expression is asked of. The default is untyped and empty.
 #[derive(Clone, Debug, Default)]
@@ -41,7 +41,7 @@ pub struct XmlColumn {
 pub fn xquery(expression: &str, column: &XmlColumn, options: &Options) -> Result<Translation, Refusal> {
     request(|findings| {
         let schema = match &column.schema {
-            Some(path) => Some(load(path, options, findings)?.0),
+            Some(path) => Some(load(path, options, findings)?.schema),
             None => None,
         };
         let source = match &column.document {
@@ -73,16 +73,62 @@ pub fn xquery(expression: &str, column: &XmlColumn, options: &Options) -> Result
 /// ```
 pub fn collection(schema: &Path, name: &CollectionName, options: &Options) -> Result<Translation, Refusal> {
     request(|findings| {
-        let (schema, sources) = load(schema, options, findings)?;
+        let Loaded { schema, sources } = load(schema, options, findings)?;
         let mut texts = Vec::new();
-        for source in &sources {
+        // What is imported comes before what imports it.
+        for source in sources.iter().rev() {
             let document = noted(Document::parse(source), findings)?;
-            let root = noted(schema_root(&document), findings)?;
+            let root = document.root()?;
             findings.append(&mut collection::check(root, &schema));
             texts.push(&source.text[root.extent().range()]);
         }
         Some(collection::script(name, &texts))
     })
+}
+
+/// A schema with the XSD text of each of its files, the given one first.
+struct Loaded {
+    schema: Schema,
+    sources: Vec<Arc<Source>>,
+}
+
+fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<Loaded> {
+    let Some(mut first) = batch::xsd_source(path, options, findings) else {
+        if !findings.iter().any(Finding::is_error) {
+            findings.push(rules::NOT_A_SCHEMA.in_file(path, "this file holds no schema", "name an XDR or XSD file"));
+        }
+        return None;
+    };
+    let converted = paths::fold(&first.path) != paths::fold(path);
+    if converted {
+        // No file has these lines, so findings should not name one.
+        first = Source::from_text(&format!("<XSD of {}>", paths::display(path)), first.text.as_str());
+    }
+    let document = noted(Document::parse(&first), findings)?;
+    let root = document.root()?;
+    if converted && root.elements().any(|child| child.is(ns::XSD, "import") && child.value("schemaLocation").is_some())
+    {
+        let message = "this XDR links to others, so its XSD is several files";
+        findings.push(rules::UNRESOLVED_SCHEMA.in_file(path, message, "run xdr2xsd convert, and name the XSD instead"));
+        return None;
+    }
+
+    // Each file is read once, so that the model's spans point into the very sources that are returned.
+    let sources = RefCell::new(vec![Arc::clone(&first)]);
+    let import = |path: &Path| {
+        let known = sources.borrow().iter().find(|source| paths::fold(&source.path) == paths::fold(path)).cloned();
+        known.map_or_else(|| from_disk(path).inspect(|source| sources.borrow_mut().push(Arc::clone(source))), Ok)
+    };
+    // Only the reader's errors count: its warnings are about the view, which a collection does not have.
+    let mut said = Vec::new();
+    let Some(schema) = xsd::read(root, &import, &mut said) else {
+        // Where both object, as to xsd:redefine, the collection's advice is the one to follow.
+        let refused = collection::check_markup(root);
+        said.retain(|finding| finding.is_error() && refused.iter().all(|other| other.location != finding.location));
+        findings.extend(refused.into_iter().chain(said));
+        return None;
+    };
+    Some(Loaded { schema, sources: sources.into_inner() })
 }
 
 /// Runs a job that gives `None` only after it has added an error.
@@ -96,41 +142,4 @@ fn request(job: impl FnOnce(&mut Vec<Finding>) -> Option<String>) -> Result<Tran
 
 fn noted<T>(result: Result<T, Box<Finding>>, findings: &mut Vec<Finding>) -> Option<T> {
     result.map_err(|finding| findings.push(*finding)).ok()
-}
-
-fn schema_root<'d>(document: &'d Document) -> Result<Node<'d>, Box<Finding>> {
-    document.root().filter(|root| root.is(ns::XSD, "schema")).ok_or_else(|| {
-        rules::NOT_A_SCHEMA.in_file(&document.source.path, "this is no schema", "name an XSD or an XDR file").into()
-    })
-}
-
-fn xsd_source(path: &Path, _: &Options, findings: &mut Vec<Finding>) -> Option<Arc<Source>> {
-    noted(Source::read(path).map_err(|cause| Finding::unreadable(path, &cause).into()), findings)
-}
-
-/// A schema with the XSD text of each of its files, the given one last.
-fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<(Schema, Vec<Arc<Source>>)> {
-    let mut said = Vec::new();
-    let first = xsd_source(path, options, &mut said);
-    findings.extend(said.into_iter().filter(|finding| finding.level > Level::Note));
-    let first = first?;
-    let document = noted(Document::parse(&first), findings)?;
-    let root = noted(schema_root(&document), findings)?;
-
-    // A file is read once, so that the model's spans point into the very sources that are returned.
-    let sources = RefCell::new(vec![Arc::clone(&first)]);
-    let loader = |path: &Path| {
-        let known = sources.borrow().iter().find(|source| paths::fold(&source.path) == paths::fold(path)).cloned();
-        known.map_or_else(|| from_disk(path).inspect(|source| sources.borrow_mut().push(Arc::clone(source))), Ok)
-    };
-    let mut said = Vec::new();
-    let Some(schema) = xsd::read(root, &loader, &mut said) else {
-        // Where both object, as to xsd:redefine, the collection's advice is the one to follow.
-        let refused = collection::check_markup(root);
-        said.retain(|finding| finding.is_error() && refused.iter().all(|other| other.location != finding.location));
-        findings.extend(refused.into_iter().chain(said));
-        return None;
-    };
-    // The reader's warnings are about the view, which a collection does not have.
-    Some((schema, sources.into_inner().into_iter().rev().collect()))
 }

@@ -79,6 +79,10 @@ pub enum Command {
         #[command(flatten)]
         bindings: Bindings,
     },
+    /// Check an XQuery expression by SQL Server's type rules, and print its result or static type
+    Xquery(super::typed::Xquery),
+    /// Print CREATE XML SCHEMA COLLECTION for a schema, or what the server would refuse
+    Collection(super::typed::Collection),
     /// Explain a rule, or list them all
     Explain {
         /// A rule's id, as findings give it

@@ -4,6 +4,7 @@ mod args;
 mod cvtschema;
 mod output;
 mod reporting;
+mod typed;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -61,6 +62,8 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
             bindings.apply(&mut options);
             output::translation(xdr2xsd::sql(existing(&schema)?, &xpath, &options))
         }
+        Command::Xquery(arguments) => arguments.run(),
+        Command::Collection(arguments) => arguments.run(),
         Command::Explain { rule } => explain(rule.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

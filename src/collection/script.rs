@@ -46,7 +46,7 @@ impl fmt::Display for CollectionName {
 /// The statement for some `xsd:schema` elements. The server follows no `schemaLocation`, so all go in one literal.
 pub fn script(name: &CollectionName, schemas: &[&str]) -> String {
     let schemas: Vec<_> = schemas.iter().map(|schema| literal(schema)).collect();
-    format!("CREATE XML SCHEMA COLLECTION {name} AS N'\n{}\n';", schemas.join("\n"))
+    format!("CREATE XML SCHEMA COLLECTION {name} AS N'\n{}\n';\n", schemas.join("\n"))
 }
 
 /// XML as it must stand in a T-SQL string. What T-SQL or sqlcmd would act on becomes a character reference: a backslash

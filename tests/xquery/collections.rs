@@ -105,7 +105,7 @@ fn the_literal_holds_the_root_element_alone() {
     let schema = xsd("", "\r\n<!-- C:\\\r\nGO\r\n-->");
     let file = format!("<?xml version='1.0' encoding='utf-8'?>\r\n<!-- before -->{schema}\r\n");
     let expected = "CREATE XML SCHEMA COLLECTION Forms AS N'\n\
-        <xs:schema xmlns:xs=''http://www.w3.org/2001/XMLSchema'' >\n<!-- C:&#92;\n&#71;O\n--></xs:schema>\n';";
+        <xs:schema xmlns:xs=''http://www.w3.org/2001/XMLSchema'' >\n<!-- C:&#92;\n&#71;O\n--></xs:schema>\n';\n";
     assert_eq!(script(&[("a.xsd", &file)]).unwrap().text, expected);
 
     let with_entity = format!("<!DOCTYPE xs:schema [<!ENTITY n 'e'>]>{}", xsd("", "<xs:element name='&n;'/>"));
@@ -135,4 +135,50 @@ fn a_name_stays_a_name() {
     for text in ["", "db.dbo.Forms", "[open", "a\nGO", &"n".repeat(129)] {
         assert_eq!(printed(text), None, "{text}");
     }
+}
+
+fn xdr(attributes: &str, body: &str) -> String {
+    let namespaces = "xmlns='urn:schemas-microsoft-com:xml-data' xmlns:dt='urn:schemas-microsoft-com:datatypes'";
+    format!("<Schema {namespaces} {attributes}>{body}</Schema>")
+}
+
+#[test]
+fn an_xdr_is_judged_by_the_xsd_that_it_converts_to() {
+    let mapping = "xmlns:sql='urn:schemas-microsoft-com:xml-sql'";
+    let typed = |name: &str| {
+        script(&[(
+            "a.xdr",
+            &xdr(
+                mapping,
+                &format!(
+                    "<ElementType name='Key' dt:type='{name}'/><ElementType name='Lock'><element type='Key'/></ElementType>"
+                ),
+            ),
+        )])
+    };
+    assert!(typed("i2").unwrap().text.contains("xsd:short"));
+
+    let refusal = typed("idref").unwrap_err();
+    let finding = refusal.findings.iter().find(|finding| finding.rule == "collection-refused").unwrap();
+    assert!(finding.location.path.starts_with("<XSD of ") && finding.message.starts_with("the element Key"));
+}
+
+#[test]
+fn linked_xdr_schemas_are_converted_first() {
+    let folder = TempDir::new().unwrap();
+    let kit = "<ElementType name='Kit' content='eltOnly' model='closed'><element type='p:Cost'/></ElementType>";
+    let kit = write(&folder, "kit.xdr", &xdr("xmlns:p='x-schema:parts.xml'", kit));
+    write(&folder, "parts.xml", &xdr("", "<ElementType name='Cost' content='textOnly' dt:type='int'/>"));
+    let (name, options, out) = ("Kits".parse().unwrap(), Options::default(), folder.path().join("out"));
+    assert!(xdr2xsd::collection(&kit, &name, &options).unwrap_err().to_string().contains("run xdr2xsd convert"));
+
+    xdr2xsd::convert(&[kit], &out, &options).unwrap();
+    let text = xdr2xsd::collection(&out.join("kit.xsd"), &name, &options).unwrap().text;
+    assert!(text.find("name=\"Cost\"").unwrap() < text.find("name=\"Kit\"").unwrap());
+}
+
+#[test]
+fn a_template_without_a_schema_is_refused_with_a_reason() {
+    let template = "<r xmlns:sql='urn:schemas-microsoft-com:xml-sql'><sql:query>SELECT 1</sql:query></r>";
+    assert!(words(&script(&[("t.xml", template)]).unwrap_err().findings).contains("not-a-schema"));
 }
