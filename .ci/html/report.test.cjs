@@ -120,7 +120,7 @@ onPage("a name like <script> shows as text", {}, async (page) => {
 onPage("the changed word is marked in the diff and the picture", {}, async (page) => {
   assert.equal(await page.locator(".diff del").first().textContent(), "Price");
   assert.equal(await page.locator(".diff ins").first().textContent(), "Cost");
-  assert.ok((await page.locator("svg text.bad").allTextContents()).includes("  Price -> Cost"));
+  assert.ok((await page.locator("svg text.bad").allTextContents()).includes("  column Price -> Cost"));
 });
 
 onPage("a recursive element links to its card", {}, async (page) => {

@@ -82,11 +82,18 @@ pub fn all(report: &Report) -> impl Iterator<Item = Item<'_>> {
     report.files.iter().flat_map(of_file)
 }
 
-/// Groups findings by rule, errors first.
+/// Groups findings by rule, errors first. Formats show only the start of a long group, so in one, every message
+/// comes once before any comes again.
 pub fn grouped<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Group<'a>> {
+    const LONG: usize = 10;
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for item in items {
         groups.entry((Reverse(item.finding.level), item.finding.rule)).or_default().push(item);
+    }
+    for items in groups.values_mut().filter(|items| items.len() > LONG) {
+        let mut seen = FxHashSet::default();
+        let (first, again): (Vec<_>, Vec<_>) = items.iter().partition(|item| seen.insert(&item.finding.message));
+        *items = [first, again].concat();
     }
     groups.into_iter().map(|((Reverse(level), rule), items)| Group { level, rule, items }).collect()
 }

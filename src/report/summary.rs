@@ -48,6 +48,11 @@ impl Status {
         }
     }
 
+    /// The verdict of a file that failed in spite of it.
+    pub fn hidden_verdict(self, file: &FileReport) -> Option<Verdict> {
+        file.verdict.filter(|_| self == Self::Failed)
+    }
+
     pub fn tone(self) -> Tone {
         match self {
             Self::NotCompared => Tone::Plain,
@@ -130,14 +135,21 @@ impl<T: Ord + Label> Tally<T> {
         self.0.iter().rev().map(|(value, n)| (*value, *n))
     }
 
-    /// `3 files: 1 different, 2 identical`.
-    pub fn sentence(&self, noun: &str) -> String {
+    /// `1 different, 2 identical`.
+    pub fn parts(&self) -> String {
         let part = |(value, n): (T, usize)| match value.label() {
             "needs review" if n > 1 => format!("{} need review", number(n)),
             label => format!("{} {label}", number(n)),
         };
-        let (total, parts) = (count(self.total(), noun), self.worst_first().map(part).collect::<Vec<_>>());
-        if parts.is_empty() { total } else { format!("{total}: {}", parts.join(", ")) }
+        self.worst_first().map(part).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `3 files: 1 different, 2 identical`.
+    pub fn sentence(&self, noun: &str) -> String {
+        match self.total() {
+            0 => count(0, noun),
+            total => format!("{}: {}", count(total, noun), self.parts()),
+        }
     }
 }
 
@@ -210,10 +222,12 @@ impl<'a> Summary<'a> {
                     .collect()
             };
             let (schemas, others) = (statuses(true), statuses(false));
-            sentences.push(match files.iter().filter(|file| is_unused(file)).count() {
-                0 => format!("{}.", schemas.sentence("schema")),
-                unused => format!("{}. No audited file uses {} of them.", schemas.sentence("schema"), number(unused)),
-            });
+            sentences.push(format!("{}.", schemas.sentence("schema")));
+            match files.iter().filter(|file| is_unused(file)).count() {
+                0 => {}
+                1 => sentences.push("1 schema is used by no audited file.".into()),
+                unused => sentences.push(format!("{} schemas are used by no audited file.", number(unused))),
+            }
             if others.total() > 0 {
                 sentences.push(format!("{}.", others.sentence("other file")));
             }
@@ -221,7 +235,7 @@ impl<'a> Summary<'a> {
             sentences.push(format!("{}.", self.statuses.sentence("file")));
         }
         if self.queries.total() > 0 {
-            sentences.push(format!("Your {}.", self.queries.sentence("query")));
+            sentences.push(format!("Your queries: {}.", self.queries.parts()));
         }
         if self.probes.total() > 0 {
             sentences.push(format!("{}.", self.probes.sentence("probe")));

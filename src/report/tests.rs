@@ -41,7 +41,7 @@ error[view-different]: x
     +x
 
 1 file: 1 different.
-Your 1 query: 1 different.
+Your queries: 1 different.
 Compared 1,200 mapped nodes; your queries touch 3.
 The SQL comes from a model built on Microsoft's documentation, not from SQLXML itself.
 The comparison covers XPath queries; it does not cover bulk load or updategrams.
@@ -137,6 +137,15 @@ fn a_flood_of_one_rule_is_grouped_but_never_lost() {
 }
 
 #[test]
+fn a_rare_message_shows_among_many_alike() {
+    let mut findings = vec![(&rules::ASSUMPTION, 1, "common"); 50];
+    findings.push((&rules::ASSUMPTION, 2, "rare"));
+    let report = Report::new(Job::Verify, vec![file("a", "b", &findings)]);
+    assert!(report.render(Format::Markdown).contains("rare"));
+    assert!(report.render(Format::Text).contains("common\n  a/b:2:4: rare\n  a/b:1:4: common\n  a/b:1:4: the same\n"));
+}
+
+#[test]
 fn an_audit_opens_with_its_inventory() {
     let [mut used, mut unused, mut script] = ["a.xdr", "b.xdr", "c.vbs"].map(|name| file("site", name, &[]));
     (used.readiness, unused.readiness) = (Some(Readiness::Clean), Some(Readiness::Blocked));
@@ -151,7 +160,8 @@ Other files
 clean    site/c.vbs (code)
            uses site/a.xdr
 
-2 schemas: 1 blocked, 1 clean. No audited file uses 1 of them.
+2 schemas: 1 blocked, 1 clean.
+1 schema is used by no audited file.
 ";
     let text = Report::new(Job::Audit, vec![used, unused, script]).render(Format::Text);
     assert!(text.starts_with(expected), "{text}");

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::items::{self, Group, is_schema, is_unused, users_queries};
+use super::items::{self, Group, Item, is_schema, is_unused, users_queries};
 use super::snippet::{self, BOLD, DIM, Paint};
 use super::summary::{Status, Summary, Tally};
 use super::words::{Label, count, place, printable, shorten, some_of};
@@ -69,6 +69,7 @@ impl Page<'_> {
             write!(self.out, " -> {}", printable(output))?;
         }
         let remarks = [
+            status.hidden_verdict(file).map(|verdict| verdict.label().to_owned()),
             audit.then(|| file.kind.label().to_owned()),
             (audit && is_unused(file)).then(|| "used by no audited file".to_owned()),
             (!file.findings.is_empty()).then(|| Tally::of_file(file).phrase()),
@@ -86,7 +87,9 @@ impl Page<'_> {
                 writeln!(self.out, "{indent}{} {paths}", paint.with(DIM, verb))?;
             }
         }
-        let queries = users_queries(file);
+        let mut queries = users_queries(file);
+        // An inventory has no room for queries that need no attention.
+        queries.retain(|query| !audit || query.verdict > Verdict::Equivalent);
         let (shown, rest) = queries.split_at(queries.len().min(QUERIES_PER_FILE));
         for query in shown {
             let verdict = paint.tone(query.verdict, format_args!("{:10}", query.verdict.label()));
@@ -117,9 +120,11 @@ impl Page<'_> {
             _ => writeln!(self.out, "{tag}: {} of this rule", count(rest.len(), "more finding"))?,
         }
         let brief = &rest[..rest.len().min(in_brief)];
-        for item in brief {
-            let place = paint.with(DIM, format_args!("{}:", printable(&place(&item.finding.location))));
-            writeln!(self.out, "  {place} {}", printable(&item.finding.message))?;
+        let mut above = None;
+        for Item { finding, .. } in brief {
+            let place = paint.with(DIM, format_args!("{}:", printable(&place(&finding.location))));
+            let repeated = above.replace(&finding.message) == Some(&finding.message);
+            writeln!(self.out, "  {place} {}", printable(if repeated { "the same" } else { &finding.message }))?;
         }
         if let Some(rest) = group.rest(full.len() + brief.len()) {
             writeln!(self.out, "  and {rest}; see them all with --report FILE.html or --format json")?;

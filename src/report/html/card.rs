@@ -39,11 +39,12 @@ fn line(ink: Ink, left: impl Into<String>, right: impl Into<String>) -> Line {
 /// The lines above a card's rule, and those below it.
 pub fn lines<'a>(layout: &Layout<'a>, card: &Card<'a>) -> [Vec<Line>; 2] {
     let (node, continued) = (card.node, card.role == Role::Continuation);
-    let remark = match (continued, node.differs()) {
-        (true, _) => "continued",
-        (false, true) => verdict_in_words(node),
-        (false, false) if card.parent.is_none() => "entry point",
-        (false, false) => "",
+    let remark = match (card.parent, node.differs()) {
+        _ if continued => "continued".to_owned(),
+        (None, true) => format!("entry point: {}", verdict_in_words(node)),
+        (None, false) => "entry point".to_owned(),
+        (Some(_), true) => verdict_in_words(node).to_owned(),
+        (Some(_), false) => String::new(),
     };
     let mut head = vec![line(Ink::Title, &node.name, remark)];
     let [old, new] = node.sides().map(|side| side.map(|side| source(side, continued)));
@@ -77,8 +78,12 @@ pub fn lines<'a>(layout: &Layout<'a>, card: &Card<'a>) -> [Vec<Line>; 2] {
         body.push(line(Ink::Remark, format!("and {}", count(hidden, "more node")), ""));
     }
     if let (Role::Pointer, Some(group)) = (card.role, node.children) {
-        let text = layout.other_owner(group, node).map(|owner| format!("same content as {}", owner.name));
-        body.push(line(Ink::Link(group), text.as_deref().unwrap_or("continued on another card"), ""));
+        let text = match layout.other_owner(group, node) {
+            None => "continued on another card".to_owned(),
+            Some(owner) if owner.name == node.name => "content is on another card".to_owned(),
+            Some(owner) => format!("same content as {}", owner.name),
+        };
+        body.push(line(Ink::Link(group), text, ""));
     }
     [head, body]
 }
@@ -121,17 +126,18 @@ fn column(lines: &mut Vec<Line>, name: &str, node: &OutlineNode) {
     let ink = Ink::Changed(node.verdict);
     lines.push(line(ink, name, verdict_in_words(node)));
     let [Some(old), Some(new)] = node.sides() else { return };
-    // The two dialects name every type differently, so the XML type is the last resort.
-    let facts = [
-        (&old.column, &new.column),
-        (&old.table, &new.table),
-        (&old.sql_type, &new.sql_type),
-        (&old.xml_type, &new.xml_type),
-    ];
-    let facts = if node.verdict == Verdict::Retyped { &facts[3..] } else { &facts[..] };
-    if let Some((old, new)) = facts.iter().find(|(old, new)| old != new) {
-        let [old, new] = [old, new]
-            .map(|fact| fact.as_deref().unwrap_or(if node.verdict == Verdict::Retyped { "untyped" } else { "none" }));
-        lines.extend(wrapped(ink, "  ", &format!("{old} -> {new}")));
+    let changed = |what, old: &Option<String>, new: &Option<String>| {
+        (old != new)
+            .then(|| format!("{what} {} -> {}", old.as_deref().unwrap_or("none"), new.as_deref().unwrap_or("none")))
+    };
+    let mut changes: Vec<_> =
+        [changed("column", &old.column, &new.column), changed("SQL type", &old.sql_type, &new.sql_type)]
+            .into_iter()
+            .flatten()
+            .collect();
+    // The two dialects name every type differently, so the types are news only if nothing else is.
+    if node.verdict == Verdict::Retyped || (changes.is_empty() && source(old, false) == source(new, false)) {
+        changes.extend(changed("type", &old.xml_type, &new.xml_type));
     }
+    lines.extend(changes.iter().flat_map(|change| wrapped(ink, "  ", change)));
 }

@@ -5,9 +5,9 @@ use std::fmt::{self, Write};
 use rustc_hash::FxHashSet;
 
 use super::layout::Layout;
-use super::{badge, code, nodes, open_if, picture, prose, side_by_side, slug};
+use super::{badge, class, code, nodes, open_if, picture, prose, side_by_side, slug};
 use crate::outcome::{FileKind, FileReport, Job, Outline, QueryReport, Verdict};
-use crate::report::items::{self, Item, is_unused, users_queries};
+use crate::report::items::{self, Group, Item, is_unused, users_queries};
 use crate::report::summary::{Status, Tally};
 use crate::report::words::{Label, Markup, count, number, place, some_of};
 use crate::rules::Level;
@@ -50,37 +50,29 @@ impl Section<'_> {
         if !groups.is_empty() {
             writeln!(out, "<h3>Findings</h3>")?;
         }
-        for group in &groups {
-            let (first, rest) = group.items.split_at(group.items.len().min(OPEN_FINDINGS));
-            first.iter().try_for_each(|item| self.finding(out, item))?;
-            if !rest.is_empty() {
-                let (more, rule) = (count(rest.len(), "more finding"), code(group.rule));
-                writeln!(
-                    out,
-                    r#"<details class="more" data-rule="{}"><summary>{more} of {rule}</summary>"#,
-                    group.rule
-                )?;
-                rest.iter().try_for_each(|item| self.finding(out, item))?;
-                writeln!(out, "</details>")?;
-            }
-        }
+        groups.iter().try_for_each(|group| self.group(out, group))?;
         self.queries(out)?;
         if let Some(outline) = &file.outline {
             self.view(out, outline)?;
         }
         if !has_room(out) && (file.outline.is_some() || !file.findings.is_empty() || !file.queries.is_empty()) {
-            left_out(out, "To keep this page small, excerpts, diffs and views are left out from here on.")?;
+            let remark = "To keep this page small, excerpts, diffs and views are left out from here on.";
+            writeln!(out, r#"<p class="aside">{remark} Run xdr2xsd on fewer files to see them.</p>"#)?;
         }
         writeln!(out, "</div></details>")
     }
 
     fn remarks(&self) -> Vec<String> {
         let (file, audit) = (self.file, self.job == Job::Audit);
-        let counted = |verb: &str, n: usize, noun| (audit && n > 0).then(|| format!("{verb} {}", count(n, noun)));
+        let name = |path: &str| Markup(path.rsplit('/').next().unwrap_or(path)).to_string();
+        let links = |verb: &str, paths: &[String]| {
+            (audit && !paths.is_empty()).then(|| format!("{verb} {}", some_of(paths, 2, name)))
+        };
         let remarks = [
+            self.status.hidden_verdict(file).map(|verdict| verdict.label().to_owned()),
             (!file.findings.is_empty()).then(|| Tally::of_file(file).phrase()),
-            counted("uses", file.uses.len(), "schema"),
-            counted("used by", file.used_by.len(), "file"),
+            links("uses", &file.uses),
+            links("used by", &file.used_by),
             (audit && is_unused(file)).then(|| "unused".to_owned()),
             Some(file.kind.label().to_owned()),
         ];
@@ -92,24 +84,22 @@ impl Section<'_> {
         let output = match self.job {
             Job::Convert => "Output",
             Job::DryRun => "Would write",
-            Job::Verify | Job::Audit => "Compared with",
+            Job::Verify | Job::Audit => "New schema",
         };
         let paths = |paths: &[String]| (!paths.is_empty()).then(|| some_of(paths, usize::MAX, code));
-        let coverage = file.coverage.map(|coverage| {
-            format!(
-                "{} compared; your queries touch {}",
-                count(coverage.compared, "mapped node"),
-                number(coverage.touched)
-            )
-        });
+        let coverage =
+            file.coverage.map(|coverage| match (count(coverage.compared, "mapped node"), coverage.touched) {
+                (compared, 0) => compared,
+                (compared, touched) => format!("{compared}, of which your queries touch {}", number(touched)),
+            });
         let probes = file.queries.iter().filter(|query| query.is_probe());
         let probes: Tally<Verdict> = probes.map(|query| query.verdict).collect();
         let facts = [
             (output, file.output.as_deref().map(code)),
             ("Uses", paths(&file.uses)),
             ("Used by", paths(&file.used_by)),
-            ("Coverage", coverage),
-            ("Probes", (probes.total() > 0).then(|| probes.sentence("probe"))),
+            ("Compared", coverage),
+            ("Translated", (probes.total() > 0).then(|| probes.sentence("probe"))),
             ("Findings", file.findings.is_empty().then(|| "none".to_owned())),
         ];
         write!(out, "<dl>")?;
@@ -129,9 +119,27 @@ impl Section<'_> {
         }
     }
 
-    fn finding(&self, out: &mut String, item: &Item<'_>) -> fmt::Result {
+    /// Notes are folded, and so are all but the first few of any other rule.
+    fn group(&self, out: &mut String, group: &Group<'_>) -> fmt::Result {
+        let open = if group.level == Level::Note { 0 } else { group.items.len().min(OPEN_FINDINGS) };
+        let (first, rest) = group.items.split_at(open);
+        for (nth, item) in first.iter().enumerate() {
+            self.finding(out, item, nth == 0 || group.level == Level::Error)?;
+        }
+        if rest.is_empty() {
+            return Ok(());
+        }
+        let amount = count(rest.len(), &format!("{}{}", if open > 0 { "more " } else { "" }, group.level.label()));
+        write!(out, r#"<details class="folded" data-rule="{}"><summary>"#, group.rule)?;
+        write!(out, r#"<span class="badge {}">{amount}</span> {} "#, class(group.level), prose(group.summary()))?;
+        writeln!(out, r#"<code class="aside">{}</code></summary>"#, group.rule)?;
+        rest.iter().try_for_each(|item| self.finding(out, item, false))?;
+        writeln!(out, "</details>")
+    }
+
+    fn finding(&self, out: &mut String, item: &Item<'_>, open_diff: bool) -> fmt::Result {
         let (finding, level) = (item.finding, item.finding.level);
-        write!(out, r#"<article class="finding {}" data-rule="{}">"#, super::class(level), finding.rule)?;
+        write!(out, r#"<article class="finding {}" data-rule="{}">"#, class(level), finding.rule)?;
         write!(
             out,
             r#"<p>{} {} <code class="aside">{}</code></p>"#,
@@ -146,7 +154,7 @@ impl Section<'_> {
             write!(out, "<p><b>Help:</b> {}</p>", prose(&finding.help))?;
         }
         if let Some(query) = item.query {
-            self.query(out, query, &format!("Shown by the {}", query.origin.label()), level > Level::Note)?;
+            self.query(out, query, &format!("Shown by the {}", query.origin.label()), open_diff)?;
         }
         writeln!(out, "</article>")
     }
@@ -209,13 +217,9 @@ impl Section<'_> {
     }
 }
 
-fn left_out(out: &mut String, what: &str) -> fmt::Result {
-    writeln!(out, r#"<p class="aside">{what} Run xdr2xsd on this file alone to see them.</p>"#)
-}
-
 fn excerpt(out: &mut String, location: &Location) -> fmt::Result {
     write!(out, r#"<div class="source"><code class="aside">{}</code>"#, Markup(&place(location)))?;
-    if let Some(excerpt) = location.excerpt.as_ref().filter(|_| has_room(out)) {
+    if let Some(excerpt) = location.excerpt.as_ref().filter(|excerpt| !excerpt.text.is_empty() && has_room(out)) {
         let (text, mark) = (&excerpt.text, excerpt.mark.clone());
         let [before, marked, after] =
             [text[..mark.start].trim_start(), &text[mark.clone()], &text[mark.end..]].map(Markup);

@@ -21,8 +21,8 @@ use crate::rules::Level;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
-/// Files that start unfolded.
-const OPEN_FILES: usize = 3;
+/// Up to this many files that need attention start unfolded. More would bury the list.
+const OPEN_FILES: usize = 2;
 const UNUSED_SCHEMAS: usize = 20;
 
 pub fn write(out: &mut String, report: &Report) -> fmt::Result {
@@ -50,7 +50,7 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
     writeln!(out, "</style>\n</head>\n<body>")?;
     header(out, report, &summary)?;
     writeln!(out, "<main>")?;
-    rules(out, &groups)?;
+    rules(out, &groups, report.job)?;
     files(out, report, &summary, &groups)?;
     writeln!(out, "</main>\n<footer>xdr2xsd {VERSION}</footer>\n<script>{script}</script>\n</body>\n</html>")
 }
@@ -67,16 +67,16 @@ fn header(out: &mut String, report: &Report, summary: &Summary<'_>) -> fmt::Resu
     summary.sentences().iter().try_for_each(|sentence| writeln!(out, "<li>{sentence}</li>"))?;
     let unused: Vec<_> = report.files.iter().filter(|file| is_unused(file)).map(|file| &file.path).collect();
     if report.job == Job::Audit && !unused.is_empty() {
-        writeln!(out, "<li>Used by no audited file: {}.</li>", some_of(&unused, UNUSED_SCHEMAS, code))?;
+        writeln!(out, "<li>Unused: {}.</li>", some_of(&unused, UNUSED_SCHEMAS, code))?;
     }
     writeln!(out, "</ul>\n<p class=\"aside\">{}</p>\n</header>", summary.caveats().join(" "))
 }
 
-fn rules(out: &mut String, groups: &[Group<'_>]) -> fmt::Result {
+fn rules(out: &mut String, groups: &[Group<'_>], job: Job) -> fmt::Result {
     if groups.is_empty() {
         return Ok(());
     }
-    let open = open_if(groups.len() <= 6 && groups[0].level > Level::Note);
+    let open = open_if(job != Job::Audit && groups.len() <= 6 && groups[0].level > Level::Note);
     writeln!(
         out,
         r#"<details class="rules"{open}><summary><h2>Findings by rule</h2></summary><div class="wide"><table>"#
@@ -102,10 +102,12 @@ fn files(out: &mut String, report: &Report, summary: &Summary<'_>, groups: &[Gro
         filters(out, summary, groups)?;
     }
     writeln!(out, r#"<div class="files">"#)?;
-    for (nth, (status, file)) in worst_first(report).into_iter().enumerate() {
-        // An audit opens with the whole inventory in sight.
-        let urgent = report.job != Job::Audit && status.tone() >= Tone::Doubtful && nth < OPEN_FILES;
-        file::Section { file, status, job: report.job, nth }.write(out, urgent || report.files.len() == 1)?;
+    let files = worst_first(report);
+    let urgent = files.iter().take_while(|(status, _)| status.tone() >= Tone::Doubtful).count();
+    // An audit opens with the whole inventory in sight.
+    let open = if urgent > OPEN_FILES || report.job == Job::Audit { 0 } else { urgent };
+    for (nth, (status, file)) in files.into_iter().enumerate() {
+        file::Section { file, status, job: report.job, nth }.write(out, nth < open || report.files.len() == 1)?;
     }
     writeln!(out, "</div>\n</section>")
 }

@@ -97,7 +97,8 @@ fn figure<'a>(out: &mut String, layout: &Layout<'a>, cards: &[Card<'a>], file: u
         let verdict = layout.verdict(card);
         let tone = if verdict > Verdict::Equivalent { class(verdict) } else { "plain" };
         let pointer = if card.role == Role::Pointer { " pointer" } else { "" };
-        write!(drawn, r#" class="card {tone}{pointer}" transform="translate({} {top})">"#, left_of(card))?;
+        let changed = if card.node.differs() && card.role != Role::Continuation { " changed" } else { "" };
+        write!(drawn, r#" class="card {tone}{pointer}{changed}" transform="translate({} {top})">"#, left_of(card))?;
         draw(&mut drawn, &lines, file)?;
         write!(drawn, "</g>")?;
     }

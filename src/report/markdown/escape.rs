@@ -35,7 +35,17 @@ pub fn prose(message: &str) -> String {
     pieces.collect()
 }
 
+/// A node's path, such as `Order/@Price`, reads best as code, where it also mentions no one.
 fn plain(text: &str) -> String {
+    let word = |word: &str| {
+        let (path, punctuation) = word.split_at(word.trim_end_matches([' ', ',', '.', ':', ';']).len());
+        let is_path = path.contains('@') && path.chars().all(|c| c.is_alphanumeric() || "/@:._-".contains(c));
+        if is_path { code(path) + punctuation } else { escaped(word) }
+    };
+    text.split_inclusive(' ').map(word).collect()
+}
+
+fn escaped(text: &str) -> String {
     let mut out = String::new();
     for c in printable(text).chars() {
         match c {
@@ -65,6 +75,7 @@ mod tests {
 
     #[test]
     fn prose_neither_formats_nor_mentions() {
-        assert_eq!(prose("`@a` <b> *c* @d [e](f)"), "`@a` &lt;b&gt; \\*c\\* @<!---->d \\[e\\](f)");
+        assert_eq!(prose("`a` <b> *c* (@d) [e](f)"), "`a` &lt;b&gt; \\*c\\* (@<!---->d) \\[e\\](f)");
+        assert_eq!(prose("Order/@Unit_Price, not @Cost"), "`Order/@Unit_Price`, not `@Cost`");
     }
 }

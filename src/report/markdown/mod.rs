@@ -49,7 +49,7 @@ pub fn render(report: &Report) -> String {
     let room = MOST_BYTES - CLOSING_BYTES - text.len() - query_table.len();
     let findings_shown = findings(&mut text, &items::grouped(items::all(report)), room);
     if queries_shown > 0 {
-        text += &format!("\n<details><summary>Your {}</summary>\n", summary.queries.sentence("query"));
+        text += &format!("\n<details><summary>Your queries: {}</summary>\n", summary.queries.parts());
         text += &format!("{query_table}\n</details>\n");
     }
 
@@ -104,7 +104,8 @@ fn file_row(status: Status, file: &FileReport, job: Job) -> Vec<String> {
         let nodes = file.coverage.map(|coverage| number(coverage.compared));
         [file.output.as_deref().map(cell), nodes].map(Option::unwrap_or_default)
     };
-    let label = stressed(status.label(), status.tone());
+    let mut label = stressed(status.label(), status.tone());
+    label.extend(status.hidden_verdict(file).map(|verdict| format!(" ({})", verdict.label())));
     [label, cell(&file.path)].into_iter().chain(middle).chain([Tally::of_file(file).phrase()]).collect()
 }
 
@@ -149,12 +150,11 @@ fn findings(text: &mut String, groups: &[Group<'_>], mut room: usize) -> usize {
 
 fn finding(item: &Item<'_>, with_help: bool) -> String {
     let finding = item.finding;
-    let mut text = format!("\n- {}: {}", code(&place(&finding.location)), prose(&finding.message));
-    if let Some(related) = &finding.related {
-        text += &format!(" (see {})", code(&place(related)));
-    }
+    let mut text = format!("\n- {}", code(&place(&finding.location)));
+    text.extend(finding.related.iter().map(|related| format!(" and {}", code(&place(related)))));
+    text += &format!("<br>\n  **{}:** {}", finding.level.label(), prose(&finding.message));
     if with_help && !finding.help.is_empty() {
-        text += &format!("<br>\n  Help: {}", prose(&finding.help));
+        text += &format!("<br>\n  **help:** {}", prose(&finding.help));
     }
     text.push('\n');
     if let (Some(query), Some(diff)) = (item.query, item.diff()) {
