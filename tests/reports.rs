@@ -1,11 +1,11 @@
 //! Reports of real runs: their shapes, their agreement, and the commands in `docs/ci.md`.
 
-use std::fs;
-use std::path::Path;
-use std::process::Command;
+mod common;
 
+use std::fs;
+
+use common::{Site, findings};
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
 const SCHEMA: &str = include_str!("../docs/report.schema.json");
 
@@ -25,50 +25,17 @@ const TEMPLATE: &str = r#"<r xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 </r>
 "#;
 
-/// A folder in which `schemas` holds a schema with one warning, a query for it and a template.
-struct Estate(TempDir);
+/// A site whose folder `schemas` holds a schema with one warning, a query for it and a template.
+fn estate() -> Site {
+    let site = Site::new().with("schemas/parts.xdr", PARTS).with("schemas/one-part.xml", TEMPLATE);
+    site.with("schemas/parts.xpath", "/Part[@Price>5]\n")
+}
 
-impl Estate {
-    fn new() -> Self {
-        let estate = Self(TempDir::new().unwrap());
-        estate.write("schemas/parts.xdr", PARTS);
-        estate.write("schemas/parts.xpath", "/Part[@Price>5]\n");
-        estate.write("schemas/one-part.xml", TEMPLATE);
-        estate
-    }
-
-    /// The same, converted into `xsd`, with a column changed since.
-    fn with_a_difference() -> Self {
-        let estate = Self::new();
-        estate.run(0, "convert schemas --out xsd");
-        estate.write("schemas/parts.xdr", &PARTS.replace("ListPrice", "NetPrice"));
-        estate
-    }
-
-    fn path(&self) -> &Path {
-        self.0.path()
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        let path = self.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-
-    fn run(&self, status: i32, line: &str) -> String {
-        let output = Command::new(env!("CARGO_BIN_EXE_xdr2xsd"))
-            .args(line.split(' '))
-            .current_dir(self.path())
-            .output()
-            .unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(status), "{line}\n{stdout}{stderr}");
-        stdout
-    }
-
-    fn json(&self, status: i32, line: &str) -> Value {
-        serde_json::from_str(&self.run(status, line)).unwrap()
-    }
+/// The same, converted into `xsd`, with a column changed since.
+fn estate_with_a_difference() -> Site {
+    let site = estate();
+    site.run("convert schemas --out xsd").exits(0);
+    site.with("schemas/parts.xdr", PARTS.replace("ListPrice", "NetPrice"))
 }
 
 /// The few keywords of JSON Schema that ours uses. Stricter than the standard in one way: a field that the schema
@@ -108,20 +75,16 @@ fn conforms(value: &Value, schema: &Value, root: &Value) -> Result<(), String> {
     Ok(())
 }
 
-fn findings(report: &Value) -> impl Iterator<Item = &Value> {
-    report["files"].as_array().unwrap().iter().flat_map(|file| file["findings"].as_array().unwrap())
-}
-
 #[test]
 fn json_holds_to_its_schema() {
     let schema = serde_json::from_str(SCHEMA).unwrap();
-    let estate = Estate::with_a_difference();
-    estate.write("schemas/broken.xdr", "<Schema");
-    estate.write("schemas/load.vbs", "loader.Execute \"parts.xdr\", \"data.xml\"\r\n");
+    let site = estate_with_a_difference();
+    site.write("schemas/broken.xdr", "<Schema");
+    site.write("schemas/load.vbs", "loader.Execute \"parts.xdr\", \"data.xml\"\r\n");
     for job in
         ["convert schemas --out new", "convert schemas --out dry --dry-run", "verify schemas xsd", "audit schemas"]
     {
-        let report = estate.json(1, &format!("{job} --format json"));
+        let report = site.report(job, 1);
         assert_eq!(conforms(&report, &schema, &schema), Ok(()), "{job}");
 
         for (pointer, wrong) in [("/files/0/kind", json!("novel")), ("/summary/coverage", json!({ "compared": 1 }))] {
@@ -134,8 +97,8 @@ fn json_holds_to_its_schema() {
 
 #[test]
 fn every_format_tells_of_the_same_difference() {
-    let estate = Estate::with_a_difference();
-    let render = |format: &str| estate.run(1, &format!("verify schemas xsd --format {format}"));
+    let site = estate_with_a_difference();
+    let render = |format: &str| site.run(&format!("verify schemas xsd --format {format}")).exits(1).stdout;
     for format in xdr2xsd::Format::ALL {
         let output = render(format.name());
         for words in ["view-different", "NetPrice", "ListPrice", "xsd/parts.xsd", "not from SQLXML itself", "bulk load"]
@@ -149,7 +112,7 @@ fn every_format_tells_of_the_same_difference() {
     let results = sarif["runs"][0]["results"].as_array().unwrap().iter();
     let in_sarif =
         results.map(|result| [&result["ruleId"], &result["level"], &result["partialFingerprints"]["xdr2xsd/v1"]]);
-    assert!(in_sarif.eq(findings(&report).map(|finding| [
+    assert!(in_sarif.eq(findings(&report).into_iter().map(|finding| [
         &finding["rule"],
         &finding["level"],
         &finding["fingerprint"]
@@ -165,20 +128,20 @@ fn every_format_tells_of_the_same_difference() {
 
 #[test]
 fn a_baseline_survives_moved_lines_and_folders_but_not_a_new_finding() {
-    let estate = Estate::with_a_difference();
-    estate.write("schemas/lost.xml", &TEMPLATE.replace("parts.xdr", "lost.xdr"));
-    estate.run(0, "verify schemas xsd --write-baseline verify.json");
-    estate.run(0, "audit schemas --write-baseline audit.json");
+    let site = estate_with_a_difference();
+    site.write("schemas/lost.xml", TEMPLATE.replace("parts.xdr", "lost.xdr"));
+    site.run("verify schemas xsd --write-baseline verify.json").exits(0);
+    site.run("audit schemas --write-baseline audit.json").exits(0);
 
-    fs::rename(estate.path().join("schemas"), estate.path().join("old")).unwrap();
-    fs::rename(estate.path().join("xsd"), estate.path().join("new")).unwrap();
+    fs::rename(site.path("schemas"), site.path("old")).unwrap();
+    fs::rename(site.path("xsd"), site.path("new")).unwrap();
     let moved = format!("\r\n\r\n{}", PARTS.replace("ListPrice", "NetPrice"));
     let jobs = ["verify old new --baseline verify.json", "audit old --baseline audit.json"];
     for (text, status) in [(moved.clone(), 0), (moved.replace(r#""int""#, r#""int" sql:field="X""#), 1)] {
-        estate.write("old/parts.xdr", &text);
+        site.write("old/parts.xdr", &text);
         for job in jobs {
-            let report = estate.json(status, &format!("{job} --deny warnings --format json"));
-            assert_eq!(findings(&report).count() > 0, status == 1, "{report:#}");
+            let report = site.report(&format!("{job} --deny warnings"), status);
+            assert_eq!(findings(&report).is_empty(), status == 0, "{report:#}");
             assert_ne!(report["summary"]["baselined"], 0);
         }
     }
@@ -186,14 +149,17 @@ fn a_baseline_survives_moved_lines_and_folders_but_not_a_new_finding() {
 
 #[test]
 fn the_commands_of_the_ci_page_pass() {
-    let estate = Estate::new();
-    estate.run(0, "convert schemas --out base/xsd");
+    let site = estate();
+    site.run("convert schemas --out base/xsd").exits(0);
     let commands = include_str!("../docs/ci.md").lines().filter_map(|line| {
         let line = line.trim().trim_start_matches("run: ").trim_start_matches("- script: ");
         line.strip_prefix("xdr2xsd ")
     });
-    assert_eq!(commands.map(|command| estate.run(0, command)).count(), 7);
+    assert_eq!(commands.clone().count(), 7);
+    for command in commands {
+        site.run(command).exits(0);
+    }
     for name in ["xdr2xsd-baseline.json", "review.md", "review.html", "review.sarif", "results.xml"] {
-        assert!(estate.path().join(name).is_file(), "{name}");
+        assert!(site.path(name).is_file(), "{name}");
     }
 }

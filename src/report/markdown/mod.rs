@@ -152,7 +152,13 @@ fn finding(item: &Item<'_>, with_help: bool) -> String {
     let finding = item.finding;
     let mut text = format!("\n- {}", code(&place(&finding.location)));
     text.extend(finding.related.iter().map(|related| format!(" and {}", code(&place(related)))));
-    text += &format!("<br>\n  **{}:** {}", finding.level.label(), prose(&finding.message));
+    // A message about a query opens with it, and it reads best as code.
+    let opening = finding.xpath.as_deref().and_then(|xpath| Some((xpath, finding.message.strip_prefix(xpath)?)));
+    let message = match opening {
+        Some((xpath, rest)) if rest.starts_with(' ') => code(xpath) + &prose(rest),
+        _ => prose(&finding.message),
+    };
+    text += &format!("<br>\n  **{}:** {message}", finding.level.label());
     if with_help && !finding.help.is_empty() {
         text += &format!("<br>\n  **help:** {}", prose(&finding.help));
     }
