@@ -1,0 +1,4 @@
+<Test Lot="L311">
+  <Sown>2003-09-17</Sown>
+  <Sprouted>+61</Sprouted>
+</Test>

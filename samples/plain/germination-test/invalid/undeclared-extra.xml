@@ -1,0 +1,5 @@
+<Test Lot="L311">
+  <Sown>2003-09-17</Sown>
+  <Sprouted>61</Sprouted>
+  <Humidity>85</Humidity>
+</Test>
