@@ -38,3 +38,5 @@ pub const REWRITE_STEPS: usize = 500;
 pub const NAMED_EXTRAS: usize = 12;
 /// The greatest length that a pattern checks. Xerces unrolls each repeat in memory.
 pub const PATTERN_REPEATS: u32 = 1_000;
+/// Columns that a catalog script creates, in all its tables and views.
+pub const CATALOG_COLUMNS: usize = 2_000_000;

@@ -206,7 +206,7 @@ impl Export<'_> {
             cells.drain(at..at + cells.len() - width);
         }
         if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
-            return Err(fail(format!("the row has {} fields where {width} are expected", cells.len())));
+            return Err(fail(format!("{width} fields are expected, but the row has {}", cells.len())));
         }
         let text = |name: &str| self.position(name).map(|at| cells[at].as_str()).filter(|cell| !cell.is_empty());
         let required = |name: &str| text(name).ok_or_else(|| fail(format!("the row has no {name}")));

@@ -65,7 +65,7 @@ impl CatalogError {
         let help = match cause {
             Unreadable::Io(_) => help,
             Unreadable::TooLarge => "script the database's schema only, without its data".into(),
-            Unreadable::Undecodable(_) => format!("{help}; save a workbook as CSV"),
+            Unreadable::Undecodable(_) => format!("{help}, or as CSV if it is a workbook"),
         };
         Self { location: Box::new(location), message, help }
     }

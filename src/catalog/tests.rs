@@ -43,7 +43,8 @@ GO
 '
 GO
 CREATE TABLE #Scratch (a int) CREATE TABLE Tmp_Bin (a float(10), b varchar, gone bit)
-ALTER TABLE Tmp_Bin WITH NOCHECK ADD c datetime2(7), CONSTRAINT k PRIMARY KEY (b, a)
+ALTER TABLE Tmp_Bin WITH NOCHECK ADD c datetime2(7) REFERENCES Log ON DELETE SET NULL, CONSTRAINT k PRIMARY KEY (b, a)
+UPDATE Tmp_Bin SET a = 1, b = 2
 ALTER TABLE Tmp_Bin DROP COLUMN gone
 ALTER TABLE Tmp_Bin ALTER COLUMN c time(3) NOT NULL
 EXECUTE sp_rename N'dbo.Tmp_Bin', N'Bin', 'OBJECT'
@@ -51,6 +52,7 @@ EXECUTE sp_rename 'dbo.Bin.a', 'Row', 'COLUMN'
 CREATE TABLE Old (a int) DROP TABLE IF EXISTS Old
 INSERT INTO Bin VALUES (1, 'CREATE TABLE Quoted (a int)')
 SELECT * INTO Copy FROM Bin
+ALTER SCHEMA Archive TRANSFER OBJECT::dbo.Copy
 ";
 
 #[test]
@@ -58,7 +60,7 @@ fn a_script_is_replayed() {
     let expected = "\
 Sales.[Sack]]s](No int!+, Grain char(5)!, Kilos decimal(9,0), Note nvarchar(max), Tonnes ?=, Version timestamp!) key No
 Bin(Row real!, b varchar(1)!, c time(3)!) key b Row
-Copy(?)";
+Archive.Copy(?)";
     for line_end in ["\n", "\r\n", "\r"] {
         assert_eq!(outline(&SCRIPT.replace('\n', line_end)), expected);
     }
@@ -173,13 +175,20 @@ fn a_damaged_file_is_refused_with_its_line() {
         ("\nCREATE TABLE T (a int,\nGO".into(), "db:2: the list of columns of T is never closed"),
         ("CREATE TABLE T (a int)\nPRINT 'x".into(), "db:2: a string is never closed"),
         (header.into(), "db:1: the export has a header but no table"),
-        (format!("{header}T,a,int,0\r\nT,b"), "db:3: the row has 2 fields where 4 are expected"),
+        (format!("{header}T,a,int,0\r\nT,b"), "db:3: 4 fields are expected, but the row has 2"),
         (format!("{header}T,a,int,x"), "db:2: NUMERIC_SCALE is x, not a number"),
         ("TABLE_NAME;COLUMN_NAME\nT;a".into(), "db:1: the header has no DATA_TYPE"),
     ] {
         let message = parse(&text).unwrap_err().to_string();
         assert!(message.starts_with(start), "{message}");
     }
+}
+
+#[test]
+fn a_script_that_multiplies_columns_is_refused() {
+    let columns: String = (0..4_000).map(|at| format!("c{at} int,")).collect();
+    let message = parse(&format!("CREATE TABLE T ({columns}) {}", "CREATE SYNONYM S FOR T ".repeat(501))).unwrap_err();
+    assert_eq!(message.message, "the script has more than 2000000 columns");
 }
 
 #[test]

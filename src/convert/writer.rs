@@ -17,7 +17,7 @@ pub struct Element {
 
 #[derive(Clone)]
 enum Child {
-    Element(Element),
+    Element(Box<Element>),
     Text(String),
     Comment(String),
     BlankLine,
@@ -68,7 +68,7 @@ impl Element {
     }
 
     pub fn push(&mut self, child: Self) {
-        self.children.push(Child::Element(child));
+        self.children.push(Child::Element(Box::new(child)));
     }
 
     pub fn holding(mut self, child: Self) -> Self {

@@ -24,7 +24,8 @@ const DATE_TIME: Member = Member {
 };
 const TIME: Member =
     Member { base: Xsd::Time, facets: &[("pattern", r"([01]\d|2[0-3]).*")], fits: |text| !text.starts_with("24") };
-const FINITE: &[(&str, &str)] = &[("minExclusive", "-INF"), ("maxExclusive", "INF")];
+/// The pattern bars NaN, which passes any bound in .NET's XSD validator.
+const FINITE: &[(&str, &str)] = &[("minExclusive", "-INF"), ("maxExclusive", "INF"), ("pattern", "[^N]+")];
 const DOUBLE: Member =
     Member { base: Xsd::Double, facets: FINITE, fits: |text| text.parse().is_ok_and(f64::is_finite) };
 const FLOAT: Member = Member { base: Xsd::Float, facets: FINITE, fits: |text| text.parse().is_ok_and(f32::is_finite) };

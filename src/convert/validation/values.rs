@@ -166,7 +166,7 @@ impl Converter<'_> {
             }
             all.push(simple_type(union).with("name", format!("dt.{}", xdr.name())));
         }
-        all.push(simple_type(restriction(&builtin(XsdType::Token), [("length", "0")])).with("name", BLANK));
+        all.push(simple_type(restriction(&builtin(XsdType::String), [("pattern", r"\s*")])).with("name", BLANK));
         Some(all)
     }
 }

@@ -1,8 +1,12 @@
 //! A T-SQL script, replayed for the tables that it leaves behind.
 
+mod procedures;
+
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use procedures::arguments;
 use rustc_hash::FxHashMap;
 
 use super::definition::{Definitions, settle_key};
@@ -12,11 +16,12 @@ use super::types::UnknownTypes;
 use super::{CatalogError, select};
 use crate::finding::Finding;
 use crate::names::{Ident, Relation};
-use crate::rules;
 use crate::source::Source;
+use crate::{limits, rules};
 
 /// Words that start a statement, and so end an `ALTER TABLE` that has no semicolon.
-const STATEMENTS: &str = "ALTER BEGIN COMMIT CREATE DECLARE DENY DROP EXEC EXECUTE GRANT IF INSERT PRINT SELECT USE";
+const STATEMENTS: &str = "ALTER BEGIN COMMIT CREATE DECLARE DELETE DENY DROP EXEC EXECUTE FETCH GRANT IF INSERT MERGE \
+    PRINT REVOKE SELECT SET UPDATE USE WHILE";
 
 pub fn read(source: &Arc<Source>) -> Result<(Tables, Vec<Finding>), CatalogError> {
     let mut script = Script { source, state: State::default(), executed: None };
@@ -41,6 +46,8 @@ struct Script<'s> {
 #[derive(Default)]
 struct State {
     tables: Tables,
+    /// Columns created so far. `SELECT *` lets a short script have very many.
+    columns: usize,
     definitions: Definitions,
     database: Option<Ident>,
     /// The schema of the `CREATE SCHEMA` statement being read, which owns the tables within it.
@@ -71,6 +78,11 @@ impl Script<'_> {
             let mut cursor = Cursor(&batch);
             while let Some(token) = cursor.bump() {
                 self.statement(token, &mut cursor)?;
+                if self.state.columns > limits::CATALOG_COLUMNS {
+                    let message = format!("the script has more than {} columns", limits::CATALOG_COLUMNS);
+                    let help = "script only the tables and views that the site uses";
+                    return Err(CatalogError::at(self.source, self.place(token.range()), message, help));
+                }
             }
             self.state.schema = None;
             for (name, range) in std::mem::take(&mut self.state.definitions.unknown) {
@@ -97,7 +109,9 @@ impl Script<'_> {
         } else if first.is("ALTER") {
             if rest.eat("TABLE") {
                 self.alter_table(rest);
-            } else if !rest.at_any("SCHEMA") {
+            } else if rest.eat("SCHEMA") {
+                self.transfer(rest);
+            } else {
                 self.define(rest);
             }
         } else if first.is("DROP") && rest.at_any("TABLE VIEW SYNONYM") {
@@ -170,6 +184,7 @@ impl Script<'_> {
 
     fn keep(&mut self, table: Table) {
         if !table.name.name.as_str().starts_with('#') {
+            self.state.columns += table.columns.as_ref().map_or(0, Vec::len);
             self.state.tables.insert(table);
         }
     }
@@ -217,13 +232,28 @@ impl Script<'_> {
         }
     }
 
+    fn transfer(&mut self, rest: &mut Cursor<'_>) -> Option<()> {
+        let schema = rest.ident().filter(|_| rest.eat("TRANSFER"))?;
+        rest.eat("OBJECT : :");
+        let name = self.name(rest)?;
+        let table = self.state.tables.remove(&name, self.state.database.as_ref())?;
+        self.state.tables.insert(Table { name: Relation::new(Some(schema), name.name), ..table });
+        Some(())
+    }
+
     fn alter_table(&mut self, rest: &mut Cursor<'_>) {
         let Some(name) = self.name(rest) else { return };
         let _ = rest.eat("WITH CHECK") || rest.eat("WITH NOCHECK");
         let (adds, alters) = (rest.eat("ADD"), rest.eat("ALTER COLUMN"));
         let drops = rest.eat("DROP COLUMN");
         rest.eat("IF EXISTS");
-        let operand = rest.until(|token| token.is(";") || token.is_any(STATEMENTS) || token.kind == Kind::Command);
+        // In `ON DELETE SET NULL`, neither word starts a statement.
+        let in_action = Cell::new(false);
+        let operand = rest.until(|token| {
+            let continues = in_action.get() && token.is_any("DELETE UPDATE SET");
+            in_action.set(token.is("ON") || continues);
+            token.is(";") || token.kind == Kind::Command || (token.is_any(STATEMENTS) && !continues)
+        });
         let State { tables, definitions, database, .. } = &mut self.state;
         let Some(table) = tables.get_mut(&name, database.as_ref()) else { return };
         if adds {
@@ -240,65 +270,8 @@ impl Script<'_> {
             (old.sql_type, old.nullable) = (new.sql_type, new.nullable && !old.identity);
         }
     }
-
-    /// Runs a literal string. With its check for existence, SSMS wraps each view in one.
-    fn execute(&mut self, rest: &mut Cursor<'_>) -> Result<(), CatalogError> {
-        let _ = rest.eat("(") || rest.eat("@statement =") || rest.eat("@stmt =");
-        let whole = rest.0.get(1).is_none_or(|next| !next.is("+"));
-        if let Some(token) = rest.peek().filter(|_| whole && self.executed.is_none())
-            && let Some(text) = token.string()
-        {
-            let database = self.state.database.clone();
-            self.executed = Some(token.range());
-            self.run(&text)?;
-            (self.executed, self.state.database) = (None, database);
-        }
-        Ok(())
-    }
-
-    /// `sp_addtype 'name', 'type', 'not null'`, which made alias types before SQL Server 2005.
-    fn add_type(&mut self, arguments: &[String]) {
-        let [name, base, nulls @ ..] = arguments else { return };
-        let nullable = !nulls.first().is_some_and(|nulls| nulls.to_lowercase().starts_with("no"));
-        if let (Some(name), Some(Ok(tokens))) = (Relation::parse(name), Batches::new(base).next()) {
-            self.state.definitions.alias(&name, &mut Cursor(&tokens), nullable);
-        }
-    }
-
-    /// `sp_rename`, with which SSMS's table designer ends each rebuild of a table.
-    fn rename(&mut self, arguments: &[String]) -> Option<()> {
-        let [old, new, ..] = arguments else { return None };
-        let (old, new) = (Relation::parse(old)?, Ident::new(new));
-        let State { tables, database, .. } = &mut self.state;
-        if let Some(table) = tables.remove(&old, database.as_ref()) {
-            tables.insert(Table { name: Relation::new(old.schema().cloned(), new), ..table });
-            return Some(());
-        }
-        let owner = Relation::new(old.database().last().cloned(), old.schema()?.clone());
-        let table = tables.get_mut(&owner, database.as_ref())?;
-        table.column_mut(&old.name)?.name = new.clone();
-        *table.primary_key.iter_mut().flatten().find(|key| **key == old.name)? = new;
-        Some(())
-    }
 }
 
 fn first_word(text: &str) -> (&str, &str) {
     text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim()))
-}
-
-/// The values passed to a procedure, in order.
-fn arguments(cursor: &mut Cursor<'_>) -> Vec<String> {
-    let mut values = Vec::new();
-    loop {
-        if let [_, equals, rest @ ..] = cursor.0
-            && equals.is("=")
-        {
-            cursor.0 = rest;
-        }
-        values
-            .extend(cursor.bump().and_then(|value| value.string().or(value.ident().map(|name| name.as_str().into()))));
-        if !cursor.eat(",") {
-            return values;
-        }
-    }
 }
