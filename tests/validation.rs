@@ -1,5 +1,7 @@
 //! The `validation` profile, through the library. `.ci/validation/run` has real validators judge its output.
 
+mod common;
+
 use std::fs;
 
 use xdr2xsd::{Options, Profile, Report};
@@ -8,11 +10,7 @@ use xdr2xsd::{Options, Profile, Report};
 fn convert(files: &[(&str, &str)], profile: Profile) -> (String, Report) {
     let (input, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     for (name, body) in files {
-        let schema = format!(
-            r#"<Schema xmlns="urn:schemas-microsoft-com:xml-data" xmlns:dt="urn:schemas-microsoft-com:datatypes"
-                xmlns:sql="urn:schemas-microsoft-com:xml-sql" xmlns:my="urn:example">{body}</Schema>"#
-        );
-        fs::write(input.path().join(format!("{name}.xdr")), schema).unwrap();
+        fs::write(input.path().join(format!("{name}.xdr")), common::xdr(body)).unwrap();
     }
     let mut options = Options::default();
     options.profile = profile;
@@ -75,7 +73,7 @@ fn rewriting_loses_no_note() {
     for (model, padding) in [("closed", 0), ("open", 0), ("open", 20)] {
         let (xsd, _) = validation(&format!(
             "{}<ElementType name='r' model='{model}' order='many' content='eltOnly'>
-               <!--one--><element type='a--b' my:two='2'/>
+               <!--one--><element type='a--b' my:two='2' xmlns:my='urn:example'/>
                <!--three--><group order='seq'><description>four</description>
                  <element type='a--b'><description>five</description></element><!--six--></group>
              </ElementType>",
