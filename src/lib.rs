@@ -6,6 +6,9 @@ mod catalog;
 mod collection;
 mod convert;
 mod finding;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod limits;
 mod mapping;
 mod names;

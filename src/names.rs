@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::LazyLock;
 
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-/// T-SQL's reserved words, in order.
+/// T-SQL's reserved words.
 const RESERVED: &str = "ADD ALL ALTER AND ANY AS ASC AUTHORIZATION BACKUP BEGIN BETWEEN BREAK BROWSE BULK BY CASCADE \
     CASE CHECK CHECKPOINT CLOSE CLUSTERED COALESCE COLLATE COLUMN COMMIT COMPUTE CONSTRAINT CONTAINS CONTAINSTABLE \
     CONTINUE CONVERT CREATE CROSS CURRENT CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER CURSOR DATABASE \
@@ -21,8 +23,13 @@ const RESERVED: &str = "ADD ALL ALTER AND ANY AS ASC AUTHORIZATION BACKUP BEGIN 
     UNIQUE UNPIVOT UPDATE UPDATETEXT USE USER VALUES VARYING VIEW WAITFOR WHEN WHERE WHILE WITH WITHIN WRITETEXT";
 
 fn is_reserved(word: &str) -> bool {
-    static WORDS: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| RESERVED.split(' ').collect());
-    WORDS.binary_search_by(|known| known.bytes().cmp(word.bytes().map(|byte| byte.to_ascii_uppercase()))).is_ok()
+    static WORDS: LazyLock<FxHashSet<&[u8]>> = LazyLock::new(|| RESERVED.split(' ').map(str::as_bytes).collect());
+    let mut buffer = [0; 32];
+    buffer.get_mut(..word.len()).is_some_and(|upper| {
+        upper.copy_from_slice(word.as_bytes());
+        upper.make_ascii_uppercase();
+        WORDS.contains(&*upper)
+    })
 }
 
 /// One SQL identifier, held without brackets. It prints with them where T-SQL needs them.
@@ -238,8 +245,11 @@ mod tests {
     }
 
     #[test]
-    fn reserved_words_are_in_order() {
-        assert!(RESERVED.split(' ').is_sorted());
+    fn every_reserved_word_is_bracketed() {
+        RESERVED
+            .to_lowercase()
+            .split(' ')
+            .for_each(|word| assert_eq!(Ident::new(word).to_string(), format!("[{word}]")));
     }
 
     #[test]

@@ -1,9 +1,10 @@
 //! The one result of a run, from which every report is made.
 
-use serde::Serialize;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
 
 use crate::finding::Finding;
-use crate::policy::Baseline;
 use crate::rules::Level;
 
 /// What a run of `convert`, `verify` or `audit` found.
@@ -19,7 +20,17 @@ pub struct Report {
     /// How many findings a baseline took out.
     pub baselined: usize,
     /// Those findings, so that the rest keep their fingerprints.
-    pub(crate) accepted: Baseline,
+    pub(crate) accepted: BTreeMap<String, Accepted>,
+}
+
+/// A finding as a baseline holds it. Only the fingerprint counts. The rest is for whoever reviews the file, and sets
+/// its order.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Accepted {
+    pub path: String,
+    pub rule: String,
+    pub message: String,
+    pub fingerprint: String,
 }
 
 /// A job that yields a [`Report`].
@@ -201,7 +212,7 @@ pub(crate) struct OutlineSide {
 
 impl Report {
     pub(crate) fn new(job: Job, files: Vec<FileReport>) -> Self {
-        Self { job, files, allowed: 0, baselined: 0, accepted: Baseline::default() }
+        Self { job, files, allowed: 0, baselined: 0, accepted: BTreeMap::new() }
     }
 
     /// Every finding of every file.

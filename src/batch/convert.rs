@@ -193,12 +193,12 @@ impl Conversion<'_> {
 
     /// An XSD among the inputs is no input to a conversion: it may be the output of the last run.
     fn would_change_input(&self, output: &Path, bytes: &[u8]) -> bool {
-        let Ok(target) = output.canonicalize() else { return false };
+        let present = output.exists() && !crate::source::read_bytes(output).is_ok_and(|present| present == bytes);
+        let Some(Ok(target)) = present.then(|| output.canonicalize()) else { return false };
         let same_name = |item: &&Item| {
             item.path.file_name().zip(output.file_name()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
         };
         let mut inputs = self.run.estate.items.iter().filter(|item| item.kind() != FileKind::Xsd).filter(same_name);
-        !crate::source::read_bytes(output).is_ok_and(|present| present == bytes)
-            && inputs.any(|item| item.path.canonicalize().is_ok_and(|path| path == target))
+        inputs.any(|item| item.path.canonicalize().is_ok_and(|path| path == target))
     }
 }

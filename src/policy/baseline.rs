@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::fingerprints;
-use crate::outcome::Report;
+use crate::outcome::{Accepted, Report};
 use crate::source::Source;
 
 /// Tells a baseline from other JSON, such as a report.
@@ -17,7 +17,7 @@ const FORMAT_VERSION: u64 = 1;
 /// the one that was named.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
-    by_fingerprint: BTreeMap<String, Entry>,
+    by_fingerprint: BTreeMap<String, Accepted>,
 }
 
 /// Why bytes are not a usable [`Baseline`].
@@ -32,15 +32,6 @@ pub enum BaselineError {
     TooNew(u64),
 }
 
-/// Only the fingerprint counts. The rest is for whoever reviews the file, and sets its order.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct Entry {
-    path: String,
-    rule: String,
-    message: String,
-    fingerprint: String,
-}
-
 #[derive(Serialize, Deserialize)]
 struct Document<E> {
     kind: String,
@@ -52,10 +43,10 @@ impl Baseline {
     /// Accepts every finding of a report, and those that [`Report::subtract`] has taken out of it.
     pub fn of(report: &Report) -> Self {
         let findings = report.files.iter().flat_map(|file| file.findings.iter().map(move |finding| (file, finding)));
-        let mut baseline = report.accepted.clone();
+        let mut baseline = Self { by_fingerprint: report.accepted.clone() };
         for ((file, finding), fingerprint) in findings.zip(fingerprints(report)) {
             let (path, message) = (file.relative.clone(), finding.message.clone());
-            baseline.insert(Entry { path, rule: finding.rule.to_owned(), message, fingerprint });
+            baseline.insert(Accepted { path, rule: finding.rule.to_owned(), message, fingerprint });
         }
         baseline
     }
@@ -80,7 +71,7 @@ impl Baseline {
             _ => return Err(Invalid("its `format_version` is not a whole number from 1 up".into())),
         }
         // Read from the text again, so that an error has a line.
-        let document: Document<Entry> =
+        let document: Document<Accepted> =
             serde_json::from_str(&source.text).map_err(|cause| Invalid(cause.to_string()))?;
         let mut baseline = Self::default();
         document.findings.into_iter().for_each(|entry| baseline.insert(entry));
@@ -91,14 +82,11 @@ impl Baseline {
     pub fn to_json(&self) -> String {
         let mut findings: Vec<_> = self.by_fingerprint.values().collect();
         findings.sort();
-        crate::report::pretty_json(&Document { kind: KIND.into(), format_version: FORMAT_VERSION, findings })
+        let document = Document { kind: KIND.into(), format_version: FORMAT_VERSION, findings };
+        serde_json::to_string_pretty(&document).expect("strings and numbers always serialize") + "\n"
     }
 
-    pub(super) fn holds(&self, fingerprint: &str) -> bool {
-        self.by_fingerprint.contains_key(fingerprint)
-    }
-
-    fn insert(&mut self, entry: Entry) {
+    fn insert(&mut self, entry: Accepted) {
         self.by_fingerprint.insert(entry.fingerprint.clone(), entry);
     }
 }
@@ -111,7 +99,7 @@ impl Report {
         for file in &mut self.files {
             file.findings.retain(|_| {
                 let Some(entry) = entries.next().flatten() else { return true };
-                self.accepted.insert(entry.clone());
+                self.accepted.insert(entry.fingerprint.clone(), entry.clone());
                 self.baselined += 1;
                 false
             });

@@ -18,7 +18,7 @@ pub fn fingerprints(report: &Report) -> Vec<String> {
             all.push(loop {
                 *occurrence += 1;
                 let candidate = fingerprint(finding.rule, &path, &finding.message, *occurrence);
-                if !report.accepted.holds(&candidate) {
+                if !report.accepted.contains_key(&candidate) {
                     break candidate;
                 }
             });

@@ -21,7 +21,6 @@ mod words;
 use std::fmt;
 
 pub use format::{Format, UnknownFormat};
-pub(crate) use json::pretty as pretty_json;
 
 use crate::finding::Finding;
 use crate::outcome::Report;
