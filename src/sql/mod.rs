@@ -16,13 +16,12 @@ pub use navigate::SCHEMA_PREFIX;
 pub use print::Style;
 pub use tree::Statement;
 
-use crate::names::{Ident, Relation};
 use crate::types::SqlType;
-use crate::view::{Node, View};
+use crate::view::{Node, Value, View};
 use crate::xpath::{Query, Refused};
 
-/// The SQL type of a column, from somewhere else than the view at hand.
-pub type TypeLookup<'a> = &'a dyn Fn(&Relation, &Ident) -> Option<SqlType>;
+/// The SQL type of a node's column, from somewhere else than the view at hand.
+pub type TypeLookup<'a> = &'a dyn Fn(&Value) -> Option<SqlType>;
 
 /// A translation, or a refusal, with what it read of the view.
 pub struct Plan<'a> {

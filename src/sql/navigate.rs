@@ -10,7 +10,7 @@ use crate::finding::nearest;
 use crate::limits;
 use crate::names::Relation;
 use crate::types::SqlType;
-use crate::view::{Dialect, Join, Kind, Node, Rows, Value};
+use crate::view::{Depth, Dialect, Join, Kind, Node, Rows, Value};
 use crate::xml::Name;
 use crate::xpath::{Axis, Comparison, QName, Refused, Step};
 
@@ -191,46 +191,26 @@ impl<'a> Planner<'a> {
         Ok((Rc::new(frame), rows))
     }
 
-    /// An element is recursive if an ancestor has its type. The outermost `sql:max-depth` on that type counts the
-    /// levels, from the element that bears it.
     fn is_past_depth(&self, frame: &Frame<'a>, range: &Range<usize>) -> Result<bool, Refused> {
-        if frame.node.content.is_none_or(|content| self.view[content].cycle.is_none()) {
-            return Ok(false);
-        }
-        let type_of = |frame: &Frame| frame.node.content.map(|content| self.view[content].type_key);
-        let Some(loop_length) = frame.ancestry().skip(1).position(|ancestor| type_of(ancestor) == type_of(frame))
-        else {
-            return Ok(false);
-        };
-        // The outermost depth on an element's type, and how many levels it has been in force for.
-        let bound = |frame: &Frame<'a>| {
-            let same = frame.ancestry().filter(|ancestor| type_of(ancestor) == type_of(frame));
-            same.enumerate().filter_map(|(above, bearer)| Some((bearer.node.max_depth?, above + 1))).last()
-        };
-        match bound(frame) {
-            Some((depth, levels)) => Ok(levels > usize::from(depth)),
-            None if frame.ancestry().take(loop_length + 1).any(|inner| bound(inner).is_some()) => Ok(false),
-            None => {
-                let (cause, help) = match self.view.dialect {
-                    Dialect::Xdr => {
-                        ("XDR cannot query a recursive element", "convert the schema: XSD unrolls it to sql:max-depth")
-                    }
-                    Dialect::Xsd => ("it has no sql:max-depth", "give it sql:max-depth, from 1 to 50"),
-                };
-                Err(Refused::new(range, format!("{} contains itself, and {cause}", frame.node), help))
+        let (cause, help) = match (self.view.depth(frame.ancestry().map(|frame| frame.node)), self.view.dialect) {
+            (Depth::Within, _) => return Ok(false),
+            (Depth::Past, _) => return Ok(true),
+            (Depth::Unbounded, Dialect::Xdr) => {
+                ("XDR cannot query a recursive element", "convert the schema: XSD unrolls it to sql:max-depth")
             }
-        }
+            (Depth::Unbounded, Dialect::Xsd) => ("it has no sql:max-depth", "give it sql:max-depth, from 1 to 50"),
+        };
+        Err(Refused::new(range, format!("{} contains itself, and {cause}", frame.node), help))
     }
 
     /// The column that a frame's node maps, if it maps one.
     pub(super) fn column(&self, frame: &Frame<'a>) -> Option<Column<'a>> {
         let value = frame.node.value.as_ref()?;
-        let (expr, sql_type) = (Expr::column(frame.alias(), &value.column), self.sql_type(frame, value));
+        let (expr, sql_type) = (Expr::column(frame.alias(), &value.column), self.sql_type(value));
         Some(Column { value, expr, sql_type, normal: self.normal.is_some() })
     }
 
-    /// The type of a column of a frame's row.
-    pub(super) fn sql_type(&self, frame: &Frame, value: &Value) -> Option<SqlType> {
-        value.sql_type.clone().or_else(|| self.normal?(frame.row?.1, &value.column))
+    pub(super) fn sql_type(&self, value: &Value) -> Option<SqlType> {
+        value.sql_type.clone().or_else(|| self.normal?(value))
     }
 }

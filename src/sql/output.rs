@@ -270,7 +270,7 @@ impl<'a> Planner<'a> {
         }
         let mut keys = self.view.keys(frame.node);
         if keys.is_empty() && nests {
-            keys = self.view.sortable_columns(frame.node, |value| self.sql_type(frame, value));
+            keys = self.view.sortable_columns(frame.node, |value| self.sql_type(value));
         }
         keys.into_iter().map(|key| Expr::Column(frame.alias(), Cow::Owned(key))).collect()
     }

@@ -1,7 +1,9 @@
 //! How the two nodes of a pair differ, and how much that matters. Their values are in `values`.
 
+use std::fmt::Display;
+
 use super::pairs::{Comparison, Pair};
-use super::values;
+use super::{presence, values};
 use crate::names::Ident;
 use crate::outcome::Verdict;
 use crate::rules::{self, Rule};
@@ -16,6 +18,8 @@ pub struct Difference {
     pub message: String,
     pub help: String,
     pub shown_by: Shown,
+    /// The pairs from an entry point down to where it shows. Empty if that is the shortest path to its own pair.
+    pub path: Vec<usize>,
 }
 
 /// What kind of query shows a difference.
@@ -32,7 +36,7 @@ pub enum Shown {
     /// One with any predicate on the node.
     Predicate,
     Comparing(Coercion),
-    /// One that returns the node. If only the new schema answers that, the recursion has been repaired.
+    /// One that goes down to the level at which the views part.
     Depth,
 }
 
@@ -46,6 +50,7 @@ impl Difference {
             message: String::new(),
             help: String::new(),
             shown_by: Shown::Never,
+            path: Vec::new(),
         }
     }
 
@@ -58,7 +63,7 @@ impl Difference {
             ),
             _ => (&rules::VIEW_DIFFERENT, RESTORE),
         };
-        Self { verdict, rule: Some(rule), message, help: help.into(), shown_by }
+        Self { verdict, rule: Some(rule), message, help: help.into(), shown_by, path: Vec::new() }
     }
 
     pub fn harmful(shown_by: Shown, message: String) -> Self {
@@ -67,7 +72,7 @@ impl Difference {
 
     /// A warning that leaves the verdict alone.
     pub fn caution(rule: &'static Rule, shown_by: Shown, message: String, help: String) -> Self {
-        Self { verdict: Verdict::Identical, rule: Some(rule), message, help, shown_by }
+        Self { verdict: Verdict::Identical, rule: Some(rule), message, help, shown_by, path: Vec::new() }
     }
 
     pub fn advising(self, help: impl Into<String>) -> Self {
@@ -80,34 +85,36 @@ pub fn or_else(thing: Option<impl ToString>, none: &str) -> String {
     thing.map_or_else(|| none.into(), |thing| thing.to_string())
 }
 
+/// Says that something has come, gone or changed: `Order now has sql:max-depth 3, not 5`.
+pub fn changed(subject: &str, what: &str, before: Option<impl Display>, after: Option<impl Display>) -> String {
+    match (before, after) {
+        (Some(before), Some(after)) => format!("{subject} now has {what} {after}, not {before}"),
+        (None, after) => format!("{subject} now has {what} {}", or_else(after, "")),
+        (Some(before), None) => format!("{subject} no longer has {what} {before}"),
+    }
+}
+
 pub fn of(comparison: &Comparison, pair: &Pair) -> Vec<Difference> {
     let label = || comparison.label(pair);
     let (old, new) = match (pair.old, pair.new) {
         (Some(old), Some(new)) => (old, new),
-        _ => return presence(pair, label()).into_iter().collect(),
+        _ => return presence::compare(comparison, pair).into_iter().collect(),
     };
-    match (&old.fault, &new.fault) {
-        (None, None) => {}
-        (Some(_), Some(_)) => return Vec::new(),
-        // It follows from the change of table, which is reported on the parent.
-        (None, Some(_)) if pair.scopes[0] != pair.scopes[1] => return Vec::new(),
-        (None, Some(fault)) => {
-            let message = format!("queries that reach {} are now refused: {}", label(), fault.message);
-            return vec![Difference::harmful(Shown::Itself, message).advising(&fault.help)];
-        }
-        (Some(fault), None) => {
-            let message = format!("queries can now reach {}; before, {}", label(), fault.message);
-            return vec![Difference::new(Verdict::Added, Shown::Itself, message)];
-        }
+    if old.name != new.name {
+        return vec![namespace(pair, [old, new], label())];
     }
     let mut found = Vec::new();
-    let seen = !(pair.unseen || (old.hidden && new.hidden));
+    // Under the old view, a faulty node that is output made its parent fail too: that parent has no result to change.
     if old.hidden != new.hidden && !pair.unseen {
-        found.push(Difference::harmful(
-            Shown::Parent,
-            format!("{} is now {}", label(), if new.hidden { "hidden" } else { "output" }),
-        ));
+        let verdict = if old.fault.is_some() && new.hidden { Verdict::Added } else { Verdict::Different };
+        let message = format!("{} is now {}", label(), if new.hidden { "hidden" } else { "output" });
+        found.push(Difference::new(verdict, Shown::Parent, message));
     }
+    if old.fault.is_some() || new.fault.is_some() {
+        found.extend(fault(pair, [old, new], label()));
+        return found;
+    }
+    let seen = !(pair.unseen || (old.hidden && new.hidden));
     rows(old, new, &label, &mut found);
     if seen {
         output(comparison, old, new, &mut found);
@@ -116,33 +123,29 @@ pub fn of(comparison: &Comparison, pair: &Pair) -> Vec<Difference> {
     found
 }
 
-/// A node that only one view has.
-fn presence(pair: &Pair, label: String) -> Option<Difference> {
-    let (node, entry) = (pair.node(), pair.parent.is_none());
-    let namespace =
-        if node.name.namespace.is_empty() { String::new() } else { format!(" (in {})", node.name.namespace) };
-    let quiet = pair.unseen || node.hidden;
-    Some(match (pair.old.is_some(), node.fault.is_some()) {
-        (_, true) if entry || quiet => return None,
-        (true, true) => {
-            Difference::new(Verdict::Added, Shown::Parent, format!("{label}, which made queries fail, is gone"))
+/// Two nodes whose names differ only in their namespace.
+fn namespace(pair: &Pair, [old, new]: [&Node; 2], label: String) -> Difference {
+    let [before, after] =
+        [old, new].map(|node| or_else(Some(&node.name.namespace).filter(|uri| !uri.is_empty()), "no namespace"));
+    let shown_by = if pair.unseen || (old.hidden && new.hidden) { Shown::Existence } else { Shown::Parent };
+    Difference::harmful(shown_by, format!("{label} is now in {after}, not in {before}"))
+        .advising("check targetNamespace, elementFormDefault, attributeFormDefault and form")
+}
+
+/// A node that has a fault in either view.
+fn fault(pair: &Pair, [old, new]: [&Node; 2], label: String) -> Option<Difference> {
+    match (&old.fault, &new.fault) {
+        // With another table around it, the fault follows from that change, which is reported on the parent.
+        (None, Some(fault)) if pair.scopes[0] == pair.scopes[1] => {
+            let message = format!("queries that reach {label} are now refused: {}", fault.message);
+            Some(Difference::harmful(Shown::Itself, message).advising(&fault.help))
         }
-        (true, _) if entry => {
-            Difference::harmful(Shown::Itself, format!("queries can no longer start at {label}{namespace}"))
-                .advising(format!("declare {node} as a global element"))
+        (Some(fault), None) => {
+            let message = format!("queries can now reach {label}; before, {}", fault.message);
+            Some(Difference::new(Verdict::Added, Shown::Itself, message))
         }
-        (true, _) if quiet => {
-            Difference::harmful(Shown::Existence, format!("predicates can no longer use {label}{namespace}"))
-        }
-        (true, _) => Difference::harmful(Shown::Parent, format!("{label}{namespace} is no longer output")),
-        (false, _) if entry => {
-            Difference::new(Verdict::Added, Shown::Itself, format!("queries can now start at {label}{namespace}"))
-        }
-        (false, _) if quiet => {
-            Difference::new(Verdict::Added, Shown::Existence, format!("predicates can now use {label}{namespace}"))
-        }
-        (false, _) => Difference::harmful(Shown::Parent, format!("{label}{namespace} is new in the output")),
-    })
+        _ => None,
+    }
 }
 
 fn same_join(old: &Join, new: &Join) -> bool {
@@ -207,9 +210,12 @@ fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Diff
         }
     }
     if old.limit != new.limit {
-        let [before, after] =
-            [old, new].map(|node| or_else(node.limit.as_ref().map(|limit| format!("rows where {limit}")), "all rows"));
-        found.push(Difference::harmful(Shown::Itself, format!("{} now takes {after}, not {before}", label())));
+        let message = match (&old.limit, &new.limit) {
+            (Some(before), Some(after)) => format!("is now limited to rows where {after}, not {before}"),
+            (Some(before), None) => format!("is no longer limited to rows where {before}"),
+            (None, after) => format!("is now limited to rows where {}", or_else(after.as_ref(), "")),
+        };
+        found.push(Difference::harmful(Shown::Itself, format!("{} {message}", label())));
     } else if old.limit.as_ref().map(|limit| limit.column.as_str())
         != new.limit.as_ref().map(|limit| limit.column.as_str())
     {
@@ -223,21 +229,21 @@ fn output(comparison: &Comparison, old: &Node, new: &Node, found: &mut Vec<Diffe
     let tables = [old, new].iter().all(|node| matches!(node.rows, Rows::Table { .. }));
     if tables && !spelt_alike(&old.keys, &new.keys) {
         let (before, after) = (comparison.old.keys(old), comparison.new.keys(new));
-        let list = |keys: &[Ident]| or_else((!keys.is_empty()).then(|| Ident::join(keys, ", ")), "no key");
         if before != after {
-            let message =
-                format!("the rows of {old} are now sorted and grouped by {}, not by {}", list(&after), list(&before));
+            let [before, after] = [&before, &after].map(|keys| Ident::join(keys, ", "));
+            let message = match (before.is_empty(), after.is_empty()) {
+                (true, _) => format!("the rows of {old} are now sorted by {after}"),
+                (_, true) => format!("the rows of {old} are no longer sorted by {before}"),
+                _ => format!("the rows of {old} are now sorted and grouped by {after}, not by {before}"),
+            };
             found.push(Difference::harmful(Shown::Itself, message));
         } else if !spelt_alike(&before, &after) {
             found.push(Difference::harmless());
         }
     }
     if old.overflow != new.overflow {
-        let [before, after] = [old, new].map(|node| or_else(node.overflow.as_ref(), "no column"));
-        found.push(Difference::harmful(
-            Shown::Itself,
-            format!("the overflow of {old} now comes from {after}, not from {before}"),
-        ));
+        let message = changed(&old.to_string(), "the overflow column", old.overflow.as_ref(), new.overflow.as_ref());
+        found.push(Difference::harmful(Shown::Itself, message));
     } else if !spelt_alike(old.overflow.as_slice(), new.overflow.as_slice()) {
         found.push(Difference::harmless());
     }

@@ -5,17 +5,18 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::diff::{self, Side};
-use crate::names::{Ident, Relation};
+use super::pairs::Comparison;
 use crate::outcome::{QueryReport, Verdict};
 use crate::sql::{self, Style};
 use crate::types::SqlType;
-use crate::view::{Node, View};
+use crate::view::{Node, Value, View};
 use crate::xpath::{Query, Refused};
 
 pub struct Judge<'a> {
     views: [&'a View; 2],
-    /// What either view knows of the types of columns.
-    types: OnceCell<FxHashMap<(Relation, Ident), SqlType>>,
+    comparison: &'a Comparison<'a>,
+    /// For a node of either view, the SQL type that its partner in the other gives their column.
+    types: OnceCell<FxHashMap<*const Value, &'a SqlType>>,
 }
 
 pub struct Judgement<'a> {
@@ -38,8 +39,8 @@ impl Judgement<'_> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(old: &'a View, new: &'a View) -> Self {
-        Self { views: [old, new], types: OnceCell::new() }
+    pub fn new(comparison: &'a Comparison<'a>) -> Self {
+        Self { views: [comparison.old, comparison.new], comparison, types: OnceCell::new() }
     }
 
     pub fn judge<'q>(&'q self, query: &'q Query) -> Judgement<'q> {
@@ -72,14 +73,12 @@ impl<'a> Judge<'a> {
 
     fn alike_in_normal_form(&self, query: &Query) -> bool {
         let types = self.types.get_or_init(|| {
-            let places = self.views.into_iter().flat_map(View::places);
-            let typed = places.filter_map(|place| {
-                let value = place.node.value.as_ref()?;
-                Some(((place.table()?.clone(), value.column.clone()), value.sql_type.clone()?))
-            });
-            typed.collect()
+            let values =
+                self.comparison.pairs.iter().filter_map(|pair| pair.old?.value.as_ref().zip(pair.new?.value.as_ref()));
+            let partners = values.filter(|(old, new)| old.column == new.column).flat_map(|(a, b)| [(a, b), (b, a)]);
+            partners.filter_map(|(own, other)| Some((std::ptr::from_ref(own), other.sql_type.as_ref()?))).collect()
         });
-        let lookup = |relation: &Relation, column: &Ident| types.get(&(relation.clone(), column.clone())).cloned();
+        let lookup = |value: &Value| types.get(&std::ptr::from_ref(value)).copied().cloned();
         let [old, new] =
             self.views.map(|view| sql::plan_normal(view, query, &lookup).statement.ok()?.print(Style::Normal).ok());
         old.is_some() && old == new

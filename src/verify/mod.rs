@@ -4,10 +4,12 @@
 //! queries at once. `probes` then finds a query that shows each difference, and `judge` compares translations.
 
 mod aspects;
+mod below;
 mod diff;
 mod judge;
 mod outline;
 mod pairs;
+mod presence;
 mod probes;
 mod recursion;
 mod values;
@@ -25,7 +27,7 @@ use crate::xpath::Query;
 /// Adds to `report` how `new` differs from `old`.
 pub fn compare(old: &View, new: &View, queries: &[Query], outlines: bool, report: &mut FileReport) {
     let comparison = pairs::Comparison::of(old, new);
-    let judge = judge::Judge::new(old, new);
+    let judge = judge::Judge::new(&comparison);
 
     let mut touched = FxHashSet::<*const Node>::default();
     for query in queries {

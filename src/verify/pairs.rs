@@ -42,19 +42,24 @@ impl<'a> Pair<'a> {
     }
 }
 
-/// Lines up two lists of siblings by kind and name. Namesakes pair in order.
+/// Lines up two lists of siblings by kind and name, and what is left by local name. Namesakes pair in order.
 fn align<'a>(old: &'a [Node], new: &'a [Node]) -> Vec<(Option<&'a Node>, Option<&'a Node>)> {
     let alike = |a: &Node, b: &Node| a.kind == b.kind && a.name == b.name;
     if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| alike(a, b)) {
         return old.iter().zip(new).map(|(a, b)| (Some(a), Some(b))).collect();
     }
-    let mut waiting: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-    for (position, node) in new.iter().enumerate().rev() {
-        waiting.entry((node.kind, &node.name)).or_default().push(position);
-    }
+    let mut aligned: Vec<_> = old.iter().map(|node| (Some(node), None)).collect();
     let mut unmatched: Vec<_> = new.iter().map(Some).collect();
-    let mut partner = |node: &'a Node| unmatched[waiting.get_mut(&(node.kind, &node.name))?.pop()?].take();
-    let mut aligned: Vec<_> = old.iter().map(|node| (Some(node), partner(node))).collect();
+    for exact in [true, false] {
+        let key = |node: &'a Node| (node.kind, &node.name.local, exact.then_some(&node.name.namespace));
+        let mut waiting: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+        for (position, node) in unmatched.iter().enumerate().rev().filter_map(|(at, node)| Some((at, (*node)?))) {
+            waiting.entry(key(node)).or_default().push(position);
+        }
+        for (node, (_, partner)) in old.iter().zip(&mut aligned).filter(|(_, (_, partner))| partner.is_none()) {
+            *partner = waiting.get_mut(&key(node)).and_then(Vec::pop).and_then(|at| unmatched[at].take());
+        }
+    }
     aligned.extend(unmatched.into_iter().flatten().map(|node| (None, Some(node))));
     aligned
 }
@@ -76,12 +81,13 @@ impl<'a> Comparison<'a> {
         let mut at = 0;
         while let Some(pair) = comparison.pairs.get(at) {
             let mut found = aspects::of(&comparison, pair);
-            // Nothing below a faulty edge can be reached.
+            // No query reaches below a faulty edge, and none that is bound to one namespace reaches into another.
             if let (Some(a), Some(b)) = (pair.old, pair.new)
-                && (a.fault.is_none() && b.fault.is_none() && (a.content.is_some() || b.content.is_some()))
+                && (a.fault.is_none() && b.fault.is_none() && a.name == b.name)
+                && (a.content.is_some() || b.content.is_some())
             {
                 let unseen = pair.unseen || (a.hidden && b.hidden);
-                found.extend(recursion.compare(a, b, || comparison.label(pair)));
+                found.extend(recursion.compare(at, [a, b], || comparison.label(pair)));
                 let next = comparison.groups.len();
                 let group = *visited.entry(([a.content, b.content], unseen)).or_insert(next);
                 if group == next {
@@ -93,10 +99,12 @@ impl<'a> Comparison<'a> {
                 }
                 comparison.pairs[at].children = Some(group);
             }
-            comparison.pairs[at].verdict =
-                found.iter().map(|difference| difference.verdict).max().unwrap_or(Verdict::Identical);
             comparison.differences.extend(found.into_iter().map(|difference| (at, difference)));
             at += 1;
+        }
+        comparison.differences.extend(recursion.settle(&comparison));
+        for (at, difference) in &comparison.differences {
+            comparison.pairs[*at].verdict = comparison.pairs[*at].verdict.max(difference.verdict);
         }
         comparison
     }
@@ -117,6 +125,13 @@ impl<'a> Comparison<'a> {
     /// A pair, its parent, and so on up to an entry point.
     pub fn ancestry<'s>(&'s self, pair: &'s Pair<'a>) -> impl Iterator<Item = &'s Pair<'a>> {
         std::iter::successors(Some(pair), |pair| Some(&self.pairs[pair.parent?]))
+    }
+
+    /// The positions of the pairs on the shortest path, from its entry point down to the pair `at`.
+    pub fn path_to(&self, at: usize) -> Vec<usize> {
+        let mut path: Vec<_> = std::iter::successors(Some(at), |at| self.pairs[*at].parent).collect();
+        path.reverse();
+        path
     }
 
     /// `Order/@Price`, or `/Order` for an entry point.

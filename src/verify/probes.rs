@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::aspects::{Difference, Shown};
+use super::below::Below;
 use super::judge::Judge;
 use super::pairs::{Comparison, Pair};
 use crate::finding::Finding;
@@ -20,39 +21,66 @@ const WITNESS_BUDGET: usize = 400_000;
 const ENTRY_BUDGET: usize = 4_000;
 
 /// Adds the findings and the probes of a comparison to `report`, and returns its verdict.
-pub fn show(comparison: &Comparison, judge: &Judge, report: &mut FileReport) -> Verdict {
+pub fn show<'c>(comparison: &'c Comparison<'c>, judge: &'c Judge<'c>, report: &mut FileReport) -> Verdict {
     let mut prober = Prober { comparison, judge, tried: FxHashMap::default(), spent: 0 };
-    let mut differences: Vec<_> = comparison.differences.iter().collect();
-    differences.sort_by_key(|(_, difference)| std::cmp::Reverse(difference.verdict));
-
-    let (mut worst, mut told, mut listed) = (Verdict::Identical, FxHashSet::default(), FxHashSet::default());
-    for (at, difference) in differences {
-        let (pair, mut difference) = (&comparison.pairs[*at], difference.clone());
-        let places = [pair.old, pair.new].map(|node| node.map(|node| node.span.key()));
-        // A shared type shows the same difference under each of its parents, and a `ref` repeats its global element's.
-        let wording = difference.message.replace(&comparison.label(pair), "");
-        let is_new = told.insert((None, difference.message.clone())) & told.insert((Some(places), wording));
-        let witness = if is_new && difference.rule.is_some() { prober.witness(pair, &difference) } else { None };
-        if difference.shown_by == Shown::Depth && witness.as_ref().is_some_and(|probe| probe.verdict == Verdict::Added)
-        {
-            difference = Difference::new(Verdict::Added, Shown::Depth, difference.message);
-        }
-        worst = worst.max(difference.verdict);
-        let Some(rule) = difference.rule.filter(|_| is_new) else { continue };
+    let mut listed = FxHashSet::default();
+    for sightings in distinct(comparison) {
+        let shown = sightings.iter().find_map(|(pair, difference)| Some((*pair, prober.witness(pair, difference)?)));
+        let (pair, difference) = (shown.as_ref().map_or(sightings[0].0, |(pair, _)| pair), sightings[0].1);
+        let Some(rule) = difference.rule else { continue };
 
         // A node that one side lacks is placed at its parent there.
         let old = comparison.ancestry(pair).find_map(|pair| pair.old).map_or(&comparison.old.span, |node| &node.span);
         let new = comparison.ancestry(pair).find_map(|pair| pair.new).map_or(&comparison.new.span, |node| &node.span);
-        let xpath = witness.as_ref().map(|probe| probe.xpath.clone());
-        report.findings.push(Finding { xpath, ..rule.at(old, difference.message, difference.help).related_to(new) });
-        if let Some(mut probe) = witness.filter(|probe| listed.insert(probe.xpath.clone())) {
+        let xpath = shown.as_ref().map(|(_, probe)| probe.xpath.clone());
+        report.findings.push(Finding { xpath, ..rule.at(old, &difference.message, &difference.help).related_to(new) });
+        if let Some((_, mut probe)) = shown.filter(|(_, probe)| listed.insert(probe.xpath.clone())) {
             if difference.verdict == Verdict::Retyped {
                 probe.verdict = Verdict::Retyped;
             }
             report.queries.push(probe);
         }
     }
+    let worst = comparison.pairs.iter().map(|pair| pair.verdict).max().unwrap_or(Verdict::Identical);
     worst.max(prober.entries(worst, &listed, report))
+}
+
+/// The differences that are worth a finding, worst first, each with all the pairs at which it was seen.
+fn distinct<'c>(comparison: &'c Comparison<'c>) -> Vec<Vec<(&'c Pair<'c>, &'c Difference)>> {
+    let type_of = |pair: &Pair| Some(comparison.old[pair.old?.content?].type_key);
+    let worth_telling = comparison.differences.iter().filter(|(_, difference)| difference.rule.is_some());
+    let mut sightings: Vec<_> = worth_telling.map(|(at, difference)| (&comparison.pairs[*at], difference)).collect();
+    // A wrapper is an entry point too, but nobody starts a query there.
+    let on_outer_row = |pair: &&Pair| pair.parent.is_some() && !matches!(pair.node().rows, Rows::Table { .. });
+    let wrappers: FxHashSet<_> = comparison.pairs.iter().filter(on_outer_row).filter_map(type_of).collect();
+    sightings.sort_by_cached_key(|(pair, difference)| {
+        let entry = comparison.ancestry(pair).last().and_then(type_of);
+        (std::cmp::Reverse(difference.verdict), pair.unseen, entry.is_some_and(|key| wrappers.contains(&key)))
+    });
+
+    // A shared type shows the same difference under each of its parents, and a `ref` repeats its global element's.
+    let (mut distinct, mut by_place, mut by_type) = (Vec::new(), FxHashMap::default(), FxHashMap::default());
+    let mut in_output = FxHashSet::default();
+    for (pair, difference) in sightings {
+        let places = [pair.old, pair.new].map(|node| node.map(|node| node.span.key()));
+        // Inside a hidden element the same edit has other words, since there it alters only predicates.
+        if !pair.unseen {
+            in_output.insert((places, difference.verdict));
+        } else if in_output.contains(&(places, difference.verdict)) {
+            continue;
+        }
+        let place = (places, difference.message.replace(&comparison.label(pair), ""));
+        let of_type = type_of(pair).map(|key| (key, &difference.message));
+        let known = by_place.get(&place).or_else(|| by_type.get(&of_type?)).copied();
+        let at = known.unwrap_or_else(|| {
+            distinct.push(Vec::new());
+            distinct.len() - 1
+        });
+        distinct[at].push((pair, difference));
+        by_place.insert(place, at);
+        by_type.extend(of_type.map(|key| (key, at)));
+    }
+    distinct
 }
 
 struct Prober<'c> {
@@ -92,7 +120,7 @@ impl Prober<'_> {
         let one_sided = difference.verdict == Verdict::Added
             || [pair.old, pair.new].iter().any(|node| node.is_some_and(|node| node.fault.is_some()));
         let mut fallback = None;
-        for xpath in self.candidates(pair, difference.shown_by) {
+        for xpath in self.candidates(pair, difference) {
             let (probe, answered) = self.run(xpath);
             let shows = match probe.verdict {
                 Verdict::Identical | Verdict::Refused => false,
@@ -108,9 +136,13 @@ impl Prober<'_> {
         fallback
     }
 
-    fn candidates(&self, pair: &Pair, shown_by: Shown) -> Vec<String> {
-        let mut chain: Vec<_> = self.comparison.ancestry(pair).collect();
-        chain.reverse();
+    fn candidates(&self, pair: &Pair, difference: &Difference) -> Vec<String> {
+        let mut chain: Vec<_> = difference.path.iter().map(|at| &self.comparison.pairs[*at]).collect();
+        if chain.is_empty() {
+            chain.extend(self.comparison.ancestry(pair));
+            chain.reverse();
+        }
+        let (pair, shown_by) = (chain[chain.len() - 1], difference.shown_by);
         let (own, above) = (chain.len(), chain.len() - 1);
         let returning = |length: usize| format!("/{}", steps(&chain[..length]));
         let element = if pair.node().kind == Kind::Element { own } else { above };
@@ -123,17 +155,12 @@ impl Prober<'_> {
             Shown::Existence | Shown::Comparing(_) => Vec::new(),
         };
 
-        // A predicate shows most differences too. It can stand on any mapped ancestor, and a small result can follow
-        // it where the whole element is recursive or too wide.
-        let takes_predicate = |at: &usize| {
-            [chain[*at].old, chain[*at].new]
-                .iter()
-                .all(|node| node.is_some_and(|node| node.rows != Rows::Constant && !node.hidden))
-        };
-        let host = (0..above)
-            .rev()
-            .find(|at| takes_predicate(at) && !chain[*at].unseen)
-            .or(Some(above).filter(takes_predicate));
+        // A predicate shows most differences too. It can stand on any mapped ancestor. Steps up from there leave what
+        // is hidden, and steps down give a small result where the whole element is recursive or too wide.
+        let sides = |at: usize| [chain[at].old, chain[at].new];
+        let is_mapped = |at: &usize| sides(*at).iter().all(|node| node.is_some_and(|node| node.rows != Rows::Constant));
+        let visible = (0..own).take_while(|at| sides(*at).iter().flatten().all(|node| !node.hidden)).count();
+        let host = (0..above.min(visible)).rev().chain(visible.min(above)..own).find(is_mapped).filter(|_| visible > 0);
         if let Some(host) = host {
             let path = if host == above { ".".into() } else { steps(&chain[host + 1..]) };
             let predicate = match shown_by {
@@ -143,23 +170,20 @@ impl Prober<'_> {
                 Shown::Itself if pair.node().value.is_some() && !pair.node().is_list() => format!("{path} = 'x'"),
                 _ => path,
             };
-            let filtered = format!("{}[{predicate}]", returning(host + 1));
-            let smaller = self.small_children(chain[host]).map(|child| format!("{filtered}/{child}"));
+            let returned = host.min(visible - 1);
+            let filtered = format!("{}[{predicate}]{}", returning(host + 1), "/..".repeat(host - returned));
+            let smaller = self.leaves(chain[returned]).into_iter().map(|child| format!("{filtered}/{child}"));
             candidates.extend([filtered.clone()].into_iter().chain(smaller));
         }
-        candidates.extend(self.small_children(pair).map(|child| format!("{}/{child}", returning(own))));
+        candidates.extend(self.leaves(pair).into_iter().map(|child| format!("{}/{child}", returning(own))));
         candidates
     }
 
-    /// A few child elements that have no child elements themselves.
-    fn small_children(&self, pair: &Pair) -> impl Iterator<Item = String> {
+    /// The paths to a few elements below a pair that have no child elements themselves.
+    fn leaves(&self, pair: &Pair) -> Vec<String> {
         let view = if pair.old.is_some() { self.comparison.old } else { self.comparison.new };
-        let small = |node: &&Node| {
-            node.kind == Kind::Element
-                && !node.hidden
-                && view.children(node).iter().all(|child| child.kind == Kind::Attribute)
-        };
-        view.children(pair.node()).iter().filter(small).take(2).map(step)
+        let path = |nodes: Vec<&Node>| nodes.into_iter().map(step).collect::<Vec<_>>().join("/");
+        Below::new(view, pair.node()).leaves().take(2).map(path).collect()
     }
 
     /// Translates the entry points as a check on the comparison of graphs, and returns the worst verdict.
@@ -179,6 +203,7 @@ impl Prober<'_> {
                 Verdict::Different if known < Verdict::Different => {
                     let message = format!("{} translates to other SQL", probe.xpath);
                     let finding = rules::VIEW_DIFFERENT.at(&pair.node().span, message, "the diff shows how");
+                    let finding = finding.related_to(pair.new.map_or(&comparison.new.span, |node| &node.span));
                     report.findings.push(Finding { xpath: Some(probe.xpath.clone()), ..finding });
                 }
                 // Its cause has been reported, with a probe of its own.

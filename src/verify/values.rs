@@ -1,6 +1,8 @@
 //! How the columns of two paired nodes differ: in output, in comparisons, and in what is written to them.
 
-use super::aspects::{Difference, Shown, or_else};
+use smol_str::SmolStr;
+
+use super::aspects::{Difference, Shown, changed, or_else};
 use crate::outcome::Verdict;
 use crate::rules;
 use crate::sql::{Coercion, Conversions};
@@ -39,8 +41,7 @@ pub fn compare(old: &Node, new: &Node, seen: bool, label: &dyn Fn() -> String, f
     let comparison =
         [Coercion::Text, Coercion::Number, Coercion::Paired].into_iter().find(|how| before.differ(&after, *how));
     if seen && !(a.url && b.url) && (reshaped || before.output != after.output) {
-        found
-            .push(Difference::harmful(Shown::Itself, format!("{} {}{}", label(), output_change(a, b), retyping(a, b))));
+        found.push(Difference::harmful(Shown::Itself, output_change(&label(), a, b) + &retyping(a, b)));
     } else if let Some(how) = comparison {
         let verdict = if a.xsd_type.is_none() && b.xsd_type.is_some() { Verdict::Retyped } else { Verdict::Different };
         let message = format!("{} {}{}", label(), comparison_change(&before, &after, how), retyping(a, b));
@@ -51,10 +52,11 @@ pub fn compare(old: &Node, new: &Node, seen: bool, label: &dyn Fn() -> String, f
     found.extend(index_risk(a, &before, &after, label));
 }
 
-fn output_change(old: &Value, new: &Value) -> String {
-    match (old.typing, new.typing) {
+fn output_change(label: &str, old: &Value, new: &Value) -> String {
+    let change: String = match (old.typing, new.typing) {
         _ if old.prefix != new.prefix && new.typing.takes_prefix() => {
-            format!("now has the prefix \"{}\", not \"{}\"", new.prefix, old.prefix)
+            let [before, after] = [old, new].map(|value| Some(format!("\"{}\"", value.prefix)).filter(|p| p.len() > 2));
+            return changed(label, "the prefix", before, after);
         }
         (_, Typing::Money) => "is now rounded to 4 places, since it goes through money".into(),
         (_, Typing::Date) => "is now cut down to its date".into(),
@@ -71,7 +73,8 @@ fn output_change(old: &Value, new: &Value) -> String {
         (Typing::Markup, _) => "is now output as text, not as markup".into(),
         _ if !old.prefix.is_empty() => format!("loses its prefix \"{}\"", old.prefix),
         _ => "is converted otherwise for output".into(),
-    }
+    };
+    format!("{label} {change}")
 }
 
 fn comparison_change(before: &Conversions, after: &Conversions, how: Coercion) -> String {
@@ -142,19 +145,19 @@ fn writes(old: &Node, new: &Node, label: &dyn Fn() -> String) -> Vec<Difference>
     if a == b && same_type {
         return Vec::new();
     }
-    let inverse = |inverse: bool| inverse.then(|| "true".into());
+    let quoted = |value: &Option<SmolStr>| value.as_ref().map(|value| format!("\"{value}\""));
+    let inverse = |inverse: bool| inverse.then(|| "inverse".to_owned());
     let settings = [
-        ("default value", a.default.clone(), b.default.clone()),
-        ("sql:identity", a.identity.clone(), b.identity.clone()),
-        ("sql:guid", a.guid.clone(), b.guid.clone()),
-        ("inverse", inverse(a.inverse), inverse(b.inverse)),
-        ("sql:datatype", before.clone(), if same_type { before } else { after }),
+        ("the default value", quoted(&a.default), quoted(&b.default)),
+        ("sql:identity", quoted(&a.identity), quoted(&b.identity)),
+        ("sql:guid", quoted(&a.guid), quoted(&b.guid)),
+        ("a relationship marked", inverse(a.inverse), inverse(b.inverse)),
+        ("sql:datatype", quoted(&before), quoted(if same_type { &before } else { &after })),
     ];
-    let changed = settings.into_iter().filter(|(_, before, after)| before != after).map(|(what, before, after)| {
-        let [before, after] = [before, after].map(|value| or_else(value.map(|value| format!("\"{value}\"")), "absent"));
-        let message = format!("the {what} of {} is now {after}, not {before}", label());
+    let cautions = settings.into_iter().filter(|(_, before, after)| before != after).map(|(what, before, after)| {
+        let message = changed(&label(), what, before, after);
         let help = "bulk load and updategrams may write something else; test them".into();
         Difference::caution(&rules::WRITE_BEHAVIOUR, Shown::Never, message, help)
     });
-    changed.collect()
+    cautions.collect()
 }

@@ -4,6 +4,7 @@
 //! recursion and shared types cost nothing extra.
 
 mod build;
+mod depth;
 mod fault;
 mod graph;
 mod keys;
@@ -14,6 +15,7 @@ use std::ops::Index;
 use smol_str::SmolStr;
 
 pub use build::{Builder, TypeKey};
+pub use depth::Depth;
 pub use fault::Fault;
 pub use graph::{Place, strongly_connected};
 

@@ -1,6 +1,6 @@
 //! XSD's rules of mapping: from the model to a view.
 
-use smol_str::{SmolStr, format_smolstr};
+use smol_str::format_smolstr;
 
 use super::model::*;
 use crate::finding::Finding;
@@ -175,7 +175,7 @@ fn value(schema: &Schema, name: &Name, mapping: &Mapping, of: Type) -> Value {
         xsd_type,
         datatype: mapping.datatype.clone(),
         sql_type: mapping.datatype.as_deref().and_then(SqlType::parse),
-        prefix: mapping.prefix.clone().filter(|_| typing.takes_prefix()).unwrap_or(SmolStr::default()),
+        prefix: mapping.prefix.clone().filter(|_| typing.takes_prefix()).unwrap_or_default(),
         cdata: mapping.use_cdata == Some(true),
         url: mapping.url == Some(true),
     }
