@@ -1,0 +1,162 @@
+//! One edit to a mapping: if the view changes, `verify` says so and shows it; if `verify` passes it, no query can tell.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use fastrand::Rng;
+use xdr2xsd::{FileReport, Verdict};
+
+use crate::database::{COLUMNS, TABLES, holds};
+use crate::execution::assert_answer;
+use crate::mapping::*;
+use crate::query::Generator;
+use crate::sqlite::Server;
+use crate::view::View;
+use crate::{Trial, findings, pick, translate, verify};
+
+/// An edit to a member or to its declaration. `None` if it does not apply there.
+type Edit = fn(&mut Member, &mut Declaration, &mut Rng) -> Option<()>;
+
+/// Sets a place, unless it has that value already.
+fn change<T: PartialEq>(place: &mut T, value: T) -> Option<()> {
+    (*place != value).then(|| *place = value)
+}
+
+const EDITS: [(&str, Edit); 16] = [
+    ("column", |_, declared, random| {
+        let (value, column) = (declared.value.as_mut()?, pick(random, &COLUMNS));
+        (holds(value.column) == column.1).then(|| change(&mut value.column, column.0))?
+    }),
+    ("type", |_, declared, random| {
+        let value = declared.value.as_mut().filter(|value| value.family != Family::List && !value.cdata)?;
+        value.prefix = "";
+        change(&mut value.family, Value::family_for(value.column, random))
+    }),
+    ("prefix", |_, declared, random| {
+        let value = declared.value.as_mut().filter(|value| matches!(value.family, Family::Token | Family::List))?;
+        change(&mut value.prefix, pick(random, &["", "K-"]))
+    }),
+    ("cdata", |_, declared, _| {
+        let value = declared.value.as_mut().filter(|value| value.family == Family::Text)?;
+        (declared.kind == Kind::Element).then(|| value.cdata ^= true)
+    }),
+    ("table", |_, declared, random| change(declared.table.as_mut()?, random.usize(..TABLES.len()))),
+    ("keys", |_, declared, random| {
+        (!declared.keys.is_empty()).then(|| change(&mut declared.keys, pick(random, &KEYS)))?
+    }),
+    ("overflow", |_, declared, random| {
+        let rows = declared.table.is_some() && declared.value.is_none();
+        rows.then(|| change(&mut declared.overflow, pick(random, &[None, Some("Label"), Some("Group")])))?
+    }),
+    ("join", |member, _, random| change(member.route.last_mut()?, pick(random, &LINKS))),
+    ("chain", |member, _, random| match member.route[..] {
+        [] => None,
+        [only] => change(&mut member.route, vec![only, only]),
+        _ => change(&mut member.via, random.usize(..TABLES.len())),
+    }),
+    ("limit", |member, declared, random| {
+        let limit = random.bool().then(|| pick(random, &LIMITS));
+        (declared.kind != Kind::Constant).then(|| change(&mut member.limit, limit))?
+    }),
+    ("hide", |member, _, _| change(&mut member.hidden, true)),
+    ("depth", |member, _, random| change(member.max_depth.as_mut()?, random.u8(1..=3))),
+    ("name", |_, declared, _| change(&mut declared.name, "Renamed".into())),
+    ("lost node", |_, declared, random| {
+        (declared.members.len() > 1).then(|| drop(declared.members.remove(random.usize(1..declared.members.len()))))
+    }),
+    ("order", |_, declared, _| (declared.members.len() > 1).then(|| declared.members.reverse())),
+    (HARMLESS, |_, declared, _| declared.value.as_mut().map(|value| value.datatype ^= true)),
+];
+const HARMLESS: &str = "true sql:datatype";
+
+/// The mapping with an edit at some place where it applies.
+fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
+    let owners = mapping.declarations.iter().enumerate();
+    let mut places: Vec<_> = owners.flat_map(|(at, owner)| (0..owner.members.len()).map(move |m| (at, m))).collect();
+    random.shuffle(&mut places);
+    places.into_iter().find_map(|(owner, position)| {
+        let mut member = mapping.declarations[owner].members[position].clone();
+        let (to, mut declared) = (member.to, mapping.of(&member).clone());
+        edit(&mut member, &mut declared, random)?;
+        let mut edited = mapping.clone();
+        edited.declarations[to] = declared;
+        // A recursive element is its own owner, so the edit may have moved the member.
+        let members = &mut edited.declarations[owner].members;
+        members.iter_mut().filter(|old| old.to == to).for_each(|old| *old = member.clone());
+        Some(edited)
+    })
+}
+
+/// Each difference that can do harm has both places, and a probe that the two schemas translate differently.
+///
+/// What no query outputs cannot be shown: a wrapper that both refuse as an entry point, because its joins start at
+/// another table than that of its name, and the inner level of a recursion that ends at the first.
+fn assert_shown(report: &FileReport, mapping: &Mapping, old: &Path, new: &Path) {
+    let is_refused = |wrapper: &Declaration| {
+        [old, new].iter().all(|schema| translate(schema, &format!("/{}{}", mapping.prefix(), wrapper.name)).is_err())
+    };
+    for finding in report.findings.iter().filter(|finding| matches!(finding.rule, "view-different" | "view-retyped")) {
+        assert!(finding.related.is_some(), "only one place for: {}", finding.message);
+        let Some(xpath) = &finding.xpath else {
+            let is_named = |name: &str| finding.message.split([' ', '/']).any(|word| word == name);
+            let mut wrappers = mapping.declarations.iter().filter(|d| d.table.is_none() && d.value.is_none());
+            let stunted = mapping.recursive && mapping.entries.iter().any(|entry| entry.max_depth == Some(1));
+            assert!(stunted || wrappers.any(|d| is_named(&d.name) && is_refused(d)), "no probe: {}", finding.message);
+            continue;
+        };
+        assert_ne!(translate(old, xpath).ok(), translate(new, xpath).ok(), "{xpath} hides: {}", finding.message);
+        assert!(report.queries.iter().any(|probe| probe.xpath == *xpath && !probe.diff.is_empty()), "{xpath}");
+    }
+}
+
+/// Returns how often each edit changed the view.
+fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) -> BTreeMap<&'static str, usize> {
+    let (mut caught, mut edits, mut passed) = (BTreeMap::new(), 0, 0);
+    for trial in trials {
+        let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
+        let (view, server) = (View::new(mapping, &trial.database), Server::new(&trial.database));
+        let (old, whole) = (trial.write("old", mapping, dialect, random), view.whole());
+        for (name, edit) in EDITS {
+            let Some(edited) = mutant(mapping, edit, random) else { continue };
+            let new = trial.write(name, &edited, Dialect::Xsd, random);
+            let report = verify(&old, &new);
+            let verdict = report.verdict.unwrap();
+            assert_shown(&report, mapping, &old, &new);
+            if View::new(&edited, &trial.database).whole() != whole {
+                assert_eq!(verdict, Verdict::Different, "{name}{}", findings(&report));
+                assert!(report.queries.iter().any(|probe| probe.verdict == verdict), "{name}{}", findings(&report));
+                *caught.entry(name).or_default() += 1;
+            }
+            assert!(name != HARMLESS || verdict <= Verdict::Equivalent, "{}", findings(&report));
+            edits += 1;
+            if verdict <= Verdict::Equivalent {
+                passed += 1;
+                for _ in 0..3 {
+                    let (query, xpath) = Generator { mapping, random }.query();
+                    assert_answer(&server, &new, &xpath, view.answer(&query), mapping.keyed);
+                }
+            }
+        }
+    }
+    println!("{edits} edits: {} changed the view, {passed} passed", caught.values().sum::<usize>());
+    caught
+}
+
+fn assert_all_caught(caught: &BTreeMap<&str, usize>, but: &[&str]) {
+    let missing: Vec<_> = EDITS.iter().map(|(name, _)| *name).filter(|name| !caught.contains_key(name)).collect();
+    assert!(caught.values().sum::<usize>() < 150 || missing == but, "no trial had a harmful edit of {missing:?}");
+}
+
+#[test]
+fn edits_to_the_xsd_of_an_xdr_schema() {
+    let caught = run(Trial::all(20, |random| Mapping::random(random, Dialect::Xdr, false)), Dialect::Xdr);
+    assert_all_caught(&caught, &["depth", HARMLESS]);
+}
+
+#[test]
+fn edits_to_a_recursive_xsd() {
+    let recursive = |random: &mut Rng| {
+        std::iter::repeat_with(|| Mapping::random(random, Dialect::Xsd, true)).find(|found| found.recursive).unwrap()
+    };
+    assert_all_caught(&run(Trial::all(20, recursive), Dialect::Xsd), &[HARMLESS]);
+}
