@@ -44,6 +44,19 @@ impl View<'_> {
         self.select(0, query).into_iter().map(|at| self.element(at)).collect()
     }
 
+    /// All that predicates can read, hidden nodes too: the rows that lead to each node, and its value as a string.
+    pub fn readable(&self) -> Vec<(Vec<String>, Vec<String>)> {
+        let facts = (1..self.nodes.len()).map(|at| {
+            let ancestry = std::iter::successors(Some(at), |at| Some(self.nodes[*at].parent).filter(|up| *up > 0));
+            let step = |at| format!("{} {:?}", self.declaration(at).name, self.nodes[at].row.map(|row| row.get("Id")));
+            let valued = self.declaration(at).value.as_ref().filter(|value| value.family != Family::List).map(|_| at);
+            (ancestry.map(step).collect(), self.texts(&Values::Nodes(valued.into_iter().collect())))
+        });
+        let mut facts: Vec<_> = facts.collect();
+        facts.sort();
+        facts
+    }
+
     fn select(&self, context: usize, path: &Path) -> BTreeSet<usize> {
         let mut nodes = BTreeSet::from([if path.absolute { 0 } else { context }]);
         for step in &path.steps {

@@ -71,6 +71,7 @@ const STAFF: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"
       <xs:sequence><xs:element name="Note" type="xs:string" sql:use-cdata="1"/></xs:sequence>
       <xs:attribute name="Days" type="xs:IDREFS" sql:relationship="Works" sql:field="Day" sql:prefix="d"/>
       <xs:attribute name="Photo" sql:encode="url"/>
+      <xs:attribute name="Paid" sql:field="No" sql:limit-field="Pay" sql:limit-value="5"/>
     </xs:complexType>
   </xs:element>
 </xs:schema>"#;
@@ -100,6 +101,8 @@ fn written_queries() {
         ("/Staff[not(@Pay = 9)]", "<Staff No='6'/>"),
         ("/Staff/Aide[@No < '2']", "<Aide No='10'/>"),
         ("/Staff/Aide/Aide[@Pay < ../../@Pay]", "<Aide No='3'/>"),
+        ("/Staff[@No = 9 - (5 - 2) and 8 div (4 div 2) = 4]", "<Staff No='6'/>"),
+        ("/Card[not(@Paid)]", &format!("{card}<Card/>")),
         ("/Card", &format!("{card}<Card/>")),
         ("/Card[@Days = false()]", "<Card/>"),
     ] {

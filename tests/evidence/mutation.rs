@@ -74,6 +74,10 @@ fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
     let owners = mapping.declarations.iter().enumerate();
     let mut places: Vec<_> = owners.flat_map(|(at, owner)| (0..owner.members.len()).map(move |m| (at, m))).collect();
     random.shuffle(&mut places);
+    // Hidden members are few, and an edit to one is the easiest to miss.
+    if random.bool() {
+        places.sort_by_key(|(owner, position)| !mapping.declarations[*owner].members[*position].hidden);
+    }
     places.into_iter().find_map(|(owner, position)| {
         let mut member = mapping.declarations[owner].members[position].clone();
         let (to, mut declared) = (member.to, mapping.of(&member).clone());
@@ -97,6 +101,7 @@ fn assert_shown(report: &FileReport, mapping: &Mapping, old: &Path, new: &Path) 
     };
     for finding in report.findings.iter().filter(|finding| matches!(finding.rule, "view-different" | "view-retyped")) {
         assert!(finding.related.is_some(), "only one place for: {}", finding.message);
+        assert!(!finding.message.ends_with("translates to other SQL"), "no cause for: {}", finding.message);
         let Some(xpath) = &finding.xpath else {
             let is_named = |name: &str| finding.message.split([' ', '/']).any(|word| word == name);
             let mut wrappers = mapping.declarations.iter().filter(|d| d.table.is_none() && d.value.is_none());
@@ -115,14 +120,15 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) -> BTreeMap<&'stat
     for trial in trials {
         let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
         let (view, server) = (View::new(mapping, &trial.database), Server::new(&trial.database));
-        let (old, whole) = (trial.write("old", mapping, dialect, random), view.whole());
+        let (old, whole, readable) = (trial.write("old", mapping, dialect, random), view.whole(), view.readable());
         for (name, edit) in EDITS {
             let Some(edited) = mutant(mapping, edit, random) else { continue };
             let new = trial.write(name, &edited, Dialect::Xsd, random);
             let report = verify(&old, &new);
             let verdict = report.verdict.unwrap();
             assert_shown(&report, mapping, &old, &new);
-            if View::new(&edited, &trial.database).whole() != whole {
+            let edited_view = View::new(&edited, &trial.database);
+            if edited_view.whole() != whole {
                 assert_eq!(verdict, Verdict::Different, "{name}{}", findings(&report));
                 assert!(report.queries.iter().any(|probe| probe.verdict == verdict), "{name}{}", findings(&report));
                 *caught.entry(name).or_default() += 1;
@@ -131,9 +137,14 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) -> BTreeMap<&'stat
             edits += 1;
             if verdict <= Verdict::Equivalent {
                 passed += 1;
+                assert!(edited_view.readable() == readable, "{name} changes what predicates read");
                 for _ in 0..3 {
                     let (query, xpath) = Generator { mapping, random }.query();
                     assert_answer(&server, &new, &xpath, view.answer(&query), mapping.keyed);
+                    assert!(
+                        verdict != Verdict::Identical || translate(&old, &xpath) == translate(&new, &xpath),
+                        "{xpath}"
+                    );
                 }
             }
         }

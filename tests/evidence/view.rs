@@ -16,7 +16,7 @@ pub struct Node<'a> {
     pub member: Option<&'a Member>,
     pub parent: usize,
     pub children: Vec<usize>,
-    row: Option<&'a Row>,
+    pub row: Option<&'a Row>,
 }
 
 pub fn money(number: f64) -> f64 {
