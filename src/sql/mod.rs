@@ -26,8 +26,10 @@ pub type TypeLookup<'a> = &'a dyn Fn(&Value) -> Option<SqlType>;
 /// A translation, or a refusal, with what it read of the view.
 pub struct Plan<'a> {
     pub statement: Result<Statement<'a>, Refused>,
-    /// The nodes that were visited, repeats included. Their number measures the work done.
+    /// The nodes that were visited, repeats included.
     pub touched: Vec<&'a Node>,
+    /// A measure of the work done, even for a refusal: nodes visited, and tables joined in all SELECTs.
+    pub cost: usize,
     /// The nodes whose values predicates read, and as what.
     pub compared: Vec<(&'a Node, Coercion)>,
 }
@@ -50,14 +52,25 @@ struct Planner<'a> {
     normal: Option<TypeLookup<'a>>,
     /// How many tables the predicates have used.
     subquery_tables: usize,
+    /// How many tables the SELECTs have joined.
+    joined_tables: usize,
     touched: Vec<&'a Node>,
     compared: Vec<(&'a Node, Coercion)>,
 }
 
 impl<'a> Planner<'a> {
     fn run(view: &'a View, query: &'a Query, normal: Option<TypeLookup<'a>>) -> Plan<'a> {
-        let mut planner = Self { view, query, normal, subquery_tables: 0, touched: Vec::new(), compared: Vec::new() };
+        let mut planner = Self {
+            view,
+            query,
+            normal,
+            subquery_tables: 0,
+            joined_tables: 0,
+            touched: Vec::new(),
+            compared: Vec::new(),
+        };
         let statement = crate::xpath::parse(&query.text).and_then(|path| planner.statement(&path));
-        Plan { statement, touched: planner.touched, compared: planner.compared }
+        let cost = planner.touched.len() + planner.joined_tables;
+        Plan { statement, cost, touched: planner.touched, compared: planner.compared }
     }
 }

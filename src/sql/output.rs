@@ -133,6 +133,7 @@ impl<'a> Planner<'a> {
     fn select(&mut self, layout: &mut Layout<'a>, branch: Branch<'a>) -> Planned<Vec<Branch<'a>>> {
         let Branch { frame, label, parent, mut carried, rows } = branch;
         layout.tags += 1;
+        self.joined_tables += rows.tables.len();
         let (element, tag) = (layout.qualified(&frame.node.name), layout.tags);
         let own = (element.as_str(), tag);
         let Members { inline, lists, children } = self.members(&frame, &rows, &layout.range)?;

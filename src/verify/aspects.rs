@@ -163,8 +163,7 @@ fn spelt_alike(old: &[Ident], new: &[Ident]) -> bool {
 
 fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Difference>) {
     let describe = |rows: &Rows| match rows {
-        Rows::Constant => "no table".into(),
-        Rows::Enclosing => "its parent's row".into(),
+        Rows::Constant | Rows::Enclosing => "its parent's row".into(),
         Rows::Table { relation, .. } => format!("the table {relation}"),
     };
     match (&old.rows, &new.rows) {
@@ -203,10 +202,12 @@ fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Diff
         }
         (a, b) => {
             let subject = if old.content.is_some() { old.to_string() } else { label() };
-            found.push(Difference::harmful(
-                Shown::Itself,
-                format!("{subject} now maps {}, not {}", describe(b), describe(a)),
-            ));
+            let message = match (a, b) {
+                (Rows::Constant, _) => format!("{subject} is no longer constant: it maps {}", describe(b)),
+                (_, Rows::Constant) => format!("{subject} is now constant, and no longer maps {}", describe(a)),
+                _ => format!("{subject} now maps {}, not {}", describe(b), describe(a)),
+            };
+            found.push(Difference::harmful(Shown::Itself, message));
         }
     }
     if old.limit != new.limit {

@@ -45,7 +45,7 @@ impl<'a> Judge<'a> {
 
     pub fn judge<'q>(&'q self, query: &'q Query) -> Judgement<'q> {
         let [old, new] = self.views.map(|view| sql::plan(view, query));
-        let mut cost = old.touched.len() + new.touched.len();
+        let mut cost = old.cost + new.cost;
         let sides = [&old, &new].map(|plan| Side::of(&plan.statement));
         let verdict = match &sides {
             [Side::Refused(_), Side::Refused(_)] => Verdict::Refused,

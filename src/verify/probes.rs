@@ -1,5 +1,6 @@
 //! Reports each difference once, with the shortest query that shows it.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,8 +16,8 @@ use crate::sql::{Coercion, SCHEMA_PREFIX};
 use crate::view::{Kind, Node, Rows};
 use crate::xpath::Query;
 
-// The verdict comes from the graphs, so these bound only the work of illustrating it. The unit is a node visited or a
-// line printed.
+// The verdict comes from the graphs, so these bound only the work of illustrating it. The unit is a node visited, a
+// table joined or a line printed.
 const WITNESS_BUDGET: usize = 400_000;
 const ENTRY_BUDGET: usize = 4_000;
 
@@ -48,20 +49,23 @@ pub fn show<'c>(comparison: &'c Comparison<'c>, judge: &'c Judge<'c>, report: &m
 /// The differences that are worth a finding, worst first, each with all the pairs at which it was seen.
 fn distinct<'c>(comparison: &'c Comparison<'c>) -> Vec<Vec<(&'c Pair<'c>, &'c Difference)>> {
     let type_of = |pair: &Pair| Some(comparison.old[pair.old?.content?].type_key);
-    let worth_telling = comparison.differences.iter().filter(|(_, difference)| difference.rule.is_some());
-    let mut sightings: Vec<_> = worth_telling.map(|(at, difference)| (&comparison.pairs[*at], difference)).collect();
     // A wrapper is an entry point too, but nobody starts a query there.
     let on_outer_row = |pair: &&Pair| pair.parent.is_some() && !matches!(pair.node().rows, Rows::Table { .. });
     let wrappers: FxHashSet<_> = comparison.pairs.iter().filter(on_outer_row).filter_map(type_of).collect();
-    sightings.sort_by_cached_key(|(pair, difference)| {
-        let entry = comparison.ancestry(pair).last().and_then(type_of);
-        (std::cmp::Reverse(difference.verdict), pair.unseen, entry.is_some_and(|key| wrappers.contains(&key)))
-    });
+    // Parents come before their children.
+    let mut from_wrapper = Vec::with_capacity(comparison.pairs.len());
+    for pair in &comparison.pairs {
+        let is_wrapper = || type_of(pair).is_some_and(|key| wrappers.contains(&key));
+        from_wrapper.push(pair.parent.map_or_else(is_wrapper, |parent| from_wrapper[parent]));
+    }
+    let mut sightings: Vec<_> = comparison.differences.iter().filter(|(_, found)| found.rule.is_some()).collect();
+    sightings.sort_by_key(|(at, found)| (Reverse(found.verdict), comparison.pairs[*at].unseen, from_wrapper[*at]));
 
     // A shared type shows the same difference under each of its parents, and a `ref` repeats its global element's.
     let (mut distinct, mut by_place, mut by_type) = (Vec::new(), FxHashMap::default(), FxHashMap::default());
     let mut in_output = FxHashSet::default();
-    for (pair, difference) in sightings {
+    for (at, difference) in sightings {
+        let pair = &comparison.pairs[*at];
         let places = [pair.old, pair.new].map(|node| node.map(|node| node.span.key()));
         // Inside a hidden element the same edit has other words, since there it alters only predicates.
         if !pair.unseen {

@@ -76,27 +76,34 @@ impl<'a> Recursion<'a> {
 /// The worst way in which the views part on a path through the pair `doubtful`, and that path.
 fn unroll(comparison: &Comparison, doubtful: usize, budget: &mut usize) -> Option<(Verdict, Vec<usize>)> {
     let pairs = &comparison.pairs;
-    let shortest = comparison.path_to(doubtful);
+    let spent = Some((Verdict::Different, Vec::new()));
+    if *budget == 0 {
+        return spent;
+    }
     // Depth first, from the shortest path on: two views that part at level 50 do so on the first path that gets there.
+    let shortest = comparison.path_to(doubtful);
     let nested = |group: usize, level: usize| {
         let mut found: Vec<_> = comparison.groups[group].clone().filter(|at| pairs[*at].children.is_some()).collect();
         let preferred = shortest.get(level).unwrap_or(&doubtful);
         found.sort_by_key(|at| at == preferred);
         found.into_iter().map(move |at| (at, level))
     };
-    let (mut pending, mut path, mut added) = (nested(0, 0).collect::<Vec<_>>(), Vec::new(), None);
-    while let Some((at, level)) = pending.pop() {
+    let mut other_entries = comparison.groups[0].clone().filter(|at| *at != shortest[0]).map(|at| (at, 0));
+    let (mut pending, mut path, mut added) = (vec![(shortest[0], 0)], Vec::new(), None);
+    while let Some((at, level)) = pending.pop().or_else(|| other_entries.next()) {
         path.truncate(level);
         path.push(at);
-        let group = pairs[at].children?;
-        let Some(left) = budget.checked_sub(path.len() + comparison.groups[group].len()) else {
-            return Some((Verdict::Different, Vec::new()));
-        };
-        *budget = left;
+        let children = pairs[at].children;
+        *budget = budget.saturating_sub(path.len() + children.map_or(0, |group| comparison.groups[group].len()));
+        if *budget == 0 {
+            return spent;
+        }
         let ancestry = || path.iter().rev().map(|at| &pairs[*at]);
         let old = comparison.old.depth(ancestry().filter_map(|pair| pair.old));
         match (old, comparison.new.depth(ancestry().filter_map(|pair| pair.new))) {
-            (Depth::Within, Depth::Within) => pending.extend(nested(group, level + 1)),
+            (Depth::Within, Depth::Within) => {
+                pending.extend(children.into_iter().flat_map(|group| nested(group, level + 1)))
+            }
             (old, new) if old == new || !path.contains(&doubtful) => {}
             (Depth::Unbounded, _) => added = added.or_else(|| Some((Verdict::Added, path.clone()))),
             _ => return Some((Verdict::Different, path)),

@@ -15,10 +15,12 @@ pub fn compare(old: &Node, new: &Node, seen: bool, label: &dyn Fn() -> String, f
         (Some(a), Some(b)) if a.column == b.column => (a, b),
         (None, None) => return,
         (a, b) => {
-            let [before, after] = [a, b]
-                .map(|value| or_else(value.as_ref().map(|value| format!("the column {}", value.column)), "no column"));
-            return found
-                .push(Difference::harmful(Shown::Itself, format!("{} now maps {after}, not {before}", label())));
+            let message = match [a, b].map(|value| value.as_ref().map(|value| &value.column)) {
+                [Some(before), Some(after)] => format!("now maps the column {after}, not the column {before}"),
+                [Some(before), None] => format!("no longer maps the column {before}"),
+                [None, after] => format!("now maps the column {}", or_else(after, "")),
+            };
+            return found.push(Difference::harmful(Shown::Itself, format!("{} {message}", label())));
         }
     };
     let switches = [(a.cdata, b.cdata, "wrapped in CDATA"), (a.url, b.url, "output as a URL")];
@@ -58,12 +60,13 @@ fn output_change(label: &str, old: &Value, new: &Value) -> String {
             let [before, after] = [old, new].map(|value| Some(format!("\"{}\"", value.prefix)).filter(|p| p.len() > 2));
             return changed(label, "the prefix", before, after);
         }
+        (before, after) if before == after => "is converted otherwise for output".into(),
         (_, Typing::Money) => "is now rounded to 4 places, since it goes through money".into(),
         (_, Typing::Date) => "is now cut down to its date".into(),
         (_, Typing::Time) => "is now cut down to its time of day".into(),
         (_, Typing::Boolean) => "is now output as 0 or 1".into(),
         (_, Typing::Markup) => "is now output as markup, not as text".into(),
-        (Typing::TokenList, _) if old.prefix.is_empty() => "is no longer output as a list".into(),
+        (Typing::TokenList, _) => "is no longer output as a list".into(),
         (_, Typing::TokenList) => "is now output as a list".into(),
         (_, Typing::Token) => "is now converted to text for output".into(),
         (Typing::Money, _) => "is no longer rounded to 4 places by going through money".into(),

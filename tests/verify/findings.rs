@@ -13,6 +13,8 @@ fn each_cause_is_put_in_words() {
         (keeper, with(keeper, "sql:encode='url'"), "Hive/@Keeper is now output as a URL"),
         (keeper, with(keeper, "/><xsd:attribute name='Queen'"), "Hive/@Queen is new in the output"),
         (holds, with(holds, "sql:limit-field='Sold'"), "Hive/Frame is now limited to rows where Sold IS NULL"),
+        (holds, with(holds, "sql:is-constant='1'"), "Frame is now constant, and no longer maps the table Frames"),
+        (holds, with(holds, "sql:field='Wax'"), "Hive/Frame now maps the column Wax"),
         (holds, with(holds, "sql:key-fields='Slot'"), "the rows of Frame are now sorted by Slot"),
         (holds, with(holds, "sql:overflow-field='Rest'"), "Frame now has the overflow column Rest"),
         (
@@ -48,6 +50,16 @@ fn a_conversion_that_is_new_on_a_predicate_column_is_a_risk_to_its_index() {
         "write-behaviour: Hive/@Site no longer has sql:datatype \"nvarchar(30)\"",
     ];
     assert_says(&report, Verdict::Equivalent, &expected);
+}
+
+#[test]
+fn a_list_that_becomes_one_token_is_told_so() {
+    let list = xsd(&edit(
+        NEW,
+        &[(r#"name="Keeper""#, "name='Keeper' type='xsd:IDREFS' sql:prefix='k' sql:relationship='Holds'")],
+    ));
+    let report = compare(&list, &list.replace("IDREFS", "IDREF"));
+    assert!(report.findings[0].message.starts_with("Hive/@Keeper is no longer output as a list: it was xsd:IDREFS"));
 }
 
 #[test]
