@@ -179,6 +179,10 @@ impl Prober<'_> {
             let smaller = self.leaves(chain[returned]).into_iter().map(|child| format!("{filtered}/{child}"));
             candidates.extend([filtered.clone()].into_iter().chain(smaller));
         }
+        // With only constants above it, a hidden node can still be stepped to and back from.
+        if host.is_none() && (1..own).contains(&visible) {
+            candidates.push(returning(own) + &"/..".repeat(own - visible));
+        }
         candidates.extend(self.leaves(pair).into_iter().map(|child| format!("{}/{child}", returning(own))));
         candidates
     }

@@ -15,16 +15,17 @@ pub struct Server(Connection);
 /// A T-SQL function over arguments that are not NULL, each as text.
 type Function = fn(&[String]) -> Value;
 
-fn number(text: &str) -> f64 {
-    text.parse().unwrap_or_else(|_| panic!("SQL Server cannot convert {text:?} to a number"))
+/// Other text gives NULL, not SQL Server's error: given `c = 'x'`, SQLite may try `'x'` wherever `c` is converted.
+fn from_number(text: &str, convert: fn(f64) -> Value) -> Value {
+    text.parse().map_or(Value::Null, convert)
 }
 
 const FUNCTIONS: [(&str, Function); 7] = [
-    ("to_bit", |of| Value::Integer((number(&of[0]) != 0.0).into())),
-    ("to_float", |of| Value::Real(number(&of[0]))),
-    ("to_money", |of| Value::Real(money(number(&of[0])))),
+    ("to_bit", |of| from_number(&of[0], |number| Value::Integer((number != 0.0).into()))),
+    ("to_float", |of| from_number(&of[0], Value::Real)),
+    ("to_money", |of| from_number(&of[0], |number| Value::Real(money(number)))),
     ("to_nvarchar", |of| Value::Text(of[0].clone())),
-    ("left_of", |of| Value::Text(of[0].chars().take(number(&of[1]) as usize).collect())),
+    ("left_of", |of| Value::Text(of[0].chars().take(of[1].parse().unwrap()).collect())),
     ("len", |of| Value::Integer(of[0].trim_end_matches(' ').chars().count() as i64)),
     ("charindex", |of| Value::Integer(of[1].find(&of[0]).map_or(0, |at| at as i64 + 1))),
 ];

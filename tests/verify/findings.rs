@@ -167,6 +167,12 @@ fn a_hidden_table_under_a_constant_is_shown_by_stepping_back_up() {
     let report = compare(&xsd(old), &xsd(&edit(old, &[("'No'", "'No' sql:field='Id'")])));
     let said = "view-different: Hive/@No now maps the column Id, not the column No [/Yard/Hive[@No = 'x']/..]";
     assert_says(&report, Verdict::Different, &[said]);
+    let report = compare(&xsd(old), &xsd(&edit(old, &[("sql:hide='1'", "sql:mapped='0'")])));
+    assert_says(
+        &report,
+        Verdict::Different,
+        &["view-different: predicates can no longer use Yard/Hive [/Yard/Hive/..]"],
+    );
 }
 
 #[test]
