@@ -104,6 +104,20 @@ fn steps(pairs: &[&Pair]) -> String {
     pairs.iter().map(|pair| step(pair.node())).collect::<Vec<_>>().join("/")
 }
 
+/// Queries for a few other elements of the type of a recursive pair or its parent: on the shortest path, a depth may
+/// end the recursion before the difference shows.
+fn detours(comparison: &Comparison, pair: &Pair, shown_by: Shown) -> Vec<String> {
+    let is_recursive =
+        |pair: &&Pair| pair.old.and_then(|old| old.content).is_some_and(|id| comparison.old[id].cycle.is_some());
+    let groups: Vec<_> = comparison.ancestry(pair).take(2).filter(is_recursive).map(|pair| pair.children).collect();
+    if groups.is_empty() || !matches!(shown_by, Shown::Itself | Shown::Parent) {
+        return Vec::new();
+    }
+    let users = (0..comparison.pairs.len()).filter(|at| groups.contains(&comparison.pairs[*at].children));
+    let chain = |at| comparison.path_to(at).into_iter().map(|at| &comparison.pairs[at]).collect::<Vec<_>>();
+    users.take(8).map(|at| format!("/{}", steps(&chain(at)))).collect()
+}
+
 impl Prober<'_> {
     fn run(&mut self, xpath: String) -> &(QueryReport, bool) {
         self.tried.entry(xpath).or_insert_with_key(|xpath| {
@@ -124,7 +138,9 @@ impl Prober<'_> {
         let one_sided = difference.verdict == Verdict::Added
             || [pair.old, pair.new].iter().any(|node| node.is_some_and(|node| node.fault.is_some()));
         let mut fallback = None;
-        for xpath in self.candidates(pair, difference) {
+        let (comparison, candidates) = (self.comparison, self.candidates(pair, difference));
+        let detours = std::iter::once(difference.shown_by).flat_map(|shown_by| detours(comparison, pair, shown_by));
+        for xpath in candidates.into_iter().chain(detours) {
             let (probe, answered) = self.run(xpath);
             let shows = match probe.verdict {
                 Verdict::Identical | Verdict::Refused => false,

@@ -49,3 +49,15 @@ fn a_copy_of_the_type_puts_the_end_one_level_down() {
     let expected = ["view-different: Child now has another type, so its recursion ends elsewhere [/Bee]"];
     assert_says(&report, Verdict::Different, &expected);
 }
+
+#[test]
+fn a_probe_goes_round_an_entry_point_that_ends_the_recursion_at_once() {
+    let mark = "<xsd:element name='Mark' type='xsd:int'/>";
+    let stunted = edit(TREE, &[("name='Bee' type", "sql:max-depth='1' name='Bee' type")]);
+    let both = stunted + "<xsd:element name='Queen' type='T' sql:relation='Bee'/>";
+    let [old, new] =
+        [("<xsd:sequence>", format!("<xsd:sequence>{mark}")), ("</xsd:sequence>", format!("{mark}</xsd:sequence>"))]
+            .map(|(from, to)| xsd(&edit(&both, &[(from, &to)])));
+    let expected = ["view-different: the child elements of Bee are output in another order [/Queen]"];
+    assert_says(&compare(&old, &new), Verdict::Different, &expected);
+}
