@@ -27,7 +27,8 @@ fn read(bytes: &[u8], findings: &mut Vec<Finding>) -> Option<Mapping> {
     let source = Source::decode(Path::new("input"), bytes.to_vec()).ok()?;
     let document = Document::parse_fragment(&source).map_err(|finding| findings.push(*finding)).ok()?;
     let root = document.root().filter(|root| mapping::is_schema(*root))?;
-    Mapping::read(root, None, &no_files, &Options { repair: true, ..Options::default() }, findings)
+    let options = Options { repair: true, ..Options::default() };
+    Mapping::lower(Model::read(root, None, &no_files, &options, findings)?, &options, findings)
 }
 
 fn compare(old: &Mapping, new: &Mapping, queries: &[Query]) -> FileReport {

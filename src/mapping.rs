@@ -3,7 +3,7 @@
 use crate::finding::Finding;
 use crate::options::Options;
 use crate::source::Loader;
-use crate::view::View;
+use crate::view::{Dialect, View};
 use crate::xml::{Node, ns};
 use crate::{xdr, xsd};
 
@@ -21,7 +21,7 @@ pub fn is_schema(node: Node) -> bool {
     xdr::is_schema(node) || node.is(ns::XSD, "schema")
 }
 
-impl Mapping {
+impl Model {
     /// Reads a schema element. `namespace` is the one that other schemas know an XDR schema by. `None` if it has errors.
     pub fn read(
         root: Node,
@@ -30,11 +30,27 @@ impl Mapping {
         options: &Options,
         findings: &mut Vec<Finding>,
     ) -> Option<Self> {
-        let model = if xdr::is_schema(root) {
-            Model::Xdr(xdr::read(root, xdr::Settings { repair: options.repair, namespace, load }, findings)?)
+        if xdr::is_schema(root) {
+            xdr::read(root, xdr::Settings { repair: options.repair, namespace, load }, findings).map(Self::Xdr)
         } else {
-            Model::Xsd(xsd::read(root, load, findings)?)
-        };
+            xsd::read(root, load, findings).map(Self::Xsd)
+        }
+    }
+
+    /// Whether a query could start with this name.
+    pub fn has_top_level(&self, name: &str) -> bool {
+        match self {
+            Self::Xdr(schema) => {
+                schema.element_types.iter().any(|declared| declared.name == name && declared.is_entry())
+            }
+            Self::Xsd(schema) => schema.elements.names().any(|declared| declared.local == name),
+        }
+    }
+}
+
+impl Mapping {
+    /// `None` if the view is past its limit.
+    pub fn lower(model: Model, options: &Options, findings: &mut Vec<Finding>) -> Option<Self> {
         let lowered = match &model {
             Model::Xdr(schema) => xdr::lower(schema),
             Model::Xsd(schema) => xsd::lower(schema),
@@ -44,6 +60,16 @@ impl Mapping {
             view.learn_types(|relation, column| catalog.column_type(relation, column));
         }
         Some(Self { model, view })
+    }
+
+    /// A schema that maps no database, with an empty view. Default mapping would pair each of its types with the table
+    /// of each type that can hold it, at great cost and to no purpose.
+    pub fn plain(model: Model) -> Self {
+        let (dialect, span) = match &model {
+            Model::Xdr(schema) => (Dialect::Xdr, schema.units[0].span.clone()),
+            Model::Xsd(schema) => (Dialect::Xsd, schema.span.clone()),
+        };
+        Self { model, view: View { dialect, entries: Vec::new(), contents: Vec::new(), span } }
     }
 
     /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and our assumptions.

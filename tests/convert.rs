@@ -39,6 +39,26 @@ fn the_type_policies() {
 }
 
 #[test]
+fn nothing_is_inferred_for_a_column_that_is_mapped_with_two_types() {
+    let types = "<AttributeType name='b' dt:type='string'/><AttributeType name='c' dt:type='i4'/>";
+    let schema = table(&format!("{types}<attribute type='b' sql:field='c'/><attribute type='c'/>"));
+    assert_attribute(&schema, "--types infer", r#" type="xsd:int""#, &[]);
+}
+
+#[test]
+fn an_unannotated_child_is_an_assumption_only_inside_a_table() {
+    for (parent, expected) in [("sql:is-constant='1'", &[][..]), ("sql:relation='P'", &["assumption"])] {
+        let child = "<ElementType name='T'><AttributeType name='c'/><attribute type='c'/></ElementType>";
+        assert_attribute(
+            &xdr(&format!("<ElementType name='P' {parent}><element type='T'/></ElementType>{child}")),
+            "",
+            "",
+            expected,
+        );
+    }
+}
+
+#[test]
 fn a_natural_type_never_changes_output() {
     for sql in ["bit", "smallmoney", "date", "time", "datetime2", "xml", "varchar(max)", "timestamp", "geography"] {
         let (_, found) = converted(&attribute(&format!("sql:datatype='{sql}'"), ""), "--query /T");
@@ -98,7 +118,7 @@ fn defaults_are_kept_where_xsd_allows_them() {
 fn a_second_id_becomes_a_token_with_the_same_sql() {
     let ids = "<AttributeType name='b' dt:type='id'/><AttributeType name='c' dt:type='id' sql:id-prefix='P'/>";
     let schema = table(&format!("{ids}<attribute type='b'/><attribute type='c'/>"));
-    assert_attribute(&schema, "", r#" type="xsd:NMTOKEN" sql:prefix="P""#, &["second-id"]);
+    assert_attribute(&schema, "", r#" type="xsd:NMTOKEN" sql:prefix="P""#, &["second-id", "type-changed"]);
 }
 
 #[test]

@@ -36,6 +36,20 @@ fn a_long_chain_and_a_huge_number_of_paths_convert_and_verify() {
 }
 
 #[test]
+fn a_plain_schema_whose_types_all_reach_each_other_is_not_mapped() {
+    let ring: String = (0..1_500)
+        .map(|at| {
+            format!("<ElementType name='E{at}' model='closed'><element type='E{}'/></ElementType>", (at + 1) % 1_500)
+        })
+        .collect();
+    let site =
+        Site::new().with("in/s.xdr", format!("<Schema xmlns='urn:schemas-microsoft-com:xml-data'>{ring}</Schema>"));
+    for command in ["convert in --out out", "verify in out"] {
+        assert!(site.report(command, 0)["files"][0]["verdict"].is_null());
+    }
+}
+
+#[test]
 fn a_difference_at_the_bottom_of_many_paths_is_found_once() {
     let schema = ladder(40, &["A", "B"]);
     let edited = schema.replace(

@@ -103,10 +103,8 @@ impl Estate {
     pub fn find(&self, path: &Path) -> Option<usize> {
         let alike = self.positions.get(&paths::fold(path)).copied()?;
         let exact = |at: &usize| paths::normalize(&self.items[*at].path) == paths::normalize(path);
-        Some(alike)
-            .filter(exact)
-            .or_else(|| (0..self.items.len()).filter(|_| path.exists()).find(exact))
-            .or(Some(alike))
+        // Two names that differ only in case can both exist, except on Windows.
+        Some(if exact(&alike) || !path.exists() { alike } else { (0..self.items.len()).find(exact).unwrap_or(alike) })
     }
 
     /// The schemas whose paths end most like a written path does.

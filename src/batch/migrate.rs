@@ -28,16 +28,20 @@ pub struct Run<'a> {
 /// One schema element of a file, read.
 pub struct Subject<'d> {
     pub root: Node<'d>,
+    /// Its view is empty unless `is_mapping`.
     pub mapping: Mapping,
     pub demands: Cow<'d, Demands>,
+    /// Those of `demands`, and those given by flag that apply to it.
+    pub queries: Vec<Query>,
+    /// The profile that it is converted under. Never `Auto`.
+    pub profile: Profile,
+    /// Whether it maps a database, so that there is SQL to compare.
+    pub is_mapping: bool,
 }
 
 /// An XDR schema with its XSD.
 pub struct Converted<'d> {
     pub subject: Subject<'d>,
-    pub queries: Vec<Query>,
-    /// Whether it is a mapping, so that there is SQL to compare.
-    pub is_mapping: bool,
     /// With `\n` for line ends, and no XML declaration.
     pub xsd: String,
 }
@@ -56,47 +60,61 @@ impl Run<'_> {
     pub fn read<'d>(&self, item: &'d Item, root: Node<'d>, report: &mut FileReport) -> Option<Subject<'d>> {
         let in_data = (report.kind == FileKind::Data).then(|| namespace_in_data(root, &mut report.findings)).flatten();
         let namespace = in_data.as_deref().or(item.namespace.as_deref());
-        let mapping = Mapping::read(root, namespace, &source::from_disk, self.options, &mut report.findings)?;
+        let model = Model::read(root, namespace, &source::from_disk, self.options, &mut report.findings)?;
         let mut demands = Cow::Borrowed(&item.demands);
         for reference in item.references() {
             if reference.written.strip_prefix('#').is_some_and(|id| template::inline_id(root) == Some(id)) {
                 demands.to_mut().extend(&reference.demands);
             }
         }
-        demands.grams.iter().for_each(|gram| gram.check(&mapping, &mut report.findings));
-        Some(Subject { root, mapping, demands })
+        let queries = self.flags.with(&demands.queries, &model);
+        let users = item.used_by.iter().map(|user| &self.estate.items[*user]);
+        let queried = !queries.is_empty() || users.chain([item]).any(Item::is_template);
+        let (declares, annotated) = match &model {
+            Model::Xdr(schema) => (schema.declares_sql, schema.annotated),
+            Model::Xsd(_) => (root.raw.namespaces().any(|declared| declared.uri() == ns::MAPPING), false),
+        };
+        let profile = match self.options.profile {
+            Profile::Auto if declares || queried => Profile::Sqlxml,
+            Profile::Auto => Profile::Validation,
+            chosen => chosen,
+        };
+        let mapping = Mapping::plain(model);
+        let subject = Subject { root, mapping, demands, queries, profile, is_mapping: false };
+        if profile == Profile::Sqlxml || annotated || queried {
+            self.as_mapping(subject, &mut report.findings)
+        } else {
+            Some(subject)
+        }
+    }
+
+    /// Takes a schema for a mapping, whether or not it looks like one.
+    pub fn as_mapping<'d>(&self, subject: Subject<'d>, findings: &mut Vec<Finding>) -> Option<Subject<'d>> {
+        if subject.is_mapping {
+            return Some(subject);
+        }
+        let mapping = Mapping::lower(subject.mapping.model, self.options, findings)?;
+        subject.demands.grams.iter().for_each(|gram| gram.check(&mapping, findings));
+        Some(Subject { mapping, is_mapping: true, ..subject })
     }
 
     /// `None` for a schema that is XSD already.
     pub fn convert<'d>(&self, item: &Item, subject: Subject<'d>, findings: &mut Vec<Finding>) -> Option<Converted<'d>> {
-        let (options, view) = (self.options, &subject.mapping.view);
-        let Model::Xdr(schema) = &subject.mapping.model else { return None };
-        let queries = self.flags.with(&subject.demands.queries, &[view]);
-        let queried = !queries.is_empty() || self.is_named_by_template(item);
-        let profile = match options.profile {
-            Profile::Auto if schema.declares_sql || queried => Profile::Sqlxml,
-            Profile::Auto => Profile::Validation,
-            chosen => chosen,
-        };
-        let is_mapping = profile == Profile::Sqlxml || schema.annotated || queried;
-        if is_mapping {
-            findings.extend(subject.mapping.remarks());
+        let (Subject { mapping, queries, profile, is_mapping, .. }, options) = (&subject, self.options);
+        let Model::Xdr(schema) = &mapping.model else { return None };
+        if *is_mapping {
+            findings.extend(mapping.remarks());
         }
-        let columns = &Columns::survey(view, &queries, options);
         let settings = Settings {
-            profile,
-            mapping: is_mapping,
+            profile: *profile,
+            mapping: *is_mapping,
             types: options.types,
             max_depth: options.max_depth,
-            columns,
+            columns: &Columns::survey(&mapping.view, queries, options),
             inline: item.is_template(),
         };
         let xsd = convert::to_xsd(schema, &settings, findings);
-        Some(Converted { subject, queries, is_mapping, xsd })
-    }
-
-    pub fn is_named_by_template(&self, item: &Item) -> bool {
-        item.is_template() || item.used_by.iter().any(|user| self.estate.items[*user].is_template())
+        Some(Converted { subject, xsd })
     }
 
     /// Converts every XDR schema in a document. `None` if one has errors.
@@ -132,15 +150,10 @@ impl Run<'_> {
         };
 
         let load = |wanted: &Path| self.linked_xsd(&input.with_file_name(paths::relative(output, wanted)), wanted);
-        let new = Mapping::read(*root, None, &load, self.options, &mut report.findings);
-        if let Some(new) = new.filter(|_| converted.is_mapping) {
-            verify::compare(
-                &converted.subject.mapping.view,
-                &new.view,
-                &converted.queries,
-                self.options.outlines,
-                report,
-            );
+        let (old, options) = (&converted.subject, self.options);
+        let model = Model::read(*root, None, &load, options, &mut report.findings).filter(|_| old.is_mapping);
+        if let Some(new) = model.and_then(|model| Mapping::lower(model, options, &mut report.findings)) {
+            verify::compare(&old.mapping.view, &new.view, &old.queries, options.outlines, report);
         }
     }
 

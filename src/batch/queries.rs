@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Error, loose_file};
 use crate::finding::Finding;
+use crate::mapping::Model;
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, QueryReport, Verdict};
 use crate::source::Source;
-use crate::view::View;
 use crate::xpath::{self, Query, Refused};
 
 pub struct FlagQueries {
@@ -36,9 +36,9 @@ impl FlagQueries {
         Ok(Self { queries: queries.collect(), for_all, notes })
     }
 
-    /// `own`, and the queries that start at an element of one of the views.
-    pub fn with(&self, own: &[Query], views: &[&View]) -> Vec<Query> {
-        let has = |name: &String| views.iter().flat_map(|view| &view.entries).any(|entry| entry.name.local == *name);
+    /// `own`, and the queries that start at an element of the schema.
+    pub fn with(&self, own: &[Query], schema: &Model) -> Vec<Query> {
+        let has = |name: &String| schema.has_top_level(name);
         let mut queries = own.to_vec();
         for (query, _, taken) in
             self.queries.iter().filter(|(_, first, _)| self.for_all || first.as_ref().is_some_and(has))

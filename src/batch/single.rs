@@ -43,7 +43,7 @@ pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation,
             ));
             return None;
         };
-        let subject = run.read(item, root, report)?;
+        let subject = run.as_mapping(run.read(item, root, report)?, &mut report.findings)?;
         let text = crate::sql::plan(&subject.mapping.view, &query)
             .statement
             .and_then(|statement| statement.print(Style::Full));

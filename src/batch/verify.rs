@@ -16,7 +16,6 @@ use crate::outcome::{FileKind, FileReport, Job, Report, Verdict};
 use crate::rules;
 use crate::source::paths;
 use crate::template::inline_id;
-use crate::xml::ns;
 
 /// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or XSD.
 ///
@@ -193,32 +192,23 @@ impl Verification<'_> {
             }
             report.findings.append(&mut other.findings);
             if let (Some(before), Some(after)) = (before, after) {
-                self.compare(old, &before, &after, report);
+                self.compare(before, after, report);
             }
         }
         Some(())
     }
 
-    fn compare(&self, item: &Item, old: &Subject, new: &Subject, report: &mut FileReport) {
-        let views = [&old.mapping.view, &new.mapping.view];
-        let mut own = old.demands.queries.clone();
-        own.extend(
-            new.demands
-                .queries
-                .iter()
-                .filter(|query| old.demands.queries.iter().all(|known| known.text != query.text))
-                .cloned(),
-        );
-        let queries = self.old.flags.with(&own, &views);
-        let is_mapping = |subject: &Subject| match &subject.mapping.model {
-            Model::Xdr(schema) => schema.declares_sql,
-            Model::Xsd(_) => subject.root.raw.namespaces().any(|declared| declared.uri() == ns::MAPPING),
-        };
-        let both_xsd = matches!((&old.mapping.model, &new.mapping.model), (Model::Xsd(_), Model::Xsd(_)));
-        if both_xsd || is_mapping(old) || is_mapping(new) || !queries.is_empty() || self.old.is_named_by_template(item)
-        {
-            report.findings.extend(old.mapping.remarks());
-            crate::verify::compare(views[0], views[1], &queries, self.old.options.outlines, report);
+    /// Plain XDR beside its plain XSD has no SQL to compare.
+    fn compare(&self, old: Subject, new: Subject, report: &mut FileReport) -> Option<()> {
+        if !(old.is_mapping || new.is_mapping || matches!(old.mapping.model, Model::Xsd(_))) {
+            return None;
         }
+        let (mut old, new) =
+            (self.old.as_mapping(old, &mut report.findings)?, self.new.as_mapping(new, &mut report.findings)?);
+        let known: FxHashSet<_> = old.queries.iter().map(|query| query.text.clone()).collect();
+        old.queries.extend(new.queries.into_iter().filter(|query| !known.contains(&query.text)));
+        report.findings.extend(old.mapping.remarks());
+        crate::verify::compare(&old.mapping.view, &new.mapping.view, &old.queries, self.old.options.outlines, report);
+        Some(())
     }
 }

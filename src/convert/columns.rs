@@ -1,11 +1,11 @@
 //! What the catalog and the user's queries say about the types of nodes.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::options::Options;
+use crate::options::{Options, TypePolicy};
 use crate::source::SpanKey;
 use crate::sql::{self, Conversions};
-use crate::types::SqlType;
+use crate::types::{SqlType, XdrType};
 use crate::view::{Value, View};
 use crate::xpath::Query;
 
@@ -16,6 +16,8 @@ pub struct Columns {
     pub types: FxHashMap<SpanKey, Option<SqlType>>,
     /// Nodes whose natural type would change a query, each with that query.
     pub keep_untyped: FxHashMap<SpanKey, String>,
+    /// Nodes whose column is also mapped with a type that says something else, so that none can be inferred.
+    pub contested: FxHashSet<SpanKey>,
 }
 
 impl Columns {
@@ -27,6 +29,9 @@ impl Columns {
                 let known = columns.types.entry(node.span.key()).or_insert_with(|| Some(listed.clone()));
                 known.take_if(|known| known != listed);
             }
+        }
+        if options.types == TypePolicy::Infer {
+            columns.contested = contested(view);
         }
         for query in queries {
             for (node, coercion) in sql::plan(view, query).compared {
@@ -44,4 +49,17 @@ impl Columns {
         }
         columns
     }
+}
+
+fn contested(view: &View) -> FxHashSet<SpanKey> {
+    let mut claims: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for place in view.places() {
+        let (Some(value), Some(table)) = (&place.node.value, place.table()) else { continue };
+        let implied = || XdrType::parse(value.type_name.as_deref()?)?.implied_sql();
+        if let Some(base) = value.sql_type.as_ref().map(|known| known.base).or_else(implied) {
+            claims.entry((table, &value.column)).or_default().push((base, place.node.span.key()));
+        }
+    }
+    let at_odds = claims.into_values().filter(|claims| claims.iter().any(|(base, _)| *base != claims[0].0));
+    at_odds.flatten().map(|(_, node)| node).collect()
 }

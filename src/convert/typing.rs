@@ -90,7 +90,8 @@ impl Converter<'_> {
 
     fn assumed_datatype(&mut self, column: &Column) -> Option<String> {
         let declared = column.datatype.base.filter(|_| self.settings.types == TypePolicy::Infer)?;
-        let implied = declared.implied_sql()?.name();
+        let implied =
+            declared.implied_sql().filter(|_| !self.settings.columns.contested.contains(&column.span.key()))?.name();
         let message = format!("{} is {}, so its column was assumed to be {implied}", column.label, declared.name());
         let help =
             "check the column, or pass --catalog; a wrong sql:datatype makes SQLXML skip a conversion that it needs";

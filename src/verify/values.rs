@@ -6,7 +6,7 @@ use super::aspects::{Difference, Shown, changed, or_else};
 use crate::outcome::Verdict;
 use crate::rules;
 use crate::sql::{Coercion, Conversions};
-use crate::types::{SqlType, TypeChange, Typing, XsdType, change};
+use crate::types::{SqlType, TypeChange, Typing, change};
 use crate::view::{Node, Value};
 
 pub fn compare(old: &Node, new: &Node, seen: bool, label: &dyn Fn() -> String, found: &mut Vec<Difference>) {
@@ -31,6 +31,11 @@ pub fn compare(old: &Node, new: &Node, seen: bool, label: &dyn Fn() -> String, f
         ));
     }
     found.extend((a.column.as_str() != b.column.as_str()).then(Difference::harmless));
+    if a.typing == b.typing && a.xsd_type.zip(b.xsd_type).is_some_and(|(before, after)| before != after) {
+        let message = format!("{} has another type that converts alike{}", label(), retyping(a, b));
+        let help = "queries are not affected; a validator or a typed xml column may accept other values".into();
+        found.push(Difference::caution(&rules::TYPE_CHANGED, Shown::Never, message, help));
+    }
     if (a.typing, &a.prefix, &a.sql_type) == (b.typing, &b.prefix, &b.sql_type) {
         return;
     }
@@ -105,12 +110,11 @@ fn retyping(old: &Value, new: &Value) -> String {
         return if before == after { String::new() } else { format!(": its SQL type was {before} and is now {after}") };
     }
     let [before, after] = [old, new].map(|value| or_else(value.type_name.as_ref(), "untyped"));
-    let [from, to] = [old, new].map(|value| value.xsd_type.unwrap_or(XsdType::AnySimpleType));
-    let relation = match change(from, to) {
-        _ if new.xsd_type.is_none() => "",
-        TypeChange::Promotes => " (the old type promotes to the new)",
-        TypeChange::Casts => " (the old type casts to the new, but does not promote)",
-        TypeChange::Neither => " (the old type neither promotes nor casts to the new)",
+    let relation = match old.xsd_type.zip(new.xsd_type).map(|(from, to)| change(from, to)) {
+        None => "",
+        Some(TypeChange::Promotes) => " (the old type promotes to the new)",
+        Some(TypeChange::Casts) => " (the old type casts to the new, but does not promote)",
+        Some(TypeChange::Neither) => " (the old type neither promotes nor casts to the new)",
     };
     format!(": it was {before} and is now {after}{relation}")
 }

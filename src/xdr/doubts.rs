@@ -11,12 +11,13 @@ use crate::types::XdrType;
 pub fn doubts(schema: &Schema) -> Vec<Finding> {
     let mut findings = Vec::new();
     let own = || schema.element_types.iter().filter(|declared| declared.unit == 0);
-    for owner in own() {
+    let enclosed = enclosed(schema);
+    for (at, owner) in schema.element_types.iter().enumerate().filter(|(_, owner)| owner.unit == 0) {
         if owner.mapping.constant {
             findings.extend(dead_on_constant(&owner.mapping, &owner.name, &owner.span));
         }
         for used in owner.children.elements() {
-            element(&schema.element_types[used.target], used, &mut findings);
+            element(&schema.element_types[used.target], used, enclosed[at], &mut findings);
         }
     }
     unused(schema, &mut findings);
@@ -45,7 +46,18 @@ pub fn doubts(schema: &Schema) -> Vec<Finding> {
     findings
 }
 
-fn element(declared: &ElementType, used: &ElementUse, findings: &mut Vec<Finding>) {
+/// For each type, whether a table can be in scope inside it: it maps one, or stands somewhere below one that does.
+fn enclosed(schema: &Schema) -> Vec<bool> {
+    let mut enclosed: Vec<_> = schema.element_types.iter().map(|declared| !declared.mapping.constant).collect();
+    let mut pending: Vec<_> = (0..enclosed.len()).filter(|at| enclosed[*at]).collect();
+    while let Some(at) = pending.pop() {
+        let children = schema.element_types[at].children.elements().into_iter().map(|used| used.target);
+        pending.extend(children.filter(|child| !std::mem::replace(&mut enclosed[*child], true)));
+    }
+    enclosed
+}
+
+fn element(declared: &ElementType, used: &ElementUse, enclosed: bool, findings: &mut Vec<Finding>) {
     let (name, span, mapping) = (&declared.name, &used.span, used.mapping.over(&declared.mapping));
     if mapping.constant {
         return findings.extend(dead_on_constant(&used.mapping, name, span));
@@ -73,11 +85,9 @@ fn element(declared: &ElementType, used: &ElementUse, findings: &mut Vec<Finding
                 format!("{name} has no sql:relation, and was taken to map {}, where its relationship ends", last.child);
             findings.push(rules::ASSUMPTION.at(span, message, help));
         }
-        (None, None) => {
-            let message = format!(
-                "{name} has no sql:relation and no relationship, and was taken to map the row of its nearest mapped \
-                 ancestor, or its own table where it has none"
-            );
+        (None, None) if enclosed => {
+            let message =
+                format!("{name} has no sql:relation and no relationship, and was taken to map the row around it");
             findings.push(rules::ASSUMPTION.at(span, message, help));
         }
         _ => {}

@@ -1,5 +1,8 @@
 //! Reads the attributes of declarations, noting each fault and carrying on. Both schema languages need this.
 
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
 use super::{Attribute, Node, is_ncname, ns};
 use crate::finding::Finding;
 use crate::names::{Ident, Relation};
@@ -9,7 +12,8 @@ use crate::rules;
 #[derive(Default)]
 pub struct Checker {
     pub findings: Vec<Finding>,
-    misspelt: Vec<String>,
+    /// The namespaces met so far, and whether each is misspelt.
+    misspelt: FxHashMap<SmolStr, bool>,
 }
 
 impl Checker {
@@ -98,11 +102,12 @@ impl Checker {
     /// Whether `uri`, used at `node`, is a misspelt namespace or that of the `other` dialect's annotations. Warns
     /// once for each.
     pub fn is_misspelt(&mut self, node: Node, uri: &str, (other, own): (&str, &'static str)) -> bool {
-        if self.misspelt.iter().any(|known| known == uri) {
-            return true;
+        if let Some(known) = self.misspelt.get(uri) {
+            return *known;
         }
-        let Some(meant) = (uri == other).then_some(own).or_else(|| ns::near_miss(uri)) else { return false };
-        self.misspelt.push(uri.to_owned());
+        let meant = (uri == other).then_some(own).or_else(|| ns::near_miss(uri));
+        self.misspelt.insert(uri.into(), meant.is_some());
+        let Some(meant) = meant else { return false };
         let message = format!("what this schema says in the namespace {uri} is ignored; it probably means {meant}");
         let help = format!("to make it count, bind the prefix to {meant}; that can change what queries return");
         self.report(rules::NEAR_MISS_NAMESPACE.at(&node.span(), message, help));

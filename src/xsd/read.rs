@@ -12,16 +12,7 @@ use crate::{limits, rules};
 
 /// Reads the `xsd:schema` element `root` and the local files that it includes or imports. `None` if it has errors.
 pub fn read(root: Node, load: Loader, findings: &mut Vec<Finding>) -> Option<Schema> {
-    let schema = Schema {
-        elements: Table::default(),
-        attributes: Table::default(),
-        types: Vec::new(),
-        named_types: Table::default(),
-        groups: Table::default(),
-        attribute_groups: Table::default(),
-        relationships: Table::default(),
-        span: root.span(),
-    };
+    let schema = Schema::empty(root.span());
     let mut reader =
         Reader { schema, check: Checker::default(), file: File::default(), load, seen: FxHashSet::default() };
     reader.document(root, None);
