@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::estate::{Estate, Item};
 use super::migrate::{Run, numbered, standalone, xsd_path};
 use super::queries::FlagQueries;
-use super::write::Writer;
+use super::write::{Obstacle, Writer};
 use super::{Error, Ticker, finish, rewrite};
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, Job, Report};
@@ -172,29 +172,19 @@ impl Conversion<'_> {
         let items = &self.run.estate.items;
         let rival =
             self.claims.get(&paths::fold(output)).and_then(|claimants| claimants.iter().find(|other| **other != at));
-        let name = output.file_name().unwrap_or_default().display();
-        let collision =
-            |message: String, help| Err(Box::new(rules::OUTPUT_COLLISION.in_file(&items[at].path, message, help)));
         let written = match rival {
-            Some(rival) => collision(
-                format!("{} would be written to {name} too, so neither is", paths::display(&items[*rival].relative)),
-                "rename one of the two",
-            ),
-            None if self.would_change_input(output, bytes) => {
-                collision(format!("{name} would replace an input"), "choose an output folder apart from the inputs")
-            }
-            None => self.writer.write(&items[at].path, output, bytes),
+            Some(rival) => Err(Obstacle::Rival(paths::display(&items[*rival].relative))),
+            None => self.writer.write(output, bytes, || self.is_input(output)),
         };
         match written {
             Ok(()) => _ = report.output.get_or_insert_with(|| paths::display(output)),
-            Err(finding) => report.findings.push(*finding),
+            Err(obstacle) => report.findings.push(self.writer.finding(&items[at].path, output, obstacle)),
         }
     }
 
     /// An XSD among the inputs is no input to a conversion: it may be the output of the last run.
-    fn would_change_input(&self, output: &Path, bytes: &[u8]) -> bool {
-        let present = output.exists() && !crate::source::read_bytes(output).is_ok_and(|present| present == bytes);
-        let Some(Ok(target)) = present.then(|| output.canonicalize()) else { return false };
+    fn is_input(&self, output: &Path) -> bool {
+        let Ok(target) = output.canonicalize() else { return false };
         let same_name = |item: &&Item| {
             item.path.file_name().zip(output.file_name()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
         };

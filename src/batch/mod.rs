@@ -84,7 +84,7 @@ fn finish(job: Job, mut files: Vec<FileReport>, options: &Options) -> Report {
         files.push(FileReport { findings: catalog.findings().to_vec(), ..file });
     }
     files.sort_by(|a, b| a.path.cmp(&b.path));
-    for FileReport { path, findings, .. } in &mut files {
+    for FileReport { path, findings, .. } in files.iter_mut().filter(|file| file.findings.len() > 1) {
         let key = |finding: &crate::Finding| {
             let place = &finding.location;
             (place.path != *path, place.path.clone(), place.line, place.column, finding.rule, finding.message.clone())

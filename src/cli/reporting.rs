@@ -42,7 +42,10 @@ pub fn run(
     }
     let colored = flags.format == Format::Text && output::stdout_has_color();
     output::result(&if colored { report.render_colored() } else { report.render(flags.format) })?;
-    Ok(if report.has_errors() && flags.write_baseline.is_none() { Outcome::Failed } else { Outcome::Passed })
+    let failed = report.has_errors() && flags.write_baseline.is_none();
+    // The process ends here, and freeing the report of a large run takes a noticeable part of it.
+    std::mem::forget(report);
+    Ok(if failed { Outcome::Failed } else { Outcome::Passed })
 }
 
 fn read_baseline(path: &Path) -> Result<Baseline, Failure> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Planner;
 use super::conversions::Column;
-use super::tree::{Alias, Condition, Expr, RowSet, Table};
+use super::tree::{Alias, Condition, Expr, RowSet, Spelt, Table};
 use crate::finding::nearest;
 use crate::limits;
 use crate::names::Relation;
@@ -169,7 +169,7 @@ impl<'a> Planner<'a> {
                         Expr::column(frame.alias(), from),
                     )
                 });
-                rows.tables.push(Table { relation, alias, on: on.collect() });
+                rows.tables.push(Table { relation: Spelt(relation), alias, on: on.collect() });
                 frame.row = Some((alias, relation));
             }
         }

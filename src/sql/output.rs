@@ -3,7 +3,6 @@
 //! Every row carries the keys of its ancestors, and for each ancestor the number of the branch that it is in. An
 //! element's own row has NULL there, so sorting by those columns puts it directly before its children.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -258,7 +257,7 @@ impl<'a> Planner<'a> {
         for (at, key) in keys.into_iter().enumerate() {
             text += &format!("{}@{}=\"", if at == 0 { "" } else { " and " }, fold(key.as_str().into()));
             parts.push(Expr::text(std::mem::replace(&mut text, "\"".into())));
-            parts.push(Expr::Column(Some(alias), Cow::Owned(key)).to(Target::Text));
+            parts.push(Expr::key(Some(alias), key).to(Target::Text));
         }
         parts.push(Expr::text(format!("{text}]/@{}", fold(column.value.column.as_str().into()))));
         Ok(Expr::case(Condition::IsNotNull(column.expr), Expr::Concat(parts), Expr::Null))
@@ -273,7 +272,7 @@ impl<'a> Planner<'a> {
         if keys.is_empty() && nests {
             keys = self.view.sortable_columns(frame.node, |value| self.sql_type(value));
         }
-        keys.into_iter().map(|key| Expr::Column(frame.alias(), Cow::Owned(key))).collect()
+        keys.into_iter().map(|key| Expr::key(frame.alias(), key)).collect()
     }
 }
 

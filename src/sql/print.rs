@@ -153,7 +153,7 @@ impl Printer {
                 _ if table.on.is_empty() => "CROSS JOIN ",
                 _ => "JOIN ",
             })?;
-            self.relation(table.relation)?;
+            self.relation(table.relation.0)?;
             self.write_str(" AS ")?;
             self.alias(table.alias)?;
             for (at, condition) in table.on.iter().enumerate().filter(|_| position > 0) {
@@ -265,7 +265,7 @@ impl Printer {
             Expr::Text(text) => self.string(text),
             Expr::Column(alias, name) => {
                 alias.map_or(Ok(()), |alias| self.wrapped("", ".", |printer| printer.alias(alias)))?;
-                self.ident(name)
+                self.ident(&name.0)
             }
             Expr::Binary(left, operator, right) => self.arithmetic(left, *operator, right),
             Expr::Concat(parts) => {

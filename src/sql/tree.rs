@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use crate::names::{Ident, Relation};
 use crate::xpath::{Comparison, Operator};
 
-/// A sorted outer union: one SELECT for each kind of row, all with the same columns.
-#[derive(Debug, Default)]
+/// A sorted outer union: one SELECT for each kind of row, all with the same columns. Equal statements print alike.
+#[derive(Debug, Default, PartialEq)]
 pub struct Statement<'a> {
     /// The columns after `Tag` and `Parent`.
     pub(super) columns: Vec<Heading>,
@@ -16,7 +16,7 @@ pub struct Statement<'a> {
 }
 
 /// A column's name: `element!tag!name!directive`.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Heading {
     pub element: String,
     pub tag: usize,
@@ -34,7 +34,7 @@ pub enum Directive {
     IdRefs,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Select<'a> {
     /// The path of the node that these rows give.
     pub label: String,
@@ -48,21 +48,21 @@ pub struct Select<'a> {
 }
 
 /// Tables and conditions: what follows FROM.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct RowSet<'a> {
     pub tables: Vec<Table<'a>>,
     pub conditions: Vec<Condition<'a>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Table<'a> {
-    pub relation: &'a Relation,
+    pub relation: Spelt<&'a Relation>,
     pub alias: Alias,
     /// How it joins the tables before it, or those of the enclosing query.
     pub on: Vec<Condition<'a>>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Alias {
     /// `t1`, `t2`: by position in a FROM clause, so that a change elsewhere does not renumber them.
     Main(usize),
@@ -78,13 +78,13 @@ pub enum Target {
     Text,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Expr<'a> {
     Null,
     Integer(usize),
     Number(&'a str),
     Text(Cow<'a, str>),
-    Column(Option<Alias>, Cow<'a, Ident>),
+    Column(Option<Alias>, Spelt<Cow<'a, Ident>>),
     Convert(Target, Box<Expr<'a>>),
     /// The first ten characters.
     DatePart(Box<Expr<'a>>),
@@ -100,7 +100,7 @@ pub enum Expr<'a> {
 }
 
 /// A condition. Those made from predicates are never NULL, so NOT is safe on them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Condition<'a> {
     Constant(bool),
     Compare(Expr<'a>, Comparison, Expr<'a>),
@@ -112,9 +112,29 @@ pub enum Condition<'a> {
     Exists(RowSet<'a>),
 }
 
+/// A name that equals another only if it is spelt alike.
+#[derive(Clone, Debug)]
+pub struct Spelt<T>(pub T);
+
+impl PartialEq for Spelt<Cow<'_, Ident>> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_str() == other.0.as_str()
+    }
+}
+
+impl PartialEq for Spelt<&Relation> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.spelt_like(other.0)
+    }
+}
+
 impl<'a> Expr<'a> {
     pub fn column(alias: Option<Alias>, name: &'a Ident) -> Self {
-        Self::Column(alias, Cow::Borrowed(name))
+        Self::Column(alias, Spelt(Cow::Borrowed(name)))
+    }
+
+    pub fn key(alias: Option<Alias>, name: Ident) -> Self {
+        Self::Column(alias, Spelt(Cow::Owned(name)))
     }
 
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {

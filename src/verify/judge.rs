@@ -46,6 +46,10 @@ impl<'a> Judge<'a> {
     pub fn judge<'q>(&'q self, query: &'q Query) -> Judgement<'q> {
         let [old, new] = self.views.map(|view| sql::plan(view, query));
         let mut cost = old.cost + new.cost;
+        if matches!((&old.statement, &new.statement), (Ok(a), Ok(b)) if a == b) {
+            let (diff, refusals) = (String::new(), [None, None]);
+            return Judgement { verdict: Verdict::Identical, diff, refusals, touched: old.touched, cost };
+        }
         let sides = [&old, &new].map(|plan| Side::of(&plan.statement));
         let verdict = match &sides {
             [Side::Refused(_), Side::Refused(_)] => Verdict::Refused,

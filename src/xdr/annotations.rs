@@ -73,7 +73,7 @@ impl Reader<'_> {
         let mut notes = Notes { comments: comments(node.raw.prev_siblings().skip(1)), ..Notes::default() };
         for attribute in node.attributes() {
             match attribute.namespace() {
-                "" if holder.syntax().1.contains(&attribute.local()) => {}
+                uri if uri.is_empty() && holder.syntax().1.contains(&attribute.local()) => {}
                 "" => self.unknown_attribute(attribute, holder),
                 ns::XML_SQL => self.annotation(attribute, holder, &mut mapping),
                 uri if ns::is_datatypes(uri) && matches!(holder, On::Schema | On::Element | On::Group) => {

@@ -15,7 +15,7 @@ pub fn before_parsing(text: &str) -> Result<(), Breach> {
     if text.len() > SMALL {
         attributes(text.as_bytes())?;
     }
-    text.find("<!ENTITY").map_or(Ok(()), |first| entities(text, first))
+    memchr::memmem::find(text.as_bytes(), b"<!ENTITY").map_or(Ok(()), |first| entities(text, first))
 }
 
 pub fn after_parsing(tree: &roxmltree::Document) -> Result<(), Breach> {

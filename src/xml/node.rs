@@ -55,7 +55,8 @@ impl<'a> Node<'a> {
 
     /// The attribute with this name. The namespace of an unprefixed attribute is empty.
     pub fn attribute(self, namespace: &str, local: &str) -> Option<Attribute<'a>> {
-        self.attributes().find(|attribute| attribute.local() == local && attribute.namespace() == namespace)
+        let wanted = Some(namespace).filter(|uri| !uri.is_empty());
+        self.attributes().find(|attribute| attribute.local() == local && attribute.raw.namespace() == wanted)
     }
 
     /// The value of an unprefixed attribute.
