@@ -14,7 +14,7 @@ pub struct Mapping {
 
 pub enum Model {
     Xdr(xdr::Schema),
-    Xsd(xsd::Schema),
+    Xsd(Box<xsd::Schema>),
 }
 
 pub fn is_schema(node: Node) -> bool {
@@ -33,7 +33,7 @@ impl Model {
         if xdr::is_schema(root) {
             xdr::read(root, xdr::Settings { repair: options.repair, namespace, load }, findings).map(Self::Xdr)
         } else {
-            xsd::read(root, load, findings).map(Self::Xsd)
+            xsd::read(root, load, findings).map(|schema| Self::Xsd(Box::new(schema)))
         }
     }
 

@@ -56,3 +56,10 @@ CREATE TABLE Sales.[Order Lines] (
     PRIMARY KEY (Depot, OrderNo, Position)
 )
 GO
+CREATE TABLE dbo.Parcels (
+    Number int NOT NULL PRIMARY KEY,
+    Pieces smallint NULL,
+    Postage money NULL,
+    Sent datetime NULL
+)
+GO

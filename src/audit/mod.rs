@@ -1,1 +1,71 @@
-//! Rules that find what an upgrade will break.
+//! What an upgrade will break. Each file in `rules/` checks one rule, or one close family.
+
+mod code;
+mod rules;
+
+use rustc_hash::FxHashSet;
+
+pub use code::{Code, for_xml_xmldata, xdr_reference};
+
+use crate::catalog::{Catalog, Table};
+use crate::finding::Finding;
+use crate::mapping::Mapping;
+use crate::names::Relation;
+use crate::rules::Level;
+use crate::template::Demands;
+use crate::view::{Node, Place, Value, View};
+
+/// A mapping schema with what the rest of the run shows about it.
+pub struct Audit<'a> {
+    view: &'a View,
+    /// The nodes in use.
+    places: Vec<Place<'a>>,
+    demands: &'a Demands,
+    catalog: Option<&'a Catalog>,
+    bulk_loaded: bool,
+}
+
+/// The ways in which data is written through a schema.
+#[derive(Clone, Copy)]
+enum Writer {
+    BulkLoad,
+    Updategram,
+    Either,
+}
+
+impl<'a> Audit<'a> {
+    pub fn new(mapping: &'a Mapping, demands: &'a Demands, catalog: Option<&'a Catalog>, bulk_loaded: bool) -> Self {
+        Self { view: &mapping.view, places: mapping.view.in_use(), demands, catalog, bulk_loaded }
+    }
+
+    /// The findings of every rule. A type that is used in many places gives each of its findings once.
+    pub fn run(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        rules::ALL.iter().for_each(|check| check(self, &mut findings));
+        let mut seen = FxHashSet::default();
+        findings.retain(|finding| {
+            seen.insert((finding.rule, finding.location.line, finding.location.column, finding.message.clone()))
+        });
+        findings
+    }
+
+    /// The nodes that map a column.
+    fn columns(&self) -> impl Iterator<Item = (Place<'a>, &'a Node, &'a Value)> {
+        self.places.iter().filter_map(|place| Some((*place, place.node, place.node.value.as_ref()?)))
+    }
+
+    fn table(&self, name: &Relation) -> Option<&'a Table> {
+        self.catalog?.table(name)
+    }
+
+    /// A hazard of writing keeps its level only if the run shows that the schema is written through.
+    fn if_written(&self, writer: Writer, finding: Finding) -> Finding {
+        let updated = !self.demands.grams.is_empty();
+        let written = match writer {
+            Writer::BulkLoad => self.bulk_loaded,
+            Writer::Updategram => updated,
+            Writer::Either => self.bulk_loaded || updated,
+        };
+        if written { finding } else { Finding { level: Level::Note, ..finding } }
+    }
+}

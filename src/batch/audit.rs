@@ -2,58 +2,168 @@
 
 use std::path::Path;
 
-use super::estate::Estate;
-use super::migrate::{Run, standalone, xsd_path};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::estate::{Estate, Item};
+use super::migrate::{Run, Subject, standalone, xsd_path};
 use super::queries::FlagQueries;
 use super::sniff::schemas;
-use super::{Error, Ticker, finish};
+use super::{Error, Ticker, finish, parallel};
+use crate::audit::{self, Audit, Code};
+use crate::finding::Finding;
+use crate::mapping::Model;
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, Job, Readiness, Report};
 use crate::rules::{self, Level};
+use crate::source::{Source, paths};
+use crate::xml::Node;
+use crate::{collection, sql, verify};
 
 /// Lists what an upgrade will break in the schemas, templates and code under `paths`. It writes nothing.
 ///
 /// ```
 /// let report = xdr2xsd::audit(&["samples"], &Default::default())?;
 /// assert!(!report.has_errors());
+/// assert!(report.findings().any(|finding| finding.rule == "versioned-progid"));
 /// # Ok::<(), xdr2xsd::Error>(())
 /// ```
 pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
-    let estate = Estate::survey(paths, None, options)?;
+    let mut estate = Estate::survey(paths, None, options)?;
+    let bulk_loaded = scan_code(&mut estate);
     let flags = FlagQueries::new(options, false)?;
-    let run = Run { estate: &estate, flags: &flags, options };
-    let items = &estate.items;
-    let reported: Vec<_> = (0..items.len())
-        .filter(|at| items[*at].kind() != FileKind::Unknown || !items[*at].sniffed.findings.is_empty())
-        .collect();
+    let (run, items) = (Run { estate: &estate, flags: &flags, options }, &estate.items);
+    let telling = |item: &Item| {
+        !matches!(item.kind(), FileKind::Unknown | FileKind::Code)
+            || !item.sniffed.findings.is_empty()
+            || !item.uses.is_empty()
+            || item.named
+    };
+    let reported: Vec<_> = (0..items.len()).filter(|at| telling(&items[*at])).collect();
     let files = Ticker::new(options, reported.len()).each(reported, |at| {
-        let mut report = estate.report(at);
-        if items[at].is_sound() && !matches!(report.kind, FileKind::Code | FileKind::Queries | FileKind::Unknown) {
-            file(&run, at, &mut report);
+        let (item, mut report) = (&items[at], estate.report(at));
+        if item.is_sound() && !matches!(report.kind, FileKind::Code | FileKind::Queries | FileKind::Unknown) {
+            file(&run, item, bulk_loaded.contains(&at), &mut report);
         }
+        // Converting carries these faults over with a warning. Here they are what the user came to find.
         let faults = [&rules::JOIN_MISMATCH, &rules::MISSING_JOIN, &rules::NO_TABLE, &rules::ANNOTATION_CONFLICT];
         for finding in report.findings.iter_mut().filter(|finding| faults.iter().any(|rule| rule.id == finding.rule)) {
             finding.level = Level::Error;
         }
-        report.readiness = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
-            .then(|| Readiness::of(&report.findings));
+        let holds_schema = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
+            || !item.sniffed.inline_ids.is_empty();
+        report.readiness = holds_schema.then(|| Readiness::of(&report.findings));
         report
     });
     Ok(finish(Job::Audit, files.into_iter().map(|(_, file)| file).chain(flags.leftovers()).collect(), options))
 }
 
-fn file(run: &Run, at: usize, report: &mut FileReport) -> Option<()> {
-    let item = &run.estate.items[at];
+/// Checks the code files and connects them to the schemas that they name. Returns the schemas that are bulk loaded.
+fn scan_code(estate: &mut Estate) -> FxHashSet<usize> {
+    let file_name = |path: &str| paths::segments(path).next_back().unwrap_or_default().to_lowercase();
+    let schemas = estate.items.iter().filter(|item| matches!(item.kind(), FileKind::Xdr | FileKind::Xsd));
+    let names: FxHashSet<_> = schemas.map(|item| file_name(&paths::display(&item.path))).collect();
+    let scan = |at: usize| {
+        let (item, mut resolved) = (&estate.items[at], FxHashMap::default());
+        let Code { mut findings, mentions, bulk_loads } = match Source::read(&item.path) {
+            Ok(source) => Code::scan(&source),
+            Err(cause) => {
+                let note = rules::FILE_SKIPPED.in_file(
+                    &item.path,
+                    format!("not searched: {cause}"),
+                    "search it by other means",
+                );
+                return (at, vec![note], Vec::new(), false);
+            }
+        };
+        for (written, span) in mentions {
+            let find = || if names.contains(&file_name(&written)) { estate.by_tail(&written) } else { Vec::new() };
+            let targets: &Vec<usize> = resolved.entry(written.clone()).or_insert_with(find);
+            if targets.iter().any(|at| estate.items[*at].kind() == FileKind::Xdr)
+                || paths::has_extension(written.as_ref(), &["xdr"])
+            {
+                findings.push(audit::xdr_reference(&written, &span));
+            }
+        }
+        let mut targets: Vec<_> = resolved.into_values().flatten().collect();
+        targets.sort_unstable();
+        (at, findings, targets, bulk_loads)
+    };
+    let code = (0..estate.items.len()).filter(|at| estate.items[*at].kind() == FileKind::Code).collect();
+    let mut bulk_loaded = FxHashSet::default();
+    for (at, findings, targets, bulk_loads) in parallel(code, scan) {
+        estate.items[at].sniffed.findings.extend(findings);
+        targets.iter().for_each(|target| estate.connect(at, *target));
+        bulk_loaded.extend(targets.into_iter().filter(|_| bulk_loads));
+    }
+    bulk_loaded
+}
+
+fn file(run: &Run, item: &Item, bulk_loaded: bool, report: &mut FileReport) -> Option<()> {
     let source = item.source(&mut report.findings)?;
     let document = run.parse(&source, report)?;
+    if item.is_template() {
+        report.findings.extend(audit::for_xml_xmldata(&source));
+    }
     for root in schemas(&document) {
-        let Some(subject) = run.read(item, root, report) else { continue };
-        if !crate::xdr::is_schema(root) {
-            report.findings.extend(subject.mapping.remarks());
-            report.outline = run.options.outlines.then(|| crate::verify::outline(&subject.mapping.view));
-        } else if let Some(converted) = run.convert(item, subject, &mut report.findings) {
-            run.verify(&converted, &item.path, &xsd_path(&item.path), standalone(&converted.xsd, &source), report);
+        let subject = run.read(item, root, report);
+        let Some(subject) =
+            subject.and_then(|read| if bulk_loaded { run.as_mapping(read, &mut report.findings) } else { Some(read) })
+        else {
+            continue;
+        };
+        let checks = Audit::new(&subject.mapping, &subject.demands, run.options.catalog.as_ref(), bulk_loaded);
+        report.findings.extend(checks.run());
+        match subject.mapping.model {
+            Model::Xsd(_) => xsd(run, &subject, report),
+            Model::Xdr(_) => _ = xdr(run, item, subject, &source, report),
         }
     }
     Some(())
+}
+
+fn xsd(run: &Run, subject: &Subject, report: &mut FileReport) {
+    let mapping = &subject.mapping;
+    report.findings.extend(mapping.remarks());
+    let refusals = subject
+        .queries
+        .iter()
+        .filter_map(|query| Some(query.refusal(&sql::plan(&mapping.view, query).statement.err()?)));
+    report.findings.extend(refusals);
+    if let (Model::Xsd(schema), true) = (&mapping.model, run.options.typed_xml) {
+        report.findings.extend(collection::check(subject.root, schema));
+    }
+    if run.options.outlines && subject.is_mapping {
+        report.outline.get_or_insert_with(|| verify::outline(&mapping.view));
+    }
+}
+
+/// Converts in memory, to learn what converting would find. No finding may point into that XSD, which no one can open.
+fn xdr(run: &Run, item: &Item, subject: Subject, source: &Source, report: &mut FileReport) -> Option<()> {
+    let converted = run.convert(item, subject, &mut report.findings)?;
+    let (output, first) = (xsd_path(&item.path), report.findings.len());
+    run.read_back(
+        &converted,
+        &item.path,
+        &output,
+        standalone(&converted.xsd, source),
+        report,
+        |root, model, report| {
+            if let (Model::Xsd(schema), true) = (&model, run.options.typed_xml) {
+                let found =
+                    collection::check(root, schema).into_iter().map(|finding| moved(finding, converted.subject.root));
+                report.findings.extend(found);
+            }
+            run.compare(&converted, model, report);
+        },
+    );
+    report.findings[first..].iter_mut().for_each(|finding| finding.related = None);
+    Some(())
+}
+
+/// Moves a finding about a converted declaration to the XDR declaration of that name.
+fn moved(finding: Finding, schema: Node) -> Finding {
+    let line = finding.location.excerpt.as_ref().map_or("", |excerpt| &excerpt.text);
+    let name = line.split_once(" name=\"").and_then(|(_, rest)| rest.split('"').next());
+    let declaration = schema.descendants().find(|node| name.is_some() && node.value("name") == name);
+    Finding { location: declaration.unwrap_or(schema).span().locate(), ..finding }
 }

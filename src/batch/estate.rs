@@ -263,7 +263,8 @@ impl Estate {
                 }
                 Err(cause) => item.sniffed.findings.push(Finding::unreadable(&path, &cause)),
             }
-            listed.into_iter().for_each(|list| self.connect(list, at));
+            // A list of queries is no user of the schema: it would hide that nothing else is.
+            listed.into_iter().for_each(|list| self.items[list].uses.push(at));
         }
     }
 }

@@ -131,9 +131,31 @@ impl Run<'_> {
     }
 
     /// Reads an XSD back from emitted bytes and compares it with the XDR that it was made from.
+    pub fn verify(&self, converted: &Converted, input: &Path, output: &Path, bytes: Vec<u8>, report: &mut FileReport) {
+        self.read_back(converted, input, output, bytes, report, |_, model, report| {
+            self.compare(converted, model, report)
+        });
+    }
+
+    pub fn compare(&self, converted: &Converted, xsd: Model, report: &mut FileReport) {
+        let old = &converted.subject;
+        if let Some(new) = old.is_mapping.then(|| Mapping::lower(xsd, self.options, &mut report.findings)).flatten() {
+            verify::compare(&old.mapping.view, &new.view, &old.queries, self.options.outlines, report);
+        }
+    }
+
+    /// Reads an XSD from emitted bytes, and hands its root and its model to `then`.
     ///
     /// `input` is the file that it came from. Imports are served by converting the linked schemas beside that.
-    pub fn verify(&self, converted: &Converted, input: &Path, output: &Path, bytes: Vec<u8>, report: &mut FileReport) {
+    pub fn read_back(
+        &self,
+        converted: &Converted,
+        input: &Path,
+        output: &Path,
+        bytes: Vec<u8>,
+        report: &mut FileReport,
+        then: impl FnOnce(Node, Model, &mut FileReport),
+    ) {
         let source = match Source::decode(output, bytes) {
             Ok(source) => source,
             Err(cause) => return report.findings.push(Finding::unreadable(output, &cause)),
@@ -150,10 +172,8 @@ impl Run<'_> {
         };
 
         let load = |wanted: &Path| self.linked_xsd(&input.with_file_name(paths::relative(output, wanted)), wanted);
-        let (old, options) = (&converted.subject, self.options);
-        let model = Model::read(*root, None, &load, options, &mut report.findings).filter(|_| old.is_mapping);
-        if let Some(new) = model.and_then(|model| Mapping::lower(model, options, &mut report.findings)) {
-            verify::compare(&old.mapping.view, &new.view, &old.queries, options.outlines, report);
+        if let Some(model) = Model::read(*root, None, &load, self.options, &mut report.findings) {
+            then(*root, model, report);
         }
     }
 

@@ -14,8 +14,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use tables::Table;
 use tables::Tables;
-pub use tables::{Column, Table};
 
 use crate::finding::Finding;
 use crate::names::{Ident, Relation};

@@ -6,7 +6,7 @@ fn parse(text: &str) -> Result<Catalog, CatalogError> {
 
 /// Each table on a line. `!` marks NOT NULL, `+` an identity and `=` a computed column.
 fn outline(text: &str) -> String {
-    let column = |column: &Column| {
+    let column = |column: &tables::Column| {
         let marks = [(!column.nullable, "!"), (column.identity, "+"), (column.computed, "=")];
         let marks: String = marks.iter().filter(|(set, _)| *set).map(|(_, mark)| *mark).collect();
         format!("{} {}{marks}", column.name, column.sql_type.as_ref().map_or("?".into(), SqlType::to_string))

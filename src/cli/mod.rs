@@ -2,6 +2,7 @@
 
 mod args;
 mod cvtschema;
+mod explain;
 mod output;
 mod reporting;
 mod typed;
@@ -12,7 +13,6 @@ use std::process::ExitCode;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
-use xdr2xsd::{Level, Rule};
 
 /// A command that is itself wrong, or whose own files cannot be used.
 type Failure = Box<dyn std::error::Error>;
@@ -64,7 +64,7 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
         }
         Command::Xquery(arguments) => arguments.run(),
         Command::Collection(arguments) => arguments.run(),
-        Command::Explain { rule } => explain(rule.as_deref()),
+        Command::Explain { rule } => explain::run(rule.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "xdr2xsd", &mut script);
@@ -76,25 +76,4 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
 /// A missing path is a fault of the command, not of a file.
 fn existing(path: &Path) -> Result<&Path, Failure> {
     path.metadata().map(|_| path).map_err(|cause| format!("{}: {cause}", path.display()).into())
-}
-
-fn explain(id: Option<&str>) -> Result<Outcome, Failure> {
-    let level = |rule: &Rule| match rule.level {
-        Level::Error => "error",
-        Level::Warning => "warning",
-        Level::Note => "note",
-    };
-    let text = match id {
-        Some(id) => {
-            let rule = Rule::find(id).ok_or_else(|| {
-                xdr2xsd::Policy::default().allow(id).err().map_or_else(String::new, |unknown| unknown.to_string())
-            })?;
-            format!("{} ({})\n\n{}\n\n{}\n", rule.id, level(rule), rule.summary(), rule.explanation())
-        }
-        None => {
-            let width = Rule::all().map(|rule| rule.id.len()).max().unwrap_or(0);
-            Rule::all().map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, level(rule), rule.summary())).collect()
-        }
-    };
-    output::result(&text).map(|()| Outcome::Passed)
 }

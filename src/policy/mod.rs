@@ -40,7 +40,7 @@ pub struct UnknownRule {
 impl Policy {
     /// Drops the findings of a rule. This beats denying `warnings`, but not denying the same rule by its id.
     pub fn allow(&mut self, id: &str) -> Result<(), UnknownRule> {
-        self.allowed.insert(rule_id(id, None)?);
+        self.allowed.insert(Rule::named(id)?.id);
         Ok(())
     }
 
@@ -49,7 +49,7 @@ impl Policy {
         if id == WARNINGS {
             self.deny_warnings = true;
         } else {
-            self.denied.insert(rule_id(id, Some(WARNINGS))?);
+            self.denied.insert(rule(id, Some(WARNINGS))?.id);
         }
         Ok(())
     }
@@ -68,9 +68,16 @@ impl Policy {
     }
 }
 
-fn rule_id(id: &str, other_name: Option<&'static str>) -> Result<&'static str, UnknownRule> {
+impl Rule {
+    /// The rule with this id.
+    pub fn named(id: &str) -> Result<&'static Self, UnknownRule> {
+        rule(id, None)
+    }
+}
+
+fn rule(id: &str, other_name: Option<&'static str>) -> Result<&'static Rule, UnknownRule> {
     let names = || Rule::all().map(|rule| rule.id).chain(other_name);
-    Rule::find(id).map(|rule| rule.id).ok_or_else(|| UnknownRule { id: id.to_owned(), nearest: nearest(id, names()) })
+    Rule::find(id).ok_or_else(|| UnknownRule { id: id.to_owned(), nearest: nearest(id, names()) })
 }
 
 impl Report {

@@ -12,6 +12,12 @@ pub trait Label: Copy {
     fn label(self) -> &'static str;
 }
 
+impl Label for Level {
+    fn label(self) -> &'static str {
+        self.name()
+    }
+}
+
 macro_rules! labels {
     ($($kind:ident { $($variant:ident => $label:literal),* })*) => {
         $(impl Label for $kind {
@@ -24,7 +30,6 @@ macro_rules! labels {
 
 labels! {
     Job { Convert => "convert", DryRun => "convert --dry-run", Verify => "verify", Audit => "audit" }
-    Level { Note => "note", Warning => "warning", Error => "error" }
     Origin { User => "query", Template => "template query", Probe => "probe" }
     Readiness { Clean => "clean", NeedsReview => "needs review", Blocked => "blocked" }
     Verdict {

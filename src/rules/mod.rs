@@ -15,10 +15,8 @@ mod audit;
 mod migration;
 mod typed_xml;
 
-#[allow(unused_imports)]
 pub(crate) use audit::*;
 pub(crate) use migration::*;
-#[allow(unused_imports)]
 pub(crate) use typed_xml::*;
 
 /// How much a finding matters. Only an error fails a run.
@@ -31,6 +29,22 @@ pub enum Level {
     Warning,
     /// Must be dealt with.
     Error,
+}
+
+impl Level {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl std::fmt::Display for Level {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
 }
 
 /// A kind of finding.
@@ -50,8 +64,7 @@ impl Rule {
         [migration::ALL, audit::ALL, typed_xml::ALL].into_iter().flatten().copied()
     }
 
-    /// The rule with this id.
-    pub fn find(id: &str) -> Option<&'static Rule> {
+    pub(crate) fn find(id: &str) -> Option<&'static Rule> {
         Self::all().find(|rule| rule.id == id)
     }
 

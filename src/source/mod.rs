@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use encoding::Encoding;
-pub use lines::{Excerpt, Location};
+pub use lines::Location;
 pub use loader::{Loader, from_disk};
 
 use crate::limits;

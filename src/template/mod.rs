@@ -4,7 +4,7 @@ mod gram;
 
 use std::collections::BTreeMap;
 
-pub use gram::{Gram, GramNode};
+pub use gram::Gram;
 
 use crate::finding::Finding;
 use crate::options::Options;

@@ -47,7 +47,7 @@ impl View {
     }
 
     /// The visible nodes that hang on an element's row: its children, and those of wrappers on the same row.
-    fn on_row<'a>(&'a self, node: &'a Node) -> Vec<&'a Node> {
+    pub fn on_row<'a>(&'a self, node: &'a Node) -> Vec<&'a Node> {
         let visible = |parent: &'a Node| self.children(parent).iter().filter(|child| !child.hidden);
         let (mut found, mut seen, mut next) = (visible(node).collect::<Vec<_>>(), FxHashSet::default(), 0);
         while let Some(&child) = found.get(next) {

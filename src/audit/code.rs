@@ -1,0 +1,209 @@
+//! Scripts, programs and configuration. They are searched as text, comments included.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use memchr::memmem::find_iter;
+
+use crate::finding::Finding;
+use crate::rules;
+use crate::source::{Source, Span, paths};
+
+/// No name, URL or clause of interest is longer. It bounds the work for each hit.
+const REACH: usize = 300;
+
+pub struct Code {
+    pub findings: Vec<Finding>,
+    /// The paths of `.xdr`, `.xml` and `.xsd` files in the text.
+    pub mentions: Vec<(String, Span)>,
+    pub bulk_loads: bool,
+}
+
+/// A file with a copy in lower case, whose offsets are the same.
+struct Text<'s> {
+    source: &'s Arc<Source>,
+    lower: String,
+}
+
+impl<'s> Text<'s> {
+    fn new(source: &'s Arc<Source>) -> Self {
+        Self { source, lower: source.text.to_ascii_lowercase() }
+    }
+
+    /// Each occurrence of `needle`, widened over the characters that belong with it.
+    fn words(&self, needle: &'static str, belongs: fn(char) -> bool) -> impl Iterator<Item = Range<usize>> {
+        let run = move |chars: &mut dyn Iterator<Item = char>| {
+            chars.take(REACH).take_while(|c| belongs(*c)).map(char::len_utf8).sum::<usize>()
+        };
+        find_iter(self.lower.as_bytes(), needle).map(move |at| {
+            let end = at + needle.len();
+            at - run(&mut self.lower[..at].chars().rev())..end + run(&mut self.lower[end..].chars())
+        })
+    }
+
+    fn written(&self, range: &Range<usize>) -> &'s str {
+        &self.source.text[range.clone()]
+    }
+}
+
+impl Code {
+    pub fn scan(source: &Arc<Source>) -> Self {
+        let text = Text::new(source);
+        let findings = progids(&text).chain(virtual_directories(&text)).chain(xmldata(&text)).collect();
+        Self { findings, mentions: mentions(&text), bulk_loads: text.lower.contains("sqlxmlbulkload") }
+    }
+}
+
+fn mentions(text: &Text) -> Vec<(String, Span)> {
+    let in_path = |c: char| c.is_alphanumeric() || "/\\._-~".contains(c);
+    let mut found = Vec::new();
+    for extension in [".xdr", ".xml", ".xsd"] {
+        for word in text.words(extension, in_path) {
+            // In a URL, an XPath follows the schema's name.
+            let after =
+                |at: &usize| !text.lower[word.start + at + extension.len()..word.end].starts_with(|c: char| c != '/');
+            let end =
+                text.lower[word.clone()].match_indices(extension).map(|(at, _)| at).find(after).filter(|at| *at > 0);
+            let range = end.map(|at| word.start..word.start + at + extension.len());
+            found.extend(range.map(|range| (text.written(&range).to_owned(), text.source.span(range))));
+        }
+    }
+    found
+}
+
+/// The finding for a mention of a file that is XDR.
+pub fn xdr_reference(written: &str, span: &Span) -> Finding {
+    let name = paths::segments(written).next_back().unwrap_or(written);
+    rules::XDR_REFERENCE.at(
+        span,
+        format!("this names the XDR schema {name}"),
+        format!("after converting, name {}", paths::xsd_name(name)),
+    )
+}
+
+fn progids<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
+    // Each family with the version that is still supported.
+    let families = [("sqlxmlbulkload.sqlxmlbulkload.", 4), ("sqlxmloledb.", 4), ("msxml2.", 6)];
+    families.into_iter().flat_map(move |(family, current)| {
+        text.words(family, |c| c.is_ascii_alphanumeric() || c == '.').filter_map(move |word| {
+            let progid = text.written(&word).trim_end_matches('.');
+            let (rest, minor) = progid.rsplit_once('.')?;
+            let (name, major) = rest.rsplit_once('.')?;
+            let help = match current {
+                6 => format!("use {name}.6.0; it does not read XDR, so convert the schemas that this code loads first"),
+                _ => format!("use {name}.4.0"),
+            };
+            let old = minor.parse::<u8>().is_ok() && major.parse::<u8>().ok()? < current;
+            old.then(|| {
+                rules::VERSIONED_PROGID.at(
+                    &text.source.span(word.clone()),
+                    format!("{progid} is bound to an old version"),
+                    help,
+                )
+            })
+        })
+    })
+}
+
+fn virtual_directories<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
+    let is_query = |url: &str| {
+        let path = url.split_once("://").map_or(url, |(_, rest)| rest);
+        let file_in = |folder: &str| {
+            path.split_once(folder).is_some_and(|(_, rest)| rest.split(['?', '/']).any(|name| name.ends_with(".xml")))
+        };
+        let xpath_follows = [".xml/", ".xdr/", ".xsd/"].iter().any(|schema| path.contains(schema));
+        ["?sql=", "?template=", "/dbobject/"].iter().any(|sign| path.contains(sign))
+            || xpath_follows
+            || file_in("/template/")
+            || file_in("/templates/")
+    };
+    let urls = text.words("://", |c| !c.is_whitespace() && !"\"'<>(),;".contains(c));
+    let urls = urls.filter(move |url| text.lower[url.clone()].contains("http") && is_query(&text.lower[url.clone()]));
+    let parts = ["sqlvdir.", "sqlisapi.dll", "sqlis2.dll", "sqlis3.dll"]
+        .into_iter()
+        .flat_map(|name| text.words(name, |c| c.is_ascii_alphanumeric()));
+    urls.chain(parts).map(|range| {
+        // A query string may hold secrets, and a baseline keeps the message.
+        let shown = text.written(&range).split('?').next().unwrap_or_default();
+        let message = format!(
+            "{} looks like a use of SQLXML's IIS virtual directories, which 4.0 removed",
+            shown.rsplit('@').next().filter(|_| !shown.contains('[')).unwrap_or(shown)
+        );
+        rules::IIS_VIRTUAL_DIRECTORY.at(
+            &text.source.span(range),
+            message,
+            "run the template or query from your own page, through ADO or the managed classes",
+        )
+    })
+}
+
+/// The findings for the `sql:query` elements of a template.
+pub fn for_xml_xmldata(source: &Arc<Source>) -> Vec<Finding> {
+    xmldata(&Text::new(source)).collect()
+}
+
+fn xmldata<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
+    text.words("xmldata", |c| c.is_alphanumeric() || c == '_').filter(|word| word.len() == "xmldata".len()).filter_map(
+        |word| {
+            // Split into words, the clause is found even where a program builds it from several strings.
+            let before: String = text.lower[..word.start].chars().rev().take(REACH).take_while(|c| *c != ';').collect();
+            let before: String = before.chars().rev().collect();
+            let words: Vec<_> = before.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+            let clause = words.windows(3).rposition(|three| three[..2] == ["for", "xml"])?;
+            let (mode, options) = (words[clause + 2], &words[clause + 3..]);
+            let help = match mode {
+                _ if options.len() > 6 || options.iter().any(|word| ["select", "from", "set"].contains(word)) => {
+                    return None;
+                }
+                "raw" | "auto" => "use XMLSCHEMA, which gives XSD, and change whatever reads the schema",
+                "explicit" => {
+                    "EXPLICIT mode has no replacement: drop XMLDATA, and keep a converted XSD beside the query"
+                }
+                _ => return None,
+            };
+            let message =
+                format!("FOR XML {} returns an XDR schema through XMLDATA, which is deprecated", mode.to_uppercase());
+            Some(rules::FOR_XML_XMLDATA.at(&text.source.span(word), message, help))
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scan(text: &str) -> Code {
+        Code::scan(&Source::from_text("f", text))
+    }
+
+    #[test]
+    fn uses_are_told_from_lookalikes() {
+        for (text, rule) in [
+            ("new ActiveXObject('Msxml2.DOMDocument.4.0')", Some("versioned-progid")),
+            ("Provider=SQLXMLOLEDB.3.0;", Some("versioned-progid")),
+            ("MSXML2.DOMDocument.6.0 SQLXMLOLEDB.4.0 MSXML2.IXMLDOMNode", None),
+            ("\"... for xml auto, \" & _\r\n \"ELEMENTS, XmlData\"", Some("for-xml-xmldata")),
+            ("SELECT XmlData FROM T FOR XML AUTO SELECT XmlData FROM U", None),
+            ("FOR XML RAW, XMLSCHEMA; x.XmlDataSource", None),
+            ("src='http://web/shop/template/list.xml?id=1'", Some("iis-virtual-directory")),
+            ("http://web/shop?sql=SELECT+1", Some("iis-virtual-directory")),
+            ("http://web/shop/schema/a.xml/Order[@No=1]", Some("iis-virtual-directory")),
+            ("http://www.w3.org/2001/XMLSchema https://web/feed.xml", None),
+        ] {
+            assert_eq!(
+                scan(text).findings.iter().map(|finding| finding.rule).collect::<Vec<_>>(),
+                Vec::from_iter(rule),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn paths_are_found_in_strings_and_urls() {
+        let code = scan(r#"using System.Xml.Linq; Load("..\\é\\A.XDR"); Get("http://web/s/b.xml/Order"); "*.xdr""#);
+        assert_eq!(
+            code.mentions.iter().map(|(path, _)| path.as_str()).collect::<Vec<_>>(),
+            [r"..\\é\\A.XDR", "//web/s/b.xml"]
+        );
+    }
+}

@@ -1,0 +1,79 @@
+//! The audit as a whole: its inventory, its readiness, and its levels.
+
+mod common;
+
+use common::{Site, findings, rules, xdr, xsd};
+use serde_json::{Value, json};
+
+fn seed(annotations: &str) -> String {
+    xdr(&format!("<ElementType name='Seed'><AttributeType name='a' {annotations}/><attribute type='a'/></ElementType>"))
+}
+
+fn file<'r>(report: &'r Value, path: &str) -> &'r Value {
+    report["files"].as_array().unwrap().iter().find(|file| file["path"] == path).unwrap_or(&Value::Null)
+}
+
+#[test]
+fn the_inventory_says_what_each_file_is_and_who_uses_it() {
+    let script: Vec<_> = "\u{FEFF}Load(\"..\\Maps\\USED.xml\")".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let site =
+        Site::new().with("maps/used.xml", seed("")).with("maps/idle.xml", seed("")).with("maps/idle.xpath", "/Seed");
+    let report = site.with("web/a.vbs", script).with("web/plain.js", "let a = 'feed.xml';").report("audit .", 0);
+    assert_eq!(file(&report, "maps/used.xml")["used_by"], json!(["web/a.vbs"]));
+    assert_eq!(file(&report, "maps/idle.xml")["used_by"], json!([]));
+    assert_eq!((rules(&report), file(&report, "web/plain.js")), (vec!["xdr-reference"], &Value::Null));
+}
+
+#[test]
+fn readiness_follows_the_worst_finding() {
+    let site = Site::new()
+        .with("a.xdr", seed("dt:type='i4'"))
+        .with("b.xdr", seed("sql:field='x'"))
+        .with("c.xdr", seed("dt:type='x'"));
+    let report = site.report("audit .", 1);
+    assert_eq!(
+        ["a.xdr", "b.xdr", "c.xdr"].map(|path| file(&report, path)["readiness"].clone()),
+        ["clean", "needs-review", "blocked"]
+    );
+    assert_eq!(file(&report, "a.xdr")["findings"], json!([]));
+    assert_eq!(common::files(&site.path("")).len(), 3);
+}
+
+#[test]
+fn a_hazard_of_writing_is_a_warning_only_where_something_writes() {
+    let site = Site::new().with("s.xdr", seed("dt:type='uuid'"));
+    let level = || file(&site.report("audit .", 0), "s.xdr")["findings"][0]["level"].clone();
+    assert_eq!(level(), "note");
+    site.write("load.cs", "new SQLXMLBULKLOADLib.SQLXMLBulkLoad4Class().Execute(\"s.xdr\", data);");
+    assert_eq!(level(), "warning");
+}
+
+#[test]
+fn no_finding_points_into_an_xsd_that_was_never_written() {
+    let schema = seed("sql:datatype='int'")
+        .replace("</Schema>", "<ElementType name='Code' dt:type='id' sql:relation='T'/></Schema>");
+    let report = Site::new().with("s.xdr", schema).report("audit . --typed-xml", 1);
+    assert_eq!(rules(&report), ["view-retyped", "collection-refused"]);
+    assert!(!report.to_string().contains("s.xsd"));
+    assert_eq!(findings(&report)[1]["line"], 3);
+}
+
+#[test]
+fn queries_are_checked_under_an_xsd_too() {
+    let schema = xsd(
+        "<xsd:element name='Seed'><xsd:complexType><xsd:attribute name='a' type='xsd:boolean'/></xsd:complexType></xsd:element>",
+    );
+    let report = Site::new()
+        .with("s.xsd", schema)
+        .with("s.xpath", "/Seed[not(@a)]\n/Seed[@b]\n/Seed[number(@a) = 0]")
+        .report("audit .", 1);
+    assert_eq!(rules(&report), ["existence-test", "query-refused"]);
+}
+
+#[test]
+fn a_wrapper_is_not_taken_for_a_missing_table() {
+    let schema = xdr("<ElementType name='Seed'><element type='Care'/></ElementType>
+        <ElementType name='Care'><AttributeType name='a'/><attribute type='a'/></ElementType>");
+    let site = Site::new().with("s.xdr", schema).with("db.sql", "CREATE TABLE Seed (a nchar(1))");
+    assert_eq!(rules(&site.report("audit s.xdr --catalog db.sql", 0)), ["assumption"]);
+}
