@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` call. It exists only in a fuzzing build.
+//! What the targets in `.ci/fuzz` call. It exists only in a fuzzing build.
 //!
 //! Each function takes any bytes. Beyond not panicking, some check a property.
 

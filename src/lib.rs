@@ -1,4 +1,21 @@
 //! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that queries still mean the same.
+//!
+//! [`convert`](fn@convert), [`verify`](fn@verify) and [`audit`](fn@audit) take paths and [`Options`], and return a
+//! [`Report`]. What is wrong with one file is a [`Finding`] in it, and stops no other file. [`sql`](fn@sql),
+//! [`xquery`](fn@xquery) and [`collection`](fn@collection) answer one request with text, or with a [`Refusal`].
+//!
+//! ```
+//! use xdr2xsd::{Format, Options};
+//!
+//! let mut options = Options::default();
+//! options.dry_run = true;
+//! let report = xdr2xsd::convert(&["samples"], "xsd".as_ref(), &options)?;
+//! println!("{}", report.render(Format::Markdown));
+//! assert!(!report.has_errors());
+//! # Ok::<(), xdr2xsd::Error>(())
+//! ```
+//!
+//! The default feature `cli` builds the command. Turn it off to depend on the library alone.
 
 mod audit;
 mod batch;

@@ -8,7 +8,7 @@ use xdr2xsd::{Catalog, CatalogError, Format, MaxDepth, Options, Profile, TypePol
 
 const AFTER_HELP: &str = "\
 cvtschema's form:
-  xdr2xsd FILE [-y] [-w] [-?]   Write FILE's XSD to the current folder; -y overwrites, -w shows warnings
+  xdr2xsd FILE [-y] [-w] [-?]  Write FILE's XSD to the current folder
 
 Exit codes:
   0  nothing at error level
