@@ -59,6 +59,16 @@ fn no_finding_points_into_an_xsd_that_was_never_written() {
 }
 
 #[test]
+fn a_typed_xml_finding_points_at_the_declaration_in_its_own_type() {
+    let schema = xdr("<ElementType name='A'><AttributeType name='x' dt:type='int'/><attribute type='x'/></ElementType>
+        <ElementType name='B'><AttributeType name='x' dt:type='nmtokens'/><attribute type='x'/></ElementType>");
+    let report = Site::new().with("s.xdr", schema).report("audit . --typed-xml", 0);
+    let list = findings(&report).into_iter().find(|finding| finding["rule"] == "uncastable-node").unwrap();
+    assert_eq!(list["line"], 3);
+    assert_eq!(list["message"], "the attribute x of B is a list (xsd:NMTOKENS), which XQuery cannot cast");
+}
+
+#[test]
 fn queries_are_checked_under_an_xsd_too() {
     let schema = xsd(
         "<xsd:element name='Seed'><xsd:complexType><xsd:attribute name='a' type='xsd:boolean'/></xsd:complexType></xsd:element>",

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use memchr::memmem::find_iter;
+use rustc_hash::FxHashSet;
 
 use crate::finding::Finding;
 use crate::rules;
@@ -47,28 +48,45 @@ impl<'s> Text<'s> {
 }
 
 impl Code {
-    pub fn scan(source: &Arc<Source>) -> Self {
+    /// `schemas` holds the file names of the run's schemas, in lower case.
+    pub fn scan(source: &Arc<Source>, schemas: &FxHashSet<String>) -> Self {
         let text = Text::new(source);
         let findings = progids(&text).chain(virtual_directories(&text)).chain(xmldata(&text)).collect();
-        Self { findings, mentions: mentions(&text), bulk_loads: text.lower.contains("sqlxmlbulkload") }
+        Self { findings, mentions: mentions(&text, schemas), bulk_loads: text.lower.contains("sqlxmlbulkload") }
     }
 }
 
-fn mentions(text: &Text) -> Vec<(String, Span)> {
-    let in_path = |c: char| c.is_alphanumeric() || "/\\._-~".contains(c);
+fn in_path(c: char) -> bool {
+    c.is_alphanumeric() || "/\\._-~".contains(c)
+}
+
+fn mentions(text: &Text, schemas: &FxHashSet<String>) -> Vec<(String, Span)> {
     let mut found = Vec::new();
     for extension in [".xdr", ".xml", ".xsd"] {
         for word in text.words(extension, in_path) {
             // In a URL, an XPath follows the schema's name.
-            let after =
-                |at: &usize| !text.lower[word.start + at + extension.len()..word.end].starts_with(|c: char| c != '/');
-            let end =
-                text.lower[word.clone()].match_indices(extension).map(|(at, _)| at).find(after).filter(|at| *at > 0);
-            let range = end.map(|at| word.start..word.start + at + extension.len());
-            found.extend(range.map(|range| (text.written(&range).to_owned(), text.source.span(range))));
+            let ends =
+                text.lower[word.clone()].match_indices(extension).map(|(at, _)| word.start + at + extension.len());
+            let Some(end) = ends.into_iter().find(|end| !text.lower[*end..word.end].starts_with(|c: char| c != '/'))
+            else {
+                continue;
+            };
+            let range = start_of_known(&text.lower[..end], schemas).unwrap_or(word.start).min(word.start)..end;
+            if range.len() > extension.len() {
+                found.push((text.written(&range).to_owned(), text.source.span(range)));
+            }
         }
     }
     found
+}
+
+/// Where the path starts that ends `text`, if it names a known schema. Only so can a name hold blanks or brackets.
+fn start_of_known(text: &str, schemas: &FxHashSet<String>) -> Option<usize> {
+    let name = text.char_indices().rev().take(REACH).take_while(|(_, c)| !"/\\\"\r\n".contains(*c));
+    let starts = name.map(|(at, _)| at).filter(|at| !text[..*at].ends_with(|c| in_path(c) && !"/\\".contains(c)));
+    let start = starts.filter(|at| schemas.contains(&text[*at..].to_lowercase())).last()?;
+    let folders = text[..start].char_indices().rev().take(REACH).take_while(|(_, c)| in_path(*c));
+    Some(folders.last().map_or(start, |(at, _)| at))
 }
 
 /// The finding for a mention of a file that is XDR.
@@ -173,7 +191,7 @@ mod tests {
     use super::*;
 
     fn scan(text: &str) -> Code {
-        Code::scan(&Source::from_text("f", text))
+        Code::scan(&Source::from_text("f", text), &["my map (2).xdr".to_owned()].into_iter().collect())
     }
 
     #[test]
@@ -204,6 +222,15 @@ mod tests {
         assert_eq!(
             code.mentions.iter().map(|(path, _)| path.as_str()).collect::<Vec<_>>(),
             [r"..\\é\\A.XDR", "//web/s/b.xml"]
+        );
+    }
+
+    #[test]
+    fn a_name_takes_in_blanks_only_if_a_schema_has_it() {
+        let code = scan("Load \"maps\\My Map (2).xdr\" ' see my map (2).xdr, dummy map (2).xdr or the other.xdr");
+        assert_eq!(
+            code.mentions.iter().map(|(path, _)| path.as_str()).collect::<Vec<_>>(),
+            [r"maps\My Map (2).xdr", "my map (2).xdr", "other.xdr"]
         );
     }
 }

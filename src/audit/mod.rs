@@ -1,11 +1,13 @@
 //! What an upgrade will break. Each file in `rules/` checks one rule, or one close family.
 
 mod code;
+mod origin;
 mod rules;
 
 use rustc_hash::FxHashSet;
 
 pub use code::{Code, for_xml_xmldata, xdr_reference};
+pub use origin::retrace;
 
 use crate::catalog::{Catalog, Table};
 use crate::finding::Finding;

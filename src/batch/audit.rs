@@ -10,13 +10,11 @@ use super::queries::FlagQueries;
 use super::sniff::schemas;
 use super::{Error, Ticker, finish, parallel};
 use crate::audit::{self, Audit, Code};
-use crate::finding::Finding;
 use crate::mapping::Model;
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, Job, Readiness, Report};
 use crate::rules::{self, Level};
 use crate::source::{Source, paths};
-use crate::xml::Node;
 use crate::{collection, sql, verify};
 
 /// Lists what an upgrade will break in the schemas, templates and code under `paths`. It writes nothing.
@@ -65,7 +63,7 @@ fn scan_code(estate: &mut Estate) -> FxHashSet<usize> {
     let scan = |at: usize| {
         let (item, mut resolved) = (&estate.items[at], FxHashMap::default());
         let Code { mut findings, mentions, bulk_loads } = match Source::read(&item.path) {
-            Ok(source) => Code::scan(&source),
+            Ok(source) => Code::scan(&source, &names),
             Err(cause) => {
                 let note = rules::FILE_SKIPPED.in_file(
                     &item.path,
@@ -149,21 +147,11 @@ fn xdr(run: &Run, item: &Item, subject: Subject, source: &Source, report: &mut F
         report,
         |root, model, report| {
             if let (Model::Xsd(schema), true) = (&model, run.options.typed_xml) {
-                let found =
-                    collection::check(root, schema).into_iter().map(|finding| moved(finding, converted.subject.root));
-                report.findings.extend(found);
+                report.findings.extend(audit::retrace(collection::check(root, schema), root, converted.subject.root));
             }
             run.compare(&converted, model, report);
         },
     );
     report.findings[first..].iter_mut().for_each(|finding| finding.related = None);
     Some(())
-}
-
-/// Moves a finding about a converted declaration to the XDR declaration of that name.
-fn moved(finding: Finding, schema: Node) -> Finding {
-    let line = finding.location.excerpt.as_ref().map_or("", |excerpt| &excerpt.text);
-    let name = line.split_once(" name=\"").and_then(|(_, rest)| rest.split('"').next());
-    let declaration = schema.descendants().find(|node| name.is_some() && node.value("name") == name);
-    Finding { location: declaration.unwrap_or(schema).span().locate(), ..finding }
 }
