@@ -176,3 +176,24 @@ fn a_faulty_join_is_carried_over_and_refuses_only_its_queries() {
         assert!(site.run(&format!("sql {schema} /T")).exits(1).stderr.contains("starts at Other"));
     }
 }
+
+#[test]
+fn elements_of_one_name_in_a_type_get_one_type() {
+    let listing = |content: &str, second: &str| {
+        Site::new().with("s.xdr", xdr(&format!(
+            "<ElementType name='Seed'><element type='Size' sql:field='a' sql:datatype='int'/><element type='Size' {second}/>
+             </ElementType><ElementType name='Size' {content}/>"
+        )))
+    };
+    let types = |second: &str| {
+        let site = listing("content='textOnly'", second);
+        site.run("convert s.xdr --out out").exits(0);
+        ["int", "string"].map(|name| site.read("out/s.xsd").matches(&format!("type=\"xsd:{name}\"")).count())
+    };
+    assert_eq!(types("sql:field='b' sql:datatype='int'"), [2, 0]);
+    assert_eq!(types("sql:field='b' sql:datatype='money'"), [0, 2]);
+
+    let site = listing("", "");
+    assert!(rules(&site.report("convert s.xdr --out out", 1)).contains(&"invalid-content-model"));
+    assert!(!site.path("out/s.xsd").exists());
+}

@@ -33,6 +33,8 @@ pub struct Item {
     pub demands: Demands,
     /// For a schema, the `x-schema:` namespace by which others know it.
     pub namespace: Option<String>,
+    /// For a schema, whether a template names it or a mapping links to it.
+    pub serves_mapping: bool,
     pub uses: Vec<usize>,
     pub used_by: Vec<usize>,
 }
@@ -53,6 +55,7 @@ impl Item {
             targets: Vec::new(),
             demands: Demands::default(),
             namespace: None,
+            serves_mapping: false,
             uses: Vec::new(),
             used_by: Vec::new(),
         }
@@ -96,6 +99,7 @@ impl Estate {
             at += 1;
         }
         estate.attach_query_files(options);
+        estate.mark_mappings();
         Ok(estate)
     }
 
@@ -238,6 +242,19 @@ impl Estate {
                     .first()
                     .map(|at| format!("did you mean {}?", paths::relative(&template.path, &self.items[*at].path)));
                 unresolved("does not exist", help.unwrap_or("paths are relative to the template's folder".into()))
+            }
+        }
+    }
+
+    /// A linked schema is part of the view of the one that links to it, so it must be converted as a mapping too.
+    fn mark_mappings(&mut self) {
+        let maps =
+            |item: &Item| item.is_template() || item.sniffed.links_from_mapping || !item.demands.queries.is_empty();
+        let mut pending: Vec<_> =
+            self.items.iter().filter(|item| maps(item)).flat_map(|item| item.uses.clone()).collect();
+        while let Some(at) = pending.pop() {
+            if !std::mem::replace(&mut self.items[at].serves_mapping, true) {
+                pending.extend(&self.items[at].uses);
             }
         }
     }

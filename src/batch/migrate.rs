@@ -68,8 +68,7 @@ impl Run<'_> {
             }
         }
         let queries = self.flags.with(&demands.queries, &model);
-        let users = item.used_by.iter().map(|user| &self.estate.items[*user]);
-        let queried = !queries.is_empty() || users.chain([item]).any(Item::is_template);
+        let queried = !queries.is_empty() || item.serves_mapping || item.is_template();
         let (declares, annotated) = match &model {
             Model::Xdr(schema) => (schema.declares_sql, schema.annotated),
             Model::Xsd(_) => (root.raw.namespaces().any(|declared| declared.uri() == ns::MAPPING), false),
@@ -98,7 +97,7 @@ impl Run<'_> {
         Some(Subject { mapping, is_mapping: true, ..subject })
     }
 
-    /// `None` for a schema that is XSD already.
+    /// `None` for a schema that is XSD already, or that XSD cannot express.
     pub fn convert<'d>(&self, item: &Item, subject: Subject<'d>, findings: &mut Vec<Finding>) -> Option<Converted<'d>> {
         let (Subject { mapping, queries, profile, is_mapping, .. }, options) = (&subject, self.options);
         let Model::Xdr(schema) = &mapping.model else { return None };
@@ -113,7 +112,7 @@ impl Run<'_> {
             columns: &Columns::survey(&mapping.view, queries, options),
             inline: item.is_template(),
         };
-        let xsd = convert::to_xsd(schema, &settings, findings);
+        let xsd = convert::to_xsd(schema, &settings, findings)?;
         Some(Converted { subject, xsd })
     }
 

@@ -28,6 +28,8 @@ pub struct Sniffed {
     pub inline_ids: Vec<String>,
     /// The `x-schema:` namespaces that a schema declares.
     pub links: Vec<String>,
+    /// Whether a file that has links also has SQLXML's namespace.
+    pub links_from_mapping: bool,
 }
 
 impl Sniffed {
@@ -39,6 +41,7 @@ impl Sniffed {
             template: None,
             inline_ids: Vec::new(),
             links: Vec::new(),
+            links_from_mapping: false,
         }
     }
 }
@@ -171,7 +174,8 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
     links.sort();
     links.dedup();
     let inline_ids = schemas.iter().filter_map(|schema| template::inline_id(*schema)).map(String::from).collect();
-    Sniffed { template, inline_ids, links, ..Sniffed::of_kind(kind, findings) }
+    let links_from_mapping = !links.is_empty() && source.text.contains(ns::XML_SQL);
+    Sniffed { template, inline_ids, links, links_from_mapping, ..Sniffed::of_kind(kind, findings) }
 }
 
 /// The finding for XML that is neither schema nor template. In a folder, only a near miss gets one.

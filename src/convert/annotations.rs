@@ -8,7 +8,7 @@ use super::typing::Typed;
 use super::writer::Element;
 use crate::names::{Ident, Relation};
 use crate::view::Join;
-use crate::xdr::model::Mapping;
+use crate::xdr::model::{Mapping, Unit};
 
 /// The named relationships, one for each distinct join, in the order of first use.
 #[derive(Default)]
@@ -16,25 +16,36 @@ pub struct Relationships<'a> {
     named: Vec<(String, &'a Join)>,
     positions: FxHashMap<&'a Join, usize>,
     namer: Namer,
+    /// What each name starts with. Schemas that import each other share one set of names.
+    prefix: String,
 }
 
 /// Turns a SQL name into part of an XML name.
-fn word(ident: &Ident) -> String {
+fn word(name: &str) -> String {
     let word: String =
-        ident.as_str().chars().filter(|c| c.is_alphanumeric() && crate::xml::is_name_char(*c) || *c == '_').collect();
+        name.chars().filter(|c| c.is_alphanumeric() && crate::xml::is_name_char(*c) || *c == '_').collect();
     if word.starts_with(crate::xml::is_name_start) { word } else { format!("_{word}") }
 }
 
 impl<'a> Relationships<'a> {
+    pub fn new(unit: &Unit) -> Self {
+        let file = unit.path.file_stem().filter(|_| unit.linked);
+        Self { prefix: file.map(|stem| word(&stem.to_string_lossy()) + ".").unwrap_or_default(), ..Self::default() }
+    }
+
     /// `Customers_Orders`, or `Customers_Orders_by_BillTo` if the tables are joined in more than one way.
     fn name(&mut self, join: &'a Join) -> &str {
         let position = *self.positions.entry(join).or_insert_with(|| {
-            let mut name = format!("{}_{}", word(&join.parent.name), word(&join.child.name));
+            let mut name =
+                format!("{}{}_{}", self.prefix, word(join.parent.name.as_str()), word(join.child.name.as_str()));
             if !self.namer.is_free(&name) {
                 let namesake = self.named.iter().find(|(known, _)| *known == name);
                 let same_child_key = namesake.is_some_and(|(_, other)| other.child_key == join.child_key);
                 let key = if same_child_key { &join.parent_key } else { &join.child_key };
-                name = format!("{name}_by_{}", key.iter().map(word).collect::<Vec<_>>().join("_"));
+                name = format!(
+                    "{name}_by_{}",
+                    key.iter().map(|column| word(column.as_str())).collect::<Vec<_>>().join("_")
+                );
             }
             self.named.push((self.namer.claim(name), join));
             self.named.len() - 1

@@ -52,7 +52,9 @@ impl<'a> Converter<'a> {
     pub(super) fn global_element(&mut self, target: usize) -> Element {
         let declared = &self.schema.element_types[target];
         let mut mapping = declared.mapping.clone();
-        if mapping.relation.is_none() && self.settings.mapping && declared.is_entry() {
+        // Other schemas refer to the elements of a linked one, and there a stated table would need a relationship.
+        let referred_to = self.schema.units[0].linked;
+        if mapping.relation.is_none() && self.settings.mapping && declared.is_entry() && !referred_to {
             mapping.relation = default_relation(&declared.name);
         }
         let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
@@ -184,33 +186,6 @@ impl<'a> Converter<'a> {
             }
         }
         sequence.push_comments(&group.notes.closing_comments);
-        sequence
-    }
-
-    /// A model that lists one type twice is ambiguous as it stands, and XSD refuses that. Repeats that map alike are
-    /// written once, in a repeating sequence. If they map differently all stay, and only the last may be absent.
-    pub(super) fn sequence_with_repeats(&mut self, owner: usize, uses: &[&'a ElementUse]) -> Element {
-        let (mut distinct, mut by_type) = (Vec::new(), FxHashMap::<usize, Vec<&Mapping>>::default());
-        for used in uses {
-            let known = by_type.entry(used.target).or_default();
-            if !known.iter().rev().take(64).any(|known| **known == used.mapping) {
-                known.push(&used.mapping);
-                distinct.push(*used);
-            }
-        }
-        let (mut sequence, any_number) = (Element::new("xsd:sequence"), Occurs { optional: true, repeated: true });
-        let repeating = distinct.len() == by_type.len();
-        let ElementType { name, span, .. } = &self.schema.element_types[owner];
-        self.depart(Departure::RepeatsLoosened, name, span);
-        if repeating {
-            set_occurs(&mut sequence, any_number);
-        } else {
-            self.depart(Departure::RepeatsRequired, name, span);
-        }
-        for used in distinct {
-            let last = by_type[&used.target].last().is_some_and(|last| std::ptr::eq(*last, &used.mapping));
-            self.local_element(&mut sequence, owner, used, Occurs { optional: last, repeated: last && !repeating });
-        }
         sequence
     }
 

@@ -7,6 +7,7 @@ mod document;
 mod elements;
 mod namer;
 mod notes;
+mod repeats;
 mod typing;
 mod validation;
 mod writer;
@@ -32,23 +33,26 @@ pub struct Settings<'a> {
     pub inline: bool,
 }
 
-/// The XSD, without an XML declaration and with `\n` for line ends.
-pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>) -> String {
+/// The XSD, without an XML declaration and with `\n` for line ends. `None` after an error.
+pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>) -> Option<String> {
+    let first = findings.len();
     let converter = Converter {
         schema,
         settings,
         findings,
         namespaces: namer::Namespaces::new(schema),
-        relationships: annotations::Relationships::default(),
+        relationships: annotations::Relationships::new(&schema.units[0]),
         type_names: namer::Namer::default(),
         variants: (0..schema.element_types.len()).map(|_| Vec::new()).collect(),
         simple_types: FxHashMap::default(),
         commented: FxHashSet::default(),
+        namesakes: FxHashSet::default(),
         cycles: elements::cycles(schema),
         bounded: FxHashSet::default(),
         validation: validation::Validation::default(),
     };
-    converter.document()
+    let xsd = converter.document();
+    (!findings[first..].iter().any(Finding::is_error)).then_some(xsd)
 }
 
 /// The state of one conversion. Its methods are spread over the files of this module by subject.
@@ -65,6 +69,8 @@ struct Converter<'a> {
     simple_types: FxHashMap<SpanKey, (String, writer::Element)>,
     /// The declarations whose comments have been written.
     commented: FxHashSet<SpanKey>,
+    /// The references that must share a type with a sibling whose column has another.
+    namesakes: FxHashSet<SpanKey>,
     /// For each ElementType, its cycle.
     cycles: Vec<Option<usize>>,
     /// The cycles that have been reported.

@@ -70,6 +70,8 @@ impl Converter<'_> {
             format!("as {} it would change the query {query}", builtin(natural))
         } else if let Some(default) = column.default.filter(|default| !natural.accepts(default)) {
             format!("its default \"{default}\" is no {}", builtin(natural))
+        } else if self.namesakes.contains(&column.span.key()) {
+            "its parent lists it again for a column of another type, and XSD gives both one type".into()
         } else if column.mapping.url_encode == Some(true) {
             // What is output is a URL, not a value of the column's type.
             return None;

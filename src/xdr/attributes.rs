@@ -50,19 +50,19 @@ impl Reader<'_> {
         }
         let declared = first..self.attribute_types.len();
 
-        let (mut uses, mut targets) = (Vec::with_capacity(locals.len()), FxHashSet::default());
+        let (mut uses, mut named) = (Vec::with_capacity(locals.len()), FxHashSet::default());
         for child in parts(node).filter(|child| child.local() == "attribute") {
             let Some(used) = self.attribute(child, &locals) else { continue };
-            if !targets.insert(used.target) {
-                let message =
-                    format!("{owner} refers to the attribute {} twice", self.attribute_types[used.target].name);
+            let AttributeType { unit, name, .. } = &self.attribute_types[used.target];
+            if !named.insert((*unit, name.clone())) {
+                let message = format!("{owner} refers to the attribute {name} twice");
                 self.check.report(rules::DUPLICATE_DEFINITION.at(&used.span, message, "remove one of the references"));
             }
             uses.push(used);
         }
         if self.rowset {
-            let implied: Vec<_> =
-                declared.filter(|target| !targets.contains(target)).map(|at| self.implied_use(at)).collect();
+            let is_used = |at: &usize| named.contains(&(self.unit, self.attribute_types[*at].name.clone()));
+            let implied: Vec<_> = declared.filter(|at| !is_used(at)).map(|at| self.implied_use(at)).collect();
             if !implied.is_empty() {
                 let message = format!("each AttributeType in {owner} was taken for an attribute, as ADO takes it");
                 self.check.report(rules::ASSUMPTION.at(

@@ -180,7 +180,10 @@ impl Reader<'_> {
             }
             Err(cause) => {
                 let rule = if self.settings.repair { &rules::REFERENCE_DROPPED } else { &rules::UNRESOLVED_SCHEMA };
-                let help = "bind the prefix to x-schema: and a relative path; nothing is fetched from a network";
+                let help = match prefix {
+                    "xml" => "remove the reference, or pass --repair: XDR cannot declare xml: attributes",
+                    _ => "bind the prefix to x-schema: and a relative path; nothing is fetched from a network",
+                };
                 self.check.report(rule.at(&reference.span(), format!("{written} cannot be resolved: {cause}"), help));
                 None
             }
