@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{Site, findings};
+use common::{Site, findings, xdr};
 use serde_json::{Value, json};
 
 const SCHEMA: &str = include_str!("../docs/report.schema.json");
@@ -162,4 +162,24 @@ fn the_commands_of_the_ci_page_pass() {
     for name in ["xdr2xsd-baseline.json", "review.md", "review.html", "review.sarif", "results.xml"] {
         assert!(site.path(name).is_file(), "{name}");
     }
+}
+
+#[test]
+fn a_report_never_replaces_an_input() {
+    let inputs = [
+        ("s.xml", xdr("<ElementType name='T'><AttributeType name='a'/><attribute type='a'/></ElementType>")),
+        ("queries.txt", "/T".into()),
+        ("columns.txt", "CREATE TABLE T (a int)".into()),
+    ];
+    let site = inputs.iter().fold(Site::new(), |site, (name, text)| site.with(name, text));
+    let job = "verify s.xml s.xml --queries queries.txt --catalog columns.txt";
+    for (name, text) in &inputs {
+        for flag in ["--report", "--write-baseline"] {
+            assert!(site.run(&format!("{job} {flag} ./{name}")).exits(2).stderr.contains("choose another name"));
+            assert_eq!(&site.read(name), text);
+        }
+    }
+    site.run(&format!("{job} --write-baseline b.json")).exits(0);
+    site.run(&format!("{job} --baseline b.json --report b.json")).exits(2);
+    site.run(&format!("{job} --baseline b.json --write-baseline b.json")).exits(0);
 }

@@ -99,7 +99,7 @@ pub enum Command {
 pub struct Reading {
     /// The database's columns: a CREATE script, or an export of INFORMATION_SCHEMA.COLUMNS
     #[arg(long, value_name = "FILE")]
-    catalog: Option<PathBuf>,
+    pub catalog: Option<PathBuf>,
     /// Drop XDR references that do not resolve, with a warning each
     #[arg(long)]
     repair: bool,
@@ -216,9 +216,9 @@ fn report(text: &str) -> Result<(PathBuf, Format), &'static str> {
 }
 
 impl Reading {
-    pub fn options(self) -> Result<Options, CatalogError> {
+    pub fn options(&self) -> Result<Options, CatalogError> {
         let mut options = Options::default();
-        options.catalog = self.catalog.map(|path| Catalog::open(&path)).transpose()?;
+        options.catalog = self.catalog.as_deref().map(Catalog::open).transpose()?;
         options.repair = self.repair;
         Ok(options)
     }

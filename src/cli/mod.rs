@@ -45,17 +45,17 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
             let mut options = reading.options()?;
             conversion.apply(&mut options);
             queries.apply(&mut options);
-            reporting::run(reporting, options, |options| xdr2xsd::convert(&paths, &out, options))
+            reporting::run(reporting, &reading, options, |options| xdr2xsd::convert(&paths, &out, options))
         }
         Command::Verify { old, new, reading, queries, reporting } => {
             let mut options = reading.options()?;
             queries.apply(&mut options);
-            reporting::run(reporting, options, |options| xdr2xsd::verify(&old, &new, options))
+            reporting::run(reporting, &reading, options, |options| xdr2xsd::verify(&old, &new, options))
         }
         Command::Audit { paths, typed_xml, reading, reporting } => {
             let mut options = reading.options()?;
             options.typed_xml = typed_xml;
-            reporting::run(reporting, options, |options| xdr2xsd::audit(&paths, options))
+            reporting::run(reporting, &reading, options, |options| xdr2xsd::audit(&paths, options))
         }
         Command::Sql { schema, xpath, reading, bindings } => {
             let mut options = reading.options()?;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use xdr2xsd::{Baseline, Format, Options, Policy, Progress, Report};
 
-use super::args::Reporting;
+use super::args::{Reading, Reporting};
 use super::{Failure, Outcome, output};
 
 /// A run that ends sooner shows no progress bar.
@@ -15,6 +15,7 @@ const PATIENCE: Duration = Duration::from_millis(500);
 
 pub fn run(
     flags: Reporting,
+    reading: &Reading,
     mut options: Options,
     job: impl FnOnce(&Options) -> Result<Report, xdr2xsd::Error>,
 ) -> Result<Outcome, Failure> {
@@ -29,8 +30,13 @@ pub fn run(
     bar.inspect(ProgressBar::finish_and_clear);
     let mut report = report?;
 
-    let written = flags.report.iter().map(|(path, _)| path).chain(&flags.write_baseline);
-    written.into_iter().try_for_each(|path| spare_inputs(path, &report))?;
+    let converted = report.files.iter().flat_map(|file| [Some(&file.path), file.output.as_ref()]).flatten();
+    let named = reading.catalog.iter().chain(&options.query_files).map(AsRef::as_ref);
+    let inputs: Vec<_> = converted.map(Path::new).chain(named).collect();
+    for (path, _) in &flags.report {
+        spare(path, inputs.iter().copied().chain(flags.baseline.as_deref()))?;
+    }
+    flags.write_baseline.iter().try_for_each(|path| spare(path, inputs.iter().copied()))?;
     report.apply(&policy);
     if let Some(path) = &flags.write_baseline {
         output::file(path, &Baseline::of(&report).to_json())?;
@@ -53,11 +59,10 @@ fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
     Ok(Baseline::parse(&std::fs::read(path).map_err(|cause| failure(&cause))?).map_err(|cause| failure(&cause))?)
 }
 
-/// `--report` takes `.xml` for JUnit, and schemas are often named so too.
-fn spare_inputs(path: &Path, report: &Report) -> Result<(), Failure> {
+/// Refuses to write over an input. Reports end in `.xml`, `.txt` or `.json`, as schemas, catalogs and baselines may.
+fn spare<'a>(path: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<(), Failure> {
     let Ok(target) = path.canonicalize() else { return Ok(()) };
-    let mut files = report.files.iter().flat_map(|file| [Some(&file.path), file.output.as_ref()]).flatten();
-    if files.any(|file| Path::new(file).canonicalize().is_ok_and(|file| file == target)) {
+    if inputs.any(|file| file.canonicalize().is_ok_and(|file| file == target)) {
         return Err(format!("{} is one of the files of this run; choose another name", path.display()).into());
     }
     Ok(())
