@@ -42,7 +42,7 @@ fn render(findings: Vec<Finding>) {
     Report::new(Job::Convert, vec![file]).render(Format::Text);
 }
 
-/// An XDR that reads converts, under either profile, to an XSD that reads. Under `sqlxml` it is never different.
+/// What an XDR converts to, under either profile, is an XSD that reads. Under `sqlxml` it is never different.
 pub fn xdr(bytes: &[u8]) {
     let (mut findings, options) = (Vec::new(), Options::default());
     if let Some(old @ Mapping { model: Model::Xdr(schema), .. }) = &read(bytes, &mut findings) {
@@ -50,7 +50,7 @@ pub fn xdr(bytes: &[u8]) {
         for (profile, mapping) in [(Profile::Sqlxml, true), (Profile::Validation, schema.annotated)] {
             let (types, max_depth, columns) = (options.types, options.max_depth, &Columns::default());
             let settings = convert::Settings { profile, mapping, types, max_depth, columns, inline: false };
-            let xsd = convert::to_xsd(schema, &settings, &mut findings);
+            let Some(xsd) = convert::to_xsd(schema, &settings, &mut findings) else { continue };
             let new = read(xsd.as_bytes(), &mut findings).unwrap_or_else(|| panic!("{xsd}\n{findings:#?}"));
             let report = mapping.then(|| compare(old, &new, &[]));
             assert!(
