@@ -274,3 +274,43 @@ fn cvtschemas_command_line() {
     site.run("old/b.XML -Y").exits(0);
     assert!(site.read("b.xsd").contains("Cafés") && site.run("-?").exits(0).stdout.contains("-w"));
 }
+
+#[test]
+fn a_new_template_must_ask_what_the_old_one_did() {
+    let header = "<sql:header><sql:param name='p'>1</sql:param><sql:param name='pp'>2</sql:param></sql:header><sql:x";
+    let old = template("s.xdr", "/Café[@n=$p]").replacen("<sql:x", header, 1);
+    let site = Site::new().with("old/s.xdr", schema()).with("old/t.xml", &old);
+    site.run("convert old --out new").exits(0);
+    let new = site.read("new/t.xml");
+    let said = |from: &str, to: &str, code: i32| {
+        site.write("new/t.xml", new.replace(from, to));
+        let report = site.report("verify old new", code);
+        findings(&report).iter().map(|finding| finding["message"].as_str().unwrap().to_owned()).collect::<String>()
+    };
+    assert_eq!(said("é -->", "a new comment -->", 0), "");
+    assert_eq!(
+        said(">1<", ">3<", 1),
+        r#"the new template asks /Café[@n=$p] with $p="3", not /Café[@n=$p] with $p="1""#
+    );
+    assert!(said("name='p'", "name='q'", 1).starts_with("the new template asks /Café[@n=$p], not"));
+    assert!(said("@n=", "@n!=", 1).starts_with("the new template asks /Café[@n!=$p]"));
+    assert!(said(">2<", ">3<", 0).ends_with(r#"the new one has <param name="pp">3"#));
+}
+
+#[test]
+fn an_inline_xsd_must_be_marked_as_a_mapping() {
+    let inline = schema().replace("<Schema ", "<Schema sql:id='s' sql:is-mapping-schema='1' ");
+    let site = Site::new().with("old/t.xml", template("#s", "/Café").replace("</R>", &format!("{inline}</R>")));
+    site.run("convert old --out new").exits(0);
+    site.write("new/t.xml", site.read("new/t.xml").replace("template:is-mapping", "sql:is-mapping"));
+    assert_eq!(rules(&site.report("verify old new", 1)), ["missing-attribute"]);
+}
+
+#[test]
+fn a_path_written_with_character_references_still_leads_to_the_xsd() {
+    for path in ["s&#46;xml", "s.&#120;ml", "s.xm&#108;", "&#115;.xml"] {
+        let site = Site::new().with("old/s.xml", schema()).with("old/t.xml", template(path, "/Café"));
+        site.run("convert old --out new").exits(0);
+        site.run("verify old new").exits(0);
+    }
+}

@@ -17,7 +17,8 @@ pub fn retarget(reference: &Reference, template: &Path, xsd: &Path) -> Edit {
     let renamed = paths::xsd_name(&reference.written);
     // Files that were named one by one land side by side, wherever they were.
     let still_leads_there = paths::beside(template, &renamed).is_none_or(|path| paths::fold(&path) == paths::fold(xsd));
-    if still_leads_there && !raw.ends_with(';') {
+    let ends_plainly = !raw.chars().rev().take(".xml".len()).any(|c| c == ';');
+    if still_leads_there && ends_plainly {
         return (range.start..range.start + raw.len(), paths::xsd_name(raw));
     }
     let path = if still_leads_there { renamed } else { paths::relative(template, xsd) };

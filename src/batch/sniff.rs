@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::finding::Finding;
 use crate::options::Options;
 use crate::outcome::FileKind;
@@ -174,6 +176,13 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
     links.sort();
     links.dedup();
     let inline_ids = schemas.iter().filter_map(|schema| template::inline_id(*schema)).map(String::from).collect();
+    let named: FxHashSet<_> = template
+        .iter()
+        .flat_map(|template| &template.references)
+        .filter_map(|reference| reference.written.strip_prefix('#'))
+        .collect();
+    let used = schemas.iter().filter(|schema| template::inline_id(**schema).is_some_and(|id| named.contains(id)));
+    findings.extend(used.filter_map(|schema| template::unmarked(*schema)));
     let links_from_mapping = !links.is_empty() && source.text.contains(ns::XML_SQL);
     Sniffed { template, inline_ids, links, links_from_mapping, ..Sniffed::of_kind(kind, findings) }
 }

@@ -15,7 +15,8 @@ use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, Job, Report, Verdict};
 use crate::rules;
 use crate::source::paths;
-use crate::template::inline_id;
+use crate::template::{self, inline_id};
+use crate::xml::Document;
 
 /// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or XSD.
 ///
@@ -70,6 +71,12 @@ fn is_comparable(item: &Item) -> bool {
 
 fn is_reported(item: &Item, folders: bool) -> bool {
     item.named || (folders && (is_comparable(item) || !item.sniffed.findings.is_empty()))
+}
+
+fn other_changes(old: &Item, new: &Item) -> Option<Finding> {
+    let [old, new] = [old, new]
+        .map(|item| Document::parse_fragment(item.sniffed.source.as_ref().filter(|_| item.is_template())?).ok());
+    template::changed_markup(&old?, &new?)
 }
 
 struct Verification<'a> {
@@ -129,20 +136,12 @@ impl Verification<'_> {
 
     /// A new template must ask the same of the counterparts of the old one's schemas.
     fn references(&self, old: &Item, new: &Item, report: &mut FileReport) {
-        let queries = |item: &'_ Item| -> Vec<Vec<String>> {
-            item.references()
-                .iter()
-                .map(|reference| reference.demands.queries.iter().map(|query| query.text.clone()).collect())
-                .collect()
-        };
-        if queries(old) != queries(new) {
-            let (message, help) = (
-                "the new template has other queries than the old",
-                "only the old template's queries were verified; review the change",
-            );
+        let changes = template::changed_queries(old.references(), new.references());
+        if !changes.is_empty() {
             report.verdict = Some(Verdict::Different);
-            return report.findings.push(rules::QUERY_DIFFERENT.in_file(&old.path, message, help));
+            return report.findings.extend(changes);
         }
+        report.findings.extend(other_changes(old, new));
         for ((before, target), (after, found)) in
             old.references().iter().zip(&old.targets).zip(new.references().iter().zip(&new.targets))
         {
@@ -207,7 +206,7 @@ impl Verification<'_> {
             (self.old.as_mapping(old, &mut report.findings)?, self.new.as_mapping(new, &mut report.findings)?);
         let known: FxHashSet<_> = old.queries.iter().map(|query| query.text.clone()).collect();
         old.queries.extend(new.queries.into_iter().filter(|query| !known.contains(&query.text)));
-        report.findings.extend(old.mapping.remarks());
+        report.findings.extend(old.mapping.remarks().into_iter().chain(new.mapping.view.repeats()));
         crate::verify::compare(&old.mapping.view, &new.mapping.view, &old.queries, self.old.options.outlines, report);
         Some(())
     }

@@ -60,5 +60,6 @@ rules! {
     // Templates and links
     UNRESOLVED_SCHEMA = "unresolved-schema", Error;
     ABSOLUTE_SCHEMA_PATH = "absolute-schema-path", Note;
+    TEMPLATE_CHANGED = "template-changed", Warning;
     UPDATEGRAM_UNKNOWN_NODE = "updategram-unknown-node", Error;
 }

@@ -1,9 +1,11 @@
 //! Templates, updategrams and DiffGrams: the schemas that they name, and what they ask of them.
 
+mod changes;
 mod gram;
 
 use std::collections::BTreeMap;
 
+pub use changes::{changed_markup, changed_queries};
 pub use gram::Gram;
 
 use crate::finding::Finding;
@@ -11,6 +13,7 @@ use crate::options::Options;
 use crate::outcome::{FileKind, Origin};
 use crate::rules::{self, Level};
 use crate::source::Span;
+use crate::xdr;
 use crate::xml::{Document, Node, ns};
 use crate::xpath::Query;
 
@@ -60,6 +63,17 @@ fn is_request(node: Node) -> bool {
 /// The id by which a template names an inline schema.
 pub fn inline_id(schema: Node<'_>) -> Option<&str> {
     schema.attribute(ns::XML_SQL, "id").or_else(|| schema.attribute("", "id")).map(|id| id.value().trim())
+}
+
+/// The finding for an inline schema that a request names, if it lacks the mark of a mapping schema.
+pub fn unmarked(schema: Node) -> Option<Finding> {
+    let mark = schema.attribute(ns::XML_SQL, "is-mapping-schema");
+    let message = format!("the inline schema {} is not marked as a mapping schema", inline_id(schema)?);
+    let help = format!("give it is-mapping-schema=\"1\" in the namespace {}", ns::XML_SQL);
+    // Converting adds the mark.
+    let rule = if xdr::is_schema(schema) { &rules::LENIENT_READING } else { &rules::MISSING_ATTRIBUTE };
+    (!mark.is_some_and(|mark| matches!(mark.value().trim(), "1" | "true")))
+        .then(|| rule.at(&schema.span(), message, help))
 }
 
 impl Template {

@@ -9,6 +9,7 @@ use crate::options::Options;
 use crate::outcome::Origin;
 use crate::rules;
 use crate::source::{Source, Span};
+use crate::xml::is_name_char;
 
 #[derive(Clone, Debug)]
 pub struct Query {
@@ -60,6 +61,14 @@ impl Query {
     pub fn used_namespaces(&self) -> Vec<String> {
         let used = self.namespaces.iter().filter(|(prefix, _)| self.text.contains(&format!("{prefix}:")));
         used.map(|(prefix, uri)| format!("{prefix}={uri}")).collect()
+    }
+
+    /// The values of the parameters that the text uses, as `$name="value"`.
+    pub fn used_params(&self) -> Vec<String> {
+        let names: Vec<_> =
+            self.text.split('$').skip(1).filter_map(|rest| rest.split(|c| !is_name_char(c)).next()).collect();
+        let used = self.params.iter().filter(|(name, _)| names.contains(&name.as_str()));
+        used.map(|(name, value)| format!("${name}=\"{value}\"")).collect()
     }
 }
 
