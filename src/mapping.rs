@@ -69,12 +69,13 @@ impl Mapping {
             Model::Xdr(schema) => (Dialect::Xdr, schema.units[0].span.clone()),
             Model::Xsd(schema) => (Dialect::Xsd, schema.span.clone()),
         };
-        Self { model, view: View { dialect, entries: Vec::new(), contents: Vec::new(), span } }
+        Self { model, view: View { dialect, entries: Vec::new(), contents: Vec::new(), repeated: Vec::new(), span } }
     }
 
     /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and our assumptions.
     pub fn remarks(&self) -> Vec<Finding> {
         let mut findings = self.view.faults();
+        findings.extend(self.view.repeats());
         if let Model::Xdr(schema) = &self.model {
             findings.extend(xdr::doubts(schema));
         }

@@ -87,3 +87,19 @@ fn a_wrapper_is_not_taken_for_a_missing_table() {
     let site = Site::new().with("s.xdr", schema).with("db.sql", "CREATE TABLE Seed (a nchar(1))");
     assert_eq!(rules(&site.report("audit s.xdr --catalog db.sql", 0)), ["assumption"]);
 }
+
+#[test]
+fn an_updategram_answers_for_its_own_faults() {
+    let gram = "<R xmlns:u='urn:schemas-microsoft-com:xml-updategram'>
+        <u:sync mapping-schema='s.xdr'><u:after><Seed b='1'/></u:after></u:sync></R>";
+    let report = Site::new().with("s.xdr", seed("dt:type='i4'")).with("u.xml", gram).report("audit .", 1);
+    assert_eq!(file(&report, "s.xdr")["readiness"], "clean");
+    assert_eq!(file(&report, "u.xml")["findings"][0]["rule"], "updategram-unknown-node");
+}
+
+#[test]
+fn a_folder_with_nothing_to_audit_does_not_pass() {
+    let site = Site::new().with("notes.txt", "");
+    site.run("audit .").exits(2);
+    site.with("a.js", "let a;").run("audit .").exits(0);
+}

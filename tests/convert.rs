@@ -197,3 +197,26 @@ fn elements_of_one_name_in_a_type_get_one_type() {
     assert!(rules(&site.report("convert s.xdr --out out", 1)).contains(&"invalid-content-model"));
     assert!(!site.path("out/s.xsd").exists());
 }
+
+#[test]
+fn notes_on_a_datatype_are_kept() {
+    let datatype = "<datatype dt:type='i4' xmlns:o='urn:o' o:unit='g'><!-- net --></datatype>";
+    let (xsd, _) =
+        converted(&table(&format!("<AttributeType name='c'>{datatype}</AttributeType><attribute type='c'/>")), "");
+    assert!(xsd.contains("o:unit=\"g\"") && xsd.contains("<!-- net -->"), "{xsd}");
+}
+
+#[test]
+fn an_attribute_named_xmlns_is_never_declared() {
+    let schema = table("<AttributeType name='xmlns'/><attribute type='xmlns'/>");
+    assert_eq!(rules(&Site::new().with("s.xdr", &schema).report("convert s.xdr --out out", 1)), ["invalid-value"]);
+    let (xsd, found) = converted(&schema.replace(" sql:relation='T'", ""), "--profile validation");
+    assert!(!xsd.contains("name=\"xmlns\"") && found.contains(&"lenient-reading".into()), "{xsd}");
+}
+
+#[test]
+fn an_element_listed_twice_alike_is_an_assumption() {
+    let schema = table("<element type='c'/><element type='c'/>")
+        .replace("</Schema>", "<ElementType name='c' dt:type='i4' content='textOnly'/></Schema>");
+    assert_eq!(converted(&schema, "").1, ["assumption"]);
+}

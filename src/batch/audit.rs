@@ -37,6 +37,11 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
             || item.named
     };
     let reported: Vec<_> = (0..items.len()).filter(|at| telling(&items[*at])).collect();
+    if let Some(path) =
+        paths.first().filter(|_| reported.is_empty() && items.iter().all(|item| item.kind() != FileKind::Code))
+    {
+        return Err(Error::path(path.as_ref(), "there is no schema, template or code here"));
+    }
     let files = Ticker::new(options, reported.len()).each(reported, |at| {
         let (item, mut report) = (&items[at], estate.report(at));
         if item.is_sound() && !matches!(report.kind, FileKind::Code | FileKind::Queries | FileKind::Unknown) {

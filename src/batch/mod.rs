@@ -24,7 +24,8 @@ pub use single::{sql, xsd_name};
 pub use verify::verify;
 
 use crate::options::Options;
-use crate::outcome::{FileKind, FileReport, Job, Report};
+use crate::outcome::{FileKind, FileReport, Job, Readiness, Report};
+use crate::rules;
 use crate::source::paths;
 
 /// Why a job could not start. What is wrong with one file among many is a [`Finding`](crate::Finding) instead.
@@ -84,6 +85,7 @@ fn finish(job: Job, mut files: Vec<FileReport>, options: &Options) -> Report {
         files.push(FileReport { findings: catalog.findings().to_vec(), ..file });
     }
     files.sort_by(|a, b| a.path.cmp(&b.path));
+    charge_updategrams(&mut files);
     for FileReport { path, findings, .. } in files.iter_mut().filter(|file| file.findings.len() > 1) {
         let key = |finding: &crate::Finding| {
             let place = &finding.location;
@@ -93,6 +95,19 @@ fn finish(job: Job, mut files: Vec<FileReport>, options: &Options) -> Report {
         findings.dedup_by(|a, b| (&a.location, a.rule, &a.message) == (&b.location, b.rule, &b.message));
     }
     Report::new(job, files)
+}
+
+/// A node that a schema lacks is found with the schema, but is the updategram's fault. `files` are sorted by path.
+fn charge_updategrams(files: &mut [FileReport]) {
+    for at in 0..files.len() {
+        let faults: Vec<_> =
+            files[at].findings.extract_if(.., |found| found.rule == rules::UPDATEGRAM_UNKNOWN_NODE.id).collect();
+        for fault in faults {
+            let owner = files.binary_search_by(|file| file.path.cmp(&fault.location.path)).unwrap_or(at);
+            files[owner].findings.push(fault);
+        }
+    }
+    files.iter_mut().for_each(|file| file.readiness = file.readiness.map(|_| Readiness::of(&file.findings)));
 }
 
 /// The report of a file that was named by a flag, not found under an input.

@@ -73,7 +73,11 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
     }
 }
 
-/// A missing path is a fault of the command, not of a file.
+/// A path that names no file is a fault of the command.
 fn existing(path: &Path) -> Result<&Path, Failure> {
-    path.metadata().map(|_| path).map_err(|cause| format!("{}: {cause}", path.display()).into())
+    match path.metadata() {
+        Ok(found) if found.is_dir() => Err(format!("{}: this is a folder; name a file", path.display()).into()),
+        Ok(_) => Ok(path),
+        Err(cause) => Err(format!("{}: {cause}", path.display()).into()),
+    }
 }

@@ -23,6 +23,10 @@ impl<'a> Converter<'a> {
         let (mut parent, mut has_id) = (Element::new("attributes"), false);
         for used in &owner.attributes {
             let declared = &self.schema.attribute_types[used.target];
+            if declared.name == "xmlns" {
+                self.namespace_declaration(used);
+                continue;
+            }
             self.comments(&mut parent, &declared.notes, &declared.span);
             self.comments(&mut parent, &used.notes, &used.span);
             parent.push(self.attribute(owner, used, &mut has_id));
@@ -34,6 +38,15 @@ impl<'a> Converter<'a> {
         }
         self.attribute_wildcard(owner).into_iter().for_each(|wildcard| parent.push(wildcard));
         parent
+    }
+
+    /// XSD cannot declare an attribute named `xmlns`. To a validator it is none anyway, but a view would lose it.
+    fn namespace_declaration(&mut self, used: &AttributeUse) {
+        let (rule, outcome, help) = match self.settings.mapping {
+            true => (&rules::INVALID_VALUE, "", "remove it, and give the schema a sql:target-namespace"),
+            false => (&rules::LENIENT_READING, ", so it is left out", "documents may still declare a namespace"),
+        };
+        self.findings.push(rule.at(&used.span, format!("XSD cannot declare an attribute named xmlns{outcome}"), help));
     }
 
     fn attribute(&mut self, owner: &ElementType, used: &'a AttributeUse, has_id: &mut bool) -> Element {

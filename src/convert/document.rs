@@ -69,7 +69,7 @@ impl Converter<'_> {
 
         let mut all = Element::new("declarations");
         for declared in schema.attribute_types.iter().filter(|declared| declared.global && declared.unit == 0) {
-            let global = linked.then(|| self.global_attribute(declared));
+            let global = (linked && declared.name != "xmlns").then(|| self.global_attribute(declared));
             let simple = self.simple_types.remove(&declared.span.key()).map(|(_, definition)| definition);
             let mut comments = Element::new("comments");
             if self.validates() {

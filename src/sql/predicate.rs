@@ -72,16 +72,10 @@ impl<'a> Planner<'a> {
                 Value::Boolean(self.compare(context, left, *comparison, right)?)
             }
             ExprKind::Arithmetic(left, operator, right) => {
-                let left = self.number_of(context, left, &mut rows)?;
-                Value::Number(Expr::Binary(
-                    Box::new(left),
-                    *operator,
-                    Box::new(self.number_of(context, right, &mut rows)?),
-                ))
+                let left = self.term(context, left, &mut rows)?;
+                Value::Number(Expr::Binary(left, *operator, self.term(context, right, &mut rows)?))
             }
-            ExprKind::Negate(inner) => {
-                Value::Number(Expr::Negate(Box::new(self.number_of(context, inner, &mut rows)?)))
-            }
+            ExprKind::Negate(inner) => Value::Number(Expr::Negate(self.term(context, inner, &mut rows)?)),
             ExprKind::Call(Function::Not, inner) => Value::Boolean(self.condition(context, inner)?.negated()),
             ExprKind::Call(Function::Boolean, inner) => Value::Boolean(self.condition(context, inner)?),
             ExprKind::Call(Function::Number, inner) => Value::Number(self.number_of(context, inner, &mut rows)?),
@@ -150,6 +144,17 @@ impl<'a> Planner<'a> {
         };
         rows.require(test);
         Ok(rows.exists())
+    }
+
+    /// An operand of arithmetic. A boolean node is read as an integer, which T-SQL would divide without a fraction.
+    fn term(
+        &mut self,
+        context: &Rc<Frame<'a>>,
+        expr: &xpath::Expr<'a>,
+        rows: &mut RowSet<'a>,
+    ) -> Planned<Box<Expr<'a>>> {
+        let number = self.number_of(context, expr, rows)?;
+        Ok(Box::new(if matches!(number, Expr::Case(..)) { number.to(Target::Float) } else { number }))
     }
 
     fn number_of(

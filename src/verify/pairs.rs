@@ -94,7 +94,9 @@ impl<'a> Comparison<'a> {
                     let scopes = [a.rows.table(pair.scopes[0]), b.rows.table(pair.scopes[1])];
                     comparison.add_group(Some(at), [old.children(a), new.children(b)], scopes, unseen);
                     let children = &comparison.pairs[comparison.groups[group].clone()];
-                    found.extend((!unseen && reordered(children, Kind::Element)).then(|| aspects::element_order(a)));
+                    found.extend(
+                        (!unseen && reordered(children, Kind::Element)).then(|| aspects::element_order(a, children)),
+                    );
                     found.extend(reordered(children, Kind::Attribute).then(Difference::harmless));
                 }
                 comparison.pairs[at].children = Some(group);

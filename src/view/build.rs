@@ -36,7 +36,7 @@ impl Builder {
         mut members: impl FnMut(&mut Self, TypeKey, Option<&Relation>) -> Vec<Node>,
     ) -> Result<View, Box<Finding>> {
         fault::mark(&mut entries, None, "the document");
-        let (mut next, mut total) = (0, entries.len());
+        let (mut next, mut total, mut repeated) = (0, entries.len(), Vec::new());
         while let Some(Content { type_key, scope, .. }) = self.contents.get(next) {
             let (type_key, scope) = (*type_key, scope.clone());
             let mut nodes = members(&mut self, type_key, scope.as_ref());
@@ -45,11 +45,11 @@ impl Builder {
                 let message = format!("the view has more than {} nodes", limits::VIEW_NODES);
                 return Err(Box::new(rules::LIMIT_EXCEEDED.at(&span, message, "split the schema")));
             }
-            drop_repeats(&mut nodes);
+            repeated.extend(drop_repeats(&mut nodes));
             self.contents[next].nodes = nodes;
             next += 1;
         }
-        let mut view = View { dialect, entries, contents: self.contents, span };
+        let mut view = View { dialect, entries, contents: self.contents, repeated, span };
         fault::mark_all(&mut view);
         graph::mark_cycles(&mut view);
         Ok(view)
@@ -57,9 +57,10 @@ impl Builder {
 }
 
 /// A content model may list one element twice, as in `(a, b) | (a, c)`. Mapped alike, the two are one node.
-fn drop_repeats(nodes: &mut Vec<Node>) {
+/// Returns those that were dropped.
+fn drop_repeats(nodes: &mut Vec<Node>) -> Vec<Node> {
     if nodes.iter().filter(|node| node.kind == Kind::Element).count() < 2 {
-        return;
+        return Vec::new();
     }
     let mut earlier: FxHashMap<_, Vec<&Node>> = FxHashMap::default();
     let mut keep = Vec::with_capacity(nodes.len());
@@ -70,7 +71,17 @@ fn drop_repeats(nodes: &mut Vec<Node>) {
         keep.push(new);
     }
     let mut keep = keep.into_iter();
-    nodes.retain(|_| keep.next().unwrap_or(true));
+    nodes.extract_if(.., |_| keep.next() == Some(false)).collect()
+}
+
+impl View {
+    /// A note for each element that was taken for one node with an earlier sibling.
+    pub fn repeats(&self) -> impl Iterator<Item = Finding> {
+        self.repeated.iter().map(|node| {
+            let message = format!("{node} is listed again with the same mapping, and was taken to be output once");
+            rules::ASSUMPTION.at(&node.span, message, "if your results have it twice, give one of them another name")
+        })
+    }
 }
 
 fn maps_alike(a: &Node, b: &Node) -> bool {

@@ -18,7 +18,8 @@ impl View {
     /// `sql:key-fields`, or else the columns that join the element to its children.
     pub fn keys(&self, node: &Node) -> Vec<Ident> {
         if !node.keys.is_empty() {
-            return node.keys.clone();
+            let mut seen = FxHashSet::default();
+            return node.keys.iter().filter(|key| seen.insert(*key)).cloned().collect();
         }
         sorted(
             self.on_row(node)

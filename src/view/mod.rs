@@ -36,6 +36,8 @@ pub struct View {
     /// The elements at which a query may start.
     pub entries: Vec<Node>,
     pub contents: Vec<Content>,
+    /// Elements that repeat a sibling, and so are no nodes of their own.
+    pub repeated: Vec<Node>,
     /// The schema's root element.
     pub span: Span,
 }

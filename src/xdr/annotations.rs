@@ -87,9 +87,12 @@ impl Reader<'_> {
             match (child.namespace(), child.local()) {
                 (uri, "description") if ns::is_xdr(uri) => notes.descriptions.push(child.text()),
                 (uri, "datatype") if ns::is_xdr(uri) => {
-                    let foreign = child.attributes().filter(|a| self.rowset && a.namespace() == ns::ROWSET);
-                    let own = |a: &Attribute| node.attribute(a.namespace(), a.local()).is_some();
-                    notes.foreign_attributes.extend(foreign.filter(|a| !own(a)).map(MarkupAttribute::copy));
+                    let (_, inner) = self.declaration(child, Holder::Datatype);
+                    let new = |a: &MarkupAttribute| node.attribute(&a.name.namespace, &a.name.local).is_none();
+                    notes.foreign_attributes.extend(inner.foreign_attributes.into_iter().filter(new));
+                    notes.foreign_elements.extend(inner.foreign_elements);
+                    notes.descriptions.extend(inner.descriptions);
+                    notes.closing_comments.extend(inner.closing_comments);
                 }
                 (uri, _) if ns::is_xdr(uri) => continue,
                 (ns::XML_SQL, _) => mapping.joins.extend(self.relationship(child, holder)),

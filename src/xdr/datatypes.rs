@@ -1,6 +1,5 @@
 //! Reads `dt:type` and its facets, from attributes or from a `datatype` child.
 
-use super::annotations::Holder;
 use super::model::{Datatype, Mapping};
 use super::read::{Reader, parts};
 use crate::finding::nearest;
@@ -13,9 +12,6 @@ impl Reader<'_> {
         let mut datatype = Datatype::default();
         let mut typed = false;
         for holder in std::iter::once(node).chain(parts(node).filter(|child| child.local() == "datatype")) {
-            if holder.raw != node.raw {
-                self.declaration(holder, Holder::Datatype);
-            }
             for attribute in holder.attributes().filter(|attribute| ns::is_datatypes(attribute.namespace())) {
                 if attribute.local() == "type" && std::mem::replace(&mut typed, true) {
                     let (message, help) = ("dt:type is given twice", "keep the attribute or the <datatype>, not both");

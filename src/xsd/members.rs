@@ -142,13 +142,16 @@ impl Schema {
         elements
     }
 
-    /// A type's attributes, inherited ones first. A derived type's declaration replaces or prohibits its base's.
+    /// A type's attributes, inherited ones first. A derived type may replace its base's, and a restriction
+    /// may prohibit them.
     pub fn attributes_of(&self, of: Type) -> Vec<&Attribute> {
         let (mut found, mut names, mut groups) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
         for complex in self.ancestry(of).map_while(|ancestor| self.complex(ancestor)) {
+            let extends = matches!(complex.base, Some((Derivation::Extension, _)));
             let mut pending: Vec<_> = complex.attributes.items.iter().collect();
             while let Some(item) = pending.pop() {
                 match item {
+                    AttributeItem::Attribute(attribute) if extends && attribute.usage == Usage::Prohibited => {}
                     AttributeItem::Attribute(attribute) => {
                         let wanted = names.insert(&attribute.name) && attribute.usage != Usage::Prohibited;
                         found.extend(wanted.then_some(&**attribute));

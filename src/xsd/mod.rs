@@ -3,6 +3,7 @@
 //! Nothing here knows of XDR or of the converter. If it did, a mistake could cancel itself out in verification.
 
 mod annotations;
+mod grammar;
 mod lower;
 mod members;
 pub mod model;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::model::*;
-use super::references;
+use super::{grammar, references};
 use crate::finding::Finding;
 use crate::source::{Loader, paths};
 use crate::xml::{self, Checker, Document, Name, Node, ns};
@@ -64,6 +64,7 @@ impl Reader<'_> {
             return;
         }
         let outer = std::mem::replace(&mut self.file, file);
+        grammar::check(root, &mut self.check.findings);
         self.named_relationships(root);
         for child in parts(root) {
             self.top_level(child);

@@ -38,6 +38,7 @@ fn types_and_groups() {
     for declarations in [
         derived("extension", "", CELLS),
         derived("extension", CELLS, ""),
+        derived("extension", "<xsd:attribute name=\"Cells\" use='prohibited'/>", CELLS),
         derived("restriction", "<xsd:attribute name='Age' use='prohibited'/>", &format!("{more}{CELLS}")),
         derived("restriction", CELLS, "<xsd:attribute name='Cells' type='xsd:decimal'/>"),
         frame_type("<xsd:attribute ref='Cells'/>") + CELLS,
@@ -126,4 +127,28 @@ fn the_form_decides_the_namespace_of_a_local_name() {
         ["Frame/@Cells is now in no namespace, not in urn:bees [/tns:Frame]"]
     );
     assert_eq!(differences(&edit(&new, &[(" attributeFormDefault='qualified'", "")])).len(), 5);
+}
+
+#[test]
+fn slips_that_a_processor_refuses_are_told() {
+    for (body, slip) in [
+        (format!("{CELLS}<xsd:sequence/>"), "<sequence> follows an attribute, and was read as if it came first"),
+        (
+            format!("{CELLS}<attribute name='a'/>"),
+            "<attribute> in <complexType> is not in XSD's namespace, so it is ignored",
+        ),
+        (CELLS.replace("/>", " field='a'/>"), "<attribute> has no attribute field, so that is ignored"),
+        (
+            CELLS.replace("/>", "><xsd:simpleType><xsd:list itemType='xsd:int'/></xsd:simpleType></xsd:attribute>"),
+            "<attribute> has a type already, so this one is ignored",
+        ),
+    ] {
+        let report = edited(&[(FRAME_TYPE, &frame_type(&body))], &[]);
+        assert_says(&report, Verdict::Identical, &[&format!("lenient-reading: {slip}")]);
+    }
+}
+
+#[test]
+fn a_key_that_repeats_a_column_sorts_alike() {
+    assert_says(&edited(&[("key-fields=\"No\"", "key-fields=\"No No\"")], &[]), Verdict::Identical, &[]);
 }

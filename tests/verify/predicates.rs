@@ -35,6 +35,11 @@ fn conversions_are_the_documented_ones() {
         ("@Full = true()", "t1.IsFull IS NOT NULL"),
         ("@Full = false()", "t1.IsFull IS NULL"),
         ("number(@Full) = true()", "CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END != 0"),
+        (
+            "@Full div -@Full = 1",
+            "CONVERT(float(53), CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END) / \
+             (-CONVERT(float(53), CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END)) = CONVERT(float(53), 1)",
+        ),
         ("boolean(string(@Name))", "LEN(t1.Name) > 0"),
         ("not(@Name = 'x')", "NOT (t1.Name IS NOT NULL AND t1.Name = N'x')"),
     ] {

@@ -58,6 +58,6 @@ fn a_probe_goes_round_an_entry_point_that_ends_the_recursion_at_once() {
     let [old, new] =
         [("<xsd:sequence>", format!("<xsd:sequence>{mark}")), ("</xsd:sequence>", format!("{mark}</xsd:sequence>"))]
             .map(|(from, to)| xsd(&edit(&both, &[(from, &to)])));
-    let expected = ["view-different: the child elements of Bee are output in another order [/Queen]"];
+    let expected = ["view-different: the child elements of Bee are output in another order: now Child, Mark [/Queen]"];
     assert_says(&compare(&old, &new), Verdict::Different, &expected);
 }

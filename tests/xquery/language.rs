@@ -62,6 +62,7 @@ fn slips_get_their_fix() {
          /p:s !! declare namespace p=
          $a !! $a is not bound
          'R&D' !! write &amp;
+         '&#0;' !! write &amp;
          'open !! never ends
          (1, 2 !! expected `)`, but the query ends
          1.2.3 !! no number",

@@ -189,5 +189,6 @@ fn reference(text: &str) -> Option<(char, &str)> {
         (_, Some(decimal)) => char::from_u32(decimal.parse().ok()?)?,
         _ => named.into_iter().find(|(known, _)| *known == name)?.1,
     };
-    Some((c, after))
+    let allowed = matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
+    allowed.then_some((c, after))
 }
