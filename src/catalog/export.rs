@@ -167,8 +167,12 @@ impl Export<'_> {
             let help = "export every column of INFORMATION_SCHEMA.COLUMNS";
             return Err(CatalogError::at(self.source, start..start, "the header has no DATA_TYPE", help));
         }
-        for row in rows {
-            if !self.is_furniture(&row) {
+        let mut after_count = false;
+        for row in rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty())) {
+            // In aligned text, the time of completion can run across any number of columns.
+            let is_time = after_count && row.cells.iter().any(|cell| cell.contains(':'));
+            after_count = row.cells[0].starts_with('(');
+            if !is_time && !self.is_furniture(&row) {
                 self.add(row)?;
             }
         }

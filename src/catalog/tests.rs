@@ -45,7 +45,7 @@ GO
 CREATE TABLE #Scratch (a int) CREATE TABLE Tmp_Bin (a float(10), b varchar, gone bit)
 ALTER TABLE Tmp_Bin WITH NOCHECK ADD c datetime2(7) REFERENCES Log ON DELETE SET NULL, CONSTRAINT k PRIMARY KEY (b, a)
 UPDATE Tmp_Bin SET a = 1, b = 2
-ALTER TABLE Tmp_Bin DROP COLUMN gone
+ALTER TABLE Tmp_Bin DROP CONSTRAINT df, b, COLUMN IF EXISTS gone, CONSTRAINT a
 ALTER TABLE Tmp_Bin ALTER COLUMN c time(3) NOT NULL
 EXECUTE sp_rename N'dbo.Tmp_Bin', N'Bin', 'OBJECT'
 EXECUTE sp_rename 'dbo.Bin.a', 'Row', 'COLUMN'
@@ -123,7 +123,8 @@ fn every_saved_form_of_an_export_reads_alike() {
     let padded = |separator: &str| {
         let mut lines = each_cell(&|cell| format!("{cell:26}"), separator);
         lines.insert(1, vec!["-".repeat(26); 13].join(separator));
-        lines.join("\n") + "\n\n(3 Zeilen betroffen)\n\nCompletion time: 2020-01-01T10:00:00\n"
+        lines.join("\n")
+            + "\n\n(3 Zeilen betroffen)\n\nHeure de fin de la requête exécutée : 2020-01-01T10:00:00.1234567+01:00\n"
     };
     for form in [
         ROWS.to_owned(),

@@ -51,9 +51,23 @@ impl Encoding {
             Charset::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             Charset::Ascii => encode_up_to(0x7F, &text),
             Charset::Latin1 => encode_up_to(0xFF, &text),
-            Charset::CodePage(page) => page.encode(&text).0.into_owned(),
+            Charset::CodePage(page) => page.encode(&without_lookalikes(page, &text)).0.into_owned(),
         }
     }
+}
+
+/// The Japanese encoders put a similar character for some that they lack, such as a backslash for the yen sign.
+fn without_lookalikes(page: &'static encoding_rs::Encoding, text: &str) -> String {
+    let survives = |c: &str| page.decode_without_bom_handling(&page.encode(c).0).0 == c;
+    let mut exact = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_ascii() || survives(c.encode_utf8(&mut [0; 4])) {
+            exact.push(c);
+        } else {
+            exact += &format!("&#{};", u32::from(c));
+        }
+    }
+    exact
 }
 
 fn encode_up_to(last: u8, text: &str) -> Vec<u8> {
@@ -209,6 +223,8 @@ mod tests {
     fn a_character_outside_the_encoding_becomes_a_reference() {
         let latin1 = decode(document("ISO-8859-1", b"")).unwrap().encoding;
         assert_eq!(latin1.encode("é€".into()), b"\xE9&#8364;");
+        let japanese = decode(document("Shift_JIS", b"")).unwrap().encoding;
+        assert_eq!(japanese.encode("あ¥\u{2212}".into()), b"\x82\xA0&#165;&#8722;");
     }
 
     #[test]

@@ -245,13 +245,14 @@ impl Script<'_> {
         let Some(name) = self.name(rest) else { return };
         let _ = rest.eat("WITH CHECK") || rest.eat("WITH NOCHECK");
         let (adds, alters) = (rest.eat("ADD"), rest.eat("ALTER COLUMN"));
-        let drops = rest.eat("DROP COLUMN");
-        rest.eat("IF EXISTS");
+        let drops = rest.eat("DROP");
         // In `ON DELETE SET NULL`, neither word starts a statement.
-        let in_action = Cell::new(false);
+        // Nor does the `IF` of `COLUMN IF EXISTS`.
+        let (in_action, after_kind) = (Cell::new(false), Cell::new(false));
         let operand = rest.until(|token| {
-            let continues = in_action.get() && token.is_any("DELETE UPDATE SET");
-            in_action.set(token.is("ON") || continues);
+            let acts = in_action.get() && token.is_any("DELETE UPDATE SET");
+            in_action.set(token.is("ON") || acts);
+            let continues = after_kind.replace(token.is_any("COLUMN CONSTRAINT")) && token.is("IF") || acts;
             token.is(";") || token.kind == Kind::Command || (token.is_any(STATEMENTS) && !continues)
         });
         let State { tables, definitions, database, .. } = &mut self.state;
@@ -260,7 +261,7 @@ impl Script<'_> {
             operand.items().for_each(|item| definitions.add(table, item));
             settle_key(table);
         } else if drops {
-            let names = operand.names();
+            let names = dropped_columns(operand);
             table.columns.iter_mut().for_each(|columns| columns.retain(|column| !names.contains(&column.name)));
         } else if alters
             && operand.0.get(1).is_some_and(|word| !word.is("ADD"))
@@ -270,6 +271,17 @@ impl Script<'_> {
             (old.sql_type, old.nullable) = (new.sql_type, new.nullable && !old.identity);
         }
     }
+}
+
+/// The columns in a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the next.
+fn dropped_columns(list: Cursor<'_>) -> Vec<Ident> {
+    let mut columns = false;
+    let column = |mut item: Cursor<'_>| {
+        columns = item.eat("COLUMN") || (columns && !item.eat("CONSTRAINT"));
+        item.eat("IF EXISTS");
+        item.ident().filter(|_| columns)
+    };
+    list.items().filter_map(column).collect()
 }
 
 fn first_word(text: &str) -> (&str, &str) {
