@@ -1,7 +1,9 @@
 //! A schema of either dialect, read and lowered to its view.
 
+use crate::catalog::Catalog;
 use crate::finding::Finding;
 use crate::options::Options;
+use crate::rules::{self, Level};
 use crate::source::Loader;
 use crate::view::{Dialect, View};
 use crate::xml::{Node, ns};
@@ -80,6 +82,15 @@ impl Mapping {
             findings.extend(xdr::doubts(schema));
         }
         findings
+    }
+
+    /// The note for a catalog that has none of the view's tables, and so gives it no types.
+    pub fn unlisted_in(&self, catalog: &Catalog) -> Option<Finding> {
+        let mut tables = self.view.places().filter_map(|place| place.table()).peekable();
+        (tables.peek().is_some() && tables.all(|table| catalog.table(table).is_none())).then(|| {
+            let (message, help) = ("the catalog has none of this schema's tables", "`xdr2xsd audit` names the nearest");
+            Finding { level: Level::Note, ..rules::MISSING_TABLE.at(&self.view.span, message, help) }
+        })
     }
 
     /// Whether some element or attribute of this name is declared but not mapped.

@@ -103,3 +103,22 @@ fn a_folder_with_nothing_to_audit_does_not_pass() {
     site.run("audit .").exits(2);
     site.with("a.js", "let a;").run("audit .").exits(0);
 }
+
+#[test]
+fn an_included_file_is_judged_as_part_of_its_includer() {
+    let site = Site::new()
+        .with("a.xsd", xsd("<xsd:include schemaLocation='b.xsd'/><xsd:complexType name='T'/>"))
+        .with("b.xsd", xsd("<xsd:element name='B' type='T'/>"));
+    let report = site.report("audit .", 0);
+    assert_eq!((rules(&report), &file(&report, "b.xsd")["used_by"]), (vec!["file-skipped"], &json!(["a.xsd"])));
+    site.write("b.xsd", xsd("<xsd:element name='B' type='U'/>"));
+    site.run("audit .").exits(1);
+    site.write("b.xsd", xsd("<xsd:include schemaLocation='a.xsd'/><xsd:element name='B' type='U'/>"));
+    site.run("audit .").exits(1);
+}
+
+#[test]
+fn a_member_named_xdr_is_no_file() {
+    let report = Site::new().with("a.js", "this.xdr = load('gone.xdr'); opts.xdr.send();").report("audit .", 0);
+    assert_eq!(findings(&report).iter().map(|finding| &finding["column"]).collect::<Vec<_>>(), [18]);
+}

@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{Site, files, findings, rules, xdr};
+use common::{Site, files, findings, rules, xdr, xsd};
 
 const SQL: &str = "xmlns:sql='urn:schemas-microsoft-com:xml-sql'";
 
@@ -313,4 +313,58 @@ fn a_path_written_with_character_references_still_leads_to_the_xsd() {
         site.run("convert old --out new").exits(0);
         site.run("verify old new").exits(0);
     }
+}
+
+#[test]
+fn an_xdr_that_a_template_only_outputs_stays_as_it_is() {
+    let text = template("s.xdr", "/Café").replace("</R>", &format!("{}</R>", schema()));
+    let site = Site::new().with("old/s.xdr", schema()).with("old/t.xml", &text);
+    assert_eq!(rules(&site.report("convert old --out new", 0)), ["file-skipped"]);
+    assert_eq!(site.read("new/t.xml"), text.replace("s.xdr", "s.xsd"));
+    site.run("verify old new").exits(0);
+}
+
+#[test]
+fn an_updategram_may_name_its_schema_under_its_own_prefix() {
+    let gram = "<R xmlns:u='urn:schemas-microsoft-com:xml-updategram'><u:sync u:mapping-schema='s.xdr'/></R>";
+    let site = Site::new().with("old/s.xdr", schema()).with("old/u.xml", gram);
+    site.run("convert old --out new").exits(0);
+    assert_eq!(site.read("new/u.xml"), gram.replace("s.xdr", "s.xsd"));
+}
+
+#[test]
+fn an_output_that_would_replace_an_xsd_of_the_site_is_told() {
+    let site = Site::new().with("in/s.xdr", schema()).with("in/S.xsd", xsd(""));
+    assert_eq!(rules(&site.report("convert in --out out", 0)), ["output-collision"]);
+    site.write("in/S.xsd", site.read("out/s.xsd"));
+    assert!(rules(&site.report("convert in --out out", 0)).is_empty());
+    assert_eq!(rules(&site.with("in/s.xml", schema()).report("audit in", 1)), ["output-collision"; 2]);
+}
+
+#[test]
+fn damaged_files_of_the_kinds_that_convert_are_not_passed_over() {
+    for (text, cause) in [
+        ("<xml xmlns:rs='urn:schemas-microsoft-com:rowset'><rs:data>", "<rs:data> is never closed"),
+        ("<R><sql:query>SELECT 1</sql:query></R>", "sql"),
+    ] {
+        let report = Site::new().with("in/a.xml", text).report("convert in --out out", 1);
+        assert_eq!(rules(&report), ["ill-formed-xml"]);
+        assert!(findings(&report)[0]["message"].as_str().unwrap().contains(cause), "{report}");
+    }
+    let site = Site::new().with("in/saved.xml", format!("XML_F52E2B61\n-----\n{}<Café n='1'/>", schema()));
+    site.run("convert in --out out").exits(0);
+    assert_eq!(files(&site.path("out")), ["saved.xsd"]);
+}
+
+#[test]
+fn an_xdr_left_in_the_new_folder_does_not_hide_a_missing_xsd() {
+    let site = Site::new().with("old/a.xdr", schema()).with("old/b.xdr", schema()).with("new/b.xdr", schema());
+    site.run("convert old/a.xdr --out new").exits(0);
+    assert_eq!(rules(&site.report("verify old new", 0)), ["missing-counterpart"]);
+}
+
+#[test]
+fn a_catalog_that_has_none_of_the_tables_is_noted() {
+    let site = Site::new().with("s.xdr", schema()).with("db.sql", "CREATE TABLE Other (n int)");
+    assert_eq!(rules(&site.report("convert s.xdr --out out --catalog db.sql", 0)), ["missing-table"]);
 }

@@ -51,7 +51,8 @@ impl Code {
     /// `schemas` holds the file names of the run's schemas, in lower case.
     pub fn scan(source: &Arc<Source>, schemas: &FxHashSet<String>) -> Self {
         let text = Text::new(source);
-        let findings = progids(&text).chain(virtual_directories(&text)).chain(xmldata(&text)).collect();
+        let findings =
+            progids(&text).chain(classes(&text)).chain(virtual_directories(&text)).chain(xmldata(&text)).collect();
         Self { findings, mentions: mentions(&text, schemas), bulk_loads: text.lower.contains("sqlxmlbulkload") }
     }
 }
@@ -89,6 +90,12 @@ fn start_of_known(text: &str, schemas: &FxHashSet<String>) -> Option<usize> {
     Some(folders.last().map_or(start, |(at, _)| at))
 }
 
+/// Tells `"old.xdr"` and `maps\old.xdr` from a member such as `this.xdr`.
+pub fn looks_like_path(mention: &Span) -> bool {
+    let (text, range) = (&mention.source.text, mention.range());
+    text[range.clone()].contains(['/', '\\']) || text[range.end..].starts_with(['"', '\'', '<'])
+}
+
 /// The finding for a mention of a file that is XDR.
 pub fn xdr_reference(written: &str, span: &Span) -> Finding {
     let name = paths::segments(written).next_back().unwrap_or(written);
@@ -123,6 +130,23 @@ fn progids<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
     })
 }
 
+/// The classes that early-bound code names in place of a ProgID.
+fn classes<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
+    let msxml = text.words("msxml2.", |c| c.is_ascii_alphanumeric()).filter(|word| {
+        ["26", "30", "40", "50"]
+            .iter()
+            .any(|version| text.lower[word.clone()].trim_end_matches("class").ends_with(version))
+    });
+    let msxml = msxml.map(|word| (word, "use the class that ends in 60; it does not read XDR"));
+    let bulk_load = ["sqlxmlbulkload2", "sqlxmlbulkload3"]
+        .into_iter()
+        .flat_map(|name| text.words(name, |c| c.is_ascii_alphanumeric()));
+    msxml.chain(bulk_load.map(|word| (word, "use SQLXMLBulkLoad4"))).map(|(word, help)| {
+        let message = format!("{} is bound to an old version", text.written(&word));
+        rules::VERSIONED_PROGID.at(&text.source.span(word), message, help)
+    })
+}
+
 fn virtual_directories<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
     let is_query = |url: &str| {
         let path = url.split_once("://").map_or(url, |(_, rest)| rest);
@@ -130,7 +154,8 @@ fn virtual_directories<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't
             path.split_once(folder).is_some_and(|(_, rest)| rest.split(['?', '/']).any(|name| name.ends_with(".xml")))
         };
         let xpath_follows = [".xml/", ".xdr/", ".xsd/"].iter().any(|schema| path.contains(schema));
-        ["?sql=", "?template=", "/dbobject/"].iter().any(|sign| path.contains(sign))
+        ["?sql=", "?template=%3c", "/dbobject/"].iter().any(|sign| path.contains(sign))
+            || path.ends_with("?template=")
             || xpath_follows
             || file_in("/template/")
             || file_in("/templates/")
@@ -199,6 +224,10 @@ mod tests {
         for (text, rule) in [
             ("new ActiveXObject('Msxml2.DOMDocument.4.0')", Some("versioned-progid")),
             ("Provider=SQLXMLOLEDB.3.0;", Some("versioned-progid")),
+            ("Dim d As New MSXML2.DOMDocument40", Some("versioned-progid")),
+            ("new SQLXMLBULKLOADLib.SQLXMLBulkLoad3Class()", Some("versioned-progid")),
+            ("MSXML2.DOMDocument60 http://web/page?template=blue", None),
+            ("'http://web/shop?template=<R/>'", Some("iis-virtual-directory")),
             ("MSXML2.DOMDocument.6.0 SQLXMLOLEDB.4.0 MSXML2.IXMLDOMNode", None),
             ("\"... for xml auto, \" & _\r\n \"ELEMENTS, XmlData\"", Some("for-xml-xmldata")),
             ("SELECT XmlData FROM T FOR XML AUTO SELECT XmlData FROM U", None),

@@ -6,7 +6,7 @@ mod rules;
 
 use rustc_hash::FxHashSet;
 
-pub use code::{Code, for_xml_xmldata, xdr_reference};
+pub use code::{Code, for_xml_xmldata, looks_like_path, xdr_reference};
 pub use origin::retrace;
 
 use crate::catalog::{Catalog, Table};

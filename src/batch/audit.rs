@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::estate::{Estate, Item};
 use super::migrate::{Run, Subject, standalone, xsd_path};
+use super::outputs::{Outputs, output_name};
 use super::queries::FlagQueries;
-use super::sniff::schemas;
 use super::{Error, Ticker, finish, parallel};
 use crate::audit::{self, Audit, Code};
 use crate::mapping::Model;
@@ -30,6 +30,7 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
     let bulk_loaded = scan_code(&mut estate);
     let flags = FlagQueries::new(options, false)?;
     let (run, items) = (Run { estate: &estate, flags: &flags, options }, &estate.items);
+    let outputs = Outputs::new(&estate, output_name);
     let telling = |item: &Item| {
         !matches!(item.kind(), FileKind::Unknown | FileKind::Code)
             || !item.sniffed.findings.is_empty()
@@ -47,6 +48,7 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
         if item.is_sound() && !matches!(report.kind, FileKind::Code | FileKind::Queries | FileKind::Unknown) {
             file(&run, item, bulk_loaded.contains(&at), &mut report);
         }
+        report.findings.extend(outputs.paths[at].as_ref().and_then(|output| outputs.rival(at, output)));
         // Converting carries these faults over with a warning. Here they are what the user came to find.
         let faults = [&rules::JOIN_MISMATCH, &rules::MISSING_JOIN, &rules::NO_TABLE, &rules::ANNOTATION_CONFLICT];
         for finding in report.findings.iter_mut().filter(|finding| faults.iter().any(|rule| rule.id == finding.rule)) {
@@ -82,7 +84,7 @@ fn scan_code(estate: &mut Estate) -> FxHashSet<usize> {
             let find = || if names.contains(&file_name(&written)) { estate.by_tail(&written) } else { Vec::new() };
             let targets: &Vec<usize> = resolved.entry(written.clone()).or_insert_with(find);
             if targets.iter().any(|at| estate.items[*at].kind() == FileKind::Xdr)
-                || paths::has_extension(written.as_ref(), &["xdr"])
+                || (paths::has_extension(written.as_ref(), &["xdr"]) && audit::looks_like_path(&span))
             {
                 findings.push(audit::xdr_reference(&written, &span));
             }
@@ -107,7 +109,7 @@ fn file(run: &Run, item: &Item, bulk_loaded: bool, report: &mut FileReport) -> O
     if item.is_template() {
         report.findings.extend(audit::for_xml_xmldata(&source));
     }
-    for root in schemas(&document) {
+    for root in item.schemas(&document) {
         let subject = run.read(item, root, report);
         let Some(subject) =
             subject.and_then(|read| if bulk_loaded { run.as_mapping(read, &mut report.findings) } else { Some(read) })

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::estate::{Estate, Item};
-use super::migrate::{Run, numbered, standalone, xsd_path};
+use super::migrate::{Run, numbered, standalone};
+use super::outputs::{Outputs, output_name};
 use super::queries::FlagQueries;
-use super::write::{Obstacle, Writer};
+use super::write::Writer;
 use super::{Error, Ticker, finish, rewrite};
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, Job, Report};
@@ -53,28 +54,18 @@ pub fn convert_file(input: &Path, output: &Path, options: &Options) -> Result<Re
     run(&estate, out, |item| if item.named { output.to_owned() } else { out.join(output_name(item)) }, options)
 }
 
-fn output_name(item: &Item) -> PathBuf {
-    if item.is_template() { item.relative.clone() } else { xsd_path(&item.relative) }
-}
-
 fn run(estate: &Estate, out: &Path, output_of: impl Fn(&Item) -> PathBuf, options: &Options) -> Result<Report, Error> {
     if out.metadata().is_ok_and(|found| !found.is_dir()) {
         return Err(Error::path(out, "the output must be a folder"));
     }
     let items = &estate.items;
     let flags = FlagQueries::new(options, matches!(&items[..], [only] if only.named))?;
-    let converts = |item: &Item| item.is_template() || matches!(item.kind(), FileKind::Xdr | FileKind::Data);
-    let outputs: Vec<_> = items.iter().map(|item| converts(item).then(|| output_of(item))).collect();
-    let mut claims: FxHashMap<String, Vec<usize>> = FxHashMap::default();
-    for (at, output) in outputs.iter().enumerate().filter_map(|(at, output)| Some((at, output.as_ref()?))) {
-        claims.entry(paths::fold(output)).or_default().push(at);
-    }
-    let job =
-        Conversion { run: Run { estate, flags: &flags, options }, writer: Writer::new(out, options), outputs, claims };
+    let (run, outputs) = (Run { estate, flags: &flags, options }, Outputs::new(estate, output_of));
+    let job = Conversion { run, writer: Writer::new(out, options), outputs };
 
     // A template is written only once its schemas have been.
     let reported = (0..items.len())
-        .filter(|at| converts(&items[*at]) || items[*at].named || !items[*at].sniffed.findings.is_empty());
+        .filter(|at| job.outputs.paths[*at].is_some() || items[*at].named || !items[*at].sniffed.findings.is_empty());
     let (templates, others): (Vec<_>, Vec<_>) = reported.partition(|at| items[*at].is_template());
     let ticker = Ticker::new(options, templates.len() + others.len());
     let mut files = ticker.each(others, |at| job.file(at, &FxHashSet::default()));
@@ -91,17 +82,14 @@ fn run(estate: &Estate, out: &Path, output_of: impl Fn(&Item) -> PathBuf, option
 struct Conversion<'a> {
     run: Run<'a>,
     writer: Writer<'a>,
-    /// Where each file's result goes.
-    outputs: Vec<Option<PathBuf>>,
-    /// The files that want each output, by its folded path.
-    claims: FxHashMap<String, Vec<usize>>,
+    outputs: Outputs<'a>,
 }
 
 impl Conversion<'_> {
     /// `done` holds the schemas that have an XSD by now.
     fn file(&self, at: usize, done: &FxHashSet<usize>) -> FileReport {
         let (item, mut report) = (&self.run.estate.items[at], self.run.estate.report(at));
-        match (&self.outputs[at], item.kind()) {
+        match (&self.outputs.paths[at], item.kind()) {
             _ if !item.is_sound() => {}
             (Some(output), _) => _ = self.convert(at, output, done, &mut report),
             (None, FileKind::Xsd) if item.named => {
@@ -122,6 +110,9 @@ impl Conversion<'_> {
         let source = item.source(&mut report.findings)?;
         let document = run.parse(&source, report)?;
         let converted = run.convert_all(item, &document, report)?;
+        if let Some(catalog) = &run.options.catalog {
+            report.findings.extend(converted.iter().filter_map(|schema| schema.subject.mapping.unlisted_in(catalog)));
+        }
         if item.is_template() {
             let mut edits = self.retargeted(item, output, done, report)?;
             edits.extend(converted.iter().map(|schema| rewrite::inline(schema, &source)));
@@ -153,7 +144,7 @@ impl Conversion<'_> {
         let named =
             item.references().iter().zip(&item.targets).filter_map(|(reference, target)| Some((reference, (*target)?)));
         let edits = named.filter_map(|(reference, target)| {
-            let xsd = self.outputs[target].as_ref()?;
+            let xsd = self.outputs.paths[target].as_ref()?;
             if !done.contains(&target) {
                 let message =
                     format!("the schema {} was not converted, so this template is not written", reference.written);
@@ -170,13 +161,11 @@ impl Conversion<'_> {
 
     fn emit(&self, at: usize, output: &Path, bytes: &[u8], report: &mut FileReport) {
         let items = &self.run.estate.items;
-        let rival =
-            self.claims.get(&paths::fold(output)).and_then(|claimants| claimants.iter().find(|other| **other != at));
-        let written = match rival {
-            Some(rival) => Err(Obstacle::Rival(paths::display(&items[*rival].relative))),
-            None => self.writer.write(output, bytes, || self.is_input(output)),
-        };
-        match written {
+        if let Some(collision) = self.outputs.rival(at, output) {
+            return report.findings.push(collision);
+        }
+        report.findings.extend(self.outputs.namesake(at, output, bytes));
+        match self.writer.write(output, bytes, || self.is_input(output)) {
             Ok(()) => _ = report.output.get_or_insert_with(|| paths::display(output)),
             Err(obstacle) => report.findings.push(self.writer.finding(&items[at].path, output, obstacle)),
         }

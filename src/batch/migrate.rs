@@ -60,7 +60,10 @@ impl Run<'_> {
     pub fn read<'d>(&self, item: &'d Item, root: Node<'d>, report: &mut FileReport) -> Option<Subject<'d>> {
         let in_data = (report.kind == FileKind::Data).then(|| namespace_in_data(root, &mut report.findings)).flatten();
         let namespace = in_data.as_deref().or(item.namespace.as_deref());
-        let model = Model::read(root, namespace, &source::from_disk, self.options, &mut report.findings)?;
+        let Some(model) = Model::read(root, namespace, &source::from_disk, self.options, &mut report.findings) else {
+            self.excuse_part(item, &mut report.findings);
+            return None;
+        };
         let mut demands = Cow::Borrowed(&item.demands);
         for reference in item.references() {
             if reference.written.strip_prefix('#').is_some_and(|id| template::inline_id(root) == Some(id)) {
@@ -84,6 +87,15 @@ impl Run<'_> {
             self.as_mapping(subject, &mut report.findings)
         } else {
             Some(subject)
+        }
+    }
+
+    /// An included XSD may use what its includer declares. That file's report has the references that truly dangle.
+    fn excuse_part(&self, item: &Item, findings: &mut Vec<Finding>) {
+        let Some(whole) = self.estate.includer(item) else { return };
+        if findings.extract_if(.., |finding| finding.rule == rules::DANGLING_REFERENCE.id).count() > 0 {
+            let message = format!("this file is checked only as part of {}", paths::display(&whole.relative));
+            findings.push(rules::FILE_SKIPPED.in_file(&item.path, message, "nothing to do"));
         }
     }
 
@@ -123,7 +135,7 @@ impl Run<'_> {
         document: &'d Document,
         report: &mut FileReport,
     ) -> Option<Vec<Converted<'d>>> {
-        let roots = schemas(document).into_iter().filter(|root| xdr::is_schema(*root));
+        let roots = item.schemas(document).into_iter().filter(|root| xdr::is_schema(*root));
         let subjects: Vec<_> = roots.map(|root| self.read(item, root, report)).collect();
         let subjects = subjects.into_iter().collect::<Option<Vec<_>>>()?;
         subjects.into_iter().map(|subject| self.convert(item, subject, &mut report.findings)).collect()

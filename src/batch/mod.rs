@@ -4,6 +4,7 @@ mod audit;
 mod convert;
 mod estate;
 mod migrate;
+mod outputs;
 mod queries;
 mod rewrite;
 mod single;

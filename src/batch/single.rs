@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::estate::Estate;
 use super::migrate::{Run, xsd_path};
 use super::queries::FlagQueries;
-use super::sniff::schemas;
 use crate::finding::{Finding, Refusal, Translation};
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport};
@@ -35,7 +34,7 @@ pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation,
         let (item, query) = (&run.estate.items[at], Query::user(xpath, None, options));
         let source = item.source(&mut report.findings)?;
         let document = run.parse(&source, report)?;
-        let Some(&root) = schemas(&document).first() else {
+        let Some(&root) = item.schemas(&document).first() else {
             report.findings.push(rules::NOT_A_SCHEMA.in_file(
                 schema,
                 "this template holds no schema",

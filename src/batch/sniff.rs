@@ -3,8 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use crate::finding::Finding;
 use crate::options::Options;
 use crate::outcome::FileKind;
@@ -30,6 +28,8 @@ pub struct Sniffed {
     pub inline_ids: Vec<String>,
     /// The `x-schema:` namespaces that a schema declares.
     pub links: Vec<String>,
+    /// The locations of the files that an XSD includes or imports.
+    pub includes: Vec<String>,
     /// Whether a file that has links also has SQLXML's namespace.
     pub links_from_mapping: bool,
 }
@@ -43,6 +43,7 @@ impl Sniffed {
             template: None,
             inline_ids: Vec::new(),
             links: Vec::new(),
+            includes: Vec::new(),
             links_from_mapping: false,
         }
     }
@@ -75,12 +76,18 @@ pub fn sniff(path: &Path, expected: bool, options: &Options) -> Sniffed {
     };
     let text = source.text.as_str();
     let mut sniffed = match evident_schema(text) {
-        Some(kind) if !text.contains(xdr::LINK_SCHEME) => Sniffed::of_kind(kind, None),
+        Some(kind) if !text.contains(if kind == FileKind::Xdr { xdr::LINK_SCHEME } else { "schemaLocation" }) => {
+            Sniffed::of_kind(kind, None)
+        }
         // Scripts build XML in strings, so a namespace in one means nothing.
         None if fallback == FileKind::Code && !(expected && text.contains("<?xml")) => {
             return Sniffed::of_kind(fallback, None);
         }
-        None if !expected && !["schemas-microsoft", "XMLSchema", "uuid:"].iter().any(|sign| text.contains(sign)) => {
+        None if !expected
+            && !["schemas-microsoft", "XMLSchema", "uuid:", "<sql:", "<updg:"]
+                .iter()
+                .any(|sign| text.contains(sign)) =>
+        {
             return Sniffed::of_kind(FileKind::Unknown, None);
         }
         _ => parse(&source, expected, options),
@@ -102,6 +109,8 @@ fn read_if_xml(path: &Path, expected: bool) -> Result<Option<Arc<Source>>, Unrea
     match head.iter().find(|byte| !padding(byte)) {
         Some(b'<') if head.len() < HEAD => Source::decode(path, head).map(Some),
         Some(b'<') => Source::read(path).map(Some),
+        // Output saved from a query window starts with a column heading.
+        _ if paths::has_extension(path, &["xml"]) => Source::read(path).map(Some),
         _ => Ok(None),
     }
 }
@@ -144,8 +153,11 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
             let signs = [
                 (ns::UPDATEGRAM, FileKind::Updategram),
                 ("xpath-query", FileKind::Template),
+                (ns::ROWSET, FileKind::Data),
                 (ns::XDR, FileKind::Xdr),
                 (ns::XML_SQL, FileKind::Template),
+                ("<sql:query", FileKind::Template),
+                ("<updg:sync", FileKind::Updategram),
             ];
             let kind = signs.into_iter().find(|(sign, _)| source.text.contains(sign)).map(|(_, kind)| kind);
             return Sniffed::of_kind(
@@ -154,7 +166,7 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
             );
         }
     };
-    let (schemas, mut findings) = (schemas(&document), Vec::new());
+    let (mut schemas, mut findings) = (schemas(&document), Vec::new());
     let whole = document.root().filter(|root| mapping::is_schema(*root) && document.top().elements().nth(1).is_none());
     let template = whole.is_none().then(|| Template::read(&document, options, &mut findings)).flatten();
     let kind = match (whole, &template) {
@@ -167,6 +179,14 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
         (None, None) if schemas.iter().any(|schema| xdr::is_schema(*schema)) => FileKind::Data,
         (None, None) => return Sniffed::of_kind(FileKind::Unknown, not_a_schema(&document, expected)),
     };
+    if let Some(template) = &template {
+        findings
+            .extend(schemas.iter().filter(|schema| template.names(**schema)).filter_map(|it| template::unmarked(*it)));
+        for literal in schemas.extract_if(.., |schema| !template.maps_with(*schema)).filter(|it| xdr::is_schema(*it)) {
+            let message = "this XDR is no mapping but part of the template's output, so it stays as it is";
+            findings.push(rules::FILE_SKIPPED.at(&literal.span(), message, "check what reads that output"));
+        }
+    }
     let nodes = schemas.iter().flat_map(|schema| schema.descendants().chain([*schema]));
     let uris = nodes
         .filter(|node| node.value("type").is_some_and(|name| name.contains(':')))
@@ -176,15 +196,10 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
     links.sort();
     links.dedup();
     let inline_ids = schemas.iter().filter_map(|schema| template::inline_id(*schema)).map(String::from).collect();
-    let named: FxHashSet<_> = template
-        .iter()
-        .flat_map(|template| &template.references)
-        .filter_map(|reference| reference.written.strip_prefix('#'))
-        .collect();
-    let used = schemas.iter().filter(|schema| template::inline_id(**schema).is_some_and(|id| named.contains(id)));
-    findings.extend(used.filter_map(|schema| template::unmarked(*schema)));
+    let parts = whole.into_iter().flat_map(Node::elements).filter(|part| part.namespace() == ns::XSD);
+    let includes = parts.filter_map(|part| Some(part.value("schemaLocation")?.trim().replace("%20", " "))).collect();
     let links_from_mapping = !links.is_empty() && source.text.contains(ns::XML_SQL);
-    Sniffed { template, inline_ids, links, links_from_mapping, ..Sniffed::of_kind(kind, findings) }
+    Sniffed { template, inline_ids, links, includes, links_from_mapping, ..Sniffed::of_kind(kind, findings) }
 }
 
 /// The finding for XML that is neither schema nor template. In a folder, only a near miss gets one.

@@ -7,13 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::estate::{Estate, Item};
 use super::migrate::{Run, Subject, numbered, xsd_path};
 use super::queries::FlagQueries;
-use super::sniff::schemas;
 use super::{Error, Ticker, finish};
 use crate::finding::Finding;
 use crate::mapping::Model;
 use crate::options::Options;
 use crate::outcome::{FileKind, FileReport, Job, Report, Verdict};
-use crate::rules;
+use crate::rules::{self, Level};
 use crate::source::paths;
 use crate::template::{self, inline_id};
 use crate::xml::Document;
@@ -38,9 +37,12 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     }
     let flags = FlagQueries::new(options, !folders)?;
     let [old_run, new_run] = [&before, &after].map(|estate| Run { estate, flags: &flags, options });
-    let by_name = after.items.iter().enumerate().map(|(at, item)| (paths::fold(&item.relative), at)).collect();
+    let by_name: FxHashMap<_, _> =
+        after.items.iter().enumerate().map(|(at, item)| (paths::fold(&item.relative), at)).collect();
     let converting = before.items.iter().any(|item| item.kind() == FileKind::Xdr);
-    let job = Verification { old: old_run, new: new_run, by_name, converting };
+    let has_xsd = |item: &Item| by_name.contains_key(&paths::fold(&xsd_path(&item.relative)));
+    let converted = folders && before.items.iter().any(|item| item.kind() == FileKind::Xdr && has_xsd(item));
+    let job = Verification { old: old_run, new: new_run, by_name, converting, converted };
 
     let reported: Vec<_> = (0..before.items.len()).filter(|at| is_reported(&before.items[*at], folders)).collect();
     if reported.is_empty() {
@@ -86,6 +88,8 @@ struct Verification<'a> {
     by_name: FxHashMap<String, usize>,
     /// Whether the old side has XDR. If so, its XSD files need no counterpart, since `convert` does not copy them.
     converting: bool,
+    /// Whether some of that XDR has an XSD on the new side.
+    converted: bool,
 }
 
 impl Verification<'_> {
@@ -112,6 +116,11 @@ impl Verification<'_> {
         };
         let new = &self.new.estate.items[other];
         report.output = Some(paths::display(&new.path));
+        if self.converted && new.kind() == FileKind::Xdr {
+            let message = "the new folder has no XSD for this schema, so it was compared with the XDR there";
+            let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, "convert it");
+            report.findings.push(Finding { level: Level::Warning, ..finding });
+        }
         // A path in a new template is judged against the old template's, below.
         report.findings.extend(
             new.sniffed
@@ -163,7 +172,7 @@ impl Verification<'_> {
     fn schemas(&self, old: &Item, new: &Item, report: &mut FileReport) -> Option<()> {
         let old_source = old.source(&mut report.findings)?;
         let old_document = self.old.parse(&old_source, report)?;
-        for (position, root) in schemas(&old_document).into_iter().enumerate() {
+        for (position, root) in old.schemas(&old_document).into_iter().enumerate() {
             let before = self.old.read(old, root, report);
             let new = match report.kind {
                 FileKind::Data if position > 0 && new.kind() == FileKind::Xsd => {
@@ -175,7 +184,7 @@ impl Verification<'_> {
             let new_source = new.source(&mut report.findings)?;
             let mut other = FileReport::new(String::new(), String::new(), new.kind());
             let new_document = self.new.parse(&new_source, &mut other);
-            let roots = new_document.as_ref().map(schemas).unwrap_or_default();
+            let roots = new_document.as_ref().map(|document| new.schemas(document)).unwrap_or_default();
             let partner = if old.is_template() && new.is_template() {
                 roots.iter().find(|other| inline_id(**other) == inline_id(root))
             } else {

@@ -19,8 +19,6 @@ pub struct Writer<'a> {
 
 /// Why an output was not written.
 pub enum Obstacle {
-    /// This other input has the same output.
-    Rival(String),
     Input,
     Exists,
     Io(io::Error),
@@ -65,11 +63,6 @@ impl<'a> Writer<'a> {
     pub fn finding(&self, input: &Path, output: &Path, obstacle: Obstacle) -> Finding {
         let name = source::paths::display(output.strip_prefix(self.root).unwrap_or(output));
         let (rule, message, help) = match obstacle {
-            Obstacle::Rival(rival) => (
-                &rules::OUTPUT_COLLISION,
-                format!("{rival} would be written to {name} too, so neither is"),
-                "rename one of the two",
-            ),
             Obstacle::Input => (
                 &rules::OUTPUT_COLLISION,
                 format!("{name} would replace an input"),

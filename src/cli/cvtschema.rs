@@ -71,7 +71,8 @@ impl Arguments {
         {
             finding.help = "-y replaces it".into();
         }
-        output::findings(report.findings(), if self.warnings { Level::Note } else { Level::Error });
+        let wrote_nothing = !report.has_errors() && report.files.iter().all(|file| file.output.is_none());
+        output::findings(report.findings(), if self.warnings || wrote_nothing { Level::Note } else { Level::Error });
         for written in report.files.iter().filter_map(|file| file.output.as_ref()) {
             output::result(&format!("{written}\n"))?;
         }

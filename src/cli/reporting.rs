@@ -22,6 +22,9 @@ pub fn run(
     let mut policy = Policy::default();
     flags.allow.iter().try_for_each(|rule| policy.allow(rule))?;
     flags.deny.iter().try_for_each(|rule| policy.deny(rule))?;
+    if let Some((path, _)) = flags.report.iter().find(|(path, _)| Some(path) == flags.write_baseline.as_ref()) {
+        return Err(format!("{} is named as both a report and the baseline", path.display()).into());
+    }
     let baseline = flags.baseline.as_deref().map(read_baseline).transpose()?;
     options.outlines = flags.format == Format::Html || flags.report.iter().any(|(_, format)| *format == Format::Html);
 

@@ -60,6 +60,7 @@ rules! {
     // Templates and links
     UNRESOLVED_SCHEMA = "unresolved-schema", Error;
     ABSOLUTE_SCHEMA_PATH = "absolute-schema-path", Note;
+    LINKED_NAMESPACE = "linked-namespace", Warning;
     TEMPLATE_CHANGED = "template-changed", Warning;
     UPDATEGRAM_UNKNOWN_NODE = "updategram-unknown-node", Error;
 }

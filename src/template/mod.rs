@@ -48,7 +48,7 @@ impl Demands {
 
 /// The attribute is documented with a prefix on the root and without one elsewhere. Both forms pass in both places.
 fn reference(node: Node) -> Option<Reference> {
-    let attribute = node.attribute("", "mapping-schema").or_else(|| node.attribute(ns::XML_SQL, "mapping-schema"))?;
+    let attribute = ["", ns::XML_SQL, ns::UPDATEGRAM].iter().find_map(|uri| node.attribute(uri, "mapping-schema"))?;
     Some(Reference {
         written: attribute.value().trim().into(),
         span: attribute.value_span(),
@@ -65,18 +65,30 @@ pub fn inline_id(schema: Node<'_>) -> Option<&str> {
     schema.attribute(ns::XML_SQL, "id").or_else(|| schema.attribute("", "id")).map(|id| id.value().trim())
 }
 
+fn is_marked(schema: Node) -> bool {
+    schema.attribute(ns::XML_SQL, "is-mapping-schema").is_some_and(|mark| matches!(mark.value().trim(), "1" | "true"))
+}
+
 /// The finding for an inline schema that a request names, if it lacks the mark of a mapping schema.
 pub fn unmarked(schema: Node) -> Option<Finding> {
-    let mark = schema.attribute(ns::XML_SQL, "is-mapping-schema");
     let message = format!("the inline schema {} is not marked as a mapping schema", inline_id(schema)?);
     let help = format!("give it is-mapping-schema=\"1\" in the namespace {}", ns::XML_SQL);
     // Converting adds the mark.
     let rule = if xdr::is_schema(schema) { &rules::LENIENT_READING } else { &rules::MISSING_ATTRIBUTE };
-    (!mark.is_some_and(|mark| matches!(mark.value().trim(), "1" | "true")))
-        .then(|| rule.at(&schema.span(), message, help))
+    (!is_marked(schema)).then(|| rule.at(&schema.span(), message, help))
 }
 
 impl Template {
+    /// Whether a request names this inline schema.
+    pub fn names(&self, schema: Node) -> bool {
+        inline_id(schema).is_some_and(|id| self.references.iter().any(|it| it.written.strip_prefix('#') == Some(id)))
+    }
+
+    /// Whether an inline schema is a mapping. Any other is just markup that the template outputs.
+    pub fn maps_with(&self, schema: Node) -> bool {
+        is_marked(schema) || self.names(schema)
+    }
+
     /// `None` if the document is no template.
     pub fn read(document: &Document, options: &Options, findings: &mut Vec<Finding>) -> Option<Self> {
         let all = || document.top().descendants();

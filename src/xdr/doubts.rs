@@ -1,5 +1,6 @@
 //! What in a sound mapping schema has no effect, or hangs on one of our assumptions.
 
+use super::LINK_SCHEME;
 use super::model::*;
 use crate::finding::Finding;
 use crate::names::Relation;
@@ -27,6 +28,11 @@ pub fn doubts(schema: &Schema) -> Vec<Finding> {
         let message = "sql:target-namespace was taken to qualify attributes as well as elements";
         let help = "if your results have unprefixed attributes, remove attributeFormDefault from the XSD";
         findings.push(rules::ASSUMPTION.at(&unit.span, message, help));
+    }
+    if unit.linked && unit.namespace.starts_with(LINK_SCHEME) && schema.declares_sql {
+        let message = format!("another schema links to this one, so its XSD is in the namespace {}", unit.namespace);
+        let help = "queries that use it directly will no longer find its elements; keep an unlinked copy for them";
+        findings.push(rules::LINKED_NAMESPACE.at(&unit.span, message, help));
     }
     if !unit.imports.is_empty() {
         let message = "SQLXML was taken to follow x-schema: links, and the imports that replace them";

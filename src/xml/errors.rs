@@ -29,13 +29,16 @@ pub fn explain(error: &Error, source: &Arc<Source>, offset: usize) -> Finding {
     let cause = match error {
         Error::NoRootNode => "it has no root element".into(),
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => "it ends in the middle of an element".into(),
+        // `_` is the wrapper that is put around several roots.
+        Error::UnexpectedCloseTag(open, close, _) if close == "_" => format!("<{open}> is never closed"),
+        Error::UnexpectedCloseTag(open, close, _) if open == "_" => format!("</{close}> closes nothing"),
         _ => text.replace(&position, ""),
     };
     let help = match error {
         Error::UnknownEntityReference(..) => {
             "declare the entity in the file or write its text out; external entities are never read"
         }
-        Error::MalformedEntityReference(_) => "write a literal & as &amp;",
+        Error::MalformedEntityReference(_) => "write a literal & as &amp;, and remove references to control characters",
         Error::UnknownNamespace(..) => "declare the prefix with an xmlns attribute on this element or an ancestor",
         Error::UnexpectedCloseTag(..) => "close the open element first; names are case-sensitive",
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => "check whether the file was cut short",

@@ -1,11 +1,13 @@
 //! The files of a run: what each is, and which names which.
 
+mod links;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::sniff::{Sniffed, sniff};
+use super::sniff::{Sniffed, schemas, sniff};
 use super::walk::{Entry, walk};
 use super::{Error, parallel};
 use crate::finding::Finding;
@@ -13,8 +15,7 @@ use crate::options::Options;
 use crate::outcome::{FileKind, FileReport};
 use crate::source::{Source, paths};
 use crate::template::{Demands, Reference};
-use crate::xpath::Query;
-use crate::{rules, xdr};
+use crate::xml::{Document, Node};
 
 pub struct Estate {
     pub items: Vec<Item>,
@@ -73,6 +74,13 @@ impl Item {
         self.sniffed.template.as_ref().map_or(&[], |template| &template.references)
     }
 
+    /// The schemas in this file's document, less those that a template only outputs.
+    pub fn schemas<'d>(&self, document: &'d Document) -> Vec<Node<'d>> {
+        let mut found = schemas(document);
+        found.retain(|schema| self.sniffed.template.as_ref().is_none_or(|template| template.maps_with(*schema)));
+        found
+    }
+
     /// Whether the first look found no error, so that the file is worth reading in earnest.
     pub fn is_sound(&self) -> bool {
         !self.sniffed.findings.iter().any(Finding::is_error)
@@ -95,6 +103,7 @@ impl Estate {
         let mut at = 0;
         while at < estate.items.len() {
             estate.follow_links(at, options);
+            estate.follow_includes(at);
             estate.resolve_references(at);
             at += 1;
         }
@@ -140,148 +149,5 @@ impl Estate {
         (report.uses, report.used_by) = (names(&item.uses), names(&item.used_by));
         report.findings.clone_from(&item.sniffed.findings);
         report
-    }
-
-    /// Gives each linked schema its namespace. One that lies beside or below a named file joins the run.
-    fn follow_links(&mut self, at: usize, options: &Options) {
-        for uri in std::mem::take(&mut self.items[at].sniffed.links) {
-            let (user, location) = (&self.items[at], &uri[xdr::LINK_SCHEME.len()..]);
-            // The reader reports a link that leads nowhere.
-            let Some(path) =
-                paths::beside(&user.path, location).and_then(|path| paths::find(&path)).filter(|path| path.is_file())
-            else {
-                continue;
-            };
-            let relative = paths::normalize(&user.relative.with_file_name(paths::relative(&user.path, &path)));
-            let known = self.find(&path);
-            if known.is_none() && relative.starts_with("..") {
-                let message = format!(
-                    "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
-                );
-                let finding =
-                    rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, "name a folder that holds both schemas");
-                self.items[at].sniffed.findings.push(finding);
-                continue;
-            }
-            let target = known.unwrap_or_else(|| {
-                self.positions.insert(paths::fold(&path), self.items.len());
-                self.items.push(Item::new(Entry { path, relative, named: false, obstacle: None }, options));
-                self.items.len() - 1
-            });
-            self.connect(at, target);
-            let first = self.items[target].namespace.get_or_insert_with(|| uri.clone()).clone();
-            if first != uri {
-                let message = format!("{uri} is linked elsewhere as {first}, and an XSD can have only one namespace");
-                let finding =
-                    rules::UNRESOLVED_SCHEMA.in_file(&self.items[at].path, message, "spell the link alike everywhere");
-                self.items[at].sniffed.findings.push(finding);
-            }
-        }
-    }
-
-    fn resolve_references(&mut self, at: usize) {
-        let mut findings = Vec::new();
-        let item = &self.items[at];
-        let targets: Vec<_> =
-            item.references().iter().map(|reference| self.resolve(item, reference, &mut findings)).collect();
-        for (position, target) in
-            targets.iter().enumerate().filter_map(|(position, target)| Some((position, (*target)?)))
-        {
-            let demands = self.items[at].references()[position].demands.clone();
-            self.items[target].demands.extend(&demands);
-            self.connect(at, target);
-        }
-        self.items[at].targets = targets;
-        self.items[at].sniffed.findings.append(&mut findings);
-    }
-
-    fn resolve(&self, template: &Item, reference: &Reference, findings: &mut Vec<Finding>) -> Option<usize> {
-        let written = reference.written.as_str();
-        let mut unresolved = |cause: &str, help: String| {
-            findings.push(rules::UNRESOLVED_SCHEMA.at(&reference.span, format!("the schema {written} {cause}"), help));
-            None
-        };
-        if let Some(id) = written.strip_prefix('#') {
-            let declared = template.sniffed.inline_ids.iter().any(|known| known == id);
-            return if declared {
-                None
-            } else {
-                unresolved("is not in this template", format!("give an inline schema the id {id}"))
-            };
-        }
-        let name = |at: usize| paths::display(&self.items[at].relative);
-        let Some(path) = paths::beside(&template.path, written) else {
-            return match self.by_tail(written)[..] {
-                [only] => {
-                    let (message, help) = (
-                        format!("the absolute path {written} was taken for {}", name(only)),
-                        "a relative path would survive a move",
-                    );
-                    findings.push(rules::ABSOLUTE_SCHEMA_PATH.at(&reference.span, message, help));
-                    Some(only)
-                }
-                [first, second, ..] => {
-                    unresolved(&format!("could be {} or {}", name(first), name(second)), "write a relative path".into())
-                }
-                [] => unresolved(
-                    "matches no schema of this run",
-                    "add its folder to the run; nothing is fetched from a network".into(),
-                ),
-            };
-        };
-        match self.find(&path) {
-            Some(at) if matches!(self.items[at].kind(), FileKind::Xdr | FileKind::Xsd) => Some(at),
-            Some(_) => unresolved("is not a readable schema", "name an XDR or XSD file".into()),
-            None if paths::find(&path).is_some() => unresolved(
-                "is outside the paths of this run",
-                "name a folder that holds the template and its schema".into(),
-            ),
-            None => {
-                let help = self
-                    .by_tail(written)
-                    .first()
-                    .map(|at| format!("did you mean {}?", paths::relative(&template.path, &self.items[*at].path)));
-                unresolved("does not exist", help.unwrap_or("paths are relative to the template's folder".into()))
-            }
-        }
-    }
-
-    /// A linked schema is part of the view of the one that links to it, so it must be converted as a mapping too.
-    fn mark_mappings(&mut self) {
-        let maps =
-            |item: &Item| item.is_template() || item.sniffed.links_from_mapping || !item.demands.queries.is_empty();
-        let mut pending: Vec<_> =
-            self.items.iter().filter(|item| maps(item)).flat_map(|item| item.uses.clone()).collect();
-        while let Some(at) = pending.pop() {
-            if !std::mem::replace(&mut self.items[at].serves_mapping, true) {
-                pending.extend(&self.items[at].uses);
-            }
-        }
-    }
-
-    /// `NAME.xpath` holds queries for the schema `NAME` beside it.
-    fn attach_query_files(&mut self, options: &Options) {
-        let any_listed = self.items.iter().any(|item| item.kind() == FileKind::Queries);
-        for at in 0..self.items.len() {
-            let item = &self.items[at];
-            if !matches!(item.kind(), FileKind::Xdr | FileKind::Xsd) || !(any_listed || item.named) {
-                continue;
-            }
-            let path = item.path.with_extension("xpath");
-            let listed = self.find(&path);
-            let beside =
-                || [path.clone(), path.with_extension("XPATH")].into_iter().find(|path| item.named && path.is_file());
-            let Some(path) = listed.map(|list| self.items[list].path.clone()).or_else(beside) else { continue };
-            let item = &mut self.items[at];
-            match Source::read(&path) {
-                Ok(source) => {
-                    item.sniffed.findings.extend(Finding::encoding_doubt(&source));
-                    item.demands.queries.splice(0..0, Query::list(&source, options));
-                }
-                Err(cause) => item.sniffed.findings.push(Finding::unreadable(&path, &cause)),
-            }
-            // A list of queries is no user of the schema: it would hide that nothing else is.
-            listed.into_iter().for_each(|list| self.items[list].uses.push(at));
-        }
     }
 }
