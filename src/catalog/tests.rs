@@ -42,9 +42,10 @@ CREATE PROC Fill AS CREATE TABLE Inside (a int) PRINT '
 GO
 '
 GO
-CREATE TABLE #Scratch (a int) CREATE TABLE Tmp_Bin (a float(10), b varchar, gone bit)
+CREATE TABLE #Scratch (a int) CREATE TABLE Tmp_Bin (a float(10), b varchar, gone bit, lost bit)
 ALTER TABLE Tmp_Bin WITH NOCHECK ADD c datetime2(7) REFERENCES Log ON DELETE SET NULL, CONSTRAINT k PRIMARY KEY (b, a)
 UPDATE Tmp_Bin SET a = 1, b = 2
+ALTER TABLE Tmp_Bin DROP COLUMN lost
 ALTER TABLE Tmp_Bin DROP CONSTRAINT df, b, COLUMN IF EXISTS gone, CONSTRAINT a
 ALTER TABLE Tmp_Bin ALTER COLUMN c time(3) NOT NULL
 EXECUTE sp_rename N'dbo.Tmp_Bin', N'Bin', 'OBJECT'
@@ -120,12 +121,13 @@ fn every_saved_form_of_an_export_reads_alike() {
     let each_cell = |change: &dyn Fn(&str) -> String, separator: &str| -> Vec<String> {
         csv.lines().map(|line| line.split(',').map(change).collect::<Vec<_>>().join(separator)).collect()
     };
-    let padded = |separator: &str| {
+    let padded = |separator: &str, time: &str| {
         let mut lines = each_cell(&|cell| format!("{cell:26}"), separator);
         lines.insert(1, vec!["-".repeat(26); 13].join(separator));
-        lines.join("\n")
-            + "\n\n(3 Zeilen betroffen)\n\nHeure de fin de la requête exécutée : 2020-01-01T10:00:00.1234567+01:00\n"
+        format!("{}\n\n(3 Zeilen betroffen)\n\n{time}\n", lines.join("\n"))
     };
+    let short = "Completion time: 2020-01-01T10:00:00";
+    let long = "Heure de fin de la requête exécutée : 2020-01-01T10:00:00.1234567+01:00";
     for form in [
         ROWS.to_owned(),
         ROWS.replace(',', "\t"),
@@ -133,8 +135,10 @@ fn every_saved_form_of_an_export_reads_alike() {
         format!("sep=~\n{}", csv.replace(',', "~")),
         format!("{}(3 rows affected),,,,,,,,,,,,\n,,,,,,,,,,,,\n", csv.replace("NULL,", ",").replace(",9,", ",9.0,")),
         each_cell(&|cell| format!("\"{cell}\""), ", ").join("\n"),
-        padded(" "),
-        padded(","),
+        padded(" ", short),
+        padded(",", short),
+        padded(" ", long),
+        padded(",", long),
         csv.clone(),
     ] {
         for line_end in ["\n", "\r\n", "\r"] {
