@@ -66,10 +66,9 @@ fn mentions(text: &Text, schemas: &FxHashSet<String>) -> Vec<(String, Span)> {
     for extension in [".xdr", ".xml", ".xsd"] {
         for word in text.words(extension, in_path) {
             // In a URL, an XPath follows the schema's name.
-            let ends =
+            let mut ends =
                 text.lower[word.clone()].match_indices(extension).map(|(at, _)| word.start + at + extension.len());
-            let Some(end) = ends.into_iter().find(|end| !text.lower[*end..word.end].starts_with(|c: char| c != '/'))
-            else {
+            let Some(end) = ends.find(|end| !text.lower[*end..word.end].starts_with(|c: char| c != '/')) else {
                 continue;
             };
             let range = start_of_known(&text.lower[..end], schemas).unwrap_or(word.start).min(word.start)..end;
@@ -119,13 +118,7 @@ fn progids<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
                 _ => format!("use {name}.4.0"),
             };
             let old = minor.parse::<u8>().is_ok() && major.parse::<u8>().ok()? < current;
-            old.then(|| {
-                rules::VERSIONED_PROGID.at(
-                    &text.source.span(word.clone()),
-                    format!("{progid} is bound to an old version"),
-                    help,
-                )
-            })
+            old.then(|| versioned(progid, &text.source.span(word.clone()), help))
         })
     })
 }
@@ -141,10 +134,12 @@ fn classes<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {
     let bulk_load = ["sqlxmlbulkload2", "sqlxmlbulkload3"]
         .into_iter()
         .flat_map(|name| text.words(name, |c| c.is_ascii_alphanumeric()));
-    msxml.chain(bulk_load.map(|word| (word, "use SQLXMLBulkLoad4"))).map(|(word, help)| {
-        let message = format!("{} is bound to an old version", text.written(&word));
-        rules::VERSIONED_PROGID.at(&text.source.span(word), message, help)
-    })
+    let all = msxml.chain(bulk_load.map(|word| (word, "use SQLXMLBulkLoad4")));
+    all.map(|(word, help)| versioned(text.written(&word), &text.source.span(word), help))
+}
+
+fn versioned(name: &str, span: &Span, help: impl Into<String>) -> Finding {
+    rules::VERSIONED_PROGID.at(span, format!("{name} is bound to an old version"), help)
 }
 
 fn virtual_directories<'t>(text: &'t Text) -> impl Iterator<Item = Finding> + 't {

@@ -12,6 +12,9 @@ type Key<'a> = (Option<&'a str>, &'a str);
 
 /// Moves each finding from its line of `xsd` to the matching declaration of `xdr`, and names types as `xdr` does.
 pub fn retrace(findings: Vec<Finding>, xsd: Node, xdr: Node) -> Vec<Finding> {
+    if findings.is_empty() {
+        return findings;
+    }
     let by_line: BTreeMap<_, _> = xsd.descendants().map(|node| (node.span().locate().line, node)).collect();
     let elements = xsd.descendants().filter(|node| node.local() == "element");
     let element_of: FxHashMap<_, _> =

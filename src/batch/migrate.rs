@@ -66,7 +66,7 @@ impl Run<'_> {
         };
         let mut demands = Cow::Borrowed(&item.demands);
         for reference in item.references() {
-            if reference.written.strip_prefix('#').is_some_and(|id| template::inline_id(root) == Some(id)) {
+            if reference.names(root) {
                 demands.to_mut().extend(&reference.demands);
             }
         }

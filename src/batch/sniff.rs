@@ -1,6 +1,6 @@
 //! Tells what a file is by its content.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::finding::Finding;
@@ -9,7 +9,7 @@ use crate::outcome::FileKind;
 use crate::source::{self, Source, Unreadable, paths};
 use crate::template::{self, Template};
 use crate::xml::{Document, Node, ns};
-use crate::{mapping, rules, xdr};
+use crate::{mapping, rules, xdr, xsd};
 
 /// Enough to tell XML from anything else, and to hold most schemas whole.
 const HEAD: usize = 4096;
@@ -28,8 +28,8 @@ pub struct Sniffed {
     pub inline_ids: Vec<String>,
     /// The `x-schema:` namespaces that a schema declares.
     pub links: Vec<String>,
-    /// The locations of the files that an XSD includes or imports.
-    pub includes: Vec<String>,
+    /// The files that an XSD includes or imports.
+    pub includes: Vec<PathBuf>,
     /// Whether a file that has links also has SQLXML's namespace.
     pub links_from_mapping: bool,
 }
@@ -197,7 +197,7 @@ fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Sniffed {
     links.dedup();
     let inline_ids = schemas.iter().filter_map(|schema| template::inline_id(*schema)).map(String::from).collect();
     let parts = whole.into_iter().flat_map(Node::elements).filter(|part| part.namespace() == ns::XSD);
-    let includes = parts.filter_map(|part| Some(part.value("schemaLocation")?.trim().replace("%20", " "))).collect();
+    let includes = parts.filter_map(|part| xsd::located(&source.path, part.value("schemaLocation")?)).collect();
     let links_from_mapping = !links.is_empty() && source.text.contains(ns::XML_SQL);
     Sniffed { template, inline_ids, links, includes, links_from_mapping, ..Sniffed::of_kind(kind, findings) }
 }

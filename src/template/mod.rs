@@ -32,6 +32,13 @@ pub struct Reference {
     pub demands: Demands,
 }
 
+impl Reference {
+    /// Whether it names this inline schema.
+    pub fn names(&self, schema: Node) -> bool {
+        self.written.strip_prefix('#').is_some_and(|id| inline_id(schema) == Some(id))
+    }
+}
+
 /// What templates and the user ask of one schema.
 #[derive(Clone, Default)]
 pub struct Demands {
@@ -81,7 +88,7 @@ pub fn unmarked(schema: Node) -> Option<Finding> {
 impl Template {
     /// Whether a request names this inline schema.
     pub fn names(&self, schema: Node) -> bool {
-        inline_id(schema).is_some_and(|id| self.references.iter().any(|it| it.written.strip_prefix('#') == Some(id)))
+        self.references.iter().any(|reference| reference.names(schema))
     }
 
     /// Whether an inline schema is a mapping. Any other is just markup that the template outputs.

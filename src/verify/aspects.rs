@@ -8,7 +8,7 @@ use crate::names::Ident;
 use crate::outcome::Verdict;
 use crate::rules::{self, Rule};
 use crate::sql::Coercion;
-use crate::view::{Join, Kind, Node, Rows};
+use crate::view::{Join, Node, Rows};
 
 #[derive(Clone, Debug)]
 pub struct Difference {
@@ -251,13 +251,8 @@ fn output(comparison: &Comparison, old: &Node, new: &Node, found: &mut Vec<Diffe
     }
 }
 
-pub fn element_order(parent: &Node, children: &[Pair]) -> Difference {
-    let kept = children.iter().filter(|pair| pair.old.is_some_and(|old| !old.hidden)).filter_map(|pair| pair.new);
-    let before: Vec<_> = kept.filter(|new| new.kind == Kind::Element && !new.hidden).collect();
-    let mut after = before.clone();
-    after.sort_by_key(|node| std::ptr::from_ref(*node));
-    let moved = after.iter().zip(before).filter(|(after, before)| !std::ptr::eq(**after, *before));
-    let mut names: Vec<_> = moved.map(|(node, _)| node.to_string()).collect();
+pub fn element_order(parent: &Node, moved: &[&Node]) -> Difference {
+    let mut names: Vec<_> = moved.iter().map(ToString::to_string).collect();
     if names.len() > NAMES_SHOWN {
         names.splice(NAMES_SHOWN.., ["...".into()]);
     }

@@ -64,11 +64,22 @@ fn align<'a>(old: &'a [Node], new: &'a [Node]) -> Vec<(Option<&'a Node>, Option<
     aligned
 }
 
-/// Whether the visible nodes of one kind that both sides have stand in another order on the new side.
-fn reordered(pairs: &[Pair], kind: Kind) -> bool {
+/// Of the visible nodes of one kind that both sides have, those that stand elsewhere on the new side, in its order.
+fn moved<'a>(pairs: &[Pair<'a>], kind: Kind) -> Vec<&'a Node> {
     let both = pairs.iter().filter(|pair| pair.old.is_some_and(|old| !old.hidden)).filter_map(|pair| pair.new);
+    let before = both.filter(|new| new.kind == kind && !new.hidden);
     // Siblings are in one slice, so their addresses are in their order.
-    !both.filter(|new| new.kind == kind && !new.hidden).map(std::ptr::from_ref).is_sorted()
+    if before.clone().map(std::ptr::from_ref).is_sorted() {
+        return Vec::new();
+    }
+    let mut after: Vec<_> = before.clone().collect();
+    after.sort_by_key(|node| std::ptr::from_ref(*node));
+    after
+        .into_iter()
+        .zip(before)
+        .filter(|(after, before)| !std::ptr::eq(*after, *before))
+        .map(|(node, _)| node)
+        .collect()
 }
 
 impl<'a> Comparison<'a> {
@@ -94,10 +105,9 @@ impl<'a> Comparison<'a> {
                     let scopes = [a.rows.table(pair.scopes[0]), b.rows.table(pair.scopes[1])];
                     comparison.add_group(Some(at), [old.children(a), new.children(b)], scopes, unseen);
                     let children = &comparison.pairs[comparison.groups[group].clone()];
-                    found.extend(
-                        (!unseen && reordered(children, Kind::Element)).then(|| aspects::element_order(a, children)),
-                    );
-                    found.extend(reordered(children, Kind::Attribute).then(Difference::harmless));
+                    let [elements, attributes] = [Kind::Element, Kind::Attribute].map(|kind| moved(children, kind));
+                    found.extend((!unseen && !elements.is_empty()).then(|| aspects::element_order(a, &elements)));
+                    found.extend((!attributes.is_empty()).then(Difference::harmless));
                 }
                 comparison.pairs[at].children = Some(group);
             }

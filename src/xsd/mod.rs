@@ -13,4 +13,4 @@ mod types;
 
 pub use lower::lower;
 pub use model::Schema;
-pub use read::read;
+pub use read::{located, read};

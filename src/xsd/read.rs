@@ -1,5 +1,7 @@
 //! Reads schema documents and their top-level declarations.
 
+use std::path::{Path, PathBuf};
+
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
@@ -21,6 +23,11 @@ pub fn read(root: Node, load: Loader, findings: &mut Vec<Finding>) -> Option<Sch
     let sound = !check.findings.iter().any(Finding::is_error);
     findings.append(&mut check.findings);
     sound.then_some(schema)
+}
+
+/// Where a `schemaLocation` written in `file` points, if it is a relative path.
+pub fn located(file: &Path, location: &str) -> Option<PathBuf> {
+    paths::beside(file, &location.trim().replace("%20", " "))
 }
 
 pub(super) struct Reader<'l> {
@@ -132,9 +139,7 @@ impl Reader<'_> {
             let help = "put the file beside this one and name it by a relative path; nothing is fetched from a network";
             rules::UNRESOLVED_SCHEMA.at(&location.span(), format!("{written} cannot be loaded: {cause}"), help)
         };
-        let source = match paths::beside(&node.document.source.path, &written.replace("%20", " "))
-            .map(|path| (self.load)(&path))
-        {
+        let source = match located(&node.document.source.path, written).map(|path| (self.load)(&path)) {
             Some(Ok(source)) => source,
             Some(Err(cause)) => return self.check.report(unresolved(cause.to_string())),
             None => return self.check.report(unresolved("it is not a relative path".into())),

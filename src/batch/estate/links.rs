@@ -51,20 +51,16 @@ impl Estate {
     }
 
     pub(super) fn follow_includes(&mut self, at: usize) {
-        for location in std::mem::take(&mut self.items[at].sniffed.includes) {
-            let included = paths::beside(&self.items[at].path, &location).and_then(|path| self.find(&path));
-            included.into_iter().for_each(|included| self.connect(at, included));
+        for path in std::mem::take(&mut self.items[at].sniffed.includes) {
+            if let Some(included) = self.find(&path) {
+                self.connect(at, included);
+            }
         }
     }
 
     /// An XSD that includes this one and is not included by it, if no template uses this one on its own.
     pub fn includer(&self, item: &Item) -> Option<&Item> {
-        let (mut below, mut pending) = (FxHashSet::default(), item.uses.clone());
-        while let Some(at) = pending.pop() {
-            if below.insert(at) {
-                pending.extend(&self.items[at].uses);
-            }
-        }
+        let below = self.reached(item.uses.clone());
         let alone = item.used_by.iter().any(|user| self.items[*user].is_template());
         let outer = item.used_by.iter().filter(|user| !alone && !below.contains(user));
         outer.map(|user| &self.items[*user]).find(|user| user.kind() == FileKind::Xsd)
@@ -141,13 +137,21 @@ impl Estate {
     pub(super) fn mark_mappings(&mut self) {
         let maps =
             |item: &Item| item.is_template() || item.sniffed.links_from_mapping || !item.demands.queries.is_empty();
-        let mut pending: Vec<_> =
-            self.items.iter().filter(|item| maps(item)).flat_map(|item| item.uses.clone()).collect();
+        let used = self.items.iter().filter(|item| maps(item)).flat_map(|item| item.uses.clone()).collect();
+        for at in self.reached(used) {
+            self.items[at].serves_mapping = true;
+        }
+    }
+
+    /// Some files and all that they use, directly or not.
+    fn reached(&self, mut pending: Vec<usize>) -> FxHashSet<usize> {
+        let mut reached = FxHashSet::default();
         while let Some(at) = pending.pop() {
-            if !std::mem::replace(&mut self.items[at].serves_mapping, true) {
+            if reached.insert(at) {
                 pending.extend(&self.items[at].uses);
             }
         }
+        reached
     }
 
     /// `NAME.xpath` holds queries for the schema `NAME` beside it.
