@@ -18,43 +18,33 @@
 //! The default feature `cli` builds the command. Turn it off to depend on the library alone.
 
 mod audit;
-mod batch;
-mod catalog;
-mod collection;
 mod convert;
-mod finding;
+mod database;
+mod diagnostics;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod limits;
-mod mapping;
-mod names;
+mod input;
+mod jobs;
 mod options;
-mod outcome;
-mod policy;
+mod query;
 mod report;
-mod rules;
-mod source;
-mod sql;
-mod template;
+mod schema;
+mod site;
 mod typed_xml;
 mod types;
 mod verify;
 mod view;
-mod xdr;
-mod xml;
-mod xpath;
-mod xquery;
-mod xsd;
 
-pub use batch::{Error, audit, convert, convert_file, sql, verify, xsd_name};
-pub use catalog::{Catalog, CatalogError};
-pub use collection::CollectionName;
-pub use finding::{Finding, Refusal, Translation};
+pub use database::catalog::{Catalog, CatalogError};
+pub use diagnostics::{
+    Coverage, Error, FileKind, FileReport, Finding, Job, Level, Location, Origin, QueryReport,
+    Readiness, Refusal, Report, Rule, Translation, Verdict,
+};
+pub use jobs::{
+    XmlColumn, audit, collection, convert, convert_file, sql, verify, xquery, xsd_name,
+};
 pub use options::{MaxDepth, Options, Profile, Progress, TypePolicy};
-pub use outcome::{Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict};
-pub use policy::{Baseline, BaselineError, Policy, UnknownRule};
+pub use report::policy::{Baseline, BaselineError, Policy, UnknownRule};
 pub use report::{Format, UnknownFormat};
-pub use rules::{Level, Rule};
-pub use source::Location;
-pub use typed_xml::{XmlColumn, collection, xquery};
+pub use typed_xml::collection::CollectionName;

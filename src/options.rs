@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::catalog::Catalog;
+use crate::database::catalog::Catalog;
 
 /// Settings for a run. Start from [`Options::default`] and set fields; a job ignores those that it has no use for.
 #[derive(Clone, Debug, Default)]

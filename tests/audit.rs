@@ -6,22 +6,43 @@ use common::{Site, findings, rules, xdr, xsd};
 use serde_json::{Value, json};
 
 fn seed(annotations: &str) -> String {
-    xdr(&format!("<ElementType name='Seed'><AttributeType name='a' {annotations}/><attribute type='a'/></ElementType>"))
+    xdr(&format!(
+        "<ElementType name='Seed'><AttributeType name='a' {annotations}/><attribute type='a'/></ElementType>"
+    ))
 }
 
 fn file<'r>(report: &'r Value, path: &str) -> &'r Value {
-    report["files"].as_array().unwrap().iter().find(|file| file["path"] == path).unwrap_or(&Value::Null)
+    report["files"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|file| file["path"] == path)
+        .unwrap_or(&Value::Null)
 }
 
 #[test]
 fn the_inventory_says_what_each_file_is_and_who_uses_it() {
-    let script: Vec<_> = "\u{FEFF}Load(\"..\\Maps\\USED.xml\")".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let site =
-        Site::new().with("maps/used.xml", seed("")).with("maps/idle.xml", seed("")).with("maps/idle.xpath", "/Seed");
-    let report = site.with("web/a.vbs", script).with("web/plain.js", "let a = 'feed.xml';").report("audit .", 0);
-    assert_eq!(file(&report, "maps/used.xml")["used_by"], json!(["web/a.vbs"]));
+    let script: Vec<_> = "\u{FEFF}Load(\"..\\Maps\\USED.xml\")"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    let site = Site::new()
+        .with("maps/used.xml", seed(""))
+        .with("maps/idle.xml", seed(""))
+        .with("maps/idle.xpath", "/Seed");
+    let report = site
+        .with("web/a.vbs", script)
+        .with("web/plain.js", "let a = 'feed.xml';")
+        .report("audit .", 0);
+    assert_eq!(
+        file(&report, "maps/used.xml")["used_by"],
+        json!(["web/a.vbs"])
+    );
     assert_eq!(file(&report, "maps/idle.xml")["used_by"], json!([]));
-    assert_eq!((rules(&report), file(&report, "web/plain.js")), (vec!["xdr-reference"], &Value::Null));
+    assert_eq!(
+        (rules(&report), file(&report, "web/plain.js")),
+        (vec!["xdr-reference"], &Value::Null)
+    );
 }
 
 #[test]
@@ -44,15 +65,22 @@ fn a_hazard_of_writing_is_a_warning_only_where_something_writes() {
     let site = Site::new().with("s.xdr", seed("dt:type='uuid'"));
     let level = || file(&site.report("audit .", 0), "s.xdr")["findings"][0]["level"].clone();
     assert_eq!(level(), "note");
-    site.write("load.cs", "new SQLXMLBULKLOADLib.SQLXMLBulkLoad4Class().Execute(\"s.xdr\", data);");
+    site.write(
+        "load.cs",
+        "new SQLXMLBULKLOADLib.SQLXMLBulkLoad4Class().Execute(\"s.xdr\", data);",
+    );
     assert_eq!(level(), "warning");
 }
 
 #[test]
 fn no_finding_points_into_an_xsd_that_was_never_written() {
-    let schema = seed("sql:datatype='int'")
-        .replace("</Schema>", "<ElementType name='Code' dt:type='id' sql:relation='T'/></Schema>");
-    let report = Site::new().with("s.xdr", schema).report("audit . --typed-xml", 1);
+    let schema = seed("sql:datatype='int'").replace(
+        "</Schema>",
+        "<ElementType name='Code' dt:type='id' sql:relation='T'/></Schema>",
+    );
+    let report = Site::new()
+        .with("s.xdr", schema)
+        .report("audit . --typed-xml", 1);
     assert_eq!(rules(&report), ["view-retyped", "collection-refused"]);
     assert!(!report.to_string().contains("s.xsd"));
     assert_eq!(findings(&report)[1]["line"], 3);
@@ -62,10 +90,18 @@ fn no_finding_points_into_an_xsd_that_was_never_written() {
 fn a_typed_xml_finding_points_at_the_declaration_in_its_own_type() {
     let schema = xdr("<ElementType name='A'><AttributeType name='x' dt:type='int'/><attribute type='x'/></ElementType>
         <ElementType name='B'><AttributeType name='x' dt:type='nmtokens'/><attribute type='x'/></ElementType>");
-    let report = Site::new().with("s.xdr", schema).report("audit . --typed-xml", 0);
-    let list = findings(&report).into_iter().find(|finding| finding["rule"] == "uncastable-node").unwrap();
+    let report = Site::new()
+        .with("s.xdr", schema)
+        .report("audit . --typed-xml", 0);
+    let list = findings(&report)
+        .into_iter()
+        .find(|finding| finding["rule"] == "uncastable-node")
+        .unwrap();
     assert_eq!(list["line"], 3);
-    assert_eq!(list["message"], "the attribute x of B is a list (xsd:NMTOKENS), which XQuery cannot cast");
+    assert_eq!(
+        list["message"],
+        "the attribute x of B is a list (xsd:NMTOKENS), which XQuery cannot cast"
+    );
 }
 
 #[test]
@@ -75,26 +111,42 @@ fn queries_are_checked_under_an_xsd_too() {
     );
     let report = Site::new()
         .with("s.xsd", schema)
-        .with("s.xpath", "/Seed[not(@a)]\n/Seed[@b]\n/Seed[number(@a) = 0]")
+        .with(
+            "s.xpath",
+            "/Seed[not(@a)]\n/Seed[@b]\n/Seed[number(@a) = 0]",
+        )
         .report("audit .", 1);
     assert_eq!(rules(&report), ["existence-test", "query-refused"]);
 }
 
 #[test]
 fn a_wrapper_is_not_taken_for_a_missing_table() {
-    let schema = xdr("<ElementType name='Seed'><element type='Care'/></ElementType>
-        <ElementType name='Care'><AttributeType name='a'/><attribute type='a'/></ElementType>");
-    let site = Site::new().with("s.xdr", schema).with("db.sql", "CREATE TABLE Seed (a nchar(1))");
-    assert_eq!(rules(&site.report("audit s.xdr --catalog db.sql", 0)), ["assumption"]);
+    let schema = xdr(
+        "<ElementType name='Seed'><element type='Care'/></ElementType>
+        <ElementType name='Care'><AttributeType name='a'/><attribute type='a'/></ElementType>",
+    );
+    let site = Site::new()
+        .with("s.xdr", schema)
+        .with("db.sql", "CREATE TABLE Seed (a nchar(1))");
+    assert_eq!(
+        rules(&site.report("audit s.xdr --catalog db.sql", 0)),
+        ["assumption"]
+    );
 }
 
 #[test]
 fn an_updategram_answers_for_its_own_faults() {
     let gram = "<R xmlns:u='urn:schemas-microsoft-com:xml-updategram'>
         <u:sync mapping-schema='s.xdr'><u:after><Seed b='1'/></u:after></u:sync></R>";
-    let report = Site::new().with("s.xdr", seed("dt:type='i4'")).with("u.xml", gram).report("audit .", 1);
+    let report = Site::new()
+        .with("s.xdr", seed("dt:type='i4'"))
+        .with("u.xml", gram)
+        .report("audit .", 1);
     assert_eq!(file(&report, "s.xdr")["readiness"], "clean");
-    assert_eq!(file(&report, "u.xml")["findings"][0]["rule"], "updategram-unknown-node");
+    assert_eq!(
+        file(&report, "u.xml")["findings"][0]["rule"],
+        "updategram-unknown-node"
+    );
 }
 
 #[test]
@@ -107,18 +159,35 @@ fn a_folder_with_nothing_to_audit_does_not_pass() {
 #[test]
 fn an_included_file_is_judged_as_part_of_its_includer() {
     let site = Site::new()
-        .with("a.xsd", xsd("<xsd:include schemaLocation='b.xsd'/><xsd:complexType name='T'/>"))
+        .with(
+            "a.xsd",
+            xsd("<xsd:include schemaLocation='b.xsd'/><xsd:complexType name='T'/>"),
+        )
         .with("b.xsd", xsd("<xsd:element name='B' type='T'/>"));
     let report = site.report("audit .", 0);
-    assert_eq!((rules(&report), &file(&report, "b.xsd")["used_by"]), (vec!["file-skipped"], &json!(["a.xsd"])));
+    assert_eq!(
+        (rules(&report), &file(&report, "b.xsd")["used_by"]),
+        (vec!["file-skipped"], &json!(["a.xsd"]))
+    );
     site.write("b.xsd", xsd("<xsd:element name='B' type='U'/>"));
     site.run("audit .").exits(1);
-    site.write("b.xsd", xsd("<xsd:include schemaLocation='a.xsd'/><xsd:element name='B' type='U'/>"));
+    site.write(
+        "b.xsd",
+        xsd("<xsd:include schemaLocation='a.xsd'/><xsd:element name='B' type='U'/>"),
+    );
     site.run("audit .").exits(1);
 }
 
 #[test]
 fn a_member_named_xdr_is_no_file() {
-    let report = Site::new().with("a.js", "this.xdr = load('gone.xdr'); opts.xdr.send();").report("audit .", 0);
-    assert_eq!(findings(&report).iter().map(|finding| &finding["column"]).collect::<Vec<_>>(), [18]);
+    let report = Site::new()
+        .with("a.js", "this.xdr = load('gone.xdr'); opts.xdr.send();")
+        .report("audit .", 0);
+    assert_eq!(
+        findings(&report)
+            .iter()
+            .map(|finding| &finding["column"])
+            .collect::<Vec<_>>(),
+        [18]
+    );
 }

@@ -5,52 +5,96 @@ mod common;
 use common::{Site, findings, rules, xdr};
 
 fn table(members: &str) -> String {
-    xdr(&format!("<ElementType name='T' sql:relation='T'>{members}</ElementType>"))
+    xdr(&format!(
+        "<ElementType name='T' sql:relation='T'>{members}</ElementType>"
+    ))
 }
 
 fn attribute(on_type: &str, on_reference: &str) -> String {
-    table(&format!("<AttributeType name='c' {on_type}/><attribute type='c' {on_reference}/>"))
+    table(&format!(
+        "<AttributeType name='c' {on_type}/><attribute type='c' {on_reference}/>"
+    ))
 }
 
 /// The XSD of a schema that converts, and the rules of its findings.
 #[track_caller]
 fn converted(schema: &str, flags: &str) -> (String, Vec<String>) {
-    let site = Site::new().with("s.xdr", schema).with("db.sql", "CREATE TABLE T (c smallmoney) CREATE TABLE U (c bit)");
+    let site = Site::new().with("s.xdr", schema).with(
+        "db.sql",
+        "CREATE TABLE T (c smallmoney) CREATE TABLE U (c bit)",
+    );
     let report = site.report(&format!("convert s.xdr --out out {flags}"), 0);
-    (site.read("out/s.xsd"), rules(&report).into_iter().map(String::from).collect())
+    (
+        site.read("out/s.xsd"),
+        rules(&report).into_iter().map(String::from).collect(),
+    )
 }
 
 #[track_caller]
 fn assert_attribute(schema: &str, flags: &str, expected: &str, expected_rules: &[&str]) {
     let (xsd, found) = converted(schema, flags);
-    assert!(xsd.contains(&format!("<xsd:attribute name=\"c\"{expected}/>")), "{xsd}");
+    assert!(
+        xsd.contains(&format!("<xsd:attribute name=\"c\"{expected}/>")),
+        "{xsd}"
+    );
     assert_eq!(found, expected_rules);
 }
 
 #[test]
 fn the_type_policies() {
-    let (money, r8) = (attribute("sql:datatype='decimal(19, 4)'", ""), attribute("dt:type='r8'", ""));
-    assert_attribute(&money, "", r#" type="xsd:double" sql:datatype="decimal(19, 4)""#, &["view-retyped"]);
-    assert_attribute(&money, "--types preserve", r#" sql:datatype="decimal(19, 4)""#, &[]);
+    let (money, r8) = (
+        attribute("sql:datatype='decimal(19, 4)'", ""),
+        attribute("dt:type='r8'", ""),
+    );
+    assert_attribute(
+        &money,
+        "",
+        r#" type="xsd:double" sql:datatype="decimal(19, 4)""#,
+        &["view-retyped"],
+    );
+    assert_attribute(
+        &money,
+        "--types preserve",
+        r#" sql:datatype="decimal(19, 4)""#,
+        &[],
+    );
     assert_attribute(&r8, "", r#" type="xsd:double""#, &[]);
-    assert_attribute(&r8, "--types infer", r#" type="xsd:double" sql:datatype="float""#, &["datatype-assumed"]);
-    assert_attribute(&r8, "--types infer --catalog db.sql", r#" type="xsd:double" sql:datatype="smallmoney""#, &[]);
+    assert_attribute(
+        &r8,
+        "--types infer",
+        r#" type="xsd:double" sql:datatype="float""#,
+        &["datatype-assumed"],
+    );
+    assert_attribute(
+        &r8,
+        "--types infer --catalog db.sql",
+        r#" type="xsd:double" sql:datatype="smallmoney""#,
+        &[],
+    );
     assert_attribute(&attribute("", ""), "", "", &[]);
 }
 
 #[test]
 fn nothing_is_inferred_for_a_column_that_is_mapped_with_two_types() {
     let types = "<AttributeType name='b' dt:type='string'/><AttributeType name='c' dt:type='i4'/>";
-    let schema = table(&format!("{types}<attribute type='b' sql:field='c'/><attribute type='c'/>"));
+    let schema = table(&format!(
+        "{types}<attribute type='b' sql:field='c'/><attribute type='c'/>"
+    ));
     assert_attribute(&schema, "--types infer", r#" type="xsd:int""#, &[]);
 }
 
 #[test]
 fn an_unannotated_child_is_an_assumption_only_inside_a_table() {
-    for (parent, expected) in [("sql:is-constant='1'", &[][..]), ("sql:relation='P'", &["assumption"])] {
-        let child = "<ElementType name='T'><AttributeType name='c'/><attribute type='c'/></ElementType>";
+    for (parent, expected) in [
+        ("sql:is-constant='1'", &[][..]),
+        ("sql:relation='P'", &["assumption"]),
+    ] {
+        let child =
+            "<ElementType name='T'><AttributeType name='c'/><attribute type='c'/></ElementType>";
         assert_attribute(
-            &xdr(&format!("<ElementType name='P' {parent}><element type='T'/></ElementType>{child}")),
+            &xdr(&format!(
+                "<ElementType name='P' {parent}><element type='T'/></ElementType>{child}"
+            )),
             "",
             "",
             expected,
@@ -60,21 +104,51 @@ fn an_unannotated_child_is_an_assumption_only_inside_a_table() {
 
 #[test]
 fn a_natural_type_never_changes_output() {
-    for sql in ["bit", "smallmoney", "date", "time", "datetime2", "xml", "varchar(max)", "timestamp", "geography"] {
-        let (_, found) = converted(&attribute(&format!("sql:datatype='{sql}'"), ""), "--query /T");
-        assert!(found.iter().all(|rule| rule == "view-retyped"), "{sql}: {found:?}");
+    for sql in [
+        "bit",
+        "smallmoney",
+        "date",
+        "time",
+        "datetime2",
+        "xml",
+        "varchar(max)",
+        "timestamp",
+        "geography",
+    ] {
+        let (_, found) = converted(
+            &attribute(&format!("sql:datatype='{sql}'"), ""),
+            "--query /T",
+        );
+        assert!(
+            found.iter().all(|rule| rule == "view-retyped"),
+            "{sql}: {found:?}"
+        );
     }
 }
 
 #[test]
 fn a_type_that_would_change_a_query_or_reject_a_default_is_not_given() {
     let int = attribute("sql:datatype='int'", "");
-    assert_attribute(&int, "--query '/T[@c = 7]'", r#" type="xsd:int" sql:datatype="int""#, &["view-retyped"]);
-    for flags in ["--query \"/T[@c = '7']\"", "--query \"/T[@c = '7']\" --no-verify", "--query '/T[@c < @c]'"] {
+    assert_attribute(
+        &int,
+        "--query '/T[@c = 7]'",
+        r#" type="xsd:int" sql:datatype="int""#,
+        &["view-retyped"],
+    );
+    for flags in [
+        "--query \"/T[@c = '7']\"",
+        "--query \"/T[@c = '7']\" --no-verify",
+        "--query '/T[@c < @c]'",
+    ] {
         assert_attribute(&int, flags, r#" sql:datatype="int""#, &["left-untyped"]);
     }
     let defaulted = attribute("sql:datatype='int' default='n/a'", "");
-    assert_attribute(&defaulted, "", r#" default="n/a" sql:datatype="int""#, &["left-untyped"]);
+    assert_attribute(
+        &defaulted,
+        "",
+        r#" default="n/a" sql:datatype="int""#,
+        &["left-untyped"],
+    );
 }
 
 #[test]
@@ -84,7 +158,10 @@ fn a_node_over_columns_of_two_types_stays_untyped() {
         "<AttributeType name='c'/><attribute type='c'/><element type='T' sql:relation='U'>{join}</element>"
     ));
     let (xsd, found) = converted(&schema, "--catalog db.sql");
-    assert!(xsd.contains("<xsd:attribute name=\"c\"/>") && found.contains(&"left-untyped".into()), "{xsd}");
+    assert!(
+        xsd.contains("<xsd:attribute name=\"c\"/>") && found.contains(&"left-untyped".into()),
+        "{xsd}"
+    );
 }
 
 #[test]
@@ -96,38 +173,83 @@ fn annotations_that_xdr_ignores_do_not_come_to_life() {
         ("", "sql:limit-field='kind' sql:limit-value='1'"),
         ("", "sql:hide='1'"),
     ] {
-        assert_attribute(&attribute(on_type, on_reference), "", "", &["dead-annotation"]);
+        assert_attribute(
+            &attribute(on_type, on_reference),
+            "",
+            "",
+            &["dead-annotation"],
+        );
     }
     let misspelt = attribute("dt:type='date'", "").replace("com:datatypes", "com:xml:datatypes");
     assert_attribute(&misspelt, "", "", &["near-miss-namespace"]);
-    let other_dialect = attribute("", "xmlns:m='urn:schemas-microsoft-com:mapping-schema' m:field='x'");
+    let other_dialect = attribute(
+        "",
+        "xmlns:m='urn:schemas-microsoft-com:mapping-schema' m:field='x'",
+    );
     assert_attribute(&other_dialect, "", "", &["near-miss-namespace"]);
 }
 
 #[test]
 fn defaults_are_kept_where_xsd_allows_them() {
-    assert_attribute(&attribute("default='a'", "required='yes'"), "", r#" fixed="a""#, &[]);
-    assert_attribute(&attribute("default='a'", "default='b&#9;c'"), "", r#" default="b&#9;c""#, &[]);
-    let prefixed = attribute("dt:type='idref' sql:id-prefix='P' default='a' required='yes'", "");
-    assert_attribute(&prefixed, "", r#" type="xsd:IDREF" default="a" sql:prefix="P""#, &["default-changed"]);
+    assert_attribute(
+        &attribute("default='a'", "required='yes'"),
+        "",
+        r#" fixed="a""#,
+        &[],
+    );
+    assert_attribute(
+        &attribute("default='a'", "default='b&#9;c'"),
+        "",
+        r#" default="b&#9;c""#,
+        &[],
+    );
+    let prefixed = attribute(
+        "dt:type='idref' sql:id-prefix='P' default='a' required='yes'",
+        "",
+    );
+    assert_attribute(
+        &prefixed,
+        "",
+        r#" type="xsd:IDREF" default="a" sql:prefix="P""#,
+        &["default-changed"],
+    );
     let wrong = attribute("dt:type='i1' default='300'", "");
-    assert_attribute(&wrong, "", r#" type="xsd:byte""#, &["default-changed", "write-behaviour"]);
+    assert_attribute(
+        &wrong,
+        "",
+        r#" type="xsd:byte""#,
+        &["default-changed", "write-behaviour"],
+    );
 }
 
 #[test]
 fn a_second_id_becomes_a_token_with_the_same_sql() {
     let ids = "<AttributeType name='b' dt:type='id'/><AttributeType name='c' dt:type='id' sql:id-prefix='P'/>";
     let schema = table(&format!("{ids}<attribute type='b'/><attribute type='c'/>"));
-    assert_attribute(&schema, "", r#" type="xsd:NMTOKEN" sql:prefix="P""#, &["second-id", "type-changed"]);
+    assert_attribute(
+        &schema,
+        "",
+        r#" type="xsd:NMTOKEN" sql:prefix="P""#,
+        &["second-id", "type-changed"],
+    );
 }
 
 #[test]
 fn a_bare_type_with_a_field_becomes_a_simple_element() {
-    let schema =
-        xdr("<ElementType name='City'/><ElementType name='T'><element type='City' sql:field='Town'/></ElementType>");
+    let schema = xdr(
+        "<ElementType name='City'/><ElementType name='T'><element type='City' sql:field='Town'/></ElementType>",
+    );
     let (xsd, found) = converted(&schema, "");
-    assert!(xsd.contains(r#"<xsd:element name="City" type="xsd:string" minOccurs="0" sql:field="Town"/>"#), "{xsd}");
-    assert!(xsd.contains(r#"<xsd:element name="T" type="TType" sql:relation="T"/>"#), "{xsd}");
+    assert!(
+        xsd.contains(
+            r#"<xsd:element name="City" type="xsd:string" minOccurs="0" sql:field="Town"/>"#
+        ),
+        "{xsd}"
+    );
+    assert!(
+        xsd.contains(r#"<xsd:element name="T" type="TType" sql:relation="T"/>"#),
+        "{xsd}"
+    );
     assert_eq!(found, ["view-retyped"]);
 }
 
@@ -142,8 +264,10 @@ fn all_faults_of_a_file_are_reported_in_one_run() {
         </ElementType><ElementType name='A'/>");
     let site = Site::new().with("s.xdr", schema);
     let report = site.report("convert s.xdr --out out", 1);
-    let found: Vec<_> =
-        findings(&report).iter().map(|f| (f["line"].as_u64().unwrap(), f["rule"].as_str().unwrap())).collect();
+    let found: Vec<_> = findings(&report)
+        .iter()
+        .map(|f| (f["line"].as_u64().unwrap(), f["rule"].as_str().unwrap()))
+        .collect();
     let expected = [
         (2, "invalid-value"),
         (3, "dangling-reference"),
@@ -159,21 +283,40 @@ fn all_faults_of_a_file_are_reported_in_one_run() {
 
 #[test]
 fn repair_drops_what_does_not_resolve() {
-    let schema = table("<AttributeType name='c'/><attribute type='c'/><attribute type='d'/><element type='E'/>");
-    assert_attribute(&schema, "--repair", "", &["reference-dropped", "reference-dropped"]);
+    let schema = table(
+        "<AttributeType name='c'/><attribute type='c'/><attribute type='d'/><element type='E'/>",
+    );
+    assert_attribute(
+        &schema,
+        "--repair",
+        "",
+        &["reference-dropped", "reference-dropped"],
+    );
 }
 
 #[test]
 fn a_faulty_join_is_carried_over_and_refuses_only_its_queries() {
-    let join = "<sql:relationship key-relation='Other' key='k' foreign-relation='U' foreign-key='k'/>";
-    let members =
-        format!("<element type='N'/><AttributeType name='c'/><attribute type='c' sql:relation='U'>{join}</attribute>");
-    let site = Site::new()
-        .with("s.xdr", table(&members).replace("</Schema>", "<ElementType name='N' dt:type='i4'/></Schema>"));
-    assert_eq!(rules(&site.report("convert s.xdr --out out", 0)), ["join-mismatch"]);
+    let join =
+        "<sql:relationship key-relation='Other' key='k' foreign-relation='U' foreign-key='k'/>";
+    let members = format!(
+        "<element type='N'/><AttributeType name='c'/><attribute type='c' sql:relation='U'>{join}</attribute>"
+    );
+    let site = Site::new().with(
+        "s.xdr",
+        table(&members).replace("</Schema>", "<ElementType name='N' dt:type='i4'/></Schema>"),
+    );
+    assert_eq!(
+        rules(&site.report("convert s.xdr --out out", 0)),
+        ["join-mismatch"]
+    );
     for schema in ["s.xdr", "out/s.xsd"] {
         site.run(&format!("sql {schema} /T/N")).exits(0);
-        assert!(site.run(&format!("sql {schema} /T")).exits(1).stderr.contains("starts at Other"));
+        assert!(
+            site.run(&format!("sql {schema} /T"))
+                .exits(1)
+                .stderr
+                .contains("starts at Other")
+        );
     }
 }
 
@@ -188,7 +331,11 @@ fn elements_of_one_name_in_a_type_get_one_type() {
     let types = |second: &str| {
         let site = listing("content='textOnly'", second);
         site.run("convert s.xdr --out out").exits(0);
-        ["int", "string"].map(|name| site.read("out/s.xsd").matches(&format!("type=\"xsd:{name}\"")).count())
+        ["int", "string"].map(|name| {
+            site.read("out/s.xsd")
+                .matches(&format!("type=\"xsd:{name}\""))
+                .count()
+        })
     };
     assert_eq!(types("sql:field='b' sql:datatype='int'"), [2, 0]);
     assert_eq!(types("sql:field='b' sql:datatype='money'"), [0, 2]);
@@ -201,22 +348,44 @@ fn elements_of_one_name_in_a_type_get_one_type() {
 #[test]
 fn notes_on_a_datatype_are_kept() {
     let datatype = "<datatype dt:type='i4' xmlns:o='urn:o' o:unit='g'><!-- net --></datatype>";
-    let (xsd, _) =
-        converted(&table(&format!("<AttributeType name='c'>{datatype}</AttributeType><attribute type='c'/>")), "");
-    assert!(xsd.contains("o:unit=\"g\"") && xsd.contains("<!-- net -->"), "{xsd}");
+    let (xsd, _) = converted(
+        &table(&format!(
+            "<AttributeType name='c'>{datatype}</AttributeType><attribute type='c'/>"
+        )),
+        "",
+    );
+    assert!(
+        xsd.contains("o:unit=\"g\"") && xsd.contains("<!-- net -->"),
+        "{xsd}"
+    );
 }
 
 #[test]
 fn an_attribute_named_xmlns_is_never_declared() {
     let schema = table("<AttributeType name='xmlns'/><attribute type='xmlns'/>");
-    assert_eq!(rules(&Site::new().with("s.xdr", &schema).report("convert s.xdr --out out", 1)), ["invalid-value"]);
-    let (xsd, found) = converted(&schema.replace(" sql:relation='T'", ""), "--profile validation");
-    assert!(!xsd.contains("name=\"xmlns\"") && found.contains(&"lenient-reading".into()), "{xsd}");
+    assert_eq!(
+        rules(
+            &Site::new()
+                .with("s.xdr", &schema)
+                .report("convert s.xdr --out out", 1)
+        ),
+        ["invalid-value"]
+    );
+    let (xsd, found) = converted(
+        &schema.replace(" sql:relation='T'", ""),
+        "--profile validation",
+    );
+    assert!(
+        !xsd.contains("name=\"xmlns\"") && found.contains(&"lenient-reading".into()),
+        "{xsd}"
+    );
 }
 
 #[test]
 fn an_element_listed_twice_alike_is_an_assumption() {
-    let schema = table("<element type='c'/><element type='c'/>")
-        .replace("</Schema>", "<ElementType name='c' dt:type='i4' content='textOnly'/></Schema>");
+    let schema = table("<element type='c'/><element type='c'/>").replace(
+        "</Schema>",
+        "<ElementType name='c' dt:type='i4' content='textOnly'/></Schema>",
+    );
     assert_eq!(converted(&schema, "").1, ["assumption"]);
 }

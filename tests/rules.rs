@@ -14,17 +14,24 @@ fn bytes(escaped: &str) -> Vec<u8> {
     let mut parts = escaped.split("\\x");
     let first = parts.next().unwrap().bytes();
     first
-        .chain(
-            parts.flat_map(|part| [u8::from_str_radix(&part[..2], 16).unwrap()].into_iter().chain(part[2..].bytes())),
-        )
+        .chain(parts.flat_map(|part| {
+            [u8::from_str_radix(&part[..2], 16).unwrap()]
+                .into_iter()
+                .chain(part[2..].bytes())
+        }))
         .collect()
 }
 
 /// Writes the files of one side, and returns how many there were.
 fn lay_out(site: &Site, page: &str, side: &str) -> usize {
-    let blocks = page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
+    let blocks = page
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap());
     let files = blocks.filter_map(|(info, text)| {
-        info.split_once(&format!(" {side} ")).map(|(language, name)| (language, name, text))
+        info.split_once(&format!(" {side} "))
+            .map(|(language, name)| (language, name, text))
     });
     let written = files.map(|(language, name, text)| match text {
         "" => fs::remove_file(site.path(name)).unwrap(),
@@ -32,7 +39,9 @@ fn lay_out(site: &Site, page: &str, side: &str) -> usize {
         _ if text.starts_with("<ElementType") || text.starts_with("<AttributeType") => {
             drop(site.write(name, xdr(text)))
         }
-        _ if text.starts_with("<xsd:") && !text.starts_with("<xsd:schema") => drop(site.write(name, xsd(text))),
+        _ if text.starts_with("<xsd:") && !text.starts_with("<xsd:schema") => {
+            drop(site.write(name, xsd(text)))
+        }
         _ => drop(site.write(name, text)),
     });
     written.count()
@@ -43,12 +52,16 @@ fn each_before_gives_the_finding_and_each_after_passes_without_it() {
     let mut untrue = Vec::new();
     for rule in Rule::all() {
         let (page, site) = (rule.explanation(), Site::new());
-        let command = page.split_once("Run: `xdr2xsd ").map_or("audit .", |(_, rest)| rest.split('`').next().unwrap());
+        let command = page
+            .split_once("Run: `xdr2xsd ")
+            .map_or("audit .", |(_, rest)| rest.split('`').next().unwrap());
         for (side, expected) in [("before", true), ("after", false)] {
             assert!(lay_out(&site, page, side) > 0, "{} has no {side}", rule.id);
             let run = site.run(command);
             let printed = run.stdout + &run.stderr;
-            if printed.contains(&format!("[{}]", rule.id)) != expected || (!expected && run.code != 0) {
+            if printed.contains(&format!("[{}]", rule.id)) != expected
+                || (!expected && run.code != 0)
+            {
                 untrue.push(format!("{} {side}:\n{printed}", rule.id));
             }
         }
@@ -60,19 +73,38 @@ fn each_before_gives_the_finding_and_each_after_passes_without_it() {
 fn rules_and_pages_match_one_to_one() {
     let mut pages: Vec<_> = Rule::all().map(|rule| format!("{}.md", rule.id)).collect();
     pages.sort();
-    assert_eq!(pages, files(&project("src/rules/pages")));
+    assert_eq!(pages, files(&project("src/diagnostics/rules/pages")));
     for rule in Rule::all() {
-        assert!(rule.id.split('-').all(|word| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase())));
-        assert!(rule.summary().ends_with('.') && rule.explanation().find("Before:") > Some(200), "{}", rule.id);
-        let explained = Site::new().run(&format!("explain {}", rule.id)).exits(0).stdout;
-        assert!(explained.contains(rule.summary()) && !explained.contains("```"), "{explained}");
+        assert!(
+            rule.id
+                .split('-')
+                .all(|word| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase()))
+        );
+        assert!(
+            rule.summary().ends_with('.') && rule.explanation().find("Before:") > Some(200),
+            "{}",
+            rule.id
+        );
+        let explained = Site::new()
+            .run(&format!("explain {}", rule.id))
+            .exits(0)
+            .stdout;
+        assert!(
+            explained.contains(rule.summary()) && !explained.contains("```"),
+            "{explained}"
+        );
     }
 }
 
 #[test]
 fn the_manual_lists_every_rule() {
     let rows = Rule::all().map(|rule| {
-        format!("| [`{0}`](../src/rules/pages/{0}.md) | {1} | {2} |\n", rule.id, rule.level, rule.summary())
+        format!(
+            "| [`{0}`](../src/diagnostics/rules/pages/{0}.md) | {1} | {2} |\n",
+            rule.id,
+            rule.level,
+            rule.summary()
+        )
     });
     let expected = format!(
         "# Rules\n\nEach finding names its rule. `xdr2xsd explain RULE`, or the link here, says why it matters and what to do, with a\n\
@@ -83,5 +115,8 @@ fn the_manual_lists_every_rule() {
     if updating() {
         fs::write(project("docs/rules.md"), &expected).unwrap();
     }
-    assert!(fs::read_to_string(project("docs/rules.md")).unwrap() == expected, "run UPDATE_GOLDEN=1 cargo test");
+    assert!(
+        fs::read_to_string(project("docs/rules.md")).unwrap() == expected,
+        "run UPDATE_GOLDEN=1 cargo test"
+    );
 }

@@ -17,7 +17,14 @@ fn convert(files: &[(&str, &str)], profile: Profile) -> (String, Report) {
     let report = xdr2xsd::convert(&[input.path()], out.path(), &options).unwrap();
     assert!(!report.has_errors(), "{report:#?}");
     let xsd = fs::read_to_string(out.path().join(format!("{}.xsd", files[0].0))).unwrap();
-    (xsd.lines().map(str::trim).collect::<String>().replace("xsd:", "").replace('"', "'"), report)
+    (
+        xsd.lines()
+            .map(str::trim)
+            .collect::<String>()
+            .replace("xsd:", "")
+            .replace('"', "'"),
+        report,
+    )
 }
 
 /// The XSD of one schema, and its findings about validation as `stricter: message`.
@@ -29,12 +36,21 @@ fn validation(body: &str) -> (String, Vec<String>) {
 fn departures(report: &Report) -> Vec<String> {
     let findings = report.files.iter().flat_map(|file| &file.findings);
     findings
-        .filter_map(|found| Some(format!("{}: {}", found.rule.strip_prefix("validation-")?, found.message)))
+        .filter_map(|found| {
+            Some(format!(
+                "{}: {}",
+                found.rule.strip_prefix("validation-")?,
+                found.message
+            ))
+        })
         .collect()
 }
 
 fn empty_types(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
-    names.into_iter().map(|name| format!("<ElementType name='{name}' content='empty'/>")).collect()
+    names
+        .into_iter()
+        .map(|name| format!("<ElementType name='{name}' content='empty'/>"))
+        .collect()
 }
 
 #[track_caller]
@@ -46,7 +62,9 @@ fn assert_holds(xsd: &str, parts: &[&str]) {
 
 #[track_caller]
 fn assert_departures(found: &[String], starts: &[&str]) {
-    let listed = starts.iter().all(|start| found.iter().any(|found| found.starts_with(start)));
+    let listed = starts
+        .iter()
+        .all(|start| found.iter().any(|found| found.starts_with(start)));
     assert!(listed && found.len() == starts.len(), "{found:#?}");
 }
 
@@ -77,9 +95,20 @@ fn rewriting_loses_no_note() {
                <!--three--><group order='seq'><description>four</description>
                  <element type='a--b'><description>five</description></element><!--six--></group>
              </ElementType>",
-            empty_types((0..padding).map(|at| format!("p{at}")).chain(["a--b".into()]))
+            empty_types(
+                (0..padding)
+                    .map(|at| format!("p{at}"))
+                    .chain(["a--b".into()])
+            )
         ));
-        for note in ["<!--one-->", "my:two='2'", "<!--three-->", ">four<", ">five<", "<!--six-->"] {
+        for note in [
+            "<!--one-->",
+            "my:two='2'",
+            "<!--three-->",
+            ">four<",
+            ">five<",
+            "<!--six-->",
+        ] {
             assert_eq!(xsd.matches(note).count(), 1, "{note} in {xsd}");
         }
         roxmltree::Document::parse(&xsd).unwrap();
@@ -88,12 +117,21 @@ fn rewriting_loses_no_note() {
 
 #[test]
 fn a_large_open_schema_keeps_its_listed_models_and_reports_once() {
-    let one =
-        |at| format!("<ElementType name='e{at}' content='eltOnly'><element type='e0' minOccurs='0'/></ElementType>");
+    let one = |at| {
+        format!(
+            "<ElementType name='e{at}' content='eltOnly'><element type='e0' minOccurs='0'/></ElementType>"
+        )
+    };
     let (xsd, found) = validation(&(0..100).map(one).collect::<String>());
-    assert_holds(&xsd, &["<group name='e7Content'><sequence><element ref='e0' minOccurs='0'/></sequence></group>"]);
+    assert_holds(
+        &xsd,
+        &["<group name='e7Content'><sequence><element ref='e0' minOccurs='0'/></sequence></group>"],
+    );
     assert_eq!(xsd.matches("<element ref=").count(), 100);
-    assert_departures(&found, &["looser: e0, e1, e2, e3, e4 and 95 more: inside a foreign element"]);
+    assert_departures(
+        &found,
+        &["looser: e0, e1, e2, e3, e4 and 95 more: inside a foreign element"],
+    );
 }
 
 #[test]
@@ -117,14 +155,44 @@ fn each_difference_has_its_finding() {
     let two_ids = "<AttributeType name='i' dt:type='id'/><AttributeType name='j' dt:type='id'/>
         <ElementType name='r' model='closed'><attribute type='i'/><attribute type='j'/></ElementType>";
     for (body, expected) in [
-        (attribute("required='yes' default='1'"), &["stricter: @x: XDR accepts an empty value"][..]),
-        (attribute("dt:type='bin.hex' dt:maxLength='8000'"), &["looser: @x: XDR limits the characters"]),
-        (attribute("dt:type='r8' dt:maxLength='3' default='1'"), &["looser: @x: XDR limits the characters"]),
-        (attribute("dt:type='nmtokens' dt:maxLength='9'"), &["looser: @x: the XSD counts a run of blanks"]),
-        (attribute("dt:type='uri'"), &["looser: @x: the XSD accepts a URI"]),
-        (two_ids.into(), &["looser: @j: XSD allows one ID", "stricter: @j: XSD allows one ID"]),
-        (unruly, &["looser: r: the content model has no unambiguous form"]),
-        (pairs, &["stricter: r: the open model admits any declared", "looser: r: inside a foreign"]),
+        (
+            attribute("required='yes' default='1'"),
+            &["stricter: @x: XDR accepts an empty value"][..],
+        ),
+        (
+            attribute("dt:type='bin.hex' dt:maxLength='8000'"),
+            &["looser: @x: XDR limits the characters"],
+        ),
+        (
+            attribute("dt:type='r8' dt:maxLength='3' default='1'"),
+            &["looser: @x: XDR limits the characters"],
+        ),
+        (
+            attribute("dt:type='nmtokens' dt:maxLength='9'"),
+            &["looser: @x: the XSD counts a run of blanks"],
+        ),
+        (
+            attribute("dt:type='uri'"),
+            &["looser: @x: the XSD accepts a URI"],
+        ),
+        (
+            two_ids.into(),
+            &[
+                "looser: @j: XSD allows one ID",
+                "stricter: @j: XSD allows one ID",
+            ],
+        ),
+        (
+            unruly,
+            &["looser: r: the content model has no unambiguous form"],
+        ),
+        (
+            pairs,
+            &[
+                "stricter: r: the open model admits any declared",
+                "looser: r: inside a foreign",
+            ],
+        ),
     ] {
         assert_departures(&validation(&body).1, expected);
     }
@@ -134,10 +202,23 @@ fn each_difference_has_its_finding() {
 fn a_link_becomes_an_import_that_no_wildcard_competes_with() {
     let note = "<ElementType name='r' order='seq' xmlns:a='x-schema:address.xdr'>
         <group minOccurs='0'><element type='a:town'/><element type='a:town'/></group></ElementType>";
-    let (xsd, report) = convert(&[("note", note), ("address", &empty_types(["town"]))], Profile::Validation);
-    assert_holds(&xsd, &["<import namespace='x-schema:address.xdr' schemaLocation='address.xsd'/>", "ref='a:town'"]);
+    let (xsd, report) = convert(
+        &[("note", note), ("address", &empty_types(["town"]))],
+        Profile::Validation,
+    );
+    assert_holds(
+        &xsd,
+        &[
+            "<import namespace='x-schema:address.xdr' schemaLocation='address.xsd'/>",
+            "ref='a:town'",
+        ],
+    );
     assert!(!xsd.contains("<any "), "{xsd}");
-    assert!(departures(&report).iter().any(|found| found.starts_with("stricter: r: the open model admits foreign")));
+    assert!(
+        departures(&report)
+            .iter()
+            .any(|found| found.starts_with("stricter: r: the open model admits foreign"))
+    );
 }
 
 #[test]
@@ -149,8 +230,18 @@ fn a_mapping_verifies_as_under_sqlxml() {
         <ElementType name='Sown' dt:type='dateTime' sql:field='SownOn'/>";
     let (xsd, report) = convert(&[("s", body)], Profile::Validation);
     let (_, under_sqlxml) = convert(&[("s", body)], Profile::Sqlxml);
-    assert!(report.files[0].verdict.is_some() && report.files[0].verdict == under_sqlxml.files[0].verdict);
-    assert_holds(&xsd, &["<choice minOccurs='0'><element name='Sown' type='dateTime' sql:field='SownOn'/>"]);
-    assert!(departures(&report).iter().any(|found| found.starts_with("stricter: Sown: XDR accepts a date without")));
+    assert!(
+        report.files[0].verdict.is_some()
+            && report.files[0].verdict == under_sqlxml.files[0].verdict
+    );
+    assert_holds(
+        &xsd,
+        &["<choice minOccurs='0'><element name='Sown' type='dateTime' sql:field='SownOn'/>"],
+    );
+    assert!(
+        departures(&report)
+            .iter()
+            .any(|found| found.starts_with("stricter: Sown: XDR accepts a date without"))
+    );
     assert_departures(&departures(&under_sqlxml), &[]);
 }

@@ -196,17 +196,23 @@ pub struct Reporting {
 }
 
 fn max_depth(text: &str) -> Result<MaxDepth, &'static str> {
-    text.parse().ok().and_then(MaxDepth::new).ok_or("SQLXML allows 1 to 50")
+    text.parse()
+        .ok()
+        .and_then(MaxDepth::new)
+        .ok_or("SQLXML allows 1 to 50")
 }
 
 fn binding(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) =
-        text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write a name, =, and a value")?;
+    let (name, value) = text
+        .split_once('=')
+        .filter(|(name, _)| !name.is_empty())
+        .ok_or("write a name, =, and a value")?;
     Ok((name.trim_start_matches('$').into(), value.into()))
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())).try_map(|name| name.parse::<Format>())
+    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
+        .try_map(|name| name.parse::<Format>())
 }
 
 fn report(text: &str) -> Result<(PathBuf, Format), &'static str> {
@@ -237,7 +243,8 @@ impl Conversion {
             Profiles::Validation => Profile::Validation,
         };
         options.max_depth = self.max_depth;
-        (options.force, options.dry_run, options.no_verify) = (self.force, self.dry_run, self.no_verify);
+        (options.force, options.dry_run, options.no_verify) =
+            (self.force, self.dry_run, self.no_verify);
     }
 }
 

@@ -46,7 +46,9 @@ impl Arguments {
         let is_command = |file: &PathBuf| {
             let bare = file.extension().is_none() && file.components().count() == 1;
             // A misspelt command should get clap's suggestion.
-            bare && (!file.is_file() || file.as_os_str() == "help" || Cli::command().find_subcommand(file).is_some())
+            bare && (!file.is_file()
+                || file.as_os_str() == "help"
+                || Cli::command().find_subcommand(file).is_some())
         };
         (found.help || found.file.as_ref().is_some_and(|file| !is_command(file))).then_some(found)
     }
@@ -59,7 +61,9 @@ impl Arguments {
         (options.profile, options.force) = (Profile::Sqlxml, self.overwrite);
         let mut target = xdr2xsd::xsd_name(super::existing(&input)?);
         if !self.overwrite && io::stdin().is_terminal() && io::stderr().is_terminal() {
-            let Some(chosen) = choose(target, &mut io::stdin().lock())? else { return Ok(Outcome::Failed) };
+            let Some(chosen) = choose(target, &mut io::stdin().lock())? else {
+                return Ok(Outcome::Failed);
+            };
             (target, options.force) = (chosen, true);
         }
         let mut report = xdr2xsd::convert_file(&input, &target, &options)?;
@@ -71,12 +75,24 @@ impl Arguments {
         {
             finding.help = "-y replaces it".into();
         }
-        let wrote_nothing = !report.has_errors() && report.files.iter().all(|file| file.output.is_none());
-        output::findings(report.findings(), if self.warnings || wrote_nothing { Level::Note } else { Level::Error });
+        let wrote_nothing =
+            !report.has_errors() && report.files.iter().all(|file| file.output.is_none());
+        output::findings(
+            report.findings(),
+            if self.warnings || wrote_nothing {
+                Level::Note
+            } else {
+                Level::Error
+            },
+        );
         for written in report.files.iter().filter_map(|file| file.output.as_ref()) {
             output::result(&format!("{written}\n"))?;
         }
-        Ok(if report.has_errors() { Outcome::Failed } else { Outcome::Passed })
+        Ok(if report.has_errors() {
+            Outcome::Failed
+        } else {
+            Outcome::Passed
+        })
     }
 }
 
@@ -85,11 +101,15 @@ fn choose(mut target: PathBuf, answers: &mut impl BufRead) -> io::Result<Option<
     let mut ask = |question: String| {
         output::note(&question);
         let mut answer = String::new();
-        answers.read_line(&mut answer).map(|_| answer.trim().to_owned())
+        answers
+            .read_line(&mut answer)
+            .map(|_| answer.trim().to_owned())
     };
     while target.exists() {
         if matches!(
-            ask(format!("{} exists. Overwrite it? [y/N] ", target.display()))?.to_lowercase().as_str(),
+            ask(format!("{} exists. Overwrite it? [y/N] ", target.display()))?
+                .to_lowercase()
+                .as_str(),
             "y" | "yes"
         ) {
             break;
@@ -110,7 +130,10 @@ mod tests {
     fn the_prompt_offers_overwriting_or_another_name() {
         let answer = |typed: &str| choose("Cargo.toml".into(), &mut typed.as_bytes()).unwrap();
         assert_eq!(answer("Y\r\n"), Some("Cargo.toml".into()));
-        assert_eq!(answer("n\nCargo.lock\nn\nfree.xsd\n"), Some("free.xsd".into()));
+        assert_eq!(
+            answer("n\nCargo.lock\nn\nfree.xsd\n"),
+            Some("free.xsd".into())
+        );
         assert_eq!(answer(""), None);
     }
 }

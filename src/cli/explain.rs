@@ -9,7 +9,9 @@ pub fn run(id: Option<&str>) -> Result<Outcome, Failure> {
         Some(id) => page(Rule::named(id)?),
         None => {
             let width = Rule::all().map(|rule| rule.id.len()).max().unwrap_or(0);
-            Rule::all().map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, rule.level, rule.summary())).collect()
+            Rule::all()
+                .map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, rule.level, rule.summary()))
+                .collect()
         }
     };
     output::result(&text).map(|()| Outcome::Passed)
@@ -22,7 +24,10 @@ fn page(rule: &Rule) -> String {
         match part.split_once('\n').filter(|_| at % 2 == 1) {
             Some((info, file)) => {
                 let name = info.rsplit(' ').next().unwrap_or_default();
-                text += &format!("  {name}{}", if file.is_empty() { " is deleted" } else { ":" });
+                text += &format!(
+                    "  {name}{}",
+                    if file.is_empty() { " is deleted" } else { ":" }
+                );
                 text.extend(file.lines().map(|line| format!("\n    {line}")));
             }
             None => text += part,

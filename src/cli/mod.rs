@@ -41,23 +41,52 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
 
 fn dispatch(command: Command) -> Result<Outcome, Failure> {
     match command {
-        Command::Convert { paths, out, conversion, reading, queries, reporting } => {
+        Command::Convert {
+            paths,
+            out,
+            conversion,
+            reading,
+            queries,
+            reporting,
+        } => {
             let mut options = reading.options()?;
             conversion.apply(&mut options);
             queries.apply(&mut options);
-            reporting::run(reporting, &reading, options, |options| xdr2xsd::convert(&paths, &out, options))
+            reporting::run(reporting, &reading, options, |options| {
+                xdr2xsd::convert(&paths, &out, options)
+            })
         }
-        Command::Verify { old, new, reading, queries, reporting } => {
+        Command::Verify {
+            old,
+            new,
+            reading,
+            queries,
+            reporting,
+        } => {
             let mut options = reading.options()?;
             queries.apply(&mut options);
-            reporting::run(reporting, &reading, options, |options| xdr2xsd::verify(&old, &new, options))
+            reporting::run(reporting, &reading, options, |options| {
+                xdr2xsd::verify(&old, &new, options)
+            })
         }
-        Command::Audit { paths, typed_xml, reading, reporting } => {
+        Command::Audit {
+            paths,
+            typed_xml,
+            reading,
+            reporting,
+        } => {
             let mut options = reading.options()?;
             options.typed_xml = typed_xml;
-            reporting::run(reporting, &reading, options, |options| xdr2xsd::audit(&paths, options))
+            reporting::run(reporting, &reading, options, |options| {
+                xdr2xsd::audit(&paths, options)
+            })
         }
-        Command::Sql { schema, xpath, reading, bindings } => {
+        Command::Sql {
+            schema,
+            xpath,
+            reading,
+            bindings,
+        } => {
             let mut options = reading.options()?;
             bindings.apply(&mut options);
             output::translation(xdr2xsd::sql(existing(&schema)?, &xpath, &options))
@@ -76,7 +105,9 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
 /// A path that names no file is a fault of the command.
 fn existing(path: &Path) -> Result<&Path, Failure> {
     match path.metadata() {
-        Ok(found) if found.is_dir() => Err(format!("{}: this is a folder; name a file", path.display()).into()),
+        Ok(found) if found.is_dir() => {
+            Err(format!("{}: this is a folder; name a file", path.display()).into())
+        }
         Ok(_) => Ok(path),
         Err(cause) => Err(format!("{}: {cause}", path.display()).into()),
     }

@@ -20,7 +20,10 @@ pub fn result(text: &str) -> Result<(), Failure> {
     } else {
         AutoStream::always_ansi(io::stdout().lock())
     };
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+    match stream
+        .write_all(text.as_bytes())
+        .and_then(|()| stream.flush())
+    {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {cause}").into())
         }
@@ -36,7 +39,10 @@ pub fn note(text: &str) {
 /// Prints the findings of at least a level to standard error.
 pub fn findings<'a>(findings: impl IntoIterator<Item = &'a Finding>, least: Level) {
     let colored = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-    for finding in findings.into_iter().filter(|finding| finding.level >= least) {
+    for finding in findings
+        .into_iter()
+        .filter(|finding| finding.level >= least)
+    {
         note(&format!("{}\n", finding.render(colored).trim_end()));
     }
 }
@@ -58,7 +64,10 @@ pub fn translation(answer: Result<Translation, Refusal>) -> Result<Outcome, Fail
 /// Writes a report or a baseline, whole or not at all.
 pub fn file(path: &Path, text: &str) -> Result<(), Failure> {
     let write = || {
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|folder| *folder != Path::new(""))
+            .unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder)?;
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
@@ -67,5 +76,7 @@ pub fn file(path: &Path, text: &str) -> Result<(), Failure> {
         file.write_all(text.as_bytes())?;
         io::Result::Ok(file.persist(path)?)
     };
-    write().map(drop).map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
+    write()
+        .map(drop)
+        .map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
 }

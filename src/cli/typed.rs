@@ -38,14 +38,24 @@ pub struct Collection {
 }
 
 fn name(text: &str) -> Result<CollectionName, String> {
-    text.parse().map_err(|refusal: Refusal| refusal.findings.into_iter().map(|finding| finding.help).collect())
+    text.parse().map_err(|refusal: Refusal| {
+        refusal
+            .findings
+            .into_iter()
+            .map(|finding| finding.help)
+            .collect()
+    })
 }
 
 impl Xquery {
     pub fn run(self) -> Result<Outcome, Failure> {
-        self.schema.iter().chain(&self.document).try_for_each(|path| existing(path).map(drop))?;
+        self.schema
+            .iter()
+            .chain(&self.document)
+            .try_for_each(|path| existing(path).map(drop))?;
         let mut column = XmlColumn::default();
-        (column.schema, column.document, column.single_root) = (self.schema, self.document, self.single_root);
+        (column.schema, column.document, column.single_root) =
+            (self.schema, self.document, self.single_root);
         let mut answer = xdr2xsd::xquery(&self.expression, &column, &self.reading.options()?);
         if let Ok(translation) = &mut answer {
             translation.text.push('\n');
@@ -56,6 +66,10 @@ impl Xquery {
 
 impl Collection {
     pub fn run(self) -> Result<Outcome, Failure> {
-        output::translation(xdr2xsd::collection(existing(&self.schema)?, &self.name, &self.reading.options()?))
+        output::translation(xdr2xsd::collection(
+            existing(&self.schema)?,
+            &self.name,
+            &self.reading.options()?,
+        ))
     }
 }

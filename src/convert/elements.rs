@@ -7,11 +7,13 @@ use super::annotations::{column_annotations, default_field, default_relation};
 use super::typing::Column;
 use super::validation::Departure;
 use super::writer::Element;
-use crate::rules;
-use crate::source::Span;
+use crate::diagnostics::rules;
+use crate::input::source::Span;
+use crate::schema::xdr::model::{
+    Annotations, Content, Datatype, ElementType, ElementUse, Group, Occurs, Order, Particle, Schema,
+};
 use crate::types::XsdType;
 use crate::view::{Join, strongly_connected};
-use crate::xdr::model::{Content, Datatype, ElementType, ElementUse, Group, Mapping, Occurs, Order, Particle, Schema};
 
 /// A complex type made from an ElementType. There is one, unless the type is used both as a column and as a row.
 #[derive(Clone)]
@@ -31,9 +33,18 @@ pub struct Members {
 pub fn cycles(schema: &Schema) -> Vec<Option<usize>> {
     let targets = |owner: &ElementType| {
         let mapped = |used: &&ElementUse| {
-            used.mapping.map_field.or(schema.element_types[used.target].mapping.map_field) != Some(false)
+            used.mapping
+                .map_field
+                .or(schema.element_types[used.target].mapping.map_field)
+                != Some(false)
         };
-        owner.children.elements().into_iter().filter(mapped).map(|used| used.target).collect()
+        owner
+            .children
+            .elements()
+            .into_iter()
+            .filter(mapped)
+            .map(|used| used.target)
+            .collect()
     };
     strongly_connected(&schema.element_types.iter().map(targets).collect::<Vec<_>>())
 }
@@ -54,7 +65,11 @@ impl<'a> Converter<'a> {
         let mut mapping = declared.mapping.clone();
         // Other schemas refer to the elements of a linked one, and there a stated table would need a relationship.
         let referred_to = self.schema.units[0].linked;
-        if mapping.relation.is_none() && self.settings.mapping && declared.is_entry() && !referred_to {
+        if mapping.relation.is_none()
+            && self.settings.mapping
+            && declared.is_entry()
+            && !referred_to
+        {
             mapping.relation = default_relation(&declared.name);
         }
         let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
@@ -69,7 +84,7 @@ impl<'a> Converter<'a> {
     fn element(
         &mut self,
         target: usize,
-        mut mapping: Mapping,
+        mut mapping: Annotations,
         joins: &'a [Join],
         occurs: Occurs,
         span: &Span,
@@ -90,19 +105,31 @@ impl<'a> Converter<'a> {
 
         let mut element = if own {
             // An element with no type would be anyType, which maps an xml column.
-            let base = typed.as_ref().filter(|_| childless).map(|typed| typed.xsd.unwrap_or(XsdType::String));
-            if base.is_some() && declared.open && matches!(declared.content, Content::Mixed | Content::ElementsOnly) {
+            let base = typed
+                .as_ref()
+                .filter(|_| childless)
+                .map(|typed| typed.xsd.unwrap_or(XsdType::String));
+            if base.is_some()
+                && declared.open
+                && matches!(declared.content, Content::Mixed | Content::ElementsOnly)
+            {
                 self.depart(Departure::ColumnChildren, label, span);
             }
             // XDR ignores the length of an element that has no type.
-            let datatype = if self.is_plain() && datatype.base.is_none() { &Datatype::default() } else { datatype };
+            let datatype = if self.is_plain() && datatype.base.is_none() {
+                &Datatype::default()
+            } else {
+                datatype
+            };
             self.compare_builtin(datatype, base, label, span);
             let text = base.map(|base| self.simple_type(base, datatype, label, &declared.span));
             let type_name = match text {
                 Some(text) if declared.attributes.is_empty() => text,
                 text => self.variant(target, text),
             };
-            Element::new("xsd:element").with("name", label).with("type", type_name)
+            Element::new("xsd:element")
+                .with("name", label)
+                .with("type", type_name)
         } else {
             self.reference(target, Occurs::default())
         };
@@ -126,7 +153,9 @@ impl<'a> Converter<'a> {
         // The schema's own namespace is the default one.
         let name = match declared.unit {
             0 => declared.name.to_string(),
-            _ => self.namespaces.qualify(&self.schema.element_name(declared), ""),
+            _ => self
+                .namespaces
+                .qualify(&self.schema.element_name(declared), ""),
         };
         let mut element = Element::new("xsd:element").with("ref", name);
         set_occurs(&mut element, occurs);
@@ -134,17 +163,32 @@ impl<'a> Converter<'a> {
     }
 
     fn variant(&mut self, target: usize, text: Option<String>) -> String {
-        if let Some(known) = self.variants[target].iter().find(|known| known.text == text) {
+        if let Some(known) = self.variants[target]
+            .iter()
+            .find(|known| known.text == text)
+        {
             return known.name.clone();
         }
-        let name = self.type_names.claim(format!("{}Type", self.schema.element_types[target].name));
-        self.variants[target].push(Variant { name: name.clone(), text });
+        let name = self
+            .type_names
+            .claim(format!("{}Type", self.schema.element_types[target].name));
+        self.variants[target].push(Variant {
+            name: name.clone(),
+            text,
+        });
         name
     }
 
     pub(super) fn members(&mut self, owner: usize) -> Members {
-        let particle = if self.validates() { self.validating_particle(owner) } else { self.particle(owner) };
-        Members { particle, attributes: self.attributes(&self.schema.element_types[owner]) }
+        let particle = if self.validates() {
+            self.validating_particle(owner)
+        } else {
+            self.particle(owner)
+        };
+        Members {
+            particle,
+            attributes: self.attributes(&self.schema.element_types[owner]),
+        }
     }
 
     fn particle(&mut self, owner: usize) -> Element {
@@ -152,7 +196,11 @@ impl<'a> Converter<'a> {
         let mut particle = Element::new("particle");
         let uses = declared.children.elements();
         let mut last_of_type: FxHashMap<usize, usize> = FxHashMap::default();
-        last_of_type.extend(uses.iter().enumerate().map(|(position, used)| (used.target, position)));
+        last_of_type.extend(
+            uses.iter()
+                .enumerate()
+                .map(|(position, used)| (used.target, position)),
+        );
         if last_of_type.len() < uses.len() {
             particle.push(self.sequence_with_repeats(owner, &uses));
         } else if !uses.is_empty() {
@@ -166,17 +214,32 @@ impl<'a> Converter<'a> {
         let mut sequence = Element::new("xsd:sequence");
         set_occurs(
             &mut sequence,
-            if group.order == Order::Many { Occurs { optional: true, repeated: true } } else { group.occurs },
+            if group.order == Order::Many {
+                Occurs {
+                    optional: true,
+                    repeated: true,
+                }
+            } else {
+                group.occurs
+            },
         );
         self.annotate(&mut sequence, &[&group.notes]);
         let loosen = |occurs: Occurs| match group.order {
             Order::Sequence => occurs,
-            Order::One => Occurs { optional: true, ..occurs },
-            Order::Many => Occurs { optional: true, repeated: false },
+            Order::One => Occurs {
+                optional: true,
+                ..occurs
+            },
+            Order::Many => Occurs {
+                optional: true,
+                repeated: false,
+            },
         };
         for particle in &group.particles {
             match particle {
-                Particle::Element(used) => self.local_element(&mut sequence, owner, used, loosen(used.occurs)),
+                Particle::Element(used) => {
+                    self.local_element(&mut sequence, owner, used, loosen(used.occurs))
+                }
                 Particle::Group(inner) => {
                     sequence.push_comments(&inner.notes.comments);
                     let mut nested = self.sequence(owner, inner);
@@ -189,18 +252,35 @@ impl<'a> Converter<'a> {
         sequence
     }
 
-    pub(super) fn local_element(&mut self, parent: &mut Element, owner: usize, used: &'a ElementUse, occurs: Occurs) {
+    pub(super) fn local_element(
+        &mut self,
+        parent: &mut Element,
+        owner: usize,
+        used: &'a ElementUse,
+        occurs: Occurs,
+    ) {
         let declared = &self.schema.element_types[used.target];
         let mapping = used.mapping.over(&declared.mapping);
-        let bounded = self.settings.mapping && !mapping.constant && mapping.map_field != Some(false);
+        let bounded =
+            self.settings.mapping && !mapping.constant && mapping.map_field != Some(false);
         // A type that becomes no XSD type of its own has nowhere else for its notes to go.
-        let dissolved =
-            declared.is_column(&mapping) && !declared.has_members() && declared.unit == 0 && !self.validates();
+        let dissolved = declared.is_column(&mapping)
+            && !declared.has_members()
+            && declared.unit == 0
+            && !self.validates();
         let mut element = match self.is_plain() {
             true => self.reference(used.target, occurs),
-            false => self.element(used.target, mapping, &used.mapping.joins, occurs, &used.span),
+            false => self.element(
+                used.target,
+                mapping,
+                &used.mapping.joins,
+                occurs,
+                &used.span,
+            ),
         };
-        if let Some(cycle) = self.cycles[owner].filter(|cycle| bounded && self.cycles[used.target] == Some(*cycle)) {
+        if let Some(cycle) =
+            self.cycles[owner].filter(|cycle| bounded && self.cycles[used.target] == Some(*cycle))
+        {
             let depth = self.settings.max_depth.get();
             element.set("sql:max-depth", depth.to_string());
             if self.bounded.insert(cycle) {
@@ -208,19 +288,29 @@ impl<'a> Converter<'a> {
                     "{} can contain itself, so the elements of that cycle get sql:max-depth=\"{depth}\"",
                     declared.name
                 );
-                let help = "rows nested deeper are not returned; choose another depth with --max-depth";
-                self.findings.push(rules::RECURSION_BOUNDED.at(&used.span, message, help));
+                let help =
+                    "rows nested deeper are not returned; choose another depth with --max-depth";
+                self.findings
+                    .push(rules::RECURSION_BOUNDED.at(&used.span, message, help));
             }
         }
         if dissolved && !declared.is_entry() {
             self.comments(parent, &declared.notes, &declared.span);
         }
         self.comments(parent, &used.notes, &used.span);
-        self.annotate(&mut element, &[&declared.notes, &used.notes][usize::from(!dissolved)..]);
+        self.annotate(
+            &mut element,
+            &[&declared.notes, &used.notes][usize::from(!dissolved)..],
+        );
         parent.push(element);
     }
 
-    pub(super) fn complex_type(&mut self, declared: &ElementType, variant: Variant, members: Members) -> Element {
+    pub(super) fn complex_type(
+        &mut self,
+        declared: &ElementType,
+        variant: Variant,
+        members: Members,
+    ) -> Element {
         let mut complex = Element::new("xsd:complexType").with("name", variant.name);
         if variant.text.is_none() && self.is_mixed(declared) {
             complex.set("mixed", "true");
@@ -232,7 +322,9 @@ impl<'a> Converter<'a> {
                 extension.adopt(members.attributes);
                 complex.push(Element::new("xsd:simpleContent").holding(extension));
             }
-            None => [members.particle, members.attributes].into_iter().for_each(|part| complex.adopt(part)),
+            None => [members.particle, members.attributes]
+                .into_iter()
+                .for_each(|part| complex.adopt(part)),
         }
         complex
     }

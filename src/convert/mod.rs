@@ -12,14 +12,13 @@ mod typing;
 mod validation;
 mod writer;
 
+pub use columns::Columns;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use columns::Columns;
-
-use crate::finding::Finding;
+use crate::diagnostics::Finding;
+use crate::input::source::SpanKey;
 use crate::options::{MaxDepth, Profile, TypePolicy};
-use crate::source::SpanKey;
-use crate::xdr::Schema;
+use crate::schema::xdr::Schema;
 
 pub struct Settings<'a> {
     /// Never `Auto`: the caller has chosen.
@@ -43,7 +42,9 @@ pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>)
         namespaces: namer::Namespaces::new(schema),
         relationships: annotations::Relationships::new(&schema.units[0]),
         type_names: namer::Namer::default(),
-        variants: (0..schema.element_types.len()).map(|_| Vec::new()).collect(),
+        variants: (0..schema.element_types.len())
+            .map(|_| Vec::new())
+            .collect(),
         simple_types: FxHashMap::default(),
         commented: FxHashSet::default(),
         namesakes: FxHashSet::default(),

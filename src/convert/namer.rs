@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use crate::xdr::Schema;
-use crate::xml::{Name, ns};
+use crate::input::xml::{Name, ns};
+use crate::schema::xdr::Schema;
 
 #[derive(Default)]
 pub struct Namer {
@@ -36,7 +36,9 @@ pub struct Namespaces {
 
 impl Namespaces {
     pub fn new(schema: &Schema) -> Self {
-        let mut namespaces = Self { declared: Vec::new() };
+        let mut namespaces = Self {
+            declared: Vec::new(),
+        };
         for (unit, prefix) in &schema.units[0].imports {
             namespaces.prefix(&schema.units[*unit].namespace, prefix);
         }
@@ -52,10 +54,14 @@ impl Namespaces {
             return prefix.clone();
         }
         let free = |prefix: &String| {
-            !["", "xsd", "sql"].contains(&prefix.as_str()) && self.declared.iter().all(|(known, _)| known != prefix)
+            !["", "xsd", "sql"].contains(&prefix.as_str())
+                && self.declared.iter().all(|(known, _)| known != prefix)
         };
         let numbered = (self.declared.len() + 1..).map(|number| format!("ns{number}"));
-        let prefix = std::iter::once(wanted.to_owned()).chain(numbered).find(free).unwrap_or_default();
+        let prefix = std::iter::once(wanted.to_owned())
+            .chain(numbered)
+            .find(free)
+            .unwrap_or_default();
         self.declared.push((prefix.clone(), uri.into()));
         prefix
     }

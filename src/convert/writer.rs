@@ -3,9 +3,9 @@
 //! Text is escaped here, as it goes in: xmltree would leave a tab in an attribute as it is, and a reader would then
 //! take it for a blank. Layout is done here too, so that blank lines can set declarations apart.
 
-use std::borrow::Cow;
-
 use xmltree::{EmitterConfig, XMLNode};
+
+use crate::input::xml::Escape;
 
 #[derive(Clone)]
 pub struct Element {
@@ -23,25 +23,6 @@ enum Child {
     BlankLine,
 }
 
-fn escape(text: &str, in_attribute: bool) -> Cow<'_, str> {
-    let special = |c: char| matches!(c, '&' | '<' | '>' | '\r') || (in_attribute && matches!(c, '"' | '\t' | '\n'));
-    if !text.contains(special) {
-        return text.into();
-    }
-    let mut escaped = String::new();
-    for c in text.chars() {
-        match c {
-            _ if !special(c) => escaped.push(c),
-            '&' => escaped.push_str("&amp;"),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '"' => escaped.push_str("&quot;"),
-            _ => escaped.push_str(&format!("&#{};", u32::from(c))),
-        }
-    }
-    escaped.into()
-}
-
 /// A comment as it is printed. The text comes from a parsed comment, so it holds no `--`.
 pub fn comment(text: &str) -> String {
     format!("<!--{}-->", text.replace("\r\n", "\n").replace('\r', "\n"))
@@ -50,16 +31,26 @@ pub fn comment(text: &str) -> String {
 impl Element {
     /// An element with this name, prefix included.
     pub fn new(name: &str) -> Self {
-        Self { inner: xmltree::Element::new(name), verbatim: false, children: Vec::new() }
+        Self {
+            inner: xmltree::Element::new(name),
+            verbatim: false,
+            children: Vec::new(),
+        }
     }
 
     /// An element whose content is printed as it is given.
     pub fn verbatim(name: &str) -> Self {
-        Self { verbatim: true, ..Self::new(name) }
+        Self {
+            verbatim: true,
+            ..Self::new(name)
+        }
     }
 
     pub fn set(&mut self, name: &str, value: impl AsRef<str>) {
-        self.inner.attributes.insert(name.into(), escape(value.as_ref(), true).into_owned());
+        self.inner.attributes.insert(
+            name.into(),
+            Escape::Attribute.apply(value.as_ref()).into_owned(),
+        );
     }
 
     pub fn with(mut self, name: &str, value: impl AsRef<str>) -> Self {
@@ -77,11 +68,13 @@ impl Element {
     }
 
     pub fn push_text(&mut self, text: &str) {
-        self.children.push(Child::Text(escape(text, false).into_owned()));
+        self.children
+            .push(Child::Text(Escape::Text.apply(text).into_owned()));
     }
 
     pub fn push_comments<'t>(&mut self, texts: impl IntoIterator<Item = &'t String>) {
-        self.children.extend(texts.into_iter().map(|text| Child::Comment(comment(text))));
+        self.children
+            .extend(texts.into_iter().map(|text| Child::Comment(comment(text))));
     }
 
     pub fn push_blank_line(&mut self) {
@@ -98,7 +91,9 @@ impl Element {
     }
 
     pub fn print(self) -> String {
-        let mut config = EmitterConfig::new().write_document_declaration(false).pad_self_closing(false);
+        let mut config = EmitterConfig::new()
+            .write_document_declaration(false)
+            .pad_self_closing(false);
         config.perform_escaping = false;
         let mut bytes = Vec::with_capacity(4096);
         self.lay_out(Some(0))
@@ -109,21 +104,36 @@ impl Element {
 
     /// `depth` is `None` inside verbatim content.
     fn lay_out(self, depth: Option<usize>) -> xmltree::Element {
-        let Self { mut inner, verbatim, children } = self;
+        let Self {
+            mut inner,
+            verbatim,
+            children,
+        } = self;
         let depth = depth.filter(|_| !verbatim && !children.is_empty());
-        let line =
-            |depth: usize| XMLNode::Text(std::iter::once('\n').chain(std::iter::repeat_n(' ', 2 * depth)).collect());
-        inner.children.reserve(2 * children.len() + usize::from(depth.is_some()));
+        let line = |depth: usize| {
+            XMLNode::Text(
+                std::iter::once('\n')
+                    .chain(std::iter::repeat_n(' ', 2 * depth))
+                    .collect(),
+            )
+        };
+        inner
+            .children
+            .reserve(2 * children.len() + usize::from(depth.is_some()));
         for child in children {
             let node = match child {
-                Child::Element(element) => XMLNode::Element(element.lay_out(depth.map(|depth| depth + 1))),
+                Child::Element(element) => {
+                    XMLNode::Element(element.lay_out(depth.map(|depth| depth + 1)))
+                }
                 Child::Text(text) | Child::Comment(text) => XMLNode::Text(text),
                 Child::BlankLine => {
                     inner.children.push(line(0));
                     continue;
                 }
             };
-            inner.children.extend(depth.map(|depth| line(depth + 1)).into_iter().chain([node]));
+            inner
+                .children
+                .extend(depth.map(|depth| line(depth + 1)).into_iter().chain([node]));
         }
         inner.children.extend(depth.map(line));
         inner
@@ -142,6 +152,9 @@ mod tests {
         let printed = Element::new("a").holding(child).print();
         let document = roxmltree::Document::parse(&printed).unwrap();
         let child = document.root_element().first_element_child().unwrap();
-        assert_eq!((child.attribute("v"), child.text()), (Some(text), Some(text)));
+        assert_eq!(
+            (child.attribute("v"), child.text()),
+            (Some(text), Some(text))
+        );
     }
 }

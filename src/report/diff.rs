@@ -26,16 +26,21 @@ pub fn lines(diff: &str, most: usize) -> Vec<Line> {
     let mut lines: Vec<_> = all.by_ref().take(most).map(line).collect();
     match all.count() {
         0 => {}
-        rest => {
-            lines.push(Line { sign: Sign::Gap, text: format!("@@ {} in the JSON report @@", count(rest, "more line")) })
-        }
+        rest => lines.push(Line {
+            sign: Sign::Gap,
+            text: format!("@@ {} in the JSON report @@", count(rest, "more line")),
+        }),
     }
     lines
 }
 
 /// [`lines`] as one text, without a final line break.
 pub fn excerpt(diff: &str, most: usize) -> String {
-    lines(diff, most).into_iter().map(|line| line.text).collect::<Vec<_>>().join("\n")
+    lines(diff, most)
+        .into_iter()
+        .map(|line| line.text)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn line(text: &str) -> Line {
@@ -45,5 +50,8 @@ fn line(text: &str) -> Line {
         Some(b'@' | b'\\') => Sign::Gap,
         _ => Sign::Same,
     };
-    Line { sign, text: printable(&shorten(text, LINE_CHARS)).into_owned() }
+    Line {
+        sign,
+        text: printable(&shorten(text, LINE_CHARS)).into_owned(),
+    }
 }

@@ -31,13 +31,24 @@ pub enum Format {
 pub struct UnknownFormat(String);
 
 fn names() -> String {
-    Format::ALL.iter().map(|format| format.name()).collect::<Vec<_>>().join(", ")
+    Format::ALL
+        .iter()
+        .map(|format| format.name())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] =
-        &[Self::Text, Self::Json, Self::Markdown, Self::Html, Self::Sarif, Self::Junit, Self::Github];
+    pub const ALL: &[Self] = &[
+        Self::Text,
+        Self::Json,
+        Self::Markdown,
+        Self::Html,
+        Self::Sarif,
+        Self::Junit,
+        Self::Github,
+    ];
 
     /// The name that `--format` takes.
     pub fn name(self) -> &'static str {
@@ -74,7 +85,9 @@ impl FromStr for Format {
     type Err = UnknownFormat;
 
     fn from_str(name: &str) -> Result<Self, UnknownFormat> {
-        let known = Self::ALL.iter().find(|format| format.name().eq_ignore_ascii_case(name));
+        let known = Self::ALL
+            .iter()
+            .find(|format| format.name().eq_ignore_ascii_case(name));
         known.copied().ok_or_else(|| UnknownFormat(name.to_owned()))
     }
 }
@@ -94,7 +107,13 @@ mod tests {
         for format in Format::ALL {
             assert_eq!(format.name().parse(), Ok(*format));
         }
-        assert!("yaml".parse::<Format>().unwrap_err().to_string().ends_with("sarif, junit, github"));
+        assert!(
+            "yaml"
+                .parse::<Format>()
+                .unwrap_err()
+                .to_string()
+                .ends_with("sarif, junit, github")
+        );
     }
 
     #[test]

@@ -6,9 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::{count, number, printable};
-use crate::finding::Finding;
-use crate::outcome::{FileKind, FileReport, Origin, QueryReport, Report};
-use crate::rules::{Level, Rule};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, Origin, QueryReport, Report, Rule};
 
 #[derive(Clone, Copy)]
 pub struct Item<'a> {
@@ -33,12 +31,17 @@ impl QueryReport {
 
 impl<'a> Item<'a> {
     pub fn diff(&self) -> Option<&'a str> {
-        self.query.map(|query| query.diff.as_str()).filter(|diff| !diff.is_empty())
+        self.query
+            .map(|query| query.diff.as_str())
+            .filter(|diff| !diff.is_empty())
     }
 
     /// The message, and the help on a line of its own.
     pub fn cause_and_help(&self) -> String {
-        match (printable(&self.finding.message), printable(&self.finding.help)) {
+        match (
+            printable(&self.finding.message),
+            printable(&self.finding.help),
+        ) {
             (message, help) if help.is_empty() => message.into_owned(),
             (message, help) => format!("{message}\nhelp: {help}"),
         }
@@ -55,7 +58,11 @@ impl Group<'_> {
     pub fn rest(&self, shown: usize) -> Option<String> {
         let rest = self.items.get(shown..).filter(|rest| !rest.is_empty())?;
         let files: FxHashSet<_> = rest.iter().map(|item| &item.file.path).collect();
-        Some(format!("{} more in {}", number(rest.len()), count(files.len(), "file")))
+        Some(format!(
+            "{} more in {}",
+            number(rest.len()),
+            count(files.len(), "file")
+        ))
     }
 }
 
@@ -73,7 +80,10 @@ pub fn of_file(file: &FileReport) -> impl Iterator<Item = Item<'_>> {
     file.findings.iter().map(move |finding| Item {
         file,
         finding,
-        query: finding.xpath.as_deref().and_then(|xpath| by_xpath.get(xpath).copied()),
+        query: finding
+            .xpath
+            .as_deref()
+            .and_then(|xpath| by_xpath.get(xpath).copied()),
     })
 }
 
@@ -88,19 +98,31 @@ pub fn grouped<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Group<'a>> {
     const LONG: usize = 10;
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for item in items {
-        groups.entry((Reverse(item.finding.level), item.finding.rule)).or_default().push(item);
+        groups
+            .entry((Reverse(item.finding.level), item.finding.rule))
+            .or_default()
+            .push(item);
     }
     for items in groups.values_mut().filter(|items| items.len() > LONG) {
         let mut seen = FxHashSet::default();
-        let (first, again): (Vec<_>, Vec<_>) = items.iter().partition(|item| seen.insert(&item.finding.message));
+        let (first, again): (Vec<_>, Vec<_>) = items
+            .iter()
+            .partition(|item| seen.insert(&item.finding.message));
         *items = [first, again].concat();
     }
-    groups.into_iter().map(|((Reverse(level), rule), items)| Group { level, rule, items }).collect()
+    groups
+        .into_iter()
+        .map(|((Reverse(level), rule), items)| Group { level, rule, items })
+        .collect()
 }
 
 /// The queries of a file that are not probes, worst first.
 pub fn users_queries(file: &FileReport) -> Vec<&QueryReport> {
-    let mut queries: Vec<_> = file.queries.iter().filter(|query| !query.is_probe()).collect();
+    let mut queries: Vec<_> = file
+        .queries
+        .iter()
+        .filter(|query| !query.is_probe())
+        .collect();
     queries.sort_by_key(|query| Reverse(query.verdict));
     queries
 }

@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::VERSION;
 use super::summary::{Summary, Tally};
-use crate::finding::Finding;
-use crate::outcome::{Coverage, FileKind, Job, QueryReport, Readiness, Report, Verdict};
-use crate::policy::fingerprints;
-use crate::rules::Level;
+use crate::diagnostics::{
+    Coverage, FileKind, Finding, Job, Level, QueryReport, Readiness, Report, Verdict,
+};
+use crate::report::policy::fingerprints;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -89,16 +89,29 @@ pub fn render(report: &Report) -> String {
         used_by: &file.used_by,
         queries: &file.queries,
         findings: (file.findings.iter().zip(&mut fingerprints))
-            .map(|(finding, fingerprint)| Fingerprinted { finding, fingerprint })
+            .map(|(finding, fingerprint)| Fingerprinted {
+                finding,
+                fingerprint,
+            })
             .collect(),
     });
     let (summary, files) = (totals(report), files.collect());
-    pretty(&Document { format_version: FORMAT_VERSION, tool_version: VERSION, job: report.job, summary, files })
+    pretty(&Document {
+        format_version: FORMAT_VERSION,
+        tool_version: VERSION,
+        job: report.job,
+        summary,
+        files,
+    })
 }
 
 fn totals(report: &Report) -> Totals {
     let summary = Summary::of(report);
-    let readiness: Tally<_> = report.files.iter().filter_map(|file| file.readiness).collect();
+    let readiness: Tally<_> = report
+        .files
+        .iter()
+        .filter_map(|file| file.readiness)
+        .collect();
     Totals {
         passed: !report.has_errors(),
         files: report.files.len(),
@@ -107,7 +120,13 @@ fn totals(report: &Report) -> Totals {
         notes: summary.levels.of(Level::Note),
         allowed: report.allowed,
         baselined: report.baselined,
-        verdicts: verdicts(&report.files.iter().filter_map(|file| file.verdict).collect()),
+        verdicts: verdicts(
+            &report
+                .files
+                .iter()
+                .filter_map(|file| file.verdict)
+                .collect(),
+        ),
         queries: verdicts(&summary.queries),
         probes: verdicts(&summary.probes),
         readiness: Schemas {
@@ -142,7 +161,11 @@ pub fn pretty(value: &impl Serialize) -> String {
     for c in text.chars() {
         match c.is_ascii() {
             true => ascii.push(c),
-            false => ascii.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}"))),
+            false => ascii.extend(
+                c.encode_utf16(&mut [0; 2])
+                    .iter()
+                    .map(|unit| format!("\\u{unit:04x}")),
+            ),
         }
     }
     ascii

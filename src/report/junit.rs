@@ -4,12 +4,12 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::items::{self, Item, users_queries};
-use super::snippet::{self, Paint};
+use super::items::{Item, users_queries};
+use super::snippet::Paint;
 use super::summary::{Status, Summary};
 use super::words::{Label, Markup, count};
-use super::written;
-use crate::outcome::{FileReport, Job, Report};
+use super::{items, snippet, written};
+use crate::diagnostics::{FileReport, Job, Report};
 
 /// Findings shown of one case's errors, and of its other findings.
 const FINDINGS_PER_CASE: usize = 50;
@@ -23,24 +23,53 @@ struct Case<'a> {
 }
 
 pub fn write(out: &mut String, report: &Report) -> fmt::Result {
-    let suites: Vec<_> = report.files.iter().map(|file| (Markup(&file.path), cases(file, report.job))).collect();
+    let suites: Vec<_> = report
+        .files
+        .iter()
+        .map(|file| (Markup(&file.path), cases(file, report.job)))
+        .collect();
     let summary = Summary::of(report);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     // The root may hold only suites, so the summary is a comment.
     writeln!(out, "<!--\n{}", summary.sentences().join("\n"))?;
-    summary.caveats().iter().try_for_each(|caveat| writeln!(out, "{caveat}"))?;
+    summary
+        .caveats()
+        .iter()
+        .try_for_each(|caveat| writeln!(out, "{caveat}"))?;
     writeln!(out, "{}: {}.\n-->", summary.outcome().0, summary.findings())?;
     let all = suites.iter().flat_map(|(_, cases)| cases);
-    writeln!(out, r#"<testsuites name="xdr2xsd {}" {}>"#, report.job.label(), totals(all))?;
+    writeln!(
+        out,
+        r#"<testsuites name="xdr2xsd {}" {}>"#,
+        report.job.label(),
+        totals(all)
+    )?;
     for (path, cases) in &suites {
-        writeln!(out, r#"  <testsuite name="{path}" {}>"#, totals(cases.iter()))?;
+        writeln!(
+            out,
+            r#"  <testsuite name="{path}" {}>"#,
+            totals(cases.iter())
+        )?;
         for case in cases {
-            writeln!(out, r#"    <testcase classname="{path}" name="{}" file="{path}">"#, Markup(case.name))?;
+            writeln!(
+                out,
+                r#"    <testcase classname="{path}" name="{}" file="{path}">"#,
+                Markup(case.name)
+            )?;
             if let Some(Item { finding, .. }) = case.errors.first() {
                 let (message, text) = (Markup(&finding.message), details(&case.errors));
-                writeln!(out, r#"      <failure type="{}" message="{message}">{text}</failure>"#, finding.rule)?;
+                writeln!(
+                    out,
+                    r#"      <failure type="{}" message="{message}">{text}</failure>"#,
+                    finding.rule
+                )?;
             }
-            writeln!(out, "      <system-out>{}{}</system-out>", case.outcome, details(&case.others))?;
+            writeln!(
+                out,
+                "      <system-out>{}{}</system-out>",
+                case.outcome,
+                details(&case.others)
+            )?;
             writeln!(out, "    </testcase>")?;
         }
         writeln!(out, "  </testsuite>")?;
@@ -49,7 +78,12 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
 }
 
 fn cases(file: &FileReport, job: Job) -> Vec<Case<'_>> {
-    let case = |name, outcome| Case { name, outcome, errors: Vec::new(), others: Vec::new() };
+    let case = |name, outcome| Case {
+        name,
+        outcome,
+        errors: Vec::new(),
+        others: Vec::new(),
+    };
     let mut cases = vec![case(&file.relative, Status::of(file, job).label())];
     let mut by_xpath = FxHashMap::default();
     for query in users_queries(file) {
@@ -59,27 +93,45 @@ fn cases(file: &FileReport, job: Job) -> Vec<Case<'_>> {
         });
     }
     for item in items::of_file(file) {
-        let case = &mut cases[item.finding.xpath.as_ref().and_then(|xpath| by_xpath.get(xpath)).map_or(0, |at| *at)];
-        if item.finding.is_error() { &mut case.errors } else { &mut case.others }.push(item);
+        let case = &mut cases[item
+            .finding
+            .xpath
+            .as_ref()
+            .and_then(|xpath| by_xpath.get(xpath))
+            .map_or(0, |at| *at)];
+        if item.finding.is_error() {
+            &mut case.errors
+        } else {
+            &mut case.others
+        }
+        .push(item);
     }
     cases
 }
 
 fn totals<'a>(cases: impl Iterator<Item = &'a Case<'a>> + Clone) -> String {
     let failures = cases.clone().filter(|case| !case.errors.is_empty()).count();
-    format!(r#"tests="{}" failures="{failures}" errors="0""#, cases.count())
+    format!(
+        r#"tests="{}" failures="{failures}" errors="0""#,
+        cases.count()
+    )
 }
 
 fn details(items: &[Item<'_>]) -> String {
     written(|out| {
         for item in items.iter().take(FINDINGS_PER_CASE) {
             let text = written(|out| snippet::write(out, item.finding, item.query, Paint::PLAIN));
-            text.lines().try_for_each(|line| write!(out, "\n{}", Markup(line)))?;
+            text.lines()
+                .try_for_each(|line| write!(out, "\n{}", Markup(line)))?;
             out.push('\n');
         }
         match items.len().saturating_sub(FINDINGS_PER_CASE) {
             0 => Ok(()),
-            rest => writeln!(out, "\nand {} in the JSON report", count(rest, "more finding")),
+            rest => writeln!(
+                out,
+                "\nand {} in the JSON report",
+                count(rest, "more finding")
+            ),
         }
     })
 }

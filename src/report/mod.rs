@@ -10,6 +10,7 @@ mod items;
 mod json;
 mod junit;
 mod markdown;
+pub mod policy;
 mod sarif;
 mod snippet;
 mod summary;
@@ -21,10 +22,9 @@ mod words;
 use std::fmt;
 
 pub use format::{Format, UnknownFormat};
-
-use crate::finding::Finding;
-use crate::outcome::Report;
 use snippet::Paint;
+
+use crate::diagnostics::{Finding, Report};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -51,7 +51,18 @@ impl Report {
 impl Finding {
     /// The finding as a compiler would print it: cause, excerpt, carets and help. It ends with a line break.
     pub fn render(&self, colored: bool) -> String {
-        written(|out| snippet::write(out, self, None, if colored { Paint::COLORED } else { Paint::PLAIN }))
+        written(|out| {
+            snippet::write(
+                out,
+                self,
+                None,
+                if colored {
+                    Paint::COLORED
+                } else {
+                    Paint::PLAIN
+                },
+            )
+        })
     }
 }
 

@@ -4,22 +4,28 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::items::{self, Item};
+use super::items::Item;
+use super::json::pretty;
 use super::summary::Summary;
 use super::words::Label;
-use super::{VERSION, diff, json::pretty};
-use crate::outcome::Report;
-use crate::policy::fingerprints;
-use crate::rules::Rule;
-use crate::source::Location;
+use super::{VERSION, diff, items};
+use crate::diagnostics::{Location, Report, Rule};
+use crate::report::policy::fingerprints;
 
-const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+const SCHEMA: &str =
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const DIFF_LINES: usize = 40;
 
 pub fn render(report: &Report) -> String {
     let used: BTreeSet<_> = report.findings().map(|finding| finding.rule).collect();
-    let rules: Vec<_> = used.into_iter().filter_map(Rule::find).map(descriptor).collect();
-    let results = items::all(report).zip(fingerprints(report)).map(|(item, fingerprint)| result(item, &fingerprint));
+    let rules: Vec<_> = used
+        .into_iter()
+        .filter_map(Rule::find)
+        .map(descriptor)
+        .collect();
+    let results = items::all(report)
+        .zip(fingerprints(report))
+        .map(|(item, fingerprint)| result(item, &fingerprint));
     let summary = Summary::of(report);
     let mut log = json!({
         "$schema": SCHEMA,
@@ -36,8 +42,15 @@ pub fn render(report: &Report) -> String {
 }
 
 fn descriptor(rule: &Rule) -> Value {
-    let explanation = if rule.explanation().is_empty() { rule.summary() } else { rule.explanation() };
-    let first_paragraph: Vec<_> = explanation.lines().take_while(|line| !line.is_empty()).collect();
+    let explanation = if rule.explanation().is_empty() {
+        rule.summary()
+    } else {
+        rule.explanation()
+    };
+    let first_paragraph: Vec<_> = explanation
+        .lines()
+        .take_while(|line| !line.is_empty())
+        .collect();
     json!({
         "id": rule.id,
         "shortDescription": { "text": rule.summary() },
@@ -61,14 +74,18 @@ fn result(item: Item<'_>, fingerprint: &str) -> Value {
     }
     if let Some(query) = item.query {
         let diff = diff::excerpt(&query.diff, DIFF_LINES);
-        result["properties"] = json!({ "xpath": query.xpath, "verdict": query.verdict, "diff": diff });
+        result["properties"] =
+            json!({ "xpath": query.xpath, "verdict": query.verdict, "diff": diff });
     }
     result
 }
 
 /// Keeps braces from reading as placeholders (3.11.5), and `[Order Details](OrderID)` as a link (3.11.6).
 fn literal(message: &str) -> String {
-    message.replace('{', "{{").replace('}', "}}").replace("](", "] (")
+    message
+        .replace('{', "{{")
+        .replace('}', "}}")
+        .replace("](", "] (")
 }
 
 fn location(location: &Location) -> Value {
@@ -80,11 +97,16 @@ fn location(location: &Location) -> Value {
 
 /// A relative reference for a relative path, and a `file:` URI for any other.
 fn uri(path: &str) -> String {
-    let path = path.strip_prefix("//?/UNC/").map_or_else(|| path.replacen("//?/", "", 1), |share| format!("//{share}"));
+    let path = path.strip_prefix("//?/UNC/").map_or_else(
+        || path.replacen("//?/", "", 1),
+        |share| format!("//{share}"),
+    );
     let (start, rest) = match path.as_bytes() {
         [b'/', b'/', ..] => ("file:".to_owned(), &*path),
         [b'/', ..] => ("file://".to_owned(), &*path),
-        [drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => (format!("file:///{}", &path[..2]), &path[2..]),
+        [drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => {
+            (format!("file:///{}", &path[..2]), &path[2..])
+        }
         _ => (String::new(), path.trim_start_matches("./")),
     };
     rest.bytes().fold(start, |mut uri, byte| {

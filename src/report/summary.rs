@@ -5,9 +5,7 @@ use std::collections::BTreeMap;
 
 use super::items::{is_schema, is_unused};
 use super::words::{Label, count, number};
-use crate::finding::Finding;
-use crate::outcome::{Coverage, FileReport, Job, Readiness, Report, Verdict};
-use crate::rules::Level;
+use crate::diagnostics::{Coverage, FileReport, Finding, Job, Level, Readiness, Report, Verdict};
 
 const CAVEATS: [&str; 2] = [
     "The SQL comes from a model built on Microsoft's documentation, not from SQLXML itself.",
@@ -104,9 +102,16 @@ impl From<Level> for Tone {
 
 /// The files, those that need attention first.
 pub fn worst_first(report: &Report) -> Vec<(Status, &FileReport)> {
-    let mut files: Vec<_> = report.files.iter().map(|file| (Status::of(file, report.job), file)).collect();
+    let mut files: Vec<_> = report
+        .files
+        .iter()
+        .map(|file| (Status::of(file, report.job), file))
+        .collect();
     files.sort_by_cached_key(|(status, file)| {
-        Reverse((*status, file.findings.iter().map(|finding| finding.level).max()))
+        Reverse((
+            *status,
+            file.findings.iter().map(|finding| finding.level).max(),
+        ))
     });
     files
 }
@@ -117,7 +122,9 @@ pub struct Tally<T>(BTreeMap<T, usize>);
 impl<T: Ord> FromIterator<T> for Tally<T> {
     fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
         let mut counts = BTreeMap::new();
-        values.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
+        values
+            .into_iter()
+            .for_each(|value| *counts.entry(value).or_default() += 1);
         Self(counts)
     }
 }
@@ -160,7 +167,10 @@ impl Tally<Level> {
 
     /// `1 error, 2 notes`. Empty if there is nothing.
     pub fn phrase(&self) -> String {
-        self.worst_first().map(|(level, n)| count(n, level.label())).collect::<Vec<_>>().join(", ")
+        self.worst_first()
+            .map(|(level, n)| count(n, level.label()))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 
@@ -178,7 +188,10 @@ impl<'a> Summary<'a> {
     pub fn of(report: &'a Report) -> Self {
         let verdicts = |of_probes: bool| {
             let queries = report.files.iter().flat_map(|file| &file.queries);
-            queries.filter(|query| query.is_probe() == of_probes).map(|query| query.verdict).collect()
+            queries
+                .filter(|query| query.is_probe() == of_probes)
+                .map(|query| query.verdict)
+                .collect()
         };
         let mut coverage = Coverage::default();
         for part in report.files.iter().filter_map(|file| file.coverage) {
@@ -187,7 +200,11 @@ impl<'a> Summary<'a> {
         }
         Self {
             report,
-            statuses: report.files.iter().map(|file| Status::of(file, report.job)).collect(),
+            statuses: report
+                .files
+                .iter()
+                .map(|file| Status::of(file, report.job))
+                .collect(),
             levels: report.findings().map(|finding| finding.level).collect(),
             queries: verdicts(false),
             probes: verdicts(true),
@@ -197,16 +214,34 @@ impl<'a> Summary<'a> {
 
     /// `Passed` or `Failed`, with its tone.
     pub fn outcome(&self) -> (&'static str, Tone) {
-        if self.levels.of(Level::Error) == 0 { ("Passed", Tone::Good) } else { ("Failed", Tone::Bad) }
+        if self.levels.of(Level::Error) == 0 {
+            ("Passed", Tone::Good)
+        } else {
+            ("Failed", Tone::Bad)
+        }
     }
 
     /// `1 error, 2 notes (3 allowed, 4 in the baseline)`.
     pub fn findings(&self) -> String {
-        let shown = if self.levels.total() == 0 { "no findings".to_owned() } else { self.levels.phrase() };
-        let hidden = [(self.report.allowed, "allowed"), (self.report.baselined, "in the baseline")];
-        let hidden: Vec<_> =
-            hidden.iter().filter(|(n, _)| *n > 0).map(|(n, why)| format!("{} {why}", number(*n))).collect();
-        if hidden.is_empty() { shown } else { format!("{shown} (not shown: {})", hidden.join(", ")) }
+        let shown = if self.levels.total() == 0 {
+            "no findings".to_owned()
+        } else {
+            self.levels.phrase()
+        };
+        let hidden = [
+            (self.report.allowed, "allowed"),
+            (self.report.baselined, "in the baseline"),
+        ];
+        let hidden: Vec<_> = hidden
+            .iter()
+            .filter(|(n, _)| *n > 0)
+            .map(|(n, why)| format!("{} {why}", number(*n)))
+            .collect();
+        if hidden.is_empty() {
+            shown
+        } else {
+            format!("{shown} (not shown: {})", hidden.join(", "))
+        }
     }
 
     /// What was looked at and how it fared, a sentence each.
@@ -226,7 +261,10 @@ impl<'a> Summary<'a> {
             match files.iter().filter(|file| is_unused(file)).count() {
                 0 => {}
                 1 => sentences.push("1 schema is used by no audited file.".into()),
-                unused => sentences.push(format!("{} schemas are used by no audited file.", number(unused))),
+                unused => sentences.push(format!(
+                    "{} schemas are used by no audited file.",
+                    number(unused)
+                )),
             }
             if others.total() > 0 {
                 sentences.push(format!("{}.", others.sentence("other file")));
@@ -244,7 +282,10 @@ impl<'a> Summary<'a> {
             let compared = count(self.coverage.compared, "mapped node");
             sentences.push(match self.queries.total() {
                 0 => format!("Compared {compared}; no queries of yours were given or found."),
-                _ => format!("Compared {compared}; your queries touch {}.", number(self.coverage.touched)),
+                _ => format!(
+                    "Compared {compared}; your queries touch {}.",
+                    number(self.coverage.touched)
+                ),
             });
         } else if self.report.job != Job::Audit {
             sentences.push("No SQL was compared.".into());
@@ -257,10 +298,17 @@ impl<'a> Summary<'a> {
 
     /// What the result does not show. An audit compares SQL too, to judge readiness.
     pub fn caveats(&self) -> &'static [&'static str] {
-        if self.compared() || self.report.job == Job::Audit { &CAVEATS } else { &[] }
+        if self.compared() || self.report.job == Job::Audit {
+            &CAVEATS
+        } else {
+            &[]
+        }
     }
 
     fn compared(&self) -> bool {
-        self.report.files.iter().any(|file| file.verdict.is_some() || file.coverage.is_some())
+        self.report
+            .files
+            .iter()
+            .any(|file| file.verdict.is_some() || file.coverage.is_some())
     }
 }

@@ -1,22 +1,37 @@
 use super::Format;
 use super::fixtures::{awkward_texts, difference, file};
-use crate::outcome::{Coverage, FileKind, Job, Readiness, Report};
-use crate::rules;
-use crate::source::Source;
+use crate::diagnostics::{Coverage, FileKind, Job, Readiness, Report, rules};
+use crate::input::source::Source;
 
 fn awkward_reports() -> impl Iterator<Item = (String, Report)> {
     let jobs = [Job::Verify, Job::Audit, Job::Convert].into_iter().cycle();
-    awkward_texts().zip(jobs).map(|(text, job)| (text.clone(), Report { job, ..difference(&text) }))
+    awkward_texts().zip(jobs).map(|(text, job)| {
+        (
+            text.clone(),
+            Report {
+                job,
+                ..difference(&text)
+            },
+        )
+    })
 }
 
 fn many(files: usize, text: &str) -> Report {
-    Report::new(Job::Verify, (0..files).flat_map(|nth| difference(&format!("{text}{nth}")).files).collect())
+    Report::new(
+        Job::Verify,
+        (0..files)
+            .flat_map(|nth| difference(&format!("{text}{nth}")).files)
+            .collect(),
+    )
 }
 
 #[test]
 fn a_difference_shows_both_places_and_its_diff() {
     let mut report = difference("x");
-    report.files[0].coverage = Some(Coverage { compared: 1_200, touched: 3 });
+    report.files[0].coverage = Some(Coverage {
+        compared: 1_200,
+        touched: 3,
+    });
     let expected = "\
 different  x/x -> x (1 error)
              different   /x
@@ -52,8 +67,13 @@ Failed: 1 error. `xdr2xsd explain RULE` says more about a rule.
 
 #[test]
 fn the_header_has_the_true_column_of_a_long_line() {
-    let source = Source::from_text("f.xdr", format!("\n{}\x1Bhere{}", "é".repeat(5_000), "y".repeat(5_000)));
-    let text = rules::INVALID_VALUE.at(&source.span(10_002..10_006), "bad", "").render(false);
+    let source = Source::from_text(
+        "f.xdr",
+        format!("\n{}\x1Bhere{}", "é".repeat(5_000), "y".repeat(5_000)),
+    );
+    let text = rules::INVALID_VALUE
+        .at(&source.span(10_002..10_006), "bad", "")
+        .render(false);
     let lines: Vec<_> = text.lines().collect();
     assert_eq!(lines[1], " --> f.xdr:2:5002");
     let column = |line: &str, of: &str| line.split_once(of).unwrap().0.chars().count();
@@ -65,10 +85,17 @@ fn colour_adds_only_styles_and_users_text_adds_no_controls() {
     for (text, report) in awkward_reports() {
         let colored = report.render_colored();
         assert!(colored.contains('\x1B'));
-        assert_eq!(anstream::adapter::strip_str(&colored).to_string(), report.render(Format::Text), "{text:?}");
+        assert_eq!(
+            anstream::adapter::strip_str(&colored).to_string(),
+            report.render(Format::Text),
+            "{text:?}"
+        );
         for format in Format::ALL {
             let output = report.render(*format);
-            assert!(!output.contains(|c: char| c.is_control() && c != '\n' && c != '\t'), "{format} {text:?}");
+            assert!(
+                !output.contains(|c: char| c.is_control() && c != '\n' && c != '\t'),
+                "{format} {text:?}"
+            );
             assert!(output.ends_with('\n'));
         }
     }
@@ -90,12 +117,24 @@ fn markup_gains_no_element_from_users_text() {
     for (text, report) in awkward_reports() {
         let junit = report.render(Format::Junit);
         let document = roxmltree::Document::parse(&junit).unwrap();
-        assert_eq!(document.descendants().filter(|node| node.has_tag_name("failure")).count(), 1);
+        assert_eq!(
+            document
+                .descendants()
+                .filter(|node| node.has_tag_name("failure"))
+                .count(),
+            1
+        );
 
         let html = report.render(Format::Html);
-        assert!(!html.contains("<evil") && html.matches("</script>").count() == 1, "{text:?}");
+        assert!(
+            !html.contains("<evil") && html.matches("</script>").count() == 1,
+            "{text:?}"
+        );
         // The same text with its markup characters swapped for other punctuation gives as many tags.
-        let tame = Report { job: report.job, ..difference(&text.replace(['<', '>'], "^").replace('"', "!")) };
+        let tame = Report {
+            job: report.job,
+            ..difference(&text.replace(['<', '>'], "^").replace('"', "!"))
+        };
         assert_eq!(tags(&html), tags(&tame.render(Format::Html)), "{text:?}");
     }
 }
@@ -104,24 +143,50 @@ fn markup_gains_no_element_from_users_text() {
 fn an_annotation_is_one_line() {
     for (text, report) in awkward_reports() {
         let output = report.render(Format::Github);
-        let commands: Vec<_> = output.lines().filter(|line| line.trim_start().starts_with("::")).collect();
+        let commands: Vec<_> = output
+            .lines()
+            .filter(|line| line.trim_start().starts_with("::"))
+            .collect();
         assert_eq!(commands.len(), 1, "{text:?}");
-        let properties = commands[0].strip_prefix("::error ").unwrap().split_once("::").unwrap().0;
-        let names: Vec<_> = properties.split(',').map(|property| property.split_once('=').unwrap().0).collect();
+        let properties = commands[0]
+            .strip_prefix("::error ")
+            .unwrap()
+            .split_once("::")
+            .unwrap()
+            .0;
+        let names: Vec<_> = properties
+            .split(',')
+            .map(|property| property.split_once('=').unwrap().0)
+            .collect();
         assert_eq!(names, ["file", "line", "col", "title"]);
     }
 }
 
 #[test]
 fn markdown_fits_a_comment_and_says_what_it_left_out() {
-    for text in ["a".to_owned(), "`<".repeat(400), "😀".repeat(3_000), format!("{}\n", "@".repeat(900)).repeat(50)] {
+    for text in [
+        "a".to_owned(),
+        "`<".repeat(400),
+        "😀".repeat(3_000),
+        format!("{}\n", "@".repeat(900)).repeat(50),
+    ] {
         let mut report = many(60, &text);
         let rules = rules::Rule::all();
-        report.files.iter_mut().zip(rules).for_each(|(file, rule)| file.findings[0].rule = rule.id);
+        report
+            .files
+            .iter_mut()
+            .zip(rules)
+            .for_each(|(file, rule)| file.findings[0].rule = rule.id);
         let markdown = report.render(Format::Markdown);
         assert!(markdown.len() <= 65_536, "{}", markdown.len());
-        assert!(markdown.contains("**Left out to fit a comment:**") && markdown.contains("not from SQLXML itself"));
-        assert_eq!(markdown.matches("<details>").count(), markdown.matches("</details>").count());
+        assert!(
+            markdown.contains("**Left out to fit a comment:**")
+                && markdown.contains("not from SQLXML itself")
+        );
+        assert_eq!(
+            markdown.matches("<details>").count(),
+            markdown.matches("</details>").count()
+        );
     }
     assert!(!many(3, "a").render(Format::Markdown).contains("Left out"));
 }
@@ -133,7 +198,11 @@ fn a_flood_of_one_rule_is_grouped_but_never_lost() {
     assert_eq!(text.matches("= help").count(), 8);
     assert!(text.contains("and 480 more in 480 files; see them all with"));
     assert_eq!(report.render(Format::Html).matches("<article").count(), 500);
-    assert!(report.render(Format::Markdown).contains("450 files, 480 findings, 450 queries"));
+    assert!(
+        report
+            .render(Format::Markdown)
+            .contains("450 files, 480 findings, 450 queries")
+    );
 }
 
 #[test]
@@ -142,14 +211,23 @@ fn a_rare_message_shows_among_many_alike() {
     findings.push((&rules::ASSUMPTION, 2, "rare"));
     let report = Report::new(Job::Verify, vec![file("a", "b", &findings)]);
     assert!(report.render(Format::Markdown).contains("rare"));
-    assert!(report.render(Format::Text).contains("common\n  a/b:2:4: rare\n  a/b:1:4: common\n  a/b:1:4: the same\n"));
+    assert!(
+        report
+            .render(Format::Text)
+            .contains("common\n  a/b:2:4: rare\n  a/b:1:4: common\n  a/b:1:4: the same\n")
+    );
 }
 
 #[test]
 fn an_audit_opens_with_its_inventory() {
-    let [mut used, mut unused, mut script] = ["a.xdr", "b.xdr", "c.vbs"].map(|name| file("site", name, &[]));
+    let [mut used, mut unused, mut script] =
+        ["a.xdr", "b.xdr", "c.vbs"].map(|name| file("site", name, &[]));
     (used.readiness, unused.readiness) = (Some(Readiness::Clean), Some(Readiness::Blocked));
-    (script.kind, script.uses, used.used_by) = (FileKind::Code, vec![used.path.clone()], vec![script.path.clone()]);
+    (script.kind, script.uses, used.used_by) = (
+        FileKind::Code,
+        vec![used.path.clone()],
+        vec![script.path.clone()],
+    );
     let expected = "\
 Schemas
 clean    site/a.xdr (XDR schema)
@@ -170,9 +248,15 @@ clean    site/c.vbs (code)
 #[test]
 fn an_empty_run_passes_in_every_format() {
     let report = Report::new(Job::Convert, Vec::new());
-    for format in Format::ALL.iter().filter(|format| **format != Format::Sarif) {
+    for format in Format::ALL
+        .iter()
+        .filter(|format| **format != Format::Sarif)
+    {
         let output = report.render(*format);
-        assert!(output.contains("Passed") || output.contains(r#""passed": true"#), "{format}");
+        assert!(
+            output.contains("Passed") || output.contains(r#""passed": true"#),
+            "{format}"
+        );
     }
     assert!(report.render(Format::Sarif).contains(r#""results": []"#));
 }

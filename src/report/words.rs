@@ -1,11 +1,10 @@
 //! The words that all formats share, and users' text made fit to show.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
+use std::fmt;
 
-use crate::outcome::{FileKind, Job, Origin, Readiness, Verdict};
-use crate::rules::Level;
-use crate::source::Location;
+use crate::diagnostics::{FileKind, Job, Level, Location, Origin, Readiness, Verdict};
+use crate::input::xml::Escape;
 
 /// A value with a name for people.
 pub trait Label: Copy {
@@ -45,7 +44,11 @@ labels! {
 
 /// A number with its thousands set apart.
 pub fn number(n: usize) -> String {
-    if n < 1000 { n.to_string() } else { format!("{},{:03}", number(n / 1000), n % 1000) }
+    if n < 1000 {
+        n.to_string()
+    } else {
+        format!("{},{:03}", number(n / 1000), n % 1000)
+    }
 }
 
 /// `1 file`, `2 files`, `2 queries`.
@@ -64,8 +67,17 @@ pub fn place(location: &Location) -> String {
 
 /// The first few names, each through `show`, and a count of the rest.
 pub fn some_of(names: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> String) -> String {
-    let shown = names.iter().take(most).map(|name| show(name.as_ref())).collect::<Vec<_>>().join(", ");
-    if names.len() > most { format!("{shown} and {} more", number(names.len() - most)) } else { shown }
+    let shown = names
+        .iter()
+        .take(most)
+        .map(|name| show(name.as_ref()))
+        .collect::<Vec<_>>()
+        .join(", ");
+    if names.len() > most {
+        format!("{shown} and {} more", number(names.len() - most))
+    } else {
+        shown
+    }
 }
 
 /// Text cut to a number of characters, with `...` if any were cut.
@@ -82,9 +94,11 @@ fn stand_in(c: char) -> Option<char> {
         '\t' => None,
         // Unicode's pictures of the control characters.
         '\0'..='\x1F' => char::from_u32(0x2400 + u32::from(c)),
-        '\x7F'..='\u{9F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}' => {
-            Some(char::REPLACEMENT_CHARACTER)
-        }
+        '\x7F'..='\u{9F}'
+        | '\u{2028}'..='\u{202E}'
+        | '\u{2066}'..='\u{2069}'
+        | '\u{FFFE}'
+        | '\u{FFFF}' => Some(char::REPLACEMENT_CHARACTER),
         _ => None,
     }
 }
@@ -102,27 +116,31 @@ pub struct Markup<'a>(pub &'a str);
 
 impl fmt::Display for Markup<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c {
-            '&' => f.write_str("&amp;"),
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '"' => f.write_str("&quot;"),
-            _ => f.write_char(stand_in(c).unwrap_or(c)),
-        })
+        f.write_str(&Escape::Attribute.apply(&printable(self.0)))
     }
 }
 
 /// Splits a message at the backticks that quote names; a piece comes with whether it was quoted. If the backticks do
 /// not pair up, some are a name's own, and the message stays in one piece.
 pub fn quoted_pieces(message: &str) -> Vec<(&str, bool)> {
-    let pieces: Vec<_> = message.split('`').zip([false, true].into_iter().cycle()).collect();
+    let pieces: Vec<_> = message
+        .split('`')
+        .zip([false, true].into_iter().cycle())
+        .collect();
     let inside_word = |at: usize| {
-        pieces[at - 1].0.ends_with(char::is_alphanumeric) || pieces[at + 1].0.starts_with(char::is_alphanumeric)
+        pieces[at - 1].0.ends_with(char::is_alphanumeric)
+            || pieces[at + 1].0.starts_with(char::is_alphanumeric)
     };
     let paired = pieces.len() % 2 == 1
-        && (1..pieces.len()).step_by(2).all(|at| !pieces[at].0.is_empty() && !inside_word(at))
+        && (1..pieces.len())
+            .step_by(2)
+            .all(|at| !pieces[at].0.is_empty() && !inside_word(at))
         && !message.contains("``");
-    if paired { pieces } else { vec![(message, false)] }
+    if paired {
+        pieces
+    } else {
+        vec![(message, false)]
+    }
 }
 
 #[cfg(test)]
@@ -132,7 +150,11 @@ mod tests {
     #[test]
     fn counts_read_as_english() {
         assert_eq!(
-            [count(1, "query"), count(0, "file"), count(1_002_003, "query")],
+            [
+                count(1, "query"),
+                count(0, "file"),
+                count(1_002_003, "query")
+            ],
             ["1 query", "0 files", "1,002,003 queries"]
         );
     }
@@ -144,7 +166,10 @@ mod tests {
 
     #[test]
     fn only_paired_backticks_quote() {
-        assert_eq!(quoted_pieces("a `b`."), [("a ", false), ("b", true), (".", false)]);
+        assert_eq!(
+            quoted_pieces("a `b`."),
+            [("a ", false), ("b", true), (".", false)]
+        );
         for message in ["a `b", "a `` b", "a`b`c", "`a``b`"] {
             assert_eq!(quoted_pieces(message), [(message, false)]);
         }

@@ -42,49 +42,79 @@ struct Rest<'a>(&'a str);
 
 impl<'a> Rest<'a> {
     fn skip(&mut self, mark: &str) -> bool {
-        self.0.strip_prefix(mark).map(|after| self.0 = after).is_some()
+        self.0
+            .strip_prefix(mark)
+            .map(|after| self.0 = after)
+            .is_some()
     }
 
     fn take(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let taken;
-        (taken, self.0) = self.0.split_at(self.0.find(|c| !wanted(c)).unwrap_or(self.0.len()));
+        (taken, self.0) = self
+            .0
+            .split_at(self.0.find(|c| !wanted(c)).unwrap_or(self.0.len()));
         taken
     }
 
     /// A mark and then two digits.
     fn field(&mut self, mark: &str, range: std::ops::RangeInclusive<u8>) -> Option<u8> {
         let digits = self.skip(mark).then(|| self.take(|c| c.is_ascii_digit()))?;
-        digits.parse().ok().filter(|number| digits.len() == 2 && range.contains(number))
+        digits
+            .parse()
+            .ok()
+            .filter(|number| digits.len() == 2 && range.contains(number))
     }
 
     fn year(&mut self) -> Option<i32> {
         let sign = if self.skip("-") { -1 } else { 1 };
         let digits = self.take(|c| c.is_ascii_digit());
         let padded = digits.len() == 4 || digits.len() > 4 && !digits.starts_with('0');
-        digits.parse().ok().filter(|year| padded && *year != 0).map(|year: i32| sign * year)
+        digits
+            .parse()
+            .ok()
+            .filter(|year| padded && *year != 0)
+            .map(|year: i32| sign * year)
     }
 
     fn clock(&mut self, mark: &str) -> Option<Clock> {
         let (hour, minute) = (self.field(mark, 0..=24)?, self.field(":", 0..=59)?);
         let whole = self.field(":", 0..=59)?;
-        let fraction = if self.skip(".") { self.take(|c| c.is_ascii_digit()) } else { "0" };
-        let second = Decimal::parse(&format!("{whole}.{fraction}")).filter(|_| !fraction.is_empty())?;
-        (hour < 24 || minute == 0 && second.is_zero()).then_some(Clock { hour, minute, second })
+        let fraction = if self.skip(".") {
+            self.take(|c| c.is_ascii_digit())
+        } else {
+            "0"
+        };
+        let second =
+            Decimal::parse(&format!("{whole}.{fraction}")).filter(|_| !fraction.is_empty())?;
+        (hour < 24 || minute == 0 && second.is_zero()).then_some(Clock {
+            hour,
+            minute,
+            second,
+        })
     }
 
     fn zone(&mut self) -> Option<i16> {
         if self.skip("Z") {
             return Some(0);
         }
-        let (mark, sign) = if self.0.starts_with('-') { ("-", -1) } else { ("+", 1) };
-        let minutes = i16::from(self.field(mark, 0..=14)?) * 60 + i16::from(self.field(":", 0..=59)?);
+        let (mark, sign) = if self.0.starts_with('-') {
+            ("-", -1)
+        } else {
+            ("+", 1)
+        };
+        let minutes =
+            i16::from(self.field(mark, 0..=14)?) * 60 + i16::from(self.field(":", 0..=59)?);
         (minutes <= 14 * 60).then_some(sign * minutes)
     }
 }
 
 /// Reads a part if the type has it. The outer `None` is a failure.
 fn part<T>(present: bool, read: impl FnOnce() -> Option<T>) -> Option<Option<T>> {
-    if present { read().map(Some) } else { Some(None) }
+    if present {
+        read().map(Some)
+    } else {
+        Some(None)
+    }
 }
 
 impl Moment {
@@ -118,7 +148,10 @@ impl Moment {
     fn days_in_month(&self) -> u8 {
         match self.month {
             Some(2) => {
-                28 + u8::from(self.year.is_none_or(|year| year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)))
+                28 + u8::from(
+                    self.year
+                        .is_none_or(|year| year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+                )
             }
             Some(4 | 6 | 9 | 11) => 30,
             _ => 31,
@@ -128,7 +161,9 @@ impl Moment {
     fn start_next_day(&mut self) -> Option<()> {
         self.clock = Some(Clock::default());
         let last = self.days_in_month();
-        if let (Some(year), Some(month), Some(day)) = (&mut self.year, &mut self.month, &mut self.day) {
+        if let (Some(year), Some(month), Some(day)) =
+            (&mut self.year, &mut self.month, &mut self.day)
+        {
             (*year, *month, *day) = match (*month, *day == last) {
                 (_, false) => (*year, *month, *day + 1),
                 // There is no year 0.
@@ -153,7 +188,13 @@ impl Moment {
 
     /// Drops the digits of the seconds past `places` after the point.
     pub fn truncated(self, places: usize) -> Self {
-        Self { clock: self.clock.map(|clock| Clock { second: clock.second.truncated(places), ..clock }), ..self }
+        Self {
+            clock: self.clock.map(|clock| Clock {
+                second: clock.second.truncated(places),
+                ..clock
+            }),
+            ..self
+        }
     }
 
     /// A key that orders values of one type. One with no zone counts as UTC.
@@ -162,32 +203,70 @@ impl Moment {
         let month = i64::from(self.month.unwrap_or(1));
         let year = i64::from(self.year.unwrap_or(2000)) - i64::from(month < 3);
         let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-        let days = year * 365 + leap_days + (153 * ((month + 9) % 12) + 2) / 5 + i64::from(self.day.unwrap_or(1));
-        let Clock { hour, minute, second } = self.clock.clone().unwrap_or_default();
-        ((days * 24 + i64::from(hour)) * 60 + i64::from(minute) - i64::from(self.zone.unwrap_or(0)), second)
+        let days = year * 365
+            + leap_days
+            + (153 * ((month + 9) % 12) + 2) / 5
+            + i64::from(self.day.unwrap_or(1));
+        let Clock {
+            hour,
+            minute,
+            second,
+        } = self.clock.clone().unwrap_or_default();
+        (
+            (days * 24 + i64::from(hour)) * 60 + i64::from(minute)
+                - i64::from(self.zone.unwrap_or(0)),
+            second,
+        )
     }
 }
 
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(year) = self.year {
-            write!(f, "{}{:04}", if year < 0 { "-" } else { "" }, year.unsigned_abs())?;
+            write!(
+                f,
+                "{}{:04}",
+                if year < 0 { "-" } else { "" },
+                year.unsigned_abs()
+            )?;
         }
         if let Some(month) = self.month {
-            write!(f, "{}{month:02}", if self.year.is_some() { "-" } else { "--" })?;
+            write!(
+                f,
+                "{}{month:02}",
+                if self.year.is_some() { "-" } else { "--" }
+            )?;
         }
         if let Some(day) = self.day {
-            write!(f, "{}{day:02}", if self.month.is_some() { "-" } else { "---" })?;
+            write!(
+                f,
+                "{}{day:02}",
+                if self.month.is_some() { "-" } else { "---" }
+            )?;
         }
-        if let Some(Clock { hour, minute, second }) = &self.clock {
-            let (mark, pad) = (if self.day.is_some() { "T" } else { "" }, if second.digits().0 < 2 { "0" } else { "" });
+        if let Some(Clock {
+            hour,
+            minute,
+            second,
+        }) = &self.clock
+        {
+            let (mark, pad) = (
+                if self.day.is_some() { "T" } else { "" },
+                if second.digits().0 < 2 { "0" } else { "" },
+            );
             write!(f, "{mark}{hour:02}:{minute:02}:{pad}{second}")?;
         }
         match self.zone {
             None => Ok(()),
             Some(0) => f.write_str("Z"),
             Some(zone) => {
-                write!(f, "{}{:02}:{:02}", if zone < 0 { '-' } else { '+' }, zone.abs() / 60, zone.abs() % 60)
+                write!(
+                    f,
+                    "{}{:02}:{:02}",
+                    if zone < 0 { '-' } else { '+' },
+                    zone.abs() / 60,
+                    zone.abs() % 60
+                )
             }
         }
     }
@@ -211,23 +290,46 @@ impl Duration {
         let (mut calendar, mut clock) = (Rest(calendar), Rest(clock));
         let count = |rest: &mut Rest, (unit, size): (&str, i64)| {
             let mut ahead = Rest(rest.0);
-            let number = ahead.take(|c| c.is_ascii_digit()).parse::<i32>().ok().filter(|_| ahead.skip(unit));
-            number.inspect(|_| rest.0 = ahead.0).map_or(0, |number| i64::from(number) * size)
+            let number = ahead
+                .take(|c| c.is_ascii_digit())
+                .parse::<i32>()
+                .ok()
+                .filter(|_| ahead.skip(unit));
+            number
+                .inspect(|_| rest.0 = ahead.0)
+                .map_or(0, |number| i64::from(number) * size)
         };
-        let months: i64 = MONTH_UNITS.map(|unit| count(&mut calendar, unit)).iter().sum();
+        let months: i64 = MONTH_UNITS
+            .map(|unit| count(&mut calendar, unit))
+            .iter()
+            .sum();
         let mut milliseconds = count(&mut calendar, ("D", DAY));
-        milliseconds += CLOCK_UNITS.map(|unit| count(&mut clock, unit)).iter().sum::<i64>();
+        milliseconds += CLOCK_UNITS
+            .map(|unit| count(&mut clock, unit))
+            .iter()
+            .sum::<i64>();
         if !clock.0.is_empty() {
             let whole = clock.take(|c| c.is_ascii_digit());
-            let fraction = if clock.skip(".") { clock.take(|c| c.is_ascii_digit()) } else { "0" };
+            let fraction = if clock.skip(".") {
+                clock.take(|c| c.is_ascii_digit())
+            } else {
+                "0"
+            };
             let seconds: i64 = format!("{whole}{fraction:0<3.3}").parse().ok()?;
             let complete = clock.skip("S") && !fraction.is_empty();
-            let has_digit = unsigned.trim_end_matches('S').ends_with(|c: char| c.is_ascii_digit());
-            milliseconds = milliseconds.checked_add(seconds).filter(|_| complete && has_digit)?;
+            let has_digit = unsigned
+                .trim_end_matches('S')
+                .ends_with(|c: char| c.is_ascii_digit());
+            milliseconds = milliseconds
+                .checked_add(seconds)
+                .filter(|_| complete && has_digit)?;
         }
         let sign = if text.starts_with('-') { -1 } else { 1 };
         let whole = calendar.0.is_empty() && clock.0.is_empty() && !text.ends_with(['P', 'T']);
-        whole.then_some(Self { months: sign * months, milliseconds: sign * milliseconds })
+        whole.then_some(Self {
+            months: sign * months,
+            milliseconds: sign * milliseconds,
+        })
     }
 
     /// A key that orders durations, with a month of average length.
@@ -240,15 +342,23 @@ impl fmt::Display for Duration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let spell = |left: &mut i64, (unit, size): (&str, i64)| {
             let count = std::mem::replace(left, *left % size) / size;
-            if count > 0 { format!("{count}{unit}") } else { String::new() }
+            if count > 0 {
+                format!("{count}{unit}")
+            } else {
+                String::new()
+            }
         };
         let (mut months, mut left) = (self.months.abs(), self.milliseconds.abs());
-        let calendar = MONTH_UNITS.map(|unit| spell(&mut months, unit)).concat() + &spell(&mut left, ("D", DAY));
+        let calendar = MONTH_UNITS.map(|unit| spell(&mut months, unit)).concat()
+            + &spell(&mut left, ("D", DAY));
         let mut clock = CLOCK_UNITS.map(|unit| spell(&mut left, unit)).concat();
         if left > 0 || calendar.is_empty() && clock.is_empty() {
             clock += &format!("{}S", left as f64 / 1000.0);
         }
-        let (sign, mark) = (if self.length() < 0 { "-" } else { "" }, if clock.is_empty() { "" } else { "T" });
+        let (sign, mark) = (
+            if self.length() < 0 { "-" } else { "" },
+            if clock.is_empty() { "" } else { "T" },
+        );
         write!(f, "{sign}P{calendar}{mark}{clock}")
     }
 }

@@ -18,7 +18,11 @@ pub enum TypeChange {
 /// How a value of the type `old` gets to the type `new`.
 pub fn change(old: XsdType, new: XsdType) -> TypeChange {
     use XsdType::{Decimal, Double, Float};
-    let wider = old.is_a(new) || matches!((old.primitive(), new), (Decimal, Float) | (Decimal | Float, Double));
+    let wider = old.is_a(new)
+        || matches!(
+            (old.primitive(), new),
+            (Decimal, Float) | (Decimal | Float, Double)
+        );
     match old.casts_to(new) {
         _ if old == new => TypeChange::Promotes,
         true if old.is_untyped() || new.is_numeric() && wider => TypeChange::Promotes,
@@ -30,7 +34,9 @@ pub fn change(old: XsdType, new: XsdType) -> TypeChange {
 impl XsdType {
     /// The primitive type that this one is or restricts. A list is its own.
     pub fn primitive(self) -> Self {
-        self.base().filter(|base| !base.is_untyped()).map_or(self, Self::primitive)
+        self.base()
+            .filter(|base| !base.is_untyped())
+            .map_or(self, Self::primitive)
     }
 
     pub fn is_untyped(self) -> bool {
@@ -103,9 +109,19 @@ mod tests {
 
     #[test]
     fn promotion_is_transitive_among_typed_values() {
-        let promoted = |old: XsdType| XsdType::ALL.iter().copied().filter(move |new| change(old, *new) == Promotes);
+        let promoted = |old: XsdType| {
+            XsdType::ALL
+                .iter()
+                .copied()
+                .filter(move |new| change(old, *new) == Promotes)
+        };
         for &old in XsdType::ALL.iter().filter(|old| !old.is_untyped()) {
-            assert!(promoted(old).flat_map(promoted).all(|new| change(old, new) == Promotes), "{old:?}");
+            assert!(
+                promoted(old)
+                    .flat_map(promoted)
+                    .all(|new| change(old, new) == Promotes),
+                "{old:?}"
+            );
         }
     }
 }

@@ -13,15 +13,26 @@ pub struct Decimal {
 
 impl Decimal {
     fn new(negative: bool, whole: &str, fraction: &str) -> Self {
-        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-        Self { negative: negative && whole.len() + fraction.len() > 0, whole: whole.into(), fraction: fraction.into() }
+        let (whole, fraction) = (
+            whole.trim_start_matches('0'),
+            fraction.trim_end_matches('0'),
+        );
+        Self {
+            negative: negative && whole.len() + fraction.len() > 0,
+            whole: whole.into(),
+            fraction: fraction.into(),
+        }
     }
 
     pub fn parse(text: &str) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
-        (digits && whole.len() + fraction.len() > 0).then(|| Self::new(text.starts_with('-'), whole, fraction))
+        let digits = whole
+            .bytes()
+            .chain(fraction.bytes())
+            .all(|byte| byte.is_ascii_digit());
+        (digits && whole.len() + fraction.len() > 0)
+            .then(|| Self::new(text.starts_with('-'), whole, fraction))
     }
 
     /// The number of digits before the point, and after it.
@@ -35,12 +46,20 @@ impl Decimal {
 
     /// Drops the digits past `places` after the point.
     pub fn truncated(&self, places: usize) -> Self {
-        Self::new(self.negative, &self.whole, &self.fraction[..places.min(self.fraction.len())])
+        Self::new(
+            self.negative,
+            &self.whole,
+            &self.fraction[..places.min(self.fraction.len())],
+        )
     }
 
     /// Whether the whole part lies in a range whose open ends are those of `i128`.
     pub(super) fn is_within(&self, (least, greatest): (i128, i128)) -> bool {
-        let size = if self.whole.is_empty() { 0 } else { self.whole.parse().unwrap_or(i128::MAX) };
+        let size = if self.whole.is_empty() {
+            0
+        } else {
+            self.whole.parse().unwrap_or(i128::MAX)
+        };
         (least..=greatest).contains(&if self.negative { -size } else { size })
     }
 }
@@ -49,7 +68,11 @@ impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
         let size = (self.whole.len(), &self.whole, &self.fraction);
         let by_size = size.cmp(&(other.whole.len(), &other.whole, &other.fraction));
-        other.negative.cmp(&self.negative).then(if self.negative { by_size.reverse() } else { by_size })
+        other.negative.cmp(&self.negative).then(if self.negative {
+            by_size.reverse()
+        } else {
+            by_size
+        })
     }
 }
 
@@ -63,7 +86,11 @@ impl PartialOrd for Decimal {
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.negative { "-" } else { "" };
-        let whole = if self.whole.is_empty() { "0" } else { &self.whole };
+        let whole = if self.whole.is_empty() {
+            "0"
+        } else {
+            &self.whole
+        };
         let point = if self.fraction.is_empty() { "" } else { "." };
         write!(f, "{sign}{whole}{point}{}", self.fraction)
     }

@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::{Decimal, Duration, Moment, XsdType};
-use crate::xml::{is_name_char, is_name_start, is_ncname};
+use crate::input::xml::{is_name_char, is_name_start, is_ncname};
 
 /// A point in the value space of a primitive type.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,12 @@ impl WhiteSpace {
         match self {
             _ if self == Self::Preserve || !text.contains(BLANKS) => text.into(),
             Self::Replace => text.replace(BLANKS, " ").into(),
-            _ => text.split(BLANKS).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").into(),
+            _ => text
+                .split(BLANKS)
+                .filter(|word| !word.is_empty())
+                .collect::<Vec<_>>()
+                .join(" ")
+                .into(),
         }
     }
 }
@@ -67,7 +72,9 @@ impl XsdType {
             Self::Decimal => {
                 let number = Decimal::parse(text)?;
                 let fits = |range| !text.contains('.') && number.is_within(range);
-                self.integer_range().is_none_or(fits).then_some(Value::Decimal(number))?
+                self.integer_range()
+                    .is_none_or(fits)
+                    .then_some(Value::Decimal(number))?
             }
             Self::Float => Value::Float(is_floating(text).then(|| text.parse().ok())??),
             Self::Double => Value::Double(is_floating(text).then(|| text.parse().ok())??),
@@ -83,7 +90,8 @@ impl XsdType {
         let is_token = || !text.is_empty() && text.chars().all(|c| c == ':' || is_name_char(c));
         match self {
             Self::Language => text.split('-').enumerate().all(|(at, part)| {
-                let allowed = |byte: u8| byte.is_ascii_alphabetic() || at > 0 && byte.is_ascii_digit();
+                let allowed =
+                    |byte: u8| byte.is_ascii_alphabetic() || at > 0 && byte.is_ascii_digit();
                 (1..=8).contains(&part.len()) && part.bytes().all(allowed)
             }),
             Self::NmToken => is_token(),
@@ -91,30 +99,46 @@ impl XsdType {
             Self::QName | Self::Notation => text.splitn(2, ':').all(is_ncname),
             Self::AnyUri => is_uri(text),
             _ if self.is_a(Self::NcName) => is_ncname(text),
-            _ => self.list_item().is_none_or(|item| text.split(' ').all(|word| item.is_spelt(word))),
+            _ => self
+                .list_item()
+                .is_none_or(|item| text.split(' ').all(|word| item.is_spelt(word))),
         }
     }
 }
 
 /// Rust also reads `inf`, `infinity` and `+NaN`, which XSD does not.
 fn is_floating(text: &str) -> bool {
-    matches!(text, "INF" | "-INF" | "NaN") || text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte))
+    matches!(text, "INF" | "-INF" | "NaN")
+        || text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte))
 }
 
 fn hex(text: &str) -> Option<Vec<u8>> {
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
-    text.as_bytes().chunks(2).map(|pair| u8::try_from(digit(&pair[0])? * 16 + digit(pair.get(1)?)?).ok()).collect()
+    text.as_bytes()
+        .chunks(2)
+        .map(|pair| u8::try_from(digit(&pair[0])? * 16 + digit(pair.get(1)?)?).ok())
+        .collect()
 }
 
 /// Blanks and other stray characters are escaped before a URI is parsed, so only its structure can be wrong.
 fn is_uri(text: &str) -> bool {
-    let escapes = text.split('%').skip(1).all(|rest| rest.get(..2).and_then(hex).is_some());
+    let escapes = text
+        .split('%')
+        .skip(1)
+        .all(|rest| rest.get(..2).and_then(hex).is_some());
     let (address, fragment) = text.split_once('#').unwrap_or((text, ""));
     let path = address.split('?').next().unwrap_or_default();
-    let scheme = path.split('/').next().unwrap_or_default().split_once(':').map(|(scheme, _)| scheme);
+    let scheme = path
+        .split('/')
+        .next()
+        .unwrap_or_default()
+        .split_once(':')
+        .map(|(scheme, _)| scheme);
     let is_scheme = |scheme: &str| {
         scheme.starts_with(|c: char| c.is_ascii_alphabetic())
-            && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
+            && scheme
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
             && !matches!(&address[scheme.len()..], ":" | "://")
     };
     // Brackets belong to IPv6 hosts, queries, and URIs with no path such as `urn:a[1]`.
@@ -133,19 +157,25 @@ fn is_uri(text: &str) -> bool {
 
 fn past_ipv6(host: &str) -> Option<&str> {
     let (address, after) = host.strip_prefix('[')?.split_once(']')?;
-    (address.parse::<Ipv6Addr>().is_ok() && (after.is_empty() || after.starts_with([':', '/']))).then_some(after)
+    (address.parse::<Ipv6Addr>().is_ok() && (after.is_empty() || after.starts_with([':', '/'])))
+        .then_some(after)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::XsdType::{self, *};
+    use super::XsdType;
+    use super::XsdType::*;
 
     /// Each type with texts that it takes and texts that it does not, separated by bars.
     const CASES: &[(XsdType, &str, &str)] = &[
         (Boolean, "true| 0\n", "True|yes|-1|"),
         (Decimal, "1.|.5|+007.10|-0", ".|1e3|1,5|- 1|"),
         (Byte, "-128|+127|000001", "128|1.0|1.|"),
-        (UnsignedLong, "18446744073709551615|-0", "18446744073709551616|-1"),
+        (
+            UnsignedLong,
+            "18446744073709551615|-0",
+            "18446744073709551616|-1",
+        ),
         (
             PositiveInteger,
             "1|9999999999999999999999999999999999999999999",
@@ -167,27 +197,41 @@ mod tests {
         (GMonth, "--05|--05--Z|--05-01:00", "--5|--05-"),
         (GDay, "---31-01:00", "---32|---00"),
         (GYear, "2001-05:00", "01|2001-05"),
-        (Duration, "P1Y|-PT0.5S|P1Y2M3DT4H5M6S", "P|PT|P1YT|P1S|P1M1Y|P1.5D|P-1D|PT1.S"),
+        (
+            Duration,
+            "P1Y|-PT0.5S|P1Y2M3DT4H5M6S",
+            "P|PT|P1YT|P1S|P1M1Y|P1.5D|P-1D|PT1.S",
+        ),
         (HexBinary, "|0aFF", "a|0g|0a ff|+1"),
         (Base64Binary, "|QQ==|Q U J D", "QQ|QR==|Q==="),
         (Language, "en|de-CH-1901", "1en|en-|abcdefghi|"),
         (Id, "a.1| é ", "1a|a:b|a b|"),
         (NmTokens, "1a  b:c", "a,b| |"),
         (IdRefs, "a b", "a 1|"),
-        (AnyUri, r"|a b|C:\x|http://[::1]/a?b[]#c|../%20", "%|%zz|a#b#c|1a:b|:a|a[1]|http://|//|//[1]"),
+        (
+            AnyUri,
+            r"|a b|C:\x|http://[::1]/a?b[]#c|../%20",
+            "%|%zz|a#b#c|1a:b|:a|a[1]|http://|//|//[1]",
+        ),
     ];
 
     #[test]
     fn each_type_takes_its_own_literals() {
         for (of, good, bad) in CASES {
-            good.split('|').for_each(|text| assert!(of.accepts(text), "{of:?} should take {text:?}"));
-            bad.split('|').for_each(|text| assert!(!of.accepts(text), "{of:?} should refuse {text:?}"));
+            good.split('|')
+                .for_each(|text| assert!(of.accepts(text), "{of:?} should take {text:?}"));
+            bad.split('|')
+                .for_each(|text| assert!(!of.accepts(text), "{of:?} should refuse {text:?}"));
         }
     }
 
     #[test]
     fn what_needs_a_dtd_is_never_a_default() {
-        assert!([Entity, Entities, Notation].iter().all(|of| !of.accepts("logo")));
+        assert!(
+            [Entity, Entities, Notation]
+                .iter()
+                .all(|of| !of.accepts("logo"))
+        );
     }
 
     #[test]
@@ -195,9 +239,14 @@ mod tests {
         let alphabet: Vec<char> = "0011259--::.TZP+eEY é".chars().collect();
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2_000 {
-            let text: std::string::String = (0..random.usize(..8)).filter_map(|_| random.choice(&alphabet)).collect();
+            let text: std::string::String = (0..random.usize(..8))
+                .filter_map(|_| random.choice(&alphabet))
+                .collect();
             for of in XsdType::ALL.iter().filter(|of| of.accepts(&text)) {
-                assert!(of.base().is_none_or(|base| base.accepts(&text)), "{of:?} {text:?}");
+                assert!(
+                    of.base().is_none_or(|base| base.accepts(&text)),
+                    "{of:?} {text:?}"
+                );
             }
         }
     }

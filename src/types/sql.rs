@@ -49,7 +49,10 @@ table! {
 
 impl SqlBase {
     pub fn parse(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|known| known.name().eq_ignore_ascii_case(name))
     }
 
     pub const fn natural(self) -> Option<Xdr> {
@@ -58,16 +61,25 @@ impl SqlBase {
 
     /// Character data that can be compared as it is, which `text` and `ntext` cannot.
     pub fn is_character(self) -> bool {
-        matches!(self, Self::Char | Self::VarChar | Self::NChar | Self::NVarChar | Self::SysName)
+        matches!(
+            self,
+            Self::Char | Self::VarChar | Self::NChar | Self::NVarChar | Self::SysName
+        )
     }
 
     pub fn is_integer(self) -> bool {
-        matches!(self, Self::TinyInt | Self::SmallInt | Self::Int | Self::BigInt)
+        matches!(
+            self,
+            Self::TinyInt | Self::SmallInt | Self::Int | Self::BigInt
+        )
     }
 
     /// The types that most operators, and ORDER BY, refuse.
     pub fn is_large_object(self) -> bool {
-        matches!(self, Self::Text | Self::NText | Self::Image | Self::Xml | Self::Geography | Self::Geometry)
+        matches!(
+            self,
+            Self::Text | Self::NText | Self::Image | Self::Xml | Self::Geography | Self::Geometry
+        )
     }
 }
 
@@ -83,18 +95,33 @@ impl SqlType {
     /// Reads a built-in type such as `decimal(19, 4)`.
     pub fn parse(text: &str) -> Option<Self> {
         let Some((name, rest)) = text.split_once('(') else {
-            return Some(Self { base: SqlBase::parse(text.trim())?, size: SmolStr::default() });
+            return Some(Self {
+                base: SqlBase::parse(text.trim())?,
+                size: SmolStr::default(),
+            });
         };
-        let size = rest.trim_end().strip_suffix(')')?.replace(char::is_whitespace, "").to_ascii_lowercase();
-        let numbers = size.split(',').count() <= 2 && size.split(',').all(|part| part.parse::<u16>().is_ok());
-        (numbers || size == "max").then_some(Self { base: SqlBase::parse(name.trim())?, size: size.into() })
+        let size = rest
+            .trim_end()
+            .strip_suffix(')')?
+            .replace(char::is_whitespace, "")
+            .to_ascii_lowercase();
+        let numbers =
+            size.split(',').count() <= 2 && size.split(',').all(|part| part.parse::<u16>().is_ok());
+        (numbers || size == "max").then_some(Self {
+            base: SqlBase::parse(name.trim())?,
+            size: size.into(),
+        })
     }
 }
 
 impl fmt::Display for SqlType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.base.name())?;
-        if self.size.is_empty() { Ok(()) } else { write!(f, "({})", self.size) }
+        if self.size.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "({})", self.size)
+        }
     }
 }
 
@@ -104,8 +131,14 @@ mod tests {
 
     #[test]
     fn sizes_are_read_and_checked() {
-        assert_eq!(SqlType::parse(" Decimal (19, 4) ").unwrap().to_string(), "decimal(19,4)");
-        assert_eq!(SqlType::parse("varchar(MAX)").unwrap().to_string(), "varchar(max)");
+        assert_eq!(
+            SqlType::parse(" Decimal (19, 4) ").unwrap().to_string(),
+            "decimal(19,4)"
+        );
+        assert_eq!(
+            SqlType::parse("varchar(MAX)").unwrap().to_string(),
+            "varchar(max)"
+        );
         for text in ["", "label", "int(", "char(x)", "decimal(1,2,3)"] {
             assert_eq!(SqlType::parse(text), None);
         }

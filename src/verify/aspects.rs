@@ -4,10 +4,9 @@ use std::fmt::Display;
 
 use super::pairs::{Comparison, Pair};
 use super::{presence, values};
-use crate::names::Ident;
-use crate::outcome::Verdict;
-use crate::rules::{self, Rule};
-use crate::sql::Coercion;
+use crate::database::Ident;
+use crate::diagnostics::{Rule, Verdict, rules};
+use crate::query::sql::Coercion;
 use crate::view::{Join, Node, Rows};
 
 #[derive(Clone, Debug)]
@@ -64,7 +63,14 @@ impl Difference {
             ),
             _ => (&rules::VIEW_DIFFERENT, RESTORE),
         };
-        Self { verdict, rule: Some(rule), message, help: help.into(), shown_by, path: Vec::new() }
+        Self {
+            verdict,
+            rule: Some(rule),
+            message,
+            help: help.into(),
+            shown_by,
+            path: Vec::new(),
+        }
     }
 
     pub fn harmful(shown_by: Shown, message: String) -> Self {
@@ -73,11 +79,21 @@ impl Difference {
 
     /// A warning that leaves the verdict alone.
     pub fn caution(rule: &'static Rule, shown_by: Shown, message: String, help: String) -> Self {
-        Self { verdict: Verdict::Identical, rule: Some(rule), message, help, shown_by, path: Vec::new() }
+        Self {
+            verdict: Verdict::Identical,
+            rule: Some(rule),
+            message,
+            help,
+            shown_by,
+            path: Vec::new(),
+        }
     }
 
     pub fn advising(self, help: impl Into<String>) -> Self {
-        Self { help: help.into(), ..self }
+        Self {
+            help: help.into(),
+            ..self
+        }
     }
 }
 
@@ -87,7 +103,12 @@ pub fn or_else(thing: Option<impl ToString>, none: &str) -> String {
 }
 
 /// Says that something has come, gone or changed: `Order now has sql:max-depth 3, not 5`.
-pub fn changed(subject: &str, what: &str, before: Option<impl Display>, after: Option<impl Display>) -> String {
+pub fn changed(
+    subject: &str,
+    what: &str,
+    before: Option<impl Display>,
+    after: Option<impl Display>,
+) -> String {
     match (before, after) {
         (Some(before), Some(after)) => format!("{subject} now has {what} {after}, not {before}"),
         (None, after) => format!("{subject} now has {what} {}", or_else(after, "")),
@@ -107,8 +128,16 @@ pub fn of(comparison: &Comparison, pair: &Pair) -> Vec<Difference> {
     let mut found = Vec::new();
     // Under the old view, a faulty node that is output made its parent fail too: that parent has no result to change.
     if old.hidden != new.hidden && !pair.unseen {
-        let verdict = if old.fault.is_some() && new.hidden { Verdict::Added } else { Verdict::Different };
-        let message = format!("{} is now {}", label(), if new.hidden { "hidden" } else { "output" });
+        let verdict = if old.fault.is_some() && new.hidden {
+            Verdict::Added
+        } else {
+            Verdict::Different
+        };
+        let message = format!(
+            "{} is now {}",
+            label(),
+            if new.hidden { "hidden" } else { "output" }
+        );
         found.push(Difference::new(verdict, Shown::Parent, message));
     }
     if old.fault.is_some() || new.fault.is_some() {
@@ -126,11 +155,22 @@ pub fn of(comparison: &Comparison, pair: &Pair) -> Vec<Difference> {
 
 /// Two nodes whose names differ only in their namespace.
 fn namespace(pair: &Pair, [old, new]: [&Node; 2], label: String) -> Difference {
-    let [before, after] =
-        [old, new].map(|node| or_else(Some(&node.name.namespace).filter(|uri| !uri.is_empty()), "no namespace"));
-    let shown_by = if pair.unseen || (old.hidden && new.hidden) { Shown::Existence } else { Shown::Parent };
-    Difference::harmful(shown_by, format!("{label} is now in {after}, not in {before}"))
-        .advising("check targetNamespace, elementFormDefault, attributeFormDefault and form")
+    let [before, after] = [old, new].map(|node| {
+        or_else(
+            Some(&node.name.namespace).filter(|uri| !uri.is_empty()),
+            "no namespace",
+        )
+    });
+    let shown_by = if pair.unseen || (old.hidden && new.hidden) {
+        Shown::Existence
+    } else {
+        Shown::Parent
+    };
+    Difference::harmful(
+        shown_by,
+        format!("{label} is now in {after}, not in {before}"),
+    )
+    .advising("check targetNamespace, elementFormDefault, attributeFormDefault and form")
 }
 
 /// A node that has a fault in either view.
@@ -138,7 +178,10 @@ fn fault(pair: &Pair, [old, new]: [&Node; 2], label: String) -> Option<Differenc
     match (&old.fault, &new.fault) {
         // With another table around it, the fault follows from that change, which is reported on the parent.
         (None, Some(fault)) if pair.scopes[0] == pair.scopes[1] => {
-            let message = format!("queries that reach {label} are now refused: {}", fault.message);
+            let message = format!(
+                "queries that reach {label} are now refused: {}",
+                fault.message
+            );
             Some(Difference::harmful(Shown::Itself, message).advising(&fault.help))
         }
         (Some(fault), None) => {
@@ -159,7 +202,9 @@ fn same_join(old: &Join, new: &Join) -> bool {
 }
 
 fn spelt_alike(old: &[Ident], new: &[Ident]) -> bool {
-    old.iter().map(Ident::as_str).eq(new.iter().map(Ident::as_str))
+    old.iter()
+        .map(Ident::as_str)
+        .eq(new.iter().map(Ident::as_str))
 }
 
 fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Difference>) {
@@ -182,13 +227,33 @@ fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Diff
                 format!("{old} is now constant, so predicates on it are refused"),
             ));
         }
-        (Rows::Table { relation: a, joins: before }, Rows::Table { relation: b, joins: after }) if a == b => {
+        (
+            Rows::Table {
+                relation: a,
+                joins: before,
+            },
+            Rows::Table {
+                relation: b,
+                joins: after,
+            },
+        ) if a == b => {
             let hops = || before.iter().zip(after);
             if before.len() != after.len() || !hops().all(|(a, b)| same_join(a, b)) {
                 let chain = |joins: &[Join]| {
-                    or_else(joins.iter().map(Join::to_string).reduce(|a, b| a + ", then " + &b), "nothing")
+                    or_else(
+                        joins
+                            .iter()
+                            .map(Join::to_string)
+                            .reduce(|a, b| a + ", then " + &b),
+                        "nothing",
+                    )
                 };
-                let message = format!("{} is now joined by {}, not by {}", label(), chain(after), chain(before));
+                let message = format!(
+                    "{} is now joined by {}, not by {}",
+                    label(),
+                    chain(after),
+                    chain(before)
+                );
                 found.push(Difference::harmful(Shown::Itself, message));
             } else {
                 let alike = |(a, b): (&Join, &Join)| {
@@ -197,15 +262,25 @@ fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Diff
                         && spelt_alike(&a.child_key, &b.child_key)
                 };
                 found.extend(
-                    (!(hops().all(alike) && (!before.is_empty() || a.spelt_like(b)))).then(Difference::harmless),
+                    (!(hops().all(alike) && (!before.is_empty() || a.spelt_like(b))))
+                        .then(Difference::harmless),
                 );
             }
         }
         (a, b) => {
-            let subject = if old.content.is_some() { old.to_string() } else { label() };
+            let subject = if old.content.is_some() {
+                old.to_string()
+            } else {
+                label()
+            };
             let message = match (a, b) {
-                (Rows::Constant, _) => format!("{subject} is no longer constant: it maps {}", describe(b)),
-                (_, Rows::Constant) => format!("{subject} is now constant, and no longer maps {}", describe(a)),
+                (Rows::Constant, _) => {
+                    format!("{subject} is no longer constant: it maps {}", describe(b))
+                }
+                (_, Rows::Constant) => format!(
+                    "{subject} is now constant, and no longer maps {}",
+                    describe(a)
+                ),
                 _ => format!("{subject} now maps {}, not {}", describe(b), describe(a)),
             };
             found.push(Difference::harmful(Shown::Itself, message));
@@ -213,11 +288,19 @@ fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Diff
     }
     if old.limit != new.limit {
         let message = match (&old.limit, &new.limit) {
-            (Some(before), Some(after)) => format!("is now limited to rows where {after}, not {before}"),
+            (Some(before), Some(after)) => {
+                format!("is now limited to rows where {after}, not {before}")
+            }
             (Some(before), None) => format!("is no longer limited to rows where {before}"),
-            (None, after) => format!("is now limited to rows where {}", or_else(after.as_ref(), "")),
+            (None, after) => format!(
+                "is now limited to rows where {}",
+                or_else(after.as_ref(), "")
+            ),
         };
-        found.push(Difference::harmful(Shown::Itself, format!("{} {message}", label())));
+        found.push(Difference::harmful(
+            Shown::Itself,
+            format!("{} {message}", label()),
+        ));
     } else if old.limit.as_ref().map(|limit| limit.column.as_str())
         != new.limit.as_ref().map(|limit| limit.column.as_str())
     {
@@ -228,7 +311,9 @@ fn rows(old: &Node, new: &Node, label: &dyn Fn() -> String, found: &mut Vec<Diff
 /// What only shows when the element is output: the order of its rows, and its overflow column.
 fn output(comparison: &Comparison, old: &Node, new: &Node, found: &mut Vec<Difference>) {
     // Keys that both sides leave implicit follow from the joins, which are compared where they stand.
-    let tables = [old, new].iter().all(|node| matches!(node.rows, Rows::Table { .. }));
+    let tables = [old, new]
+        .iter()
+        .all(|node| matches!(node.rows, Rows::Table { .. }));
     if tables && !spelt_alike(&old.keys, &new.keys) {
         let (before, after) = (comparison.old.keys(old), comparison.new.keys(new));
         if before != after {
@@ -236,7 +321,9 @@ fn output(comparison: &Comparison, old: &Node, new: &Node, found: &mut Vec<Diffe
             let message = match (before.is_empty(), after.is_empty()) {
                 (true, _) => format!("the rows of {old} are now sorted by {after}"),
                 (_, true) => format!("the rows of {old} are no longer sorted by {before}"),
-                _ => format!("the rows of {old} are now sorted and grouped by {after}, not by {before}"),
+                _ => format!(
+                    "the rows of {old} are now sorted and grouped by {after}, not by {before}"
+                ),
             };
             found.push(Difference::harmful(Shown::Itself, message));
         } else if !spelt_alike(&before, &after) {
@@ -244,7 +331,12 @@ fn output(comparison: &Comparison, old: &Node, new: &Node, found: &mut Vec<Diffe
         }
     }
     if old.overflow != new.overflow {
-        let message = changed(&old.to_string(), "the overflow column", old.overflow.as_ref(), new.overflow.as_ref());
+        let message = changed(
+            &old.to_string(),
+            "the overflow column",
+            old.overflow.as_ref(),
+            new.overflow.as_ref(),
+        );
         found.push(Difference::harmful(Shown::Itself, message));
     } else if !spelt_alike(old.overflow.as_slice(), new.overflow.as_slice()) {
         found.push(Difference::harmless());
@@ -256,6 +348,9 @@ pub fn element_order(parent: &Node, moved: &[&Node]) -> Difference {
     if names.len() > NAMES_SHOWN {
         names.splice(NAMES_SHOWN.., ["...".into()]);
     }
-    let message = format!("the child elements of {parent} are output in another order: now {}", names.join(", "));
+    let message = format!(
+        "the child elements of {parent} are output in another order: now {}",
+        names.join(", ")
+    );
     Difference::harmful(Shown::Itself, message)
 }

@@ -18,9 +18,14 @@ impl<'a> Below<'a> {
     pub fn new(view: &'a View, top: &'a Node) -> Self {
         let (mut elements, mut seen, mut next) = (vec![(top, 0)], FxHashSet::default(), 0);
         while let Some(&(element, _)) = elements.get(next) {
-            let open = |node: &&Node| node.kind == Kind::Element && !node.hidden && node.fault.is_none();
+            let open =
+                |node: &&Node| node.kind == Kind::Element && !node.hidden && node.fault.is_none();
             if seen.insert(element.content) {
-                let children = view.children(element).iter().filter(open).take(REACH - elements.len());
+                let children = view
+                    .children(element)
+                    .iter()
+                    .filter(open)
+                    .take(REACH - elements.len());
                 elements.extend(children.map(|child| (child, next)));
             }
             next += 1;
@@ -38,18 +43,29 @@ impl<'a> Below<'a> {
 
     /// The steps down to each such element.
     pub fn leaves(&self) -> impl Iterator<Item = Vec<&'a Node>> {
-        (1..self.elements.len()).filter(|at| self.is_leaf(self.elements[*at].0)).map(|leaf| {
-            let upwards = std::iter::successors(Some(leaf), |at| Some(self.elements[*at].1).filter(|up| *up > 0));
-            let mut steps: Vec<_> = upwards.map(|at| self.elements[at].0).collect();
-            steps.reverse();
-            steps
-        })
+        (1..self.elements.len())
+            .filter(|at| self.is_leaf(self.elements[*at].0))
+            .map(|leaf| {
+                let upwards = std::iter::successors(Some(leaf), |at| {
+                    Some(self.elements[*at].1).filter(|up| *up > 0)
+                });
+                let mut steps: Vec<_> = upwards.map(|at| self.elements[at].0).collect();
+                steps.reverse();
+                steps
+            })
     }
 
     /// Whether faults surely refuse every query that returns the element or something in it.
     pub fn is_barren(&self) -> bool {
-        let recursive = |element: &Node| element.content.is_some_and(|id| self.view[id].cycle.is_some());
+        let recursive = |element: &Node| {
+            element
+                .content
+                .is_some_and(|id| self.view[id].cycle.is_some())
+        };
         self.elements.len() < REACH
-            && !self.elements.iter().any(|(element, _)| self.is_leaf(element) || recursive(element))
+            && !self
+                .elements
+                .iter()
+                .any(|(element, _)| self.is_leaf(element) || recursive(element))
     }
 }

@@ -2,8 +2,8 @@
 
 use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
 
-use crate::sql::{Statement, Style};
-use crate::xpath::Refused;
+use crate::query::sql::{Statement, Style};
+use crate::query::xpath::Refused;
 
 const CONTEXT: usize = 3;
 /// A longer diff is cut: `xdr2xsd sql` prints the statements whole.
@@ -19,27 +19,38 @@ pub enum Side<'a> {
 impl<'a> Side<'a> {
     pub fn of(translation: &'a Result<Statement<'a>, Refused>) -> Self {
         match translation {
-            Ok(statement) => {
-                statement.print(Style::Folded).map_or_else(Self::Refused, |text| Self::Printed(statement, text))
-            }
+            Ok(statement) => statement
+                .print(Style::Folded)
+                .map_or_else(Self::Refused, |text| Self::Printed(statement, text)),
             Err(refused) => Self::Refused(refused.clone()),
         }
     }
 
     pub fn refusal(self) -> Option<Refused> {
-        if let Self::Refused(refused) = self { Some(refused) } else { None }
+        if let Self::Refused(refused) = self {
+            Some(refused)
+        } else {
+            None
+        }
     }
 
     pub fn lines(&self) -> usize {
-        if let Self::Printed(_, text) = self { memchr::memchr_iter(b'\n', text.as_bytes()).count() } else { 1 }
+        if let Self::Printed(_, text) = self {
+            memchr::memchr_iter(b'\n', text.as_bytes()).count()
+        } else {
+            1
+        }
     }
 
     /// The text to show, and the text to line up by. They have the same lines but for tag numbers.
     fn texts(&self) -> (String, String) {
         match self {
-            Self::Printed(statement, text) => {
-                (text.clone(), statement.print(Style::Unnumbered).unwrap_or_else(|_| text.clone()))
-            }
+            Self::Printed(statement, text) => (
+                text.clone(),
+                statement
+                    .print(Style::Unnumbered)
+                    .unwrap_or_else(|_| text.clone()),
+            ),
             Self::Refused(refused) => {
                 let text = format!("-- refused: {}", refused.message.replace(['\r', '\n'], " "));
                 (text.clone(), text)
@@ -60,7 +71,11 @@ pub fn unified(sides: &[Side; 2]) -> String {
     for hunk in group_diff_ops(operations, CONTEXT) {
         diff.push(similar::udiff::UnifiedHunkHeader::new(&hunk).to_string());
         for (tag, before, after) in hunk.iter().map(|operation| operation.as_tag_tuple()) {
-            let (removed, sign) = if tag == DiffTag::Equal { (0..0, ' ') } else { (before, '+') };
+            let (removed, sign) = if tag == DiffTag::Equal {
+                (0..0, ' ')
+            } else {
+                (before, '+')
+            };
             diff.extend(old[removed].iter().map(|line| format!("-{line}")));
             diff.extend(new[after].iter().map(|line| format!("{sign}{line}")));
         }

@@ -4,13 +4,15 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::diff::{self, Side};
+use super::diff;
+use super::diff::Side;
 use super::pairs::Comparison;
-use crate::outcome::{QueryReport, Verdict};
-use crate::sql::{self, Style};
+use crate::diagnostics::{QueryReport, Verdict};
+use crate::query::sql;
+use crate::query::sql::Style;
+use crate::query::xpath::{Query, Refused};
 use crate::types::SqlType;
 use crate::view::{Node, Value, View};
-use crate::xpath::{Query, Refused};
 
 pub struct Judge<'a> {
     views: [&'a View; 2],
@@ -34,13 +36,23 @@ pub struct Judgement<'a> {
 impl Judgement<'_> {
     pub fn report(self, query: &Query) -> QueryReport {
         let (xpath, namespaces) = (query.text.clone(), query.used_namespaces());
-        QueryReport { xpath, origin: query.origin, verdict: self.verdict, diff: self.diff, namespaces }
+        QueryReport {
+            xpath,
+            origin: query.origin,
+            verdict: self.verdict,
+            diff: self.diff,
+            namespaces,
+        }
     }
 }
 
 impl<'a> Judge<'a> {
     pub fn new(comparison: &'a Comparison<'a>) -> Self {
-        Self { views: [comparison.old, comparison.new], comparison, types: OnceCell::new() }
+        Self {
+            views: [comparison.old, comparison.new],
+            comparison,
+            types: OnceCell::new(),
+        }
     }
 
     pub fn judge<'q>(&'q self, query: &'q Query) -> Judgement<'q> {
@@ -48,7 +60,13 @@ impl<'a> Judge<'a> {
         let mut cost = old.cost + new.cost;
         if matches!((&old.statement, &new.statement), (Ok(a), Ok(b)) if a == b) {
             let (diff, refusals) = (String::new(), [None, None]);
-            return Judgement { verdict: Verdict::Identical, diff, refusals, touched: old.touched, cost };
+            return Judgement {
+                verdict: Verdict::Identical,
+                diff,
+                refusals,
+                touched: old.touched,
+                cost,
+            };
         }
         let sides = [&old, &new].map(|plan| Side::of(&plan.statement));
         let verdict = match &sides {
@@ -69,7 +87,11 @@ impl<'a> Judge<'a> {
         Judgement {
             verdict,
             diff,
-            touched: if refusals[0].is_none() { old.touched } else { Vec::new() },
+            touched: if refusals[0].is_none() {
+                old.touched
+            } else {
+                Vec::new()
+            },
             refusals,
             cost,
         }
@@ -77,14 +99,28 @@ impl<'a> Judge<'a> {
 
     fn alike_in_normal_form(&self, query: &Query) -> bool {
         let types = self.types.get_or_init(|| {
-            let values =
-                self.comparison.pairs.iter().filter_map(|pair| pair.old?.value.as_ref().zip(pair.new?.value.as_ref()));
-            let partners = values.filter(|(old, new)| old.column == new.column).flat_map(|(a, b)| [(a, b), (b, a)]);
-            partners.filter_map(|(own, other)| Some((std::ptr::from_ref(own), other.sql_type.as_ref()?))).collect()
+            let values = self
+                .comparison
+                .pairs
+                .iter()
+                .filter_map(|pair| pair.old?.value.as_ref().zip(pair.new?.value.as_ref()));
+            let partners = values
+                .filter(|(old, new)| old.column == new.column)
+                .flat_map(|(a, b)| [(a, b), (b, a)]);
+            partners
+                .filter_map(|(own, other)| {
+                    Some((std::ptr::from_ref(own), other.sql_type.as_ref()?))
+                })
+                .collect()
         });
         let lookup = |value: &Value| types.get(&std::ptr::from_ref(value)).copied().cloned();
-        let [old, new] =
-            self.views.map(|view| sql::plan_normal(view, query, &lookup).statement.ok()?.print(Style::Normal).ok());
+        let [old, new] = self.views.map(|view| {
+            sql::plan_normal(view, query, &lookup)
+                .statement
+                .ok()?
+                .print(Style::Normal)
+                .ok()
+        });
         old.is_some() && old == new
     }
 }

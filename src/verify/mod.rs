@@ -14,15 +14,12 @@ mod probes;
 mod recursion;
 mod values;
 
+pub use outline::outline;
 use rustc_hash::FxHashSet;
 
-pub use outline::outline;
-
-use crate::finding::Finding;
-use crate::outcome::{Coverage, FileReport, Verdict};
-use crate::rules;
+use crate::diagnostics::{Coverage, FileReport, Finding, Verdict, rules};
+use crate::query::xpath::Query;
 use crate::view::{Node, View};
-use crate::xpath::Query;
 
 /// Adds to `report` how `new` differs from `old`.
 pub fn compare(old: &View, new: &View, queries: &[Query], outlines: bool, report: &mut FileReport) {
@@ -32,8 +29,15 @@ pub fn compare(old: &View, new: &View, queries: &[Query], outlines: bool, report
     let mut touched = FxHashSet::<*const Node>::default();
     for query in queries {
         let judgement = judge.judge(query);
-        touched.extend(judgement.touched.iter().map(|node| std::ptr::from_ref(*node)));
-        report.findings.extend(query_finding(query, &judgement, old));
+        touched.extend(
+            judgement
+                .touched
+                .iter()
+                .map(|node| std::ptr::from_ref(*node)),
+        );
+        report
+            .findings
+            .extend(query_finding(query, &judgement, old));
         report.verdict = report.verdict.max(Some(judgement.verdict));
         report.queries.push(judgement.report(query));
     }
@@ -43,7 +47,9 @@ pub fn compare(old: &View, new: &View, queries: &[Query], outlines: bool, report
     let coverage = report.coverage.get_or_insert(Coverage::default());
     coverage.compared += comparison.pairs.len();
     let old_nodes = comparison.pairs.iter().filter_map(|pair| pair.old);
-    coverage.touched += old_nodes.filter(|node| touched.contains(&std::ptr::from_ref(*node))).count();
+    coverage.touched += old_nodes
+        .filter(|node| touched.contains(&std::ptr::from_ref(*node)))
+        .count();
     if outlines {
         outline::add(report.outline.get_or_insert_default(), &comparison, true);
     }
@@ -54,7 +60,10 @@ fn query_finding(query: &Query, judgement: &judge::Judgement, old: &View) -> Opt
     let finding = match (judgement.verdict, &judgement.refusals) {
         (Verdict::Refused, [Some(refused), _]) => return Some(query.refusal(refused)),
         (Verdict::Added, [Some(refused), _]) => {
-            let message = format!("only the new schema answers {text}; under the old, {}", refused.message);
+            let message = format!(
+                "only the new schema answers {text}; under the old, {}",
+                refused.message
+            );
             rules::VIEW_ADDED.at(span, message, "nothing that worked before is affected")
         }
         (Verdict::Different, [_, Some(refused)]) => rules::QUERY_DIFFERENT.at(
@@ -64,9 +73,16 @@ fn query_finding(query: &Query, judgement: &judge::Judgement, old: &View) -> Opt
         ),
         (Verdict::Different, _) => {
             let help = "the diff shows how; if only a conversion differs, give the node a dt:type or a sql:datatype, or pass --catalog";
-            rules::QUERY_DIFFERENT.at(span, format!("{text} can return something else under the new schema"), help)
+            rules::QUERY_DIFFERENT.at(
+                span,
+                format!("{text} can return something else under the new schema"),
+                help,
+            )
         }
         _ => return None,
     };
-    Some(Finding { xpath: Some(text.clone()), ..finding })
+    Some(Finding {
+        xpath: Some(text.clone()),
+        ..finding
+    })
 }

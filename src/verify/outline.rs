@@ -1,8 +1,8 @@
 //! A comparison in words fit to draw.
 
 use super::pairs::{Comparison, Pair};
-use crate::names::Relation;
-use crate::outcome::{Outline, OutlineNode, OutlineSide};
+use crate::database::Relation;
+use crate::diagnostics::{Outline, OutlineNode, OutlineSide};
 use crate::view::{Node, Rows, View};
 
 /// The outline of one view by itself.
@@ -21,12 +21,19 @@ pub fn add(outline: &mut Outline, comparison: &Comparison, both_sides: bool) {
     let node = |pair: &Pair| OutlineNode {
         name: pair.node().to_string(),
         old: pair.old.map(|node| side(node, pair.scopes[0])),
-        new: pair.new.filter(|_| both_sides).map(|node| side(node, pair.scopes[1])),
+        new: pair
+            .new
+            .filter(|_| both_sides)
+            .map(|node| side(node, pair.scopes[1])),
         verdict: pair.verdict,
         children: pair.children.map(|group| group + shift),
     };
-    let mut groups =
-        comparison.groups.iter().map(|group| comparison.pairs[group.clone()].iter().map(node).collect::<Vec<_>>());
+    let mut groups = comparison.groups.iter().map(|group| {
+        comparison.pairs[group.clone()]
+            .iter()
+            .map(node)
+            .collect::<Vec<_>>()
+    });
     outline.groups[0].extend(groups.next().unwrap_or_default());
     outline.groups.extend(groups);
 }
@@ -34,13 +41,23 @@ pub fn add(outline: &mut Outline, comparison: &Comparison, both_sides: bool) {
 fn side(node: &Node, scope: Option<&Relation>) -> OutlineSide {
     let value = node.value.as_ref();
     OutlineSide {
-        table: node.rows.table(scope).filter(|_| node.rows != Rows::Constant).map(ToString::to_string),
+        table: node
+            .rows
+            .table(scope)
+            .filter(|_| node.rows != Rows::Constant)
+            .map(ToString::to_string),
         joins: node.rows.joins().iter().map(ToString::to_string).collect(),
         limit: node.limit.as_ref().map(ToString::to_string),
         column: value.map(|value| value.column.to_string()),
-        xml_type: value.and_then(|value| value.type_name.as_deref()).map(String::from),
+        xml_type: value
+            .and_then(|value| value.type_name.as_deref())
+            .map(String::from),
         sql_type: value.and_then(|value| {
-            value.sql_type.as_ref().map(ToString::to_string).or(value.datatype.as_deref().map(String::from))
+            value
+                .sql_type
+                .as_ref()
+                .map(ToString::to_string)
+                .or(value.datatype.as_deref().map(String::from))
         }),
     }
 }

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::aspects::{self, Difference};
+use super::aspects;
+use super::aspects::Difference;
 use super::recursion::Recursion;
-use crate::names::Relation;
-use crate::outcome::Verdict;
+use crate::database::Relation;
+use crate::diagnostics::Verdict;
 use crate::view::{ContentId, Kind, Node, View};
 
 pub struct Comparison<'a> {
@@ -46,27 +47,57 @@ impl<'a> Pair<'a> {
 fn align<'a>(old: &'a [Node], new: &'a [Node]) -> Vec<(Option<&'a Node>, Option<&'a Node>)> {
     let alike = |a: &Node, b: &Node| a.kind == b.kind && a.name == b.name;
     if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| alike(a, b)) {
-        return old.iter().zip(new).map(|(a, b)| (Some(a), Some(b))).collect();
+        return old
+            .iter()
+            .zip(new)
+            .map(|(a, b)| (Some(a), Some(b)))
+            .collect();
     }
     let mut aligned: Vec<_> = old.iter().map(|node| (Some(node), None)).collect();
     let mut unmatched: Vec<_> = new.iter().map(Some).collect();
     for exact in [true, false] {
-        let key = |node: &'a Node| (node.kind, &node.name.local, exact.then_some(&node.name.namespace));
+        let key = |node: &'a Node| {
+            (
+                node.kind,
+                &node.name.local,
+                exact.then_some(&node.name.namespace),
+            )
+        };
         let mut waiting: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-        for (position, node) in unmatched.iter().enumerate().rev().filter_map(|(at, node)| Some((at, (*node)?))) {
+        for (position, node) in unmatched
+            .iter()
+            .enumerate()
+            .rev()
+            .filter_map(|(at, node)| Some((at, (*node)?)))
+        {
             waiting.entry(key(node)).or_default().push(position);
         }
-        for (node, (_, partner)) in old.iter().zip(&mut aligned).filter(|(_, (_, partner))| partner.is_none()) {
-            *partner = waiting.get_mut(&key(node)).and_then(Vec::pop).and_then(|at| unmatched[at].take());
+        for (node, (_, partner)) in old
+            .iter()
+            .zip(&mut aligned)
+            .filter(|(_, (_, partner))| partner.is_none())
+        {
+            *partner = waiting
+                .get_mut(&key(node))
+                .and_then(Vec::pop)
+                .and_then(|at| unmatched[at].take());
         }
     }
-    aligned.extend(unmatched.into_iter().flatten().map(|node| (None, Some(node))));
+    aligned.extend(
+        unmatched
+            .into_iter()
+            .flatten()
+            .map(|node| (None, Some(node))),
+    );
     aligned
 }
 
 /// Of the visible nodes of one kind that both sides have, those that stand elsewhere on the new side, in its order.
 fn moved<'a>(pairs: &[Pair<'a>], kind: Kind) -> Vec<&'a Node> {
-    let both = pairs.iter().filter(|pair| pair.old.is_some_and(|old| !old.hidden)).filter_map(|pair| pair.new);
+    let both = pairs
+        .iter()
+        .filter(|pair| pair.old.is_some_and(|old| !old.hidden))
+        .filter_map(|pair| pair.new);
     let before = both.filter(|new| new.kind == kind && !new.hidden);
     // Siblings are in one slice, so their addresses are in their order.
     if before.clone().map(std::ptr::from_ref).is_sorted() {
@@ -84,7 +115,13 @@ fn moved<'a>(pairs: &[Pair<'a>], kind: Kind) -> Vec<&'a Node> {
 
 impl<'a> Comparison<'a> {
     pub fn of(old: &'a View, new: &'a View) -> Self {
-        let mut comparison = Self { old, new, pairs: Vec::new(), groups: Vec::new(), differences: Vec::new() };
+        let mut comparison = Self {
+            old,
+            new,
+            pairs: Vec::new(),
+            groups: Vec::new(),
+            differences: Vec::new(),
+        };
         comparison.add_group(None, [&old.entries, &new.entries], [None, None], false);
 
         let mut visited: FxHashMap<([Option<ContentId>; 2], bool), usize> = FxHashMap::default();
@@ -100,18 +137,31 @@ impl<'a> Comparison<'a> {
                 let unseen = pair.unseen || (a.hidden && b.hidden);
                 found.extend(recursion.compare(at, [a, b], || comparison.label(pair)));
                 let next = comparison.groups.len();
-                let group = *visited.entry(([a.content, b.content], unseen)).or_insert(next);
+                let group = *visited
+                    .entry(([a.content, b.content], unseen))
+                    .or_insert(next);
                 if group == next {
                     let scopes = [a.rows.table(pair.scopes[0]), b.rows.table(pair.scopes[1])];
-                    comparison.add_group(Some(at), [old.children(a), new.children(b)], scopes, unseen);
+                    comparison.add_group(
+                        Some(at),
+                        [old.children(a), new.children(b)],
+                        scopes,
+                        unseen,
+                    );
                     let children = &comparison.pairs[comparison.groups[group].clone()];
-                    let [elements, attributes] = [Kind::Element, Kind::Attribute].map(|kind| moved(children, kind));
-                    found.extend((!unseen && !elements.is_empty()).then(|| aspects::element_order(a, &elements)));
+                    let [elements, attributes] =
+                        [Kind::Element, Kind::Attribute].map(|kind| moved(children, kind));
+                    found.extend(
+                        (!unseen && !elements.is_empty())
+                            .then(|| aspects::element_order(a, &elements)),
+                    );
                     found.extend((!attributes.is_empty()).then(Difference::harmless));
                 }
                 comparison.pairs[at].children = Some(group);
             }
-            comparison.differences.extend(found.into_iter().map(|difference| (at, difference)));
+            comparison
+                .differences
+                .extend(found.into_iter().map(|difference| (at, difference)));
             at += 1;
         }
         comparison.differences.extend(recursion.settle(&comparison));
@@ -129,7 +179,15 @@ impl<'a> Comparison<'a> {
         unseen: bool,
     ) {
         let start = self.pairs.len();
-        let pair = |(old, new)| Pair { old, new, parent, scopes, unseen, verdict: Verdict::Identical, children: None };
+        let pair = |(old, new)| Pair {
+            old,
+            new,
+            parent,
+            scopes,
+            unseen,
+            verdict: Verdict::Identical,
+            children: None,
+        };
         self.pairs.extend(align(old, new).into_iter().map(pair));
         self.groups.push(start..self.pairs.len());
     }
@@ -141,7 +199,8 @@ impl<'a> Comparison<'a> {
 
     /// The positions of the pairs on the shortest path, from its entry point down to the pair `at`.
     pub fn path_to(&self, at: usize) -> Vec<usize> {
-        let mut path: Vec<_> = std::iter::successors(Some(at), |at| self.pairs[*at].parent).collect();
+        let mut path: Vec<_> =
+            std::iter::successors(Some(at), |at| self.pairs[*at].parent).collect();
         path.reverse();
         path
     }
@@ -150,7 +209,9 @@ impl<'a> Comparison<'a> {
     pub fn label(&self, pair: &Pair) -> String {
         format!(
             "{}/{}",
-            pair.parent.map(|parent| self.pairs[parent].node().to_string()).unwrap_or_default(),
+            pair.parent
+                .map(|parent| self.pairs[parent].node().to_string())
+                .unwrap_or_default(),
             pair.node()
         )
     }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::aspects::{Difference, Shown, changed};
 use super::pairs::Comparison;
-use crate::outcome::Verdict;
+use crate::diagnostics::Verdict;
 use crate::view::{Depth, Dialect, Node, TypeKey, View};
 
 /// The work of unrolling, in nodes on the paths tried. A doubt that is still open after it counts as a difference.
@@ -28,7 +28,11 @@ pub struct Recursion<'a> {
 impl<'a> Recursion<'a> {
     pub fn new(old: &'a View, new: &'a View) -> Self {
         let types = |view: &View| {
-            view.contents.iter().filter(|content| content.cycle.is_some()).map(|content| content.type_key).collect()
+            view.contents
+                .iter()
+                .filter(|content| content.cycle.is_some())
+                .map(|content| content.type_key)
+                .collect()
         };
         Self {
             views: [old, new],
@@ -40,7 +44,12 @@ impl<'a> Recursion<'a> {
     }
 
     /// Looks at the two nodes of the pair `at`.
-    pub fn compare(&mut self, at: usize, [old, new]: [&Node; 2], label: impl Fn() -> String) -> Option<Difference> {
+    pub fn compare(
+        &mut self,
+        at: usize,
+        [old, new]: [&Node; 2],
+        label: impl Fn() -> String,
+    ) -> Option<Difference> {
         let (a, b) = (&self.views[0][old.content?], &self.views[1][new.content?]);
         // A depth on an element that never contains itself is ignored.
         if !self.recursive[0].contains(&a.type_key) && !self.recursive[1].contains(&b.type_key) {
@@ -51,12 +60,23 @@ impl<'a> Recursion<'a> {
         let backward = *self.partners[1].entry(b.type_key).or_insert(a.type_key) == a.type_key;
         let from_xdr = self.views[0].dialect == Dialect::Xdr;
         if old.max_depth != new.max_depth && !from_xdr {
-            self.doubts.push((at, changed(&label(), "sql:max-depth", old.max_depth, new.max_depth)));
+            self.doubts.push((
+                at,
+                changed(&label(), "sql:max-depth", old.max_depth, new.max_depth),
+            ));
         } else if !(backward && (forward || from_xdr)) {
-            self.doubts.push((at, format!("{old} now has another type, so its recursion ends elsewhere")));
+            self.doubts.push((
+                at,
+                format!("{old} now has another type, so its recursion ends elsewhere"),
+            ));
         }
         let first = from_xdr && new.max_depth.is_some() && self.noted.insert(b.cycle);
-        let message = || format!("queries that reach the recursion at {} are now answered", label());
+        let message = || {
+            format!(
+                "queries that reach the recursion at {} are now answered",
+                label()
+            )
+        };
         first.then(|| Difference::new(Verdict::Added, Shown::Itself, message()))
     }
 
@@ -67,14 +87,26 @@ impl<'a> Recursion<'a> {
             let (verdict, path) = unroll(comparison, at, &mut budget)?;
             // That an XDR recursion is now answered has had its note.
             let told = verdict == Verdict::Added && comparison.old.dialect == Dialect::Xdr;
-            (!told).then(|| (at, Difference { path, ..Difference::new(verdict, Shown::Depth, message) }))
+            (!told).then(|| {
+                (
+                    at,
+                    Difference {
+                        path,
+                        ..Difference::new(verdict, Shown::Depth, message)
+                    },
+                )
+            })
         });
         settled.collect()
     }
 }
 
 /// The worst way in which the views part on a path through the pair `doubtful`, and that path.
-fn unroll(comparison: &Comparison, doubtful: usize, budget: &mut usize) -> Option<(Verdict, Vec<usize>)> {
+fn unroll(
+    comparison: &Comparison,
+    doubtful: usize,
+    budget: &mut usize,
+) -> Option<(Verdict, Vec<usize>)> {
     let pairs = &comparison.pairs;
     let spent = Some((Verdict::Different, Vec::new()));
     if *budget == 0 {
@@ -83,27 +115,40 @@ fn unroll(comparison: &Comparison, doubtful: usize, budget: &mut usize) -> Optio
     // Depth first, from the shortest path on: two views that part at level 50 do so on the first path that gets there.
     let shortest = comparison.path_to(doubtful);
     let nested = |group: usize, level: usize| {
-        let mut found: Vec<_> = comparison.groups[group].clone().filter(|at| pairs[*at].children.is_some()).collect();
+        let mut found: Vec<_> = comparison.groups[group]
+            .clone()
+            .filter(|at| pairs[*at].children.is_some())
+            .collect();
         let preferred = shortest.get(level).unwrap_or(&doubtful);
         found.sort_by_key(|at| at == preferred);
         found.into_iter().map(move |at| (at, level))
     };
-    let mut other_entries = comparison.groups[0].clone().filter(|at| *at != shortest[0]).map(|at| (at, 0));
+    let mut other_entries = comparison.groups[0]
+        .clone()
+        .filter(|at| *at != shortest[0])
+        .map(|at| (at, 0));
     let (mut pending, mut path, mut added) = (vec![(shortest[0], 0)], Vec::new(), None);
     while let Some((at, level)) = pending.pop().or_else(|| other_entries.next()) {
         path.truncate(level);
         path.push(at);
         let children = pairs[at].children;
-        *budget = budget.saturating_sub(path.len() + children.map_or(0, |group| comparison.groups[group].len()));
+        *budget = budget.saturating_sub(
+            path.len() + children.map_or(0, |group| comparison.groups[group].len()),
+        );
         if *budget == 0 {
             return spent;
         }
         let ancestry = || path.iter().rev().map(|at| &pairs[*at]);
         let old = comparison.old.depth(ancestry().filter_map(|pair| pair.old));
-        match (old, comparison.new.depth(ancestry().filter_map(|pair| pair.new))) {
-            (Depth::Within, Depth::Within) => {
-                pending.extend(children.into_iter().flat_map(|group| nested(group, level + 1)))
-            }
+        match (
+            old,
+            comparison.new.depth(ancestry().filter_map(|pair| pair.new)),
+        ) {
+            (Depth::Within, Depth::Within) => pending.extend(
+                children
+                    .into_iter()
+                    .flat_map(|group| nested(group, level + 1)),
+            ),
             (old, new) if old == new || !path.contains(&doubtful) => {}
             (Depth::Unbounded, _) => added = added.or_else(|| Some((Verdict::Added, path.clone()))),
             _ => return Some((Verdict::Different, path)),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Node, Rows, View};
-use crate::names::Relation;
+use crate::database::Relation;
 
 /// A node with what is around it.
 #[derive(Clone, Copy)]
@@ -25,13 +25,21 @@ impl<'a> Place<'a> {
 impl View {
     /// Every node, once each. Their `parent` is not known.
     pub fn places(&self) -> impl Iterator<Item = Place<'_>> {
-        let nested =
-            self.contents.iter().flat_map(|content| content.nodes.iter().map(|node| (node, content.scope.as_ref())));
-        self.entries.iter().map(|entry| (entry, None)).chain(nested).map(|(node, scope)| Place {
-            node,
-            parent: None,
-            scope,
-        })
+        let nested = self.contents.iter().flat_map(|content| {
+            content
+                .nodes
+                .iter()
+                .map(|node| (node, content.scope.as_ref()))
+        });
+        self.entries
+            .iter()
+            .map(|entry| (entry, None))
+            .chain(nested)
+            .map(|(node, scope)| Place {
+                node,
+                parent: None,
+                scope,
+            })
     }
 
     /// Every node that the schema's author evidently meant, once each.
@@ -47,22 +55,40 @@ impl View {
                 if *relation != Relation::from_xml_name(&entry.name.local));
             !named && type_of(entry).is_some_and(|key| nested.contains(&key))
         };
-        let (doubtful, meant): (Vec<_>, Vec<_>) = self.entries.iter().partition(|entry| incidental(entry));
+        let (doubtful, meant): (Vec<_>, Vec<_>) =
+            self.entries.iter().partition(|entry| incidental(entry));
 
         let (mut places, mut next) = (Vec::new(), 0);
         let (mut visited, mut reached) = (vec![false; self.contents.len()], FxHashSet::default());
-        for (entry, sure) in meant.into_iter().map(|e| (e, true)).chain(doubtful.into_iter().map(|e| (e, false))) {
+        for (entry, sure) in meant
+            .into_iter()
+            .map(|e| (e, true))
+            .chain(doubtful.into_iter().map(|e| (e, false)))
+        {
             let known = entry.content.is_some_and(|id| visited[id.0]);
             if sure || known || type_of(entry).is_none_or(|key| !reached.contains(&key)) {
-                places.push(Place { node: entry, parent: None, scope: None });
+                places.push(Place {
+                    node: entry,
+                    parent: None,
+                    scope: None,
+                });
             }
             while let Some(&Place { node, .. }) = places.get(next) {
                 next += 1;
-                let Some(id) = node.content.filter(|id| !std::mem::replace(&mut visited[id.0], true)) else { continue };
+                let Some(id) = node
+                    .content
+                    .filter(|id| !std::mem::replace(&mut visited[id.0], true))
+                else {
+                    continue;
+                };
                 let content = &self[id];
                 reached.insert(content.type_key);
                 let scope = content.scope.as_ref();
-                places.extend(content.nodes.iter().map(|child| Place { node: child, parent: Some(node), scope }));
+                places.extend(content.nodes.iter().map(|child| Place {
+                    node: child,
+                    parent: Some(node),
+                    scope,
+                }));
             }
         }
         places
@@ -70,8 +96,17 @@ impl View {
 }
 
 pub(super) fn mark_cycles(view: &mut View) {
-    let targets = |nodes: &[Node]| nodes.iter().filter_map(|node| Some(node.content?.0)).collect();
-    let edges: Vec<Vec<usize>> = view.contents.iter().map(|content| targets(&content.nodes)).collect();
+    let targets = |nodes: &[Node]| {
+        nodes
+            .iter()
+            .filter_map(|node| Some(node.content?.0))
+            .collect()
+    };
+    let edges: Vec<Vec<usize>> = view
+        .contents
+        .iter()
+        .map(|content| targets(&content.nodes))
+        .collect();
     for (content, cycle) in view.contents.iter_mut().zip(strongly_connected(&edges)) {
         content.cycle = cycle;
     }
@@ -93,7 +128,9 @@ pub fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Option<usize>> {
                 calls.push((vertex, open.len(), 0));
                 open.push(vertex);
             }
-            let Some((vertex, position, edge)) = calls.last_mut() else { break };
+            let Some((vertex, position, edge)) = calls.last_mut() else {
+                break;
+            };
             match edges[*vertex].get(*edge) {
                 Some(&target) if low[target] == NEW => entering = Some(target),
                 Some(&target) => (low[*vertex], *edge) = (low[*vertex].min(low[target]), *edge + 1),
@@ -121,17 +158,28 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..300 {
             let size = random.usize(1..9);
-            let edges: Vec<Vec<usize>> =
-                (0..size).map(|_| (0..random.usize(0..3)).map(|_| random.usize(0..size)).collect()).collect();
-            let mut reach: Vec<Vec<bool>> =
-                edges.iter().map(|to| (0..size).map(|v| to.contains(&v)).collect()).collect();
+            let edges: Vec<Vec<usize>> = (0..size)
+                .map(|_| {
+                    (0..random.usize(0..3))
+                        .map(|_| random.usize(0..size))
+                        .collect()
+                })
+                .collect();
+            let mut reach: Vec<Vec<bool>> = edges
+                .iter()
+                .map(|to| (0..size).map(|v| to.contains(&v)).collect())
+                .collect();
             let pairs = || (0..size).flat_map(|a| (0..size).map(move |b| (a, b)));
             for (via, (a, b)) in (0..size).flat_map(|via| pairs().map(move |pair| (via, pair))) {
                 reach[a][b] |= reach[a][via] && reach[via][b];
             }
             let found = strongly_connected(&edges);
             for (a, b) in pairs() {
-                assert_eq!(found[a].is_some() && found[a] == found[b], reach[a][b] && reach[b][a], "{edges:?}");
+                assert_eq!(
+                    found[a].is_some() && found[a] == found[b],
+                    reach[a][b] && reach[b][a],
+                    "{edges:?}"
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Node, Rows, Value, View};
-use crate::names::Ident;
+use crate::database::Ident;
 use crate::types::SqlType;
 
 /// Sorted, so that the order of attributes cannot change the order of rows.
@@ -19,7 +19,12 @@ impl View {
     pub fn keys(&self, node: &Node) -> Vec<Ident> {
         if !node.keys.is_empty() {
             let mut seen = FxHashSet::default();
-            return node.keys.iter().filter(|key| seen.insert(*key)).cloned().collect();
+            return node
+                .keys
+                .iter()
+                .filter(|key| seen.insert(*key))
+                .cloned()
+                .collect();
         }
         sorted(
             self.on_row(node)
@@ -38,21 +43,39 @@ impl View {
     }
 
     /// The columns of its own row that an element outputs and that ORDER BY accepts: the last resort for a key.
-    pub fn sortable_columns(&self, node: &Node, type_of: impl Fn(&Value) -> Option<SqlType>) -> Vec<Ident> {
-        let own = self.on_row(node).into_iter().filter(|child| child.rows == Rows::Enclosing).chain([node]);
+    pub fn sortable_columns(
+        &self,
+        node: &Node,
+        type_of: impl Fn(&Value) -> Option<SqlType>,
+    ) -> Vec<Ident> {
+        let own = self
+            .on_row(node)
+            .into_iter()
+            .filter(|child| child.rows == Rows::Enclosing)
+            .chain([node]);
         let large = |value: &&Value| {
-            value.cdata || value.url || type_of(value).is_some_and(|known| known.base.is_large_object())
+            value.cdata
+                || value.url
+                || type_of(value).is_some_and(|known| known.base.is_large_object())
         };
-        let (large, small): (Vec<_>, Vec<_>) = own.filter_map(|node| node.value.as_ref()).partition(large);
-        sorted(if small.is_empty() { large } else { small }.into_iter().map(|value| &value.column))
+        let (large, small): (Vec<_>, Vec<_>) =
+            own.filter_map(|node| node.value.as_ref()).partition(large);
+        sorted(
+            if small.is_empty() { large } else { small }
+                .into_iter()
+                .map(|value| &value.column),
+        )
     }
 
     /// The visible nodes that hang on an element's row: its children, and those of wrappers on the same row.
     pub fn on_row<'a>(&'a self, node: &'a Node) -> Vec<&'a Node> {
         let visible = |parent: &'a Node| self.children(parent).iter().filter(|child| !child.hidden);
-        let (mut found, mut seen, mut next) = (visible(node).collect::<Vec<_>>(), FxHashSet::default(), 0);
+        let (mut found, mut seen, mut next) =
+            (visible(node).collect::<Vec<_>>(), FxHashSet::default(), 0);
         while let Some(&child) = found.get(next) {
-            if !matches!(child.rows, Rows::Table { .. }) && child.content.is_some_and(|id| seen.insert(id)) {
+            if !matches!(child.rows, Rows::Table { .. })
+                && child.content.is_some_and(|id| seen.insert(id))
+            {
                 found.extend(visible(child));
             }
             next += 1;

@@ -12,17 +12,16 @@ mod keys;
 use std::fmt;
 use std::ops::Index;
 
-use smol_str::SmolStr;
-
 pub use build::{Builder, TypeKey};
 pub use depth::Depth;
 pub use fault::Fault;
 pub use graph::{Place, strongly_connected};
+use smol_str::SmolStr;
 
-use crate::names::{Ident, Relation};
-use crate::source::Span;
+use crate::database::{Ident, Relation};
+use crate::input::source::Span;
+use crate::input::xml::Name;
 use crate::types::{SqlType, Typing, XsdType};
-use crate::xml::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -92,7 +91,10 @@ pub enum Rows {
     /// The row of the nearest mapped ancestor.
     Enclosing,
     /// Rows of a table: those that the joins lead to, or all of them where no table encloses the node.
-    Table { relation: Relation, joins: Vec<Join> },
+    Table {
+        relation: Relation,
+        joins: Vec<Join>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -153,10 +155,15 @@ impl View {
 
     /// Gives each column without `sql:datatype` the type that `lookup` knows for it.
     pub fn learn_types(&mut self, lookup: impl Fn(&Relation, &Ident) -> Option<SqlType>) {
-        let nested = self.contents.iter_mut().map(|content| (content.scope.as_ref(), &mut content.nodes));
+        let nested = self
+            .contents
+            .iter_mut()
+            .map(|content| (content.scope.as_ref(), &mut content.nodes));
         for (scope, nodes) in nested.chain([(None, &mut self.entries)]) {
             for Node { rows, value, .. } in nodes {
-                if let (Some(value @ Value { datatype: None, .. }), Some(table)) = (value, rows.table(scope)) {
+                if let (Some(value @ Value { datatype: None, .. }), Some(table)) =
+                    (value, rows.table(scope))
+                {
                     value.sql_type = lookup(table, &value.column);
                 }
             }
@@ -186,7 +193,10 @@ impl Node {
 
     /// Whether this is an attribute that gathers its items from the rows of another table.
     pub fn is_list(&self) -> bool {
-        let tokens = self.value.as_ref().is_some_and(|value| value.typing == Typing::TokenList);
+        let tokens = self
+            .value
+            .as_ref()
+            .is_some_and(|value| value.typing == Typing::TokenList);
         tokens && self.kind == Kind::Attribute && self.rows != Rows::Enclosing
     }
 }
@@ -194,7 +204,16 @@ impl Node {
 /// Prints `Order` or `@Price`.
 impl fmt::Display for Node {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.kind == Kind::Attribute { "@" } else { "" }, self.name.local)
+        write!(
+            f,
+            "{}{}",
+            if self.kind == Kind::Attribute {
+                "@"
+            } else {
+                ""
+            },
+            self.name.local
+        )
     }
 }
 
@@ -225,7 +244,10 @@ impl Join {
 /// Prints `Customers(ID) -> Orders(CustomerID)`.
 impl fmt::Display for Join {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (from, to) = (Ident::join(&self.parent_key, ", "), Ident::join(&self.child_key, ", "));
+        let (from, to) = (
+            Ident::join(&self.parent_key, ", "),
+            Ident::join(&self.child_key, ", "),
+        );
         write!(f, "{}({from}) -> {}({to})", self.parent, self.child)
     }
 }

@@ -35,9 +35,20 @@ pub fn updating() -> bool {
 
 /// The files below a folder, sorted, with forward slashes.
 pub fn files(folder: &Path) -> Vec<String> {
-    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
+    let entries = walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
     let files = entries.filter(|entry| entry.file_type().is_file());
-    files.map(|file| file.path().strip_prefix(folder).unwrap().to_string_lossy().replace('\\', "/")).collect()
+    files
+        .map(|file| {
+            file.path()
+                .strip_prefix(folder)
+                .unwrap()
+                .to_string_lossy()
+                .replace('\\', "/")
+        })
+        .collect()
 }
 
 /// A scratch folder in which the binary runs.
@@ -61,7 +72,10 @@ impl Site {
         let site = Self::new();
         for folder in folders {
             for file in files(&project(folder)) {
-                site.write(&format!("{folder}/{file}"), fs::read(project(folder).join(&file)).unwrap());
+                site.write(
+                    &format!("{folder}/{file}"),
+                    fs::read(project(folder).join(&file)).unwrap(),
+                );
             }
         }
         site
@@ -90,7 +104,10 @@ impl Site {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_xdr2xsd"));
         command.args(shlex::split(arguments).expect("balanced quotes"));
-        command.current_dir(self.0.path()).stdin(Stdio::null()).env_remove("CLICOLOR_FORCE");
+        command
+            .current_dir(self.0.path())
+            .stdin(Stdio::null())
+            .env_remove("CLICOLOR_FORCE");
         command
     }
 
@@ -98,13 +115,23 @@ impl Site {
     pub fn run(&self, arguments: &str) -> Run {
         let output = self.command(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { code: output.status.code().expect("no signal"), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Run {
+            code: output.status.code().expect("no signal"),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     /// Runs a job that must exit with `code`, and returns its JSON report.
     #[track_caller]
     pub fn report(&self, arguments: &str, code: i32) -> serde_json::Value {
-        serde_json::from_str(&self.run(&format!("{arguments} --format json")).exits(code).stdout).unwrap()
+        serde_json::from_str(
+            &self
+                .run(&format!("{arguments} --format json"))
+                .exits(code)
+                .stdout,
+        )
+        .unwrap()
     }
 }
 
@@ -118,10 +145,18 @@ impl Run {
 
 /// The findings of a JSON report.
 pub fn findings(report: &serde_json::Value) -> Vec<&serde_json::Value> {
-    report["files"].as_array().unwrap().iter().flat_map(|file| file["findings"].as_array().unwrap()).collect()
+    report["files"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|file| file["findings"].as_array().unwrap())
+        .collect()
 }
 
 /// The rule of each finding of a JSON report, in order.
 pub fn rules(report: &serde_json::Value) -> Vec<&str> {
-    findings(report).into_iter().map(|finding| finding["rule"].as_str().unwrap()).collect()
+    findings(report)
+        .into_iter()
+        .map(|finding| finding["rule"].as_str().unwrap())
+        .collect()
 }

@@ -34,7 +34,11 @@ pub const COLUMNS: [(&str, Holds); 12] = [
 ];
 
 pub const WORDS: [&str; 6] = ["a", "b", "ab", "o'k", "<é&>", ""];
-pub const MOMENTS: [&str; 3] = ["2001-03-04T05:06:07", "2001-03-04T23:00:00", "1999-12-31T05:06:07"];
+pub const MOMENTS: [&str; 3] = [
+    "2001-03-04T05:06:07",
+    "2001-03-04T23:00:00",
+    "1999-12-31T05:06:07",
+];
 
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub enum Cell {
@@ -55,7 +59,10 @@ pub fn holds(column: &str) -> Holds {
 }
 
 fn position(column: &str) -> usize {
-    COLUMNS.iter().position(|(name, _)| *name == column).unwrap()
+    COLUMNS
+        .iter()
+        .position(|(name, _)| *name == column)
+        .unwrap()
 }
 
 impl Holds {
@@ -89,7 +96,11 @@ impl Row {
 
     fn random(random: &mut Rng, at: usize, id: i64) -> Self {
         let text = |text: &str| Cell::Text(text.into());
-        let mut cells = vec![Cell::Integer(id), Cell::Integer(at as i64 % 2), text(WORDS[at / 2])];
+        let mut cells = vec![
+            Cell::Integer(id),
+            Cell::Integer(at as i64 % 2),
+            text(WORDS[at / 2]),
+        ];
         let nullable = [
             Cell::Integer(pick(random, &[1, 1, 2, 2, 3, 10, 77])),
             Cell::Integer(random.i64(0..2)),
@@ -111,10 +122,14 @@ impl Database {
         let table = |_| {
             let mut ids = [1, 2, 3, 10, 11];
             random.shuffle(&mut ids);
-            let mut rows: Vec<_> = (0..random.usize(4..=5)).map(|at| Row::random(random, at, ids[at])).collect();
+            let mut rows: Vec<_> = (0..random.usize(4..=5))
+                .map(|at| Row::random(random, at, ids[at]))
+                .collect();
             random.shuffle(&mut rows);
             rows
         };
-        Self { tables: std::array::from_fn(table) }
+        Self {
+            tables: std::array::from_fn(table),
+        }
     }
 }

@@ -41,16 +41,35 @@ impl Values {
 
 impl View<'_> {
     pub fn answer(&self, query: &Path) -> Vec<Element> {
-        self.select(0, query).into_iter().map(|at| self.element(at)).collect()
+        self.select(0, query)
+            .into_iter()
+            .map(|at| self.element(at))
+            .collect()
     }
 
     /// All that predicates can read, hidden nodes too: the rows that lead to each node, and its value as a string.
     pub fn readable(&self) -> Vec<(Vec<String>, Vec<String>)> {
         let facts = (1..self.nodes.len()).map(|at| {
-            let ancestry = std::iter::successors(Some(at), |at| Some(self.nodes[*at].parent).filter(|up| *up > 0));
-            let step = |at| format!("{} {:?}", self.declaration(at).name, self.nodes[at].row.map(|row| row.get("Id")));
-            let valued = self.declaration(at).value.as_ref().filter(|value| value.family != Family::List).map(|_| at);
-            (ancestry.map(step).collect(), self.texts(&Values::Nodes(valued.into_iter().collect())))
+            let ancestry = std::iter::successors(Some(at), |at| {
+                Some(self.nodes[*at].parent).filter(|up| *up > 0)
+            });
+            let step = |at| {
+                format!(
+                    "{} {:?}",
+                    self.declaration(at).name,
+                    self.nodes[at].row.map(|row| row.get("Id"))
+                )
+            };
+            let valued = self
+                .declaration(at)
+                .value
+                .as_ref()
+                .filter(|value| value.family != Family::List)
+                .map(|_| at);
+            (
+                ancestry.map(step).collect(),
+                self.texts(&Values::Nodes(valued.into_iter().collect())),
+            )
         });
         let mut facts: Vec<_> = facts.collect();
         facts.sort();
@@ -65,8 +84,18 @@ impl View<'_> {
                 Axis::Parent => vec![self.nodes[at].parent],
                 Axis::Itself => vec![at],
             });
-            nodes = reached.filter(|at| self.nodes[*at].member.is_some_and(|member| member.to == step.to)).collect();
-            nodes.retain(|at| step.predicates.iter().all(|predicate| self.holds(*at, predicate)));
+            nodes = reached
+                .filter(|at| {
+                    self.nodes[*at]
+                        .member
+                        .is_some_and(|member| member.to == step.to)
+                })
+                .collect();
+            nodes.retain(|at| {
+                step.predicates
+                    .iter()
+                    .all(|predicate| self.holds(*at, predicate))
+            });
         }
         nodes
     }
@@ -82,12 +111,22 @@ impl View<'_> {
             Expr::Text(text) => Values::Texts(vec![(*text).into()]),
             Expr::Number(number) => Values::Numbers(vec![*number]),
             Expr::Truth(truth) => Values::Truth(*truth),
-            Expr::Negate(inner) => Values::Numbers(numbers(inner).into_iter().map(|number| -number).collect()),
+            Expr::Negate(inner) => {
+                Values::Numbers(numbers(inner).into_iter().map(|number| -number).collect())
+            }
             Expr::Call("number", inner) => Values::Numbers(numbers(inner)),
-            Expr::Call("string", inner) => Values::Texts(self.texts(&self.evaluate(context, inner))),
-            Expr::Call(function, inner) => Values::Truth(self.holds(context, inner) != (*function == "not")),
-            Expr::Binary(left, "and", right) => Values::Truth(self.holds(context, left) && self.holds(context, right)),
-            Expr::Binary(left, "or", right) => Values::Truth(self.holds(context, left) || self.holds(context, right)),
+            Expr::Call("string", inner) => {
+                Values::Texts(self.texts(&self.evaluate(context, inner)))
+            }
+            Expr::Call(function, inner) => {
+                Values::Truth(self.holds(context, inner) != (*function == "not"))
+            }
+            Expr::Binary(left, "and", right) => {
+                Values::Truth(self.holds(context, left) && self.holds(context, right))
+            }
+            Expr::Binary(left, "or", right) => {
+                Values::Truth(self.holds(context, left) || self.holds(context, right))
+            }
             Expr::Binary(left, operator @ ("+" | "-" | "*" | "div"), right) => {
                 let apply = |a: f64, b: f64| match *operator {
                     "+" => a + b,
@@ -96,11 +135,17 @@ impl View<'_> {
                     _ => a / b,
                 };
                 let (left, right) = (numbers(left), numbers(right));
-                Values::Numbers(left.iter().flat_map(|a| right.iter().map(|b| apply(*a, *b))).collect())
+                Values::Numbers(
+                    left.iter()
+                        .flat_map(|a| right.iter().map(|b| apply(*a, *b)))
+                        .collect(),
+                )
             }
-            Expr::Binary(left, operator, right) => {
-                Values::Truth(self.compare(&self.evaluate(context, left), operator, &self.evaluate(context, right)))
-            }
+            Expr::Binary(left, operator, right) => Values::Truth(self.compare(
+                &self.evaluate(context, left),
+                operator,
+                &self.evaluate(context, right),
+            )),
         }
     }
 
@@ -120,7 +165,10 @@ impl View<'_> {
 
     fn numbers(&self, values: &Values) -> Vec<f64> {
         match values {
-            Values::Nodes(nodes) => nodes.iter().map(|at| self.value(*at).1.parse().unwrap()).collect(),
+            Values::Nodes(nodes) => nodes
+                .iter()
+                .map(|at| self.value(*at).1.parse().unwrap())
+                .collect(),
             Values::Truth(truth) => vec![u8::from(*truth).into()],
             Values::Numbers(numbers) => numbers.clone(),
             Values::Texts(texts) => texts.iter().map(|text| text.parse().unwrap()).collect(),
@@ -136,7 +184,10 @@ impl View<'_> {
         match values {
             Values::Nodes(nodes) => nodes.iter().filter_map(of_node).collect(),
             Values::Truth(truth) => vec![truth.to_string()],
-            Values::Numbers(numbers) => numbers.iter().filter_map(|number| Cell::Real(*number).text()).collect(),
+            Values::Numbers(numbers) => numbers
+                .iter()
+                .filter_map(|number| Cell::Real(*number).text())
+                .collect(),
             Values::Texts(texts) => texts.clone(),
         }
     }

@@ -12,44 +12,79 @@ use crate::{Trial, translate};
 const QUERIES: usize = 10;
 
 /// Asserts that a query returns these elements: in this order, if keys settle it.
-pub fn assert_answer(server: &Server, schema: &Path, xpath: &str, mut expected: Vec<Element>, keyed: bool) {
+pub fn assert_answer(
+    server: &Server,
+    schema: &Path,
+    xpath: &str,
+    mut expected: Vec<Element>,
+    keyed: bool,
+) {
     let mut actual = server.answer(schema, xpath);
     if !keyed {
         sort_rows(&mut expected);
         sort_rows(&mut actual);
     }
     let sql = || translate(schema, xpath).unwrap();
-    assert!(actual == expected, "{xpath}\nexpected {}\n     got {}\n{}", xml(&expected), xml(&actual), sql());
+    assert!(
+        actual == expected,
+        "{xpath}\nexpected {}\n     got {}\n{}",
+        xml(&expected),
+        xml(&actual),
+        sql()
+    );
 }
 
 fn run(trials: impl Iterator<Item = Trial>, dialects: &[Dialect]) {
     let (mut asked, mut filled, mut filtered) = (0, 0, 0);
     for trial in trials {
         let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
-        let (view, server) = (View::new(mapping, &trial.database), Server::new(&trial.database));
-        let schemas: Vec<_> = dialects.iter().map(|dialect| trial.write("view", mapping, *dialect, random)).collect();
+        let (view, server) = (
+            View::new(mapping, &trial.database),
+            Server::new(&trial.database),
+        );
+        let schemas: Vec<_> = dialects
+            .iter()
+            .map(|dialect| trial.write("view", mapping, *dialect, random))
+            .collect();
         for _ in 0..QUERIES {
             let (mut query, xpath) = Generator { mapping, random }.query();
             let expected = view.answer(&query);
-            query.steps.iter_mut().for_each(|step| step.predicates.clear());
+            query
+                .steps
+                .iter_mut()
+                .for_each(|step| step.predicates.clear());
             asked += 1;
             filled += usize::from(!expected.is_empty());
-            filtered += usize::from(!expected.is_empty() && expected.len() < view.answer(&query).len());
-            schemas.iter().for_each(|schema| assert_answer(&server, schema, &xpath, expected.clone(), mapping.keyed));
+            filtered +=
+                usize::from(!expected.is_empty() && expected.len() < view.answer(&query).len());
+            schemas.iter().for_each(|schema| {
+                assert_answer(&server, schema, &xpath, expected.clone(), mapping.keyed)
+            });
         }
     }
-    println!("{asked} queries: {filled} returned rows, and in {filtered} of those a predicate removed some");
-    assert!(asked < 100 || (filled * 5 > asked * 2 && filtered * 10 > asked), "too few queries test anything");
+    println!(
+        "{asked} queries: {filled} returned rows, and in {filtered} of those a predicate removed some"
+    );
+    assert!(
+        asked < 100 || (filled * 5 > asked * 2 && filtered * 10 > asked),
+        "too few queries test anything"
+    );
 }
 
 #[test]
 fn generated_queries_under_both_dialects() {
-    run(Trial::all(40, |random| Mapping::random(random, Dialect::Xdr, false)), &[Dialect::Xdr, Dialect::Xsd]);
+    run(
+        Trial::all(40, |random| Mapping::random(random, Dialect::Xdr, false)),
+        &[Dialect::Xdr, Dialect::Xsd],
+    );
 }
 
 #[test]
 fn generated_queries_with_recursion_hidden_nodes_and_free_limits() {
-    run(Trial::all(60, |random| Mapping::random(random, Dialect::Xsd, true)), &[Dialect::Xsd]);
+    run(
+        Trial::all(60, |random| Mapping::random(random, Dialect::Xsd, true)),
+        &[Dialect::Xsd],
+    );
 }
 
 const STAFF: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"
@@ -101,7 +136,10 @@ fn written_queries() {
         ("/Staff[not(@Pay = 9)]", "<Staff No='6'/>"),
         ("/Staff/Aide[@No < '2']", "<Aide No='10'/>"),
         ("/Staff/Aide/Aide[@Pay < ../../@Pay]", "<Aide No='3'/>"),
-        ("/Staff[@No = 9 - (5 - 2) and 8 div (4 div 2) = 4]", "<Staff No='6'/>"),
+        (
+            "/Staff[@No = 9 - (5 - 2) and 8 div (4 div 2) = 4]",
+            "<Staff No='6'/>",
+        ),
         ("/Card[not(@Paid)]", &format!("{card}<Card/>")),
         ("/Card", &format!("{card}<Card/>")),
         ("/Card[@Days = false()]", "<Card/>"),

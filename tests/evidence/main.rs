@@ -25,11 +25,10 @@ mod round_trip;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use fastrand::Rng;
-use xdr2xsd::{FileReport, Options};
-
 use database::Database;
+use fastrand::Rng;
 use mapping::{Dialect, Mapping};
+use xdr2xsd::{FileReport, Options};
 
 /// One seed's mapping and rows, and a folder for its schemas. A test that fails prints the seed and keeps the folder.
 struct Trial {
@@ -46,7 +45,13 @@ impl Trial {
         seeds(usual).map(move |seed| {
             let mut random = Rng::with_seed(seed);
             let (mapping, database) = (mapping(&mut random), Database::random(&mut random));
-            Self { seed, random, mapping, database, folder: tempfile::tempdir().unwrap() }
+            Self {
+                seed,
+                random,
+                mapping,
+                database,
+                folder: tempfile::tempdir().unwrap(),
+            }
         })
     }
 
@@ -66,15 +71,24 @@ impl Drop for Trial {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.folder.disable_cleanup(true);
-            eprintln!("seed {} failed; its schemas are in {}", self.seed, self.folder.path().display());
+            eprintln!(
+                "seed {} failed; its schemas are in {}",
+                self.seed,
+                self.folder.path().display()
+            );
         }
     }
 }
 
 fn seeds(usual: u64) -> Range<u64> {
-    let Ok(text) = std::env::var("EVIDENCE_SEEDS") else { return 0..usual };
+    let Ok(text) = std::env::var("EVIDENCE_SEEDS") else {
+        return 0..usual;
+    };
     let (first, end) = text.split_once("..").unwrap_or(("0", &text));
-    let number = |text: &str| text.parse().expect("EVIDENCE_SEEDS is a count, or FIRST..END");
+    let number = |text: &str| {
+        text.parse()
+            .expect("EVIDENCE_SEEDS is a count, or FIRST..END")
+    };
     number(first)..number(end)
 }
 
@@ -87,14 +101,23 @@ fn one_in(random: &mut Rng, times: u32) -> bool {
 }
 
 fn translate(schema: &Path, xpath: &str) -> Result<String, String> {
-    xdr2xsd::sql(schema, xpath, &Options::default()).map(|sql| sql.text).map_err(|refusal| refusal.to_string())
+    xdr2xsd::sql(schema, xpath, &Options::default())
+        .map(|sql| sql.text)
+        .map_err(|refusal| refusal.to_string())
 }
 
 fn verify(old: &Path, new: &Path) -> FileReport {
-    xdr2xsd::verify(old, new, &Options::default()).unwrap().files.remove(0)
+    xdr2xsd::verify(old, new, &Options::default())
+        .unwrap()
+        .files
+        .remove(0)
 }
 
 /// A report's findings, for the message of a failed assertion.
 fn findings(report: &FileReport) -> String {
-    report.findings.iter().map(|found| format!("\n{}: {} ({:?})", found.rule, found.message, found.xpath)).collect()
+    report
+        .findings
+        .iter()
+        .map(|found| format!("\n{}: {} ({:?})", found.rule, found.message, found.xpath))
+        .collect()
 }

@@ -7,12 +7,33 @@ use crate::{one_in, pick};
 
 pub const NAMESPACE: &str = "urn:evidence";
 pub const KEYS: [&[&str]; 3] = [&["Id"], &["Zone", "Plot"], &["Plot", "Zone"]];
-pub const LIMITS: [Limit; 4] = [("Group", Some("a")), ("Group", Some("o'k")), ("Zone", Some("1")), ("Qty", None)];
+pub const LIMITS: [Limit; 4] = [
+    ("Group", Some("a")),
+    ("Group", Some("o'k")),
+    ("Zone", Some("1")),
+    ("Qty", None),
+];
 pub const LINKS: [Link; 4] = [
-    Link { from: &["Id"], to: &["Ref"], to_one: false },
-    Link { from: &["Zone", "Plot"], to: &["RefZone", "RefPlot"], to_one: false },
-    Link { from: &["Ref"], to: &["Id"], to_one: true },
-    Link { from: &["RefZone", "RefPlot"], to: &["Zone", "Plot"], to_one: true },
+    Link {
+        from: &["Id"],
+        to: &["Ref"],
+        to_one: false,
+    },
+    Link {
+        from: &["Zone", "Plot"],
+        to: &["RefZone", "RefPlot"],
+        to_one: false,
+    },
+    Link {
+        from: &["Ref"],
+        to: &["Id"],
+        to_one: true,
+    },
+    Link {
+        from: &["RefZone", "RefPlot"],
+        to: &["Zone", "Plot"],
+        to_one: true,
+    },
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,8 +124,18 @@ impl Value {
     pub fn random(random: &mut Rng) -> Self {
         let column = pick(random, &COLUMNS).0;
         let family = Self::family_for(column, random);
-        let prefix = if family == Family::Token { pick(random, &["", "k-"]) } else { "" };
-        Self { column, family, prefix, cdata: false, datatype: one_in(random, 3) }
+        let prefix = if family == Family::Token {
+            pick(random, &["", "k-"])
+        } else {
+            ""
+        };
+        Self {
+            column,
+            family,
+            prefix,
+            cdata: false,
+            datatype: one_in(random, 3),
+        }
     }
 
     /// A type that the column's values can be converted to.
@@ -131,7 +162,9 @@ impl Mapping {
     }
 
     fn owner(&self, at: usize) -> Option<usize> {
-        self.declarations.iter().position(|owner| owner.members.iter().any(|member| member.to == at))
+        self.declarations
+            .iter()
+            .position(|owner| owner.members.iter().any(|member| member.to == at))
     }
 
     /// The declarations that an entry leads to.
@@ -143,7 +176,9 @@ impl Mapping {
 
     /// The table that a declaration's columns are in.
     pub fn scope(&self, at: usize) -> Option<usize> {
-        self.declarations[at].table.or_else(|| self.scope(self.owner(at)?))
+        self.declarations[at]
+            .table
+            .or_else(|| self.scope(self.owner(at)?))
     }
 
     /// Each join of a member of `owner`, between its two tables.

@@ -28,27 +28,45 @@ const EDITS: [(&str, Edit); 16] = [
         (holds(value.column) == column.1).then(|| change(&mut value.column, column.0))?
     }),
     ("type", |_, declared, random| {
-        let value = declared.value.as_mut().filter(|value| value.family != Family::List && !value.cdata)?;
+        let value = declared
+            .value
+            .as_mut()
+            .filter(|value| value.family != Family::List && !value.cdata)?;
         value.prefix = "";
         change(&mut value.family, Value::family_for(value.column, random))
     }),
     ("prefix", |_, declared, random| {
-        let value = declared.value.as_mut().filter(|value| matches!(value.family, Family::Token | Family::List))?;
+        let value = declared
+            .value
+            .as_mut()
+            .filter(|value| matches!(value.family, Family::Token | Family::List))?;
         change(&mut value.prefix, pick(random, &["", "K-"]))
     }),
     ("cdata", |_, declared, _| {
-        let value = declared.value.as_mut().filter(|value| value.family == Family::Text)?;
+        let value = declared
+            .value
+            .as_mut()
+            .filter(|value| value.family == Family::Text)?;
         (declared.kind == Kind::Element).then(|| value.cdata ^= true)
     }),
-    ("table", |_, declared, random| change(declared.table.as_mut()?, random.usize(..TABLES.len()))),
+    ("table", |_, declared, random| {
+        change(declared.table.as_mut()?, random.usize(..TABLES.len()))
+    }),
     ("keys", |_, declared, random| {
         (!declared.keys.is_empty()).then(|| change(&mut declared.keys, pick(random, &KEYS)))?
     }),
     ("overflow", |_, declared, random| {
         let rows = declared.table.is_some() && declared.value.is_none();
-        rows.then(|| change(&mut declared.overflow, pick(random, &[None, Some("Label"), Some("Group")])))?
+        rows.then(|| {
+            change(
+                &mut declared.overflow,
+                pick(random, &[None, Some("Label"), Some("Group")]),
+            )
+        })?
     }),
-    ("join", |member, _, random| change(member.route.last_mut()?, pick(random, &LINKS))),
+    ("join", |member, _, random| {
+        change(member.route.last_mut()?, pick(random, &LINKS))
+    }),
     ("chain", |member, _, random| match member.route[..] {
         [] => None,
         [only] => change(&mut member.route, vec![only, only]),
@@ -59,24 +77,42 @@ const EDITS: [(&str, Edit); 16] = [
         (declared.kind != Kind::Constant).then(|| change(&mut member.limit, limit))?
     }),
     ("hide", |member, _, _| change(&mut member.hidden, true)),
-    ("depth", |member, _, random| change(member.max_depth.as_mut()?, random.u8(1..=3))),
-    ("name", |_, declared, _| change(&mut declared.name, "Renamed".into())),
-    ("lost node", |_, declared, random| {
-        (declared.members.len() > 1).then(|| drop(declared.members.remove(random.usize(1..declared.members.len()))))
+    ("depth", |member, _, random| {
+        change(member.max_depth.as_mut()?, random.u8(1..=3))
     }),
-    ("order", |_, declared, _| (declared.members.len() > 1).then(|| declared.members.reverse())),
-    (HARMLESS, |_, declared, _| declared.value.as_mut().map(|value| value.datatype ^= true)),
+    ("name", |_, declared, _| {
+        change(&mut declared.name, "Renamed".into())
+    }),
+    ("lost node", |_, declared, random| {
+        (declared.members.len() > 1).then(|| {
+            drop(
+                declared
+                    .members
+                    .remove(random.usize(1..declared.members.len())),
+            )
+        })
+    }),
+    ("order", |_, declared, _| {
+        (declared.members.len() > 1).then(|| declared.members.reverse())
+    }),
+    (HARMLESS, |_, declared, _| {
+        declared.value.as_mut().map(|value| value.datatype ^= true)
+    }),
 ];
 const HARMLESS: &str = "true sql:datatype";
 
 /// The mapping with an edit at some place where it applies.
 fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
     let owners = mapping.declarations.iter().enumerate();
-    let mut places: Vec<_> = owners.flat_map(|(at, owner)| (0..owner.members.len()).map(move |m| (at, m))).collect();
+    let mut places: Vec<_> = owners
+        .flat_map(|(at, owner)| (0..owner.members.len()).map(move |m| (at, m)))
+        .collect();
     random.shuffle(&mut places);
     // Hidden members are few, and an edit to one is the easiest to miss.
     if random.bool() {
-        places.sort_by_key(|(owner, position)| !mapping.declarations[*owner].members[*position].hidden);
+        places.sort_by_key(|(owner, position)| {
+            !mapping.declarations[*owner].members[*position].hidden
+        });
     }
     places.into_iter().find_map(|(owner, position)| {
         let mut member = mapping.declarations[owner].members[position].clone();
@@ -86,7 +122,10 @@ fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
         edited.declarations[to] = declared;
         // A recursive element is its own owner, so the edit may have moved the member.
         let members = &mut edited.declarations[owner].members;
-        members.iter_mut().filter(|old| old.to == to).for_each(|old| *old = member.clone());
+        members
+            .iter_mut()
+            .filter(|old| old.to == to)
+            .for_each(|old| *old = member.clone());
         Some(edited)
     })
 }
@@ -97,20 +136,56 @@ fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
 /// another table than that of its name, and the inner level of a recursion that ends at the first.
 fn assert_shown(report: &FileReport, mapping: &Mapping, old: &Path, new: &Path) {
     let is_refused = |wrapper: &Declaration| {
-        [old, new].iter().all(|schema| translate(schema, &format!("/{}{}", mapping.prefix(), wrapper.name)).is_err())
+        [old, new].iter().all(|schema| {
+            translate(schema, &format!("/{}{}", mapping.prefix(), wrapper.name)).is_err()
+        })
     };
-    for finding in report.findings.iter().filter(|finding| matches!(finding.rule, "view-different" | "view-retyped")) {
-        assert!(finding.related.is_some(), "only one place for: {}", finding.message);
-        assert!(!finding.message.ends_with("translates to other SQL"), "no cause for: {}", finding.message);
+    for finding in report
+        .findings
+        .iter()
+        .filter(|finding| matches!(finding.rule, "view-different" | "view-retyped"))
+    {
+        assert!(
+            finding.related.is_some(),
+            "only one place for: {}",
+            finding.message
+        );
+        assert!(
+            !finding.message.ends_with("translates to other SQL"),
+            "no cause for: {}",
+            finding.message
+        );
         let Some(xpath) = &finding.xpath else {
             let is_named = |name: &str| finding.message.split([' ', '/']).any(|word| word == name);
-            let mut wrappers = mapping.declarations.iter().filter(|d| d.table.is_none() && d.value.is_none());
-            let stunted = mapping.recursive && mapping.entries.iter().any(|entry| entry.max_depth == Some(1));
-            assert!(stunted || wrappers.any(|d| is_named(&d.name) && is_refused(d)), "no probe: {}", finding.message);
+            let mut wrappers = mapping
+                .declarations
+                .iter()
+                .filter(|d| d.table.is_none() && d.value.is_none());
+            let stunted = mapping.recursive
+                && mapping
+                    .entries
+                    .iter()
+                    .any(|entry| entry.max_depth == Some(1));
+            assert!(
+                stunted || wrappers.any(|d| is_named(&d.name) && is_refused(d)),
+                "no probe: {}",
+                finding.message
+            );
             continue;
         };
-        assert_ne!(translate(old, xpath).ok(), translate(new, xpath).ok(), "{xpath} hides: {}", finding.message);
-        assert!(report.queries.iter().any(|probe| probe.xpath == *xpath && !probe.diff.is_empty()), "{xpath}");
+        assert_ne!(
+            translate(old, xpath).ok(),
+            translate(new, xpath).ok(),
+            "{xpath} hides: {}",
+            finding.message
+        );
+        assert!(
+            report
+                .queries
+                .iter()
+                .any(|probe| probe.xpath == *xpath && !probe.diff.is_empty()),
+            "{xpath}"
+        );
     }
 }
 
@@ -119,10 +194,19 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) -> BTreeMap<&'stat
     let (mut caught, mut edits, mut passed) = (BTreeMap::new(), 0, 0);
     for trial in trials {
         let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
-        let (view, server) = (View::new(mapping, &trial.database), Server::new(&trial.database));
-        let (old, whole, readable) = (trial.write("old", mapping, dialect, random), view.whole(), view.readable());
+        let (view, server) = (
+            View::new(mapping, &trial.database),
+            Server::new(&trial.database),
+        );
+        let (old, whole, readable) = (
+            trial.write("old", mapping, dialect, random),
+            view.whole(),
+            view.readable(),
+        );
         for (name, edit) in EDITS {
-            let Some(edited) = mutant(mapping, edit, random) else { continue };
+            let Some(edited) = mutant(mapping, edit, random) else {
+                continue;
+            };
             let new = trial.write(name, &edited, Dialect::Xsd, random);
             let report = verify(&old, &new);
             let verdict = report.verdict.unwrap();
@@ -130,44 +214,71 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) -> BTreeMap<&'stat
             let edited_view = View::new(&edited, &trial.database);
             if edited_view.whole() != whole {
                 assert_eq!(verdict, Verdict::Different, "{name}{}", findings(&report));
-                assert!(report.queries.iter().any(|probe| probe.verdict == verdict), "{name}{}", findings(&report));
+                assert!(
+                    report.queries.iter().any(|probe| probe.verdict == verdict),
+                    "{name}{}",
+                    findings(&report)
+                );
                 *caught.entry(name).or_default() += 1;
             }
-            assert!(name != HARMLESS || verdict <= Verdict::Equivalent, "{}", findings(&report));
+            assert!(
+                name != HARMLESS || verdict <= Verdict::Equivalent,
+                "{}",
+                findings(&report)
+            );
             edits += 1;
             if verdict <= Verdict::Equivalent {
                 passed += 1;
-                assert!(edited_view.readable() == readable, "{name} changes what predicates read");
+                assert!(
+                    edited_view.readable() == readable,
+                    "{name} changes what predicates read"
+                );
                 for _ in 0..3 {
                     let (query, xpath) = Generator { mapping, random }.query();
                     assert_answer(&server, &new, &xpath, view.answer(&query), mapping.keyed);
                     assert!(
-                        verdict != Verdict::Identical || translate(&old, &xpath) == translate(&new, &xpath),
+                        verdict != Verdict::Identical
+                            || translate(&old, &xpath) == translate(&new, &xpath),
                         "{xpath}"
                     );
                 }
             }
         }
     }
-    println!("{edits} edits: {} changed the view, {passed} passed", caught.values().sum::<usize>());
+    println!(
+        "{edits} edits: {} changed the view, {passed} passed",
+        caught.values().sum::<usize>()
+    );
     caught
 }
 
 fn assert_all_caught(caught: &BTreeMap<&str, usize>, but: &[&str]) {
-    let missing: Vec<_> = EDITS.iter().map(|(name, _)| *name).filter(|name| !caught.contains_key(name)).collect();
-    assert!(caught.values().sum::<usize>() < 150 || missing == but, "no trial had a harmful edit of {missing:?}");
+    let missing: Vec<_> = EDITS
+        .iter()
+        .map(|(name, _)| *name)
+        .filter(|name| !caught.contains_key(name))
+        .collect();
+    assert!(
+        caught.values().sum::<usize>() < 150 || missing == but,
+        "no trial had a harmful edit of {missing:?}"
+    );
 }
 
 #[test]
 fn edits_to_the_xsd_of_an_xdr_schema() {
-    let caught = run(Trial::all(20, |random| Mapping::random(random, Dialect::Xdr, false)), Dialect::Xdr);
+    let caught = run(
+        Trial::all(20, |random| Mapping::random(random, Dialect::Xdr, false)),
+        Dialect::Xdr,
+    );
     assert_all_caught(&caught, &["depth", HARMLESS]);
 }
 
 #[test]
 fn edits_to_a_recursive_xsd() {
     let recursive = |random: &mut Rng| {
-        std::iter::repeat_with(|| Mapping::random(random, Dialect::Xsd, true)).find(|found| found.recursive).unwrap()
+        std::iter::repeat_with(|| Mapping::random(random, Dialect::Xsd, true))
+            .find(|found| found.recursive)
+            .unwrap()
     };
     assert_all_caught(&run(Trial::all(20, recursive), Dialect::Xsd), &[HARMLESS]);
 }

@@ -12,9 +12,13 @@ use crate::{Trial, findings, one_in, verify};
 /// The worst verdict that a policy may give. Only a node without `dt:type` can be retyped.
 fn allowed(mapping: &Mapping, policy: TypePolicy) -> Verdict {
     let gains_type = mapping.declarations.iter().any(|declared| {
-        let untyped = declared.value.as_ref().filter(|value| value.family == Family::Untyped);
-        untyped
-            .is_some_and(|value| declared.kind == Kind::Element || (value.datatype && policy != TypePolicy::Preserve))
+        let untyped = declared
+            .value
+            .as_ref()
+            .filter(|value| value.family == Family::Untyped);
+        untyped.is_some_and(|value| {
+            declared.kind == Kind::Element || (value.datatype && policy != TypePolicy::Preserve)
+        })
     });
     match (gains_type, mapping.recursive) {
         (true, _) => Verdict::Retyped,
@@ -31,7 +35,10 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
     };
     for trial in Trial::all(30, mapping) {
         let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
-        let (view, server) = (View::new(mapping, &trial.database), Server::new(&trial.database));
+        let (view, server) = (
+            View::new(mapping, &trial.database),
+            Server::new(&trial.database),
+        );
         let old = trial.write("view", mapping, Dialect::Xdr, random);
         for policy in [TypePolicy::Natural, TypePolicy::Preserve, TypePolicy::Infer] {
             let mut options = Options::default();
@@ -41,7 +48,11 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
             let (file, new) = (&report.files[0], out.join("view.xsd"));
             assert!(!report.has_errors(), "{policy:?}{}", findings(file));
             let verdict = file.verdict.unwrap();
-            assert!(verdict <= allowed(mapping, policy), "{policy:?}: {verdict:?}{}", findings(file));
+            assert!(
+                verdict <= allowed(mapping, policy),
+                "{policy:?}: {verdict:?}{}",
+                findings(file)
+            );
             assert_eq!(verify(&old, &new).verdict, Some(verdict), "{policy:?}");
 
             // `Infer` assumes SQL types that these columns do not have, and the depth of recursion is the converter's.
@@ -50,7 +61,11 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
                 if verdict == Verdict::Retyped {
                     query.steps.truncate(1);
                     query.steps[0].predicates.clear();
-                    xpath = format!("/{}{}", mapping.prefix(), mapping.declarations[query.steps[0].to].name);
+                    xpath = format!(
+                        "/{}{}",
+                        mapping.prefix(),
+                        mapping.declarations[query.steps[0].to].name
+                    );
                 }
                 assert_answer(&server, &new, &xpath, view.answer(&query), mapping.keyed);
             }
@@ -63,10 +78,26 @@ fn assert_same(trial: &Trial, dialects: [Dialect; 2]) {
     let old = trial.write("old", &trial.mapping, dialects[0], random);
     let new = trial.write("new", &trial.mapping, dialects[1], random);
     let itself = verify(&old, &old);
-    assert_eq!(itself.verdict, Some(Verdict::Identical), "{}", findings(&itself));
-    assert!(itself.findings.iter().all(|finding| finding.related.is_none()), "{}", findings(&itself));
+    assert_eq!(
+        itself.verdict,
+        Some(Verdict::Identical),
+        "{}",
+        findings(&itself)
+    );
+    assert!(
+        itself
+            .findings
+            .iter()
+            .all(|finding| finding.related.is_none()),
+        "{}",
+        findings(&itself)
+    );
     for restyled in [verify(&old, &new), verify(&new, &old)] {
-        assert!(restyled.verdict.unwrap() <= Verdict::Equivalent, "{}", findings(&restyled));
+        assert!(
+            restyled.verdict.unwrap() <= Verdict::Equivalent,
+            "{}",
+            findings(&restyled)
+        );
     }
 }
 

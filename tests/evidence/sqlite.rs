@@ -21,13 +21,23 @@ fn from_number(text: &str, convert: fn(f64) -> Value) -> Value {
 }
 
 const FUNCTIONS: [(&str, Function); 7] = [
-    ("to_bit", |of| from_number(&of[0], |number| Value::Integer((number != 0.0).into()))),
+    ("to_bit", |of| {
+        from_number(&of[0], |number| Value::Integer((number != 0.0).into()))
+    }),
     ("to_float", |of| from_number(&of[0], Value::Real)),
-    ("to_money", |of| from_number(&of[0], |number| Value::Real(money(number)))),
+    ("to_money", |of| {
+        from_number(&of[0], |number| Value::Real(money(number)))
+    }),
     ("to_nvarchar", |of| Value::Text(of[0].clone())),
-    ("left_of", |of| Value::Text(of[0].chars().take(of[1].parse().unwrap()).collect())),
-    ("len", |of| Value::Integer(of[0].trim_end_matches(' ').chars().count() as i64)),
-    ("charindex", |of| Value::Integer(of[1].find(&of[0]).map_or(0, |at| at as i64 + 1))),
+    ("left_of", |of| {
+        Value::Text(of[0].chars().take(of[1].parse().unwrap()).collect())
+    }),
+    ("len", |of| {
+        Value::Integer(of[0].trim_end_matches(' ').chars().count() as i64)
+    }),
+    ("charindex", |of| {
+        Value::Integer(of[1].find(&of[0]).map_or(0, |at| at as i64 + 1))
+    }),
 ];
 
 fn text(value: ValueRef) -> Option<String> {
@@ -35,7 +45,9 @@ fn text(value: ValueRef) -> Option<String> {
         ValueRef::Null => None,
         ValueRef::Integer(number) => Cell::Integer(number).text(),
         ValueRef::Real(number) => Cell::Real(number).text(),
-        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => Some(String::from_utf8_lossy(bytes).into()),
+        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => {
+            Some(String::from_utf8_lossy(bytes).into())
+        }
     }
 }
 
@@ -44,10 +56,13 @@ impl Server {
         let connection = Connection::open_in_memory().unwrap();
         for (name, function) in FUNCTIONS {
             let call = move |call: &mut Context| {
-                let arguments: Option<Vec<_>> = (0..call.len()).map(|at| text(call.get_raw(at))).collect();
+                let arguments: Option<Vec<_>> =
+                    (0..call.len()).map(|at| text(call.get_raw(at))).collect();
                 Ok(arguments.map_or(Value::Null, |arguments| function(&arguments)))
             };
-            connection.create_scalar_function(name, -1, FunctionFlags::SQLITE_UTF8, call).unwrap();
+            connection
+                .create_scalar_function(name, -1, FunctionFlags::SQLITE_UTF8, call)
+                .unwrap();
         }
         connection.execute_batch(script).unwrap();
         Self(connection)
@@ -59,7 +74,11 @@ impl Server {
             Holds::Reals => format!("[{name}] REAL"),
             Holds::Digits | Holds::Words | Holds::Moments => format!("[{name}] TEXT"),
         });
-        let literal = |cell: &Cell| cell.text().map_or("NULL".into(), |text| format!("'{}'", text.replace('\'', "''")));
+        let literal = |cell: &Cell| {
+            cell.text().map_or("NULL".into(), |text| {
+                format!("'{}'", text.replace('\'', "''"))
+            })
+        };
         let mut script = String::new();
         for (name, rows) in TABLES.iter().zip(&database.tables) {
             script += &format!("CREATE TABLE [{name}] ({});", columns.join(", "));
@@ -73,14 +92,26 @@ impl Server {
 
     /// What a query returns under a schema. It must be answered.
     pub fn answer(&self, schema: &Path, xpath: &str) -> Vec<Element> {
-        let sql = crate::translate(schema, xpath).unwrap_or_else(|refusal| panic!("{xpath}: {refusal}"));
-        let select = sql.strip_suffix("FOR XML EXPLICIT, BINARY BASE64\n").unwrap();
-        let mut statement = self.0.prepare(&port(select)).unwrap_or_else(|error| panic!("{xpath}: {error}\n{sql}"));
+        let sql =
+            crate::translate(schema, xpath).unwrap_or_else(|refusal| panic!("{xpath}: {refusal}"));
+        let select = sql
+            .strip_suffix("FOR XML EXPLICIT, BINARY BASE64\n")
+            .unwrap();
+        let mut statement = self
+            .0
+            .prepare(&port(select))
+            .unwrap_or_else(|error| panic!("{xpath}: {error}\n{sql}"));
         let columns: Vec<_> = statement.column_names().map(String::from).collect();
-        let rows = statement.query_map([], |row| (0..columns.len()).map(|at| row.get_ref(at).map(text)).collect());
+        let rows = statement.query_map([], |row| {
+            (0..columns.len())
+                .map(|at| row.get_ref(at).map(text))
+                .collect()
+        });
         fold(
             &columns,
-            &rows.and_then(Iterator::collect::<Result<Vec<_>, _>>).unwrap_or_else(|e| panic!("{xpath}: {e}")),
+            &rows
+                .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+                .unwrap_or_else(|e| panic!("{xpath}: {e}")),
         )
     }
 }
@@ -88,7 +119,11 @@ impl Server {
 /// The length of a token that ends at `close`, which stands for itself when doubled.
 fn delimited(text: &str, start: usize, close: char) -> usize {
     let end = start + text[start..].find(close).unwrap() + 1;
-    if text[end..].starts_with(close) { delimited(text, end + 1, close) } else { end }
+    if text[end..].starts_with(close) {
+        delimited(text, end + 1, close)
+    } else {
+        end
+    }
 }
 
 fn tokens(sql: &str) -> Vec<&str> {
@@ -115,16 +150,20 @@ fn port(sql: &str) -> String {
     let is_string = |token: &str| token.starts_with("N'");
     while let [token, after @ ..] = rest {
         let (text, after) = match rest {
-            ["CONVERT", "(", target, "(", _, ")", ",", after @ ..] | ["CONVERT", "(", target, ",", after @ ..] => {
-                (format!("to_{target}("), after)
-            }
+            ["CONVERT", "(", target, "(", _, ")", ",", after @ ..]
+            | ["CONVERT", "(", target, ",", after @ ..] => (format!("to_{target}("), after),
             // A scalar subquery of SQLite's takes the first row anyway.
             ["TOP", "(", "1", ")", after @ ..] | ["dbo", ".", after @ ..] => (String::new(), after),
             ["LEFT", ..] => ("left_of".into(), after),
             ["+", next, ..] if is_string(next) => ("||".into(), after),
-            [string, "+", after @ ..] if is_string(string) => (format!("{} ||", &string[1..]), after),
+            [string, "+", after @ ..] if is_string(string) => {
+                (format!("{} ||", &string[1..]), after)
+            }
             _ if is_string(token) => (token[1..].into(), after),
-            _ if token.starts_with('[') => (format!("`{}`", token[1..token.len() - 1].replace("]]", "]")), after),
+            _ if token.starts_with('[') => (
+                format!("`{}`", token[1..token.len() - 1].replace("]]", "]")),
+                after,
+            ),
             _ => ((*token).into(), after),
         };
         ported += &text;

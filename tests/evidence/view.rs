@@ -37,23 +37,44 @@ fn shown(value: &Value, row: &Row) -> Option<String> {
 }
 
 fn linked(parent: &Row, link: &Link, child: &Row) -> bool {
-    link.from.iter().zip(link.to).all(|(from, to)| *parent.get(from) != Cell::Null && parent.get(from) == child.get(to))
+    link.from
+        .iter()
+        .zip(link.to)
+        .all(|(from, to)| *parent.get(from) != Cell::Null && parent.get(from) == child.get(to))
 }
 
 impl<'a> View<'a> {
     pub fn new(mapping: &'a Mapping, database: &'a Database) -> Self {
-        let mut view = Self { nodes: vec![Node::default()], mapping, database };
-        mapping.entries.iter().for_each(|entry| view.add(0, entry, &Depths::default()));
+        let mut view = Self {
+            nodes: vec![Node::default()],
+            mapping,
+            database,
+        };
+        mapping
+            .entries
+            .iter()
+            .for_each(|entry| view.add(0, entry, &Depths::default()));
         view
     }
 
     fn add(&mut self, parent: usize, member: &'a Member, depths: &Depths) {
-        let Some(depths) = depths.enter(member) else { return };
+        let Some(depths) = depths.enter(member) else {
+            return;
+        };
         for row in self.rows(self.nodes[parent].row, member) {
             let at = self.nodes.len();
-            self.nodes.push(Node { member: Some(member), parent, children: Vec::new(), row });
+            self.nodes.push(Node {
+                member: Some(member),
+                parent,
+                children: Vec::new(),
+                row,
+            });
             self.nodes[parent].children.push(at);
-            self.mapping.of(member).members.iter().for_each(|inner| self.add(at, inner, &depths));
+            self.mapping
+                .of(member)
+                .members
+                .iter()
+                .for_each(|inner| self.add(at, inner, &depths));
         }
     }
 
@@ -66,11 +87,27 @@ impl<'a> View<'a> {
             (Some(row), _) => vec![row],
         };
         for (hop, link) in member.route.iter().enumerate() {
-            let table = &tables[if hop + 1 < member.route.len() { member.via } else { declared.table.unwrap() }];
-            rows = rows.iter().flat_map(|from| table.iter().filter(|to| linked(from, link, to))).collect();
+            let table = &tables[if hop + 1 < member.route.len() {
+                member.via
+            } else {
+                declared.table.unwrap()
+            }];
+            rows = rows
+                .iter()
+                .flat_map(|from| table.iter().filter(|to| linked(from, link, to)))
+                .collect();
         }
-        rows.retain(|row| member.limit.is_none_or(|(column, value)| row.get(column).text().as_deref() == value));
-        rows.retain(|row| declared.value.as_ref().is_none_or(|value| *row.get(value.column) != Cell::Null));
+        rows.retain(|row| {
+            member
+                .limit
+                .is_none_or(|(column, value)| row.get(column).text().as_deref() == value)
+        });
+        rows.retain(|row| {
+            declared
+                .value
+                .as_ref()
+                .is_none_or(|value| *row.get(value.column) != Cell::Null)
+        });
         let key = |row: &'a Row| declared.keys.iter().map(|column| row.get(column));
         rows.sort_by(|a, b| key(a).partial_cmp(key(b)).unwrap());
         rows.into_iter().map(Some).collect()
@@ -83,7 +120,10 @@ impl<'a> View<'a> {
     /// The family of a node with a value, and the value as it is shown.
     pub fn value(&self, at: usize) -> (Family, String) {
         let value = self.declaration(at).value.as_ref().unwrap();
-        (value.family, shown(value, self.nodes[at].row.unwrap()).unwrap())
+        (
+            value.family,
+            shown(value, self.nodes[at].row.unwrap()).unwrap(),
+        )
     }
 
     /// An element with all that is visible in it.
@@ -95,10 +135,18 @@ impl<'a> View<'a> {
             element.text = Some(self.value(at).1);
             element.cdata = value.cdata;
         }
-        element.overflow = declared.overflow.and_then(|column| node.row?.get(column).text());
-        for &child in node.children.iter().filter(|child| self.nodes[**child].member.is_some_and(|m| !m.hidden)) {
+        element.overflow = declared
+            .overflow
+            .and_then(|column| node.row?.get(column).text());
+        for &child in node
+            .children
+            .iter()
+            .filter(|child| self.nodes[**child].member.is_some_and(|m| !m.hidden))
+        {
             match self.declaration(child) {
-                declared if declared.kind == Kind::Attribute => element.add_item(name(declared), self.value(child).1),
+                declared if declared.kind == Kind::Attribute => {
+                    element.add_item(name(declared), self.value(child).1)
+                }
                 _ => element.children.push(self.element(child)),
             }
         }
@@ -107,6 +155,10 @@ impl<'a> View<'a> {
 
     /// All that queries without predicates can return.
     pub fn whole(&self) -> Vec<Element> {
-        self.nodes[0].children.iter().map(|at| self.element(*at)).collect()
+        self.nodes[0]
+            .children
+            .iter()
+            .map(|at| self.element(*at))
+            .collect()
     }
 }

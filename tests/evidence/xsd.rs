@@ -21,14 +21,30 @@ fn types(family: Family) -> &'static [&'static str] {
 }
 
 pub fn print(mapping: &Mapping, random: &mut Rng) -> String {
-    let mut printer = Printer { mapping, style: Style::new(random), globals: Vec::new(), relationships: Vec::new() };
+    let mut printer = Printer {
+        mapping,
+        style: Style::new(random),
+        globals: Vec::new(),
+        relationships: Vec::new(),
+    };
     // XDR lets a query start at a wrapper too, so each is a global element here.
-    for at in mapping.in_use().filter(|at| mapping.declarations[*at].value.is_none()) {
+    for at in mapping
+        .in_use()
+        .filter(|at| mapping.declarations[*at].value.is_none())
+    {
         let entry = mapping.entries.iter().find(|entry| entry.to == at).cloned();
-        let entry = entry.unwrap_or(Member { to: at, ..Member::default() });
-        let (name, head) = (&mapping.declarations[at].name, printer.own(&entry) + &printer.placing(&entry));
+        let entry = entry.unwrap_or(Member {
+            to: at,
+            ..Member::default()
+        });
+        let (name, head) = (
+            &mapping.declarations[at].name,
+            printer.own(&entry) + &printer.placing(&entry),
+        );
         let definition = printer.complex_type(at, Some(format!("{name}Type")));
-        printer.globals.push(format!("<xs:element name=\"{name}\" type=\"{name}Type\"{head}/>\n{definition}"));
+        printer.globals.push(format!(
+            "<xs:element name=\"{name}\" type=\"{name}Type\"{head}/>\n{definition}"
+        ));
     }
     printer.style.random.shuffle(&mut printer.globals);
     let namespace = format!(
@@ -45,7 +61,11 @@ pub fn print(mapping: &Mapping, random: &mut Rng) -> String {
 }
 
 fn appinfo(body: String) -> String {
-    if body.is_empty() { body } else { format!("<xs:annotation><xs:appinfo>\n{body}</xs:appinfo></xs:annotation>\n") }
+    if body.is_empty() {
+        body
+    } else {
+        format!("<xs:annotation><xs:appinfo>\n{body}</xs:appinfo></xs:annotation>\n")
+    }
 }
 
 struct Printer<'a> {
@@ -63,14 +83,16 @@ impl Printer<'_> {
     /// Adds a global declaration, and returns its name.
     fn global(&mut self, tag: &str, body: &str) -> String {
         let name = format!("g{}", self.globals.len());
-        self.globals.push(format!("<xs:{tag} name=\"{name}\">\n{body}</xs:{tag}>\n"));
+        self.globals
+            .push(format!("<xs:{tag} name=\"{name}\">\n{body}</xs:{tag}>\n"));
         name
     }
 
     /// The annotations that belong to the declaration.
     fn own(&mut self, member: &Member) -> String {
         let declared = self.mapping.of(member);
-        let constant = (declared.kind == Kind::Constant).then(|| pick(self.style.random, &["1", "true"]));
+        let constant =
+            (declared.kind == Kind::Constant).then(|| pick(self.style.random, &["1", "true"]));
         attribute("sql:is-constant", constant)
             + &self.style.relation(declared, Some(member))
             + &self.style.row(declared)
@@ -92,15 +114,25 @@ impl Printer<'_> {
             let stated = self.mapping.declarations[owner].table.is_none() || !self.one_in(3);
             let parent = attribute("parent", stated.then(|| self.style.table(parent)));
             let ([from, to], child) = (self.style.link(link), self.style.table(child));
-            let rest = format!("{parent} parent-key=\"{from}\" child=\"{child}\" child-key=\"{to}\"/>\n");
+            let rest =
+                format!("{parent} parent-key=\"{from}\" child=\"{child}\" child-key=\"{to}\"/>\n");
             if named {
                 names.push(format!("r{}", self.relationships.len()));
-                self.relationships.push(format!("<sql:relationship name=\"{}\"{rest}", names[names.len() - 1]));
+                self.relationships.push(format!(
+                    "<sql:relationship name=\"{}\"{rest}",
+                    names[names.len() - 1]
+                ));
             } else {
                 inline += &format!("<sql:relationship{rest}");
             }
         }
-        (attribute("sql:relationship", (!names.is_empty()).then(|| names.join(" "))), appinfo(inline))
+        (
+            attribute(
+                "sql:relationship",
+                (!names.is_empty()).then(|| names.join(" ")),
+            ),
+            appinfo(inline),
+        )
     }
 
     fn simple_type(&mut self, declared: &Declaration) -> String {
@@ -114,9 +146,18 @@ impl Printer<'_> {
 
     fn member(&mut self, owner: usize, member: &Member) -> String {
         let (mapping, declared) = (self.mapping, self.mapping.of(member));
-        let (name, tag) = (&declared.name, if declared.kind == Kind::Attribute { "attribute" } else { "element" });
+        let (name, tag) = (
+            &declared.name,
+            if declared.kind == Kind::Attribute {
+                "attribute"
+            } else {
+                "element"
+            },
+        );
         let ((joins, mut body), placing) = (self.joins(owner, member), self.placing(member));
-        let bare = |entry: &Member| entry.to != member.to || (entry.limit.is_none() && entry.max_depth.is_none());
+        let bare = |entry: &Member| {
+            entry.to != member.to || (entry.limit.is_none() && entry.max_depth.is_none())
+        };
         if declared.value.is_none() && mapping.entries.iter().all(bare) && self.one_in(3) {
             return format!("<xs:element ref=\"{name}\"{joins}{placing}>{body}</xs:element>\n");
         }
@@ -138,7 +179,11 @@ impl Printer<'_> {
         let (mapping, declared) = (self.mapping, &self.mapping.declarations[at]);
         let (mut attributes, mut elements) = (Vec::new(), Vec::new());
         for member in &declared.members {
-            let list = if mapping.of(member).kind == Kind::Attribute { &mut attributes } else { &mut elements };
+            let list = if mapping.of(member).kind == Kind::Attribute {
+                &mut attributes
+            } else {
+                &mut elements
+            };
             list.push(self.member(at, member));
         }
         if self.style.loose {
@@ -148,27 +193,48 @@ impl Printer<'_> {
             format!("<xs:{content}><xs:{how} base=\"{base}\">\n{body}</xs:{how}></xs:{content}>\n")
         };
         let body = match self.style.random.u8(..6) {
-            _ if declared.value.is_some() => {
-                derived("simpleContent", "extension", self.simple_type(declared), attributes.concat())
-            }
+            _ if declared.value.is_some() => derived(
+                "simpleContent",
+                "extension",
+                self.simple_type(declared),
+                attributes.concat(),
+            ),
             0 => {
-                let (elements, attributes) =
-                    (elements.split_at(elements.len() / 2), attributes.split_at(attributes.len() / 2));
+                let (elements, attributes) = (
+                    elements.split_at(elements.len() / 2),
+                    attributes.split_at(attributes.len() / 2),
+                );
                 let base = self.content(elements.0, attributes.0);
                 let base = self.global("complexType", &base);
-                derived("complexContent", "extension", base, self.content(elements.1, attributes.1))
+                derived(
+                    "complexContent",
+                    "extension",
+                    base,
+                    self.content(elements.1, attributes.1),
+                )
             }
             1 => {
-                let any = "<xs:any processContents=\"lax\" minOccurs=\"0\" maxOccurs=\"unbounded\"/>";
-                let base =
-                    format!("<xs:sequence>{any}</xs:sequence>{}<xs:attribute name=\"gone\"/>", attributes.concat());
+                let any =
+                    "<xs:any processContents=\"lax\" minOccurs=\"0\" maxOccurs=\"unbounded\"/>";
+                let base = format!(
+                    "<xs:sequence>{any}</xs:sequence>{}<xs:attribute name=\"gone\"/>",
+                    attributes.concat()
+                );
                 let prohibited = "<xs:attribute name=\"gone\" use=\"prohibited\"/>\n".into();
                 let base = self.global("complexType", &base);
-                derived("complexContent", "restriction", base, self.content(&elements, &[prohibited]))
+                derived(
+                    "complexContent",
+                    "restriction",
+                    base,
+                    self.content(&elements, &[prohibited]),
+                )
             }
             _ => self.content(&elements, &attributes),
         };
-        format!("<xs:complexType{}>\n{body}</xs:complexType>\n", attribute("name", name))
+        format!(
+            "<xs:complexType{}>\n{body}</xs:complexType>\n",
+            attribute("name", name)
+        )
     }
 
     fn content(&mut self, elements: &[String], attributes: &[String]) -> String {
@@ -182,7 +248,10 @@ impl Printer<'_> {
             elements = format!("<xs:group ref=\"{}\"/>\n", self.global("group", &elements));
         }
         if !attributes.contains("prohibited") && self.one_in(4) {
-            attributes = format!("<xs:attributeGroup ref=\"{}\"/>\n", self.global("attributeGroup", &attributes));
+            attributes = format!(
+                "<xs:attributeGroup ref=\"{}\"/>\n",
+                self.global("attributeGroup", &attributes)
+            );
         }
         elements + &attributes
     }

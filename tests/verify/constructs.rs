@@ -6,11 +6,23 @@ use super::*;
 #[track_caller]
 fn assert_read(site: impl Fn(&dyn Fn(&str) -> String) -> Site, old: &str, new: &str) {
     let report = compare_in(site(&|text| text.into()), old, new, &[]);
-    assert_eq!(report.verdict, Some(Verdict::Identical), "{new}\n{:?}", report.findings);
+    assert_eq!(
+        report.verdict,
+        Some(Verdict::Identical),
+        "{new}\n{:?}",
+        report.findings
+    );
     let spoil = |text: &str| text.replace("'Cells' ", "'Cells' sql:field='Combs' ");
     let report = compare_in(site(&spoil), old, &spoil(new), &[]);
-    let errors: Vec<_> = report.findings.iter().filter(|finding| finding.level == Level::Error).collect();
-    assert!(matches!(errors[..], [only] if only.message.contains("maps the column Combs")), "{new}\n{errors:?}");
+    let errors: Vec<_> = report
+        .findings
+        .iter()
+        .filter(|finding| finding.level == Level::Error)
+        .collect();
+    assert!(
+        matches!(errors[..], [only] if only.message.contains("maps the column Combs")),
+        "{new}\n{errors:?}"
+    );
 }
 
 const CELLS: &str = "<xsd:attribute name='Cells' type='xsd:int'/>";
@@ -21,7 +33,11 @@ fn frame_type(body: &str) -> String {
 
 fn in_namespace(schema: &str, uri: &str) -> String {
     let forms = "elementFormDefault='qualified' attributeFormDefault='qualified'";
-    schema.replacen("<xsd:schema", &format!("<xsd:schema xmlns='{uri}' targetNamespace='{uri}' {forms}"), 1)
+    schema.replacen(
+        "<xsd:schema",
+        &format!("<xsd:schema xmlns='{uri}' targetNamespace='{uri}' {forms}"),
+        1,
+    )
 }
 
 fn qualified_xdr() -> String {
@@ -31,16 +47,29 @@ fn qualified_xdr() -> String {
 #[test]
 fn types_and_groups() {
     let derived = |how: &str, own: &str, base: &str| {
-        frame_type(&format!("<xsd:complexContent><xsd:{how} base='Base'>{own}</xsd:{how}></xsd:complexContent>"))
-            + &format!("<xsd:complexType name='Base'>{base}</xsd:complexType>")
+        frame_type(&format!(
+            "<xsd:complexContent><xsd:{how} base='Base'>{own}</xsd:{how}></xsd:complexContent>"
+        )) + &format!("<xsd:complexType name='Base'>{base}</xsd:complexType>")
     };
     let more = "<xsd:all><xsd:element name='Wax' type='xsd:int' minOccurs='0'/></xsd:all><xsd:attribute name='Age'/>";
     for declarations in [
         derived("extension", "", CELLS),
         derived("extension", CELLS, ""),
-        derived("extension", "<xsd:attribute name=\"Cells\" use='prohibited'/>", CELLS),
-        derived("restriction", "<xsd:attribute name='Age' use='prohibited'/>", &format!("{more}{CELLS}")),
-        derived("restriction", CELLS, "<xsd:attribute name='Cells' type='xsd:decimal'/>"),
+        derived(
+            "extension",
+            "<xsd:attribute name=\"Cells\" use='prohibited'/>",
+            CELLS,
+        ),
+        derived(
+            "restriction",
+            "<xsd:attribute name='Age' use='prohibited'/>",
+            &format!("{more}{CELLS}"),
+        ),
+        derived(
+            "restriction",
+            CELLS,
+            "<xsd:attribute name='Cells' type='xsd:decimal'/>",
+        ),
         frame_type("<xsd:attribute ref='Cells'/>") + CELLS,
         frame_type("<xsd:attributeGroup ref='G'/>")
             + &format!("<xsd:attributeGroup name='G'>{CELLS}</xsd:attributeGroup>"),
@@ -52,7 +81,11 @@ fn types_and_groups() {
              </xsd:attribute>",
         ),
     ] {
-        assert_read(|_| Site::new(), &xdr(OLD), &xsd(&edit(NEW, &[(FRAME_TYPE, &declarations)])));
+        assert_read(
+            |_| Site::new(),
+            &xdr(OLD),
+            &xsd(&edit(NEW, &[(FRAME_TYPE, &declarations)])),
+        );
     }
 }
 
@@ -61,7 +94,9 @@ fn particles_and_relationships() {
     let reference = r#"<xsd:element ref="Frame" sql:relationship="Holds"/>"#;
     let sequence = &format!("<xsd:sequence>{reference}</xsd:sequence>");
     let local = |joins: &str, body: &str| {
-        format!("<xsd:all><xsd:element name='Frame' type='FrameType' {joins}>{body}</xsd:element></xsd:all>")
+        format!(
+            "<xsd:all><xsd:element name='Frame' type='FrameType' {joins}>{body}</xsd:element></xsd:all>"
+        )
     };
     let no_parent = "<xsd:annotation><xsd:appinfo>
           <sql:relationship parent-key='No' child='Frames' child-key='HiveNo'/>
@@ -73,7 +108,13 @@ fn particles_and_relationships() {
         local("sql:relationship='Holds'", ""),
         local("sql:relation='Frames'", no_parent),
     ] {
-        let new = edit(NEW, &[(sequence, &particle), (FRAME_TYPE, &(frame_type(CELLS) + &group))]);
+        let new = edit(
+            NEW,
+            &[
+                (sequence, &particle),
+                (FRAME_TYPE, &(frame_type(CELLS) + &group)),
+            ],
+        );
         assert_read(|_| Site::new(), &xdr(OLD), &xsd(&new));
     }
 }
@@ -94,23 +135,57 @@ fn simple_content_is_a_column_with_attributes() {
 
 #[test]
 fn an_include_is_followed_and_a_chameleon_takes_the_namespace() {
-    let new = xsd(&format!("<xsd:include schemaLocation='parts/frame.xsd'/>{}", edit(NEW, &[(FRAME_TYPE, "")])));
+    let new = xsd(&format!(
+        "<xsd:include schemaLocation='parts/frame.xsd'/>{}",
+        edit(NEW, &[(FRAME_TYPE, "")])
+    ));
     let part = xsd(&frame_type(CELLS));
-    assert_read(|edit| Site::new().with("parts/frame.xsd", edit(&part)), &xdr(OLD), &new);
+    assert_read(
+        |edit| Site::new().with("parts/frame.xsd", edit(&part)),
+        &xdr(OLD),
+        &new,
+    );
 
     let new = in_namespace(&new, "urn:bees");
-    let chameleon = part.replacen("<xsd:schema", "<xsd:schema attributeFormDefault='qualified'", 1);
+    let chameleon = part.replacen(
+        "<xsd:schema",
+        "<xsd:schema attributeFormDefault='qualified'",
+        1,
+    );
     for part in [chameleon, in_namespace(&part, "urn:bees")] {
-        assert_read(|edit| Site::new().with("parts/frame.xsd", edit(&part)), &qualified_xdr(), &new);
+        assert_read(
+            |edit| Site::new().with("parts/frame.xsd", edit(&part)),
+            &qualified_xdr(),
+            &new,
+        );
     }
 }
 
 #[test]
 fn an_import_is_followed() {
-    let own = edit(NEW, &[(FRAME_TYPE, ""), (r#"type="FrameType""#, "xmlns:p='urn:parts' type='p:FrameType'")]);
-    let new = xsd(&format!("<xsd:import namespace='urn:parts' schemaLocation='frame.xsd'/>{own}"));
-    let part = xsd(&frame_type(CELLS)).replacen("<xsd:schema", "<xsd:schema targetNamespace='urn:parts'", 1);
-    assert_read(|edit| Site::new().with("frame.xsd", edit(&part)), &xdr(OLD), &new);
+    let own = edit(
+        NEW,
+        &[
+            (FRAME_TYPE, ""),
+            (
+                r#"type="FrameType""#,
+                "xmlns:p='urn:parts' type='p:FrameType'",
+            ),
+        ],
+    );
+    let new = xsd(&format!(
+        "<xsd:import namespace='urn:parts' schemaLocation='frame.xsd'/>{own}"
+    ));
+    let part = xsd(&frame_type(CELLS)).replacen(
+        "<xsd:schema",
+        "<xsd:schema targetNamespace='urn:parts'",
+        1,
+    );
+    assert_read(
+        |edit| Site::new().with("frame.xsd", edit(&part)),
+        &xdr(OLD),
+        &new,
+    );
 }
 
 #[test]
@@ -119,36 +194,61 @@ fn the_form_decides_the_namespace_of_a_local_name() {
     let differences = |new: &str| {
         let findings = compare(&qualified_xdr(), new).findings.into_iter();
         let different = findings.filter(|finding| finding.rule == "view-different");
-        different.map(|finding| format!("{} [{}]", finding.message, finding.xpath.unwrap())).collect::<Vec<_>>()
+        different
+            .map(|finding| format!("{} [{}]", finding.message, finding.xpath.unwrap()))
+            .collect::<Vec<_>>()
     };
     assert_eq!(differences(&new), [""; 0]);
     assert_eq!(
-        differences(&edit(&new, &[(r#"name="Cells""#, "name='Cells' form='unqualified'")])),
+        differences(&edit(
+            &new,
+            &[(r#"name="Cells""#, "name='Cells' form='unqualified'")]
+        )),
         ["Frame/@Cells is now in no namespace, not in urn:bees [/tns:Frame]"]
     );
-    assert_eq!(differences(&edit(&new, &[(" attributeFormDefault='qualified'", "")])).len(), 5);
+    assert_eq!(
+        differences(&edit(&new, &[(" attributeFormDefault='qualified'", "")])).len(),
+        5
+    );
 }
 
 #[test]
 fn slips_that_a_processor_refuses_are_told() {
     for (body, slip) in [
-        (format!("{CELLS}<xsd:sequence/>"), "<sequence> follows an attribute, and was read as if it came first"),
+        (
+            format!("{CELLS}<xsd:sequence/>"),
+            "<sequence> follows an attribute, and was read as if it came first",
+        ),
         (
             format!("{CELLS}<attribute name='a'/>"),
             "<attribute> in <complexType> is not in XSD's namespace, so it is ignored",
         ),
-        (CELLS.replace("/>", " field='a'/>"), "<attribute> has no attribute field, so that is ignored"),
         (
-            CELLS.replace("/>", "><xsd:simpleType><xsd:list itemType='xsd:int'/></xsd:simpleType></xsd:attribute>"),
+            CELLS.replace("/>", " field='a'/>"),
+            "<attribute> has no attribute field, so that is ignored",
+        ),
+        (
+            CELLS.replace(
+                "/>",
+                "><xsd:simpleType><xsd:list itemType='xsd:int'/></xsd:simpleType></xsd:attribute>",
+            ),
             "<attribute> has a type already, so this one is ignored",
         ),
     ] {
         let report = edited(&[(FRAME_TYPE, &frame_type(&body))], &[]);
-        assert_says(&report, Verdict::Identical, &[&format!("lenient-reading: {slip}")]);
+        assert_says(
+            &report,
+            Verdict::Identical,
+            &[&format!("lenient-reading: {slip}")],
+        );
     }
 }
 
 #[test]
 fn a_key_that_repeats_a_column_sorts_alike() {
-    assert_says(&edited(&[("key-fields=\"No\"", "key-fields=\"No No\"")], &[]), Verdict::Identical, &[]);
+    assert_says(
+        &edited(&[("key-fields=\"No\"", "key-fields=\"No No\"")], &[]),
+        Verdict::Identical,
+        &[],
+    );
 }

@@ -7,16 +7,56 @@ fn each_cause_is_put_in_words() {
     let (keeper, holds) = (r#"name="Keeper""#, r#"sql:relationship="Holds""#);
     let with = |from: &str, more: &str| format!("{from} {more}");
     for (from, to, expected) in [
-        (keeper, with(keeper, "sql:field='Owner'"), "Hive/@Keeper now maps the column Owner, not the column Keeper"),
-        (keeper, with(keeper, "sql:mapped='false'"), "Hive/@Keeper is no longer output"),
-        (keeper, with(keeper, "sql:hide='true'"), "Hive/@Keeper is now hidden"),
-        (keeper, with(keeper, "sql:encode='url'"), "Hive/@Keeper is now output as a URL"),
-        (keeper, with(keeper, "/><xsd:attribute name='Queen'"), "Hive/@Queen is new in the output"),
-        (holds, with(holds, "sql:limit-field='Sold'"), "Hive/Frame is now limited to rows where Sold IS NULL"),
-        (holds, with(holds, "sql:is-constant='1'"), "Frame is now constant, and no longer maps the table Frames"),
-        (holds, with(holds, "sql:field='Wax'"), "Hive/Frame now maps the column Wax"),
-        (holds, with(holds, "sql:key-fields='Slot'"), "the rows of Frame are now sorted by Slot"),
-        (holds, with(holds, "sql:overflow-field='Rest'"), "Frame now has the overflow column Rest"),
+        (
+            keeper,
+            with(keeper, "sql:field='Owner'"),
+            "Hive/@Keeper now maps the column Owner, not the column Keeper",
+        ),
+        (
+            keeper,
+            with(keeper, "sql:mapped='false'"),
+            "Hive/@Keeper is no longer output",
+        ),
+        (
+            keeper,
+            with(keeper, "sql:hide='true'"),
+            "Hive/@Keeper is now hidden",
+        ),
+        (
+            keeper,
+            with(keeper, "sql:encode='url'"),
+            "Hive/@Keeper is now output as a URL",
+        ),
+        (
+            keeper,
+            with(keeper, "/><xsd:attribute name='Queen'"),
+            "Hive/@Queen is new in the output",
+        ),
+        (
+            holds,
+            with(holds, "sql:limit-field='Sold'"),
+            "Hive/Frame is now limited to rows where Sold IS NULL",
+        ),
+        (
+            holds,
+            with(holds, "sql:is-constant='1'"),
+            "Frame is now constant, and no longer maps the table Frames",
+        ),
+        (
+            holds,
+            with(holds, "sql:field='Wax'"),
+            "Hive/Frame now maps the column Wax",
+        ),
+        (
+            holds,
+            with(holds, "sql:key-fields='Slot'"),
+            "the rows of Frame are now sorted by Slot",
+        ),
+        (
+            holds,
+            with(holds, "sql:overflow-field='Rest'"),
+            "Frame now has the overflow column Rest",
+        ),
         (
             r#"key-fields="No""#,
             r#"key-fields="No" sql:limit-field="Kind" sql:limit-value="top-bar""#.into(),
@@ -37,7 +77,11 @@ fn each_cause_is_put_in_words() {
         let expected = format!("view-different: {expected} [/Hive");
         let report = edited(&[(from, &to)], &[]);
         let probe = &report.findings[0].xpath.as_ref().unwrap()["/Hive".len()..];
-        assert_says(&report, Verdict::Different, &[&format!("{expected}{probe}]")]);
+        assert_says(
+            &report,
+            Verdict::Different,
+            &[&format!("{expected}{probe}]")],
+        );
     }
 }
 
@@ -56,22 +100,49 @@ fn a_conversion_that_is_new_on_a_predicate_column_is_a_risk_to_its_index() {
 fn a_list_that_becomes_one_token_is_told_so() {
     let list = xsd(&edit(
         NEW,
-        &[(r#"name="Keeper""#, "name='Keeper' type='xsd:IDREFS' sql:prefix='k' sql:relationship='Holds'")],
+        &[(
+            r#"name="Keeper""#,
+            "name='Keeper' type='xsd:IDREFS' sql:prefix='k' sql:relationship='Holds'",
+        )],
     ));
     let report = compare(&list, &list.replace("IDREFS", "IDREF"));
-    assert!(report.findings[0].message.starts_with("Hive/@Keeper is no longer output as a list: it was xsd:IDREFS"));
+    assert!(
+        report.findings[0]
+            .message
+            .starts_with("Hive/@Keeper is no longer output as a list: it was xsd:IDREFS")
+    );
 }
 
 #[test]
 fn what_alters_only_writes_is_a_warning() {
     for (from, to, expected) in [
-        ("\"home\"", "'away'", "Hive/@Site now has the default value \"away\", not \"home\""),
-        ("name=\"No\"", "name='No' sql:identity='ignore'", "Hive/@No now has sql:identity \"ignore\""),
-        ("name=\"Keeper\"", "name='Keeper' sql:guid='generate'", "Hive/@Keeper now has sql:guid \"generate\""),
-        ("name=\"Holds\"", "name='Holds' inverse='true'", "Hive/Frame now has a relationship marked inverse"),
+        (
+            "\"home\"",
+            "'away'",
+            "Hive/@Site now has the default value \"away\", not \"home\"",
+        ),
+        (
+            "name=\"No\"",
+            "name='No' sql:identity='ignore'",
+            "Hive/@No now has sql:identity \"ignore\"",
+        ),
+        (
+            "name=\"Keeper\"",
+            "name='Keeper' sql:guid='generate'",
+            "Hive/@Keeper now has sql:guid \"generate\"",
+        ),
+        (
+            "name=\"Holds\"",
+            "name='Holds' inverse='true'",
+            "Hive/Frame now has a relationship marked inverse",
+        ),
     ] {
         let report = edited(&[(from, to)], &[]);
-        assert_says(&report, Verdict::Identical, &[&format!("write-behaviour: {expected}")]);
+        assert_says(
+            &report,
+            Verdict::Identical,
+            &[&format!("write-behaviour: {expected}")],
+        );
         assert_eq!(report.findings[0].level, Level::Warning);
     }
 }
@@ -80,14 +151,25 @@ fn what_alters_only_writes_is_a_warning() {
 #[test]
 fn a_difference_is_reported_once_however_many_paths_reach_it() {
     let level = |at: usize| {
-        let pair = ["L", "R"].map(|name| format!("<xsd:element name='{name}' type='T{}'/>", at + 1)).concat();
-        format!("<xsd:complexType name='T{at}'><xsd:sequence>{pair}</xsd:sequence></xsd:complexType>")
+        let pair = ["L", "R"]
+            .map(|name| format!("<xsd:element name='{name}' type='T{}'/>", at + 1))
+            .concat();
+        format!(
+            "<xsd:complexType name='T{at}'><xsd:sequence>{pair}</xsd:sequence></xsd:complexType>"
+        )
     };
     let last = "<xsd:complexType name='T30'><xsd:attribute name='a'/></xsd:complexType>";
-    let old = format!("<xsd:element name='Top' type='T0'/>{}{last}", (0..30).map(level).collect::<String>());
-    let report = compare(&xsd(&old), &xsd(&edit(&old, &[("name='a'", "name='a' sql:field='b'")])));
+    let old = format!(
+        "<xsd:element name='Top' type='T0'/>{}{last}",
+        (0..30).map(level).collect::<String>()
+    );
+    let report = compare(
+        &xsd(&old),
+        &xsd(&edit(&old, &[("name='a'", "name='a' sql:field='b'")])),
+    );
     let probe = format!("/Top{}", "/L".repeat(30));
-    let expected = format!("view-different: L/@a now maps the column b, not the column a [{probe}]");
+    let expected =
+        format!("view-different: L/@a now maps the column b, not the column a [{probe}]");
     assert_says(&report, Verdict::Different, &[&expected]);
     assert_eq!(report.coverage.unwrap().compared, 62);
 }
@@ -102,9 +184,16 @@ fn namesakes_that_are_declared_apart_are_reported_apart() {
         )
     };
     let old = entry("Buyer") + &entry("Seller");
-    let report = compare(&xsd(&old), &xsd(&old.replace("'Zip'", "'Zip' sql:hide='1'")));
+    let report = compare(
+        &xsd(&old),
+        &xsd(&old.replace("'Zip'", "'Zip' sql:hide='1'")),
+    );
     let said = |entry| format!("view-different: Address/@Zip is now hidden [/{entry}/Address]");
-    assert_says(&report, Verdict::Different, &[&said("Buyer"), &said("Seller")]);
+    assert_says(
+        &report,
+        Verdict::Different,
+        &[&said("Buyer"), &said("Seller")],
+    );
 }
 
 #[test]
@@ -114,8 +203,15 @@ fn a_probe_reaches_a_wrapper_through_its_parent() {
         <xsd:element name='Box'><xsd:complexType>
           <xsd:sequence><xsd:element ref='Size'/></xsd:sequence>
         </xsd:complexType></xsd:element>";
-    let report = compare(&xsd(old), &xsd(&edit(old, &[("'Width'", "'Width' sql:hide='1'")])));
-    assert_says(&report, Verdict::Different, &["view-different: Size/@Width is now hidden [/Box/Size]"]);
+    let report = compare(
+        &xsd(old),
+        &xsd(&edit(old, &[("'Width'", "'Width' sql:hide='1'")])),
+    );
+    assert_says(
+        &report,
+        Verdict::Different,
+        &["view-different: Size/@Width is now hidden [/Box/Size]"],
+    );
 }
 
 #[test]
@@ -123,7 +219,12 @@ fn showing_a_hidden_node_that_has_a_fault_breaks_its_parent() {
     let broken = edit(NEW, &[(r#" sql:relationship="Holds""#, " sql:hide='1'")]);
     let (hidden, shown) = (xsd(&broken), xsd(&edit(&broken, &[(" sql:hide='1'", "")])));
     let report = compare(&hidden, &shown);
-    assert!(report.findings.iter().any(|finding| finding.message == "Hive/Frame is now output"));
+    assert!(
+        report
+            .findings
+            .iter()
+            .any(|finding| finding.message == "Hive/Frame is now output")
+    );
     assert_eq!(report.verdict, Some(Verdict::Different));
     assert_eq!(compare(&shown, &hidden).verdict, Some(Verdict::Added));
 }
@@ -135,7 +236,11 @@ fn an_entry_point_at_which_no_query_was_answered_is_no_loss() {
     assert_eq!(report.verdict, Some(Verdict::Identical));
     let sound = wrapper.replace("type=", "sql:relation='Hives' type=");
     let lost = ["view-different: queries can no longer start at /Super [/Super]"];
-    assert_says(&compare(&xsd(&format!("{NEW}{sound}")), &xsd(NEW)), Verdict::Different, &lost);
+    assert_says(
+        &compare(&xsd(&format!("{NEW}{sound}")), &xsd(NEW)),
+        Verdict::Different,
+        &lost,
+    );
 }
 
 #[test]
@@ -152,11 +257,26 @@ fn a_new_hidden_node_is_a_gain_unless_it_spoils_a_name_or_a_value() {
     let hidden = |name: &str| format!("<xsd:element name='{name}' type='xsd:int' sql:hide='1'/>");
     let old = schema("", "");
     let gain = ["view-added: predicates can now use Jar/Rank [/Jar[Rank]]"];
-    assert_says(&compare(&old, &schema("", &hidden("Rank"))), Verdict::Added, &gain);
-    let twice = ["view-different: Jar/Note is now mapped twice, so queries cannot name it [/Jar[Note]]"];
-    assert_says(&compare(&old, &schema("", &hidden("Note"))), Verdict::Different, &twice);
-    let child = ["view-different: Note now has the child Rank, so it has no value to compare [/Jar[Note = 'x']]"];
-    assert_says(&compare(&old, &schema(&hidden("Rank"), "")), Verdict::Different, &child);
+    assert_says(
+        &compare(&old, &schema("", &hidden("Rank"))),
+        Verdict::Added,
+        &gain,
+    );
+    let twice =
+        ["view-different: Jar/Note is now mapped twice, so queries cannot name it [/Jar[Note]]"];
+    assert_says(
+        &compare(&old, &schema("", &hidden("Note"))),
+        Verdict::Different,
+        &twice,
+    );
+    let child = [
+        "view-different: Note now has the child Rank, so it has no value to compare [/Jar[Note = 'x']]",
+    ];
+    assert_says(
+        &compare(&old, &schema(&hidden("Rank"), "")),
+        Verdict::Different,
+        &child,
+    );
 }
 
 #[test]
@@ -164,10 +284,16 @@ fn a_hidden_table_under_a_constant_is_shown_by_stepping_back_up() {
     let old = "<xsd:element name='Yard' sql:is-constant='1'><xsd:complexType><xsd:sequence>
           <xsd:element name='Hive' sql:hide='1'><xsd:complexType><xsd:attribute name='No'/></xsd:complexType></xsd:element>
         </xsd:sequence></xsd:complexType></xsd:element>";
-    let report = compare(&xsd(old), &xsd(&edit(old, &[("'No'", "'No' sql:field='Id'")])));
+    let report = compare(
+        &xsd(old),
+        &xsd(&edit(old, &[("'No'", "'No' sql:field='Id'")])),
+    );
     let said = "view-different: Hive/@No now maps the column Id, not the column No [/Yard/Hive[@No = 'x']/..]";
     assert_says(&report, Verdict::Different, &[said]);
-    let report = compare(&xsd(old), &xsd(&edit(old, &[("sql:hide='1'", "sql:mapped='0'")])));
+    let report = compare(
+        &xsd(old),
+        &xsd(&edit(old, &[("sql:hide='1'", "sql:mapped='0'")])),
+    );
     assert_says(
         &report,
         Verdict::Different,
@@ -181,13 +307,24 @@ fn two_nodes_may_give_one_column_two_types() {
           <xsd:attribute name='a' type='xsd:decimal' sql:field='c'/>
           <xsd:attribute name='b' type='xsd:boolean' sql:field='c'/>
         </xsd:complexType></xsd:element>";
-    let typed = [("'a'", "'a' sql:datatype='money'"), ("'b'", "'b' sql:datatype='bit'")];
-    assert_says(&compare(&xsd(old), &xsd(&edit(old, &typed))), Verdict::Equivalent, &[]);
+    let typed = [
+        ("'a'", "'a' sql:datatype='money'"),
+        ("'b'", "'b' sql:datatype='bit'"),
+    ];
+    assert_says(
+        &compare(&xsd(old), &xsd(&edit(old, &typed))),
+        Verdict::Equivalent,
+        &[],
+    );
 }
 
 #[test]
 fn coverage_counts_the_nodes_compared_and_those_that_queries_read() {
-    let counts = |queries| edited(&[], queries).coverage.map(|coverage| (coverage.compared, coverage.touched));
+    let counts = |queries| {
+        edited(&[], queries)
+            .coverage
+            .map(|coverage| (coverage.compared, coverage.touched))
+    };
     // Two entry points, four attributes and an element in Hive, and an attribute in Frame.
     assert_eq!(counts(&[]), Some((8, 0)));
     assert_eq!(counts(&["/Frame"]), Some((8, 2)));

@@ -43,8 +43,7 @@ const NEW: &str = r#"<xsd:annotation><xsd:appinfo>
 <xsd:element name="Frame" type="FrameType" sql:relation="Frames"/>
 <xsd:complexType name="FrameType"><xsd:attribute name="Cells" type="xsd:int"/></xsd:complexType>"#;
 
-const FRAME_TYPE: &str =
-    r#"<xsd:complexType name="FrameType"><xsd:attribute name="Cells" type="xsd:int"/></xsd:complexType>"#;
+const FRAME_TYPE: &str = r#"<xsd:complexType name="FrameType"><xsd:attribute name="Cells" type="xsd:int"/></xsd:complexType>"#;
 
 /// `text` with each `(from, to)` applied to the one place that it fits.
 #[track_caller]
@@ -58,7 +57,14 @@ fn edit(text: &str, edits: &[(&str, &str)]) -> String {
 fn compare_in(site: Site, old: &str, new: &str, queries: &[&str]) -> FileReport {
     let mut options = Options::default();
     options.queries = queries.iter().map(|query| query.to_string()).collect();
-    xdr2xsd::verify(&site.write("old.xml", old), &site.write("new.xsd", new), &options).unwrap().files.remove(0)
+    xdr2xsd::verify(
+        &site.write("old.xml", old),
+        &site.write("new.xsd", new),
+        &options,
+    )
+    .unwrap()
+    .files
+    .remove(0)
 }
 
 fn compare(old: &str, new: &str) -> FileReport {
@@ -74,7 +80,10 @@ fn edited(edits: &[(&str, &str)], queries: &[&str]) -> FileReport {
 #[track_caller]
 fn assert_says(report: &FileReport, verdict: Verdict, expected: &[&str]) {
     let said = report.findings.iter().map(|found| {
-        let probe = found.xpath.as_ref().map_or(String::new(), |xpath| format!(" [{xpath}]"));
+        let probe = found
+            .xpath
+            .as_ref()
+            .map_or(String::new(), |xpath| format!(" [{xpath}]"));
         format!("{}: {}{probe}", found.rule, found.message)
     });
     assert_eq!(said.collect::<Vec<_>>(), expected);

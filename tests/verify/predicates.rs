@@ -18,34 +18,54 @@ fn sql(xpath: &str) -> Result<String, String> {
     let (site, mut options) = (Site::new(), Options::default());
     options.params.insert("who".into(), "O'Hara".into());
     let translated = xdr2xsd::sql(&site.write("jar.xdr", xdr(TYPED)), xpath, &options);
-    translated.map(|sql| sql.text).map_err(|mut refusal| refusal.findings.remove(0).message)
+    translated
+        .map(|sql| sql.text)
+        .map_err(|mut refusal| refusal.findings.remove(0).message)
 }
 
 #[test]
 fn conversions_are_the_documented_ones() {
     for (predicate, expected) in [
-        ("@Tag = 'J-4'", "N'J-' + CONVERT(nvarchar(4000), t1.Tag, 126) = N'J-4'"),
+        (
+            "@Tag = 'J-4'",
+            "N'J-' + CONVERT(nvarchar(4000), t1.Tag, 126) = N'J-4'",
+        ),
         (
             "@Cost * @Raw > 12",
             "CONVERT(float(53), CONVERT(money, t1.Cost)) * CONVERT(float(53), t1.Raw) > CONVERT(float(53), 12)",
         ),
         ("@Raw = 'x'", "CONVERT(nvarchar(4000), t1.Raw, 126) = N'x'"),
         ("@Name = $who", "t1.Name = N'O''Hara'"),
-        ("@Made >= '2020-05'", "LEFT(CONVERT(nvarchar(4000), t1.Made, 126), 10) >= N'2020-05'"),
+        (
+            "@Made >= '2020-05'",
+            "LEFT(CONVERT(nvarchar(4000), t1.Made, 126), 10) >= N'2020-05'",
+        ),
         ("@Full = true()", "t1.IsFull IS NOT NULL"),
         ("@Full = false()", "t1.IsFull IS NULL"),
-        ("number(@Full) = true()", "CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END != 0"),
+        (
+            "number(@Full) = true()",
+            "CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END != 0",
+        ),
         (
             "@Full div -@Full = 1",
             "CONVERT(float(53), CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END) / \
              (-CONVERT(float(53), CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END)) = CONVERT(float(53), 1)",
         ),
         ("boolean(string(@Name))", "LEN(t1.Name) > 0"),
-        ("not(@Name = 'x')", "NOT (t1.Name IS NOT NULL AND t1.Name = N'x')"),
+        (
+            "not(@Name = 'x')",
+            "NOT (t1.Name IS NOT NULL AND t1.Name = N'x')",
+        ),
     ] {
         let sql = sql(&format!("/Jar[{predicate}]")).unwrap();
-        let conditions = sql.lines().filter_map(|line| line.strip_prefix("WHERE ").or(line.strip_prefix("  AND ")));
-        assert_eq!(conditions.into_iter().next_back(), Some(expected), "{predicate}");
+        let conditions = sql
+            .lines()
+            .filter_map(|line| line.strip_prefix("WHERE ").or(line.strip_prefix("  AND ")));
+        assert_eq!(
+            conditions.into_iter().next_back(),
+            Some(expected),
+            "{predicate}"
+        );
     }
 }
 
@@ -53,11 +73,26 @@ fn conversions_are_the_documented_ones() {
 fn what_sqlxml_refuses_is_refused_with_its_cause() {
     for (xpath, cause) in [
         ("/Jar[2]", "SQLXML does not support selecting by position"),
-        ("/Jar[@Tag = 4]", "@Tag has a prefix, so it cannot be a number"),
-        ("/Jar[@Uses = 'tea']", "@Uses is a list, and has no single value"),
-        ("/Jar[. = 'x']", "Jar is not a single column, so it has no value"),
-        ("/Jar/Lid[../@Raw]", "Lid is constant, and SQLXML allows no predicate on a constant element"),
-        ("/Jar[../@Raw]", "this step leads above the top-level element"),
+        (
+            "/Jar[@Tag = 4]",
+            "@Tag has a prefix, so it cannot be a number",
+        ),
+        (
+            "/Jar[@Uses = 'tea']",
+            "@Uses is a list, and has no single value",
+        ),
+        (
+            "/Jar[. = 'x']",
+            "Jar is not a single column, so it has no value",
+        ),
+        (
+            "/Jar/Lid[../@Raw]",
+            "Lid is constant, and SQLXML allows no predicate on a constant element",
+        ),
+        (
+            "/Jar[../@Raw]",
+            "this step leads above the top-level element",
+        ),
         ("/Jar/Lid/parent::Pot", "this step leads to Jar, not to Pot"),
         ("/Jar/@Raw", "a query returns elements, not attributes"),
         ("/jar", "the schema has no top-level element jar"),

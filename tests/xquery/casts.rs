@@ -8,7 +8,11 @@ fn derived(attributes: &str) -> Bench {
         restriction("Floor", "xs:int", "minInclusive=-2 maxExclusive=40"),
         restriction("Upper", "Floor", "minExclusive=0"),
         restriction("Zip", "xs:int", "pattern=[0-9]{5}"),
-        restriction("Code", "xs:string", "whiteSpace=collapse pattern=[A-Z]+ pattern=[0-9]+ minLength=2 maxLength=3"),
+        restriction(
+            "Code",
+            "xs:string",
+            "whiteSpace=collapse pattern=[A-Z]+ pattern=[0-9]+ minLength=2 maxLength=3",
+        ),
         restriction("Size", "xs:decimal", "enumeration=0.50 enumeration=2"),
         restriction("Price", "xs:decimal", "totalDigits=4 fractionDigits=2"),
         restriction("Finite", "xs:float", "maxExclusive=INF"),
@@ -30,8 +34,16 @@ fn primitives_cast_by_the_table() {
         ("decimal", "1", "float double decimal boolean"),
         ("boolean", "1", "float double decimal boolean"),
         ("duration", "P1D", "duration"),
-        ("dateTime", "2004-05-06T07:08:09", "dateTime time date gYearMonth gYear gMonthDay gDay gMonth"),
-        ("date", "2004-05-06", "dateTime date gYearMonth gYear gMonthDay gDay gMonth"),
+        (
+            "dateTime",
+            "2004-05-06T07:08:09",
+            "dateTime time date gYearMonth gYear gMonthDay gDay gMonth",
+        ),
+        (
+            "date",
+            "2004-05-06",
+            "dateTime date gYearMonth gYear gMonthDay gDay gMonth",
+        ),
         ("time", "07:08:09", "time"),
         ("gYearMonth", "2004-05", "gYearMonth"),
         ("gYear", "2004", "gYear"),
@@ -45,11 +57,19 @@ fn primitives_cast_by_the_table() {
     let bench = Bench::untyped();
     for (from, text, allowed) in rows {
         for (to, ..) in rows {
-            let outcome = if allowed.split(' ').any(|name| name == to) { "=> true" } else { "!! does not cast" };
-            bench.check(&format!("xs:{to}(xs:{from}('{text}')) instance of xs:{to} {outcome}"));
+            let outcome = if allowed.split(' ').any(|name| name == to) {
+                "=> true"
+            } else {
+                "!! does not cast"
+            };
+            bench.check(&format!(
+                "xs:{to}(xs:{from}('{text}')) instance of xs:{to} {outcome}"
+            ));
         }
         for plain in ["xs:string", "xdt:untypedAtomic"] {
-            bench.check(&format!("xs:{from}({plain}(xs:{from}('{text}'))) instance of xs:{from} => true"));
+            bench.check(&format!(
+                "xs:{from}({plain}(xs:{from}('{text}'))) instance of xs:{from} => true"
+            ));
         }
     }
 }
@@ -82,13 +102,15 @@ fn lists_qnames_notations_and_ordered_durations_never_cast() {
          xdt:anyAtomicType(1) !! casts nothing to
          xs:anyType(1) !! an atomic type is needed",
     );
-    Bench::typed("<xs:element name='tags' type='xs:NMTOKENS'/><xs:element name='q' type='xs:QName'/>")
-        .holding("<tags> red  7 </tags><q>a</q>")
-        .check(
-            "/tags[1] cast as xs:string? !! data(/tags[1])[1]
+    Bench::typed(
+        "<xs:element name='tags' type='xs:NMTOKENS'/><xs:element name='q' type='xs:QName'/>",
+    )
+    .holding("<tags> red  7 </tags><q>a</q>")
+    .check(
+        "/tags[1] cast as xs:string? !! data(/tags[1])[1]
              data(/tags[1])[2] cast as xs:int? => 7
              xs:string(/q[1]) !! xs:QName does not cast",
-        );
+    );
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use crate::Bench;
 
 fn shelf() -> Bench {
-    Bench::untyped().holding("<s n='1'><b>a</b><b>b</b></s><s n='2'><b>c</b><for><if>d</if></for></s>")
+    Bench::untyped()
+        .holding("<s n='1'><b>a</b><b>b</b></s><s n='2'><b>c</b><for><if>d</if></for></s>")
 }
 
 #[test]
@@ -71,20 +72,41 @@ fn slips_get_their_fix() {
 
 #[test]
 fn an_error_points_at_its_part_of_the_query() {
-    let finding = shelf().ask("'é',\n  xs:int(/s/@n)").unwrap_err().findings.remove(0);
-    assert_eq!((finding.location.path.as_str(), finding.location.line, finding.location.column), ("<query>", 2, 10));
+    let finding = shelf()
+        .ask("'é',\n  xs:int(/s/@n)")
+        .unwrap_err()
+        .findings
+        .remove(0);
+    assert_eq!(
+        (
+            finding.location.path.as_str(),
+            finding.location.line,
+            finding.location.column
+        ),
+        ("<query>", 2, 10)
+    );
 }
 
 #[test]
 fn nesting_is_bounded_before_the_stack_is() {
-    for (open, close) in
-        [("(", ")"), ("data(", ")"), ("min(", ")"), ("for $a in 1 return ", ""), ("if (/) then ", " else 2")]
-    {
+    for (open, close) in [
+        ("(", ")"),
+        ("data(", ")"),
+        ("min(", ")"),
+        ("for $a in 1 return ", ""),
+        ("if (/) then ", " else 2"),
+    ] {
         let nested = |depth: usize| format!("{}1{}", open.repeat(depth), close.repeat(depth));
-        shelf().check(&format!("{} => 1\n{} !! nested more than 100 deep", nested(99), nested(2_000)));
+        shelf().check(&format!(
+            "{} => 1\n{} !! nested more than 100 deep",
+            nested(99),
+            nested(2_000)
+        ));
     }
     let deep = "<a>".repeat(199) + "x" + &"</a>".repeat(199);
-    Bench::typed("<xs:element name='a'/>").holding(&deep).check(&format!("/ => {deep}"));
+    Bench::typed("<xs:element name='a'/>")
+        .holding(&deep)
+        .check(&format!("/ => {deep}"));
 }
 
 #[test]
@@ -109,11 +131,17 @@ fn any_run_of_tokens_gets_an_answer_or_a_reason() {
     let (bench, mut random, mut answered) = (shelf(), fastrand::Rng::with_seed(5), 0);
     for _ in 0..5_000 {
         let glue = if random.bool() { " " } else { "" };
-        let query =
-            (0..random.usize(..7)).filter_map(|_| random.choice(&tokens).copied()).collect::<Vec<_>>().join(glue);
+        let query = (0..random.usize(..7))
+            .filter_map(|_| random.choice(&tokens).copied())
+            .collect::<Vec<_>>()
+            .join(glue);
         match bench.ask(&query) {
             Ok(_) => answered += 1,
-            Err(refusal) => assert_eq!(refusal.findings.last().unwrap().rule, "xquery-refused", "{query}"),
+            Err(refusal) => assert_eq!(
+                refusal.findings.last().unwrap().rule,
+                "xquery-refused",
+                "{query}"
+            ),
         }
     }
     assert!(answered > 100);

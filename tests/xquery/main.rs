@@ -15,14 +15,22 @@ use xdr2xsd::{Finding, Options, Refusal, Translation, XmlColumn};
 const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 
 fn xsd(attributes: &str, body: &str) -> String {
-    format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' {attributes}>{body}</xs:schema>")
+    format!(
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' {attributes}>{body}</xs:schema>"
+    )
 }
 
 /// A named restriction. Facets are `name=value`, separated by blanks.
 fn restriction(name: &str, base: &str, facets: &str) -> String {
     let facet = |(name, value)| format!("<xs:{name} value='{value}'/>");
-    let facets: String = facets.split(' ').filter_map(|pair| pair.split_once('=')).map(facet).collect();
-    format!("<xs:simpleType name='{name}'><xs:restriction base='{base}'>{facets}</xs:restriction></xs:simpleType>")
+    let facets: String = facets
+        .split(' ')
+        .filter_map(|pair| pair.split_once('='))
+        .map(facet)
+        .collect();
+    format!(
+        "<xs:simpleType name='{name}'><xs:restriction base='{base}'>{facets}</xs:restriction></xs:simpleType>"
+    )
 }
 
 fn write(folder: &TempDir, name: &str, text: &str) -> PathBuf {
@@ -32,7 +40,10 @@ fn write(folder: &TempDir, name: &str, text: &str) -> PathBuf {
 }
 
 fn words(findings: &[Finding]) -> String {
-    findings.iter().map(|finding| format!("{}: {} ({})\n", finding.rule, finding.message, finding.help)).collect()
+    findings
+        .iter()
+        .map(|finding| format!("{}: {} ({})\n", finding.rule, finding.message, finding.help))
+        .collect()
 }
 
 /// A column and the files behind it.
@@ -43,7 +54,10 @@ struct Bench {
 
 impl Bench {
     fn untyped() -> Self {
-        Self { folder: TempDir::new().unwrap(), column: XmlColumn::default() }
+        Self {
+            folder: TempDir::new().unwrap(),
+            column: XmlColumn::default(),
+        }
     }
 
     fn typed(declarations: &str) -> Self {
@@ -74,20 +88,33 @@ impl Bench {
     #[track_caller]
     fn check(&self, lines: &str) {
         let fails = |line: &str| {
-            let (query, expected) = line.split_once(" =>").or(line.split_once(" !!")).expect(line);
+            let (query, expected) = line
+                .split_once(" =>")
+                .or(line.split_once(" !!"))
+                .expect(line);
             let (expected, warning) = expected.split_once("~~").unwrap_or((expected, ""));
             let (passes, found) = match self.ask(query) {
                 Ok(Translation { text, findings, .. }) => {
-                    let warned = findings.is_empty() == warning.is_empty() && words(&findings).contains(warning.trim());
-                    (line.contains(" =>") && text == expected.trim() && warned, text + "\n" + &words(&findings))
+                    let warned = findings.is_empty() == warning.is_empty()
+                        && words(&findings).contains(warning.trim());
+                    (
+                        line.contains(" =>") && text == expected.trim() && warned,
+                        text + "\n" + &words(&findings),
+                    )
                 }
-                Err(Refusal { findings, .. }) => {
-                    (line.contains(" !!") && words(&findings).contains(expected.trim()), words(&findings))
-                }
+                Err(Refusal { findings, .. }) => (
+                    line.contains(" !!") && words(&findings).contains(expected.trim()),
+                    words(&findings),
+                ),
             };
             (!passes).then(|| format!("{line}\n  gave {found}\n"))
         };
-        let failures: String = lines.lines().map(str::trim).filter(|line| !line.is_empty()).filter_map(fails).collect();
+        let failures: String = lines
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .filter_map(fails)
+            .collect();
         assert!(failures.is_empty(), "\n{failures}");
     }
 }

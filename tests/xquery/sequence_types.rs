@@ -83,7 +83,10 @@ fn each_node_is_of_one_kind() {
     ];
     for (kind, path) in kinds {
         for (other, _) in kinds {
-            bench.check(&format!("{path} instance of {other}() => {}", kind == other));
+            bench.check(&format!(
+                "{path} instance of {other}() => {}",
+                kind == other
+            ));
         }
         bench.check(&format!(
             "{path} instance of node() => true

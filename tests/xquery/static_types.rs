@@ -82,8 +82,10 @@ fn what_can_never_work_is_a_static_error() {
 
 #[test]
 fn a_missing_namespace_is_pointed_out() {
-    let schema =
-        xsd("targetNamespace='urn:shop' elementFormDefault='qualified'", "<xs:element name='n' type='xs:int'/>");
+    let schema = xsd(
+        "targetNamespace='urn:shop' elementFormDefault='qualified'",
+        "<xs:element name='n' type='xs:int'/>",
+    );
     Bench::with_schema(&schema).check(
         "/n !! declare namespace p=\"urn:shop\"
          declare namespace s='urn:shop'; /n !! did you mean s:n?
@@ -107,5 +109,7 @@ fn groups_and_unions_that_double_at_each_level_cost_no_more_than_their_text() {
         <xs:element name='a'><xs:complexType><xs:group ref='g0'/></xs:complexType></xs:element>";
     let bench = Bench::typed(&((0..60).map(level).collect::<String>() + ends));
     bench.check("data(/a[1]/b) => u60?");
-    bench.holding("<a><b>x</b></a>").check("/a !! b cannot be \"x\"");
+    bench
+        .holding("<a><b>x</b></a>")
+        .check("/a !! b cannot be \"x\"");
 }

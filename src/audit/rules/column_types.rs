@@ -1,16 +1,20 @@
 //! XML types that a column cannot convert to, or does not fit in.
 
 use crate::audit::Audit;
-use crate::finding::Finding;
-use crate::rules;
+use crate::diagnostics::{Finding, rules};
 use crate::types::{SqlBase as Sql, SqlType, Typing, XsdType};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     for (_, node, value) in audit.columns() {
-        let (Some(name), Some(xsd), Some(sql)) = (&value.type_name, value.xsd_type, &value.sql_type) else { continue };
+        let (Some(name), Some(xsd), Some(sql)) =
+            (&value.type_name, value.xsd_type, &value.sql_type)
+        else {
+            continue;
+        };
         let subject = format!("{node} is {name}, but its column {} is {sql}", value.column);
-        let natural =
-            sql.base.natural().map_or("no type".into(), |xdr| format!("{} (xsd:{})", xdr.name(), xdr.xsd().name()));
+        let natural = sql.base.natural().map_or("no type".into(), |xdr| {
+            format!("{} (xsd:{})", xdr.name(), xdr.xsd().name())
+        });
         let help = format!("the natural mapping of {} is {natural}", sql.base.name());
         if !value.url && !converts(sql.base, xsd) {
             findings.push(rules::INCONVERTIBLE_TYPE.at(
@@ -26,13 +30,28 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
 
 fn is_number(sql: Sql) -> bool {
     sql.is_integer()
-        || matches!(sql, Sql::Bit | Sql::Decimal | Sql::Numeric | Sql::Float | Sql::Real | Sql::Money | Sql::SmallMoney)
+        || matches!(
+            sql,
+            Sql::Bit
+                | Sql::Decimal
+                | Sql::Numeric
+                | Sql::Float
+                | Sql::Real
+                | Sql::Money
+                | Sql::SmallMoney
+        )
 }
 
 /// Character data may hold anything, so it passes for any type.
 fn converts(sql: Sql, xsd: XsdType) -> bool {
-    let binary = matches!(sql, Sql::Binary | Sql::VarBinary | Sql::Image | Sql::Timestamp);
-    let moment = matches!(sql, Sql::DateTime | Sql::SmallDateTime | Sql::DateTime2 | Sql::DateTimeOffset);
+    let binary = matches!(
+        sql,
+        Sql::Binary | Sql::VarBinary | Sql::Image | Sql::Timestamp
+    );
+    let moment = matches!(
+        sql,
+        Sql::DateTime | Sql::SmallDateTime | Sql::DateTime2 | Sql::DateTimeOffset
+    );
     match xsd.typing() {
         _ if sql.is_character() || sql == Sql::SqlVariant => true,
         Typing::Token | Typing::TokenList => !binary && !sql.is_large_object(),
@@ -41,8 +60,12 @@ fn converts(sql: Sql, xsd: XsdType) -> bool {
         Typing::Boolean | Typing::Money => is_number(sql),
         Typing::Date => moment || sql == Sql::Date,
         Typing::Time => moment || sql == Sql::Time,
-        Typing::Text if xsd == XsdType::DateTime => moment || matches!(sql, Sql::Date | Sql::Timestamp),
-        Typing::Raw if matches!(xsd, XsdType::Base64Binary | XsdType::HexBinary) => !is_number(sql) && !moment,
+        Typing::Text if xsd == XsdType::DateTime => {
+            moment || matches!(sql, Sql::Date | Sql::Timestamp)
+        }
+        Typing::Raw if matches!(xsd, XsdType::Base64Binary | XsdType::HexBinary) => {
+            !is_number(sql) && !moment
+        }
         Typing::Raw | Typing::Text | Typing::Markup => true,
     }
 }
@@ -53,7 +76,10 @@ fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
     let (whole, places) = match sql.base {
         Sql::Decimal | Sql::Numeric => {
             let mut size = sql.size.split(',').map(str::parse::<u32>);
-            let (precision, scale) = (size.next()?.ok()?, size.next().and_then(Result::ok).unwrap_or(0));
+            let (precision, scale) = (
+                size.next()?.ok()?,
+                size.next().and_then(Result::ok).unwrap_or(0),
+            );
             (precision.saturating_sub(scale).min(38), scale)
         }
         Sql::Money => (14, 4),
@@ -63,7 +89,11 @@ fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
         _ => return None,
     };
     let largest = 10_i128.pow(whole) - 1;
-    let range = sql.base.natural().and_then(|natural| natural.xsd().integer_range()).unwrap_or((-largest, largest));
+    let range = sql
+        .base
+        .natural()
+        .and_then(|natural| natural.xsd().integer_range())
+        .unwrap_or((-largest, largest));
     match (xsd.integer_range(), xsd) {
         (Some(_), _) if places > 0 => Some("which can hold fractions"),
         (Some((least, most)), _) if range.0 < least || range.1 > most => {
@@ -71,7 +101,9 @@ fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
         }
         (_, XsdType::Decimal) if places > 4 => Some("whose values it rounds to 4 places"),
         (_, XsdType::Decimal) if whole > 14 => Some("which can hold values that overflow money"),
-        (_, XsdType::Float) if sql.base == Sql::Float && sql.size.is_empty() => Some("which holds more digits"),
+        (_, XsdType::Float) if sql.base == Sql::Float && sql.size.is_empty() => {
+            Some("which holds more digits")
+        }
         _ => None,
     }
 }
@@ -83,8 +115,19 @@ mod tests {
     #[test]
     fn every_natural_mapping_is_sound() {
         for sql in Sql::ALL {
-            let (Some(natural), sized) = (sql.natural(), SqlType { base: *sql, size: "".into() }) else { continue };
-            assert!(converts(*sql, natural.xsd()) && loss(&sized, natural.xsd()).is_none(), "{sql:?}");
+            let (Some(natural), sized) = (
+                sql.natural(),
+                SqlType {
+                    base: *sql,
+                    size: "".into(),
+                },
+            ) else {
+                continue;
+            };
+            assert!(
+                converts(*sql, natural.xsd()) && loss(&sized, natural.xsd()).is_none(),
+                "{sql:?}"
+            );
         }
     }
 
@@ -102,7 +145,11 @@ mod tests {
             ("decimal(20,2)", XsdType::Decimal, true),
             ("decimal(999,2)", XsdType::Double, false),
         ] {
-            assert_eq!(loss(&SqlType::parse(sql).unwrap(), xsd).is_some(), lossy, "{sql} as {xsd:?}");
+            assert_eq!(
+                loss(&SqlType::parse(sql).unwrap(), xsd).is_some(),
+                lossy,
+                "{sql} as {xsd:?}"
+            );
         }
     }
 }

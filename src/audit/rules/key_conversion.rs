@@ -4,21 +4,34 @@ use rustc_hash::FxHashSet;
 
 use super::key_columns;
 use crate::audit::Audit;
-use crate::finding::Finding;
-use crate::rules::{self, Level};
-use crate::sql::{self, Coercion};
+use crate::diagnostics::{Finding, Level, rules};
+use crate::query::sql;
+use crate::query::sql::Coercion;
 use crate::types::Typing;
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    let keys: FxHashSet<_> = audit.places.iter().flat_map(|place| key_columns(*place)).collect();
-    let comparisons = audit.demands.queries.iter().flat_map(|query| sql::plan(audit.view, query).compared);
-    let compared: FxHashSet<_> =
-        comparisons.filter(|(_, how)| *how == Coercion::Text).map(|(node, _)| node.span.key()).collect();
+    let keys: FxHashSet<_> = audit
+        .places
+        .iter()
+        .flat_map(|place| key_columns(*place))
+        .collect();
+    let comparisons = audit
+        .usage
+        .queries
+        .iter()
+        .flat_map(|query| sql::plan(audit.view, query).compared);
+    let compared: FxHashSet<_> = comparisons
+        .filter(|(_, how)| *how == Coercion::Text)
+        .map(|(node, _)| node.span.key())
+        .collect();
 
-    for (place, node, value) in
-        audit.columns().filter(|(_, _, value)| value.datatype.is_none() && value.prefix.is_empty())
+    for (place, node, value) in audit
+        .columns()
+        .filter(|(_, _, value)| value.datatype.is_none() && value.prefix.is_empty())
     {
-        let Some(table) = place.table().filter(|_| matches!(value.typing, Typing::Raw | Typing::Text | Typing::Token))
+        let Some(table) = place
+            .table()
+            .filter(|_| matches!(value.typing, Typing::Raw | Typing::Text | Typing::Token))
         else {
             continue;
         };
@@ -27,7 +40,10 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             .and_then(|listed| listed.primary_key.as_ref())
             .is_some_and(|key| key.contains(&value.column));
         // No annotation spares the conversion of a column that is not character data.
-        let curable = value.sql_type.as_ref().is_none_or(|known| known.base.is_character());
+        let curable = value
+            .sql_type
+            .as_ref()
+            .is_none_or(|known| known.base.is_character());
         if curable && (primary || keys.contains(&(table, &value.column))) {
             let message = format!(
                 "comparing {node} with a string converts the key column {}, so its index is not used",
@@ -37,8 +53,15 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
                 Some(known) => format!("add sql:datatype=\"{known}\", as convert --catalog does"),
                 None => "if the column is character data, add its type, such as sql:datatype=\"nvarchar(10)\"".into(),
             };
-            let level = if compared.contains(&node.span.key()) { Level::Warning } else { Level::Note };
-            findings.push(Finding { level, ..rules::KEY_CONVERSION.at(&node.span, message, help) });
+            let level = if compared.contains(&node.span.key()) {
+                Level::Warning
+            } else {
+                Level::Note
+            };
+            findings.push(Finding {
+                level,
+                ..rules::KEY_CONVERSION.at(&node.span, message, help)
+            });
         }
     }
 }

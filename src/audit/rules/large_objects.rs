@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::key_columns;
 use crate::audit::Audit;
-use crate::finding::Finding;
+use crate::diagnostics::{Finding, rules};
+use crate::query::sql;
 use crate::types::SqlBase;
-use crate::{rules, sql};
 
 fn successor(base: SqlBase) -> Option<&'static str> {
     match base {
@@ -20,10 +20,16 @@ fn successor(base: SqlBase) -> Option<&'static str> {
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let mut stated = FxHashMap::default();
     for (place, node, value) in audit.columns() {
-        let Some(base) = value.sql_type.as_ref().map(|known| known.base) else { continue };
+        let Some(base) = value.sql_type.as_ref().map(|known| known.base) else {
+            continue;
+        };
         stated.extend(place.table().map(|table| ((table, &value.column), base)));
         if let Some(successor) = successor(base) {
-            let message = format!("{node} maps {}, whose type {} is deprecated", value.column, base.name());
+            let message = format!(
+                "{node} maps {}, whose type {} is deprecated",
+                value.column,
+                base.name()
+            );
             findings.push(rules::DEPRECATED_COLUMN_TYPE.at(
                 &node.span,
                 message,
@@ -35,8 +41,11 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     for place in &audit.places {
         for (table, column) in key_columns(*place) {
             let listed = || Some(audit.catalog?.column_type(table, column)?.base);
-            if let Some(base) =
-                stated.get(&(table, column)).copied().or_else(listed).filter(|base| base.is_large_object())
+            if let Some(base) = stated
+                .get(&(table, column))
+                .copied()
+                .or_else(listed)
+                .filter(|base| base.is_large_object())
             {
                 let message = format!(
                     "{} is joined, sorted or filtered by {column}, but {} cannot be compared",
@@ -47,7 +56,7 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             }
         }
     }
-    for query in &audit.demands.queries {
+    for query in &audit.usage.queries {
         for (node, _) in sql::plan(audit.view, query).compared {
             if let Some(base) = node
                 .value
@@ -61,7 +70,11 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
                     query.text,
                     base.name()
                 );
-                findings.push(rules::LARGE_OBJECT_KEY.at(&query.place(0..query.text.len()), message, help));
+                findings.push(rules::LARGE_OBJECT_KEY.at(
+                    &query.place(0..query.text.len()),
+                    message,
+                    help,
+                ));
             }
         }
     }

@@ -13,8 +13,8 @@ mod updategrams;
 mod write_types;
 
 use super::Audit;
-use crate::finding::Finding;
-use crate::names::{Ident, Relation};
+use crate::database::{Ident, Relation};
+use crate::diagnostics::Finding;
 use crate::view::Place;
 
 pub const ALL: [fn(&Audit, &mut Vec<Finding>); 11] = [
@@ -34,10 +34,18 @@ pub const ALL: [fn(&Audit, &mut Vec<Finding>); 11] = [
 /// The columns that a node joins, sorts or filters by, each with its table.
 fn key_columns<'a>(place: Place<'a>) -> Vec<(&'a Relation, &'a Ident)> {
     let node = place.node;
-    let own = node.keys.iter().chain(node.limit.as_ref().map(|limit| &limit.column));
-    let mut columns: Vec<_> = own.filter_map(|column| Some((place.table()?, column))).collect();
+    let own = node
+        .keys
+        .iter()
+        .chain(node.limit.as_ref().map(|limit| &limit.column));
+    let mut columns: Vec<_> = own
+        .filter_map(|column| Some((place.table()?, column)))
+        .collect();
     for join in node.rows.joins() {
-        columns.extend(join.pairs().flat_map(|(from, to)| [(&join.parent, from), (&join.child, to)]));
+        columns.extend(
+            join.pairs()
+                .flat_map(|(from, to)| [(&join.parent, from), (&join.child, to)]),
+        );
     }
     columns
 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Converter;
-use crate::finding::Finding;
-use crate::rules::{Rule, VALIDATION_LOOSER as LOOSER, VALIDATION_STRICTER as STRICTER};
-use crate::source::Span;
+use crate::diagnostics::rules::{VALIDATION_LOOSER as LOOSER, VALIDATION_STRICTER as STRICTER};
+use crate::diagnostics::{Finding, Rule};
+use crate::input::source::Span;
 
 /// Places named in one message.
 const NAMED: usize = 5;
@@ -98,7 +98,11 @@ impl Departure {
                 "XDR accepts an empty value in place of the fixed one, which the XSD refuses",
                 "leave the attribute out of documents, and the fixed value is supplied",
             ),
-            Self::FixedUnchecked => (&LOOSER, "XDR accepts only the fixed value, but the XSD accepts others", BY_HAND),
+            Self::FixedUnchecked => (
+                &LOOSER,
+                "XDR accepts only the fixed value, but the XSD accepts others",
+                BY_HAND,
+            ),
             Self::SecondIdUnchecked => (
                 &LOOSER,
                 "XSD allows one ID on an element, so this further id may repeat or start with a digit",
@@ -109,9 +113,11 @@ impl Departure {
                 "XSD allows one ID on an element, so an idref that points at this further id is refused",
                 "point references at the element's first id",
             ),
-            Self::LengthUnchecked => {
-                (&LOOSER, "XDR limits the characters of the text, which the XSD does not for this type", BY_HAND)
-            }
+            Self::LengthUnchecked => (
+                &LOOSER,
+                "XDR limits the characters of the text, which the XSD does not for this type",
+                BY_HAND,
+            ),
             Self::BlanksShorten => (
                 &STRICTER,
                 "the XSD counts a run of blanks inside the value as one character, so it may fall short of dt:minLength",
@@ -144,9 +150,19 @@ impl Departure {
                 IF_MAPPING,
             ),
             Self::Narrower(what) => {
-                return (&STRICTER, format!("XDR accepts {what}, which the XSD refuses"), IF_MAPPING);
+                return (
+                    &STRICTER,
+                    format!("XDR accepts {what}, which the XSD refuses"),
+                    IF_MAPPING,
+                );
             }
-            Self::Wider(what) => return (&LOOSER, format!("the XSD accepts {what}, which XDR refuses"), IF_MAPPING),
+            Self::Wider(what) => {
+                return (
+                    &LOOSER,
+                    format!("the XSD accepts {what}, which XDR refuses"),
+                    IF_MAPPING,
+                );
+            }
         };
         (rule, difference.into(), help)
     }
@@ -163,12 +179,21 @@ pub struct Departures(Vec<(Departure, Places)>);
 
 impl Departures {
     pub fn into_findings(self) -> impl Iterator<Item = Finding> {
-        self.0.into_iter().map(|(departure, Places { first, named, all })| {
-            let (rule, difference, help) = departure.explain();
-            let more =
-                if all.len() > named.len() { format!(" and {} more", all.len() - named.len()) } else { "".into() };
-            rule.at(&first, format!("{}{more}: {difference}", named.join(", ")), help)
-        })
+        self.0
+            .into_iter()
+            .map(|(departure, Places { first, named, all })| {
+                let (rule, difference, help) = departure.explain();
+                let more = if all.len() > named.len() {
+                    format!(" and {} more", all.len() - named.len())
+                } else {
+                    "".into()
+                };
+                rule.at(
+                    &first,
+                    format!("{}{more}: {difference}", named.join(", ")),
+                    help,
+                )
+            })
     }
 }
 
@@ -179,10 +204,20 @@ impl Converter<'_> {
             return;
         }
         let known = &mut self.validation.departures.0;
-        let at = known.iter().position(|(other, _)| *other == departure).unwrap_or_else(|| {
-            known.push((departure, Places { first: span.clone(), named: Vec::new(), all: FxHashSet::default() }));
-            known.len() - 1
-        });
+        let at = known
+            .iter()
+            .position(|(other, _)| *other == departure)
+            .unwrap_or_else(|| {
+                known.push((
+                    departure,
+                    Places {
+                        first: span.clone(),
+                        named: Vec::new(),
+                        all: FxHashSet::default(),
+                    },
+                ));
+                known.len() - 1
+            });
         let places = &mut known[at].1;
         if places.all.insert(label.into()) && places.named.len() < NAMED {
             places.named.push(label.into());

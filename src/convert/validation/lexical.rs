@@ -1,6 +1,7 @@
 //! The texts that .NET's XDR validator accepts for each `dt:type`, in XSD's terms.
 
-use super::Departure::{self, Narrower, Wider};
+use super::Departure;
+use super::Departure::{Narrower, Wider};
 use crate::types::{XdrType as Xdr, XsdType as Xsd};
 
 /// A built-in type, perhaps restricted.
@@ -13,26 +14,51 @@ pub struct Member {
 }
 
 const fn whole(base: Xsd) -> Member {
-    Member { base, facets: &[], fits: |_| true }
+    Member {
+        base,
+        facets: &[],
+        fits: |_| true,
+    }
 }
 
-const DATE: Member = Member { base: Xsd::Date, facets: &[("pattern", r"\d{4}-.*")], fits: has_short_year };
+const DATE: Member = Member {
+    base: Xsd::Date,
+    facets: &[("pattern", r"\d{4}-.*")],
+    fits: has_short_year,
+};
 const DATE_TIME: Member = Member {
     base: Xsd::DateTime,
     facets: &[("pattern", r"\d{4}-.*T([01]\d|2[0-3]).*")],
     fits: |text| has_short_year(text) && !text.contains("T24"),
 };
-const TIME: Member =
-    Member { base: Xsd::Time, facets: &[("pattern", r"([01]\d|2[0-3]).*")], fits: |text| !text.starts_with("24") };
+const TIME: Member = Member {
+    base: Xsd::Time,
+    facets: &[("pattern", r"([01]\d|2[0-3]).*")],
+    fits: |text| !text.starts_with("24"),
+};
 /// The pattern bars NaN, which passes any bound in .NET's XSD validator.
-const FINITE: &[(&str, &str)] = &[("minExclusive", "-INF"), ("maxExclusive", "INF"), ("pattern", "[^N]+")];
-const DOUBLE: Member =
-    Member { base: Xsd::Double, facets: FINITE, fits: |text| text.parse().is_ok_and(f64::is_finite) };
-const FLOAT: Member = Member { base: Xsd::Float, facets: FINITE, fits: |text| text.parse().is_ok_and(f32::is_finite) };
+const FINITE: &[(&str, &str)] = &[
+    ("minExclusive", "-INF"),
+    ("maxExclusive", "INF"),
+    ("pattern", "[^N]+"),
+];
+const DOUBLE: Member = Member {
+    base: Xsd::Double,
+    facets: FINITE,
+    fits: |text| text.parse().is_ok_and(f64::is_finite),
+};
+const FLOAT: Member = Member {
+    base: Xsd::Float,
+    facets: FINITE,
+    fits: |text| text.parse().is_ok_and(f32::is_finite),
+};
 /// The range of .NET's `decimal`.
 const DECIMAL: Member = Member {
     base: Xsd::Decimal,
-    facets: &[("minInclusive", "-79228162514264337593543950335"), ("maxInclusive", "79228162514264337593543950335")],
+    facets: &[
+        ("minInclusive", "-79228162514264337593543950335"),
+        ("maxInclusive", "79228162514264337593543950335"),
+    ],
     fits: |text| digits(text).0 <= 28,
 };
 const FIXED: Member = Member {
@@ -40,14 +66,26 @@ const FIXED: Member = Member {
     facets: &[("totalDigits", "18"), ("fractionDigits", "4")],
     fits: |text| matches!(digits(text), (before, after @ ..=4) if before + after <= 18),
 };
-const CHAR: Member =
-    Member { base: Xsd::Token, facets: &[("length", "1")], fits: |text| text.encode_utf16().count() == 1 };
+const CHAR: Member = Member {
+    base: Xsd::Token,
+    facets: &[("length", "1")],
+    fits: |text| text.encode_utf16().count() == 1,
+};
 const UUID: Member = Member {
     base: Xsd::Token,
     facets: &[
-        ("pattern", r"[0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}"),
-        ("pattern", r"\{[0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}\}"),
-        ("pattern", r"\([0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}\)"),
+        (
+            "pattern",
+            r"[0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}",
+        ),
+        (
+            "pattern",
+            r"\{[0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}\}",
+        ),
+        (
+            "pattern",
+            r"\([0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}\)",
+        ),
         ("pattern", r"[0-9A-Fa-f]{32}"),
     ],
     fits: is_uuid,
@@ -60,11 +98,17 @@ const SPACED_HEX: Member = Member {
 /// XSD wants the spare bits before the padding to be zero.
 const SPARE_BITS: Member = Member {
     base: Xsd::Token,
-    facets: &[("pattern", r"(([A-Za-z0-9+/] ?){4})*([A-Za-z0-9+/] ?){2}[A-Za-z0-9+/=] ?=")],
+    facets: &[(
+        "pattern",
+        r"(([A-Za-z0-9+/] ?){4})*([A-Za-z0-9+/] ?){2}[A-Za-z0-9+/=] ?=",
+    )],
     fits: |_| false,
 };
-const LOOSE_URI: Member =
-    Member { base: Xsd::Token, facets: &[("pattern", "#?([^#]#?)*")], fits: |text| !text.contains("##") };
+const LOOSE_URI: Member = Member {
+    base: Xsd::Token,
+    facets: &[("pattern", "#?([^#]#?)*")],
+    fits: |text| !text.contains("##"),
+};
 
 fn has_short_year(text: &str) -> bool {
     text.find('-') == Some(4)
@@ -73,22 +117,35 @@ fn has_short_year(text: &str) -> bool {
 /// The digits that count, before and after the point.
 fn digits(text: &str) -> (usize, usize) {
     let (before, after) = text.split_once('.').unwrap_or((text, ""));
-    (before.trim_start_matches(['+', '-', '0']).len(), after.trim_end_matches('0').len())
+    (
+        before.trim_start_matches(['+', '-', '0']).len(),
+        after.trim_end_matches('0').len(),
+    )
 }
 
 fn is_uuid(text: &str) -> bool {
     let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
-    let bare = [('{', '}'), ('(', ')')].into_iter().find_map(inside).unwrap_or(text);
-    let shaped =
-        bare.split('-').map(str::len).eq([8, 4, 4, 4, 12]) || (text.len() == 32 && !text.contains(['-', '{', '(']));
-    shaped && bare.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
+    let bare = [('{', '}'), ('(', ')')]
+        .into_iter()
+        .find_map(inside)
+        .unwrap_or(text);
+    let shaped = bare.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+        || (text.len() == 32 && !text.contains(['-', '{', '(']));
+    shaped
+        && bare
+            .bytes()
+            .all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
 }
 
 /// The types whose union is the XDR type, but for the empty text that every XDR type takes.
 pub fn members(xdr: Xdr) -> Vec<Member> {
     match xdr {
         Xdr::Ui1 | Xdr::Ui2 | Xdr::Ui4 | Xdr::Ui8 => {
-            vec![Member { base: xdr.xsd(), facets: &[("pattern", r"\d+")], fits: |text| !text.contains(['+', '-']) }]
+            vec![Member {
+                base: xdr.xsd(),
+                facets: &[("pattern", r"\d+")],
+                fits: |text| !text.contains(['+', '-']),
+            }]
         }
         Xdr::Number | Xdr::Float | Xdr::R8 | Xdr::Ieee64 => vec![DOUBLE],
         Xdr::R4 | Xdr::Ieee32 => vec![FLOAT],
@@ -102,7 +159,10 @@ pub fn members(xdr: Xdr) -> Vec<Member> {
         Xdr::Hex => vec![whole(Xsd::HexBinary), SPACED_HEX],
         Xdr::Base64 => vec![whole(Xsd::Base64Binary), SPARE_BITS],
         Xdr::Uri => vec![whole(Xsd::AnyUri), LOOSE_URI],
-        Xdr::Notation => vec![Member { fits: |text| !text.contains(':'), ..whole(Xsd::QName) }],
+        Xdr::Notation => vec![Member {
+            fits: |text| !text.contains(':'),
+            ..whole(Xsd::QName)
+        }],
         Xdr::Enumeration => vec![whole(Xsd::Token)],
         _ => vec![whole(xdr.xsd())],
     }
@@ -110,12 +170,17 @@ pub fn members(xdr: Xdr) -> Vec<Member> {
 
 /// Whether a value may have blanks inside, which XSD collapses before it measures the text.
 pub fn has_inner_blanks(xdr: Xdr) -> bool {
-    matches!(xdr, Xdr::Hex | Xdr::Base64 | Xdr::Uri | Xdr::NmTokens | Xdr::IdRefs | Xdr::Entities)
+    matches!(
+        xdr,
+        Xdr::Hex | Xdr::Base64 | Xdr::Uri | Xdr::NmTokens | Xdr::IdRefs | Xdr::Entities
+    )
 }
 
 /// Whether the text is surely a value of the type that [`members`] describes.
 pub fn accepts(xdr: Xdr, text: &str) -> bool {
-    members(xdr).iter().any(|member| member.base.accepts(text) && (member.fits)(text.trim_ascii()))
+    members(xdr)
+        .iter()
+        .any(|member| member.base.accepts(text) && (member.fits)(text.trim_ascii()))
 }
 
 /// How the one built-in type that a mapping must use differs from the XDR type, the empty text aside.
@@ -131,10 +196,17 @@ pub fn gaps(xdr: Xdr) -> &'static [Departure] {
         Xdr::Date => &[YEARS],
         Xdr::DateTime | Xdr::DateTimeTz => &[Narrower("a date without a time"), YEARS, MIDNIGHT],
         Xdr::Time | Xdr::TimeTz => &[MIDNIGHT],
-        Xdr::Char | Xdr::Uuid | Xdr::Notation => &[Wider("any text for a char, a uuid or a notation")],
+        Xdr::Char | Xdr::Uuid | Xdr::Notation => {
+            &[Wider("any text for a char, a uuid or a notation")]
+        }
         Xdr::Hex => &[Narrower("blanks between hexadecimal digits")],
-        Xdr::Base64 => &[Narrower("base64 whose spare bits are not zero, such as QR==")],
-        Xdr::Uri => &[Narrower("a URI with stray characters, such as %zz"), Departure::UriStructure],
+        Xdr::Base64 => &[Narrower(
+            "base64 whose spare bits are not zero, such as QR==",
+        )],
+        Xdr::Uri => &[
+            Narrower("a URI with stray characters, such as %zz"),
+            Departure::UriStructure,
+        ],
         _ => &[],
     }
 }
@@ -153,7 +225,11 @@ mod tests {
             (Xdr::DateTime, "2001-08-13", "2001-08-13T24:00:00"),
             (Xdr::Date, "2001-08-13Z", "12001-01-01"),
             (Xdr::Char, "é", "😀"),
-            (Xdr::Uuid, "{6F9619FF-8B86-D011-B42D-00C04FC964FF}", "{6F9619FF-8B86-D011-B42D-00C04FC964FF)"),
+            (
+                Xdr::Uuid,
+                "{6F9619FF-8B86-D011-B42D-00C04FC964FF}",
+                "{6F9619FF-8B86-D011-B42D-00C04FC964FF)",
+            ),
             (Xdr::Hex, "AB CD", "ABC"),
             (Xdr::Uri, "%zz", "##"),
         ] {

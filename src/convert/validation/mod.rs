@@ -14,14 +14,13 @@ use std::collections::BTreeSet;
 pub(super) use departures::Departure;
 use departures::Departures;
 use rustc_hash::FxHashMap;
-
 pub(super) use values::admits;
 
 use super::Converter;
 use super::writer::Element;
 use crate::options::Profile;
+use crate::schema::xdr::model::{Content, ElementType};
 use crate::types::XdrType;
-use crate::xdr::model::{Content, ElementType};
 
 /// What the profile gathers during one conversion.
 #[derive(Default)]
@@ -52,7 +51,8 @@ impl Converter<'_> {
     /// Whether a complex type without simple content allows text.
     pub(super) fn is_mixed(&self, declared: &ElementType) -> bool {
         let unconstrained = admits_extras(declared) && declared.children.particles.is_empty();
-        self.validates() && (unconstrained || matches!(declared.content, Content::Mixed | Content::TextOnly))
+        self.validates()
+            && (unconstrained || matches!(declared.content, Content::Mixed | Content::TextOnly))
     }
 
     pub(super) fn attribute_wildcard(&mut self, declared: &ElementType) -> Option<Element> {
@@ -61,18 +61,30 @@ impl Converter<'_> {
         }
         let (unit, attributes) = (&self.schema.units[0], &self.schema.attribute_types);
         // Each unit's global AttributeTypes come first.
-        if !unit.namespace.is_empty() && attributes.first().is_some_and(|first| first.global && first.unit == 0) {
+        if !unit.namespace.is_empty()
+            && attributes
+                .first()
+                .is_some_and(|first| first.global && first.unit == 0)
+        {
             self.depart(Departure::OwnAttribute, &declared.name, &declared.span);
         }
-        Some(Element::new("xsd:anyAttribute").with("namespace", "##other").with("processContents", "lax"))
+        Some(
+            Element::new("xsd:anyAttribute")
+                .with("namespace", "##other")
+                .with("processContents", "lax"),
+        )
     }
 
     /// Adds the definitions that the declarations share, and reports where the two schemas part.
     pub(super) fn finish_validation(&mut self, all: &mut Element) {
-        for shared in [self.any_element_group(), self.datatype_definitions()].into_iter().flatten() {
+        for shared in [self.any_element_group(), self.datatype_definitions()]
+            .into_iter()
+            .flatten()
+        {
             all.push_blank_line();
             all.adopt(shared);
         }
-        self.findings.extend(std::mem::take(&mut self.validation.departures).into_findings());
+        self.findings
+            .extend(std::mem::take(&mut self.validation.departures).into_findings());
     }
 }

@@ -1,7 +1,7 @@
 //! What a card in the picture says: an element, where its rows come from, and its columns.
 
 use super::layout::{Card, Layout, Role};
-use crate::outcome::{OutlineNode, OutlineSide, Verdict};
+use crate::diagnostics::{OutlineNode, OutlineSide, Verdict};
 use crate::report::words::{Label, count};
 
 /// Characters that fit across a card.
@@ -33,7 +33,11 @@ pub struct Line {
 }
 
 fn line(ink: Ink, left: impl Into<String>, right: impl Into<String>) -> Line {
-    Line { ink, left: left.into(), right: right.into() }
+    Line {
+        ink,
+        left: left.into(),
+        right: right.into(),
+    }
 }
 
 /// The lines above a card's rule, and those below it.
@@ -47,26 +51,50 @@ pub fn lines<'a>(layout: &Layout<'a>, card: &Card<'a>) -> [Vec<Line>; 2] {
         (Some(_), false) => String::new(),
     };
     let mut head = vec![line(Ink::Title, &node.name, remark)];
-    let [old, new] = node.sides().map(|side| side.map(|side| source(side, continued)));
+    let [old, new] = node
+        .sides()
+        .map(|side| side.map(|side| source(side, continued)));
     match (old, new) {
         (Some(old), Some(new)) if node.differs() && !continued => {
             let (kept, removed): (Vec<_>, Vec<_>) = old.iter().partition(|fact| new.contains(fact));
             let added = new.iter().filter(|fact| !old.contains(fact));
-            head.extend(kept.into_iter().flat_map(|fact| wrapped(Ink::Source, "", fact)));
-            head.extend(removed.into_iter().flat_map(|fact| wrapped(Ink::Removed, "- ", fact)));
+            head.extend(
+                kept.into_iter()
+                    .flat_map(|fact| wrapped(Ink::Source, "", fact)),
+            );
+            head.extend(
+                removed
+                    .into_iter()
+                    .flat_map(|fact| wrapped(Ink::Removed, "- ", fact)),
+            );
             head.extend(added.flat_map(|fact| wrapped(Ink::Added, "+ ", fact)));
         }
-        (old, new) => head.extend(new.or(old).iter().flatten().flat_map(|fact| wrapped(Ink::Source, "", fact))),
+        (old, new) => head.extend(
+            new.or(old)
+                .iter()
+                .flatten()
+                .flat_map(|fact| wrapped(Ink::Source, "", fact)),
+        ),
     }
 
     let mut body = Vec::new();
-    if !continued && node.sides().into_iter().flatten().any(|side| side.column.is_some()) {
+    if !continued
+        && node
+            .sides()
+            .into_iter()
+            .flatten()
+            .any(|side| side.column.is_some())
+    {
         column(&mut body, "(value)", node);
     }
     let columns = layout.content(card).iter().filter(|node| !node.has_card());
     let unchanged = columns.clone().filter(|node| !node.differs()).count();
     // A line that counts one column might as well show it.
-    let hidden = if unchanged > COLUMNS + 1 { unchanged - COLUMNS } else { 0 };
+    let hidden = if unchanged > COLUMNS + 1 {
+        unchanged - COLUMNS
+    } else {
+        0
+    };
     let mut room = unchanged - hidden;
     for node in columns {
         if node.differs() || room > 0 {
@@ -75,7 +103,11 @@ pub fn lines<'a>(layout: &Layout<'a>, card: &Card<'a>) -> [Vec<Line>; 2] {
         }
     }
     if hidden > 0 {
-        body.push(line(Ink::Remark, format!("and {}", count(hidden, "more node")), ""));
+        body.push(line(
+            Ink::Remark,
+            format!("and {}", count(hidden, "more node")),
+            "",
+        ));
     }
     if let (Role::Pointer, Some(group)) = (card.role, node.children) {
         let text = match layout.other_owner(group, node) {
@@ -99,7 +131,11 @@ pub fn verdict_in_words(node: &OutlineNode) -> &'static str {
 
 /// Where an element's rows come from, a fact at a time.
 pub fn source(side: &OutlineSide, table_only: bool) -> Vec<String> {
-    let mut facts = vec![side.table.as_ref().map_or_else(|| "constant".to_owned(), |table| format!("table {table}"))];
+    let mut facts = vec![
+        side.table
+            .as_ref()
+            .map_or_else(|| "constant".to_owned(), |table| format!("table {table}")),
+    ];
     if !table_only {
         facts.extend(side.joins.iter().map(|join| format!("join {join}")));
         facts.extend(side.limit.iter().map(|limit| format!("limit {limit}")));
@@ -119,24 +155,40 @@ fn wrapped(ink: Ink, sign: &str, fact: &str) -> Vec<Line> {
 }
 
 fn column(lines: &mut Vec<Line>, name: &str, node: &OutlineNode) {
-    let column = node.new.as_ref().or(node.old.as_ref()).and_then(|side| side.column.as_deref()).unwrap_or_default();
+    let column = node
+        .new
+        .as_ref()
+        .or(node.old.as_ref())
+        .and_then(|side| side.column.as_deref())
+        .unwrap_or_default();
     if !node.differs() {
         return lines.push(line(Ink::Column, name, column));
     }
     let ink = Ink::Changed(node.verdict);
     lines.push(line(ink, name, verdict_in_words(node)));
-    let [Some(old), Some(new)] = node.sides() else { return };
-    let changed = |what, old: &Option<String>, new: &Option<String>| {
-        (old != new)
-            .then(|| format!("{what} {} -> {}", old.as_deref().unwrap_or("none"), new.as_deref().unwrap_or("none")))
+    let [Some(old), Some(new)] = node.sides() else {
+        return;
     };
-    let mut changes: Vec<_> =
-        [changed("column", &old.column, &new.column), changed("SQL type", &old.sql_type, &new.sql_type)]
-            .into_iter()
-            .flatten()
-            .collect();
+    let changed = |what, old: &Option<String>, new: &Option<String>| {
+        (old != new).then(|| {
+            format!(
+                "{what} {} -> {}",
+                old.as_deref().unwrap_or("none"),
+                new.as_deref().unwrap_or("none")
+            )
+        })
+    };
+    let mut changes: Vec<_> = [
+        changed("column", &old.column, &new.column),
+        changed("SQL type", &old.sql_type, &new.sql_type),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
     // The two dialects name every type differently, so the types are news only if nothing else is.
-    if node.verdict == Verdict::Retyped || (changes.is_empty() && source(old, false) == source(new, false)) {
+    if node.verdict == Verdict::Retyped
+        || (changes.is_empty() && source(old, false) == source(new, false))
+    {
         changes.extend(changed("type", &old.xml_type, &new.xml_type));
     }
     lines.extend(changes.iter().flat_map(|change| wrapped(ink, "  ", change)));

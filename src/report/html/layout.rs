@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use crate::outcome::{Outline, OutlineNode, OutlineSide, Verdict};
+use crate::diagnostics::{Outline, OutlineNode, OutlineSide, Verdict};
 
 /// Levels in one figure: as many as fit across a page.
 const LEVELS: usize = 3;
@@ -44,7 +44,12 @@ impl OutlineNode {
 
     /// Whether it gets a card of its own, rather than a line in its parent's.
     pub(super) fn has_card(&self) -> bool {
-        self.children.is_some() || self.sides().into_iter().flatten().any(|side| !side.joins.is_empty())
+        self.children.is_some()
+            || self
+                .sides()
+                .into_iter()
+                .flatten()
+                .any(|side| !side.joins.is_empty())
     }
 
     pub(super) fn differs(&self) -> bool {
@@ -55,14 +60,27 @@ impl OutlineNode {
 impl<'a> Layout<'a> {
     pub fn of(outline: &'a Outline) -> Self {
         let owners = vec![None; outline.groups.len()];
-        let mut layout = Self { outline, figures: Vec::new(), owners, pending: VecDeque::new() };
+        let mut layout = Self {
+            outline,
+            figures: Vec::new(),
+            owners,
+            pending: VecDeque::new(),
+        };
         // In XDR most elements are entry points too. They are best seen under their parents.
-        let nested: FxHashSet<_> = outline.groups.iter().skip(1).flatten().map(|node| &node.name).collect();
+        let nested: FxHashSet<_> = outline
+            .groups
+            .iter()
+            .skip(1)
+            .flatten()
+            .map(|node| &node.name)
+            .collect();
         let mut entries: Vec<_> = layout.entries().iter().collect();
         entries.sort_by_key(|entry| nested.contains(&entry.name));
         for entry in entries {
-            let shown =
-                entry.children.and_then(|group| layout.owners[group]).is_some_and(|node| node.name == entry.name);
+            let shown = entry
+                .children
+                .and_then(|group| layout.owners[group])
+                .is_some_and(|node| node.name == entry.name);
             if !shown || entry.differs() {
                 let role = layout.claim(entry, 0);
                 layout.figure(entry, role);
@@ -80,7 +98,10 @@ impl<'a> Layout<'a> {
 
     /// The attributes and child elements that a card shows.
     pub fn content(&self, card: &Card<'a>) -> &'a [OutlineNode] {
-        card.node.children.filter(|_| card.role != Role::Pointer).map_or(&[], |group| &self.outline.groups[group])
+        card.node
+            .children
+            .filter(|_| card.role != Role::Pointer)
+            .map_or(&[], |group| &self.outline.groups[group])
     }
 
     /// The element whose card shows a group, unless that is `node` itself.
@@ -90,12 +111,22 @@ impl<'a> Layout<'a> {
 
     /// The worst verdict that a card shows.
     pub fn verdict(&self, card: &Card<'a>) -> Verdict {
-        let own = if card.role == Role::Continuation { Verdict::Identical } else { card.node.verdict };
-        self.content(card).iter().filter(|node| !node.has_card()).map(|node| node.verdict).fold(own, Verdict::max)
+        let own = if card.role == Role::Continuation {
+            Verdict::Identical
+        } else {
+            card.node.verdict
+        };
+        self.content(card)
+            .iter()
+            .filter(|node| !node.has_card())
+            .map(|node| node.verdict)
+            .fold(own, Verdict::max)
     }
 
     fn claim(&mut self, node: &'a OutlineNode, level: usize) -> Role {
-        let Some(group) = node.children else { return Role::Whole };
+        let Some(group) = node.children else {
+            return Role::Whole;
+        };
         if self.owners[group].is_some() {
             return Role::Pointer;
         }
@@ -109,7 +140,15 @@ impl<'a> Layout<'a> {
 
     fn figure(&mut self, node: &'a OutlineNode, role: Role) {
         let mut cards = Vec::new();
-        self.grow(&mut cards, Card { node, level: 0, parent: None, role });
+        self.grow(
+            &mut cards,
+            Card {
+                node,
+                level: 0,
+                parent: None,
+                role,
+            },
+        );
         self.figures.push(cards);
     }
 
@@ -117,10 +156,18 @@ impl<'a> Layout<'a> {
         let (parent, level) = (Some(cards.len()), card.level + 1);
         // Siblings claim their content before any of them descends, so that it stands as high as it can.
         let children = self.content(&card).iter().filter(|node| node.has_card());
-        let children: Vec<_> =
-            children.map(|node| Card { node, level, parent, role: self.claim(node, level) }).collect();
+        let children: Vec<_> = children
+            .map(|node| Card {
+                node,
+                level,
+                parent,
+                role: self.claim(node, level),
+            })
+            .collect();
         cards.push(card);
-        children.into_iter().for_each(|child| self.grow(cards, child));
+        children
+            .into_iter()
+            .for_each(|child| self.grow(cards, child));
     }
 }
 
@@ -137,16 +184,25 @@ mod tests {
                 name: random.usize(..4).to_string(),
                 old: None,
                 new: None,
-                verdict: if random.bool() { Verdict::Identical } else { Verdict::Different },
+                verdict: if random.bool() {
+                    Verdict::Identical
+                } else {
+                    Verdict::Different
+                },
                 children: random.bool().then(|| random.usize(1..size)),
             };
-            let groups = (0..size).map(|_| (0..random.usize(..5)).map(|_| node(&mut random)).collect()).collect();
+            let groups = (0..size)
+                .map(|_| (0..random.usize(..5)).map(|_| node(&mut random)).collect())
+                .collect();
             let outline = Outline { groups };
 
             let (mut reached, mut next) = (vec![0], 0);
             while let Some(&group) = reached.get(next) {
                 next += 1;
-                for child in outline.groups[group].iter().filter_map(|node| node.children) {
+                for child in outline.groups[group]
+                    .iter()
+                    .filter_map(|node| node.children)
+                {
                     if !reached.contains(&child) {
                         reached.push(child);
                     }
@@ -155,8 +211,10 @@ mod tests {
             let layout = Layout::of(&outline);
             let cards = layout.figures.iter().flatten();
             assert!(cards.clone().all(|card| card.level < LEVELS));
-            let mut shown: Vec<_> =
-                cards.filter(|card| card.role != Role::Pointer).filter_map(|card| card.node.children).collect();
+            let mut shown: Vec<_> = cards
+                .filter(|card| card.role != Role::Pointer)
+                .filter_map(|card| card.node.children)
+                .collect();
             shown.sort_unstable();
             reached.sort_unstable();
             assert_eq!(shown, reached[1..]);

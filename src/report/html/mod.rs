@@ -12,12 +12,11 @@ use std::fmt::{self, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 
-use super::VERSION;
-use super::items::{self, Group, is_unused};
+use super::items::{Group, is_unused};
 use super::summary::{Status, Summary, Tone, worst_first};
 use super::words::{Label, Markup, count, number, quoted_pieces, some_of};
-use crate::outcome::{Job, Report};
-use crate::rules::Level;
+use super::{VERSION, items};
+use crate::diagnostics::{Job, Level, Report};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -30,7 +29,10 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
     let groups = items::grouped(items::all(report));
     // A browser hashes the script after it has turned CRLF into LF.
     let script = SCRIPT.replace("\r\n", "\n");
-    let (hash, job) = (BASE64_STANDARD.encode(Sha256::digest(&script)), report.job.label());
+    let (hash, job) = (
+        BASE64_STANDARD.encode(Sha256::digest(&script)),
+        report.job.label(),
+    );
     write!(
         out,
         r#"<!DOCTYPE html>
@@ -45,31 +47,68 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
         outcome = summary.outcome().0
     )?;
     for (status, _) in summary.statuses.worst_first() {
-        writeln!(out, "#only-{0}:checked ~ .files > :not([data-status={0}]) {{ display: none; }}", slug(status))?;
+        writeln!(
+            out,
+            "#only-{0}:checked ~ .files > :not([data-status={0}]) {{ display: none; }}",
+            slug(status)
+        )?;
     }
     writeln!(out, "</style>\n</head>\n<body>")?;
     header(out, report, &summary)?;
     writeln!(out, "<main>")?;
     rules(out, &groups, report.job)?;
     files(out, report, &summary, &groups)?;
-    writeln!(out, "</main>\n<footer>xdr2xsd {VERSION}</footer>\n<script>{script}</script>\n</body>\n</html>")
+    writeln!(
+        out,
+        "</main>\n<footer>xdr2xsd {VERSION}</footer>\n<script>{script}</script>\n</body>\n</html>"
+    )
 }
 
 fn header(out: &mut String, report: &Report, summary: &Summary<'_>) -> fmt::Result {
     let (outcome, tone) = summary.outcome();
-    writeln!(out, "<header>\n<p class=\"job\">xdr2xsd {}</p>", report.job.label())?;
-    writeln!(out, r#"<h1><span class="{}">{outcome}:</span> {}</h1>"#, class(tone), summary.findings())?;
+    writeln!(
+        out,
+        "<header>\n<p class=\"job\">xdr2xsd {}</p>",
+        report.job.label()
+    )?;
+    writeln!(
+        out,
+        r#"<h1><span class="{}">{outcome}:</span> {}</h1>"#,
+        class(tone),
+        summary.findings()
+    )?;
     write!(out, r#"<div class="bar" aria-hidden="true">"#)?;
     for (status, n) in summary.statuses.worst_first() {
-        write!(out, r#"<i class="{}" style="flex:{n}" title="{n} {}"></i>"#, class(status.tone()), status.label())?;
+        write!(
+            out,
+            r#"<i class="{}" style="flex:{n}" title="{n} {}"></i>"#,
+            class(status.tone()),
+            status.label()
+        )?;
     }
     writeln!(out, "</div>\n<ul>")?;
-    summary.sentences().iter().try_for_each(|sentence| writeln!(out, "<li>{sentence}</li>"))?;
-    let unused: Vec<_> = report.files.iter().filter(|file| is_unused(file)).map(|file| &file.path).collect();
+    summary
+        .sentences()
+        .iter()
+        .try_for_each(|sentence| writeln!(out, "<li>{sentence}</li>"))?;
+    let unused: Vec<_> = report
+        .files
+        .iter()
+        .filter(|file| is_unused(file))
+        .map(|file| &file.path)
+        .collect();
     if report.job == Job::Audit && !unused.is_empty() {
-        writeln!(out, "<li>Unused: {}.</li>", some_of(&unused, UNUSED_SCHEMAS, code))?;
+        writeln!(
+            out,
+            "<li>Unused: {}.</li>",
+            some_of(&unused, UNUSED_SCHEMAS, code)
+        )?;
     }
-    writeln!(out, "</ul>\n<p class=\"aside\">{}</p>\n</header>", summary.caveats().join(" "))
+    writeln!(
+        out,
+        "</ul>\n<p class=\"aside\">{}</p>\n</header>",
+        summary.caveats().join(" ")
+    )
 }
 
 fn rules(out: &mut String, groups: &[Group<'_>], job: Job) -> fmt::Result {
@@ -81,9 +120,16 @@ fn rules(out: &mut String, groups: &[Group<'_>], job: Job) -> fmt::Result {
         out,
         r#"<details class="rules"{open}><summary><h2>Findings by rule</h2></summary><div class="wide"><table>"#
     )?;
-    writeln!(out, r#"<tr><th>Level</th><th>Rule</th><th class="number">Count</th><th>What it finds</th></tr>"#)?;
+    writeln!(
+        out,
+        r#"<tr><th>Level</th><th>Rule</th><th class="number">Count</th><th>What it finds</th></tr>"#
+    )?;
     for group in groups {
-        let (level, n, summary) = (badge(group.level), number(group.items.len()), prose(group.summary()));
+        let (level, n, summary) = (
+            badge(group.level),
+            number(group.items.len()),
+            prose(group.summary()),
+        );
         writeln!(
             out,
             r#"<tr><td>{level}</td><td>{}</td><td class="number">{n}</td><td>{summary}</td></tr>"#,
@@ -96,18 +142,44 @@ fn rules(out: &mut String, groups: &[Group<'_>], job: Job) -> fmt::Result {
     )
 }
 
-fn files(out: &mut String, report: &Report, summary: &Summary<'_>, groups: &[Group<'_>]) -> fmt::Result {
-    writeln!(out, "<section>\n<h2>{}</h2>", if report.job == Job::Audit { "Inventory" } else { "Files" })?;
+fn files(
+    out: &mut String,
+    report: &Report,
+    summary: &Summary<'_>,
+    groups: &[Group<'_>],
+) -> fmt::Result {
+    writeln!(
+        out,
+        "<section>\n<h2>{}</h2>",
+        if report.job == Job::Audit {
+            "Inventory"
+        } else {
+            "Files"
+        }
+    )?;
     if report.files.len() > 1 {
         filters(out, summary, groups)?;
     }
     writeln!(out, r#"<div class="files">"#)?;
     let files = worst_first(report);
-    let urgent = files.iter().take_while(|(status, _)| status.tone() >= Tone::Doubtful).count();
+    let urgent = files
+        .iter()
+        .take_while(|(status, _)| status.tone() >= Tone::Doubtful)
+        .count();
     // An audit opens with the whole inventory in sight.
-    let open = if urgent > OPEN_FILES || report.job == Job::Audit { 0 } else { urgent };
+    let open = if urgent > OPEN_FILES || report.job == Job::Audit {
+        0
+    } else {
+        urgent
+    };
     for (nth, (status, file)) in files.into_iter().enumerate() {
-        file::Section { file, status, job: report.job, nth }.write(out, nth < open || report.files.len() == 1)?;
+        file::Section {
+            file,
+            status,
+            job: report.job,
+            nth,
+        }
+        .write(out, nth < open || report.files.len() == 1)?;
     }
     writeln!(out, "</div>\n</section>")
 }
@@ -115,10 +187,24 @@ fn files(out: &mut String, report: &Report, summary: &Summary<'_>, groups: &[Gro
 /// The radio buttons are siblings of the list, so that a style rule can filter it.
 fn filters(out: &mut String, summary: &Summary<'_>, groups: &[Group<'_>]) -> fmt::Result {
     let mut choice = |id: &str, label: &str, tone, n, checked| {
-        write!(out, r#"<input type="radio" name="verdict" id="only-{id}"{checked}>"#)?;
-        writeln!(out, r#"<label for="only-{id}" class="{}">{label} <b>{}</b></label>"#, class(tone), number(n))
+        write!(
+            out,
+            r#"<input type="radio" name="verdict" id="only-{id}"{checked}>"#
+        )?;
+        writeln!(
+            out,
+            r#"<label for="only-{id}" class="{}">{label} <b>{}</b></label>"#,
+            class(tone),
+            number(n)
+        )
     };
-    choice("all", "all", Tone::Plain, summary.statuses.total(), " checked")?;
+    choice(
+        "all",
+        "all",
+        Tone::Plain,
+        summary.statuses.total(),
+        " checked",
+    )?;
     for (status, n) in summary.statuses.worst_first() {
         choice(&slug(status), status.label(), status.tone(), n, "")?;
     }
@@ -126,11 +212,23 @@ fn filters(out: &mut String, summary: &Summary<'_>, groups: &[Group<'_>]) -> fmt
         out,
         r#"<div id="tools" hidden><input type="search" id="path" aria-label="Path" placeholder="Filter by path">"#
     )?;
-    write!(out, r#"<select id="rule" aria-label="Rule"><option value="">Any rule</option>"#)?;
+    write!(
+        out,
+        r#"<select id="rule" aria-label="Rule"><option value="">Any rule</option>"#
+    )?;
     let rules: std::collections::BTreeSet<_> = groups.iter().map(|group| group.rule).collect();
-    rules.iter().try_for_each(|rule| write!(out, "<option>{rule}</option>"))?;
-    write!(out, r#"</select><button id="unfold">Unfold all</button><button id="fold">Fold all</button>"#)?;
-    writeln!(out, r#"<output id="shown">{}</output></div>"#, count(summary.statuses.total(), "file"))
+    rules
+        .iter()
+        .try_for_each(|rule| write!(out, "<option>{rule}</option>"))?;
+    write!(
+        out,
+        r#"</select><button id="unfold">Unfold all</button><button id="fold">Fold all</button>"#
+    )?;
+    writeln!(
+        out,
+        r#"<output id="shown">{}</output></div>"#,
+        count(summary.statuses.total(), "file")
+    )
 }
 
 fn slug(status: Status) -> String {
@@ -148,7 +246,11 @@ fn class(tone: impl Into<Tone>) -> &'static str {
 }
 
 fn badge(value: impl Label + Into<Tone>) -> String {
-    format!(r#"<span class="badge {}">{}</span>"#, class(value), value.label())
+    format!(
+        r#"<span class="badge {}">{}</span>"#,
+        class(value),
+        value.label()
+    )
 }
 
 fn code(text: &str) -> String {
@@ -157,7 +259,15 @@ fn code(text: &str) -> String {
 
 fn prose(message: &str) -> String {
     let pieces = quoted_pieces(message).into_iter();
-    pieces.map(|(piece, quoted)| if quoted { code(piece) } else { Markup(piece).to_string() }).collect()
+    pieces
+        .map(|(piece, quoted)| {
+            if quoted {
+                code(piece)
+            } else {
+                Markup(piece).to_string()
+            }
+        })
+        .collect()
 }
 
 fn open_if(open: bool) -> &'static str {

@@ -7,13 +7,21 @@ const MOST_CHARS: usize = 1_000;
 
 /// More backticks than stand together anywhere in the text.
 fn fence(text: &str, least: usize) -> String {
-    "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
+    "`".repeat(
+        text.split(|c| c != '`')
+            .map(|run| run.len() + 1)
+            .fold(least, usize::max),
+    )
 }
 
 pub fn code(text: &str) -> String {
     let text = shorten(text, MOST_CHARS);
     let (text, fence) = (printable(&text), fence(&text, 1));
-    let pad = if text.is_empty() || text.starts_with('`') || text.ends_with('`') { " " } else { "" };
+    let pad = if text.is_empty() || text.starts_with('`') || text.ends_with('`') {
+        " "
+    } else {
+        ""
+    };
     format!("{fence}{pad}{text}{pad}{fence}")
 }
 
@@ -30,17 +38,26 @@ pub fn diff_block(diff: &str) -> String {
 /// A message, for the middle of a line.
 pub fn prose(message: &str) -> String {
     let message = shorten(message, MOST_CHARS);
-    let pieces =
-        quoted_pieces(&message).into_iter().map(|(piece, quoted)| if quoted { code(piece) } else { plain(piece) });
+    let pieces = quoted_pieces(&message)
+        .into_iter()
+        .map(|(piece, quoted)| if quoted { code(piece) } else { plain(piece) });
     pieces.collect()
 }
 
 /// A node's path, such as `Order/@Price`, reads best as code, where it also mentions no one.
 fn plain(text: &str) -> String {
     let word = |word: &str| {
-        let (path, punctuation) = word.split_at(word.trim_end_matches([' ', ',', '.', ':', ';']).len());
-        let is_path = path.contains('@') && path.chars().all(|c| c.is_alphanumeric() || "/@:._-".contains(c));
-        if is_path { code(path) + punctuation } else { escaped(word) }
+        let (path, punctuation) =
+            word.split_at(word.trim_end_matches([' ', ',', '.', ':', ';']).len());
+        let is_path = path.contains('@')
+            && path
+                .chars()
+                .all(|c| c.is_alphanumeric() || "/@:._-".contains(c));
+        if is_path {
+            code(path) + punctuation
+        } else {
+            escaped(word)
+        }
     };
     text.split_inclusive(' ').map(word).collect()
 }
@@ -59,7 +76,8 @@ fn escaped(text: &str) -> String {
             _ => out.push(c),
         }
     }
-    out.replace("://", ":<!---->//").replace("www.", "www<!---->.")
+    out.replace("://", ":<!---->//")
+        .replace("www.", "www<!---->.")
 }
 
 #[cfg(test)]
@@ -75,7 +93,13 @@ mod tests {
 
     #[test]
     fn prose_neither_formats_nor_mentions() {
-        assert_eq!(prose("`a` <b> *c* (@d) [e](f)"), "`a` &lt;b&gt; \\*c\\* (@<!---->d) \\[e\\](f)");
-        assert_eq!(prose("Order/@Unit_Price, not @Cost"), "`Order/@Unit_Price`, not `@Cost`");
+        assert_eq!(
+            prose("`a` <b> *c* (@d) [e](f)"),
+            "`a` &lt;b&gt; \\*c\\* (@<!---->d) \\[e\\](f)"
+        );
+        assert_eq!(
+            prose("Order/@Unit_Price, not @Cost"),
+            "`Order/@Unit_Price`, not `@Cost`"
+        );
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::expression::{ANY_NUMBER, Expression, Symbol};
 use super::positions::{END, Positions, Set, members};
-use crate::limits;
+use crate::input::limits;
 
 type Edge = (Symbol, usize);
 
@@ -31,14 +31,19 @@ impl Automaton {
         alphabet.extend(extras.iter().filter(|extra| **extra == Symbol::Other));
         let (mut sets, mut states) = (vec![positions.start], Vec::new());
         while let Some(&set) = sets.get(states.len()) {
-            let mut state = State { accepting: set & END != 0, edges: Vec::new() };
+            let mut state = State {
+                accepting: set & END != 0,
+                edges: Vec::new(),
+            };
             for &symbol in &alphabet {
-                let matching = members(set & !END).filter(|position| positions.tracked[*position].0 == symbol);
-                let next = match matching.fold(0, |next, position| next | positions.follow[position]) {
-                    0 if state.accepting && extras.contains(&symbol) => set,
-                    0 => continue,
-                    next => next,
-                };
+                let matching =
+                    members(set & !END).filter(|position| positions.tracked[*position].0 == symbol);
+                let next =
+                    match matching.fold(0, |next, position| next | positions.follow[position]) {
+                        0 if state.accepting && extras.contains(&symbol) => set,
+                        0 => continue,
+                        next => next,
+                    };
                 let known = sets.iter().position(|known| *known == next);
                 state.edges.push((symbol, known.unwrap_or(sets.len())));
                 sets.extend(known.is_none().then_some(next));
@@ -57,11 +62,17 @@ impl Automaton {
         loop {
             let (mut merged, mut numbers) = (Vec::new(), FxHashMap::default());
             let classify = |state: &State| {
-                let edges = state.edges.iter().map(|(symbol, to)| (*symbol, classes[*to])).collect();
-                *numbers.entry(State { edges, ..*state }).or_insert_with_key(|state| {
-                    merged.push(state.clone());
-                    merged.len() - 1
-                })
+                let edges = state
+                    .edges
+                    .iter()
+                    .map(|(symbol, to)| (*symbol, classes[*to]))
+                    .collect();
+                *numbers
+                    .entry(State { edges, ..*state })
+                    .or_insert_with_key(|state| {
+                        merged.push(state.clone());
+                        merged.len() - 1
+                    })
             };
             classes = self.0.iter().map(classify).collect();
             if merged.len() == count {
@@ -88,13 +99,22 @@ struct Orbits {
 
 impl Orbits {
     fn new(states: Vec<State>) -> Self {
-        let mut reach: Vec<Set> =
-            states.iter().map(|state| state.edges.iter().fold(0, |set, (_, to)| set | 1 << to)).collect();
+        let mut reach: Vec<Set> = states
+            .iter()
+            .map(|state| state.edges.iter().fold(0, |set, (_, to)| set | 1 << to))
+            .collect();
         for via in (0..states.len()).filter(|via| !states[*via].edges.is_empty()) {
             let onward = reach[via];
-            reach.iter_mut().filter(|set| **set >> via & 1 == 1).for_each(|set| *set |= onward);
+            reach
+                .iter_mut()
+                .filter(|set| **set >> via & 1 == 1)
+                .for_each(|set| *set |= onward);
         }
-        Self { known: vec![None; states.len()], states, reach }
+        Self {
+            known: vec![None; states.len()],
+            states,
+            reach,
+        }
     }
 
     /// The language from a state on: a stay in its orbit, then a way out.
@@ -103,21 +123,35 @@ impl Orbits {
             return Some(known.clone());
         }
         *steps = steps.checked_sub(1)?;
-        let returning = members(self.reach[start]).filter(|state| self.reach[*state] >> start & 1 == 1);
+        let returning =
+            members(self.reach[start]).filter(|state| self.reach[*state] >> start & 1 == 1);
         let orbit = returning.fold(1 << start, |set: Set, state| set | 1 << state);
 
         // A gate is a state at which the orbit can be left. All must offer the same ways out.
         let (mut inside, mut way_out) = (vec![State::default(); self.states.len()], None);
         for at in members(orbit) {
-            let (within, edges) = self.states[at].edges.iter().partition(|(_, to)| orbit >> to & 1 == 1);
-            let exits = State { accepting: self.states[at].accepting, edges };
+            let (within, edges) = self.states[at]
+                .edges
+                .iter()
+                .partition(|(_, to)| orbit >> to & 1 == 1);
+            let exits = State {
+                accepting: self.states[at].accepting,
+                edges,
+            };
             let is_gate = exits != State::default();
             if is_gate && *way_out.get_or_insert_with(|| exits.clone()) != exits {
                 return None;
             }
-            inside[at] = State { accepting: is_gate, edges: within };
+            inside[at] = State {
+                accepting: is_gate,
+                edges: within,
+            };
         }
-        let stay = if inside[start].edges.is_empty() { None } else { Some(Self::round(inside, start, steps)?) };
+        let stay = if inside[start].edges.is_empty() {
+            None
+        } else {
+            Some(Self::round(inside, start, steps)?)
+        };
         let way_out = way_out?;
         let mut exits = self.along(&way_out.edges, steps)?;
         exits.extend(way_out.accepting.then(|| Expression::sequence([])));
@@ -128,7 +162,10 @@ impl Orbits {
     }
 
     fn along(&mut self, edges: &[Edge], steps: &mut usize) -> Option<Vec<Expression>> {
-        edges.iter().map(|&(symbol, to)| Some(Expression::sequence([symbol.into(), self.from(to, steps)?]))).collect()
+        edges
+            .iter()
+            .map(|&(symbol, to)| Some(Expression::sequence([symbol.into(), self.from(to, steps)?])))
+            .collect()
     }
 
     /// The language of one orbit. The edges that all its gates share start another round.

@@ -2,10 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::xdr::model::Occurs;
+use crate::schema::xdr::model::Occurs;
 
-pub const ONCE: Occurs = Occurs { optional: false, repeated: false };
-pub const ANY_NUMBER: Occurs = Occurs { optional: true, repeated: true };
+pub const ONCE: Occurs = Occurs {
+    optional: false,
+    repeated: false,
+};
+pub const ANY_NUMBER: Occurs = Occurs {
+    optional: true,
+    repeated: true,
+};
 
 /// What one child element may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +41,11 @@ pub struct Expression {
 
 impl From<Term> for Expression {
     fn from(term: Term) -> Self {
-        Self { term, occurs: ONCE, origin: None }
+        Self {
+            term,
+            occurs: ONCE,
+            origin: None,
+        }
     }
 }
 
@@ -107,7 +117,10 @@ impl Expression {
         let parts = self.parts();
         let reached = match &self.term {
             Term::Symbol(symbol) => return vec![*symbol],
-            Term::Sequence(_) => parts.iter().position(|part| !part.is_nullable()).map_or(parts.len(), |at| at + 1),
+            Term::Sequence(_) => parts
+                .iter()
+                .position(|part| !part.is_nullable())
+                .map_or(parts.len(), |at| at + 1),
             Term::Choice(_) => parts.len(),
         };
         distinct(parts[..reached].iter().flat_map(Self::openers).collect())
@@ -116,7 +129,13 @@ impl Expression {
     /// Allows what `occurs` allows as well.
     pub fn widened(self, occurs: Occurs) -> Self {
         let optional = self.occurs.optional || occurs.optional;
-        Self { occurs: Occurs { optional, repeated: self.occurs.repeated || occurs.repeated }, ..self }
+        Self {
+            occurs: Occurs {
+                optional,
+                repeated: self.occurs.repeated || occurs.repeated,
+            },
+            ..self
+        }
     }
 
     /// The parts that it contributes to a sequence around it.
@@ -171,20 +190,34 @@ impl Expression {
         for (ending, starts) in endings {
             let start = <[Self; 1]>::try_from(starts).map_or_else(Self::choice, |[only]| only);
             match Self::sequence([start, ending]) {
-                Self { term: Term::Choice(inner), occurs: ONCE, .. } => branches.extend(inner),
+                Self {
+                    term: Term::Choice(inner),
+                    occurs: ONCE,
+                    ..
+                } => branches.extend(inner),
                 branch => branches.push(branch),
             }
         }
         if branches.is_empty() {
             return Self::sequence([]);
         }
-        Self::group(Term::Choice, branches).widened(Occurs { optional, repeated: false })
+        Self::group(Term::Choice, branches).widened(Occurs {
+            optional,
+            repeated: false,
+        })
     }
 
     /// The model in the notation of a DTD.
     pub fn describe(&self, name: &impl Fn(Symbol) -> String) -> String {
-        let list = |separator| self.parts().iter().map(|part| part.describe(name)).collect::<Vec<_>>().join(separator);
-        let mark = [["", "+"], ["?", "*"]][usize::from(self.occurs.optional)][usize::from(self.occurs.repeated)];
+        let list = |separator| {
+            self.parts()
+                .iter()
+                .map(|part| part.describe(name))
+                .collect::<Vec<_>>()
+                .join(separator)
+        };
+        let mark = [["", "+"], ["?", "*"]][usize::from(self.occurs.optional)]
+            [usize::from(self.occurs.repeated)];
         match &self.term {
             Term::Symbol(symbol) => format!("{}{mark}", name(*symbol)),
             Term::Sequence(_) => format!("({}){mark}", list(", ")),

@@ -32,32 +32,55 @@ fn is_ambiguous(model: &Expression) -> bool {
 pub fn closed(model: &Expression) -> Rewritten {
     let items = Items::of(model);
     let Some(rivals) = items.ambiguous() else {
-        return Rewritten { model: model.clone(), replaced: None, exact: true };
+        return Rewritten {
+            model: model.clone(),
+            replaced: None,
+            exact: true,
+        };
     };
     let all = items.list.len();
     // A rewritten stretch may compete with what follows it, so ever wider ones are tried.
     let symbols: FxHashSet<_> = items.part(&rivals).leaves().into_iter().collect();
-    let last_alike = items.list.iter().rposition(|item| item.leaves().iter().any(|leaf| symbols.contains(leaf)));
-    let mut stretches =
-        vec![rivals.clone(), rivals.start..last_alike.map_or(all, |at| at + 1), rivals.start..all, 0..all];
+    let last_alike = items
+        .list
+        .iter()
+        .rposition(|item| item.leaves().iter().any(|leaf| symbols.contains(leaf)));
+    let mut stretches = vec![
+        rivals.clone(),
+        rivals.start..last_alike.map_or(all, |at| at + 1),
+        rivals.start..all,
+        0..all,
+    ];
     stretches.dedup();
     let loose = |stretch: Range<usize>| {
         let part = items.part(&stretch);
         items.replace(stretch, outline(&part, part.alphabet()), false)
     };
     let exact = stretches.iter().filter_map(|stretch| {
-        Some(items.replace(stretch.clone(), Automaton::new(&items.part(stretch), &[])?.expression()?, true))
+        Some(items.replace(
+            stretch.clone(),
+            Automaton::new(&items.part(stretch), &[])?.expression()?,
+            true,
+        ))
     });
     let mut attempts = exact.chain(stretches.iter().cloned().map(loose));
-    attempts.find(|attempt| !is_ambiguous(&attempt.model)).unwrap_or_else(|| loose(0..all))
+    attempts
+        .find(|attempt| !is_ambiguous(&attempt.model))
+        .unwrap_or_else(|| loose(0..all))
 }
 
 /// Rewrites an open model. Without `others`, the only extras are the elements of the part that is replaced.
 pub fn open(model: &Expression, others: bool) -> Rewritten {
     let items = Items::of(model);
     // Extras come only once the content is complete, so what stands before the last required item is not affected.
-    let required = items.list.iter().rposition(|item| !item.is_nullable()).unwrap_or(0);
-    let stretch = items.ambiguous().map_or(required, |rivals| rivals.start.min(required))..items.list.len();
+    let required = items
+        .list
+        .iter()
+        .rposition(|item| !item.is_nullable())
+        .unwrap_or(0);
+    let stretch = items
+        .ambiguous()
+        .map_or(required, |rivals| rivals.start.min(required))..items.list.len();
     let part = items.part(&stretch);
     let mut extras = part.alphabet();
     extras.extend(others.then_some(Symbol::Other));
@@ -73,7 +96,8 @@ pub fn open(model: &Expression, others: bool) -> Rewritten {
 /// Whether the content is complete after each element that fits.
 fn stays_complete(model: &Expression) -> bool {
     let parts = model.parts();
-    let needs_more = matches!(model.term, Term::Sequence(_)) && !parts.iter().skip(1).all(Expression::is_nullable);
+    let needs_more = matches!(model.term, Term::Sequence(_))
+        && !parts.iter().skip(1).all(Expression::is_nullable);
     !needs_more && parts.iter().all(stays_complete)
 }
 
@@ -94,14 +118,22 @@ impl<'m> Items<'m> {
     fn of(model: &'m Expression) -> Self {
         match &model.term {
             Term::Sequence(list) if model.occurs == ONCE => Self { model, list },
-            _ => Self { model, list: std::slice::from_ref(model) },
+            _ => Self {
+                model,
+                list: std::slice::from_ref(model),
+            },
         }
     }
 
     /// The items from the first to the last that take part in an ambiguity.
     fn ambiguous(&self) -> Option<Range<usize>> {
         let (first, last) = ambiguity(self.model)?;
-        let owners: Vec<_> = self.list.iter().zip(0..).flat_map(|(item, at)| vec![at; item.leaves().len()]).collect();
+        let owners: Vec<_> = self
+            .list
+            .iter()
+            .zip(0..)
+            .flat_map(|(item, at)| vec![at; item.leaves().len()])
+            .collect();
         Some(owners[first]..owners[last] + 1)
     }
 
@@ -116,7 +148,12 @@ impl<'m> Items<'m> {
         let replaced = Some(self.part(&stretch));
         let mut list = self.list.to_vec();
         list.splice(stretch, new.into_items());
-        let model = <[_; 1]>::try_from(list).map_or_else(|list| Term::Sequence(list).into(), |[only]| only);
-        Rewritten { model, replaced, exact }
+        let model =
+            <[_; 1]>::try_from(list).map_or_else(|list| Term::Sequence(list).into(), |[only]| only);
+        Rewritten {
+            model,
+            replaced,
+            exact,
+        }
     }
 }

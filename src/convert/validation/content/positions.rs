@@ -11,7 +11,9 @@ pub const END: Set = 1 << (Set::BITS - 1);
 
 pub fn members(set: Set) -> impl Iterator<Item = usize> {
     let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|rest| *rest != 0).map(|rest| rest.trailing_zeros() as usize)
+    rests
+        .take_while(|rest| *rest != 0)
+        .map(|rest| rest.trailing_zeros() as usize)
 }
 
 pub struct Positions {
@@ -26,7 +28,12 @@ impl Positions {
     /// Gives a position to each leaf whose symbol is `wanted`. `None` if a [`Set`] cannot hold them.
     pub fn new(model: &Expression, wanted: impl Fn(Symbol) -> bool) -> Option<Self> {
         let leaves = model.leaves();
-        let tracked: Vec<_> = leaves.iter().copied().zip(0..).filter(|(symbol, _)| wanted(*symbol)).collect();
+        let tracked: Vec<_> = leaves
+            .iter()
+            .copied()
+            .zip(0..)
+            .filter(|(symbol, _)| wanted(*symbol))
+            .collect();
         if tracked.len() >= Set::BITS as usize {
             return None;
         }
@@ -38,7 +45,11 @@ impl Positions {
         let mut follow = Vec::with_capacity(leaves.len());
         root.spread(model, END, &mut follow);
         follow.reverse();
-        Some(Self { tracked, start: root.then(END), follow })
+        Some(Self {
+            tracked,
+            start: root.then(END),
+            follow,
+        })
     }
 }
 
@@ -51,17 +62,25 @@ struct Summary {
 
 impl Summary {
     fn new(model: &Expression, bits: &mut impl Iterator<Item = Set>) -> Self {
-        let parts: Vec<_> = model.parts().iter().map(|part| Self::new(part, bits)).collect();
+        let parts: Vec<_> = model
+            .parts()
+            .iter()
+            .map(|part| Self::new(part, bits))
+            .collect();
         let (first, nullable) = match model.term {
             Term::Symbol(_) => (bits.next().unwrap_or(0), false),
-            Term::Sequence(_) => {
-                parts.iter().rfold((0, true), |(set, all), part| (part.then(set), all && part.nullable))
-            }
-            Term::Choice(_) => {
-                parts.iter().fold((0, false), |(set, any), part| (set | part.first, any || part.nullable))
-            }
+            Term::Sequence(_) => parts.iter().rfold((0, true), |(set, all), part| {
+                (part.then(set), all && part.nullable)
+            }),
+            Term::Choice(_) => parts.iter().fold((0, false), |(set, any), part| {
+                (set | part.first, any || part.nullable)
+            }),
         };
-        Self { first, nullable: nullable || model.occurs.optional, parts }
+        Self {
+            first,
+            nullable: nullable || model.occurs.optional,
+            parts,
+        }
     }
 
     /// What may come first when `after` follows this part.
@@ -90,18 +109,33 @@ impl Summary {
 pub fn ambiguity(model: &Expression) -> Option<(usize, usize)> {
     let leaves = model.leaves();
     let mut counts: FxHashMap<Symbol, usize> = FxHashMap::default();
-    leaves.iter().for_each(|symbol| *counts.entry(*symbol).or_default() += 1);
+    leaves
+        .iter()
+        .for_each(|symbol| *counts.entry(*symbol).or_default() += 1);
     if counts.len() == leaves.len() {
         return None;
     }
-    let Some(Positions { tracked, start, follow }) = Positions::new(model, |symbol| counts[&symbol] > 1) else {
+    let Some(Positions {
+        tracked,
+        start,
+        follow,
+    }) = Positions::new(model, |symbol| counts[&symbol] > 1)
+    else {
         return Some((0, leaves.len() - 1));
     };
     let mut by_symbol: FxHashMap<Symbol, Set> = FxHashMap::default();
     for (position, (symbol, _)) in tracked.iter().enumerate() {
         *by_symbol.entry(*symbol).or_default() |= 1 << position;
     }
-    let rivals = follow.iter().chain([&start]).flat_map(|next| by_symbol.values().map(move |alike| next & alike));
-    let rivals = rivals.filter(|rivals| rivals.count_ones() > 1).fold(0, |all, rivals| all | rivals);
-    Some((tracked[members(rivals).next()?].1, tracked[members(rivals).last()?].1))
+    let rivals = follow
+        .iter()
+        .chain([&start])
+        .flat_map(|next| by_symbol.values().map(move |alike| next & alike));
+    let rivals = rivals
+        .filter(|rivals| rivals.count_ones() > 1)
+        .fold(0, |all, rivals| all | rivals);
+    Some((
+        tracked[members(rivals).next()?].1,
+        tracked[members(rivals).last()?].1,
+    ))
 }

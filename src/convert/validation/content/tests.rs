@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 use std::iter::Peekable;
 
 use super::*;
-use crate::xdr::model::Occurs;
+use crate::schema::xdr::model::Occurs;
 
 /// Reads the notation of a DTD, with one letter for each element.
 fn parse(text: &str) -> Expression {
@@ -14,12 +14,19 @@ fn parse(text: &str) -> Expression {
                     is_choice = separator == '|';
                     parts.push(take(chars));
                 }
-                if is_choice { Term::Choice(parts) } else { Term::Sequence(parts) }
+                if is_choice {
+                    Term::Choice(parts)
+                } else {
+                    Term::Sequence(parts)
+                }
             }
             letter => Term::Symbol(Symbol::Element(letter as usize)),
         };
         let mark = chars.next_if(|c| "?*+".contains(*c)).unwrap_or('1');
-        Expression::from(term).widened(Occurs { optional: "?*".contains(mark), repeated: "*+".contains(mark) })
+        Expression::from(term).widened(Occurs {
+            optional: "?*".contains(mark),
+            repeated: "*+".contains(mark),
+        })
     }
     take(&mut text.chars().filter(|c| *c != ' ').peekable())
 }
@@ -44,7 +51,11 @@ fn ambiguous_models_are_rewritten_where_they_are_ambiguous() {
         ("(x, (a | b)*, a, (a | b), y)", "(x, (a | b)+, y)", false),
     ] {
         let rewritten = closed(&parse(model));
-        assert_eq!((show(&rewritten.model).as_str(), rewritten.exact), (expected, exact), "{model}");
+        assert_eq!(
+            (show(&rewritten.model).as_str(), rewritten.exact),
+            (expected, exact),
+            "{model}"
+        );
     }
 }
 
@@ -53,7 +64,10 @@ fn open_models_take_extras_only_when_complete() {
     for (model, expected) in [
         ("(a?, b)", "(a?, b, (b | _)*)"),
         ("(a | b)*", "(a | b | _)*"),
-        ("(a, (b, c)?)", "(a, (a | c | _)*, (b, c, (a | b | c | _)*)?)"),
+        (
+            "(a, (b, c)?)",
+            "(a, (a | c | _)*, (b, c, (a | b | c | _)*)?)",
+        ),
         ("(a, b)*", "((a?, b) | _)*"),
     ] {
         assert_eq!(show(&open(&parse(model), true).model), expected);
@@ -66,33 +80,57 @@ fn a_model_past_the_limits_is_loosened() {
     let long = format!("({}a)", "a?, ".repeat(5_000));
     for (model, expected) in [(exploding, "(a | b)+"), (long, "a+")] {
         let rewritten = closed(&parse(&model));
-        assert_eq!((show(&rewritten.model).as_str(), rewritten.exact), (expected, false));
+        assert_eq!(
+            (show(&rewritten.model).as_str(), rewritten.exact),
+            (expected, false)
+        );
     }
 }
 
 fn random_model(random: &mut fastrand::Rng, depth: usize) -> Expression {
     let term = match random.usize(..3) {
         kind if kind > 0 && depth > 0 => {
-            let parts = (0..random.usize(1..4)).map(|_| random_model(random, depth - 1)).collect();
-            if kind == 1 { Term::Sequence(parts) } else { Term::Choice(parts) }
+            let parts = (0..random.usize(1..4))
+                .map(|_| random_model(random, depth - 1))
+                .collect();
+            if kind == 1 {
+                Term::Sequence(parts)
+            } else {
+                Term::Choice(parts)
+            }
         }
         _ => Term::Symbol(Symbol::Element(random.u8(b'a'..=b'c').into())),
     };
-    Expression::from(term).widened(Occurs { optional: random.usize(..4) == 0, repeated: random.usize(..4) == 0 })
+    Expression::from(term).widened(Occurs {
+        optional: random.usize(..4) == 0,
+        repeated: random.usize(..4) == 0,
+    })
 }
 
 /// Where a match that starts at one of `starts` can end. Past the word means that it wanted more. Uses no automaton.
 fn ends(model: &Expression, word: &[Symbol], starts: &BTreeSet<usize>) -> BTreeSet<usize> {
     let once = |starts: &BTreeSet<usize>| match &model.term {
         Term::Symbol(symbol) => {
-            let fitting = starts.iter().filter(|at| word.get(**at).is_none_or(|next| next == symbol));
+            let fitting = starts
+                .iter()
+                .filter(|at| word.get(**at).is_none_or(|next| next == symbol));
             fitting.map(|at| (at + 1).min(word.len() + 1)).collect()
         }
-        Term::Sequence(parts) => parts.iter().fold(starts.clone(), |at, part| ends(part, word, &at)),
-        Term::Choice(parts) => parts.iter().flat_map(|part| ends(part, word, starts)).collect(),
+        Term::Sequence(parts) => parts
+            .iter()
+            .fold(starts.clone(), |at, part| ends(part, word, &at)),
+        Term::Choice(parts) => parts
+            .iter()
+            .flat_map(|part| ends(part, word, starts))
+            .collect(),
     };
     let mut found = once(starts);
-    while let Some(more) = model.occurs.repeated.then(|| once(&found)).filter(|more| !more.is_subset(&found)) {
+    while let Some(more) = model
+        .occurs
+        .repeated
+        .then(|| once(&found))
+        .filter(|more| !more.is_subset(&found))
+    {
         found.extend(more);
     }
     found.extend(starts.iter().filter(|_| model.occurs.optional));
@@ -122,28 +160,60 @@ fn a_rewritten_model_is_unambiguous_and_judges_alike() {
     let (mut rewritten_exactly, mut loosened) = (0, 0);
     for round in 0..600 {
         let (model, is_open) = (random_model(&mut random, 3), round % 2 == 0);
-        let new = if is_open { open(&model, true) } else { closed(&model) };
-        assert!(!is_ambiguous(&new.model), "{} became {}", show(&model), show(&new.model));
-        let listed = new.replaced.as_ref().map(Expression::alphabet).unwrap_or_default();
+        let new = if is_open {
+            open(&model, true)
+        } else {
+            closed(&model)
+        };
+        assert!(
+            !is_ambiguous(&new.model),
+            "{} became {}",
+            show(&model),
+            show(&new.model)
+        );
+        let listed = new
+            .replaced
+            .as_ref()
+            .map(Expression::alphabet)
+            .unwrap_or_default();
         let spelt_out = spell_out(&new.model, &listed);
         for _ in 0..25 {
             let letters = b'a'..=if is_open { b'd' } else { b'c' };
-            let word: Vec<_> =
-                (0..random.usize(..6)).map(|_| Symbol::Element(random.u8(letters.clone()).into())).collect();
-            let before = if is_open { matches_openly(&model, &word) } else { matches(&model, &word) };
+            let word: Vec<_> = (0..random.usize(..6))
+                .map(|_| Symbol::Element(random.u8(letters.clone()).into()))
+                .collect();
+            let before = if is_open {
+                matches_openly(&model, &word)
+            } else {
+                matches(&model, &word)
+            };
             let after = matches(&spelt_out, &word);
-            assert!(before == after || (after && !new.exact), "{} and {} on {word:?}", show(&model), show(&new.model));
+            assert!(
+                before == after || (after && !new.exact),
+                "{} and {} on {word:?}",
+                show(&model),
+                show(&new.model)
+            );
         }
         rewritten_exactly += usize::from(new.exact && new.replaced.is_some());
         loosened += usize::from(!new.exact);
     }
-    assert!(loosened > 0 && rewritten_exactly > 5 * loosened, "{rewritten_exactly} exact, {loosened} loosened");
+    assert!(
+        loosened > 0 && rewritten_exactly > 5 * loosened,
+        "{rewritten_exactly} exact, {loosened} loosened"
+    );
 }
 
 /// Replaces [`Symbol::Other`] with the letters that it stands for.
 fn spell_out(model: &Expression, listed: &[Symbol]) -> Expression {
-    let parts = model.parts().iter().map(|part| spell_out(part, listed)).collect();
-    let others = (b'a'..=b'd').map(|letter| Symbol::Element(letter.into())).filter(|other| !listed.contains(other));
+    let parts = model
+        .parts()
+        .iter()
+        .map(|part| spell_out(part, listed))
+        .collect();
+    let others = (b'a'..=b'd')
+        .map(|letter| Symbol::Element(letter.into()))
+        .filter(|other| !listed.contains(other));
     let term = match model.term {
         Term::Symbol(Symbol::Other) => Term::Choice(others.map(Expression::from).collect()),
         Term::Symbol(symbol) => Term::Symbol(symbol),

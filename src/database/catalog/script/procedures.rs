@@ -1,0 +1,86 @@
+//! The system procedures that create or rename things.
+
+use super::{Script, State};
+use crate::database::catalog::CatalogError;
+use crate::database::catalog::tables::Table;
+use crate::database::catalog::tokens::{Batches, Cursor};
+use crate::database::{Ident, Relation};
+
+impl Script<'_> {
+    /// Runs a literal string. With its check for existence, SSMS wraps each view in one.
+    pub(super) fn execute(&mut self, rest: &mut Cursor<'_>) -> Result<(), CatalogError> {
+        let _ = rest.eat("(") || rest.eat("@statement =") || rest.eat("@stmt =");
+        let whole = rest.0.get(1).is_none_or(|next| !next.is("+"));
+        if let Some(token) = rest.peek().filter(|_| whole && self.executed.is_none())
+            && let Some(text) = token.string()
+        {
+            let database = self.state.database.clone();
+            self.executed = Some(token.range());
+            self.run(&text)?;
+            (self.executed, self.state.database) = (None, database);
+        }
+        Ok(())
+    }
+
+    /// `sp_addtype 'name', 'type', 'not null'`, which made alias types before SQL Server 2005.
+    pub(super) fn add_type(&mut self, arguments: &[String]) {
+        let [name, base, nulls @ ..] = arguments else {
+            return;
+        };
+        let nullable = !nulls
+            .first()
+            .is_some_and(|nulls| nulls.to_lowercase().starts_with("no"));
+        if let (Some(name), Some(Ok(tokens))) = (Relation::parse(name), Batches::new(base).next()) {
+            self.state
+                .definitions
+                .alias(&name, &mut Cursor(&tokens), nullable);
+        }
+    }
+
+    /// `sp_rename`, with which SSMS's table designer ends each rebuild of a table.
+    pub(super) fn rename(&mut self, arguments: &[String]) -> Option<()> {
+        let [old, new, ..] = arguments else {
+            return None;
+        };
+        let (old, new) = (Relation::parse(old)?, Ident::new(new));
+        let State {
+            tables, database, ..
+        } = &mut self.state;
+        if let Some(table) = tables.remove(&old, database.as_ref()) {
+            tables.insert(Table {
+                name: Relation::new(old.schema().cloned(), new),
+                ..table
+            });
+            return Some(());
+        }
+        let owner = Relation::new(old.database().last().cloned(), old.schema()?.clone());
+        let table = tables.get_mut(&owner, database.as_ref())?;
+        table.column_mut(&old.name)?.name = new.clone();
+        *table
+            .primary_key
+            .iter_mut()
+            .flatten()
+            .find(|key| **key == old.name)? = new;
+        Some(())
+    }
+}
+
+/// The values passed to a procedure, in order.
+pub fn arguments(cursor: &mut Cursor<'_>) -> Vec<String> {
+    let mut values = Vec::new();
+    loop {
+        if let [_, equals, rest @ ..] = cursor.0
+            && equals.is("=")
+        {
+            cursor.0 = rest;
+        }
+        values.extend(cursor.bump().and_then(|value| {
+            value
+                .string()
+                .or(value.ident().map(|name| name.as_str().into()))
+        }));
+        if !cursor.eat(",") {
+            return values;
+        }
+    }
+}

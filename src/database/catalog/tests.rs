@@ -1,0 +1,350 @@
+use super::*;
+
+fn parse(text: &str) -> Result<Catalog, CatalogError> {
+    Catalog::parse(Path::new("db"), text.into())
+}
+
+/// Each table on a line. `!` marks NOT NULL, `+` an identity and `=` a computed column.
+fn outline(text: &str) -> String {
+    let column = |column: &tables::Column| {
+        let marks = [
+            (!column.nullable, "!"),
+            (column.identity, "+"),
+            (column.computed, "="),
+        ];
+        let marks: String = marks
+            .iter()
+            .filter(|(set, _)| *set)
+            .map(|(_, mark)| *mark)
+            .collect();
+        format!(
+            "{} {}{marks}",
+            column.name,
+            column
+                .sql_type
+                .as_ref()
+                .map_or("?".into(), SqlType::to_string)
+        )
+    };
+    let table = |table: &Table| {
+        let columns = table
+            .columns
+            .as_ref()
+            .map(|list| list.iter().map(column).collect::<Vec<_>>().join(", "));
+        let key = table
+            .primary_key
+            .as_ref()
+            .map(|key| format!(" key {}", Ident::join(key, " ")));
+        let kind = if table.is_view { "view " } else { "" };
+        format!(
+            "{kind}{}({}){}",
+            table.name,
+            columns.unwrap_or("?".into()),
+            key.unwrap_or_default()
+        )
+    };
+    parse(text)
+        .unwrap()
+        .tables()
+        .map(table)
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+const SCRIPT: &str = "\
+:setvar Owner \"Sales\"
+:on error exit
+USE [Mill]
+GO
+/* a /* nested */ comment: CREATE TABLE Hidden (a int)
+GO
+*/
+EXEC sp_addtype N'Code', N'char (5)', N'not null'
+CREATE TYPE [dbo].[Amount] FROM [decimal](9) NULL
+GRANT CREATE TABLE, CREATE PROCEDURE TO clerk
+CREATE TABLE [$(Owner)].[Sack]]s] (
+  [No] integer IDENTITY(1,1) NOT FOR REPLICATION, -- it's the key
+  Grain Code, Kilos dbo.Amount CHECK (Kilos IS NOT NULL), Note national character varying(MAX) DEFAULT 'a,b)',
+  Tonnes AS (Kilos / 1000), Version rowversion,
+  CONSTRAINT pk PRIMARY KEY CLUSTERED ([No] ASC) WITH (PAD_INDEX = OFF) ON [PRIMARY],
+)
+go 2 -- twice
+CREATE PROC Fill AS CREATE TABLE Inside (a int) PRINT '
+GO
+'
+GO
+CREATE TABLE #Scratch (a int) CREATE TABLE Tmp_Bin (a float(10), b varchar, gone bit, lost bit)
+ALTER TABLE Tmp_Bin WITH NOCHECK ADD c datetime2(7) REFERENCES Log ON DELETE SET NULL, CONSTRAINT k PRIMARY KEY (b, a)
+UPDATE Tmp_Bin SET a = 1, b = 2
+ALTER TABLE Tmp_Bin DROP COLUMN lost
+ALTER TABLE Tmp_Bin DROP CONSTRAINT df, b, COLUMN IF EXISTS gone, CONSTRAINT a
+ALTER TABLE Tmp_Bin ALTER COLUMN c time(3) NOT NULL
+EXECUTE sp_rename N'dbo.Tmp_Bin', N'Bin', 'OBJECT'
+EXECUTE sp_rename 'dbo.Bin.a', 'Row', 'COLUMN'
+CREATE TABLE Old (a int) DROP TABLE IF EXISTS Old
+INSERT INTO Bin VALUES (1, 'CREATE TABLE Quoted (a int)')
+SELECT * INTO Copy FROM Bin
+ALTER SCHEMA Archive TRANSFER OBJECT::dbo.Copy
+";
+
+#[test]
+fn a_script_is_replayed() {
+    let expected = "\
+Sales.[Sack]]s](No int!+, Grain char(5)!, Kilos decimal(9,0), Note nvarchar(max), Tonnes ?=, Version timestamp!) key No
+Bin(Row real!, b varchar(1)!, c time(3)!) key b Row
+Archive.Copy(?)";
+    for line_end in ["\n", "\r\n", "\r"] {
+        assert_eq!(outline(&SCRIPT.replace('\n', line_end)), expected);
+    }
+}
+
+#[test]
+fn a_view_shows_what_its_text_proves() {
+    for (view, expected) in [
+        ("v AS SELECT * FROM T", "a int!, b money"),
+        (
+            "v AS SELECT TOP (5) PERCENT x.b AS c, d = a, a + 1 e FROM dbo.T x",
+            "c money, d int!, e ?=",
+        ),
+        (
+            "v AS SELECT u.*, T.a n FROM T LEFT JOIN U AS u ON u.a = T.a",
+            "a bit, n int",
+        ),
+        (
+            "v (p, q) WITH SCHEMABINDING AS (SELECT a, COUNT(*) FROM T GROUP BY a)",
+            "p int!, q ?=",
+        ),
+        ("v AS SELECT a FROM T UNION SELECT a FROM U", "a ?"),
+        (
+            "v AS WITH T AS (SELECT 'x' a) SELECT a, CASE WHEN a = 1 THEN 2 END 'z' FROM T",
+            "a ?, z ?=",
+        ),
+        ("v (p) AS SELECT * FROM Elsewhere", "p ?"),
+        ("v AS SELECT * FROM T, Elsewhere", "?"),
+        ("v AS SELECT * FROM (SELECT a FROM T) T", "?"),
+    ] {
+        let wrapped = format!(
+            "EXEC dbo.sp_executesql @statement = N'CREATE VIEW {}'",
+            view.replace('\'', "''")
+        );
+        for statement in [format!("CREATE VIEW {view}"), wrapped] {
+            let script = format!(
+                "CREATE TABLE T (a int NOT NULL, b money) CREATE TABLE U (a bit)\nGO\n{statement}"
+            );
+            assert_eq!(
+                outline(&script).lines().last().unwrap(),
+                format!("view v({expected})"),
+                "{statement}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_database_counts_where_both_sides_name_one() {
+    let catalog = parse(
+        "USE A CREATE TABLE T (c int) CREATE TABLE B..T (c bit) CREATE SYNONYM S FOR B.dbo.T",
+    )
+    .unwrap();
+    let name = |text| Relation::parse(text).unwrap();
+    let type_in = |table| {
+        catalog
+            .column_type(&name(table), &Ident::new("C"))
+            .map(|found| found.to_string())
+    };
+    let found = ["t", "a.dbo.T", "b..T", "S", "C..T", "Sales.T"]
+        .map(|table| type_in(table).unwrap_or_default());
+    assert_eq!(found, ["int", "int", "bit", "bit", "", ""]);
+    assert!(catalog.covers(&name("A..Missing")) && !catalog.covers(&name("C..T")));
+    assert_eq!(catalog.findings()[0].rule, "assumption");
+    assert!(
+        parse("CREATE TABLE T (c int)")
+            .unwrap()
+            .table(&name("Any.dbo.T"))
+            .is_some()
+    );
+}
+
+#[test]
+fn what_was_guessed_or_passed_over_is_noted() {
+    let script = b":r more.sql\nCREATE TABLE T (\xE9 Phone, b Phone)".to_vec();
+    let catalog = Catalog::parse(Path::new("db"), script).unwrap();
+    let notes: Vec<_> = catalog
+        .findings()
+        .iter()
+        .map(|note| (note.rule, note.location.line))
+        .collect();
+    assert_eq!(
+        notes,
+        [
+            ("encoding-guessed", 2),
+            ("file-skipped", 1),
+            ("left-untyped", 2)
+        ]
+    );
+    assert_eq!(catalog.path(), Path::new("db"));
+}
+
+const ROWS: &str = "\
+dbo,Flour Sack,No,int,NULL,10,0,NULL,NO,BASE TABLE,1,0,1
+dbo,Flour Sack,Note,nvarchar,-1,NULL,NULL,NULL,YES,BASE TABLE,0,0,NULL
+Sales,Totals,Kilos,decimal,NULL,9,2,NULL,YES,VIEW,0,1,NULL
+";
+
+#[test]
+fn every_saved_form_of_an_export_reads_alike() {
+    let csv = format!("{}\n{ROWS}", export::QUERY_COLUMNS.replace(' ', ","));
+    let each_cell = |change: &dyn Fn(&str) -> String, separator: &str| -> Vec<String> {
+        csv.lines()
+            .map(|line| {
+                line.split(',')
+                    .map(change)
+                    .collect::<Vec<_>>()
+                    .join(separator)
+            })
+            .collect()
+    };
+    let padded = |separator: &str, time: &str| {
+        let mut lines = each_cell(&|cell| format!("{cell:26}"), separator);
+        lines.insert(1, vec!["-".repeat(26); 13].join(separator));
+        format!("{}\n\n(3 Zeilen betroffen)\n\n{time}\n", lines.join("\n"))
+    };
+    let short = "Completion time: 2020-01-01T10:00:00";
+    let long = "Heure de fin de la requête exécutée : 2020-01-01T10:00:00.1234567+01:00";
+    for form in [
+        ROWS.to_owned(),
+        ROWS.replace(',', "\t"),
+        format!(
+            "Mill's \"columns\n\n{}",
+            csv.replace(',', ";").replace("TABLE_NAME", "Table Name")
+        ),
+        format!("sep=~\n{}", csv.replace(',', "~")),
+        format!(
+            "{}(3 rows affected),,,,,,,,,,,,\n,,,,,,,,,,,,\n",
+            csv.replace("NULL,", ",").replace(",9,", ",9.0,")
+        ),
+        each_cell(&|cell| format!("\"{cell}\""), ", ").join("\n"),
+        padded(" ", short),
+        padded(",", short),
+        padded(" ", long),
+        padded(",", long),
+        csv.clone(),
+    ] {
+        for line_end in ["\n", "\r\n", "\r"] {
+            let expected = "[Flour Sack](No int!+, Note nvarchar(max)) key No\nview Sales.Totals(Kilos decimal(9,2)=)";
+            assert_eq!(outline(&form.replace('\n', line_end)), expected, "{form}");
+        }
+    }
+}
+
+#[test]
+fn the_whole_view_needs_no_header_and_no_quotes() {
+    let row = format!(
+        "Mill,dbo,T,c,1,(CONVERT(bit,0)),NO,varchar,8,8{}\n",
+        ",NULL".repeat(13)
+    );
+    assert_eq!(
+        outline(&format!(
+            "{}{row}",
+            row.replace("c,1,(CONVERT(bit,0))", "b,1,NULL")
+        )),
+        { "T(b varchar(8)!, c varchar(8)!)" }
+    );
+}
+
+#[test]
+fn the_documented_query_has_the_columns_that_are_assumed() {
+    let page = include_str!("../../../docs/catalog.md");
+    let query = tokens::Batches::new(page.split("```").nth(1).unwrap())
+        .next()
+        .unwrap()
+        .ok()
+        .unwrap();
+    let list = tokens::Cursor(&query).until(|token| token.is("FROM"));
+    let names: Vec<_> = list
+        .items()
+        .map(|item| item.0.last().unwrap().text)
+        .collect();
+    assert_eq!(names.join(" "), export::QUERY_COLUMNS);
+}
+
+#[test]
+fn a_query_in_a_script_is_no_header() {
+    let script = "SELECT\n TABLE_NAME, COLUMN_NAME, DATA_TYPE\nFROM INFORMATION_SCHEMA.COLUMNS\nCREATE TABLE T (a int)";
+    assert_eq!(outline(script), "T(a int)");
+}
+
+#[test]
+fn a_damaged_file_is_refused_with_its_line() {
+    let header = "TABLE_NAME,COLUMN_NAME,DATA_TYPE,NUMERIC_SCALE\r\n";
+    for (text, start) in [
+        (String::new(), "db:1: the file describes no table"),
+        (
+            "CREATE TABLE #t (a int)".into(),
+            "db:1: the file describes no table",
+        ),
+        (
+            "\nCREATE TABLE T (a int,\nGO".into(),
+            "db:2: the list of columns of T is never closed",
+        ),
+        (
+            "CREATE TABLE T (a int)\nPRINT 'x".into(),
+            "db:2: a string is never closed",
+        ),
+        (header.into(), "db:1: the export has a header but no table"),
+        (
+            format!("{header}T,a,int,0\r\nT,b"),
+            "db:3: 4 fields are expected, but the row has 2",
+        ),
+        (
+            format!("{header}T,a,int,x"),
+            "db:2: NUMERIC_SCALE is x, not a number",
+        ),
+        (
+            "TABLE_NAME;COLUMN_NAME\nT;a".into(),
+            "db:1: the header has no DATA_TYPE",
+        ),
+    ] {
+        let message = parse(&text).unwrap_err().to_string();
+        assert!(message.starts_with(start), "{message}");
+    }
+}
+
+#[test]
+fn a_script_that_multiplies_columns_is_refused() {
+    let columns: String = (0..4_000).map(|at| format!("c{at} int,")).collect();
+    let message = parse(&format!(
+        "CREATE TABLE T ({columns}) {}",
+        "CREATE SYNONYM S FOR T ".repeat(501)
+    ))
+    .unwrap_err();
+    assert_eq!(message.message, "the script has more than 2000000 columns");
+}
+
+#[test]
+fn any_damage_gives_tables_or_a_place_in_the_file() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let view = "GO\nCREATE VIEW v (é) AS SELECT TOP 1 b.*, c = 'é' FROM Bin b";
+    let aligned = "TABLE_NAME COLUMN_NAME DATA_TYPE\n---------- ----------- ---------\nT          é           int\n";
+    for original in [&format!("{SCRIPT}{view}"), ROWS, aligned] {
+        let original: Vec<char> = original.chars().collect();
+        for _ in 0..500 {
+            let mut text = original.clone();
+            for _ in 0..4 {
+                let at = random.usize(..text.len());
+                let end = (at + random.usize(..6)).min(text.len());
+                text.splice(at..end, [original[random.usize(..original.len())]]);
+            }
+            let text = String::from_iter(text);
+            match parse(&text) {
+                Ok(catalog) => assert!(
+                    catalog
+                        .tables()
+                        .all(|table| catalog.table(&table.name).is_some()),
+                    "{text}"
+                ),
+                Err(error) => assert!(error.location.line <= text.lines().count(), "{text}"),
+            }
+        }
+    }
+}

@@ -1,0 +1,306 @@
+//! T-SQL as tokens, a batch at a time, and a cursor over them.
+
+use std::ops::Range;
+
+use crate::database::{Ident, Relation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A keyword, a bare name, a variable or a number.
+    Word,
+    /// A name in brackets or double quotes.
+    Delimited,
+    String,
+    Symbol,
+    /// A whole line for sqlcmd, such as `:setvar`.
+    Command,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub start: usize,
+}
+
+impl Token<'_> {
+    /// Whether it is this keyword or symbol.
+    pub fn is(&self, text: &str) -> bool {
+        self.text.eq_ignore_ascii_case(text)
+    }
+
+    /// Whether it is one of these keywords, which blanks separate.
+    pub fn is_any(&self, keywords: &str) -> bool {
+        self.kind == Kind::Word && keywords.split(' ').any(|keyword| self.is(keyword))
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.text.len()
+    }
+
+    pub fn ident(&self) -> Option<Ident> {
+        match self.kind {
+            Kind::Word
+                if !self
+                    .text
+                    .starts_with(|c: char| c.is_ascii_digit() || c == '@') =>
+            {
+                Some(Ident::new(self.text))
+            }
+            Kind::Delimited => Ident::parse(self.text),
+            _ => None,
+        }
+    }
+
+    pub fn string(&self) -> Option<String> {
+        let quoted = self.text.trim_start_matches(['N', 'n']);
+        (self.kind == Kind::String).then(|| quoted[1..quoted.len() - 1].replace("''", "'"))
+    }
+}
+
+/// A string, name or comment that is still open at the end of the text.
+pub struct Unclosed {
+    pub what: &'static str,
+    pub start: usize,
+}
+
+/// The batches of a script: the tokens between `GO` lines.
+pub struct Batches<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'@' | b'#' | b'$')
+}
+
+fn line_length(text: &str) -> usize {
+    memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len())
+}
+
+fn word_length(text: &str) -> usize {
+    let inside = |c: char| {
+        if c.is_ascii() {
+            is_word_byte(c as u8)
+        } else {
+            c.is_alphanumeric()
+        }
+    };
+    let mut length = 0;
+    loop {
+        length += text[length..]
+            .find(|c| !inside(c))
+            .unwrap_or(text.len() - length);
+        // A sqlcmd variable, `$(Name)`, is part of the word.
+        let variable = text[length..]
+            .strip_prefix('(')
+            .filter(|_| text[..length].ends_with('$'));
+        match variable.and_then(|name| {
+            name.find(|c| !inside(c))
+                .filter(|end| name[*end..].starts_with(')'))
+        }) {
+            Some(end) => length += end + 2,
+            None => return length,
+        }
+    }
+}
+
+/// The length up to the closing character, which stands for itself when doubled.
+fn quoted_length(bytes: &[u8], open: usize, close: u8) -> Option<usize> {
+    let mut at = open;
+    loop {
+        at += memchr::memchr(close, &bytes[at..])? + 1;
+        if bytes.get(at) != Some(&close) {
+            return Some(at);
+        }
+        at += 1;
+    }
+}
+
+/// Block comments nest in T-SQL.
+fn comment_length(bytes: &[u8]) -> Option<usize> {
+    let (mut at, mut depth) = (2, 1_usize);
+    while depth > 0 {
+        match bytes.get(at..at + 2)? {
+            b"/*" => (at, depth) = (at + 2, depth + 1),
+            b"*/" => (at, depth) = (at + 2, depth - 1),
+            _ => at += 1,
+        }
+    }
+    Some(at)
+}
+
+impl<'a> Batches<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, at: 0 }
+    }
+
+    fn starts_line(&self, at: usize) -> bool {
+        self.text[..at]
+            .trim_end_matches([' ', '\t'])
+            .chars()
+            .next_back()
+            .is_none_or(|c| matches!(c, '\n' | '\r'))
+    }
+
+    /// Whether the token is a `GO` alone on its line, but for a count or a comment.
+    fn ends_batch(&self, token: &Token<'_>) -> bool {
+        token.is("GO") && self.starts_line(token.start) && {
+            let rest = self.text[self.at..]
+                .trim_start_matches(|c: char| " \t;".contains(c) || c.is_ascii_digit());
+            rest.is_empty()
+                || ["\r", "\n", "--", "/*"]
+                    .iter()
+                    .any(|end| rest.starts_with(end))
+        }
+    }
+
+    fn token(&mut self) -> Result<Option<Token<'a>>, Unclosed> {
+        loop {
+            let rest = self.text[self.at..].trim_start();
+            let (start, bytes) = (self.text.len() - rest.len(), rest.as_bytes());
+            let closed = |length: Option<usize>, what| length.ok_or(Unclosed { what, start });
+            let (kind, length) = match bytes {
+                [] => (None, 0),
+                [b'-', b'-', ..] => (None, line_length(rest)),
+                [b'/', b'*', ..] => (None, closed(comment_length(bytes), "comment")?),
+                [b'\'', ..] => (
+                    Some(Kind::String),
+                    closed(quoted_length(bytes, 1, b'\''), "string")?,
+                ),
+                [b'N' | b'n', b'\'', ..] => (
+                    Some(Kind::String),
+                    closed(quoted_length(bytes, 2, b'\''), "string")?,
+                ),
+                [b'[', ..] => (
+                    Some(Kind::Delimited),
+                    closed(quoted_length(bytes, 1, b']'), "bracketed name")?,
+                ),
+                [b'"', ..] => (
+                    Some(Kind::Delimited),
+                    closed(quoted_length(bytes, 1, b'"'), "quoted name")?,
+                ),
+                [b':', b'A'..=b'z', ..] | [b'!', b'!', ..] if self.starts_line(start) => {
+                    (Some(Kind::Command), line_length(rest))
+                }
+                _ => match word_length(rest) {
+                    0 => (
+                        Some(Kind::Symbol),
+                        rest.chars().next().map_or(1, char::len_utf8),
+                    ),
+                    length => (Some(Kind::Word), length),
+                },
+            };
+            self.at = start + length;
+            if kind.is_some() || length == 0 {
+                return Ok(kind.map(|kind| Token {
+                    kind,
+                    text: &rest[..length],
+                    start,
+                }));
+            }
+        }
+    }
+}
+
+impl<'a> Iterator for Batches<'a> {
+    type Item = Result<Vec<Token<'a>>, Unclosed>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut batch = Vec::new();
+        loop {
+            match self.token() {
+                Ok(Some(token)) if self.ends_batch(&token) => return Some(Ok(batch)),
+                Ok(Some(token)) => batch.push(token),
+                Ok(None) => return (!batch.is_empty()).then_some(Ok(batch)),
+                Err(unclosed) => {
+                    self.at = self.text.len();
+                    return Some(Err(unclosed));
+                }
+            }
+        }
+    }
+}
+
+/// Tokens still to be read.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor<'a>(pub &'a [Token<'a>]);
+
+impl<'a> Cursor<'a> {
+    pub fn peek(&self) -> Option<&'a Token<'a>> {
+        self.0.first()
+    }
+
+    pub fn at_any(&self, keywords: &str) -> bool {
+        self.peek().is_some_and(|token| token.is_any(keywords))
+    }
+
+    pub fn bump(&mut self) -> Option<&'a Token<'a>> {
+        self.0.split_off_first()
+    }
+
+    /// Passes these keywords and symbols, which blanks separate, if they all come next.
+    pub fn eat(&mut self, phrase: &str) -> bool {
+        let mut ahead = *self;
+        let found = phrase
+            .split(' ')
+            .all(|word| ahead.bump().is_some_and(|token| token.is(word)));
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    pub fn ident(&mut self) -> Option<Ident> {
+        let ident = self.peek()?.ident()?;
+        self.bump();
+        Some(ident)
+    }
+
+    /// Reads a name with its qualifiers.
+    pub fn relation(&mut self) -> Option<Relation> {
+        let mut text = self.ident()?.to_string();
+        while self.eat(".") {
+            text.push('.');
+            text.extend(self.ident().map(|part| part.to_string()));
+        }
+        Relation::parse(&text)
+    }
+
+    /// Passes a pair of parentheses and gives what is inside. One that is never closed takes all that is left.
+    pub fn parenthesised(&mut self) -> Option<Self> {
+        if !self.eat("(") {
+            return None;
+        }
+        let inside = self.until(|token| token.is(")"));
+        self.eat(")").then_some(inside)
+    }
+
+    /// Passes and gives the tokens before the first that `ends` them outside parentheses.
+    pub fn until(&mut self, ends: impl Fn(&Token<'a>) -> bool) -> Self {
+        let mut depth = 0_usize;
+        let end = self.0.iter().position(|token| {
+            let found = depth == 0 && ends(token);
+            depth = (depth + usize::from(token.is("("))).saturating_sub(usize::from(token.is(")")));
+            found
+        });
+        let (before, after) = self.0.split_at(end.unwrap_or(self.0.len()));
+        self.0 = after;
+        Self(before)
+    }
+
+    /// The parts between commas outside parentheses.
+    pub fn items(mut self) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            self.peek()?;
+            let item = self.until(|token| token.is(","));
+            self.bump();
+            Some(item)
+        })
+    }
+
+    /// The name that starts each item, as in a list of key columns.
+    pub fn names(self) -> Vec<Ident> {
+        self.items().filter_map(|mut item| item.ident()).collect()
+    }
+}

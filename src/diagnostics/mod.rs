@@ -1,0 +1,20 @@
+//! Places in files, findings, the rules with their pages, and the one result of a run.
+
+mod answer;
+mod error;
+mod finding;
+mod location;
+mod nearest;
+mod outcome;
+pub mod rules;
+
+pub use answer::{Refusal, Translation};
+pub use error::Error;
+pub use finding::Finding;
+pub use location::{Excerpt, Location, display_path};
+pub(crate) use nearest::nearest;
+pub(crate) use outcome::{Accepted, Outline, OutlineNode, OutlineSide};
+pub use outcome::{
+    Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict,
+};
+pub use rules::{Level, Rule};

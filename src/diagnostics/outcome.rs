@@ -1,0 +1,268 @@
+//! The one result of a run, from which every report is made.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostics::{Finding, Level, display_path};
+
+/// What a run of `convert`, `verify` or `audit` found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// Which job was run.
+    pub job: Job,
+    /// The files, in the order of their paths.
+    pub files: Vec<FileReport>,
+    /// How many findings `--allow` took out.
+    pub allowed: usize,
+    /// How many findings a baseline took out.
+    pub baselined: usize,
+    /// Those findings, so that the rest keep their fingerprints.
+    pub(crate) accepted: BTreeMap<String, Accepted>,
+}
+
+/// A finding as a baseline holds it. Only the fingerprint counts. The rest is for whoever reviews the file, and sets
+/// its order.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Accepted {
+    pub path: String,
+    pub rule: String,
+    pub message: String,
+    pub fingerprint: String,
+}
+
+/// A job that yields a [`Report`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Job {
+    /// Converting, and verifying what was written.
+    Convert,
+    /// Converting without writing.
+    DryRun,
+    /// Comparing old schemas with new.
+    Verify,
+    /// Listing what an upgrade will break.
+    Audit,
+}
+
+/// What a run found about one file.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FileReport {
+    /// The input as the caller named it, with forward slashes.
+    pub path: String,
+    /// What the file is, told by its content.
+    pub kind: FileKind,
+    /// The file that was written for it, or that it was compared with.
+    pub output: Option<String>,
+    /// The worst verdict. `None` if no SQL was compared.
+    pub verdict: Option<Verdict>,
+    /// The queries that were translated under both schemas.
+    pub queries: Vec<QueryReport>,
+    /// What is worth telling, in the order of the source.
+    pub findings: Vec<Finding>,
+    /// How much of the view was compared.
+    pub coverage: Option<Coverage>,
+    /// For a schema in an audit, how far it is from a clean conversion.
+    pub readiness: Option<Readiness>,
+    /// The schemas that this file names.
+    pub uses: Vec<String>,
+    /// The files that name this schema.
+    pub used_by: Vec<String>,
+    /// The path below the folder that was named, which stays the same when a checkout moves.
+    #[serde(skip)]
+    pub(crate) relative: String,
+    /// The view, if [`Options::outlines`](crate::Options::outlines) asked for it.
+    #[serde(skip)]
+    pub(crate) outline: Option<Outline>,
+}
+
+/// What a file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FileKind {
+    /// An XDR schema.
+    Xdr,
+    /// An XSD schema.
+    Xsd,
+    /// A SQLXML template.
+    Template,
+    /// A template that holds an updategram.
+    Updategram,
+    /// A template that holds a DiffGram.
+    Diffgram,
+    /// Data with an XDR schema inside: an ADO rowset, or `FOR XML ... XMLDATA` output.
+    Data,
+    /// A script, program or configuration file.
+    Code,
+    /// A list of XPath queries.
+    Queries,
+    /// A description of the database.
+    Catalog,
+    /// None of these, or unreadable.
+    Unknown,
+}
+
+/// How a query, or a whole view, compares under two schemas. Later ones are worse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The same SQL.
+    Identical,
+    /// The SQL differs only in ways that cannot change a result.
+    Equivalent,
+    /// Only the new schema answers.
+    Added,
+    /// An untyped node has a type: its output is the same, but some comparison on it converts otherwise.
+    Retyped,
+    /// Both schemas refuse the query.
+    Refused,
+    /// A result can change.
+    Different,
+}
+
+/// One query, translated under both schemas.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct QueryReport {
+    /// The query.
+    pub xpath: String,
+    /// Where it came from.
+    pub origin: Origin,
+    /// How its two translations compare.
+    pub verdict: Verdict,
+    /// A unified diff of the two statements, without file headers and NULL padding. Empty if they are the same.
+    pub diff: String,
+    /// The prefixes that the query uses, as `--namespace` takes them: `prefix=uri`.
+    pub namespaces: Vec<String>,
+}
+
+/// Where a query came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Origin {
+    /// A flag or a query file.
+    User,
+    /// A template.
+    Template,
+    /// Derived from the schemas.
+    Probe,
+}
+
+/// How much of a view a comparison covered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Coverage {
+    /// Mapped elements and attributes compared.
+    pub compared: usize,
+    /// Those of them that the user's queries read.
+    pub touched: usize,
+}
+
+/// How far a schema is from a clean conversion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Readiness {
+    /// It converts cleanly: nothing above a note.
+    Clean,
+    /// It has warnings.
+    NeedsReview,
+    /// It has errors.
+    Blocked,
+}
+
+/// A view, or two compared views, in words fit to draw.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outline {
+    /// Lists of sibling nodes. The first holds the entry points. Lists are shared, and may form cycles.
+    pub groups: Vec<Vec<OutlineNode>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct OutlineNode {
+    /// `Order` or `@Price`.
+    pub name: String,
+    pub old: Option<OutlineSide>,
+    /// Always `None` in an audit of an XSD, which has only one view.
+    pub new: Option<OutlineSide>,
+    pub verdict: Verdict,
+    /// The group that holds its attributes and child elements.
+    pub children: Option<usize>,
+}
+
+/// What one schema says of a node.
+#[derive(Clone, Debug)]
+pub(crate) struct OutlineSide {
+    /// The table in scope inside the node. `None` for a constant element.
+    pub table: Option<String>,
+    /// Each as `Parent(key) -> Child(key)`.
+    pub joins: Vec<String>,
+    pub limit: Option<String>,
+    pub column: Option<String>,
+    pub xml_type: Option<String>,
+    pub sql_type: Option<String>,
+}
+
+impl Report {
+    pub(crate) fn new(job: Job, files: Vec<FileReport>) -> Self {
+        Self {
+            job,
+            files,
+            allowed: 0,
+            baselined: 0,
+            accepted: BTreeMap::new(),
+        }
+    }
+
+    /// Every finding of every file.
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.files.iter().flat_map(|file| &file.findings)
+    }
+
+    /// Whether any finding is an error. A `different` verdict and a refused query always come with one.
+    pub fn has_errors(&self) -> bool {
+        self.findings().any(Finding::is_error)
+    }
+}
+
+impl FileReport {
+    /// The report of a file that was named by a flag, not found under an input.
+    pub(crate) fn of_flag(path: &Path, kind: FileKind) -> Self {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Self::new(display_path(path), name.into(), kind)
+    }
+
+    pub(crate) fn new(path: String, relative: String, kind: FileKind) -> Self {
+        Self {
+            path,
+            kind,
+            output: None,
+            verdict: None,
+            queries: Vec::new(),
+            findings: Vec::new(),
+            coverage: None,
+            readiness: None,
+            uses: Vec::new(),
+            used_by: Vec::new(),
+            relative,
+            outline: None,
+        }
+    }
+}
+
+impl Readiness {
+    pub(crate) fn of(findings: &[Finding]) -> Self {
+        match findings.iter().map(|finding| finding.level).max() {
+            Some(Level::Error) => Self::Blocked,
+            Some(Level::Warning) => Self::NeedsReview,
+            Some(Level::Note) | None => Self::Clean,
+        }
+    }
+}

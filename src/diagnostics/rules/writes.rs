@@ -1,0 +1,5 @@
+//! Rules of bulk load, updategrams and DiffGrams.
+
+rules! {
+    WRITE_BEHAVIOUR = "write-behaviour", Warning;
+}

@@ -1,0 +1,7 @@
+//! Bytes to text, XML with positions, and the limits on both.
+
+mod findings;
+pub mod limits;
+pub mod paths;
+pub mod source;
+pub mod xml;

@@ -1,0 +1,153 @@
+//! Paths written inside files, which come from Windows: either separator, any letter case.
+
+use std::path::{Component, Path, PathBuf};
+
+pub use crate::diagnostics::display_path as display;
+
+/// The names in a written path.
+pub fn segments(written: &str) -> impl DoubleEndedIterator<Item = &str> {
+    written
+        .split(['/', '\\'])
+        .filter(|segment| !matches!(*segment, "" | "."))
+}
+
+/// Whether a written path starts at a drive, a share, a root or a URL scheme.
+pub fn is_absolute(written: &str) -> bool {
+    written.starts_with(['/', '\\'])
+        || segments(written)
+            .next()
+            .is_some_and(|first| first.contains(':'))
+}
+
+/// Resolves `.` and `..` without asking the file system.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut clean = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if clean.file_name().is_some() => drop(clean.pop()),
+            other => clean.push(other),
+        }
+    }
+    clean
+}
+
+/// A schema's path with the name of its XSD.
+pub fn xsd_path(path: &Path) -> PathBuf {
+    path.with_file_name(xsd_name(
+        &path.file_name().unwrap_or_default().to_string_lossy(),
+    ))
+}
+
+/// What two paths share if Windows takes them for one file.
+pub fn fold(path: &Path) -> String {
+    display(&normalize(path)).to_lowercase()
+}
+
+/// Where a relative path written in `file` points, by its text alone. An absolute path or a URL points nowhere.
+pub fn beside(file: &Path, written: &str) -> Option<PathBuf> {
+    let mut path = file.parent()?.to_owned();
+    path.extend(segments(written));
+    (!is_absolute(written)).then(|| normalize(&path))
+}
+
+/// The path to write in `file` so that it points to `target`, with forward slashes.
+pub fn relative(file: &Path, target: &Path) -> String {
+    let (file, target) = (normalize(file), normalize(target));
+    let folder: Vec<_> = file
+        .parent()
+        .into_iter()
+        .flat_map(Path::components)
+        .collect();
+    let shared = folder
+        .iter()
+        .zip(target.components())
+        .take_while(|(a, b)| *a == b)
+        .count();
+    let down = target
+        .components()
+        .skip(shared)
+        .map(|part| part.as_os_str().to_string_lossy());
+    std::iter::repeat_n("..".into(), folder.len() - shared)
+        .chain(down)
+        .collect::<Vec<_>>()
+        .join("/")
+}
+
+/// The existing file that a path names when letter case is ignored.
+pub fn find(path: &Path) -> Option<PathBuf> {
+    if path.as_os_str().is_empty() || path.exists() {
+        return Some(path.to_owned());
+    }
+    let (folder, wanted) = (
+        find(path.parent()?)?,
+        path.file_name()?.to_string_lossy().to_lowercase(),
+    );
+    let names = Path::new(".")
+        .join(&folder)
+        .read_dir()
+        .ok()?
+        .flatten()
+        .map(|entry| entry.file_name());
+    names
+        .filter(|name| name.to_string_lossy().to_lowercase() == wanted)
+        .min()
+        .map(|name| folder.join(name))
+}
+
+/// The name of a schema's XSD: `.xdr` or `.xml` becomes `.xsd`, and any other name gains it.
+pub fn xsd_name(name: &str) -> String {
+    let replaced = |extension: &str| {
+        ["xdr", "xml"]
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+    };
+    let stem = name
+        .rsplit_once('.')
+        .filter(|(_, extension)| replaced(extension))
+        .map_or(name, |(stem, _)| stem);
+    format!("{stem}.xsd")
+}
+
+/// Whether a path has one of the extensions, in any letter case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| {
+        extensions
+            .iter()
+            .any(|wanted| found.eq_ignore_ascii_case(wanted))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn xsd_names_follow_cvtschema() {
+        for (name, xsd) in [
+            ("a.xdr", "a.xsd"),
+            ("A.XML", "A.xsd"),
+            ("a.abc", "a.abc.xsd"),
+            ("a", "a.xsd"),
+        ] {
+            assert_eq!(xsd_name(name), xsd);
+        }
+    }
+
+    #[test]
+    fn only_relative_paths_resolve() {
+        let file = Path::new("site/t/a.xml");
+        assert_eq!(
+            beside(file, r"..\s\.\b.xdr"),
+            Some(PathBuf::from("site/s/b.xdr"))
+        );
+        for written in [
+            r"C:\s\b.xdr",
+            r"\\server\b.xdr",
+            "/b.xdr",
+            "http://example.com/b.xdr",
+        ] {
+            assert_eq!(beside(file, written), None);
+        }
+    }
+}

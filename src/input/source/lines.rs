@@ -1,0 +1,113 @@
+//! Byte offsets to lines, columns and excerpts.
+
+use std::ops::Range;
+
+use super::Source;
+use crate::diagnostics::{Excerpt, Location};
+use crate::input::paths;
+
+/// Characters of a long line kept before a span, and from its start on.
+const BEFORE: usize = 60;
+const AFTER: usize = 120;
+/// Generated schemas are often one line, so columns are counted from checkpoints this many bytes apart.
+const CHECKPOINT: usize = 4096;
+
+pub struct Index {
+    line_starts: Vec<usize>,
+    chars_at_checkpoint: Vec<usize>,
+}
+
+fn count_chars(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|byte| **byte & 0xC0 != 0x80).count()
+}
+
+fn floor_boundary(text: &str, at: usize) -> usize {
+    (0..=at)
+        .rev()
+        .find(|at| text.is_char_boundary(*at))
+        .unwrap_or(0)
+}
+
+impl Index {
+    pub fn new(text: &str) -> Self {
+        let bytes = text.as_bytes();
+        let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes)
+            .filter(|at| !bytes[*at..].starts_with(b"\r\n"));
+        let running = bytes.chunks(CHECKPOINT).scan(0, |total, chunk| {
+            *total += count_chars(chunk);
+            Some(*total)
+        });
+        Self {
+            line_starts: std::iter::once(0).chain(breaks.map(|at| at + 1)).collect(),
+            chars_at_checkpoint: std::iter::once(0).chain(running).collect(),
+        }
+    }
+
+    fn chars_before(&self, text: &str, at: usize) -> usize {
+        self.chars_at_checkpoint[at / CHECKPOINT]
+            + count_chars(&text.as_bytes()[at - at % CHECKPOINT..at])
+    }
+
+    pub fn locate(&self, source: &Source, range: Range<usize>) -> Location {
+        let text = &source.text;
+        let start = floor_boundary(text, range.start);
+        let line = self.line_starts.partition_point(|at| *at <= start);
+        let line_start = self.line_starts[line - 1];
+
+        let before = text[line_start..start]
+            .char_indices()
+            .rev()
+            .take(BEFORE)
+            .last();
+        let from = before.map_or(start, |(at, _)| line_start + at);
+        let after = text[start..]
+            .chars()
+            .take(AFTER)
+            .take_while(|c| !matches!(c, '\r' | '\n'));
+        let to = start + after.map(char::len_utf8).sum::<usize>();
+        let lead = if from > line_start { "..." } else { "" };
+        let tail = if text[to..].starts_with(|c| c != '\r' && c != '\n') {
+            "..."
+        } else {
+            ""
+        };
+        let shift = |at: usize| at - from + lead.len();
+        let mark = shift(start)..shift(floor_boundary(text, range.end.clamp(start, to)));
+
+        Location {
+            path: paths::display(&source.path),
+            line,
+            column: self.chars_before(text, start) - self.chars_before(text, line_start) + 1,
+            excerpt: Some(Excerpt {
+                text: format!("{lead}{}{tail}", &text[from..to]),
+                mark,
+            }),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_line_end_counts_once() {
+        let source = Source::from_text("f", "a\r\nb\rc\né x");
+        let location = source.span(10..11).locate();
+        assert_eq!((location.line, location.column), (4, 3));
+    }
+
+    #[test]
+    fn a_long_line_is_shown_through_a_window() {
+        let text = format!("{}here{}", "é".repeat(9_000), "y".repeat(9_000));
+        let location = Source::from_text("f", text).span(18_000..18_004).locate();
+        let excerpt = location.excerpt.unwrap();
+        assert_eq!(location.column, 9_001);
+        assert_eq!(&excerpt.text[excerpt.mark], "here");
+        assert!(
+            excerpt.text.starts_with("...")
+                && excerpt.text.ends_with("...")
+                && excerpt.text.len() < 300
+        );
+    }
+}

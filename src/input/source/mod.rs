@@ -1,0 +1,161 @@
+//! Input files as text: decoding and positions.
+
+mod encoding;
+mod lines;
+mod loader;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+pub use encoding::Encoding;
+pub use loader::{Loader, from_disk};
+
+use crate::diagnostics::Location;
+use crate::input::limits;
+
+/// A decoded input file.
+pub struct Source {
+    pub path: PathBuf,
+    /// The whole text, without a byte-order mark.
+    pub text: String,
+    pub encoding: Encoding,
+    /// Set when the encoding had to be guessed; says what was guessed and why.
+    pub doubt: Option<String>,
+    index: OnceLock<lines::Index>,
+    /// The text inside a made-up root, for XML that has several.
+    pub wrapped: OnceLock<String>,
+}
+
+/// Why a file gave no text.
+#[derive(Debug, thiserror::Error)]
+pub enum Unreadable {
+    #[error("cannot read the file: {0}")]
+    Io(#[from] std::io::Error),
+    #[error("the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20)]
+    TooLarge,
+    #[error("{0}")]
+    Undecodable(String),
+}
+
+impl Source {
+    /// Reads and decodes a file.
+    pub fn read(path: &Path) -> Result<Arc<Self>, Unreadable> {
+        Self::decode(path, read_bytes(path)?)
+    }
+
+    /// Decodes bytes that stand for the file at `path`.
+    pub fn decode(path: &Path, bytes: Vec<u8>) -> Result<Arc<Self>, Unreadable> {
+        if bytes.len() as u64 > limits::FILE_BYTES {
+            return Err(Unreadable::TooLarge);
+        }
+        let encoding::Decoded {
+            text,
+            encoding,
+            doubt,
+        } = encoding::decode(bytes).map_err(Unreadable::Undecodable)?;
+        Ok(Self::new(path, text, encoding, doubt))
+    }
+
+    /// Wraps text that came from no file, such as a query on the command line.
+    pub fn from_text(name: &str, text: impl Into<String>) -> Arc<Self> {
+        Self::new(Path::new(name), text.into(), Encoding::UTF_8, None)
+    }
+
+    fn new(path: &Path, text: String, encoding: Encoding, doubt: Option<String>) -> Arc<Self> {
+        let (index, wrapped) = (OnceLock::new(), OnceLock::new());
+        Arc::new(Self {
+            path: path.to_owned(),
+            text,
+            encoding,
+            doubt,
+            index,
+            wrapped,
+        })
+    }
+
+    /// The line end that the file uses, judged by its first.
+    pub fn line_end(&self) -> &'static str {
+        match self.text.find('\n') {
+            Some(at) if self.text[..at].ends_with('\r') => "\r\n",
+            _ => "\n",
+        }
+    }
+
+    /// A range of bytes of the text.
+    pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
+        let clamp = |at: usize| u32::try_from(at.min(self.text.len())).unwrap_or(u32::MAX);
+        Span {
+            source: Arc::clone(self),
+            start: clamp(range.start),
+            end: clamp(range.end.max(range.start)),
+        }
+    }
+}
+
+/// Reads a regular file, refusing one past the size limit before any of it is read.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Unreadable> {
+    // Opening a named pipe would wait for a writer, so look first.
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(std::io::Error::other("it is not a regular file").into());
+    }
+    if metadata.len() > limits::FILE_BYTES {
+        return Err(Unreadable::TooLarge);
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    File::open(path)?
+        .take(limits::FILE_BYTES + 1)
+        .read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Up to `limit` bytes from the start of a file.
+pub fn read_head(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(limit);
+    File::open(path)?
+        .take(limit as u64)
+        .read_to_end(&mut bytes)?;
+    bytes.shrink_to_fit();
+    Ok(bytes)
+}
+
+/// A stretch of a [`Source`].
+#[derive(Clone)]
+pub struct Span {
+    pub source: Arc<Source>,
+    start: u32,
+    end: u32,
+}
+
+/// Tells spans apart while their sources are alive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SpanKey(usize, u32);
+
+impl Span {
+    pub fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn key(&self) -> SpanKey {
+        SpanKey(Arc::as_ptr(&self.source) as usize, self.start)
+    }
+
+    /// The span's line and column, with an excerpt that outlives the source.
+    pub fn locate(&self) -> Location {
+        let source = &self.source;
+        source
+            .index
+            .get_or_init(|| lines::Index::new(&source.text))
+            .locate(source, self.range())
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{:?}", self.source.path.display(), self.range())
+    }
+}

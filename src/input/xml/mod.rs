@@ -1,0 +1,199 @@
+//! XML with positions, parsed within the limits.
+//!
+//! The parser is roxmltree. xmltree, which writes our XSD, cannot read XDR: it drops the prefixes of attributes, so
+//! `type` and `dt:type` collide, and it keeps no positions.
+
+mod errors;
+mod escape;
+mod guard;
+mod markup;
+mod name;
+mod node;
+pub mod ns;
+
+use std::sync::Arc;
+
+pub use escape::Escape;
+pub use markup::{Markup, MarkupAttribute};
+pub use name::{Name, is_name_char, is_name_start, is_ncname};
+pub use node::{Attribute, Node};
+
+use crate::diagnostics::{Finding, rules};
+use crate::input::limits;
+use crate::input::source::{Source, Span};
+
+const WRAPPER: (&str, &str) = ("<_>", "</_>");
+
+/// A parsed file.
+pub struct Document<'a> {
+    tree: roxmltree::Document<'a>,
+    pub source: &'a Arc<Source>,
+    /// What to add to an offset in the parsed text to get one in the source.
+    shift: isize,
+    wrapped: bool,
+}
+
+impl<'a> Document<'a> {
+    /// Parses a document with one root. Blank lines may stand before the declaration.
+    pub fn parse(source: &'a Arc<Source>) -> Result<Self, Box<Finding>> {
+        let text = source.text.trim_ascii_start();
+        Self::build(
+            source,
+            text,
+            (source.text.len() - text.len()) as isize,
+            false,
+        )
+    }
+
+    /// Parses XML that may have several roots or none, as `FOR XML` output and `xml` values do.
+    pub fn parse_fragment(source: &'a Arc<Source>) -> Result<Self, Box<Finding>> {
+        let whole = Self::parse(source);
+        if whole.is_ok() || source.text.contains("<!DOCTYPE") {
+            return whole;
+        }
+        let text = source.text.trim_ascii_start();
+        let declaration = text
+            .strip_prefix("<?xml ")
+            .and_then(|rest| rest.split_once("?>"));
+        let body = declaration.map_or(source.text.as_str(), |(_, body)| body);
+        let wrapped = source
+            .wrapped
+            .get_or_init(|| [WRAPPER.0, body, WRAPPER.1].concat());
+        Self::build(
+            source,
+            wrapped,
+            (source.text.len() - body.len()) as isize - WRAPPER.0.len() as isize,
+            true,
+        )
+    }
+
+    fn build(
+        source: &'a Arc<Source>,
+        text: &'a str,
+        shift: isize,
+        wrapped: bool,
+    ) -> Result<Self, Box<Finding>> {
+        let at = |offset: usize| offset.saturating_add_signed(shift);
+        let past_limit = |offset: usize, cause: String| {
+            let help =
+                "no real schema comes near this limit; check that the file is what you take it for";
+            Box::new(rules::LIMIT_EXCEEDED.at(
+                &source.span(at(offset)..at(offset) + 1),
+                cause,
+                help,
+            ))
+        };
+        guard::before_parsing(text).map_err(|(offset, cause)| past_limit(offset, cause))?;
+        let options = roxmltree::ParsingOptions {
+            allow_dtd: true,
+            nodes_limit: limits::XML_NODES,
+            ..Default::default()
+        };
+        let tree = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
+            Box::new(errors::explain(
+                &error,
+                source,
+                at(errors::offset(&error, text)),
+            ))
+        })?;
+        guard::after_parsing(&tree).map_err(|(offset, cause)| past_limit(offset, cause))?;
+        Ok(Self {
+            tree,
+            source,
+            shift,
+            wrapped,
+        })
+    }
+
+    /// The node whose children are the top-level nodes.
+    pub fn top(&self) -> Node<'_> {
+        Node::new(
+            if self.wrapped {
+                self.tree.root_element()
+            } else {
+                self.tree.root()
+            },
+            self,
+        )
+    }
+
+    /// The first top-level element.
+    pub fn root(&self) -> Option<Node<'_>> {
+        self.top().elements().next()
+    }
+
+    fn span(&self, range: std::ops::Range<usize>) -> Span {
+        let at = |offset: usize| offset.saturating_add_signed(self.shift);
+        self.source.span(at(range.start)..at(range.end))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn failure(text: &str) -> Finding {
+        *Document::parse_fragment(&Source::from_text("f.xml", text))
+            .err()
+            .expect("the text should be refused")
+    }
+
+    #[test]
+    fn positions_survive_leading_blanks_and_several_roots() {
+        for text in [
+            "\n\n<?xml version='1.0'?>\n<a><b/></a>",
+            "\n\n<?xml version='1.0'?>\n<a/><b/>",
+        ] {
+            let source = Source::from_text("f.xml", text);
+            let document = Document::parse_fragment(&source).unwrap();
+            let b = document
+                .top()
+                .descendants()
+                .find(|node| node.local() == "b")
+                .unwrap();
+            assert_eq!(&text[b.extent().range()], "<b/>");
+        }
+    }
+
+    #[test]
+    fn a_raw_less_than_sign_gets_its_fix() {
+        for text in [
+            "<a>\n[@b < 1]</a>",
+            "<a>\n[@b <= 1]</a>",
+            "<a>\n[@b<c]</a>",
+            "<a\nb='1 < 2'/>",
+        ] {
+            let finding = failure(text);
+            assert!(
+                finding.help.contains("&lt;") && finding.location.line == 2,
+                "{finding:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn input_past_a_limit_is_refused() {
+        let wide: String = (0..20_000).map(|i| format!(" a{i}=''")).collect();
+        let quadratic = format!(
+            "<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>",
+            "x".repeat(50_000),
+            "&e;".repeat(50_000)
+        );
+        for text in [
+            "<a>".repeat(300) + &"</a>".repeat(300),
+            format!("<a{wide}/>"),
+            quadratic,
+        ] {
+            assert_eq!(failure(&text).rule, "limit-exceeded");
+        }
+    }
+
+    #[test]
+    fn an_external_entity_is_not_read() {
+        let finding = failure("<!DOCTYPE a [<!ENTITY e SYSTEM 'Cargo.toml'>]><a>&e;</a>");
+        assert!(
+            finding.help.contains("external entities are never read"),
+            "{finding:?}"
+        );
+    }
+}

@@ -1,0 +1,97 @@
+//! Keeps the tables of `docs/types.md` true to the code.
+
+use super::Conversions;
+use crate::database::Ident;
+use crate::types::{SqlBase, XdrType};
+use crate::view::Value;
+
+fn cell(text: Option<impl std::fmt::Display>) -> String {
+    text.map_or_else(|| "-".into(), |text| format!("`{text}`"))
+}
+
+fn xdr_row(xdr: Option<XdrType>) -> String {
+    let value = Value {
+        column: Ident::new("c"),
+        typing: xdr.map_or(crate::types::Typing::Raw, XdrType::typing),
+        type_name: None,
+        xsd_type: None,
+        datatype: None,
+        sql_type: None,
+        prefix: "".into(),
+        cdata: false,
+        url: false,
+    };
+    let short = |sql: Option<String>| {
+        cell(sql.map(|sql| {
+            sql.replace("CONVERT(nvarchar(4000), ", "S(")
+                .replace(", 126)", ")")
+        }))
+    };
+    let Conversions {
+        output,
+        text,
+        number,
+        ..
+    } = Conversions::of(&value);
+    let names = [
+        xdr.map(XdrType::name),
+        xdr.map(|xdr| xdr.xsd().name()),
+        xdr.and_then(XdrType::implied_sql).map(SqlBase::name),
+    ];
+    format!(
+        "| {} | {} |\n",
+        names.map(cell).join(" | "),
+        [Some(output), text, number].map(short).join(" | ")
+    )
+}
+
+fn sql_row(sql: &SqlBase) -> String {
+    let names = [
+        Some(sql.name()),
+        sql.natural().map(XdrType::name),
+        sql.natural().map(|xdr| xdr.xsd().name()),
+    ];
+    format!("| {} |\n", names.map(cell).join(" | "))
+}
+
+#[test]
+fn the_type_tables_are_true() {
+    let xdr: String = XdrType::ALL
+        .iter()
+        .copied()
+        .map(Some)
+        .chain([None])
+        .map(xdr_row)
+        .collect();
+    let sql: String = SqlBase::ALL.iter().map(sql_row).collect();
+    let tables = [
+        (
+            "xdr",
+            format!(
+                "| `dt:type` | XSD | `infer` | Output | As a string | As a number |\n|---|---|---|---|---|---|\n{xdr}"
+            ),
+        ),
+        (
+            "sql",
+            format!("| SQL Server | XDR | XSD |\n|---|---|---|\n{sql}"),
+        ),
+    ];
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/types.md");
+    let page = std::fs::read_to_string(path).unwrap();
+    let expected = tables.iter().fold(page.clone(), |page, (name, table)| {
+        let marker = format!("<!-- {name} types -->\n");
+        let (before, rest) = page.split_once(&marker).unwrap();
+        format!(
+            "{before}{marker}{table}{}",
+            &rest[rest.find("<!-- end -->").unwrap()..]
+        )
+    });
+    if std::env::var_os("UPDATE_GOLDEN").is_some() {
+        std::fs::write(path, expected).unwrap();
+    } else {
+        assert!(
+            page == expected,
+            "docs/types.md is out of date; run UPDATE_GOLDEN=1 cargo test"
+        );
+    }
+}

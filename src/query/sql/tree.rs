@@ -1,0 +1,190 @@
+//! A statement as a tree. It becomes text only in `print`.
+
+use std::borrow::Cow;
+
+use crate::database::{Ident, Relation};
+use crate::query::xpath::{Comparison, Operator};
+
+/// A sorted outer union: one SELECT for each kind of row, all with the same columns. Equal statements print alike.
+#[derive(Debug, Default, PartialEq)]
+pub struct Statement<'a> {
+    /// The columns after `Tag` and `Parent`.
+    pub(super) columns: Vec<Heading>,
+    pub(super) selects: Vec<Select<'a>>,
+    /// Positions in `columns`.
+    pub(super) order: Vec<usize>,
+}
+
+/// A column's name: `element!tag!name!directive`.
+#[derive(Debug, PartialEq)]
+pub struct Heading {
+    pub element: String,
+    pub tag: usize,
+    pub name: String,
+    pub directive: Option<Directive>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Directive {
+    Element,
+    Hide,
+    Cdata,
+    Xml,
+    XmlText,
+    IdRefs,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Select<'a> {
+    /// The path of the node that these rows give.
+    pub label: String,
+    pub tag: usize,
+    pub parent: Option<usize>,
+    /// The sort columns of its ancestors, by position.
+    pub carried: Vec<(usize, Expr<'a>)>,
+    /// Its own columns, by position. All others are NULL.
+    pub cells: Vec<(usize, Expr<'a>)>,
+    pub rows: RowSet<'a>,
+}
+
+/// Tables and conditions: what follows FROM.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RowSet<'a> {
+    pub tables: Vec<Table<'a>>,
+    pub conditions: Vec<Condition<'a>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table<'a> {
+    pub relation: Spelt<&'a Relation>,
+    pub alias: Alias,
+    /// How it joins the tables before it, or those of the enclosing query.
+    pub on: Vec<Condition<'a>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Alias {
+    /// `t1`, `t2`: by position in a FROM clause, so that a change elsewhere does not renumber them.
+    Main(usize),
+    /// `s1`, `s2`: in subqueries.
+    Sub(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Bit,
+    Float,
+    Money,
+    Text,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr<'a> {
+    Null,
+    Integer(usize),
+    Number(&'a str),
+    Text(Cow<'a, str>),
+    Column(Option<Alias>, Spelt<Cow<'a, Ident>>),
+    Convert(Target, Box<Expr<'a>>),
+    /// The first ten characters.
+    DatePart(Box<Expr<'a>>),
+    /// What follows the `T`.
+    TimePart(Box<Expr<'a>>),
+    Length(Box<Expr<'a>>),
+    Negate(Box<Expr<'a>>),
+    Binary(Box<Expr<'a>>, Operator, Box<Expr<'a>>),
+    Concat(Vec<Expr<'a>>),
+    Case(Box<Condition<'a>>, Box<[Expr<'a>; 2]>),
+    /// The value from one of the rows.
+    Lookup(Box<Expr<'a>>, RowSet<'a>),
+}
+
+/// A condition. Those made from predicates are never NULL, so NOT is safe on them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Condition<'a> {
+    Constant(bool),
+    Compare(Expr<'a>, Comparison, Expr<'a>),
+    IsNull(Expr<'a>),
+    IsNotNull(Expr<'a>),
+    Not(Box<Condition<'a>>),
+    All(Vec<Condition<'a>>),
+    Any(Vec<Condition<'a>>),
+    Exists(RowSet<'a>),
+}
+
+/// A name that equals another only if it is spelt alike.
+#[derive(Clone, Debug)]
+pub struct Spelt<T>(pub T);
+
+impl PartialEq for Spelt<Cow<'_, Ident>> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_str() == other.0.as_str()
+    }
+}
+
+impl PartialEq for Spelt<&Relation> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.spelt_like(other.0)
+    }
+}
+
+impl<'a> Expr<'a> {
+    pub fn column(alias: Option<Alias>, name: &'a Ident) -> Self {
+        Self::Column(alias, Spelt(Cow::Borrowed(name)))
+    }
+
+    pub fn key(alias: Option<Alias>, name: Ident) -> Self {
+        Self::Column(alias, Spelt(Cow::Owned(name)))
+    }
+
+    pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
+        Self::Text(text.into())
+    }
+
+    pub fn to(self, target: Target) -> Self {
+        Self::Convert(target, Box::new(self))
+    }
+
+    pub fn case(condition: Condition<'a>, then: Self, otherwise: Self) -> Self {
+        Self::Case(Box::new(condition), Box::new([then, otherwise]))
+    }
+}
+
+impl<'a> RowSet<'a> {
+    pub fn append(&mut self, other: Self) {
+        self.tables.extend(other.tables);
+        other
+            .conditions
+            .into_iter()
+            .for_each(|condition| self.require(condition));
+    }
+
+    pub fn require(&mut self, condition: Condition<'a>) {
+        match condition {
+            Condition::Constant(true) => {}
+            Condition::All(all) => self.conditions.extend(all),
+            other => self.conditions.push(other),
+        }
+    }
+
+    /// Whether there is such a row. With no table of its own, that is whether the conditions hold.
+    pub fn exists(mut self) -> Condition<'a> {
+        match self.conditions.len() {
+            _ if !self.tables.is_empty() => Condition::Exists(self),
+            0 => Condition::Constant(true),
+            1 => self.conditions.remove(0),
+            _ => Condition::All(self.conditions),
+        }
+    }
+}
+
+impl Condition<'_> {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::IsNotNull(value) => Self::IsNull(value),
+            Self::Not(inner) => *inner,
+            other => Self::Not(Box::new(other)),
+        }
+    }
+}

@@ -1,0 +1,458 @@
+//! Parses a query, refusing by name each part of XPath that SQLXML lacks.
+
+use std::ops::Range;
+
+use super::lexer::{Token, tokens};
+use super::{Axis, Comparison, Expr, ExprKind, Function, Operator, Path, QName, Refused, Step};
+use crate::input::limits;
+
+type Parsed<T> = Result<T, Refused>;
+
+pub fn parse(text: &str) -> Parsed<Path<'_>> {
+    if text.len() > limits::QUERY_CHARS && text.chars().count() > limits::QUERY_CHARS {
+        return Err(Refused::new(
+            &(0..0),
+            format!(
+                "the query is longer than {} characters",
+                limits::QUERY_CHARS
+            ),
+            "split it",
+        ));
+    }
+    let mut parser = Parser {
+        tokens: tokens(text)?,
+        next: 0,
+        depth: 0,
+    };
+    let path = parser.path()?;
+    match parser.peek(0) {
+        Token::End => Ok(path),
+        _ => Err(parser.unexpected("the end of the query")),
+    }
+}
+
+struct Parser<'t> {
+    tokens: Vec<(Token<'t>, Range<usize>)>,
+    next: usize,
+    /// A bound on the depth of the tree read so far. Each operator of a chain such as `1 + 2 + 3` is a level.
+    depth: usize,
+}
+
+/// The binary operators between `and` and unary minus, loosest first.
+const LEVELS: [&[(&str, Binary)]; 4] = [
+    &[
+        ("=", Binary::Compare(Comparison::Equal)),
+        ("!=", Binary::Compare(Comparison::NotEqual)),
+    ],
+    &[
+        ("<", Binary::Compare(Comparison::Less)),
+        ("<=", Binary::Compare(Comparison::LessOrEqual)),
+        (">", Binary::Compare(Comparison::Greater)),
+        (">=", Binary::Compare(Comparison::GreaterOrEqual)),
+    ],
+    &[
+        ("+", Binary::Arithmetic(Operator::Add)),
+        ("-", Binary::Arithmetic(Operator::Subtract)),
+    ],
+    &[
+        ("*", Binary::Arithmetic(Operator::Multiply)),
+        ("div", Binary::Arithmetic(Operator::Divide)),
+    ],
+];
+
+#[derive(Clone, Copy)]
+enum Binary {
+    Compare(Comparison),
+    Arithmetic(Operator),
+}
+
+impl<'t> Parser<'t> {
+    fn peek(&self, ahead: usize) -> Token<'t> {
+        self.tokens
+            .get(self.next + ahead)
+            .map_or(Token::End, |(token, _)| *token)
+    }
+
+    fn here(&self) -> Range<usize> {
+        self.tokens[self.next].1.clone()
+    }
+
+    /// From `start` to the end of the last token taken.
+    fn since(&self, start: usize) -> Range<usize> {
+        start..self.tokens[self.next.saturating_sub(1)].1.end
+    }
+
+    /// Takes the next token if it is this symbol or word.
+    fn eat(&mut self, wanted: &str) -> bool {
+        let found = matches!(self.peek(0), Token::Symbol(text) | Token::Name(QName { prefix: None, local: text }) if text == wanted);
+        self.next += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, wanted: &str) -> Parsed<()> {
+        if self.eat(wanted) {
+            Ok(())
+        } else {
+            Err(self.unexpected(wanted))
+        }
+    }
+
+    fn unexpected(&self, expected: &str) -> Refused {
+        let (what, help) = match self.peek(0) {
+            Token::Symbol("|") => (
+                "unions",
+                "run each path as a query of its own, or join conditions with or",
+            ),
+            Token::Symbol("//") => ("//", "write out each step from the top-level element down"),
+            Token::Name(QName {
+                prefix: None,
+                local: "mod",
+            }) => (
+                "mod",
+                "compute the remainder in a view, and map that column",
+            ),
+            Token::End => {
+                return Refused::new(
+                    &self.here(),
+                    format!("the query ends where {expected} should follow"),
+                    "complete it",
+                );
+            }
+            _ => {
+                return Refused::new(
+                    &self.here(),
+                    format!("expected {expected} here"),
+                    "check the brackets, quotes and operators",
+                );
+            }
+        };
+        unsupported(&self.here(), what, help)
+    }
+
+    fn deepen(&mut self) -> Parsed<()> {
+        self.depth += 1;
+        if self.depth > limits::QUERY_DEPTH {
+            let message = format!("the query is nested more than {} deep", limits::QUERY_DEPTH);
+            return Err(Refused::new(
+                &self.here(),
+                message,
+                "simplify it, or move the computation into a view",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Parses something that stands beside what was just read, not inside it.
+    fn beside<T>(&mut self, outer: usize, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let deepest = std::mem::replace(&mut self.depth, outer);
+        let parsed = parse(self);
+        self.depth = self.depth.max(deepest);
+        parsed
+    }
+
+    fn path(&mut self) -> Parsed<Path<'t>> {
+        let (slash, absolute) = (self.here(), self.eat("/"));
+        if absolute && matches!(self.peek(0), Token::End | Token::Symbol("]" | ")")) {
+            return Err(unsupported(
+                &slash,
+                "selecting the root, /",
+                "start at a top-level element, as in /Customer",
+            ));
+        }
+        let (outer, mut steps) = (self.depth, vec![self.step()?]);
+        while self.eat("/") {
+            steps.push(self.beside(outer, Self::step)?);
+        }
+        Ok(Path { absolute, steps })
+    }
+
+    fn step(&mut self) -> Parsed<Step<'t>> {
+        let (start, outer) = (self.here().start, self.depth);
+        let (axis, name) = if self.eat(".") {
+            (Axis::Itself, None)
+        } else if self.eat("..") {
+            (Axis::Parent, None)
+        } else {
+            let axis = self.axis()?;
+            (axis, self.node_test(axis)?)
+        };
+        let (range, mut predicates) = (self.since(start), Vec::new());
+        while self.eat("[") {
+            predicates.push(self.beside(outer, Self::expression)?);
+            self.expect("]")?;
+        }
+        Ok(Step {
+            axis,
+            name,
+            predicates,
+            range,
+        })
+    }
+
+    fn axis(&mut self) -> Parsed<Axis> {
+        let (
+            Token::Name(QName {
+                prefix: None,
+                local,
+            }),
+            Token::Symbol("::"),
+        ) = (self.peek(0), self.peek(1))
+        else {
+            return Ok(if self.eat("@") {
+                Axis::Attribute
+            } else {
+                Axis::Child
+            });
+        };
+        let axis = match local {
+            "child" => Axis::Child,
+            "attribute" => Axis::Attribute,
+            "parent" => Axis::Parent,
+            "self" => Axis::Itself,
+            _ => {
+                return Err(unsupported(
+                    &self.here(),
+                    &format!("the {local} axis"),
+                    "use child, attribute, parent or self",
+                ));
+            }
+        };
+        self.next += 2;
+        Ok(axis)
+    }
+
+    fn node_test(&mut self, axis: Axis) -> Parsed<Option<QName<'t>>> {
+        let here = self.here();
+        match (self.peek(0), self.peek(1)) {
+            (
+                Token::Name(QName {
+                    prefix: None,
+                    local: "node",
+                }),
+                Token::Symbol("("),
+            ) if matches!(axis, Axis::Parent | Axis::Itself) => {
+                self.next += 2;
+                self.expect(")").map(|()| None)
+            }
+            (Token::Name(QName { local, .. }), Token::Symbol("(")) => Err(unsupported(
+                &here,
+                &format!("{local}() as a step"),
+                "name the element or attribute",
+            )),
+            (Token::Symbol("*"), _) | (Token::Name(_), Token::Symbol(":")) => Err(unsupported(
+                &here,
+                "the wildcard *",
+                "name the element or attribute",
+            )),
+            (Token::Name(name), _) => {
+                self.next += 1;
+                Ok(Some(name))
+            }
+            _ => Err(self.unexpected("a name")),
+        }
+    }
+
+    fn expression(&mut self) -> Parsed<Expr<'t>> {
+        self.deepen()?;
+        self.list("or", ExprKind::Or, |parser| {
+            parser.list("and", ExprKind::And, |parser| parser.binary(0))
+        })
+    }
+
+    fn list(
+        &mut self,
+        word: &str,
+        join: fn(Vec<Expr<'t>>) -> ExprKind<'t>,
+        item: impl Fn(&mut Self) -> Parsed<Expr<'t>>,
+    ) -> Parsed<Expr<'t>> {
+        let (start, outer) = (self.here().start, self.depth);
+        let mut items = vec![item(self)?];
+        while self.eat(word) {
+            items.push(self.beside(outer, &item)?);
+        }
+        Ok(if items.len() == 1 {
+            items.remove(0)
+        } else {
+            Expr {
+                kind: join(items),
+                range: self.since(start),
+            }
+        })
+    }
+
+    /// Operators of `level` and tighter, by precedence climbing.
+    fn binary(&mut self, level: usize) -> Parsed<Expr<'t>> {
+        let start = self.here().start;
+        let mut left = self.unary()?;
+        let operators = || {
+            LEVELS
+                .iter()
+                .enumerate()
+                .skip(level)
+                .flat_map(|(at, ops)| ops.iter().map(move |op| (at, *op)))
+        };
+        while let Some((found, (_, operator))) =
+            operators().find(|(_, (symbol, _))| self.eat(symbol))
+        {
+            self.deepen()?;
+            let (first, second) = (Box::new(left), Box::new(self.binary(found + 1)?));
+            let kind = match operator {
+                Binary::Compare(comparison) => ExprKind::Compare(first, comparison, second),
+                Binary::Arithmetic(operator) => ExprKind::Arithmetic(first, operator, second),
+            };
+            left = Expr {
+                kind,
+                range: self.since(start),
+            };
+        }
+        Ok(left)
+    }
+
+    fn unary(&mut self) -> Parsed<Expr<'t>> {
+        let start = self.here().start;
+        let kind = match self.peek(0) {
+            Token::Number(digits) => ExprKind::Number(digits),
+            Token::String(text) => ExprKind::String(text),
+            Token::Parameter(name) => ExprKind::Parameter(name),
+            _ => return self.compound(start),
+        };
+        self.next += 1;
+        Ok(Expr {
+            kind,
+            range: self.since(start),
+        })
+    }
+
+    fn compound(&mut self, start: usize) -> Parsed<Expr<'t>> {
+        let kind = match (self.peek(0), self.peek(1)) {
+            _ if self.eat("-") => {
+                self.deepen()?;
+                ExprKind::Negate(Box::new(self.unary()?))
+            }
+            _ if self.eat("(") => {
+                let inner = self.expression()?;
+                self.expect(")")?;
+                inner.kind
+            }
+            (Token::Name(name), Token::Symbol("(")) => self.call(name)?,
+            (Token::Name(_) | Token::Symbol("/" | "@" | "." | ".." | "*"), _) => {
+                ExprKind::Path(self.path()?)
+            }
+            _ => return Err(self.unexpected("a value")),
+        };
+        Ok(Expr {
+            kind,
+            range: self.since(start),
+        })
+    }
+
+    fn call(&mut self, name: QName) -> Parsed<ExprKind<'t>> {
+        let range = self.here();
+        self.next += 2;
+        let function = match (name.prefix, name.local) {
+            (None, "true" | "false") => {
+                return self
+                    .expect(")")
+                    .map(|()| ExprKind::Boolean(name.local == "true"));
+            }
+            (None, "not") => Function::Not,
+            (None, "boolean") => Function::Boolean,
+            (None, "number") => Function::Number,
+            (None, "string") => Function::String,
+            (_, other) => {
+                let help = "it has only true(), false(), not(), boolean(), number() and string(); compute the rest in a view";
+                return Err(unsupported(
+                    &range,
+                    &format!("the function {other}()"),
+                    help,
+                ));
+            }
+        };
+        let argument = if matches!(function, Function::Number | Function::String)
+            && self.peek(0) == Token::Symbol(")")
+        {
+            let itself = Step {
+                axis: Axis::Itself,
+                name: None,
+                predicates: Vec::new(),
+                range: range.clone(),
+            };
+            Expr {
+                kind: ExprKind::Path(Path {
+                    absolute: false,
+                    steps: vec![itself],
+                }),
+                range,
+            }
+        } else {
+            self.expression()?
+        };
+        self.expect(")")?;
+        Ok(ExprKind::Call(function, Box::new(argument)))
+    }
+}
+
+fn unsupported(range: &Range<usize>, what: &str, help: &str) -> Refused {
+    Refused::new(range, format!("SQLXML does not support {what}"), help)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_unsupported_form_is_refused_at_its_place() {
+        for (query, culprit, cause) in [
+            ("/", "/", "the root"),
+            ("/A//B", "//", "//"),
+            ("//A", "//", "//"),
+            ("/A/*", "*", "wildcard"),
+            ("/A[@*]", "*", "wildcard"),
+            ("/A | /B", "|", "unions"),
+            ("/A[B | C]", "|", "unions"),
+            ("/A[@n mod 2]", "mod", "mod"),
+            ("/A[contains(@s, 'x')]", "contains", "contains()"),
+            ("/A/text()", "text", "text()"),
+            ("/A/node()", "node", "node()"),
+            ("/A/ancestor::B", "ancestor", "ancestor axis"),
+            ("/A[@s = 'x]", "'x]", "closing quote"),
+            ("/A[@s &lt; 1]", "&", "no meaning"),
+            ("/A[@n = ", " ", "ends where a value"),
+        ] {
+            let refused = parse(query).unwrap_err();
+            assert!(
+                refused.message.contains(cause),
+                "{query}: {}",
+                refused.message
+            );
+            assert_eq!(&query[refused.range], culprit, "{query}");
+        }
+    }
+
+    #[test]
+    fn operator_words_can_be_names() {
+        assert!(parse("/div[div div div = or and and or mod]").is_ok());
+    }
+
+    #[test]
+    fn long_lists_pass_but_deep_nesting_does_not() {
+        assert!(parse(&format!("/A[@n=0{}]", " or @n=1".repeat(2_000))).is_ok());
+        let chains = (0..60).fold("1".to_owned(), |inner, _| {
+            format!("({inner}{})", "+1".repeat(30))
+        });
+        for nested in [
+            "(".repeat(5_000),
+            "-".repeat(5_000),
+            "1+".repeat(5_000),
+            "B[".repeat(5_000),
+            chains,
+        ] {
+            assert!(
+                parse(&format!("/A[{nested}"))
+                    .unwrap_err()
+                    .message
+                    .contains("nested")
+            );
+        }
+    }
+}

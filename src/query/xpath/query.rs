@@ -1,0 +1,137 @@
+//! A query with its bindings and its place.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Refused;
+use crate::diagnostics::{Finding, Origin, rules};
+use crate::input::source::{Source, Span};
+use crate::input::xml::is_name_char;
+use crate::options::Options;
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub text: String,
+    pub origin: Origin,
+    pub namespaces: BTreeMap<String, String>,
+    pub params: BTreeMap<String, String>,
+    /// Where it is written, if in a file.
+    pub span: Option<Span>,
+}
+
+impl Query {
+    /// A query of the user's, with the bindings of the run.
+    pub fn user(text: &str, span: Option<Span>, options: &Options) -> Self {
+        let (namespaces, params) = (options.namespaces.clone(), options.params.clone());
+        Self {
+            text: text.trim().into(),
+            origin: Origin::User,
+            namespaces,
+            params,
+            span,
+        }
+    }
+
+    /// The queries of a file: one a line, less blank lines and those that start with `#`.
+    pub fn list(source: &Arc<Source>, options: &Options) -> Vec<Self> {
+        let (mut queries, mut offset) = (Vec::new(), 0);
+        for line in source.text.split_inclusive(['\n', '\r']) {
+            let (start, text) = (
+                offset + line.len() - line.trim_start().len(),
+                without_comment(line).trim(),
+            );
+            if !text.is_empty() {
+                queries.push(Self::user(
+                    text,
+                    Some(source.span(start..start + text.len())),
+                    options,
+                ));
+            }
+            offset += line.len();
+        }
+        queries
+    }
+
+    /// The place of a part of the text. A query that is written with escapes is pointed at as a whole.
+    pub fn place(&self, range: std::ops::Range<usize>) -> Span {
+        match &self.span {
+            Some(span) if span.source.text[span.range()] == self.text => span
+                .source
+                .span(span.range().start + range.start..span.range().start + range.end),
+            Some(span) => span.clone(),
+            None => Source::from_text("<query>", &self.text).span(range),
+        }
+    }
+
+    pub fn refusal(&self, refused: &Refused) -> Finding {
+        let finding = rules::QUERY_REFUSED.at(
+            &self.place(refused.range.clone()),
+            &refused.message,
+            &refused.help,
+        );
+        Finding {
+            xpath: Some(self.text.clone()),
+            ..finding
+        }
+    }
+
+    /// The bindings of the prefixes that the text uses, as `prefix=uri`.
+    pub fn used_namespaces(&self) -> Vec<String> {
+        let used = self
+            .namespaces
+            .iter()
+            .filter(|(prefix, _)| self.text.contains(&format!("{prefix}:")));
+        used.map(|(prefix, uri)| format!("{prefix}={uri}"))
+            .collect()
+    }
+
+    /// The values of the parameters that the text uses, as `$name="value"`.
+    pub fn used_params(&self) -> Vec<String> {
+        let names: Vec<_> = self
+            .text
+            .split('$')
+            .skip(1)
+            .filter_map(|rest| rest.split(|c| !is_name_char(c)).next())
+            .collect();
+        let used = self
+            .params
+            .iter()
+            .filter(|(name, _)| names.contains(&name.as_str()));
+        used.map(|(name, value)| format!("${name}=\"{value}\""))
+            .collect()
+    }
+}
+
+/// A line up to the first `#` outside a string.
+fn without_comment(line: &str) -> &str {
+    let mut quote = None;
+    for (at, c) in line.char_indices() {
+        match (quote, c) {
+            (None, '#') => return &line[..at],
+            (None, '"' | '\'') => quote = Some(c),
+            (Some(open), _) if open == c => quote = None,
+            _ => {}
+        }
+    }
+    line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_list_skips_comments_and_keeps_places() {
+        let source = Source::from_text("q", "# all\r\n\r\n  /A[@b='#1'] # first\r/B");
+        let queries = Query::list(&source, &Options::default());
+        assert_eq!(
+            queries
+                .iter()
+                .map(|query| query.text.as_str())
+                .collect::<Vec<_>>(),
+            ["/A[@b='#1']", "/B"]
+        );
+        let location = queries[0].place(3..5).locate();
+        assert_eq!((location.line, location.column), (3, 6));
+    }
+}

@@ -1,0 +1,110 @@
+//! What fails a run: rules that are allowed or denied, and findings that a baseline accepts.
+
+mod baseline;
+mod fingerprint;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+pub use baseline::{Baseline, BaselineError};
+pub(crate) use fingerprint::fingerprints;
+
+use crate::diagnostics::{Level, Report, Rule, nearest};
+
+/// The name that denies every warning.
+const WARNINGS: &str = "warnings";
+
+/// Which rules to drop from a [`Report`], and which to raise to errors. The default changes nothing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Policy {
+    allowed: BTreeSet<&'static str>,
+    denied: BTreeSet<&'static str>,
+    deny_warnings: bool,
+}
+
+/// A name that is no rule's id.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UnknownRule {
+    /// The name that was given.
+    pub id: String,
+    /// The nearest name that would do, if any is near.
+    pub nearest: Option<&'static str>,
+}
+
+impl Policy {
+    /// Drops the findings of a rule. This beats denying `warnings`, but not denying the same rule by its id.
+    pub fn allow(&mut self, id: &str) -> Result<(), UnknownRule> {
+        self.allowed.insert(Rule::named(id)?.id);
+        Ok(())
+    }
+
+    /// Raises the findings of a rule to errors, or every warning if `id` is `warnings`.
+    pub fn deny(&mut self, id: &str) -> Result<(), UnknownRule> {
+        if id == WARNINGS {
+            self.deny_warnings = true;
+        } else {
+            self.denied.insert(rule(id, Some(WARNINGS))?.id);
+        }
+        Ok(())
+    }
+
+    /// The level that a finding gets, or `None` if it is dropped.
+    fn judge(&self, rule: &str, level: Level) -> Option<Level> {
+        if self.denied.contains(rule) {
+            Some(Level::Error)
+        } else if self.allowed.contains(rule) {
+            None
+        } else if self.deny_warnings && level == Level::Warning {
+            Some(Level::Error)
+        } else {
+            Some(level)
+        }
+    }
+}
+
+impl Rule {
+    /// The rule with this id.
+    pub fn named(id: &str) -> Result<&'static Self, UnknownRule> {
+        rule(id, None)
+    }
+}
+
+fn rule(id: &str, other_name: Option<&'static str>) -> Result<&'static Rule, UnknownRule> {
+    let names = || Rule::all().map(|rule| rule.id).chain(other_name);
+    Rule::find(id).ok_or_else(|| UnknownRule {
+        id: id.to_owned(),
+        nearest: nearest(id, names()),
+    })
+}
+
+impl Report {
+    /// Drops the findings that the policy allows, counting them in [`allowed`](Self::allowed), and raises those that
+    /// it denies. Verdicts and readiness are facts about the files, and stay as they are.
+    pub fn apply(&mut self, policy: &Policy) {
+        for file in &mut self.files {
+            let before = file.findings.len();
+            file.findings.retain_mut(|finding| {
+                let level = policy.judge(finding.rule, finding.level);
+                finding.level = level.unwrap_or(finding.level);
+                level.is_some()
+            });
+            self.allowed += before - file.findings.len();
+        }
+    }
+}
+
+impl fmt::Display for UnknownRule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "there is no rule `{}`; ", self.id.escape_debug())?;
+        match self.nearest {
+            Some(nearest) => write!(f, "did you mean `{nearest}`?"),
+            None => f.write_str("`xdr2xsd explain` lists the rules"),
+        }
+    }
+}
+
+impl std::error::Error for UnknownRule {}

@@ -1,0 +1,214 @@
+//! Checks that every reference resolves, and that no type or group is defined in terms of itself.
+
+use super::model::*;
+use crate::diagnostics::{Finding, nearest, rules};
+use crate::input::limits;
+use crate::input::source::Span;
+use crate::input::xml::{Name, ns};
+
+pub fn check(schema: &Schema, findings: &mut Vec<Finding>) {
+    let mut check = Check { schema, findings };
+    schema
+        .elements
+        .values()
+        .for_each(|element| check.element(element));
+    schema
+        .attributes
+        .values()
+        .for_each(|attribute| check.attribute(attribute));
+
+    let bases: Vec<_> = schema
+        .types
+        .iter()
+        .map(|definition| check.definition(definition))
+        .collect();
+    check.chains("type", &bases, |at| &schema.types[at].span);
+
+    let groups: Vec<_> = schema.groups.values().collect();
+    let inner: Vec<_> = groups.iter().map(|group| check.particle(group)).collect();
+    check.chains("group", &inner, |at| &groups[at].span);
+
+    let inner: Vec<_> = schema
+        .attribute_groups
+        .values()
+        .map(|group| check.attributes(group))
+        .collect();
+    check.chains("attribute group", &inner, |_| &schema.span);
+}
+
+struct Check<'a> {
+    schema: &'a Schema,
+    findings: &'a mut Vec<Finding>,
+}
+
+impl Check<'_> {
+    fn lookup<T>(
+        &mut self,
+        kind: &str,
+        table: &Table<T>,
+        name: &Name,
+        span: &Span,
+    ) -> Option<usize> {
+        let position = table.position(name);
+        if position.is_none() && name.namespace != ns::XML {
+            let help = match nearest(&name.local, table.names().map(|known| known.local.as_str())) {
+                Some(near) if near == name.local => {
+                    format!("{near} is declared in another namespace: check the prefix")
+                }
+                Some(near) => format!("did you mean {near}?"),
+                None => "declare it, or include or import the file that does".into(),
+            };
+            self.findings.push(rules::DANGLING_REFERENCE.at(
+                span,
+                format!("the {kind} {name} is not declared"),
+                help,
+            ));
+        }
+        position
+    }
+
+    /// The position of the type, if it is a defined one.
+    fn type_ref(&mut self, type_ref: &TypeRef, span: &Span) -> Option<usize> {
+        if let TypeRef::Named(name) = type_ref {
+            self.lookup("type", &self.schema.named_types, name, span)?;
+        }
+        if let Type::Defined(id) = self.schema.resolve(type_ref) {
+            Some(id.0)
+        } else {
+            None
+        }
+    }
+
+    fn declaration(&mut self, type_ref: Option<&TypeRef>, mapping: &Annotations, span: &Span) {
+        if let Some(type_ref) = type_ref {
+            self.type_ref(type_ref, span);
+        }
+        for relationship in &mapping.relationships {
+            if let RelationshipUse::Named(name) = relationship {
+                self.lookup("relationship", &self.schema.relationships, name, span);
+            }
+        }
+    }
+
+    fn element(&mut self, element: &Element) {
+        for name in element
+            .is_reference
+            .then_some(&element.name)
+            .into_iter()
+            .chain(&element.substitution_group)
+        {
+            self.lookup("global element", &self.schema.elements, name, &element.span);
+        }
+        self.declaration(element.type_ref.as_ref(), &element.mapping, &element.span);
+    }
+
+    fn attribute(&mut self, attribute: &Attribute) {
+        if attribute.is_reference {
+            self.lookup(
+                "global attribute",
+                &self.schema.attributes,
+                &attribute.name,
+                &attribute.span,
+            );
+        }
+        self.declaration(
+            attribute.type_ref.as_ref(),
+            &attribute.mapping,
+            &attribute.span,
+        );
+    }
+
+    /// Returns the attribute groups named.
+    fn attributes(&mut self, attributes: &Attributes) -> Vec<usize> {
+        let mut groups = Vec::new();
+        for item in &attributes.items {
+            match item {
+                AttributeItem::Attribute(attribute) => self.attribute(attribute),
+                AttributeItem::Group(name, span) => {
+                    groups.extend(self.lookup(
+                        "attribute group",
+                        &self.schema.attribute_groups,
+                        name,
+                        span,
+                    ));
+                }
+            }
+        }
+        groups
+    }
+
+    /// Returns the groups named.
+    fn particle(&mut self, particle: &Particle) -> Vec<usize> {
+        match &particle.term {
+            Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
+                parts.iter().flat_map(|part| self.particle(part)).collect()
+            }
+            Term::Group(name) => self
+                .lookup("group", &self.schema.groups, name, &particle.span)
+                .into_iter()
+                .collect(),
+            Term::Element(element) => {
+                self.element(element);
+                Vec::new()
+            }
+            Term::Any => Vec::new(),
+        }
+    }
+
+    /// Returns the types that this one is made from.
+    fn definition(&mut self, definition: &TypeDef) -> Vec<usize> {
+        let bases = match &definition.body {
+            TypeBody::Restriction { base, .. } | TypeBody::List { item: base } => {
+                std::slice::from_ref(base)
+            }
+            TypeBody::Union { members } => members,
+            TypeBody::Complex(complex) => {
+                if let Some(particle) = &complex.particle {
+                    self.particle(particle);
+                }
+                self.attributes(&complex.attributes);
+                complex
+                    .base
+                    .as_ref()
+                    .map_or(&[][..], |(_, base)| std::slice::from_ref(base))
+            }
+        };
+        bases
+            .iter()
+            .filter_map(|base| self.type_ref(base, &definition.span))
+            .collect()
+    }
+
+    /// Reports a circular definition, or else a chain of definitions past the limit.
+    fn chains<'s>(&mut self, kind: &str, edges: &[Vec<usize>], span: impl Fn(usize) -> &'s Span) {
+        // Each round keeps the definitions that start a chain one step longer.
+        let mut long: Vec<bool> = edges.iter().map(|targets| !targets.is_empty()).collect();
+        for _ in 0..limits::DERIVATION_DEPTH {
+            if !long.contains(&true) {
+                return;
+            }
+            long = edges
+                .iter()
+                .map(|targets| targets.iter().any(|target| long[*target]))
+                .collect();
+        }
+        let help = "define it without going through so many others, and not through itself";
+        if let Some(at) = crate::view::strongly_connected(edges)
+            .iter()
+            .position(Option::is_some)
+        {
+            self.findings.push(rules::CIRCULAR_DEFINITION.at(
+                span(at),
+                format!("a {kind} is defined in terms of itself"),
+                help,
+            ));
+        } else if let Some(at) = long.iter().position(|long| *long) {
+            let message = format!(
+                "a {kind} is defined through more than {} others",
+                limits::DERIVATION_DEPTH
+            );
+            self.findings
+                .push(rules::LIMIT_EXCEEDED.at(span(at), message, help));
+        }
+    }
+}

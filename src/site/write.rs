@@ -1,0 +1,162 @@
+//! Writes files whole or not at all, and never over what someone else put there.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostics::{Finding, rules};
+use crate::input::{paths, source};
+use crate::options::Options;
+
+pub struct Writer<'a> {
+    root: &'a Path,
+    options: &'a Options,
+    /// The folders that are ready to be written to, and whether each was empty then.
+    folders: Mutex<FxHashMap<PathBuf, bool>>,
+}
+
+/// Why an output was not written.
+pub enum Obstacle {
+    Input,
+    Exists,
+    Io(io::Error),
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(root: &'a Path, options: &'a Options) -> Self {
+        Self {
+            root,
+            options,
+            folders: Mutex::default(),
+        }
+    }
+
+    /// Writes `path`, which is below the root. `is_input` is asked only if that would replace a file.
+    pub fn write(
+        &self,
+        path: &Path,
+        bytes: &[u8],
+        is_input: impl FnOnce() -> bool,
+    ) -> Result<(), Obstacle> {
+        // Looking for a name waits on the threads that are adding to its folder, so an empty one is not asked.
+        let empty = !self.options.dry_run && self.prepare(folder_of(path)).map_err(Obstacle::Io)?;
+        let exists = !empty && path.symlink_metadata().is_ok();
+        match exists {
+            true if source::read_bytes(path).is_ok_and(|present| present == bytes) => Ok(()),
+            true if is_input() => Err(Obstacle::Input),
+            true if !self.options.force => Err(Obstacle::Exists),
+            _ if self.options.dry_run => Ok(()),
+            true => by_renaming(path, bytes, true).map_err(Obstacle::Io),
+            false => by_linking(path, bytes)
+                .or_else(|_| by_renaming(path, bytes, false))
+                .map_err(Obstacle::Io),
+        }
+    }
+
+    /// Makes a folder, and tells whether it was empty.
+    fn prepare(&self, folder: &Path) -> io::Result<bool> {
+        let mut folders = self.folders.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(empty) = folders.get(folder) {
+            return Ok(*empty);
+        }
+        if folder
+            .ancestors()
+            .take_while(|ancestor| *ancestor != self.root)
+            .any(Path::is_symlink)
+        {
+            return Err(io::Error::other(
+                "its folder is a link, which could lead out of the output folder",
+            ));
+        }
+        std::fs::create_dir_all(folder)?;
+        let empty = folder
+            .read_dir()
+            .is_ok_and(|mut entries| entries.next().is_none());
+        folders.insert(folder.to_owned(), empty);
+        Ok(empty)
+    }
+
+    /// The finding for `input`, whose `output` was not written.
+    pub fn finding(&self, input: &Path, output: &Path, obstacle: Obstacle) -> Finding {
+        let name = paths::display(output.strip_prefix(self.root).unwrap_or(output));
+        let (rule, message, help) = match obstacle {
+            Obstacle::Input => (
+                &rules::OUTPUT_COLLISION,
+                format!("{name} would replace an input"),
+                "choose an output folder apart from the inputs",
+            ),
+            Obstacle::Exists => (
+                &rules::OUTPUT_EXISTS,
+                format!("{name} exists with other content, and was left as it is"),
+                "if it was edited, check it with `xdr2xsd verify`; --force replaces it",
+            ),
+            Obstacle::Io(cause) => (
+                &rules::WRITE_FAILED,
+                // Without the name of the temporary file, which differs from run to run.
+                format!(
+                    "{name} could not be written: {}",
+                    cause
+                        .to_string()
+                        .split(" at path ")
+                        .next()
+                        .unwrap_or_default()
+                ),
+                "check that the output folder is writable and that the disk has room",
+            ),
+        };
+        rule.in_file(input, message, help)
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+}
+
+/// Writes a file with no name and then gives it one. That is faster than renaming, and a kill leaves nothing behind.
+#[cfg(target_os = "linux")]
+fn by_linking(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    let unnamed = open(
+        folder_of(path),
+        OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC,
+        Mode::from_raw_mode(0o666),
+    )?;
+    let mut file = std::fs::File::from(unnamed);
+    file.write_all(bytes)?;
+    Ok(linkat(
+        CWD,
+        format!("/proc/self/fd/{}", file.as_raw_fd()),
+        CWD,
+        path,
+        AtFlags::SYMLINK_FOLLOW,
+    )?)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn by_linking(_: &Path, _: &[u8]) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// Writes beside the target and renames, so that a crash or a full disk leaves no part of a file under its name.
+fn by_renaming(path: &Path, bytes: &[u8], replace: bool) -> io::Result<()> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".xdr2xsd-").suffix(".tmp");
+    // A temporary file is private, but an output should be as open as the user's umask makes it.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut file = builder.tempfile_in(folder_of(path))?;
+    file.write_all(bytes)?;
+    if replace {
+        file.persist(path)
+    } else {
+        file.persist_noclobber(path)
+    }?;
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! Atomic values: their canonical forms, their order, and how they pass between primitive types.
+
+use std::cmp::Ordering;
+use std::fmt::{Display, LowerExp};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use crate::schema::xsd::model::Type;
+use crate::types::{Decimal, Value, XsdType};
+
+/// Stands for `xdt:untypedAtomic`, the type of a value that a schema says nothing about.
+pub const UNTYPED: Type = Type::Builtin(XsdType::AnySimpleType);
+/// The digits that SQL Server's numeric(38, 10) has before the point, and after it.
+pub const DECIMAL_DIGITS: (usize, usize) = (28, 10);
+/// The digits of a second that SQL Server keeps: 100 ns.
+const SECOND_DIGITS: usize = 7;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Atom {
+    pub of: Type,
+    pub value: Value,
+}
+
+/// The text of a value of the type `of`, as a cast to `xs:string` gives it.
+pub fn canonical(value: &Value, of: XsdType) -> String {
+    match value {
+        Value::Text(text) => text.clone(),
+        Value::Boolean(truth) => truth.to_string(),
+        Value::Decimal(number) => number.to_string(),
+        Value::Float(number) => floating(*number, (1e-6..1e6).contains(&number.abs())),
+        Value::Double(number) => floating(*number, (1e-6..1e6).contains(&number.abs())),
+        Value::Duration(duration) => duration.to_string(),
+        Value::Moment(moment) => moment.to_string(),
+        Value::Binary(bytes) if of == XsdType::HexBinary => {
+            bytes.iter().map(|byte| format!("{byte:02X}")).collect()
+        }
+        Value::Binary(bytes) => STANDARD.encode(bytes),
+    }
+}
+
+/// Zero is outside the plain range, so SQL Server prints it as `0.0E0`, where the W3C prints `0`.
+fn floating(number: impl Display + LowerExp, plain: bool) -> String {
+    if plain {
+        return number.to_string();
+    }
+    let scientific = format!("{number:e}");
+    match scientific.split_once('e') {
+        Some((digits, exponent)) => format!(
+            "{digits}{}E{exponent}",
+            if digits.contains('.') { "" } else { ".0" }
+        ),
+        None => scientific.replace("inf", "INF"),
+    }
+}
+
+/// The value as SQL Server holds it, or why it cannot.
+pub fn stored(value: Value) -> Result<Value, String> {
+    let (whole, places) = DECIMAL_DIGITS;
+    Ok(match value {
+        _ if as_double(&value).is_some_and(f64::is_nan) => {
+            return Err("SQL Server has no NaN".into());
+        }
+        Value::Decimal(number) if number.digits().0 > whole => {
+            return Err(format!(
+                "SQL Server keeps at most {whole} digits before the point"
+            ));
+        }
+        Value::Moment(moment) if moment.year.is_some_and(|year| !(1..=9999).contains(&year)) => {
+            return Err("SQL Server's years run from 1 to 9999".into());
+        }
+        Value::Decimal(number) => Value::Decimal(number.truncated(places)),
+        Value::Moment(moment) => Value::Moment(moment.truncated(SECOND_DIGITS)),
+        other => other,
+    })
+}
+
+fn as_double(value: &Value) -> Option<f64> {
+    match value {
+        Value::Float(number) => Some((*number).into()),
+        Value::Double(number) => Some(*number),
+        Value::Decimal(number) => number.to_string().parse().ok(),
+        Value::Boolean(truth) => Some(u8::from(*truth).into()),
+        _ => None,
+    }
+}
+
+fn as_decimal(value: &Value) -> Option<Decimal> {
+    match value {
+        Value::Decimal(number) => Some(number.clone()),
+        // Widening first would turn 0.1 into 0.1000000014.
+        Value::Float(number) => Decimal::parse(&number.to_string()),
+        _ => Decimal::parse(&as_double(value)?.to_string()),
+    }
+}
+
+/// Moves a value that is not text to a type that is not text. `None` if that type has no such value.
+pub fn convert(value: &Value, target: XsdType) -> Option<Value> {
+    Some(match (value, target.primitive()) {
+        (Value::Moment(moment), calendar) => Value::Moment(moment.as_type(calendar)?),
+        (_, XsdType::Boolean) => Value::Boolean(as_double(value)? != 0.0),
+        (_, XsdType::Double) => Value::Double(as_double(value)?),
+        // Too large a number becomes INF, and too small a one a zero of its sign.
+        (_, XsdType::Float) => Value::Float(as_double(value)? as f32),
+        (_, XsdType::Decimal) if target == XsdType::Decimal => Value::Decimal(as_decimal(value)?),
+        (_, XsdType::Decimal) => target.read(&as_decimal(value)?.truncated(0).to_string())?,
+        _ => value.clone(),
+    })
+}
+
+/// The order of two values of one primitive type.
+pub fn compare(a: &Value, b: &Value) -> Option<Ordering> {
+    match (a, b) {
+        (Value::Text(a), Value::Text(b)) => Some(a.cmp(b)),
+        (Value::Binary(a), Value::Binary(b)) => Some(a.cmp(b)),
+        (Value::Decimal(a), Value::Decimal(b)) => Some(a.cmp(b)),
+        (Value::Moment(a), Value::Moment(b)) => Some(a.instant().cmp(&b.instant())),
+        (Value::Duration(a), Value::Duration(b)) => Some(a.length().cmp(&b.length())),
+        _ => as_double(a)?.partial_cmp(&as_double(b)?),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_canonical_number_reads_back_as_itself() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..2_000 {
+            let double = (
+                XsdType::Double,
+                Value::Double(f64::from_bits(random.u64(..))),
+            );
+            let float = (XsdType::Float, Value::Float(f32::from_bits(random.u32(..))));
+            for (of, value) in [double, float]
+                .into_iter()
+                .filter(|(_, value)| stored(value.clone()).is_ok())
+            {
+                assert_eq!(of.read(&canonical(&value, of)), Some(value));
+            }
+        }
+    }
+}

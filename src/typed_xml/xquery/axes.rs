@@ -1,0 +1,257 @@
+//! The static types of the nodes along an axis.
+
+use rustc_hash::FxHashSet;
+
+use super::ast::{Axis, NodeKind, NodeTest};
+use super::content::Count;
+use super::static_type::{ItemType, NodeType, StaticType};
+use super::{Budget, Checked, Column, Context, Variety};
+use crate::schema::xsd::model::{Attribute, Element, Type, Usage};
+
+/// Kinds of node that stand together, each with its number.
+type Members = Vec<(NodeType, Count)>;
+
+fn any(kinds: &[NodeKind]) -> impl Iterator<Item = (NodeType, Count)> {
+    kinds
+        .iter()
+        .map(|kind| (NodeType::untyped(*kind), Count::ANY))
+}
+
+impl NodeTest {
+    /// What is left of a kind of node once it has passed the test.
+    fn narrow(&self, (node, count): (NodeType, Count)) -> Option<StaticType> {
+        let passes = self.kind.is_none_or(|kind| kind == node.kind)
+            && node.name.as_ref().is_none_or(|name| self.allows_name(name));
+        let certain = node.name.is_some() || self.local.is_none() && self.namespace.is_none();
+        let count = count.times(if certain { Count::ONE } else { Count::OPTIONAL });
+        passes.then(|| {
+            StaticType::new(
+                [ItemType::Node(NodeType {
+                    name: node.name.or(self.name()),
+                    ..node
+                })],
+                count,
+            )
+        })
+    }
+}
+
+impl Context<'_> {
+    /// What a step finds from any one node of the type `from`.
+    pub fn step(
+        &self,
+        from: &StaticType,
+        axis: Axis,
+        test: &NodeTest,
+        budget: &mut Budget,
+    ) -> Checked<StaticType> {
+        let nodes: Vec<_> = from.nodes().cloned().collect();
+        let alternatives: Vec<Members> = match axis {
+            Axis::Itself => nodes
+                .into_iter()
+                .map(|node| vec![(node, Count::ONE)])
+                .collect(),
+            Axis::Parent => self
+                .parents(&nodes, budget)?
+                .into_iter()
+                .map(|node| vec![(node, Count::OPTIONAL)])
+                .collect(),
+            Axis::Descendant | Axis::DescendantOrSelf => {
+                let below = self.descendants(&nodes, budget)?;
+                let own = nodes.into_iter().filter(|_| axis == Axis::DescendantOrSelf);
+                vec![own.chain(below).map(|node| (node, Count::ANY)).collect()]
+            }
+            Axis::Child | Axis::Attribute => {
+                let each = nodes.iter().map(|node| self.members(node, axis, budget));
+                each.collect::<Checked<Vec<_>>>()?.concat()
+            }
+        };
+        let passing = |members: Members| {
+            members
+                .into_iter()
+                .filter_map(|member| test.narrow(member))
+                .collect()
+        };
+        let mut found = StaticType::choice(
+            alternatives
+                .into_iter()
+                .map(passing)
+                .map(StaticType::sequence)
+                .collect(),
+        );
+        let is_root = matches!(self.column, Column::Document(_))
+            && (axis, test.kind) == (Axis::Child, Some(NodeKind::Element))
+            && from.nodes().all(|node| node.kind == NodeKind::Document);
+        if is_root || axis == Axis::Attribute && test.name().is_some() {
+            found.count.max = found.count.max.min(1);
+        }
+        Ok(found)
+    }
+
+    /// A node's children or attributes: one list for each type that it may turn out to have.
+    fn members(&self, node: &NodeType, axis: Axis, budget: &mut Budget) -> Checked<Vec<Members>> {
+        let lists = match (node.kind, node.of, axis) {
+            (NodeKind::Document, _, Axis::Child) => vec![self.top_level()],
+            (NodeKind::Element, None, Axis::Child) => vec![untyped_children()],
+            (NodeKind::Element, None, _) => vec![any(&[NodeKind::Attribute]).collect()],
+            (NodeKind::Element, Some(of), Axis::Child) => self
+                .models
+                .variants(of)
+                .map(|of| self.children(of))
+                .chain(node.nillable.then(Vec::new))
+                .collect(),
+            (NodeKind::Element, Some(of), _) => self
+                .models
+                .variants(of)
+                .map(|of| self.attributes(of))
+                .collect(),
+            _ => vec![Vec::new()],
+        };
+        budget.spend(lists.iter().map(|list| 8 * (1 + list.len())).sum())?;
+        Ok(lists)
+    }
+
+    fn top_level(&self) -> Members {
+        let remarks = any(&[NodeKind::Comment, NodeKind::Instruction]);
+        match self.column {
+            Column::Untyped => untyped_children(),
+            Column::Content(_) => self
+                .globals(Count::ANY)
+                .chain(any(&[NodeKind::Text]))
+                .chain(remarks)
+                .collect(),
+            Column::Document(_) => self.globals(Count::OPTIONAL).chain(remarks).collect(),
+        }
+    }
+
+    fn globals(&self, count: Count) -> impl Iterator<Item = (NodeType, Count)> {
+        self.schema
+            .elements
+            .values()
+            .map(move |element| (self.element(element), count))
+    }
+
+    fn element(&self, element: &Element) -> NodeType {
+        let (name, of) = (
+            Some(element.name.clone()),
+            Some(self.schema.element_type(element)),
+        );
+        NodeType {
+            kind: NodeKind::Element,
+            name,
+            of,
+            nillable: element.nillable,
+        }
+    }
+
+    fn children(&self, of: Type) -> Members {
+        let model = self.models.of(of);
+        let declared = model.children.declared.values();
+        let mut members: Members = declared
+            .map(|(element, count)| (self.element(element), *count))
+            .collect();
+        if model.children.wildcard {
+            members.extend(self.globals(Count::ANY).chain(any(&[NodeKind::Element])));
+        }
+        if model.mixed {
+            members.extend(any(&[NodeKind::Text]));
+        } else if !matches!(self.simple.variety(of), Variety::Complex) {
+            members.push((NodeType::untyped(NodeKind::Text), Count::OPTIONAL));
+        }
+        members.extend(any(&[NodeKind::Comment, NodeKind::Instruction]));
+        members
+    }
+
+    fn attributes(&self, of: Type) -> Members {
+        let member = |attribute: &Attribute| {
+            let (name, of) = (
+                Some(attribute.name.clone()),
+                Some(self.schema.attribute_type(attribute)),
+            );
+            let present = attribute.usage == Usage::Required;
+            (
+                NodeType {
+                    name,
+                    of,
+                    ..NodeType::untyped(NodeKind::Attribute)
+                },
+                Count {
+                    min: present.into(),
+                    max: 1,
+                },
+            )
+        };
+        let model = self.models.of(of);
+        let mut members: Members = model.attributes.iter().copied().map(member).collect();
+        if model.any_attribute {
+            members.extend(
+                self.schema
+                    .attributes
+                    .values()
+                    .map(member)
+                    .chain(any(&[NodeKind::Attribute])),
+            );
+        }
+        members
+    }
+
+    fn descendants(&self, nodes: &[NodeType], budget: &mut Budget) -> Checked<Vec<NodeType>> {
+        let (mut found, mut seen, mut next) = (nodes.to_vec(), FxHashSet::default(), 0);
+        while let Some(node) = found.get(next) {
+            let children = self
+                .members(node, Axis::Child, budget)?
+                .into_iter()
+                .flatten()
+                .map(|(child, _)| child);
+            found.extend(children.filter(|child| seen.insert(child.clone())));
+            next += 1;
+        }
+        Ok(found.split_off(nodes.len()))
+    }
+
+    /// Every kind of node in the column that may hold one of these.
+    fn parents(&self, nodes: &[NodeType], budget: &mut Budget) -> Checked<Vec<NodeType>> {
+        // A name test may have given its name to an untyped node.
+        let unnamed = |node: &NodeType| {
+            if node.of.is_none() {
+                NodeType::untyped(node.kind)
+            } else {
+                node.clone()
+            }
+        };
+        let (wanted, root) = (
+            nodes.iter().map(unnamed).collect::<FxHashSet<_>>(),
+            NodeType::untyped(NodeKind::Document),
+        );
+        let mut parents = Vec::new();
+        for candidate in self
+            .descendants(std::slice::from_ref(&root), budget)?
+            .into_iter()
+            .chain([root])
+        {
+            let lists = [
+                self.members(&candidate, Axis::Child, budget)?,
+                self.members(&candidate, Axis::Attribute, budget)?,
+            ];
+            if lists
+                .iter()
+                .flatten()
+                .flatten()
+                .any(|(member, _)| wanted.contains(member))
+            {
+                parents.push(candidate);
+            }
+        }
+        Ok(parents)
+    }
+}
+
+fn untyped_children() -> Members {
+    any(&[
+        NodeKind::Element,
+        NodeKind::Text,
+        NodeKind::Comment,
+        NodeKind::Instruction,
+    ])
+    .collect()
+}

@@ -1,0 +1,399 @@
+//! Static typing. SQL Server judges a query by what the schema allows, whatever the document happens to hold.
+
+use rustc_hash::FxHashMap;
+
+use super::ast::{Axis, Expr, ExprKind, NodeKind, NodeTest, Query, SequenceType, Step};
+use super::atom::{Atom, UNTYPED};
+use super::content::Count;
+use super::names::Names;
+use super::print::quoted;
+use super::static_type::{ItemType, NodeType, StaticType};
+use super::{Budget, Checked, Context, Variety, refuse};
+use crate::diagnostics::{Finding, rules};
+use crate::input::source::{Span, SpanKey};
+use crate::schema::xsd::model::Type;
+use crate::types::{TypeChange, Value, XsdType, change};
+
+const BOOLEAN: Type = Type::Builtin(XsdType::Boolean);
+
+pub struct Typing {
+    pub result: StaticType,
+    /// For each `min()` and `max()`, the type that its values are promoted to.
+    pub compared_as: FxHashMap<SpanKey, Type>,
+}
+
+pub fn check(query: &Query, context: &Context, warnings: &mut Vec<Finding>) -> Checked<Typing> {
+    let (variables, compared_as, budget) = (
+        Vec::new(),
+        FxHashMap::default(),
+        Budget::new(&query.body.span),
+    );
+    let mut checker = Checker {
+        context,
+        names: &query.names,
+        warnings,
+        variables,
+        compared_as,
+        budget,
+    };
+    Ok(Typing {
+        result: checker.infer(&query.body)?,
+        compared_as: checker.compared_as,
+    })
+}
+
+struct Checker<'a, 's> {
+    context: &'a Context<'s>,
+    names: &'a Names<'a>,
+    warnings: &'a mut Vec<Finding>,
+    variables: Vec<StaticType>,
+    compared_as: FxHashMap<SpanKey, Type>,
+    budget: Budget<'a>,
+}
+
+/// An expression as it was written, if it is short enough to repeat in a message.
+fn written(expr: &Expr) -> &str {
+    Some(&expr.span.source.text[expr.span.range()])
+        .filter(|text| text.len() <= 60 && !text.contains('\n'))
+        .unwrap_or("...")
+}
+
+fn at_most_one(found: StaticType) -> StaticType {
+    StaticType::new(found.items, Count::OPTIONAL)
+}
+
+impl Checker<'_, '_> {
+    fn infer(&mut self, expr: &Expr) -> Checked<StaticType> {
+        let found = match &expr.kind {
+            ExprKind::Literal(atom) => StaticType::atom(atom.of, Count::ONE),
+            ExprKind::Root => StaticType::new(
+                [ItemType::Node(NodeType::untyped(NodeKind::Document))],
+                Count::ONE,
+            ),
+            ExprKind::Variable(slot) => self.variables[*slot].clone(),
+            ExprKind::Sequence(parts) => StaticType::sequence(
+                parts
+                    .iter()
+                    .map(|part| self.infer(part))
+                    .collect::<Checked<_>>()?,
+            ),
+            ExprKind::Filter(source, _) => at_most_one(self.infer(source)?),
+            ExprKind::Path(start, steps) => steps
+                .iter()
+                .try_fold(self.infer(start)?, |from, step| self.step(&from, step))?,
+            ExprKind::Data(operand) => self.values(operand)?,
+            ExprKind::Cast(operand, target) => self.cast(operand, *target, &expr.span)?,
+            ExprKind::Extreme(operand, _) => self.extreme(operand, &expr.span)?,
+            ExprKind::InstanceOf(operand, wanted) => {
+                self.instance_of(operand, wanted, &expr.span)?
+            }
+            ExprKind::For { source, body } => self.each(source, body)?,
+            ExprKind::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                self.condition(condition)?;
+                StaticType::choice(vec![self.infer(then)?, self.infer(otherwise)?])
+            }
+        };
+        self.budget.spend(8 * found.items.len())?;
+        Ok(found)
+    }
+
+    fn each(&mut self, source: &Expr, body: &Expr) -> Checked<StaticType> {
+        let StaticType { items, count } = self.infer(source)?;
+        self.variables.push(StaticType::new(items, Count::ONE));
+        let each = self.infer(body)?;
+        self.variables.pop();
+        Ok(each.times(count))
+    }
+
+    fn condition(&mut self, condition: &Expr) -> Checked<()> {
+        let found = self.infer(condition)?;
+        let is_truth = found
+            .atoms()
+            .all(|of| self.context.schema.derives(of, BOOLEAN))
+            && !found.count.is_many();
+        if is_truth || found.atoms().next().is_none() {
+            return Ok(());
+        }
+        let message = format!(
+            "a condition must be one boolean or some nodes, not {}",
+            found.describe(self.names)
+        );
+        Err(refuse(
+            &condition.span,
+            message,
+            "test it with instance of, or cast one value to xs:boolean",
+        ))
+    }
+
+    fn instance_of(
+        &mut self,
+        operand: &Expr,
+        wanted: &SequenceType,
+        span: &Span,
+    ) -> Checked<StaticType> {
+        if self.infer(operand)?.count.is_many() || wanted.count.is_many() {
+            let help = "test one item, as in (...)[1] instance of xs:int?, or each item in a for";
+            self.warnings.push(rules::XQUERY_LENIENT.at(
+                span,
+                "SQL Server's instance of takes at most one item",
+                help,
+            ));
+        }
+        Ok(StaticType::atom(BOOLEAN, Count::ONE))
+    }
+
+    fn step(&mut self, from: &StaticType, step: &Step) -> Checked<StaticType> {
+        if let Some(of) = from.atoms().next() {
+            let message = format!(
+                "a step needs a node to start from, not {}",
+                self.names.of_atom(of)
+            );
+            return Err(refuse(
+                &step.span,
+                message,
+                "take the step first, and the value afterwards",
+            ));
+        }
+        let found = self
+            .context
+            .step(from, step.axis, &step.test, &mut self.budget)?;
+        if found.items.is_empty() && !from.items.is_empty() {
+            return Err(self.dead_end(from, step)?);
+        }
+        let is_simple = |node: &NodeType| {
+            node.of
+                .is_some_and(|of| !matches!(self.context.simple.variety(of), Variety::Complex))
+        };
+        if step.test.kind == Some(NodeKind::Text)
+            && from.nodes().next().is_some()
+            && from.nodes().all(is_simple)
+        {
+            let message = "SQL Server refuses text() on an element of a simple type";
+            self.warnings.push(rules::XQUERY_LENIENT.at(
+                &step.span,
+                message,
+                "use data() on the element",
+            ));
+        }
+        Ok(if step.positions.is_empty() {
+            found
+        } else {
+            at_most_one(found)
+        }
+        .times(from.count))
+    }
+
+    /// The error for a step that can never find anything.
+    fn dead_end(&mut self, from: &StaticType, step: &Step) -> Checked<Box<Finding>> {
+        let mut names_along = |axis| -> Checked<Vec<_>> {
+            let found = self
+                .context
+                .step(from, axis, &NodeTest::default(), &mut self.budget)?;
+            Ok(found.nodes().filter_map(|node| node.name.clone()).collect())
+        };
+        let (known, attributes) = (names_along(step.axis)?, names_along(Axis::Attribute)?);
+        let help = match (step.test.name(), &step.test.local) {
+            (Some(name), _) if attributes.contains(&name) => {
+                Some(format!("did you mean @{}?", self.names.name(&name)))
+            }
+            (_, local) => local
+                .as_ref()
+                .and_then(|local| self.names.suggest(local, &known)),
+        };
+        let text = &step.span.source.text[step.span.range()];
+        let message = match from.items.as_slice() {
+            [only] => format!(
+                "{} never has {text}",
+                StaticType::new([only.clone()], Count::ONE).describe(self.names)
+            ),
+            _ => format!("none of the nodes here ever has {text}"),
+        };
+        Ok(refuse(
+            &step.span,
+            message,
+            help.unwrap_or_else(|| "check the path against the schema".into()),
+        ))
+    }
+
+    /// The type of an expression once each node is replaced by its typed value.
+    fn values(&mut self, operand: &Expr) -> Checked<StaticType> {
+        let found = self.infer(operand)?;
+        self.atomize(&found, &operand.span)
+    }
+
+    fn atomize(&self, found: &StaticType, span: &Span) -> Checked<StaticType> {
+        let Context { simple, models, .. } = self.context;
+        let of_node = |node: &NodeType| match (node.kind, node.of) {
+            (NodeKind::Comment | NodeKind::Instruction, _) => {
+                Ok((vec![Type::Builtin(XsdType::String)], Count::ONE))
+            }
+            (_, None) => Ok((vec![UNTYPED], Count::ONE)),
+            (_, Some(of)) if !matches!(simple.variety(of), Variety::Complex) => Ok((
+                simple.atom_types(of),
+                if simple.may_be_list(of) {
+                    Count::ANY
+                } else {
+                    Count::ONE
+                },
+            )),
+            (_, Some(of)) if models.of(of).mixed => Ok((vec![UNTYPED], Count::ONE)),
+            _ => {
+                let name = self.names.name(&node.name.clone().unwrap_or_default());
+                let message = format!("the element {name} has complex content, and so no value");
+                Err(refuse(
+                    span,
+                    message,
+                    "go on to one of its attributes or children",
+                ))
+            }
+        };
+        let mut parts: Vec<_> = found
+            .atoms()
+            .map(|of| StaticType::atom(of, Count::ONE))
+            .collect();
+        for node in found.nodes() {
+            let (types, count) = of_node(node)?;
+            let count = if node.nillable {
+                count.either(Count::NONE)
+            } else {
+                count
+            };
+            parts.push(StaticType::new(
+                types.into_iter().map(ItemType::Atom),
+                count,
+            ));
+        }
+        Ok(StaticType::choice(parts).times(found.count))
+    }
+
+    fn cast(&mut self, operand: &Expr, target: Type, span: &Span) -> Checked<StaticType> {
+        let (schema, found) = (self.context.schema, self.infer(operand)?);
+        let (values, to) = (
+            self.atomize(&found, &operand.span)?,
+            self.names.of_atom(target),
+        );
+        if found
+            .nodes()
+            .filter_map(|node| node.of)
+            .any(|of| self.context.simple.may_be_list(of))
+        {
+            let help = format!("cast one item of the list: data({})[1]", written(operand));
+            return Err(refuse(
+                &operand.span,
+                "SQL Server casts nothing from a list type",
+                help,
+            ));
+        }
+        if values.count.is_many() {
+            let message = format!(
+                "a cast takes at most one value, and this is {}",
+                values.describe(self.names)
+            );
+            return Err(refuse(
+                &operand.span,
+                message,
+                format!("pick one: ({})[1]", written(operand)),
+            ));
+        }
+        if let Some(from) = values
+            .atoms()
+            .find(|of| !schema.builtin(*of).casts_to(schema.builtin(target)))
+        {
+            let help = match schema.builtin(from).is_castable() {
+                true => "cast it to xs:string first, if its text is what you want read",
+                false => "declare the node xs:string",
+            };
+            return Err(refuse(
+                span,
+                format!("{} does not cast to {to}", self.names.of_atom(from)),
+                help,
+            ));
+        }
+        // Only a value that arrives at run time fails quietly.
+        if let ExprKind::Literal(atom) = &operand.kind
+            && let Atom {
+                value: Value::Text(text),
+                ..
+            } = &**atom
+            && let Err(cause) = self.context.simple.cast(atom, target)
+        {
+            let message = format!("{} does not cast to {to}: {cause}", quoted(text));
+            return Err(refuse(
+                &operand.span,
+                message,
+                "correct the literal, or use a wider type",
+            ));
+        }
+        Ok(StaticType::atom(target, Count::OPTIONAL))
+    }
+
+    fn extreme(&mut self, operand: &Expr, span: &Span) -> Checked<StaticType> {
+        let values = self.values(operand)?;
+        let mut types = values.atoms().map(|of| {
+            if of == UNTYPED {
+                Type::Builtin(XsdType::Double)
+            } else {
+                of
+            }
+        });
+        let Some(first) = types.next() else {
+            return Ok(StaticType::sequence(Vec::new()));
+        };
+        let common = types.try_fold(first, |a, b| {
+            self.promoted(a, b).ok_or_else(|| {
+                let message = format!(
+                    "{} and {} do not compare",
+                    self.names.of_atom(a),
+                    self.names.of_atom(b)
+                );
+                refuse(
+                    &operand.span,
+                    message,
+                    "only numbers and untyped values are promoted; cast them to one type",
+                )
+            })
+        })?;
+        let primitive = self.context.schema.builtin(common).primitive();
+        use XsdType::{AnyUri, Boolean, Date, DateTime, String, Time};
+        if !primitive.is_numeric()
+            && !matches!(
+                primitive,
+                String | AnyUri | Boolean | Date | Time | DateTime
+            )
+        {
+            let message = format!("values of {} have no order", self.names.of_atom(common));
+            return Err(refuse(
+                &operand.span,
+                message,
+                "cast each to xs:string, in a for",
+            ));
+        }
+        self.compared_as.insert(span.key(), common);
+        Ok(StaticType::atom(common, Count::OPTIONAL))
+    }
+
+    /// The narrowest type that both get to without a cast.
+    fn promoted(&self, a: Type, b: Type) -> Option<Type> {
+        let schema = self.context.schema;
+        let is_named =
+            |of: &Type| !matches!(of, Type::Defined(id) if schema.types[id.0].name.is_none());
+        let [first, second] = [a, b].map(|of| schema.builtin(of).primitive());
+        if first != second {
+            let wider = [(first, second), (second, first)]
+                .into_iter()
+                .find(|&(from, to)| change(from, to) == TypeChange::Promotes);
+            return wider.map(|(_, to)| Type::Builtin(to));
+        }
+        let shared = schema
+            .ancestry(a)
+            .filter(is_named)
+            .find(|ancestor| schema.derives(b, *ancestor));
+        // A query cannot name an anonymous type, so one counts as the type that it restricts.
+        let alike = schema.ancestry(a).find(is_named) == schema.ancestry(b).find(is_named);
+        shared.filter(|_| first.is_numeric() || alike)
+    }
+}
