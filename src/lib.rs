@@ -39,7 +39,7 @@ mod view;
 pub use database::catalog::{Catalog, CatalogError};
 pub use diagnostics::{
     Coverage, Error, FileKind, FileReport, Finding, Job, Level, Location, Origin, QueryReport,
-    Readiness, Refusal, Report, Rule, Translation, Verdict,
+    Readiness, Refusal, Report, Rule, Translation, Verdict, WriteVerdict,
 };
 pub use jobs::{
     XmlColumn, audit, collection, convert, convert_file, sql, verify, xquery, xsd_name,

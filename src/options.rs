@@ -1,6 +1,7 @@
 //! What a caller may choose.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::database::catalog::Catalog;
@@ -12,7 +13,17 @@ pub struct Options {
     /// XPath queries to translate under both schemas. In a folder, each applies to the schemas with its first element.
     pub queries: Vec<String>,
     /// Files of such queries: one a line, with `#` comments.
-    pub query_files: Vec<std::path::PathBuf>,
+    pub query_files: Vec<PathBuf>,
+    /// Bulk-load data to shred under both schemas. Each file applies to the schemas that map its elements.
+    pub data: Vec<PathBuf>,
+    /// Files to leave out: patterns with `*` and `?` for a name or a path, in any letter case.
+    pub exclude: Vec<String>,
+    /// Mirror the inputs as they lie below this folder. Without it, the content of each goes to the top of the output.
+    pub base: Option<PathBuf>,
+    /// Also write the callers, with the names of converted schemas changed and every other byte kept.
+    pub code: bool,
+    /// In a bulk load, let the server number the catalog's identity columns, as `KeepIdentity = false` does.
+    pub new_identities: bool,
     /// Namespace URIs for the prefixes in queries.
     pub namespaces: BTreeMap<String, String>,
     /// Values for the `$parameters` in queries. They beat a template's defaults.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Level, Location, Rule};
+use super::{Example, Level, Location, Rule};
 
 /// One thing worth telling about one place in a file.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -23,6 +23,24 @@ pub struct Finding {
     pub related: Option<Location>,
     /// The XPath of the query that shows it.
     pub xpath: Option<String>,
+    /// Data that shows it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) example: Option<Box<Example>>,
+    /// For a difference of two views, the user's queries that it changes.
+    #[serde(skip)]
+    pub(crate) affected_queries: Vec<String>,
+    #[serde(skip)]
+    pub(crate) identity: Identity,
+}
+
+/// What tells a finding from the others of its rule in its file, however it is worded. Baselines store it, so none of
+/// it may be our own words, a line number or a folder.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Identity {
+    /// The user's names and values that the finding is about, such as `Line/@Grams` and `xsd:decimal`.
+    pub names: Vec<String>,
+    /// Which of its rule's cases it is, as a code that is never shown and never changes.
+    pub case: &'static str,
 }
 
 impl Rule {
@@ -45,11 +63,32 @@ impl Rule {
             location,
             related: None,
             xpath: None,
+            example: None,
+            affected_queries: Vec::new(),
+            identity: Identity::default(),
         }
     }
 }
 
 impl Finding {
+    /// Adds to the names of its [`Identity`].
+    pub(crate) fn about(mut self, names: impl IntoIterator<Item = impl ToString>) -> Self {
+        let names = names.into_iter().map(|name| name.to_string());
+        self.identity.names.extend(names);
+        self
+    }
+
+    /// Sets the case of its [`Identity`].
+    pub(crate) fn case(mut self, case: &'static str) -> Self {
+        self.identity.case = case;
+        self
+    }
+
+    /// The finding at another level than its rule's.
+    pub(crate) fn at_level(self, level: Level) -> Self {
+        Self { level, ..self }
+    }
+
     pub(crate) fn is_error(&self) -> bool {
         self.level == Level::Error
     }

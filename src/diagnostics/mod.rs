@@ -1,7 +1,9 @@
 //! Places in files, findings, the rules with their pages, and the one result of a run.
 
 mod answer;
+mod diff;
 mod error;
+mod example;
 mod finding;
 mod location;
 mod nearest;
@@ -9,12 +11,15 @@ mod outcome;
 pub mod rules;
 
 pub use answer::{Refusal, Translation};
+pub use diff::{Diff, DiffLine};
 pub use error::Error;
+pub use example::{Cell, Example, ExampleOperation, ExampleTable, Returned, Written};
 pub use finding::Finding;
 pub use location::{Excerpt, Location, display_path};
 pub(crate) use nearest::nearest;
 pub(crate) use outcome::{Accepted, Outline, OutlineNode, OutlineSide};
 pub use outcome::{
     Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict,
+    WriteVerdict,
 };
 pub use rules::{Level, Rule};

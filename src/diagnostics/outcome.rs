@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostics::{Finding, Level, display_path};
+use crate::diagnostics::{Diff, Finding, Level, display_path};
 
 /// What a run of `convert`, `verify` or `audit` found.
 #[derive(Clone, Debug)]
@@ -19,7 +19,9 @@ pub struct Report {
     pub allowed: usize,
     /// How many findings a baseline took out.
     pub baselined: usize,
-    /// Those findings, so that the rest keep their fingerprints.
+    /// How many files were not searched for callers, being no text, too large or unreadable.
+    pub(crate) unsearched: usize,
+    /// The findings that a baseline took out, so that the rest keep their fingerprints.
     pub(crate) accepted: BTreeMap<String, Accepted>,
 }
 
@@ -60,6 +62,9 @@ pub struct FileReport {
     pub output: Option<String>,
     /// The worst verdict. `None` if no SQL was compared.
     pub verdict: Option<Verdict>,
+    /// Whether bulk load and updategrams write the same rows. `None` if that was not compared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub writes: Option<WriteVerdict>,
     /// The queries that were translated under both schemas.
     pub queries: Vec<QueryReport>,
     /// What is worth telling, in the order of the source.
@@ -126,6 +131,17 @@ pub enum Verdict {
     Different,
 }
 
+/// How two schemas compare in what bulk load, updategrams and DiffGrams write. The later is worse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum WriteVerdict {
+    /// Every document gives the same operations.
+    Same,
+    /// Some document can give others.
+    Different,
+}
+
 /// One query, translated under both schemas.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -140,6 +156,9 @@ pub struct QueryReport {
     pub diff: String,
     /// The prefixes that the query uses, as `--namespace` takes them: `prefix=uri`.
     pub namespaces: Vec<String>,
+    /// What `diff` is printed from.
+    #[serde(skip)]
+    pub(crate) changes: Diff,
 }
 
 /// Where a query came from.
@@ -153,6 +172,8 @@ pub enum Origin {
     Template,
     /// Derived from the schemas.
     Probe,
+    /// A script, a program or a URL.
+    Code,
 }
 
 /// How much of a view a comparison covered.
@@ -217,6 +238,7 @@ impl Report {
             files,
             allowed: 0,
             baselined: 0,
+            unsearched: 0,
             accepted: BTreeMap::new(),
         }
     }
@@ -245,6 +267,7 @@ impl FileReport {
             kind,
             output: None,
             verdict: None,
+            writes: None,
             queries: Vec::new(),
             findings: Vec::new(),
             coverage: None,
@@ -253,6 +276,25 @@ impl FileReport {
             used_by: Vec::new(),
             relative,
             outline: None,
+        }
+    }
+}
+
+impl QueryReport {
+    pub(crate) fn new(
+        xpath: String,
+        origin: Origin,
+        verdict: Verdict,
+        changes: Diff,
+        namespaces: Vec<String>,
+    ) -> Self {
+        Self {
+            xpath,
+            origin,
+            verdict,
+            diff: changes.to_string(),
+            namespaces,
+            changes,
         }
     }
 }

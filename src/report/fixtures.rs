@@ -1,8 +1,8 @@
 //! Results built by hand, for tests.
 
 use crate::diagnostics::{
-    FileKind, FileReport, Finding, Job, Origin, Outline, OutlineNode, OutlineSide, QueryReport,
-    Report, Rule, Verdict, rules,
+    Diff, DiffLine, FileKind, FileReport, Finding, Job, Origin, Outline, OutlineNode, OutlineSide,
+    QueryReport, Report, Rule, Verdict, rules,
 };
 use crate::input::source::Source;
 
@@ -23,16 +23,16 @@ pub fn file(folder: &str, name: &str, findings: &[(&Rule, usize, &str)]) -> File
 /// A run with one difference, and `text` wherever users' text can stand.
 pub fn difference(text: &str) -> Report {
     let mut file = file(text, text, &[]);
-    let lines = |sign| {
-        text.lines()
-            .map(|line| format!("{sign}{line}\n"))
-            .collect::<String>()
-    };
-    let diff = format!(
-        "@@ -1,2 +1,2 @@\n SELECT\n-old\n{}+new\n{}",
-        lines('-'),
-        lines('+')
-    );
+    let mut lines = vec![
+        DiffLine::Hunk {
+            old: 0..2,
+            new: 0..2,
+        },
+        DiffLine::Same("SELECT".into()),
+    ];
+    let texts = |first: &'static str| [first].into_iter().chain(text.lines()).map(String::from);
+    lines.extend(texts("old").map(DiffLine::Removed));
+    lines.extend(texts("new").map(DiffLine::Added));
     let (xpath, verdict) = (format!("/{text}"), Verdict::Different);
     let span = Source::from_text(&file.path, format!("<a b='{text}'/>")).span(3..7 + text.len());
     file.findings = vec![Finding {
@@ -41,13 +41,13 @@ pub fn difference(text: &str) -> Report {
             .at(&span, text, text)
             .related_to(&span)
     }];
-    file.queries = vec![QueryReport {
+    file.queries = vec![QueryReport::new(
         xpath,
-        origin: Origin::User,
+        Origin::User,
         verdict,
-        diff,
-        namespaces: vec![text.into()],
-    }];
+        Diff { lines },
+        vec![text.into()],
+    )];
     (file.output, file.verdict) = (Some(text.into()), Some(verdict));
     (file.uses, file.used_by) = (vec![text.into()], vec![text.into()]);
 

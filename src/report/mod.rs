@@ -42,6 +42,16 @@ impl Report {
         }
     }
 
+    /// The report as [`Format::Text`], with the source lines and the SQL of every finding.
+    pub fn render_verbose(&self, colored: bool) -> String {
+        let paint = if colored {
+            Paint::COLORED
+        } else {
+            Paint::PLAIN
+        };
+        written(|out| text::write(out, self, paint))
+    }
+
     /// The report as [`Format::Text`], with ANSI styles.
     pub fn render_colored(&self) -> String {
         written(|out| text::write(out, self, Paint::COLORED))

@@ -29,7 +29,7 @@ macro_rules! labels {
 
 labels! {
     Job { Convert => "convert", DryRun => "convert --dry-run", Verify => "verify", Audit => "audit" }
-    Origin { User => "query", Template => "template query", Probe => "probe" }
+    Origin { User => "query", Template => "template query", Code => "query in code", Probe => "probe" }
     Readiness { Clean => "clean", NeedsReview => "needs review", Blocked => "blocked" }
     Verdict {
         Identical => "identical", Equivalent => "equivalent", Added => "added", Retyped => "retyped",

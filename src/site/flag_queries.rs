@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::diagnostics::{Error, FileKind, FileReport, Finding, QueryReport, Verdict};
+use crate::diagnostics::{Diff, Error, FileKind, FileReport, Finding, QueryReport, Verdict};
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::query::xpath;
@@ -111,13 +111,13 @@ impl FlagQueries {
             let (xpath, namespaces) = (query.text.clone(), query.used_namespaces());
             refused.push((
                 file_of(query.refusal(&cause)),
-                QueryReport {
+                QueryReport::new(
                     xpath,
-                    origin: query.origin,
-                    verdict: Verdict::Refused,
-                    diff: String::new(),
+                    query.origin,
+                    Verdict::Refused,
+                    Diff::default(),
                     namespaces,
-                },
+                ),
             ));
         }
         self.notes.into_iter().for_each(|note| _ = file_of(note));

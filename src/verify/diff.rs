@@ -2,6 +2,7 @@
 
 use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
 
+use crate::diagnostics::{Diff, DiffLine};
 use crate::query::sql::{Statement, Style};
 use crate::query::xpath::Refused;
 
@@ -63,25 +64,33 @@ fn lines(text: &str) -> Vec<&str> {
     text.split_terminator('\n').collect()
 }
 
-pub fn unified(sides: &[Side; 2]) -> String {
+pub fn unified(sides: &[Side; 2]) -> Diff {
     let [(old, old_keys), (new, new_keys)] = sides.each_ref().map(Side::texts);
     let (old, new) = (lines(&old), lines(&new));
     let operations = capture_diff_slices(Algorithm::Myers, &lines(&old_keys), &lines(&new_keys));
-    let mut diff = Vec::new();
+    let mut lines = Vec::new();
     for hunk in group_diff_ops(operations, CONTEXT) {
-        diff.push(similar::udiff::UnifiedHunkHeader::new(&hunk).to_string());
-        for (tag, before, after) in hunk.iter().map(|operation| operation.as_tag_tuple()) {
-            let (removed, sign) = if tag == DiffTag::Equal {
-                (0..0, ' ')
+        let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else {
+            continue;
+        };
+        lines.push(DiffLine::Hunk {
+            old: first.old_range().start..last.old_range().end,
+            new: first.new_range().start..last.new_range().end,
+        });
+        for operation in &hunk {
+            let before = old[operation.old_range()].iter().map(ToString::to_string);
+            let after = new[operation.new_range()].iter().map(ToString::to_string);
+            if operation.tag() == DiffTag::Equal {
+                lines.extend(after.map(DiffLine::Same));
             } else {
-                (before, '+')
-            };
-            diff.extend(old[removed].iter().map(|line| format!("-{line}")));
-            diff.extend(new[after].iter().map(|line| format!("{sign}{line}")));
+                lines.extend(before.map(DiffLine::Removed));
+                lines.extend(after.map(DiffLine::Added));
+            }
         }
     }
-    let more = diff.len().saturating_sub(MOST_LINES);
-    diff.truncate(MOST_LINES);
-    diff.extend((more > 0).then(|| format!("\\ {more} more lines")));
-    diff.into_iter().map(|line| line + "\n").collect()
+    if lines.len() > MOST_LINES {
+        let omitted = lines.split_off(MOST_LINES);
+        lines.push(DiffLine::Omitted(omitted.len()));
+    }
+    Diff { lines }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::diff;
 use super::diff::Side;
 use super::pairs::Comparison;
-use crate::diagnostics::{QueryReport, Verdict};
+use crate::diagnostics::{Diff, QueryReport, Verdict};
 use crate::query::sql;
 use crate::query::sql::Style;
 use crate::query::xpath::{Query, Refused};
@@ -24,7 +24,7 @@ pub struct Judge<'a> {
 pub struct Judgement<'a> {
     /// Never `Retyped`: a retyping that reaches a query's SQL makes that query different.
     pub verdict: Verdict,
-    pub diff: String,
+    pub diff: Diff,
     /// Under the old view and under the new.
     pub refusals: [Option<Refused>; 2],
     /// The nodes of the old view that the query reads, if it is answered.
@@ -36,13 +36,7 @@ pub struct Judgement<'a> {
 impl Judgement<'_> {
     pub fn report(self, query: &Query) -> QueryReport {
         let (xpath, namespaces) = (query.text.clone(), query.used_namespaces());
-        QueryReport {
-            xpath,
-            origin: query.origin,
-            verdict: self.verdict,
-            diff: self.diff,
-            namespaces,
-        }
+        QueryReport::new(xpath, query.origin, self.verdict, self.diff, namespaces)
     }
 }
 
@@ -59,7 +53,7 @@ impl<'a> Judge<'a> {
         let [old, new] = self.views.map(|view| sql::plan(view, query));
         let mut cost = old.cost + new.cost;
         if matches!((&old.statement, &new.statement), (Ok(a), Ok(b)) if a == b) {
-            let (diff, refusals) = (String::new(), [None, None]);
+            let (diff, refusals) = (Diff::default(), [None, None]);
             return Judgement {
                 verdict: Verdict::Identical,
                 diff,
@@ -78,7 +72,7 @@ impl<'a> Judge<'a> {
             _ => Verdict::Different,
         };
         let diff = if matches!(verdict, Verdict::Identical | Verdict::Refused) {
-            String::new()
+            Diff::default()
         } else {
             diff::unified(&sides)
         };
