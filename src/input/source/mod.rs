@@ -1,6 +1,7 @@
 //! Input files as text: decoding and positions.
 
 mod encoding;
+mod failure;
 mod lines;
 mod loader;
 
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use encoding::Encoding;
+pub use failure::describe;
 pub use loader::{Loader, from_disk};
 
 use crate::diagnostics::Location;
@@ -33,7 +35,7 @@ pub struct Source {
 /// Why a file gave no text.
 #[derive(Debug, thiserror::Error)]
 pub enum Unreadable {
-    #[error("cannot read the file: {0}")]
+    #[error("cannot read the file: {}", describe(.0))]
     Io(#[from] std::io::Error),
     #[error("the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20)]
     TooLarge,

@@ -1,0 +1,1 @@
+//! From XML to rows: bulk load, updategrams and DiffGrams.
