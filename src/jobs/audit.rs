@@ -244,7 +244,7 @@ fn xdr(
                     converted.subject.root,
                 ));
             }
-            run.compare(&converted, model, report);
+            run.compare_converted(&converted, model, report);
         },
     );
     report.findings[first..]

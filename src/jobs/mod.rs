@@ -1,6 +1,7 @@
 //! The jobs: they find files, run them in parallel, and write safely.
 
 mod audit;
+mod compare;
 mod convert;
 mod rewrite;
 mod run;

@@ -47,7 +47,15 @@ pub struct Converted<'d> {
     pub xsd: String,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn new(site: &'a Site, flags: &'a FlagQueries, options: &'a Options) -> Self {
+        Self {
+            site,
+            flags,
+            options,
+        }
+    }
+
     /// Parses a file, correcting its kind: output of `FOR XML ... XMLDATA` starts as a schema does.
     pub fn parse<'s>(
         &self,
@@ -120,6 +128,17 @@ impl Run<'_> {
         } else {
             Some(subject)
         }
+    }
+
+    /// Reads the schema element that is to be compared with `old`.
+    pub fn read_counterpart<'d>(
+        &self,
+        item: &'d SiteFile,
+        root: Node<'d>,
+        _old: Option<&Subject>,
+        report: &mut FileReport,
+    ) -> Option<Subject<'d>> {
+        self.read(item, root, report)
     }
 
     /// An included XSD may use what its includer declares. That file's report has the references that truly dangle.
@@ -231,11 +250,11 @@ impl Run<'_> {
             output,
             bytes,
             report,
-            |_, model, report| self.compare(converted, model, report),
+            |_, model, report| self.compare_converted(converted, model, report),
         );
     }
 
-    pub fn compare(&self, converted: &Converted, xsd: Model, report: &mut FileReport) {
+    pub fn compare_converted(&self, converted: &Converted, xsd: Model, report: &mut FileReport) {
         let old = &converted.subject;
         if let Some(new) = old
             .is_mapping

@@ -86,7 +86,7 @@ pub(super) fn xsd_source(
 }
 
 /// Runs `work` on one named file, unless that is plainly no schema.
-fn with_file<T>(
+pub(super) fn with_file<T>(
     path: &Path,
     options: &Options,
     findings: &mut Vec<Finding>,

@@ -1,5 +1,7 @@
 //! Connects the files of a run: links, includes, the schemas of templates, and query files.
 
+use std::path::PathBuf;
+
 use rustc_hash::FxHashSet;
 
 use super::{Site, SiteFile};
@@ -16,62 +18,55 @@ impl Site {
     /// Gives each linked schema its namespace. One that lies beside or below a named file joins the run.
     pub(super) fn follow_links(&mut self, at: usize, options: &Options) {
         for uri in std::mem::take(&mut self.files[at].recognised.links) {
-            let (user, location) = (&self.files[at], &uri[xdr::LINK_SCHEME.len()..]);
-            // The reader reports a link that leads nowhere.
-            let Some(path) = paths::beside(&user.path, location)
-                .and_then(|path| paths::find(&path))
-                .filter(|path| path.is_file())
-            else {
+            let location = &uri[xdr::LINK_SCHEME.len()..];
+            let Some(target) = self.linked_file(at, location, options) else {
                 continue;
             };
-            let relative = paths::normalize(
-                &user
-                    .relative
-                    .with_file_name(paths::relative(&user.path, &path)),
-            );
-            let known = self.find(&path);
-            if known.is_none() && relative.starts_with("..") {
-                let message = format!(
-                    "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
-                );
-                let finding = rules::UNRESOLVED_SCHEMA.in_file(
-                    &user.path,
-                    message,
-                    "name a folder that holds both schemas",
-                );
-                self.files[at].recognised.findings.push(finding);
-                continue;
-            }
-            let target = known.unwrap_or_else(|| {
-                self.positions.insert(paths::fold(&path), self.files.len());
-                self.files.push(SiteFile::new(
-                    Entry {
-                        path,
-                        relative,
-                        named: false,
-                        obstacle: None,
-                    },
-                    options,
-                ));
-                self.files.len() - 1
-            });
             self.connect(at, target);
-            let first = self.files[target]
-                .namespace
-                .get_or_insert_with(|| uri.clone())
-                .clone();
+            let namespace = &mut self.files[target].namespace;
+            let first = namespace.get_or_insert_with(|| uri.clone()).clone();
             if first != uri {
                 let message = format!(
                     "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
                 );
-                let finding = rules::UNRESOLVED_SCHEMA.in_file(
-                    &self.files[at].path,
-                    message,
-                    "spell the link alike everywhere",
-                );
-                self.files[at].recognised.findings.push(finding);
+                let help = "spell the link alike everywhere";
+                let user = &mut self.files[at];
+                let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+                let finding = finding.about([&uri, &first]).case("link-spelt-twice");
+                user.recognised.findings.push(finding);
             }
         }
+    }
+
+    /// The file that the file `at` links to. The reader reports a link that leads nowhere.
+    fn linked_file(&mut self, at: usize, location: &str, options: &Options) -> Option<usize> {
+        let user = &self.files[at];
+        let written = paths::beside(&user.path, location)?;
+        if let Some(known) = self.find(&written) {
+            return Some(known);
+        }
+        let path = paths::find(&written).filter(|path| path.is_file())?;
+        let from_user = paths::relative(&user.path, &path);
+        let relative = paths::normalize(&user.relative.with_file_name(from_user));
+        if relative.starts_with("..") {
+            let message = format!(
+                "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
+            );
+            let help = "name a folder that holds both schemas";
+            let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+            let finding = finding.about([location]).case("link-outside");
+            self.files[at].recognised.findings.push(finding);
+            return None;
+        }
+        self.positions.insert(paths::fold(&path), self.files.len());
+        let entry = Entry {
+            path,
+            relative,
+            named: false,
+            obstacle: None,
+        };
+        self.files.push(SiteFile::new(entry, options));
+        Some(self.files.len() - 1)
     }
 
     pub(super) fn follow_includes(&mut self, at: usize) {
@@ -84,33 +79,26 @@ impl Site {
 
     /// An XSD that includes this one and is not included by it, if no template uses this one on its own.
     pub fn includer(&self, item: &SiteFile) -> Option<&SiteFile> {
+        let users = || item.used_by.iter().map(|at| (*at, &self.files[*at]));
+        if users().any(|(_, user)| user.is_template()) {
+            return None;
+        }
+        let mut includers = users().filter(|(_, user)| user.kind() == FileKind::Xsd);
+        // Most files have none, and then what they reach is not needed.
+        includers.clone().next()?;
         let below = self.reached(item.uses.clone());
-        let alone = item
-            .used_by
-            .iter()
-            .any(|user| self.files[*user].is_template());
-        let outer = item
-            .used_by
-            .iter()
-            .filter(|user| !alone && !below.contains(user));
-        outer
-            .map(|user| &self.files[*user])
-            .find(|user| user.kind() == FileKind::Xsd)
+        let (_, outer) = includers.find(|(at, _)| !below.contains(at))?;
+        Some(outer)
     }
 
     pub(super) fn resolve_references(&mut self, at: usize) {
         let mut findings = Vec::new();
-        let item = &self.files[at];
-        let targets: Vec<_> = item
-            .references()
-            .iter()
-            .map(|reference| self.resolve(item, reference, &mut findings))
-            .collect();
-        for (position, target) in targets
-            .iter()
-            .enumerate()
-            .filter_map(|(position, target)| Some((position, (*target)?)))
-        {
+        let mut targets = Vec::new();
+        for reference in self.files[at].references() {
+            targets.push(self.resolve(&self.files[at], reference, &mut findings));
+        }
+        for (position, target) in targets.iter().enumerate() {
+            let Some(target) = *target else { continue };
             let usage = self.files[at].references()[position].usage.clone();
             self.files[target].usage.extend(&usage);
             self.connect(at, target);
@@ -119,6 +107,7 @@ impl Site {
         self.files[at].recognised.findings.append(&mut findings);
     }
 
+    /// The file that a template's reference names. `None` for an inline schema, and after an error.
     fn resolve(
         &self,
         template: &SiteFile,
@@ -126,85 +115,87 @@ impl Site {
         findings: &mut Vec<Finding>,
     ) -> Option<usize> {
         let written = reference.written.as_str();
-        let mut unresolved = |cause: &str, help: String| {
-            findings.push(rules::UNRESOLVED_SCHEMA.at(
-                &reference.span,
-                format!("the schema {written} {cause}"),
-                help,
-            ));
-            None
-        };
         if let Some(id) = written.strip_prefix('#') {
-            let declared = template
-                .recognised
-                .inline_ids
-                .iter()
-                .any(|known| known == id);
-            return if declared {
-                None
-            } else {
-                unresolved(
-                    "is not in this template",
-                    format!("give an inline schema the id {id}"),
-                )
-            };
+            let inline_ids = &template.recognised.inline_ids;
+            if !inline_ids.iter().any(|known| known == id) {
+                let help = format!("give an inline schema the id {id}");
+                let finding = unresolved(reference, "is not in this template", &help);
+                findings.push(finding.case("no-inline-schema"));
+            }
+            return None;
         }
-        let name = |at: usize| paths::display(&self.files[at].relative);
         let Some(path) = paths::beside(&template.path, written) else {
-            return match self.by_tail(written)[..] {
-                [only] => {
-                    let (message, help) = (
-                        format!("the absolute path {written} was taken for {}", name(only)),
-                        "a relative path would survive a move",
-                    );
-                    findings.push(rules::ABSOLUTE_SCHEMA_PATH.at(&reference.span, message, help));
-                    Some(only)
-                }
-                [first, second, ..] => unresolved(
-                    &format!("could be {} or {}", name(first), name(second)),
-                    "write a relative path".into(),
-                ),
-                [] => unresolved(
-                    "matches no schema of this run",
-                    "add its folder to the run; nothing is fetched from a network".into(),
-                ),
-            };
+            return self.resolve_absolute(reference, findings);
         };
-        match self.find(&path) {
-            Some(at) if matches!(self.files[at].kind(), FileKind::Xdr | FileKind::Xsd) => Some(at),
-            Some(_) => unresolved("is not a readable schema", "name an XDR or XSD file".into()),
-            None if paths::find(&path).is_some() => unresolved(
-                "is outside the paths of this run",
-                "name a folder that holds the template and its schema".into(),
-            ),
+        let finding = match self.find(&path) {
+            Some(at) if is_schema(&self.files[at]) => return Some(at),
+            Some(_) => {
+                let help = "name an XDR or XSD file";
+                unresolved(reference, "is not a readable schema", help).case("not-readable")
+            }
+            None if paths::find(&path).is_some() => {
+                let help = "name a folder that holds the template and its schema";
+                unresolved(reference, "is outside the paths of this run", help).case("outside")
+            }
             None => {
-                let help = self.by_tail(written).first().map(|at| {
-                    format!(
-                        "did you mean {}?",
-                        paths::relative(&template.path, &self.files[*at].path)
-                    )
-                });
-                unresolved(
-                    "does not exist",
-                    help.unwrap_or("paths are relative to the template's folder".into()),
-                )
+                let help = match self.by_tail(written).first() {
+                    Some(at) => {
+                        let near = paths::relative(&template.path, &self.files[*at].path);
+                        format!("did you mean {near}?")
+                    }
+                    None => "paths are relative to the template's folder".into(),
+                };
+                unresolved(reference, "does not exist", &help).case("missing")
+            }
+        };
+        findings.push(finding);
+        None
+    }
+
+    /// The schema whose path ends most like an absolute one.
+    fn resolve_absolute(
+        &self,
+        reference: &Reference,
+        findings: &mut Vec<Finding>,
+    ) -> Option<usize> {
+        let written = reference.written.as_str();
+        let name = |at: usize| paths::display(&self.files[at].relative);
+        match self.by_tail(written)[..] {
+            [only] => {
+                let taken = name(only);
+                let message = format!("the absolute path {written} was taken for {taken}");
+                let help = "a relative path would survive a move";
+                let finding = rules::ABSOLUTE_SCHEMA_PATH.at(&reference.span, message, help);
+                findings.push(finding.about([written, &taken]));
+                Some(only)
+            }
+            [first, second, ..] => {
+                let names = [name(first), name(second)];
+                let cause = format!("could be {}", names.join(" or "));
+                let finding = unresolved(reference, &cause, "write a relative path");
+                findings.push(finding.about(names).case("ambiguous"));
+                None
+            }
+            [] => {
+                let help = "add its folder to the run; nothing is fetched from a network";
+                let finding = unresolved(reference, "matches no schema of this run", help);
+                findings.push(finding.case("no-match"));
+                None
             }
         }
     }
 
     /// A linked schema is part of the view of the one that links to it, so it must be converted as a mapping too.
     pub(super) fn mark_mappings(&mut self) {
-        let maps = |item: &SiteFile| {
-            item.is_template()
+        let mut used = Vec::new();
+        for item in &self.files {
+            let maps = item.is_template()
                 || item.recognised.links_from_mapping
-                || !item.usage.queries.is_empty()
-        };
-        let used = self
-            .files
-            .iter()
-            .filter(|item| maps(item))
-            .flat_map(|item| item.uses.clone())
-            .collect();
+                || !item.usage.queries.is_empty();
+            if maps {
+                used.extend(&item.uses);
+            }
+        }
         for at in self.reached(used) {
             self.files[at].serves_mapping = true;
         }
@@ -223,48 +214,52 @@ impl Site {
 
     /// `NAME.xpath` holds queries for the schema `NAME` beside it.
     pub(super) fn attach_query_files(&mut self, options: &Options) {
-        let any_listed = self
-            .files
-            .iter()
-            .any(|item| item.kind() == FileKind::Queries);
+        let is_list = |item: &SiteFile| item.kind() == FileKind::Queries;
+        let any_listed = self.files.iter().any(is_list);
         for at in 0..self.files.len() {
             let item = &self.files[at];
-            if !matches!(item.kind(), FileKind::Xdr | FileKind::Xsd) || !(any_listed || item.named)
-            {
+            if !is_schema(item) || !(any_listed || item.named) {
                 continue;
             }
-            let path = item.path.with_extension("xpath");
-            let listed = self.find(&path);
-            let beside = || {
-                [path.clone(), path.with_extension("XPATH")]
-                    .into_iter()
-                    .find(|path| item.named && path.is_file())
+            let path = match self.find(&item.path.with_extension("xpath")) {
+                Some(list) => {
+                    // A list of queries is no user of the schema: it would hide that nothing else is.
+                    self.files[list].uses.push(at);
+                    Some(self.files[list].path.clone())
+                }
+                None => unlisted_query_file(item),
             };
-            let Some(path) = listed
-                .map(|list| self.files[list].path.clone())
-                .or_else(beside)
-            else {
-                continue;
-            };
+            let Some(path) = path else { continue };
             let item = &mut self.files[at];
+            let findings = &mut item.recognised.findings;
             match Source::read(&path) {
                 Ok(source) => {
-                    item.recognised
-                        .findings
-                        .extend(Finding::encoding_doubt(&source));
-                    item.usage
-                        .queries
-                        .splice(0..0, Query::list(&source, options));
+                    findings.extend(Finding::encoding_doubt(&source));
+                    let queries = Query::list(&source, options);
+                    item.usage.queries.splice(0..0, queries);
                 }
-                Err(cause) => item
-                    .recognised
-                    .findings
-                    .push(Finding::unreadable(&path, &cause)),
+                Err(cause) => findings.push(Finding::unreadable(&path, &cause)),
             }
-            // A list of queries is no user of the schema: it would hide that nothing else is.
-            listed
-                .into_iter()
-                .for_each(|list| self.files[list].uses.push(at));
         }
     }
+}
+
+fn is_schema(item: &SiteFile) -> bool {
+    matches!(item.kind(), FileKind::Xdr | FileKind::Xsd)
+}
+
+/// The query file beside a schema that was named on its own.
+fn unlisted_query_file(schema: &SiteFile) -> Option<PathBuf> {
+    if !schema.named {
+        return None;
+    }
+    let spellings = ["xpath", "XPATH"].map(|extension| schema.path.with_extension(extension));
+    spellings.into_iter().find(|path| path.is_file())
+}
+
+fn unresolved(reference: &Reference, cause: &str, help: &str) -> Finding {
+    let written = &reference.written;
+    let message = format!("the schema {written} {cause}");
+    let finding = rules::UNRESOLVED_SCHEMA.at(&reference.span, message, help);
+    finding.about([written])
 }
