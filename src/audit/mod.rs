@@ -2,10 +2,12 @@
 
 mod code;
 mod origin;
+mod plan;
 mod rules;
 
 pub use code::{Code, for_xml_xmldata, looks_like_path, xdr_reference};
 pub use origin::retrace;
+pub use plan::{Phase, Plan, Step, plan};
 use rustc_hash::FxHashSet;
 
 use crate::database::Relation;

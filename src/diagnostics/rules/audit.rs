@@ -1,4 +1,4 @@
-//! Rules that only `audit` checks.
+//! Rules that `audit` checks. `convert` tells of three of those about code, too.
 
 rules! {
     // The view
@@ -14,18 +14,20 @@ rules! {
     WRONG_DATATYPE = "wrong-datatype", Warning;
     INCONVERTIBLE_TYPE = "inconvertible-type", Error;
     NARROW_TYPE = "narrow-type", Warning;
-    BINARY_WITHOUT_DATATYPE = "binary-without-datatype", Warning;
-    DEPRECATED_COLUMN_TYPE = "deprecated-column-type", Warning;
+    DEPRECATED_COLUMN_TYPE = "deprecated-column-type", Note;
     LARGE_OBJECT_KEY = "large-object-key", Error;
     KEY_CONVERSION = "key-conversion", Warning;
+    LIMIT_NOTATION = "limit-notation", Warning;
 
-    // Bulk load and updategrams. A warning is only a note where nothing shows that the schema is written through.
+    // Bulk load and updategrams. A warning is only a note where nothing shows that the node is written.
     KEY_AFTER_CHILD = "key-after-child", Warning;
-    TABLE_ORDER = "table-order", Warning;
+    TABLE_ORDER = "table-order", Note;
+    MISSING_INVERSE = "missing-inverse", Warning;
     WRITE_THROUGH_CHAIN = "write-through-chain", Warning;
-    IMPLIED_FOREIGN_KEY = "implied-foreign-key", Warning;
+    IMPLIED_FOREIGN_KEY = "implied-foreign-key", Error;
     WRITE_URL_ENCODED = "write-url-encoded", Warning;
     WRITE_NEEDS_TYPE = "write-needs-type", Warning;
+    BINARY_WITHOUT_DATATYPE = "binary-without-datatype", Warning;
     TIME_ZONE_OFFSET = "time-zone-offset", Warning;
 
     // Queries
@@ -34,7 +36,11 @@ rules! {
 
     // Code
     XDR_REFERENCE = "xdr-reference", Warning;
+    MISSING_SCHEMA = "missing-schema", Warning;
+    X_SCHEMA_DOCUMENT = "x-schema-document", Warning;
+    SQLXML_VERSION = "sqlxml-version", Warning;
     VERSIONED_PROGID = "versioned-progid", Warning;
     IIS_VIRTUAL_DIRECTORY = "iis-virtual-directory", Warning;
+    OLD_OUTER_JOIN = "old-outer-join", Warning;
     FOR_XML_XMLDATA = "for-xml-xmldata", Warning;
 }

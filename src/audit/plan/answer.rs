@@ -1,0 +1,108 @@
+//! The sentences that an audit opens with: can the site be upgraded, and can it be converted?
+
+use rustc_hash::FxHashSet;
+
+use super::copies::Copies;
+use super::{Phase, Step, distinct};
+use crate::diagnostics::{FileKind, FileReport, Level, Readiness, Report};
+
+pub fn sentences(report: &Report, steps: &[Step], copies: &Copies) -> Vec<String> {
+    let schemas: Vec<_> = report
+        .files
+        .iter()
+        .filter(|file| file.kind == FileKind::Xdr && !copies.contains(file))
+        .collect();
+    let mut sentences = vec![upgrading(report, steps), converting(&schemas, steps)];
+    if schemas.iter().any(|schema| may_be_mapping(schema)) {
+        let sentence = "Annotated XDR is deprecated but still runs in SQLXML 4.0, so you can upgrade first and convert later.";
+        sentences.push(sentence.into());
+    } else if !schemas.is_empty() {
+        sentences.push("MSXML 6.0 reads no XDR, so convert before you move to it.".into());
+    }
+    sentences
+}
+
+/// The hint for an audit of mappings that had no catalog.
+pub fn catalog_hint(report: &Report) -> Option<String> {
+    let is_mapping = |file: &FileReport| match file.kind {
+        FileKind::Xdr => may_be_mapping(file),
+        FileKind::Xsd => !file.used_by.is_empty(),
+        _ => false,
+    };
+    if report.job == crate::diagnostics::Job::Audit || !report.files.iter().any(is_mapping) {
+        return None;
+    }
+    let hint = "Tables and columns were not checked. To check them, add --catalog with a script of the database.";
+    Some(hint.into())
+}
+
+/// Only a mapping gets a verdict, but of a schema with errors it is not known.
+fn may_be_mapping(schema: &FileReport) -> bool {
+    schema.verdict.is_some() || schema.readiness == Some(Readiness::Blocked)
+}
+
+fn upgrading(report: &Report, steps: &[Step]) -> String {
+    let breaking: Vec<_> = steps
+        .iter()
+        .filter(|step| step.phase == Phase::Breaks)
+        .collect();
+    let files = distinct(breaking.iter().flat_map(|step| step.paths())).len();
+    let target = "on SQLXML 4.0 or a current SQL Server";
+    if files > 0 {
+        let files = counted(files, "file");
+        let first = match breaking.len() {
+            1 => "step 1".to_owned(),
+            2 => "steps 1 and 2".to_owned(),
+            last => format!("steps 1 to {last}"),
+        };
+        return format!("Not ready to upgrade: {files} will fail {target}. Start with {first}.");
+    }
+    let mut sentence = format!("Nothing was found that fails {target}");
+    if report.allowed + report.baselined > 0 {
+        sentence += ", apart from what is allowed or in the baseline";
+    }
+    if steps.iter().any(|step| is_blocking(step)) {
+        sentence += ", but a file that needs mending may hide more";
+    }
+    sentence + "."
+}
+
+fn is_blocking(step: &Step) -> bool {
+    step.phase == Phase::Blocks && step.level() == Level::Error
+}
+
+fn converting(schemas: &[&FileReport], steps: &[Step]) -> String {
+    let blocking: FxHashSet<_> = steps
+        .iter()
+        .filter(|step| step.phase == Phase::Blocks)
+        .flat_map(|step| &step.findings)
+        .filter(|finding| finding.is_error())
+        .map(|finding| finding.location.path.as_str())
+        .collect();
+    // A baseline can hide an error, but the schema then still gave nothing to compare.
+    let is_blocked = |schema: &FileReport| {
+        let unconverted = schema.verdict.is_none() && schema.readiness == Some(Readiness::Blocked);
+        unconverted || blocking.contains(schema.path.as_str())
+    };
+    let blocked = schemas.iter().filter(|schema| is_blocked(schema)).count();
+    match (schemas.len(), blocked) {
+        (0, _) => "There is no XDR schema file to convert.".into(),
+        (1, 0) => "The XDR schema can be converted now.".into(),
+        (1, _) => "The XDR schema must be mended before it converts.".into(),
+        (all, 0) => format!("All {all} XDR schemas can be converted now."),
+        (all, _) if all == blocked => {
+            format!("All {all} XDR schemas must be mended before they convert.")
+        }
+        (all, _) => format!(
+            "{} of the {all} XDR schemas can be converted now; {blocked} must be mended first.",
+            all - blocked
+        ),
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    match count {
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}

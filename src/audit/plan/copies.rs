@@ -1,0 +1,140 @@
+//! Files that look like backups. Their faults harm no one, and must not crowd out those of the live site.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostics::{FileKind, FileReport};
+
+/// How Windows Explorer starts the name of a copy, in English, German, French, Spanish and Italian.
+const PREFIXES: [&str; 5] = [
+    "Copy of ",
+    "Kopie von ",
+    "Copie de ",
+    "Copia de ",
+    "Copia di ",
+];
+/// How later versions of it end the name, before the extension.
+const COPY_SUFFIXES: [&str; 4] = [" - Copy", " - Kopie", " - Copie", " - Copia"];
+/// What editors and people put after the extension.
+const ENDINGS: [&str; 5] = [".bak", ".old", ".orig", ".backup", "~"];
+/// These also occur in the names of live files, so they count only beside a file without them.
+const WEAK_SUFFIXES: [&str; 10] = [
+    "_old", "-old", ".old", "_bak", ".bak", "_backup", "_copy", " (1)", " (2)", " (3)",
+];
+const WEAK_FOLDERS: [&str; 5] = ["backup", "backups", "bak", "old", "archive"];
+/// A longer hint would not be read.
+const PATTERNS_SHOWN: usize = 6;
+
+/// The files that are named like copies, and that no live file uses.
+pub struct Copies<'r> {
+    /// For each path, a pattern for `--exclude` that leaves it out.
+    patterns: FxHashMap<&'r str, String>,
+    /// The patterns that would leave out a live file too.
+    too_wide: FxHashSet<String>,
+}
+
+impl<'r> Copies<'r> {
+    pub fn among(files: &'r [FileReport]) -> Self {
+        let paths: FxHashSet<_> = files
+            .iter()
+            .map(|file| file.path.to_ascii_lowercase())
+            .collect();
+        let mut suspects = FxHashMap::default();
+        let mut too_wide = FxHashSet::default();
+        for file in files.iter().filter(|file| file.kind != FileKind::Catalog) {
+            if let Some(pattern) = pattern(&file.path, &paths) {
+                suspects.insert(file.path.as_str(), (file, pattern));
+            }
+        }
+        let mut patterns = FxHashMap::default();
+        for (path, (file, pattern)) in &suspects {
+            let is_live = |user: &String| !suspects.contains_key(user.as_str());
+            if file.used_by.iter().any(is_live) {
+                too_wide.insert(pattern.clone());
+            } else {
+                patterns.insert(*path, pattern.clone());
+            }
+        }
+        // One file that is named alone was meant.
+        if files.len() == 1 {
+            patterns.clear();
+        }
+        Self { patterns, too_wide }
+    }
+
+    pub fn contains(&self, file: &FileReport) -> bool {
+        self.patterns.contains_key(file.path.as_str())
+    }
+
+    /// The flags that leave the copies out, if there are any.
+    pub fn hint(&self) -> Option<String> {
+        let mut patterns = BTreeSet::new();
+        for (path, pattern) in &self.patterns {
+            let is_safe = !self.too_wide.contains(pattern);
+            patterns.insert(if is_safe { pattern.as_str() } else { *path });
+        }
+        let mut flags = String::new();
+        for pattern in patterns.iter().take(PATTERNS_SHOWN) {
+            flags += &format!(" --exclude \"{pattern}\"");
+        }
+        if patterns.len() > PATTERNS_SHOWN {
+            flags += " and so on";
+        }
+        match self.patterns.len() {
+            0 => None,
+            1 => Some(format!(
+                "1 file looks like a copy that nothing uses. To leave it out, add{flags}"
+            )),
+            count => Some(format!(
+                "{count} files look like copies that nothing uses. To leave them out, add{flags}"
+            )),
+        }
+    }
+}
+
+/// The pattern for a file that is named like a copy. `paths` are those of all files, in lower case.
+fn pattern(path: &str, paths: &FxHashSet<String>) -> Option<String> {
+    let lower = path.to_ascii_lowercase();
+    let (folder, name) = lower.split_at(lower.rfind('/').map_or(0, |at| at + 1));
+    let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+
+    if let Some(prefix) = PREFIXES.iter().find(|prefix| starts_with(name, prefix)) {
+        return Some(format!("{prefix}*"));
+    }
+    if let Some(ending) = ENDINGS.iter().find(|ending| name.ends_with(*ending)) {
+        return Some(format!("*{ending}"));
+    }
+    for (at, _) in stem.match_indices(" - ") {
+        for suffix in COPY_SUFFIXES {
+            let is_suffix = starts_with(&stem[at..], suffix) && {
+                let rest = &stem[at + suffix.len()..];
+                rest.is_empty() || rest.starts_with(" (")
+            };
+            if is_suffix {
+                return Some(format!("*{suffix}*"));
+            }
+        }
+    }
+
+    let mut originals = Vec::new();
+    for suffix in WEAK_SUFFIXES {
+        if let Some(original) = stem.strip_suffix(suffix) {
+            originals.push(format!("{folder}{original}{extension}"));
+        }
+    }
+    let folders: Vec<_> = folder.split_terminator('/').collect();
+    for (at, name_of_folder) in folders.iter().enumerate() {
+        if WEAK_FOLDERS.contains(name_of_folder) {
+            let segments = [&folders[..at], &folders[at + 1..], &[name]].concat();
+            originals.push(segments.join("/"));
+        }
+    }
+    let has_original = originals.iter().any(|original| paths.contains(original));
+    has_original.then(|| path.to_owned())
+}
+
+fn starts_with(text: &str, prefix: &str) -> bool {
+    text.get(..prefix.len())
+        .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+}
