@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::tables::{Column, Table, unqualified};
+use super::tables::{Column, ForeignKey, Table, unqualified};
 use super::tokens::Cursor;
 use super::types;
 use super::types::Size;
@@ -87,6 +87,7 @@ impl Definitions {
 
     /// Adds one item of a table's definition: a column or a constraint.
     pub fn add(&mut self, table: &mut Table, mut item: Cursor<'_>) {
+        table.foreign_keys.extend(foreign_key(item));
         if item.at_any(CONSTRAINTS) || item.eat("PERIOD FOR") {
             item.until(|token| token.is("PRIMARY"));
             if item.eat("PRIMARY KEY") {
@@ -137,6 +138,35 @@ impl Definitions {
         column.nullable &= !column.identity;
         Some((column, is_key))
     }
+}
+
+/// The foreign key that a constraint or a column declares.
+fn foreign_key(mut item: Cursor<'_>) -> Option<ForeignKey> {
+    let mut before = item.until(|token| token.is("REFERENCES"));
+    item.bump()?;
+    let table = unqualified(&item.relation()?);
+    let own_column = if before.at_any(CONSTRAINTS) {
+        None
+    } else {
+        before.ident()
+    };
+    let mut key = ForeignKey {
+        name: None,
+        columns: Vec::from_iter(own_column),
+        table,
+    };
+    while before.peek().is_some() {
+        if before.eat("CONSTRAINT") {
+            key.name = before.ident();
+        } else if before.eat("FOREIGN KEY")
+            && let Some(list) = before.parenthesised()
+        {
+            key.columns = list.names();
+        } else {
+            before.bump();
+        }
+    }
+    Some(key)
 }
 
 /// Bars NULL from the columns of the primary key, as SQL Server does.

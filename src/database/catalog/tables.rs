@@ -19,6 +19,18 @@ pub struct Table {
     pub columns: Option<Vec<Column>>,
     /// `None` where the file shows none.
     pub primary_key: Option<Vec<Ident>>,
+    /// Only a script shows these.
+    pub foreign_keys: Vec<ForeignKey>,
+}
+
+/// Columns that refer to the rows of a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ForeignKey {
+    /// The constraint's name, if it was given one.
+    pub name: Option<Ident>,
+    pub columns: Vec<Ident>,
+    /// Without the database.
+    pub table: Relation,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,6 +67,7 @@ impl Table {
             is_view: false,
             columns: None,
             primary_key: None,
+            foreign_keys: Vec::new(),
         }
     }
 
@@ -63,6 +76,12 @@ impl Table {
             .as_ref()?
             .iter()
             .find(|column| column.name == *name)
+    }
+
+    /// The IDENTITY column. A table has at most one.
+    pub fn identity(&self) -> Option<&Ident> {
+        let mut columns = self.columns.iter().flatten();
+        Some(&columns.find(|column| column.identity)?.name)
     }
 
     pub(super) fn column_mut(&mut self, name: &Ident) -> Option<&mut Column> {

@@ -348,3 +348,20 @@ fn any_damage_gives_tables_or_a_place_in_the_file() {
         }
     }
 }
+
+#[test]
+fn foreign_keys_are_read_in_each_form() {
+    let script = "CREATE TABLE Sack (Mill int REFERENCES Mill, Bin int CONSTRAINT gone FOREIGN KEY REFERENCES Bin (No),
+                    Lot char(2), Year int, FOREIGN KEY (Lot, Year) REFERENCES Farm.dbo.Lot (Code, Year))
+                  ALTER TABLE Sack WITH CHECK ADD CONSTRAINT fk FOREIGN KEY([Year]) REFERENCES [Sales].[Year] ([No])
+                    ON DELETE SET NULL
+                  ALTER TABLE Sack DROP CONSTRAINT gone
+                  EXEC sp_rename 'Sack.Mill', 'MillNo', 'COLUMN'";
+    let catalog = parse(script).unwrap();
+    let keys = catalog.tables().flat_map(|table| &table.foreign_keys);
+    let printed = keys.map(|key| format!("{} -> {}", Ident::join(&key.columns, " "), key.table));
+    assert_eq!(
+        printed.collect::<Vec<_>>(),
+        ["MillNo -> Mill", "Lot Year -> Lot", "Year -> Sales.Year"]
+    );
+}

@@ -347,11 +347,14 @@ impl Script<'_> {
                 .for_each(|item| definitions.add(table, item));
             settle_key(table);
         } else if drops {
-            let names = dropped_columns(operand);
+            let dropped = Dropped::of(operand);
+            if let Some(columns) = &mut table.columns {
+                columns.retain(|column| !dropped.columns.contains(&column.name));
+            }
+            let is_dropped = |name: &Ident| dropped.constraints.contains(name);
             table
-                .columns
-                .iter_mut()
-                .for_each(|columns| columns.retain(|column| !names.contains(&column.name)));
+                .foreign_keys
+                .retain(|key| !key.name.as_ref().is_some_and(is_dropped));
         } else if alters
             && operand.0.get(1).is_some_and(|word| !word.is("ADD"))
             && let Some((new, _)) = definitions.column(operand)
@@ -362,15 +365,34 @@ impl Script<'_> {
     }
 }
 
-/// The columns in a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the next.
-fn dropped_columns(list: Cursor<'_>) -> Vec<Ident> {
-    let mut columns = false;
-    let column = |mut item: Cursor<'_>| {
-        columns = item.eat("COLUMN") || (columns && !item.eat("CONSTRAINT"));
-        item.eat("IF EXISTS");
-        item.ident().filter(|_| columns)
-    };
-    list.items().filter_map(column).collect()
+/// What `ALTER TABLE ... DROP` names.
+#[derive(Default)]
+struct Dropped {
+    columns: Vec<Ident>,
+    constraints: Vec<Ident>,
+}
+
+impl Dropped {
+    /// Reads a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the next.
+    fn of(list: Cursor<'_>) -> Self {
+        let mut dropped = Self::default();
+        let mut in_columns = false;
+        for mut item in list.items() {
+            if item.eat("COLUMN") {
+                in_columns = true;
+            } else if item.eat("CONSTRAINT") {
+                in_columns = false;
+            }
+            item.eat("IF EXISTS");
+            let names = if in_columns {
+                &mut dropped.columns
+            } else {
+                &mut dropped.constraints
+            };
+            names.extend(item.ident());
+        }
+        dropped
+    }
 }
 
 fn first_word(text: &str) -> (&str, &str) {

@@ -56,11 +56,15 @@ impl Script<'_> {
         let owner = Relation::new(old.database().last().cloned(), old.schema()?.clone());
         let table = tables.get_mut(&owner, database.as_ref())?;
         table.column_mut(&old.name)?.name = new.clone();
-        *table
-            .primary_key
+        let foreign = table
+            .foreign_keys
             .iter_mut()
-            .flatten()
-            .find(|key| **key == old.name)? = new;
+            .flat_map(|key| &mut key.columns);
+        for column in table.primary_key.iter_mut().flatten().chain(foreign) {
+            if *column == old.name {
+                *column = new.clone();
+            }
+        }
         Some(())
     }
 }
