@@ -48,3 +48,11 @@ pub const QUERY_VISITS: usize = 200_000;
 pub const KEY_COLUMNS: usize = 32;
 /// Characters in a name in an XML schema collection. The limit is SQL Server's.
 pub const COLLECTION_NAME_CHARS: usize = 1_000;
+/// Particles in one content model of an XSD that is compiled, less the plain elements that no other is named like.
+pub const MODEL_PARTICLES: usize = 2_500;
+/// Elements nested in bulk-load data.
+pub const DATA_DEPTH: usize = 1_000;
+/// Bytes of bulk-load data in one outermost record, or in one tag or text.
+pub const RECORD_BYTES: u64 = 256 << 20;
+/// Rows in one INSERT. The limit is SQL Server's.
+pub const INSERT_ROWS: usize = 1_000;

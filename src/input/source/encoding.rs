@@ -5,12 +5,12 @@ use encoding_rs::WINDOWS_1252;
 /// How a file's text is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
-    charset: Charset,
-    bom: bool,
+    pub(super) charset: Charset,
+    pub(super) bom: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Charset {
+pub(super) enum Charset {
     Utf8,
     Utf16Le,
     Utf16Be,
@@ -89,7 +89,7 @@ fn encode_up_to(last: u8, text: &str) -> Vec<u8> {
 }
 
 impl Charset {
-    fn named(label: &str) -> Option<Self> {
+    pub(super) fn named(label: &str) -> Option<Self> {
         let found = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())?;
         Some(match found.name() {
             "UTF-8" => Self::Utf8,
@@ -105,16 +105,23 @@ impl Charset {
         matches!(self, Self::Utf16Le | Self::Utf16Be)
     }
 
-    fn decode(self, bytes: &[u8]) -> Option<String> {
-        let page = match self {
+    /// The decoder of its text.
+    pub(super) fn page(self) -> &'static encoding_rs::Encoding {
+        match self {
             Self::Utf8 => encoding_rs::UTF_8,
             Self::Utf16Le => encoding_rs::UTF_16LE,
             Self::Utf16Be => encoding_rs::UTF_16BE,
+            Self::Ascii | Self::Latin1 => WINDOWS_1252,
+            Self::CodePage(page) => page,
+        }
+    }
+
+    fn decode(self, bytes: &[u8]) -> Option<String> {
+        let page = match self {
             Self::Ascii if !bytes.is_ascii() => return None,
             // Text holds no C1 controls: such bytes are windows-1252 under the wrong name.
             Self::Latin1 if bytes.iter().any(|byte| (0x80..0xA0).contains(byte)) => return None,
-            Self::Ascii | Self::Latin1 => WINDOWS_1252,
-            Self::CodePage(page) => page,
+            _ => self.page(),
         };
         page.decode_without_bom_handling_and_without_replacement(bytes)
             .map(String::from)
@@ -122,7 +129,7 @@ impl Charset {
 }
 
 /// The encoding that an XML declaration at the start of the bytes names.
-fn declared(bytes: &[u8]) -> Option<&str> {
+pub(super) fn declared(bytes: &[u8]) -> Option<&str> {
     let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration =
         std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
@@ -134,7 +141,7 @@ fn declared(bytes: &[u8]) -> Option<&str> {
 }
 
 /// What the bytes themselves prove: a byte-order mark and its length, or the zeros of UTF-16.
-fn evident(bytes: &[u8]) -> Result<Option<(Charset, usize)>, String> {
+pub(super) fn evident(bytes: &[u8]) -> Result<Option<(Charset, usize)>, String> {
     Ok(match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
             return Err("the file is UTF-32, which is not read".into());
@@ -182,18 +189,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
     if text.contains('\0') {
         return Err("the file holds binary data, not text".into());
     }
-    let (actual, name) = (encoding.charset, encoding.label());
-    let agrees = |named: Charset| named == actual || (named.is_utf16() && actual.is_utf16());
-    let doubt = match label {
-        Some(label) if Charset::named(&label).is_some_and(agrees) => None,
-        Some(label) => Some(format!(
-            "the file declares the encoding {label}, but was read as {name} to fit its bytes"
-        )),
-        None if matches!(actual, Charset::CodePage(_)) => Some(format!(
-            "the file is not UTF-8 and names no encoding, so it was read as {name}"
-        )),
-        None => None,
-    };
+    let doubt = doubt(encoding, label.as_deref());
     Ok(Decoded {
         text,
         encoding,
@@ -201,7 +197,27 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
     })
 }
 
-fn decode_unmarked(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Charset), String> {
+/// What was guessed, if a file that declares `label` was read as `encoding`.
+pub(super) fn doubt(encoding: Encoding, label: Option<&str>) -> Option<String> {
+    let actual = encoding.charset;
+    let name = encoding.label();
+    let agrees = |named: Charset| named == actual || (named.is_utf16() && actual.is_utf16());
+    match label {
+        Some(label) if Charset::named(label).is_some_and(agrees) => None,
+        Some(label) => Some(format!(
+            "the file declares the encoding {label}, but was read as {name} to fit its bytes"
+        )),
+        None if matches!(actual, Charset::CodePage(_)) => Some(format!(
+            "the file is not UTF-8 and names no encoding, so it was read as {name}"
+        )),
+        None => None,
+    }
+}
+
+pub(super) fn decode_unmarked(
+    bytes: Vec<u8>,
+    label: Option<&str>,
+) -> Result<(String, Charset), String> {
     let named = label
         .and_then(Charset::named)
         .filter(|charset| !charset.is_utf16());

@@ -4,6 +4,7 @@ mod encoding;
 mod failure;
 mod lines;
 mod loader;
+mod stream;
 
 use std::fmt;
 use std::fs::File;
@@ -15,6 +16,7 @@ use std::sync::{Arc, OnceLock};
 pub use encoding::Encoding;
 pub use failure::describe;
 pub use loader::{Loader, from_disk};
+pub use stream::TextStream;
 
 use crate::diagnostics::Location;
 use crate::input::limits;
@@ -98,17 +100,22 @@ impl Source {
     }
 }
 
-/// Reads a regular file, refusing one past the size limit before any of it is read.
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Unreadable> {
-    // Opening a named pipe would wait for a writer, so look first.
+/// The size of a regular file. Opening a named pipe would wait for a writer, so look first.
+fn regular_size(path: &Path) -> std::io::Result<u64> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
-        return Err(std::io::Error::other("it is not a regular file").into());
+        return Err(std::io::Error::other("it is not a regular file"));
     }
-    if metadata.len() > limits::FILE_BYTES {
+    Ok(metadata.len())
+}
+
+/// Reads a regular file, refusing one past the size limit before any of it is read.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Unreadable> {
+    let size = regular_size(path)?;
+    if size > limits::FILE_BYTES {
         return Err(Unreadable::TooLarge);
     }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    let mut bytes = Vec::with_capacity(size as usize + 1);
     File::open(path)?
         .take(limits::FILE_BYTES + 1)
         .read_to_end(&mut bytes)?;

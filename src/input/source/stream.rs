@@ -1,0 +1,259 @@
+//! A file of any size as UTF-8, a buffer at a time. Its encoding is settled by the rules for a whole file.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Decoder, DecoderResult};
+
+use super::Unreadable;
+use super::encoding::{self, Charset, Encoding};
+
+const BUFFER_BYTES: usize = 64 << 10;
+/// The most bytes that one character takes, in any encoding here.
+const CHARACTER_BYTES: usize = 4;
+
+/// Gives a file's text as UTF-8, without a byte-order mark. A file that is UTF-8 already is passed on unchecked.
+///
+/// Bytes that do not fit the encoding give [`io::ErrorKind::InvalidData`], once the text before them has been read.
+pub struct TextStream {
+    file: File,
+    size: u64,
+    position: u64,
+    /// Bytes of the file that have not been passed on or decoded.
+    raw: Vec<u8>,
+    /// Text that is ready, and how much of it has been given.
+    text: Vec<u8>,
+    given: usize,
+    /// The encoding that the XML declaration names.
+    label: Option<String>,
+    state: State,
+    doubt: Option<String>,
+}
+
+enum State {
+    /// All has been ASCII so far, which most encodings agree on.
+    Unsettled,
+    Utf8,
+    Decoding(Decoder),
+    Broken(&'static str),
+    Finished,
+}
+
+impl TextStream {
+    pub fn open(path: &Path) -> Result<Self, Unreadable> {
+        let size = super::regular_size(path)?;
+        let mut stream = Self {
+            file: File::open(path)?,
+            size,
+            position: 0,
+            raw: Vec::new(),
+            text: Vec::new(),
+            given: 0,
+            label: None,
+            state: State::Unsettled,
+            doubt: None,
+        };
+        stream.fill()?;
+        if let Some((charset, mark)) =
+            encoding::evident(&stream.raw).map_err(Unreadable::Undecodable)?
+        {
+            stream.raw.drain(..mark);
+            let head = charset.page().decode_without_bom_handling(&stream.raw).0;
+            stream.label = encoding::declared(head.as_bytes()).map(String::from);
+            stream.settle(Encoding {
+                charset,
+                bom: mark > 0,
+            });
+        } else {
+            stream.label = encoding::declared(&stream.raw).map(String::from);
+            let named = stream.label.as_deref().and_then(Charset::named);
+            // This one writes all its characters with the bytes of ASCII.
+            if let Some(charset) = named.filter(|named| named.page() == encoding_rs::ISO_2022_JP) {
+                stream.settle(Encoding {
+                    charset,
+                    bom: false,
+                });
+            }
+        }
+        Ok(stream)
+    }
+
+    /// The size of the file in bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// How many of them have been read.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// What was guessed about the encoding, in the part that has been read.
+    pub fn doubt(&self) -> Option<&str> {
+        self.doubt.as_deref()
+    }
+
+    /// Tops up `raw`. It stays short of a whole buffer only at the end of the file.
+    fn fill(&mut self) -> io::Result<()> {
+        let room = BUFFER_BYTES - self.raw.len();
+        self.raw.reserve(room);
+        let read = (&self.file).take(room as u64).read_to_end(&mut self.raw)?;
+        self.position += read as u64;
+        Ok(())
+    }
+
+    fn settle(&mut self, encoding: Encoding) {
+        self.doubt = encoding::doubt(encoding, self.label.as_deref());
+        self.state = match encoding.charset {
+            Charset::Utf8 => State::Utf8,
+            other => State::Decoding(other.page().new_decoder_without_bom_handling()),
+        };
+    }
+
+    /// Settles the encoding by a buffer that starts with the first byte outside ASCII.
+    fn guess(&mut self) -> io::Result<()> {
+        let label = self.label.as_deref();
+        let named = label.and_then(Charset::named);
+        let reading = |cut: usize| {
+            encoding::decode_unmarked(self.raw[..self.raw.len() - cut].to_vec(), label)
+        };
+        // A full buffer may end inside a character.
+        let cuts = if self.raw.len() == BUFFER_BYTES {
+            CHARACTER_BYTES
+        } else {
+            1
+        };
+        let mut fitting = (0..cuts)
+            .filter_map(|cut| reading(cut).ok())
+            .map(|(_, charset)| charset);
+        let charset = match fitting.clone().find(|charset| *charset == Charset::Utf8) {
+            Some(utf8) => Some(utf8),
+            None => fitting
+                .clone()
+                .find(|charset| Some(*charset) == named)
+                .or(fitting.next()),
+        };
+        let Some(charset) = charset else {
+            return Err(invalid(reading(0).err().unwrap_or_default()));
+        };
+        self.settle(Encoding {
+            charset,
+            bom: false,
+        });
+        Ok(())
+    }
+
+    /// Moves on by a buffer. It may give no text.
+    fn advance(&mut self) -> io::Result<()> {
+        self.text.clear();
+        self.given = 0;
+        self.fill()?;
+        let is_last = self.raw.len() < BUFFER_BYTES;
+        match &mut self.state {
+            State::Broken(name) => {
+                return Err(invalid(format!(
+                    "the file starts as {name} but does not go on as that"
+                )));
+            }
+            State::Finished => {}
+            State::Unsettled | State::Utf8 if self.raw.is_empty() => self.state = State::Finished,
+            State::Utf8 => std::mem::swap(&mut self.text, &mut self.raw),
+            State::Unsettled => match encoding_rs::Encoding::ascii_valid_up_to(&self.raw) {
+                0 => self.guess()?,
+                ascii => self.text.extend(self.raw.drain(..ascii)),
+            },
+            State::Decoding(decoder) => {
+                let room = decoder.max_utf8_buffer_length_without_replacement(self.raw.len());
+                self.text.resize(room.unwrap_or_default(), 0);
+                let (result, _, written) =
+                    decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text, is_last);
+                self.text.truncate(written);
+                self.raw.clear();
+                if result != DecoderResult::InputEmpty {
+                    self.state = State::Broken(decoder.encoding().name());
+                } else if is_last {
+                    self.state = State::Finished;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn invalid(cause: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause)
+}
+
+impl Read for TextStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.given == self.text.len() && !matches!(self.state, State::Finished) {
+            self.advance()?;
+        }
+        let read = (&self.text[self.given..]).read(buffer)?;
+        self.given += read;
+        Ok(read)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The text up to any fault, the fault, and the doubt.
+    fn streamed(bytes: &[u8]) -> (Vec<u8>, Option<io::Error>, Option<String>) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("data.xml");
+        std::fs::write(&path, bytes).unwrap();
+        let mut stream = TextStream::open(&path).unwrap();
+        let mut text = Vec::new();
+        let fault = stream.read_to_end(&mut text).err();
+        (text, fault, stream.doubt)
+    }
+
+    #[test]
+    fn a_stream_reads_as_the_whole_file_does() {
+        let japanese = encoding_rs::SHIFT_JIS.encode("日本語x").0;
+        let utf16 = |text: &str| {
+            text.encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>()
+        };
+        let forms: [(&[u8], &[u8], &[u8]); 7] = [
+            (b"", b" ", "é€😀".as_bytes()),
+            (b"\xEF\xBB\xBF", b" ", "é€".as_bytes()),
+            (b"", b" ", b"\xE9\x80 "),
+            (
+                b"<?xml version='1.0' encoding='ISO-8859-1'?>",
+                b" ",
+                b"\xE9 ",
+            ),
+            (b"<?xml version='1.0' encoding='UTF-8'?>", b" ", b"\xE9 "),
+            (
+                b"<?xml version='1.0' encoding='Shift_JIS'?>",
+                b" ",
+                &japanese,
+            ),
+            (b"\xFF\xFE", b" \0", &utf16("é😀")),
+        ];
+        for (head, blank, letters) in forms {
+            for blanks in [0, BUFFER_BYTES - 1, BUFFER_BYTES + 2] {
+                let bytes = [head, &blank.repeat(blanks), &letters.repeat(30_000)].concat();
+                let (text, fault, doubt) = streamed(&bytes);
+                let whole = encoding::decode(bytes).unwrap();
+                assert!(
+                    fault.is_none() && text == whole.text.as_bytes(),
+                    "{head:?} {letters:?}"
+                );
+                assert_eq!(doubt, whole.doubt);
+            }
+        }
+    }
+
+    #[test]
+    fn the_text_before_a_fault_is_given() {
+        let (text, fault, _) = streamed(b"\xFF\xFEa\0b\0\x00\xDCc\0");
+        assert_eq!(text, b"ab");
+        assert_eq!(fault.unwrap().kind(), io::ErrorKind::InvalidData);
+    }
+}
