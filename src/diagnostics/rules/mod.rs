@@ -12,6 +12,7 @@ macro_rules! rules {
 }
 
 mod audit;
+mod compiling;
 mod conversion;
 mod files;
 mod schemas;
@@ -21,6 +22,7 @@ mod views;
 mod writes;
 
 pub(crate) use audit::*;
+pub(crate) use compiling::*;
 pub(crate) use conversion::*;
 pub(crate) use files::*;
 pub(crate) use schemas::*;
@@ -74,6 +76,7 @@ impl Rule {
         [
             files::ALL,
             schemas::ALL,
+            compiling::ALL,
             conversion::ALL,
             views::ALL,
             writes::ALL,

@@ -3,6 +3,7 @@
 //! Nothing here knows of XDR or of the converter. If it did, a mistake could cancel itself out in verification.
 
 mod annotations;
+mod compile;
 mod grammar;
 mod lower;
 mod members;
@@ -11,6 +12,7 @@ mod read;
 mod references;
 mod types;
 
+pub use compile::Compiler;
 pub use lower::lower;
 pub use model::Schema;
 pub use read::{located, read};

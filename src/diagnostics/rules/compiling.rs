@@ -1,0 +1,5 @@
+//! Rules of compiling an XSD.
+
+rules! {
+    INVALID_XSD = "invalid-xsd", Error;
+}

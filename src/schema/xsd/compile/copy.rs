@@ -1,0 +1,196 @@
+//! A schema document reduced to what a compiler judges: no comments, no annotations of others, no documentation.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use crate::input::paths;
+use crate::input::source::Span;
+use crate::input::xml::{Escape, Node, ns};
+use crate::schema::xsd::located;
+
+/// The attributes whose values name other components.
+const REFERRING: [&str; 7] = [
+    "type",
+    "ref",
+    "base",
+    "itemType",
+    "memberTypes",
+    "substitutionGroup",
+    "refer",
+];
+
+/// One `xsd:schema` element.
+pub struct SchemaCopy {
+    pub path: PathBuf,
+    /// Whether the schema is the whole of its file, and not a part of a template.
+    pub is_whole_file: bool,
+    pub root: Tag,
+    /// The positions of the root's children that another one needs if it mentions a local name: those that declare
+    /// the name, and those that can be substituted for it.
+    pub needed_for: FxHashMap<SmolStr, Vec<usize>>,
+    /// The positions of its includes and imports.
+    pub links: Vec<usize>,
+}
+
+/// An element of a schema document.
+pub struct Tag {
+    /// The local name if it is XSD's, or else nothing.
+    pub kind: SmolStr,
+    /// The value of `name`, or the local part of `ref`.
+    pub name: Option<SmolStr>,
+    /// The local names of the components that its own attributes refer to.
+    pub mentions: Vec<SmolStr>,
+    pub is_reference: bool,
+    pub is_optional: bool,
+    /// The file that it includes or imports.
+    pub link: Option<PathBuf>,
+    /// The name as it is printed, with its prefix.
+    pub written: String,
+    /// Its namespace declarations and attributes but `schemaLocation`, as they are printed.
+    pub attributes: String,
+    /// Any text that stands in it, escaped. XSD allows none.
+    pub text: String,
+    pub children: Vec<Tag>,
+    pub span: Span,
+}
+
+impl SchemaCopy {
+    pub fn of(schema: Node) -> Self {
+        let root = Tag::of(schema, None);
+        let mut needed_for: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut links = Vec::new();
+        for (at, (tag, node)) in root.children.iter().zip(schema.elements()).enumerate() {
+            // An identity constraint is named from anywhere, but declared inside an element.
+            let keys = tag
+                .all()
+                .filter(|inner| matches!(inner.kind.as_str(), "key" | "unique"));
+            let declared = keys.chain([tag]).filter_map(|named| named.name.clone());
+            for name in declared.chain(node.value("substitutionGroup").map(local_part)) {
+                needed_for.entry(name).or_default().push(at);
+            }
+            if tag.is_link() {
+                links.push(at);
+            }
+        }
+        Self {
+            path: paths::normalize(&schema.document.source.path),
+            is_whole_file: schema.raw.parent_element().is_none(),
+            root,
+            needed_for,
+            links,
+        }
+    }
+}
+
+impl Tag {
+    fn of(node: Node, parent: Option<Node>) -> Self {
+        let kind = if node.namespace() == ns::XSD {
+            node.local()
+        } else {
+            ""
+        };
+        let mentioned = REFERRING
+            .iter()
+            .filter_map(|attribute| node.value(attribute));
+        let mut tag = Self {
+            kind: kind.into(),
+            name: node.value("name").or(node.value("ref")).map(local_part),
+            mentions: mentioned
+                .flat_map(str::split_whitespace)
+                .map(local_part)
+                .collect(),
+            is_reference: node.value("ref").is_some(),
+            is_optional: node
+                .value("minOccurs")
+                .is_some_and(|least| least.trim() == "0"),
+            link: None,
+            written: written_name(node),
+            attributes: declarations(node, parent) + &attributes(node),
+            text: String::new(),
+            children: Vec::new(),
+            span: node.span(),
+        };
+        if tag.is_link() && node.value("namespace") != Some(ns::XML) {
+            let location = node.value("schemaLocation");
+            tag.link = location.and_then(|location| located(&node.document.source.path, location));
+        }
+        if !matches!(kind, "" | "appinfo" | "documentation") {
+            let texts = node.children().filter(|child| child.raw.is_text());
+            let text: String = texts.filter_map(|text| text.raw.text()).collect();
+            tag.text = Escape::Attribute.apply(text.trim_ascii()).into();
+            tag.children = node
+                .elements()
+                .map(|child| Self::of(child, Some(node)))
+                .collect();
+        }
+        tag
+    }
+
+    pub fn is_link(&self) -> bool {
+        matches!(self.kind.as_str(), "include" | "import")
+    }
+
+    /// This element and all below it.
+    pub fn all(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let tag = pending.pop()?;
+            pending.extend(tag.children.iter().rev());
+            Some(tag)
+        })
+    }
+}
+
+fn local_part(name: &str) -> SmolStr {
+    name.rsplit(':').next().unwrap_or_default().trim().into()
+}
+
+fn written_name(node: Node) -> String {
+    match node.raw.lookup_prefix(node.namespace()) {
+        Some(prefix) => format!("{prefix}:{}", node.local()),
+        None => node.local().into(),
+    }
+}
+
+/// The namespaces that are bound at a node otherwise than at its parent in the copy.
+fn declarations(node: Node, parent: Option<Node>) -> String {
+    let mut printed = String::new();
+    let is_inherited = |parent: Node| node.raw.namespaces().eq(parent.raw.namespaces());
+    if parent.is_some_and(is_inherited) {
+        return printed;
+    }
+    for bound in node.raw.namespaces() {
+        let uri = Escape::Attribute.apply(bound.uri());
+        _ = match bound.name() {
+            Some(prefix) => write!(printed, " xmlns:{prefix}=\"{uri}\""),
+            None => write!(printed, " xmlns=\"{uri}\""),
+        };
+    }
+    printed
+}
+
+/// Attributes in other namespaces are allowed everywhere, so they are left out.
+fn attributes(node: Node) -> String {
+    let mut printed = String::new();
+    for attribute in node.attributes() {
+        let name = attribute.local();
+        let value = Escape::Attribute.apply(attribute.value());
+        let is_location = name == "schemaLocation" && matches!(node.local(), "include" | "import");
+        let mut bindings = node.raw.namespaces();
+        let prefix = match attribute.namespace() {
+            "" if is_location => continue,
+            "" => None,
+            ns::XML => Some("xml"),
+            ns::XSD => bindings.find_map(|bound| bound.name().filter(|_| bound.uri() == ns::XSD)),
+            _ => continue,
+        };
+        _ = match prefix {
+            Some(prefix) => write!(printed, " {prefix}:{name}=\"{value}\""),
+            None => write!(printed, " {name}=\"{value}\""),
+        };
+    }
+    printed
+}

@@ -1,0 +1,235 @@
+//! A schema with the files that it names, handed to the compiler.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xsd_schema::{EmbeddedLoader, SchemaError, SchemaLoader, SchemaResult, SchemaSetBuilder};
+
+use super::copy::{SchemaCopy, Tag};
+use super::{width, words};
+use crate::diagnostics::Finding;
+use crate::input::paths;
+
+/// The compiler knows each document by this and its position.
+const ADDRESS: &str = "copy://schemas/";
+
+/// The first document is the schema itself.
+pub struct SchemaSet {
+    documents: Vec<Arc<SchemaCopy>>,
+    /// By folded path.
+    positions: FxHashMap<String, usize>,
+}
+
+/// A document as the compiler gets it: one start tag a line, so that a line number names an element.
+#[derive(Default)]
+struct Printed<'a> {
+    text: String,
+    lines: Vec<&'a Tag>,
+}
+
+impl SchemaSet {
+    pub fn gather(root: SchemaCopy, linked: impl Fn(&Path) -> Option<Arc<SchemaCopy>>) -> Self {
+        let mut positions = FxHashMap::default();
+        if root.is_whole_file {
+            positions.insert(paths::fold(&root.path), 0);
+        }
+        let mut documents = vec![Arc::new(root)];
+        let mut next = 0;
+        while let Some(document) = documents.get(next).cloned() {
+            next += 1;
+            let links = document.links.iter().map(|at| &document.root.children[*at]);
+            for path in links.filter_map(|tag| tag.link.as_ref()) {
+                let folded = paths::fold(path);
+                if !positions.contains_key(&folded)
+                    && let Some(copy) = linked(path)
+                {
+                    positions.insert(folded, documents.len());
+                    documents.push(copy);
+                }
+            }
+        }
+        Self {
+            documents,
+            positions,
+        }
+    }
+
+    /// For each document, whether it has yet to be checked in full.
+    pub fn unchecked(&self, sound: &FxHashSet<PathBuf>) -> Vec<bool> {
+        let mut unchecked: Vec<_> = self
+            .documents
+            .iter()
+            .map(|copy| !sound.contains(&copy.path))
+            .collect();
+        unchecked[0] |= !self.documents[0].is_whole_file;
+        unchecked
+    }
+
+    pub fn linked_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.documents[1..].iter().map(|copy| copy.path.clone())
+    }
+
+    /// Compiles the `unchecked` documents, with as much of the others as they need.
+    pub fn compile(&self, unchecked: &[bool]) -> Result<(), Box<Finding>> {
+        let kept = self.kept(unchecked);
+        let may_thin = width::check(&kept.concat())?;
+        let mut printed = Vec::new();
+        for (position, components) in kept.iter().enumerate() {
+            printed.push(self.print(position, components, may_thin));
+        }
+        let texts = printed
+            .iter_mut()
+            .map(|document| std::mem::take(&mut document.text));
+        let builder = SchemaSetBuilder::with_loader(Box::new(Texts(texts.collect())));
+        let compiled = builder
+            .add("", &format!("{ADDRESS}0"))
+            .and_then(SchemaSetBuilder::compile);
+        match compiled {
+            Ok(_) => Ok(()),
+            Err(error) => Err(Box::new(words::finding(
+                &error,
+                self.place(&error, &printed),
+            ))),
+        }
+    }
+
+    /// For each document, the children of its root that are compiled.
+    fn kept(&self, unchecked: &[bool]) -> Vec<Vec<&Tag>> {
+        let mut kept = vec![BTreeSet::new(); self.documents.len()];
+        let mut pending = Vec::new();
+        for (at, document) in self.documents.iter().enumerate() {
+            if unchecked[at] {
+                pending.extend((0..document.root.children.len()).map(|child| (at, child)));
+            } else {
+                pending.extend(document.links.iter().map(|child| (at, *child)));
+            }
+        }
+        let checked: Vec<_> = (0..unchecked.len()).filter(|at| !unchecked[*at]).collect();
+        let mut followed = FxHashSet::default();
+        while let Some((at, child)) = pending.pop() {
+            if !kept[at].insert(child) || checked.is_empty() {
+                continue;
+            }
+            let component = &self.documents[at].root.children[child];
+            // Its own name brings in a namesake that would clash with it.
+            let names = component
+                .all()
+                .flat_map(|tag| &tag.mentions)
+                .chain(&component.name);
+            for name in names.filter(|name| followed.insert(*name)) {
+                for other in &checked {
+                    let needed = self.documents[*other].needed_for.get(name);
+                    pending.extend(needed.into_iter().flatten().map(|child| (*other, *child)));
+                }
+            }
+        }
+        let tags = kept
+            .into_iter()
+            .zip(&self.documents)
+            .map(|(children, document)| {
+                children
+                    .into_iter()
+                    .map(|child| &document.root.children[child])
+                    .collect()
+            });
+        tags.collect()
+    }
+
+    fn print<'a>(&'a self, position: usize, components: &[&'a Tag], may_thin: bool) -> Printed<'a> {
+        let root = &self.documents[position].root;
+        let mut printed = Printed::default();
+        let mut spilled = Vec::new();
+        self.open(root, &mut printed);
+        for component in components {
+            let thinning = width::Thinning::of(component, may_thin);
+            self.print_tag(component, &thinning, &mut spilled, &mut printed);
+        }
+        // The elements taken out of wide content models are still checked, each as a declaration.
+        for (number, elements) in spilled.chunks(width::NARROW).enumerate() {
+            let prefix = root.written.trim_end_matches("schema");
+            let name = format!("_xdr2xsd.{position}.{number}");
+            _ = write!(
+                printed.text,
+                "<{prefix}group name=\"{name}\"><{prefix}choice>"
+            );
+            for element in elements {
+                self.print_tag(
+                    element,
+                    &width::Thinning::default(),
+                    &mut Vec::new(),
+                    &mut printed,
+                );
+            }
+            _ = write!(printed.text, "</{prefix}choice></{prefix}group>");
+        }
+        _ = write!(printed.text, "</{}>", root.written);
+        printed
+    }
+
+    fn print_tag<'a>(
+        &self,
+        tag: &'a Tag,
+        thinning: &width::Thinning,
+        spilled: &mut Vec<&'a Tag>,
+        printed: &mut Printed<'a>,
+    ) {
+        self.open(tag, printed);
+        for (child, stays) in tag.children.iter().zip(thinning.staying(tag)) {
+            if stays {
+                self.print_tag(child, thinning, spilled, printed);
+            } else {
+                spilled.push(child);
+            }
+        }
+        _ = write!(printed.text, "</{}>", tag.written);
+    }
+
+    fn open<'a>(&self, tag: &'a Tag, printed: &mut Printed<'a>) {
+        if !printed.lines.is_empty() {
+            printed.text.push('\n');
+        }
+        printed.lines.push(tag);
+        _ = write!(printed.text, "<{}{}", tag.written, tag.attributes);
+        if let Some(linked) = tag
+            .link
+            .as_ref()
+            .and_then(|path| self.positions.get(&paths::fold(path)))
+        {
+            _ = write!(printed.text, " schemaLocation=\"{ADDRESS}{linked}\"");
+        }
+        _ = write!(printed.text, ">{}", tag.text);
+    }
+
+    /// The element that an error is about, or else the schema's root.
+    fn place<'a>(&'a self, error: &SchemaError, printed: &[Printed<'a>]) -> &'a Tag {
+        let tag = error.location().and_then(|location| {
+            let document = printed.get(position(&location.base_uri)?)?;
+            document.lines.get(location.line.checked_sub(1)?)
+        });
+        tag.copied().unwrap_or(&self.documents[0].root)
+    }
+}
+
+fn position(address: &str) -> Option<usize> {
+    address.strip_prefix(ADDRESS)?.parse().ok()
+}
+
+/// Serves the printed documents, and the schema of the `xml:` namespace. Nothing comes from a disk or a network.
+#[derive(Debug)]
+struct Texts(Vec<String>);
+
+impl SchemaLoader for Texts {
+    fn load(&self, location: &str) -> SchemaResult<String> {
+        match position(location).and_then(|at| self.0.get(at)) {
+            Some(text) => Ok(text.clone()),
+            None => EmbeddedLoader.load(location),
+        }
+    }
+
+    fn can_load(&self, _: &str) -> bool {
+        true
+    }
+}

@@ -1,0 +1,162 @@
+use std::cell::Cell;
+
+use super::*;
+use crate::input::limits;
+use crate::input::source::Source;
+
+fn schema(attributes: &str, body: &str) -> String {
+    format!(
+        "<x:schema xmlns:x='{}' {attributes}>\n{body}</x:schema>",
+        ns::XSD
+    )
+}
+
+fn with_model(model: &str) -> String {
+    schema(
+        "",
+        &format!("<x:element name='T'><x:complexType>{model}</x:complexType></x:element>"),
+    )
+}
+
+/// The fault of the first schema in `text`. `library` is served for every file that it names.
+fn fault_with(compiler: &Compiler, text: &str, library: &dyn Fn() -> String) -> Option<Finding> {
+    let source = Source::from_text("main.xsd", text);
+    let document = Document::parse(&source).unwrap();
+    let root = document
+        .top()
+        .descendants()
+        .find(|node| node.is(ns::XSD, "schema"));
+    let load = |path: &Path| Ok(Source::from_text(&paths::display(path), library()));
+    let mut findings = Vec::new();
+    compiler.check(root.unwrap(), &load, &mut findings);
+    findings.pop()
+}
+
+fn fault(text: &str) -> Option<Finding> {
+    fault_with(&Compiler::default(), text, &String::new)
+}
+
+#[test]
+fn a_slip_is_told_at_its_line_with_a_way_out() {
+    for (model, words) in [
+        ("\n<x:sequence maxoccurs='2'/>", "did you mean maxOccurs?"),
+        (
+            "<x:sequence/>\n<x:annotation/>",
+            "an annotation comes first",
+        ),
+        ("\n<x:attribute name='a' field='b'/>", "write sql:field"),
+        ("\n<x:sequence>></x:sequence>", "stray text"),
+        (
+            "\n<x:attribute name='a' default='1' fixed='1'/>",
+            "both 'default' and 'fixed'",
+        ),
+    ] {
+        let found = fault(&with_model(model)).expect(model);
+        assert_eq!(
+            (found.rule, found.location.line, found.location.column),
+            ("invalid-xsd", 3, 1)
+        );
+        let said = format!("{} {}", found.message, found.help);
+        assert!(said.contains(words), "{said}");
+    }
+}
+
+#[test]
+fn entities_foreign_markup_and_templates_are_no_fault() {
+    let inline = format!(
+        "<!DOCTYPE r [<!ENTITY t 'x:int'>]><r xmlns:x='{}' xmlns:o='urn:o'><x:schema o:id='1'>\
+         <x:annotation><x:appinfo><o:any/>text</x:appinfo></x:annotation>\
+         <x:import namespace='{}' schemaLocation='http://www.w3.org/2001/xml.xsd'/>\
+         <x:complexType name='C'><x:attribute ref='xml:lang'/></x:complexType>\
+         <x:element name='a' type='&t;' default='1'/></x:schema></r>",
+        ns::XSD,
+        ns::XML
+    );
+    assert_eq!(fault(&inline).map(|found| found.message), None);
+    assert!(fault(&inline.replace("default='1'", "default='one'")).is_some());
+}
+
+#[test]
+fn a_library_is_read_once_and_still_binds_each_schema_that_uses_it() {
+    let reads = Cell::new(0);
+    let library = || {
+        reads.set(reads.get() + 1);
+        let types = "<x:simpleType name='Small'><x:restriction base='l:Whole'/></x:simpleType>\
+                     <x:simpleType name='Whole'><x:restriction base='x:int'/></x:simpleType>";
+        schema("targetNamespace='urn:l' xmlns:l='urn:l'", types)
+    };
+    let compiler = Compiler::default();
+    for (default, compiles) in [("1", true), ("2", true), ("two", false)] {
+        let body = format!(
+            "<x:import namespace='urn:l' schemaLocation='l.xsd'/><x:element name='a' type='l:Small' default='{default}'/>"
+        );
+        let found = fault_with(&compiler, &schema("xmlns:l='urn:l'", &body), &library);
+        assert_eq!(found.is_none(), compiles, "{found:?}");
+    }
+    assert_eq!(reads.get(), 1);
+}
+
+#[test]
+fn a_fault_in_an_unused_part_of_a_library_fails_every_schema_that_includes_it() {
+    let library = || schema("", "<x:element name='unused' maxOccurs='2'/>");
+    let compiler = Compiler::default();
+    for _ in 0..2 {
+        let found = fault_with(
+            &compiler,
+            &schema("", "<x:include schemaLocation='l.xsd'/>"),
+            &library,
+        );
+        assert_eq!(found.unwrap().location.path, "l.xsd");
+    }
+}
+
+#[test]
+fn thinning_a_wide_model_keeps_the_compilers_verdict() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut verdicts = [0, 0];
+    for _ in 0..40 {
+        let mut particles = String::new();
+        for at in 0..width::NARROW + 6 {
+            let name = if random.u8(..24) == 0 {
+                "twin".into()
+            } else {
+                format!("e{at}")
+            };
+            let least = u8::from(random.u8(..12) == 0);
+            particles += &format!("<x:element name='{name}' type='x:int' minOccurs='{least}'/>");
+        }
+        let text = with_model(&format!("<x:sequence>{particles}</x:sequence>"));
+        let builder = xsd_schema::SchemaSetBuilder::new().add_source(&text, "s.xsd");
+        let compiles = builder.unwrap().compile().is_ok();
+        assert_eq!(fault(&text).is_none(), compiles, "{text}");
+        verdicts[usize::from(compiles)] += 1;
+    }
+    assert!(verdicts.iter().all(|count| *count > 5), "{verdicts:?}");
+}
+
+#[test]
+fn every_element_of_a_wide_model_is_checked() {
+    let elements =
+        (0..=limits::MODEL_PARTICLES).map(|at| format!("<x:element name='e{at}' minOccurs='0'/>"));
+    let text = with_model(&format!(
+        "<x:sequence>{}</x:sequence>",
+        elements.collect::<String>()
+    ));
+    assert!(fault(&text).is_none());
+    let slip = text.replace("name='e900'", "name='e900' use='optional'");
+    assert_eq!(fault(&slip).unwrap().rule, "invalid-xsd");
+}
+
+#[test]
+fn groups_that_unfold_to_a_huge_model_are_refused() {
+    let mut groups =
+        "<x:group name='g0'><x:sequence><x:element name='a'/></x:sequence></x:group>".to_owned();
+    for level in 0..40 {
+        let twice = format!("<x:group ref='g{level}'/>").repeat(2);
+        groups += &format!(
+            "<x:group name='g{}'><x:sequence>{twice}</x:sequence></x:group>",
+            level + 1
+        );
+    }
+    assert_eq!(fault(&schema("", &groups)).unwrap().rule, "limit-exceeded");
+}

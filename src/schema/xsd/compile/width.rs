@@ -1,0 +1,147 @@
+//! Keeps wide content models from the compiler, whose time grows with the square of their width.
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::copy::Tag;
+use crate::diagnostics::{Finding, rules};
+use crate::input::limits;
+
+/// A sequence or choice of no more than this many particles is compiled as it stands.
+pub const NARROW: usize = 64;
+
+/// Which elements may be taken out of the content models of one top-level component.
+///
+/// An element whose name no other in the component has can make no model ambiguous. Of a run of such elements, only
+/// the first, and the first that is required, bear on which of the other particles can follow one another.
+#[derive(Default)]
+pub struct Thinning<'a> {
+    /// How often each element name occurs. Empty if nothing may be taken out.
+    counts: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> Thinning<'a> {
+    /// `may_thin` is what [`check`] returned.
+    pub fn of(component: &'a Tag, may_thin: bool) -> Self {
+        let mut thinning = Self::default();
+        let is_wide = component.all().any(|tag| tag.children.len() > NARROW);
+        // A group's elements meet those of whichever type uses it.
+        if may_thin && is_wide && component.all().all(|tag| tag.kind != "group") {
+            let elements = component.all().filter(|tag| tag.kind == "element");
+            for name in elements.filter_map(|element| element.name.as_deref()) {
+                *thinning.counts.entry(name).or_default() += 1;
+            }
+        }
+        thinning
+    }
+
+    /// For each child of a tag, whether it stays there.
+    pub fn staying(&self, parent: &Tag) -> Vec<bool> {
+        let is_model = matches!(parent.kind.as_str(), "sequence" | "choice");
+        if !is_model || parent.children.len() <= NARROW {
+            return vec![true; parent.children.len()];
+        }
+        let mut staying = Vec::new();
+        let mut has_optional = false;
+        let mut has_required = false;
+        for child in &parent.children {
+            if !self.is_lone_element(child) {
+                has_optional = false;
+                has_required = false;
+                staying.push(true);
+            } else if child.is_optional {
+                staying.push(!has_optional);
+                has_optional = true;
+            } else {
+                staying.push(!has_required);
+                has_required = true;
+            }
+        }
+        staying
+    }
+
+    fn is_lone_element(&self, tag: &Tag) -> bool {
+        let count = tag.name.as_deref().and_then(|name| self.counts.get(name));
+        tag.kind == "element" && count == Some(&1)
+    }
+}
+
+/// Refuses a set with a content model that is too wide even when thinned. Returns whether models may be thinned:
+/// derivation and substitution let an element clash with one that stands elsewhere.
+pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
+    let is_entangled = |component: &&Tag| {
+        let substitutes =
+            component.kind == "element" && component.attributes.contains(" substitutionGroup=");
+        substitutes || component.all().any(|tag| tag.kind == "complexContent")
+    };
+    let may_thin = !components.iter().any(is_entangled);
+    let mut widths = Widths::default();
+    for component in components
+        .iter()
+        .filter(|tag| matches!(tag.kind.as_str(), "group" | "complexType"))
+    {
+        if let Some(name) = &component.name {
+            widths.named.insert((&component.kind, name), component);
+        }
+    }
+    for component in components {
+        let thinning = Thinning::of(component, may_thin);
+        let mut types = component
+            .all()
+            .filter(|tag| matches!(tag.kind.as_str(), "complexType" | "group"));
+        if let Some(wide) = types.find(|tag| widths.of(tag, &thinning, 0) > limits::MODEL_PARTICLES)
+        {
+            let message = format!(
+                "a content model has more than {} particles, too many to check that the schema compiles",
+                limits::MODEL_PARTICLES
+            );
+            let help = "split the type; or load the schema in a validator yourself, and pass --allow limit-exceeded";
+            let finding = rules::LIMIT_EXCEEDED.at(&wide.span, message, help);
+            return Err(Box::new(
+                finding.case("content-model").about(&component.name),
+            ));
+        }
+    }
+    Ok(may_thin)
+}
+
+/// Counts the particles of content models, with groups and base types unfolded.
+#[derive(Default)]
+struct Widths<'a> {
+    /// Groups and complex types, by kind and local name.
+    named: FxHashMap<(&'a str, &'a SmolStr), &'a Tag>,
+    known: FxHashMap<(&'a str, &'a SmolStr), usize>,
+}
+
+impl<'a> Widths<'a> {
+    fn of(&mut self, tag: &'a Tag, thinning: &Thinning, depth: usize) -> usize {
+        let inherited = match (tag.kind.as_str(), tag.mentions.first()) {
+            ("element" | "any", _) => return 1,
+            ("group", Some(name)) if tag.is_reference => self.of_named("group", name, depth),
+            ("extension", Some(name)) => self.of_named("complexType", name, depth),
+            _ => 0,
+        };
+        let mut width = inherited;
+        for (child, stays) in tag.children.iter().zip(thinning.staying(tag)) {
+            if stays {
+                width = width.saturating_add(self.of(child, thinning, depth + 1));
+            }
+        }
+        width
+    }
+
+    fn of_named(&mut self, kind: &'a str, name: &'a SmolStr, depth: usize) -> usize {
+        if let Some(width) = self.known.get(&(kind, name)) {
+            return *width;
+        }
+        // Namesakes in two namespaces are not told apart here, so a definition can seem to contain itself.
+        self.known.insert((kind, name), 0);
+        let width = match self.named.get(&(kind, name)) {
+            Some(_) if depth > limits::XML_DEPTH => usize::MAX,
+            Some(tag) => self.of(tag, &Thinning::default(), depth + 1),
+            None => 0,
+        };
+        self.known.insert((kind, name), width);
+        width
+    }
+}
