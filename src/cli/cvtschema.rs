@@ -4,11 +4,10 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
 use xdr2xsd::{Level, Options, Profile};
 
-use super::args::Cli;
-use super::{Failure, Outcome, output};
+use super::outcome::{Failure, Outcome};
+use super::{habits, output, paths};
 
 const USAGE: &str = "\
 Usage: xdr2xsd FILE [-y] [-w] [-?]
@@ -32,94 +31,105 @@ pub struct Arguments {
 
 impl Arguments {
     /// `None` unless the arguments have this form: at most one file, which is no command, and only these switches.
-    pub fn recognize(arguments: &[OsString]) -> Option<Self> {
+    pub fn recognise(arguments: &[OsString]) -> Option<Self> {
         let mut found = Self::default();
         for argument in arguments {
-            match argument.to_string_lossy().to_lowercase().as_str() {
-                "-y" | "/y" => found.overwrite = true,
-                "-w" | "/w" => found.warnings = true,
-                "-?" | "/?" => found.help = true,
-                other if other.starts_with('-') || found.file.is_some() => return None,
-                _ => found.file = Some(argument.into()),
+            let text = argument.to_string_lossy().to_lowercase();
+            if is_switches(&text) {
+                found.overwrite |= text.contains('y');
+                found.warnings |= text.contains('w');
+                found.help |= text.contains('?');
+            } else if text.starts_with('-') || found.file.is_some() {
+                return None;
+            } else {
+                found.file = Some(argument.into());
             }
         }
-        let is_command = |file: &PathBuf| {
-            let bare = file.extension().is_none() && file.components().count() == 1;
-            // A misspelt command should get clap's suggestion.
-            bare && (!file.is_file()
-                || file.as_os_str() == "help"
-                || Cli::command().find_subcommand(file).is_some())
-        };
-        (found.help || found.file.as_ref().is_some_and(|file| !is_command(file))).then_some(found)
+        let names_file = found.file.as_deref().is_some_and(|file| !is_word(file));
+        (found.help || names_file).then_some(found)
     }
 
     pub fn run(self) -> Result<Outcome, Failure> {
-        let Some(input) = self.file.filter(|_| !self.help) else {
-            return output::result(USAGE).map(|()| Outcome::Passed);
+        let written = match self.file {
+            Some(file) if !self.help => paths::mended(file)?,
+            _ => {
+                output::result(USAGE)?;
+                return Ok(Outcome::Passed);
+            }
+        };
+        let input = match &paths::expand(std::slice::from_ref(&written))?[..] {
+            [only] if !only.is_dir() => paths::existing(only)?.to_owned(),
+            _ => return Err(habits::name_a_command(&written)),
         };
         let mut options = Options::default();
-        (options.profile, options.force) = (Profile::Sqlxml, self.overwrite);
-        let mut target = xdr2xsd::xsd_name(super::existing(&input)?);
+        options.profile = Profile::Sqlxml;
+        options.force = self.overwrite;
+        let mut target = xdr2xsd::xsd_name(&input);
         if !self.overwrite && io::stdin().is_terminal() && io::stderr().is_terminal() {
-            let Some(chosen) = choose(target, &mut io::stdin().lock())? else {
+            let Some(chosen) = choose(target, &mut io::stdin().lock()) else {
                 return Ok(Outcome::Failed);
             };
-            (target, options.force) = (chosen, true);
+            target = chosen;
+            options.force = true;
         }
         let mut report = xdr2xsd::convert_file(&input, &target, &options)?;
-        for finding in report
-            .files
-            .iter_mut()
-            .flat_map(|file| &mut file.findings)
-            .filter(|finding| finding.rule == "output-exists")
-        {
-            finding.help = "-y replaces it".into();
+        for finding in report.files.iter_mut().flat_map(|file| &mut file.findings) {
+            if finding.rule == "output-exists" {
+                finding.help = "-y replaces it".into();
+            }
         }
         let wrote_nothing =
             !report.has_errors() && report.files.iter().all(|file| file.output.is_none());
-        output::findings(
-            report.findings(),
-            if self.warnings || wrote_nothing {
-                Level::Note
-            } else {
-                Level::Error
-            },
-        );
+        let least = if self.warnings || wrote_nothing {
+            Level::Note
+        } else {
+            Level::Error
+        };
+        output::findings(report.findings(), least);
         for written in report.files.iter().filter_map(|file| file.output.as_ref()) {
             output::result(&format!("{written}\n"))?;
         }
-        Ok(if report.has_errors() {
-            Outcome::Failed
-        } else {
-            Outcome::Passed
-        })
+        Ok(Outcome::failed_if(report.has_errors()))
     }
 }
 
+/// Whether an argument is one switch or several run together, such as `-yw` and `/y/w`.
+fn is_switches(argument: &str) -> bool {
+    argument.starts_with(['-', '/'])
+        && !argument.starts_with("--")
+        && argument.ends_with(['y', 'w', '?'])
+        && argument.chars().all(|c| "-/yw?".contains(c))
+}
+
+/// Whether an argument is a command, or a misspelt one that should get a suggestion.
+fn is_word(argument: &Path) -> bool {
+    let is_bare = argument.extension().is_none() && argument.components().count() == 1;
+    is_bare && (!argument.is_file() || habits::is_command(argument.as_os_str()))
+}
+
 /// Asks until the user has a name that is free or may be overwritten. `None` if they give up.
-fn choose(mut target: PathBuf, answers: &mut impl BufRead) -> io::Result<Option<PathBuf>> {
-    let mut ask = |question: String| {
-        output::note(&question);
-        let mut answer = String::new();
-        answers
-            .read_line(&mut answer)
-            .map(|_| answer.trim().to_owned())
-    };
+fn choose(mut target: PathBuf, answers: &mut impl BufRead) -> Option<PathBuf> {
     while target.exists() {
-        if matches!(
-            ask(format!("{} exists. Overwrite it? [y/N] ", target.display()))?
-                .to_lowercase()
-                .as_str(),
-            "y" | "yes"
-        ) {
+        let question = format!("{} exists. Overwrite it? [y/N] ", target.display());
+        let answer = ask(&question, answers)?.to_lowercase();
+        if answer == "y" || answer == "yes" {
             break;
         }
-        match ask("Another name, or nothing to stop: ".into())?.as_str() {
-            "" => return Ok(None),
-            name => target = Path::new(name).to_owned(),
+        let name = ask("Another name, or nothing to stop: ", answers)?;
+        if name.is_empty() {
+            return None;
         }
+        // A path that is dragged or pasted into the console comes in quotes.
+        target = name.trim_matches('"').into();
     }
-    Ok(Some(target))
+    Some(target)
+}
+
+fn ask(question: &str, answers: &mut impl BufRead) -> Option<String> {
+    output::note(question);
+    let mut answer = String::new();
+    answers.read_line(&mut answer).ok()?;
+    Some(answer.trim().to_owned())
 }
 
 #[cfg(test)]
@@ -128,7 +138,7 @@ mod tests {
 
     #[test]
     fn the_prompt_offers_overwriting_or_another_name() {
-        let answer = |typed: &str| choose("Cargo.toml".into(), &mut typed.as_bytes()).unwrap();
+        let answer = |typed: &str| choose("Cargo.toml".into(), &mut typed.as_bytes());
         assert_eq!(answer("Y\r\n"), Some("Cargo.toml".into()));
         assert_eq!(
             answer("n\nCargo.lock\nn\nfree.xsd\n"),

@@ -2,35 +2,89 @@
 
 use xdr2xsd::Rule;
 
-use super::{Failure, Outcome, output};
+use super::outcome::{Failure, Outcome};
+use super::output;
 
-pub fn run(id: Option<&str>) -> Result<Outcome, Failure> {
-    let text = match id {
-        Some(id) => page(Rule::named(id)?),
-        None => {
-            let width = Rule::all().map(|rule| rule.id.len()).max().unwrap_or(0);
-            Rule::all()
-                .map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, rule.level, rule.summary()))
-                .collect()
-        }
+/// The verdicts, from best to worst, each with what it means for the user.
+const VERDICTS: [(&str, &str); 6] = [
+    (
+        "identical",
+        "Both schemas send the same SQL, so the same XML comes back. For a file, this holds for
+every XPath query, not only for those that were found or given. There is nothing to do.",
+    ),
+    (
+        "equivalent",
+        "The SQL differs, but only in ways that cannot change a result: the order of attributes,
+aliases, brackets, the letter case of names, or a conversion that sql:datatype or the catalog
+shows to be needless. There is nothing to do, as long as that datatype or catalog is true.",
+    ),
+    (
+        "added",
+        "All that worked before returns the same, and the new schema answers more: a recursive
+element, or a query that starts at a new element. There is nothing to do, unless the people
+who send queries should not see that data.",
+    ),
+    (
+        "retyped",
+        "A node that had no type now has one. The XML that comes back for it is the same, but a
+query that compares it can select other rows: once @ID is a number, [@ID='7'] can stop
+matching. Check the queries that compare the node, or convert with --types preserve.
+A query of yours that the type changes is not retyped but different.",
+    ),
+    (
+        "refused",
+        "Both schemas refuse the query, so it does not work today either. The finding says where
+and why. Mend the query, or the fault in the schema that it runs into. This fails the run.",
+    ),
+    (
+        "different",
+        "Some query can return other XML, or some document that your site loads can write other
+rows. Each finding shows a cause, with an example. Mend the new schema; if the change is
+meant, accept it with --write-baseline. This fails the run.",
+    ),
+];
+
+pub fn run(name: Option<&str>) -> Result<Outcome, Failure> {
+    let text = match name {
+        Some(name) => explanation(&name.to_lowercase())?,
+        None => list(),
     };
-    output::result(&text).map(|()| Outcome::Passed)
+    output::result(&text)?;
+    Ok(Outcome::Passed)
+}
+
+fn list() -> String {
+    let width = Rule::all().map(|rule| rule.id.len()).max().unwrap_or(0);
+    let mut text = String::new();
+    for rule in Rule::all() {
+        text += &format!("{:width$}  {:7}  {}\n", rule.id, rule.level, rule.summary());
+    }
+    let verdicts = VERDICTS.map(|(verdict, _)| verdict).join(", ");
+    text + &format!("\nThe verdicts are explained too: {verdicts}.\n")
+}
+
+fn explanation(name: &str) -> Result<String, Failure> {
+    match VERDICTS.iter().find(|(verdict, _)| *verdict == name) {
+        Some((verdict, meaning)) => Ok(format!("{verdict} (a verdict)\n\n{meaning}\n")),
+        None => Ok(page(Rule::named(name)?)),
+    }
 }
 
 /// A rule's page, with each fenced file of its example indented under its name.
 fn page(rule: &Rule) -> String {
     let mut text = format!("{} ({})\n\n{}\n\n", rule.id, rule.level, rule.summary());
     for (at, part) in rule.explanation().split("```").enumerate() {
-        match part.split_once('\n').filter(|_| at % 2 == 1) {
-            Some((info, file)) => {
+        let is_fenced = at % 2 == 1;
+        match part.split_once('\n') {
+            Some((info, file)) if is_fenced => {
                 let name = info.rsplit(' ').next().unwrap_or_default();
-                text += &format!(
-                    "  {name}{}",
-                    if file.is_empty() { " is deleted" } else { ":" }
-                );
-                text.extend(file.lines().map(|line| format!("\n    {line}")));
+                let state = if file.is_empty() { " is deleted" } else { ":" };
+                text += &format!("  {name}{state}");
+                for line in file.lines() {
+                    text += &format!("\n    {line}");
+                }
             }
-            None => text += part,
+            _ => text += part,
         }
     }
     text + "\n"

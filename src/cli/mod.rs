@@ -3,33 +3,25 @@
 mod args;
 mod cvtschema;
 mod explain;
+mod flags;
+mod habits;
+mod outcome;
 mod output;
+mod paths;
 mod reporting;
-mod typed;
+mod schemas;
+mod typed_xml;
 
 use std::ffi::OsString;
-use std::path::Path;
 use std::process::ExitCode;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
+use outcome::{Failure, Outcome};
 
-/// A command that is itself wrong, or whose own files cannot be used.
-type Failure = Box<dyn std::error::Error>;
-
-/// How a command that could run came out.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
-    Passed,
-    Failed,
-}
-
-pub fn run(arguments: Vec<OsString>) -> ExitCode {
-    let result = match cvtschema::Arguments::recognize(&arguments[1.min(arguments.len())..]) {
-        Some(arguments) => arguments.run(),
-        None => dispatch(Cli::parse_from(arguments).command),
-    };
-    match result {
+pub fn run(command_line: Vec<OsString>) -> ExitCode {
+    let arguments = command_line.into_iter().skip(1).collect();
+    match interpret(arguments) {
         Ok(Outcome::Passed) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::from(1),
         Err(failure) => {
@@ -39,76 +31,34 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
     }
 }
 
+fn interpret(mut arguments: Vec<OsString>) -> Result<Outcome, Failure> {
+    habits::respell(&mut arguments);
+    if let Some(arguments) = cvtschema::Arguments::recognise(&arguments) {
+        return arguments.run();
+    }
+    if let Some(advice) = habits::missing_command(&arguments) {
+        return Err(advice);
+    }
+    arguments.insert(0, "xdr2xsd".into());
+    dispatch(Cli::parse_from(arguments).command)
+}
+
 fn dispatch(command: Command) -> Result<Outcome, Failure> {
     match command {
-        Command::Convert {
-            paths,
-            out,
-            conversion,
-            reading,
-            queries,
-            reporting,
-        } => {
-            let mut options = reading.options()?;
-            conversion.apply(&mut options);
-            queries.apply(&mut options);
-            reporting::run(reporting, &reading, options, |options| {
-                xdr2xsd::convert(&paths, &out, options)
-            })
-        }
-        Command::Verify {
-            old,
-            new,
-            reading,
-            queries,
-            reporting,
-        } => {
-            let mut options = reading.options()?;
-            queries.apply(&mut options);
-            reporting::run(reporting, &reading, options, |options| {
-                xdr2xsd::verify(&old, &new, options)
-            })
-        }
-        Command::Audit {
-            paths,
-            typed_xml,
-            reading,
-            reporting,
-        } => {
-            let mut options = reading.options()?;
-            options.typed_xml = typed_xml;
-            reporting::run(reporting, &reading, options, |options| {
-                xdr2xsd::audit(&paths, options)
-            })
-        }
-        Command::Sql {
-            schema,
-            xpath,
-            reading,
-            bindings,
-        } => {
-            let mut options = reading.options()?;
-            bindings.apply(&mut options);
-            output::translation(xdr2xsd::sql(existing(&schema)?, &xpath, &options))
-        }
+        Command::Convert(arguments) => arguments.run(),
+        Command::Verify(arguments) => arguments.run(),
+        Command::Audit(arguments) => arguments.run(),
+        Command::Sql(arguments) => arguments.run(),
         Command::Xquery(arguments) => arguments.run(),
         Command::Collection(arguments) => arguments.run(),
         Command::Explain { rule } => explain::run(rule.as_deref()),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "xdr2xsd", &mut script);
-            output::result(&String::from_utf8_lossy(&script)).map(|()| Outcome::Passed)
-        }
+        Command::Completions { shell } => completions(shell),
     }
 }
 
-/// A path that names no file is a fault of the command.
-fn existing(path: &Path) -> Result<&Path, Failure> {
-    match path.metadata() {
-        Ok(found) if found.is_dir() => {
-            Err(format!("{}: this is a folder; name a file", path.display()).into())
-        }
-        Ok(_) => Ok(path),
-        Err(cause) => Err(format!("{}: {cause}", path.display()).into()),
-    }
+fn completions(shell: clap_complete::Shell) -> Result<Outcome, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "xdr2xsd", &mut script);
+    output::result(&String::from_utf8_lossy(&script))?;
+    Ok(Outcome::Passed)
 }

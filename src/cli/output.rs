@@ -1,12 +1,11 @@
-//! Standard output, standard error, and the files that flags name.
+//! Standard output and standard error.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use anstream::{AutoStream, ColorChoice};
 use xdr2xsd::{Finding, Level, Refusal, Translation};
 
-use super::{Failure, Outcome};
+use super::outcome::{Failure, Outcome, describe};
 
 pub fn stdout_has_color() -> bool {
     AutoStream::choice(&io::stdout()) != ColorChoice::Never
@@ -25,7 +24,7 @@ pub fn result(text: &str) -> Result<(), Failure> {
         .and_then(|()| stream.flush())
     {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write to standard output: {cause}").into())
+            Err(format!("cannot write to standard output: {}", describe(&cause)).into())
         }
         _ => Ok(()),
     }
@@ -39,11 +38,10 @@ pub fn note(text: &str) {
 /// Prints the findings of at least a level to standard error.
 pub fn findings<'a>(findings: impl IntoIterator<Item = &'a Finding>, least: Level) {
     let colored = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-    for finding in findings
-        .into_iter()
-        .filter(|finding| finding.level >= least)
-    {
-        note(&format!("{}\n", finding.render(colored).trim_end()));
+    for finding in findings {
+        if finding.level >= least {
+            note(&format!("{}\n", finding.render(colored).trim_end()));
+        }
     }
 }
 
@@ -52,7 +50,8 @@ pub fn translation(answer: Result<Translation, Refusal>) -> Result<Outcome, Fail
     match answer {
         Ok(translation) => {
             findings(&translation.findings, Level::Warning);
-            result(&translation.text).map(|()| Outcome::Passed)
+            result(&translation.text)?;
+            Ok(Outcome::Passed)
         }
         Err(refusal) => {
             findings(&refusal.findings, Level::Warning);
@@ -62,18 +61,18 @@ pub fn translation(answer: Result<Translation, Refusal>) -> Result<Outcome, Fail
 }
 
 /// Writes a report or a baseline, whole or not at all.
-pub fn file(path: &Path, text: &str) -> Result<(), Failure> {
+pub fn file(path: &std::path::Path, bytes: &[u8]) -> Result<(), Failure> {
     let write = || {
         let folder = path
             .parent()
-            .filter(|folder| *folder != Path::new(""))
-            .unwrap_or(Path::new("."));
+            .filter(|folder| *folder != std::path::Path::new(""))
+            .unwrap_or(std::path::Path::new("."));
         std::fs::create_dir_all(folder)?;
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let mut file = builder.tempfile_in(folder)?;
-        file.write_all(text.as_bytes())?;
+        file.write_all(bytes)?;
         io::Result::Ok(file.persist(path)?)
     };
     write()

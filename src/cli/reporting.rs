@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use xdr2xsd::{Baseline, Format, Options, Policy, Progress, Report};
 
-use super::args::{Reading, Reporting};
-use super::{Failure, Outcome, output};
+use super::flags::{Reading, Reporting};
+use super::outcome::{Failure, Outcome, describe};
+use super::output;
 
 /// A run that ends sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -19,103 +20,109 @@ pub fn run(
     mut options: Options,
     job: impl FnOnce(&Options) -> Result<Report, xdr2xsd::Error>,
 ) -> Result<Outcome, Failure> {
-    let mut policy = Policy::default();
-    flags.allow.iter().try_for_each(|rule| policy.allow(rule))?;
-    flags.deny.iter().try_for_each(|rule| policy.deny(rule))?;
-    if let Some((path, _)) = flags
-        .report
-        .iter()
-        .find(|(path, _)| Some(path) == flags.write_baseline.as_ref())
-    {
-        return Err(format!(
-            "{} is named as both a report and the baseline",
-            path.display()
-        )
-        .into());
-    }
+    let policy = policy(&flags)?;
     let baseline = flags.baseline.as_deref().map(read_baseline).transpose()?;
-    options.outlines = flags.format == Format::Html
-        || flags
-            .report
-            .iter()
-            .any(|(_, format)| *format == Format::Html);
+    options.outlines = flags.format == Format::Html;
+    for (path, format) in &flags.report {
+        if flags.write_baseline.as_ref() == Some(path) {
+            let path = path.display();
+            return Err(format!("{path} is named as both a report and the baseline").into());
+        }
+        options.outlines |= *format == Format::Html;
+    }
 
-    let bar = std::io::stderr()
-        .is_terminal()
-        .then(|| progress_bar(&mut options));
+    let on_terminal = std::io::stderr().is_terminal();
+    let bar = on_terminal.then(|| progress_bar(&mut options));
     let report = job(&options);
-    bar.inspect(ProgressBar::finish_and_clear);
+    if let Some(bar) = bar {
+        bar.finish_and_clear();
+    }
     let mut report = report?;
 
-    let converted = report
-        .files
-        .iter()
-        .flat_map(|file| [Some(&file.path), file.output.as_ref()])
-        .flatten();
-    let named = reading
-        .catalog
-        .iter()
-        .chain(&options.query_files)
-        .map(AsRef::as_ref);
-    let inputs: Vec<_> = converted.map(Path::new).chain(named).collect();
-    for (path, _) in &flags.report {
-        spare(
-            path,
-            inputs.iter().copied().chain(flags.baseline.as_deref()),
-        )?;
-    }
-    flags
-        .write_baseline
-        .iter()
-        .try_for_each(|path| spare(path, inputs.iter().copied()))?;
+    spare_inputs(&flags, reading, &options, &report)?;
     report.apply(&policy);
     if let Some(path) = &flags.write_baseline {
-        output::file(path, &Baseline::of(&report).to_json())?;
-        output::note(&format!(
-            "wrote {} findings to the baseline {}\n",
-            report.findings().count(),
-            path.display()
-        ));
+        output::file(path, Baseline::of(&report).to_json().as_bytes())?;
+        let count = report.findings().count();
+        let path = path.display();
+        output::note(&format!("wrote {count} findings to the baseline {path}\n"));
     }
-    baseline.inspect(|baseline| report.subtract(baseline));
+    if let Some(baseline) = &baseline {
+        report.subtract(baseline);
+    }
     for (path, format) in &flags.report {
-        output::file(path, &report.render(*format))?;
+        let text = render(&report, *format, flags.verbose, false);
+        output::file(path, text.as_bytes())?;
     }
-    let colored = flags.format == Format::Text && output::stdout_has_color();
-    output::result(&if colored {
-        report.render_colored()
-    } else {
-        report.render(flags.format)
-    })?;
+    let colored = output::stdout_has_color();
+    output::result(&render(&report, flags.format, flags.verbose, colored))?;
+
     let failed = report.has_errors() && flags.write_baseline.is_none();
     // The process ends here, and freeing the report of a large run takes a noticeable part of it.
     std::mem::forget(report);
-    Ok(if failed {
-        Outcome::Failed
-    } else {
-        Outcome::Passed
-    })
+    Ok(Outcome::failed_if(failed))
+}
+
+fn policy(flags: &Reporting) -> Result<Policy, Failure> {
+    let mut policy = Policy::default();
+    for rule in &flags.allow {
+        policy.allow(rule)?;
+    }
+    for rule in &flags.deny {
+        policy.deny(rule)?;
+    }
+    Ok(policy)
+}
+
+fn render(report: &Report, format: Format, verbose: bool, colored: bool) -> String {
+    match format {
+        Format::Text if verbose => report.render_verbose(colored),
+        Format::Text if colored => report.render_colored(),
+        _ => report.render(format),
+    }
 }
 
 fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
-    let failure = |cause: &dyn std::fmt::Display| format!("{}: {cause}", path.display());
-    Ok(
-        Baseline::parse(&std::fs::read(path).map_err(|cause| failure(&cause))?)
-            .map_err(|cause| failure(&cause))?,
-    )
+    let shown = path.display();
+    let bytes = std::fs::read(path).map_err(|cause| format!("{shown}: {}", describe(&cause)))?;
+    Baseline::parse(&bytes).map_err(|cause| format!("{shown}: {cause}").into())
 }
 
 /// Refuses to write over an input. Reports end in `.xml`, `.txt` or `.json`, as schemas, catalogs and baselines may.
-fn spare<'a>(path: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<(), Failure> {
+fn spare_inputs(
+    flags: &Reporting,
+    reading: &Reading,
+    options: &Options,
+    report: &Report,
+) -> Result<(), Failure> {
+    let mut inputs: Vec<&Path> = Vec::new();
+    for file in &report.files {
+        inputs.push(file.path.as_ref());
+        inputs.extend(file.output.as_deref().map(Path::new));
+    }
+    inputs.extend(reading.catalog.as_deref());
+    for file in options.query_files.iter().chain(&options.data) {
+        inputs.push(file);
+    }
+    if let Some(path) = &flags.write_baseline {
+        spare(path, &inputs)?;
+    }
+    // A baseline may replace the one that was read, but a report may not.
+    inputs.extend(flags.baseline.as_deref());
+    for (path, _) in &flags.report {
+        spare(path, &inputs)?;
+    }
+    Ok(())
+}
+
+fn spare(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
     let Ok(target) = path.canonicalize() else {
         return Ok(());
     };
-    if inputs.any(|file| file.canonicalize().is_ok_and(|file| file == target)) {
-        return Err(format!(
-            "{} is one of the files of this run; choose another name",
-            path.display()
-        )
-        .into());
+    let is_target = |input: &&Path| input.canonicalize().is_ok_and(|input| input == target);
+    if inputs.iter().any(is_target) {
+        let path = path.display();
+        return Err(format!("{path} is one of the files of this run; choose another name").into());
     }
     Ok(())
 }
@@ -123,7 +130,8 @@ fn spare<'a>(path: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<
 fn progress_bar(options: &mut Options) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let (bar, start) = (ProgressBar::no_length().with_style(style), Instant::now());
+    let bar = ProgressBar::no_length().with_style(style);
+    let start = Instant::now();
     let shown = bar.clone();
     options.progress = Some(Progress::new(move |done, total| {
         if start.elapsed() > PATIENCE {

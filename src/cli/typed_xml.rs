@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use xdr2xsd::{CollectionName, Refusal, XmlColumn};
 
-use super::args::Reading;
-use super::{Failure, Outcome, existing, output};
+use super::flags::Reading;
+use super::outcome::{Failure, Outcome};
+use super::{output, paths};
 
 #[derive(Args)]
 pub struct Xquery {
@@ -14,10 +15,10 @@ pub struct Xquery {
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: String,
     /// The XSD or XDR that types the column; without --document, the static type is printed
-    #[arg(long, value_name = "XSD")]
+    #[arg(long, value_name = "XSD", value_parser = paths::parser())]
     schema: Option<PathBuf>,
     /// A value of the column, which may have several roots
-    #[arg(long, value_name = "XML")]
+    #[arg(long, value_name = "XML", value_parser = paths::parser())]
     document: Option<PathBuf>,
     /// The column is xml(DOCUMENT ...), so it holds one top-level element
     #[arg(long, requires = "schema")]
@@ -29,6 +30,7 @@ pub struct Xquery {
 #[derive(Args)]
 pub struct Collection {
     /// An XDR or XSD schema
+    #[arg(value_parser = paths::parser())]
     schema: PathBuf,
     /// The collection's name, such as dbo.Orders
     #[arg(long, value_parser = name)]
@@ -49,13 +51,13 @@ fn name(text: &str) -> Result<CollectionName, String> {
 
 impl Xquery {
     pub fn run(self) -> Result<Outcome, Failure> {
-        self.schema
-            .iter()
-            .chain(&self.document)
-            .try_for_each(|path| existing(path).map(drop))?;
+        for path in self.schema.iter().chain(&self.document) {
+            paths::existing(path)?;
+        }
         let mut column = XmlColumn::default();
-        (column.schema, column.document, column.single_root) =
-            (self.schema, self.document, self.single_root);
+        column.schema = self.schema;
+        column.document = self.document;
+        column.single_root = self.single_root;
         let mut answer = xdr2xsd::xquery(&self.expression, &column, &self.reading.options()?);
         if let Ok(translation) = &mut answer {
             translation.text.push('\n');
@@ -66,10 +68,9 @@ impl Xquery {
 
 impl Collection {
     pub fn run(self) -> Result<Outcome, Failure> {
-        output::translation(xdr2xsd::collection(
-            existing(&self.schema)?,
-            &self.name,
-            &self.reading.options()?,
-        ))
+        let schema = paths::expand_one(&self.schema)?;
+        paths::existing(&schema)?;
+        let options = self.reading.options()?;
+        output::translation(xdr2xsd::collection(&schema, &self.name, &options))
     }
 }

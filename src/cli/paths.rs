@@ -1,0 +1,131 @@
+//! Paths as a Windows shell hands them over: with wildcards unexpanded, and quotes half taken off.
+
+use std::ffi::OsStr;
+use std::path::{Component, Path, PathBuf};
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use regex::Regex;
+
+use super::outcome::{Failure, describe};
+
+/// The parser of every argument that is a path.
+pub fn parser() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(mended)
+}
+
+/// On Windows, the `\"` that ends `"C:\My Site\"` is a quote that belongs to the argument, which then goes on.
+pub fn mended(path: PathBuf) -> Result<PathBuf, String> {
+    let text = path.to_string_lossy();
+    let path = match text.split_once('"') {
+        Some((meant, rest)) if !path.exists() => {
+            if !rest.trim().is_empty() {
+                return Err(format!(
+                    "a \\ before a closing quote hides that quote; write \"{meant}\" without it"
+                ));
+            }
+            PathBuf::from(format!("{meant}{}", std::path::MAIN_SEPARATOR))
+        }
+        _ => path,
+    };
+    let is_device = cfg!(windows)
+        && std::path::absolute(&path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"));
+    if is_device {
+        return Err("Windows keeps this name for a device; choose another".into());
+    }
+    Ok(path)
+}
+
+/// A path that names no file is a fault of the command.
+pub fn existing(path: &Path) -> Result<&Path, Failure> {
+    let cause = match path.metadata() {
+        Ok(found) if found.is_dir() => "this is a folder; name a file".into(),
+        Ok(_) => return Ok(path),
+        Err(cause) => describe(&cause),
+    };
+    Err(format!("{}: {cause}", path.display()).into())
+}
+
+/// The paths, with each pattern replaced by what it matches.
+pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
+    let mut expanded = Vec::new();
+    for path in paths {
+        if !is_pattern(path) {
+            expanded.push(path.clone());
+            continue;
+        }
+        let matches = matches_of(path)?;
+        if matches.is_empty() {
+            return Err(format!("{}: no file or folder matches this", path.display()).into());
+        }
+        expanded.extend(matches);
+    }
+    Ok(expanded)
+}
+
+/// The one path that `path` stands for.
+pub fn expand_one(path: &Path) -> Result<PathBuf, Failure> {
+    let mut matches = expand(&[path.to_owned()])?;
+    if let [first, second, ..] = &matches[..] {
+        return Err(format!(
+            "{}: this matches {} and {}; name one",
+            path.display(),
+            first.display(),
+            second.display()
+        )
+        .into());
+    }
+    Ok(matches.remove(0))
+}
+
+pub fn is_pattern(path: &Path) -> bool {
+    // The prefix `\\?\` of a long path is no wildcard.
+    let is_wild = |part| matches!(part, Component::Normal(name) if has_wildcard(name));
+    path.components().any(is_wild) && !path.exists()
+}
+
+fn has_wildcard(name: &OsStr) -> bool {
+    name.to_string_lossy().contains(['*', '?'])
+}
+
+fn matches_of(pattern: &Path) -> Result<Vec<PathBuf>, Failure> {
+    let mut matches = vec![PathBuf::new()];
+    for part in pattern.components() {
+        let mut below = Vec::new();
+        for folder in matches {
+            match part {
+                Component::Normal(name) if has_wildcard(name) || !folder.join(name).exists() => {
+                    below.extend(entries_like(&folder, &name.to_string_lossy())?);
+                }
+                _ => below.push(folder.join(part)),
+            }
+        }
+        matches = below;
+    }
+    matches.sort();
+    Ok(matches)
+}
+
+/// The entries of a folder whose names match, in any letter case.
+fn entries_like(folder: &Path, name: &str) -> Result<Vec<PathBuf>, Failure> {
+    // As in cmd.exe, `*.*` also matches a name with no dot.
+    let name = if name == "*.*" { "*" } else { name };
+    let escaped = regex::escape(&name.to_lowercase());
+    let pattern = escaped.replace(r"\*", ".*").replace(r"\?", ".");
+    let pattern = Regex::new(&format!("^{pattern}$"))?;
+
+    let listed = Path::new(".").join(folder);
+    if !listed.is_dir() {
+        return Ok(Vec::new());
+    }
+    let unlisted = |cause| format!("{}: {}", folder.display(), describe(&cause));
+    let mut found = Vec::new();
+    for entry in listed.read_dir().map_err(unlisted)? {
+        let entry = entry.map_err(unlisted)?.file_name();
+        let text = entry.to_string_lossy().to_lowercase();
+        let is_hidden = text.starts_with('.') && !name.starts_with('.');
+        if pattern.is_match(&text) && !is_hidden {
+            found.push(folder.join(entry));
+        }
+    }
+    Ok(found)
+}

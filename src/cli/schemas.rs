@@ -1,0 +1,137 @@
+//! The commands about mapping schemas.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::flags::{Bindings, Conversion, Queries, Reading, Reporting, Selection};
+use super::outcome::{Failure, Outcome};
+use super::{output, paths, reporting};
+
+#[derive(Args)]
+pub struct Convert {
+    /// Schemas, templates, or folders of them; * and ? match several
+    #[arg(required = true, value_name = "PATH", value_parser = paths::parser())]
+    paths: Vec<PathBuf>,
+    /// The folder to write to; it mirrors the input tree. For one schema, NAME.xsd names the file
+    #[arg(long, short, value_name = "DIR", value_parser = paths::parser())]
+    out: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    conversion: Conversion,
+    #[command(flatten)]
+    queries: Queries,
+    #[command(flatten)]
+    reporting: Reporting,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The schema or folder as it was
+    #[arg(value_parser = paths::parser())]
+    old: PathBuf,
+    /// The schema or folder as it is to be
+    #[arg(value_parser = paths::parser())]
+    new: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    queries: Queries,
+    #[command(flatten)]
+    reporting: Reporting,
+}
+
+#[derive(Args)]
+pub struct Audit {
+    /// Schemas, templates, code, or folders of them; * and ? match several
+    #[arg(required = true, value_name = "PATH", value_parser = paths::parser())]
+    paths: Vec<PathBuf>,
+    /// Also check what an XML schema collection refuses or narrows
+    #[arg(long)]
+    typed_xml: bool,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    reporting: Reporting,
+}
+
+#[derive(Args)]
+pub struct Sql {
+    /// An XDR or XSD mapping schema
+    #[arg(value_parser = paths::parser())]
+    schema: PathBuf,
+    /// The query, such as "/Customer[@ID='C-1']"
+    xpath: String,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    bindings: Bindings,
+}
+
+impl Convert {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let inputs = paths::expand(&self.paths)?;
+        let mut options = self.reading.options()?;
+        self.selection.apply(&mut options);
+        self.conversion.apply(&mut options);
+        self.queries.apply(&mut options)?;
+
+        let out = &self.out;
+        let extension = out.extension().unwrap_or_default();
+        let names_file = extension.eq_ignore_ascii_case("xsd") && !out.is_dir();
+        let has_one_file = matches!(&inputs[..], [only] if !only.is_dir());
+        if names_file && !has_one_file {
+            let out = out.display();
+            return Err(format!("{out} can hold only one schema; give --out a folder").into());
+        }
+        reporting::run(self.reporting, &self.reading, options, |options| {
+            if names_file {
+                xdr2xsd::convert_file(&inputs[0], out, options)
+            } else {
+                xdr2xsd::convert(&inputs, out, options)
+            }
+        })
+    }
+}
+
+impl Verify {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let old = paths::expand_one(&self.old)?;
+        let new = paths::expand_one(&self.new)?;
+        let mut options = self.reading.options()?;
+        self.selection.apply(&mut options);
+        self.queries.apply(&mut options)?;
+        reporting::run(self.reporting, &self.reading, options, |options| {
+            xdr2xsd::verify(&old, &new, options)
+        })
+    }
+}
+
+impl Audit {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let inputs = paths::expand(&self.paths)?;
+        let mut options = self.reading.options()?;
+        self.selection.apply(&mut options);
+        options.typed_xml = self.typed_xml;
+        reporting::run(self.reporting, &self.reading, options, |options| {
+            xdr2xsd::audit(&inputs, options)
+        })
+    }
+}
+
+impl Sql {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let schema = paths::expand_one(&self.schema)?;
+        paths::existing(&schema)?;
+        let mut options = self.reading.options()?;
+        self.bindings.apply(&mut options);
+        output::translation(xdr2xsd::sql(&schema, &self.xpath, &options))
+    }
+}
