@@ -2,15 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
-use walkdir::WalkDir;
+use rustc_hash::FxHashMap;
+use walkdir::{DirEntry, WalkDir};
 
+use super::device::{IS_DEVICE, is_device};
+use super::exclude::Exclusions;
 use crate::diagnostics::{Error, Finding, rules};
 use crate::input::paths;
+use crate::input::source::describe;
+
+const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
 
 pub struct Entry {
     pub path: PathBuf,
-    /// The path below the folder that was named, or a named file's own name.
+    /// The path below the base, or else below the folder that was named, or else a named file's own name.
     pub relative: PathBuf,
     /// Whether the caller named this very file.
     pub named: bool,
@@ -18,84 +23,170 @@ pub struct Entry {
     pub obstacle: Option<Finding>,
 }
 
-const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
+/// Which files under the named paths count.
+pub struct Scope<'a> {
+    /// A folder to leave out, unless it is one of the named paths.
+    pub except: Option<&'a Path>,
+    pub base: Option<&'a Path>,
+    pub exclusions: &'a Exclusions,
+}
 
-/// The files in order of their paths. The folder `except` is left out, unless it is one of the roots.
-pub fn walk(roots: &[impl AsRef<Path>], except: Option<&Path>) -> Result<Vec<Entry>, Error> {
-    let except = except.and_then(|folder| folder.canonicalize().ok());
-    let mut entries = Vec::new();
+#[derive(Default)]
+pub struct Listing {
+    /// In the order of their paths.
+    pub entries: Vec<Entry>,
+    /// The files and folders that a pattern left out.
+    pub excluded: Vec<PathBuf>,
+    /// The folder [`Scope::except`], if it lies in a named folder.
+    pub excepted: Option<PathBuf>,
+}
+
+pub fn walk(roots: &[impl AsRef<Path>], scope: &Scope) -> Result<Listing, Error> {
+    let mut listing = Listing::default();
     for root in roots.iter().map(AsRef::as_ref) {
-        if root
-            .metadata()
-            .map_err(|cause| Error::path(root, cause))?
-            .is_dir()
-        {
-            folder(root, except.as_deref(), &mut entries);
+        if is_device(root) {
+            return Err(Error::path(root, IS_DEVICE));
+        }
+        let is_folder = metadata(root)?.is_dir();
+        let place = match scope.base {
+            Some(base) => below_base(root, base)?,
+            None if is_folder => PathBuf::new(),
+            None => root.file_name().unwrap_or_default().into(),
+        };
+        if is_folder {
+            listing.add_folder(root, &place, scope);
+        } else if scope.exclusions.cover(root) {
+            listing.excluded.push(root.into());
         } else {
-            entries.push(Entry {
+            listing.entries.push(Entry {
                 path: root.into(),
-                relative: root.file_name().unwrap_or_default().into(),
+                relative: place,
                 named: true,
                 obstacle: None,
             });
         }
     }
     if roots.len() > 1 {
-        let mut seen = FxHashSet::default();
-        entries.retain(|entry| seen.insert(paths::normalize(&entry.path)));
+        listing.entries = without_repeats(listing.entries);
     }
-    entries.sort_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
-    Ok(entries)
+    let by_path = |a: &Entry, b: &Entry| a.path.as_os_str().cmp(b.path.as_os_str());
+    listing.entries.sort_by(by_path);
+    Ok(listing)
 }
 
-fn folder(root: &Path, except: Option<&Path>, entries: &mut Vec<Entry>) {
-    let wanted = |entry: &walkdir::DirEntry| {
-        let unwanted = || {
-            VERSION_CONTROL
-                .iter()
-                .any(|name| entry.file_name() == *name)
-                || except.is_some_and(|except| {
-                    entry.path().canonicalize().is_ok_and(|path| path == except)
-                })
-        };
-        !(entry.depth() > 0 && entry.file_type().is_dir() && unwanted())
-    };
-    for found in WalkDir::new(root).into_iter().filter_entry(wanted) {
-        let (path, obstacle) = match found {
-            Ok(entry) if entry.file_type().is_dir() || entry.depth() == 0 => continue,
-            Ok(entry) if entry.file_type().is_file() || entry.path().is_file() => {
-                (entry.into_path(), None)
-            }
-            // Links to folders are not followed, so none can loop.
-            Ok(entry) => {
-                let (message, help) = (
-                    "this is a link to a folder, or no regular file, and is passed over",
-                    "name a linked folder on the command line to include it",
-                );
-                let note = rules::FILE_SKIPPED.in_file(entry.path(), message, help);
-                (entry.into_path(), Some(note))
-            }
-            Err(error) => {
-                let path = error.path().unwrap_or(root).to_owned();
-                let cause = error
-                    .into_io_error()
-                    .unwrap_or_else(|| std::io::ErrorKind::Other.into());
-                let finding = Finding::unreadable(&path, &cause.into());
-                (path, Some(finding))
-            }
-        };
-        let relative = path.strip_prefix(root).unwrap_or(&path).to_owned();
-        // `convert .` should speak of `a.xdr`, not of `./a.xdr`.
-        let path = if root == Path::new(".") {
-            relative.clone()
-        } else {
-            path
-        };
-        entries.push(Entry {
-            path,
-            relative,
-            named: false,
-            obstacle,
-        });
+fn metadata(path: &Path) -> Result<std::fs::Metadata, Error> {
+    path.metadata()
+        .map_err(|cause| Error::path(path, describe(&cause)))
+}
+
+/// A path from the root of the file system, by its text alone.
+fn absolute(path: &Path) -> PathBuf {
+    paths::normalize(&std::path::absolute(path).unwrap_or_else(|_| path.into()))
+}
+
+fn below_base(root: &Path, base: &Path) -> Result<PathBuf, Error> {
+    if !metadata(base)?.is_dir() {
+        return Err(Error::path(base, "--base must be a folder"));
     }
+    if let Ok(below) = absolute(root).strip_prefix(absolute(base)) {
+        return Ok(below.into());
+    }
+    // One of the two may be spelt in another letter case, or through a link or a mapped drive.
+    if let (Ok(root), Ok(base)) = (root.canonicalize(), base.canonicalize())
+        && let Ok(below) = root.strip_prefix(base)
+    {
+        return Ok(below.into());
+    }
+    let cause = format!(
+        "this is not inside {}; give --base a folder that holds every input",
+        base.display()
+    );
+    Err(Error::path(root, cause))
+}
+
+/// Keeps the first entry of a file that several of the named paths lead to.
+fn without_repeats(entries: Vec<Entry>) -> Vec<Entry> {
+    let here = std::env::current_dir().unwrap_or_default();
+    let mut kept: Vec<Entry> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for entry in entries {
+        let mut path = paths::normalize(&here.join(&entry.path));
+        if cfg!(windows) {
+            path = paths::fold(&path).into();
+        }
+        let at = *positions.entry(path).or_insert(kept.len());
+        match kept.get_mut(at) {
+            Some(first) => first.named |= entry.named,
+            None => kept.push(entry),
+        }
+    }
+    kept
+}
+
+impl Listing {
+    /// `place` is the relative path of `root` itself.
+    fn add_folder(&mut self, root: &Path, place: &Path, scope: &Scope) {
+        let except = scope.except.and_then(|folder| folder.canonicalize().ok());
+        let is_excepted = |folder: &Path| except.is_some() && folder.canonicalize().ok() == except;
+        let mut walk = WalkDir::new(root).min_depth(1).into_iter();
+        while let Some(found) = walk.next() {
+            let walked = match &found {
+                Ok(entry) => entry.path(),
+                Err(error) => error.path().unwrap_or(root),
+            };
+            let below = walked.strip_prefix(root).unwrap_or(walked);
+            let relative = place.join(below);
+            // `convert .` should speak of `a.xdr`, not of `./a.xdr`.
+            let is_here = root == Path::new(".");
+            let path = PathBuf::from(if is_here { below } else { walked });
+
+            let is_folder = found.as_ref().is_ok_and(|entry| entry.file_type().is_dir());
+            if scope.exclusions.cover(&path) {
+                self.excluded.push(path);
+            } else if !is_folder {
+                self.entries.push(Entry {
+                    obstacle: obstacle(&path, found),
+                    path,
+                    relative,
+                    named: false,
+                });
+            } else if is_excepted(&path) {
+                self.excepted = Some(path);
+            } else if !VERSION_CONTROL.iter().any(|name| path.ends_with(name)) {
+                continue;
+            }
+            if is_folder {
+                walk.skip_current_dir();
+            }
+        }
+    }
+}
+
+/// Why an entry of a folder cannot be read as a file.
+fn obstacle(path: &Path, found: Result<DirEntry, walkdir::Error>) -> Option<Finding> {
+    let entry = match found {
+        Ok(entry) => entry,
+        Err(error) => {
+            let cause = error.into_io_error();
+            let cause = cause.unwrap_or_else(|| std::io::ErrorKind::Other.into());
+            return Some(Finding::unreadable(path, &cause.into()));
+        }
+    };
+    if is_device(path) {
+        let message = format!("{IS_DEVICE}, so the file cannot be read");
+        let rule = if paths::has_extension(path, &["xdr", "xsd", "xml"]) {
+            &rules::UNREADABLE_FILE
+        } else {
+            &rules::FILE_SKIPPED
+        };
+        return Some(rule.in_file(path, message, "rename it").case("device"));
+    }
+    if entry.file_type().is_file() || path.is_file() {
+        return None;
+    }
+    // Links to folders are not followed, so none can loop.
+    let message = "this is a link to a folder, or no regular file, and is passed over";
+    let help = "name a linked folder on the command line to include it";
+    let note = rules::FILE_SKIPPED.in_file(path, message, help);
+    Some(note.case("folder-link"))
 }

@@ -1,130 +1,149 @@
 //! The queries that were given by flag, and which schemas they apply to.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::diagnostics::{Diff, Error, FileKind, FileReport, Finding, QueryReport, Verdict};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostics::{
+    Diff, Error, FileKind, FileReport, Finding, Origin, QueryReport, Verdict,
+};
 use crate::input::source::Source;
 use crate::options::Options;
-use crate::query::xpath;
-use crate::query::xpath::{Query, Refused};
+use crate::query::xpath::{self, Query, Refused};
 use crate::schema::Model;
 
 pub struct FlagQueries {
-    /// Each with the name of its first element, and whether a schema has taken it.
-    queries: Vec<(Query, Option<String>, AtomicBool)>,
+    queries: Vec<FlagQuery>,
+    /// Positions in `queries`, by the name of their first element.
+    by_first_element: FxHashMap<String, Vec<usize>>,
     /// With one schema in the run, every query is meant for it.
     for_all: bool,
     notes: Vec<Finding>,
 }
 
+struct FlagQuery {
+    query: Query,
+    /// Whether some schema has taken it.
+    taken: AtomicBool,
+}
+
+/// The local name of the element that a query starts at.
+pub fn first_element(query: &str) -> Option<&str> {
+    let path = xpath::parse(query).ok()?;
+    Some(path.steps.first()?.name?.local)
+}
+
 impl FlagQueries {
     pub fn new(options: &Options, for_all: bool) -> Result<Self, Error> {
-        let mut queries: Vec<_> = options
-            .queries
-            .iter()
-            .map(|text| Query::user(text, None, options))
-            .collect();
-        let mut notes = Vec::new();
+        let mut flags = Self {
+            queries: Vec::new(),
+            by_first_element: FxHashMap::default(),
+            for_all,
+            notes: Vec::new(),
+        };
+        for text in &options.queries {
+            flags.add(Query::user(text, None, options));
+        }
         for path in &options.query_files {
             let source = Source::read(path).map_err(|cause| Error::path(path, cause))?;
-            notes.extend(Finding::encoding_doubt(&source));
-            queries.extend(Query::list(&source, options));
+            flags.notes.extend(Finding::encoding_doubt(&source));
+            for query in Query::list(&source, options) {
+                flags.add(query);
+            }
         }
-        let first = |query: &Query| {
-            Some(
-                xpath::parse(&query.text)
-                    .ok()?
-                    .steps
-                    .first()?
-                    .name?
-                    .local
-                    .to_owned(),
-            )
-        };
-        let queries = queries
-            .into_iter()
-            .map(|query| (first(&query), query))
-            .map(|(first, query)| (query, first, AtomicBool::new(false)));
-        Ok(Self {
-            queries: queries.collect(),
-            for_all,
-            notes,
-        })
+        Ok(flags)
+    }
+
+    fn add(&mut self, query: Query) {
+        if let Some(name) = first_element(&query.text) {
+            let positions = self.by_first_element.entry(name.into()).or_default();
+            positions.push(self.queries.len());
+        }
+        let taken = AtomicBool::new(false);
+        self.queries.push(FlagQuery { query, taken });
     }
 
     /// `own`, and the queries that start at an element of the schema.
     pub fn with(&self, own: &[Query], schema: &Model) -> Vec<Query> {
-        let has = |name: &String| schema.has_top_level(name);
         let mut queries = own.to_vec();
-        for (query, _, taken) in self
-            .queries
-            .iter()
-            .filter(|(_, first, _)| self.for_all || first.as_ref().is_some_and(has))
-        {
+        if self.queries.is_empty() {
+            return queries;
+        }
+        // `--queries` may name the very file that is found unasked.
+        let listed = own.iter().filter(|query| query.origin == Origin::User);
+        let listed: FxHashSet<_> = listed.map(|query| &query.text).collect();
+        for at in self.applying_to(schema) {
+            let FlagQuery { query, taken } = &self.queries[at];
             taken.store(true, Ordering::Relaxed);
-            // `--queries` may name the very file that is found unasked.
-            if !own
-                .iter()
-                .any(|known| known.text == query.text && known.origin == query.origin)
-            {
+            if !listed.contains(&query.text) {
                 queries.push(query.clone());
             }
         }
         queries
     }
 
+    fn applying_to(&self, schema: &Model) -> Vec<usize> {
+        if self.for_all {
+            return (0..self.queries.len()).collect();
+        }
+        let declared: FxHashSet<&str> = match schema {
+            Model::Xdr(schema) => schema.element_types.iter().map(|it| &*it.name).collect(),
+            Model::Xsd(schema) => schema.elements.names().map(|it| &*it.local).collect(),
+        };
+        let mut positions = Vec::new();
+        for name in declared {
+            if let Some(starting) = self.by_first_element.get(name)
+                && schema.has_top_level(name)
+            {
+                positions.extend(starting);
+            }
+        }
+        positions.sort_unstable();
+        positions
+    }
+
     /// Reports for the queries that no schema took: silence would pass for a check.
     pub fn leftovers(self) -> Vec<FileReport> {
-        let mut files: Vec<FileReport> = Vec::new();
-        let mut file_of = |finding: Finding| {
-            let at = files
-                .iter()
-                .position(|file| file.path == finding.location.path)
-                .unwrap_or_else(|| {
-                    files.push(FileReport::of_flag(
-                        Path::new(&finding.location.path),
-                        FileKind::Queries,
-                    ));
-                    files.len() - 1
-                });
-            files[at].findings.push(finding);
-            at
-        };
-        let mut refused = Vec::new();
-        for (query, first, _) in self
-            .queries
-            .iter()
-            .filter(|(_, _, taken)| !self.for_all && !taken.load(Ordering::Relaxed))
-        {
-            let cause = xpath::parse(&query.text).err().unwrap_or_else(|| {
-                let message = format!(
-                    "no schema of this run has the top-level element {}",
-                    first.as_deref().unwrap_or("that this query needs")
-                );
-                Refused::new(
-                    &(0..query.text.len()),
-                    message,
-                    "check the name, or add the schema to the run",
-                )
-            });
-            let (xpath, namespaces) = (query.text.clone(), query.used_namespaces());
-            refused.push((
-                file_of(query.refusal(&cause)),
-                QueryReport::new(
-                    xpath,
-                    query.origin,
-                    Verdict::Refused,
-                    Diff::default(),
-                    namespaces,
-                ),
+        let mut files = BTreeMap::new();
+        for FlagQuery { query, taken } in self.queries {
+            if self.for_all || taken.into_inner() {
+                continue;
+            }
+            let file = file_finding(&mut files, query.refusal(&why_left(&query.text)));
+            let namespaces = query.used_namespaces();
+            file.verdict = Some(Verdict::Refused);
+            file.queries.push(QueryReport::new(
+                query.text,
+                query.origin,
+                Verdict::Refused,
+                Diff::default(),
+                namespaces,
             ));
         }
-        self.notes.into_iter().for_each(|note| _ = file_of(note));
-        for (at, query) in refused {
-            files[at].verdict = Some(Verdict::Refused);
-            files[at].queries.push(query);
+        for note in self.notes {
+            file_finding(&mut files, note);
         }
-        files
+        files.into_values().collect()
     }
+}
+
+fn why_left(query: &str) -> Refused {
+    if let Err(refused) = xpath::parse(query) {
+        return refused;
+    }
+    let name = first_element(query).unwrap_or("that this query needs");
+    let message = format!("no schema of this run has the top-level element {name}");
+    let help = "check the name, or add the schema to the run";
+    Refused::new(&(0..query.len()), message, help)
+}
+
+/// Puts a finding in the report of its file, and returns that.
+fn file_finding(files: &mut BTreeMap<String, FileReport>, finding: Finding) -> &mut FileReport {
+    let file = files
+        .entry(finding.location.path.clone())
+        .or_insert_with_key(|path| FileReport::of_flag(Path::new(path), FileKind::Queries));
+    file.findings.push(finding);
+    file
 }

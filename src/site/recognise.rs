@@ -3,23 +3,29 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostics::{FileKind, Finding, rules};
+use super::sniff;
+use super::template::{self, Template};
+use crate::diagnostics::{FileKind, Finding, Level, rules};
+use crate::input::paths;
 use crate::input::source::{Source, Unreadable};
 use crate::input::xml::{Document, Node, ns};
-use crate::input::{paths, source};
 use crate::options::Options;
-use crate::schema;
-use crate::schema::{xdr, xsd};
-use crate::site::template;
-use crate::site::template::Template;
+use crate::schema::{self, xdr, xsd};
 
-/// Enough to tell XML from anything else, and to hold most schemas whole.
-const HEAD: usize = 4096;
-const CODE: [&str; 14] = [
-    "asp", "aspx", "asa", "ashx", "inc", "vbs", "wsf", "js", "vb", "bas", "cls", "cs", "sql",
-    "config",
+/// Extensions of scripts, programs and configuration. These build XML in strings, so a namespace in one means nothing.
+const CODE: [&str; 21] = [
+    "asp", "aspx", "asa", "ashx", "inc", "vbs", "wsf", "js", "vb", "bas", "cls", "frm", "ctl",
+    "cs", "cpp", "sql", "config", "bat", "cmd", "ps1", "ini",
 ];
-const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
+/// Extensions of files that start as XML does and need not be well-formed.
+const PAGES: [&str; 14] = [
+    "htm", "html", "shtml", "hta", "htc", "asax", "ascx", "asmx", "master", "cshtml", "php", "jsp",
+    "cfm", "md",
+];
+const XSLT: [&str; 2] = [
+    "http://www.w3.org/1999/XSL/Transform",
+    "http://www.w3.org/TR/WD-xsl",
+];
 
 /// What a first look at a file showed.
 pub struct Recognised {
@@ -55,7 +61,8 @@ impl Recognised {
 
 /// The outermost schema elements of a document, in order.
 pub fn schemas<'d>(document: &'d Document) -> Vec<Node<'d>> {
-    let (mut found, mut pending) = (Vec::new(), vec![document.top()]);
+    let mut found = Vec::new();
+    let mut pending = vec![document.top()];
     while let Some(node) = pending.pop() {
         if schema::is_schema(node) {
             found.push(node);
@@ -68,254 +75,194 @@ pub fn schemas<'d>(document: &'d Document) -> Vec<Node<'d>> {
     found
 }
 
-/// `expected` is for a file that has to be a schema or a template, because the caller named it.
-pub fn recognise(path: &Path, expected: bool, options: &Options) -> Recognised {
-    let expected = expected || paths::has_extension(path, &["xdr"]);
-    let fallback = if paths::has_extension(path, &CODE) {
+/// `named` is for a file that has to be a schema or a template, because the user named it.
+pub fn recognise(path: &Path, named: bool, options: &Options) -> Recognised {
+    let expected = named || paths::has_extension(path, &["xdr", "xsd"]);
+    let is_code = paths::has_extension(path, &CODE);
+    let other_kind = if is_code {
         FileKind::Code
     } else {
         FileKind::Unknown
     };
-    let source = match read_if_xml(path, expected) {
+    let other = || Recognised::of_kind(other_kind, None);
+    let read = if expected {
+        Source::read(path).map(Some)
+    } else {
+        sniff::read_if_xml(path)
+    };
+    let source = match read {
         Ok(Some(source)) => source,
-        Ok(None) => return Recognised::of_kind(fallback, None),
-        Err(_) if !expected && fallback == FileKind::Code => {
-            return Recognised::of_kind(fallback, None);
-        }
+        Ok(None) => return other(),
+        Err(_) if is_code && !expected => return other(),
         Err(cause) => {
             return Recognised::of_kind(FileKind::Unknown, [unreadable(path, &cause, expected)]);
         }
     };
     let text = source.text.as_str();
-    let mut recognised = match evident_schema(text) {
-        Some(kind)
-            if !text.contains(if kind == FileKind::Xdr {
-                xdr::LINK_SCHEME
-            } else {
-                "schemaLocation"
-            }) =>
-        {
-            Recognised::of_kind(kind, None)
-        }
-        // Scripts build XML in strings, so a namespace in one means nothing.
-        None if fallback == FileKind::Code && !(expected && text.contains("<?xml")) => {
-            return Recognised::of_kind(fallback, None);
-        }
-        None if !expected
-            && !["schemas-microsoft", "XMLSchema", "uuid:", "<sql:", "<updg:"]
-                .iter()
-                .any(|sign| text.contains(sign)) =>
-        {
-            return Recognised::of_kind(FileKind::Unknown, None);
-        }
-        _ => parse(&source, expected, options),
+    let mut recognised = match sniff::evident_schema(text) {
+        Some(kind) if !sniff::names_other_files(text, kind) => Recognised::of_kind(kind, None),
+        None if is_code && !(expected && text.contains("<?xml")) => return other(),
+        None if !expected && !sniff::has_known_namespace(text) => return other(),
+        _ => match Document::parse_fragment(&source) {
+            Ok(document) => of_document(&document, named, options),
+            Err(finding) => ill_formed(&source, *finding, expected),
+        },
     };
     if recognised.kind != FileKind::Unknown {
         recognised.findings.extend(Finding::encoding_doubt(&source));
-        recognised.source = (text.len() < HEAD || recognised.template.is_some()).then_some(source);
+        if text.len() < sniff::HEAD || recognised.template.is_some() {
+            recognised.source = Some(source);
+        }
     }
     recognised
-}
-
-/// `None` for a file that need not be read whole, because it does not start as XML does.
-fn read_if_xml(path: &Path, expected: bool) -> Result<Option<Arc<Source>>, Unreadable> {
-    if expected {
-        return Source::read(path).map(Some);
-    }
-    let head = source::read_head(path, HEAD)?;
-    let padding = |byte: &&u8| {
-        matches!(byte, 0 | 0xBB | 0xBF | 0xEF | 0xFE | 0xFF) || byte.is_ascii_whitespace()
-    };
-    match head.iter().find(|byte| !padding(byte)) {
-        Some(b'<') if head.len() < HEAD => Source::decode(path, head).map(Some),
-        Some(b'<') => Source::read(path).map(Some),
-        // Output saved from a query window starts with a column heading.
-        _ if paths::has_extension(path, &["xml"]) => Source::read(path).map(Some),
-        _ => Ok(None),
-    }
 }
 
 /// A file that might be a schema and cannot be read is an error. Any other is only passed over.
 fn unreadable(path: &Path, cause: &Unreadable, expected: bool) -> Finding {
     let finding = Finding::unreadable(path, cause);
-    if expected
-        || (matches!(cause, Unreadable::Io(_)) && paths::has_extension(path, &["xml", "xsd"]))
-    {
+    if expected || (matches!(cause, Unreadable::Io(_)) && paths::has_extension(path, &["xml"])) {
         return finding;
     }
-    rules::FILE_SKIPPED.in_file(
-        path,
-        format!("passed over: {}", finding.message),
-        format!("if it is a schema or a template, {}", finding.help),
-    )
+    let message = format!("passed over: {}", finding.message);
+    let help = format!("if it is a schema or a template, {}", finding.help);
+    let note = rules::FILE_SKIPPED.in_file(path, message, help);
+    note.case("unreadable")
 }
 
-/// The kind of a file whose first tag is plainly a schema's. It saves parsing each schema twice.
-fn evident_schema(text: &str) -> Option<FileKind> {
-    let mut rest = text.trim_start();
-    while let Some(end) = [("<?", "?>"), ("<!--", "-->")]
-        .iter()
-        .find_map(|(open, close)| rest.starts_with(open).then_some(close))
-    {
-        rest = rest.split_once(end)?.1.trim_start();
+fn ill_formed(source: &Source, fault: Finding, expected: bool) -> Recognised {
+    if !expected && paths::has_extension(&source.path, &PAGES) {
+        return Recognised::of_kind(FileKind::Unknown, None);
     }
-    let (name, attributes) = rest
-        .strip_prefix('<')?
-        .split_once('>')?
-        .0
-        .split_once(char::is_whitespace)?;
-    let (binding, local) = name
-        .split_once(':')
-        .map_or(("xmlns=".into(), name), |(prefix, local)| {
-            (format!("xmlns:{prefix}="), local)
-        });
-    match (
-        local,
-        attributes
-            .split_once(&binding)?
-            .1
-            .split(['"', '\''])
-            .nth(1)?,
-    ) {
-        ("Schema", uri) if ns::is_xdr(uri) => Some(FileKind::Xdr),
-        ("schema", ns::XSD) => Some(FileKind::Xsd),
-        _ => None,
+    match sniff::kind_of_damaged(&source.text) {
+        Some(kind) => Recognised::of_kind(kind, [fault]),
+        None if paths::has_extension(&source.path, &["xsd"]) => {
+            Recognised::of_kind(FileKind::Xsd, [fault])
+        }
+        None if expected => Recognised::of_kind(FileKind::Unknown, [fault]),
+        None => Recognised::of_kind(FileKind::Unknown, None),
     }
 }
 
-fn parse(source: &Arc<Source>, expected: bool, options: &Options) -> Recognised {
-    let document = match Document::parse_fragment(source) {
-        Ok(document) => document,
-        Err(finding) => {
-            let signs = [
-                (ns::UPDATEGRAM, FileKind::Updategram),
-                ("xpath-query", FileKind::Template),
-                (ns::ROWSET, FileKind::Data),
-                (ns::XDR, FileKind::Xdr),
-                (ns::XML_SQL, FileKind::Template),
-                ("<sql:query", FileKind::Template),
-                ("<updg:sync", FileKind::Updategram),
-            ];
-            let kind = signs
-                .into_iter()
-                .find(|(sign, _)| source.text.contains(sign))
-                .map(|(_, kind)| kind);
-            return Recognised::of_kind(
-                kind.unwrap_or(FileKind::Unknown),
-                (expected || kind.is_some()).then_some(*finding),
-            );
+fn of_document(document: &Document, named: bool, options: &Options) -> Recognised {
+    let root = document.root();
+    let is_stylesheet = root.is_some_and(|root| XSLT.contains(&root.namespace()));
+    let is_expected = named || paths::has_extension(&document.source.path, &["xdr"]);
+    if is_stylesheet && !is_expected {
+        return Recognised::of_kind(FileKind::Unknown, None);
+    }
+    let has_one_root = document.top().elements().nth(1).is_none();
+    let mut schemas = schemas(document);
+    let mut findings = Vec::new();
+
+    let mut recognised = match root {
+        Some(root) if has_one_root && xdr::is_schema(root) => {
+            Recognised::of_kind(FileKind::Xdr, None)
         }
+        Some(root) if has_one_root && schema::is_schema(root) => Recognised {
+            includes: includes(root),
+            ..Recognised::of_kind(FileKind::Xsd, None)
+        },
+        _ => match Template::read(document, options, &mut findings) {
+            Some(template) => {
+                template.keep_mappings(&mut schemas, &mut findings);
+                let mut recognised = Recognised::of_kind(template.kind, findings);
+                recognised.template = Some(template);
+                recognised
+            }
+            None if schemas.iter().any(|schema| xdr::is_schema(*schema)) => {
+                Recognised::of_kind(FileKind::Data, None)
+            }
+            None => {
+                return Recognised::of_kind(FileKind::Unknown, not_a_schema(document, is_expected));
+            }
+        },
     };
-    let (mut schemas, mut findings) = (schemas(&document), Vec::new());
-    let whole = document
-        .root()
-        .filter(|root| schema::is_schema(*root) && document.top().elements().nth(1).is_none());
-    let template = whole
-        .is_none()
-        .then(|| Template::read(&document, options, &mut findings))
-        .flatten();
-    let kind = match (whole, &template) {
-        _ if !expected && document.root().is_some_and(|root| root.namespace() == XSLT) => {
-            return Recognised::of_kind(FileKind::Unknown, None);
-        }
-        (Some(root), _) if xdr::is_schema(root) => FileKind::Xdr,
-        (Some(_), _) => FileKind::Xsd,
-        (None, Some(template)) => template.kind,
-        (None, None) if schemas.iter().any(|schema| xdr::is_schema(*schema)) => FileKind::Data,
-        (None, None) => {
-            return Recognised::of_kind(FileKind::Unknown, not_a_schema(&document, expected));
-        }
-    };
-    if let Some(template) = &template {
-        findings.extend(
-            schemas
-                .iter()
-                .filter(|schema| template.names(**schema))
-                .filter_map(|it| template::unmarked(*it)),
-        );
-        for literal in schemas
-            .extract_if(.., |schema| !template.maps_with(*schema))
-            .filter(|it| xdr::is_schema(*it))
+    for schema in &schemas {
+        let id = template::inline_id(*schema);
+        recognised.inline_ids.extend(id.map(String::from));
+    }
+    recognised.links = links(&schemas);
+    recognised.links_from_mapping =
+        !recognised.links.is_empty() && document.source.text.contains(ns::XML_SQL);
+    recognised
+}
+
+/// The `x-schema:` namespaces of the types that the schemas refer to.
+fn links(schemas: &[Node]) -> Vec<String> {
+    let mut links = Vec::new();
+    for node in schemas.iter().flat_map(|schema| schema.descendants()) {
+        if let Some(written) = node.value("type")
+            && written.contains(':')
+            && let Some(name) = node.expand(written)
+            && name.namespace.starts_with(xdr::LINK_SCHEME)
         {
-            let message =
-                "this XDR is no mapping but part of the template's output, so it stays as it is";
-            findings.push(rules::FILE_SKIPPED.at(
-                &literal.span(),
-                message,
-                "check what reads that output",
-            ));
+            links.push(name.namespace.into());
         }
     }
-    let nodes = schemas
-        .iter()
-        .flat_map(|schema| schema.descendants().chain([*schema]));
-    let uris = nodes
-        .filter(|node| node.value("type").is_some_and(|name| name.contains(':')))
-        .filter_map(|node| node.expand(node.value("type")?));
-    let mut links: Vec<String> = uris
-        .filter(|name| name.namespace.starts_with(xdr::LINK_SCHEME))
-        .map(|name| name.namespace.into())
-        .collect();
     links.sort();
     links.dedup();
-    let inline_ids = schemas
-        .iter()
-        .filter_map(|schema| template::inline_id(*schema))
-        .map(String::from)
-        .collect();
-    let parts = whole
-        .into_iter()
-        .flat_map(Node::elements)
-        .filter(|part| part.namespace() == ns::XSD);
-    let includes = parts
-        .filter_map(|part| xsd::located(&source.path, part.value("schemaLocation")?))
-        .collect();
-    let links_from_mapping = !links.is_empty() && source.text.contains(ns::XML_SQL);
-    Recognised {
-        template,
-        inline_ids,
-        links,
-        includes,
-        links_from_mapping,
-        ..Recognised::of_kind(kind, findings)
-    }
+    links
 }
 
-/// The finding for XML that is neither schema nor template. In a folder, only a near miss gets one.
-fn not_a_schema(document: &Document, expected: bool) -> Option<Finding> {
-    let telling = document.top().descendants().filter(|node| {
-        ["Schema", "schema", "xpath-query", "query", "sync"].contains(&node.local())
-    });
-    if let Some((node, meant)) = telling
-        .take(100)
-        .find_map(|node| Some((node, ns::near_miss(node.namespace())?)))
-    {
-        let message = format!(
-            "<{}> is in the namespace {}, which is almost but not quite {meant}",
-            node.local(),
-            node.namespace()
-        );
-        return Some(rules::NOT_A_SCHEMA.at(
-            &node.span(),
-            message,
-            format!("write {meant}; namespaces are compared letter for letter"),
-        ));
+fn includes(xsd: Node) -> Vec<PathBuf> {
+    let path = &xsd.document.source.path;
+    xsd.elements()
+        .filter(|part| part.namespace() == ns::XSD)
+        .filter_map(|part| xsd::located(path, part.value("schemaLocation")?))
+        .collect()
+}
+
+/// The finding for XML that is neither schema nor template. In a folder, only a near miss or a `.xsd` gets one.
+fn not_a_schema(document: &Document, is_expected: bool) -> Option<Finding> {
+    if let Some(finding) = near_miss(document) {
+        return Some(finding);
     }
+    let path = &document.source.path;
+    let level = if is_expected {
+        Level::Error
+    } else if paths::has_extension(path, &["xsd"]) {
+        Level::Warning
+    } else {
+        return None;
+    };
     let help = format!(
         "an XDR schema is a <Schema> in {}, and an XSD a <schema> in {}",
         ns::XDR,
         ns::XSD
     );
-    expected.then(|| match document.root() {
-        Some(root) => rules::NOT_A_SCHEMA.at(
-            &root.span(),
-            format!("the file is no schema: its root is <{}>", root.local()),
-            help,
-        ),
-        None => rules::NOT_A_SCHEMA.in_file(
-            &document.source.path,
-            "the file is no schema: it holds no XML element",
-            help,
-        ),
-    })
+    let finding = match document.root() {
+        Some(root) => {
+            let message = format!("the file is no schema: its root is <{}>", root.local());
+            let finding = rules::NOT_A_SCHEMA.at(&root.span(), message, help);
+            finding.about([root.local()]).case("other-root")
+        }
+        None => {
+            let message = "the file is no schema: it holds no XML element";
+            let finding = rules::NOT_A_SCHEMA.in_file(path, message, help);
+            finding.case("no-element")
+        }
+    };
+    Some(finding.at_level(level))
+}
+
+fn near_miss(document: &Document) -> Option<Finding> {
+    /// A slip in a namespace shows on the first of its elements.
+    const LOOKED_AT: usize = 100;
+    let is_telling =
+        |node: &Node| ["Schema", "schema", "xpath-query", "query", "sync"].contains(&node.local());
+    let telling = document.top().descendants().filter(is_telling);
+    for node in telling.take(LOOKED_AT) {
+        let written = node.namespace();
+        let Some(meant) = ns::near_miss(written) else {
+            continue;
+        };
+        let name = node.local();
+        let message = format!(
+            "<{name}> is in the namespace {written}, which is almost but not quite {meant}"
+        );
+        let help = format!("write {meant}; namespaces are compared letter for letter");
+        let finding = rules::NOT_A_SCHEMA.at(&node.span(), message, help);
+        return Some(finding.about([name, written]).case("near-miss"));
+    }
+    None
 }

@@ -6,8 +6,10 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::device::{IS_DEVICE, is_device};
 use crate::diagnostics::{Finding, rules};
-use crate::input::{paths, source};
+use crate::input::paths;
+use crate::input::source::{self, Unreadable, describe};
 use crate::options::Options;
 
 pub struct Writer<'a> {
@@ -40,19 +42,37 @@ impl<'a> Writer<'a> {
         bytes: &[u8],
         is_input: impl FnOnce() -> bool,
     ) -> Result<(), Obstacle> {
+        check_name(path).map_err(Obstacle::Io)?;
+        let dry_run = self.options.dry_run;
         // Looking for a name waits on the threads that are adding to its folder, so an empty one is not asked.
-        let empty = !self.options.dry_run && self.prepare(folder_of(path)).map_err(Obstacle::Io)?;
-        let exists = !empty && path.symlink_metadata().is_ok();
-        match exists {
-            true if source::read_bytes(path).is_ok_and(|present| present == bytes) => Ok(()),
-            true if is_input() => Err(Obstacle::Input),
-            true if !self.options.force => Err(Obstacle::Exists),
-            _ if self.options.dry_run => Ok(()),
-            true => by_renaming(path, bytes, true).map_err(Obstacle::Io),
-            false => by_linking(path, bytes)
-                .or_else(|_| by_renaming(path, bytes, false))
-                .map_err(Obstacle::Io),
+        let is_new_folder = !dry_run && self.prepare(folder_of(path)).map_err(Obstacle::Io)?;
+        if is_new_folder || path.symlink_metadata().is_err() {
+            if dry_run || by_linking(path, bytes).is_ok() {
+                return Ok(());
+            }
+            return by_renaming(path, bytes, false).map_err(Obstacle::Io);
         }
+        let present = source::read_bytes(path);
+        if present.as_ref().is_ok_and(|present| present == bytes) {
+            return Ok(());
+        }
+        if is_input() {
+            return Err(Obstacle::Input);
+        }
+        // Whether a locked file has other content is not known.
+        if let Err(Unreadable::Io(cause)) = present
+            && path.is_file()
+        {
+            return Err(Obstacle::Io(cause));
+        }
+        if !self.options.force {
+            return Err(Obstacle::Exists);
+        }
+        check_replaceable(path).map_err(Obstacle::Io)?;
+        if dry_run {
+            return Ok(());
+        }
+        by_renaming(path, bytes, true).map_err(Obstacle::Io)
     }
 
     /// Makes a folder, and tells whether it was empty.
@@ -61,11 +81,8 @@ impl<'a> Writer<'a> {
         if let Some(empty) = folders.get(folder) {
             return Ok(*empty);
         }
-        if folder
-            .ancestors()
-            .take_while(|ancestor| *ancestor != self.root)
-            .any(Path::is_symlink)
-        {
+        let mut below_root = folder.ancestors().take_while(|above| *above != self.root);
+        if below_root.any(Path::is_symlink) {
             return Err(io::Error::other(
                 "its folder is a link, which could lead out of the output folder",
             ));
@@ -81,32 +98,53 @@ impl<'a> Writer<'a> {
     /// The finding for `input`, whose `output` was not written.
     pub fn finding(&self, input: &Path, output: &Path, obstacle: Obstacle) -> Finding {
         let name = paths::display(output.strip_prefix(self.root).unwrap_or(output));
-        let (rule, message, help) = match obstacle {
+        let (rule, case, message, help) = match obstacle {
             Obstacle::Input => (
                 &rules::OUTPUT_COLLISION,
+                "replaces-input",
                 format!("{name} would replace an input"),
                 "choose an output folder apart from the inputs",
             ),
             Obstacle::Exists => (
                 &rules::OUTPUT_EXISTS,
+                "other-content",
                 format!("{name} exists with other content, and was left as it is"),
                 "if it was edited, check it with `xdr2xsd verify`; --force replaces it",
             ),
             Obstacle::Io(cause) => (
                 &rules::WRITE_FAILED,
-                // Without the name of the temporary file, which differs from run to run.
-                format!(
-                    "{name} could not be written: {}",
-                    cause
-                        .to_string()
-                        .split(" at path ")
-                        .next()
-                        .unwrap_or_default()
-                ),
-                "check that the output folder is writable and that the disk has room",
+                "not-written",
+                format!("{name} could not be written: {}", describe(&cause)),
+                "check that the output folder is writable, that no program has the file open, and that the disk has room",
             ),
         };
-        rule.in_file(input, message, help)
+        rule.in_file(input, message, help).about([name]).case(case)
+    }
+}
+
+/// Writes a file that the user named, over whatever is there.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    check_name(path)?;
+    check_replaceable(path)?;
+    std::fs::create_dir_all(folder_of(path))?;
+    by_renaming(path, bytes, true)
+}
+
+fn check_name(path: &Path) -> io::Result<()> {
+    if path.ancestors().any(is_device) {
+        return Err(io::Error::other(IS_DEVICE));
+    }
+    Ok(())
+}
+
+/// Windows refuses to replace a read-only file, as source control leaves it. So that runs agree, every system does.
+fn check_replaceable(path: &Path) -> io::Result<()> {
+    match path.metadata() {
+        Ok(present) if present.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(present) if present.permissions().readonly() => Err(io::Error::other(
+            "it is read-only; check it out, or clear that attribute",
+        )),
+        _ => Ok(()),
     }
 }
 
@@ -153,10 +191,18 @@ fn by_renaming(path: &Path, bytes: &[u8], replace: bool) -> io::Result<()> {
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let mut file = builder.tempfile_in(folder_of(path))?;
     file.write_all(bytes)?;
-    if replace {
-        file.persist(path)
-    } else {
-        file.persist_noclobber(path)
-    }?;
-    Ok(())
+    if !replace {
+        file.persist_noclobber(path)?;
+        return Ok(());
+    }
+    match file.persist(path) {
+        Ok(_) => Ok(()),
+        // Windows says only "access is denied" of a file that is open elsewhere.
+        Err(failed) if cfg!(windows) && failed.error.kind() == io::ErrorKind::PermissionDenied => {
+            Err(io::Error::other(
+                "another program has it open, or access to it is denied",
+            ))
+        }
+        Err(failed) => Err(failed.error),
+    }
 }

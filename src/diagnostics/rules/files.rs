@@ -10,6 +10,7 @@ rules! {
     FILE_SKIPPED = "file-skipped", Note;
     OUTPUT_EXISTS = "output-exists", Error;
     OUTPUT_COLLISION = "output-collision", Error;
+    LAYOUT_CHANGED = "layout-changed", Warning;
     WRITE_FAILED = "write-failed", Error;
     MISSING_COUNTERPART = "missing-counterpart", Error;
 }

@@ -1,11 +1,14 @@
 //! Templates, updategrams and DiffGrams: the schemas that they name, and what they ask of them.
 
 mod changes;
+mod reference;
 mod updategram;
 
 use std::collections::BTreeMap;
 
 pub use changes::{changed_markup, changed_queries};
+pub use reference::{Reference, Usage, inline_id};
+use rustc_hash::FxHashSet;
 pub use updategram::Updategram;
 
 use crate::diagnostics::{FileKind, Finding, Level, Origin, rules};
@@ -19,50 +22,96 @@ pub struct Template {
     pub kind: FileKind,
     /// Every `mapping-schema` attribute, in document order.
     pub references: Vec<Reference>,
+    /// In document order.
+    pub requests: Vec<Request>,
+    /// The ids of the inline schemas that its references name.
+    named_ids: FxHashSet<String>,
 }
 
-/// A `mapping-schema` attribute, with all that it governs.
-pub struct Reference {
-    /// A path, or `#` and the id of an inline schema.
-    pub written: String,
-    /// The text between the quotes.
+/// An XPath query, an updategram's `sync` or a DiffGram.
+pub struct Request {
     pub span: Span,
-    pub usage: Usage,
+    /// The position of the reference that governs it.
+    pub reference: Option<usize>,
+    pub query: Option<Query>,
 }
 
-impl Reference {
-    /// Whether it names this inline schema.
-    pub fn names(&self, schema: Node) -> bool {
-        self.written
-            .strip_prefix('#')
-            .is_some_and(|id| inline_id(schema) == Some(id))
+impl Template {
+    /// `None` if the document is no template.
+    pub fn read(
+        document: &Document,
+        options: &Options,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Self> {
+        let default = match document.root() {
+            Some(root) if !is_request(root) => Reference::on(root),
+            _ => None,
+        };
+        let kind = kind_of(document, default.is_some())?;
+        let params = params(document, options);
+        let mut references = Vec::from_iter(default);
+        let default = (!references.is_empty()).then_some(0);
+        let mut requests = Vec::new();
+        for node in document
+            .top()
+            .descendants()
+            .filter(|node| is_request(*node))
+        {
+            let mut request = Request {
+                span: node.span(),
+                reference: default,
+                query: None,
+            };
+            if let Some(own) = Reference::on(node) {
+                request.reference = Some(references.len());
+                references.push(own);
+            }
+            if node.local() == "xpath-query" {
+                request.query = Some(query(node, &params, options));
+            }
+            let usage = request.reference.map(|at| &mut references[at].usage);
+            match (usage, &request.query) {
+                (Some(usage), Some(query)) => usage.queries.push(query.clone()),
+                (Some(usage), None) => usage.updategrams.push(Updategram::read(node)),
+                (None, Some(_)) => findings.push(without_schema(node)),
+                // An updategram needs no schema: it may name tables and columns directly.
+                (None, None) => {}
+            }
+            requests.push(request);
+        }
+        let named_ids = references.iter().filter_map(Reference::inline);
+        Some(Self {
+            kind,
+            named_ids: named_ids.map(String::from).collect(),
+            references,
+            requests,
+        })
     }
-}
 
-/// What templates and the user ask of one schema.
-#[derive(Clone, Default)]
-pub struct Usage {
-    pub queries: Vec<Query>,
-    pub updategrams: Vec<Updategram>,
-}
-
-impl Usage {
-    pub fn extend(&mut self, other: &Self) {
-        self.queries.extend_from_slice(&other.queries);
-        self.updategrams.extend_from_slice(&other.updategrams);
+    /// Whether a reference names this inline schema.
+    fn names(&self, schema: Node) -> bool {
+        inline_id(schema).is_some_and(|id| self.named_ids.contains(id))
     }
-}
 
-/// The attribute is documented with a prefix on the root and without one elsewhere. Both forms pass in both places.
-fn reference(node: Node) -> Option<Reference> {
-    let attribute = ["", ns::XML_SQL, ns::UPDATEGRAM]
-        .iter()
-        .find_map(|uri| node.attribute(uri, "mapping-schema"))?;
-    Some(Reference {
-        written: attribute.value().trim().into(),
-        span: attribute.value_span(),
-        usage: Usage::default(),
-    })
+    /// Whether an inline schema is a mapping. Any other is just markup that the template outputs.
+    pub fn maps_with(&self, schema: Node) -> bool {
+        is_marked(schema) || self.names(schema)
+    }
+
+    /// Drops the inline schemas that are no mappings, and tells of those and of mappings that lack their mark.
+    pub fn keep_mappings(&self, schemas: &mut Vec<Node>, findings: &mut Vec<Finding>) {
+        for schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
+            if self.names(*schema) {
+                findings.push(unmarked(*schema));
+            } else if xdr::is_schema(*schema) {
+                let message = "this XDR is no mapping but part of the template's output, so it stays as it is";
+                let help = "check what reads that output";
+                let note = rules::FILE_SKIPPED.at(&schema.span(), message, help);
+                findings.push(note.case("output-schema"));
+            }
+        }
+        schemas.retain(|schema| self.maps_with(*schema));
+    }
 }
 
 fn is_request(node: Node) -> bool {
@@ -71,26 +120,82 @@ fn is_request(node: Node) -> bool {
         || node.is(ns::DIFFGRAM, "diffgram")
 }
 
-/// The id by which a template names an inline schema.
-pub fn inline_id(schema: Node<'_>) -> Option<&str> {
-    schema
-        .attribute(ns::XML_SQL, "id")
-        .or_else(|| schema.attribute("", "id"))
-        .map(|id| id.value().trim())
-}
-
 fn is_marked(schema: Node) -> bool {
     schema
         .attribute(ns::XML_SQL, "is-mapping-schema")
         .is_some_and(|mark| matches!(mark.value().trim(), "1" | "true"))
 }
 
-/// The finding for an inline schema that a request names, if it lacks the mark of a mapping schema.
-pub fn unmarked(schema: Node) -> Option<Finding> {
-    let message = format!(
-        "the inline schema {} is not marked as a mapping schema",
-        inline_id(schema)?
-    );
+fn kind_of(document: &Document, has_default_schema: bool) -> Option<FileKind> {
+    let mut names_schema = has_default_schema;
+    let mut has_diffgram = false;
+    let mut is_template = false;
+    for node in document.top().descendants() {
+        if node.is(ns::UPDATEGRAM, "sync") {
+            return Some(FileKind::Updategram);
+        }
+        names_schema |= is_request(node) && Reference::on(node).is_some();
+        has_diffgram |= node.is(ns::DIFFGRAM, "diffgram");
+        is_template |= node.is(ns::XML_SQL, "xpath-query")
+            || node.is(ns::XML_SQL, "query")
+            || node.attribute(ns::XML_SQL, "mapping-schema").is_some();
+    }
+    // Without a schema, a DiffGram is just a saved DataSet.
+    if has_diffgram && names_schema {
+        return Some(FileKind::Diffgram);
+    }
+    is_template.then_some(FileKind::Template)
+}
+
+/// The values of a template's parameters: its defaults, and over them those of the run.
+fn params(document: &Document, options: &Options) -> BTreeMap<String, String> {
+    let mut params = BTreeMap::new();
+    for node in document.top().descendants() {
+        let is_param = node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param");
+        if is_param && let Some(name) = node.value("name") {
+            params.insert(name.into(), node.text().trim().into());
+        }
+    }
+    params.extend(options.params.clone());
+    params
+}
+
+fn query(node: Node, params: &BTreeMap<String, String>, options: &Options) -> Query {
+    let texts = node.children().filter(|child| child.raw.is_text());
+    let text: String = texts.filter_map(|child| child.raw.text()).collect();
+    let text = text.trim();
+
+    // Where the text stands as it is, findings can point into it.
+    let source = node.document.source;
+    let content = node.span().range().end..node.extent().range().end;
+    let written = source.text.get(content.clone()).unwrap_or_default();
+    let span = match written.find(text) {
+        Some(at) => source.span(content.start + at..content.start + at + text.len()),
+        None => node.extent(),
+    };
+    let mut query = Query::user(text, Some(span), options);
+    query.origin = Origin::Template;
+    query.params = params.clone();
+    query.namespaces.clear();
+    for bound in node.raw.namespaces() {
+        if let Some(prefix) = bound.name() {
+            query.namespaces.insert(prefix.into(), bound.uri().into());
+        }
+    }
+    query
+}
+
+fn without_schema(query: Node) -> Finding {
+    let message = "this query names no schema, so it is not verified";
+    let help = "if the calling program supplies the schema, pass the query with --query";
+    let finding = rules::UNRESOLVED_SCHEMA.at(&query.span(), message, help);
+    finding.at_level(Level::Note).case("query-without-schema")
+}
+
+/// The finding for an inline schema that a request names, but that lacks the mark of a mapping schema.
+fn unmarked(schema: Node) -> Finding {
+    let id = inline_id(schema).unwrap_or_default();
+    let message = format!("the inline schema {id} is not marked as a mapping schema");
     let help = format!(
         "give it is-mapping-schema=\"1\" in the namespace {}",
         ns::XML_SQL
@@ -101,113 +206,6 @@ pub fn unmarked(schema: Node) -> Option<Finding> {
     } else {
         &rules::MISSING_ATTRIBUTE
     };
-    (!is_marked(schema)).then(|| rule.at(&schema.span(), message, help))
-}
-
-impl Template {
-    /// Whether a request names this inline schema.
-    pub fn names(&self, schema: Node) -> bool {
-        self.references
-            .iter()
-            .any(|reference| reference.names(schema))
-    }
-
-    /// Whether an inline schema is a mapping. Any other is just markup that the template outputs.
-    pub fn maps_with(&self, schema: Node) -> bool {
-        is_marked(schema) || self.names(schema)
-    }
-
-    /// `None` if the document is no template.
-    pub fn read(
-        document: &Document,
-        options: &Options,
-        findings: &mut Vec<Finding>,
-    ) -> Option<Self> {
-        let all = || document.top().descendants();
-        let root = document
-            .root()
-            .filter(|root| !is_request(*root))
-            .and_then(reference);
-        let has = |namespace: &str, local: &str| all().any(|node| node.is(namespace, local));
-        let names_schema =
-            root.is_some() || all().any(|node| is_request(node) && reference(node).is_some());
-        let kind = match () {
-            () if has(ns::UPDATEGRAM, "sync") => FileKind::Updategram,
-            // Without a schema, a DiffGram is just a saved DataSet.
-            () if has(ns::DIFFGRAM, "diffgram") && names_schema => FileKind::Diffgram,
-            () if has(ns::XML_SQL, "xpath-query") || has(ns::XML_SQL, "query") => {
-                FileKind::Template
-            }
-            () if all().any(|node| node.attribute(ns::XML_SQL, "mapping-schema").is_some()) => {
-                FileKind::Template
-            }
-            () => return None,
-        };
-
-        let declared =
-            all().filter(|node| node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param"));
-        let mut params: BTreeMap<_, _> = declared
-            .filter_map(|param| Some((param.value("name")?.into(), param.text().trim().into())))
-            .collect();
-        params.extend(options.params.clone());
-
-        let (has_default, mut references) = (root.is_some(), Vec::from_iter(root));
-        for request in all().filter(|node| is_request(*node)) {
-            let own = reference(request).map(|own| (references.push(own), references.len() - 1).1);
-            let is_query = request.local() == "xpath-query";
-            match own
-                .or(has_default.then_some(0))
-                .map(|at| &mut references[at].usage)
-            {
-                Some(usage) if is_query => usage.queries.push(query(request, &params)),
-                Some(usage) => usage.updategrams.push(Updategram::read(request)),
-                None if is_query => {
-                    let help =
-                        "if the calling program supplies the schema, pass the query with --query";
-                    let finding = rules::UNRESOLVED_SCHEMA.at(
-                        &request.span(),
-                        "this query names no schema, so it is not verified",
-                        help,
-                    );
-                    findings.push(Finding {
-                        level: Level::Note,
-                        ..finding
-                    });
-                }
-                // An updategram needs no schema: it may name tables and columns directly.
-                None => {}
-            }
-        }
-        Some(Self { kind, references })
-    }
-}
-
-fn query(node: Node, params: &BTreeMap<String, String>) -> Query {
-    let text: String = node
-        .children()
-        .filter(|child| child.raw.is_text())
-        .filter_map(|child| child.raw.text())
-        .collect();
-    let (source, text) = (node.document.source, text.trim());
-    // Where the text stands as it is, findings can point into it.
-    let content = node.span().range().end..node.extent().range().end;
-    let literal = source
-        .text
-        .get(content.clone())
-        .and_then(|written| written.find(text))
-        .map(|at| content.start + at);
-    Query {
-        text: text.into(),
-        origin: Origin::Template,
-        namespaces: node
-            .raw
-            .namespaces()
-            .filter_map(|bound| Some((bound.name()?.into(), bound.uri().into())))
-            .collect(),
-        params: params.clone(),
-        span: Some(literal.map_or_else(
-            || node.extent(),
-            |start| source.span(start..start + text.len()),
-        )),
-    }
+    let finding = rule.at(&schema.span(), message, help);
+    finding.about([id]).case("unmarked-inline-schema")
 }

@@ -1,0 +1,114 @@
+//! Puts the reports of a run's files together, so that each finding is told once, against the file to edit.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostics::{FileKind, FileReport, Finding, Job, Readiness, Report, rules};
+use crate::options::Options;
+use crate::site::Site;
+
+/// The report of a run: files by path, and each file's findings by place.
+pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Options) -> Report {
+    if let Some(catalog) = &options.catalog
+        && !catalog.findings().is_empty()
+    {
+        let mut file = FileReport::of_flag(catalog.path(), FileKind::Catalog);
+        file.findings = catalog.findings().to_vec();
+        files.push(file);
+    }
+    let blocked = refile(&mut files, site);
+    for file in &mut files {
+        sort_findings(file);
+        if file.readiness.is_some() {
+            file.readiness = Some(Readiness::of(&file.findings));
+        }
+    }
+    for at in blocked {
+        let readiness = &mut files[at].readiness;
+        *readiness = readiness.and(Some(Readiness::Blocked));
+    }
+    files.sort_by(|a, b| a.path.cmp(&b.path));
+    let mut report = Report::new(job, files);
+    report.unsearched = site.unsearched;
+    report
+}
+
+/// Moves findings to the files that they are in. Returns the files that an error in another schema still blocks.
+fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
+    let mut strays = Vec::new();
+    for (at, file) in files.iter_mut().enumerate() {
+        let FileReport { path, findings, .. } = file;
+        let is_stray = |it: &mut Finding| it.location.path != *path && !is_difference(it);
+        strays.extend(findings.extract_if(.., is_stray).map(|it| (at, it)));
+    }
+    let mut blocked = Vec::new();
+    if strays.is_empty() {
+        return blocked;
+    }
+    let mut positions = FxHashMap::default();
+    for (at, file) in files.iter().enumerate() {
+        // In a comparison, a file's report also stands for its counterpart.
+        let counterpart = file.output.iter();
+        for path in counterpart.chain([&file.path]) {
+            positions.entry(path.clone()).or_insert(at);
+        }
+    }
+    for (finder, finding) in strays {
+        let path = &finding.location.path;
+        let in_site = site.find(Path::new(path));
+        let owner = match (positions.get(path), in_site) {
+            (Some(owner), _) => *owner,
+            (None, Some(at)) => {
+                let file = site.report(at);
+                let owner = *positions.entry(file.path.clone()).or_insert(files.len());
+                if owner == files.len() {
+                    files.push(file);
+                }
+                owner
+            }
+            (None, None) => finder,
+        };
+        if finding.is_error() && matches!(files[owner].kind, FileKind::Xdr | FileKind::Xsd) {
+            blocked.push(finder);
+        }
+        files[owner].findings.push(finding);
+    }
+    blocked
+}
+
+/// A difference between two schemas is the reason for their verdict, so it stays with them wherever it shows.
+fn is_difference(finding: &Finding) -> bool {
+    let rules = [
+        &rules::QUERY_DIFFERENT,
+        &rules::VIEW_DIFFERENT,
+        &rules::VIEW_ADDED,
+        &rules::VIEW_RETYPED,
+        &rules::WRITE_BEHAVIOUR,
+    ];
+    finding.example.is_some() || rules.iter().any(|rule| rule.id == finding.rule)
+}
+
+/// Puts the file's own findings first, and keeps the gravest of those that say the same.
+fn sort_findings(file: &mut FileReport) {
+    let FileReport { path, findings, .. } = file;
+    findings.sort_by(|a, b| {
+        let is_elsewhere = |finding: &Finding| finding.location.path != *path;
+        let by_file = is_elsewhere(a).cmp(&is_elsewhere(b));
+        by_file
+            .then(told(a).cmp(&told(b)))
+            .then(b.level.cmp(&a.level))
+    });
+    findings.dedup_by(|a, b| told(a) == told(b));
+}
+
+fn told(finding: &Finding) -> (&str, usize, usize, &str, &str) {
+    let place = &finding.location;
+    (
+        &place.path,
+        place.line,
+        place.column,
+        finding.rule,
+        &finding.message,
+    )
+}

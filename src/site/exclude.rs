@@ -1,0 +1,67 @@
+//! The patterns of `--exclude`.
+
+use std::path::Path;
+
+use regex::RegexSet;
+
+use crate::diagnostics::Error;
+use crate::input::paths;
+
+pub struct Exclusions(Option<RegexSet>);
+
+impl Exclusions {
+    pub fn new(patterns: &[String]) -> Result<Self, Error> {
+        if patterns.is_empty() {
+            return Ok(Self(None));
+        }
+        match RegexSet::new(patterns.iter().map(|pattern| to_regex(pattern))) {
+            Ok(set) => Ok(Self(Some(set))),
+            Err(_) => Err(Error::path("--exclude", "the patterns are too long")),
+        }
+    }
+
+    /// Whether a pattern matches the name of a file or folder, or the end of its path.
+    pub fn cover(&self, path: &Path) -> bool {
+        let matches = |set: &RegexSet| set.is_match(&paths::fold(path));
+        self.0.as_ref().is_some_and(matches)
+    }
+}
+
+fn to_regex(pattern: &str) -> String {
+    // cmd.exe leaves single quotes on an argument, and turns a closing `\"` into a quote.
+    let pattern = pattern.trim_matches(['\'', '"']).to_lowercase();
+    let names: Vec<_> = paths::segments(&pattern).collect();
+    // The `*` of a mere name must not reach into the folders above, which the user did not mean.
+    let any = if names.len() == 1 { "[^/]*" } else { ".*" };
+    let escaped = regex::escape(&names.join("/"))
+        .replace(r"\*\*/", "(.*/)?")
+        .replace(r"\*", any)
+        .replace(r"\?", "[^/]");
+    format!("(^|/){escaped}$")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_matches_a_name_or_the_end_of_a_path() {
+        for (pattern, path, expected) in [
+            ("*.bak", "site/a.xdr.BAK", true),
+            ("'*.bak'", "site/a.bak", true),
+            ("Copy of *", "site/copy of a.xdr", true),
+            ("Copy of *", "Copy of site/a.xdr", false),
+            ("*old*", "golden/site/a.xdr", false),
+            ("a[1].xdr", "site/a[1].xdr", true),
+            ("CAF?.xdr", "site/Café.xdr", true),
+            ("old", "site/gold", false),
+            (r".\maps\old\", "site/Maps/Old", true),
+            (r"maps\*.xml", "site/maps/hr/a.xml", true),
+            ("**/old/*", "old/a.xdr", true),
+            ("maps/*.xml", "site/sitemaps/a.xml", false),
+        ] {
+            let exclusions = Exclusions::new(&[pattern.into()]).unwrap();
+            assert_eq!(exclusions.cover(path.as_ref()), expected, "{pattern}");
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! What is asked of a schema, and the attribute by which a template names one.
+
+use super::updategram::Updategram;
+use crate::input::source::Span;
+use crate::input::xml::{Node, ns};
+use crate::query::xpath::Query;
+
+/// What templates, code and the user ask of one schema.
+#[derive(Clone, Default)]
+pub struct Usage {
+    pub queries: Vec<Query>,
+    /// The updategrams and DiffGrams of the run's files.
+    pub updategrams: Vec<Updategram>,
+    /// Whether code bulk-loads through it.
+    pub bulk_loaded: bool,
+    /// Whether code sends updategrams or DiffGrams of its own making through it.
+    pub sends_updategrams: bool,
+    /// Whether code that uses SQLXML names it.
+    pub named_for_sqlxml: bool,
+}
+
+impl Usage {
+    pub fn extend(&mut self, other: &Self) {
+        self.queries.extend_from_slice(&other.queries);
+        self.updategrams.extend_from_slice(&other.updategrams);
+        self.bulk_loaded |= other.bulk_loaded;
+        self.sends_updategrams |= other.sends_updategrams;
+        self.named_for_sqlxml |= other.named_for_sqlxml;
+    }
+
+    pub fn is_read(&self) -> bool {
+        !self.queries.is_empty()
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.bulk_loaded || self.sends_updategrams || !self.updategrams.is_empty()
+    }
+}
+
+/// A `mapping-schema` attribute, with all that it governs.
+pub struct Reference {
+    /// A path, or `#` and the id of an inline schema.
+    pub written: String,
+    /// The text between the quotes.
+    pub span: Span,
+    pub usage: Usage,
+}
+
+impl Reference {
+    /// The attribute is documented with a prefix on the root and without one elsewhere. Both forms pass in both places.
+    pub(super) fn on(node: Node) -> Option<Self> {
+        let attribute = ["", ns::XML_SQL, ns::UPDATEGRAM]
+            .iter()
+            .find_map(|uri| node.attribute(uri, "mapping-schema"))?;
+        Some(Self {
+            written: attribute.value().trim().into(),
+            span: attribute.value_span(),
+            usage: Usage::default(),
+        })
+    }
+
+    /// The id of the inline schema that it names.
+    pub fn inline(&self) -> Option<&str> {
+        self.written.strip_prefix('#')
+    }
+
+    /// Whether it names this inline schema.
+    pub fn names(&self, schema: Node) -> bool {
+        self.inline().is_some() && self.inline() == inline_id(schema)
+    }
+}
+
+/// The id by which a template names an inline schema.
+pub fn inline_id(schema: Node<'_>) -> Option<&str> {
+    schema
+        .attribute(ns::XML_SQL, "id")
+        .or_else(|| schema.attribute("", "id"))
+        .map(|id| id.value().trim())
+}
