@@ -31,23 +31,14 @@ impl From<Finding> for Refusal {
 /// Prints each error on a line: place, cause and way out.
 impl std::fmt::Display for Refusal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let line = |Finding {
-                        location: at,
-                        message,
-                        help,
-                        ..
-                    }: &Finding| {
-            format!("{}:{}:{}: {message} ({help})", at.path, at.line, at.column)
-        };
-        f.write_str(
-            &self
-                .findings
-                .iter()
-                .filter(|finding| finding.is_error())
-                .map(line)
-                .collect::<Vec<_>>()
-                .join("\n"),
-        )
+        let mut separator = "";
+        for error in self.findings.iter().filter(|finding| finding.is_error()) {
+            let at = &error.location;
+            write!(f, "{separator}{}:{}:{}: ", at.path, at.line, at.column)?;
+            write!(f, "{} ({})", error.message, error.help)?;
+            separator = "\n";
+        }
+        Ok(())
     }
 }
 

@@ -29,12 +29,18 @@ pub struct Finding {
     /// For a difference of two views, the user's queries that it changes.
     #[serde(skip)]
     pub(crate) affected_queries: Vec<String>,
+    /// Whether `convert` deals with it unasked, so that it is no step of a plan.
+    #[serde(skip)]
+    pub(crate) mended_by_convert: bool,
     #[serde(skip)]
     pub(crate) identity: Identity,
+    /// The findings that this one stands for, if it tells of several at once.
+    #[serde(skip)]
+    pub(crate) covered: Vec<Identity>,
 }
 
 /// What tells a finding from the others of its rule in its file, however it is worded. Baselines store it, so none of
-/// it may be our own words, a line number or a folder.
+/// it may be our own words, a line number or a folder. A finding with neither names nor a case is told by its message.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Identity {
     /// The user's names and values that the finding is about, such as `Line/@Grams` and `xsd:decimal`.
@@ -65,7 +71,9 @@ impl Rule {
             xpath: None,
             example: None,
             affected_queries: Vec::new(),
+            mended_by_convert: false,
             identity: Identity::default(),
+            covered: Vec::new(),
         }
     }
 }
@@ -82,6 +90,26 @@ impl Finding {
     pub(crate) fn case(mut self, case: &'static str) -> Self {
         self.identity.case = case;
         self
+    }
+
+    /// Adds a finding to those that this one stands for. A baseline accepts it only if it accepts them all.
+    pub(crate) fn covering(
+        mut self,
+        case: &'static str,
+        names: impl IntoIterator<Item = impl ToString>,
+    ) -> Self {
+        let names = names.into_iter().map(|name| name.to_string()).collect();
+        self.covered.push(Identity { names, case });
+        self
+    }
+
+    /// The identities of the findings that it stands for, or else its own. Never empty.
+    pub(crate) fn identities(&self) -> &[Identity] {
+        if self.covered.is_empty() {
+            std::slice::from_ref(&self.identity)
+        } else {
+            &self.covered
+        }
     }
 
     /// The finding at another level than its rule's.

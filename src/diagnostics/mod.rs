@@ -15,6 +15,7 @@ pub use diff::{Diff, DiffLine};
 pub use error::Error;
 pub use example::{Cell, Example, ExampleOperation, ExampleTable, Returned, Written};
 pub use finding::Finding;
+pub(crate) use finding::Identity;
 pub use location::{Excerpt, Location, display_path};
 pub(crate) use nearest::nearest;
 pub(crate) use outcome::{Accepted, Outline, OutlineNode, OutlineSide};

@@ -21,6 +21,8 @@ pub struct Report {
     pub baselined: usize,
     /// How many files were not searched for callers, being no text, too large or unreadable.
     pub(crate) unsearched: usize,
+    /// Whether tables and columns were checked against a catalog.
+    pub(crate) catalog_given: bool,
     /// The findings that a baseline took out, so that the rest keep their fingerprints.
     pub(crate) accepted: BTreeMap<String, Accepted>,
 }
@@ -239,6 +241,7 @@ impl Report {
             allowed: 0,
             baselined: 0,
             unsearched: 0,
+            catalog_given: false,
             accepted: BTreeMap::new(),
         }
     }
