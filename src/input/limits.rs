@@ -56,3 +56,7 @@ pub const DATA_DEPTH: usize = 1_000;
 pub const RECORD_BYTES: u64 = 256 << 20;
 /// Rows in one INSERT. The limit is SQL Server's.
 pub const INSERT_ROWS: usize = 1_000;
+/// Bytes in a file that is searched for callers, unless its extension says that it is code.
+pub const SEARCHED_BYTES: u64 = 4 << 20;
+/// Schemas that a query from code is tried on when the code does not say which it is for.
+pub const GUESSED_SCHEMAS: usize = 16;
