@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::{Run, Subject, standalone};
-use super::{Ticker, finish};
+use super::{Ticker, assemble};
 use crate::audit::{self, Audit, Code};
 use crate::diagnostics::{Error, FileKind, FileReport, Job, Level, Readiness, Report, rules};
 use crate::input::paths;
@@ -32,14 +32,8 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
     let mut site = Site::survey(paths, None, options)?;
     let bulk_loaded = scan_code(&mut site);
     let flags = FlagQueries::new(options, false)?;
-    let (run, files) = (
-        Run {
-            site: &site,
-            flags: &flags,
-            options,
-        },
-        &site.files,
-    );
+    let run = Run::new(&site, &flags, options);
+    let files = &site.files;
     let outputs = Outputs::new(&site, output_name);
     let telling = |item: &SiteFile| {
         !matches!(item.kind(), FileKind::Unknown | FileKind::Code)
@@ -91,8 +85,9 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
         report.readiness = holds_schema.then(|| Readiness::of(&report.findings));
         report
     });
-    Ok(finish(
+    Ok(assemble(
         Job::Audit,
+        &site,
         files
             .into_iter()
             .map(|(_, file)| file)
