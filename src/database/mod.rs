@@ -1,6 +1,7 @@
-//! The database as far as a run knows it: identifiers and the catalog.
+//! The database as far as a run knows it: identifiers, the catalog, and values as SQL Server treats them.
 
 pub mod catalog;
 mod identifiers;
+pub mod values;
 
 pub use identifiers::*;

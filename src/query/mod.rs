@@ -1,4 +1,6 @@
-//! From rows to XML: XPath, and the statement that a query becomes.
+//! From rows to XML: XPath, the statement that a query becomes, and running it.
 
+pub mod conversions;
+pub mod run;
 pub mod sql;
 pub mod xpath;

@@ -1,8 +1,8 @@
 //! Keeps the tables of `docs/types.md` true to the code.
 
-use super::Conversions;
 use crate::database::Ident;
-use crate::types::{SqlBase, XdrType};
+use crate::query::conversions::{Conversion, Conversions};
+use crate::types::{SqlBase, Typing, XdrType};
 use crate::view::Value;
 
 fn cell(text: Option<impl std::fmt::Display>) -> String {
@@ -12,7 +12,7 @@ fn cell(text: Option<impl std::fmt::Display>) -> String {
 fn xdr_row(xdr: Option<XdrType>) -> String {
     let value = Value {
         column: Ident::new("c"),
-        typing: xdr.map_or(crate::types::Typing::Raw, XdrType::typing),
+        typing: xdr.map_or(Typing::Raw, XdrType::typing),
         type_name: None,
         xsd_type: None,
         datatype: None,
@@ -21,7 +21,8 @@ fn xdr_row(xdr: Option<XdrType>) -> String {
         cdata: false,
         url: false,
     };
-    let short = |sql: Option<String>| {
+    let short = |conversion: Option<Conversion>| {
+        let sql = conversion.map(|conversion| conversion.sql(&value.column));
         cell(sql.map(|sql| {
             sql.replace("CONVERT(nvarchar(4000), ", "S(")
                 .replace(", 126)", ")")
@@ -78,14 +79,13 @@ fn the_type_tables_are_true() {
     ];
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/types.md");
     let page = std::fs::read_to_string(path).unwrap();
-    let expected = tables.iter().fold(page.clone(), |page, (name, table)| {
+    let mut expected = page.clone();
+    for (name, table) in tables {
         let marker = format!("<!-- {name} types -->\n");
-        let (before, rest) = page.split_once(&marker).unwrap();
-        format!(
-            "{before}{marker}{table}{}",
-            &rest[rest.find("<!-- end -->").unwrap()..]
-        )
-    });
+        let start = expected.find(&marker).unwrap() + marker.len();
+        let end = start + expected[start..].find("<!-- end -->").unwrap();
+        expected.replace_range(start..end, &table);
+    }
     if std::env::var_os("UPDATE_GOLDEN").is_some() {
         std::fs::write(path, expected).unwrap();
     } else {

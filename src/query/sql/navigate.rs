@@ -1,50 +1,47 @@
-//! Steps through a view, gathering the tables and conditions that lead to each node.
+//! Steps down through a view, gathering the tables and conditions that lead to each node.
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::Planner;
-use super::conversions::Column;
-use super::tree::{Alias, Condition, Expr, RowSet, Spelt, Table};
-use crate::database::Relation;
-use crate::diagnostics::nearest;
+use super::planner::{Planned, Planner};
+use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Spelt};
+use crate::database::{Ident, Relation};
 use crate::input::limits;
-use crate::input::xml::Name;
-use crate::query::xpath::{Axis, Comparison, QName, Refused, Step};
-use crate::types::SqlType;
-use crate::view::{Depth, Dialect, Join, Kind, Node, Rows, Value};
-
-/// Unless it is bound, this prefix stands for whichever namespace the schema gives a node. Probes use it, so that they
-/// can be pasted into `xdr2xsd sql` as they are.
-pub const SCHEMA_PREFIX: &str = "tns";
-/// No XML document can hold this.
-const ANY_NAMESPACE: &str = "\0";
-
-fn matches(name: &Name, node: &Node) -> bool {
-    let any = name.namespace == ANY_NAMESPACE && !node.name.namespace.is_empty();
-    name.local == node.name.local && (any || name.namespace == node.name.namespace)
-}
+use crate::query::xpath::{Comparison, Refused};
+use crate::view::{Depth, Dialect, Join, Limit, Node, Rows};
 
 /// A node as one path reached it.
-pub struct Frame<'a> {
+pub struct Visit<'a> {
     pub node: &'a Node,
-    pub parent: Option<Rc<Frame<'a>>>,
+    pub parent: Option<Rc<Visit<'a>>>,
     /// The row that the node's columns are read from.
     pub row: Option<(Alias, &'a Relation)>,
     level: usize,
     /// It is past `sql:max-depth`, so it never exists.
-    pub cut: bool,
+    pub is_too_deep: bool,
 }
 
-impl<'a> Frame<'a> {
-    /// This frame, its parent, and so on up.
-    pub fn ancestry(&self) -> impl Iterator<Item = &Frame<'a>> {
-        std::iter::successors(Some(self), |frame| frame.parent.as_deref())
+impl<'a> Visit<'a> {
+    /// This visit, its parent, and so on up.
+    pub fn ancestry(&self) -> impl Iterator<Item = &Visit<'a>> {
+        std::iter::successors(Some(self), |visit| visit.parent.as_deref())
     }
 
     pub fn alias(&self) -> Option<Alias> {
         self.row.map(|(alias, _)| alias)
     }
+
+    /// A column of its row.
+    pub fn column(&self, name: &'a Ident) -> Expr<'a> {
+        Expr::column(self.alias(), name)
+    }
+}
+
+/// A node that was gone down to.
+pub struct Entered<'a> {
+    pub visit: Rc<Visit<'a>>,
+    /// What it adds to its parent's rows: tables, its limit, and that its column is not NULL.
+    pub rows: RowSet<'a>,
 }
 
 /// Where the aliases of newly joined tables come from.
@@ -57,269 +54,131 @@ pub enum Numbering {
 }
 
 impl<'a> Planner<'a> {
-    /// The node that a child or attribute step names, below `parent` or at the top.
-    pub(super) fn find(
-        &self,
-        parent: Option<&Frame<'a>>,
-        step: &Step,
-    ) -> Result<&'a Node, Refused> {
-        let refuse = |message: String, help: String| Refused::new(&step.range, message, help);
-        let kind = if step.axis == Axis::Attribute {
-            Kind::Attribute
-        } else {
-            Kind::Element
-        };
-        let name = step
-            .name
-            .map(|name| self.expand(name, &step.range))
-            .transpose()?
-            .unwrap_or_default();
-        let siblings = parent.map_or(&self.view.entries[..], |parent| {
-            self.view.children(parent.node)
-        });
-        let mut matching = siblings
-            .iter()
-            .filter(|node| node.kind == kind && matches(&name, node));
-        let wanted = || {
-            format!(
-                "{}{}",
-                if kind == Kind::Attribute { "@" } else { "" },
-                name.local
-            )
-        };
-        match (matching.next(), matching.next()) {
-            (Some(node), None) => return Ok(node),
-            (Some(_), Some(_)) => {
-                let message = format!(
-                    "{} is mapped twice here, and xdr2xsd cannot tell which is meant",
-                    wanted()
-                );
-                return Err(refuse(
-                    message,
-                    "give the two elements different names".into(),
-                ));
-            }
-            (None, _) => {}
-        }
-        let message = match parent {
-            Some(parent) => format!("{} maps no {}", parent.node, wanted()),
-            None => format!("the schema has no top-level element {}", wanted()),
-        };
-        let near = nearest(
-            &name.local,
-            siblings.iter().map(|node| node.name.local.as_str()),
-        );
-        let help = match siblings
-            .iter()
-            .find(|node| Some(node.name.local.as_str()) == near)
-        {
-            Some(node)
-                if node.name.namespace != name.namespace && node.name.namespace.is_empty() =>
-            {
-                "leave out the prefix".into()
-            }
-            Some(node) if node.name.namespace != name.namespace => {
-                format!(
-                    "{node} is in the namespace {}: bind a prefix to it, or write {SCHEMA_PREFIX}:",
-                    node.name.namespace
-                )
-            }
-            Some(node) => format!("did you mean {node}?"),
-            None => {
-                "a query can name only what the schema declares and maps; names are case-sensitive"
-                    .into()
-            }
-        };
-        Err(refuse(message, help))
-    }
-
-    fn expand(&self, name: QName, range: &Range<usize>) -> Result<Name, Refused> {
-        let Some(prefix) = name.prefix else {
-            return Ok(Name::new("", name.local));
-        };
-        let unbound = || {
-            let help = format!(
-                "bind it with --namespace {prefix}=URI, or with xmlns:{prefix} in a template"
-            );
-            Refused::new(range, format!("the prefix {prefix} is not bound"), help)
-        };
-        let bound = self.query.namespaces.get(prefix).map(String::as_str);
-        Ok(Name::new(
-            bound
-                .or((prefix == SCHEMA_PREFIX).then_some(ANY_NAMESPACE))
-                .ok_or_else(unbound)?,
-            name.local,
-        ))
-    }
-
-    /// Where a parent or self step leads.
-    pub(super) fn stay_or_rise(
-        &self,
-        from: Option<&Rc<Frame<'a>>>,
-        step: &Step,
-    ) -> Result<Rc<Frame<'a>>, Refused> {
-        let target = if step.axis == Axis::Parent {
-            from.and_then(|from| from.parent.as_ref())
-        } else {
-            from
-        };
-        let Some(target) = target else {
-            let help =
-                "a query sees nothing above its first step; start it at the enclosing element";
-            return Err(Refused::new(
-                &step.range,
-                "this step leads above the top-level element",
-                help,
-            ));
-        };
-        match step
-            .name
-            .map(|name| self.expand(name, &step.range))
-            .transpose()?
-        {
-            Some(name) if !matches(&name, target.node) => {
-                let message = format!("this step leads to {}, not to {}", target.node, name.local);
-                Err(Refused::new(
-                    &step.range,
-                    message,
-                    format!("write {}, or node()", target.node.name.local),
-                ))
-            }
-            _ => Ok(Rc::clone(target)),
-        }
-    }
-
-    /// Goes down to a node. The rows are what it adds to its parent's: tables, its limit, and that its column is not NULL.
+    /// Goes down to a node. A refusal points at `range`.
     pub(super) fn enter(
         &mut self,
-        parent: Option<&Rc<Frame<'a>>>,
+        parent: Option<&Rc<Visit<'a>>>,
         node: &'a Node,
         numbering: Numbering,
         range: &Range<usize>,
-    ) -> Result<(Rc<Frame<'a>>, RowSet<'a>), Refused> {
+    ) -> Planned<Entered<'a>> {
         self.touched.push(node);
-        let level = parent.map_or(1, |parent| parent.level + 1);
-        if let Some(fault) = &node.fault {
-            return Err(Refused::new(range, &fault.message, &fault.help));
-        } else if level > limits::STATEMENT_LEVELS {
-            let message = format!(
-                "the result would be more than {} levels deep, which SQLXML refuses",
-                limits::STATEMENT_LEVELS
-            );
-            return Err(Refused::new(
-                range,
-                message,
-                "start the query further down, or lower sql:max-depth",
-            ));
-        } else if self.touched.len() > limits::QUERY_VISITS {
-            return Err(Refused::new(
-                range,
-                format!("the query visits more than {} nodes", limits::QUERY_VISITS),
-                "simplify it",
-            ));
-        }
-        let mut frame = Frame {
+        let mut visit = Visit {
             node,
             parent: parent.cloned(),
             row: parent.and_then(|parent| parent.row),
-            level,
-            cut: false,
+            level: parent.map_or(1, |parent| parent.level + 1),
+            is_too_deep: false,
         };
-        frame.cut = self.is_past_depth(&frame, range)?;
+        self.check(&visit, range)?;
+        visit.is_too_deep = self.is_past_depth(&visit, range)?;
 
         let mut rows = RowSet::default();
         if let Rows::Table { relation, joins } = &node.rows {
-            let hops = joins.iter().map(|join| (&join.child, Some(join)));
-            for (relation, join) in hops.chain(joins.is_empty().then_some((relation, None))) {
-                let alias = match numbering {
-                    Numbering::Main(before) => Alias::Main(before + rows.tables.len() + 1),
-                    Numbering::Lookup => Alias::Sub(rows.tables.len() + 1),
-                    Numbering::Predicate => {
-                        self.subquery_tables += 1;
-                        Alias::Sub(self.subquery_tables)
-                    }
-                };
-                let mut pairs: Vec<_> = join.into_iter().flat_map(Join::pairs).collect();
-                if self.normal.is_some() {
-                    pairs.sort();
-                }
-                let on = pairs.into_iter().map(|(from, to)| {
-                    Condition::Compare(
-                        Expr::column(Some(alias), to),
-                        Comparison::Equal,
-                        Expr::column(frame.alias(), from),
-                    )
-                });
-                rows.tables.push(Table {
-                    relation: Spelt(relation),
-                    alias,
-                    on: on.collect(),
-                });
-                frame.row = Some((alias, relation));
+            if joins.is_empty() {
+                self.join(&mut visit, &mut rows, relation, None, numbering);
+            }
+            for join in joins {
+                self.join(&mut visit, &mut rows, &join.child, Some(join), numbering);
             }
         }
         if let Some(limit) = &node.limit {
-            let column = Expr::column(frame.alias(), &limit.column);
-            // Outside a table of its own, the limit may end up under NOT, where it must not be NULL.
-            if limit.value.is_some() && rows.tables.is_empty() {
-                rows.require(Condition::IsNotNull(column.clone()));
-            }
-            rows.require(match &limit.value {
-                Some(value) => {
-                    Condition::Compare(column, Comparison::Equal, Expr::text(value.as_str()))
-                }
-                None => Condition::IsNull(column),
-            });
+            self.limit(&visit, limit, &mut rows);
         }
         if let Some(value) = &node.value {
-            rows.require(Condition::IsNotNull(Expr::column(
-                frame.alias(),
-                &value.column,
-            )));
+            rows.require(Condition::IsNotNull(visit.column(&value.column)));
         }
-        rows.require(Condition::Constant(!frame.cut));
-        Ok((Rc::new(frame), rows))
+        rows.require(Condition::Constant(!visit.is_too_deep));
+        let visit = Rc::new(visit);
+        Ok(Entered { visit, rows })
     }
 
-    fn is_past_depth(&self, frame: &Frame<'a>, range: &Range<usize>) -> Result<bool, Refused> {
-        let (cause, help) = match (
-            self.view.depth(frame.ancestry().map(|frame| frame.node)),
-            self.view.dialect,
-        ) {
-            (Depth::Within, _) => return Ok(false),
-            (Depth::Past, _) => return Ok(true),
-            (Depth::Unbounded, Dialect::Xdr) => (
-                "XDR cannot query a recursive element",
-                "convert the schema: XSD unrolls it to sql:max-depth",
-            ),
-            (Depth::Unbounded, Dialect::Xsd) => (
-                "it has no sql:max-depth",
-                "give it sql:max-depth, from 1 to 50",
-            ),
+    fn check(&self, visit: &Visit, range: &Range<usize>) -> Planned<()> {
+        if let Some(fault) = &visit.node.fault {
+            return Err(Refused::new(range, &fault.message, &fault.help));
+        }
+        if visit.level > limits::STATEMENT_LEVELS {
+            let most = limits::STATEMENT_LEVELS;
+            let message =
+                format!("the result would be more than {most} levels deep, which SQLXML refuses");
+            let help = "start the query further down, or lower sql:max-depth";
+            return Err(Refused::new(range, message, help));
+        }
+        if self.touched.len() > limits::QUERY_VISITS {
+            let message = format!("the query visits more than {} nodes", limits::QUERY_VISITS);
+            return Err(Refused::new(range, message, "simplify it"));
+        }
+        Ok(())
+    }
+
+    /// Adds a table to `rows`, and moves the visit to its row.
+    fn join(
+        &mut self,
+        visit: &mut Visit<'a>,
+        rows: &mut RowSet<'a>,
+        relation: &'a Relation,
+        join: Option<&'a Join>,
+        numbering: Numbering,
+    ) {
+        let alias = match numbering {
+            Numbering::Main(before) => Alias::Main(before + rows.tables.len() + 1),
+            Numbering::Lookup => Alias::Sub(rows.tables.len() + 1),
+            Numbering::Predicate => {
+                self.subquery_tables += 1;
+                Alias::Sub(self.subquery_tables)
+            }
         };
-        Err(Refused::new(
+        let mut pairs: Vec<_> = join.into_iter().flat_map(Join::pairs).collect();
+        if self.is_normal() {
+            pairs.sort();
+        }
+        let mut on = Vec::with_capacity(pairs.len());
+        for (parent_key, child_key) in pairs {
+            let child = Expr::column(Some(alias), child_key);
+            let parent = visit.column(parent_key);
+            on.push(Condition::Compare(child, Comparison::Equal, parent));
+        }
+        rows.tables.push(JoinedTable {
+            relation: Spelt(relation),
+            alias,
+            on,
+        });
+        visit.row = Some((alias, relation));
+    }
+
+    fn limit(&self, visit: &Visit<'a>, limit: &'a Limit, rows: &mut RowSet<'a>) {
+        let column = visit.column(&limit.column);
+        let Some(value) = &limit.value else {
+            return rows.require(Condition::IsNull(column));
+        };
+        // Outside a table of its own, the limit may end up under NOT, where it must not be NULL.
+        if rows.tables.is_empty() {
+            rows.require(Condition::IsNotNull(column.clone()));
+        }
+        let value = Expr::text(value.as_str());
+        rows.require(Condition::Compare(column, Comparison::Equal, value));
+    }
+
+    fn is_past_depth(&self, visit: &Visit<'a>, range: &Range<usize>) -> Planned<bool> {
+        match self.view.depth(visit.ancestry().map(|visit| visit.node)) {
+            Depth::Within => Ok(false),
+            Depth::Past => Ok(true),
+            Depth::Unbounded => Err(unbounded(visit.node, self.view.dialect, range)),
+        }
+    }
+}
+
+fn unbounded(node: &Node, dialect: Dialect, range: &Range<usize>) -> Refused {
+    match dialect {
+        Dialect::Xdr => Refused::new(
             range,
-            format!("{} contains itself, and {cause}", frame.node),
-            help,
-        ))
-    }
-
-    /// The column that a frame's node maps, if it maps one.
-    pub(super) fn column(&self, frame: &Frame<'a>) -> Option<Column<'a>> {
-        let value = frame.node.value.as_ref()?;
-        let (expr, sql_type) = (
-            Expr::column(frame.alias(), &value.column),
-            self.sql_type(value),
-        );
-        Some(Column {
-            value,
-            expr,
-            sql_type,
-            normal: self.normal.is_some(),
-        })
-    }
-
-    pub(super) fn sql_type(&self, value: &Value) -> Option<SqlType> {
-        value.sql_type.clone().or_else(|| self.normal?(value))
+            format!("{node} contains itself, and XDR cannot query a recursive element"),
+            "convert the schema: XSD unrolls it to sql:max-depth",
+        ),
+        Dialect::Xsd => Refused::new(
+            range,
+            format!("{node} contains itself, and it has no sql:max-depth"),
+            "give it sql:max-depth, from 1 to 50",
+        ),
     }
 }

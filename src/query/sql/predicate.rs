@@ -6,42 +6,48 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::Planner;
-use super::conversions::{Coercion, boolean_number, boolean_text};
-use super::navigate::{Frame, Numbering};
-use super::tree::{Condition, Expr, RowSet, Target};
+use super::navigate::{Numbering, Visit};
+use super::planner::{Planned, Planner};
+use super::tree::{Condition, Expr, RowSet};
+use crate::database::values::Target;
+use crate::query::conversions::{Coercion, NoValue};
 use crate::query::xpath;
 use crate::query::xpath::{Axis, Comparison, ExprKind, Function, Path, Refused, Step};
-use crate::view::{Kind, Rows};
+use crate::view::{Kind, Node, Rows};
 
 struct Operand<'a> {
     rows: RowSet<'a>,
-    value: Value<'a>,
+    value: XPathValue<'a>,
     range: Range<usize>,
 }
 
-enum Value<'a> {
-    Nodes(Rc<Frame<'a>>),
+enum XPathValue<'a> {
+    Nodes(Rc<Visit<'a>>),
     Boolean(Condition<'a>),
     Number(Expr<'a>),
     Text(Expr<'a>),
 }
 
-type Planned<T> = Result<T, Refused>;
+/// What both sides of a comparison are converted to.
+enum CommonType {
+    Boolean,
+    Number,
+    Text,
+}
 
 impl<'a> Planner<'a> {
     /// Adds a step's predicates to `rows`.
     pub(super) fn filter(
         &mut self,
-        frame: &Rc<Frame<'a>>,
+        visit: &Rc<Visit<'a>>,
         step: &Step<'a>,
         rows: &mut RowSet<'a>,
     ) -> Planned<()> {
         for predicate in &step.predicates {
-            if frame.node.rows == Rows::Constant {
+            if visit.node.rows == Rows::Constant {
                 let message = format!(
                     "{} is constant, and SQLXML allows no predicate on a constant element",
-                    frame.node
+                    visit.node
                 );
                 return Err(Refused::new(
                     &predicate.range,
@@ -49,8 +55,8 @@ impl<'a> Planner<'a> {
                     "put the predicate on a mapped element above or below it",
                 ));
             }
-            let operand = self.operand(frame, predicate)?;
-            if matches!(operand.value, Value::Number(_)) {
+            let operand = self.operand(visit, predicate)?;
+            if matches!(operand.value, XPathValue::Number(_)) {
                 let message = "SQLXML does not support selecting by position";
                 return Err(Refused::new(
                     &predicate.range,
@@ -65,7 +71,7 @@ impl<'a> Planner<'a> {
 
     fn condition(
         &mut self,
-        context: &Rc<Frame<'a>>,
+        context: &Rc<Visit<'a>>,
         expr: &xpath::Expr<'a>,
     ) -> Planned<Condition<'a>> {
         Ok(self.operand(context, expr)?.into_condition())
@@ -73,7 +79,7 @@ impl<'a> Planner<'a> {
 
     fn conditions(
         &mut self,
-        context: &Rc<Frame<'a>>,
+        context: &Rc<Visit<'a>>,
         parts: &[xpath::Expr<'a>],
     ) -> Planned<Vec<Condition<'a>>> {
         parts
@@ -82,49 +88,48 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    fn operand(&mut self, context: &Rc<Frame<'a>>, expr: &xpath::Expr<'a>) -> Planned<Operand<'a>> {
+    fn operand(&mut self, context: &Rc<Visit<'a>>, expr: &xpath::Expr<'a>) -> Planned<Operand<'a>> {
         let mut rows = RowSet::default();
         let value = match &expr.kind {
-            ExprKind::Or(parts) => Value::Boolean(Condition::Any(self.conditions(context, parts)?)),
+            ExprKind::Or(parts) => {
+                XPathValue::Boolean(Condition::Any(self.conditions(context, parts)?))
+            }
             ExprKind::And(parts) => {
                 let mut all = RowSet::default();
-                self.conditions(context, parts)?
-                    .into_iter()
-                    .for_each(|part| all.require(part));
-                Value::Boolean(all.exists())
+                for part in self.conditions(context, parts)? {
+                    all.require(part);
+                }
+                XPathValue::Boolean(all.exists())
             }
             ExprKind::Compare(left, comparison, right) => {
-                Value::Boolean(self.compare(context, left, *comparison, right)?)
+                XPathValue::Boolean(self.compare(context, left, *comparison, right)?)
             }
             ExprKind::Arithmetic(left, operator, right) => {
                 let left = self.term(context, left, &mut rows)?;
-                Value::Number(Expr::Binary(
-                    left,
-                    *operator,
-                    self.term(context, right, &mut rows)?,
-                ))
+                let right = self.term(context, right, &mut rows)?;
+                XPathValue::Number(Expr::Binary(left, *operator, right))
             }
             ExprKind::Negate(inner) => {
-                Value::Number(Expr::Negate(self.term(context, inner, &mut rows)?))
+                XPathValue::Number(Expr::Negate(self.term(context, inner, &mut rows)?))
             }
             ExprKind::Call(Function::Not, inner) => {
-                Value::Boolean(self.condition(context, inner)?.negated())
+                XPathValue::Boolean(self.condition(context, inner)?.negated())
             }
             ExprKind::Call(Function::Boolean, inner) => {
-                Value::Boolean(self.condition(context, inner)?)
+                XPathValue::Boolean(self.condition(context, inner)?)
             }
             ExprKind::Call(Function::Number, inner) => {
-                Value::Number(self.number_of(context, inner, &mut rows)?)
+                XPathValue::Number(self.number_of(context, inner, &mut rows)?)
             }
             ExprKind::Call(Function::String, inner) => {
                 let inner = self.operand(context, inner)?;
-                Value::Text(self.text(inner, &mut rows)?)
+                XPathValue::Text(self.text(inner, &mut rows)?)
             }
-            ExprKind::Boolean(value) => Value::Boolean(Condition::Constant(*value)),
-            ExprKind::String(text) => Value::Text(Expr::text(*text)),
-            ExprKind::Number(digits) => Value::Number(Expr::Number(digits).to(Target::Float)),
-            ExprKind::Parameter(name) => Value::Text(self.parameter(name, &expr.range)?),
-            ExprKind::Path(path) => Value::Nodes(self.path(context, path, &mut rows)?),
+            ExprKind::Boolean(value) => XPathValue::Boolean(Condition::Constant(*value)),
+            ExprKind::String(text) => XPathValue::Text(Expr::text(*text)),
+            ExprKind::Number(digits) => XPathValue::Number(Expr::Number(digits).to(Target::Float)),
+            ExprKind::Parameter(name) => XPathValue::Text(self.parameter(name, &expr.range)?),
+            ExprKind::Path(path) => XPathValue::Nodes(self.path(context, path, &mut rows)?),
         };
         Ok(Operand {
             rows,
@@ -134,109 +139,119 @@ impl<'a> Planner<'a> {
     }
 
     fn parameter(&self, name: &str, range: &Range<usize>) -> Planned<Expr<'a>> {
-        let help =
-            || format!("pass --param {name}=VALUE, or declare it with sql:param in the template");
-        let value = self
-            .query
-            .params
-            .get(name)
-            .ok_or_else(|| Refused::new(range, format!("${name} has no value"), help()))?;
+        let Some(value) = self.query.params.get(name) else {
+            let help =
+                format!("pass --param {name}=VALUE, or declare it with sql:param in the template");
+            return Err(Refused::new(range, format!("${name} has no value"), help));
+        };
         Ok(Expr::text(value.as_str()))
     }
 
     fn path(
         &mut self,
-        context: &Rc<Frame<'a>>,
+        context: &Rc<Visit<'a>>,
         path: &Path<'a>,
         rows: &mut RowSet<'a>,
-    ) -> Planned<Rc<Frame<'a>>> {
-        let mut at = (!path.absolute).then(|| Rc::clone(context));
+    ) -> Planned<Rc<Visit<'a>>> {
+        let mut at = if path.absolute {
+            None
+        } else {
+            Some(Rc::clone(context))
+        };
         for step in &path.steps {
-            let frame = match step.axis {
+            let visit = match step.axis {
                 Axis::Parent | Axis::Itself => self.stay_or_rise(at.as_ref(), step)?,
                 Axis::Child | Axis::Attribute => {
                     let node = self.find(at.as_deref(), step)?;
-                    let (frame, added) =
+                    let entered =
                         self.enter(at.as_ref(), node, Numbering::Predicate, &step.range)?;
-                    rows.append(added);
-                    frame
+                    rows.append(entered.rows);
+                    entered.visit
                 }
             };
-            self.filter(&frame, step, rows)?;
-            at = Some(frame);
+            self.filter(&visit, step, rows)?;
+            at = Some(visit);
         }
         Ok(at.unwrap_or_else(|| Rc::clone(context)))
     }
 
     fn compare(
         &mut self,
-        context: &Rc<Frame<'a>>,
+        context: &Rc<Visit<'a>>,
         left: &xpath::Expr<'a>,
         comparison: Comparison,
         right: &xpath::Expr<'a>,
     ) -> Planned<Condition<'a>> {
-        let sides = [self.operand(context, left)?, self.operand(context, right)?];
-        let either = |test: fn(&Value) -> bool| sides.iter().any(|side| test(&side.value));
-        let (boolean, nodes) = (
-            either(|v| matches!(v, Value::Boolean(_))),
-            either(|v| matches!(v, Value::Nodes(_))),
-        );
-        let mut numeric = boolean || either(|value| matches!(value, Value::Number(_)));
-        if let [Value::Nodes(first), Value::Nodes(second)] = [&sides[0].value, &sides[1].value] {
-            numeric = [first, second]
-                .iter()
-                .any(|frame| self.column(frame).is_some_and(|column| column.is_numeric()));
-            self.compared.extend([
-                (first.node, Coercion::Paired),
-                (second.node, Coercion::Paired),
-            ]);
-        }
-
-        let (mut rows, [left, right]) = (RowSet::default(), sides);
-        let test = if boolean
-            && (nodes || matches!(comparison, Comparison::Equal | Comparison::NotEqual))
-        {
-            compare_booleans(
-                left.into_truth(&mut rows),
-                comparison,
-                right.into_truth(&mut rows),
-            )
-        } else if numeric {
-            Condition::Compare(
-                self.number(left, &mut rows)?,
-                comparison,
-                self.number(right, &mut rows)?,
-            )
-        } else {
-            // Unlike W3C XPath, SQLXML orders two strings as strings, so that dates can be compared.
-            Condition::Compare(
-                self.text(left, &mut rows)?,
-                comparison,
-                self.text(right, &mut rows)?,
-            )
+        let left = self.operand(context, left)?;
+        let right = self.operand(context, right)?;
+        let mut rows = RowSet::default();
+        let test = match self.common_type(&left.value, comparison, &right.value) {
+            CommonType::Boolean => {
+                let left = left.into_truth(&mut rows);
+                let right = right.into_truth(&mut rows);
+                compare_booleans(left, comparison, right)
+            }
+            CommonType::Number => {
+                let left = self.number(left, &mut rows)?;
+                let right = self.number(right, &mut rows)?;
+                Condition::Compare(left, comparison, right)
+            }
+            CommonType::Text => {
+                let left = self.text(left, &mut rows)?;
+                let right = self.text(right, &mut rows)?;
+                Condition::Compare(left, comparison, right)
+            }
         };
         rows.require(test);
         Ok(rows.exists())
     }
 
+    /// Unlike W3C XPath, SQLXML orders two strings as strings, so that dates can be compared.
+    fn common_type(
+        &mut self,
+        left: &XPathValue<'a>,
+        comparison: Comparison,
+        right: &XPathValue<'a>,
+    ) -> CommonType {
+        use XPathValue::*;
+        match (left, right) {
+            (Boolean(_), Nodes(_)) | (Nodes(_), Boolean(_)) => CommonType::Boolean,
+            (Boolean(_), _) | (_, Boolean(_)) if comparison.is_equality() => CommonType::Boolean,
+            (Boolean(_) | Number(_), _) | (_, Boolean(_) | Number(_)) => CommonType::Number,
+            (Nodes(first), Nodes(second)) => {
+                self.compared.push((first.node, Coercion::Paired));
+                self.compared.push((second.node, Coercion::Paired));
+                if self.is_numeric(first.node) || self.is_numeric(second.node) {
+                    CommonType::Number
+                } else {
+                    CommonType::Text
+                }
+            }
+            _ => CommonType::Text,
+        }
+    }
+
+    fn is_numeric(&self, node: &'a Node) -> bool {
+        self.column(node).is_some_and(|column| column.is_numeric())
+    }
+
     /// An operand of arithmetic. A boolean node is read as an integer, which T-SQL would divide without a fraction.
     fn term(
         &mut self,
-        context: &Rc<Frame<'a>>,
+        context: &Rc<Visit<'a>>,
         expr: &xpath::Expr<'a>,
         rows: &mut RowSet<'a>,
     ) -> Planned<Box<Expr<'a>>> {
         let number = self.number_of(context, expr, rows)?;
-        Ok(Box::new(if matches!(number, Expr::Case(..)) {
-            number.to(Target::Float)
-        } else {
-            number
+        Ok(Box::new(match number {
+            Expr::Case(..) => number.to(Target::Float),
+            _ => number,
         }))
     }
 
     fn number_of(
         &mut self,
-        context: &Rc<Frame<'a>>,
+        context: &Rc<Visit<'a>>,
         expr: &xpath::Expr<'a>,
         rows: &mut RowSet<'a>,
     ) -> Planned<Expr<'a>> {
@@ -247,75 +262,73 @@ impl<'a> Planner<'a> {
     fn number(&mut self, operand: Operand<'a>, rows: &mut RowSet<'a>) -> Planned<Expr<'a>> {
         rows.append(operand.rows);
         Ok(match operand.value {
-            Value::Nodes(frame) => self.read(&frame, Coercion::Number, &operand.range)?,
-            Value::Boolean(condition) => boolean_number(condition).to(Target::Float),
-            Value::Number(number) => number,
-            Value::Text(text) => text.to(Target::Float),
+            XPathValue::Nodes(visit) => self.read(&visit, Coercion::Number, &operand.range)?,
+            XPathValue::Boolean(condition) => condition.into_number().to(Target::Float),
+            XPathValue::Number(number) => number,
+            XPathValue::Text(text) => text.to(Target::Float),
         })
     }
 
     fn text(&mut self, operand: Operand<'a>, rows: &mut RowSet<'a>) -> Planned<Expr<'a>> {
         rows.append(operand.rows);
         Ok(match operand.value {
-            Value::Nodes(frame) => self.read(&frame, Coercion::Text, &operand.range)?,
-            Value::Boolean(condition) => boolean_text(condition),
-            Value::Number(number) => number.to(Target::Text),
-            Value::Text(text) => text,
+            XPathValue::Nodes(visit) => self.read(&visit, Coercion::Text, &operand.range)?,
+            XPathValue::Boolean(condition) => condition.into_text(),
+            XPathValue::Number(number) => number.to(Target::Text),
+            XPathValue::Text(text) => text,
         })
     }
 
     /// The value of a node. It has one only if it maps one column of one row.
     fn read(
         &mut self,
-        frame: &Frame<'a>,
+        visit: &Visit<'a>,
         coercion: Coercion,
         range: &Range<usize>,
     ) -> Planned<Expr<'a>> {
-        let node = frame.node;
-        let leaf = self
-            .view
-            .children(node)
-            .iter()
-            .all(|child| child.kind == Kind::Attribute);
-        let Some(column) = self.column(frame).filter(|_| leaf) else {
+        let node = visit.node;
+        let children = self.view.children(node);
+        let is_leaf = children.iter().all(|child| child.kind == Kind::Attribute);
+        let (Some(column), true) = (self.column(node), is_leaf) else {
+            let message = format!("{node} is not a single column, so it has no value");
             let help = "compare one of its attributes or child elements";
-            return Err(Refused::new(
-                range,
-                format!("{node} is not a single column, so it has no value"),
-                help,
-            ));
+            return Err(Refused::new(range, message, help));
         };
         self.compared.push((node, coercion));
-        let read = if coercion == Coercion::Number {
-            column.number()
-        } else {
-            column.text()
+        let conversion = match coercion {
+            Coercion::Number => column.number(),
+            Coercion::Text | Coercion::Paired => column.text(),
         };
-        read.map_err(|cause| {
-            let help = match column.text() {
-                Ok(_) => format!(
-                    "compare it with a string, such as \"{}1\"",
-                    column.value.prefix
-                ),
-                Err(_) => {
-                    "test only whether it exists, or map the column as a node of its own".into()
-                }
-            };
-            Refused::new(range, format!("{node} {cause}"), help)
-        })
+        match conversion {
+            Ok(conversion) => Ok(visit.column(&column.value.column).converted(&conversion)),
+            Err(cause) => Err(no_value(node, &column.value.prefix, cause, range)),
+        }
     }
+}
+
+fn no_value(node: &Node, prefix: &str, cause: NoValue, range: &Range<usize>) -> Refused {
+    let message = match cause {
+        NoValue::List => format!("{node} is a list, and has no single value"),
+        NoValue::Markup => format!("{node} maps an xml column, which XPath cannot look into"),
+        NoValue::Prefixed => format!("{node} has a prefix, so it cannot be a number"),
+    };
+    let help = match cause {
+        NoValue::Prefixed => format!("compare it with a string, such as \"{prefix}1\""),
+        _ => "test only whether it exists, or map the column as a node of its own".into(),
+    };
+    Refused::new(range, message, help)
 }
 
 impl<'a> Operand<'a> {
     /// `boolean(operand)`. For a node-set that is whether it exists; any other operand leaves its rows in `rows`.
     fn into_truth(self, rows: &mut RowSet<'a>) -> Condition<'a> {
         let truth = match self.value {
-            Value::Nodes(_) => return self.rows.exists(),
-            Value::Boolean(condition) => condition,
-            Value::Number(number) => {
+            XPathValue::Nodes(_) => return self.rows.exists(),
+            XPathValue::Boolean(condition) => condition,
+            XPathValue::Number(number) => {
                 Condition::Compare(number, Comparison::NotEqual, Expr::Integer(0))
             }
-            Value::Text(text) => Condition::Compare(
+            XPathValue::Text(text) => Condition::Compare(
                 Expr::Length(Box::new(text)),
                 Comparison::Greater,
                 Expr::Integer(0),
@@ -340,16 +353,15 @@ fn compare_booleans<'a>(
     right: Condition<'a>,
 ) -> Condition<'a> {
     match (left, comparison, right) {
-        (Condition::Constant(value), Comparison::Equal | Comparison::NotEqual, other)
-        | (other, Comparison::Equal | Comparison::NotEqual, Condition::Constant(value)) => {
+        (Condition::Constant(value), _, other) | (other, _, Condition::Constant(value))
+            if comparison.is_equality() =>
+        {
             if value == (comparison == Comparison::Equal) {
                 other
             } else {
                 other.negated()
             }
         }
-        (left, _, right) => {
-            Condition::Compare(boolean_number(left), comparison, boolean_number(right))
-        }
+        (left, _, right) => Condition::Compare(left.into_number(), comparison, right.into_number()),
     }
 }

@@ -2,9 +2,11 @@
 
 use std::fmt::{self, Write};
 
-use super::tree::*;
+use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
+use crate::database::values::Target;
 use crate::database::{Ident, Relation};
 use crate::input::limits;
+use crate::query::conversions::Conversion;
 use crate::query::xpath::{Comparison, Operator, Refused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,31 +25,28 @@ const NULLS_PER_LINE: usize = 16;
 
 impl Statement<'_> {
     pub fn print(&self, style: Style) -> Result<String, Refused> {
-        let mut printer = Printer {
-            text: String::with_capacity(1024),
-            style,
-            indent: 0,
-        };
-        printer
-            .statement(self)
-            .map(|()| printer.text)
-            .map_err(|fmt::Error| {
-                let message = format!(
-                    "the statement would be larger than {} MiB",
-                    limits::STATEMENT_BYTES >> 20
-                );
-                Refused::new(&(0..0), message, "select an element further down")
-            })
+        let mut printer = Printer::new(style);
+        printer.text.reserve(1024);
+        if printer.statement(self).is_err() {
+            let mebibytes = limits::STATEMENT_BYTES >> 20;
+            let message = format!("the statement would be larger than {mebibytes} MiB");
+            let help = "select an element further down";
+            return Err(Refused::new(&(0..0), message, help));
+        }
+        Ok(printer.text)
+    }
+}
+
+impl Conversion {
+    /// The conversion of a column, as T-SQL.
+    pub fn sql(&self, column: &Ident) -> String {
+        Expr::column(None, column).converted(self).to_string()
     }
 }
 
 impl fmt::Display for Expr<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer {
-            text: String::new(),
-            style: Style::Full,
-            indent: 0,
-        };
+        let mut printer = Printer::new(Style::Full);
         printer.expr(self)?;
         f.write_str(&printer.text)
     }
@@ -94,6 +93,14 @@ impl Write for Printer {
 }
 
 impl Printer {
+    fn new(style: Style) -> Self {
+        Self {
+            text: String::new(),
+            style,
+            indent: 0,
+        }
+    }
+
     fn line(&mut self, start: &str) -> fmt::Result {
         self.text.push('\n');
         self.text.extend(std::iter::repeat_n(' ', self.indent));
@@ -108,11 +115,12 @@ impl Printer {
             self.select(select, &statement.columns, position == 0)?;
         }
         for (position, column) in statement.order.iter().enumerate() {
-            self.line(if position == 0 {
+            let start = if position == 0 {
                 "ORDER BY "
             } else {
                 "       , "
-            })?;
+            };
+            self.line(start)?;
             self.heading(&statement.columns[*column])?;
         }
         self.write_str("\nFOR XML EXPLICIT, BINARY BASE64\n")
@@ -145,27 +153,24 @@ impl Printer {
             None => self.write_str("NULL AS Parent")?,
         }
         if self.style != Style::Full {
-            select
-                .cells
-                .iter()
-                .try_for_each(|(column, value)| self.cell(value, &columns[*column]))?;
+            for (column, value) in &select.cells {
+                self.cell(value, &columns[*column])?;
+            }
             return self.rows(&select.rows);
         }
         let mut values = vec![None; columns.len()];
-        select
-            .carried
-            .iter()
-            .chain(&select.cells)
-            .for_each(|(column, value)| values[*column] = Some(value));
+        for (column, value) in select.carried.iter().chain(&select.cells) {
+            values[*column] = Some(value);
+        }
         // The first SELECT names every column. Later ones run their padding together.
-        let mut run = 0;
+        let mut nulls = 0;
         for (heading, value) in columns.iter().zip(values) {
             match value {
-                None if !first && run % NULLS_PER_LINE == 0 => self.line("     , NULL")?,
+                None if !first && nulls % NULLS_PER_LINE == 0 => self.line("     , NULL")?,
                 None if !first => self.write_str(", NULL")?,
                 _ => self.cell(value.unwrap_or(&Expr::Null), heading)?,
             }
-            run = if value.is_none() { run + 1 } else { 0 };
+            nulls = if value.is_none() { nulls + 1 } else { 0 };
         }
         self.rows(&select.rows)
     }
@@ -194,7 +199,11 @@ impl Printer {
             self.relation(table.relation.0)?;
             self.write_str(" AS ")?;
             self.alias(table.alias)?;
-            for (at, condition) in table.on.iter().enumerate().filter(|_| position > 0) {
+            // The first table is joined to those of the enclosing query, in WHERE.
+            if position == 0 {
+                continue;
+            }
+            for (at, condition) in table.on.iter().enumerate() {
                 self.write_str(if at == 0 { " ON " } else { " AND " })?;
                 self.operand(condition)?;
             }
@@ -230,9 +239,9 @@ impl Printer {
             self.ident(outer)?;
             self.write_str(".")?;
         }
-        relation
-            .schema()
-            .map_or(Ok(()), |schema| self.ident(schema))?;
+        if let Some(schema) = relation.schema() {
+            self.ident(schema)?;
+        }
         self.write_str(".")?;
         self.ident(&relation.name)
     }
@@ -240,22 +249,15 @@ impl Printer {
     /// A condition that stands beside AND or OR.
     fn operand(&mut self, condition: &Condition) -> fmt::Result {
         match condition {
-            Condition::All(_) | Condition::Any(_) => {
-                self.wrapped("(", ")", |printer| printer.condition(condition))
-            }
+            Condition::All(_) | Condition::Any(_) => self.parenthesised(condition),
             _ => self.condition(condition),
         }
     }
 
-    fn wrapped(
-        &mut self,
-        open: &str,
-        close: &str,
-        print: impl FnOnce(&mut Self) -> fmt::Result,
-    ) -> fmt::Result {
-        self.write_str(open)?;
-        print(self)?;
-        self.write_str(close)
+    fn parenthesised(&mut self, condition: &Condition) -> fmt::Result {
+        self.write_str("(")?;
+        self.condition(condition)?;
+        self.write_str(")")
     }
 
     fn condition(&mut self, condition: &Condition) -> fmt::Result {
@@ -273,75 +275,93 @@ impl Printer {
                 })?;
                 self.expr(right)
             }
-            Condition::IsNull(value) => self.wrapped("", " IS NULL", |printer| printer.expr(value)),
-            Condition::IsNotNull(value) => {
-                self.wrapped("", " IS NOT NULL", |printer| printer.expr(value))
+            Condition::IsNull(value) => self.between("", value, " IS NULL"),
+            Condition::IsNotNull(value) => self.between("", value, " IS NOT NULL"),
+            Condition::Not(inner) => {
+                self.write_str("NOT ")?;
+                match **inner {
+                    Condition::Exists(_) => self.condition(inner),
+                    _ => self.parenthesised(inner),
+                }
             }
-            Condition::Not(inner) if matches!(**inner, Condition::Exists(_)) => {
-                self.wrapped("NOT ", "", |p| p.condition(inner))
-            }
-            Condition::Not(inner) => self.wrapped("NOT (", ")", |printer| printer.condition(inner)),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().enumerate().try_for_each(|(at, part)| {
-                    let word = if matches!(condition, Condition::All(_)) {
-                        " AND "
-                    } else {
-                        " OR "
-                    };
-                    self.wrapped(if at == 0 { "" } else { word }, "", |printer| {
-                        printer.operand(part)
-                    })
-                })
-            }
+            Condition::All(parts) => self.conditions(parts, " AND "),
+            Condition::Any(parts) => self.conditions(parts, " OR "),
             Condition::Exists(rows) => {
                 self.write_str("EXISTS (")?;
                 self.indented(4, |printer| {
-                    printer.line("SELECT 1").and_then(|()| printer.rows(rows))
+                    printer.line("SELECT 1")?;
+                    printer.rows(rows)
                 })?;
                 self.write_str(")")
             }
         }
     }
 
+    fn conditions(&mut self, parts: &[Condition], separator: &str) -> fmt::Result {
+        for (at, part) in parts.iter().enumerate() {
+            if at > 0 {
+                self.write_str(separator)?;
+            }
+            self.operand(part)?;
+        }
+        Ok(())
+    }
+
+    fn between(&mut self, before: &str, expr: &Expr, after: &str) -> fmt::Result {
+        self.write_str(before)?;
+        self.expr(expr)?;
+        self.write_str(after)
+    }
+
     fn expr(&mut self, expr: &Expr) -> fmt::Result {
-        let mut call =
-            |open, inner: &Expr, close| self.wrapped(open, close, |printer| printer.expr(inner));
         match expr {
-            Expr::Convert(Target::Bit, inner) => call("CONVERT(bit, ", inner, ")"),
-            Expr::Convert(Target::Float, inner) => call("CONVERT(float(53), ", inner, ")"),
-            Expr::Convert(Target::Money, inner) => call("CONVERT(money, ", inner, ")"),
-            Expr::Convert(Target::Text, inner) => call("CONVERT(nvarchar(4000), ", inner, ", 126)"),
-            Expr::DatePart(inner) => call("LEFT(", inner, ", 10)"),
-            Expr::TimePart(inner) => call("SUBSTRING(", inner, ", ")
-                .and_then(|()| call("1 + CHARINDEX(N'T', ", inner, "), 24)")),
-            Expr::Length(inner) => call("LEN(", inner, ")"),
-            // Always in parentheses: T-SQL binds a minus sign more loosely than * and /, and two start a comment.
-            Expr::Negate(inner) if matches!(**inner, Expr::Binary(..)) => call("(-(", inner, "))"),
-            Expr::Negate(inner) => call("(-", inner, ")"),
             Expr::Null => self.write_str("NULL"),
             Expr::Integer(number) => write!(self, "{number}"),
             Expr::Number(digits) => self.number(digits),
             Expr::Text(text) => self.string(text),
             Expr::Column(alias, name) => {
-                alias.map_or(Ok(()), |alias| {
-                    self.wrapped("", ".", |printer| printer.alias(alias))
-                })?;
+                if let Some(alias) = alias {
+                    self.alias(*alias)?;
+                    self.write_str(".")?;
+                }
                 self.ident(&name.0)
             }
+            Expr::Convert(target, inner) => {
+                write!(self, "CONVERT({target}, ")?;
+                self.expr(inner)?;
+                self.write_str(if *target == Target::Text {
+                    ", 126)"
+                } else {
+                    ")"
+                })
+            }
+            Expr::DatePart(inner) => self.between("LEFT(", inner, ", 10)"),
+            Expr::TimePart(inner) => {
+                self.between("SUBSTRING(", inner, ", ")?;
+                self.between("1 + CHARINDEX(N'T', ", inner, "), 24)")
+            }
+            Expr::Length(inner) => self.between("LEN(", inner, ")"),
+            // Always in parentheses: T-SQL binds a minus sign more loosely than * and /, and two start a comment.
+            Expr::Negate(inner) => match **inner {
+                Expr::Binary(..) => self.between("(-(", inner, "))"),
+                _ => self.between("(-", inner, ")"),
+            },
             Expr::Binary(left, operator, right) => self.arithmetic(left, *operator, right),
-            Expr::Concat(parts) => parts
-                .iter()
-                .enumerate()
-                .try_for_each(|(at, part)| call(if at == 0 { "" } else { " + " }, part, "")),
+            Expr::Concat(parts) => {
+                for (at, part) in parts.iter().enumerate() {
+                    self.between(if at == 0 { "" } else { " + " }, part, "")?;
+                }
+                Ok(())
+            }
             Expr::Case(condition, branches) => {
-                self.wrapped("CASE WHEN ", " THEN ", |printer| {
-                    printer.condition(condition)
-                })?;
-                self.wrapped("", " ELSE ", |printer| printer.expr(&branches[0]))?;
-                self.wrapped("", " END", |printer| printer.expr(&branches[1]))
+                let [then, otherwise] = &**branches;
+                self.write_str("CASE WHEN ")?;
+                self.condition(condition)?;
+                self.between(" THEN ", then, " ELSE ")?;
+                self.between("", otherwise, " END")
             }
             Expr::Lookup(value, rows) => {
-                call("(SELECT TOP (1) ", value, "")?;
+                self.between("(SELECT TOP (1) ", value, "")?;
                 self.indented(1, |printer| printer.rows(rows))?;
                 self.write_str(")")
             }
@@ -349,33 +369,31 @@ impl Printer {
     }
 
     fn arithmetic(&mut self, left: &Expr, operator: Operator, right: &Expr) -> fmt::Result {
-        let strength =
-            |operator| u8::from(matches!(operator, Operator::Multiply | Operator::Divide));
-        let side = |printer: &mut Self, side: &Expr, needed: u8| match side {
-            Expr::Binary(_, inner, _) if strength(*inner) < needed => {
-                printer.wrapped("(", ")", |printer| printer.expr(side))
-            }
-            _ => printer.expr(side),
-        };
-        side(self, left, strength(operator))?;
+        self.term(left, precedence(operator))?;
         self.write_str(match operator {
             Operator::Add => " + ",
             Operator::Subtract => " - ",
             Operator::Multiply => " * ",
             Operator::Divide => " / ",
         })?;
-        side(self, right, strength(operator) + 1)
+        self.term(right, precedence(operator) + 1)
+    }
+
+    /// One side of an operator, in parentheses if it binds more loosely than `needed`.
+    fn term(&mut self, term: &Expr, needed: u8) -> fmt::Result {
+        match term {
+            Expr::Binary(_, inner, _) if precedence(*inner) < needed => {
+                self.between("(", term, ")")
+            }
+            _ => self.expr(term),
+        }
     }
 
     /// A decimal literal may have 38 digits. With an exponent it is a float, and may have more.
     fn number(&mut self, digits: &str) -> fmt::Result {
         let zero = if digits.starts_with('.') { "0" } else { "" };
-        write!(
-            self,
-            "{zero}{}{}",
-            digits.trim_end_matches('.'),
-            if digits.len() > 38 { "E0" } else { "" }
-        )
+        let exponent = if digits.len() > 38 { "E0" } else { "" };
+        write!(self, "{zero}{}{exponent}", digits.trim_end_matches('.'))
     }
 
     /// T-SQL drops a backslash and the line break after it, even in a string, so the two are kept apart.
@@ -385,6 +403,13 @@ impl Printer {
             .replace("\\\n", "\\' + N'\n")
             .replace("\\\r", "\\' + N'\r");
         write!(self, "N'{escaped}'")
+    }
+}
+
+fn precedence(operator: Operator) -> u8 {
+    match operator {
+        Operator::Add | Operator::Subtract => 0,
+        Operator::Multiply | Operator::Divide => 1,
     }
 }
 

@@ -2,17 +2,19 @@
 
 use std::borrow::Cow;
 
+use crate::database::values::Target;
 use crate::database::{Ident, Relation};
+use crate::query::conversions::{Conversion, Operation};
 use crate::query::xpath::{Comparison, Operator};
 
 /// A sorted outer union: one SELECT for each kind of row, all with the same columns. Equal statements print alike.
 #[derive(Debug, Default, PartialEq)]
 pub struct Statement<'a> {
     /// The columns after `Tag` and `Parent`.
-    pub(super) columns: Vec<Heading>,
-    pub(super) selects: Vec<Select<'a>>,
-    /// Positions in `columns`.
-    pub(super) order: Vec<usize>,
+    pub columns: Vec<Heading>,
+    pub selects: Vec<Select<'a>>,
+    /// Positions in `columns`, in ascending order.
+    pub order: Vec<usize>,
 }
 
 /// A column's name: `element!tag!name!directive`.
@@ -38,6 +40,8 @@ pub enum Directive {
 pub struct Select<'a> {
     /// The path of the node that these rows give.
     pub label: String,
+    /// The name of the element that they make, or whose list they fill.
+    pub element: String,
     pub tag: usize,
     pub parent: Option<usize>,
     /// The sort columns of its ancestors, by position.
@@ -50,12 +54,12 @@ pub struct Select<'a> {
 /// Tables and conditions: what follows FROM.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct RowSet<'a> {
-    pub tables: Vec<Table<'a>>,
+    pub tables: Vec<JoinedTable<'a>>,
     pub conditions: Vec<Condition<'a>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Table<'a> {
+pub struct JoinedTable<'a> {
     pub relation: Spelt<&'a Relation>,
     pub alias: Alias,
     /// How it joins the tables before it, or those of the enclosing query.
@@ -68,14 +72,6 @@ pub enum Alias {
     Main(usize),
     /// `s1`, `s2`: in subqueries.
     Sub(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Bit,
-    Float,
-    Money,
-    Text,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -128,6 +124,14 @@ impl PartialEq for Spelt<&Relation> {
     }
 }
 
+impl Select<'_> {
+    /// Whether its rows are the items of a list, and no elements.
+    pub fn is_list(&self, columns: &[Heading]) -> bool {
+        let is_item = |column: usize| columns[column].directive == Some(Directive::IdRefs);
+        self.cells.iter().any(|(column, _)| is_item(*column))
+    }
+}
+
 impl<'a> Expr<'a> {
     pub fn column(alias: Option<Alias>, name: &'a Ident) -> Self {
         Self::Column(alias, Spelt(Cow::Borrowed(name)))
@@ -148,15 +152,30 @@ impl<'a> Expr<'a> {
     pub fn case(condition: Condition<'a>, then: Self, otherwise: Self) -> Self {
         Self::Case(Box::new(condition), Box::new([then, otherwise]))
     }
+
+    pub fn converted(self, conversion: &Conversion) -> Self {
+        conversion.operations().iter().fold(self, Self::after)
+    }
+
+    fn after(self, operation: &Operation) -> Self {
+        let is_set = |bit| Condition::Compare(bit, Comparison::Equal, Self::Integer(1));
+        match operation {
+            Operation::To(target) => self.to(*target),
+            Operation::DatePart => Self::DatePart(Box::new(self)),
+            Operation::TimePart => Self::TimePart(Box::new(self)),
+            Operation::Prefix(prefix) => Self::Concat(vec![Self::text(prefix.to_string()), self]),
+            Operation::BitAsText => is_set(self).into_text(),
+            Operation::BitAsNumber => is_set(self).into_number(),
+        }
+    }
 }
 
 impl<'a> RowSet<'a> {
     pub fn append(&mut self, other: Self) {
         self.tables.extend(other.tables);
-        other
-            .conditions
-            .into_iter()
-            .for_each(|condition| self.require(condition));
+        for condition in other.conditions {
+            self.require(condition);
+        }
     }
 
     pub fn require(&mut self, condition: Condition<'a>) {
@@ -169,8 +188,10 @@ impl<'a> RowSet<'a> {
 
     /// Whether there is such a row. With no table of its own, that is whether the conditions hold.
     pub fn exists(mut self) -> Condition<'a> {
+        if !self.tables.is_empty() {
+            return Condition::Exists(self);
+        }
         match self.conditions.len() {
-            _ if !self.tables.is_empty() => Condition::Exists(self),
             0 => Condition::Constant(true),
             1 => self.conditions.remove(0),
             _ => Condition::All(self.conditions),
@@ -178,7 +199,15 @@ impl<'a> RowSet<'a> {
     }
 }
 
-impl Condition<'_> {
+impl<'a> Condition<'a> {
+    pub fn into_text(self) -> Expr<'a> {
+        Expr::case(self, Expr::text("true"), Expr::text("false"))
+    }
+
+    pub fn into_number(self) -> Expr<'a> {
+        Expr::case(self, Expr::Integer(1), Expr::Integer(0))
+    }
+
     pub fn negated(self) -> Self {
         match self {
             Self::Constant(value) => Self::Constant(!value),

@@ -21,75 +21,95 @@ const SYMBOLS: [&str; 22] = [
     "-", "*", "|", ":",
 ];
 
+impl<'t> Token<'t> {
+    /// The text of a symbol, or of a name without a prefix.
+    pub fn word(self) -> Option<&'t str> {
+        match self {
+            Self::Symbol(symbol) => Some(symbol),
+            Self::Name(name) if name.prefix.is_none() => Some(name.local),
+            _ => None,
+        }
+    }
+}
+
+/// The name without a colon that the text starts with.
 fn name(text: &str) -> Option<&str> {
-    text.starts_with(is_name_start)
-        .then(|| &text[..text.find(|c| !is_name_char(c)).unwrap_or(text.len())])
+    if !text.starts_with(is_name_start) {
+        return None;
+    }
+    text.split(|c| !is_name_char(c)).next()
 }
 
 fn number(text: &str) -> Option<&str> {
     let digits = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
-    let whole = digits(0);
-    let end = if text[whole..].starts_with('.') {
-        digits(whole + 1)
-    } else {
-        whole
-    };
-    Some(&text[..end]).filter(|number| !matches!(*number, "" | "."))
+    let mut end = digits(0);
+    if text[end..].starts_with('.') {
+        end = digits(end + 1);
+    }
+    match &text[..end] {
+        "" | "." => None,
+        number => Some(number),
+    }
 }
 
 /// The tokens with their ranges. The last is [`Token::End`].
 pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Refused> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
-        let (token, length) = if let Some(first) = name(rest) {
-            match rest[first.len()..].strip_prefix(':').and_then(name) {
-                Some(local) => (
-                    Token::Name(QName {
-                        prefix: Some(first),
-                        local,
-                    }),
-                    first.len() + 1 + local.len(),
-                ),
-                None => (
-                    Token::Name(QName {
-                        prefix: None,
-                        local: first,
-                    }),
-                    first.len(),
-                ),
-            }
-        } else if let Some(digits) = number(rest) {
-            (Token::Number(digits), digits.len())
-        } else if matches!(first, '"' | '\'') {
-            let unclosed = || {
-                Refused::new(
-                    &(start..text.len()),
-                    "this string has no closing quote",
-                    format!("end it with {first}"),
-                )
-            };
-            let (content, _) = rest[1..].split_once(first).ok_or_else(unclosed)?;
-            (Token::String(content), content.len() + 2)
-        } else if let Some(parameter) = rest.strip_prefix('$').and_then(name) {
-            (Token::Parameter(parameter), parameter.len() + 1)
-        } else if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol)) {
-            (Token::Symbol(symbol), symbol.len())
-        } else {
-            let help = match first {
-                '&' => "write <, > and & as they are; only inside a template are they escaped",
-                '\u{2018}'..='\u{201D}' => "use straight quotes",
-                _ => "remove it, or put it inside a string",
-            };
-            return Err(Refused::new(
-                &(start..start + first.len_utf8()),
-                format!("{first:?} has no meaning in XPath"),
-                help,
-            ));
+        let Some((token, length)) = token(rest, first) else {
+            return Err(no_token(first, start..text.len()));
         };
         tokens.push((token, start..start + length));
         rest = rest[length..].trim_start();
     }
     tokens.push((Token::End, text.trim_end().len()..text.len()));
     Ok(tokens)
+}
+
+/// The token that the text starts with, and its length.
+fn token(text: &str, first: char) -> Option<(Token<'_>, usize)> {
+    if let Some(word) = name(text) {
+        let (prefix, local) = match text[word.len()..].strip_prefix(':').and_then(name) {
+            Some(local) => (Some(word), local),
+            None => (None, word),
+        };
+        let length = prefix.map_or(0, |prefix| prefix.len() + 1) + local.len();
+        return Some((Token::Name(QName { prefix, local }), length));
+    }
+    if let Some(digits) = number(text) {
+        return Some((Token::Number(digits), digits.len()));
+    }
+    match first {
+        '"' | '\'' => {
+            let (content, _) = text[1..].split_once(first)?;
+            Some((Token::String(content), content.len() + 2))
+        }
+        '$' => {
+            let parameter = name(&text[1..])?;
+            Some((Token::Parameter(parameter), parameter.len() + 1))
+        }
+        _ => {
+            let symbol = SYMBOLS
+                .into_iter()
+                .find(|symbol| text.starts_with(symbol))?;
+            Some((Token::Symbol(symbol), symbol.len()))
+        }
+    }
+}
+
+/// Why the rest of the query, which starts with `first`, is no token.
+fn no_token(first: char, rest: Range<usize>) -> Refused {
+    let help = match first {
+        '"' | '\'' => {
+            let help = format!("end it with {first}");
+            return Refused::new(&rest, "this string has no closing quote", help);
+        }
+        '&' => "write <, > and & as they are; only inside a template are they escaped",
+        '\u{2018}'..='\u{201D}' => "use straight quotes",
+        _ => "remove it, or put it inside a string",
+    };
+    let range = rest.start..rest.start + first.len_utf8();
+    Refused::new(&range, format!("{first:?} has no meaning in XPath"), help)
 }

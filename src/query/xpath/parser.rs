@@ -10,14 +10,11 @@ type Parsed<T> = Result<T, Refused>;
 
 pub fn parse(text: &str) -> Parsed<Path<'_>> {
     if text.len() > limits::QUERY_CHARS && text.chars().count() > limits::QUERY_CHARS {
-        return Err(Refused::new(
-            &(0..0),
-            format!(
-                "the query is longer than {} characters",
-                limits::QUERY_CHARS
-            ),
-            "split it",
-        ));
+        let message = format!(
+            "the query is longer than {} characters",
+            limits::QUERY_CHARS
+        );
+        return Err(Refused::new(&(0..0), message, "split it"));
     }
     let mut parser = Parser {
         tokens: tokens(text)?,
@@ -84,8 +81,10 @@ impl<'t> Parser<'t> {
 
     /// Takes the next token if it is this symbol or word.
     fn eat(&mut self, wanted: &str) -> bool {
-        let found = matches!(self.peek(0), Token::Symbol(text) | Token::Name(QName { prefix: None, local: text }) if text == wanted);
-        self.next += usize::from(found);
+        let found = self.peek(0).word() == Some(wanted);
+        if found {
+            self.next += 1;
+        }
         found
     }
 
@@ -98,35 +97,29 @@ impl<'t> Parser<'t> {
     }
 
     fn unexpected(&self, expected: &str) -> Refused {
-        let (what, help) = match self.peek(0) {
-            Token::Symbol("|") => (
-                "unions",
-                "run each path as a query of its own, or join conditions with or",
-            ),
-            Token::Symbol("//") => ("//", "write out each step from the top-level element down"),
-            Token::Name(QName {
-                prefix: None,
-                local: "mod",
-            }) => (
-                "mod",
-                "compute the remainder in a view, and map that column",
-            ),
-            Token::End => {
-                return Refused::new(
-                    &self.here(),
-                    format!("the query ends where {expected} should follow"),
-                    "complete it",
-                );
+        let here = self.here();
+        if self.peek(0) == Token::End {
+            let message = format!("the query ends where {expected} should follow");
+            return Refused::new(&here, message, "complete it");
+        }
+        match self.peek(0).word() {
+            Some("|") => {
+                let help = "run each path as a query of its own, or join conditions with or";
+                unsupported(&here, "unions", help)
+            }
+            Some("//") => {
+                let help = "write out each step from the top-level element down";
+                unsupported(&here, "//", help)
+            }
+            Some("mod") => {
+                let help = "compute the remainder in a view, and map that column";
+                unsupported(&here, "mod", help)
             }
             _ => {
-                return Refused::new(
-                    &self.here(),
-                    format!("expected {expected} here"),
-                    "check the brackets, quotes and operators",
-                );
+                let help = "check the brackets, quotes and operators";
+                Refused::new(&here, format!("expected {expected} here"), help)
             }
-        };
-        unsupported(&self.here(), what, help)
+        }
     }
 
     fn deepen(&mut self) -> Parsed<()> {
@@ -151,7 +144,8 @@ impl<'t> Parser<'t> {
     }
 
     fn path(&mut self) -> Parsed<Path<'t>> {
-        let (slash, absolute) = (self.here(), self.eat("/"));
+        let slash = self.here();
+        let absolute = self.eat("/");
         if absolute && matches!(self.peek(0), Token::End | Token::Symbol("]" | ")")) {
             return Err(unsupported(
                 &slash,
@@ -159,7 +153,8 @@ impl<'t> Parser<'t> {
                 "start at a top-level element, as in /Customer",
             ));
         }
-        let (outer, mut steps) = (self.depth, vec![self.step()?]);
+        let outer = self.depth;
+        let mut steps = vec![self.step()?];
         while self.eat("/") {
             steps.push(self.beside(outer, Self::step)?);
         }
@@ -167,7 +162,8 @@ impl<'t> Parser<'t> {
     }
 
     fn step(&mut self) -> Parsed<Step<'t>> {
-        let (start, outer) = (self.here().start, self.depth);
+        let start = self.here().start;
+        let outer = self.depth;
         let (axis, name) = if self.eat(".") {
             (Axis::Itself, None)
         } else if self.eat("..") {
@@ -176,7 +172,8 @@ impl<'t> Parser<'t> {
             let axis = self.axis()?;
             (axis, self.node_test(axis)?)
         };
-        let (range, mut predicates) = (self.since(start), Vec::new());
+        let range = self.since(start);
+        let mut predicates = Vec::new();
         while self.eat("[") {
             predicates.push(self.beside(outer, Self::expression)?);
             self.expect("]")?;
@@ -190,31 +187,21 @@ impl<'t> Parser<'t> {
     }
 
     fn axis(&mut self) -> Parsed<Axis> {
-        let (
-            Token::Name(QName {
-                prefix: None,
-                local,
-            }),
-            Token::Symbol("::"),
-        ) = (self.peek(0), self.peek(1))
-        else {
-            return Ok(if self.eat("@") {
-                Axis::Attribute
-            } else {
-                Axis::Child
-            });
+        if self.eat("@") {
+            return Ok(Axis::Attribute);
+        }
+        let (Token::Name(name), Token::Symbol("::")) = (self.peek(0), self.peek(1)) else {
+            return Ok(Axis::Child);
         };
-        let axis = match local {
-            "child" => Axis::Child,
-            "attribute" => Axis::Attribute,
-            "parent" => Axis::Parent,
-            "self" => Axis::Itself,
+        let axis = match self.peek(0).word() {
+            Some("child") => Axis::Child,
+            Some("attribute") => Axis::Attribute,
+            Some("parent") => Axis::Parent,
+            Some("self") => Axis::Itself,
             _ => {
-                return Err(unsupported(
-                    &self.here(),
-                    &format!("the {local} axis"),
-                    "use child, attribute, parent or self",
-                ));
+                let what = format!("the {} axis", name.local);
+                let help = "use child, attribute, parent or self";
+                return Err(unsupported(&self.here(), &what, help));
             }
         };
         self.next += 2;
@@ -223,27 +210,21 @@ impl<'t> Parser<'t> {
 
     fn node_test(&mut self, axis: Axis) -> Parsed<Option<QName<'t>>> {
         let here = self.here();
+        let help = "name the element or attribute";
+        let takes_any_node = matches!(axis, Axis::Parent | Axis::Itself);
         match (self.peek(0), self.peek(1)) {
-            (
-                Token::Name(QName {
-                    prefix: None,
-                    local: "node",
-                }),
-                Token::Symbol("("),
-            ) if matches!(axis, Axis::Parent | Axis::Itself) => {
+            (name, Token::Symbol("(")) if takes_any_node && name.word() == Some("node") => {
                 self.next += 2;
-                self.expect(")").map(|()| None)
+                self.expect(")")?;
+                Ok(None)
             }
-            (Token::Name(QName { local, .. }), Token::Symbol("(")) => Err(unsupported(
-                &here,
-                &format!("{local}() as a step"),
-                "name the element or attribute",
-            )),
-            (Token::Symbol("*"), _) | (Token::Name(_), Token::Symbol(":")) => Err(unsupported(
-                &here,
-                "the wildcard *",
-                "name the element or attribute",
-            )),
+            (Token::Name(name), Token::Symbol("(")) => {
+                let what = format!("{}() as a step", name.local);
+                Err(unsupported(&here, &what, help))
+            }
+            (Token::Symbol("*"), _) | (Token::Name(_), Token::Symbol(":")) => {
+                Err(unsupported(&here, "the wildcard *", help))
+            }
             (Token::Name(name), _) => {
                 self.next += 1;
                 Ok(Some(name))
@@ -265,37 +246,41 @@ impl<'t> Parser<'t> {
         join: fn(Vec<Expr<'t>>) -> ExprKind<'t>,
         item: impl Fn(&mut Self) -> Parsed<Expr<'t>>,
     ) -> Parsed<Expr<'t>> {
-        let (start, outer) = (self.here().start, self.depth);
+        let start = self.here().start;
+        let outer = self.depth;
         let mut items = vec![item(self)?];
         while self.eat(word) {
             items.push(self.beside(outer, &item)?);
         }
-        Ok(if items.len() == 1 {
-            items.remove(0)
-        } else {
-            Expr {
-                kind: join(items),
-                range: self.since(start),
-            }
+        if items.len() == 1 {
+            return Ok(items.remove(0));
+        }
+        Ok(Expr {
+            kind: join(items),
+            range: self.since(start),
         })
+    }
+
+    /// Takes the next token if it is an operator of `level` or tighter. Returns it with its own level.
+    fn operator(&mut self, level: usize) -> Option<(Binary, usize)> {
+        for (own_level, operators) in LEVELS.iter().enumerate().skip(level) {
+            for (symbol, operator) in *operators {
+                if self.eat(symbol) {
+                    return Some((*operator, own_level));
+                }
+            }
+        }
+        None
     }
 
     /// Operators of `level` and tighter, by precedence climbing.
     fn binary(&mut self, level: usize) -> Parsed<Expr<'t>> {
         let start = self.here().start;
         let mut left = self.unary()?;
-        let operators = || {
-            LEVELS
-                .iter()
-                .enumerate()
-                .skip(level)
-                .flat_map(|(at, ops)| ops.iter().map(move |op| (at, *op)))
-        };
-        while let Some((found, (_, operator))) =
-            operators().find(|(_, (symbol, _))| self.eat(symbol))
-        {
+        while let Some((operator, own_level)) = self.operator(level) {
             self.deepen()?;
-            let (first, second) = (Box::new(left), Box::new(self.binary(found + 1)?));
+            let first = Box::new(left);
+            let second = Box::new(self.binary(own_level + 1)?);
             let kind = match operator {
                 Binary::Compare(comparison) => ExprKind::Compare(first, comparison, second),
                 Binary::Arithmetic(operator) => ExprKind::Arithmetic(first, operator, second),
@@ -325,11 +310,13 @@ impl<'t> Parser<'t> {
 
     fn compound(&mut self, start: usize) -> Parsed<Expr<'t>> {
         let kind = match (self.peek(0), self.peek(1)) {
-            _ if self.eat("-") => {
+            (Token::Symbol("-"), _) => {
+                self.next += 1;
                 self.deepen()?;
                 ExprKind::Negate(Box::new(self.unary()?))
             }
-            _ if self.eat("(") => {
+            (Token::Symbol("("), _) => {
+                self.next += 1;
                 let inner = self.expression()?;
                 self.expect(")")?;
                 inner.kind
@@ -351,9 +338,8 @@ impl<'t> Parser<'t> {
         self.next += 2;
         let function = match (name.prefix, name.local) {
             (None, "true" | "false") => {
-                return self
-                    .expect(")")
-                    .map(|()| ExprKind::Boolean(name.local == "true"));
+                self.expect(")")?;
+                return Ok(ExprKind::Boolean(name.local == "true"));
             }
             (None, "not") => Function::Not,
             (None, "boolean") => Function::Boolean,
@@ -368,27 +354,32 @@ impl<'t> Parser<'t> {
                 ));
             }
         };
-        let argument = if matches!(function, Function::Number | Function::String)
-            && self.peek(0) == Token::Symbol(")")
-        {
-            let itself = Step {
-                axis: Axis::Itself,
-                name: None,
-                predicates: Vec::new(),
-                range: range.clone(),
-            };
-            Expr {
-                kind: ExprKind::Path(Path {
-                    absolute: false,
-                    steps: vec![itself],
-                }),
-                range,
-            }
+        let may_be_empty = matches!(function, Function::Number | Function::String);
+        let argument = if may_be_empty && self.peek(0) == Token::Symbol(")") {
+            context_node(range)
         } else {
             self.expression()?
         };
         self.expect(")")?;
         Ok(ExprKind::Call(function, Box::new(argument)))
+    }
+}
+
+/// The path `.`, which `number()` and `string()` imply.
+fn context_node<'t>(range: Range<usize>) -> Expr<'t> {
+    let itself = Step {
+        axis: Axis::Itself,
+        name: None,
+        predicates: Vec::new(),
+        range: range.clone(),
+    };
+    let path = Path {
+        absolute: false,
+        steps: vec![itself],
+    };
+    Expr {
+        kind: ExprKind::Path(path),
+        range,
     }
 }
 

@@ -20,32 +20,38 @@ pub struct Query {
 }
 
 impl Query {
+    /// A query of our own, with no bindings and no place.
+    pub fn probe(text: String) -> Self {
+        Self {
+            text,
+            origin: Origin::Probe,
+            namespaces: BTreeMap::new(),
+            params: BTreeMap::new(),
+            span: None,
+        }
+    }
+
     /// A query of the user's, with the bindings of the run.
     pub fn user(text: &str, span: Option<Span>, options: &Options) -> Self {
-        let (namespaces, params) = (options.namespaces.clone(), options.params.clone());
         Self {
             text: text.trim().into(),
             origin: Origin::User,
-            namespaces,
-            params,
+            namespaces: options.namespaces.clone(),
+            params: options.params.clone(),
             span,
         }
     }
 
     /// The queries of a file: one a line, less blank lines and those that start with `#`.
     pub fn list(source: &Arc<Source>, options: &Options) -> Vec<Self> {
-        let (mut queries, mut offset) = (Vec::new(), 0);
+        let mut queries = Vec::new();
+        let mut offset = 0;
         for line in source.text.split_inclusive(['\n', '\r']) {
-            let (start, text) = (
-                offset + line.len() - line.trim_start().len(),
-                without_comment(line).trim(),
-            );
+            let start = offset + line.len() - line.trim_start().len();
+            let text = without_comment(line).trim();
             if !text.is_empty() {
-                queries.push(Self::user(
-                    text,
-                    Some(source.span(start..start + text.len())),
-                    options,
-                ));
+                let span = source.span(start..start + text.len());
+                queries.push(Self::user(text, Some(span), options));
             }
             offset += line.len();
         }
@@ -54,25 +60,21 @@ impl Query {
 
     /// The place of a part of the text. A query that is written with escapes is pointed at as a whole.
     pub fn place(&self, range: std::ops::Range<usize>) -> Span {
-        match &self.span {
-            Some(span) if span.source.text[span.range()] == self.text => span
-                .source
-                .span(span.range().start + range.start..span.range().start + range.end),
-            Some(span) => span.clone(),
-            None => Source::from_text("<query>", &self.text).span(range),
+        let Some(span) = &self.span else {
+            return Source::from_text("<query>", &self.text).span(range);
+        };
+        if span.source.text[span.range()] != self.text {
+            return span.clone();
         }
+        let start = span.range().start;
+        span.source.span(start + range.start..start + range.end)
     }
 
     pub fn refusal(&self, refused: &Refused) -> Finding {
-        let finding = rules::QUERY_REFUSED.at(
-            &self.place(refused.range.clone()),
-            &refused.message,
-            &refused.help,
-        );
-        Finding {
-            xpath: Some(self.text.clone()),
-            ..finding
-        }
+        let place = self.place(refused.range.clone());
+        let mut finding = rules::QUERY_REFUSED.at(&place, &refused.message, &refused.help);
+        finding.xpath = Some(self.text.clone());
+        finding
     }
 
     /// The bindings of the prefixes that the text uses, as `prefix=uri`.

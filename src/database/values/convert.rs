@@ -1,0 +1,136 @@
+//! CONVERT, and the string functions that SQLXML's conversions use. Each gives NULL for NULL.
+
+use std::fmt;
+
+use super::error::ServerError;
+use super::parse;
+use super::value::SqlValue;
+use crate::types::SqlBase;
+
+type Converted<T> = Result<T, ServerError>;
+
+/// The length of `nvarchar(4000)`.
+const TEXT_UNITS: usize = 4_000;
+
+/// A type that SQLXML converts to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Bit,
+    Float,
+    Money,
+    /// With style 126.
+    Text,
+}
+
+impl Target {
+    /// The number of the server's error, if no value of a type converts to this one.
+    pub fn refusal(self, from: SqlBase) -> Option<u16> {
+        use SqlBase::*;
+        match (from, self) {
+            (Image, _) | (Binary | VarBinary | Timestamp, Self::Float) => Some(529),
+            // Binary data takes only the styles 0 to 2.
+            (Binary | VarBinary | Timestamp, Self::Text) => Some(9809),
+            (_, Self::Text) => None,
+            (Date | Time | DateTime2 | DateTimeOffset | UniqueIdentifier, _) => Some(529),
+            (Text | NText | Xml | HierarchyId | Geography | Geometry, _) => Some(529),
+            _ => None,
+        }
+    }
+
+    fn impossible(self, number: u16, from: &str) -> ServerError {
+        ServerError::new(number, format!("{from} cannot be converted to {self}"))
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Bit => "bit",
+            Self::Float => "float(53)",
+            Self::Money => "money",
+            Self::Text => "nvarchar(4000)",
+        })
+    }
+}
+
+/// The start of a text. The server counts UTF-16 units.
+fn left(text: &str, units: usize) -> String {
+    let kept: Vec<_> = text.encode_utf16().take(units).collect();
+    String::from_utf16_lossy(&kept)
+}
+
+impl SqlValue {
+    pub fn convert(&self, target: Target) -> Converted<Self> {
+        Ok(match (self, target) {
+            (Self::Null, _) => Self::Null,
+            (Self::Binary(_), Target::Text) => return Err(target.impossible(9809, "varbinary")),
+            (_, Target::Text) => self.map_text(|text| left(text, TEXT_UNITS)),
+            (Self::Text(text), Target::Bit) => Self::Bit(parse::bit(text)?),
+            (Self::Text(text), Target::Float) => Self::Float(parse::float(text)?),
+            (Self::Text(text), Target::Money) => Self::Money(parse::money(text)?),
+            (Self::Binary(bytes), Target::Bit) => Self::Bit(bytes.iter().any(|byte| *byte != 0)),
+            (Self::Binary(bytes), Target::Money) => Self::Money(last_eight(bytes)),
+            (_, Target::Bit) => Self::Bit(self.number(target)? != 0.0),
+            (_, Target::Float) => Self::Float(self.number(target)?),
+            (_, Target::Money) => Self::Money(self.money()?),
+        })
+    }
+
+    fn number(&self, target: Target) -> Converted<f64> {
+        self.approximate()
+            .ok_or_else(|| target.impossible(529, self.type_name()))
+    }
+
+    fn money(&self) -> Converted<i64> {
+        if let Some(number) = self.exact() {
+            return parse::money(&number.to_string());
+        }
+        // What is rounded is the exact binary value, not the shortest decimal that reads as it.
+        let number = self.number(Target::Money)?;
+        parse::money(&format!("{number:.30}"))
+            .map_err(|_| ServerError::out_of_range(232, &format!("{number:E}"), "money"))
+    }
+
+    fn map_text(&self, change: impl FnOnce(&str) -> String) -> Self {
+        match self.spelt() {
+            Some(text) => Self::Text(change(&text)),
+            None => Self::Null,
+        }
+    }
+
+    /// `LEFT(x, 10)`: a plain cut.
+    pub fn date_part(&self) -> Self {
+        self.map_text(|text| left(text, 10))
+    }
+
+    /// Up to 24 characters after the first T, in either letter case, or from the start if there is none.
+    pub fn time_part(&self) -> Self {
+        self.map_text(|text| {
+            let start = text.find(['T', 't']).map_or(0, |at| at + 1);
+            left(&text[start..], 24)
+        })
+    }
+
+    /// `x + y`, of two texts.
+    pub fn followed_by(&self, other: &Self) -> Self {
+        match other.spelt() {
+            Some(end) => self.map_text(|start| format!("{start}{end}")),
+            None => Self::Null,
+        }
+    }
+
+    /// `LEN(x)`, which does not count trailing blanks.
+    pub fn length(&self) -> Self {
+        match self.spelt() {
+            Some(text) => Self::Integer(text.trim_end_matches(' ').encode_utf16().count() as i64),
+            None => Self::Null,
+        }
+    }
+}
+
+/// Binary data as a number: its last eight bytes, the most significant first.
+pub(super) fn last_eight(bytes: &[u8]) -> i64 {
+    bytes
+        .iter()
+        .fold(0, |number, byte| number << 8 | i64::from(*byte))
+}

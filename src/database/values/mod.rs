@@ -1,0 +1,20 @@
+//! Values as SQL Server treats them: stored, converted, compared and printed.
+//!
+//! The rules are those of Microsoft's pages on CAST and CONVERT, on data type precedence and on each type.
+//! `docs/xpath.md` lists what is assumed beyond them.
+
+mod collation;
+mod compare;
+mod convert;
+mod error;
+mod fixed;
+mod moment;
+mod parse;
+mod print;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use convert::Target;
+pub use error::ServerError;
+pub use value::SqlValue;

@@ -1,0 +1,220 @@
+//! SQLXML's two tables of conversions: one for output, one for predicates.
+
+use smol_str::SmolStr;
+
+use crate::database::values::{ServerError, SqlValue, Target};
+use crate::types::{SqlBase, SqlType, Typing};
+use crate::view::Value;
+
+/// What a predicate reads a node as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Coercion {
+    Text,
+    Number,
+    /// Whichever the types of two compared node-sets call for.
+    Paired,
+}
+
+/// One thing that is done to a value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    To(Target),
+    /// The first ten characters.
+    DatePart,
+    /// What follows the `T`.
+    TimePart,
+    Prefix(SmolStr),
+    /// A bit as `true` or `false`.
+    BitAsText,
+    /// A bit as the integer 1 or 0.
+    BitAsNumber,
+}
+
+/// What is done to a column's value, in order. `sql` prints it, and `apply` carries it out.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Conversion(Vec<Operation>);
+
+impl Conversion {
+    /// Whether the column is used as it is.
+    pub fn is_none(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn operations(&self) -> &[Operation] {
+        &self.0
+    }
+
+    fn then(mut self, operation: Operation) -> Self {
+        self.0.push(operation);
+        self
+    }
+
+    /// What the server makes of one value.
+    pub fn apply(&self, value: &SqlValue) -> Result<SqlValue, ServerError> {
+        let mut value = value.clone();
+        for operation in &self.0 {
+            let is_set = matches!(value, SqlValue::Bit(true) | SqlValue::Integer(1));
+            value = match operation {
+                Operation::To(target) => value.convert(*target)?,
+                Operation::DatePart => value.date_part(),
+                Operation::TimePart => value.time_part(),
+                Operation::Prefix(prefix) => SqlValue::Text(prefix.to_string()).followed_by(&value),
+                Operation::BitAsText => SqlValue::Text(is_set.to_string()),
+                Operation::BitAsNumber => SqlValue::Integer(is_set.into()),
+            };
+        }
+        Ok(value)
+    }
+}
+
+/// Why a node cannot be read as a string or a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoValue {
+    List,
+    Markup,
+    Prefixed,
+}
+
+/// A node's column, with what is known of its type.
+#[derive(Clone)]
+pub struct TypedColumn<'a> {
+    pub value: &'a Value,
+    pub sql_type: Option<SqlType>,
+    /// Also leave out the conversions that SQLXML makes although they cannot change the value.
+    pub normal: bool,
+}
+
+impl TypedColumn<'_> {
+    pub fn base(&self) -> Option<SqlBase> {
+        self.sql_type.as_ref().map(|known| known.base)
+    }
+
+    /// Whole numbers pass through text unchanged.
+    fn skips_text(&self) -> bool {
+        let is_whole = |base: SqlBase| base.is_integer() || base == SqlBase::Bit;
+        self.normal && self.base().is_some_and(is_whole)
+    }
+
+    /// To `target`, unless the column is that already.
+    fn to(&self, target: Target) -> Conversion {
+        let is_needless = self.sql_type.as_ref().is_some_and(|known| match target {
+            Target::Bit => known.base == SqlBase::Bit,
+            Target::Money => matches!(known.base, SqlBase::Money | SqlBase::SmallMoney),
+            Target::Text => known.base.is_character(),
+            Target::Float => {
+                let is_real = known.size.parse::<u8>().is_ok_and(|bits| bits <= 24);
+                known.base == SqlBase::Float && !is_real
+            }
+        });
+        if is_needless {
+            Conversion::default()
+        } else {
+            Conversion(vec![Operation::To(target)])
+        }
+    }
+
+    /// The node's own conversion, for the types whose XPath type is string.
+    fn own_text(&self) -> Conversion {
+        let text = self.to(Target::Text);
+        let prefix = &self.value.prefix;
+        match self.value.typing {
+            Typing::Date if self.base() != Some(SqlBase::Date) => text.then(Operation::DatePart),
+            Typing::Time if self.base() != Some(SqlBase::Time) => text.then(Operation::TimePart),
+            _ if !prefix.is_empty() => text.then(Operation::Prefix(prefix.clone())),
+            _ => text,
+        }
+    }
+
+    pub fn output(&self) -> Conversion {
+        let none = Conversion::default();
+        let is_plain_number = self.value.prefix.is_empty() && self.skips_text();
+        match self.value.typing {
+            Typing::Boolean => self.to(Target::Bit),
+            Typing::Money => self.to(Target::Money),
+            Typing::Date if self.base() == Some(SqlBase::Date) => none,
+            Typing::Time if self.base() == Some(SqlBase::Time) => none,
+            Typing::Token | Typing::TokenList if is_plain_number => none,
+            Typing::Date | Typing::Time | Typing::Token | Typing::TokenList => self.own_text(),
+            Typing::Raw | Typing::Number | Typing::Text | Typing::Markup => none,
+        }
+    }
+
+    /// `string(node)`.
+    pub fn text(&self) -> Result<Conversion, NoValue> {
+        Ok(match self.value.typing {
+            Typing::TokenList => return Err(NoValue::List),
+            Typing::Markup => return Err(NoValue::Markup),
+            Typing::Boolean => self.to(Target::Bit).then(Operation::BitAsText),
+            Typing::Number => self.to(Target::Float).then(Operation::To(Target::Text)),
+            Typing::Money => self.to(Target::Money).then(Operation::To(Target::Text)),
+            Typing::Raw | Typing::Text | Typing::Date | Typing::Time | Typing::Token => {
+                self.own_text()
+            }
+        })
+    }
+
+    /// `number(node)`.
+    pub fn number(&self) -> Result<Conversion, NoValue> {
+        let is_plain_bit = self.normal && self.base() == Some(SqlBase::Bit);
+        Ok(match self.value.typing {
+            Typing::Token if !self.value.prefix.is_empty() => return Err(NoValue::Prefixed),
+            Typing::Raw | Typing::Number => self.to(Target::Float),
+            Typing::Text | Typing::Token if self.skips_text() => self.to(Target::Float),
+            Typing::Boolean if is_plain_bit => self.to(Target::Float),
+            Typing::Boolean => self.to(Target::Bit).then(Operation::BitAsNumber),
+            Typing::Money => self.to(Target::Money).then(Operation::To(Target::Float)),
+            _ => self.text()?.then(Operation::To(Target::Float)),
+        })
+    }
+
+    /// Whether a comparison with another node-set is one of numbers.
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.value.typing, Typing::Number | Typing::Money)
+    }
+}
+
+/// Everything that a node's type does to its column. Two nodes of one column with equal conversions translate alike in
+/// every query.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Conversions {
+    pub output: Conversion,
+    /// `None` where such a comparison is refused.
+    pub text: Option<Conversion>,
+    pub number: Option<Conversion>,
+    pub numeric: bool,
+}
+
+impl Conversions {
+    /// As SQLXML makes them.
+    pub fn of(value: &Value) -> Self {
+        Self::new(value, value.sql_type.as_ref(), false)
+    }
+
+    /// Without those that cannot change a value of a column of this type.
+    pub fn normal(value: &Value, sql_type: Option<&SqlType>) -> Self {
+        Self::new(value, sql_type, true)
+    }
+
+    fn new(value: &Value, sql_type: Option<&SqlType>, normal: bool) -> Self {
+        let column = TypedColumn {
+            value,
+            sql_type: sql_type.cloned(),
+            normal,
+        };
+        Self {
+            output: column.output(),
+            text: column.text().ok(),
+            number: column.number().ok(),
+            numeric: column.is_numeric(),
+        }
+    }
+
+    /// Whether a predicate that reads the node so would translate otherwise under `other`.
+    pub fn differ(&self, other: &Self, coercion: Coercion) -> bool {
+        match coercion {
+            Coercion::Text => self.text != other.text,
+            Coercion::Number => self.number != other.number,
+            Coercion::Paired => self.numeric != other.numeric,
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Tells the reader of a statement that SQL Server would reject it.
+
+use rustc_hash::FxHashMap;
+
+use super::rejections::{Rejection, rejections};
+use super::tree::Statement;
+use crate::database::catalog::Catalog;
+use crate::database::{Ident, Relation};
+use crate::diagnostics::{Finding, Level, rules};
+use crate::query::xpath::Query;
+use crate::view::View;
+
+/// A warning for each thing in a query's statement that the server rejects. A column has the type that the catalog
+/// gives it, or else the one that any node of the view does.
+pub fn warnings(
+    view: &View,
+    query: &Query,
+    statement: &Statement,
+    catalog: Option<&Catalog>,
+) -> Vec<Finding> {
+    let mut stated = FxHashMap::default();
+    for place in view.places() {
+        if let (Some(table), Some(value)) = (place.table(), &place.node.value)
+            && let Some(sql_type) = &value.sql_type
+        {
+            stated.entry((table, &value.column)).or_insert(sql_type);
+        }
+    }
+    let type_of = |table: &Relation, column: &Ident| {
+        let listed = catalog.and_then(|catalog| catalog.column_type(table, column));
+        listed.or_else(|| stated.get(&(table, column)).copied().cloned())
+    };
+    let found = rejections(statement, &type_of).into_iter();
+    found.map(|rejection| warning(query, rejection)).collect()
+}
+
+fn warning(query: &Query, rejection: Rejection) -> Finding {
+    let will = if rejection.is_certain { "will" } else { "may" };
+    let message = format!("this statement {will} fail: {}", rejection.error);
+    let number = rejection.error.number.map(|number| number.to_string());
+    let place = query.place(0..query.text.len());
+    let mut finding = rules::QUERY_REFUSED
+        .at(&place, message, rejection.help)
+        .at_level(Level::Warning)
+        .case("server-rejects")
+        .about([rejection.subject])
+        .about(number);
+    finding.xpath = Some(query.text.clone());
+    finding
+}
