@@ -60,3 +60,7 @@ pub const INSERT_ROWS: usize = 1_000;
 pub const SEARCHED_BYTES: u64 = 4 << 20;
 /// Schemas that a query from code is tried on when the code does not say which it is for.
 pub const GUESSED_SCHEMAS: usize = 16;
+/// Units of work in running one statement on the rows of an example. A unit is about one value.
+pub const STATEMENT_WORK: usize = 2_000_000;
+/// Levels below an element that a predicate looks at to tell whether it exists. SQL Server nests 32 subqueries.
+pub const EXISTENCE_LEVELS: usize = 16;
