@@ -1,12 +1,13 @@
 //! The manual is true: its commands run and print what it shows, and its links lead somewhere.
 //!
-//! In a `console` block, `...` on a line stands for any lines. `UPDATE_GOLDEN=1` rewrites output that has no `...`.
+//! In a `console` block, `...` on a line stands for any lines. `SNAPSHOTS=overwrite` rewrites output that is untrue.
 
 mod common;
 
 use std::fs;
+use std::path::Path;
 
-use common::{Site, files, project, updating};
+use common::{Site, assert_golden, files, project};
 
 fn pages() -> Vec<String> {
     let docs = files(&project("docs"))
@@ -50,10 +51,6 @@ fn replay(site: &Site, page: &str, block: &str) -> String {
             &shown.trim_end().lines().collect::<Vec<_>>(),
             &actual.trim_end().lines().collect::<Vec<_>>(),
         );
-        assert!(
-            true_to_life || (updating() && !shown.lines().any(|line| line == "...")),
-            "{page}: {command} prints\n{actual}"
-        );
         replayed += &format!(
             "$ {command}\n{}",
             if true_to_life { shown } else { &actual }
@@ -67,7 +64,8 @@ fn replay(site: &Site, page: &str, block: &str) -> String {
 fn commands_print_what_is_shown() {
     let mut blocks = 0;
     for page in pages() {
-        let (text, site) = (read(&page), Site::copying(&["samples", "golden/edited"]));
+        let text = read(&page);
+        let site = Site::copying(&["samples", "golden/edited"]);
         let mut parts = text.split("```console\n");
         let mut rewritten = parts.next().unwrap().to_owned();
         for part in parts {
@@ -75,9 +73,7 @@ fn commands_print_what_is_shown() {
             rewritten += &format!("```console\n{}```{rest}", replay(&site, &page, block));
             blocks += 1;
         }
-        if updating() && rewritten != text {
-            fs::write(project(&page), rewritten).unwrap();
-        }
+        assert_golden(&page, rewritten);
     }
     assert!(blocks > 3);
 }
@@ -103,32 +99,65 @@ fn links_lead_somewhere_and_the_readme_lists_every_page() {
     }
 }
 
-/// Each row of the table quotes the samples on the left, and what they convert to on the right.
+fn quotes(cell: &str) -> Vec<&str> {
+    cell.split('`').skip(1).step_by(2).collect()
+}
+
+/// The text of what one sample converts to, once `removed` is taken out of it.
+fn converted(sample: &str, removed: &str) -> String {
+    let site = Site::copying(&["samples"]);
+    let path = format!("samples/{sample}");
+    // Latin-1 keeps every byte, whatever the sample's encoding.
+    let text: String = fs::read(site.path(&path))
+        .unwrap()
+        .into_iter()
+        .map(char::from)
+        .collect();
+    let bytes: Vec<_> = text.replace(removed, "").chars().map(|c| c as u8).collect();
+    site.write(&path, bytes);
+    site.run("convert samples --out xsd --no-verify");
+    let xsd = Path::new(sample).with_extension("xsd");
+    let written =
+        fs::read(site.path("xsd").join(xsd)).or_else(|_| fs::read(site.path("xsd").join(sample)));
+    String::from_utf8_lossy(&written.unwrap()).into_owned()
+}
+
+/// Each row of the table quotes a sample on the left. That sample's XSD has what is on the right, and owes it to the
+/// annotation on the left.
 #[test]
 fn the_annotation_table_shows_real_conversions() {
-    let site = Site::copying(&["samples"]);
-    site.run("convert samples --out xsd").exits(0);
-    let all = |folder: &str| -> String {
-        let texts = files(&site.path(folder))
-            .into_iter()
-            .map(|file| fs::read(site.path(folder).join(file)).unwrap());
-        texts
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-            .collect()
-    };
-    let (old, new, page) = (all("samples"), all("xsd"), read("docs/annotations.md"));
-    let rows: Vec<Vec<_>> = page
+    let page = read("docs/annotations.md");
+    let rows: Vec<_> = page
         .lines()
         .filter(|line| line.starts_with("| `"))
-        .map(|row| row.split('|').collect())
         .collect();
     assert!(rows.len() > 15);
     for row in rows {
-        for (cell, text) in [(row[1], &old), (row[3], &new)] {
-            cell.split('`')
-                .skip(1)
-                .step_by(2)
-                .for_each(|quoted| assert!(text.contains(quoted), "nothing holds {quoted}"));
+        let cells: Vec<_> = row.split('|').collect();
+        let xdr = quotes(cells[1])[0];
+        let xsd = quotes(cells[3]);
+        let holds_it = |file: &String| {
+            let bytes = fs::read(project("samples").join(file)).unwrap();
+            String::from_utf8_lossy(&bytes).contains(xdr)
+        };
+        let sample = files(&project("samples"))
+            .into_iter()
+            .find(holds_it)
+            .expect(xdr);
+
+        let with = converted(&sample, "");
+        for quoted in &xsd {
+            assert!(with.contains(quoted), "the XSD of {sample} lacks {quoted}");
+        }
+        let keeps_its_name = xsd[0].ends_with(xdr.trim_start_matches("sql:"));
+        if !keeps_its_name {
+            let without = converted(&sample, xdr);
+            let count = |text: &str| text.matches(xsd[0]).count();
+            assert!(
+                count(&without) < count(&with),
+                "{} does not come from {xdr}",
+                xsd[0]
+            );
         }
     }
 }

@@ -1,10 +1,10 @@
-//! The samples give exactly the files in `golden/`. `UPDATE_GOLDEN=1` rewrites those; read the diff afterwards.
+//! The samples give exactly the files in `golden/`. `SNAPSHOTS=overwrite` rewrites those; read the diff afterwards.
 
 mod common;
 
 use std::fs;
 
-use common::{Site, files, project, updating};
+use common::{Site, assert_golden, files, project};
 
 /// Each is translated under a sample's XDR and under its XSD, and must give the same statement.
 const QUERIES: [(&str, &str, &str); 7] = [
@@ -35,25 +35,15 @@ const QUERIES: [(&str, &str, &str); 7] = [
 
 /// Compares a folder of the site with its namesake in `golden/`.
 fn check(site: &Site, folder: &str) {
-    let (actual, expected) = (site.path(folder), project("golden").join(folder));
-    if updating() {
-        _ = fs::remove_dir_all(&expected);
-        for file in files(&actual) {
-            fs::create_dir_all(expected.join(&file).parent().unwrap()).unwrap();
-            fs::copy(actual.join(&file), expected.join(&file)).unwrap();
-        }
-    }
-    assert_eq!(files(&actual), files(&expected));
-    for file in files(&actual) {
-        let [ours, golden] =
-            [&actual, &expected].map(|folder| fs::read(folder.join(&file)).unwrap());
-        let [new, old] = [&ours, &golden].map(|bytes| String::from_utf8_lossy(bytes));
-        assert!(
-            ours == golden,
-            "golden/{folder}/{file}:\n{}",
-            similar::TextDiff::from_lines(&*old, &*new).unified_diff()
+    let written = files(&site.path(folder));
+    for file in &written {
+        let path = format!("{folder}/{file}");
+        assert_golden(
+            &format!("golden/{path}"),
+            fs::read(site.path(&path)).unwrap(),
         );
     }
+    assert_eq!(written, files(&project("golden").join(folder)));
 }
 
 #[test]

@@ -7,62 +7,79 @@ mod common;
 
 use std::fs;
 
-use common::{Site, files, project, updating, xdr, xsd};
+use common::{Site, assert_golden, files, project, rules, xdr, xsd};
 use xdr2xsd::Rule;
 
 fn bytes(escaped: &str) -> Vec<u8> {
     let mut parts = escaped.split("\\x");
-    let first = parts.next().unwrap().bytes();
-    first
-        .chain(parts.flat_map(|part| {
-            [u8::from_str_radix(&part[..2], 16).unwrap()]
-                .into_iter()
-                .chain(part[2..].bytes())
-        }))
-        .collect()
+    let mut bytes = parts.next().unwrap().as_bytes().to_vec();
+    for part in parts {
+        let (digits, rest) = part.split_at(2);
+        bytes.push(u8::from_str_radix(digits, 16).unwrap());
+        bytes.extend(rest.bytes());
+    }
+    bytes
+}
+
+fn content(language: &str, text: &str) -> Vec<u8> {
+    if language == "bytes" {
+        bytes(text)
+    } else if text.starts_with("<ElementType") || text.starts_with("<AttributeType") {
+        xdr(text).into()
+    } else if text.starts_with("<xsd:") && !text.starts_with("<xsd:schema") {
+        xsd(text).into()
+    } else {
+        text.into()
+    }
 }
 
 /// Writes the files of one side, and returns how many there were.
 fn lay_out(site: &Site, page: &str, side: &str) -> usize {
-    let blocks = page
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .map(|block| block.split_once('\n').unwrap());
-    let files = blocks.filter_map(|(info, text)| {
-        info.split_once(&format!(" {side} "))
-            .map(|(language, name)| (language, name, text))
-    });
-    let written = files.map(|(language, name, text)| match text {
-        "" => fs::remove_file(site.path(name)).unwrap(),
-        _ if language == "bytes" => drop(site.write(name, bytes(text))),
-        _ if text.starts_with("<ElementType") || text.starts_with("<AttributeType") => {
-            drop(site.write(name, xdr(text)))
+    let mut written = 0;
+    for block in page.split("```").skip(1).step_by(2) {
+        let (info, text) = block.split_once('\n').unwrap();
+        let Some((language, name)) = info.split_once(&format!(" {side} ")) else {
+            continue;
+        };
+        if text.is_empty() {
+            fs::remove_file(site.path(name)).unwrap();
+        } else {
+            site.write(name, content(language, text));
         }
-        _ if text.starts_with("<xsd:") && !text.starts_with("<xsd:schema") => {
-            drop(site.write(name, xsd(text)))
-        }
-        _ => drop(site.write(name, text)),
-    });
-    written.count()
+        written += 1;
+    }
+    written
+}
+
+/// The command that a page names, or else an audit. A report is asked for as JSON, which leaves no finding out.
+fn command(page: &str) -> String {
+    let named = page.split_once("Run: `xdr2xsd ");
+    let command = named.map_or("audit .", |(_, rest)| rest.split('`').next().unwrap());
+    if ["audit ", "convert ", "verify "]
+        .iter()
+        .any(|job| command.starts_with(job))
+    {
+        format!("{command} --format json")
+    } else {
+        command.into()
+    }
 }
 
 #[test]
 fn each_before_gives_the_finding_and_each_after_passes_without_it() {
     let mut untrue = Vec::new();
     for rule in Rule::all() {
-        let (page, site) = (rule.explanation(), Site::new());
-        let command = page
-            .split_once("Run: `xdr2xsd ")
-            .map_or("audit .", |(_, rest)| rest.split('`').next().unwrap());
+        let page = rule.explanation();
+        let site = Site::new();
         for (side, expected) in [("before", true), ("after", false)] {
             assert!(lay_out(&site, page, side) > 0, "{} has no {side}", rule.id);
-            let run = site.run(command);
-            let printed = run.stdout + &run.stderr;
-            if printed.contains(&format!("[{}]", rule.id)) != expected
-                || (!expected && run.code != 0)
-            {
-                untrue.push(format!("{} {side}:\n{printed}", rule.id));
+            let run = site.run(&command(page));
+            let is_raised = match serde_json::from_str::<serde_json::Value>(&run.stdout) {
+                Ok(report) if report["files"].is_array() => rules(&report).contains(&rule.id),
+                _ => run.stderr.contains(&format!("[{}]", rule.id)),
+            };
+            if is_raised != expected || (!expected && run.code != 0) {
+                untrue.push(format!("{} {side}:\n{}{}", rule.id, run.stdout, run.stderr));
             }
         }
     }
@@ -112,11 +129,5 @@ fn the_manual_lists_every_rule() {
          | Rule | Level | Finds |\n|---|---|---|\n{}",
         rows.collect::<String>()
     );
-    if updating() {
-        fs::write(project("docs/rules.md"), &expected).unwrap();
-    }
-    assert!(
-        fs::read_to_string(project("docs/rules.md")).unwrap() == expected,
-        "run UPDATE_GOLDEN=1 cargo test"
-    );
+    assert_golden("docs/rules.md", expected);
 }

@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use snapbox::Data;
+use snapbox::data::DataFormat;
 use tempfile::TempDir;
 
 /// An XDR schema with the `dt` and `sql` prefixes.
@@ -28,9 +30,14 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// Whether expected files are to be rewritten rather than checked.
-pub fn updating() -> bool {
-    std::env::var_os("UPDATE_GOLDEN").is_some()
+/// Holds a file of the repository to `actual`, byte for byte. `SNAPSHOTS=overwrite` rewrites the file instead.
+#[track_caller]
+pub fn assert_golden(path: &str, actual: impl Into<Vec<u8>>) {
+    let (actual, format) = match String::from_utf8(actual.into()) {
+        Ok(text) => (Data::text(text), DataFormat::Text),
+        Err(other) => (Data::binary(other.into_bytes()), DataFormat::Binary),
+    };
+    snapbox::assert_data_eq!(actual, Data::read_from(&project(path), Some(format)).raw());
 }
 
 /// The files below a folder, sorted, with forward slashes.
@@ -113,13 +120,7 @@ impl Site {
 
     /// Runs the binary with arguments as a POSIX shell would split them.
     pub fn run(&self, arguments: &str) -> Run {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run {
-            code: output.status.code().expect("no signal"),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        Run::of(&mut self.command(arguments))
     }
 
     /// Runs a job that must exit with `code`, and returns its JSON report.
@@ -136,6 +137,15 @@ impl Site {
 }
 
 impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        Self {
+            code: output.status.code().expect("no signal"),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
         assert_eq!(self.code, code, "\n{}{}", self.stdout, self.stderr);
