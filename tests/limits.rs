@@ -16,14 +16,18 @@ fn join(from: usize, key: &str) -> String {
 /// Levels of types, each holding every type of the next level.
 fn ladder(levels: usize, names: &[&str]) -> String {
     let level = |at: usize| {
-        let below = names.iter().filter(|_| at < levels).map(|name| {
+        let child = |name: &&str| {
             format!(
                 "<element type='{name}{}'>{}</element>",
                 at + 1,
                 join(at, name)
             )
-        });
-        let below: String = below.collect();
+        };
+        let below: String = if at < levels {
+            names.iter().map(child).collect()
+        } else {
+            String::new()
+        };
         let types = names.iter().map(|name| {
             format!("<ElementType name='{name}{at}' sql:relation='T{at}'><attribute type='id'/>{below}</ElementType>")
         });
@@ -98,6 +102,41 @@ fn nesting_just_below_the_limits_does_not_overflow() {
         )
         .with("in/s.xpath", query);
     site.run("convert in --out out").exits(0);
+    // One file is worked on by the main thread, whose stack is smallest on Windows.
+    site.run("convert in/s.xdr --out one --profile validation")
+        .exits(0);
+    site.run("verify in/s.xdr out/s.xsd").exits(0);
+    site.run("audit in/s.xdr --typed-xml").exits(0);
+    let sum = format!("{}1{}", "(".repeat(95), ")".repeat(95));
+    site.run(&format!("xquery {sum}")).exits(0);
+}
+
+#[test]
+fn an_xsd_nested_to_the_limit_is_compiled_and_compared() {
+    let levels = 65;
+    let open = |at: usize| {
+        format!("<xsd:element name='E{at}' sql:is-constant='1'><xsd:complexType><xsd:sequence>")
+    };
+    let opened: String = (0..levels).map(open).collect();
+    let closed = "</xsd:sequence></xsd:complexType></xsd:element>".repeat(levels);
+    let sequences = format!(
+        "<xsd:element name='T'><xsd:complexType>{}<xsd:element name='c' type='xsd:int'/>{}</xsd:complexType></xsd:element>",
+        "<xsd:sequence>".repeat(195),
+        "</xsd:sequence>".repeat(195)
+    );
+    let schema = xsd(&format!(
+        "{opened}<xsd:element name='c' type='xsd:int' sql:relation='T'/>{closed}{sequences}"
+    ));
+    let site = Site::new()
+        .with("old/a.xsd", &schema)
+        .with("old/b.xsd", &schema)
+        .with("new/a.xsd", &schema)
+        .with("new/b.xsd", schema.replace("xsd:int", "xsd:decimal"));
+    site.run("verify old/a.xsd new/a.xsd").exits(0);
+    site.run("verify old/b.xsd new/b.xsd --format html")
+        .exits(1);
+    site.run("verify old new").exits(1);
+    site.run("collection old/a.xsd --name c").exits(0);
 }
 
 #[test]
@@ -118,15 +157,10 @@ fn chains_of_definitions_and_includes_are_bounded() {
         );
         assert_eq!(rules(&site.report("verify s.xsd s.xsd", 1)), [rule]);
     }
-    (0..40).for_each(|at| {
-        drop(site.write(
-            &format!("{at}.xsd"),
-            xsd(&format!(
-                "<xsd:include schemaLocation='{}.xsd'/>",
-                (at + 1) % 40
-            )),
-        ))
-    });
+    for at in 0..40 {
+        let include = format!("<xsd:include schemaLocation='{}.xsd'/>", (at + 1) % 40);
+        site.write(&format!("{at}.xsd"), xsd(&include));
+    }
     assert_eq!(
         rules(&site.report("verify 0.xsd 0.xsd", 1)),
         ["limit-exceeded"]
@@ -199,12 +233,11 @@ fn links_neither_loop_nor_lead_out_of_the_output_folder() {
 #[test]
 fn one_thread_and_many_give_the_same_report() {
     let site = Site::new();
-    (0..60).for_each(|at| {
-        drop(site.write(
-            &format!("in/{}/{at}.xdr", at % 7),
-            ladder(at % 5, &["A"]).replace("type='id'", ["type='id'", "type='x'"][at % 2]),
-        ))
-    });
+    for at in 0..60 {
+        let attribute = ["type='id'", "type='x'"][at % 2];
+        let schema = ladder(at % 5, &["A"]).replace("type='id'", attribute);
+        site.write(&format!("in/{}/{at}.xdr", at % 7), schema);
+    }
     let report = |threads: &str| {
         site.command("convert in --out out --format json")
             .env("RAYON_NUM_THREADS", threads)
