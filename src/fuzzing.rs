@@ -144,8 +144,8 @@ pub fn xquery(bytes: &[u8]) {
         Some(Mapping {
             model: Model::Xsd(schema),
             ..
-        }) => crate::typed_xml::xquery::Column::Content(schema),
-        _ => crate::typed_xml::xquery::Column::Untyped,
+        }) => crate::typed_xml::xquery::ColumnType::Content(schema),
+        _ => crate::typed_xml::xquery::ColumnType::Untyped,
     };
     let answer = crate::typed_xml::xquery::answer(
         expression,

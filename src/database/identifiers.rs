@@ -51,7 +51,8 @@ impl Ident {
 
     /// Reads names separated by blanks, of which there must be at least one.
     pub fn parse_list(text: &str) -> Option<Vec<Self>> {
-        let (mut rest, mut list) = (text.trim(), Vec::new());
+        let mut rest = text.trim();
+        let mut list = Vec::new();
         loop {
             let (ident, after) = take_ident(rest, |c| c == '.' || c.is_whitespace())?;
             if ident.0.is_empty() || after.starts_with(|c: char| !c.is_whitespace()) {
@@ -99,7 +100,8 @@ fn take_ident(text: &str, ends: impl Fn(char) -> bool) -> Option<(Ident, &str)> 
             return Some((Ident::new(name.trim()), rest));
         }
     };
-    let (mut name, mut rest) = (String::new(), &text[1..]);
+    let mut name = String::new();
+    let mut rest = &text[1..];
     loop {
         let (part, after) = rest.split_once(close)?;
         name.push_str(part);
@@ -116,24 +118,19 @@ fn unescape(name: &str) -> SmolStr {
     if !name.contains("_x") {
         return name.into();
     }
-    let (mut plain, mut rest) = (String::new(), name);
+    let mut plain = String::new();
+    let mut rest = name;
     while let Some((before, after)) = rest.split_once("_x") {
         plain.push_str(before);
         let digits = after.bytes().take_while(u8::is_ascii_hexdigit).count();
         let closed = matches!(digits, 4 | 6 | 8) && after[digits..].starts_with('_');
-        match closed
-            .then(|| {
-                u32::from_str_radix(&after[..digits], 16)
-                    .ok()
-                    .and_then(char::from_u32)
-            })
-            .flatten()
-        {
-            Some(c) => {
+        let code = u32::from_str_radix(&after[..digits], 16).ok();
+        match code.and_then(char::from_u32) {
+            Some(c) if closed => {
                 plain.push(c);
                 rest = &after[digits + 1..];
             }
-            None => {
+            _ => {
                 plain.push_str("_x");
                 rest = after;
             }
@@ -162,7 +159,9 @@ impl PartialOrd for Ident {
 
 impl Hash for Ident {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.folded().for_each(|c| c.hash(state));
+        for c in self.folded() {
+            c.hash(state);
+        }
     }
 }
 
@@ -197,7 +196,8 @@ impl Relation {
 
     /// Reads a name such as `Sales.[Order Details]`.
     pub fn parse(text: &str) -> Option<Self> {
-        let (mut rest, mut qualifiers) = (text.trim(), Vec::new());
+        let mut rest = text.trim();
+        let mut qualifiers = Vec::new();
         loop {
             let (name, after) = take_ident(rest, |c| c == '.')?;
             if after.is_empty() {
@@ -274,10 +274,9 @@ mod tests {
 
     #[test]
     fn every_reserved_word_is_bracketed() {
-        RESERVED
-            .to_lowercase()
-            .split(' ')
-            .for_each(|word| assert_eq!(Ident::new(word).to_string(), format!("[{word}]")));
+        for word in RESERVED.to_lowercase().split(' ') {
+            assert_eq!(Ident::new(word).to_string(), format!("[{word}]"));
+        }
     }
 
     #[test]

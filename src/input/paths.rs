@@ -53,7 +53,8 @@ pub fn beside(file: &Path, written: &str) -> Option<PathBuf> {
 
 /// The path to write in `file` so that it points to `target`, with forward slashes.
 pub fn relative(file: &Path, target: &Path) -> String {
-    let (file, target) = (normalize(file), normalize(target));
+    let file = normalize(file);
+    let target = normalize(target);
     let folder: Vec<_> = file
         .parent()
         .into_iter()
@@ -79,10 +80,8 @@ pub fn find(path: &Path) -> Option<PathBuf> {
     if path.as_os_str().is_empty() || path.exists() {
         return Some(path.to_owned());
     }
-    let (folder, wanted) = (
-        find(path.parent()?)?,
-        path.file_name()?.to_string_lossy().to_lowercase(),
-    );
+    let folder = find(path.parent()?)?;
+    let wanted = path.file_name()?.to_string_lossy().to_lowercase();
     let names = Path::new(".")
         .join(&folder)
         .read_dir()

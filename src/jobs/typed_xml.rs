@@ -12,7 +12,7 @@ use crate::options::Options;
 use crate::schema::xsd;
 use crate::schema::xsd::Schema;
 use crate::typed_xml::collection::CollectionName;
-use crate::typed_xml::xquery::Column;
+use crate::typed_xml::xquery::ColumnType;
 use crate::typed_xml::{collection, xquery};
 
 /// The `xml` column that an XQuery expression is asked of. The default is untyped and empty.
@@ -64,11 +64,11 @@ pub fn xquery(
             findings,
         )?;
         let declared = schema.as_ref().map_or(
-            Column::Untyped,
+            ColumnType::Untyped,
             if column.single_root {
-                Column::Document
+                ColumnType::Document
             } else {
-                Column::Content
+                ColumnType::Content
             },
         );
         noted(

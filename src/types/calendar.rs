@@ -49,10 +49,9 @@ impl<'a> Rest<'a> {
     }
 
     fn take(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        let taken;
-        (taken, self.0) = self
-            .0
-            .split_at(self.0.find(|c| !wanted(c)).unwrap_or(self.0.len()));
+        let length = self.0.find(|c| !wanted(c)).unwrap_or(self.0.len());
+        let (taken, rest) = self.0.split_at(length);
+        self.0 = rest;
         taken
     }
 
@@ -77,15 +76,18 @@ impl<'a> Rest<'a> {
     }
 
     fn clock(&mut self, mark: &str) -> Option<Clock> {
-        let (hour, minute) = (self.field(mark, 0..=24)?, self.field(":", 0..=59)?);
+        let hour = self.field(mark, 0..=24)?;
+        let minute = self.field(":", 0..=59)?;
         let whole = self.field(":", 0..=59)?;
         let fraction = if self.skip(".") {
             self.take(|c| c.is_ascii_digit())
         } else {
             "0"
         };
-        let second =
-            Decimal::parse(&format!("{whole}.{fraction}")).filter(|_| !fraction.is_empty())?;
+        if fraction.is_empty() {
+            return None;
+        }
+        let second = Decimal::parse(&format!("{whole}.{fraction}"))?;
         (hour < 24 || minute == 0 && second.is_zero()).then_some(Clock {
             hour,
             minute,
@@ -164,12 +166,17 @@ impl Moment {
         if let (Some(year), Some(month), Some(day)) =
             (&mut self.year, &mut self.month, &mut self.day)
         {
-            (*year, *month, *day) = match (*month, *day == last) {
-                (_, false) => (*year, *month, *day + 1),
+            if *day < last {
+                *day += 1;
+            } else if *month < 12 {
+                *month += 1;
+                *day = 1;
+            } else {
                 // There is no year 0.
-                (12, true) => (year.checked_add(if *year == -1 { 2 } else { 1 })?, 1, 1),
-                (_, true) => (*year, *month + 1, 1),
-            };
+                *year = if *year == -1 { 1 } else { year.checked_add(1)? };
+                *month = 1;
+                *day = 1;
+            }
         }
         Some(())
     }
@@ -250,10 +257,8 @@ impl fmt::Display for Moment {
             second,
         }) = &self.clock
         {
-            let (mark, pad) = (
-                if self.day.is_some() { "T" } else { "" },
-                if second.digits().0 < 2 { "0" } else { "" },
-            );
+            let mark = if self.day.is_some() { "T" } else { "" };
+            let pad = if second.digits().0 < 2 { "0" } else { "" };
             write!(f, "{mark}{hour:02}:{minute:02}:{pad}{second}")?;
         }
         match self.zone {
@@ -287,17 +292,18 @@ impl Duration {
     pub(super) fn parse(text: &str) -> Option<Self> {
         let unsigned = text.strip_prefix('-').unwrap_or(text).strip_prefix('P')?;
         let (calendar, clock) = unsigned.split_once('T').unwrap_or((unsigned, ""));
-        let (mut calendar, mut clock) = (Rest(calendar), Rest(clock));
+        let mut calendar = Rest(calendar);
+        let mut clock = Rest(clock);
         let count = |rest: &mut Rest, (unit, size): (&str, i64)| {
             let mut ahead = Rest(rest.0);
-            let number = ahead
-                .take(|c| c.is_ascii_digit())
-                .parse::<i32>()
-                .ok()
-                .filter(|_| ahead.skip(unit));
-            number
-                .inspect(|_| rest.0 = ahead.0)
-                .map_or(0, |number| i64::from(number) * size)
+            let number = ahead.take(|c| c.is_ascii_digit()).parse::<i32>();
+            match number {
+                Ok(number) if ahead.skip(unit) => {
+                    rest.0 = ahead.0;
+                    i64::from(number) * size
+                }
+                _ => 0,
+            }
         };
         let months: i64 = MONTH_UNITS
             .map(|unit| count(&mut calendar, unit))
@@ -320,9 +326,10 @@ impl Duration {
             let has_digit = unsigned
                 .trim_end_matches('S')
                 .ends_with(|c: char| c.is_ascii_digit());
-            milliseconds = milliseconds
-                .checked_add(seconds)
-                .filter(|_| complete && has_digit)?;
+            if !complete || !has_digit {
+                return None;
+            }
+            milliseconds = milliseconds.checked_add(seconds)?;
         }
         let sign = if text.starts_with('-') { -1 } else { 1 };
         let whole = calendar.0.is_empty() && clock.0.is_empty() && !text.ends_with(['P', 'T']);
@@ -348,17 +355,16 @@ impl fmt::Display for Duration {
                 String::new()
             }
         };
-        let (mut months, mut left) = (self.months.abs(), self.milliseconds.abs());
+        let mut months = self.months.abs();
+        let mut left = self.milliseconds.abs();
         let calendar = MONTH_UNITS.map(|unit| spell(&mut months, unit)).concat()
             + &spell(&mut left, ("D", DAY));
         let mut clock = CLOCK_UNITS.map(|unit| spell(&mut left, unit)).concat();
         if left > 0 || calendar.is_empty() && clock.is_empty() {
             clock += &format!("{}S", left as f64 / 1000.0);
         }
-        let (sign, mark) = (
-            if self.length() < 0 { "-" } else { "" },
-            if clock.is_empty() { "" } else { "T" },
-        );
+        let sign = if self.length() < 0 { "-" } else { "" };
+        let mark = if clock.is_empty() { "" } else { "T" };
         write!(f, "{sign}P{calendar}{mark}{clock}")
     }
 }

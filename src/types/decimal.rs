@@ -13,10 +13,8 @@ pub struct Decimal {
 
 impl Decimal {
     fn new(negative: bool, whole: &str, fraction: &str) -> Self {
-        let (whole, fraction) = (
-            whole.trim_start_matches('0'),
-            fraction.trim_end_matches('0'),
-        );
+        let whole = whole.trim_start_matches('0');
+        let fraction = fraction.trim_end_matches('0');
         Self {
             negative: negative && whole.len() + fraction.len() > 0,
             whole: whole.into(),

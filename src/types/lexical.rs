@@ -218,10 +218,12 @@ mod tests {
     #[test]
     fn each_type_takes_its_own_literals() {
         for (of, good, bad) in CASES {
-            good.split('|')
-                .for_each(|text| assert!(of.accepts(text), "{of:?} should take {text:?}"));
-            bad.split('|')
-                .for_each(|text| assert!(!of.accepts(text), "{of:?} should refuse {text:?}"));
+            for text in good.split('|') {
+                assert!(of.accepts(text), "{of:?} should take {text:?}");
+            }
+            for text in bad.split('|') {
+                assert!(!of.accepts(text), "{of:?} should refuse {text:?}");
+            }
         }
     }
 

@@ -303,11 +303,9 @@ fn linked_xdr_schemas_are_converted_first() {
             "<ElementType name='Cost' content='textOnly' dt:type='int'/>",
         ),
     );
-    let (name, options, out) = (
-        "Kits".parse().unwrap(),
-        Options::default(),
-        folder.path().join("out"),
-    );
+    let name = "Kits".parse().unwrap();
+    let options = Options::default();
+    let out = folder.path().join("out");
     assert!(
         xdr2xsd::collection(&kit, &name, &options)
             .unwrap_err()

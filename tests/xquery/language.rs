@@ -128,7 +128,9 @@ fn any_run_of_tokens_gets_an_answer_or_a_reason() {
         for in return if then else data min element attribute node text empty declare namespace = { <"
             .split(' ')
             .collect();
-    let (bench, mut random, mut answered) = (shelf(), fastrand::Rng::with_seed(5), 0);
+    let bench = shelf();
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut answered = 0;
     for _ in 0..5_000 {
         let glue = if random.bool() { " " } else { "" };
         let query = (0..random.usize(..7))

@@ -67,11 +67,12 @@ impl Definitions {
                     }
                 })
             });
-        let (first, second) = (numbers.next().flatten(), numbers.next().flatten());
+        let first = numbers.next().flatten();
+        let second = numbers.next().flatten();
         let system = name
             .schema()
             .is_none_or(|schema| *schema == Ident::new("sys"));
-        if let Some(base) = types::built_in(&spelling).filter(|_| system) {
+        if system && let Some(base) = types::built_in(&spelling) {
             let nullable = !matches!(base, SqlBase::SysName | SqlBase::Timestamp);
             return Some(Alias {
                 sql_type: Size::declared(base, first, second).of(base),
@@ -113,10 +114,11 @@ impl Definitions {
             // The expression may hold NULL; only PERSISTED lets a constraint follow it.
             item.until(|token| token.is_any("PERSISTED CONSTRAINT PRIMARY"));
         } else if typeless && column.name == Ident::new("timestamp") {
-            (column.sql_type, column.nullable) =
-                (Some(Size::default().of(SqlBase::Timestamp)), false);
+            column.sql_type = Some(Size::default().of(SqlBase::Timestamp));
+            column.nullable = false;
         } else if let Some(Alias { sql_type, nullable }) = self.data_type(&mut item) {
-            (column.sql_type, column.nullable) = (Some(sql_type), nullable);
+            column.sql_type = Some(sql_type);
+            column.nullable = nullable;
         }
         let mut is_key = false;
         while item.peek().is_some() {

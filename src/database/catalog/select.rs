@@ -123,11 +123,11 @@ fn row_sources<'t>(
         } else {
             entry.ident()
         };
-        let columns = relation
-            .as_ref()
-            .filter(|_| is_table)
-            .and_then(&find)
-            .and_then(|table| table.columns.as_deref());
+        let table = match &relation {
+            Some(name) if is_table => find(name),
+            _ => None,
+        };
+        let columns = table.and_then(|table| table.columns.as_deref());
         sources.push(RowSource {
             name: alias.or(relation.map(|relation| relation.name)),
             columns,
@@ -168,11 +168,10 @@ fn select_item(item: &[Token<'_>], sources: &[RowSource<'_>]) -> Option<Vec<Colu
         _ => (None, item),
     };
     let mut rest = Cursor(expression);
-    let reference = if rest.at_any(VALUES) {
-        None
-    } else {
-        rest.relation().filter(|_| rest.peek().is_none())
-    };
+    let is_value = rest.at_any(VALUES);
+    let named = rest.relation();
+    let is_column = !is_value && rest.peek().is_none();
+    let reference = if is_column { named } else { None };
     let Some(reference) = reference else {
         return Some(vec![Column {
             computed: true,

@@ -92,9 +92,12 @@ fn word_length(text: &str) -> usize {
             .find(|c| !inside(c))
             .unwrap_or(text.len() - length);
         // A sqlcmd variable, `$(Name)`, is part of the word.
-        let variable = text[length..]
-            .strip_prefix('(')
-            .filter(|_| text[..length].ends_with('$'));
+        let (word, rest) = text.split_at(length);
+        let variable = if word.ends_with('$') {
+            rest.strip_prefix('(')
+        } else {
+            None
+        };
         match variable.and_then(|name| {
             name.find(|c| !inside(c))
                 .filter(|end| name[*end..].starts_with(')'))
@@ -119,11 +122,18 @@ fn quoted_length(bytes: &[u8], open: usize, close: u8) -> Option<usize> {
 
 /// Block comments nest in T-SQL.
 fn comment_length(bytes: &[u8]) -> Option<usize> {
-    let (mut at, mut depth) = (2, 1_usize);
+    let mut at = 2;
+    let mut depth = 1_usize;
     while depth > 0 {
         match bytes.get(at..at + 2)? {
-            b"/*" => (at, depth) = (at + 2, depth + 1),
-            b"*/" => (at, depth) = (at + 2, depth - 1),
+            b"/*" => {
+                at += 2;
+                depth += 1;
+            }
+            b"*/" => {
+                at += 2;
+                depth -= 1;
+            }
             _ => at += 1,
         }
     }
@@ -158,7 +168,8 @@ impl<'a> Batches<'a> {
     fn token(&mut self) -> Result<Option<Token<'a>>, Unclosed> {
         loop {
             let rest = self.text[self.at..].trim_start();
-            let (start, bytes) = (self.text.len() - rest.len(), rest.as_bytes());
+            let start = self.text.len() - rest.len();
+            let bytes = rest.as_bytes();
             let closed = |length: Option<usize>, what| length.ok_or(Unclosed { what, start });
             let (kind, length) = match bytes {
                 [] => (None, 0),

@@ -70,7 +70,8 @@ impl Source {
     }
 
     fn new(path: &Path, text: String, encoding: Encoding, doubt: Option<String>) -> Arc<Self> {
-        let (index, wrapped) = (OnceLock::new(), OnceLock::new());
+        let index = OnceLock::new();
+        let wrapped = OnceLock::new();
         Arc::new(Self {
             path: path.to_owned(),
             text,

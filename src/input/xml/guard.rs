@@ -42,7 +42,8 @@ fn attributes(bytes: &[u8]) -> Result<(), Breach> {
         if tag.len() < limits::XML_ATTRIBUTES || matches!(tag[1], b'!' | b'?') {
             continue;
         }
-        let (mut quote, mut count) = (None, 0);
+        let mut quote = None;
+        let mut count = 0;
         for &byte in tag {
             match (quote, byte) {
                 (None, b'>') => break,

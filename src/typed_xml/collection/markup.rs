@@ -60,7 +60,8 @@ fn count(text: Option<&str>) -> Option<u64> {
 }
 
 fn value(node: Node, attribute: Attribute) -> Option<(String, &'static str)> {
-    let (name, text) = (attribute.local(), attribute.value());
+    let name = attribute.local();
+    let text = attribute.value();
     let too_large = || count(Some(text)).is_some_and(|count| i32::try_from(count).is_err());
     Some(match (node.local(), name) {
         ("any" | "anyAttribute", "namespace") if text.trim().is_empty() => (

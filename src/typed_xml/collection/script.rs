@@ -28,8 +28,9 @@ impl FromStr for CollectionName {
                 .chain([&name.name])
                 .all(|part| part.as_str().chars().count() <= limits::IDENTIFIER_CHARS)
         };
-        let name = Relation::parse(text).filter(|name| name.database().is_empty() && fits(name));
-        name.filter(|_| !text.contains(char::is_control))
+        let is_printable = !text.contains(char::is_control);
+        Relation::parse(text)
+            .filter(|name| is_printable && name.database().is_empty() && fits(name))
             .map(Self)
             .ok_or_else(|| {
                 let span = Source::from_text("<name>", text).span(0..text.len());
@@ -72,13 +73,11 @@ fn literal(xml: &str) -> String {
     for line in text.split_inclusive('\n') {
         let (indent, start) = line.split_at(line.len() - line.trim_ascii_start().len());
         safe += indent;
-        match start
-            .chars()
-            .next()
-            .filter(|_| is_command(&rest[indent.len()..]))
-        {
-            Some(first) => safe += &format!("&#{};{}", u32::from(first), &start[1..]),
-            None => safe += start,
+        match start.chars().next() {
+            Some(first) if is_command(&rest[indent.len()..]) => {
+                safe += &format!("&#{};{}", u32::from(first), &start[1..])
+            }
+            _ => safe += start,
         }
         rest = &rest[line.len()..];
     }

@@ -189,7 +189,8 @@ impl Check<'_> {
         let Some(id) = self.defined_at(node) else {
             return;
         };
-        let (schema, of) = (self.schema, Type::Defined(id));
+        let schema = self.schema;
+        let of = Type::Defined(id);
         let is_qname = |of| schema.builtin(of) == XsdType::QName;
         match &schema.types[id.0].body {
             TypeBody::Union { members }
@@ -216,7 +217,8 @@ impl Check<'_> {
     }
 
     fn restriction(&mut self, node: Node, of: Type) {
-        let (builtin, facets) = (self.schema.builtin(of), self.schema.facets(of));
+        let builtin = self.schema.builtin(of);
+        let facets = self.schema.facets(of);
         match self.simple.variety(of) {
             Variety::Union(_) => self.refuse(
                 node,
@@ -257,22 +259,20 @@ impl Check<'_> {
 
     /// A value that the schema itself states. A bound need not be one of the type's values.
     fn stated_value(&mut self, node: Node, span: &Span, of: Type, text: &str, is_member: bool) {
-        let (builtin, text) = (
-            self.schema.builtin(of),
-            self.simple.white_space(of).apply(text),
-        );
+        let builtin = self.schema.builtin(of);
+        let text = self.simple.white_space(of).apply(text);
         if text == "NaN" && matches!(builtin, XsdType::Float | XsdType::Double) {
             return self
                 .findings
                 .push(refused(node, span, "has the value NaN", "remove it"));
         }
-        let Some(stored) = builtin
-            .read(&text)
-            .filter(|_| is_member)
-            .map(|value| canonical(&value, builtin))
-        else {
+        if !is_member {
+            return;
+        }
+        let Some(value) = builtin.read(&text) else {
             return;
         };
+        let stored = canonical(&value, builtin);
         let fault = match [&*text, &stored].map(|form| self.simple.broken_pattern(of, form)) {
             [Some(pattern), _] => format!("has the value {text} against its own pattern {pattern}"),
             [_, Some(pattern)] => {

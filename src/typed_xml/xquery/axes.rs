@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::ast::{Axis, NodeKind, NodeTest};
 use super::content::Count;
 use super::static_type::{ItemType, NodeType, StaticType};
-use super::{Budget, Checked, Column, Context, Variety};
+use super::{Budget, Checked, ColumnType, Context, Variety};
 use crate::schema::xsd::model::{Attribute, Element, Type, Usage};
 
 /// Kinds of node that stand together, each with its number.
@@ -58,8 +58,13 @@ impl Context<'_> {
                 .collect(),
             Axis::Descendant | Axis::DescendantOrSelf => {
                 let below = self.descendants(&nodes, budget)?;
-                let own = nodes.into_iter().filter(|_| axis == Axis::DescendantOrSelf);
-                vec![own.chain(below).map(|node| (node, Count::ANY)).collect()]
+                let mut found = if axis == Axis::DescendantOrSelf {
+                    nodes
+                } else {
+                    Vec::new()
+                };
+                found.extend(below);
+                vec![found.into_iter().map(|node| (node, Count::ANY)).collect()]
             }
             Axis::Child | Axis::Attribute => {
                 let each = nodes.iter().map(|node| self.members(node, axis, budget));
@@ -79,7 +84,7 @@ impl Context<'_> {
                 .map(StaticType::sequence)
                 .collect(),
         );
-        let is_root = matches!(self.column, Column::Document(_))
+        let is_root = matches!(self.column, ColumnType::Document(_))
             && (axis, test.kind) == (Axis::Child, Some(NodeKind::Element))
             && from.nodes().all(|node| node.kind == NodeKind::Document);
         if is_root || axis == Axis::Attribute && test.name().is_some() {
@@ -114,13 +119,13 @@ impl Context<'_> {
     fn top_level(&self) -> Members {
         let remarks = any(&[NodeKind::Comment, NodeKind::Instruction]);
         match self.column {
-            Column::Untyped => untyped_children(),
-            Column::Content(_) => self
+            ColumnType::Untyped => untyped_children(),
+            ColumnType::Content(_) => self
                 .globals(Count::ANY)
                 .chain(any(&[NodeKind::Text]))
                 .chain(remarks)
                 .collect(),
-            Column::Document(_) => self.globals(Count::OPTIONAL).chain(remarks).collect(),
+            ColumnType::Document(_) => self.globals(Count::OPTIONAL).chain(remarks).collect(),
         }
     }
 
@@ -132,10 +137,8 @@ impl Context<'_> {
     }
 
     fn element(&self, element: &Element) -> NodeType {
-        let (name, of) = (
-            Some(element.name.clone()),
-            Some(self.schema.element_type(element)),
-        );
+        let name = Some(element.name.clone());
+        let of = Some(self.schema.element_type(element));
         NodeType {
             kind: NodeKind::Element,
             name,
@@ -164,10 +167,8 @@ impl Context<'_> {
 
     fn attributes(&self, of: Type) -> Members {
         let member = |attribute: &Attribute| {
-            let (name, of) = (
-                Some(attribute.name.clone()),
-                Some(self.schema.attribute_type(attribute)),
-            );
+            let name = Some(attribute.name.clone());
+            let of = Some(self.schema.attribute_type(attribute));
             let present = attribute.usage == Usage::Required;
             (
                 NodeType {
@@ -196,7 +197,9 @@ impl Context<'_> {
     }
 
     fn descendants(&self, nodes: &[NodeType], budget: &mut Budget) -> Checked<Vec<NodeType>> {
-        let (mut found, mut seen, mut next) = (nodes.to_vec(), FxHashSet::default(), 0);
+        let mut found = nodes.to_vec();
+        let mut seen = FxHashSet::default();
+        let mut next = 0;
         while let Some(node) = found.get(next) {
             let children = self
                 .members(node, Axis::Child, budget)?
@@ -219,10 +222,8 @@ impl Context<'_> {
                 node.clone()
             }
         };
-        let (wanted, root) = (
-            nodes.iter().map(unnamed).collect::<FxHashSet<_>>(),
-            NodeType::untyped(NodeKind::Document),
-        );
+        let wanted = nodes.iter().map(unnamed).collect::<FxHashSet<_>>();
+        let root = NodeType::untyped(NodeKind::Document);
         let mut parents = Vec::new();
         for candidate in self
             .descendants(std::slice::from_ref(&root), budget)?

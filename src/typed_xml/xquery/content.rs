@@ -84,11 +84,11 @@ impl<'s> Children<'s> {
     }
 
     fn choice(parts: Vec<Self>) -> Self {
-        let (mut branches_with, branches) = (FxHashMap::<&Name, usize>::default(), parts.len());
-        parts
-            .iter()
-            .flat_map(|part| part.declared.keys())
-            .for_each(|name| *branches_with.entry(name).or_default() += 1);
+        let mut branches_with = FxHashMap::<&Name, usize>::default();
+        let branches = parts.len();
+        for name in parts.iter().flat_map(|part| part.declared.keys()) {
+            *branches_with.entry(name).or_default() += 1;
+        }
         let mut merged = Self::merge(parts, Count::either);
         for (_, (_, count)) in merged
             .declared
@@ -134,10 +134,8 @@ pub struct Models<'s> {
 
 impl<'s> Models<'s> {
     pub fn new(schema: &'s Schema) -> Self {
-        let (mut substitutes, mut derived) = (
-            FxHashMap::<_, Vec<_>>::default(),
-            FxHashMap::<_, Vec<_>>::default(),
-        );
+        let mut substitutes = FxHashMap::<_, Vec<_>>::default();
+        let mut derived = FxHashMap::<_, Vec<_>>::default();
         let head = |member: &&'s Element| schema.elements.get(member.substitution_group.as_ref()?);
         for member in schema.elements.values() {
             for head in std::iter::successors(head(&member), head).take(limits::DERIVATION_DEPTH) {
@@ -154,7 +152,9 @@ impl<'s> Models<'s> {
                 .ancestry(of)
                 .skip(1)
                 .filter(|base| *base != Type::Builtin(XsdType::AnyType));
-            ancestors.for_each(|base| derived.entry(base).or_default().push(of));
+            for base in ancestors {
+                derived.entry(base).or_default().push(of);
+            }
         }
         Self {
             schema,
@@ -203,7 +203,8 @@ impl<'s> Models<'s> {
                 .map(|particle| self.outermost(particle)),
         );
         children.wildcard |= open;
-        let (mut any_attribute, mut seen) = (open, FxHashSet::default());
+        let mut any_attribute = open;
+        let mut seen = FxHashSet::default();
         let mut pending: Vec<_> = complex().map(|complex| &complex.attributes).collect();
         while let Some(attributes) = pending.pop() {
             any_attribute |= attributes.wildcard;
@@ -251,10 +252,11 @@ impl<'s> Models<'s> {
         let mut children = match &particle.term {
             _ if particle.max == Some(0) => Children::default(),
             Term::Element(element) => {
-                let substitutes = self
-                    .substitutes
-                    .get(&element.name)
-                    .filter(|_| element.is_reference);
+                let substitutes = if element.is_reference {
+                    self.substitutes.get(&element.name)
+                } else {
+                    None
+                };
                 let all = substitutes
                     .into_iter()
                     .flatten()
@@ -278,10 +280,9 @@ impl<'s> Models<'s> {
             min: particle.min,
             max: particle.max.unwrap_or(u64::MAX),
         };
-        children
-            .declared
-            .values_mut()
-            .for_each(|(_, count)| *count = count.times(repeats));
+        for (_, count) in children.declared.values_mut() {
+            *count = count.times(repeats);
+        }
         children
     }
 }

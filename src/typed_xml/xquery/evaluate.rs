@@ -23,11 +23,9 @@ pub fn run(
     simple: &SimpleTypes,
     warnings: &mut Vec<Finding>,
 ) -> Checked<Vec<Item>> {
-    let (variables, warned, budget) = (
-        Vec::new(),
-        FxHashSet::default(),
-        Budget::new(&query.body.span),
-    );
+    let variables = Vec::new();
+    let warned = FxHashSet::default();
+    let budget = Budget::new(&query.body.span);
     Evaluator {
         query,
         typing,
@@ -188,7 +186,8 @@ impl Evaluator<'_, '_> {
 
     /// Casts each value, leaving out those that fail.
     fn cast(&mut self, operand: &Expr, target: Type, span: &Span) -> Checked<Vec<Atom>> {
-        let (mut cast, schema) = (Vec::new(), self.simple.schema);
+        let mut cast = Vec::new();
+        let schema = self.simple.schema;
         let facets: usize = schema
             .ancestry(target)
             .map(|ancestor| schema.facets(ancestor).len())

@@ -34,7 +34,7 @@ type Checked<T> = Result<T, Box<Finding>>;
 
 /// The three ways to declare an `xml` column.
 #[derive(Clone, Copy)]
-pub enum Column<'s> {
+pub enum ColumnType<'s> {
     Untyped,
     /// Any number of the schema's global elements.
     Content(&'s Schema),
@@ -45,7 +45,7 @@ pub enum Column<'s> {
 /// Gives the result of a query, or its static type if the column is typed and there is no value to run it on.
 pub fn answer(
     expression: &str,
-    column: Column,
+    column: ColumnType,
     value: Option<&Document>,
     options: &Options,
     warnings: &mut Vec<Finding>,
@@ -53,10 +53,11 @@ pub fn answer(
     let source = Source::from_text("<query>", expression);
     let empty = Schema::empty(source.span(0..0));
     let (schema, typed) = match column {
-        Column::Untyped => (&empty, false),
-        Column::Content(schema) | Column::Document(schema) => (schema, true),
+        ColumnType::Untyped => (&empty, false),
+        ColumnType::Content(schema) | ColumnType::Document(schema) => (schema, true),
     };
-    let (simple, models) = (SimpleTypes::new(schema), content::Models::new(schema));
+    let simple = SimpleTypes::new(schema);
+    let models = content::Models::new(schema);
     let context = Context {
         column,
         schema,
@@ -87,7 +88,7 @@ pub fn answer(
 
 /// What every stage knows of the column.
 struct Context<'s> {
-    column: Column<'s>,
+    column: ColumnType<'s>,
     /// Empty for an untyped column.
     schema: &'s Schema,
     simple: SimpleTypes<'s>,

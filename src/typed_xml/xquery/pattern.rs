@@ -9,7 +9,8 @@ const NOT_WORD: &str = r"\p{P}\p{Z}\p{C}";
 
 /// `None` if the pattern is ill-formed or too large, or names a Unicode block past Latin-1.
 pub fn compile(pattern: &str) -> Option<Regex> {
-    let (mut rewritten, mut rest) = (String::new(), pattern);
+    let mut rewritten = String::new();
+    let mut rest = pattern;
     while let Some(c) = take(&mut rest) {
         match c {
             '\\' => rewritten += &escape(&mut rest)?,
@@ -24,7 +25,8 @@ pub fn compile(pattern: &str) -> Option<Regex> {
 
 /// What follows `[`. XSD negates a class before it subtracts another, so each gets brackets of its own.
 fn class(rest: &mut &str) -> Option<String> {
-    let (mut rewritten, mut subtractions) = (String::from("[["), 0);
+    let mut rewritten = String::from("[[");
+    let mut subtractions = 0;
     loop {
         match take(rest)? {
             ']' => break,
@@ -59,8 +61,8 @@ fn escape(rest: &mut &str) -> Option<String> {
         'c' => [NAME_START, NAME_REST].concat(),
         'w' => format!("[^{NOT_WORD}]"),
         'p' => {
-            let name;
-            (name, *rest) = rest.strip_prefix('{')?.split_once('}')?;
+            let (name, after) = rest.strip_prefix('{')?.split_once('}')?;
+            *rest = after;
             match name {
                 "IsBasicLatin" => r"\x00-\x7F".into(),
                 "IsLatin-1Supplement" => r"\x80-\xFF".into(),

@@ -12,7 +12,8 @@ pub fn sequence(
     simple: &SimpleTypes,
     budget: &mut Budget,
 ) -> Checked<String> {
-    let (mut out, mut after_value) = (String::new(), false);
+    let mut out = String::new();
+    let mut after_value = false;
     for item in items {
         let start = out.len();
         let is_value =
@@ -48,14 +49,16 @@ fn joined(prefix: Option<&str>, local: &str) -> String {
 }
 
 fn attribute(owner: &Node, name: &Name, value: &str, out: &mut String) {
-    let mut bound = owner
+    let bound = owner
         .written
         .into_iter()
         .flat_map(|written| written.raw.namespaces());
     let prefix = match name.namespace.as_str() {
         "" => None,
         ns::XML => Some("xml"),
-        uri => bound.find_map(|known| known.name().filter(|_| known.uri() == uri)),
+        uri => bound
+            .filter(|known| known.uri() == uri)
+            .find_map(|known| known.name()),
     };
     if prefix.is_none() && !name.namespace.is_empty() {
         // A default may add an attribute whose namespace the document never binds.
@@ -75,9 +78,11 @@ fn node(tree: &Tree, id: NodeId, outermost: bool, out: &mut String) {
         ..
     } = &tree.nodes[id];
     match kind {
-        NodeKind::Document => tree
-            .members(id)
-            .for_each(|child| node(tree, child, true, out)),
+        NodeKind::Document => {
+            for child in tree.members(id) {
+                node(tree, child, true, out);
+            }
+        }
         NodeKind::Element => element(tree, id, outermost, out),
         NodeKind::Attribute => attribute(&tree.nodes[*parent], name, text, out),
         NodeKind::Text => out.push_str(&Escape::ServerText.apply(text)),
@@ -100,7 +105,11 @@ fn element(tree: &Tree, id: NodeId, outermost: bool, out: &mut String) {
         written.local(),
     );
     out.extend(["<", &tag]);
-    let outer = written.raw.parent().filter(|_| !outermost);
+    let outer = if outermost {
+        None
+    } else {
+        written.raw.parent()
+    };
     for namespace in written.raw.namespaces() {
         if outer
             .and_then(|outer| outer.lookup_namespace_uri(namespace.name()))
@@ -136,6 +145,8 @@ fn element(tree: &Tree, id: NodeId, outermost: bool, out: &mut String) {
         return out.push_str("/>");
     }
     out.push('>');
-    members.for_each(|child| node(tree, child, false, out));
+    for child in members {
+        node(tree, child, false, out);
+    }
     out.extend(["</", &tag, ">"]);
 }

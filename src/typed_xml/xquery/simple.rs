@@ -61,7 +61,9 @@ impl<'s> SimpleTypes<'s> {
 
     /// The atomic and list types that a type may turn out to be, in the order in which they are tried.
     fn alternatives(&self, of: Type) -> Vec<Type> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![of]);
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![of];
         while let Some(next) = pending.pop() {
             match self.variety(next) {
                 _ if !seen.insert(next) => {}
@@ -154,7 +156,8 @@ impl<'s> SimpleTypes<'s> {
     }
 
     fn read_atom(&self, of: Type, text: &str) -> Result<Atom, String> {
-        let (builtin, text) = (self.schema.builtin(of), self.white_space(of).apply(text));
+        let builtin = self.schema.builtin(of);
+        let text = self.white_space(of).apply(text);
         let value = builtin.read(&text).ok_or_else(|| not_a(builtin))?;
         self.check_facets(of, &text, Some(&value))?;
         Ok(Atom {
@@ -169,7 +172,8 @@ impl<'s> SimpleTypes<'s> {
 
     /// Casts a value to an atomic type.
     pub(super) fn cast(&self, atom: &Atom, target: Type) -> Result<Atom, String> {
-        let (from, to) = (self.schema.builtin(atom.of), self.schema.builtin(target));
+        let from = self.schema.builtin(atom.of);
+        let to = self.schema.builtin(target);
         if !from.casts_to(to) {
             return Err(format!("no xs:{} casts to xs:{}", from.name(), to.name()));
         }

@@ -23,11 +23,9 @@ pub struct Typing {
 }
 
 pub fn check(query: &Query, context: &Context, warnings: &mut Vec<Finding>) -> Checked<Typing> {
-    let (variables, compared_as, budget) = (
-        Vec::new(),
-        FxHashMap::default(),
-        Budget::new(&query.body.span),
-    );
+    let variables = Vec::new();
+    let compared_as = FxHashMap::default();
+    let budget = Budget::new(&query.body.span);
     let mut checker = Checker {
         context,
         names: &query.names,
@@ -195,7 +193,8 @@ impl Checker<'_, '_> {
                 .step(from, axis, &NodeTest::default(), &mut self.budget)?;
             Ok(found.nodes().filter_map(|node| node.name.clone()).collect())
         };
-        let (known, attributes) = (names_along(step.axis)?, names_along(Axis::Attribute)?);
+        let known = names_along(step.axis)?;
+        let attributes = names_along(Axis::Attribute)?;
         let help = match (step.test.name(), &step.test.local) {
             (Some(name), _) if attributes.contains(&name) => {
                 Some(format!("did you mean @{}?", self.names.name(&name)))
@@ -271,11 +270,10 @@ impl Checker<'_, '_> {
     }
 
     fn cast(&mut self, operand: &Expr, target: Type, span: &Span) -> Checked<StaticType> {
-        let (schema, found) = (self.context.schema, self.infer(operand)?);
-        let (values, to) = (
-            self.atomize(&found, &operand.span)?,
-            self.names.of_atom(target),
-        );
+        let schema = self.context.schema;
+        let found = self.infer(operand)?;
+        let values = self.atomize(&found, &operand.span)?;
+        let to = self.names.of_atom(target);
         if found
             .nodes()
             .filter_map(|node| node.of)
@@ -394,6 +392,10 @@ impl Checker<'_, '_> {
             .find(|ancestor| schema.derives(b, *ancestor));
         // A query cannot name an anonymous type, so one counts as the type that it restricts.
         let alike = schema.ancestry(a).find(is_named) == schema.ancestry(b).find(is_named);
-        shared.filter(|_| first.is_numeric() || alike)
+        if first.is_numeric() || alike {
+            shared
+        } else {
+            None
+        }
     }
 }

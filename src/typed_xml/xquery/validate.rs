@@ -11,7 +11,7 @@ use super::ast::NodeKind;
 use super::content::{Children, Model};
 use super::print::quoted;
 use super::tree::{Node, NodeId, Tree};
-use super::{Checked, Column, Context, Variety};
+use super::{Checked, ColumnType, Context, Variety};
 use crate::diagnostics::{Finding, nearest, rules};
 use crate::input::source::Span;
 use crate::input::xml;
@@ -20,14 +20,12 @@ use crate::schema::xsd::model::{Element, Type, Usage};
 use crate::types::{Value, XsdType};
 
 pub fn build<'d>(document: &'d Document<'d>, context: &Context) -> Checked<Tree<'d>> {
-    let (mut builder, top) = (
-        Builder {
-            context,
-            tree: Tree::default(),
-        },
-        document.top(),
-    );
-    if matches!(context.column, Column::Document(_)) {
+    let mut builder = Builder {
+        context,
+        tree: Tree::default(),
+    };
+    let top = document.top();
+    if matches!(context.column, ColumnType::Document(_)) {
         let help = "keep one top-level element, or do not ask for a single root";
         if let Some(second) = top.elements().nth(1) {
             return Err(invalid(
@@ -46,7 +44,7 @@ pub fn build<'d>(document: &'d Document<'d>, context: &Context) -> Checked<Tree<
     }
     let globals = || context.schema.elements.names();
     builder.children(top, Tree::ROOT, |child| match context.column {
-        Column::Untyped => Ok(None),
+        ColumnType::Untyped => Ok(None),
         _ => context
             .schema
             .elements
@@ -163,7 +161,8 @@ impl<'d, 's> Builder<'d, '_, 's> {
             return self.children(node, id, |_| Ok(None));
         };
         let of = self.actual_type(node, declaration)?;
-        let (model, schema) = (self.context.models.of(of), self.context.schema);
+        let model = self.context.models.of(of);
+        let schema = self.context.schema;
         self.tree.nodes[id].of = Some(of);
         self.attributes(node, id, &model)?;
         if is_nil(node, declaration)? {
@@ -222,11 +221,10 @@ impl<'d, 's> Builder<'d, '_, 's> {
             return Err(undeclared(child, std::iter::empty()));
         }
         let text = node.text();
-        let text = declaration
-            .default
-            .as_deref()
-            .filter(|_| text.is_empty())
-            .unwrap_or(&text);
+        let text = match &declaration.default {
+            Some(default) if text.is_empty() => default.as_str(),
+            _ => &text,
+        };
         let canonical = self.read(id, of, text, &node.span())?;
         if !canonical.is_empty() {
             self.push(Node::new(NodeKind::Text, Name::default(), canonical, id));
@@ -236,7 +234,8 @@ impl<'d, 's> Builder<'d, '_, 's> {
 
     /// Gives a node its type and its values, and returns their canonical text.
     fn read(&mut self, id: NodeId, of: Type, text: &str, span: &Span) -> Checked<String> {
-        let (simple, node) = (&self.context.simple, &mut self.tree.nodes[id]);
+        let simple = &self.context.simple;
+        let node = &mut self.tree.nodes[id];
         let atoms = simple.read(of, text).map_err(|cause| {
             let message = format!("{} cannot be {}: {cause}", node.name.local, quoted(text));
             invalid(
@@ -250,7 +249,8 @@ impl<'d, 's> Builder<'d, '_, 's> {
             .map(|atom| simple.text(atom))
             .collect::<Vec<_>>()
             .join(" ");
-        (node.of, node.atoms) = (Some(of), Some(atoms.into_iter().map(Rc::new).collect()));
+        node.of = Some(of);
+        node.atoms = Some(atoms.into_iter().map(Rc::new).collect());
         Ok(canonical)
     }
 

@@ -156,7 +156,9 @@ impl Script<'_> {
         } else if first.is("USE") && !rest.at_any("PLAN HINT") {
             self.state.database = self.name(rest).map(|name| name.name);
         } else if first.is("INTO") {
-            if let Some(name) = self.name(rest).filter(|_| rest.at_any("FROM")) {
+            if let Some(name) = self.name(rest)
+                && rest.at_any("FROM")
+            {
                 self.keep(self.table(&name));
             }
         } else if first.is_any("EXEC EXECUTE sp_executesql") {
@@ -240,9 +242,9 @@ impl Script<'_> {
             match rest.parenthesised() {
                 Some(items) => {
                     table.columns = Some(Vec::new());
-                    items
-                        .items()
-                        .for_each(|item| self.state.definitions.add(&mut table, item));
+                    for item in items.items() {
+                        self.state.definitions.add(&mut table, item);
+                    }
                     settle_key(&mut table);
                 }
                 None if self.executed.is_some() => {}
@@ -276,13 +278,18 @@ impl Script<'_> {
                 ..self.table(&name)
             });
         } else if rest.eat("TYPE") {
-            if let Some(name) = self.name(rest).filter(|_| rest.eat("FROM")) {
+            if let Some(name) = self.name(rest)
+                && rest.eat("FROM")
+            {
                 self.state.definitions.alias(&name, rest, true);
             }
         } else if rest.eat("SYNONYM") {
-            let Some(name) = self.name(rest).filter(|_| rest.eat("FOR")) else {
+            let Some(name) = self.name(rest) else {
                 return;
             };
+            if !rest.eat("FOR") {
+                return;
+            }
             let synonym = self.table(&name);
             let target = self
                 .name(rest)
@@ -303,7 +310,10 @@ impl Script<'_> {
     }
 
     fn transfer(&mut self, rest: &mut Cursor<'_>) -> Option<()> {
-        let schema = rest.ident().filter(|_| rest.eat("TRANSFER"))?;
+        let schema = rest.ident()?;
+        if !rest.eat("TRANSFER") {
+            return None;
+        }
         rest.eat("OBJECT : :");
         let name = self.name(rest)?;
         let table = self
@@ -320,11 +330,13 @@ impl Script<'_> {
     fn alter_table(&mut self, rest: &mut Cursor<'_>) {
         let Some(name) = self.name(rest) else { return };
         let _ = rest.eat("WITH CHECK") || rest.eat("WITH NOCHECK");
-        let (adds, alters) = (rest.eat("ADD"), rest.eat("ALTER COLUMN"));
+        let adds = rest.eat("ADD");
+        let alters = rest.eat("ALTER COLUMN");
         let drops = rest.eat("DROP");
         // In `ON DELETE SET NULL`, neither word starts a statement.
         // Nor does the `IF` of `COLUMN IF EXISTS`.
-        let (in_action, after_kind) = (Cell::new(false), Cell::new(false));
+        let in_action = Cell::new(false);
+        let after_kind = Cell::new(false);
         let operand = rest.until(|token| {
             let acts = in_action.get() && token.is_any("DELETE UPDATE SET");
             in_action.set(token.is("ON") || acts);
@@ -342,9 +354,9 @@ impl Script<'_> {
             return;
         };
         if adds {
-            operand
-                .items()
-                .for_each(|item| definitions.add(table, item));
+            for item in operand.items() {
+                definitions.add(table, item);
+            }
             settle_key(table);
         } else if drops {
             let dropped = Dropped::of(operand);
@@ -360,7 +372,8 @@ impl Script<'_> {
             && let Some((new, _)) = definitions.column(operand)
             && let Some(old) = table.column_mut(&new.name)
         {
-            (old.sql_type, old.nullable) = (new.sql_type, new.nullable && !old.identity);
+            old.sql_type = new.sql_type;
+            old.nullable = new.nullable && !old.identity;
         }
     }
 }

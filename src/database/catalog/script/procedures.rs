@@ -11,13 +11,16 @@ impl Script<'_> {
     pub(super) fn execute(&mut self, rest: &mut Cursor<'_>) -> Result<(), CatalogError> {
         let _ = rest.eat("(") || rest.eat("@statement =") || rest.eat("@stmt =");
         let whole = rest.0.get(1).is_none_or(|next| !next.is("+"));
-        if let Some(token) = rest.peek().filter(|_| whole && self.executed.is_none())
+        if whole
+            && self.executed.is_none()
+            && let Some(token) = rest.peek()
             && let Some(text) = token.string()
         {
             let database = self.state.database.clone();
             self.executed = Some(token.range());
             self.run(&text)?;
-            (self.executed, self.state.database) = (None, database);
+            self.executed = None;
+            self.state.database = database;
         }
         Ok(())
     }
@@ -42,7 +45,8 @@ impl Script<'_> {
         let [old, new, ..] = arguments else {
             return None;
         };
-        let (old, new) = (Relation::parse(old)?, Ident::new(new));
+        let old = Relation::parse(old)?;
+        let new = Ident::new(new);
         let State {
             tables, database, ..
         } = &mut self.state;

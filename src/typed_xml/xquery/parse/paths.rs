@@ -46,7 +46,8 @@ impl Parser<'_, '_> {
         while self.scanner.sees("/") {
             let slash = self.scanner.at;
             if self.scanner.mark("//") {
-                let (test, span) = (NodeTest::default(), self.scanner.since(slash));
+                let test = NodeTest::default();
+                let span = self.scanner.since(slash);
                 steps.push(Step {
                     axis: Axis::DescendantOrSelf,
                     test,
@@ -67,7 +68,8 @@ impl Parser<'_, '_> {
 
     /// Names the expressions that would otherwise be misread as the start of a path.
     fn refuse_other_expressions(&self) -> Checked<()> {
-        let (word, mut after) = (self.scanner.peek_name(false), self.scanner.past_name());
+        let word = self.scanner.peek_name(false);
+        let mut after = self.scanner.past_name();
         let what = match word {
             "" if after.mark("<") => "an XML constructor".into(),
             "let" | "some" | "every" if after.sees("$") => format!("the `{word}` expression"),
@@ -108,11 +110,9 @@ impl Parser<'_, '_> {
     }
 
     fn axis(&mut self) -> Checked<Axis> {
-        let (start, word, mut after) = (
-            self.scanner.at,
-            self.scanner.peek_name(false),
-            self.scanner.past_name(),
-        );
+        let start = self.scanner.at;
+        let word = self.scanner.peek_name(false);
+        let mut after = self.scanner.past_name();
         if word.is_empty() || !after.mark("::") {
             return Ok(if self.scanner.mark("@") {
                 Axis::Attribute

@@ -84,7 +84,8 @@ impl<'q> Scanner<'q> {
             Some(c) if is_name_start(c) => text.find(|c| !is_name_char(c)).unwrap_or(text.len()),
             _ => 0,
         };
-        let (rest, first) = (self.rest(), part(self.rest()));
+        let rest = self.rest();
+        let first = part(self.rest());
         let second = rest[first..]
             .strip_prefix(':')
             .map(part)
@@ -134,7 +135,8 @@ impl<'q> Scanner<'q> {
     }
 
     pub fn expected(&self, wanted: &str) -> Box<Finding> {
-        let (rest, name) = (self.rest(), self.peek_name(false));
+        let rest = self.rest();
+        let name = self.peek_name(false);
         let is_next = |token: &&str| {
             if name.is_empty() {
                 rest.starts_with(*token)
@@ -189,7 +191,8 @@ impl<'q> Scanner<'q> {
         let Some(quote) = whole.chars().next().filter(|c| matches!(c, '"' | '\'')) else {
             return Err(self.expected("a string in quotes"));
         };
-        let (mut text, mut rest) = (String::new(), &whole[1..]);
+        let mut text = String::new();
+        let mut rest = &whole[1..];
         let fail = |rest: &str, message, help| {
             let at = self.at + whole.len() - rest.len();
             refuse(&self.source.span(at..at + 1), message, help)
@@ -200,8 +203,7 @@ impl<'q> Scanner<'q> {
                 .ok_or_else(|| fail(whole, "the string never ends", "close its quote"))?;
             let (plain, special) = rest.split_at(stop);
             text += plain;
-            let c;
-            (c, rest) = match special.strip_prefix(quote) {
+            let (c, after) = match special.strip_prefix(quote) {
                 Some(after) if after.starts_with(quote) => (quote, &after[1..]),
                 Some(after) => {
                     self.advance(whole.len() - after.len());
@@ -211,16 +213,19 @@ impl<'q> Scanner<'q> {
                     .ok_or_else(|| fail(special, "this & starts no reference", "write &amp;"))?,
             };
             text.push(c);
+            rest = after;
         }
     }
 }
 
 /// The text after a comment, which may hold others.
 fn past_comment(text: &str) -> Option<&str> {
-    let (mut rest, mut depth) = (text.strip_prefix("(:")?, 1);
+    let mut rest = text.strip_prefix("(:")?;
+    let mut depth = 1;
     while depth > 0 {
         let (inside, after) = rest.split_once(":)")?;
-        (rest, depth) = (after, depth + inside.matches("(:").count() - 1);
+        rest = after;
+        depth = depth + inside.matches("(:").count() - 1;
     }
     Some(rest)
 }

@@ -135,7 +135,8 @@ impl Parser<'_, '_> {
     pub(super) fn kind_test(&mut self) -> Checked<NodeTest> {
         let start = self.scanner.at;
         let word = self.scanner.name(false, "a type")?;
-        let (span, kind) = (self.scanner.since(start), node_kind(word));
+        let span = self.scanner.since(start);
+        let kind = node_kind(word);
         if kind.is_none() && word != "node" {
             let help = match word {
                 "schema-element" => "write element(NAME, TYPE?)",
