@@ -1,0 +1,147 @@
+//! Times whole runs of xdr2xsd beside .NET's converter, `cp -r` and xmllint, and prints the tables of
+//! `docs/performance.md`.
+//!
+//! Needs mono and mcs, xmllint, and GNU time. `cargo bench -- SCHEMA` also measures a schema of your own.
+
+mod inputs;
+mod timing;
+
+use std::path::Path;
+
+use inputs::Files;
+use timing::{Bench, FRESH, Job, job};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_xdr2xsd");
+
+/// What was compared, the ratio of the two times, and its goal.
+struct Ratio(String, f64, &'static str);
+
+fn convert(input: &Path) -> Job {
+    job(&[&BINARY, &"convert", &input, &"--repair", &"--out", &FRESH])
+}
+
+fn beside_peers(bench: &Bench) -> Vec<Ratio> {
+    let peer = bench.folder(Files::new()).join("Peer.exe");
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/Peer.cs");
+    let output = format!("-out:{}", peer.display());
+    bench.run(&job(&[&"mcs", &"-r:System.Data.dll", &output, &source]));
+
+    let one = bench.folder(inputs::small_schemas(1));
+    let thousand = bench.folder(inputs::small_schemas(1_000));
+    let no_verify = [convert(&thousand), job(&[&"--no-verify"])].concat();
+    let [theirs, copy, verified, unverified] = bench.medians([
+        (
+            "1,000 files: .NET",
+            job(&[&"mono", &peer, &thousand, &FRESH]),
+        ),
+        (
+            "1,000 files: `cp -r`",
+            job(&[&"cp", &"-r", &thousand, &FRESH]),
+        ),
+        ("1,000 files", convert(&thousand)),
+        ("1,000 files, `--no-verify`", no_verify),
+    ]);
+    let [theirs_one, ours_one] = bench.medians([
+        ("One file: .NET", job(&[&"mono", &peer, &one, &FRESH])),
+        ("One file", convert(&one)),
+    ]);
+    vec![
+        Ratio(
+            ".NET to xdr2xsd, 1,000 files".into(),
+            theirs / verified,
+            "at least 4",
+        ),
+        Ratio(
+            "The same with `--no-verify`".into(),
+            theirs / unverified,
+            "at least 5",
+        ),
+        Ratio(
+            ".NET to xdr2xsd, one file".into(),
+            theirs_one / ours_one,
+            "at least 25",
+        ),
+        Ratio(
+            "xdr2xsd to `cp -r`, 1,000 files".into(),
+            verified / copy,
+            "at most 2.5",
+        ),
+    ]
+}
+
+fn growth(bench: &Bench, what: &str, count: usize, site: fn(usize) -> Files) -> Ratio {
+    let small = bench.folder(site(count));
+    let large = bench.folder(site(10 * count));
+    let larger = format!("{} {what}", 10 * count);
+    let [few, many] = bench.medians([
+        (&format!("{count} {what}"), convert(&small)),
+        (&larger, convert(&large)),
+    ]);
+    bench.peak_memory(&larger, convert(&large));
+    Ratio(format!("Ten times the {what}"), many / few, "at most 13")
+}
+
+fn streaming(bench: &Bench) -> Ratio {
+    let folder = bench.folder(vec![
+        ("s.xdr".into(), inputs::schema(0, 2, 5)),
+        ("100.xml".into(), inputs::data(100)),
+        ("300.xml".into(), inputs::data(300)),
+    ]);
+    let [xdr, xsd, data, large] =
+        ["s.xdr", "s.xsd", "100.xml", "300.xml"].map(|name| folder.join(name));
+    let [reading, shredding] = bench.medians([
+        (
+            "100 MB of data: `xmllint --stream`",
+            job(&[&"xmllint", &"--stream", &"--noout", &data]),
+        ),
+        (
+            "100 MB of data: `shred`",
+            job(&[&BINARY, &"shred", &data, &"--schema", &xdr]),
+        ),
+    ]);
+    bench.run(&job(&[&BINARY, &"convert", &xdr, &"--out", &folder]));
+    let verify = job(&[&BINARY, &"verify", &xdr, &xsd, &"--data", &large]);
+    bench.peak_memory("`verify --data` of 300 MB", verify);
+    Ratio(
+        "`shred` to `xmllint --stream`".into(),
+        shredding / reading,
+        "at most 1",
+    )
+}
+
+fn main() {
+    let bench = Bench::new();
+    println!("| Run | Result |\n|---|---|");
+    let mut ratios = beside_peers(&bench);
+    ratios.extend([
+        growth(&bench, "files", 1_000, inputs::small_schemas),
+        growth(&bench, "types in one schema", 500, inputs::one_schema),
+        growth(
+            &bench,
+            "schemas linked to one library",
+            100,
+            inputs::linked_schemas,
+        ),
+        growth(
+            &bench,
+            "schemas with a template and a script",
+            200,
+            inputs::called_schemas,
+        ),
+        streaming(&bench),
+    ]);
+    for argument in std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+    {
+        let own = Path::new(&argument);
+        let name = own.file_name().unwrap_or_default().to_string_lossy();
+        bench.medians([(&name, convert(own))]);
+        bench.peak_memory(&name, convert(own));
+    }
+
+    println!("\n| Ratio | Measured | Goal |\n|---|---|---|");
+    for Ratio(name, ratio, goal) in ratios {
+        println!("| {name} | {ratio:.1} | {goal} |");
+    }
+}
