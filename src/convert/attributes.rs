@@ -1,73 +1,58 @@
 //! Writes attributes.
 
 use super::annotations::column_annotations;
-use super::typing::Column;
+use super::typing::ColumnNode;
 use super::validation::Departure;
 use super::writer::Element;
-use super::{Converter, validation};
+use super::{Converter, OWN_UNIT};
 use crate::diagnostics::rules;
 use crate::schema::xdr::model::{AttributeType, AttributeUse, Datatype, ElementType};
 use crate::types::{XdrType, XsdType};
 
-/// Whether a default is a value of the type that the XSD gives the attribute.
-fn admits(xsd: Option<XsdType>, datatype: &Datatype, value: &str) -> bool {
-    let lengths = datatype.min_length.unwrap_or(0) as usize
-        ..=datatype.max_length.unwrap_or(u32::MAX) as usize;
-    let listed = datatype.values.is_empty() || datatype.values.iter().any(|listed| listed == value);
-    let fits = [value.chars().count(), value.trim().chars().count()]
-        .iter()
-        .all(|length| lengths.contains(length));
-    xsd.is_none_or(|xsd| xsd.accepts(value) && listed && fits)
-}
-
 impl<'a> Converter<'a> {
-    /// The attributes of a type, as the children of a stand-in element.
+    /// The attributes of a type, as a list.
     pub(super) fn attributes(&mut self, owner: &'a ElementType) -> Element {
-        let (mut parent, mut has_id) = (Element::new("attributes"), false);
+        let mut list = Element::list();
+        let mut has_id = false;
         for used in &owner.attributes {
             let declared = &self.schema.attribute_types[used.target];
             if declared.name == "xmlns" {
                 self.namespace_declaration(used);
                 continue;
             }
-            self.comments(&mut parent, &declared.notes, &declared.span);
-            self.comments(&mut parent, &used.notes, &used.span);
-            parent.push(self.attribute(owner, used, &mut has_id));
+            if declared.unit == OWN_UNIT {
+                self.comments(&mut list, &declared.notes);
+            }
+            self.comments(&mut list, &used.notes);
+            list.push(self.attribute(owner, used, &mut has_id));
         }
         if owner.mapping.constant && !owner.attributes.is_empty() {
+            let name = &owner.name;
             let message = format!(
-                "{} is constant but has attributes, which SQLXML's XSD pages rule out",
-                owner.name
+                "{name} is constant but has attributes, which Microsoft's pages rule out in an XSD"
             );
-            let help = "try a query on it; if it fails, move the attributes to a mapped element";
-            self.findings
-                .push(rules::CONSTANT_WITH_ATTRIBUTES.at(&owner.span, message, help));
+            let help = "move the attributes to an element that maps a table";
+            let finding = rules::CONSTANT_WITH_ATTRIBUTES.at(&owner.span, message, help);
+            self.findings.push(finding.about([name]));
         }
-        self.attribute_wildcard(owner)
-            .into_iter()
-            .for_each(|wildcard| parent.push(wildcard));
-        parent
+        if let Some(wildcard) = self.attribute_wildcard(owner) {
+            list.push(wildcard);
+        }
+        list
     }
 
     /// XSD cannot declare an attribute named `xmlns`. To a validator it is none anyway, but a view would lose it.
     fn namespace_declaration(&mut self, used: &AttributeUse) {
-        let (rule, outcome, help) = match self.settings.mapping {
-            true => (
-                &rules::INVALID_VALUE,
-                "",
-                "remove it, and give the schema a sql:target-namespace",
-            ),
-            false => (
-                &rules::LENIENT_READING,
-                ", so it is left out",
-                "documents may still declare a namespace",
-            ),
+        let cause = "XSD cannot declare an attribute named xmlns";
+        let finding = if self.settings.is_mapping {
+            let help = "remove it, and give the schema a sql:target-namespace";
+            rules::INVALID_VALUE.at(&used.span, cause, help)
+        } else {
+            let message = format!("{cause}, so it is left out");
+            let help = "documents may still declare a namespace";
+            rules::LENIENT_READING.at(&used.span, message, help)
         };
-        self.findings.push(rule.at(
-            &used.span,
-            format!("XSD cannot declare an attribute named xmlns{outcome}"),
-            help,
-        ));
+        self.findings.push(finding.case("xmlns-attribute"));
     }
 
     fn attribute(
@@ -77,134 +62,86 @@ impl<'a> Converter<'a> {
         has_id: &mut bool,
     ) -> Element {
         let declared = &self.schema.attribute_types[used.target];
-        let (label, own) = (format!("@{}", declared.name), declared.unit == 0);
-        let (mapping, span) = (&used.mapping, &used.span);
-        let datatype = &mut self.checked_datatype(declared, Some(used));
-        let default = used.default.as_deref();
-        let mut typed = self.choose_type(&Column {
+        let label = format!("@{}", declared.name);
+        let is_own = declared.unit == OWN_UNIT;
+        let mut datatype = self.checked_datatype(declared, Some(used));
+        let mut chosen = self.choose_type(&ColumnNode {
             label: &label,
-            datatype,
-            mapping,
-            default,
-            can_retype: own,
-            span,
+            declared: datatype.base,
+            mapping: &used.mapping,
+            default: used.default.as_deref(),
+            can_retype: is_own,
+            without_type: None,
+            span: &used.span,
         });
-        self.compare_builtin(datatype, typed.xsd, &label, span);
-        if own && typed.xsd == Some(XsdType::Id) && std::mem::replace(has_id, true) {
-            (typed.xsd, datatype.base) = (Some(XsdType::NmToken), Some(XdrType::NmToken));
-            self.depart(Departure::SecondIdUnchecked, &label, span);
-            self.depart(Departure::SecondIdUnknown, &label, span);
-            let message = format!(
-                "{label} is a further id of {}, so it becomes xsd:NMTOKEN",
-                owner.name
-            );
-            let help = "queries are not affected; a validator no longer checks that it is unique";
-            self.findings.push(rules::SECOND_ID.at(span, message, help));
+        self.compare_builtin(&datatype, chosen.xsd, &label, &used.span);
+        if is_own && chosen.xsd == Some(XsdType::Id) {
+            if *has_id {
+                chosen.xsd = Some(XsdType::NmToken);
+                datatype.base = Some(XdrType::NmToken);
+                self.report_second_id(owner, used, &label);
+            }
+            *has_id = true;
         }
 
-        let (mut element, mut restriction) = (Element::new("xsd:attribute"), None);
-        if !own {
-            element.set(
-                "ref",
-                self.namespaces
-                    .qualify(&self.schema.attribute_name(owner, used), ""),
-            );
-        } else {
+        let mut element = Element::new("xsd:attribute");
+        let mut restriction = None;
+        if is_own {
             element.set("name", &declared.name);
-            let shared = declared.global
-                && declared.datatype == *datatype
-                && datatype.base.map(|base| base.xsd()) == typed.xsd;
-            match typed.xsd {
-                Some(base) if shared => element.set(
-                    "type",
-                    self.simple_type(base, datatype, &declared.name, &declared.span),
-                ),
-                base => {
-                    restriction = self.restriction(
-                        base.unwrap_or(XsdType::AnySimpleType),
-                        datatype,
-                        &label,
-                        span,
-                    )
-                }
-            }
-            if let Some(base) = typed.xsd.filter(|_| !shared && restriction.is_none()) {
-                element.set("type", self.unrestricted(base, datatype, &label, span));
-            }
+            restriction = self.attribute_type(&mut element, used, &datatype, chosen.xsd, &label);
+        } else {
+            let name = self.schema.attribute_name(owner, used);
+            element.set("ref", self.namespaces.qualify(&name, ""));
         }
-        self.value_constraint(&mut element, used, datatype, typed.xsd, &label);
-        if mapping.map_field == Some(false) {
+        self.value_constraint(&mut element, used, &datatype, chosen.xsd, &label);
+        if used.mapping.map_field == Some(false) {
             element.set("sql:mapped", "false");
         }
-        self.row_annotations(&mut element, mapping, &mapping.joins);
-        column_annotations(&mut element, mapping, &typed);
+        self.row_annotations(&mut element, &used.mapping, &used.mapping.joins);
+        column_annotations(&mut element, &used.mapping, &chosen);
         self.annotate(&mut element, &[&declared.notes, &used.notes]);
-        restriction.into_iter().for_each(|restriction| {
-            element.push(Element::new("xsd:simpleType").holding(restriction))
-        });
+        if let Some(restriction) = restriction {
+            element.push(Element::new("xsd:simpleType").holding(restriction));
+        }
         element
     }
 
-    /// `use`, `default` and `fixed`. In XDR, a required attribute with a default is fixed, and may be left out.
-    fn value_constraint(
+    /// Sets `type`, or else returns the restriction that the attribute must hold.
+    fn attribute_type(
         &mut self,
         element: &mut Element,
         used: &AttributeUse,
         datatype: &Datatype,
         xsd: Option<XsdType>,
         label: &str,
-    ) {
-        let plain = self.is_plain();
-        let allowed = |value: &String| match plain {
-            true => validation::admits(datatype, value),
-            false => xsd != Some(XsdType::Id) && admits(xsd, datatype, value),
-        };
-        let mut changed = |message: String, help: &str| {
-            self.findings
-                .push(rules::DEFAULT_CHANGED.at(&used.span, message, help))
-        };
-        let default = used.default.as_deref().and_then(|default| {
-            // XDR's dateTime may be a bare date.
-            let spellings = [default.to_owned(), default.trim().to_owned(), format!("{}T00:00:00", default.trim())];
-            let kept = spellings.into_iter().find(allowed);
-            if kept.is_none() {
-                let message =
-                    format!("the default \"{default}\" of {label} is dropped: XSD does not allow it for that type");
-                changed(message, "correct the default or the type; bulk load and updategrams apply defaults");
-            }
-            kept
-        });
-        let transformed = used.mapping.id_prefix.is_some() || used.mapping.url_encode == Some(true);
-        let fixed = default.is_some() && used.required && !transformed;
-        match default {
-            Some(value) if fixed => element.set("fixed", value),
-            Some(value) => {
-                if used.required {
-                    let message = format!("{label} has a fixed value, which becomes a default");
-                    changed(
-                        message,
-                        "SQLXML does not allow fixed with sql:prefix or sql:encode; queries are not affected",
-                    );
-                }
-                element.set("default", value);
-            }
-            // An attribute whose fixed value was dropped may still be left out.
-            None if used.required && (used.default.is_none() || !self.validates()) => {
-                element.set("use", "required")
-            }
-            None => {}
+    ) -> Option<Element> {
+        let declared = &self.schema.attribute_types[used.target];
+        let is_as_declared =
+            declared.datatype == *datatype && datatype.base.map(XdrType::xsd) == xsd;
+        if let Some(base) = xsd
+            && declared.global
+            && is_as_declared
+        {
+            let shared = self.simple_type(base, datatype, &declared.name, &declared.span);
+            element.set("type", shared);
+            return None;
         }
-        if used.required && used.default.is_some() {
-            self.depart(
-                if fixed {
-                    Departure::EmptyFixed
-                } else {
-                    Departure::FixedUnchecked
-                },
-                label,
-                &used.span,
-            );
+        let base = xsd.unwrap_or(XsdType::AnySimpleType);
+        let restriction = self.restriction(base, datatype, label, &used.span);
+        if xsd.is_some() && restriction.is_none() {
+            element.set("type", self.unrestricted(base, datatype, label, &used.span));
         }
+        restriction
+    }
+
+    fn report_second_id(&mut self, owner: &ElementType, used: &AttributeUse, label: &str) {
+        self.depart(Departure::SecondIdUnchecked, label, &used.span);
+        self.depart(Departure::SecondIdUnknown, label, &used.span);
+        let owner = owner.name.as_str();
+        let message = format!("{label} is a further id of {owner}, so it becomes xsd:NMTOKEN");
+        let help = "queries are not affected; a validator no longer checks that it is unique";
+        let finding = rules::SECOND_ID.at(&used.span, message, help);
+        self.findings.push(finding.about([label, owner]));
     }
 
     /// A global attribute, for the schemas that link to this one.
@@ -212,10 +149,8 @@ impl<'a> Converter<'a> {
         let mut element = Element::new("xsd:attribute").with("name", &declared.name);
         if let Some(base) = declared.datatype.base {
             let datatype = self.checked_datatype(declared, None);
-            element.set(
-                "type",
-                self.simple_type(base.xsd(), &datatype, &declared.name, &declared.span),
-            );
+            let name = self.simple_type(base.xsd(), &datatype, &declared.name, &declared.span);
+            element.set("type", name);
         }
         self.annotate(&mut element, &[&declared.notes]);
         element

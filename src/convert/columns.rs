@@ -1,105 +1,204 @@
-//! What the catalog and the user's queries say about the types of nodes.
+//! What the view, the catalog and the user's queries say about the column behind each node.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::database::catalog::Catalog;
+use crate::database::{Ident, Relation};
 use crate::input::source::SpanKey;
 use crate::options::{Options, TypePolicy};
+use crate::query::conversions::Conversions;
 use crate::query::sql;
-use crate::query::sql::Conversions;
 use crate::query::xpath::Query;
-use crate::types::{SqlType, XdrType};
-use crate::view::{Value, View};
+use crate::types::{SqlBase, SqlType, XdrType};
+use crate::view::{Place, Value, View};
 
-/// Nodes are known by the span of their reference.
+/// The facts about the nodes that could gain a type or a `sql:datatype`, by the span of their reference.
 #[derive(Default)]
-pub struct Columns {
-    /// The column's type in the catalog. `None` if the node maps columns of different types in different places.
-    pub types: FxHashMap<SpanKey, Option<SqlType>>,
-    /// Nodes whose natural type would change a query, each with that query.
-    pub keep_untyped: FxHashMap<SpanKey, String>,
-    /// Nodes whose column is also mapped with a type that says something else, so that none can be inferred.
-    pub contested: FxHashSet<SpanKey>,
+pub struct Columns(FxHashMap<SpanKey, ColumnFacts>);
+
+/// What is known of a node, over all the tables that its type is used with.
+pub(super) struct ColumnFacts {
+    /// The type that its `sql:datatype` gives.
+    pub stated: Option<SqlType>,
+    pub listed: Listed,
+    /// Whether `key-fields`, a relationship or the catalog's primary key names its column.
+    pub is_key: bool,
+    /// A query that its natural type would change.
+    pub changed_query: Option<String>,
+    /// Whether another node maps its column with a type that implies another SQL type.
+    pub is_contested: bool,
 }
+
+/// The catalog's type for a node without `sql:datatype`.
+#[derive(Clone, PartialEq)]
+pub(super) enum Listed {
+    Nowhere,
+    As(SqlType),
+    /// It maps columns of different types.
+    Variously,
+    /// The catalog has the type of some of its columns, but not of all.
+    InPart,
+}
+
+type TableColumn<'v> = (&'v Relation, &'v Ident);
 
 impl Columns {
     /// `view` is the XDR's, with the catalog's types learnt.
     pub fn survey(view: &View, queries: &[Query], options: &Options) -> Self {
+        let infers = options.types == TypePolicy::Infer;
         let mut columns = Self::default();
-        for node in view
-            .places()
-            .map(|place| place.node)
-            .filter(|_| options.catalog.is_some())
-        {
-            if let Some(Value {
-                datatype: None,
-                sql_type: Some(listed),
-                ..
-            }) = &node.value
+        for place in view.places() {
+            if let Some(value) = &place.node.value
+                && (value.sql_type.is_some() || infers)
             {
-                let known = columns
-                    .types
-                    .entry(node.span.key())
-                    .or_insert_with(|| Some(listed.clone()));
-                known.take_if(|known| known != listed);
+                columns.add(place.node.span.key(), value);
             }
         }
-        if options.types == TypePolicy::Infer {
-            columns.contested = contested(view);
+        if columns.0.is_empty() {
+            return columns;
         }
+        if options.catalog.is_some() {
+            columns.mark_unlisted(view);
+        }
+        if infers {
+            columns.mark_contested(view);
+        }
+        columns.mark_keys(view, options.catalog.as_ref());
         for query in queries {
-            for (node, coercion) in sql::plan(view, query).compared {
-                let Some(
-                    value @ Value {
-                        xsd_type: None,
-                        sql_type: Some(sql_type),
-                        ..
-                    },
-                ) = &node.value
-                else {
-                    continue;
-                };
-                let Some(natural) = sql_type.base.natural() else {
-                    continue;
-                };
-                let typed = Value {
-                    typing: natural.typing(),
-                    ..value.clone()
-                };
-                if Conversions::normal(value, Some(sql_type))
-                    .differ(&Conversions::normal(&typed, Some(sql_type)), coercion)
-                {
-                    columns
-                        .keep_untyped
-                        .entry(node.span.key())
-                        .or_insert_with(|| query.text.clone());
-                }
-            }
+            columns.mark_compared(view, query);
         }
         columns
     }
-}
 
-fn contested(view: &View) -> FxHashSet<SpanKey> {
-    let mut claims: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for place in view.places() {
-        let (Some(value), Some(table)) = (&place.node.value, place.table()) else {
-            continue;
+    pub(super) fn get(&self, node: SpanKey) -> Option<&ColumnFacts> {
+        self.0.get(&node)
+    }
+
+    fn at(&mut self, place: Place) -> Option<&mut ColumnFacts> {
+        self.0.get_mut(&place.node.span.key())
+    }
+
+    fn add(&mut self, node: SpanKey, value: &Value) {
+        let facts = self.0.entry(node).or_insert_with(|| ColumnFacts {
+            stated: value.datatype.as_ref().and(value.sql_type.clone()),
+            listed: Listed::Nowhere,
+            is_key: false,
+            changed_query: None,
+            is_contested: false,
+        });
+        let (None, Some(here)) = (&value.datatype, &value.sql_type) else {
+            return;
         };
-        let implied = || XdrType::parse(value.type_name.as_deref()?)?.implied_sql();
-        if let Some(base) = value
-            .sql_type
-            .as_ref()
-            .map(|known| known.base)
-            .or_else(implied)
-        {
-            claims
-                .entry((table, &value.column))
-                .or_default()
-                .push((base, place.node.span.key()));
+        match &facts.listed {
+            Listed::Nowhere => facts.listed = Listed::As(here.clone()),
+            Listed::As(elsewhere) if elsewhere != here => facts.listed = Listed::Variously,
+            _ => {}
         }
     }
-    let at_odds = claims
-        .into_values()
-        .filter(|claims| claims.iter().any(|(base, _)| *base != claims[0].0));
-    at_odds.flatten().map(|(_, node)| node).collect()
+
+    /// A type that is known for one table says nothing of another.
+    fn mark_unlisted(&mut self, view: &View) {
+        for place in view.in_use() {
+            if let Some(value) = &place.node.value
+                && value.sql_type.is_none()
+                && let Some(facts) = self.at(place)
+                && matches!(facts.listed, Listed::As(_))
+            {
+                facts.listed = Listed::InPart;
+            }
+        }
+    }
+
+    fn mark_contested(&mut self, view: &View) {
+        let mut claims: FxHashMap<TableColumn, Vec<(SqlBase, Place)>> = FxHashMap::default();
+        for place in view.places() {
+            if let Some(column) = column_of(place)
+                && let Some(base) = place.node.value.as_ref().and_then(claimed_type)
+            {
+                claims.entry(column).or_default().push((base, place));
+            }
+        }
+        for claims in claims.into_values() {
+            let (first, _) = claims[0];
+            if claims.iter().all(|(base, _)| *base == first) {
+                continue;
+            }
+            for (_, place) in claims {
+                if let Some(facts) = self.at(place) {
+                    facts.is_contested = true;
+                }
+            }
+        }
+    }
+
+    fn mark_keys(&mut self, view: &View, catalog: Option<&Catalog>) {
+        let named = named_keys(view);
+        let is_primary = |(table, column): TableColumn| {
+            let listed = catalog.and_then(|catalog| catalog.table(table));
+            let key = listed.and_then(|listed| listed.primary_key.as_ref());
+            key.is_some_and(|key| key.contains(column))
+        };
+        for place in view.places() {
+            if let Some(column) = column_of(place)
+                && (named.contains(&column) || is_primary(column))
+                && let Some(facts) = self.at(place)
+            {
+                facts.is_key = true;
+            }
+        }
+    }
+
+    fn mark_compared(&mut self, view: &View, query: &Query) {
+        for (node, coercion) in sql::plan(view, query).compared {
+            let Some(untyped) = node.value.as_ref().filter(|value| value.xsd_type.is_none()) else {
+                continue;
+            };
+            let sql_type = untyped.sql_type.as_ref();
+            let Some(natural) = sql_type.and_then(|known| known.base.natural()) else {
+                continue;
+            };
+            let typed = Value {
+                typing: natural.typing(),
+                ..untyped.clone()
+            };
+            let before = Conversions::normal(untyped, sql_type);
+            let after = Conversions::normal(&typed, sql_type);
+            if before.differ(&after, coercion)
+                && let Some(facts) = self.0.get_mut(&node.span.key())
+            {
+                facts
+                    .changed_query
+                    .get_or_insert_with(|| query.text.clone());
+            }
+        }
+    }
+}
+
+fn column_of(place: Place<'_>) -> Option<TableColumn<'_>> {
+    Some((place.table()?, &place.node.value.as_ref()?.column))
+}
+
+/// The SQL type that a node's column has, or that its `dt:type` implies.
+fn claimed_type(value: &Value) -> Option<SqlBase> {
+    match &value.sql_type {
+        Some(known) => Some(known.base),
+        None => XdrType::parse(value.type_name.as_deref()?)?.implied_sql(),
+    }
+}
+
+/// The columns that `key-fields` and relationships name.
+fn named_keys(view: &View) -> FxHashSet<TableColumn<'_>> {
+    let mut keys = FxHashSet::default();
+    for place in view.places() {
+        if let Some(table) = place.table() {
+            keys.extend(place.node.keys.iter().map(|column| (table, column)));
+        }
+        for join in place.node.rows.joins() {
+            for (parent, child) in join.pairs() {
+                keys.insert((&join.parent, parent));
+                keys.insert((&join.child, child));
+            }
+        }
+    }
+    keys
 }

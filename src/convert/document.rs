@@ -1,158 +1,192 @@
 //! Puts the schema document together: its root, its imports, and its declarations in the order of the XDR.
 
-use super::Converter;
+use rustc_hash::FxHashMap;
+
+use super::elements::Members;
 use super::notes::documentation;
 use super::writer::{Element, comment};
-use crate::input::paths;
+use super::{Converter, OWN_UNIT};
+use crate::diagnostics::{Finding, rules};
 use crate::input::xml::{is_ncname, ns};
+use crate::schema::xdr::model::{AttributeType, Unit};
 
-impl Converter<'_> {
+/// An ElementType whose uses of other types have been converted.
+struct Pending {
+    position: usize,
+    global_element: Option<Element>,
+    members: Members,
+}
+
+impl<'a> Converter<'a> {
     pub(super) fn document(mut self) -> String {
-        let (schema, unit) = (self.schema, &self.schema.units[0]);
+        let unit = self.unit;
         let declarations = self.declarations();
 
-        let mut root = Element::new("xsd:schema").with("xmlns:xsd", ns::XSD);
-        if self.settings.mapping {
-            root.set("xmlns:sql", ns::MAPPING);
-        }
-        // Inside a template, the default namespace around the schema must not reach the names of its types.
-        if !unit.namespace.is_empty() || self.settings.inline {
-            root.set("xmlns", &unit.namespace);
-        }
-        if !unit.namespace.is_empty() {
-            root = root
-                .with("targetNamespace", &unit.namespace)
-                .with("elementFormDefault", "qualified");
-        }
-        if unit.qualifies_attributes {
-            root.set("attributeFormDefault", "qualified");
-        }
-        let id = unit
-            .id
-            .as_ref()
-            .or(unit.name.as_ref())
-            .filter(|id| is_ncname(id) || self.settings.inline);
-        id.iter().for_each(|id| root.set("id", id));
-        if self.settings.inline {
-            root.set(
-                &format!(
-                    "{}:is-mapping-schema",
-                    self.namespaces.prefix(ns::XML_SQL, "template")
-                ),
-                "1",
-            );
-        }
-
-        let mut annotation =
-            self.annotation(&mut root, &[&unit.notes], self.relationships.appinfo());
-        if let Some(name) = unit
-            .name
-            .as_ref()
-            .filter(|name| id != Some(name) && !name.trim().is_empty())
+        let mut root = self.root();
+        let appinfo = self.relationships.appinfo();
+        let mut annotation = self.annotation(&mut root, &[&unit.notes], appinfo);
+        if let Some(name) = unit.name.as_deref()
+            && self.id() != Some(name)
+            && !name.trim().is_empty()
         {
             annotation.push(documentation(name));
         }
         for (prefix, uri) in &self.namespaces.declared {
             root.set(&format!("xmlns:{prefix}"), uri);
         }
-        for (linked, _) in &unit.imports {
-            let linked = &schema.units[*linked];
-            let location =
-                paths::xsd_name(&paths::relative(&unit.path, &linked.path)).replace(' ', "%20");
-            root.push(
-                Element::new("xsd:import")
-                    .with("namespace", &linked.namespace)
-                    .with("schemaLocation", location),
-            );
-        }
+        self.links(&mut root);
         if !annotation.is_empty() {
             root.push(annotation);
         }
         root.adopt(declarations);
         root.push_comments(&unit.notes.closing_comments);
 
-        // A template keeps the comments before an inline schema where they are.
-        let leading = unit.notes.comments.iter().filter(|_| !self.settings.inline);
-        leading
-            .map(|text| comment(text) + "\n")
-            .chain([root.print()])
-            .collect()
+        let mut text = String::new();
+        // A template keeps what stands before an inline schema where it is.
+        if !self.settings.inline {
+            for leading in &unit.notes.comments {
+                text += &comment(leading);
+                text.push('\n');
+            }
+        }
+        text + &root.print()
     }
 
-    /// The top-level declarations, as the children of a stand-in element. Bulk load takes its order of tables from
-    /// the schema, so the XDR's order is kept.
-    fn declarations(&mut self) -> Element {
-        let (schema, linked) = (self.schema, self.schema.units[0].linked);
-        let own = || {
-            schema
-                .element_types
-                .iter()
-                .enumerate()
-                .filter(|(_, declared)| declared.unit == 0)
-        };
-        // Types are named as they are asked for, so every use is converted before any type is written.
-        let all_global = linked || self.validates();
-        let converted: Vec<_> = own()
-            .map(|(at, declared)| {
-                (
-                    (all_global || declared.is_entry()).then(|| self.global_element(at)),
-                    self.members(at),
-                )
-            })
-            .collect();
+    fn id(&self) -> Option<&'a str> {
+        let id = self.unit.id.as_deref().or(self.unit.name.as_deref())?;
+        (is_ncname(id) || self.settings.inline).then_some(id)
+    }
 
-        let mut all = Element::new("declarations");
-        for declared in schema
-            .attribute_types
-            .iter()
-            .filter(|declared| declared.global && declared.unit == 0)
-        {
-            let global =
-                (linked && declared.name != "xmlns").then(|| self.global_attribute(declared));
-            let simple = self
-                .simple_types
-                .remove(&declared.span.key())
-                .map(|(_, definition)| definition);
-            let mut comments = Element::new("comments");
-            if self.validates() {
-                self.comments(&mut comments, &declared.notes, &declared.span);
+    fn root(&mut self) -> Element {
+        let namespace = &self.unit.namespace;
+        let mut root = Element::new("xsd:schema").with("xmlns:xsd", ns::XSD);
+        if self.settings.is_mapping {
+            root.set("xmlns:sql", ns::MAPPING);
+        }
+        // Inside a template, the default namespace around the schema must not reach the names of its types.
+        if !namespace.is_empty() || self.settings.inline {
+            root.set("xmlns", namespace);
+        }
+        if !namespace.is_empty() {
+            root.set("targetNamespace", namespace);
+            root.set("elementFormDefault", "qualified");
+        }
+        if self.unit.qualifies_attributes {
+            root.set("attributeFormDefault", "qualified");
+        }
+        if let Some(id) = self.id() {
+            root.set("id", id);
+        }
+        if self.settings.inline {
+            let prefix = self.namespaces.prefix(ns::XML_SQL, "template");
+            root.set(&format!("{prefix}:is-mapping-schema"), "1");
+        }
+        root
+    }
+
+    /// An import for each linked schema. XSD forbids that within one namespace, where it has `xsd:include`.
+    fn links(&mut self, root: &mut Element) {
+        let mut imported: FxHashMap<&str, &Unit> = FxHashMap::default();
+        for (linked, _) in &self.unit.imports {
+            let linked = &self.schema.units[*linked];
+            let link = if linked.namespace == self.unit.namespace {
+                Element::new("xsd:include")
+            } else {
+                if let Some(rival) = imported.insert(&linked.namespace, linked) {
+                    self.findings.push(imported_twice(self.unit, rival, linked));
+                }
+                Element::new("xsd:import").with("namespace", &linked.namespace)
+            };
+            let location = (self.settings.locate)(linked).replace(' ', "%20");
+            root.push(link.with("schemaLocation", location));
+        }
+    }
+
+    /// The top-level declarations, as a list. Bulk load takes its order of tables from the schema, so the XDR's order
+    /// is kept.
+    fn declarations(&mut self) -> Element {
+        let schema = self.schema;
+        // Types are named as they are asked for, so every use is converted before any type is written.
+        let all_global = self.settings.linked || self.validates();
+        let mut pending = Vec::new();
+        for (position, declared) in schema.element_types.iter().enumerate() {
+            if declared.unit != OWN_UNIT {
+                continue;
             }
-            section(
-                &mut all,
-                comments,
-                global.into_iter().chain(simple).collect(),
-            );
+            let is_global = all_global || declared.is_entry();
+            pending.push(Pending {
+                position,
+                global_element: is_global.then(|| self.global_element(position)),
+                members: self.members(position),
+            });
         }
-        for ((at, declared), (global, members)) in own().zip(converted) {
-            let mut parts: Vec<_> = global.into_iter().collect();
-            let variants = std::mem::take(&mut self.variants[at]);
-            let copies = std::iter::repeat_n(members, variants.len());
-            parts.extend(
-                variants
-                    .into_iter()
-                    .zip(copies)
-                    .map(|(variant, members)| self.complex_type(declared, variant, members)),
-            );
-            parts.extend(
-                self.simple_types
-                    .remove(&declared.span.key())
-                    .map(|(_, definition)| definition),
-            );
-            parts.extend(self.validation.listed_groups.remove(&at));
-            let mut comments = Element::new("comments");
-            self.comments(&mut comments, &declared.notes, &declared.span);
-            section(&mut all, comments, parts);
+
+        let mut all = Element::list();
+        for declared in &schema.attribute_types {
+            if declared.global && declared.unit == OWN_UNIT {
+                all.push_section(self.attribute_section(declared));
+            }
         }
+        for converted in pending {
+            all.push_section(self.element_section(converted));
+        }
+        self.remaining_notes(&mut all);
         self.finish_validation(&mut all);
         all
     }
+
+    /// What a top-level AttributeType becomes.
+    fn attribute_section(&mut self, declared: &AttributeType) -> Element {
+        let mut section = Element::list();
+        self.comments(&mut section, &declared.notes);
+        if self.settings.linked && declared.name != "xmlns" {
+            section.push(self.global_attribute(declared));
+        }
+        if let Some(simple) = self.simple_types.remove(&declared.span.key()) {
+            section.push(simple.definition);
+        }
+        section
+    }
+
+    /// What an ElementType becomes.
+    fn element_section(&mut self, converted: Pending) -> Element {
+        let declared = &self.schema.element_types[converted.position];
+        let mut section = Element::list();
+        self.comments(&mut section, &declared.notes);
+        if let Some(global) = converted.global_element {
+            section.push(global);
+        }
+        let variants = std::mem::take(&mut self.variants[converted.position]);
+        if variants.is_empty() {
+            self.forget_members(declared);
+        }
+        let copies = std::iter::repeat_n(converted.members, variants.len());
+        for (variant, members) in variants.into_iter().zip(copies) {
+            section.push(self.complex_type(declared, variant, members));
+        }
+        if let Some(simple) = self.simple_types.remove(&declared.span.key()) {
+            section.push(simple.definition);
+        }
+        if let Some(group) = self.validation.listed_groups.remove(&converted.position) {
+            section.push(group);
+        }
+        section
+    }
 }
 
-/// Adds what one XDR declaration became, after a blank line.
-fn section(all: &mut Element, comments: Element, parts: Vec<Element>) {
-    if !comments.is_empty() || !parts.is_empty() {
-        all.push_blank_line();
-        all.adopt(comments);
-        parts.into_iter().for_each(|part| all.push(part));
-    }
+/// A processor may load only the first file that is imported for a namespace.
+fn imported_twice(unit: &Unit, first: &Unit, second: &Unit) -> Finding {
+    let [one, other] = [first, second].map(|linked| {
+        let name = linked.path.file_name().unwrap_or_default();
+        name.to_string_lossy()
+    });
+    let namespace = first.namespace.as_str();
+    let message = format!(
+        "{one} and {other} both have the namespace {namespace}, and an XSD can import only one file for a namespace"
+    );
+    let help = "merge the two, or give one of them another sql:target-namespace";
+    let finding = rules::UNRESOLVED_SCHEMA.at(&unit.span, message, help);
+    finding
+        .about([&one, &other, namespace])
+        .case("imported-twice")
 }

@@ -1,16 +1,14 @@
 //! Writes elements and their complex types.
 
-use rustc_hash::FxHashMap;
-
-use super::Converter;
 use super::annotations::{column_annotations, default_field, default_relation};
-use super::typing::Column;
+use super::typing::{ChosenType, ColumnNode};
 use super::validation::Departure;
 use super::writer::Element;
+use super::{Converter, OWN_UNIT};
 use crate::diagnostics::rules;
 use crate::input::source::Span;
 use crate::schema::xdr::model::{
-    Annotations, Content, Datatype, ElementType, ElementUse, Group, Occurs, Order, Particle, Schema,
+    Annotations, Content, Datatype, ElementType, ElementUse, Occurs, Schema,
 };
 use crate::types::XsdType;
 use crate::view::{Join, strongly_connected};
@@ -18,35 +16,32 @@ use crate::view::{Join, strongly_connected};
 /// A complex type made from an ElementType. There is one, unless the type is used both as a column and as a row.
 #[derive(Clone)]
 pub struct Variant {
-    pub name: String,
+    name: String,
     /// The type of its text, for simple content.
     text: Option<String>,
 }
 
-/// What a complex type holds, each as the children of a stand-in element.
+/// What a complex type holds, each as a list.
 #[derive(Clone)]
 pub struct Members {
     particle: Element,
     attributes: Element,
 }
 
+/// For each ElementType, the cycle of mapped elements that it is on.
 pub fn cycles(schema: &Schema) -> Vec<Option<usize>> {
-    let targets = |owner: &ElementType| {
-        let mapped = |used: &&ElementUse| {
-            used.mapping
-                .map_field
-                .or(schema.element_types[used.target].mapping.map_field)
-                != Some(false)
-        };
-        owner
-            .children
-            .elements()
-            .into_iter()
-            .filter(mapped)
-            .map(|used| used.target)
-            .collect()
-    };
-    strongly_connected(&schema.element_types.iter().map(targets).collect::<Vec<_>>())
+    let mut edges = Vec::with_capacity(schema.element_types.len());
+    for owner in &schema.element_types {
+        let mut targets = Vec::new();
+        for used in owner.children.elements() {
+            let declared = &schema.element_types[used.target];
+            if used.mapping.map_field.or(declared.mapping.map_field) != Some(false) {
+                targets.push(used.target);
+            }
+        }
+        edges.push(targets);
+    }
+    strongly_connected(&edges)
 }
 
 pub fn set_occurs(element: &mut Element, occurs: Occurs) {
@@ -64,12 +59,8 @@ impl<'a> Converter<'a> {
         let declared = &self.schema.element_types[target];
         let mut mapping = declared.mapping.clone();
         // Other schemas refer to the elements of a linked one, and there a stated table would need a relationship.
-        let referred_to = self.schema.units[0].linked;
-        if mapping.relation.is_none()
-            && self.settings.mapping
-            && declared.is_entry()
-            && !referred_to
-        {
+        let states_table = self.settings.is_mapping && declared.is_entry() && !self.settings.linked;
+        if states_table && mapping.relation.is_none() {
             mapping.relation = default_relation(&declared.name);
         }
         let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
@@ -90,45 +81,24 @@ impl<'a> Converter<'a> {
         span: &Span,
     ) -> Element {
         let declared = &self.schema.element_types[target];
-        let (label, datatype, own) = (&declared.name, &declared.datatype, declared.unit == 0);
-        let childless = declared.children.particles.is_empty();
-        let typed = declared.is_column(&mapping).then(|| {
-            self.choose_type(&Column {
-                label,
-                datatype,
+        let is_own = declared.unit == OWN_UNIT;
+        let mut chosen = None;
+        if declared.is_column(&mapping) {
+            chosen = Some(self.choose_type(&ColumnNode {
+                label: &declared.name,
+                declared: declared.datatype.base,
                 mapping: &mapping,
                 default: None,
-                can_retype: own && childless,
+                can_retype: is_own && declared.children.particles.is_empty(),
+                without_type: Some(XsdType::String),
                 span,
-            })
-        });
+            }));
+        }
 
-        let mut element = if own {
-            // An element with no type would be anyType, which maps an xml column.
-            let base = typed
-                .as_ref()
-                .filter(|_| childless)
-                .map(|typed| typed.xsd.unwrap_or(XsdType::String));
-            if base.is_some()
-                && declared.open
-                && matches!(declared.content, Content::Mixed | Content::ElementsOnly)
-            {
-                self.depart(Departure::ColumnChildren, label, span);
-            }
-            // XDR ignores the length of an element that has no type.
-            let datatype = if self.is_plain() && datatype.base.is_none() {
-                &Datatype::default()
-            } else {
-                datatype
-            };
-            self.compare_builtin(datatype, base, label, span);
-            let text = base.map(|base| self.simple_type(base, datatype, label, &declared.span));
-            let type_name = match text {
-                Some(text) if declared.attributes.is_empty() => text,
-                text => self.variant(target, text),
-            };
+        let mut element = if is_own {
+            let type_name = self.element_type(target, chosen.as_ref(), span);
             Element::new("xsd:element")
-                .with("name", label)
+                .with("name", &declared.name)
                 .with("type", type_name)
         } else {
             self.reference(target, Occurs::default())
@@ -141,37 +111,65 @@ impl<'a> Converter<'a> {
             return element.with("sql:is-constant", "true");
         }
         self.row_annotations(&mut element, &mapping, joins);
-        if let Some(typed) = typed.filter(|_| self.settings.mapping) {
-            mapping.field = mapping.field.or_else(|| default_field(label));
-            column_annotations(&mut element, &mapping, &typed);
+        if let Some(chosen) = chosen
+            && self.settings.is_mapping
+        {
+            mapping.field = mapping.field.or_else(|| default_field(&declared.name));
+            column_annotations(&mut element, &mapping, &chosen);
         }
         element
     }
 
+    /// The name of an element's type. `column` is the type that was chosen for one that maps a column.
+    fn element_type(&mut self, target: usize, column: Option<&ChosenType>, span: &Span) -> String {
+        let declared = &self.schema.element_types[target];
+        let base = match column {
+            // An element with no type would be anyType, which maps an xml column.
+            Some(chosen) if declared.children.particles.is_empty() => {
+                chosen.xsd.unwrap_or(XsdType::String)
+            }
+            _ => return self.variant(target, None),
+        };
+        if declared.open && matches!(declared.content, Content::Mixed | Content::ElementsOnly) {
+            self.depart(Departure::ColumnChildren, &declared.name, span);
+        }
+        // XDR ignores the length of an element that has no type.
+        let datatype = if self.is_plain() && declared.datatype.base.is_none() {
+            &Datatype::default()
+        } else {
+            &declared.datatype
+        };
+        self.compare_builtin(datatype, Some(base), &declared.name, span);
+        let text = self.simple_type(base, datatype, &declared.name, &declared.span);
+        if declared.attributes.is_empty() {
+            text
+        } else {
+            self.variant(target, Some(text))
+        }
+    }
+
+    /// A reference to the global element of a type.
     pub(super) fn reference(&mut self, target: usize, occurs: Occurs) -> Element {
         let declared = &self.schema.element_types[target];
         // The schema's own namespace is the default one.
-        let name = match declared.unit {
-            0 => declared.name.to_string(),
-            _ => self
-                .namespaces
-                .qualify(&self.schema.element_name(declared), ""),
+        let name = if declared.unit == OWN_UNIT {
+            declared.name.to_string()
+        } else {
+            let name = self.schema.element_name(declared);
+            self.namespaces.qualify(&name, "")
         };
         let mut element = Element::new("xsd:element").with("ref", name);
         set_occurs(&mut element, occurs);
         element
     }
 
+    /// The name of the complex type that has an ElementType's members and this type of text.
     fn variant(&mut self, target: usize, text: Option<String>) -> String {
-        if let Some(known) = self.variants[target]
-            .iter()
-            .find(|known| known.text == text)
-        {
+        let known = &self.variants[target];
+        if let Some(known) = known.iter().find(|known| known.text == text) {
             return known.name.clone();
         }
-        let name = self
-            .type_names
-            .claim(format!("{}Type", self.schema.element_types[target].name));
+        let name = self.name_type(&self.schema.element_types[target].name, "Type");
         self.variants[target].push(Variant {
             name: name.clone(),
             text,
@@ -183,7 +181,7 @@ impl<'a> Converter<'a> {
         let particle = if self.validates() {
             self.validating_particle(owner)
         } else {
-            self.particle(owner)
+            self.sqlxml_particle(owner)
         };
         Members {
             particle,
@@ -191,67 +189,7 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn particle(&mut self, owner: usize) -> Element {
-        let declared = &self.schema.element_types[owner];
-        let mut particle = Element::new("particle");
-        let uses = declared.children.elements();
-        let mut last_of_type: FxHashMap<usize, usize> = FxHashMap::default();
-        last_of_type.extend(
-            uses.iter()
-                .enumerate()
-                .map(|(position, used)| (used.target, position)),
-        );
-        if last_of_type.len() < uses.len() {
-            particle.push(self.sequence_with_repeats(owner, &uses));
-        } else if !uses.is_empty() {
-            particle.push(self.sequence(owner, &declared.children));
-        }
-        particle
-    }
-
-    /// Every kind of group becomes a sequence, since SQLXML is not known to read `xsd:choice`.
-    fn sequence(&mut self, owner: usize, group: &'a Group) -> Element {
-        let mut sequence = Element::new("xsd:sequence");
-        set_occurs(
-            &mut sequence,
-            if group.order == Order::Many {
-                Occurs {
-                    optional: true,
-                    repeated: true,
-                }
-            } else {
-                group.occurs
-            },
-        );
-        self.annotate(&mut sequence, &[&group.notes]);
-        let loosen = |occurs: Occurs| match group.order {
-            Order::Sequence => occurs,
-            Order::One => Occurs {
-                optional: true,
-                ..occurs
-            },
-            Order::Many => Occurs {
-                optional: true,
-                repeated: false,
-            },
-        };
-        for particle in &group.particles {
-            match particle {
-                Particle::Element(used) => {
-                    self.local_element(&mut sequence, owner, used, loosen(used.occurs))
-                }
-                Particle::Group(inner) => {
-                    sequence.push_comments(&inner.notes.comments);
-                    let mut nested = self.sequence(owner, inner);
-                    set_occurs(&mut nested, loosen(inner.occurs));
-                    sequence.push(nested);
-                }
-            }
-        }
-        sequence.push_comments(&group.notes.closing_comments);
-        sequence
-    }
-
+    /// Adds to `parent` the declaration for one use of a type inside the type `owner`.
     pub(super) fn local_element(
         &mut self,
         parent: &mut Element,
@@ -261,48 +199,59 @@ impl<'a> Converter<'a> {
     ) {
         let declared = &self.schema.element_types[used.target];
         let mapping = used.mapping.over(&declared.mapping);
-        let bounded =
-            self.settings.mapping && !mapping.constant && mapping.map_field != Some(false);
+        let maps_rows =
+            self.settings.is_mapping && !mapping.constant && mapping.map_field != Some(false);
         // A type that becomes no XSD type of its own has nowhere else for its notes to go.
-        let dissolved = declared.is_column(&mapping)
+        let carries_type_notes = declared.is_column(&mapping)
             && !declared.has_members()
-            && declared.unit == 0
+            && declared.unit == OWN_UNIT
             && !self.validates();
-        let mut element = match self.is_plain() {
-            true => self.reference(used.target, occurs),
-            false => self.element(
+
+        let mut element = if self.is_plain() {
+            self.reference(used.target, occurs)
+        } else {
+            self.element(
                 used.target,
                 mapping,
                 &used.mapping.joins,
                 occurs,
                 &used.span,
-            ),
+            )
         };
-        if let Some(cycle) =
-            self.cycles[owner].filter(|cycle| bounded && self.cycles[used.target] == Some(*cycle))
-        {
-            let depth = self.settings.max_depth.get();
-            element.set("sql:max-depth", depth.to_string());
-            if self.bounded.insert(cycle) {
-                let message = format!(
-                    "{} can contain itself, so the elements of that cycle get sql:max-depth=\"{depth}\"",
-                    declared.name
-                );
-                let help =
-                    "rows nested deeper are not returned; choose another depth with --max-depth";
-                self.findings
-                    .push(rules::RECURSION_BOUNDED.at(&used.span, message, help));
-            }
+        if maps_rows {
+            self.bound_recursion(&mut element, owner, used);
         }
-        if dissolved && !declared.is_entry() {
-            self.comments(parent, &declared.notes, &declared.span);
+        if carries_type_notes && !declared.is_entry() {
+            self.comments(parent, &declared.notes);
         }
-        self.comments(parent, &used.notes, &used.span);
-        self.annotate(
-            &mut element,
-            &[&declared.notes, &used.notes][usize::from(!dissolved)..],
-        );
+        self.comments(parent, &used.notes);
+        if carries_type_notes {
+            self.annotate(&mut element, &[&declared.notes, &used.notes]);
+        } else {
+            self.annotate(&mut element, &[&used.notes]);
+        }
         parent.push(element);
+    }
+
+    /// Gives `sql:max-depth` to an element that leads back to its owner.
+    fn bound_recursion(&mut self, element: &mut Element, owner: usize, used: &ElementUse) {
+        let Some(cycle) = self.cycles[owner] else {
+            return;
+        };
+        if self.cycles[used.target] != Some(cycle) {
+            return;
+        }
+        let depth = self.settings.max_depth.get().to_string();
+        element.set("sql:max-depth", &depth);
+        if self.reported_cycles.insert(cycle) {
+            let name = self.schema.element_types[used.target].name.as_str();
+            let message = format!(
+                "{name} can contain itself, so the elements of that cycle get sql:max-depth=\"{depth}\""
+            );
+            let help = "rows nested deeper are not returned; choose another depth with --max-depth";
+            let finding = rules::RECURSION_BOUNDED.at(&used.span, message, help);
+            self.findings.push(finding.about([name, &depth]));
+        }
     }
 
     pub(super) fn complex_type(
@@ -316,15 +265,13 @@ impl<'a> Converter<'a> {
             complex.set("mixed", "true");
         }
         self.annotate(&mut complex, &[&declared.notes]);
-        match variant.text {
-            Some(base) => {
-                let mut extension = Element::new("xsd:extension").with("base", base);
-                extension.adopt(members.attributes);
-                complex.push(Element::new("xsd:simpleContent").holding(extension));
-            }
-            None => [members.particle, members.attributes]
-                .into_iter()
-                .for_each(|part| complex.adopt(part)),
+        if let Some(base) = variant.text {
+            let mut extension = Element::new("xsd:extension").with("base", base);
+            extension.adopt(members.attributes);
+            complex.push(Element::new("xsd:simpleContent").holding(extension));
+        } else {
+            complex.adopt(members.particle);
+            complex.adopt(members.attributes);
         }
         complex
     }

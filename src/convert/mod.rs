@@ -3,11 +3,14 @@
 mod annotations;
 mod attributes;
 mod columns;
+mod content_models;
+mod defaults;
 mod document;
 mod elements;
 mod namer;
 mod notes;
-mod repeats;
+mod relationships;
+mod simple_types;
 mod typing;
 mod validation;
 mod writer;
@@ -19,62 +22,95 @@ use crate::diagnostics::Finding;
 use crate::input::source::SpanKey;
 use crate::options::{MaxDepth, Profile, TypePolicy};
 use crate::schema::xdr::Schema;
+use crate::schema::xdr::model::Unit;
+
+/// The position in [`Schema::units`] of the schema that is converted. The others are those that it links to.
+const OWN_UNIT: usize = 0;
 
 pub struct Settings<'a> {
     /// Never `Auto`: the caller has chosen.
     pub profile: Profile,
-    /// Whether the schema is a mapping. If not, it gains no annotations.
-    pub mapping: bool,
+    /// Whether the schema maps a database. If not, it gains no annotations.
+    pub is_mapping: bool,
     pub types: TypePolicy,
     pub max_depth: MaxDepth,
     pub columns: &'a Columns,
+    /// Whether to hold back what would make bulk load or an updategram write other rows.
+    pub keeps_writes: bool,
     /// Whether the XSD goes inside a template.
     pub inline: bool,
+    /// Whether other schemas load this XSD, and may so refer to any of its top-level declarations.
+    pub linked: bool,
+    /// The path from this XSD to that of a schema which it links to.
+    pub locate: &'a dyn Fn(&Unit) -> String,
 }
 
 /// The XSD, without an XML declaration and with `\n` for line ends. `None` after an error.
 pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>) -> Option<String> {
     let first = findings.len();
+    let unit = &schema.units[OWN_UNIT];
+    // Schemas that load each other share one set of relationships, and those of one namespace share their types too.
+    let file_prefix = if settings.linked {
+        namer::file_prefix(&unit.path)
+    } else {
+        String::new()
+    };
+    let type_prefix = if unit.qualifies_attributes {
+        file_prefix.clone()
+    } else {
+        String::new()
+    };
     let converter = Converter {
         schema,
+        unit,
         settings,
         findings,
         namespaces: namer::Namespaces::new(schema),
-        relationships: annotations::Relationships::new(&schema.units[0]),
+        relationships: relationships::Relationships::new(file_prefix),
         type_names: namer::Namer::default(),
-        variants: (0..schema.element_types.len())
-            .map(|_| Vec::new())
-            .collect(),
+        type_prefix,
+        variants: vec![Vec::new(); schema.element_types.len()],
         simple_types: FxHashMap::default(),
-        commented: FxHashSet::default(),
-        namesakes: FxHashSet::default(),
+        written_notes: notes::Written::default(),
+        sharing_a_type: FxHashSet::default(),
         cycles: elements::cycles(schema),
-        bounded: FxHashSet::default(),
+        reported_cycles: FxHashSet::default(),
         validation: validation::Validation::default(),
     };
     let xsd = converter.document();
-    (!findings[first..].iter().any(Finding::is_error)).then_some(xsd)
+    let failed = findings[first..].iter().any(Finding::is_error);
+    (!failed).then_some(xsd)
 }
 
 /// The state of one conversion. Its methods are spread over the files of this module by subject.
 struct Converter<'a> {
     schema: &'a Schema,
+    /// The `Schema` element that is converted.
+    unit: &'a Unit,
     settings: &'a Settings<'a>,
     findings: &'a mut Vec<Finding>,
     namespaces: namer::Namespaces,
-    relationships: annotations::Relationships<'a>,
+    relationships: relationships::Relationships<'a>,
     type_names: namer::Namer,
+    /// What the name of each type and group starts with.
+    type_prefix: String,
     /// For each ElementType, the complex types that its uses have asked for.
     variants: Vec<Vec<elements::Variant>>,
     /// Named simple types, by the declaration that each comes from.
-    simple_types: FxHashMap<SpanKey, (String, writer::Element)>,
-    /// The declarations whose comments have been written.
-    commented: FxHashSet<SpanKey>,
+    simple_types: FxHashMap<SpanKey, simple_types::NamedType>,
+    written_notes: notes::Written,
     /// The references that must share a type with a sibling whose column has another.
-    namesakes: FxHashSet<SpanKey>,
+    sharing_a_type: FxHashSet<SpanKey>,
     /// For each ElementType, its cycle.
     cycles: Vec<Option<usize>>,
-    /// The cycles that have been reported.
-    bounded: FxHashSet<usize>,
+    reported_cycles: FxHashSet<usize>,
     validation: validation::Validation,
+}
+
+impl Converter<'_> {
+    /// A free name for a type.
+    fn name_type(&mut self, declaration: &str, suffix: &str) -> String {
+        let wanted = format!("{}{declaration}{suffix}", self.type_prefix);
+        self.type_names.claim(wanted)
+    }
 }

@@ -1,10 +1,30 @@
 //! Hands out names and prefixes that are not yet taken.
 
+use std::path::Path;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use crate::input::xml::{Name, ns};
+use super::OWN_UNIT;
+use crate::input::xml::{Name, is_name_char, is_name_start, ns};
 use crate::schema::xdr::Schema;
+
+/// Turns a SQL name, or a file's, into part of an XML name.
+pub fn name_part(name: &str) -> String {
+    let is_kept = |c: &char| *c == '_' || (c.is_alphanumeric() && is_name_char(*c));
+    let part: String = name.chars().filter(is_kept).collect();
+    if part.starts_with(is_name_start) {
+        part
+    } else {
+        format!("_{part}")
+    }
+}
+
+/// What sets the names of one file apart from those of others: `orders.` for `orders.xdr`.
+pub fn file_prefix(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default();
+    name_part(&stem.to_string_lossy()) + "."
+}
 
 #[derive(Default)]
 pub struct Namer {
@@ -13,10 +33,6 @@ pub struct Namer {
 }
 
 impl Namer {
-    pub fn is_free(&self, name: &str) -> bool {
-        !self.taken.contains(name)
-    }
-
     /// `wanted`, with a number if it is taken.
     pub fn claim(&mut self, wanted: String) -> String {
         let mut name = wanted.clone();
@@ -30,16 +46,18 @@ impl Namer {
 }
 
 /// The prefixes that the root element declares, beyond `xsd` and `sql`.
+#[derive(Default)]
 pub struct Namespaces {
+    /// Each prefix with its namespace, in the order of first use.
     pub declared: Vec<(String, SmolStr)>,
+    positions: FxHashMap<SmolStr, usize>,
+    taken: FxHashSet<String>,
 }
 
 impl Namespaces {
     pub fn new(schema: &Schema) -> Self {
-        let mut namespaces = Self {
-            declared: Vec::new(),
-        };
-        for (unit, prefix) in &schema.units[0].imports {
+        let mut namespaces = Self::default();
+        for (unit, prefix) in &schema.units[OWN_UNIT].imports {
             namespaces.prefix(&schema.units[*unit].namespace, prefix);
         }
         namespaces
@@ -50,18 +68,17 @@ impl Namespaces {
         if uri == ns::XML {
             return "xml".into();
         }
-        if let Some((prefix, _)) = self.declared.iter().find(|(_, known)| known == uri) {
-            return prefix.clone();
+        if let Some(known) = self.positions.get(uri) {
+            return self.declared[*known].0.clone();
         }
-        let free = |prefix: &String| {
-            !["", "xsd", "sql"].contains(&prefix.as_str())
-                && self.declared.iter().all(|(known, _)| known != prefix)
-        };
-        let numbered = (self.declared.len() + 1..).map(|number| format!("ns{number}"));
-        let prefix = std::iter::once(wanted.to_owned())
-            .chain(numbered)
-            .find(free)
-            .unwrap_or_default();
+        let mut prefix = wanted.to_owned();
+        let mut number = self.declared.len();
+        while ["", "xsd", "sql"].contains(&prefix.as_str()) || self.taken.contains(&prefix) {
+            number += 1;
+            prefix = format!("ns{number}");
+        }
+        self.taken.insert(prefix.clone());
+        self.positions.insert(uri.into(), self.declared.len());
         self.declared.push((prefix.clone(), uri.into()));
         prefix
     }

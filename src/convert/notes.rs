@@ -1,23 +1,67 @@
-//! Carries over descriptions, comments and other tools' annotations.
+//! Carries over descriptions, comments and other tools' annotations. None is lost.
 
-use super::Converter;
+use rustc_hash::FxHashSet;
+
 use super::writer::Element;
-use crate::input::source::Span;
-use crate::input::xml::{Markup, ns};
-use crate::schema::xdr::model::Notes;
+use super::{Converter, OWN_UNIT};
+use crate::input::xml::{Markup, MarkupAttribute, ns};
+use crate::schema::xdr::model::{ElementType, Group, Notes, Particle};
+
+/// The notes that have a place in the XSD by now, known by their addresses.
+#[derive(Default)]
+pub struct Written {
+    comments: FxHashSet<*const Notes>,
+    annotations: FxHashSet<*const Notes>,
+}
+
+fn has_comments(notes: &Notes) -> bool {
+    !notes.comments.is_empty() || !notes.closing_comments.is_empty()
+}
+
+fn has_annotation(notes: &Notes) -> bool {
+    !notes.descriptions.is_empty()
+        || !notes.foreign_attributes.is_empty()
+        || !notes.foreign_elements.is_empty()
+}
+
+/// The notes of a group and of the groups inside it.
+pub(super) fn group_notes<'g>(group: &'g Group, all: &mut Vec<&'g Notes>) {
+    all.push(&group.notes);
+    for particle in &group.particles {
+        if let Particle::Group(inner) = particle {
+            group_notes(inner, all);
+        }
+    }
+}
+
+/// The notes of the groups and references inside a type.
+fn member_notes(declared: &ElementType) -> Vec<&Notes> {
+    let mut all = Vec::new();
+    group_notes(&declared.children, &mut all);
+    all.extend(declared.children.elements().iter().map(|used| &used.notes));
+    all.extend(declared.attributes.iter().map(|used| &used.notes));
+    all
+}
 
 impl Converter<'_> {
     /// Writes the comments of a declaration into `parent`, the first time that it is asked for.
-    pub(super) fn comments(&mut self, parent: &mut Element, notes: &Notes, span: &Span) {
-        if (!notes.comments.is_empty() || !notes.closing_comments.is_empty())
-            && self.commented.insert(span.key())
-        {
-            parent.push_comments(notes.comments.iter().chain(&notes.closing_comments));
+    pub(super) fn comments(&mut self, parent: &mut Element, notes: &Notes) {
+        if self.claim_comments(notes) {
+            parent.push_comments(&notes.comments);
+            parent.push_comments(&notes.closing_comments);
         }
+    }
+
+    /// Whether there are comments that have not been written. The caller must then write them.
+    pub(super) fn claim_comments(&mut self, notes: &Notes) -> bool {
+        has_comments(notes) && self.written_notes.comments.insert(notes)
     }
 
     /// Gives an element, which must have no children yet, the foreign attributes and the `xsd:annotation` for `notes`.
     pub(super) fn annotate(&mut self, element: &mut Element, notes: &[&Notes]) {
+        if !notes.iter().any(|notes| has_annotation(notes)) {
+            return;
+        }
         let annotation = self.annotation(element, notes, Element::new("xsd:appinfo"));
         if !annotation.is_empty() {
             element.push(annotation);
@@ -32,23 +76,19 @@ impl Converter<'_> {
         mut appinfo: Element,
     ) -> Element {
         let mut annotation = Element::new("xsd:annotation");
-        for notes in notes {
-            // XSD allows any foreign attribute but its own.
-            for attribute in notes
-                .foreign_attributes
-                .iter()
-                .filter(|attribute| attribute.name.namespace != ns::XSD)
-            {
-                element.set(
-                    &self.namespaces.qualify(&attribute.name, &attribute.prefix),
-                    &attribute.value,
-                );
+        for notes in notes.iter().filter(|notes| has_annotation(notes)) {
+            self.written_notes.annotations.insert(*notes);
+            for attribute in &notes.foreign_attributes {
+                // XSD allows any foreign attribute but its own.
+                if attribute.name.namespace != ns::XSD {
+                    self.copy_attribute(element, attribute);
+                }
             }
             for description in &notes.descriptions {
                 annotation.push(documentation(description));
             }
             for markup in &notes.foreign_elements {
-                self.markup(&mut appinfo, markup);
+                self.copy_markup(&mut appinfo, markup);
             }
         }
         if !appinfo.is_empty() {
@@ -57,7 +97,62 @@ impl Converter<'_> {
         annotation
     }
 
-    fn markup(&mut self, parent: &mut Element, markup: &Markup) {
+    /// Takes back the notes inside a type that nothing uses, whose members are not written after all.
+    pub(super) fn forget_members(&mut self, declared: &ElementType) {
+        let mut unwritten = member_notes(declared);
+        for used in &declared.attributes {
+            let target = &self.schema.attribute_types[used.target];
+            if !target.global {
+                unwritten.push(&target.notes);
+            }
+        }
+        for address in unwritten.into_iter().map(std::ptr::from_ref) {
+            self.written_notes.comments.remove(&address);
+            self.written_notes.annotations.remove(&address);
+        }
+    }
+
+    /// Adds the notes of what became no declaration, such as a type that nothing refers to.
+    pub(super) fn remaining_notes(&mut self, declarations: &mut Element) {
+        let schema = self.schema;
+        for declared in &schema.attribute_types {
+            if declared.unit == OWN_UNIT {
+                self.keep(declarations, &declared.name, &declared.notes);
+            }
+        }
+        for declared in &schema.element_types {
+            if declared.unit == OWN_UNIT {
+                self.keep(declarations, &declared.name, &declared.notes);
+                for notes in member_notes(declared) {
+                    self.keep(declarations, &declared.name, notes);
+                }
+            }
+        }
+    }
+
+    fn keep(&mut self, declarations: &mut Element, owner: &str, notes: &Notes) {
+        let mut kept = Element::list();
+        self.comments(&mut kept, notes);
+        let address = std::ptr::from_ref(notes);
+        if has_annotation(notes) && !self.written_notes.annotations.contains(&address) {
+            let mut holder = Element::new("xsd:annotation");
+            let content = self.annotation(&mut holder, &[notes], Element::new("xsd:appinfo"));
+            holder.adopt(content);
+            kept.push(holder);
+        }
+        if !kept.is_empty() {
+            declarations.push_blank_line();
+            declarations.push_remark(&format!("From the XDR's declaration of {owner}:"));
+            declarations.adopt(kept);
+        }
+    }
+
+    fn copy_attribute(&mut self, element: &mut Element, attribute: &MarkupAttribute) {
+        let name = self.namespaces.qualify(&attribute.name, &attribute.prefix);
+        element.set(&name, &attribute.value);
+    }
+
+    fn copy_markup(&mut self, parent: &mut Element, markup: &Markup) {
         match markup {
             Markup::Text(text) => parent.push_text(text),
             Markup::Comment(text) => parent.push_comments([text]),
@@ -68,18 +163,15 @@ impl Converter<'_> {
                 children,
             } => {
                 let mut element = Element::verbatim(&self.namespaces.qualify(name, prefix));
-                if name.namespace.is_empty() && !self.schema.units[0].namespace.is_empty() {
+                if name.namespace.is_empty() && !self.unit.namespace.is_empty() {
                     element.set("xmlns", "");
                 }
                 for attribute in attributes {
-                    element.set(
-                        &self.namespaces.qualify(&attribute.name, &attribute.prefix),
-                        &attribute.value,
-                    );
+                    self.copy_attribute(&mut element, attribute);
                 }
-                children
-                    .iter()
-                    .for_each(|child| self.markup(&mut element, child));
+                for child in children {
+                    self.copy_markup(&mut element, child);
+                }
                 parent.push(element);
             }
         }

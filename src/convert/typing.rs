@@ -1,207 +1,194 @@
-//! Chooses the XSD type and the `sql:datatype` of a column node.
+//! Chooses the XSD type and the `sql:datatype` of a node that maps a column.
 
 use super::Converter;
-use super::validation::Departure;
-use super::writer::Element;
-use crate::diagnostics::rules;
+use super::columns::{ColumnFacts, Listed};
+use super::simple_types::builtin;
+use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::options::TypePolicy;
-use crate::schema::xdr::model::{Annotations, Datatype};
-use crate::types::{SqlType, XdrType, XsdType};
+use crate::schema::xdr::model::Annotations;
+use crate::shred::{Declared, Writer};
+use crate::types::{SqlBase, SqlType, Typing, XdrType, XsdType};
 
-/// A node that maps a column.
-pub struct Column<'a> {
+/// An element or attribute that maps a column.
+pub struct ColumnNode<'a> {
     /// `City` or `@ID`.
     pub label: &'a str,
-    pub datatype: &'a Datatype,
+    /// Its `dt:type`.
+    pub declared: Option<XdrType>,
     pub mapping: &'a Annotations,
     pub default: Option<&'a str>,
     /// Whether the XSD can give this node a type of its own.
     pub can_retype: bool,
+    /// What the XSD must say of it if it gets no type.
+    pub without_type: Option<XsdType>,
     pub span: &'a Span,
 }
 
-pub struct Typed {
+#[derive(Clone)]
+pub struct ChosenType {
     pub xsd: Option<XsdType>,
+    /// Its `sql:datatype`.
     pub datatype: Option<String>,
 }
 
-pub fn builtin(xsd: XsdType) -> String {
-    format!("xsd:{}", xsd.name())
-}
-
 impl Converter<'_> {
-    pub(super) fn choose_type(&mut self, column: &Column) -> Typed {
-        let declared = column.datatype.base;
-        let mut typed = Typed {
-            xsd: declared.map(XdrType::xsd),
-            datatype: column.mapping.datatype.as_deref().map(String::from),
+    /// What the XDR states is always kept. A `sql:datatype` and then a type are added where they do no harm.
+    pub(super) fn choose_type(&mut self, node: &ColumnNode) -> ChosenType {
+        let mut chosen = ChosenType {
+            xsd: node.declared.map(XdrType::xsd),
+            datatype: node.mapping.datatype.as_deref().map(String::from),
         };
-        if self.settings.types == TypePolicy::Preserve
-            || !self.settings.mapping
-            || column.mapping.map_field == Some(false)
-        {
-            return typed;
-        }
-        let sql_type = match (
-            &typed.datatype,
-            self.settings.columns.types.get(&column.span.key()),
-        ) {
-            (Some(stated), _) => SqlType::parse(stated),
-            (None, Some(Some(listed))) => {
-                typed.datatype = listed.base.natural().map(|_| listed.to_string());
-                Some(listed.clone())
-            }
-            (None, Some(None)) if declared.is_none() => {
-                let cause = "it maps columns of different types in different places";
-                self.left_untyped(
-                    column,
-                    cause,
-                    "declare a separate ElementType for each table",
-                );
-                None
-            }
-            (None, Some(None)) => None,
-            (None, None) => {
-                typed.datatype = self.assumed_datatype(column);
-                None
-            }
+        let Some(facts) = self.settings.columns.get(node.span.key()) else {
+            return chosen;
         };
-        if declared.is_none() && column.can_retype {
-            typed.xsd = sql_type.and_then(|sql_type| self.natural_type(column, &sql_type));
+        if chosen.datatype.is_none() {
+            chosen.datatype = self.added_datatype(node, facts, &chosen);
         }
-        typed
+        let wants_type = node.declared.is_none() && self.settings.types != TypePolicy::Preserve;
+        if wants_type && node.can_retype {
+            chosen.xsd = self.natural_type(node, facts, &chosen);
+        }
+        chosen
     }
 
-    fn natural_type(&mut self, column: &Column, sql_type: &SqlType) -> Option<XsdType> {
-        let natural = sql_type.base.natural()?.xsd();
-        let cause = if let Some(query) = self.settings.columns.keep_untyped.get(&column.span.key())
-        {
-            format!("as {} it would change the query {query}", builtin(natural))
-        } else if let Some(default) = column.default.filter(|default| !natural.accepts(default)) {
-            format!("its default \"{default}\" is no {}", builtin(natural))
-        } else if self.namesakes.contains(&column.span.key()) {
-            "its parent lists it again for a column of another type, and XSD gives both one type"
-                .into()
-        } else if column.mapping.url_encode == Some(true) {
-            // What is output is a URL, not a value of the column's type.
-            return None;
-        } else {
-            return Some(natural);
+    /// The `sql:datatype` that the catalog gives, or that `--types infer` assumes.
+    fn added_datatype(
+        &mut self,
+        node: &ColumnNode,
+        facts: &ColumnFacts,
+        stated: &ChosenType,
+    ) -> Option<String> {
+        let datatype = match &facts.listed {
+            // As `xml`, the column would be read and written as markup, where XDR has text.
+            Listed::As(listed) if listed.base == SqlBase::Xml => return None,
+            Listed::As(listed) if listed.base.natural().is_some() => listed.to_string(),
+            Listed::Nowhere if self.settings.types == TypePolicy::Infer && !facts.is_contested => {
+                node.declared?.implied_sql()?.name().to_owned()
+            }
+            _ => return None,
         };
-        self.left_untyped(
-            column,
-            &cause,
-            "nothing to do; to give it the type, remove that cause and convert again",
-        );
+        let with_datatype = ChosenType {
+            xsd: stated.xsd,
+            datatype: Some(datatype.clone()),
+        };
+        if self.changes_writes(node, &with_datatype) {
+            return None;
+        }
+        if let (Listed::Nowhere, Some(declared)) = (&facts.listed, node.declared) {
+            self.findings.push(assumed(node, declared, &datatype));
+        }
+        Some(datatype)
+    }
+
+    fn natural_type(
+        &mut self,
+        node: &ColumnNode,
+        facts: &ColumnFacts,
+        untyped: &ChosenType,
+    ) -> Option<XsdType> {
+        let sql_type = match &facts.listed {
+            Listed::As(listed) => listed,
+            Listed::Nowhere => facts.stated.as_ref()?,
+            Listed::Variously => {
+                let cause = "it maps columns of different types in different places";
+                let help = "nothing to do; to give it types, declare an ElementType for each table";
+                self.findings
+                    .push(left_untyped(node, cause, help).case("several-types"));
+                return None;
+            }
+            Listed::InPart => {
+                let cause = "it is used with several tables, and the catalog has its column's type for only some";
+                let help = "nothing to do; to give it a type, export the catalog with its views";
+                self.findings
+                    .push(left_untyped(node, cause, help).case("partly-listed"));
+                return None;
+            }
+        };
+        // What is output is a URL, not a value of the column's type.
+        if node.mapping.url_encode == Some(true) {
+            return None;
+        }
+        let natural = sql_type.base.natural()?.xsd();
+        match self.objection(node, facts, natural, untyped) {
+            Some(finding) => {
+                self.findings.push(finding);
+                None
+            }
+            None => Some(natural),
+        }
+    }
+
+    /// The note for a node that must not get its natural type.
+    fn objection(
+        &self,
+        node: &ColumnNode,
+        facts: &ColumnFacts,
+        natural: XsdType,
+        untyped: &ChosenType,
+    ) -> Option<Finding> {
+        const HELP: &str = "nothing to do: without the type it works as before";
+        let name = builtin(natural);
+        if let Some(query) = &facts.changed_query {
+            let cause = format!("as {name} it could change what {query} returns");
+            return Some(
+                left_untyped(node, &cause, HELP)
+                    .about([&name, query])
+                    .case("query"),
+            );
+        }
+        if let Some(default) = node.default.filter(|default| !natural.accepts(default)) {
+            let cause = format!("its default \"{default}\" is no {name}");
+            return Some(
+                left_untyped(node, &cause, HELP)
+                    .about([default, &name])
+                    .case("default"),
+            );
+        }
+        if self.sharing_a_type.contains(&node.span.key()) {
+            let cause = "its parent lists it again for a column of another type, and XSD gives both one type";
+            return Some(left_untyped(node, cause, HELP).case("sibling"));
+        }
+        if facts.is_key && matches!(natural.typing(), Typing::Number | Typing::Money) {
+            let label = node.label;
+            let cause = format!(
+                "it is a key, and as {name} a lookup like [{label}='7'] would find nothing"
+            );
+            return Some(left_untyped(node, &cause, HELP).case("key"));
+        }
+        let typed = ChosenType {
+            xsd: Some(natural),
+            ..untyped.clone()
+        };
+        if self.changes_writes(node, &typed) {
+            let cause = format!("as {name}, bulk load or an updategram could store other values");
+            return Some(left_untyped(node, &cause, HELP).case("writes"));
+        }
         None
     }
 
-    fn left_untyped(&mut self, column: &Column, cause: &str, help: &str) {
-        self.findings.push(rules::LEFT_UNTYPED.at(
-            column.span,
-            format!("{} stays untyped: {cause}", column.label),
-            help,
-        ));
+    /// Whether writes must be kept, and the node would be written otherwise than under the XDR.
+    fn changes_writes(&self, node: &ColumnNode, chosen: &ChosenType) -> bool {
+        let base = |datatype: Option<&str>| Some(SqlType::parse(datatype?)?.base);
+        let old = Declared::in_xdr(node.declared, base(node.mapping.datatype.as_deref()));
+        let xsd = chosen.xsd.or(node.without_type);
+        let new = Declared::in_xsd(xsd, base(chosen.datatype.as_deref()));
+        let is_alike = |writer| old.writes_like(new, writer);
+        self.settings.keeps_writes && !Writer::BOTH.into_iter().all(is_alike)
     }
+}
 
-    fn assumed_datatype(&mut self, column: &Column) -> Option<String> {
-        let declared = column
-            .datatype
-            .base
-            .filter(|_| self.settings.types == TypePolicy::Infer)?;
-        let implied = declared
-            .implied_sql()
-            .filter(|_| !self.settings.columns.contested.contains(&column.span.key()))?
-            .name();
-        let message = format!(
-            "{} is {}, so its column was assumed to be {implied}",
-            column.label,
-            declared.name()
-        );
-        let help = "check the column, or pass --catalog; a wrong sql:datatype makes SQLXML skip a conversion that it needs";
-        self.findings
-            .push(rules::DATATYPE_ASSUMED.at(column.span, message, help));
-        Some(implied.into())
-    }
+fn left_untyped(node: &ColumnNode, cause: &str, help: &str) -> Finding {
+    let message = format!("{} stays untyped: {cause}", node.label);
+    let finding = rules::LEFT_UNTYPED.at(node.span, message, help);
+    finding.about([node.label])
+}
 
-    /// The `xsd:restriction` that a datatype's facets need, if any.
-    pub(super) fn restriction(
-        &mut self,
-        base: XsdType,
-        datatype: &Datatype,
-        label: &str,
-        span: &Span,
-    ) -> Option<Element> {
-        if self.is_plain() {
-            return self.plain_restriction(datatype, label, span);
-        }
-        let mut restriction = Element::new("xsd:restriction").with("base", builtin(base));
-        for value in &datatype.values {
-            restriction.push(Element::new("xsd:enumeration").with("value", value));
-        }
-        let lengths = [
-            ("xsd:minLength", datatype.min_length),
-            ("xsd:maxLength", datatype.max_length),
-        ];
-        let lengths = lengths
-            .into_iter()
-            .filter_map(|(facet, length)| Some((facet, length?.min(i32::MAX as u32))));
-        if datatype.values.is_empty()
-            && datatype.base.is_some()
-            && (base.is_a(XsdType::String) || base == XsdType::AnyUri)
-        {
-            lengths.for_each(|(facet, length)| {
-                restriction.push(Element::new(facet).with("value", length.to_string()))
-            });
-        } else if lengths.count() > 0 {
-            self.depart(Departure::LengthUnchecked, label, span);
-            let message =
-                format!("the length limit of {label} is left out: XSD cannot say it for this type");
-            self.findings.push(rules::FACET_DROPPED.at(
-                span,
-                message,
-                "nothing to do for SQLXML, which does not check lengths",
-            ));
-        }
-        (!restriction.is_empty()).then_some(restriction)
-    }
-
-    /// The name of the type for a datatype that has no facets.
-    pub(super) fn unrestricted(
-        &mut self,
-        base: XsdType,
-        datatype: &Datatype,
-        label: &str,
-        span: &Span,
-    ) -> String {
-        if self.is_plain() {
-            self.plain_type(datatype.base, label, span)
-        } else {
-            builtin(base)
-        }
-    }
-
-    /// The name of the type for a top-level declaration's text: the built-in one, or a named restriction of it.
-    pub(super) fn simple_type(
-        &mut self,
-        base: XsdType,
-        datatype: &Datatype,
-        name: &str,
-        span: &Span,
-    ) -> String {
-        if let Some((known, _)) = self.simple_types.get(&span.key()) {
-            return known.clone();
-        }
-        let Some(restriction) = self.restriction(base, datatype, name, span) else {
-            return self.unrestricted(base, datatype, name, span);
-        };
-        let type_name = self.type_names.claim(format!("{name}Value"));
-        let definition = Element::new("xsd:simpleType")
-            .with("name", &type_name)
-            .holding(restriction);
-        self.simple_types
-            .insert(span.key(), (type_name.clone(), definition));
-        type_name
-    }
+fn assumed(node: &ColumnNode, declared: XdrType, datatype: &str) -> Finding {
+    let label = node.label;
+    let declared = declared.name();
+    let message = format!("{label} is {declared}, so its column was assumed to be {datatype}");
+    let help = "check the column, or pass --catalog; a wrong sql:datatype makes SQLXML skip a conversion that it needs";
+    let finding = rules::DATATYPE_ASSUMED.at(node.span, message, help);
+    finding.about([label, declared, datatype])
 }

@@ -38,6 +38,11 @@ impl Element {
         }
     }
 
+    /// No element, but a list of children for another to [`adopt`](Self::adopt).
+    pub fn list() -> Self {
+        Self::new("")
+    }
+
     /// An element whose content is printed as it is given.
     pub fn verbatim(name: &str) -> Self {
         Self {
@@ -81,6 +86,20 @@ impl Element {
         self.children.push(Child::BlankLine);
     }
 
+    /// A comment of our own. A name in it may hold `--`, which a comment may not.
+    pub fn push_remark(&mut self, text: &str) {
+        let text = format!(" {} ", text.replace("--", "-\u{2010}"));
+        self.push_comments([&text]);
+    }
+
+    /// Adopts a list after a blank line, unless it is empty.
+    pub fn push_section(&mut self, list: Self) {
+        if !list.is_empty() {
+            self.push_blank_line();
+            self.adopt(list);
+        }
+    }
+
     /// Moves the children of `other` to the end of this element's.
     pub fn adopt(&mut self, other: Self) {
         self.children.extend(other.children);
@@ -109,35 +128,39 @@ impl Element {
             verbatim,
             children,
         } = self;
-        let depth = depth.filter(|_| !verbatim && !children.is_empty());
-        let line = |depth: usize| {
-            XMLNode::Text(
-                std::iter::once('\n')
-                    .chain(std::iter::repeat_n(' ', 2 * depth))
-                    .collect(),
-            )
+        let depth = if verbatim || children.is_empty() {
+            None
+        } else {
+            depth
         };
-        inner
-            .children
-            .reserve(2 * children.len() + usize::from(depth.is_some()));
+        let inner_depth = depth.map(|depth| depth + 1);
+        inner.children.reserve(2 * children.len() + 1);
         for child in children {
             let node = match child {
-                Child::Element(element) => {
-                    XMLNode::Element(element.lay_out(depth.map(|depth| depth + 1)))
-                }
+                Child::Element(element) => XMLNode::Element(element.lay_out(inner_depth)),
                 Child::Text(text) | Child::Comment(text) => XMLNode::Text(text),
                 Child::BlankLine => {
-                    inner.children.push(line(0));
+                    inner.children.push(new_line(0));
                     continue;
                 }
             };
-            inner
-                .children
-                .extend(depth.map(|depth| line(depth + 1)).into_iter().chain([node]));
+            if let Some(depth) = inner_depth {
+                inner.children.push(new_line(depth));
+            }
+            inner.children.push(node);
         }
-        inner.children.extend(depth.map(line));
+        if let Some(depth) = depth {
+            inner.children.push(new_line(depth));
+        }
         inner
     }
+}
+
+fn new_line(depth: usize) -> XMLNode {
+    let mut text = String::with_capacity(1 + 2 * depth);
+    text.push('\n');
+    text.extend(std::iter::repeat_n(' ', 2 * depth));
+    XMLNode::Text(text)
 }
 
 #[cfg(test)]
@@ -152,9 +175,7 @@ mod tests {
         let printed = Element::new("a").holding(child).print();
         let document = roxmltree::Document::parse(&printed).unwrap();
         let child = document.root_element().first_element_child().unwrap();
-        assert_eq!(
-            (child.attribute("v"), child.text()),
-            (Some(text), Some(text))
-        );
+        assert_eq!(child.attribute("v"), Some(text));
+        assert_eq!(child.text(), Some(text));
     }
 }

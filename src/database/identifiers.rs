@@ -230,6 +230,11 @@ impl Relation {
         self.qualifiers.split_last().map_or(&[], |(_, outer)| outer)
     }
 
+    /// The qualifiers as they were written, then the name.
+    pub fn parts(&self) -> impl Iterator<Item = &Ident> {
+        self.qualifiers.iter().chain([&self.name])
+    }
+
     /// Whether the two are not just equal but spelt alike, brackets aside.
     pub fn spelt_like(&self, other: &Self) -> bool {
         self.name.0 == other.name.0

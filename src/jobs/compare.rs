@@ -1,15 +1,24 @@
 //! The one comparison of an old schema with a new one. Every job gives its verdict through it.
 
-use rustc_hash::FxHashSet;
+use std::borrow::Cow;
+use std::path::Path;
 
-use super::run::{Run, Subject};
-use crate::diagnostics::FileReport;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::run::{Run, Subject, standalone};
+use crate::diagnostics::{FileReport, Finding};
+use crate::input::paths::xsd_path;
+use crate::input::source::Source;
+use crate::input::xml::{Document, Node, ns};
 use crate::schema::Model;
+use crate::site::SiteFile;
+use crate::site::recognise::schemas;
+use crate::site::template::inline_id;
 use crate::verify;
 
 impl Run<'_> {
-    /// Adds to `report` how `new` differs from `old`. Both come from files, or from the bytes of one, so nothing that
-    /// the converter knew can reach the verdict.
+    /// Adds to `report` how `new` differs from `old`. Each is read from the bytes of its own file, so nothing that the
+    /// converter knew can reach the verdict.
     ///
     /// Returns false for plain XDR beside its plain XSD, which have no SQL to compare.
     pub fn compare(&self, old: Subject, new: Subject, report: &mut FileReport) -> bool {
@@ -27,9 +36,11 @@ impl Run<'_> {
 
     fn compare_mappings(&self, old: Subject, new: Subject, report: &mut FileReport) {
         let mut queries = old.queries;
-        let known: FxHashSet<_> = queries.iter().map(|query| query.text.clone()).collect();
-        let only_new = new.queries.into_iter();
-        queries.extend(only_new.filter(|query| !known.contains(&query.text)));
+        if !new.queries.is_empty() {
+            let known: FxHashSet<_> = queries.iter().map(|query| query.text.clone()).collect();
+            let only_new = new.queries.into_iter();
+            queries.extend(only_new.filter(|query| !known.contains(&query.text)));
+        }
 
         report.findings.extend(old.mapping.remarks());
         report.findings.extend(new.mapping.view.repeats());
@@ -40,5 +51,120 @@ impl Run<'_> {
             self.options.outlines,
             report,
         );
+    }
+
+    /// Compares XDR schemas with their XSD in `bytes`, the content of the file `output`. `inspect` sees each XSD first.
+    pub fn compare_with_output(
+        &self,
+        originals: Vec<Subject>,
+        output: &Path,
+        bytes: Vec<u8>,
+        report: &mut FileReport,
+        mut inspect: impl FnMut(&Subject, &mut FileReport),
+    ) {
+        let source = match Source::decode(output, bytes) {
+            Ok(source) => source,
+            Err(cause) => return report.findings.push(Finding::unreadable(output, &cause)),
+        };
+        let document = match Document::parse_fragment(&source) {
+            Ok(document) => document,
+            Err(finding) => return report.findings.push(*finding),
+        };
+        let mut roots = schemas(&document);
+        roots.retain(|root| root.namespace() == ns::XSD);
+        // Only a template holds several, and there each has its id.
+        let by_id: FxHashMap<_, _> = roots
+            .iter()
+            .rev()
+            .map(|root| (inline_id(*root), root))
+            .collect();
+        for old in originals {
+            let root = by_id.get(&inline_id(old.root)).copied().or(roots.first());
+            match root.and_then(|root| self.read_output(*root, &old, &mut report.findings)) {
+                Some(new) => {
+                    inspect(&new, report);
+                    self.compare(old, new, report);
+                }
+                None => report.findings.extend(old.remarks()),
+            }
+        }
+    }
+
+    fn read_output<'d>(
+        &self,
+        root: Node<'d>,
+        _old: &Subject,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Subject<'d>> {
+        let load = |path: &Path| self.load_converted(path);
+        let model = Model::read(root, None, &load, self.options, findings)?;
+        // The converter's tests show that one file compiles. Several may clash, as each is converted on its own.
+        if root
+            .elements()
+            .any(|part| part.value("schemaLocation").is_some())
+        {
+            self.linked.compiler.check(root, &load, findings);
+        }
+        self.subject(root, model, Cow::default(), Vec::new(), false, findings)
+    }
+
+    /// Gives way to [`Self::rehearse`].
+    pub fn read_back(
+        &self,
+        converted: &super::run::Converted,
+        _: &Path,
+        output: &Path,
+        bytes: Vec<u8>,
+        report: &mut FileReport,
+        then: impl FnOnce(Node, Model, &mut FileReport),
+    ) {
+        if let Ok(source) = Source::decode(output, bytes)
+            && let Ok(document) = Document::parse(&source)
+            && let Some(root) = document.root()
+            && let Some(new) = self.read_output(root, &converted.subject, &mut report.findings)
+        {
+            then(root, new.mapping.model, report);
+        }
+    }
+
+    /// Gives way to [`Self::rehearse`].
+    pub fn compare_converted(
+        &self,
+        converted: &super::run::Converted,
+        xsd: Model,
+        report: &mut FileReport,
+    ) {
+        let old = &converted.subject;
+        report.findings.extend(old.remarks());
+        if old.is_mapping
+            && let Some(new) =
+                crate::schema::Mapping::lower(xsd, self.options, &mut report.findings)
+        {
+            verify::compare(
+                &old.mapping.view,
+                &new.view,
+                &old.queries,
+                self.options.outlines,
+                report,
+            );
+        }
+    }
+
+    /// Converts a schema and compares it with its XSD, but writes nothing. Returns whether an XSD came out.
+    pub fn rehearse(
+        &self,
+        item: &SiteFile,
+        subject: Subject,
+        source: &Source,
+        report: &mut FileReport,
+        inspect: impl FnMut(&Subject, &mut FileReport),
+    ) -> bool {
+        let Some(converted) = self.convert(item, subject, &mut report.findings) else {
+            return false;
+        };
+        let bytes = standalone(&converted.xsd, source);
+        let output = xsd_path(&item.path);
+        self.compare_with_output(vec![converted.subject], &output, bytes, report, inspect);
+        true
     }
 }

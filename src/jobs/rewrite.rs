@@ -1,4 +1,4 @@
-//! Rewrites a template for the converted site, keeping every byte that need not change.
+//! Rewrites a template or a caller for the converted site, keeping every byte that need not change.
 
 use std::ops::Range;
 use std::path::Path;
@@ -9,7 +9,7 @@ use crate::input::source::Source;
 use crate::input::xml::Escape;
 use crate::site::template::Reference;
 
-/// A stretch of the template, and what replaces it.
+/// A stretch of a file's text, and what replaces it.
 pub type Edit = (Range<usize>, String);
 
 /// Points a reference at `xsd`. `template` and `xsd` are where the two files will be.
@@ -20,8 +20,8 @@ pub fn retarget(reference: &Reference, template: &Path, xsd: &Path) -> Edit {
     // Files that were named one by one land side by side, wherever they were.
     let still_leads_there =
         paths::beside(template, &renamed).is_none_or(|path| paths::fold(&path) == paths::fold(xsd));
-    let ends_plainly = !raw.chars().rev().take(".xml".len()).any(|c| c == ';');
-    if still_leads_there && ends_plainly {
+    let ends_in_entity = raw.chars().rev().take(".xml".len()).any(|c| c == ';');
+    if still_leads_there && !ends_in_entity {
         return (range.start..range.start + raw.len(), paths::xsd_name(raw));
     }
     let path = if still_leads_there {
@@ -30,38 +30,46 @@ pub fn retarget(reference: &Reference, template: &Path, xsd: &Path) -> Edit {
         paths::relative(template, xsd)
     };
     // The attribute may stand in either kind of quotes.
-    (
-        range,
-        Escape::Attribute.apply(&path).replace('\'', "&apos;"),
-    )
+    let escaped = Escape::Attribute.apply(&path).replace('\'', "&apos;");
+    (range, escaped)
 }
 
 /// Puts an XSD in the place of its inline XDR, indented as that was.
 pub fn inline(converted: &Converted, source: &Source) -> Edit {
     let range = converted.subject.root.extent().range();
-    let before = source.text[..range.start]
-        .rsplit(['\n', '\r'])
-        .next()
-        .unwrap_or_default();
-    let indent = if before.trim().is_empty() { before } else { "" };
-    // Only lines of markup are indented. Any other continues someone's text.
-    let lines = converted.xsd.split('\n').enumerate().map(|(at, line)| {
-        if at > 0 && line.trim_start().starts_with('<') {
-            format!("{indent}{line}")
-        } else {
-            line.to_owned()
+    let before = &source.text[..range.start];
+    let unindented = before.trim_end_matches([' ', '\t']);
+    let starts_line = unindented.is_empty() || unindented.ends_with(['\n', '\r']);
+    let indent = if starts_line {
+        &before[unindented.len()..]
+    } else {
+        ""
+    };
+
+    let mut text = String::with_capacity(converted.xsd.len());
+    for (number, line) in converted.xsd.split('\n').enumerate() {
+        if number > 0 {
+            text += source.line_end();
+            // Only lines of markup are indented. Any other continues someone's text.
+            if line.trim_start().starts_with('<') {
+                text += indent;
+            }
         }
-    });
-    (range, lines.collect::<Vec<_>>().join(source.line_end()))
+        text += line;
+    }
+    (range, text)
 }
 
+/// The bytes of a file after some edits.
 pub fn apply(source: &Source, mut edits: Vec<Edit>) -> Vec<u8> {
     edits.sort_by_key(|(range, _)| range.start);
-    let (mut text, mut done) = (String::with_capacity(source.text.len()), 0);
+    let mut text = String::with_capacity(source.text.len());
+    let mut done = 0;
     for (range, replacement) in edits {
         // An entity can put two references on one stretch of text.
         if let Some(kept) = source.text.get(done..range.start) {
-            text.extend([kept, &replacement]);
+            text += kept;
+            text += &replacement;
             done = range.end;
         }
     }

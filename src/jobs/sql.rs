@@ -8,10 +8,10 @@ use crate::diagnostics::{FileKind, FileReport, Finding, Level, Refusal, Translat
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::options::Options;
-use crate::query::sql::Style;
+use crate::query::sql::{Style, plan, warnings};
 use crate::query::xpath::Query;
-use crate::site::Site;
 use crate::site::flag_queries::FlagQueries;
+use crate::site::{Site, SiteFile};
 
 /// The T-SQL for one XPath query under a schema of either dialect.
 ///
@@ -30,33 +30,52 @@ use crate::site::flag_queries::FlagQueries;
 pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation, Refusal> {
     let mut findings = Vec::new();
     let text = with_file(schema, options, &mut findings, |run, at, report| {
-        let (item, query) = (&run.site.files[at], Query::user(xpath, None, options));
-        let source = item.source(&mut report.findings)?;
-        let document = run.parse(&source, report)?;
-        let Some(&root) = item.schemas(&document).first() else {
-            report.findings.push(rules::NOT_A_SCHEMA.in_file(
-                schema,
-                "this template holds no schema",
-                "name the schema that it uses",
-            ));
-            return None;
-        };
-        let subject = run.as_mapping(run.read(item, root, report)?, &mut report.findings)?;
-        let text = crate::query::sql::plan(&subject.mapping.view, &query)
-            .statement
-            .and_then(|statement| statement.print(Style::Full));
-        text.map_err(|refused| report.findings.insert(0, query.refusal(&refused)))
-            .ok()
+        translate(
+            run,
+            &run.site.files[at],
+            &Query::user(xpath, None, options),
+            report,
+        )
     });
-    match text {
-        Some(text) => Ok(Translation {
-            text,
-            findings: findings
-                .into_iter()
-                .filter(|finding| finding.level < Level::Error)
-                .collect(),
-        }),
-        None => Err(Refusal { findings }),
+    let Some(text) = text else {
+        return Err(Refusal { findings });
+    };
+    // There is a statement, so what is wrong elsewhere in the schema is a warning about it.
+    for finding in &mut findings {
+        finding.level = finding.level.min(Level::Warning);
+    }
+    Ok(Translation { text, findings })
+}
+
+fn translate(run: &Run, item: &SiteFile, query: &Query, report: &mut FileReport) -> Option<String> {
+    let source = item.source(&mut report.findings)?;
+    let document = run.parse(&source, report)?;
+    let Some(&root) = item.schemas(&document).first() else {
+        let message = "this template holds no schema";
+        let finding =
+            rules::NOT_A_SCHEMA.in_file(&item.path, message, "name the schema that it uses");
+        report.findings.push(finding.case("no-inline-schema"));
+        return None;
+    };
+    let subject = run.read_counterpart(item, root, None, report)?;
+    let subject = run.as_mapping(subject, &mut report.findings)?;
+    let view = &subject.mapping.view;
+    let translated = plan(view, query).statement.and_then(|statement| {
+        let warnings = warnings(view, query, &statement, run.options.catalog.as_ref());
+        Ok((statement.print(Style::Full)?, warnings))
+    });
+    match translated {
+        Ok((text, warnings)) => {
+            let mut remarks = subject.mapping.remarks();
+            remarks.retain(|remark| remark.level >= Level::Warning);
+            report.findings.extend(remarks);
+            report.findings.extend(warnings);
+            Some(text)
+        }
+        Err(refused) => {
+            report.findings.insert(0, query.refusal(&refused));
+            None
+        }
     }
 }
 
@@ -78,10 +97,18 @@ pub(super) fn xsd_source(
     findings: &mut Vec<Finding>,
 ) -> Option<Arc<Source>> {
     with_file(path, options, findings, |run, at, report| {
-        match run.site.files[at].kind() {
-            FileKind::Xsd => run.site.files[at].source(&mut report.findings),
-            _ => Source::decode(&xsd_path(path), run.xsd_text(at, report)?.into_bytes()).ok(),
+        let item = &run.site.files[at];
+        let source = item.source(&mut report.findings)?;
+        if item.kind() == FileKind::Xsd {
+            return Some(source);
         }
+        let document = run.parse(&source, report)?;
+        let first = run
+            .convert_all(item, &document, report)?
+            .into_iter()
+            .next()?;
+        report.findings.extend(first.subject.remarks());
+        Source::decode(&xsd_path(path), first.xsd.into_bytes()).ok()
     })
 }
 
@@ -93,45 +120,37 @@ pub(super) fn with_file<T>(
     work: impl FnOnce(&Run, usize, &mut FileReport) -> Option<T>,
 ) -> Option<T> {
     let no_schema = |cause: &str| {
-        rules::NOT_A_SCHEMA.in_file(
-            path,
-            format!("this is no schema: {cause}"),
-            "name an XDR or XSD file",
-        )
+        let message = format!("this is no schema: {cause}");
+        rules::NOT_A_SCHEMA.in_file(path, message, "name an XDR or XSD file")
     };
     if path.is_dir() {
-        findings.push(no_schema("it is a folder"));
+        findings.push(no_schema("it is a folder").case("folder"));
         return None;
     }
-    let surveyed = Site::survey(&[path], None, options)
-        .and_then(|site| Ok((site, FlagQueries::new(options, true)?)));
-    let (site, flags) = surveyed
-        .map_err(|error| {
-            findings.push(rules::UNREADABLE_FILE.in_file(path, error.to_string(), "check the path"))
-        })
-        .ok()?;
+    let site = Site::survey(&[path], None, options);
+    let (site, flags) = match (site, FlagQueries::new(options, true)) {
+        (Ok(site), Ok(flags)) => (site, flags),
+        (Err(error), _) | (_, Err(error)) => {
+            let finding = rules::UNREADABLE_FILE.in_file(path, error.to_string(), "check the path");
+            findings.push(finding.case("path"));
+            return None;
+        }
+    };
     let mut report = site.report(0);
     if matches!(report.kind, FileKind::Code | FileKind::Queries) {
-        report.findings.push(no_schema("it holds code or queries"));
+        report
+            .findings
+            .push(no_schema("it holds code or queries").case("code-or-queries"));
     }
     // A link out of the folder stops only a conversion, which has to write the linked schema's XSD too.
     report
         .findings
         .retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
-    let sound = !report.findings.iter().any(Finding::is_error);
-    let result = sound
-        .then(|| {
-            work(
-                &Run {
-                    site: &site,
-                    flags: &flags,
-                    options,
-                },
-                0,
-                &mut report,
-            )
-        })
-        .flatten();
+    let result = if report.findings.iter().any(Finding::is_error) {
+        None
+    } else {
+        work(&Run::new(&site, &flags, options), 0, &mut report)
+    };
     findings.append(&mut report.findings);
     result
 }

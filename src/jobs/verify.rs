@@ -43,11 +43,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         ));
     }
     let flags = FlagQueries::new(options, !folders)?;
-    let [old_run, new_run] = [&before, &after].map(|site| Run {
-        site,
-        flags: &flags,
-        options,
-    });
+    let [old_run, new_run] = [&before, &after].map(|site| Run::new(site, &flags, options));
     let by_name: FxHashMap<_, _> = after
         .files
         .iter()

@@ -58,15 +58,13 @@ impl Site {
             self.files[at].recognised.findings.push(finding);
             return None;
         }
-        self.positions.insert(paths::fold(&path), self.files.len());
         let entry = Entry {
             path,
             relative,
             named: false,
             obstacle: None,
         };
-        self.files.push(SiteFile::new(entry, options));
-        Some(self.files.len() - 1)
+        Some(self.add(entry, options))
     }
 
     pub(super) fn follow_includes(&mut self, at: usize) {
@@ -115,7 +113,7 @@ impl Site {
         findings: &mut Vec<Finding>,
     ) -> Option<usize> {
         let written = reference.written.as_str();
-        if let Some(id) = written.strip_prefix('#') {
+        if let Some(id) = reference.inline() {
             let inline_ids = &template.recognised.inline_ids;
             if !inline_ids.iter().any(|known| known == id) {
                 let help = format!("give an inline schema the id {id}");
@@ -128,7 +126,7 @@ impl Site {
             return self.resolve_absolute(reference, findings);
         };
         let finding = match self.find(&path) {
-            Some(at) if is_schema(&self.files[at]) => return Some(at),
+            Some(at) if self.files[at].is_schema() => return Some(at),
             Some(_) => {
                 let help = "name an XDR or XSD file";
                 unresolved(reference, "is not a readable schema", help).case("not-readable")
@@ -191,7 +189,8 @@ impl Site {
         for item in &self.files {
             let maps = item.is_template()
                 || item.recognised.links_from_mapping
-                || !item.usage.queries.is_empty();
+                || item.usage.named_for_sqlxml
+                || item.usage.is_read();
             if maps {
                 used.extend(&item.uses);
             }
@@ -218,7 +217,7 @@ impl Site {
         let any_listed = self.files.iter().any(is_list);
         for at in 0..self.files.len() {
             let item = &self.files[at];
-            if !is_schema(item) || !(any_listed || item.named) {
+            if !item.is_schema() || !(any_listed || item.named) {
                 continue;
             }
             let path = match self.find(&item.path.with_extension("xpath")) {
@@ -242,10 +241,6 @@ impl Site {
             }
         }
     }
-}
-
-fn is_schema(item: &SiteFile) -> bool {
-    matches!(item.kind(), FileKind::Xdr | FileKind::Xsd)
 }
 
 /// The query file beside a schema that was named on its own.

@@ -1,8 +1,9 @@
 //! Where each file's result goes, and which results would clash.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::{FileKind, Finding, Level, rules};
 use crate::input::paths::xsd_path;
@@ -15,6 +16,8 @@ pub struct Outputs<'a> {
     pub paths: Vec<Option<PathBuf>>,
     /// The files that want each output, by its folded path.
     claims: FxHashMap<String, Vec<usize>>,
+    /// The real paths of the inputs. Only a run that finds an output in place needs them.
+    inputs: OnceLock<FxHashSet<PathBuf>>,
 }
 
 /// The path of a file's result below the output folder.
@@ -28,50 +31,46 @@ pub fn output_name(item: &SiteFile) -> PathBuf {
 
 impl<'a> Outputs<'a> {
     pub fn new(site: &'a Site, output_of: impl Fn(&SiteFile) -> PathBuf) -> Self {
-        let converts = |item: &SiteFile| {
-            item.is_template() || matches!(item.kind(), FileKind::Xdr | FileKind::Data)
-        };
-        let paths: Vec<_> = site
-            .files
-            .iter()
-            .map(|item| converts(item).then(|| output_of(item)))
-            .collect();
+        let mut paths = vec![None; site.files.len()];
         let mut claims: FxHashMap<String, Vec<usize>> = FxHashMap::default();
-        for (at, output) in paths
-            .iter()
-            .enumerate()
-            .filter_map(|(at, output)| Some((at, output.as_ref()?)))
-        {
-            claims.entry(paths::fold(output)).or_default().push(at);
+        for (at, item) in site.files.iter().enumerate() {
+            if item.is_template() || matches!(item.kind(), FileKind::Xdr | FileKind::Data) {
+                let output = output_of(item);
+                claims.entry(paths::fold(&output)).or_default().push(at);
+                paths[at] = Some(output);
+            }
         }
         Self {
             site,
             paths,
             claims,
+            inputs: OnceLock::new(),
         }
     }
 
     /// The error for the file `at`, if another wants `output` too.
     pub fn rival(&self, at: usize, output: &Path) -> Option<Finding> {
-        let rival = self
-            .claims
-            .get(&paths::fold(output))?
-            .iter()
-            .find(|other| **other != at)?;
-        let (items, name) = (&self.site.files, output.file_name()?.to_string_lossy());
-        let message = format!(
-            "{} would be written to {name} too",
-            paths::display(&items[*rival].relative)
-        );
-        Some(rules::OUTPUT_COLLISION.in_file(&items[at].path, message, "rename one of the two"))
+        let claims = self.claims.get(&paths::fold(output))?;
+        let rival = claims.iter().find(|other| **other != at)?;
+        Some(self.collision(at, *rival, output))
+    }
+
+    /// The error for the file `at`, whose `output` is that of the file `rival` too.
+    pub fn collision(&self, at: usize, rival: usize, output: &Path) -> Finding {
+        let files = &self.site.files;
+        let rival = paths::display(&files[rival].relative);
+        let name = output.file_name().unwrap_or_default().to_string_lossy();
+        let message = format!("{rival} would be written to {name} too");
+        let help = "rename one of the two; if they are in different folders, pass --base with a folder that holds both";
+        let finding = rules::OUTPUT_COLLISION.in_file(&files[at].path, message, help);
+        finding.about([rival.as_str(), &name]).case("two-inputs")
     }
 
     /// The warning for a schema whose XSD, once put beside it, would replace one of the site's with other content.
     pub fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
         let item = &self.site.files[at];
-        let other = &self.site.files[self
-            .site
-            .find(&item.path.with_file_name(output.file_name()?))?];
+        let beside = item.path.with_file_name(output.file_name()?);
+        let other = &self.site.files[self.site.find(&beside)?];
         let is_output = || other.path.canonicalize().ok() == output.canonicalize().ok();
         if other.kind() != FileKind::Xsd
             || is_output()
@@ -79,14 +78,29 @@ impl<'a> Outputs<'a> {
         {
             return None;
         }
-        let message = format!(
-            "the site has another {} already",
-            paths::display(&other.relative)
-        );
+        let other = paths::display(&other.relative);
+        let message = format!("the site has another {other} already");
         let help = "if that one is still needed, rename this schema before you put the output in its place";
-        Some(Finding {
-            level: Level::Warning,
-            ..rules::OUTPUT_COLLISION.in_file(&item.path, message, help)
-        })
+        let finding = rules::OUTPUT_COLLISION.in_file(&item.path, message, help);
+        Some(
+            finding
+                .about([other])
+                .case("site-has-xsd")
+                .at_level(Level::Warning),
+        )
+    }
+
+    /// Whether writing `output` would replace an input. An XSD is none: it may be the output of the last run.
+    pub fn is_input(&self, output: &Path) -> bool {
+        let inputs = self.inputs.get_or_init(|| {
+            let files = self.site.files.iter();
+            let inputs = files.filter(|item| item.kind() != FileKind::Xsd);
+            inputs
+                .filter_map(|item| item.path.canonicalize().ok())
+                .collect()
+        });
+        output
+            .canonicalize()
+            .is_ok_and(|path| inputs.contains(&path))
     }
 }

@@ -35,12 +35,46 @@ pub enum Departure {
     Retyped,
     Blank,
     /// Spellings of an XDR type that its built-in XSD type lacks.
-    Narrower(&'static str),
+    Narrower(Spellings),
     /// Spellings of a built-in XSD type that its XDR type lacks.
-    Wider(&'static str),
+    Wider(Spellings),
+}
+
+/// Texts that only one of two types takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spellings {
+    /// Their code in baselines.
+    pub case: &'static str,
+    pub words: &'static str,
 }
 
 impl Departure {
+    /// Its code in baselines.
+    fn case(self) -> &'static str {
+        match self {
+            Self::InsideForeign => "inside-foreign",
+            Self::OrderUnchecked => "order-unchecked",
+            Self::DeclaredExtra => "declared-extra",
+            Self::ForeignExtra => "foreign-extra",
+            Self::RepeatsLoosened => "repeats-loosened",
+            Self::RepeatsRequired => "repeats-required",
+            Self::ColumnChildren => "column-children",
+            Self::OwnAttribute => "own-attribute",
+            Self::EmptyFixed => "empty-fixed",
+            Self::FixedUnchecked => "fixed-unchecked",
+            Self::SecondIdUnchecked => "second-id-unchecked",
+            Self::SecondIdUnknown => "second-id-unknown",
+            Self::LengthUnchecked => "length-unchecked",
+            Self::BlanksShorten => "blanks-shorten",
+            Self::BlanksFit => "blanks-fit",
+            Self::RowsetLength => "rowset-length",
+            Self::UriStructure => "uri-structure",
+            Self::Retyped => "retyped",
+            Self::Blank => "blank",
+            Self::Narrower(spellings) | Self::Wider(spellings) => spellings.case,
+        }
+    }
+
     /// The rule, what differs, and the way out.
     fn explain(self) -> (&'static Rule, String, &'static str) {
         const IF_MAPPING: &str = "a mapping keeps the elements and types that SQLXML reads; \
@@ -149,17 +183,17 @@ impl Departure {
                 "XDR accepts an empty value of any type, and blanks around an enumerated one, which the XSD refuses",
                 IF_MAPPING,
             ),
-            Self::Narrower(what) => {
+            Self::Narrower(Spellings { words, .. }) => {
                 return (
                     &STRICTER,
-                    format!("XDR accepts {what}, which the XSD refuses"),
+                    format!("XDR accepts {words}, which the XSD refuses"),
                     IF_MAPPING,
                 );
             }
-            Self::Wider(what) => {
+            Self::Wider(Spellings { words, .. }) => {
                 return (
                     &LOOSER,
-                    format!("the XSD accepts {what}, which XDR refuses"),
+                    format!("the XSD accepts {words}, which XDR refuses"),
                     IF_MAPPING,
                 );
             }
@@ -168,59 +202,56 @@ impl Departure {
     }
 }
 
+/// Where one kind of departure occurs.
 struct Places {
+    departure: Departure,
     first: Span,
+    /// The labels of the first few nodes.
     named: Vec<String>,
     all: FxHashSet<String>,
 }
 
+impl Places {
+    fn into_finding(self) -> Finding {
+        let (rule, difference, help) = self.departure.explain();
+        let mut nodes = self.named.join(", ");
+        let unnamed = self.all.len() - self.named.len();
+        if unnamed > 0 {
+            nodes += &format!(" and {unnamed} more");
+        }
+        let finding = rule.at(&self.first, format!("{nodes}: {difference}"), help);
+        finding.about(self.named).case(self.departure.case())
+    }
+}
+
 #[derive(Default)]
-pub struct Departures(Vec<(Departure, Places)>);
+pub struct Departures(Vec<Places>);
 
 impl Departures {
     pub fn into_findings(self) -> impl Iterator<Item = Finding> {
-        self.0
-            .into_iter()
-            .map(|(departure, Places { first, named, all })| {
-                let (rule, difference, help) = departure.explain();
-                let more = if all.len() > named.len() {
-                    format!(" and {} more", all.len() - named.len())
-                } else {
-                    "".into()
-                };
-                rule.at(
-                    &first,
-                    format!("{}{more}: {difference}", named.join(", ")),
-                    help,
-                )
-            })
+        self.0.into_iter().map(Places::into_finding)
+    }
+
+    fn add(&mut self, departure: Departure, label: &str, span: &Span) {
+        let Some(places) = self.0.iter_mut().find(|known| known.departure == departure) else {
+            return self.0.push(Places {
+                departure,
+                first: span.clone(),
+                named: vec![label.into()],
+                all: FxHashSet::from_iter([label.into()]),
+            });
+        };
+        if places.all.insert(label.into()) && places.named.len() < NAMED {
+            places.named.push(label.into());
+        }
     }
 }
 
 impl Converter<'_> {
     /// Records a departure at the node called `label`. The `sqlxml` profile promises nothing of validation.
     pub(in crate::convert) fn depart(&mut self, departure: Departure, label: &str, span: &Span) {
-        if !self.validates() {
-            return;
-        }
-        let known = &mut self.validation.departures.0;
-        let at = known
-            .iter()
-            .position(|(other, _)| *other == departure)
-            .unwrap_or_else(|| {
-                known.push((
-                    departure,
-                    Places {
-                        first: span.clone(),
-                        named: Vec::new(),
-                        all: FxHashSet::default(),
-                    },
-                ));
-                known.len() - 1
-            });
-        let places = &mut known[at].1;
-        if places.all.insert(label.into()) && places.named.len() < NAMED {
-            places.named.push(label.into());
+        if self.validates() {
+            self.validation.departures.add(departure, label, span);
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The texts that .NET's XDR validator accepts for each `dt:type`, in XSD's terms.
 
-use super::Departure;
-use super::Departure::{Narrower, Wider};
+use super::departures::{Departure, Spellings};
 use crate::types::{XdrType as Xdr, XsdType as Xsd};
 
 /// A built-in type, perhaps restricted.
@@ -185,30 +184,45 @@ pub fn accepts(xdr: Xdr, text: &str) -> bool {
 
 /// How the one built-in type that a mapping must use differs from the XDR type, the empty text aside.
 pub fn gaps(xdr: Xdr) -> &'static [Departure] {
-    const INFINITE: Departure = Wider("INF, NaN and numbers out of range");
-    const YEARS: Departure = Wider("years that have a sign or five digits");
-    const MIDNIGHT: Departure = Wider("the time 24:00:00");
+    const INFINITE: Departure = wider("infinite", "INF, NaN and numbers out of range");
+    const YEARS: Departure = wider("years", "years that have a sign or five digits");
+    const MIDNIGHT: Departure = wider("midnight", "the time 24:00:00");
+    const SIGN: Departure = wider("sign", "a sign on an unsigned number");
+    const EXPONENT: Departure = wider("exponent", "an exponent on a decimal");
+    const DIGITS: Departure = wider(
+        "digits",
+        "more than 18 digits, or more than 4 after the point",
+    );
+    const ANY_TEXT: Departure = wider("any-text", "any text for a char, a uuid or a notation");
+    const BARE_DATE: Departure = narrower("bare-date", "a date without a time");
+    const HEX_BLANKS: Departure = narrower("hex-blanks", "blanks between hexadecimal digits");
+    const BITS: Departure = narrower(
+        "spare-bits",
+        "base64 whose spare bits are not zero, such as QR==",
+    );
+    const STRAY: Departure = narrower("stray-uri", "a URI with stray characters, such as %zz");
     match xdr {
-        Xdr::Ui1 | Xdr::Ui2 | Xdr::Ui4 | Xdr::Ui8 => &[Wider("a sign on an unsigned number")],
+        Xdr::Ui1 | Xdr::Ui2 | Xdr::Ui4 | Xdr::Ui8 => &[SIGN],
         Xdr::Number | Xdr::Float | Xdr::R8 | Xdr::Ieee64 | Xdr::R4 | Xdr::Ieee32 => &[INFINITE],
-        Xdr::Decimal => &[INFINITE, Wider("an exponent on a decimal")],
-        Xdr::Fixed => &[Wider("more than 18 digits, or more than 4 after the point")],
+        Xdr::Decimal => &[INFINITE, EXPONENT],
+        Xdr::Fixed => &[DIGITS],
         Xdr::Date => &[YEARS],
-        Xdr::DateTime | Xdr::DateTimeTz => &[Narrower("a date without a time"), YEARS, MIDNIGHT],
+        Xdr::DateTime | Xdr::DateTimeTz => &[BARE_DATE, YEARS, MIDNIGHT],
         Xdr::Time | Xdr::TimeTz => &[MIDNIGHT],
-        Xdr::Char | Xdr::Uuid | Xdr::Notation => {
-            &[Wider("any text for a char, a uuid or a notation")]
-        }
-        Xdr::Hex => &[Narrower("blanks between hexadecimal digits")],
-        Xdr::Base64 => &[Narrower(
-            "base64 whose spare bits are not zero, such as QR==",
-        )],
-        Xdr::Uri => &[
-            Narrower("a URI with stray characters, such as %zz"),
-            Departure::UriStructure,
-        ],
+        Xdr::Char | Xdr::Uuid | Xdr::Notation => &[ANY_TEXT],
+        Xdr::Hex => &[HEX_BLANKS],
+        Xdr::Base64 => &[BITS],
+        Xdr::Uri => &[STRAY, Departure::UriStructure],
         _ => &[],
     }
+}
+
+const fn wider(case: &'static str, words: &'static str) -> Departure {
+    Departure::Wider(Spellings { case, words })
+}
+
+const fn narrower(case: &'static str, words: &'static str) -> Departure {
+    Departure::Narrower(Spellings { case, words })
 }
 
 #[cfg(test)]

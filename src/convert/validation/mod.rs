@@ -7,17 +7,19 @@ mod content;
 mod departures;
 mod lexical;
 mod models;
+mod particles;
 mod values;
 
 use std::collections::BTreeSet;
 
+pub(super) use content::ANY_NUMBER;
 pub(super) use departures::Departure;
 use departures::Departures;
+pub(super) use lexical::accepts;
 use rustc_hash::FxHashMap;
-pub(super) use values::admits;
 
-use super::Converter;
 use super::writer::Element;
+use super::{Converter, OWN_UNIT};
 use crate::options::Profile;
 use crate::schema::xdr::model::{Content, ElementType};
 use crate::types::XdrType;
@@ -45,7 +47,7 @@ impl Converter<'_> {
 
     /// Whether the XSD is for validators alone, with no view to keep.
     pub(super) fn is_plain(&self) -> bool {
-        self.validates() && !self.settings.mapping
+        self.validates() && !self.settings.is_mapping
     }
 
     /// Whether a complex type without simple content allows text.
@@ -59,32 +61,23 @@ impl Converter<'_> {
         if !self.validates() || !admits_extras(declared) {
             return None;
         }
-        let (unit, attributes) = (&self.schema.units[0], &self.schema.attribute_types);
         // Each unit's global AttributeTypes come first.
-        if !unit.namespace.is_empty()
-            && attributes
-                .first()
-                .is_some_and(|first| first.global && first.unit == 0)
-        {
+        let first = self.schema.attribute_types.first();
+        let has_globals = first.is_some_and(|first| first.global && first.unit == OWN_UNIT);
+        if has_globals && !self.unit.namespace.is_empty() {
             self.depart(Departure::OwnAttribute, &declared.name, &declared.span);
         }
-        Some(
-            Element::new("xsd:anyAttribute")
-                .with("namespace", "##other")
-                .with("processContents", "lax"),
-        )
+        let wildcard = Element::new("xsd:anyAttribute")
+            .with("namespace", "##other")
+            .with("processContents", "lax");
+        Some(wildcard)
     }
 
     /// Adds the definitions that the declarations share, and reports where the two schemas part.
     pub(super) fn finish_validation(&mut self, all: &mut Element) {
-        for shared in [self.any_element_group(), self.datatype_definitions()]
-            .into_iter()
-            .flatten()
-        {
-            all.push_blank_line();
-            all.adopt(shared);
-        }
-        self.findings
-            .extend(std::mem::take(&mut self.validation.departures).into_findings());
+        all.push_section(self.any_element_group());
+        all.push_section(self.datatype_definitions());
+        let departures = std::mem::take(&mut self.validation.departures);
+        self.findings.extend(departures.into_findings());
     }
 }

@@ -1,8 +1,7 @@
 //! Writes simple types that take the texts that XDR's take.
 
-use super::lexical::Member;
 use super::{Converter, Departure, lexical};
-use crate::convert::typing::builtin;
+use crate::convert::simple_types::builtin;
 use crate::convert::writer::Element;
 use crate::input::limits;
 use crate::input::source::Span;
@@ -17,11 +16,11 @@ fn restriction<V: AsRef<str>>(
     base: &str,
     facets: impl IntoIterator<Item = (&'static str, V)>,
 ) -> Element {
-    let facet = |(name, value)| Element::new(&format!("xsd:{name}")).with("value", value);
-    facets.into_iter().map(facet).fold(
-        Element::new("xsd:restriction").with("base", base),
-        Element::holding,
-    )
+    let mut restriction = Element::new("xsd:restriction").with("base", base);
+    for (name, value) in facets {
+        restriction.push(Element::new(&format!("xsd:{name}")).with("value", value));
+    }
+    restriction
 }
 
 fn simple_type(definition: Element) -> Element {
@@ -31,13 +30,9 @@ fn simple_type(definition: Element) -> Element {
 /// The lengths that a text that is not empty may have.
 fn lengths(datatype: &Datatype) -> (Option<u32>, Option<u32>) {
     let greatest = i32::MAX as u32;
-    (
-        datatype
-            .min_length
-            .filter(|min| *min > 1)
-            .map(|min| min.min(greatest)),
-        datatype.max_length.filter(|max| *max < greatest),
-    )
+    let min = datatype.min_length.filter(|min| *min > 1);
+    let max = datatype.max_length.filter(|max| *max < greatest);
+    (min.map(|min| min.min(greatest)), max)
 }
 
 fn has_length(datatype: &Datatype) -> bool {
@@ -57,7 +52,8 @@ fn is_string(datatype: &Datatype) -> bool {
 }
 
 fn has_fitting_length(datatype: &Datatype, text: &str) -> bool {
-    let ((min, max), length) = (lengths(datatype), text.encode_utf16().count());
+    let (min, max) = lengths(datatype);
+    let length = text.encode_utf16().count();
     (min.unwrap_or(0) as usize..=max.unwrap_or(u32::MAX) as usize).contains(&length)
 }
 
@@ -70,18 +66,44 @@ fn length_pattern(min: Option<u32>, max: Option<u32>) -> String {
     }
 }
 
-/// Whether a default is a value of the type that [`Converter::plain_restriction`] gives.
-pub fn admits(datatype: &Datatype, value: &str) -> bool {
-    let text = if is_string(datatype) {
-        value
-    } else {
-        value.trim_ascii()
-    };
-    let listed = datatype.values.is_empty() || datatype.values.iter().any(|listed| listed == text);
-    let typed = datatype
-        .base
-        .is_none_or(|base| base != XdrType::Id && lexical::accepts(base, value));
-    listed && typed && has_fitting_length(datatype, text)
+/// A string of these lengths, or an empty one.
+fn limited_string(min: Option<u32>, max: Option<u32>) -> Element {
+    let string = builtin(XsdType::String);
+    let mut facets = Vec::new();
+    if let Some(min) = min {
+        facets.push(("minLength", min.to_string()));
+    }
+    if let Some(max) = max {
+        facets.push(("maxLength", max.to_string()));
+    }
+    let limited = restriction(&string, facets);
+    if min.is_none() {
+        return limited;
+    }
+    let empty = restriction(&string, [("length", "0")]);
+    Element::new("xsd:union")
+        .holding(simple_type(limited))
+        .holding(simple_type(empty))
+}
+
+/// The definition of the type that takes what a `dt:type` takes.
+fn definition(xdr: XdrType) -> Element {
+    let mut union = Element::new("xsd:union");
+    let mut whole_types = Vec::new();
+    for member in lexical::members(xdr) {
+        let base = builtin(member.base);
+        if member.facets.is_empty() {
+            whole_types.push(base);
+        } else {
+            union.push(simple_type(restriction(
+                &base,
+                member.facets.iter().copied(),
+            )));
+        }
+    }
+    whole_types.push(BLANK.into());
+    union.set("memberTypes", whole_types.join(" "));
+    simple_type(union).with("name", format!("dt.{}", xdr.name()))
 }
 
 impl Converter<'_> {
@@ -120,41 +142,27 @@ impl Converter<'_> {
                 values.map(|value| ("enumeration", value)),
             ));
         }
-        let (min, max) = Some(lengths(datatype)).filter(|_| has_length(datatype))?;
+        if !has_length(datatype) {
+            return None;
+        }
+        let (min, max) = lengths(datatype);
         if is_string(datatype) {
-            let string = builtin(XsdType::String);
-            let facets = [("minLength", min), ("maxLength", max)];
-            let limited = restriction(
-                &string,
-                facets
-                    .into_iter()
-                    .filter_map(|(name, n)| Some((name, n?.to_string()))),
-            );
-            let empty = || simple_type(restriction(&string, [("length", "0")]));
-            return Some(match min {
-                Some(_) => Element::new("xsd:union")
-                    .holding(simple_type(limited))
-                    .holding(empty()),
-                None => limited,
-            });
+            return Some(limited_string(min, max));
         }
         if min.max(max) > Some(limits::PATTERN_REPEATS) {
             self.depart(Departure::LengthUnchecked, label, span);
             return None;
         }
         if datatype.base.is_some_and(lexical::has_inner_blanks) {
-            let gaps = [
-                min.map(|_| Departure::BlanksShorten),
-                max.map(|_| Departure::BlanksFit),
-            ];
-            gaps.into_iter()
-                .flatten()
-                .for_each(|gap| self.depart(gap, label, span));
+            if min.is_some() {
+                self.depart(Departure::BlanksShorten, label, span);
+            }
+            if max.is_some() {
+                self.depart(Departure::BlanksFit, label, span);
+            }
         }
-        Some(restriction(
-            &self.plain_type(datatype.base, label, span),
-            [("pattern", length_pattern(min, max))],
-        ))
+        let base = self.plain_type(datatype.base, label, span);
+        Some(restriction(&base, [("pattern", length_pattern(min, max))]))
     }
 
     /// An attribute's datatype, less the lengths that the XSD should not or cannot check.
@@ -163,26 +171,23 @@ impl Converter<'_> {
         declared: &AttributeType,
         used: Option<&AttributeUse>,
     ) -> Datatype {
-        let (datatype, span) = used.map_or((&declared.datatype, &declared.span), |used| {
-            (&used.datatype, &used.span)
-        });
-        let departure = if !self.is_plain() || is_string(datatype) || !has_length(datatype) {
-            None
-        } else if declared
-            .notes
-            .foreign_attributes
-            .iter()
-            .any(|note| note.name.namespace == ns::ROWSET)
-        {
-            Some(Departure::RowsetLength)
-        } else {
+        let datatype = used.map_or(&declared.datatype, |used| &used.datatype);
+        if !self.is_plain() || is_string(datatype) || !has_length(datatype) {
+            return datatype.clone();
+        }
+        let foreign = &declared.notes.foreign_attributes;
+        let is_from_ado = foreign.iter().any(|note| note.name.namespace == ns::ROWSET);
+        let has_default =
+            used.is_none_or(|used| used.default.as_ref().is_some_and(|text| !text.is_empty()));
+        let departure = if is_from_ado {
+            Departure::RowsetLength
+        } else if has_default && datatype.values.is_empty() {
             // A default must be valid in its canonical form too, which may be longer: 1 as a double is 1.0E0.
-            let has_default = used.is_none_or(|used| used.default.is_some());
-            (has_default && datatype.values.is_empty()).then_some(Departure::LengthUnchecked)
-        };
-        let Some(departure) = departure else {
+            Departure::LengthUnchecked
+        } else {
             return datatype.clone();
         };
+        let span = used.map_or(&declared.span, |used| &used.span);
         self.depart(departure, &format!("@{}", declared.name), span);
         without_length(datatype)
     }
@@ -195,56 +200,37 @@ impl Converter<'_> {
         label: &str,
         span: &Span,
     ) {
-        let Some(xsd) = xsd.filter(|_| self.validates() && self.settings.mapping) else {
+        let Some(xsd) = xsd else { return };
+        if !self.validates() || !self.settings.is_mapping {
+            return;
+        }
+        let Some(base) = datatype.base else {
+            if xsd != XsdType::String {
+                self.depart(Departure::Retyped, label, span);
+            }
             return;
         };
         let takes_blank =
             xsd.accepts("") && datatype.values.is_empty() && datatype.min_length.unwrap_or(0) == 0;
-        match datatype.base {
-            Some(base) => {
-                let blank = (!takes_blank).then_some(&Departure::Blank);
-                blank
-                    .into_iter()
-                    .chain(lexical::gaps(base))
-                    .for_each(|gap| self.depart(*gap, label, span));
-            }
-            None if xsd != XsdType::String => self.depart(Departure::Retyped, label, span),
-            None => {}
+        if !takes_blank {
+            self.depart(Departure::Blank, label, span);
+        }
+        for gap in lexical::gaps(base) {
+            self.depart(*gap, label, span);
         }
     }
 
-    /// The definitions of the `dt.` types in use, as the children of a stand-in element.
-    pub(super) fn datatype_definitions(&self) -> Option<Element> {
-        self.validation.datatypes.first()?;
-        let mut all = Element::new("definitions");
-        all.push_comments([
-            &" XDR's data types. Each also takes an empty value, as in XDR. ".to_owned(),
-        ]);
-        for xdr in &self.validation.datatypes {
-            let (whole, restricted): (Vec<Member>, _) = lexical::members(*xdr)
-                .into_iter()
-                .partition(|member| member.facets.is_empty());
-            let names: Vec<_> = whole
-                .iter()
-                .map(|member| builtin(member.base))
-                .chain([BLANK.into()])
-                .collect();
-            let mut union = Element::new("xsd:union").with("memberTypes", names.join(" "));
-            for Member { base, facets, .. } in restricted {
-                union.push(simple_type(restriction(
-                    &builtin(base),
-                    facets.iter().copied(),
-                )));
-            }
-            all.push(simple_type(union).with("name", format!("dt.{}", xdr.name())));
+    /// The definitions of the `dt.` types in use, as a list.
+    pub(super) fn datatype_definitions(&self) -> Element {
+        let mut all = Element::list();
+        if self.validation.datatypes.is_empty() {
+            return all;
         }
-        all.push(
-            simple_type(restriction(
-                &builtin(XsdType::String),
-                [("pattern", r"\s*")],
-            ))
-            .with("name", BLANK),
-        );
-        Some(all)
+        all.push_remark("XDR's data types. Each also takes an empty value, as in XDR.");
+        for xdr in &self.validation.datatypes {
+            all.push(definition(*xdr));
+        }
+        let blank = restriction(&builtin(XsdType::String), [("pattern", r"\s*")]);
+        all.holding(simple_type(blank).with("name", BLANK))
     }
 }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::expression::{ANY_NUMBER, Expression, Symbol};
-use super::positions::{END, Positions, Set, members};
+use super::positions::{END, Positions, Set, contains, members};
 use crate::input::limits;
 
 type Edge = (Symbol, usize);
@@ -29,24 +29,32 @@ impl Automaton {
         let positions = Positions::new(model, |_| true)?;
         let mut alphabet = model.alphabet();
         alphabet.extend(extras.iter().filter(|extra| **extra == Symbol::Other));
-        let (mut sets, mut states) = (vec![positions.start], Vec::new());
+        let mut sets = vec![positions.start];
+        let mut states = Vec::new();
         while let Some(&set) = sets.get(states.len()) {
             let mut state = State {
                 accepting: set & END != 0,
                 edges: Vec::new(),
             };
             for &symbol in &alphabet {
-                let matching =
-                    members(set & !END).filter(|position| positions.tracked[*position].0 == symbol);
-                let next =
-                    match matching.fold(0, |next, position| next | positions.follow[position]) {
-                        0 if state.accepting && extras.contains(&symbol) => set,
-                        0 => continue,
-                        next => next,
-                    };
+                let mut next = 0;
+                for position in members(set & !END) {
+                    if positions.tracked[position].0 == symbol {
+                        next |= positions.follow[position];
+                    }
+                }
+                if next == 0 {
+                    let is_passed_over = state.accepting && extras.contains(&symbol);
+                    if !is_passed_over {
+                        continue;
+                    }
+                    next = set;
+                }
                 let known = sets.iter().position(|known| *known == next);
                 state.edges.push((symbol, known.unwrap_or(sets.len())));
-                sets.extend(known.is_none().then_some(next));
+                if known.is_none() {
+                    sets.push(next);
+                }
             }
             if sets.len() > Set::BITS as usize {
                 return None;
@@ -58,23 +66,24 @@ impl Automaton {
 
     /// Merges the states that no input tells apart, by Moore's refinement.
     fn minimal(self) -> Self {
-        let (mut classes, mut count) = (vec![0; self.0.len()], 0);
+        let mut classes = vec![0; self.0.len()];
+        let mut count = 0;
         loop {
-            let (mut merged, mut numbers) = (Vec::new(), FxHashMap::default());
-            let classify = |state: &State| {
-                let edges = state
-                    .edges
-                    .iter()
-                    .map(|(symbol, to)| (*symbol, classes[*to]))
-                    .collect();
-                *numbers
-                    .entry(State { edges, ..*state })
-                    .or_insert_with_key(|state| {
-                        merged.push(state.clone());
-                        merged.len() - 1
-                    })
-            };
-            classes = self.0.iter().map(classify).collect();
+            let mut merged = Vec::new();
+            let mut numbers = FxHashMap::default();
+            let mut refined = Vec::with_capacity(classes.len());
+            for state in &self.0 {
+                let mut by_class = state.clone();
+                for (_, to) in &mut by_class.edges {
+                    *to = classes[*to];
+                }
+                let number = *numbers.entry(by_class.clone()).or_insert(merged.len());
+                if number == merged.len() {
+                    merged.push(by_class);
+                }
+                refined.push(number);
+            }
+            classes = refined;
             if merged.len() == count {
                 return Self(merged);
             }
@@ -85,7 +94,7 @@ impl Automaton {
     /// An unambiguous expression for the same language, if there is one of a readable size.
     pub fn expression(self) -> Option<Expression> {
         let mut steps = limits::REWRITE_STEPS;
-        Orbits::new(self.0).from(0, &mut steps)
+        Orbits::new(self.0).language(0, &mut steps)
     }
 }
 
@@ -105,10 +114,11 @@ impl Orbits {
             .collect();
         for via in (0..states.len()).filter(|via| !states[*via].edges.is_empty()) {
             let onward = reach[via];
-            reach
-                .iter_mut()
-                .filter(|set| **set >> via & 1 == 1)
-                .for_each(|set| *set |= onward);
+            for set in &mut reach {
+                if contains(*set, via) {
+                    *set |= onward;
+                }
+            }
         }
         Self {
             known: vec![None; states.len()],
@@ -118,22 +128,23 @@ impl Orbits {
     }
 
     /// The language from a state on: a stay in its orbit, then a way out.
-    fn from(&mut self, start: usize, steps: &mut usize) -> Option<Expression> {
+    fn language(&mut self, start: usize, steps: &mut usize) -> Option<Expression> {
         if let Some(known) = &self.known[start] {
             return Some(known.clone());
         }
         *steps = steps.checked_sub(1)?;
         let returning =
-            members(self.reach[start]).filter(|state| self.reach[*state] >> start & 1 == 1);
+            members(self.reach[start]).filter(|state| contains(self.reach[*state], start));
         let orbit = returning.fold(1 << start, |set: Set, state| set | 1 << state);
 
         // A gate is a state at which the orbit can be left. All must offer the same ways out.
-        let (mut inside, mut way_out) = (vec![State::default(); self.states.len()], None);
+        let mut inside = vec![State::default(); self.states.len()];
+        let mut way_out = None;
         for at in members(orbit) {
             let (within, edges) = self.states[at]
                 .edges
                 .iter()
-                .partition(|(_, to)| orbit >> to & 1 == 1);
+                .partition(|(_, to)| contains(orbit, *to));
             let exits = State {
                 accepting: self.states[at].accepting,
                 edges,
@@ -154,7 +165,9 @@ impl Orbits {
         };
         let way_out = way_out?;
         let mut exits = self.along(&way_out.edges, steps)?;
-        exits.extend(way_out.accepting.then(|| Expression::sequence([])));
+        if way_out.accepting {
+            exits.push(Expression::sequence([]));
+        }
 
         let whole = Expression::sequence(stay.into_iter().chain([Expression::choice(exits)]));
         self.known[start] = (whole.size() <= limits::REWRITE_PARTICLES).then_some(whole);
@@ -164,7 +177,12 @@ impl Orbits {
     fn along(&mut self, edges: &[Edge], steps: &mut usize) -> Option<Vec<Expression>> {
         edges
             .iter()
-            .map(|&(symbol, to)| Some(Expression::sequence([symbol.into(), self.from(to, steps)?])))
+            .map(|&(symbol, to)| {
+                Some(Expression::sequence([
+                    symbol.into(),
+                    self.language(to, steps)?,
+                ]))
+            })
             .collect()
     }
 
@@ -181,6 +199,6 @@ impl Orbits {
         }
         let mut cut = Self::new(states);
         let again = Expression::choice(cut.along(&shared, steps)?).widened(ANY_NUMBER);
-        Some(Expression::sequence([cut.from(start, steps)?, again]))
+        Some(Expression::sequence([cut.language(start, steps)?, again]))
     }
 }

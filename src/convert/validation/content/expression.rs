@@ -67,17 +67,18 @@ impl Expression {
     pub fn visit(&mut self, action: &mut impl FnMut(&mut Self)) {
         action(self);
         if let Term::Sequence(parts) | Term::Choice(parts) = &mut self.term {
-            parts.iter_mut().for_each(|part| part.visit(action));
+            for part in parts {
+                part.visit(action);
+            }
         }
     }
 
     /// Replaces each choice of all `listed` elements and [`Symbol::Other`] with [`Symbol::Any`].
     pub fn collapse(&mut self, listed: usize) {
         self.visit(&mut |part| {
-            let is_single = |branch: &Self| branch.parts().is_empty() && branch.occurs == ONCE;
             if let Term::Choice(branches) = &part.term
                 && branches.len() == listed + 1
-                && branches.iter().all(is_single)
+                && branches.iter().all(Self::is_single)
                 && branches.contains(&Symbol::Other.into())
             {
                 part.term = Term::Symbol(Symbol::Any);
@@ -93,6 +94,11 @@ impl Expression {
                 Term::Sequence(parts) => parts.iter().all(Self::is_nullable),
                 Term::Choice(parts) => parts.iter().any(Self::is_nullable),
             }
+    }
+
+    /// Whether it is one symbol that occurs once.
+    pub fn is_single(&self) -> bool {
+        self.parts().is_empty() && self.occurs == ONCE
     }
 
     pub fn size(&self) -> usize {
@@ -150,8 +156,13 @@ impl Expression {
         Self::group(Term::Choice, symbols.into_iter().map(Self::from).collect())
     }
 
-    fn group(term: fn(Vec<Self>) -> Term, parts: Vec<Self>) -> Self {
-        <[Self; 1]>::try_from(parts).map_or_else(|parts| term(parts).into(), |[only]| only)
+    /// A group of the parts, or the part itself if there is just one.
+    pub fn group(term: fn(Vec<Self>) -> Term, mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            term(parts).into()
+        }
     }
 
     /// A sequence, flattened, with `x, x*` written as `x+`.
@@ -187,8 +198,12 @@ impl Expression {
             }
         }
         let mut branches = Vec::new();
-        for (ending, starts) in endings {
-            let start = <[Self; 1]>::try_from(starts).map_or_else(Self::choice, |[only]| only);
+        for (ending, mut starts) in endings {
+            let start = if starts.len() == 1 {
+                starts.remove(0)
+            } else {
+                Self::choice(starts)
+            };
             match Self::sequence([start, ending]) {
                 Self {
                     term: Term::Choice(inner),
@@ -216,8 +231,12 @@ impl Expression {
                 .collect::<Vec<_>>()
                 .join(separator)
         };
-        let mark = [["", "+"], ["?", "*"]][usize::from(self.occurs.optional)]
-            [usize::from(self.occurs.repeated)];
+        let mark = match (self.occurs.optional, self.occurs.repeated) {
+            (false, false) => "",
+            (false, true) => "+",
+            (true, false) => "?",
+            (true, true) => "*",
+        };
         match &self.term {
             Term::Symbol(symbol) => format!("{}{mark}", name(*symbol)),
             Term::Sequence(_) => format!("({}){mark}", list(", ")),

@@ -56,14 +56,16 @@ pub fn closed(model: &Expression) -> Rewritten {
         let part = items.part(&stretch);
         items.replace(stretch, outline(&part, part.alphabet()), false)
     };
-    let exact = stretches.iter().filter_map(|stretch| {
-        Some(items.replace(
-            stretch.clone(),
-            Automaton::new(&items.part(stretch), &[])?.expression()?,
-            true,
-        ))
-    });
-    let mut attempts = exact.chain(stretches.iter().cloned().map(loose));
+    for stretch in &stretches {
+        let automaton = Automaton::new(&items.part(stretch), &[]);
+        if let Some(equal) = automaton.and_then(Automaton::expression) {
+            let attempt = items.replace(stretch.clone(), equal, true);
+            if !is_ambiguous(&attempt.model) {
+                return attempt;
+            }
+        }
+    }
+    let mut attempts = stretches.into_iter().map(loose);
     attempts
         .find(|attempt| !is_ambiguous(&attempt.model))
         .unwrap_or_else(|| loose(0..all))
@@ -83,7 +85,9 @@ pub fn open(model: &Expression, others: bool) -> Rewritten {
         .map_or(required, |rivals| rivals.start.min(required))..items.list.len();
     let part = items.part(&stretch);
     let mut extras = part.alphabet();
-    extras.extend(others.then_some(Symbol::Other));
+    if others {
+        extras.push(Symbol::Other);
+    }
     if stays_complete(&part) {
         return items.replace(stretch, outline(&part, extras), true);
     }
@@ -148,8 +152,7 @@ impl<'m> Items<'m> {
         let replaced = Some(self.part(&stretch));
         let mut list = self.list.to_vec();
         list.splice(stretch, new.into_items());
-        let model =
-            <[_; 1]>::try_from(list).map_or_else(|list| Term::Sequence(list).into(), |[only]| only);
+        let model = Expression::group(Term::Sequence, list);
         Rewritten {
             model,
             replaced,

@@ -9,6 +9,10 @@ pub type Set = u128;
 /// The member of a set of positions that stands for the end of the content.
 pub const END: Set = 1 << (Set::BITS - 1);
 
+pub fn contains(set: Set, member: usize) -> bool {
+    set & (1 << member) != 0
+}
+
 pub fn members(set: Set) -> impl Iterator<Item = usize> {
     let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
     rests
@@ -67,18 +71,19 @@ impl Summary {
             .iter()
             .map(|part| Self::new(part, bits))
             .collect();
-        let (first, nullable) = match model.term {
-            Term::Symbol(_) => (bits.next().unwrap_or(0), false),
-            Term::Sequence(_) => parts.iter().rfold((0, true), |(set, all), part| {
-                (part.then(set), all && part.nullable)
-            }),
-            Term::Choice(_) => parts.iter().fold((0, false), |(set, any), part| {
-                (set | part.first, any || part.nullable)
-            }),
+        let first = match model.term {
+            Term::Symbol(_) => bits.next().unwrap_or(0),
+            Term::Sequence(_) => parts.iter().rfold(0, |after, part| part.then(after)),
+            Term::Choice(_) => parts.iter().fold(0, |set, part| set | part.first),
+        };
+        let matches_nothing = match model.term {
+            Term::Symbol(_) => false,
+            Term::Sequence(_) => parts.iter().all(|part| part.nullable),
+            Term::Choice(_) => parts.iter().any(|part| part.nullable),
         };
         Self {
             first,
-            nullable: nullable || model.occurs.optional,
+            nullable: matches_nothing || model.occurs.optional,
             parts,
         }
     }
@@ -109,9 +114,9 @@ impl Summary {
 pub fn ambiguity(model: &Expression) -> Option<(usize, usize)> {
     let leaves = model.leaves();
     let mut counts: FxHashMap<Symbol, usize> = FxHashMap::default();
-    leaves
-        .iter()
-        .for_each(|symbol| *counts.entry(*symbol).or_default() += 1);
+    for symbol in &leaves {
+        *counts.entry(*symbol).or_default() += 1;
+    }
     if counts.len() == leaves.len() {
         return None;
     }
@@ -127,15 +132,15 @@ pub fn ambiguity(model: &Expression) -> Option<(usize, usize)> {
     for (position, (symbol, _)) in tracked.iter().enumerate() {
         *by_symbol.entry(*symbol).or_default() |= 1 << position;
     }
-    let rivals = follow
-        .iter()
-        .chain([&start])
-        .flat_map(|next| by_symbol.values().map(move |alike| next & alike));
-    let rivals = rivals
-        .filter(|rivals| rivals.count_ones() > 1)
-        .fold(0, |all, rivals| all | rivals);
-    Some((
-        tracked[members(rivals).next()?].1,
-        tracked[members(rivals).last()?].1,
-    ))
+    let mut rivals = 0;
+    for next in follow.iter().chain([&start]) {
+        for alike in by_symbol.values() {
+            if (next & alike).count_ones() > 1 {
+                rivals |= next & alike;
+            }
+        }
+    }
+    let (_, first) = tracked[members(rivals).next()?];
+    let (_, last) = tracked[members(rivals).last()?];
+    Some((first, last))
 }

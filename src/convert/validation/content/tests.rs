@@ -9,7 +9,8 @@ fn parse(text: &str) -> Expression {
     fn take(chars: &mut Peekable<impl Iterator<Item = char>>) -> Expression {
         let term = match chars.next().unwrap() {
             '(' => {
-                let (mut parts, mut is_choice) = (vec![take(chars)], false);
+                let mut parts = vec![take(chars)];
+                let mut is_choice = false;
                 while let Some(separator) = chars.next().filter(|c| *c != ')') {
                     is_choice = separator == '|';
                     parts.push(take(chars));
@@ -125,15 +126,16 @@ fn ends(model: &Expression, word: &[Symbol], starts: &BTreeSet<usize>) -> BTreeS
             .collect(),
     };
     let mut found = once(starts);
-    while let Some(more) = model
-        .occurs
-        .repeated
-        .then(|| once(&found))
-        .filter(|more| !more.is_subset(&found))
-    {
-        found.extend(more);
+    if model.occurs.repeated {
+        let mut known = 0;
+        while found.len() > known {
+            known = found.len();
+            found.extend(once(&found));
+        }
     }
-    found.extend(starts.iter().filter(|_| model.occurs.optional));
+    if model.occurs.optional {
+        found.extend(starts);
+    }
     found
 }
 
@@ -157,9 +159,11 @@ fn matches_openly(model: &Expression, word: &[Symbol]) -> bool {
 #[test]
 fn a_rewritten_model_is_unambiguous_and_judges_alike() {
     let mut random = fastrand::Rng::with_seed(6);
-    let (mut rewritten_exactly, mut loosened) = (0, 0);
+    let mut rewritten_exactly = 0;
+    let mut loosened = 0;
     for round in 0..600 {
-        let (model, is_open) = (random_model(&mut random, 3), round % 2 == 0);
+        let model = random_model(&mut random, 3);
+        let is_open = round % 2 == 0;
         let new = if is_open {
             open(&model, true)
         } else {

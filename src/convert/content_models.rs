@@ -1,0 +1,166 @@
+//! Writes content models with nothing but sequences, since SQLXML is not known to read `xsd:choice`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::elements::set_occurs;
+use super::notes::group_notes;
+use super::validation::{ANY_NUMBER, Departure};
+use super::writer::Element;
+use super::{Converter, OWN_UNIT};
+use crate::diagnostics::rules;
+use crate::schema::xdr::model::{Annotations, ElementUse, Group, Occurs, Order, Particle};
+
+/// How often a member of a group may occur once the group is a sequence.
+fn in_sequence(occurs: Occurs, order: Order) -> Occurs {
+    match order {
+        Order::Sequence => occurs,
+        Order::One => Occurs {
+            optional: true,
+            ..occurs
+        },
+        Order::Many => Occurs {
+            optional: true,
+            repeated: false,
+        },
+    }
+}
+
+impl<'a> Converter<'a> {
+    /// The particle of a type, if it has children, as a list.
+    pub(super) fn sqlxml_particle(&mut self, owner: usize) -> Element {
+        let children = &self.schema.element_types[owner].children;
+        let uses = children.elements();
+        let types: FxHashSet<_> = uses.iter().map(|used| used.target).collect();
+        let mut particle = Element::list();
+        if types.len() < uses.len() {
+            particle.push(self.sequence_with_repeats(owner));
+        } else if !uses.is_empty() {
+            particle.push(self.sequence(owner, children));
+        }
+        particle
+    }
+
+    fn sequence(&mut self, owner: usize, group: &'a Group) -> Element {
+        let mut sequence = Element::new("xsd:sequence");
+        let occurs = match group.order {
+            Order::Many => ANY_NUMBER,
+            Order::Sequence | Order::One => group.occurs,
+        };
+        set_occurs(&mut sequence, occurs);
+        self.annotate(&mut sequence, &[&group.notes]);
+        for particle in &group.particles {
+            match particle {
+                Particle::Element(used) => {
+                    let occurs = in_sequence(used.occurs, group.order);
+                    self.local_element(&mut sequence, owner, used, occurs);
+                }
+                Particle::Group(inner) => {
+                    let mut nested = self.sequence(owner, inner);
+                    set_occurs(&mut nested, in_sequence(inner.occurs, group.order));
+                    if self.claim_comments(&inner.notes) {
+                        sequence.push_comments(&inner.notes.comments);
+                        nested.push_comments(&inner.notes.closing_comments);
+                    }
+                    sequence.push(nested);
+                }
+            }
+        }
+        sequence
+    }
+
+    /// A model that lists one type twice is ambiguous as it stands, and XSD refuses that. Repeats that map alike are
+    /// written once, in a repeating sequence. If they map differently all stay, and only the last may be absent.
+    pub(super) fn sequence_with_repeats(&mut self, owner: usize) -> Element {
+        let declared = &self.schema.element_types[owner];
+        // The groups and the uses that are left out leave their notes to the sequence.
+        let mut inherited = Vec::new();
+        group_notes(&declared.children, &mut inherited);
+        let mut kept = Vec::new();
+        let mut similar: FxHashMap<_, Vec<&Annotations>> = FxHashMap::default();
+        let mut last_of_type = FxHashMap::default();
+        for used in declared.children.elements() {
+            let mapping = &used.mapping;
+            let limit = mapping
+                .limit
+                .as_ref()
+                .map(|limit| (&limit.column, &limit.value));
+            let key = (used.target, &mapping.field, &mapping.joins, limit);
+            let earlier = similar.entry(key).or_default();
+            if !earlier.contains(&mapping) {
+                earlier.push(mapping);
+                last_of_type.insert(used.target, kept.len());
+                kept.push(used);
+            } else {
+                inherited.push(&used.notes);
+            }
+        }
+
+        let mut sequence = Element::new("xsd:sequence");
+        let all_map_alike = kept.len() == last_of_type.len();
+        self.depart(Departure::RepeatsLoosened, &declared.name, &declared.span);
+        if all_map_alike {
+            set_occurs(&mut sequence, ANY_NUMBER);
+        } else {
+            self.depart(Departure::RepeatsRequired, &declared.name, &declared.span);
+            self.share_types(&declared.name, &kept);
+        }
+        self.annotate(&mut sequence, &inherited);
+        for notes in inherited {
+            self.comments(&mut sequence, notes);
+        }
+        for (position, used) in kept.into_iter().enumerate() {
+            let is_last = last_of_type[&used.target] == position;
+            let occurs = Occurs {
+                optional: is_last,
+                repeated: is_last && !all_map_alike,
+            };
+            self.local_element(&mut sequence, owner, used, occurs);
+        }
+        sequence
+    }
+
+    /// XSD gives the elements of one name in a content model one type.
+    fn share_types(&mut self, owner: &str, uses: &[&ElementUse]) {
+        let mut firsts = FxHashMap::default();
+        let mut at_odds = FxHashSet::default();
+        for used in uses {
+            let declared = &self.schema.element_types[used.target];
+            let first = *firsts.entry(used.target).or_insert(*used);
+            let is_column =
+                |used: &ElementUse| declared.is_column(&used.mapping.over(&declared.mapping));
+            let may_be_simple = declared.children.particles.is_empty() && declared.unit == OWN_UNIT;
+            if may_be_simple && is_column(first) != is_column(used) {
+                let name = declared.name.as_str();
+                let message = format!(
+                    "{owner} lists {name} both as a column and not as one, which XSD cannot say"
+                );
+                let help = "give both references a sql:field, or declare an ElementType for each";
+                let finding = rules::INVALID_CONTENT_MODEL.at(&used.span, message, help);
+                let finding = finding.about([owner, name]).case("column-and-row");
+                self.findings.push(finding.related_to(&first.span));
+            } else if self.grounds_of_type(first) != self.grounds_of_type(used) {
+                at_odds.insert(used.target);
+            }
+        }
+        for used in uses {
+            if at_odds.contains(&used.target) {
+                self.sharing_a_type.insert(used.span.key());
+            }
+        }
+    }
+
+    /// All that the choice of a type for one use of an ElementType rests on.
+    fn grounds_of_type(&self, used: &ElementUse) -> impl PartialEq + use<'a> {
+        let mapping = used
+            .mapping
+            .over(&self.schema.element_types[used.target].mapping);
+        let facts = self.settings.columns.get(used.span.key());
+        let facts = facts.map(|facts| (&facts.listed, facts.is_key, facts.changed_query.is_some()));
+        (
+            mapping.datatype,
+            mapping.url_encode,
+            mapping.map_field,
+            facts,
+        )
+    }
+}

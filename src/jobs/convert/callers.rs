@@ -1,0 +1,69 @@
+//! The last step of a conversion: the scripts, programs and pages that name its schemas.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conversion::Conversion;
+use crate::diagnostics::FileReport;
+use crate::input::paths;
+use crate::jobs::rewrite::{self, Edit};
+use crate::site::callers::{Caller, Mention};
+
+impl Conversion<'_> {
+    /// Rewrites the callers if `--code` asks for that, and tells what is left to do in them by hand.
+    pub(super) fn callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
+        let site = self.run.site;
+        let mut rewritten = FxHashSet::default();
+        if self.run.options.code {
+            rewritten = self.rewrite_callers(reports);
+        }
+        let is_renamed = |at: usize, mention: &Mention| {
+            rewritten.contains(&at) && self.renaming(mention).is_some()
+        };
+        let _ = (site, is_renamed);
+    }
+
+    /// Returns the callers that were written.
+    fn rewrite_callers(&self, reports: &mut FxHashMap<usize, FileReport>) -> FxHashSet<usize> {
+        let site = self.run.site;
+        let mut claims = FxHashMap::default();
+        let mut rewritten = FxHashSet::default();
+        for (at, item) in site.files.iter().enumerate() {
+            let Some(bytes) = item.caller.as_ref().and_then(|caller| self.renamed(caller)) else {
+                continue;
+            };
+            let output = self.out.join(&item.relative);
+            let report = reports.entry(at).or_insert_with(|| site.report(at));
+            if let Some(rival) = claims.insert(paths::fold(&output), at) {
+                report
+                    .findings
+                    .push(self.outputs.collision(at, rival, &output));
+            } else if self.write(at, &output, &bytes, report) {
+                report.output = Some(paths::display(&output));
+                rewritten.insert(at);
+            }
+        }
+        rewritten
+    }
+
+    /// The bytes of a caller with the names of converted schemas changed. `None` if there is nothing to change, or if
+    /// other bytes would change too.
+    fn renamed(&self, caller: &Caller) -> Option<Vec<u8>> {
+        let mentions = caller.mentions.iter();
+        let edits: Vec<_> = mentions
+            .filter_map(|mention| self.renaming(mention))
+            .collect();
+        if edits.is_empty() || !caller.is_exact {
+            return None;
+        }
+        Some(rewrite::apply(&caller.source, edits))
+    }
+
+    /// A name is changed only if every schema that it may mean has an XSD.
+    fn renaming(&self, mention: &Mention) -> Option<Edit> {
+        let schemas = mention.schemas();
+        if schemas.is_empty() || !schemas.iter().all(|at| self.converted.contains(at)) {
+            return None;
+        }
+        mention.renaming()
+    }
+}

@@ -1,0 +1,94 @@
+//! The `convert` job.
+
+mod callers;
+mod conversion;
+
+use std::path::{Path, PathBuf};
+
+use self::conversion::Conversion;
+use super::assemble;
+use super::run::Run;
+use crate::diagnostics::{Error, Job, Report};
+use crate::options::Options;
+use crate::site::flag_queries::FlagQueries;
+use crate::site::outputs::{Outputs, output_name};
+use crate::site::{Site, SiteFile};
+
+/// Converts the XDR schemas and templates under `inputs` into a tree of the same shape under `out`, and verifies each
+/// XSD against its XDR.
+///
+/// ```
+/// use xdr2xsd::{Options, Verdict};
+///
+/// let out = tempfile::tempdir()?;
+/// let report = xdr2xsd::convert(&["samples/schemas/orders.xdr"], out.path(), &Options::default())?;
+/// assert!(!report.has_errors());
+/// assert_eq!(report.files[0].verdict, Some(Verdict::Identical));
+/// assert!(out.path().join("orders.xsd").exists());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn convert(
+    inputs: &[impl AsRef<Path>],
+    out: &Path,
+    options: &Options,
+) -> Result<Report, Error> {
+    let site = Site::survey_for_output(inputs, out, options)?;
+    let report = convert_site(&site, out, |item| out.join(output_name(item)), options)?;
+    if let Some(input) = inputs.first()
+        && report.files.is_empty()
+    {
+        let cause = "there is no XDR schema or template here";
+        return Err(Error::path(input.as_ref(), cause));
+    }
+    Ok(report)
+}
+
+/// Converts one schema to a file of the caller's choosing. Schemas that it links to are written beside that.
+///
+/// ```
+/// let out = tempfile::tempdir()?;
+/// let xsd = out.path().join("v2.xsd");
+/// xdr2xsd::convert_file("samples/schemas/orders.xdr".as_ref(), &xsd, &Default::default())?;
+/// assert!(xsd.exists());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn convert_file(input: &Path, output: &Path, options: &Options) -> Result<Report, Error> {
+    if input.is_dir() {
+        let cause = "this is a folder; convert folders with `xdr2xsd convert`";
+        return Err(Error::path(input, cause));
+    }
+    let site = Site::survey(&[input], None, options)?;
+    let out = output.parent().unwrap_or(Path::new(""));
+    let output_of = |item: &SiteFile| {
+        if item.named {
+            output.to_owned()
+        } else {
+            out.join(output_name(item))
+        }
+    };
+    convert_site(&site, out, output_of, options)
+}
+
+fn convert_site(
+    site: &Site,
+    out: &Path,
+    output_of: impl Fn(&SiteFile) -> PathBuf,
+    options: &Options,
+) -> Result<Report, Error> {
+    if out.metadata().is_ok_and(|found| !found.is_dir()) {
+        return Err(Error::path(out, "the output must be a folder"));
+    }
+    let is_one_file = matches!(&site.files[..], [only] if only.named);
+    let flags = FlagQueries::new(options, is_one_file)?;
+    let outputs = Outputs::new(site, output_of);
+    let run = Run::new(site, &flags, options).writing(&outputs);
+
+    let mut files = Conversion::new(run, &outputs, out).all_files();
+    files.extend(flags.leftovers());
+    let job = if options.dry_run {
+        Job::DryRun
+    } else {
+        Job::Convert
+    };
+    Ok(assemble(job, site, files, options))
+}
