@@ -13,15 +13,15 @@ CREATE TABLE dbo.Seeds (
     DaysToSprout smallint NULL,
     PacketPrice money NOT NULL,
     Photo varbinary(max) NULL,
-    WithdrawnOn datetime NULL
+    WithdrawnOn datetime NULL,
+    Extra nvarchar(2000) NULL
 )
 GO
 CREATE TABLE dbo.Growers (
     GrowerID int NOT NULL PRIMARY KEY,
     Name nvarchar(60) NOT NULL,
     Organic bit NOT NULL,
-    Terms nvarchar(2000) NULL,
-    Extra nvarchar(2000) NULL
+    Terms nvarchar(2000) NULL
 )
 GO
 CREATE TABLE dbo.Addresses (

@@ -7,7 +7,7 @@
   <ElementType name="Name" content="textOnly" dt:type="string" dt:maxLength="60" sql:datatype="nvarchar(60)"/>
   <ElementType name="Terms" content="textOnly" dt:type="string" sql:use-cdata="1"/>
 
-  <ElementType name="Grower" content="eltOnly" sql:relation="Growers" sql:key-fields="GrowerID" sql:overflow-field="Extra">
+  <ElementType name="Grower" content="eltOnly" sql:relation="Growers" sql:key-fields="GrowerID">
     <AttributeType name="ID" dt:type="id" sql:id-prefix="G-"/>
     <AttributeType name="Organic" dt:type="boolean" form:caption="Certified organic"/>
     <AttributeType name="Town" dt:type="string"/>
@@ -35,7 +35,7 @@
     </element>
   </ElementType>
 
-  <ElementType name="Seed" content="empty" sql:relation="Seeds" sql:key-fields="SeedID">
+  <ElementType name="Seed" content="empty" sql:relation="Seeds" sql:key-fields="SeedID" sql:overflow-field="Extra">
     <AttributeType name="ID" dt:type="id" sql:id-prefix="S-"/>
     <AttributeType name="Name" sql:datatype="nvarchar(80)"/>
     <attribute type="ID" sql:field="SeedID"/>
