@@ -5,17 +5,30 @@ use smol_str::SmolStr;
 
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, rules};
+use crate::input::source::Span;
 use crate::input::xml::{Attribute, Node, is_ncname, ns};
 
 /// Collects the faults of a file.
-#[derive(Default)]
 pub struct Checker {
     pub findings: Vec<Finding>,
+    /// The first misspelling of the namespace of annotations, and where it is used.
+    pub misspelt_annotations: Option<(SmolStr, Span)>,
+    /// The namespace of this dialect's annotations.
+    annotations: &'static str,
     /// The namespaces met so far, and whether each is misspelt.
     misspelt: FxHashMap<SmolStr, bool>,
 }
 
 impl Checker {
+    pub fn new(annotations: &'static str) -> Self {
+        Self {
+            findings: Vec::new(),
+            misspelt_annotations: None,
+            annotations,
+            misspelt: FxHashMap::default(),
+        }
+    }
+
     pub fn report(&mut self, finding: Finding) {
         self.findings.push(finding);
     }
@@ -25,11 +38,9 @@ impl Checker {
         let found = node.attribute("", name);
         if found.is_none() {
             let message = format!("<{}> has no {name} attribute", node.local());
-            self.report(rules::MISSING_ATTRIBUTE.at(
-                &node.span(),
-                message,
-                format!("add {name}=\"...\""),
-            ));
+            let help = format!("add {name}=\"...\"");
+            let finding = rules::MISSING_ATTRIBUTE.at(&node.span(), message, help);
+            self.report(finding.case("attribute").about([node.local(), name]));
         }
         found
     }
@@ -44,42 +55,40 @@ impl Checker {
         let value = attribute.value().trim();
         let parsed = if value.is_empty() { None } else { parse(value) };
         if parsed.is_none() {
-            let name = attribute.written_name();
-            let message = if value.is_empty() {
-                format!("{name} is empty")
-            } else {
-                format!("\"{value}\" is not a value for {name}")
-            };
-            self.report(rules::INVALID_VALUE.at(
-                &attribute.span(),
-                message,
-                format!("write {expected}"),
-            ));
+            self.invalid(attribute, expected);
         }
         parsed
     }
 
+    /// Reports that a value is not what was `expected`.
+    pub fn invalid(&mut self, attribute: Attribute, expected: &str) {
+        let name = attribute.written_name();
+        let value = attribute.value().trim();
+        let help = format!("write {expected}");
+        let finding = |message| rules::INVALID_VALUE.at(&attribute.span(), message, help);
+        if value.is_empty() {
+            let finding = finding(format!("{name} is empty"));
+            self.report(finding.case("empty").about([name]));
+        } else {
+            let finding = finding(format!("\"{value}\" is not a value for {name}"));
+            self.report(finding.case("value").about([value, name]));
+        }
+    }
+
     /// One of a few words.
     pub fn word<T: Copy>(&mut self, attribute: Attribute, words: &[(&str, T)]) -> Option<T> {
-        let found = words
-            .iter()
-            .find(|(word, _)| *word == attribute.value().trim())
-            .map(|(_, meaning)| *meaning);
-        found.or_else(|| {
-            let expected = words
-                .iter()
-                .map(|(word, _)| *word)
-                .collect::<Vec<_>>()
-                .join(", ");
-            self.parse(attribute, &format!("one of: {expected}"), |_| None)
-        })
+        let value = attribute.value().trim();
+        if let Some((_, meaning)) = words.iter().find(|(word, _)| *word == value) {
+            return Some(*meaning);
+        }
+        let expected: Vec<_> = words.iter().map(|(word, _)| *word).collect();
+        self.invalid(attribute, &format!("one of: {}", expected.join(", ")));
+        None
     }
 
     pub fn flag(&mut self, attribute: Attribute) -> Option<bool> {
-        self.word(
-            attribute,
-            &[("0", false), ("1", true), ("false", false), ("true", true)],
-        )
+        let words = [("0", false), ("1", true), ("false", false), ("true", true)];
+        self.word(attribute, &words)
     }
 
     /// The `name` that a declaration must have.
@@ -91,73 +100,109 @@ impl Checker {
     }
 
     pub fn relation(&mut self, attribute: Attribute) -> Option<Relation> {
-        self.parse(
-            attribute,
-            "a table or view, such as Sales.Orders or [Order Details]",
-            Relation::parse,
-        )
+        let expected = "a table or view, such as Sales.Orders or [Order Details]";
+        self.parse(attribute, expected, Relation::parse)
+    }
+
+    /// The table in an attribute that must be there.
+    pub fn required_relation(&mut self, node: Node, name: &str) -> Option<Relation> {
+        let attribute = self.required(node, name)?;
+        self.relation(attribute)
     }
 
     pub fn column(&mut self, attribute: Attribute) -> Option<Ident> {
-        self.parse(
-            attribute,
-            "one column name, without its table",
-            Ident::parse,
-        )
+        let expected = "one column name, without its table";
+        self.parse(attribute, expected, Ident::parse)
     }
 
     pub fn columns(&mut self, attribute: Attribute) -> Option<Vec<Ident>> {
-        self.parse(
-            attribute,
-            "column names without their table, separated by blanks",
-            Ident::parse_list,
-        )
+        let expected = "column names without their table, separated by blanks";
+        self.parse(attribute, expected, Ident::parse_list)
+    }
+
+    /// `sql:datatype`, as written.
+    pub fn sql_type(&mut self, attribute: Attribute) -> Option<SmolStr> {
+        self.parse(attribute, "a SQL Server type", |text| Some(text.into()))
     }
 
     /// The two keys of a relationship, which must pair up.
-    pub fn key_pair(&mut self, node: Node, names: [&str; 2]) -> Option<(Vec<Ident>, Vec<Ident>)> {
-        let [parent, child] =
-            names.map(|name| self.required(node, name).and_then(|key| self.columns(key)));
-        let (parent, child) = (parent?, child?);
-        if parent.len() != child.len() {
-            let message = format!(
-                "{} has {} columns but {} has {}",
-                names[0],
-                parent.len(),
-                names[1],
-                child.len()
-            );
-            self.report(rules::INVALID_RELATIONSHIP.at(
-                &node.span(),
-                message,
-                "list the columns in pairs, by position",
-            ));
-            return None;
-        }
-        Some((parent, child))
-    }
-
-    /// Whether `uri`, used at `node`, is a misspelt namespace or that of the `other` dialect's annotations. Warns
-    /// once for each.
-    pub fn is_misspelt(
+    pub fn key_pair(
         &mut self,
         node: Node,
-        uri: &str,
-        (other, own): (&str, &'static str),
-    ) -> bool {
+        parent_name: &str,
+        child_name: &str,
+    ) -> Option<(Vec<Ident>, Vec<Ident>)> {
+        let parent = self.required_columns(node, parent_name);
+        let child = self.required_columns(node, child_name);
+        let (parent, child) = parent.zip(child)?;
+        if parent.len() == child.len() {
+            return Some((parent, child));
+        }
+        let message = format!(
+            "{parent_name} has {} columns but {child_name} has {}",
+            parent.len(),
+            child.len()
+        );
+        let help = "list the columns in pairs, by position";
+        let finding = rules::INVALID_RELATIONSHIP.at(&node.span(), message, help);
+        self.report(finding.case("key-count").about([parent.len(), child.len()]));
+        None
+    }
+
+    fn required_columns(&mut self, node: Node, name: &str) -> Option<Vec<Ident>> {
+        let attribute = self.required(node, name)?;
+        self.columns(attribute)
+    }
+
+    /// Reports an attribute that a relationship cannot have.
+    pub fn unknown_in_relationship(&mut self, attribute: Attribute, known: &[&str]) {
+        let name = attribute.written_name();
+        let message = format!("a relationship has no attribute {name}");
+        let help = format!("use only {}", known.join(", "));
+        let finding = rules::INVALID_RELATIONSHIP.at(&attribute.span(), message, help);
+        self.report(finding.case("attribute").about([name]));
+    }
+
+    /// Reports an element that cannot stand where it does.
+    pub fn misplaced(&mut self, node: Node, help: &str) {
+        let parent = node.raw.parent_element();
+        let parent = parent.map_or("", |parent| parent.tag_name().name());
+        let message = format!("<{}> cannot stand inside <{parent}>", node.local());
+        let finding = rules::MISPLACED_ELEMENT.at(&node.span(), message, help);
+        self.report(finding.case("inside").about([node.local(), parent]));
+    }
+
+    /// Whether `uri`, used at `node`, is a misspelt namespace or that of the other dialect's annotations. Warns once
+    /// for each.
+    pub fn is_misspelt(&mut self, node: Node, uri: &str) -> bool {
         if let Some(known) = self.misspelt.get(uri) {
             return *known;
         }
-        let meant = (uri == other).then_some(own).or_else(|| ns::near_miss(uri));
+        let meant = match uri {
+            _ if uri == self.annotations => None,
+            ns::XML_SQL | ns::MAPPING => Some(self.annotations),
+            _ => ns::near_miss(uri),
+        };
         self.misspelt.insert(uri.into(), meant.is_some());
         let Some(meant) = meant else { return false };
+        if meant == self.annotations && self.misspelt_annotations.is_none() {
+            self.misspelt_annotations = Some((uri.into(), node.span()));
+        }
         let message = format!(
             "what this schema says in the namespace {uri} is ignored; it probably means {meant}"
         );
         let help = format!(
             "to make it count, bind the prefix to {meant}; that can change what queries return"
         );
-        self.report(rules::NEAR_MISS_NAMESPACE.at(&node.span(), message, help));
+        let finding = rules::NEAR_MISS_NAMESPACE.at(&node.span(), message, help);
+        self.report(finding.case("ignored").about([uri]));
         true
     }
+}
+
+/// The error for a second declaration of one name.
+pub fn declared_twice(span: &Span, kind: &str, name: &str) -> Finding {
+    let message = format!("the {kind} {name} is declared twice");
+    let finding = rules::DUPLICATE_DEFINITION.at(span, message, "remove or rename one of them");
+    finding.case("declared").about([name])
 }

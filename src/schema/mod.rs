@@ -1,8 +1,12 @@
 //! A schema of either dialect, read and lowered to its view.
 
 mod check;
+mod sharing;
 pub mod xdr;
 pub mod xsd;
+
+use rustc_hash::FxHashSet;
+pub use sharing::Entries;
 
 use crate::database::catalog::Catalog;
 use crate::diagnostics::{Finding, Level, rules};
@@ -21,12 +25,29 @@ pub enum Model {
     Xsd(Box<xsd::Schema>),
 }
 
+/// The files that the schemas of a run link to, include or import, each read once. Use it with one loader only.
+#[derive(Default)]
+pub struct LinkedFiles {
+    xdr: xdr::Files,
+    xsd: xsd::Files,
+}
+
+/// How a schema is known, and how it gets the files that it names.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    /// The namespace by which other schemas, or the data around it, know an XDR schema.
+    pub namespace: Option<&'a str>,
+    pub load: Loader<'a>,
+    pub linked: &'a LinkedFiles,
+    pub entries: Entries<'a>,
+}
+
 pub fn is_schema(node: Node) -> bool {
     xdr::is_schema(node) || node.is(ns::XSD, "schema")
 }
 
 impl Model {
-    /// Reads a schema element. `namespace` is the one that other schemas know an XDR schema by. `None` if it has errors.
+    /// Reads a schema element on its own, with all of the files that it names. `None` if it has errors.
     pub fn read(
         root: Node,
         namespace: Option<&str>,
@@ -34,33 +55,48 @@ impl Model {
         options: &Options,
         findings: &mut Vec<Finding>,
     ) -> Option<Self> {
+        let reading = Reading {
+            namespace,
+            load,
+            linked: &LinkedFiles::default(),
+            entries: Entries::All,
+        };
+        Self::read_with(root, reading, options, findings)
+    }
+
+    /// Reads a schema element as one of many. `None` if it has errors.
+    pub fn read_with(
+        root: Node,
+        reading: Reading,
+        options: &Options,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Self> {
         if xdr::is_schema(root) {
-            xdr::read(
-                root,
-                xdr::Settings {
-                    repair: options.repair,
-                    namespace,
-                    load,
-                },
-                findings,
-            )
-            .map(Self::Xdr)
-        } else {
-            xsd::read(root, load, findings).map(|schema| Self::Xsd(Box::new(schema)))
+            let settings = xdr::Settings {
+                repair: options.repair,
+                namespace: reading.namespace,
+                load: reading.load,
+                files: &reading.linked.xdr,
+                entries: reading.entries,
+            };
+            return xdr::read(root, settings, findings).map(Self::Xdr);
         }
+        let files = &reading.linked.xsd;
+        let schema = xsd::read_with(root, reading.load, files, reading.entries, findings)?;
+        Some(Self::Xsd(Box::new(schema)))
     }
 
     /// Whether a query could start with this name.
     pub fn has_top_level(&self, name: &str) -> bool {
         match self {
-            Self::Xdr(schema) => schema
-                .element_types
-                .iter()
-                .any(|declared| declared.name == name && declared.is_entry()),
-            Self::Xsd(schema) => schema
-                .elements
-                .names()
-                .any(|declared| declared.local == name),
+            Self::Xdr(schema) => {
+                let mut entries = schema.entries();
+                entries.any(|at| schema.element_types[at].name == name)
+            }
+            Self::Xsd(schema) => {
+                let mut globals = schema.elements.names().take(schema.entry_count);
+                globals.any(|declared| declared.local == name)
+            }
         }
     }
 }
@@ -72,7 +108,13 @@ impl Mapping {
             Model::Xdr(schema) => xdr::lower(schema),
             Model::Xsd(schema) => xsd::lower(schema),
         };
-        let mut view = lowered.map_err(|finding| findings.push(*finding)).ok()?;
+        let mut view = match lowered {
+            Ok(view) => view,
+            Err(finding) => {
+                findings.push(*finding);
+                return None;
+            }
+        };
         if let Some(catalog) = &options.catalog {
             view.learn_types(|relation, column| catalog.column_type(relation, column));
         }
@@ -82,49 +124,49 @@ impl Mapping {
     /// A schema that maps no database, with an empty view. Default mapping would pair each of its types with the table
     /// of each type that can hold it, at great cost and to no purpose.
     pub fn plain(model: Model) -> Self {
-        let (dialect, span) = match &model {
-            Model::Xdr(schema) => (Dialect::Xdr, schema.units[0].span.clone()),
-            Model::Xsd(schema) => (Dialect::Xsd, schema.span.clone()),
+        let view = match &model {
+            Model::Xdr(schema) => View::empty(Dialect::Xdr, schema.units[0].span.clone()),
+            Model::Xsd(schema) => View::empty(Dialect::Xsd, schema.span.clone()),
         };
-        Self {
-            model,
-            view: View {
-                dialect,
-                entries: Vec::new(),
-                contents: Vec::new(),
-                repeated: Vec::new(),
-                span,
-            },
-        }
+        Self { model, view }
     }
 
     /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and our assumptions.
     pub fn remarks(&self) -> Vec<Finding> {
         let mut findings = self.view.faults();
         findings.extend(self.view.repeats());
-        if let Model::Xdr(schema) = &self.model {
-            findings.extend(xdr::remarks(schema));
-        }
+        findings.extend(self.view.unmarked_wrappers());
+        findings.extend(match &self.model {
+            Model::Xdr(schema) => xdr::remarks(schema),
+            Model::Xsd(schema) => xsd::remarks(schema, &self.view),
+        });
         findings
+    }
+
+    /// The remarks about the new schema of a comparison, less those that were `told` of the old one. What it declares
+    /// and does not use changes no result, and is left out too.
+    pub fn remarks_beyond(&self, told: &[Finding]) -> Vec<Finding> {
+        fn key(finding: &Finding) -> (&str, &str, &[String]) {
+            (finding.rule, finding.identity.case, &finding.identity.names)
+        }
+        let mut remarks = self.remarks();
+        let told: FxHashSet<_> = told.iter().map(key).collect();
+        remarks.retain(|remark| {
+            remark.rule != rules::UNUSED_DECLARATION.id && !told.contains(&key(remark))
+        });
+        remarks
     }
 
     /// The note for a catalog that has none of the view's tables, and so gives it no types.
     pub fn unlisted_in(&self, catalog: &Catalog) -> Option<Finding> {
-        let mut tables = self
-            .view
-            .places()
-            .filter_map(|place| place.table())
-            .peekable();
-        (tables.peek().is_some() && tables.all(|table| catalog.table(table).is_none())).then(|| {
-            let (message, help) = (
-                "the catalog has none of this schema's tables",
-                "`xdr2xsd audit` names the nearest",
-            );
-            Finding {
-                level: Level::Note,
-                ..rules::MISSING_TABLE.at(&self.view.span, message, help)
-            }
-        })
+        let tables = || self.view.places().filter_map(|place| place.table());
+        if tables().next().is_none() || tables().any(|table| catalog.table(table).is_some()) {
+            return None;
+        }
+        let message = "the catalog has none of this schema's tables";
+        let help = "`xdr2xsd audit` names the nearest";
+        let finding = rules::MISSING_TABLE.at(&self.view.span, message, help);
+        Some(finding.case("none-listed").at_level(Level::Note))
     }
 
     /// Whether some element or attribute of this name is declared but not mapped.

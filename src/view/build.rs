@@ -1,16 +1,13 @@
 //! Builds a view breadth first, so that no depth of nesting costs stack. It holds no rule of either dialect.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Content, ContentId, Dialect, Kind, Node, View, fault, graph};
+use super::{Content, ContentId, Dialect, Kind, Node, TypeKey, View};
 use crate::database::Relation;
 use crate::diagnostics::{Finding, rules};
 use crate::input::limits;
 use crate::input::source::Span;
-
-/// A type's number in its dialect's model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TypeKey(pub usize);
+use crate::input::xml::Name;
 
 #[derive(Default)]
 pub struct Builder {
@@ -18,128 +15,92 @@ pub struct Builder {
     known: FxHashMap<(TypeKey, Option<Relation>), ContentId>,
 }
 
+/// What a type declares, under one table.
+#[derive(Default)]
+pub struct Members {
+    pub nodes: Vec<Node>,
+    pub unmapped: Vec<(Kind, Name)>,
+}
+
 impl Builder {
-    /// The content of a type under a table. [`Self::finish`] fills it in.
-    pub fn content(&mut self, type_key: TypeKey, scope: Option<&Relation>) -> ContentId {
-        *self
-            .known
-            .entry((type_key, scope.cloned()))
-            .or_insert_with(|| {
-                self.contents.push(Content {
-                    type_key,
-                    scope: scope.cloned(),
-                    nodes: Vec::new(),
-                    cycle: None,
-                });
-                ContentId(self.contents.len() - 1)
-            })
+    /// The content of the type declared at `span`, under a table. [`Self::finish`] fills it in.
+    pub fn content(
+        &mut self,
+        type_key: TypeKey,
+        scope: Option<&Relation>,
+        span: &Span,
+    ) -> ContentId {
+        let next = ContentId(self.contents.len());
+        let id = *self.known.entry((type_key, scope.cloned())).or_insert(next);
+        if id == next {
+            self.contents.push(Content {
+                type_key,
+                scope: scope.cloned(),
+                nodes: Vec::new(),
+                unmapped: Vec::new(),
+                cycle: None,
+                span: span.clone(),
+            });
+        }
+        id
     }
 
     /// Asks `members` for the nodes of every content that the entries reach.
     pub fn finish(
         mut self,
         dialect: Dialect,
-        mut entries: Vec<Node>,
+        entries: Vec<Node>,
         span: Span,
-        mut members: impl FnMut(&mut Self, TypeKey, Option<&Relation>) -> Vec<Node>,
+        mut members: impl FnMut(&mut Self, TypeKey, Option<&Relation>) -> Members,
     ) -> Result<View, Box<Finding>> {
-        fault::mark(&mut entries, None, "the document");
-        let (mut next, mut total, mut repeated) = (0, entries.len(), Vec::new());
-        while let Some(Content {
-            type_key, scope, ..
-        }) = self.contents.get(next)
-        {
-            let (type_key, scope) = (*type_key, scope.clone());
-            let mut nodes = members(&mut self, type_key, scope.as_ref());
-            total += nodes.len();
+        let mut view = View::empty(dialect, span);
+        let mut total = entries.len();
+        let mut next = 0;
+        while let Some(content) = self.contents.get(next) {
+            let type_key = content.type_key;
+            let scope = content.scope.clone();
+            let mut found = members(&mut self, type_key, scope.as_ref());
+            total += found.nodes.len();
             if total > limits::VIEW_NODES {
                 let message = format!("the view has more than {} nodes", limits::VIEW_NODES);
-                return Err(Box::new(rules::LIMIT_EXCEEDED.at(
-                    &span,
-                    message,
-                    "split the schema",
-                )));
+                let finding = rules::LIMIT_EXCEEDED.at(&view.span, message, "split the schema");
+                return Err(Box::new(finding.case("view-nodes")));
             }
-            repeated.extend(drop_repeats(&mut nodes));
-            self.contents[next].nodes = nodes;
+            view.repeated.extend(take_repeats(&mut found.nodes));
+            self.contents[next].nodes = found.nodes;
+            self.contents[next].unmapped = found.unmapped;
             next += 1;
         }
-        let mut view = View {
-            dialect,
-            entries,
-            contents: self.contents,
-            repeated,
-            span,
-        };
-        fault::mark_all(&mut view);
-        graph::mark_cycles(&mut view);
+        view.entries = entries;
+        view.contents = self.contents;
+        view.mark_faults();
+        view.mark_cycles();
         Ok(view)
     }
 }
 
 /// A content model may list one element twice, as in `(a, b) | (a, c)`. Mapped alike, the two are one node.
-/// Returns those that were dropped.
-fn drop_repeats(nodes: &mut Vec<Node>) -> Vec<Node> {
-    if nodes
-        .iter()
-        .filter(|node| node.kind == Kind::Element)
-        .count()
-        < 2
-    {
+fn take_repeats(nodes: &mut Vec<Node>) -> Vec<Node> {
+    let mut names = FxHashSet::default();
+    let mut elements = nodes.iter().filter(|node| node.kind == Kind::Element);
+    if elements.all(|element| names.insert(&element.name)) {
         return Vec::new();
     }
-    let mut earlier: FxHashMap<_, Vec<&Node>> = FxHashMap::default();
-    let mut keep = Vec::with_capacity(nodes.len());
+    let mut mappings = FxHashSet::default();
+    let mut is_repeat = Vec::with_capacity(nodes.len());
     for node in nodes.iter() {
-        let namesakes = earlier.entry((node.kind, &node.name)).or_default();
-        let new = !namesakes
-            .iter()
-            .rev()
-            .take(64)
-            .any(|other| maps_alike(other, node));
-        namesakes.extend(new.then_some(node));
-        keep.push(new);
+        let rows = (&node.rows, &node.limit, &node.keys, node.max_depth);
+        let output = (&node.value, &node.overflow, node.content, node.hidden);
+        let is_faulty = node.fault.is_some();
+        is_repeat.push(!mappings.insert((node.kind, &node.name, rows, output, is_faulty)));
     }
-    let mut keep = keep.into_iter();
-    nodes
-        .extract_if(.., |_| keep.next() == Some(false))
-        .collect()
-}
-
-impl View {
-    /// A note for each element that was taken for one node with an earlier sibling.
-    pub fn repeats(&self) -> impl Iterator<Item = Finding> {
-        self.repeated.iter().map(|node| {
-            let message = format!(
-                "{node} is listed again with the same mapping, and was taken to be output once"
-            );
-            rules::ASSUMPTION.at(
-                &node.span,
-                message,
-                "if your results have it twice, give one of them another name",
-            )
-        })
+    let mut repeats = Vec::new();
+    for (node, is_repeat) in std::mem::take(nodes).into_iter().zip(is_repeat) {
+        if is_repeat {
+            repeats.push(node);
+        } else {
+            nodes.push(node);
+        }
     }
-}
-
-fn maps_alike(a: &Node, b: &Node) -> bool {
-    (
-        &a.rows,
-        &a.limit,
-        &a.keys,
-        &a.value,
-        &a.overflow,
-        a.content,
-        a.hidden,
-        a.max_depth,
-    ) == (
-        &b.rows,
-        &b.limit,
-        &b.keys,
-        &b.value,
-        &b.overflow,
-        b.content,
-        b.hidden,
-        b.max_depth,
-    )
+    repeats
 }

@@ -1,6 +1,6 @@
 //! Where `sql:max-depth` ends a recursion.
 
-use super::{Node, View};
+use super::{Node, TypeKey, View};
 
 /// What becomes of a node at the end of one path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,35 +19,48 @@ impl View {
     /// levels, from the element that bears it.
     pub fn depth<'a>(&self, ancestry: impl Iterator<Item = &'a Node>) -> Depth {
         let mut ancestry = ancestry.peekable();
-        if ancestry
-            .peek()
-            .and_then(|node| self[node.content?].cycle)
-            .is_none()
-        {
+        let cycle = ancestry.peek().and_then(|node| self[node.content?].cycle);
+        if cycle.is_none() {
             return Depth::Within;
         }
-        let path: Vec<_> = ancestry
-            .map(|node| (node.content.map(|id| self[id].type_key), node.max_depth))
-            .collect();
-        let Some(loop_length) = path[1..]
-            .iter()
-            .position(|(type_key, _)| *type_key == path[0].0)
-        else {
+        let level = |node: &Node| Level {
+            type_key: node.content.map(|id| self[id].type_key),
+            max_depth: node.max_depth,
+        };
+        let path: Vec<_> = ancestry.map(level).collect();
+        let same_type = |ancestor: &Level| ancestor.type_key == path[0].type_key;
+        let Some(loop_length) = path[1..].iter().position(same_type) else {
             return Depth::Within;
         };
-        // The outermost depth on an element's type, and how many levels it has been in force for.
-        let bound = |at: usize| {
-            let same = path[at..]
-                .iter()
-                .filter(|(type_key, _)| *type_key == path[at].0);
-            same.enumerate()
-                .filter_map(|(above, (_, depth))| Some((usize::from((*depth)?), above + 1)))
-                .last()
-        };
-        match bound(0) {
-            Some((depth, levels)) if levels > depth => Depth::Past,
-            None if (1..=loop_length).all(|inner| bound(inner).is_none()) => Depth::Unbounded,
-            _ => Depth::Within,
+        let inner_is_bounded = || (1..=loop_length).any(|inner| bound(&path[inner..]).is_some());
+        bound(&path).unwrap_or_else(|| {
+            if inner_is_bounded() {
+                Depth::Within
+            } else {
+                Depth::Unbounded
+            }
+        })
+    }
+}
+
+/// One element on the way up from a node.
+struct Level {
+    type_key: Option<TypeKey>,
+    max_depth: Option<u8>,
+}
+
+/// What the outermost `sql:max-depth` on its type makes of the first element of `path`. `None` if there is none.
+fn bound(path: &[Level]) -> Option<Depth> {
+    let same_type = path
+        .iter()
+        .filter(|level| level.type_key == path[0].type_key);
+    let mut outcome = None;
+    for (levels_below, level) in same_type.enumerate() {
+        match level.max_depth {
+            Some(depth) if levels_below >= usize::from(depth) => outcome = Some(Depth::Past),
+            Some(_) => outcome = Some(Depth::Within),
+            None => {}
         }
     }
+    outcome
 }

@@ -1,139 +1,216 @@
-//! Faults on one edge of a view. Each refuses just the queries that cross that edge.
+//! Faults that either dialect can have on one edge of a view. Each refuses just the queries that cross that edge.
 
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
-use super::{Node, Rows, View};
+use super::{Fault, Join, Node, Rows, View};
 use crate::database::Relation;
-use crate::diagnostics::{Finding, Rule, rules};
+use crate::diagnostics::{Finding, rules};
+use crate::types::{SqlBase, XsdType};
 
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub rule: &'static Rule,
-    pub message: String,
-    pub help: String,
+/// The element that a list of nodes stands in.
+#[derive(Clone, Default)]
+struct Owner {
+    name: SmolStr,
+    /// Whether it looks like a wrapper that lacks `sql:is-constant`.
+    is_unmarked_wrapper: bool,
 }
 
 impl View {
     /// A finding for each faulty declaration that is in use.
     pub fn faults(&self) -> Vec<Finding> {
-        let nested = self.contents.iter().flat_map(|content| &content.nodes);
-        if self
-            .entries
-            .iter()
-            .chain(nested)
-            .all(|node| node.fault.is_none())
-        {
-            return Vec::new();
+        let mut findings = Vec::new();
+        if self.places().all(|place| place.node.fault.is_none()) {
+            return findings;
         }
         let mut seen = FxHashSet::default();
-        let faulty = self
-            .in_use()
-            .into_iter()
-            .filter_map(|place| Some((place.node, place.node.fault.as_deref()?)));
-        let distinct = faulty.filter(|(node, fault)| seen.insert((node.span.key(), fault.rule.id)));
-        distinct
-            .map(|(node, fault)| fault.rule.at(&node.span, &fault.message, &fault.help))
-            .collect()
+        for place in self.in_use() {
+            let node = place.node;
+            if let Some(fault) = &node.fault
+                && seen.insert((node.span.key(), fault.rule.id))
+            {
+                findings.push(fault.at(&node.span));
+            }
+        }
+        findings
+    }
+
+    /// Whether an element says nothing of its rows, and has no column of its own.
+    pub(super) fn is_unmarked_wrapper(&self, element: &Node) -> bool {
+        let is_column = |child: &Node| child.value.is_some() && child.rows == Rows::Enclosing;
+        let is_bare = element.rows_implied && element.overflow.is_none();
+        is_bare && !self.children(element).iter().any(is_column)
+    }
+
+    /// Gives a fault to each node that has earned one and has none yet.
+    pub(super) fn mark_faults(&mut self) {
+        let mut owners = vec![None; self.contents.len()];
+        for place in self.places() {
+            if let Some(id) = place.node.content {
+                owners[id.0].get_or_insert_with(|| Owner {
+                    name: place.node.name.local.clone(),
+                    is_unmarked_wrapper: self.is_unmarked_wrapper(place.node),
+                });
+            }
+        }
+        let document = Owner {
+            name: "the document".into(),
+            is_unmarked_wrapper: false,
+        };
+        mark(&mut self.entries, None, &document);
+        for (content, owner) in self.contents.iter_mut().zip(owners) {
+            let owner = owner.unwrap_or_default();
+            mark(&mut content.nodes, content.scope.as_ref(), &owner);
+        }
     }
 }
 
-pub(super) fn mark_all(view: &mut View) {
-    let mut owners = vec![None; view.contents.len()];
-    for node in view
-        .entries
-        .iter()
-        .chain(view.contents.iter().flat_map(|content| &content.nodes))
-    {
-        if let Some(id) = node.content {
-            owners[id.0].get_or_insert_with(|| node.name.local.clone());
-        }
+fn mark(nodes: &mut [Node], scope: Option<&Relation>, owner: &Owner) {
+    for node in nodes.iter_mut().filter(|node| node.fault.is_none()) {
+        let fault = in_rows(node, scope, owner).or_else(|| in_value(node));
+        node.fault = fault.map(Box::new);
     }
-    for (content, owner) in view.contents.iter_mut().zip(owners) {
-        mark(
-            &mut content.nodes,
-            content.scope.as_ref(),
-            &owner.unwrap_or_default(),
+}
+
+fn names(names: &[&dyn ToString]) -> Vec<String> {
+    names.iter().map(|name| name.to_string()).collect()
+}
+
+fn in_rows(node: &Node, scope: Option<&Relation>, owner: &Owner) -> Option<Fault> {
+    match (&node.rows, scope) {
+        (Rows::Enclosing, None) => Some(Fault {
+            rule: &rules::NO_TABLE,
+            case: "no-table",
+            names: names(&[node]),
+            message: format!("{node} maps a column, but no element around it maps a table"),
+            help: format!(
+                "give {node} a sql:relation, or take sql:is-constant off {}",
+                owner.name
+            ),
+        }),
+        (Rows::Table { relation, joins }, Some(scope)) if joins.is_empty() => {
+            Some(missing_join(node, relation, scope, owner))
+        }
+        (Rows::Table { relation, joins }, Some(scope)) => {
+            in_joins(node, relation, joins, scope, &owner.name)
+        }
+        _ => None,
+    }
+}
+
+fn missing_join(node: &Node, relation: &Relation, scope: &Relation, owner: &Owner) -> Fault {
+    let parent = &owner.name;
+    let mut help = format!("add a relationship from {scope} to {relation}");
+    if owner.is_unmarked_wrapper {
+        help = format!(
+            "if {parent} is only a wrapper, mark it sql:is-constant=\"1\"; otherwise {help}"
         );
     }
-}
-
-pub(super) fn mark(nodes: &mut [Node], scope: Option<&Relation>, owner: &str) {
-    for node in nodes {
-        node.fault = in_rows(node, scope, owner)
-            .or_else(|| in_value(node))
-            .map(Box::new);
+    Fault {
+        rule: &rules::MISSING_JOIN,
+        case: "missing-join",
+        names: names(&[node, relation, parent, scope]),
+        message: format!(
+            "{node} maps {relation} inside {parent}, which maps {scope}, but no relationship joins them"
+        ),
+        help,
     }
 }
 
-fn in_rows(node: &Node, scope: Option<&Relation>, owner: &str) -> Option<Fault> {
-    let (relation, joins, mut from) = match (&node.rows, scope) {
-        (Rows::Table { relation, joins }, Some(scope)) => (relation, joins, scope),
-        (Rows::Enclosing, None) => {
-            return Some(Fault {
-                rule: &rules::NO_TABLE,
-                message: format!("{node} maps a column, but no element around it maps a table"),
-                help: format!("give {node} a sql:relation, or take sql:is-constant off {owner}"),
-            });
-        }
-        _ => return None,
-    };
-    if joins.is_empty() {
+/// The joins must lead, one after the other, from the table in scope to the node's own.
+fn in_joins(
+    node: &Node,
+    relation: &Relation,
+    joins: &[Join],
+    scope: &Relation,
+    owner: &SmolStr,
+) -> Option<Fault> {
+    let start = &joins.first()?.parent;
+    if start != scope {
         return Some(Fault {
-            rule: &rules::MISSING_JOIN,
+            rule: &rules::JOIN_MISMATCH,
+            case: "start",
+            names: names(&[node, start, owner, scope]),
             message: format!(
-                "{node} maps {relation} inside {owner}, which maps {from}, but no relationship joins them"
+                "the relationship of {node} starts at {start}, but {owner} around it maps {scope}"
             ),
-            help: format!("add a relationship from {from} to {relation}"),
+            help: format!(
+                "start the relationship at {scope}; if {owner} is only a wrapper, mark it sql:is-constant"
+            ),
         });
     }
-    let mismatch = |message, help| {
-        Some(Fault {
-            rule: &rules::JOIN_MISMATCH,
-            message,
-            help,
-        })
-    };
-    for (hop, join) in joins.iter().enumerate() {
-        let parent = &join.parent;
-        if parent != from && hop == 0 {
-            return mismatch(
-                format!(
-                    "the relationship of {node} starts at {parent}, but {owner} around it maps {from}"
+    for pair in joins.windows(2) {
+        let end = &pair[0].child;
+        let start = &pair[1].parent;
+        if end != start {
+            return Some(Fault {
+                rule: &rules::JOIN_MISMATCH,
+                case: "chain",
+                names: names(&[node, end, start]),
+                message: format!(
+                    "the relationships of {node} do not chain: one ends at {end}, the next starts at {start}"
                 ),
-                format!(
-                    "start the relationship at {from}; if {owner} is only a wrapper, mark it sql:is-constant"
-                ),
-            );
-        } else if parent != from {
-            return mismatch(
-                format!(
-                    "the relationships of {node} do not chain: one ends at {from}, the next starts at {parent}"
-                ),
-                "list them from parent to child, each starting where the one before ends".into(),
-            );
+                help: "list them from parent to child, each starting where the one before ends"
+                    .into(),
+            });
         }
-        from = &join.child;
     }
-    if from == relation {
+    let end = &joins.last()?.child;
+    if end == relation {
         return None;
     }
-    mismatch(
-        format!("the relationship of {node} ends at {from}, but {node} maps {relation}"),
-        format!("end the relationship at {relation}, or correct sql:relation"),
-    )
+    Some(Fault {
+        rule: &rules::JOIN_MISMATCH,
+        case: "end",
+        names: names(&[node, end, relation]),
+        message: format!("the relationship of {node} ends at {end}, but {node} maps {relation}"),
+        help: format!("end the relationship at {relation}, or correct sql:relation"),
+    })
 }
 
 fn in_value(node: &Node) -> Option<Fault> {
     let value = node.value.as_ref()?;
-    let conflict = match (value.cdata, value.url, value.typing.takes_prefix()) {
-        (true, true, _) => "both CDATA and URL encoding",
-        (true, _, true) => "CDATA on an id or token type",
-        (_, true, true) => "URL encoding on an id or token type",
-        _ => return None,
+    let (case, conflict) = match (value.cdata, value.url, value.typing.takes_prefix()) {
+        (true, true, _) => ("cdata-and-url", "both CDATA and URL encoding"),
+        (true, _, true) => ("cdata-on-id", "CDATA on an id or token type"),
+        (_, true, true) => ("url-on-id", "URL encoding on an id or token type"),
+        _ => return id_on_large_column(node),
     };
     Some(Fault {
         rule: &rules::ANNOTATION_CONFLICT,
+        case,
+        names: names(&[node]),
         message: format!("{node} asks for {conflict}, which SQLXML does not allow"),
         help: "remove one of the two".into(),
+    })
+}
+
+/// The pages on prefixes rule this out, in both dialects.
+fn id_on_large_column(node: &Node) -> Option<Fault> {
+    use SqlBase::{Binary, Image, NText, Text, Timestamp, VarBinary};
+
+    let value = node.value.as_ref()?;
+    let column = value.sql_type.as_ref()?.base;
+    let is_id = matches!(
+        value.xsd_type?,
+        XsdType::Id | XsdType::IdRef | XsdType::IdRefs
+    );
+    if !is_id
+        || !matches!(
+            column,
+            Text | NText | Image | Binary | VarBinary | Timestamp
+        )
+    {
+        return None;
+    }
+    Some(Fault {
+        rule: &rules::ANNOTATION_CONFLICT,
+        case: "id-on-large-column",
+        names: names(&[node]),
+        message: format!(
+            "{node} is an id or a reference to one, which SQLXML does not allow on a column of type {}",
+            column.name()
+        ),
+        help: "give the node another type, or map it to the key column that is meant".into(),
     })
 }

@@ -17,28 +17,29 @@ fn sorted<'a>(columns: impl Iterator<Item = &'a Ident>) -> Vec<Ident> {
 impl View {
     /// `sql:key-fields`, or else the columns that join the element to its children.
     pub fn keys(&self, node: &Node) -> Vec<Ident> {
-        if !node.keys.is_empty() {
-            let mut seen = FxHashSet::default();
-            return node
-                .keys
+        if node.keys.is_empty() {
+            let children = self.on_row(node);
+            let joins = children
                 .iter()
-                .filter(|key| seen.insert(*key))
-                .cloned()
-                .collect();
+                .filter_map(|child| child.rows.joins().first());
+            return sorted(joins.flat_map(|join| &join.parent_key));
         }
-        sorted(
-            self.on_row(node)
-                .into_iter()
-                .filter_map(|child| child.rows.joins().first())
-                .flat_map(|join| &join.parent_key),
-        )
+        let mut seen = FxHashSet::default();
+        let mut keys = Vec::with_capacity(node.keys.len());
+        for key in &node.keys {
+            if seen.insert(key) {
+                keys.push(key.clone());
+            }
+        }
+        keys
     }
 
     /// The key that the URL of an encoded column gives. A node that only fetches a column has just its join for that.
     pub fn url_keys(&self, node: &Node) -> Vec<Ident> {
-        match (self.keys(node), node.rows.joins().last()) {
-            (keys, Some(last)) if keys.is_empty() && node.value.is_some() => last.child_key.clone(),
-            (keys, _) => keys,
+        let keys = self.keys(node);
+        match node.rows.joins().last() {
+            Some(last) if keys.is_empty() && node.value.is_some() => last.child_key.clone(),
+            _ => keys,
         }
     }
 
@@ -48,37 +49,35 @@ impl View {
         node: &Node,
         type_of: impl Fn(&Value) -> Option<SqlType>,
     ) -> Vec<Ident> {
-        let own = self
-            .on_row(node)
-            .into_iter()
-            .filter(|child| child.rows == Rows::Enclosing)
-            .chain([node]);
-        let large = |value: &&Value| {
-            value.cdata
-                || value.url
-                || type_of(value).is_some_and(|known| known.base.is_large_object())
-        };
-        let (large, small): (Vec<_>, Vec<_>) =
-            own.filter_map(|node| node.value.as_ref()).partition(large);
-        sorted(
-            if small.is_empty() { large } else { small }
-                .into_iter()
-                .map(|value| &value.column),
-        )
+        let mut own = self.on_row(node);
+        own.retain(|child| child.rows == Rows::Enclosing);
+        own.push(node);
+        let mut large = Vec::new();
+        let mut small = Vec::new();
+        for value in own.iter().filter_map(|node| node.value.as_ref()) {
+            let is_large_object = type_of(value).is_some_and(|known| known.base.is_large_object());
+            if value.cdata || value.url || is_large_object {
+                large.push(&value.column);
+            } else {
+                small.push(&value.column);
+            }
+        }
+        let columns = if small.is_empty() { large } else { small };
+        sorted(columns.into_iter())
     }
 
     /// The visible nodes that hang on an element's row: its children, and those of wrappers on the same row.
     pub fn on_row<'a>(&'a self, node: &'a Node) -> Vec<&'a Node> {
         let visible = |parent: &'a Node| self.children(parent).iter().filter(|child| !child.hidden);
-        let (mut found, mut seen, mut next) =
-            (visible(node).collect::<Vec<_>>(), FxHashSet::default(), 0);
+        let mut found: Vec<_> = visible(node).collect();
+        let mut seen = FxHashSet::default();
+        let mut next = 0;
         while let Some(&child) = found.get(next) {
-            if !matches!(child.rows, Rows::Table { .. })
-                && child.content.is_some_and(|id| seen.insert(id))
-            {
+            next += 1;
+            let same_row = !matches!(child.rows, Rows::Table { .. });
+            if same_row && child.content.is_some_and(|id| seen.insert(id)) {
                 found.extend(visible(child));
             }
-            next += 1;
         }
         found
     }

@@ -1,204 +1,113 @@
 //! Reads what any XDR declaration may carry: `sql:` annotations, descriptions, comments and foreign markup.
 
 use super::model::{Annotations, Notes};
-use super::read::Reader;
+use super::notes::{closing_comments, comments_before};
+use super::reader::Reader;
+use super::syntax::{Holder, PLACES};
 use crate::diagnostics::{nearest, rules};
+use crate::input::source::Span;
 use crate::input::xml::{Attribute, Markup, MarkupAttribute, Node, ns};
 use crate::view::{Join, Limit};
 
-/// The kind of declaration that an annotation stands on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Holder {
-    Schema,
-    ElementType,
-    AttributeType,
-    Element,
-    Attribute,
-    Group,
-    Datatype,
+/// What any declaration may carry.
+#[derive(Default)]
+pub(super) struct Common {
+    pub mapping: Annotations,
+    pub join_spans: Vec<Span>,
+    pub notes: Notes,
 }
 
-use Holder as On;
-
-/// Each annotation that is an attribute, and where it has an effect.
-const PLACES: [(&str, &[Holder]); 15] = [
-    ("relation", &[On::ElementType, On::Element, On::Attribute]),
-    ("field", &[On::ElementType, On::Element, On::Attribute]),
-    ("is-constant", &[On::ElementType]),
-    ("map-field", &[On::ElementType, On::Element, On::Attribute]),
-    ("limit-field", &[On::Element, On::Attribute]),
-    ("limit-value", &[On::Element, On::Attribute]),
-    ("key-fields", &[On::ElementType, On::Element]),
-    (
-        "id-prefix",
-        &[
-            On::ElementType,
-            On::AttributeType,
-            On::Element,
-            On::Attribute,
-        ],
-    ),
-    ("use-cdata", &[On::ElementType, On::Element]),
-    (
-        "url-encode",
-        &[
-            On::ElementType,
-            On::AttributeType,
-            On::Element,
-            On::Attribute,
-        ],
-    ),
-    ("overflow-field", &[On::ElementType, On::Element]),
-    (
-        "datatype",
-        &[
-            On::ElementType,
-            On::AttributeType,
-            On::Element,
-            On::Attribute,
-        ],
-    ),
-    ("target-namespace", &[On::Schema]),
-    ("is-mapping-schema", &[On::Schema]),
-    ("id", &[On::Schema]),
-];
-
-impl Holder {
-    fn tag(self) -> &'static str {
-        self.syntax().0
-    }
-
-    /// The element's name, and its unprefixed attributes.
-    fn syntax(self) -> (&'static str, &'static [&'static str]) {
-        match self {
-            Self::Schema => ("Schema", &["name", "id"]),
-            Self::ElementType => ("ElementType", &["name", "content", "model", "order"]),
-            Self::AttributeType => ("AttributeType", &["name", "default", "required"]),
-            Self::Element => ("element", &["type", "minOccurs", "maxOccurs"]),
-            Self::Attribute => ("attribute", &["type", "default", "required"]),
-            Self::Group => ("group", &["order", "minOccurs", "maxOccurs"]),
-            Self::Datatype => ("datatype", &[]),
-        }
-    }
-}
-
-/// The comments in a run of siblings up to the next element, in document order. `siblings` goes backwards.
-fn comments<'a>(siblings: impl Iterator<Item = roxmltree::Node<'a, 'a>>) -> Vec<String> {
-    let run = siblings
-        .take_while(|sibling| !sibling.is_element())
-        .filter(|sibling| sibling.is_comment());
-    let mut texts: Vec<_> = run
-        .filter_map(|comment| comment.text())
-        .map(String::from)
-        .collect();
-    texts.reverse();
-    texts
-}
+const RELATIONSHIP_ATTRIBUTES: [&str; 4] =
+    ["key-relation", "key", "foreign-relation", "foreign-key"];
 
 impl Reader<'_> {
-    pub(super) fn declaration(&mut self, node: Node, holder: Holder) -> (Annotations, Notes) {
-        let mut mapping = Annotations::default();
-        let mut notes = Notes {
-            comments: comments(node.raw.prev_siblings().skip(1)),
-            ..Notes::default()
-        };
+    pub(super) fn common(&mut self, node: Node, holder: Holder) -> Common {
+        let mut common = Common::default();
+        common.notes.comments = comments_before(node);
         for attribute in node.attributes() {
-            match attribute.namespace() {
-                uri if uri.is_empty() && holder.syntax().1.contains(&attribute.local()) => {}
-                "" => self.unknown_attribute(attribute, holder),
-                ns::XML_SQL => self.annotation(attribute, holder, &mut mapping),
-                uri if ns::is_datatypes(uri)
-                    && matches!(holder, On::Schema | On::Element | On::Group) =>
-                {
-                    self.lenient(attribute, "it is ignored", "move it to the ElementType");
-                }
-                uri if ns::is_datatypes(uri) || self.is_misspelt(node, uri) => {}
-                _ => notes
-                    .foreign_attributes
-                    .push(MarkupAttribute::copy(attribute)),
-            }
+            self.common_attribute(node, attribute, holder, &mut common);
         }
         for child in node.elements() {
-            match (child.namespace(), child.local()) {
-                (uri, "description") if ns::is_xdr(uri) => notes.descriptions.push(child.text()),
-                (uri, "datatype") if ns::is_xdr(uri) => {
-                    let (_, inner) = self.declaration(child, Holder::Datatype);
-                    let new = |a: &MarkupAttribute| {
-                        node.attribute(&a.name.namespace, &a.name.local).is_none()
-                    };
-                    notes
-                        .foreign_attributes
-                        .extend(inner.foreign_attributes.into_iter().filter(new));
-                    notes.foreign_elements.extend(inner.foreign_elements);
-                    notes.descriptions.extend(inner.descriptions);
-                    notes.closing_comments.extend(inner.closing_comments);
-                }
-                (uri, _) if ns::is_xdr(uri) => continue,
-                (ns::XML_SQL, _) => mapping.joins.extend(self.relationship(child, holder)),
-                (uri, _) if self.is_misspelt(child, uri) => {}
-                _ => notes.foreign_elements.extend(Markup::copy(child)),
-            }
-            notes
-                .closing_comments
-                .extend(comments(child.raw.prev_siblings().skip(1)));
+            self.common_child(child, holder, &mut common);
         }
-        notes
-            .closing_comments
-            .extend(comments(node.raw.children().rev()));
-        if matches!(holder, On::Element | On::Attribute) {
-            self.limit(node, &mut mapping);
+        common.notes.closing_comments.extend(closing_comments(node));
+        if matches!(holder, Holder::Element | Holder::Attribute) {
+            common.mapping.limit = self.limit(node);
         }
-        (mapping, notes)
+        common
     }
 
-    fn is_misspelt(&mut self, node: Node, uri: &str) -> bool {
-        self.check
-            .is_misspelt(node, uri, (ns::MAPPING, ns::XML_SQL))
+    fn common_attribute(
+        &mut self,
+        node: Node,
+        attribute: Attribute,
+        holder: Holder,
+        common: &mut Common,
+    ) {
+        match attribute.namespace() {
+            "" if holder.attributes().contains(&attribute.local()) => {}
+            "" => self.unknown_attribute(attribute, holder),
+            ns::XML_SQL => self.annotation(attribute, holder, &mut common.mapping),
+            uri if ns::is_datatypes(uri) => {
+                if matches!(holder, Holder::Schema | Holder::Element | Holder::Group) {
+                    self.lenient(attribute, "it is ignored", "move it to the ElementType");
+                }
+            }
+            uri if self.check.is_misspelt(node, uri) => {}
+            _ => {
+                let copy = MarkupAttribute::copy(attribute);
+                common.notes.foreign_attributes.push(copy);
+            }
+        }
+    }
+
+    fn common_child(&mut self, child: Node, holder: Holder, common: &mut Common) {
+        let notes = &mut common.notes;
+        let uri = child.namespace();
+        if ns::is_xdr(uri) {
+            match child.local() {
+                "description" => {
+                    notes.descriptions.push(child.text());
+                    let markup = child.children().filter_map(Markup::copy);
+                    notes.description_markup.push(markup.collect());
+                }
+                "datatype" => return notes.absorb(self.common(child, Holder::Datatype).notes),
+                "extends" => {}
+                // A declaration keeps the comments before it.
+                _ => return,
+            }
+        }
+        notes.closing_comments.extend(comments_before(child));
+        if uri == ns::XML_SQL {
+            notes.closing_comments.extend(closing_comments(child));
+            if let Some(join) = self.relationship(child, holder) {
+                common.mapping.joins.push(join);
+                common.join_spans.push(child.span());
+            }
+        } else if !ns::is_xdr(uri) && !self.check.is_misspelt(child, uri) {
+            notes.foreign_elements.extend(Markup::copy(child));
+        }
     }
 
     fn unknown_attribute(&mut self, attribute: Attribute, holder: Holder) {
         let name = attribute.local();
-        let help = match nearest(name, holder.syntax().1.iter().copied()) {
-            _ if PLACES.iter().any(|(known, _)| *known == name) => {
-                format!("if it is an annotation, write sql:{name}")
-            }
-            Some(near) => format!("did you mean {near}?"),
-            None => "remove it".into(),
+        let help = if PLACES.iter().any(|(known, _)| *known == name) {
+            format!("if it is an annotation, write sql:{name}")
+        } else if let Some(near) = nearest(name, holder.attributes().iter().copied()) {
+            format!("did you mean {near}?")
+        } else {
+            "remove it".into()
         };
         self.lenient(attribute, "it is ignored", &help);
     }
 
     fn annotation(&mut self, attribute: Attribute, holder: Holder, mapping: &mut Annotations) {
         self.annotated = true;
-        let (name, check) = (attribute.local(), &mut self.check);
-        let Some((_, places)) = PLACES.iter().find(|(known, _)| *known == name) else {
-            let near = nearest(name, PLACES.iter().map(|(known, _)| *known));
-            let help = near.map_or("if XSD has it, add it after converting".into(), |near| {
-                format!("did you mean {near}?")
-            });
-            let message = format!(
-                "{} is not an XDR annotation, so it is dropped",
-                attribute.written_name()
-            );
-            return check.report(rules::DEAD_ANNOTATION.at(&attribute.span(), message, help));
-        };
-        if !places.contains(&holder) {
-            let message = format!(
-                "XDR ignores {} on <{}>, so it is dropped",
-                attribute.written_name(),
-                holder.tag()
-            );
-            let tags: Vec<_> = places
-                .iter()
-                .map(|place| format!("<{}>", place.tag()))
-                .collect();
-            let help = format!(
-                "to make it count, move it to {}; that can change what queries return",
-                tags.join(" or ")
-            );
-            return check.report(rules::DEAD_ANNOTATION.at(&attribute.span(), message, help));
+        if !self.has_effect(attribute, holder) {
+            return;
         }
-        match name {
+        let check = &mut self.check;
+        match attribute.local() {
             "relation" => mapping.relation = check.relation(attribute),
             "field" => mapping.field = check.column(attribute),
             "is-constant" => mapping.constant = check.flag(attribute).unwrap_or(false),
@@ -208,105 +117,106 @@ impl Reader<'_> {
             "use-cdata" => mapping.use_cdata = check.flag(attribute),
             "url-encode" => mapping.url_encode = check.flag(attribute),
             "overflow-field" => mapping.overflow_field = check.column(attribute),
-            "datatype" => {
-                mapping.datatype =
-                    check.parse(attribute, "a SQL Server type", |text| Some(text.into()))
-            }
+            "datatype" => mapping.datatype = check.sql_type(attribute),
             // Limits need the relationships, and the rest belong to the schema as a whole.
             _ => {}
         }
     }
 
-    fn limit(&mut self, node: Node, mapping: &mut Annotations) {
-        let (field, value) = (
-            node.attribute(ns::XML_SQL, "limit-field"),
-            node.attribute(ns::XML_SQL, "limit-value"),
-        );
-        let related = node
-            .elements()
-            .any(|child| child.is(ns::XML_SQL, "relationship"));
-        let (dead, lacking) = match (field, value) {
-            (Some(field), _) if related => {
-                let value = value.map(|value| value.value().into());
-                mapping.limit = self
-                    .check
-                    .column(field)
-                    .map(|column| Limit { column, value });
-                return;
-            }
-            (Some(field), _) => (field, "a relationship"),
-            (None, Some(value)) => (value, "sql:limit-field"),
-            (None, None) => return,
+    /// Whether XDR has this annotation, and heeds it where it stands. Warns if not.
+    fn has_effect(&mut self, attribute: Attribute, holder: Holder) -> bool {
+        let name = attribute.local();
+        let places = PLACES.iter().find(|(known, _)| *known == name);
+        if places.is_some_and(|(_, places)| places.contains(&holder)) {
+            return true;
+        }
+        let written = attribute.written_name();
+        let finding = if let Some((_, places)) = places {
+            let tag = holder.tag();
+            let message = format!("XDR ignores {written} on <{tag}>, so it is dropped");
+            let tags: Vec<_> = places.iter().map(|place| place.tag()).collect();
+            let help = format!(
+                "to make it count, move it to <{}>; that can change what queries return",
+                tags.join("> or <")
+            );
+            let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+            finding.case("xdr-place").about([written, tag])
+        } else {
+            let message = format!("{written} is not an XDR annotation, so it is dropped");
+            let help = match nearest(name, PLACES.iter().map(|(known, _)| *known)) {
+                Some(near) => format!("did you mean {near}?"),
+                None => "remove it; if XSD has it, add it after converting".into(),
+            };
+            let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+            finding.case("xdr-unknown").about([written])
         };
+        self.check.report(finding);
+        false
+    }
+
+    fn limit(&mut self, node: Node) -> Option<Limit> {
+        let field = node.attribute(ns::XML_SQL, "limit-field");
+        let value = node.attribute(ns::XML_SQL, "limit-value");
+        let Some(field) = field else {
+            self.dead_limit(value?, "sql:limit-field");
+            return None;
+        };
+        let mut children = node.elements();
+        if !children.any(|child| child.is(ns::XML_SQL, "relationship")) {
+            self.dead_limit(field, "a relationship");
+            return None;
+        }
+        let column = self.check.column(field)?;
+        Some(Limit::new(column, value.map(|value| value.value().into())))
+    }
+
+    fn dead_limit(&mut self, attribute: Attribute, lacking: &str) {
+        let written = attribute.written_name();
         let message = format!(
-            "XDR ignores {} without {lacking}, so it is dropped",
-            dead.written_name()
+            "XDR does not allow {written} without {lacking}; it was taken to filter nothing, and is dropped"
         );
-        let help =
-            format!("add {lacking} if rows should be filtered; that changes what queries return");
+        let help = format!(
+            "remove it; or add {lacking} if rows should be filtered, which changes what queries return"
+        );
+        let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
         self.check
-            .report(rules::DEAD_ANNOTATION.at(&dead.span(), message, help));
+            .report(finding.case("xdr-limit").about([written]));
     }
 
     fn relationship(&mut self, node: Node, holder: Holder) -> Option<Join> {
         self.annotated = true;
         let check = &mut self.check;
-        if node.local() != "relationship" || !matches!(holder, On::Element | On::Attribute) {
-            let message = format!(
-                "XDR ignores <sql:{}> inside <{}>, so it is dropped",
-                node.local(),
-                holder.tag()
-            );
+        let name = node.local();
+        if name != "relationship" || !matches!(holder, Holder::Element | Holder::Attribute) {
+            let tag = holder.tag();
+            let message = format!("XDR ignores <sql:{name}> inside <{tag}>, so it is dropped");
             let help =
                 "the only such element is <sql:relationship>, inside <element> or <attribute>";
-            check.report(rules::DEAD_ANNOTATION.at(&node.span(), message, help));
+            let finding = rules::DEAD_ANNOTATION.at(&node.span(), message, help);
+            let names = [format!("sql:{name}"), tag.into()];
+            check.report(finding.case("xdr-element").about(names));
             return None;
         }
-        let known = ["key-relation", "key", "foreign-relation", "foreign-key"];
-        for unknown in node
-            .attributes()
-            .filter(|a| !a.namespace().is_empty() || !known.contains(&a.local()))
-        {
-            let message = format!("a relationship has no attribute {}", unknown.written_name());
-            check.report(rules::INVALID_RELATIONSHIP.at(
-                &unknown.span(),
-                message,
-                format!("use only {}", known.join(", ")),
-            ));
+        for attribute in node.attributes() {
+            let is_known = attribute.namespace().is_empty()
+                && RELATIONSHIP_ATTRIBUTES.contains(&attribute.local());
+            if !is_known {
+                check.unknown_in_relationship(attribute, &RELATIONSHIP_ATTRIBUTES);
+            }
         }
         if node.elements().next().is_some() || !node.text().trim().is_empty() {
-            check.report(rules::INVALID_RELATIONSHIP.at(
-                &node.span(),
-                "a relationship has content",
-                "leave it empty",
-            ));
+            let message = "a relationship has content";
+            let finding = rules::INVALID_RELATIONSHIP.at(&node.span(), message, "leave it empty");
+            check.report(finding.case("content"));
         }
-        let [parent, child] = [known[0], known[2]]
-            .map(|name| check.required(node, name).and_then(|a| check.relation(a)));
-        let (parent_key, child_key) = check.key_pair(node, [known[1], known[3]])?;
+        let parent = check.required_relation(node, "key-relation");
+        let child = check.required_relation(node, "foreign-relation");
+        let (parent_key, child_key) = check.key_pair(node, "key", "foreign-key")?;
         Some(Join {
             parent: parent?,
             parent_key,
             child: child?,
             child_key,
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_manual_says_where_each_annotation_counts() {
-        let page = include_str!("../../../docs/annotations.md");
-        for (name, places) in PLACES {
-            let row = page
-                .lines()
-                .find(|row| row.starts_with(&format!("| `sql:{name}=")))
-                .expect(name);
-            let tags: Vec<_> = places.iter().map(|place| place.tag()).collect();
-            assert_eq!(row.split(" | ").nth(1), Some(tags.join(", ").as_str()));
-        }
     }
 }

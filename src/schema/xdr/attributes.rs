@@ -1,168 +1,166 @@
 //! Reads `AttributeType` and `attribute`.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::annotations::Holder;
-use super::model::*;
-use super::read::{Names, Reader, parts};
+use super::file::{Names, Target};
+use super::model::{AttributeType, AttributeUse, Notes};
+use super::reader::Reader;
+use super::remarks::overridden;
+use super::syntax::{Holder, parts};
 use crate::diagnostics::rules;
 use crate::input::xml::Node;
-
-/// An empty default is as good as none.
-fn default_of(node: Node) -> Option<SmolStr> {
-    node.value("default")
-        .filter(|default| !default.is_empty())
-        .map(SmolStr::from)
-}
+use crate::schema::check::declared_twice;
+use crate::view::Aspect;
 
 impl Reader<'_> {
     /// Reads an AttributeType and adds it to `scope`.
     pub(super) fn attribute_type(&mut self, node: Node, global: bool, scope: &mut Names) {
-        let (mut mapping, notes) = self.declaration(node, Holder::AttributeType);
-        let (datatype, required) = (self.datatype(node), self.required(node));
-        self.drop_dead_prefix(node, &mut mapping, &datatype);
-        parts(node)
-            .filter(|child| !matches!(child.local(), "datatype" | "description"))
-            .for_each(|child| self.misplaced(child));
+        let mut common = self.common(node, Holder::AttributeType);
+        let datatype = self.datatype(node);
+        let required = self.is_required(node);
+        self.set_aside_prefix(node, &mut common.mapping, &datatype);
+        self.allow_only(node, &["datatype", "description"]);
         let Some(name) = self.check.name(node) else {
             return;
         };
-        if scope
-            .insert(name.into(), self.attribute_types.len())
-            .is_some()
-        {
-            let message = format!("the AttributeType {name} is declared twice");
-            self.check.report(rules::DUPLICATE_DEFINITION.at(
-                &node.span(),
-                message,
-                "remove or rename one of them",
-            ));
+        let earlier = scope.insert(name.into(), self.attribute_types.len());
+        if earlier.is_some() {
+            self.check
+                .report(declared_twice(&node.span(), "AttributeType", name));
         }
-        let (name, unit, default, span) = (name.into(), self.unit, default_of(node), node.span());
         self.attribute_types.push(AttributeType {
-            name,
-            unit,
+            name: name.into(),
+            unit: 0,
             global,
             datatype,
             required,
-            default,
-            mapping,
-            notes,
-            span,
+            default: node.value("default").map(SmolStr::from),
+            mapping: common.mapping,
+            notes: common.notes,
+            span: node.span(),
         });
     }
 
     /// The attributes of the ElementType `node`.
     pub(super) fn attributes(&mut self, node: Node, owner: &str) -> Vec<AttributeUse> {
-        let (first, mut locals) = (self.attribute_types.len(), Names::default());
+        let first = self.attribute_types.len();
+        let mut locals = Names::default();
         for child in parts(node).filter(|child| child.local() == "AttributeType") {
             self.attribute_type(child, false, &mut locals);
         }
-        let declared = first..self.attribute_types.len();
 
-        let (mut uses, mut named) = (Vec::with_capacity(locals.len()), FxHashSet::default());
+        let mut uses = Vec::with_capacity(locals.len());
+        let mut named = FxHashSet::default();
         for child in parts(node).filter(|child| child.local() == "attribute") {
             let Some(used) = self.attribute(child, &locals) else {
                 continue;
             };
-            let AttributeType { unit, name, .. } = &self.attribute_types[used.target];
-            if !named.insert((*unit, name.clone())) {
+            let name = self.attribute_type_at(used.target).name.clone();
+            if !named.insert((self.targets[used.target].link, name.clone())) {
                 let message = format!("{owner} refers to the attribute {name} twice");
-                self.check.report(rules::DUPLICATE_DEFINITION.at(
-                    &used.span,
-                    message,
-                    "remove one of the references",
-                ));
+                let help = "remove one of the references";
+                let finding = rules::DUPLICATE_DEFINITION.at(&used.span, message, help);
+                self.check
+                    .report(finding.case("reference").about([owner, &name]));
             }
             uses.push(used);
         }
         if self.rowset {
-            let is_used =
-                |at: &usize| named.contains(&(self.unit, self.attribute_types[*at].name.clone()));
-            let implied: Vec<_> = declared
-                .filter(|at| !is_used(at))
-                .map(|at| self.implied_use(at))
-                .collect();
+            let implied = self.implied_uses(first..self.attribute_types.len(), &named);
             if !implied.is_empty() {
                 let message = format!(
                     "each AttributeType in {owner} was taken for an attribute, as ADO takes it"
                 );
-                self.check.report(rules::ASSUMPTION.at(
-                    &node.span(),
-                    message,
-                    "nothing to do if this is an ADO rowset",
-                ));
+                let help = "nothing to do if this is an ADO rowset";
+                let finding = rules::ASSUMPTION.at(&node.span(), message, help);
+                self.check.report(finding.case("rowset").about([owner]));
             }
             uses.extend(implied);
         }
         uses
     }
 
-    /// The use of an AttributeType by a reference that adds nothing.
-    fn implied_use(&self, target: usize) -> AttributeUse {
-        let AttributeType {
-            datatype,
-            required,
-            default,
-            mapping,
-            span,
-            ..
-        } = &self.attribute_types[target];
-        AttributeUse {
-            target,
-            datatype: datatype.clone(),
-            required: *required,
-            default: default.clone(),
-            mapping: mapping.clone(),
-            notes: Notes::default(),
-            span: span.clone(),
+    /// A plain reference to each of the `declared` AttributeTypes that is not `named` by one already.
+    fn implied_uses(
+        &mut self,
+        declared: Range<usize>,
+        named: &FxHashSet<(Option<usize>, SmolStr)>,
+    ) -> Vec<AttributeUse> {
+        let mut uses = Vec::new();
+        for position in declared {
+            if named.contains(&(None, self.attribute_types[position].name.clone())) {
+                continue;
+            }
+            let target = self.add_target(Target {
+                link: None,
+                position,
+            });
+            let declared = &self.attribute_types[position];
+            uses.push(AttributeUse {
+                target,
+                datatype: declared.datatype.clone(),
+                required: declared.required,
+                default: declared.default.clone(),
+                mapping: declared.mapping.clone(),
+                join_spans: Vec::new(),
+                inherited: Vec::new(),
+                notes: Notes::default(),
+                span: declared.span.clone(),
+            });
         }
+        uses
     }
 
     fn attribute(&mut self, node: Node, locals: &Names) -> Option<AttributeUse> {
-        let (mut mapping, notes) = self.declaration(node, Holder::Attribute);
-        let (own_type, required) = (self.datatype(node), self.required(node));
-        parts(node)
-            .filter(|child| !matches!(child.local(), "datatype" | "description"))
-            .for_each(|child| self.misplaced(child));
+        let mut common = self.common(node, Holder::Attribute);
+        let mut datatype = self.datatype(node);
+        let required = self.is_required(node);
+        self.allow_only(node, &["datatype", "description"]);
         let target = self.attribute_target(node, locals)?;
 
-        let declared = &self.attribute_types[target];
-        let datatype = if own_type.base.is_some() {
+        let declared = self.attribute_type_at(target);
+        let mut inherited = common.mapping.inherited_from(&declared.mapping);
+        if datatype.base.is_some() {
+            let name = &declared.name;
             let message = format!(
-                "the reference to {} has a dt:type, which XDR does not allow; it was honoured",
-                declared.name
+                "the reference to {name} has a dt:type, which XDR does not allow; it was honoured"
             );
-            self.check.report(rules::LENIENT_READING.at(
-                &node.span(),
-                message,
-                "move dt:type to the AttributeType",
-            ));
-            own_type
+            let help = "move dt:type to the AttributeType";
+            let finding = rules::LENIENT_READING.at(&node.span(), message, help);
+            let finding = finding.case("type-on-reference").about([name]);
+            self.check.report(finding);
         } else {
-            declared.datatype.clone()
-        };
-        self.drop_dead_prefix(node, &mut mapping, &datatype);
-        let declared = &self.attribute_types[target];
-        self.check.findings.extend(super::remarks::overridden(
-            &mapping,
-            &declared.mapping,
-            &declared.name,
-            || node.span(),
-        ));
-        Some(AttributeUse {
+            datatype = declared.datatype.clone();
+            if datatype.base.is_some() {
+                inherited.push(Aspect::Type);
+            }
+        }
+        self.set_aside_prefix(node, &mut common.mapping, &datatype);
+
+        let declared = self.attribute_type_at(target);
+        let default = node.value("default").map(SmolStr::from);
+        let used = AttributeUse {
             target,
             datatype,
             required: required || declared.required,
-            default: default_of(node).or_else(|| declared.default.clone()),
-            mapping: mapping.over(&declared.mapping),
-            notes,
+            default: default.or_else(|| declared.default.clone()),
+            mapping: common.mapping.over(&declared.mapping),
+            join_spans: common.join_spans,
+            inherited,
+            notes: common.notes,
             span: node.span(),
-        })
+        };
+        if common.mapping.contradict(&declared.mapping) {
+            let finding = overridden(&declared.name, &used.span);
+            self.check.report(finding);
+        }
+        Some(used)
     }
 
-    fn required(&mut self, node: Node) -> bool {
+    fn is_required(&mut self, node: Node) -> bool {
         self.keyword(node, "required", &[("yes", true), ("no", false)])
             .unwrap_or(false)
     }

@@ -1,7 +1,9 @@
 //! Reads `dt:type` and its facets, from attributes or from a `datatype` child.
 
 use super::model::{Annotations, Datatype};
-use super::read::{Reader, parts};
+use super::reader::Reader;
+use super::remarks::dead_prefix;
+use super::syntax::parts;
 use crate::diagnostics::{nearest, rules};
 use crate::input::xml::{Attribute, Node, ns};
 use crate::types::XdrType;
@@ -10,117 +12,106 @@ impl Reader<'_> {
     pub(super) fn datatype(&mut self, node: Node) -> Datatype {
         let mut datatype = Datatype::default();
         let mut typed = false;
-        for holder in
-            std::iter::once(node).chain(parts(node).filter(|child| child.local() == "datatype"))
-        {
-            for attribute in holder
-                .attributes()
-                .filter(|attribute| ns::is_datatypes(attribute.namespace()))
-            {
-                if attribute.local() == "type" && std::mem::replace(&mut typed, true) {
-                    let (message, help) = (
-                        "dt:type is given twice",
-                        "keep the attribute or the <datatype>, not both",
-                    );
-                    self.check.report(rules::DUPLICATE_DEFINITION.at(
-                        &attribute.span(),
-                        message,
-                        help,
-                    ));
-                }
-                self.facet(attribute, &mut datatype);
+        let children = parts(node).filter(|child| child.local() == "datatype");
+        let holders = std::iter::once(node).chain(children);
+        for attribute in holders.flat_map(Node::attributes) {
+            if !ns::is_datatypes(attribute.namespace()) {
+                continue;
             }
+            let is_type = attribute.local() == "type";
+            if is_type && typed {
+                let message = "dt:type is given twice";
+                let help = "keep the attribute or the <datatype>, not both";
+                let finding = rules::DUPLICATE_DEFINITION.at(&attribute.span(), message, help);
+                self.check.report(finding.case("type-twice"));
+            }
+            typed |= is_type;
+            self.facet(attribute, &mut datatype);
         }
         self.reconcile(node, &mut datatype);
         datatype
     }
 
     fn facet(&mut self, attribute: Attribute, datatype: &mut Datatype) {
-        let mut length = || {
-            self.check
-                .parse(attribute, "a whole number", |text| text.parse().ok())
-        };
         match attribute.local() {
             "type" => datatype.base = self.type_name(attribute),
             "values" => {
-                datatype.values = attribute
-                    .value()
-                    .split_whitespace()
-                    .map(Into::into)
-                    .collect()
+                let values = attribute.value().split_whitespace();
+                datatype.values = values.map(Into::into).collect();
             }
-            "minLength" => datatype.min_length = length(),
-            "maxLength" => datatype.max_length = length(),
+            "minLength" => datatype.min_length = self.length(attribute),
+            "maxLength" => datatype.max_length = self.length(attribute),
             _ => {
-                let message = format!(
-                    "{} is left out: XDR processors do not enforce it",
-                    attribute.written_name()
-                );
+                let written = attribute.written_name();
+                let message = format!("{written} is left out: XDR processors do not enforce it");
                 let help = "add the facet to the XSD by hand if it should hold from now on";
+                let finding = rules::FACET_DROPPED.at(&attribute.span(), message, help);
                 self.check
-                    .report(rules::FACET_DROPPED.at(&attribute.span(), message, help));
+                    .report(finding.case("unenforced").about([written]));
             }
         }
+    }
+
+    fn length(&mut self, attribute: Attribute) -> Option<u32> {
+        self.check
+            .parse(attribute, "a whole number", |text| text.parse().ok())
     }
 
     fn type_name(&mut self, attribute: Attribute) -> Option<XdrType> {
         let written = attribute.value().trim();
         let Some(found) = XdrType::parse(written) else {
             let near = nearest(written, XdrType::ALL.iter().map(|known| known.name()));
-            return self.check.parse(
-                attribute,
-                near.unwrap_or("an XDR type, such as string, int or dateTime"),
-                |_| None,
-            );
+            let expected = near.unwrap_or("an XDR type, such as string, int or dateTime");
+            self.check.invalid(attribute, expected);
+            return None;
         };
-        if found.name() != written {
-            let message = format!("the type {written} was read as {}", found.name());
-            let help = "SQLXML's pages use such spellings; an XDR validator refuses them";
+        let name = found.name();
+        if name != written {
+            let message = format!("the type {written} was read as {name}");
+            let help = format!(
+                "write {name}: SQLXML's pages use such spellings, but an XDR validator refuses them"
+            );
+            let finding = rules::ASSUMPTION.at(&attribute.span(), message, help);
             self.check
-                .report(rules::ASSUMPTION.at(&attribute.span(), message, help));
+                .report(finding.case("type-spelling").about([written]));
         }
         Some(found)
     }
 
     fn reconcile(&mut self, node: Node, datatype: &mut Datatype) {
-        let enumeration = datatype.base == Some(XdrType::Enumeration);
-        if enumeration && datatype.values.is_empty() {
-            let (message, help) = (
-                "an enumeration has no dt:values",
-                "list the values, separated by blanks",
-            );
-            self.check
-                .report(rules::MISSING_ATTRIBUTE.at(&node.span(), message, help));
-        } else if !enumeration && !std::mem::take(&mut datatype.values).is_empty() {
-            let message = "dt:values is left out: it counts only with dt:type=\"enumeration\"";
-            self.check.report(rules::FACET_DROPPED.at(
-                &node.span(),
-                message,
-                "make the type an enumeration if that is meant",
-            ));
+        let is_enumeration = datatype.base == Some(XdrType::Enumeration);
+        if is_enumeration && datatype.values.is_empty() {
+            let message = "an enumeration has no dt:values";
+            let help = "list the values, separated by blanks";
+            let finding = rules::MISSING_ATTRIBUTE.at(&node.span(), message, help);
+            self.check.report(finding.case("values"));
         }
-        if datatype
-            .min_length
-            .zip(datatype.max_length)
-            .is_some_and(|(min, max)| min > max)
+        if !is_enumeration && !datatype.values.is_empty() {
+            datatype.values.clear();
+            let message = "dt:values is left out: it counts only with dt:type=\"enumeration\"";
+            let help = "make the type an enumeration if that is meant";
+            let finding = rules::FACET_DROPPED.at(&node.span(), message, help);
+            self.check.report(finding.case("values"));
+        }
+        if let (Some(min), Some(max)) = (datatype.min_length, datatype.max_length)
+            && min > max
         {
-            self.check.report(rules::INVALID_VALUE.at(
-                &node.span(),
-                "dt:minLength is above dt:maxLength",
-                "swap them",
-            ));
+            let message = "dt:minLength is above dt:maxLength";
+            let finding = rules::INVALID_VALUE.at(&node.span(), message, "swap them");
+            self.check.report(finding.case("lengths"));
         }
     }
 
-    /// XDR ignores `id-prefix` on other types than ids and tokens.
-    pub(super) fn drop_dead_prefix(
+    /// In queries, XDR ignores `id-prefix` on other types than ids and tokens.
+    pub(super) fn set_aside_prefix(
         &mut self,
         node: Node,
         mapping: &mut Annotations,
         datatype: &Datatype,
     ) {
-        if !datatype.takes_prefix() && mapping.id_prefix.take().is_some() {
-            self.check.report(super::remarks::dead_prefix(&node.span()));
+        if mapping.id_prefix.is_some() && !datatype.takes_prefix() {
+            mapping.ignored_prefix = mapping.id_prefix.take();
+            self.check.report(dead_prefix(&node.span()));
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Reads `ElementType`, `element` and `group`.
 
-use super::annotations::Holder;
 use super::model::*;
-use super::read::{Reader, parts};
+use super::reader::Reader;
+use super::syntax::{Holder, parts};
 use crate::diagnostics::rules;
-use crate::input::xml::Node;
+use crate::input::xml::{Name, Node};
 
 const CONTENTS: [(&str, Content); 4] = [
     ("empty", Content::Empty),
@@ -17,40 +17,37 @@ const ORDERS: [(&str, Order); 3] = [
     ("seq", Order::Sequence),
     ("many", Order::Many),
 ];
+const MODELS: [(&str, bool); 2] = [("open", true), ("closed", false)];
 
 impl Reader<'_> {
-    pub(super) fn element_type(&mut self, node: Node, name: &str) -> ElementType {
-        let (mut mapping, notes) = self.declaration(node, Holder::ElementType);
+    pub(super) fn element_type(&mut self, node: Node, name: &str, chapter: bool) -> ElementType {
+        let mut common = self.common(node, Holder::ElementType);
         let datatype = self.datatype(node);
-        self.drop_dead_prefix(node, &mut mapping, &datatype);
-        let (content, order) = self.content(node, name, &datatype);
+        self.set_aside_prefix(node, &mut common.mapping, &datatype);
+        let stated_content = self.keyword(node, "content", &CONTENTS);
+        let stated_order = self.keyword(node, "order", &ORDERS);
+        let content = match (stated_content, stated_order) {
+            _ if datatype.base.is_some() => Content::TextOnly,
+            (Some(stated), _) => stated,
+            (None, Some(Order::One | Order::Sequence)) => Content::ElementsOnly,
+            (None, _) => Content::Mixed,
+        };
+        self.check_content(node, name, &datatype, content, stated_content);
+        let order = self.order(node, content, stated_order);
 
-        let mut particles = Vec::new();
-        for child in parts(node) {
-            match child.local() {
-                "element" | "group" => particles.extend(self.particle(child, order)),
-                "ElementType" if self.rowset => particles.extend(self.chapter(child)),
-                "extends" if self.rowset => {}
-                "extends" => {
-                    let message =
-                        format!("<extends> in {name} is ignored, as XDR processors ignore it");
-                    self.check.report(rules::LENIENT_READING.at(
-                        &child.span(),
-                        message,
-                        "write the inherited members out",
-                    ));
-                }
-                "AttributeType" | "attribute" | "datatype" | "description" => {}
-                _ => self.misplaced(child),
-            }
-        }
+        let first_foreign = self.foreign_references.len();
+        let particles = self.children(node, name, order, &mut common.notes);
+        let foreign_elements = self.foreign_names(first_foreign);
+        let open = self.keyword(node, "model", &MODELS).unwrap_or(true);
+        let first_foreign = self.foreign_references.len();
+        let attributes = self.attributes(node, name);
         ElementType {
             name: name.into(),
-            unit: self.unit,
+            unit: 0,
+            chapter,
             content,
-            open: self
-                .keyword(node, "model", &[("open", true), ("closed", false)])
-                .unwrap_or(true),
+            text_by_type: content == Content::TextOnly && stated_content != Some(content),
+            open,
             datatype,
             children: Group {
                 order,
@@ -58,143 +55,174 @@ impl Reader<'_> {
                 particles,
                 notes: Notes::default(),
             },
-            attributes: self.attributes(node, name),
-            mapping,
-            notes,
+            attributes,
+            foreign_elements,
+            foreign_attributes: self.foreign_names(first_foreign),
+            mapping: common.mapping,
+            notes: common.notes,
             span: node.span(),
         }
     }
 
-    /// Settles `content` and `order`, each of which implies a default for the other.
-    fn content(&mut self, node: Node, name: &str, datatype: &Datatype) -> (Content, Order) {
-        let (stated, order) = (
-            self.keyword(node, "content", &CONTENTS),
-            self.keyword(node, "order", &ORDERS),
-        );
-        let content = match (stated, order) {
-            _ if datatype.base.is_some() => Content::TextOnly,
-            (Some(stated), _) => stated,
-            (None, Some(Order::One | Order::Sequence)) => Content::ElementsOnly,
-            (None, _) => Content::Mixed,
-        };
+    fn foreign_names(&self, first: usize) -> Vec<Name> {
+        let references = self.foreign_references[first..].iter();
+        references.map(|reference| reference.name.clone()).collect()
+    }
+
+    fn children(
+        &mut self,
+        node: Node,
+        name: &str,
+        order: Order,
+        notes: &mut Notes,
+    ) -> Vec<Particle> {
+        let mut particles = Vec::new();
+        for child in parts(node) {
+            match child.local() {
+                "element" => particles.extend(self.element(child, notes)),
+                "group" => particles.extend(self.group(child, order, notes)),
+                "ElementType" if self.rowset => particles.extend(self.chapter(child)),
+                "extends" if self.rowset => {}
+                "extends" => {
+                    let message =
+                        format!("<extends> in {name} is ignored, as XDR processors ignore it");
+                    let help = "remove it, and write the inherited members out if they are meant";
+                    let finding = rules::LENIENT_READING.at(&child.span(), message, help);
+                    self.check.report(finding.case("extends").about([name]));
+                }
+                "AttributeType" | "attribute" | "datatype" | "description" => {}
+                _ => self.misplaced(child),
+            }
+        }
+        particles
+    }
+
+    fn check_content(
+        &mut self,
+        node: Node,
+        name: &str,
+        datatype: &Datatype,
+        content: Content,
+        stated: Option<Content>,
+    ) {
         let has_children = parts(node).any(|child| matches!(child.local(), "element" | "group"));
         if has_children && matches!(content, Content::TextOnly | Content::Empty) {
-            let cause = if datatype.base.is_some() {
-                "has a dt:type"
-            } else {
-                "its content allows none"
+            let cause = match datatype.base {
+                Some(_) => "has a dt:type",
+                None => "its content allows none",
             };
             let message = format!("{name} lists child elements, but {cause}");
             let help = "remove the children, or make it content=\"eltOnly\" without a dt:type";
-            self.check
-                .report(rules::INVALID_CONTENT_MODEL.at(&node.span(), message, help));
-        } else if let Some(attribute) = node
-            .attribute("", "content")
-            .filter(|_| stated.is_some_and(|c| c != content))
+            let finding = rules::INVALID_CONTENT_MODEL.at(&node.span(), message, help);
+            self.check.report(finding.case("children").about([name]));
+        } else if stated.is_some_and(|stated| stated != content)
+            && let Some(attribute) = node.attribute("", "content")
         {
-            self.lenient(
-                attribute,
-                "dt:type makes it textOnly",
-                "write content=\"textOnly\", or remove the type",
-            );
+            let help = "write content=\"textOnly\", or remove the type";
+            self.lenient(attribute, "dt:type makes it textOnly", help);
         }
-        let order = match (content, order) {
+    }
+
+    fn order(&mut self, node: Node, content: Content, stated: Option<Order>) -> Order {
+        match (content, stated) {
             (Content::Mixed, Some(Order::One | Order::Sequence)) => {
                 if let Some(attribute) = node.attribute("", "order") {
-                    self.lenient(
-                        attribute,
-                        "mixed content was read as order=\"many\"",
-                        "write content=\"eltOnly\"",
-                    );
+                    let reading = "mixed content was read as order=\"many\"";
+                    self.lenient(attribute, reading, "write content=\"eltOnly\"");
                 }
                 Order::Many
             }
+            (_, Some(stated)) => stated,
             (Content::ElementsOnly, None) => Order::Sequence,
-            (_, order) => order.unwrap_or(Order::Many),
-        };
-        (content, order)
+            (_, None) => Order::Many,
+        }
     }
 
-    fn particle(&mut self, node: Node, inherited: Order) -> Option<Particle> {
+    /// An empty group is dropped, and leaves its notes in `outer`.
+    fn group(&mut self, node: Node, inherited: Order, outer: &mut Notes) -> Option<Particle> {
         let occurs = self.occurs(node);
-        if node.local() == "group" {
-            let (_, notes) = self.declaration(node, Holder::Group);
-            let order = self.keyword(node, "order", &ORDERS).unwrap_or(inherited);
-            let mut particles = Vec::new();
-            for child in parts(node) {
-                match child.local() {
-                    "element" | "group" => particles.extend(self.particle(child, order)),
-                    "description" => {}
-                    _ => self.misplaced(child),
-                }
+        let mut notes = self.common(node, Holder::Group).notes;
+        let order = self.keyword(node, "order", &ORDERS).unwrap_or(inherited);
+        let mut particles = Vec::new();
+        for child in parts(node) {
+            match child.local() {
+                "element" => particles.extend(self.element(child, &mut notes)),
+                "group" => particles.extend(self.group(child, order, &mut notes)),
+                "description" => {}
+                _ => self.misplaced(child),
             }
-            return (!particles.is_empty()).then_some(Particle::Group(Group {
-                order,
-                occurs,
-                particles,
-                notes,
-            }));
         }
-        let (mapping, notes) = self.declaration(node, Holder::Element);
-        self.only_descriptions(node);
-        let target = self.element_target(node, "type")?;
+        if particles.is_empty() {
+            outer.absorb(notes);
+            return None;
+        }
+        Some(Particle::Group(Group {
+            order,
+            occurs,
+            particles,
+            notes,
+        }))
+    }
+
+    /// A reference that does not resolve is dropped, and leaves its notes in `outer`.
+    fn element(&mut self, node: Node, outer: &mut Notes) -> Option<Particle> {
+        let occurs = self.occurs(node);
+        let mut common = self.common(node, Holder::Element);
+        self.allow_only(node, &["description"]);
+        let Some(target) = self.element_target(node, "type") else {
+            common.notes.foreign_attributes.clear();
+            outer.absorb(common.notes);
+            return None;
+        };
         Some(Particle::Element(Box::new(ElementUse {
             target,
             occurs,
-            mapping,
-            notes,
+            mapping: common.mapping,
+            join_spans: common.join_spans,
+            notes: common.notes,
             span: node.span(),
         })))
     }
 
     fn chapter(&mut self, node: Node) -> Option<Particle> {
-        let (target, occurs) = (
-            self.element_target(node, "name")?,
-            Occurs {
+        Some(Particle::Element(Box::new(ElementUse {
+            target: self.element_target(node, "name")?,
+            occurs: Occurs {
                 optional: true,
                 repeated: true,
             },
-        );
-        let (mapping, notes) = Default::default();
-        Some(Particle::Element(Box::new(ElementUse {
-            target,
-            occurs,
-            mapping,
-            notes,
+            mapping: Annotations::default(),
+            join_spans: Vec::new(),
+            notes: Notes::default(),
             span: node.span(),
         })))
     }
 
-    /// XDR has only 0, 1 and `*`. Another count is widened to those.
     fn occurs(&mut self, node: Node) -> Occurs {
-        let mut bound = |name: &str, wide: &str| {
-            let Some(attribute) = node.attribute("", name) else {
-                return false;
-            };
-            match attribute.value().trim() {
-                "1" => false,
-                value if value == wide => true,
-                value if value == "unbounded" || value.parse::<u32>().is_ok() => {
-                    let widened = wide == "*" && value != "0";
-                    let reading = format!("it was read as {}", if widened { "*" } else { "1" });
-                    self.lenient(attribute, &reading, &format!("write 1 or {wide}"));
-                    widened
-                }
-                _ => self
-                    .check
-                    .word(attribute, &[("1", false), (wide, true)])
-                    .unwrap_or(false),
-            }
-        };
         Occurs {
-            optional: bound("minOccurs", "0"),
-            repeated: bound("maxOccurs", "*"),
+            optional: self.is_wide(node, "minOccurs", "0"),
+            repeated: self.is_wide(node, "maxOccurs", "*"),
         }
     }
 
-    pub(super) fn only_descriptions(&mut self, node: Node) {
-        parts(node)
-            .filter(|child| child.local() != "description")
-            .for_each(|child| self.misplaced(child));
+    /// Whether a bound is `wide` rather than 1. XDR has no other values; a count is read as the nearest.
+    fn is_wide(&mut self, node: Node, bound: &str, wide: &str) -> bool {
+        let Some(attribute) = node.attribute("", bound) else {
+            return false;
+        };
+        let value = attribute.value().trim();
+        let is_count = value == "unbounded" || value.parse::<u32>().is_ok();
+        if value == "1" || value == wide || !is_count {
+            let words = [("1", false), (wide, true)];
+            return self.check.word(attribute, &words).unwrap_or(false);
+        }
+        let widened = wide == "*" && value != "0";
+        let reading = if widened {
+            "it was read as *"
+        } else {
+            "it was read as 1"
+        };
+        self.lenient(attribute, reading, &format!("write 1 or {wide}"));
+        widened
     }
 }

@@ -5,45 +5,69 @@ use crate::database::{Ident, Relation};
 use crate::diagnostics::Finding;
 use crate::input::source::Span;
 use crate::types::{SqlType, Typing, XdrType};
-use crate::view::{Builder, Dialect, Kind, Node, Rows, TypeKey, Value, View};
+use crate::view::{Aspect, Builder, Dialect, Kind, Members, Node, Rows, TypeKey, Value, View};
 
 pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     let mut builder = Builder::default();
     let mut entries = Vec::new();
-    for (target, declared) in schema
-        .element_types
-        .iter()
-        .enumerate()
-        .filter(|(_, declared)| declared.is_entry())
-    {
-        entries.extend(element(
+    for target in schema.entries() {
+        let declared = &schema.element_types[target];
+        let mapping = &declared.mapping;
+        entries.push(element(
             schema,
             &mut builder,
             target,
-            &declared.mapping,
+            mapping,
             &declared.span,
             None,
         ));
     }
-    builder.finish(
-        Dialect::Xdr,
-        entries,
-        schema.units[0].span.clone(),
-        |builder, key, scope| {
-            let owner = &schema.element_types[key.0];
-            let attributes = owner
-                .attributes
-                .iter()
-                .filter_map(|used| attribute(schema, owner, used, scope));
-            let elements = owner.children.elements().into_iter().filter_map(|used| {
-                let mapping = used
-                    .mapping
-                    .over(&schema.element_types[used.target].mapping);
-                element(schema, builder, used.target, &mapping, &used.span, scope)
-            });
-            attributes.chain(elements).collect()
-        },
-    )
+    let span = schema.units[0].span.clone();
+    let mut view = builder.finish(Dialect::Xdr, entries, span, |builder, key, scope| {
+        members(schema, builder, &schema.element_types[key.0], scope)
+    })?;
+    if !schema.annotated {
+        view.ignored_annotations = schema.misspelt_annotations.clone();
+    }
+    Ok(view)
+}
+
+fn members(
+    schema: &Schema,
+    builder: &mut Builder,
+    owner: &ElementType,
+    scope: Option<&Relation>,
+) -> Members {
+    let elements = owner.children.elements();
+    let mut members = Members::default();
+    members
+        .nodes
+        .reserve(owner.attributes.len() + elements.len());
+    for used in &owner.attributes {
+        if used.mapping.map_field == Some(false) {
+            let name = schema.attribute_name(owner, used);
+            members.unmapped.push((Kind::Attribute, name));
+        } else {
+            members.nodes.push(attribute(schema, owner, used, scope));
+        }
+    }
+    for used in elements {
+        let declared = &schema.element_types[used.target];
+        let mapping = used.mapping.over(&declared.mapping);
+        if mapping.map_field == Some(false) {
+            let name = schema.element_name(declared);
+            members.unmapped.push((Kind::Element, name));
+            continue;
+        }
+        let mut node = element(schema, builder, used.target, &mapping, &used.span, scope);
+        let mut inherited = used.mapping.inherited_from(&declared.mapping);
+        if declared.datatype.base.is_some() {
+            inherited.push(Aspect::Type);
+        }
+        node.stated_elsewhere = stated_elsewhere(&inherited, &declared.span, &used.join_spans);
+        members.nodes.push(node);
+    }
+    members
 }
 
 fn element(
@@ -53,37 +77,34 @@ fn element(
     mapping: &Annotations,
     span: &Span,
     scope: Option<&Relation>,
-) -> Option<Node> {
-    if mapping.map_field == Some(false) {
-        return None;
-    }
+) -> Node {
     let declared = &schema.element_types[target];
-    let mut node = Node::new(
-        schema.element_name(declared),
-        Kind::Element,
-        Rows::Constant,
-        span.clone(),
-    );
+    let name = schema.element_name(declared);
+    let mut node = Node::new(name, Kind::Element, Rows::Constant, span.clone());
     if !mapping.constant {
-        let column = declared.is_column(mapping);
-        node.rows = match rows(mapping, scope) {
-            Rows::Enclosing if scope.is_none() && !column => Rows::Table {
+        node.rows = rows(mapping, scope);
+        if declared.is_column(mapping) {
+            map_column(&mut node, declared.datatype.base, mapping);
+        } else {
+            node.rows_implied = mapping.relation.is_none() && mapping.joins.is_empty();
+        }
+        if node.rows_implied && scope.is_none() {
+            node.rows = Rows::Table {
                 relation: Relation::from_xml_name(&declared.name),
                 joins: Vec::new(),
-            },
-            rows => rows,
-        };
+            };
+        }
         node.limit.clone_from(&mapping.limit);
         node.overflow.clone_from(&mapping.overflow_field);
-        node.value = column.then(|| value(&declared.name, declared.datatype.base, mapping));
         if node.rows != Rows::Enclosing {
             node.keys = mapping.key_fields.clone().unwrap_or_default();
         }
     }
-    node.content = declared
-        .has_members()
-        .then(|| builder.content(TypeKey(target), node.rows.table(scope)));
-    Some(node)
+    if declared.has_members() {
+        let table = node.rows.table(scope);
+        node.content = Some(builder.content(TypeKey(target), table, &declared.span));
+    }
+    node
 }
 
 fn attribute(
@@ -91,83 +112,98 @@ fn attribute(
     owner: &ElementType,
     used: &AttributeUse,
     scope: Option<&Relation>,
-) -> Option<Node> {
+) -> Node {
     let mapping = &used.mapping;
-    if mapping.map_field == Some(false) {
-        return None;
-    }
+    let name = schema.attribute_name(owner, used);
     let mut node = Node::new(
-        schema.attribute_name(owner, used),
+        name,
         Kind::Attribute,
         rows(mapping, scope),
         used.span.clone(),
     );
+    map_column(&mut node, used.datatype.base, mapping);
     node.limit.clone_from(&mapping.limit);
-    node.value = Some(value(&node.name.local, used.datatype.base, mapping));
     node.writes.default.clone_from(&used.default);
-    Some(node)
+    let declared = &schema.attribute_types[used.target];
+    node.stated_elsewhere = stated_elsewhere(&used.inherited, &declared.span, &used.join_spans);
+    node
 }
 
+fn stated_elsewhere(
+    inherited: &[Aspect],
+    declaration: &Span,
+    joins: &[Span],
+) -> Vec<(Aspect, Span)> {
+    let mut stated = Vec::with_capacity(inherited.len() + joins.len());
+    for aspect in inherited {
+        stated.push((*aspect, declaration.clone()));
+    }
+    for (hop, span) in joins.iter().enumerate() {
+        stated.push((Aspect::Join(hop), span.clone()));
+    }
+    stated
+}
+
+/// A node's table is `sql:relation`, or else where its relationships end.
 fn rows(mapping: &Annotations, scope: Option<&Relation>) -> Rows {
-    let stated = mapping
-        .relation
-        .as_ref()
-        .or(mapping.joins.last().map(|last| &last.child));
-    match (stated, scope) {
-        (None, _) => Rows::Enclosing,
+    let end = mapping.joins.last().map(|last| &last.child);
+    let Some(relation) = mapping.relation.as_ref().or(end) else {
+        return Rows::Enclosing;
+    };
+    let joins = match scope {
         // With no table around it, as under a constant entry point, a relationship has nothing to join.
-        (Some(relation), None) => Rows::Table {
-            relation: relation.clone(),
-            joins: Vec::new(),
-        },
-        (Some(relation), Some(scope)) if relation == scope && mapping.joins.is_empty() => {
-            Rows::Enclosing
-        }
-        (Some(relation), Some(_)) => Rows::Table {
-            relation: relation.clone(),
-            joins: mapping.joins.clone(),
-        },
+        None => Vec::new(),
+        Some(scope) if relation == scope && mapping.joins.is_empty() => return Rows::Enclosing,
+        Some(_) => mapping.joins.clone(),
+    };
+    Rows::Table {
+        relation: relation.clone(),
+        joins,
     }
 }
 
-fn value(name: &str, base: Option<XdrType>, mapping: &Annotations) -> Value {
+fn map_column(node: &mut Node, base: Option<XdrType>, mapping: &Annotations) {
     let typing = base.map_or(Typing::Raw, XdrType::typing);
-    Value {
-        column: mapping
-            .field
-            .clone()
-            .unwrap_or_else(|| Ident::from_xml_name(name)),
+    let column = match &mapping.field {
+        Some(field) => field.clone(),
+        None => Ident::from_xml_name(&node.name.local),
+    };
+    let prefix = match &mapping.id_prefix {
+        Some(prefix) if typing.takes_prefix() => prefix.clone(),
+        _ => Default::default(),
+    };
+    node.value = Some(Value {
+        column,
         typing,
         type_name: base.map(|base| base.name().into()),
         xsd_type: base.map(XdrType::xsd),
         datatype: mapping.datatype.clone(),
         sql_type: mapping.datatype.as_deref().and_then(SqlType::parse),
-        prefix: mapping
-            .id_prefix
-            .clone()
-            .filter(|_| typing.takes_prefix())
-            .unwrap_or_default(),
+        prefix,
         cdata: mapping.use_cdata == Some(true),
         url: mapping.url_encode == Some(true),
-    }
+    });
+    let written_prefix = mapping
+        .id_prefix
+        .as_ref()
+        .or(mapping.ignored_prefix.as_ref());
+    node.writes.prefix = written_prefix.cloned().unwrap_or_default();
+    node.writes.xdr_type = base;
 }
 
 impl Schema {
     /// Whether some element or attribute of this name has `sql:map-field="0"`.
     pub fn leaves_unmapped(&self, name: &str) -> bool {
-        let off =
+        let is_off =
             |own: &str, mapping: &Annotations| own == name && mapping.map_field == Some(false);
+        let attribute_is_off =
+            |used: &AttributeUse| is_off(&self.attribute_types[used.target].name, &used.mapping);
+        let element_is_off =
+            |used: &ElementUse| is_off(&self.element_types[used.target].name, &used.mapping);
         self.element_types.iter().any(|owner| {
-            off(&owner.name, &owner.mapping)
-                || owner
-                    .attributes
-                    .iter()
-                    .any(|used| off(&self.attribute_types[used.target].name, &used.mapping))
-                || owner
-                    .children
-                    .elements()
-                    .iter()
-                    .any(|used| off(&self.element_types[used.target].name, &used.mapping))
+            is_off(&owner.name, &owner.mapping)
+                || owner.attributes.iter().any(attribute_is_off)
+                || owner.children.elements().into_iter().any(element_is_off)
         })
     }
 }

@@ -1,4 +1,4 @@
-//! An XDR schema, with the schemas that it links to merged in.
+//! An XDR schema, with what it uses of the schemas that it links to.
 //!
 //! References are resolved, defaults of `content` and `order` are applied, and annotations that XDR ignores are gone.
 
@@ -8,25 +8,29 @@ use smol_str::SmolStr;
 
 use crate::database::{Ident, Relation};
 use crate::input::source::Span;
-use crate::input::xml::{Markup, Name};
+use crate::input::xml::{Markup, MarkupAttribute, Name};
 use crate::types::XdrType;
-use crate::view::{Join, Limit};
+use crate::view::{Aspect, Join, Limit};
 
 #[derive(Debug)]
 pub struct Schema {
     /// The file itself, then the files that its `x-schema:` links lead to.
     pub units: Vec<Unit>,
-    /// In declaration order within each unit.
+    /// The file's own in declaration order, then the linked ones that are in use.
     pub element_types: Vec<ElementType>,
+    /// The linked types that were asked for as entry points, by their position in `element_types`.
+    pub linked_entries: Vec<usize>,
     /// Global and local ones.
     pub attribute_types: Vec<AttributeType>,
     /// Whether the `xml-sql` namespace is in scope at the root or used below it.
     pub declares_sql: bool,
     /// Whether anything carries an annotation.
     pub annotated: bool,
+    /// A misspelt namespace of annotations, and its first use.
+    pub misspelt_annotations: Option<(SmolStr, Span)>,
 }
 
-/// One `Schema` element.
+/// One `Schema` element in one namespace. A file that is known by two namespaces is two units.
 #[derive(Debug)]
 pub struct Unit {
     pub name: Option<SmolStr>,
@@ -39,23 +43,31 @@ pub struct Unit {
     /// Whether another schema links to it, and may so refer to any of its global declarations.
     pub linked: bool,
     pub path: PathBuf,
-    /// The units that it refers to, each with the prefix used.
+    /// The units that the first unit refers to, each with the prefix used. Empty for the others.
     pub imports: Vec<(usize, SmolStr)>,
     pub notes: Notes,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ElementType {
     pub name: SmolStr,
     pub unit: usize,
+    /// Whether it is a chapter of a hierarchical rowset. ADO writes those rows in no namespace.
+    pub chapter: bool,
     pub content: Content,
+    /// Whether only `dt:type` says that it holds text.
+    pub text_by_type: bool,
     /// Whether `model` is `open`.
     pub open: bool,
     pub datatype: Datatype,
     /// The child elements: a group with the type's own `order`, occurring once.
     pub children: Group,
     pub attributes: Vec<AttributeUse>,
+    /// The children that it names in namespaces that have no schema. They are not among `children`.
+    pub foreign_elements: Vec<Name>,
+    /// The same for attributes.
+    pub foreign_attributes: Vec<Name>,
     pub mapping: Annotations,
     pub notes: Notes,
     pub span: Span,
@@ -83,7 +95,7 @@ pub struct Occurs {
     pub repeated: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Group {
     pub order: Order,
     pub occurs: Occurs,
@@ -91,24 +103,26 @@ pub struct Group {
     pub notes: Notes,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Particle {
     Element(Box<ElementUse>),
     Group(Group),
 }
 
 /// An `<element>`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ElementUse {
     /// A position in [`Schema::element_types`].
     pub target: usize,
     pub occurs: Occurs,
     pub mapping: Annotations,
+    /// Where each of the joins in `mapping` stands.
+    pub join_spans: Vec<Span>,
     pub notes: Notes,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AttributeType {
     pub name: SmolStr,
     pub unit: usize,
@@ -122,7 +136,7 @@ pub struct AttributeType {
 }
 
 /// An `<attribute>`, with what its type says merged in.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AttributeUse {
     /// A position in [`Schema::attribute_types`].
     pub target: usize,
@@ -130,6 +144,10 @@ pub struct AttributeUse {
     pub required: bool,
     pub default: Option<SmolStr>,
     pub mapping: Annotations,
+    /// Where each of the joins in `mapping` stands.
+    pub join_spans: Vec<Span>,
+    /// What the reference leaves to its type.
+    pub inherited: Vec<Aspect>,
     pub notes: Notes,
     pub span: Span,
 }
@@ -156,6 +174,8 @@ pub struct Annotations {
     pub limit: Option<Limit>,
     pub key_fields: Option<Vec<Ident>>,
     pub id_prefix: Option<SmolStr>,
+    /// An `id-prefix` on a type that takes none. Queries ignore it, but bulk load may not.
+    pub ignored_prefix: Option<SmolStr>,
     pub use_cdata: Option<bool>,
     pub url_encode: Option<bool>,
     pub overflow_field: Option<Ident>,
@@ -167,34 +187,47 @@ pub struct Annotations {
 pub struct Notes {
     /// The comments just before it.
     pub comments: Vec<String>,
-    /// The comments inside it that stand before no declaration.
+    /// The comments inside it that stand before no declaration, and those after the root of a file.
     pub closing_comments: Vec<String>,
+    /// The processing instructions before the root of a file, as `<?target value?>`.
+    pub instructions: Vec<String>,
     pub descriptions: Vec<String>,
-    pub foreign_attributes: Vec<crate::input::xml::MarkupAttribute>,
+    /// The content of each `description`.
+    pub description_markup: Vec<Vec<Markup>>,
+    pub foreign_attributes: Vec<MarkupAttribute>,
     pub foreign_elements: Vec<Markup>,
 }
 
 impl Schema {
     pub fn element_name(&self, declared: &ElementType) -> Name {
-        Name::new(
-            self.units[declared.unit].namespace.clone(),
-            declared.name.clone(),
-        )
+        if declared.chapter {
+            return Name::new("", declared.name.clone());
+        }
+        let namespace = &self.units[declared.unit].namespace;
+        Name::new(namespace.clone(), declared.name.clone())
     }
 
     /// An attribute is qualified under `sql:target-namespace`, and when its type is in another schema.
     pub fn attribute_name(&self, owner: &ElementType, used: &AttributeUse) -> Name {
         let declared = &self.attribute_types[used.target];
         let unit = &self.units[declared.unit];
-        let qualified = unit.qualifies_attributes || declared.unit != owner.unit;
-        Name::new(
-            if qualified {
-                unit.namespace.clone()
-            } else {
-                SmolStr::default()
-            },
-            declared.name.clone(),
-        )
+        if unit.qualifies_attributes || declared.unit != owner.unit {
+            Name::new(unit.namespace.clone(), declared.name.clone())
+        } else {
+            Name::new("", declared.name.clone())
+        }
+    }
+
+    /// The types that the file itself declares. They come first in `element_types`.
+    pub fn own_types(&self) -> &[ElementType] {
+        let types = &self.element_types;
+        &types[..types.partition_point(|declared| declared.unit == 0)]
+    }
+
+    /// The positions of the types at which a query may start.
+    pub fn entries(&self) -> impl Iterator<Item = usize> {
+        let candidates = (0..self.own_types().len()).chain(self.linked_entries.iter().copied());
+        candidates.filter(|at| self.element_types[*at].is_entry())
     }
 }
 
@@ -211,11 +244,13 @@ impl ElementType {
     /// A query may start at a type that is constant, or that maps a table and something in it.
     pub fn is_entry(&self) -> bool {
         let mapping = &self.mapping;
-        let maps = match self.is_column(mapping) {
-            true => mapping.relation.is_some(),
-            false => mapping.constant || mapping.overflow_field.is_some() || self.has_members(),
-        };
-        maps && mapping.map_field != Some(false)
+        if mapping.map_field == Some(false) {
+            false
+        } else if self.is_column(mapping) {
+            mapping.relation.is_some()
+        } else {
+            mapping.constant || mapping.overflow_field.is_some() || self.has_members()
+        }
     }
 }
 
@@ -236,22 +271,76 @@ impl Group {
 impl Annotations {
     /// The annotations of a reference, completed by those of its type.
     pub fn over(&self, declared: &Self) -> Self {
-        let near = self.clone();
+        fn either<T: Clone>(near: &Option<T>, far: &Option<T>) -> Option<T> {
+            near.as_ref().or(far.as_ref()).cloned()
+        }
         Self {
-            relation: near.relation.or_else(|| declared.relation.clone()),
-            field: near.field.or_else(|| declared.field.clone()),
+            relation: either(&self.relation, &declared.relation),
+            field: either(&self.field, &declared.field),
             constant: declared.constant,
-            map_field: near.map_field.or(declared.map_field),
-            joins: near.joins,
-            limit: near.limit,
-            key_fields: near.key_fields.or_else(|| declared.key_fields.clone()),
-            id_prefix: near.id_prefix.or_else(|| declared.id_prefix.clone()),
-            use_cdata: near.use_cdata.or(declared.use_cdata),
-            url_encode: near.url_encode.or(declared.url_encode),
-            overflow_field: near
-                .overflow_field
-                .or_else(|| declared.overflow_field.clone()),
-            datatype: near.datatype.or_else(|| declared.datatype.clone()),
+            map_field: self.map_field.or(declared.map_field),
+            joins: self.joins.clone(),
+            limit: self.limit.clone(),
+            key_fields: either(&self.key_fields, &declared.key_fields),
+            id_prefix: either(&self.id_prefix, &declared.id_prefix),
+            ignored_prefix: either(&self.ignored_prefix, &declared.ignored_prefix),
+            use_cdata: self.use_cdata.or(declared.use_cdata),
+            url_encode: self.url_encode.or(declared.url_encode),
+            overflow_field: either(&self.overflow_field, &declared.overflow_field),
+            datatype: either(&self.datatype, &declared.datatype),
+        }
+    }
+
+    /// What a reference with these annotations takes from its type.
+    pub fn inherited_from(&self, declared: &Self) -> Vec<Aspect> {
+        let stated = |mapping: &Self| {
+            [
+                (Aspect::Relation, mapping.relation.is_some()),
+                (Aspect::Field, mapping.field.is_some()),
+                (Aspect::Keys, mapping.key_fields.is_some()),
+                (Aspect::Overflow, mapping.overflow_field.is_some()),
+                (Aspect::Datatype, mapping.datatype.is_some()),
+            ]
+        };
+        let mut inherited = Vec::new();
+        for ((aspect, near), (_, far)) in stated(self).into_iter().zip(stated(declared)) {
+            if far && !near {
+                inherited.push(aspect);
+            }
+        }
+        inherited
+    }
+
+    /// Whether a reference with these annotations and its type both state something, differently.
+    pub fn contradict(&self, declared: &Self) -> bool {
+        fn differ<T: PartialEq>(near: &Option<T>, far: &Option<T>) -> bool {
+            near.is_some() && far.is_some() && near != far
+        }
+        differ(&self.relation, &declared.relation)
+            || differ(&self.field, &declared.field)
+            || differ(&self.map_field, &declared.map_field)
+            || differ(&self.key_fields, &declared.key_fields)
+            || differ(&self.id_prefix, &declared.id_prefix)
+            || differ(&self.use_cdata, &declared.use_cdata)
+            || differ(&self.url_encode, &declared.url_encode)
+            || differ(&self.overflow_field, &declared.overflow_field)
+            || differ(&self.datatype, &declared.datatype)
+    }
+}
+
+impl Notes {
+    /// Takes in the notes of something inside the declaration that leaves no trace of its own.
+    pub fn absorb(&mut self, inner: Self) {
+        self.closing_comments.extend(inner.comments);
+        self.closing_comments.extend(inner.closing_comments);
+        self.descriptions.extend(inner.descriptions);
+        self.description_markup.extend(inner.description_markup);
+        self.foreign_elements.extend(inner.foreign_elements);
+        for attribute in inner.foreign_attributes {
+            let mut own = self.foreign_attributes.iter();
+            if own.all(|own| own.name != attribute.name) {
+                self.foreign_attributes.push(attribute);
+            }
         }
     }
 }

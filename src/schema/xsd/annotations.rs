@@ -3,9 +3,10 @@
 use smol_str::SmolStr;
 
 use super::model::{Annotations, Relationship, RelationshipUse};
-use super::read::Reader;
+use super::reader::Reader;
 use crate::diagnostics::{nearest, rules};
 use crate::input::xml::{Attribute, Name, Node, ns};
+use crate::schema::check::declared_twice;
 
 const KNOWN: [&str; 17] = [
     "relation",
@@ -27,23 +28,35 @@ const KNOWN: [&str; 17] = [
     "relationship",
 ];
 
-impl Reader<'_> {
+const ELEMENTS_ONLY: [&str; 4] = ["is-constant", "key-fields", "overflow-field", "max-depth"];
+const RELATIONSHIP_ATTRIBUTES: [&str; 6] = [
+    "name",
+    "parent",
+    "parent-key",
+    "child",
+    "child-key",
+    "inverse",
+];
+
+impl Reader {
     /// The annotations on an element or attribute, inline relationships included.
     pub(super) fn mapping(&mut self, node: Node) -> Annotations {
         let mut mapping = Annotations::default();
-        for attribute in node
-            .attributes()
-            .filter(|attribute| !attribute.namespace().is_empty())
-        {
-            if self.is_annotation(node, attribute.namespace()) {
+        for attribute in node.attributes() {
+            if !self.is_annotation(node, attribute.namespace()) {
+                continue;
+            }
+            if node.local() == "attribute" && ELEMENTS_ONLY.contains(&attribute.local()) {
+                self.without_effect(attribute, "an attribute", "on-attribute");
+            } else {
                 self.annotation(attribute, &mut mapping);
             }
         }
         for inline in self.relationship_elements(node) {
-            let relationship = self.relationship(inline);
-            mapping
-                .relationships
-                .extend(relationship.map(|inline| RelationshipUse::Inline(Box::new(inline))));
+            if let Some(relationship) = self.relationship(inline) {
+                let used = RelationshipUse::Inline(Box::new(relationship));
+                mapping.relationships.push(used);
+            }
         }
         mapping
     }
@@ -51,38 +64,42 @@ impl Reader<'_> {
     /// `sql:is-constant` on a complex type, the only annotation that counts there.
     pub(super) fn constant_type(&mut self, node: Node) -> Option<bool> {
         let mut constant = None;
-        for attribute in node
-            .attributes()
-            .filter(|attribute| attribute.namespace() == ns::MAPPING)
-        {
+        for attribute in node.attributes() {
+            if attribute.namespace() != ns::MAPPING {
+                continue;
+            }
+            self.schema.annotated = true;
             if attribute.local() == "is-constant" {
                 constant = self.check.flag(attribute);
             } else {
-                let message = format!(
-                    "{} has no effect on a complex type",
-                    attribute.written_name()
-                );
-                self.check.report(rules::DEAD_ANNOTATION.at(
-                    &attribute.span(),
-                    message,
-                    "move it to the element",
-                ));
+                self.without_effect(attribute, "a complex type", "on-type");
             }
         }
         constant
     }
 
+    fn without_effect(&mut self, attribute: Attribute, holder: &str, case: &'static str) {
+        let written = attribute.written_name();
+        let message = format!("{written} has no effect on {holder}");
+        let help = "move it to the element, or remove it";
+        let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+        self.check.report(finding.case(case).about([written]));
+    }
+
+    /// Whether `uri`, used at `node`, is the namespace of annotations. Warns of a near miss.
     fn is_annotation(&mut self, node: Node, uri: &str) -> bool {
-        if uri != ns::MAPPING {
-            self.check
-                .is_misspelt(node, uri, (ns::XML_SQL, ns::MAPPING));
+        if uri == ns::MAPPING {
+            self.schema.annotated = true;
+            return true;
         }
-        uri == ns::MAPPING
+        if !uri.is_empty() {
+            self.check.is_misspelt(node, uri);
+        }
+        false
     }
 
     fn annotation(&mut self, attribute: Attribute, mapping: &mut Annotations) {
         let check = &mut self.check;
-        let text = || Some(SmolStr::from(attribute.value()));
         match attribute.local() {
             "relation" => mapping.relation = check.relation(attribute),
             "field" => mapping.field = check.column(attribute),
@@ -91,142 +108,123 @@ impl Reader<'_> {
             "hide" => mapping.hide = check.flag(attribute),
             "key-fields" => mapping.key_fields = check.columns(attribute),
             "limit-field" => mapping.limit_field = check.column(attribute),
-            "limit-value" => mapping.limit_value = text(),
+            "limit-value" => mapping.limit_value = Some(attribute.value().into()),
             "overflow-field" => mapping.overflow_field = check.column(attribute),
-            "prefix" => mapping.prefix = text(),
+            "prefix" => mapping.prefix = Some(attribute.value().into()),
             "use-cdata" => mapping.use_cdata = check.flag(attribute),
             "encode" => mapping.url = check.word(attribute, &[("url", true), ("default", false)]),
-            "datatype" => {
-                mapping.datatype =
-                    check.parse(attribute, "a SQL Server type", |text| Some(text.into()))
-            }
+            "datatype" => mapping.datatype = check.sql_type(attribute),
             "identity" => {
-                mapping.identity = check
-                    .word(attribute, &[("ignore", ()), ("useValue", ())])
-                    .and_then(|()| text())
+                let words = [("ignore", "ignore"), ("useValue", "useValue")];
+                mapping.identity = check.word(attribute, &words).map(SmolStr::from);
             }
             "guid" => {
-                let generated = check.word(attribute, &[("generate", true), ("useValue", false)]);
-                mapping.guid = text().filter(|_| generated == Some(true));
+                let words = [("generate", true), ("useValue", false)];
+                if check.word(attribute, &words) == Some(true) {
+                    mapping.guid = Some("generate".into());
+                }
             }
             "max-depth" => {
                 let depth = |text: &str| text.parse().ok().filter(|depth| (1..=50).contains(depth));
                 mapping.max_depth = check.parse(attribute, "a number from 1 to 50", depth);
             }
             "relationship" => {
-                let names = check.parse(attribute, "the names of relationships", |text| {
-                    Some(text.split_whitespace())
-                });
-                let unprefixed =
-                    |name: &str| Name::new("", name.rsplit(':').next().unwrap_or(name));
-                mapping.relationships.extend(
-                    names
-                        .into_iter()
-                        .flatten()
-                        .map(|name| RelationshipUse::Named(unprefixed(name))),
-                );
+                let names = check.parse(attribute, "the names of relationships", Some);
+                for written in names.unwrap_or_default().split_whitespace() {
+                    let name = Name::new("", written.rsplit(':').next().unwrap_or(written));
+                    mapping.relationships.push(RelationshipUse::Named(name));
+                }
             }
-            unknown => {
-                let renamed = [
-                    ("id-prefix", "prefix"),
-                    ("map-field", "mapped"),
-                    ("url-encode", "encode"),
-                ];
-                let meant = renamed
-                    .iter()
-                    .find(|(old, _)| *old == unknown)
-                    .map(|(_, new)| *new);
-                let help = meant
-                    .or_else(|| nearest(unknown, KNOWN))
-                    .map_or("remove it".into(), |name| format!("did you mean {name}?"));
-                let message = format!(
-                    "{} is not an XSD annotation and is ignored",
-                    attribute.written_name()
-                );
-                check.report(rules::DEAD_ANNOTATION.at(&attribute.span(), message, help));
-            }
+            _ => self.unknown_annotation(attribute),
         }
+    }
+
+    fn unknown_annotation(&mut self, attribute: Attribute) {
+        let meant = match attribute.local() {
+            "id-prefix" => Some("prefix"),
+            "map-field" => Some("mapped"),
+            "url-encode" => Some("encode"),
+            other => nearest(other, KNOWN),
+        };
+        let help = match meant {
+            _ if attribute.local() == "inverse" => {
+                "write inverse=\"true\" on the <sql:relationship> instead".into()
+            }
+            Some(name) => format!("did you mean {name}?"),
+            None => "remove it".into(),
+        };
+        let written = attribute.written_name();
+        let message = format!("{written} is not an XSD annotation and is ignored");
+        let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+        self.check
+            .report(finding.case("xsd-unknown").about([written]));
     }
 
     /// The `sql:relationship` elements in a node's `xsd:annotation/xsd:appinfo`.
     fn relationship_elements<'a>(&mut self, node: Node<'a>) -> Vec<Node<'a>> {
-        let annotations = node
-            .elements()
-            .filter(|child| child.is(ns::XSD, "annotation"));
-        let infos = annotations
-            .flat_map(Node::elements)
-            .filter(|child| child.is(ns::XSD, "appinfo"));
-        let candidates = infos
-            .flat_map(Node::elements)
-            .filter(|child| child.local() == "relationship");
-        candidates
-            .filter(|child| self.is_annotation(*child, child.namespace()))
-            .collect()
+        let named = |parent: Node<'a>, tag| {
+            parent
+                .elements()
+                .filter(move |child| child.is(ns::XSD, tag))
+        };
+        let mut found = Vec::new();
+        for annotation in named(node, "annotation") {
+            for child in named(annotation, "appinfo").flat_map(Node::elements) {
+                if child.local() == "relationship" && self.is_annotation(child, child.namespace()) {
+                    found.push(child);
+                }
+            }
+        }
+        found
     }
 
     pub(super) fn named_relationships(&mut self, root: Node) {
         for node in self.relationship_elements(root) {
-            let (Some(name), Some(relationship)) =
-                (self.check.required(node, "name"), self.relationship(node))
-            else {
+            let name = self.check.required(node, "name");
+            let Some((name, relationship)) = name.zip(self.relationship(node)) else {
                 continue;
             };
+            let name = name.value().trim();
             if !self
                 .schema
                 .relationships
-                .insert(Name::new("", name.value().trim()), relationship)
+                .insert(Name::new("", name), relationship)
             {
-                let message = format!("the relationship {} is declared twice", name.value());
-                self.check.report(rules::DUPLICATE_DEFINITION.at(
-                    &node.span(),
-                    message,
-                    "remove or rename one of them",
-                ));
+                self.check
+                    .report(declared_twice(&node.span(), "relationship", name));
             }
         }
     }
 
     fn relationship(&mut self, node: Node) -> Option<Relationship> {
         let check = &mut self.check;
-        let known = [
-            "name",
-            "parent",
-            "parent-key",
-            "child",
-            "child-key",
-            "inverse",
-        ];
-        for unknown in node
-            .attributes()
-            .filter(|a| a.namespace().is_empty() && !known.contains(&a.local()))
-        {
-            let message = format!("a relationship has no attribute {}", unknown.local());
-            check.report(rules::INVALID_RELATIONSHIP.at(
-                &unknown.span(),
-                message,
-                format!("use only {}", known.join(", ")),
-            ));
+        for attribute in node.attributes() {
+            let name = attribute.local();
+            if attribute.namespace().is_empty() && !RELATIONSHIP_ATTRIBUTES.contains(&name) {
+                check.unknown_in_relationship(attribute, &RELATIONSHIP_ATTRIBUTES);
+            }
         }
-        let parent = node
-            .attribute("", "parent")
-            .and_then(|parent| check.relation(parent));
-        let child = check
-            .required(node, "child")
-            .and_then(|child| check.relation(child));
-        let keys = check.key_pair(node, ["parent-key", "child-key"]);
-        let inverse = node
-            .attribute("", "inverse")
-            .or_else(|| node.attribute(ns::MAPPING, "inverse"));
-        let inverse = inverse
-            .and_then(|inverse| check.flag(inverse))
-            .unwrap_or(false);
+        let parent = node.attribute("", "parent");
+        let parent = parent.and_then(|parent| check.relation(parent));
+        let child = check.required_relation(node, "child");
+        let keys = check.key_pair(node, "parent-key", "child-key");
+        // Microsoft's sample writes it without a prefix, and the prose with one.
+        let inverse = node.attribute("", "inverse");
+        let inverse = inverse.or_else(|| node.attribute(ns::MAPPING, "inverse"));
+        let inverse = inverse.and_then(|inverse| check.flag(inverse));
+        for attribute in node.attributes() {
+            if attribute.namespace() == ns::MAPPING && attribute.local() != "inverse" {
+                self.without_effect(attribute, "a relationship", "on-relationship");
+            }
+        }
         let (parent_key, child_key) = keys?;
         Some(Relationship {
             parent,
             parent_key,
             child: child?,
             child_key,
-            inverse,
+            inverse: inverse.unwrap_or(false),
+            span: node.span(),
         })
     }
 }

@@ -2,287 +2,253 @@
 
 use smol_str::format_smolstr;
 
+use super::forbidden;
+use super::mapped::Mapped;
 use super::model::*;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::Finding;
 use crate::input::source::Span;
-use crate::input::xml::Name;
 use crate::types::{SqlType, XsdType};
-use crate::view::{Builder, Dialect, Join, Kind, Limit, Node, Rows, TypeKey, Value, View, Writes};
+use crate::view::{
+    Aspect, Builder, Dialect, Join, Kind, Limit, Members, Node, Rows, TypeKey, Value, View,
+};
 
 pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     let mut builder = Builder::default();
-    let entries = schema
-        .elements
-        .values()
-        .filter(|element| is_entry(schema, element));
-    let entries = entries
-        .filter_map(|entry| element(schema, &mut builder, entry, None))
-        .collect();
-    builder.finish(
-        Dialect::Xsd,
-        entries,
-        schema.span.clone(),
-        |builder, key, scope| {
-            let of = Type::Defined(TypeId(key.0));
-            let attributes = schema
-                .attributes_of(of)
-                .into_iter()
-                .filter_map(|member| attribute(schema, member, scope));
-            let elements = schema
-                .child_elements(of)
-                .into_iter()
-                .filter_map(|member| element(schema, builder, member, scope));
-            attributes.chain(elements).collect()
-        },
-    )
+    let mut entries = Vec::new();
+    for global in schema.elements.values().take(schema.entry_count) {
+        let mapped = Mapped::element(schema, global);
+        if mapped.is_entry() {
+            entries.push(element(&mapped, global, &mut builder, None));
+        }
+    }
+    let span = schema.span.clone();
+    let mut view = builder.finish(Dialect::Xsd, entries, span, |builder, key, scope| {
+        members(schema, builder, key, scope)
+    })?;
+    if !schema.annotated {
+        view.ignored_annotations = schema.misspelt_annotations.clone();
+    }
+    Ok(view)
 }
 
-/// A query may start at a global element that is constant, or that maps a table and something in it.
-fn is_entry(schema: &Schema, element: &Element) -> bool {
-    let (mapping, of) = (&element.mapping, schema.element_type(element));
-    if is_constant(schema, mapping, of) {
-        true
-    } else if has_text(schema, mapping, of) {
-        mapping.relation.is_some()
+/// A type has a second key, past those of all types, for its use on an `xml` column. There it has only attributes.
+fn type_key(schema: &Schema, id: TypeId, holds_markup: bool) -> TypeKey {
+    if holds_markup {
+        TypeKey(schema.types.len() + id.0)
     } else {
-        mapping.overflow_field.is_some() || has_members(schema, of)
+        TypeKey(id.0)
     }
 }
 
-fn is_constant(schema: &Schema, mapping: &Annotations, of: Type) -> bool {
-    mapping
-        .constant
-        .or_else(|| schema.complex(of)?.constant)
-        .unwrap_or(false)
-}
-
-/// Simple types and simple content map to a column; any other type only if `sql:field` says so.
-fn has_text(schema: &Schema, mapping: &Annotations, of: Type) -> bool {
-    mapping.field.is_some()
-        || schema
-            .complex(of)
-            .is_none_or(|complex| complex.simple_content)
-}
-
-fn has_members(schema: &Schema, of: Type) -> bool {
-    !schema.attributes_of(of).is_empty() || !schema.child_elements(of).is_empty()
-}
-
-/// The annotations of a reference, completed by those of the global declaration.
-fn combine(reference: &Annotations, global: &Annotations) -> Annotations {
-    let (near, far) = (reference.clone(), global.clone());
-    Annotations {
-        relation: near.relation.or(far.relation),
-        field: near.field.or(far.field),
-        constant: near.constant.or(far.constant),
-        mapped: near.mapped.or(far.mapped),
-        hide: near.hide.or(far.hide),
-        key_fields: near.key_fields.or(far.key_fields),
-        limit_value: if near.limit_field.is_some() {
-            near.limit_value
+fn members(
+    schema: &Schema,
+    builder: &mut Builder,
+    key: TypeKey,
+    scope: Option<&Relation>,
+) -> Members {
+    let holds_markup = key.0 >= schema.types.len();
+    let of = Type::Defined(TypeId(key.0 % schema.types.len()));
+    let mut members = Members::default();
+    let attributes = schema.attributes_of(of);
+    members.nodes.reserve(attributes.len());
+    for attribute in attributes {
+        let mapped = Mapped::attribute(schema, attribute);
+        if mapped.is_unmapped() {
+            members
+                .unmapped
+                .push((Kind::Attribute, attribute.name.clone()));
         } else {
-            near.limit_value.or(far.limit_value)
-        },
-        limit_field: near.limit_field.or(far.limit_field),
-        overflow_field: near.overflow_field.or(far.overflow_field),
-        prefix: near.prefix.or(far.prefix),
-        use_cdata: near.use_cdata.or(far.use_cdata),
-        url: near.url.or(far.url),
-        datatype: near.datatype.or(far.datatype),
-        identity: near.identity.or(far.identity),
-        guid: near.guid.or(far.guid),
-        max_depth: near.max_depth.or(far.max_depth),
-        relationships: if near.relationships.is_empty() {
-            far.relationships
-        } else {
-            near.relationships
-        },
+            members.nodes.push(node(&mapped, scope));
+        }
     }
+    if holds_markup {
+        return members;
+    }
+    for child in schema.child_elements(of) {
+        let mapped = Mapped::element(schema, child);
+        if mapped.is_unmapped() {
+            members.unmapped.push((Kind::Element, child.name.clone()));
+        } else {
+            members.nodes.push(element(&mapped, child, builder, scope));
+        }
+    }
+    members
 }
 
 fn element(
-    schema: &Schema,
-    builder: &mut Builder,
+    mapped: &Mapped,
     element: &Element,
-    scope: Option<&Relation>,
-) -> Option<Node> {
-    let declaration = schema.element_declaration(element);
-    let combined = element
-        .is_reference
-        .then(|| combine(&element.mapping, &declaration.mapping));
-    let (mapping, of) = (
-        combined.as_ref().unwrap_or(&element.mapping),
-        schema.element_type(element),
-    );
-    if mapping.mapped == Some(false) {
-        return None;
-    }
-    let mut node = if is_constant(schema, mapping, of) {
-        let constant = Node::new(
-            element.name.clone(),
-            Kind::Element,
-            Rows::Constant,
-            element.span.clone(),
-        );
-        Node {
-            hidden: mapping.hide == Some(true),
-            ..constant
-        }
-    } else {
-        let text = has_text(schema, mapping, of);
-        let own_table =
-            (!text && scope.is_none()).then(|| Relation::from_xml_name(&element.name.local));
-        let mut node = mapped(
-            schema,
-            (&element.name, Kind::Element, &element.span),
-            mapping,
-            own_table,
-            scope,
-        );
-        node.value = text.then(|| value(schema, &element.name, mapping, of));
-        node.overflow.clone_from(&mapping.overflow_field);
-        node.max_depth = mapping.max_depth;
-        node.writes.default.clone_from(&declaration.default);
-        if matches!(node.rows, Rows::Table { .. }) {
-            node.keys = mapping.key_fields.clone().unwrap_or_default();
-        }
-        node
-    };
-    if let (Type::Defined(id), Some(_)) = (of, schema.complex(of)) {
-        node.content = Some(builder.content(TypeKey(id.0), node.rows.table(scope)));
-    }
-    Some(node)
-}
-
-fn attribute(schema: &Schema, attribute: &Attribute, scope: Option<&Relation>) -> Option<Node> {
-    let declaration = schema.attribute_declaration(attribute);
-    let combined = attribute
-        .is_reference
-        .then(|| combine(&attribute.mapping, &declaration.mapping));
-    let mapping = combined.as_ref().unwrap_or(&attribute.mapping);
-    if mapping.mapped == Some(false) {
-        return None;
-    }
-    let mut node = mapped(
-        schema,
-        (&attribute.name, Kind::Attribute, &attribute.span),
-        mapping,
-        None,
-        scope,
-    );
-    node.value = Some(Value {
-        cdata: false,
-        ..value(
-            schema,
-            &attribute.name,
-            mapping,
-            schema.attribute_type(attribute),
-        )
-    });
-    node.writes.default = attribute
-        .default
-        .clone()
-        .or_else(|| declaration.default.clone());
-    Some(node)
-}
-
-/// A node with its rows. Its table is `sql:relation`, or else where its relationships end, or else `own_table`.
-fn mapped(
-    schema: &Schema,
-    (name, kind, span): (&Name, Kind, &Span),
-    mapping: &Annotations,
-    own_table: Option<Relation>,
+    builder: &mut Builder,
     scope: Option<&Relation>,
 ) -> Node {
-    let relationships = mapping.relationships.iter().filter_map(|used| match used {
-        RelationshipUse::Named(name) => schema.relationships.get(name),
-        RelationshipUse::Inline(inline) => Some(&**inline),
-    });
-    let relationships: Vec<_> = relationships.collect();
-    let last = relationships.last().map(|last| last.child.clone());
-    let rows = match mapping.relation.clone().or(last).or(own_table) {
-        None => Rows::Enclosing,
-        Some(relation) if relationships.is_empty() && Some(&relation) == scope => Rows::Enclosing,
-        Some(relation) => Rows::Table {
-            relation,
-            joins: scope.map_or(Vec::new(), |scope| joins(&relationships, scope)),
-        },
+    let schema = mapped.schema;
+    let mut node = node(mapped, scope);
+    let declaration = schema.element_declaration(element);
+    node.writes.nillable = declaration.nillable;
+    node.writes.is_abstract = declaration.is_abstract;
+    if let Type::Defined(id) = mapped.of
+        && mapped.complex().is_some()
+    {
+        let key = type_key(schema, id, mapped.holds_markup());
+        let table = node.rows.table(scope);
+        node.content = Some(builder.content(key, table, &schema.types[id.0].span));
+    }
+    node
+}
+
+/// An element or attribute, without what is inside it.
+fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
+    let mapping = &*mapped.mapping;
+    let mut node = Node::new(
+        mapped.name.clone(),
+        mapped.kind,
+        Rows::Constant,
+        mapped.span.clone(),
+    );
+    node.hidden = mapping.hide == Some(true);
+    node.fault = forbidden::fault(mapped).map(Box::new);
+    if mapped.is_constant() {
+        return node;
+    }
+    let relationships = mapped.schema.relationships_of(mapping);
+    if mapped.is_column() {
+        node.value = Some(value(mapped));
+    } else {
+        node.rows_implied = !mapping.names_table();
+    }
+    node.rows = if node.rows_implied && scope.is_none() {
+        Rows::Table {
+            relation: Relation::from_xml_name(&mapped.name.local),
+            joins: Vec::new(),
+        }
+    } else {
+        rows(mapping, &relationships, scope)
     };
-    Node {
-        limit: mapping.limit_field.clone().map(|column| Limit {
-            column,
-            value: mapping.limit_value.clone(),
-        }),
-        hidden: mapping.hide == Some(true),
-        writes: Writes {
-            default: None,
-            identity: mapping.identity.clone(),
-            guid: mapping.guid.clone(),
-            inverse: relationships
-                .iter()
-                .any(|relationship| relationship.inverse),
+    if let Some(column) = &mapping.limit_field {
+        node.limit = Some(Limit::new(column.clone(), mapping.limit_value.clone()));
+    }
+    if node.rows != Rows::Enclosing {
+        node.keys = mapping.key_fields.clone().unwrap_or_default();
+    }
+    node.overflow.clone_from(&mapping.overflow_field);
+    node.max_depth = mapping.max_depth;
+    node.stated_elsewhere = stated_elsewhere(mapped, &relationships);
+
+    let joined = &relationships[..node.rows.joins().len()];
+    let writes = &mut node.writes;
+    if mapped.is_fixed {
+        writes.fixed = mapped.default.cloned();
+    } else {
+        writes.default = mapped.default.cloned();
+    }
+    writes.identity.clone_from(&mapping.identity);
+    writes.guid.clone_from(&mapping.guid);
+    writes.prefix = mapping.prefix.clone().unwrap_or_default();
+    writes.inverse = relationships
+        .iter()
+        .any(|relationship| relationship.inverse);
+    writes.inverse_joins = joined
+        .iter()
+        .map(|relationship| relationship.inverse)
+        .collect();
+    node
+}
+
+/// A node's table is `sql:relation`, or else where its relationships end.
+fn rows(mapping: &Annotations, relationships: &[&Relationship], scope: Option<&Relation>) -> Rows {
+    let end = relationships.last().map(|last| &last.child);
+    match mapping.relation.as_ref().or(end) {
+        None => Rows::Enclosing,
+        Some(relation) if relationships.is_empty() && Some(relation) == scope => Rows::Enclosing,
+        Some(relation) => Rows::Table {
+            relation: relation.clone(),
+            joins: scope.map_or(Vec::new(), |scope| joins(relationships, scope)),
         },
-        ..Node::new(name.clone(), kind, rows, span.clone())
     }
 }
 
 /// A relationship without `parent` starts where the one before it ends, or at the enclosing table.
 fn joins(relationships: &[&Relationship], scope: &Relation) -> Vec<Join> {
-    let starts =
-        std::iter::once(scope).chain(relationships.iter().map(|relationship| &relationship.child));
-    let join = |(relationship, start): (&&Relationship, &Relation)| Join {
-        parent: relationship.parent.as_ref().unwrap_or(start).clone(),
-        parent_key: relationship.parent_key.clone(),
-        child: relationship.child.clone(),
-        child_key: relationship.child_key.clone(),
-    };
-    relationships.iter().zip(starts).map(join).collect()
+    let mut joins = Vec::with_capacity(relationships.len());
+    let mut start = scope;
+    for relationship in relationships {
+        joins.push(Join {
+            parent: relationship.parent.as_ref().unwrap_or(start).clone(),
+            parent_key: relationship.parent_key.clone(),
+            child: relationship.child.clone(),
+            child_key: relationship.child_key.clone(),
+        });
+        start = &relationship.child;
+    }
+    joins
 }
 
-fn value(schema: &Schema, name: &Name, mapping: &Annotations, of: Type) -> Value {
-    let builtin = match schema.builtin(of) {
-        // Text beside child elements has no type.
-        XsdType::AnyType if schema.complex(of).is_some() => XsdType::AnySimpleType,
-        builtin => builtin,
+fn value(mapped: &Mapped) -> Value {
+    let mapping = &mapped.mapping;
+    let builtin = mapped.builtin();
+    let xsd_type = (builtin != XsdType::AnySimpleType).then_some(builtin);
+    let column = match &mapping.field {
+        Some(field) => field.clone(),
+        None => Ident::from_xml_name(&mapped.name.local),
     };
-    let (typing, xsd_type) = (
-        builtin.typing(),
-        Some(builtin).filter(|builtin| *builtin != XsdType::AnySimpleType),
-    );
     Value {
-        column: mapping
-            .field
-            .clone()
-            .unwrap_or_else(|| Ident::from_xml_name(&name.local)),
-        typing,
+        column,
+        typing: builtin.typing(),
         type_name: xsd_type.map(|builtin| format_smolstr!("xsd:{}", builtin.name())),
         xsd_type,
         datatype: mapping.datatype.clone(),
         sql_type: mapping.datatype.as_deref().and_then(SqlType::parse),
-        prefix: mapping
-            .prefix
-            .clone()
-            .filter(|_| typing.takes_prefix())
-            .unwrap_or_default(),
+        // XDR's page says that a prefix on a type other than an id is ignored. XSD's page does not.
+        prefix: mapping.prefix.clone().unwrap_or_default(),
         cdata: mapping.use_cdata == Some(true),
         url: mapping.url == Some(true),
     }
 }
 
+fn stated_elsewhere(mapped: &Mapped, relationships: &[&Relationship]) -> Vec<(Aspect, Span)> {
+    let mut stated = Vec::new();
+    for (hop, relationship) in relationships.iter().enumerate() {
+        stated.push((Aspect::Join(hop), relationship.span.clone()));
+    }
+    if let Type::Defined(id) = mapped.of
+        && mapped.is_column()
+    {
+        stated.push((Aspect::Type, mapped.schema.types[id.0].span.clone()));
+    }
+    let Some((global, span)) = mapped.global else {
+        return stated;
+    };
+    stated.push((Aspect::Type, span.clone()));
+    for ((aspect, near), (_, far)) in aspects(mapped.own).into_iter().zip(aspects(global)) {
+        if far && !near {
+            stated.push((aspect, span.clone()));
+        }
+    }
+    stated
+}
+
+/// Whether the annotations state each aspect.
+fn aspects(mapping: &Annotations) -> [(Aspect, bool); 7] {
+    [
+        (Aspect::Relation, mapping.relation.is_some()),
+        (Aspect::Field, mapping.field.is_some()),
+        (Aspect::Limit, mapping.limit_field.is_some()),
+        (Aspect::Keys, mapping.key_fields.is_some()),
+        (Aspect::Overflow, mapping.overflow_field.is_some()),
+        (Aspect::MaxDepth, mapping.max_depth.is_some()),
+        (Aspect::Datatype, mapping.datatype.is_some()),
+    ]
+}
+
 impl Schema {
     /// Whether some element or attribute of this name has `sql:mapped="false"`.
     pub fn leaves_unmapped(&self, name: &str) -> bool {
-        let types = || (0..self.types.len()).map(|at| Type::Defined(TypeId(at)));
-        let elements = types()
-            .flat_map(|of| self.child_elements(of))
-            .chain(self.elements.values());
-        let attributes = types()
-            .flat_map(|of| self.attributes_of(of))
-            .chain(self.attributes.values());
-        let mut all = elements
-            .map(|e| (&e.name, &e.mapping))
-            .chain(attributes.map(|a| (&a.name, &a.mapping)));
-        all.any(|(own, mapping)| own.local == name && mapping.mapped == Some(false))
+        let is_off =
+            |own: &str, mapping: &Annotations| own == name && mapping.mapped == Some(false);
+        let mut elements = self.all_elements().into_iter();
+        let mut attributes = self.all_attributes().into_iter();
+        elements.any(|element| is_off(&element.name.local, &element.mapping))
+            || attributes.any(|attribute| is_off(&attribute.name.local, &attribute.mapping))
     }
 }

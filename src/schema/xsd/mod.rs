@@ -4,15 +4,23 @@
 
 mod annotations;
 mod compile;
+mod document;
+mod forbidden;
 mod grammar;
+mod imports;
 mod lower;
+mod mapped;
 mod members;
 pub mod model;
-mod read;
+mod reader;
 mod references;
+mod remarks;
+mod symbols;
 mod types;
 
 pub use compile::Compiler;
+pub use document::located;
+pub use imports::{Files, read, read_with};
 pub use lower::lower;
 pub use model::Schema;
-pub use read::{located, read};
+pub use remarks::remarks;

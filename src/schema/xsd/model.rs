@@ -1,6 +1,8 @@
-//! An XSD schema as written, with its includes and imports merged in.
+//! An XSD schema as written, with the declarations of its includes and imports merged in.
 //!
 //! In a model that the reader returns without errors, every reference resolves and no type or group is circular.
+
+use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -12,8 +14,10 @@ use crate::types::XsdType;
 
 #[derive(Debug)]
 pub struct Schema {
-    /// Global elements, in declaration order.
+    /// Global elements: the first file's in declaration order, then those of the others.
     pub elements: Table<Element>,
+    /// How many of `elements` may be entry points. The rest are there because something refers to them.
+    pub entry_count: usize,
     pub attributes: Table<Attribute>,
     /// Named and anonymous types. A [`TypeId`] is a position here.
     pub types: Vec<TypeDef>,
@@ -22,6 +26,12 @@ pub struct Schema {
     pub attribute_groups: Table<Attributes>,
     /// By local name: relationships are named without a prefix, even under a target namespace.
     pub relationships: Table<Relationship>,
+    /// Whether anything carries an annotation.
+    pub annotated: bool,
+    /// A misspelt namespace of annotations, and its first use.
+    pub misspelt_annotations: Option<(SmolStr, Span)>,
+    /// The first use, in the first file, of each construct that SQLXML's pages do not mention.
+    pub undocumented: Vec<(&'static str, Span)>,
     /// The root element of the first file.
     pub span: Span,
 }
@@ -50,14 +60,14 @@ pub enum Type {
     Defined(TypeId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct TypeDef {
     pub name: Option<Name>,
     pub body: TypeBody,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeBody {
     Restriction { base: TypeRef, facets: Vec<Facet> },
     List { item: TypeRef },
@@ -73,7 +83,7 @@ pub struct Facet {
     pub span: Span,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ComplexType {
     pub base: Option<(Derivation, TypeRef)>,
     pub simple_content: bool,
@@ -92,7 +102,7 @@ pub enum Derivation {
     Restriction,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Particle {
     pub min: u64,
     /// `None` is unbounded.
@@ -101,7 +111,7 @@ pub struct Particle {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Term {
     Element(Box<Element>),
     Sequence(Vec<Particle>),
@@ -112,33 +122,36 @@ pub enum Term {
 }
 
 /// A declaration, or a reference to a global one.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Element {
     pub name: Name,
     pub is_reference: bool,
     pub type_ref: Option<TypeRef>,
     pub nillable: bool,
+    pub is_abstract: bool,
     /// `default` or `fixed`.
     pub default: Option<SmolStr>,
+    /// Whether `default` is `fixed`.
+    pub is_fixed: bool,
     pub substitution_group: Option<Name>,
     pub mapping: Annotations,
     pub span: Span,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Attributes {
     pub items: Vec<AttributeItem>,
     pub wildcard: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum AttributeItem {
     Attribute(Box<Attribute>),
     Group(Name, Span),
 }
 
 /// A declaration, or a reference to a global one.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Attribute {
     pub name: Name,
     pub is_reference: bool,
@@ -146,6 +159,8 @@ pub struct Attribute {
     pub usage: Usage,
     /// `default` or `fixed`.
     pub default: Option<SmolStr>,
+    /// Whether `default` is `fixed`.
+    pub is_fixed: bool,
     pub mapping: Annotations,
     pub span: Span,
 }
@@ -195,6 +210,7 @@ pub struct Relationship {
     pub child: Relation,
     pub child_key: Vec<Ident>,
     pub inverse: bool,
+    pub span: Span,
 }
 
 impl<T> Default for Table<T> {
@@ -209,13 +225,12 @@ impl<T> Default for Table<T> {
 impl<T> Table<T> {
     /// Adds an item, unless its name is taken.
     pub fn insert(&mut self, name: Name, item: T) -> bool {
-        let new = *self
-            .positions
-            .entry(name.clone())
-            .or_insert(self.items.len())
-            == self.items.len();
-        self.items.extend(new.then_some((name, item)));
-        new
+        let Entry::Vacant(vacant) = self.positions.entry(name.clone()) else {
+            return false;
+        };
+        vacant.insert(self.items.len());
+        self.items.push((name, item));
+        true
     }
 
     pub fn position(&self, name: &Name) -> Option<usize> {
@@ -226,11 +241,78 @@ impl<T> Table<T> {
         Some(&self.items[self.position(name)?].1)
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &Name> {
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &Name> {
         self.items.iter().map(|(name, _)| name)
     }
 
     pub fn values(&self) -> impl ExactSizeIterator<Item = &T> {
         self.items.iter().map(|(_, item)| item)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.items.iter_mut().map(|(_, item)| item)
+    }
+}
+
+impl Annotations {
+    /// The annotations of a reference, completed by those of the global declaration.
+    pub fn over(&self, global: &Self) -> Self {
+        let near = self.clone();
+        let far = global.clone();
+        let limit_value = match near.limit_field {
+            Some(_) => near.limit_value,
+            None => near.limit_value.or(far.limit_value),
+        };
+        let relationships = if near.relationships.is_empty() {
+            far.relationships
+        } else {
+            near.relationships
+        };
+        Self {
+            relation: near.relation.or(far.relation),
+            field: near.field.or(far.field),
+            constant: near.constant.or(far.constant),
+            mapped: near.mapped.or(far.mapped),
+            hide: near.hide.or(far.hide),
+            key_fields: near.key_fields.or(far.key_fields),
+            limit_field: near.limit_field.or(far.limit_field),
+            limit_value,
+            overflow_field: near.overflow_field.or(far.overflow_field),
+            prefix: near.prefix.or(far.prefix),
+            use_cdata: near.use_cdata.or(far.use_cdata),
+            url: near.url.or(far.url),
+            datatype: near.datatype.or(far.datatype),
+            identity: near.identity.or(far.identity),
+            guid: near.guid.or(far.guid),
+            max_depth: near.max_depth.or(far.max_depth),
+            relationships,
+        }
+    }
+
+    /// Whether a reference with these annotations and the global declaration both state something, differently.
+    pub fn contradict(&self, global: &Self) -> bool {
+        fn differ<T: PartialEq>(near: &Option<T>, far: &Option<T>) -> bool {
+            near.is_some() && far.is_some() && near != far
+        }
+        differ(&self.relation, &global.relation)
+            || differ(&self.field, &global.field)
+            || differ(&self.constant, &global.constant)
+            || differ(&self.mapped, &global.mapped)
+            || differ(&self.hide, &global.hide)
+            || differ(&self.key_fields, &global.key_fields)
+            || differ(&self.limit_field, &global.limit_field)
+            || differ(&self.limit_value, &global.limit_value)
+            || differ(&self.overflow_field, &global.overflow_field)
+            || differ(&self.prefix, &global.prefix)
+            || differ(&self.use_cdata, &global.use_cdata)
+            || differ(&self.url, &global.url)
+            || differ(&self.datatype, &global.datatype)
+            || differ(&self.identity, &global.identity)
+            || differ(&self.max_depth, &global.max_depth)
+    }
+
+    /// Whether something says which table the node maps.
+    pub fn names_table(&self) -> bool {
+        self.relation.is_some() || !self.relationships.is_empty()
     }
 }

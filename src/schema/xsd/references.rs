@@ -5,17 +5,16 @@ use crate::diagnostics::{Finding, nearest, rules};
 use crate::input::limits;
 use crate::input::source::Span;
 use crate::input::xml::{Name, ns};
+use crate::view::strongly_connected;
 
 pub fn check(schema: &Schema, findings: &mut Vec<Finding>) {
     let mut check = Check { schema, findings };
-    schema
-        .elements
-        .values()
-        .for_each(|element| check.element(element));
-    schema
-        .attributes
-        .values()
-        .for_each(|attribute| check.attribute(attribute));
+    for element in schema.elements.values() {
+        check.element(element);
+    }
+    for attribute in schema.attributes.values() {
+        check.attribute(attribute);
+    }
 
     let bases: Vec<_> = schema
         .types
@@ -44,7 +43,7 @@ struct Check<'a> {
 impl Check<'_> {
     fn lookup<T>(
         &mut self,
-        kind: &str,
+        kind: &'static str,
         table: &Table<T>,
         name: &Name,
         span: &Span,
@@ -58,11 +57,9 @@ impl Check<'_> {
                 Some(near) => format!("did you mean {near}?"),
                 None => "declare it, or include or import the file that does".into(),
             };
-            self.findings.push(rules::DANGLING_REFERENCE.at(
-                span,
-                format!("the {kind} {name} is not declared"),
-                help,
-            ));
+            let message = format!("the {kind} {name} is not declared");
+            let finding = rules::DANGLING_REFERENCE.at(span, message, help);
+            self.findings.push(finding.case(kind).about([name]));
         }
         position
     }
@@ -91,13 +88,12 @@ impl Check<'_> {
     }
 
     fn element(&mut self, element: &Element) {
-        for name in element
-            .is_reference
-            .then_some(&element.name)
-            .into_iter()
-            .chain(&element.substitution_group)
-        {
-            self.lookup("global element", &self.schema.elements, name, &element.span);
+        let elements = &self.schema.elements;
+        if element.is_reference {
+            self.lookup("global element", elements, &element.name, &element.span);
+        }
+        if let Some(head) = &element.substitution_group {
+            self.lookup("global element", elements, head, &element.span);
         }
         self.declaration(element.type_ref.as_ref(), &element.mapping, &element.span);
     }
@@ -167,10 +163,10 @@ impl Check<'_> {
                     self.particle(particle);
                 }
                 self.attributes(&complex.attributes);
-                complex
-                    .base
-                    .as_ref()
-                    .map_or(&[][..], |(_, base)| std::slice::from_ref(base))
+                match &complex.base {
+                    Some((_, base)) => std::slice::from_ref(base),
+                    None => &[],
+                }
             }
         };
         bases
@@ -180,7 +176,12 @@ impl Check<'_> {
     }
 
     /// Reports a circular definition, or else a chain of definitions past the limit.
-    fn chains<'s>(&mut self, kind: &str, edges: &[Vec<usize>], span: impl Fn(usize) -> &'s Span) {
+    fn chains<'s>(
+        &mut self,
+        kind: &'static str,
+        edges: &[Vec<usize>],
+        span: impl Fn(usize) -> &'s Span,
+    ) {
         // Each round keeps the definitions that start a chain one step longer.
         let mut long: Vec<bool> = edges.iter().map(|targets| !targets.is_empty()).collect();
         for _ in 0..limits::DERIVATION_DEPTH {
@@ -193,22 +194,15 @@ impl Check<'_> {
                 .collect();
         }
         let help = "define it without going through so many others, and not through itself";
-        if let Some(at) = crate::view::strongly_connected(edges)
-            .iter()
-            .position(Option::is_some)
-        {
-            self.findings.push(rules::CIRCULAR_DEFINITION.at(
-                span(at),
-                format!("a {kind} is defined in terms of itself"),
-                help,
-            ));
+        if let Some(at) = strongly_connected(edges).iter().position(Option::is_some) {
+            let message = format!("a {kind} is defined in terms of itself");
+            let finding = rules::CIRCULAR_DEFINITION.at(span(at), message, help);
+            self.findings.push(finding.case(kind));
         } else if let Some(at) = long.iter().position(|long| *long) {
-            let message = format!(
-                "a {kind} is defined through more than {} others",
-                limits::DERIVATION_DEPTH
-            );
-            self.findings
-                .push(rules::LIMIT_EXCEEDED.at(span(at), message, help));
+            let limit = limits::DERIVATION_DEPTH;
+            let message = format!("a {kind} is defined through more than {limit} others");
+            let finding = rules::LIMIT_EXCEEDED.at(span(at), message, help);
+            self.findings.push(finding.case("derivation-depth"));
         }
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::model::*;
-use super::read::{Reader, parts};
+use super::reader::{Reader, parts};
 use crate::diagnostics::{nearest, rules};
 use crate::input::xml::{Name, Node, ns};
 use crate::types::XsdType;
@@ -30,7 +30,11 @@ fn default_of(node: Node) -> Option<SmolStr> {
         .map(SmolStr::from)
 }
 
-impl Reader<'_> {
+fn is_fixed(node: Node) -> bool {
+    node.value("default").is_none() && node.value("fixed").is_some()
+}
+
+impl Reader {
     pub(super) fn element(&mut self, node: Node, name: Name, is_reference: bool) -> Element {
         let substitution_group = self.reference(node, "substitutionGroup");
         if substitution_group.is_some() {
@@ -39,15 +43,18 @@ impl Reader<'_> {
                 name.local
             );
             let help = "if SQLXML should return it in place of the group's head, declare it there";
+            let finding = rules::UNSUPPORTED_CONSTRUCT.at(&node.span(), message, help);
             self.check
-                .report(rules::UNSUPPORTED_CONSTRUCT.at(&node.span(), message, help));
+                .report(finding.case("substitution").about([&name.local]));
         }
         Element {
             name,
             is_reference,
             type_ref: self.type_of(node, "type"),
             nillable: self.flag(node, "nillable"),
+            is_abstract: self.flag(node, "abstract"),
             default: default_of(node),
+            is_fixed: is_fixed(node),
             substitution_group,
             mapping: self.mapping(node),
             span: node.span(),
@@ -60,15 +67,15 @@ impl Reader<'_> {
             ("required", Usage::Required),
             ("prohibited", Usage::Prohibited),
         ];
+        let usage = node.attribute("", "use");
+        let usage = usage.and_then(|usage| self.check.word(usage, &usages));
         Attribute {
             name,
             is_reference,
             type_ref: self.type_of(node, "type"),
-            usage: node
-                .attribute("", "use")
-                .and_then(|usage| self.check.word(usage, &usages))
-                .unwrap_or(Usage::Optional),
+            usage: usage.unwrap_or(Usage::Optional),
             default: default_of(node),
+            is_fixed: is_fixed(node),
             mapping: self.mapping(node),
             span: node.span(),
         }
@@ -87,7 +94,7 @@ impl Reader<'_> {
         }
         let qualified = self.form(node, "form").unwrap_or(qualified_by_default);
         let namespace = if qualified {
-            self.file.namespace.clone()
+            self.namespace.clone()
         } else {
             SmolStr::default()
         };
@@ -107,10 +114,11 @@ impl Reader<'_> {
 
     /// As [`Self::type_of`], where there must be one.
     fn required_type(&mut self, node: Node, attribute: &str) -> TypeRef {
-        self.type_of(node, attribute).unwrap_or_else(|| {
-            self.check.required(node, attribute);
-            TypeRef::Builtin(XsdType::AnySimpleType)
-        })
+        if let Some(found) = self.type_of(node, attribute) {
+            return found;
+        }
+        self.check.required(node, attribute);
+        TypeRef::Builtin(XsdType::AnySimpleType)
     }
 
     fn named_type(&mut self, node: Node, name: Name) -> Option<TypeRef> {
@@ -126,8 +134,9 @@ impl Reader<'_> {
                 .into(),
         };
         let message = format!("XSD has no built-in type {}", name.local);
+        let finding = rules::DANGLING_REFERENCE.at(&node.span(), message, help);
         self.check
-            .report(rules::DANGLING_REFERENCE.at(&node.span(), message, help));
+            .report(finding.case("built-in").about([name.local]));
         None
     }
 
@@ -153,28 +162,14 @@ impl Reader<'_> {
             Some((part, "list")) => TypeBody::List {
                 item: self.required_type(part, "itemType"),
             },
-            Some((part, "union")) => {
-                let mut members = Vec::new();
-                if let Some(listed) = part.attribute("", "memberTypes") {
-                    for text in listed.value().split_whitespace() {
-                        members.extend(
-                            self.expand(part, listed, text)
-                                .and_then(|name| self.named_type(part, name)),
-                        );
-                    }
-                }
-                members.extend(
-                    parts(part).map(|inner| TypeRef::Anonymous(self.type_definition(inner, None))),
-                );
-                TypeBody::Union { members }
-            }
+            Some((part, "union")) => TypeBody::Union {
+                members: self.union_members(part),
+            },
             _ => {
-                let (message, help) = (
-                    "a simple type has no definition",
-                    "add a restriction, a list or a union",
-                );
-                self.check
-                    .report(rules::INVALID_CONTENT_MODEL.at(&node.span(), message, help));
+                let message = "a simple type has no definition";
+                let help = "add a restriction, a list or a union";
+                let finding = rules::INVALID_CONTENT_MODEL.at(&node.span(), message, help);
+                self.check.report(finding.case("simple-type"));
                 TypeBody::Union {
                     members: Vec::new(),
                 }
@@ -182,19 +177,33 @@ impl Reader<'_> {
         }
     }
 
+    fn union_members(&mut self, union: Node) -> Vec<TypeRef> {
+        let mut members = Vec::new();
+        if let Some(listed) = union.attribute("", "memberTypes") {
+            for text in listed.value().split_whitespace() {
+                if let Some(name) = self.expand(union, listed, text) {
+                    members.extend(self.named_type(union, name));
+                }
+            }
+        }
+        for inner in parts(union) {
+            members.push(TypeRef::Anonymous(self.type_definition(inner, None)));
+        }
+        members
+    }
+
     fn facets(&mut self, restriction: Node) -> Vec<Facet> {
-        let facet = |node: Node| {
-            let value = self.check.required(node, "value")?.value().into();
-            Some(Facet {
-                name: node.local().into(),
-                value,
-                span: node.span(),
-            })
-        };
-        parts(restriction)
-            .filter(|child| FACETS.contains(&child.local()))
-            .filter_map(facet)
-            .collect()
+        let mut facets = Vec::new();
+        for node in parts(restriction).filter(|child| FACETS.contains(&child.local())) {
+            if let Some(value) = self.check.required(node, "value") {
+                facets.push(Facet {
+                    name: node.local().into(),
+                    value: value.value().into(),
+                    span: node.span(),
+                });
+            }
+        }
+        facets
     }
 
     fn complex_type(&mut self, node: Node) -> ComplexType {
@@ -203,35 +212,31 @@ impl Reader<'_> {
             constant: self.constant_type(node),
             ..Default::default()
         };
+        let is_content = |child: &Node| matches!(child.local(), "simpleContent" | "complexContent");
         let mut body = node;
-        if let Some(content) =
-            parts(node).find(|child| matches!(child.local(), "simpleContent" | "complexContent"))
-        {
+        if let Some(content) = parts(node).find(is_content) {
             complex.simple_content = content.local() == "simpleContent";
             complex.mixed |= self.flag(content, "mixed");
-            parts(node)
-                .filter(|other| other.raw != content.raw)
-                .for_each(|other| self.misplaced(other));
+            for other in parts(node).filter(|other| other.raw != content.raw) {
+                self.misplaced(other);
+            }
             body = parts(content).next().unwrap_or(content);
-            let derivation = if body.local() == "extension" {
-                Derivation::Extension
-            } else {
-                Derivation::Restriction
+            let derivation = match body.local() {
+                "extension" => Derivation::Extension,
+                _ => Derivation::Restriction,
             };
             complex.base = Some((derivation, self.required_type(body, "base")));
             complex.facets = self.facets(body);
         }
         for child in parts(body) {
-            match child.local() {
-                "sequence" | "choice" | "all" | "group"
-                    if complex.particle.is_none() && !complex.simple_content =>
-                {
-                    complex.particle = self.particle(child);
-                }
-                other
-                    if complex.simple_content
-                        && (other == "simpleType" || FACETS.contains(&other)) => {}
-                _ => self.attribute_item(child, &mut complex.attributes),
+            let tag = child.local();
+            let is_particle = matches!(tag, "sequence" | "choice" | "all" | "group");
+            let restricts_text =
+                complex.simple_content && (tag == "simpleType" || FACETS.contains(&tag));
+            if is_particle && complex.particle.is_none() && !complex.simple_content {
+                complex.particle = self.particle(child);
+            } else if !restricts_text {
+                self.attribute_item(child, &mut complex.attributes);
             }
         }
         self.distinct_attributes(&complex.attributes);
@@ -244,15 +249,11 @@ impl Reader<'_> {
             if let AttributeItem::Attribute(attribute) = item
                 && !names.insert(&attribute.name)
             {
-                let message = format!(
-                    "the attribute {} is declared twice on one type",
-                    attribute.name.local
-                );
-                self.check.report(rules::DUPLICATE_DEFINITION.at(
-                    &attribute.span,
-                    message,
-                    "remove one of them",
-                ));
+                let name = &attribute.name.local;
+                let message = format!("the attribute {name} is declared twice on one type");
+                let help = "remove one of them";
+                let finding = rules::DUPLICATE_DEFINITION.at(&attribute.span, message, help);
+                self.check.report(finding.case("on-one-type").about([name]));
             }
         }
     }
@@ -260,50 +261,38 @@ impl Reader<'_> {
     pub(super) fn attribute_item(&mut self, node: Node, attributes: &mut Attributes) {
         match node.local() {
             "attribute" => {
-                if let Some((name, is_reference)) =
-                    self.local_name(node, self.file.qualified_attributes)
+                if let Some((name, is_reference)) = self.local_name(node, self.qualified_attributes)
                 {
-                    attributes
-                        .items
-                        .push(AttributeItem::Attribute(Box::new(self.attribute(
-                            node,
-                            name,
-                            is_reference,
-                        ))));
+                    let attribute = Box::new(self.attribute(node, name, is_reference));
+                    attributes.items.push(AttributeItem::Attribute(attribute));
                 }
             }
             "attributeGroup" => {
-                let name = self
-                    .check
-                    .required(node, "ref")
-                    .and_then(|_| self.reference(node, "ref"));
-                attributes
-                    .items
-                    .extend(name.map(|name| AttributeItem::Group(name, node.span())));
+                if let Some(name) = self.group_name(node) {
+                    attributes
+                        .items
+                        .push(AttributeItem::Group(name, node.span()));
+                }
             }
             "anyAttribute" => attributes.wildcard = true,
             _ => self.misplaced(node),
         }
     }
 
+    fn group_name(&mut self, node: Node) -> Option<Name> {
+        let attribute = self.check.required(node, "ref")?;
+        self.expand(node, attribute, attribute.value())
+    }
+
     pub(super) fn particle(&mut self, node: Node) -> Option<Particle> {
-        let mut inner = || {
-            parts(node)
-                .filter_map(|child| self.particle(child))
-                .collect()
-        };
         let term = match node.local() {
-            "sequence" => Term::Sequence(inner()),
-            "choice" => Term::Choice(inner()),
-            "all" => Term::All(inner()),
+            "sequence" => Term::Sequence(self.particles(node)),
+            "choice" => Term::Choice(self.particles(node)),
+            "all" => Term::All(self.particles(node)),
             "any" => Term::Any,
-            "group" => Term::Group(
-                self.check
-                    .required(node, "ref")
-                    .and_then(|_| self.reference(node, "ref"))?,
-            ),
+            "group" => Term::Group(self.group_name(node)?),
             "element" => {
-                let (name, is_reference) = self.local_name(node, self.file.qualified_elements)?;
+                let (name, is_reference) = self.local_name(node, self.qualified_elements)?;
                 Term::Element(Box::new(self.element(node, name, is_reference)))
             }
             _ => {
@@ -311,26 +300,34 @@ impl Reader<'_> {
                 return None;
             }
         };
-        let mut bound = |name: &str| {
-            let count = |text: &str| {
-                text.bytes()
-                    .all(|b| b.is_ascii_digit())
-                    .then(|| text.parse().unwrap_or(u64::MAX))
-            };
-            let parsed = node.attribute("", name).and_then(|bound| {
-                self.check
-                    .parse(bound, "a count, or unbounded for maxOccurs", count)
-            });
-            parsed.unwrap_or(1)
+        let min = self.bound(node, "minOccurs");
+        let max = match node.value("maxOccurs").map(str::trim) {
+            Some("unbounded") => None,
+            _ => Some(self.bound(node, "maxOccurs")),
         };
-        let unbounded = node
-            .value("maxOccurs")
-            .is_some_and(|max| max.trim() == "unbounded");
         Some(Particle {
-            min: bound("minOccurs"),
-            max: (!unbounded).then(|| bound("maxOccurs")),
+            min,
+            max,
             term,
             span: node.span(),
         })
+    }
+
+    fn particles(&mut self, group: Node) -> Vec<Particle> {
+        parts(group)
+            .filter_map(|child| self.particle(child))
+            .collect()
+    }
+
+    fn bound(&mut self, node: Node, name: &str) -> u64 {
+        let Some(attribute) = node.attribute("", name) else {
+            return 1;
+        };
+        let count = |text: &str| {
+            let is_count = text.bytes().all(|byte| byte.is_ascii_digit());
+            is_count.then(|| text.parse().unwrap_or(u64::MAX))
+        };
+        let expected = "a count, or unbounded for maxOccurs";
+        self.check.parse(attribute, expected, count).unwrap_or(1)
     }
 }

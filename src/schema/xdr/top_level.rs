@@ -1,0 +1,108 @@
+//! Reads a `Schema` element and the declarations directly inside it.
+
+use std::sync::Arc;
+
+use super::file::{Exports, File};
+use super::model::Unit;
+use super::notes::add_surroundings;
+use super::reader::Reader;
+use super::syntax::{Holder, parts};
+use crate::input::xml::{Node, ns};
+use crate::schema::check::declared_twice;
+
+/// An ElementType that has its name and position, but is not read yet: references may point forward.
+struct Named<'n> {
+    node: Node<'n>,
+    name: &'n str,
+    chapter: bool,
+}
+
+impl Reader<'_> {
+    /// Reads just what other files may refer to.
+    pub(super) fn exports(mut self, root: Node) -> Exports {
+        self.declarations(root);
+        Exports {
+            source: Arc::clone(root.document.source),
+            elements: self.element_names,
+            attributes: self.global_attributes,
+            attribute_types: self.attribute_types,
+        }
+    }
+
+    /// Reads everything, reporting every fault. `known_as` is the namespace by which others know the schema.
+    pub(super) fn file(mut self, root: Node, known_as: Option<&str>) -> File {
+        let target = root.attribute(ns::XML_SQL, "target-namespace");
+        let target = target.and_then(|target| self.check.parse(target, "a namespace URI", Some));
+        self.namespace = target.or(known_as).unwrap_or_default().into();
+        let mut notes = self.common(root, Holder::Schema).notes;
+        add_surroundings(root, &mut notes);
+
+        let mut element_types = Vec::new();
+        for named in self.declarations(root) {
+            element_types.push(self.element_type(named.node, named.name, named.chapter));
+        }
+        let mut in_scope = root.raw.namespaces();
+        let declares_sql = self.annotated || in_scope.any(|declared| declared.uri() == ns::XML_SQL);
+        self.report_foreign_references(declares_sql);
+
+        let id = root.attribute(ns::XML_SQL, "id");
+        let unit = Unit {
+            name: self.name,
+            id: id.map(|id| id.value().trim().into()),
+            namespace: self.namespace,
+            qualifies_attributes: target.is_some(),
+            linked: known_as.is_some(),
+            path: root.document.source.path.clone(),
+            imports: Vec::new(),
+            notes,
+            span: root.span(),
+        };
+        File {
+            unit,
+            element_types,
+            attribute_types: self.attribute_types,
+            targets: self.targets,
+            links: self.links,
+            declares_sql,
+            annotated: self.annotated,
+            misspelt_annotations: self.check.misspelt_annotations,
+            findings: self.check.findings,
+        }
+    }
+
+    /// Reads the global AttributeTypes, and names the ElementTypes.
+    fn declarations<'n>(&mut self, root: Node<'n>) -> Vec<Named<'n>> {
+        let mut named = Vec::new();
+        let mut attributes = Default::default();
+        for child in parts(root) {
+            match child.local() {
+                "ElementType" => self.name_element_type(child, false, &mut named),
+                "AttributeType" => self.attribute_type(child, true, &mut attributes),
+                "description" => {}
+                _ => self.misplaced(child),
+            }
+        }
+        self.global_attributes = attributes;
+        named
+    }
+
+    fn name_element_type<'n>(&mut self, node: Node<'n>, chapter: bool, named: &mut Vec<Named<'n>>) {
+        let name = self.check.name(node).unwrap_or_default();
+        let earlier = self.element_names.insert(name.into(), named.len());
+        if earlier.is_some() && !name.is_empty() {
+            self.check
+                .report(declared_twice(&node.span(), "ElementType", name));
+        }
+        named.push(Named {
+            node,
+            name,
+            chapter,
+        });
+        // A hierarchical rowset nests the type of each chapter inside its parent's.
+        if self.rowset {
+            for inner in parts(node).filter(|child| child.local() == "ElementType") {
+                self.name_element_type(inner, true, named);
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! What Microsoft's pages forbid in an annotated XSD alone. The view finds the faults that XDR can have too.
+
+use super::mapped::Mapped;
+use super::model::*;
+use crate::diagnostics::rules;
+use crate::view::{Fault, Kind};
+
+pub fn fault(node: &Mapped) -> Option<Fault> {
+    if node.is_constant() {
+        return constant_with_attributes(node);
+    }
+    let mapping = &node.mapping;
+    let (case, conflict, help) = if mapping.use_cdata == Some(true) && !is_column_element(node) {
+        (
+            "cdata-off-column",
+            "has sql:use-cdata, which SQLXML allows only on an element that maps a column",
+            "remove sql:use-cdata",
+        )
+    } else if node.is_fixed && mapping.prefix.is_some() {
+        (
+            "prefix-and-fixed",
+            "has both sql:prefix and a fixed value, which SQLXML does not allow",
+            "write default in place of fixed",
+        )
+    } else if node.is_fixed && mapping.url == Some(true) {
+        (
+            "url-and-fixed",
+            "has both sql:encode and a fixed value, which SQLXML does not allow",
+            "write default in place of fixed",
+        )
+    } else if mapping.field.is_some() && has_empty_content(node) {
+        (
+            "field-on-empty",
+            "has sql:field, but its type allows no text, which SQLXML does not accept",
+            "give it a simple type or xsd:simpleContent, or remove sql:field",
+        )
+    } else if restricts_bounded_type(node) {
+        (
+            "depth-in-restricted-base",
+            "has a type that restricts one with sql:max-depth in it, which SQLXML does not allow",
+            "move sql:max-depth from the base type to the derived one",
+        )
+    } else {
+        return None;
+    };
+    let label = node.label();
+    Some(Fault {
+        rule: &rules::ANNOTATION_CONFLICT,
+        case,
+        message: format!("{label} {conflict}"),
+        names: vec![label],
+        help: help.into(),
+    })
+}
+
+fn constant_with_attributes(node: &Mapped) -> Option<Fault> {
+    let is_mapped = |attribute| !Mapped::attribute(node.schema, attribute).is_unmapped();
+    if !node
+        .schema
+        .attributes_of(node.of)
+        .into_iter()
+        .any(is_mapped)
+    {
+        return None;
+    }
+    let label = node.label();
+    Some(Fault {
+        rule: &rules::CONSTANT_WITH_ATTRIBUTES,
+        case: "in-xsd",
+        message: format!("{label} is constant but has attributes, which SQLXML does not allow in XSD"),
+        names: vec![label],
+        help: "move the attributes to an element that maps a table, or give this one sql:relation in place of \
+               sql:is-constant"
+            .into(),
+    })
+}
+
+fn is_column_element(node: &Mapped) -> bool {
+    node.kind == Kind::Element && node.is_column()
+}
+
+fn has_empty_content(node: &Mapped) -> bool {
+    let Some(complex) = node.complex() else {
+        return false;
+    };
+    let schema = node.schema;
+    let allows_text = |complex: &ComplexType| complex.mixed || complex.simple_content;
+    let extends_any_type = schema.complex_ancestry(node.of).all(ComplexType::extends);
+    if allows_text(complex) || extends_any_type || node.holds_markup() {
+        return false;
+    }
+    schema.particles(node.of).into_iter().all(is_empty)
+}
+
+fn is_empty(particle: &Particle) -> bool {
+    match &particle.term {
+        Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
+            parts.iter().all(is_empty)
+        }
+        Term::Element(_) | Term::Group(_) | Term::Any => false,
+    }
+}
+
+fn restricts_bounded_type(node: &Mapped) -> bool {
+    let schema = node.schema;
+    let is_bounded = |element: &Element| element.mapping.max_depth.is_some();
+    schema
+        .complex_ancestry(node.of)
+        .any(|complex| match &complex.base {
+            Some((Derivation::Restriction, base)) => {
+                let children = schema.child_elements(schema.resolve(base));
+                children.into_iter().any(is_bounded)
+            }
+            _ => false,
+        })
+}

@@ -1,0 +1,76 @@
+//! Where the view of either dialect hangs on one of our assumptions.
+
+use rustc_hash::FxHashSet;
+
+use super::{Kind, Node, Place, Rows, View};
+use crate::database::Relation;
+use crate::diagnostics::{Finding, Level, rules};
+
+impl View {
+    /// A note for each element that was taken for one node with an earlier sibling.
+    pub fn repeats(&self) -> impl Iterator<Item = Finding> {
+        self.repeated.iter().map(|node| {
+            let message = format!(
+                "{node} is listed again with the same mapping, and was taken to be output once"
+            );
+            let help = "if your results have it twice, give one of them another name";
+            let finding = rules::ASSUMPTION.at(&node.span, message, help);
+            finding.case("repeat").about([node])
+        })
+    }
+
+    /// A warning for each element that was taken to map the row around it. Microsoft's pages on default mapping give
+    /// it the table of its own name, and users report that SQLXML then refuses the schema.
+    pub fn unmarked_wrappers(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        if !self.places().any(borrows_row) {
+            return findings;
+        }
+        let mut seen = FxHashSet::default();
+        for place in self.in_use() {
+            let node = place.node;
+            if borrows_row(place) && seen.insert(node.span.key()) {
+                let message = format!(
+                    "{node} has no sql:relation and is not constant, so SQLXML may look for a table named {node} and \
+                     fail; it was taken to map the row around it"
+                );
+                let finding = rules::ASSUMPTION.at(&node.span, message, self.wrapper_help(place));
+                let finding = finding.case("same-row").about([node]);
+                findings.push(finding.at_level(Level::Warning));
+            }
+        }
+        findings
+    }
+
+    fn wrapper_help(&self, place: Place) -> String {
+        let node = place.node;
+        if let Some(parent) = place.parent
+            && parent.rows != Rows::Enclosing
+            && self.is_unmarked_wrapper(parent)
+        {
+            return format!(
+                "if {parent} around it is only a wrapper, mark {parent} sql:is-constant=\"1\""
+            );
+        }
+        let children = self.children(node);
+        let is_attribute = |child: &Node| child.kind == Kind::Attribute;
+        match place.scope {
+            _ if children.is_empty() => {
+                "name its column with sql:field, or mark it sql:is-constant=\"1\" if it has none"
+                    .into()
+            }
+            Some(table) if children.iter().any(is_attribute) => format!(
+                "if its attributes are columns of {table}, say sql:relation=\"{table}\"; sql:is-constant allows none"
+            ),
+            _ => "if it is only a wrapper, mark it sql:is-constant=\"1\"".into(),
+        }
+    }
+}
+
+/// Whether an element was given the row around it, where default mapping would give it another table.
+fn borrows_row(place: Place) -> bool {
+    let node = place.node;
+    node.rows_implied
+        && node.rows == Rows::Enclosing
+        && place.scope != Some(&Relation::from_xml_name(&node.name.local))
+}
