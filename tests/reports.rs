@@ -40,64 +40,24 @@ fn estate_with_a_difference() -> Site {
     site.with("schemas/parts.xdr", PARTS.replace("ListPrice", "NetPrice"))
 }
 
-/// The few keywords of JSON Schema that ours uses. Stricter than the standard in one way: a field that the schema
-/// does not describe is a fault, so that none goes undocumented.
-fn conforms(value: &Value, schema: &Value, root: &Value) -> Result<(), String> {
-    let list = |value: &Value| {
-        value
-            .as_array()
-            .cloned()
-            .unwrap_or_else(|| vec![value.clone()])
+/// Makes a field that the schema does not describe a fault, so that none goes undocumented.
+fn forbid_other_fields(schema: &mut Value) {
+    let Some(keywords) = schema.as_object_mut() else {
+        return;
     };
-    let kind = match value {
-        Value::Null => "null",
-        Value::Bool(_) => "boolean",
-        Value::Number(number) if number.is_u64() => "integer",
-        Value::Number(_) => "number",
-        Value::String(_) => "string",
-        Value::Array(_) => "array",
-        Value::Object(_) => "object",
-    };
-    for (keyword, rule) in schema.as_object().ok_or("it is not in the schema")? {
-        let holds = match keyword.as_str() {
-            "$schema" | "$defs" | "title" | "description" => true,
-            "type" => list(rule).contains(&json!(kind)),
-            "enum" => list(rule).contains(value),
-            "required" => list(rule)
-                .iter()
-                .all(|name| value.get(name.as_str().unwrap()).is_some()),
-            "anyOf" => list(rule)
-                .iter()
-                .any(|schema| conforms(value, schema, root).is_ok()),
-            "$ref" => conforms(
-                value,
-                root.pointer(&rule.as_str().unwrap()[1..]).unwrap(),
-                root,
-            )
-            .map(|()| true)?,
-            "items" => list(value)
-                .iter()
-                .try_for_each(|item| conforms(item, rule, root))
-                .map(|()| true)?,
-            "properties" => {
-                for (name, field) in value.as_object().into_iter().flatten() {
-                    conforms(field, &rule[name], root)
-                        .map_err(|fault| format!("{name}: {fault}"))?;
-                }
-                true
-            }
-            other => panic!("this test does not know the keyword {other}"),
-        };
-        if !holds {
-            return Err(format!("{value} breaks {keyword} {rule}"));
-        }
+    for inner in keywords.values_mut() {
+        forbid_other_fields(inner);
     }
-    Ok(())
+    if keywords.contains_key("properties") {
+        keywords.insert("additionalProperties".into(), json!(false));
+    }
 }
 
 #[test]
 fn json_holds_to_its_schema() {
-    let schema = serde_json::from_str(SCHEMA).unwrap();
+    let mut schema = serde_json::from_str(SCHEMA).unwrap();
+    forbid_other_fields(&mut schema);
+    let validator = jsonschema::validator_for(&schema).unwrap();
     let site = estate_with_a_difference();
     site.write("schemas/broken.xdr", "<Schema");
     site.write(
@@ -111,15 +71,21 @@ fn json_holds_to_its_schema() {
         "audit schemas",
     ] {
         let report = site.report(job, 1);
-        assert_eq!(conforms(&report, &schema, &schema), Ok(()), "{job}");
+        if let Err(fault) = validator.validate(&report) {
+            panic!("{job}: {}: {fault}", fault.instance_path());
+        }
 
         for (pointer, wrong) in [
             ("/files/0/kind", json!("novel")),
             ("/summary/coverage", json!({ "compared": 1 })),
+            (
+                "/summary/writes",
+                json!({ "same": 1, "different": 0, "novel": 0 }),
+            ),
         ] {
             let mut spoilt = report.clone();
             *spoilt.pointer_mut(pointer).unwrap() = wrong;
-            assert!(conforms(&spoilt, &schema, &schema).is_err());
+            assert!(!validator.is_valid(&spoilt), "{pointer}");
         }
     }
 }
@@ -140,7 +106,7 @@ fn every_format_tells_of_the_same_difference() {
             "ListPrice",
             "xsd/parts.xsd",
             "not from SQLXML itself",
-            "bulk load",
+            "covers every XPath query",
         ] {
             assert!(output.contains(words), "{format} lacks {words}");
         }
@@ -149,19 +115,15 @@ fn every_format_tells_of_the_same_difference() {
 
     let [report, sarif] =
         ["json", "sarif"].map(|format| serde_json::from_str::<Value>(&render(format)).unwrap());
-    let results = sarif["runs"][0]["results"].as_array().unwrap().iter();
-    let in_sarif = results.map(|result| {
-        [
-            &result["ruleId"],
-            &result["level"],
-            &result["partialFingerprints"]["xdr2xsd/v1"],
-        ]
-    });
-    assert!(in_sarif.eq(findings(&report).into_iter().map(|finding| [
-        &finding["rule"],
-        &finding["level"],
-        &finding["fingerprint"]
-    ])));
+    let results = sarif["runs"][0]["results"].as_array().unwrap();
+    assert_eq!(results.len(), findings(&report).len());
+    for (result, finding) in results.iter().zip(findings(&report)) {
+        assert_eq!(result["ruleId"], finding["rule"]);
+        assert_eq!(result["level"], finding["level"]);
+        let fingerprints = &result["partialFingerprints"];
+        assert_eq!(fingerprints["xdr2xsd/v2"], finding["fingerprint"]);
+        assert!(fingerprints["xdr2xsd/v1"].is_string());
+    }
     assert_eq!(
         report["summary"]["errors"],
         render("github").matches("::error ").count()
@@ -254,9 +216,10 @@ fn a_report_never_replaces_an_input() {
         ("queries.txt", "/T".into()),
         ("columns.txt", "CREATE TABLE T (a int)".into()),
     ];
-    let site = inputs
-        .iter()
-        .fold(Site::new(), |site, (name, text)| site.with(name, text));
+    let site = Site::new();
+    for (name, text) in &inputs {
+        site.write(name, text);
+    }
     let job = "verify s.xml s.xml --queries queries.txt --catalog columns.txt";
     for (name, text) in &inputs {
         for flag in ["--report", "--write-baseline"] {

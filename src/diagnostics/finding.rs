@@ -24,7 +24,6 @@ pub struct Finding {
     /// The XPath of the query that shows it.
     pub xpath: Option<String>,
     /// Data that shows it.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) example: Option<Box<Example>>,
     /// For a difference of two views, the user's queries that it changes.
     #[serde(skip)]

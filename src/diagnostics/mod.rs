@@ -8,6 +8,7 @@ mod finding;
 mod location;
 mod nearest;
 mod outcome;
+mod outline;
 pub mod rules;
 
 pub use answer::{Refusal, Translation};
@@ -18,9 +19,10 @@ pub use finding::Finding;
 pub(crate) use finding::Identity;
 pub use location::{Excerpt, Location, display_path};
 pub(crate) use nearest::nearest;
-pub(crate) use outcome::{Accepted, Outline, OutlineNode, OutlineSide};
+pub(crate) use outcome::Accepted;
 pub use outcome::{
     Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict,
     WriteVerdict,
 };
+pub(crate) use outline::{Outline, OutlineNode, OutlineSide};
 pub use rules::{Level, Rule};

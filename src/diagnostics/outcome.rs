@@ -1,11 +1,11 @@
 //! The one result of a run, from which every report is made.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostics::{Diff, Finding, Level, display_path};
+use crate::diagnostics::{Diff, Finding, Level, Outline, display_path};
 
 /// What a run of `convert`, `verify` or `audit` found.
 #[derive(Clone, Debug)]
@@ -23,16 +23,22 @@ pub struct Report {
     pub(crate) unsearched: usize,
     /// Whether tables and columns were checked against a catalog.
     pub(crate) catalog_given: bool,
-    /// The findings that a baseline took out, so that the rest keep their fingerprints.
-    pub(crate) accepted: BTreeMap<String, Accepted>,
+    /// The findings that a baseline took out, as a new baseline would hold them.
+    pub(crate) accepted: Vec<Accepted>,
+    /// Their fingerprints of either version, so that the other findings keep theirs.
+    pub(crate) spent_fingerprints: BTreeSet<String>,
 }
 
-/// A finding as a baseline holds it. Only the fingerprint counts. The rest is for whoever reviews the file, and sets
-/// its order.
+/// A finding as a baseline holds it. The fingerprint is made from the other fields, which are for whoever reviews the
+/// file, and set its order.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Accepted {
     pub path: String,
     pub rule: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub case: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub names: Vec<String>,
     pub message: String,
     pub fingerprint: String,
 }
@@ -65,7 +71,6 @@ pub struct FileReport {
     /// The worst verdict. `None` if no SQL was compared.
     pub verdict: Option<Verdict>,
     /// Whether bulk load and updategrams write the same rows. `None` if that was not compared.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub writes: Option<WriteVerdict>,
     /// The queries that were translated under both schemas.
     pub queries: Vec<QueryReport>,
@@ -201,38 +206,6 @@ pub enum Readiness {
     Blocked,
 }
 
-/// A view, or two compared views, in words fit to draw.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Outline {
-    /// Lists of sibling nodes. The first holds the entry points. Lists are shared, and may form cycles.
-    pub groups: Vec<Vec<OutlineNode>>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct OutlineNode {
-    /// `Order` or `@Price`.
-    pub name: String,
-    pub old: Option<OutlineSide>,
-    /// Always `None` in an audit of an XSD, which has only one view.
-    pub new: Option<OutlineSide>,
-    pub verdict: Verdict,
-    /// The group that holds its attributes and child elements.
-    pub children: Option<usize>,
-}
-
-/// What one schema says of a node.
-#[derive(Clone, Debug)]
-pub(crate) struct OutlineSide {
-    /// The table in scope inside the node. `None` for a constant element.
-    pub table: Option<String>,
-    /// Each as `Parent(key) -> Child(key)`.
-    pub joins: Vec<String>,
-    pub limit: Option<String>,
-    pub column: Option<String>,
-    pub xml_type: Option<String>,
-    pub sql_type: Option<String>,
-}
-
 impl Report {
     pub(crate) fn new(job: Job, files: Vec<FileReport>) -> Self {
         Self {
@@ -242,7 +215,8 @@ impl Report {
             baselined: 0,
             unsearched: 0,
             catalog_given: false,
-            accepted: BTreeMap::new(),
+            accepted: Vec::new(),
+            spent_fingerprints: BTreeSet::new(),
         }
     }
 
@@ -280,6 +254,12 @@ impl FileReport {
             relative,
             outline: None,
         }
+    }
+}
+
+impl FileKind {
+    pub(crate) fn is_schema(self) -> bool {
+        matches!(self, Self::Xdr | Self::Xsd)
     }
 }
 

@@ -1,6 +1,7 @@
-//! Reads the unified diffs of a result.
+//! The lines of a diff, fit to show.
 
 use super::words::{count, printable, shorten};
+use crate::diagnostics::{Diff, DiffLine};
 
 /// Characters shown of one line.
 const LINE_CHARS: usize = 1_000;
@@ -10,48 +11,83 @@ pub enum Sign {
     Same,
     Removed,
     Added,
-    /// A hunk header, or a remark on what is left out.
+    /// The start of a hunk.
     Gap,
+    /// A count of the lines that are left out at the end.
+    Cut,
 }
 
-/// A line of a diff with its sign still on, fit to show.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Line {
     pub sign: Sign,
+    /// Without the sign.
     pub text: String,
 }
 
+impl Line {
+    pub fn new(sign: Sign, text: &str) -> Self {
+        let text = printable(&shorten(text, LINE_CHARS)).into_owned();
+        Self { sign, text }
+    }
+
+    pub fn is_change(&self) -> bool {
+        matches!(self.sign, Sign::Removed | Sign::Added)
+    }
+
+    /// As the unified format has it.
+    pub fn unified(&self) -> String {
+        let text = &self.text;
+        match self.sign {
+            Sign::Same => format!(" {text}"),
+            Sign::Removed => format!("-{text}"),
+            Sign::Added => format!("+{text}"),
+            Sign::Gap => text.clone(),
+            Sign::Cut => format!("@@ {text} @@"),
+        }
+    }
+
+    /// With a blank after the sign, which sets it off from a tag.
+    pub fn spaced(&self) -> String {
+        let sign = match self.sign {
+            Sign::Removed => '-',
+            Sign::Added => '+',
+            Sign::Same | Sign::Gap | Sign::Cut => ' ',
+        };
+        format!("{sign} {}", self.text)
+    }
+}
+
 /// The first `most` lines of a diff, and a last one that counts the rest.
-pub fn lines(diff: &str, most: usize) -> Vec<Line> {
-    let mut all = diff.lines();
-    let mut lines: Vec<_> = all.by_ref().take(most).map(line).collect();
-    match all.count() {
-        0 => {}
-        rest => lines.push(Line {
-            sign: Sign::Gap,
-            text: format!("@@ {} in the JSON report @@", count(rest, "more line")),
-        }),
+pub fn lines(diff: &Diff, most: usize) -> Vec<Line> {
+    let mut lines = Vec::new();
+    let mut left_out = 0;
+    for line in &diff.lines {
+        match line {
+            DiffLine::Omitted(omitted) => left_out += omitted,
+            _ if lines.len() == most => left_out += 1,
+            DiffLine::Hunk { .. } => lines.push(Line::new(Sign::Gap, &line.to_string())),
+            DiffLine::Same(text) => lines.push(Line::new(Sign::Same, text)),
+            DiffLine::Removed(text) => lines.push(Line::new(Sign::Removed, text)),
+            DiffLine::Added(text) => lines.push(Line::new(Sign::Added, text)),
+        }
+    }
+    if left_out > 0 {
+        lines.push(Line::new(Sign::Cut, &count(left_out, "more line")));
     }
     lines
 }
 
-/// [`lines`] as one text, without a final line break.
-pub fn excerpt(diff: &str, most: usize) -> String {
-    lines(diff, most)
-        .into_iter()
-        .map(|line| line.text)
-        .collect::<Vec<_>>()
-        .join("\n")
+/// Cuts lines down to the first `most`, and a last one that counts the rest.
+pub fn truncate(lines: &mut Vec<Line>, most: usize) {
+    if lines.len() > most {
+        let left_out = count(lines.len() - most, "more line");
+        lines.truncate(most);
+        lines.push(Line::new(Sign::Cut, &left_out));
+    }
 }
 
-fn line(text: &str) -> Line {
-    let sign = match text.bytes().next() {
-        Some(b'-') => Sign::Removed,
-        Some(b'+') => Sign::Added,
-        Some(b'@' | b'\\') => Sign::Gap,
-        _ => Sign::Same,
-    };
-    Line {
-        sign,
-        text: printable(&shorten(text, LINE_CHARS)).into_owned(),
-    }
+/// [`lines`] as one text in the unified format, without a final line break.
+pub fn excerpt(diff: &Diff, most: usize) -> String {
+    let lines: Vec<_> = lines(diff, most).iter().map(Line::unified).collect();
+    lines.join("\n")
 }

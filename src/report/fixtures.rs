@@ -1,8 +1,9 @@
 //! Results built by hand, for tests.
 
 use crate::diagnostics::{
-    Diff, DiffLine, FileKind, FileReport, Finding, Job, Origin, Outline, OutlineNode, OutlineSide,
-    QueryReport, Report, Rule, Verdict, rules,
+    Cell, Diff, DiffLine, Example, ExampleOperation, ExampleTable, FileKind, FileReport, Finding,
+    Job, Origin, Outline, OutlineNode, OutlineSide, QueryReport, Report, Returned, Rule, Verdict,
+    Written, rules,
 };
 use crate::input::source::Source;
 
@@ -13,68 +14,114 @@ pub fn finding(rule: &Rule, path: &str, line: usize, message: &str) -> Finding {
 
 pub fn file(folder: &str, name: &str, findings: &[(&Rule, usize, &str)]) -> FileReport {
     let mut file = FileReport::new(format!("{folder}/{name}"), name.into(), FileKind::Xdr);
-    file.findings = findings
-        .iter()
-        .map(|(rule, line, message)| finding(rule, &file.path, *line, message))
-        .collect();
+    for (rule, line, message) in findings {
+        file.findings
+            .push(finding(rule, &file.path, *line, message));
+    }
     file
 }
 
-/// A run with one difference, and `text` wherever users' text can stand.
+/// A run with one difference, which changes a query of the user's. `text` stands wherever users' text can.
 pub fn difference(text: &str) -> Report {
-    let mut file = file(text, text, &[]);
-    let mut lines = vec![
+    let mut file = file("old", text, &[]);
+    let output = format!("new/{text}");
+    let span_in = |path: &str| {
+        let source = Source::from_text(path, format!("<a b='{text}'/>"));
+        source.span(3..7 + text.len())
+    };
+    let probe = format!("/{text}");
+    let users_query = format!("/{text}[1]");
+
+    let mut change = rules::VIEW_DIFFERENT
+        .at(&span_in(&file.path), text, text)
+        .related_to(&span_in(&output))
+        .about([text]);
+    change.xpath = Some(probe.clone());
+    change.example = Some(Box::new(read_example(text)));
+    change.affected_queries = vec![users_query.clone()];
+    let mut changed_query = rules::QUERY_DIFFERENT.at(&span_in("old/q.xpath"), text, text);
+    changed_query.xpath = Some(users_query.clone());
+
+    file.findings = vec![change, changed_query];
+    file.queries = vec![
+        query(users_query, Origin::User, text),
+        query(probe, Origin::Probe, text),
+    ];
+    file.output = Some(output);
+    file.verdict = Some(Verdict::Different);
+    file.uses = vec![text.into()];
+    file.used_by = vec![text.into()];
+    file.outline = Some(outline(text));
+    Report::new(Job::Verify, vec![file])
+}
+
+fn read_example(text: &str) -> Example {
+    let table = ExampleTable {
+        columns: vec!["n".into(), text.into()],
+        rows: vec![vec![Cell::Number(1.into()), Cell::Text(text.into())]],
+    };
+    Example::Read {
+        xpath: format!("/{text}"),
+        rows: [(text.into(), table)].into(),
+        old: Returned::Xml(format!("<a b='{text}'/>")),
+        new: Returned::Error(text.into()),
+    }
+}
+
+pub fn write_example(text: &str) -> Example {
+    let insert = ExampleOperation {
+        json: serde_json::json!({ "op": "insert" }),
+        sql: format!("INSERT {text}"),
+    };
+    Example::Write {
+        input: format!("<a>{text}</a>"),
+        old: Written::Operations(vec![insert]),
+        new: Written::Operations(Vec::new()),
+    }
+}
+
+fn query(xpath: String, origin: Origin, text: &str) -> QueryReport {
+    let lines = vec![
         DiffLine::Hunk {
             old: 0..2,
             new: 0..2,
         },
         DiffLine::Same("SELECT".into()),
+        DiffLine::Removed(format!("old {text}")),
+        DiffLine::Added(format!("new {text}")),
     ];
-    let texts = |first: &'static str| [first].into_iter().chain(text.lines()).map(String::from);
-    lines.extend(texts("old").map(DiffLine::Removed));
-    lines.extend(texts("new").map(DiffLine::Added));
-    let (xpath, verdict) = (format!("/{text}"), Verdict::Different);
-    let span = Source::from_text(&file.path, format!("<a b='{text}'/>")).span(3..7 + text.len());
-    file.findings = vec![Finding {
-        xpath: Some(xpath.clone()),
-        ..rules::VIEW_DIFFERENT
-            .at(&span, text, text)
-            .related_to(&span)
-    }];
-    file.queries = vec![QueryReport::new(
+    let namespaces = vec![text.into()];
+    QueryReport::new(
         xpath,
-        Origin::User,
-        verdict,
+        origin,
+        Verdict::Different,
         Diff { lines },
-        vec![text.into()],
-    )];
-    (file.output, file.verdict) = (Some(text.into()), Some(verdict));
-    (file.uses, file.used_by) = (vec![text.into()], vec![text.into()]);
+        namespaces,
+    )
+}
 
+fn outline(text: &str) -> Outline {
     let side = |suffix: &str| {
         let fact = Some(format!("{text}{suffix}"));
-        let (table, limit, column, xml_type) =
-            (fact.clone(), fact.clone(), fact.clone(), fact.clone());
-        Some(OutlineSide {
-            table,
+        OutlineSide {
+            table: fact.clone(),
             joins: vec![format!("{text} -> {suffix}")],
-            limit,
-            column,
-            xml_type,
+            limit: fact.clone(),
+            column: fact.clone(),
+            xml_type: fact.clone(),
             sql_type: fact,
-        })
+        }
     };
     let node = |children| OutlineNode {
         name: text.into(),
-        old: side("1"),
-        new: side("2"),
-        verdict,
+        old: Some(side("1")),
+        new: Some(side("2")),
+        verdict: Verdict::Different,
         children,
     };
-    file.outline = Some(Outline {
+    Outline {
         groups: vec![vec![node(Some(1))], vec![node(None), node(Some(1))]],
-    });
-    Report::new(Job::Verify, vec![file])
+    }
 }
 
 /// Seeded text made of what some format or other gives a meaning to.

@@ -31,11 +31,8 @@ pub enum Format {
 pub struct UnknownFormat(String);
 
 fn names() -> String {
-    Format::ALL
-        .iter()
-        .map(|format| format.name())
-        .collect::<Vec<_>>()
-        .join(", ")
+    let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+    names.join(", ")
 }
 
 impl Format {

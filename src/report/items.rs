@@ -6,19 +6,46 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::{count, number, printable};
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, Origin, QueryReport, Report, Rule};
+use crate::diagnostics::{
+    Diff, Example, FileReport, Finding, Job, Level, Location, Origin, QueryReport, Report, Rule,
+    rules,
+};
 
-#[derive(Clone, Copy)]
+/// The rules whose findings say how the new file differs from the old, in the order in which they are shown.
+static CHANGE_RULES: [&Rule; 7] = [
+    &rules::VIEW_DIFFERENT,
+    &rules::WRITE_BEHAVIOUR,
+    &rules::VIEW_RETYPED,
+    &rules::QUERY_DIFFERENT,
+    &rules::TEMPLATE_CHANGED,
+    &rules::VIEW_ADDED,
+    &rules::TYPE_CHANGED,
+];
+
+#[derive(Clone)]
 pub struct Item<'a> {
     pub file: &'a FileReport,
     pub finding: &'a Finding,
     /// The query that shows the finding.
     pub query: Option<&'a QueryReport>,
+    /// The user's queries that this difference changes.
+    pub affected: Vec<AffectedQuery<'a>>,
+    /// For a changed query of the user's, the first difference that changes it.
+    pub cause: Option<&'a Finding>,
+}
+
+#[derive(Clone, Copy)]
+pub struct AffectedQuery<'a> {
+    pub xpath: &'a str,
+    /// The query's own finding, unless that was allowed or is in a baseline.
+    pub finding: Option<&'a Finding>,
 }
 
 /// The findings of one rule at one level.
 pub struct Group<'a> {
     pub level: Level,
+    /// Its level, or that of the queries that its findings change if that is worse.
+    pub weight: Level,
     pub rule: &'static str,
     pub items: Vec<Item<'a>>,
 }
@@ -30,21 +57,56 @@ impl QueryReport {
 }
 
 impl<'a> Item<'a> {
-    pub fn diff(&self) -> Option<&'a str> {
-        self.query
-            .map(|query| query.diff.as_str())
-            .filter(|diff| !diff.is_empty())
+    pub fn diff(&self) -> Option<&'a Diff> {
+        let diff = &self.query?.changes;
+        (!diff.is_empty()).then_some(diff)
     }
 
-    /// The message, and the help on a line of its own.
-    pub fn cause_and_help(&self) -> String {
-        match (
-            printable(&self.finding.message),
-            printable(&self.finding.help),
-        ) {
-            (message, help) if help.is_empty() => message.into_owned(),
-            (message, help) => format!("{message}\nhelp: {help}"),
+    pub fn example(&self) -> Option<&'a Example> {
+        self.finding.example.as_deref()
+    }
+
+    /// Whether it says how the new file differs from the old.
+    pub fn is_change(&self) -> bool {
+        rank(self.finding.rule) < CHANGE_RULES.len() || self.finding.example.is_some()
+    }
+
+    /// Its level, or that of the queries that it changes if that is worse.
+    pub fn weight(&self) -> Level {
+        let queries = self.affected.iter().filter_map(|query| query.finding);
+        let levels = queries.map(|finding| finding.level);
+        levels.fold(self.finding.level, Level::max)
+    }
+
+    /// The line of the new file that causes it, if it is a difference between two files.
+    pub fn place_in_new_file(&self) -> Option<&'a Location> {
+        let finding = self.cause.unwrap_or(self.finding);
+        let related = finding.related.as_ref()?;
+        let output = self.file.output.as_ref()?;
+        if finding.location.path == *output && *output != self.file.path {
+            return None;
         }
+        (related.path == *output || self.is_change()).then_some(related)
+    }
+
+    /// Where an annotation lands, and the other place that it names.
+    pub fn annotated_places(&self, job: Job) -> (&'a Location, Option<&'a Location>) {
+        let own = &self.finding.location;
+        match self.place_in_new_file() {
+            // A dry run leaves no new file to annotate.
+            Some(new) if job != Job::DryRun => (new, Some(own)),
+            _ => (own, self.finding.related.as_ref()),
+        }
+    }
+
+    /// The message, then the example, then the help on a line of its own.
+    pub fn plain_text(&self) -> String {
+        let mut parts = vec![printable(&self.finding.message).into_owned()];
+        parts.extend(self.example().map(super::example::plain_text));
+        if !self.finding.help.is_empty() {
+            parts.push(format!("help: {}", printable(&self.finding.help)));
+        }
+        parts.join("\n")
     }
 }
 
@@ -58,33 +120,78 @@ impl Group<'_> {
     pub fn rest(&self, shown: usize) -> Option<String> {
         let rest = self.items.get(shown..).filter(|rest| !rest.is_empty())?;
         let files: FxHashSet<_> = rest.iter().map(|item| &item.file.path).collect();
-        Some(format!(
-            "{} more in {}",
-            number(rest.len()),
-            count(files.len(), "file")
-        ))
+        let files = count(files.len(), "file");
+        Some(format!("{} more in {files}", number(rest.len())))
     }
 }
 
-pub fn of_file(file: &FileReport) -> impl Iterator<Item = Item<'_>> {
-    let mut by_xpath = FxHashMap::<&str, &QueryReport>::default();
-    if file.findings.iter().any(|finding| finding.xpath.is_some()) {
-        for query in &file.queries {
-            // A template may put one query to two schemas. The finding is about the worse outcome.
-            let known = by_xpath.entry(&query.xpath).or_insert(query);
-            if query.verdict > known.verdict {
-                *known = query;
-            }
+pub fn of_file(file: &FileReport) -> Vec<Item<'_>> {
+    if file.findings.is_empty() {
+        return Vec::new();
+    }
+    let queries = queries_by_xpath(file);
+    let mut changed_queries = FxHashMap::<&str, Vec<&Finding>>::default();
+    let mut causes = FxHashMap::<&str, &Finding>::default();
+    for finding in &file.findings {
+        if let Some(xpath) = changed_query(finding) {
+            changed_queries.entry(xpath).or_default().push(finding);
+        }
+        for xpath in &finding.affected_queries {
+            causes.entry(xpath).or_insert(finding);
         }
     }
-    file.findings.iter().map(move |finding| Item {
-        file,
-        finding,
-        query: finding
-            .xpath
-            .as_deref()
-            .and_then(|xpath| by_xpath.get(xpath).copied()),
-    })
+
+    let mut items = Vec::new();
+    for finding in &file.findings {
+        let mut affected = Vec::new();
+        let mut listed = FxHashSet::default();
+        for xpath in &finding.affected_queries {
+            if !listed.insert(xpath) {
+                continue;
+            }
+            match changed_queries.get(xpath.as_str()) {
+                // Several templates may send one query.
+                Some(findings) => affected.extend(findings.iter().map(|finding| AffectedQuery {
+                    xpath,
+                    finding: Some(finding),
+                })),
+                None => affected.push(AffectedQuery {
+                    xpath,
+                    finding: None,
+                }),
+            }
+        }
+        let xpath = finding.xpath.as_deref();
+        items.push(Item {
+            file,
+            finding,
+            query: xpath.and_then(|xpath| queries.get(xpath).copied()),
+            affected,
+            cause: changed_query(finding).and_then(|xpath| causes.get(xpath).copied()),
+        });
+    }
+    items
+}
+
+/// The user's query that a finding says has changed.
+fn changed_query(finding: &Finding) -> Option<&str> {
+    if finding.rule == rules::QUERY_DIFFERENT.id {
+        finding.xpath.as_deref()
+    } else {
+        None
+    }
+}
+
+fn queries_by_xpath(file: &FileReport) -> FxHashMap<&str, &QueryReport> {
+    let mut by_xpath = FxHashMap::<&str, &QueryReport>::default();
+    for query in &file.queries {
+        // A template may put one query to two schemas. A finding is about the worse outcome.
+        let known = by_xpath.entry(&query.xpath).or_insert(query);
+        if query.verdict > known.verdict {
+            *known = query;
+        }
+    }
+    by_xpath
 }
 
 /// Every finding, in the order of [`Report::findings`].
@@ -92,46 +199,51 @@ pub fn all(report: &Report) -> impl Iterator<Item = Item<'_>> {
     report.files.iter().flat_map(of_file)
 }
 
-/// Groups findings by rule, errors first. Formats show only the start of a long group, so in one, every message
-/// comes once before any comes again.
-pub fn grouped<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Group<'a>> {
-    const LONG: usize = 10;
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
+fn rank(rule: &str) -> usize {
+    let position = CHANGE_RULES.iter().position(|change| change.id == rule);
+    position.unwrap_or(CHANGE_RULES.len())
+}
+
+/// Groups findings by rule, the worst first.
+pub fn grouped<'a>(items: impl IntoIterator<Item = Item<'a>>) -> Vec<Group<'a>> {
+    let mut groups = BTreeMap::new();
     for item in items {
-        groups
-            .entry((Reverse(item.finding.level), item.finding.rule))
-            .or_default()
-            .push(item);
+        let Finding { level, rule, .. } = *item.finding;
+        let weight = item.weight();
+        let order = (Reverse(weight), Reverse(level), rank(rule), rule);
+        let group = groups.entry(order).or_insert_with(|| Group {
+            level,
+            weight,
+            rule,
+            items: Vec::new(),
+        });
+        group.items.push(item);
     }
-    for items in groups.values_mut().filter(|items| items.len() > LONG) {
-        let mut seen = FxHashSet::default();
-        let (first, again): (Vec<_>, Vec<_>) = items
-            .iter()
-            .partition(|item| seen.insert(&item.finding.message));
-        *items = [first, again].concat();
+    let mut groups: Vec<_> = groups.into_values().collect();
+    for group in &mut groups {
+        put_repeats_last(&mut group.items);
     }
     groups
-        .into_iter()
-        .map(|((Reverse(level), rule), items)| Group { level, rule, items })
-        .collect()
+}
+
+/// Formats show only the start of a long group, so in one, every message comes once before any comes again.
+fn put_repeats_last(items: &mut [Item<'_>]) {
+    const LONG: usize = 10;
+    if items.len() > LONG {
+        let mut seen = FxHashSet::default();
+        items.sort_by_cached_key(|item| !seen.insert(&item.finding.message));
+    }
 }
 
 /// The queries of a file that are not probes, worst first.
 pub fn users_queries(file: &FileReport) -> Vec<&QueryReport> {
-    let mut queries: Vec<_> = file
-        .queries
-        .iter()
-        .filter(|query| !query.is_probe())
-        .collect();
+    let queries = file.queries.iter().filter(|query| !query.is_probe());
+    let mut queries: Vec<_> = queries.collect();
     queries.sort_by_key(|query| Reverse(query.verdict));
     queries
 }
 
-pub fn is_schema(file: &FileReport) -> bool {
-    matches!(file.kind, FileKind::Xdr | FileKind::Xsd)
-}
-
 /// Whether a file of an audit is a schema that no other file names.
 pub fn is_unused(file: &FileReport) -> bool {
-    is_schema(file) && file.used_by.is_empty()
+    file.kind.is_schema() && file.used_by.is_empty()
 }

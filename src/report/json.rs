@@ -2,12 +2,15 @@
 
 use serde::Serialize;
 
-use super::VERSION;
-use super::summary::{Summary, Tally};
+use super::summary::Summary;
+use super::tally::Tally;
+use super::{VERSION, contents};
+use crate::audit::{Phase, Plan};
 use crate::diagnostics::{
-    Coverage, FileKind, Finding, Job, Level, QueryReport, Readiness, Report, Verdict,
+    Coverage, FileKind, FileReport, Finding, Job, Level, QueryReport, Readiness, Report, Verdict,
+    WriteVerdict,
 };
-use crate::report::policy::fingerprints;
+use crate::report::policy::{Fingerprints, fingerprints};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -17,24 +20,42 @@ struct Document<'a> {
     tool_version: &'static str,
     job: Job,
     summary: Totals,
+    plan: Vec<Step<'a>>,
     files: Vec<File<'a>>,
 }
 
 #[derive(Serialize)]
 struct Totals {
     passed: bool,
+    answer: String,
     files: usize,
     errors: usize,
     warnings: usize,
     notes: usize,
     allowed: usize,
     baselined: usize,
+    unsearched: usize,
     verdicts: Verdicts,
+    writes: Writes,
     queries: Verdicts,
     probes: Verdicts,
     readiness: Schemas,
     coverage: Coverage,
     caveats: &'static [&'static str],
+}
+
+#[derive(Serialize)]
+pub struct Step<'a> {
+    phase: Phase,
+    title: &'a str,
+    rules: Vec<&'a str>,
+    paths: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Writes {
+    same: usize,
+    different: usize,
 }
 
 #[derive(Serialize)]
@@ -61,6 +82,7 @@ struct File<'a> {
     kind: FileKind,
     output: Option<&'a str>,
     verdict: Option<Verdict>,
+    writes: Option<WriteVerdict>,
     readiness: Option<Readiness>,
     coverage: Option<Coverage>,
     uses: &'a [String],
@@ -73,60 +95,84 @@ struct File<'a> {
 struct Fingerprinted<'a> {
     #[serde(flatten)]
     finding: &'a Finding,
-    fingerprint: String,
+    fingerprint: &'a str,
 }
 
 pub fn render(report: &Report) -> String {
-    let mut fingerprints = fingerprints(report).into_iter();
-    let files = report.files.iter().map(|file| File {
-        path: &file.path,
-        kind: file.kind,
-        output: file.output.as_deref(),
-        verdict: file.verdict,
-        readiness: file.readiness,
-        coverage: file.coverage,
-        uses: &file.uses,
-        used_by: &file.used_by,
-        queries: &file.queries,
-        findings: (file.findings.iter().zip(&mut fingerprints))
-            .map(|(finding, fingerprint)| Fingerprinted {
-                finding,
-                fingerprint,
-            })
-            .collect(),
-    });
-    let (summary, files) = (totals(report), files.collect());
+    let plan = contents::plan(report);
+    let fingerprints = fingerprints(report);
+    let mut unused_fingerprints = fingerprints.as_slice();
+    let mut files = Vec::new();
+    for file in &report.files {
+        let (own, rest) = unused_fingerprints.split_at(file.findings.len());
+        files.push(File::of(file, own));
+        unused_fingerprints = rest;
+    }
     pretty(&Document {
         format_version: FORMAT_VERSION,
         tool_version: VERSION,
         job: report.job,
-        summary,
+        summary: totals(report, &plan),
+        plan: steps(&plan),
         files,
     })
 }
 
-fn totals(report: &Report) -> Totals {
+impl<'a> File<'a> {
+    fn of(file: &'a FileReport, fingerprints: &'a [Fingerprints]) -> Self {
+        let mut findings = Vec::new();
+        for (finding, fingerprints) in file.findings.iter().zip(fingerprints) {
+            findings.push(Fingerprinted {
+                finding,
+                fingerprint: fingerprints.version_2(),
+            });
+        }
+        Self {
+            path: &file.path,
+            kind: file.kind,
+            output: file.output.as_deref(),
+            verdict: file.verdict,
+            writes: file.writes,
+            readiness: file.readiness,
+            coverage: file.coverage,
+            uses: &file.uses,
+            used_by: &file.used_by,
+            queries: &file.queries,
+            findings,
+        }
+    }
+}
+
+pub fn steps<'a>(plan: &'a Plan<'_>) -> Vec<Step<'a>> {
+    let steps = plan.steps.iter().map(|step| Step {
+        phase: step.phase,
+        title: step.title,
+        rules: step.rules(),
+        paths: step.paths(),
+    });
+    steps.collect()
+}
+
+fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
     let summary = Summary::of(report);
-    let readiness: Tally<_> = report
-        .files
-        .iter()
-        .filter_map(|file| file.readiness)
-        .collect();
+    let files = || report.files.iter();
+    let readiness: Tally<_> = files().filter_map(|file| file.readiness).collect();
+    let file_verdicts: Tally<_> = files().filter_map(|file| file.verdict).collect();
     Totals {
         passed: !report.has_errors(),
+        answer: summary.answer().unwrap_or_else(|| plan.answer.join(" ")),
         files: report.files.len(),
         errors: summary.levels.of(Level::Error),
         warnings: summary.levels.of(Level::Warning),
         notes: summary.levels.of(Level::Note),
         allowed: report.allowed,
         baselined: report.baselined,
-        verdicts: verdicts(
-            &report
-                .files
-                .iter()
-                .filter_map(|file| file.verdict)
-                .collect(),
-        ),
+        unsearched: report.unsearched,
+        verdicts: verdicts(&file_verdicts),
+        writes: Writes {
+            same: summary.writes.of(WriteVerdict::Same),
+            different: summary.writes.of(WriteVerdict::Different),
+        },
         queries: verdicts(&summary.queries),
         probes: verdicts(&summary.probes),
         readiness: Schemas {
@@ -159,13 +205,12 @@ pub fn pretty(value: &impl Serialize) -> String {
     // Windows PowerShell reads a pipe in the console's code page, which only ASCII survives.
     let mut ascii = String::with_capacity(text.len());
     for c in text.chars() {
-        match c.is_ascii() {
-            true => ascii.push(c),
-            false => ascii.extend(
-                c.encode_utf16(&mut [0; 2])
-                    .iter()
-                    .map(|unit| format!("\\u{unit:04x}")),
-            ),
+        if c.is_ascii() {
+            ascii.push(c);
+            continue;
+        }
+        for unit in c.encode_utf16(&mut [0; 2]) {
+            ascii.push_str(&format!("\\u{unit:04x}"));
         }
     }
     ascii

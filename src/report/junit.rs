@@ -4,12 +4,14 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
+use super::contents::Contents;
 use super::items::{Item, users_queries};
-use super::snippet::Paint;
-use super::summary::{Status, Summary};
-use super::words::{Label, Markup, count};
-use super::{items, snippet, written};
+use super::status::Status;
+use super::text::{self, Paint, snippet};
+use super::words::{Label, count, printable};
+use super::{items, written};
 use crate::diagnostics::{FileReport, Job, Report};
+use crate::input::xml::Escape;
 
 /// Findings shown of one case's errors, and of its other findings.
 const FINDINGS_PER_CASE: usize = 50;
@@ -23,115 +25,117 @@ struct Case<'a> {
 }
 
 pub fn write(out: &mut String, report: &Report) -> fmt::Result {
-    let suites: Vec<_> = report
-        .files
-        .iter()
-        .map(|file| (Markup(&file.path), cases(file, report.job)))
-        .collect();
-    let summary = Summary::of(report);
+    let contents = Contents::of(report);
+    let files = report.files.iter();
+    let suites: Vec<_> = files.map(|file| cases(file, report.job)).collect();
+
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     // The root may hold only suites, so the summary is a comment.
-    writeln!(out, "<!--\n{}", summary.sentences().join("\n"))?;
-    summary
-        .caveats()
-        .iter()
-        .try_for_each(|caveat| writeln!(out, "{caveat}"))?;
-    writeln!(out, "{}: {}.\n-->", summary.outcome().0, summary.findings())?;
-    let all = suites.iter().flat_map(|(_, cases)| cases);
-    writeln!(
-        out,
-        r#"<testsuites name="xdr2xsd {}" {}>"#,
-        report.job.label(),
-        totals(all)
-    )?;
-    for (path, cases) in &suites {
-        writeln!(
-            out,
-            r#"  <testsuite name="{path}" {}>"#,
-            totals(cases.iter())
-        )?;
-        for case in cases {
-            writeln!(
-                out,
-                r#"    <testcase classname="{path}" name="{}" file="{path}">"#,
-                Markup(case.name)
-            )?;
-            if let Some(Item { finding, .. }) = case.errors.first() {
-                let (message, text) = (Markup(&finding.message), details(&case.errors));
-                writeln!(
-                    out,
-                    r#"      <failure type="{}" message="{message}">{text}</failure>"#,
-                    finding.rule
-                )?;
-            }
-            writeln!(
-                out,
-                "      <system-out>{}{}</system-out>",
-                case.outcome,
-                details(&case.others)
-            )?;
-            writeln!(out, "    </testcase>")?;
-        }
-        writeln!(out, "  </testsuite>")?;
+    writeln!(out, "<!--\n{}\n-->", contents.summary.lines().join("\n"))?;
+    let job = report.job.label();
+    let totals = totals(suites.iter().flatten());
+    writeln!(out, r#"<testsuites name="xdr2xsd {job}" {totals}>"#)?;
+    plan(out, &contents)?;
+    for (file, cases) in report.files.iter().zip(&suites) {
+        suite(out, file, cases)?;
     }
     writeln!(out, "</testsuites>")
 }
 
+/// A suite with no cases, since the findings of the plan fail those of their files.
+fn plan(out: &mut String, contents: &Contents<'_>) -> fmt::Result {
+    let plan = text::plan_alone(contents);
+    if plan.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, r#"  <testsuite name="plan" {}>"#, totals([].iter()))?;
+    writeln!(out, "    <system-out>{}</system-out>", lines(&plan))?;
+    writeln!(out, "  </testsuite>")
+}
+
+fn suite(out: &mut String, file: &FileReport, cases: &[Case<'_>]) -> fmt::Result {
+    let path = escaped(&file.path);
+    let totals = totals(cases.iter());
+    writeln!(out, r#"  <testsuite name="{path}" {totals}>"#)?;
+    for case in cases {
+        let name = escaped(case.name);
+        writeln!(
+            out,
+            r#"    <testcase classname="{path}" name="{name}" file="{path}">"#
+        )?;
+        if let Some(first) = case.errors.first() {
+            let rule = first.finding.rule;
+            let message = escaped(&first.finding.message);
+            write!(out, r#"      <failure type="{rule}" message="{message}">"#)?;
+            writeln!(out, "{}</failure>", details(&case.errors))?;
+        }
+        write!(out, "      <system-out>{}", case.outcome)?;
+        writeln!(out, "{}</system-out>", details(&case.others))?;
+        writeln!(out, "    </testcase>")?;
+    }
+    writeln!(out, "  </testsuite>")
+}
+
+impl<'a> Case<'a> {
+    fn new(name: &'a str, outcome: &'static str) -> Self {
+        Self {
+            name,
+            outcome,
+            errors: Vec::new(),
+            others: Vec::new(),
+        }
+    }
+}
+
 fn cases(file: &FileReport, job: Job) -> Vec<Case<'_>> {
-    let case = |name, outcome| Case {
-        name,
-        outcome,
-        errors: Vec::new(),
-        others: Vec::new(),
-    };
-    let mut cases = vec![case(&file.relative, Status::of(file, job).label())];
+    const OF_FILE: usize = 0;
+    let mut cases = vec![Case::new(&file.relative, Status::of(file, job).label())];
     let mut by_xpath = FxHashMap::default();
     for query in users_queries(file) {
-        by_xpath.entry(&query.xpath).or_insert_with(|| {
-            cases.push(case(&query.xpath, query.verdict.label()));
-            cases.len() - 1
-        });
+        if !by_xpath.contains_key(&query.xpath) {
+            by_xpath.insert(&query.xpath, cases.len());
+            cases.push(Case::new(&query.xpath, query.verdict.label()));
+        }
     }
     for item in items::of_file(file) {
-        let case = &mut cases[item
-            .finding
-            .xpath
-            .as_ref()
-            .and_then(|xpath| by_xpath.get(xpath))
-            .map_or(0, |at| *at)];
+        let xpath = item.finding.xpath.as_ref();
+        let of_query = xpath.and_then(|xpath| by_xpath.get(xpath).copied());
+        let case = &mut cases[of_query.unwrap_or(OF_FILE)];
         if item.finding.is_error() {
-            &mut case.errors
+            case.errors.push(item);
         } else {
-            &mut case.others
+            case.others.push(item);
         }
-        .push(item);
     }
     cases
 }
 
 fn totals<'a>(cases: impl Iterator<Item = &'a Case<'a>> + Clone) -> String {
     let failures = cases.clone().filter(|case| !case.errors.is_empty()).count();
-    format!(
-        r#"tests="{}" failures="{failures}" errors="0""#,
-        cases.count()
-    )
+    let tests = cases.count();
+    format!(r#"tests="{tests}" failures="{failures}" errors="0""#)
 }
 
 fn details(items: &[Item<'_>]) -> String {
-    written(|out| {
-        for item in items.iter().take(FINDINGS_PER_CASE) {
-            let text = written(|out| snippet::write(out, item.finding, item.query, Paint::PLAIN));
-            text.lines()
-                .try_for_each(|line| write!(out, "\n{}", Markup(line)))?;
-            out.push('\n');
-        }
-        match items.len().saturating_sub(FINDINGS_PER_CASE) {
-            0 => Ok(()),
-            rest => writeln!(
-                out,
-                "\nand {} in the JSON report",
-                count(rest, "more finding")
-            ),
-        }
-    })
+    let mut details = String::new();
+    for item in items.iter().take(FINDINGS_PER_CASE) {
+        let text = written(|out| snippet::write(out, item.finding, item.query, Paint::PLAIN));
+        details += &lines(&text);
+    }
+    if items.len() > FINDINGS_PER_CASE {
+        let rest = count(items.len() - FINDINGS_PER_CASE, "more finding");
+        details += &lines(&format!("and {rest} in the JSON report"));
+    }
+    details
+}
+
+/// Text as the content of an element, starting and ending with a line break.
+fn lines(text: &str) -> String {
+    let lines: Vec<_> = text.lines().map(escaped).collect();
+    format!("\n{}\n", lines.join("\n"))
+}
+
+/// One line of users' text, for content or for a double-quoted attribute.
+fn escaped(text: &str) -> String {
+    Escape::Attribute.apply(&printable(text)).into_owned()
 }

@@ -1,6 +1,8 @@
-//! One result, many formats: a file for each, over the shared `summary`, `items` and `words`.
+//! One result, many formats. `contents` says what a report tells, and a file or folder for each format prints that.
 
+mod contents;
 mod diff;
+mod example;
 #[cfg(test)]
 pub(crate) mod fixtures;
 mod format;
@@ -12,8 +14,9 @@ mod junit;
 mod markdown;
 pub mod policy;
 mod sarif;
-mod snippet;
+mod status;
 mod summary;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -22,7 +25,7 @@ mod words;
 use std::fmt;
 
 pub use format::{Format, UnknownFormat};
-use snippet::Paint;
+use text::{Detail, Paint};
 
 use crate::diagnostics::{Finding, Report};
 
@@ -32,47 +35,31 @@ impl Report {
     /// The report in a format, without colour. It ends with a line break, and is the same on every run.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Text => written(|out| text::write(out, self, Paint::PLAIN)),
+            Format::Text => written(|out| text::write(out, self, Paint::PLAIN, Detail::Short)),
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
-            Format::Html => written(|out| html::write(out, self)),
+            Format::Html => html::render(self),
             Format::Sarif => sarif::render(self),
             Format::Junit => written(|out| junit::write(out, self)),
             Format::Github => written(|out| github::write(out, self)),
         }
     }
 
-    /// The report as [`Format::Text`], with the source lines and the SQL of every finding.
+    /// The report as [`Format::Text`], with every file, and the source lines and the SQL of every finding.
     pub fn render_verbose(&self, colored: bool) -> String {
-        let paint = if colored {
-            Paint::COLORED
-        } else {
-            Paint::PLAIN
-        };
-        written(|out| text::write(out, self, paint))
+        written(|out| text::write(out, self, Paint { colored }, Detail::Verbose))
     }
 
     /// The report as [`Format::Text`], with ANSI styles.
     pub fn render_colored(&self) -> String {
-        written(|out| text::write(out, self, Paint::COLORED))
+        written(|out| text::write(out, self, Paint { colored: true }, Detail::Short))
     }
 }
 
 impl Finding {
     /// The finding as a compiler would print it: cause, excerpt, carets and help. It ends with a line break.
     pub fn render(&self, colored: bool) -> String {
-        written(|out| {
-            snippet::write(
-                out,
-                self,
-                None,
-                if colored {
-                    Paint::COLORED
-                } else {
-                    Paint::PLAIN
-                },
-            )
-        })
+        written(|out| text::snippet::write(out, self, None, Paint { colored }))
     }
 }
 

@@ -5,12 +5,11 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::items::Item;
-use super::json::pretty;
 use super::summary::Summary;
 use super::words::Label;
-use super::{VERSION, diff, items};
-use crate::diagnostics::{Location, Report, Rule};
-use crate::report::policy::fingerprints;
+use super::{VERSION, contents, diff, items, json};
+use crate::diagnostics::{Job, Location, Report, Rule};
+use crate::report::policy::{Fingerprints, fingerprints};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -18,27 +17,31 @@ const DIFF_LINES: usize = 40;
 
 pub fn render(report: &Report) -> String {
     let used: BTreeSet<_> = report.findings().map(|finding| finding.rule).collect();
-    let rules: Vec<_> = used
-        .into_iter()
-        .filter_map(Rule::find)
-        .map(descriptor)
-        .collect();
-    let results = items::all(report)
-        .zip(fingerprints(report))
-        .map(|(item, fingerprint)| result(item, &fingerprint));
+    let rules = used.into_iter().filter_map(Rule::find);
+    let rules: Vec<_> = rules.map(descriptor).collect();
     let summary = Summary::of(report);
+    let plan = contents::plan(report);
     let mut log = json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
         "runs": [{
+            "properties": {
+                "answer": summary.answer().unwrap_or_else(|| plan.answer.join(" ")),
+                "plan": json::steps(&plan),
+                "summary": summary.sentences(),
+                "caveats": summary.caveats(),
+            },
             "tool": { "driver": { "name": "xdr2xsd", "version": VERSION, "rules": rules } },
             "columnKind": "unicodeCodePoints",
-            "properties": { "summary": summary.sentences(), "caveats": summary.caveats() },
         }],
     });
+    let mut results = Vec::new();
+    for (item, fingerprints) in items::all(report).zip(fingerprints(report)) {
+        results.push(result(&item, &fingerprints, report.job));
+    }
     // Moved in afterwards, as `json!` would copy them.
-    log["runs"][0]["results"] = results.collect();
-    pretty(&log)
+    log["runs"][0]["results"] = Value::Array(results);
+    json::pretty(&log)
 }
 
 fn descriptor(rule: &Rule) -> Value {
@@ -60,20 +63,23 @@ fn descriptor(rule: &Rule) -> Value {
     })
 }
 
-fn result(item: Item<'_>, fingerprint: &str) -> Value {
-    let finding = item.finding;
+fn result(item: &Item<'_>, fingerprints: &Fingerprints, job: Job) -> Value {
+    let (place, other_place) = item.annotated_places(job);
     let mut result = json!({
-        "ruleId": finding.rule,
-        "level": finding.level.label(),
-        "message": { "text": literal(&item.cause_and_help()) },
-        "locations": [location(&finding.location)],
-        "partialFingerprints": { "xdr2xsd/v1": fingerprint },
+        "ruleId": item.finding.rule,
+        "level": item.finding.level.label(),
+        "message": { "text": literal(&item.plain_text()) },
+        "locations": [location(place)],
+        "partialFingerprints": {
+            "xdr2xsd/v1": fingerprints.version_1,
+            "xdr2xsd/v2": fingerprints.version_2(),
+        },
     });
-    if let Some(related) = &finding.related {
-        result["relatedLocations"] = json!([location(related)]);
+    if let Some(other_place) = other_place {
+        result["relatedLocations"] = json!([location(other_place)]);
     }
     if let Some(query) = item.query {
-        let diff = diff::excerpt(&query.diff, DIFF_LINES);
+        let diff = diff::excerpt(&query.changes, DIFF_LINES);
         result["properties"] =
             json!({ "xpath": query.xpath, "verdict": query.verdict, "diff": diff });
     }
@@ -97,11 +103,11 @@ fn location(location: &Location) -> Value {
 
 /// A relative reference for a relative path, and a `file:` URI for any other.
 fn uri(path: &str) -> String {
-    let path = path.strip_prefix("//?/UNC/").map_or_else(
-        || path.replacen("//?/", "", 1),
-        |share| format!("//{share}"),
-    );
-    let (start, rest) = match path.as_bytes() {
+    let path = match path.strip_prefix("//?/UNC/") {
+        Some(share) => format!("//{share}"),
+        None => path.replacen("//?/", "", 1),
+    };
+    let (mut uri, rest) = match path.as_bytes() {
         [b'/', b'/', ..] => ("file:".to_owned(), &*path),
         [b'/', ..] => ("file://".to_owned(), &*path),
         [drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => {
@@ -109,13 +115,14 @@ fn uri(path: &str) -> String {
         }
         _ => (String::new(), path.trim_start_matches("./")),
     };
-    rest.bytes().fold(start, |mut uri, byte| {
-        match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-            true => uri.push(char::from(byte)),
-            false => uri.push_str(&format!("%{byte:02X}")),
+    for byte in rest.bytes() {
+        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+            uri.push(char::from(byte));
+        } else {
+            uri.push_str(&format!("%{byte:02X}"));
         }
-        uri
-    })
+    }
+    uri
 }
 
 #[cfg(test)]

@@ -1,242 +1,154 @@
-//! A run in a few numbers and sentences, and a file in a word.
+//! A run in a few numbers and sentences. None of them may claim more than was compared.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use super::items::is_unused;
+use super::status::{Status, Tone};
+use super::tally::Tally;
+use super::words::{count, number};
+use crate::diagnostics::{
+    Coverage, FileKind, FileReport, Job, Level, Report, Verdict, WriteVerdict, rules,
+};
 
-use super::items::{is_schema, is_unused};
-use super::words::{Label, count, number};
-use crate::diagnostics::{Coverage, FileReport, Finding, Job, Level, Readiness, Report, Verdict};
+const MODEL: &str =
+    "Results come from a model built on Microsoft's documentation, not from SQLXML itself.";
+const COVERS_READS: &str = "The comparison covers every XPath query.";
+const COVERS_BOTH: &str =
+    "The comparison covers every XPath query, and what bulk load, updategrams and DiffGrams write.";
 
-const CAVEATS: [&str; 2] = [
-    "The SQL comes from a model built on Microsoft's documentation, not from SQLXML itself.",
-    "The comparison covers XPath queries; it does not cover bulk load or updategrams.",
-];
-
-/// How a file fared. Later ones are worse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    /// No SQL was compared, and nothing went wrong.
+/// What the comparison shows of the XML that one file returns. Later ones are worse.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reads {
+    /// A schema, or what may be one, with no verdict.
     NotCompared,
-    Compared(Verdict),
-    Audited(Readiness),
-    /// It has an error that neither its verdict nor its readiness tells of.
-    Failed,
+    Same,
+    More,
+    Retyped,
+    /// Its verdict is that of its writes, and hides what its reads would have.
+    Hidden,
+    Refused,
+    Different,
 }
 
-/// How much attention a status needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Tone {
-    Plain,
-    Good,
-    Notable,
-    Doubtful,
-    Bad,
-}
-
-impl Status {
-    pub fn of(file: &FileReport, job: Job) -> Self {
-        let failed = file.findings.iter().any(Finding::is_error);
-        match (file.readiness, file.verdict) {
-            (Some(readiness), _) => Self::Audited(readiness),
-            (None, Some(verdict)) if verdict >= Verdict::Refused => Self::Compared(verdict),
-            _ if failed => Self::Failed,
-            _ if job == Job::Audit => Self::Audited(Readiness::of(&file.findings)),
-            (None, Some(verdict)) => Self::Compared(verdict),
-            (None, None) => Self::NotCompared,
-        }
+impl Reads {
+    fn of(file: &FileReport) -> Option<Self> {
+        let may_be_schema = file.kind.is_schema() || file.kind == FileKind::Unknown;
+        Some(match file.verdict {
+            None if may_be_schema => Self::NotCompared,
+            None => return None,
+            Some(Verdict::Identical | Verdict::Equivalent) => Self::Same,
+            Some(Verdict::Added) => Self::More,
+            Some(Verdict::Retyped) => Self::Retyped,
+            Some(Verdict::Refused) => Self::Refused,
+            Some(Verdict::Different) if differs_only_in_writes(file) => Self::Hidden,
+            Some(Verdict::Different) => Self::Different,
+        })
     }
 
-    /// The verdict of a file that failed in spite of it.
-    pub fn hidden_verdict(self, file: &FileReport) -> Option<Verdict> {
-        file.verdict.filter(|_| self == Self::Failed)
-    }
-
-    pub fn tone(self) -> Tone {
-        match self {
-            Self::NotCompared => Tone::Plain,
-            Self::Compared(verdict) => verdict.into(),
-            Self::Audited(Readiness::Clean) => Tone::Good,
-            Self::Audited(Readiness::NeedsReview) => Tone::Doubtful,
-            Self::Audited(Readiness::Blocked) | Self::Failed => Tone::Bad,
-        }
-    }
-}
-
-impl Label for Status {
-    fn label(self) -> &'static str {
-        match self {
-            Self::NotCompared => "not compared",
-            Self::Compared(verdict) => verdict.label(),
-            Self::Audited(readiness) => readiness.label(),
-            Self::Failed => "failed",
-        }
+    /// What is said of one schema, and of several.
+    fn words(self) -> Option<[&'static str; 2]> {
+        Some(match self {
+            Self::NotCompared => ["was not compared", "were not compared"],
+            Self::Same => ["returns the same XML", "return the same XML"],
+            Self::More => [
+                "returns the same XML, and answers more queries than before",
+                "return the same XML, and answer more queries than before",
+            ],
+            Self::Retyped => [
+                "returns the same XML, except where a query compares a node that gained a type",
+                "return the same XML, except where a query compares a node that gained a type",
+            ],
+            Self::Hidden => return None,
+            Self::Refused => [
+                "refuses a query of yours, as it did before",
+                "refuse a query of yours, as they did before",
+            ],
+            Self::Different => ["can return different XML"; 2],
+        })
     }
 }
 
-impl From<Status> for Tone {
-    fn from(status: Status) -> Self {
-        status.tone()
-    }
-}
-
-impl From<Verdict> for Tone {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Verdict::Identical | Verdict::Equivalent => Self::Good,
-            Verdict::Added => Self::Notable,
-            Verdict::Retyped => Self::Doubtful,
-            Verdict::Refused | Verdict::Different => Self::Bad,
-        }
-    }
-}
-
-impl From<Level> for Tone {
-    fn from(level: Level) -> Self {
-        match level {
-            Level::Note => Self::Notable,
-            Level::Warning => Self::Doubtful,
-            Level::Error => Self::Bad,
-        }
-    }
-}
-
-/// The files, those that need attention first.
-pub fn worst_first(report: &Report) -> Vec<(Status, &FileReport)> {
-    let mut files: Vec<_> = report
-        .files
-        .iter()
-        .map(|file| (Status::of(file, report.job), file))
-        .collect();
-    files.sort_by_cached_key(|(status, file)| {
-        Reverse((
-            *status,
-            file.findings.iter().map(|finding| finding.level).max(),
-        ))
-    });
-    files
-}
-
-/// How often each value occurs.
-pub struct Tally<T>(BTreeMap<T, usize>);
-
-impl<T: Ord> FromIterator<T> for Tally<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        let mut counts = BTreeMap::new();
-        values
-            .into_iter()
-            .for_each(|value| *counts.entry(value).or_default() += 1);
-        Self(counts)
-    }
-}
-
-impl<T: Ord + Label> Tally<T> {
-    pub fn of(&self, value: T) -> usize {
-        self.0.get(&value).copied().unwrap_or(0)
-    }
-
-    pub fn total(&self) -> usize {
-        self.0.values().sum()
-    }
-
-    pub fn worst_first(&self) -> impl Iterator<Item = (T, usize)> {
-        self.0.iter().rev().map(|(value, n)| (*value, *n))
-    }
-
-    /// `1 different, 2 identical`.
-    pub fn parts(&self) -> String {
-        let part = |(value, n): (T, usize)| match value.label() {
-            "needs review" if n > 1 => format!("{} need review", number(n)),
-            label => format!("{} {label}", number(n)),
-        };
-        self.worst_first().map(part).collect::<Vec<_>>().join(", ")
-    }
-
-    /// `3 files: 1 different, 2 identical`.
-    pub fn sentence(&self, noun: &str) -> String {
-        match self.total() {
-            0 => count(0, noun),
-            total => format!("{}: {}", count(total, noun), self.parts()),
-        }
-    }
-}
-
-impl Tally<Level> {
-    pub fn of_file(file: &FileReport) -> Self {
-        file.findings.iter().map(|finding| finding.level).collect()
-    }
-
-    /// `1 error, 2 notes`. Empty if there is nothing.
-    pub fn phrase(&self) -> String {
-        self.worst_first()
-            .map(|(level, n)| count(n, level.label()))
-            .collect::<Vec<_>>()
-            .join(", ")
-    }
+fn differs_only_in_writes(file: &FileReport) -> bool {
+    let mut queries = file.queries.iter();
+    let mut findings = file.findings.iter();
+    file.writes == Some(WriteVerdict::Different)
+        && !queries.any(|query| query.verdict == Verdict::Different)
+        && !findings.any(|finding| finding.rule == rules::VIEW_DIFFERENT.id)
 }
 
 pub struct Summary<'a> {
     report: &'a Report,
     pub statuses: Tally<Status>,
     pub levels: Tally<Level>,
-    /// The user's queries, from flags, query files and templates.
+    /// The user's queries, from flags, query files, templates and code.
     pub queries: Tally<Verdict>,
     pub probes: Tally<Verdict>,
+    pub writes: Tally<WriteVerdict>,
+    reads: Tally<Reads>,
     pub coverage: Coverage,
 }
 
 impl<'a> Summary<'a> {
     pub fn of(report: &'a Report) -> Self {
-        let verdicts = |of_probes: bool| {
-            let queries = report.files.iter().flat_map(|file| &file.queries);
-            queries
-                .filter(|query| query.is_probe() == of_probes)
-                .map(|query| query.verdict)
-                .collect()
-        };
+        let files = || report.files.iter();
+        let queries = || files().flat_map(|file| &file.queries);
+        let users_queries = queries().filter(|query| !query.is_probe());
+        let probes = queries().filter(|query| query.is_probe());
         let mut coverage = Coverage::default();
-        for part in report.files.iter().filter_map(|file| file.coverage) {
+        for part in files().filter_map(|file| file.coverage) {
             coverage.compared += part.compared;
             coverage.touched += part.touched;
         }
         Self {
             report,
-            statuses: report
-                .files
-                .iter()
-                .map(|file| Status::of(file, report.job))
-                .collect(),
+            statuses: files().map(|file| Status::of(file, report.job)).collect(),
             levels: report.findings().map(|finding| finding.level).collect(),
-            queries: verdicts(false),
-            probes: verdicts(true),
+            queries: users_queries.map(|query| query.verdict).collect(),
+            probes: probes.map(|query| query.verdict).collect(),
+            writes: files().filter_map(|file| file.writes).collect(),
+            reads: files().filter_map(Reads::of).collect(),
             coverage,
         }
     }
 
-    /// `Passed` or `Failed`, with its tone.
-    pub fn outcome(&self) -> (&'static str, Tone) {
-        if self.levels.of(Level::Error) == 0 {
-            ("Passed", Tone::Good)
+    fn passed(&self) -> bool {
+        self.levels.of(Level::Error) == 0
+    }
+
+    /// `Passed` or `Failed`.
+    pub fn outcome(&self) -> &'static str {
+        if self.passed() { "Passed" } else { "Failed" }
+    }
+
+    /// Good only for a pass that needs no second look.
+    pub fn tone(&self) -> Tone {
+        if !self.passed() {
+            return Tone::Bad;
+        }
+        let has_doubts = self.levels.of(Level::Warning) > 0
+            || self.differing() > 0
+            || self.writes.of(WriteVerdict::Different) > 0;
+        if has_doubts {
+            Tone::Doubtful
+        } else if self.compared() == 0 && self.report.job != Job::Audit {
+            Tone::Plain
         } else {
-            ("Failed", Tone::Bad)
+            Tone::Good
         }
     }
 
-    /// `1 error, 2 notes (3 allowed, 4 in the baseline)`.
+    /// `1 error, 2 notes (not shown: 3 allowed, 4 in the baseline)`.
     pub fn findings(&self) -> String {
         let shown = if self.levels.total() == 0 {
             "no findings".to_owned()
         } else {
             self.levels.phrase()
         };
-        let hidden = [
-            (self.report.allowed, "allowed"),
-            (self.report.baselined, "in the baseline"),
-        ];
-        let hidden: Vec<_> = hidden
-            .iter()
-            .filter(|(n, _)| *n > 0)
-            .map(|(n, why)| format!("{} {why}", number(*n)))
-            .collect();
+        let mut hidden = Vec::new();
+        if self.report.allowed > 0 {
+            hidden.push(format!("{} allowed", number(self.report.allowed)));
+        }
+        if self.report.baselined > 0 {
+            hidden.push(format!("{} in the baseline", number(self.report.baselined)));
+        }
         if hidden.is_empty() {
             shown
         } else {
@@ -244,71 +156,171 @@ impl<'a> Summary<'a> {
         }
     }
 
+    /// What the outcome means for someone about to merge or deploy. An audit's plan has its own answer.
+    pub fn answer(&self) -> Option<String> {
+        if self.report.job == Job::Audit {
+            return None;
+        }
+        if !self.passed() {
+            return Some(format!("Do not merge or deploy this yet: {}.", self.harm()));
+        }
+        let mut answer = self.what_passed();
+        match self.levels.of(Level::Warning) {
+            0 => {}
+            1 => answer.push_str(" Read the warning before you deploy."),
+            _ => answer.push_str(" Read the warnings before you deploy."),
+        }
+        Some(answer)
+    }
+
+    fn harm(&self) -> &'static str {
+        let reads_differ = self.reads.of(Reads::Different) > 0;
+        let writes_differ = self.writes.of(WriteVerdict::Different) > 0;
+        match (reads_differ, writes_differ) {
+            (true, true) => "queries can return different XML, and different rows can be written",
+            (true, false) => "queries can return different XML",
+            (false, true) if self.reads.of(Reads::Hidden) > 0 => "different rows can be written",
+            (false, _) => "the errors must be dealt with first",
+        }
+    }
+
+    fn what_passed(&self) -> String {
+        let compared = self.compared();
+        if compared == 0 {
+            return "Nothing was compared, so this does not show that the same data is read or written.".into();
+        }
+        if self.differing() > 0 {
+            let schemas = count(self.differing(), "schema");
+            return format!(
+                "That is only because the errors in {schemas} are accepted, by an allowed rule or the baseline."
+            );
+        }
+        let reads = if self.reads.of(Reads::Retyped) > 0 {
+            "the same XML is returned, except where a query compares a node that gained a type"
+        } else {
+            "the same XML is returned"
+        };
+        let writes = if self.writes.of(WriteVerdict::Different) > 0 {
+            "; but bulk load or updategrams can write different rows"
+        } else if self.writes.total() < compared {
+            ""
+        } else {
+            ", and the same rows are written"
+        };
+        let scope = match (self.reads.of(Reads::NotCompared), compared) {
+            (0, 1) => "Under the new schema,".to_owned(),
+            (0, _) => "Under the new schemas,".to_owned(),
+            (_, 1) => "For the 1 schema that was compared,".to_owned(),
+            _ => format!("For the {} schemas that were compared,", number(compared)),
+        };
+        format!("{scope} {reads}{writes}.")
+    }
+
     /// What was looked at and how it fared, a sentence each.
     pub fn sentences(&self) -> Vec<String> {
-        let mut sentences = Vec::new();
-        let files = &self.report.files;
-        if self.report.job == Job::Audit {
-            let statuses = |schemas: bool| -> Tally<Status> {
-                files
-                    .iter()
-                    .filter(|file| is_schema(file) == schemas)
-                    .map(|file| Status::of(file, Job::Audit))
-                    .collect()
-            };
-            let (schemas, others) = (statuses(true), statuses(false));
-            sentences.push(format!("{}.", schemas.sentence("schema")));
-            match files.iter().filter(|file| is_unused(file)).count() {
-                0 => {}
-                1 => sentences.push("1 schema is used by no audited file.".into()),
-                unused => sentences.push(format!(
-                    "{} schemas are used by no audited file.",
-                    number(unused)
-                )),
-            }
-            if others.total() > 0 {
-                sentences.push(format!("{}.", others.sentence("other file")));
-            }
+        let mut sentences = if self.report.job == Job::Audit {
+            self.inventory()
         } else {
-            sentences.push(format!("{}.", self.statuses.sentence("file")));
-        }
-        if self.queries.total() > 0 {
-            sentences.push(format!("Your queries: {}.", self.queries.parts()));
-        }
-        if self.probes.total() > 0 {
-            sentences.push(format!("{}.", self.probes.sentence("probe")));
-        }
-        if self.compared() {
-            let compared = count(self.coverage.compared, "mapped node");
-            sentences.push(match self.queries.total() {
-                0 => format!("Compared {compared}; no queries of yours were given or found."),
-                _ => format!(
-                    "Compared {compared}; your queries touch {}.",
-                    number(self.coverage.touched)
-                ),
-            });
-        } else if self.report.job != Job::Audit {
-            sentences.push("No SQL was compared.".into());
+            self.comparison()
+        };
+        if self.report.unsearched > 0 {
+            let files = said_of(self.report.unsearched, "file", ["was", "were"]);
+            sentences.push(format!(
+                "{files} not searched for callers: binary, too large or unreadable."
+            ));
         }
         if self.report.job == Job::DryRun {
-            sentences.push("This was a dry run: nothing was written.".into());
+            sentences.push("This was a dry run: no file was written.".into());
         }
         sentences
     }
 
-    /// What the result does not show. An audit compares SQL too, to judge readiness.
+    fn inventory(&self) -> Vec<String> {
+        let files = || self.report.files.iter();
+        let status = |file| Status::of(file, Job::Audit);
+        let schemas = files().filter(|file| file.kind.is_schema());
+        let schemas: Tally<_> = schemas.map(status).collect();
+        let others = files().filter(|file| !file.kind.is_schema());
+        let others: Tally<_> = others.map(status).collect();
+
+        let mut sentences = vec![format!("{}.", schemas.sentence("schema"))];
+        let unused = files().filter(|file| is_unused(file)).count();
+        if unused > 0 {
+            let schemas = said_of(unused, "schema", ["is", "are"]);
+            sentences.push(format!("{schemas} used by no audited file."));
+        }
+        if others.total() > 0 {
+            sentences.push(format!("{}.", others.sentence("other file")));
+        }
+        sentences
+    }
+
+    fn comparison(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        for (reads, schemas) in self.reads.worst_first() {
+            if let Some(words) = reads.words() {
+                sentences.push(format!("{}.", said_of(schemas, "schema", words)));
+            }
+        }
+        for (writes, schemas) in self.writes.worst_first() {
+            let words = match writes {
+                WriteVerdict::Same => ["writes the same rows", "write the same rows"],
+                WriteVerdict::Different => ["can write different rows"; 2],
+            };
+            sentences.push(format!("{}.", said_of(schemas, "schema", words)));
+        }
+        if self.queries.total() > 0 {
+            sentences.push(format!("Your queries: {}.", self.queries.parts()));
+        }
+        if self.coverage.compared > 0 {
+            let nodes = match self.coverage.compared {
+                1 => "1 element".to_owned(),
+                nodes => format!("{} elements and attributes", number(nodes)),
+            };
+            let touched = number(self.coverage.touched);
+            sentences.push(match self.queries.total() {
+                0 => format!("Compared {nodes}; no queries of yours were given or found."),
+                _ => format!("Compared {nodes}; your queries read {touched}."),
+            });
+        }
+        sentences
+    }
+
+    /// What the result covers, and what it rests on. An audit compares too, to judge readiness.
     pub fn caveats(&self) -> &'static [&'static str] {
-        if self.compared() || self.report.job == Job::Audit {
-            &CAVEATS
+        if self.report.job == Job::Audit {
+            &[MODEL]
+        } else if self.writes.total() > 0 {
+            &[COVERS_BOTH, MODEL]
+        } else if self.compared() > 0 {
+            &[COVERS_READS, MODEL]
         } else {
             &[]
         }
     }
 
-    fn compared(&self) -> bool {
-        self.report
-            .files
-            .iter()
-            .any(|file| file.verdict.is_some() || file.coverage.is_some())
+    /// The sentences, the caveats, the outcome and the answer, a line each.
+    pub fn lines(&self) -> Vec<String> {
+        let mut lines = self.sentences();
+        lines.extend(self.caveats().iter().map(ToString::to_string));
+        lines.push(format!("{}: {}.", self.outcome(), self.findings()));
+        lines.extend(self.answer());
+        lines
     }
+
+    fn compared(&self) -> usize {
+        self.reads.total() - self.reads.of(Reads::NotCompared)
+    }
+
+    /// The schemas whose verdict always comes with an error.
+    fn differing(&self) -> usize {
+        let failing = [Reads::Hidden, Reads::Refused, Reads::Different];
+        failing.map(|reads| self.reads.of(reads)).iter().sum()
+    }
+}
+
+/// `1 file is`, `2 files are`.
+fn said_of(n: usize, noun: &str, [of_one, of_several]: [&str; 2]) -> String {
+    let words = if n == 1 { of_one } else { of_several };
+    format!("{} {words}", count(n, noun))
 }

@@ -1,10 +1,8 @@
 //! The words that all formats share, and users' text made fit to show.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use crate::diagnostics::{FileKind, Job, Level, Location, Origin, Readiness, Verdict};
-use crate::input::xml::Escape;
+use crate::diagnostics::{FileKind, Job, Level, Location, Origin, Verdict};
 
 /// A value with a name for people.
 pub trait Label: Copy {
@@ -30,7 +28,6 @@ macro_rules! labels {
 labels! {
     Job { Convert => "convert", DryRun => "convert --dry-run", Verify => "verify", Audit => "audit" }
     Origin { User => "query", Template => "template query", Code => "query in code", Probe => "probe" }
-    Readiness { Clean => "clean", NeedsReview => "needs review", Blocked => "blocked" }
     Verdict {
         Identical => "identical", Equivalent => "equivalent", Added => "added", Retyped => "retyped",
         Refused => "refused", Different => "different"
@@ -65,14 +62,15 @@ pub fn place(location: &Location) -> String {
     format!("{}:{}:{}", location.path, location.line, location.column)
 }
 
+/// `path:line`.
+pub fn line_of(location: &Location) -> String {
+    format!("{}:{}", location.path, location.line)
+}
+
 /// The first few names, each through `show`, and a count of the rest.
 pub fn some_of(names: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> String) -> String {
-    let shown = names
-        .iter()
-        .take(most)
-        .map(|name| show(name.as_ref()))
-        .collect::<Vec<_>>()
-        .join(", ");
+    let first = names.iter().take(most).map(|name| show(name.as_ref()));
+    let shown = first.collect::<Vec<_>>().join(", ");
     if names.len() > most {
         format!("{shown} and {} more", number(names.len() - most))
     } else {
@@ -111,36 +109,22 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| stand_in(c).unwrap_or(c)).collect()
 }
 
-/// Prints users' text as one line of XML or HTML, in content or in a double-quoted attribute.
-pub struct Markup<'a>(pub &'a str);
-
-impl fmt::Display for Markup<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Escape::Attribute.apply(&printable(self.0)))
-    }
-}
-
 /// Splits a message at the backticks that quote names; a piece comes with whether it was quoted. If the backticks do
 /// not pair up, some are a name's own, and the message stays in one piece.
 pub fn quoted_pieces(message: &str) -> Vec<(&str, bool)> {
-    let pieces: Vec<_> = message
-        .split('`')
-        .zip([false, true].into_iter().cycle())
-        .collect();
-    let inside_word = |at: usize| {
-        pieces[at - 1].0.ends_with(char::is_alphanumeric)
-            || pieces[at + 1].0.starts_with(char::is_alphanumeric)
-    };
-    let paired = pieces.len() % 2 == 1
-        && (1..pieces.len())
-            .step_by(2)
-            .all(|at| !pieces[at].0.is_empty() && !inside_word(at))
-        && !message.contains("``");
-    if paired {
-        pieces
-    } else {
-        vec![(message, false)]
+    let pieces: Vec<_> = message.split('`').collect();
+    if pieces.len() % 2 == 0 || message.contains("``") {
+        return vec![(message, false)];
     }
+    for quoted in (1..pieces.len()).step_by(2) {
+        let is_inside_word = pieces[quoted - 1].ends_with(char::is_alphanumeric)
+            || pieces[quoted + 1].starts_with(char::is_alphanumeric);
+        if is_inside_word {
+            return vec![(message, false)];
+        }
+    }
+    let is_quoted = [false, true].into_iter().cycle();
+    pieces.into_iter().zip(is_quoted).collect()
 }
 
 #[cfg(test)]

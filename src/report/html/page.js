@@ -34,9 +34,9 @@ if (tools) {
   addEventListener("pageshow", filter);
 }
 
-// Not every browser opens the folds around the card that a link leads to.
+// Not every browser opens the folds around the card or change that a link leads to.
 document.addEventListener("click", (event) => {
-  const target = event.target.closest("svg a")?.getAttribute("href");
+  const target = event.target.closest("a")?.getAttribute("href");
   let fold = target && document.querySelector(target).closest("details");
   for (; fold; fold = fold.parentElement.closest("details")) fold.open = true;
 });

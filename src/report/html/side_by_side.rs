@@ -1,63 +1,36 @@
-//! A unified diff as two columns, with the changed words marked.
+//! A diff as two columns, with the changed words marked.
 
-use std::fmt::{self, Write};
-
+use maud::{Markup, html};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use crate::report::diff;
 use crate::report::diff::{Line, Sign};
-use crate::report::words::Markup;
 
-const DIFF_LINES: usize = 200;
-
-pub fn write(out: &mut String, diff: &str, [old, new]: [&str; 2]) -> fmt::Result {
-    write!(
-        out,
-        r#"<table class="diff"><tr><th>{old}</th><th>{new}</th></tr>"#
-    )?;
-    let lines = diff::lines(diff, DIFF_LINES);
-    let changed = |line: &Line| matches!(line.sign, Sign::Removed | Sign::Added);
-    for (nth, run) in lines.chunk_by(|a, b| changed(a) && changed(b)).enumerate() {
-        match run[0].sign {
-            Sign::Same => write!(
-                out,
-                "<tr><td>{0}</td><td>{0}</td></tr>",
-                Markup(unsigned(&run[0]))
-            )?,
-            Sign::Gap if nth == 0 => {}
-            Sign::Gap => {
-                // Line numbers of a statement that is not shown would tell nothing.
-                let remark = if run[0].text.starts_with("@@ -") {
-                    "..."
-                } else {
-                    run[0].text.trim_matches(['@', ' '])
-                };
-                write!(
-                    out,
-                    r#"<tr><td colspan="2" class="gap">{}</td></tr>"#,
-                    Markup(remark)
-                )?;
-            }
-            Sign::Removed | Sign::Added => {
-                let side = |sign| {
-                    run.iter()
-                        .filter(|line| line.sign == sign)
-                        .map(unsigned)
-                        .collect::<Vec<_>>()
-                };
-                pairs(&side(Sign::Removed), &side(Sign::Added))
-                    .into_iter()
-                    .try_for_each(|pair| row(out, pair))?;
+pub fn table(lines: &[Line], [old, new]: [&str; 2]) -> Markup {
+    let runs = lines.chunk_by(|a, b| a.is_change() && b.is_change());
+    html! {
+        table.diff {
+            tr { th { (old) } th { (new) } }
+            @for (nth, run) in runs.enumerate() {
+                @let text = &run[0].text;
+                @match run[0].sign {
+                    Sign::Same => { tr { td { (text) } td { (text) } } }
+                    // Line numbers of a statement that is not shown would tell nothing.
+                    Sign::Gap => { @if nth > 0 { tr { td.gap colspan="2" { "..." } } } }
+                    Sign::Cut => { tr { td.gap colspan="2" { (text) } } }
+                    Sign::Removed | Sign::Added => {
+                        @for pair in pairs(&side(run, Sign::Removed), &side(run, Sign::Added)) {
+                            (row(pair))
+                        }
+                    }
+                }
             }
         }
     }
-    write!(out, "</table>")
 }
 
-fn unsigned(line: &Line) -> &str {
-    line.text
-        .strip_prefix([' ', '+', '-'])
-        .unwrap_or(&line.text)
+fn side(run: &[Line], sign: Sign) -> Vec<&str> {
+    let lines = run.iter().filter(|line| line.sign == sign);
+    lines.map(|line| line.text.as_str()).collect()
 }
 
 /// Sets each line of the shorter list beside the line of the longer that is most like it, keeping both in order.
@@ -82,38 +55,38 @@ fn pairs<'a>(old: &[&'a str], new: &[&'a str]) -> Vec<[Option<&'a str>; 2]> {
     rows
 }
 
+/// How many bytes two lines share at their start and at their end.
 fn likeness(a: &str, b: &str) -> usize {
-    let same = |(a, b): &(u8, u8)| a == b;
-    a.bytes().zip(b.bytes()).take_while(same).count()
-        + a.bytes()
-            .rev()
-            .zip(b.bytes().rev())
-            .take_while(same)
-            .count()
+    let is_same = |(a, b): &(u8, u8)| a == b;
+    let from_start = a.bytes().zip(b.bytes());
+    let from_end = a.bytes().rev().zip(b.bytes().rev());
+    from_start.take_while(is_same).count() + from_end.take_while(is_same).count()
 }
 
-fn row(out: &mut String, pair: [Option<&str>; 2]) -> fmt::Result {
-    let cells = match pair {
-        [Some(old), Some(new)] => marked(old, new).map(Some),
-        _ => pair.map(|line| line.map(|line| Markup(line).to_string())),
-    };
-    write!(out, "<tr>")?;
-    for (cell, class) in cells.into_iter().zip(["removed", "added"]) {
-        match cell {
-            Some(cell) => write!(out, r#"<td class="{class}">{cell}</td>"#)?,
-            None => write!(out, r#"<td class="absent"></td>"#)?,
+fn row(pair: [Option<&str>; 2]) -> Markup {
+    html! {
+        tr {
+            @match pair {
+                [Some(old), Some(new)] => {
+                    @let [old, new] = marked(old, new);
+                    td.removed { (old) }
+                    td.added { (new) }
+                }
+                [old, None] => { td.removed { (old.unwrap_or_default()) } td.absent {} }
+                [None, Some(new)] => { td.absent {} td.added { (new) } }
+            }
         }
     }
-    write!(out, "</tr>")
 }
 
 /// Runs of letters and digits, and every other character singly.
 fn words(line: &str) -> Vec<&str> {
-    let in_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut words, mut rest) = (Vec::new(), line);
+    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut words = Vec::new();
+    let mut rest = line;
     while let Some(first) = rest.chars().next() {
-        let end = if in_word(first) {
-            rest.find(|c| !in_word(c)).unwrap_or(rest.len())
+        let end = if is_in_word(first) {
+            rest.find(|c| !is_in_word(c)).unwrap_or(rest.len())
         } else {
             first.len_utf8()
         };
@@ -123,28 +96,52 @@ fn words(line: &str) -> Vec<&str> {
     words
 }
 
-fn marked(old: &str, new: &str) -> [String; 2] {
-    let (old, new) = (words(old), words(new));
-    let mut cells = [String::new(), String::new()];
-    for change in capture_diff_slices(Algorithm::Myers, &old, &new) {
-        let pieces = [
-            (old[change.old_range()].concat(), "del"),
-            (new[change.new_range()].concat(), "ins"),
-        ];
-        for (cell, (text, tag)) in cells.iter_mut().zip(pieces) {
-            let unmarked = change.tag() == DiffTag::Equal || text.is_empty();
-            *cell += &if unmarked {
-                Markup(&text).to_string()
-            } else {
-                format!("<{tag}>{}</{tag}>", Markup(&text))
-            };
+/// A stretch of two lines in which they agree, or in which they differ.
+struct Stretch {
+    old: String,
+    new: String,
+    differs: bool,
+}
+
+fn stretches(old: &str, new: &str) -> Vec<Stretch> {
+    let old = words(old);
+    let new = words(new);
+    let operations = capture_diff_slices(Algorithm::Myers, &old, &new);
+    let mut stretches = Vec::<Stretch>::new();
+    for (nth, operation) in operations.iter().enumerate() {
+        let before = old[operation.old_range()].concat();
+        let after = new[operation.new_range()].concat();
+        // One mark reads better than two with a blank between them.
+        let is_inner_blank = before == " " && nth > 0 && nth + 1 < operations.len();
+        let differs = operation.tag() != DiffTag::Equal || is_inner_blank;
+        match stretches.last_mut() {
+            Some(last) if last.differs == differs => {
+                last.old += &before;
+                last.new += &after;
+            }
+            _ => stretches.push(Stretch {
+                old: before,
+                new: after,
+                differs,
+            }),
         }
     }
-    // One mark reads better than two with a blank between them.
-    cells.map(|cell| {
-        cell.replace("</del> <del>", " ")
-            .replace("</ins> <ins>", " ")
-    })
+    stretches
+}
+
+fn marked(old: &str, new: &str) -> [Markup; 2] {
+    let stretches = stretches(old, new);
+    let old = html! {
+        @for Stretch { old, differs, .. } in &stretches {
+            @if *differs && !old.is_empty() { del { (old) } } @else { (old) }
+        }
+    };
+    let new = html! {
+        @for Stretch { new, differs, .. } in &stretches {
+            @if *differs && !new.is_empty() { ins { (new) } } @else { (new) }
+        }
+    };
+    [old, new]
 }
 
 #[cfg(test)]
@@ -154,8 +151,9 @@ mod tests {
     #[test]
     fn only_changed_words_are_marked() {
         let [old, new] = marked("CONVERT(money, T.a) < 1", "CONVERT(float, T.a) < 1");
-        assert_eq!(old, "CONVERT(<del>money</del>, T.a) &lt; 1");
-        assert_eq!(new, "CONVERT(<ins>float</ins>, T.a) &lt; 1");
+        assert_eq!(old.0, "CONVERT(<del>money</del>, T.a) &lt; 1");
+        assert_eq!(new.0, "CONVERT(<ins>float</ins>, T.a) &lt; 1");
+        assert_eq!(marked("x a b y", "x c d y")[0].0, "x <del>a b</del> y");
     }
 
     #[test]

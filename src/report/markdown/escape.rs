@@ -7,16 +7,15 @@ const MOST_CHARS: usize = 1_000;
 
 /// More backticks than stand together anywhere in the text.
 fn fence(text: &str, least: usize) -> String {
-    "`".repeat(
-        text.split(|c| c != '`')
-            .map(|run| run.len() + 1)
-            .fold(least, usize::max),
-    )
+    let runs = text.split(|c| c != '`');
+    let longest = runs.map(str::len).max().unwrap_or(0);
+    "`".repeat(least.max(longest + 1))
 }
 
 pub fn code(text: &str) -> String {
     let text = shorten(text, MOST_CHARS);
-    let (text, fence) = (printable(&text), fence(&text, 1));
+    let text = printable(&text);
+    let fence = fence(&text, 1);
     let pad = if text.is_empty() || text.starts_with('`') || text.ends_with('`') {
         " "
     } else {
@@ -38,28 +37,26 @@ pub fn diff_block(diff: &str) -> String {
 /// A message, for the middle of a line.
 pub fn prose(message: &str) -> String {
     let message = shorten(message, MOST_CHARS);
-    let pieces = quoted_pieces(&message)
-        .into_iter()
-        .map(|(piece, quoted)| if quoted { code(piece) } else { plain(piece) });
-    pieces.collect()
+    let mut text = String::new();
+    for (piece, is_quoted) in quoted_pieces(&message) {
+        if is_quoted {
+            text += &code(piece);
+        } else {
+            text.extend(piece.split_inclusive(' ').map(word));
+        }
+    }
+    text
 }
 
 /// A node's path, such as `Order/@Price`, reads best as code, where it also mentions no one.
-fn plain(text: &str) -> String {
-    let word = |word: &str| {
-        let (path, punctuation) =
-            word.split_at(word.trim_end_matches([' ', ',', '.', ':', ';']).len());
-        let is_path = path.contains('@')
-            && path
-                .chars()
-                .all(|c| c.is_alphanumeric() || "/@:._-".contains(c));
-        if is_path {
-            code(path) + punctuation
-        } else {
-            escaped(word)
-        }
-    };
-    text.split_inclusive(' ').map(word).collect()
+fn word(word: &str) -> String {
+    let path = word.trim_end_matches([' ', ',', '.', ':', ';']);
+    let is_in_path = |c: char| c.is_alphanumeric() || "/@:._-".contains(c);
+    if path.contains('@') && path.chars().all(is_in_path) {
+        code(path) + &word[path.len()..]
+    } else {
+        escaped(word)
+    }
 }
 
 fn escaped(text: &str) -> String {

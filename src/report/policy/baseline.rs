@@ -11,13 +11,22 @@ use crate::input::source::Source;
 
 /// Tells a baseline from other JSON, such as a report.
 const KIND: &str = "xdr2xsd-baseline";
-const FORMAT_VERSION: u64 = 1;
+const NEWEST_VERSION: u64 = Version::ByIdentity as u64;
 
-/// Findings that are known and accepted. They are told by fingerprint, which holds no line number and no folder above
-/// the one that was named.
+/// Findings that are known and accepted. They are told by fingerprint, which holds no line number, no folder above
+/// the one that was named, and none of the wording.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
+    pub(super) version: Version,
     by_fingerprint: BTreeMap<String, Accepted>,
+}
+
+/// The formats of a baseline file, by what their fingerprints are made of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Version {
+    ByMessage = 1,
+    #[default]
+    ByIdentity = 2,
 }
 
 /// Why bytes are not a usable [`Baseline`].
@@ -29,7 +38,7 @@ pub enum BaselineError {
     Invalid(String),
     /// A later release wrote the file. Holds its format version.
     #[error(
-        "the baseline has format version {0} and this release reads up to {FORMAT_VERSION}; upgrade xdr2xsd"
+        "the baseline has format version {0} and this release reads up to {NEWEST_VERSION}; upgrade xdr2xsd"
     )]
     TooNew(u64),
 }
@@ -44,95 +53,73 @@ struct Document<E> {
 impl Baseline {
     /// Accepts every finding of a report, and those that [`Report::subtract`] has taken out of it.
     pub fn of(report: &Report) -> Self {
-        let findings = report
-            .files
-            .iter()
-            .flat_map(|file| file.findings.iter().map(move |finding| (file, finding)));
-        let mut baseline = Self {
-            by_fingerprint: report.accepted.clone(),
-        };
-        for ((file, finding), fingerprint) in findings.zip(fingerprints(report)) {
-            let (path, message) = (file.relative.clone(), finding.message.clone());
-            baseline.insert(Accepted {
-                path,
-                rule: finding.rule.to_owned(),
-                message,
-                fingerprint,
-            });
+        let mut entries = report.accepted.clone();
+        for fingerprints in fingerprints(report) {
+            entries.extend(fingerprints.entries);
         }
-        baseline
+        Self::new(Version::ByIdentity, entries)
     }
 
-    /// Reads a baseline file, in UTF-8 or UTF-16 and with any line ends.
+    /// Reads a baseline file of any version so far, in UTF-8 or UTF-16 and with any line ends.
     pub fn parse(bytes: &[u8]) -> Result<Self, BaselineError> {
-        use BaselineError::{Invalid, TooNew};
-        let source = Source::decode(Path::new(""), bytes.to_vec())
-            .map_err(|cause| Invalid(cause.to_string()))?;
-        let json: serde_json::Value = serde_json::from_str(&source.text)
-            .map_err(|cause| Invalid(format!("it is not JSON ({cause})")))?;
-        if json["kind"] != KIND {
-            let is_report = json["summary"].is_object() && json["files"].is_array();
-            return Err(Invalid(if is_report {
-                "it is a report".into()
-            } else {
-                format!("its `kind` is not `{KIND}`")
-            }));
-        }
-        match json["format_version"].as_u64() {
-            Some(FORMAT_VERSION) => {}
-            Some(version) if version > FORMAT_VERSION => return Err(TooNew(version)),
-            _ => {
-                return Err(Invalid(
-                    "its `format_version` is not a whole number from 1 up".into(),
-                ));
-            }
-        }
+        let source = Source::decode(Path::new(""), bytes.to_vec()).map_err(invalid)?;
+        let json = serde_json::from_str(&source.text)
+            .map_err(|cause| invalid(format_args!("it is not JSON ({cause})")))?;
+        let version = version_of(&json)?;
         // Read from the text again, so that an error has a line.
-        let document: Document<Accepted> =
-            serde_json::from_str(&source.text).map_err(|cause| Invalid(cause.to_string()))?;
-        let mut baseline = Self::default();
-        document
-            .findings
-            .into_iter()
-            .for_each(|entry| baseline.insert(entry));
-        Ok(baseline)
+        let document: Document<Accepted> = serde_json::from_str(&source.text).map_err(invalid)?;
+        Ok(Self::new(version, document.findings))
     }
 
-    /// The text of a baseline file, sorted by path, rule and message.
+    /// The text of a baseline file, sorted by path and rule. One that was read keeps its version.
     pub fn to_json(&self) -> String {
-        let mut findings: Vec<_> = self.by_fingerprint.values().collect();
+        let mut findings: Vec<_> = self.entries().collect();
         findings.sort();
         let document = Document {
             kind: KIND.into(),
-            format_version: FORMAT_VERSION,
+            format_version: self.version as u64,
             findings,
         };
-        serde_json::to_string_pretty(&document).expect("strings and numbers always serialize")
-            + "\n"
+        let text = serde_json::to_string_pretty(&document);
+        text.expect("strings and numbers always serialize") + "\n"
     }
 
-    fn insert(&mut self, entry: Accepted) {
-        self.by_fingerprint.insert(entry.fingerprint.clone(), entry);
+    fn new(version: Version, entries: Vec<Accepted>) -> Self {
+        let keyed = entries
+            .into_iter()
+            .map(|entry| (entry.fingerprint.clone(), entry));
+        Self {
+            version,
+            by_fingerprint: keyed.collect(),
+        }
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = &Accepted> {
+        self.by_fingerprint.values()
+    }
+
+    pub(super) fn entry(&self, fingerprint: &str) -> Option<&Accepted> {
+        self.by_fingerprint.get(fingerprint)
     }
 }
 
-impl Report {
-    /// Takes out the findings that the baseline accepts, counting them in [`baselined`](Self::baselined).
-    /// Verdicts and readiness are facts about the files, and stay as they are.
-    pub fn subtract(&mut self, baseline: &Baseline) {
-        let mut entries = fingerprints(self)
-            .into_iter()
-            .map(|fingerprint| baseline.by_fingerprint.get(&fingerprint));
-        for file in &mut self.files {
-            file.findings.retain(|_| {
-                let Some(entry) = entries.next().flatten() else {
-                    return true;
-                };
-                self.accepted
-                    .insert(entry.fingerprint.clone(), entry.clone());
-                self.baselined += 1;
-                false
-            });
+fn version_of(json: &serde_json::Value) -> Result<Version, BaselineError> {
+    if json["kind"] != KIND {
+        if json["summary"].is_object() && json["files"].is_array() {
+            return Err(invalid("it is a report"));
         }
+        return Err(invalid(format_args!("its `kind` is not `{KIND}`")));
     }
+    match json["format_version"].as_u64() {
+        Some(1) => Ok(Version::ByMessage),
+        Some(2) => Ok(Version::ByIdentity),
+        Some(0) | None => Err(invalid(
+            "its `format_version` is not a whole number from 1 up",
+        )),
+        Some(later) => Err(BaselineError::TooNew(later)),
+    }
+}
+
+fn invalid(cause: impl ToString) -> BaselineError {
+    BaselineError::Invalid(cause.to_string())
 }

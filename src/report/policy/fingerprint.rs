@@ -1,40 +1,155 @@
-//! The identity of a finding. Baselines that users have committed depend on this recipe, so it never changes.
+//! The fingerprints of findings. Baselines that users have committed depend on these recipes, so they never change.
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use crate::diagnostics::Report;
+use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Report};
 
-/// The fingerprint of each finding, in the order of [`Report::findings`].
-pub fn fingerprints(report: &Report) -> Vec<String> {
-    let mut seen = FxHashMap::<_, usize>::default();
+/// How baselines know one finding.
+pub struct Fingerprints {
+    /// In version 1, by its message and the file that it is reported under.
+    pub version_1: String,
+    /// In version 2, an entry for each of its identities. Never empty.
+    pub entries: Vec<Accepted>,
+}
+
+impl Fingerprints {
+    /// The one that reports show.
+    pub fn version_2(&self) -> &str {
+        &self.entries[0].fingerprint
+    }
+}
+
+/// The fingerprints of each finding, in the order of [`Report::findings`].
+pub fn fingerprints(report: &Report) -> Vec<Fingerprints> {
+    if report.findings().next().is_none() {
+        return Vec::new();
+    }
+    let paths = RelativePaths::of(report);
+    let mut occurrences = Occurrences {
+        report,
+        counts: FxHashMap::default(),
+    };
     let mut all = Vec::new();
     for file in &report.files {
-        // Windows takes a name in any letter case. Only ASCII is folded, as Unicode's tables change.
-        let path = file.relative.to_ascii_lowercase();
         for finding in &file.findings {
-            let occurrence = seen
-                .entry((finding.rule, path.clone(), &finding.message))
-                .or_default();
-            // Findings that a baseline took out keep their numbers.
-            all.push(loop {
-                *occurrence += 1;
-                let candidate = fingerprint(finding.rule, &path, &finding.message, *occurrence);
-                if !report.accepted.contains_key(&candidate) {
-                    break candidate;
-                }
+            let path = paths.of_finding(finding);
+            let mut entries = Vec::new();
+            for identity in finding.identities() {
+                entries.push(Accepted {
+                    path: path.to_owned(),
+                    rule: finding.rule.to_owned(),
+                    case: identity.case.to_owned(),
+                    names: identity.names.clone(),
+                    message: finding.message.clone(),
+                    fingerprint: occurrences.next(version_2_key(finding, path, identity)),
+                });
+            }
+            let key = version_1_key(finding.rule, &file.relative, &finding.message);
+            all.push(Fingerprints {
+                version_1: occurrences.next(key),
+                entries,
             });
         }
     }
     all
 }
 
-fn fingerprint(rule: &str, path: &str, message: &str, occurrence: usize) -> String {
-    let digest = Sha256::digest(format!("{rule}\0{path}\0{message}\0{occurrence}"));
-    format!(
-        "{:032x}",
-        digest[..16]
-            .iter()
-            .fold(0, |number, byte| number << 8 | u128::from(*byte))
-    )
+/// Windows takes a name in any letter case. Only ASCII is folded, as Unicode's tables change.
+pub fn folded(path: &str) -> String {
+    path.to_ascii_lowercase()
+}
+
+pub fn version_1_key(rule: &str, path: &str, message: &str) -> String {
+    format!("{rule}\0{}\0{message}", folded(path))
+}
+
+fn version_2_key(finding: &Finding, path: &str, identity: &Identity) -> String {
+    let subject = if *identity == Identity::default() {
+        finding.message.clone()
+    } else {
+        identity.names.join("\0")
+    };
+    let rule = finding.rule;
+    format!("2\0{rule}\0{}\0{}\0{subject}", folded(path), identity.case)
+}
+
+/// The fingerprint of the finding that is the `occurrence`th with this key, counted from 1.
+pub fn hash(key: &str, occurrence: usize) -> String {
+    let digest = Sha256::digest(format!("{key}\0{occurrence}"));
+    let mut first_half = [0; 16];
+    first_half.copy_from_slice(&digest[..16]);
+    format!("{:032x}", u128::from_be_bytes(first_half))
+}
+
+/// Numbers the findings that agree in their key.
+struct Occurrences<'a> {
+    report: &'a Report,
+    counts: FxHashMap<String, usize>,
+}
+
+impl Occurrences<'_> {
+    fn next(&mut self, key: String) -> String {
+        let count = self.counts.entry(key.clone()).or_default();
+        loop {
+            *count += 1;
+            let fingerprint = hash(&key, *count);
+            // Findings that a baseline took out keep their numbers.
+            if !self.report.spent_fingerprints.contains(&fingerprint) {
+                return fingerprint;
+            }
+        }
+    }
+}
+
+/// Turns paths as the caller named them into paths that stay the same when a checkout moves.
+pub struct RelativePaths<'a> {
+    /// An output counts as the file that it was written for, or compared with.
+    of_files: FxHashMap<&'a str, &'a str>,
+    /// The folders that were named, each with its final slash.
+    folders: BTreeSet<&'a str>,
+}
+
+impl<'a> RelativePaths<'a> {
+    pub fn of(report: &'a Report) -> Self {
+        let mut of_files = FxHashMap::default();
+        let mut folders = BTreeSet::new();
+        for file in &report.files {
+            of_files.insert(file.path.as_str(), file.relative.as_str());
+            folders.extend(named_folder(file));
+        }
+        for file in &report.files {
+            if let Some(output) = &file.output {
+                of_files.entry(output).or_insert(&file.relative);
+            }
+        }
+        Self { of_files, folders }
+    }
+
+    /// The file that a finding points into, whichever file it is reported under.
+    pub fn of_finding(&self, finding: &'a Finding) -> &'a str {
+        self.of_path(&finding.location.path)
+    }
+
+    /// A file outside the folders that were named is known by its name alone.
+    pub fn of_path(&self, path: &'a str) -> &'a str {
+        if let Some(relative) = self.of_files.get(path) {
+            return relative;
+        }
+        let mut name = path;
+        for (slash, _) in path.match_indices('/') {
+            let (folder, below) = path.split_at(slash + 1);
+            if self.folders.contains(folder) {
+                return below;
+            }
+            name = below;
+        }
+        name
+    }
+}
+
+fn named_folder(file: &FileReport) -> Option<&str> {
+    file.path.strip_suffix(&file.relative)
 }

@@ -2,6 +2,8 @@
 
 mod baseline;
 mod fingerprint;
+mod reworded;
+mod subtract;
 #[cfg(test)]
 mod tests;
 
@@ -9,9 +11,9 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 pub use baseline::{Baseline, BaselineError};
-pub(crate) use fingerprint::fingerprints;
+pub(crate) use fingerprint::{Fingerprints, fingerprints};
 
-use crate::diagnostics::{Level, Report, Rule, nearest};
+use crate::diagnostics::{Finding, Level, Report, Rule, nearest};
 
 /// The name that denies every warning.
 const WARNINGS: &str = "warnings";
@@ -52,17 +54,13 @@ impl Policy {
         Ok(())
     }
 
-    /// The level that a finding gets, or `None` if it is dropped.
-    fn judge(&self, rule: &str, level: Level) -> Option<Level> {
-        if self.denied.contains(rule) {
-            Some(Level::Error)
-        } else if self.allowed.contains(rule) {
-            None
-        } else if self.deny_warnings && level == Level::Warning {
-            Some(Level::Error)
-        } else {
-            Some(level)
-        }
+    fn drops(&self, finding: &Finding) -> bool {
+        self.allowed.contains(finding.rule) && !self.denied.contains(finding.rule)
+    }
+
+    fn raises(&self, finding: &Finding) -> bool {
+        self.denied.contains(finding.rule)
+            || (self.deny_warnings && finding.level == Level::Warning)
     }
 }
 
@@ -87,12 +85,13 @@ impl Report {
     pub fn apply(&mut self, policy: &Policy) {
         for file in &mut self.files {
             let before = file.findings.len();
-            file.findings.retain_mut(|finding| {
-                let level = policy.judge(finding.rule, finding.level);
-                finding.level = level.unwrap_or(finding.level);
-                level.is_some()
-            });
+            file.findings.retain(|finding| !policy.drops(finding));
             self.allowed += before - file.findings.len();
+            for finding in &mut file.findings {
+                if policy.raises(finding) {
+                    finding.level = Level::Error;
+                }
+            }
         }
     }
 }

@@ -1,11 +1,12 @@
 use super::*;
-use crate::diagnostics::Job;
 use crate::diagnostics::rules::{ASSUMPTION, DANGLING_REFERENCE, DEAD_ANNOTATION, SECOND_ID};
+use crate::diagnostics::{FileKind, Job};
 use crate::report::Format;
-use crate::report::fixtures::file;
+use crate::report::fixtures::{file, finding};
 
-/// A file as users have committed it. Every release must read it, so never edit it.
+/// Files as users have committed them. Every release must read them, so never edit them.
 const VERSION_1: &str = include_str!("baseline-v1.json");
+const VERSION_2: &str = include_str!("baseline-v2.json");
 
 /// A run in `folder` whose one repeated finding stands on these lines.
 fn run(folder: &str, lines: &[usize]) -> Report {
@@ -32,20 +33,17 @@ fn version_1() -> Baseline {
 fn allow_beats_denied_warnings_but_not_a_denied_rule() {
     let findings = [&DEAD_ANNOTATION, &SECOND_ID, &ASSUMPTION].map(|rule| (rule, 1, ""));
     let judged = |allow: &[&str], deny: &[&str]| {
-        let (mut policy, mut report) = (
-            Policy::default(),
-            Report::new(Job::Audit, vec![file("a", "b", &findings)]),
-        );
-        allow.iter().for_each(|id| policy.allow(id).unwrap());
-        deny.iter().for_each(|id| policy.deny(id).unwrap());
+        let mut policy = Policy::default();
+        for id in allow {
+            policy.allow(id).unwrap();
+        }
+        for id in deny {
+            policy.deny(id).unwrap();
+        }
+        let mut report = Report::new(Job::Audit, vec![file("a", "b", &findings)]);
         report.apply(&policy);
-        (
-            report
-                .findings()
-                .map(|finding| finding.level)
-                .collect::<Vec<_>>(),
-            report.allowed,
-        )
+        let levels: Vec<_> = report.findings().map(|finding| finding.level).collect();
+        (levels, report.allowed)
     };
     use Level::{Error, Note, Warning};
     assert_eq!(judged(&[], &[]), (vec![Warning, Warning, Note], 0));
@@ -73,9 +71,73 @@ fn a_misspelt_rule_names_the_nearest() {
     assert_eq!(policy.allow("warnings").unwrap_err().nearest, None);
 }
 
+/// A run in `folder` with a finding of each sort: with names, with a case, with neither, and one for several.
+fn identified_run(folder: &str, wording: &str) -> Report {
+    let at = |rule, name: &str| finding(rule, &format!("{folder}/{name}"), 1, wording);
+    let mut schema = file(folder, "views/Orders.xdr", &[(&SECOND_ID, 1, "anonymous")]);
+    schema.findings.extend([
+        at(&DEAD_ANNOTATION, "views/Orders.xdr").about(["sql:field", "Numéro"]),
+        at(&DEAD_ANNOTATION, "views/Orders.xdr").case("ignored"),
+        at(&ASSUMPTION, "views/Orders.xdr")
+            .covering("money", ["Order/@Total"])
+            .covering("money", ["Line/@Price"]),
+        at(&DANGLING_REFERENCE, "grams/add.xml").about(["Bin"]),
+    ]);
+    Report::new(Job::Audit, vec![schema])
+}
+
+fn left_by_version_2(mut report: Report) -> Vec<&'static str> {
+    report.subtract(&Baseline::parse(VERSION_2.as_bytes()).unwrap());
+    report.findings().map(|finding| finding.rule).collect()
+}
+
 #[test]
-fn version_1_is_what_is_written() {
-    assert_eq!(Baseline::of(&run("site", &[1, 2])).to_json(), VERSION_1);
+fn version_2_is_what_is_written() {
+    let written = Baseline::of(&identified_run("site", "as it was worded")).to_json();
+    assert_eq!(written, VERSION_2.replace("\r\n", "\n"));
+}
+
+#[test]
+fn a_baseline_that_was_read_keeps_its_version() {
+    assert_eq!(version_1().to_json(), VERSION_1.replace("\r\n", "\n"));
+}
+
+#[test]
+fn version_2_survives_rewording_refiling_and_a_moved_checkout() {
+    let mut report = identified_run("D:/elsewhere", "in other words");
+    assert!(left_by_version_2(report.clone()).is_empty());
+
+    let mut gram = file("D:/elsewhere", "grams/add.xml", &[]);
+    gram.kind = FileKind::Updategram;
+    gram.findings.extend(report.files[0].findings.pop());
+    report.files.push(gram);
+    assert!(left_by_version_2(report).is_empty());
+}
+
+#[test]
+fn version_2_accepts_nothing_that_differs_in_name_case_or_file() {
+    let edits: [(usize, fn(&mut Finding)); 6] = [
+        (0, |anonymous| anonymous.message.push('!')),
+        (1, |named| named.identity.names[1].push('s')),
+        (1, |named| named.identity.names.reverse()),
+        (2, |cased| cased.identity.case = "other"),
+        (3, |merged| merged.covered[1].names[0].push('s')),
+        (4, |refiled| refiled.location.path.push('l')),
+    ];
+    for (position, edit) in edits {
+        let mut report = identified_run("site", "");
+        let edited = &mut report.files[0].findings[position];
+        edit(edited);
+        let rule = edited.rule;
+        assert_eq!(left_by_version_2(report), [rule]);
+    }
+}
+
+#[test]
+fn a_finding_for_several_stays_accepted_when_one_is_mended() {
+    let mut report = identified_run("site", "");
+    report.files[0].findings[3].covered.remove(0);
+    assert!(left_by_version_2(report).is_empty());
 }
 
 #[test]
@@ -92,11 +154,12 @@ fn one_more_occurrence_is_new_and_keeps_its_fingerprint() {
     let mut report = whole.clone();
     report.subtract(&version_1());
     report.subtract(&version_1());
-    assert_eq!(fingerprints(&report), [fingerprints(&whole)[2].clone()]);
+    assert_eq!(report.findings().count(), 1);
     assert_eq!(Baseline::of(&report), Baseline::of(&whole));
-    for format in [Format::Json, Format::Sarif] {
-        assert!(report.render(format).contains(&fingerprints(&whole)[2]));
-    }
+    let third = &fingerprints(&whole)[2];
+    assert!(report.render(Format::Json).contains(third.version_2()));
+    let sarif = report.render(Format::Sarif);
+    assert!(sarif.contains(third.version_2()) && sarif.contains(&third.version_1));
 }
 
 #[test]
@@ -118,8 +181,8 @@ fn a_wrong_file_is_refused_with_its_cause() {
         ("[]".into(), "its `kind` is not"),
         (run("site", &[]).render(Format::Json), "it is a report"),
         (
-            VERSION_1.replace(": 1,", ": 2,"),
-            "format version 2 and this release reads up to 1",
+            VERSION_1.replace(": 1,", ": 3,"),
+            "format version 3 and this release reads up to 2",
         ),
         (
             VERSION_1.replace(": 1,", ": \"1\","),

@@ -19,6 +19,7 @@ pub struct Layout<'a> {
     pending: VecDeque<&'a OutlineNode>,
 }
 
+#[derive(Clone, Copy)]
 pub struct Card<'a> {
     pub node: &'a OutlineNode,
     pub level: usize,
@@ -44,12 +45,8 @@ impl OutlineNode {
 
     /// Whether it gets a card of its own, rather than a line in its parent's.
     pub(super) fn has_card(&self) -> bool {
-        self.children.is_some()
-            || self
-                .sides()
-                .into_iter()
-                .flatten()
-                .any(|side| !side.joins.is_empty())
+        let mut sides = self.sides().into_iter().flatten();
+        self.children.is_some() || sides.any(|side| !side.joins.is_empty())
     }
 
     pub(super) fn differs(&self) -> bool {
@@ -67,21 +64,14 @@ impl<'a> Layout<'a> {
             pending: VecDeque::new(),
         };
         // In XDR most elements are entry points too. They are best seen under their parents.
-        let nested: FxHashSet<_> = outline
-            .groups
-            .iter()
-            .skip(1)
-            .flatten()
-            .map(|node| &node.name)
-            .collect();
+        let children = outline.groups.iter().skip(1).flatten();
+        let nested: FxHashSet<_> = children.map(|node| &node.name).collect();
         let mut entries: Vec<_> = layout.entries().iter().collect();
         entries.sort_by_key(|entry| nested.contains(&entry.name));
         for entry in entries {
-            let shown = entry
-                .children
-                .and_then(|group| layout.owners[group])
-                .is_some_and(|node| node.name == entry.name);
-            if !shown || entry.differs() {
+            let owner = entry.children.and_then(|group| layout.owners[group]);
+            let is_shown = owner.is_some_and(|owner| owner.name == entry.name);
+            if !is_shown || entry.differs() {
                 let role = layout.claim(entry, 0);
                 layout.figure(entry, role);
             }
@@ -98,10 +88,15 @@ impl<'a> Layout<'a> {
 
     /// The attributes and child elements that a card shows.
     pub fn content(&self, card: &Card<'a>) -> &'a [OutlineNode] {
-        card.node
-            .children
-            .filter(|_| card.role != Role::Pointer)
-            .map_or(&[], |group| &self.outline.groups[group])
+        match card.node.children {
+            Some(group) if card.role != Role::Pointer => &self.outline.groups[group],
+            _ => &[],
+        }
+    }
+
+    /// Those of them that are lines on the card, and have none of their own.
+    pub fn columns(&self, card: &Card<'a>) -> impl Iterator<Item = &'a OutlineNode> + use<'a> {
+        self.content(card).iter().filter(|node| !node.has_card())
     }
 
     /// The element whose card shows a group, unless that is `node` itself.
@@ -116,11 +111,8 @@ impl<'a> Layout<'a> {
         } else {
             card.node.verdict
         };
-        self.content(card)
-            .iter()
-            .filter(|node| !node.has_card())
-            .map(|node| node.verdict)
-            .fold(own, Verdict::max)
+        let verdicts = self.columns(card).map(|node| node.verdict);
+        verdicts.fold(own, Verdict::max)
     }
 
     fn claim(&mut self, node: &'a OutlineNode, level: usize) -> Role {
@@ -153,21 +145,22 @@ impl<'a> Layout<'a> {
     }
 
     fn grow(&mut self, cards: &mut Vec<Card<'a>>, card: Card<'a>) {
-        let (parent, level) = (Some(cards.len()), card.level + 1);
+        let parent = Some(cards.len());
+        let level = card.level + 1;
+        cards.push(card);
         // Siblings claim their content before any of them descends, so that it stands as high as it can.
-        let children = self.content(&card).iter().filter(|node| node.has_card());
-        let children: Vec<_> = children
-            .map(|node| Card {
+        let mut children = Vec::new();
+        for node in self.content(&card).iter().filter(|node| node.has_card()) {
+            children.push(Card {
                 node,
                 level,
                 parent,
                 role: self.claim(node, level),
-            })
-            .collect();
-        cards.push(card);
-        children
-            .into_iter()
-            .for_each(|child| self.grow(cards, child));
+            });
+        }
+        for child in children {
+            self.grow(cards, child);
+        }
     }
 }
 
@@ -196,7 +189,8 @@ mod tests {
                 .collect();
             let outline = Outline { groups };
 
-            let (mut reached, mut next) = (vec![0], 0);
+            let mut reached = vec![0];
+            let mut next = 0;
             while let Some(&group) = reached.get(next) {
                 next += 1;
                 for child in outline.groups[group]

@@ -1,0 +1,100 @@
+//! What a report for people tells, and in which part.
+
+use rustc_hash::FxHashSet;
+
+use super::items::{self, Group};
+use super::summary::Summary;
+use crate::audit::{self, Phase, Plan, Step};
+use crate::diagnostics::{Finding, Job, Level, Report};
+
+pub struct Contents<'a> {
+    pub report: &'a Report,
+    pub summary: Summary<'a>,
+    /// Of an audit, or what a conversion leaves to do by hand.
+    pub plan: Plan<'a>,
+    /// How the new files differ from the old. A changed query of the user's stands under its cause.
+    pub changes: Vec<Group<'a>>,
+    /// The findings that are no change.
+    pub others: Vec<Group<'a>>,
+}
+
+impl<'a> Contents<'a> {
+    pub fn of(report: &'a Report) -> Self {
+        let mut changes = Vec::new();
+        let mut others = Vec::new();
+        for item in items::all(report) {
+            // An audit has no new files. What converting would change is a step of its plan.
+            if report.job == Job::Audit || !item.is_change() {
+                others.push(item);
+            } else if item.cause.is_none() {
+                changes.push(item);
+            }
+        }
+        Self {
+            report,
+            summary: Summary::of(report),
+            plan: plan(report),
+            changes: items::grouped(changes),
+            others: items::grouped(others),
+        }
+    }
+
+    /// The other findings, but for those that the plan tells. An error of a conversion is always told in full.
+    pub fn unplanned(&self) -> Vec<Group<'a>> {
+        let steps = self.plan.steps.iter();
+        let planned = steps.flat_map(|step| step.findings.iter().copied());
+        let planned: FxHashSet<_> = planned.map(std::ptr::from_ref).collect();
+        let is_audit = self.report.job == Job::Audit;
+        let is_told = |finding: &Finding| {
+            planned.contains(&std::ptr::from_ref(finding)) && (is_audit || !finding.is_error())
+        };
+        let items = self.others.iter().flat_map(|group| &group.items);
+        items::grouped(items.filter(|item| !is_told(item.finding)).cloned())
+    }
+
+    /// The steps by phase, each with its number.
+    pub fn phases(&self) -> Vec<(Phase, Vec<(usize, &Step<'a>)>)> {
+        let numbered: Vec<_> = (1..).zip(&self.plan.steps).collect();
+        let phases = numbered.chunk_by(|(_, a), (_, b)| a.phase == b.phase);
+        phases
+            .map(|steps| (steps[0].1.phase, steps.to_vec()))
+            .collect()
+    }
+}
+
+/// The plan of an audit, or the part of it that a conversion cannot go without.
+pub fn plan(report: &Report) -> Plan<'_> {
+    let mut plan = audit::plan(report);
+    if report.job != Job::Audit {
+        plan.steps.retain(|step| step.phase != Phase::Optional);
+    }
+    plan
+}
+
+/// The findings of a step that a short report lists. The others it tells only by their files.
+pub fn listed<'a>(step: &Step<'a>) -> Vec<&'a Finding> {
+    if step.is_summary {
+        return Vec::new();
+    }
+    let mut findings = step.findings.clone();
+    if step.phase == Phase::Optional {
+        findings.retain(|finding| finding.level > Level::Note);
+    }
+    findings
+}
+
+/// The help of some findings, if it is the same for all.
+pub fn shared_help<'a>(mut findings: impl Iterator<Item = &'a Finding>) -> Option<&'a str> {
+    let help = &findings.next()?.help;
+    let is_shared = findings.all(|finding| finding.help == *help);
+    (is_shared && !help.is_empty()).then_some(help)
+}
+
+/// The files that some findings point into, each once.
+pub fn paths_of<'a>(findings: &[&'a Finding]) -> Vec<&'a str> {
+    let mut seen = FxHashSet::default();
+    let paths = findings
+        .iter()
+        .map(|finding| finding.location.path.as_str());
+    paths.filter(|path| seen.insert(*path)).collect()
+}

@@ -1,0 +1,80 @@
+//! The small pieces that every part of the page is made of. Templates escape whatever is spliced into them.
+
+use std::cell::Cell;
+
+use maud::{Markup, Render, html};
+
+use crate::report::status::Tone;
+use crate::report::words::{Label, number, printable, quoted_pieces};
+
+/// Once excerpts, examples, diffs and views take this much, the page gains no more, so that it still opens quickly.
+const DETAIL_BYTES: usize = 6 << 20;
+
+/// How much of the page its details have taken.
+#[derive(Default)]
+pub struct Room(Cell<usize>);
+
+impl Room {
+    pub fn is_full(&self) -> bool {
+        self.0.get() >= DETAIL_BYTES
+    }
+
+    /// A detail, or nothing if the page is full.
+    pub fn fit(&self, detail: impl FnOnce() -> Markup) -> Markup {
+        if self.is_full() {
+            return Markup::default();
+        }
+        let detail = detail();
+        self.0.set(self.0.get() + detail.0.len());
+        detail
+    }
+}
+
+pub fn class(tone: impl Into<Tone>) -> &'static str {
+    match tone.into() {
+        Tone::Plain => "plain",
+        Tone::Good => "good",
+        Tone::Notable => "notable",
+        Tone::Doubtful => "doubtful",
+        Tone::Bad => "bad",
+    }
+}
+
+pub fn badge(value: impl Label + Into<Tone>) -> Markup {
+    html! { span class={ "badge " (class(value)) } { (value.label()) } }
+}
+
+/// Users' text, with stand-ins for control characters.
+pub fn text(text: &str) -> Markup {
+    html! { (printable(text)) }
+}
+
+pub fn code(name: &str) -> Markup {
+    html! { code { (text(name)) } }
+}
+
+/// A message, with what it quotes as code.
+pub fn prose(message: &str) -> Markup {
+    html! {
+        @for (piece, is_quoted) in quoted_pieces(message) {
+            @if is_quoted { (code(piece)) } @else { (text(piece)) }
+        }
+    }
+}
+
+pub fn joined(items: impl IntoIterator<Item = impl Render>, separator: impl Render) -> Markup {
+    html! {
+        @for (nth, item) in items.into_iter().enumerate() {
+            @if nth > 0 { (separator) }
+            (item)
+        }
+    }
+}
+
+/// The first few names as code, and a count of the rest.
+pub fn codes(names: &[impl AsRef<str>], most: usize) -> Markup {
+    html! {
+        (joined(names.iter().take(most).map(|name| code(name.as_ref())), ", "))
+        @if names.len() > most { " and " (number(names.len() - most)) " more" }
+    }
+}

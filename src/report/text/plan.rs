@@ -1,0 +1,91 @@
+//! The plan of an audit, or what a conversion leaves to do by hand.
+
+use std::fmt::{self, Write};
+
+use super::page::Page;
+use super::paint::{BOLD, DIM};
+use crate::audit::Step;
+use crate::diagnostics::{Finding, Job, Level};
+use crate::report::contents::{Contents, listed, paths_of, shared_help};
+use crate::report::words::{Label, count, line_of, printable, some_of};
+
+const INDENT: &str = "     ";
+const PATHS_PER_STEP: usize = 3;
+
+fn places_per_step(level: Level) -> usize {
+    match level {
+        Level::Error => 25,
+        Level::Warning | Level::Note => 10,
+    }
+}
+
+pub fn write(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
+    let plan = &contents.plan;
+    for sentence in &plan.answer {
+        writeln!(page.out, "{}", printable(sentence))?;
+    }
+    if page.job != Job::Audit && !plan.steps.is_empty() {
+        page.heading("Left to do by hand")?;
+    }
+    for (phase, steps) in contents.phases() {
+        if page.job == Job::Audit {
+            page.heading(phase.heading(page.job))?;
+        } else {
+            writeln!(page.out, "{}:", phase.heading(page.job))?;
+        }
+        for (number, step) in steps {
+            write_step(page, number, step)?;
+        }
+    }
+    if !plan.hints.is_empty() {
+        page.paragraph();
+    }
+    for hint in &plan.hints {
+        writeln!(page.out, "{}", printable(hint))?;
+    }
+    Ok(())
+}
+
+fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Result {
+    let paint = page.paint;
+    let level = step.level();
+    let rules = some_of(&step.rules(), 3, str::to_owned);
+    let tag = paint.tone(level, format_args!("{}[{rules}]", level.label()));
+    let title = paint.with(BOLD, step.title);
+    writeln!(page.out, "{number:3}. {title}  {tag}")?;
+
+    let mut shown = listed(step);
+    if !page.is_verbose() {
+        shown.truncate(places_per_step(level));
+    }
+    places(page, &shown)?;
+
+    // The worst come first, so those that are not listed come last.
+    let rest = &step.findings[shown.len()..];
+    if !rest.is_empty() {
+        let amount = if shown.is_empty() {
+            count(rest.len(), "finding")
+        } else {
+            format!("and {}", count(rest.len(), "more finding"))
+        };
+        let show = |path: &str| printable(path).into_owned();
+        let paths = some_of(&paths_of(rest), PATHS_PER_STEP, show);
+        writeln!(page.out, "{INDENT}{amount} in {paths}")?;
+    }
+    Ok(())
+}
+
+/// A line for each place. Findings that follow one another with the same help share it.
+fn places(page: &mut Page<'_>, findings: &[&Finding]) -> fmt::Result {
+    for alike in findings.chunk_by(|a, b| a.help == b.help) {
+        for finding in alike {
+            let at = format!("{}:", printable(&line_of(&finding.location)));
+            let message = printable(&finding.message);
+            writeln!(page.out, "{INDENT}{} {message}", page.paint.with(DIM, at))?;
+        }
+        if let Some(help) = shared_help(alike.iter().copied()) {
+            page.help(&format!("{INDENT}  "), help)?;
+        }
+    }
+    Ok(())
+}
