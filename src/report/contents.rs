@@ -24,7 +24,7 @@ impl<'a> Contents<'a> {
         let mut others = Vec::new();
         for item in items::all(report) {
             // An audit has no new files. What converting would change is a step of its plan.
-            if report.job == Job::Audit || !item.is_change() {
+            if report.job == Job::Audit || !items::is_change(item.finding) {
                 others.push(item);
             } else if item.cause.is_none() {
                 changes.push(item);
@@ -44,9 +44,9 @@ impl<'a> Contents<'a> {
         let steps = self.plan.steps.iter();
         let planned = steps.flat_map(|step| step.findings.iter().copied());
         let planned: FxHashSet<_> = planned.map(std::ptr::from_ref).collect();
-        let is_audit = self.report.job == Job::Audit;
         let is_told = |finding: &Finding| {
-            planned.contains(&std::ptr::from_ref(finding)) && (is_audit || !finding.is_error())
+            planned.contains(&std::ptr::from_ref(finding))
+                && !is_told_above(finding, self.report.job)
         };
         let items = self.others.iter().flat_map(|group| &group.items);
         items::grouped(items.filter(|item| !is_told(item.finding)).cloned())
@@ -71,16 +71,26 @@ pub fn plan(report: &Report) -> Plan<'_> {
     plan
 }
 
-/// The findings of a step that a short report lists. The others it tells only by their files.
-pub fn listed<'a>(step: &Step<'a>) -> Vec<&'a Finding> {
-    if step.is_summary {
-        return Vec::new();
+/// Whether to deploy, or for an audit whether to upgrade.
+pub fn answer(summary: &Summary<'_>, plan: &Plan<'_>) -> String {
+    if plan.answer.is_empty() {
+        summary.answer().unwrap_or_default()
+    } else {
+        plan.answer.join(" ")
     }
-    let mut findings = step.findings.clone();
-    if step.phase == Phase::Optional {
-        findings.retain(|finding| finding.level > Level::Note);
-    }
-    findings
+}
+
+/// Whether a conversion's report tells of a finding before its plan does.
+fn is_told_above(finding: &Finding, job: Job) -> bool {
+    job != Job::Audit && (finding.is_error() || items::is_change(finding))
+}
+
+/// The findings of a step that a short report lists, and the rest, which it tells only by their files.
+pub fn listed<'a>(step: &Step<'a>, job: Job) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
+    step.findings.iter().partition(|finding| {
+        let is_minor = step.phase == Phase::Optional && finding.level == Level::Note;
+        !(step.is_summary || is_minor || is_told_above(finding, job))
+    })
 }
 
 /// The help of some findings, if it is the same for all.

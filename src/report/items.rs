@@ -66,11 +66,6 @@ impl<'a> Item<'a> {
         self.finding.example.as_deref()
     }
 
-    /// Whether it says how the new file differs from the old.
-    pub fn is_change(&self) -> bool {
-        rank(self.finding.rule) < CHANGE_RULES.len() || self.finding.example.is_some()
-    }
-
     /// Its level, or that of the queries that it changes if that is worse.
     pub fn weight(&self) -> Level {
         let queries = self.affected.iter().filter_map(|query| query.finding);
@@ -86,7 +81,7 @@ impl<'a> Item<'a> {
         if finding.location.path == *output && *output != self.file.path {
             return None;
         }
-        (related.path == *output || self.is_change()).then_some(related)
+        (related.path == *output || is_change(finding)).then_some(related)
     }
 
     /// Where an annotation lands, and the other place that it names.
@@ -123,6 +118,11 @@ impl Group<'_> {
         let files = count(files.len(), "file");
         Some(format!("{} more in {files}", number(rest.len())))
     }
+}
+
+/// Whether a finding says how the new file differs from the old.
+pub fn is_change(finding: &Finding) -> bool {
+    rank(finding.rule) < CHANGE_RULES.len() || finding.example.is_some()
 }
 
 pub fn of_file(file: &FileReport) -> Vec<Item<'_>> {

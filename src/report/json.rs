@@ -160,7 +160,7 @@ fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
     let file_verdicts: Tally<_> = files().filter_map(|file| file.verdict).collect();
     Totals {
         passed: !report.has_errors(),
-        answer: summary.answer().unwrap_or_else(|| plan.answer.join(" ")),
+        answer: contents::answer(&summary, plan),
         files: report.files.len(),
         errors: summary.levels.of(Level::Error),
         warnings: summary.levels.of(Level::Warning),

@@ -26,7 +26,7 @@ pub fn render(report: &Report) -> String {
         "version": "2.1.0",
         "runs": [{
             "properties": {
-                "answer": summary.answer().unwrap_or_else(|| plan.answer.join(" ")),
+                "answer": contents::answer(&summary, &plan),
                 "plan": json::steps(&plan),
                 "summary": summary.sentences(),
                 "caveats": summary.caveats(),

@@ -156,10 +156,12 @@ impl<'a> Summary<'a> {
         }
     }
 
-    /// What the outcome means for someone about to merge or deploy. An audit's plan has its own answer.
+    /// What the outcome means for someone about to merge or deploy. An audit's answer is in its plan.
     pub fn answer(&self) -> Option<String> {
         if self.report.job == Job::Audit {
-            return None;
+            let may_mislead = self.passed() && self.levels.of(Level::Warning) > 0;
+            let words = "That means only that no finding is an error: follow the plan.";
+            return may_mislead.then(|| words.to_owned());
         }
         if !self.passed() {
             return Some(format!("Do not merge or deploy this yet: {}.", self.harm()));
@@ -180,7 +182,7 @@ impl<'a> Summary<'a> {
             (true, true) => "queries can return different XML, and different rows can be written",
             (true, false) => "queries can return different XML",
             (false, true) if self.reads.of(Reads::Hidden) > 0 => "different rows can be written",
-            (false, _) => "the errors must be dealt with first",
+            (false, _) => "mend the errors first",
         }
     }
 

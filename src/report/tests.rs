@@ -405,6 +405,14 @@ fn an_audit_has_its_plan_before_its_files_in_every_format() {
 }
 
 #[test]
+fn an_audit_that_passes_with_warnings_says_what_that_means() {
+    let mut report = small_site(Job::Audit);
+    report.files.remove(1);
+    let expected = "Passed: 1 warning. That means only that no finding is an error: follow the plan.\n";
+    assert!(report.render(Format::Text).ends_with(expected));
+}
+
+#[test]
 fn a_verbose_audit_has_its_inventory() {
     let expected = "
 Schemas
@@ -427,7 +435,7 @@ fn a_conversion_ends_with_what_is_left_to_do() {
     let text = small_site(Job::Convert).render(Format::Text);
     let (before, left) = text.split_once("\nLeft to do by hand\n").unwrap();
     assert!(before.contains("= help: mend it") && !before.contains("names a.xdr"));
-    assert!(left.contains("site/b.xdr:2: no Bin\n"), "{left}");
+    assert!(left.contains("1 finding in site/b.xdr\n"), "{left}");
     assert!(left.ends_with("site/c.vbs:3: names a.xdr\n       help: mend it\n"));
 }
 

@@ -23,7 +23,7 @@ pub fn section(contents: &Contents<'_>, room: usize) -> Section {
         for (number, step) in steps {
             let left = room - section.text.len();
             let steps_left = contents.plan.steps.len() + 1 - number;
-            let part = of_step(number, step, left / steps_left);
+            let part = of_step(number, step, job, left / steps_left);
             if heading.len() + part.text.len() > left {
                 section.left_out += step.findings.len();
                 continue;
@@ -42,13 +42,13 @@ pub fn section(contents: &Contents<'_>, room: usize) -> Section {
     section
 }
 
-fn of_step(number: usize, step: &Step<'_>, room: usize) -> Section {
+fn of_step(number: usize, step: &Step<'_>, job: Job, room: usize) -> Section {
     let title = prose(step.title);
     let level = step.level().label();
     let rules = some_of(&step.rules(), 3, code);
     let mut text = format!("\n**{number}. {title}** ({level}: {rules})\n\n");
 
-    let listed = listed(step);
+    let (listed, unlisted) = listed(step, job);
     let mut shown = 0;
     let mut last_help = "";
     for finding in listed.iter().take(PLACES_PER_STEP) {
@@ -62,14 +62,14 @@ fn of_step(number: usize, step: &Step<'_>, room: usize) -> Section {
         last_help = help;
     }
 
-    let rest = &step.findings[shown..];
+    let rest = [&listed[shown..], &unlisted].concat();
     if !rest.is_empty() {
         let noun = if shown == 0 {
             "finding"
         } else {
             "more finding"
         };
-        let paths = paths_of(rest);
+        let paths = paths_of(&rest);
         let mut files = some_of(&paths, PATHS_PER_STEP, code);
         if text.len() + files.len() + REST_BYTES > room {
             files = count(paths.len(), "file");

@@ -5,19 +5,13 @@ use std::fmt::{self, Write};
 use super::page::Page;
 use super::paint::{BOLD, DIM};
 use crate::audit::Step;
-use crate::diagnostics::{Finding, Job, Level};
+use crate::diagnostics::{Finding, Job};
 use crate::report::contents::{Contents, listed, paths_of, shared_help};
 use crate::report::words::{Label, count, line_of, printable, some_of};
 
 const INDENT: &str = "     ";
+const PLACES_PER_STEP: usize = 20;
 const PATHS_PER_STEP: usize = 3;
-
-fn places_per_step(level: Level) -> usize {
-    match level {
-        Level::Error => 25,
-        Level::Warning | Level::Note => 10,
-    }
-}
 
 pub fn write(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
     let plan = &contents.plan;
@@ -54,14 +48,11 @@ fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Resul
     let title = paint.with(BOLD, step.title);
     writeln!(page.out, "{number:3}. {title}  {tag}")?;
 
-    let mut shown = listed(step);
-    if !page.is_verbose() {
-        shown.truncate(places_per_step(level));
+    let (mut shown, mut rest) = listed(step, page.job);
+    if shown.len() > PLACES_PER_STEP && !page.is_verbose() {
+        rest.splice(..0, shown.split_off(PLACES_PER_STEP));
     }
     places(page, &shown)?;
-
-    // The worst come first, so those that are not listed come last.
-    let rest = &step.findings[shown.len()..];
     if !rest.is_empty() {
         let amount = if shown.is_empty() {
             count(rest.len(), "finding")
@@ -69,7 +60,7 @@ fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Resul
             format!("and {}", count(rest.len(), "more finding"))
         };
         let show = |path: &str| printable(path).into_owned();
-        let paths = some_of(&paths_of(rest), PATHS_PER_STEP, show);
+        let paths = some_of(&paths_of(&rest), PATHS_PER_STEP, show);
         writeln!(page.out, "{INDENT}{amount} in {paths}")?;
     }
     Ok(())
