@@ -112,15 +112,31 @@ onPage("files fold and unfold", {}, async (page) => {
 
 onPage("a name like <script> shows as text", {}, async (page) => {
   assert.equal(await page.locator("script").count(), 1);
-  for (const part of [".diff", "svg", ".nodes"]) {
+  for (const part of [".example .rows", ".query .diff", ".change svg", ".figures svg", ".nodes"]) {
     assert.ok((await page.locator(part).first().textContent()).includes(NAME), part);
   }
 });
 
 onPage("the changed word is marked in the diff and the picture", {}, async (page) => {
-  assert.equal(await page.locator(".diff del").first().textContent(), "Price");
-  assert.equal(await page.locator(".diff ins").first().textContent(), "Cost");
+  assert.equal(await page.locator(".query .diff del").first().textContent(), "Price");
+  assert.equal(await page.locator(".query .diff ins").first().textContent(), "Cost");
   assert.ok((await page.locator("svg text.bad").allTextContents()).includes("  column Price -> Cost"));
+});
+
+onPage("the first screen answers, and shows the change on data", { viewport: { width: 1280, height: 720 } }, async (page) => {
+  assert.match(await page.textContent(".answer"), /^Do not merge/);
+  for (const part of [".change h3", ".example .rows table", ".example .removed", ".example .added", ".change svg"]) {
+    const box = await page.locator(part).first().boundingBox();
+    assert.ok(box.y + box.height <= 720, part);
+  }
+  assert.equal(await page.locator(".query .diff:visible").count(), 0);
+});
+
+onPage("a link from a file opens the fold around its change", {}, async (page) => {
+  await page.click("#unfold");
+  await page.locator(".folded[data-rule=view-added] > summary").click();
+  await page.locator(".folded[data-rule=view-added] a").first().click();
+  assert.ok(await page.locator(".change:target").isVisible());
 });
 
 onPage("a recursive element links to its card", {}, async (page) => {
