@@ -219,6 +219,7 @@ impl Prober<'_> {
                 namespaces,
                 params,
                 span: None,
+                guessed: false,
             };
             let judgement = self.judge.judge(&query);
             self.spent += judgement.cost + xpath.len() / 8;

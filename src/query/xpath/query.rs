@@ -17,6 +17,8 @@ pub struct Query {
     pub params: BTreeMap<String, String>,
     /// Where it is written, if in a file.
     pub span: Option<Span>,
+    /// Whether it was put together from parts of code, or its schema is not certain. Such a query never fails a run.
+    pub guessed: bool,
 }
 
 impl Query {
@@ -28,6 +30,7 @@ impl Query {
             namespaces: BTreeMap::new(),
             params: BTreeMap::new(),
             span: None,
+            guessed: false,
         }
     }
 
@@ -39,6 +42,7 @@ impl Query {
             namespaces: options.namespaces.clone(),
             params: options.params.clone(),
             span,
+            guessed: false,
         }
     }
 
