@@ -177,3 +177,6 @@ impl Mapping {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
