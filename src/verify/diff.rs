@@ -19,11 +19,13 @@ pub enum Side<'a> {
 
 impl<'a> Side<'a> {
     pub fn of(translation: &'a Result<Statement<'a>, Refused>) -> Self {
-        match translation {
-            Ok(statement) => statement
-                .print(Style::Folded)
-                .map_or_else(Self::Refused, |text| Self::Printed(statement, text)),
-            Err(refused) => Self::Refused(refused.clone()),
+        let statement = match translation {
+            Ok(statement) => statement,
+            Err(refused) => return Self::Refused(refused.clone()),
+        };
+        match statement.print(Style::Folded) {
+            Ok(text) => Self::Printed(statement, text),
+            Err(refused) => Self::Refused(refused),
         }
     }
 
@@ -46,12 +48,10 @@ impl<'a> Side<'a> {
     /// The text to show, and the text to line up by. They have the same lines but for tag numbers.
     fn texts(&self) -> (String, String) {
         match self {
-            Self::Printed(statement, text) => (
-                text.clone(),
-                statement
-                    .print(Style::Unnumbered)
-                    .unwrap_or_else(|_| text.clone()),
-            ),
+            Self::Printed(statement, text) => {
+                let unnumbered = statement.print(Style::Unnumbered);
+                (text.clone(), unnumbered.unwrap_or_else(|_| text.clone()))
+            }
             Self::Refused(refused) => {
                 let text = format!("-- refused: {}", refused.message.replace(['\r', '\n'], " "));
                 (text.clone(), text)
@@ -66,7 +66,8 @@ fn lines(text: &str) -> Vec<&str> {
 
 pub fn unified(sides: &[Side; 2]) -> Diff {
     let [(old, old_keys), (new, new_keys)] = sides.each_ref().map(Side::texts);
-    let (old, new) = (lines(&old), lines(&new));
+    let old = lines(&old);
+    let new = lines(&new);
     let operations = capture_diff_slices(Algorithm::Myers, &lines(&old_keys), &lines(&new_keys));
     let mut lines = Vec::new();
     for hunk in group_diff_ops(operations, CONTEXT) {

@@ -1,63 +1,67 @@
-//! A comparison in words fit to draw.
+//! Two views side by side, in words fit to draw.
 
-use super::pairs::{Comparison, Pair};
+use super::compare::Pairs;
 use crate::database::Relation;
-use crate::diagnostics::{Outline, OutlineNode, OutlineSide};
-use crate::view::{Node, Rows, View};
+use crate::diagnostics::{Outline, OutlineNode, OutlineSide, Verdict};
+use crate::view::{Node, Rows, Value, View};
 
 /// The outline of one view by itself.
 pub fn outline(view: &View) -> Outline {
+    let pairs = Pairs::of(view, view);
     let mut outline = Outline::default();
-    add(&mut outline, &Comparison::of(view, view), false);
+    add(
+        &mut outline,
+        &pairs,
+        &vec![Verdict::Identical; pairs.all.len()],
+    );
+    for node in outline.groups.iter_mut().flatten() {
+        node.new = None;
+    }
     outline
 }
 
-/// Adds a comparison to an outline. A template may hold several schemas, whose entry points share the first group.
-pub fn add(outline: &mut Outline, comparison: &Comparison, both_sides: bool) {
+/// Adds two views to an outline, with a verdict for each pair. A template may hold several schemas, whose entry points
+/// share the first group.
+pub fn add(outline: &mut Outline, pairs: &Pairs, verdicts: &[Verdict]) {
     if outline.groups.is_empty() {
         outline.groups.push(Vec::new());
     }
     let shift = outline.groups.len() - 1;
-    let node = |pair: &Pair| OutlineNode {
-        name: pair.node().to_string(),
-        old: pair.old.map(|node| side(node, pair.scopes[0])),
-        new: pair
-            .new
-            .filter(|_| both_sides)
-            .map(|node| side(node, pair.scopes[1])),
-        verdict: pair.verdict,
-        children: pair.children.map(|group| group + shift),
+    let node = |at: usize| {
+        let pair = &pairs.all[at];
+        OutlineNode {
+            name: pair.node().to_string(),
+            old: pair.old.map(|node| side(node, pair.scopes[0])),
+            new: pair.new.map(|node| side(node, pair.scopes[1])),
+            verdict: verdicts[at],
+            children: pair.children.map(|group| group + shift),
+        }
     };
-    let mut groups = comparison.groups.iter().map(|group| {
-        comparison.pairs[group.clone()]
-            .iter()
-            .map(node)
-            .collect::<Vec<_>>()
-    });
-    outline.groups[0].extend(groups.next().unwrap_or_default());
-    outline.groups.extend(groups);
+    outline.groups[0].extend(pairs.groups[0].clone().map(node));
+    for group in &pairs.groups[1..] {
+        outline.groups.push(group.clone().map(node).collect());
+    }
 }
 
 fn side(node: &Node, scope: Option<&Relation>) -> OutlineSide {
+    let table = match node.rows {
+        Rows::Constant => None,
+        _ => node.rows.table(scope),
+    };
     let value = node.value.as_ref();
     OutlineSide {
-        table: node
-            .rows
-            .table(scope)
-            .filter(|_| node.rows != Rows::Constant)
-            .map(ToString::to_string),
+        table: table.map(ToString::to_string),
         joins: node.rows.joins().iter().map(ToString::to_string).collect(),
         limit: node.limit.as_ref().map(ToString::to_string),
         column: value.map(|value| value.column.to_string()),
-        xml_type: value
-            .and_then(|value| value.type_name.as_deref())
-            .map(String::from),
-        sql_type: value.and_then(|value| {
-            value
-                .sql_type
-                .as_ref()
-                .map(ToString::to_string)
-                .or(value.datatype.as_deref().map(String::from))
-        }),
+        xml_type: value.and_then(|value| value.type_name.as_deref().map(String::from)),
+        sql_type: value.and_then(sql_type),
+    }
+}
+
+fn sql_type(value: &Value) -> Option<String> {
+    match &value.sql_type {
+        Some(known) => Some(known.to_string()),
+        None => value.datatype.as_deref().map(String::from),
     }
 }

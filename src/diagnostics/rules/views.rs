@@ -8,4 +8,5 @@ rules! {
     QUERY_DIFFERENT = "query-different", Error;
     QUERY_REFUSED = "query-refused", Error;
     INDEX_RISK = "index-risk", Warning;
+    DATATYPE_UNCONFIRMED = "datatype-unconfirmed", Warning;
 }

@@ -1,0 +1,152 @@
+//! What it means that only one view has a node.
+
+use std::cell::OnceCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::difference::{Difference, Gained, Lost};
+use super::pairs::{Pair, Pairs};
+use crate::database::catalog::Catalog;
+use crate::input::xml::Name;
+use crate::view::{ContentId, Kind, Node, Rows, View};
+
+pub struct Presence<'p, 'a> {
+    pairs: &'p Pairs<'a>,
+    catalog: Option<&'p Catalog>,
+    /// For each view, whether some query can return something in each of its contents.
+    answerable: [OnceCell<Vec<bool>>; 2],
+    /// By view and content.
+    siblings: FxHashMap<(usize, Option<ContentId>), Siblings<'a>>,
+}
+
+/// What a node that one view lacks would stand beside there.
+struct Siblings<'a> {
+    names: FxHashSet<(Kind, &'a Name)>,
+    /// Whether a faulty one makes queries for their parent fail.
+    fail: bool,
+}
+
+/// Whether a predicate finds an element only if it finds one of its children that are not hidden.
+pub fn needs_a_child(element: &Node) -> bool {
+    element.value.is_none() && element.rows != Rows::Constant
+}
+
+impl<'p, 'a> Presence<'p, 'a> {
+    pub fn new(pairs: &'p Pairs<'a>, catalog: Option<&'p Catalog>) -> Self {
+        Self {
+            pairs,
+            catalog,
+            answerable: Default::default(),
+            siblings: FxHashMap::default(),
+        }
+    }
+
+    /// `None` if no query can tell.
+    pub fn compare(&mut self, pair: &Pair<'a>) -> Option<Difference<'a>> {
+        let parent = self.pairs.parent(pair);
+        match (pair.old, parent) {
+            (Some(entry), None) => self.lost_entry(entry).map(Difference::Lost),
+            (None, None) => {
+                let is_answered = self.is_answered(1, pair.node());
+                is_answered.then_some(Difference::Gained(Gained::Entry))
+            }
+            (Some(_), Some(parent)) => self.lost(pair, parent.new?).map(Difference::Lost),
+            (None, Some(parent)) => self.gained(pair, parent.old?).map(Difference::Gained),
+        }
+    }
+
+    fn lost_entry(&self, entry: &'a Node) -> Option<Lost<'a>> {
+        if !self.is_answered(0, entry) {
+            return None;
+        }
+        if let (Some(table), Some(catalog)) = (entry.rows.table(None), self.catalog)
+            && catalog.covers(table)
+            && catalog.table(table).is_none()
+        {
+            return Some(Lost::EntryWithoutTable(table));
+        }
+        Some(Lost::Entry)
+    }
+
+    fn lost(&mut self, pair: &Pair<'a>, new_parent: &'a Node) -> Option<Lost<'a>> {
+        if pair.node().fault.is_some() {
+            let mends_parent = !pair.node().hidden && !self.siblings(1, new_parent).fail;
+            return mends_parent.then_some(Lost::Fault);
+        }
+        Some(if pair.is_output() {
+            Lost::FromOutput
+        } else {
+            Lost::FromPredicates
+        })
+    }
+
+    fn gained(&mut self, pair: &Pair<'a>, old_parent: &'a Node) -> Option<Gained> {
+        let node = pair.node();
+        let counts = !node.hidden && needs_a_child(old_parent);
+        let siblings = self.siblings(0, old_parent);
+        let parent_fails_anyway = node.fault.is_some() && siblings.fail;
+        if pair.is_output() && !parent_fails_anyway {
+            Some(Gained::InOutput)
+        } else if siblings.names.contains(&(node.kind, &node.name)) {
+            Some(Gained::Namesake)
+        } else if node.kind == Kind::Element && old_parent.value.is_some() {
+            Some(Gained::ChildOfColumn)
+        } else if counts && !parent_fails_anyway {
+            Some(Gained::CountsForParent)
+        } else if node.fault.is_none() {
+            Some(Gained::InPredicates)
+        } else {
+            None
+        }
+    }
+
+    fn siblings(&mut self, side: usize, parent: &'a Node) -> &Siblings<'a> {
+        let nodes = self.pairs.views()[side].children(parent);
+        let siblings = self.siblings.entry((side, parent.content));
+        siblings.or_insert_with(|| Siblings {
+            names: nodes.iter().map(|node| (node.kind, &node.name)).collect(),
+            fail: nodes
+                .iter()
+                .any(|node| node.fault.is_some() && !node.hidden),
+        })
+    }
+
+    /// Whether some query that starts at an entry point escapes every fault.
+    fn is_answered(&self, side: usize, entry: &Node) -> bool {
+        let view = self.pairs.views()[side];
+        let answerable = self.answerable[side].get_or_init(|| answerable(view));
+        entry.fault.is_none() && entry.content.is_none_or(|id| answerable[id.0])
+    }
+}
+
+/// For each content, whether a query can return an element that has it, or one below.
+///
+/// A recursive content counts as one, since `sql:max-depth` may end it above any fault.
+fn answerable(view: &View) -> Vec<bool> {
+    let mut parents = vec![Vec::new(); view.contents.len()];
+    let mut pending = Vec::new();
+    for (at, content) in view.contents.iter().enumerate() {
+        let mut is_leaf = true;
+        let mut has_leaf = false;
+        for node in content.nodes.iter().filter(|node| !node.hidden) {
+            is_leaf &= node.kind == Kind::Attribute && node.fault.is_none();
+            if node.kind == Kind::Element && node.fault.is_none() {
+                match node.content {
+                    Some(id) => parents[id.0].push(at),
+                    None => has_leaf = true,
+                }
+            }
+        }
+        if is_leaf || has_leaf || content.cycle.is_some() {
+            pending.push(at);
+        }
+    }
+    let mut answerable = vec![false; view.contents.len()];
+    while let Some(at) = pending.pop() {
+        if !answerable[at] {
+            answerable[at] = true;
+            pending.extend(&parents[at]);
+        }
+    }
+    answerable
+}

@@ -1,0 +1,193 @@
+//! How the columns of two paired nodes differ, in output and in predicates.
+
+use super::difference::{Change, Difference, Operands, Retyping};
+use super::pairs::Pair;
+use crate::database::catalog::Catalog;
+use crate::query::conversions::{Coercion, Conversion, Conversions};
+use crate::types::{SqlType, Typing};
+use crate::view::{Node, Value};
+
+pub fn compare<'a>(
+    pair: &Pair,
+    [old, new]: [&'a Node; 2],
+    catalog: Option<&Catalog>,
+    found: &mut Vec<Difference<'a>>,
+) {
+    let columns = Change::new(old, new).map(|node| Some(&node.value.as_ref()?.column));
+    if columns.differs() {
+        found.push(Difference::Column(columns));
+    }
+    let (Some(before), Some(after)) = (&old.value, &new.value) else {
+        return;
+    };
+    let is_output = pair.is_output();
+    if is_output && before.cdata != after.cdata {
+        found.push(Difference::Cdata(after.cdata));
+    }
+    if is_output && before.url != after.url {
+        found.push(Difference::Url(after.url));
+    }
+    if before.column.as_str() != after.column.as_str() || before.sql_type != after.sql_type {
+        found.push(Difference::Spelling);
+    }
+    let values = Change::new(before, after);
+    let has_two_types = before.xsd_type.is_some() && after.xsd_type.is_some();
+    if before.typing == after.typing && has_two_types && before.xsd_type != after.xsd_type {
+        found.push(Difference::TypeName(type_names(values)));
+    }
+    if !values.map(deciding_conversions).differs() {
+        return;
+    }
+
+    // Another column or table is a difference of its own, so both schemas are taken to speak of the new one.
+    let table = new.rows.table(pair.scopes[1]);
+    let actual = catalog.zip(table);
+    let actual = actual.and_then(|(catalog, table)| catalog.column_type(table, &after.column));
+    let mut restated = before.clone();
+    if before.datatype.is_none() {
+        restated.sql_type.clone_from(&actual);
+    }
+    let column = Column {
+        values,
+        conversions: Change::new(Conversions::of(&restated), Conversions::of(after)),
+        effects: effects(&restated, after, actual.as_ref()),
+        is_output: is_output && !(before.url && after.url),
+    };
+    let is_reshaped = old.is_list() != new.is_list()
+        || (before.typing == Typing::Markup) != (after.typing == Typing::Markup);
+    if let Some(difference) = column.difference(is_reshaped) {
+        found.push(difference);
+    } else if actual.is_none() && restated.sql_type.is_none() {
+        found.extend(column.reliance());
+    }
+    if column.conversions.differs() {
+        found.push(Difference::Spelling);
+    }
+    found.extend(column.index_use());
+}
+
+fn deciding_conversions(value: &Value) -> (Typing, &str, Option<&SqlType>) {
+    (value.typing, &value.prefix, value.sql_type.as_ref())
+}
+
+fn type_names(values: Change<&Value>) -> Change<Option<&str>> {
+    values.map(|value| value.type_name.as_deref())
+}
+
+/// What each schema's conversions come to, once those that cannot change a value of the column are left out.
+fn effects(old: &Value, new: &Value, actual: Option<&SqlType>) -> Change<Conversions> {
+    if let Some(actual) = actual {
+        return Change::new(old, new).map(|value| effect_on(value, actual));
+    }
+    // The column is the same, so what either schema says of its type is taken to hold for both.
+    Change::new(
+        Conversions::normal(old, old.sql_type.as_ref().or(new.sql_type.as_ref())),
+        Conversions::normal(new, new.sql_type.as_ref().or(old.sql_type.as_ref())),
+    )
+}
+
+/// The effect of a node's conversions on a column whose type the catalog gives.
+///
+/// SQLXML leaves a conversion out on the word of `sql:datatype`. If that is untrue, the conversion is missed.
+fn effect_on(value: &Value, actual: &SqlType) -> Conversions {
+    let given = |sql_type: Option<&SqlType>| {
+        Conversions::of(&Value {
+            sql_type: sql_type.cloned(),
+            ..value.clone()
+        })
+    };
+    let stated = Conversions::of(value);
+    let truthful = given(Some(actual));
+    let unstated = given(None);
+    let mut effect = Conversions::normal(value, Some(actual));
+    if stated.output != truthful.output && stated.output != unstated.output {
+        effect.output = stated.output;
+    }
+    if stated.text != truthful.text && stated.text != unstated.text {
+        effect.text = stated.text;
+    }
+    if stated.number != truthful.number && stated.number != unstated.number {
+        effect.number = stated.number;
+    }
+    effect
+}
+
+/// One column under two typings.
+struct Column<'a> {
+    values: Change<&'a Value>,
+    /// As SQLXML makes them.
+    conversions: Change<Conversions>,
+    effects: Change<Conversions>,
+    is_output: bool,
+}
+
+impl<'a> Column<'a> {
+    fn difference(&self, is_reshaped: bool) -> Option<Difference<'a>> {
+        let output_differs = |both: &Change<Conversions>| both.old.output != both.new.output;
+        let is_converted_otherwise =
+            output_differs(&self.conversions) && output_differs(&self.effects);
+        if self.is_output && (is_reshaped || is_converted_otherwise) {
+            return Some(Difference::Output {
+                typing: self.values.map(|value| value.typing),
+                prefix: self.values.map(|value| value.prefix.as_str()),
+                retyping: self.retyping(),
+            });
+        }
+        let with = operands(|how| differ(&self.conversions, how) && differ(&self.effects, how));
+        with.any().then(|| Difference::Comparison {
+            with,
+            was_untyped: self.values.old.xsd_type.is_none() && self.values.new.xsd_type.is_some(),
+            retyping: self.retyping(),
+        })
+    }
+
+    /// For a column of which only the new schema gives the type, what is alike only if that type is true.
+    fn reliance(&self) -> Option<Difference<'a>> {
+        let datatype = self.values.new.datatype.as_deref()?;
+        let in_output =
+            self.is_output && self.conversions.old.output != self.conversions.new.output;
+        let in_predicates = operands(|how| differ(&self.conversions, how)).any();
+        (in_output || in_predicates).then_some(Difference::RestsOnDatatype {
+            datatype,
+            in_output,
+        })
+    }
+
+    fn index_use(&self) -> Option<Difference<'a>> {
+        let is_new = |old: &Option<Conversion>, new: &Option<Conversion>| match (old, new) {
+            (Some(old), Some(new)) => old.is_none() && !new.is_none(),
+            _ => false,
+        };
+        let Change { old, new } = &self.conversions;
+        let with = Operands {
+            string: is_new(&old.text, &new.text),
+            number: is_new(&old.number, &new.number),
+            node: false,
+        };
+        with.any().then_some(Difference::IndexUnused(with))
+    }
+
+    fn retyping(&self) -> Retyping<'a> {
+        if self.values.map(|value| value.xsd_type).differs() {
+            return Retyping::Xml(type_names(self.values));
+        }
+        let sql_types = self.values.map(|value| value.sql_type.as_ref());
+        if sql_types.differs() {
+            Retyping::Sql(sql_types)
+        } else {
+            Retyping::None
+        }
+    }
+}
+
+fn differ(both: &Change<Conversions>, how: Coercion) -> bool {
+    both.old.differ(&both.new, how)
+}
+
+fn operands(test: impl Fn(Coercion) -> bool) -> Operands {
+    Operands {
+        string: test(Coercion::Text),
+        number: test(Coercion::Number),
+        node: test(Coercion::Paired),
+    }
+}

@@ -1,0 +1,304 @@
+//! Searches for the smallest rows on which a query's two statements part.
+//!
+//! The difference says which rows to try (`recipe`), the views which rows and cells those take (`sketch`), and the
+//! columns' types which values fit (`columns`). Whether they show anything is settled only by running both statements
+//! (`trial`).
+
+mod columns;
+mod needs;
+mod recipe;
+mod retyping;
+mod rows;
+mod sketch;
+mod trial;
+
+use std::cell::OnceCell;
+
+use columns::{Columns, Holds};
+use needs::Step;
+use recipe::Goal;
+pub use retyping::{Mismatch, mismatch};
+pub use trial::Clarity;
+use trial::Trial;
+
+use super::compare::{Difference, Pairs, Sighting};
+use super::probe::Probe;
+use crate::database::catalog::Catalog;
+use crate::diagnostics::Example;
+use crate::query::conversions::Conversions;
+use crate::query::sql;
+use crate::query::xpath::Query;
+use crate::types::{SqlType, Typing};
+use crate::view::Value;
+
+/// More rows than this are no help to a reader.
+const MOST_ROWS: usize = 12;
+/// The work for one pair of schemas, in nodes translated and cells computed. Past it, findings have no example.
+const BUDGET: usize = 4_000_000;
+/// The kinds of value that are tried in a column of unknown type.
+const UNKNOWN_COLUMN: [Holds; 5] = [
+    Holds::Integer,
+    Holds::Decimal,
+    Holds::Moment,
+    Holds::Text,
+    Holds::Float,
+];
+
+pub struct Found {
+    pub xpath: String,
+    pub example: Example,
+    pub clarity: Clarity,
+}
+
+/// A value to try in the column that differs.
+struct Candidate {
+    holds: Holds,
+    text: &'static str,
+    sql_type: Option<SqlType>,
+}
+
+pub struct Examples<'a> {
+    pairs: &'a Pairs<'a>,
+    catalog: Option<&'a Catalog>,
+    columns: OnceCell<Columns<'a>>,
+    spent: usize,
+}
+
+/// Keeps the clearer of two, or else the earlier. Returns whether there is none better.
+pub fn keep_clearest(best: &mut Option<Found>, found: Option<Found>) -> bool {
+    let clarity = |found: &Option<Found>| found.as_ref().map(|found| found.clarity);
+    if clarity(&found) > clarity(best) {
+        *best = found;
+    }
+    clarity(best) == Some(Clarity::Pure)
+}
+
+impl<'a> Examples<'a> {
+    pub fn new(pairs: &'a Pairs<'a>, catalog: Option<&'a Catalog>) -> Self {
+        Self {
+            pairs,
+            catalog,
+            columns: OnceCell::new(),
+            spent: 0,
+        }
+    }
+
+    fn columns(&self) -> &Columns<'a> {
+        self.columns
+            .get_or_init(|| Columns::new(self.pairs.views(), self.catalog))
+    }
+
+    fn path(&self, probe: &Probe) -> Vec<Step<'a>> {
+        probe
+            .path
+            .iter()
+            .map(|at| self.pairs.all[*at].nodes())
+            .collect()
+    }
+
+    /// An example for a probe. If that compares the node, it is given a value to compare with that suits the rows.
+    pub fn of_probe(&mut self, probe: &Probe, sighting: &Sighting<'a>) -> Option<Found> {
+        let path = self.path(probe);
+        let difference = &sighting.difference;
+        let mut best = None;
+        for candidate in self.candidates(sighting, probe.compares()) {
+            let value = Some((candidate.holds, candidate.text));
+            let mut xpaths = Vec::new();
+            if probe.compares() {
+                let tests = tests(
+                    &candidate,
+                    self.pairs.all[sighting.pair].nodes(),
+                    difference,
+                );
+                xpaths.extend(tests.iter().map(|test| probe.testing(test)));
+            } else {
+                xpaths.push(probe.xpath());
+            }
+            for xpath in xpaths {
+                let found = self.search(&Query::probe(xpath), &path, difference, value);
+                if keep_clearest(&mut best, found) {
+                    return best;
+                }
+            }
+        }
+        let found = self.search(&Query::probe(probe.xpath()), &path, difference, None);
+        keep_clearest(&mut best, found);
+        best
+    }
+
+    /// An example for the ordinary query that a retyping changes.
+    pub fn of_mismatch(
+        &mut self,
+        probe: &Probe,
+        difference: &Difference<'a>,
+        mismatch: &Mismatch,
+    ) -> Option<Found> {
+        let query = Query::probe(probe.testing(&mismatch.test()));
+        let value = (mismatch.holds, mismatch.stored);
+        self.search(&query, &self.path(probe), difference, Some(value))
+    }
+
+    /// An example for one of the user's queries, which `cause` changes.
+    pub fn of_query(&mut self, query: &Query, cause: &Sighting<'a>) -> Option<Found> {
+        if self.spent > BUDGET {
+            return None;
+        }
+        self.spent += self.pairs.all.len();
+        let views = self.pairs.views();
+        let needs = needs::needs(views, query)?;
+        let path = needs::path_to(views, &needs, self.pairs.all[cause.pair].nodes())?;
+        let mut values = vec![None];
+        let candidates = self.candidates(cause, false).into_iter();
+        values.extend(candidates.map(|candidate| Some((candidate.holds, candidate.text))));
+        let mut best = None;
+        for value in values {
+            let found = self.search(query, &path, &cause.difference, value);
+            if keep_clearest(&mut best, found) {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The values to try in the node's column, the likeliest first. None where any value will do.
+    fn candidates(&self, sighting: &Sighting, is_compared: bool) -> Vec<Candidate> {
+        let is_conversion = matches!(
+            sighting.difference,
+            Difference::Output { .. } | Difference::Comparison { .. }
+        );
+        let pair = &self.pairs.all[sighting.pair];
+        let node = pair.node();
+        let table = node.rows.table(pair.scopes[0]);
+        let (true, Some(value), Some(table)) = (is_conversion || is_compared, &node.value, table)
+        else {
+            return Vec::new();
+        };
+        let facts = self.columns().facts(table, &value.column);
+        let mut kinds = vec![facts.guess.holds];
+        if is_conversion
+            && facts
+                .sql_type
+                .as_ref()
+                .is_none_or(|known| known.base.is_character())
+        {
+            kinds.extend(
+                UNKNOWN_COLUMN
+                    .iter()
+                    .filter(|holds| **holds != facts.guess.holds),
+            );
+        }
+        // The plainest value of each kind comes before the odd ones of any.
+        let mut candidates = Vec::new();
+        for odd in [false, true] {
+            for &holds in &kinds {
+                let plain = if holds == Holds::Decimal { 2 } else { 1 };
+                let (plain, others) = holds.telling().split_at(plain);
+                candidates.extend(
+                    if odd { others } else { plain }
+                        .iter()
+                        .map(|text| Candidate {
+                            holds,
+                            text,
+                            sql_type: facts.sql_type.clone(),
+                        }),
+                );
+            }
+        }
+        candidates
+    }
+
+    fn search(
+        &mut self,
+        query: &Query,
+        path: &[Step<'a>],
+        difference: &Difference<'a>,
+        value: Option<(Holds, &'static str)>,
+    ) -> Option<Found> {
+        if self.spent > BUDGET {
+            return None;
+        }
+        let views = self.pairs.views();
+        let goal = Goal {
+            views,
+            difference,
+            path,
+            needs: &needs::needs(views, query)?,
+            value,
+        };
+        let plans = views.map(|view| sql::plan(view, query));
+        let mut trial = Trial::new(&plans);
+        let mut best = None;
+        let mut needs_loops = false;
+        for recipe in recipe::recipes(difference) {
+            if (recipe.loops() && !needs_loops) || self.spent + trial.cost > BUDGET {
+                break;
+            }
+            // Laying rows out takes the square of the nodes on the way.
+            trial.cost += (path.len() + goal.needs.len() + 4).pow(2);
+            let open = recipe.rows(&goal)?;
+            if open.len() > MOST_ROWS {
+                needs_loops = true;
+                continue;
+            }
+            let Some(mut rows) = open.fill(self.columns()) else {
+                continue;
+            };
+            let Some(clarity) = trial.clarity(&rows) else {
+                continue;
+            };
+            if clarity == Clarity::Pure {
+                rows = trial.shrink(rows);
+            }
+            let found = trial.example(&query.text, &rows).map(|example| Found {
+                xpath: query.text.clone(),
+                example,
+                clarity,
+            });
+            if keep_clearest(&mut best, found) {
+                break;
+            }
+        }
+        self.spent += trial.cost;
+        best
+    }
+}
+
+/// The tests that find a value under one view or the other, such as `= '7'`, the most natural first.
+fn tests(candidate: &Candidate, nodes: Step, difference: &Difference) -> Vec<String> {
+    let Some(stored) = candidate
+        .holds
+        .store(candidate.text, candidate.sql_type.as_ref())
+    else {
+        return Vec::new();
+    };
+    let values: Vec<&Value> = nodes
+        .iter()
+        .filter_map(|node| (*node)?.value.as_ref())
+        .collect();
+    let mut strings = Vec::new();
+    let mut numbers = Vec::new();
+    for value in &values {
+        let conversions = Conversions::of(value);
+        let converted = |conversion: Option<_>| retyping::converted(&conversion?, &stored);
+        if let Some(text) = converted(conversions.text) {
+            let quote = if text.contains('\'') { '"' } else { '\'' };
+            strings.push(format!("= {quote}{text}{quote}"));
+        }
+        numbers.extend(converted(conversions.number).map(|number| format!("= {number}")));
+    }
+    // Nobody writes a number as the server turns a float into text.
+    strings.sort_by_key(|test| test.contains("e+0") || test.contains("e-0"));
+    let is_number_first = match difference {
+        Difference::Comparison { with, .. } => !with.string,
+        _ => values
+            .iter()
+            .any(|value| matches!(value.typing, Typing::Number | Typing::Money)),
+    };
+    let mut tests = if is_number_first {
+        [numbers, strings].concat()
+    } else {
+        [strings, numbers].concat()
+    };
+    tests.dedup();
+    tests
+}

@@ -1,0 +1,387 @@
+//! The fewest rows that make given nodes exist under both views.
+
+use super::columns::{Holds, by_sql_type};
+use super::needs::{self, Step};
+use super::rows::{CellId, Demand, OpenRows, RowId};
+use crate::database::{Ident, Relation};
+use crate::types::{Typing, XsdType};
+use crate::view::{Limit, Node, Rows, View};
+
+/// How many levels below an element a column is looked for to tell its row by.
+const LABEL_DEPTH: usize = 4;
+/// How many of an element's children are looked at for that.
+const LABEL_CHOICES: usize = 32;
+
+pub const BOTH: [bool; 2] = [true, true];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct InstanceId(usize);
+
+/// One element or attribute of the result, or one that a predicate finds.
+struct Instance<'a> {
+    nodes: Step<'a>,
+    /// The views in which it is meant to exist.
+    sides: [bool; 2],
+    /// In each view, the row that its columns are in.
+    rows: [Option<RowId>; 2],
+    parent: Option<InstanceId>,
+    is_telling: bool,
+}
+
+pub struct Sketch<'a> {
+    views: [&'a View; 2],
+    pub rows: OpenRows<'a>,
+    instances: Vec<Instance<'a>>,
+    /// Whether a row may be its own descendant, which reaches any depth with few rows.
+    loops: bool,
+}
+
+impl<'a> Sketch<'a> {
+    pub fn new(views: [&'a View; 2], loops: bool) -> Self {
+        Self {
+            views,
+            rows: OpenRows::default(),
+            instances: Vec::new(),
+            loops,
+        }
+    }
+
+    fn get(&self, id: InstanceId) -> &Instance<'a> {
+        &self.instances[id.0]
+    }
+
+    /// The nodes of an instance that are meant to exist, each with its side.
+    fn present(&self, id: InstanceId) -> impl Iterator<Item = (usize, &'a Node)> + use<'a> {
+        let Instance { nodes, sides, .. } = *self.get(id);
+        let sides = (0..2).filter(move |side| sides[*side]);
+        sides.filter_map(move |side| Some((side, nodes[side]?)))
+    }
+
+    /// The instance at the end of a path. Those on the way that are missing are added.
+    pub fn reach(&mut self, path: &[Step<'a>]) -> Option<InstanceId> {
+        let mut at = None;
+        for step in path {
+            at = Some(self.child(at, *step));
+        }
+        at
+    }
+
+    pub fn child(&mut self, parent: Option<InstanceId>, nodes: Step<'a>) -> InstanceId {
+        let addresses = |nodes: Step| nodes.map(|node| node.map(std::ptr::from_ref));
+        let mut instances = self.instances.iter();
+        let known = instances
+            .position(|known| known.parent == parent && addresses(known.nodes) == addresses(nodes));
+        match known {
+            Some(position) => InstanceId(position),
+            None => self.add(parent, nodes, BOTH),
+        }
+    }
+
+    /// Adds an instance, with the rows and cells that make it exist in the views on `sides`.
+    pub fn add(
+        &mut self,
+        parent: Option<InstanceId>,
+        nodes: Step<'a>,
+        sides: [bool; 2],
+    ) -> InstanceId {
+        let above = parent.map(|parent| self.get(parent));
+        let is_sound = |side: usize| nodes[side].is_some_and(|node| node.fault.is_none());
+        let inherited = above.map_or(BOTH, |above| above.sides);
+        let instance = Instance {
+            nodes,
+            sides: [0, 1].map(|side| sides[side] && inherited[side] && is_sound(side)),
+            rows: above.map_or([None; 2], |above| above.rows),
+            parent,
+            is_telling: self.rows.is_telling || above.is_some_and(|above| above.is_telling),
+        };
+        let was_telling = std::mem::replace(&mut self.rows.is_telling, instance.is_telling);
+        let id = InstanceId(self.instances.len());
+        self.instances.push(instance);
+
+        // The new view takes the old one's rows where it can, so that the two have the same data to return.
+        let mut shared = Vec::new();
+        for (side, node) in self.present(id) {
+            let joined = self.join(id, side, node, &shared);
+            if !have_rival_limits(nodes) {
+                shared = joined;
+            }
+            if let (Some(limit), Some(row)) = (&node.limit, self.get(id).rows[side]) {
+                let cell = self.rows.cell(row, &limit.column);
+                self.rows.demand(cell, meeting(limit));
+            }
+        }
+        self.value_cells(id);
+        self.rows.is_telling = was_telling;
+        id
+    }
+
+    /// Finds or adds the rows that lead to a node on one side, and returns them.
+    fn join(
+        &mut self,
+        id: InstanceId,
+        side: usize,
+        node: &'a Node,
+        shared: &[RowId],
+    ) -> Vec<RowId> {
+        let Rows::Table { relation, joins } = &node.rows else {
+            return Vec::new();
+        };
+        let mut joined = Vec::new();
+        for hop in 0..joins.len().max(1) {
+            let join = joins.get(hop);
+            let table = join.map_or(relation, |join| &join.child);
+            let is_last = hop + 1 >= joins.len();
+            let candidate = match shared.split_last() {
+                Some((last, _)) if is_last => Some(*last),
+                Some((_, between)) => between.get(hop).copied(),
+                None if is_last && self.loops => self.ancestor_row(id, side, table),
+                None => None,
+            };
+            let row = match candidate {
+                Some(row) if self.rows.table(row) == table => row,
+                _ => self.rows.add(table),
+            };
+            if let (Some(join), Some(from)) = (join, self.get(id).rows[side]) {
+                for (parent_key, child_key) in join.pairs() {
+                    let first = self.rows.cell(from, parent_key);
+                    let second = self.rows.cell(row, child_key);
+                    self.rows.make_equal(first, second);
+                }
+            }
+            self.instances[id.0].rows[side] = Some(row);
+            joined.push(row);
+        }
+        joined
+    }
+
+    /// The nearest row of a table above an instance that no limit ties down.
+    fn ancestor_row(&self, id: InstanceId, side: usize, table: &Relation) -> Option<RowId> {
+        let ancestors = std::iter::successors(self.get(id).parent, |id| self.get(*id).parent);
+        let own = self.get(id).nodes[side]?;
+        for ancestor in ancestors.map(|id| self.get(id)) {
+            let node = ancestor.nodes[side]?;
+            if node.rows.table(None) == Some(table) && node.limit == own.limit {
+                return ancestor.rows[side];
+            }
+        }
+        None
+    }
+
+    /// The cells of an instance's value, one for each view that has it.
+    pub fn value_cells(&mut self, id: InstanceId) -> Vec<CellId> {
+        let mut cells = Vec::new();
+        for (side, node) in self.present(id) {
+            if let (Some(value), Some(row)) = (&node.value, self.get(id).rows[side]) {
+                cells.push(self.rows.cell(row, &value.column));
+            }
+        }
+        cells
+    }
+
+    /// Gives an instance one value in both views, whichever columns they take it from.
+    pub fn agree(&mut self, id: InstanceId) {
+        if let [old, new] = self.value_cells(id)[..] {
+            self.rows.make_equal(old, new);
+        }
+    }
+
+    /// The cells of a column in an instance's rows.
+    pub fn cells(&mut self, id: InstanceId, column: &Ident) -> Vec<CellId> {
+        let rows = self
+            .present(id)
+            .filter_map(|(side, _)| self.get(id).rows[side]);
+        let mut rows: Vec<_> = rows.collect();
+        rows.dedup();
+        rows.into_iter()
+            .map(|row| self.rows.cell(row, column))
+            .collect()
+    }
+
+    /// Fills in the columns by which the view that is not meant to find an instance misses it, so that a reader sees why.
+    pub fn contrast(&mut self, id: InstanceId) {
+        let Instance {
+            nodes,
+            sides,
+            rows,
+            parent,
+            ..
+        } = *self.get(id);
+        let (absent, row) = match sides {
+            [true, false] => (1, rows[0]),
+            [false, true] => (0, rows[1]),
+            _ => return,
+        };
+        let (Some(node), Some(row)) = (nodes[absent], row) else {
+            return;
+        };
+        let parent_row = parent.and_then(|parent| self.get(parent).rows[absent]);
+        let table = node.rows.table(parent_row.map(|row| self.rows.table(row)));
+        if table != Some(self.rows.table(row)) {
+            return;
+        }
+        if let Some(limit) = &node.limit {
+            let cell = self.rows.cell(row, &limit.column);
+            let missed = limit.value.as_deref().unwrap_or_default();
+            self.rows.demand(cell, Demand::Not(missed.into()));
+        }
+        if let ([join], Some(parent_row)) = (node.rows.joins(), parent_row) {
+            for (parent_key, child_key) in join.pairs() {
+                let first = self.rows.cell(parent_row, parent_key);
+                let second = self.rows.cell(row, child_key);
+                self.rows.make_comparable(first, second);
+            }
+        }
+    }
+
+    /// Gives an element a child that both views output alike, so that it exists in a predicate and can be told from
+    /// others. A key is preferred.
+    pub fn label(&mut self, id: InstanceId) {
+        let mut id = id;
+        for _ in 0..LABEL_DEPTH {
+            let Some((side, element)) = self.present(id).next() else {
+                return;
+            };
+            if element.value.is_some() {
+                return;
+            }
+            let row = self.get(id).rows[side];
+            let rank = |child: &Node| match &child.value {
+                Some(value) if child.rows == Rows::Enclosing && child.limit.is_none() => {
+                    let is_filled =
+                        row.is_some_and(|row| self.rows.find(row, &value.column).is_some());
+                    (0, is_filled, !element.keys.contains(&value.column))
+                }
+                Some(_) => (1, false, false),
+                None => (2, false, false),
+            };
+            let children = self.views[side]
+                .children(element)
+                .iter()
+                .take(LABEL_CHOICES);
+            let mut children: Vec<_> = children.collect();
+            children.sort_by_key(|child| rank(child));
+            let nodes = self.get(id).nodes;
+            let steps = children
+                .into_iter()
+                .map(|child| needs::child(self.views, Some(nodes), child.kind, &child.name.local));
+            let Some(step) = steps.into_iter().find(|step| can_label(nodes, *step)) else {
+                return;
+            };
+            id = self.child(Some(id), step);
+            self.agree(id);
+        }
+    }
+
+    /// Whether a child with a value that is output has been added to an instance.
+    pub fn shows_a_value(&self, id: InstanceId) -> bool {
+        let mut children = self
+            .instances
+            .iter()
+            .filter(|child| child.parent == Some(id));
+        let is_shown = |node: &&Node| node.value.is_some() && !node.hidden;
+        children.any(|child| child.nodes.iter().flatten().any(is_shown))
+    }
+
+    /// The instances that map a table, each with its side, its node and its row.
+    fn table_instances(&self) -> Vec<(InstanceId, usize, &'a Node, RowId)> {
+        let mut found = Vec::new();
+        for id in (0..self.instances.len()).map(InstanceId) {
+            for (side, node) in self.present(id) {
+                if let (Rows::Table { .. }, Some(row)) = (&node.rows, self.get(id).rows[side]) {
+                    found.push((id, side, node, row));
+                }
+            }
+        }
+        found
+    }
+
+    pub fn label_blank_rows(&mut self) {
+        for (id, _, node, row) in self.table_instances() {
+            if self.rows.is_blank(row) {
+                self.label(id);
+            }
+            if let Some(key) = node.keys.first()
+                && self.rows.is_blank(row)
+            {
+                self.rows.cell(row, key);
+            }
+        }
+    }
+
+    /// Gives the rows of a table their keys if there are several, which must be told apart.
+    pub fn key_siblings(&mut self) {
+        for (_, side, node, row) in self.table_instances() {
+            let rows = self.rows.of_table(self.rows.table(row));
+            if rows.len() > 1 {
+                for key in self.views[side].keys(node) {
+                    for row in &rows {
+                        self.rows.cell(*row, &key);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Fills in the keys that a URL of an instance's row would give.
+    pub fn key_for_url(&mut self, id: InstanceId) {
+        let rows = self.get(id).rows;
+        for (_, side, node, row) in self.table_instances() {
+            if rows[side] == Some(row) {
+                for key in self.views[side].url_keys(node) {
+                    self.rows.cell(row, &key);
+                }
+            }
+        }
+    }
+}
+
+fn meeting(limit: &Limit) -> Demand {
+    match &limit.value {
+        Some(value) => Demand::Is(value.to_string()),
+        None => Demand::Null,
+    }
+}
+
+/// Whether no one row can meet the limits of both views.
+fn have_rival_limits(nodes: Step) -> bool {
+    match nodes.map(|node| node?.limit.as_ref()) {
+        [Some(old), Some(new)] => old.column == new.column && old.value != new.value,
+        _ => false,
+    }
+}
+
+/// Whether a child is plain to read, and alike in every view that has its parent.
+fn can_label(parent: Step, child: Step) -> bool {
+    let mut alike = None;
+    for (parent, child) in parent.into_iter().zip(child) {
+        let Some(parent) = parent else { continue };
+        let Some(child) = child else { return false };
+        if child.hidden
+            || child.fault.is_some()
+            || child.rows == Rows::Constant && child.content.is_none()
+        {
+            return false;
+        }
+        if let Some(value) = &child.value {
+            let holds = value.sql_type.as_ref().map(|known| by_sql_type(known.base));
+            let is_binary = holds == Some(Holds::Binary)
+                || matches!(
+                    value.xsd_type,
+                    Some(XsdType::HexBinary | XsdType::Base64Binary)
+                );
+            let is_markup =
+                value.typing == Typing::Markup || parent.overflow.as_ref() == Some(&value.column);
+            if value.url || is_binary || is_markup {
+                return false;
+            }
+        }
+        let output = child
+            .value
+            .as_ref()
+            .map(|value| (value.typing, &value.prefix, value.cdata));
+        if *alike.get_or_insert(output) != output {
+            return false;
+        }
+    }
+    true
+}

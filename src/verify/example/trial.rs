@@ -1,0 +1,130 @@
+//! Runs a query's two statements on candidate rows, and says how well those show one difference.
+
+use std::collections::BTreeMap;
+
+use super::rows::{self, Row};
+use crate::diagnostics::{Example, Returned};
+use crate::query::run::{self, Failure, Output};
+use crate::query::sql::Plan;
+
+/// How well rows show a difference. Later is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Clarity {
+    /// One statement fails on them.
+    Failure,
+    /// They show it, beside another that no choice of rows keeps out of the result.
+    Mixed,
+    /// They show it and no other: without the rows and cells that are there for it, the results are the same.
+    Pure,
+}
+
+pub struct Trial<'p, 'a> {
+    plans: &'p [Plan<'a>; 2],
+    /// A measure of the work done.
+    pub cost: usize,
+}
+
+enum Answer {
+    Xml(Output),
+    Refused(String),
+    Failed(String),
+}
+
+impl<'p, 'a> Trial<'p, 'a> {
+    pub fn new(plans: &'p [Plan<'a>; 2]) -> Self {
+        let cost = plans[0].cost + plans[1].cost;
+        Self { plans, cost }
+    }
+
+    /// `None` if the evaluator gave up, or a server might return something else.
+    fn run(&mut self, rows: &[Row]) -> Option<[Answer; 2]> {
+        let database = rows::database(rows);
+        let [old, new] = self.plans.each_ref().map(|plan| {
+            self.cost += plan.cost * (rows.len() + 1);
+            let statement = match &plan.statement {
+                Ok(statement) => statement,
+                Err(refused) => return Some(Answer::Refused(refused.message.clone())),
+            };
+            match run::run(statement, &database) {
+                Ok(output) => output.is_determined.then_some(Answer::Xml(output)),
+                Err(Failure::Server(error)) => Some(Answer::Failed(error.to_string())),
+                Err(Failure::TooMuchWork) => None,
+            }
+        });
+        Some([old?, new?])
+    }
+
+    /// `None` if the rows do not show the difference that they were chosen for.
+    pub fn clarity(&mut self, rows: &[Row]) -> Option<Clarity> {
+        let [old, new] = match self.run(rows)? {
+            [Answer::Xml(old), Answer::Xml(new)] => [old, new],
+            [Answer::Xml(answered), Answer::Refused(_)]
+            | [Answer::Refused(_), Answer::Xml(answered)] => {
+                return Some(if answered.xml.is_empty() {
+                    Clarity::Mixed
+                } else {
+                    Clarity::Pure
+                });
+            }
+            [Answer::Xml(_), _] | [_, Answer::Xml(_)] => return Some(Clarity::Failure),
+            _ => return None,
+        };
+        if old.is_same_as(&new) {
+            return None;
+        }
+        let Some(control) = rows::control(rows) else {
+            return Some(Clarity::Mixed);
+        };
+        match self.run(&control) {
+            Some([Answer::Xml(before), Answer::Xml(after)]) if before.is_same_as(&after) => {
+                Some(Clarity::Pure)
+            }
+            Some([Answer::Xml(before), Answer::Xml(after)]) => {
+                let adds_to_it = surplus(&old, &new) != surplus(&before, &after);
+                adds_to_it.then_some(Clarity::Mixed)
+            }
+            _ => Some(Clarity::Mixed),
+        }
+    }
+
+    /// Drops each row without which the rest show the difference as well.
+    pub fn shrink<'r>(&mut self, mut rows: Vec<Row<'r>>) -> Vec<Row<'r>> {
+        for at in (0..rows.len()).rev() {
+            let mut fewer = rows.clone();
+            fewer.remove(at);
+            if !fewer.is_empty() && self.clarity(&fewer) == Some(Clarity::Pure) {
+                rows = fewer;
+            }
+        }
+        rows
+    }
+
+    pub fn example(&mut self, xpath: &str, rows: &[Row]) -> Option<Example> {
+        let [old, new] = self.run(rows)?.map(|answer| match answer {
+            Answer::Xml(output) => Returned::Xml(output.xml),
+            Answer::Refused(cause) | Answer::Failed(cause) => Returned::Error(cause),
+        });
+        Some(Example::Read {
+            xpath: xpath.into(),
+            rows: rows::database(rows).example_rows(),
+            old,
+            new,
+        })
+    }
+}
+
+/// For each name and value, how many more times the old result has it than the new.
+fn surplus<'x>(old: &'x Output, new: &'x Output) -> BTreeMap<&'x str, isize> {
+    let mut counts = BTreeMap::new();
+    for (output, count) in [(old, 1), (new, -1)] {
+        for word in output
+            .xml
+            .split(['<', '>', '/', ' '])
+            .filter(|word| !word.is_empty())
+        {
+            *counts.entry(word).or_default() += count;
+        }
+    }
+    counts.retain(|_, count| *count != 0);
+    counts
+}

@@ -1,0 +1,110 @@
+//! Makes one finding of each cause.
+
+use rustc_hash::FxHashSet;
+
+use super::causes::{Cause, CauseKind};
+use super::wording::{Wording, list};
+use super::{grade, places, words};
+use crate::database::Relation;
+use crate::diagnostics::{Finding, Level};
+use crate::options::Options;
+use crate::types::{TypeChange, change};
+use crate::verify::compare::{Difference, Lost, Pair, Pairs};
+
+pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Finding> {
+    let sighting = cause.changes[0].first();
+    let rule = grade::rule(&sighting.difference)?;
+    let changes = cause.changes.iter();
+    let wordings: Vec<_> = changes
+        .map(|change| words::words(pairs, change.first(), change.mismatch.as_ref()))
+        .collect();
+    let (message, help) = summary(pairs, cause.kind, &wordings);
+    let related = match (cause.kind, &pairs.new.ignored_annotations) {
+        (CauseKind::IgnoredAnnotations, Some((_, first_use))) => first_use,
+        (CauseKind::Renamed, _) => places::in_new(pairs, cause.changes[1].first()),
+        _ => places::in_new(pairs, sighting),
+    };
+    let mut finding = rule
+        .at(places::in_old(pairs, sighting), message, help)
+        .related_to(related);
+
+    let pair = &pairs.all[sighting.pair];
+    match (cause.kind, &sighting.difference) {
+        (CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes, _) => {
+            finding.level = Level::Note
+        }
+        // A table that the schema names outright more likely exists, and is missing from the catalog.
+        (_, Difference::Lost(Lost::EntryWithoutTable(table))) => {
+            let is_named = **table != Relation::from_xml_name(&pair.node().name.local);
+            finding.level = if is_named {
+                Level::Warning
+            } else {
+                Level::Note
+            };
+        }
+        _ => {}
+    }
+    if options.typed_xml
+        && let Some(remark) = in_xquery(pair)
+    {
+        finding.message += remark;
+    }
+
+    finding = finding.case(wordings[0].case).about(&wordings[0].names);
+    if wordings.len() > 1 {
+        for wording in &wordings {
+            finding = finding.covering(wording.case, &wording.names);
+        }
+    }
+    Some(finding)
+}
+
+/// The message and the help for all the changes that one cause brings about.
+fn summary(pairs: &Pairs, kind: CauseKind, wordings: &[Wording]) -> (String, String) {
+    let mut seen = FxHashSet::default();
+    let subjects = wordings.iter().map(|wording| &wording.names[0]);
+    let nodes: Vec<_> = subjects
+        .filter(|node| seen.insert(*node))
+        .cloned()
+        .collect();
+    let Wording { message, help, .. } = &wordings[0];
+    match (kind, &pairs.new.ignored_annotations) {
+        (CauseKind::IgnoredAnnotations, Some((uri, _))) => (
+            format!(
+                "SQLXML ignores every annotation of the new schema, because they are in the namespace {uri}. That changes {}. For one, {message}",
+                list(&nodes)
+            ),
+            "bind the annotations' prefix to urn:schemas-microsoft-com:mapping-schema in XSD, or to urn:schemas-microsoft-com:xml-sql in XDR".into(),
+        ),
+        (CauseKind::Renamed, _) => (
+            format!("{} is now output under another name, as {}", wordings[0].names[0], wordings[1].names[0]),
+            "queries and programs that look for the old name will miss it; if that is not meant, restore the name".into(),
+        ),
+        (CauseKind::HarmlessRetypings, _) => {
+            let verb = if nodes.len() == 1 { "has" } else { "have" };
+            (
+                format!("{} now {verb} a type, which changes no ordinary query", list(&nodes)),
+                "only an unusual comparison can tell, as of a real or a date column with a number; pass your queries or --catalog to be sure".into(),
+            )
+        }
+        (CauseKind::UnconfirmedDatatypes, _) if nodes.len() > 1 => (
+            format!("{} are compared as before only if their sql:datatype is true, which the new schema alone states", list(&nodes)),
+            help.clone(),
+        ),
+        _ if nodes.len() > 1 => (format!("{message}. The same goes for {}", list(&nodes[1..])), help.clone()),
+        _ => (message.clone(), help.clone()),
+    }
+}
+
+/// What XQuery over a typed xml column makes of a node's change of type.
+fn in_xquery(pair: &Pair) -> Option<&'static str> {
+    let [old, new] = pair.nodes().map(|node| node?.value.as_ref()?.xsd_type);
+    if old == new {
+        return None;
+    }
+    Some(match change(old?, new?) {
+        TypeChange::Promotes => " (in XQuery the old type promotes to the new)",
+        TypeChange::Casts => " (in XQuery the old type casts to the new, but does not promote)",
+        TypeChange::Neither => " (in XQuery the old type neither promotes nor casts to the new)",
+    })
+}

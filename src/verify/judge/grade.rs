@@ -1,0 +1,45 @@
+//! How much each kind of difference matters.
+
+use crate::diagnostics::{Rule, Verdict, rules};
+use crate::verify::compare::{Difference, Gained, Lost};
+
+/// What a difference makes of its file's verdict.
+pub fn verdict(difference: &Difference) -> Verdict {
+    use Difference as D;
+    match difference {
+        D::TypeName(_) | D::IndexUnused(_) | D::Lost(Lost::EntryWithoutTable(_)) => {
+            Verdict::Identical
+        }
+        D::Spelling | D::RestsOnDatatype { .. } => Verdict::Equivalent,
+        D::Gained(Gained::Entry | Gained::InPredicates)
+        | D::Lost(Lost::Fault)
+        | D::FaultHidden
+        | D::FaultMended
+        | D::NoLongerConstant {
+            may_be_missing: false,
+        }
+        | D::MaxDepth {
+            was_refused: true, ..
+        }
+        | D::RecursiveType { was_refused: true }
+        | D::RecursionAnswered => Verdict::Added,
+        D::Comparison {
+            was_untyped: true, ..
+        } => Verdict::Retyped,
+        _ => Verdict::Different,
+    }
+}
+
+/// `None` for a difference that is not worth a finding.
+pub fn rule(difference: &Difference) -> Option<&'static Rule> {
+    Some(match (difference, verdict(difference)) {
+        (Difference::Spelling, _) => return None,
+        (Difference::TypeName(_), _) => &rules::TYPE_CHANGED,
+        (Difference::IndexUnused(_), _) => &rules::INDEX_RISK,
+        (Difference::RestsOnDatatype { .. }, _) => &rules::DATATYPE_UNCONFIRMED,
+        (Difference::Lost(Lost::EntryWithoutTable(_)), _) => &rules::ASSUMPTION,
+        (_, Verdict::Added) => &rules::VIEW_ADDED,
+        (_, Verdict::Retyped) => &rules::VIEW_RETYPED,
+        _ => &rules::VIEW_DIFFERENT,
+    })
+}

@@ -1,0 +1,14 @@
+//! Grades differences, gathers them by cause, and puts them in words.
+
+mod causes;
+mod findings;
+mod grade;
+mod places;
+pub mod queries;
+mod type_words;
+mod wording;
+mod words;
+
+pub use causes::{Cause, CauseKind, causes};
+pub use findings::finding;
+pub use grade::verdict;

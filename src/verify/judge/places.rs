@@ -1,0 +1,59 @@
+//! Where a difference is, in the old schema and in the new.
+
+use crate::diagnostics::rules;
+use crate::input::source::Span;
+use crate::verify::compare::{Change, Difference, Pairs, Retyping, Sighting};
+use crate::view::{Aspect, Join, Node};
+
+/// The node in the old schema, or its parent if only the new schema has it.
+pub fn in_old<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
+    let mut ancestry = pairs.ancestry(&pairs.all[sighting.pair]);
+    match ancestry.find_map(|pair| pair.old) {
+        Some(node) => &node.span,
+        None => &pairs.old.span,
+    }
+}
+
+/// What to edit in the new schema to undo the difference: the relationship or the type, not the node that uses it.
+pub fn in_new<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
+    let pair = &pairs.all[sighting.pair];
+    let type_of = |node: &'a Node| node.content.map_or(&node.span, |id| &pairs.new[id].span);
+    let Some(node) = pair.new else {
+        let parent = pairs.parent(pair).and_then(|parent| parent.new);
+        return parent.map_or(&pairs.new.span, type_of);
+    };
+    let joins = Change::new(pair.node(), node).map(|node| node.rows.joins());
+    let aspect = match &sighting.difference {
+        Difference::ChildOrder { .. } => return type_of(node),
+        Difference::Source(_) => Aspect::Relation,
+        Difference::Join(join) => {
+            let hop = joins.new.iter().position(|hop| std::ptr::eq(hop, join.new));
+            Aspect::Join(hop.unwrap_or(0))
+        }
+        Difference::JoinChain(_) if joins.old.len() == joins.new.len() => first_changed(joins),
+        Difference::Fault(rule) if *rule == rules::JOIN_MISMATCH.id => first_changed(joins),
+        Difference::Limit(_) => Aspect::Limit,
+        Difference::Keys(_) => Aspect::Keys,
+        Difference::Overflow(_) => Aspect::Overflow,
+        Difference::Column(_) => Aspect::Field,
+        Difference::MaxDepth { .. } => Aspect::MaxDepth,
+        Difference::TypeName(_) => Aspect::Type,
+        Difference::IndexUnused(_) | Difference::RestsOnDatatype { .. } => Aspect::Datatype,
+        Difference::Output { retyping, .. } | Difference::Comparison { retyping, .. } => {
+            match retyping {
+                Retyping::Xml(_) => Aspect::Type,
+                Retyping::Sql(_) => Aspect::Datatype,
+                Retyping::None => return &node.span,
+            }
+        }
+        _ => return &node.span,
+    };
+    node.stated_at(aspect)
+}
+
+/// If no relationship has changed, it is the table that has.
+fn first_changed(joins: Change<&[Join]>) -> Aspect {
+    let mut hops = 0..joins.new.len();
+    let changed = hops.find(|hop| joins.old.get(*hop) != joins.new.get(*hop));
+    changed.map_or(Aspect::Relation, Aspect::Join)
+}

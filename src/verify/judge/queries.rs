@@ -1,0 +1,157 @@
+//! Judges the user's own queries, and traces each changed one to its causes.
+
+use rustc_hash::FxHashMap;
+
+use super::causes::Cause;
+use super::grade;
+use crate::diagnostics::{Finding, Level, Verdict, rules};
+use crate::query::conversions::Coercion;
+use crate::query::xpath::Query;
+use crate::verify::compare::{Difference, Gained, Pairs, Retyping, Sighting};
+use crate::verify::translate::Translations;
+use crate::view::{Node, View};
+
+/// How a query reads a node.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Visited,
+    Returned,
+    Compared(Coercion),
+}
+
+/// A sighting, with the position of its cause.
+pub type Trace<'s, 'a> = (usize, &'s Sighting<'a>);
+
+/// The differences of each node of either view.
+pub struct Tracer<'s, 'a>(FxHashMap<*const Node, Vec<Trace<'s, 'a>>>);
+
+impl<'s, 'a> Tracer<'s, 'a> {
+    pub fn new(pairs: &Pairs<'a>, causes: &[Cause<'s, 'a>]) -> Self {
+        let mut by_node: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (position, cause) in causes.iter().enumerate() {
+            for &sighting in cause.changes.iter().flat_map(|change| &change.sightings) {
+                let mut pair = &pairs.all[sighting.pair];
+                if spoils_parent(&sighting.difference) {
+                    pair = pairs.parent(pair).unwrap_or(pair);
+                }
+                for node in pair.nodes().into_iter().flatten() {
+                    by_node
+                        .entry(std::ptr::from_ref(node))
+                        .or_default()
+                        .push((position, sighting));
+                }
+            }
+        }
+        Self(by_node)
+    }
+
+    /// The causes that reach a query, the worst first, each once.
+    pub fn trace(&self, translations: &Translations) -> Vec<Trace<'s, 'a>> {
+        let mut traces = Vec::new();
+        for plan in &translations.plans {
+            let visited = plan.touched.iter().map(|node| (*node, Reading::Visited));
+            let returned = plan.returned.iter().map(|node| (*node, Reading::Returned));
+            let compared = plan
+                .compared
+                .iter()
+                .map(|(node, how)| (*node, Reading::Compared(*how)));
+            for (node, reading) in visited.chain(returned).chain(compared) {
+                let known = self.0.get(&std::ptr::from_ref(node)).into_iter().flatten();
+                traces.extend(
+                    known.filter(|(_, sighting)| {
+                        reaches(&sighting.difference, reading, translations)
+                    }),
+                );
+            }
+        }
+        traces.sort_by_key(|(cause, _)| *cause);
+        traces.dedup_by_key(|(cause, _)| *cause);
+        traces
+    }
+}
+
+/// Whether a new node makes queries fail that never visit it.
+fn spoils_parent(difference: &Difference) -> bool {
+    matches!(
+        difference,
+        Difference::Gained(Gained::Namesake | Gained::ChildOfColumn)
+    )
+}
+
+fn reaches(difference: &Difference, reading: Reading, translations: &Translations) -> bool {
+    use Difference::*;
+    let is_of_its_kind = match grade::verdict(difference) {
+        Verdict::Added => translations.verdict == Verdict::Added,
+        Verdict::Retyped | Verdict::Different => translations.verdict != Verdict::Added,
+        _ => false,
+    };
+    is_of_its_kind
+        && match (difference, reading) {
+            _ if spoils_parent(difference) => !translations.are_answered(),
+            (Comparison { with, .. }, Reading::Compared(how)) => match how {
+                Coercion::Text => with.string,
+                Coercion::Number => with.number,
+                Coercion::Paired => with.node,
+            },
+            (Comparison { .. }, _) => false,
+            (Output { .. }, _) => reading != Reading::Visited,
+            (Cdata(_) | Url(_) | UrlSpelling(_) | Overflow(_) | ChildOrder { .. }, _) => {
+                reading == Reading::Returned
+            }
+            _ => true,
+        }
+}
+
+/// Whether statements that are alike in normal form can still part. That form believes a `sql:datatype`, which the
+/// catalog may have shown to be untrue.
+pub fn overrules_normal_form(traces: &[Trace], translations: &Translations) -> bool {
+    let is_by_datatype = |(_, sighting): &Trace| match sighting.difference {
+        Difference::Comparison { .. } => true,
+        Difference::Output { retyping, .. } => matches!(retyping, Retyping::Sql(_)),
+        _ => false,
+    };
+    translations.verdict == Verdict::Equivalent && traces.iter().any(is_by_datatype)
+}
+
+pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option<Finding> {
+    let text = &query.text;
+    let span = query.span.as_ref().unwrap_or(&old.span);
+    let mut finding = match (translations.verdict, &translations.refusals) {
+        (Verdict::Refused, [Some(refused), _]) => query.refusal(refused),
+        (Verdict::Added, [Some(refused), _]) => {
+            let message = format!(
+                "only the new schema answers {text}; under the old, {}",
+                refused.message
+            );
+            let finding =
+                rules::VIEW_ADDED.at(span, message, "nothing that worked before is affected");
+            finding.case("query-answered").about([text])
+        }
+        (Verdict::Different, [_, Some(refused)]) => {
+            let message = format!("{text} fails under the new schema: {}", refused.message);
+            let finding = rules::QUERY_DIFFERENT.at(span, message, &refused.help);
+            finding.case("now-refused").about([text])
+        }
+        (Verdict::Different, _) => {
+            let message = format!("{text} can return something else under the new schema");
+            let help = "undo the change that reaches it; if that is only a new type, leave the node untyped, or pass --catalog";
+            let finding = rules::QUERY_DIFFERENT.at(span, message, help);
+            finding.case("other-result").about([text])
+        }
+        _ => return None,
+    };
+    finding.xpath = Some(text.clone());
+    if is_guessed(query) && finding.is_error() {
+        finding.level = match translations.verdict {
+            Verdict::Different => Level::Warning,
+            _ => Level::Note,
+        };
+        finding.help +=
+            ". The query was pieced together from code, so check that it is really sent like this";
+    }
+    Some(finding)
+}
+
+pub fn is_guessed(_query: &Query) -> bool {
+    false
+}

@@ -1,0 +1,170 @@
+//! One comparison of two views, from their differences to the report.
+
+use rustc_hash::FxHashSet;
+
+use super::compare::{self, Pairs};
+use super::example::Examples;
+use super::judge::queries::{self, Tracer};
+use super::judge::{self, Cause, CauseKind};
+use super::show::Prober;
+use super::translate::Translator;
+use super::{outline, probe};
+use crate::diagnostics::{Coverage, FileReport, Finding, Verdict, rules};
+use crate::options::Options;
+use crate::query::xpath::Query;
+use crate::view::{Node, View};
+
+/// The work of listing entry points, in the units of the budget for probes.
+const ENTRY_BUDGET: usize = 4_000;
+
+/// Adds to `report` how `new` differs from `old`, for all queries and for the user's own.
+pub fn views(
+    old: &View,
+    new: &View,
+    queries: &[Query],
+    options: &Options,
+    report: &mut FileReport,
+) {
+    let catalog = options.catalog.as_ref();
+    let pairs = Pairs::of(old, new);
+    let sightings = compare::differences(&pairs, catalog);
+    let causes = judge::causes(&pairs, &sightings, catalog);
+
+    let mut verdicts = vec![Verdict::Identical; pairs.all.len()];
+    for sighting in &sightings {
+        verdicts[sighting.pair] = verdicts[sighting.pair].max(judge::verdict(&sighting.difference));
+    }
+    let worst = verdicts.iter().copied().max().unwrap_or(Verdict::Identical);
+    report.verdict = report.verdict.max(Some(worst));
+
+    let translator = Translator::new(&pairs);
+    let mut run = Run {
+        pairs: &pairs,
+        causes: &causes,
+        translator: &translator,
+        prober: Prober::new(&pairs, &translator),
+        examples: Examples::new(&pairs, catalog),
+        listed: FxHashSet::default(),
+        report,
+    };
+    let first_probe = run.report.queries.len();
+    let mut findings: Vec<_> = causes
+        .iter()
+        .map(|cause| run.tell(cause, options))
+        .collect();
+    run.list_entries(worst);
+    let probes = run.report.queries.split_off(first_probe);
+    run.judge_queries(queries, &mut findings);
+    report.queries.extend(probes);
+    report.findings.extend(findings.into_iter().flatten());
+    if options.outlines {
+        outline::add(report.outline.get_or_insert_default(), &pairs, &verdicts);
+    }
+}
+
+struct Run<'r, 'a> {
+    pairs: &'a Pairs<'a>,
+    causes: &'r [Cause<'r, 'a>],
+    translator: &'a Translator<'a>,
+    prober: Prober<'a>,
+    examples: Examples<'a>,
+    /// The probes that are in the report.
+    listed: FxHashSet<String>,
+    report: &'r mut FileReport,
+}
+
+impl<'a> Run<'_, 'a> {
+    /// The finding for a cause, with its probe and its example.
+    fn tell(&mut self, cause: &Cause<'_, 'a>, options: &Options) -> Option<Finding> {
+        let mut finding = judge::finding(self.pairs, cause, options)?;
+        if let Some(shown) = self.prober.show(cause, &mut self.examples) {
+            finding.xpath = Some(shown.probe.xpath.clone());
+            finding.example = shown.example.map(Box::new);
+            if self.listed.insert(shown.probe.xpath.clone()) {
+                self.report.queries.push(shown.probe);
+            }
+        }
+        Some(finding)
+    }
+
+    /// Translates the user's queries, and adds each changed one to the findings of its causes.
+    fn judge_queries(&mut self, queries: &[Query], of_causes: &mut [Option<Finding>]) {
+        let mut tracer = None;
+        let mut read = FxHashSet::<*const Node>::default();
+        for query in queries {
+            let mut translations = self.translator.translate(query);
+            if translations.refusals[0].is_none() {
+                let touched = translations.plans[0].touched.iter();
+                read.extend(touched.map(|node| std::ptr::from_ref(*node)));
+            }
+            let mut traces = Vec::new();
+            if !matches!(translations.verdict, Verdict::Identical | Verdict::Refused) {
+                let tracer = tracer.get_or_insert_with(|| Tracer::new(self.pairs, self.causes));
+                traces = tracer.trace(&translations);
+            }
+            if queries::overrules_normal_form(&traces, &translations) {
+                translations.verdict = Verdict::Different;
+            }
+            if let Some(mut finding) = queries::finding(query, &translations, self.pairs.old) {
+                let mut examples = traces
+                    .iter()
+                    .filter_map(|(_, cause)| self.examples.of_query(query, cause));
+                finding.example = examples.next().map(|found| Box::new(found.example));
+                self.report.findings.push(finding);
+                for (position, _) in traces {
+                    // A note that says that no ordinary query changes is no place for one that does.
+                    if let Some(cause) = &mut of_causes[position]
+                        && self.causes[position].kind != CauseKind::HarmlessRetypings
+                    {
+                        cause.affected_queries.push(query.text.clone());
+                    }
+                }
+            }
+            if !queries::is_guessed(query) {
+                self.report.verdict = self.report.verdict.max(Some(translations.verdict));
+            }
+            self.report.queries.push(translations.report(query));
+        }
+        let coverage = self.report.coverage.get_or_insert(Coverage::default());
+        let old_nodes = self.pairs.all.iter().filter_map(|pair| pair.old);
+        coverage.compared += self.pairs.all.len();
+        coverage.touched += old_nodes
+            .filter(|node| read.contains(&std::ptr::from_ref(*node)))
+            .count();
+    }
+
+    /// Lists the first entry points whose SQL is alike, as a sample of what the verdict covers.
+    ///
+    /// The verdict does not rest on them. Should one differ although the views do not, that is a defect of this tool,
+    /// and the run must not pass.
+    fn list_entries(&mut self, worst: Verdict) {
+        let limit = self.prober.spent + ENTRY_BUDGET;
+        for pair in self.pairs.group(0) {
+            if self.prober.spent > limit {
+                break;
+            }
+            let xpath = probe::absolute([pair]);
+            if self.listed.contains(&xpath) {
+                continue;
+            }
+            let (probe, _) = self.prober.translate(xpath);
+            let is_unexplained = probe.verdict == Verdict::Different
+                && worst < Verdict::Different
+                && pair.new.is_some();
+            if is_unexplained {
+                let message = format!("{} translates to other SQL", probe.xpath);
+                let help = "xdr2xsd cannot say why, which is a defect: read the two statements, and please report it";
+                let mut finding = rules::VIEW_DIFFERENT.at(&pair.node().span, message, help);
+                finding.related = pair.new.map(|node| node.span.locate());
+                finding.xpath = Some(probe.xpath.clone());
+                self.report
+                    .findings
+                    .push(finding.case("unexplained").about([&probe.xpath]));
+                self.report.verdict = Some(Verdict::Different);
+            }
+            if is_unexplained || probe.verdict <= Verdict::Equivalent {
+                self.report.queries.push(probe.clone());
+            }
+        }
+    }
+}

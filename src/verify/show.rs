@@ -1,0 +1,141 @@
+//! Finds for each cause a probe whose SQL shows it, and rows on which its results do.
+
+use rustc_hash::FxHashMap;
+
+use super::compare::{Difference, Gained, Lost, Pairs, Sighting};
+use super::example::{Examples, Found, Mismatch, keep_clearest};
+use super::judge::{self, Cause, CauseKind};
+use super::probe::{self, Probe};
+use super::translate::Translator;
+use crate::diagnostics::{Example, QueryReport, Verdict};
+use crate::query::xpath::Query;
+
+/// The work for one pair of schemas, in nodes visited, tables joined and lines printed. Past it, findings have no
+/// probe. Neither a verdict nor a level depends on it.
+const BUDGET: usize = 400_000;
+/// For how many of a cause's probes an example is looked for.
+const PROBES_TRIED: usize = 6;
+
+pub struct Shown {
+    pub probe: QueryReport,
+    pub example: Option<Example>,
+}
+
+pub struct Prober<'a> {
+    pairs: &'a Pairs<'a>,
+    translator: &'a Translator<'a>,
+    /// Each probe's report, and whether both views answer it.
+    tried: FxHashMap<String, (QueryReport, bool)>,
+    pub spent: usize,
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(pairs: &'a Pairs<'a>, translator: &'a Translator<'a>) -> Self {
+        Self {
+            pairs,
+            translator,
+            tried: FxHashMap::default(),
+            spent: 0,
+        }
+    }
+
+    pub fn translate(&mut self, xpath: String) -> &(QueryReport, bool) {
+        self.tried.entry(xpath).or_insert_with_key(|xpath| {
+            let query = Query::probe(xpath.clone());
+            let translations = self.translator.translate(&query);
+            self.spent += translations.cost + xpath.len() / 8;
+            let are_answered = translations.are_answered();
+            (translations.report(&query), are_answered)
+        })
+    }
+
+    /// Prefers a probe with an example of this cause alone, then any that both views answer, then one that only one
+    /// of them answers.
+    pub fn show(&mut self, cause: &Cause<'_, 'a>, examples: &mut Examples<'a>) -> Option<Shown> {
+        if matches!(
+            cause.kind,
+            CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes
+        ) {
+            return None;
+        }
+        let change = &cause.changes[0];
+        let mut answered = Vec::new();
+        let mut refused = None;
+        let mut best = None;
+        'search: for &sighting in &change.sightings {
+            if self.spent > BUDGET {
+                break;
+            }
+            let probes = probe::candidates(self.pairs, sighting);
+            self.spent += probes.len();
+            for probe in probes {
+                let Some(is_answered) = self.shows(&probe, sighting) else {
+                    continue;
+                };
+                if !is_answered && !self.is_one_sided(sighting) {
+                    refused.get_or_insert((probe, sighting));
+                    continue;
+                }
+                answered.push(probe.xpath());
+                let found = example(examples, &probe, sighting, change.mismatch.as_ref());
+                if keep_clearest(&mut best, found) || answered.len() == PROBES_TRIED {
+                    break 'search;
+                }
+            }
+        }
+        if let (None, Some((probe, sighting))) = (answered.first(), &refused) {
+            answered.push(probe.xpath());
+            best = example(examples, probe, sighting, None);
+        }
+        let (xpath, example) = match best {
+            Some(found) => (found.xpath, Some(found.example)),
+            None => (answered.into_iter().next()?, None),
+        };
+        let mut probe = self.translate(xpath).0.clone();
+        if judge::verdict(&change.first().difference) == Verdict::Retyped {
+            probe.verdict = Verdict::Retyped;
+        }
+        Some(Shown { probe, example })
+    }
+
+    /// If a probe's statements differ enough to show a difference, whether both views answer it.
+    fn shows(&mut self, probe: &Probe, sighting: &Sighting) -> Option<bool> {
+        let (report, is_answered) = self.translate(probe.xpath());
+        let shows = match report.verdict {
+            Verdict::Identical | Verdict::Refused => false,
+            Verdict::Equivalent => matches!(sighting.difference, Difference::IndexUnused(_)),
+            _ => true,
+        };
+        shows.then_some(*is_answered)
+    }
+
+    /// Whether the difference is that one view refuses what the other answers.
+    fn is_one_sided(&self, sighting: &Sighting) -> bool {
+        let mut nodes = self.pairs.all[sighting.pair].nodes().into_iter().flatten();
+        let is_refusal = matches!(
+            sighting.difference,
+            Difference::MadeConstant
+                | Difference::Lost(Lost::Entry | Lost::FromPredicates)
+                | Difference::Gained(Gained::Namesake | Gained::ChildOfColumn)
+        );
+        is_refusal
+            || judge::verdict(&sighting.difference) == Verdict::Added
+            || nodes.any(|node| node.fault.is_some())
+    }
+}
+
+fn example<'a>(
+    examples: &mut Examples<'a>,
+    probe: &Probe,
+    sighting: &Sighting<'a>,
+    mismatch: Option<&Mismatch>,
+) -> Option<Found> {
+    match (&sighting.difference, mismatch) {
+        // It returns the same rows, only more slowly.
+        (Difference::IndexUnused(_), _) => None,
+        (difference, Some(mismatch)) if probe.compares() => {
+            examples.of_mismatch(probe, difference, mismatch)
+        }
+        _ => examples.of_probe(probe, sighting),
+    }
+}
