@@ -120,7 +120,7 @@ impl<'a> Run<'_, 'a> {
                     }
                 }
             }
-            if !queries::is_guessed(query) {
+            if !query.guessed {
                 self.report.verdict = self.report.verdict.max(Some(translations.verdict));
             }
             self.report.queries.push(translations.report(query));

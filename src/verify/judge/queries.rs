@@ -141,7 +141,7 @@ pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option
         _ => return None,
     };
     finding.xpath = Some(text.clone());
-    if is_guessed(query) && finding.is_error() {
+    if query.guessed && finding.is_error() {
         finding.level = match translations.verdict {
             Verdict::Different => Level::Warning,
             _ => Level::Note,
@@ -150,8 +150,4 @@ pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option
             ". The query was pieced together from code, so check that it is really sent like this";
     }
     Some(finding)
-}
-
-pub fn is_guessed(_query: &Query) -> bool {
-    false
 }
