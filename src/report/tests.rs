@@ -408,7 +408,8 @@ fn an_audit_has_its_plan_before_its_files_in_every_format() {
 fn an_audit_that_passes_with_warnings_says_what_that_means() {
     let mut report = small_site(Job::Audit);
     report.files.remove(1);
-    let expected = "Passed: 1 warning. That means only that no finding is an error: follow the plan.\n";
+    let expected =
+        "Passed: 1 warning. That means only that no finding is an error: follow the plan.\n";
     assert!(report.render(Format::Text).ends_with(expected));
 }
 

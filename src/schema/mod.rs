@@ -10,7 +10,7 @@ pub use sharing::Entries;
 
 use crate::database::catalog::Catalog;
 use crate::diagnostics::{Finding, Level, rules};
-use crate::input::source::Loader;
+use crate::input::source::{Loader, Span};
 use crate::input::xml::{Node, ns};
 use crate::options::Options;
 use crate::view::{Dialect, View};
@@ -134,27 +134,64 @@ impl Mapping {
     /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and our assumptions.
     pub fn remarks(&self) -> Vec<Finding> {
         let mut findings = self.view.faults();
-        findings.extend(self.view.repeats());
+        findings.extend(self.cautions());
+        findings
+    }
+
+    /// The remarks about the new schema of a comparison, less what is `told` already: the old schema's remarks, and the
+    /// differences. What Microsoft's pages forbid is an error here, even where no query of the old schema reaches it.
+    pub fn remarks_beyond(&self, told: &[Finding]) -> Vec<Finding> {
+        fn key(finding: &Finding) -> (&str, &str, &[String]) {
+            (finding.rule, finding.identity.case, &finding.identity.names)
+        }
+        let mut remarks = self.faults_beyond(told);
+        remarks.extend(self.cautions());
+        if remarks.is_empty() {
+            return remarks;
+        }
+        let told: FxHashSet<_> = told.iter().map(key).collect();
+        // What is declared and not used changes no result.
+        remarks.retain(|remark| {
+            remark.rule != rules::UNUSED_DECLARATION.id && !told.contains(&key(remark))
+        });
+        remarks
+    }
+
+    /// The faults at which no error among `told` points.
+    fn faults_beyond(&self, told: &[Finding]) -> Vec<Finding> {
+        let errors = told.iter().filter(|finding| finding.is_error());
+        let places: FxHashSet<_> = errors
+            .filter_map(|error| error.related.as_ref())
+            .map(|place| (place.path.clone(), place.line, place.column))
+            .collect();
+        let is_told = |span: &Span| {
+            let place = span.locate();
+            places.contains(&(place.path, place.line, place.column))
+        };
+        let mut faults = self.view.faults_except(|node| {
+            is_told(&node.span) || node.stated_elsewhere.iter().any(|(_, span)| is_told(span))
+        });
+        let forbidden = [
+            rules::ANNOTATION_CONFLICT.id,
+            rules::CONSTANT_WITH_ATTRIBUTES.id,
+        ];
+        for fault in &mut faults {
+            if forbidden.contains(&fault.rule) {
+                fault.level = Level::Error;
+            }
+        }
+        faults
+    }
+
+    /// The remarks that refuse no query.
+    fn cautions(&self) -> Vec<Finding> {
+        let mut findings: Vec<_> = self.view.repeats().collect();
         findings.extend(self.view.unmarked_wrappers());
         findings.extend(match &self.model {
             Model::Xdr(schema) => xdr::remarks(schema),
             Model::Xsd(schema) => xsd::remarks(schema, &self.view),
         });
         findings
-    }
-
-    /// The remarks about the new schema of a comparison, less those that were `told` of the old one. What it declares
-    /// and does not use changes no result, and is left out too.
-    pub fn remarks_beyond(&self, told: &[Finding]) -> Vec<Finding> {
-        fn key(finding: &Finding) -> (&str, &str, &[String]) {
-            (finding.rule, finding.identity.case, &finding.identity.names)
-        }
-        let mut remarks = self.remarks();
-        let told: FxHashSet<_> = told.iter().map(key).collect();
-        remarks.retain(|remark| {
-            remark.rule != rules::UNUSED_DECLARATION.id && !told.contains(&key(remark))
-        });
-        remarks
     }
 
     /// The note for a catalog that has none of the view's tables, and so gives it no types.

@@ -19,6 +19,11 @@ struct Owner {
 impl View {
     /// A finding for each faulty declaration that is in use.
     pub fn faults(&self) -> Vec<Finding> {
+        self.faults_except(|_| false)
+    }
+
+    /// The same, but not for the nodes that are `excused`.
+    pub fn faults_except(&self, excused: impl Fn(&Node) -> bool) -> Vec<Finding> {
         let mut findings = Vec::new();
         if self.places().all(|place| place.node.fault.is_none()) {
             return findings;
@@ -28,6 +33,7 @@ impl View {
             let node = place.node;
             if let Some(fault) = &node.fault
                 && seen.insert((node.span.key(), fault.rule.id))
+                && !excused(node)
             {
                 findings.push(fault.at(&node.span));
             }

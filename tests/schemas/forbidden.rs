@@ -1,6 +1,6 @@
 //! What Microsoft's pages forbid refuses the queries that reach it, and fails a comparison.
 
-use crate::common::{Site, xsd};
+use crate::common::{Site, rules, xsd};
 use crate::{xdr_table, xsd_parent, xsd_table};
 
 /// `forbidden` is refused with a message that has `words`. `mended` follows the advice, and answers.
@@ -141,4 +141,25 @@ fn the_content_of_an_xml_column_is_not_columns() {
     assert!(!run.stdout.contains("Author"), "{}", run.stdout);
     assert_eq!(run.stderr, "");
     site.run("sql s.xsd /T/Notes/Entry").exits(1);
+}
+
+#[test]
+fn what_is_forbidden_fails_the_run_even_under_a_new_entry_point() {
+    let added = "<xsd:element name='New'><xsd:complexType><xsd:attribute name='b'/>\
+                 <xsd:attribute name='a' sql:use-cdata='1'/></xsd:complexType></xsd:element></xsd:schema>";
+    let site = Site::new().with("old.xdr", xdr_table("", ""));
+    site.write("new.xsd", xsd_table("").replace("</xsd:schema>", added));
+    let report = site.report("verify old.xdr new.xsd", 1);
+    assert!(rules(&report).contains(&"annotation-conflict"));
+}
+
+#[test]
+fn a_fault_that_is_a_difference_is_told_once() {
+    let site = Site::new().with("old.xsd", xsd_table("<xsd:attribute name='a'/>"));
+    site.write(
+        "new.xsd",
+        xsd_table("<xsd:attribute name='a' sql:use-cdata='1'/>"),
+    );
+    let report = site.report("verify old.xsd new.xsd", 1);
+    assert_eq!(rules(&report).len(), 1, "{report:#}");
 }
