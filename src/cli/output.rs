@@ -59,23 +59,3 @@ pub fn translation(answer: Result<Translation, Refusal>) -> Result<Outcome, Fail
         }
     }
 }
-
-/// Writes a report or a baseline, whole or not at all.
-pub fn file(path: &std::path::Path, bytes: &[u8]) -> Result<(), Failure> {
-    let write = || {
-        let folder = path
-            .parent()
-            .filter(|folder| *folder != std::path::Path::new(""))
-            .unwrap_or(std::path::Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.tempfile_in(folder)?;
-        file.write_all(bytes)?;
-        io::Result::Ok(file.persist(path)?)
-    };
-    write()
-        .map(drop)
-        .map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
-}

@@ -42,7 +42,7 @@ pub fn run(
     spare_inputs(&flags, reading, &options, &report)?;
     report.apply(&policy);
     if let Some(path) = &flags.write_baseline {
-        output::file(path, Baseline::of(&report).to_json().as_bytes())?;
+        xdr2xsd::write_file(path, Baseline::of(&report).to_json().as_bytes())?;
         let count = report.findings().count();
         let path = path.display();
         output::note(&format!("wrote {count} findings to the baseline {path}\n"));
@@ -52,7 +52,7 @@ pub fn run(
     }
     for (path, format) in &flags.report {
         let text = render(&report, *format, flags.verbose, false);
-        output::file(path, text.as_bytes())?;
+        xdr2xsd::write_file(path, text.as_bytes())?;
     }
     let colored = output::stdout_has_color();
     output::result(&render(&report, flags.format, flags.verbose, colored))?;

@@ -20,11 +20,3 @@ pub use sql::{sql, xsd_name};
 pub use typed_xml::{XmlColumn, collection, xquery};
 pub use verify::verify;
 pub use write_file::write_file;
-
-fn finish(
-    job: crate::Job,
-    files: Vec<crate::FileReport>,
-    options: &crate::Options,
-) -> crate::Report {
-    assemble(job, &crate::site::Site::empty(), files, options)
-}

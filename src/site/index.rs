@@ -13,8 +13,8 @@ pub struct PathIndex {
     here: PathBuf,
     /// The first file of each folded path.
     folded: FxHashMap<String, usize>,
-    /// The later ones, by their exact paths. Names that differ only in case can coexist, except on Windows.
-    twins: FxHashMap<PathBuf, usize>,
+    /// The later ones, with their exact paths. Names that differ only in case can coexist, except on Windows.
+    twins: FxHashMap<String, Vec<(PathBuf, usize)>>,
 }
 
 impl PathIndex {
@@ -30,19 +30,32 @@ impl PathIndex {
         let path = self.here.join(path);
         match self.folded.entry(paths::fold(&path)) {
             Entry::Vacant(free) => _ = free.insert(at),
-            Entry::Occupied(_) => _ = self.twins.insert(paths::normalize(&path), at),
+            Entry::Occupied(taken) => {
+                let twins = self.twins.entry(taken.key().clone()).or_default();
+                twins.push((paths::normalize(&path), at));
+            }
         }
     }
 
     /// The file that is spelt just so, or else one that Windows would take for it.
     pub fn get(&self, path: &Path) -> Option<usize> {
         let path = self.here.join(path);
-        if !self.twins.is_empty()
-            && let Some(twin) = self.twins.get(&paths::normalize(&path))
-        {
-            return Some(*twin);
+        let key = paths::fold(&path);
+        for (twin, at) in self.twins.get(&key).into_iter().flatten() {
+            if *twin == paths::normalize(&path) {
+                return Some(*at);
+            }
         }
-        self.folded.get(&paths::fold(&path)).copied()
+        self.folded.get(&key).copied()
+    }
+
+    /// A file other than `at` that Windows would take for this path.
+    pub fn twin(&self, path: &Path, at: usize) -> Option<usize> {
+        let key = paths::fold(&self.here.join(path));
+        let (_, second) = self.twins.get(&key)?.first()?;
+        [self.folded[&key], *second]
+            .into_iter()
+            .find(|other| *other != at)
     }
 }
 

@@ -24,9 +24,9 @@ pub use file::SiteFile;
 use find::{Entry, Listing, Scope, walk};
 use index::{PathIndex, TailIndex};
 pub use parallel::parallel;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::diagnostics::{Error, FileReport};
+use crate::diagnostics::{Error, FileKind, FileReport, rules};
 use crate::input::paths;
 use crate::options::Options;
 
@@ -39,7 +39,6 @@ pub struct Site {
     by_tail: OnceLock<TailIndex>,
     /// Each file that uses another, with that other.
     connections: FxHashSet<(usize, usize)>,
-    positions: FxHashMap<String, usize>,
 }
 
 impl Site {
@@ -81,10 +80,6 @@ impl Site {
         Ok(site)
     }
 
-    pub fn empty() -> Self {
-        Self::of(Listing::default(), &Options::default())
-    }
-
     fn of(listing: Listing, options: &Options) -> Self {
         let mut site = Self {
             files: parallel(listing.entries, |entry| SiteFile::new(entry, options)),
@@ -92,7 +87,6 @@ impl Site {
             by_path: PathIndex::new(),
             by_tail: OnceLock::new(),
             connections: FxHashSet::default(),
-            positions: FxHashMap::default(),
         };
         for (at, item) in site.files.iter().enumerate() {
             site.by_path.insert(&item.path, at);
@@ -106,8 +100,28 @@ impl Site {
             at += 1;
         }
         site.attach_query_files(options);
+        site.note_idle_query_files(options);
+        site.find_callers(&listing.excluded, options);
         site.mark_mappings();
         site
+    }
+
+    /// A list of queries that no schema lies beside would pass for checked.
+    fn note_idle_query_files(&mut self, options: &Options) {
+        let by_flag = options
+            .query_files
+            .iter()
+            .filter_map(|path| self.find(path));
+        let by_flag: FxHashSet<_> = by_flag.collect();
+        for (at, item) in self.files.iter_mut().enumerate() {
+            if item.kind() == FileKind::Queries && item.uses.is_empty() && !by_flag.contains(&at) {
+                let message =
+                    "no schema of this name lies beside these queries, so they are not verified";
+                let help = "name the file as its schema is named, or pass it with --queries";
+                let note = rules::FILE_SKIPPED.in_file(&item.path, message, help);
+                item.recognised.findings.push(note.case("idle-queries"));
+            }
+        }
     }
 
     /// Takes in a file that was not under the named paths, and returns its position.
@@ -126,8 +140,12 @@ impl Site {
 
     /// The file at a path: the one spelt just so, or else one that Windows would take for it.
     pub fn find(&self, path: &Path) -> Option<usize> {
-        let linked = || self.positions.get(&paths::fold(path)).copied();
-        self.by_path.get(path).or_else(linked)
+        self.by_path.get(path)
+    }
+
+    /// Another file whose path differs only in letter case.
+    pub fn twin(&self, at: usize) -> Option<usize> {
+        self.by_path.twin(&self.files[at].path, at)
     }
 
     /// The schemas whose paths end most like a written path does.

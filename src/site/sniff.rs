@@ -4,14 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::diagnostics::FileKind;
-use crate::input::paths;
 use crate::input::source::{self, Source, Unreadable};
 use crate::input::xml::ns;
+use crate::input::{limits, paths};
 use crate::schema::xdr;
 
 /// Enough to tell XML from anything else, and to hold most schemas whole.
 pub const HEAD: usize = 4096;
-pub const SEARCHED_BYTES: u64 = 4 << 20;
 /// How much of a large file is looked at for the namespace of a schema or a template.
 const OPENING: usize = 64 << 10;
 
@@ -29,7 +28,7 @@ pub fn read_if_xml(path: &Path) -> Result<Option<Arc<Source>>, Unreadable> {
     if head.len() < HEAD {
         return Source::decode(path, head).map(Some);
     }
-    if path.metadata()?.len() > SEARCHED_BYTES {
+    if path.metadata()?.len() > limits::SEARCHED_BYTES {
         let mut opening = source::read_head(path, OPENING)?;
         opening.retain(|byte| *byte != 0);
         if !has_known_namespace(&String::from_utf8_lossy(&opening)) {

@@ -13,6 +13,8 @@ pub struct Caller {
     pub mentions: Vec<Mention>,
     /// The templates, updategrams and DiffGrams of the run that it names.
     pub templates: Vec<usize>,
+    /// The ranges of its comments, in the order of the text.
+    pub comments: Vec<Range<usize>>,
     /// Whether encoding the text gives the file's bytes again, so that it can be rewritten.
     pub is_exact: bool,
 }

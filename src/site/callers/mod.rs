@@ -1,5 +1,202 @@
-//! Callers: the scripts, programs, pages and configuration that name schemas and send queries.
+//! Callers: the scripts, programs, pages and settings that name schemas and send queries.
+//!
+//! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds. `sightings` are the paths in
+//! those, which `resolve` tells from other files of the same name. `queries` picks out XPath, and `tie` finds its schema.
 
+mod lexer;
 mod mention;
+mod names;
+mod queries;
+mod read;
+mod resolve;
+mod role;
+mod scan;
+mod sightings;
+mod strings;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tie;
+mod xpath;
+
+use std::path::PathBuf;
 
 pub use mention::{Caller, Form, Mention, Target};
+use read::Searched;
+use resolve::{Resolver, file_name};
+use role::Role;
+use rustc_hash::{FxHashMap, FxHashSet};
+use scan::{Scan, line_before};
+use tie::{Entries, tie};
+
+use super::{Site, SiteFile, parallel};
+use crate::diagnostics::{FileKind, rules};
+use crate::input::paths;
+use crate::input::source::Unreadable;
+use crate::options::Options;
+use crate::query::xpath::Query;
+
+impl Site {
+    /// Searches every file that is no schema or template, and tells each schema how code uses it.
+    pub(super) fn find_callers(&mut self, excluded: &[PathBuf], options: &Options) {
+        let scans = self.scan_files(excluded);
+        if scans.is_empty() {
+            return;
+        }
+        let entries = Entries::new(self);
+        let tied: Vec<_> = scans
+            .iter()
+            .map(|(_, scan)| tie(scan, &entries, options))
+            .collect();
+        let loaders = scans.iter().filter(|(_, scan)| scan.bulk_loads);
+        let loaders = loaders
+            .map(|(at, _)| file_name(&self.files[*at].path))
+            .collect();
+
+        let mut known_queries = FxHashMap::default();
+        for ((at, scan), tied) in scans.into_iter().zip(tied) {
+            let caller = &scan.caller;
+            let names_files = !caller.mentions.is_empty() || !caller.templates.is_empty();
+            let sends_queries = !tied.queries.is_empty() || !tied.notes.is_empty();
+            if !(scan.has_signs || names_files || sends_queries) {
+                continue;
+            }
+            self.note_usage(at, &scan, &loaders);
+            for (schema, query) in tied.queries {
+                self.connect(at, schema);
+                self.add_query(schema, query, &mut known_queries);
+            }
+            let item = &mut self.files[at];
+            if item.kind() == FileKind::Unknown {
+                // It was taken for a damaged schema only because the user named it.
+                item.recognised.findings.clear();
+            }
+            item.recognised.kind = FileKind::Code;
+            item.recognised.findings.extend(tied.notes);
+            item.caller = Some(scan.caller);
+        }
+    }
+
+    fn scan_files(&mut self, excluded: &[PathBuf]) -> Vec<(usize, Scan)> {
+        let mut searched = Vec::new();
+        for (at, item) in self.files.iter().enumerate() {
+            if could_be_caller(item) {
+                searched.push(at);
+            } else if item.kind() == FileKind::Unknown {
+                self.unsearched += 1;
+            }
+        }
+        if searched.is_empty() {
+            return Vec::new();
+        }
+        let resolver = Resolver::new(self, excluded);
+        let results = parallel(searched, |at| {
+            let item = &self.files[at];
+            let file = Searched::read(&item.path, item.kind() == FileKind::Code);
+            (
+                at,
+                file.map(|file| file.map(|file| Scan::of(&file, &resolver))),
+            )
+        });
+        let mut scans = Vec::new();
+        for (at, result) in results {
+            match result {
+                Ok(Some(scan)) => scans.extend(scan.map(|scan| (at, scan))),
+                Ok(None) => self.unsearched += 1,
+                Err(cause) => self.note_unsearched(at, &cause),
+            }
+        }
+        scans
+    }
+
+    fn note_unsearched(&mut self, at: usize, cause: &Unreadable) {
+        self.unsearched += 1;
+        let item = &mut self.files[at];
+        if item.recognised.findings.is_empty() {
+            let message = format!("not searched: {cause}");
+            let note = rules::FILE_SKIPPED.in_file(&item.path, message, "search it by other means");
+            item.recognised.findings.push(note.case("not-searched"));
+        }
+    }
+
+    /// `loaders` are the names of the scripts that bulk-load.
+    fn note_usage(&mut self, at: usize, scan: &Scan, loaders: &FxHashSet<String>) {
+        let mut sends_updategrams = scan.sends_updategrams;
+        for template in &scan.caller.templates {
+            self.connect(at, *template);
+            let template = &self.files[*template];
+            // An updategram that names no schema takes the command's.
+            sends_updategrams |=
+                template.kind() != FileKind::Template && template.references().is_empty();
+        }
+        for (mention, roles) in scan.caller.mentions.iter().zip(&scan.roles) {
+            if mention.in_comment {
+                continue;
+            }
+            let has_clear_role = roles.iter().any(|role| *role >= Role::Validation)
+                || mention.form == Form::Namespace;
+            let is_mapping = roles.contains(&Role::Mapping);
+            let is_loaded = roles.contains(&Role::BulkLoad)
+                || (!has_clear_role && (scan.bulk_loads || is_passed_to(loaders, mention)));
+            let is_used = is_mapping || (!has_clear_role && scan.uses_sqlxml);
+            for schema in mention.schemas() {
+                self.connect(at, *schema);
+                let schema = &mut self.files[*schema];
+                schema.usage.bulk_loaded |= is_loaded;
+                schema.usage.sends_updategrams |=
+                    is_used && sends_updategrams && !is_only_queried(mention);
+                schema.usage.named_for_sqlxml |= is_used || is_loaded;
+                schema.serves_mapping |= is_used || is_loaded;
+            }
+        }
+    }
+
+    /// A query that several places send is verified once. `known` holds its position among its schema's.
+    fn add_query(
+        &mut self,
+        schema: usize,
+        query: Query,
+        known: &mut FxHashMap<(usize, String), usize>,
+    ) {
+        let queries = &mut self.files[schema].usage.queries;
+        let at = *known
+            .entry((schema, query.text.clone()))
+            .or_insert(queries.len());
+        match queries.get_mut(at) {
+            Some(earlier) if earlier.guessed && !query.guessed => *earlier = query,
+            Some(_) => {}
+            None => queries.push(query),
+        }
+    }
+}
+
+fn could_be_caller(item: &SiteFile) -> bool {
+    let is_meant_as_schema = paths::has_extension(&item.path, &["xdr", "xsd"]);
+    match item.kind() {
+        FileKind::Code => true,
+        FileKind::Unknown if item.named => {
+            !is_meant_as_schema && !paths::has_extension(&item.path, &["xml"])
+        }
+        FileKind::Unknown => {
+            let findings = &item.recognised.findings;
+            findings
+                .iter()
+                .all(|finding| finding.identity.case == "unreadable")
+        }
+        _ => false,
+    }
+}
+
+/// `cscript load.vbs /schema:orders.xdr`
+fn is_passed_to(scripts: &FxHashSet<String>, mention: &Mention) -> bool {
+    let command = line_before(&mention.span.source.text, mention.span.range().start);
+    let mut words = command.split([' ', '\t', '"', '\\', '/']);
+    words.any(|word| scripts.contains(word.to_lowercase().trim_start_matches("%~dp0")))
+}
+
+fn is_only_queried(mention: &Mention) -> bool {
+    let before = line_before(&mention.span.source.text, mention.span.range().start);
+    let tag = before.rsplit('<').next().unwrap_or_default();
+    mention.form == Form::Url || tag.contains("xpath-query")
+}

@@ -1,12 +1,12 @@
 //! Templates, updategrams and DiffGrams: the schemas that they name, and what they ask of them.
 
-mod changes;
+mod markup;
 mod reference;
 mod updategram;
 
 use std::collections::BTreeMap;
 
-pub use changes::{changed_markup, changed_queries};
+pub use markup::changed_markup;
 pub use reference::{Reference, Usage, inline_id};
 use rustc_hash::FxHashSet;
 pub use updategram::Updategram;

@@ -1,0 +1,207 @@
+//! The `verify` job.
+
+mod callers;
+mod counterparts;
+mod schemas;
+mod templates;
+
+use std::path::Path;
+
+use counterparts::Counterparts;
+use rustc_hash::FxHashSet;
+
+use super::run::Run;
+use super::{Ticker, assemble};
+use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, rules};
+use crate::input::paths;
+use crate::options::Options;
+use crate::site::flag_queries::FlagQueries;
+use crate::site::{Site, SiteFile};
+
+/// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or XSD.
+///
+/// ```
+/// use xdr2xsd::{Options, Verdict};
+///
+/// let mut options = Options::default();
+/// options.queries.push("/Order[@Total > 100]".into());
+/// let (old, new) = ("samples/schemas/orders.xdr", "golden/site/schemas/orders.xsd");
+/// let report = xdr2xsd::verify(old.as_ref(), new.as_ref(), &options)?;
+/// assert_eq!(report.files[0].verdict, Some(Verdict::Identical));
+/// # Ok::<(), xdr2xsd::Error>(())
+/// ```
+pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error> {
+    let old_site = Site::survey(&[old], Some(new), options)?;
+    let new_site = Site::survey(&[new], Some(old), options)?;
+    let folders = old.is_dir();
+    if folders != new.is_dir() {
+        let cause = "compare a file with a file, or a folder with a folder";
+        return Err(Error::path(new, cause));
+    }
+    let is_compared = |item: &SiteFile| item.named || (folders && is_comparable(item));
+    let is_damaged = |item: &SiteFile| folders && !item.is_sound();
+    if !old_site
+        .files
+        .iter()
+        .any(|item| is_compared(item) || is_damaged(item))
+    {
+        return Err(Error::path(old, "there is no schema or template here"));
+    }
+    if !folders && new_site.files.is_empty() {
+        return Err(Error::path(new, "--exclude leaves this file out"));
+    }
+    let is_reported =
+        |item: &SiteFile| is_compared(item) || (folders && !item.recognised.findings.is_empty());
+
+    let flags = FlagQueries::new(options, !folders)?;
+    let job = Verification {
+        old: Run::new(&old_site, &flags, options),
+        new: Run::new(&new_site, &flags, options),
+        counterparts: Counterparts::new(&old_site, &new_site, new),
+    };
+    let mut reported: Vec<_> = (0..old_site.files.len()).collect();
+    reported.retain(|at| is_reported(&old_site.files[*at]));
+    let mut matched = FxHashSet::default();
+    for at in &reported {
+        matched.extend(job.counterparts.all_of(*at));
+    }
+    let mut added: Vec<_> = (0..new_site.files.len()).collect();
+    added.retain(|at| !matched.contains(at) && is_reported(&new_site.files[*at]));
+
+    let ticker = Ticker::new(options, reported.len() + added.len());
+    let compared = ticker.each(reported, |at| job.old_file(at));
+    let added = ticker.each(added, |at| job.new_file(at));
+    let mut files: Vec<_> = compared.into_iter().map(|(_, file)| file).collect();
+    let added = added.into_iter().map(|(_, file)| file);
+    files.extend(added.filter(|file| !file.findings.is_empty()));
+    job.compare_callers(&mut files);
+    drop(job);
+    files.extend(flags.leftovers());
+
+    let mut report = assemble(Job::Verify, &old_site, files, options);
+    report.unsearched += new_site.unsearched;
+    Ok(report)
+}
+
+fn is_comparable(item: &SiteFile) -> bool {
+    item.is_template() || item.is_schema() || item.kind() == FileKind::Data
+}
+
+struct Verification<'a> {
+    old: Run<'a>,
+    new: Run<'a>,
+    counterparts: Counterparts<'a>,
+}
+
+impl Verification<'_> {
+    fn old_file(&self, at: usize) -> FileReport {
+        let old = &self.old.site.files[at];
+        let mut report = self.old.site.report(at);
+        if !old.named && !is_comparable(old) {
+            return report;
+        }
+        let Some(counterpart) = self.counterparts.of(at) else {
+            report.findings.push(self.without_counterpart(old));
+            return report;
+        };
+        let new = &self.new.site.files[counterpart];
+        report.output = Some(paths::display(&new.path));
+        if self.counterparts.some_are_converted && new.kind() == FileKind::Xdr {
+            let message =
+                "the new folder has no XSD for this schema, so it was compared with the XDR there";
+            let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, "convert it");
+            let finding = finding.at_level(Level::Warning).case("still-xdr");
+            report.findings.push(finding);
+        }
+        self.compare_files(old, new, &mut report);
+        if let Some(kept) = self.counterparts.kept_beside_xsd(at) {
+            let kept = &self.new.site.files[kept];
+            // Whatever has not moved to the XSD yet goes on using this one.
+            if !has_same_text(old, kept) {
+                self.compare_files(old, kept, &mut report);
+            }
+        }
+        report
+    }
+
+    fn without_counterpart(&self, old: &SiteFile) -> Finding {
+        let message = "the new folder has no counterpart of this file";
+        // `convert` does not copy the XSD of a site.
+        let finding = if old.kind() == FileKind::Xsd && self.counterparts.old_has_xdr {
+            let help = "nothing to do if it stays in use as it is";
+            rules::FILE_SKIPPED.in_file(&old.path, message, help)
+        } else {
+            let help =
+                "convert it; if it is retired, remove it from the old folder or pass --exclude";
+            rules::MISSING_COUNTERPART.in_file(&old.path, message, help)
+        };
+        finding.case("only-old")
+    }
+
+    fn compare_files(&self, old: &SiteFile, new: &SiteFile, report: &mut FileReport) {
+        let mut faults = new.recognised.findings.clone();
+        if new.is_template() && old.is_template() {
+            // Its paths are judged against the old template's: an XSD that was not converted is only in the old folder.
+            faults.retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
+        }
+        for item in [old, new] {
+            if item.is_sound() && !is_comparable(item) {
+                let help = "name an XDR or XSD file";
+                let finding =
+                    rules::NOT_A_SCHEMA.in_file(&item.path, "the file is no schema", help);
+                faults.push(finding.case("no-schema"));
+            }
+        }
+        let are_sound = old.is_sound() && !faults.iter().any(Finding::is_error);
+        report.findings.append(&mut faults);
+        if are_sound {
+            self.compare_templates(old, new, report);
+            self.compare_schemas(old, new, report);
+        }
+    }
+
+    /// The report of a file that only the new folder has. It can be compared with nothing, but it must load.
+    fn new_file(&self, at: usize) -> FileReport {
+        let site = self.new.site;
+        let new = &site.files[at];
+        let mut report = site.report(at);
+        if !is_comparable(new) || !new.is_sound() {
+            return report;
+        }
+        if let Some(twin) = site.twin(at) {
+            let twin = paths::display(&site.files[twin].relative);
+            let message =
+                format!("Windows takes this file and {twin} for one, so either could be deployed");
+            let finding = rules::OUTPUT_COLLISION.in_file(
+                &new.path,
+                message,
+                "remove or rename one of the two",
+            );
+            report
+                .findings
+                .push(finding.about([twin]).case("case-twins"));
+        }
+        self.read_alone(new, &mut report);
+        // A part of another schema was compared with that.
+        if !new.used_by.iter().any(|user| site.files[*user].is_schema()) {
+            let what = if new.is_template() {
+                "template"
+            } else {
+                "schema"
+            };
+            let message =
+                format!("only the new folder has this {what}, so it was compared with nothing");
+            let note =
+                rules::FILE_SKIPPED.in_file(&new.path, message, "check it with `xdr2xsd audit`");
+            report.findings.push(note.case("only-new"));
+        }
+        report
+    }
+}
+
+fn has_same_text(old: &SiteFile, new: &SiteFile) -> bool {
+    match (old.source(&mut Vec::new()), new.source(&mut Vec::new())) {
+        (Some(old), Some(new)) => old.text == new.text,
+        _ => false,
+    }
+}

@@ -1,0 +1,111 @@
+//! Pages and XML: each tag is a statement that sets its attributes, and code in between is read as code.
+
+use super::quoted::Quoting;
+use super::{Lexer, Token, is_in_word};
+use crate::site::callers::syntax::Syntax;
+use crate::site::callers::text::Text;
+
+impl Lexer<'_> {
+    pub(super) fn markup(&mut self) {
+        let mut server_language = None;
+        while !self.rest().is_empty() {
+            let rest = self.rest();
+            if rest.starts_with("<%--") {
+                self.comment(self.distance_to("--%>") + "--%>".len());
+            } else if rest.starts_with("<!--") {
+                self.markup_comment();
+            } else if rest.starts_with("<%@") {
+                let directive = &rest[..self.distance_to("%>")];
+                server_language = server_language.or(Syntax::of_tag(directive));
+                self.at += directive.len();
+            } else if rest.starts_with("<%") {
+                self.embedded("<%", "%>", server_language);
+            } else if rest.starts_with("<![cdata[") {
+                self.embedded("<![cdata[", "]]>", None);
+            } else if rest.starts_with('<') {
+                let start = self.at;
+                self.tag();
+                let tag = &self.lower[start..self.at];
+                if tag.starts_with("<script")
+                    && !tag.starts_with("<scriptlet")
+                    && !tag.ends_with("/>")
+                {
+                    self.embedded("", "</script", Syntax::of_tag(tag));
+                }
+            } else {
+                self.content();
+            }
+        }
+    }
+
+    /// The server runs code that stands in an HTML comment.
+    fn markup_comment(&mut self) {
+        let mut length = 0;
+        for (at, mark) in self.rest().match_indices(['>', '%']) {
+            let before = &self.rest()[..at];
+            if mark == ">" && before.ends_with("--") {
+                length = at + 1;
+                break;
+            }
+            if mark == "%" && before.ends_with('<') {
+                length = at - 1;
+                break;
+            }
+        }
+        self.comment(if length == 0 {
+            self.rest().len()
+        } else {
+            length
+        });
+    }
+
+    fn embedded(&mut self, open: &str, close: &str, language: Option<Syntax>) {
+        self.at += open.len();
+        let outer_end = self.end;
+        self.end = self.at + self.distance_to(close);
+        let language = language.or_else(|| Syntax::of_code(self.rest()));
+        self.code(language.unwrap_or(Syntax::Basic));
+        self.end = outer_end;
+    }
+
+    fn tag(&mut self) {
+        self.at += 1;
+        while let Some(c) = self.peek() {
+            match c {
+                '<' => break,
+                '>' => {
+                    self.at += 1;
+                    break;
+                }
+                '"' | '\'' => self.string(Quoting::attribute(c)),
+                '=' => {
+                    self.token(Token::Sign('='), 1);
+                    let unquoted = self.run(|c| !c.is_whitespace() && !"\"'<>".contains(c));
+                    self.bare_string(unquoted);
+                }
+                _ if is_in_word(c) => {
+                    self.token(Token::Word, self.run(|c| is_in_word(c) || c == '-'))
+                }
+                _ => self.at += c.len_utf8(),
+            }
+        }
+        self.token(Token::End, 0);
+    }
+
+    /// The text between two tags, which in a settings file is a value.
+    fn content(&mut self) {
+        self.at += self.run(char::is_whitespace);
+        let length = self.distance_to("<");
+        let end = self.at + length;
+        self.bare_string(self.rest()[..length].trim_end().len());
+        self.at = end;
+    }
+
+    fn bare_string(&mut self, length: usize) {
+        if length > 0 {
+            let text = Text::verbatim(&self.text[self.at..self.at + length], self.at);
+            self.token(Token::String(text), length);
+            self.token(Token::End, 0);
+        }
+    }
+}

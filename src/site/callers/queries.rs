@@ -1,0 +1,171 @@
+//! Picks out the strings that may be queries: in commands, in URLs, and in templates that code builds.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::names::KnownNames;
+use super::role::Role;
+use super::sightings::key;
+use super::strings::{Place, Use};
+use super::text::{Text, unescape_markup, unescape_url};
+use super::xpath::is_evident;
+
+/// A string that may be a query.
+pub struct Candidate {
+    pub string: String,
+    /// In the source: the whole of it, or its first part.
+    pub range: Range<usize>,
+    /// The offset at which it is sent.
+    pub at: usize,
+    pub route: Route,
+    pub varies: bool,
+}
+
+/// How a string gets to SQLXML.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// Together with the name of its schema, which has this key among the sightings.
+    WithSchema((usize, usize)),
+    /// As the text of a command, whose schema is set apart.
+    Command,
+    /// Perhaps not at all: it is only kept in a variable, or passed to some function.
+    Unknown,
+}
+
+/// Functions and attributes that take XPath for a document in memory.
+const LOCAL_XPATH: [&str; 7] = [
+    "select",
+    "evaluate",
+    "match",
+    "test",
+    "compile",
+    "getelement",
+    "use",
+];
+
+pub fn candidates(source: &Text, uses: &[Use], names: &KnownNames) -> Vec<Candidate> {
+    let mut found = Vec::new();
+    let mut unsent = Vec::new();
+    // Where the strings start whose purpose is known.
+    let mut explained = FxHashSet::default();
+    for used in uses.iter().filter(|used| !used.text.is_unknown()) {
+        let before = found.len();
+        in_urls(used, names, &mut found);
+        in_templates(&used.text, names, &mut found);
+        let member = used.place.member();
+        let whole = 0..used.text.string.len();
+        let is_local =
+            LOCAL_XPATH.iter().any(|word| member.contains(word)) && !member.contains("user");
+        if found.len() > before || is_local {
+            explained.insert(used.text.source_start(0));
+        } else if member == "commandtext" && matches!(used.place, Place::AssignedTo(_)) {
+            explained.insert(used.text.source_start(0));
+            found.push(candidate(&used.text, whole, used.at, Route::Command));
+        } else if is_evident(&used.text.string) && Role::of(&used.place) == Role::Unknown {
+            let mut kept = candidate(&used.text, whole, used.at, Route::Unknown);
+            kept.string = unescape_markup(&kept.string);
+            unsent.push((used.text.source_start(0), kept));
+        }
+    }
+    for (start, candidate) in unsent {
+        if !explained.contains(&start) {
+            found.push(candidate);
+        }
+    }
+    // A page may hold a template as markup, and not in a string.
+    let seen: FxHashSet<_> = found.iter().map(|it| it.range.start).collect();
+    let mut in_markup = Vec::new();
+    in_templates(source, names, &mut in_markup);
+    for mut candidate in in_markup {
+        if !seen.contains(&candidate.range.start) && is_evident(&candidate.string) {
+            candidate.varies = true;
+            found.push(candidate);
+        }
+    }
+    found
+}
+
+fn candidate(text: &Text, range: Range<usize>, at: usize, route: Route) -> Candidate {
+    let string = &text.string[range.clone()];
+    let start = range.end - string.trim_start().len();
+    let range = start..start + string.trim().len();
+    let places = text.places(range.clone());
+    let first = places.iter().find(|place| !place.is_empty());
+    Candidate {
+        string: text.string[range].into(),
+        range: first.cloned().unwrap_or(at..at),
+        at,
+        route,
+        varies: text.varies,
+    }
+}
+
+/// `http://server/root/schema/orders.xdr/Order[@ID=1]?root=r`
+fn in_urls(used: &Use, names: &KnownNames, found: &mut Vec<Candidate>) {
+    let string = &used.text.string;
+    for named in names.find(string) {
+        let start = named.name.end;
+        if !named.is_known || !string[start..].starts_with('/') {
+            continue;
+        }
+        let end = start + length_in_url(&string[start..]);
+        let route = Route::WithSchema(key(&used.text, &named.name));
+        let mut query = candidate(&used.text, start..end, used.at, route);
+        query.string = unescape_url(&unescape_markup(&query.string));
+        found.push(query);
+    }
+}
+
+/// Outside its predicates, a query ends at whatever ends a URL's path.
+fn length_in_url(rest: &str) -> usize {
+    /// Browsers of the time sent no longer URL.
+    const LONGEST_URL: usize = 2_083;
+    let mut depth = 0_usize;
+    let mut length = 0;
+    for c in rest.chars().take(LONGEST_URL) {
+        match c {
+            '[' => depth += 1,
+            ']' => depth = depth.saturating_sub(1),
+            '?' | '\r' | '\n' => break,
+            _ if depth == 0 && (c.is_whitespace() || "#\"'<>\\".contains(c)) => break,
+            _ => {}
+        }
+        length += c.len_utf8();
+    }
+    length
+}
+
+/// `<sql:xpath-query mapping-schema="orders.xdr">/Order</sql:xpath-query>`
+fn in_templates(text: &Text, names: &KnownNames, found: &mut Vec<Candidate>) {
+    let string = &text.string;
+    let mut offset = 0;
+    let mut tags = string.split_inclusive('<').map(|tag| {
+        offset += tag.len();
+        (offset - tag.len(), tag)
+    });
+    tags.next();
+    for (start, tag) in tags {
+        let Some((opening, content)) = tag.split_once('>') else {
+            continue;
+        };
+        let name = opening.split_whitespace().next().unwrap_or_default();
+        if !name.ends_with(":xpath-query") || name.starts_with('/') {
+            continue;
+        }
+        let route = match names.find(opening).next() {
+            Some(named) => {
+                let name = start + named.name.start..start + named.name.end;
+                Route::WithSchema(key(text, &name))
+            }
+            // An inline schema is none of the run's.
+            None if opening.contains('#') => continue,
+            None => Route::Command,
+        };
+        let from = start + opening.len() + 1;
+        let range = from..from + content.trim_end_matches('<').len();
+        let mut query = candidate(text, range, text.source_start(from), route);
+        query.string = unescape_markup(&query.string);
+        found.push(query);
+    }
+}

@@ -1,0 +1,146 @@
+//! Reads any file as text, and looks for the words that show it has to do with SQLXML.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use memchr::memmem;
+
+use crate::input::source::{self, Source, Unreadable};
+use crate::input::{limits, paths};
+
+/// What the audit's checks of code look for.
+const SIGNS: [&str; 19] = [
+    "sqlxml",
+    "msxml2.",
+    "adodb",
+    "mapping schema",
+    "xml-updategram",
+    "xmldata",
+    "x-schema:",
+    "?sql=",
+    "?template=",
+    "/template/",
+    "/templates/",
+    "/dbobject/",
+    ".xml/",
+    ".xdr/",
+    ".xsd/",
+    "sqlvdir.",
+    "sqlis",
+    TEMPLATE_DIALECT,
+    XPATH_DIALECT,
+];
+/// The starts of the GUIDs that ADO's `Dialect` takes.
+const TEMPLATE_DIALECT: &str = "5d531cb2";
+const XPATH_DIALECT: &str = "ec2a4293";
+
+/// A file's text.
+pub struct Searched {
+    pub source: Arc<Source>,
+    /// The same with ASCII letters in lower case, so that offsets agree.
+    pub lower: String,
+    /// Whether encoding the text gives the file's bytes again.
+    pub is_exact: bool,
+}
+
+impl Searched {
+    /// `None` for a file that is no text, or that is large and not plainly code.
+    pub fn read(path: &Path, is_code: bool) -> Result<Option<Self>, Unreadable> {
+        if !is_code {
+            let is_large = path.metadata()?.len() > limits::SEARCHED_BYTES;
+            if is_large || is_binary(&source::read_head(path, 512)?) {
+                return Ok(None);
+            }
+        }
+        let (source, is_exact) = match Source::read(path) {
+            Ok(source) => (source, true),
+            Err(Unreadable::Undecodable(_)) => {
+                let bytes = source::read_bytes(path)?;
+                if is_binary(&bytes) {
+                    return Ok(None);
+                }
+                (
+                    Source::from_text(&paths::display(path), salvage(bytes)),
+                    false,
+                )
+            }
+            Err(cause) => return Err(cause),
+        };
+        Ok(Some(Self {
+            lower: source.text.to_ascii_lowercase(),
+            source,
+            is_exact,
+        }))
+    }
+
+    pub fn has(&self, words: &[&str]) -> bool {
+        let text = self.lower.as_bytes();
+        words
+            .iter()
+            .any(|word| memmem::find(text, word.as_bytes()).is_some())
+    }
+
+    /// Whether the audit may find something here.
+    pub fn has_signs(&self) -> bool {
+        self.has(&SIGNS) || (self.has(&["*=", "=*"]) && self.has(&["where"]))
+    }
+
+    pub fn uses_sqlxml(&self) -> bool {
+        self.has(&[
+            "sqlxml",
+            "xml-sql",
+            "xml-updategram",
+            TEMPLATE_DIALECT,
+            XPATH_DIALECT,
+        ])
+    }
+
+    pub fn bulk_loads(&self) -> bool {
+        self.has(&["sqlxmlbulkload"])
+    }
+
+    pub fn sends_xpath(&self) -> bool {
+        self.has(&[XPATH_DIALECT, "dbguid_xpath", "commandtype.xpath"])
+    }
+
+    pub fn sends_updategrams(&self) -> bool {
+        let grams = [
+            "xml-updategram",
+            "updg:sync",
+            "xml-diffgram",
+            "type.updategram",
+            "type.diffgram",
+        ];
+        self.has(&grams) || (self.has(&["sqlxmladapter"]) && self.has(&[".update"]))
+    }
+
+    /// A report or a baseline of an earlier run names schemas, but uses none.
+    pub fn is_report(&self) -> bool {
+        let extensions = ["txt", "json", "md", "html", "htm", "sarif", "xml"];
+        paths::has_extension(&self.source.path, &extensions)
+            && self.has(&["xdr2xsd", "\"format_version\"", "\"fingerprint\""])
+    }
+
+    /// Whether it is written for people, so that a name in it does nothing.
+    pub fn is_prose(&self) -> bool {
+        paths::has_extension(&self.source.path, &["md", "log", "rtf", "txt"]) && !self.uses_sqlxml()
+    }
+}
+
+/// Text has few control characters, but for the zeros of UTF-16 and UTF-32.
+fn is_binary(bytes: &[u8]) -> bool {
+    // In UTF-16, every letter of some scripts has a byte that looks like one.
+    if bytes.starts_with(&[0xFF, 0xFE]) || bytes.starts_with(&[0xFE, 0xFF]) {
+        return false;
+    }
+    let is_control = |byte: &&u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
+    let controls = bytes.iter().filter(is_control).count();
+    let letters = bytes.iter().filter(|byte| **byte != 0).count();
+    controls * 50 > letters || letters < bytes.len() / 5
+}
+
+/// The ASCII of a text in UTF-32, or in several encodings at once, as appending to a file leaves it.
+fn salvage(mut bytes: Vec<u8>) -> String {
+    bytes.retain(|byte| !matches!(byte, 0 | 0xFE | 0xFF));
+    String::from_utf8_lossy(&bytes).into_owned()
+}

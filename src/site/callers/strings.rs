@@ -1,0 +1,391 @@
+//! The strings that code builds, and what it does with each.
+//!
+//! Statements are followed from top to bottom, with no regard to branches or scopes. That is enough to put a query
+//! together from literals and variables; whatever else goes into it becomes a hole.
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lexer::Token;
+use super::text::Text;
+
+/// A longer string is followed no further, and brackets no deeper. Both bound the work for one statement.
+const LONGEST: usize = 8 << 10;
+const DEEPEST: usize = 32;
+
+/// A string, where the code does something with it.
+pub struct Use {
+    pub text: Text,
+    pub place: Place,
+    /// The offset in the source.
+    pub at: usize,
+}
+
+/// Names are in lower case, with all that qualifies them: `cmd.commandtext`, `cmd.properties.mapping schema`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    AssignedTo(String),
+    /// The name of what is called, and the position among its arguments.
+    Argument(String, usize),
+}
+
+impl Place {
+    /// The last part of the name.
+    pub fn member(&self) -> &str {
+        let (Self::AssignedTo(name) | Self::Argument(name, _)) = self;
+        member(name)
+    }
+}
+
+fn member(name: &str) -> &str {
+    name.rsplit('.').next().unwrap_or_default()
+}
+
+/// `lower` is the source in lower case.
+pub fn uses(tokens: &[(Token, Range<usize>)], lower: &str) -> Vec<Use> {
+    // A constant may be declared below its use, so a first reading collects them.
+    let mut constants = Reader::read(tokens, lower, FxHashMap::default()).variables;
+    constants.retain(|_, value| !value.varies && !value.is_unknown());
+    Reader::read(tokens, lower, constants).uses
+}
+
+struct Reader<'t> {
+    tokens: &'t [(Token, Range<usize>)],
+    lower: &'t str,
+    depth: usize,
+    variables: FxHashMap<String, Text>,
+    uses: Vec<Use>,
+    /// For each variable, the position in `uses` of its last assignment.
+    assignments: FxHashMap<String, usize>,
+    /// The arguments that are in `uses`, so that a string that is passed many times is kept once.
+    passed: FxHashSet<(Place, usize, usize, usize)>,
+}
+
+/// An operand, or several joined.
+#[derive(Default)]
+struct Term {
+    value: Text,
+    /// Empty unless it can be assigned to or called.
+    name: String,
+}
+
+impl<'t> Reader<'t> {
+    fn read(
+        tokens: &'t [(Token, Range<usize>)],
+        lower: &'t str,
+        variables: FxHashMap<String, Text>,
+    ) -> Self {
+        let mut reader = Self {
+            tokens,
+            lower,
+            depth: 0,
+            variables,
+            uses: Vec::new(),
+            assignments: FxHashMap::default(),
+            passed: FxHashSet::default(),
+        };
+        while !reader.tokens.is_empty() {
+            reader.list(String::new());
+            reader.skip(1);
+        }
+        reader
+    }
+
+    fn skip(&mut self, count: usize) {
+        self.tokens = self.tokens.get(count..).unwrap_or_default();
+    }
+
+    fn offset(&self) -> usize {
+        let next = self.tokens.first();
+        next.map_or(self.lower.len(), |(_, range)| range.start)
+    }
+
+    fn sign(&self, ahead: usize) -> Option<char> {
+        match self.tokens.get(ahead)? {
+            (Token::Sign(sign), _) => Some(*sign),
+            _ => None,
+        }
+    }
+
+    fn word(&self, ahead: usize) -> Option<&'t str> {
+        match self.tokens.get(ahead)? {
+            (Token::Word, range) => Some(&self.lower[range.clone()]),
+            _ => None,
+        }
+    }
+
+    fn starts_term(&self, ahead: usize) -> bool {
+        match self.tokens.get(ahead) {
+            Some((Token::String(_) | Token::Word, _)) => true,
+            Some((Token::Sign('('), _)) => self.depth < DEEPEST,
+            _ => false,
+        }
+    }
+
+    /// Reads a statement, or the inside of brackets, and returns the values in it.
+    fn list(&mut self, mut callee: String) -> Vec<Text> {
+        let mut values = Vec::new();
+        let mut position = 0;
+        while !matches!(self.tokens.first(), None | Some((Token::End, _))) {
+            if !self.starts_term(0) {
+                let sign = self.sign(0);
+                self.skip(1);
+                match sign {
+                    Some(')' | ']') if self.depth > 0 => break,
+                    Some(',') => position += 1,
+                    _ => {}
+                }
+                continue;
+            }
+            let at = self.offset();
+            let term = self.expression();
+            if self.assignment(&term, &mut callee, at) {
+                continue;
+            }
+            if self.depth == 0 && !term.name.is_empty() && self.starts_term(0) {
+                // VB and T-SQL call without brackets.
+                callee = term.name;
+                position = 0;
+            } else if callee.ends_with("sp_oamethod") && position == 1 {
+                // The method's name, a place for its result, and then its arguments.
+                callee = term.value.string.to_lowercase();
+                self.skip(3);
+                position = 0;
+            } else {
+                self.pass(&term.value, Place::Argument(callee.clone(), position), at);
+                values.push(term.value);
+            }
+        }
+        values
+    }
+
+    /// Reads `= value`, `+= value` and the like, if that follows. `setting` names the `value` of a tag or a call.
+    fn assignment(&mut self, target: &Term, setting: &mut String, at: usize) -> bool {
+        let (length, appends) = match (self.sign(0), self.sign(1)) {
+            (Some('='), Some('=' | '>')) => return false,
+            (Some('='), _) => (1, false),
+            (Some(':'), Some('=')) => (2, false),
+            (Some('+' | '&'), Some('=')) => (2, true),
+            _ => return false,
+        };
+        if target.name.is_empty() || !self.starts_term(length) {
+            return false;
+        }
+        self.skip(length);
+        let mut value = if appends {
+            target.value.clone()
+        } else {
+            Text::default()
+        };
+        value.append(&self.expression().value);
+        // <add key="Schema" value="orders.xdr"/>
+        match target.name.as_str() {
+            "key" | "name" if setting == "add" => {
+                *setting = format!("add.{}", value.string.to_lowercase())
+            }
+            "value" if setting.starts_with("add.") => self.assign(setting, value, at),
+            name => self.assign(name, value, at),
+        }
+        true
+    }
+
+    fn assign(&mut self, name: &str, mut value: Text, at: usize) {
+        let previous = self.variables.get(name);
+        let is_longer = previous.is_some_and(|previous| {
+            !previous.is_unknown()
+                && value.string.len() > previous.string.len()
+                && value.source_start(0) == previous.source_start(0)
+        });
+        let is_reassigned = previous.is_some_and(|previous| previous.string != value.string);
+        let assigned = Use {
+            text: value.clone(),
+            place: Place::AssignedTo(name.into()),
+            at,
+        };
+        // Of a string that grows line by line, only the last state counts.
+        match self.assignments.get(name) {
+            Some(earlier) if is_longer => self.uses[*earlier] = assigned,
+            _ => {
+                self.assignments.insert(name.into(), self.uses.len());
+                self.uses.push(assigned);
+            }
+        }
+        if value.string.len() > LONGEST {
+            value = Text::hole(at..at);
+        }
+        value.varies |= is_reassigned;
+        self.variables.insert(name.into(), value);
+    }
+
+    fn pass(&mut self, text: &Text, place: Place, at: usize) {
+        if text.is_unknown() {
+            return;
+        }
+        let length = text.string.len();
+        let key = (
+            place.clone(),
+            text.source_start(0),
+            text.source_end(length),
+            length,
+        );
+        if self.passed.insert(key) {
+            let text = text.clone();
+            self.uses.push(Use { text, place, at });
+        }
+    }
+
+    /// Reads terms that `&` or `+` join.
+    fn expression(&mut self) -> Term {
+        let mut term = self.term();
+        while matches!(self.sign(0), Some('&' | '+')) && self.starts_term(1) {
+            self.skip(1);
+            let at = self.offset();
+            let next = self.term();
+            if term.value.string.len() > LONGEST {
+                self.pass(&term.value, Place::Argument(String::new(), 0), at);
+                term.value = Text::hole(at..at);
+            }
+            term.value.append(&next.value);
+            term.name.clear();
+        }
+        term
+    }
+
+    /// Reads a string, a name or brackets, with the members and calls that follow.
+    fn term(&mut self) -> Term {
+        if self.word(0) == Some("new") && self.word(1).is_some() {
+            self.skip(1);
+        }
+        let at = self.offset();
+        let mut term = Term::default();
+        if let Some((Token::String(text), _)) = self.tokens.first() {
+            term.value = text.clone();
+            self.skip(1);
+        } else if let Some(word) = self.word(0) {
+            self.skip(1);
+            term = self.named(word.into(), at);
+        } else {
+            term.value = match &mut self.brackets("")[..] {
+                [only] => std::mem::take(only),
+                _ => Text::hole(at..at),
+            };
+        }
+        loop {
+            if let (Some('.'), Some(word)) = (self.sign(0), self.word(1)) {
+                self.skip(2);
+                term = self.member_of(term, word, at);
+            } else if matches!(self.sign(0), Some('(' | '[')) && self.depth < DEEPEST {
+                let arguments = self.brackets(&term.name);
+                term = self.call(term, arguments, at);
+            } else if self.word(0) == Some("as")
+                && self.word(1).is_some()
+                && self.word(1) != Some("new")
+            {
+                self.skip(2);
+            } else {
+                return term;
+            }
+        }
+    }
+
+    fn brackets(&mut self, callee: &str) -> Vec<Text> {
+        self.skip(1);
+        self.depth += 1;
+        let values = self.list(callee.into());
+        self.depth -= 1;
+        values
+    }
+
+    fn named(&self, name: String, at: usize) -> Term {
+        let value = match member(&name) {
+            "vbcrlf" | "vblf" | "vbcr" | "vbtab" | "vbnewline" | "newline" => character('\n', at),
+            digits if digits.parse::<u32>().is_ok() => character_string(digits, at),
+            _ => self
+                .variables
+                .get(&name)
+                .cloned()
+                .unwrap_or_else(|| Text::hole(at..at)),
+        };
+        Term { value, name }
+    }
+
+    fn member_of(&self, owner: Term, word: &str, at: usize) -> Term {
+        /// No name of interest is longer, and a chain of calls must not take quadratic time.
+        const LONGEST_NAME: usize = 200;
+        match (owner.name.as_str(), word) {
+            (_, "value" | "item" | "tostring" | "trim") => owner,
+            (_, "replace" | "append" | "appendformat" | "appendline") => Term {
+                name: format!("{}.{word}", owner.name),
+                ..owner
+            },
+            ("this" | "me", _) => self.named(word.into(), at),
+            (name, _) if name.len() > LONGEST_NAME => self.named(word.into(), at),
+            (name, _) => self.named(format!("{name}.{word}"), at),
+        }
+    }
+
+    fn call(&mut self, callee: Term, arguments: Vec<Text>, at: usize) -> Term {
+        let Some(first) = arguments.first() else {
+            return callee;
+        };
+        let (owner, function) = callee.name.rsplit_once('.').unwrap_or(("", &callee.name));
+        let mut value = match function {
+            "mappath"
+            | "format"
+            | "trim"
+            | "cstr"
+            | "stringbuilder"
+            | "_t"
+            | "_bstr_t"
+            | "getfullpath"
+            | "getabsolutepathname" => first.clone(),
+            "replace" if arguments.len() < 3 => callee.value,
+            "replace" => first.clone(),
+            "combine" | "buildpath" => joined(&arguments, "\\", at),
+            "concat" => joined(&arguments, "", at),
+            "chr" | "chr$" | "char" => match first.string.parse::<u8>() {
+                Ok(code) => character(code.into(), at),
+                Err(_) => Text::hole(at..at),
+            },
+            "append" | "appendformat" | "appendline" => {
+                let mut value = callee.value;
+                value.append(first);
+                self.assign(owner, value, at);
+                return self.named(owner.into(), at);
+            }
+            // cmd.Properties("Mapping Schema")
+            _ if arguments.len() == 1 && !first.is_unknown() && first.string.len() < 100 => {
+                return self.member_of(callee, &first.string.to_lowercase(), at);
+            }
+            _ => Text::hole(at..at),
+        };
+        value.varies |= function == "replace";
+        Term {
+            value,
+            name: String::new(),
+        }
+    }
+}
+
+fn character(c: char, at: usize) -> Text {
+    character_string(c.encode_utf8(&mut [0; 4]), at)
+}
+
+/// Text that is not written as a string.
+fn character_string(string: &str, at: usize) -> Text {
+    let mut text = Text::default();
+    text.push(string, at..at);
+    text
+}
+
+fn joined(parts: &[Text], separator: &str, at: usize) -> Text {
+    let mut whole = Text::default();
+    for (position, part) in parts.iter().enumerate() {
+        if position > 0 {
+            whole.push(separator, at..at);
+        }
+        whole.append(part);
+    }
+    whole
+}

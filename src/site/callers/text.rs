@@ -1,0 +1,167 @@
+//! A string as a program builds it, and where each part of it is written.
+
+use std::ops::Range;
+
+/// Stands for a part that is known only when the program runs.
+pub const HOLE: char = '\u{1}';
+
+#[derive(Clone, Debug, Default)]
+pub struct Text {
+    pub string: String,
+    /// Whether it rests on a variable that is set more than once, so that the program may never build just this.
+    pub varies: bool,
+    pieces: Vec<Piece>,
+}
+
+/// A stretch of the string, up to the next piece.
+#[derive(Clone, Debug)]
+struct Piece {
+    at: usize,
+    source: Range<usize>,
+}
+
+impl Text {
+    /// The text that stands in the source just so, from `start` on.
+    pub fn verbatim(string: &str, start: usize) -> Self {
+        let mut text = Self::default();
+        text.push(string, start..start + string.len());
+        text
+    }
+
+    pub fn hole(source: Range<usize>) -> Self {
+        let mut text = Self::default();
+        text.push_char(HOLE, source);
+        text
+    }
+
+    pub fn push(&mut self, part: &str, source: Range<usize>) {
+        if !part.is_empty() {
+            let at = self.string.len();
+            self.pieces.push(Piece { at, source });
+            self.string.push_str(part);
+        }
+    }
+
+    pub fn push_char(&mut self, c: char, source: Range<usize>) {
+        self.push(c.encode_utf8(&mut [0; 4]), source);
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        let shift = self.string.len();
+        self.pieces.extend(other.pieces.iter().map(|piece| Piece {
+            at: piece.at + shift,
+            source: piece.source.clone(),
+        }));
+        self.string.push_str(&other.string);
+        self.varies |= other.varies;
+    }
+
+    /// Whether nothing at all is known of it.
+    pub fn is_unknown(&self) -> bool {
+        self.string.chars().all(|c| c == HOLE)
+    }
+
+    /// Where the byte at `at` is written. A byte of an escape is written as the whole escape.
+    fn origin(&self, at: usize) -> Range<usize> {
+        let next = self.pieces.partition_point(|piece| piece.at <= at);
+        let Some(piece) = next.checked_sub(1).map(|found| &self.pieces[found]) else {
+            return 0..0;
+        };
+        let end = self.pieces.get(next).map_or(self.string.len(), |it| it.at);
+        if end - piece.at == piece.source.len() {
+            let start = piece.source.start + (at - piece.at);
+            start..start + 1
+        } else {
+            piece.source.clone()
+        }
+    }
+
+    /// Where the text that starts at `at` is written.
+    pub fn source_start(&self, at: usize) -> usize {
+        self.origin(at).start
+    }
+
+    /// Where the text that ends at `end` stops being written.
+    pub fn source_end(&self, end: usize) -> usize {
+        self.origin(end.saturating_sub(1)).end
+    }
+
+    /// The stretches of `range` that are each written in one place, as ranges of the source.
+    pub fn places(&self, range: Range<usize>) -> Vec<Range<usize>> {
+        let first = self.pieces.partition_point(|piece| piece.at <= range.start);
+        let mut places = Vec::new();
+        let mut start = self.source_start(range.start);
+        for piece in self.pieces[first..]
+            .iter()
+            .take_while(|it| it.at < range.end)
+        {
+            let end = self.source_end(piece.at);
+            if end != piece.source.start {
+                places.push(start..end);
+                start = piece.source.start;
+            }
+        }
+        places.push(start..self.source_end(range.end));
+        places
+    }
+}
+
+/// A part of a URL with its `%20` and the like undone. Bytes that are no UTF-8 are read as Latin-1.
+pub fn unescape_url(written: &str) -> String {
+    let mut parts = written.split('%');
+    let mut bytes = Vec::from(parts.next().unwrap_or_default());
+    for part in parts {
+        match escaped_byte(part) {
+            Some(byte) => {
+                bytes.push(byte);
+                bytes.extend(part[2..].bytes());
+            }
+            None => {
+                bytes.push(b'%');
+                bytes.extend(part.bytes());
+            }
+        }
+    }
+    match String::from_utf8(bytes) {
+        Ok(text) => text,
+        Err(error) => error.into_bytes().into_iter().map(char::from).collect(),
+    }
+}
+
+/// The byte that the two hexadecimal digits at the start of a text stand for.
+pub fn escaped_byte(text: &str) -> Option<u8> {
+    let digits = text.get(..2)?;
+    if !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+        return None;
+    }
+    u8::from_str_radix(digits, 16).ok()
+}
+
+/// The character that the reference at the start of a text stands for, and the length of the reference.
+pub fn entity(text: &str) -> Option<(char, usize)> {
+    let name = text.strip_prefix('&')?;
+    let name = &name[..name.bytes().take(8).position(|byte| byte == b';')?];
+    let c = match name {
+        "lt" => '<',
+        "gt" => '>',
+        "amp" => '&',
+        "quot" => '"',
+        "apos" => '\'',
+        _ => match name.strip_prefix("#x") {
+            Some(digits) => char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
+            None => char::from_u32(name.strip_prefix('#')?.parse().ok()?)?,
+        },
+    };
+    Some((c, name.len() + 2))
+}
+
+pub fn unescape_markup(mut written: &str) -> String {
+    let mut text = String::new();
+    while let Some(at) = written.find('&') {
+        let (c, length) = entity(&written[at..]).unwrap_or(('&', 1));
+        text.push_str(&written[..at]);
+        text.push(c);
+        written = &written[at + length..];
+    }
+    text + written
+}

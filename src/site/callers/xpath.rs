@@ -1,0 +1,97 @@
+//! Makes queries of strings, which may have holes where the program puts values.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::text::HOLE;
+use crate::query::xpath;
+
+/// What stands for an unknown value: as a string or as a number, it is compared as the real one would be.
+pub const STAND_IN: &str = "1";
+
+/// The places for values in a format string: `{0}`, `{id}`, `%s`.
+static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| regex(r"\{[A-Za-z0-9_.:]{1,30}\}|%[sd]"));
+/// An attribute or an element compared with a literal.
+static COMPARISON: LazyLock<Regex> = LazyLock::new(|| {
+    regex(r#"@?\p{L}[\p{L}0-9_:@/.-]* *(=|!=|<=|>=|<|>) *('[^']*'|"[^"]*"|[0-9.]+)"#)
+});
+
+fn regex(pattern: &str) -> Regex {
+    Regex::new(pattern).expect("the pattern is a constant")
+}
+
+/// What a string holds.
+pub enum Reading {
+    /// A query, just as it is sent.
+    Whole(String),
+    /// A query with stand-ins, or the parts of one that could be made out.
+    Guessed(Vec<String>),
+}
+
+/// Whether a string could be nothing but XPath.
+pub fn is_evident(string: &str) -> bool {
+    let string = string.trim_start();
+    let first = string.trim_start_matches('/');
+    let name_end = first.find(|c: char| !c.is_alphanumeric() && !"_-.:".contains(c));
+    let after_name = name_end.map_or("", |end| first[end..].trim_start());
+    first.starts_with(char::is_alphabetic)
+        && (after_name.starts_with(['[', '/'])
+            || (string.starts_with('/') && after_name.is_empty()))
+}
+
+/// `None` if no query can be made of it.
+pub fn read(string: &str) -> Option<Reading> {
+    let string = string.trim();
+    let with_holes = if string.contains(['{', '%']) {
+        PLACEHOLDER.replace_all(string, HOLE.to_string())
+    } else {
+        string.into()
+    };
+    if !with_holes.contains(HOLE) && xpath::parse(string).is_ok() {
+        return Some(Reading::Whole(string.into()));
+    }
+    let filled = fill(&with_holes);
+    if xpath::parse(&filled).is_ok() {
+        return Some(Reading::Guessed(vec![filled]));
+    }
+    // Branches that each add a condition leave no query when they are read as one.
+    let (path, conditions) = filled.split_once('[')?;
+    xpath::parse(path).ok()?;
+    let comparisons = COMPARISON.find_iter(conditions);
+    let parts = comparisons.map(|comparison| format!("{path}[{}]", comparison.as_str()));
+    let parts: Vec<_> = parts.filter(|part| xpath::parse(part).is_ok()).collect();
+    (!parts.is_empty()).then_some(Reading::Guessed(parts))
+}
+
+/// Puts in each hole what its place calls for: a value, a condition, or nothing.
+fn fill(string: &str) -> String {
+    let mut filled = String::new();
+    let mut quote = None;
+    let mut follows_hole = false;
+    for c in string.chars() {
+        match c {
+            HOLE if follows_hole => {}
+            HOLE if quote.is_some() => filled.push_str(STAND_IN),
+            HOLE => {
+                let before = filled.trim_end();
+                if before.ends_with(['=', '<', '>', '+', '*']) {
+                    filled.push_str(STAND_IN);
+                } else if before.ends_with(['[', '('])
+                    || before.ends_with(" and")
+                    || before.ends_with(" or")
+                {
+                    filled.push_str("true()");
+                }
+            }
+            '\'' | '"' if quote.is_none() => quote = Some(c),
+            _ if quote == Some(c) => quote = None,
+            _ => {}
+        }
+        follows_hole = c == HOLE;
+        if !follows_hole {
+            filled.push(c);
+        }
+    }
+    filled.trim().into()
+}

@@ -1,0 +1,223 @@
+//! `verify` of two folders passes only if nothing that changes a result went unseen.
+
+mod common;
+
+use common::{Site, findings, rules, xdr, xsd};
+
+const NAMESPACES: &str = "xmlns:sql='urn:schemas-microsoft-com:xml-sql' xmlns:updg='urn:schemas-microsoft-com:xml-updategram'";
+
+fn schema(table: &str) -> String {
+    xdr(&format!(
+        "<ElementType name='Seed' sql:relation='{table}'><AttributeType name='n'/><attribute type='n'/></ElementType>"
+    ))
+}
+
+/// An old folder with two schemas and a template, and the new folder that converting it gives.
+fn converted(template: &str) -> Site {
+    let site = Site::new()
+        .with("old/live.xdr", schema("Seeds"))
+        .with("old/past.xdr", schema("OldSeeds"))
+        .with(
+            "old/t.xml",
+            format!("<R {NAMESPACES} sql:mapping-schema='live.xdr'>{template}</R>"),
+        );
+    site.run("convert old --out new").exits(0);
+    site
+}
+
+/// The findings above a note, each as its level and rule.
+fn told(site: &Site, command: &str) -> Vec<String> {
+    let run = site.run(&format!("{command} --format json"));
+    let report = serde_json::from_str(&run.stdout).unwrap();
+    let mut told = Vec::new();
+    for finding in findings(&report) {
+        let [level, rule] = ["level", "rule"].map(|field| finding[field].as_str().unwrap());
+        if level != "note" {
+            told.push(format!("{level} {rule}"));
+        }
+    }
+    told
+}
+
+#[test]
+fn every_edit_of_a_template_that_can_change_a_result_fails() {
+    let site = converted(&format!(
+        "<?page one?><sql:header><sql:param name='kind'>pea</sql:param><sql:param name='idle'>1</sql:param></sql:header>
+         <sql:xpath-query>/Seed</sql:xpath-query>
+         <Past><sql:xpath-query mapping-schema='past.xdr'>/Seed</sql:xpath-query></Past><End/>
+         <sql:query>SELECT 'a  b' AS [x  y] -- it's\n FROM T WHERE k = @kind FOR XML RAW</sql:query>
+         <updg:sync><updg:before/><updg:after><Seed n='1'/></updg:after></updg:sync>
+         <updg:sync mapping-schema='past.xdr'><updg:after><Seed n='2'/></updg:after></updg:sync>
+         <Out xmlns='urn:a'>{}</Out>",
+        schema("Shown")
+    ));
+    let new = site.read("new/t.xml");
+    const CHANGED: &[&str] = &["error template-changed"];
+    const MOVED: &[&str] = &["error unresolved-schema"];
+    for (from, to, expected) in [
+        ("query mapping-schema='past.xsd'", "query", MOVED),
+        ("sync mapping-schema='past.xsd'", "sync", MOVED),
+        (
+            "<updg:sync>",
+            "<updg:sync mapping-schema='past.xsd'>",
+            MOVED,
+        ),
+        (
+            "query mapping-schema='past.xsd'",
+            "query mapping-schema='past.xdr'",
+            MOVED,
+        ),
+        ("FOR XML RAW", "FOR XML AUTO", CHANGED),
+        ("'a  b'", "'a b'", CHANGED),
+        ("[x  y]", "[x y]", CHANGED),
+        ("it's\n FROM T", "it's FROM T\n", CHANGED),
+        (">pea<", ">bean<", CHANGED),
+        ("n='1'", "n='3'", CHANGED),
+        (
+            "<updg:before/>",
+            "<updg:before><Seed n='1'/></updg:before>",
+            CHANGED,
+        ),
+        ("urn:a", "urn:b", CHANGED),
+        ("Shown", "Hidden", CHANGED),
+        ("page one", "page two", CHANGED),
+        ("</Past><End/>", "<End/></Past>", CHANGED),
+        ("<R ", "<R sql:xsl='a.xsl' ", CHANGED),
+        (
+            "<End/>",
+            "<End/><sql:xpath-query>/Seed[@n]</sql:xpath-query>",
+            &["error query-different"],
+        ),
+        ("idle'>1", "idle'>2", &["warning template-changed"]),
+        (
+            "query mapping-schema='past.xsd'",
+            r"query mapping-schema='E:\new\past.xsd'",
+            &["warning template-changed"],
+        ),
+        ("-- it's\n FROM T", "\r\n\tFROM  T", &[]),
+        ("<End/>", "\n<!-- done --> <End></End>", &[]),
+        (
+            "<sql:xpath-query>",
+            r"<sql:xpath-query mapping-schema='.\LIVE.XSD'>",
+            &[],
+        ),
+    ] {
+        assert!(new.contains(from), "{from}");
+        site.write("new/t.xml", new.replacen(from, to, 1));
+        assert_eq!(told(&site, "verify old new"), expected, "{to}");
+    }
+    site.write("new/t.xml", site.read("new/live.xsd"));
+    assert_eq!(told(&site, "verify old new"), ["error missing-counterpart"]);
+}
+
+#[test]
+fn a_file_that_only_the_new_folder_has_is_told_of_and_must_load() {
+    let template = |path: &str| {
+        format!(
+            "<R {NAMESPACES}><sql:xpath-query mapping-schema='{path}'>/Seed</sql:xpath-query></R>"
+        )
+    };
+    for (name, content, expected, exit) in [
+        (
+            "more.xsd",
+            xsd("<xsd:element name='a' type='xsd:string'/>"),
+            "file-skipped",
+            0,
+        ),
+        ("more.xdr", schema("More"), "file-skipped", 0),
+        ("more.xml", template("live.xsd"), "file-skipped", 0),
+        ("more.xml", template("gone.xsd"), "unresolved-schema", 1),
+        (
+            "more.xsd",
+            xsd("<xsd:element name='a'>"),
+            "ill-formed-xml",
+            1,
+        ),
+        ("more.xsd", "<schema".into(), "ill-formed-xml", 1),
+        (
+            "more.xsd",
+            xsd("<xsd:element name='a' type='b'/>"),
+            "dangling-reference",
+            1,
+        ),
+        ("more.xsd", String::new(), "not-a-schema", 0),
+    ] {
+        let site = converted("");
+        site.write(&format!("new/{name}"), &content);
+        assert!(
+            rules(&site.report("verify old new", exit)).contains(&expected),
+            "{content}"
+        );
+    }
+}
+
+#[test]
+fn an_xdr_that_stays_beside_its_xsd_must_not_change_either() {
+    let site = converted("").with("new/live.xdr", schema("Seeds"));
+    assert!(rules(&site.report("verify old new", 0)).is_empty());
+    site.write("new/live.xdr", schema("Bulbs"));
+    assert!(rules(&site.report("verify old new", 1)).contains(&"view-different"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn two_new_files_that_windows_takes_for_one_fail() {
+    let site = converted("");
+    site.write("new/LIVE.xsd", site.read("new/past.xsd"));
+    assert_eq!(told(&site, "verify old new"), ["error output-collision"]);
+}
+
+#[test]
+fn a_comparison_of_nothing_says_so() {
+    let plain = "<Schema xmlns='urn:schemas-microsoft-com:xml-data'>
+        <ElementType name='Seed'><AttributeType name='n'/><attribute type='n'/></ElementType></Schema>";
+    let site = Site::new().with("s.xdr", plain);
+    site.run("convert s.xdr --out .").exits(0);
+    assert_eq!(told(&site, "verify s.xdr s.xsd"), ["warning file-skipped"]);
+    assert!(told(&site, "verify s.xdr s.xsd --query /Seed").is_empty());
+}
+
+#[test]
+fn each_schema_of_a_data_file_needs_its_xsd() {
+    let output = "<Schema name='S' xmlns='urn:schemas-microsoft-com:xml-data'><ElementType name='row'/></Schema><row/>";
+    let site = Site::new().with("old/rows.xml", output.repeat(2));
+    site.run("convert old --out new").exits(0);
+    assert!(told(&site, "verify old new").is_empty());
+    std::fs::remove_file(site.path("new/rows.2.xsd")).unwrap();
+    assert_eq!(told(&site, "verify old new"), ["error missing-counterpart"]);
+}
+
+#[test]
+fn what_a_conversion_leaves_aside_is_told() {
+    let site = Site::new()
+        .with("in/a.xdr", schema("Seeds"))
+        .with("in/maps/b.xdr", schema("Seeds"));
+    assert_eq!(
+        told(&site, "convert in --out in/maps --dry-run"),
+        ["warning file-skipped"]
+    );
+    site.write("in/c.xpath", "/Seed");
+    assert_eq!(
+        rules(&site.report("convert in --out out", 0)),
+        ["file-skipped"]
+    );
+    assert!(rules(&site.report("convert in --out out --queries in/c.xpath", 0)).is_empty());
+    site.write("in/d.xsd", xsd("<xsd:element name='a'>"));
+    assert_eq!(
+        told(&site, "convert in --out out"),
+        ["error ill-formed-xml"]
+    );
+}
+
+#[test]
+fn a_fault_is_told_once_against_the_file_that_has_it() {
+    let whole = xsd("<xsd:include schemaLocation='part.xsd'/>");
+    let site = Site::new()
+        .with("a.xsd", &whole)
+        .with("b.xsd", &whole)
+        .with("part.xsd", xsd("<xsd:element name='a'>"));
+    let report = site.report("audit .", 1);
+    assert_eq!(rules(&report), ["ill-formed-xml"]);
+    assert_eq!(report["files"][2]["findings"][0]["path"], "part.xsd");
+    assert_eq!(report["files"][0]["readiness"], "blocked");
+}
