@@ -16,10 +16,8 @@ const GRID: &str =
 #[test]
 fn every_kind_and_encoding_gives_the_same_types() {
     let folder = tempfile::tempdir().unwrap();
-    let (xdr, xsd) = (
-        folder.path().join("sack.xdr"),
-        folder.path().join("sack.xsd"),
-    );
+    let xdr = folder.path().join("sack.xdr");
+    let xsd = folder.path().join("sack.xsd");
     std::fs::write(&xdr, SCHEMA).unwrap();
     for text in [SCRIPT, GRID] {
         let utf16 = format!("\u{FEFF}{text}")

@@ -42,10 +42,8 @@ fn assert_attribute(schema: &str, flags: &str, expected: &str, expected_rules: &
 
 #[test]
 fn the_type_policies() {
-    let (money, r8) = (
-        attribute("sql:datatype='decimal(19, 4)'", ""),
-        attribute("dt:type='r8'", ""),
-    );
+    let money = attribute("sql:datatype='decimal(19, 4)'", "");
+    let r8 = attribute("dt:type='r8'", "");
     assert_attribute(
         &money,
         "",
@@ -165,6 +163,102 @@ fn a_node_over_columns_of_two_types_stays_untyped() {
 }
 
 #[test]
+fn a_type_that_is_known_for_one_table_is_not_written_for_another() {
+    let holder = |table: &str| {
+        format!(
+            "<ElementType name='{table}' sql:relation='{table}'><element type='Part'/></ElementType>"
+        )
+    };
+    let part =
+        "<ElementType name='Part'><AttributeType name='c'/><attribute type='c'/></ElementType>";
+    let attribute = |holders: String| converted(&xdr(&(holders + part)), "--catalog db.sql").0;
+    assert!(attribute(holder("T")).contains(r#"sql:datatype="smallmoney""#));
+    assert!(attribute(holder("T") + &holder("Unlisted")).contains(r#"<xsd:attribute name="c"/>"#));
+}
+
+#[test]
+fn a_numeric_key_stays_untyped() {
+    let join = "<sql:relationship key-relation='T' key='linked' foreign-relation='U' foreign-key='foreign'/>";
+    let declare = |names: &[&str]| -> String {
+        let one = |name| format!("<AttributeType name='{name}'/><attribute type='{name}'/>");
+        names.iter().map(one).collect()
+    };
+    let schema = xdr(&format!(
+        "<ElementType name='T' sql:key-fields='named code'>{}<element type='U'>{join}</element></ElementType>
+         <ElementType name='U' sql:relation='U'>{}</ElementType>",
+        declare(&["named", "code", "linked", "amount"]),
+        declare(&["foreign", "primary"]),
+    ));
+    let catalog = "CREATE TABLE T (named int, code char(2), linked bigint, amount int)
+                   CREATE TABLE U ([foreign] int, [primary] decimal(9) PRIMARY KEY)";
+    let site = Site::new().with("s.xdr", schema).with("db.sql", catalog);
+    site.run("convert s.xdr --out out --catalog db.sql")
+        .exits(0);
+    let xsd = site.read("out/s.xsd");
+    for key in ["named", "linked", "foreign", "primary"] {
+        assert!(
+            xsd.contains(&format!(r#"name="{key}" sql:datatype="#)),
+            "{xsd}"
+        );
+    }
+    assert!(xsd.contains(r#"name="code" type="xsd:string""#), "{xsd}");
+    assert!(xsd.contains(r#"name="amount" type="xsd:int""#), "{xsd}");
+}
+
+#[test]
+fn no_description_or_comment_is_lost() {
+    let body = "@<AttributeType name='Unused'>#</AttributeType>
+        @<AttributeType name='Global'>#@</AttributeType>
+        @<ElementType name='Idle' dt:type='int'>#@<AttributeType name='a'>#</AttributeType>
+          @<attribute type='a'>#</attribute></ElementType>
+        @<ElementType name='Name' dt:type='string'>#@</ElementType>
+        @<ElementType name='Twice' sql:relation='T'>#
+          @<group order='one'>#@<element type='Name'>#</element>@</group>
+          @<element type='Name'>#@</element>@</ElementType>
+        @<ElementType name='Once' sql:relation='T'>#
+          @<AttributeType name='Spare'>#</AttributeType>@<attribute type='Global'>#</attribute>
+          @<group>#@<group>#@<element type='Name'>#</element>@</group></group>@</ElementType>@";
+    let mut schema = String::new();
+    let mut count = 0;
+    for character in format!("@{}@", xdr(&format!("#{body}"))).chars() {
+        match character {
+            '@' => schema += &format!("<!-- note {count}. -->"),
+            '#' => {
+                schema += &format!(
+                    "<description>See <a xmlns='' href='note {count}.'>this</a></description>"
+                )
+            }
+            _ => {
+                schema.push(character);
+                continue;
+            }
+        }
+        count += 1;
+    }
+    for flags in ["", "--profile validation"] {
+        let (xsd, _) = converted(&schema, flags);
+        for note in (0..count).map(|number| format!("note {number}.")) {
+            assert!(xsd.contains(&note), "{note} of {schema} is not in {xsd}");
+        }
+    }
+}
+
+#[test]
+fn sql_shows_the_warnings_about_its_schema() {
+    let site = Site::new().with("s.xdr", attribute("sql:id-prefix='P'", ""));
+    let run = site.run("sql s.xdr /T").exits(0);
+    assert!(run.stderr.contains("dead-annotation"), "{}", run.stderr);
+
+    let faulty = "<ElementType name='U' sql:relation='U'><AttributeType name='c'/><attribute type='c' sql:relation='V'/></ElementType>";
+    site.write(
+        "s.xdr",
+        attribute("", "").replace("</Schema>", &format!("{faulty}</Schema>")),
+    );
+    let run = site.run("sql s.xdr /T").exits(0);
+    assert!(run.stderr.contains("missing-join"), "{}", run.stderr);
+}
+
+#[test]
 fn annotations_that_xdr_ignores_do_not_come_to_life() {
     for (on_type, on_reference) in [
         ("sql:field='other'", ""),
@@ -191,12 +285,14 @@ fn annotations_that_xdr_ignores_do_not_come_to_life() {
 
 #[test]
 fn defaults_are_kept_where_xsd_allows_them() {
-    assert_attribute(
-        &attribute("default='a'", "required='yes'"),
-        "",
-        r#" fixed="a""#,
-        &[],
+    let required = attribute("default='a'", "required='yes'");
+    assert_attribute(&required, "", r#" default="a""#, &[]);
+    let (for_validators, _) = converted(&required, "--profile validation");
+    assert!(
+        for_validators.contains(r#"name="c" fixed="a""#),
+        "{for_validators}"
     );
+    assert_attribute(&attribute("default=''", ""), "", r#" default="""#, &[]);
     assert_attribute(
         &attribute("default='a'", "default='b&#9;c'"),
         "",
@@ -211,7 +307,7 @@ fn defaults_are_kept_where_xsd_allows_them() {
         &prefixed,
         "",
         r#" type="xsd:IDREF" default="a" sql:prefix="P""#,
-        &["default-changed"],
+        &[],
     );
     let wrong = attribute("dt:type='i1' default='300'", "");
     assert_attribute(

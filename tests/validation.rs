@@ -4,27 +4,29 @@ mod common;
 
 use std::fs;
 
-use xdr2xsd::{Options, Profile, Report};
+use xdr2xsd::{Options, Profile, Report, Verdict};
 
 /// Converts schemas, given as names and contents, and gives the first one's XSD without its layout.
 fn convert(files: &[(&str, &str)], profile: Profile) -> (String, Report) {
-    let (input, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let input = tempfile::tempdir().unwrap();
+    let out = tempfile::tempdir().unwrap();
     for (name, body) in files {
-        fs::write(input.path().join(format!("{name}.xdr")), common::xdr(body)).unwrap();
+        let mut schema = common::xdr(body);
+        if !body.contains("sql:") {
+            schema = schema.replace(" xmlns:sql=\"urn:schemas-microsoft-com:xml-sql\"", "");
+        }
+        fs::write(input.path().join(format!("{name}.xdr")), schema).unwrap();
     }
     let mut options = Options::default();
     options.profile = profile;
     let report = xdr2xsd::convert(&[input.path()], out.path(), &options).unwrap();
     assert!(!report.has_errors(), "{report:#?}");
+    // Verifying compiles each XSD.
+    let verified = xdr2xsd::verify(input.path(), out.path(), &options).unwrap();
+    assert!(!verified.has_errors(), "{verified:#?}");
     let xsd = fs::read_to_string(out.path().join(format!("{}.xsd", files[0].0))).unwrap();
-    (
-        xsd.lines()
-            .map(str::trim)
-            .collect::<String>()
-            .replace("xsd:", "")
-            .replace('"', "'"),
-        report,
-    )
+    let unindented: String = xsd.lines().map(str::trim).collect();
+    (unindented.replace("xsd:", "").replace('"', "'"), report)
 }
 
 /// The XSD of one schema, and its findings about validation as `stricter: message`.
@@ -34,16 +36,13 @@ fn validation(body: &str) -> (String, Vec<String>) {
 }
 
 fn departures(report: &Report) -> Vec<String> {
-    let findings = report.files.iter().flat_map(|file| &file.findings);
-    findings
-        .filter_map(|found| {
-            Some(format!(
-                "{}: {}",
-                found.rule.strip_prefix("validation-")?,
-                found.message
-            ))
-        })
-        .collect()
+    let mut departures = Vec::new();
+    for found in report.findings() {
+        if let Some(direction) = found.rule.strip_prefix("validation-") {
+            departures.push(format!("{direction}: {}", found.message));
+        }
+    }
+    departures
 }
 
 fn empty_types(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
@@ -230,10 +229,8 @@ fn a_mapping_verifies_as_under_sqlxml() {
         <ElementType name='Sown' dt:type='dateTime' sql:field='SownOn'/>";
     let (xsd, report) = convert(&[("s", body)], Profile::Validation);
     let (_, under_sqlxml) = convert(&[("s", body)], Profile::Sqlxml);
-    assert!(
-        report.files[0].verdict.is_some()
-            && report.files[0].verdict == under_sqlxml.files[0].verdict
-    );
+    assert_eq!(report.files[0].verdict, Some(Verdict::Identical));
+    assert_eq!(under_sqlxml.files[0].verdict, Some(Verdict::Identical));
     assert_holds(
         &xsd,
         &["<choice minOccurs='0'><element name='Sown' type='dateTime' sql:field='SownOn'/>"],

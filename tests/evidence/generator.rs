@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::database::TABLES;
-use crate::mapping::*;
-use crate::{one_in, pick};
+use super::database::TABLES;
+use super::mapping::*;
+use super::{one_in, pick};
 
 impl Mapping {
     /// A mapping that a dialect can state.
@@ -24,7 +24,8 @@ impl Mapping {
                 reused: Vec::new(),
             };
             generator.entries();
-            let (mapping, depths) = (generator.mapping, Depths::default());
+            let mapping = generator.mapping;
+            let depths = Depths::default();
             if mapping
                 .entries
                 .iter()
@@ -81,7 +82,8 @@ impl Generator<'_> {
     }
 
     fn declare(&mut self, wanted: &str, declaration: Declaration) -> usize {
-        let (all, wanted) = (&mut self.mapping.declarations, default_name(wanted));
+        let all = &mut self.mapping.declarations;
+        let wanted = default_name(wanted);
         let free = all.iter().all(|other| other.name != wanted);
         all.push(Declaration {
             name: if free {
@@ -124,7 +126,8 @@ impl Generator<'_> {
 
     /// An element with a table, below the elements `above`.
     fn table(&mut self, above: &[usize]) -> usize {
-        let (table, keys) = (self.random.usize(..TABLES.len()), pick(self.random, &KEYS));
+        let table = self.random.usize(..TABLES.len());
+        let keys = pick(self.random, &KEYS);
         let overflow = one_in(self.random, 10).then_some("Label");
         let at = self.declare(
             TABLES[table],
@@ -181,33 +184,32 @@ impl Generator<'_> {
     fn list(&mut self) -> Member {
         let route = self.route(&LINKS);
         let member = self.column(Kind::Attribute, route);
-        let (column, prefix) = (
-            pick(self.random, &["Id", "Code"]),
-            pick(self.random, &["", "r-"]),
-        );
+        let column = pick(self.random, &["Id", "Code"]);
+        let prefix = pick(self.random, &["", "r-"]);
         self.mapping.declarations[member.to].value = Some(Value {
             column,
             family: Family::List,
             prefix,
             cdata: false,
             datatype: false,
+            url: false,
         });
         member
     }
 
     fn column(&mut self, kind: Kind, route: Vec<Link>) -> Member {
-        let (mut value, mut members) = (Value::random(self.random), Vec::new());
+        let mut value = Value::random(self.random);
+        let mut members = Vec::new();
         let table = (!route.is_empty()).then(|| self.random.usize(..TABLES.len()));
         if kind == Kind::Element {
             value.cdata = value.family == Family::Text && one_in(self.random, 2);
-            members
-                .extend(one_in(self.random, 4).then(|| self.column(Kind::Attribute, Vec::new())));
+            if one_in(self.random, 4) {
+                members.push(self.column(Kind::Attribute, Vec::new()));
+            }
         }
         let keyed = kind == Kind::Element && table.is_some() && self.mapping.keyed;
-        let (name, keys) = (
-            value.column,
-            if keyed { pick(self.random, &KEYS) } else { &[] },
-        );
+        let name = value.column;
+        let keys = if keyed { pick(self.random, &KEYS) } else { &[] };
         let to = self.declare(
             name,
             Declaration {
@@ -226,7 +228,8 @@ impl Generator<'_> {
         let room = above.len() < 4 && self.mapping.declarations.len() < 20;
         match self.random.u8(..12) {
             0..4 if room => {
-                let (to, route) = (self.table(above), self.distinct_route());
+                let to = self.table(above);
+                let route = self.distinct_route();
                 self.member(to, route)
             }
             4 | 5 if room => {
@@ -254,7 +257,8 @@ impl Generator<'_> {
 
     /// Another use of an element with a table: a finished one, or an ancestor. Each gets at most one.
     fn second_use(&mut self, above: &[usize]) -> Option<Member> {
-        let (all, owner) = (&self.mapping.declarations, *above.last()?);
+        let all = &self.mapping.declarations;
+        let owner = *above.last()?;
         let to = self.random.usize(..all.len());
         let to = if self.loops > 0 && self.random.bool() {
             pick(self.random, above)
@@ -272,12 +276,12 @@ impl Generator<'_> {
             return None;
         }
         self.reused.push(to);
-        self.loops -= usize::from(looping);
-        self.mapping.recursive |= looping;
-        let (route, max_depth) = (
-            self.distinct_route(),
-            looping.then(|| self.random.u8(1..=3)),
-        );
+        if looping {
+            self.loops -= 1;
+            self.mapping.recursive = true;
+        }
+        let route = self.distinct_route();
+        let max_depth = looping.then(|| self.random.u8(1..=3));
         Some(Member {
             max_depth,
             ..self.member(to, route)

@@ -8,6 +8,7 @@ mod database;
 mod generator;
 mod mapping;
 mod query;
+mod site;
 mod style;
 mod xdr;
 mod xsd;
@@ -44,7 +45,8 @@ impl Trial {
     fn all(usual: u64, mapping: impl Fn(&mut Rng) -> Mapping) -> impl Iterator<Item = Self> {
         seeds(usual).map(move |seed| {
             let mut random = Rng::with_seed(seed);
-            let (mapping, database) = (mapping(&mut random), Database::random(&mut random));
+            let mapping = mapping(&mut random);
+            let database = Database::random(&mut random);
             Self {
                 seed,
                 random,

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::database::{COLUMNS, Holds, holds};
-use crate::{one_in, pick};
+use super::database::{COLUMNS, Holds, holds};
+use super::{one_in, pick};
 
 pub const NAMESPACE: &str = "urn:evidence";
 pub const KEYS: [&[&str]; 3] = [&["Id"], &["Zone", "Plot"], &["Plot", "Zone"]];
@@ -104,6 +104,8 @@ pub struct Value {
     pub cdata: bool,
     /// Whether the schema states the column's true SQL type.
     pub datatype: bool,
+    /// Whether a URL is output in place of the value. Only a generated site has such nodes.
+    pub url: bool,
 }
 
 /// Types that SQLXML converts alike.
@@ -135,6 +137,7 @@ impl Value {
             prefix,
             cdata: false,
             datatype: one_in(random, 3),
+            url: false,
         }
     }
 
@@ -183,11 +186,14 @@ impl Mapping {
 
     /// Each join of a member of `owner`, between its two tables.
     pub fn joins(&self, owner: usize, member: &Member) -> Vec<(usize, Link, usize)> {
-        let ends = || (self.scope(owner).unwrap(), self.of(member).table.unwrap());
-        match member.route[..] {
-            [] => Vec::new(),
-            [only] => vec![(ends().0, only, ends().1)],
-            [first, .., last] => vec![(ends().0, first, member.via), (member.via, last, ends().1)],
+        let Some((first, rest)) = member.route.split_first() else {
+            return Vec::new();
+        };
+        let parent = self.scope(owner).unwrap();
+        let child = self.of(member).table.unwrap();
+        match rest.last() {
+            None => vec![(parent, *first, child)],
+            Some(last) => vec![(parent, *first, member.via), (member.via, *last, child)],
         }
     }
 

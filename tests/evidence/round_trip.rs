@@ -1,13 +1,14 @@
 //! What `convert` writes verifies, and what is the same compares as the same.
 
-use xdr2xsd::{MaxDepth, Options, TypePolicy, Verdict};
+use xdr2xsd::{Level, MaxDepth, Options, Profile, Report, TypePolicy, Verdict};
 
 use crate::execution::assert_answer;
 use crate::mapping::{Dialect, Family, Kind, Mapping};
 use crate::query::Generator;
+use crate::site::Site;
 use crate::sqlite::Server;
 use crate::view::View;
-use crate::{Trial, findings, one_in, verify};
+use crate::{Trial, findings, one_in, pick, verify};
 
 /// The worst verdict that a policy may give. Only a node without `dt:type` can be retyped.
 fn allowed(mapping: &Mapping, policy: TypePolicy) -> Verdict {
@@ -34,18 +35,19 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
         Mapping::random(random, Dialect::Xdr, may_recurse)
     };
     for trial in Trial::all(30, mapping) {
-        let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
-        let (view, server) = (
-            View::new(mapping, &trial.database),
-            Server::new(&trial.database),
-        );
+        let mapping = &trial.mapping;
+        let random = &mut trial.random.clone();
+        let view = View::new(mapping, &trial.database);
+        let server = Server::new(&trial.database);
         let old = trial.write("view", mapping, Dialect::Xdr, random);
         for policy in [TypePolicy::Natural, TypePolicy::Preserve, TypePolicy::Infer] {
             let mut options = Options::default();
-            (options.types, options.max_depth) = (policy, MaxDepth::new(2).unwrap());
+            options.types = policy;
+            options.max_depth = MaxDepth::new(2).unwrap();
             let out = trial.folder.path().join(format!("{policy:?}"));
             let report = xdr2xsd::convert(&[&old], &out, &options).unwrap();
-            let (file, new) = (&report.files[0], out.join("view.xsd"));
+            let file = &report.files[0];
+            let new = out.join("view.xsd");
             assert!(!report.has_errors(), "{policy:?}{}", findings(file));
             let verdict = file.verdict.unwrap();
             assert!(
@@ -53,7 +55,14 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
                 "{policy:?}: {verdict:?}{}",
                 findings(file)
             );
-            assert_eq!(verify(&old, &new).verdict, Some(verdict), "{policy:?}");
+            // Verifying also compiles the XSD.
+            let verified = verify(&old, &new);
+            assert_eq!(verified.verdict, Some(verdict), "{policy:?}");
+            let compiles = verified
+                .findings
+                .iter()
+                .all(|found| found.level < Level::Error);
+            assert!(compiles, "{policy:?}{}", findings(&verified));
 
             // `Infer` assumes SQL types that these columns do not have, and the depth of recursion is the converter's.
             if policy != TypePolicy::Infer && !mapping.recursive {
@@ -69,6 +78,62 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
                 }
                 assert_answer(&server, &new, &xpath, view.answer(&query), mapping.keyed);
             }
+        }
+    }
+}
+
+/// What a report says of each file that was compared, and of each of the user's queries.
+fn verdicts(report: &Report) -> Vec<String> {
+    let mut verdicts = Vec::new();
+    for file in report.files.iter().filter(|file| file.verdict.is_some()) {
+        verdicts.push(format!(
+            "{}: {:?}, {:?}",
+            file.path, file.verdict, file.writes
+        ));
+        let queries = file.queries.iter();
+        verdicts.extend(queries.map(|query| format!("{}: {:?}", query.xpath, query.verdict)));
+    }
+    verdicts
+}
+
+#[track_caller]
+fn assert_passes(report: &Report) {
+    let all: String = report.files.iter().map(findings).collect();
+    assert!(!report.has_errors(), "{all}");
+}
+
+#[test]
+fn converting_a_site_gives_the_verdicts_of_verifying_it() {
+    let mapping = |random: &mut _| Mapping::random(random, Dialect::Xdr, false);
+    for trial in Trial::all(40, mapping) {
+        let random = &mut trial.random.clone();
+        let site = Site::write(&trial, random);
+        let mut options = Options::default();
+        options.catalog = site.partial_catalog.clone();
+        options.types = pick(random, &[TypePolicy::Natural, TypePolicy::Preserve]);
+        options.profile = pick(random, &[Profile::Auto, Profile::Auto, Profile::Validation]);
+        let out = trial.folder.path().join("out");
+
+        let converted = xdr2xsd::convert(&[&site.folder], &out, &options).unwrap();
+        assert_passes(&converted);
+        let verified = xdr2xsd::verify(&site.folder, &out, &options).unwrap();
+        assert_passes(&verified);
+        assert!(!verdicts(&converted).is_empty());
+        assert_eq!(verdicts(&converted), verdicts(&verified));
+
+        // What was learnt of some tables must hold for the whole database.
+        options.catalog = Some(site.catalog.clone());
+        let audit = xdr2xsd::audit(&[&out], &options).unwrap();
+        let untrue = audit
+            .findings()
+            .find(|found| found.rule == "wrong-datatype");
+        assert!(untrue.is_none(), "{untrue:?}");
+
+        let server = Server::new(&trial.database);
+        for (schema, xpath) in &site.entries {
+            let old = server.answer(&site.folder.join(schema), xpath);
+            let new = out.join(xdr2xsd::xsd_name(schema.as_ref()));
+            assert_answer(&server, &new, xpath, old, trial.mapping.keyed);
         }
     }
 }

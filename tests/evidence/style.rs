@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::database::{TABLES, holds};
-use crate::mapping::{Declaration, Link, Member, default_name};
-use crate::{one_in, pick};
+use super::database::{TABLES, holds};
+use super::mapping::{Declaration, Link, Member, default_name};
+use super::{one_in, pick};
 
 pub struct Style<'a> {
     pub random: &'a mut Rng,
@@ -59,9 +59,13 @@ impl<'a> Style<'a> {
 
     /// The parent's columns and the child's.
     pub fn link(&mut self, link: Link) -> [String; 2] {
-        let turn = usize::from(self.loose && self.random.bool());
-        [link.from, link.to]
-            .map(|columns| self.names(&[&columns[turn..], &columns[..turn]].concat()))
+        let mut sides = [link.from.to_vec(), link.to.to_vec()];
+        if self.loose && self.random.bool() {
+            for columns in &mut sides {
+                columns.rotate_left(1);
+            }
+        }
+        sides.map(|columns| self.names(&columns))
     }
 
     /// `sql:relation`, which may be left to the default for an entry, and to the relationship for a nested node.
@@ -102,7 +106,7 @@ impl<'a> Style<'a> {
     }
 }
 
-/// `sql:datatype`, `sql:use-cdata`, and the prefix under the name that the dialect has for it.
+/// `sql:datatype`, `sql:use-cdata`, XDR's `sql:url-encode`, and the prefix under the name that the dialect has for it.
 pub fn value(declared: &Declaration, prefix: &str) -> String {
     let Some(value) = &declared.value else {
         return String::new();
@@ -111,6 +115,7 @@ pub fn value(declared: &Declaration, prefix: &str) -> String {
         "sql:datatype",
         value.datatype.then(|| holds(value.column).sql_type()),
     ) + &attribute("sql:use-cdata", value.cdata.then_some(1))
+        + &attribute("sql:url-encode", value.url.then_some(1))
         + &attribute(
             prefix,
             Some(value.prefix).filter(|prefix| !prefix.is_empty()),

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::mapping::{Declaration, Family, Kind, Mapping, Member, NAMESPACE};
-use crate::style::{self, Style, attribute};
-use crate::{one_in, pick};
+use super::mapping::{Declaration, Family, Kind, Mapping, Member, NAMESPACE};
+use super::style::{self, Style, attribute};
+use super::{one_in, pick};
 
 /// Every `dt:type` of a family, and a value of it.
 fn types(family: Family) -> Vec<(&'static str, &'static str)> {
@@ -32,33 +32,46 @@ fn types(family: Family) -> Vec<(&'static str, &'static str)> {
         .collect()
 }
 
+/// The two files that a mapping can be spread over.
+pub const FILES: [&str; 2] = ["view.xdr", "library.xdr"];
+
 pub fn print(mapping: &Mapping, random: &mut Rng) -> String {
+    print_file(mapping, &vec![0; mapping.declarations.len()], 0, random)
+}
+
+/// The declarations that `homes` puts in one of the [`FILES`]. It links to the other for the rest.
+pub fn print_file(mapping: &Mapping, homes: &[usize], file: usize, random: &mut Rng) -> String {
     let mut printer = Printer {
         mapping,
+        homes,
         style: Style::new(random),
         globals: Vec::new(),
     };
-    for at in mapping
-        .in_use()
-        .filter(|at| mapping.declarations[*at].kind != Kind::Attribute)
-    {
-        let declaration = printer.element_type(at);
-        printer.globals.push(declaration);
+    for at in mapping.in_use() {
+        if mapping.declarations[at].kind != Kind::Attribute && homes[at] == file {
+            let declaration = printer.element_type(at);
+            printer.globals.push(declaration);
+        }
     }
     printer.style.random.shuffle(&mut printer.globals);
+    let target = attribute(
+        "sql:target-namespace",
+        mapping.qualified.then_some(NAMESPACE),
+    );
+    let is_spread = homes.iter().any(|home| *home != file);
+    let other = format!("x-schema:{}", FILES[1 - file]);
+    let link = attribute("xmlns:other", is_spread.then_some(other));
     format!(
         "<Schema xmlns=\"urn:schemas-microsoft-com:xml-data\" xmlns:dt=\"urn:schemas-microsoft-com:datatypes\"\n \
-         xmlns:sql=\"urn:schemas-microsoft-com:xml-sql\"{}>\n{}</Schema>\n",
-        attribute(
-            "sql:target-namespace",
-            mapping.qualified.then_some(NAMESPACE)
-        ),
+         xmlns:sql=\"urn:schemas-microsoft-com:xml-sql\"{target}{link}>\n{}</Schema>\n",
         printer.globals.concat()
     )
 }
 
 struct Printer<'a> {
     mapping: &'a Mapping,
+    /// For each declaration, its file.
+    homes: &'a [usize],
     style: Style<'a>,
     globals: Vec<String>,
 }
@@ -82,7 +95,8 @@ impl Printer<'_> {
     }
 
     fn element_type(&mut self, at: usize) -> String {
-        let (mapping, declared) = (self.mapping, &self.mapping.declarations[at]);
+        let mapping = self.mapping;
+        let declared = &mapping.declarations[at];
         let (mut attributes, elements): (Vec<_>, Vec<_>) = declared
             .members
             .iter()
@@ -174,10 +188,8 @@ impl Printer<'_> {
         let declared = self.mapping.of(member);
         let (datatype, default) = self.datatype(declared);
         let required = attribute("required", one_in(self.style.random, 5).then_some("yes"));
-        let (default, value) = (
-            attribute("default", default),
-            style::value(declared, "sql:id-prefix"),
-        );
+        let default = attribute("default", default);
+        let value = style::value(declared, "sql:id-prefix");
         let mut local = format!(
             "<AttributeType name=\"{}\"{datatype}{default}{required}{value}/>\n",
             declared.name
@@ -191,19 +203,21 @@ impl Printer<'_> {
 
     fn reference(&mut self, tag: &str, head: String, owner: usize, member: &Member) -> String {
         let declared = self.mapping.of(member);
-        let (field, limit) = (self.style.field(declared), self.style.limit(member));
+        let field = self.style.field(declared);
+        let limit = self.style.limit(member);
         let mut joins = String::new();
         for (parent, link, child) in self.mapping.joins(owner, member) {
-            let (parent, [key, foreign], child) = (
-                self.style.table(parent),
-                self.style.link(link),
-                self.style.table(child),
-            );
+            let parent = self.style.table(parent);
+            let [key, foreign] = self.style.link(link);
+            let child = self.style.table(child);
             joins += &format!("\n <sql:relationship key-relation=\"{parent}\" key=\"{key}\"");
             joins += &format!(" foreign-relation=\"{child}\" foreign-key=\"{foreign}\"/>");
         }
+        let is_linked =
+            declared.kind != Kind::Attribute && self.homes[member.to] != self.homes[owner];
+        let prefix = if is_linked { "other:" } else { "" };
         format!(
-            "<{tag} type=\"{}\"{head}{field}{limit}>{joins}</{tag}>\n",
+            "<{tag} type=\"{prefix}{}\"{head}{field}{limit}>{joins}</{tag}>\n",
             declared.name
         )
     }

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::mapping::{Declaration, Family, Kind, Mapping, Member, NAMESPACE};
-use crate::style::{self, Style, attribute};
-use crate::{one_in, pick};
+use super::mapping::{Declaration, Family, Kind, Mapping, Member, NAMESPACE};
+use super::style::{self, Style, attribute};
+use super::{one_in, pick};
 
 fn types(family: Family) -> &'static [&'static str] {
     match family {
@@ -37,10 +37,8 @@ pub fn print(mapping: &Mapping, random: &mut Rng) -> String {
             to: at,
             ..Member::default()
         });
-        let (name, head) = (
-            &mapping.declarations[at].name,
-            printer.own(&entry) + &printer.placing(&entry),
-        );
+        let name = &mapping.declarations[at].name;
+        let head = printer.own(&entry) + &printer.placing(&entry);
         let definition = printer.complex_type(at, Some(format!("{name}Type")));
         printer.globals.push(format!(
             "<xs:element name=\"{name}\" type=\"{name}Type\"{head}/>\n{definition}"
@@ -109,19 +107,21 @@ impl Printer<'_> {
 
     /// A member's relationships: the attribute that names them, or the annotation that holds them.
     fn joins(&mut self, owner: usize, member: &Member) -> (String, String) {
-        let (named, mut names, mut inline) = (self.one_in(2), Vec::new(), String::new());
+        let named = self.one_in(2);
+        let mut names = Vec::new();
+        let mut inline = String::new();
         for (parent, link, child) in self.mapping.joins(owner, member) {
             let stated = self.mapping.declarations[owner].table.is_none() || !self.one_in(3);
             let parent = attribute("parent", stated.then(|| self.style.table(parent)));
-            let ([from, to], child) = (self.style.link(link), self.style.table(child));
+            let [from, to] = self.style.link(link);
+            let child = self.style.table(child);
             let rest =
                 format!("{parent} parent-key=\"{from}\" child=\"{child}\" child-key=\"{to}\"/>\n");
             if named {
-                names.push(format!("r{}", self.relationships.len()));
-                self.relationships.push(format!(
-                    "<sql:relationship name=\"{}\"{rest}",
-                    names[names.len() - 1]
-                ));
+                let name = format!("r{}", self.relationships.len());
+                self.relationships
+                    .push(format!("<sql:relationship name=\"{name}\"{rest}"));
+                names.push(name);
             } else {
                 inline += &format!("<sql:relationship{rest}");
             }
@@ -145,16 +145,16 @@ impl Printer<'_> {
     }
 
     fn member(&mut self, owner: usize, member: &Member) -> String {
-        let (mapping, declared) = (self.mapping, self.mapping.of(member));
-        let (name, tag) = (
-            &declared.name,
-            if declared.kind == Kind::Attribute {
-                "attribute"
-            } else {
-                "element"
-            },
-        );
-        let ((joins, mut body), placing) = (self.joins(owner, member), self.placing(member));
+        let mapping = self.mapping;
+        let declared = mapping.of(member);
+        let name = &declared.name;
+        let tag = if declared.kind == Kind::Attribute {
+            "attribute"
+        } else {
+            "element"
+        };
+        let (joins, mut body) = self.joins(owner, member);
+        let placing = self.placing(member);
         let bare = |entry: &Member| {
             entry.to != member.to || (entry.limit.is_none() && entry.max_depth.is_none())
         };
@@ -176,8 +176,10 @@ impl Printer<'_> {
     }
 
     fn complex_type(&mut self, at: usize, name: Option<String>) -> String {
-        let (mapping, declared) = (self.mapping, &self.mapping.declarations[at]);
-        let (mut attributes, mut elements) = (Vec::new(), Vec::new());
+        let mapping = self.mapping;
+        let declared = &mapping.declarations[at];
+        let mut attributes = Vec::new();
+        let mut elements = Vec::new();
         for member in &declared.members {
             let list = if mapping.of(member).kind == Kind::Attribute {
                 &mut attributes
@@ -200,17 +202,15 @@ impl Printer<'_> {
                 attributes.concat(),
             ),
             0 => {
-                let (elements, attributes) = (
-                    elements.split_at(elements.len() / 2),
-                    attributes.split_at(attributes.len() / 2),
-                );
-                let base = self.content(elements.0, attributes.0);
+                let (base_elements, elements) = elements.split_at(elements.len() / 2);
+                let (base_attributes, attributes) = attributes.split_at(attributes.len() / 2);
+                let base = self.content(base_elements, base_attributes);
                 let base = self.global("complexType", &base);
                 derived(
                     "complexContent",
                     "extension",
                     base,
-                    self.content(elements.1, attributes.1),
+                    self.content(elements, attributes),
                 )
             }
             1 => {
@@ -239,7 +239,8 @@ impl Printer<'_> {
 
     fn content(&mut self, elements: &[String], attributes: &[String]) -> String {
         let compositor = pick(self.style.random, &["sequence", "sequence", "choice"]);
-        let (mut elements, mut attributes) = (elements.concat(), attributes.concat());
+        let mut elements = elements.concat();
+        let mut attributes = attributes.concat();
         if self.one_in(8) {
             elements += "<xs:element name=\"Unmapped\" type=\"xs:string\" sql:mapped=\"false\"/>\n";
         }
