@@ -221,6 +221,38 @@ fn a_link_becomes_an_import_that_no_wildcard_competes_with() {
 }
 
 #[test]
+fn the_child_rows_of_a_hierarchical_rowset_have_their_type() {
+    let rowset = "<xml xmlns:s='uuid:BDC6E3F0-6DA3-11d1-A2A3-00AA00C14882' xmlns:rs='urn:schemas-microsoft-com:rowset'>
+        <s:Schema id='Rows'><s:ElementType name='row' content='eltOnly'><s:AttributeType name='Bed'/>
+          <s:ElementType name='Plants' content='eltOnly'><s:AttributeType name='Kind'/></s:ElementType>
+        </s:ElementType></s:Schema><rs:data/></xml>";
+    let site = common::Site::new().with("in/beds.xml", rowset);
+    site.run("convert in --out out").exits(0);
+    site.run("verify in out").exits(0);
+    let xsd = site.read("out/beds.xsd").replace('"', "'");
+    let local = "<xsd:element name='Plants' type='PlantsType' form='unqualified' minOccurs='0' maxOccurs='unbounded'/>";
+    assert_holds(&xsd, &[local]);
+    assert_eq!(xsd.matches("name='Plants'").count(), 1, "{xsd}");
+}
+
+#[test]
+fn a_type_of_a_namespace_without_a_schema_becomes_a_wildcard() {
+    let (xsd, found) = validation(
+        "<ElementType name='a' content='empty'/>
+         <ElementType name='r' model='closed' order='seq' xmlns:o='urn:other'>
+           <element type='o:first'/><element type='a'/><attribute type='o:mark'/></ElementType>",
+    );
+    assert_holds(
+        &xsd,
+        &[
+            "<element ref='a'/><any namespace='urn:other' processContents='lax'/>",
+            "<anyAttribute namespace='urn:other'",
+        ],
+    );
+    assert_departures(&found, &["looser: r: it refers to types of a namespace"]);
+}
+
+#[test]
 fn a_mapping_verifies_as_under_sqlxml() {
     let body = "<ElementType name='Seed' sql:relation='Seeds' content='eltOnly'>
           <element type='Name'/><group order='one' minOccurs='0'><element type='Sown'/><element type='Days'/></group>

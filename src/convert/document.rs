@@ -44,6 +44,10 @@ impl<'a> Converter<'a> {
         let mut text = String::new();
         // A template keeps what stands before an inline schema where it is.
         if !self.settings.inline {
+            for instruction in &unit.notes.instructions {
+                text += &instruction.replace("\r\n", "\n");
+                text.push('\n');
+            }
             for leading in &unit.notes.comments {
                 text += &comment(leading);
                 text.push('\n');
@@ -109,11 +113,8 @@ impl<'a> Converter<'a> {
         // Types are named as they are asked for, so every use is converted before any type is written.
         let all_global = self.settings.linked || self.validates();
         let mut pending = Vec::new();
-        for (position, declared) in schema.element_types.iter().enumerate() {
-            if declared.unit != OWN_UNIT {
-                continue;
-            }
-            let is_global = all_global || declared.is_entry();
+        for (position, declared) in schema.own_types().iter().enumerate() {
+            let is_global = !declared.chapter && (all_global || declared.is_entry());
             pending.push(Pending {
                 position,
                 global_element: is_global.then(|| self.global_element(position)),

@@ -103,6 +103,10 @@ impl<'a> Converter<'a> {
         } else {
             self.reference(target, Occurs::default())
         };
+        // ADO writes the child rows of a hierarchical rowset in no namespace.
+        if declared.chapter {
+            element.set("form", "unqualified");
+        }
         set_occurs(&mut element, occurs);
         if mapping.map_field == Some(false) {
             element.set("sql:mapped", "false");
@@ -207,7 +211,7 @@ impl<'a> Converter<'a> {
             && declared.unit == OWN_UNIT
             && !self.validates();
 
-        let mut element = if self.is_plain() {
+        let mut element = if self.is_plain() && !declared.chapter {
             self.reference(used.target, occurs)
         } else {
             self.element(

@@ -19,7 +19,7 @@ fn has_comments(notes: &Notes) -> bool {
 }
 
 fn has_annotation(notes: &Notes) -> bool {
-    !notes.descriptions.is_empty()
+    !notes.description_markup.is_empty()
         || !notes.foreign_attributes.is_empty()
         || !notes.foreign_elements.is_empty()
 }
@@ -84,8 +84,8 @@ impl Converter<'_> {
                     self.copy_attribute(element, attribute);
                 }
             }
-            for description in &notes.descriptions {
-                annotation.push(documentation(description));
+            for description in &notes.description_markup {
+                annotation.push(self.description(description));
             }
             for markup in &notes.foreign_elements {
                 self.copy_markup(&mut appinfo, markup);
@@ -120,12 +120,10 @@ impl Converter<'_> {
                 self.keep(declarations, &declared.name, &declared.notes);
             }
         }
-        for declared in &schema.element_types {
-            if declared.unit == OWN_UNIT {
-                self.keep(declarations, &declared.name, &declared.notes);
-                for notes in member_notes(declared) {
-                    self.keep(declarations, &declared.name, notes);
-                }
+        for declared in schema.own_types() {
+            self.keep(declarations, &declared.name, &declared.notes);
+            for notes in member_notes(declared) {
+                self.keep(declarations, &declared.name, notes);
             }
         }
     }
@@ -147,6 +145,26 @@ impl Converter<'_> {
         }
     }
 
+    /// A description, with its markup but without the blanks around it.
+    fn description(&mut self, content: &[Markup]) -> Element {
+        let mut documentation = Element::verbatim("xsd:documentation");
+        for (position, part) in content.iter().enumerate() {
+            let Markup::Text(text) = part else {
+                self.copy_markup(&mut documentation, part);
+                continue;
+            };
+            let mut text = text.as_str();
+            if position == 0 {
+                text = text.trim_start();
+            }
+            if position + 1 == content.len() {
+                text = text.trim_end();
+            }
+            documentation.push_text(text);
+        }
+        documentation
+    }
+
     fn copy_attribute(&mut self, element: &mut Element, attribute: &MarkupAttribute) {
         let name = self.namespaces.qualify(&attribute.name, &attribute.prefix);
         element.set(&name, &attribute.value);
@@ -162,8 +180,15 @@ impl Converter<'_> {
                 attributes,
                 children,
             } => {
-                let mut element = Element::verbatim(&self.namespaces.qualify(name, prefix));
-                if name.namespace.is_empty() && !self.unit.namespace.is_empty() {
+                // A tag like <b> in a description falls into XDR's namespace only because that is the default one.
+                let is_unqualified =
+                    name.namespace.is_empty() || (prefix.is_empty() && ns::is_xdr(&name.namespace));
+                let mut element = if is_unqualified {
+                    Element::verbatim(&name.local)
+                } else {
+                    Element::verbatim(&self.namespaces.qualify(name, prefix))
+                };
+                if is_unqualified && !self.unit.namespace.is_empty() {
                     element.set("xmlns", "");
                 }
                 for attribute in attributes {

@@ -10,7 +10,7 @@ use crate::diagnostics::{FileReport, Finding};
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::input::xml::{Document, Node, ns};
-use crate::schema::Model;
+use crate::schema::{Model, Reading};
 use crate::site::SiteFile;
 use crate::site::recognise::schemas;
 use crate::site::template::inline_id;
@@ -42,8 +42,10 @@ impl Run<'_> {
             queries.extend(only_new.filter(|query| !known.contains(&query.text)));
         }
 
-        report.findings.extend(old.mapping.remarks());
-        report.findings.extend(new.mapping.view.repeats());
+        let remarks = old.mapping.remarks();
+        let new_remarks = new.mapping.remarks_beyond(&remarks);
+        report.findings.extend(remarks);
+        report.findings.extend(new_remarks);
         verify::compare(
             &old.mapping.view,
             &new.mapping.view,
@@ -93,11 +95,17 @@ impl Run<'_> {
     fn read_output<'d>(
         &self,
         root: Node<'d>,
-        _old: &Subject,
+        old: &Subject,
         findings: &mut Vec<Finding>,
     ) -> Option<Subject<'d>> {
         let load = |path: &Path| self.load_converted(path);
-        let model = Model::read(root, None, &load, self.options, findings)?;
+        let reading = Reading {
+            namespace: None,
+            load: &load,
+            linked: &self.linked.loaded,
+            entries: self.entries(root, Some(old), &[]),
+        };
+        let model = Model::read_with(root, reading, self.options, findings)?;
         // The converter's tests show that one file compiles. Several may clash, as each is converted on its own.
         if root
             .elements()

@@ -149,7 +149,8 @@ pub(super) fn with_file<T>(
     let result = if report.findings.iter().any(Finding::is_error) {
         None
     } else {
-        work(&Run::new(&site, &flags, options), 0, &mut report)
+        let run = Run::new(&site, &flags, options).for_one_schema();
+        work(&run, 0, &mut report)
     };
     findings.append(&mut report.findings);
     result

@@ -17,6 +17,7 @@ pub enum Departure {
     OrderUnchecked,
     DeclaredExtra,
     ForeignExtra,
+    ForeignListed,
     RepeatsLoosened,
     RepeatsRequired,
     ColumnChildren,
@@ -56,6 +57,7 @@ impl Departure {
             Self::OrderUnchecked => "order-unchecked",
             Self::DeclaredExtra => "declared-extra",
             Self::ForeignExtra => "foreign-extra",
+            Self::ForeignListed => "foreign-listed",
             Self::RepeatsLoosened => "repeats-loosened",
             Self::RepeatsRequired => "repeats-required",
             Self::ColumnChildren => "column-children",
@@ -104,6 +106,12 @@ impl Departure {
                 "the open model admits foreign elements wherever the content is complete, but the XSD takes them \
                  only at the end, if at all",
                 "list the extra elements that documents really have, or set model=\"closed\"",
+            ),
+            Self::ForeignListed => (
+                &LOOSER,
+                "it refers to types of a namespace that has no schema here, so the XSD takes any name of that \
+                 namespace, and child elements in any order and number",
+                "import that namespace's XSD by hand, if documents must be checked against it",
             ),
             Self::RepeatsLoosened => (
                 &LOOSER,

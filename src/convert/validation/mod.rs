@@ -20,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
+use crate::input::xml::Name;
 use crate::options::Profile;
 use crate::schema::xdr::model::{Content, ElementType};
 use crate::types::XdrType;
@@ -40,6 +41,12 @@ fn admits_extras(declared: &ElementType) -> bool {
     declared.open && matches!(declared.content, Content::ElementsOnly | Content::Mixed)
 }
 
+/// The namespaces of some names, as a wildcard lists them.
+fn namespaces_of(names: &[Name]) -> String {
+    let distinct: BTreeSet<_> = names.iter().map(|name| name.namespace.as_str()).collect();
+    Vec::from_iter(distinct).join(" ")
+}
+
 impl Converter<'_> {
     pub(super) fn validates(&self) -> bool {
         self.settings.profile == Profile::Validation
@@ -58,8 +65,20 @@ impl Converter<'_> {
     }
 
     pub(super) fn attribute_wildcard(&mut self, declared: &ElementType) -> Option<Element> {
-        if !self.validates() || !admits_extras(declared) {
+        let wildcard = |namespace: &str| {
+            Element::new("xsd:anyAttribute")
+                .with("namespace", namespace)
+                .with("processContents", "lax")
+        };
+        if !self.validates() {
             return None;
+        }
+        if !admits_extras(declared) {
+            if declared.foreign_attributes.is_empty() {
+                return None;
+            }
+            self.depart(Departure::ForeignListed, &declared.name, &declared.span);
+            return Some(wildcard(&namespaces_of(&declared.foreign_attributes)));
         }
         // Each unit's global AttributeTypes come first.
         let first = self.schema.attribute_types.first();
@@ -67,10 +86,7 @@ impl Converter<'_> {
         if has_globals && !self.unit.namespace.is_empty() {
             self.depart(Departure::OwnAttribute, &declared.name, &declared.span);
         }
-        let wildcard = Element::new("xsd:anyAttribute")
-            .with("namespace", "##other")
-            .with("processContents", "lax");
-        Some(wildcard)
+        Some(wildcard("##other"))
     }
 
     /// Adds the definitions that the declarations share, and reports where the two schemas part.

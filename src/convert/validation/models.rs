@@ -3,9 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::content::{ANY_NUMBER, Expression, Rewritten, Symbol, Term};
-use super::particles::ContentModel;
-use super::{Converter, Departure, admits_extras, content};
+use super::particles::{ContentModel, wildcard};
+use super::{Converter, Departure, admits_extras, content, namespaces_of};
 use crate::convert::OWN_UNIT;
+use crate::convert::elements::set_occurs;
 use crate::convert::writer::Element;
 use crate::input::limits;
 
@@ -39,7 +40,14 @@ impl<'a> Converter<'a> {
         }
         let mut list = Element::list();
         let has_repeats = written.alphabet().len() < written.leaves().len();
-        if written.parts().is_empty() {
+        let types = &self.schema.element_types;
+        let uses = declared.children.elements();
+        if !declared.foreign_elements.is_empty() {
+            list.push(self.with_foreign_elements(owner));
+        } else if uses.iter().any(|used| types[used.target].chapter) {
+            // A wildcard would take the child rows too, and leave them unchecked. ADO writes nothing else there.
+            self.write_model(&mut list, &model, &written, content::closed(&written));
+        } else if written.parts().is_empty() {
             if open {
                 list.push(self.any_element(ANY_NUMBER));
             }
@@ -55,6 +63,22 @@ impl<'a> Converter<'a> {
             self.write_model(&mut list, &model, &written, rewritten);
         }
         list
+    }
+
+    /// A model that names elements of a namespace with no schema. Their places in it are not known.
+    fn with_foreign_elements(&mut self, owner: usize) -> Element {
+        let declared = &self.schema.element_types[owner];
+        self.depart(Departure::ForeignListed, &declared.name, &declared.span);
+        self.depart_from_open_model(owner);
+        let mut choice = Element::new("xsd:choice");
+        set_occurs(&mut choice, ANY_NUMBER);
+        let mut listed = FxHashSet::default();
+        for used in declared.children.elements() {
+            if listed.insert(used.target) {
+                self.local_element(&mut choice, owner, used, content::ONCE);
+            }
+        }
+        choice.holding(wildcard(&namespaces_of(&declared.foreign_elements), "lax"))
     }
 
     fn depart_from_open_model(&mut self, owner: usize) {
@@ -75,9 +99,9 @@ impl<'a> Converter<'a> {
 
     /// The schema's elements that are not `listed`, up to one more than may be named.
     fn unlisted(&self, listed: &FxHashSet<Symbol>) -> Vec<usize> {
-        let types = &self.schema.element_types;
-        let own = (0..types.len()).take_while(|at| types[*at].unit == OWN_UNIT);
-        let others = own.filter(|at| !listed.contains(&Symbol::Element(*at)));
+        let types = self.schema.own_types();
+        let global = (0..types.len()).filter(|at| !types[*at].chapter);
+        let others = global.filter(|at| !listed.contains(&Symbol::Element(*at)));
         others.take(limits::NAMED_EXTRAS + 1).collect()
     }
 

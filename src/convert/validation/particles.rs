@@ -105,7 +105,7 @@ impl<'a> ContentModel<'a> {
     }
 }
 
-fn wildcard(namespace: &str, process: &str) -> Element {
+pub fn wildcard(namespace: &str, process: &str) -> Element {
     Element::new("xsd:any")
         .with("namespace", namespace)
         .with("processContents", process)

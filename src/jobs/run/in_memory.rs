@@ -7,7 +7,7 @@ use crate::input::source::{self, Source};
 use crate::input::xml::Document;
 use crate::options::TypePolicy;
 use crate::schema::xdr::model::Unit;
-use crate::schema::{Model, xdr};
+use crate::schema::{Entries, Model, Reading, xdr};
 use crate::site::SiteFile;
 
 /// An XDR schema with its XSD.
@@ -92,14 +92,13 @@ impl Run<'_> {
     ) -> Option<String> {
         // The first reading has told what there is to tell, unless the namespace brings out an error.
         let mut told = Vec::new();
-        let namespace = item.namespace.as_deref();
-        let model = Model::read(
-            subject.root,
-            namespace,
-            &source::from_disk,
-            self.options,
-            &mut told,
-        );
+        let reading = Reading {
+            namespace: item.namespace.as_deref(),
+            load: &source::from_disk,
+            linked: &self.on_disk,
+            entries: Entries::OwnAnd(&[]),
+        };
+        let model = Model::read_with(subject.root, reading, self.options, &mut told);
         let Some(Model::Xdr(schema)) = model else {
             findings.append(&mut told);
             return None;

@@ -16,6 +16,7 @@ use crate::input::paths::{self, xsd_path};
 use crate::input::source::{Source, Unreadable};
 use crate::input::xml::{Document, ns};
 use crate::options::{Options, Profile};
+use crate::schema::LinkedFiles;
 use crate::schema::xdr::model::Unit;
 use crate::schema::xsd::Compiler;
 use crate::site::outputs::Outputs;
@@ -30,6 +31,8 @@ pub struct LinkedSchemas<'a> {
     by_xsd: FxHashMap<String, usize>,
     /// For the XSD that is made in this run.
     pub compiler: Compiler,
+    /// Those of its files that have been loaded.
+    pub loaded: LinkedFiles,
 }
 
 pub struct LinkedSchema {
@@ -50,6 +53,7 @@ impl<'a> LinkedSchemas<'a> {
             schemas: FxHashMap::default(),
             by_xsd: FxHashMap::default(),
             compiler: Compiler::default(),
+            loaded: LinkedFiles::default(),
         };
         for (at, item) in site.files.iter().enumerate() {
             if item.namespace.is_none() || item.kind() != FileKind::Xdr {

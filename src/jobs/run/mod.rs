@@ -17,8 +17,8 @@ use crate::input::{paths, source};
 use crate::options::{Options, Profile};
 use crate::query::xpath::Query;
 use crate::schema::xsd::Compiler;
-use crate::schema::{Mapping, Model, xdr};
-use crate::site::flag_queries::FlagQueries;
+use crate::schema::{Entries, LinkedFiles, Mapping, Model, Reading, xdr};
+use crate::site::flag_queries::{FlagQueries, first_element};
 use crate::site::outputs::Outputs;
 use crate::site::template::Usage;
 use crate::site::{Site, SiteFile};
@@ -29,6 +29,10 @@ pub struct Run<'a> {
     pub options: &'a Options,
     /// For the XSD on disk.
     compiler: Compiler,
+    /// The files on disk that schemas link to, include or import.
+    on_disk: LinkedFiles,
+    /// Whether a query or a load may start at any element of those files, and not only at the ones that are asked for.
+    starts_anywhere: bool,
     pub(super) linked: LinkedSchemas<'a>,
 }
 
@@ -54,6 +58,9 @@ impl<'a> Run<'a> {
             flags,
             options,
             compiler: Compiler::default(),
+            on_disk: LinkedFiles::default(),
+            // A query by flag needs a prefix to name a linked element.
+            starts_anywhere: !options.data.is_empty() || !options.namespaces.is_empty(),
             linked: LinkedSchemas::new(site, None, options),
         }
     }
@@ -62,6 +69,14 @@ impl<'a> Run<'a> {
     pub fn writing(self, outputs: &'a Outputs) -> Self {
         Self {
             linked: LinkedSchemas::new(self.site, Some(outputs), self.options),
+            ..self
+        }
+    }
+
+    /// The same run for a request about one schema, which may start at any element that the schema links to.
+    pub fn for_one_schema(self) -> Self {
+        Self {
+            starts_anywhere: true,
             ..self
         }
     }
@@ -105,38 +120,69 @@ impl<'a> Run<'a> {
         &self,
         item: &'d SiteFile,
         root: Node<'d>,
-        _old: Option<&Subject>,
+        old: Option<&Subject>,
         report: &mut FileReport,
     ) -> Option<Subject<'d>> {
-        let model = self.model(item, root, report)?;
         let mut usage = Cow::Borrowed(&item.usage);
         for reference in item.references() {
             if reference.names(root) {
                 usage.to_mut().extend(&reference.usage);
             }
         }
+        let starts = starting_names(&usage);
+        let entries = self.entries(root, old, &starts);
+        let model = self.model(item, root, entries, report)?;
         let queries = self.flags.with(&usage.queries, &model);
         let is_used =
             !queries.is_empty() || usage.is_written() || item.serves_mapping || item.is_template();
         self.subject(root, model, usage, queries, is_used, &mut report.findings)
     }
 
-    fn model(&self, item: &SiteFile, root: Node, report: &mut FileReport) -> Option<Model> {
+    /// The elements of other files that are entry points of a schema. Taking all would make each of the schemas that
+    /// share a library as costly as the library.
+    pub(super) fn entries<'e>(
+        &self,
+        root: Node,
+        old: Option<&'e Subject>,
+        starts: &'e [&'e str],
+    ) -> Entries<'e> {
+        match old {
+            _ if self.starts_anywhere => Entries::All,
+            Some(old) if old.is_mapping => Entries::Like(&old.mapping.view, starts),
+            Some(old) if xdr::is_schema(old.root) && !declares_mapping(root) => {
+                Entries::OwnAnd(starts)
+            }
+            None if xdr::is_schema(root) => Entries::OwnAnd(starts),
+            _ => Entries::All,
+        }
+    }
+
+    fn model(
+        &self,
+        item: &SiteFile,
+        root: Node,
+        entries: Entries,
+        report: &mut FileReport,
+    ) -> Option<Model> {
         let findings = &mut report.findings;
         let namespace = match report.kind {
             FileKind::Data => namespace_in_data(root, findings),
             _ => None,
         };
-        let load = &source::from_disk;
-        let Some(mut model) = Model::read(root, namespace.as_deref(), load, self.options, findings)
-        else {
+        let reading = Reading {
+            namespace: namespace.as_deref(),
+            load: &source::from_disk,
+            linked: &self.on_disk,
+            entries,
+        };
+        let Some(mut model) = Model::read_with(root, reading, self.options, findings) else {
             self.excuse_part(item, findings);
             return None;
         };
         match &mut model {
             // A declaration that only another schema refers to is not unused.
             Model::Xdr(schema) => schema.units[0].linked |= item.namespace.is_some(),
-            Model::Xsd(_) => self.compiler.check(root, load, findings),
+            Model::Xsd(_) => self.compiler.check(root, reading.load, findings),
         }
         Some(model)
     }
@@ -153,10 +199,7 @@ impl<'a> Run<'a> {
     ) -> Option<Subject<'d>> {
         let declares_sql = match &model {
             Model::Xdr(schema) => schema.declares_sql,
-            Model::Xsd(_) => root
-                .raw
-                .namespaces()
-                .any(|bound| bound.uri() == ns::MAPPING),
+            Model::Xsd(_) => declares_mapping(root),
         };
         let is_annotated = matches!(&model, Model::Xdr(schema) if schema.annotated);
         let profile = match self.options.profile {
@@ -210,6 +253,22 @@ impl<'a> Run<'a> {
         let finding = rules::FILE_SKIPPED.in_file(&item.path, message, "nothing to do");
         findings.push(finding.about([whole]).case("included"));
     }
+}
+
+fn declares_mapping(xsd: Node) -> bool {
+    xsd.raw.namespaces().any(|bound| bound.uri() == ns::MAPPING)
+}
+
+/// The local names of the elements at which a schema's queries and updategrams start.
+fn starting_names(usage: &Usage) -> Vec<&str> {
+    let queries = usage.queries.iter();
+    let mut names: Vec<_> = queries
+        .filter_map(|query| first_element(&query.text))
+        .collect();
+    for updategram in &usage.updategrams {
+        names.extend(updategram.rows.iter().map(|row| row.name.as_str()));
+    }
+    names
 }
 
 /// The namespace of the rows that follow a schema, if an XSD can have it.
