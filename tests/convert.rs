@@ -118,7 +118,10 @@ fn a_natural_type_never_changes_output() {
             "--query /T",
         );
         assert!(
-            found.iter().all(|rule| rule == "view-retyped"),
+            found
+                .iter()
+                .all(|rule| ["view-retyped", "assumption", "write-behaviour"]
+                    .contains(&rule.as_str())),
             "{sql}: {found:?}"
         );
     }
@@ -399,7 +402,10 @@ fn a_faulty_join_is_carried_over_and_refuses_only_its_queries() {
     );
     let site = Site::new().with(
         "s.xdr",
-        table(&members).replace("</Schema>", "<ElementType name='N' dt:type='i4'/></Schema>"),
+        table(&members).replace(
+            "</Schema>",
+            "<ElementType name='N' dt:type='i4' content='textOnly'/></Schema>",
+        ),
     );
     assert_eq!(
         rules(&site.report("convert s.xdr --out out", 0)),

@@ -171,6 +171,21 @@ fn an_import_leads_to_where_the_linked_schema_was_written() {
 }
 
 #[test]
+fn a_link_out_of_the_run_stops_only_a_conversion() {
+    let towns = schema(
+        "xmlns:c='x-schema:../lib/cafe.xdr'",
+        &table("Town", &["c:Cafe"]),
+    );
+    let site = Site::new()
+        .with("maps/towns.xdr", towns)
+        .with("lib/cafe.xdr", xdr(&table("Cafe", &[])));
+    assert!(rules(&site.report("convert maps --out out", 1)).contains(&"unresolved-schema"));
+    assert!(!site.path("out").exists());
+    site.run("sql maps/towns.xdr /Town").exits(0);
+    site.run("verify maps maps").exits(0);
+}
+
+#[test]
 fn a_plain_schema_that_a_mapping_links_to_is_converted_as_a_mapping() {
     let seed = "<ElementType name='Seed' xmlns:c='x-schema:care.xdr'><element type='c:Care'/></ElementType>";
     let care = "<Schema xmlns='urn:schemas-microsoft-com:xml-data' xmlns:dt='urn:schemas-microsoft-com:datatypes'>

@@ -10,6 +10,7 @@ use crate::diagnostics::{FileReport, Finding};
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::input::xml::{Document, Node, ns};
+use crate::query::xpath::Query;
 use crate::schema::{Model, Reading};
 use crate::site::SiteFile;
 use crate::site::recognise::schemas;
@@ -22,37 +23,30 @@ impl Run<'_> {
     ///
     /// Returns false for plain XDR beside its plain XSD, which have no SQL to compare.
     pub fn compare(&self, old: Subject, new: Subject, report: &mut FileReport) -> bool {
-        let old_is_xsd = matches!(old.mapping.model, Model::Xsd(_));
-        if !(old.is_mapping || new.is_mapping || old_is_xsd) {
+        let is_mapping = old.is_mapping || new.is_mapping;
+        if !is_mapping && matches!(old.mapping.model, Model::Xdr(_)) {
             return false;
         }
         let old = self.as_mapping(old, &mut report.findings);
         let new = self.as_mapping(new, &mut report.findings);
-        if let (Some(old), Some(new)) = (old, new) {
-            self.compare_mappings(old, new, report);
-        }
-        true
-    }
-
-    fn compare_mappings(&self, old: Subject, new: Subject, report: &mut FileReport) {
-        let mut queries = old.queries;
-        if !new.queries.is_empty() {
-            let known: FxHashSet<_> = queries.iter().map(|query| query.text.clone()).collect();
-            let only_new = new.queries.into_iter();
-            queries.extend(only_new.filter(|query| !known.contains(&query.text)));
-        }
-
-        let remarks = old.mapping.remarks();
-        let new_remarks = new.mapping.remarks_beyond(&remarks);
-        report.findings.extend(remarks);
-        report.findings.extend(new_remarks);
-        verify::compare(
+        let (Some(old), Some(new)) = (old, new) else {
+            return true;
+        };
+        let queries = all_queries(old.queries, new.queries);
+        verify::views(
             &old.mapping.view,
             &new.mapping.view,
             &queries,
-            self.options.outlines,
+            self.options,
             report,
         );
+        // Two plain XSDs are compared by default mapping, but nobody maps with them.
+        if is_mapping {
+            report.findings.extend(old.mapping.remarks());
+            let only_new = new.mapping.remarks_beyond(&report.findings);
+            report.findings.extend(only_new);
+        }
+        true
     }
 
     /// Compares XDR schemas with their XSD in `bytes`, the content of the file `output`. `inspect` sees each XSD first.
@@ -148,11 +142,11 @@ impl Run<'_> {
             && let Some(new) =
                 crate::schema::Mapping::lower(xsd, self.options, &mut report.findings)
         {
-            verify::compare(
+            verify::views(
                 &old.mapping.view,
                 &new.view,
                 &old.queries,
-                self.options.outlines,
+                self.options,
                 report,
             );
         }
@@ -175,4 +169,12 @@ impl Run<'_> {
         self.compare_with_output(vec![converted.subject], &output, bytes, report, inspect);
         true
     }
+}
+
+/// The queries of the old schema, and those that only the new one has.
+fn all_queries(mut old: Vec<Query>, mut new: Vec<Query>) -> Vec<Query> {
+    let known: FxHashSet<_> = old.iter().map(|query| &query.text).collect();
+    new.retain(|query| !known.contains(&query.text));
+    old.append(&mut new);
+    old
 }

@@ -142,7 +142,7 @@ pub(super) fn with_file<T>(
             .findings
             .push(no_schema("it holds code or queries").case("code-or-queries"));
     }
-    // A link out of the folder stops only a conversion, which has to write the linked schema's XSD too.
+    // What a template's other references, or the spelling of a link, do to a conversion is no concern here.
     report
         .findings
         .retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);

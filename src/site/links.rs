@@ -1,6 +1,6 @@
 //! Connects the files of a run: links, includes, the schemas of templates, and query files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
@@ -38,7 +38,8 @@ impl Site {
         }
     }
 
-    /// The file that the file `at` links to. The reader reports a link that leads nowhere.
+    /// The file that the file `at` links to. The reader reports a link that leads nowhere, and a conversion one that
+    /// leads out of the run.
     fn linked_file(&mut self, at: usize, location: &str, options: &Options) -> Option<usize> {
         let user = &self.files[at];
         let written = paths::beside(&user.path, location)?;
@@ -49,13 +50,6 @@ impl Site {
         let from_user = paths::relative(&user.path, &path);
         let relative = paths::normalize(&user.relative.with_file_name(from_user));
         if relative.starts_with("..") {
-            let message = format!(
-                "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
-            );
-            let help = "name a folder that holds both schemas";
-            let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
-            let finding = finding.about([location]).case("link-outside");
-            self.files[at].recognised.findings.push(finding);
             return None;
         }
         let entry = Entry {
@@ -131,7 +125,7 @@ impl Site {
                 let help = "name an XDR or XSD file";
                 unresolved(reference, "is not a readable schema", help).case("not-readable")
             }
-            None if paths::find(&path).is_some() => {
+            None if exists_unlisted(template, written, &path) => {
                 let help = "name a folder that holds the template and its schema";
                 unresolved(reference, "is outside the paths of this run", help).case("outside")
             }
@@ -240,6 +234,18 @@ impl Site {
                 Err(cause) => findings.push(Finding::unreadable(&path, &cause)),
             }
         }
+    }
+}
+
+/// Whether there is a file at the `path` that a template has `written`, though the run does not list it.
+fn exists_unlisted(template: &SiteFile, written: &str, path: &Path) -> bool {
+    // Trying other letter cases means listing folders, which the run has done for those that were named.
+    let below_root =
+        paths::beside(&template.relative, written).is_some_and(|path| !path.starts_with(".."));
+    if below_root && !template.named {
+        path.exists()
+    } else {
+        paths::find(path).is_some()
     }
 }
 

@@ -25,7 +25,11 @@ impl Run<'_> {
         subject: Subject<'d>,
         findings: &mut Vec<Finding>,
     ) -> Option<Converted<'d>> {
-        let xsd = if self.linked.shares_its_xsd(item) {
+        let outside = self.linked.links_outside(item, &subject.mapping.model);
+        let xsd = if !outside.is_empty() {
+            findings.extend(outside);
+            None
+        } else if self.linked.shares_its_xsd(item) {
             self.xsd_for_links(item, &subject, findings)
         } else {
             self.own_xsd(item, &subject, findings)

@@ -11,14 +11,14 @@ use rustc_hash::FxHashMap;
 
 use super::Run;
 use super::in_memory::standalone;
-use crate::diagnostics::{FileKind, Finding};
+use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths::{self, xsd_path};
 use crate::input::source::{Source, Unreadable};
 use crate::input::xml::{Document, ns};
 use crate::options::{Options, Profile};
-use crate::schema::LinkedFiles;
 use crate::schema::xdr::model::Unit;
 use crate::schema::xsd::Compiler;
+use crate::schema::{LinkedFiles, Model};
 use crate::site::outputs::Outputs;
 use crate::site::{Site, SiteFile};
 
@@ -88,6 +88,27 @@ impl<'a> LinkedSchemas<'a> {
         linked.is_some_and(|linked| !linked.is_copy)
     }
 
+    /// An error for each schema that `model` links to and that is not in the run.
+    pub fn links_outside(&self, user: &SiteFile, model: &Model) -> Vec<Finding> {
+        let Model::Xdr(schema) = model else {
+            return Vec::new();
+        };
+        let mut errors = Vec::new();
+        for (linked, _) in &schema.units[0].imports {
+            let path = &schema.units[*linked].path;
+            if self.site.find(path).is_none() {
+                let location = paths::relative(&user.path, path);
+                let message = format!(
+                    "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
+                );
+                let help = "name a folder that holds both schemas";
+                let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+                errors.push(finding.about([location]).case("link-outside"));
+            }
+        }
+        errors
+    }
+
     /// The path to write in the XSD of `user`, to load that of the schema which it links to.
     pub fn location(&self, user: &SiteFile, linked: &Unit) -> String {
         let target = self.site.find(&linked.path).and_then(|at| self.get(at));
@@ -136,6 +157,11 @@ impl Run<'_> {
                 let source = item.source(&mut report.findings)?;
                 let document = self.parse(&source, &mut report)?;
                 let subject = self.read_counterpart(item, document.root()?, None, &mut report)?;
+                let outside = self.linked.links_outside(item, &subject.mapping.model);
+                if !outside.is_empty() {
+                    report.findings.extend(outside);
+                    return None;
+                }
                 let mut xsd = self.xsd_for_links(item, &subject, &mut report.findings)?;
                 if linked.is_copy {
                     xsd.insert_str(0, COPY_HEADING);
