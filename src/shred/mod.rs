@@ -1,5 +1,25 @@
-//! What bulk load, updategrams and DiffGrams write through a view: operations, and their text.
+//! From XML to rows: what bulk load, updategrams and DiffGrams write through a view.
+//!
+//! A view is made into a [`Plan`] once. `load` applies it to a stream of `data`, and `updategram` to the images of one
+//! request. Both give [`Operation`]s, which `print` turns into text.
 
 mod conversion;
+mod data;
+mod field;
+mod load;
+mod order;
+mod overflow;
+mod plan;
+pub mod print;
+mod row;
+mod table;
+mod updategram;
 
 pub use conversion::{Change, Conversion, Declared, Writer};
+pub use data::{Data, Event, Reader, Unplaced};
+pub use load::{Load, Record};
+pub use order::{is_reference, named_tables};
+pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, starts};
+pub use row::{Action, Operation, Row, Sent};
+pub use table::Table;
+pub use updategram::{Image, Unbound, Updategram, UpdategramNode};

@@ -2,4 +2,6 @@
 
 rules! {
     WRITE_BEHAVIOUR = "write-behaviour", Warning;
+    WRITE_REFUSED = "write-refused", Error;
+    UNMATCHED_DATA = "unmatched-data", Warning;
 }

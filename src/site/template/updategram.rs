@@ -1,147 +1,66 @@
-//! The rows of an updategram or a DiffGram, and whether a view has their nodes.
+//! Whether a view has the nodes that an updategram or a DiffGram names.
 
-use smol_str::SmolStr;
+use rustc_hash::FxHashSet;
 
-use crate::diagnostics::{Finding, nearest, rules};
-use crate::input::source::Span;
-use crate::input::xml::{Node, ns};
+use crate::diagnostics::Finding;
 use crate::schema::Mapping;
-use crate::view;
-use crate::view::Kind;
-
-/// One `updg:sync` or `diffgr:diffgram`.
-#[derive(Clone)]
-pub struct Updategram {
-    /// The outermost elements of its before and after images.
-    pub rows: Vec<UpdategramNode>,
-    /// A DiffGram lists nested rows at the top of its before image, too.
-    pub flattened: bool,
-}
-
-#[derive(Clone)]
-pub struct UpdategramNode {
-    /// The local name.
-    pub name: SmolStr,
-    pub kind: Kind,
-    /// Its attributes and child elements, less those that steer the update.
-    pub children: Vec<UpdategramNode>,
-    pub span: Span,
-}
-
-const STEERING: [&str; 6] = [
-    ns::UPDATEGRAM,
-    ns::DIFFGRAM,
-    ns::XML_SQL,
-    ns::XSI,
-    ns::XML,
-    "urn:schemas-microsoft-com:xml-msdata",
-];
+pub use crate::shred::Updategram;
+use crate::shred::{Conversion, Declared, UpdategramNode, Writer};
+use crate::types::Typing;
+use crate::view::{Kind, Node, Rows, View};
 
 impl UpdategramNode {
-    fn read(node: Node) -> Self {
-        let attributes = node
-            .attributes()
-            .filter(|attribute| !STEERING.contains(&attribute.namespace()));
-        let attributes = attributes.map(|a| Self {
-            name: a.local().into(),
-            kind: Kind::Attribute,
-            children: Vec::new(),
-            span: a.span(),
-        });
-        let children = attributes.chain(node.elements().map(Self::read)).collect();
-        Self {
-            name: node.local().into(),
-            kind: Kind::Element,
-            children,
-            span: node.span(),
-        }
-    }
-
-    /// The node among `siblings` that this one names.
-    pub fn find<'v>(
-        &self,
-        mut siblings: impl Iterator<Item = &'v view::Node>,
-    ) -> Option<&'v view::Node> {
+    /// The node among `siblings` that this one names, by its local name.
+    pub fn find<'v>(&self, mut siblings: impl Iterator<Item = &'v Node>) -> Option<&'v Node> {
         siblings.find(|node| node.kind == self.kind && node.name.local == self.name)
     }
 }
 
 impl Updategram {
-    pub fn read(request: Node) -> Self {
-        let images = request
-            .elements()
-            .filter(|image| !image.is(ns::DIFFGRAM, "errors"));
-        Self {
-            rows: images
-                .flat_map(Node::elements)
-                .map(UpdategramNode::read)
-                .collect(),
-            flattened: request.namespace() == ns::DIFFGRAM,
-        }
-    }
-
-    /// The node of the view that one of the outermost rows names.
-    pub fn entry<'v>(&self, row: &UpdategramNode, view: &'v view::View) -> Option<&'v view::Node> {
-        row.find(view.entries.iter()).or_else(|| {
-            row.find(
-                view.places()
-                    .map(|place| place.node)
-                    .filter(|_| self.flattened),
-            )
-        })
+    /// The node of the view that one of the outermost rows names. It may be a nested one that maps a table.
+    pub fn entry<'v>(&self, row: &UpdategramNode, view: &'v View) -> Option<&'v Node> {
+        let nested = view.places().map(|place| place.node);
+        let tables = nested.filter(|node| matches!(node.rows, Rows::Table { .. }));
+        row.find(view.entries.iter().chain(tables))
     }
 
     /// A finding for each node that the schema lacks.
     pub fn check(&self, mapping: &Mapping, findings: &mut Vec<Finding>) {
         let view = &mapping.view;
-        let mut pending: Vec<_> = self
-            .rows
-            .iter()
-            .map(|row| (row, self.entry(row, view), None))
+        let outermost = self.rows.iter().rev();
+        let mut pending: Vec<_> = outermost
+            .map(|row| (row, self.entry(row, view), None, false))
             .collect();
-        let mut told = rustc_hash::FxHashSet::default();
-        pending.reverse();
-        while let Some((named, found, parent)) = pending.pop() {
+        let mut told = FxHashSet::default();
+        while let Some((named, found, parent, overflows)) = pending.pop() {
             let Some(node) = found else {
-                let label = format!(
-                    "{}{}",
-                    if named.kind == Kind::Attribute {
-                        "@"
-                    } else {
-                        ""
-                    },
-                    named.name
+                let place = (
+                    parent.map(|parent: &Node| &parent.name.local),
+                    named.kind,
+                    &named.name,
                 );
-                let message = match parent {
-                    Some(parent) => format!("the schema's {parent} has no {label}"),
-                    None => format!("the schema has no top-level element {label}"),
-                };
-                if told.insert(message.clone()) && !mapping.leaves_unmapped(&named.name) {
+                if !overflows && told.insert(place) && !mapping.leaves_unmapped(&named.name) {
                     let siblings = parent.map_or(&view.entries[..], |parent| view.children(parent));
-                    let near = nearest(
-                        &named.name,
-                        siblings.iter().map(|node| node.name.local.as_str()),
-                    );
-                    let help = near
-                        .map_or("map it in the schema, or remove it here".into(), |near| {
-                            format!("did you mean {near}?")
-                        });
-                    findings.push(rules::UPDATEGRAM_UNKNOWN_NODE.at(&named.span, message, help));
+                    findings.push(named.unknown(parent, siblings.iter()));
                 }
                 continue;
             };
-            // An overflow column takes whatever is not declared, and an xml column any markup.
-            let open = node.overflow.is_some()
-                || node
-                    .value
-                    .as_ref()
-                    .is_some_and(|value| value.typing == crate::types::Typing::Markup);
-            let children = named
-                .children
-                .iter()
-                .rev()
-                .map(|child| (child, child.find(view.children(node).iter()), Some(node)));
-            pending.extend(children.filter(|(_, found, _)| found.is_some() || !open));
+            let overflows = overflows || node.overflow.is_some();
+            let takes_markup = takes_markup(node);
+            for child in named.children.iter().rev() {
+                let found = child.find(view.children(node).iter());
+                let is_content = takes_markup && (child.kind == Kind::Element || found.is_none());
+                if !is_content {
+                    pending.push((child, found, Some(node), overflows));
+                }
+            }
         }
     }
+}
+
+fn takes_markup(node: &Node) -> bool {
+    node.value.as_ref().is_some_and(|value| {
+        value.typing == Typing::Markup
+            || Declared::of(value).conversion(Writer::Updategram) == Conversion::Xml
+    })
 }

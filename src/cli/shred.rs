@@ -1,0 +1,125 @@
+//! The command that prints what a file would write.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use xdr2xsd::{Level, Options, Progress, ShredFormat};
+
+use super::flags::{Bindings, Reading};
+use super::outcome::{Failure, Outcome};
+use super::{output, paths};
+
+/// A load that ends sooner shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+#[derive(Args)]
+pub struct Shred {
+    /// Bulk-load data, an updategram or a DiffGram
+    #[arg(value_parser = paths::parser())]
+    file: PathBuf,
+    /// The XDR or XSD mapping schema; overrides the one that an updategram names
+    #[arg(long, value_parser = paths::parser())]
+    schema: Option<PathBuf>,
+    /// The format of standard output
+    #[arg(long, value_enum, default_value = "sql")]
+    format: Formats,
+    /// In a bulk load, let the server number the catalog's identity columns, as KeepIdentity = false does
+    #[arg(long, requires = "catalog")]
+    new_identities: bool,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    bindings: Bindings,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Formats {
+    /// A T-SQL script
+    Sql,
+    /// One JSON object for each operation
+    Jsonl,
+}
+
+/// Standard output, which notes when its reader has gone away, as `head` does.
+struct Pipe {
+    stdout: io::StdoutLock<'static>,
+    is_closed: bool,
+}
+
+impl Shred {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let file = paths::expand_one(&self.file)?;
+        paths::existing(&file)?;
+        let schema = self.schema.as_deref().map(paths::expand_one).transpose()?;
+        if let Some(schema) = &schema {
+            paths::existing(schema)?;
+        }
+        let mut options = self.reading.options()?;
+        self.bindings.apply(&mut options);
+        options.new_identities = self.new_identities;
+        let format = match self.format {
+            Formats::Sql => ShredFormat::Sql,
+            Formats::Jsonl => ShredFormat::JsonLines,
+        };
+
+        // A bar would be drawn over the script if both went to the terminal.
+        let has_room = io::stderr().is_terminal() && !io::stdout().is_terminal();
+        let bar = has_room.then(|| progress_bar(&mut options));
+        let mut pipe = Pipe {
+            stdout: io::stdout().lock(),
+            is_closed: false,
+        };
+        let result = xdr2xsd::shred(&file, schema.as_deref(), format, &options, &mut pipe);
+        if let Some(bar) = bar {
+            bar.finish_and_clear();
+        }
+        match result {
+            Ok(shredded) => output::findings(&shredded.findings, Level::Note),
+            Err(_) if pipe.is_closed => {}
+            Err(refusal) => {
+                output::findings(&refusal.findings, Level::Warning);
+                return Ok(Outcome::Failed);
+            }
+        }
+        Ok(Outcome::Passed)
+    }
+}
+
+impl Pipe {
+    fn watch<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        if let Err(cause) = &result {
+            self.is_closed |= cause.kind() == io::ErrorKind::BrokenPipe;
+        }
+        result
+    }
+}
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.stdout.write(bytes);
+        self.watch(result)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.stdout.flush();
+        self.watch(result)
+    }
+}
+
+fn progress_bar(options: &mut Options) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:40} {bytes}/{total_bytes}, {eta} left");
+    let bar =
+        ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let shown = bar.clone();
+    let start = Instant::now();
+    options.progress = Some(Progress::new(move |done, total| {
+        if start.elapsed() > PATIENCE {
+            shown.set_length((total as u64) << 10);
+            shown.set_position((done as u64) << 10);
+        }
+    }));
+    bar
+}

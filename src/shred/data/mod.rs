@@ -1,0 +1,156 @@
+//! Bulk-load data, which may be far larger than memory. It is read as a stream, and again to find a line.
+
+mod reader;
+mod tag;
+mod text;
+
+use std::io::{self, Read};
+use std::path::Path;
+
+pub use reader::{Event, Reader};
+pub use tag::{Attribute, Tag};
+
+use crate::diagnostics::{Finding, Location, rules};
+use crate::input::source::TextStream;
+
+#[derive(Clone, Copy)]
+pub enum Data<'a> {
+    File(&'a Path),
+    Text(&'a str),
+}
+
+/// A finding in data whose line has yet to be counted.
+pub struct Unplaced {
+    /// In bytes of UTF-8.
+    offset: u64,
+    finding: Box<Finding>,
+}
+
+/// The text of [`Data`] in UTF-8.
+pub enum Stream<'a> {
+    File(Box<TextStream>),
+    Text(&'a [u8]),
+}
+
+impl Unplaced {
+    /// `finding` is given a location to stand in for the real one.
+    pub fn new(offset: u64, finding: impl FnOnce(Location) -> Finding) -> Self {
+        let finding = Box::new(finding(Location::of_file(Path::new(""))));
+        Self { offset, finding }
+    }
+
+    fn ill_formed(offset: u64, cause: impl Into<String>, help: &str) -> Self {
+        Self::new(offset, |place| {
+            rules::ILL_FORMED_XML
+                .finding(place, cause.into(), help.into())
+                .case("data")
+        })
+    }
+
+    pub(super) fn past_limit(offset: u64, cause: String, help: &str) -> Self {
+        Self::new(offset, |place| {
+            rules::LIMIT_EXCEEDED
+                .finding(place, cause, help.into())
+                .case("data")
+        })
+    }
+
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub fn message(&self) -> &str {
+        &self.finding.message
+    }
+}
+
+impl<'a> Data<'a> {
+    pub fn open(self) -> Result<Stream<'a>, Box<Finding>> {
+        match self {
+            Self::Text(text) => Ok(Stream::Text(text.as_bytes())),
+            Self::File(path) => match TextStream::open(path) {
+                Ok(stream) => Ok(Stream::File(Box::new(stream))),
+                Err(cause) => Err(Box::new(Finding::unreadable(path, &cause))),
+            },
+        }
+    }
+
+    pub fn place(self, unplaced: Unplaced) -> Finding {
+        Finding {
+            location: self.locate(unplaced.offset),
+            ..*unplaced.finding
+        }
+    }
+
+    pub fn locate(self, offset: u64) -> Location {
+        let mut location = Location::of_file(match self {
+            Self::File(path) => path,
+            Self::Text(_) => Path::new("data"),
+        });
+        let Ok(stream) = self.open() else {
+            return location;
+        };
+        let mut before = stream.take(offset);
+        let mut buffer = vec![0; 64 << 10];
+        let mut previous = 0;
+        while let Ok(length @ 1..) = before.read(&mut buffer) {
+            for &byte in &buffer[..length] {
+                match byte {
+                    b'\n' if previous == b'\r' => {}
+                    b'\n' | b'\r' => {
+                        location.line += 1;
+                        location.column = 1;
+                    }
+                    // The later bytes of a character.
+                    0x80..=0xBF => {}
+                    _ => location.column += 1,
+                }
+                previous = byte;
+            }
+        }
+        location
+    }
+
+    /// The note for a file whose encoding was guessed, once its stream has been read.
+    pub fn encoding_doubt(self, stream: &Stream) -> Option<Finding> {
+        let (Self::File(path), Stream::File(stream)) = (self, stream) else {
+            return None;
+        };
+        let help =
+            "if accented letters look wrong, save the file as UTF-8 or declare its real encoding";
+        Some(
+            rules::ENCODING_GUESSED
+                .in_file(path, stream.doubt()?, help)
+                .case("data"),
+        )
+    }
+
+    /// Up to `length` bytes of the text from `offset` on.
+    pub fn excerpt(self, offset: u64, length: u64) -> Option<String> {
+        let mut stream = self.open().ok()?;
+        io::copy(&mut stream.by_ref().take(offset), &mut io::sink()).ok()?;
+        let mut bytes = Vec::new();
+        // What precedes an undecodable byte is still text.
+        _ = stream.take(length).read_to_end(&mut bytes);
+        Some(String::from_utf8_lossy(&bytes).into_owned())
+    }
+}
+
+impl Stream<'_> {
+    /// The bytes of the file that have been read, and those that it has.
+    pub fn progress(&self) -> (u64, u64) {
+        match self {
+            Self::File(stream) => (stream.position(), stream.size()),
+            Self::Text(_) => (0, 0),
+        }
+    }
+}
+
+impl Read for Stream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::File(stream) => stream.read(buffer),
+            Self::Text(text) => text.read(buffer),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Well-formed XML as a stream of events, within the limits. It may have several roots. A DTD is passed over.
+
+use std::io::{BufReader, Read, Take};
+
+use quick_xml::errors::{Error, IllFormedError};
+use quick_xml::events::Event as Token;
+
+use super::{Stream, Tag, Unplaced, text};
+use crate::diagnostics::rules;
+use crate::input::limits;
+use crate::input::source::describe;
+
+pub struct Reader<'a> {
+    xml: quick_xml::Reader<Take<BufReader<Stream<'a>>>>,
+    token: Vec<u8>,
+    tag: Tag,
+    /// The text before the next markup.
+    text: String,
+    /// What the queued event holds, unless it is a start tag.
+    held: String,
+    /// The markup that ended `text`.
+    queued: Option<Next>,
+    /// Whether the last start tag was also its end tag.
+    is_empty_element: bool,
+    has_element: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Event<'r> {
+    Start(&'r Tag),
+    /// With the name as it is written.
+    End(&'r str),
+    /// A CDATA section, or the text between two pieces of markup.
+    Text(&'r str),
+    /// Such text, if it is only white space.
+    Blank(&'r str),
+    /// A comment or a processing instruction, as it is written.
+    Aside(&'r str),
+}
+
+#[derive(Clone, Copy)]
+enum Next {
+    Start,
+    End,
+    Cdata,
+    Aside,
+    Finished,
+}
+
+const FILE_BUFFER_BYTES: usize = 128 << 10;
+
+impl<'a> Reader<'a> {
+    pub fn new(stream: Stream<'a>) -> Self {
+        let capacity = match &stream {
+            Stream::File(_) => FILE_BUFFER_BYTES,
+            Stream::Text(text) => text.len().clamp(1, FILE_BUFFER_BYTES),
+        };
+        Self {
+            xml: quick_xml::Reader::from_reader(BufReader::with_capacity(capacity, stream).take(0)),
+            token: Vec::new(),
+            tag: Tag::default(),
+            text: String::new(),
+            held: String::new(),
+            queued: None,
+            is_empty_element: false,
+            has_element: false,
+        }
+    }
+
+    pub fn stream(&self) -> &Stream<'a> {
+        self.xml.get_ref().get_ref().get_ref()
+    }
+
+    /// How far the text has been read.
+    pub fn offset(&self) -> u64 {
+        self.xml.buffer_position()
+    }
+
+    /// `None` at the end of the data.
+    pub fn read(&mut self) -> Result<Option<Event<'_>>, Unplaced> {
+        let next = match self.queued.take() {
+            Some(next) => next,
+            None if self.is_empty_element => {
+                self.is_empty_element = false;
+                self.tag.leave();
+                return Ok(Some(Event::End(self.tag.written_name())));
+            }
+            None => {
+                let (next, is_blank) = self.read_to_markup()?;
+                if !self.text.is_empty() {
+                    self.queued = Some(next);
+                    return Ok(Some(if is_blank {
+                        Event::Blank(&self.text)
+                    } else {
+                        Event::Text(&self.text)
+                    }));
+                }
+                next
+            }
+        };
+        Ok(match next {
+            Next::Start => Some(Event::Start(&self.tag)),
+            Next::End => Some(Event::End(&self.held)),
+            Next::Cdata => Some(Event::Text(&self.held)),
+            Next::Aside => Some(Event::Aside(&self.held)),
+            Next::Finished => None,
+        })
+    }
+
+    /// Reads some markup, and gathers the text before it. Also returns whether that text is only white space.
+    fn read_to_markup(&mut self) -> Result<(Next, bool), Unplaced> {
+        let start = self.offset();
+        let mut is_blank = true;
+        self.text.clear();
+        self.held.clear();
+        self.xml.get_mut().set_limit(limits::RECORD_BYTES);
+        loop {
+            let offset = self.xml.buffer_position();
+            self.token.clear();
+            let token = self.xml.read_event_into(&mut self.token);
+            if self.xml.get_ref().limit() == 0 {
+                let cause = format!(
+                    "this tag or text is larger than the limit of {} MiB",
+                    limits::RECORD_BYTES >> 20
+                );
+                return Err(Unplaced::past_limit(
+                    start,
+                    cause,
+                    "check for a quote, comment or CDATA section that is not closed",
+                ));
+            }
+            let token =
+                token.map_err(|error| explain(&error, offset, self.xml.buffer_position()))?;
+            let next = match &token {
+                Token::Start(tag) | Token::Empty(tag) => {
+                    self.tag.enter(text::utf8(tag, offset + 1)?, offset)?;
+                    self.is_empty_element = matches!(token, Token::Empty(_));
+                    self.has_element = true;
+                    Next::Start
+                }
+                Token::End(name) => {
+                    self.held.push_str(text::utf8(name, offset + 2)?);
+                    self.tag.leave();
+                    Next::End
+                }
+                Token::Text(written) => {
+                    is_blank &= written.trim_ascii().is_empty();
+                    if !is_blank && self.tag.depth() == 0 {
+                        return Err(outside(
+                            offset + (written.len() - written.trim_ascii_start().len()) as u64,
+                        ));
+                    }
+                    text::push_text(text::utf8(written, offset)?, &mut self.text, offset)?;
+                    continue;
+                }
+                Token::GeneralRef(_) | Token::CData(_) if self.tag.depth() == 0 => {
+                    return Err(outside(offset));
+                }
+                Token::GeneralRef(name) => {
+                    is_blank = false;
+                    self.text
+                        .push(text::reference(text::utf8(name, offset + 1)?, offset)?);
+                    continue;
+                }
+                Token::CData(written) => {
+                    let offset = offset + "<![CDATA[".len() as u64;
+                    text::push_text(text::utf8(written, offset)?, &mut self.held, offset)?;
+                    Next::Cdata
+                }
+                Token::Comment(written) => {
+                    self.held
+                        .extend(["<!--", text::utf8(written, offset + 4)?, "-->"]);
+                    Next::Aside
+                }
+                Token::PI(written) => {
+                    self.held
+                        .extend(["<?", text::utf8(written, offset + 2)?, "?>"]);
+                    Next::Aside
+                }
+                Token::Decl(_) | Token::DocType(_) => continue,
+                Token::Eof if self.tag.depth() > 0 => {
+                    let help = "check that the file was copied whole";
+                    return Err(Unplaced::ill_formed(
+                        offset,
+                        "the data ends before its elements are closed",
+                        help,
+                    ));
+                }
+                Token::Eof if !self.has_element => {
+                    return Err(Unplaced::ill_formed(
+                        0,
+                        "the data has no element",
+                        "name an XML file",
+                    ));
+                }
+                Token::Eof => Next::Finished,
+            };
+            return Ok((next, is_blank));
+        }
+    }
+}
+
+fn outside(offset: u64) -> Unplaced {
+    Unplaced::ill_formed(
+        offset,
+        "there is text outside every element",
+        "remove it, or check that the file is XML",
+    )
+}
+
+/// `start` is where the token starts, and `reached` how far it was read.
+fn explain(error: &Error, start: u64, reached: u64) -> Unplaced {
+    match error {
+        Error::Io(cause) => Unplaced::new(reached, |place| {
+            let message = format!("cannot read on from here: {}", describe(cause));
+            let help = "check that the file is whole, and in the encoding that it declares";
+            rules::UNREADABLE_FILE
+                .finding(place, message, help.into())
+                .case("data")
+        }),
+        Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
+            let cause = format!("</{found}> comes where </{expected}> should");
+            Unplaced::ill_formed(start, cause, "close each element, the innermost first")
+        }
+        Error::IllFormed(IllFormedError::UnmatchedEndTag(name)) => {
+            Unplaced::ill_formed(start, format!("</{name}> closes no element"), "remove it")
+        }
+        Error::IllFormed(IllFormedError::UnclosedReference) => text::bare_ampersand(start),
+        Error::Syntax(_) => {
+            let help = "close it and its quotes; a < in text is written &lt;";
+            Unplaced::ill_formed(
+                start,
+                "the markup that starts here is broken, or never ends",
+                help,
+            )
+        }
+        other => Unplaced::ill_formed(start, other.to_string(), "correct the XML here"),
+    }
+}

@@ -1,0 +1,116 @@
+//! Character data as XML defines it: line ends, references, and the characters that it forbids.
+
+use super::Unplaced;
+
+pub fn utf8(bytes: &[u8], offset: u64) -> Result<&str, Unplaced> {
+    std::str::from_utf8(bytes).map_err(|error| {
+        let help = "declare the file's real encoding, or save it as UTF-8";
+        Unplaced::ill_formed(
+            offset + error.valid_up_to() as u64,
+            "the bytes here are not UTF-8",
+            help,
+        )
+    })
+}
+
+/// Appends text that stands between tags, with each line end as a line feed.
+pub fn push_text(written: &str, text: &mut String, offset: u64) -> Result<(), Unplaced> {
+    let mut copied = 0;
+    for (at, byte) in written.bytes().enumerate() {
+        match byte {
+            b'\r' => {
+                text.push_str(&written[copied..at]);
+                copied = at + 1;
+                if !written[copied..].starts_with('\n') {
+                    text.push('\n');
+                }
+            }
+            b'\t' | b'\n' | b' '.. => {}
+            _ => return Err(forbidden(byte, offset + at as u64)),
+        }
+    }
+    text.push_str(&written[copied..]);
+    Ok(())
+}
+
+/// Whether an attribute's value is other than what stands between its quotes, or is ill-formed.
+pub fn needs_decoding(written: &[u8]) -> bool {
+    written
+        .iter()
+        .any(|byte| matches!(byte, ..b' ' | b'&' | b'<'))
+}
+
+/// Appends the value of an attribute.
+pub fn push_value(written: &str, value: &mut String, offset: u64) -> Result<(), Unplaced> {
+    let mut rest = written;
+    while let Some(at) = rest.find(|c| c < ' ' || c == '&' || c == '<') {
+        let here = offset + (written.len() - rest.len() + at) as u64;
+        let special = rest.as_bytes()[at];
+        value.push_str(&rest[..at]);
+        rest = &rest[at + 1..];
+        match special {
+            b'&' => {
+                let (name, after) = rest.split_once(';').ok_or_else(|| bare_ampersand(here))?;
+                value.push(reference(name, here)?);
+                rest = after;
+            }
+            b'<' => {
+                return Err(Unplaced::ill_formed(
+                    here,
+                    "an attribute's value holds <",
+                    "write it as &lt;",
+                ));
+            }
+            b'\r' if rest.starts_with('\n') => {}
+            b'\t' | b'\n' | b'\r' => value.push(' '),
+            _ => return Err(forbidden(special, here)),
+        }
+    }
+    value.push_str(rest);
+    Ok(())
+}
+
+/// The character that `&name;` stands for.
+pub fn reference(name: &str, offset: u64) -> Result<char, Unplaced> {
+    let code = match name {
+        "lt" => return Ok('<'),
+        "gt" => return Ok('>'),
+        "amp" => return Ok('&'),
+        "quot" => return Ok('"'),
+        "apos" => return Ok('\''),
+        _ if name.len() > 40 || name.contains([' ', '&', '+']) => {
+            return Err(bare_ampersand(offset));
+        }
+        _ if name.starts_with("#x") => u32::from_str_radix(&name[2..], 16).ok(),
+        _ if name.starts_with('#') => name[1..].parse().ok(),
+        _ => {
+            let cause =
+                format!("&{name}; is not one of XML's own entities, and bulk load ignores a DTD");
+            return Err(Unplaced::ill_formed(
+                offset,
+                cause,
+                "write the character itself, or its number as in &#160;",
+            ));
+        }
+    };
+    match code.and_then(char::from_u32) {
+        Some(c @ ('\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)) => Ok(c),
+        _ => Err(Unplaced::ill_formed(
+            offset,
+            format!("&{name}; is no character that XML allows"),
+            "remove it",
+        )),
+    }
+}
+
+pub fn bare_ampersand(offset: u64) -> Unplaced {
+    Unplaced::ill_formed(offset, "this & starts no reference", "write it as &amp;")
+}
+
+fn forbidden(byte: u8, offset: u64) -> Unplaced {
+    Unplaced::ill_formed(
+        offset,
+        format!("XML does not allow the control character 0x{byte:02X}"),
+        "remove it",
+    )
+}

@@ -1,0 +1,219 @@
+//! From a node's text to the value that its column is sent.
+
+use std::fmt::Write;
+
+use base64::Engine;
+
+use super::conversion::{Conversion, Declared, Writer};
+use super::row::Sent;
+use super::table::ColumnId;
+use crate::diagnostics::{Finding, Location, rules};
+use crate::types::SqlBase;
+use crate::view::{Node, Value};
+
+/// The column that a node's text goes to, and what happens to the text on the way.
+pub struct Field<'v> {
+    pub column: ColumnId,
+    node: &'v Node,
+    datatype: Option<SqlBase>,
+    in_bulk_load: Conversion,
+    in_updategram: Conversion,
+}
+
+/// A text that its node's type cannot convert.
+pub struct Unconvertible(Conversion);
+
+/// Digits of a second that survive the conversion to `datetime`.
+const MILLISECONDS: usize = 3;
+
+impl<'v> Field<'v> {
+    pub fn new(node: &'v Node, value: &Value, column: ColumnId) -> Self {
+        let declared = Declared::of(value);
+        Self {
+            column,
+            node,
+            datatype: declared.datatype,
+            in_bulk_load: declared.conversion(Writer::BulkLoad),
+            in_updategram: declared.conversion(Writer::Updategram),
+        }
+    }
+
+    pub fn conversion(&self, writer: Writer) -> Conversion {
+        match writer {
+            Writer::BulkLoad => self.in_bulk_load,
+            Writer::Updategram => self.in_updategram,
+        }
+    }
+
+    /// `scratch` holds the value if it is no part of `text`.
+    pub fn convert<'a>(
+        &self,
+        text: &'a str,
+        writer: Writer,
+        scratch: &'a mut String,
+    ) -> Result<Sent<'a>, Unconvertible> {
+        let prefix = self.node.writes.prefix.as_str();
+        let text = if prefix.is_empty() {
+            text
+        } else {
+            text.strip_prefix(prefix).unwrap_or(text)
+        };
+        let conversion = self.conversion(writer);
+        scratch.clear();
+        let value = match conversion {
+            Conversion::None | Conversion::Money | Conversion::Xml => Some(Sent::Text(text)),
+            Conversion::Guid => Some(Sent::Text(without_braces(text))),
+            Conversion::Hex => from_hex(text, scratch).map(Sent::Binary),
+            Conversion::Base64 => from_base64(text, scratch).map(Sent::Binary),
+            Conversion::Date | Conversion::Time | Conversion::DateTime => {
+                if writer == Writer::Updategram || text.is_empty() {
+                    Some(Sent::Text(text))
+                } else {
+                    self.temporal(text, scratch).map(Sent::Text)
+                }
+            }
+        };
+        value.ok_or(Unconvertible(conversion))
+    }
+
+    /// A date, a time or both in ISO form, less what the SQL type has no room for.
+    fn temporal<'a>(&self, text: &str, iso: &'a mut String) -> Option<&'a str> {
+        let text = text.trim_ascii();
+        let mut rest = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let mut has_time = true;
+        if let Some(date) = take(&mut rest, "0000-00-00") {
+            if text.starts_with('-') {
+                iso.push('-');
+            }
+            iso.push_str(date);
+            match rest.strip_prefix(['T', ' ']) {
+                Some(time) => rest = time,
+                None => has_time = false,
+            }
+        } else if rest.len() < text.len() {
+            return None;
+        }
+        if has_time {
+            if !iso.is_empty() {
+                iso.push('T');
+            }
+            iso.push_str(take(&mut rest, "00:00")?);
+            iso.push_str(take(&mut rest, ":00").unwrap_or(":00"));
+            if let Some(fraction) = rest.strip_prefix('.') {
+                let digits = fraction.bytes().take_while(u8::is_ascii_digit).count();
+                let is_precise = matches!(
+                    self.datatype,
+                    Some(SqlBase::Time | SqlBase::DateTime2 | SqlBase::DateTimeOffset)
+                );
+                let kept = if is_precise {
+                    digits
+                } else {
+                    digits.min(MILLISECONDS)
+                };
+                iso.push_str(&rest[..=kept]);
+                rest = &fraction[digits..];
+            }
+        }
+        let zone = rest;
+        let is_offset = take(&mut rest, "+00:00")
+            .or_else(|| take(&mut rest, "-00:00"))
+            .is_some();
+        let is_zone = zone == "Z" || (is_offset && rest.is_empty());
+        if is_zone && self.datatype == Some(SqlBase::DateTimeOffset) {
+            iso.push_str(zone);
+        }
+        (is_zone || zone.is_empty()).then_some(iso)
+    }
+
+    /// Words for the value of a parameter, which differ wherever what is done to it does.
+    pub fn describe_parameter(&self, name: &str) -> String {
+        let conversion = match self.in_updategram {
+            Conversion::Guid => " without braces",
+            Conversion::Hex => " read as hex",
+            Conversion::Base64 => " read as base64",
+            _ => "",
+        };
+        match self.node.writes.prefix.as_str() {
+            "" => format!("${name}{conversion}"),
+            prefix => format!("${name}{conversion} without {prefix}"),
+        }
+    }
+
+    /// The refusal of a second value for the column in one row.
+    pub fn repeated(&self, place: Location) -> Finding {
+        let node = self.node;
+        let message = format!("{node} gives its column a second value in one row");
+        let help = "give it once, or map what repeats to a table of its own";
+        let finding = rules::WRITE_REFUSED.finding(place, message, help.into());
+        finding.about([node]).case("second-value")
+    }
+
+    pub fn refusal(&self, text: &str, cause: &Unconvertible, place: Location) -> Finding {
+        let (wanted, help) = match cause.0 {
+            Conversion::Hex => (
+                "hexadecimal",
+                "write two of the digits 0-9 and A-F for each byte",
+            ),
+            Conversion::Base64 => (
+                "base64",
+                "encode the bytes as base64, or give the node a hex type",
+            ),
+            _ => (
+                "a date or time in ISO form",
+                "write it as 2024-03-09, 14:30:00 or 2024-03-09T14:30:00",
+            ),
+        };
+        let shown: String = text.chars().take(40).collect();
+        let cut = if shown.len() < text.len() { "..." } else { "" };
+        let node = self.node;
+        let message = format!("{node} is {shown:?}{cut}, but its type needs {wanted}");
+        let finding = rules::WRITE_REFUSED.finding(place, message, help.into());
+        finding
+            .about([node.to_string(), shown])
+            .case("unconvertible")
+    }
+}
+
+/// Takes the start of `text` if it has the shape, in which a zero stands for any digit.
+fn take<'a>(text: &mut &'a str, shape: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(shape.len())?;
+    let fits =
+        |(byte, wanted): (u8, u8)| byte == wanted || (wanted == b'0' && byte.is_ascii_digit());
+    if !start.bytes().zip(shape.bytes()).all(fits) {
+        return None;
+    }
+    *text = rest;
+    Some(start)
+}
+
+fn without_braces(text: &str) -> &str {
+    let inner = text.trim_ascii().strip_prefix('{');
+    inner
+        .and_then(|inner| inner.strip_suffix('}'))
+        .unwrap_or(text)
+}
+
+fn from_hex<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
+    let text = text.trim_ascii();
+    literal.push_str("0x");
+    for digit in text.strip_prefix("0x").unwrap_or(text).chars() {
+        if digit.is_ascii_hexdigit() {
+            literal.push(digit.to_ascii_uppercase());
+        } else if !digit.is_ascii_whitespace() {
+            return None;
+        }
+    }
+    literal.len().is_multiple_of(2).then_some(literal)
+}
+
+fn from_base64<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
+    let packed: String = text.split_ascii_whitespace().collect();
+    let bytes = base64::engine::general_purpose::STANDARD
+        .decode(packed)
+        .ok()?;
+    literal.push_str("0x");
+    for byte in bytes {
+        _ = write!(literal, "{byte:02X}");
+    }
+    Some(literal)
+}

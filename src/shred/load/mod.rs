@@ -1,0 +1,418 @@
+//! XML Bulk Load: turns the events of a stream into rows, one outermost record at a time.
+
+mod record;
+mod unmatched;
+
+use std::fmt::Write;
+
+pub use record::Record;
+use record::RowId;
+use smol_str::SmolStr;
+use unmatched::Unmatched;
+
+use super::conversion::{Conversion, Writer};
+use super::data::{Attribute, Event, Tag, Unplaced};
+use super::overflow::Overflow;
+use super::plan::{Members, Plan, Step};
+use super::row::{Origin, Sent};
+use crate::input::limits;
+use crate::input::xml::{Escape, ns};
+use crate::view::Kind;
+
+pub struct Load<'p> {
+    plan: &'p Plan<'p>,
+    /// The open elements that are not being passed over.
+    frames: Vec<Frame<'p>>,
+    /// The names of those among them that the schema does not know.
+    wrappers: Vec<SmolStr>,
+    /// Those of the open elements that have an overflow column. The innermost takes what is unconsumed.
+    overflows: Vec<Overflow>,
+    passing: Option<Passing>,
+    /// The text so far of the open elements that map a column, outermost first.
+    text: String,
+    scratch: String,
+    is_complete: bool,
+    /// The outermost record that is open, or that the last event completed.
+    pub record: Record<'p>,
+    /// Where that record starts.
+    pub record_offset: u64,
+    /// How many outermost records have been opened.
+    pub records: u64,
+    pub unmatched: Unmatched,
+}
+
+struct Frame<'p> {
+    /// `None` for an unknown element outside every record, which may wrap known ones.
+    step: Option<&'p Step<'p>>,
+    members: &'p Members<'p>,
+    /// The row that its columns go to.
+    row: Option<RowId>,
+    offset: u64,
+    text_start: usize,
+    records_before: u64,
+}
+
+/// An element that is not mapped, with all that it holds.
+#[derive(Clone, Copy)]
+struct Passing {
+    depth: usize,
+    copy_to: Target,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Nowhere,
+    Overflow,
+    XmlColumn,
+}
+
+impl Frame<'_> {
+    fn conversion(&self) -> Option<Conversion> {
+        Some(self.step?.field.as_ref()?.conversion(Writer::BulkLoad))
+    }
+}
+
+impl<'p> Load<'p> {
+    /// With `new_identities`, the server numbers the catalog's identity columns: `KeepIdentity = false`.
+    pub fn new(plan: &'p Plan<'p>, new_identities: bool) -> Self {
+        Self {
+            plan,
+            frames: Vec::new(),
+            wrappers: Vec::new(),
+            overflows: Vec::new(),
+            passing: None,
+            text: String::new(),
+            scratch: String::new(),
+            is_complete: false,
+            record: Record::new(&plan.tables, new_identities),
+            record_offset: 0,
+            records: 0,
+            unmatched: Unmatched::default(),
+        }
+    }
+
+    /// Returns whether the event completes [`Self::record`].
+    pub fn take(&mut self, event: Event) -> Result<bool, Unplaced> {
+        if self.is_complete {
+            self.is_complete = false;
+            self.record.clear();
+        }
+        match (self.passing, event) {
+            (Some(passing), _) => self.pass(passing, event),
+            (None, Event::Start(tag)) => self.start(tag)?,
+            (None, Event::End(_)) => self.end()?,
+            (None, _) => self.content(event),
+        }
+        let overflow = self
+            .overflows
+            .last()
+            .map_or(0, |overflow| overflow.content.len());
+        if (self.record.bytes() + self.text.len() + overflow) as u64 > limits::RECORD_BYTES {
+            let cause = format!(
+                "this record, with the rows inside it, is larger than the limit of {} MiB",
+                limits::RECORD_BYTES >> 20
+            );
+            let help = "split it; if the element only wraps the data, mark it sql:is-constant";
+            return Err(Unplaced::past_limit(self.record_offset, cause, help));
+        }
+        Ok(self.is_complete)
+    }
+
+    fn start(&mut self, tag: &Tag) -> Result<(), Unplaced> {
+        let parent = self.frames.last();
+        if parent.and_then(Frame::conversion) == Some(Conversion::Xml) {
+            self.pass_over(tag, Target::XmlColumn);
+            return Ok(());
+        }
+        let siblings = parent.map_or(&self.plan.no_members, |parent| parent.members);
+        let outer_row = parent.and_then(|parent| parent.row);
+        let mut frame = Frame {
+            step: self
+                .plan
+                .element(siblings, outer_row.is_some(), tag.namespace(), tag.local()),
+            members: &self.plan.no_members,
+            row: outer_row,
+            offset: tag.offset,
+            text_start: self.text.len(),
+            records_before: self.records,
+        };
+        let Some(step) = frame.step else {
+            self.unknown(tag, siblings, frame);
+            return Ok(());
+        };
+        if step.is_reference {
+            self.pass_over(tag, Target::Nowhere);
+            return Ok(());
+        }
+        frame.members = self.plan.members(step);
+        frame.row = self.enter(step, outer_row, tag.offset)?;
+        if step.overflow.is_some() {
+            self.overflows.push(overflow_of(tag));
+        }
+        self.attributes(tag, step, &frame)?;
+        self.frames.push(frame);
+        Ok(())
+    }
+
+    fn unknown(&mut self, tag: &Tag, siblings: &Members, frame: Frame<'p>) {
+        let namespace = tag.namespace();
+        let is_inline_schema =
+            frame.row.is_none() && (namespace == ns::XSD || ns::is_xdr(namespace));
+        if !self.overflows.is_empty() {
+            self.pass_over(tag, Target::Overflow);
+        } else if is_inline_schema
+            || siblings.leaves_unmapped(Kind::Element, namespace, tag.local())
+                && frame.row.is_some()
+        {
+            self.pass_over(tag, Target::Nowhere);
+        } else if frame.row.is_some() {
+            self.unmatched.elements.add(tag.written_name(), tag.offset);
+            self.pass_over(tag, Target::Nowhere);
+        } else {
+            self.wrappers.push(tag.written_name().into());
+            self.frames.push(frame);
+        }
+    }
+
+    /// Opens the step's record, if it has one. Returns the row that its columns go to.
+    fn enter(
+        &mut self,
+        step: &Step,
+        outer: Option<RowId>,
+        offset: u64,
+    ) -> Result<Option<RowId>, Unplaced> {
+        if let Some(fault) = step.fault {
+            return Err(Unplaced::new(offset, |place| {
+                let finding = fault
+                    .rule
+                    .finding(place, fault.message.clone(), fault.help.clone());
+                finding
+                    .about([step.node])
+                    .case("in-data")
+                    .related_to(&step.node.span)
+            }));
+        }
+        let mut row = outer;
+        if let Some(table) = step.opens {
+            if outer.is_none() {
+                self.records += 1;
+                self.record_offset = offset;
+            }
+            row = Some(self.record.open(step, table, outer));
+        }
+        if let (Some(row), Some((column, value))) = (row, step.limit) {
+            self.record.values(row).set(column, value, Origin::Limit);
+        }
+        Ok(row)
+    }
+
+    /// Attributes of the element's own row come first, so that those of other tables can take their keys.
+    fn attributes(&mut self, tag: &Tag, owner: &Step, frame: &Frame<'p>) -> Result<(), Unplaced> {
+        let members = frame.members;
+        let mut in_other_tables = Vec::new();
+        let mut unconsumed = None;
+        for attribute in tag.attributes() {
+            let Attribute {
+                namespace,
+                local,
+                value,
+                offset,
+                ..
+            } = attribute;
+            match members.find(Kind::Attribute, namespace, local) {
+                Some(step) if step.opens.is_some() => in_other_tables.push((step, value, offset)),
+                Some(step) => self.attribute(step, frame.row, value, Origin::Data, offset)?,
+                None => match self.overflows.last_mut() {
+                    Some(own) if owner.overflow.is_some() => own.add_attribute(attribute.written),
+                    Some(_) => unconsumed
+                        .get_or_insert_with(|| overflow_of(tag))
+                        .add_attribute(attribute.written),
+                    None if frame.row.is_none() || namespace == ns::XSI => {}
+                    None if members.leaves_unmapped(Kind::Attribute, namespace, local) => {}
+                    None => self.unmatched.attributes.add(local, offset),
+                },
+            }
+        }
+        if let (Some(outer), Some(unconsumed)) = (self.overflows.last_mut(), unconsumed) {
+            outer.add_inner(unconsumed);
+        }
+        for &at in &members.defaults {
+            let step = &members.steps[at];
+            let name = &step.node.name;
+            if tag
+                .attributes()
+                .any(|given| name.local == given.local && name.namespace == given.namespace)
+            {
+                continue;
+            }
+            let default = step.node.writes.default.as_deref().unwrap_or_default();
+            if step.opens.is_some() {
+                in_other_tables.push((step, default, tag.offset));
+            } else {
+                self.attribute(step, frame.row, default, Origin::Default, tag.offset)?;
+            }
+        }
+        for (step, value, offset) in in_other_tables {
+            self.attribute(step, frame.row, value, Origin::Data, offset)?;
+        }
+        Ok(())
+    }
+
+    fn attribute(
+        &mut self,
+        step: &Step,
+        outer: Option<RowId>,
+        value: &str,
+        origin: Origin,
+        offset: u64,
+    ) -> Result<(), Unplaced> {
+        if step.is_reference {
+            return Ok(());
+        }
+        let Some(row) = self.enter(step, outer, offset)? else {
+            return Ok(());
+        };
+        store(
+            &mut self.record,
+            row,
+            step,
+            value,
+            origin,
+            &mut self.scratch,
+            offset,
+        )?;
+        if step.opens.is_some() {
+            self.record.close(step, row, outer);
+            self.is_complete = outer.is_none();
+        }
+        Ok(())
+    }
+
+    fn content(&mut self, event: Event) {
+        let Some(frame) = self.frames.last() else {
+            return;
+        };
+        match (event, frame.conversion()) {
+            (_, Some(Conversion::Xml)) => copy(event, &mut self.text),
+            (Event::Text(text), Some(_)) => self.text.push_str(text),
+            (Event::Text(_), None) => match (self.overflows.last_mut(), frame.step) {
+                (Some(overflow), _) => copy(event, &mut overflow.content),
+                (None, Some(step)) => self
+                    .unmatched
+                    .texts
+                    .add(&step.node.name.local, frame.offset),
+                (None, None) => {}
+            },
+            _ => {}
+        }
+    }
+
+    fn end(&mut self) -> Result<(), Unplaced> {
+        let Some(frame) = self.frames.pop() else {
+            return Ok(());
+        };
+        let Some(step) = frame.step else {
+            let name = self.wrappers.pop().unwrap_or_default();
+            if self.records == frame.records_before {
+                self.unmatched.elements.add(&name, frame.offset);
+            }
+            return Ok(());
+        };
+        let Some(row) = frame.row else { return Ok(()) };
+        let text = &self.text[frame.text_start..];
+        store(
+            &mut self.record,
+            row,
+            step,
+            text,
+            Origin::Data,
+            &mut self.scratch,
+            frame.offset,
+        )?;
+        self.text.truncate(frame.text_start);
+        if let Some(column) = step.overflow {
+            let markup = self.overflows.pop().and_then(Overflow::finish);
+            let values = self.record.values(row);
+            match markup {
+                Some(markup) => values.set(column, Sent::Text(&markup), Origin::Data),
+                None => values.set(column, Sent::Null, Origin::Limit),
+            }
+        }
+        if step.opens.is_some() {
+            let outer = self.frames.last().and_then(|parent| parent.row);
+            self.record.close(step, row, outer);
+            self.is_complete = outer.is_none();
+        }
+        Ok(())
+    }
+
+    fn pass_over(&mut self, tag: &Tag, copy_to: Target) {
+        self.passing = Some(Passing { depth: 1, copy_to });
+        if let Some(markup) = self.markup(copy_to) {
+            tag.copy_alone(markup);
+        }
+    }
+
+    fn pass(&mut self, Passing { depth, copy_to }: Passing, event: Event) {
+        if let Some(markup) = self.markup(copy_to) {
+            copy(event, markup);
+        }
+        let depth = match event {
+            Event::Start(_) => depth + 1,
+            Event::End(_) => depth - 1,
+            _ => depth,
+        };
+        self.passing = (depth > 0).then_some(Passing { depth, copy_to });
+    }
+
+    fn markup(&mut self, target: Target) -> Option<&mut String> {
+        match target {
+            Target::Nowhere => None,
+            Target::Overflow => Some(&mut self.overflows.last_mut()?.content),
+            Target::XmlColumn => Some(&mut self.text),
+        }
+    }
+}
+
+/// Gives the step's column its value, if it has a column.
+fn store(
+    record: &mut Record,
+    row: RowId,
+    step: &Step,
+    text: &str,
+    origin: Origin,
+    scratch: &mut String,
+    offset: u64,
+) -> Result<(), Unplaced> {
+    let Some(field) = &step.field else {
+        return Ok(());
+    };
+    let values = record.values(row);
+    if origin == Origin::Data && values.origin(field.column) == Some(Origin::Data) {
+        return Err(Unplaced::new(offset, |place| field.repeated(place)));
+    }
+    match field.convert(text, Writer::BulkLoad, scratch) {
+        Ok(value) => values.set(field.column, value, origin),
+        Err(cause) => {
+            return Err(Unplaced::new(offset, |place| {
+                field.refusal(text, &cause, place)
+            }));
+        }
+    }
+    Ok(())
+}
+
+fn overflow_of(tag: &Tag) -> Overflow {
+    let mut start = String::new();
+    tag.open_alone(&mut start);
+    Overflow::new(start)
+}
+
+fn copy(event: Event, markup: &mut String) {
+    match event {
+        Event::Start(tag) => tag.copy(markup),
+        Event::End(name) => _ = write!(markup, "</{name}>"),
+        Event::Text(text) | Event::Blank(text) => markup.push_str(&Escape::Text.apply(text)),
+        Event::Aside(written) => markup.push_str(written),
+    }
+}

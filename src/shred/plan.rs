@@ -1,0 +1,259 @@
+//! A view made ready for writing: names are indexed, and tables and columns are numbers.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::field::Field;
+use super::order;
+use super::row::Sent;
+use super::table::{ColumnId, TableId, Tables};
+use crate::database::Relation;
+use crate::database::catalog::Catalog;
+use crate::view::{Content, Fault, Kind, Node, Rows, View};
+
+pub struct Plan<'v> {
+    pub tables: Tables,
+    /// The elements that may stand outside every record.
+    pub starts: Members<'v>,
+    /// Those of an element that has none.
+    pub no_members: Members<'v>,
+    /// By the view's contents.
+    contents: Vec<Members<'v>>,
+    /// By table.
+    stages: Vec<usize>,
+}
+
+/// What one element or attribute does when the data has it.
+pub struct Step<'v> {
+    pub node: &'v Node,
+    /// The table in which it opens a record. Without one, its columns are in the record around it.
+    pub opens: Option<TableId>,
+    /// The relationships that lead there from the record around it.
+    pub links: Vec<Link>,
+    pub field: Option<Field<'v>>,
+    pub limit: Option<(ColumnId, Sent<'v>)>,
+    pub overflow: Option<ColumnId>,
+    /// See [`order::is_reference`].
+    pub is_reference: bool,
+    /// Why data that has this node is refused.
+    pub fault: Option<&'v Fault>,
+}
+
+/// A relationship.
+pub struct Link {
+    pub child: TableId,
+    /// Each column of the parent, with the child's that equals it.
+    pub keys: Vec<(ColumnId, ColumnId)>,
+    /// Whether it is the parent that refers to the child.
+    pub inverse: bool,
+}
+
+/// The attributes and child elements of an element.
+#[derive(Default)]
+pub struct Members<'v> {
+    pub steps: Vec<Step<'v>>,
+    /// The positions of the attributes that have a default.
+    pub defaults: Vec<usize>,
+    by_name: FxHashMap<&'v str, Vec<usize>>,
+    unmapped: FxHashSet<(Kind, &'v str, &'v str)>,
+}
+
+impl<'v> Members<'v> {
+    /// Of several with one name, the first.
+    pub fn find(&self, kind: Kind, namespace: &str, local: &str) -> Option<&Step<'v>> {
+        let mut namesakes = self.by_name.get(local)?.iter().map(|at| &self.steps[*at]);
+        namesakes.find(|step| step.node.kind == kind && step.node.name.namespace == namespace)
+    }
+
+    /// Whether the schema declares the node, and says that it maps nothing.
+    pub fn leaves_unmapped(&self, kind: Kind, namespace: &str, local: &str) -> bool {
+        self.unmapped.contains(&(kind, namespace, local))
+    }
+
+    fn add(&mut self, step: Step<'v>) {
+        let node = step.node;
+        if node.kind == Kind::Attribute && node.writes.default.is_some() {
+            self.defaults.push(self.steps.len());
+        }
+        self.by_name
+            .entry(&node.name.local)
+            .or_default()
+            .push(self.steps.len());
+        self.steps.push(step);
+    }
+}
+
+/// The nodes that data is mapped by. It leaves an abstract element unconsumed.
+pub fn members_of(content: &Content) -> impl Iterator<Item = &Node> + Clone {
+    content.nodes.iter().filter(|node| !node.writes.is_abstract)
+}
+
+/// The elements at which mapping may start: those at which a query may, and then nested ones that map a table.
+pub fn starts(view: &View) -> Vec<&Node> {
+    let nested = view.contents.iter().flat_map(members_of);
+    let rows =
+        nested.filter(|node| node.kind == Kind::Element && matches!(node.rows, Rows::Table { .. }));
+    let mut names = FxHashSet::default();
+    view.entries
+        .iter()
+        .filter(|entry| !entry.writes.is_abstract)
+        .chain(rows)
+        .filter(|node| names.insert(&node.name))
+        .collect()
+}
+
+impl<'v> Plan<'v> {
+    pub fn new(view: &'v View, catalog: Option<&Catalog>) -> Self {
+        let mut tables = Tables::new(catalog);
+        for (table, _) in order::named_tables(view) {
+            tables.table(table);
+        }
+
+        let mut contents = Vec::with_capacity(view.contents.len());
+        let mut references = Vec::new();
+        for content in &view.contents {
+            let scope = content.scope.as_ref();
+            let mut members = Members::default();
+            for node in members_of(content) {
+                let step = Step::new(node, scope, &mut tables);
+                if let Some(scope) = scope {
+                    step.add_references(tables.table(scope), &mut references);
+                }
+                members.add(step);
+            }
+            for (kind, name) in &content.unmapped {
+                members
+                    .unmapped
+                    .insert((*kind, &name.namespace, &name.local));
+            }
+            contents.push(members);
+        }
+
+        let mut outermost = Members::default();
+        for node in starts(view) {
+            outermost.add(Step::new(node, None, &mut tables));
+        }
+        let mut refers_to = vec![Vec::new(); tables.iter().len()];
+        for (from, to) in references {
+            refers_to[from.0].push(to.0);
+        }
+        Self {
+            tables,
+            starts: outermost,
+            no_members: Members::default(),
+            contents,
+            stages: order::stages(&refers_to),
+        }
+    }
+
+    pub fn members(&self, step: &Step) -> &Members<'v> {
+        step.node
+            .content
+            .map_or(&self.no_members, |id| &self.contents[id.0])
+    }
+
+    /// The step for an element that stands among `members`. Outside every record, any start may stand there too.
+    pub fn element<'p>(
+        &'p self,
+        members: &'p Members<'v>,
+        in_record: bool,
+        namespace: &str,
+        local: &str,
+    ) -> Option<&'p Step<'v>> {
+        match members.find(Kind::Element, namespace, local) {
+            None if !in_record => self.starts.find(Kind::Element, namespace, local),
+            found => found,
+        }
+    }
+
+    /// A table's rows can be written once those of all earlier stages are.
+    pub fn stage(&self, table: TableId) -> usize {
+        self.stages[table.0]
+    }
+}
+
+impl<'v> Step<'v> {
+    fn new(node: &'v Node, scope: Option<&Relation>, tables: &mut Tables) -> Self {
+        let mut step = Self {
+            node,
+            opens: None,
+            links: Vec::new(),
+            field: None,
+            limit: None,
+            overflow: None,
+            is_reference: order::is_reference(node),
+            fault: fault(node, scope),
+        };
+        let Some(table) = node.rows.table(scope) else {
+            return step;
+        };
+        let table = tables.table(table);
+        if matches!(node.rows, Rows::Table { .. }) {
+            step.opens = Some(table);
+        }
+        if scope.is_some() && step.fault.is_none() {
+            step.links = links(node, tables);
+        }
+        if let Some(value) = &node.value {
+            let id = tables.column(table, &value.column);
+            let column = tables.column_mut(table, id);
+            column.sql_type = column
+                .sql_type
+                .or(value.sql_type.as_ref().map(|known| known.base));
+            column.is_identity |= node.writes.identity.is_some();
+            step.field = Some(Field::new(node, value, id));
+        }
+        if let Some(limit) = &node.limit {
+            let value = limit.value.as_deref().map_or(Sent::Null, Sent::Text);
+            step.limit = Some((tables.column(table, &limit.column), value));
+        }
+        if let Some(column) = &node.overflow {
+            step.overflow = Some(tables.column(table, column));
+        }
+        step
+    }
+
+    /// Adds each table that refers to another through this step, with that other.
+    fn add_references(&self, mut parent: TableId, references: &mut Vec<(TableId, TableId)>) {
+        for link in &self.links {
+            references.push(if link.inverse {
+                (parent, link.child)
+            } else {
+                (link.child, parent)
+            });
+            parent = link.child;
+        }
+    }
+}
+
+/// Why data that has the node is refused. A nested element that stands outermost crosses none of its relationships.
+pub fn fault<'v>(node: &'v Node, scope: Option<&Relation>) -> Option<&'v Fault> {
+    if scope.is_none() && !node.rows.joins().is_empty() {
+        return None;
+    }
+    node.fault.as_deref()
+}
+
+/// Whether the relationship at `position` among the node's is `inverse`.
+pub fn is_inverse(node: &Node, position: usize) -> bool {
+    node.writes.inverse_joins.get(position) == Some(&true)
+}
+
+/// Whether the node has `sql:guid="generate"`.
+pub fn generates_guid(node: &Node) -> bool {
+    node.writes.guid.as_deref() == Some("generate")
+}
+
+fn links(node: &Node, tables: &mut Tables) -> Vec<Link> {
+    let mut links = Vec::new();
+    for (position, join) in node.rows.joins().iter().enumerate() {
+        let parent = tables.table(&join.parent);
+        let child = tables.table(&join.child);
+        let numbered = |(from, to)| (tables.column(parent, from), tables.column(child, to));
+        links.push(Link {
+            child,
+            keys: join.pairs().map(numbered).collect(),
+            inverse: is_inverse(node, position),
+        });
+    }
+    links
+}

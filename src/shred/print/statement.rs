@@ -1,0 +1,110 @@
+//! One operation as a T-SQL statement.
+
+use std::fmt::Write;
+
+use super::literal;
+use crate::shred::conversion::is_binary;
+use crate::shred::row::{Action, Operation, Row, Sent};
+use crate::shred::table::{Column, Table};
+use crate::types::SqlBase;
+
+/// How a script refers to the values that the server generates.
+pub trait Generated {
+    fn push_identity(&self, name: &str, sql: &mut String);
+    fn push_guid(&self, name: &str, sql: &mut String);
+}
+
+/// Appends the statement, without a semicolon.
+pub fn push(operation: &Operation, generated: &impl Generated, sql: &mut String) {
+    let Operation {
+        table,
+        values,
+        matches,
+        ..
+    } = *operation;
+    match operation.action {
+        Action::Insert if values.is_empty() => {
+            _ = write!(sql, "INSERT INTO {} DEFAULT VALUES", table.sql)
+        }
+        Action::Insert => {
+            push_insert_head(table, values, sql);
+            sql.push(' ');
+            push_tuple(table, values, generated, sql);
+        }
+        Action::Update => {
+            _ = write!(sql, "UPDATE {}", table.sql);
+            for (position, (column, value)) in values.sent().enumerate() {
+                let lead = if position == 0 { " SET" } else { "," };
+                _ = write!(sql, "{lead} {} = ", table[column].sql);
+                push_value(&table[column], value, generated, sql);
+            }
+            push_where(table, matches, generated, sql);
+        }
+        Action::Delete => {
+            _ = write!(sql, "DELETE FROM {}", table.sql);
+            push_where(table, matches, generated, sql);
+        }
+    }
+}
+
+/// `INSERT INTO table (columns) VALUES`
+pub fn push_insert_head(table: &Table, values: &Row, sql: &mut String) {
+    sql.extend(["INSERT INTO ", &table.sql]);
+    for (position, (column, _)) in values.sent().enumerate() {
+        sql.extend([if position == 0 { " (" } else { ", " }, &table[column].sql]);
+    }
+    sql.push_str(") VALUES");
+}
+
+pub fn push_tuple(table: &Table, values: &Row, generated: &impl Generated, sql: &mut String) {
+    sql.push('(');
+    for (position, (column, value)) in values.sent().enumerate() {
+        if position > 0 {
+            sql.push_str(", ");
+        }
+        push_value(&table[column], value, generated, sql);
+    }
+    sql.push(')');
+}
+
+/// Whether an insert gives a value to a column that the server would number.
+pub fn sets_identity(operation: &Operation) -> bool {
+    let mut sent = operation.values.sent();
+    operation.action == Action::Insert
+        && sent.any(|(column, _)| operation.table[column].is_identity)
+}
+
+fn push_where(table: &Table, matches: &Row, generated: &impl Generated, sql: &mut String) {
+    for (position, (column, value)) in matches.sent().enumerate() {
+        let column = &table[column];
+        let lead = if position == 0 { "WHERE" } else { "AND" };
+        let operator = match (value, column.sql_type) {
+            (Sent::Null, _) => "IS",
+            // As SQLXML does, since these types have no `=`.
+            (_, Some(SqlBase::Text | SqlBase::NText)) => "LIKE",
+            _ => "=",
+        };
+        _ = write!(sql, " {lead} {} {operator} ", column.sql);
+        push_value(column, value, generated, sql);
+    }
+}
+
+fn push_value(column: &Column, value: Sent, generated: &impl Generated, sql: &mut String) {
+    match value {
+        Sent::Null => sql.push_str("NULL"),
+        // Bulk load reads such text as hexadecimal. T-SQL would refuse it.
+        Sent::Text(text) if column.sql_type.is_some_and(is_binary) => {
+            sql.push_str("CONVERT(varbinary(max), ");
+            literal::push_string(text, sql);
+            sql.push_str(if text.starts_with("0x") {
+                ", 1)"
+            } else {
+                ", 2)"
+            });
+        }
+        Sent::Text(text) => literal::push_string(text, sql),
+        Sent::Binary(digits) => sql.push_str(digits),
+        Sent::Identity(name) => generated.push_identity(name, sql),
+        Sent::Guid(name) => generated.push_guid(name, sql),
+    }
+}

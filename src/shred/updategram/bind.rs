@@ -1,0 +1,477 @@
+//! From the elements of an image to the rows that they stand for, by a schema or by default mapping.
+
+use super::read::{Image, UpdategramNode};
+use super::values::{Meaning, Names};
+use super::{Refused, Unbound, refuse};
+use crate::database::{Ident, Relation};
+use crate::diagnostics::{Finding, rules};
+use crate::input::xml::Escape;
+use crate::shred::conversion::{Conversion, Writer};
+use crate::shred::field::Field;
+use crate::shred::overflow::Overflow;
+use crate::shred::plan::{Link, Members, Plan, Step, generates_guid};
+use crate::shred::row::{Origin, Row, Sent};
+use crate::shred::table::{ColumnId, TableId, Tables};
+use crate::view::{Kind, Node};
+
+/// One row of an image, with the rows nested in it.
+#[derive(Clone)]
+pub struct ImageRow<'a> {
+    pub written: &'a UpdategramNode,
+    /// `None` under default mapping.
+    pub step: Option<&'a Step<'a>>,
+    pub table: TableId,
+    pub values: Row,
+    pub source: Source,
+    /// The columns that tell it from its siblings.
+    pub key: Vec<ColumnId>,
+    /// The column with `sql:identity="ignore"`.
+    pub ignored_identity: Option<ColumnId>,
+    /// The columns with `sql:guid="generate"`.
+    pub generated_guids: Vec<ColumnId>,
+    pub children: Vec<ImageRow<'a>>,
+}
+
+/// What makes a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Element,
+    /// An attribute that maps another table.
+    Attribute,
+    /// One token of such an attribute.
+    Token,
+    /// The default of such an attribute, which counts only when its element is inserted.
+    Default,
+}
+
+pub struct Binder<'a> {
+    pub names: Names<'a>,
+    pub unbound: Unbound,
+    pub remarks: Vec<Finding>,
+    /// Those of the open elements that have an overflow column.
+    pub overflows: Vec<Overflow>,
+}
+
+impl<'a> ImageRow<'a> {
+    fn new(
+        written: &'a UpdategramNode,
+        step: Option<&'a Step<'a>>,
+        table: TableId,
+        source: Source,
+    ) -> Self {
+        Self {
+            written,
+            step,
+            table,
+            values: Row::default(),
+            source,
+            key: Vec::new(),
+            ignored_identity: None,
+            generated_guids: Vec::new(),
+            children: Vec::new(),
+        }
+    }
+
+    /// The relationship to the row around it.
+    pub fn link(&self) -> Option<&'a Link> {
+        self.step?.links.first()
+    }
+}
+
+/// Where a node stands.
+#[derive(Clone, Copy)]
+struct Within<'a> {
+    plan: &'a Plan<'a>,
+    parent: Option<&'a Node>,
+    members: &'a Members<'a>,
+}
+
+impl<'a> Binder<'a> {
+    /// With no schema, an element is a table, and its attributes and child elements are columns.
+    pub fn by_default(
+        &mut self,
+        element: &'a UpdategramNode,
+        tables: &mut Tables,
+    ) -> Result<ImageRow<'a>, Refused> {
+        let table = tables.table(&Relation::from_xml_name(&element.name));
+        let mut row = ImageRow::new(element, None, table, Source::Element);
+        for child in &element.children {
+            if !child.children.is_empty() {
+                let message = format!(
+                    "{child} is nested in {element}, but no schema says how their tables are related"
+                );
+                return Err(refuse(
+                    child,
+                    "nested-without-schema",
+                    message,
+                    "name a mapping schema, or move it to the top of its image",
+                ));
+            }
+            let column = tables.column(table, &Ident::from_xml_name(&child.name));
+            if row.values.get(column).is_some() {
+                return Err(refuse(
+                    child,
+                    "second-value",
+                    format!("{child} gives its column a second value in one row"),
+                    "give it once",
+                ));
+            }
+            let value = match self.names.meaning(&child.text) {
+                _ if child.steering.is_nil => Sent::Null,
+                Meaning::Text(text) => Sent::Text(text),
+                Meaning::Ready(value) => value,
+                Meaning::Unbound(name) => return Err(no_argument(child, name)),
+            };
+            row.values.set(column, value, Origin::Data);
+        }
+        Ok(row)
+    }
+
+    /// The rows of an element at the top of an image. It takes `step` if its place is known already.
+    pub fn outermost(
+        &mut self,
+        element: &'a UpdategramNode,
+        plan: &'a Plan<'a>,
+        step: Option<&'a Step<'a>>,
+    ) -> Result<Vec<ImageRow<'a>>, Refused> {
+        let within = Within {
+            plan,
+            parent: None,
+            members: &plan.starts,
+        };
+        let mut rows = Vec::new();
+        match step {
+            Some(step) => self.mapped(element, step, plan, None, &mut rows)?,
+            None => self.node(element, within, None, &mut rows)?,
+        }
+        Ok(rows)
+    }
+
+    /// Puts the node's columns in `around`, and adds to `rows` those that it opens.
+    fn node(
+        &mut self,
+        written: &'a UpdategramNode,
+        within: Within<'a>,
+        around: Option<&mut ImageRow<'a>>,
+        rows: &mut Vec<ImageRow<'a>>,
+    ) -> Result<(), Refused> {
+        let UpdategramNode {
+            kind,
+            namespace,
+            name,
+            ..
+        } = written;
+        let step = match kind {
+            Kind::Attribute => within.members.find(*kind, namespace, name),
+            Kind::Element => within
+                .plan
+                .element(within.members, around.is_some(), namespace, name),
+        };
+        if let Some(step) = step {
+            return self.mapped(written, step, within.plan, around, rows);
+        }
+        let Some(overflow) = self.overflows.last_mut() else {
+            if within.members.leaves_unmapped(*kind, namespace, name) {
+                return Ok(());
+            }
+            return Err(Box::new(written.unknown(
+                within.parent,
+                within.members.steps.iter().map(|step| step.node),
+            )));
+        };
+        match within.parent {
+            _ if *kind == Kind::Element => overflow.content.push_str(&written.alone()),
+            Some(parent) if parent.overflow.is_none() => {
+                let mut inner = Overflow::new(format!("<{}", parent.name.local));
+                inner.add_attribute(&written.alone());
+                overflow.add_inner(inner);
+            }
+            _ => overflow.add_attribute(&written.alone()),
+        }
+        Ok(())
+    }
+
+    fn mapped(
+        &mut self,
+        written: &'a UpdategramNode,
+        step: &'a Step<'a>,
+        plan: &'a Plan<'a>,
+        around: Option<&mut ImageRow<'a>>,
+        rows: &mut Vec<ImageRow<'a>>,
+    ) -> Result<(), Refused> {
+        check_crossable(written, step)?;
+        let Some(table) = step.opens else {
+            return self.fill(written, step, plan, around, rows);
+        };
+        if step.node.is_list() {
+            return self.attribute_rows(written, step, table, &written.text, Source::Token, rows);
+        }
+        let source = if written.kind == Kind::Attribute {
+            Source::Attribute
+        } else {
+            Source::Element
+        };
+        let mut row = ImageRow::new(written, Some(step), table, source);
+        let keys = step
+            .node
+            .keys
+            .iter()
+            .map(|key| plan.tables[table].find(key));
+        row.key = keys.collect::<Option<_>>().unwrap_or_default();
+        let mut children = Vec::new();
+        self.fill(written, step, plan, Some(&mut row), &mut children)?;
+        row.children = children;
+        rows.push(row);
+        Ok(())
+    }
+
+    /// The rows of an attribute in another table: one for each distinct token of a list, or else just one.
+    fn attribute_rows(
+        &self,
+        written: &'a UpdategramNode,
+        step: &'a Step<'a>,
+        table: TableId,
+        text: &str,
+        source: Source,
+        rows: &mut Vec<ImageRow<'a>>,
+    ) -> Result<(), Refused> {
+        let Some(field) = &step.field else {
+            return Ok(());
+        };
+        let mut items = vec![text];
+        if step.node.is_list() {
+            items = match self.names.meaning(text) {
+                Meaning::Text(list) => list.split_ascii_whitespace().collect(),
+                Meaning::Ready(Sent::Null) => Vec::new(),
+                Meaning::Ready(_) | Meaning::Unbound(_) => items,
+            };
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        for item in items.into_iter().filter(|item| seen.insert(*item)) {
+            let mut row = ImageRow::new(written, Some(step), table, source);
+            row.key.push(field.column);
+            if let Some((column, value)) = step.limit {
+                row.values.set(column, value, Origin::Limit);
+            }
+            self.store(
+                written,
+                field,
+                self.names.meaning(item),
+                Origin::Data,
+                &mut row.values,
+            )?;
+            rows.push(row);
+        }
+        Ok(())
+    }
+
+    /// Puts a mapped node's own value in `row`, and those of its members.
+    fn fill(
+        &mut self,
+        written: &'a UpdategramNode,
+        step: &'a Step<'a>,
+        plan: &'a Plan<'a>,
+        mut row: Option<&mut ImageRow<'a>>,
+        rows: &mut Vec<ImageRow<'a>>,
+    ) -> Result<(), Refused> {
+        let within = Within {
+            plan,
+            parent: Some(step.node),
+            members: plan.members(step),
+        };
+        let is_xml = step
+            .field
+            .as_ref()
+            .is_some_and(|field| field.conversion(Writer::Updategram) == Conversion::Xml);
+        if step.overflow.is_some() {
+            self.overflows.push(Overflow::new(written.open_alone()));
+        }
+        for child in &written.children {
+            if !(is_xml && child.kind == Kind::Element) {
+                self.node(child, within, row.as_deref_mut(), rows)?;
+            }
+        }
+        if step.field.is_none() && !written.text.is_empty() {
+            self.loose_text(written);
+        }
+        let Some(row) = row else { return Ok(()) };
+        if let Some((column, value)) = step.limit {
+            row.values.set(column, value, Origin::Limit);
+        }
+        self.own_value(written, step, is_xml, &mut row.values)?;
+        if let Some(column) = step.overflow {
+            let markup = self.overflows.pop().and_then(Overflow::finish);
+            if let (Some(markup), Image::After) = (markup, written.image) {
+                row.values.set(column, Sent::Text(&markup), Origin::Data);
+            }
+        }
+        if written.image == Image::After {
+            for member in within.members.steps.iter().chain([step]) {
+                note_generated(member, step, row);
+            }
+            self.defaults(written, within.members, &mut row.values, rows)?;
+        }
+        Ok(())
+    }
+
+    fn own_value(
+        &self,
+        written: &UpdategramNode,
+        step: &Step,
+        is_xml: bool,
+        values: &mut Row,
+    ) -> Result<(), Refused> {
+        let Some(field) = &step.field else {
+            return Ok(());
+        };
+        if values.origin(field.column) == Some(Origin::Data) {
+            return Err(Box::new(field.repeated(written.span.locate())));
+        }
+        if is_xml && written.image == Image::Before {
+            let message = format!("{written} maps an xml column, by which no row can be found");
+            return Err(refuse(
+                written,
+                "xml-in-before",
+                message,
+                "leave it out of the before image",
+            ));
+        }
+        let markup = if is_xml {
+            written.content()
+        } else {
+            String::new()
+        };
+        let meaning = match self.names.meaning(&written.text) {
+            _ if written.steering.is_nil && step.node.writes.nillable => Meaning::Ready(Sent::Null),
+            Meaning::Text(text) if is_xml && text == written.text => Meaning::Text(&markup),
+            meaning => meaning,
+        };
+        self.store(written, field, meaning, Origin::Data, values)
+    }
+
+    fn defaults(
+        &self,
+        element: &'a UpdategramNode,
+        members: &'a Members<'a>,
+        values: &mut Row,
+        rows: &mut Vec<ImageRow<'a>>,
+    ) -> Result<(), Refused> {
+        for step in members.defaults.iter().map(|at| &members.steps[*at]) {
+            let name = &step.node.name;
+            let is_it = |child: &UpdategramNode| {
+                child.kind == Kind::Attribute
+                    && child.name == name.local
+                    && child.namespace == name.namespace
+            };
+            let (Some(field), Some(default)) = (&step.field, &step.node.writes.default) else {
+                continue;
+            };
+            if element.children.iter().any(is_it) {
+                continue;
+            }
+            match step.opens {
+                Some(table) => {
+                    check_crossable(element, step)?;
+                    self.attribute_rows(element, step, table, default, Source::Default, rows)?;
+                }
+                None => self.store(
+                    element,
+                    field,
+                    Meaning::Text(default),
+                    Origin::Default,
+                    values,
+                )?,
+            }
+        }
+        Ok(())
+    }
+
+    fn store(
+        &self,
+        written: &UpdategramNode,
+        field: &Field,
+        meaning: Meaning,
+        origin: Origin,
+        values: &mut Row,
+    ) -> Result<(), Refused> {
+        let mut scratch = String::new();
+        let value = match meaning {
+            Meaning::Ready(value) => value,
+            Meaning::Text(text) => field
+                .convert(text, Writer::Updategram, &mut scratch)
+                .map_err(|cause| field.refusal(text, &cause, written.span.locate()))?,
+            Meaning::Unbound(name) if self.unbound == Unbound::Refused => {
+                return Err(no_argument(written, name));
+            }
+            Meaning::Unbound(name) => {
+                scratch = field.describe_parameter(name);
+                Sent::Text(&scratch)
+            }
+        };
+        values.set(field.column, value, origin);
+        Ok(())
+    }
+
+    fn loose_text(&mut self, element: &UpdategramNode) {
+        if let Some(overflow) = self.overflows.last_mut() {
+            overflow
+                .content
+                .push_str(&Escape::Text.apply(&element.text));
+            return;
+        }
+        let message = format!("the text in {element} maps no column, and is not written");
+        let finding = rules::UNMATCHED_DATA.at(
+            &element.span,
+            message,
+            "put it in an element or attribute that does",
+        );
+        self.remarks
+            .push(finding.about([element]).case("text-in-updategram"));
+    }
+}
+
+/// Notes a column whose value the server gives on an insert, whether or not the image names it.
+fn note_generated(member: &Step, owner: &Step, row: &mut ImageRow) {
+    let is_on_row = member.opens.is_none() || std::ptr::eq(member, owner);
+    let (Some(field), true) = (&member.field, is_on_row) else {
+        return;
+    };
+    let writes = &member.node.writes;
+    if writes.identity.as_deref() == Some("ignore") {
+        row.ignored_identity = Some(field.column);
+    }
+    if generates_guid(member.node) && !row.generated_guids.contains(&field.column) {
+        row.generated_guids.push(field.column);
+    }
+}
+
+fn check_crossable(written: &UpdategramNode, step: &Step) -> Result<(), Refused> {
+    let node = step.node;
+    if let Some(fault) = step.fault {
+        let finding = fault.rule.at(&written.span, &fault.message, &fault.help);
+        return Err(Box::new(
+            finding.about([node]).case("in-data").related_to(&node.span),
+        ));
+    }
+    if step.links.len() > 1 {
+        let message = format!(
+            "{node} is reached through a chain of relationships, which an updategram cannot write"
+        );
+        let finding = rules::WRITE_REFUSED.at(
+            &written.span,
+            message,
+            "write each table through an element of its own",
+        );
+        return Err(Box::new(finding.about([node]).case("chain")));
+    }
+    Ok(())
+}
+
+fn no_argument(written: &UpdategramNode, name: &str) -> Refused {
+    let finding = rules::WRITE_REFUSED.at(
+        &written.span,
+        format!("the parameter ${name} has no value"),
+        format!("pass --param {name}=VALUE"),
+    );
+    Box::new(finding.about([name]).case("no-argument"))
+}

@@ -1,0 +1,141 @@
+//! A DiffGram's rows as the edits of an updategram.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::bind::{ImageRow, Source};
+use super::pair::Edit;
+use super::read::{Image, Updategram, UpdategramNode};
+use super::{Mapper, Refused, refuse};
+use crate::input::limits;
+
+/// The rows of `diffgr:before` that no row of the data has claimed yet, by id.
+type Originals<'a> = FxHashMap<&'a str, &'a UpdategramNode>;
+
+pub fn edits<'a>(
+    diffgram: &'a Updategram,
+    mapper: &mut Mapper<'a>,
+) -> Result<Vec<Edit<'a>>, Refused> {
+    let image = |image| diffgram.rows.iter().filter(move |row| row.image == image);
+    let mut originals = Originals::default();
+    for row in image(Image::Before) {
+        if let Some(id) = &row.steering.id
+            && originals.insert(id, row).is_some()
+        {
+            let message = format!("several {row} elements of one image have the id {id}");
+            return Err(refuse(
+                row,
+                "id-twice",
+                message,
+                "give each row an id of its own",
+            ));
+        }
+    }
+    let mut changes = Vec::new();
+    for element in image(Image::After) {
+        for row in mapper.rows(element, None)? {
+            changes.push(edit(row, &mut originals, mapper)?);
+        }
+    }
+
+    let is_deleted = |row: &&UpdategramNode| {
+        row.steering
+            .id
+            .as_deref()
+            .is_none_or(|id| originals.contains_key(id))
+    };
+    let mut deleted = Vec::new();
+    for element in image(Image::Before).filter(is_deleted) {
+        deleted.extend(mapper.rows(element, None)?);
+    }
+    // A row goes before those that it refers to: by the schema's relationships, and then by `diffgr:parentID`.
+    deleted.sort_by_cached_key(|row| {
+        Reverse((mapper.stage(row.table), depth(row.written, &originals)))
+    });
+    let mut edits = Vec::new();
+    for row in deleted {
+        edits.push(Edit::new(Some(row), None)?);
+    }
+    edits.append(&mut changes);
+    Ok(edits)
+}
+
+fn edit<'a>(
+    mut row: ImageRow<'a>,
+    originals: &mut Originals<'a>,
+    mapper: &mut Mapper<'a>,
+) -> Result<Edit<'a>, Refused> {
+    let written = row.written;
+    // A nested row that has no marks of its own goes with its parent.
+    let is_marked = |child: &ImageRow| {
+        let steering = &child.written.steering;
+        child.source == Source::Element && (steering.id.is_some() || steering.has_changes.is_some())
+    };
+    let marked: Vec<_> = row
+        .children
+        .extract_if(.., |child| is_marked(child))
+        .collect();
+    let original = written
+        .steering
+        .id
+        .as_deref()
+        .and_then(|id| originals.remove(id));
+    let before = match (written.steering.has_changes.as_deref(), original) {
+        (Some("inserted"), None) => None,
+        (Some("modified"), Some(original)) if original.name == written.name => {
+            mapper.rows(original, row.step)?.pop()
+        }
+        (Some("modified"), _) => {
+            let message = format!(
+                "{written} is marked as modified, but diffgr:before has no {written} with its id"
+            );
+            return Err(refuse(
+                written,
+                "no-original",
+                message,
+                "add the row as it was, with the same diffgr:id",
+            ));
+        }
+        (Some("inserted"), Some(_)) => {
+            let message =
+                format!("{written} is marked as inserted, but diffgr:before has a row with its id");
+            return Err(refuse(
+                written,
+                "inserted-exists",
+                message,
+                "mark it as modified, or give it an id of its own",
+            ));
+        }
+        (None | Some("descent"), _) => Some(unchanged(&mut row)),
+        (Some(other), _) => {
+            let message =
+                format!("{written} has diffgr:hasChanges=\"{other}\", which means nothing");
+            return Err(refuse(
+                written,
+                "unknown-change",
+                message,
+                "write inserted or modified",
+            ));
+        }
+    };
+    let mut edit = Edit::new(before, Some(row))?;
+    for child in marked {
+        edit.children.push(self::edit(child, originals, mapper)?);
+    }
+    Ok(edit)
+}
+
+/// The before image of a row that only gives its keys to the marked rows in it.
+fn unchanged<'a>(row: &mut ImageRow<'a>) -> ImageRow<'a> {
+    row.children.clear();
+    row.clone()
+}
+
+/// How many deleted rows a row lies below.
+fn depth(row: &UpdategramNode, deleted: &Originals) -> usize {
+    let ancestry = std::iter::successors(Some(row), |row| {
+        deleted.get(row.steering.parent_id.as_deref()?).copied()
+    });
+    ancestry.take(limits::XML_DEPTH).count()
+}

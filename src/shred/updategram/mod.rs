@@ -1,0 +1,180 @@
+//! Updategrams and DiffGrams: `read` the images, `bind` them to rows, `pair` those, and order the `statements`.
+
+mod bind;
+mod diffgram;
+mod markup;
+mod pair;
+mod read;
+mod statements;
+mod values;
+
+use std::borrow::Cow;
+
+use bind::{Binder, ImageRow};
+use pair::Edit;
+pub use read::{Image, Updategram, UpdategramNode};
+use smol_str::SmolStr;
+use statements::{Statement, Statements};
+use values::Names;
+
+use super::plan::{Plan, Step};
+use super::row::Operation;
+use super::table::{TableId, Tables};
+use crate::diagnostics::{Finding, nearest, rules};
+use crate::options::Options;
+use crate::view::Node;
+
+type Refused = Box<Finding>;
+
+/// What becomes of a parameter that has no value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unbound {
+    Refused,
+    /// It is sent as its name, with what would be done to a value. That is enough to compare two schemas.
+    Described,
+}
+
+/// What one request writes.
+pub struct Transaction<'p> {
+    tables: Cow<'p, Tables>,
+    statements: Vec<Statement>,
+    /// The names of the generated values that it outputs.
+    pub returns: Vec<SmolStr>,
+    /// What was left out or assumed.
+    pub remarks: Vec<Finding>,
+}
+
+impl Transaction<'_> {
+    pub fn operations(&self) -> impl Iterator<Item = Operation<'_>> + Clone {
+        self.statements.iter().map(|statement| Operation {
+            action: statement.action,
+            table: &self.tables[statement.table],
+            values: &statement.values,
+            matches: &statement.matches,
+            captures: statement.captures.as_deref(),
+        })
+    }
+}
+
+/// Finds the rows of elements, through a schema or else by default mapping.
+struct Mapper<'a> {
+    plan: Option<&'a Plan<'a>>,
+    /// Those that default mapping has met.
+    tables: Tables,
+    binder: Binder<'a>,
+}
+
+impl<'a> Mapper<'a> {
+    fn rows(
+        &mut self,
+        element: &'a UpdategramNode,
+        step: Option<&'a Step<'a>>,
+    ) -> Result<Vec<ImageRow<'a>>, Refused> {
+        match self.plan {
+            Some(plan) => self.binder.outermost(element, plan, step),
+            None => Ok(vec![self.binder.by_default(element, &mut self.tables)?]),
+        }
+    }
+
+    fn stage(&self, table: TableId) -> usize {
+        self.plan.map_or(0, |plan| plan.stage(table))
+    }
+}
+
+impl Updategram {
+    /// What the request writes through the plan of a schema, or with none by default mapping.
+    pub fn transaction<'p>(
+        &self,
+        plan: Option<&'p Plan<'p>>,
+        options: &Options,
+        unbound: Unbound,
+    ) -> Result<Transaction<'p>, Refused> {
+        let binder = Binder {
+            names: Names::new(self, &options.params),
+            unbound,
+            remarks: Vec::new(),
+            overflows: Vec::new(),
+        };
+        let mut mapper = Mapper {
+            plan,
+            tables: Tables::new(options.catalog.as_ref()),
+            binder,
+        };
+        let edits = if self.is_diffgram {
+            diffgram::edits(self, &mut mapper)?
+        } else {
+            self.edits(&mut mapper)?
+        };
+        let tables = match plan {
+            Some(plan) => Cow::Borrowed(&plan.tables),
+            None => Cow::Owned(mapper.tables),
+        };
+        let Statements {
+            list, mut remarks, ..
+        } = Statements::of(&edits, &tables);
+        remarks.append(&mut mapper.binder.remarks);
+        Ok(Transaction {
+            tables,
+            statements: list,
+            returns: self.returns.clone(),
+            remarks,
+        })
+    }
+
+    fn edits<'a>(&'a self, mapper: &mut Mapper<'a>) -> Result<Vec<Edit<'a>>, Refused> {
+        let mut edits = Vec::new();
+        for block in self.rows.chunk_by(|a, b| a.block == b.block) {
+            let mut before = Vec::new();
+            let mut after = Vec::new();
+            for element in block {
+                let rows = mapper.rows(element, None)?;
+                match element.image {
+                    Image::Before => before.extend(rows),
+                    Image::After => after.extend(rows),
+                }
+            }
+            edits.extend(pair::pair(before, after)?);
+        }
+        Ok(edits)
+    }
+}
+
+impl UpdategramNode {
+    /// The finding for a node that is not among the `siblings` that the schema has in its place.
+    pub fn unknown<'v>(
+        &self,
+        parent: Option<&Node>,
+        siblings: impl Iterator<Item = &'v Node> + Clone,
+    ) -> Finding {
+        let (message, case) = match parent {
+            Some(parent) => (format!("the schema's {parent} has no {self}"), "member"),
+            None => (
+                format!("the schema has no top-level element {self}"),
+                "top-level",
+            ),
+        };
+        let namesake = siblings
+            .clone()
+            .find(|node| node.kind == self.kind && node.name.local == self.name);
+        let near = nearest(&self.name, siblings.map(|node| node.name.local.as_str()));
+        let help = match (namesake, near) {
+            (Some(node), _) if node.name.namespace.is_empty() => {
+                "take it out of its namespace".into()
+            }
+            (Some(node), _) => format!("put it in the namespace {}", node.name.namespace),
+            (None, Some(near)) => format!("did you mean {near}?"),
+            (None, None) => "map it in the schema, or remove it here".into(),
+        };
+        let finding = rules::UPDATEGRAM_UNKNOWN_NODE.at(&self.span, message, help);
+        finding.about(parent).about([self]).case(case)
+    }
+}
+
+fn refuse(node: &UpdategramNode, case: &'static str, message: String, help: &str) -> Refused {
+    Box::new(
+        rules::WRITE_REFUSED
+            .at(&node.span, message, help)
+            .about([node])
+            .case(case),
+    )
+}

@@ -1,0 +1,148 @@
+//! Pairs the rows of a before image with those of its after image.
+
+use rustc_hash::FxHashMap;
+
+use super::bind::{ImageRow, Source};
+use super::{Refused, refuse};
+use crate::shred::row::{Origin, Sent};
+
+/// What becomes of one row. With no `before` it is inserted, with no `after` deleted, and with both updated.
+pub struct Edit<'a> {
+    pub before: Option<ImageRow<'a>>,
+    pub after: Option<ImageRow<'a>>,
+    pub children: Vec<Edit<'a>>,
+}
+
+impl<'a> Edit<'a> {
+    /// Pairs the rows nested in the two as well.
+    pub fn new(
+        mut before: Option<ImageRow<'a>>,
+        mut after: Option<ImageRow<'a>>,
+    ) -> Result<Self, Refused> {
+        let take_children = |row: &mut ImageRow<'a>| std::mem::take(&mut row.children);
+        let nested_before = before.as_mut().map(take_children).unwrap_or_default();
+        let mut nested_after = after.as_mut().map(take_children).unwrap_or_default();
+        if let (Some(_), Some(after)) = (&before, &mut after) {
+            // Only an insert uses defaults.
+            after.values.remove_all(Origin::Default);
+            nested_after.retain(|child| child.source != Source::Default);
+        }
+        Ok(Self {
+            before,
+            after,
+            children: pair(nested_before, nested_after)?,
+        })
+    }
+
+    /// The row after the edit, or else before it.
+    pub fn row(&self) -> &ImageRow<'a> {
+        self.after
+            .as_ref()
+            .or(self.before.as_ref())
+            .expect("an edit has a row")
+    }
+}
+
+/// The edits of two lists of siblings: the deletes, and then the rest in the order of `after`.
+pub fn pair<'a>(
+    before: Vec<ImageRow<'a>>,
+    after: Vec<ImageRow<'a>>,
+) -> Result<Vec<Edit<'a>>, Refused> {
+    let partners = partners(&before, &after)?;
+    let mut unpaired: Vec<_> = before.into_iter().map(Some).collect();
+    let mut edits = Vec::new();
+    for (row, partner) in after.into_iter().zip(partners) {
+        edits.push(Edit::new(
+            partner.and_then(|at| unpaired[at].take()),
+            Some(row),
+        )?);
+    }
+    let mut deletes = Vec::new();
+    for row in unpaired.into_iter().flatten() {
+        deletes.push(Edit::new(Some(row), None)?);
+    }
+    deletes.append(&mut edits);
+    Ok(deletes)
+}
+
+/// Rows may pair only if they come from the same node of the schema, or name the same table, and have the same id.
+type Group<'r> = (usize, usize, Option<&'r str>);
+
+fn group<'r>(row: &'r ImageRow) -> Group<'r> {
+    let node = row.step.map_or(0, |step| std::ptr::from_ref(step).addr());
+    let id = if row.source == Source::Element {
+        row.written.steering.id.as_deref()
+    } else {
+        None
+    };
+    (node, row.table.0, id)
+}
+
+/// `None` unless the row gives its whole key.
+fn key<'r>(row: &'r ImageRow) -> Option<Vec<Sent<'r>>> {
+    if row.key.is_empty() {
+        return None;
+    }
+    row.key
+        .iter()
+        .map(|column| row.values.get(*column))
+        .collect()
+}
+
+/// For each row of `after`, the position of its partner in `before`.
+fn partners(before: &[ImageRow], after: &[ImageRow]) -> Result<Vec<Option<usize>>, Refused> {
+    let mut partners = vec![None; after.len()];
+    let mut positions: FxHashMap<Group, usize> = FxHashMap::default();
+    let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+    for (at, row) in before.iter().enumerate() {
+        let position = *positions.entry(group(row)).or_insert(groups.len());
+        if position == groups.len() {
+            groups.push(Default::default());
+        }
+        groups[position].0.push(at);
+    }
+    for (at, row) in after.iter().enumerate() {
+        if let Some(&position) = positions.get(&group(row)) {
+            groups[position].1.push(at);
+        }
+    }
+
+    for (earlier, later) in groups {
+        let Some(&first) = later.first() else {
+            continue;
+        };
+        let written = after[first].written;
+        let id = group(&after[first]).2;
+        let earlier_keys: Option<FxHashMap<_, _>> = earlier
+            .iter()
+            .map(|at| Some((key(&before[*at])?, *at)))
+            .collect();
+        let later_keys: Option<Vec<_>> = later.iter().map(|at| key(&after[*at])).collect();
+        match (id, earlier_keys, later_keys) {
+            (None, Some(mut earlier_keys), Some(later_keys)) => {
+                for (at, key) in later.iter().zip(later_keys) {
+                    partners[*at] = earlier_keys.remove(&key);
+                }
+            }
+            _ if earlier.len() == 1 && later.len() == 1 => partners[first] = Some(earlier[0]),
+            (Some(id), ..) => {
+                let message = format!("several {written} elements of one image have the id {id}");
+                return Err(refuse(
+                    written,
+                    "id-twice",
+                    message,
+                    "give each pair an id of its own",
+                ));
+            }
+            (None, ..) => {
+                let message = format!(
+                    "nothing says which {written} of the before image becomes which of the after image"
+                );
+                let help =
+                    "give each pair an updg:id, or give every one the values of its sql:key-fields";
+                return Err(refuse(written, "cannot-pair", message, help));
+            }
+        }
+    }
+    Ok(partners)
+}

@@ -1,0 +1,286 @@
+//! An updategram or a DiffGram as it is written, before any schema is applied.
+
+use std::fmt;
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+use super::markup::{Markup, declarations, start_tag, text_of};
+use crate::input::source::Span;
+use crate::input::xml::{Node, ns};
+use crate::view::Kind;
+
+/// One `updg:sync` or `diffgr:diffgram`: one transaction.
+#[derive(Clone)]
+pub struct Updategram {
+    /// The outermost elements of its before and after images.
+    pub rows: Vec<UpdategramNode>,
+    pub is_diffgram: bool,
+    /// Its start tag.
+    pub span: Span,
+    /// The value that stands for NULL.
+    pub(super) null_value: Option<SmolStr>,
+    pub(super) header: Header,
+    /// The names in `updg:returnid`.
+    pub(super) returns: Vec<SmolStr>,
+    markup: Markup,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Header {
+    /// Each name with its default.
+    pub parameters: Vec<(SmolStr, Option<String>)>,
+    /// The value of a parameter that stands for NULL.
+    pub null_value: Option<SmolStr>,
+}
+
+/// The rows as they are, or as they are to be. A DiffGram's data block is its after image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Image {
+    Before,
+    After,
+}
+
+#[derive(Clone)]
+pub struct UpdategramNode {
+    /// The local name.
+    pub name: SmolStr,
+    pub namespace: SmolStr,
+    pub kind: Kind,
+    pub image: Image,
+    /// An attribute's value, or an element's own text unless that is only white space.
+    pub text: String,
+    /// Its attributes and child elements, less those that steer the update.
+    pub children: Vec<UpdategramNode>,
+    pub span: Span,
+    /// Which pair of `before` and `after` it is in.
+    pub(super) block: usize,
+    pub(super) steering: Steering,
+    /// `None` for an attribute.
+    markup: Option<Markup>,
+}
+
+/// The attributes that say what to do with an element.
+#[derive(Clone, Default)]
+pub(super) struct Steering {
+    /// `updg:id` or `diffgr:id`.
+    pub id: Option<SmolStr>,
+    pub at_identity: Option<SmolStr>,
+    pub guid: Option<SmolStr>,
+    pub has_changes: Option<SmolStr>,
+    pub parent_id: Option<SmolStr>,
+    pub is_nil: bool,
+}
+
+const MSDATA: &str = "urn:schemas-microsoft-com:xml-msdata";
+const STEERING: [&str; 6] = [
+    ns::UPDATEGRAM,
+    ns::DIFFGRAM,
+    ns::XML_SQL,
+    ns::XSI,
+    ns::XML,
+    MSDATA,
+];
+
+impl Updategram {
+    pub fn is_request(node: Node) -> bool {
+        node.is(ns::UPDATEGRAM, "sync") || node.is(ns::DIFFGRAM, "diffgram")
+    }
+
+    pub fn read(request: Node) -> Self {
+        let is_diffgram = request.namespace() == ns::DIFFGRAM;
+        let mut rows = Vec::new();
+        let mut returns = Vec::new();
+        let mut block = 0;
+        let mut previous = None;
+        for part in request.elements() {
+            let image = match (part.namespace(), part.local()) {
+                (ns::UPDATEGRAM | ns::DIFFGRAM, "before") => Image::Before,
+                (ns::UPDATEGRAM, "after") => Image::After,
+                (namespace, _) if is_diffgram && !STEERING.contains(&namespace) => Image::After,
+                _ => continue,
+            };
+            // A `before` pairs only with the `after` that directly follows it.
+            if (previous, image) != (Some(Image::Before), Image::After) {
+                block += 1;
+            }
+            previous = Some(image);
+            let names = either(part, "returnid").unwrap_or_default();
+            returns.extend(names.split_ascii_whitespace().map(SmolStr::from));
+            let scope = declarations(part, None);
+            rows.extend(
+                part.elements()
+                    .map(|row| UpdategramNode::read(row, image, block, &scope)),
+            );
+        }
+        let outside = parent(request).map(|parent| declarations(parent, Some(request)));
+        Self {
+            rows,
+            is_diffgram,
+            span: request.span(),
+            null_value: either(request, "nullvalue").map(SmolStr::from),
+            header: Header::before(request),
+            returns,
+            markup: Markup::of(request, outside.unwrap_or_default()),
+        }
+    }
+
+    /// A document that holds just this request.
+    pub fn alone(&self) -> String {
+        self.markup.alone()
+    }
+}
+
+/// The pages write some attributes with the prefix of updategrams, and some without.
+fn either<'a>(node: Node<'a>, local: &str) -> Option<&'a str> {
+    let prefixed = node.attribute(ns::UPDATEGRAM, local);
+    prefixed
+        .map(|attribute| attribute.value())
+        .or_else(|| node.value(local))
+}
+
+fn parent(node: Node) -> Option<Node> {
+    Some(Node {
+        raw: node.raw.parent_element()?,
+        ..node
+    })
+}
+
+impl Header {
+    /// The header that precedes the requests beside this one.
+    fn before(request: Node) -> Self {
+        let is_named = |node: &Node, local: &str| {
+            node.is(ns::UPDATEGRAM, local) || node.is(ns::XML_SQL, local)
+        };
+        let siblings = parent(request).into_iter().flat_map(Node::elements);
+        let mut preceding = siblings.take_while(|sibling| !Updategram::is_request(*sibling));
+        let Some(header) = preceding.find(|sibling| is_named(sibling, "header")) else {
+            return Self::default();
+        };
+        let mut parameters = Vec::new();
+        for parameter in header.elements().filter(|child| is_named(child, "param")) {
+            let default = parameter.text().trim().to_owned();
+            if let Some(name) = parameter.value("name") {
+                parameters.push((name.into(), (!default.is_empty()).then_some(default)));
+            }
+        }
+        Self {
+            parameters,
+            null_value: either(header, "nullvalue").map(SmolStr::from),
+        }
+    }
+}
+
+impl UpdategramNode {
+    /// `outside` declares the namespaces that are in scope around the element.
+    fn read(element: Node, image: Image, block: usize, outside: &Arc<str>) -> Self {
+        let mut scope = Arc::clone(outside);
+        let mut inherited = Arc::clone(outside);
+        if let (true, Some(parent)) = (start_tag(element).contains("xmlns"), parent(element)) {
+            scope = declarations(element, None);
+            inherited = declarations(parent, Some(element));
+        }
+
+        let mut children = Vec::new();
+        for attribute in element.attributes() {
+            if !STEERING.contains(&attribute.namespace()) {
+                children.push(Self {
+                    name: attribute.local().into(),
+                    namespace: attribute.namespace().into(),
+                    kind: Kind::Attribute,
+                    image,
+                    text: attribute.value().into(),
+                    children: Vec::new(),
+                    span: attribute.span(),
+                    block,
+                    steering: Steering::default(),
+                    markup: None,
+                });
+            }
+        }
+        let mut text = String::new();
+        for child in element.children() {
+            if child.raw.is_element() {
+                children.push(Self::read(child, image, block, &scope));
+            } else if child.raw.is_text() {
+                text.extend(
+                    child
+                        .raw
+                        .text()
+                        .filter(|piece| !piece.trim_ascii().is_empty()),
+                );
+            }
+        }
+        Self {
+            name: element.local().into(),
+            namespace: element.namespace().into(),
+            kind: Kind::Element,
+            image,
+            text,
+            children,
+            span: element.span(),
+            block,
+            steering: Steering::of(element),
+            markup: Some(Markup::of(element, inherited)),
+        }
+    }
+
+    /// The node as XML that means the same elsewhere.
+    pub(super) fn alone(&self) -> String {
+        match &self.markup {
+            Some(markup) => markup.alone(),
+            None => text_of(&self.span, self.span.range()).into(),
+        }
+    }
+
+    /// `<`, an element's name, and a declaration of each namespace in scope.
+    pub(super) fn open_alone(&self) -> String {
+        self.markup
+            .as_ref()
+            .map(Markup::open_alone)
+            .unwrap_or_default()
+    }
+
+    /// An element's content as markup, with the namespaces in scope declared on each child.
+    pub(super) fn content(&self) -> String {
+        let children = self
+            .children
+            .iter()
+            .filter_map(|child| child.markup.as_ref());
+        match &self.markup {
+            Some(markup) => markup.content(children),
+            None => self.text.clone(),
+        }
+    }
+}
+
+/// Prints `Order` or `@Price`.
+impl fmt::Display for UpdategramNode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mark = if self.kind == Kind::Attribute {
+            "@"
+        } else {
+            ""
+        };
+        write!(f, "{mark}{}", self.name)
+    }
+}
+
+impl Steering {
+    fn of(element: Node) -> Self {
+        let value = |namespace: &str, local: &str| {
+            Some(SmolStr::from(
+                element.attribute(namespace, local)?.value().trim(),
+            ))
+        };
+        Self {
+            id: value(ns::UPDATEGRAM, "id").or_else(|| value(ns::DIFFGRAM, "id")),
+            at_identity: value(ns::UPDATEGRAM, "at-identity"),
+            guid: value(ns::UPDATEGRAM, "guid"),
+            has_changes: value(ns::DIFFGRAM, "hasChanges"),
+            // The page has one spelling in its prose and the other in its sample.
+            parent_id: value(ns::DIFFGRAM, "parentID").or_else(|| value(ns::DIFFGRAM, "parentId")),
+            is_nil: matches!(value(ns::XSI, "nil").as_deref(), Some("true" | "1")),
+        }
+    }
+}

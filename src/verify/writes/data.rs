@@ -1,0 +1,278 @@
+//! The user's bulk-load data, streamed once through both schemas.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use super::Sides;
+use super::outcome::{self, EXAMPLE_BYTES};
+use crate::diagnostics::{Error, FileKind, FileReport, Finding, Level, rules};
+use crate::input::source::describe;
+use crate::input::xml::ns;
+use crate::options::Options;
+use crate::shred::{self, Data, Event, Load, Reader, Unplaced};
+use crate::view::{Rows, View};
+
+/// The files of [`Options::data`].
+pub struct DataFiles(Vec<DataFile>);
+
+pub struct DataFile {
+    path: PathBuf,
+    /// Read once, so that a folder's other schemas need not stream the file.
+    survey: OnceLock<Result<Survey, Box<Finding>>>,
+    /// Whether some schema has made a row of it.
+    is_taken: AtomicBool,
+}
+
+struct Survey {
+    /// The local names of its elements. `None` if they are too many to keep.
+    names: Option<FxHashSet<SmolStr>>,
+    encoding_doubt: Option<Finding>,
+}
+
+const NAMES_KEPT: usize = 50_000;
+
+/// The records that give other rows.
+struct Differing {
+    count: u64,
+    /// Where the first starts and ends.
+    start: u64,
+    end: u64,
+    how: String,
+}
+
+impl DataFiles {
+    pub const NONE: &Self = &Self(Vec::new());
+
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let mut files = Vec::new();
+        for path in &options.data {
+            let metadata = path
+                .metadata()
+                .map_err(|cause| Error::path(path, describe(&cause)))?;
+            if metadata.is_dir() {
+                return Err(Error::path(path, "this is a folder; name a file of data"));
+            }
+            files.push(DataFile {
+                path: path.clone(),
+                survey: OnceLock::new(),
+                is_taken: AtomicBool::new(false),
+            });
+        }
+        Ok(Self(files))
+    }
+
+    /// Whether some file has an element that the view maps to a table.
+    pub fn applies_to(&self, view: &View) -> bool {
+        !self.for_views(&[view]).is_empty()
+    }
+
+    pub(super) fn for_views(&self, views: &[&View]) -> Vec<&DataFile> {
+        self.0
+            .iter()
+            .filter(|file| views.iter().any(|view| file.applies_to(view)))
+            .collect()
+    }
+
+    /// Reports for the files that could not be read, or that no schema took.
+    pub fn leftovers(&self) -> Vec<FileReport> {
+        let mut reports = Vec::new();
+        for file in &self.0 {
+            let mut report = FileReport::of_flag(&file.path, FileKind::Data);
+            match file.survey() {
+                Err(finding) => report.findings.push(Finding::clone(finding)),
+                Ok(survey) => {
+                    report.findings.extend(survey.encoding_doubt.clone());
+                    if !file.is_taken.load(Ordering::Relaxed) {
+                        report.findings.push(file.untaken());
+                    }
+                }
+            }
+            if !report.findings.is_empty() {
+                reports.push(report);
+            }
+        }
+        reports
+    }
+}
+
+impl DataFile {
+    fn survey(&self) -> &Result<Survey, Box<Finding>> {
+        self.survey.get_or_init(|| {
+            let data = Data::File(&self.path);
+            let mut reader = Reader::new(data.open()?);
+            let mut names = FxHashSet::default();
+            while let Some(event) = reader.read().map_err(|unplaced| data.place(unplaced))? {
+                let Event::Start(tag) = event else { continue };
+                if matches!(tag.namespace(), ns::UPDATEGRAM | ns::DIFFGRAM) {
+                    let message = "this is an updategram or a DiffGram, not bulk-load data";
+                    let help = "put it in the folder of its schema, where it is found unasked";
+                    let finding = rules::WRITE_REFUSED.in_file(&self.path, message, help);
+                    return Err(Box::new(finding.case("not-data")));
+                }
+                if names.len() <= NAMES_KEPT && !names.contains(tag.local()) {
+                    names.insert(SmolStr::from(tag.local()));
+                }
+            }
+            Ok(Survey {
+                names: (names.len() <= NAMES_KEPT).then_some(names),
+                encoding_doubt: data.encoding_doubt(reader.stream()),
+            })
+        })
+    }
+
+    fn applies_to(&self, view: &View) -> bool {
+        let Ok(survey) = self.survey() else {
+            return false;
+        };
+        let mut tables = shred::starts(view)
+            .into_iter()
+            .filter(|node| node.rows != Rows::Constant);
+        tables.any(|node| {
+            survey
+                .names
+                .as_ref()
+                .is_none_or(|names| names.contains(&node.name.local))
+        })
+    }
+
+    fn untaken(&self) -> Finding {
+        let message =
+            "no schema that was compared makes a row of this data, so nothing was checked with it";
+        let help = "check the names and namespaces of its elements with `xdr2xsd shred`";
+        rules::UNMATCHED_DATA
+            .in_file(&self.path, message, help)
+            .at_level(Level::Error)
+            .case("no-schema")
+    }
+
+    /// `level` is that of other rows.
+    pub(super) fn compare(&self, sides: &Sides, level: Level) -> Vec<Finding> {
+        let data = Data::File(&self.path);
+        let mut reader = match data.open() {
+            Ok(stream) => Reader::new(stream),
+            Err(finding) => return vec![*finding],
+        };
+        let mut loads = sides.plans().each_ref().map(|plan| Load::new(plan, false));
+        let mut differing = None;
+        let refusals = stream(&mut reader, &mut loads, &mut differing).err();
+        let records = loads[0].records.max(loads[1].records);
+        if records == 0 && refusals.is_none() {
+            return Vec::new();
+        }
+        self.is_taken.store(true, Ordering::Relaxed);
+
+        let mut findings = Vec::new();
+        if let Some(Differing {
+            count,
+            start,
+            end,
+            how,
+        }) = differing
+        {
+            let verb = if count == 1 { "writes" } else { "write" };
+            let message = format!(
+                "{count} of {records} records of {} {verb} other rows under the new schema; here {how}",
+                self.name()
+            );
+            let mut finding = self.difference(start, message, level, "data");
+            if end - start <= EXAMPLE_BYTES as u64 {
+                let input = data.excerpt(start, end - start);
+                finding.example = input
+                    .and_then(|input| outcome::example(&input, sides))
+                    .map(Box::new);
+            }
+            findings.push(finding);
+        }
+        match refusals {
+            None => findings.extend(
+                loads[0]
+                    .unmatched
+                    .findings(data)
+                    .map(|finding| finding.at_level(Level::Note)),
+            ),
+            Some([None, Some(new)]) => {
+                let message = format!("the new schema refuses {}: {}", self.name(), new.message());
+                findings.push(self.difference(new.offset(), message, level, "data-refused"));
+            }
+            Some([old, _]) => findings.extend(old.map(|old| {
+                let mut finding = data.place(old);
+                finding.message =
+                    format!("{}; the data was compared only up to here", finding.message);
+                finding
+            })),
+        }
+        findings
+    }
+
+    fn name(&self) -> String {
+        self.path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    }
+
+    fn difference(
+        &self,
+        offset: u64,
+        message: String,
+        level: Level,
+        case: &'static str,
+    ) -> Finding {
+        let help = "the schema's other write-behaviour findings give the cause; `xdr2xsd shred` prints all that it writes";
+        let finding = rules::WRITE_BEHAVIOUR.finding(
+            Data::File(&self.path).locate(offset),
+            message,
+            help.into(),
+        );
+        finding.at_level(level).about([self.name()]).case(case)
+    }
+}
+
+/// Gives each event to both loads, until one refuses it.
+fn stream(
+    reader: &mut Reader,
+    loads: &mut [Load; 2],
+    differing: &mut Option<Differing>,
+) -> Result<(), [Option<Unplaced>; 2]> {
+    while let Some(event) = reader.read().map_err(|unplaced| [Some(unplaced), None])? {
+        let completes = match [loads[0].take(event), loads[1].take(event)] {
+            [Ok(old), Ok(new)] => [old, new],
+            results => return Err(results.map(Result::err)),
+        };
+        let is_same = match completes {
+            [false, false] => true,
+            [true, true] => outcome::is_same_record(&loads[0].record, &loads[1].record),
+            _ => false,
+        };
+        if is_same {
+            continue;
+        }
+        let first = differing.get_or_insert_with(|| {
+            let [old, new] = [0, 1].map(|side| {
+                let operations = loads[side]
+                    .record
+                    .operations()
+                    .map(|(_, operation)| operation);
+                if completes[side] {
+                    operations.collect()
+                } else {
+                    Vec::new()
+                }
+            });
+            let start = loads[usize::from(!completes[0])].record_offset;
+            Differing {
+                count: 0,
+                start,
+                end: reader.offset(),
+                how: outcome::first_difference(&old, &new),
+            }
+        });
+        first.count += 1;
+    }
+    Ok(())
+}

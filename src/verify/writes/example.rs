@@ -1,0 +1,288 @@
+//! The smallest document that shows a difference. Candidates are really shredded under both schemas.
+
+use std::fmt::Write;
+
+use super::compare::{Aspect, Comparison, Difference, MappingChange, Pair};
+use super::{Sides, outcome};
+use crate::database::Ident;
+use crate::diagnostics::Example;
+use crate::input::limits;
+use crate::input::xml::{Escape, Name, ns};
+use crate::shred::{Conversion, Declared, Writer};
+use crate::view::{Kind, Node, Rows};
+
+/// Some of an element's members, as XML.
+#[derive(Clone, Default)]
+struct Members {
+    attributes: Vec<(Name, String)>,
+    content: String,
+}
+
+pub fn find(
+    comparison: &Comparison,
+    difference: &Difference,
+    writer: Writer,
+    sides: &Sides,
+) -> Option<Example> {
+    if !difference.aspect.concerns(writer) || difference.aspect.is_of_dialects() {
+        return None;
+    }
+    let ancestry = std::iter::successors(Some(difference.at), |at| comparison.pairs[*at].parent);
+    // From the node itself outward. An updategram has three elements of its own.
+    let path: Vec<_> = ancestry
+        .map(|at| &comparison.pairs[at])
+        .take(limits::XML_DEPTH)
+        .collect();
+    if path.len() + 3 > limits::XML_DEPTH {
+        return None;
+    }
+    let candidates = Candidates {
+        path: &path,
+        sides,
+        writer,
+    };
+    let inputs = candidates.documents(difference.aspect);
+    inputs
+        .iter()
+        .find_map(|input| outcome::example(input, sides))
+}
+
+struct Candidates<'a, 's> {
+    path: &'a [&'a Pair<'a>],
+    sides: &'a Sides<'s>,
+    writer: Writer,
+}
+
+impl Candidates<'_, '_> {
+    /// The smallest first.
+    fn documents(&self, aspect: Aspect) -> Vec<String> {
+        let pair = self.path[0];
+        if aspect == Aspect::KeyFields {
+            return self.changes_of_key();
+        }
+        let mut own = Members::default();
+        if pair.nodes.iter().flatten().any(|node| node.value.is_some()) {
+            own.content = self.sample(pair.nodes, 7);
+        }
+        let mut forms = Vec::new();
+        match aspect {
+            Aspect::Default | Aspect::UnsureDefault => forms.push(None),
+            Aspect::Nillable => {
+                own.content.clear();
+                own.attributes
+                    .push((Name::new(ns::XSI, "nil"), "true".into()));
+            }
+            Aspect::Mapping(MappingChange::Overflow) => {
+                own.content.push_str("<Remark>fragile</Remark>")
+            }
+            Aspect::Undeclared(kind, name) => {
+                own.add(kind, name, Members::text("7"), &pair.node().name)
+            }
+            _ => {}
+        }
+        forms.push(Some(own));
+
+        let needs_keys = matches!(
+            aspect,
+            Aspect::Inverse | Aspect::Reference | Aspect::Mapping(MappingChange::Relationship)
+        );
+        let mut documents = Vec::new();
+        for with_keys in [needs_keys, !needs_keys] {
+            for form in &forms {
+                let rows = self.rows(form.clone(), with_keys);
+                documents.push(match self.writer {
+                    Writer::BulkLoad => rows,
+                    Writer::Updategram => updategram(None, &rows),
+                });
+            }
+        }
+        documents
+    }
+
+    /// Updategrams in which one column of the old key or the new changes.
+    fn changes_of_key(&self) -> Vec<String> {
+        let pair = self.path[0];
+        let columns: Vec<_> = pair
+            .nodes
+            .iter()
+            .flatten()
+            .flat_map(|node| &node.keys)
+            .collect();
+        let image = |changed: Option<&Ident>| {
+            let mut members = Members::default();
+            self.add_columns(
+                pair,
+                &columns,
+                |column| if Some(column) == changed { 2 } else { 1 },
+                &mut members,
+                None,
+            );
+            self.rows(Some(members), false)
+        };
+        columns
+            .iter()
+            .map(|column| updategram(Some(&image(None)), &image(Some(column))))
+            .collect()
+    }
+
+    /// The node with `own` in it, or left out, inside the elements on its path.
+    fn rows(&self, mut own: Option<Members>, with_keys: bool) -> String {
+        let mut document = Members::default();
+        for (at, pair) in self.path.iter().enumerate() {
+            let node = pair.node();
+            let parent = self.path.get(at + 1);
+            let joins = || pair.nodes.iter().flatten().map(|node| node.rows.joins());
+            let mut around = Members::default();
+            if let (true, Some(parent)) = (with_keys, parent) {
+                let keys: Vec<_> = joins()
+                    .filter_map(<[_]>::first)
+                    .flat_map(|join| &join.parent_key)
+                    .collect();
+                let number =
+                    |column: &Ident| 1 + keys.iter().position(|key| *key == column).unwrap_or(0);
+                self.add_columns(parent, &keys, number, &mut around, Some(node));
+                if let (true, Some(own)) = (around.is_empty() && at == 0, &mut own) {
+                    let keys: Vec<_> = joins()
+                        .filter_map(<[_]>::last)
+                        .flat_map(|join| &join.child_key)
+                        .collect();
+                    self.add_columns(pair, &keys, |_| 1, own, None);
+                }
+            }
+            if let Some(own) = own {
+                let outer = parent
+                    .map(|parent| parent.node().name.clone())
+                    .unwrap_or_default();
+                around.add(node.kind, &node.name, own, &outer);
+            }
+            document.clone_from(&around);
+            own = Some(around);
+        }
+        document.content
+    }
+
+    /// Gives a value to each of the columns that a member of the element maps.
+    fn add_columns(
+        &self,
+        element: &Pair,
+        columns: &[&Ident],
+        number: impl Fn(&Ident) -> usize,
+        members: &mut Members,
+        except: Option<&Node>,
+    ) {
+        let side = usize::from(element.nodes[0].is_none());
+        let owner = element.node();
+        let mut given = Vec::new();
+        for member in self.sides.views[side].children(owner) {
+            let Some(value) = &member.value else { continue };
+            let is_wanted = member.rows == Rows::Enclosing && columns.contains(&&value.column);
+            if is_wanted
+                && !given.contains(&&value.column)
+                && except.is_none_or(|other| other.name != member.name)
+            {
+                given.push(&value.column);
+                let text = self.sample([Some(member), None], number(&value.column));
+                members.add(member.kind, &member.name, Members::text(&text), &owner.name);
+            }
+        }
+    }
+
+    /// A value, as XML, that tells the conversions of the two nodes apart.
+    fn sample(&self, nodes: [Option<&Node>; 2], number: usize) -> String {
+        let values = nodes
+            .iter()
+            .flatten()
+            .filter_map(|node| node.value.as_ref());
+        let conversions: Vec<_> = values
+            .map(|value| Declared::of(value).conversion(self.writer))
+            .collect();
+        let has = |conversion| conversions.contains(&conversion);
+        let is_element = nodes
+            .iter()
+            .flatten()
+            .any(|node| node.kind == Kind::Element);
+        let text = if has(Conversion::Xml) && is_element {
+            return "<b>fragile</b>".into();
+        } else if has(Conversion::Hex) || has(Conversion::Base64) {
+            "C0DE".into()
+        } else if has(Conversion::Guid) {
+            format!("{{0E984725-C51C-4BF4-9960-E1C80E27AB{number:02}}}")
+        } else if has(Conversion::DateTime) {
+            format!("2024-03-{number:02}T14:30:00.123456+02:00")
+        } else if has(Conversion::Date) {
+            format!("2024-03-{number:02}+02:00")
+        } else if has(Conversion::Time) {
+            format!("14:{number:02}:00.123456+02:00")
+        } else {
+            number.to_string()
+        };
+        let prefixes = nodes
+            .iter()
+            .flatten()
+            .map(|node| node.writes.prefix.as_str());
+        let prefix = prefixes
+            .max_by_key(|prefix| prefix.len())
+            .unwrap_or_default();
+        format!("{}{text}", Escape::Attribute.apply(prefix))
+    }
+}
+
+impl Members {
+    fn text(text: &str) -> Self {
+        Self {
+            attributes: Vec::new(),
+            content: text.into(),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.attributes.is_empty() && self.content.is_empty()
+    }
+
+    /// Adds a member that holds `inner`. `owner` is the element that these are the members of.
+    fn add(&mut self, kind: Kind, name: &Name, inner: Self, owner: &Name) {
+        if kind == Kind::Attribute {
+            self.attributes.push((name.clone(), inner.content));
+            return;
+        }
+        let xml = &mut self.content;
+        _ = write!(xml, "<{}", name.local);
+        if name.namespace != owner.namespace {
+            _ = write!(
+                xml,
+                " xmlns=\"{}\"",
+                Escape::Attribute.apply(&name.namespace)
+            );
+        }
+        for (at, (Name { local, namespace }, value)) in inner.attributes.iter().enumerate() {
+            let prefix = match namespace.as_str() {
+                "" => String::new(),
+                ns::XML => "xml:".into(),
+                uri => {
+                    let prefix = if uri == ns::XSI {
+                        "xsi".into()
+                    } else {
+                        format!("a{at}")
+                    };
+                    _ = write!(xml, " xmlns:{prefix}=\"{}\"", Escape::Attribute.apply(uri));
+                    prefix + ":"
+                }
+            };
+            _ = write!(xml, " {prefix}{local}=\"{value}\"");
+        }
+        if inner.content.is_empty() {
+            xml.push_str("/>");
+        } else {
+            _ = write!(xml, ">{}</{}>", inner.content, name.local);
+        }
+    }
+}
+
+fn updategram(before: Option<&str>, after: &str) -> String {
+    let before = before.map(|rows| format!("<updg:before>{rows}</updg:before>"));
+    format!(
+        "<updg:sync xmlns:updg=\"{}\">{}<updg:after>{after}</updg:after></updg:sync>",
+        ns::UPDATEGRAM,
+        before.unwrap_or_default()
+    )
+}

@@ -1,0 +1,181 @@
+//! What one document does under each schema, and whether that is the same.
+
+use super::Sides;
+use crate::database::Ident;
+use crate::diagnostics::{Example, Written};
+use crate::input::source::Source;
+use crate::input::xml::Document;
+use crate::shred::{
+    Action, Data, Load, Operation, Plan, Reader, Record, Row, Sent, Table, Unbound, Updategram,
+    print,
+};
+
+/// An operation, free of the order of its columns and the spelling of its names.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Normal {
+    action: Action,
+    table: Vec<Ident>,
+    values: Vec<(Ident, String)>,
+    matches: Vec<(Ident, String)>,
+    captures: Option<String>,
+}
+
+impl Normal {
+    pub fn of(operation: &Operation) -> Self {
+        let Operation {
+            action,
+            table,
+            values,
+            matches,
+            captures,
+        } = *operation;
+        let name = &table.name;
+        let mut parts = name.database().to_vec();
+        parts.push(name.schema().cloned().unwrap_or_else(|| Ident::new("dbo")));
+        parts.push(name.name.clone());
+        Self {
+            action,
+            table: parts,
+            values: cells(table, values),
+            matches: cells(table, matches),
+            captures: captures.map(str::to_owned),
+        }
+    }
+}
+
+fn cells(table: &Table, row: &Row) -> Vec<(Ident, String)> {
+    let named = row
+        .sent()
+        .map(|(column, value)| (table[column].name.clone(), format!("{value:?}")));
+    let mut cells: Vec<_> = named.collect();
+    cells.sort();
+    cells
+}
+
+/// The rows of a record, each with its place in the order of who refers to whom.
+pub fn normal_rows(record: &Record) -> Vec<(isize, Normal)> {
+    let mut rows: Vec<_> = record
+        .operations()
+        .map(|(level, operation)| (level, Normal::of(&operation)))
+        .collect();
+    rows.sort();
+    rows
+}
+
+pub fn is_same_record(old: &Record, new: &Record) -> bool {
+    let mut others = new.operations();
+    let is_next = |(level, operation): (isize, Operation)| {
+        others.next().is_some_and(|(other_level, other)| {
+            level == other_level && is_spelt_alike(&operation, &other)
+        })
+    };
+    let is_plainly_same = old.operations().all(is_next) && others.next().is_none();
+    is_plainly_same || normal_rows(old) == normal_rows(new)
+}
+
+/// The common case, which needs no allocation.
+fn is_spelt_alike<'a>(old: &Operation<'a>, new: &Operation<'a>) -> bool {
+    let named = |operation: Operation<'a>| {
+        let values = operation.values.sent();
+        values.map(move |(column, value)| -> (&str, Sent) { (&operation.table[column].sql, value) })
+    };
+    old.table.sql == new.table.sql && old.captures == new.captures && named(*old).eq(named(*new))
+}
+
+/// What a document does under one schema: to be shown, and to be compared.
+type Outcome = (Written, Option<Vec<(isize, Normal)>>);
+
+/// The example that a small document is, if it does other things under the two schemas.
+pub fn example(input: &str, sides: &Sides) -> Option<Example> {
+    let source = Source::from_text("example.xml", input);
+    let document = Document::parse_fragment(&source).ok()?;
+    let request = document
+        .top()
+        .descendants()
+        .find(|node| Updategram::is_request(*node));
+    let updategram = request.map(Updategram::read);
+    let [old, new] = sides.plans().each_ref().map(|plan| {
+        let outcome = match &updategram {
+            Some(updategram) => of_updategram(updategram, plan, sides),
+            None => of_load(input, plan),
+        };
+        outcome.unwrap_or_else(|cause| (Written::Error(cause), None))
+    });
+    (old.1 != new.1).then(|| Example::Write {
+        input: input.into(),
+        old: old.0,
+        new: new.0,
+    })
+}
+
+fn of_updategram(updategram: &Updategram, plan: &Plan, sides: &Sides) -> Result<Outcome, String> {
+    let transaction = updategram
+        .transaction(Some(plan), sides.options, Unbound::Refused)
+        .map_err(|refusal| refusal.message)?;
+    let operations: Vec<_> = transaction.operations().collect();
+    let normal = operations
+        .iter()
+        .map(|operation| (0, Normal::of(operation)));
+    Ok((
+        Written::Operations(print::shown(&operations)),
+        Some(normal.collect()),
+    ))
+}
+
+fn of_load(input: &str, plan: &Plan) -> Result<Outcome, String> {
+    let mut reader = Reader::new(
+        Data::Text(input)
+            .open()
+            .map_err(|refusal| refusal.message)?,
+    );
+    let mut load = Load::new(plan, false);
+    let mut shown = Vec::new();
+    let mut normal = Vec::new();
+    while let Some(event) = reader
+        .read()
+        .map_err(|refusal| refusal.message().to_owned())?
+    {
+        if load
+            .take(event)
+            .map_err(|refusal| refusal.message().to_owned())?
+        {
+            let operations: Vec<_> = load
+                .record
+                .operations()
+                .map(|(_, operation)| operation)
+                .collect();
+            let stages = operations
+                .iter()
+                .map(|operation| plan.stage(operation.table.id));
+            shown.extend(stages.zip(print::shown(&operations)));
+            normal.extend(normal_rows(&load.record));
+        }
+    }
+    shown.sort_by_key(|(stage, _)| *stage);
+    let operations = shown.into_iter().map(|(_, operation)| operation);
+    Ok((Written::Operations(operations.collect()), Some(normal)))
+}
+
+/// Words for where two lists of operations first part.
+pub fn first_difference(old: &[Operation], new: &[Operation]) -> String {
+    let shared = old
+        .iter()
+        .zip(new)
+        .take_while(|(a, b)| Normal::of(a) == Normal::of(b))
+        .count();
+    let [before, after] = [old, new].map(|operations| {
+        let Some(operation) = operations.get(shared) else {
+            return "nothing more".to_owned();
+        };
+        let sql = print::shown(&[*operation]).remove(0).sql;
+        match sql.char_indices().nth(SHOWN_CHARS) {
+            Some((end, _)) => format!("{}...", &sql[..end]),
+            None => sql,
+        }
+    });
+    format!("it was {before} and is now {after}")
+}
+
+const SHOWN_CHARS: usize = 300;
+/// A larger part of the user's own file is no example.
+pub const EXAMPLE_BYTES: usize = 2_000;

@@ -1,0 +1,286 @@
+//! A difference in writing, in words: what happens to the data, and what to do.
+
+use smol_str::SmolStr;
+
+use super::compare::{Aspect, Comparison, Difference, MappingChange, is_datatype_changed};
+use crate::shred::{self, Change, Conversion};
+use crate::view::{Kind, Node};
+
+const TRY_IT: &str =
+    "Microsoft's pages do not say what this does to the rows, so try it on a copy of the database";
+
+/// The message and the help. `others` more nodes share the cause, and `writers` says which of the two it concerns.
+pub fn of(
+    comparison: &Comparison,
+    difference: &Difference,
+    others: usize,
+    writers: [bool; 2],
+) -> (String, String) {
+    let pair = &comparison.pairs[difference.at];
+    let label = comparison.label(difference.at);
+    let old = pair.node();
+    let new = pair.nodes[1].unwrap_or(old);
+    let writer = match writers {
+        [true, false] => "bulk load",
+        [false, true] => "an updategram",
+        _ => "a bulk load or updategram",
+    };
+    let [before, after] = [old, new].map(|node| setting(difference.aspect, node));
+    let restore = |what: &str| match &before {
+        Some(value) => format!("give it {what}={value} again"),
+        None => format!("take {what} off it"),
+    };
+    let or_none = |value: &Option<String>| value.clone().unwrap_or_else(|| "none".into());
+    let changed = format!("was {} and is now {}", or_none(&before), or_none(&after));
+
+    let (message, help) = match difference.aspect {
+        Aspect::Mapping(change) => (
+            format!(
+                "{writer} writes other rows, since {label} {}",
+                mapping(change)
+            ),
+            "map it as the old schema does".into(),
+        ),
+        Aspect::Added => (
+            format!("{writer} now writes {label}, which it passed over or refused"),
+            "nothing to do, unless your data has that element and must not write it".into(),
+        ),
+        Aspect::Undeclared(kind, name) => (
+            format!(
+                "an updategram that gives {}{} in {old} is now refused, since the schema no longer declares it",
+                mark(kind),
+                name.local
+            ),
+            "declare it again, as unmapped".into(),
+        ),
+        Aspect::Reference => (
+            format!(
+                "{writer} writes other rows for {label}, since it {}",
+                reference(old, new)
+            ),
+            "give it its old type again".into(),
+        ),
+        Aspect::KeyFields => (
+            format!(
+                "an updategram pairs the before and after images of {label} by other columns: sql:key-fields {changed}"
+            ),
+            format!(
+                "{}, or give each pair an updg:id",
+                restore("sql:key-fields")
+            ),
+        ),
+        Aspect::Conversion(_, Change::DateNeedsDatatype, _) => (
+            format!(
+                "{writer} may fail on the dates of {label}, since XSD needs a sql:datatype for them and XDR did not"
+            ),
+            "add sql:datatype=\"datetime\", or pass --catalog to convert".into(),
+        ),
+        Aspect::Conversion(_, Change::MoneyNeedsDatatype, _) => (
+            format!(
+                "an updategram may refuse an amount without $ for {label}, since fixed.14.4 made it money and xsd:decimal is not said to"
+            ),
+            "add sql:datatype=\"money\", or pass --catalog to convert".into(),
+        ),
+        Aspect::Conversion(_, change, [from, to]) => {
+            let undo = format!("give it {} again", types(old));
+            (
+                format!(
+                    "{writer} now {} {label}; it used to {}",
+                    conversion(to).0,
+                    conversion(from).1
+                ),
+                if change == Change::Documented {
+                    undo
+                } else {
+                    format!("{undo}. {TRY_IT}")
+                },
+            )
+        }
+        Aspect::Datatype => (
+            format!("{writer} may treat {label} as another type: sql:datatype {changed}"),
+            format!(
+                "{}, unless the column has changed too. SchemaGen creates columns from it",
+                restore("sql:datatype")
+            ),
+        ),
+        Aspect::Prefix => (
+            format!("{writer} may store {label} otherwise: the prefix that is removed {changed}"),
+            format!("check whether your data has the prefix. {TRY_IT}"),
+        ),
+        Aspect::Default => (
+            format!(
+                "a row that is inserted without {label} gets another value: the default {changed}"
+            ),
+            restore("default"),
+        ),
+        Aspect::UnsureDefault => (
+            format!(
+                "a row that is inserted without {label} may get another value: it had {} and now has {}",
+                default(old),
+                default(new)
+            ),
+            format!("declare it as before. {TRY_IT}"),
+        ),
+        Aspect::Nillable if new.writes.nillable => (
+            format!("an updategram now writes NULL for xsi:nil on {label}"),
+            "take nillable off it, unless that is what you want".into(),
+        ),
+        Aspect::Nillable => (
+            format!("an updategram no longer writes NULL for xsi:nil on {label}"),
+            "give it nillable=\"true\" again".into(),
+        ),
+        Aspect::Identity => (
+            format!(
+                "an updategram treats the identity value of {label} otherwise: sql:identity {changed}"
+            ),
+            restore("sql:identity"),
+        ),
+        Aspect::Guid if shred::generates_guid(new) => (
+            format!(
+                "an updategram now writes a new GUID for {label}, in place of the one that it is given"
+            ),
+            "take sql:guid=\"generate\" off it".into(),
+        ),
+        Aspect::Guid => (
+            format!("an updategram no longer generates a GUID for {label}"),
+            "give it sql:guid=\"generate\" again".into(),
+        ),
+        Aspect::Inverse => (
+            format!(
+                "{writer} inserts {label} and its parent in the other order, which a foreign key may forbid"
+            ),
+            "mark the same relationships inverse as the old schema does".into(),
+        ),
+    };
+    let message = match others {
+        0 => message,
+        1 => format!("{message} (and 1 more node)"),
+        _ => format!("{message} (and {others} more nodes)"),
+    };
+    (message, help)
+}
+
+/// The case and the names that identify a difference, however it is worded.
+pub fn identity(comparison: &Comparison, difference: &Difference) -> (&'static str, Vec<String>) {
+    let nodes = comparison.pairs[difference.at].nodes;
+    let values = nodes.map(|node| node?.value.as_ref());
+    let aspect = match (difference.aspect, values) {
+        (Aspect::Conversion(..), [Some(old), Some(new)]) if is_datatype_changed(old, new) => {
+            Aspect::Datatype
+        }
+        (aspect, _) => aspect,
+    };
+    let case = match aspect {
+        Aspect::Mapping(_) => "mapping",
+        Aspect::Added => "added",
+        Aspect::Undeclared(..) => "undeclared",
+        Aspect::Reference => "reference",
+        Aspect::KeyFields => "key-fields",
+        Aspect::Conversion(..) if aspect.is_of_dialects() => "needs-datatype",
+        Aspect::Conversion(..) => "conversion",
+        Aspect::Datatype => "datatype",
+        Aspect::Prefix => "prefix",
+        Aspect::Default | Aspect::UnsureDefault => "default",
+        Aspect::Nillable => "nillable",
+        Aspect::Identity => "identity",
+        Aspect::Guid => "guid",
+        Aspect::Inverse => "inverse",
+    };
+    let mut names = vec![comparison.label(difference.at)];
+    names.extend(nodes.into_iter().filter_map(|node| setting(aspect, node?)));
+    if let Aspect::Undeclared(kind, name) = aspect {
+        names.push(format!("{}{}", mark(kind), name.local));
+    }
+    (case, names)
+}
+
+/// What one schema says on the point, in quotes.
+fn setting(aspect: Aspect, node: &Node) -> Option<String> {
+    let writes = &node.writes;
+    let text: SmolStr = match aspect {
+        Aspect::Default => writes.default.clone()?,
+        Aspect::UnsureDefault => writes.default.clone().or(writes.fixed.clone())?,
+        Aspect::Identity => writes.identity.clone()?,
+        Aspect::Guid => writes.guid.clone()?,
+        Aspect::Datatype => node.value.as_ref()?.datatype.clone()?,
+        Aspect::Conversion(..) => node.value.as_ref()?.type_name.clone()?,
+        Aspect::Prefix if !writes.prefix.is_empty() => writes.prefix.clone(),
+        Aspect::KeyFields if !node.keys.is_empty() => {
+            crate::database::Ident::join(&node.keys, " ").into()
+        }
+        _ => return None,
+    };
+    Some(format!("\"{text}\""))
+}
+
+fn mark(kind: Kind) -> &'static str {
+    if kind == Kind::Attribute { "@" } else { "" }
+}
+
+fn mapping(change: MappingChange) -> &'static str {
+    match change {
+        MappingChange::Lost => "is no longer mapped",
+        MappingChange::Gained => "is now mapped",
+        MappingChange::Refused => "is now refused",
+        MappingChange::Table => "maps another table",
+        MappingChange::Relationship => "has another relationship",
+        MappingChange::Column => "maps another column",
+        MappingChange::Limit => "has another sql:limit-field or sql:limit-value",
+        MappingChange::Overflow => "has another overflow column",
+        MappingChange::Prefix => "has another prefix",
+    }
+}
+
+fn reference(old: &Node, new: &Node) -> &'static str {
+    match (
+        shred::is_reference(old),
+        shred::is_reference(new),
+        new.is_list(),
+    ) {
+        (false, true, _) => "now only refers to rows, which bulk load does not insert",
+        (true, false, _) => "no longer just refers to rows, so bulk load inserts them",
+        (_, _, true) => "is now a list",
+        (_, _, false) => "is no longer a list",
+    }
+}
+
+/// What a writer does now, before the node's name, and what it used to do.
+fn conversion(conversion: Conversion) -> (&'static str, &'static str) {
+    match conversion {
+        Conversion::None => ("sends the bare text of", "send the bare text"),
+        Conversion::Date => ("converts to a date the text of", "convert it to a date"),
+        Conversion::Time => ("converts to a time the text of", "convert it to a time"),
+        Conversion::DateTime => (
+            "converts to a date and time the text of",
+            "convert it to a date and time",
+        ),
+        Conversion::Guid => (
+            "removes the braces from the GUID in",
+            "remove the braces of a GUID",
+        ),
+        Conversion::Hex => ("decodes as hex the text of", "decode it as hex"),
+        Conversion::Base64 => ("decodes as base64 the text of", "decode it as base64"),
+        Conversion::Money => ("converts to money the text of", "convert it to money"),
+        Conversion::Xml => ("stores as markup the content of", "store it as markup"),
+    }
+}
+
+fn types(node: &Node) -> String {
+    let value = node.value.as_ref();
+    let xml = match value.and_then(|value| value.type_name.as_ref()) {
+        Some(name) => format!("the type {name}"),
+        None => "no type".into(),
+    };
+    match value.and_then(|value| value.datatype.as_ref()) {
+        Some(datatype) => format!("{xml} and sql:datatype=\"{datatype}\""),
+        None => format!("{xml} and no sql:datatype"),
+    }
+}
+
+fn default(node: &Node) -> String {
+    match (&node.writes.default, &node.writes.fixed) {
+        (Some(value), _) => format!("default=\"{value}\""),
+        (None, Some(value)) => format!("fixed=\"{value}\""),
+        (None, None) => "no default".into(),
+    }
+}
