@@ -11,7 +11,7 @@ use crate::view::Value;
 pub enum Coercion {
     Text,
     Number,
-    /// Whichever the types of two compared node-sets call for.
+    /// Whichever the types of two node-sets call for, when `<` or `>` orders them.
     Paired,
 }
 
@@ -89,6 +89,15 @@ impl TypedColumn<'_> {
         self.sql_type.as_ref().map(|known| known.base)
     }
 
+    /// A prefix makes a token of any single value.
+    fn typing(&self) -> Typing {
+        match self.value.typing {
+            typing @ (Typing::TokenList | Typing::Markup) => typing,
+            _ if !self.value.prefix.is_empty() => Typing::Token,
+            typing => typing,
+        }
+    }
+
     /// Whole numbers pass through text unchanged.
     fn skips_text(&self) -> bool {
         let is_whole = |base: SqlBase| base.is_integer() || base == SqlBase::Bit;
@@ -117,7 +126,7 @@ impl TypedColumn<'_> {
     fn own_text(&self) -> Conversion {
         let text = self.to(Target::Text);
         let prefix = &self.value.prefix;
-        match self.value.typing {
+        match self.typing() {
             Typing::Date if self.base() != Some(SqlBase::Date) => text.then(Operation::DatePart),
             Typing::Time if self.base() != Some(SqlBase::Time) => text.then(Operation::TimePart),
             _ if !prefix.is_empty() => text.then(Operation::Prefix(prefix.clone())),
@@ -128,7 +137,7 @@ impl TypedColumn<'_> {
     pub fn output(&self) -> Conversion {
         let none = Conversion::default();
         let is_plain_number = self.value.prefix.is_empty() && self.skips_text();
-        match self.value.typing {
+        match self.typing() {
             Typing::Boolean => self.to(Target::Bit),
             Typing::Money => self.to(Target::Money),
             Typing::Date if self.base() == Some(SqlBase::Date) => none,
@@ -141,7 +150,7 @@ impl TypedColumn<'_> {
 
     /// `string(node)`.
     pub fn text(&self) -> Result<Conversion, NoValue> {
-        Ok(match self.value.typing {
+        Ok(match self.typing() {
             Typing::TokenList => return Err(NoValue::List),
             Typing::Markup => return Err(NoValue::Markup),
             Typing::Boolean => self.to(Target::Bit).then(Operation::BitAsText),
@@ -156,7 +165,7 @@ impl TypedColumn<'_> {
     /// `number(node)`.
     pub fn number(&self) -> Result<Conversion, NoValue> {
         let is_plain_bit = self.normal && self.base() == Some(SqlBase::Bit);
-        Ok(match self.value.typing {
+        Ok(match self.typing() {
             Typing::Token if !self.value.prefix.is_empty() => return Err(NoValue::Prefixed),
             Typing::Raw | Typing::Number => self.to(Target::Float),
             Typing::Text | Typing::Token if self.skips_text() => self.to(Target::Float),
@@ -167,9 +176,9 @@ impl TypedColumn<'_> {
         })
     }
 
-    /// Whether a comparison with another node-set is one of numbers.
+    /// Whether it is ordered against another node-set as a number.
     pub fn is_numeric(&self) -> bool {
-        matches!(self.value.typing, Typing::Number | Typing::Money)
+        matches!(self.typing(), Typing::Number | Typing::Money)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::{one_in, pick};
+use super::{one_in, pick};
 
 /// A plain name, a reserved word, and a name with a blank.
 pub const TABLES: [&str; 3] = ["Farm", "Order", "Crop Lot"];
@@ -33,7 +33,8 @@ pub const COLUMNS: [(&str, Holds); 12] = [
     ("Seen", Holds::Moments),
 ];
 
-pub const WORDS: [&str; 6] = ["a", "b", "ab", "o'k", "<é&>", ""];
+/// These sort alike by code point and by SQL Server's collation.
+pub const WORDS: [&str; 6] = ["a", "b", "ab", "o'k", "z<é&>", ""];
 pub const MOMENTS: [&str; 3] = [
     "2001-03-04T05:06:07",
     "2001-03-04T23:00:00",
@@ -65,6 +66,25 @@ fn position(column: &str) -> usize {
         .unwrap()
 }
 
+pub fn money(number: f64) -> f64 {
+    (number * 1e4).round() / 1e4
+}
+
+/// A float under style 126: sixteen digits, and an exponent of three.
+pub fn float_text(number: f64) -> String {
+    let text = format!("{:.15e}", number + 0.0);
+    let (digits, exponent) = text.split_once('e').unwrap();
+    match exponent.strip_prefix('-') {
+        Some(size) => format!("{digits}e-{size:0>3}"),
+        None => format!("{digits}e+{exponent:0>3}"),
+    }
+}
+
+/// Money under style 126.
+pub fn money_text(number: f64) -> String {
+    format!("{:.4}", money(number) + 0.0)
+}
+
 impl Holds {
     pub fn sql_type(self) -> &'static str {
         match self {
@@ -78,6 +98,15 @@ impl Holds {
 }
 
 impl Cell {
+    /// `CONVERT(nvarchar(4000), cell, 126)`.
+    pub fn converted_text(&self) -> Option<String> {
+        match self {
+            Self::Real(number) => Some(float_text(*number)),
+            _ => self.text(),
+        }
+    }
+
+    /// As a query returns it.
     pub fn text(&self) -> Option<String> {
         match self {
             Self::Null => None,
@@ -112,7 +141,10 @@ impl Row {
             text(pick(random, &WORDS)),
             text(pick(random, &MOMENTS)),
         ];
-        cells.extend(nullable.map(|cell| if one_in(random, 6) { Cell::Null } else { cell }));
+        for cell in nullable {
+            let is_null = one_in(random, 6);
+            cells.push(if is_null { Cell::Null } else { cell });
+        }
         Self(cells)
     }
 }

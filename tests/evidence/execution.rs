@@ -35,13 +35,14 @@ pub fn assert_answer(
 }
 
 fn run(trials: impl Iterator<Item = Trial>, dialects: &[Dialect]) {
-    let (mut asked, mut filled, mut filtered) = (0, 0, 0);
+    let mut asked = 0;
+    let mut filled = 0;
+    let mut filtered = 0;
     for trial in trials {
-        let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
-        let (view, server) = (
-            View::new(mapping, &trial.database),
-            Server::new(&trial.database),
-        );
+        let mapping = &trial.mapping;
+        let random = &mut trial.random.clone();
+        let view = View::new(mapping, &trial.database);
+        let server = Server::new(&trial.database);
         let schemas: Vec<_> = dialects
             .iter()
             .map(|dialect| trial.write("view", mapping, *dialect, random))
@@ -49,17 +50,17 @@ fn run(trials: impl Iterator<Item = Trial>, dialects: &[Dialect]) {
         for _ in 0..QUERIES {
             let (mut query, xpath) = Generator { mapping, random }.query();
             let expected = view.answer(&query);
-            query
-                .steps
-                .iter_mut()
-                .for_each(|step| step.predicates.clear());
+            for schema in &schemas {
+                assert_answer(&server, schema, &xpath, expected.clone(), mapping.keyed);
+            }
+            for step in &mut query.steps {
+                step.predicates.clear();
+            }
             asked += 1;
-            filled += usize::from(!expected.is_empty());
-            filtered +=
-                usize::from(!expected.is_empty() && expected.len() < view.answer(&query).len());
-            schemas.iter().for_each(|schema| {
-                assert_answer(&server, schema, &xpath, expected.clone(), mapping.keyed)
-            });
+            if !expected.is_empty() {
+                filled += 1;
+                filtered += usize::from(expected.len() < view.answer(&query).len());
+            }
         }
     }
     println!(
@@ -140,6 +141,8 @@ fn written_queries() {
             "/Staff[@No = 9 - (5 - 2) and 8 div (4 div 2) = 4]",
             "<Staff No='6'/>",
         ),
+        ("/Staff/Aide[@No = '2']", ""),
+        ("/Staff/Aide[@Pay = '2.0000']", "<Aide No='10'/>"),
         ("/Card[not(@Paid)]", &format!("{card}<Card/>")),
         ("/Card", &format!("{card}<Card/>")),
         ("/Card[@Days = false()]", "<Card/>"),

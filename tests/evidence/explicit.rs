@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::mapping::NAMESPACE;
+use super::mapping::NAMESPACE;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Element {
@@ -12,7 +12,7 @@ pub struct Element {
     attributes: BTreeMap<String, Vec<String>>,
     pub text: Option<String>,
     pub cdata: bool,
-    /// The stored fragment, as it is.
+    /// Stored text that is no XML, as it is.
     pub overflow: Option<String>,
     pub children: Vec<Element>,
 }
@@ -25,21 +25,89 @@ impl Element {
         }
     }
 
-    pub fn add_item(&mut self, attribute: String, item: String) {
+    /// Blanks part the items of a list, but not those of a URL.
+    pub fn add_item(&mut self, attribute: String, value: String) {
         let items = self.attributes.entry(attribute).or_default();
-        items.push(item);
+        if value.starts_with("dbobject/") {
+            items.push(value);
+        } else {
+            items.extend(value.split(' ').map(String::from));
+        }
         items.sort();
     }
+
+    /// Merges a stored element into this one. Anything else stays as it is.
+    fn add_overflow(&mut self, text: String) {
+        let Ok(document) = roxmltree::Document::parse(&text) else {
+            self.overflow = Some(text);
+            return;
+        };
+        let stored = from_node(document.root_element());
+        for (name, items) in stored.attributes {
+            self.attributes.entry(name).or_insert(items);
+        }
+        if let Some(more) = stored.text {
+            self.text.get_or_insert_default().push_str(&more);
+        }
+        self.children.extend(stored.children);
+    }
+
+    /// Overflow, here or below, that is no XML.
+    pub fn bad_overflow(&self) -> Option<&str> {
+        let below = || self.children.iter().find_map(Self::bad_overflow);
+        self.overflow.as_deref().or_else(below)
+    }
+}
+
+/// The elements of a result that is given as text.
+pub fn parse(xml: &str) -> Vec<Element> {
+    let text = format!("<result>{xml}</result>");
+    let document =
+        roxmltree::Document::parse(&text).unwrap_or_else(|error| panic!("{error}: {xml}"));
+    from_node(document.root_element()).children
+}
+
+fn qualified(namespace: Option<&str>, local: &str) -> String {
+    match namespace {
+        Some(NAMESPACE) => format!("tns:{local}"),
+        Some(other) => format!("{{{other}}}{local}"),
+        None => local.into(),
+    }
+}
+
+fn from_node(node: roxmltree::Node) -> Element {
+    let mut element = Element::named(qualified(
+        node.tag_name().namespace(),
+        node.tag_name().name(),
+    ));
+    for attribute in node.attributes() {
+        let name = qualified(attribute.namespace(), attribute.name());
+        element.add_item(name, attribute.value().into());
+    }
+    let source = node.document().input_text();
+    for child in node.children() {
+        if child.is_element() {
+            element.children.push(from_node(child));
+        } else if let Some(text) = child.text() {
+            element.text.get_or_insert_default().push_str(text);
+            element.cdata |= source[child.range()].starts_with("<![CDATA[");
+        }
+    }
+    // `<a></a>` stands for an empty string, and `<a/>` for none.
+    if !node.has_children() && !source[node.range()].ends_with("/>") {
+        element.text = Some(String::new());
+    }
+    element
 }
 
 /// Sorts each run of namesakes, for rows whose order no key settles.
 pub fn sort_rows(elements: &mut [Element]) {
-    elements
-        .iter_mut()
-        .for_each(|element| sort_rows(&mut element.children));
-    elements
-        .chunk_by_mut(|a, b| a.name == b.name)
-        .for_each(<[Element]>::sort);
+    for element in elements.iter_mut() {
+        sort_rows(&mut element.children);
+    }
+    for namesakes in elements.chunk_by_mut(|a, b| a.name == b.name) {
+        namesakes.sort();
+    }
 }
 
 pub fn xml(elements: &[Element]) -> String {
@@ -49,20 +117,16 @@ pub fn xml(elements: &[Element]) -> String {
 impl fmt::Display for Element {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "<{}", self.name)?;
-        self.attributes
-            .iter()
-            .try_for_each(|(name, items)| write!(f, " {name}='{}'", items.join(" ")))?;
-        let text = self.text.iter().map(|text| {
-            if self.cdata {
-                format!("<![CDATA[{text}]]>")
-            } else {
-                text.clone()
-            }
-        });
-        let content: String = text
-            .chain([xml(&self.children)])
-            .chain(self.overflow.clone())
-            .collect();
+        for (name, items) in &self.attributes {
+            write!(f, " {name}='{}'", items.join(" "))?;
+        }
+        let mut content = match &self.text {
+            Some(text) if self.cdata => format!("<![CDATA[{text}]]>"),
+            Some(text) => text.clone(),
+            None => String::new(),
+        };
+        content += &xml(&self.children);
+        content += self.overflow.as_deref().unwrap_or("");
         if content.is_empty() {
             f.write_str("/>")
         } else {
@@ -79,71 +143,72 @@ struct Heading<'a> {
     directive: &'a str,
 }
 
+impl<'a> Heading<'a> {
+    fn parse(column: &'a str) -> Self {
+        let mut parts = column.split('!');
+        let mut part = || parts.next().unwrap_or("");
+        Self {
+            element: part(),
+            tag: part(),
+            name: part(),
+            directive: part(),
+        }
+    }
+}
+
 pub fn fold(columns: &[String], rows: &[Vec<Option<String>>]) -> Vec<Element> {
     assert_eq!(columns[..2], ["Tag", "Parent"]);
-    let headings = columns[2..].iter().map(|column| {
-        let mut parts = column.split('!');
-        let [element, tag, name, directive] = [(); 4].map(|()| parts.next().unwrap_or(""));
-        Heading {
-            element,
-            tag,
-            name,
-            directive,
-        }
-    });
-    let headings: Vec<_> = headings.collect();
+    let headings: Vec<_> = columns[2..]
+        .iter()
+        .map(|name| Heading::parse(name))
+        .collect();
     // The open elements with their tags, below one that stands for the document.
-    let (mut open, mut prefix) = (vec![("0", Element::default())], None);
+    let mut open = vec![("0", Element::default())];
+    let mut namespaces = BTreeMap::new();
     for row in rows {
-        let (tag, parent) = (row[0].as_deref().unwrap(), row[1].as_deref().unwrap_or("0"));
-        let own: Vec<_> = headings
-            .iter()
-            .zip(&row[2..])
-            .filter(|(heading, _)| heading.tag == tag)
-            .collect();
-        let cells = || {
-            own.iter()
-                .filter_map(|(heading, value)| Some((*heading, (*value).clone()?)))
-        };
-        if parent == "0" {
-            let declared = cells()
-                .filter(|(_, uri)| uri == NAMESPACE)
-                .find_map(|(h, _)| h.name.strip_prefix("xmlns:"));
-            prefix = declared.or(prefix);
+        let tag = row[0].as_deref().unwrap();
+        let parent = row[1].as_deref().unwrap_or("0");
+        let mut cells = Vec::new();
+        for (heading, value) in headings.iter().zip(&row[2..]) {
+            match (value, heading.name.strip_prefix("xmlns:")) {
+                (Some(uri), Some(prefix)) if heading.tag == tag => {
+                    _ = namespaces.insert(prefix, uri)
+                }
+                (Some(value), None) if heading.tag == tag => cells.push((heading, value.clone())),
+                _ => {}
+            }
         }
         let resolve = |name: &str| match name.split_once(':') {
-            Some((used, local)) if Some(used) == prefix => format!("tns:{local}"),
-            _ => name.into(),
+            Some((prefix, local)) => qualified(Some(namespaces[prefix]), local),
+            None => name.into(),
         };
         // A row with an IDREFS value continues the element before it.
-        if cells().any(|(heading, _)| heading.directive == "IDREFS") {
-            assert_eq!(
-                open.last().unwrap().0,
-                tag,
-                "a list item does not follow its element"
-            );
+        if cells
+            .iter()
+            .any(|(heading, _)| heading.directive == "IDREFS")
+        {
+            let innermost = open.last().unwrap().0;
+            assert_eq!(innermost, tag, "a list item does not follow its element");
         } else {
             close_down_to(&mut open, parent);
-            open.push((
-                tag,
-                Element::named(resolve(own.first().expect("a tag has a column").0.element)),
-            ));
+            let first = headings.iter().find(|heading| heading.tag == tag);
+            let name = resolve(first.expect("a tag has a column").element);
+            open.push((tag, Element::named(name)));
         }
         let element = &mut open.last_mut().unwrap().1;
-        for (heading, value) in cells().filter(|(heading, _)| !heading.name.starts_with("xmlns:")) {
+        for (heading, value) in cells {
             match (heading.directive, heading.name) {
                 ("hide", _) => {}
-                ("xmltext", "") => element.overflow = Some(value),
+                ("xmltext", "") => element.add_overflow(value),
                 ("" | "element" | "xml" | "cdata", "") => {
-                    (element.text, element.cdata) = (Some(value), heading.directive == "cdata");
+                    element.text = Some(value);
+                    element.cdata = heading.directive == "cdata";
                 }
                 ("" | "IDREFS", name) => element.add_item(resolve(name), value),
-                ("element" | "xml", name) => {
-                    element.children.push(Element {
-                        text: Some(value),
-                        ..Element::named(resolve(name))
-                    });
-                }
+                ("element" | "xml", name) => element.children.push(Element {
+                    text: Some(value),
+                    ..Element::named(resolve(name))
+                }),
                 other => panic!("FOR XML EXPLICIT refuses {other:?}"),
             }
         }

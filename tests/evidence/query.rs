@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::database::{MOMENTS, WORDS};
-use crate::mapping::{Family, Kind, Mapping, Member, Value};
-use crate::{one_in, pick};
+use super::database::{MOMENTS, WORDS};
+use super::mapping::{Family, Kind, Mapping, Member, Value};
+use super::{one_in, pick};
 
 pub struct Path {
     pub absolute: bool,
@@ -66,7 +66,8 @@ impl<'a> Generator<'a> {
 
     /// A path of a few steps from a place, and where it ends. `depth` bounds the nesting of predicates.
     fn walk(&mut self, mut place: Place<'a>, depth: u8) -> (Path, Place<'a>) {
-        let (absolute, mut steps) = (place.is_empty(), Vec::new());
+        let absolute = place.is_empty();
+        let mut steps = Vec::new();
         for _ in 0..pick(self.random, &[1, 1, 1, 2, 2, 3, 4]) {
             let below = place.last().map_or(&self.mapping.entries, |member| {
                 &self.mapping.of(member).members
@@ -79,7 +80,7 @@ impl<'a> Generator<'a> {
             };
             match axis {
                 Axis::Down => place.push(&below[self.random.usize(..below.len())]),
-                Axis::Parent => drop(place.pop()),
+                Axis::Parent => place.truncate(place.len() - 1),
                 Axis::Itself => {}
             }
             let to = place[place.len() - 1].to;
@@ -129,10 +130,8 @@ impl<'a> Generator<'a> {
 
     /// Anything but a number, which as a predicate would be a position. `size` bounds the nesting of operators.
     fn truth(&mut self, place: &Place<'a>, depth: u8, size: u8) -> Expr {
-        let (less, comparison) = (
-            size.saturating_sub(1),
-            pick(self.random, &["=", "!=", "!=", "<", "<=", ">", ">="]),
-        );
+        let less = size.saturating_sub(1);
+        let comparison = pick(self.random, &["=", "!=", "!=", "<", "<=", ">", ">="]);
         let (left, right) = match self.random.u8(if size == 0 { 7..16 } else { 0..16 }) {
             0 | 1 => return call("not", self.truth(place, depth, less)),
             2 | 3 => {
@@ -224,6 +223,8 @@ impl<'a> Generator<'a> {
             "2",
             "02",
             "10",
+            "2.000000000000000e+000",
+            "1.5000",
             "k-1",
             "true",
             "2001-03-04",
@@ -248,7 +249,8 @@ impl<'a> Generator<'a> {
         for (at, step) in path.steps.iter().enumerate() {
             let declared = &self.mapping.declarations[step.to];
             let name = format!("{}{}", self.mapping.prefix(), declared.name);
-            let (attribute, plain) = (declared.kind == Kind::Attribute, step.predicates.is_empty());
+            let attribute = declared.kind == Kind::Attribute;
+            let plain = step.predicates.is_empty();
             text += if at > 0 || path.absolute { "/" } else { "" };
             text += &match (step.axis, self.random.u8(..4)) {
                 (Axis::Down, 0) => {
@@ -262,9 +264,9 @@ impl<'a> Generator<'a> {
                 (Axis::Itself, 1 | 2) if plain => ".".into(),
                 (Axis::Itself, _) => "self::node()".into(),
             };
-            step.predicates
-                .iter()
-                .for_each(|predicate| text += &format!("[{}]", self.expr_text(predicate, 0)));
+            for predicate in &step.predicates {
+                text += &format!("[{}]", self.expr_text(predicate, 0));
+            }
         }
         text
     }

@@ -1,8 +1,8 @@
 //! The whole XML view of a database, built row by row with nested loops.
 
-use crate::database::{Cell, Database, Row};
-use crate::explicit::Element;
-use crate::mapping::{Declaration, Depths, Family, Kind, Link, Mapping, Member, Value};
+use super::database::{Cell, Database, Row, money};
+use super::explicit::Element;
+use super::mapping::{Declaration, Depths, Family, Kind, Link, Mapping, Member, Value};
 
 /// Nodes in document order. The first is the document, whose children are the rows of all entries.
 pub struct View<'a> {
@@ -19,10 +19,6 @@ pub struct Node<'a> {
     pub row: Option<&'a Row>,
 }
 
-pub fn money(number: f64) -> f64 {
-    (number * 1e4).round() / 1e4
-}
-
 /// A column as the XML shows it.
 fn shown(value: &Value, row: &Row) -> Option<String> {
     let text = row.get(value.column).text()?;
@@ -32,7 +28,10 @@ fn shown(value: &Value, row: &Row) -> Option<String> {
         Family::Boolean => u8::from(text != "0").to_string(),
         Family::Date => text.split_once('T').unwrap().0.into(),
         Family::Time => text.split_once('T').unwrap().1.into(),
-        Family::Token | Family::List => format!("{}{text}", value.prefix),
+        Family::Token | Family::List => {
+            let text = row.get(value.column).converted_text()?;
+            format!("{}{text}", value.prefix)
+        }
     })
 }
 
@@ -50,10 +49,9 @@ impl<'a> View<'a> {
             mapping,
             database,
         };
-        mapping
-            .entries
-            .iter()
-            .for_each(|entry| view.add(0, entry, &Depths::default()));
+        for entry in &mapping.entries {
+            view.add(0, entry, &Depths::default());
+        }
         view
     }
 
@@ -70,44 +68,40 @@ impl<'a> View<'a> {
                 row,
             });
             self.nodes[parent].children.push(at);
-            self.mapping
-                .of(member)
-                .members
-                .iter()
-                .for_each(|inner| self.add(at, inner, &depths));
+            for inner in &self.mapping.of(member).members {
+                self.add(at, inner, &depths);
+            }
         }
     }
 
     /// The row of each node that a member gives inside `around`.
     fn rows(&self, around: Option<&'a Row>, member: &Member) -> Vec<Option<&'a Row>> {
-        let (declared, tables) = (self.mapping.of(member), &self.database.tables);
+        let declared = self.mapping.of(member);
+        let tables = &self.database.tables;
         let mut rows: Vec<&Row> = match (around, declared.table) {
             (None, None) => return vec![None],
             (None, Some(table)) => tables[table].iter().collect(),
             (Some(row), _) => vec![row],
         };
         for (hop, link) in member.route.iter().enumerate() {
-            let table = &tables[if hop + 1 < member.route.len() {
-                member.via
-            } else {
+            let is_last = hop + 1 == member.route.len();
+            let table = if is_last {
                 declared.table.unwrap()
-            }];
+            } else {
+                member.via
+            };
+            let table = &tables[table];
             rows = rows
                 .iter()
                 .flat_map(|from| table.iter().filter(|to| linked(from, link, to)))
                 .collect();
         }
-        rows.retain(|row| {
-            member
-                .limit
-                .is_none_or(|(column, value)| row.get(column).text().as_deref() == value)
-        });
-        rows.retain(|row| {
-            declared
-                .value
-                .as_ref()
-                .is_none_or(|value| *row.get(value.column) != Cell::Null)
-        });
+        if let Some((column, value)) = member.limit {
+            rows.retain(|row| row.get(column).text().as_deref() == value);
+        }
+        if let Some(value) = &declared.value {
+            rows.retain(|row| *row.get(value.column) != Cell::Null);
+        }
         let key = |row: &'a Row| declared.keys.iter().map(|column| row.get(column));
         rows.sort_by(|a, b| key(a).partial_cmp(key(b)).unwrap());
         rows.into_iter().map(Some).collect()
@@ -126,9 +120,15 @@ impl<'a> View<'a> {
         )
     }
 
+    pub fn visible_children(&self, at: usize) -> impl Iterator<Item = usize> {
+        let children = self.nodes[at].children.iter().copied();
+        children.filter(|child| !self.nodes[*child].member.unwrap().hidden)
+    }
+
     /// An element with all that is visible in it.
     pub fn element(&self, at: usize) -> Element {
-        let (declared, node) = (self.declaration(at), &self.nodes[at]);
+        let declared = self.declaration(at);
+        let node = &self.nodes[at];
         let name = |declared: &Declaration| format!("{}{}", self.mapping.prefix(), declared.name);
         let mut element = Element::named(name(declared));
         if let Some(value) = &declared.value {
@@ -138,16 +138,12 @@ impl<'a> View<'a> {
         element.overflow = declared
             .overflow
             .and_then(|column| node.row?.get(column).text());
-        for &child in node
-            .children
-            .iter()
-            .filter(|child| self.nodes[**child].member.is_some_and(|m| !m.hidden))
-        {
-            match self.declaration(child) {
-                declared if declared.kind == Kind::Attribute => {
-                    element.add_item(name(declared), self.value(child).1)
-                }
-                _ => element.children.push(self.element(child)),
+        for child in self.visible_children(at) {
+            let declared = self.declaration(child);
+            if declared.kind == Kind::Attribute {
+                element.add_item(name(declared), self.value(child).1);
+            } else {
+                element.children.push(self.element(child));
             }
         }
         element

@@ -15,7 +15,8 @@ const TYPED: &str = r#"<ElementType name="Jar" sql:key-fields="Raw">
 <ElementType name="Lid" sql:is-constant="1"/>"#;
 
 fn sql(xpath: &str) -> Result<String, String> {
-    let (site, mut options) = (Site::new(), Options::default());
+    let site = Site::new();
+    let mut options = Options::default();
     options.params.insert("who".into(), "O'Hara".into());
     let translated = xdr2xsd::sql(&site.write("jar.xdr", xdr(TYPED)), xpath, &options);
     translated
@@ -50,6 +51,14 @@ fn conversions_are_the_documented_ones() {
             "@Full div -@Full = 1",
             "CONVERT(float(53), CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END) / \
              (-CONVERT(float(53), CASE WHEN CONVERT(bit, t1.IsFull) = 1 THEN 1 ELSE 0 END)) = CONVERT(float(53), 1)",
+        ),
+        (
+            "@Cost = @Name",
+            "CONVERT(nvarchar(4000), CONVERT(money, t1.Cost), 126) = t1.Name",
+        ),
+        (
+            "@Cost < @Raw",
+            "CONVERT(float(53), CONVERT(money, t1.Cost)) < CONVERT(float(53), t1.Raw)",
         ),
         ("boolean(string(@Name))", "LEN(t1.Name) > 0"),
         (

@@ -30,7 +30,7 @@ fn guid(number: u128) -> String {
 
 impl SqlValue {
     /// As the server spells it in FOR XML, and, but for binary data, under style 126. `None` for NULL.
-    pub(super) fn spelt(&self) -> Option<String> {
+    pub fn spelt(&self) -> Option<String> {
         Some(match self {
             Self::Float(number) => scientific(*number, 15),
             Self::Real(number) => scientific(f64::from(*number), 7),
@@ -64,6 +64,11 @@ impl SqlValue {
                 Cell::Text(format!("0x{digits}"))
             }
             Self::Text(_) | Self::Moment(_) | Self::Guid(_) => Cell::Text(text),
+            // With a point even when it is whole, so that it does not pass for an integer.
+            Self::Float(_) | Self::Real(_) => {
+                let number = text.parse().ok().and_then(serde_json::Number::from_f64);
+                number.map_or(Cell::Text(text), Cell::Number)
+            }
             _ => text.parse().map_or(Cell::Text(text), Cell::Number),
         }
     }

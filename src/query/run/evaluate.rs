@@ -7,10 +7,9 @@ use super::database::{Database, Row, value_in};
 use super::failure::Failure;
 use crate::database::Ident;
 use crate::database::values::{ServerError, SqlValue, Target};
+use crate::input::limits;
 use crate::query::sql::tree::{Alias, Condition, Expr, RowSet};
 use crate::query::xpath::Operator;
-
-const STATEMENT_WORK: usize = 2_000_000;
 
 type Evaluated<T> = Result<T, Failure>;
 
@@ -35,7 +34,7 @@ impl<'d> Evaluator<'d> {
 
     pub fn spend(&mut self, work: usize) -> Evaluated<()> {
         self.work += work;
-        if self.work > STATEMENT_WORK {
+        if self.work > limits::STATEMENT_WORK {
             return Err(Failure::TooMuchWork);
         }
         Ok(())

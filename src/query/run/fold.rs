@@ -69,8 +69,14 @@ impl Folder<'_> {
                 .push(Event::Start(StartTag::new(&select.element)));
         }
         for ((column, _), value) in select.cells.iter().zip(&row.values) {
-            if let Some(text) = value.printed() {
-                self.cell(&headings[*column], text)?;
+            let heading = &headings[*column];
+            // CDATA takes text, so there it is the server that spells a number.
+            let text = match heading.directive {
+                Some(Directive::Cdata) => value.spelt(),
+                _ => value.printed(),
+            };
+            if let Some(text) = text {
+                self.cell(heading, text)?;
             }
         }
         Ok(())

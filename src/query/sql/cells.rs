@@ -2,14 +2,18 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::navigate::{Entered, Visit};
 use super::planner::{Planned, Planner};
 use super::tree::{Condition, Directive, Expr};
+use super::url::url;
 use crate::database::Ident;
 use crate::database::values::Target;
 use crate::input::xml::Name;
+use crate::query::conversions::{Operation, TypedColumn};
 use crate::query::xpath::Refused;
-use crate::types::Typing;
+use crate::types::{SqlBase, Typing};
 use crate::view::{Kind, Node, Rows};
 
 pub struct OutputCell<'a> {
@@ -82,7 +86,11 @@ impl<'a> Planner<'a> {
                 Expr::Null,
             ));
         }
-        Ok(visit.column(name).converted(&column.output()))
+        let output = visit.column(name).converted(&column.output());
+        if column.value.cdata && needs_text_for_cdata(&column) {
+            return Ok(output.to(Target::Text));
+        }
+        Ok(output)
     }
 
     /// The `dbobject` query that fetches a column of the visit's row.
@@ -97,20 +105,12 @@ impl<'a> Planner<'a> {
             let node = visit.node;
             let message = format!("{node} is URL-encoded, but the key of {relation} is not known");
             let help = "give its element sql:key-fields";
-            return Err(Refused::new(range, message, help));
+            return Err(Refused::new(range, message, help)
+                .case("url-without-key")
+                .about(node)
+                .about(relation));
         }
-        let mut parts = Vec::new();
-        for key in keys {
-            let name = key.as_str();
-            parts.push(Expr::text(if parts.is_empty() {
-                format!("dbobject/{relation}[@{name}=\"")
-            } else {
-                format!("\" and @{name}=\"")
-            }));
-            parts.push(Expr::key(Some(alias), key).to(Target::Text));
-        }
-        parts.push(Expr::text(format!("\"]/@{}", column.as_str())));
-        Ok(Expr::Concat(parts))
+        Ok(url(relation, alias, keys, column))
     }
 
     /// What sorts a visit's rows. Where rows below must find their parent, some columns have to serve.
@@ -119,14 +119,47 @@ impl<'a> Planner<'a> {
         if !matches!(node.rows, Rows::Table { .. }) {
             return Vec::new();
         }
-        let mut keys = self.view.keys(node);
+        let keys = self.view.keys(node);
         if keys.is_empty() && has_rows_below {
-            keys = self
-                .view
-                .sortable_columns(node, |value| self.sql_type(value));
+            return self.stand_in_keys(visit);
         }
         keys.into_iter()
             .map(|key| Expr::key(visit.alias(), key))
             .collect()
     }
+
+    /// The columns that an element outputs. ORDER BY takes `text` and `ntext` only once they are converted.
+    fn stand_in_keys(&self, visit: &Visit<'a>) -> Vec<Expr<'a>> {
+        let node = visit.node;
+        let mut on_row = self.view.on_row(node);
+        on_row.retain(|child| child.rows == Rows::Enclosing);
+        let long_texts: FxHashSet<_> = on_row
+            .into_iter()
+            .chain([node])
+            .filter_map(|node| self.column(node))
+            .filter(|column| matches!(column.base(), Some(SqlBase::Text | SqlBase::NText)))
+            .map(|column| &column.value.column)
+            .collect();
+        let mut keys = Vec::new();
+        for name in self
+            .view
+            .sortable_columns(node, |value| self.sql_type(value))
+        {
+            let is_long = long_texts.contains(&name);
+            let key = Expr::key(visit.alias(), name);
+            keys.push(if is_long { key.to(Target::Text) } else { key });
+        }
+        keys
+    }
+}
+
+/// Whether a node's output is known to be a number, a date or the like, which `cdata` takes only as text.
+fn needs_text_for_cdata(column: &TypedColumn) -> bool {
+    if let Some(last) = column.output().operations().last() {
+        return matches!(last, Operation::To(Target::Bit | Target::Money));
+    }
+    column.base().is_some_and(|base| {
+        let converts = Target::Text.refusal(base).is_none() && base != SqlBase::HierarchyId;
+        converts && !base.is_character() && !base.is_large_object()
+    })
 }

@@ -1,5 +1,10 @@
 //! Keeps the tables of `docs/types.md` true to the code.
 
+use std::path::Path;
+
+use snapbox::Data;
+use snapbox::data::DataFormat;
+
 use crate::database::Ident;
 use crate::query::conversions::{Conversion, Conversions};
 use crate::types::{SqlBase, Typing, XdrType};
@@ -78,20 +83,13 @@ fn the_type_tables_are_true() {
         ),
     ];
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/types.md");
-    let page = std::fs::read_to_string(path).unwrap();
-    let mut expected = page.clone();
+    let mut expected = std::fs::read_to_string(path).unwrap();
     for (name, table) in tables {
         let marker = format!("<!-- {name} types -->\n");
         let start = expected.find(&marker).unwrap() + marker.len();
         let end = start + expected[start..].find("<!-- end -->").unwrap();
         expected.replace_range(start..end, &table);
     }
-    if std::env::var_os("UPDATE_GOLDEN").is_some() {
-        std::fs::write(path, expected).unwrap();
-    } else {
-        assert!(
-            page == expected,
-            "docs/types.md is out of date; run UPDATE_GOLDEN=1 cargo test"
-        );
-    }
+    let golden = Data::read_from(Path::new(path), Some(DataFormat::Text));
+    snapbox::assert_data_eq!(Data::text(expected), golden.raw());
 }

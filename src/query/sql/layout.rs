@@ -77,7 +77,9 @@ impl<'a> Layout<'a> {
             let message =
                 format!("the column name {heading} is past SQL Server's {most} characters");
             let help = "shorten the names in the schema";
-            return Err(Refused::new(&self.range, message, help));
+            return Err(Refused::new(&self.range, message, help)
+                .case("long-name")
+                .about(heading));
         }
         let position = self.statement.columns.len();
         if directive == Some(Directive::Hide) {
@@ -95,7 +97,7 @@ impl<'a> Layout<'a> {
         }
         let message = format!("the statement would have more than SQL Server's {most} columns");
         let help = "select an element further down, or lower sql:max-depth";
-        Err(Refused::new(&self.range, message, help))
+        Err(Refused::new(&self.range, message, help).case("too-wide"))
     }
 
     pub fn add(&mut self, select: Select<'a>) {

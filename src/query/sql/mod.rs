@@ -3,9 +3,9 @@
 //! This is a model of SQLXML, built from its documentation. It knows nothing of dialects but that XDR has no recursion.
 
 mod cells;
-mod conversions;
 #[cfg(test)]
 mod documented;
+mod existence;
 mod layout;
 mod names;
 mod navigate;
@@ -15,9 +15,9 @@ mod print;
 mod rejections;
 mod selects;
 pub(super) mod tree;
+mod url;
 mod warnings;
 
-pub use conversions::Conversions;
 pub use names::SCHEMA_PREFIX;
 pub use print::Style;
 pub(super) use rejections::rejections;

@@ -7,6 +7,7 @@ use super::planner::{Planned, Planner};
 use crate::diagnostics::nearest;
 use crate::input::xml::Name;
 use crate::query::xpath::{Axis, Refused, Step};
+use crate::types::Typing;
 use crate::view::{Kind, Node};
 
 /// Unless it is bound, this prefix stands for whichever namespace the schema gives a node. Probes use it, so that they
@@ -35,20 +36,23 @@ impl<'a> Planner<'a> {
         let mut matching = siblings
             .iter()
             .filter(|node| node.kind == kind && matches(&name, node));
-        let local = &name.local;
         let Some(node) = matching.next() else {
-            let message = match parent {
-                Some(parent) => format!("{} maps no {mark}{local}", parent.node),
-                None => format!("the schema has no top-level element {mark}{local}"),
-            };
+            let wanted = format!("{mark}{}", name.local);
             let help = suggestion(&name, siblings);
-            return Err(Refused::new(&step.range, message, help));
+            return Err(unmapped(
+                parent.map(|parent| parent.node),
+                &wanted,
+                step,
+                help,
+            ));
         };
         if matching.next().is_some() {
             let message =
                 format!("{node} is mapped twice here, and xdr2xsd cannot tell which is meant");
             let help = "give the two elements different names";
-            return Err(Refused::new(&step.range, message, help));
+            return Err(Refused::new(&step.range, message, help)
+                .case("mapped-twice")
+                .about(node));
         }
         Ok(node)
     }
@@ -67,14 +71,17 @@ impl<'a> Planner<'a> {
             let message = "this step leads above the top-level element";
             let help =
                 "a query sees nothing above its first step; start it at the enclosing element";
-            return Err(Refused::new(&step.range, message, help));
+            return Err(Refused::new(&step.range, message, help).case("above-top"));
         };
         let node = target.node;
         match self.expanded_name(step)? {
             Some(name) if !matches(&name, node) => {
                 let message = format!("this step leads to {node}, not to {}", name.local);
                 let help = format!("write {}, or node()", node.name.local);
-                Err(Refused::new(&step.range, message, help))
+                Err(Refused::new(&step.range, message, help)
+                    .case("other-name")
+                    .about(node)
+                    .about(name.local))
             }
             _ => Ok(Rc::clone(target)),
         }
@@ -96,11 +103,38 @@ impl<'a> Planner<'a> {
                 let help = format!(
                     "bind it with --namespace {prefix}=URI, or with xmlns:{prefix} in a template"
                 );
-                return Err(Refused::new(&step.range, message, help));
+                return Err(Refused::new(&step.range, message, help)
+                    .case("unbound-prefix")
+                    .about(prefix));
             }
         };
         Ok(Some(Name::new(namespace, name.local)))
     }
+}
+
+fn unmapped(parent: Option<&Node>, wanted: &str, step: &Step, help: String) -> Refused {
+    let Some(parent) = parent else {
+        let message = format!("the schema has no top-level element {wanted}");
+        return Refused::new(&step.range, message, help)
+            .case("no-entry")
+            .about(wanted);
+    };
+    let is_markup = parent
+        .value
+        .as_ref()
+        .is_some_and(|value| value.typing == Typing::Markup);
+    if is_markup && step.axis == Axis::Child {
+        let message = format!("{parent} maps an xml column, which XPath cannot look into");
+        let help = format!("select {parent}, or map the part that you need as a column of a view");
+        return Refused::new(&step.range, message, help)
+            .case("markup")
+            .about(parent);
+    }
+    let message = format!("{parent} maps no {wanted}");
+    Refused::new(&step.range, message, help)
+        .case("unmapped")
+        .about(parent)
+        .about(wanted)
 }
 
 /// The way out for a name that none of these nodes has.

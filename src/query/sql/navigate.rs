@@ -5,9 +5,11 @@ use std::rc::Rc;
 
 use super::planner::{Planned, Planner};
 use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Spelt};
+use crate::database::values::Target;
 use crate::database::{Ident, Relation};
 use crate::input::limits;
 use crate::query::xpath::{Comparison, Refused};
+use crate::types::SqlBase;
 use crate::view::{Depth, Dialect, Join, Limit, Node, Rows};
 
 /// A node as one path reached it.
@@ -95,18 +97,20 @@ impl<'a> Planner<'a> {
 
     fn check(&self, visit: &Visit, range: &Range<usize>) -> Planned<()> {
         if let Some(fault) = &visit.node.fault {
-            return Err(Refused::new(range, &fault.message, &fault.help));
+            let mut refused = Refused::new(range, &fault.message, &fault.help).case(fault.case);
+            refused.identity.names.clone_from(&fault.names);
+            return Err(refused);
         }
         if visit.level > limits::STATEMENT_LEVELS {
             let most = limits::STATEMENT_LEVELS;
             let message =
                 format!("the result would be more than {most} levels deep, which SQLXML refuses");
             let help = "start the query further down, or lower sql:max-depth";
-            return Err(Refused::new(range, message, help));
+            return Err(Refused::new(range, message, help).case("too-deep"));
         }
         if self.touched.len() > limits::QUERY_VISITS {
             let message = format!("the query visits more than {} nodes", limits::QUERY_VISITS);
-            return Err(Refused::new(range, message, "simplify it"));
+            return Err(Refused::new(range, message, "simplify it").case("too-many-visits"));
         }
         Ok(())
     }
@@ -155,8 +159,27 @@ impl<'a> Planner<'a> {
         if rows.tables.is_empty() {
             rows.require(Condition::IsNotNull(column.clone()));
         }
+        // By the page on sql:limit-value, 0.2 in a real column matches only 2.0000000e-001.
+        let column = match self.limit_type(visit.node, limit) {
+            Some(SqlBase::Real | SqlBase::Float) => column.to(Target::Text),
+            _ => column,
+        };
         let value = Expr::text(value.as_str());
         rows.require(Condition::Compare(column, Comparison::Equal, value));
+    }
+
+    /// By the catalog, or else by the node, or a child of it, that outputs the column.
+    fn limit_type(&self, node: &Node, limit: &Limit) -> Option<SqlBase> {
+        if let Some(known) = &limit.sql_type {
+            return Some(known.base);
+        }
+        let children = self.view.children(node).iter();
+        let on_row = children.filter(|child| child.rows == Rows::Enclosing && !child.hidden);
+        on_row
+            .chain([node])
+            .filter_map(|node| node.value.as_ref())
+            .filter(|value| value.column == limit.column)
+            .find_map(|value| Some(self.sql_type(value)?.base))
     }
 
     fn is_past_depth(&self, visit: &Visit<'a>, range: &Range<usize>) -> Planned<bool> {
@@ -174,11 +197,15 @@ fn unbounded(node: &Node, dialect: Dialect, range: &Range<usize>) -> Refused {
             range,
             format!("{node} contains itself, and XDR cannot query a recursive element"),
             "convert the schema: XSD unrolls it to sql:max-depth",
-        ),
+        )
+        .case("xdr-recursion")
+        .about(node),
         Dialect::Xsd => Refused::new(
             range,
             format!("{node} contains itself, and it has no sql:max-depth"),
             "give it sql:max-depth, from 1 to 50",
-        ),
+        )
+        .case("no-max-depth")
+        .about(node),
     }
 }

@@ -53,7 +53,9 @@ impl<'a> Planner<'a> {
                     &predicate.range,
                     message,
                     "put the predicate on a mapped element above or below it",
-                ));
+                )
+                .case("predicate-on-constant")
+                .about(visit.node));
             }
             let operand = self.operand(visit, predicate)?;
             if matches!(operand.value, XPathValue::Number(_)) {
@@ -62,7 +64,8 @@ impl<'a> Planner<'a> {
                     &predicate.range,
                     message,
                     "rows have no order; compare a key instead",
-                ));
+                )
+                .case("position"));
             }
             rows.require(operand.into_condition());
         }
@@ -142,7 +145,9 @@ impl<'a> Planner<'a> {
         let Some(value) = self.query.params.get(name) else {
             let help =
                 format!("pass --param {name}=VALUE, or declare it with sql:param in the template");
-            return Err(Refused::new(range, format!("${name} has no value"), help));
+            return Err(Refused::new(range, format!("${name} has no value"), help)
+                .case("no-parameter")
+                .about(format!("${name}")));
         };
         Ok(Expr::text(value.as_str()))
     }
@@ -158,7 +163,14 @@ impl<'a> Planner<'a> {
         } else {
             Some(Rc::clone(context))
         };
+        // The node last gone down to. Unless a step goes on to one of its children, it must be shown to have any.
+        let mut deepest = None;
         for step in &path.steps {
+            if step.axis == Axis::Parent
+                && let Some((visit, range)) = deepest.take()
+            {
+                self.require_existence(&visit, rows, range)?;
+            }
             let visit = match step.axis {
                 Axis::Parent | Axis::Itself => self.stay_or_rise(at.as_ref(), step)?,
                 Axis::Child | Axis::Attribute => {
@@ -166,11 +178,15 @@ impl<'a> Planner<'a> {
                     let entered =
                         self.enter(at.as_ref(), node, Numbering::Predicate, &step.range)?;
                     rows.append(entered.rows);
+                    deepest = Some((Rc::clone(&entered.visit), &step.range));
                     entered.visit
                 }
             };
             self.filter(&visit, step, rows)?;
             at = Some(visit);
+        }
+        if let Some((visit, range)) = deepest {
+            self.require_existence(&visit, rows, range)?;
         }
         Ok(at.unwrap_or_else(|| Rc::clone(context)))
     }
@@ -206,7 +222,8 @@ impl<'a> Planner<'a> {
         Ok(rows.exists())
     }
 
-    /// Unlike W3C XPath, SQLXML orders two strings as strings, so that dates can be compared.
+    /// Two node-sets are equal by their string values. Unlike W3C XPath, SQLXML also orders two strings as strings,
+    /// so that dates can be compared.
     fn common_type(
         &mut self,
         left: &XPathValue<'a>,
@@ -218,7 +235,7 @@ impl<'a> Planner<'a> {
             (Boolean(_), Nodes(_)) | (Nodes(_), Boolean(_)) => CommonType::Boolean,
             (Boolean(_), _) | (_, Boolean(_)) if comparison.is_equality() => CommonType::Boolean,
             (Boolean(_) | Number(_), _) | (_, Boolean(_) | Number(_)) => CommonType::Number,
-            (Nodes(first), Nodes(second)) => {
+            (Nodes(first), Nodes(second)) if !comparison.is_equality() => {
                 self.compared.push((first.node, Coercion::Paired));
                 self.compared.push((second.node, Coercion::Paired));
                 if self.is_numeric(first.node) || self.is_numeric(second.node) {
@@ -235,7 +252,7 @@ impl<'a> Planner<'a> {
         self.column(node).is_some_and(|column| column.is_numeric())
     }
 
-    /// An operand of arithmetic. A boolean node is read as an integer, which T-SQL would divide without a fraction.
+    /// An operand of arithmetic.
     fn term(
         &mut self,
         context: &Rc<Visit<'a>>,
@@ -243,10 +260,7 @@ impl<'a> Planner<'a> {
         rows: &mut RowSet<'a>,
     ) -> Planned<Box<Expr<'a>>> {
         let number = self.number_of(context, expr, rows)?;
-        Ok(Box::new(match number {
-            Expr::Case(..) => number.to(Target::Float),
-            _ => number,
-        }))
+        Ok(Box::new(as_float(number)))
     }
 
     fn number_of(
@@ -274,7 +288,7 @@ impl<'a> Planner<'a> {
         Ok(match operand.value {
             XPathValue::Nodes(visit) => self.read(&visit, Coercion::Text, &operand.range)?,
             XPathValue::Boolean(condition) => condition.into_text(),
-            XPathValue::Number(number) => number.to(Target::Text),
+            XPathValue::Number(number) => as_float(number).to(Target::Text),
             XPathValue::Text(text) => text,
         })
     }
@@ -292,7 +306,9 @@ impl<'a> Planner<'a> {
         let (Some(column), true) = (self.column(node), is_leaf) else {
             let message = format!("{node} is not a single column, so it has no value");
             let help = "compare one of its attributes or child elements";
-            return Err(Refused::new(range, message, help));
+            return Err(Refused::new(range, message, help)
+                .case("no-column")
+                .about(node));
         };
         self.compared.push((node, coercion));
         let conversion = match coercion {
@@ -306,17 +322,26 @@ impl<'a> Planner<'a> {
     }
 }
 
+/// A boolean node is read as an integer, which T-SQL would divide without a fraction, and spell unlike other numbers.
+fn as_float(number: Expr) -> Expr {
+    match number {
+        Expr::Case(..) => number.to(Target::Float),
+        _ => number,
+    }
+}
+
 fn no_value(node: &Node, prefix: &str, cause: NoValue, range: &Range<usize>) -> Refused {
-    let message = match cause {
-        NoValue::List => format!("{node} is a list, and has no single value"),
-        NoValue::Markup => format!("{node} maps an xml column, which XPath cannot look into"),
-        NoValue::Prefixed => format!("{node} has a prefix, so it cannot be a number"),
+    let (case, problem) = match cause {
+        NoValue::List => ("list", "is a list, and has no single value"),
+        NoValue::Markup => ("markup", "maps an xml column, which XPath cannot look into"),
+        NoValue::Prefixed => ("prefixed", "has a prefix, so it cannot be a number"),
     };
+    let message = format!("{node} {problem}");
     let help = match cause {
         NoValue::Prefixed => format!("compare it with a string, such as \"{prefix}1\""),
         _ => "test only whether it exists, or map the column as a node of its own".into(),
     };
-    Refused::new(range, message, help)
+    Refused::new(range, message, help).case(case).about(node)
 }
 
 impl<'a> Operand<'a> {

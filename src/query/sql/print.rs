@@ -31,7 +31,7 @@ impl Statement<'_> {
             let mebibytes = limits::STATEMENT_BYTES >> 20;
             let message = format!("the statement would be larger than {mebibytes} MiB");
             let help = "select an element further down";
-            return Err(Refused::new(&(0..0), message, help));
+            return Err(Refused::new(&(0..0), message, help).case("too-large"));
         }
         Ok(printer.text)
     }

@@ -12,6 +12,7 @@ use super::planner::{Planned, Planner};
 use super::tree::{Directive, Expr, RowSet, Select, Statement};
 use crate::input::limits;
 use crate::query::xpath::{Axis, Path, Refused};
+use crate::types::SqlBase;
 use crate::view::{Kind, Node, Rows};
 
 /// An element, or a list, that is about to get its SELECT.
@@ -86,12 +87,14 @@ impl<'a> Planner<'a> {
         let Some(visit) = at.filter(|visit| visit.node.kind == Kind::Element) else {
             let message = "a query returns elements, not attributes";
             let help = "select the element that has the attribute";
-            return Err(Refused::new(range, message, help));
+            return Err(Refused::new(range, message, help).case("attribute"));
         };
         if let Some(hidden) = visit.ancestry().find(|ancestor| ancestor.node.hidden) {
             let message = format!("{} is hidden, so it cannot be returned", hidden.node);
             let help = "use it in a predicate, or remove sql:hide";
-            return Err(Refused::new(range, message, help));
+            return Err(Refused::new(range, message, help)
+                .case("hidden")
+                .about(hidden.node));
         }
         let mut rows = RowSet::default();
         for step in steps {
@@ -186,7 +189,10 @@ impl<'a> Planner<'a> {
             }
             self.returned.push(node);
             // Columns are output before child rows, so a column element after one needs a row to keep its place.
-            let may_be_column = members.children.is_empty();
+            let keeps_its_place = members.children.is_empty();
+            // The server takes no list on a tag with a text, ntext or image element (error 6838).
+            let clashes = !members.lists.is_empty() && self.is_large_object(node);
+            let may_be_column = keeps_its_place && !clashes;
             match node.kind {
                 Kind::Attribute if node.is_list() => members.lists.push(member),
                 Kind::Attribute => members.inline.push(member),
@@ -197,6 +203,11 @@ impl<'a> Planner<'a> {
             }
         }
         Ok(members)
+    }
+
+    fn is_large_object(&self, node: &'a Node) -> bool {
+        let base = self.column(node).and_then(|column| column.base());
+        matches!(base, Some(SqlBase::Text | SqlBase::NText | SqlBase::Image))
     }
 
     fn is_plain_column(&self, node: &Node) -> bool {

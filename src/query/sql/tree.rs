@@ -200,6 +200,14 @@ impl<'a> RowSet<'a> {
 }
 
 impl<'a> Condition<'a> {
+    pub fn any(mut parts: Vec<Self>) -> Self {
+        match parts.len() {
+            0 => Self::Constant(false),
+            1 => parts.remove(0),
+            _ => Self::Any(parts),
+        }
+    }
+
     pub fn into_text(self) -> Expr<'a> {
         Expr::case(self, Expr::text("true"), Expr::text("false"))
     }

@@ -104,7 +104,8 @@ fn no_token(first: char, rest: Range<usize>) -> Refused {
     let help = match first {
         '"' | '\'' => {
             let help = format!("end it with {first}");
-            return Refused::new(&rest, "this string has no closing quote", help);
+            return Refused::new(&rest, "this string has no closing quote", help)
+                .case("open-string");
         }
         '&' => "write <, > and & as they are; only inside a template are they escaped",
         '\u{2018}'..='\u{201D}' => "use straight quotes",
@@ -112,4 +113,6 @@ fn no_token(first: char, rest: Range<usize>) -> Refused {
     };
     let range = rest.start..rest.start + first.len_utf8();
     Refused::new(&range, format!("{first:?} has no meaning in XPath"), help)
+        .case("stray-character")
+        .about(first)
 }

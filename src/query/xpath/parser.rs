@@ -14,7 +14,12 @@ pub fn parse(text: &str) -> Parsed<Path<'_>> {
             "the query is longer than {} characters",
             limits::QUERY_CHARS
         );
-        return Err(Refused::new(&(0..0), message, "split it"));
+        return Err(Refused::new(&(0..0), message, "split it").case("too-long"));
+    }
+    if text.starts_with('\'') {
+        let message = "the query is in single quotes, which cmd.exe passes on as part of it";
+        let help = "put the query in double quotes, and its strings in single ones: \"/Order[@Depot='NTH']\"";
+        return Err(Refused::new(&(0..1), message, help).case("single-quotes"));
     }
     let mut parser = Parser {
         tokens: tokens(text)?,
@@ -100,24 +105,24 @@ impl<'t> Parser<'t> {
         let here = self.here();
         if self.peek(0) == Token::End {
             let message = format!("the query ends where {expected} should follow");
-            return Refused::new(&here, message, "complete it");
+            return Refused::new(&here, message, "complete it").case("incomplete");
         }
         match self.peek(0).word() {
             Some("|") => {
                 let help = "run each path as a query of its own, or join conditions with or";
-                unsupported(&here, "unions", help)
+                unsupported("union", &here, "unions", help)
             }
             Some("//") => {
                 let help = "write out each step from the top-level element down";
-                unsupported(&here, "//", help)
+                unsupported("descendants", &here, "//", help)
             }
             Some("mod") => {
                 let help = "compute the remainder in a view, and map that column";
-                unsupported(&here, "mod", help)
+                unsupported("mod", &here, "mod", help)
             }
             _ => {
                 let help = "check the brackets, quotes and operators";
-                Refused::new(&here, format!("expected {expected} here"), help)
+                Refused::new(&here, format!("expected {expected} here"), help).case("unexpected")
             }
         }
     }
@@ -130,7 +135,8 @@ impl<'t> Parser<'t> {
                 &self.here(),
                 message,
                 "simplify it, or move the computation into a view",
-            ));
+            )
+            .case("too-nested"));
         }
         Ok(())
     }
@@ -148,6 +154,7 @@ impl<'t> Parser<'t> {
         let absolute = self.eat("/");
         if absolute && matches!(self.peek(0), Token::End | Token::Symbol("]" | ")")) {
             return Err(unsupported(
+                "root",
                 &slash,
                 "selecting the root, /",
                 "start at a top-level element, as in /Customer",
@@ -201,7 +208,7 @@ impl<'t> Parser<'t> {
             _ => {
                 let what = format!("the {} axis", name.local);
                 let help = "use child, attribute, parent or self";
-                return Err(unsupported(&self.here(), &what, help));
+                return Err(unsupported("axis", &self.here(), &what, help).about(name.local));
             }
         };
         self.next += 2;
@@ -220,10 +227,10 @@ impl<'t> Parser<'t> {
             }
             (Token::Name(name), Token::Symbol("(")) => {
                 let what = format!("{}() as a step", name.local);
-                Err(unsupported(&here, &what, help))
+                Err(unsupported("node-test", &here, &what, help).about(name.local))
             }
             (Token::Symbol("*"), _) | (Token::Name(_), Token::Symbol(":")) => {
-                Err(unsupported(&here, "the wildcard *", help))
+                Err(unsupported("wildcard", &here, "the wildcard *", help))
             }
             (Token::Name(name), _) => {
                 self.next += 1;
@@ -347,11 +354,8 @@ impl<'t> Parser<'t> {
             (None, "string") => Function::String,
             (_, other) => {
                 let help = "it has only true(), false(), not(), boolean(), number() and string(); compute the rest in a view";
-                return Err(unsupported(
-                    &range,
-                    &format!("the function {other}()"),
-                    help,
-                ));
+                let what = format!("the function {other}()");
+                return Err(unsupported("function", &range, &what, help).about(other));
             }
         };
         let may_be_empty = matches!(function, Function::Number | Function::String);
@@ -383,8 +387,8 @@ fn context_node<'t>(range: Range<usize>) -> Expr<'t> {
     }
 }
 
-fn unsupported(range: &Range<usize>, what: &str, help: &str) -> Refused {
-    Refused::new(range, format!("SQLXML does not support {what}"), help)
+fn unsupported(case: &'static str, range: &Range<usize>, what: &str, help: &str) -> Refused {
+    Refused::new(range, format!("SQLXML does not support {what}"), help).case(case)
 }
 
 #[cfg(test)]
@@ -407,6 +411,8 @@ mod tests {
             ("/A/node()", "node", "node()"),
             ("/A/ancestor::B", "ancestor", "ancestor axis"),
             ("/A[@s = 'x]", "'x]", "closing quote"),
+            ("'/A[@s=x]'", "'", "cmd.exe"),
+            ("'/A[@s", "'", "cmd.exe"),
             ("/A[@s &lt; 1]", "&", "no meaning"),
             ("/A[@n = ", " ", "ends where a value"),
         ] {

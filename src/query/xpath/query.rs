@@ -78,6 +78,7 @@ impl Query {
         let place = self.place(refused.range.clone());
         let mut finding = rules::QUERY_REFUSED.at(&place, &refused.message, &refused.help);
         finding.xpath = Some(self.text.clone());
+        finding.identity = (*refused.identity).clone();
         finding
     }
 

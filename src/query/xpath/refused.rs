@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
+use crate::diagnostics::Identity;
+
 /// Why a query is refused. The range is in the query's text.
 #[derive(Clone, Debug)]
 pub struct Refused {
     pub range: Range<usize>,
     pub message: String,
     pub help: String,
+    /// That of the finding that tells of it. Boxed, since every level of a deep query has room for a refusal.
+    pub identity: Box<Identity>,
 }
 
 impl Refused {
@@ -16,6 +20,17 @@ impl Refused {
             range: range.clone(),
             message: message.into(),
             help: help.into(),
+            identity: Box::default(),
         }
+    }
+
+    pub fn case(mut self, case: &'static str) -> Self {
+        self.identity.case = case;
+        self
+    }
+
+    pub fn about(mut self, name: impl ToString) -> Self {
+        self.identity.names.push(name.to_string());
+        self
     }
 }

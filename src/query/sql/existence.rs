@@ -1,0 +1,91 @@
+//! Whether an element exists, for a predicate.
+//!
+//! By Microsoft's page on XPath data types, an element that maps a row exists if one of its children does. That is
+//! not so in the result, which has an element for every row.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::navigate::{Entered, Numbering, Visit};
+use super::planner::{Planned, Planner};
+use super::tree::{Condition, Expr, RowSet};
+use crate::database::Ident;
+use crate::input::limits;
+use crate::view::{Node, Rows};
+
+impl<'a> Planner<'a> {
+    /// Narrows `rows`, which lead to a node, to those for which it exists.
+    pub(super) fn require_existence(
+        &mut self,
+        visit: &Rc<Visit<'a>>,
+        rows: &mut RowSet<'a>,
+        range: &Range<usize>,
+    ) -> Planned<()> {
+        let has_child = self.has_child(visit, rows, limits::EXISTENCE_LEVELS, range)?;
+        rows.require(has_child);
+        Ok(())
+    }
+
+    /// True for a node that needs no child to exist.
+    fn has_child(
+        &mut self,
+        visit: &Rc<Visit<'a>>,
+        rows: &RowSet<'a>,
+        levels: usize,
+        range: &Range<usize>,
+    ) -> Planned<Condition<'a>> {
+        let node = visit.node;
+        if node.value.is_some() || node.rows == Rows::Constant || visit.is_too_deep || levels == 0 {
+            return Ok(Condition::Constant(true));
+        }
+        let all = self.view.children(node);
+        let mut children: Vec<_> = all.iter().filter(|child| !child.hidden).collect();
+        let filled = filled_columns(visit, rows);
+        if children.is_empty() || children.iter().any(|child| always_exists(child, &filled)) {
+            return Ok(Condition::Constant(true));
+        }
+
+        // Sorted, so that the order of declarations cannot change the statement.
+        children.sort_by_key(|child| (child.kind, &child.name));
+        let mut alternatives = Vec::with_capacity(children.len());
+        for child in children {
+            let Entered { visit, mut rows } =
+                self.enter(Some(visit), child, Numbering::Predicate, range)?;
+            if !visit.is_too_deep {
+                let has_child = self.has_child(&visit, &rows, levels - 1, range)?;
+                rows.require(has_child);
+                alternatives.push(rows.exists());
+            }
+        }
+        Ok(Condition::any(alternatives))
+    }
+}
+
+/// The columns of a visit's row that are not NULL in any of these rows.
+fn filled_columns<'r>(visit: &Visit<'r>, rows: &'r RowSet) -> FxHashSet<&'r Ident> {
+    let mut filled = FxHashSet::default();
+    if let Some(join) = visit.node.rows.joins().last() {
+        filled.extend(&join.child_key);
+    }
+    for condition in &rows.conditions {
+        if let Condition::IsNotNull(Expr::Column(alias, name)) = condition
+            && *alias == visit.alias()
+        {
+            filled.insert(&*name.0);
+        }
+    }
+    filled
+}
+
+fn always_exists(child: &Node, filled: &FxHashSet<&Ident>) -> bool {
+    if child.fault.is_some() || child.limit.is_some() {
+        return false;
+    }
+    match (&child.rows, &child.value) {
+        (Rows::Constant, _) => true,
+        (Rows::Enclosing, Some(value)) => filled.contains(&value.column),
+        _ => false,
+    }
+}

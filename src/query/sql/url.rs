@@ -1,0 +1,61 @@
+//! The `dbobject` URL that stands for an encoded column.
+
+use std::fmt::Write;
+
+use super::tree::{Alias, Expr};
+use crate::database::values::Target;
+use crate::database::{Ident, Relation};
+use crate::input::xml::{is_name_char, is_name_start};
+
+/// `dbobject/Table[@Key="1"]/@Column`, for the current row of `alias`.
+pub fn url<'a>(table: &Relation, alias: Alias, keys: Vec<Ident>, column: &Ident) -> Expr<'a> {
+    let table: Vec<_> = table.parts().map(xml_name).collect();
+    let mut before_key = format!("dbobject/{}[", table.join("."));
+    let mut parts = Vec::new();
+    for key in keys {
+        parts.push(Expr::text(format!("{before_key}@{}=\"", xml_name(&key))));
+        parts.push(Expr::key(Some(alias), key).to(Target::Text));
+        before_key = "\" and ".into();
+    }
+    parts.push(Expr::text(format!("\"]/@{}", xml_name(column))));
+    Expr::Concat(parts)
+}
+
+/// The URL is an XPath, so names are escaped as FOR XML escapes them: `Order_x0020_Details`.
+fn xml_name(name: &Ident) -> String {
+    let name = name.as_str();
+    let mut escaped = String::new();
+    for (at, c) in name.char_indices() {
+        let is_allowed = if at == 0 {
+            is_name_start(c)
+        } else {
+            is_name_char(c)
+        };
+        let starts_escape = name[at..].starts_with("_x");
+        match u32::from(c) {
+            code @ 0x10000.. => _ = write!(escaped, "_x{code:06X}_"),
+            _ if (is_allowed && !starts_escape) || c == ':' => escaped.push(c),
+            code => _ = write!(escaped, "_x{code:04X}_"),
+        }
+    }
+    escaped
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_escaped_name_maps_back_to_its_column() {
+        for (name, escaped) in [
+            ("Unit Price", "Unit_x0020_Price"),
+            ("2nd#", "_x0032_nd_x0023_"),
+            ("max_x", "max_x005F_x"),
+            ("Größe_1", "Größe_1"),
+            ("a🌱", "a_x01F331_"),
+        ] {
+            assert_eq!(xml_name(&Ident::new(name)), escaped);
+            assert_eq!(Ident::from_xml_name(escaped).as_str(), name);
+        }
+    }
+}
