@@ -4,19 +4,20 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::run::{Run, Subject, standalone};
+use super::run::{Run, Subject};
 use super::{Ticker, assemble};
-use crate::audit::{self, Audit, Code};
-use crate::diagnostics::{Error, FileKind, FileReport, Job, Level, Readiness, Report, rules};
-use crate::input::paths;
+use crate::audit::{self, Audit, Uses};
+use crate::diagnostics::{
+    Error, FileKind, FileReport, Finding, Job, Level, Readiness, Report, rules,
+};
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::query::sql;
 use crate::schema::Model;
 use crate::site::flag_queries::FlagQueries;
-use crate::site::outputs::{Outputs, output_name};
-use crate::site::{Site, SiteFile, parallel};
+use crate::site::outputs::Outputs;
+use crate::site::{Site, SiteFile};
 use crate::typed_xml::collection;
 use crate::verify;
 
@@ -29,221 +30,226 @@ use crate::verify;
 /// # Ok::<(), xdr2xsd::Error>(())
 /// ```
 pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
-    let mut site = Site::survey(paths, None, options)?;
-    let bulk_loaded = scan_code(&mut site);
+    let site = Site::survey(paths, None, options)?;
     let flags = FlagQueries::new(options, false)?;
     let run = Run::new(&site, &flags, options);
-    let files = &site.files;
-    let outputs = Outputs::new(&site, output_name);
-    let telling = |item: &SiteFile| {
-        !matches!(item.kind(), FileKind::Unknown | FileKind::Code)
-            || !item.recognised.findings.is_empty()
-            || !item.uses.is_empty()
-            || item.named
-    };
-    let reported: Vec<_> = (0..files.len()).filter(|at| telling(&files[*at])).collect();
-    if let Some(path) = paths
-        .first()
-        .filter(|_| reported.is_empty() && files.iter().all(|item| item.kind() != FileKind::Code))
+    let in_code: FxHashMap<_, _> = audit::check_callers(&site).into_iter().collect();
+    let reported: Vec<_> = (0..site.files.len())
+        .filter(|at| is_listed(&site.files[*at]) || in_code.contains_key(at))
+        .collect();
+    let has_code = site.files.iter().any(|item| item.kind() == FileKind::Code);
+    if let Some(path) = paths.first()
+        && reported.is_empty()
+        && !has_code
     {
-        return Err(Error::path(
-            path.as_ref(),
-            "there is no schema, template or code here",
-        ));
+        let cause = "there is no schema, template or code here";
+        return Err(Error::path(path.as_ref(), cause));
     }
-    let files = Ticker::new(options, reported.len()).each(reported, |at| {
-        let (item, mut report) = (&files[at], site.report(at));
-        if item.is_sound()
-            && !matches!(
-                report.kind,
-                FileKind::Code | FileKind::Queries | FileKind::Unknown
-            )
-        {
-            file(&run, item, bulk_loaded.contains(&at), &mut report);
+
+    let uses = Uses::of_files(&site);
+    // Folders can be converted apart, so only neighbours can clash.
+    let outputs = Outputs::new(&site, |item| {
+        if item.is_template() {
+            item.path.clone()
+        } else {
+            xsd_path(&item.path)
         }
-        report.findings.extend(
-            outputs.paths[at]
-                .as_ref()
-                .and_then(|output| outputs.rival(at, output)),
-        );
-        // Converting carries these faults over with a warning. Here they are what the user came to find.
-        let faults = [
-            &rules::JOIN_MISMATCH,
-            &rules::MISSING_JOIN,
-            &rules::NO_TABLE,
-            &rules::ANNOTATION_CONFLICT,
-        ];
-        for finding in report
-            .findings
-            .iter_mut()
-            .filter(|finding| faults.iter().any(|rule| rule.id == finding.rule))
-        {
-            finding.level = Level::Error;
+    });
+    let audited = Ticker::new(options, reported.len()).each(reported, |at| {
+        let mut report = site.report(at);
+        let is_usable = audit_file(&run, &site.files[at], uses[at], &mut report);
+        let in_its_code = in_code.get(&at).into_iter().flatten();
+        report.findings.extend(in_its_code.cloned());
+        if let Some(output) = &outputs.paths[at] {
+            report.findings.extend(outputs.rival(at, output));
         }
+        (report, is_usable)
+    });
+
+    let mut unusable = FxHashSet::default();
+    for (at, (_, is_usable)) in &audited {
+        if !is_usable {
+            unusable.insert(*at);
+        }
+    }
+    let mut files = Vec::new();
+    for (at, (mut report, _)) in audited {
+        let item = &site.files[at];
+        report.findings.extend(waits_for(&site, item, &unusable));
+        grade(&mut report.findings);
         let holds_schema = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
             || !item.recognised.inline_ids.is_empty();
         report.readiness = holds_schema.then(|| Readiness::of(&report.findings));
-        report
-    });
-    Ok(assemble(
-        Job::Audit,
-        &site,
-        files
-            .into_iter()
-            .map(|(_, file)| file)
-            .chain(flags.leftovers())
-            .collect(),
-        options,
-    ))
-}
-
-/// Checks the code files and connects them to the schemas that they name. Returns the schemas that are bulk loaded.
-fn scan_code(site: &mut Site) -> FxHashSet<usize> {
-    let file_name = |path: &str| {
-        paths::segments(path)
-            .next_back()
-            .unwrap_or_default()
-            .to_lowercase()
-    };
-    let schemas = site
-        .files
-        .iter()
-        .filter(|item| matches!(item.kind(), FileKind::Xdr | FileKind::Xsd));
-    let names: FxHashSet<_> = schemas
-        .map(|item| file_name(&paths::display(&item.path)))
-        .collect();
-    let scan = |at: usize| {
-        let (item, mut resolved) = (&site.files[at], FxHashMap::default());
-        let Code {
-            mut findings,
-            mentions,
-            bulk_loads,
-        } = match Source::read(&item.path) {
-            Ok(source) => Code::scan(&source, &names),
-            Err(cause) => {
-                let note = rules::FILE_SKIPPED.in_file(
-                    &item.path,
-                    format!("not searched: {cause}"),
-                    "search it by other means",
-                );
-                return (at, vec![note], Vec::new(), false);
-            }
-        };
-        for (written, span) in mentions {
-            let find = || {
-                if names.contains(&file_name(&written)) {
-                    site.by_tail(&written)
-                } else {
-                    Vec::new()
-                }
-            };
-            let targets: &Vec<usize> = resolved.entry(written.clone()).or_insert_with(find);
-            if targets
-                .iter()
-                .any(|at| site.files[*at].kind() == FileKind::Xdr)
-                || (paths::has_extension(written.as_ref(), &["xdr"])
-                    && audit::looks_like_path(&span))
-            {
-                findings.push(audit::xdr_reference(&written, &span));
-            }
-        }
-        let mut targets: Vec<_> = resolved.into_values().flatten().collect();
-        targets.sort_unstable();
-        (at, findings, targets, bulk_loads)
-    };
-    let code = (0..site.files.len())
-        .filter(|at| site.files[*at].kind() == FileKind::Code)
-        .collect();
-    let mut bulk_loaded = FxHashSet::default();
-    for (at, findings, targets, bulk_loads) in parallel(code, scan) {
-        site.files[at].recognised.findings.extend(findings);
-        targets.iter().for_each(|target| site.connect(at, *target));
-        bulk_loaded.extend(targets.into_iter().filter(|_| bulk_loads));
+        files.push(report);
     }
-    bulk_loaded
+    drop(run);
+    files.extend(flags.leftovers());
+    let mut report = assemble(Job::Audit, &site, files, options);
+    report.catalog_given = options.catalog.is_some();
+    Ok(report)
 }
 
-fn file(run: &Run, item: &SiteFile, bulk_loaded: bool, report: &mut FileReport) -> Option<()> {
-    let source = item.source(&mut report.findings)?;
-    let document = run.parse(&source, report)?;
+/// Code and other files are listed only if there is something to say of them.
+fn is_listed(item: &SiteFile) -> bool {
+    !matches!(item.kind(), FileKind::Unknown | FileKind::Code)
+        || !item.recognised.findings.is_empty()
+        || !item.uses.is_empty()
+        || item.named
+}
+
+/// Audits the schemas and the T-SQL in a file. Returns whether each schema is XSD, or converts to it.
+fn audit_file(run: &Run, item: &SiteFile, uses: Uses, report: &mut FileReport) -> bool {
+    if matches!(
+        report.kind,
+        FileKind::Code | FileKind::Queries | FileKind::Unknown
+    ) {
+        return true;
+    }
+    if !item.is_sound() && !item.is_template() {
+        return false;
+    }
+    // A template with a wrong path is still worth reading. One that is not XML has been told of.
+    if item.is_template() && item.recognised.template.is_none() {
+        return false;
+    }
+    let Some(source) = item.source(&mut report.findings) else {
+        return false;
+    };
+    let Some(document) = run.parse(&source, report) else {
+        return false;
+    };
     if item.is_template() {
-        report.findings.extend(audit::for_xml_xmldata(&source));
+        report.findings.extend(audit::check_template(&document));
     }
+    let mut is_usable = true;
     for root in item.schemas(&document) {
-        let subject = run.read(item, root, report);
-        let Some(subject) = subject.and_then(|read| {
-            if bulk_loaded {
-                run.as_mapping(read, &mut report.findings)
-            } else {
-                Some(read)
+        is_usable &= match run.read(item, root, report) {
+            Some(subject) if matches!(subject.mapping.model, Model::Xsd(_)) => {
+                audit_xsd(run, &subject, uses, report);
+                true
             }
-        }) else {
-            continue;
+            Some(subject) => audit_xdr(run, item, subject, &source, uses, report),
+            None => false,
         };
-        let checks = Audit::new(
-            &subject.mapping,
-            &subject.usage,
-            run.options.catalog.as_ref(),
-            bulk_loaded,
-        );
-        report.findings.extend(checks.run());
-        match subject.mapping.model {
-            Model::Xsd(_) => xsd(run, &subject, report),
-            Model::Xdr(_) => _ = xdr(run, item, subject, &source, report),
+    }
+    is_usable
+}
+
+fn audit_xsd(run: &Run, subject: &Subject, uses: Uses, report: &mut FileReport) {
+    let mapping = &subject.mapping;
+    let findings = &mut report.findings;
+    findings.extend(audit::check_schema(&under_audit(run, subject, uses)));
+    findings.extend(subject.remarks());
+    for query in &subject.queries {
+        if let Err(refused) = sql::plan(&mapping.view, query).statement {
+            let mut finding = query.refusal(&refused);
+            if query.guessed {
+                finding.level = Level::Note;
+            }
+            findings.push(finding);
         }
     }
-    Some(())
-}
-
-fn xsd(run: &Run, subject: &Subject, report: &mut FileReport) {
-    let mapping = &subject.mapping;
-    report.findings.extend(mapping.remarks());
-    let refusals = subject
-        .queries
-        .iter()
-        .filter_map(|query| Some(query.refusal(&sql::plan(&mapping.view, query).statement.err()?)));
-    report.findings.extend(refusals);
-    if let (Model::Xsd(schema), true) = (&mapping.model, run.options.typed_xml) {
-        report
-            .findings
-            .extend(collection::check(subject.root, schema));
+    if let Model::Xsd(schema) = &mapping.model
+        && run.options.typed_xml
+    {
+        findings.extend(collection::check(subject.root, schema));
     }
-    if run.options.outlines && subject.is_mapping {
-        report
-            .outline
-            .get_or_insert_with(|| verify::outline(&mapping.view));
+    if run.options.outlines && subject.is_mapping && report.outline.is_none() {
+        report.outline = Some(verify::outline(&mapping.view));
     }
 }
 
-/// Converts in memory, to learn what converting would find. No finding may point into that XSD, which no one can open.
-fn xdr(
+/// Converts in memory, to learn what converting would find and what it would mend. Returns whether an XSD came out.
+fn audit_xdr(
     run: &Run,
     item: &SiteFile,
     subject: Subject,
     source: &Source,
+    uses: Uses,
     report: &mut FileReport,
-) -> Option<()> {
-    let converted = run.convert(item, subject, &mut report.findings)?;
-    let (output, first) = (xsd_path(&item.path), report.findings.len());
-    run.read_back(
-        &converted,
-        &item.path,
-        &output,
-        standalone(&converted.xsd, source),
-        report,
-        |root, model, report| {
-            if let (Model::Xsd(schema), true) = (&model, run.options.typed_xml) {
-                report.findings.extend(audit::retrace(
-                    collection::check(root, schema),
-                    root,
-                    converted.subject.root,
-                ));
-            }
-            run.compare_converted(&converted, model, report);
-        },
-    );
-    report.findings[first..]
-        .iter_mut()
-        .for_each(|finding| finding.related = None);
-    Some(())
+) -> bool {
+    let mut hazards = audit::check_schema(&under_audit(run, &subject, uses));
+    let xdr_root = subject.root;
+    let usage = subject.usage.clone();
+    let first = report.findings.len();
+    let converts = run.rehearse(item, subject, source, report, |new, report| {
+        let catalog = run.options.catalog.as_ref();
+        audit::mark_mended(&mut hazards, || {
+            Audit::new(&new.mapping.view, &usage, uses, catalog)
+        });
+        if let Model::Xsd(schema) = &new.mapping.model
+            && run.options.typed_xml
+        {
+            let in_xsd = collection::check(new.root, schema);
+            report
+                .findings
+                .extend(audit::retrace(in_xsd, new.root, xdr_root));
+        }
+    });
+    // No one can open that XSD, so nothing may point into it.
+    for finding in &mut report.findings[first..] {
+        finding.related = None;
+    }
+    report.findings.append(&mut hazards);
+    converts
+}
+
+fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a> {
+    let catalog = run.options.catalog.as_ref();
+    Audit::new(&subject.mapping.view, &subject.usage, uses, catalog)
+}
+
+/// A warning for each XDR schema that a template names and that does not convert: the template then will not either.
+fn waits_for(site: &Site, template: &SiteFile, unusable: &FxHashSet<usize>) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let mut told = FxHashSet::default();
+    for (reference, target) in template.references().iter().zip(&template.targets) {
+        let Some(target) = *target else { continue };
+        let is_xdr = site.files[target].kind() == FileKind::Xdr;
+        if is_xdr && unusable.contains(&target) && told.insert(target) {
+            let schema = &reference.written;
+            let message = format!("this template cannot be converted until {schema} can");
+            let finding = rules::UNRESOLVED_SCHEMA
+                .at(
+                    &reference.span,
+                    message,
+                    "mend that schema; nothing is wrong here",
+                )
+                .about([schema])
+                .case("unconverted");
+            findings.push(finding.at_level(Level::Warning));
+        }
+    }
+    findings
+}
+
+/// Sets what the shared checks found in the light of an audit.
+fn grade(findings: &mut Vec<Finding>) {
+    // Converting carries these faults over with a warning. Here they are what the user came to find.
+    let faults = [
+        &rules::JOIN_MISMATCH,
+        &rules::MISSING_JOIN,
+        &rules::NO_TABLE,
+        &rules::ANNOTATION_CONFLICT,
+    ];
+    let place = |finding: &Finding| {
+        let at = &finding.location;
+        (at.path.clone(), at.line, at.column)
+    };
+    let mut foreign_keys = FxHashSet::default();
+    for finding in findings.iter_mut() {
+        let is_fault = faults.iter().any(|rule| rule.id == finding.rule)
+            || (finding.rule == rules::CONSTANT_WITH_ATTRIBUTES.id
+                && finding.identity.case == "in-xsd");
+        if is_fault && finding.level == Level::Warning {
+            finding.level = Level::Error;
+        }
+        if finding.rule == rules::IMPLIED_FOREIGN_KEY.id {
+            foreign_keys.insert(place(finding));
+        }
+    }
+    // An unmapped foreign key is an unknown node too, but has a finding that says more.
+    findings.retain(|finding| {
+        finding.rule != rules::UPDATEGRAM_UNKNOWN_NODE.id || !foreign_keys.contains(&place(finding))
+    });
 }

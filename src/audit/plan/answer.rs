@@ -29,7 +29,7 @@ pub fn catalog_hint(report: &Report) -> Option<String> {
         FileKind::Xsd => !file.used_by.is_empty(),
         _ => false,
     };
-    if report.job == crate::diagnostics::Job::Audit || !report.files.iter().any(is_mapping) {
+    if report.catalog_given || !report.files.iter().any(is_mapping) {
         return None;
     }
     let hint = "Tables and columns were not checked. To check them, add --catalog with a script of the database.";

@@ -105,16 +105,6 @@ fn steps<'r>(report: &'r Report, copies: &Copies) -> Vec<Step<'r>> {
 }
 
 impl Phase {
-    /// The word for it in JSON.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Breaks => "breaks",
-            Self::Blocks => "blocks",
-            Self::After => "after",
-            Self::Optional => "optional",
-        }
-    }
-
     /// The heading over its steps.
     pub fn heading(self, job: Job) -> &'static str {
         match (self, job) {

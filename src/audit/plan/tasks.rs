@@ -40,7 +40,7 @@ pub static ROWS: &[Row] = &[
     (Blocks, "Declare or remove what the schemas refer to and lack", &[&DANGLING_REFERENCE]),
     (Blocks, "Correct the declarations that the schema language does not allow", &[
         &DUPLICATE_DEFINITION, &MISSING_ATTRIBUTE, &INVALID_VALUE, &MISPLACED_ELEMENT, &INVALID_RELATIONSHIP,
-        &INVALID_CONTENT_MODEL, &CIRCULAR_DEFINITION,
+        &INVALID_CONTENT_MODEL, &CIRCULAR_DEFINITION, &INVALID_XSD,
     ]),
     (Blocks, "Move the attributes of constant elements to elements that map a table", &[&CONSTANT_WITH_ATTRIBUTES]),
     (Blocks, "See that each path leads to a schema that converts", &[&UNRESOLVED_SCHEMA, &MISSING_COUNTERPART]),
@@ -79,6 +79,17 @@ pub static ROWS: &[Row] = &[
     (Optional, "Review what converting decides for you", DONE_BY_CONVERT),
 ];
 
+/// Cases of a rule that call for something else than its row says, unless they are notes.
+#[rustfmt::skip]
+static CASES: &[(&Rule, &str, Phase, &str)] = &[
+    (&SQLXML_VERSION, "xsd", Breaks, "Set SQLXML Version in the ADO code that uses an XSD"),
+    (&CONSTANT_WITH_ATTRIBUTES, "in-xsd", Breaks, "Take the mapped attributes off constant elements"),
+    (&UNRESOLVED_SCHEMA, "unconverted", Blocks, "Then convert these templates, which wait for the schemas above"),
+    (&ASSUMPTION, "same-row", Optional, "Mark the wrapper elements sql:is-constant, or give them a table"),
+    (&ASSUMPTION, "untyped-table", Optional, "Give a type to the elements that map a table"),
+    (&ASSUMPTION, "xsd-prefix", Optional, "Test sql:prefix on the nodes that are no ids"),
+];
+
 /// Notes of these rules tell what `convert` does unasked, which leaves nothing to do.
 static DONE_BY_CONVERT: &[&Rule] = &[
     &RECURSION_BOUNDED,
@@ -111,11 +122,6 @@ impl Task {
         Optional,
         "If you bulk load or send updategrams through these schemas, test them",
     );
-    const MARK_WRAPPERS: Self = Self {
-        phase: Optional,
-        rank: 0,
-        title: "Say of each wrapper whether it is sql:is-constant or maps a table",
-    };
 
     const fn last(phase: Phase, title: &'static str) -> Self {
         Self {
@@ -131,15 +137,17 @@ impl Task {
         let is_note = finding.level == Level::Note;
         if is_note {
             let is_harmless_retyping = is_among(&[&VIEW_RETYPED]);
-            if is_harmless_retyping || is_among(DONE_BY_CONVERT) {
+            if finding.mended_by_convert || is_harmless_retyping || is_among(DONE_BY_CONVERT) {
                 return None;
             }
             if is_among(HAZARDS_OF_WRITING) {
                 return Some(Self::TEST_WRITES);
             }
         }
-        if is_among(&[&ASSUMPTION]) && finding.identity.case == "same-row" && !is_note {
-            return Some(Self::MARK_WRAPPERS);
+        for (rule, case, phase, title) in CASES {
+            if !is_note && rule.id == finding.rule && *case == finding.identity.case {
+                return Some(Self::last(*phase, title));
+            }
         }
         let Some(rank) = ROWS.iter().position(|(_, _, rules)| is_among(rules)) else {
             return Some(Self::unlisted(finding));

@@ -24,7 +24,8 @@ fn schema(path: &str, broken: &[&Rule]) -> FileReport {
 }
 
 fn audit(files: Vec<FileReport>) -> Report {
-    let report = Report::new(Job::Audit, files);
+    let mut report = Report::new(Job::Audit, files);
+    report.catalog_given = true;
     report
 }
 

@@ -3,28 +3,42 @@
 use crate::audit::Audit;
 use crate::diagnostics::{Finding, rules};
 use crate::types::{SqlBase as Sql, SqlType, Typing, XsdType};
+use crate::view::Dialect;
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    for (_, node, value) in audit.columns() {
+    for (place, value) in audit.columns() {
         let (Some(name), Some(xsd), Some(sql)) =
             (&value.type_name, value.xsd_type, &value.sql_type)
         else {
             continue;
         };
-        let subject = format!("{node} is {name}, but its column {} is {sql}", value.column);
-        let natural = sql.base.natural().map_or("no type".into(), |xdr| {
-            format!("{} (xsd:{})", xdr.name(), xdr.xsd().name())
-        });
-        let help = format!("the natural mapping of {} is {natural}", sql.base.name());
-        if !value.url && !converts(sql.base, xsd) {
-            findings.push(rules::INCONVERTIBLE_TYPE.at(
-                &node.span,
-                format!("{subject}, which gives no such value"),
-                help,
-            ));
-        } else if let Some(loss) = loss(sql, xsd) {
-            findings.push(rules::NARROW_TYPE.at(&node.span, format!("{subject}, {loss}"), help));
+        // An id or token on a column that cannot give one is a fault of the view, and is told as that.
+        if place.node.fault.is_some() && value.typing.takes_prefix() {
+            continue;
         }
+        let (rule, effect) = if !value.url && !converts(sql.base, xsd) {
+            (&rules::INCONVERTIBLE_TYPE, "which gives no such value")
+        } else if let Some(loss) = loss(sql, xsd) {
+            (&rules::NARROW_TYPE, loss)
+        } else {
+            continue;
+        };
+        let node = place.node;
+        let column = &value.column;
+        let message = format!("{node} is {name}, but its column {column} is {sql}, {effect}");
+        let help = match (sql.base.natural(), audit.view.dialect) {
+            (Some(fit), Dialect::Xdr) => format!("write dt:type=\"{}\"", fit.name()),
+            (Some(fit), Dialect::Xsd) => format!("write type=\"xsd:{}\"", fit.xsd().name()),
+            (None, _) => "take the type off".to_owned(),
+        };
+        let names = [
+            node.to_string(),
+            name.to_string(),
+            column.to_string(),
+            sql.to_string(),
+        ];
+        let finding = rule.at(&node.span, message, help).about(names);
+        findings.push(audit.hazard_of_reading(finding));
     }
 }
 
@@ -70,28 +84,30 @@ fn converts(sql: Sql, xsd: XsdType) -> bool {
     }
 }
 
-/// What the column can hold that the type cannot.
-fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
-    // The digits before and after the point. A float's are more than any other type has.
-    let (whole, places) = match sql.base {
+/// The digits that a number has before and after the point. A float's are more than any other type has.
+fn digits(sql: &SqlType) -> Option<(u32, u32)> {
+    Some(match sql.base {
         Sql::Decimal | Sql::Numeric => {
-            let mut size = sql.size.split(',').map(str::parse::<u32>);
-            let (precision, scale) = (
-                size.next()?.ok()?,
-                size.next().and_then(Result::ok).unwrap_or(0),
-            );
+            let (precision, scale) = sql.size.split_once(',').unwrap_or((&sql.size, "0"));
+            let precision: u32 = precision.parse().ok()?;
+            let scale = scale.parse().unwrap_or(0);
             (precision.saturating_sub(scale).min(38), scale)
         }
         Sql::Money => (14, 4),
         Sql::SmallMoney => (6, 4),
         Sql::Float | Sql::Real => (38, 38),
-        base if base.is_integer() => (if base == Sql::BigInt { 19 } else { 0 }, 0),
+        Sql::BigInt => (19, 0),
+        base if base.is_integer() => (0, 0),
         _ => return None,
-    };
+    })
+}
+
+/// What the column can hold that the type cannot.
+fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
+    let (whole, places) = digits(sql)?;
     let largest = 10_i128.pow(whole) - 1;
-    let range = sql
-        .base
-        .natural()
+    let natural = sql.base.natural();
+    let range = natural
         .and_then(|natural| natural.xsd().integer_range())
         .unwrap_or((-largest, largest));
     match (xsd.integer_range(), xsd) {
@@ -115,19 +131,15 @@ mod tests {
     #[test]
     fn every_natural_mapping_is_sound() {
         for sql in Sql::ALL {
-            let (Some(natural), sized) = (
-                sql.natural(),
-                SqlType {
-                    base: *sql,
-                    size: "".into(),
-                },
-            ) else {
+            let Some(natural) = sql.natural() else {
                 continue;
             };
-            assert!(
-                converts(*sql, natural.xsd()) && loss(&sized, natural.xsd()).is_none(),
-                "{sql:?}"
-            );
+            let sized = SqlType {
+                base: *sql,
+                size: "".into(),
+            };
+            assert!(converts(*sql, natural.xsd()), "{sql:?}");
+            assert_eq!(loss(&sized, natural.xsd()), None, "{sql:?}");
         }
     }
 

@@ -1,24 +1,9 @@
-//! The audit as a whole: its inventory, its readiness, and its levels.
+//! What each file is, who uses it, how ready it is, and which findings are its own.
 
-mod common;
-
-use common::{Site, findings, rules, xdr, xsd};
 use serde_json::{Value, json};
 
-fn seed(annotations: &str) -> String {
-    xdr(&format!(
-        "<ElementType name='Seed'><AttributeType name='a' {annotations}/><attribute type='a'/></ElementType>"
-    ))
-}
-
-fn file<'r>(report: &'r Value, path: &str) -> &'r Value {
-    report["files"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .find(|file| file["path"] == path)
-        .unwrap_or(&Value::Null)
-}
+use crate::common::{self, Site, findings, rules, xdr, xsd};
+use crate::{LOADER, file, raised, seed, seed_xsd, template};
 
 #[test]
 fn the_inventory_says_what_each_file_is_and_who_uses_it() {
@@ -39,10 +24,8 @@ fn the_inventory_says_what_each_file_is_and_who_uses_it() {
         json!(["web/a.vbs"])
     );
     assert_eq!(file(&report, "maps/idle.xml")["used_by"], json!([]));
-    assert_eq!(
-        (rules(&report), file(&report, "web/plain.js")),
-        (vec!["xdr-reference"], &Value::Null)
-    );
+    assert_eq!(rules(&report), ["xdr-reference"]);
+    assert_eq!(file(&report, "web/plain.js"), &Value::Null);
 }
 
 #[test]
@@ -58,18 +41,6 @@ fn readiness_follows_the_worst_finding() {
     );
     assert_eq!(file(&report, "a.xdr")["findings"], json!([]));
     assert_eq!(common::files(&site.path("")).len(), 3);
-}
-
-#[test]
-fn a_hazard_of_writing_is_a_warning_only_where_something_writes() {
-    let site = Site::new().with("s.xdr", seed("dt:type='uuid'"));
-    let level = || file(&site.report("audit .", 0), "s.xdr")["findings"][0]["level"].clone();
-    assert_eq!(level(), "note");
-    site.write(
-        "load.cs",
-        "new SQLXMLBULKLOADLib.SQLXMLBulkLoad4Class().Execute(\"s.xdr\", data);",
-    );
-    assert_eq!(level(), "warning");
 }
 
 #[test]
@@ -165,10 +136,8 @@ fn an_included_file_is_judged_as_part_of_its_includer() {
         )
         .with("b.xsd", xsd("<xsd:element name='B' type='T'/>"));
     let report = site.report("audit .", 0);
-    assert_eq!(
-        (rules(&report), &file(&report, "b.xsd")["used_by"]),
-        (vec!["file-skipped"], &json!(["a.xsd"]))
-    );
+    assert_eq!(rules(&report), ["file-skipped"]);
+    assert_eq!(file(&report, "b.xsd")["used_by"], json!(["a.xsd"]));
     site.write("b.xsd", xsd("<xsd:element name='B' type='U'/>"));
     site.run("audit .").exits(1);
     site.write(
@@ -179,15 +148,51 @@ fn an_included_file_is_judged_as_part_of_its_includer() {
 }
 
 #[test]
-fn a_member_named_xdr_is_no_file() {
-    let report = Site::new()
-        .with("a.js", "this.xdr = load('gone.xdr'); opts.xdr.send();")
-        .report("audit .", 0);
+fn only_neighbours_can_clash() {
+    let site = Site::new()
+        .with("a/s.xdr", seed(""))
+        .with("b/s.xdr", seed(""));
+    assert!(findings(&site.report("audit a b", 0)).is_empty());
+    site.write("a/s.xml", seed(""));
+    let report = site.report("audit a b", 1);
     assert_eq!(
-        findings(&report)
-            .iter()
-            .map(|finding| &finding["column"])
-            .collect::<Vec<_>>(),
-        [18]
+        raised(&report, "output-collision"),
+        ["error a/s.xdr", "error a/s.xml"]
     );
+}
+
+#[test]
+fn a_fault_in_an_included_file_is_told_once_and_graded_by_its_includer() {
+    let report = Site::new()
+        .with("s.xsd", xsd("<xsd:include schemaLocation='part.xsd'/>"))
+        .with("part.xsd", seed_xsd("type='xsd:dateTime'"))
+        .with("load.vbs", LOADER)
+        .report("audit .", 0);
+    assert_eq!(rules(&report), ["write-needs-type"]);
+    assert_eq!(file(&report, "part.xsd")["findings"][0]["level"], "warning");
+}
+
+#[test]
+fn a_query_counts_against_its_template() {
+    let query = "<sql:xpath-query mapping-schema='s.xdr'>/Seed[@a]</sql:xpath-query>";
+    let report = Site::new()
+        .with("s.xdr", seed("dt:type='boolean'"))
+        .with("t.xml", template(query))
+        .report("audit .", 0);
+    assert_eq!(file(&report, "s.xdr")["readiness"], "clean");
+    assert_eq!(
+        file(&report, "t.xml")["findings"][0]["rule"],
+        "existence-test"
+    );
+}
+
+#[test]
+fn a_template_waits_for_a_schema_that_does_not_convert() {
+    let query = "<sql:xpath-query mapping-schema='s.xdr'>/Seed</sql:xpath-query>";
+    let site = Site::new().with("t.xml", template(&query.repeat(2)));
+    for broken in [seed("dt:type='x'"), seed("<")] {
+        site.write("s.xdr", broken);
+        let report = site.report("audit .", 1);
+        assert_eq!(raised(&report, "unresolved-schema"), ["warning t.xml"]);
+    }
 }

@@ -1,0 +1,111 @@
+//! Tables and columns that the database lacks.
+
+use rustc_hash::FxHashSet;
+
+use super::key_columns;
+use crate::audit::Audit;
+use crate::database::catalog::Catalog;
+use crate::database::{Ident, Relation};
+use crate::diagnostics::{Finding, nearest, rules};
+use crate::view::{Node, Rows};
+
+pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
+    let Some(catalog) = audit.catalog else { return };
+    let mut checked = FxHashSet::default();
+    for place in &audit.places {
+        let node = place.node;
+        let mut columns = key_columns(*place);
+        if let Some(table) = place.table() {
+            let mapped = node.value.as_ref().map(|value| &value.column);
+            for column in mapped.into_iter().chain(&node.overflow) {
+                columns.push((table, column));
+            }
+        }
+
+        let mut tables = Vec::new();
+        if let Rows::Table { relation, .. } = &node.rows {
+            tables.push(relation);
+        }
+        tables.extend(columns.iter().map(|(table, _)| *table));
+        for table in tables {
+            if checked.insert(table) {
+                findings.extend(check_table(catalog, table, node));
+            }
+        }
+        for (table, column) in columns {
+            findings.extend(check_column(catalog, table, column, node));
+        }
+    }
+}
+
+fn check_column(
+    catalog: &Catalog,
+    table: &Relation,
+    column: &Ident,
+    node: &Node,
+) -> Option<Finding> {
+    let known = catalog.table(table)?.columns.as_ref()?;
+    if known.iter().any(|listed| listed.name == *column) {
+        return None;
+    }
+    let names = || known.iter().map(|listed| listed.name.as_str());
+    let help = if names().any(|name| differs_in_spaces(name, column.as_str())) {
+        ODD_SPACE.to_owned()
+    } else if let Some(near) = nearest(column.as_str(), names()) {
+        format!("did you mean {near}?")
+    } else {
+        "correct the name, or refresh the catalog".to_owned()
+    };
+    let message = format!("{table} has no column {column}, which {node} needs");
+    let finding = rules::MISSING_COLUMN.at(&node.span, message, help);
+    Some(finding.about([table.to_string(), column.to_string(), node.to_string()]))
+}
+
+fn check_table(catalog: &Catalog, table: &Relation, node: &Node) -> Option<Finding> {
+    let (case, cause) = match catalog.table(table) {
+        Some(found) if found.columns.is_some() => return None,
+        Some(found) if found.is_view => ("view", "the view's definition does not show them"),
+        Some(_) => ("script", "the script does not show them"),
+        None if catalog.covers(table) => return Some(missing_table(catalog, table, node)),
+        None => (
+            "database",
+            "it is in a database that the catalog does not describe",
+        ),
+    };
+    let message = format!("the columns of {table} were not checked: {cause}");
+    let help = "give --catalog an export of INFORMATION_SCHEMA.COLUMNS from its database";
+    let finding = rules::COLUMNS_UNKNOWN.at(&node.span, message, help);
+    Some(finding.about([table]).case(case))
+}
+
+fn missing_table(catalog: &Catalog, table: &Relation, node: &Node) -> Finding {
+    let name = table.name.as_str();
+    let listed = || catalog.tables().map(|listed| &listed.name);
+    let meant = match nearest(name, listed().map(|other| other.name.as_str())) {
+        Some(near) => listed().find(|other| other.name.as_str() == near),
+        None => {
+            let part = name.to_lowercase();
+            listed().find(|other| other.name.as_str().to_lowercase().contains(&part))
+        }
+    };
+    let help = if listed().any(|other| differs_in_spaces(other.name.as_str(), name)) {
+        ODD_SPACE.to_owned()
+    } else if let Some(meant) = meant {
+        format!("did you mean {meant}?")
+    } else {
+        "correct sql:relation, or refresh the catalog".to_owned()
+    };
+    let message = format!("the database has no table or view {table}");
+    rules::MISSING_TABLE
+        .at(&node.span, message, help)
+        .about([table])
+}
+
+const ODD_SPACE: &str = "the catalog's name looks the same, but one of the two has a no-break space for a blank, \
+    as text copied from a web page often does; retype it";
+
+fn differs_in_spaces(first: &str, second: &str) -> bool {
+    let plain = |name: &str| name.replace(char::is_whitespace, " ").to_lowercase();
+    let has_odd_space = |name: &str| name.contains(|c: char| c.is_whitespace() && c != ' ');
+    (has_odd_space(first) || has_odd_space(second)) && plain(first) == plain(second)
+}

@@ -1,0 +1,98 @@
+//! Columns of `text`, `ntext` and `image`, which are deprecated and which most operators refuse.
+
+use rustc_hash::FxHashMap;
+
+use super::key_columns;
+use crate::audit::Audit;
+use crate::diagnostics::{Finding, Level, rules};
+use crate::query::sql;
+use crate::types::SqlBase;
+use crate::view::Node;
+
+const USE_ANOTHER: &str = "use another column, or give this one a type that can be compared";
+
+pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
+    deprecated(audit, findings);
+    in_keys(audit, findings);
+    in_predicates(audit, findings);
+}
+
+fn successor(base: SqlBase) -> Option<&'static str> {
+    match base {
+        SqlBase::Text => Some("varchar(max)"),
+        SqlBase::NText => Some("nvarchar(max)"),
+        SqlBase::Image => Some("varbinary(max)"),
+        _ => None,
+    }
+}
+
+fn column_type(node: &Node) -> Option<SqlBase> {
+    Some(node.value.as_ref()?.sql_type.as_ref()?.base)
+}
+
+fn deprecated(audit: &Audit, findings: &mut Vec<Finding>) {
+    for (place, value) in audit.columns() {
+        let node = place.node;
+        if let Some(base) = column_type(node)
+            && let Some(successor) = successor(base)
+        {
+            let column = &value.column;
+            let name = base.name();
+            let message = format!("{node} maps {column}, whose type {name} is deprecated");
+            let help = format!("alter the column to {successor}, and sql:datatype with it");
+            let finding = rules::DEPRECATED_COLUMN_TYPE.at(&node.span, message, help);
+            findings.push(finding.about([node.to_string(), column.to_string(), name.into()]));
+        }
+    }
+}
+
+fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
+    let mut stated = FxHashMap::default();
+    for (place, value) in audit.columns() {
+        if let (Some(table), Some(base)) = (place.table(), column_type(place.node)) {
+            stated.insert((table, &value.column), base);
+        }
+    }
+    for place in &audit.places {
+        for (table, column) in key_columns(*place) {
+            let listed = || Some(audit.catalog?.column_type(table, column)?.base);
+            let base = stated.get(&(table, column)).copied().or_else(listed);
+            let Some(base) = base.filter(|base| base.is_large_object()) else {
+                continue;
+            };
+            let node = place.node;
+            let name = base.name();
+            let message = format!(
+                "{node} is joined, sorted or filtered by {column}, but {name} cannot be compared"
+            );
+            let finding = rules::LARGE_OBJECT_KEY
+                .at(&node.span, message, USE_ANOTHER)
+                .about([node.to_string(), column.to_string(), name.into()])
+                .case("key");
+            findings.push(audit.hazard_of_reading(finding));
+        }
+    }
+}
+
+fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
+    for query in audit.queries {
+        for (node, _) in sql::plan(audit.view, query).compared {
+            let Some(base) = column_type(node).filter(|base| successor(*base).is_some()) else {
+                continue;
+            };
+            let name = base.name();
+            let message = format!(
+                "{} compares {node}, but {name} is refused or cut to 4,000 characters there",
+                query.text
+            );
+            let mut finding = rules::LARGE_OBJECT_KEY
+                .at(&query.place(0..query.text.len()), message, USE_ANOTHER)
+                .about([query.text.clone(), node.to_string(), name.into()])
+                .case("predicate");
+            if query.guessed {
+                finding.level = Level::Warning;
+            }
+            findings.push(finding);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Elements that can contain themselves.
+
+use rustc_hash::FxHashSet;
+
+use crate::audit::Audit;
+use crate::diagnostics::{Finding, rules};
+use crate::view::{Dialect, Node, strongly_connected};
+
+pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
+    let view = audit.view;
+    let mut bounded = FxHashSet::default();
+    for place in view.places() {
+        if let (Some(content), Some(_)) = (place.node.content, place.node.max_depth) {
+            bounded.insert(view[content].type_key);
+        }
+    }
+    let unbounded_content = |node: &Node| {
+        let content = node.content?;
+        let is_bounded = bounded.contains(&view[content].type_key);
+        if is_bounded { None } else { Some(content.0) }
+    };
+    let mut edges = Vec::new();
+    for content in &view.contents {
+        edges.push(content.nodes.iter().filter_map(unbounded_content).collect());
+    }
+    let cycles = strongly_connected(&edges);
+
+    let mut told = FxHashSet::default();
+    for place in &audit.places {
+        let Some(cycle) = place.parent.and_then(|parent| cycles[parent.content?.0]) else {
+            continue;
+        };
+        let leads_back =
+            unbounded_content(place.node).and_then(|inner| cycles[inner]) == Some(cycle);
+        if leads_back && told.insert(cycle) {
+            findings.push(audit.hazard_of_reading(finding(place.node, view.dialect)));
+        }
+    }
+}
+
+fn finding(node: &Node, dialect: Dialect) -> Finding {
+    let finding = match dialect {
+        Dialect::Xdr => rules::RECURSIVE_XDR.at(
+            &node.span,
+            format!("{node} can contain itself, so no query that reaches it can work under XDR"),
+            "find out how deep the data goes, convert with that --max-depth, and use the XSD",
+        ),
+        Dialect::Xsd => rules::UNBOUNDED_RECURSION.at(
+            &node.span,
+            format!("{node} can contain itself and has no sql:max-depth, so queries that reach it are refused"),
+            "give it sql:max-depth, from 1 to 50",
+        ),
+    };
+    finding.about([node])
+}

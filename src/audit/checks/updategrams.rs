@@ -1,0 +1,70 @@
+//! Relationships that an updategram cannot write through.
+
+use rustc_hash::FxHashSet;
+
+use crate::audit::Audit;
+use crate::audit::subject::{Sent, note_unless};
+use crate::database::Ident;
+use crate::diagnostics::{Finding, Level, rules};
+use crate::input::source::Span;
+use crate::view::Node;
+
+pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
+    let mut crossed = FxHashSet::default();
+    for sent in &audit.sent {
+        let node = sent.place.node;
+        if is_chained(node) && sent.place.parent.is_some() {
+            crossed.insert(node.span.key());
+            findings.push(chain(node, &sent.data.span).at_level(Level::Error));
+        }
+        unmapped_foreign_keys(audit, *sent, findings);
+    }
+    for node in audit.places.iter().map(|place| place.node) {
+        if is_chained(node) && !crossed.contains(&node.span.key()) {
+            // Microsoft's page says that it is enough for the schema to have a chain.
+            findings.push(note_unless(audit.uses.updated, chain(node, &node.span)));
+        }
+    }
+}
+
+fn is_chained(node: &Node) -> bool {
+    node.rows.joins().len() > 1
+}
+
+fn chain(node: &Node, span: &Span) -> Finding {
+    let message = format!(
+        "{node} is reached through a chain of relationships, which an updategram cannot write"
+    );
+    let help = "in the schema for updategrams, give each table of the chain an element of its own";
+    rules::WRITE_THROUGH_CHAIN
+        .at(span, message, help)
+        .about([node])
+}
+
+/// Before 4.0, an updategram could give a value for a column that only the relationship names.
+fn unmapped_foreign_keys(audit: &Audit, sent: Sent, findings: &mut Vec<Finding>) {
+    let node = sent.place.node;
+    let ([join], Some(parent)) = (node.rows.joins(), sent.place.parent) else {
+        return;
+    };
+    if node.overflow.is_some() {
+        return;
+    }
+    for data in &sent.data.children {
+        let key = Ident::from_xml_name(&data.name);
+        let is_mapped = data.find(audit.view.children(node).iter()).is_some();
+        if join.child_key.contains(&key) && !is_mapped {
+            let message = format!(
+                "SQLXML 4.0 refuses this value for {key}, since the schema does not map that foreign key on {node}"
+            );
+            let help = format!(
+                "remove it, and {node} takes its key from {parent}; or map {key} on {node}"
+            );
+            let finding = rules::IMPLIED_FOREIGN_KEY
+                .at(&data.span, message, help)
+                .about([key.to_string(), node.to_string()])
+                .case("given");
+            findings.push(finding);
+        }
+    }
+}

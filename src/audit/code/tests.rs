@@ -1,0 +1,139 @@
+use super::*;
+use crate::diagnostics::Level;
+use crate::input::source::Source;
+
+fn findings(code: &str) -> Vec<Finding> {
+    let source = Source::from_text("f", code);
+    let text = Text::without(&source, &[]);
+    let mut findings = Vec::new();
+    urls::check(&text, &Served::default(), &mut findings);
+    progids::check(&text, &mut findings);
+    sql::check(&text, &mut findings);
+    findings
+}
+
+#[track_caller]
+fn assert_each_gives(rule: &str, samples: &[&str]) {
+    for code in samples {
+        let rules: Vec<_> = findings(code).iter().map(|found| found.rule).collect();
+        assert_eq!(rules, [rule], "{code}");
+    }
+}
+
+#[test]
+fn old_versions() {
+    let samples = [
+        "new ActiveXObject('Msxml2.DOMDocument.4.0')",
+        "Provider=SQLXMLOLEDB.3.0;",
+        "Dim d As New MSXML2.DOMDocument40",
+        "new SQLXMLBULKLOADLib.SQLXMLBulkLoad3Class()",
+    ];
+    assert_each_gives("versioned-progid", &samples);
+    for code in samples {
+        let found = &findings(code)[0];
+        let advised = found.help.split([' ', ';']).nth(1).unwrap();
+        assert!(findings(advised).is_empty(), "{advised}");
+    }
+    assert_eq!(findings("MSXML2.XMLHTTP.3.0")[0].level, Level::Note);
+}
+
+#[test]
+fn virtual_directories() {
+    let samples = [
+        "'http://web/shop?template=<R/>'",
+        "src='http://web/shop/template/list.xml?id=1'",
+        "http://web/shop?sql=SELECT+1",
+        "http://web.example.com?sql=SELECT+1",
+        "http://web/shop/schema/a.xml/Order[@No=1]",
+        "http://web/shop/maps/a.xdr/Order[@No=1]",
+        "<a href=/shop/template/list.xml>",
+        r#"Write "<a href=""../template/list.xml"">""#,
+        r#"url = root & "?sql=" & query"#,
+        r#"x.open("GET", "/shop/template/list.xml", false)"#,
+        "load('/shop/templates/list.xml?id=' + id)",
+        "<img src=\"/shop/dbobject/Seed[@ID='1']/@Photo\">",
+        "get('/shop/schema/a.xml/' + path)",
+    ];
+    assert_each_gives("iis-virtual-directory", &samples);
+}
+
+#[test]
+fn a_url_is_shown_without_its_secrets() {
+    let found = findings("http://sa:hush@web/shop?sql=SELECT+'x'&pwd=hush");
+    assert!(found[0].message.starts_with("web/shop?sql=... will"));
+}
+
+#[test]
+fn deprecated_sql() {
+    assert_each_gives(
+        "for-xml-xmldata",
+        &["\"... for xml auto, \" & _\r\n \"ELEMENTS, XmlData\""],
+    );
+    let joins = [
+        "FROM a, b WHERE a.x*=b.x",
+        "WHERE a.y = 1 AND (a.[é x] =* [b c].x)",
+        "\" WHERE \" & vbCrLf & _\r\n \"a.x *= b.x\"",
+        "\"WHERE\\r\\n\" + \" x *= y\"",
+    ];
+    assert_each_gives("old-outer-join", &joins);
+    assert_eq!(
+        findings(joins[1])[0].help,
+        "write RIGHT JOIN ... ON a.[é x] = [b c].x"
+    );
+}
+
+#[test]
+fn lookalikes_are_left_alone() {
+    for code in [
+        "MSXML2.DOMDocument60 http://web/page?template=blue",
+        "MSXML2.DOMDocument.6.0 SQLXMLOLEDB.4.0 MSXML2.IXMLDOMNode",
+        "SELECT XmlData FROM T FOR XML AUTO SELECT XmlData FROM U",
+        "FOR XML RAW, XMLSCHEMA; x.XmlDataSource",
+        "http://www.w3.org/2001/XMLSchema https://web/feed.xml",
+        "http://tempuri.org/Shop.xsd/v2",
+        "href='report.asp?sql=1'",
+        "url = '/skin?template=' + name",
+        "Server.MapPath(\"/template/list.xml\") C:/site/template/list.xml",
+        "total *= rate; a[href*=shop] {} /*====*/",
+        "UPDATE T SET Price *= Rate WHERE x = 1 AND @y *= z",
+    ] {
+        assert!(findings(code).is_empty(), "{code}");
+    }
+}
+
+#[test]
+fn no_text_makes_a_check_panic() {
+    let pieces = [
+        "é",
+        "*=",
+        "=*",
+        "where ",
+        "[",
+        "]",
+        "http://",
+        "/",
+        "?sql=",
+        ".xml",
+        "@",
+        "=",
+        "msxml2.",
+        "4.0",
+        ".",
+        "for xml auto ",
+        "xmldata",
+        ";",
+        " ",
+        "?template=",
+        "\u{2003}",
+        "//",
+    ];
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut found = 0;
+    for _ in 0..3_000 {
+        let code: String = (0..12)
+            .map(|_| pieces[random.usize(..pieces.len())])
+            .collect();
+        found += findings(&code).len();
+    }
+    assert!(found > 50);
+}

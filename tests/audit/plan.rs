@@ -1,0 +1,71 @@
+//! The plan of a whole site, as the reports give it.
+
+use serde_json::Value;
+
+use crate::common::Site;
+use crate::{raised, seed, seed_xsd};
+
+fn site() -> Site {
+    Site::new()
+        .with("good.xdr", seed("dt:type='i4'"))
+        .with("bad.xdr", seed("dt:type='x'"))
+        .with("Copy of bad.xdr", seed("dt:type='x'"))
+        .with("app.config", "<add key='schema' value='good.xdr'/>")
+        .with("z.htm", "<a href='/shop?sql=SELECT+1'>a</a>")
+}
+
+/// Each step as its phase and its files.
+fn steps(report: &Value) -> Vec<String> {
+    let steps = report["plan"].as_array().unwrap().iter();
+    let outline = |step: &Value| format!("{} {}", step["phase"], step["paths"]).replace('"', "");
+    steps.map(outline).collect()
+}
+
+#[test]
+fn steps_come_in_the_order_of_a_migration() {
+    let expected = [
+        "breaks [z.htm]",
+        "blocks [bad.xdr]",
+        "after [app.config]",
+        "optional [Copy of bad.xdr]",
+    ];
+    assert_eq!(steps(&site().report("audit .", 1)), expected);
+}
+
+#[test]
+fn what_is_allowed_or_baselined_is_no_step() {
+    let site = site();
+    let allowed = site.report("audit . --allow invalid-value --allow xdr-reference", 0);
+    assert_eq!(steps(&allowed), ["breaks [z.htm]"]);
+    site.run("audit . --write-baseline known.json").exits(0);
+    assert!(steps(&site.report("audit . --baseline known.json", 0)).is_empty());
+}
+
+#[test]
+fn the_hinted_flag_leaves_the_copy_out() {
+    let site = site();
+    let text = site.run("audit .").stdout;
+    let flag = "--exclude \"Copy of *\"";
+    assert!(text.contains(flag), "{text}");
+    assert!(
+        !site
+            .run(&format!("audit . {flag}"))
+            .stdout
+            .contains("Copy of")
+    );
+}
+
+#[test]
+fn what_convert_mends_is_no_step() {
+    let site = Site::new()
+        .with("db.sql", "CREATE TABLE Seed (a char(4) PRIMARY KEY)")
+        .with("old/s.xdr", seed(""))
+        .with("old/s.xpath", "/Seed[@a = 'x']")
+        .with("new/s.xsd", seed_xsd(""))
+        .with("new/s.xpath", "/Seed[@a = 'x']");
+    let old = site.report("audit old --catalog db.sql", 0);
+    assert_eq!(raised(&old, "key-conversion"), ["note old/s.xdr"]);
+    assert!(steps(&old).is_empty());
+    let new = site.report("audit new --catalog db.sql", 0);
+    assert_eq!(steps(&new), ["optional [new/s.xsd]"]);
+}
