@@ -108,7 +108,6 @@ pub struct Writes {
     pub identity: Option<SmolStr>,
     /// `sql:guid`, if it is `generate`.
     pub guid: Option<SmolStr>,
-    pub inverse: bool,
     /// For each of the node's joins, whether it is `inverse`. XDR leaves this empty.
     pub inverse_joins: Vec<bool>,
     /// The prefix as written, whatever the node's type: bulk load's rule has no condition.

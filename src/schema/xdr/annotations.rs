@@ -67,7 +67,6 @@ impl Reader<'_> {
         if ns::is_xdr(uri) {
             match child.local() {
                 "description" => {
-                    notes.descriptions.push(child.text());
                     let markup = child.children().filter_map(Markup::copy);
                     notes.description_markup.push(markup.collect());
                 }

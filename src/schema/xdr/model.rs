@@ -191,7 +191,6 @@ pub struct Notes {
     pub closing_comments: Vec<String>,
     /// The processing instructions before the root of a file, as `<?target value?>`.
     pub instructions: Vec<String>,
-    pub descriptions: Vec<String>,
     /// The content of each `description`.
     pub description_markup: Vec<Vec<Markup>>,
     pub foreign_attributes: Vec<MarkupAttribute>,
@@ -333,7 +332,6 @@ impl Notes {
     pub fn absorb(&mut self, inner: Self) {
         self.closing_comments.extend(inner.comments);
         self.closing_comments.extend(inner.closing_comments);
-        self.descriptions.extend(inner.descriptions);
         self.description_markup.extend(inner.description_markup);
         self.foreign_elements.extend(inner.foreign_elements);
         for attribute in inner.foreign_attributes {

@@ -145,9 +145,6 @@ fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
     writes.identity.clone_from(&mapping.identity);
     writes.guid.clone_from(&mapping.guid);
     writes.prefix = mapping.prefix.clone().unwrap_or_default();
-    writes.inverse = relationships
-        .iter()
-        .any(|relationship| relationship.inverse);
     writes.inverse_joins = joined
         .iter()
         .map(|relationship| relationship.inverse)
