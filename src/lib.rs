@@ -43,7 +43,8 @@ pub use diagnostics::{
     Readiness, Refusal, Report, Rule, Translation, Verdict, WriteVerdict,
 };
 pub use jobs::{
-    XmlColumn, audit, collection, convert, convert_file, sql, verify, write_file, xquery, xsd_name,
+    ShredFormat, Shredded, XmlColumn, audit, collection, convert, convert_file, shred, sql, verify,
+    write_file, xquery, xsd_name,
 };
 pub use options::{MaxDepth, Options, Profile, Progress, TypePolicy};
 pub use report::policy::{Baseline, BaselineError, Policy, UnknownRule};

@@ -63,3 +63,18 @@ CREATE TABLE dbo.Parcels (
     Sent datetime NULL
 )
 GO
+CREATE TABLE dbo.Harvests (
+    HarvestNo int NOT NULL PRIMARY KEY,
+    GrowerID int NOT NULL REFERENCES dbo.Growers,
+    PickedAt datetime NULL
+)
+GO
+CREATE TABLE dbo.Lots (
+    HarvestNo int NOT NULL REFERENCES dbo.Harvests,
+    SeedID int NOT NULL REFERENCES dbo.Seeds,
+    Grams decimal(12, 6) NULL,
+    Grade char(1) NOT NULL,
+    Seal varbinary(8) NULL,
+    PRIMARY KEY (HarvestNo, SeedID)
+)
+GO

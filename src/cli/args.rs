@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use super::{schemas, typed_xml};
+use super::{schemas, shred, typed_xml};
 
 const AFTER_HELP: &str = "\
 cvtschema's form:
@@ -31,6 +31,8 @@ pub enum Command {
     Audit(schemas::Audit),
     /// Print the T-SQL for one query, under either dialect
     Sql(schemas::Sql),
+    /// Print what a bulk load, an updategram or a DiffGram writes
+    Shred(shred::Shred),
     /// Check an XQuery expression by SQL Server's type rules, and print its result or static type
     Xquery(typed_xml::Xquery),
     /// Print CREATE XML SCHEMA COLLECTION for a schema, or what the server would refuse

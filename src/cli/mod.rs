@@ -10,6 +10,7 @@ mod output;
 mod paths;
 mod reporting;
 mod schemas;
+mod shred;
 mod typed_xml;
 
 use std::ffi::OsString;
@@ -49,6 +50,7 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
         Command::Verify(arguments) => arguments.run(),
         Command::Audit(arguments) => arguments.run(),
         Command::Sql(arguments) => arguments.run(),
+        Command::Shred(arguments) => arguments.run(),
         Command::Xquery(arguments) => arguments.run(),
         Command::Collection(arguments) => arguments.run(),
         Command::Explain { rule } => explain::run(rule.as_deref()),

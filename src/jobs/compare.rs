@@ -40,6 +40,19 @@ impl Run<'_> {
             self.options,
             report,
         );
+        let writers = verify::Writers {
+            bulk_loaded: old.usage.bulk_loaded || new.usage.bulk_loaded,
+            sends_updategrams: old.usage.sends_updategrams || new.usage.sends_updategrams,
+            updategrams: &old.usage.updategrams,
+            data: self.data,
+        };
+        verify::compare_writes(
+            &old.mapping.view,
+            &new.mapping.view,
+            &writers,
+            self.options,
+            report,
+        );
         // Two plain XSDs are compared by default mapping, but nobody maps with them.
         if is_mapping {
             report.findings.extend(old.mapping.remarks());

@@ -13,9 +13,11 @@ mod probe;
 mod run;
 mod show;
 mod translate;
+mod writes;
 
 pub use outline::outline;
 pub use run::views;
+pub use writes::{DataFiles, Writers, compare_writes};
 
 /// `views`, without a catalog.
 pub fn compare(

@@ -13,6 +13,7 @@ use crate::options::Options;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::outputs::{Outputs, output_name};
 use crate::site::{Site, SiteFile};
+use crate::verify::DataFiles;
 
 /// Converts the XDR schemas and templates under `inputs` into a tree of the same shape under `out`, and verifies each
 /// XSD against its XDR.
@@ -81,10 +82,14 @@ fn convert_site(
     let is_one_file = matches!(&site.files[..], [only] if only.named);
     let flags = FlagQueries::new(options, is_one_file)?;
     let outputs = Outputs::new(site, output_of);
-    let run = Run::new(site, &flags, options).writing(&outputs);
+    let data = DataFiles::new(options)?;
+    let run = Run::new(site, &flags, options)
+        .with_data(&data)
+        .writing(&outputs);
 
     let mut files = Conversion::new(run, &outputs, out).all_files();
     files.extend(flags.leftovers());
+    files.extend(data.leftovers());
     let job = if options.dry_run {
         Job::DryRun
     } else {

@@ -22,11 +22,13 @@ use crate::site::flag_queries::{FlagQueries, first_element};
 use crate::site::outputs::Outputs;
 use crate::site::template::Usage;
 use crate::site::{Site, SiteFile};
+use crate::verify::DataFiles;
 
 pub struct Run<'a> {
     pub site: &'a Site,
     pub flags: &'a FlagQueries,
     pub options: &'a Options,
+    pub data: &'a DataFiles,
     /// For the XSD on disk.
     compiler: Compiler,
     /// The files on disk that schemas link to, include or import.
@@ -51,12 +53,18 @@ pub struct Subject<'d> {
 }
 
 impl<'a> Run<'a> {
+    /// The run, with bulk-load data to shred under each pair of schemas.
+    pub fn with_data(self, data: &'a DataFiles) -> Self {
+        Self { data, ..self }
+    }
+
     /// A run in which any XSD is taken to lie beside its XDR.
     pub fn new(site: &'a Site, flags: &'a FlagQueries, options: &'a Options) -> Self {
         Self {
             site,
             flags,
             options,
+            data: DataFiles::NONE,
             compiler: Compiler::default(),
             on_disk: LinkedFiles::default(),
             // A query by flag needs a prefix to name a linked element.

@@ -17,6 +17,7 @@ use crate::input::paths;
 use crate::options::Options;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::{Site, SiteFile};
+use crate::verify::DataFiles;
 
 /// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or XSD.
 ///
@@ -54,9 +55,10 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         |item: &SiteFile| is_compared(item) || (folders && !item.recognised.findings.is_empty());
 
     let flags = FlagQueries::new(options, !folders)?;
+    let data = DataFiles::new(options)?;
     let job = Verification {
-        old: Run::new(&old_site, &flags, options),
-        new: Run::new(&new_site, &flags, options),
+        old: Run::new(&old_site, &flags, options).with_data(&data),
+        new: Run::new(&new_site, &flags, options).with_data(&data),
         counterparts: Counterparts::new(&old_site, &new_site, new),
     };
     let mut reported: Vec<_> = (0..old_site.files.len()).collect();
@@ -77,6 +79,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     job.compare_callers(&mut files);
     drop(job);
     files.extend(flags.leftovers());
+    files.extend(data.leftovers());
 
     let mut report = assemble(Job::Verify, &old_site, files, options);
     report.unsearched += new_site.unsearched;
