@@ -69,6 +69,11 @@ fn queries_are_picked_out_of_each_language() {
             &["/Seed[@Kind='1' and @Days > 1]"],
         ),
         (
+            "included.asp",
+            r#"cmd.Properties("Mapping Schema") = "seeds.xdr" : cmd.CommandText = "Seed[@Days='" & d & "']""#,
+            &["Seed[@Days='1']"],
+        ),
+        (
             "grown.bas",
             r#"Const MAP As String = "seeds.xdr"
             q = "Seed"
@@ -334,6 +339,16 @@ fn text_is_searched_in_any_encoding_and_the_rest_is_counted() {
     let report = convert(&site);
     assert!(used(&report).is_empty());
     assert_eq!(report["summary"]["unsearched"], 2);
+}
+
+#[test]
+fn a_long_document_that_names_its_schema_is_found_by_its_start() {
+    let rows = "<Seed Kind='pea'/>".repeat(10_000);
+    let site = site(
+        "rows.xml",
+        format!("<All xmlns='x-schema:maps/seeds.xdr'>{rows}</All>"),
+    );
+    assert_eq!(used(&convert(&site)), ["maps/seeds.xdr"]);
 }
 
 #[test]

@@ -232,9 +232,12 @@ fn linked_schemas_convert_as_a_set() {
         .with("in/lib/cafe.xdr", schema());
     let report = site.report("convert in/main.xdr --out out", 0);
     assert_eq!(report["files"][1]["verdict"], "identical");
-    assert_eq!(files(&site.path("out")), ["lib/cafe.xsd", "main.xsd"]);
+    assert_eq!(
+        files(&site.path("out")),
+        ["lib/cafe.linked.xsd", "lib/cafe.xsd", "main.xsd"]
+    );
     assert!(site.read("out/main.xsd").contains(
-        r#"<xsd:import namespace="x-schema:lib/cafe.xdr" schemaLocation="lib/cafe.xsd"/>"#
+        r#"<xsd:import namespace="x-schema:lib/cafe.xdr" schemaLocation="lib/cafe.linked.xsd"/>"#
     ));
     site.run("verify in out").exits(0);
 }
@@ -271,7 +274,7 @@ fn linked_schemas_may_join_the_same_tables() {
         .with("in/lib.xdr", joining("B", ""));
     site.run("convert in --out out").exits(0);
     assert!(
-        site.read("out/lib.xsd")
+        site.read("out/lib.linked.xsd")
             .contains("sql:relationship=\"lib.P_K\"")
     );
 }
@@ -437,7 +440,7 @@ fn a_new_template_must_ask_what_the_old_one_did() {
     );
     assert!(said("name='p'", "name='q'", 1).starts_with("the new template asks /Café[@n=$p], not"));
     assert!(said("@n=", "@n!=", 1).starts_with("the new template asks /Café[@n!=$p]"));
-    assert!(said(">2<", ">3<", 0).ends_with(r#"the new one has <param name="pp">3"#));
+    assert!(said(">2<", ">3<", 0).ends_with(r#"pp = "3", where the old one has pp = "2""#));
 }
 
 #[test]

@@ -81,7 +81,7 @@ fn every_edit_of_a_template_that_can_change_a_result_fails() {
         ("urn:a", "urn:b", CHANGED),
         ("Shown", "Hidden", CHANGED),
         ("page one", "page two", CHANGED),
-        ("</Past><End/>", "<End/></Past>", CHANGED),
+        ("</Past><End/>", "<End/></Past>", &[CHANGED[0]; 2]),
         ("<R ", "<R sql:xsl='a.xsl' ", CHANGED),
         (
             "<End/>",

@@ -133,7 +133,7 @@ fn ill_formed(source: &Source, fault: Finding, expected: bool) -> Recognised {
     if !expected && paths::has_extension(&source.path, &PAGES) {
         return Recognised::of_kind(FileKind::Unknown, None);
     }
-    match sniff::kind_of_damaged(&source.text) {
+    match sniff::kind_by_signs(&source.text) {
         Some(kind) => Recognised::of_kind(kind, [fault]),
         None if paths::has_extension(&source.path, &["xsd"]) => {
             Recognised::of_kind(FileKind::Xsd, [fault])

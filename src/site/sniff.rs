@@ -31,7 +31,8 @@ pub fn read_if_xml(path: &Path) -> Result<Option<Arc<Source>>, Unreadable> {
     if path.metadata()?.len() > limits::SEARCHED_BYTES {
         let mut opening = source::read_head(path, OPENING)?;
         opening.retain(|byte| *byte != 0);
-        if !has_known_namespace(&String::from_utf8_lossy(&opening)) {
+        let opening = String::from_utf8_lossy(&opening);
+        if kind_by_signs(&opening).is_none() && !opening.contains("uuid:") {
             return Ok(None);
         }
     }
@@ -92,8 +93,8 @@ pub fn evident_schema(text: &str) -> Option<FileKind> {
     }
 }
 
-/// What an ill-formed file was meant to be.
-pub fn kind_of_damaged(text: &str) -> Option<FileKind> {
+/// What a text that cannot be parsed, being damaged or cut short, is meant to be.
+pub fn kind_by_signs(text: &str) -> Option<FileKind> {
     let root = first_tag(text).and_then(|tag| tag.split(char::is_whitespace).next());
     let is_schema = root.is_some_and(|name| name.rsplit(':').next() == Some("schema"));
     if is_schema && text.contains(ns::XSD) {

@@ -8,7 +8,7 @@ use super::names::KnownNames;
 use super::role::Role;
 use super::sightings::key;
 use super::strings::{Place, Use};
-use super::text::{Text, unescape_markup, unescape_url};
+use super::text::{Text, escaped_byte, unescape_markup, unescape_url};
 use super::xpath::is_evident;
 
 /// A string that may be a query.
@@ -124,9 +124,11 @@ fn length_in_url(rest: &str) -> usize {
     let mut depth = 0_usize;
     let mut length = 0;
     for c in rest.chars().take(LONGEST_URL) {
-        match c {
+        let escaped = rest[length..].strip_prefix('%').and_then(escaped_byte);
+        match escaped.map_or(c, char::from) {
             '[' => depth += 1,
             ']' => depth = depth.saturating_sub(1),
+            _ if escaped.is_some() => {}
             '?' | '\r' | '\n' => break,
             _ if depth == 0 && (c.is_whitespace() || "#\"'<>\\".contains(c)) => break,
             _ => {}

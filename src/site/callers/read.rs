@@ -66,18 +66,40 @@ impl Searched {
             }
             Err(cause) => return Err(cause),
         };
-        Ok(Some(Self {
+        Ok(Some(Self::new(source, is_exact).without_rows()))
+    }
+
+    pub fn new(source: Arc<Source>, is_exact: bool) -> Self {
+        Self {
             lower: source.text.to_ascii_lowercase(),
             source,
             is_exact,
-        }))
+        }
+    }
+
+    /// A caller's text is kept for the whole run. Of a long document that only names its schema, the start will do.
+    fn without_rows(self) -> Self {
+        const LONG: usize = 64 << 10;
+        let path = &self.source.path;
+        if self.lower.len() < LONG || !paths::has_extension(path, &["xml"]) {
+            return self;
+        }
+        let Some(name) = self.lower.find("x-schema:") else {
+            return self;
+        };
+        let Some(tag_end) = self.lower[name..].find('>') else {
+            return self;
+        };
+        let opening = &self.source.text[..=name + tag_end];
+        let rows = &self.lower[opening.len()..];
+        if has(rows, &SIGNS) || has(rows, &[".xdr", ".xsd"]) {
+            return self;
+        }
+        Self::new(Source::from_text(&paths::display(path), opening), false)
     }
 
     pub fn has(&self, words: &[&str]) -> bool {
-        let text = self.lower.as_bytes();
-        words
-            .iter()
-            .any(|word| memmem::find(text, word.as_bytes()).is_some())
+        has(&self.lower, words)
     }
 
     /// Whether the audit may find something here.
@@ -125,6 +147,11 @@ impl Searched {
     pub fn is_prose(&self) -> bool {
         paths::has_extension(&self.source.path, &["md", "log", "rtf", "txt"]) && !self.uses_sqlxml()
     }
+}
+
+fn has(text: &str, words: &[&str]) -> bool {
+    let is_in_text = |word: &&str| memmem::find(text.as_bytes(), word.as_bytes()).is_some();
+    words.iter().any(is_in_text)
 }
 
 /// Text has few control characters, but for the zeros of UTF-16 and UTF-32.

@@ -29,7 +29,9 @@ impl Syntax {
             "cs" | "js" | "ts" | "c" | "cpp" | "h" | "java" | "php" | "json" => Self::Curly,
             "sql" | "prc" | "pas" | "dpr" => Self::Sql,
             "ps1" | "psm1" | "py" | "pl" => Self::Script,
-            "asp" | "aspx" | "htm" | "html" => Self::Markup,
+            "asp" | "aspx" | "htm" | "html" if lower.contains("<%") || lower.contains("</") => {
+                Self::Markup
+            }
             "bat" | "cmd" | "ini" | "md" => Self::Plain,
             // A handler is all code, below one directive.
             "ashx" | "asmx" => Self::of_code(lower).unwrap_or(Self::Basic),

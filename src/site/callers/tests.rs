@@ -14,11 +14,7 @@ fn samples() -> Site {
 }
 
 fn scan(resolver: &Resolver, name: &str, text: &str) -> Option<Scan> {
-    let file = Searched {
-        source: Source::from_text(name, text),
-        lower: text.to_ascii_lowercase(),
-        is_exact: true,
-    };
+    let file = Searched::new(Source::from_text(name, text), true);
     Scan::of(&file, resolver)
 }
 

@@ -42,21 +42,31 @@ impl<'s> Entries<'s> {
         parts.any(|part| self.of(*part).contains(name))
     }
 
-    fn index(&self, schemas: impl Iterator<Item = usize>) -> FxHashMap<String, Vec<usize>> {
-        let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for schema in schemas {
-            for name in self.of(schema) {
-                index.entry(name.clone()).or_default().push(schema);
+    /// The schemas that declare an element.
+    fn declaring(&self, name: &str) -> &[usize] {
+        let index = self.by_name.get_or_init(|| {
+            let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            for (at, item) in self.site.files.iter().enumerate() {
+                if item.is_schema() {
+                    for name in self.of(at) {
+                        index.entry(name.clone()).or_default().push(at);
+                    }
+                }
             }
-        }
-        index
+            index
+        });
+        index.get(name).map_or(&[], Vec::as_slice)
     }
 
-    fn declaring(&self, name: &str) -> &[usize] {
-        let files = &self.site.files;
-        let schemas = (0..files.len()).filter(|at| files[*at].is_schema());
-        let index = self.by_name.get_or_init(|| self.index(schemas));
-        index.get(name).map_or(&[], Vec::as_slice)
+    /// Those of some schemas that declare an element, or enough of them to show that they are many.
+    fn declaring_among(&self, name: &str, schemas: &[usize]) -> Vec<usize> {
+        let mut tried = schemas;
+        if schemas.len() > limits::GUESSED_SCHEMAS && self.declaring(name).len() < schemas.len() {
+            tried = self.declaring(name);
+        }
+        let fits = |at: &usize| schemas.binary_search(at).is_ok() && self.of(*at).contains(name);
+        let fitting = tried.iter().copied().filter(fits);
+        fitting.take(limits::GUESSED_SCHEMAS + 1).collect()
     }
 }
 
@@ -85,12 +95,12 @@ pub struct Tied {
     pub notes: Vec<Finding>,
 }
 
-struct Tier<'a> {
+struct Sender<'a> {
     scan: &'a Scan,
     entries: &'a Entries<'a>,
     options: &'a Options,
-    /// The schemas that the caller names, by their elements.
-    named: FxHashMap<String, Vec<usize>>,
+    /// The schemas that the caller names, in order.
+    named: Vec<usize>,
 }
 
 pub fn tie(scan: &Scan, entries: &Entries, options: &Options) -> Tied {
@@ -102,19 +112,19 @@ pub fn tie(scan: &Scan, entries: &Entries, options: &Options) -> Tied {
     let mut named: Vec<_> = live.flat_map(|it| it.schemas()).copied().collect();
     named.sort_unstable();
     named.dedup();
-    let tier = Tier {
+    let sender = Sender {
         scan,
         entries,
         options,
-        named: entries.index(named.into_iter()),
+        named,
     };
     for candidate in &scan.candidates {
-        tier.add(candidate, &mut tied);
+        sender.add(candidate, &mut tied);
     }
     tied
 }
 
-impl Tier<'_> {
+impl Sender<'_> {
     fn add(&self, candidate: &Candidate, tied: &mut Tied) {
         let is_xpath = match candidate.route {
             Route::WithSchema(key) => self.scan.mention_at.contains_key(&key),
@@ -161,7 +171,7 @@ impl Tier<'_> {
         };
         let mut fitting = given_schemas.to_vec();
         fitting.retain(|schema| self.entries.has(*schema, first));
-        let named = self.named.get(first).map_or(&[][..], Vec::as_slice);
+        let named = &self.entries.declaring_among(first, &self.named);
 
         if let Route::WithSchema(_) = candidate.route {
             let is_sure = given_schemas.len() == 1 && fitting.len() == 1;

@@ -127,11 +127,18 @@ fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
     } else {
         text.trim()
     };
-    (!key.is_empty()).then(|| Part {
+    if key.is_empty() {
+        return None;
+    }
+    let mut shown = format!("\"{key}\"");
+    if is_param(parent) {
+        shown = format!("{} = {shown}", parent.value("name").unwrap_or_default());
+    }
+    Some(Part {
         node: parent,
         is_element: false,
-        key: key.into(),
-        shown: format!("\"{key}\""),
+        key: shown.clone(),
+        shown,
     })
 }
 
