@@ -61,7 +61,7 @@ fn the_type_policies() {
         &r8,
         "--types infer",
         r#" type="xsd:double" sql:datatype="float""#,
-        &["datatype-assumed"],
+        &["datatype-assumed", "datatype-unconfirmed"],
     );
     assert_attribute(
         &r8,

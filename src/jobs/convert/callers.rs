@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conversion::Conversion;
+use crate::audit::left_in_callers;
 use crate::diagnostics::FileReport;
 use crate::input::paths;
 use crate::jobs::rewrite::{self, Edit};
@@ -19,7 +20,10 @@ impl Conversion<'_> {
         let is_renamed = |at: usize, mention: &Mention| {
             rewritten.contains(&at) && self.renaming(mention).is_some()
         };
-        let _ = (site, is_renamed);
+        for (at, findings) in left_in_callers(site, &is_renamed) {
+            let report = reports.entry(at).or_insert_with(|| site.report(at));
+            report.findings.extend(findings);
+        }
     }
 
     /// Returns the callers that were written.
