@@ -72,6 +72,29 @@ fn what_would_change_the_rows_is_held_back_where_the_site_writes() {
 }
 
 #[test]
+fn a_schema_without_annotations_is_a_mapping_once_data_is_loaded_through_it() {
+    let schema = "<Schema xmlns='urn:schemas-microsoft-com:xml-data'>
+        <ElementType name='Seed'><AttributeType name='c'/><attribute type='c'/></ElementType></Schema>";
+    let loader = format!("{BULK_LOAD}loader.Execute \"seeds.xdr\", \"feed.xml\"\r\n");
+    for (caller, flags, writes) in [
+        ("", "", None),
+        ("", "--data feed.xml", Some("same")),
+        (&loader, "", Some("same")),
+    ] {
+        let site = Site::new()
+            .with("in/seeds.xdr", schema)
+            .with("in/use.vbs", caller)
+            .with("feed.xml", "<Seed c='1'/>");
+        let report = site.report(&format!("convert in --out out {flags}"), 0);
+        assert_eq!(report["files"][0]["writes"].as_str(), writes);
+        assert_eq!(
+            site.read("out/seeds.xsd").contains("xsd:any"),
+            writes.is_none()
+        );
+    }
+}
+
+#[test]
 fn preserve_takes_from_the_catalog_only_what_changes_nothing() {
     for (column, expected) in [
         ("int", "sql:datatype='int'"),

@@ -123,48 +123,6 @@ impl Run<'_> {
         self.subject(root, model, Cow::default(), Vec::new(), false, findings)
     }
 
-    /// Gives way to [`Self::rehearse`].
-    pub fn read_back(
-        &self,
-        converted: &super::run::Converted,
-        _: &Path,
-        output: &Path,
-        bytes: Vec<u8>,
-        report: &mut FileReport,
-        then: impl FnOnce(Node, Model, &mut FileReport),
-    ) {
-        if let Ok(source) = Source::decode(output, bytes)
-            && let Ok(document) = Document::parse(&source)
-            && let Some(root) = document.root()
-            && let Some(new) = self.read_output(root, &converted.subject, &mut report.findings)
-        {
-            then(root, new.mapping.model, report);
-        }
-    }
-
-    /// Gives way to [`Self::rehearse`].
-    pub fn compare_converted(
-        &self,
-        converted: &super::run::Converted,
-        xsd: Model,
-        report: &mut FileReport,
-    ) {
-        let old = &converted.subject;
-        report.findings.extend(old.remarks());
-        if old.is_mapping
-            && let Some(new) =
-                crate::schema::Mapping::lower(xsd, self.options, &mut report.findings)
-        {
-            verify::views(
-                &old.mapping.view,
-                &new.view,
-                &old.queries,
-                self.options,
-                report,
-            );
-        }
-    }
-
     /// Converts a schema and compares it with its XSD, but writes nothing. Returns whether an XSD came out.
     pub fn rehearse(
         &self,

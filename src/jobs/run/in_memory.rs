@@ -71,13 +71,14 @@ impl Run<'_> {
             return None;
         };
         let options = self.options;
+        let is_written = subject.usage.is_written() || self.data.applies_to(&subject.mapping.view);
         let settings = Settings {
             profile: subject.profile,
             is_mapping: subject.is_mapping,
             types: options.types,
             max_depth: options.max_depth,
             columns: &Columns::survey(&subject.mapping.view, &subject.queries, options),
-            keeps_writes: options.types == TypePolicy::Preserve || subject.usage.is_written(),
+            keeps_writes: options.types == TypePolicy::Preserve || is_written,
             inline: item.is_template(),
             // The rows of a data file load their schema as a link would.
             linked: schema.units[0].linked && item.namespace.is_none(),

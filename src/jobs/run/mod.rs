@@ -139,10 +139,16 @@ impl<'a> Run<'a> {
         }
         let starts = starting_names(&usage);
         let entries = self.entries(root, old, &starts);
-        let model = self.model(item, root, entries, report)?;
+        let mut model = self.model(item, root, entries, report)?;
         let queries = self.flags.with(&usage.queries, &model);
-        let is_used =
+        let mut is_used =
             !queries.is_empty() || usage.is_written() || item.serves_mapping || item.is_template();
+        if !is_used && !self.options.data.is_empty() {
+            // Only its view can tell whether a schema without annotations maps the data.
+            let trial = Mapping::lower(model, self.options, &mut report.findings)?;
+            is_used = self.data.applies_to(&trial.view);
+            model = trial.model;
+        }
         self.subject(root, model, usage, queries, is_used, &mut report.findings)
     }
 
