@@ -266,7 +266,6 @@ fn annotations_that_xdr_ignores_do_not_come_to_life() {
     for (on_type, on_reference) in [
         ("sql:field='other'", ""),
         ("sql:relation='U'", ""),
-        ("sql:id-prefix='P'", ""),
         ("", "sql:limit-field='kind' sql:limit-value='1'"),
         ("", "sql:hide='1'"),
     ] {
@@ -277,6 +276,9 @@ fn annotations_that_xdr_ignores_do_not_come_to_life() {
             &["dead-annotation"],
         );
     }
+    // Queries ignore this prefix, but bulk load may have stripped it.
+    let prefixed = attribute("sql:id-prefix='P'", "");
+    assert_attribute(&prefixed, "", "", &["dead-annotation", "write-behaviour"]);
     let misspelt = attribute("dt:type='date'", "").replace("com:datatypes", "com:xml:datatypes");
     assert_attribute(&misspelt, "", "", &["near-miss-namespace"]);
     let other_dialect = attribute(
