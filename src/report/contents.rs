@@ -26,7 +26,7 @@ impl<'a> Contents<'a> {
             // An audit has no new files. What converting would change is a step of its plan.
             if report.job == Job::Audit || !items::is_change(item.finding) {
                 others.push(item);
-            } else if item.cause.is_none() {
+            } else if !item.is_told_by_cause() {
                 changes.push(item);
             }
         }

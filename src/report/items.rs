@@ -66,11 +66,23 @@ impl<'a> Item<'a> {
         self.finding.example.as_deref()
     }
 
+    /// The worst finding among the queries that it changes.
+    pub fn worst_affected(&self) -> Option<&'a Finding> {
+        let findings = self.affected.iter().filter_map(|query| query.finding);
+        findings.max_by_key(|finding| finding.level)
+    }
+
     /// Its level, or that of the queries that it changes if that is worse.
     pub fn weight(&self) -> Level {
-        let queries = self.affected.iter().filter_map(|query| query.finding);
-        let levels = queries.map(|finding| finding.level);
-        levels.fold(self.finding.level, Level::max)
+        let own = self.finding.level;
+        self.worst_affected()
+            .map_or(own, |worst| worst.level.max(own))
+    }
+
+    /// Whether it is a changed query that its cause tells of well enough: only an example of its own would add to that.
+    pub fn is_told_by_cause(&self) -> bool {
+        self.cause
+            .is_some_and(|cause| cause.example.is_some() || self.finding.example.is_none())
     }
 
     /// The line of the new file that causes it, if it is a difference between two files.

@@ -204,8 +204,10 @@ impl<'a> Summary<'a> {
         };
         let writes = if self.writes.of(WriteVerdict::Different) > 0 {
             "; but bulk load or updategrams can write different rows"
+        } else if self.writes.total() == 0 {
+            "; what is written was not compared"
         } else if self.writes.total() < compared {
-            ""
+            "; what is written was not compared for all of them"
         } else {
             ", and the same rows are written"
         };

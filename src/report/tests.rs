@@ -49,8 +49,8 @@ error[view-different]: x
   - <a b='x'/>
   + (the query fails: x)
   at new/x:1:4, was old/x:1:4
-  changes 1 of your queries:
-    /x[1] (error[query-different] at old/q.xpath:1)
+  changes 1 of your queries, error[query-different]:
+    /x[1] (old/q.xpath:1)
   help: x
 
 Files
@@ -112,6 +112,19 @@ fn a_changed_query_whose_cause_is_accepted_stands_by_itself() {
 }
 
 #[test]
+fn a_changed_query_keeps_an_example_that_its_cause_lacks() {
+    let mut report = difference("x");
+    let findings = &mut report.files[0].findings;
+    findings[1].example = findings[0].example.take();
+    assert!(
+        report
+            .render(Format::Text)
+            .contains("error[query-different]: x\n  row")
+    );
+    assert_eq!(report.render(Format::Html).matches("<article").count(), 2);
+}
+
+#[test]
 fn a_note_that_changes_a_query_ranks_with_the_errors() {
     let mut report = many(2, "x");
     report.files[0].findings.truncate(1);
@@ -159,7 +172,7 @@ fn a_pass_says_no_more_than_was_compared() {
         ),
         (
             vec![schema(Some(Identical), SAME), schema(Some(Identical), None)],
-            "Under the new schemas, the same XML is returned.",
+            "Under the new schemas, the same XML is returned; what is written was not compared for all",
         ),
         (
             vec![schema(Some(Identical), SAME), schema(None, None)],

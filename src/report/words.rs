@@ -62,9 +62,14 @@ pub fn place(location: &Location) -> String {
     format!("{}:{}:{}", location.path, location.line, location.column)
 }
 
-/// `path:line`.
+/// `path:line`, and the column too where the line is so long that it tells little.
 pub fn line_of(location: &Location) -> String {
-    format!("{}:{}", location.path, location.line)
+    const FAR_COLUMN: usize = 200;
+    if location.column > FAR_COLUMN {
+        place(location)
+    } else {
+        format!("{}:{}", location.path, location.line)
+    }
 }
 
 /// The first few names, each through `show`, and a count of the rest.

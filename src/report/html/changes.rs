@@ -56,10 +56,10 @@ pub fn section(contents: &Contents<'_>, room: &Room) -> Markup {
     html! {
         section.changes {
             h2 { "What changed" }
-            @if above_notes > 1 { (headlines(&items[..above_notes])) }
+            @if above_notes != 1 { (headlines(&items)) }
             @for article in &articles[..open] { (article) }
             (fold("more change", &articles[open..above_notes]))
-            (fold("minor change", &articles[above_notes..]))
+            (fold("note", &articles[above_notes..]))
             @if room.is_full() {
                 p.aside { "To keep this page small, the last changes have no example and no SQL." }
             }
@@ -116,16 +116,18 @@ fn change(nth: usize, item: &Item<'_>, sides: Sides, picture: Markup, room: &Roo
 fn affected_queries(item: &Item<'_>) -> Markup {
     html! {
         @if !item.affected.is_empty() {
-            p { b { "It changes " (item.affected.len()) " of your queries:" } }
+            p {
+                b { "It changes " (item.affected.len()) " of your queries:" }
+                @if let Some(worst) = item.worst_affected() {
+                    " " (badge(worst.level)) " " code.aside.rule { (worst.rule) }
+                }
+            }
             ul.affected {
                 @for query in &item.affected {
                     li {
                         (code(query.xpath))
                         @if let Some(own) = query.finding {
-                            " "
-                            span.aside {
-                                (own.level) " " (code(own.rule)) " at " (code(&line_of(&own.location)))
-                            }
+                            " " span.aside { (code(&line_of(&own.location))) }
                         }
                     }
                 }

@@ -141,14 +141,12 @@ impl Fold<'_> {
 
     /// A change is told at the top of the page, and here only leads there.
     fn finding(&self, item: &Item<'_>) -> Markup {
-        let change = item.cause.unwrap_or(item.finding);
+        let (change, link) = match item.cause {
+            Some(cause) if item.is_told_by_cause() => (cause, "See its cause"),
+            _ => (item.finding, "See the change"),
+        };
         let Some(anchor) = self.anchors.get(&std::ptr::from_ref(change)) else {
             return finding::article(item, self.sides(), self.room);
-        };
-        let link = if item.cause.is_some() {
-            "See its cause"
-        } else {
-            "See the change"
         };
         html! {
             p class={ "finding " (class(item.finding.level)) } data-rule=(item.finding.rule) {

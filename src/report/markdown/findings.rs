@@ -1,15 +1,17 @@
 //! The changes, each with its example, and the other findings by rule.
 
+use rustc_hash::FxHashSet;
+
 use super::escape::{code, diff_block, prose};
 use super::section::{Section, folded};
-use crate::diagnostics::{Example, Finding, Level};
+use crate::diagnostics::{Example, FileReport, Finding, Level, QueryReport};
 use crate::report::diff::{self, Line};
 use crate::report::example;
 use crate::report::items::{Group, Item};
 use crate::report::words::{Label, count, line_of, number};
 
-const DIFF_LINES: usize = 16;
-const DIFF_BYTES: usize = 4_000;
+const DIFF_LINES: usize = 30;
+const MOST_DIFFS: usize = 10;
 const QUERIES_PER_CHANGE: usize = 5;
 /// More than a line that counts the rest of a group takes.
 const REST_BYTES: usize = 120;
@@ -116,22 +118,34 @@ fn change(item: &Item<'_>, help: &str) -> String {
         None => own,
     };
     text += &format!("\n- `{}` at {places}\n", finding.rule);
-    for query in item.affected.iter().take(QUERIES_PER_CHANGE) {
-        text += &format!("- Changes your query {}", code(query.xpath));
-        if let Some(own) = query.finding {
-            let at = code(&line_of(&own.location));
-            text += &format!(" ({} `{}` at {at})", own.level.label(), own.rule);
-        }
-        text.push('\n');
-    }
-    if item.affected.len() > QUERIES_PER_CHANGE {
-        let rest = number(item.affected.len() - QUERIES_PER_CHANGE);
-        text += &format!("- Changes {rest} more of your queries\n");
-    }
+    text += &affected_queries(item);
     if !help.is_empty() {
         text += &format!("- **help:** {}\n", prose(help));
     }
-    text + &sql(item)
+    text
+}
+
+fn affected_queries(item: &Item<'_>) -> String {
+    let total = item.affected.len();
+    if total == 0 {
+        return String::new();
+    }
+    let mut text = format!("- Changes {} of your queries", number(total));
+    if let Some(worst) = item.worst_affected() {
+        text += &format!(", {} `{}`", worst.level.label(), worst.rule);
+    }
+    text += ":\n";
+    for query in item.affected.iter().take(QUERIES_PER_CHANGE) {
+        text += &format!("  - {}", code(query.xpath));
+        if let Some(own) = query.finding {
+            text += &format!(" ({})", code(&line_of(&own.location)));
+        }
+        text.push('\n');
+    }
+    if total > QUERIES_PER_CHANGE {
+        text += &format!("  - and {} more\n", number(total - QUERIES_PER_CHANGE));
+    }
+    text
 }
 
 /// One block: what goes in, then a diff of what comes out.
@@ -144,18 +158,40 @@ fn example(shown: &Example) -> String {
     format!("\n{}\n", diff_block(&lines.join("\n")))
 }
 
-fn sql(item: &Item<'_>) -> String {
-    let (Some(query), Some(diff)) = (item.query, item.diff()) else {
-        return String::new();
-    };
-    let mut excerpt = diff::excerpt(diff, DIFF_LINES);
-    if excerpt.len() > DIFF_BYTES {
-        excerpt = diff::excerpt(diff, 3);
+/// One fold with the SQL of the queries that show the changes, each once, in up to `room` bytes.
+pub fn sql(groups: &[Group<'_>], room: usize) -> String {
+    let groups = groups.iter().filter(|group| group.weight > Level::Note);
+    let mut seen = FxHashSet::default();
+    let mut body = String::new();
+    let mut left_out = 0;
+    for item in groups.flat_map(|group| &group.items) {
+        let Some(query) = item.query else { continue };
+        if query.changes.is_empty() || !seen.insert(std::ptr::from_ref(query)) {
+            continue;
+        }
+        if seen.len() > MOST_DIFFS {
+            left_out += 1;
+            continue;
+        }
+        let block = diff_of(query, item.file);
+        if body.len() + block.len() + REST_BYTES > room {
+            left_out += 1;
+        } else {
+            body += &block;
+        }
     }
-    let mut query_and_prefixes = code(&query.xpath);
+    if left_out > 0 && !body.is_empty() {
+        let rest = count(left_out, "more diff");
+        body += &format!("\nAnd {rest} in the HTML report.\n");
+    }
+    folded("The SQL before and after", &body)
+}
+
+fn diff_of(query: &QueryReport, file: &FileReport) -> String {
+    let mut title = format!("{} in {}", code(&query.xpath), code(&file.path));
     for binding in &query.namespaces {
-        query_and_prefixes += &format!(", {}", code(binding));
+        title += &format!(", {}", code(binding));
     }
-    let body = format!("\nOf {query_and_prefixes}:\n\n{}\n", diff_block(&excerpt));
-    folded("SQL", &body)
+    let excerpt = diff::excerpt(&query.changes, DIFF_LINES);
+    format!("\n{title}:\n\n{}\n", diff_block(&excerpt))
 }

@@ -50,6 +50,7 @@ pub fn render(report: &Report) -> String {
     let changes = findings::changes(&contents.changes, share);
     room -= changes.text.len();
     let others = findings::others(&unplanned, room);
+    let sql = findings::sql(&contents.changes, room - others.text.len());
 
     if is_audit {
         text += &plan.text;
@@ -59,6 +60,7 @@ pub fn render(report: &Report) -> String {
     } else {
         let has_changes = !changes.text.is_empty();
         text += &headed("What changed", &changes.text);
+        text += &sql;
         text += &headed(
             if has_changes {
                 "Other findings"

@@ -9,7 +9,7 @@ use crate::diagnostics::{Finding, Level};
 use crate::report::contents::shared_help;
 use crate::report::diff::{self, Line};
 use crate::report::items::{self, Group, Item};
-use crate::report::words::{Label, count, line_of, number, place, printable, shorten};
+use crate::report::words::{count, line_of, number, place, printable, shorten};
 
 const QUERIES_PER_CHANGE: usize = 5;
 const QUERY_CHARS: usize = 200;
@@ -92,7 +92,7 @@ fn verbose_changes(page: &mut Page<'_>, groups: &[Group<'_>]) -> fmt::Result {
     files.sort_by_key(|file| &file.path);
     files.dedup_by_key(|file| std::ptr::from_ref(*file));
     for item in files.into_iter().flat_map(items::of_file) {
-        if item.cause.is_some() {
+        if item.is_told_by_cause() {
             in_full(page, &item)?;
         }
     }
@@ -145,14 +145,16 @@ fn affected_queries(page: &mut Page<'_>, item: &Item<'_>, most: usize) -> fmt::R
     }
     let paint = page.paint;
     let total = item.affected.len();
-    writeln!(page.out, "  changes {} of your queries:", number(total))?;
+    write!(page.out, "  changes {} of your queries", number(total))?;
+    if let Some(worst) = item.worst_affected() {
+        write!(page.out, ", {}", paint.tag(worst.level, worst.rule))?;
+    }
+    writeln!(page.out, ":")?;
     for query in item.affected.iter().take(most) {
         let xpath = shorten(query.xpath, QUERY_CHARS);
         write!(page.out, "    {}", printable(&xpath))?;
         if let Some(finding) = query.finding {
-            let level = finding.level.label();
-            let at = line_of(&finding.location);
-            let remark = format!("({level}[{}] at {})", finding.rule, printable(&at));
+            let remark = format!("({})", printable(&line_of(&finding.location)));
             write!(page.out, " {}", paint.with(DIM, remark))?;
         }
         writeln!(page.out)?;
