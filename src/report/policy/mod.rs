@@ -6,6 +6,7 @@ mod reworded;
 mod subtract;
 #[cfg(test)]
 mod tests;
+mod wordings;
 
 use std::collections::BTreeSet;
 use std::fmt;

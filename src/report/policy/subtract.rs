@@ -1,7 +1,5 @@
 //! Takes the findings that a baseline accepts out of a report.
 
-use std::cmp::Reverse;
-
 use rustc_hash::FxHashSet;
 
 use super::baseline::{Baseline, Version};
@@ -96,8 +94,6 @@ fn claim_reworded<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [
         .filter(|entry| !taken.contains(&entry.fingerprint));
     let mut unclaimed = Unclaimed::new(left_over.collect());
 
-    // A message that mentions all the names of two findings is that of the one with more.
-    claims.sort_by_key(|claim| Reverse(claim.identity.names.len()));
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
         claim.entry = unclaimed.claim(&claim.file.relative, claim.finding, claim.identity);
     }

@@ -1,0 +1,168 @@
+//! How version 1 of baselines worded the findings that have been reworded since. `version-1-wordings.txt` lists them.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostics::Identity;
+
+const TABLE: &str = include_str!("version-1-wordings.txt");
+
+/// By rule, then by case.
+type Wordings = FxHashMap<String, FxHashMap<String, Vec<String>>>;
+
+static WORDINGS: LazyLock<Wordings> = LazyLock::new(|| read_table(TABLE));
+
+/// A message that a finding may have had: these texts in turn, with any text between them.
+pub struct OldMessage(Vec<String>);
+
+/// The messages that version 1 may have had for a finding. None for a kind that it did not know, or worded as now.
+pub fn old_messages(rule: &str, identity: &Identity) -> Vec<OldMessage> {
+    let of_rule = WORDINGS.get(rule);
+    let wordings = of_rule.and_then(|by_case| by_case.get(identity.case));
+    let wordings = wordings.into_iter().flatten();
+    wordings
+        .filter_map(|wording| OldMessage::new(wording, &identity.names))
+        .collect()
+}
+
+impl OldMessage {
+    /// `None` unless the wording has a place for each name, and a name for each place.
+    fn new(wording: &str, names: &[String]) -> Option<Self> {
+        let mut is_placed = vec![false; names.len()];
+        let mut next = 0;
+        let mut pieces = Vec::new();
+        for piece in wording.split('*') {
+            let mut texts = piece.split('%');
+            let mut filled = texts.next().unwrap_or_default().to_owned();
+            for mut text in texts {
+                if let Some(digit @ b'1'..=b'9') = text.bytes().next() {
+                    next = usize::from(digit - b'1');
+                    text = &text[1..];
+                }
+                filled += names.get(next)?;
+                filled += text;
+                is_placed[next] = true;
+                next += 1;
+            }
+            pieces.push(filled);
+        }
+        (!is_placed.contains(&false)).then_some(Self(pieces))
+    }
+
+    pub fn fits(&self, message: &str) -> bool {
+        let [first, middle @ .., last] = self.0.as_slice() else {
+            return self.0 == [message];
+        };
+        let inner = message.strip_prefix(first);
+        let Some(mut unread) = inner.and_then(|inner| inner.strip_suffix(last)) else {
+            return false;
+        };
+        for piece in middle {
+            match unread.split_once(piece) {
+                Some((_, after)) => unread = after,
+                None => return false,
+            }
+        }
+        true
+    }
+}
+
+fn read_table(table: &str) -> Wordings {
+    let mut phrases = Vec::new();
+    let mut wordings = Wordings::default();
+    for line in table.lines().filter(|line| !line.starts_with('#')) {
+        if line.starts_with('$') {
+            phrases.extend(line.split_once(" = "));
+            continue;
+        }
+        let mut line = line.to_owned();
+        for (name, phrase) in &phrases {
+            line = line.replace(name, phrase);
+        }
+        for row in alternatives(&line) {
+            let cells: Vec<_> = row.splitn(3, '|').map(str::trim).collect();
+            if let [rule, case, wording] = cells[..] {
+                let by_case = wordings.entry(rule.into()).or_default();
+                by_case.entry(case.into()).or_default().push(wording.into());
+            }
+        }
+    }
+    wordings
+}
+
+/// Each way to read a text in which `{a|b}` stands for `a` or `b`.
+fn alternatives(text: &str) -> Vec<String> {
+    let braces = text.split_once('{').and_then(|(before, rest)| {
+        let (choices, after) = rest.split_once('}')?;
+        Some((before, choices, after))
+    });
+    let Some((before, choices, after)) = braces else {
+        return vec![text.to_owned()];
+    };
+    let mut readings = Vec::new();
+    for ending in alternatives(after) {
+        for choice in choices.split('|') {
+            readings.push(format!("{before}{choice}{ending}"));
+        }
+    }
+    readings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagnostics::Rule;
+
+    fn fits(wording: &str, names: &[&str], message: &str) -> bool {
+        let names: Vec<_> = names.iter().map(ToString::to_string).collect();
+        OldMessage::new(wording, &names).is_some_and(|old| old.fits(message))
+    }
+
+    #[test]
+    fn each_name_must_fill_its_place_exactly() {
+        let wording = "% is sorted by %, not by %";
+        let message = "Order is sorted by A, B, not by C";
+        assert!(fits(wording, &["Order", "A, B", "C"], message));
+        for names in [
+            &["Order", "A", "C"][..],
+            &["Order", "C", "A, B"],
+            &["Order", "A, B"],
+            &["Order", "A, B", "C", "D"],
+            &["Order", "*", "C"],
+        ] {
+            assert!(!fits(wording, names, message), "{names:?}");
+        }
+        assert!(fits("% has %3, not %2", &["a", "b", "c"], "a has c, not b"));
+    }
+
+    #[test]
+    fn a_star_is_any_text_and_the_ends_must_fit() {
+        assert!(fits(
+            "% as *, not *: done",
+            &["a"],
+            "a as b, c, not d: done"
+        ));
+        assert!(!fits("* is now output", &[], "a is now output as a URL"));
+        assert!(!fits("ab*ba", &[], "aba"));
+    }
+
+    #[test]
+    fn phrases_and_alternatives_are_written_out() {
+        let wordings = read_table("# a | b | c\n$end = {|!}\nrule | {a|} | % {x|y}$end\n");
+        assert_eq!(wordings.len(), 1);
+        for case in ["a", ""] {
+            assert_eq!(wordings["rule"][case], ["% x", "% y", "% x!", "% y!"]);
+        }
+    }
+
+    #[test]
+    fn the_table_names_only_rules_and_phrases_that_exist() {
+        for (rule, by_case) in WORDINGS.iter() {
+            assert!(Rule::find(rule).is_some(), "{rule}");
+            for wording in by_case.values().flatten() {
+                assert!(!wording.contains(['$', '{', '}']), "{wording}");
+            }
+        }
+    }
+}
