@@ -36,10 +36,16 @@ pub struct Finding {
     /// The findings that this one stands for, if it tells of several at once.
     #[serde(skip)]
     pub(crate) covered: Vec<Identity>,
+    /// Its message in version 1 baselines, where that cannot be made from its identity.
+    #[serde(skip)]
+    pub(crate) former_message: Option<String>,
 }
 
 /// What tells a finding from the others of its rule in its file, however it is worded. Baselines store it, so none of
 /// it may be our own words, a line number or a folder. A finding with neither names nor a case is told by its message.
+///
+/// Version 1 baselines hold only messages. A message of theirs that is reworded needs a row in
+/// `report/policy/version-1-wordings.txt`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Identity {
     /// The user's names and values that the finding is about, such as `Line/@Grams` and `xsd:decimal`.
@@ -73,6 +79,7 @@ impl Rule {
             mended_by_convert: false,
             identity: Identity::default(),
             covered: Vec::new(),
+            former_message: None,
         }
     }
 }

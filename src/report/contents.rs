@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::items::{self, Group};
 use super::summary::Summary;
+use super::tally::Tally;
 use crate::audit::{self, Phase, Plan, Step};
 use crate::diagnostics::{Finding, Job, Level, Report};
 
@@ -88,9 +89,20 @@ fn is_told_above(finding: &Finding, job: Job) -> bool {
 /// The findings of a step that a short report lists, and the rest, which it tells only by their files.
 pub fn listed<'a>(step: &Step<'a>, job: Job) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
     step.findings.iter().partition(|finding| {
-        let is_minor = step.phase == Phase::Optional && finding.level == Level::Note;
+        let is_optional_note = step.phase == Phase::Optional && finding.level == Level::Note;
+        let is_minor = is_optional_note && step.findings.len() > 1;
         !(step.is_summary || is_minor || is_told_above(finding, job))
     })
+}
+
+/// `3 notes`, or `and 1 more error, 2 notes`: how many findings of a step are told only by their files.
+pub fn amount(unlisted: &[&Finding], follows_others: bool) -> String {
+    let levels: Tally<Level> = unlisted.iter().map(|finding| finding.level).collect();
+    let phrase = levels.phrase();
+    match phrase.split_once(' ') {
+        Some((number, rest)) if follows_others => format!("and {number} more {rest}"),
+        _ => phrase,
+    }
 }
 
 /// The help of some findings, if it is the same for all.

@@ -449,7 +449,7 @@ fn a_conversion_ends_with_what_is_left_to_do() {
     let text = small_site(Job::Convert).render(Format::Text);
     let (before, left) = text.split_once("\nLeft to do by hand\n").unwrap();
     assert!(before.contains("= help: mend it") && !before.contains("names a.xdr"));
-    assert!(left.contains("1 finding in site/b.xdr\n"), "{left}");
+    assert!(left.contains("1 error in site/b.xdr\n"), "{left}");
     assert!(left.ends_with("site/c.vbs:3: names a.xdr\n       help: mend it\n"));
 }
 

@@ -5,13 +5,13 @@ use super::findings::bullet;
 use super::section::Section;
 use crate::audit::Step;
 use crate::diagnostics::Job;
-use crate::report::contents::{Contents, listed, paths_of};
+use crate::report::contents::{Contents, amount, listed, paths_of};
 use crate::report::words::{Label, count, some_of};
 
 const PLACES_PER_STEP: usize = 20;
 const PATHS_PER_STEP: usize = 3;
 /// More than a line that counts the rest of a step takes.
-const REST_BYTES: usize = 60;
+const REST_BYTES: usize = 100;
 
 /// In up to `room` bytes. Each step gets an equal share of what is left.
 pub fn section(contents: &Contents<'_>, room: usize) -> Section {
@@ -64,17 +64,12 @@ fn of_step(number: usize, step: &Step<'_>, job: Job, room: usize) -> Section {
 
     let rest = [&listed[shown..], &unlisted].concat();
     if !rest.is_empty() {
-        let noun = if shown == 0 {
-            "finding"
-        } else {
-            "more finding"
-        };
         let paths = paths_of(&rest);
         let mut files = some_of(&paths, PATHS_PER_STEP, code);
         if text.len() + files.len() + REST_BYTES > room {
             files = count(paths.len(), "file");
         }
-        text += &format!("- {} in {files}\n", count(rest.len(), noun));
+        text += &format!("- {} in {files}\n", amount(&rest, shown > 0));
     }
     Section {
         text,

@@ -51,8 +51,9 @@ impl<'a> Unclaimed<'a> {
         let by_word = self.index.get_mut(&(finding.rule, folded(path)))?;
         let mut position = None;
         if finding.covered.is_empty() {
-            let is_same = |message: &str| message == finding.message;
-            position = find(&self.entries, by_word, words(&finding.message), is_same);
+            let former = finding.former_message.as_ref().unwrap_or(&finding.message);
+            let is_same = |message: &str| message == former;
+            position = find(&self.entries, by_word, words(former), is_same);
         }
         if position.is_none() {
             let old_messages = old_messages(finding.rule, identity);

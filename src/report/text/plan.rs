@@ -5,9 +5,9 @@ use std::fmt::{self, Write};
 use super::page::Page;
 use super::paint::{BOLD, DIM};
 use crate::audit::Step;
-use crate::diagnostics::{Finding, Job};
-use crate::report::contents::{Contents, listed, paths_of, shared_help};
-use crate::report::words::{Label, count, line_of, printable, some_of};
+use crate::diagnostics::{Finding, Job, Level};
+use crate::report::contents::{Contents, amount, listed, paths_of, shared_help};
+use crate::report::words::{Label, line_of, printable, some_of};
 
 const INDENT: &str = "     ";
 const PLACES_PER_STEP: usize = 20;
@@ -43,8 +43,11 @@ pub fn write(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
 fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Result {
     let paint = page.paint;
     let level = step.level();
-    let rules = some_of(&step.rules(), 3, str::to_owned);
-    let tag = paint.tone(level, format_args!("{}[{rules}]", level.label()));
+    let mut tag = level.label().to_owned();
+    if !step.is_summary {
+        tag += &format!("[{}]", some_of(&step.rules(), 3, str::to_owned));
+    }
+    let tag = paint.tone(level, tag);
     let title = paint.with(BOLD, step.title);
     writeln!(page.out, "{number:3}. {title}  {tag}")?;
 
@@ -52,13 +55,11 @@ fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Resul
     if shown.len() > PLACES_PER_STEP && !page.is_verbose() {
         rest.splice(..0, shown.split_off(PLACES_PER_STEP));
     }
-    places(page, &shown)?;
+    // A lone note takes the line that would count it.
+    let with_help = level > Level::Note || page.is_verbose();
+    places(page, &shown, with_help)?;
     if !rest.is_empty() {
-        let amount = if shown.is_empty() {
-            count(rest.len(), "finding")
-        } else {
-            format!("and {}", count(rest.len(), "more finding"))
-        };
+        let amount = amount(&rest, !shown.is_empty());
         let show = |path: &str| printable(path).into_owned();
         let paths = some_of(&paths_of(&rest), PATHS_PER_STEP, show);
         writeln!(page.out, "{INDENT}{amount} in {paths}")?;
@@ -67,14 +68,14 @@ fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Resul
 }
 
 /// A line for each place. Findings that follow one another with the same help share it.
-fn places(page: &mut Page<'_>, findings: &[&Finding]) -> fmt::Result {
+fn places(page: &mut Page<'_>, findings: &[&Finding], with_help: bool) -> fmt::Result {
     for alike in findings.chunk_by(|a, b| a.help == b.help) {
         for finding in alike {
             let at = format!("{}:", printable(&line_of(&finding.location)));
             let message = printable(&finding.message);
             writeln!(page.out, "{INDENT}{} {message}", page.paint.with(DIM, at))?;
         }
-        if let Some(help) = shared_help(alike.iter().copied()) {
+        if with_help && let Some(help) = shared_help(alike.iter().copied()) {
             page.help(&format!("{INDENT}  "), help)?;
         }
     }
