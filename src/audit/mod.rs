@@ -4,12 +4,14 @@
 
 mod checks;
 mod code;
+mod grade;
 mod plan;
 mod retrace;
 mod subject;
 
 pub use checks::{check_schema, mark_mended};
 pub use code::{check_callers, check_template, left_in_callers};
+pub use grade::grade;
 pub use plan::{Phase, Plan, Step, plan};
 pub use retrace::retrace;
 pub use subject::{Audit, Uses};

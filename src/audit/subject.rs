@@ -6,6 +6,7 @@ use crate::database::catalog::{Catalog, Table};
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level};
 use crate::input::source::SpanKey;
+use crate::options::Options;
 use crate::query::xpath::Query;
 use crate::shred::{Updategram, UpdategramNode};
 use crate::site::Site;
@@ -54,6 +55,14 @@ impl Uses {
         all
     }
 
+    pub(super) fn is_written(self) -> bool {
+        self.bulk_loaded || self.updated
+    }
+
+    pub(super) fn is_only_written(self) -> bool {
+        self.is_written() && !self.queried
+    }
+
     fn and(self, other: Self) -> Self {
         Self {
             queried: self.queried || other.queried,
@@ -70,6 +79,8 @@ pub struct Audit<'a> {
     /// The nodes in use.
     pub(super) places: Vec<Place<'a>>,
     pub(super) queries: &'a [Query],
+    pub(super) updategrams: &'a [Updategram],
+    pub(super) options: &'a Options,
     pub(super) catalog: Option<&'a Catalog>,
     pub(super) uses: Uses,
     /// What the site's updategrams send.
@@ -86,18 +97,15 @@ pub(super) struct Sent<'a> {
 
 impl<'a> Audit<'a> {
     /// `of_file` holds the uses of the whole file. An inline schema has its own in `usage`.
-    pub fn new(
-        view: &'a View,
-        usage: &'a Usage,
-        of_file: Uses,
-        catalog: Option<&'a Catalog>,
-    ) -> Self {
+    pub fn new(view: &'a View, usage: &'a Usage, of_file: Uses, options: &'a Options) -> Self {
         let sent = sent_nodes(&usage.updategrams, view);
         Self {
             view,
             places: view.in_use(),
             queries: &usage.queries,
-            catalog,
+            updategrams: &usage.updategrams,
+            options,
+            catalog: options.catalog.as_ref(),
             uses: Uses::of(usage).and(of_file),
             sent_nodes: sent.iter().map(|sent| sent.place.node.span.key()).collect(),
             sent,
@@ -132,8 +140,7 @@ impl<'a> Audit<'a> {
 
     /// A hazard of reading is a note for a schema that the site only writes through.
     pub(super) fn hazard_of_reading(&self, finding: Finding) -> Finding {
-        let is_written = self.uses.bulk_loaded || self.uses.updated;
-        note_unless(self.uses.queried || !is_written, finding)
+        note_unless(!self.uses.is_only_written(), finding)
     }
 }
 

@@ -76,7 +76,7 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
     for (at, (mut report, _)) in audited {
         let item = &site.files[at];
         report.findings.extend(waits_for(&site, item, &unusable));
-        grade(&mut report.findings);
+        audit::grade(&mut report.findings, uses[at]);
         let holds_schema = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
             || !item.recognised.inline_ids.is_empty();
         report.readiness = holds_schema.then(|| Readiness::of(&report.findings));
@@ -173,9 +173,8 @@ fn audit_xdr(
     let usage = subject.usage.clone();
     let first = report.findings.len();
     let converts = run.rehearse(item, subject, source, report, |new, report| {
-        let catalog = run.options.catalog.as_ref();
         audit::mark_mended(&mut hazards, || {
-            Audit::new(&new.mapping.view, &usage, uses, catalog)
+            Audit::new(&new.mapping.view, &usage, uses, run.options)
         });
         if let Model::Xsd(schema) = &new.mapping.model
             && run.options.typed_xml
@@ -187,16 +186,19 @@ fn audit_xdr(
         }
     });
     // No one can open that XSD, so nothing may point into it.
-    for finding in &mut report.findings[first..] {
+    for mut finding in report.findings.split_off(first) {
         finding.related = None;
+        // The checks have told which updategrams are refused.
+        if finding.rule != rules::WRITE_REFUSED.id {
+            report.findings.push(finding);
+        }
     }
     report.findings.append(&mut hazards);
     converts
 }
 
 fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a> {
-    let catalog = run.options.catalog.as_ref();
-    Audit::new(&subject.mapping.view, &subject.usage, uses, catalog)
+    Audit::new(&subject.mapping.view, &subject.usage, uses, run.options)
 }
 
 /// A warning for each XDR schema that a template names and that does not convert: the template then will not either.
@@ -221,35 +223,4 @@ fn waits_for(site: &Site, template: &SiteFile, unusable: &FxHashSet<usize>) -> V
         }
     }
     findings
-}
-
-/// Sets what the shared checks found in the light of an audit.
-fn grade(findings: &mut Vec<Finding>) {
-    // Converting carries these faults over with a warning. Here they are what the user came to find.
-    let faults = [
-        &rules::JOIN_MISMATCH,
-        &rules::MISSING_JOIN,
-        &rules::NO_TABLE,
-        &rules::ANNOTATION_CONFLICT,
-    ];
-    let place = |finding: &Finding| {
-        let at = &finding.location;
-        (at.path.clone(), at.line, at.column)
-    };
-    let mut foreign_keys = FxHashSet::default();
-    for finding in findings.iter_mut() {
-        let is_fault = faults.iter().any(|rule| rule.id == finding.rule)
-            || (finding.rule == rules::CONSTANT_WITH_ATTRIBUTES.id
-                && finding.identity.case == "in-xsd");
-        if is_fault && finding.level == Level::Warning {
-            finding.level = Level::Error;
-        }
-        if finding.rule == rules::IMPLIED_FOREIGN_KEY.id {
-            foreign_keys.insert(place(finding));
-        }
-    }
-    // An unmapped foreign key is an unknown node too, but has a finding that says more.
-    findings.retain(|finding| {
-        finding.rule != rules::UPDATEGRAM_UNKNOWN_NODE.id || !foreign_keys.contains(&place(finding))
-    });
 }

@@ -1,6 +1,6 @@
 //! A hazard is a warning where the site's use of the schema lets it do harm, and a note elsewhere.
 
-use crate::common::{Site, findings, xdr, xsd};
+use crate::common::{Site, findings, xsd};
 use crate::{LOADER, alarms, insert, raised, seed, seed_xsd};
 
 /// A Seed with its Family inside, joined by `relationship`.
@@ -150,7 +150,7 @@ fn a_conversion_is_noted_only_where_a_query_or_the_catalog_shows_it() {
 
 #[test]
 fn a_no_break_space_in_the_catalog_is_named() {
-    let schema = xdr("<ElementType name='A' sql:relation='[Seed Lots]'/>");
+    let schema = seed("").replace("name='Seed'", "name='Seed' sql:relation='[Seed Lots]'");
     let report = Site::new()
         .with("s.xdr", schema)
         .with("db.sql", "CREATE TABLE [Seed\u{a0}Lots] (a int)")
@@ -160,4 +160,24 @@ fn a_no_break_space_in_the_catalog_is_named() {
             .to_string()
             .contains("no-break space")
     );
+}
+
+#[test]
+fn what_converting_would_change_is_graded_by_use_too() {
+    let site = Site::new().with("s.xdr", seed("sql:datatype='image'"));
+    let found = || raised(&site.report("audit .", 0), "write-behaviour");
+    assert_eq!(found(), ["warning s.xdr"]);
+    site.write("s.xpath", "/Seed");
+    assert_eq!(found(), ["note s.xdr"]);
+}
+
+#[test]
+fn an_updategram_that_is_refused_is_told_once_under_either_dialect() {
+    let unpaired = "<R xmlns:u='urn:schemas-microsoft-com:xml-updategram'><u:sync mapping-schema='s.xml'>
+        <u:before><Seed a='1'/><Seed a='2'/></u:before><u:after><Seed a='3'/><Seed a='4'/></u:after></u:sync></R>";
+    for schema in [seed(""), seed_xsd("")] {
+        let site = Site::new().with("s.xml", schema).with("u.xml", unpaired);
+        let report = site.report("audit .", 0);
+        assert_eq!(raised(&report, "write-refused"), ["warning u.xml"]);
+    }
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::common::{self, Site, findings, rules, xdr, xsd};
-use crate::{LOADER, file, raised, seed, seed_xsd, template};
+use crate::{LOADER, alarms, file, raised, seed, seed_xsd, template};
 
 #[test]
 fn the_inventory_says_what_each_file_is_and_who_uses_it() {
@@ -99,10 +99,8 @@ fn a_wrapper_is_not_taken_for_a_missing_table() {
     let site = Site::new()
         .with("s.xdr", schema)
         .with("db.sql", "CREATE TABLE Seed (a nchar(1))");
-    assert_eq!(
-        rules(&site.report("audit s.xdr --catalog db.sql", 0)),
-        ["assumption"]
-    );
+    let report = site.report("audit s.xdr --catalog db.sql", 0);
+    assert_eq!(alarms(&report), ["assumption"]);
 }
 
 #[test]
@@ -136,7 +134,8 @@ fn an_included_file_is_judged_as_part_of_its_includer() {
         )
         .with("b.xsd", xsd("<xsd:element name='B' type='T'/>"));
     let report = site.report("audit .", 0);
-    assert_eq!(rules(&report), ["file-skipped"]);
+    assert_eq!(alarms(&report), [""; 0]);
+    assert_eq!(raised(&report, "file-skipped"), ["note b.xsd"]);
     assert_eq!(file(&report, "b.xsd")["used_by"], json!(["a.xsd"]));
     site.write("b.xsd", xsd("<xsd:element name='B' type='U'/>"));
     site.run("audit .").exits(1);
@@ -168,7 +167,7 @@ fn a_fault_in_an_included_file_is_told_once_and_graded_by_its_includer() {
         .with("part.xsd", seed_xsd("type='xsd:dateTime'"))
         .with("load.vbs", LOADER)
         .report("audit .", 0);
-    assert_eq!(rules(&report), ["write-needs-type"]);
+    assert_eq!(raised(&report, "write-needs-type"), ["warning part.xsd"]);
     assert_eq!(file(&report, "part.xsd")["findings"][0]["level"], "warning");
 }
 

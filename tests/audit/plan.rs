@@ -69,3 +69,14 @@ fn what_convert_mends_is_no_step() {
     let new = site.report("audit new --catalog db.sql", 0);
     assert_eq!(steps(&new), ["optional [new/s.xsd]"]);
 }
+
+#[test]
+fn a_hinted_path_is_one_that_exclude_takes() {
+    let site = Site::new()
+        .with("www/maps/a.xdr", seed(""))
+        .with("www/maps/a (2).xdr", seed("dt:type='x'"));
+    let text = site.run("audit www").exits(1).stdout;
+    let flag = "--exclude \"www/maps/a (2).xdr\"";
+    assert!(text.contains(flag), "{text}");
+    site.run(&format!("audit www {flag}")).exits(0);
+}

@@ -1,4 +1,4 @@
-//! Relationships that an updategram cannot write through.
+//! Updategrams that SQLXML refuses, and relationships that none can write through.
 
 use rustc_hash::FxHashSet;
 
@@ -7,9 +7,11 @@ use crate::audit::subject::{Sent, note_unless};
 use crate::database::Ident;
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Span;
+use crate::shred::{Plan, Unbound};
 use crate::view::Node;
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
+    refusals(audit, findings);
     let mut crossed = FxHashSet::default();
     for sent in &audit.sent {
         let node = sent.place.node;
@@ -23,6 +25,23 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         if is_chained(node) && !crossed.contains(&node.span.key()) {
             // Microsoft's page says that it is enough for the schema to have a chain.
             findings.push(note_unless(audit.uses.updated, chain(node, &node.span)));
+        }
+    }
+}
+
+/// What `shred` would refuse. It stops at the first fault, so unknown nodes and chains are looked for on their own.
+fn refusals(audit: &Audit, findings: &mut Vec<Finding>) {
+    if audit.updategrams.is_empty() {
+        return;
+    }
+    let plan = Plan::new(audit.view, audit.catalog);
+    for updategram in audit.updategrams {
+        if let Err(refusal) = updategram.transaction(Some(&plan), audit.options, Unbound::Described)
+            && refusal.rule == rules::WRITE_REFUSED.id
+            && refusal.identity.case != "chain"
+        {
+            // Most of these rest on an assumption, as in the pairing of rows.
+            findings.push(refusal.at_level(Level::Warning));
         }
     }
 }

@@ -20,7 +20,11 @@ pub fn check(text: &Text, findings: &mut Vec<Finding>) {
             if family == MSXML && major < 6 {
                 findings.push(old_msxml(text, &range, major, &format!("{name}.6.0")));
             } else if family != MSXML && major < 4 {
-                findings.push(old_sqlxml(text, &range, &format!("{name}.4.0")));
+                let mut finding = old_sqlxml(text, &range, &format!("{name}.4.0"));
+                if family == PROVIDER {
+                    finding.help += ", with SQL Server Native Client as its Data Provider";
+                }
+                findings.push(finding);
             }
         }
     }

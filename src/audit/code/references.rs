@@ -23,17 +23,14 @@ pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
         );
         return Some(rules::X_SCHEMA_DOCUMENT.at(at, message, help).about([name]));
     }
-    let message = format!("this names the XDR schema {name}");
+    let message = format!("this names the XDR schema {name}, which becomes {xsd}");
+    let is_xdr = |at: &usize| site.files[*at].kind() == FileKind::Xdr;
     let help = match &mention.target {
-        Target::Schemas(schemas)
-            if schemas
-                .iter()
-                .any(|at| site.files[*at].kind() == FileKind::Xdr) =>
-        {
-            format!("name {xsd}")
+        Target::Schemas(schemas) if schemas.iter().any(is_xdr) => {
+            "change the name when you deploy the XSD; `convert --code` writes such a copy of the file"
         }
         Target::Outside if paths::has_extension(name.as_ref(), &["xdr"]) => {
-            format!("that file is no part of this run: convert it too, and name {xsd}")
+            "that file is no part of this run: convert it too, then change the name"
         }
         Target::Schemas(_) | Target::Outside => return None,
         Target::Unknown => {

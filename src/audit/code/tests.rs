@@ -31,7 +31,7 @@ fn old_versions() {
     assert_each_gives("versioned-progid", &samples);
     for code in samples {
         let found = &findings(code)[0];
-        let advised = found.help.split([' ', ';']).nth(1).unwrap();
+        let advised = found.help.split([' ', ';', ',']).nth(1).unwrap();
         assert!(findings(advised).is_empty(), "{advised}");
     }
     assert_eq!(findings("MSXML2.XMLHTTP.3.0")[0].level, Level::Note);

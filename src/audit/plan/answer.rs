@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::copies::Copies;
+use super::tasks::Task;
 use super::{Phase, Step, distinct};
 use crate::diagnostics::{FileKind, FileReport, Level, Readiness, Report};
 
@@ -36,6 +37,29 @@ pub fn catalog_hint(report: &Report) -> Option<String> {
     Some(hint.into())
 }
 
+/// The hint for XDR that may not be worth the work. It means nothing unless the run has files that use schemas.
+pub fn unused_hint(report: &Report, copies: &Copies) -> Option<String> {
+    const SHOWN: usize = 3;
+    let mut unused = Vec::new();
+    let mut sees_uses = false;
+    for file in report.files.iter().filter(|file| !copies.contains(file)) {
+        sees_uses |= !file.used_by.is_empty();
+        if file.kind == FileKind::Xdr && file.used_by.is_empty() {
+            unused.push(file.path.as_str());
+        }
+    }
+    if !sees_uses || unused.is_empty() {
+        return None;
+    }
+    let mut names = unused[..unused.len().min(SHOWN)].join(", ");
+    if unused.len() > SHOWN {
+        names += &format!(" and {} more", unused.len() - SHOWN);
+    }
+    Some(format!(
+        "No audited template or code names {names}. What nothing else uses either needs no mending or converting."
+    ))
+}
+
 /// Only a mapping gets a verdict, but of a schema with errors it is not known.
 fn may_be_mapping(schema: &FileReport) -> bool {
     schema.verdict.is_some() || schema.readiness == Some(Readiness::Blocked)
@@ -57,12 +81,21 @@ fn upgrading(report: &Report, steps: &[Step]) -> String {
         };
         return format!("Not ready to upgrade: {files} will fail {target}. Start with {first}.");
     }
-    let mut sentence = format!("Nothing was found that fails {target}");
+    let mut exceptions = Vec::new();
     if report.allowed + report.baselined > 0 {
-        sentence += ", apart from what is allowed or in the baseline";
+        exceptions.push("what is allowed or in the baseline");
     }
-    if steps.iter().any(|step| is_blocking(step)) {
-        sentence += ", but a file that needs mending may hide more";
+    let copies = steps.iter().filter(|step| step.is_summary);
+    let mut in_copies = copies.flat_map(|step| &step.findings);
+    if in_copies.any(|finding| Task::of(finding).is_some_and(|task| task.phase == Phase::Breaks)) {
+        exceptions.push("files that look like copies");
+    }
+    let mut sentence = format!("Nothing was found that fails {target}");
+    if !exceptions.is_empty() {
+        sentence += &format!(", apart from {}", exceptions.join(" and "));
+    }
+    if steps.iter().any(is_blocking) {
+        sentence += ", but the files that need mending were not fully checked";
     }
     sentence + "."
 }

@@ -40,24 +40,34 @@ impl<'r> Copies<'r> {
             .iter()
             .map(|file| file.path.to_ascii_lowercase())
             .collect();
-        let mut suspects = FxHashMap::default();
-        let mut too_wide = FxHashSet::default();
-        for file in files.iter().filter(|file| file.kind != FileKind::Catalog) {
-            if let Some(pattern) = pattern(&file.path, &paths) {
-                suspects.insert(file.path.as_str(), (file, pattern));
-            }
-        }
         let mut patterns = FxHashMap::default();
-        for (path, (file, pattern)) in &suspects {
-            let is_live = |user: &String| !suspects.contains_key(user.as_str());
-            if file.used_by.iter().any(is_live) {
-                too_wide.insert(pattern.clone());
-            } else {
-                patterns.insert(*path, pattern.clone());
+        let mut live = Vec::new();
+        for file in files {
+            match pattern(&file.path, &paths) {
+                Some(pattern) if file.kind != FileKind::Catalog => {
+                    patterns.insert(file.path.as_str(), pattern);
+                }
+                _ => live.push(file),
             }
         }
-        // One file that is named alone was meant.
-        if files.len() == 1 {
+        let mut too_wide = FxHashSet::default();
+        if !patterns.is_empty() {
+            let by_path: FxHashMap<_, _> = files.iter().map(|file| (&file.path, file)).collect();
+            while let Some(user) = live.pop() {
+                // A list of queries is named after its schema, and does not show that anything runs them.
+                if user.kind == FileKind::Queries {
+                    continue;
+                }
+                for used in &user.uses {
+                    if let Some(pattern) = patterns.remove(used.as_str()) {
+                        too_wide.insert(pattern);
+                        live.extend(by_path.get(used));
+                    }
+                }
+            }
+        }
+        // Whoever audits nothing but copies means them.
+        if patterns.len() == files.len() {
             patterns.clear();
         }
         Self { patterns, too_wide }
@@ -107,11 +117,11 @@ fn pattern(path: &str, paths: &FxHashSet<String>) -> Option<String> {
     }
     for (at, _) in stem.match_indices(" - ") {
         for suffix in COPY_SUFFIXES {
-            let is_suffix = starts_with(&stem[at..], suffix) && {
-                let rest = &stem[at + suffix.len()..];
-                rest.is_empty() || rest.starts_with(" (")
-            };
-            if is_suffix {
+            if !starts_with(&stem[at..], suffix) {
+                continue;
+            }
+            let rest = &stem[at + suffix.len()..];
+            if rest.is_empty() || rest.starts_with(" (") {
                 return Some(format!("*{suffix}*"));
             }
         }

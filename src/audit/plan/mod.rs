@@ -65,6 +65,7 @@ pub fn plan(report: &Report) -> Plan<'_> {
     let mut hints = Vec::from_iter(copies.hint());
     if report.job == Job::Audit {
         answer = answer::sentences(report, &steps, &copies);
+        hints.extend(answer::unused_hint(report, &copies));
         hints.extend(answer::catalog_hint(report));
     }
     Plan {

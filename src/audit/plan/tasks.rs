@@ -22,7 +22,7 @@ pub static ROWS: &[Row] = &[
     (Breaks, "Ask for SQLXML 4.0 and MSXML 6.0 in code", &[&VERSIONED_PROGID]),
     (Breaks, "Rewrite the *= and =* joins as LEFT JOIN and RIGHT JOIN", &[&OLD_OUTER_JOIN]),
     (Breaks, "Write limits on real and float columns in scientific notation", &[&LIMIT_NOTATION]),
-    (Breaks, "Make the updategrams and their schemas agree", &[&IMPLIED_FOREIGN_KEY, &UPDATEGRAM_UNKNOWN_NODE]),
+    (Breaks, "Make the updategrams and their schemas agree", &[&IMPLIED_FOREIGN_KEY, &UPDATEGRAM_UNKNOWN_NODE, &WRITE_REFUSED]),
     (Breaks, "Give each table that updategrams write an element of its own", &[&WRITE_THROUGH_CHAIN]),
     (Breaks, "Mark the relationships that run against a foreign key as inverse", &[&MISSING_INVERSE]),
     (Breaks, "Take the zone offsets out of times that go into datetime columns", &[&TIME_ZONE_OFFSET]),
@@ -34,7 +34,7 @@ pub static ROWS: &[Row] = &[
     (Breaks, "Correct the types that SQLXML cannot use", &[&UNKNOWN_DATATYPE, &INCONVERTIBLE_TYPE]),
     (Breaks, "Stop comparing and sorting by text, ntext, image and xml columns", &[&LARGE_OBJECT_KEY]),
     (Breaks, "Give recursive elements a sql:max-depth", &[&UNBOUNDED_RECURSION]),
-    (Breaks, "Correct the queries that SQLXML refuses", &[&QUERY_REFUSED]),
+    (Breaks, "Correct the queries that are refused, or the schemas that refuse them", &[&QUERY_REFUSED]),
 
     (Blocks, "Mend the files that cannot be read as XML", &[&UNREADABLE_FILE, &ILL_FORMED_XML, &NOT_A_SCHEMA, &LIMIT_EXCEEDED]),
     (Blocks, "Declare or remove what the schemas refer to and lack", &[&DANGLING_REFERENCE]),
@@ -47,14 +47,16 @@ pub static ROWS: &[Row] = &[
     (Blocks, "Find the schemas that this code names, or remove the code", &[&MISSING_SCHEMA]),
     (Blocks, "Settle the differences between the XDR and its XSD", &[&VIEW_DIFFERENT, &QUERY_DIFFERENT]),
     (Blocks, "Make room for the files that could not be written", &[&OUTPUT_EXISTS, &OUTPUT_COLLISION, &WRITE_FAILED]),
+    (Blocks, "Convert with --base, so that the output can be copied over the site", &[&LAYOUT_CHANGED]),
     (Blocks, "Change what an XML schema collection refuses", &[&COLLECTION_REFUSED]),
 
-    (After, "Name the XSD in code and configuration; convert --code writes such copies", &[&XDR_REFERENCE]),
+    (After, "Name the XSD in code and configuration", &[&XDR_REFERENCE]),
     (After, "Set SQLXML Version in ADO code, which cannot use an XSD without it", &[&SQLXML_VERSION]),
     (After, "Point the documents that name an x-schema: at its XSD", &[&X_SCHEMA_DOCUMENT]),
-    (After, "Test the bulk loads and updategrams that may write other rows", &[&WRITE_BEHAVIOUR, &DEFAULT_CHANGED]),
-    (After, "Check your own queries on the nodes that gain a type", &[&VIEW_RETYPED, &INDEX_RISK]),
-    (After, "Check what reads the schemas that move into a namespace", &[&LINKED_NAMESPACE]),
+    (After, "Test the bulk loads and updategrams that may write other rows", &[&WRITE_BEHAVIOUR, &DEFAULT_CHANGED, &UNMATCHED_DATA]),
+    (After, "Check queries from elsewhere on the nodes that gain a type", &[&VIEW_RETYPED, &INDEX_RISK]),
+    (After, "Deploy the second XSD of each schema that others link to", &[&LINKED_NAMESPACE]),
+    (After, "Confirm with --catalog the column types that the XSD states", &[&DATATYPE_UNCONFIRMED]),
     (After, "Validate your documents against the XSD, which is stricter", &[&VALIDATION_STRICTER]),
 
     (Optional, "Correct the queries that select other rows than they seem to", &[&EXISTENCE_TEST, &NUMBER_AS_TEXT]),
@@ -136,8 +138,8 @@ impl Task {
         let is_among = |rules: &[&Rule]| rules.iter().any(|rule| rule.id == finding.rule);
         let is_note = finding.level == Level::Note;
         if is_note {
-            let is_harmless_retyping = is_among(&[&VIEW_RETYPED]);
-            if finding.mended_by_convert || is_harmless_retyping || is_among(DONE_BY_CONVERT) {
+            let is_harmless_type = is_among(&[&VIEW_RETYPED, &DATATYPE_UNCONFIRMED]);
+            if finding.mended_by_convert || is_harmless_type || is_among(DONE_BY_CONVERT) {
                 return None;
             }
             if is_among(HAZARDS_OF_WRITING) {

@@ -119,7 +119,9 @@ fn a_copy_is_told_by_its_name_and_by_its_original() {
 fn a_copy_that_is_in_use_is_live_and_no_hint_excludes_it() {
     let mut used = schema("a.xdr.bak", &[&rules::MISSING_COLUMN]);
     used.used_by.push("t.xml".into());
-    let report = audit(vec![used, schema("b.xdr.bak", &[])]);
+    let mut template = file("t.xml", FileKind::Template, &[]);
+    template.uses.push("a.xdr.bak".into());
+    let report = audit(vec![used, schema("b.xdr.bak", &[]), template]);
     let plan = plan(&report);
     assert_eq!(outline(&plan), [(Phase::Breaks, vec!["a.xdr.bak"])]);
     assert!(plan.hints[0].ends_with("--exclude \"b.xdr.bak\""));
