@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::{Finding, Refusal, rules};
+use super::sql::with_file;
+use crate::diagnostics::{Finding, Level, Refusal, rules};
 use crate::input::paths;
 use crate::input::source::{self, Source, Span, describe};
 use crate::input::xml::{Document, Node, ns};
@@ -251,7 +253,7 @@ impl Shredding<'_> {
         if let Some(id) = written.strip_prefix('#') {
             let mut schemas = document.top().descendants().filter(|node| is_schema(*node));
             if let Some(root) = schemas.find(|root| inline_id(*root) == Some(id)) {
-                return self.mapping(root);
+                return self.inline_schema(root);
             }
         } else {
             let path = paths::beside(self.file, written).unwrap_or_else(|| written.into());
@@ -271,21 +273,35 @@ impl Shredding<'_> {
     }
 
     fn schema_file(&mut self, path: &Path) -> Option<Mapping> {
-        let source = self.source(path)?;
-        let document = self.check(Document::parse_fragment(&source))?;
-        let Some(root) = document.top().descendants().find(|node| is_schema(*node)) else {
-            let finding = rules::NOT_A_SCHEMA.in_file(
-                path,
-                "this file holds no schema",
-                "name an XDR or XSD file",
-            );
-            self.findings.push(finding.case("shred"));
-            return None;
-        };
-        self.mapping(root)
+        let mut findings = Vec::new();
+        let mapping = with_file(path, self.options, &mut findings, |run, at, report| {
+            let item = &run.site.files[at];
+            let source = item.source(&mut report.findings)?;
+            let document = run.parse(&source, report)?;
+            let Some(&root) = item.schemas(&document).first() else {
+                let finding = rules::NOT_A_SCHEMA.in_file(
+                    path,
+                    "this template holds no schema",
+                    "name the schema that it uses",
+                );
+                report.findings.push(finding.case("no-inline-schema"));
+                return None;
+            };
+            let subject = run.read_counterpart(item, root, None, report)?;
+            Some(run.as_mapping(subject, &mut report.findings)?.mapping)
+        });
+        if mapping.is_some() {
+            // There is a view to write through, so what is wrong elsewhere in the schema is a warning about it.
+            findings.retain(|finding| finding.level >= Level::Warning);
+            for finding in &mut findings {
+                finding.level = Level::Warning;
+            }
+        }
+        self.findings.append(&mut findings);
+        mapping
     }
 
-    fn mapping(&mut self, root: Node) -> Option<Mapping> {
+    fn inline_schema(&mut self, root: Node) -> Option<Mapping> {
         let model = Model::read(
             root,
             None,
@@ -296,7 +312,7 @@ impl Shredding<'_> {
         Mapping::lower(model, self.options, &mut self.findings)
     }
 
-    fn source(&mut self, path: &Path) -> Option<std::sync::Arc<Source>> {
+    fn source(&mut self, path: &Path) -> Option<Arc<Source>> {
         let source = self.check(
             Source::read(path).map_err(|cause| Box::new(Finding::unreadable(path, &cause))),
         )?;
