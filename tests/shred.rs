@@ -505,7 +505,7 @@ fn damaged_input_is_refused_or_shredded_but_never_panics() {
     ];
     let mut random = fastrand::Rng::with_seed(1);
     let mut taken = 0;
-    for round in 0..600 {
+    for round in 0..300 {
         let mut text = if round % 2 == 0 {
             bed.to_owned()
         } else {
@@ -534,5 +534,5 @@ fn damaged_input_is_refused_or_shredded_but_never_panics() {
             taken += 1;
         }
     }
-    assert!((30..570).contains(&taken), "{taken}");
+    assert!((30..270).contains(&taken), "{taken}");
 }

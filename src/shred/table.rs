@@ -104,9 +104,7 @@ impl Tables {
     }
 
     fn identity_in_catalog(&self, table: &Relation) -> Option<Ident> {
-        let columns = self.catalog.as_ref()?.table(table)?.columns.as_ref()?;
-        let identity = columns.iter().find(|column| column.identity)?;
-        Some(identity.name.clone())
+        self.catalog.as_ref()?.table(table)?.identity().cloned()
     }
 }
 

@@ -55,8 +55,11 @@ impl<'a> Reader<'a> {
             Stream::File(_) => FILE_BUFFER_BYTES,
             Stream::Text(text) => text.len().clamp(1, FILE_BUFFER_BYTES),
         };
+        let mut xml =
+            quick_xml::Reader::from_reader(BufReader::with_capacity(capacity, stream).take(0));
+        xml.config_mut().check_comments = true;
         Self {
-            xml: quick_xml::Reader::from_reader(BufReader::with_capacity(capacity, stream).take(0)),
+            xml,
             token: Vec::new(),
             tag: Tag::default(),
             text: String::new(),
@@ -150,7 +153,18 @@ impl<'a> Reader<'a> {
                             offset + (written.len() - written.trim_ascii_start().len()) as u64,
                         ));
                     }
-                    text::push_text(text::utf8(written, offset)?, &mut self.text, offset)?;
+                    let written = text::utf8(written, offset)?;
+                    if written.contains(']')
+                        && let Some(at) = written.find("]]>")
+                    {
+                        let cause = "]]> ends no CDATA section";
+                        return Err(Unplaced::ill_formed(
+                            offset + at as u64,
+                            cause,
+                            "write its > as &gt;",
+                        ));
+                    }
+                    text::push_text(written, &mut self.text, offset)?;
                     continue;
                 }
                 Token::GeneralRef(_) | Token::CData(_) if self.tag.depth() == 0 => {

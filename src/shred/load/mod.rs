@@ -239,17 +239,13 @@ impl<'p> Load<'p> {
         for &at in &members.defaults {
             let step = &members.steps[at];
             let name = &step.node.name;
-            if tag
-                .attributes()
-                .any(|given| name.local == given.local && name.namespace == given.namespace)
-            {
-                continue;
-            }
+            let is_it =
+                |given: Attribute| name.local == given.local && name.namespace == given.namespace;
             let default = step.node.writes.default.as_deref().unwrap_or_default();
-            if step.opens.is_some() {
-                in_other_tables.push((step, default, tag.offset));
-            } else {
+            if step.opens.is_none() {
                 self.attribute(step, frame.row, default, Origin::Default, tag.offset)?;
+            } else if !tag.attributes().any(is_it) {
+                in_other_tables.push((step, default, tag.offset));
             }
         }
         for (step, value, offset) in in_other_tables {
@@ -388,8 +384,12 @@ fn store(
         return Ok(());
     };
     let values = record.values(row);
-    if origin == Origin::Data && values.origin(field.column) == Some(Origin::Data) {
-        return Err(Unplaced::new(offset, |place| field.repeated(place)));
+    match (values.origin(field.column), origin) {
+        (Some(Origin::Data), Origin::Data) => {
+            return Err(Unplaced::new(offset, |place| field.repeated(place)));
+        }
+        (Some(Origin::Data), _) => return Ok(()),
+        _ => {}
     }
     match field.convert(text, Writer::BulkLoad, scratch) {
         Ok(value) => values.set(field.column, value, origin),
