@@ -378,7 +378,8 @@ fn compare_values(
             continue;
         };
         let conversions = declared.map(|declared| declared.conversion(writer));
-        let has_no_markup = old.kind == Kind::Attribute
+        let has_no_markup = writer == Writer::BulkLoad
+            && old.kind == Kind::Attribute
             && conversions
                 .iter()
                 .all(|own| matches!(own, Conversion::None | Conversion::Xml));

@@ -90,10 +90,12 @@ impl Candidates<'_, '_> {
         for with_keys in [needs_keys, !needs_keys] {
             for form in &forms {
                 let rows = self.rows(form.clone(), with_keys);
-                documents.push(match self.writer {
-                    Writer::BulkLoad => rows,
-                    Writer::Updategram => updategram(None, &rows),
-                });
+                match self.writer {
+                    Writer::BulkLoad => documents.push(rows),
+                    Writer::Updategram => {
+                        documents.extend([updategram("", &rows), updategram(&rows, "")])
+                    }
+                }
             }
         }
         documents
@@ -121,7 +123,7 @@ impl Candidates<'_, '_> {
         };
         columns
             .iter()
-            .map(|column| updategram(Some(&image(None)), &image(Some(column))))
+            .map(|column| updategram(&image(None), &image(Some(column))))
             .collect()
     }
 
@@ -278,11 +280,12 @@ impl Members {
     }
 }
 
-fn updategram(before: Option<&str>, after: &str) -> String {
-    let before = before.map(|rows| format!("<updg:before>{rows}</updg:before>"));
-    format!(
-        "<updg:sync xmlns:updg=\"{}\">{}<updg:after>{after}</updg:after></updg:sync>",
-        ns::UPDATEGRAM,
-        before.unwrap_or_default()
-    )
+fn updategram(before: &str, after: &str) -> String {
+    let mut sync = format!("<updg:sync xmlns:updg=\"{}\">", ns::UPDATEGRAM);
+    for (image, rows) in [("before", before), ("after", after)] {
+        if !rows.is_empty() {
+            _ = write!(sync, "<updg:{image}>{rows}</updg:{image}>");
+        }
+    }
+    sync + "</updg:sync>"
 }

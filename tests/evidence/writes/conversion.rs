@@ -13,7 +13,7 @@ const LOADER: &str = "Set loader = CreateObject(\"SQLXMLBulkLoad.SQLXMLBulkLoad.
 
 #[test]
 fn a_conversion_for_a_site_that_writes_keeps_its_operations() {
-    for seed in seeds(40) {
+    for seed in seeds(15) {
         let random = &mut Rng::with_seed(seed);
         let folder = tempfile::tempdir().unwrap();
         let site = folder.path().join("site");

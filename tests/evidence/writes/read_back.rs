@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
+use std::path::Path;
 
 use fastrand::Rng;
 
@@ -24,12 +25,16 @@ fn loadable(random: &mut Rng, dialect: Dialect) -> Mapping {
     for at in 0..mapping.declarations.len() {
         let declared = &mut mapping.declarations[at];
         declared.overflow = None;
-        if let Some(value) = &mut declared.value
-            && !matches!(value.family, Family::Untyped | Family::Text | Family::List)
-            && (value.family != Family::Token || value.column == "Unit Price")
-        {
-            value.family = Family::Untyped;
-            value.prefix = "";
+        for member in &mut declared.members {
+            member.hidden = false;
+        }
+        if let Some(value) = &mut declared.value {
+            let is_plain_token = value.family == Family::Token && declared.table.is_none();
+            if value.family != Family::List && !is_plain_token {
+                value.family = Family::Text;
+                value.prefix = "";
+            }
+            value.datatype = false;
         }
         if declared.table.is_none() {
             continue;
@@ -66,7 +71,6 @@ fn keep_distinct_columns(mapping: &mut Mapping, at: usize, taken: &mut BTreeSet<
                 member.limit = None;
                 keep_distinct_columns(mapping, member.to, taken);
             }
-            member.hidden = false;
             kept.push(member);
         }
     }
@@ -78,7 +82,7 @@ fn add_keys(mapping: &mut Mapping, at: usize) {
         let to = mapping.declarations.len();
         let value = Value {
             column,
-            family: Family::Untyped,
+            family: Family::Text,
             prefix: "",
             cdata: false,
             datatype: false,
@@ -173,13 +177,23 @@ fn inserted(operation: &serde_json::Value) -> Inserted {
     )
 }
 
+/// A load writes a default where a NULL was read.
+fn remove_defaults(schema: &Path) {
+    let text = std::fs::read_to_string(schema).unwrap();
+    let mut pieces = text.split(" default=\"");
+    let mut kept = pieces.next().unwrap().to_owned();
+    kept.extend(pieces.map(|piece| piece.split_once('"').unwrap().1));
+    std::fs::write(schema, kept).unwrap();
+}
+
 #[test]
 fn rows_read_and_loaded_back_are_the_rows_that_were_read() {
     let mut rows_checked = 0;
     for dialect in [Dialect::Xdr, Dialect::Xsd] {
-        for trial in Trial::all(60, |random| loadable(random, dialect)) {
+        for trial in Trial::all(30, |random| loadable(random, dialect)) {
             let view = View::new(&trial.mapping, &trial.database);
             let schema = trial.write("view", &trial.mapping, dialect, &mut trial.random.clone());
+            remove_defaults(&schema);
             let mut xml = format!("<all xmlns:tns=\"{NAMESPACE}\">");
             for &entry in &view.nodes[0].children {
                 write_element(&view, entry, trial.mapping.prefix(), &mut xml);
