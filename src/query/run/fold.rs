@@ -101,8 +101,10 @@ impl Folder<'_> {
             Some(Directive::Hide) => return Ok(()),
             Some(Directive::XmlText) => return self.overflow(&text),
             None | Some(Directive::IdRefs) if !heading.name.is_empty() => {
-                if let Some(tag) = self.start_tag() {
-                    tag.add_item(&heading.name, text);
+                match (self.start_tag(), heading.directive) {
+                    (Some(tag), None) => tag.add(&heading.name, &text),
+                    (Some(tag), Some(_)) => tag.add_item(&heading.name, &text),
+                    (None, _) => {}
                 }
                 return Ok(());
             }

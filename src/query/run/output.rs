@@ -1,6 +1,11 @@
 //! The XML that a statement gives.
 
+use rustc_hash::FxHashMap;
+
 use crate::input::xml::Escape;
+
+/// By prefix.
+type Namespaces<'a> = FxHashMap<&'a str, &'a str>;
 
 #[derive(Clone, Debug)]
 pub struct Output {
@@ -28,12 +33,17 @@ pub(super) struct StartTag {
 
 impl Output {
     pub(super) fn new(events: &[Event], is_determined: bool) -> Self {
+        // The top element declares all prefixes.
+        let namespaces = match events.first() {
+            Some(Event::Start(top)) => top.namespaces(),
+            _ => Namespaces::default(),
+        };
         let canonical: Vec<_> = events
             .iter()
-            .map(|event| match (event, &events[0]) {
-                (Event::Start(tag), Event::Start(top)) => Event::Start(tag.canonical(top)),
-                (Event::Markup(markup), _) => Event::Markup(markup.clone()),
-                _ => Event::End,
+            .map(|event| match event {
+                Event::Start(tag) => Event::Start(tag.canonical(&namespaces)),
+                Event::Markup(markup) => Event::Markup(markup.clone()),
+                Event::End => Event::End,
             })
             .collect();
         Self {
@@ -57,33 +67,38 @@ impl StartTag {
         }
     }
 
-    fn position(&self, name: &str) -> Option<usize> {
-        self.attributes.iter().position(|(known, _)| known == name)
+    pub fn add(&mut self, name: &str, value: &str) {
+        self.attributes.push((name.into(), vec![value.into()]));
     }
 
-    pub fn add_item(&mut self, name: &str, item: String) {
-        match self.position(name) {
-            Some(at) => self.attributes[at].1.push(item),
-            None => self.attributes.push((name.into(), vec![item])),
+    /// The items of a list come one after another, after all other attributes.
+    pub fn add_item(&mut self, name: &str, item: &str) {
+        match self.attributes.last_mut() {
+            Some((last, items)) if last == name => items.push(item.into()),
+            _ => self.add(name, item),
         }
     }
 
     pub fn add_unless_present(&mut self, name: &str, value: &str) {
-        if self.position(name).is_none() {
-            self.add_item(name, value.into());
+        if self.attributes.iter().all(|(known, _)| known != name) {
+            self.add(name, value);
         }
     }
 
-    /// A name with the namespace that this tag declares for its prefix.
-    fn expand(&self, name: &str) -> Option<String> {
-        let (prefix, local) = name.split_once(':')?;
-        let at = self.position(&format!("xmlns:{prefix}"))?;
-        Some(format!("{{{}}}{local}", self.attributes[at].1.concat()))
+    fn namespaces(&self) -> Namespaces<'_> {
+        self.attributes
+            .iter()
+            .filter_map(|(name, items)| Some((name.strip_prefix("xmlns:")?, items[0].as_str())))
+            .collect()
     }
 
-    /// The top element declares all prefixes.
-    fn canonical(&self, top: &Self) -> Self {
-        let expanded = |name: &str| top.expand(name).unwrap_or_else(|| name.into());
+    fn canonical(&self, namespaces: &Namespaces) -> Self {
+        let expanded = |name: &str| match name.split_once(':') {
+            Some((prefix, local)) if namespaces.contains_key(prefix) => {
+                format!("{{{}}}{local}", namespaces[prefix])
+            }
+            _ => name.into(),
+        };
         let mut attributes = Vec::new();
         for (name, items) in &self.attributes {
             if !name.starts_with("xmlns:") {

@@ -1,12 +1,17 @@
-//! Results that are worked out from the rules.
+//! Results that are worked out from the rules. `generated` holds the evaluator to SQLite.
 
+mod generated;
+
+use super::evaluate::Evaluator;
 use super::{Database, Failure, Output, run};
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::input::source::{Source, from_disk};
 use crate::input::xml::Document;
 use crate::options::Options;
+use crate::query::conversions::Conversions;
 use crate::query::sql::plan;
+use crate::query::sql::tree::{Alias, Expr};
 use crate::query::xpath::Query;
 use crate::schema::{Mapping, Model};
 use crate::types::SqlType;
@@ -256,6 +261,47 @@ fn the_order_of_attributes_does_not_count() {
     let plain = output("name='A'", "name='B'");
     assert!(plain.is_same_as(&output("name='B'", "name='A'")));
     assert!(!plain.is_same_as(&output("name='A'", "name='B' sql:field='A'")));
+}
+
+#[test]
+fn a_conversion_gives_what_its_sql_does() {
+    let samples = [
+        ("int", "7"),
+        ("bit", "0"),
+        ("real", "0.2"),
+        ("varchar", "true"),
+        ("varchar", "-1.23456"),
+        ("datetime", "1998-06-30T08:15:00"),
+        ("varbinary", "0x01"),
+    ];
+    let empty = Database::default();
+    let column = Ident::new("A");
+    for xsd_type in [
+        "string",
+        "int",
+        "decimal",
+        "boolean",
+        "date",
+        "time",
+        "ID' sql:prefix='b-",
+    ] {
+        let view = beds(
+            "",
+            &format!("<xs:attribute name='A' type='xs:{xsd_type}'/>"),
+        );
+        let value = view.children(&view.entries[0])[0].value.as_ref().unwrap();
+        let all = Conversions::of(value);
+        for conversion in [Some(all.output), all.text, all.number].iter().flatten() {
+            let expr = Expr::column(Some(Alias::Main(1)), &column).converted(conversion);
+            for (of, text) in samples {
+                let stored = SqlValue::parse(text, &SqlType::parse(of).unwrap()).unwrap();
+                let applied = conversion.apply(&stored).map_err(Failure::Server);
+                let row = vec![(column.clone(), stored)];
+                let evaluated = Evaluator::new(&empty).value(&expr, &vec![(Alias::Main(1), &row)]);
+                assert_eq!(applied, evaluated, "{expr} of {text}");
+            }
+        }
+    }
 }
 
 #[test]
