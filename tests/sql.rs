@@ -1,4 +1,4 @@
-//! Statements that SQL Server would reject are written otherwise, or come with a warning.
+//! What `sql` tells of a statement. One that SQL Server would reject is written otherwise, or comes with a warning.
 
 mod common;
 
@@ -148,4 +148,19 @@ fn a_query_that_cmd_left_in_single_quotes_is_told_how_to_quote() {
         told.contains("cmd.exe") && told.contains("double quotes"),
         "{told}"
     );
+}
+
+#[test]
+fn a_test_of_an_element_is_refused_for_a_fault_inside_it() {
+    let schema = xsd(r#"<xsd:element name="Bed"><xsd:complexType><xsd:sequence>
+             <xsd:element name="Soil" type="xsd:string"/>
+             <xsd:element name="Edge"><xsd:complexType>
+               <xsd:attribute name="Height"/>
+               <xsd:attribute name="Stone" sql:relation="Stones"/>
+             </xsd:complexType></xsd:element>
+           </xsd:sequence></xsd:complexType></xsd:element>"#);
+    let site = Site::new().with("beds.xsd", schema);
+    let told = site.run("sql beds.xsd /Bed/Soil[../Edge]").exits(1).stderr;
+    assert!(told.contains("test one attribute of Edge"), "{told}");
+    site.run("sql beds.xsd /Bed/Soil[../Edge/@Height]").exits(0);
 }

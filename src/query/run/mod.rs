@@ -11,7 +11,7 @@ mod output;
 mod tests;
 mod universal;
 
-pub use database::{Database, Row, TableRows};
+pub use database::Database;
 pub use failure::Failure;
 pub use output::Output;
 

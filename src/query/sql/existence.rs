@@ -23,9 +23,20 @@ impl<'a> Planner<'a> {
         rows: &mut RowSet<'a>,
         range: &Range<usize>,
     ) -> Planned<()> {
-        let has_child = self.has_child(visit, rows, limits::EXISTENCE_LEVELS, range)?;
-        rows.require(has_child);
-        Ok(())
+        match self.has_child(visit, rows, limits::EXISTENCE_LEVELS, range) {
+            Ok(has_child) => {
+                rows.require(has_child);
+                Ok(())
+            }
+            // The query does not name the node that is refused, so the help says how it got there.
+            Err(mut refused) => {
+                let node = visit.node;
+                refused.help += &format!(
+                    "; or test one attribute of {node}, since a test of {node} itself looks at all that it holds"
+                );
+                Err(refused)
+            }
+        }
     }
 
     /// True for a node that needs no child to exist.

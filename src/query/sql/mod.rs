@@ -24,7 +24,7 @@ pub(super) use rejections::rejections;
 pub use tree::Statement;
 pub use warnings::warnings;
 
-pub use super::conversions::Coercion;
+use super::conversions::Coercion;
 use super::xpath::{self, Query, Refused};
 use crate::view::{Node, View};
 use planner::{Planner, TypeLookup};
@@ -47,6 +47,13 @@ pub fn plan<'a>(view: &'a View, query: &'a Query) -> Plan<'a> {
     plan_with(Planner::new(view, query, None))
 }
 
+/// As [`plan`], but refuses the query as soon as its cost passes `most_cost`.
+pub fn plan_within<'a>(view: &'a View, query: &'a Query, most_cost: usize) -> Plan<'a> {
+    let mut planner = Planner::new(view, query, None);
+    planner.most_cost = most_cost;
+    plan_with(planner)
+}
+
 /// Translates a query to a normal form, in which statements that cannot differ in result are alike: attributes are
 /// sorted, and conversions that the columns' types show to be needless are left out.
 pub fn plan_normal<'a>(view: &'a View, query: &'a Query, types: TypeLookup<'a>) -> Plan<'a> {
@@ -57,7 +64,7 @@ fn plan_with(mut planner: Planner) -> Plan {
     let statement = xpath::parse(&planner.query.text).and_then(|path| planner.statement(&path));
     Plan {
         statement,
-        cost: planner.touched.len() + planner.joined_tables,
+        cost: planner.cost(),
         touched: planner.touched,
         returned: planner.returned,
         compared: planner.compared,

@@ -96,6 +96,11 @@ impl<'a> Planner<'a> {
     }
 
     fn check(&self, visit: &Visit, range: &Range<usize>) -> Planned<()> {
+        if self.cost() > self.most_cost {
+            let message = "the statement is too large to work out here";
+            let help = "select an element further down";
+            return Err(Refused::new(range, message, help).case("too-costly"));
+        }
         if let Some(fault) = &visit.node.fault {
             let mut refused = Refused::new(range, &fault.message, &fault.help).case(fault.case);
             refused.identity.names.clone_from(&fault.names);

@@ -19,6 +19,8 @@ pub struct Planner<'a> {
     pub subquery_tables: usize,
     /// How many tables the SELECTs have joined.
     pub joined_tables: usize,
+    /// The cost at which the translation is given up.
+    pub most_cost: usize,
     pub touched: Vec<&'a Node>,
     pub returned: Vec<&'a Node>,
     pub compared: Vec<(&'a Node, Coercion)>,
@@ -32,10 +34,15 @@ impl<'a> Planner<'a> {
             other_types,
             subquery_tables: 0,
             joined_tables: 0,
+            most_cost: usize::MAX,
             touched: Vec::new(),
             returned: Vec::new(),
             compared: Vec::new(),
         }
+    }
+
+    pub fn cost(&self) -> usize {
+        self.touched.len() + self.joined_tables
     }
 
     pub fn is_normal(&self) -> bool {
