@@ -74,6 +74,36 @@ fn queries_are_picked_out_of_each_language() {
             &["Seed[@Days='1']"],
         ),
         (
+            "Cast.cs",
+            r#"cmd.SchemaPath = "seeds.xdr"; cmd.CommandText = "Seed[@Kind='" + (string)row[0] + "' and @Days=" + weeks * 7 + "]";"#,
+            &["Seed[@Kind='1' and @Days=1]"],
+        ),
+        (
+            "ado.cpp",
+            r#"cmd->Properties->Item["Mapping Schema"]->Value = L"seeds.xdr"; cmd->CommandText = "Seed" "[@Days=3]";"#,
+            &["Seed[@Days=3]"],
+        ),
+        (
+            "cut.vbs",
+            r#"cmd.Properties("Mapping Schema") = "seeds.xdr" : cmd.CommandText = "Seed[@Kind='" & rs!Kind & "']" : Send "Seed[@Days='", d"#,
+            &["Seed[@Kind='1']", "Seed[@Days='1']"],
+        ),
+        (
+            "form.htm",
+            r#"<a href="/shop?template=%3CR%3E%3Csql:xpath-query+mapping-schema=%22seeds.xdr%22%3E/Seed[@Days=2]%3C/sql:xpath-query%3E%3C/R%3E">a</a><a href="/shop/s/seeds.xdr/Seed[@Days+and+@Kind]">b</a>"#,
+            &["/Seed[@Days=2]", "/Seed[@Days and @Kind]"],
+        ),
+        (
+            "saved.txt",
+            "cmd.Properties(\"Mapping Schema\") = \"seeds.xdr\"\ncmd.CommandText = \"Seed[@Days=4]\"",
+            &["Seed[@Days=4]"],
+        ),
+        (
+            "open.sql",
+            "EXEC Load 'seeds.xdr'; SELECT * FROM OPENXML(@h, '/Seed[@Days=1]')",
+            &[],
+        ),
+        (
             "grown.bas",
             r#"Const MAP As String = "seeds.xdr"
             q = "Seed"

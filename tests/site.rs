@@ -222,64 +222,6 @@ fn an_updategram_is_checked_against_its_schema() {
 }
 
 #[test]
-fn linked_schemas_convert_as_a_set() {
-    let join = "<sql:relationship key-relation='Towns' key='id' foreign-relation='Cafés' foreign-key='town'/>";
-    let main = xdr(&format!(
-        "<ElementType name='Towns' xmlns:c='x-schema:lib/cafe.xdr'><element type='c:Café'>{join}</element></ElementType>"
-    ));
-    let site = Site::new()
-        .with("in/main.xdr", main)
-        .with("in/lib/cafe.xdr", schema());
-    let report = site.report("convert in/main.xdr --out out", 0);
-    assert_eq!(report["files"][1]["verdict"], "identical");
-    assert_eq!(
-        files(&site.path("out")),
-        ["lib/cafe.linked.xsd", "lib/cafe.xsd", "main.xsd"]
-    );
-    assert!(site.read("out/main.xsd").contains(
-        r#"<xsd:import namespace="x-schema:lib/cafe.xdr" schemaLocation="lib/cafe.linked.xsd"/>"#
-    ));
-    site.run("verify in out").exits(0);
-}
-
-#[test]
-fn a_plain_schema_that_a_mapping_links_to_is_converted_as_a_mapping() {
-    let main = xdr(
-        "<ElementType name='Seed' xmlns:c='x-schema:care.xdr'><element type='c:Care'/></ElementType>",
-    );
-    let care = "<Schema xmlns='urn:schemas-microsoft-com:xml-data' xmlns:dt='urn:schemas-microsoft-com:datatypes'>
-        <ElementType name='Care'><AttributeType name='Sown' dt:type='date'/><attribute type='Sown'/></ElementType></Schema>";
-    let site = Site::new()
-        .with("in/main.xdr", main)
-        .with("in/care.xdr", care);
-    let report = site.report("convert in --out out", 0);
-    assert_eq!(
-        [0, 1].map(|file| report["files"][file]["verdict"].clone()),
-        ["identical"; 2]
-    );
-}
-
-#[test]
-fn linked_schemas_may_join_the_same_tables() {
-    let joining = |parent: &str, more: &str| {
-        xdr(&format!(
-            "<ElementType name='{parent}' sql:relation='P' xmlns:c='x-schema:lib.xdr'>{more}<element type='Kid'>
-               <sql:relationship key-relation='P' key='id' foreign-relation='K' foreign-key='{parent}'/>
-             </element></ElementType>
-             <ElementType name='Kid' sql:relation='K'><AttributeType name='a'/><attribute type='a'/></ElementType>"
-        ))
-    };
-    let site = Site::new()
-        .with("in/main.xdr", joining("A", "<element type='c:B'/>"))
-        .with("in/lib.xdr", joining("B", ""));
-    site.run("convert in --out out").exits(0);
-    assert!(
-        site.read("out/lib.linked.xsd")
-            .contains("sql:relationship=\"lib.P_K\"")
-    );
-}
-
-#[test]
 fn schemas_inside_data_stand_alone() {
     let xmldata = |name: &str| {
         format!(

@@ -168,6 +168,59 @@ fn two_new_files_that_windows_takes_for_one_fail() {
 }
 
 #[test]
+fn an_accepted_error_in_a_template_hides_no_later_edit() {
+    let site = converted("<sql:query>SELECT 1</sql:query>");
+    for side in ["old/t.xml", "new/t.xml"] {
+        let broken = "<sql:xpath-query mapping-schema='gone.xdr'>/Seed</sql:xpath-query></R>";
+        site.write(side, site.read(side).replace("</R>", broken));
+    }
+    site.run("verify old new --write-baseline b.json").exits(0);
+    site.run("verify old new --baseline b.json").exits(0);
+    site.write(
+        "new/t.xml",
+        site.read("new/t.xml").replace("SELECT 1", "SELECT 2"),
+    );
+    assert_eq!(
+        told(&site, "verify old new --baseline b.json"),
+        ["error template-changed"]
+    );
+}
+
+#[test]
+fn a_copy_of_the_whole_site_must_keep_its_xsd_and_stylesheets() {
+    let sheet = "<x:stylesheet xmlns:x='http://www.w3.org/1999/XSL/Transform'><a href='/s/live.xdr/Seed'/></x:stylesheet>";
+    let site = converted("")
+        .with("old/own.xsd", xsd(""))
+        .with("old/page.xsl", sheet);
+    site.run("convert old --out new --code").exits(0);
+    assert!(site.read("new/page.xsl").contains("live.xsd"));
+    assert!(told(&site, "verify old new").is_empty());
+
+    site.write("new/past.xdr", site.read("old/past.xdr"));
+    site.write(
+        "new/page.xsl",
+        site.read("new/page.xsl").replace("<a ", "<b "),
+    );
+    assert_eq!(
+        told(&site, "verify old new"),
+        ["warning file-skipped", "warning template-changed"]
+    );
+}
+
+#[test]
+fn a_schema_that_links_out_of_its_folder_is_compared() {
+    let main = xdr(
+        "<ElementType name='All' sql:is-constant='1' xmlns:s='x-schema:../live.xdr'><element type='s:Seed'/></ElementType>",
+    );
+    let site = Site::new()
+        .with("old/live.xdr", schema("Seeds"))
+        .with("old/sub/all.xdr", main);
+    site.run("convert old --out new").exits(0);
+    let report = site.report("verify old/sub/all.xdr new/sub/all.xsd", 0);
+    assert_eq!(report["files"][0]["verdict"], "identical");
+}
+
+#[test]
 fn a_comparison_of_nothing_says_so() {
     let plain = "<Schema xmlns='urn:schemas-microsoft-com:xml-data'>
         <ElementType name='Seed'><AttributeType name='n'/><attribute type='n'/></ElementType></Schema>";

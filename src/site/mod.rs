@@ -149,8 +149,8 @@ impl Site {
     }
 
     /// The schemas whose paths end most like a written path does.
-    pub fn by_tail(&self, written: &str) -> Vec<usize> {
-        self.schema_tails().longest(written).0.to_vec()
+    pub fn by_tail(&self, written: &str) -> &[usize] {
+        self.schema_tails().longest(written).0
     }
 
     fn schema_tails(&self) -> &TailIndex {

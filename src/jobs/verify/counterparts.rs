@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostics::FileKind;
 use crate::input::paths::xsd_path;
 use crate::input::xml::Document;
@@ -18,6 +20,8 @@ pub struct Counterparts<'a> {
     pub old_has_xdr: bool,
     /// Whether some of that XDR has an XSD in the new folder.
     pub some_are_converted: bool,
+    /// Whether the new folder has a schema that `convert` does not write, and so is a copy of the whole site.
+    pub new_is_whole_site: bool,
 }
 
 impl<'a> Counterparts<'a> {
@@ -29,6 +33,7 @@ impl<'a> Counterparts<'a> {
             positions: Vec::new(),
             old_has_xdr: false,
             some_are_converted: false,
+            new_is_whole_site: false,
         };
         for item in &old.files {
             let is_xdr = item.kind() == FileKind::Xdr;
@@ -45,6 +50,13 @@ impl<'a> Counterparts<'a> {
             };
             counterparts.positions.push(position);
         }
+        let xdr = old.files.iter().filter(|item| item.kind() == FileKind::Xdr);
+        let outputs: FxHashSet<_> = xdr
+            .filter_map(|item| counterparts.in_new(&xsd_path(&item.relative)))
+            .collect();
+        let schemas = old.files.iter().filter(|item| item.is_schema());
+        let mut namesakes = schemas.filter_map(|item| counterparts.in_new(&item.relative));
+        counterparts.new_is_whole_site = namesakes.any(|at| !outputs.contains(&at));
         counterparts
     }
 

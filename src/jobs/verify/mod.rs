@@ -1,7 +1,7 @@
 //! The `verify` job.
 
-mod callers;
 mod counterparts;
+mod others;
 mod schemas;
 mod templates;
 
@@ -39,20 +39,17 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         let cause = "compare a file with a file, or a folder with a folder";
         return Err(Error::path(new, cause));
     }
-    let is_compared = |item: &SiteFile| item.named || (folders && is_comparable(item));
-    let is_damaged = |item: &SiteFile| folders && !item.is_sound();
-    if !old_site
-        .files
+    let reported = to_report(&old_site, folders);
+    let is_of_interest = |item: &SiteFile| item.named || is_comparable(item) || !item.is_sound();
+    if !reported
         .iter()
-        .any(|item| is_compared(item) || is_damaged(item))
+        .any(|at| is_of_interest(&old_site.files[*at]))
     {
         return Err(Error::path(old, "there is no schema or template here"));
     }
     if !folders && new_site.files.is_empty() {
         return Err(Error::path(new, "--exclude leaves this file out"));
     }
-    let is_reported =
-        |item: &SiteFile| is_compared(item) || (folders && !item.recognised.findings.is_empty());
 
     let flags = FlagQueries::new(options, !folders)?;
     let data = DataFiles::new(options)?;
@@ -61,14 +58,12 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         new: Run::new(&new_site, &flags, options).with_data(&data),
         counterparts: Counterparts::new(&old_site, &new_site, new),
     };
-    let mut reported: Vec<_> = (0..old_site.files.len()).collect();
-    reported.retain(|at| is_reported(&old_site.files[*at]));
     let mut matched = FxHashSet::default();
     for at in &reported {
         matched.extend(job.counterparts.all_of(*at));
     }
-    let mut added: Vec<_> = (0..new_site.files.len()).collect();
-    added.retain(|at| !matched.contains(at) && is_reported(&new_site.files[*at]));
+    let mut added = to_report(&new_site, folders);
+    added.retain(|at| !matched.contains(at));
 
     let ticker = Ticker::new(options, reported.len() + added.len());
     let compared = ticker.each(reported, |at| job.old_file(at));
@@ -76,7 +71,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     let mut files: Vec<_> = compared.into_iter().map(|(_, file)| file).collect();
     let added = added.into_iter().map(|(_, file)| file);
     files.extend(added.filter(|file| !file.findings.is_empty()));
-    job.compare_callers(&mut files);
+    job.compare_others(&mut files);
     drop(job);
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
@@ -84,6 +79,24 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     let mut report = assemble(Job::Verify, &old_site, files, options);
     report.unsearched += new_site.unsearched;
     Ok(report)
+}
+
+/// A file that a named one links to is compared as part of that.
+fn to_report(site: &Site, folders: bool) -> Vec<usize> {
+    let mut positions = Vec::new();
+    for (at, item) in site.files.iter().enumerate() {
+        let is_telling = is_comparable(item) || !item.recognised.findings.is_empty();
+        if item.named || (folders && is_telling) {
+            positions.push(at);
+        }
+    }
+    positions
+}
+
+/// What keeps linked schemas from being converted does not keep them from being compared.
+fn concerns_converting(finding: &Finding) -> bool {
+    finding.rule == rules::UNRESOLVED_SCHEMA.id
+        && ["link-outside", "link-spelt-twice"].contains(&finding.identity.case)
 }
 
 fn is_comparable(item: &SiteFile) -> bool {
@@ -100,6 +113,9 @@ impl Verification<'_> {
     fn old_file(&self, at: usize) -> FileReport {
         let old = &self.old.site.files[at];
         let mut report = self.old.site.report(at);
+        report
+            .findings
+            .retain(|finding| !concerns_converting(finding));
         if !old.named && !is_comparable(old) {
             return report;
         }
@@ -131,8 +147,13 @@ impl Verification<'_> {
         let message = "the new folder has no counterpart of this file";
         // `convert` does not copy the XSD of a site.
         let finding = if old.kind() == FileKind::Xsd && self.counterparts.old_has_xdr {
-            let help = "nothing to do if it stays in use as it is";
-            rules::FILE_SKIPPED.in_file(&old.path, message, help)
+            let help = "nothing to do if it stays on the server as it is";
+            let finding = rules::FILE_SKIPPED.in_file(&old.path, message, help);
+            if self.counterparts.new_is_whole_site {
+                finding.at_level(Level::Warning)
+            } else {
+                finding
+            }
         } else {
             let help =
                 "convert it; if it is retired, remove it from the old folder or pass --exclude";
@@ -143,6 +164,7 @@ impl Verification<'_> {
 
     fn compare_files(&self, old: &SiteFile, new: &SiteFile, report: &mut FileReport) {
         let mut faults = new.recognised.findings.clone();
+        faults.retain(|finding| !concerns_converting(finding));
         if new.is_template() && old.is_template() {
             // Its paths are judged against the old template's: an XSD that was not converted is only in the old folder.
             faults.retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
@@ -155,9 +177,9 @@ impl Verification<'_> {
                 faults.push(finding.case("no-schema"));
             }
         }
-        let are_sound = old.is_sound() && !faults.iter().any(Finding::is_error);
         report.findings.append(&mut faults);
-        if are_sound {
+        // An error that leaves both readable must not stop the comparison: a baseline may accept it.
+        if is_readable(old) && is_readable(new) {
             self.compare_templates(old, new, report);
             self.compare_schemas(old, new, report);
         }
@@ -200,6 +222,14 @@ impl Verification<'_> {
         }
         report
     }
+}
+
+fn is_readable(item: &SiteFile) -> bool {
+    let findings = &item.recognised.findings;
+    let is_damaged = findings
+        .iter()
+        .any(|it| it.is_error() && !concerns_converting(it));
+    item.recognised.template.is_some() || (is_comparable(item) && !is_damaged)
 }
 
 fn has_same_text(old: &SiteFile, new: &SiteFile) -> bool {

@@ -33,16 +33,20 @@ pub enum Route {
     Unknown,
 }
 
-/// Functions and attributes that take XPath for a document in memory.
-const LOCAL_XPATH: [&str; 7] = [
-    "select",
-    "evaluate",
-    "match",
-    "test",
-    "compile",
-    "getelement",
-    "use",
-];
+/// Whether a function or an attribute takes XPath for a document in memory, or for SQL Server's own XML.
+fn takes_other_xpath(name: &str) -> bool {
+    let whole = [
+        "select", "match", "test", "use", "evaluate", "compile", "openxml", "nodes", "exist",
+    ];
+    let parts = [
+        "selectnodes",
+        "selectsinglenode",
+        "xpathselect",
+        "xpathevaluate",
+        "getelement",
+    ];
+    whole.contains(&name) || parts.iter().any(|part| name.contains(part))
+}
 
 pub fn candidates(source: &Text, uses: &[Use], names: &KnownNames) -> Vec<Candidate> {
     let mut found = Vec::new();
@@ -52,12 +56,14 @@ pub fn candidates(source: &Text, uses: &[Use], names: &KnownNames) -> Vec<Candid
     for used in uses.iter().filter(|used| !used.text.is_unknown()) {
         let before = found.len();
         in_urls(used, names, &mut found);
-        in_templates(&used.text, names, &mut found);
+        if used.text.string.contains("?template=") {
+            in_templates(&used.text.unescaped(), names, &mut found);
+        } else {
+            in_templates(&used.text, names, &mut found);
+        }
         let member = used.place.member();
         let whole = 0..used.text.string.len();
-        let is_local =
-            LOCAL_XPATH.iter().any(|word| member.contains(word)) && !member.contains("user");
-        if found.len() > before || is_local {
+        if found.len() > before || takes_other_xpath(member) {
             explained.insert(used.text.source_start(0));
         } else if member == "commandtext" && matches!(used.place, Place::AssignedTo(_)) {
             explained.insert(used.text.source_start(0));
@@ -112,7 +118,9 @@ fn in_urls(used: &Use, names: &KnownNames, found: &mut Vec<Candidate>) {
         let end = start + length_in_url(&string[start..]);
         let route = Route::WithSchema(key(&used.text, &named.name));
         let mut query = candidate(&used.text, start..end, used.at, route);
-        query.string = unescape_url(&unescape_markup(&query.string));
+        // Whether a `+` is a blank or a sum depends on who reads the URL first.
+        query.varies |= query.string.contains('+');
+        query.string = unescape_url(&unescape_markup(&query.string).replace('+', " "));
         found.push(query);
     }
 }

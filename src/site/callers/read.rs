@@ -145,7 +145,15 @@ impl Searched {
 
     /// Whether it is written for people, so that a name in it does nothing.
     pub fn is_prose(&self) -> bool {
-        paths::has_extension(&self.source.path, &["md", "log", "rtf", "txt"]) && !self.uses_sqlxml()
+        let path = &self.source.path;
+        let code = [
+            "(\"mapping schema\")",
+            ".schemapath",
+            ".execute \"",
+            "createobject(",
+        ];
+        paths::has_extension(path, &["md", "log", "rtf"])
+            || (paths::has_extension(path, &["txt"]) && !self.has(&code))
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::Token;
-use super::text::Text;
+use super::text::{HOLE, Text};
 
 /// A longer string is followed no further, and brackets no deeper. Both bound the work for one statement.
 const LONGEST: usize = 8 << 10;
@@ -237,11 +237,11 @@ impl<'t> Reader<'t> {
 
     /// Reads terms that `&` or `+` join.
     fn expression(&mut self) -> Term {
-        let mut term = self.term();
+        let mut term = self.operand();
         while matches!(self.sign(0), Some('&' | '+')) && self.starts_term(1) {
             self.skip(1);
             let at = self.offset();
-            let next = self.term();
+            let next = self.operand();
             if term.value.string.len() > LONGEST {
                 self.pass(&term.value, Place::Argument(String::new(), 0), at);
                 term.value = Text::hole(at..at);
@@ -250,6 +250,43 @@ impl<'t> Reader<'t> {
             term.name.clear();
         }
         term
+    }
+
+    /// Reads a term, with any cast before it and any arithmetic after it.
+    fn operand(&mut self) -> Term {
+        while self.sign(0) == Some('(')
+            && self.word(1).is_some()
+            && self.sign(2) == Some(')')
+            && self.is_cast()
+        {
+            self.skip(3);
+        }
+        let at = self.offset();
+        let mut term = self.term();
+        let is_number = term
+            .value
+            .string
+            .chars()
+            .all(|c| c == HOLE || c.is_ascii_digit());
+        while is_number
+            && matches!(self.sign(0), Some('*' | '/' | '-' | '%'))
+            && self.word(1).is_some()
+        {
+            self.skip(1);
+            self.term();
+            term = Term {
+                value: Text::hole(at..at),
+                name: String::new(),
+            };
+        }
+        term
+    }
+
+    fn is_cast(&self) -> bool {
+        let types = [
+            "string", "int", "long", "decimal", "double", "guid", "datetime", "lpctstr",
+        ];
+        self.word(1).is_some_and(|word| types.contains(&word)) && self.starts_term(3)
     }
 
     /// Reads a string, a name or brackets, with the members and calls that follow.
@@ -272,7 +309,7 @@ impl<'t> Reader<'t> {
             };
         }
         loop {
-            if let (Some('.'), Some(word)) = (self.sign(0), self.word(1)) {
+            if let (Some('.' | '!'), Some(word)) = (self.sign(0), self.word(1)) {
                 self.skip(2);
                 term = self.member_of(term, word, at);
             } else if matches!(self.sign(0), Some('(' | '[')) && self.depth < DEEPEST {

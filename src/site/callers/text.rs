@@ -56,6 +56,26 @@ impl Text {
         self.varies |= other.varies;
     }
 
+    /// The text of a query string: with `+` for a blank, and `%3C` for `<`. Other escapes than ASCII's stay.
+    pub fn unescaped(&self) -> Self {
+        let mut text = Self {
+            varies: self.varies,
+            ..Self::default()
+        };
+        let mut at = 0;
+        while let Some(c) = self.string[at..].chars().next() {
+            let escaped = self.string[at..].strip_prefix('%').and_then(escaped_byte);
+            let (meant, length) = match escaped {
+                Some(byte) if byte.is_ascii() => (byte.into(), 3),
+                _ if c == '+' => (' ', 1),
+                _ => (c, c.len_utf8()),
+            };
+            text.push_char(meant, self.source_start(at)..self.source_end(at + length));
+            at += length;
+        }
+        text
+    }
+
     /// Whether nothing at all is known of it.
     pub fn is_unknown(&self) -> bool {
         self.string.chars().all(|c| c == HOLE)

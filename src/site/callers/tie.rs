@@ -7,12 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::mention::Target;
 use super::queries::{Candidate, Route};
 use super::scan::Scan;
+use super::text::HOLE;
 use super::xpath::{self, Reading, STAND_IN};
 use crate::diagnostics::{Finding, Level, Origin, rules};
 use crate::input::limits;
 use crate::input::xml::{Document, is_name_char};
 use crate::options::Options;
-use crate::query::xpath::Query;
+use crate::query::xpath::{Query, parse};
 use crate::site::flag_queries::first_element;
 use crate::site::{Site, SiteFile};
 
@@ -139,10 +140,13 @@ impl Sender<'_> {
             Some(Reading::Whole(text)) => (vec![text], !candidate.varies),
             Some(Reading::Guessed(texts)) => (texts, false),
             None if is_xpath => {
-                let cause = "it is put together in a way that cannot be followed, or is no XPath that SQLXML takes";
+                let cause = match parse(&candidate.string) {
+                    Err(refused) if !candidate.string.contains(HOLE) => refused.message,
+                    _ => "it is put together in a way that cannot be followed".into(),
+                };
                 return tied
                     .notes
-                    .push(self.unverified(candidate, cause, "unreadable-query"));
+                    .push(self.unverified(candidate, &cause, "unreadable-query"));
             }
             None => return,
         };

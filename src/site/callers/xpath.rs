@@ -11,7 +11,7 @@ use crate::query::xpath;
 pub const STAND_IN: &str = "1";
 
 /// The places for values in a format string: `{0}`, `{id}`, `%s`.
-static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| regex(r"\{[A-Za-z0-9_.:]{1,30}\}|%[sd]"));
+static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| regex(r"\{[A-Za-z0-9_.:@]{1,30}\}|%[sd]"));
 /// An attribute or an element compared with a literal.
 static COMPARISON: LazyLock<Regex> = LazyLock::new(|| {
     regex(r#"@?\p{L}[\p{L}0-9_:@/.-]* *(=|!=|<=|>=|<|>) *('[^']*'|"[^"]*"|[0-9.]+)"#)
@@ -51,7 +51,12 @@ pub fn read(string: &str) -> Option<Reading> {
     if !with_holes.contains(HOLE) && xpath::parse(string).is_ok() {
         return Some(Reading::Whole(string.into()));
     }
-    let filled = fill(&with_holes);
+    let mut filled = fill(&with_holes);
+    if filled.ends_with(['\'', '"']) && filled.matches(['\'', '"']).count() % 2 == 1 {
+        // The rest is added where it could not be followed.
+        let quote = &filled[filled.len() - 1..];
+        filled = format!("{filled}{STAND_IN}{quote}]");
+    }
     if xpath::parse(&filled).is_ok() {
         return Some(Reading::Guessed(vec![filled]));
     }

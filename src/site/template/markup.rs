@@ -1,6 +1,6 @@
 //! How a template differs from its older self, its schemas and XPath queries aside.
 
-use super::Template;
+use super::{Template, is_param, is_request};
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::xml::{Document, Node, is_name_char, ns};
 use crate::schema;
@@ -94,7 +94,14 @@ fn parts<'d>(parent: Node<'d>, template: &Template) -> Vec<Part<'d>> {
 
 fn element_part(node: Node) -> Part {
     let mut attributes: Vec<_> = node.attributes().collect();
-    attributes.retain(|attribute| attribute.local() != "mapping-schema");
+    if is_request(node)
+        || node
+            .document
+            .root()
+            .is_some_and(|root| root.raw == node.raw)
+    {
+        attributes.retain(|attribute| attribute.local() != "mapping-schema");
+    }
     attributes.sort_by_key(|attribute| (attribute.local(), attribute.namespace()));
     let mut key = format!("{:?} {}", node.namespace(), node.local());
     let mut shown = format!("<{}", node.local());
@@ -170,10 +177,6 @@ fn without_layout(mut sql: &str) -> String {
         sql = &sql[length..];
     }
     plain.trim_end().into()
-}
-
-fn is_param(node: Node) -> bool {
-    node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param")
 }
 
 fn is_in_gram(node: Node) -> bool {

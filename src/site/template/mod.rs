@@ -120,6 +120,10 @@ fn is_request(node: Node) -> bool {
         || node.is(ns::DIFFGRAM, "diffgram")
 }
 
+fn is_param(node: Node) -> bool {
+    node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param")
+}
+
 fn is_marked(schema: Node) -> bool {
     schema
         .attribute(ns::XML_SQL, "is-mapping-schema")
@@ -151,8 +155,9 @@ fn kind_of(document: &Document, has_default_schema: bool) -> Option<FileKind> {
 fn params(document: &Document, options: &Options) -> BTreeMap<String, String> {
     let mut params = BTreeMap::new();
     for node in document.top().descendants() {
-        let is_param = node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param");
-        if is_param && let Some(name) = node.value("name") {
+        if is_param(node)
+            && let Some(name) = node.value("name")
+        {
             params.insert(name.into(), node.text().trim().into());
         }
     }

@@ -111,7 +111,14 @@ impl<'t> Lexer<'t> {
             } else if let Some(close) = block_comment_close(rest, syntax) {
                 self.comment(self.distance_to(close) + close.len());
             } else if let Some(quoting) = Quoting::opened_by(rest, syntax) {
+                let last = self.lexed.tokens.last();
+                if syntax == Syntax::Curly && matches!(last, Some((Token::String(_), _))) {
+                    // C joins strings that stand side by side.
+                    self.token(Token::Sign('+'), 0);
+                }
                 self.string(quoting);
+            } else if syntax == Syntax::Curly && rest.starts_with("->") {
+                self.token(Token::Sign('.'), 2);
             } else if is_in_word(c) {
                 let length = self.run(is_in_word);
                 if &rest[..length] == "_" {

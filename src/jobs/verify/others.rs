@@ -1,25 +1,28 @@
-//! A caller that both folders have must name the counterparts of the schemas that it named.
+//! The files that are neither schemas nor templates, but decide which schema is used or what becomes of its XML.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Verification;
 use crate::diagnostics::{FileReport, Finding, Level, rules};
 use crate::input::paths;
+use crate::site::SiteFile;
 use crate::site::callers::{Caller, Mention};
 
 impl Verification<'_> {
-    /// Adds to `files` what is wrong with the new folder's callers.
-    pub(super) fn compare_callers(&self, files: &mut Vec<FileReport>) {
+    /// Adds to `files` what has changed in the callers and stylesheets that both folders have.
+    pub(super) fn compare_others(&self, files: &mut Vec<FileReport>) {
         let mut findings = FxHashMap::default();
         for (at, old) in self.old.site.files.iter().enumerate() {
-            if let Some(before) = &old.caller
-                && let Some(counterpart) = self.counterparts.of(at)
-                && let Some(after) = &self.new.site.files[counterpart].caller
-            {
-                let changes = self.changed_mentions(before, after);
-                if !changes.is_empty() {
-                    findings.insert(paths::display(&old.path), (at, changes));
-                }
+            let Some(counterpart) = self.counterparts.of(at) else {
+                continue;
+            };
+            let new = &self.new.site.files[counterpart];
+            let mut changes = Vec::from_iter(changed_stylesheet(old, new));
+            if let Some(before) = &old.caller {
+                changes.extend(self.changed_mentions(before, new.caller.as_ref()));
+            }
+            if !changes.is_empty() {
+                findings.insert(paths::display(&old.path), (at, changes));
             }
         }
         for file in files.iter_mut() {
@@ -34,9 +37,11 @@ impl Verification<'_> {
         }
     }
 
-    fn changed_mentions(&self, old: &Caller, new: &Caller) -> Vec<Finding> {
-        let named: FxHashSet<_> = live(new).flat_map(Mention::schemas).collect();
-        let by_path: FxHashMap<_, _> = live(new)
+    /// A caller must name the counterparts of the schemas that it named.
+    fn changed_mentions(&self, old: &Caller, new: Option<&Caller>) -> Vec<Finding> {
+        let mentions = || new.into_iter().flat_map(live);
+        let named: FxHashSet<_> = mentions().flat_map(Mention::schemas).collect();
+        let by_path: FxHashMap<_, _> = mentions()
             .map(|it| (it.written.to_lowercase(), it))
             .collect();
         let mut changes = Vec::new();
@@ -77,6 +82,34 @@ impl Verification<'_> {
         }
         changes
     }
+}
+
+fn changed_stylesheet(old: &SiteFile, new: &SiteFile) -> Option<Finding> {
+    if !paths::has_extension(&old.path, &["xsl", "xslt"]) {
+        return None;
+    }
+    // `convert --code` renames the schemas in a stylesheet too.
+    if without_schema_names(old)? == without_schema_names(new)? {
+        return None;
+    }
+    let message =
+        "the new folder has another version of this stylesheet, and stylesheets are not compared";
+    let finding = rules::TEMPLATE_CHANGED.in_file(&old.path, message, "review the change yourself");
+    Some(finding.at_level(Level::Warning).case("stylesheet"))
+}
+
+/// The text of a file, less the names of schemas and the kind of its line ends.
+fn without_schema_names(item: &SiteFile) -> Option<String> {
+    let source = item.source(&mut Vec::new())?;
+    let mut text = String::new();
+    let mut done = 0;
+    for mention in item.caller.iter().flat_map(|caller| &caller.mentions) {
+        let range = mention.span.range();
+        text.push_str(source.text.get(done..range.start).unwrap_or_default());
+        done = range.end;
+    }
+    text.push_str(source.text.get(done..)?);
+    Some(text.replace('\r', ""))
 }
 
 fn live(caller: &Caller) -> impl Iterator<Item = &Mention> {
