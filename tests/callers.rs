@@ -257,9 +257,9 @@ fn a_query_that_cannot_be_verified_is_told_of() {
         "cmd.Properties(\"Mapping Schema\") = map\ncmd.CommandText = \"/Seed[@\" & column & \"]\"",
     ] {
         let report = convert(&site("a.vbs", code));
-        let note = &file(&report, "a.vbs")["findings"][0];
-        assert_eq!(note["rule"], "unresolved-schema");
-        assert_eq!(note["line"], 2);
+        let found = file(&report, "a.vbs")["findings"].as_array().unwrap();
+        let note = found.iter().find(|it| it["rule"] == "unresolved-schema");
+        assert_eq!(note.unwrap()["line"], 2);
     }
 }
 
@@ -280,6 +280,11 @@ fn a_schema_is_told_from_another_file_of_its_name() {
             "a.cs",
             r#"Load("old_" + "seeds.xdr"); Load("myseeds.xdr"); Load("seeds.xdr.tmp");"#,
             &[],
+        ),
+        (
+            "a.vbs",
+            "d = \"maps/\"\nf = d & \"seeds\" & \".xdr\"\nf = d & \"Root Crops\" & \".xml\"",
+            &[ROOTS[0], SEEDS[0]],
         ),
         ("a.cs", "var text = seeds.xdr;", &[]),
         (

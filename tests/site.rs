@@ -367,22 +367,31 @@ fn a_new_template_must_ask_what_the_old_one_did() {
         .with("old/t.xml", &old);
     site.run("convert old --out new").exits(0);
     let new = site.read("new/t.xml");
-    let said = |from: &str, to: &str, code: i32| {
+    let said = |from: &str, to: &str, code: i32| -> Vec<String> {
         site.write("new/t.xml", new.replace(from, to));
         let report = site.report("verify old new", code);
-        findings(&report)
-            .iter()
-            .map(|finding| finding["message"].as_str().unwrap().to_owned())
-            .collect::<String>()
+        let messages = findings(&report)
+            .into_iter()
+            .map(|finding| &finding["message"]);
+        messages
+            .map(|message| message.as_str().unwrap().into())
+            .collect()
     };
-    assert_eq!(said("é -->", "a new comment -->", 0), "");
+    assert!(said("é -->", "a new comment -->", 0).is_empty());
     assert_eq!(
         said(">1<", ">3<", 1),
-        r#"the new template asks /Café[@n=$p] with $p="3", not /Café[@n=$p] with $p="1""#
+        [
+            r#"the new template has another parameter: p = "3", where the old one has p = "1""#,
+            r#"the new template asks /Café[@n=$p] with $p="3", not /Café[@n=$p] with $p="1""#
+        ]
     );
-    assert!(said("name='p'", "name='q'", 1).starts_with("the new template asks /Café[@n=$p], not"));
-    assert!(said("@n=", "@n!=", 1).starts_with("the new template asks /Café[@n!=$p]"));
-    assert!(said(">2<", ">3<", 0).ends_with(r#"pp = "3", where the old one has pp = "2""#));
+    assert!(
+        said("name='p'", "name='q'", 1)
+            .concat()
+            .contains("the new template asks /Café[@n=$p], not")
+    );
+    assert!(said("@n=", "@n!=", 1)[0].starts_with("the new template asks /Café[@n!=$p]"));
+    assert!(said(">2<", ">3<", 0)[0].ends_with(r#"pp = "3", where the old one has pp = "2""#));
 }
 
 #[test]
@@ -400,7 +409,7 @@ fn an_inline_xsd_must_be_marked_as_a_mapping() {
     );
     assert_eq!(
         rules(&site.report("verify old new", 1)),
-        ["missing-attribute"]
+        ["missing-attribute", "dead-annotation"]
     );
 }
 

@@ -187,6 +187,33 @@ fn an_accepted_error_in_a_template_hides_no_later_edit() {
 }
 
 #[test]
+fn one_edit_of_a_template_hides_no_other() {
+    let site = converted(
+        "<sql:header><sql:param name='p'>1</sql:param></sql:header>
+         <sql:xpath-query>/Seed</sql:xpath-query><sql:query>SELECT @p</sql:query>",
+    );
+    let new = site
+        .read("new/t.xml")
+        .replace("<sql:header>", "<sql:header><sql:param name='idle'/>")
+        .replace(">1<", ">2<")
+        .replace("/Seed", "/Seed[@n]")
+        .replace("SELECT", "SELECT 1,");
+    site.write("new/t.xml", new);
+    let mut found = told(&site, "verify old new");
+    found.sort();
+    let changed = "error template-changed";
+    assert_eq!(
+        found,
+        [
+            "error query-different",
+            changed,
+            changed,
+            "warning template-changed"
+        ]
+    );
+}
+
+#[test]
 fn a_copy_of_the_whole_site_must_keep_its_xsd_and_stylesheets() {
     let sheet = "<x:stylesheet xmlns:x='http://www.w3.org/1999/XSL/Transform'><a href='/s/live.xdr/Seed'/></x:stylesheet>";
     let site = converted("")

@@ -26,7 +26,8 @@ use crate::verify::DataFiles;
 ///
 /// let mut options = Options::default();
 /// options.queries.push("/Order[@Total > 100]".into());
-/// let (old, new) = ("samples/schemas/orders.xdr", "golden/site/schemas/orders.xsd");
+/// let old = "samples/schemas/orders.xdr";
+/// let new = "golden/site/schemas/orders.xsd";
 /// let report = xdr2xsd::verify(old.as_ref(), new.as_ref(), &options)?;
 /// assert_eq!(report.files[0].verdict, Some(Verdict::Identical));
 /// # Ok::<(), xdr2xsd::Error>(())

@@ -1,14 +1,12 @@
 //! A new template must ask what the old one did, of the counterparts of its schemas.
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
-
 use super::Verification;
 use crate::diagnostics::{FileReport, Finding, Level, Verdict, rules};
 use crate::input::paths;
 use crate::input::xml::Document;
 use crate::query::xpath::Query;
 use crate::site::SiteFile;
-use crate::site::template::{Reference, Template, changed_markup};
+use crate::site::template::{Reference, Template, align, changed_markup};
 
 /// A template, with its file.
 #[derive(Clone, Copy)]
@@ -61,26 +59,26 @@ impl Verification<'_> {
 
     fn changes(&self, old: Side, new: Side) -> Vec<Finding> {
         let mut changes = changed_queries(old.template, new.template);
-        if !changes.is_empty() {
-            return changes;
-        }
         if let (Some(before), Some(after)) =
             (&old.file.recognised.source, &new.file.recognised.source)
             && let Ok(before) = Document::parse_fragment(before)
             && let Ok(after) = Document::parse_fragment(after)
         {
-            changes = changed_markup(&before, old.template, &after, new.template);
+            changes.extend(changed_markup(&before, old.template, &after, new.template));
         }
-        let count = old.template.requests.len();
-        if count == new.template.requests.len() {
-            changes.extend((0..count).filter_map(|at| self.changed_schema(old, new, at)));
+        let old_requests = requests(old.template);
+        let new_requests = requests(new.template);
+        for pair in align(&old_requests, &new_requests) {
+            if let (Some(was), Some(is)) = pair {
+                changes.extend(self.changed_schema(old, was, new, is));
+            }
         }
         changes
     }
 
-    /// How the schema of the request at one position has changed.
-    fn changed_schema(&self, old: Side, new: Side, request: usize) -> Option<Finding> {
-        let (words, reference) = match (old.schema_of(request), new.schema_of(request)) {
+    /// How the schema of the new request `is` differs from that of the old request `was`.
+    fn changed_schema(&self, old: Side, was: usize, new: Side, is: usize) -> Option<Finding> {
+        let (words, reference) = match (old.schema_of(was), new.schema_of(is)) {
             (None, None) => return None,
             (Some((before, old_target)), Some((after, new_target))) => {
                 let is_right = match old_target.and_then(|target| self.counterparts.of(target)) {
@@ -105,9 +103,8 @@ impl Verification<'_> {
         let written = &reference.written;
         let message = format!("{words} {written}");
         let help = "if the change is not meant, restore the mapping-schema attribute";
-        let finding =
-            rules::UNRESOLVED_SCHEMA.at(&old.template.requests[request].span, message, help);
-        let finding = finding.related_to(&new.template.requests[request].span);
+        let finding = rules::UNRESOLVED_SCHEMA.at(&old.template.requests[was].span, message, help);
+        let finding = finding.related_to(&new.template.requests[is].span);
         Some(finding.about([written]).case("schema-on-one-side"))
     }
 }
@@ -166,18 +163,20 @@ fn changed_queries(old: &Template, new: &Template) -> Vec<Finding> {
     let old_asked: Vec<_> = old.iter().map(|query| asked(query)).collect();
     let new_asked: Vec<_> = new.iter().map(|query| asked(query)).collect();
     let mut changes = Vec::new();
-    for edit in capture_diff_slices(Algorithm::Myers, &old_asked, &new_asked) {
-        let (tag, removed, added) = edit.as_tag_tuple();
-        if tag == DiffTag::Equal {
-            continue;
-        }
-        for at in 0..removed.len().max(added.len()) {
-            let before = old[removed.clone()].get(at).copied();
-            let after = new[added.clone()].get(at).copied();
-            changes.extend(changed_query(before, after));
+    for (was, is) in align(&old_asked, &new_asked) {
+        if was.map(|at| &old_asked[at]) != is.map(|at| &new_asked[at]) {
+            changes.extend(changed_query(was.map(|at| old[at]), is.map(|at| new[at])));
         }
     }
     changes
+}
+
+/// The text of each query, and `None` for each updategram or DiffGram.
+fn requests(template: &Template) -> Vec<Option<&str>> {
+    let requests = template.requests.iter();
+    requests
+        .map(|request| Some(request.query.as_ref()?.text.as_str()))
+        .collect()
 }
 
 fn queries(template: &Template) -> Vec<&Query> {

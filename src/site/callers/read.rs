@@ -9,8 +9,11 @@ use crate::input::source::{self, Source, Unreadable};
 use crate::input::{limits, paths};
 
 /// What the audit's checks of code look for.
-const SIGNS: [&str; 19] = [
+const SIGNS: &[&str] = &[
     "sqlxml",
+    "xml-sql",
+    "&sql=",
+    ";sql=",
     "msxml2.",
     "adodb",
     "mapping schema",
@@ -21,7 +24,7 @@ const SIGNS: [&str; 19] = [
     "?template=",
     "/template/",
     "/templates/",
-    "/dbobject/",
+    "dbobject/",
     ".xml/",
     ".xdr/",
     ".xsd/",
@@ -92,7 +95,7 @@ impl Searched {
         };
         let opening = &self.source.text[..=name + tag_end];
         let rows = &self.lower[opening.len()..];
-        if has(rows, &SIGNS) || has(rows, &[".xdr", ".xsd"]) {
+        if has(rows, SIGNS) || has(rows, &[".xdr", ".xsd"]) {
             return self;
         }
         Self::new(Source::from_text(&paths::display(path), opening), false)
@@ -104,7 +107,7 @@ impl Searched {
 
     /// Whether the audit may find something here.
     pub fn has_signs(&self) -> bool {
-        self.has(&SIGNS) || (self.has(&["*=", "=*"]) && self.has(&["where"]))
+        self.has(SIGNS) || (self.has(&["*=", "=*"]) && self.has(&["where"]))
     }
 
     pub fn uses_sqlxml(&self) -> bool {

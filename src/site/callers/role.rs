@@ -56,7 +56,7 @@ impl Role {
                 _ => Self::Unknown,
             },
             Place::Argument(callee, position) => match (member, position) {
-                ("execute", 0) => Self::BulkLoad,
+                ("execute", 0) if callee != "server.execute" => Self::BulkLoad,
                 ("execute", 1) => Self::Data,
                 ("add", _) if speaks_of(callee, &["schema", "cache"]) => Self::Validation,
                 ("create", 0) if speaks_of(callee, &["writer", "file."]) => Self::Data,

@@ -54,10 +54,13 @@ pub fn sightings(
             names.extend(whole.filter(|whole| whole.is_known));
         }
         for named in names {
-            let is_whole_value = named.name.end == string.len()
-                && (named.wide_start == 0
-                    || string[..named.wide_start].ends_with(HOLE)
-                    || named.start == 0);
+            // What is executed may be a command that only ends in a path.
+            let start = match role {
+                Role::BulkLoad => start_of_path(string, &named, resolver),
+                _ => named.start.min(named.wide_start),
+            };
+            let is_whole_value =
+                named.name.end == string.len() && (start == 0 || string[..start].ends_with(HOLE));
             let role = if is_whole_value { role } else { Role::Unknown };
             add(&mut found, source, &used.text, &named, role, resolver);
         }

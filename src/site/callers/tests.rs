@@ -92,7 +92,7 @@ fn a_name_that_leads_to_no_schema_says_why() {
             Some((Target::Unknown, Form::Path)),
         ),
         (
-            r#"Load("invoices.xml"); Find("*.xdr"); name.EndsWith(".xdr"); this.xdr = 1;"#,
+            r#"Load("invoices.xml"); db.Execute(@"import C:\feed\a.xml"); Server.Execute("a.xml"); Find("*.xdr"); name.EndsWith(".xdr"); this.xdr = 1;"#,
             None,
         ),
     ] {

@@ -1,12 +1,13 @@
 //! How a template differs from its older self, its schemas and XPath queries aside.
 
-use super::{Template, is_param, is_request};
+use rustc_hash::FxHashSet;
+
+use super::{Template, align, is_param, is_request};
 use crate::diagnostics::{Finding, Level, rules};
-use crate::input::xml::{Document, Node, is_name_char, ns};
+use crate::input::source::Span;
+use crate::input::xml::{Document, Node, ns};
 use crate::schema;
 
-/// A template that differs in more places has been rewritten, and these are enough to say so.
-const MOST_CHANGES: usize = 10;
 const LONGEST_QUOTE: usize = 200;
 
 /// A finding for each change to SQL, to the rows of an updategram, to parameters, or to the markup that is output.
@@ -19,15 +20,24 @@ pub fn changed_markup(
     let mut comparison = Comparison {
         old_template,
         new_template,
+        has_other_query_count: query_count(old_template) != query_count(new_template),
+        used_names: used_names(old).chain(used_names(new)).collect(),
         changes: Vec::new(),
     };
     comparison.children(old.top(), new.top());
     comparison.changes
 }
 
+fn query_count(template: &Template) -> usize {
+    let requests = template.requests.iter();
+    requests.filter(|request| request.query.is_some()).count()
+}
+
 struct Comparison<'t> {
     old_template: &'t Template,
     new_template: &'t Template,
+    has_other_query_count: bool,
+    used_names: FxHashSet<String>,
     changes: Vec<Finding>,
 }
 
@@ -45,21 +55,26 @@ impl Comparison<'_> {
     fn children(&mut self, old: Node, new: Node) {
         let before = parts(old, self.old_template);
         let after = parts(new, self.new_template);
-        for at in 0..before.len().max(after.len()) {
-            match (before.get(at), after.get(at)) {
-                _ if self.changes.len() == MOST_CHANGES => return,
-                (Some(before), Some(after)) if before.key == after.key => {
-                    if before.is_element {
-                        self.children(before.node, after.node);
-                    }
-                }
-                (was, is) => {
-                    self.changes.push(change(was, is, old, new));
-                    // What follows a part that came or went is out of step.
-                    if before.len() != after.len() {
-                        return;
-                    }
-                }
+        let old_keys: Vec<_> = before.iter().map(|part| &part.key).collect();
+        let new_keys: Vec<_> = after.iter().map(|part| &part.key).collect();
+        for (was, is) in align(&old_keys, &new_keys) {
+            let was = was.map(|at| &before[at]);
+            let is = is.map(|at| &after[at]);
+            match (was, is) {
+                (Some(was), Some(is)) if was.key == is.key => {}
+                // A query that came or went is told of as a query.
+                (Some(only), None) | (None, Some(only))
+                    if only.node.is(ns::XML_SQL, "xpath-query") && self.has_other_query_count => {}
+                _ => self
+                    .changes
+                    .push(change(was, is, old, new, &self.used_names)),
+            }
+            if let (Some(was), Some(is)) = (was, is)
+                && was.is_element
+                && is.is_element
+                && was.node.local() == is.node.local()
+            {
+                self.children(was.node, is.node);
             }
         }
     }
@@ -187,37 +202,27 @@ fn is_in_gram(node: Node) -> bool {
     namespaces.any(|uri| uri == ns::UPDATEGRAM || uri == ns::DIFFGRAM)
 }
 
-/// Whether a parameter's name stands anywhere in its template as SQL, XPath or an updategram would use it.
-fn is_used(param: Node) -> bool {
-    let text = param.document.source.text.to_lowercase();
-    let name = param.value("name").unwrap_or_default().to_lowercase();
-    let mut rests = text.split(['@', '$']).skip(1);
-    rests.any(|rest| {
-        rest.strip_prefix(&name)
-            .is_some_and(|after| !after.starts_with(|c| is_name_char(c) && !"-.".contains(c)))
-    })
+/// The names after each `@` and `$` in a template, in lower case: SQL, XPath and updategrams use parameters so.
+fn used_names(template: &Document) -> impl Iterator<Item = String> {
+    let rests = template.source.text.split(['@', '$']).skip(1);
+    rests.map(|rest| first_word(rest).to_lowercase())
 }
 
-fn change(was: Option<&Part>, is: Option<&Part>, old_parent: Node, new_parent: Node) -> Finding {
+fn first_word(text: &str) -> &str {
+    let end = text.find(|c: char| !c.is_alphanumeric() && c != '_');
+    &text[..end.unwrap_or(text.len())]
+}
+
+fn change(
+    was: Option<&Part>,
+    is: Option<&Part>,
+    old_parent: Node,
+    new_parent: Node,
+    used: &FxHashSet<String>,
+) -> Finding {
     let old = was.map_or(old_parent, |part| part.node);
     let new = is.map_or(new_parent, |part| part.node);
-    let quote = |part: Option<&Part>| match part {
-        Some(part) => part.shown.chars().take(LONGEST_QUOTE).collect(),
-        None => String::from("nothing"),
-    };
-    let mut quotes = [quote(is), quote(was)];
-    if quotes[0] == quotes[1] {
-        // They part further on, or only in a namespace.
-        quotes = match (is, was) {
-            (Some(is), Some(was)) => [rest_from(&is.key, &was.key), rest_from(&was.key, &is.key)],
-            _ => quotes,
-        };
-    }
-    let params: Vec<_> = [old, new]
-        .into_iter()
-        .filter(|node| is_param(*node))
-        .collect();
-    let (case, effect) = if !params.is_empty() {
+    let (case, effect) = if is_param(old) || is_param(new) {
         ("parameter", "has another parameter")
     } else if old.is(ns::XML_SQL, "query") || new.is(ns::XML_SQL, "query") {
         ("sql", "sends other SQL")
@@ -228,26 +233,66 @@ fn change(was: Option<&Part>, is: Option<&Part>, old_parent: Node, new_parent: N
     };
     let message = format!(
         "the new template {effect}: {}, where the old one has {}",
-        quotes[0], quotes[1]
+        quote(is, was),
+        quote(was, is)
     );
     let help = "undo the change, or review it and accept it with --write-baseline";
-    let place = |node: Node| {
-        if node.raw.is_element() {
-            node.span()
-        } else {
-            node.extent()
-        }
+    let mut finding = rules::TEMPLATE_CHANGED.at(&place(old), message, help);
+    if is.is_some() && new.raw.is_element() {
+        finding.former_message = Some(first_wording(new));
+    }
+    let is_used = |param: Node| {
+        let name = param.value("name").unwrap_or_default();
+        used.contains(&first_word(name).to_lowercase())
     };
-    let finding = rules::TEMPLATE_CHANGED
-        .at(&place(old), message, help)
-        .related_to(&place(new));
+    let mut parts = was.into_iter().chain(is);
+    if parts.all(|part| is_param(part.node) && !is_used(part.node)) {
+        finding.level = Level::Warning;
+    }
     // The whole of each side, so that a baseline accepts just this change.
     let keys = [is, was].map(|part| part.map_or("", |part| &part.key));
-    let finding = finding.about(keys).case(case);
-    if !params.is_empty() && !params.into_iter().any(is_used) {
-        return finding.at_level(Level::Warning);
+    finding.related_to(&place(new)).about(keys).case(case)
+}
+
+fn place(node: Node) -> Span {
+    if node.raw.is_element() {
+        node.span()
+    } else {
+        node.extent()
     }
-    finding
+}
+
+/// A part, or else the stretch in which it differs from one that starts alike.
+fn quote(part: Option<&Part>, other: Option<&Part>) -> String {
+    let start = |part: &Part| -> String { part.shown.chars().take(LONGEST_QUOTE).collect() };
+    match (part, other) {
+        (None, _) => "nothing".into(),
+        (Some(part), Some(other)) if start(part) == start(other) => {
+            rest_from(&part.key, &other.key)
+        }
+        (Some(part), _) => start(part),
+    }
+}
+
+/// The message by which a baseline of version 1 knows a change to this element.
+fn first_wording(element: Node) -> String {
+    let mut attributes: Vec<_> = element.attributes().collect();
+    attributes.sort_by_key(|attribute| (attribute.local(), attribute.namespace()));
+    let mut shown = format!("<{}", element.local());
+    for attribute in attributes {
+        let value = match attribute.local() {
+            "mapping-schema" => "...",
+            _ => attribute.value(),
+        };
+        shown += &format!(" {}=\"{value}\"", attribute.local());
+    }
+    shown.push('>');
+    if !element.is(ns::XML_SQL, "xpath-query") {
+        let texts = element.children().filter(|child| child.raw.is_text());
+        shown.extend(texts.filter_map(|text| text.raw.text()).map(str::trim));
+    }
+    let shown: String = shown.chars().take(200).collect();
+    format!("the templates differ in what is not compared: the new one has {shown}")
 }
 
 /// A text from a little before where it parts from another.

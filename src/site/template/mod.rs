@@ -1,11 +1,13 @@
 //! Templates, updategrams and DiffGrams: the schemas that they name, and what they ask of them.
 
+mod align;
 mod markup;
 mod reference;
 mod updategram;
 
 use std::collections::BTreeMap;
 
+pub use align::align;
 pub use markup::changed_markup;
 pub use reference::{Reference, Usage, inline_id};
 use rustc_hash::FxHashSet;
