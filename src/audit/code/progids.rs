@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::text::Text;
+use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, Level, rules};
 
 const BULK_LOAD: &str = "sqlxmlbulkload.sqlxmlbulkload.";
@@ -10,23 +13,36 @@ const PROVIDER: &str = "sqlxmloledb.";
 const MSXML: &str = "msxml2.";
 
 pub fn check(text: &Text, findings: &mut Vec<Finding>) {
-    for family in [BULK_LOAD, PROVIDER, MSXML] {
-        for word in text.words(family, |c| c.is_ascii_alphanumeric() || c == '.') {
-            let progid = text.written(&word).trim_end_matches('.');
-            let Some((name, major)) = split_version(progid) else {
-                continue;
-            };
-            let range = word.start..word.start + progid.len();
-            if family == MSXML && major < 6 {
-                findings.push(old_msxml(text, &range, major, &format!("{name}.6.0")));
-            } else if family != MSXML && major < 4 {
-                let mut finding = old_sqlxml(text, &range, &format!("{name}.4.0"));
-                if family == PROVIDER {
-                    finding.help += ", with SQL Server Native Client as its Data Provider";
-                }
-                findings.push(finding);
+    for family in [BULK_LOAD, PROVIDER] {
+        for progid in progids(text, family).filter(|progid| progid.major < 4) {
+            let mut finding = old_version(text, &progid.range, &format!("{}.4.0", progid.name));
+            if family == PROVIDER {
+                finding.help += ", with SQL Server Native Client as its Data Provider";
             }
+            findings.push(finding);
         }
+    }
+
+    let msxml: Vec<_> = progids(text, MSXML).collect();
+    let installed = msxml.iter().filter(|progid| matches!(progid.major, 3 | 6));
+    let installed: FxHashSet<_> = installed
+        .map(|progid| progid.name.to_ascii_lowercase())
+        .collect();
+    for progid in msxml.iter().filter(|progid| progid.major < 6) {
+        let current = format!("{}.6.0", progid.name);
+        let finding = old_msxml(text, &progid.range, progid.major, &current);
+        // Script libraries try one version after another, on one line.
+        let line_before = text.before(progid.range.start).rsplit('\n').next();
+        let line_after = text.after(progid.range.end).lines().next();
+        let name = progid.name.to_ascii_lowercase();
+        let is_listed = line_before
+            .into_iter()
+            .chain(line_after)
+            .any(|part| part.contains(&name));
+        findings.push(note_unless(
+            !(is_listed && installed.contains(&name)),
+            finding,
+        ));
     }
 
     // Early-bound code names a class in place of a ProgID.
@@ -41,9 +57,27 @@ pub fn check(text: &Text, findings: &mut Vec<Finding>) {
     for class in ["sqlxmlbulkload2", "sqlxmlbulkload3"] {
         for word in text.words(class, |c| c.is_ascii_alphanumeric()) {
             let current = text.written(&word).replace(['2', '3'], "4");
-            findings.push(old_sqlxml(text, &word, &current));
+            findings.push(old_version(text, &word, &current));
         }
     }
+}
+
+/// A ProgID that has a version.
+struct ProgId<'t> {
+    range: Range<usize>,
+    /// As written, without the version.
+    name: &'t str,
+    major: u8,
+}
+
+fn progids<'t>(text: &'t Text, family: &'static str) -> impl Iterator<Item = ProgId<'t>> {
+    let words = text.words(family, |c| c.is_ascii_alphanumeric() || c == '.');
+    words.filter_map(|word| {
+        let written = text.written(&word).trim_end_matches('.');
+        let (name, major) = split_version(written)?;
+        let range = word.start..word.start + written.len();
+        Some(ProgId { range, name, major })
+    })
 }
 
 /// A ProgID without its version, and the major version.
@@ -54,7 +88,7 @@ fn split_version(progid: &str) -> Option<(&str, u8)> {
     Some((name, major.parse().ok()?))
 }
 
-fn old_sqlxml(text: &Text, range: &Range<usize>, current: &str) -> Finding {
+fn old_version(text: &Text, range: &Range<usize>, current: &str) -> Finding {
     let name = text.written(range);
     let message = format!("{name} works only where that old version is installed");
     rules::VERSIONED_PROGID
@@ -63,8 +97,11 @@ fn old_sqlxml(text: &Text, range: &Range<usize>, current: &str) -> Finding {
 }
 
 fn old_msxml(text: &Text, range: &Range<usize>, major: u8, current: &str) -> Finding {
-    let mut finding = old_sqlxml(text, range, current);
-    finding.help += "; it reads no XDR, so first convert any schema that this code validates with";
+    let mut finding = old_version(text, range, current);
+    if !current.to_ascii_lowercase().contains("xmlhttp") {
+        finding.help +=
+            "; it reads no XDR, so first convert any schema that this code validates with";
+    }
     if major == 3 {
         let name = text.written(range);
         finding.message = format!("{name} is old, though it still comes with Windows");

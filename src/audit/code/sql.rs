@@ -60,9 +60,9 @@ fn xmldata(text: &Text, word: &Range<usize>) -> Option<Finding> {
 /// `*=` also multiplies, in T-SQL as in C#, and matches in CSS. A join has a column on each side, and follows WHERE.
 fn outer_join(text: &Text, operator: &Range<usize>, join: &str) -> Option<Finding> {
     let before = text.before(operator.start).trim_end();
-    let left = column_before(before);
+    let left = operand_before(before);
     let after = text.after(operator.end);
-    let right = column_after(after.trim_start());
+    let right = operand_after(after.trim_start());
     if left.is_empty() || right.is_empty() {
         return None;
     }
@@ -87,28 +87,28 @@ fn outer_join(text: &Text, operator: &Range<usize>, join: &str) -> Option<Findin
     Some(finding.about([left, right]))
 }
 
-/// The column, such as `o.[Order ID]`, that a text ends with.
-fn column_before(text: &str) -> &str {
-    let length = column_length(text.chars().rev(), ']', '[');
+/// The operand, such as `o.[Order ID]` or `RTRIM(o.Code)`, that a text ends with.
+fn operand_before(text: &str) -> &str {
+    let length = operand_length(text.chars().rev(), [']', ')'], ['[', '(']);
     &text[text.len() - length..]
 }
 
-fn column_after(text: &str) -> &str {
-    &text[..column_length(text.chars(), '[', ']')]
+fn operand_after(text: &str) -> &str {
+    &text[..operand_length(text.chars(), ['[', '('], [']', ')'])]
 }
 
-fn column_length(chars: impl Iterator<Item = char>, open: char, close: char) -> usize {
+fn operand_length(chars: impl Iterator<Item = char>, open: [char; 2], close: [char; 2]) -> usize {
     let mut length = 0;
-    let mut in_brackets = false;
+    let mut depth = 0;
     for c in chars {
-        if c == open {
-            in_brackets = true;
-        } else if c == close && in_brackets {
-            in_brackets = false;
-        } else if !(in_brackets || is_in_word(c) || c == '.' || c == '#') {
+        if open.contains(&c) {
+            depth += 1;
+        } else if close.contains(&c) && depth > 0 {
+            depth -= 1;
+        } else if !(depth > 0 || is_in_word(c) || c == '.' || c == '#') {
             break;
         }
         length += c.len_utf8();
     }
-    if in_brackets { 0 } else { length }
+    if depth == 0 { length } else { 0 }
 }

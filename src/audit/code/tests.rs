@@ -35,6 +35,8 @@ fn old_versions() {
         assert!(findings(advised).is_empty(), "{advised}");
     }
     assert_eq!(findings("MSXML2.XMLHTTP.3.0")[0].level, Level::Note);
+    let fallbacks = findings("['Msxml2.XMLHTTP.6.0', 'Msxml2.XMLHTTP.4.0']");
+    assert_eq!(fallbacks[0].level, Level::Note);
 }
 
 #[test]
@@ -52,6 +54,10 @@ fn virtual_directories() {
         r#"x.open("GET", "/shop/template/list.xml", false)"#,
         "load('/shop/templates/list.xml?id=' + id)",
         "<img src=\"/shop/dbobject/Seed[@ID='1']/@Photo\">",
+        "<a href='/shop?root=r&amp;sql=SELECT+1'>",
+        "<img src=\"dbobject/Seed[@ID='1']/@Photo\">",
+        r#"u = "http://" & host & "/shop/template/" & name & ".xml""#,
+        "<input name=\"template\" value='<R xmlns:sql=\"urn:schemas-microsoft-com:xml-sql\"/>'>",
         "get('/shop/schema/a.xml/' + path)",
     ];
     assert_each_gives("iis-virtual-directory", &samples);
@@ -65,6 +71,11 @@ fn a_url_is_shown_without_its_secrets() {
 
 #[test]
 fn deprecated_sql() {
+    let calls = findings("WHERE (RTRIM(a.x) *= ISNULL(b.x, 0))");
+    assert_eq!(
+        calls[0].help,
+        "write LEFT JOIN ... ON RTRIM(a.x) = ISNULL(b.x, 0)"
+    );
     assert_each_gives(
         "for-xml-xmldata",
         &["\"... for xml auto, \" & _\r\n \"ELEMENTS, XmlData\""],
@@ -91,6 +102,9 @@ fn lookalikes_are_left_alone() {
         "FOR XML RAW, XMLSCHEMA; x.XmlDataSource",
         "http://www.w3.org/2001/XMLSchema https://web/feed.xml",
         "http://tempuri.org/Shop.xsd/v2",
+        "https://example.com/a/b/blob/main/templates/list.xml?raw=1",
+        r#"Server.MapPath("/template/" & name & ".xml")"#,
+        "Dim sql: sql=query; <input name=\"template\">",
         "href='report.asp?sql=1'",
         "url = '/skin?template=' + name",
         "Server.MapPath(\"/template/list.xml\") C:/site/template/list.xml",

@@ -6,13 +6,15 @@ use rustc_hash::FxHashSet;
 
 use super::text::Text;
 use crate::diagnostics::{Finding, rules};
+use crate::input::xml::ns;
 use crate::site::Site;
 
 /// Every URL of interest holds one of these.
-const SIGNS: [&str; 6] = [
-    "?sql=",
-    "?template=",
-    "/dbobject/",
+const SIGNS: [&str; 7] = [
+    "sql=",
+    "template=",
+    "dbobject/",
+    "/template/",
     ".xml",
     ".xdr/",
     ".xsd/",
@@ -23,6 +25,10 @@ const PARTS: [&str; 4] = ["sqlvdir.", "sqlisapi.dll", "sqlis2.dll", "sqlis3.dll"
 const REQUESTS: [&str; 9] = [
     "href", "src", "action", "get", "post", "redirect", "location", "navigate", "url",
 ];
+
+const WILL_STOP: &str = "will stop working: SQLXML 4.0 has no IIS virtual directories";
+const HELP: &str =
+    "run the template or query from a page of your own, through ADO or the managed classes";
 
 /// The file names of the run that a virtual directory could serve, in lower case.
 #[derive(Default)]
@@ -53,16 +59,13 @@ impl Served {
 pub fn check(text: &Text, served: &Served, findings: &mut Vec<Finding>) -> Vec<Range<usize>> {
     let mut candidates = Vec::new();
     for sign in SIGNS {
-        candidates.extend(
-            text.words(sign, is_in_url)
-                .map(|word| without_label(text, word)),
-        );
+        candidates.extend(text.words(sign, is_in_url).map(|word| trimmed(text, word)));
     }
     candidates.sort_by_key(|url| url.start);
     let mut urls: Vec<Range<usize>> = Vec::new();
     for url in candidates {
         let is_new = urls.last().is_none_or(|last| last.end <= url.start);
-        if is_new && is_virtual(text, &url, served) {
+        if is_new && Url::at(text, &url).is_some_and(|url| url.is_virtual(served)) {
             findings.push(finding(text, &url));
             urls.push(url);
         }
@@ -72,61 +75,130 @@ pub fn check(text: &Text, served: &Served, findings: &mut Vec<Finding>) -> Vec<R
             findings.push(finding(text, &word));
         }
     }
+    findings.extend(posted_template(text));
     urls
 }
 
 fn is_in_url(c: char) -> bool {
-    !c.is_whitespace() && !"\"'<>(),;\\".contains(c)
+    !c.is_whitespace() && !"\"'<>(),\\".contains(c)
 }
 
-/// A word less the `href=` or `URL=` of a value that has no quotes.
-fn without_label(text: &Text, word: Range<usize>) -> Range<usize> {
-    match text.live[word.clone()].split_once('=') {
-        Some((label, _)) if !label.contains(['/', '?']) => word.start + label.len() + 1..word.end,
-        _ => word,
+/// A word less the `href=` or `URL=` of a value that has no quotes, and less the end of a statement.
+fn trimmed(text: &Text, word: Range<usize>) -> Range<usize> {
+    let written = text.live[word.clone()].trim_end_matches(';');
+    let end = word.start + written.len();
+    match written.split_once('=') {
+        Some((label, _)) if !label.contains(['/', '?']) => word.start + label.len() + 1..end,
+        _ => word.start..end,
     }
 }
 
-fn is_virtual(text: &Text, range: &Range<usize>, served: &Served) -> bool {
-    let url = &text.live[range.clone()];
-    let (path, query) = url.split_once('?').unwrap_or((url, ""));
-    let is_absolute = path.starts_with("http://") || path.starts_with("https://");
-    if path.contains(':') && !is_absolute && !path.contains('[') {
-        return false;
-    }
-    let host_segments = if is_absolute { 3 } else { 0 };
-    let segments: Vec<_> = path.split('/').skip(host_segments).collect();
+/// A word that may be a URL, in lower case, with the text around it.
+struct Url<'t> {
+    is_absolute: bool,
+    path: &'t str,
+    /// Of the path, without scheme and host.
+    segments: Vec<&'t str>,
+    query: Option<&'t str>,
+    before: &'t str,
+    after: &'t str,
+}
 
-    // A page of the site's own has an extension. A virtual directory has none.
-    let is_directory = segments.last().is_none_or(|last| !last.contains('.'));
-    let sends_template = query == "template=" || query.starts_with("template=%3c");
-    if is_directory && (query.starts_with("sql=") || sends_template) {
-        // `?template=` alone may as well be followed by the name of a skin.
-        let follows = text.after(range.end);
-        return query != "template=" || follows.starts_with('<') || text.live.contains("xml-sql");
-    }
-    if path.contains("/dbobject/") && path.contains('[') {
-        return true;
+impl<'t> Url<'t> {
+    /// `None` for a path on a drive, or with another scheme.
+    fn at(text: &'t Text, range: &Range<usize>) -> Option<Self> {
+        let whole = &text.live[range.clone()];
+        let (path, query) = match whole.split_once('?') {
+            Some((path, query)) => (path, Some(query)),
+            None => (whole, None),
+        };
+        let is_absolute = path.starts_with("http://") || path.starts_with("https://");
+        if path.contains(':') && !is_absolute && !path.contains('[') {
+            return None;
+        }
+        let host_segments = if is_absolute { 3 } else { 0 };
+        Some(Self {
+            is_absolute,
+            path,
+            segments: path.split('/').skip(host_segments).collect(),
+            query,
+            before: text.before(range.start),
+            after: text.after(range.end),
+        })
     }
 
-    let is_xml = |name: &&str| {
-        [".xml", ".xdr", ".xsd"]
+    fn is_virtual(&self, served: &Served) -> bool {
+        let is_object = self.segments.contains(&"dbobject") && self.path.contains('[');
+        is_object || self.sends_text() || self.runs_file(served) || self.runs_computed_template()
+    }
+
+    /// Whether it sends T-SQL or a template to a directory. A page of the site's own has an extension.
+    fn sends_text(&self) -> bool {
+        if self.segments.last().is_some_and(|last| last.contains('.')) {
+            return false;
+        }
+        let mut parameters = self.query.unwrap_or_default().split(['&', ';']);
+        parameters.any(|parameter| match parameter.split_once('=') {
+            Some(("sql", _)) => true,
+            // Anything but markup may as well be the name of a skin.
+            Some(("template", "")) => self.after.starts_with('<'),
+            Some(("template", value)) => value.starts_with("%3c"),
+            _ => false,
+        })
+    }
+
+    /// Whether it runs a template, or an XPath after a schema's name.
+    fn runs_file(&self, served: &Served) -> bool {
+        let is_xml = |name: &&str| {
+            [".xml", ".xdr", ".xsd"]
+                .iter()
+                .any(|end| name.ends_with(end))
+        };
+        let Some(at) = self.segments.iter().position(is_xml) else {
+            return false;
+        };
+        let name = self.segments[at];
+        if at + 1 < self.segments.len() {
+            let is_schema =
+                served.schemas.contains(name) || self.lies_in("schema") || self.path.contains('[');
+            return is_schema && (self.is_absolute || at > 0);
+        }
+        let has_parameters = self.query.is_some();
+        let is_template = served.templates.contains(name)
+            || self.lies_in("template")
+            || (self.lies_in("templates") && has_parameters);
+        is_template && (self.is_absolute || has_parameters || follows_request(self.before))
+    }
+
+    /// As in `"http://" & host & "/shop/template/" & name & ".xml"`.
+    fn runs_computed_template(&self) -> bool {
+        let line_before = self.before.rsplit('\n').next().unwrap_or_default();
+        let line_after = self.after.lines().next().unwrap_or_default();
+        let is_requested =
+            self.is_absolute || line_before.contains("http") || follows_request(self.before);
+        self.path.ends_with("/template/") && line_after.contains(".xml") && is_requested
+    }
+
+    /// Whether the path has this virtual name. One comes straight after its directory, so near the root.
+    fn lies_in(&self, name: &str) -> bool {
+        let folders = self
+            .segments
             .iter()
-            .any(|end| name.ends_with(end))
-    };
-    let Some(at) = segments.iter().position(is_xml) else {
-        return false;
-    };
-    let name = segments[at];
-    let lies_in = |folder: &str| segments[..at].contains(&folder);
-    if at + 1 < segments.len() {
-        let is_schema = served.schemas.contains(name) || lies_in("schema") || path.contains('[');
-        return is_schema && (is_absolute || at > 0);
+            .filter(|folder| !matches!(**folder, "" | "." | ".."));
+        folders.take(3).any(|folder| *folder == name)
     }
-    let is_template = served.templates.contains(name) || lies_in("template");
-    let has_parameters = url.contains('?');
-    let is_requested = is_absolute || has_parameters || follows_request(text.before(range.start));
-    is_requested && (is_template || (lies_in("templates") && has_parameters))
+}
+
+/// The field of an HTML form in which a template is posted to a virtual directory.
+fn posted_template(text: &Text) -> Option<Finding> {
+    if !text.live.contains(ns::XML_SQL) && !text.live.contains(ns::UPDATEGRAM) {
+        return None;
+    }
+    let spellings = ["name=\"template\"", "name='template'", "name=template "];
+    let field = spellings.iter().find_map(|field| text.find(field).next())?;
+    let message = format!("posting a template from this form {WILL_STOP}");
+    let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(&field), message, HELP);
+    Some(finding.case("form"))
 }
 
 fn follows_request(before: &str) -> bool {
@@ -139,11 +211,9 @@ fn follows_request(before: &str) -> bool {
 
 fn finding(text: &Text, range: &Range<usize>) -> Finding {
     let shown = without_secrets(text.written(range));
-    let message = format!("{shown} will stop working: SQLXML 4.0 has no IIS virtual directories");
-    let help =
-        "run the template or query from a page of your own, through ADO or the managed classes";
+    let message = format!("{shown} {WILL_STOP}");
     let name = shown.split('?').next().unwrap_or_default();
-    let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(range), message, help);
+    let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(range), message, HELP);
     match name {
         "" => finding.case("query-string"),
         _ => finding.about([name]),
@@ -159,10 +229,13 @@ fn without_secrets(url: &str) -> String {
     });
     let start = path[..authority_end].rfind('@').map_or(0, |at| at + 1);
     let path = &path[start..];
-    match query.split_once('=') {
-        Some((key, _)) if ["sql", "template"].contains(&key.to_ascii_lowercase().as_str()) => {
-            format!("{path}?{key}=...")
-        }
-        _ => path.to_owned(),
+    let keys = query
+        .split(['&', ';'])
+        .filter_map(|parameter| parameter.split_once('='));
+    let is_request =
+        |key: &&str| key.eq_ignore_ascii_case("sql") || key.eq_ignore_ascii_case("template");
+    match keys.map(|(key, _)| key).find(is_request) {
+        Some(key) => format!("{path}?{key}=..."),
+        None => path.to_owned(),
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::copies::Copies;
 use super::tasks::Task;
 use super::{Phase, Step, distinct};
-use crate::diagnostics::{FileKind, FileReport, Level, Readiness, Report};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, Readiness, Report, rules};
 
 pub fn sentences(report: &Report, steps: &[Step], copies: &Copies) -> Vec<String> {
     let schemas: Vec<_> = report
@@ -37,7 +37,8 @@ pub fn catalog_hint(report: &Report) -> Option<String> {
     Some(hint.into())
 }
 
-/// The hint for XDR that may not be worth the work. It means nothing unless the run has files that use schemas.
+/// The hint for XDR that may not be worth the work. It means nothing unless the run has files that use schemas,
+/// and says which.
 pub fn unused_hint(report: &Report, copies: &Copies) -> Option<String> {
     const SHOWN: usize = 3;
     let mut unused = Vec::new();
@@ -48,7 +49,10 @@ pub fn unused_hint(report: &Report, copies: &Copies) -> Option<String> {
             unused.push(file.path.as_str());
         }
     }
-    if !sees_uses || unused.is_empty() {
+    let is_computed = |finding: &Finding| {
+        finding.rule == rules::XDR_REFERENCE.id && finding.identity.case == "computed"
+    };
+    if !sees_uses || report.findings().any(is_computed) || unused.is_empty() {
         return None;
     }
     let mut names = unused[..unused.len().min(SHOWN)].join(", ");
@@ -122,6 +126,8 @@ fn converting(schemas: &[&FileReport], steps: &[Step]) -> String {
         (0, _) => "There is no XDR schema file to convert.".into(),
         (1, 0) => "The XDR schema can be converted now.".into(),
         (1, _) => "The XDR schema must be mended before it converts.".into(),
+        (2, 0) => "Both XDR schemas can be converted now.".into(),
+        (2, 2) => "Both XDR schemas must be mended before they convert.".into(),
         (all, 0) => format!("All {all} XDR schemas can be converted now."),
         (all, _) if all == blocked => {
             format!("All {all} XDR schemas must be mended before they convert.")

@@ -92,6 +92,14 @@ static CASES: &[(&Rule, &str, Phase, &str)] = &[
     (&ASSUMPTION, "xsd-prefix", Optional, "Test sql:prefix on the nodes that are no ids"),
 ];
 
+/// Rules whose notes say something else than their warnings and errors.
+#[rustfmt::skip]
+static NOTES: &[(&Rule, &str)] = &[
+    (&VERSIONED_PROGID, "Move from the older versions of MSXML to 6.0"),
+    (&QUERY_REFUSED, "Check by hand the queries that code puts together"),
+    (&UNRESOLVED_SCHEMA, "Verify by hand the queries whose schema is not known"),
+];
+
 /// Notes of these rules tell what `convert` does unasked, which leaves nothing to do.
 static DONE_BY_CONVERT: &[&Rule] = &[
     &RECURSION_BOUNDED,
@@ -144,6 +152,9 @@ impl Task {
             }
             if is_among(HAZARDS_OF_WRITING) {
                 return Some(Self::TEST_WRITES);
+            }
+            if let Some((_, title)) = NOTES.iter().find(|(rule, _)| rule.id == finding.rule) {
+                return Some(Self::last(Optional, title));
             }
         }
         for (rule, case, phase, title) in CASES {
