@@ -99,6 +99,17 @@ fn schemas_may_link_to_each_other() {
 }
 
 #[test]
+fn a_recursion_through_links_is_bounded_and_told_of() {
+    let towns = schema("xmlns:c='x-schema:cafe.xdr'", &table("Town", &["c:Cafe"]));
+    let cafe = schema("xmlns:t='x-schema:towns.xdr'", &table("Cafe", &["t:Town"]));
+    let site = Site::new()
+        .with("in/towns.xdr", towns)
+        .with("in/cafe.xdr", cafe);
+    assert!(rules(&site.report("convert in --out out", 0)).contains(&"recursion-bounded"));
+    site.run("sql out/towns.xsd /Town").exits(0);
+}
+
+#[test]
 fn schemas_of_one_namespace_include_each_other() {
     let in_namespace =
         |link: &str, body: &str| schema(&format!("sql:target-namespace='urn:city' {link}"), body);

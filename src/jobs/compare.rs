@@ -113,10 +113,12 @@ impl Run<'_> {
             entries: self.entries(root, Some(old), &[]),
         };
         let model = Model::read_with(root, reading, self.options, findings)?;
-        // The converter's tests show that one file compiles. Several may clash, as each is converted on its own.
-        if root
-            .elements()
-            .any(|part| part.value("schemaLocation").is_some())
+        // The converter's tests show that its XSD compiles. But files are converted one by one, so those that share a
+        // `sql:target-namespace` may clash.
+        if let Model::Xdr(schema) = &old.mapping.model
+            && schema.units[1..]
+                .iter()
+                .any(|linked| linked.qualifies_attributes)
         {
             self.linked.compiler.check(root, &load, findings);
         }

@@ -82,8 +82,8 @@ impl<'a> Conversion<'a> {
                         .write(&linked.path, bytes, || self.outputs.is_input(&linked.path))
                         .is_ok()
             };
-            let xsd = self.run.linked_xsd(at, linked).as_ref();
-            let succeeds = files[at].is_sound() && xsd.is_ok_and(will_be_written);
+            let xsd = self.run.linked_xsd(at, linked).bytes.as_ref();
+            let succeeds = files[at].is_sound() && xsd.is_some_and(will_be_written);
             (!succeeds).then_some(at)
         };
         let failures = parallel(self.run.linked.positions(), fails);
@@ -146,9 +146,9 @@ impl<'a> Conversion<'a> {
             let bytes = self.template(item, &source, &converted, output, report);
             return self.deliver(at, converted, output, bytes, report);
         }
-        let has_linked_copy = self.linked_copy(at, report);
+        let may_write = self.linked_copy(at, report);
         for (position, schema) in converted.into_iter().enumerate() {
-            let bytes = has_linked_copy.then(|| standalone(&schema.xsd, &source));
+            let bytes = may_write.then(|| standalone(&schema.xsd, &source));
             self.deliver(at, vec![schema], &numbered(output, position), bytes, report);
         }
     }
@@ -183,13 +183,12 @@ impl<'a> Conversion<'a> {
         let Some(linked) = self.run.linked.get(at).filter(|linked| linked.is_copy) else {
             return true;
         };
-        let is_written = match self.run.linked_xsd(at, linked) {
-            Ok(bytes) => self.write(at, &linked.path, bytes, report),
-            Err(errors) => {
-                report.findings.extend_from_slice(errors);
-                false
-            }
+        let xsd = self.run.linked_xsd(at, linked);
+        report.findings.extend_from_slice(&xsd.findings);
+        let Some(bytes) = &xsd.bytes else {
+            return false;
         };
+        let is_written = self.write(at, &linked.path, bytes, report);
         if is_written {
             report
                 .findings

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Run;
 use super::in_memory::standalone;
-use crate::diagnostics::{FileKind, Finding, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, rules};
 use crate::input::paths::{self, xsd_path};
 use crate::input::source::{Source, Unreadable};
 use crate::input::xml::{Document, ns};
@@ -40,8 +40,14 @@ pub struct LinkedSchema {
     pub path: PathBuf,
     /// Whether that is a linked copy, beside the schema's own XSD.
     pub is_copy: bool,
-    /// Its bytes, or the errors that stop it.
-    xsd: OnceLock<Result<Vec<u8>, Vec<Finding>>>,
+    xsd: OnceLock<LinkedXsd>,
+}
+
+/// The XSD that others load in place of a linked schema.
+pub struct LinkedXsd {
+    /// `None` after an error.
+    pub bytes: Option<Vec<u8>>,
+    pub findings: Vec<Finding>,
 }
 
 impl<'a> LinkedSchemas<'a> {
@@ -144,43 +150,49 @@ fn needs_copy(item: &SiteFile, options: &Options) -> bool {
 }
 
 impl Run<'_> {
-    /// The bytes of the XSD that others load in place of the linked schema `at`.
-    pub fn linked_xsd<'s>(
+    /// Converts the linked schema `at`, the first time that it is asked for.
+    pub fn linked_xsd<'s>(&self, at: usize, linked: &'s LinkedSchema) -> &'s LinkedXsd {
+        linked.xsd.get_or_init(|| {
+            let mut findings = Vec::new();
+            let bytes = self.convert_linked(at, linked.is_copy, &mut findings);
+            LinkedXsd { bytes, findings }
+        })
+    }
+
+    fn convert_linked(
         &self,
         at: usize,
-        linked: &'s LinkedSchema,
-    ) -> &'s Result<Vec<u8>, Vec<Finding>> {
-        linked.xsd.get_or_init(|| {
-            let item = &self.site.files[at];
-            let mut report = self.site.report(at);
-            let mut convert = || {
-                let source = item.source(&mut report.findings)?;
-                let document = self.parse(&source, &mut report)?;
-                let subject = self.read_counterpart(item, document.root()?, None, &mut report)?;
-                let outside = self.linked.links_outside(item, &subject.mapping.model);
-                if !outside.is_empty() {
-                    report.findings.extend(outside);
-                    return None;
-                }
-                let mut xsd = self.xsd_for_links(item, &subject, &mut report.findings)?;
-                if linked.is_copy {
-                    xsd.insert_str(0, COPY_HEADING);
-                }
-                Some(standalone(&xsd, &source))
-            };
-            let bytes = convert();
-            report.findings.retain(Finding::is_error);
-            bytes.ok_or(report.findings)
-        })
+        is_copy: bool,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Vec<u8>> {
+        let item = &self.site.files[at];
+        // What reading finds is told when the file's own turn comes.
+        let mut unheard = FileReport::new(String::new(), String::new(), item.kind());
+        let source = item.source(&mut unheard.findings)?;
+        let document = self.parse(&source, &mut unheard)?;
+        let subject = self.read_counterpart(item, document.root()?, None, &mut unheard)?;
+        if !self
+            .linked
+            .links_outside(item, &subject.mapping.model)
+            .is_empty()
+        {
+            return None;
+        }
+        let mut xsd = self.xsd_for_links(item, &subject, findings)?;
+        if is_copy {
+            xsd.insert_str(0, COPY_HEADING);
+        }
+        Some(standalone(&xsd, &source))
     }
 
     /// The loader of the XSD that this run makes, whether or not it is written.
     pub fn load_converted(&self, path: &Path) -> Result<Arc<Source>, Unreadable> {
-        let at = self.linked.by_xsd.get(&paths::fold(path));
-        match at.map(|at| self.linked_xsd(*at, &self.linked.schemas[at])) {
-            Some(Ok(bytes)) => Source::decode(path, bytes.clone()),
-            _ => Err(std::io::Error::other("the linked schema could not be converted").into()),
+        if let Some(at) = self.linked.by_xsd.get(&paths::fold(path))
+            && let Some(bytes) = &self.linked_xsd(*at, &self.linked.schemas[at]).bytes
+        {
+            return Source::decode(path, bytes.clone());
         }
+        Err(std::io::Error::other("the linked schema could not be converted").into())
     }
 }
 
