@@ -164,6 +164,9 @@ fn a_schema_is_not_written_if_one_that_it_links_to_is_not() {
     assert_eq!(blocked.len(), 2, "{blocked:#?}");
 
     let site = towns_and_cafes().with("out/lib/cafe.linked.xsd", "edited");
+    let template = "<r xmlns:sql='urn:schemas-microsoft-com:xml-sql'>
+        <sql:xpath-query mapping-schema='lib/cafe.xdr'>/Cafe</sql:xpath-query></r>";
+    site.write("in/list.xml", template);
     site.run("convert in --out out").exits(1);
     assert_eq!(files(&site.path("out")), ["lib/cafe.linked.xsd"]);
 }

@@ -4,14 +4,16 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::links::link_not_written;
 use crate::diagnostics::{FileKind, FileReport, Finding, rules};
 use crate::input::paths;
 use crate::input::source::Source;
 use crate::jobs::run::{Converted, Run, numbered, standalone};
 use crate::jobs::{Ticker, rewrite};
+use crate::options::Options;
+use crate::site::SiteFile;
 use crate::site::outputs::Outputs;
 use crate::site::write::Writer;
-use crate::site::{SiteFile, parallel};
 
 pub struct Conversion<'a> {
     pub(super) run: Run<'a>,
@@ -54,9 +56,7 @@ impl<'a> Conversion<'a> {
         let ticker = Ticker::new(self.run.options, schemas.len() + templates.len());
         let mut files = ticker.each(schemas, |at| self.file(at));
         for (at, report) in &files {
-            // An XSD that was edited since an earlier run is left as it is, and serves as well.
-            let is_kept = |finding: &Finding| finding.rule == rules::OUTPUT_EXISTS.id;
-            if report.output.is_some() || report.findings.iter().any(is_kept) {
+            if self.has_xsd(*at, report) {
                 self.converted.insert(*at);
             }
         }
@@ -68,41 +68,11 @@ impl<'a> Conversion<'a> {
         files.into_iter().map(|(_, report)| report).collect()
     }
 
-    /// Finds out, before anything is written, which imports would lead nowhere or to another XSD.
-    fn blocked_files(&self) -> FxHashMap<usize, usize> {
-        let files = &self.run.site.files;
-        let mut options = self.run.options.clone();
-        options.dry_run = true;
-        let trial = Writer::new(self.out, &options);
-        let fails = |at: usize| {
-            let linked = self.run.linked.get(at)?;
-            let will_be_written = |bytes: &Vec<u8>| {
-                self.outputs.rival(at, &linked.path).is_none()
-                    && trial
-                        .write(&linked.path, bytes, || self.outputs.is_input(&linked.path))
-                        .is_ok()
-            };
-            let xsd = self.run.linked_xsd(at, linked).bytes.as_ref();
-            let succeeds = files[at].is_sound() && xsd.is_some_and(will_be_written);
-            (!succeeds).then_some(at)
-        };
-        let failures = parallel(self.run.linked.positions(), fails);
-        let mut pending: Vec<_> = failures.into_iter().flatten().collect();
-        pending.sort_unstable();
-        let failed: FxHashSet<_> = pending.iter().copied().collect();
-
-        let mut blocked = FxHashMap::default();
-        while let Some(schema) = pending.pop() {
-            for &user in &files[schema].used_by {
-                let links = self.outputs.paths[user].is_some()
-                    && !files[user].targets.contains(&Some(schema));
-                if links && !failed.contains(&user) && !blocked.contains_key(&user) {
-                    blocked.insert(user, schema);
-                    pending.push(user);
-                }
-            }
-        }
-        blocked
+    /// An XSD that was edited since an earlier run is left as it is, and serves as well as a new one.
+    fn has_xsd(&self, at: usize, report: &FileReport) -> bool {
+        let is_kept = |finding: &Finding| finding.rule == rules::OUTPUT_EXISTS.id;
+        let exists = || self.outputs.paths[at].as_deref().is_some_and(Path::exists);
+        report.output.is_some() || (report.findings.iter().any(is_kept) && exists())
     }
 
     fn file(&self, at: usize) -> FileReport {
@@ -178,25 +148,6 @@ impl<'a> Conversion<'a> {
         }
     }
 
-    /// Writes the linked copy of a schema that needs one. Returns false if it needs one and has none.
-    fn linked_copy(&self, at: usize, report: &mut FileReport) -> bool {
-        let Some(linked) = self.run.linked.get(at).filter(|linked| linked.is_copy) else {
-            return true;
-        };
-        let xsd = self.run.linked_xsd(at, linked);
-        report.findings.extend_from_slice(&xsd.findings);
-        let Some(bytes) = &xsd.bytes else {
-            return false;
-        };
-        let is_written = self.write(at, &linked.path, bytes, report);
-        if is_written {
-            report
-                .findings
-                .push(copied_for_links(&self.run.site.files[at], &linked.path));
-        }
-        is_written
-    }
-
     /// A template that names the XSD of its schemas, and holds that of its inline ones. `None` if one has no XSD.
     fn template(
         &self,
@@ -242,52 +193,38 @@ impl<'a> Conversion<'a> {
         report: &mut FileReport,
     ) -> bool {
         if self.blocked.contains_key(&at) {
-            return false;
-        }
-        if let Some(collision) = self.outputs.rival(at, output) {
-            report.findings.push(collision);
+            report.findings.extend(self.obstacle(at, output, bytes));
             return false;
         }
         report
             .findings
             .extend(self.outputs.namesake(at, output, bytes));
-        let Err(obstacle) = self
-            .writer
-            .write(output, bytes, || self.outputs.is_input(output))
-        else {
-            return true;
-        };
-        let input = &self.run.site.files[at].path;
-        report
-            .findings
-            .push(self.writer.finding(input, output, obstacle));
-        false
+        let failure = self.attempt(&self.writer, at, output, bytes);
+        let is_written = failure.is_none();
+        report.findings.extend(failure);
+        is_written
     }
-}
 
-fn link_not_written(item: &SiteFile, linked: &SiteFile) -> Finding {
-    let linked = paths::display(&linked.relative);
-    let message =
-        format!("this file is not written, because it links to {linked}, whose XSD was not");
-    let finding = rules::UNRESOLVED_SCHEMA.in_file(
-        &item.path,
-        message,
-        "mend the errors of that schema first",
-    );
-    finding.about([linked]).case("link-not-converted")
-}
+    /// The error that writing would give, as far as that can be known without writing.
+    pub(super) fn obstacle(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+        let options = Options {
+            force: self.run.options.force,
+            dry_run: true,
+            ..Options::default()
+        };
+        self.attempt(&Writer::new(self.out, &options), at, output, bytes)
+    }
 
-fn copied_for_links(item: &SiteFile, copy: &Path) -> Finding {
-    let namespace = item.namespace.as_deref().unwrap_or_default();
-    let copy = copy.file_name().unwrap_or_default().to_string_lossy();
-    let message = format!(
-        "other schemas link to this one as {namespace}, so it gets a second XSD, {copy}, for them to import"
-    );
-    let help =
-        "deploy both files, and edit them together; with a sql:target-namespace one file would do";
-    rules::LINKED_NAMESPACE
-        .in_file(&item.path, message, help)
-        .about([namespace])
+    /// The error that `writer` gives for an output of the file `at`, if any.
+    fn attempt(&self, writer: &Writer, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+        if let Some(collision) = self.outputs.rival(at, output) {
+            return Some(collision);
+        }
+        let obstacle = writer
+            .write(output, bytes, || self.outputs.is_input(output))
+            .err()?;
+        Some(writer.finding(&self.run.site.files[at].path, output, obstacle))
+    }
 }
 
 /// The finding for a file that the user named, though it is neither XDR nor a template.

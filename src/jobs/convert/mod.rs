@@ -2,6 +2,7 @@
 
 mod callers;
 mod conversion;
+mod links;
 
 use std::path::{Path, PathBuf};
 
