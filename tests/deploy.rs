@@ -95,6 +95,21 @@ fn a_schema_without_annotations_is_a_mapping_once_data_is_loaded_through_it() {
 }
 
 #[test]
+fn a_date_gets_the_datatype_that_the_sites_updategrams_need() {
+    let gram = "<r xmlns:u='urn:schemas-microsoft-com:xml-updategram'>
+        <u:sync mapping-schema='seeds.xdr'><u:after><Seed c='2020-01-02T03:04:05'/></u:after></u:sync></r>";
+    let site = Site::new()
+        .with("db.sql", "CREATE TABLE Seeds (c datetime)")
+        .with("in/seeds.xdr", seeds("dt:type='dateTime'"))
+        .with("in/sow.xml", gram);
+    site.run("convert in --out out --catalog db.sql").exits(0);
+    assert!(
+        site.read("out/seeds.xsd")
+            .contains("sql:datatype=\"datetime\"")
+    );
+}
+
+#[test]
 fn preserve_takes_from_the_catalog_only_what_changes_nothing() {
     for (column, expected) in [
         ("int", "sql:datatype='int'"),

@@ -23,6 +23,7 @@ use crate::input::source::SpanKey;
 use crate::options::{MaxDepth, Profile, TypePolicy};
 use crate::schema::xdr::Schema;
 use crate::schema::xdr::model::Unit;
+use crate::shred::Writer;
 
 /// The position in [`Schema::units`] of the schema that is converted. The others are those that it links to.
 const OWN_UNIT: usize = 0;
@@ -37,6 +38,8 @@ pub struct Settings<'a> {
     pub columns: &'a Columns,
     /// Whether to hold back what would make bulk load or an updategram write other rows.
     pub keeps_writes: bool,
+    /// What the site is known to write through the schema with.
+    pub writers: &'a [Writer],
     /// Whether the XSD goes inside a template.
     pub inline: bool,
     /// Whether other schemas load this XSD, and may so refer to any of its top-level declarations.

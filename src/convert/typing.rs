@@ -72,7 +72,9 @@ impl Converter<'_> {
             xsd: stated.xsd,
             datatype: Some(datatype.clone()),
         };
-        if self.changes_writes(node, &with_datatype) {
+        if self.changes_writes(node, &with_datatype)
+            && !self.mends_writes(node, stated, &with_datatype)
+        {
             return None;
         }
         if let (Listed::Nowhere, Some(declared)) = (&facts.listed, node.declared) {
@@ -169,13 +171,34 @@ impl Converter<'_> {
 
     /// Whether writes must be kept, and the node would be written otherwise than under the XDR.
     fn changes_writes(&self, node: &ColumnNode, chosen: &ChosenType) -> bool {
-        let base = |datatype: Option<&str>| Some(SqlType::parse(datatype?)?.base);
-        let old = Declared::in_xdr(node.declared, base(node.mapping.datatype.as_deref()));
-        let xsd = chosen.xsd.or(node.without_type);
-        let new = Declared::in_xsd(xsd, base(chosen.datatype.as_deref()));
-        let is_alike = |writer| old.writes_like(new, writer);
+        let is_alike = |writer| node.in_xdr().writes_like(node.in_xsd(chosen), writer);
         self.settings.keeps_writes && !Writer::BOTH.into_iter().all(is_alike)
     }
+
+    /// Whether the site's own writers write as before under `mended`, and not under `stated`. That outweighs what
+    /// `mended` does to a writer which the site is not known to use.
+    fn mends_writes(&self, node: &ColumnNode, stated: &ChosenType, mended: &ChosenType) -> bool {
+        let keeps_all = |chosen| {
+            let mut writers = self.settings.writers.iter();
+            writers.all(|writer| node.in_xdr().change(node.in_xsd(chosen), *writer).is_none())
+        };
+        !keeps_all(stated) && keeps_all(mended)
+    }
+}
+
+impl ColumnNode<'_> {
+    fn in_xdr(&self) -> Declared {
+        Declared::in_xdr(self.declared, sql_base(self.mapping.datatype.as_deref()))
+    }
+
+    fn in_xsd(&self, chosen: &ChosenType) -> Declared {
+        let xsd = chosen.xsd.or(self.without_type);
+        Declared::in_xsd(xsd, sql_base(chosen.datatype.as_deref()))
+    }
+}
+
+fn sql_base(datatype: Option<&str>) -> Option<SqlBase> {
+    Some(SqlType::parse(datatype?)?.base)
 }
 
 fn left_untyped(node: &ColumnNode, cause: &str, help: &str) -> Finding {

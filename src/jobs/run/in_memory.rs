@@ -8,6 +8,7 @@ use crate::input::xml::Document;
 use crate::options::TypePolicy;
 use crate::schema::xdr::model::Unit;
 use crate::schema::{Entries, Model, Reading, xdr};
+use crate::shred::Writer;
 use crate::site::SiteFile;
 
 /// An XDR schema with its XSD.
@@ -71,20 +72,34 @@ impl Run<'_> {
             return None;
         };
         let options = self.options;
-        let is_written = subject.usage.is_written() || self.data.applies_to(&subject.mapping.view);
+        let writers = self.writers(subject);
         let settings = Settings {
             profile: subject.profile,
             is_mapping: subject.is_mapping,
             types: options.types,
             max_depth: options.max_depth,
             columns: &Columns::survey(&subject.mapping.view, &subject.queries, options),
-            keeps_writes: options.types == TypePolicy::Preserve || is_written,
+            keeps_writes: options.types == TypePolicy::Preserve || !writers.is_empty(),
+            writers: &writers,
             inline: item.is_template(),
             // The rows of a data file load their schema as a link would.
             linked: schema.units[0].linked && item.namespace.is_none(),
             locate: &|linked: &Unit| self.linked.location(item, linked),
         };
         convert::to_xsd(schema, &settings, findings)
+    }
+
+    /// What the site is known to write through a schema with.
+    fn writers(&self, subject: &Subject) -> Vec<Writer> {
+        let usage = &subject.usage;
+        let mut writers = Vec::new();
+        if usage.bulk_loaded || self.data.applies_to(&subject.mapping.view) {
+            writers.push(Writer::BulkLoad);
+        }
+        if usage.sends_updategrams || !usage.updategrams.is_empty() {
+            writers.push(Writer::Updategram);
+        }
+        writers
     }
 
     /// The XSD that the schemas which link to this one load. They bring tables, queries and loads of their own, so it
@@ -115,6 +130,7 @@ impl Run<'_> {
             max_depth: self.options.max_depth,
             columns: &Columns::default(),
             keeps_writes: true,
+            writers: &[],
             inline: false,
             linked: true,
             locate: &|linked: &Unit| self.linked.location(item, linked),
