@@ -1,13 +1,16 @@
 //! Reports of real runs: their shapes, their agreement, and the commands in `docs/ci.md`.
 
+#[path = "../common/mod.rs"]
 mod common;
+
+mod stored_baselines;
 
 use std::fs;
 
 use common::{Site, findings, xdr};
 use serde_json::{Value, json};
 
-const SCHEMA: &str = include_str!("../docs/report.schema.json");
+const SCHEMA: &str = include_str!("../../docs/report.schema.json");
 
 const PARTS: &str = r#"<Schema xmlns="urn:schemas-microsoft-com:xml-data" xmlns:dt="urn:schemas-microsoft-com:datatypes"
     xmlns:sql="urn:schemas-microsoft-com:xml-sql">
@@ -182,7 +185,7 @@ fn a_baseline_survives_moved_lines_and_folders_but_not_a_new_finding() {
 fn the_commands_of_the_ci_page_pass() {
     let site = estate();
     site.run("convert schemas --out base/xsd").exits(0);
-    let commands = include_str!("../docs/ci.md").lines().filter_map(|line| {
+    let commands = include_str!("../../docs/ci.md").lines().filter_map(|line| {
         let line = line
             .trim()
             .trim_start_matches("run: ")
