@@ -71,10 +71,8 @@ fn header(contents: &Contents<'_>) -> Markup {
         header class=(tone) {
             p.job { "xdr2xsd " (contents.report.job.label()) }
             h1 { span { (summary.outcome()) ":" } " " (summary.findings()) }
-            p.answer {
-                @for sentence in summary.answer().iter().chain(&contents.plan.answer) {
-                    (prose(sentence)) " "
-                }
+            @for sentence in summary.answer().iter().chain(&contents.plan.answer) {
+                p.answer { (prose(sentence)) }
             }
         }
     }

@@ -24,10 +24,13 @@ pub fn render(report: &Report) -> String {
 
     let mut text = format!("## xdr2xsd {}\n\n", report.job.label());
     text += &format!("**{}:** {}.", summary.outcome(), summary.findings());
-    for sentence in summary.answer().iter().chain(&contents.plan.answer) {
-        text += &format!(" {}", escape::prose(sentence));
+    if let Some(answer) = summary.answer() {
+        text += &format!(" {answer}");
     }
     text.push('\n');
+    for sentence in &contents.plan.answer {
+        text += &format!("\n{}\n", escape::prose(sentence));
+    }
 
     let mut sentences = String::from("\n");
     for sentence in summary.sentences() {

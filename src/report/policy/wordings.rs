@@ -1,4 +1,4 @@
-//! How version 1 of baselines worded the findings that have been reworded since. `version-1-wordings.txt` lists them.
+//! How version 1 of baselines worded its findings. `version-1-wordings.txt` lists them.
 
 use std::sync::LazyLock;
 
@@ -16,7 +16,7 @@ static WORDINGS: LazyLock<Wordings> = LazyLock::new(|| read_table(TABLE));
 /// A message that a finding may have had: these texts in turn, with any text between them.
 pub struct OldMessage(Vec<String>);
 
-/// The messages that version 1 may have had for a finding. None for a kind that it did not know, or worded as now.
+/// The messages that version 1 may have had for a finding. None for a kind that the table lacks.
 pub fn old_messages(rule: &str, identity: &Identity) -> Vec<OldMessage> {
     let of_rule = WORDINGS.get(rule);
     let wordings = of_rule.and_then(|by_case| by_case.get(identity.case));
