@@ -8,7 +8,7 @@ use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Rule};
 use crate::input::source::Span;
 use crate::input::xml::Name;
-use crate::types::{SqlType, Typing, XdrType, XsdType};
+use crate::types::{SqlType, Typing, XsdType};
 
 /// A position among a view's contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,8 +112,6 @@ pub struct Writes {
     pub inverse_joins: Vec<bool>,
     /// The prefix as written, whatever the node's type: bulk load's rule has no condition.
     pub prefix: SmolStr,
-    /// `dt:type`.
-    pub xdr_type: Option<XdrType>,
 }
 
 /// One thing that a schema says of a node.

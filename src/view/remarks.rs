@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Kind, Node, Place, Rows, View};
+use super::{Dialect, Kind, Node, Place, Rows, View};
 use crate::database::Relation;
 use crate::diagnostics::{Finding, Level, rules};
 
@@ -44,25 +44,33 @@ impl View {
 
     fn wrapper_help(&self, place: Place) -> String {
         let node = place.node;
+        // XDR ignores sql:is-constant on a reference.
+        let mark = |name: &Node| match self.dialect {
+            Dialect::Xdr => format!("mark the ElementType {name} sql:is-constant=\"1\""),
+            Dialect::Xsd => format!("mark {name} sql:is-constant=\"1\""),
+        };
         if let Some(parent) = place.parent
             && parent.rows != Rows::Enclosing
             && self.is_unmarked_wrapper(parent)
         {
-            return format!(
-                "if {parent} around it is only a wrapper, mark {parent} sql:is-constant=\"1\""
-            );
+            return format!("if {parent} around it is only a wrapper, {}", mark(parent));
         }
         let children = self.children(node);
-        let is_attribute = |child: &Node| child.kind == Kind::Attribute;
+        let has_attributes = children.iter().any(|child| child.kind == Kind::Attribute);
+        // A constant element can have none of these.
+        let needs_row = has_attributes || node.overflow.is_some() || node.limit.is_some();
         match place.scope {
-            _ if children.is_empty() => {
-                "name its column with sql:field, or mark it sql:is-constant=\"1\" if it has none"
-                    .into()
+            Some(table) if needs_row => {
+                format!("if its columns are those of {table}, say so with sql:relation=\"{table}\"")
             }
-            Some(table) if children.iter().any(is_attribute) => format!(
-                "if its attributes are columns of {table}, say sql:relation=\"{table}\"; sql:is-constant allows none"
-            ),
-            _ => "if it is only a wrapper, mark it sql:is-constant=\"1\"".into(),
+            _ if children.is_empty() => {
+                let as_column = match self.dialect {
+                    Dialect::Xdr => "name that with sql:field",
+                    Dialect::Xsd => "give it a simple type",
+                };
+                format!("if it maps a column, {as_column}; if not, {}", mark(node))
+            }
+            _ => format!("if it is only a wrapper, {}", mark(node)),
         }
     }
 }

@@ -46,7 +46,7 @@ fn xsd_element(start: &str, content: &str) -> String {
 
 #[test]
 fn a_wrapper_needs_is_constant_in_both_dialects() {
-    let words = ["warning[assumption] W ", "mark it sql:is-constant"];
+    let words = ["warning[assumption] W ", "W sql:is-constant"];
     let wrapper = xsd_element(
         "name='W'",
         &format!("<xsd:sequence>{COLUMN}</xsd:sequence>"),
@@ -275,4 +275,11 @@ fn a_type_of_an_unknown_namespace_stops_only_a_mapping() {
     );
     assert!(site.path("out/plain.xsd").exists());
     site.run("convert mapping.xdr --out out").exits(1);
+}
+
+#[test]
+fn an_xdr_entry_point_that_maps_no_column_has_no_use_for_cdata() {
+    let schema = xdr_table("", "").replace("name='T'", "name='T' sql:use-cdata='1'");
+    let words = ["warning[dead-annotation] T maps no column"];
+    assert_remark(&schema, &words, " sql:use-cdata='1'", "");
 }

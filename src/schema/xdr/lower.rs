@@ -188,7 +188,6 @@ fn map_column(node: &mut Node, base: Option<XdrType>, mapping: &Annotations) {
         .as_ref()
         .or(mapping.ignored_prefix.as_ref());
     node.writes.prefix = written_prefix.cloned().unwrap_or_default();
-    node.writes.xdr_type = base;
 }
 
 impl Schema {

@@ -25,7 +25,7 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
         }
     }
     findings.extend(column_by_type.map(typed_column));
-    unused(schema, &mut findings);
+    unreferenced(schema, &mut findings);
     findings.extend(links(&schema.units[0]));
     findings.extend(money(schema));
     findings
@@ -56,14 +56,7 @@ fn element(
     if declared.is_column(mapping) {
         return;
     }
-    let formats_column = mapping.use_cdata == Some(true) || mapping.url_encode == Some(true);
-    if formats_column || mapping.datatype.is_some() {
-        let message =
-            format!("{name} maps no column, so its use-cdata, url-encode or datatype is dropped");
-        let help = "give it sql:field if it should map a column";
-        let finding = rules::DEAD_ANNOTATION.at(span, message, help);
-        findings.push(finding.case("no-column").about([name]));
-    }
+    findings.extend(dead_without_column(mapping, name, span));
     if mapping.map_field == Some(false) {
         let message = format!(
             "XDR does not allow sql:map-field on {name}, which is no column; it was left out of the view"
@@ -129,6 +122,19 @@ fn money(schema: &Schema) -> Option<Finding> {
     Some(rules::ASSUMPTION.at(span, message, help).case("money"))
 }
 
+/// `mapping` is that of an element that maps no column.
+fn dead_without_column(mapping: &Annotations, name: &str, span: &Span) -> Option<Finding> {
+    let formats_column = mapping.use_cdata == Some(true) || mapping.url_encode == Some(true);
+    if !formats_column && mapping.datatype.is_none() {
+        return None;
+    }
+    let message =
+        format!("{name} maps no column, so its use-cdata, url-encode or datatype is dropped");
+    let help = "give it sql:field if it should map a column, or else remove the annotation";
+    let finding = rules::DEAD_ANNOTATION.at(span, message, help);
+    Some(finding.case("no-column").about([name]))
+}
+
 fn dead_on_constant(mapping: &Annotations, name: &str, span: &Span) -> Option<Finding> {
     let plain = Annotations {
         constant: mapping.constant,
@@ -161,7 +167,8 @@ pub(super) fn overridden(name: &str, span: &Span) -> Finding {
     finding.case("overridden").about([name])
 }
 
-fn unused(schema: &Schema, findings: &mut Vec<Finding>) {
+/// Tells of the declarations that nothing refers to.
+fn unreferenced(schema: &Schema, findings: &mut Vec<Finding>) {
     let mut used_elements = vec![false; schema.element_types.len()];
     let mut used_attributes = vec![false; schema.attribute_types.len()];
     for owner in &schema.element_types {
@@ -170,6 +177,13 @@ fn unused(schema: &Schema, findings: &mut Vec<Finding>) {
         }
         for used in &owner.attributes {
             used_attributes[used.target] = true;
+        }
+    }
+    // Elsewhere this is told at each reference, which may give the type a column.
+    for (declared, used) in schema.own_types().iter().zip(&used_elements) {
+        let mapping = &declared.mapping;
+        if !used && declared.is_entry() && !mapping.constant && !declared.is_column(mapping) {
+            findings.extend(dead_without_column(mapping, &declared.name, &declared.span));
         }
     }
     let mut report = |kind: &'static str, name: &str, span: &Span| {

@@ -6,6 +6,7 @@ use super::model::{Annotations, Relationship, RelationshipUse};
 use super::reader::Reader;
 use crate::diagnostics::{nearest, rules};
 use crate::input::xml::{Attribute, Name, Node, ns};
+use crate::options::MaxDepth;
 use crate::schema::check::declared_twice;
 
 const KNOWN: [&str; 17] = [
@@ -125,7 +126,7 @@ impl Reader {
                 }
             }
             "max-depth" => {
-                let depth = |text: &str| text.parse().ok().filter(|depth| (1..=50).contains(depth));
+                let depth = |text: &str| MaxDepth::new(text.parse().ok()?).map(MaxDepth::get);
                 mapping.max_depth = check.parse(attribute, "a number from 1 to 50", depth);
             }
             "relationship" => {
