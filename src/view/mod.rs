@@ -17,7 +17,7 @@ use std::ops::Index;
 pub use build::{Builder, Members};
 pub use cycles::strongly_connected;
 pub use depth::Depth;
-pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value, Writes};
+pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value};
 pub use places::Place;
 use smol_str::SmolStr;
 
