@@ -247,6 +247,29 @@ fn no_description_or_comment_is_lost() {
 }
 
 #[test]
+fn a_url_keeps_the_spelling_of_its_table() {
+    let child = |name: &str, table: &str| {
+        format!(
+            "<element type='{name}'><sql:relationship key-relation='T' key='k' foreign-relation='{table}' foreign-key='k'/></element>"
+        )
+    };
+    let declare = |name: &str| {
+        format!(
+            "<ElementType name='{name}' sql:relation='Pics' sql:key-fields='id'>
+           <AttributeType name='c' sql:url-encode='1'/><attribute type='c'/></ElementType>"
+        )
+    };
+    let children = child("Front", "dbo.Pics") + &child("Back", "PICS");
+    let types = declare("Front") + &declare("Back");
+    let schema = table(&children).replace("</Schema>", &format!("{types}</Schema>"));
+    let (xsd, _) = converted(&schema, "");
+    assert!(
+        xsd.contains(r#"child="dbo.Pics""#) && xsd.contains(r#"child="PICS""#),
+        "{xsd}"
+    );
+}
+
+#[test]
 fn sql_shows_the_warnings_about_its_schema() {
     let site = Site::new().with("s.xdr", attribute("sql:id-prefix='P'", ""));
     let run = site.run("sql s.xdr /T").exits(0);

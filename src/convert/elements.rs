@@ -44,6 +44,13 @@ pub fn cycles(schema: &Schema) -> Vec<Option<usize>> {
     strongly_connected(&edges)
 }
 
+/// Spells out the column of an element that maps one by default.
+fn state_column(declared: &ElementType, mapping: &mut Annotations) {
+    if declared.is_column(mapping) && mapping.field.is_none() {
+        mapping.field = default_field(&declared.name);
+    }
+}
+
 pub fn set_occurs(element: &mut Element, occurs: Occurs) {
     if occurs.optional {
         element.set("minOccurs", "0");
@@ -58,10 +65,13 @@ impl<'a> Converter<'a> {
     pub(super) fn global_element(&mut self, target: usize) -> Element {
         let declared = &self.schema.element_types[target];
         let mut mapping = declared.mapping.clone();
-        // Other schemas refer to the elements of a linked one, and there a stated table would need a relationship.
-        let states_table = self.settings.is_mapping && declared.is_entry() && !self.settings.linked;
-        if states_table && mapping.relation.is_none() {
-            mapping.relation = default_relation(&declared.name);
+        // Other schemas refer to the elements of a linked one. There a stated table would need a relationship, and a
+        // stated column could contradict the reference's.
+        if self.settings.is_mapping && !self.settings.linked {
+            if declared.is_entry() && mapping.relation.is_none() {
+                mapping.relation = default_relation(&declared.name);
+            }
+            state_column(declared, &mut mapping);
         }
         let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
         if self.variants[target].is_empty() {
@@ -75,7 +85,7 @@ impl<'a> Converter<'a> {
     fn element(
         &mut self,
         target: usize,
-        mut mapping: Annotations,
+        mapping: Annotations,
         joins: &'a [Join],
         occurs: Occurs,
         span: &Span,
@@ -118,7 +128,6 @@ impl<'a> Converter<'a> {
         if let Some(chosen) = chosen
             && self.settings.is_mapping
         {
-            mapping.field = mapping.field.or_else(|| default_field(&declared.name));
             column_annotations(&mut element, &mapping, &chosen);
         }
         element
@@ -202,7 +211,8 @@ impl<'a> Converter<'a> {
         occurs: Occurs,
     ) {
         let declared = &self.schema.element_types[used.target];
-        let mapping = used.mapping.over(&declared.mapping);
+        let mut mapping = used.mapping.over(&declared.mapping);
+        state_column(declared, &mut mapping);
         let maps_rows =
             self.settings.is_mapping && !mapping.constant && mapping.map_field != Some(false);
         // A type that becomes no XSD type of its own has nowhere else for its notes to go.

@@ -11,7 +11,8 @@ use crate::view::Join;
 #[derive(Default)]
 pub struct Relationships<'a> {
     named: Vec<(String, &'a Join)>,
-    positions: FxHashMap<&'a Join, usize>,
+    /// By the text of the join. Two spellings of one join are kept apart, since a `dbobject` URL shows its spelling.
+    positions: FxHashMap<String, usize>,
     /// The first join of each pair of tables, by the name that it got.
     firsts: FxHashMap<String, &'a Join>,
     namer: Namer,
@@ -28,12 +29,13 @@ impl<'a> Relationships<'a> {
     }
 
     pub fn name(&mut self, join: &'a Join) -> String {
-        if let Some(known) = self.positions.get(join) {
+        let text = join.to_string();
+        if let Some(known) = self.positions.get(&text) {
             return self.named[*known].0.clone();
         }
         let wanted = self.telling_name(join);
         let name = self.namer.claim(wanted);
-        self.positions.insert(join, self.named.len());
+        self.positions.insert(text, self.named.len());
         self.named.push((name.clone(), join));
         name
     }
@@ -47,6 +49,9 @@ impl<'a> Relationships<'a> {
             self.firsts.insert(tables.clone(), join);
             return tables;
         };
+        if *first == join {
+            return tables;
+        }
         let key = if first.child_key == join.child_key {
             &join.parent_key
         } else {
