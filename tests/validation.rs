@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use xdr2xsd::{Options, Profile, Report, Verdict};
+use xdr2xsd::{Level, Options, Profile, Report, Verdict};
 
 /// Converts schemas, given as names and contents, and gives the first one's XSD without its layout.
 fn convert(files: &[(&str, &str)], profile: Profile) -> (String, Report) {
@@ -20,13 +20,19 @@ fn convert(files: &[(&str, &str)], profile: Profile) -> (String, Report) {
     let mut options = Options::default();
     options.profile = profile;
     let report = xdr2xsd::convert(&[input.path()], out.path(), &options).unwrap();
-    assert!(!report.has_errors(), "{report:#?}");
+    assert_passes(&report);
     // Verifying compiles each XSD.
     let verified = xdr2xsd::verify(input.path(), out.path(), &options).unwrap();
-    assert!(!verified.has_errors(), "{verified:#?}");
+    assert_passes(&verified);
     let xsd = fs::read_to_string(out.path().join(format!("{}.xsd", files[0].0))).unwrap();
     let unindented: String = xsd.lines().map(str::trim).collect();
     (unindented.replace("xsd:", "").replace('"', "'"), report)
+}
+
+#[track_caller]
+fn assert_passes(report: &Report) {
+    let error = report.findings().find(|found| found.level == Level::Error);
+    assert!(error.is_none(), "{error:#?}");
 }
 
 /// The XSD of one schema, and its findings about validation as `stricter: message`.
@@ -273,4 +279,91 @@ fn a_mapping_verifies_as_under_sqlxml() {
             .any(|found| found.starts_with("stricter: Sown: XDR accepts a date without"))
     );
     assert_departures(&departures(&under_sqlxml), &[]);
+}
+
+fn pick<'a>(random: &mut fastrand::Rng, choices: &[&'a str]) -> &'a str {
+    choices[random.usize(..choices.len())]
+}
+
+fn random_particles(random: &mut fastrand::Rng, depth: usize) -> String {
+    let mut particles = String::new();
+    for _ in 0..random.usize(1..4) {
+        let occurs = pick(
+            random,
+            &[
+                "",
+                "minOccurs='0'",
+                "maxOccurs='*'",
+                "minOccurs='0' maxOccurs='*'",
+            ],
+        );
+        if depth > 0 && random.u8(..3) == 0 {
+            let order = pick(random, &["seq", "one"]);
+            let inner = random_particles(random, depth - 1);
+            particles += &format!("<group order='{order}' {occurs}>{inner}</group>");
+        } else {
+            let name = pick(random, &["a", "b", "c", "r"]);
+            particles += &format!("<element type='{name}' {occurs}/>");
+        }
+    }
+    particles
+}
+
+fn random_attribute(random: &mut fastrand::Rng, name: &str) -> String {
+    let types = "string int ui1 r4 fixed.14.4 boolean date dateTime time uuid uri char bin.hex bin.base64 id nmtokens";
+    let datatype = match random.u8(..8) {
+        0 => String::new(),
+        1 => "dt:type='enumeration' dt:values='1 ab'".into(),
+        _ => format!(
+            "dt:type='{}'",
+            random.choice(Vec::from_iter(types.split(' '))).unwrap()
+        ),
+    };
+    let length = pick(random, &["", "", "dt:maxLength='2'", "dt:minLength='2'"]);
+    let required = pick(random, &["", "required='yes'"]);
+    let default = pick(
+        random,
+        &[
+            "",
+            "1",
+            " 1 ",
+            "-1",
+            "ab",
+            "AB12",
+            "1 ab",
+            "2001-02-03",
+            "04:05:06",
+            "😀",
+        ],
+    );
+    format!(
+        "<AttributeType name='{name}' {datatype} {length} {required} default='{default}'/><attribute type='{name}'/>"
+    )
+}
+
+/// `convert` has each XSD compiled.
+#[test]
+fn random_models_and_defaults_give_an_xsd_that_compiles() {
+    let mut random = fastrand::Rng::with_seed(11);
+    let mut schemas = Vec::new();
+    for number in 0..60 {
+        let model = pick(&mut random, &["open", "closed"]);
+        let order = pick(&mut random, &["seq", "one"]);
+        let particles = random_particles(&mut random, 2);
+        let attributes = ["w", "x", "y", "z"]
+            .map(|name| random_attribute(&mut random, name))
+            .concat();
+        let body = format!(
+            "{}<ElementType name='r' model='{model}' order='{order}' content='eltOnly'>{particles}{attributes}</ElementType>",
+            empty_types(["a", "b", "c"])
+        );
+        schemas.push((format!("s{number}"), body));
+    }
+    let files: Vec<_> = schemas
+        .iter()
+        .map(|(name, body)| (name.as_str(), body.as_str()))
+        .collect();
+    for profile in [Profile::Validation, Profile::Sqlxml] {
+        convert(&files, profile);
+    }
 }

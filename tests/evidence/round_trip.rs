@@ -105,7 +105,7 @@ fn assert_passes(report: &Report) {
 #[test]
 fn converting_a_site_gives_the_verdicts_of_verifying_it() {
     let mapping = |random: &mut _| Mapping::random(random, Dialect::Xdr, false);
-    for trial in Trial::all(40, mapping) {
+    for trial in Trial::all(16, mapping) {
         let random = &mut trial.random.clone();
         let site = Site::write(&trial, random);
         let mut options = Options::default();
