@@ -22,6 +22,7 @@ mod sqlite;
 mod execution;
 mod mutation;
 mod round_trip;
+mod writes;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
