@@ -32,8 +32,8 @@ use tie::{Entries, tie};
 
 use super::{Site, SiteFile, parallel};
 use crate::diagnostics::{FileKind, rules};
-use crate::input::paths;
 use crate::input::source::Unreadable;
+use crate::input::{limits, paths};
 use crate::options::Options;
 use crate::query::xpath::Query;
 
@@ -140,12 +140,16 @@ impl Site {
             let is_loaded = roles.contains(&Role::BulkLoad)
                 || (!has_clear_role && (scan.bulk_loads || is_passed_to(loaders, mention)));
             let is_used = is_mapping || (!has_clear_role && scan.uses_sqlxml);
+            let is_queried = is_only_queried(mention);
+            let is_vague = mention.schemas().len() > limits::GUESSED_SCHEMAS;
             for schema in mention.schemas() {
-                self.connect(at, *schema);
+                // A name that many schemas share would connect every caller with every one of them.
+                if !is_vague || self.files[*schema].used_by.is_empty() {
+                    self.connect(at, *schema);
+                }
                 let schema = &mut self.files[*schema];
                 schema.usage.bulk_loaded |= is_loaded;
-                schema.usage.sends_updategrams |=
-                    is_used && sends_updategrams && !is_only_queried(mention);
+                schema.usage.sends_updategrams |= is_used && sends_updategrams && !is_queried;
                 schema.usage.named_for_sqlxml |= is_used || is_loaded;
                 schema.serves_mapping |= is_used || is_loaded;
             }

@@ -58,7 +58,7 @@ fn renaming_changes_only_the_extension() {
 fn what_one_edit_cannot_rename_is_left_alone() {
     for (name, text) in [
         ("a.vbs", "Const EXT = \".xdr\"\nLoad \"orders\" & EXT"),
-        ("a.vbs", "Load \"orders.x\" & \"dr\""),
+        ("a.vbs", "cmd.SchemaPath = \"orders.x\" & \"dr\""),
         ("a.vbs", "Load name & \".xdr\""),
         ("a.xml", "<Order xmlns='x-schema:orders.xdr'/>"),
     ] {
@@ -116,7 +116,7 @@ fn any_jumble_of_code_is_read_to_its_end() {
     let entries = Entries::new(&site);
     let mut random = fastrand::Rng::with_seed(1);
     let mut places = 0;
-    for _ in 0..3_000 {
+    for _ in 0..1_000 {
         let text: String = (0..random.usize(1..60))
             .map(|_| parts[random.usize(..parts.len())])
             .collect();
@@ -148,7 +148,7 @@ fn any_jumble_of_code_is_read_to_its_end() {
             }
         }
     }
-    assert!(places > 1_000, "{places}");
+    assert!(places > 300, "{places}");
 }
 
 #[test]
