@@ -59,15 +59,21 @@ fn list() -> String {
     for rule in Rule::all() {
         text += &format!("{:width$}  {:7}  {}\n", rule.id, rule.level, rule.summary());
     }
-    let verdicts = VERDICTS.map(|(verdict, _)| verdict).join(", ");
-    text + &format!("\nThe verdicts are explained too: {verdicts}.\n")
+    text + &format!("\nThe verdicts are explained too: {}.\n", verdicts())
 }
 
 fn explanation(name: &str) -> Result<String, Failure> {
-    match VERDICTS.iter().find(|(verdict, _)| *verdict == name) {
-        Some((verdict, meaning)) => Ok(format!("{verdict} (a verdict)\n\n{meaning}\n")),
-        None => Ok(page(Rule::named(name)?)),
+    if let Some((verdict, meaning)) = VERDICTS.iter().find(|(verdict, _)| *verdict == name) {
+        return Ok(format!("{verdict} (a verdict)\n\n{meaning}\n"));
     }
+    match Rule::named(name) {
+        Ok(rule) => Ok(page(rule)),
+        Err(unknown) => Err(format!("{unknown}\nThe verdicts are {}.", verdicts()).into()),
+    }
+}
+
+fn verdicts() -> String {
+    VERDICTS.map(|(verdict, _)| verdict).join(", ")
 }
 
 /// A rule's page, with each fenced file of its example indented under its name.
