@@ -32,7 +32,6 @@ use crate::verify;
 pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
     let site = Site::survey(paths, None, options)?;
     let flags = FlagQueries::new(options, false)?;
-    let run = Run::new(&site, &flags, options);
     let in_code: FxHashMap<_, _> = audit::check_callers(&site).into_iter().collect();
     let reported: Vec<_> = (0..site.files.len())
         .filter(|at| is_listed(&site.files[*at]) || in_code.contains_key(at))
@@ -46,18 +45,32 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
         return Err(Error::path(path.as_ref(), cause));
     }
 
-    let uses = Uses::of_files(&site);
+    let mut files = audit_files(&Run::new(&site, &flags, options), reported, &in_code);
+    files.extend(flags.leftovers());
+    let mut report = assemble(Job::Audit, &site, files, options);
+    report.catalog_given = options.catalog.is_some();
+    Ok(report)
+}
+
+/// The report of each file at the positions `reported`. `in_code` holds the findings about callers.
+fn audit_files(
+    run: &Run,
+    reported: Vec<usize>,
+    in_code: &FxHashMap<usize, Vec<Finding>>,
+) -> Vec<FileReport> {
+    let site = run.site;
+    let uses = Uses::of_files(site);
     // Folders can be converted apart, so only neighbours can clash.
-    let outputs = Outputs::new(&site, |item| {
+    let outputs = Outputs::new(site, |item| {
         if item.is_template() {
             item.path.clone()
         } else {
             xsd_path(&item.path)
         }
     });
-    let audited = Ticker::new(options, reported.len()).each(reported, |at| {
+    let audited = Ticker::new(run.options, reported.len()).each(reported, |at| {
         let mut report = site.report(at);
-        let is_usable = audit_file(&run, &site.files[at], uses[at], &mut report);
+        let is_usable = audit_file(run, &site.files[at], uses[at], &mut report);
         let in_its_code = in_code.get(&at).into_iter().flatten();
         report.findings.extend(in_its_code.cloned());
         if let Some(output) = &outputs.paths[at] {
@@ -75,18 +88,14 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
     let mut files = Vec::new();
     for (at, (mut report, _)) in audited {
         let item = &site.files[at];
-        report.findings.extend(waits_for(&site, item, &unusable));
+        report.findings.extend(waits_for(site, item, &unusable));
         audit::grade(&mut report.findings, uses[at]);
         let holds_schema = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
             || !item.recognised.inline_ids.is_empty();
         report.readiness = holds_schema.then(|| Readiness::of(&report.findings));
         files.push(report);
     }
-    drop(run);
-    files.extend(flags.leftovers());
-    let mut report = assemble(Job::Audit, &site, files, options);
-    report.catalog_given = options.catalog.is_some();
-    Ok(report)
+    files
 }
 
 /// Code and other files are listed only if there is something to say of them.
@@ -105,11 +114,8 @@ fn audit_file(run: &Run, item: &SiteFile, uses: Uses, report: &mut FileReport) -
     ) {
         return true;
     }
-    if !item.is_sound() && !item.is_template() {
-        return false;
-    }
-    // A template with a wrong path is still worth reading. One that is not XML has been told of.
-    if item.is_template() && item.recognised.template.is_none() {
+    // What the first look found has been told. A template with a wrong path is still worth reading.
+    if !item.is_sound() && item.recognised.template.is_none() {
         return false;
     }
     let Some(source) = item.source(&mut report.findings) else {

@@ -32,8 +32,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
 
         for (node, coercion) in &plan.compared {
             let typing = node.value.as_ref().map(|value| value.typing);
-            let is_number = matches!(typing, Some(Typing::Number | Typing::Money));
-            if is_number && *coercion == Coercion::Text {
+            let is_numeric = matches!(typing, Some(Typing::Number | Typing::Money));
+            if is_numeric && *coercion == Coercion::Text {
                 findings.push(number_compared_as_text(query, node));
             }
         }
@@ -133,10 +133,10 @@ impl<'a> Predicates<'a> {
                 let asks_for = *literal == (comparison == Comparison::Equal);
                 self.existence_test(whole, side, asks_for);
             }
-            ExprKind::String(text) if !is_equality && value.typing == Typing::Raw => {
-                if text.parse::<f64>().is_ok_and(f64::is_finite) {
-                    self.ordered_as_text(whole);
-                }
+            ExprKind::String(text)
+                if !is_equality && value.typing == Typing::Raw && is_number(text) =>
+            {
+                self.ordered_as_text(whole);
             }
             _ => {}
         }
@@ -172,6 +172,10 @@ impl<'a> Predicates<'a> {
         let finding = rules::NUMBER_AS_TEXT.at(&place, message, "drop the quotes");
         self.findings.push(finding.about([test]).case("ordered"));
     }
+}
+
+fn is_number(text: &str) -> bool {
+    text.parse::<f64>().is_ok_and(f64::is_finite)
 }
 
 fn is_flag(value: &Value) -> bool {

@@ -36,7 +36,8 @@ pub fn check_callers(site: &Site) -> Vec<(usize, Vec<Finding>)> {
         for mention in &caller.mentions {
             let end = mention.span.range().end;
             let url = urls.get(urls.partition_point(|url| url.end < end));
-            if !url.is_some_and(|url| url.start < end) {
+            let is_in_url = url.is_some_and(|url| url.start < end);
+            if !is_in_url {
                 findings.extend(references::check(site, mention));
             }
         }

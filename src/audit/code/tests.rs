@@ -45,6 +45,7 @@ fn virtual_directories() {
         "'http://web/shop?template=<R/>'",
         "src='http://web/shop/template/list.xml?id=1'",
         "http://web/shop?sql=SELECT+1",
+        "'http://web/shop?template=' + text",
         "http://web.example.com?sql=SELECT+1",
         "http://web/shop/schema/a.xml/Order[@No=1]",
         "http://web/shop/maps/a.xdr/Order[@No=1]",

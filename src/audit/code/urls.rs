@@ -140,8 +140,11 @@ impl<'t> Url<'t> {
         let mut parameters = self.query.unwrap_or_default().split(['&', ';']);
         parameters.any(|parameter| match parameter.split_once('=') {
             Some(("sql", _)) => true,
-            // Anything but markup may as well be the name of a skin.
-            Some(("template", "")) => self.after.starts_with('<'),
+            // What follows a relative one may as well be the name of a skin.
+            Some(("template", "")) => {
+                let is_near = self.before.contains("<sql:") || self.after.contains("<sql:");
+                self.is_absolute || self.after.starts_with('<') || is_near
+            }
             Some(("template", value)) => value.starts_with("%3c"),
             _ => false,
         })

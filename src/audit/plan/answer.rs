@@ -13,7 +13,10 @@ pub fn sentences(report: &Report, steps: &[Step], copies: &Copies) -> Vec<String
         .iter()
         .filter(|file| file.kind == FileKind::Xdr && !copies.contains(file))
         .collect();
-    let mut sentences = vec![upgrading(report, steps), converting(&schemas, steps)];
+    let mut sentences = vec![
+        upgrading(report, steps, copies),
+        converting(&schemas, steps),
+    ];
     if schemas.iter().any(|schema| may_be_mapping(schema)) {
         let sentence = "Annotated XDR is deprecated but still runs in SQLXML 4.0, so you can upgrade first and convert later.";
         sentences.push(sentence.into());
@@ -69,7 +72,7 @@ fn may_be_mapping(schema: &FileReport) -> bool {
     schema.verdict.is_some() || schema.readiness == Some(Readiness::Blocked)
 }
 
-fn upgrading(report: &Report, steps: &[Step]) -> String {
+fn upgrading(report: &Report, steps: &[Step], copies: &Copies) -> String {
     let breaking: Vec<_> = steps
         .iter()
         .filter(|step| step.phase == Phase::Breaks)
@@ -89,9 +92,11 @@ fn upgrading(report: &Report, steps: &[Step]) -> String {
     if report.allowed + report.baselined > 0 {
         exceptions.push("what is allowed or in the baseline");
     }
-    let copies = steps.iter().filter(|step| step.is_summary);
-    let mut in_copies = copies.flat_map(|step| &step.findings);
-    if in_copies.any(|finding| Task::of(finding).is_some_and(|task| task.phase == Phase::Breaks)) {
+    if report
+        .files
+        .iter()
+        .any(|file| copies.contains(file) && breaks(file))
+    {
         exceptions.push("files that look like copies");
     }
     let mut sentence = format!("Nothing was found that fails {target}");
@@ -102,6 +107,14 @@ fn upgrading(report: &Report, steps: &[Step]) -> String {
         sentence += ", but the files that need mending were not fully checked";
     }
     sentence + "."
+}
+
+fn breaks(file: &FileReport) -> bool {
+    let mut tasks = file
+        .findings
+        .iter()
+        .filter_map(|finding| Task::of(finding, file.kind));
+    tasks.any(|task| task.phase == Phase::Breaks)
 }
 
 fn is_blocking(step: &Step) -> bool {

@@ -86,7 +86,7 @@ fn steps<'r>(report: &'r Report, copies: &Copies) -> Vec<Step<'r>> {
             let task = if copies.contains(file) {
                 Some(Task::LEAVE_OUT_COPIES)
             } else {
-                Task::of(finding)
+                Task::of(finding, file.kind)
             };
             if let Some(task) = task {
                 by_task.entry(task).or_default().push(finding);

@@ -2,7 +2,7 @@
 
 use super::Phase::{self, After, Blocks, Breaks, Optional};
 use crate::diagnostics::rules::*;
-use crate::diagnostics::{Finding, Level, Rule};
+use crate::diagnostics::{FileKind, Finding, Level, Rule};
 
 /// A kind of step. Tasks sort in the order in which they are due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -141,8 +141,8 @@ impl Task {
         }
     }
 
-    /// What to do about a finding. `None` if `convert` sees to it.
-    pub fn of(finding: &Finding) -> Option<Self> {
+    /// What to do about a finding in a file of some kind. `None` if `convert` sees to it.
+    pub fn of(finding: &Finding, kind: FileKind) -> Option<Self> {
         let is_among = |rules: &[&Rule]| rules.iter().any(|rule| rule.id == finding.rule);
         let is_note = finding.level == Level::Note;
         if is_note {
@@ -170,6 +170,14 @@ impl Task {
             _ if is_note => Optional,
             // Rows that are known to come out otherwise fail the conversion.
             After if finding.is_error() && is_among(&[&WRITE_BEHAVIOUR]) => Blocks,
+            // An XSD waits for no conversion: if it cannot be read, it fails as it is.
+            Blocks
+                if kind == FileKind::Xsd
+                    && finding.is_error()
+                    && !is_among(&[&COLLECTION_REFUSED]) =>
+            {
+                Breaks
+            }
             usual => usual,
         };
         Some(Self { phase, rank, title })

@@ -148,3 +148,31 @@ fn a_conversion_lists_only_what_is_left() {
     assert_eq!(outline(&plan), [(Phase::After, vec!["a.vbs"])]);
     assert!(plan.answer.is_empty() && plan.hints.is_empty());
 }
+
+#[test]
+fn an_xsd_that_does_not_compile_fails_as_it_is() {
+    let report = audit(vec![file("a.xsd", FileKind::Xsd, &[&rules::INVALID_XSD])]);
+    assert_eq!(outline(&plan(&report)), [(Phase::Breaks, vec!["a.xsd"])]);
+}
+
+#[test]
+fn the_answer_admits_what_it_leaves_out() {
+    let copy = file(
+        "a.asp.bak",
+        FileKind::Code,
+        &[&rules::IIS_VIRTUAL_DIRECTORY],
+    );
+    let report = audit(vec![schema("a.xdr", &[]), copy]);
+    assert!(plan(&report).answer[0].ends_with("apart from files that look like copies."));
+}
+
+#[test]
+fn a_schema_is_called_unused_only_if_every_name_in_code_is_known() {
+    let mut used = schema("a.xdr", &[]);
+    used.used_by.push("a.asp".into());
+    let code = file("a.asp", FileKind::Code, &[&rules::XDR_REFERENCE]);
+    let mut report = audit(vec![code, used, schema("b.xdr", &[])]);
+    assert!(plan(&report).hints[0].contains("names b.xdr."));
+    report.files[0].findings[0].identity.case = "computed";
+    assert!(plan(&report).hints.is_empty());
+}
