@@ -103,7 +103,8 @@ fn particles_and_relationships() {
         </xsd:appinfo></xsd:annotation>";
     let group = format!("<xsd:group name='G'><xsd:choice>{reference}</xsd:choice></xsd:group>");
     for particle in [
-        format!("<xsd:choice maxOccurs='unbounded'>{sequence}{reference}</xsd:choice>"),
+        format!("<xsd:choice maxOccurs='unbounded'>{sequence}</xsd:choice>"),
+        format!("<xsd:sequence>{sequence}{reference}</xsd:sequence>"),
         "<xsd:group ref='G'/>".into(),
         local("sql:relationship='Holds'", ""),
         local("sql:relation='Frames'", no_parent),
@@ -207,39 +208,33 @@ fn the_form_decides_the_namespace_of_a_local_name() {
         ["Frame/@Cells is now in no namespace, not in urn:bees [/tns:Frame]"]
     );
     assert_eq!(
-        differences(&edit(&new, &[(" attributeFormDefault='qualified'", "")])).len(),
-        5
+        differences(&edit(&new, &[(" attributeFormDefault='qualified'", "")])),
+        [
+            "Hive/@No is now in no namespace, not in urn:bees. The same goes for Hive/@Weight, Hive/@Keeper, Hive/@Site \
+          and Frame/@Cells [/tns:Hive]"
+        ]
     );
 }
 
 #[test]
-fn slips_that_a_processor_refuses_are_told() {
-    for (body, slip) in [
-        (
-            format!("{CELLS}<xsd:sequence/>"),
-            "<sequence> follows an attribute, and was read as if it came first",
-        ),
-        (
-            format!("{CELLS}<attribute name='a'/>"),
-            "<attribute> in <complexType> is not in XSD's namespace, so it is ignored",
-        ),
-        (
-            CELLS.replace("/>", " field='a'/>"),
-            "<attribute> has no attribute field, so that is ignored",
-        ),
-        (
-            CELLS.replace(
-                "/>",
-                "><xsd:simpleType><xsd:list itemType='xsd:int'/></xsd:simpleType></xsd:attribute>",
-            ),
-            "<attribute> has a type already, so this one is ignored",
-        ),
+fn a_slip_that_a_processor_refuses_never_passes() {
+    let list = "><xsd:simpleType><xsd:list itemType='xsd:int'/></xsd:simpleType></xsd:attribute>";
+    for body in [
+        format!("{CELLS}<xsd:sequence/>"),
+        format!("{CELLS}<attribute name='a'/>"),
+        CELLS.replace("/>", " field='a'/>"),
+        CELLS.replace("/>", list),
     ] {
         let report = edited(&[(FRAME_TYPE, &frame_type(&body))], &[]);
-        assert_says(
-            &report,
-            Verdict::Identical,
-            &[&format!("lenient-reading: {slip}")],
+        let finding = only(&report);
+        assert_eq!(
+            (finding.rule, finding.level),
+            ("invalid-xsd", Level::Error),
+            "{body}"
+        );
+        assert!(
+            report.coverage.is_some(),
+            "the views are still compared: {body}"
         );
     }
 }

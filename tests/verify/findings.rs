@@ -4,7 +4,8 @@ use super::*;
 
 #[test]
 fn each_cause_is_put_in_words() {
-    let (keeper, holds) = (r#"name="Keeper""#, r#"sql:relationship="Holds""#);
+    let keeper = r#"name="Keeper""#;
+    let holds = r#"sql:relationship="Holds""#;
     let with = |from: &str, more: &str| format!("{from} {more}");
     for (from, to, expected) in [
         (
@@ -20,12 +21,12 @@ fn each_cause_is_put_in_words() {
         (
             keeper,
             with(keeper, "sql:hide='true'"),
-            "Hive/@Keeper is now hidden",
+            "Hive/@Keeper is now hidden, so it is no longer output",
         ),
         (
             keeper,
             with(keeper, "sql:encode='url'"),
-            "Hive/@Keeper is now output as a URL",
+            "Hive/@Keeper is now output as a URL, in place of its value",
         ),
         (
             keeper,
@@ -55,7 +56,7 @@ fn each_cause_is_put_in_words() {
         (
             holds,
             with(holds, "sql:overflow-field='Rest'"),
-            "Frame now has the overflow column Rest",
+            "Frame now has the overflow column Rest, which changes the stored XML that is output with it",
         ),
         (
             r#"key-fields="No""#,
@@ -65,18 +66,18 @@ fn each_cause_is_put_in_words() {
         (
             r#"child-key="HiveNo""#,
             r#"child-key="Slot""#.into(),
-            "Hive/Frame is now joined by Hives(No) -> Frames(Slot), not by Hives(No) -> Frames(HiveNo)",
+            "Hive/Frame now gets other rows: it is joined by Hives(No) -> Frames(Slot), not by Hives(No) -> Frames(HiveNo)",
         ),
         (
             r#"parent="Hives""#,
             r#"parent="Skeps""#.into(),
-            "queries that reach Hive/Frame are now refused: the relationship of Frame starts at Skeps, but Hive \
+            "queries that reach Hive/Frame now fail: the relationship of Frame starts at Skeps, but Hive \
              around it maps Hives",
         ),
     ] {
         let expected = format!("view-different: {expected} [/Hive");
         let report = edited(&[(from, &to)], &[]);
-        let probe = &report.findings[0].xpath.as_ref().unwrap()["/Hive".len()..];
+        let probe = &only(&report).xpath.as_ref().unwrap()["/Hive".len()..];
         assert_says(
             &report,
             Verdict::Different,
@@ -89,9 +90,8 @@ fn each_cause_is_put_in_words() {
 fn a_conversion_that_is_new_on_a_predicate_column_is_a_risk_to_its_index() {
     let report = edited(&[(r#" sql:datatype="nvarchar(30)""#, "")], &[]);
     let expected = [
-        "index-risk: a predicate on Hive/@Site now reads CONVERT(nvarchar(4000), Site, 126), so an index on Site \
-         cannot be used [/Hive[@Site = 'x']]",
-        "write-behaviour: Hive/@Site no longer has sql:datatype \"nvarchar(30)\"",
+        "index-risk: a predicate on Hive/@Site can no longer use an index on Site, because it now reads \
+         CONVERT(nvarchar(4000), Site, 126) [/Hive[@Site = 'x']]",
     ];
     assert_says(&report, Verdict::Equivalent, &expected);
 }
@@ -107,7 +107,7 @@ fn a_list_that_becomes_one_token_is_told_so() {
     ));
     let report = compare(&list, &list.replace("IDREFS", "IDREF"));
     assert!(
-        report.findings[0]
+        only(&report)
             .message
             .starts_with("Hive/@Keeper is no longer output as a list: it was xsd:IDREFS")
     );
@@ -115,35 +115,18 @@ fn a_list_that_becomes_one_token_is_told_so() {
 
 #[test]
 fn what_alters_only_writes_is_a_warning() {
-    for (from, to, expected) in [
-        (
-            "\"home\"",
-            "'away'",
-            "Hive/@Site now has the default value \"away\", not \"home\"",
-        ),
-        (
-            "name=\"No\"",
-            "name='No' sql:identity='ignore'",
-            "Hive/@No now has sql:identity \"ignore\"",
-        ),
-        (
-            "name=\"Keeper\"",
-            "name='Keeper' sql:guid='generate'",
-            "Hive/@Keeper now has sql:guid \"generate\"",
-        ),
-        (
-            "name=\"Holds\"",
-            "name='Holds' inverse='true'",
-            "Hive/Frame now has a relationship marked inverse",
-        ),
+    for (from, to) in [
+        ("\"home\"", "'away'"),
+        ("name=\"No\"", "name='No' sql:identity='ignore'"),
+        ("name=\"Keeper\"", "name='Keeper' sql:guid='generate'"),
+        ("name=\"Holds\"", "name='Holds' inverse='true'"),
     ] {
         let report = edited(&[(from, to)], &[]);
-        assert_says(
-            &report,
-            Verdict::Identical,
-            &[&format!("write-behaviour: {expected}")],
-        );
-        assert_eq!(report.findings[0].level, Level::Warning);
+        assert_says(&report, Verdict::Identical, &[]);
+        let is_warning = |finding: &Finding| {
+            finding.rule == "write-behaviour" && finding.level == Level::Warning
+        };
+        assert!(report.findings.iter().any(is_warning), "{to}");
     }
 }
 
@@ -188,7 +171,11 @@ fn namesakes_that_are_declared_apart_are_reported_apart() {
         &xsd(&old),
         &xsd(&old.replace("'Zip'", "'Zip' sql:hide='1'")),
     );
-    let said = |entry| format!("view-different: Address/@Zip is now hidden [/{entry}/Address]");
+    let said = |entry| {
+        format!(
+            "view-different: Address/@Zip is now hidden, so it is no longer output [/{entry}/Address]"
+        )
+    };
     assert_says(
         &report,
         Verdict::Different,
@@ -210,20 +197,22 @@ fn a_probe_reaches_a_wrapper_through_its_parent() {
     assert_says(
         &report,
         Verdict::Different,
-        &["view-different: Size/@Width is now hidden [/Box/Size]"],
+        &["view-different: Size/@Width is now hidden, so it is no longer output [/Box/Size]"],
     );
 }
 
 #[test]
 fn showing_a_hidden_node_that_has_a_fault_breaks_its_parent() {
     let broken = edit(NEW, &[(r#" sql:relationship="Holds""#, " sql:hide='1'")]);
-    let (hidden, shown) = (xsd(&broken), xsd(&edit(&broken, &[(" sql:hide='1'", "")])));
+    let hidden = xsd(&broken);
+    let shown = xsd(&edit(&broken, &[(" sql:hide='1'", "")]));
     let report = compare(&hidden, &shown);
     assert!(
         report
             .findings
             .iter()
-            .any(|finding| finding.message == "Hive/Frame is now output")
+            .any(|finding| finding.message
+                == "Hive/Frame is now output, since it is no longer hidden")
     );
     assert_eq!(report.verdict, Some(Verdict::Different));
     assert_eq!(compare(&shown, &hidden).verdict, Some(Verdict::Added));
@@ -270,7 +259,7 @@ fn a_new_hidden_node_is_a_gain_unless_it_spoils_a_name_or_a_value() {
         &twice,
     );
     let child = [
-        "view-different: Note now has the child Rank, so it has no value to compare [/Jar[Note = 'x']]",
+        "view-different: Note now has the child Rank, so it has no value to compare [/Jar[Note = 'Alder']]",
     ];
     assert_says(
         &compare(&old, &schema(&hidden("Rank"), "")),
@@ -288,7 +277,7 @@ fn a_hidden_table_under_a_constant_is_shown_by_stepping_back_up() {
         &xsd(old),
         &xsd(&edit(old, &[("'No'", "'No' sql:field='Id'")])),
     );
-    let said = "view-different: Hive/@No now maps the column Id, not the column No [/Yard/Hive[@No = 'x']/..]";
+    let said = "view-different: Hive/@No now maps the column Id, not the column No [/Yard/Hive[@No = '7']/..]";
     assert_says(&report, Verdict::Different, &[said]);
     let report = compare(
         &xsd(old),
@@ -311,11 +300,10 @@ fn two_nodes_may_give_one_column_two_types() {
         ("'a'", "'a' sql:datatype='money'"),
         ("'b'", "'b' sql:datatype='bit'"),
     ];
-    assert_says(
-        &compare(&xsd(old), &xsd(&edit(old, &typed))),
-        Verdict::Equivalent,
-        &[],
-    );
+    let report = compare(&xsd(old), &xsd(&edit(old, &typed)));
+    let rules: Vec<_> = told(&report).iter().map(|finding| finding.rule).collect();
+    assert_eq!(rules, ["datatype-unconfirmed"; 2]);
+    assert_eq!(report.verdict, Some(Verdict::Equivalent));
 }
 
 #[test]

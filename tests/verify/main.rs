@@ -1,15 +1,18 @@
 //! Written examples of what `verify` says, and of the SQL that it compares.
 
+mod causes;
 #[path = "../common/mod.rs"]
 mod common;
 mod constructs;
+mod examples;
 mod findings;
 mod predicates;
 mod recursion;
+mod soundness;
 mod verdicts;
 
 use common::{Site, xdr, xsd};
-use xdr2xsd::{FileReport, Level, Options, Origin, Verdict};
+use xdr2xsd::{Catalog, FileReport, Finding, Level, Options, Origin, Verdict};
 
 const OLD: &str = r#"<ElementType name="Hive" sql:relation="Hives" sql:key-fields="No">
   <AttributeType name="No" dt:type="int"/>
@@ -48,27 +51,38 @@ const FRAME_TYPE: &str = r#"<xsd:complexType name="FrameType"><xsd:attribute nam
 /// `text` with each `(from, to)` applied to the one place that it fits.
 #[track_caller]
 fn edit(text: &str, edits: &[(&str, &str)]) -> String {
-    edits.iter().fold(text.into(), |text: String, (from, to)| {
+    let mut text = text.to_owned();
+    for (from, to) in edits {
         assert_eq!(text.matches(from).count(), 1, "{from}");
-        text.replace(from, to)
-    })
+        text = text.replace(from, to);
+    }
+    text
+}
+
+fn verify_in(site: &Site, old: &str, new: &str, options: &Options) -> FileReport {
+    let old = site.write("old.xml", old);
+    let new = site.write("new.xsd", new);
+    xdr2xsd::verify(&old, &new, options)
+        .unwrap()
+        .files
+        .remove(0)
 }
 
 fn compare_in(site: Site, old: &str, new: &str, queries: &[&str]) -> FileReport {
     let mut options = Options::default();
     options.queries = queries.iter().map(|query| query.to_string()).collect();
-    xdr2xsd::verify(
-        &site.write("old.xml", old),
-        &site.write("new.xsd", new),
-        &options,
-    )
-    .unwrap()
-    .files
-    .remove(0)
+    verify_in(&site, old, new, &options)
 }
 
 fn compare(old: &str, new: &str) -> FileReport {
     compare_in(Site::new(), old, new, &[])
+}
+
+/// Compares two schemas for the database that `script` creates.
+fn compare_on(script: &str, old: &str, new: &str) -> FileReport {
+    let mut options = Options::default();
+    options.catalog = Some(Catalog::parse("db.sql".as_ref(), script.into()).unwrap());
+    verify_in(&Site::new(), old, new, &options)
 }
 
 /// [`OLD`] against an edited [`NEW`].
@@ -76,16 +90,38 @@ fn edited(edits: &[(&str, &str)], queries: &[&str]) -> FileReport {
     compare_in(Site::new(), &xdr(OLD), &xsd(&edit(NEW, edits)), queries)
 }
 
-/// The verdict, and each finding as `rule: message [probe]`.
+/// An XSD that maps the table `T` with these attributes.
+fn table(attributes: &str) -> String {
+    xsd(&format!(
+        "<xsd:element name='T'><xsd:complexType>{attributes}</xsd:complexType></xsd:element>"
+    ))
+}
+
+/// The findings about queries: not those about writes, nor the remarks on either schema by itself.
+fn told(report: &FileReport) -> Vec<&Finding> {
+    let is_of_queries =
+        |finding: &&Finding| !matches!(finding.rule, "assumption" | "write-behaviour");
+    report.findings.iter().filter(is_of_queries).collect()
+}
+
+#[track_caller]
+fn only(report: &FileReport) -> &Finding {
+    match told(report)[..] {
+        [finding] => finding,
+        _ => panic!("{:#?}", report.findings),
+    }
+}
+
+/// The verdict, and each finding about queries as `rule: message [probe]`.
 #[track_caller]
 fn assert_says(report: &FileReport, verdict: Verdict, expected: &[&str]) {
-    let said = report.findings.iter().map(|found| {
-        let probe = found
-            .xpath
-            .as_ref()
-            .map_or(String::new(), |xpath| format!(" [{xpath}]"));
-        format!("{}: {}{probe}", found.rule, found.message)
-    });
-    assert_eq!(said.collect::<Vec<_>>(), expected);
+    let said = |finding: &Finding| match &finding.xpath {
+        Some(xpath) => format!("{}: {} [{xpath}]", finding.rule, finding.message),
+        None => format!("{}: {}", finding.rule, finding.message),
+    };
+    assert_eq!(
+        told(report).into_iter().map(said).collect::<Vec<_>>(),
+        expected
+    );
     assert_eq!(report.verdict, Some(verdict));
 }

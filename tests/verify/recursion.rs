@@ -14,7 +14,9 @@ const DEEPER: (&str, &str) = ("depth='2'", "depth='3'");
 
 #[test]
 fn another_depth_is_different() {
-    let expected = ["view-different: Bee/Child now has sql:max-depth 3, not 2 [/Bee]"];
+    let expected = [
+        "view-different: Bee/Child now has sql:max-depth 3, not 2, so other levels of the recursion are returned [/Bee]",
+    ];
     assert_says(
         &compare(&xsd(TREE), &xsd(&edit(TREE, &[DEEPER]))),
         Verdict::Different,
@@ -38,8 +40,9 @@ fn a_depth_that_an_ancestor_overrules_does_not_count() {
 #[test]
 fn a_hidden_recursion_is_shown_by_a_predicate() {
     let old = edit(TREE, &[("name='Child'", "name='Child' sql:hide='1'")]);
-    let expected =
-        ["view-different: Bee/Child now has sql:max-depth 3, not 2 [/Bee[Child/Child/Child]]"];
+    let expected = [
+        "view-different: Bee/Child now has sql:max-depth 3, not 2, so other levels of the recursion are returned [/Bee[Child/Child/Child]]",
+    ];
     assert_says(
         &compare(&xsd(&old), &xsd(&edit(&old, &[DEEPER]))),
         Verdict::Different,
@@ -49,10 +52,15 @@ fn a_hidden_recursion_is_shown_by_a_predicate() {
 
 #[test]
 fn a_first_depth_is_a_gain_and_its_loss_is_not() {
-    let (bounded, endless) = (xsd(TREE), xsd(&edit(TREE, &[(" sql:max-depth='2'", "")])));
-    let gained = ["view-added: Bee/Child now has sql:max-depth 2 [/Bee]"];
+    let bounded = xsd(TREE);
+    let endless = xsd(&edit(TREE, &[(" sql:max-depth='2'", "")]));
+    let gained = [
+        "view-added: Bee/Child now has sql:max-depth 2, so queries that reach the recursion are answered [/Bee]",
+    ];
     assert_says(&compare(&endless, &bounded), Verdict::Added, &gained);
-    let lost = ["view-different: Bee/Child no longer has sql:max-depth 2 [/Bee]"];
+    let lost = [
+        "view-different: Bee/Child no longer has sql:max-depth 2, so other levels of the recursion are returned [/Bee]",
+    ];
     assert_says(&compare(&bounded, &endless), Verdict::Different, &lost);
 }
 
@@ -65,8 +73,9 @@ fn a_copy_of_the_type_puts_the_end_one_level_down() {
     let copy = old[old.find("<xsd:complexType").unwrap()..].replacen("name='T'", "name='Top'", 1);
     let new = edit(&old, &[("name='Bee' type='T'", "name='Bee' type='Top'")]) + &copy;
     let report = compare(&xsd(&old), &xsd(&new));
-    let expected =
-        ["view-different: Child now has another type, so its recursion ends elsewhere [/Bee]"];
+    let expected = [
+        "view-different: Child now has another type, so its recursion ends at another level [/Bee]",
+    ];
     assert_says(&report, Verdict::Different, &expected);
 }
 
@@ -87,4 +96,55 @@ fn a_probe_goes_round_an_entry_point_that_ends_the_recursion_at_once() {
         "view-different: the child elements of Bee are output in another order: now Child, Mark [/Queen]",
     ];
     assert_says(&compare(&old, &new), Verdict::Different, &expected);
+}
+
+#[test]
+fn a_depth_may_move_from_the_parent_to_the_child() {
+    let on_parent = [
+        ("name='Bee' type", "sql:max-depth='3' name='Bee' type"),
+        (" sql:max-depth='2'", ""),
+    ];
+    let report = compare(&xsd(&edit(TREE, &on_parent)), &xsd(TREE));
+    assert_says(&report, Verdict::Identical, &[]);
+}
+
+/// Two children of the type give 2^50 paths down to its last level.
+#[test]
+fn the_verdict_on_a_depth_does_not_hang_on_how_many_paths_there_are() {
+    let twin = "<xsd:element name='Twin' type='T' sql:relationship='R'/></xsd:sequence>";
+    let old = edit(
+        TREE,
+        &[
+            ("name='Bee' type", "sql:max-depth='50' name='Bee' type"),
+            ("</xsd:sequence>", twin),
+        ],
+    );
+    let overruled = edit(&old, &[DEEPER]);
+    assert_says(
+        &compare(&xsd(&old), &xsd(&overruled)),
+        Verdict::Identical,
+        &[],
+    );
+
+    let report = compare(&xsd(&old), &xsd(&edit(&old, &[("'50'", "'49'")])));
+    assert_eq!(report.verdict, Some(Verdict::Different));
+    assert!(
+        only(&report)
+            .message
+            .starts_with("/Bee now has sql:max-depth 49, not 50")
+    );
+}
+
+#[test]
+fn each_changed_depth_of_one_type_is_a_finding() {
+    let entry = |name| {
+        format!("<xsd:element name='{name}' type='T' sql:relation='Bee' sql:max-depth='4'/>")
+    };
+    let old = format!("{TREE}{}{}", entry("Queen"), entry("Drone"));
+    let report = compare(&xsd(&old), &xsd(&old.replace("'4'", "'5'")));
+    let probes: Vec<_> = told(&report)
+        .iter()
+        .map(|finding| finding.xpath.as_deref())
+        .collect();
+    assert_eq!(probes, [Some("/Queen"), Some("/Drone")]);
 }

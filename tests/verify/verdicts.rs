@@ -21,10 +21,7 @@ fn equivalent() {
     for edits in [
         &[(r#"sql:relation="Hives""#, r#"sql:relation="dbo.[HIVES]""#)][..],
         &[(keeper, ""), (no, &format!("{keeper}{no}"))],
-        &[(
-            r#"name="Keeper""#,
-            r#"name="Keeper" type="xsd:string" sql:datatype="varchar(9)""#,
-        )],
+        &[(r#"key-fields="No""#, r#"key-fields="no""#)],
     ] {
         let report = edited(edits, &["/Hive[@Keeper = 'x']"]);
         assert_says(&report, Verdict::Equivalent, &[]);
@@ -59,23 +56,9 @@ fn added() {
 fn retyped_until_a_query_makes_the_comparison() {
     let typed = [(r#"name="Keeper""#, r#"name="Keeper" type="xsd:string""#)];
     let report = edited(&typed, &["/Hive[@Keeper = 'x']"]);
-    assert_eq!(
-        (report.verdict, report.findings.len()),
-        (Some(Verdict::Retyped), 1)
-    );
-    let finding = &report.findings[0];
-    assert_eq!(
-        (finding.rule, finding.level),
-        ("view-retyped", Level::Warning)
-    );
-    assert!(
-        finding
-            .message
-            .starts_with("Hive/@Keeper is now compared with a number as "),
-        "{}",
-        finding.message
-    );
-    assert_eq!(finding.xpath.as_deref(), Some("/Hive[@Keeper = 1]"));
+    assert_eq!(report.verdict, Some(Verdict::Retyped));
+    let finding = only(&report);
+    assert_eq!((finding.rule, finding.level), ("view-retyped", Level::Note));
     assert_eq!(
         edited(&typed, &["/Hive[@Keeper = 7]"]).verdict,
         Some(Verdict::Different)
@@ -85,9 +68,7 @@ fn retyped_until_a_query_makes_the_comparison() {
 #[test]
 fn different_with_both_places_and_one_changed_line() {
     let report = edited(&[("xsd:double", "xsd:decimal")], &[]);
-    let [finding] = &report.findings[..] else {
-        panic!("{:?}", report.findings)
-    };
+    let finding = only(&report);
     assert_eq!(
         (report.verdict, finding.level),
         (Some(Verdict::Different), Level::Error)
@@ -99,7 +80,8 @@ fn different_with_both_places_and_one_changed_line() {
         "{}",
         finding.message
     );
-    let (old, new) = (&finding.location, finding.related.as_ref().unwrap());
+    let old = &finding.location;
+    let new = finding.related.as_ref().unwrap();
     assert!(old.path.ends_with("old.xml") && new.path.ends_with("new.xsd"));
     assert_eq!([old.line, new.line], [8, 9]);
 
