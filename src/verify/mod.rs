@@ -18,18 +18,3 @@ mod writes;
 pub use outline::outline;
 pub use run::views;
 pub use writes::{DataFiles, Writers, compare_writes};
-
-/// `views`, without a catalog.
-pub fn compare(
-    old: &crate::view::View,
-    new: &crate::view::View,
-    queries: &[crate::query::xpath::Query],
-    outlines: bool,
-    report: &mut crate::diagnostics::FileReport,
-) {
-    let options = crate::options::Options {
-        outlines,
-        ..Default::default()
-    };
-    views(old, new, queries, &options, report);
-}

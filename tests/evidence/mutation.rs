@@ -6,63 +6,63 @@ use std::path::Path;
 use fastrand::Rng;
 use xdr2xsd::{FileReport, Verdict};
 
-use crate::database::{COLUMNS, TABLES, holds};
-use crate::execution::assert_answer;
-use crate::mapping::*;
-use crate::query::Generator;
-use crate::sqlite::Server;
-use crate::view::View;
-use crate::{Trial, findings, pick, translate, verify};
+use super::database::{COLUMNS, TABLES, holds};
+use super::execution::assert_answer;
+use super::mapping::*;
+use super::query::Generator;
+use super::sqlite::Server;
+use super::view::View;
+use super::{Trial, findings, pick, translate, verify};
 
 /// An edit to a member or to its declaration. `None` if it does not apply there.
-type Edit = fn(&mut Member, &mut Declaration, &mut Rng) -> Option<()>;
+pub type Edit = fn(&mut Member, &mut Declaration, &mut Rng) -> Option<()>;
 
 /// Sets a place, unless it has that value already.
 fn change<T: PartialEq>(place: &mut T, value: T) -> Option<()> {
-    (*place != value).then(|| *place = value)
+    require(*place != value)?;
+    *place = value;
+    Some(())
 }
 
-const EDITS: [(&str, Edit); 16] = [
+fn require(applies: bool) -> Option<()> {
+    applies.then_some(())
+}
+
+pub const EDITS: [(&str, Edit); 16] = [
     ("column", |_, declared, random| {
-        let (value, column) = (declared.value.as_mut()?, pick(random, &COLUMNS));
-        (holds(value.column) == column.1).then(|| change(&mut value.column, column.0))?
+        let value = declared.value.as_mut()?;
+        let (column, kind) = pick(random, &COLUMNS);
+        require(holds(value.column) == kind)?;
+        change(&mut value.column, column)
     }),
     ("type", |_, declared, random| {
-        let value = declared
-            .value
-            .as_mut()
-            .filter(|value| value.family != Family::List && !value.cdata)?;
+        let value = declared.value.as_mut()?;
+        require(value.family != Family::List && !value.cdata)?;
         value.prefix = "";
         change(&mut value.family, Value::family_for(value.column, random))
     }),
     ("prefix", |_, declared, random| {
-        let value = declared
-            .value
-            .as_mut()
-            .filter(|value| matches!(value.family, Family::Token | Family::List))?;
+        let value = declared.value.as_mut()?;
+        require(matches!(value.family, Family::Token | Family::List))?;
         change(&mut value.prefix, pick(random, &["", "K-"]))
     }),
     ("cdata", |_, declared, _| {
-        let value = declared
-            .value
-            .as_mut()
-            .filter(|value| value.family == Family::Text)?;
-        (declared.kind == Kind::Element).then(|| value.cdata ^= true)
+        let value = declared.value.as_mut()?;
+        require(value.family == Family::Text && declared.kind == Kind::Element)?;
+        value.cdata = !value.cdata;
+        Some(())
     }),
     ("table", |_, declared, random| {
         change(declared.table.as_mut()?, random.usize(..TABLES.len()))
     }),
     ("keys", |_, declared, random| {
-        (!declared.keys.is_empty()).then(|| change(&mut declared.keys, pick(random, &KEYS)))?
+        require(!declared.keys.is_empty())?;
+        change(&mut declared.keys, pick(random, &KEYS))
     }),
     ("overflow", |_, declared, random| {
-        let rows = declared.table.is_some() && declared.value.is_none();
-        rows.then(|| {
-            change(
-                &mut declared.overflow,
-                pick(random, &[None, Some("Label"), Some("Group")]),
-            )
-        })?
+        require(declared.table.is_some() && declared.value.is_none())?;
+        let column = pick(random, &[None, Some("Label"), Some("Group")]);
+        change(&mut declared.overflow, column)
     }),
     ("join", |member, _, random| {
         change(member.route.last_mut()?, pick(random, &LINKS))
@@ -74,7 +74,8 @@ const EDITS: [(&str, Edit); 16] = [
     }),
     ("limit", |member, declared, random| {
         let limit = random.bool().then(|| pick(random, &LIMITS));
-        (declared.kind != Kind::Constant).then(|| change(&mut member.limit, limit))?
+        require(declared.kind != Kind::Constant)?;
+        change(&mut member.limit, limit)
     }),
     ("hide", |member, _, _| change(&mut member.hidden, true)),
     ("depth", |member, _, random| {
@@ -84,50 +85,62 @@ const EDITS: [(&str, Edit); 16] = [
         change(&mut declared.name, "Renamed".into())
     }),
     ("lost node", |_, declared, random| {
-        (declared.members.len() > 1).then(|| {
-            drop(
-                declared
-                    .members
-                    .remove(random.usize(1..declared.members.len())),
-            )
-        })
+        require(declared.members.len() > 1)?;
+        declared
+            .members
+            .remove(random.usize(1..declared.members.len()));
+        Some(())
     }),
     ("order", |_, declared, _| {
-        (declared.members.len() > 1).then(|| declared.members.reverse())
+        require(declared.members.len() > 1)?;
+        declared.members.reverse();
+        Some(())
     }),
     (HARMLESS, |_, declared, _| {
-        declared.value.as_mut().map(|value| value.datatype ^= true)
+        let value = declared.value.as_mut()?;
+        value.datatype = !value.datatype;
+        Some(())
     }),
 ];
 const HARMLESS: &str = "true sql:datatype";
 
 /// The mapping with an edit at some place where it applies.
-fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
-    let owners = mapping.declarations.iter().enumerate();
-    let mut places: Vec<_> = owners
-        .flat_map(|(at, owner)| (0..owner.members.len()).map(move |m| (at, m)))
-        .collect();
+pub fn mutant(mapping: &Mapping, edit: Edit, random: &mut Rng) -> Option<Mapping> {
+    let mut places = Vec::new();
+    for (owner, declared) in mapping.declarations.iter().enumerate() {
+        places.extend(declared.members.iter().map(|member| (owner, member)));
+    }
     random.shuffle(&mut places);
     // Hidden members are few, and an edit to one is the easiest to miss.
     if random.bool() {
-        places.sort_by_key(|(owner, position)| {
-            !mapping.declarations[*owner].members[*position].hidden
-        });
+        places.sort_by_key(|(_, member)| !member.hidden);
     }
-    places.into_iter().find_map(|(owner, position)| {
-        let mut member = mapping.declarations[owner].members[position].clone();
-        let (to, mut declared) = (member.to, mapping.of(&member).clone());
-        edit(&mut member, &mut declared, random)?;
+    for (owner, original) in places {
+        let mut member = original.clone();
+        let mut declared = mapping.of(original).clone();
+        if edit(&mut member, &mut declared, random).is_none() {
+            continue;
+        }
         let mut edited = mapping.clone();
-        edited.declarations[to] = declared;
+        edited.declarations[original.to] = declared;
         // A recursive element is its own owner, so the edit may have moved the member.
-        let members = &mut edited.declarations[owner].members;
-        members
-            .iter_mut()
-            .filter(|old| old.to == to)
-            .for_each(|old| *old = member.clone());
-        Some(edited)
-    })
+        for old in &mut edited.declarations[owner].members {
+            if old.to == original.to {
+                *old = member.clone();
+            }
+        }
+        return Some(edited);
+    }
+    None
+}
+
+pub fn recursive_mapping(random: &mut Rng) -> Mapping {
+    loop {
+        let mapping = Mapping::random(random, Dialect::Xsd, true);
+        if mapping.recursive {
+            return mapping;
+        }
+    }
 }
 
 /// Each difference that can do harm has both places, and a probe that the two schemas translate differently.
@@ -191,18 +204,17 @@ fn assert_shown(report: &FileReport, mapping: &Mapping, old: &Path, new: &Path) 
 
 /// Returns how often each edit changed the view.
 fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) -> BTreeMap<&'static str, usize> {
-    let (mut caught, mut edits, mut passed) = (BTreeMap::new(), 0, 0);
+    let mut caught = BTreeMap::new();
+    let mut edits = 0;
+    let mut passed = 0;
     for trial in trials {
-        let (mapping, random) = (&trial.mapping, &mut trial.random.clone());
-        let (view, server) = (
-            View::new(mapping, &trial.database),
-            Server::new(&trial.database),
-        );
-        let (old, whole, readable) = (
-            trial.write("old", mapping, dialect, random),
-            view.whole(),
-            view.readable(),
-        );
+        let mapping = &trial.mapping;
+        let random = &mut trial.random.clone();
+        let view = View::new(mapping, &trial.database);
+        let server = Server::new(&trial.database);
+        let old = trial.write("old", mapping, dialect, random);
+        let whole = view.whole();
+        let readable = view.readable();
         for (name, edit) in EDITS {
             let Some(edited) = mutant(mapping, edit, random) else {
                 continue;
@@ -275,10 +287,8 @@ fn edits_to_the_xsd_of_an_xdr_schema() {
 
 #[test]
 fn edits_to_a_recursive_xsd() {
-    let recursive = |random: &mut Rng| {
-        std::iter::repeat_with(|| Mapping::random(random, Dialect::Xsd, true))
-            .find(|found| found.recursive)
-            .unwrap()
-    };
-    assert_all_caught(&run(Trial::all(20, recursive), Dialect::Xsd), &[HARMLESS]);
+    assert_all_caught(
+        &run(Trial::all(20, recursive_mapping), Dialect::Xsd),
+        &[HARMLESS],
+    );
 }

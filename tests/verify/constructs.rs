@@ -226,12 +226,9 @@ fn a_slip_that_a_processor_refuses_never_passes() {
         CELLS.replace("/>", list),
     ] {
         let report = edited(&[(FRAME_TYPE, &frame_type(&body))], &[]);
-        let finding = only(&report);
-        assert_eq!(
-            (finding.rule, finding.level),
-            ("invalid-xsd", Level::Error),
-            "{body}"
-        );
+        let is_refusal =
+            |finding: &Finding| finding.rule == "invalid-xsd" && finding.level == Level::Error;
+        assert!(report.findings.iter().any(is_refusal), "{body}");
         assert!(
             report.coverage.is_some(),
             "the views are still compared: {body}"

@@ -63,9 +63,9 @@ fn a_change_below_another_is_shown_on_rows_that_meet_both_schemas() {
     );
     let report = compare(&old, &new);
     let examples: Vec<_> = told(&report).into_iter().map(example).collect();
-    assert_eq!(results(&examples[0]), ["<Tag>Alder</Tag>", ""]);
+    assert_eq!(results(&examples[1]), ["<Tag>Alder</Tag>", ""]);
     assert_eq!(
-        results(&examples[1]),
+        results(&examples[0]),
         ["<Tag>Alder</Tag>", "<Tag><![CDATA[Alder]]></Tag>"]
     );
 }

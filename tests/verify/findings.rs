@@ -40,11 +40,6 @@ fn each_cause_is_put_in_words() {
         ),
         (
             holds,
-            with(holds, "sql:is-constant='1'"),
-            "Frame is now constant, and no longer maps the table Frames",
-        ),
-        (
-            holds,
             with(holds, "sql:field='Wax'"),
             "Hive/Frame now maps the column Wax",
         ),
@@ -84,6 +79,19 @@ fn each_cause_is_put_in_words() {
             &[&format!("{expected}{probe}]")],
         );
     }
+}
+
+#[test]
+fn a_table_that_becomes_constant_is_told_so() {
+    let old = "<xsd:element name='Yard' sql:relation='Yards'><xsd:complexType/></xsd:element>";
+    let new = edit(old, &[("sql:relation='Yards'", "sql:is-constant='1'")]);
+    let expected =
+        "view-different: Yard is now constant, and no longer maps the table Yards [/Yard]";
+    assert_says(
+        &compare(&xsd(old), &xsd(&new)),
+        Verdict::Different,
+        &[expected],
+    );
 }
 
 #[test]
@@ -237,10 +245,9 @@ fn a_new_hidden_node_is_a_gain_unless_it_spoils_a_name_or_a_value() {
     let schema = |inside: &str, beside: &str| {
         xsd(&format!(
             "<xsd:element name='Jar'><xsd:complexType><xsd:sequence>
-               <xsd:element name='Note' sql:field='Note'>
-                 <xsd:complexType mixed='true'><xsd:sequence>{inside}</xsd:sequence></xsd:complexType>
-               </xsd:element>{beside}
-             </xsd:sequence></xsd:complexType></xsd:element>"
+               <xsd:element name='Note' type='Text' sql:field='Note'/>{beside}
+             </xsd:sequence></xsd:complexType></xsd:element>
+             <xsd:complexType name='Text' mixed='true'><xsd:sequence>{inside}</xsd:sequence></xsd:complexType>"
         ))
     };
     let hidden = |name: &str| format!("<xsd:element name='{name}' type='xsd:int' sql:hide='1'/>");
@@ -254,7 +261,13 @@ fn a_new_hidden_node_is_a_gain_unless_it_spoils_a_name_or_a_value() {
     let twice =
         ["view-different: Jar/Note is now mapped twice, so queries cannot name it [/Jar[Note]]"];
     assert_says(
-        &compare(&old, &schema("", &hidden("Note"))),
+        &compare(
+            &old,
+            &schema(
+                "",
+                "<xsd:element name='Note' type='Text' sql:field='Memo' sql:hide='1'/>",
+            ),
+        ),
         Verdict::Different,
         &twice,
     );

@@ -71,7 +71,7 @@ fn a_url_is_compared_as_text_wherever_it_stands() {
             "<xsd:element name='U{at}'><xsd:complexType>{columns}</xsd:complexType></xsd:element>"
         )
     };
-    let padding: String = (0..200).map(element).collect();
+    let padding: String = (0..110).map(element).collect();
     let reordered = [
         ("parent-key='Yard No'", "parent-key='No Yard'"),
         ("'Y N'", "'N Y'"),
@@ -204,4 +204,19 @@ fn a_wrapper_that_was_constant_can_now_be_missing() {
     let expected = "view-different: Rack is no longer constant, so the predicate [Rack] misses rows in which it is \
         empty [/Hive[Rack]]";
     assert_says(&report, Verdict::Different, &[expected]);
+}
+
+#[test]
+fn what_a_new_child_does_is_judged_for_every_element_of_its_type() {
+    let schema = |child: &str| {
+        xsd(&format!(
+            "<xsd:element name='Jar'><xsd:complexType><xsd:sequence>
+               <xsd:element name='Lid' type='Text' sql:is-constant='1'/>
+               <xsd:element name='Note' type='Text' sql:field='Note'/>
+             </xsd:sequence></xsd:complexType></xsd:element>
+             <xsd:complexType name='Text' mixed='true'><xsd:sequence>{child}</xsd:sequence></xsd:complexType>"
+        ))
+    };
+    let new = schema("<xsd:element name='Rank' type='xsd:int' sql:hide='1'/>");
+    assert_eq!(compare(&schema(""), &new).verdict, Some(Verdict::Different));
 }

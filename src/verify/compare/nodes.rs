@@ -1,8 +1,7 @@
 //! How two paired nodes differ in their names, their rows and the order of their children.
 
 use super::difference::{Change, Difference, Source};
-use super::pairs::{Pair, Pairs};
-use super::presence::needs_a_child;
+use super::pairs::{Pair, Pairs, needs_a_child};
 use crate::database::Ident;
 use crate::view::{Join, Kind, Node, Rows};
 
@@ -16,7 +15,7 @@ pub fn compare<'a>(
     if namespace.differs() {
         found.push(Difference::Namespace(namespace));
     }
-    found.extend(hiding(pairs, pair, old, new));
+    found.extend(hiding(pair, old, new));
     match (&old.fault, &new.fault) {
         (None, None) => {}
         // With another table around it, the fault follows from that change, which is found at the parent.
@@ -34,12 +33,12 @@ pub fn compare<'a>(
     }
 }
 
-fn hiding<'a>(pairs: &Pairs, pair: &Pair, old: &Node, new: &Node) -> Option<Difference<'a>> {
+fn hiding<'a>(pair: &Pair, old: &Node, new: &Node) -> Option<Difference<'a>> {
     if old.hidden == new.hidden {
         return None;
     }
     if pair.inside_hidden {
-        if !needs_a_child(pairs.parent(pair)?.node()) {
+        if !pair.decides_parent {
             return None;
         } else if old.fault.is_none() || old.hidden {
             return Some(Difference::CountsForParent(!new.hidden));
@@ -65,10 +64,7 @@ fn rows<'a>(pairs: &Pairs, old: &'a Node, new: &'a Node) -> Option<Difference<'a
     let sources = Change::new(old, new).map(source);
     match (sources.old, sources.new) {
         (Source::Constant, Source::ParentRow) => {
-            let children = pairs.new.children(new).iter();
-            let mut counting = children.filter(|child| !child.hidden);
-            let has_constant = counting.clone().any(|child| child.rows == Rows::Constant);
-            let may_be_missing = !has_constant && counting.next().is_some();
+            let may_be_missing = needs_a_child(pairs.new, new);
             Some(Difference::NoLongerConstant { may_be_missing })
         }
         (Source::ParentRow, Source::Constant) => Some(Difference::MadeConstant),

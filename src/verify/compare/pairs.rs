@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::database::Relation;
-use crate::view::{ContentId, Node, View};
+use crate::view::{ContentId, Node, Rows, View};
 
 /// Every pair of nodes that one path reaches in two views. Each pair of contents is listed once, by its shortest path.
 pub struct Pairs<'a> {
@@ -27,6 +27,8 @@ pub struct Pair<'a> {
     pub scopes: [Option<&'a Relation>; 2],
     /// Whether it is inside an element that both views hide.
     pub inside_hidden: bool,
+    /// If so, whether a predicate finds its parent only where it finds one of the parent's children.
+    pub decides_parent: bool,
     /// The group of its children.
     pub children: Option<usize>,
 }
@@ -48,6 +50,35 @@ impl<'a> Pair<'a> {
     }
 }
 
+/// What a difference among an element's children comes to depends on this, so each such setting has its own group.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Setting {
+    contents: [Option<ContentId>; 2],
+    is_hidden: bool,
+    has_value: bool,
+    needs_a_child: bool,
+}
+
+/// Whether a predicate finds an element only if it finds one of its children that are not hidden.
+pub fn needs_a_child(view: &View, element: &Node) -> bool {
+    let joined_by = element
+        .rows
+        .joins()
+        .last()
+        .map_or(&[][..], |join| &join.child_key);
+    let is_always_there = |child: &Node| match (&child.rows, &child.value) {
+        _ if child.hidden || child.fault.is_some() || child.limit.is_some() => false,
+        (Rows::Constant, _) => true,
+        (Rows::Enclosing, Some(value)) => joined_by.contains(&value.column),
+        _ => false,
+    };
+    let children = view.children(element);
+    element.value.is_none()
+        && element.rows != Rows::Constant
+        && children.iter().any(|child| !child.hidden)
+        && !children.iter().any(is_always_there)
+}
+
 impl<'a> Pairs<'a> {
     /// Walks the views breadth first.
     pub fn of(old: &'a View, new: &'a View) -> Self {
@@ -57,9 +88,14 @@ impl<'a> Pairs<'a> {
             all: Vec::new(),
             groups: Vec::new(),
         };
-        pairs.add_group(None, [&old.entries, &new.entries], [None, None], false);
+        pairs.add_group(
+            None,
+            [&old.entries, &new.entries],
+            [None, None],
+            Setting::default(),
+        );
 
-        let mut groups: FxHashMap<([Option<ContentId>; 2], bool), usize> = FxHashMap::default();
+        let mut groups = FxHashMap::default();
         for at in 0.. {
             let Some(pair) = pairs.all.get(at) else {
                 break;
@@ -73,16 +109,23 @@ impl<'a> Pairs<'a> {
             if !is_sound || contents == [None, None] {
                 continue;
             }
-            let inside_hidden = !pair.is_output();
+            let is_hidden = !pair.is_output();
+            let setting = Setting {
+                contents,
+                is_hidden,
+                has_value: before.value.is_some(),
+                needs_a_child: is_hidden
+                    && (needs_a_child(old, before) || needs_a_child(new, after)),
+            };
             let next = pairs.groups.len();
-            let group = *groups.entry((contents, inside_hidden)).or_insert(next);
+            let group = *groups.entry(setting).or_insert(next);
             if group == next {
                 let scopes = [
                     before.rows.table(pair.scopes[0]),
                     after.rows.table(pair.scopes[1]),
                 ];
                 let children = [old.children(before), new.children(after)];
-                pairs.add_group(Some(at), children, scopes, inside_hidden);
+                pairs.add_group(Some(at), children, scopes, setting);
             }
             pairs.all[at].children = Some(group);
         }
@@ -94,7 +137,7 @@ impl<'a> Pairs<'a> {
         parent: Option<usize>,
         [old, new]: [&'a [Node]; 2],
         scopes: [Option<&'a Relation>; 2],
-        inside_hidden: bool,
+        setting: Setting,
     ) {
         let start = self.all.len();
         for [old, new] in align(old, new) {
@@ -103,7 +146,8 @@ impl<'a> Pairs<'a> {
                 new,
                 parent,
                 scopes,
-                inside_hidden,
+                inside_hidden: setting.is_hidden,
+                decides_parent: setting.needs_a_child,
                 children: None,
             });
         }

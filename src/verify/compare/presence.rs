@@ -8,7 +8,7 @@ use super::difference::{Difference, Gained, Lost};
 use super::pairs::{Pair, Pairs};
 use crate::database::catalog::Catalog;
 use crate::input::xml::Name;
-use crate::view::{ContentId, Kind, Node, Rows, View};
+use crate::view::{ContentId, Kind, Node, View};
 
 pub struct Presence<'p, 'a> {
     pairs: &'p Pairs<'a>,
@@ -24,11 +24,6 @@ struct Siblings<'a> {
     names: FxHashSet<(Kind, &'a Name)>,
     /// Whether a faulty one makes queries for their parent fail.
     fail: bool,
-}
-
-/// Whether a predicate finds an element only if it finds one of its children that are not hidden.
-pub fn needs_a_child(element: &Node) -> bool {
-    element.value.is_none() && element.rows != Rows::Constant
 }
 
 impl<'p, 'a> Presence<'p, 'a> {
@@ -70,7 +65,8 @@ impl<'p, 'a> Presence<'p, 'a> {
 
     fn lost(&mut self, pair: &Pair<'a>, new_parent: &'a Node) -> Option<Lost<'a>> {
         if pair.node().fault.is_some() {
-            let mends_parent = !pair.node().hidden && !self.siblings(1, new_parent).fail;
+            let failed_parent = pair.is_output() || (pair.decides_parent && !pair.node().hidden);
+            let mends_parent = failed_parent && !self.siblings(1, new_parent).fail;
             return mends_parent.then_some(Lost::Fault);
         }
         Some(if pair.is_output() {
@@ -82,7 +78,7 @@ impl<'p, 'a> Presence<'p, 'a> {
 
     fn gained(&mut self, pair: &Pair<'a>, old_parent: &'a Node) -> Option<Gained> {
         let node = pair.node();
-        let counts = !node.hidden && needs_a_child(old_parent);
+        let counts = !node.hidden && pair.decides_parent;
         let siblings = self.siblings(0, old_parent);
         let parent_fails_anyway = node.fault.is_some() && siblings.fail;
         if pair.is_output() && !parent_fails_anyway {
