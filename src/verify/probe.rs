@@ -10,7 +10,7 @@ use crate::view::{Kind, Node, Rows, View};
 const LEAF_REACH: usize = 500;
 /// How many such results are tried.
 const LEAVES: usize = 2;
-/// How many other ways into a recursion are tried.
+/// How many other elements of its type are tried.
 const DETOURS: usize = 8;
 
 /// A query, with room for the value that its predicate compares with.
@@ -125,9 +125,6 @@ pub fn candidates(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
     } else {
         probes.extend(route.testing_it());
         probes.extend(route.passing_it());
-    }
-    if matches!(shape, Shape::Itself | Shape::Parent) {
-        probes.extend(detours(pairs, sighting));
     }
     probes
 }
@@ -260,9 +257,9 @@ impl Route<'_, '_> {
     }
 }
 
-/// Queries for other elements of a recursive type: on the shortest path, a depth may end the recursion before the
-/// difference shows.
-fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
+/// Queries for the other elements of the type that has the difference. On the shortest path, a depth or a limit may
+/// keep it from showing.
+pub fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
     let pair = &pairs.all[sighting.pair];
     let is_about_children = matches!(sighting.difference, Difference::ChildOrder { .. });
     let owner = if is_about_children {
@@ -270,8 +267,9 @@ fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
     } else {
         pairs.parent(pair)
     };
-    let cycle = owner.and_then(|owner| pairs.old[owner.old?.content?].cycle);
-    let (Some(owner), Some(_)) = (owner, cycle) else {
+    let (Some(owner), Some(Shape::Itself | Shape::Parent)) =
+        (owner, shape(pair, &sighting.difference))
+    else {
         return Vec::new();
     };
     let users = (0..pairs.all.len()).filter(|at| pairs.all[*at].children == owner.children);

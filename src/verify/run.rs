@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::compare::{self, Pairs};
-use super::example::Examples;
+use super::example::{Effect, Examples};
 use super::judge::queries::{self, Tracer};
 use super::judge::{self, Cause, CauseKind};
 use super::show::Prober;
@@ -43,13 +43,12 @@ pub fn views(
         causes: &causes,
         translator: &translator,
         prober: Prober::new(&pairs, &translator),
-        examples: Examples::new(&pairs, catalog),
+        examples: Examples::new(&pairs, catalog, &changed_pairs(&causes)),
         listed: FxHashSet::default(),
         report,
     };
     let first_probe = run.report.queries.len();
-    let mut findings: Vec<_> = causes
-        .iter()
+    let mut findings: Vec<_> = (0..causes.len())
         .map(|cause| run.tell(cause, options))
         .collect();
     run.list_entries(worst);
@@ -60,6 +59,19 @@ pub fn views(
     if options.outlines {
         outline::add(report.outline.get_or_insert_default(), &pairs, &verdicts);
     }
+}
+
+/// The position of each pair whose results can differ, with that of its cause.
+fn changed_pairs(causes: &[Cause]) -> Vec<(usize, usize)> {
+    let mut changed = Vec::new();
+    for (position, cause) in causes.iter().enumerate() {
+        for sighting in cause.changes.iter().flat_map(|change| &change.sightings) {
+            if judge::verdict(&sighting.difference) == Verdict::Different {
+                changed.push((sighting.pair, position));
+            }
+        }
+    }
+    changed
 }
 
 struct Run<'r, 'a> {
@@ -73,11 +85,12 @@ struct Run<'r, 'a> {
     report: &'r mut FileReport,
 }
 
-impl<'a> Run<'_, 'a> {
+impl Run<'_, '_> {
     /// The finding for a cause, with its probe and its example.
-    fn tell(&mut self, cause: &Cause<'_, 'a>, options: &Options) -> Option<Finding> {
+    fn tell(&mut self, position: usize, options: &Options) -> Option<Finding> {
+        let cause = &self.causes[position];
         let mut finding = judge::finding(self.pairs, cause, options)?;
-        if let Some(shown) = self.prober.show(cause, &mut self.examples) {
+        if let Some(shown) = self.prober.show(cause, position, &mut self.examples) {
             finding.xpath = Some(shown.probe.xpath.clone());
             finding.example = shown.example.map(Box::new);
             if self.listed.insert(shown.probe.xpath.clone()) {
@@ -97,21 +110,24 @@ impl<'a> Run<'_, 'a> {
                 let touched = translations.plans[0].touched.iter();
                 read.extend(touched.map(|node| std::ptr::from_ref(*node)));
             }
-            let mut traces = Vec::new();
+            let mut effects = Vec::new();
             if !matches!(translations.verdict, Verdict::Identical | Verdict::Refused) {
                 let tracer = tracer.get_or_insert_with(|| Tracer::new(self.pairs, self.causes));
-                traces = tracer.trace(&translations);
+                effects = tracer.trace(&translations);
             }
-            if queries::overrules_normal_form(&traces, &translations) {
+            if queries::overrules_normal_form(&effects, &translations) {
                 translations.verdict = Verdict::Different;
             }
             if let Some(mut finding) = queries::finding(query, &translations, self.pairs.old) {
-                let mut examples = traces
+                let mut examples = effects
                     .iter()
-                    .filter_map(|(_, cause)| self.examples.of_query(query, cause));
+                    .filter_map(|effect| self.examples.of_query(query, *effect));
                 finding.example = examples.next().map(|found| Box::new(found.example));
                 self.report.findings.push(finding);
-                for (position, _) in traces {
+                for Effect {
+                    cause: position, ..
+                } in effects
+                {
                     // A note that says that no ordinary query changes is no place for one that does.
                     if let Some(cause) = &mut of_causes[position]
                         && self.causes[position].kind != CauseKind::HarmlessRetypings

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::compare::{Difference, Gained, Lost, Pairs, Sighting};
-use super::example::{Examples, Found, Mismatch, keep_clearest};
+use super::example::{Effect, Examples, Found, Mismatch, keep_clearest};
 use super::judge::{self, Cause, CauseKind};
 use super::probe::{self, Probe};
 use super::translate::Translator;
@@ -14,7 +14,7 @@ use crate::query::xpath::Query;
 /// probe. Neither a verdict nor a level depends on it.
 const BUDGET: usize = 400_000;
 /// For how many of a cause's probes an example is looked for.
-const PROBES_TRIED: usize = 6;
+const PROBES_TRIED: usize = 12;
 
 pub struct Shown {
     pub probe: QueryReport,
@@ -51,7 +51,12 @@ impl<'a> Prober<'a> {
 
     /// Prefers a probe with an example of this cause alone, then any that both views answer, then one that only one
     /// of them answers.
-    pub fn show(&mut self, cause: &Cause<'_, 'a>, examples: &mut Examples<'a>) -> Option<Shown> {
+    pub fn show(
+        &mut self,
+        cause: &Cause<'_, 'a>,
+        position: usize,
+        examples: &mut Examples<'a>,
+    ) -> Option<Shown> {
         if matches!(
             cause.kind,
             CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes
@@ -66,26 +71,35 @@ impl<'a> Prober<'a> {
             if self.spent > BUDGET {
                 break;
             }
-            let probes = probe::candidates(self.pairs, sighting);
-            self.spent += probes.len();
-            for probe in probes {
+            let effect = Effect {
+                cause: position,
+                sighting,
+            };
+            let pairs = self.pairs;
+            let probes = probe::candidates(pairs, sighting);
+            if probes.is_empty() {
+                continue;
+            }
+            let detours = std::iter::once_with(|| probe::detours(pairs, sighting));
+            self.spent += probes.len() + pairs.all.len() / 256;
+            for probe in probes.into_iter().chain(detours.flatten()) {
                 let Some(is_answered) = self.shows(&probe, sighting) else {
                     continue;
                 };
                 if !is_answered && !self.is_one_sided(sighting) {
-                    refused.get_or_insert((probe, sighting));
+                    refused.get_or_insert((probe, effect));
                     continue;
                 }
                 answered.push(probe.xpath());
-                let found = example(examples, &probe, sighting, change.mismatch.as_ref());
+                let found = example(examples, &probe, effect, change.mismatch.as_ref());
                 if keep_clearest(&mut best, found) || answered.len() == PROBES_TRIED {
                     break 'search;
                 }
             }
         }
-        if let (None, Some((probe, sighting))) = (answered.first(), &refused) {
+        if let (None, Some((probe, effect))) = (answered.first(), &refused) {
             answered.push(probe.xpath());
-            best = example(examples, probe, sighting, None);
+            best = example(examples, probe, *effect, None);
         }
         let (xpath, example) = match best {
             Some(found) => (found.xpath, Some(found.example)),
@@ -127,15 +141,13 @@ impl<'a> Prober<'a> {
 fn example<'a>(
     examples: &mut Examples<'a>,
     probe: &Probe,
-    sighting: &Sighting<'a>,
+    effect: Effect<'_, 'a>,
     mismatch: Option<&Mismatch>,
 ) -> Option<Found> {
-    match (&sighting.difference, mismatch) {
+    match (&effect.sighting.difference, mismatch) {
         // It returns the same rows, only more slowly.
         (Difference::IndexUnused(_), _) => None,
-        (difference, Some(mismatch)) if probe.compares() => {
-            examples.of_mismatch(probe, difference, mismatch)
-        }
-        _ => examples.of_probe(probe, sighting),
+        (_, Some(mismatch)) if probe.compares() => examples.of_mismatch(probe, effect, mismatch),
+        _ => examples.of_probe(probe, effect),
     }
 }

@@ -39,14 +39,26 @@ fn replay(example: &Value, schemas: [&Path; 2]) -> usize {
     let server = Server::from_example(&example["rows"]);
     let xpath = example["xpath"].as_str().unwrap();
     let answers = schemas.map(|schema| server.try_answer(schema, xpath).ok());
-    assert_ne!(answers[0], answers[1], "{}: no difference in {example}", schemas[1].display());
+    assert_ne!(
+        answers[0],
+        answers[1],
+        "{}: no difference in {example}",
+        schemas[1].display()
+    );
     for (side, answer) in ["old", "new"].into_iter().zip(answers) {
         let claimed = example[side]["xml"].as_str().map(parse);
         let [claimed, answer] = [claimed, answer].map(|elements| elements.map(in_any_order));
-        assert_eq!(claimed, answer, "{}: the {side} side of {example}", schemas[1].display());
+        assert_eq!(
+            claimed,
+            answer,
+            "{}: the {side} side of {example}",
+            schemas[1].display()
+        );
     }
     let tables = example["rows"].as_object().unwrap().values();
-    tables.map(|table| table["rows"].as_array().unwrap().len()).sum()
+    tables
+        .map(|table| table["rows"].as_array().unwrap().len())
+        .sum()
 }
 
 /// Rows whose keys tie may come in any order.
@@ -66,13 +78,18 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) {
         let whole = View::new(mapping, &trial.database).whole();
         let mut options = Options::default();
         options.catalog = random.bool().then(catalog);
-        options.queries.push(Generator { mapping, random }.query().1);
+        options
+            .queries
+            .push(Generator { mapping, random }.query().1);
         for (name, edit) in EDITS {
             let Some(edited) = mutant(mapping, edit, random) else {
                 continue;
             };
             let new = trial.write(name, &edited, Dialect::Xsd, random);
-            let report = xdr2xsd::verify(&old, &new, &options).unwrap().files.remove(0);
+            let report = xdr2xsd::verify(&old, &new, &options)
+                .unwrap()
+                .files
+                .remove(0);
             let examples = examples(&report);
             if View::new(&edited, &trial.database).whole() != whole {
                 let is_shown = examples.iter().any(|(rule, _)| *rule == "view-different");
@@ -91,7 +108,10 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) {
         sizes.len()
     );
     assert!(sizes.iter().all(|rows| *rows <= MOST_ROWS));
-    assert!(changed < 50 || of_queries > 0, "no generated query has an example");
+    assert!(
+        changed < 50 || of_queries > 0,
+        "no generated query has an example"
+    );
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use fastrand::Rng;
-use xdr2xsd::{FileReport, Verdict};
+use xdr2xsd::{FileReport, Level, Verdict};
 
 use super::database::{COLUMNS, TABLES, holds};
 use super::execution::assert_answer;
@@ -156,7 +156,7 @@ fn assert_shown(report: &FileReport, mapping: &Mapping, old: &Path, new: &Path) 
     for finding in report
         .findings
         .iter()
-        .filter(|finding| matches!(finding.rule, "view-different" | "view-retyped"))
+        .filter(|finding| finding.rule.starts_with("view-") && finding.level > Level::Note)
     {
         assert!(
             finding.related.is_some(),

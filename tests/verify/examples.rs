@@ -158,3 +158,18 @@ fn a_side_that_refuses_the_query_says_why() {
         "the schema has no top-level element Spare"
     );
 }
+
+#[test]
+fn an_edit_to_a_key_column_is_not_taken_for_the_example_of_another() {
+    let edits = [
+        (
+            r#"name="No" type="xsd:int""#,
+            "name='No' type='xsd:int' sql:field='Serial'",
+        ),
+        (r#"key-fields="No""#, "key-fields='Keeper'"),
+    ];
+    let report = edited(&edits, &[]);
+    let order = example(told(&report)[0]);
+    let alder_first = results(&order).map(|xml| xml.find("Alder") < xml.find("Birch"));
+    assert_ne!(alder_first[0], alder_first[1], "{order}");
+}

@@ -40,11 +40,6 @@ fn each_cause_is_put_in_words() {
         ),
         (
             holds,
-            with(holds, "sql:field='Wax'"),
-            "Hive/Frame now maps the column Wax",
-        ),
-        (
-            holds,
             with(holds, "sql:key-fields='Slot'"),
             "the rows of Frame are now sorted by Slot",
         ),
@@ -82,8 +77,26 @@ fn each_cause_is_put_in_words() {
 }
 
 #[test]
+fn an_element_that_gains_text_is_told_so() {
+    let old = table(
+        "<xsd:sequence><xsd:element name='Wax'><xsd:complexType mixed='true'/></xsd:element></xsd:sequence>",
+    );
+    let report = compare(
+        &old,
+        &edit(&old, &[("name='Wax'", "name='Wax' sql:field='Grams'")]),
+    );
+    assert!(
+        only(&report)
+            .message
+            .starts_with("T/Wax now maps the column Grams")
+    );
+}
+
+#[test]
 fn a_table_that_becomes_constant_is_told_so() {
-    let old = "<xsd:element name='Yard' sql:relation='Yards'><xsd:complexType/></xsd:element>";
+    let old = "<xsd:element name='Yard' sql:relation='Yards'><xsd:complexType><xsd:sequence>
+          <xsd:element name='Sign' sql:is-constant='1'><xsd:complexType/></xsd:element>
+        </xsd:sequence></xsd:complexType></xsd:element>";
     let new = edit(old, &[("sql:relation='Yards'", "sql:is-constant='1'")]);
     let expected =
         "view-different: Yard is now constant, and no longer maps the table Yards [/Yard]";
@@ -272,7 +285,7 @@ fn a_new_hidden_node_is_a_gain_unless_it_spoils_a_name_or_a_value() {
         &twice,
     );
     let child = [
-        "view-different: Note now has the child Rank, so it has no value to compare [/Jar[Note = 'Alder']]",
+        "view-different: Note now has the child Rank, so it has no value to compare [/Jar[Note = 'x']]",
     ];
     assert_says(
         &compare(&old, &schema(&hidden("Rank"), "")),

@@ -209,7 +209,10 @@ impl Holds {
         let letter = char::from(b'A' + (n % 26) as u8).to_string();
         let digit = (n % 9 + 1).to_string();
         match self {
-            Self::Text if n < WORDS.len() => vec![word.into(), word[..2].to_uppercase(), letter],
+            Self::Text if n < WORDS.len() => {
+                let code = |length: usize| word[..length].to_uppercase();
+                vec![word.into(), code(4), code(3), code(2), letter]
+            }
             Self::Text => vec![format!("{word} {n}"), letter],
             Self::Markup => vec![
                 format!("<row Wood=\"{word}\"/>"),

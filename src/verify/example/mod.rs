@@ -6,6 +6,7 @@
 
 mod columns;
 mod needs;
+mod others;
 mod recipe;
 mod retyping;
 mod rows;
@@ -16,12 +17,13 @@ use std::cell::OnceCell;
 
 use columns::{Columns, Holds};
 use needs::Step;
+use others::Causes;
 use recipe::Goal;
 pub use retyping::{Mismatch, mismatch};
 pub use trial::Clarity;
 use trial::Trial;
 
-use super::compare::{Difference, Pairs, Sighting};
+use super::compare::{Difference, Gained, Pairs, Sighting};
 use super::probe::Probe;
 use crate::database::catalog::Catalog;
 use crate::diagnostics::Example;
@@ -50,6 +52,13 @@ pub struct Found {
     pub clarity: Clarity,
 }
 
+/// A sighting, with the position of its cause.
+#[derive(Clone, Copy)]
+pub struct Effect<'s, 'a> {
+    pub cause: usize,
+    pub sighting: &'s Sighting<'a>,
+}
+
 /// A value to try in the column that differs.
 struct Candidate {
     holds: Holds,
@@ -61,6 +70,7 @@ pub struct Examples<'a> {
     pairs: &'a Pairs<'a>,
     catalog: Option<&'a Catalog>,
     columns: OnceCell<Columns<'a>>,
+    causes: Causes<'a>,
     spent: usize,
 }
 
@@ -74,11 +84,17 @@ pub fn keep_clearest(best: &mut Option<Found>, found: Option<Found>) -> bool {
 }
 
 impl<'a> Examples<'a> {
-    pub fn new(pairs: &'a Pairs<'a>, catalog: Option<&'a Catalog>) -> Self {
+    /// `changed` has the position of each pair whose results can differ, with that of its cause.
+    pub fn new(
+        pairs: &'a Pairs<'a>,
+        catalog: Option<&'a Catalog>,
+        changed: &[(usize, usize)],
+    ) -> Self {
         Self {
             pairs,
             catalog,
             columns: OnceCell::new(),
+            causes: Causes::new(pairs, changed),
             spent: 0,
         }
     }
@@ -97,8 +113,9 @@ impl<'a> Examples<'a> {
     }
 
     /// An example for a probe. If that compares the node, it is given a value to compare with that suits the rows.
-    pub fn of_probe(&mut self, probe: &Probe, sighting: &Sighting<'a>) -> Option<Found> {
+    pub fn of_probe(&mut self, probe: &Probe, effect: Effect<'_, 'a>) -> Option<Found> {
         let path = self.path(probe);
+        let sighting = effect.sighting;
         let difference = &sighting.difference;
         let mut best = None;
         for candidate in self.candidates(sighting, probe.compares()) {
@@ -115,13 +132,13 @@ impl<'a> Examples<'a> {
                 xpaths.push(probe.xpath());
             }
             for xpath in xpaths {
-                let found = self.search(&Query::probe(xpath), &path, difference, value);
+                let found = self.search(&Query::probe(xpath), &path, effect, value);
                 if keep_clearest(&mut best, found) {
                     return best;
                 }
             }
         }
-        let found = self.search(&Query::probe(probe.xpath()), &path, difference, None);
+        let found = self.search(&Query::probe(probe.xpath()), &path, effect, None);
         keep_clearest(&mut best, found);
         best
     }
@@ -130,29 +147,29 @@ impl<'a> Examples<'a> {
     pub fn of_mismatch(
         &mut self,
         probe: &Probe,
-        difference: &Difference<'a>,
+        effect: Effect<'_, 'a>,
         mismatch: &Mismatch,
     ) -> Option<Found> {
         let query = Query::probe(probe.testing(&mismatch.test()));
         let value = (mismatch.holds, mismatch.stored);
-        self.search(&query, &self.path(probe), difference, Some(value))
+        self.search(&query, &self.path(probe), effect, Some(value))
     }
 
-    /// An example for one of the user's queries, which `cause` changes.
-    pub fn of_query(&mut self, query: &Query, cause: &Sighting<'a>) -> Option<Found> {
+    /// An example for one of the user's queries, which the effect reaches.
+    pub fn of_query(&mut self, query: &Query, effect: Effect<'_, 'a>) -> Option<Found> {
         if self.spent > BUDGET {
             return None;
         }
         self.spent += self.pairs.all.len();
         let views = self.pairs.views();
         let needs = needs::needs(views, query)?;
-        let path = needs::path_to(views, &needs, self.pairs.all[cause.pair].nodes())?;
+        let path = needs::path_to(views, &needs, self.pairs.all[effect.sighting.pair].nodes())?;
         let mut values = vec![None];
-        let candidates = self.candidates(cause, false).into_iter();
+        let candidates = self.candidates(effect.sighting, false).into_iter();
         values.extend(candidates.map(|candidate| Some((candidate.holds, candidate.text))));
         let mut best = None;
         for value in values {
-            let found = self.search(query, &path, &cause.difference, value);
+            let found = self.search(query, &path, effect, value);
             if keep_clearest(&mut best, found) {
                 break;
             }
@@ -166,13 +183,18 @@ impl<'a> Examples<'a> {
             sighting.difference,
             Difference::Output { .. } | Difference::Comparison { .. }
         );
+        if !is_conversion && !is_compared {
+            return Vec::new();
+        }
         let pair = &self.pairs.all[sighting.pair];
         let node = pair.node();
-        let table = node.rows.table(pair.scopes[0]);
-        let (true, Some(value), Some(table)) = (is_conversion || is_compared, &node.value, table)
-        else {
+        let (Some(value), Some(table)) = (&node.value, node.rows.table(pair.scopes[0])) else {
             return Vec::new();
         };
+        // What is compared is the parent, whose value the probe gives.
+        if sighting.difference == Difference::Gained(Gained::ChildOfColumn) {
+            return Vec::new();
+        }
         let facts = self.columns().facts(table, &value.column);
         let mut kinds = vec![facts.guess.holds];
         if is_conversion
@@ -211,13 +233,14 @@ impl<'a> Examples<'a> {
         &mut self,
         query: &Query,
         path: &[Step<'a>],
-        difference: &Difference<'a>,
+        effect: Effect<'_, 'a>,
         value: Option<(Holds, &'static str)>,
     ) -> Option<Found> {
         if self.spent > BUDGET {
             return None;
         }
         let views = self.pairs.views();
+        let difference = &effect.sighting.difference;
         let goal = Goal {
             views,
             difference,
@@ -226,7 +249,11 @@ impl<'a> Examples<'a> {
             value,
         };
         let plans = views.map(|view| sql::plan(view, query));
-        let mut trial = Trial::new(&plans);
+        let moved = match difference {
+            Difference::ChildOrder { moved, .. } => moved.iter().map(|name| &*name.local).collect(),
+            _ => Vec::new(),
+        };
+        let mut trial = Trial::new(&plans, self.causes.other_than(effect.cause, path, moved));
         let mut best = None;
         let mut needs_loops = false;
         for recipe in recipe::recipes(difference) {
@@ -284,7 +311,10 @@ fn tests(candidate: &Candidate, nodes: Step, difference: &Difference) -> Vec<Str
             let quote = if text.contains('\'') { '"' } else { '\'' };
             strings.push(format!("= {quote}{text}{quote}"));
         }
-        numbers.extend(converted(conversions.number).map(|number| format!("= {number}")));
+        // A datetime converts to a number of days, which nobody asks for.
+        if candidate.holds != Holds::Moment {
+            numbers.extend(converted(conversions.number).map(|number| format!("= {number}")));
+        }
     }
     // Nobody writes a number as the server turns a float into text.
     strings.sort_by_key(|test| test.contains("e+0") || test.contains("e-0"));

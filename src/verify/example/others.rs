@@ -28,9 +28,19 @@ impl<'a> Causes<'a> {
     }
 
     /// The causes but one, whose example needs the nodes of these names whatever else has happened to them.
-    pub fn other_than<'o>(&'o self, cause: usize, path: &[Step<'a>], moved: Vec<&'a str>) -> Others<'o> {
+    pub fn other_than<'o>(
+        &'o self,
+        cause: usize,
+        path: &[Step<'a>],
+        moved: Vec<&'a str>,
+    ) -> Others<'o> {
         let mut needed = moved;
-        needed.extend(path.iter().flatten().flatten().map(|node| &*node.name.local));
+        needed.extend(
+            path.iter()
+                .flatten()
+                .flatten()
+                .map(|node| &*node.name.local),
+        );
         Others {
             causes: self,
             own: cause,

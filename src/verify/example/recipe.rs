@@ -49,6 +49,16 @@ fn is_of_rows(difference: &Difference) -> bool {
     matches!(difference, Source(_) | Join(_) | JoinChain(_) | Limit(_))
 }
 
+/// Whether a difference shows only on an element without children.
+fn is_of_existence(difference: &Difference) -> bool {
+    matches!(
+        difference,
+        Difference::NoLongerConstant {
+            may_be_missing: true
+        }
+    )
+}
+
 /// The likeliest first.
 pub fn recipes(difference: &Difference) -> Vec<Recipe> {
     let sides: &[_] = if is_of_rows(difference) {
@@ -130,7 +140,7 @@ impl Recipe {
         let target = self.add_target(&mut sketch, goal, parent, nodes);
         sketch.rows.is_telling = false;
         for need in goal.needs {
-            self.meet(&mut sketch, need, goal.needs.len() > 1);
+            self.meet(&mut sketch, need, goal);
         }
         let is_url = |node: &&Node| node.value.as_ref().is_some_and(|value| value.url);
         if nodes.iter().flatten().any(is_url) {
@@ -184,7 +194,7 @@ impl Recipe {
                 if !is_of_rows(difference) {
                     sketch.agree(target);
                 }
-                if self.is_readable {
+                if self.is_readable && !is_of_existence(difference) {
                     sketch.label(target);
                     sketch.contrast(target);
                 }
@@ -221,7 +231,7 @@ impl Recipe {
         }
     }
 
-    fn meet<'a>(&self, sketch: &mut Sketch<'a>, need: &Need<'a>, has_predicates: bool) {
+    fn meet<'a>(&self, sketch: &mut Sketch<'a>, need: &Need<'a>, goal: &Goal) {
         if need.test == Test::Unknown {
             return;
         }
@@ -237,7 +247,10 @@ impl Recipe {
             Test::Is(text) => Demand::Is(stored(text)),
             Test::IsNot(text) => Demand::Not(stored(text)),
             test => {
-                let wants_value = *test == Test::Exists || has_predicates;
+                let wants_value = match test {
+                    Test::Exists => !is_of_existence(goal.difference),
+                    _ => goal.needs.len() > 1,
+                };
                 if self.is_readable && wants_value && !sketch.shows_a_value(instance) {
                     sketch.label(instance);
                 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::others::{Others, Parts};
 use super::rows::{self, Row};
 use crate::diagnostics::{Example, Returned};
 use crate::query::run::{self, Failure, Output};
@@ -14,12 +15,13 @@ pub enum Clarity {
     Failure,
     /// They show it, beside another that no choice of rows keeps out of the result.
     Mixed,
-    /// They show it and no other: without the rows and cells that are there for it, the results are the same.
+    /// They show it and no other.
     Pure,
 }
 
 pub struct Trial<'p, 'a> {
     plans: &'p [Plan<'a>; 2],
+    others: Others<'p>,
     /// A measure of the work done.
     pub cost: usize,
 }
@@ -31,9 +33,13 @@ enum Answer {
 }
 
 impl<'p, 'a> Trial<'p, 'a> {
-    pub fn new(plans: &'p [Plan<'a>; 2]) -> Self {
+    pub fn new(plans: &'p [Plan<'a>; 2], others: Others<'p>) -> Self {
         let cost = plans[0].cost + plans[1].cost;
-        Self { plans, cost }
+        Self {
+            plans,
+            others,
+            cost,
+        }
     }
 
     /// `None` if the evaluator gave up, or a server might return something else.
@@ -72,19 +78,30 @@ impl<'p, 'a> Trial<'p, 'a> {
         if old.is_same_as(&new) {
             return None;
         }
+        let old = self.others.split(&old.xml)?;
+        let new = self.others.split(&new.xml)?;
+        if old.rest == new.rest {
+            return None;
+        }
+        let clarity = if old.of_others == new.of_others {
+            Clarity::Pure
+        } else {
+            Clarity::Mixed
+        };
+
+        // Another change to the node, or to one above it, can be told apart only by leaving this one's rows out.
         let Some(control) = rows::control(rows) else {
+            return Some(clarity);
+        };
+        let Some([Answer::Xml(before), Answer::Xml(after)]) = self.run(&control) else {
             return Some(Clarity::Mixed);
         };
-        match self.run(&control) {
-            Some([Answer::Xml(before), Answer::Xml(after)]) if before.is_same_as(&after) => {
-                Some(Clarity::Pure)
-            }
-            Some([Answer::Xml(before), Answer::Xml(after)]) => {
-                let adds_to_it = surplus(&old, &new) != surplus(&before, &after);
-                adds_to_it.then_some(Clarity::Mixed)
-            }
-            _ => Some(Clarity::Mixed),
+        let before = self.others.split(&before.xml)?;
+        let after = self.others.split(&after.xml)?;
+        if before.rest == after.rest {
+            return Some(clarity);
         }
+        (surplus(&old, &new) != surplus(&before, &after)).then_some(Clarity::Mixed)
     }
 
     /// Drops each row without which the rest show the difference as well.
@@ -92,7 +109,8 @@ impl<'p, 'a> Trial<'p, 'a> {
         for at in (0..rows.len()).rev() {
             let mut fewer = rows.clone();
             fewer.remove(at);
-            if !fewer.is_empty() && self.clarity(&fewer) == Some(Clarity::Pure) {
+            let is_still_telling = rows::control(&fewer).is_some();
+            if is_still_telling && self.clarity(&fewer) == Some(Clarity::Pure) {
                 rows = fewer;
             }
         }
@@ -114,15 +132,11 @@ impl<'p, 'a> Trial<'p, 'a> {
 }
 
 /// For each name and value, how many more times the old result has it than the new.
-fn surplus<'x>(old: &'x Output, new: &'x Output) -> BTreeMap<&'x str, isize> {
+fn surplus<'x>(old: &'x Parts, new: &'x Parts) -> BTreeMap<&'x str, isize> {
     let mut counts = BTreeMap::new();
-    for (output, count) in [(old, 1), (new, -1)] {
-        for word in output
-            .xml
-            .split(['<', '>', '/', ' '])
-            .filter(|word| !word.is_empty())
-        {
-            *counts.entry(word).or_default() += count;
+    for (parts, count) in [(old, 1), (new, -1)] {
+        for item in &parts.rest {
+            *counts.entry(item.as_str()).or_default() += count;
         }
     }
     counts.retain(|_, count| *count != 0);

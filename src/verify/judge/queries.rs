@@ -1,4 +1,4 @@
-//! Judges the user's own queries, and traces each changed one to its causes.
+//! Judges the user's own queries, and effects each changed one to its causes.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +7,8 @@ use super::grade;
 use crate::diagnostics::{Finding, Level, Verdict, rules};
 use crate::query::conversions::Coercion;
 use crate::query::xpath::Query;
-use crate::verify::compare::{Difference, Gained, Pairs, Retyping, Sighting};
+use crate::verify::compare::{Difference, Gained, Pairs, Retyping};
+use crate::verify::example::Effect;
 use crate::verify::translate::Translations;
 use crate::view::{Node, View};
 
@@ -19,11 +20,8 @@ enum Reading {
     Compared(Coercion),
 }
 
-/// A sighting, with the position of its cause.
-pub type Trace<'s, 'a> = (usize, &'s Sighting<'a>);
-
 /// The differences of each node of either view.
-pub struct Tracer<'s, 'a>(FxHashMap<*const Node, Vec<Trace<'s, 'a>>>);
+pub struct Tracer<'s, 'a>(FxHashMap<*const Node, Vec<Effect<'s, 'a>>>);
 
 impl<'s, 'a> Tracer<'s, 'a> {
     pub fn new(pairs: &Pairs<'a>, causes: &[Cause<'s, 'a>]) -> Self {
@@ -38,7 +36,10 @@ impl<'s, 'a> Tracer<'s, 'a> {
                     by_node
                         .entry(std::ptr::from_ref(node))
                         .or_default()
-                        .push((position, sighting));
+                        .push(Effect {
+                            cause: position,
+                            sighting,
+                        });
                 }
             }
         }
@@ -46,8 +47,8 @@ impl<'s, 'a> Tracer<'s, 'a> {
     }
 
     /// The causes that reach a query, the worst first, each once.
-    pub fn trace(&self, translations: &Translations) -> Vec<Trace<'s, 'a>> {
-        let mut traces = Vec::new();
+    pub fn trace(&self, translations: &Translations) -> Vec<Effect<'s, 'a>> {
+        let mut effects = Vec::new();
         for plan in &translations.plans {
             let visited = plan.touched.iter().map(|node| (*node, Reading::Visited));
             let returned = plan.returned.iter().map(|node| (*node, Reading::Returned));
@@ -57,16 +58,16 @@ impl<'s, 'a> Tracer<'s, 'a> {
                 .map(|(node, how)| (*node, Reading::Compared(*how)));
             for (node, reading) in visited.chain(returned).chain(compared) {
                 let known = self.0.get(&std::ptr::from_ref(node)).into_iter().flatten();
-                traces.extend(
-                    known.filter(|(_, sighting)| {
-                        reaches(&sighting.difference, reading, translations)
+                effects.extend(
+                    known.filter(|effect| {
+                        reaches(&effect.sighting.difference, reading, translations)
                     }),
                 );
             }
         }
-        traces.sort_by_key(|(cause, _)| *cause);
-        traces.dedup_by_key(|(cause, _)| *cause);
-        traces
+        effects.sort_by_key(|effect| effect.cause);
+        effects.dedup_by_key(|effect| effect.cause);
+        effects
     }
 }
 
@@ -104,13 +105,13 @@ fn reaches(difference: &Difference, reading: Reading, translations: &Translation
 
 /// Whether statements that are alike in normal form can still part. That form believes a `sql:datatype`, which the
 /// catalog may have shown to be untrue.
-pub fn overrules_normal_form(traces: &[Trace], translations: &Translations) -> bool {
-    let is_by_datatype = |(_, sighting): &Trace| match sighting.difference {
+pub fn overrules_normal_form(effects: &[Effect], translations: &Translations) -> bool {
+    let is_by_datatype = |effect: &Effect| match effect.sighting.difference {
         Difference::Comparison { .. } => true,
         Difference::Output { retyping, .. } => matches!(retyping, Retyping::Sql(_)),
         _ => false,
     };
-    translations.verdict == Verdict::Equivalent && traces.iter().any(is_by_datatype)
+    translations.verdict == Verdict::Equivalent && effects.iter().any(is_by_datatype)
 }
 
 pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option<Finding> {

@@ -28,12 +28,20 @@ fn because(mut wording: Wording, retyping: Retyping) -> Wording {
     wording.naming(names.old).naming(names.new)
 }
 
-fn remedy(retyping: Retyping) -> String {
+fn remedy(pair: &Pair, retyping: Retyping) -> String {
+    let old_type = values(pair).old.and_then(|value| value.xsd_type);
+    let is_xsd = values(pair).new.is_some_and(|value| {
+        value
+            .type_name
+            .as_ref()
+            .is_none_or(|name| name.contains(':'))
+    });
     match retyping {
         Retyping::Xml(Change { old: None, .. }) => "leave it without a type".into(),
-        Retyping::Xml(Change { old: Some(old), .. }) => {
-            format!("give it the type that answers to {old}")
-        }
+        Retyping::Xml(Change { old: Some(old), .. }) => match old_type {
+            Some(known) if is_xsd => format!("give it the type xsd:{}", known.name()),
+            _ => format!("give it the type {old}"),
+        },
         Retyping::Sql(Change { old: Some(old), .. }) => format!("give it sql:datatype=\"{old}\""),
         Retyping::Sql(_) => "remove its sql:datatype".into(),
         Retyping::None => "restore its prefix".into(),
@@ -42,6 +50,7 @@ fn remedy(retyping: Retyping) -> String {
 
 pub fn output(
     node: &str,
+    pair: &Pair,
     typing: Change<Typing>,
     prefix: Change<&str>,
     retyping: Retyping,
@@ -87,7 +96,7 @@ pub fn output(
         Wording::new(case, node, format!("{node} {effect}")),
         retyping,
     )
-    .undo(remedy(retyping))
+    .undo(remedy(pair, retyping))
 }
 
 pub fn comparison(
@@ -106,7 +115,7 @@ pub fn comparison(
         let message =
             format!("a predicate that compares {node} with {operand} can match other rows");
         let wording = because(Wording::new(case, node, message), retyping);
-        return noting_assumption(wording.undo(remedy(retyping)), pair, with.string);
+        return noting_assumption(wording.undo(remedy(pair, retyping)), pair, with.string);
     };
     let name = pair.node();
     let effect = if mismatch.is_lost {

@@ -84,7 +84,7 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         Difference::UrlSpelling(Change { old, new }) => say("url-spelling", &format!("now has URLs with {new}, not {old}"))
             .naming([new, old])
             .undo("spell the table and its columns as the old schema does, with the keys in the same order"),
-        Difference::Output { typing, prefix, retyping } => type_words::output(node, *typing, *prefix, *retyping),
+        Difference::Output { typing, prefix, retyping } => type_words::output(node, pair, *typing, *prefix, *retyping),
         Difference::Comparison { with, retyping, .. } => type_words::comparison(node, pair, *with, *retyping, mismatch),
         Difference::TypeName(names) => type_words::type_name(node, *names),
         Difference::IndexUnused(with) => type_words::index(node, pair, *with),
