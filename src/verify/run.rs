@@ -163,7 +163,9 @@ impl Run<'_, '_> {
             if self.listed.contains(&xpath) {
                 continue;
             }
-            let (probe, _) = self.prober.translate(xpath);
+            let Some((probe, _)) = self.prober.translate(xpath, ENTRY_BUDGET) else {
+                continue;
+            };
             let is_unexplained = probe.verdict == Verdict::Different
                 && worst < Verdict::Different
                 && pair.new.is_some();

@@ -10,9 +10,24 @@ use super::translate::Translator;
 use crate::diagnostics::{Example, QueryReport, Verdict};
 use crate::query::xpath::Query;
 
-/// The work for one pair of schemas, in nodes visited, tables joined and lines printed. Past it, findings have no
-/// probe. Neither a verdict nor a level depends on it.
-const BUDGET: usize = 400_000;
+/// Limits on work, in nodes visited, tables joined and lines printed. Neither a verdict nor a level depends on them.
+#[derive(Clone, Copy)]
+struct Budget {
+    /// For one pair of schemas. Past it, findings have no probe.
+    total: usize,
+    /// For one statement. Past it, a probe is of no use to a reader, and a smaller one is tried.
+    statement: usize,
+}
+
+const BUDGET: Budget = Budget {
+    total: 400_000,
+    statement: 12_000,
+};
+/// For what only the new schema answers. Every conversion of a recursive schema has such notes.
+const BUDGET_FOR_GAINS: Budget = Budget {
+    total: 10_000,
+    statement: 600,
+};
 /// For how many of a cause's probes an example is looked for.
 const PROBES_TRIED: usize = 12;
 
@@ -24,9 +39,10 @@ pub struct Shown {
 pub struct Prober<'a> {
     pairs: &'a Pairs<'a>,
     translator: &'a Translator<'a>,
-    /// Each probe's report, and whether both views answer it.
-    tried: FxHashMap<String, (QueryReport, bool)>,
+    tried: FxHashMap<String, Option<(QueryReport, bool)>>,
     pub spent: usize,
+    /// What had been spent when the gains, which come after the losses, began.
+    spent_on_losses: usize,
 }
 
 impl<'a> Prober<'a> {
@@ -36,17 +52,23 @@ impl<'a> Prober<'a> {
             translator,
             tried: FxHashMap::default(),
             spent: 0,
+            spent_on_losses: 0,
         }
     }
 
-    pub fn translate(&mut self, xpath: String) -> &(QueryReport, bool) {
-        self.tried.entry(xpath).or_insert_with_key(|xpath| {
+    /// A probe's report, and whether both views answer it. `None` if a statement would cost more than `most`.
+    pub fn translate(&mut self, xpath: String, most: usize) -> Option<&(QueryReport, bool)> {
+        let tried = self.tried.entry(xpath).or_insert_with_key(|xpath| {
             let query = Query::probe(xpath.clone());
-            let translations = self.translator.translate(&query);
+            let Some(translations) = self.translator.translate_within(&query, most) else {
+                self.spent += most;
+                return None;
+            };
             self.spent += translations.cost + xpath.len() / 8;
             let are_answered = translations.are_answered();
-            (translations.report(&query), are_answered)
-        })
+            Some((translations.report(&query), are_answered))
+        });
+        tried.as_ref()
     }
 
     /// Prefers a probe with an example of this cause alone, then any that both views answer, then one that only one
@@ -64,11 +86,20 @@ impl<'a> Prober<'a> {
             return None;
         }
         let change = &cause.changes[0];
+        let verdict = judge::verdict(&change.first().difference);
+        let budget = match verdict {
+            Verdict::Added => BUDGET_FOR_GAINS,
+            _ => BUDGET,
+        };
+        let most_spent = match verdict {
+            Verdict::Added => self.spent_on_losses + budget.total,
+            _ => budget.total,
+        };
         let mut answered = Vec::new();
         let mut refused = None;
         let mut best = None;
         'search: for &sighting in &change.sightings {
-            if self.spent > BUDGET {
+            if self.spent > most_spent {
                 break;
             }
             let effect = Effect {
@@ -83,7 +114,10 @@ impl<'a> Prober<'a> {
             let detours = std::iter::once_with(|| probe::detours(pairs, sighting));
             self.spent += probes.len() + pairs.all.len() / 256;
             for probe in probes.into_iter().chain(detours.flatten()) {
-                let Some(is_answered) = self.shows(&probe, sighting) else {
+                if self.spent > most_spent {
+                    break 'search;
+                }
+                let Some(is_answered) = self.shows(&probe, sighting, budget) else {
                     continue;
                 };
                 if !is_answered && !self.is_one_sided(sighting) {
@@ -97,6 +131,9 @@ impl<'a> Prober<'a> {
                 }
             }
         }
+        if verdict > Verdict::Added {
+            self.spent_on_losses = self.spent;
+        }
         if let (None, Some((probe, effect))) = (answered.first(), &refused) {
             answered.push(probe.xpath());
             best = example(examples, probe, *effect, None);
@@ -105,16 +142,16 @@ impl<'a> Prober<'a> {
             Some(found) => (found.xpath, Some(found.example)),
             None => (answered.into_iter().next()?, None),
         };
-        let mut probe = self.translate(xpath).0.clone();
-        if judge::verdict(&change.first().difference) == Verdict::Retyped {
+        let mut probe = self.translate(xpath, BUDGET.statement)?.0.clone();
+        if verdict == Verdict::Retyped {
             probe.verdict = Verdict::Retyped;
         }
         Some(Shown { probe, example })
     }
 
     /// If a probe's statements differ enough to show a difference, whether both views answer it.
-    fn shows(&mut self, probe: &Probe, sighting: &Sighting) -> Option<bool> {
-        let (report, is_answered) = self.translate(probe.xpath());
+    fn shows(&mut self, probe: &Probe, sighting: &Sighting, budget: Budget) -> Option<bool> {
+        let (report, is_answered) = self.translate(probe.xpath(), budget.statement)?;
         let shows = match report.verdict {
             Verdict::Identical | Verdict::Refused => false,
             Verdict::Equivalent => matches!(sighting.difference, Difference::IndexUnused(_)),

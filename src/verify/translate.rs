@@ -50,7 +50,24 @@ impl<'a> Translator<'a> {
     }
 
     pub fn translate<'q>(&'q self, query: &'q Query) -> Translations<'q> {
-        let plans = self.pairs.views().map(|view| sql::plan(view, query));
+        self.compare(query, self.pairs.views().map(|view| sql::plan(view, query)))
+    }
+
+    /// `None` if either statement would cost more than `most`, as one through a dense recursion can.
+    pub fn translate_within<'q>(
+        &'q self,
+        query: &'q Query,
+        most: usize,
+    ) -> Option<Translations<'q>> {
+        let plans = self
+            .pairs
+            .views()
+            .map(|view| sql::plan_within(view, query, most));
+        let is_within = plans.iter().all(|plan| plan.cost <= most);
+        is_within.then(|| self.compare(query, plans))
+    }
+
+    fn compare<'q>(&'q self, query: &'q Query, plans: [Plan<'q>; 2]) -> Translations<'q> {
         let [old, new] = &plans;
         let mut cost = old.cost + new.cost;
         if matches!((&old.statement, &new.statement), (Ok(a), Ok(b)) if a == b) {

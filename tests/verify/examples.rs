@@ -170,6 +170,6 @@ fn an_edit_to_a_key_column_is_not_taken_for_the_example_of_another() {
     ];
     let report = edited(&edits, &[]);
     let order = example(told(&report)[0]);
-    let alder_first = results(&order).map(|xml| xml.find("Alder") < xml.find("Birch"));
-    assert_ne!(alder_first[0], alder_first[1], "{order}");
+    let is_ascending = results(&order).map(|xml| xml.find("Keeper=\"25") < xml.find("Keeper=\"31"));
+    assert_ne!(is_ascending[0], is_ascending[1], "{order}");
 }

@@ -99,8 +99,12 @@ fn table(attributes: &str) -> String {
 
 /// The findings about queries: not those about writes, nor the remarks on either schema by itself.
 fn told(report: &FileReport) -> Vec<&Finding> {
-    let is_of_queries =
-        |finding: &&Finding| !matches!(finding.rule, "assumption" | "write-behaviour");
+    let is_of_queries = |finding: &&Finding| {
+        !matches!(
+            finding.rule,
+            "assumption" | "dead-annotation" | "write-behaviour"
+        )
+    };
     report.findings.iter().filter(is_of_queries).collect()
 }
 

@@ -148,3 +148,31 @@ fn each_changed_depth_of_one_type_is_a_finding() {
         .collect();
     assert_eq!(probes, [Some("/Queen"), Some("/Drone")]);
 }
+
+/// Its entry points unfold to more columns than a statement may have.
+#[test]
+fn a_dense_cycle_is_compared_without_unfolding_it() {
+    let child = |at| {
+        format!(
+            "<xsd:element name='E{at}' type='T{at}' sql:relation='Bee' sql:relationship='R' sql:max-depth='5'/>"
+        )
+    };
+    let children: String = (0..8).map(child).collect();
+    let of_type = |at| {
+        format!(
+            "<xsd:complexType name='T{at}'><xsd:sequence>{children}</xsd:sequence><xsd:attribute name='a{at}'/></xsd:complexType>"
+        )
+    };
+    let types: String = (0..8).map(of_type).collect();
+    let old = format!("{TREE}<xsd:element name='Swarm' type='T0' sql:relation='Bee'/>{types}");
+    let report = compare(
+        &xsd(&old),
+        &xsd(&edit(&old, &[("'a7'", "'a7' sql:field='b'")])),
+    );
+    assert_eq!(report.verdict, Some(Verdict::Different));
+    assert!(
+        only(&report)
+            .message
+            .starts_with("E7/@a7 now maps the column b")
+    );
+}

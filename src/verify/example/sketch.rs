@@ -34,6 +34,7 @@ pub struct Sketch<'a> {
     instances: Vec<Instance<'a>>,
     /// Whether a row may be its own descendant, which reaches any depth with few rows.
     loops: bool,
+    last_boolean: bool,
 }
 
 impl<'a> Sketch<'a> {
@@ -43,6 +44,7 @@ impl<'a> Sketch<'a> {
             rows: OpenRows::default(),
             instances: Vec::new(),
             loops,
+            last_boolean: false,
         }
     }
 
@@ -249,7 +251,9 @@ impl<'a> Sketch<'a> {
                 Some(value) if child.rows == Rows::Enclosing && child.limit.is_none() => {
                     let is_filled =
                         row.is_some_and(|row| self.rows.find(row, &value.column).is_some());
-                    (0, is_filled, !element.keys.contains(&value.column))
+                    // Many values come out as one boolean.
+                    let is_vague = is_filled || value.typing == Typing::Boolean;
+                    (0, is_vague, !element.keys.contains(&value.column))
                 }
                 Some(_) => (1, false, false),
                 None => (2, false, false),
@@ -269,6 +273,23 @@ impl<'a> Sketch<'a> {
             };
             id = self.child(Some(id), step);
             self.agree(id);
+            self.alternate_booleans(id);
+        }
+    }
+
+    /// Makes every other boolean label false, whatever the type of its column.
+    fn alternate_booleans(&mut self, id: InstanceId) {
+        let is_boolean = |(_, node): (usize, &Node)| {
+            node.value
+                .as_ref()
+                .is_some_and(|value| value.typing == Typing::Boolean)
+        };
+        if self.present(id).any(is_boolean) {
+            self.last_boolean = !self.last_boolean;
+            for cell in self.value_cells(id) {
+                self.rows
+                    .demand(cell, Demand::Is(u8::from(self.last_boolean).to_string()));
+            }
         }
     }
 

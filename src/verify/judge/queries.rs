@@ -48,7 +48,7 @@ impl<'s, 'a> Tracer<'s, 'a> {
 
     /// The causes that reach a query, the worst first, each once.
     pub fn trace(&self, translations: &Translations) -> Vec<Effect<'s, 'a>> {
-        let mut effects = Vec::new();
+        let mut effects: Vec<Effect> = Vec::new();
         for plan in &translations.plans {
             let visited = plan.touched.iter().map(|node| (*node, Reading::Visited));
             let returned = plan.returned.iter().map(|node| (*node, Reading::Returned));
@@ -59,7 +59,7 @@ impl<'s, 'a> Tracer<'s, 'a> {
             for (node, reading) in visited.chain(returned).chain(compared) {
                 let known = self.0.get(&std::ptr::from_ref(node)).into_iter().flatten();
                 effects.extend(
-                    known.filter(|effect| {
+                    known.copied().filter(|effect| {
                         reaches(&effect.sighting.difference, reading, translations)
                     }),
                 );
