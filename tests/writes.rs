@@ -216,3 +216,33 @@ fn what_only_the_pages_on_xsd_ask_for_is_a_warning_to_those_who_write() {
     site.write("b/s.xsd", advised);
     assert!(of_writes(&site.report("verify site b", 0)).is_empty());
 }
+
+#[test]
+fn an_example_leaves_out_the_other_defaults_that_differ() {
+    let site = edited("default='B'", "default='C'", &[]);
+    site.write(
+        "new/s.xsd",
+        site.read("new/s.xsd").replace("hexBinary", "base64Binary"),
+    );
+    let report = site.report("verify old new", 0);
+    let example = &of_writes(&report)[0]["example"];
+    let [old, new] = ["old", "new"].map(|side| &example[side]["operations"][0]["values"]);
+    assert!(
+        old["seal"] != new["seal"] && old["grade"] == new["grade"],
+        "{example}"
+    );
+}
+
+#[test]
+fn a_datatype_that_only_lets_more_through_fails_no_loader() {
+    let site = edited(
+        "default='B'",
+        "default='B' sql:datatype='uniqueidentifier'",
+        &[("load.vbs", LOADER)],
+    );
+    assert_eq!(levels(&site.report("verify old new", 0)), ["warning"]);
+    site.write("tables.sql", "CREATE TABLE Sacks (grade uniqueidentifier)");
+    let report = site.report("verify old new --catalog tables.sql", 0);
+    assert_eq!(levels(&report), ["note"]);
+    assert_eq!(schema(&report)["writes"], "same");
+}

@@ -1,5 +1,6 @@
 //! XML Bulk Load: turns the events of a stream into rows, one outermost record at a time.
 
+mod attributes;
 mod record;
 mod unmatched;
 
@@ -11,7 +12,7 @@ use smol_str::SmolStr;
 use unmatched::Unmatched;
 
 use super::conversion::{Conversion, Writer};
-use super::data::{Attribute, Event, Tag, Unplaced};
+use super::data::{Event, Tag, Unplaced};
 use super::overflow::Overflow;
 use super::plan::{Members, Plan, Step};
 use super::row::{Origin, Sent};
@@ -204,84 +205,6 @@ impl<'p> Load<'p> {
             self.record.values(row).set(column, value, Origin::Limit);
         }
         Ok(row)
-    }
-
-    /// Attributes of the element's own row come first, so that those of other tables can take their keys.
-    fn attributes(&mut self, tag: &Tag, owner: &Step, frame: &Frame<'p>) -> Result<(), Unplaced> {
-        let members = frame.members;
-        let mut in_other_tables = Vec::new();
-        let mut unconsumed = None;
-        for attribute in tag.attributes() {
-            let Attribute {
-                namespace,
-                local,
-                value,
-                offset,
-                ..
-            } = attribute;
-            match members.find(Kind::Attribute, namespace, local) {
-                Some(step) if step.opens.is_some() => in_other_tables.push((step, value, offset)),
-                Some(step) => self.attribute(step, frame.row, value, Origin::Data, offset)?,
-                None => match self.overflows.last_mut() {
-                    Some(own) if owner.overflow.is_some() => own.add_attribute(attribute.written),
-                    Some(_) => unconsumed
-                        .get_or_insert_with(|| overflow_of(tag))
-                        .add_attribute(attribute.written),
-                    None if frame.row.is_none() || namespace == ns::XSI => {}
-                    None if members.leaves_unmapped(Kind::Attribute, namespace, local) => {}
-                    None => self.unmatched.attributes.add(local, offset),
-                },
-            }
-        }
-        if let (Some(outer), Some(unconsumed)) = (self.overflows.last_mut(), unconsumed) {
-            outer.add_inner(unconsumed);
-        }
-        for &at in &members.defaults {
-            let step = &members.steps[at];
-            let name = &step.node.name;
-            let is_it =
-                |given: Attribute| name.local == given.local && name.namespace == given.namespace;
-            let default = step.node.writes.default.as_deref().unwrap_or_default();
-            if step.opens.is_none() {
-                self.attribute(step, frame.row, default, Origin::Default, tag.offset)?;
-            } else if !tag.attributes().any(is_it) {
-                in_other_tables.push((step, default, tag.offset));
-            }
-        }
-        for (step, value, offset) in in_other_tables {
-            self.attribute(step, frame.row, value, Origin::Data, offset)?;
-        }
-        Ok(())
-    }
-
-    fn attribute(
-        &mut self,
-        step: &Step,
-        outer: Option<RowId>,
-        value: &str,
-        origin: Origin,
-        offset: u64,
-    ) -> Result<(), Unplaced> {
-        if step.is_reference {
-            return Ok(());
-        }
-        let Some(row) = self.enter(step, outer, offset)? else {
-            return Ok(());
-        };
-        store(
-            &mut self.record,
-            row,
-            step,
-            value,
-            origin,
-            &mut self.scratch,
-            offset,
-        )?;
-        if step.opens.is_some() {
-            self.record.close(step, row, outer);
-            self.is_complete = outer.is_none();
-        }
-        Ok(())
     }
 
     fn content(&mut self, event: Event) {

@@ -1,48 +1,20 @@
-//! From the elements of an image to the rows that they stand for, by a schema or by default mapping.
+//! From the elements of an image to the rows that they stand for under a schema.
 
+use rustc_hash::FxHashSet;
+
+use super::image_row::{ImageRow, Source};
 use super::read::{Image, UpdategramNode};
-use super::values::{Meaning, Names};
+use super::values::{Meaning, Names, no_argument};
 use super::{Refused, Unbound, refuse};
-use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, rules};
 use crate::input::xml::Escape;
 use crate::shred::conversion::{Conversion, Writer};
 use crate::shred::field::Field;
 use crate::shred::overflow::Overflow;
-use crate::shred::plan::{Link, Members, Plan, Step, generates_guid};
+use crate::shred::plan::{Members, Plan, Step, generates_guid};
 use crate::shred::row::{Origin, Row, Sent};
-use crate::shred::table::{ColumnId, TableId, Tables};
+use crate::shred::table::TableId;
 use crate::view::{Kind, Node};
-
-/// One row of an image, with the rows nested in it.
-#[derive(Clone)]
-pub struct ImageRow<'a> {
-    pub written: &'a UpdategramNode,
-    /// `None` under default mapping.
-    pub step: Option<&'a Step<'a>>,
-    pub table: TableId,
-    pub values: Row,
-    pub source: Source,
-    /// The columns that tell it from its siblings.
-    pub key: Vec<ColumnId>,
-    /// The column with `sql:identity="ignore"`.
-    pub ignored_identity: Option<ColumnId>,
-    /// The columns with `sql:guid="generate"`.
-    pub generated_guids: Vec<ColumnId>,
-    pub children: Vec<ImageRow<'a>>,
-}
-
-/// What makes a row.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Source {
-    Element,
-    /// An attribute that maps another table.
-    Attribute,
-    /// One token of such an attribute.
-    Token,
-    /// The default of such an attribute, which counts only when its element is inserted.
-    Default,
-}
 
 pub struct Binder<'a> {
     pub names: Names<'a>,
@@ -50,32 +22,6 @@ pub struct Binder<'a> {
     pub remarks: Vec<Finding>,
     /// Those of the open elements that have an overflow column.
     pub overflows: Vec<Overflow>,
-}
-
-impl<'a> ImageRow<'a> {
-    fn new(
-        written: &'a UpdategramNode,
-        step: Option<&'a Step<'a>>,
-        table: TableId,
-        source: Source,
-    ) -> Self {
-        Self {
-            written,
-            step,
-            table,
-            values: Row::default(),
-            source,
-            key: Vec::new(),
-            ignored_identity: None,
-            generated_guids: Vec::new(),
-            children: Vec::new(),
-        }
-    }
-
-    /// The relationship to the row around it.
-    pub fn link(&self) -> Option<&'a Link> {
-        self.step?.links.first()
-    }
 }
 
 /// Where a node stands.
@@ -87,46 +33,6 @@ struct Within<'a> {
 }
 
 impl<'a> Binder<'a> {
-    /// With no schema, an element is a table, and its attributes and child elements are columns.
-    pub fn by_default(
-        &mut self,
-        element: &'a UpdategramNode,
-        tables: &mut Tables,
-    ) -> Result<ImageRow<'a>, Refused> {
-        let table = tables.table(&Relation::from_xml_name(&element.name));
-        let mut row = ImageRow::new(element, None, table, Source::Element);
-        for child in &element.children {
-            if !child.children.is_empty() {
-                let message = format!(
-                    "{child} is nested in {element}, but no schema says how their tables are related"
-                );
-                return Err(refuse(
-                    child,
-                    "nested-without-schema",
-                    message,
-                    "name a mapping schema, or move it to the top of its image",
-                ));
-            }
-            let column = tables.column(table, &Ident::from_xml_name(&child.name));
-            if row.values.get(column).is_some() {
-                return Err(refuse(
-                    child,
-                    "second-value",
-                    format!("{child} gives its column a second value in one row"),
-                    "give it once",
-                ));
-            }
-            let value = match self.names.meaning(&child.text) {
-                _ if child.steering.is_nil => Sent::Null,
-                Meaning::Text(text) => Sent::Text(text),
-                Meaning::Ready(value) => value,
-                Meaning::Unbound(name) => return Err(no_argument(child, name)),
-            };
-            row.values.set(column, value, Origin::Data);
-        }
-        Ok(row)
-    }
-
     /// The rows of an element at the top of an image. It takes `step` if its place is known already.
     pub fn outermost(
         &mut self,
@@ -246,7 +152,7 @@ impl<'a> Binder<'a> {
                 Meaning::Ready(_) | Meaning::Unbound(_) => items,
             };
         }
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         for item in items.into_iter().filter(|item| seen.insert(*item)) {
             let mut row = ImageRow::new(written, Some(step), table, source);
             row.key.push(field.column);
@@ -301,7 +207,9 @@ impl<'a> Binder<'a> {
         self.own_value(written, step, is_xml, &mut row.values)?;
         if let Some(column) = step.overflow {
             let markup = self.overflows.pop().and_then(Overflow::finish);
-            if let (Some(markup), Image::After) = (markup, written.image) {
+            if written.image == Image::After
+                && let Some(markup) = markup
+            {
                 row.values.set(column, Sent::Text(&markup), Origin::Data);
             }
         }
@@ -363,9 +271,8 @@ impl<'a> Binder<'a> {
                     && child.name == name.local
                     && child.namespace == name.namespace
             };
-            let (Some(field), Some(default)) = (&step.field, &step.node.writes.default) else {
-                continue;
-            };
+            let Some(field) = &step.field else { continue };
+            let default = step.node.writes.default.as_deref().unwrap_or_default();
             if element.children.iter().any(is_it) {
                 continue;
             }
@@ -433,9 +340,10 @@ impl<'a> Binder<'a> {
 /// Notes a column whose value the server gives on an insert, whether or not the image names it.
 fn note_generated(member: &Step, owner: &Step, row: &mut ImageRow) {
     let is_on_row = member.opens.is_none() || std::ptr::eq(member, owner);
-    let (Some(field), true) = (&member.field, is_on_row) else {
+    let Some(field) = &member.field else { return };
+    if !is_on_row {
         return;
-    };
+    }
     let writes = &member.node.writes;
     if writes.identity.as_deref() == Some("ignore") {
         row.ignored_identity = Some(field.column);
@@ -465,13 +373,4 @@ fn check_crossable(written: &UpdategramNode, step: &Step) -> Result<(), Refused>
         return Err(Box::new(finding.about([node]).case("chain")));
     }
     Ok(())
-}
-
-fn no_argument(written: &UpdategramNode, name: &str) -> Refused {
-    let finding = rules::WRITE_REFUSED.at(
-        &written.span,
-        format!("the parameter ${name} has no value"),
-        format!("pass --param {name}=VALUE"),
-    );
-    Box::new(finding.about([name]).case("no-argument"))
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::bind::{ImageRow, Source};
+use super::image_row::{ImageRow, Source};
 use super::pair::Edit;
 use super::read::{Image, Updategram, UpdategramNode};
 use super::{Mapper, Refused, refuse};

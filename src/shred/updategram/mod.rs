@@ -1,7 +1,9 @@
 //! Updategrams and DiffGrams: `read` the images, `bind` them to rows, `pair` those, and order the `statements`.
 
 mod bind;
+mod default_mapping;
 mod diffgram;
+mod image_row;
 mod markup;
 mod pair;
 mod read;
@@ -10,7 +12,8 @@ mod values;
 
 use std::borrow::Cow;
 
-use bind::{Binder, ImageRow};
+use bind::Binder;
+use image_row::ImageRow;
 use pair::Edit;
 pub use read::{Image, Updategram, UpdategramNode};
 use smol_str::SmolStr;
@@ -72,7 +75,11 @@ impl<'a> Mapper<'a> {
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
         match self.plan {
             Some(plan) => self.binder.outermost(element, plan, step),
-            None => Ok(vec![self.binder.by_default(element, &mut self.tables)?]),
+            None => Ok(vec![default_mapping::row(
+                &self.binder.names,
+                element,
+                &mut self.tables,
+            )?]),
         }
     }
 

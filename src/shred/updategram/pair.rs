@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bind::{ImageRow, Source};
+use super::image_row::{ImageRow, Source};
 use super::{Refused, refuse};
 use crate::shred::row::{Origin, Sent};
 
@@ -22,7 +22,9 @@ impl<'a> Edit<'a> {
         let take_children = |row: &mut ImageRow<'a>| std::mem::take(&mut row.children);
         let nested_before = before.as_mut().map(take_children).unwrap_or_default();
         let mut nested_after = after.as_mut().map(take_children).unwrap_or_default();
-        if let (Some(_), Some(after)) = (&before, &mut after) {
+        if before.is_some()
+            && let Some(after) = &mut after
+        {
             // Only an insert uses defaults.
             after.values.remove_all(Origin::Default);
             nested_after.retain(|child| child.source != Source::Default);

@@ -176,7 +176,9 @@ impl UpdategramNode {
     fn read(element: Node, image: Image, block: usize, outside: &Arc<str>) -> Self {
         let mut scope = Arc::clone(outside);
         let mut inherited = Arc::clone(outside);
-        if let (true, Some(parent)) = (start_tag(element).contains("xmlns"), parent(element)) {
+        if start_tag(element).contains("xmlns")
+            && let Some(parent) = parent(element)
+        {
             scope = declarations(element, None);
             inherited = declarations(parent, Some(element));
         }

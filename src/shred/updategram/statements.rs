@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::bind::ImageRow;
+use super::image_row::ImageRow;
 use super::pair::Edit;
 use crate::diagnostics::{Finding, Level, rules};
 use crate::shred::plan::Link;
@@ -72,7 +72,9 @@ impl<'t> Statements<'t> {
             inherit(link, parent.map(|parent| &parent.after), &mut known.after);
         }
         let mut captures = None;
-        if let (None, Some(inserted)) = (&edit.before, &edit.after) {
+        if edit.before.is_none()
+            && let Some(inserted) = &edit.after
+        {
             captures = self.generate(inserted, link, &edit.children, &mut known.after);
             self.remark_on_missing_key(inserted, link, &known.after);
         }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use super::Refused;
 use super::read::{Updategram, UpdategramNode};
+use crate::diagnostics::rules;
 use crate::shred::row::Sent;
 
 pub struct Names<'a> {
@@ -64,4 +66,13 @@ impl<'a> Names<'a> {
             Meaning::Text(text)
         }
     }
+}
+
+pub fn no_argument(written: &UpdategramNode, name: &str) -> Refused {
+    let finding = rules::WRITE_REFUSED.at(
+        &written.span,
+        format!("the parameter ${name} has no value"),
+        format!("pass --param {name}=VALUE"),
+    );
+    Box::new(finding.about([name]).case("no-argument"))
 }

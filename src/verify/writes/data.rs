@@ -173,18 +173,21 @@ impl DataFile {
             how,
         }) = differing
         {
-            let verb = if count == 1 { "writes" } else { "write" };
-            let message = format!(
-                "{count} of {records} records of {} {verb} other rows under the new schema; here {how}",
-                self.name()
-            );
-            let mut finding = self.difference(start, message, level, "data");
+            let mut example = None;
             if end - start <= EXAMPLE_BYTES as u64 {
                 let input = data.excerpt(start, end - start);
-                finding.example = input
-                    .and_then(|input| outcome::example(&input, sides))
-                    .map(Box::new);
+                example = input.and_then(|input| outcome::example(&input, sides));
             }
+            let verb = if count == 1 { "writes" } else { "write" };
+            let mut message = format!(
+                "{count} of {records} records of {} {verb} other rows under the new schema",
+                self.name()
+            );
+            if example.is_none() {
+                message = format!("{message}; here {how}");
+            }
+            let mut finding = self.difference(start, message, level, "data");
+            finding.example = example.map(Box::new);
             findings.push(finding);
         }
         match refusals {

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::compare::{Aspect, Comparison, Difference, MappingChange, Pair};
+use super::compare::Comparison;
+use super::difference::{Aspect, Difference, MappingChange, Pair};
 use super::{Sides, outcome};
 use crate::database::Ident;
 use crate::diagnostics::Example;
@@ -38,17 +39,42 @@ pub fn find(
     }
     let candidates = Candidates {
         path: &path,
+        other_defaults: other_defaults(comparison, difference),
         sides,
         writer,
+    };
+    let value = path[0].node().value.as_ref();
+    let column = if difference.aspect.is_of_column() {
+        value.map(|value| &value.column)
+    } else {
+        None
     };
     let inputs = candidates.documents(difference.aspect);
     inputs
         .iter()
-        .find_map(|input| outcome::example(input, sides))
+        .find_map(|input| outcome::example_in(column, input, sides))
+}
+
+/// The attributes beside a node whose defaults differ too, as far as a small example has room for them.
+fn other_defaults<'a>(comparison: &'a Comparison, own: &Difference) -> Vec<&'a Pair<'a>> {
+    const REACH: usize = 6;
+    let parent = comparison.pairs[own.at].parent;
+    // Differences are in the order of their pairs, and siblings are side by side.
+    let position = comparison
+        .differences
+        .partition_point(|other| other.at < own.at);
+    let near = comparison.differences[position.saturating_sub(REACH)..]
+        .iter()
+        .take(2 * REACH);
+    let defaults = near.filter(|other| other.aspect == Aspect::Default && other.at != own.at);
+    let pairs = defaults.map(|other| &comparison.pairs[other.at]);
+    pairs.filter(|pair| pair.parent == parent).collect()
 }
 
 struct Candidates<'a, 's> {
     path: &'a [&'a Pair<'a>],
+    /// Given a value, so that the example shows its own difference and not theirs.
+    other_defaults: Vec<&'a Pair<'a>>,
     sides: &'a Sides<'s>,
     writer: Writer,
 }
@@ -135,7 +161,7 @@ impl Candidates<'_, '_> {
             let parent = self.path.get(at + 1);
             let joins = || pair.nodes.iter().flatten().map(|node| node.rows.joins());
             let mut around = Members::default();
-            if let (true, Some(parent)) = (with_keys, parent) {
+            if with_keys && let Some(parent) = parent {
                 let keys: Vec<_> = joins()
                     .filter_map(<[_]>::first)
                     .flat_map(|join| &join.parent_key)
@@ -143,12 +169,25 @@ impl Candidates<'_, '_> {
                 let number =
                     |column: &Ident| 1 + keys.iter().position(|key| *key == column).unwrap_or(0);
                 self.add_columns(parent, &keys, number, &mut around, Some(node));
-                if let (true, Some(own)) = (around.is_empty() && at == 0, &mut own) {
+                if at == 0
+                    && around.is_empty()
+                    && let Some(own) = &mut own
+                {
                     let keys: Vec<_> = joins()
                         .filter_map(<[_]>::last)
                         .flat_map(|join| &join.child_key)
                         .collect();
                     self.add_columns(pair, &keys, |_| 1, own, None);
+                }
+            }
+            if at == 0 {
+                for other in &self.other_defaults {
+                    let name = &other.node().name;
+                    if around.attributes.iter().all(|(given, _)| given != name) {
+                        around
+                            .attributes
+                            .push((name.clone(), self.sample(other.nodes, 1)));
+                    }
                 }
             }
             if let Some(own) = own {

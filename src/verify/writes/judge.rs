@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::compare::{Aspect, Comparison, Difference};
+use super::compare::Comparison;
+use super::difference::{Aspect, Difference};
 use super::{Sides, example, words};
 use crate::diagnostics::{Example, Finding, Level, rules};
 use crate::shred::{Change, Conversion, Writer};
@@ -24,6 +25,7 @@ enum Cause {
     Added,
     Conversion([Conversion; 2]),
     Dialects(Change),
+    DatatypeGained(Conversion, bool),
     Own(usize),
 }
 
@@ -47,6 +49,11 @@ pub fn findings(comparison: &Comparison, sides: &Sides, known: Known) -> Vec<Fin
                 Cause::Dialects(change)
             }
             Aspect::Conversion(_, _, conversions) => Cause::Conversion(conversions),
+            Aspect::DatatypeGained {
+                conversion,
+                is_true,
+                ..
+            } => Cause::DatatypeGained(conversion, is_true),
             _ => Cause::Own(number),
         };
         let position = *positions.entry(cause).or_insert(groups.len());
@@ -91,9 +98,12 @@ fn finding(comparison: &Comparison, group: &[&Difference], sides: &Sides, known:
     let changes_load = changes_load || (shown.is_none() && concerns(Writer::BulkLoad));
     let level = match leading.aspect {
         Aspect::Added if is_used => Level::Warning,
-        Aspect::Added => Level::Note,
+        Aspect::Added | Aspect::DatatypeGained { is_true: true, .. } => Level::Note,
         aspect if aspect.is_of_dialects() && !is_used => Level::Note,
         aspect if aspect.is_documented() && changes_load && known.code_loads => Level::Error,
+        Aspect::Conversion(_, Change::Undocumented, _) if known.has_updategrams && !is_used => {
+            Level::Note
+        }
         Aspect::Mapping(_) if known.reads_differ && !is_used => Level::Note,
         _ => Level::Warning,
     };

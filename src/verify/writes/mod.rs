@@ -5,8 +5,10 @@
 
 mod compare;
 mod data;
+mod difference;
 mod example;
 mod judge;
+mod nodes;
 mod outcome;
 mod updategrams;
 mod words;

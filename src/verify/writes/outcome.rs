@@ -10,6 +10,10 @@ use crate::shred::{
     print,
 };
 
+const SHOWN_CHARS: usize = 300;
+/// A larger part of the user's own file is no example.
+pub const EXAMPLE_BYTES: usize = 2_000;
+
 /// An operation, free of the order of its columns and the spelling of its names.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Normal {
@@ -82,11 +86,34 @@ fn is_spelt_alike<'a>(old: &Operation<'a>, new: &Operation<'a>) -> bool {
     old.table.sql == new.table.sql && old.captures == new.captures && named(*old).eq(named(*new))
 }
 
-/// What a document does under one schema: to be shown, and to be compared.
-type Outcome = (Written, Option<Vec<(isize, Normal)>>);
+/// What a document does under one schema.
+struct Outcome {
+    shown: Written,
+    /// Each with its level. `None` if the document is refused.
+    operations: Option<Vec<(isize, Normal)>>,
+}
+
+impl Outcome {
+    fn cells(&self, column: &Ident) -> Option<Vec<&String>> {
+        let operations = self.operations.as_ref()?.iter();
+        let cells =
+            operations.flat_map(|(_, operation)| operation.values.iter().chain(&operation.matches));
+        Some(
+            cells
+                .filter(|(name, _)| name == column)
+                .map(|(_, value)| value)
+                .collect(),
+        )
+    }
+}
 
 /// The example that a small document is, if it does other things under the two schemas.
 pub fn example(input: &str, sides: &Sides) -> Option<Example> {
+    example_in(None, input, sides)
+}
+
+/// The same, but with a `column` only if the values that it is sent differ.
+pub fn example_in(column: Option<&Ident>, input: &str, sides: &Sides) -> Option<Example> {
     let source = Source::from_text("example.xml", input);
     let document = Document::parse_fragment(&source).ok()?;
     let request = document
@@ -99,12 +126,19 @@ pub fn example(input: &str, sides: &Sides) -> Option<Example> {
             Some(updategram) => of_updategram(updategram, plan, sides),
             None => of_load(input, plan),
         };
-        outcome.unwrap_or_else(|cause| (Written::Error(cause), None))
+        outcome.unwrap_or_else(|cause| Outcome {
+            shown: Written::Error(cause),
+            operations: None,
+        })
     });
-    (old.1 != new.1).then(|| Example::Write {
+    let differs = match column {
+        Some(column) => old.cells(column) != new.cells(column),
+        None => old.operations != new.operations,
+    };
+    differs.then(|| Example::Write {
         input: input.into(),
-        old: old.0,
-        new: new.0,
+        old: old.shown,
+        new: new.shown,
     })
 }
 
@@ -116,10 +150,10 @@ fn of_updategram(updategram: &Updategram, plan: &Plan, sides: &Sides) -> Result<
     let normal = operations
         .iter()
         .map(|operation| (0, Normal::of(operation)));
-    Ok((
-        Written::Operations(print::shown(&operations)),
-        Some(normal.collect()),
-    ))
+    Ok(Outcome {
+        shown: Written::Operations(print::shown(&operations)),
+        operations: Some(normal.collect()),
+    })
 }
 
 fn of_load(input: &str, plan: &Plan) -> Result<Outcome, String> {
@@ -153,7 +187,10 @@ fn of_load(input: &str, plan: &Plan) -> Result<Outcome, String> {
     }
     shown.sort_by_key(|(stage, _)| *stage);
     let operations = shown.into_iter().map(|(_, operation)| operation);
-    Ok((Written::Operations(operations.collect()), Some(normal)))
+    Ok(Outcome {
+        shown: Written::Operations(operations.collect()),
+        operations: Some(normal),
+    })
 }
 
 /// Words for where two lists of operations first part.
@@ -175,7 +212,3 @@ pub fn first_difference(old: &[Operation], new: &[Operation]) -> String {
     });
     format!("it was {before} and is now {after}")
 }
-
-const SHOWN_CHARS: usize = 300;
-/// A larger part of the user's own file is no example.
-pub const EXAMPLE_BYTES: usize = 2_000;

@@ -2,7 +2,10 @@
 
 use smol_str::SmolStr;
 
-use super::compare::{Aspect, Comparison, Difference, MappingChange, is_datatype_changed};
+use super::compare::Comparison;
+use super::difference::{Aspect, Difference, MappingChange};
+use super::nodes::is_datatype_changed;
+use crate::database::Ident;
 use crate::shred::{self, Change, Conversion};
 use crate::view::{Kind, Node};
 
@@ -73,27 +76,43 @@ pub fn of(
             format!(
                 "{writer} may fail on the dates of {label}, since XSD needs a sql:datatype for them and XDR did not"
             ),
-            "add sql:datatype=\"datetime\", or pass --catalog to convert".into(),
+            "give it sql:datatype=\"datetime\" in the XSD".into(),
         ),
         Aspect::Conversion(_, Change::MoneyNeedsDatatype, _) => (
             format!(
                 "an updategram may refuse an amount without $ for {label}, since fixed.14.4 made it money and xsd:decimal is not said to"
             ),
-            "add sql:datatype=\"money\", or pass --catalog to convert".into(),
+            "give it sql:datatype=\"money\" in the XSD".into(),
         ),
         Aspect::Conversion(_, change, [from, to]) => {
-            let undo = format!("give it {} again", types(old));
+            let (verb, how) = conversion(to);
+            let (old_verb, old_how) = conversion(from);
+            let mut help = format!("declare it as before, with {}", types(old));
+            if comparison.is_conversion {
+                help.push_str(", as `convert --types preserve` does");
+            }
+            if change != Change::Documented {
+                help = format!("{help}. {TRY_IT}");
+            }
             (
-                format!(
-                    "{writer} now {} {label}; it used to {}",
-                    conversion(to).0,
-                    conversion(from).1
-                ),
-                if change == Change::Documented {
-                    undo
-                } else {
-                    format!("{undo}. {TRY_IT}")
-                },
+                format!("{writer} now {verb}s {label} {how}; it used to {old_verb} it {old_how}"),
+                help,
+            )
+        }
+        Aspect::DatatypeGained {
+            conversion: to,
+            is_true,
+            ..
+        } => {
+            let (verb, how) = conversion(to);
+            let help = if is_true {
+                "nothing to do: the values that this changes were refused by the server"
+            } else {
+                "nothing to do if the column really has the new sql:datatype; --catalog shows that"
+            };
+            (
+                format!("{writer} now {verb}s {label} {how}, since it gained a sql:datatype"),
+                help.into(),
             )
         }
         Aspect::Datatype => (
@@ -152,10 +171,13 @@ pub fn of(
             "mark the same relationships inverse as the old schema does".into(),
         ),
     };
-    let message = match others {
-        0 => message,
-        1 => format!("{message} (and 1 more node)"),
-        _ => format!("{message} (and {others} more nodes)"),
+    let nodes = if others == 1 { "node" } else { "nodes" };
+    let message = match difference.aspect {
+        _ if others == 0 => message,
+        Aspect::Mapping(_) => {
+            format!("{message}; the mapping of {others} more {nodes} changes rows too")
+        }
+        _ => format!("{message} (and {others} more {nodes})"),
     };
     (message, help)
 }
@@ -178,6 +200,7 @@ pub fn identity(comparison: &Comparison, difference: &Difference) -> (&'static s
         Aspect::KeyFields => "key-fields",
         Aspect::Conversion(..) if aspect.is_of_dialects() => "needs-datatype",
         Aspect::Conversion(..) => "conversion",
+        Aspect::DatatypeGained { .. } => "datatype-gained",
         Aspect::Datatype => "datatype",
         Aspect::Prefix => "prefix",
         Aspect::Default | Aspect::UnsureDefault => "default",
@@ -205,9 +228,7 @@ fn setting(aspect: Aspect, node: &Node) -> Option<String> {
         Aspect::Datatype => node.value.as_ref()?.datatype.clone()?,
         Aspect::Conversion(..) => node.value.as_ref()?.type_name.clone()?,
         Aspect::Prefix if !writes.prefix.is_empty() => writes.prefix.clone(),
-        Aspect::KeyFields if !node.keys.is_empty() => {
-            crate::database::Ident::join(&node.keys, " ").into()
-        }
+        Aspect::KeyFields if !node.keys.is_empty() => Ident::join(&node.keys, " ").into(),
         _ => return None,
     };
     Some(format!("\"{text}\""))
@@ -244,24 +265,18 @@ fn reference(old: &Node, new: &Node) -> &'static str {
     }
 }
 
-/// What a writer does now, before the node's name, and what it used to do.
+/// What a writer does with a value: the words before it, and those after it.
 fn conversion(conversion: Conversion) -> (&'static str, &'static str) {
     match conversion {
-        Conversion::None => ("sends the bare text of", "send the bare text"),
-        Conversion::Date => ("converts to a date the text of", "convert it to a date"),
-        Conversion::Time => ("converts to a time the text of", "convert it to a time"),
-        Conversion::DateTime => (
-            "converts to a date and time the text of",
-            "convert it to a date and time",
-        ),
-        Conversion::Guid => (
-            "removes the braces from the GUID in",
-            "remove the braces of a GUID",
-        ),
-        Conversion::Hex => ("decodes as hex the text of", "decode it as hex"),
-        Conversion::Base64 => ("decodes as base64 the text of", "decode it as base64"),
-        Conversion::Money => ("converts to money the text of", "convert it to money"),
-        Conversion::Xml => ("stores as markup the content of", "store it as markup"),
+        Conversion::None => ("send", "as it is"),
+        Conversion::Date => ("convert", "to a date"),
+        Conversion::Time => ("convert", "to a time"),
+        Conversion::DateTime => ("convert", "to a date and time"),
+        Conversion::Guid => ("send", "without the braces of a GUID"),
+        Conversion::Hex => ("decode", "as hex"),
+        Conversion::Base64 => ("decode", "as base64"),
+        Conversion::Money => ("convert", "to money"),
+        Conversion::Xml => ("store", "as markup"),
     }
 }
 

@@ -1,0 +1,62 @@
+//! A row as one image gives it.
+
+use super::read::UpdategramNode;
+use crate::shred::plan::{Link, Step};
+use crate::shred::row::Row;
+use crate::shred::table::{ColumnId, TableId};
+
+/// One row of an image, with the rows nested in it.
+#[derive(Clone)]
+pub struct ImageRow<'a> {
+    pub written: &'a UpdategramNode,
+    /// `None` under default mapping.
+    pub step: Option<&'a Step<'a>>,
+    pub table: TableId,
+    pub values: Row,
+    pub source: Source,
+    /// The columns that tell it from its siblings.
+    pub key: Vec<ColumnId>,
+    /// The column with `sql:identity="ignore"`.
+    pub ignored_identity: Option<ColumnId>,
+    /// The columns with `sql:guid="generate"`.
+    pub generated_guids: Vec<ColumnId>,
+    pub children: Vec<ImageRow<'a>>,
+}
+
+/// What makes a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Element,
+    /// An attribute that maps another table.
+    Attribute,
+    /// One token of such an attribute.
+    Token,
+    /// The default of such an attribute, which counts only when its element is inserted.
+    Default,
+}
+
+impl<'a> ImageRow<'a> {
+    pub fn new(
+        written: &'a UpdategramNode,
+        step: Option<&'a Step<'a>>,
+        table: TableId,
+        source: Source,
+    ) -> Self {
+        Self {
+            written,
+            step,
+            table,
+            values: Row::default(),
+            source,
+            key: Vec::new(),
+            ignored_identity: None,
+            generated_guids: Vec::new(),
+            children: Vec::new(),
+        }
+    }
+
+    /// The relationship to the row around it.
+    pub fn link(&self) -> Option<&'a Link> {
+        self.step?.links.first()
+    }
+}

@@ -1,0 +1,128 @@
+//! A difference in writing, as data.
+
+use crate::database::Relation;
+use crate::input::xml::Name;
+use crate::shred::{self, Change, Conversion, Writer};
+use crate::view::{Kind, Node};
+
+/// What one name in a document stands for in the old view and in the new. At least one has it.
+#[derive(Clone, Copy)]
+pub struct Pair<'v> {
+    pub nodes: [Option<&'v Node>; 2],
+    pub parent: Option<usize>,
+    /// The tables of the records around it.
+    pub scopes: [Option<&'v Relation>; 2],
+}
+
+pub struct Difference<'v> {
+    /// The position of its pair.
+    pub at: usize,
+    pub aspect: Aspect<'v>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Aspect<'v> {
+    /// Queries see these too.
+    Mapping(MappingChange),
+    /// Only the new schema takes the element where no record is open.
+    Added,
+    /// A member that was declared and unmapped is no longer declared.
+    Undeclared(Kind, &'v Name),
+    /// Whether it only refers to rows.
+    Reference,
+    KeyFields,
+    Conversion(Writer, Change, [Conversion; 2]),
+    /// A new `sql:datatype` lets through values that a column of that type refused. `is_true` if the catalog agrees.
+    DatatypeGained {
+        writer: Writer,
+        conversion: Conversion,
+        is_true: bool,
+    },
+    /// A `sql:datatype` that converts nothing is changed or removed.
+    Datatype,
+    /// A prefix on a type that queries give none.
+    Prefix,
+    /// An attribute's.
+    Default,
+    /// `fixed`, or an element's default.
+    UnsureDefault,
+    Nillable,
+    Identity,
+    Guid,
+    Inverse,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MappingChange {
+    Lost,
+    Gained,
+    Refused,
+    Table,
+    Relationship,
+    Column,
+    Limit,
+    Overflow,
+    Prefix,
+}
+
+impl Aspect<'_> {
+    pub fn concerns(self, writer: Writer) -> bool {
+        match self {
+            Self::Conversion(own, ..) | Self::DatatypeGained { writer: own, .. } => own == writer,
+            Self::Undeclared(..)
+            | Self::KeyFields
+            | Self::Nillable
+            | Self::Identity
+            | Self::Guid => writer == Writer::Updategram,
+            _ => true,
+        }
+    }
+
+    /// Whether Microsoft's pages say what it does to the rows.
+    pub fn is_documented(self) -> bool {
+        match self {
+            Self::Conversion(_, change, _) => change == Change::Documented,
+            Self::Datatype | Self::DatatypeGained { .. } | Self::Prefix | Self::UnsureDefault => {
+                false
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether it is about the values of the node's own column, and no others.
+    pub fn is_of_column(self) -> bool {
+        !matches!(
+            self,
+            Self::Mapping(_)
+                | Self::Added
+                | Self::Undeclared(..)
+                | Self::Reference
+                | Self::KeyFields
+                | Self::Inverse
+        )
+    }
+
+    /// Whether the schemas say the same, and only the pages on the two dialects do not.
+    pub fn is_of_dialects(self) -> bool {
+        matches!(
+            self,
+            Self::Conversion(_, Change::DateNeedsDatatype | Change::MoneyNeedsDatatype, _)
+        )
+    }
+}
+
+impl<'v> Pair<'v> {
+    /// The old node, or else the new.
+    pub fn node(&self) -> &'v Node {
+        self.nodes[0].or(self.nodes[1]).expect("a pair has a node")
+    }
+
+    /// The table of the record that is open inside it on one side.
+    pub fn table(&self, side: usize) -> Option<&'v Relation> {
+        self.nodes[side]?.rows.table(self.scopes[side])
+    }
+
+    pub fn is_refused(&self, side: usize) -> bool {
+        self.nodes[side].is_some_and(|node| shred::fault(node, self.scopes[side]).is_some())
+    }
+}

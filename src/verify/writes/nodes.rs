@@ -1,0 +1,190 @@
+//! How two nodes of one name differ in what they write.
+
+use rustc_hash::FxHashSet;
+
+use super::difference::{Aspect, MappingChange, Pair};
+use crate::database::Ident;
+use crate::shred::{self, Conversion, Declared, Writer};
+use crate::types::SqlType;
+use crate::view::{Kind, Node, Rows, Value};
+
+/// Adds how the two nodes differ. Returns whether their members are worth comparing.
+///
+/// `is_conversion` says that the old schema is XDR and the new one XSD.
+pub fn compare<'v>(pair: &Pair<'v>, is_conversion: bool, found: &mut Vec<Aspect<'v>>) -> bool {
+    let is_outside = pair.scopes == [None; 2];
+    let [Some(old), Some(new)] = pair.nodes else {
+        found.push(match pair.nodes[0] {
+            Some(_) if pair.is_refused(0) => return false,
+            Some(_) => Aspect::Mapping(MappingChange::Lost),
+            None if is_outside && !pair.is_refused(1) => Aspect::Added,
+            None => Aspect::Mapping(MappingChange::Gained),
+        });
+        // Bulk load looks inside an unknown element as it does inside a constant one.
+        return is_outside && pair.node().rows == Rows::Constant;
+    };
+    match (pair.is_refused(0), pair.is_refused(1)) {
+        (false, false) => {}
+        (true, true) => return false,
+        (was_refused, _) => {
+            found.push(if was_refused {
+                Aspect::Added
+            } else {
+                Aspect::Mapping(MappingChange::Refused)
+            });
+            return false;
+        }
+    }
+    let opens = |node: &Node| matches!(node.rows, Rows::Table { .. });
+    if opens(old) != opens(new) || pair.table(0) != pair.table(1) {
+        found.push(Aspect::Mapping(MappingChange::Table));
+        return false;
+    }
+
+    if !is_outside {
+        compare_joins(old, new, found);
+    }
+    if limit(old) != limit(new) {
+        found.push(Aspect::Mapping(MappingChange::Limit));
+    }
+    if old.overflow != new.overflow {
+        found.push(Aspect::Mapping(MappingChange::Overflow));
+    }
+    if old.keys != new.keys && as_set(&old.keys) != as_set(&new.keys) {
+        found.push(Aspect::KeyFields);
+    }
+    match (&old.value, &new.value) {
+        (Some(before), Some(after)) if before.column == after.column => {
+            compare_annotations(old, new, found);
+            compare_values([old, new], [before, after], is_conversion, found);
+        }
+        (None, None) => {}
+        _ => found.push(Aspect::Mapping(MappingChange::Column)),
+    }
+    true
+}
+
+fn limit(node: &Node) -> Option<(&Ident, Option<&str>)> {
+    let limit = node.limit.as_ref()?;
+    Some((&limit.column, limit.value.as_deref()))
+}
+
+fn as_set(columns: &[Ident]) -> FxHashSet<&Ident> {
+    columns.iter().collect()
+}
+
+fn compare_joins(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
+    let before = old.rows.joins();
+    let after = new.rows.joins();
+    let is_same = |at: usize| {
+        let keys = [before, after].map(|joins| joins[at].pairs().collect::<FxHashSet<_>>());
+        before[at].child == after[at].child && keys[0] == keys[1]
+    };
+    if before != after && (before.len() != after.len() || !(0..before.len()).all(is_same)) {
+        found.push(Aspect::Mapping(MappingChange::Relationship));
+    } else if (0..before.len()).any(|at| shred::is_inverse(old, at) != shred::is_inverse(new, at)) {
+        found.push(Aspect::Inverse);
+    }
+}
+
+fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
+    let before = &old.writes;
+    let after = &new.writes;
+    if before.default != after.default || before.fixed != after.fixed {
+        // `fixed` that stands in for a default may well be written as one.
+        let is_same_value = before.default.as_ref().or(before.fixed.as_ref())
+            == after.default.as_ref().or(after.fixed.as_ref());
+        let is_sure =
+            old.kind == Kind::Attribute && before.default != after.default && !is_same_value;
+        found.push(if is_sure {
+            Aspect::Default
+        } else {
+            Aspect::UnsureDefault
+        });
+    }
+    if before.nillable != after.nillable {
+        found.push(Aspect::Nillable);
+    }
+    if before.identity != after.identity {
+        found.push(Aspect::Identity);
+    }
+    if shred::generates_guid(old) != shred::generates_guid(new) {
+        found.push(Aspect::Guid);
+    }
+}
+
+fn compare_values(
+    nodes: [&Node; 2],
+    values: [&Value; 2],
+    is_conversion: bool,
+    found: &mut Vec<Aspect>,
+) {
+    let [old, new] = nodes;
+    let [before, after] = values;
+    if old.writes.prefix != new.writes.prefix {
+        let is_read = before.prefix != after.prefix;
+        found.push(if is_read {
+            Aspect::Mapping(MappingChange::Prefix)
+        } else {
+            Aspect::Prefix
+        });
+    }
+    if shred::is_reference(old) != shred::is_reference(new) || old.is_list() != new.is_list() {
+        found.push(Aspect::Reference);
+    }
+
+    let declared = values.map(Declared::of);
+    let mut is_converted_otherwise = false;
+    for writer in Writer::BOTH {
+        let Some(change) = declared[0].change(declared[1], writer) else {
+            continue;
+        };
+        let conversions = declared.map(|declared| declared.conversion(writer));
+        let has_no_markup = writer == Writer::BulkLoad
+            && old.kind == Kind::Attribute
+            && conversions
+                .iter()
+                .all(|own| matches!(own, Conversion::None | Conversion::Xml));
+        let is_passed_over =
+            writer == Writer::BulkLoad && shred::is_reference(old) && shred::is_reference(new);
+        let aspect = Aspect::Conversion(writer, change, conversions);
+        if aspect.is_of_dialects() {
+            if is_conversion {
+                found.push(aspect);
+            }
+        } else if is_gain(writer, declared, conversions) {
+            let is_true = before.sql_type.as_ref().map(|known| known.base) == declared[1].datatype;
+            found.push(Aspect::DatatypeGained {
+                writer,
+                conversion: conversions[1],
+                is_true,
+            });
+        } else if !has_no_markup && !is_passed_over {
+            found.push(aspect);
+            is_converted_otherwise = true;
+        }
+    }
+    if !is_converted_otherwise && is_datatype_changed(before, after) {
+        found.push(Aspect::Datatype);
+    }
+}
+
+/// Without the `sql:datatype`, a GUID in braces fails, and so does any binary value in an updategram.
+fn is_gain(writer: Writer, [old, new]: [Declared; 2], conversions: [Conversion; 2]) -> bool {
+    let failed = match conversions {
+        [Conversion::None, Conversion::Guid] => true,
+        [Conversion::None, Conversion::Base64] => writer == Writer::Updategram,
+        _ => false,
+    };
+    failed && old.datatype.is_none() && new.datatype.is_some()
+}
+
+/// A `sql:datatype` that the new schema adds only says what the column is.
+pub fn is_datatype_changed(old: &Value, new: &Value) -> bool {
+    if old.datatype.is_none() || old.datatype == new.datatype {
+        return false;
+    }
+    let [before, after] =
+        [old, new].map(|value| value.datatype.as_deref().and_then(SqlType::parse));
+    before.is_none() || before != after
+}
