@@ -21,9 +21,6 @@ mod audit;
 mod convert;
 mod database;
 mod diagnostics;
-#[cfg(fuzzing)]
-#[doc(hidden)]
-pub mod fuzzing;
 mod input;
 mod jobs;
 mod options;

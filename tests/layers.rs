@@ -29,7 +29,7 @@ fn library() -> Vec<(String, String)> {
     let mut library = Vec::new();
     for file in files(&project("src")) {
         let is_test = file.ends_with("tests.rs") || file.contains("/tests/");
-        let is_outside = ["lib", "main", "cli", "fuzzing"].contains(&first_name(&file));
+        let is_outside = ["lib", "main", "cli"].contains(&first_name(&file));
         if !file.ends_with(".rs") || is_test || is_outside {
             continue;
         }

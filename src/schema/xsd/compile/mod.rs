@@ -36,11 +36,14 @@ impl Compiler {
     ///
     /// It is for a schema that [`read`](super::read) has accepted: that reports missing files and dangling references.
     pub fn check(&self, root: Node, load: Loader, findings: &mut Vec<Finding>) {
-        let set = SchemaSet::gather(SchemaCopy::of(root), |path| self.linked(path, load));
-        let unchecked = set.unchecked(&lock(&self.sound));
-        if !unchecked.contains(&true) {
+        let is_whole_file = root.raw.parent_element().is_none();
+        if is_whole_file
+            && lock(&self.sound).contains(&paths::normalize(&root.document.source.path))
+        {
             return;
         }
+        let set = SchemaSet::gather(SchemaCopy::of(root), |path| self.linked(path, load));
+        let unchecked = set.unchecked(&lock(&self.sound));
         match set.compile(&unchecked) {
             Ok(()) => lock(&self.sound).extend(set.linked_paths()),
             Err(fault) => report(*fault, findings),
