@@ -19,6 +19,7 @@ mod view;
 mod explicit;
 mod sqlite;
 // The tests.
+mod examples;
 mod execution;
 mod mutation;
 mod round_trip;
