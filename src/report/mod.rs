@@ -13,6 +13,7 @@ mod json;
 mod junit;
 mod markdown;
 pub mod policy;
+mod reads;
 mod sarif;
 mod status;
 mod summary;

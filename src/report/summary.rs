@@ -1,78 +1,17 @@
 //! A run in a few numbers and sentences. None of them may claim more than was compared.
 
 use super::items::is_unused;
+use super::reads::Reads;
 use super::status::{Status, Tone};
 use super::tally::Tally;
 use super::words::{count, number};
-use crate::diagnostics::{
-    Coverage, FileKind, FileReport, Job, Level, Report, Verdict, WriteVerdict, rules,
-};
+use crate::diagnostics::{Coverage, Job, Level, Report, Verdict, WriteVerdict};
 
 const MODEL: &str =
     "Results come from a model built on Microsoft's documentation, not from SQLXML itself.";
 const COVERS_READS: &str = "The comparison covers every XPath query.";
 const COVERS_BOTH: &str =
     "The comparison covers every XPath query, and what bulk load, updategrams and DiffGrams write.";
-
-/// What the comparison shows of the XML that one file returns. Later ones are worse.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reads {
-    /// A schema, or what may be one, with no verdict.
-    NotCompared,
-    Same,
-    More,
-    Retyped,
-    /// Its verdict is that of its writes, and hides what its reads would have.
-    Hidden,
-    Refused,
-    Different,
-}
-
-impl Reads {
-    fn of(file: &FileReport) -> Option<Self> {
-        let may_be_schema = file.kind.is_schema() || file.kind == FileKind::Unknown;
-        Some(match file.verdict {
-            None if may_be_schema => Self::NotCompared,
-            None => return None,
-            Some(Verdict::Identical | Verdict::Equivalent) => Self::Same,
-            Some(Verdict::Added) => Self::More,
-            Some(Verdict::Retyped) => Self::Retyped,
-            Some(Verdict::Refused) => Self::Refused,
-            Some(Verdict::Different) if differs_only_in_writes(file) => Self::Hidden,
-            Some(Verdict::Different) => Self::Different,
-        })
-    }
-
-    /// What is said of one schema, and of several.
-    fn words(self) -> Option<[&'static str; 2]> {
-        Some(match self {
-            Self::NotCompared => ["was not compared", "were not compared"],
-            Self::Same => ["returns the same XML", "return the same XML"],
-            Self::More => [
-                "returns the same XML, and answers more queries than before",
-                "return the same XML, and answer more queries than before",
-            ],
-            Self::Retyped => [
-                "returns the same XML, except where a query compares a node that gained a type",
-                "return the same XML, except where a query compares a node that gained a type",
-            ],
-            Self::Hidden => return None,
-            Self::Refused => [
-                "refuses a query of yours, as it did before",
-                "refuse a query of yours, as they did before",
-            ],
-            Self::Different => ["can return different XML"; 2],
-        })
-    }
-}
-
-fn differs_only_in_writes(file: &FileReport) -> bool {
-    let mut queries = file.queries.iter();
-    let mut findings = file.findings.iter();
-    file.writes == Some(WriteVerdict::Different)
-        && !queries.any(|query| query.verdict == Verdict::Different)
-        && !findings.any(|finding| finding.rule == rules::VIEW_DIFFERENT.id)
-}
 
 pub struct Summary<'a> {
     report: &'a Report,
@@ -266,7 +205,10 @@ impl<'a> Summary<'a> {
                 sentences.push(format!("{}.", said_of(schemas, "schema", words)));
             }
         }
-        for (writes, schemas) in self.writes.worst_first() {
+        let files = self.report.files.iter();
+        let sound = files.filter(|file| Reads::of(file) != Some(Reads::Failed));
+        let writes: Tally<_> = sound.filter_map(|file| file.writes).collect();
+        for (writes, schemas) in writes.worst_first() {
             let words = match writes {
                 WriteVerdict::Same => ["writes the same rows", "write the same rows"],
                 WriteVerdict::Different => ["can write different rows"; 2],

@@ -202,6 +202,16 @@ fn a_pass_says_no_more_than_was_compared() {
 }
 
 #[test]
+fn a_schema_that_does_not_load_is_not_said_to_return_the_same() {
+    let mut schema = file("a", "b", &[(&rules::INVALID_XSD, 1, "it will not load")]);
+    schema.verdict = Some(Verdict::Identical);
+    schema.writes = Some(WriteVerdict::Same);
+    let text = Report::new(Job::Verify, vec![schema]).render(Format::Text);
+    assert!(text.contains("\n1 schema has errors.\n"), "{text}");
+    assert!(!text.contains("the same"), "{text}");
+}
+
+#[test]
 fn files_that_were_not_searched_are_counted_in_every_format() {
     for job in [Job::Convert, Job::Audit] {
         let mut report = Report::new(job, vec![file("a", "b", &[])]);

@@ -9,12 +9,14 @@ use super::view::ChangedNodes;
 use crate::diagnostics::{FileReport, Finding, Level};
 use crate::report::contents::Contents;
 use crate::report::items::Item;
-use crate::report::words::{count, line_of};
+use crate::report::words::{count, line_of, number};
 
 /// Headlines that fit on the first screen.
 const HEADLINES: usize = 12;
 /// Changes that stand outside a fold.
 const OPEN_CHANGES: usize = 30;
+/// The rest stand with their file.
+const QUERIES_PER_CHANGE: usize = 20;
 
 /// The id of each change that the page shows.
 pub fn anchors(contents: &Contents<'_>) -> FxHashMap<*const Finding, String> {
@@ -117,19 +119,22 @@ fn affected_queries(item: &Item<'_>) -> Markup {
     html! {
         @if !item.affected.is_empty() {
             p {
-                b { "It changes " (item.affected.len()) " of your queries:" }
+                b { "It changes " (number(item.affected.len())) " of your queries:" }
                 @if let Some(worst) = item.worst_affected() {
                     " " (badge(worst.level)) " " code.aside.rule { (worst.rule) }
                 }
             }
             ul.affected {
-                @for query in &item.affected {
+                @for query in item.affected.iter().take(QUERIES_PER_CHANGE) {
                     li {
                         (code(query.xpath))
                         @if let Some(own) = query.finding {
                             " " span.aside { (code(&line_of(&own.location))) }
                         }
                     }
+                }
+                @if item.affected.len() > QUERIES_PER_CHANGE {
+                    li { "and " (number(item.affected.len() - QUERIES_PER_CHANGE)) " more, under the file below" }
                 }
             }
         }
