@@ -85,6 +85,7 @@ fn head(card: &Card<'_>, marks: Marks<'_>) -> Vec<Line> {
     let is_continued = card.role == Role::Continuation;
     let is_marked = marks.include(node) && !is_continued;
     let remark = match (card.parent, is_marked) {
+        _ if is_continued && matches!(marks, Marks::Only(_)) => String::new(),
         _ if is_continued => "continued".to_owned(),
         (None, true) => format!("entry point: {}", verdict_in_words(node)),
         (None, false) => "entry point".to_owned(),
