@@ -536,3 +536,20 @@ fn damaged_input_is_refused_or_shredded_but_never_panics() {
     }
     assert!((30..270).contains(&taken), "{taken}");
 }
+
+#[test]
+fn namespaces_and_references_survive_in_a_long_load() {
+    let schema = beds("", "sql:overflow-field='rest'");
+    let record = |id: usize| match id % 3 {
+        0 => format!("<Bed id='{id}&amp;' xmlns:g='urn:{id}'><g:a/></Bed>"),
+        1 => format!("<Bed id='{id}'><g:a/></Bed>"),
+        _ => format!("<Bed xmlns='urn:other' id='{id}'/>"),
+    };
+    let records: String = (0..6_000).map(record).collect();
+    let expected = (0..6_000).filter(|id| id % 3 < 2).map(|id| {
+        let (mark, uri) = if id % 3 == 0 { ("&", id.to_string()) } else { ("", "all".into()) };
+        format!("insert Beds id={id}{mark} rest=<Bed xmlns:g=\"urn:{uri}\"><g:a xmlns:g=\"urn:{uri}\"></g:a></Bed>")
+    });
+    let loaded = written(&schema, &format!("<all xmlns:g='urn:all'>{records}</all>"));
+    assert!(loaded.into_iter().eq(expected));
+}

@@ -108,6 +108,12 @@ enum Stop {
     Output(io::Error),
 }
 
+impl From<Unplaced> for Stop {
+    fn from(refusal: Unplaced) -> Self {
+        Self::Data(refusal)
+    }
+}
+
 impl Shredding<'_> {
     fn run(&mut self) -> Option<u64> {
         let head = Data::File(self.file)
@@ -173,19 +179,18 @@ impl Shredding<'_> {
         load: &mut Load,
         printer: &mut LoadPrinter,
     ) -> Result<(), Stop> {
-        let mut reported = 0;
-        while let Some(event) = reader.read().map_err(Stop::Data)? {
-            if load.take(event).map_err(Stop::Data)? {
+        let listener = self.options.progress.as_ref();
+        let progress = |done: u64, total: u64| {
+            if let Some(listener) = listener {
+                listener.0((done >> 10) as usize, (total >> 10) as usize);
+            }
+        };
+        reader.each_event(progress, |event| {
+            if load.take(event)? {
                 printer.add(&load.record, self.out).map_err(Stop::Output)?;
             }
-            if let Some(progress) = &self.options.progress {
-                let (done, total) = reader.stream().progress();
-                if done != reported {
-                    reported = done;
-                    progress.0((done >> 10) as usize, (total >> 10) as usize);
-                }
-            }
-        }
+            Ok::<(), Stop>(())
+        })?;
         printer.finish(self.out).map_err(Stop::Output)
     }
 

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::data::is_same_name;
 use super::field::Field;
 use super::order;
 use super::row::Sent;
@@ -57,11 +58,23 @@ pub struct Members<'v> {
     unmapped: FxHashSet<(Kind, &'v str, &'v str)>,
 }
 
+/// Up to this many, looking at each is quicker than hashing a name.
+const FEW_MEMBERS: usize = 4;
+
 impl<'v> Members<'v> {
     /// Of several with one name, the first.
     pub fn find(&self, kind: Kind, namespace: &str, local: &str) -> Option<&Step<'v>> {
-        let mut namesakes = self.by_name.get(local)?.iter().map(|at| &self.steps[*at]);
-        namesakes.find(|step| step.node.kind == kind && step.node.name.namespace == namespace)
+        let is_it = |step: &&Step| {
+            let name = &step.node.name;
+            step.node.kind == kind
+                && is_same_name(&name.local, local)
+                && is_same_name(&name.namespace, namespace)
+        };
+        if self.steps.len() <= FEW_MEMBERS {
+            return self.steps.iter().find(is_it);
+        }
+        let namesakes = self.by_name.get(local)?;
+        namesakes.iter().map(|at| &self.steps[*at]).find(is_it)
     }
 
     /// Whether the schema declares the node, and says that it maps nothing.

@@ -1,11 +1,14 @@
 //! A start tag, with its names resolved. One [`Tag`] is filled again for each element.
 
+mod packed;
+
 use std::fmt::Write;
 use std::ops::Range;
 
+pub use packed::{PackedTag, PackedTags};
 use smol_str::SmolStr;
 
-use super::{Unplaced, text};
+use super::{Unplaced, is_same_name, text};
 use crate::input::limits;
 use crate::input::xml::{Escape, is_ncname, ns};
 
@@ -21,6 +24,8 @@ pub struct Tag {
     attributes: Vec<WrittenAttribute>,
     /// The namespace declarations in scope, outermost first.
     bindings: Vec<Binding>,
+    /// How often they have changed.
+    scope_changes: u64,
     depth: usize,
 }
 
@@ -43,6 +48,7 @@ struct WrittenName {
     binding: Option<usize>,
 }
 
+#[derive(Clone)]
 struct WrittenAttribute {
     name: WrittenName,
     /// Just past the closing quote.
@@ -51,6 +57,7 @@ struct WrittenAttribute {
     is_decoded: bool,
 }
 
+#[derive(Clone)]
 struct Binding {
     prefix: SmolStr,
     uri: SmolStr,
@@ -154,6 +161,7 @@ impl Tag {
             .is_some_and(|binding| binding.depth == self.depth)
         {
             self.bindings.pop();
+            self.scope_changes += 1;
         }
         self.depth -= 1;
     }
@@ -238,11 +246,7 @@ impl Tag {
             _ => None,
         };
         match declared {
-            Some(prefix) => self.bindings.push(Binding {
-                prefix: prefix.into(),
-                uri: self.value(&attribute).into(),
-                depth: self.depth,
-            }),
+            Some(prefix) => self.declare(prefix.into(), self.value(&attribute).into()),
             None => self.attributes.push(attribute),
         }
         if self.attributes.len() + self.bindings.len() > limits::XML_ATTRIBUTES {
@@ -272,7 +276,7 @@ impl Tag {
             let local = &self.written[name.local.clone()];
             let is_same = |other: &WrittenName| {
                 other.local.len() == local.len()
-                    && self.written[other.local.clone()] == *local
+                    && is_same_name(&self.written[other.local.clone()], local)
                     && self.uri(other) == self.uri(name)
             };
             if self.attributes[..at]
@@ -291,11 +295,7 @@ impl Tag {
         let prefix = self.prefix(name);
         match self.binding(prefix) {
             None if prefix == "xml" => {
-                self.bindings.push(Binding {
-                    prefix: "xml".into(),
-                    uri: ns::XML.into(),
-                    depth: self.depth,
-                });
+                self.declare("xml".into(), ns::XML.into());
                 Ok(Some(self.bindings.len() - 1))
             }
             None if !prefix.is_empty() => {
@@ -311,10 +311,16 @@ impl Tag {
         }
     }
 
+    fn declare(&mut self, prefix: SmolStr, uri: SmolStr) {
+        let depth = self.depth;
+        self.bindings.push(Binding { prefix, uri, depth });
+        self.scope_changes += 1;
+    }
+
     fn binding(&self, prefix: &str) -> Option<usize> {
         self.bindings
             .iter()
-            .rposition(|binding| binding.prefix == prefix)
+            .rposition(|binding| is_same_name(&binding.prefix, prefix))
     }
 
     fn prefix(&self, name: &WrittenName) -> &str {
