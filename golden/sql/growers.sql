@@ -10,13 +10,13 @@ SELECT 1 AS Tag, NULL AS Parent
           AND s1.Purpose = N'collection'
           AND s1.Town IS NOT NULL) AS [Grower!1!Town]
      , t1.Name AS [Grower!1!Name!element]
-     , t1.Extra AS [Grower!1!!xmltext]
      , NULL AS [Grower!1!Supplies!IDREFS]
      , NULL AS [Terms!2!!cdata]
      , NULL AS [Range!3!branch!hide]
      , NULL AS [Seed!4!key1!hide]
      , NULL AS [Seed!4!ID]
      , NULL AS [Seed!4!Name]
+     , NULL AS [Seed!4!!xmltext]
 FROM Growers AS t1
 WHERE t1.GrowerID IS NOT NULL
   AND N'G-' + CONVERT(nvarchar(4000), t1.GrowerID, 126) = N'G-12'
@@ -25,9 +25,9 @@ UNION ALL
 SELECT 1 AS Tag, NULL AS Parent
      , t1.GrowerID AS [Grower!1!key1!hide]
      , 1 AS [Grower!1!branch!hide]
-     , NULL, NULL, NULL, NULL, NULL
+     , NULL, NULL, NULL, NULL
      , N'S-' + CONVERT(nvarchar(4000), t2.SeedID, 126) AS [Grower!1!Supplies!IDREFS]
-     , NULL, NULL, NULL, NULL, NULL
+     , NULL, NULL, NULL, NULL, NULL, NULL
 FROM Growers AS t1
 JOIN Contracts AS t2 ON t2.GrowerID = t1.GrowerID
 WHERE t1.GrowerID IS NOT NULL
@@ -38,9 +38,9 @@ UNION ALL
 SELECT 2 AS Tag, 1 AS Parent
      , t1.GrowerID AS [Grower!1!key1!hide]
      , 2 AS [Grower!1!branch!hide]
-     , NULL, NULL, NULL, NULL, NULL, NULL
+     , NULL, NULL, NULL, NULL, NULL
      , t1.Terms AS [Terms!2!!cdata]
-     , NULL, NULL, NULL, NULL
+     , NULL, NULL, NULL, NULL, NULL
 FROM Growers AS t1
 WHERE t1.GrowerID IS NOT NULL
   AND N'G-' + CONVERT(nvarchar(4000), t1.GrowerID, 126) = N'G-12'
@@ -59,11 +59,12 @@ UNION ALL
 SELECT 4 AS Tag, 3 AS Parent
      , t1.GrowerID AS [Grower!1!key1!hide]
      , 3 AS [Grower!1!branch!hide]
-     , NULL, NULL, NULL, NULL, NULL, NULL, NULL
+     , NULL, NULL, NULL, NULL, NULL, NULL
      , 1 AS [Range!3!branch!hide]
      , t3.SeedID AS [Seed!4!key1!hide]
      , N'S-' + CONVERT(nvarchar(4000), t3.SeedID, 126) AS [Seed!4!ID]
      , t3.Name AS [Seed!4!Name]
+     , t3.Extra AS [Seed!4!!xmltext]
 FROM Growers AS t1
 JOIN Contracts AS t2 ON t2.GrowerID = t1.GrowerID
 JOIN Seeds AS t3 ON t3.SeedID = t2.SeedID

@@ -19,7 +19,12 @@ WHERE (CASE WHEN t1.Total IS NOT NULL AND CONVERT(float(53), CONVERT(money, t1.T
     SELECT 1
     FROM Sales.[Order Lines] AS s1
     WHERE s1.Depot = t1.Depot
-      AND s1.OrderNo = t1.OrderNo) THEN 1 ELSE 0 END OR CASE WHEN t1.OrderNo IS NOT NULL AND CONVERT(float(53), t1.OrderNo) = CONVERT(float(53), 1) THEN N'true' ELSE N'false' END != N'it''s')
+      AND s1.OrderNo = t1.OrderNo
+      AND (s1.Grams IS NOT NULL OR s1.Packets IS NOT NULL OR EXISTS (
+        SELECT 1
+        FROM Seeds AS s2
+        WHERE s2.SeedID = s1.SeedID
+          AND s2.Name IS NOT NULL))) THEN 1 ELSE 0 END OR CASE WHEN t1.OrderNo IS NOT NULL AND CONVERT(float(53), t1.OrderNo) = CONVERT(float(53), 1) THEN N'true' ELSE N'false' END != N'it''s')
   AND EXISTS (
     SELECT 1
     FROM Sales.[Order Lines] AS t2
@@ -47,7 +52,12 @@ WHERE (CASE WHEN t1.Total IS NOT NULL AND CONVERT(float(53), CONVERT(money, t1.T
     SELECT 1
     FROM Sales.[Order Lines] AS s1
     WHERE s1.Depot = t1.Depot
-      AND s1.OrderNo = t1.OrderNo) THEN 1 ELSE 0 END OR CASE WHEN t1.OrderNo IS NOT NULL AND CONVERT(float(53), t1.OrderNo) = CONVERT(float(53), 1) THEN N'true' ELSE N'false' END != N'it''s')
+      AND s1.OrderNo = t1.OrderNo
+      AND (s1.Grams IS NOT NULL OR s1.Packets IS NOT NULL OR EXISTS (
+        SELECT 1
+        FROM Seeds AS s2
+        WHERE s2.SeedID = s1.SeedID
+          AND s2.Name IS NOT NULL))) THEN 1 ELSE 0 END OR CASE WHEN t1.OrderNo IS NOT NULL AND CONVERT(float(53), t1.OrderNo) = CONVERT(float(53), 1) THEN N'true' ELSE N'false' END != N'it''s')
   AND EXISTS (
     SELECT 1
     FROM Sales.[Order Lines] AS t2
