@@ -87,6 +87,30 @@ fn statements() {
 }
 
 #[test]
+fn scripts() {
+    let site = Site::copying(&["samples"]);
+    let requests = [
+        (
+            "harvests",
+            "samples/load/harvests.xml --schema samples/load/harvests.xdr",
+        ),
+        (
+            "mark-sent",
+            "samples/templates/mark-sent.xml --param Depot=NTH --param No=7",
+        ),
+    ];
+    for (name, request) in requests {
+        for format in ["sql", "jsonl"] {
+            let run = site
+                .run(&format!("shred {request} --format {format}"))
+                .exits(0);
+            site.write(&format!("shred/{name}.{format}"), run.stdout);
+        }
+    }
+    check(&site, "shred");
+}
+
+#[test]
 fn reports() {
     let site = Site::copying(&["samples", "golden/edited"]);
     site.run(

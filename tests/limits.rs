@@ -83,7 +83,7 @@ fn a_difference_at_the_bottom_of_many_paths_is_found_once() {
     let site = Site::new().with("old.xdr", schema).with("new.xdr", edited);
     assert_eq!(
         rules(&site.report("verify old.xdr new.xdr", 1)),
-        ["view-different"]
+        ["view-different", "write-behaviour"]
     );
 }
 

@@ -44,7 +44,7 @@ struct Contents {
 
 /// Why a file cannot serve as a [`Catalog`].
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}:{}: {message}; {help}", location.path, location.line)]
+#[error("{}: {message}; {help}", self.place())]
 #[non_exhaustive]
 pub struct CatalogError {
     /// Where the trouble is.
@@ -56,6 +56,21 @@ pub struct CatalogError {
 }
 
 impl CatalogError {
+    /// The file, with the line if the trouble is in its text.
+    fn place(&self) -> String {
+        let Location {
+            path,
+            line,
+            excerpt,
+            ..
+        } = &*self.location;
+        if excerpt.is_some() {
+            format!("{path}:{line}")
+        } else {
+            path.clone()
+        }
+    }
+
     fn at(
         source: &Arc<Source>,
         range: Range<usize>,

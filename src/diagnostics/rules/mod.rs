@@ -12,7 +12,6 @@ macro_rules! rules {
 }
 
 mod audit;
-mod compiling;
 mod conversion;
 mod files;
 mod schemas;
@@ -22,7 +21,6 @@ mod views;
 mod writes;
 
 pub(crate) use audit::*;
-pub(crate) use compiling::*;
 pub(crate) use conversion::*;
 pub(crate) use files::*;
 pub(crate) use schemas::*;
@@ -76,7 +74,6 @@ impl Rule {
         [
             files::ALL,
             schemas::ALL,
-            compiling::ALL,
             conversion::ALL,
             views::ALL,
             writes::ALL,

@@ -10,6 +10,7 @@ rules! {
     INVALID_RELATIONSHIP = "invalid-relationship", Error;
     INVALID_CONTENT_MODEL = "invalid-content-model", Error;
     CIRCULAR_DEFINITION = "circular-definition", Error;
+    INVALID_XSD = "invalid-xsd", Error;
     LENIENT_READING = "lenient-reading", Warning;
     DEAD_ANNOTATION = "dead-annotation", Warning;
     UNUSED_DECLARATION = "unused-declaration", Note;

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use quick_xml::events::Event;
 use roxmltree::Error;
 
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Source;
 
 /// Where in the parsed text an error is.
@@ -79,9 +80,55 @@ pub fn explain(error: &Error, source: &Arc<Source>, offset: usize) -> Finding {
         }
         _ => "correct the markup here; an XML editor shows the same fault",
     };
-    rules::ILL_FORMED_XML.at(
+    let mut finding = rules::ILL_FORMED_XML.at(
         &span,
         format!("the file is not well-formed XML: {cause}"),
         help,
-    )
+    );
+    if let Error::UnexpectedCloseTag(open, ..) = error
+        && let Some(start) = innermost_open(&source.text, offset)
+    {
+        let line = source.span(start..start).locate().line;
+        finding.help = format!("close the <{open}> of line {line} first; names are case-sensitive");
+    }
+    finding
+}
+
+/// Where the innermost element starts that is open at `offset`.
+fn innermost_open(text: &str, offset: usize) -> Option<usize> {
+    let mut reader = quick_xml::Reader::from_str(text.get(..offset)?);
+    let mut open = Vec::new();
+    loop {
+        let start = reader.buffer_position() as usize;
+        match reader.read_event() {
+            Ok(Event::Start(_)) => open.push(start),
+            Ok(Event::End(_)) => _ = open.pop(),
+            Ok(Event::Eof) | Err(_) => return open.pop(),
+            Ok(_) => {}
+        }
+    }
+}
+
+/// The error for a DTD that gives attributes default values. The parser would pass over them, where MSXML adds them to
+/// the elements.
+pub fn attribute_defaults(
+    root: roxmltree::Node,
+    source: &Arc<Source>,
+    shift: isize,
+) -> Option<Finding> {
+    let text = root.document().input_text();
+    let prolog = &text[..root.range().start];
+    let doctype = prolog.find("<!DOCTYPE")?;
+    let lists = prolog[doctype..].match_indices("<!ATTLIST");
+    let start = lists.map(|(at, _)| doctype + at).find(|at| {
+        let declaration = prolog[*at..].split('>').next().unwrap_or_default();
+        declaration.contains(['"', '\''])
+    })?;
+    let start = start.saturating_add_signed(shift);
+    let finding = rules::UNSUPPORTED_CONSTRUCT.at(
+        &source.span(start..start + "<!ATTLIST".len()),
+        "the DTD gives an attribute a default value, which SQLXML may apply and xdr2xsd does not",
+        "write the attribute on each element that needs it, and remove this declaration",
+    );
+    Some(finding.case("dtd-default").at_level(Level::Error))
 }

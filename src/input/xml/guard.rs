@@ -47,7 +47,10 @@ fn attributes(bytes: &[u8]) -> Result<(), Breach> {
         for &byte in tag {
             match (quote, byte) {
                 (None, b'>') => break,
-                (None, b'"' | b'\'') => (quote, count) = (Some(byte), count + 1),
+                (None, b'"' | b'\'') => {
+                    quote = Some(byte);
+                    count += 1;
+                }
                 (Some(open), _) if open == byte => quote = None,
                 _ => {}
             }

@@ -97,6 +97,9 @@ impl<'a> Document<'a> {
             ))
         })?;
         guard::after_parsing(&tree).map_err(|(offset, cause)| past_limit(offset, cause))?;
+        if let Some(finding) = errors::attribute_defaults(tree.root_element(), source, shift) {
+            return Err(Box::new(finding));
+        }
         Ok(Self {
             tree,
             source,
@@ -186,6 +189,27 @@ mod tests {
         ] {
             assert_eq!(failure(&text).rule, "limit-exceeded");
         }
+    }
+
+    #[test]
+    fn an_element_that_is_left_open_is_named_with_its_line() {
+        let finding = failure("<a>\n<b/>\n<b>\n<b/>\n</a>");
+        assert_eq!(finding.location.line, 5);
+        assert!(finding.help.contains("<b> of line 3"), "{finding:?}");
+    }
+
+    #[test]
+    fn defaults_in_a_dtd_are_not_passed_over() {
+        let finding = failure("<!DOCTYPE a [\n<!ATTLIST a field CDATA 'z'>]><a/>");
+        assert!(
+            finding.is_error() && finding.location.line == 2,
+            "{finding:?}"
+        );
+        let harmless = Source::from_text(
+            "f",
+            "<!DOCTYPE a [<!ATTLIST a field CDATA #IMPLIED>]><a field='z'/>",
+        );
+        assert!(Document::parse(&harmless).is_ok());
     }
 
     #[test]

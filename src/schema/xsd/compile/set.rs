@@ -6,15 +6,23 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xsd_schema::{EmbeddedLoader, SchemaError, SchemaLoader, SchemaResult, SchemaSetBuilder};
+use xsd_schema::{
+    EmbeddedLoader, SchemaError, SchemaLoader, SchemaResolver, SchemaResult, SchemaSetBuilder,
+    XsdVersion,
+};
 
 use super::copy::{SchemaCopy, Tag};
 use super::{width, words};
 use crate::diagnostics::Finding;
-use crate::input::paths;
+use crate::input::{limits, paths};
 
 /// The compiler knows each document by this and its position.
 const ADDRESS: &str = "copy://schemas/";
+
+/// The compiler recurses. This much nesting fits any thread's stack; more gets a thread with a large one.
+const SHALLOW: usize = 48;
+const DEEP: usize = 4 * limits::XML_DEPTH;
+const DEEP_STACK_BYTES: usize = 128 << 20;
 
 /// The first document is the schema itself.
 pub struct SchemaSet {
@@ -83,12 +91,8 @@ impl SchemaSet {
         let texts = printed
             .iter_mut()
             .map(|document| std::mem::take(&mut document.text));
-        let builder = SchemaSetBuilder::with_loader(Box::new(Texts(texts.collect())));
-        let compiled = builder
-            .add("", &format!("{ADDRESS}0"))
-            .and_then(SchemaSetBuilder::compile);
-        match compiled {
-            Ok(_) => Ok(()),
+        match compile(Texts(texts.collect())) {
+            Ok(()) => Ok(()),
             Err(error) => Err(Box::new(words::finding(
                 &error,
                 self.place(&error, &printed),
@@ -213,13 +217,32 @@ impl SchemaSet {
     }
 }
 
+fn compile(texts: Texts) -> SchemaResult<()> {
+    let shallow = compile_to_depth(texts.clone(), SHALLOW);
+    if !matches!(shallow, Err(SchemaError::LimitExceeded { .. })) {
+        return shallow;
+    }
+    let thread = std::thread::Builder::new().stack_size(DEEP_STACK_BYTES);
+    let deep = thread.spawn(|| compile_to_depth(texts, DEEP))?;
+    deep.join().unwrap_or(shallow)
+}
+
+fn compile_to_depth(texts: Texts, depth: usize) -> SchemaResult<()> {
+    let mut resolver = SchemaResolver::with_loader(Box::new(texts));
+    resolver.catalog_mut().add_xml_catalog();
+    resolver.config.parser_config.max_depth = depth;
+    let builder = SchemaSetBuilder::with_resolver(resolver, XsdVersion::V1_0);
+    builder.add("", &format!("{ADDRESS}0"))?.compile()?;
+    Ok(())
+}
+
 fn position(address: &str) -> Option<usize> {
     address.strip_prefix(ADDRESS)?.parse().ok()
 }
 
 /// Serves the printed documents, and the schema of the `xml:` namespace. Nothing comes from a disk or a network.
-#[derive(Debug)]
-struct Texts(Vec<String>);
+#[derive(Clone, Debug)]
+struct Texts(Arc<[String]>);
 
 impl SchemaLoader for Texts {
     fn load(&self, location: &str) -> SchemaResult<String> {

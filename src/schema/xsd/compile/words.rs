@@ -25,8 +25,16 @@ pub fn finding(error: &SchemaError, tag: &Tag) -> Finding {
         SchemaError::XmlError { message, .. }
         | SchemaError::NamespaceError { message, .. }
         | SchemaError::FeatureError { message, .. }
-        | SchemaError::ResolutionError { message }
-        | SchemaError::LimitExceeded { message, .. } => ("other", message.clone()),
+        | SchemaError::ResolutionError { message } => ("other", message.clone()),
+        SchemaError::LimitExceeded { .. } => {
+            let message = "the schema is nested too deeply to check that it compiles";
+            let finding = rules::LIMIT_EXCEEDED.at(
+                &tag.span,
+                message,
+                "use fewer levels of groups and derived types",
+            );
+            return finding.case("compiler-depth");
+        }
         other => ("other", other.to_string()),
     };
     let (cause, help) =

@@ -1,5 +1,0 @@
-//! Rules of compiling an XSD.
-
-rules! {
-    INVALID_XSD = "invalid-xsd", Error;
-}
