@@ -516,3 +516,14 @@ fn an_element_listed_twice_alike_is_an_assumption() {
     );
     assert_eq!(converted(&schema, "").1, ["assumption"]);
 }
+
+#[test]
+fn a_command_that_can_write_nothing_is_wrong() {
+    let site = Site::new()
+        .with("s.xdr", xdr("<ElementType name='Lot'/>"))
+        .with("taken", "");
+    site.run("convert s.xdr --out s.xsd --exclude *.xdr")
+        .exits(2);
+    site.run("convert s.xdr --out taken/new").exits(2);
+    site.run("convert s.xdr --out taken/s.xsd").exits(2);
+}

@@ -553,3 +553,108 @@ fn namespaces_and_references_survive_in_a_long_load() {
     let loaded = written(&schema, &format!("<all xmlns:g='urn:all'>{records}</all>"));
     assert!(loaded.into_iter().eq(expected));
 }
+
+#[test]
+fn a_row_that_gets_no_key_from_its_parent_is_told_of() {
+    let schema = beds("", "");
+    let late =
+        "<r>\n<Bed><Plant/><Tool/><Id>1</Id></Bed><Bed id='2'><Plant/><Owner/></Bed><Plant/></r>";
+    let told = run(&schema, late, "").exits(0).stderr;
+    assert!(
+        told.contains("2 rows get NULL for their parent's key"),
+        "{told}"
+    );
+    assert!(
+        told.contains("Plant (1), Tool (1)") && told.contains("in.xml:2:6"),
+        "{told}"
+    );
+    let numbered = run(&schema, late, "--catalog tables.sql --new-identities");
+    assert!(!numbered.exits(0).stderr.contains("parent's key"));
+}
+
+#[test]
+fn a_misspelt_request_is_not_loaded_as_data() {
+    for input in [
+        format!("<u:Sync {UPDG}><u:before><Bed id='1'/></u:before></u:Sync>"),
+        "<u:sync xmlns:u='urn:updategram'><u:before><Bed id='1'/></u:before></u:sync>".into(),
+        "<sync><before><Bed id='1'/></before></sync>".into(),
+    ] {
+        let refused = run(&beds("", ""), &input, "").exits(1);
+        assert!(refused.stderr.contains("would all be inserted"), "{input}");
+        assert_eq!(refused.stdout, "");
+    }
+    let wrapped = written(&beds("", ""), "<year><before><Bed id='1'/></before></year>");
+    assert_eq!(wrapped, ["insert Beds id=1"]);
+}
+
+#[test]
+fn a_misspelt_part_of_a_request_is_told_of() {
+    for (part, warning) in [
+        (
+            "<u:After><Bed id='1'/></u:After>",
+            "After is no before or after image",
+        ),
+        (
+            "<after><Bed id='1'/></after>",
+            "after is no before or after image",
+        ),
+        (
+            "<u:after><Bed u:at-Identity='x'/></u:after>",
+            "@at-Identity means nothing",
+        ),
+    ] {
+        let input = format!("<u:sync {UPDG}>{part}</u:sync>");
+        let told = run(&beds("", ""), input, "").exits(0).stderr;
+        assert!(told.contains(warning), "{told}");
+    }
+}
+
+#[test]
+fn a_name_that_sqlcmd_would_act_on_gets_no_script() {
+    for row in [
+        "<Beds a_x000A_GO_x000A_b='1'/>",
+        "<_x0024__x0028_x_x0029_ a='1'/>",
+    ] {
+        let site = Site::new().with("in.xml", sync("", row));
+        let refused = site.run("shred in.xml").exits(1);
+        assert!(refused.stderr.contains("no safe script"), "{row}");
+        assert_eq!(refused.stdout, "");
+        site.run("shred in.xml --format jsonl").exits(0);
+    }
+    let schema = beds("<xsd:attribute name='x' sql:field='[$(x)]'/>", "");
+    assert_eq!(run(&schema, "<Bed x='1'/>", "").exits(1).stdout, "");
+}
+
+#[test]
+fn a_row_is_found_by_an_image_without_comparing_images() {
+    let schema = beds(
+        "<xsd:attribute name='photo' type='xsd:hexBinary' sql:datatype='image'/>",
+        "",
+    );
+    let script = run(&schema, sync("<Bed photo='C0DE'/>", ""), "")
+        .exits(0)
+        .stdout;
+    assert!(
+        script.contains("WHERE CONVERT(varbinary(max), photo) = 0xC0DE;"),
+        "{script}"
+    );
+}
+
+#[test]
+fn a_converted_date_must_exist() {
+    let schema = beds(
+        "<xsd:attribute name='dug' type='xsd:dateTime' sql:datatype='datetime'/>",
+        "",
+    );
+    for (date, code) in [
+        ("2024-02-29T23:59:59", 0),
+        ("2000-02-29", 0),
+        ("1900-02-29", 1),
+        ("2024-31-01", 1),
+        ("2024-04-31", 1),
+        ("2024-04-30T25:00:00", 1),
+        ("2024-04-30T10:60:00", 1),
+    ] {
+        run(&schema, format!("<Bed dug='{date}'/>"), "").exits(code);
+    }
+}

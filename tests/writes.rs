@@ -246,3 +246,91 @@ fn a_datatype_that_only_lets_more_through_fails_no_loader() {
     assert_eq!(levels(&report), ["note"]);
     assert_eq!(schema(&report)["writes"], "same");
 }
+
+#[test]
+fn a_datatype_that_the_catalog_contradicts_fails_a_loader() {
+    let stated = "default='B' sql:datatype='uniqueidentifier'";
+    for (column, level) in [("varchar(38)", "error"), ("uniqueidentifier", "note")] {
+        let site = edited("default='B'", stated, &[("load.vbs", LOADER)]);
+        let table = "CREATE TABLE Sacks (no int, seal image, mark image, tied datetime";
+        site.write("db.sql", format!("{table}, grade {column})"));
+        let report = site.report(
+            "verify old new --catalog db.sql",
+            i32::from(level == "error"),
+        );
+        assert_eq!(levels(&report), [level], "{column}");
+    }
+}
+
+#[test]
+fn a_default_that_gains_midnight_matters_only_in_a_column_of_text() {
+    let sack = xdr("<ElementType name='Sack' sql:relation='Sacks'>
+        <AttributeType name='tied' dt:type='dateTime' default='2024-03-09'/><attribute type='tied'/></ElementType>");
+    for (column, expected) in [
+        ("tied datetime", None),
+        ("other int", Some(("warning", "nothing to do if"))),
+        ("tied varchar(20)", Some(("error", "remove its type"))),
+    ] {
+        let site = Site::new()
+            .with("site/s.xdr", &sack)
+            .with("site/load.vbs", LOADER.replace("s.xsd", "s.xdr"))
+            .with("db.sql", format!("CREATE TABLE Sacks ({column})"))
+            .with("feed.xml", "<Sack/>");
+        let command = "convert site --out new --catalog db.sql --data feed.xml";
+        let report = site.report(command, i32::from(column.contains("varchar")));
+        let mut found = of_writes(&report);
+        // What XSD asks of a date in an updategram is another matter.
+        found.retain(|finding| finding["level"] != "note");
+        let Some((level, help)) = expected else {
+            assert!(found.is_empty(), "{found:?}");
+            continue;
+        };
+        assert!(
+            found.iter().all(|finding| finding["level"] == level),
+            "{found:?}"
+        );
+        let helps = |finding: &&Json| finding["help"].as_str().unwrap().contains(help);
+        assert!(found.iter().any(helps), "{found:?}");
+    }
+}
+
+#[test]
+fn advice_on_a_conversion_names_the_types_of_xsd() {
+    let old = xdr("<ElementType name='Sack' sql:relation='Sacks'>
+        <AttributeType name='seal' dt:type='bin.hex'/><attribute type='seal'/></ElementType>");
+    let new = xsd(
+        "<xsd:element name='Sack' sql:relation='Sacks'><xsd:complexType>
+        <xsd:attribute name='seal' type='xsd:base64Binary'/></xsd:complexType></xsd:element>",
+    );
+    let site = Site::new().with("s.xdr", old).with("s.xsd", new);
+    let report = site.report("verify s.xdr s.xsd", 0);
+    let help = of_writes(&report)[0]["help"].as_str().unwrap();
+    assert!(
+        help.contains("in the XSD with the type xsd:hexBinary"),
+        "{help}"
+    );
+}
+
+#[test]
+fn a_url_gains_no_datatype_that_would_have_it_decoded() {
+    let sack = xdr(
+        "<ElementType name='Sack' sql:relation='Sacks' sql:key-fields='no'>
+        <AttributeType name='photo'/><attribute type='photo' sql:url-encode='1'/></ElementType>",
+    );
+    let site = Site::new()
+        .with("s.xdr", sack)
+        .with("db.sql", "CREATE TABLE Sacks (no int, photo image)");
+    let report = site.report("convert s.xdr --out new --catalog db.sql", 0);
+    assert_eq!(levels(&report), [""; 0]);
+    assert_eq!(schema(&report)["writes"], "same");
+}
+
+#[test]
+fn a_prefix_that_only_writers_heed_has_a_way_back() {
+    let sack = xdr("<ElementType name='Sack' sql:relation='Sacks'>
+        <AttributeType name='no'/><attribute type='no' sql:id-prefix='S-'/></ElementType>");
+    let site = Site::new().with("s.xdr", sack);
+    let report = site.report("convert s.xdr --out new", 0);
+    let help = of_writes(&report)[0]["help"].as_str().unwrap();
+    assert!(help.contains("give it sql:prefix=\"S-\""), "{help}");
+}

@@ -7,7 +7,7 @@ use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::options::TypePolicy;
 use crate::schema::xdr::model::Annotations;
-use crate::shred::{Declared, Writer};
+use crate::shred::{Declared, Writer, is_binary};
 use crate::types::{SqlBase, SqlType, Typing, XdrType, XsdType};
 
 /// An element or attribute that maps a column.
@@ -59,7 +59,12 @@ impl Converter<'_> {
         facts: &ColumnFacts,
         stated: &ChosenType,
     ) -> Option<String> {
+        let is_url = node.mapping.url_encode == Some(true);
         let datatype = match &facts.listed {
+            // A URL is output, so this would only make an updategram decode the node as base64.
+            Listed::As(listed) if is_url && is_binary(listed.base) && !is_binary_typed(stated) => {
+                return None;
+            }
             // As `xml`, the column would be read and written as markup, where XDR has text.
             Listed::As(listed) if listed.base == SqlBase::Xml => return None,
             Listed::As(listed) if listed.base.natural().is_some() => listed.to_string(),
@@ -197,6 +202,10 @@ impl ColumnNode<'_> {
     }
 }
 
+fn is_binary_typed(chosen: &ChosenType) -> bool {
+    matches!(chosen.xsd, Some(XsdType::HexBinary | XsdType::Base64Binary))
+}
+
 fn sql_base(datatype: Option<&str>) -> Option<SqlBase> {
     Some(SqlType::parse(datatype?)?.base)
 }
@@ -211,7 +220,7 @@ fn assumed(node: &ColumnNode, declared: XdrType, datatype: &str) -> Finding {
     let label = node.label;
     let declared = declared.name();
     let message = format!("{label} is {declared}, so its column was assumed to be {datatype}");
-    let help = "check the column, or pass --catalog; a wrong sql:datatype makes SQLXML skip a conversion that it needs";
+    let help = "no --catalog lists the column, so check its type; a wrong sql:datatype makes SQLXML skip a conversion that it needs";
     let finding = rules::DATATYPE_ASSUMED.at(node.span, message, help);
     finding.about([label, declared, datatype])
 }

@@ -14,7 +14,7 @@ use crate::input::xml::{Document, Node, ns};
 use crate::options::Options;
 use crate::schema::{Mapping, Model, is_schema};
 use crate::shred::print::{self, LoadPrinter, Syntax};
-use crate::shred::{Data, Load, Plan, Reader, Unbound, Unplaced, Updategram};
+use crate::shred::{Data, Load, Plan, Reader, Unbound, Unplaced, Updategram, strays};
 use crate::site::template::inline_id;
 
 /// How [`shred`] prints operations.
@@ -156,6 +156,7 @@ impl Shredding<'_> {
                 "pass a CREATE script that has them, or keep the data's values",
             );
         }
+        self.check_name(plan.tables.iter().find_map(print::misread_name))?;
         let mut load = Load::new(&plan, new_identities);
         let mut printer = LoadPrinter::new(&plan, self.syntax, new_identities);
         match self.stream(&mut reader, &mut load, &mut printer) {
@@ -219,6 +220,7 @@ impl Shredding<'_> {
                 }
                 None => None,
             };
+            self.findings.extend(strays(request));
             requests.push((Updategram::read(request), position));
         }
 
@@ -242,6 +244,7 @@ impl Shredding<'_> {
         if transactions.len() < requests.len() {
             return None;
         }
+        self.check_name(transactions.iter().find_map(print::misread_in))?;
         if let Err(cause) = print::transactions(&transactions, self.syntax, self.out) {
             return self.cannot_print(&cause);
         }
@@ -327,6 +330,22 @@ impl Shredding<'_> {
 
     fn check<T>(&mut self, result: Result<T, Box<Finding>>) -> Option<T> {
         result.map_err(|finding| self.findings.push(*finding)).ok()
+    }
+
+    /// Refuses to print a script that has a `misread` name.
+    fn check_name(&mut self, misread: Option<&str>) -> Option<()> {
+        let (Some(name), Syntax::Sql) = (misread, self.syntax) else {
+            return Some(());
+        };
+        let name = name.escape_debug().to_string();
+        let message = format!(
+            "no safe script can be printed: sqlcmd would take part of the name {name} for a variable or a command"
+        );
+        let help = "correct the name, or use --format jsonl";
+        let finding = rules::WRITE_REFUSED.in_file(self.file, message, help);
+        self.findings
+            .push(finding.about([name]).case("misread-name"));
+        None
     }
 
     fn refuse(&mut self, case: &'static str, message: &str, help: &str) -> Option<u64> {

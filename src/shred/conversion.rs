@@ -156,7 +156,7 @@ impl Declared {
     }
 }
 
-pub(super) fn is_binary(base: SqlBase) -> bool {
+pub fn is_binary(base: SqlBase) -> bool {
     matches!(
         base,
         SqlBase::Binary | SqlBase::VarBinary | SqlBase::Image | SqlBase::Timestamp

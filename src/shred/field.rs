@@ -1,5 +1,6 @@
 //! From a node's text to the value that its column is sent.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use base64::Engine;
@@ -8,7 +9,7 @@ use super::conversion::{Conversion, Declared, Writer};
 use super::row::Sent;
 use super::table::ColumnId;
 use crate::diagnostics::{Finding, Location, rules};
-use crate::types::SqlBase;
+use crate::types::{SqlBase, XsdType};
 use crate::view::{Node, Value};
 
 /// The column that a node's text goes to, and what happens to the text on the way.
@@ -82,6 +83,9 @@ impl<'v> Field<'v> {
         let mut rest = text.strip_prefix(['+', '-']).unwrap_or(text);
         let mut has_time = true;
         if let Some(date) = take(&mut rest, "0000-00-00") {
+            if !is_in_calendar(date) {
+                return None;
+            }
             if text.starts_with('-') {
                 iso.push('-');
             }
@@ -97,8 +101,12 @@ impl<'v> Field<'v> {
             if !iso.is_empty() {
                 iso.push('T');
             }
-            iso.push_str(take(&mut rest, "00:00")?);
-            iso.push_str(take(&mut rest, ":00").unwrap_or(":00"));
+            let clock = take(&mut rest, "00:00")?;
+            let seconds = take(&mut rest, ":00").unwrap_or(":00");
+            if clock > "24:00" || &clock[3..] > "59" || seconds > ":59" {
+                return None;
+            }
+            iso.extend([clock, seconds]);
             if let Some(fraction) = rest.strip_prefix('.') {
                 let digits = fraction.bytes().take_while(u8::is_ascii_digit).count();
                 let is_precise = matches!(
@@ -160,7 +168,7 @@ impl<'v> Field<'v> {
             ),
             _ => (
                 "a date or time in ISO form",
-                "write it as 2024-03-09, 14:30:00 or 2024-03-09T14:30:00",
+                "write one that exists, as 2024-03-09, 14:30:00 or 2024-03-09T14:30:00",
             ),
         };
         let shown: String = text.chars().take(40).collect();
@@ -172,6 +180,54 @@ impl<'v> Field<'v> {
             .about([node.to_string(), shown])
             .case("unconvertible")
     }
+}
+
+/// The text that stands in for a missing node. In a column of dates, a `dateTime` that is a bare date is midnight.
+pub fn default_of(node: &Node) -> Option<Cow<'_, str>> {
+    let column = node
+        .value
+        .as_ref()
+        .and_then(|value| value.sql_type.as_ref());
+    if column.is_some_and(|column| holds_dates(column.base))
+        && let Some(midnight) = default_at_midnight(node)
+    {
+        return Some(midnight.into());
+    }
+    node.writes.default.as_deref().map(Cow::from)
+}
+
+/// How XSD must spell the default of a `dateTime`, if that is a bare date.
+pub fn default_at_midnight(node: &Node) -> Option<String> {
+    let mut rest = node.writes.default.as_deref()?.trim_ascii();
+    let date = take(&mut rest, "0000-00-00")?;
+    let is_date_time = node.value.as_ref()?.xsd_type == Some(XsdType::DateTime);
+    (is_date_time && rest.is_empty()).then(|| format!("{date}T00:00:00"))
+}
+
+fn holds_dates(column: SqlBase) -> bool {
+    matches!(
+        column,
+        SqlBase::Date
+            | SqlBase::DateTime
+            | SqlBase::DateTime2
+            | SqlBase::DateTimeOffset
+            | SqlBase::SmallDateTime
+    )
+}
+
+/// Whether the calendar has a day that is written as `0000-00-00`.
+fn is_in_calendar(date: &str) -> bool {
+    let number = |digits: &str| digits.parse::<u16>().unwrap_or(0);
+    let year = number(&date[..4]);
+    let is_leap_year = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    let days = match number(&date[5..7]) {
+        2 if is_leap_year => 29,
+        2 => 28,
+        4 | 6 | 9 | 11 => 30,
+        1..=12 => 31,
+        _ => 0,
+    };
+    (1..=days).contains(&number(&date[8..]))
 }
 
 /// Takes the start of `text` if it has the shape, in which a zero stands for any digit.

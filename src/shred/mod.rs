@@ -15,11 +15,12 @@ mod row;
 mod table;
 mod updategram;
 
-pub use conversion::{Change, Conversion, Declared, Writer};
+pub use conversion::{Change, Conversion, Declared, Writer, is_binary};
 pub use data::{Data, Event, Reader, Unplaced};
+pub use field::{default_at_midnight, default_of};
 pub use load::{Load, Record};
 pub use order::{is_reference, named_tables};
 pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, starts};
 pub use row::{Action, Operation, Row, Sent};
 pub use table::Table;
-pub use updategram::{Image, Unbound, Updategram, UpdategramNode};
+pub use updategram::{Unbound, Updategram, UpdategramNode, strays};

@@ -1,9 +1,11 @@
 //! A view made ready for writing: names are indexed, and tables and columns are numbers.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::data::is_same_name;
-use super::field::Field;
+use super::field::{Field, default_of};
 use super::order;
 use super::row::Sent;
 use super::table::{ColumnId, TableId, Tables};
@@ -31,6 +33,8 @@ pub struct Step<'v> {
     /// The relationships that lead there from the record around it.
     pub links: Vec<Link>,
     pub field: Option<Field<'v>>,
+    /// See [`default_of`].
+    pub default: Option<Cow<'v, str>>,
     pub limit: Option<(ColumnId, Sent<'v>)>,
     pub overflow: Option<ColumnId>,
     /// See [`order::is_reference`].
@@ -191,6 +195,7 @@ impl<'v> Step<'v> {
             opens: None,
             links: Vec::new(),
             field: None,
+            default: default_of(node),
             limit: None,
             overflow: None,
             is_reference: order::is_reference(node),

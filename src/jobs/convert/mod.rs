@@ -68,6 +68,10 @@ pub fn convert_file(input: &Path, output: &Path, options: &Options) -> Result<Re
             out.join(output_name(item))
         }
     };
+    if !site.files.iter().any(|item| item.named) {
+        let cause = "--exclude leaves this file out, so there is nothing to convert";
+        return Err(Error::path(input, cause));
+    }
     convert_site(&site, out, output_of, options)
 }
 
@@ -77,8 +81,10 @@ fn convert_site(
     output_of: impl Fn(&SiteFile) -> PathBuf,
     options: &Options,
 ) -> Result<Report, Error> {
-    if out.metadata().is_ok_and(|found| !found.is_dir()) {
-        return Err(Error::path(out, "the output must be a folder"));
+    if let Some(nearest) = out.ancestors().find(|path| path.exists())
+        && !nearest.is_dir()
+    {
+        return Err(Error::path(nearest, "the output must be a folder"));
     }
     let is_one_file = matches!(&site.files[..], [only] if only.named);
     let flags = FlagQueries::new(options, is_one_file)?;

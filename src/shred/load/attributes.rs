@@ -49,7 +49,7 @@ impl<'p> Load<'p> {
             let name = &step.node.name;
             let is_it =
                 |given: Attribute| name.local == given.local && name.namespace == given.namespace;
-            let default = step.node.writes.default.as_deref().unwrap_or_default();
+            let default = step.default.as_deref().unwrap_or_default();
             if step.opens.is_none() {
                 self.attribute(step, frame.row, default, Origin::Default, tag.offset)?;
             } else if !tag.attributes().any(is_it) {
@@ -86,8 +86,7 @@ impl<'p> Load<'p> {
             offset,
         )?;
         if step.opens.is_some() {
-            self.record.close(step, row, outer);
-            self.is_complete = outer.is_none();
+            self.close(step, row, outer, offset);
         }
         Ok(())
     }

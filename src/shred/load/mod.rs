@@ -16,6 +16,7 @@ use super::data::{Event, Tag, Unplaced};
 use super::overflow::Overflow;
 use super::plan::{Members, Plan, Step};
 use super::row::{Origin, Sent};
+use crate::diagnostics::rules;
 use crate::input::limits;
 use crate::input::xml::{Escape, ns};
 use crate::view::Kind;
@@ -138,6 +139,9 @@ impl<'p> Load<'p> {
             records_before: self.records,
         };
         let Some(step) = frame.step else {
+            if frame.row.is_none() {
+                self.check_wrapper(tag)?;
+            }
             self.unknown(tag, siblings, frame);
             return Ok(());
         };
@@ -153,6 +157,44 @@ impl<'p> Load<'p> {
         self.attributes(tag, step, &frame)?;
         self.frames.push(frame);
         Ok(())
+    }
+
+    /// A misspelt updategram or DiffGram would pass for data, and the rows that it deletes would be inserted.
+    fn check_wrapper(&self, tag: &Tag) -> Result<(), Unplaced> {
+        let is_any = |name: &str, names: [&str; 2]| {
+            let local = name.rsplit(':').next().unwrap_or(name);
+            names.iter().any(|own| local.eq_ignore_ascii_case(own))
+        };
+        let is_image = is_any(tag.local(), ["before", "after"])
+            && self
+                .wrappers
+                .last()
+                .is_some_and(|outer| is_any(outer, ["sync", "diffgram"]));
+        if !is_image && !matches!(tag.namespace(), ns::UPDATEGRAM | ns::DIFFGRAM) {
+            return Ok(());
+        }
+        let name = tag.written_name();
+        let message = format!(
+            "{name} belongs to an updategram or DiffGram, but the file does not start one, so its rows would all be inserted"
+        );
+        let help = format!(
+            "check the spelling and letter case: sync is in the namespace {}, and diffgram in {}",
+            ns::UPDATEGRAM,
+            ns::DIFFGRAM
+        );
+        Err(Unplaced::new(tag.offset, |place| {
+            let finding = rules::WRITE_REFUSED.finding(place, message, help);
+            finding.about([name]).case("misspelt-request")
+        }))
+    }
+
+    /// Completes the row that a step opened.
+    fn close(&mut self, step: &Step, row: RowId, outer: Option<RowId>, offset: u64) {
+        if self.record.lacks_key(step, row) {
+            self.unmatched.keyless.add(&step.node.name.local, offset);
+        }
+        self.record.close(step, row, outer);
+        self.is_complete = outer.is_none();
     }
 
     fn unknown(&mut self, tag: &Tag, siblings: &Members, frame: Frame<'p>) {
@@ -259,8 +301,7 @@ impl<'p> Load<'p> {
         }
         if step.opens.is_some() {
             let outer = self.frames.last().and_then(|parent| parent.row);
-            self.record.close(step, row, outer);
-            self.is_complete = outer.is_none();
+            self.close(step, row, outer, frame.offset);
         }
         Ok(())
     }

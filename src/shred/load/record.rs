@@ -94,6 +94,19 @@ impl<'p> Record<'p> {
         parent
     }
 
+    /// Whether the first row that a step opened got NULL for a key of its parent's. `row` is the last.
+    pub(super) fn lacks_key(&self, step: &Step, row: RowId) -> bool {
+        let Some(link) = step.links.first().filter(|link| !link.inverse) else {
+            return false;
+        };
+        let Some(first) = (row.0 + 1).checked_sub(step.links.len()) else {
+            return false;
+        };
+        let values = &self.rows[first].values;
+        let mut keys = link.keys.iter();
+        keys.any(|(_, own)| values.get(*own) == Some(Sent::Null))
+    }
+
     /// Completes what [`Self::open`] returned.
     pub(super) fn close(&mut self, step: &Step, mut row: RowId, parent: Option<RowId>) {
         let Some(outer) = parent else {

@@ -1,4 +1,4 @@
-//! Counts what the data has and the schema lacks. A real load drops it in silence.
+//! Counts what the data has and the schema lacks, and rows that find no parent. A real load is silent on both.
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -12,6 +12,8 @@ pub struct Unmatched {
     pub attributes: Tally,
     /// By the element that holds the text.
     pub texts: Tally,
+    /// The rows that got NULL for their parent's key.
+    pub keyless: Tally,
 }
 
 #[derive(Default)]
@@ -45,6 +47,29 @@ impl Tally {
             1 => format!("1 {noun} matches nothing in the schema and is"),
             count => format!("{count} {noun}s match nothing in the schema and are"),
         };
+        let message = format!("{subject} not loaded: {}", self.list(mark));
+        let help = "check the spelling, letter case and namespace; to keep such data, map it or add a sql:overflow-field";
+        let finding = rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into());
+        Some(finding.case(noun))
+    }
+
+    fn keyless_finding(&self, data: Data) -> Option<Finding> {
+        let subject = match self.count {
+            0 => return None,
+            1 => "1 row gets NULL for its".into(),
+            count => format!("{count} rows get NULL for their"),
+        };
+        let message = format!(
+            "{subject} parent's key, which the data does not give before: {}",
+            self.list("")
+        );
+        let help = "put the parent's key before its children; if the server numbers it, pass --new-identities";
+        let finding = rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into());
+        Some(finding.case("no-key"))
+    }
+
+    /// The most frequent names, with their counts.
+    fn list(&self, mark: &str) -> String {
         let mut names: Vec<_> = self.by_name.iter().collect();
         names.sort_by_key(|(name, count)| (std::cmp::Reverse(**count), *name));
         let shown = &names[..names.len().min(NAMES_SHOWN)];
@@ -57,10 +82,7 @@ impl Tally {
         } else {
             ""
         };
-        let message = format!("{subject} not loaded: {}{more}", list.join(", "));
-        let help = "check the spelling, letter case and namespace; to keep such data, map it or add a sql:overflow-field";
-        let finding = rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into());
-        Some(finding.case(noun))
+        format!("{}{more}", list.join(", "))
     }
 }
 
@@ -70,6 +92,7 @@ impl Unmatched {
             self.elements.finding(data, "element", ""),
             self.attributes.finding(data, "attribute", "@"),
             self.texts.finding(data, "text", "in "),
+            self.keyless.keyless_finding(data),
         ];
         findings.into_iter().flatten()
     }

@@ -24,6 +24,11 @@ pub fn push_string(text: &str, sql: &mut String) {
     push_piece(&text[start..], sql);
 }
 
+/// Whether a script that held the text in one piece would be misread.
+pub fn is_misread(text: &str) -> bool {
+    (1..text.len()).any(|at| must_break(text.as_bytes(), at))
+}
+
 fn push_piece(text: &str, sql: &mut String) {
     sql.push_str("N'");
     sql.push_str(&text.replace('\'', "''"));

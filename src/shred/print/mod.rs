@@ -9,9 +9,11 @@ mod transaction;
 use std::io::{self, Write};
 
 pub use load::LoadPrinter;
+use rustc_hash::FxHashSet;
 use transaction::Variables;
 
 use super::row::Operation;
+use super::table::Table;
 use super::updategram::Transaction;
 use crate::diagnostics::ExampleOperation;
 
@@ -21,13 +23,33 @@ pub enum Syntax {
     JsonLines,
 }
 
-/// `datetime` reads 2024-03-09 by the session's language, unless it is told the order.
+/// `datetime` reads 2024-03-09 by the session's language, unless it is told the order. sqlcmd starts with
+/// `QUOTED_IDENTIFIER` off, under which a table with a filtered, computed or XML index takes no rows.
 const PREAMBLE: &str = "\
 -- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends. This script is UTF-8.
 SET XACT_ABORT ON;
 SET NOCOUNT ON;
+SET QUOTED_IDENTIFIER ON;
 SET DATEFORMAT ymd;
 ";
+
+/// A name of a table or column that sqlcmd would act on. Unlike a value, a name cannot be cut into harmless pieces.
+pub fn misread_name(table: &Table) -> Option<&str> {
+    let columns = table.columns.iter().map(|column| column.sql.as_str());
+    let mut names = columns.chain([table.sql.as_str()]);
+    names.find(|name| literal::is_misread(name))
+}
+
+/// The same for all that a transaction names.
+pub fn misread_in<'t>(transaction: &'t Transaction) -> Option<&'t str> {
+    let mut seen = FxHashSet::default();
+    let tables = transaction.operations().map(|operation| operation.table);
+    let mut returned = transaction.returns.iter().map(|name| name.as_str());
+    tables
+        .filter(|table| seen.insert(table.id.0))
+        .find_map(misread_name)
+        .or_else(|| returned.find(|name| literal::is_misread(name)))
+}
 
 pub fn transactions(
     transactions: &[Transaction],

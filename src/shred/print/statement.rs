@@ -78,13 +78,17 @@ fn push_where(table: &Table, matches: &Row, generated: &impl Generated, sql: &mu
     for (position, (column, value)) in matches.sent().enumerate() {
         let column = &table[column];
         let lead = if position == 0 { "WHERE" } else { "AND" };
-        let operator = match (value, column.sql_type) {
-            (Sent::Null, _) => "IS",
-            // As SQLXML does, since these types have no `=`.
-            (_, Some(SqlBase::Text | SqlBase::NText)) => "LIKE",
-            _ => "=",
+        let name = &column.sql;
+        // Large objects have no `=`. SQLXML is documented to use LIKE on text.
+        _ = match (value, column.sql_type) {
+            (Sent::Null, _) => write!(sql, " {lead} {name} IS "),
+            (_, Some(SqlBase::Text | SqlBase::NText)) => write!(sql, " {lead} {name} LIKE "),
+            (_, Some(SqlBase::Image)) => write!(sql, " {lead} CONVERT(varbinary(max), {name}) = "),
+            (_, Some(SqlBase::Xml | SqlBase::Geography | SqlBase::Geometry)) => {
+                write!(sql, " {lead} CONVERT(nvarchar(max), {name}) = ")
+            }
+            _ => write!(sql, " {lead} {name} = "),
         };
-        _ = write!(sql, " {lead} {} {operator} ", column.sql);
         push_value(column, value, generated, sql);
     }
 }

@@ -272,7 +272,7 @@ impl<'a> Binder<'a> {
                     && child.namespace == name.namespace
             };
             let Some(field) = &step.field else { continue };
-            let default = step.node.writes.default.as_deref().unwrap_or_default();
+            let default = step.default.as_deref().unwrap_or_default();
             if element.children.iter().any(is_it) {
                 continue;
             }

@@ -8,6 +8,7 @@ mod markup;
 mod pair;
 mod read;
 mod statements;
+mod strays;
 mod values;
 
 use std::borrow::Cow;
@@ -15,9 +16,11 @@ use std::borrow::Cow;
 use bind::Binder;
 use image_row::ImageRow;
 use pair::Edit;
-pub use read::{Image, Updategram, UpdategramNode};
+use read::Image;
+pub use read::{Updategram, UpdategramNode};
 use smol_str::SmolStr;
 use statements::{Statement, Statements};
+pub use strays::strays;
 use values::Names;
 
 use super::plan::{Plan, Step};

@@ -32,7 +32,8 @@ pub enum Aspect<'v> {
     Reference,
     KeyFields,
     Conversion(Writer, Change, [Conversion; 2]),
-    /// A new `sql:datatype` lets through values that a column of that type refused. `is_true` if the catalog agrees.
+    /// A new `sql:datatype` lets through values that a column of that type refused. `is_true` if the catalog agrees;
+    /// if not, it does not list the column.
     DatatypeGained {
         writer: Writer,
         conversion: Conversion,
@@ -44,6 +45,8 @@ pub enum Aspect<'v> {
     Prefix,
     /// An attribute's.
     Default,
+    /// A default that was a bare date is that day's midnight, in a column of unknown type.
+    DefaultAtMidnight,
     /// `fixed`, or an element's default.
     UnsureDefault,
     Nillable,
@@ -82,9 +85,11 @@ impl Aspect<'_> {
     pub fn is_documented(self) -> bool {
         match self {
             Self::Conversion(_, change, _) => change == Change::Documented,
-            Self::Datatype | Self::DatatypeGained { .. } | Self::Prefix | Self::UnsureDefault => {
-                false
-            }
+            Self::Datatype
+            | Self::DatatypeGained { .. }
+            | Self::Prefix
+            | Self::DefaultAtMidnight
+            | Self::UnsureDefault => false,
             _ => true,
         }
     }

@@ -92,7 +92,7 @@ impl Candidates<'_, '_> {
         }
         let mut forms = Vec::new();
         match aspect {
-            Aspect::Default | Aspect::UnsureDefault => forms.push(None),
+            Aspect::Default | Aspect::DefaultAtMidnight | Aspect::UnsureDefault => forms.push(None),
             Aspect::Nillable => {
                 own.content.clear();
                 own.attributes

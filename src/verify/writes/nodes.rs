@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::difference::{Aspect, MappingChange, Pair};
 use crate::database::Ident;
 use crate::shred::{self, Conversion, Declared, Writer};
-use crate::types::SqlType;
+use crate::types::{SqlBase, SqlType};
 use crate::view::{Kind, Node, Rows, Value};
 
 /// Adds how the two nodes differ. Returns whether their members are worth comparing.
@@ -91,16 +91,7 @@ fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
     let before = &old.writes;
     let after = &new.writes;
     if before.default != after.default || before.fixed != after.fixed {
-        // `fixed` that stands in for a default may well be written as one.
-        let is_same_value = before.default.as_ref().or(before.fixed.as_ref())
-            == after.default.as_ref().or(after.fixed.as_ref());
-        let is_sure =
-            old.kind == Kind::Attribute && before.default != after.default && !is_same_value;
-        found.push(if is_sure {
-            Aspect::Default
-        } else {
-            Aspect::UnsureDefault
-        });
+        found.extend(changed_default(old, new));
     }
     if before.nillable != after.nillable {
         found.push(Aspect::Nillable);
@@ -111,6 +102,30 @@ fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
     if shred::generates_guid(old) != shred::generates_guid(new) {
         found.push(Aspect::Guid);
     }
+}
+
+/// What another spelling of `default` or `fixed` does to the rows.
+fn changed_default<'v>(old: &Node, new: &Node) -> Option<Aspect<'v>> {
+    let before = &old.writes;
+    let after = &new.writes;
+    if shred::default_of(old) == shred::default_of(new) && before.fixed == after.fixed {
+        return None;
+    }
+    let column = old.value.as_ref().and_then(|value| value.sql_type.as_ref());
+    let is_midnight = shred::default_at_midnight(old)
+        .is_some_and(|midnight| after.default.as_deref() == Some(&midnight));
+    if is_midnight && column.is_none() {
+        return Some(Aspect::DefaultAtMidnight);
+    }
+    // `fixed` that stands in for a default may well be written as one.
+    let is_same_value = before.default.as_ref().or(before.fixed.as_ref())
+        == after.default.as_ref().or(after.fixed.as_ref());
+    let is_sure = old.kind == Kind::Attribute && before.default != after.default && !is_same_value;
+    Some(if is_sure {
+        Aspect::Default
+    } else {
+        Aspect::UnsureDefault
+    })
 }
 
 fn compare_values(
@@ -134,6 +149,7 @@ fn compare_values(
     }
 
     let declared = values.map(Declared::of);
+    let column = before.sql_type.as_ref().map(|known| known.base);
     let mut is_converted_otherwise = false;
     for writer in Writer::BOTH {
         let Some(change) = declared[0].change(declared[1], writer) else {
@@ -152,12 +168,11 @@ fn compare_values(
             if is_conversion {
                 found.push(aspect);
             }
-        } else if is_gain(writer, declared, conversions) {
-            let is_true = before.sql_type.as_ref().map(|known| known.base) == declared[1].datatype;
+        } else if is_gain(writer, declared, conversions, column) {
             found.push(Aspect::DatatypeGained {
                 writer,
                 conversion: conversions[1],
-                is_true,
+                is_true: column.is_some(),
             });
         } else if !has_no_markup && !is_passed_over {
             found.push(aspect);
@@ -169,11 +184,21 @@ fn compare_values(
     }
 }
 
-/// Without the `sql:datatype`, a GUID in braces fails, and so does any binary value in an updategram.
-fn is_gain(writer: Writer, [old, new]: [Declared; 2], conversions: [Conversion; 2]) -> bool {
+/// Without the `sql:datatype`, a GUID in braces fails, and so does any binary value in an updategram. A `column`
+/// that is known to be of another type took those values as they were.
+fn is_gain(
+    writer: Writer,
+    [old, new]: [Declared; 2],
+    conversions: [Conversion; 2],
+    column: Option<SqlBase>,
+) -> bool {
     let failed = match conversions {
-        [Conversion::None, Conversion::Guid] => true,
-        [Conversion::None, Conversion::Base64] => writer == Writer::Updategram,
+        [Conversion::None, Conversion::Guid] => {
+            column.is_none_or(|column| column == SqlBase::UniqueIdentifier)
+        }
+        [Conversion::None, Conversion::Base64] => {
+            writer == Writer::Updategram && column.is_none_or(shred::is_binary)
+        }
         _ => false,
     };
     failed && old.datatype.is_none() && new.datatype.is_some()

@@ -7,6 +7,7 @@ use super::difference::{Aspect, Difference, MappingChange};
 use super::nodes::is_datatype_changed;
 use crate::database::Ident;
 use crate::shred::{self, Change, Conversion};
+use crate::types::XsdType;
 use crate::view::{Kind, Node};
 
 const TRY_IT: &str =
@@ -87,10 +88,11 @@ pub fn of(
         Aspect::Conversion(_, change, [from, to]) => {
             let (verb, how) = conversion(to);
             let (old_verb, old_how) = conversion(from);
-            let mut help = format!("declare it as before, with {}", types(old));
-            if comparison.is_conversion {
-                help.push_str(", as `convert --types preserve` does");
-            }
+            let mut help = if comparison.is_conversion {
+                conversion_help(old, to)
+            } else {
+                format!("declare it as before, with {}", types(old))
+            };
             if change != Change::Documented {
                 help = format!("{help}. {TRY_IT}");
             }
@@ -108,7 +110,7 @@ pub fn of(
             let help = if is_true {
                 "nothing to do: the values that this changes were refused by the server"
             } else {
-                "nothing to do if the column really has the new sql:datatype; --catalog shows that"
+                "no --catalog lists the column: check that it has the new sql:datatype, and remove that if it holds text"
             };
             (
                 format!("{writer} now {verb}s {label} {how}, since it gained a sql:datatype"),
@@ -124,13 +126,31 @@ pub fn of(
         ),
         Aspect::Prefix => (
             format!("{writer} may store {label} otherwise: the prefix that is removed {changed}"),
-            format!("check whether your data has the prefix. {TRY_IT}"),
+            match &before {
+                Some(prefix) if comparison.is_conversion => format!(
+                    "if your data has the prefix, take it out of the data, or give it sql:prefix={prefix} in the XSD, which queries then output too. {TRY_IT}"
+                ),
+                _ => format!("check whether your data has the prefix. {TRY_IT}"),
+            },
         ),
         Aspect::Default => (
             format!(
                 "a row that is inserted without {label} gets another value: the default {changed}"
             ),
-            restore("default"),
+            match forbids_default(old, new) {
+                Some(xsd) if comparison.is_conversion => format!(
+                    "an xsd:{} cannot have the old default: remove its type and {}, or make that the column's default on the server",
+                    xsd.name(),
+                    restore("default")
+                ),
+                _ => restore("default"),
+            },
+        ),
+        Aspect::DefaultAtMidnight => (
+            format!(
+                "a row that is inserted without {label} is sent the same day with a time, which xsd:dateTime needs: the default {changed}"
+            ),
+            "nothing to do if the column holds dates, which no --catalog shows; if it holds text, remove the node's type and restore the default".into(),
         ),
         Aspect::UnsureDefault => (
             format!(
@@ -203,7 +223,7 @@ pub fn identity(comparison: &Comparison, difference: &Difference) -> (&'static s
         Aspect::DatatypeGained { .. } => "datatype-gained",
         Aspect::Datatype => "datatype",
         Aspect::Prefix => "prefix",
-        Aspect::Default | Aspect::UnsureDefault => "default",
+        Aspect::Default | Aspect::DefaultAtMidnight | Aspect::UnsureDefault => "default",
         Aspect::Nillable => "nillable",
         Aspect::Identity => "identity",
         Aspect::Guid => "guid",
@@ -221,7 +241,7 @@ pub fn identity(comparison: &Comparison, difference: &Difference) -> (&'static s
 fn setting(aspect: Aspect, node: &Node) -> Option<String> {
     let writes = &node.writes;
     let text: SmolStr = match aspect {
-        Aspect::Default => writes.default.clone()?,
+        Aspect::Default | Aspect::DefaultAtMidnight => writes.default.clone()?,
         Aspect::UnsureDefault => writes.default.clone().or(writes.fixed.clone())?,
         Aspect::Identity => writes.identity.clone()?,
         Aspect::Guid => writes.guid.clone()?,
@@ -280,9 +300,41 @@ fn conversion(conversion: Conversion) -> (&'static str, &'static str) {
     }
 }
 
+/// The new node's type, if an XSD that gave it the old default would not compile.
+fn forbids_default(old: &Node, new: &Node) -> Option<XsdType> {
+    let default = old.writes.default.as_deref()?;
+    let xsd = new.value.as_ref()?.xsd_type?;
+    (xsd == XsdType::Id || !xsd.accepts(default)).then_some(xsd)
+}
+
+/// How an XSD, which now converts a value `to` something else, can treat it as the XDR's node did.
+fn conversion_help(old: &Node, to: Conversion) -> String {
+    let value = old.value.as_ref();
+    let xsd = value.and_then(|value| value.xsd_type);
+    let is_bare_date = matches!(xsd, Some(XsdType::Date | XsdType::Time | XsdType::DateTime))
+        && value.is_some_and(|value| value.datatype.is_none());
+    if is_bare_date && to.is_temporal() {
+        return "keep its sql:datatype if updategrams write it, since they need one in XSD; if only bulk load does, remove it from the XSD".into();
+    }
+    let name = match xsd {
+        Some(xsd) => Some(format!("xsd:{}", xsd.name())),
+        None if old.kind == Kind::Element => Some("xsd:string".into()),
+        None => None,
+    };
+    format!(
+        "convert with --types preserve, or declare it in the XSD with {}",
+        types_named(name.as_deref(), old)
+    )
+}
+
 fn types(node: &Node) -> String {
     let value = node.value.as_ref();
-    let xml = match value.and_then(|value| value.type_name.as_ref()) {
+    types_named(value.and_then(|value| value.type_name.as_deref()), node)
+}
+
+fn types_named(xml_type: Option<&str>, node: &Node) -> String {
+    let value = node.value.as_ref();
+    let xml = match xml_type {
         Some(name) => format!("the type {name}"),
         None => "no type".into(),
     };

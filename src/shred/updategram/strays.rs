@@ -1,0 +1,63 @@
+//! What a request holds that has no effect, most often because it is misspelt.
+
+use crate::diagnostics::{Finding, rules};
+use crate::input::source::Span;
+use crate::input::xml::{Node, ns};
+
+const OF_UPDATEGRAMS: [&str; 6] = [
+    "id",
+    "at-identity",
+    "guid",
+    "returnid",
+    "nullvalue",
+    "mapping-schema",
+];
+const OF_DIFFGRAMS: [&str; 6] = [
+    "id",
+    "hasChanges",
+    "hasErrors",
+    "Error",
+    "parentID",
+    "parentId",
+];
+
+/// Warnings for the children of a request that are no image, and for the first attribute that steers nothing.
+pub fn strays(request: Node) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let is_diffgram = request.namespace() == ns::DIFFGRAM;
+    for part in request.elements() {
+        let help = match (part.namespace(), part.local()) {
+            (ns::UPDATEGRAM, "before" | "after") | (ns::DIFFGRAM, "before" | "errors") => continue,
+            (ns::DIFFGRAM, _) => "write diffgr:before, in that letter case",
+            _ if is_diffgram => continue,
+            _ => {
+                "put rows in updg:before or updg:after, with the prefix of sync and in that letter case"
+            }
+        };
+        let name = part.local();
+        let message = format!("{name} is no before or after image, so nothing in it is written");
+        findings.push(stray(&part.span(), name, message, help));
+    }
+    let mut attributes = request.descendants().flat_map(Node::attributes);
+    let misspelt = attributes.find_map(|attribute| {
+        let known: &[&str] = match attribute.namespace() {
+            ns::UPDATEGRAM => &OF_UPDATEGRAMS,
+            ns::DIFFGRAM => &OF_DIFFGRAMS,
+            _ => return None,
+        };
+        let name = attribute.local();
+        if known.contains(&name) {
+            return None;
+        }
+        let message = format!("@{name} means nothing in its namespace, so it has no effect");
+        let help = format!("write one of {}, in that letter case", known.join(", "));
+        Some(stray(&attribute.span(), name, message, &help))
+    });
+    findings.extend(misspelt);
+    findings
+}
+
+fn stray(span: &Span, name: &str, message: String, help: &str) -> Finding {
+    let finding = rules::UNMATCHED_DATA.at(span, message, help);
+    finding.about([name]).case("stray-in-request")
+}
