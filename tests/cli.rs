@@ -205,3 +205,47 @@ fn no_failure_is_told_by_its_number() {
         assert!(!printed.contains("os error"), "{command}: {printed}");
     }
 }
+
+#[test]
+fn the_words_of_the_reports_are_explained() {
+    let list = Site::new().run("explain").stdout;
+    for term in ["baseline", "caller", "catalog", "probe", "view"] {
+        assert!(list.lines().last().unwrap().contains(term), "{term}");
+        let text = Site::new().run(&format!("explain {term}")).exits(0).stdout;
+        assert!(text.starts_with(&format!("{term}\n\n")), "{text}");
+    }
+}
+
+#[test]
+fn a_report_replaces_no_file_of_the_site() {
+    let site = Site::new()
+        .with("www/a.xdr", schema())
+        .with("www/rows.xml", "<Seed n='1'/>")
+        .with("www/index.htm", "<p>Seeds</p>")
+        .with("www/app.json", "{}");
+    for job in ["audit www", "convert www --out new", "verify www www"] {
+        for (flag, file) in [
+            ("--report", "www/rows.xml"),
+            ("--report", "www/index.htm"),
+            ("--write-baseline", "www/app.json"),
+        ] {
+            let before = site.read(file);
+            let run = site.run(&format!("{job} {flag} {file}")).exits(2);
+            assert!(run.stderr.contains("choose another name"), "{}", run.stderr);
+            assert_eq!(site.read(file), before);
+        }
+    }
+    assert!(!site.path("new").exists());
+}
+
+#[test]
+fn a_report_replaces_an_earlier_one() {
+    let site = Site::new().with("www/a.xdr", schema());
+    let reports = ["txt", "json", "md", "html", "sarif", "xml"]
+        .map(|extension| format!("--report www/r.{extension}"))
+        .join(" ");
+    for job in ["convert www --out new", "audit www", "audit www"] {
+        site.run(&format!("{job} {reports} --write-baseline www/known.json"))
+            .exits(0);
+    }
+}

@@ -44,6 +44,35 @@ meant, accept it with --write-baseline. This fails the run.",
     ),
 ];
 
+/// The words of the reports that SQLXML's own manual does not use in that sense.
+const TERMS: [(&str, &str); 5] = [
+    (
+        "baseline",
+        "A file of findings that you have accepted. --write-baseline FILE makes one, and a run with
+--baseline FILE reports only what is new.",
+    ),
+    (
+        "caller",
+        "A script, program, page or settings file that names a schema. Callers are found in the folders
+that you name, and their queries are verified. `convert --code` writes copies that name the XSD.",
+    ),
+    (
+        "catalog",
+        "A file that lists the tables and columns of your database: a script from Generate Scripts in
+SSMS, or an export of INFORMATION_SCHEMA.COLUMNS. Give it with --catalog FILE.",
+    ),
+    (
+        "probe",
+        "A short XPath query that xdr2xsd makes up to show a difference between two schemas. Paste it
+into `xdr2xsd sql` to see its T-SQL, or send it to a test server under each schema.",
+    ),
+    (
+        "view",
+        "The XML that a mapping schema makes of your tables: its elements and attributes, with the table,
+column and join behind each. It is no SQL Server view. `verify` compares two of them.",
+    ),
+];
+
 pub fn run(name: Option<&str>) -> Result<Outcome, Failure> {
     let text = match name {
         Some(name) => explanation(&name.to_lowercase())?,
@@ -59,12 +88,17 @@ fn list() -> String {
     for rule in Rule::all() {
         text += &format!("{:width$}  {:7}  {}\n", rule.id, rule.level, rule.summary());
     }
-    text + &format!("\nThe verdicts are explained too: {}.\n", verdicts())
+    text += &format!("\nThe verdicts are explained too: {}.\n", verdicts());
+    let terms = TERMS.map(|(term, _)| term).join(", ");
+    text + &format!("So are these words: {terms}.\n")
 }
 
 fn explanation(name: &str) -> Result<String, Failure> {
     if let Some((verdict, meaning)) = VERDICTS.iter().find(|(verdict, _)| *verdict == name) {
         return Ok(format!("{verdict} (a verdict)\n\n{meaning}\n"));
+    }
+    if let Some((term, meaning)) = TERMS.iter().find(|(term, _)| *term == name) {
+        return Ok(format!("{term}\n\n{meaning}\n"));
     }
     match Rule::named(name) {
         Ok(rule) => Ok(page(rule)),

@@ -11,6 +11,7 @@ mod paths;
 mod reporting;
 mod schemas;
 mod shred;
+mod spare;
 mod typed_xml;
 
 use std::ffi::OsString;

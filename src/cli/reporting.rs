@@ -1,7 +1,7 @@
 //! Runs a job that yields a report: progress, policy, baseline and formats.
 
 use std::io::IsTerminal;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -9,7 +9,7 @@ use xdr2xsd::{Baseline, Format, Options, Policy, Progress, Report};
 
 use super::flags::{Reading, Reporting};
 use super::outcome::{Failure, Outcome, describe};
-use super::output;
+use super::{output, spare};
 
 /// A run that ends sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -17,6 +17,7 @@ const PATIENCE: Duration = Duration::from_millis(500);
 pub fn run(
     flags: Reporting,
     reading: &Reading,
+    paths: &[PathBuf],
     mut options: Options,
     job: impl FnOnce(&Options) -> Result<Report, xdr2xsd::Error>,
 ) -> Result<Outcome, Failure> {
@@ -30,6 +31,7 @@ pub fn run(
         }
         options.outlines |= *format == Format::Html;
     }
+    spare::site_files(&flags, paths)?;
 
     let on_terminal = std::io::stderr().is_terminal();
     let bar = on_terminal.then(|| progress_bar(&mut options));
@@ -39,7 +41,7 @@ pub fn run(
     }
     let mut report = report?;
 
-    spare_inputs(&flags, reading, &options, &report)?;
+    spare::inputs(&flags, reading, &options, &report)?;
     report.apply(&policy);
     if let Some(path) = &flags.write_baseline {
         xdr2xsd::write_file(path, Baseline::of(&report).to_json().as_bytes())?;
@@ -86,45 +88,6 @@ fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
     let shown = path.display();
     let bytes = std::fs::read(path).map_err(|cause| format!("{shown}: {}", describe(&cause)))?;
     Baseline::parse(&bytes).map_err(|cause| format!("{shown}: {cause}").into())
-}
-
-/// Refuses to write over an input. Reports end in `.xml`, `.txt` or `.json`, as schemas, catalogs and baselines may.
-fn spare_inputs(
-    flags: &Reporting,
-    reading: &Reading,
-    options: &Options,
-    report: &Report,
-) -> Result<(), Failure> {
-    let mut inputs: Vec<&Path> = Vec::new();
-    for file in &report.files {
-        inputs.push(file.path.as_ref());
-        inputs.extend(file.output.as_deref().map(Path::new));
-    }
-    inputs.extend(reading.catalog.as_deref());
-    for file in options.query_files.iter().chain(&options.data) {
-        inputs.push(file);
-    }
-    if let Some(path) = &flags.write_baseline {
-        spare(path, &inputs)?;
-    }
-    // A baseline may replace the one that was read, but a report may not.
-    inputs.extend(flags.baseline.as_deref());
-    for (path, _) in &flags.report {
-        spare(path, &inputs)?;
-    }
-    Ok(())
-}
-
-fn spare(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
-    let Ok(target) = path.canonicalize() else {
-        return Ok(());
-    };
-    let is_target = |input: &&Path| input.canonicalize().is_ok_and(|input| input == target);
-    if inputs.iter().any(is_target) {
-        let path = path.display();
-        return Err(format!("{path} is one of the files of this run; choose another name").into());
-    }
-    Ok(())
 }
 
 fn progress_bar(options: &mut Options) -> ProgressBar {

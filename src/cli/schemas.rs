@@ -91,7 +91,7 @@ impl Convert {
             let out = out.display();
             return Err(format!("{out} can hold only one schema; give --out a folder").into());
         }
-        reporting::run(self.reporting, &self.reading, options, |options| {
+        reporting::run(self.reporting, &self.reading, &inputs, options, |options| {
             if names_file {
                 xdr2xsd::convert_file(&inputs[0], out, options)
             } else {
@@ -108,7 +108,8 @@ impl Verify {
         let mut options = self.reading.options()?;
         self.selection.apply(&mut options);
         self.queries.apply(&mut options)?;
-        reporting::run(self.reporting, &self.reading, options, |options| {
+        let both = [old.clone(), new.clone()];
+        reporting::run(self.reporting, &self.reading, &both, options, |options| {
             xdr2xsd::verify(&old, &new, options)
         })
     }
@@ -120,7 +121,7 @@ impl Audit {
         let mut options = self.reading.options()?;
         self.selection.apply(&mut options);
         options.typed_xml = self.typed_xml;
-        reporting::run(self.reporting, &self.reading, options, |options| {
+        reporting::run(self.reporting, &self.reading, &inputs, options, |options| {
             xdr2xsd::audit(&inputs, options)
         })
     }

@@ -21,6 +21,8 @@ pub struct Report {
     pub baselined: usize,
     /// How many files were not searched for callers, being no text, too large or unreadable.
     pub(crate) unsearched: usize,
+    /// How many schemas an error kept from being compared. Accepting the error does not change that.
+    pub(crate) stopped: usize,
     /// Whether tables and columns were checked against a catalog.
     pub(crate) catalog_given: bool,
     /// The findings that a baseline took out, as a new baseline would hold them.
@@ -208,12 +210,18 @@ pub enum Readiness {
 
 impl Report {
     pub(crate) fn new(job: Job, files: Vec<FileReport>) -> Self {
+        let is_stopped = |file: &&FileReport| {
+            let may_be_schema = file.kind.is_schema() || file.kind == FileKind::Unknown;
+            may_be_schema && file.verdict.is_none() && file.findings.iter().any(Finding::is_error)
+        };
+        let stopped = files.iter().filter(is_stopped).count();
         Self {
             job,
             files,
             allowed: 0,
             baselined: 0,
             unsearched: 0,
+            stopped,
             catalog_given: false,
             accepted: Vec::new(),
             spent_fingerprints: BTreeSet::new(),

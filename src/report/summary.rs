@@ -64,6 +64,7 @@ impl<'a> Summary<'a> {
         }
         let has_doubts = self.levels.of(Level::Warning) > 0
             || self.differing() > 0
+            || self.report.stopped > 0
             || self.writes.of(WriteVerdict::Different) > 0;
         if has_doubts {
             Tone::Doubtful
@@ -106,6 +107,12 @@ impl<'a> Summary<'a> {
             return Some(format!("Do not merge or deploy this yet: {}.", self.harm()));
         }
         let mut answer = self.what_passed();
+        if self.report.stopped > 0 {
+            let schemas = count(self.report.stopped, "schema");
+            answer += &format!(
+                " Errors that you have accepted keep {schemas} from being compared: no change there can fail the run."
+            );
+        }
         match self.levels.of(Level::Warning) {
             0 => {}
             1 => answer.push_str(" Read the warning before you deploy."),
@@ -188,7 +195,8 @@ impl<'a> Summary<'a> {
 
         let mut sentences = vec![format!("{}.", schemas.sentence("schema"))];
         let unused = files().filter(|file| is_unused(file)).count();
-        if unused > 0 {
+        // Of schemas that are audited alone, it goes without saying.
+        if unused > 0 && others.total() > 0 {
             let schemas = said_of(unused, "schema", ["is", "are"]);
             sentences.push(format!("{schemas} used by no audited file."));
         }

@@ -153,6 +153,14 @@ impl Site {
         self.schema_tails().longest(written).0
     }
 
+    /// Whether some folder of the run holds an XSD of this name.
+    pub fn has_xsd_named(&self, name: &str) -> bool {
+        let (schemas, _) = self.schema_tails().longest(name);
+        schemas
+            .iter()
+            .any(|at| self.files[*at].kind() == FileKind::Xsd)
+    }
+
     fn schema_tails(&self) -> &TailIndex {
         self.by_tail.get_or_init(|| {
             let mut index = TailIndex::default();

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::common::Site;
-use crate::{raised, seed, seed_xsd};
+use crate::{raised, seed, seed_xsd, template};
 
 fn site() -> Site {
     Site::new()
@@ -79,4 +79,73 @@ fn a_hinted_path_is_one_that_exclude_takes() {
     let flag = "--exclude \"www/maps/a (2).xdr\"";
     assert!(text.contains(flag), "{text}");
     site.run(&format!("audit www {flag}")).exits(0);
+}
+
+fn query(schema: &str) -> String {
+    template(&format!(
+        "<sql:xpath-query mapping-schema='{schema}'>Seed</sql:xpath-query>"
+    ))
+}
+
+fn command(schema: &str) -> String {
+    format!("var c = new SqlXmlCommand(s); c.SchemaPath = \"{schema}\";")
+}
+
+/// A site after its conversion was copied over it. Converting `a.xdr` again would warn.
+fn deployed() -> Site {
+    Site::new()
+        .with("a.XDR", seed("sql:datatype='money'"))
+        .with("a.xsd", seed_xsd(""))
+        .with("t.xml", query("a.xsd"))
+}
+
+#[test]
+fn xdr_that_is_replaced_is_not_to_be_converted_again() {
+    let site = deployed();
+    assert_eq!(steps(&site.report("audit .", 0)), ["optional [a.XDR]"]);
+    let text = site.run("audit .").stdout;
+    assert!(
+        text.contains("Every XDR schema file has been replaced"),
+        "{text}"
+    );
+    assert!(text.contains("template or code: a.XDR."), "{text}");
+    assert!(!text.contains("can be converted"), "{text}");
+}
+
+#[test]
+fn xdr_that_may_be_in_use_is_not_replaced() {
+    let computed = "var c = new SqlXmlCommand(s); c.SchemaPath = name + \".xdr\";";
+    for site in [
+        deployed().with("p.cs", command("a.xdr")),
+        deployed().with("p.cs", computed),
+        deployed().with("t.xml", template("")),
+    ] {
+        let text = site.run("audit .").stdout;
+        assert!(text.contains("The XDR schema can be converted"), "{text}");
+    }
+}
+
+#[test]
+fn a_deployment_that_lacks_a_schema_is_not_called_sound() {
+    let site = || Site::new().with("a.xsd", seed_xsd(""));
+    let no_xsd = site().with("t.xml", query("b.xsd"));
+    assert_eq!(steps(&no_xsd.report("audit .", 1)), ["breaks [t.xml]"]);
+
+    let old_name = site().with("p.cs", command("a.xdr"));
+    assert_eq!(steps(&old_name.report("audit .", 0)), ["breaks [p.cs]"]);
+    old_name.write("p.cs", command("a.xsd"));
+    assert!(steps(&old_name.report("audit .", 0)).is_empty());
+
+    let elsewhere = site().with("p.cs", command("b.xsd"));
+    let text = elsewhere.run("audit .").stdout;
+    assert!(
+        text.contains("but code names a schema that was not found."),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_schema_that_is_audited_alone_is_not_called_unused() {
+    let text = Site::new().with("a.xdr", seed("")).run("audit .").stdout;
+    assert!(!text.contains("no audited file"), "{text}");
 }

@@ -7,7 +7,7 @@ mod stored_baselines;
 
 use std::fs;
 
-use common::{Site, findings, xdr};
+use common::{Site, findings, xdr, xsd};
 use serde_json::{Value, json};
 
 const SCHEMA: &str = include_str!("../../docs/report.schema.json");
@@ -242,4 +242,20 @@ fn a_report_never_replaces_an_input() {
         .exits(2);
     site.run(&format!("{job} --baseline b.json --write-baseline b.json"))
         .exits(0);
+}
+
+#[test]
+fn accepting_an_error_that_stops_a_comparison_is_told_in_the_answer() {
+    let broken = xsd("<xsd:element name='Part' type='Nowhere'/>");
+    let site = Site::new()
+        .with("old/parts.xdr", PARTS)
+        .with("new/parts.xsd", broken);
+    let told = "keep 1 schema from being compared";
+    assert!(!site.run("verify old new").exits(1).stdout.contains(told));
+    site.run("verify old new --write-baseline known.json");
+    let text = site
+        .run("verify old new --baseline known.json")
+        .exits(0)
+        .stdout;
+    assert!(text.contains(told), "{text}");
 }

@@ -38,6 +38,12 @@ pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
             let help = "make it end in .xsd, once every schema that it can name is converted";
             return Some(rules::XDR_REFERENCE.at(at, message, help).case("computed"));
         }
+        Target::Missing if site.has_xsd_named(&xsd) => {
+            let message = format!("this names the schema {name}, but only {xsd} was found");
+            let help = format!("write {xsd}; if {name} is in another folder, add that to the run");
+            let finding = rules::MISSING_SCHEMA.at(at, message, help);
+            return Some(finding.about([name]).case("replaced"));
+        }
         Target::Missing => {
             let message = format!("this names the schema {name}, which was not found");
             let help = "if it is in another folder, add that to the run; if it is gone, this code fails today";

@@ -152,3 +152,9 @@ fn no_text_makes_a_check_panic() {
     }
     assert!(found > 50);
 }
+
+#[test]
+fn a_url_that_is_cut_inside_a_predicate_says_so() {
+    let found = findings("<a href=\"/shop/schema/a.xdr/Order[@No='3']\">");
+    assert!(found[0].message.contains("/Order[@No=...] will stop"));
+}

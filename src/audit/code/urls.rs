@@ -214,7 +214,10 @@ fn follows_request(before: &str) -> bool {
 
 fn finding(text: &Text, range: &Range<usize>) -> Finding {
     let shown = without_secrets(text.written(range));
-    let message = format!("{shown} {WILL_STOP}");
+    // A URL is read up to the first quote or blank, which may be inside a predicate.
+    let is_cut = shown.matches('[').count() > shown.matches(']').count();
+    let rest = if is_cut { "...]" } else { "" };
+    let message = format!("{shown}{rest} {WILL_STOP}");
     let name = shown.split('?').next().unwrap_or_default();
     let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(range), message, HELP);
     match name {

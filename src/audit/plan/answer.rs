@@ -3,20 +3,29 @@
 use rustc_hash::FxHashSet;
 
 use super::copies::Copies;
+use super::replaced::Replaced;
 use super::tasks::Task;
 use super::{Phase, Step, distinct};
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, Readiness, Report, rules};
+use crate::diagnostics::{FileKind, FileReport, Level, Readiness, Report, rules};
 
-pub fn sentences(report: &Report, steps: &[Step], copies: &Copies) -> Vec<String> {
+pub fn sentences(
+    report: &Report,
+    steps: &[Step],
+    copies: &Copies,
+    replaced: &Replaced,
+) -> Vec<String> {
     let schemas: Vec<_> = report
         .files
         .iter()
         .filter(|file| file.kind == FileKind::Xdr && !copies.contains(file))
+        .filter(|file| !replaced.contains(file))
         .collect();
-    let mut sentences = vec![
-        upgrading(report, steps, copies),
-        converting(&schemas, steps),
-    ];
+    let mut sentences = vec![upgrading(report, steps, copies, replaced)];
+    if schemas.is_empty() && !replaced.is_empty() {
+        sentences.push("Every XDR schema file has been replaced by an XSD.".into());
+    } else {
+        sentences.push(converting(&schemas, steps));
+    }
     if schemas.iter().any(|schema| may_be_mapping(schema)) {
         let sentence = "Annotated XDR is deprecated but still runs in SQLXML 4.0, so you can upgrade first and convert later.";
         sentences.push(sentence.into());
@@ -42,29 +51,48 @@ pub fn catalog_hint(report: &Report) -> Option<String> {
 
 /// The hint for XDR that may not be worth the work. It means nothing unless the run has files that use schemas,
 /// and says which.
-pub fn unused_hint(report: &Report, copies: &Copies) -> Option<String> {
-    const SHOWN: usize = 3;
+pub fn unused_hint(report: &Report, copies: &Copies, replaced: &Replaced) -> Option<String> {
     let mut unused = Vec::new();
     let mut sees_uses = false;
     for file in report.files.iter().filter(|file| !copies.contains(file)) {
         sees_uses |= !file.used_by.is_empty();
-        if file.kind == FileKind::Xdr && file.used_by.is_empty() {
+        if file.kind == FileKind::Xdr && file.used_by.is_empty() && !replaced.contains(file) {
             unused.push(file.path.as_str());
         }
     }
-    let is_computed = |finding: &Finding| {
-        finding.rule == rules::XDR_REFERENCE.id && finding.identity.case == "computed"
-    };
-    if !sees_uses || report.findings().any(is_computed) || unused.is_empty() {
+    if !sees_uses || has_computed_names(report) {
         return None;
     }
-    let mut names = unused[..unused.len().min(SHOWN)].join(", ");
-    if unused.len() > SHOWN {
-        names += &format!(" and {} more", unused.len() - SHOWN);
-    }
+    let names = some_of(&unused)?;
     Some(format!(
-        "No audited template or code names {names}. What nothing else uses either needs no mending or converting."
+        "No audited template or code names {names}. A schema that is not in use need not be mended or converted."
     ))
+}
+
+/// The hint for a conversion of code or templates, whose "Passed" says nothing of what an upgrade breaks in them.
+pub fn audit_hint(report: &Report) -> Option<String> {
+    let hint = "Code and templates were not checked for old ProgIDs, IIS URLs or old T-SQL. `xdr2xsd audit` does that.";
+    let mut kinds = report.files.iter().map(|file| file.kind);
+    kinds
+        .any(|kind| matches!(kind, FileKind::Code | FileKind::Template))
+        .then(|| hint.into())
+}
+
+/// Whether code puts the name of an XDR schema together, so that any schema may be in use.
+pub fn has_computed_names(report: &Report) -> bool {
+    report.findings().any(|finding| {
+        finding.rule == rules::XDR_REFERENCE.id && finding.identity.case == "computed"
+    })
+}
+
+/// `a, b, c and 2 more`. `None` if there is no path.
+pub fn some_of(paths: &[&str]) -> Option<String> {
+    const SHOWN: usize = 3;
+    let mut names = paths[..paths.len().min(SHOWN)].join(", ");
+    if paths.len() > SHOWN {
+        names += &format!(" and {} more", paths.len() - SHOWN);
+    }
+    (!paths.is_empty()).then_some(names)
 }
 
 /// Only a mapping gets a verdict, but of a schema with errors it is not known.
@@ -72,7 +100,7 @@ fn may_be_mapping(schema: &FileReport) -> bool {
     schema.verdict.is_some() || schema.readiness == Some(Readiness::Blocked)
 }
 
-fn upgrading(report: &Report, steps: &[Step], copies: &Copies) -> String {
+fn upgrading(report: &Report, steps: &[Step], copies: &Copies, replaced: &Replaced) -> String {
     let breaking: Vec<_> = steps
         .iter()
         .filter(|step| step.phase == Phase::Breaks)
@@ -99,12 +127,18 @@ fn upgrading(report: &Report, steps: &[Step], copies: &Copies) -> String {
     {
         exceptions.push("files that look like copies");
     }
+    let mut files = report.files.iter();
+    if files.any(|file| replaced.contains(file) && breaks(file)) {
+        exceptions.push("XDR that has been replaced");
+    }
     let mut sentence = format!("Nothing was found that fails {target}");
     if !exceptions.is_empty() {
         sentence += &format!(", apart from {}", exceptions.join(" and "));
     }
     if steps.iter().any(is_blocking) {
         sentence += ", but the files that need mending were not fully checked";
+    } else if steps.iter().any(lacks_schema) {
+        sentence += ", but code names a schema that was not found";
     }
     sentence + "."
 }
@@ -119,6 +153,10 @@ fn breaks(file: &FileReport) -> bool {
 
 fn is_blocking(step: &Step) -> bool {
     step.phase == Phase::Blocks && step.level() == Level::Error
+}
+
+fn lacks_schema(step: &Step) -> bool {
+    step.phase == Phase::Blocks && step.rules().contains(&rules::MISSING_SCHEMA.id)
 }
 
 fn converting(schemas: &[&FileReport], steps: &[Step]) -> String {

@@ -4,6 +4,7 @@
 
 mod answer;
 mod copies;
+mod replaced;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use self::copies::Copies;
+use self::replaced::Replaced;
 use self::tasks::Task;
 use crate::diagnostics::{Finding, Job, Level, Report};
 
@@ -60,13 +62,17 @@ pub fn plan(report: &Report) -> Plan<'_> {
         return Plan::default();
     }
     let copies = Copies::among(&report.files);
-    let steps = steps(report, &copies);
+    let replaced = Replaced::among(report, &copies);
+    let steps = steps(report, &copies, &replaced);
     let mut answer = Vec::new();
     let mut hints = Vec::from_iter(copies.hint());
     if report.job == Job::Audit {
-        answer = answer::sentences(report, &steps, &copies);
-        hints.extend(answer::unused_hint(report, &copies));
+        answer = answer::sentences(report, &steps, &copies, &replaced);
+        hints.extend(replaced.hint());
+        hints.extend(answer::unused_hint(report, &copies, &replaced));
         hints.extend(answer::catalog_hint(report));
+    } else {
+        hints.extend(answer::audit_hint(report));
     }
     Plan {
         answer,
@@ -75,7 +81,7 @@ pub fn plan(report: &Report) -> Plan<'_> {
     }
 }
 
-fn steps<'r>(report: &'r Report, copies: &Copies) -> Vec<Step<'r>> {
+fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<Step<'r>> {
     let mut by_task: BTreeMap<Task, Vec<&Finding>> = BTreeMap::new();
     for file in &report.files {
         for finding in &file.findings {
@@ -85,6 +91,8 @@ fn steps<'r>(report: &'r Report, copies: &Copies) -> Vec<Step<'r>> {
             }
             let task = if copies.contains(file) {
                 Some(Task::LEAVE_OUT_COPIES)
+            } else if replaced.contains(file) {
+                Some(Task::REMOVE_REPLACED)
             } else {
                 Task::of(finding, file.kind)
             };
@@ -131,7 +139,7 @@ impl<'r> Step<'r> {
             phase: task.phase,
             title: task.title,
             findings,
-            is_summary: task == Task::LEAVE_OUT_COPIES,
+            is_summary: [Task::LEAVE_OUT_COPIES, Task::REMOVE_REPLACED].contains(&task),
         }
     }
 

@@ -69,7 +69,7 @@ pub static ROWS: &[Row] = &[
     (Optional, "Check the parts of the schemas that are ignored or left out", &[
         &NEAR_MISS_NAMESPACE, &DEAD_ANNOTATION, &UNSUPPORTED_CONSTRUCT, &REFERENCE_DROPPED, &UNUSED_DECLARATION,
     ]),
-    (Optional, "Check that the schemas were read as you meant them", &[&LENIENT_READING, &ENCODING_GUESSED]),
+    (Optional, "Check that the files were read as you meant them", &[&LENIENT_READING, &ENCODING_GUESSED]),
     (Optional, "Test on your server the points that Microsoft's pages leave open", &[&ASSUMPTION]),
     (Optional, "Check whether anything relies on checks that the XSD cannot make", &[&SECOND_ID, &FACET_DROPPED, &VALIDATION_LOOSER]),
     (Optional, "Review the templates that differ", &[&TEMPLATE_CHANGED]),
@@ -86,6 +86,9 @@ pub static ROWS: &[Row] = &[
 static CASES: &[(&Rule, &str, Phase, &str)] = &[
     (&SQLXML_VERSION, "xsd", Breaks, "Set SQLXML Version in the ADO code that uses an XSD"),
     (&CONSTANT_WITH_ATTRIBUTES, "in-xsd", Breaks, "Take the mapped attributes off constant elements"),
+    (&UNRESOLVED_SCHEMA, "missing", Breaks, "Correct the templates that name a schema that does not exist"),
+    (&MISSING_SCHEMA, "replaced", Breaks, "Name the XSD in the code whose XDR is gone"),
+    (&OUTPUT_COLLISION, "site-has-xsd", After, "Check the XSD files of the site that the output would replace"),
     (&UNRESOLVED_SCHEMA, "unconverted", Blocks, "Then convert these templates, which wait for the schemas above"),
     (&ASSUMPTION, "same-row", Optional, "Mark the wrapper elements sql:is-constant, or give them a table"),
     (&ASSUMPTION, "untyped-table", Optional, "Give a type to the elements that map a table"),
@@ -127,6 +130,11 @@ impl Task {
     pub const LEAVE_OUT_COPIES: Self = Self::last(
         Optional,
         "Delete or exclude the files that look like copies and that nothing uses",
+    );
+    /// Takes in every finding in an XDR schema whose XSD is deployed.
+    pub const REMOVE_REPLACED: Self = Self::last(
+        Optional,
+        "Remove the XDR that an XSD has replaced, once you need no way back",
     );
     const TEST_WRITES: Self = Self::last(
         Optional,

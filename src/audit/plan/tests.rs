@@ -146,7 +146,11 @@ fn a_conversion_lists_only_what_is_left() {
     let report = Report::new(Job::Convert, files);
     let plan = plan(&report);
     assert_eq!(outline(&plan), [(Phase::After, vec!["a.vbs"])]);
-    assert!(plan.answer.is_empty() && plan.hints.is_empty());
+    assert!(plan.answer.is_empty());
+    assert!(matches!(&plan.hints[..], [hint] if hint.contains("`xdr2xsd audit`")));
+
+    let schemas_only = Report::new(Job::Convert, vec![schema("a.xdr", &[])]);
+    assert!(super::plan(&schemas_only).hints.is_empty());
 }
 
 #[test]

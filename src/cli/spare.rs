@@ -1,0 +1,87 @@
+//! Keeps a report or a baseline from replacing a file of the user's. Their extensions are those of schemas, data and pages.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use xdr2xsd::{Options, Report};
+
+use super::flags::{Reading, Reporting};
+use super::outcome::Failure;
+
+/// Each report and baseline holds one of these.
+const MARKS: [&str; 3] = ["xdr2xsd", "\"format_version\"", "Passed: "];
+/// How much of a file is searched for a mark. Bulk-load data can be far longer.
+const SEARCHED_BYTES: u64 = 64 << 20;
+
+/// Refuses to write over a file in the folders of the run, unless an earlier run wrote it.
+pub fn site_files(flags: &Reporting, folders: &[PathBuf]) -> Result<(), Failure> {
+    let reports = flags.report.iter().map(|(path, _)| path);
+    for path in reports.chain(&flags.write_baseline) {
+        let Ok(target) = path.canonicalize() else {
+            continue;
+        };
+        let holds_it = |folder: &PathBuf| {
+            folder
+                .canonicalize()
+                .is_ok_and(|folder| target.starts_with(folder))
+        };
+        if target.is_file() && folders.iter().any(holds_it) && !is_replaceable(&target) {
+            return Err(refusal(path));
+        }
+    }
+    Ok(())
+}
+
+/// Whether a file is empty, or an earlier report or baseline.
+fn is_replaceable(path: &Path) -> bool {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(SEARCHED_BYTES).read_to_end(&mut bytes));
+    // Windows PowerShell saves redirected output as UTF-16.
+    bytes.retain(|byte| *byte != 0);
+    let text = String::from_utf8_lossy(&bytes);
+    read.is_ok_and(|length| length == 0 || MARKS.iter().any(|mark| text.contains(mark)))
+}
+
+fn refusal(path: &Path) -> Failure {
+    let path = path.display();
+    format!("{path} is one of the files of this run; choose another name").into()
+}
+
+/// Refuses to write over a file that the run has read or written, wherever it lies.
+pub fn inputs(
+    flags: &Reporting,
+    reading: &Reading,
+    options: &Options,
+    report: &Report,
+) -> Result<(), Failure> {
+    let mut inputs: Vec<&Path> = Vec::new();
+    for file in &report.files {
+        inputs.push(file.path.as_ref());
+        inputs.extend(file.output.as_deref().map(Path::new));
+    }
+    inputs.extend(reading.catalog.as_deref());
+    for file in options.query_files.iter().chain(&options.data) {
+        inputs.push(file);
+    }
+    if let Some(path) = &flags.write_baseline {
+        spare(path, &inputs)?;
+    }
+    // A baseline may replace the one that was read, but a report may not.
+    inputs.extend(flags.baseline.as_deref());
+    for (path, _) in &flags.report {
+        spare(path, &inputs)?;
+    }
+    Ok(())
+}
+
+fn spare(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
+    let Ok(target) = path.canonicalize() else {
+        return Ok(());
+    };
+    let is_target = |input: &&Path| input.canonicalize().is_ok_and(|input| input == target);
+    if inputs.iter().any(is_target) {
+        return Err(refusal(path));
+    }
+    Ok(())
+}
