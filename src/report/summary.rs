@@ -5,7 +5,7 @@ use super::reads::Reads;
 use super::status::{Status, Tone};
 use super::tally::Tally;
 use super::words::{count, number};
-use crate::diagnostics::{Coverage, Job, Level, Report, Verdict, WriteVerdict};
+use crate::diagnostics::{Coverage, FileReport, Job, Level, Report, Verdict, WriteVerdict, rules};
 
 const MODEL: &str =
     "Results come from a model built on Microsoft's documentation, not from SQLXML itself.";
@@ -154,6 +154,8 @@ impl<'a> Summary<'a> {
             "; what is written was not compared"
         } else if self.writes.total() < compared {
             "; what is written was not compared for all of them"
+        } else if self.report.files.iter().any(has_open_writes) {
+            ", and the same rows are written as far as Microsoft's pages go, apart from what the write-behaviour notes list"
         } else {
             ", and the same rows are written"
         };
@@ -223,6 +225,14 @@ impl<'a> Summary<'a> {
             };
             sentences.push(format!("{}.", said_of(schemas, "schema", words)));
         }
+        let files = self.report.files.iter();
+        let open = files.filter(|file| has_open_writes(file)).count();
+        if open > 0 {
+            let schemas = count(open, "schema");
+            sentences.push(format!(
+                "The write-behaviour notes list exceptions or open points for {schemas}."
+            ));
+        }
         if self.queries.total() > 0 {
             sentences.push(format!("Your queries: {}.", self.queries.parts()));
         }
@@ -271,6 +281,13 @@ impl<'a> Summary<'a> {
         let failing = [Reads::Hidden, Reads::Refused, Reads::Different];
         failing.map(|reads| self.reads.of(reads)).iter().sum()
     }
+}
+
+/// Whether a schema writes the same by the model, while a note names an exception or an open point.
+fn has_open_writes(file: &FileReport) -> bool {
+    let mut findings = file.findings.iter();
+    file.writes == Some(WriteVerdict::Same)
+        && findings.any(|finding| finding.rule == rules::WRITE_BEHAVIOUR.id)
 }
 
 /// `1 file is`, `2 files are`.

@@ -460,7 +460,9 @@ fn a_conversion_ends_with_what_is_left_to_do() {
     let (before, left) = text.split_once("\nLeft to do by hand\n").unwrap();
     assert!(before.contains("= help: mend it") && !before.contains("names a.xdr"));
     assert!(left.contains("1 error in site/b.xdr\n"), "{left}");
-    assert!(left.ends_with("site/c.vbs:3: names a.xdr\n       help: mend it\n"));
+    let (steps, hint) = left.rsplit_once("\n\n").unwrap();
+    assert!(steps.ends_with("site/c.vbs:3: names a.xdr\n       help: mend it"));
+    assert!(hint.contains("`xdr2xsd audit`"), "{hint}");
 }
 
 #[test]

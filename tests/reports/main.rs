@@ -259,3 +259,18 @@ fn accepting_an_error_that_stops_a_comparison_is_told_in_the_answer() {
         .stdout;
     assert!(text.contains(told), "{text}");
 }
+
+#[test]
+fn a_doubt_about_writing_qualifies_the_answer() {
+    let site = Site::new()
+        .with("plain/parts.xdr", PARTS)
+        .with("money/parts.xdr", PARTS.replace("r8", "fixed.14.4"));
+    let plain = site.run("convert plain --out a").exits(0).stdout;
+    assert!(plain.contains("the same rows are written."), "{plain}");
+    let money = site.run("convert money --out b").exits(0).stdout;
+    assert!(
+        money.contains("written as far as Microsoft's pages go"),
+        "{money}"
+    );
+    assert!(money.contains("open points for 1 schema."), "{money}");
+}

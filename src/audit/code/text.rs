@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use memchr::memmem::find_iter;
 
+use crate::input::limits::CODE_REACH;
 use crate::input::source::{Source, Span};
 use crate::site::callers::Caller;
-
-/// No name, URL or clause of interest has more characters. It bounds the work for each hit.
-const REACH: usize = 300;
 
 /// A file, with a copy to search whose offsets are the same.
 pub struct Text<'s> {
@@ -71,14 +69,18 @@ impl<'s> Text<'s> {
 
     /// The live text that ends at an offset, as far as it can matter.
     pub fn before(&self, end: usize) -> &str {
-        let first = self.live[..end].char_indices().rev().take(REACH).last();
+        let first = self.live[..end]
+            .char_indices()
+            .rev()
+            .take(CODE_REACH)
+            .last();
         &self.live[first.map_or(end, |(at, _)| at)..end]
     }
 
     /// The live text that starts at an offset, as far as it can matter.
     pub fn after(&self, start: usize) -> &str {
         let rest = &self.live[start..];
-        let past = rest.char_indices().nth(REACH);
+        let past = rest.char_indices().nth(CODE_REACH);
         &rest[..past.map_or(rest.len(), |(at, _)| at)]
     }
 
