@@ -47,7 +47,7 @@ pub fn of(
         ),
         Aspect::Added => (
             format!("{writer} now writes {label}, which it passed over or refused"),
-            "nothing to do, unless your data has that element and must not write it".into(),
+            "nothing to do, unless your data has that name. If it only wraps other rows there, those may no longer be loaded: check with --data".into(),
         ),
         Aspect::Undeclared(kind, name) => (
             format!(
@@ -81,7 +81,7 @@ pub fn of(
         ),
         Aspect::Conversion(_, Change::MoneyNeedsDatatype, _) => (
             format!(
-                "an updategram may refuse an amount without $ for {label}, since fixed.14.4 made it money and xsd:decimal is not said to"
+                "an updategram may refuse an amount without $ for {label}, since XSD needs a sql:datatype for money and XDR did not"
             ),
             "give it sql:datatype=\"money\" in the XSD".into(),
         ),
