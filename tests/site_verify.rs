@@ -301,3 +301,102 @@ fn a_fault_is_told_once_against_the_file_that_has_it() {
     assert_eq!(report["files"][2]["findings"][0]["path"], "part.xsd");
     assert_eq!(report["files"][0]["readiness"], "blocked");
 }
+
+#[test]
+fn blanks_around_a_value_count_and_indentation_does_not() {
+    let site = converted(
+        "<sql:header><sql:param name='p'>pea</sql:param></sql:header><Title>Seeds</Title>
+         <sql:xpath-query>/Seed[@n = $p]</sql:xpath-query>",
+    );
+    let new = site.read("new/t.xml");
+    for value in ["pea", "Seeds"] {
+        let from = format!(">{value}<");
+        site.write("new/t.xml", new.replace(&from, &format!("> {value}<")));
+        assert_eq!(told(&site, "verify old new"), ["error template-changed"]);
+        site.write("new/t.xml", new.replace(&from, &format!(">\n  {value}\n<")));
+        assert!(told(&site, "verify old new").is_empty());
+    }
+}
+
+#[test]
+fn an_inline_schema_that_is_new_must_load_and_have_its_own_id() {
+    let inline = |id: &str, usage: &str| {
+        let body = format!(
+            "<xsd:element name='Seed'><xsd:complexType><xsd:attribute name='n' {usage}/></xsd:complexType></xsd:element>"
+        );
+        let mark = format!(
+            "<xsd:schema id='{id}' xmlns:t='urn:schemas-microsoft-com:xml-sql' t:is-mapping-schema='1'"
+        );
+        xsd(&body).replace("<xsd:schema", &mark)
+    };
+    let template = |more: &str| {
+        let first = inline("a", "");
+        format!(
+            "<R {NAMESPACES}>{first}{more}<sql:xpath-query mapping-schema='#a'>/Seed</sql:xpath-query></R>"
+        )
+    };
+    let site = Site::new().with("old/t.xml", template(""));
+    for (more, expected) in [
+        (inline("b", ""), &[][..]),
+        (inline("a", ""), &["error duplicate-definition"]),
+        (
+            inline("b", "use='required' default='1'"),
+            &["error invalid-xsd"],
+        ),
+    ] {
+        site.write("new/t.xml", template(&more));
+        assert_eq!(told(&site, "verify old new"), expected, "{more}");
+    }
+}
+
+#[test]
+fn accepting_a_new_or_renamed_node_accepts_no_later_edit_to_it() {
+    let old = xsd(
+        "<xsd:element name='Seed' sql:relation='Seeds'><xsd:complexType><xsd:sequence><xsd:sequence/>
+           <xsd:element name='Tray' sql:relation='Trays'>
+             <xsd:annotation><xsd:appinfo><sql:relationship parent-key='n' child='Trays' child-key='Seed'/></xsd:appinfo></xsd:annotation>
+             <xsd:complexType><xsd:attribute name='size'/></xsd:complexType>
+           </xsd:element>
+         </xsd:sequence><xsd:attribute name='n'/></xsd:complexType></xsd:element>",
+    );
+    let added = "<xsd:attribute name='n'/><xsd:attribute name='cost'/>";
+    let nested = "<xsd:sequence><xsd:element name='Box' sql:is-constant='1'><xsd:complexType><xsd:sequence>
+        <xsd:element name='cost' type='xsd:string'/></xsd:sequence></xsd:complexType></xsd:element></xsd:sequence>";
+    for (accepted, later) in [
+        (
+            ("<xsd:attribute name='n'/>", added),
+            ("'cost'", "'cost' sql:field='Margin'"),
+        ),
+        (
+            ("<xsd:attribute name='n'/>", added),
+            ("'cost'", "'cost' type='xsd:decimal'"),
+        ),
+        (
+            ("<xsd:sequence/>", nested),
+            ("'cost'", "'cost' sql:field='Margin'"),
+        ),
+        (
+            ("name='n'", "name='m' sql:field='n'"),
+            ("field='n'", "field='Margin'"),
+        ),
+        (
+            ("name='Tray'", "name='Pot'"),
+            ("name='size'", "name='size' sql:field='Margin'"),
+        ),
+        (
+            ("name='n'", "name='m' sql:field='n'"),
+            ("sql:field='n'", ""),
+        ),
+    ] {
+        let new = old.replace(accepted.0, accepted.1);
+        let site = Site::new().with("old/s.xsd", &old).with("new/s.xsd", &new);
+        site.run("verify old new --write-baseline b.json").exits(0);
+        site.run("verify old new --baseline b.json").exits(0);
+        site.write("new/s.xsd", new.replace(later.0, later.1));
+        let found = told(&site, "verify old new --baseline b.json");
+        assert!(
+            found.contains(&"error view-different".into()),
+            "{accepted:?} {later:?}"
+        );
+    }
+}

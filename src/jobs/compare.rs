@@ -58,6 +58,8 @@ impl Run<'_> {
             report.findings.extend(old.mapping.remarks());
             let only_new = new.mapping.remarks_beyond(&report.findings);
             report.findings.extend(only_new);
+            let unknown = new.mapping.unknown_datatypes_beyond(&old.mapping);
+            report.findings.extend(unknown);
         }
         true
     }

@@ -165,10 +165,15 @@ impl TypedColumn<'_> {
     /// `number(node)`.
     pub fn number(&self) -> Result<Conversion, NoValue> {
         let is_plain_bit = self.normal && self.base() == Some(SqlBase::Bit);
+        let has_no_text = self
+            .base()
+            .is_some_and(|base| Target::Text.refusal(base).is_some());
         Ok(match self.typing() {
             Typing::Token if !self.value.prefix.is_empty() => return Err(NoValue::Prefixed),
             Typing::Raw | Typing::Number => self.to(Target::Float),
             Typing::Text | Typing::Token if self.skips_text() => self.to(Target::Float),
+            // Binary data becomes neither text nor a number, so the statement fails either way.
+            Typing::Text if self.normal && has_no_text => self.to(Target::Float),
             Typing::Boolean if is_plain_bit => self.to(Target::Float),
             Typing::Boolean => self.to(Target::Bit).then(Operation::BitAsNumber),
             Typing::Money => self.to(Target::Money).then(Operation::To(Target::Float)),

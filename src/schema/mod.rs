@@ -13,7 +13,7 @@ use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::{Loader, Span};
 use crate::input::xml::{Node, ns};
 use crate::options::Options;
-use crate::view::{Dialect, View};
+use crate::view::{self, Dialect, View};
 
 pub struct Mapping {
     pub model: Model,
@@ -155,6 +155,31 @@ impl Mapping {
             remark.rule != rules::UNUSED_DECLARATION.id && !told.contains(&key(remark))
         });
         remarks
+    }
+
+    /// An error for each `sql:datatype` that is no built-in type, unless the `old` schema has it too.
+    pub fn unknown_datatypes_beyond(&self, old: &Self) -> Vec<Finding> {
+        let inherited = old.unknown_datatypes();
+        let inherited: FxHashSet<_> = inherited.map(|(_, written)| written).collect();
+        let mut seen = FxHashSet::default();
+        let mut findings = Vec::new();
+        for (node, written) in self.unknown_datatypes() {
+            if !inherited.contains(written) && seen.insert(node.span.key()) {
+                let message = format!("the sql:datatype of {node}, {written}, is no built-in type");
+                let help = "write the built-in type behind it: SQLXML takes no other";
+                let finding = rules::UNKNOWN_DATATYPE.at(&node.span, message, help);
+                findings.push(finding.about([node]).about([written]));
+            }
+        }
+        findings
+    }
+
+    fn unknown_datatypes(&self) -> impl Iterator<Item = (&view::Node, &str)> {
+        self.view.places().filter_map(|place| {
+            let value = place.node.value.as_ref()?;
+            let written = value.datatype.as_deref()?;
+            value.sql_type.is_none().then_some((place.node, written))
+        })
     }
 
     /// The faults at which no error among `told` points.

@@ -220,3 +220,85 @@ fn what_a_new_child_does_is_judged_for_every_element_of_its_type() {
     let new = schema("<xsd:element name='Rank' type='xsd:int' sql:hide='1'/>");
     assert_eq!(compare(&schema(""), &new).verdict, Some(Verdict::Different));
 }
+
+fn errors(report: &FileReport) -> Vec<&str> {
+    let findings = report.findings.iter();
+    let errors = findings.filter(|finding| finding.level == Level::Error);
+    errors.map(|finding| finding.rule).collect()
+}
+
+#[test]
+fn an_empty_element_that_names_its_table_is_an_entry_point() {
+    let named = |attributes| table(attributes).replace("name='T'", "name='T' sql:relation='Trays'");
+    for old in [
+        named(""),
+        xdr("<ElementType name='T' sql:relation='Trays'/>"),
+    ] {
+        assert_says(&compare(&old, &named("")), Verdict::Identical, &[]);
+        for new in [named(DUE), named("").replace("Trays", "Pots"), xsd("")] {
+            assert_eq!(errors(&compare(&old, &new)), ["view-different"], "{new}");
+        }
+    }
+}
+
+#[test]
+fn simple_content_converts_as_the_type_that_it_is_restricted_to() {
+    let restricted = |to: &str| {
+        xsd(&format!(
+            "<xsd:element name='T' sql:relation='T'><xsd:complexType><xsd:sequence>
+               <xsd:element name='Price' type='Narrow'/>
+             </xsd:sequence></xsd:complexType></xsd:element>
+             <xsd:complexType name='Wide'><xsd:simpleContent><xsd:extension base='xsd:string'/></xsd:simpleContent></xsd:complexType>
+             <xsd:complexType name='Narrow'><xsd:simpleContent><xsd:restriction base='Wide'>
+               <xsd:simpleType><xsd:restriction base='xsd:{to}'/></xsd:simpleType>
+             </xsd:restriction></xsd:simpleContent></xsd:complexType>"
+        ))
+    };
+    let report = compare(&restricted("string"), &restricted("NMTOKEN"));
+    assert_eq!(errors(&report), ["view-different"]);
+    assert!(only(&report).message.contains("is now xsd:NMTOKEN"));
+}
+
+#[test]
+fn a_first_type_that_makes_predicates_fail_is_no_mere_retyping() {
+    let old = table("<xsd:attribute name='a' sql:datatype='int'/>");
+    let report = compare(
+        &old,
+        &old.replace("name='a'", "name='a' type='xsd:NMTOKENS'"),
+    );
+    assert_eq!(errors(&report), ["view-different"]);
+}
+
+#[test]
+fn what_a_new_schema_may_not_say_is_an_error_though_the_sql_is_alike() {
+    let old = table("<xsd:attribute name='a' type='xsd:string'/>");
+    let old = old.replace("name='T'", "name='T' sql:relation='[Seed Trays]'");
+    for (from, to, expected) in [
+        (
+            "name='a'",
+            "name='a' sql:datatype='Label'",
+            &["unknown-datatype"][..],
+        ),
+        ("xsd:string", "xsd:NOTATION", &["invalid-xsd"]),
+        ("[Seed Trays]", "Seed Trays", &["invalid-value"]),
+        ("[Seed Trays]", "[dbo].Seed Trays", &["invalid-value"]),
+        ("[Seed Trays]", "dbo.\"Seed Trays\"", &[]),
+    ] {
+        assert_eq!(
+            errors(&compare(&old, &edit(&old, &[(from, to)]))),
+            expected,
+            "{to}"
+        );
+    }
+    let inherited = edit(&old, &[("name='a'", "name='a' sql:datatype='Label'")]);
+    assert!(errors(&compare(&inherited, &inherited)).is_empty());
+}
+
+#[test]
+fn comparisons_that_fail_under_both_types_are_no_difference() {
+    let old = table("<xsd:attribute name='P' type='xsd:hexBinary' sql:field='P'/>");
+    let new = old.replace("hexBinary", "string");
+    let on = |column: &str| compare_on(&format!("CREATE TABLE T (P {column})"), &old, &new).verdict;
+    assert_eq!(on("varbinary(8)"), Some(Verdict::Equivalent));
+    assert_eq!(on("real"), Some(Verdict::Different));
+}

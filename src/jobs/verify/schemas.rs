@@ -1,6 +1,6 @@
 //! Pairs the schemas in two files, and compares each pair.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Verification;
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
@@ -74,6 +74,16 @@ impl Verification<'_> {
             {
                 report.findings.push(not_compared(*old_root, report.kind));
             }
+        }
+        if old.is_template() && new.is_template() {
+            // An inline schema that is new can be compared with nothing, but it must load.
+            let old_ids: FxHashSet<_> = old_roots.iter().map(|root| inline_id(*root)).collect();
+            for root in &new_roots {
+                if !old_ids.contains(&inline_id(*root)) {
+                    self.new.read(new, *root, &mut of_new);
+                }
+            }
+            report.findings.append(&mut of_new.findings);
         }
         Some(())
     }

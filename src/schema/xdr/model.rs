@@ -240,7 +240,7 @@ impl ElementType {
         !self.attributes.is_empty() || !self.children.particles.is_empty()
     }
 
-    /// A query may start at a type that is constant, or that maps a table and something in it.
+    /// A query may start at a type that is constant, names its table, or maps something in the table of its name.
     pub fn is_entry(&self) -> bool {
         let mapping = &self.mapping;
         if mapping.map_field == Some(false) {
@@ -248,7 +248,10 @@ impl ElementType {
         } else if self.is_column(mapping) {
             mapping.relation.is_some()
         } else {
-            mapping.constant || mapping.overflow_field.is_some() || self.has_members()
+            mapping.constant
+                || mapping.relation.is_some()
+                || mapping.overflow_field.is_some()
+                || self.has_members()
         }
     }
 }

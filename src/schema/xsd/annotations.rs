@@ -4,6 +4,7 @@ use smol_str::SmolStr;
 
 use super::model::{Annotations, Relationship, RelationshipUse};
 use super::reader::Reader;
+use crate::database::{Ident, Relation};
 use crate::diagnostics::{nearest, rules};
 use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::options::MaxDepth;
@@ -38,6 +39,14 @@ const RELATIONSHIP_ATTRIBUTES: [&str; 6] = [
     "child-key",
     "inverse",
 ];
+
+/// Whether a name with blanks stands bare in the text that it was read from. The page on `sql:relation` forbids that.
+fn lacks_brackets(name: &Ident, written: &str) -> bool {
+    let name = name.as_str();
+    let start = name.split([']', '"']).next().unwrap_or(name);
+    let follows = |open: char| written.contains(&format!("{open}{start}"));
+    name.contains(char::is_whitespace) && !follows('[') && !follows('"')
+}
 
 impl Reader {
     /// The annotations on an element or attribute, inline relationships included.
@@ -102,7 +111,16 @@ impl Reader {
     fn annotation(&mut self, attribute: Attribute, mapping: &mut Annotations) {
         let check = &mut self.check;
         match attribute.local() {
-            "relation" => mapping.relation = check.relation(attribute),
+            "relation" => {
+                mapping.relation = check.relation(attribute);
+                let mut parts = mapping.relation.iter().flat_map(Relation::parts);
+                if parts.any(|part| lacks_brackets(part, attribute.value())) {
+                    check.invalid(
+                        attribute,
+                        "a name that has blanks in brackets, such as [Order Details]",
+                    );
+                }
+            }
             "field" => mapping.field = check.column(attribute),
             "is-constant" => mapping.constant = check.flag(attribute),
             "mapped" => mapping.mapped = check.flag(attribute),

@@ -123,7 +123,8 @@ impl<'a> Mapped<'a> {
         }
     }
 
-    /// A query may start at a global element that is constant, or that maps a table and something in it.
+    /// A query may start at a global element that is constant, names its table, or maps something in the table of its
+    /// name.
     pub fn is_entry(&self) -> bool {
         let schema = self.schema;
         if self.is_unmapped() {
@@ -132,6 +133,7 @@ impl<'a> Mapped<'a> {
             self.mapping.relation.is_some()
         } else {
             self.is_constant()
+                || self.mapping.relation.is_some()
                 || self.mapping.overflow_field.is_some()
                 || !schema.attributes_of(self.of).is_empty()
                 || !schema.child_elements(self.of).is_empty()

@@ -135,8 +135,12 @@ impl Schema {
         }
     }
 
-    /// The nearest built-in type in a type's ancestry.
+    /// The nearest built-in type in a type's ancestry, or in that of the type to which its text is restricted.
     pub fn builtin(&self, of: Type) -> XsdType {
+        let text_type = self
+            .complex_ancestry(of)
+            .find_map(|complex| complex.text_type.as_ref());
+        let of = text_type.map_or(of, |text_type| self.resolve(text_type));
         for ancestor in self.ancestry(of) {
             if let Type::Builtin(builtin) = ancestor {
                 return builtin;

@@ -87,6 +87,8 @@ pub struct Facet {
 pub struct ComplexType {
     pub base: Option<(Derivation, TypeRef)>,
     pub simple_content: bool,
+    /// The simple type that a simple content restriction gives the text, in place of its base's.
+    pub text_type: Option<TypeRef>,
     /// The facets of a simple content restriction.
     pub facets: Vec<Facet>,
     pub mixed: bool,

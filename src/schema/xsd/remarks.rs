@@ -7,7 +7,8 @@ use super::model::*;
 use crate::database::Relation;
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Span;
-use crate::types::Typing;
+use crate::input::xml::Name;
+use crate::types::{Typing, XsdType};
 use crate::view::View;
 
 /// The remarks about the declarations that make up `view`.
@@ -34,6 +35,20 @@ pub fn remarks(schema: &Schema, view: &View) -> Vec<Finding> {
     let mut findings = remarks.findings;
     needless_depths(view, &mut findings);
     undocumented(schema, &mut findings);
+    for element in &elements {
+        findings.extend(bare_notation(
+            &element.name,
+            &element.type_ref,
+            &element.span,
+        ));
+    }
+    for attribute in &attributes {
+        findings.extend(bare_notation(
+            &attribute.name,
+            &attribute.type_ref,
+            &attribute.span,
+        ));
+    }
     unused(schema, &elements, &attributes, &mut findings);
     findings
 }
@@ -213,6 +228,18 @@ fn undocumented(schema: &Schema, findings: &mut Vec<Finding>) {
             _ => finding.case("construct").about([construct]),
         });
     }
+}
+
+/// XSD forbids this, and the compiler that checks the rest lets it pass.
+fn bare_notation(name: &Name, type_ref: &Option<TypeRef>, span: &Span) -> Option<Finding> {
+    if !matches!(type_ref, Some(TypeRef::Builtin(XsdType::Notation))) {
+        return None;
+    }
+    let name = &name.local;
+    let message = format!("the schema will not load: {name} has the type xsd:NOTATION itself");
+    let help = "write xsd:string, or restrict xsd:NOTATION to an enumeration";
+    let finding = rules::INVALID_XSD.at(span, message, help);
+    Some(finding.case("bare-notation").about([name]))
 }
 
 fn unused(

@@ -138,6 +138,9 @@ pub trait Visitor {
                 if let Some((_, base)) = &mut complex.base {
                     self.type_ref(base);
                 }
+                if let Some(text_type) = &mut complex.text_type {
+                    self.type_ref(text_type);
+                }
                 if let Some(particle) = &mut complex.particle {
                     self.particle(particle);
                 }

@@ -227,6 +227,11 @@ impl Reader {
             };
             complex.base = Some((derivation, self.required_type(body, "base")));
             complex.facets = self.facets(body);
+            if complex.simple_content
+                && let Some(inner) = parts(body).find(|child| child.local() == "simpleType")
+            {
+                complex.text_type = Some(TypeRef::Anonymous(self.type_definition(inner, None)));
+            }
         }
         for child in parts(body) {
             let tag = child.local();

@@ -146,8 +146,10 @@ fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
         && parent.namespace() != ns::DIFFGRAM
     {
         text
+    } else if text.trim().is_empty() && !is_param(parent) {
+        ""
     } else {
-        text.trim()
+        without_indentation(text)
     };
     if key.is_empty() {
         return None;
@@ -162,6 +164,18 @@ fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
         key: shown.clone(),
         shown,
     })
+}
+
+/// White space at either end of a text is layout only if it breaks the line. Otherwise it is part of the value.
+fn without_indentation(mut text: &str) -> &str {
+    let leading = text.len() - text.trim_start().len();
+    if text[..leading].contains('\n') {
+        text = text.trim_start();
+    }
+    if text[text.trim_end().len()..].contains('\n') {
+        text = text.trim_end();
+    }
+    text
 }
 
 /// SQL with one blank for each run of white space and comments, outside strings and quoted names.

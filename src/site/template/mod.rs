@@ -100,7 +100,8 @@ impl Template {
         is_marked(schema) || self.names(schema)
     }
 
-    /// Drops the inline schemas that are no mappings, and tells of those and of mappings that lack their mark.
+    /// Drops the inline schemas that are no mappings, and tells of those and of mappings that lack their mark or share
+    /// an id.
     pub fn keep_mappings(&self, schemas: &mut Vec<Node>, findings: &mut Vec<Finding>) {
         for schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
             if self.names(*schema) {
@@ -113,6 +114,14 @@ impl Template {
             }
         }
         schemas.retain(|schema| self.maps_with(*schema));
+        let mut ids = FxHashSet::default();
+        for schema in schemas {
+            if let Some(id) = inline_id(*schema)
+                && !ids.insert(id)
+            {
+                findings.push(with_same_id(*schema, id));
+            }
+        }
     }
 }
 
@@ -197,6 +206,13 @@ fn without_schema(query: Node) -> Finding {
     let help = "if the calling program supplies the schema, pass the query with --query";
     let finding = rules::UNRESOLVED_SCHEMA.at(&query.span(), message, help);
     finding.at_level(Level::Note).case("query-without-schema")
+}
+
+fn with_same_id(schema: Node, id: &str) -> Finding {
+    let message = format!("two inline schemas have the id {id}, so a query could get either");
+    let help = "remove one of them, or give it another id";
+    let finding = rules::DUPLICATE_DEFINITION.at(&schema.span(), message, help);
+    finding.about([id]).case("inline-id")
 }
 
 /// The finding for an inline schema that a request names, but that lacks the mark of a mapping schema.

@@ -96,7 +96,8 @@ pub enum Difference<'a> {
     /// Its value is output alike, but converted otherwise in a predicate.
     Comparison {
         with: Operands,
-        was_untyped: bool,
+        /// Whether it was untyped, and every comparison on it is still answered.
+        is_retyping: bool,
         retyping: Retyping<'a>,
     },
     /// It has another type, which SQLXML converts alike.

@@ -134,9 +134,13 @@ impl<'a> Column<'a> {
             });
         }
         let with = operands(|how| differ(&self.conversions, how) && differ(&self.effects, how));
+        let Change { old, new } = &self.conversions;
+        let is_refused = (old.text.is_some() && new.text.is_none())
+            || (old.number.is_some() && new.number.is_none());
+        let gains_type = self.values.old.xsd_type.is_none() && self.values.new.xsd_type.is_some();
         with.any().then(|| Difference::Comparison {
             with,
-            was_untyped: self.values.old.xsd_type.is_none() && self.values.new.xsd_type.is_some(),
+            is_retyping: gains_type && !is_refused,
             retyping: self.retyping(),
         })
     }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::digest::{self, Digests};
 use super::{grade, places, words};
 use crate::database::catalog::Catalog;
 use crate::diagnostics::Verdict;
@@ -31,6 +32,9 @@ pub struct Cause<'s, 'a> {
     pub kind: CauseKind<'s, 'a>,
     /// Never empty.
     pub changes: Vec<NodeChange<'s, 'a>>,
+    /// For a node that is new in the output, what it outputs, unless its name tells. Nothing in it is compared, so
+    /// without this a baseline that accepts the node would accept every later edit to it.
+    pub digest: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -69,6 +73,7 @@ pub fn causes<'s, 'a>(
             None => causes.push(Cause {
                 kind,
                 changes: vec![change],
+                digest: None,
             }),
         }
     }
@@ -79,25 +84,27 @@ pub fn causes<'s, 'a>(
 fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Cause<'s, 'a>> {
     let mut joined: Vec<Cause> = Vec::new();
     let mut unmatched = FxHashMap::default();
+    let [mut old_digests, mut new_digests] = pairs.views().map(Digests::new);
     for mut cause in causes {
         let sighting = cause.changes[0].first();
         let pair = &pairs.all[sighting.pair];
         let node = pair.node();
-        let column = node.value.as_ref().map(|value| &value.column);
-        let maps_something = column.is_some() || node.rows.table(None).is_some();
-        let mapping = (pair.parent, node.kind, &node.rows, &node.limit, column);
+        let maps_something = node.value.is_some() || node.rows.table(None).is_some();
         // In each group of siblings, the lost come before the gained.
         match sighting.difference {
-            _ if cause.kind != CauseKind::Node || !maps_something => {}
-            Difference::Lost(Lost::FromOutput) => {
-                unmatched.insert(mapping, joined.len());
+            _ if cause.kind != CauseKind::Node => {}
+            Difference::Lost(Lost::FromOutput) if maps_something => {
+                unmatched.insert((pair.parent, node.kind, old_digests.of(node)), joined.len());
             }
             Difference::Gained(Gained::InOutput) => {
-                if let Some(position) = unmatched.remove(&mapping) {
+                let digest = new_digests.of(node);
+                if let Some(position) = unmatched.remove(&(pair.parent, node.kind, digest.clone()))
+                {
                     joined[position].kind = CauseKind::Renamed;
                     joined[position].changes.append(&mut cause.changes);
                     continue;
                 }
+                cause.digest = (!digest::is_plain(node)).then_some(digest);
             }
             _ => {}
         }
@@ -115,7 +122,7 @@ fn kind<'s, 'a>(pairs: &Pairs<'a>, change: &NodeChange<'s, 'a>) -> CauseKind<'s,
             CauseKind::IgnoredAnnotations
         }
         Difference::Comparison {
-            was_untyped: true, ..
+            is_retyping: true, ..
         } if change.mismatch.is_none() => CauseKind::HarmlessRetypings,
         Difference::RestsOnDatatype {
             in_output: false, ..

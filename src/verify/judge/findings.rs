@@ -15,10 +15,14 @@ pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Findin
     let sighting = cause.changes[0].first();
     let rule = grade::rule(&sighting.difference)?;
     let changes = cause.changes.iter();
-    let wordings: Vec<_> = changes
+    let mut wordings: Vec<_> = changes
         .map(|change| words::words(pairs, change.first(), change.mismatch.as_ref()))
         .collect();
-    let (message, help) = summary(pairs, cause.kind, &wordings);
+    if cause.kind == CauseKind::Renamed {
+        // Accepting the old data under a new name must not accept other data under that name.
+        wordings[1].case = "output-renamed";
+    }
+    let (message, help) = summary(pairs, cause.kind, &wordings, options);
     let related = match (cause.kind, &pairs.new.ignored_annotations) {
         (CauseKind::IgnoredAnnotations, Some((_, first_use))) => first_use,
         (CauseKind::Renamed, _) => places::in_new(pairs, cause.changes[1].first()),
@@ -51,6 +55,7 @@ pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Findin
     }
 
     finding = finding.case(wordings[0].case).about(&wordings[0].names);
+    finding = finding.about(&cause.digest);
     if wordings.len() > 1 {
         for wording in &wordings {
             finding = finding.covering(wording.case, &wording.names);
@@ -60,7 +65,12 @@ pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Findin
 }
 
 /// The message and the help for all the changes that one cause brings about.
-fn summary(pairs: &Pairs, kind: CauseKind, wordings: &[Wording]) -> (String, String) {
+fn summary(
+    pairs: &Pairs,
+    kind: CauseKind,
+    wordings: &[Wording],
+    options: &Options,
+) -> (String, String) {
     let mut seen = FxHashSet::default();
     let subjects = wordings.iter().map(|wording| &wording.names[0]);
     let nodes: Vec<_> = subjects
@@ -82,9 +92,13 @@ fn summary(pairs: &Pairs, kind: CauseKind, wordings: &[Wording]) -> (String, Str
         ),
         (CauseKind::HarmlessRetypings, _) => {
             let verb = if nodes.len() == 1 { "has" } else { "have" };
+            let evidence = match options.catalog {
+                Some(_) => "your queries",
+                None => "your queries or --catalog",
+            };
             (
                 format!("{} now {verb} a type, which changes no ordinary query", list(&nodes)),
-                "only an unusual comparison can tell, as of a real or a date column with a number; pass your queries or --catalog to be sure".into(),
+                format!("only an unusual comparison can tell, as of a real or a date column with a number; pass {evidence} to be sure"),
             )
         }
         (CauseKind::UnconfirmedDatatypes, _) if nodes.len() > 1 => (

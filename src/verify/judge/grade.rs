@@ -24,7 +24,7 @@ pub fn verdict(difference: &Difference) -> Verdict {
         | D::RecursiveType { was_refused: true }
         | D::RecursionAnswered => Verdict::Added,
         D::Comparison {
-            was_untyped: true, ..
+            is_retyping: true, ..
         } => Verdict::Retyped,
         _ => Verdict::Different,
     }

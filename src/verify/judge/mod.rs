@@ -1,6 +1,7 @@
 //! Grades differences, gathers them by cause, and puts them in words.
 
 mod causes;
+mod digest;
 mod findings;
 mod grade;
 mod places;

@@ -1,0 +1,145 @@
+//! Sums up what a node outputs, apart from its own name. Baselines store these digests, so the recipe never changes.
+
+use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
+
+use crate::database::{Ident, Relation};
+use crate::query::conversions::Conversions;
+use crate::view::{ContentId, Kind, Node, Rows, View};
+
+/// The digests of one view's nodes. Each content is summed up once.
+pub struct Digests<'a> {
+    view: &'a View,
+    /// Empty for a content that is being summed up, which is how a recursion ends.
+    contents: FxHashMap<ContentId, String>,
+}
+
+impl<'a> Digests<'a> {
+    pub fn new(view: &'a View) -> Self {
+        Self {
+            view,
+            contents: FxHashMap::default(),
+        }
+    }
+
+    /// Alike for two nodes that output the same, whatever their names and dialects.
+    pub fn of(&mut self, node: &Node) -> String {
+        if let Some(id) = node.content {
+            self.sum_up(id);
+        }
+        digest(&self.facts(node))
+    }
+
+    /// Sums up a content after those below it, with no cost in stack.
+    fn sum_up(&mut self, top: ContentId) {
+        let mut pending = vec![(top, false)];
+        while let Some((id, is_ready)) = pending.pop() {
+            let shown = self.view[id].nodes.iter().filter(|node| !node.hidden);
+            if is_ready {
+                let mut children: Vec<_> = shown.collect();
+                children.sort_by_key(|node| match node.kind {
+                    Kind::Attribute => Some((&node.name.local, &node.name.namespace)),
+                    Kind::Element => None,
+                });
+                let mut facts = Vec::new();
+                for child in children {
+                    facts.push(format!("{child} {}", child.name.namespace));
+                    facts.extend(self.facts(child));
+                }
+                let summed = if facts.is_empty() {
+                    String::new()
+                } else {
+                    digest(&facts)
+                };
+                self.contents.insert(id, summed);
+            } else if !self.contents.contains_key(&id) {
+                self.contents.insert(id, String::new());
+                pending.push((id, true));
+                pending.extend(shown.filter_map(|node| Some((node.content?, false))));
+            }
+        }
+    }
+
+    fn facts(&self, node: &Node) -> Vec<String> {
+        let mut facts = rows(node);
+        if let Some(value) = &node.value {
+            facts.push(format!("column {}", folded(&value.column)));
+        }
+        facts.extend(treatment(node));
+        let content = node.content.and_then(|id| self.contents.get(&id));
+        facts.push(content.cloned().unwrap_or_default());
+        facts
+    }
+}
+
+/// Whether a node's name says all about it: it outputs the column of that name in its parent's row, as it is.
+pub fn is_plain(node: &Node) -> bool {
+    let by_default = Ident::from_xml_name(&node.name.local);
+    let has_own_column = node
+        .value
+        .as_ref()
+        .is_some_and(|value| value.column == by_default);
+    has_own_column && node.content.is_none() && rows(node).is_empty() && treatment(node).is_empty()
+}
+
+/// What picks a node's rows and sorts them. Nothing for its parent's row.
+fn rows(node: &Node) -> Vec<String> {
+    let mut facts = Vec::new();
+    match &node.rows {
+        Rows::Enclosing => {}
+        Rows::Constant => facts.push("constant".into()),
+        Rows::Table { relation, .. } => facts.push(format!("table {}", table(relation))),
+    }
+    for join in node.rows.joins() {
+        facts.push(format!("join {}", table(&join.child)));
+        for (parent, child) in join.pairs() {
+            facts.push(format!("on {} {}", folded(parent), folded(child)));
+        }
+    }
+    if let Some(limit) = &node.limit {
+        facts.push(format!("limit {}", folded(&limit.column)));
+        facts.extend(limit.value.iter().map(|value| format!("to {value}")));
+    }
+    facts.extend(node.keys.iter().map(|key| format!("key {}", folded(key))));
+    facts.extend(node.max_depth.map(|depth| format!("depth {depth}")));
+    facts
+}
+
+/// What is done to a node's data on the way out.
+fn treatment(node: &Node) -> Vec<String> {
+    let overflow = node.overflow.iter();
+    let mut facts: Vec<_> = overflow
+        .map(|column| format!("overflow {}", folded(column)))
+        .collect();
+    let Some(value) = &node.value else {
+        return facts;
+    };
+    let conversions = Conversions::normal(value, None);
+    // Markup is not converted, and has no text.
+    if !conversions.output.is_none() || conversions.text.is_none() {
+        let name = value.xsd_type.map_or("", |known| known.name());
+        facts.push(format!("type {name} {}", value.prefix));
+    }
+    if value.cdata {
+        facts.push("cdata".into());
+    }
+    if value.url {
+        facts.push("url".into());
+    }
+    facts
+}
+
+fn table(relation: &Relation) -> String {
+    let qualifiers = relation.database().iter().chain(relation.schema());
+    let parts: Vec<_> = qualifiers.chain([&relation.name]).map(folded).collect();
+    parts.join(".")
+}
+
+fn folded(name: &Ident) -> String {
+    format!("[{}]", name.as_str().to_ascii_lowercase())
+}
+
+fn digest(facts: &[String]) -> String {
+    let hash = Sha256::digest(facts.join("\0"));
+    hash[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
