@@ -34,6 +34,11 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
     report
 }
 
+/// Adds what was left out of the new folder of a comparison.
+pub fn add_new_site(report: &mut Report, site: &Site) {
+    report.unsearched += site.unsearched;
+}
+
 /// Moves findings to the files that they are in. Returns the files that an error in another schema still blocks.
 fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
     let mut strays = Vec::new();
