@@ -400,3 +400,46 @@ fn accepting_a_new_or_renamed_node_accepts_no_later_edit_to_it() {
         );
     }
 }
+
+#[test]
+fn a_change_to_an_included_element_is_seen_though_its_includer_does_not_use_it() {
+    let element = |name: &str, more: &str| {
+        format!(
+            "<xsd:element name='{name}' {more}><xsd:complexType><xsd:attribute name='n'/></xsd:complexType></xsd:element>"
+        )
+    };
+    let include = "<xsd:include schemaLocation='library.xsd'/>";
+    let shape = "<xsd:complexType name='Shape'><xsd:attribute name='n'/></xsd:complexType>";
+    let main = format!("{include}{shape}{}", element("Seed", ""));
+    let dependent = "<xsd:element name='Sack' type='Shape'/>".to_owned();
+    let cases = [
+        // The library is edited, is no longer included, or takes an edited type from its includer.
+        (
+            element("Sack", ""),
+            main.clone(),
+            element("Sack", "sql:relation='Bags'"),
+        ),
+        (
+            element("Sack", ""),
+            main.replace(include, ""),
+            element("Sack", ""),
+        ),
+        (
+            dependent.clone(),
+            main.replacen("name='n'", "name='n' sql:field='m'", 1),
+            dependent,
+        ),
+    ];
+    for (old_library, new_main, new_library) in cases {
+        let site = Site::new()
+            .with("old/main.xsd", xsd(&main))
+            .with("old/library.xsd", xsd(&old_library))
+            .with("new/main.xsd", xsd(&new_main))
+            .with("new/library.xsd", xsd(&new_library));
+        let report = site.report("verify old new", 1);
+        let told = rules(&report)
+            .into_iter()
+            .filter(|rule| *rule == "view-different");
+        assert_eq!(told.count(), 1, "{report:#}");
+    }
+}

@@ -141,7 +141,11 @@ fn unescape(name: &str) -> SmolStr {
 
 impl PartialEq for Ident {
     fn eq(&self, other: &Self) -> bool {
-        self.0.eq_ignore_ascii_case(&other.0) || self.folded().eq(other.folded())
+        if self.0.eq_ignore_ascii_case(&other.0) {
+            return true;
+        }
+        let is_ascii = self.0.is_ascii() && other.0.is_ascii();
+        !is_ascii && self.folded().eq(other.folded())
     }
 }
 
@@ -159,6 +163,13 @@ impl PartialOrd for Ident {
 
 impl Hash for Ident {
     fn hash<H: Hasher>(&self, state: &mut H) {
+        // The same as below, but much quicker.
+        if self.0.is_ascii() {
+            for byte in self.0.bytes() {
+                char::from(byte.to_ascii_lowercase()).hash(state);
+            }
+            return;
+        }
         for c in self.folded() {
             c.hash(state);
         }

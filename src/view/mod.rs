@@ -13,12 +13,15 @@ mod places;
 mod remarks;
 
 use std::ops::Index;
+use std::sync::OnceLock;
 
 pub use build::{Builder, Members};
 pub use cycles::strongly_connected;
 pub use depth::Depth;
 pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value};
 pub use places::Place;
+
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use crate::database::{Ident, Relation};
@@ -44,6 +47,8 @@ pub struct View {
     pub ignored_annotations: Option<(SmolStr, Span)>,
     /// The schema's root element.
     pub span: Span,
+    /// Positions in `entries` by local name, made when a query first starts in a large view.
+    entry_index: OnceLock<FxHashMap<SmolStr, Vec<usize>>>,
 }
 
 /// A type's number in its dialect's model.
@@ -74,6 +79,27 @@ impl Index<ContentId> for View {
 }
 
 impl View {
+    /// The entry points with a local name, in any namespace.
+    pub fn entries_named(&self, local: &str) -> Vec<&Node> {
+        const FEW: usize = 16;
+        if self.entries.len() <= FEW {
+            let named = self
+                .entries
+                .iter()
+                .filter(|entry| entry.name.local == local);
+            return named.collect();
+        }
+        let index = self.entry_index.get_or_init(|| {
+            let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            for (at, entry) in self.entries.iter().enumerate() {
+                index.entry(entry.name.local.clone()).or_default().push(at);
+            }
+            index
+        });
+        let positions = index.get(local).into_iter().flatten();
+        positions.map(|at| &self.entries[*at]).collect()
+    }
+
     /// A view in which no query can start.
     pub fn empty(dialect: Dialect, span: Span) -> Self {
         Self {
@@ -82,6 +108,7 @@ impl View {
             contents: Vec::new(),
             repeated: Vec::new(),
             ignored_annotations: None,
+            entry_index: OnceLock::new(),
             span,
         }
     }

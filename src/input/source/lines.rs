@@ -48,6 +48,13 @@ impl Index {
             + count_chars(&text.as_bytes()[at - at % CHECKPOINT..at])
     }
 
+    fn chars_between(&self, text: &str, from: usize, to: usize) -> usize {
+        if to - from < CHECKPOINT {
+            return count_chars(&text.as_bytes()[from..to]);
+        }
+        self.chars_before(text, to) - self.chars_before(text, from)
+    }
+
     pub fn locate(&self, source: &Source, range: Range<usize>) -> Location {
         let text = &source.text;
         let start = floor_boundary(text, range.start);
@@ -60,11 +67,14 @@ impl Index {
             .take(BEFORE)
             .last();
         let from = before.map_or(start, |(at, _)| line_start + at);
-        let after = text[start..]
-            .chars()
-            .take(AFTER)
-            .take_while(|c| !matches!(c, '\r' | '\n'));
-        let to = start + after.map(char::len_utf8).sum::<usize>();
+        let next_line = self.line_starts.get(line).copied().unwrap_or(text.len());
+        let after = text[start..next_line].trim_end_matches(['\r', '\n']);
+        let mut to = start + after.len();
+        if after.len() > AFTER
+            && let Some((cut, _)) = after.char_indices().nth(AFTER)
+        {
+            to = start + cut;
+        }
         let lead = if from > line_start { "..." } else { "" };
         let tail = if text[to..].starts_with(|c| c != '\r' && c != '\n') {
             "..."
@@ -77,7 +87,7 @@ impl Index {
         Location {
             path: paths::display(&source.path),
             line,
-            column: self.chars_before(text, start) - self.chars_before(text, line_start) + 1,
+            column: self.chars_between(text, line_start, start) + 1,
             excerpt: Some(Excerpt {
                 text: format!("{lead}{}{tail}", &text[from..to]),
                 mark,

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 pub use in_memory::{Converted, standalone};
 use linked::LinkedSchemas;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostics::{FileKind, FileReport, Finding, rules};
 use crate::input::source::Source;
@@ -35,6 +36,8 @@ pub struct Run<'a> {
     on_disk: LinkedFiles,
     /// Whether a query or a load may start at any element of those files, and not only at the ones that are asked for.
     starts_anywhere: bool,
+    /// The XSD that have only their own entry points, since the files that they load are compared by themselves.
+    apart: Option<&'a FxHashSet<PathBuf>>,
     pub(super) linked: LinkedSchemas<'a>,
 }
 
@@ -69,6 +72,7 @@ impl<'a> Run<'a> {
             on_disk: LinkedFiles::default(),
             // A query by flag needs a prefix to name a linked element.
             starts_anywhere: !options.data.is_empty() || !options.namespaces.is_empty(),
+            apart: None,
             linked: LinkedSchemas::new(site, None, options),
         }
     }
@@ -77,6 +81,14 @@ impl<'a> Run<'a> {
     pub fn writing(self, outputs: &'a Outputs) -> Self {
         Self {
             linked: LinkedSchemas::new(self.site, Some(outputs), self.options),
+            ..self
+        }
+    }
+
+    /// The same run, in which the XSD at `paths` leave the elements of the files that they load to those files.
+    pub fn apart_from_libraries(self, paths: &'a FxHashSet<PathBuf>) -> Self {
+        Self {
+            apart: Some(paths),
             ..self
         }
     }
@@ -160,8 +172,12 @@ impl<'a> Run<'a> {
         old: Option<&'e Subject>,
         starts: &'e [&'e str],
     ) -> Entries<'e> {
+        let is_apart = self
+            .apart
+            .is_some_and(|paths| paths.contains(&root.document.source.path));
         match old {
             _ if self.starts_anywhere => Entries::All,
+            _ if is_apart => Entries::OwnAnd(starts),
             Some(old) if old.is_mapping => Entries::Like(&old.mapping.view, starts),
             Some(old) if xdr::is_schema(old.root) && !declares_mapping(root) => {
                 Entries::OwnAnd(starts)

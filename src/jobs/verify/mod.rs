@@ -1,6 +1,7 @@
 //! The `verify` job.
 
 mod counterparts;
+mod libraries;
 mod others;
 mod schemas;
 mod templates;
@@ -54,10 +55,20 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
 
     let flags = FlagQueries::new(options, !folders)?;
     let data = DataFiles::new(options)?;
+    let counterparts = Counterparts::new(&old_site, &new_site, new);
+    let mut apart = FxHashSet::default();
+    if folders {
+        apart = libraries::compared_apart(&old_site, &new_site, &counterparts, options);
+    }
+    let run = |site| {
+        Run::new(site, &flags, options)
+            .with_data(&data)
+            .apart_from_libraries(&apart)
+    };
     let job = Verification {
-        old: Run::new(&old_site, &flags, options).with_data(&data),
-        new: Run::new(&new_site, &flags, options).with_data(&data),
-        counterparts: Counterparts::new(&old_site, &new_site, new),
+        old: run(&old_site),
+        new: run(&new_site),
+        counterparts,
     };
     let mut matched = FxHashSet::default();
     for at in &reported {

@@ -33,8 +33,15 @@ impl<'a> Planner<'a> {
             Some(parent) => self.view.children(parent.node),
             None => &self.view.entries,
         };
-        let mut matching = siblings
-            .iter()
+        let namesakes = match parent {
+            Some(_) => siblings
+                .iter()
+                .filter(|node| node.name.local == name.local)
+                .collect(),
+            None => self.view.entries_named(&name.local),
+        };
+        let mut matching = namesakes
+            .into_iter()
             .filter(|node| node.kind == kind && matches(&name, node));
         let Some(node) = matching.next() else {
             let wanted = format!("{mark}{}", name.local);

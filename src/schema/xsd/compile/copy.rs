@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::input::paths;
 use crate::input::source::Span;
-use crate::input::xml::{Escape, Node, ns};
+use crate::input::xml::{Escape, Name, Node, ns};
 use crate::schema::xsd::located;
 
 /// The attributes whose values name other components.
@@ -33,6 +33,8 @@ pub struct SchemaCopy {
     pub needed_for: FxHashMap<SmolStr, Vec<usize>>,
     /// The positions of its includes and imports.
     pub links: Vec<usize>,
+    /// For each child of the root, whether it names something that another document may declare.
+    pub needs_links: Vec<bool>,
 }
 
 /// An element of a schema document.
@@ -45,8 +47,8 @@ pub struct Tag {
     pub mentions: Vec<SmolStr>,
     pub is_reference: bool,
     pub is_optional: bool,
-    /// The file that it includes or imports.
-    pub link: Option<PathBuf>,
+    /// The file that it includes or imports, and that path folded.
+    pub link: Option<(PathBuf, String)>,
     /// The name as it is printed, with its prefix.
     pub written: String,
     /// Its namespace declarations and attributes but `schemaLocation`, as they are printed.
@@ -75,7 +77,13 @@ impl SchemaCopy {
                 links.push(at);
             }
         }
+        let own = schema.value("targetNamespace").unwrap_or_default();
+        let needs_links = schema.elements().map(|component| {
+            let mut nodes = component.descendants().chain([component]);
+            !links.is_empty() && nodes.any(|node| refers_outward(node, own, &needed_for))
+        });
         Self {
+            needs_links: needs_links.collect(),
             path: paths::normalize(&schema.document.source.path),
             is_whole_file: schema.raw.parent_element().is_none(),
             root,
@@ -115,7 +123,8 @@ impl Tag {
         };
         if tag.is_link() && node.value("namespace") != Some(ns::XML) {
             let location = node.value("schemaLocation");
-            tag.link = location.and_then(|location| located(&node.document.source.path, location));
+            let path = location.and_then(|location| located(&node.document.source.path, location));
+            tag.link = path.map(|path| (path.clone(), paths::fold(&path)));
         }
         if !matches!(kind, "" | "appinfo" | "documentation") {
             let texts = node.children().filter(|child| child.raw.is_text());
@@ -142,6 +151,19 @@ impl Tag {
             Some(tag)
         })
     }
+}
+
+/// Whether a node names a component that is neither built in nor `declared` in its document, whose namespace is `own`.
+fn refers_outward(node: Node, own: &str, declared: &FxHashMap<SmolStr, Vec<usize>>) -> bool {
+    let values = REFERRING
+        .iter()
+        .filter_map(|attribute| node.value(attribute));
+    let is_inside = |name: Name| {
+        name.namespace == ns::XSD || (name.namespace == own && declared.contains_key(&name.local))
+    };
+    !values
+        .flat_map(str::split_whitespace)
+        .all(|written| node.expand(written).is_some_and(is_inside))
 }
 
 fn local_part(name: &str) -> SmolStr {
@@ -179,12 +201,15 @@ fn attributes(node: Node) -> String {
         let name = attribute.local();
         let value = Escape::Attribute.apply(attribute.value());
         let is_location = name == "schemaLocation" && matches!(node.local(), "include" | "import");
-        let mut bindings = node.raw.namespaces();
+
         let prefix = match attribute.namespace() {
             "" if is_location => continue,
             "" => None,
             ns::XML => Some("xml"),
-            ns::XSD => bindings.find_map(|bound| bound.name().filter(|_| bound.uri() == ns::XSD)),
+            ns::XSD => {
+                let mut bindings = node.raw.namespaces().filter(|bound| bound.uri() == ns::XSD);
+                bindings.find_map(|bound| bound.name())
+            }
             _ => continue,
         };
         _ = match prefix {

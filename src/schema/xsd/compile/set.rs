@@ -29,6 +29,8 @@ pub struct SchemaSet {
     documents: Vec<Arc<SchemaCopy>>,
     /// By folded path.
     positions: FxHashMap<String, usize>,
+    /// The link by which each other document was first reached: its document, and its position there.
+    first_links: Vec<(usize, usize)>,
 }
 
 /// A document as the compiler gets it: one start tag a line, so that a line number names an element.
@@ -45,23 +47,25 @@ impl SchemaSet {
             positions.insert(paths::fold(&root.path), 0);
         }
         let mut documents = vec![Arc::new(root)];
+        let mut first_links = Vec::new();
         let mut next = 0;
         while let Some(document) = documents.get(next).cloned() {
-            next += 1;
-            let links = document.links.iter().map(|at| &document.root.children[*at]);
-            for path in links.filter_map(|tag| tag.link.as_ref()) {
-                let folded = paths::fold(path);
-                if !positions.contains_key(&folded)
+            for at in &document.links {
+                if let Some((path, folded)) = &document.root.children[*at].link
+                    && !positions.contains_key(folded)
                     && let Some(copy) = linked(path)
                 {
-                    positions.insert(folded, documents.len());
+                    positions.insert(folded.clone(), documents.len());
                     documents.push(copy);
+                    first_links.push((next, *at));
                 }
             }
+            next += 1;
         }
         Self {
             documents,
             positions,
+            first_links,
         }
     }
 
@@ -103,21 +107,27 @@ impl SchemaSet {
     /// For each document, the children of its root that are compiled.
     fn kept(&self, unchecked: &[bool]) -> Vec<Vec<&Tag>> {
         let mut kept = vec![BTreeSet::new(); self.documents.len()];
-        let mut pending = Vec::new();
+        let mut pending = self.first_links.clone();
+        let mut checked = Vec::new();
         for (at, document) in self.documents.iter().enumerate() {
             if unchecked[at] {
                 pending.extend((0..document.root.children.len()).map(|child| (at, child)));
             } else {
-                pending.extend(document.links.iter().map(|child| (at, *child)));
+                checked.push(at);
             }
         }
-        let checked: Vec<_> = (0..unchecked.len()).filter(|at| !unchecked[*at]).collect();
         let mut followed = FxHashSet::default();
+        let mut keeps_links = unchecked.to_vec();
         while let Some((at, child)) = pending.pop() {
             if !kept[at].insert(child) || checked.is_empty() {
                 continue;
             }
-            let component = &self.documents[at].root.children[child];
+            let document = &self.documents[at];
+            let component = &document.root.children[child];
+            if !keeps_links[at] && document.needs_links[child] {
+                keeps_links[at] = true;
+                pending.extend(document.links.iter().map(|link| (at, *link)));
+            }
             // Its own name brings in a namesake that would clash with it.
             let names = component
                 .all()
@@ -200,7 +210,7 @@ impl SchemaSet {
         if let Some(linked) = tag
             .link
             .as_ref()
-            .and_then(|path| self.positions.get(&paths::fold(path)))
+            .and_then(|(_, folded)| self.positions.get(folded))
         {
             _ = write!(printed.text, " schemaLocation=\"{ADDRESS}{linked}\"");
         }
