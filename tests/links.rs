@@ -236,3 +236,15 @@ fn a_type_that_the_linking_schema_asks_about_is_not_retyped() {
     site.run(&format!("convert in --out out {query}")).exits(0);
     assert!(!site.read("out/lib/cafe.linked.xsd").contains("xsd:int"));
 }
+
+#[test]
+fn a_bare_linked_type_becomes_the_column_that_its_reference_names() {
+    let cafe = "<ElementType name='Cafe' xmlns:p='x-schema:parts.xdr'><element type='p:City' sql:field='Town'/></ElementType>";
+    let site = Site::new()
+        .with("in/parts.xdr", xdr("<ElementType name='City'/>"))
+        .with("in/cafes.xdr", xdr(cafe));
+    site.run("convert in --out out").exits(0);
+    site.run("verify in out").exits(0);
+    let sql = site.run("sql out/cafes.xsd /Cafe").exits(0).stdout;
+    assert!(sql.contains("Town"), "{sql}");
+}

@@ -254,7 +254,11 @@ fn a_comparison_of_nothing_says_so() {
     let site = Site::new().with("s.xdr", plain);
     site.run("convert s.xdr --out .").exits(0);
     assert_eq!(told(&site, "verify s.xdr s.xsd"), ["warning file-skipped"]);
-    assert!(told(&site, "verify s.xdr s.xsd --query /Seed").is_empty());
+    // The open model became an xsd:any, which matters once the XSD is a mapping.
+    assert_eq!(
+        told(&site, "verify s.xdr s.xsd --query /Seed"),
+        ["warning assumption"]
+    );
 }
 
 #[test]
@@ -442,4 +446,160 @@ fn a_change_to_an_included_element_is_seen_though_its_includer_does_not_use_it()
             .filter(|rule| *rule == "view-different");
         assert_eq!(told.count(), 1, "{report:#}");
     }
+}
+
+fn edit(site: &Site, name: &str, from: &str, to: &str) {
+    let text = site.read(name);
+    assert!(text.contains(from), "{name} lacks {from}");
+    site.write(name, text.replace(from, to));
+}
+
+fn loader(schemas: &[&str]) -> String {
+    let mut script = "Set load = CreateObject(\"SQLXMLBulkLoad.SQLXMLBulkLoad.4.0\")\n".to_owned();
+    for (number, schema) in schemas.iter().enumerate() {
+        script += &format!("load.Execute \"{schema}\", \"{number}.dat\"\n");
+    }
+    script
+}
+
+#[test]
+fn a_caller_that_is_pointed_at_another_schema_fails_if_that_one_differs() {
+    let site = converted("").with("old/load.vbs", loader(&["live.xdr", "past.xdr"]));
+    site.write("new/load.vbs", loader(&["past.xsd", "live.xsd"]));
+    assert_eq!(told(&site, "verify old new"), ["error template-changed"; 2]);
+
+    site.write("old/load.vbs", loader(&["live.xdr"]));
+    site.write("new/load.vbs", loader(&["past.xsd"]) + "WScript.Quit");
+    assert_eq!(told(&site, "verify old new"), ["error template-changed"]);
+
+    site.write("new/copy.xsd", site.read("new/live.xsd"));
+    site.write("new/load.vbs", loader(&["copy.xsd"]));
+    assert_eq!(told(&site, "verify old new"), ["warning template-changed"]);
+}
+
+#[test]
+fn a_caller_whose_query_was_edited_is_told() {
+    let page =
+        "cmd.Properties(\"Mapping Schema\") = \"live.xdr\"\ncmd.CommandText = \"/Seed[@n='1']\"\n";
+    let site = converted("").with("old/page.asp", page);
+    site.write("new/page.asp", page.replace(".xdr", ".xsd") + "cmd.Execute");
+    assert!(told(&site, "verify old new").is_empty());
+    edit(&site, "new/page.asp", "'1'", "'2'");
+    assert_eq!(told(&site, "verify old new"), ["warning template-changed"]);
+}
+
+#[test]
+fn an_updategram_that_only_the_new_folder_has_is_shredded_under_both() {
+    let site = converted("");
+    edit(&site, "new/past.xsd", "name=\"n\"", "name='n' default='0'");
+    site.run("verify old new").exits(0);
+    let sync = "<updg:sync mapping-schema='past.xsd'><updg:after><Seed/></updg:after></updg:sync>";
+    site.write("new/add.xml", format!("<R {NAMESPACES}>{sync}</R>"));
+    assert!(told(&site, "verify old new").contains(&"error write-behaviour".into()));
+}
+
+#[test]
+fn an_accepted_move_to_another_schema_hides_no_later_edit_of_it() {
+    let site = converted("<sql:xpath-query>/Seed</sql:xpath-query>");
+    site.write("new/copy.xsd", site.read("new/live.xsd"));
+    edit(&site, "new/t.xml", "live.xsd", "copy.xsd");
+    for (from, to) in [("Seeds", "Bulbs"), ("Bulbs", "Corms")] {
+        site.run("verify old new --write-baseline b.json").exits(0);
+        site.run("verify old new --baseline b.json").exits(0);
+        edit(&site, "new/copy.xsd", from, to);
+        site.run("verify old new --baseline b.json").exits(1);
+    }
+}
+
+#[test]
+fn an_accepted_renaming_of_a_top_level_element_hides_no_later_edit_of_it() {
+    let site = converted("");
+    edit(&site, "new/past.xsd", "name=\"Seed\"", "name='Pip'");
+    site.run("verify old new --write-baseline b.json").exits(0);
+    site.run("verify old new --baseline b.json").exits(0);
+    edit(
+        &site,
+        "new/past.xsd",
+        "name=\"n\"",
+        "name='n' sql:field='m'",
+    );
+    site.run("verify old new --baseline b.json").exits(1);
+}
+
+#[test]
+fn a_prefix_that_only_a_value_uses_must_keep_its_namespace() {
+    let site = converted("<Out xmlns:p='urn:a' xmlns:idle='urn:i' kind='x p:Seed' at='10:30'/>");
+    edit(&site, "new/t.xml", "urn:i", "urn:j");
+    assert!(told(&site, "verify old new").is_empty());
+    edit(&site, "new/t.xml", "urn:a", "urn:b");
+    assert_eq!(told(&site, "verify old new"), ["error template-changed"]);
+}
+
+#[test]
+fn a_new_wildcard_is_told() {
+    let site = converted("");
+    let wildcard = "<xsd:sequence><xsd:any/></xsd:sequence><xsd:attribute ";
+    edit(&site, "new/past.xsd", "<xsd:attribute ", wildcard);
+    assert_eq!(told(&site, "verify old new"), ["warning assumption"]);
+}
+
+#[test]
+fn a_new_datatype_that_turns_a_limit_or_cdata_into_text_is_told() {
+    let seed = |datatype: &str, on_seed: &str, on_size: &str| {
+        xsd(&format!(
+            "<xsd:element name='Seed' {on_seed}><xsd:complexType><xsd:sequence>
+             <xsd:element name='Size' type='xsd:string' {on_size} {datatype}/>
+             </xsd:sequence></xsd:complexType></xsd:element>"
+        ))
+    };
+    const TOLD: &[&str] = &["warning datatype-unconfirmed"];
+    for (on_seed, on_size, expected) in [
+        ("sql:limit-field='Size' sql:limit-value='1'", "", TOLD),
+        ("", "sql:use-cdata='1'", TOLD),
+        ("sql:limit-field='Days' sql:limit-value='1'", "", &[]),
+    ] {
+        let site = Site::new()
+            .with("a.xsd", seed("", on_seed, on_size))
+            .with("b.xsd", seed("sql:datatype='real'", on_seed, on_size));
+        assert_eq!(
+            told(&site, "verify a.xsd b.xsd"),
+            expected,
+            "{on_seed}{on_size}"
+        );
+    }
+}
+
+#[test]
+fn a_retyping_is_a_note_for_a_schema_that_is_only_loaded() {
+    let site = converted("");
+    edit(
+        &site,
+        "new/past.xsd",
+        "name=\"n\"",
+        "name='n' type='xsd:int'",
+    );
+    assert_eq!(told(&site, "verify old new"), ["warning view-retyped"]);
+    site.write("old/load.vbs", loader(&["past.xdr"]));
+    assert!(told(&site, "verify old new").is_empty());
+    site.write("old/past.xpath", "/Seed");
+    assert_eq!(told(&site, "verify old new"), ["warning view-retyped"]);
+}
+
+#[test]
+fn convert_fails_as_verify_does_where_its_output_replaces_an_unrelated_xsd() {
+    let site = converted("");
+    site.write("old/live.xsd", site.read("new/past.xsd"));
+    assert_eq!(
+        told(&site, "convert old --out new"),
+        ["error output-collision"]
+    );
+    site.run("verify old new").exits(1);
+}
+
+#[test]
+fn a_possible_mapping_that_is_written_only_to_validate_is_told() {
+    let body = "<ElementType name='Seed' model='closed'><AttributeType name='n'/><attribute type='n'/></ElementType>";
+    let site = Site::new().with("s.xdr", xdr(body));
+    let found = told(&site, "convert s.xdr --out new --profile validation");
+    assert_eq!(found, ["warning file-skipped"]);
 }

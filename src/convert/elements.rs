@@ -5,6 +5,7 @@ use super::typing::{ChosenType, ColumnNode};
 use super::validation::Departure;
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
+use crate::database::Ident;
 use crate::diagnostics::rules;
 use crate::input::source::Span;
 use crate::schema::xdr::model::{
@@ -73,10 +74,28 @@ impl<'a> Converter<'a> {
             }
             state_column(declared, &mut mapping);
         }
-        let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
+        let is_bare = declared.content == Content::Mixed
+            && !declared.is_entry()
+            && !declared.has_members()
+            && !declared.is_column(&mapping);
+        let mut element = if is_bare && self.settings.linked && !self.validates() {
+            // Such a type is of use only with a `sql:field` on the reference, which XSD forbids on empty content.
+            self.column_for_links(target, mapping)
+        } else {
+            self.element(target, mapping, &[], Occurs::default(), &declared.span)
+        };
         if self.variants[target].is_empty() {
             self.annotate(&mut element, &[&declared.notes]);
         }
+        element
+    }
+
+    /// A global element of text, whose column the references in other schemas name.
+    fn column_for_links(&mut self, target: usize, mut mapping: Annotations) -> Element {
+        let declared = &self.schema.element_types[target];
+        mapping.field = Some(Ident::from_xml_name(&declared.name));
+        let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
+        element.unset("sql:field");
         element
     }
 

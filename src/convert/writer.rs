@@ -58,6 +58,10 @@ impl Element {
         );
     }
 
+    pub fn unset(&mut self, name: &str) {
+        self.inner.attributes.shift_remove(name);
+    }
+
     pub fn with(mut self, name: &str, value: impl AsRef<str>) -> Self {
         self.set(name, value);
         self

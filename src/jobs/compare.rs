@@ -6,7 +6,7 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::{Run, Subject, standalone};
-use crate::diagnostics::{FileReport, Finding};
+use crate::diagnostics::{FileReport, Finding, Level, Verdict, rules};
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::input::xml::{Document, Node, ns};
@@ -14,7 +14,7 @@ use crate::query::xpath::Query;
 use crate::schema::{Model, Reading};
 use crate::site::SiteFile;
 use crate::site::recognise::schemas;
-use crate::site::template::inline_id;
+use crate::site::template::{Updategram, inline_id};
 use crate::verify;
 
 impl Run<'_> {
@@ -32,7 +32,9 @@ impl Run<'_> {
         let (Some(old), Some(new)) = (old, new) else {
             return true;
         };
+        let updategrams = all_updategrams(&old.usage.updategrams, &new.usage.updategrams, new.root);
         let queries = all_queries(old.queries, new.queries);
+        let first_finding = report.findings.len();
         verify::views(
             &old.mapping.view,
             &new.mapping.view,
@@ -40,10 +42,13 @@ impl Run<'_> {
             self.options,
             report,
         );
+        if queries.is_empty() && old.usage.is_written() {
+            demote_hazards_of_reading(&mut report.findings[first_finding..]);
+        }
         let writers = verify::Writers {
             bulk_loaded: old.usage.bulk_loaded || new.usage.bulk_loaded,
             sends_updategrams: old.usage.sends_updategrams || new.usage.sends_updategrams,
-            updategrams: &old.usage.updategrams,
+            updategrams: &updategrams,
             data: self.data,
         };
         verify::compare_writes(
@@ -101,6 +106,20 @@ impl Run<'_> {
         }
     }
 
+    /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes otherwise than the site's `xsd`.
+    pub fn differs_from(&self, xsd: &SiteFile, output: &Path, bytes: &[u8]) -> bool {
+        let mut report = FileReport::new(String::new(), String::new(), xsd.kind());
+        if let Some(source) = xsd.source(&mut report.findings)
+            && let Some(document) = self.parse(&source, &mut report)
+            && let Some(old) = document
+                .root()
+                .and_then(|root| self.read(xsd, root, &mut report))
+        {
+            self.compare_with_output(vec![old], output, bytes.to_vec(), &mut report, |_, _| {});
+        }
+        report.verdict == Some(Verdict::Different)
+    }
+
     fn read_output<'d>(
         &self,
         root: Node<'d>,
@@ -144,6 +163,37 @@ impl Run<'_> {
         self.compare_with_output(vec![converted.subject], &output, bytes, report, inspect);
         true
     }
+}
+
+/// For a schema that is only seen to be written through, what can change only a predicate is a note.
+fn demote_hazards_of_reading(findings: &mut [Finding]) {
+    for finding in findings {
+        if [rules::VIEW_RETYPED.id, rules::INDEX_RISK.id].contains(&finding.rule) {
+            finding.level = Level::Note;
+        }
+    }
+}
+
+/// The updategrams of the old schema, and those of the files that only the new one has.
+fn all_updategrams<'u>(
+    old: &'u [Updategram],
+    new: &'u [Updategram],
+    new_schema: Node,
+) -> Cow<'u, [Updategram]> {
+    let file_name = |updategram: &'u Updategram| {
+        let name = updategram.span.source.path.file_name();
+        name.unwrap_or_default().to_ascii_lowercase()
+    };
+    let known: FxHashSet<_> = old.iter().map(file_name).collect();
+    let mut all = Cow::Borrowed(old);
+    for updategram in new {
+        // A template with an inline schema is compared with its older self, whatever their names.
+        let is_inline = updategram.span.source.path == new_schema.document.source.path;
+        if !is_inline && !known.contains(&file_name(updategram)) {
+            all.to_mut().push(updategram.clone());
+        }
+    }
+    all
 }
 
 /// The queries of the old schema, and those that only the new one has.

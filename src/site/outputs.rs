@@ -66,8 +66,8 @@ impl<'a> Outputs<'a> {
         finding.about([rival.as_str(), &name]).case("two-inputs")
     }
 
-    /// The warning for a schema whose XSD, once put beside it, would replace one of the site's with other content.
-    pub fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+    /// The site's XSD, with other content, that a schema's would replace once it is put beside the schema.
+    pub fn replaced(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<&SiteFile> {
         let item = &self.site.files[at];
         let beside = item.path.with_file_name(output.file_name()?);
         let other = &self.site.files[self.site.find(&beside)?];
@@ -78,7 +78,13 @@ impl<'a> Outputs<'a> {
         {
             return None;
         }
-        let other = paths::display(&other.relative);
+        Some(other)
+    }
+
+    /// The warning for a schema whose XSD would replace one of the site's.
+    pub fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+        let item = &self.site.files[at];
+        let other = paths::display(&self.replaced(at, output, bytes)?.relative);
         let message = format!("the site has another {other} already");
         let help = "if that one is still needed, rename this schema before you put the output in its place";
         let finding = rules::OUTPUT_COLLISION.in_file(&item.path, message, help);

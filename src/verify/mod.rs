@@ -15,6 +15,7 @@ mod show;
 mod translate;
 mod writes;
 
+pub use judge::digest_of_findings;
 pub use outline::outline;
 pub use run::views;
 pub use writes::{DataFiles, Writers, compare_writes};

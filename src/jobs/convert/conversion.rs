@@ -5,12 +5,13 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::link_not_written;
-use crate::diagnostics::{FileKind, FileReport, Finding, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::paths;
 use crate::input::source::Source;
-use crate::jobs::run::{Converted, Run, numbered, standalone};
+use crate::jobs::run::{Converted, Run, Subject, numbered, standalone};
 use crate::jobs::{Ticker, rewrite};
 use crate::options::Options;
+use crate::schema::Model;
 use crate::site::SiteFile;
 use crate::site::outputs::Outputs;
 use crate::site::write::Writer;
@@ -112,6 +113,9 @@ impl<'a> Conversion<'a> {
                     .extend(schema.subject.mapping.unlisted_in(catalog));
             }
         }
+        for schema in &converted {
+            report.findings.extend(written_to_validate(&schema.subject));
+        }
         if item.is_template() {
             let bytes = self.template(item, &source, &converted, output, report);
             return self.deliver(at, converted, output, bytes, report);
@@ -196,13 +200,24 @@ impl<'a> Conversion<'a> {
             report.findings.extend(self.obstacle(at, output, bytes));
             return false;
         }
-        report
-            .findings
-            .extend(self.outputs.namesake(at, output, bytes));
+        report.findings.extend(self.namesake(at, output, bytes));
         let failure = self.attempt(&self.writer, at, output, bytes);
         let is_written = failure.is_none();
         report.findings.extend(failure);
         is_written
+    }
+
+    /// The finding for an output that would replace an XSD of the site. It is an error if `verify` would fail the two.
+    fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+        let mut finding = self.outputs.namesake(at, output, bytes)?;
+        let replaced = self.outputs.replaced(at, output, bytes)?;
+        if !self.run.options.no_verify && self.run.differs_from(replaced, output, bytes) {
+            finding.message +=
+                ", and whatever uses it would read or write other data through this output";
+            finding.help = "rename this schema; or, if that XSD is no longer needed, remove it or pass --exclude".into();
+            finding = finding.at_level(Level::Error).case("site-xsd-differs");
+        }
+        Some(finding)
     }
 
     /// The error that writing would give, as far as that can be known without writing.
@@ -225,6 +240,18 @@ impl<'a> Conversion<'a> {
             .err()?;
         Some(writer.finding(&self.run.site.files[at].path, output, obstacle))
     }
+}
+
+/// The warning for a schema that only `--profile validation` keeps from being a mapping. `verify` takes it for one.
+fn written_to_validate(subject: &Subject) -> Option<Finding> {
+    let declares_sql = matches!(&subject.mapping.model, Model::Xdr(schema) if schema.declares_sql);
+    if subject.is_mapping || !declares_sql {
+        return None;
+    }
+    let message = "this schema declares SQLXML's namespace, but its XSD is written only to validate: queries may return other XML through it, and none was compared";
+    let help = "if SQLXML uses it with default mapping, leave out --profile validation";
+    let finding = rules::FILE_SKIPPED.at(&subject.root.span(), message, help);
+    Some(finding.at_level(Level::Warning).case("written-to-validate"))
 }
 
 /// The finding for a file that the user named, though it is neither XDR nor a template.

@@ -2,6 +2,7 @@
 
 mod counterparts;
 mod libraries;
+mod moved;
 mod others;
 mod schemas;
 mod templates;
@@ -9,6 +10,7 @@ mod templates;
 use std::path::Path;
 
 use counterparts::Counterparts;
+use moved::Moves;
 use rustc_hash::FxHashSet;
 
 use super::run::Run;
@@ -69,6 +71,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         old: run(&old_site),
         new: run(&new_site),
         counterparts,
+        moves: Moves::default(),
     };
     let mut matched = FxHashSet::default();
     for at in &reported {
@@ -89,7 +92,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     files.extend(data.leftovers());
 
     let mut report = assemble(Job::Verify, &old_site, files, options);
-    report.unsearched += new_site.unsearched;
+    assemble::add_new_site(&mut report, &new_site);
     Ok(report)
 }
 
@@ -119,6 +122,7 @@ struct Verification<'a> {
     old: Run<'a>,
     new: Run<'a>,
     counterparts: Counterparts<'a>,
+    moves: Moves,
 }
 
 impl Verification<'_> {

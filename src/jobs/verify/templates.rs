@@ -89,7 +89,10 @@ impl Verification<'_> {
                 if is_right {
                     return moved_path(before, after);
                 }
-                return Some(other_schema(before, after));
+                let effect = old_target
+                    .zip(new_target)
+                    .and_then(|(from, to)| self.effect_of_move(from, to));
+                return Some(other_schema(before, after).about(effect));
             }
             (Some((before, _)), None) => (
                 "the new template names no schema here, where the old one named",

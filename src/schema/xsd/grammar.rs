@@ -23,7 +23,7 @@ const DECLARING: [&str; 15] = [
     "substitutionGroup",
 ];
 
-/// Checks one schema document. Returns the first use of each construct that SQLXML's pages do not mention.
+/// Checks one schema document. Returns the first use of each construct that SQLXML's pages do not show to work.
 pub fn check(root: Node, findings: &mut Vec<Finding>) -> Vec<(&'static str, Span)> {
     let mut constructs: Vec<(&str, Span)> = Vec::new();
     let mut pending = vec![root];
@@ -43,6 +43,7 @@ pub fn check(root: Node, findings: &mut Vec<Finding>) -> Vec<(&'static str, Span
 
 fn undocumented(node: Node) -> Option<&'static str> {
     match node.local() {
+        "any" => Some("any"),
         "choice" => Some("choice"),
         "group" => Some("group"),
         "attributeGroup" => Some("attributeGroup"),

@@ -218,6 +218,10 @@ fn needless_depths(view: &View, findings: &mut Vec<Finding>) {
 
 fn undocumented(schema: &Schema, findings: &mut Vec<Finding>) {
     for (construct, span) in &schema.undocumented {
+        if *construct == "any" {
+            findings.push(wildcard(span));
+            continue;
+        }
         let message = format!(
             "SQLXML's pages do not mention {construct} in a mapping schema; it was taken to mean what it means in XSD"
         );
@@ -228,6 +232,13 @@ fn undocumented(schema: &Schema, findings: &mut Vec<Finding>) {
             _ => finding.case("construct").about([construct]),
         });
     }
+}
+
+fn wildcard(span: &Span) -> Finding {
+    let message = "SQLXML cannot map xsd:any to a column; it was taken to read and write nothing, but SQLXML may refuse it";
+    let help = "remove it; sql:overflow-field keeps the elements that a schema does not declare";
+    let finding = rules::ASSUMPTION.at(span, message, help);
+    finding.case("wildcard").at_level(Level::Warning)
 }
 
 /// XSD forbids this, and the compiler that checks the rest lets it pass.

@@ -1,5 +1,7 @@
 //! How a template differs from its older self, its schemas and XPath queries aside.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::{Template, align, is_param, is_request};
@@ -124,6 +126,9 @@ fn element_part(node: Node) -> Part {
         let pair = format!(" {}={:?}", attribute.local(), attribute.value());
         key += &format!(" {:?}{pair}", attribute.namespace());
         shown += &format!(" {}=\"{}\"", attribute.local(), attribute.value());
+        let bindings = bindings_in(attribute.value(), node);
+        key += &bindings;
+        shown += &bindings;
     }
     shown.push('>');
     Part {
@@ -132,6 +137,23 @@ fn element_part(node: Node) -> Part {
         key,
         shown,
     }
+}
+
+/// The declarations of the prefixes that a value may use, as `xsi:type="p:Seed"` does.
+fn bindings_in(value: &str, element: Node) -> String {
+    let Some((before_last_colon, _)) = value.rsplit_once(':') else {
+        return String::new();
+    };
+    let is_in_name = |c: char| c.is_alphanumeric() || "_-.".contains(c);
+    let prefixes = before_last_colon.split(':');
+    let prefixes = prefixes.filter_map(|text| text.rsplit(|c| !is_in_name(c)).next());
+    let mut bindings = String::new();
+    for prefix in BTreeSet::from_iter(prefixes) {
+        if let Some(uri) = element.raw.lookup_namespace_uri(Some(prefix)) {
+            bindings += &format!(" xmlns:{prefix}=\"{uri}\"");
+        }
+    }
+    bindings
 }
 
 fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {

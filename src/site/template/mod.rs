@@ -126,9 +126,7 @@ impl Template {
 }
 
 fn is_request(node: Node) -> bool {
-    node.is(ns::XML_SQL, "xpath-query")
-        || node.is(ns::UPDATEGRAM, "sync")
-        || node.is(ns::DIFFGRAM, "diffgram")
+    node.is(ns::XML_SQL, "xpath-query") || Updategram::is_request(node)
 }
 
 fn is_param(node: Node) -> bool {

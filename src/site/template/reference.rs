@@ -48,7 +48,7 @@ pub struct Reference {
 
 impl Reference {
     /// The attribute is documented with a prefix on the root and without one elsewhere. Both forms pass in both places.
-    pub(super) fn on(node: Node) -> Option<Self> {
+    pub fn on(node: Node) -> Option<Self> {
         let attribute = ["", ns::XML_SQL, ns::UPDATEGRAM]
             .iter()
             .find_map(|uri| node.attribute(uri, "mapping-schema"))?;

@@ -18,13 +18,14 @@ pub fn differences<'a>(pairs: &Pairs<'a>, catalog: Option<&Catalog>) -> Vec<Sigh
     let mut sightings = Vec::new();
     let mut presence = presence::Presence::new(pairs, catalog);
     let mut urls = urls::Urls::new(pairs);
+    let limited = values::limited_columns(pairs);
     let mut groups_seen = 1;
     let mut found = Vec::new();
     for (at, pair) in pairs.all.iter().enumerate() {
         if let (Some(old), Some(new)) = (pair.old, pair.new) {
             nodes::compare(pairs, pair, [old, new], &mut found);
             if old.fault.is_none() && new.fault.is_none() {
-                values::compare(pair, [old, new], catalog, &mut found);
+                values::compare(pair, [old, new], catalog, &limited, &mut found);
                 found.extend(urls.compare(pair, [old, new]));
             }
         } else {

@@ -1,16 +1,33 @@
 //! How the columns of two paired nodes differ, in output and in predicates.
 
+use rustc_hash::FxHashSet;
+
 use super::difference::{Change, Difference, Operands, Retyping};
-use super::pairs::Pair;
+use super::pairs::{Pair, Pairs};
 use crate::database::catalog::Catalog;
+use crate::database::{Ident, Relation};
 use crate::query::conversions::{Coercion, Conversion, Conversions};
-use crate::types::{SqlType, Typing};
+use crate::types::{SqlBase, SqlType, Typing};
 use crate::view::{Node, Value};
+
+/// Columns, each with its table.
+type Columns<'a> = FxHashSet<(&'a Relation, &'a Ident)>;
+
+/// The columns that the new view holds to a `sql:limit-value`.
+pub fn limited_columns<'a>(pairs: &Pairs<'a>) -> Columns<'a> {
+    let limited = |pair: &Pair<'a>| {
+        let node = pair.new?;
+        let limit = node.limit.as_ref().filter(|limit| limit.value.is_some())?;
+        Some((node.rows.table(pair.scopes[1])?, &limit.column))
+    };
+    pairs.all.iter().filter_map(limited).collect()
+}
 
 pub fn compare<'a>(
     pair: &Pair,
     [old, new]: [&'a Node; 2],
     catalog: Option<&Catalog>,
+    limited: &Columns,
     found: &mut Vec<Difference<'a>>,
 ) {
     let columns = Change::new(old, new).map(|node| Some(&node.value.as_ref()?.column));
@@ -58,7 +75,8 @@ pub fn compare<'a>(
     if let Some(difference) = column.difference(is_reshaped) {
         found.push(difference);
     } else if actual.is_none() && restated.sql_type.is_none() {
-        found.extend(column.reliance());
+        let is_limited = table.is_some_and(|table| limited.contains(&(table, &after.column)));
+        found.extend(column.reliance(is_limited));
     }
     if column.conversions.differs() {
         found.push(Difference::Spelling);
@@ -146,10 +164,15 @@ impl<'a> Column<'a> {
     }
 
     /// For a column of which only the new schema gives the type, what is alike only if that type is true.
-    fn reliance(&self) -> Option<Difference<'a>> {
+    fn reliance(&self, is_limited: bool) -> Option<Difference<'a>> {
         let datatype = self.values.new.datatype.as_deref()?;
-        let in_output =
-            self.is_output && self.conversions.old.output != self.conversions.new.output;
+        let base = self.values.new.sql_type.as_ref().map(|known| known.base);
+        // Both of these turn the column into text.
+        let changes_limit = is_limited && matches!(base, Some(SqlBase::Real | SqlBase::Float));
+        let changes_cdata = self.values.new.cdata
+            && base.is_some_and(|base| !base.is_character() && !base.is_large_object());
+        let changes_value = self.conversions.old.output != self.conversions.new.output;
+        let in_output = changes_limit || (self.is_output && (changes_value || changes_cdata));
         let in_predicates = operands(|how| differ(&self.conversions, how)).any();
         (in_output || in_predicates).then_some(Difference::RestsOnDatatype {
             datatype,

@@ -33,7 +33,8 @@ pub struct Cause<'s, 'a> {
     /// Never empty.
     pub changes: Vec<NodeChange<'s, 'a>>,
     /// For a node that is new in the output, what it outputs, unless its name tells. Nothing in it is compared, so
-    /// without this a baseline that accepts the node would accept every later edit to it.
+    /// without this a baseline that accepts the node would accept every later edit to it. For a lost entry point,
+    /// what the new entry points output: one of them may be the same under another name.
     pub digest: Option<String>,
 }
 
@@ -85,6 +86,7 @@ fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Ca
     let mut joined: Vec<Cause> = Vec::new();
     let mut unmatched = FxHashMap::default();
     let [mut old_digests, mut new_digests] = pairs.views().map(Digests::new);
+    let mut new_entries = None;
     for mut cause in causes {
         let sighting = cause.changes[0].first();
         let pair = &pairs.all[sighting.pair];
@@ -95,6 +97,10 @@ fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Ca
             _ if cause.kind != CauseKind::Node => {}
             Difference::Lost(Lost::FromOutput) if maps_something => {
                 unmatched.insert((pair.parent, node.kind, old_digests.of(node)), joined.len());
+            }
+            Difference::Lost(Lost::Entry) => {
+                let digest = new_entries.get_or_insert_with(|| of_new_entries(pairs));
+                cause.digest.clone_from(digest);
             }
             Difference::Gained(Gained::InOutput) => {
                 let digest = new_digests.of(node);
@@ -111,6 +117,13 @@ fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Ca
         joined.push(cause);
     }
     joined
+}
+
+/// The digest of the entry points that only the new view has, if there are any.
+fn of_new_entries(pairs: &Pairs) -> Option<String> {
+    let only_new = pairs.group(0).iter().filter(|pair| pair.old.is_none());
+    let nodes: Vec<_> = only_new.filter_map(|pair| pair.new).collect();
+    (!nodes.is_empty()).then(|| Digests::new(pairs.new).of_named(&nodes))
 }
 
 fn kind<'s, 'a>(pairs: &Pairs<'a>, change: &NodeChange<'s, 'a>) -> CauseKind<'s, 'a> {

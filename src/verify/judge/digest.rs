@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use crate::database::{Ident, Relation};
+use crate::diagnostics::Finding;
 use crate::query::conversions::Conversions;
 use crate::view::{ContentId, Kind, Node, Rows, View};
 
@@ -28,6 +29,16 @@ impl<'a> Digests<'a> {
             self.sum_up(id);
         }
         digest(&self.facts(node))
+    }
+
+    /// Alike for two lists of nodes that have the same names and output the same, in any order.
+    pub fn of_named(&mut self, nodes: &[&Node]) -> String {
+        let mut facts = Vec::new();
+        for node in nodes {
+            facts.push(format!("{node} {} {}", node.name.namespace, self.of(node)));
+        }
+        facts.sort();
+        digest(&facts)
     }
 
     /// Sums up a content after those below it, with no cost in stack.
@@ -137,6 +148,19 @@ fn table(relation: &Relation) -> String {
 
 fn folded(name: &Ident) -> String {
     format!("[{}]", name.as_str().to_ascii_lowercase())
+}
+
+/// Alike for two lists of the same findings, however they are worded or ordered.
+pub fn digest_of_findings(findings: &[Finding]) -> String {
+    let mut facts = Vec::new();
+    for finding in findings {
+        for identity in finding.identities() {
+            let names = identity.names.join("\n");
+            facts.push(format!("{} {} {names}", finding.rule, identity.case));
+        }
+    }
+    facts.sort();
+    digest(&facts)
 }
 
 fn digest(facts: &[String]) -> String {

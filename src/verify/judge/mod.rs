@@ -11,5 +11,6 @@ mod wording;
 mod words;
 
 pub use causes::{Cause, CauseKind, causes};
+pub use digest::digest_of_findings;
 pub use findings::finding;
 pub use grade::verdict;
