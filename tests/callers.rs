@@ -443,12 +443,12 @@ fn verify_notices_a_caller_that_was_not_renamed_or_names_another_schema() {
     let code = r#"cmd.SchemaPath = "maps/seeds.xdr";"#;
     let site = site("A.cs", code);
     site.run("convert in --out out").exits(0);
-    for (name, expected) in [
-        ("seeds.xsd", &[][..]),
-        ("seeds.xdr", &["xdr-reference"]),
-        ("Root Crops.xsd", &["template-changed"]),
+    for (name, exit, expected) in [
+        ("seeds.xsd", 0, &[][..]),
+        ("seeds.xdr", 0, &["xdr-reference"]),
+        ("Root Crops.xsd", 1, &["template-changed"]),
     ] {
         site.write("out/A.cs", code.replace("seeds.xdr", name));
-        assert_eq!(common::rules(&site.report("verify in out", 0)), expected);
+        assert_eq!(common::rules(&site.report("verify in out", exit)), expected);
     }
 }

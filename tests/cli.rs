@@ -67,6 +67,54 @@ fn excluded_files_are_left_out_of_every_job() {
 }
 
 #[test]
+fn a_pattern_that_leaves_nothing_out_is_told() {
+    let site = site().with("in/a.bak", "");
+    let patterns = "--exclude *.bak --exclude a.b* --exclude *.bka";
+    for command in ["convert in -o out", "verify in out", "audit in"] {
+        let text = site.run(&format!("{command} {patterns}")).exits(0).stdout;
+        assert!(
+            text.contains("Nothing was excluded by \"*.bka\": "),
+            "{text}"
+        );
+    }
+    site.write("out/b.tmp", "");
+    let report = site.report("verify in out --exclude *.tmp --exclude x", 0);
+    assert_eq!(
+        report["summary"]["idle_exclusions"],
+        serde_json::json!(["x"])
+    );
+}
+
+#[test]
+fn files_that_were_not_searched_are_named_on_request() {
+    let binary = Vec::from_iter(0..=u8::MAX);
+    let site = site().with("in/a.dll", &binary);
+    for command in ["convert in -o out", "verify in out", "audit in"] {
+        assert!(!site.run(command).stdout.contains("a.dll"));
+        let text = site.run(&format!("{command} --verbose")).stdout;
+        assert!(text.contains("for callers\nin/a.dll\n"), "{text}");
+    }
+    site.write("out/b.dll", binary);
+    let report = site.report("verify in out", 0);
+    let expected = serde_json::json!(["in/a.dll", "out/b.dll"]);
+    assert_eq!(report["summary"]["unsearched_paths"], expected);
+}
+
+#[test]
+fn a_run_that_writes_its_errors_to_a_baseline_neither_fails_nor_passes() {
+    let site = site().with("in/maps/b.xdr", "<Schema");
+    for command in ["convert in -o out", "verify in out", "audit in"] {
+        assert!(site.run(command).exits(1).stdout.contains("\nFailed: "));
+        for format in ["text", "markdown", "html"] {
+            let flags = format!("--write-baseline known.json --format {format}");
+            let text = site.run(&format!("{command} {flags}")).exits(0).stdout;
+            assert!(text.contains("Recorded:"), "{text}");
+            assert!(!text.contains("Failed:") && !text.contains("Passed:"));
+        }
+    }
+}
+
+#[test]
 fn a_base_keeps_folders_apart() {
     let site = site();
     let report = site.report("convert in/maps/a.xdr in/pages --base in -o out", 0);

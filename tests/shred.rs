@@ -658,3 +658,44 @@ fn a_converted_date_must_exist() {
         run(&schema, format!("<Bed dug='{date}'/>"), "").exits(code);
     }
 }
+
+#[test]
+fn an_argument_for_no_parameter_is_told() {
+    let header = "<u:header><u:param name='Number'>1</u:param></u:header><u:sync";
+    let input = sync("", "<Bed id='$Number'/>").replace("<u:sync", header);
+    let schema = beds("", "");
+    assert_eq!(run(&schema, &input, "--param Number=2").exits(0).stderr, "");
+    let misspelt = run(&schema, &input, "--param Numbr=2").exits(0).stderr;
+    assert!(
+        misspelt.contains("--param Numbr has no effect"),
+        "{misspelt}"
+    );
+    assert!(misspelt.contains("did you mean Number?"), "{misspelt}");
+    let load = run(&schema, "<Bed id='1'/>", "--param Number=2").exits(0);
+    assert!(load.stderr.contains("--param Number has no effect"));
+}
+
+#[test]
+fn an_updategram_writes_xml_lang_if_it_is_mapped_and_else_says_so() {
+    let import = "<xsd:import namespace='http://www.w3.org/XML/1998/namespace'/><xsd:annotation>";
+    let mapped = beds(
+        "<xsd:attribute ref='xml:lang' sql:field='tongue' default='en'/>",
+        "",
+    );
+    let mapped = mapped.replacen("<xsd:annotation>", import, 1);
+    let bed = "<Bed id='1' xml:lang='de' xml:space='preserve'/>";
+    let insert = sync("", bed);
+    assert_eq!(written(&mapped, bed), ["insert Beds id=1 tongue=de"]);
+    assert_eq!(written(&mapped, &insert), ["insert Beds id=1 tongue=de"]);
+    assert_eq!(
+        written(&mapped, &sync(bed, "<Bed id='1' xml:lang='fr'/>")),
+        ["update Beds tongue=fr where id=1 tongue=de"]
+    );
+
+    let without_schema = Site::new().with("in.xml", &insert).run("shred in.xml");
+    for unmapped in [run(&beds("", ""), &insert, ""), without_schema] {
+        let warnings = unmapped.exits(0).stderr;
+        assert!(warnings.contains("@xml:lang maps no column"), "{warnings}");
+        assert!(!warnings.contains("@xml:space"), "{warnings}");
+    }
+}

@@ -7,11 +7,12 @@ mod flags;
 mod habits;
 mod outcome;
 mod output;
+mod overwriting;
 mod paths;
+mod progress;
 mod reporting;
 mod schemas;
 mod shred;
-mod spare;
 mod typed_xml;
 
 use std::ffi::OsString;

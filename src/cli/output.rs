@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use anstream::{AutoStream, ColorChoice};
-use xdr2xsd::{Finding, Level, Refusal, Translation};
+use xdr2xsd::{Error, Finding, Level, Refusal, Translation};
 
-use super::outcome::{Failure, Outcome, describe};
+use super::outcome::{Failure, Outcome};
 
 pub fn stdout_has_color() -> bool {
     AutoStream::choice(&io::stdout()) != ColorChoice::Never
@@ -24,7 +24,8 @@ pub fn result(text: &str) -> Result<(), Failure> {
         .and_then(|()| stream.flush())
     {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write to standard output: {}", describe(&cause)).into())
+            let error = Error::io("standard output".as_ref(), &cause);
+            Err(format!("cannot write to {error}").into())
         }
         _ => Ok(()),
     }

@@ -5,8 +5,9 @@ use std::path::{Component, Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use regex::Regex;
+use xdr2xsd::Error;
 
-use super::outcome::{Failure, describe};
+use super::outcome::Failure;
 
 /// The parser of every argument that is a path.
 pub fn parser() -> impl TypedValueParser<Value = PathBuf> {
@@ -37,12 +38,18 @@ pub fn mended(path: PathBuf) -> Result<PathBuf, String> {
 
 /// A path that names no file is a fault of the command.
 pub fn existing(path: &Path) -> Result<&Path, Failure> {
-    let cause = match path.metadata() {
-        Ok(found) if found.is_dir() => "this is a folder; name a file".into(),
-        Ok(_) => return Ok(path),
-        Err(cause) => describe(&cause),
-    };
-    Err(format!("{}: {cause}", path.display()).into())
+    let found = path.metadata().map_err(|cause| Error::io(path, &cause))?;
+    if found.is_dir() {
+        return Err(format!("{}: this is a folder; name a file", path.display()).into());
+    }
+    Ok(path)
+}
+
+/// The one file that `path` stands for.
+pub fn one_file(path: &Path) -> Result<PathBuf, Failure> {
+    let file = expand_one(path)?;
+    existing(&file)?;
+    Ok(file)
 }
 
 /// The paths, with each pattern replaced by what it matches.
@@ -117,7 +124,7 @@ fn entries_like(folder: &Path, name: &str) -> Result<Vec<PathBuf>, Failure> {
     if !listed.is_dir() {
         return Ok(Vec::new());
     }
-    let unlisted = |cause| format!("{}: {}", folder.display(), describe(&cause));
+    let unlisted = |cause| Error::io(folder, &cause);
     let mut found = Vec::new();
     for entry in listed.read_dir().map_err(unlisted)? {
         let entry = entry.map_err(unlisted)?.file_name();

@@ -2,17 +2,12 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
-use xdr2xsd::{Baseline, Format, Options, Policy, Progress, Report};
+use xdr2xsd::{Baseline, Format, Options, Policy, Report};
 
 use super::flags::{Reading, Reporting};
-use super::outcome::{Failure, Outcome, describe};
-use super::{output, spare};
-
-/// A run that ends sooner shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+use super::outcome::{Failure, Outcome};
+use super::{output, overwriting, progress};
 
 pub fn run(
     flags: Reporting,
@@ -31,23 +26,25 @@ pub fn run(
         }
         options.outlines |= *format == Format::Html;
     }
-    spare::site_files(&flags, paths)?;
+    overwriting::check_folders(&flags, paths)?;
 
     let on_terminal = std::io::stderr().is_terminal();
-    let bar = on_terminal.then(|| progress_bar(&mut options));
+    let bar = on_terminal.then(|| progress::of_files(&mut options));
     let report = job(&options);
     if let Some(bar) = bar {
         bar.finish_and_clear();
     }
     let mut report = report?;
 
-    spare::inputs(&flags, reading, &options, &report)?;
+    overwriting::check_inputs(&flags, reading, &options, &report)?;
     report.apply(&policy);
     if let Some(path) = &flags.write_baseline {
         xdr2xsd::write_file(path, Baseline::of(&report).to_json().as_bytes())?;
+        report.baseline_written = true;
         let count = report.findings().count();
+        let noun = if count == 1 { "finding" } else { "findings" };
         let path = path.display();
-        output::note(&format!("wrote {count} findings to the baseline {path}\n"));
+        output::note(&format!("wrote {count} {noun} to the baseline {path}\n"));
     }
     if let Some(baseline) = &baseline {
         report.subtract(baseline);
@@ -59,7 +56,7 @@ pub fn run(
     let colored = output::stdout_has_color();
     output::result(&render(&report, flags.format, flags.verbose, colored))?;
 
-    let failed = report.has_errors() && flags.write_baseline.is_none();
+    let failed = report.has_errors() && !report.baseline_written;
     // The process ends here, and freeing the report of a large run takes a noticeable part of it.
     std::mem::forget(report);
     Ok(Outcome::failed_if(failed))
@@ -86,21 +83,6 @@ fn render(report: &Report, format: Format, verbose: bool, colored: bool) -> Stri
 
 fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
     let shown = path.display();
-    let bytes = std::fs::read(path).map_err(|cause| format!("{shown}: {}", describe(&cause)))?;
+    let bytes = std::fs::read(path).map_err(|cause| xdr2xsd::Error::io(path, &cause))?;
     Baseline::parse(&bytes).map_err(|cause| format!("{shown}: {cause}").into())
-}
-
-fn progress_bar(options: &mut Options) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::no_length().with_style(style);
-    let start = Instant::now();
-    let shown = bar.clone();
-    options.progress = Some(Progress::new(move |done, total| {
-        if start.elapsed() > PATIENCE {
-            shown.set_length(total as u64);
-            shown.set_position(done as u64);
-        }
-    }));
-    bar
 }

@@ -129,8 +129,7 @@ impl Audit {
 
 impl Sql {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let schema = paths::expand_one(&self.schema)?;
-        paths::existing(&schema)?;
+        let schema = paths::one_file(&self.schema)?;
         let mut options = self.reading.options()?;
         self.bindings.apply(&mut options);
         output::translation(xdr2xsd::sql(&schema, &self.xpath, &options))

@@ -2,18 +2,13 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressStyle};
-use xdr2xsd::{Level, Options, Progress, ShredFormat};
+use xdr2xsd::{Level, ShredFormat};
 
 use super::flags::{Bindings, Reading};
 use super::outcome::{Failure, Outcome};
-use super::{output, paths};
-
-/// A load that ends sooner shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+use super::{output, paths, progress};
 
 #[derive(Args)]
 pub struct Shred {
@@ -51,12 +46,8 @@ struct Pipe {
 
 impl Shred {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let file = paths::expand_one(&self.file)?;
-        paths::existing(&file)?;
-        let schema = self.schema.as_deref().map(paths::expand_one).transpose()?;
-        if let Some(schema) = &schema {
-            paths::existing(schema)?;
-        }
+        let file = paths::one_file(&self.file)?;
+        let schema = self.schema.as_deref().map(paths::one_file).transpose()?;
         let mut options = self.reading.options()?;
         self.bindings.apply(&mut options);
         options.new_identities = self.new_identities;
@@ -67,7 +58,7 @@ impl Shred {
 
         // A bar would be drawn over the script if both went to the terminal.
         let has_room = io::stderr().is_terminal() && !io::stdout().is_terminal();
-        let bar = has_room.then(|| progress_bar(&mut options));
+        let bar = has_room.then(|| progress::of_bytes(&mut options));
         let mut pipe = Pipe {
             stdout: io::stdout().lock(),
             is_closed: false,
@@ -107,19 +98,4 @@ impl Write for Pipe {
         let result = self.stdout.flush();
         self.watch(result)
     }
-}
-
-fn progress_bar(options: &mut Options) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40} {bytes}/{total_bytes}, {eta} left");
-    let bar =
-        ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    let shown = bar.clone();
-    let start = Instant::now();
-    options.progress = Some(Progress::new(move |done, total| {
-        if start.elapsed() > PATIENCE {
-            shown.set_length((total as u64) << 10);
-            shown.set_position((done as u64) << 10);
-        }
-    }));
-    bar
 }

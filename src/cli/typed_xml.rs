@@ -68,8 +68,7 @@ impl Xquery {
 
 impl Collection {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let schema = paths::expand_one(&self.schema)?;
-        paths::existing(&schema)?;
+        let schema = paths::one_file(&self.schema)?;
         let options = self.reading.options()?;
         output::translation(xdr2xsd::collection(&schema, &self.name, &options))
     }

@@ -1,6 +1,7 @@
 //! Places in files, findings, the rules with their pages, and the one result of a run.
 
 mod answer;
+pub(crate) mod counts;
 mod diff;
 mod error;
 mod example;

@@ -19,8 +19,12 @@ pub struct Report {
     pub allowed: usize,
     /// How many findings a baseline took out.
     pub baselined: usize,
-    /// How many files were not searched for callers, being no text, too large or unreadable.
-    pub(crate) unsearched: usize,
+    /// Set this after saving the findings as a baseline. A report with errors then says `Recorded`, not `Failed`.
+    pub baseline_written: bool,
+    /// The files that were not searched for callers, being no text, too large or unreadable.
+    pub(crate) unsearched: BTreeSet<String>,
+    /// The patterns of `--exclude` that left nothing out.
+    pub(crate) idle_exclusions: Vec<String>,
     /// How many schemas an error kept from being compared. Accepting the error does not change that.
     pub(crate) stopped: usize,
     /// Whether tables and columns were checked against a catalog.
@@ -220,7 +224,9 @@ impl Report {
             files,
             allowed: 0,
             baselined: 0,
-            unsearched: 0,
+            baseline_written: false,
+            unsearched: BTreeSet::new(),
+            idle_exclusions: Vec::new(),
             stopped,
             catalog_given: false,
             accepted: Vec::new(),
@@ -268,6 +274,10 @@ impl FileReport {
 impl FileKind {
     pub(crate) fn is_schema(self) -> bool {
         matches!(self, Self::Xdr | Self::Xsd)
+    }
+
+    pub(crate) fn is_template(self) -> bool {
+        matches!(self, Self::Template | Self::Updategram | Self::Diffgram)
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostics::{FileKind, FileReport, Finding, Job, Readiness, Report, rules};
+use crate::input::paths;
 use crate::options::Options;
 use crate::site::Site;
 
@@ -25,18 +26,27 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
         }
     }
     for at in blocked {
-        let readiness = &mut files[at].readiness;
-        *readiness = readiness.and(Some(Readiness::Blocked));
+        if let Some(readiness) = &mut files[at].readiness {
+            *readiness = Readiness::Blocked;
+        }
     }
     files.sort_by(|a, b| a.path.cmp(&b.path));
     let mut report = Report::new(job, files);
-    report.unsearched = site.unsearched;
+    report.unsearched.extend(unsearched(site));
+    report.idle_exclusions.clone_from(&site.idle_exclusions);
     report
 }
 
 /// Adds what was left out of the new folder of a comparison.
 pub fn add_new_site(report: &mut Report, site: &Site) {
-    report.unsearched += site.unsearched;
+    report.unsearched.extend(unsearched(site));
+    let is_idle_there = |pattern: &String| site.idle_exclusions.contains(pattern);
+    report.idle_exclusions.retain(is_idle_there);
+}
+
+fn unsearched(site: &Site) -> impl Iterator<Item = String> {
+    let files = site.unsearched.iter().map(|at| &site.files[*at]);
+    files.map(|file| paths::display(&file.path))
 }
 
 /// Moves findings to the files that they are in. Returns the files that an error in another schema still blocks.
@@ -74,7 +84,7 @@ fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
             }
             (None, None) => finder,
         };
-        if finding.is_error() && matches!(files[owner].kind, FileKind::Xdr | FileKind::Xsd) {
+        if finding.is_error() && files[owner].kind.is_schema() {
             blocked.push(finder);
         }
         files[owner].findings.push(finding);

@@ -34,7 +34,8 @@ pub struct XmlColumn {
 /// ```
 /// use xdr2xsd::{Options, XmlColumn, xquery};
 ///
-/// let (column, options) = (XmlColumn::default(), Options::default());
+/// let column = XmlColumn::default();
+/// let options = Options::default();
 /// assert_eq!(xquery("xs:byte(12.9) cast as xs:double?", &column, &options)?.text, "12");
 ///
 /// let refusal = xquery("/Order cast as xs:int?", &column, &options).unwrap_err();

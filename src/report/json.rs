@@ -35,6 +35,10 @@ struct Totals {
     allowed: usize,
     baselined: usize,
     unsearched: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    unsearched_paths: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    idle_exclusions: Vec<String>,
     verdicts: Verdicts,
     writes: Writes,
     queries: Verdicts,
@@ -167,7 +171,9 @@ fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
         notes: summary.levels.of(Level::Note),
         allowed: report.allowed,
         baselined: report.baselined,
-        unsearched: report.unsearched,
+        unsearched: report.unsearched.len(),
+        unsearched_paths: report.unsearched.iter().cloned().collect(),
+        idle_exclusions: report.idle_exclusions.clone(),
         verdicts: verdicts(&file_verdicts),
         writes: Writes {
             same: summary.writes.of(WriteVerdict::Same),

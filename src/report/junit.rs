@@ -30,8 +30,13 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
     let suites: Vec<_> = files.map(|file| cases(file, report.job)).collect();
 
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    // The root may hold only suites, so the summary is a comment.
-    writeln!(out, "<!--\n{}\n-->", contents.summary.lines().join("\n"))?;
+    // The root may hold only suites, so the summary is a comment. That may not hold two hyphens in a row.
+    let summary = contents
+        .summary
+        .lines()
+        .join("\n")
+        .replace("--", "-\u{2010}");
+    writeln!(out, "<!--\n{summary}\n-->")?;
     let job = report.job.label();
     let totals = totals(suites.iter().flatten());
     writeln!(out, r#"<testsuites name="xdr2xsd {job}" {totals}>"#)?;

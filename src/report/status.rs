@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::words::Label;
 use crate::diagnostics::{
-    FileKind, FileReport, Finding, Job, Level, Readiness, Report, Verdict, WriteVerdict,
+    FileReport, Finding, Job, Level, Readiness, Report, Verdict, WriteVerdict,
 };
 
 /// How a file fared. Later ones are worse.
@@ -46,10 +46,6 @@ impl Status {
         if let Some(readiness) = file.readiness {
             return readiness.into();
         }
-        let is_template = matches!(
-            file.kind,
-            FileKind::Template | FileKind::Updategram | FileKind::Diffgram
-        );
         match file.verdict {
             Some(verdict) if verdict >= Verdict::Refused => verdict.into(),
             _ if file.findings.iter().any(Finding::is_error) => Self::Failed,
@@ -58,7 +54,7 @@ impl Status {
             Some(verdict) => verdict.into(),
             None if file.output.is_some() && job != Job::Verify => Self::Converted,
             None if Readiness::of(&file.findings) == Readiness::NeedsReview => Self::NeedsReview,
-            None if file.output.is_some() && is_template => Self::Checked,
+            None if file.output.is_some() && file.kind.is_template() => Self::Checked,
             None => Self::NotCompared,
         }
     }

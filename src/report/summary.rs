@@ -4,7 +4,7 @@ use super::items::is_unused;
 use super::reads::Reads;
 use super::status::{Status, Tone};
 use super::tally::Tally;
-use super::words::{count, number};
+use super::words::{count, number, printable, shorten, some_of};
 use crate::diagnostics::{Coverage, FileReport, Job, Level, Report, Verdict, WriteVerdict, rules};
 
 const MODEL: &str =
@@ -12,6 +12,10 @@ const MODEL: &str =
 const COVERS_READS: &str = "The comparison covers every XPath query.";
 const COVERS_BOTH: &str =
     "The comparison covers every XPath query, and what bulk load, updategrams and DiffGrams write.";
+const RECORDED: &str =
+    "The errors are now in the baseline, so the exit code is 0. That does not mend them.";
+const PATTERNS_SHOWN: usize = 5;
+const PATTERN_CHARS: usize = 100;
 
 pub struct Summary<'a> {
     report: &'a Report,
@@ -52,9 +56,20 @@ impl<'a> Summary<'a> {
         self.levels.of(Level::Error) == 0
     }
 
-    /// `Passed` or `Failed`.
+    /// Whether the run has errors, but was made to write them to a baseline.
+    fn is_recorded(&self) -> bool {
+        !self.passed() && self.report.baseline_written
+    }
+
+    /// `Passed`, `Failed` or `Recorded`.
     pub fn outcome(&self) -> &'static str {
-        if self.passed() { "Passed" } else { "Failed" }
+        if self.passed() {
+            "Passed"
+        } else if self.is_recorded() {
+            "Recorded"
+        } else {
+            "Failed"
+        }
     }
 
     /// Good only for a pass that needs no second look.
@@ -98,6 +113,9 @@ impl<'a> Summary<'a> {
 
     /// What the outcome means for someone about to merge or deploy. An audit's answer is in its plan.
     pub fn answer(&self) -> Option<String> {
+        if self.is_recorded() {
+            return Some(RECORDED.to_owned());
+        }
         if self.report.job == Job::Audit {
             let may_mislead = self.passed() && self.levels.of(Level::Warning) > 0;
             let words = "That means only that no finding is an error: follow the plan.";
@@ -175,10 +193,18 @@ impl<'a> Summary<'a> {
         } else {
             self.comparison()
         };
-        if self.report.unsearched > 0 {
-            let files = said_of(self.report.unsearched, "file", ["was", "were"]);
+        if !self.report.unsearched.is_empty() {
+            let files = said_of(self.report.unsearched.len(), "file", ["was", "were"]);
             sentences.push(format!(
                 "{files} not searched for callers: binary, too large or unreadable."
+            ));
+        }
+        if !self.report.idle_exclusions.is_empty() {
+            let quoted =
+                |pattern: &str| format!("\"{}\"", printable(&shorten(pattern, PATTERN_CHARS)));
+            let patterns = some_of(&self.report.idle_exclusions, PATTERNS_SHOWN, quoted);
+            sentences.push(format!(
+                "Nothing was excluded by {patterns}: check the spelling."
             ));
         }
         if self.report.job == Job::DryRun {

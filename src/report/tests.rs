@@ -10,6 +10,7 @@ use crate::input::source::Source;
 fn awkward_report(nth: usize, text: &str) -> Report {
     let mut report = difference(text);
     report.job = [Job::Verify, Job::Audit, Job::Convert][nth % 3];
+    report.idle_exclusions.push(format!("{text}--->"));
     if nth % 2 == 1 {
         report.files[0].findings[0].example = Some(Box::new(write_example(text)));
     }
@@ -215,7 +216,7 @@ fn a_schema_that_does_not_load_is_not_said_to_return_the_same() {
 fn files_that_were_not_searched_are_counted_in_every_format() {
     for job in [Job::Convert, Job::Audit] {
         let mut report = Report::new(job, vec![file("a", "b", &[])]);
-        report.unsearched = 3;
+        report.unsearched = ["a.dll", "b.gif", "c.zip"].map(String::from).into();
         for format in Format::ALL {
             let output = report.render(*format);
             let is_told = output.contains("3 files were not searched for callers")

@@ -1,29 +1,47 @@
 //! The patterns of `--exclude`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use regex::RegexSet;
 
 use crate::diagnostics::Error;
 use crate::input::paths;
 
-pub struct Exclusions(Option<RegexSet>);
+pub struct Exclusions {
+    patterns: Vec<String>,
+    /// `None` if there is no pattern, which spares most runs the making of a set.
+    set: Option<RegexSet>,
+}
 
 impl Exclusions {
     pub fn new(patterns: &[String]) -> Result<Self, Error> {
-        if patterns.is_empty() {
-            return Ok(Self(None));
+        let mut set = None;
+        if !patterns.is_empty() {
+            let made = RegexSet::new(patterns.iter().map(|pattern| to_regex(pattern)));
+            set = Some(made.map_err(|_| Error::path("--exclude", "the patterns are too long"))?);
         }
-        match RegexSet::new(patterns.iter().map(|pattern| to_regex(pattern))) {
-            Ok(set) => Ok(Self(Some(set))),
-            Err(_) => Err(Error::path("--exclude", "the patterns are too long")),
-        }
+        let patterns = patterns.to_vec();
+        Ok(Self { patterns, set })
     }
 
     /// Whether a pattern matches the name of a file or folder, or the end of its path.
     pub fn cover(&self, path: &Path) -> bool {
         let matches = |set: &RegexSet| set.is_match(&paths::fold(path));
-        self.0.as_ref().is_some_and(matches)
+        self.set.as_ref().is_some_and(matches)
+    }
+
+    /// The patterns that match none of the paths that were `excluded`.
+    pub fn idle(&self, excluded: &[PathBuf]) -> Vec<String> {
+        let Some(set) = &self.set else {
+            return Vec::new();
+        };
+        let mut idle: Vec<_> = self.patterns.iter().map(Some).collect();
+        for path in excluded {
+            for at in set.matches(&paths::fold(path)) {
+                idle[at] = None;
+            }
+        }
+        idle.into_iter().flatten().cloned().collect()
     }
 }
 

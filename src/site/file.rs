@@ -64,14 +64,11 @@ impl SiteFile {
 
     /// Whether the whole file is a schema, of either dialect.
     pub fn is_schema(&self) -> bool {
-        matches!(self.kind(), FileKind::Xdr | FileKind::Xsd)
+        self.kind().is_schema()
     }
 
     pub fn is_template(&self) -> bool {
-        matches!(
-            self.kind(),
-            FileKind::Template | FileKind::Updategram | FileKind::Diffgram
-        )
+        self.kind().is_template()
     }
 
     pub fn references(&self) -> &[Reference] {

@@ -9,7 +9,6 @@ use super::device::{IS_DEVICE, is_device};
 use super::exclude::Exclusions;
 use crate::diagnostics::{Error, Finding, rules};
 use crate::input::paths;
-use crate::input::source::describe;
 
 const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
 
@@ -75,8 +74,7 @@ pub fn walk(roots: &[impl AsRef<Path>], scope: &Scope) -> Result<Listing, Error>
 }
 
 fn metadata(path: &Path) -> Result<std::fs::Metadata, Error> {
-    path.metadata()
-        .map_err(|cause| Error::path(path, describe(&cause)))
+    path.metadata().map_err(|cause| Error::io(path, &cause))
 }
 
 /// A path from the root of the file system, by its text alone.

@@ -3,6 +3,7 @@
 pub mod callers;
 mod device;
 mod exclude;
+mod failure;
 mod file;
 pub mod find;
 pub mod flag_queries;
@@ -12,7 +13,6 @@ mod links;
 pub mod outputs;
 mod parallel;
 pub mod recognise;
-mod sniff;
 pub mod template;
 pub mod write;
 
@@ -32,8 +32,10 @@ use crate::options::Options;
 
 pub struct Site {
     pub files: Vec<SiteFile>,
-    /// How many files were not searched for callers, being no text, too large or unreadable.
-    pub unsearched: usize,
+    /// The files that were not searched for callers, being no text, too large or unreadable.
+    pub unsearched: Vec<usize>,
+    /// The patterns of `--exclude` that left nothing out.
+    pub idle_exclusions: Vec<String>,
     by_path: PathIndex,
     /// The schemas. Most runs never ask for one by the end of its path.
     by_tail: OnceLock<TailIndex>,
@@ -53,7 +55,7 @@ impl Site {
             base: None,
             exclusions: &Exclusions::new(&options.exclude)?,
         };
-        Ok(Self::of(walk(roots, &scope)?, options))
+        Ok(Self::of(walk(roots, &scope)?, scope.exclusions, options))
     }
 
     /// The survey for a conversion into `out`, with what is wrong in mirroring the files there.
@@ -72,7 +74,7 @@ impl Site {
             let hidden = layout::hidden_schemas(&out, &listing, scope.exclusions, options)?;
             listing.entries.extend(hidden);
         }
-        let mut site = Self::of(listing, options);
+        let mut site = Self::of(listing, scope.exclusions, options);
         layout::check_moves(&mut site.files);
         for item in &mut site.files {
             item.check_idle_xsd();
@@ -80,10 +82,11 @@ impl Site {
         Ok(site)
     }
 
-    fn of(listing: Listing, options: &Options) -> Self {
+    fn of(listing: Listing, exclusions: &Exclusions, options: &Options) -> Self {
         let mut site = Self {
             files: parallel(listing.entries, |entry| SiteFile::new(entry, options)),
-            unsearched: 0,
+            unsearched: Vec::new(),
+            idle_exclusions: exclusions.idle(&listing.excluded),
             by_path: PathIndex::new(),
             by_tail: OnceLock::new(),
             connections: FxHashSet::default(),

@@ -75,3 +75,30 @@ fn a_document_that_names_an_x_schema_is_told_of() {
         assert_eq!(raised(&report, "x-schema-document"), ["warning d.xml"]);
     }
 }
+
+#[test]
+fn a_url_of_another_site_is_no_virtual_directory() {
+    let template =
+        "<R xmlns:sql='urn:schemas-microsoft-com:xml-sql'><sql:query>SELECT 1</sql:query></R>";
+    for (url, expected) in [
+        ("https://cdn.example.com/template/feed.xml", None),
+        ("//cdn.example.com/template/feed.xml", None),
+        ("https://example.com/schema/feed.xsd/v2", None),
+        ("https://example.com/shop/template/feed.xml", Some("note")),
+        ("https://example.com/template/feed.xml?v=2", Some("note")),
+        ("https://example.com/template/own.xml", Some("warning")),
+        ("https://example.com/schema/a.xml/A[@n=1]", Some("warning")),
+        ("http://web:81/template/feed.xml", Some("warning")),
+        ("http://web.corp/template/feed.xml", Some("warning")),
+        ("http://10.0.0.7/template/feed.xml", Some("warning")),
+    ] {
+        let site = Site::new()
+            .with("own.xml", template)
+            .with("page.htm", format!("<a href=\"{url}\">"));
+        let report = site.report("audit .", 0);
+        let mut found = crate::common::findings(&report).into_iter();
+        let found = found.find(|finding| finding["rule"] == "iis-virtual-directory");
+        let level = found.and_then(|finding| finding["level"].as_str());
+        assert_eq!(level, expected, "{url}");
+    }
+}

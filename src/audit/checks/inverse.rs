@@ -1,11 +1,12 @@
 //! A relationship that runs against the foreign key, so that rows are written in the wrong order.
 
-use super::{is_inverse, same_columns};
+use super::same_columns;
 use crate::audit::Audit;
 use crate::audit::subject::note_unless;
 use crate::database::catalog::Table;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, rules};
+use crate::shred::is_inverse;
 use crate::view::{Dialect, Join};
 
 /// What the catalog shows of a join whose outer row refers to its inner one.

@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::is_inverse;
 use crate::audit::Audit;
 use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
+use crate::shred::is_inverse;
 use crate::view::{Dialect, Join, Kind, Node, Rows};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {

@@ -21,7 +21,7 @@ use rustc_hash::FxHashSet;
 use super::Audit;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level, rules};
-use crate::view::{Node, Place};
+use crate::view::Place;
 
 type Check = fn(&Audit, &mut Vec<Finding>);
 
@@ -99,11 +99,6 @@ fn key_columns<'a>(place: Place<'a>) -> Vec<(&'a Relation, &'a Ident)> {
         }
     }
     columns
-}
-
-/// Whether one of a node's relationships is marked `inverse`.
-fn is_inverse(node: &Node, hop: usize) -> bool {
-    node.writes.inverse_joins.get(hop) == Some(&true)
 }
 
 /// Whether two keys have the same columns, in any order.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::text::Text;
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, Level, rules};
 use crate::input::xml::ns;
 use crate::site::Site;
 
@@ -24,6 +24,15 @@ const PARTS: [&str; 4] = ["sqlvdir.", "sqlisapi.dll", "sqlis2.dll", "sqlis3.dll"
 /// What comes before a string that is requested from a web server, not opened as a file.
 const REQUESTS: [&str; 9] = [
     "href", "src", "action", "get", "post", "redirect", "location", "navigate", "url",
+];
+/// The ends of host names that only a private network knows.
+const PRIVATE_DOMAINS: [&str; 6] = [
+    "local",
+    "localdomain",
+    "internal",
+    "intranet",
+    "corp",
+    "lan",
 ];
 
 const WILL_STOP: &str = "will stop working: SQLXML 4.0 has no IIS virtual directories";
@@ -65,14 +74,15 @@ pub fn check(text: &Text, served: &Served, findings: &mut Vec<Finding>) -> Vec<R
     let mut urls: Vec<Range<usize>> = Vec::new();
     for url in candidates {
         let is_new = urls.last().is_none_or(|last| last.end <= url.start);
-        if is_new && Url::at(text, &url).is_some_and(|url| url.is_virtual(served)) {
-            findings.push(finding(text, &url));
+        if is_new && let Some(certainty) = Url::at(text, &url).and_then(|url| url.certainty(served))
+        {
+            findings.push(finding(text, &url, certainty));
             urls.push(url);
         }
     }
     for part in PARTS {
         for word in text.words(part, |c| c.is_ascii_alphanumeric()) {
-            findings.push(finding(text, &word));
+            findings.push(finding(text, &word, Certainty::Likely));
         }
     }
     findings.extend(posted_template(text));
@@ -93,9 +103,19 @@ fn trimmed(text: &Text, word: Range<usize>) -> Range<usize> {
     }
 }
 
+/// How sure it is that a URL goes to a virtual directory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Certainty {
+    Likely,
+    /// It has the shape, but may as well be another site's.
+    Possible,
+}
+
 /// A word that may be a URL, in lower case, with the text around it.
 struct Url<'t> {
     is_absolute: bool,
+    /// With its port and user. Empty for a relative URL.
+    host: &'t str,
     path: &'t str,
     /// Of the path, without scheme and host.
     segments: Vec<&'t str>,
@@ -116,9 +136,16 @@ impl<'t> Url<'t> {
         if path.contains(':') && !is_absolute && !path.contains('[') {
             return None;
         }
-        let host_segments = if is_absolute { 3 } else { 0 };
+        let has_host = is_absolute || path.starts_with("//");
+        let host_segments = if has_host { 3 } else { 0 };
+        let host = if has_host {
+            path.split('/').nth(2)?
+        } else {
+            ""
+        };
         Some(Self {
             is_absolute,
+            host,
             path,
             segments: path.split('/').skip(host_segments).collect(),
             query,
@@ -127,9 +154,34 @@ impl<'t> Url<'t> {
         })
     }
 
-    fn is_virtual(&self, served: &Served) -> bool {
-        let is_object = self.segments.contains(&"dbobject") && self.path.contains('[');
-        is_object || self.sends_text() || self.runs_file(served) || self.runs_computed_template()
+    /// `None` for an ordinary URL.
+    fn certainty(&self, served: &Served) -> Option<Certainty> {
+        let has_predicate = self.path.contains('[');
+        let is_object = self.segments.contains(&"dbobject") && has_predicate;
+        if is_object || self.sends_text() {
+            return Some(Certainty::Likely);
+        }
+        if !self.runs_file(served) && !self.runs_computed_template() {
+            return None;
+        }
+        let is_served =
+            |name: &&str| served.templates.contains(*name) || served.schemas.contains(*name);
+        if has_predicate || self.segments.iter().any(is_served) || !self.has_public_host() {
+            return Some(Certainty::Likely);
+        }
+        // Only the name of a folder speaks for it, and any site may have a folder of that name.
+        let has_directory = !matches!(self.segments[0], "template" | "templates" | "schema");
+        (has_directory || self.query.is_some()).then_some(Certainty::Possible)
+    }
+
+    /// Whether the host has a name on the internet, and so may be anyone's.
+    fn has_public_host(&self) -> bool {
+        let host = self.host.rsplit('@').next().unwrap_or_default();
+        let name = host.split(':').next().unwrap_or_default();
+        let Some((_, domain)) = name.rsplit_once('.') else {
+            return false;
+        };
+        domain.starts_with(char::is_alphabetic) && !PRIVATE_DOMAINS.contains(&domain)
     }
 
     /// Whether it sends T-SQL or a template to a directory. A page of the site's own has an extension.
@@ -212,14 +264,20 @@ fn follows_request(before: &str) -> bool {
     REQUESTS.contains(&&before[word_start..]) || before.ends_with("window.open")
 }
 
-fn finding(text: &Text, range: &Range<usize>) -> Finding {
+fn finding(text: &Text, range: &Range<usize>, certainty: Certainty) -> Finding {
     let shown = without_secrets(text.written(range));
     // A URL is read up to the first quote or blank, which may be inside a predicate.
     let is_cut = shown.matches('[').count() > shown.matches(']').count();
     let rest = if is_cut { "...]" } else { "" };
-    let message = format!("{shown}{rest} {WILL_STOP}");
+    let message = match certainty {
+        Certainty::Likely => format!("{shown}{rest} {WILL_STOP}"),
+        Certainty::Possible => format!("if SQLXML serves {shown}, it {WILL_STOP}"),
+    };
     let name = shown.split('?').next().unwrap_or_default();
-    let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(range), message, HELP);
+    let mut finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(range), message, HELP);
+    if certainty == Certainty::Possible {
+        finding.level = Level::Note;
+    }
     match name {
         "" => finding.case("query-string"),
         _ => finding.about([name]),

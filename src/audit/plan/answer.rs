@@ -6,6 +6,7 @@ use super::copies::Copies;
 use super::replaced::Replaced;
 use super::tasks::Task;
 use super::{Phase, Step, distinct};
+use crate::diagnostics::counts::{self, count};
 use crate::diagnostics::{FileKind, FileReport, Level, Readiness, Report, rules};
 
 pub fn sentences(
@@ -88,11 +89,7 @@ pub fn has_computed_names(report: &Report) -> bool {
 /// `a, b, c and 2 more`. `None` if there is no path.
 pub fn some_of(paths: &[&str]) -> Option<String> {
     const SHOWN: usize = 3;
-    let mut names = paths[..paths.len().min(SHOWN)].join(", ");
-    if paths.len() > SHOWN {
-        names += &format!(" and {} more", paths.len() - SHOWN);
-    }
-    (!paths.is_empty()).then_some(names)
+    (!paths.is_empty()).then(|| counts::some_of(paths, SHOWN, str::to_owned))
 }
 
 /// Only a mapping gets a verdict, but of a schema with errors it is not known.
@@ -108,7 +105,7 @@ fn upgrading(report: &Report, steps: &[Step], copies: &Copies, replaced: &Replac
     let files = distinct(breaking.iter().flat_map(|step| step.paths())).len();
     let target = "on SQLXML 4.0 or a current SQL Server";
     if files > 0 {
-        let files = counted(files, "file");
+        let files = count(files, "file");
         let first = match breaking.len() {
             1 => "step 1".to_owned(),
             2 => "steps 1 and 2".to_owned(),
@@ -187,12 +184,5 @@ fn converting(schemas: &[&FileReport], steps: &[Step]) -> String {
             "{} of the {all} XDR schemas can be converted now; {blocked} must be mended first.",
             all - blocked
         ),
-    }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    match count {
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
     }
 }

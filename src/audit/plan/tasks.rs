@@ -89,15 +89,19 @@ static CASES: &[(&Rule, &str, Phase, &str)] = &[
     (&UNRESOLVED_SCHEMA, "missing", Breaks, "Correct the templates that name a schema that does not exist"),
     (&MISSING_SCHEMA, "replaced", Breaks, "Name the XSD in the code whose XDR is gone"),
     (&OUTPUT_COLLISION, "site-has-xsd", After, "Check the XSD files of the site that the output would replace"),
+    (&OUTPUT_COLLISION, "site-xsd-differs", Blocks, "Rename the schemas whose output would replace an XSD that maps other data"),
+    (&FILE_SKIPPED, "written-to-validate", After, "Convert without --profile validation the schemas that SQLXML uses"),
     (&UNRESOLVED_SCHEMA, "unconverted", Blocks, "Then convert these templates, which wait for the schemas above"),
     (&ASSUMPTION, "same-row", Optional, "Mark the wrapper elements sql:is-constant, or give them a table"),
     (&ASSUMPTION, "untyped-table", Optional, "Give a type to the elements that map a table"),
+    (&ASSUMPTION, "wildcard", Optional, "Take xsd:any out of the mapping schemas"),
     (&ASSUMPTION, "xsd-prefix", Optional, "Test sql:prefix on the nodes that are no ids"),
 ];
 
 /// Rules whose notes say something else than their warnings and errors.
 #[rustfmt::skip]
 static NOTES: &[(&Rule, &str)] = &[
+    (&IIS_VIRTUAL_DIRECTORY, "Check whether these URLs go to a virtual directory of SQLXML"),
     (&VERSIONED_PROGID, "Move from the older versions of MSXML to 6.0"),
     (&QUERY_REFUSED, "Check by hand the queries that code puts together"),
     (&UNRESOLVED_SCHEMA, "Verify by hand the queries whose schema is not known"),
@@ -174,18 +178,14 @@ impl Task {
             return Some(Self::unlisted(finding));
         };
         let (phase, title, _) = ROWS[rank];
+        let stops_xsd =
+            kind == FileKind::Xsd && finding.is_error() && !is_among(&[&COLLECTION_REFUSED]);
         let phase = match phase {
             _ if is_note => Optional,
             // Rows that are known to come out otherwise fail the conversion.
             After if finding.is_error() && is_among(&[&WRITE_BEHAVIOUR]) => Blocks,
             // An XSD waits for no conversion: if it cannot be read, it fails as it is.
-            Blocks
-                if kind == FileKind::Xsd
-                    && finding.is_error()
-                    && !is_among(&[&COLLECTION_REFUSED]) =>
-            {
-                Breaks
-            }
+            Blocks if stops_xsd => Breaks,
             usual => usual,
         };
         Some(Self { phase, rank, title })

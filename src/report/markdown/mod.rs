@@ -34,7 +34,7 @@ pub fn render(report: &Report) -> String {
 
     let mut sentences = String::from("\n");
     for sentence in summary.sentences() {
-        sentences += &format!("- {sentence}\n");
+        sentences += &format!("- {}\n", escape::prose(&sentence));
     }
     let files = tables::files(report);
     let queries = tables::queries(report, summary);

@@ -43,6 +43,18 @@ pub fn inventory(page: &mut Page<'_>, report: &Report) -> fmt::Result {
     section(page, "Other files", &others)
 }
 
+/// The files that the summary counts as not searched.
+pub fn unsearched(page: &mut Page<'_>, report: &Report) -> fmt::Result {
+    if !page.is_verbose() || report.unsearched.is_empty() {
+        return Ok(());
+    }
+    page.heading("Not searched for callers")?;
+    for path in &report.unsearched {
+        writeln!(page.out, "{}", printable(path))?;
+    }
+    Ok(())
+}
+
 fn section(page: &mut Page<'_>, title: &str, files: &[(Status, &FileReport)]) -> fmt::Result {
     let Some(width) = files.iter().map(|(status, _)| status.label().len()).max() else {
         return Ok(());

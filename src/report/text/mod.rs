@@ -53,6 +53,7 @@ fn audit(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
         files::inventory(page, contents.report)?;
         findings::others(page, "Findings", &contents.others)?;
     }
+    files::unsearched(page, contents.report)?;
     summary(page, &contents.summary)
 }
 
@@ -69,6 +70,7 @@ fn comparison(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
         findings::others(page, title, &contents.unplanned())?;
     }
     files::list(page, contents.report)?;
+    files::unsearched(page, contents.report)?;
     summary(page, &contents.summary)?;
     plan::write(page, contents)
 }

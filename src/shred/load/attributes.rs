@@ -1,7 +1,7 @@
 //! The attributes of a start tag in a bulk load, with the defaults of those that it lacks.
 
 use super::record::RowId;
-use super::{Frame, Load, overflow_of, store};
+use super::{Frame, Load, overflow_of};
 use crate::input::xml::ns;
 use crate::shred::data::{Attribute, Tag, Unplaced};
 use crate::shred::plan::Step;
@@ -76,15 +76,7 @@ impl<'p> Load<'p> {
         let Some(row) = self.enter(step, outer, offset)? else {
             return Ok(());
         };
-        store(
-            &mut self.record,
-            row,
-            step,
-            value,
-            origin,
-            &mut self.scratch,
-            offset,
-        )?;
+        self.record.store(row, step, value, origin, offset)?;
         if step.opens.is_some() {
             self.close(step, row, outer, offset);
         }

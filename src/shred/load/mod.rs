@@ -2,13 +2,13 @@
 
 mod attributes;
 mod record;
+mod unmapped;
 mod unmatched;
-
-use std::fmt::Write;
 
 pub use record::Record;
 use record::RowId;
 use smol_str::SmolStr;
+use unmapped::{Passing, Target, copy};
 use unmatched::Unmatched;
 
 use super::conversion::{Conversion, Writer};
@@ -16,10 +16,7 @@ use super::data::{Event, Tag, Unplaced};
 use super::overflow::Overflow;
 use super::plan::{Members, Plan, Step};
 use super::row::{Origin, Sent};
-use crate::diagnostics::rules;
 use crate::input::limits;
-use crate::input::xml::{Escape, ns};
-use crate::view::Kind;
 
 pub struct Load<'p> {
     plan: &'p Plan<'p>,
@@ -32,7 +29,6 @@ pub struct Load<'p> {
     passing: Option<Passing>,
     /// The text so far of the open elements that map a column, outermost first.
     text: String,
-    scratch: String,
     is_complete: bool,
     /// The outermost record that is open, or that the last event completed.
     pub record: Record<'p>,
@@ -54,20 +50,6 @@ struct Frame<'p> {
     records_before: u64,
 }
 
-/// An element that is not mapped, with all that it holds.
-#[derive(Clone, Copy)]
-struct Passing {
-    depth: usize,
-    copy_to: Target,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Target {
-    Nowhere,
-    Overflow,
-    XmlColumn,
-}
-
 impl Frame<'_> {
     fn conversion(&self) -> Option<Conversion> {
         Some(self.step?.field.as_ref()?.conversion(Writer::BulkLoad))
@@ -84,7 +66,6 @@ impl<'p> Load<'p> {
             overflows: Vec::new(),
             passing: None,
             text: String::new(),
-            scratch: String::new(),
             is_complete: false,
             record: Record::new(&plan.tables, new_identities),
             record_offset: 0,
@@ -128,18 +109,20 @@ impl<'p> Load<'p> {
         }
         let siblings = parent.map_or(&self.plan.no_members, |parent| parent.members);
         let outer_row = parent.and_then(|parent| parent.row);
+        let in_record = outer_row.is_some();
+        let step = self
+            .plan
+            .element(siblings, in_record, tag.namespace(), tag.local());
         let mut frame = Frame {
-            step: self
-                .plan
-                .element(siblings, outer_row.is_some(), tag.namespace(), tag.local()),
+            step,
             members: &self.plan.no_members,
             row: outer_row,
             offset: tag.offset,
             text_start: self.text.len(),
             records_before: self.records,
         };
-        let Some(step) = frame.step else {
-            if frame.row.is_none() {
+        let Some(step) = step else {
+            if !in_record {
                 self.check_wrapper(tag)?;
             }
             self.unknown(tag, siblings, frame);
@@ -159,35 +142,6 @@ impl<'p> Load<'p> {
         Ok(())
     }
 
-    /// A misspelt updategram or DiffGram would pass for data, and the rows that it deletes would be inserted.
-    fn check_wrapper(&self, tag: &Tag) -> Result<(), Unplaced> {
-        let is_any = |name: &str, names: [&str; 2]| {
-            let local = name.rsplit(':').next().unwrap_or(name);
-            names.iter().any(|own| local.eq_ignore_ascii_case(own))
-        };
-        let is_image = is_any(tag.local(), ["before", "after"])
-            && self
-                .wrappers
-                .last()
-                .is_some_and(|outer| is_any(outer, ["sync", "diffgram"]));
-        if !is_image && !matches!(tag.namespace(), ns::UPDATEGRAM | ns::DIFFGRAM) {
-            return Ok(());
-        }
-        let name = tag.written_name();
-        let message = format!(
-            "{name} belongs to an updategram or DiffGram, but the file does not start one, so its rows would all be inserted"
-        );
-        let help = format!(
-            "check the spelling and letter case: sync is in the namespace {}, and diffgram in {}",
-            ns::UPDATEGRAM,
-            ns::DIFFGRAM
-        );
-        Err(Unplaced::new(tag.offset, |place| {
-            let finding = rules::WRITE_REFUSED.finding(place, message, help);
-            finding.about([name]).case("misspelt-request")
-        }))
-    }
-
     /// Completes the row that a step opened.
     fn close(&mut self, step: &Step, row: RowId, outer: Option<RowId>, offset: u64) {
         if self.record.lacks_key(step, row) {
@@ -195,26 +149,6 @@ impl<'p> Load<'p> {
         }
         self.record.close(step, row, outer);
         self.is_complete = outer.is_none();
-    }
-
-    fn unknown(&mut self, tag: &Tag, siblings: &Members, frame: Frame<'p>) {
-        let namespace = tag.namespace();
-        let is_inline_schema =
-            frame.row.is_none() && (namespace == ns::XSD || ns::is_xdr(namespace));
-        if !self.overflows.is_empty() {
-            self.pass_over(tag, Target::Overflow);
-        } else if is_inline_schema
-            || siblings.leaves_unmapped(Kind::Element, namespace, tag.local())
-                && frame.row.is_some()
-        {
-            self.pass_over(tag, Target::Nowhere);
-        } else if frame.row.is_some() {
-            self.unmatched.elements.add(tag.written_name(), tag.offset);
-            self.pass_over(tag, Target::Nowhere);
-        } else {
-            self.wrappers.push(tag.written_name().into());
-            self.frames.push(frame);
-        }
     }
 
     /// Opens the step's record, if it has one. Returns the row that its columns go to.
@@ -281,15 +215,8 @@ impl<'p> Load<'p> {
         };
         let Some(row) = frame.row else { return Ok(()) };
         let text = &self.text[frame.text_start..];
-        store(
-            &mut self.record,
-            row,
-            step,
-            text,
-            Origin::Data,
-            &mut self.scratch,
-            frame.offset,
-        )?;
+        self.record
+            .store(row, step, text, Origin::Data, frame.offset)?;
         self.text.truncate(frame.text_start);
         if let Some(column) = step.overflow {
             let markup = self.overflows.pop().and_then(Overflow::finish);
@@ -305,78 +232,10 @@ impl<'p> Load<'p> {
         }
         Ok(())
     }
-
-    fn pass_over(&mut self, tag: &Tag, copy_to: Target) {
-        self.passing = Some(Passing { depth: 1, copy_to });
-        if let Some(markup) = self.markup(copy_to) {
-            tag.copy_alone(markup);
-        }
-    }
-
-    fn pass(&mut self, Passing { depth, copy_to }: Passing, event: Event) {
-        if let Some(markup) = self.markup(copy_to) {
-            copy(event, markup);
-        }
-        let depth = match event {
-            Event::Start(_) => depth + 1,
-            Event::End(_) => depth - 1,
-            _ => depth,
-        };
-        self.passing = (depth > 0).then_some(Passing { depth, copy_to });
-    }
-
-    fn markup(&mut self, target: Target) -> Option<&mut String> {
-        match target {
-            Target::Nowhere => None,
-            Target::Overflow => Some(&mut self.overflows.last_mut()?.content),
-            Target::XmlColumn => Some(&mut self.text),
-        }
-    }
-}
-
-/// Gives the step's column its value, if it has a column.
-fn store(
-    record: &mut Record,
-    row: RowId,
-    step: &Step,
-    text: &str,
-    origin: Origin,
-    scratch: &mut String,
-    offset: u64,
-) -> Result<(), Unplaced> {
-    let Some(field) = &step.field else {
-        return Ok(());
-    };
-    let values = record.values(row);
-    match (values.origin(field.column), origin) {
-        (Some(Origin::Data), Origin::Data) => {
-            return Err(Unplaced::new(offset, |place| field.repeated(place)));
-        }
-        (Some(Origin::Data), _) => return Ok(()),
-        _ => {}
-    }
-    match field.convert(text, Writer::BulkLoad, scratch) {
-        Ok(value) => values.set(field.column, value, origin),
-        Err(cause) => {
-            return Err(Unplaced::new(offset, |place| {
-                field.refusal(text, &cause, place)
-            }));
-        }
-    }
-    Ok(())
 }
 
 fn overflow_of(tag: &Tag) -> Overflow {
     let mut start = String::new();
     tag.open_alone(&mut start);
     Overflow::new(start)
-}
-
-fn copy(event: Event, markup: &mut String) {
-    match event {
-        Event::Start(tag) => tag.copy(markup),
-        Event::End(name) => _ = write!(markup, "</{name}>"),
-        Event::Text(text) | Event::Blank(text) => markup.push_str(&Escape::Text.apply(text)),
-        Event::Aside(written) => markup.push_str(written),
-    }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::shred::conversion::Writer;
+use crate::shred::data::Unplaced;
 use crate::shred::plan::{Link, Step};
 use crate::shred::row::{Action, Operation, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, TableId, Tables};
@@ -17,7 +19,8 @@ pub struct Record<'p> {
     has_inverse: bool,
     /// How many identities have been left to the server. `None` if the data's are kept.
     identities: Option<u64>,
-    name: String,
+    /// Room for a converted value, or the name of an identity.
+    scratch: String,
 }
 
 struct OpenRow {
@@ -42,7 +45,7 @@ impl<'p> Record<'p> {
             bytes: 0,
             has_inverse: false,
             identities: new_identities.then_some(0),
-            name: String::new(),
+            scratch: String::new(),
         }
     }
 
@@ -77,6 +80,33 @@ impl<'p> Record<'p> {
 
     pub(super) fn values(&mut self, row: RowId) -> &mut Row {
         &mut self.rows[row.0].values
+    }
+
+    /// Gives the step's column its value, if it has a column.
+    pub(super) fn store(
+        &mut self,
+        row: RowId,
+        step: &Step,
+        text: &str,
+        origin: Origin,
+        offset: u64,
+    ) -> Result<(), Unplaced> {
+        let Some(field) = &step.field else {
+            return Ok(());
+        };
+        let values = &mut self.rows[row.0].values;
+        match (values.origin(field.column), origin) {
+            (Some(Origin::Data), Origin::Data) => {
+                return Err(Unplaced::new(offset, |place| field.repeated(place)));
+            }
+            (Some(Origin::Data), _) => return Ok(()),
+            _ => {}
+        }
+        let value = field
+            .convert(text, Writer::BulkLoad, &mut self.scratch)
+            .map_err(|cause| Unplaced::new(offset, |place| field.refusal(text, &cause, place)))?;
+        values.set(field.column, value, origin);
+        Ok(())
     }
 
     /// Opens the row of a step, after one for each table in the middle of a chain.
@@ -147,10 +177,10 @@ impl<'p> Record<'p> {
         row.values.clear();
         if let (Some(count), Some(column)) = (&mut self.identities, self.tables[table].identity) {
             *count += 1;
-            self.name.clear();
-            _ = write!(self.name, "{count}");
+            self.scratch.clear();
+            _ = write!(self.scratch, "{count}");
             row.values
-                .set(column, Sent::Identity(&self.name), Origin::Server);
+                .set(column, Sent::Identity(&self.scratch), Origin::Server);
         }
         self.length += 1;
         RowId(self.length - 1)

@@ -76,14 +76,14 @@ impl<'a> Mapper<'a> {
         element: &'a UpdategramNode,
         step: Option<&'a Step<'a>>,
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
-        match self.plan {
-            Some(plan) => self.binder.outermost(element, plan, step),
-            None => Ok(vec![default_mapping::row(
-                &self.binder.names,
-                element,
-                &mut self.tables,
-            )?]),
+        if let Some(plan) = self.plan {
+            return self.binder.outermost(element, plan, step);
         }
+        let attributes = element.xml_attributes.iter();
+        let remarks = attributes.filter_map(UpdategramNode::unwritten_xml_attribute);
+        self.binder.remarks.extend(remarks);
+        let row = default_mapping::row(&self.binder.names, element, &mut self.tables)?;
+        Ok(vec![row])
     }
 
     fn stage(&self, table: TableId) -> usize {
@@ -178,13 +178,21 @@ impl UpdategramNode {
         let finding = rules::UPDATEGRAM_UNKNOWN_NODE.at(&self.span, message, help);
         finding.about(parent).about([self]).case(case)
     }
+
+    /// The warning for an `xml:` attribute that maps no column. `xml:space` is for the parser, and gets none.
+    fn unwritten_xml_attribute(&self) -> Option<Finding> {
+        if self.name == "space" {
+            return None;
+        }
+        let name = format!("@xml:{}", self.name);
+        let message = format!("{name} maps no column, and is not written");
+        let help = "to keep it, map it in the schema";
+        let finding = rules::UNMATCHED_DATA.at(&self.span, message, help);
+        Some(finding.about([name]).case("xml-attribute"))
+    }
 }
 
 fn refuse(node: &UpdategramNode, case: &'static str, message: String, help: &str) -> Refused {
-    Box::new(
-        rules::WRITE_REFUSED
-            .at(&node.span, message, help)
-            .about([node])
-            .case(case),
-    )
+    let finding = rules::WRITE_REFUSED.at(&node.span, message, help);
+    Box::new(finding.about([node]).case(case))
 }

@@ -54,10 +54,8 @@ pub fn pair<'a>(
     let mut unpaired: Vec<_> = before.into_iter().map(Some).collect();
     let mut edits = Vec::new();
     for (row, partner) in after.into_iter().zip(partners) {
-        edits.push(Edit::new(
-            partner.and_then(|at| unpaired[at].take()),
-            Some(row),
-        )?);
+        let partner = partner.and_then(|at| unpaired[at].take());
+        edits.push(Edit::new(partner, Some(row))?);
     }
     let mut deletes = Vec::new();
     for row in unpaired.into_iter().flatten() {
@@ -68,16 +66,32 @@ pub fn pair<'a>(
 }
 
 /// Rows may pair only if they come from the same node of the schema, or name the same table, and have the same id.
-type Group<'r> = (usize, usize, Option<&'r str>);
+#[derive(PartialEq, Eq, Hash)]
+struct Group<'r> {
+    /// The address of the step, which tells it from others. `None` under default mapping.
+    step: Option<usize>,
+    table: usize,
+    id: Option<&'r str>,
+}
 
 fn group<'r>(row: &'r ImageRow) -> Group<'r> {
-    let node = row.step.map_or(0, |step| std::ptr::from_ref(step).addr());
     let id = if row.source == Source::Element {
         row.written.steering.id.as_deref()
     } else {
         None
     };
-    (node, row.table.0, id)
+    Group {
+        step: row.step.map(|step| std::ptr::from_ref(step).addr()),
+        table: row.table.0,
+        id,
+    }
+}
+
+/// The positions of a group's rows in the before and in the after image.
+#[derive(Default)]
+struct Candidates {
+    earlier: Vec<usize>,
+    later: Vec<usize>,
 }
 
 /// `None` unless the row gives its whole key.
@@ -95,26 +109,26 @@ fn key<'r>(row: &'r ImageRow) -> Option<Vec<Sent<'r>>> {
 fn partners(before: &[ImageRow], after: &[ImageRow]) -> Result<Vec<Option<usize>>, Refused> {
     let mut partners = vec![None; after.len()];
     let mut positions: FxHashMap<Group, usize> = FxHashMap::default();
-    let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+    let mut groups: Vec<Candidates> = Vec::new();
     for (at, row) in before.iter().enumerate() {
         let position = *positions.entry(group(row)).or_insert(groups.len());
         if position == groups.len() {
-            groups.push(Default::default());
+            groups.push(Candidates::default());
         }
-        groups[position].0.push(at);
+        groups[position].earlier.push(at);
     }
     for (at, row) in after.iter().enumerate() {
         if let Some(&position) = positions.get(&group(row)) {
-            groups[position].1.push(at);
+            groups[position].later.push(at);
         }
     }
 
-    for (earlier, later) in groups {
+    for Candidates { earlier, later } in groups {
         let Some(&first) = later.first() else {
             continue;
         };
         let written = after[first].written;
-        let id = group(&after[first]).2;
+        let id = group(&after[first]).id;
         let earlier_keys: Option<FxHashMap<_, _>> = earlier
             .iter()
             .map(|at| Some((key(&before[*at])?, *at)))

@@ -52,6 +52,8 @@ pub struct UpdategramNode {
     pub text: String,
     /// Its attributes and child elements, less those that steer the update.
     pub children: Vec<UpdategramNode>,
+    /// `xml:lang` and its like. XML allows them anywhere, so a schema may map them but need not.
+    pub(super) xml_attributes: Vec<UpdategramNode>,
     pub span: Span,
     /// Which pair of `before` and `after` it is in.
     pub(super) block: usize,
@@ -73,14 +75,7 @@ pub(super) struct Steering {
 }
 
 const MSDATA: &str = "urn:schemas-microsoft-com:xml-msdata";
-const STEERING: [&str; 6] = [
-    ns::UPDATEGRAM,
-    ns::DIFFGRAM,
-    ns::XML_SQL,
-    ns::XSI,
-    ns::XML,
-    MSDATA,
-];
+const STEERING: [&str; 5] = [ns::UPDATEGRAM, ns::DIFFGRAM, ns::XML_SQL, ns::XSI, MSDATA];
 
 impl Updategram {
     pub fn is_request(node: Node) -> bool {
@@ -123,6 +118,11 @@ impl Updategram {
             returns,
             markup: Markup::of(request, outside.unwrap_or_default()),
         }
+    }
+
+    /// The names that its header declares.
+    pub fn parameters(&self) -> impl Iterator<Item = &str> {
+        self.header.parameters.iter().map(|(name, _)| name.as_str())
     }
 
     /// A document that holds just this request.
@@ -184,33 +184,36 @@ impl UpdategramNode {
         }
 
         let mut children = Vec::new();
+        let mut xml_attributes = Vec::new();
         for attribute in element.attributes() {
-            if !STEERING.contains(&attribute.namespace()) {
-                children.push(Self {
-                    name: attribute.local().into(),
-                    namespace: attribute.namespace().into(),
-                    kind: Kind::Attribute,
-                    image,
-                    text: attribute.value().into(),
-                    children: Vec::new(),
-                    span: attribute.span(),
-                    block,
-                    steering: Steering::default(),
-                    markup: None,
-                });
-            }
+            let list = match attribute.namespace() {
+                ns::XML => &mut xml_attributes,
+                namespace if STEERING.contains(&namespace) => continue,
+                _ => &mut children,
+            };
+            list.push(Self {
+                name: attribute.local().into(),
+                namespace: attribute.namespace().into(),
+                kind: Kind::Attribute,
+                image,
+                text: attribute.value().into(),
+                children: Vec::new(),
+                xml_attributes: Vec::new(),
+                span: attribute.span(),
+                block,
+                steering: Steering::default(),
+                markup: None,
+            });
         }
         let mut text = String::new();
         for child in element.children() {
             if child.raw.is_element() {
                 children.push(Self::read(child, image, block, &scope));
             } else if child.raw.is_text() {
-                text.extend(
-                    child
-                        .raw
-                        .text()
-                        .filter(|piece| !piece.trim_ascii().is_empty()),
-                );
+                let piece = child.raw.text().unwrap_or_default();
+                if !piece.trim_ascii().is_empty() {
+                    text.push_str(piece);
+                }
             }
         }
         Self {
@@ -220,11 +223,17 @@ impl UpdategramNode {
             image,
             text,
             children,
+            xml_attributes,
             span: element.span(),
             block,
             steering: Steering::of(element),
             markup: Some(Markup::of(element, inherited)),
         }
+    }
+
+    /// All that a schema can map in it.
+    pub(super) fn members(&self) -> impl Iterator<Item = &Self> {
+        self.xml_attributes.iter().chain(&self.children)
     }
 
     /// The node as XML that means the same elsewhere.

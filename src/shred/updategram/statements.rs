@@ -86,12 +86,10 @@ impl<'t> Statements<'t> {
             .partition(|child| is_inverse(child) == child.after.is_some());
         for child in first {
             let written = self.edit(child, Some(&known));
-            for &(own_key, child_key) in child
-                .row()
-                .link()
-                .filter(|link| link.inverse)
-                .map_or(&[][..], |link| &link.keys)
-            {
+            let Some(link) = child.row().link().filter(|link| link.inverse) else {
+                continue;
+            };
+            for &(own_key, child_key) in &link.keys {
                 if let Some(value) = written.get(child_key) {
                     known.after.set(own_key, value, Origin::Key);
                 }
@@ -116,23 +114,16 @@ impl<'t> Statements<'t> {
             values.set(column, Sent::Guid(&self.new_name(row.table)), Origin::Data);
         }
         let mut wanted: Vec<ColumnId> = Vec::new();
-        for link in children
-            .iter()
-            .filter_map(|child| child.row().link())
-            .filter(|link| !link.inverse)
-        {
+        let to_children = children.iter().filter_map(|child| child.row().link());
+        for link in to_children.filter(|link| !link.inverse) {
             wanted.extend(link.keys.iter().map(|(own, _)| own));
         }
         if let Some(link) = link.filter(|link| link.inverse) {
             wanted.extend(link.keys.iter().map(|(_, own)| own));
         }
 
-        let given_name = row
-            .written
-            .steering
-            .at_identity
-            .as_ref()
-            .map(ToString::to_string);
+        let at_identity = row.written.steering.at_identity.as_deref();
+        let given_name = at_identity.map(String::from);
         let is_missing = |column: &ColumnId| values.get(*column).is_none();
         let mut identity = row
             .ignored_identity
@@ -178,11 +169,9 @@ impl<'t> Statements<'t> {
         let finding = rules::ASSUMPTION
             .at(&written.span, message, help)
             .at_level(Level::Warning);
-        self.remarks.push(
-            finding
-                .about([written.to_string(), column.to_string()])
-                .case("no-key-in-parent"),
-        );
+        let names = [written.to_string(), column.to_string()];
+        self.remarks
+            .push(finding.about(names).case("no-key-in-parent"));
     }
 
     fn statement(&mut self, edit: &Edit, known: &Known, captures: Option<String>) {

@@ -84,7 +84,7 @@ impl Site {
             if could_be_caller(item) {
                 searched.push(at);
             } else if item.kind() == FileKind::Unknown {
-                self.unsearched += 1;
+                self.unsearched.push(at);
             }
         }
         if searched.is_empty() {
@@ -94,16 +94,14 @@ impl Site {
         let results = parallel(searched, |at| {
             let item = &self.files[at];
             let file = Searched::read(&item.path, item.kind() == FileKind::Code);
-            (
-                at,
-                file.map(|file| file.map(|file| Scan::of(&file, &resolver))),
-            )
+            let scan = |file: Searched| Scan::of(&file, &resolver);
+            (at, file.map(|file| file.map(scan)))
         });
         let mut scans = Vec::new();
         for (at, result) in results {
             match result {
                 Ok(Some(scan)) => scans.extend(scan.map(|scan| (at, scan))),
-                Ok(None) => self.unsearched += 1,
+                Ok(None) => self.unsearched.push(at),
                 Err(cause) => self.note_unsearched(at, &cause),
             }
         }
@@ -111,7 +109,7 @@ impl Site {
     }
 
     fn note_unsearched(&mut self, at: usize, cause: &Unreadable) {
-        self.unsearched += 1;
+        self.unsearched.push(at);
         let item = &mut self.files[at];
         if item.recognised.findings.is_empty() {
             let message = format!("not searched: {cause}");

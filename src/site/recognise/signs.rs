@@ -1,4 +1,4 @@
-//! What a file's text shows without being parsed.
+//! The signs in a file's text that tell what it is without parsing it.
 
 use std::path::Path;
 use std::sync::Arc;

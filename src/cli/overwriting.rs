@@ -15,7 +15,7 @@ const MARKS: [&str; 3] = ["xdr2xsd", "\"format_version\"", "Passed: "];
 const SEARCHED_BYTES: u64 = 64 << 20;
 
 /// Refuses to write over a file in the folders of the run, unless an earlier run wrote it.
-pub fn site_files(flags: &Reporting, folders: &[PathBuf]) -> Result<(), Failure> {
+pub fn check_folders(flags: &Reporting, folders: &[PathBuf]) -> Result<(), Failure> {
     let reports = flags.report.iter().map(|(path, _)| path);
     for path in reports.chain(&flags.write_baseline) {
         let Ok(target) = path.canonicalize() else {
@@ -49,7 +49,7 @@ fn refusal(path: &Path) -> Failure {
 }
 
 /// Refuses to write over a file that the run has read or written, wherever it lies.
-pub fn inputs(
+pub fn check_inputs(
     flags: &Reporting,
     reading: &Reading,
     options: &Options,
@@ -65,17 +65,17 @@ pub fn inputs(
         inputs.push(file);
     }
     if let Some(path) = &flags.write_baseline {
-        spare(path, &inputs)?;
+        check_one(path, &inputs)?;
     }
     // A baseline may replace the one that was read, but a report may not.
     inputs.extend(flags.baseline.as_deref());
     for (path, _) in &flags.report {
-        spare(path, &inputs)?;
+        check_one(path, &inputs)?;
     }
     Ok(())
 }
 
-fn spare(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
+fn check_one(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
     let Ok(target) = path.canonicalize() else {
         return Ok(());
     };

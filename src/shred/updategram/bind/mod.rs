@@ -1,18 +1,20 @@
 //! From the elements of an image to the rows that they stand for under a schema.
 
+mod columns;
+
+use columns::note_generated;
 use rustc_hash::FxHashSet;
 
 use super::image_row::{ImageRow, Source};
 use super::read::{Image, UpdategramNode};
-use super::values::{Meaning, Names, no_argument};
-use super::{Refused, Unbound, refuse};
+use super::values::{Meaning, Names};
+use super::{Refused, Unbound};
 use crate::diagnostics::{Finding, rules};
-use crate::input::xml::Escape;
+use crate::input::xml::{Escape, ns};
 use crate::shred::conversion::{Conversion, Writer};
-use crate::shred::field::Field;
 use crate::shred::overflow::Overflow;
-use crate::shred::plan::{Members, Plan, Step, generates_guid};
-use crate::shred::row::{Origin, Row, Sent};
+use crate::shred::plan::{Members, Plan, Step};
+use crate::shred::row::{Origin, Sent};
 use crate::shred::table::TableId;
 use crate::view::{Kind, Node};
 
@@ -80,10 +82,12 @@ impl<'a> Binder<'a> {
             if within.members.leaves_unmapped(*kind, namespace, name) {
                 return Ok(());
             }
-            return Err(Box::new(written.unknown(
-                within.parent,
-                within.members.steps.iter().map(|step| step.node),
-            )));
+            if namespace == ns::XML {
+                self.remarks.extend(written.unwritten_xml_attribute());
+                return Ok(());
+            }
+            let siblings = within.members.steps.iter().map(|step| step.node);
+            return Err(Box::new(written.unknown(within.parent, siblings)));
         };
         match within.parent {
             _ if *kind == Kind::Element => overflow.content.push_str(&written.alone()),
@@ -192,7 +196,7 @@ impl<'a> Binder<'a> {
         if step.overflow.is_some() {
             self.overflows.push(Overflow::new(written.open_alone()));
         }
-        for child in &written.children {
+        for child in written.members() {
             if !(is_xml && child.kind == Kind::Element) {
                 self.node(child, within, row.as_deref_mut(), rows)?;
             }
@@ -222,103 +226,6 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    fn own_value(
-        &self,
-        written: &UpdategramNode,
-        step: &Step,
-        is_xml: bool,
-        values: &mut Row,
-    ) -> Result<(), Refused> {
-        let Some(field) = &step.field else {
-            return Ok(());
-        };
-        if values.origin(field.column) == Some(Origin::Data) {
-            return Err(Box::new(field.repeated(written.span.locate())));
-        }
-        if is_xml && written.image == Image::Before {
-            let message = format!("{written} maps an xml column, by which no row can be found");
-            return Err(refuse(
-                written,
-                "xml-in-before",
-                message,
-                "leave it out of the before image",
-            ));
-        }
-        let markup = if is_xml {
-            written.content()
-        } else {
-            String::new()
-        };
-        let meaning = match self.names.meaning(&written.text) {
-            _ if written.steering.is_nil && step.node.writes.nillable => Meaning::Ready(Sent::Null),
-            Meaning::Text(text) if is_xml && text == written.text => Meaning::Text(&markup),
-            meaning => meaning,
-        };
-        self.store(written, field, meaning, Origin::Data, values)
-    }
-
-    fn defaults(
-        &self,
-        element: &'a UpdategramNode,
-        members: &'a Members<'a>,
-        values: &mut Row,
-        rows: &mut Vec<ImageRow<'a>>,
-    ) -> Result<(), Refused> {
-        for step in members.defaults.iter().map(|at| &members.steps[*at]) {
-            let name = &step.node.name;
-            let is_it = |child: &UpdategramNode| {
-                child.kind == Kind::Attribute
-                    && child.name == name.local
-                    && child.namespace == name.namespace
-            };
-            let Some(field) = &step.field else { continue };
-            let default = step.default.as_deref().unwrap_or_default();
-            if element.children.iter().any(is_it) {
-                continue;
-            }
-            match step.opens {
-                Some(table) => {
-                    check_crossable(element, step)?;
-                    self.attribute_rows(element, step, table, default, Source::Default, rows)?;
-                }
-                None => self.store(
-                    element,
-                    field,
-                    Meaning::Text(default),
-                    Origin::Default,
-                    values,
-                )?,
-            }
-        }
-        Ok(())
-    }
-
-    fn store(
-        &self,
-        written: &UpdategramNode,
-        field: &Field,
-        meaning: Meaning,
-        origin: Origin,
-        values: &mut Row,
-    ) -> Result<(), Refused> {
-        let mut scratch = String::new();
-        let value = match meaning {
-            Meaning::Ready(value) => value,
-            Meaning::Text(text) => field
-                .convert(text, Writer::Updategram, &mut scratch)
-                .map_err(|cause| field.refusal(text, &cause, written.span.locate()))?,
-            Meaning::Unbound(name) if self.unbound == Unbound::Refused => {
-                return Err(no_argument(written, name));
-            }
-            Meaning::Unbound(name) => {
-                scratch = field.describe_parameter(name);
-                Sent::Text(&scratch)
-            }
-        };
-        values.set(field.column, value, origin);
-        Ok(())
-    }
-
     fn loose_text(&mut self, element: &UpdategramNode) {
         if let Some(overflow) = self.overflows.last_mut() {
             overflow
@@ -334,22 +241,6 @@ impl<'a> Binder<'a> {
         );
         self.remarks
             .push(finding.about([element]).case("text-in-updategram"));
-    }
-}
-
-/// Notes a column whose value the server gives on an insert, whether or not the image names it.
-fn note_generated(member: &Step, owner: &Step, row: &mut ImageRow) {
-    let is_on_row = member.opens.is_none() || std::ptr::eq(member, owner);
-    let Some(field) = &member.field else { return };
-    if !is_on_row {
-        return;
-    }
-    let writes = &member.node.writes;
-    if writes.identity.as_deref() == Some("ignore") {
-        row.ignored_identity = Some(field.column);
-    }
-    if generates_guid(member.node) && !row.generated_guids.contains(&field.column) {
-        row.generated_guids.push(field.column);
     }
 }
 

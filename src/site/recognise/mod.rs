@@ -1,9 +1,10 @@
 //! Tells what a file is by its content.
 
+mod signs;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::sniff;
 use super::template::{self, Template};
 use crate::diagnostics::{FileKind, Finding, Level, rules};
 use crate::input::paths;
@@ -88,7 +89,7 @@ pub fn recognise(path: &Path, named: bool, options: &Options) -> Recognised {
     let read = if expected {
         Source::read(path).map(Some)
     } else {
-        sniff::read_if_xml(path)
+        signs::read_if_xml(path)
     };
     let source = match read {
         Ok(Some(source)) => source,
@@ -99,10 +100,10 @@ pub fn recognise(path: &Path, named: bool, options: &Options) -> Recognised {
         }
     };
     let text = source.text.as_str();
-    let mut recognised = match sniff::evident_schema(text) {
-        Some(kind) if !sniff::names_other_files(text, kind) => Recognised::of_kind(kind, None),
+    let mut recognised = match signs::evident_schema(text) {
+        Some(kind) if !signs::names_other_files(text, kind) => Recognised::of_kind(kind, None),
         None if is_code && !(expected && text.contains("<?xml")) => return other(),
-        None if !expected && !sniff::has_known_namespace(text) => return other(),
+        None if !expected && !signs::has_known_namespace(text) => return other(),
         _ => match Document::parse_fragment(&source) {
             Ok(document) => of_document(&document, named, options),
             Err(finding) => ill_formed(&source, *finding, expected),
@@ -110,7 +111,7 @@ pub fn recognise(path: &Path, named: bool, options: &Options) -> Recognised {
     };
     if recognised.kind != FileKind::Unknown {
         recognised.findings.extend(Finding::encoding_doubt(&source));
-        if text.len() < sniff::HEAD || recognised.template.is_some() {
+        if text.len() < signs::HEAD || recognised.template.is_some() {
             recognised.source = Some(source);
         }
     }
@@ -133,7 +134,7 @@ fn ill_formed(source: &Source, fault: Finding, expected: bool) -> Recognised {
     if !expected && paths::has_extension(&source.path, &PAGES) {
         return Recognised::of_kind(FileKind::Unknown, None);
     }
-    match sniff::kind_by_signs(&source.text) {
+    match signs::kind_by_signs(&source.text) {
         Some(kind) => Recognised::of_kind(kind, [fault]),
         None if paths::has_extension(&source.path, &["xsd"]) => {
             Recognised::of_kind(FileKind::Xsd, [fault])

@@ -1,0 +1,30 @@
+//! Numbers and lists, as messages and reports word them.
+
+/// A number with its thousands set apart.
+pub fn number(n: usize) -> String {
+    if n < 1000 {
+        n.to_string()
+    } else {
+        format!("{},{:03}", number(n / 1000), n % 1000)
+    }
+}
+
+/// `1 file`, `2 files`, `2 queries`.
+pub fn count(n: usize, noun: &str) -> String {
+    match noun.strip_suffix('y') {
+        _ if n == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{} {stem}ies", number(n)),
+        None => format!("{} {noun}s", number(n)),
+    }
+}
+
+/// The first few names, each through `show`, and a count of the rest.
+pub fn some_of(names: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> String) -> String {
+    let first = names.iter().take(most).map(|name| show(name.as_ref()));
+    let shown = first.collect::<Vec<_>>().join(", ");
+    if names.len() > most {
+        format!("{shown} and {} more", number(names.len() - most))
+    } else {
+        shown
+    }
+}

@@ -1,0 +1,82 @@
+//! Reads the schema that a file is written through.
+
+use std::path::Path;
+
+use super::Shredding;
+use crate::diagnostics::{Level, rules};
+use crate::input::xml::{Document, Node};
+use crate::input::{paths, source};
+use crate::jobs::sql::with_file;
+use crate::schema::{Mapping, Model, is_schema};
+use crate::site::template::Reference;
+
+impl Shredding<'_> {
+    /// The schema that a request names: a file beside it, or one inside its template.
+    pub(super) fn named_schema(
+        &mut self,
+        reference: &Reference,
+        document: &Document,
+    ) -> Option<Mapping> {
+        let written = reference.written.as_str();
+        if reference.inline().is_some() {
+            let mut schemas = document.top().descendants().filter(|node| is_schema(*node));
+            if let Some(root) = schemas.find(|root| reference.names(*root)) {
+                return self.inline_schema(root);
+            }
+        } else {
+            let path = paths::beside(self.file, written).unwrap_or_else(|| written.into());
+            // A path on a share is not followed unasked: opening it would log on to that server.
+            let is_local = !written.starts_with(r"\\") && !written.starts_with("//");
+            if is_local && let Some(path) = paths::find(&path).filter(|path| path.is_file()) {
+                return self.schema_file(&path);
+            }
+        }
+        let finding = rules::UNRESOLVED_SCHEMA.at(
+            &reference.span,
+            format!("the schema {written} is not here"),
+            "name it with --schema",
+        );
+        self.findings.push(finding.about([written]).case("shred"));
+        None
+    }
+
+    pub(super) fn schema_file(&mut self, path: &Path) -> Option<Mapping> {
+        let mut findings = Vec::new();
+        let mapping = with_file(path, self.options, &mut findings, |run, at, report| {
+            let item = &run.site.files[at];
+            let source = item.source(&mut report.findings)?;
+            let document = run.parse(&source, report)?;
+            let Some(&root) = item.schemas(&document).first() else {
+                let finding = rules::NOT_A_SCHEMA.in_file(
+                    path,
+                    "this template holds no schema",
+                    "name the schema that it uses",
+                );
+                report.findings.push(finding.case("no-inline-schema"));
+                return None;
+            };
+            let subject = run.read_counterpart(item, root, None, report)?;
+            Some(run.as_mapping(subject, &mut report.findings)?.mapping)
+        });
+        if mapping.is_some() {
+            // There is a view to write through, so what is wrong elsewhere in the schema is a warning about it.
+            findings.retain(|finding| finding.level >= Level::Warning);
+            for finding in &mut findings {
+                finding.level = Level::Warning;
+            }
+        }
+        self.findings.append(&mut findings);
+        mapping
+    }
+
+    fn inline_schema(&mut self, root: Node) -> Option<Mapping> {
+        let model = Model::read(
+            root,
+            None,
+            &source::from_disk,
+            self.options,
+            &mut self.findings,
+        )?;
+        Mapping::lower(model, self.options, &mut self.findings)
+    }
+}
