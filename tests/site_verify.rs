@@ -603,3 +603,20 @@ fn a_possible_mapping_that_is_written_only_to_validate_is_told() {
     let found = told(&site, "convert s.xdr --out new --profile validation");
     assert_eq!(found, ["warning file-skipped"]);
 }
+
+#[test]
+fn a_library_is_held_to_the_loads_of_the_schemas_that_include_it() {
+    let including = |name: &str| xsd(&format!("<xsd:include schemaLocation='{name}'/>"));
+    let site = Site::new();
+    for (side, binary) in [("old", "hexBinary"), ("new", "base64Binary")] {
+        let lot = format!(
+            "<xsd:element name='Lot'><xsd:complexType><xsd:attribute name='Seal' type='xsd:{binary}'/></xsd:complexType></xsd:element>"
+        );
+        site.write(&format!("{side}/main.xsd"), including("middle.xsd"));
+        site.write(&format!("{side}/middle.xsd"), including("library.xsd"));
+        site.write(&format!("{side}/library.xsd"), xsd(&lot));
+    }
+    assert_eq!(told(&site, "verify old new"), ["warning write-behaviour"]);
+    site.write("old/load.vbs", loader(&["main.xsd"]));
+    assert_eq!(told(&site, "verify old new"), ["error write-behaviour"]);
+}

@@ -38,6 +38,8 @@ pub struct Run<'a> {
     starts_anywhere: bool,
     /// The XSD that have only their own entry points, since the files that they load are compared by themselves.
     apart: Option<&'a FxHashSet<PathBuf>>,
+    /// The files that code bulk-loads through by way of one of those.
+    bulk_loaded: Option<&'a FxHashSet<PathBuf>>,
     pub(super) linked: LinkedSchemas<'a>,
 }
 
@@ -73,6 +75,7 @@ impl<'a> Run<'a> {
             // A query by flag needs a prefix to name a linked element.
             starts_anywhere: !options.data.is_empty() || !options.namespaces.is_empty(),
             apart: None,
+            bulk_loaded: None,
             linked: LinkedSchemas::new(site, None, options),
         }
     }
@@ -86,9 +89,14 @@ impl<'a> Run<'a> {
     }
 
     /// The same run, in which the XSD at `paths` leave the elements of the files that they load to those files.
-    pub fn apart_from_libraries(self, paths: &'a FxHashSet<PathBuf>) -> Self {
+    pub fn apart_from_libraries(
+        self,
+        paths: &'a FxHashSet<PathBuf>,
+        bulk_loaded: &'a FxHashSet<PathBuf>,
+    ) -> Self {
         Self {
             apart: Some(paths),
+            bulk_loaded: Some(bulk_loaded),
             ..self
         }
     }
@@ -148,6 +156,12 @@ impl<'a> Run<'a> {
             if reference.names(root) {
                 usage.to_mut().extend(&reference.usage);
             }
+        }
+        if self
+            .bulk_loaded
+            .is_some_and(|paths| paths.contains(&item.path))
+        {
+            usage.to_mut().bulk_loaded = true;
         }
         let starts = starting_names(&usage);
         let entries = self.entries(root, old, &starts);

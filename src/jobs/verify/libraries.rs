@@ -65,6 +65,26 @@ pub fn compared_apart(
     apart
 }
 
+/// The paths of the files that a schema which is `apart` and bulk-loaded includes or imports, directly or not. A load
+/// can start at their elements, and only their own comparison sees those.
+pub fn bulk_loaded_through(sites: [&Site; 2], apart: &FxHashSet<PathBuf>) -> FxHashSet<PathBuf> {
+    let mut libraries = FxHashSet::default();
+    for site in sites {
+        let loaded = site
+            .files
+            .iter()
+            .filter(|file| file.usage.bulk_loaded && apart.contains(&file.path));
+        let mut pending: Vec<_> = loaded.flat_map(|file| &file.uses).collect();
+        while let Some(at) = pending.pop() {
+            let library = &site.files[*at];
+            if libraries.insert(library.path.clone()) {
+                pending.extend(&library.uses);
+            }
+        }
+    }
+    libraries
+}
+
 /// `None` unless the file is an XSD that loads only files of its site, and adds nothing to their elements.
 fn links(site: &Site, file: &SiteFile) -> Option<Links> {
     if file.kind() != FileKind::Xsd || file.uses.is_empty() {

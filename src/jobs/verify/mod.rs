@@ -62,10 +62,11 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     if folders {
         apart = libraries::compared_apart(&old_site, &new_site, &counterparts, options);
     }
+    let bulk_loaded = libraries::bulk_loaded_through([&old_site, &new_site], &apart);
     let run = |site| {
         Run::new(site, &flags, options)
             .with_data(&data)
-            .apart_from_libraries(&apart)
+            .apart_from_libraries(&apart, &bulk_loaded)
     };
     let job = Verification {
         old: run(&old_site),
