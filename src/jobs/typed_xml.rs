@@ -178,6 +178,9 @@ fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<L
         findings.extend(refused.into_iter().chain(said));
         return None;
     };
+    if !converted {
+        xsd::Compiler::default().check(root, &import, findings);
+    }
     Some(Loaded {
         schema,
         sources: sources.into_inner(),

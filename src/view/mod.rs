@@ -20,7 +20,6 @@ pub use cycles::strongly_connected;
 pub use depth::Depth;
 pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value};
 pub use places::Place;
-
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 

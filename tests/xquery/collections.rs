@@ -326,3 +326,14 @@ fn a_template_without_a_schema_is_refused_with_a_reason() {
         "<r xmlns:sql='urn:schemas-microsoft-com:xml-sql'><sql:query>SELECT 1</sql:query></r>";
     assert!(words(&script(&[("t.xml", template)]).unwrap_err().findings).contains("not-a-schema"));
 }
+
+#[test]
+fn an_xsd_that_does_not_compile_gives_no_statement() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s.xsd");
+    let schema = "<x:schema xmlns:x='http://www.w3.org/2001/XMLSchema'><x:element name='a' type='x:short' default='x'/></x:schema>";
+    std::fs::write(&path, schema).unwrap();
+    let refusal =
+        xdr2xsd::collection(&path, &"c".parse().unwrap(), &Default::default()).unwrap_err();
+    assert_eq!(refusal.findings[0].rule, "invalid-xsd");
+}

@@ -12,11 +12,11 @@ mod tests;
 mod universal;
 
 pub use database::Database;
+use evaluate::Evaluator;
 pub use failure::Failure;
 pub use output::Output;
 
 use super::sql::{Statement, rejections};
-use evaluate::Evaluator;
 
 /// The XML that a statement gives for these rows.
 pub fn run(statement: &Statement, database: &Database) -> Result<Output, Failure> {

@@ -19,6 +19,7 @@ mod url;
 mod warnings;
 
 pub use names::SCHEMA_PREFIX;
+use planner::{Planner, TypeLookup};
 pub use print::Style;
 pub(super) use rejections::rejections;
 pub use tree::Statement;
@@ -27,7 +28,6 @@ pub use warnings::warnings;
 use super::conversions::Coercion;
 use super::xpath::{self, Query, Refused};
 use crate::view::{Node, View};
-use planner::{Planner, TypeLookup};
 
 /// A translation, or a refusal, with what it read of the view.
 pub struct Plan<'a> {

@@ -116,7 +116,8 @@ fn version_2_survives_rewording_refiling_and_a_moved_checkout() {
 
 #[test]
 fn version_2_accepts_nothing_that_differs_in_name_case_or_file() {
-    let edits: [(usize, fn(&mut Finding)); 6] = [
+    type Edit = fn(&mut Finding);
+    let edits: [(usize, Edit); 6] = [
         (0, |anonymous| anonymous.message.push('!')),
         (1, |named| named.identity.names[1].push('s')),
         (1, |named| named.identity.names.reverse()),

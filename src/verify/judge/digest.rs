@@ -1,5 +1,7 @@
 //! Sums up what a node outputs, apart from its own name. Baselines store these digests, so the recipe never changes.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
@@ -63,8 +65,8 @@ impl<'a> Digests<'a> {
                     digest(&facts)
                 };
                 self.contents.insert(id, summed);
-            } else if !self.contents.contains_key(&id) {
-                self.contents.insert(id, String::new());
+            } else if let Entry::Vacant(unseen) = self.contents.entry(id) {
+                unseen.insert(String::new());
                 pending.push((id, true));
                 pending.extend(shown.filter_map(|node| Some((node.content?, false))));
             }

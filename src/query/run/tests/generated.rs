@@ -22,16 +22,16 @@ mod xsd;
 
 use std::path::Path;
 
+use database::{COLUMNS, TABLES};
+use explicit::{parse, sort_rows, xml};
 use fastrand::Rng;
+use mapping::{Dialect, Mapping};
 
 use super::{answer, view_of};
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::query::run::{Database, Failure};
 use crate::types::SqlType;
-use database::{COLUMNS, TABLES};
-use explicit::{parse, sort_rows, xml};
-use mapping::{Dialect, Mapping};
 
 fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
     choices[random.usize(..choices.len())]
