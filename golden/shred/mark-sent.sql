@@ -1,6 +1,7 @@
 -- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends. This script is UTF-8.
 SET XACT_ABORT ON;
 SET NOCOUNT ON;
+SET QUOTED_IDENTIFIER ON;
 SET DATEFORMAT ymd;
 GO
 
