@@ -105,7 +105,10 @@ fn nesting_just_below_the_limits_does_not_overflow() {
     // One file is worked on by the main thread, whose stack is smallest on Windows.
     site.run("convert in/s.xdr --out one --profile validation")
         .exits(0);
-    site.run("verify in/s.xdr out/s.xsd").exits(0);
+    // That many repeating groups are past what the compiler of XSD can check.
+    let verified = site.report("verify in/s.xdr out/s.xsd", 1);
+    assert!(rules(&verified).contains(&"limit-exceeded"));
+    assert_eq!(verified["files"][0]["verdict"], "identical");
     site.run("audit in/s.xdr --typed-xml").exits(0);
     let sum = format!("{}1{}", "(".repeat(95), ")".repeat(95));
     site.run(&format!("xquery {sum}")).exits(0);

@@ -49,6 +49,7 @@ pub const KEY_COLUMNS: usize = 32;
 /// Characters in a name in an XML schema collection. The limit is SQL Server's.
 pub const COLLECTION_NAME_CHARS: usize = 1_000;
 /// Particles in one content model of an XSD that is compiled, less the plain elements that no other is named like.
+/// A group that repeats counts twice.
 pub const MODEL_PARTICLES: usize = 2_500;
 /// Elements nested in bulk-load data.
 pub const DATA_DEPTH: usize = 1_000;

@@ -92,12 +92,12 @@ pub fn xquery(
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn collection(
-    schema: &Path,
+    path: &Path,
     name: &CollectionName,
     options: &Options,
 ) -> Result<Translation, Refusal> {
     request(|findings| {
-        let Loaded { schema, sources } = load(schema, options, findings)?;
+        let Loaded { schema, sources } = load(path, options, findings)?;
         let mut texts = Vec::new();
         // What is imported comes before what imports it.
         for source in sources.iter().rev() {
@@ -105,6 +105,11 @@ pub fn collection(
             let root = document.root()?;
             findings.append(&mut collection::check(root, &schema));
             texts.push(&source.text[root.extent().range()]);
+        }
+        let is_as_given = paths::fold(&sources[0].path) == paths::fold(path);
+        if is_as_given && !findings.iter().any(Finding::is_error) {
+            let document = noted(Document::parse(&sources[0]), findings)?;
+            xsd::Compiler::default().check(document.root()?, &from_disk, findings);
         }
         Some(collection::script(name, &texts))
     })
@@ -178,9 +183,7 @@ fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<L
         findings.extend(refused.into_iter().chain(said));
         return None;
     };
-    if !converted {
-        xsd::Compiler::default().check(root, &import, findings);
-    }
+
     Some(Loaded {
         schema,
         sources: sources.into_inner(),

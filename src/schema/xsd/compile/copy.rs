@@ -47,6 +47,7 @@ pub struct Tag {
     pub mentions: Vec<SmolStr>,
     pub is_reference: bool,
     pub is_optional: bool,
+    pub repeats: bool,
     /// The file that it includes or imports, and that path folded.
     pub link: Option<(PathBuf, String)>,
     /// The name as it is printed, with its prefix.
@@ -114,6 +115,9 @@ impl Tag {
             is_optional: node
                 .value("minOccurs")
                 .is_some_and(|least| least.trim() == "0"),
+            repeats: node
+                .value("maxOccurs")
+                .is_some_and(|most| !matches!(most.trim(), "0" | "1")),
             link: None,
             written: written_name(node),
             attributes: declarations(node, parent) + &attributes(node),

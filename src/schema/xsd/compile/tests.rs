@@ -148,6 +148,31 @@ fn every_element_of_a_wide_model_is_checked() {
 }
 
 #[test]
+fn repeats_and_unions_that_double_at_each_level_are_refused() {
+    let nested = |levels: usize, most: &str| {
+        let open = format!("<x:sequence maxOccurs='{most}'>").repeat(levels);
+        with_model(&format!(
+            "{open}<x:element name='a'/>{}",
+            "</x:sequence>".repeat(levels)
+        ))
+    };
+    for most in ["unbounded", "16"] {
+        assert!(fault(&nested(7, most)).is_none());
+        assert_eq!(fault(&nested(60, most)).unwrap().rule, "limit-exceeded");
+    }
+    let mut unions =
+        "<x:simpleType name='u0'><x:restriction base='x:int'/></x:simpleType>".to_owned();
+    for level in 0..40 {
+        let members = format!("<x:union memberTypes='u{level} u{level}'/>");
+        unions += &format!(
+            "<x:simpleType name='u{}'>{members}</x:simpleType>",
+            level + 1
+        );
+    }
+    assert_eq!(fault(&schema("", &unions)).unwrap().rule, "limit-exceeded");
+}
+
+#[test]
 fn groups_that_unfold_to_a_huge_model_are_refused() {
     let mut groups =
         "<x:group name='g0'><x:sequence><x:element name='a'/></x:sequence></x:group>".to_owned();

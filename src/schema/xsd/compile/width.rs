@@ -78,7 +78,7 @@ pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
     let mut widths = Widths::default();
     for component in components
         .iter()
-        .filter(|tag| matches!(tag.kind.as_str(), "group" | "complexType"))
+        .filter(|tag| matches!(tag.kind.as_str(), "group" | "complexType" | "simpleType"))
     {
         if let Some(name) = &component.name {
             widths.named.insert((&component.kind, name), component);
@@ -88,11 +88,11 @@ pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
         let thinning = Thinning::of(component, may_thin);
         let mut types = component
             .all()
-            .filter(|tag| matches!(tag.kind.as_str(), "complexType" | "group"));
+            .filter(|tag| matches!(tag.kind.as_str(), "complexType" | "group" | "union"));
         if let Some(wide) = types.find(|tag| widths.of(tag, &thinning, 0) > limits::MODEL_PARTICLES)
         {
             let message = format!(
-                "a content model has more than {} particles, too many to check that the schema compiles",
+                "this unfolds to more than {} particles, too many to check that the schema compiles",
                 limits::MODEL_PARTICLES
             );
             let help = "split the type; or load the schema in a validator yourself, and pass --allow limit-exceeded";
@@ -105,10 +105,10 @@ pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
     Ok(may_thin)
 }
 
-/// Counts the particles of content models, with groups and base types unfolded.
+/// Counts the particles of content models, and the members of unions, with all that they name unfolded.
 #[derive(Default)]
 struct Widths<'a> {
-    /// Groups and complex types, by kind and local name.
+    /// Groups and types, by kind and local name.
     named: FxHashMap<(&'a str, &'a SmolStr), &'a Tag>,
     known: FxHashMap<(&'a str, &'a SmolStr), usize>,
 }
@@ -119,6 +119,14 @@ impl<'a> Widths<'a> {
             ("element" | "any", _) => return 1,
             ("group", Some(name)) if tag.is_reference => self.of_named("group", name, depth),
             ("extension", Some(name)) => self.of_named("complexType", name, depth),
+            ("restriction" | "list", Some(name)) => self.of_named("simpleType", name, depth),
+            ("union", _) => {
+                let members = tag
+                    .mentions
+                    .iter()
+                    .map(|name| self.of_named("simpleType", name, depth));
+                members.fold(1, usize::saturating_add)
+            }
             _ => 0,
         };
         let mut width = inherited;
@@ -127,7 +135,12 @@ impl<'a> Widths<'a> {
                 width = width.saturating_add(self.of(child, thinning, depth + 1));
             }
         }
-        width
+        // The compiler makes two copies of a group that repeats.
+        if tag.repeats {
+            width.saturating_mul(2)
+        } else {
+            width
+        }
     }
 
     fn of_named(&mut self, kind: &'a str, name: &'a SmolStr, depth: usize) -> usize {
