@@ -620,3 +620,93 @@ fn a_library_is_held_to_the_loads_of_the_schemas_that_include_it() {
     site.write("old/load.vbs", loader(&["main.xsd"]));
     assert_eq!(told(&site, "verify old new"), ["error write-behaviour"]);
 }
+
+const LOT: &str = "<xsd:element name='Lot'><xsd:complexType><xsd:attribute name='n'/></xsd:complexType></xsd:element>";
+
+/// Two folders with the same files.
+fn twice(files: &[(&str, String)]) -> Site {
+    let site = Site::new();
+    for (name, text) in files {
+        site.write(&format!("old/{name}"), text);
+        site.write(&format!("new/{name}"), text);
+    }
+    site
+}
+
+#[test]
+fn a_library_with_no_namespace_is_compared_in_that_of_its_includer() {
+    let main = xsd("<xsd:include schemaLocation='middle.xsd'/>");
+    let main = main.replacen("<xsd:schema", "<xsd:schema targetNamespace='urn:seeds'", 1);
+    for (name, from, to) in [
+        ("new/library.xsd", "name='n'", "name='n' form='qualified'"),
+        ("new/main.xsd", "xsd:include", "xsd:import"),
+    ] {
+        let site = twice(&[
+            ("main.xsd", main.clone()),
+            (
+                "middle.xsd",
+                xsd("<xsd:include schemaLocation='library.xsd'/>"),
+            ),
+            ("library.xsd", xsd(LOT)),
+        ]);
+        site.run("verify old new").exits(0);
+        edit(&site, name, from, to);
+        let found = told(&site, "verify old new");
+        assert!(
+            found.contains(&"error view-different".into()),
+            "{to}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn an_element_that_a_library_brings_is_told_to_a_site_that_writes() {
+    let include = "<xsd:include schemaLocation='library.xsd'/>";
+    let seed = LOT.replace("Lot", "Seed");
+    let site = twice(&[("main.xsd", xsd(&seed)), ("library.xsd", xsd(LOT))]);
+    site.write("new/main.xsd", xsd(&format!("{include}{seed}")));
+    assert!(told(&site, "verify old new").is_empty());
+    site.write("old/load.vbs", loader(&["main.xsd"]));
+    assert_eq!(told(&site, "verify old new"), ["warning write-behaviour"]);
+
+    let sender = "var c = new SqlXmlCommand(s); c.CommandType = SqlXmlCommandType.DiffGram; c.SchemaPath = \"main.xsd\";";
+    let site = twice(&[
+        ("main.xsd", xsd(include)),
+        ("library.xsd", xsd(&seed)),
+        ("send.cs", sender.into()),
+    ]);
+    site.write("new/library.xsd", xsd(&format!("{seed}{LOT}")));
+    for command in ["verify old new", "verify old new --exclude library.xsd"] {
+        assert_eq!(told(&site, command), ["warning write-behaviour"]);
+    }
+}
+
+#[test]
+fn an_attribute_of_a_complex_type_does_not_load() {
+    let site = twice(&[("main.xsd", xsd(LOT))]);
+    let types =
+        "<xsd:complexType name='Sack'><xsd:attribute name='in' type='Sack'/></xsd:complexType>";
+    site.write("new/main.xsd", xsd(&format!("{LOT}{types}")));
+    assert_eq!(told(&site, "verify old new"), ["error invalid-xsd"]);
+}
+
+#[test]
+fn a_load_through_an_includer_hides_no_retyping_in_its_library() {
+    let site = twice(&[
+        (
+            "main.xsd",
+            xsd("<xsd:include schemaLocation='library.xsd'/>"),
+        ),
+        ("library.xsd", xsd(LOT)),
+    ]);
+    edit(
+        &site,
+        "new/library.xsd",
+        "name='n'",
+        "name='n' type='xsd:int'",
+    );
+    let unloaded = told(&site, "verify old new");
+    assert_eq!(unloaded.len(), 1, "{unloaded:?}");
+    site.write("old/load.vbs", loader(&["main.xsd"]));
+    assert_eq!(told(&site, "verify old new"), unloaded);
+}

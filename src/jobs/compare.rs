@@ -42,7 +42,9 @@ impl Run<'_> {
             self.options,
             report,
         );
-        if queries.is_empty() && old.usage.is_written() {
+        // That one schema writes through a library does not show that none is queried through it.
+        let is_library = self.is_written_by_includer(&old.root.document.source.path);
+        if queries.is_empty() && old.usage.is_written() && !is_library {
             demote_hazards_of_reading(&mut report.findings[first_finding..]);
         }
         let writers = verify::Writers {

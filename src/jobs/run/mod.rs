@@ -40,6 +40,8 @@ pub struct Run<'a> {
     apart: Option<&'a FxHashSet<PathBuf>>,
     /// The files that code bulk-loads through by way of one of those.
     bulk_loaded: Option<&'a FxHashSet<PathBuf>>,
+    /// Those that code sends updategrams or DiffGrams through in that way.
+    updated: Option<&'a FxHashSet<PathBuf>>,
     pub(super) linked: LinkedSchemas<'a>,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Run<'a> {
             starts_anywhere: !options.data.is_empty() || !options.namespaces.is_empty(),
             apart: None,
             bulk_loaded: None,
+            updated: None,
             linked: LinkedSchemas::new(site, None, options),
         }
     }
@@ -93,12 +96,20 @@ impl<'a> Run<'a> {
         self,
         paths: &'a FxHashSet<PathBuf>,
         bulk_loaded: &'a FxHashSet<PathBuf>,
+        updated: &'a FxHashSet<PathBuf>,
     ) -> Self {
         Self {
             apart: Some(paths),
             bulk_loaded: Some(bulk_loaded),
+            updated: Some(updated),
             ..self
         }
+    }
+
+    /// Whether code writes through a schema that leaves this file's elements to it.
+    pub(super) fn is_written_by_includer(&self, path: &Path) -> bool {
+        let mut written = [self.bulk_loaded, self.updated].into_iter().flatten();
+        written.any(|paths| paths.contains(path))
     }
 
     /// The same run for a request about one schema, which may start at any element that the schema links to.
@@ -163,6 +174,9 @@ impl<'a> Run<'a> {
         {
             usage.to_mut().bulk_loaded = true;
         }
+        if self.updated.is_some_and(|paths| paths.contains(&item.path)) {
+            usage.to_mut().sends_updategrams = true;
+        }
         let starts = starting_names(&usage);
         let entries = self.entries(root, old, &starts);
         let mut model = self.model(item, root, entries, report)?;
@@ -192,6 +206,8 @@ impl<'a> Run<'a> {
         match old {
             _ if self.starts_anywhere => Entries::All,
             _ if is_apart => Entries::OwnAnd(starts),
+            // Data can start at an element that only the new schema's libraries have, in place of a nested one too.
+            Some(old) if old.usage.is_written() && has_all_entries(old) => Entries::All,
             Some(old) if old.is_mapping => Entries::Like(&old.mapping.view, starts),
             Some(old) if xdr::is_schema(old.root) && !declares_mapping(root) => {
                 Entries::OwnAnd(starts)
@@ -296,6 +312,14 @@ impl<'a> Run<'a> {
         let message = format!("this file is checked only as part of {whole}");
         let finding = rules::FILE_SKIPPED.in_file(&item.path, message, "nothing to do");
         findings.push(finding.about([whole]).case("included"));
+    }
+}
+
+/// Whether a schema that is not apart was read with every entry point. An XDR takes few from the files that it links to.
+fn has_all_entries(subject: &Subject) -> bool {
+    match &subject.mapping.model {
+        Model::Xdr(schema) => schema.units.len() == 1,
+        Model::Xsd(_) => true,
     }
 }
 

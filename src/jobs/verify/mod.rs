@@ -62,11 +62,13 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     if folders {
         apart = libraries::compared_apart(&old_site, &new_site, &counterparts, options);
     }
-    let bulk_loaded = libraries::bulk_loaded_through([&old_site, &new_site], &apart);
+    let sites = [&old_site, &new_site];
+    let bulk_loaded = libraries::used_through(sites, &apart, |usage| usage.bulk_loaded);
+    let updated = libraries::used_through(sites, &apart, |usage| usage.sends_updategrams);
     let run = |site| {
         Run::new(site, &flags, options)
             .with_data(&data)
-            .apart_from_libraries(&apart, &bulk_loaded)
+            .apart_from_libraries(&apart, &bulk_loaded, &updated)
     };
     let job = Verification {
         old: run(&old_site),

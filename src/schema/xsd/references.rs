@@ -112,6 +112,25 @@ impl Check<'_> {
             &attribute.mapping,
             &attribute.span,
         );
+        self.simple_type(attribute);
+    }
+
+    /// The compiler lets this fault pass in a local attribute.
+    fn simple_type(&mut self, attribute: &Attribute) {
+        if let Some(type_ref @ TypeRef::Named(name)) = &attribute.type_ref
+            && let Type::Defined(id) = self.schema.resolve(type_ref)
+            && matches!(self.schema.types[id.0].body, TypeBody::Complex(_))
+        {
+            let names = [&attribute.name.local, &name.local];
+            let message = format!(
+                "the schema would not load: the attribute {} has the complex type {}",
+                names[0], names[1]
+            );
+            let help = "give it a simple type, such as xsd:string";
+            let finding = rules::INVALID_XSD.at(&attribute.span, message, help);
+            self.findings
+                .push(finding.case("complex-attribute").about(names));
+        }
     }
 
     /// Returns the attribute groups named.
