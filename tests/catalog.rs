@@ -53,7 +53,7 @@ fn a_file_that_is_no_catalog_is_named_with_the_cause() {
         .unwrap_err()
         .to_string();
     assert!(
-        missing.starts_with("no-such-catalog.sql:1: cannot read the file"),
+        missing.starts_with("no-such-catalog.sql: cannot read the file"),
         "{missing}"
     );
     let workbook = Catalog::parse(Path::new("db.xlsx"), b"PK\x03\x04\x14\0\0\0".to_vec())

@@ -33,8 +33,8 @@ pub struct SchemaCopy {
     pub needed_for: FxHashMap<SmolStr, Vec<usize>>,
     /// The positions of its includes and imports.
     pub links: Vec<usize>,
-    /// For each child of the root, whether it names something that another document may declare.
-    pub needs_links: Vec<bool>,
+    /// For each child of the root, the local names in it that another document must declare.
+    pub outward: Vec<Vec<SmolStr>>,
 }
 
 /// An element of a schema document.
@@ -66,11 +66,7 @@ impl SchemaCopy {
         let mut needed_for: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut links = Vec::new();
         for (at, (tag, node)) in root.children.iter().zip(schema.elements()).enumerate() {
-            // An identity constraint is named from anywhere, but declared inside an element.
-            let keys = tag
-                .all()
-                .filter(|inner| matches!(inner.kind.as_str(), "key" | "unique"));
-            let declared = keys.chain([tag]).filter_map(|named| named.name.clone());
+            let declared = tag.declared().cloned();
             for name in declared.chain(node.value("substitutionGroup").map(local_part)) {
                 needed_for.entry(name).or_default().push(at);
             }
@@ -79,12 +75,14 @@ impl SchemaCopy {
             }
         }
         let own = schema.value("targetNamespace").unwrap_or_default();
-        let needs_links = schema.elements().map(|component| {
-            let mut nodes = component.descendants().chain([component]);
-            !links.is_empty() && nodes.any(|node| refers_outward(node, own, &needed_for))
+        let outward = schema.elements().map(|component| {
+            let nodes = component.descendants().chain([component]);
+            nodes
+                .flat_map(|node| outward_names(node, own, &needed_for))
+                .collect()
         });
         Self {
-            needs_links: needs_links.collect(),
+            outward: outward.collect(),
             path: paths::normalize(&schema.document.source.path),
             is_whole_file: schema.raw.parent_element().is_none(),
             root,
@@ -146,6 +144,14 @@ impl Tag {
         matches!(self.kind.as_str(), "include" | "import")
     }
 
+    /// The names that a top-level component declares: its own, and those of the identity constraints in it.
+    pub fn declared(&self) -> impl Iterator<Item = &SmolStr> {
+        let keys = self
+            .all()
+            .filter(|inner| matches!(inner.kind.as_str(), "key" | "keyref" | "unique"));
+        keys.chain([self]).filter_map(|named| named.name.as_ref())
+    }
+
     /// This element and all below it.
     pub fn all(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
@@ -157,17 +163,23 @@ impl Tag {
     }
 }
 
-/// Whether a node names a component that is neither built in nor `declared` in its document, whose namespace is `own`.
-fn refers_outward(node: Node, own: &str, declared: &FxHashMap<SmolStr, Vec<usize>>) -> bool {
+/// What a node names that is neither built in nor `declared` in its document, whose namespace is `own`.
+fn outward_names(node: Node, own: &str, declared: &FxHashMap<SmolStr, Vec<usize>>) -> Vec<SmolStr> {
+    if node.namespace() != ns::XSD {
+        return Vec::new();
+    }
+    let is_inside = |name: Name| {
+        let is_built_in = name.namespace == ns::XSD || name.namespace == ns::XML;
+        is_built_in || (name.namespace == own && declared.contains_key(&name.local))
+    };
     let values = REFERRING
         .iter()
         .filter_map(|attribute| node.value(attribute));
-    let is_inside = |name: Name| {
-        name.namespace == ns::XSD || (name.namespace == own && declared.contains_key(&name.local))
-    };
-    !values
-        .flat_map(str::split_whitespace)
-        .all(|written| node.expand(written).is_some_and(is_inside))
+    let written = values.flat_map(str::split_whitespace);
+    written
+        .filter(|name| !node.expand(name).is_some_and(is_inside))
+        .map(local_part)
+        .collect()
 }
 
 fn local_part(name: &str) -> SmolStr {

@@ -27,7 +27,7 @@ use crate::input::xml::{Document, Node, ns};
 pub struct Compiler {
     /// The files that have been included or imported. `None` for one that is no readable schema.
     linked: Mutex<FxHashMap<PathBuf, Option<Arc<SchemaCopy>>>>,
-    /// Those of them that have compiled.
+    /// Those of them that have compiled, and need nothing from a schema that loads them.
     sound: Mutex<FxHashSet<PathBuf>>,
 }
 
@@ -45,7 +45,7 @@ impl Compiler {
         let set = SchemaSet::gather(SchemaCopy::of(root), |path| self.linked(path, load));
         let unchecked = set.unchecked(&lock(&self.sound));
         match set.compile(&unchecked) {
-            Ok(()) => lock(&self.sound).extend(set.linked_paths()),
+            Ok(()) => lock(&self.sound).extend(set.self_contained(&unchecked)),
             Err(fault) => report(*fault, findings),
         }
     }

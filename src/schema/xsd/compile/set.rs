@@ -80,8 +80,76 @@ impl SchemaSet {
         unchecked
     }
 
-    pub fn linked_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.documents[1..].iter().map(|copy| copy.path.clone())
+    /// The linked documents that compile whichever schema loads them, if they compile here. The others take something
+    /// from a schema that loads them, or load such a document.
+    pub fn self_contained(&self, unchecked: &[bool]) -> Vec<PathBuf> {
+        let fresh = || (0..unchecked.len()).filter(|at| unchecked[*at]);
+        let mut dependent = FxHashSet::default();
+        for at in fresh() {
+            let linked = self.linked_by(at);
+            let is_declared = |name| {
+                linked
+                    .iter()
+                    .any(|other| self.documents[*other].needed_for.contains_key(name))
+            };
+            if !self.documents[at].outward.iter().flatten().all(is_declared) {
+                dependent.insert(at);
+            }
+        }
+        let mut known = 0;
+        while dependent.len() > known {
+            known = dependent.len();
+            for at in fresh() {
+                if self
+                    .linked_by(at)
+                    .iter()
+                    .any(|other| dependent.contains(other))
+                {
+                    dependent.insert(at);
+                }
+            }
+        }
+        let contained = fresh().skip(1).filter(|at| !dependent.contains(at));
+        contained
+            .map(|at| self.documents[at].path.clone())
+            .collect()
+    }
+
+    /// The positions of the documents that one includes or imports.
+    fn linked_by(&self, at: usize) -> Vec<usize> {
+        let document = &self.documents[at];
+        let links = document
+            .links
+            .iter()
+            .filter_map(|link| document.root.children[*link].link.as_ref());
+        links
+            .filter_map(|(_, folded)| self.positions.get(folded).copied())
+            .collect()
+    }
+
+    /// The components of `checked` documents that share a name with one of another. Each compiled alone, but they clash
+    /// if an include brings them into one namespace.
+    fn namesakes(&self, checked: &[usize]) -> Vec<(usize, usize)> {
+        let is_included = |at: &&usize| {
+            let first_link = at.checked_sub(1).map(|link| self.first_links[link]);
+            first_link.is_some_and(|(from, link)| {
+                self.documents[from].root.children[link].kind == "include"
+            })
+        };
+        let mut included: Vec<_> = checked.iter().filter(is_included).collect();
+        // A clash has two sides, so the largest need not be gone through.
+        included.sort_by_key(|at| self.documents[**at].needed_for.len());
+        included.pop();
+        let mut namesakes = Vec::new();
+        for at in included {
+            for (name, children) in &self.documents[*at].needed_for {
+                let mut others = checked.iter().filter(|other| *other != at);
+                if others.any(|other| self.documents[*other].needed_for.contains_key(name)) {
+                    namesakes.extend(children.iter().map(|child| (*at, *child)));
+                }
+            }
+        }
+        namesakes
     }
 
     /// Compiles the `unchecked` documents, with as much of the others as they need.
@@ -116,6 +184,7 @@ impl SchemaSet {
                 checked.push(at);
             }
         }
+        pending.extend(self.namesakes(&checked));
         let mut followed = FxHashSet::default();
         let mut keeps_links = unchecked.to_vec();
         while let Some((at, child)) = pending.pop() {
@@ -124,15 +193,15 @@ impl SchemaSet {
             }
             let document = &self.documents[at];
             let component = &document.root.children[child];
-            if !keeps_links[at] && document.needs_links[child] {
+            if !keeps_links[at] && !document.outward[child].is_empty() {
                 keeps_links[at] = true;
                 pending.extend(document.links.iter().map(|link| (at, *link)));
             }
-            // Its own name brings in a namesake that would clash with it.
+            // Its own names bring in the namesakes that would clash with it.
             let names = component
                 .all()
                 .flat_map(|tag| &tag.mentions)
-                .chain(&component.name);
+                .chain(component.declared());
             for name in names.filter(|name| followed.insert(*name)) {
                 for other in &checked {
                     let needed = self.documents[*other].needed_for.get(name);

@@ -111,6 +111,43 @@ fn a_fault_in_an_unused_part_of_a_library_fails_every_schema_that_includes_it() 
 }
 
 #[test]
+fn a_library_that_takes_a_type_from_its_includer_is_checked_for_each() {
+    let library = || schema("", "<x:attribute name='a' type='Own' default='x'/>");
+    let compiler = Compiler::default();
+    for (base, compiles) in [("string", true), ("int", false)] {
+        let body = format!(
+            "<x:include schemaLocation='l.xsd'/><x:simpleType name='Own'><x:restriction base='x:{base}'/></x:simpleType>"
+        );
+        assert_eq!(
+            fault_with(&compiler, &schema("", &body), &library).is_none(),
+            compiles
+        );
+    }
+}
+
+#[test]
+fn libraries_that_each_compile_can_clash_in_one_schema() {
+    let reads = Cell::new(0);
+    let library = || {
+        reads.set(reads.get() + 1);
+        let key = "<x:key name='k'><x:selector xpath='.'/><x:field xpath='@a'/></x:key>";
+        schema(
+            "",
+            &format!("<x:element name='e{}'>{key}</x:element>", reads.get()),
+        )
+    };
+    let compiler = Compiler::default();
+    let [a, b] = ["a", "b"].map(|name| format!("<x:include schemaLocation='{name}.xsd'/>"));
+    for (body, compiles) in [(a.clone(), true), (b.clone(), true), (a + &b, false)] {
+        assert_eq!(
+            fault_with(&compiler, &schema("", &body), &library).is_none(),
+            compiles,
+            "{body}"
+        );
+    }
+}
+
+#[test]
 fn thinning_a_wide_model_keeps_the_compilers_verdict() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut verdicts = [0, 0];
