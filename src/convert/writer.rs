@@ -52,6 +52,10 @@ impl Element {
     }
 
     pub fn set(&mut self, name: &str, value: impl AsRef<str>) {
+        // Growing would hash each name again.
+        if self.inner.attributes.is_empty() {
+            self.inner.attributes.reserve(7);
+        }
         self.inner.attributes.insert(
             name.into(),
             Escape::Attribute.apply(value.as_ref()).into_owned(),

@@ -168,6 +168,10 @@ fn by_linking(path: &Path, bytes: &[u8]) -> io::Result<()> {
     )?;
     let mut file = std::fs::File::from(unnamed);
     file.write_all(bytes)?;
+    // Before Linux 6.10, only a privileged process may link a file by its descriptor.
+    if linkat(&file, "", CWD, path, AtFlags::EMPTY_PATH).is_ok() {
+        return Ok(());
+    }
     Ok(linkat(
         CWD,
         format!("/proc/self/fd/{}", file.as_raw_fd()),

@@ -35,9 +35,11 @@ pub fn push_text(written: &str, text: &mut String, offset: u64) -> Result<(), Un
 
 /// Whether an attribute's value is other than what stands between its quotes, or is ill-formed.
 pub fn needs_decoding(written: &[u8]) -> bool {
+    // Without an early exit, many bytes are tested at once.
+    let is_special = |byte: &u8| matches!(byte, ..b' ' | b'&' | b'<');
     written
         .iter()
-        .any(|byte| matches!(byte, ..b' ' | b'&' | b'<'))
+        .fold(false, |found, byte| found | is_special(byte))
 }
 
 /// Appends the value of an attribute.

@@ -2,9 +2,11 @@
 
 pub fn push_string(text: &str, sql: &mut String) {
     let bytes = text.as_bytes();
+    let is_special = |byte: &u8| matches!(byte, b'\'' | b'\n' | b'\r' | b'$');
+    // Without an early exit, many bytes are tested at once.
     if !bytes
         .iter()
-        .any(|byte| matches!(byte, b'\'' | b'\n' | b'\r' | b'$'))
+        .fold(false, |found, byte| found | is_special(byte))
     {
         sql.push_str("N'");
         sql.push_str(text);

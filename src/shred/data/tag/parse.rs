@@ -90,7 +90,9 @@ impl Tag {
         }
         let open = self.skip_blanks(equals + 1);
         let length = match bytes.get(open) {
-            Some(&quote @ (b'"' | b'\'')) => memchr::memchr(quote, &bytes[open + 1..]),
+            Some(&quote @ (b'"' | b'\'')) => {
+                bytes[open + 1..].iter().position(|byte| *byte == quote)
+            }
             _ => None,
         };
         let Some(length) = length else {
