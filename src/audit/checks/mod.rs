@@ -1,4 +1,4 @@
-//! The checks of a mapping schema, one rule or one close family a file. `tests/rules.rs` runs each on the before and
+//! The checks of a mapping schema, one rule or one close family a file. `tests/integration/rules.rs` runs each on the before and
 //! after of its page.
 
 mod catalog;

@@ -1,0 +1,27 @@
+//! Tests of the command and of the public library, in one binary so that it is linked once.
+
+mod audit;
+mod callers;
+mod catalog;
+mod cli;
+mod common;
+mod convert;
+mod deploy;
+mod docs;
+mod golden;
+mod layers;
+mod limits;
+mod links;
+mod reports;
+mod rules;
+mod schemas;
+mod shred;
+mod site;
+mod site_verify;
+mod sql;
+mod validation;
+mod verify;
+#[cfg(windows)]
+mod windows;
+mod writes;
+mod xquery;
