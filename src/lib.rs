@@ -44,7 +44,9 @@ pub use jobs::{
     ShredFormat, Shredded, XmlColumn, audit, collection, convert, convert_file, shred, sql, verify,
     write_file, xquery, xsd_name,
 };
-pub use options::{MaxDepth, Options, Profile, Progress, TypePolicy};
+pub use options::{
+    LoadOption, MaxDepth, Options, Profile, Progress, TypePolicy, UnknownLoadOption,
+};
 pub use report::policy::{Baseline, BaselineError, Policy, UnknownRule};
 pub use report::{Format, UnknownFormat};
 pub use typed_xml::collection::CollectionName;

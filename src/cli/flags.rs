@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use xdr2xsd::{Catalog, CatalogError, Format, MaxDepth, Options, Profile, TypePolicy};
+use xdr2xsd::{Catalog, CatalogError, Format, LoadOption, MaxDepth, Options, Profile, TypePolicy};
 
 use super::outcome::Failure;
 use super::paths;
@@ -88,7 +88,17 @@ pub struct Queries {
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     data: Vec<PathBuf>,
     #[command(flatten)]
+    loading: Loading,
+    #[command(flatten)]
     bindings: Bindings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Queries and data")]
+pub struct Loading {
+    /// A property of the bulk loader, such as KeepNulls or KeepIdentity=false; may be repeated
+    #[arg(long, value_name = "NAME[=false]")]
+    load_option: Vec<LoadOption>,
 }
 
 #[derive(Args)]
@@ -199,8 +209,15 @@ impl Queries {
         for file in &options.data {
             paths::existing(file)?;
         }
+        self.loading.apply(options);
         self.bindings.apply(options);
         Ok(())
+    }
+}
+
+impl Loading {
+    pub fn apply(self, options: &mut Options) {
+        options.load_options = self.load_option;
     }
 }
 

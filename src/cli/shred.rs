@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use xdr2xsd::{Level, ShredFormat};
 
-use super::flags::{Bindings, Reading};
+use super::flags::{Bindings, Loading, Reading};
 use super::outcome::{Failure, Outcome};
 use super::{output, paths, progress};
 
@@ -26,6 +26,8 @@ pub struct Shred {
     new_identities: bool,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    loading: Loading,
     #[command(flatten)]
     bindings: Bindings,
 }
@@ -49,6 +51,7 @@ impl Shred {
         let file = paths::one_file(&self.file)?;
         let schema = self.schema.as_deref().map(paths::one_file).transpose()?;
         let mut options = self.reading.options()?;
+        self.loading.apply(&mut options);
         self.bindings.apply(&mut options);
         options.new_identities = self.new_identities;
         let format = match self.format {

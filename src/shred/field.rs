@@ -1,7 +1,6 @@
 //! From a node's text to the value that its column is sent.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 use base64::Engine;
 
@@ -9,7 +8,7 @@ use super::conversion::{Conversion, Declared, Writer};
 use super::row::Sent;
 use super::table::ColumnId;
 use crate::diagnostics::{Finding, Location, rules};
-use crate::types::{SqlBase, XsdType};
+use crate::types::{SqlBase, XsdType, hex};
 use crate::view::{Node, Value};
 
 /// The column that a node's text goes to, and what happens to the text on the way.
@@ -251,15 +250,9 @@ fn without_braces(text: &str) -> &str {
 
 fn from_hex<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
     let text = text.trim_ascii();
-    literal.push_str("0x");
-    for digit in text.strip_prefix("0x").unwrap_or(text).chars() {
-        if digit.is_ascii_hexdigit() {
-            literal.push(digit.to_ascii_uppercase());
-        } else if !digit.is_ascii_whitespace() {
-            return None;
-        }
-    }
-    literal.len().is_multiple_of(2).then_some(literal)
+    let digits = text.strip_prefix("0x").unwrap_or(text);
+    let packed: String = digits.split_ascii_whitespace().collect();
+    Some(binary_literal(&hex::decode(&packed)?, literal))
 }
 
 fn from_base64<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
@@ -267,9 +260,11 @@ fn from_base64<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
     let bytes = base64::engine::general_purpose::STANDARD
         .decode(packed)
         .ok()?;
+    Some(binary_literal(&bytes, literal))
+}
+
+fn binary_literal<'a>(bytes: &[u8], literal: &'a mut String) -> &'a str {
     literal.push_str("0x");
-    for byte in bytes {
-        _ = write!(literal, "{byte:02X}");
-    }
-    Some(literal)
+    literal.push_str(&hex::encode(bytes));
+    literal
 }

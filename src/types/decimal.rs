@@ -3,6 +3,30 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+/// The parts of a decimal number as it is written.
+pub struct Digits<'t> {
+    pub is_negative: bool,
+    pub whole: &'t str,
+    pub fraction: &'t str,
+}
+
+impl<'t> Digits<'t> {
+    /// Reads at least one digit, with an optional sign and an optional point.
+    pub fn scan(text: &'t str) -> Option<Self> {
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        if !is_digits(whole) || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
+            return None;
+        }
+        Some(Self {
+            is_negative: text.starts_with('-'),
+            whole,
+            fraction,
+        })
+    }
+}
+
 /// A value of `xsd:decimal`, without leading or trailing zeros. Zero is not negative.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Decimal {
@@ -23,14 +47,8 @@ impl Decimal {
     }
 
     pub fn parse(text: &str) -> Option<Self> {
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let digits = whole
-            .bytes()
-            .chain(fraction.bytes())
-            .all(|byte| byte.is_ascii_digit());
-        (digits && whole.len() + fraction.len() > 0)
-            .then(|| Self::new(text.starts_with('-'), whole, fraction))
+        let digits = Digits::scan(text)?;
+        Some(Self::new(digits.is_negative, digits.whole, digits.fraction))
     }
 
     /// The number of digits before the point, and after it.

@@ -6,7 +6,7 @@ use std::net::Ipv6Addr;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::{Decimal, Duration, Moment, XsdType};
+use super::{Decimal, Duration, Moment, XsdType, hex};
 use crate::input::xml::{is_name_char, is_name_start, is_ncname};
 
 /// A point in the value space of a primitive type.
@@ -79,7 +79,7 @@ impl XsdType {
             Self::Float => Value::Float(is_floating(text).then(|| text.parse().ok())??),
             Self::Double => Value::Double(is_floating(text).then(|| text.parse().ok())??),
             Self::Duration => Value::Duration(Duration::parse(text)?),
-            Self::HexBinary => Value::Binary(hex(text)?),
+            Self::HexBinary => Value::Binary(hex::decode(text)?),
             Self::Base64Binary => Value::Binary(STANDARD.decode(text.replace(' ', "")).ok()?),
             calendar if Moment::is_type(calendar) => Value::Moment(Moment::parse(calendar, text)?),
             _ => self.is_spelt(text).then(|| Value::Text(text.into()))?,
@@ -112,20 +112,12 @@ fn is_floating(text: &str) -> bool {
         || text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte))
 }
 
-fn hex(text: &str) -> Option<Vec<u8>> {
-    let digit = |byte: &u8| char::from(*byte).to_digit(16);
-    text.as_bytes()
-        .chunks(2)
-        .map(|pair| u8::try_from(digit(&pair[0])? * 16 + digit(pair.get(1)?)?).ok())
-        .collect()
-}
-
 /// Blanks and other stray characters are escaped before a URI is parsed, so only its structure can be wrong.
 fn is_uri(text: &str) -> bool {
     let escapes = text
         .split('%')
         .skip(1)
-        .all(|rest| rest.get(..2).and_then(hex).is_some());
+        .all(|rest| hex::leading_byte(rest).is_some());
     let (address, fragment) = text.split_once('#').unwrap_or((text, ""));
     let path = address.split('?').next().unwrap_or_default();
     let scheme = path

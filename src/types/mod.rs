@@ -24,6 +24,7 @@ macro_rules! table {
 mod calendar;
 mod casts;
 mod decimal;
+pub mod hex;
 mod lexical;
 mod sql;
 mod xdr;
@@ -31,7 +32,7 @@ mod xsd;
 
 pub use calendar::{Duration, Moment};
 pub use casts::{TypeChange, change};
-pub use decimal::Decimal;
+pub use decimal::{Decimal, Digits};
 pub use lexical::{Value, WhiteSpace};
 pub use sql::{SqlBase, SqlType};
 pub use xdr::XdrType;

@@ -1,7 +1,7 @@
 //! The texts that .NET's XDR validator accepts for each `dt:type`, in XSD's terms.
 
 use super::departures::{Departure, Spellings};
-use crate::types::{XdrType as Xdr, XsdType as Xsd};
+use crate::types::{Decimal, XdrType as Xdr, XsdType as Xsd};
 
 /// A built-in type, perhaps restricted.
 #[derive(Clone, Copy)]
@@ -115,11 +115,7 @@ fn has_short_year(text: &str) -> bool {
 
 /// The digits that count, before and after the point.
 fn digits(text: &str) -> (usize, usize) {
-    let (before, after) = text.split_once('.').unwrap_or((text, ""));
-    (
-        before.trim_start_matches(['+', '-', '0']).len(),
-        after.trim_end_matches('0').len(),
-    )
+    Decimal::parse(text).unwrap_or_default().digits()
 }
 
 fn is_uuid(text: &str) -> bool {

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use crate::types::Digits;
+
 /// The most digits that a decimal has.
 pub const MOST_DIGITS: u8 = 38;
 
@@ -29,12 +31,11 @@ impl Fixed {
     /// Reads digits with an optional sign and point, rounding half away from zero at `scale` places.
     pub(super) fn parse(text: &str, scale: u8) -> Result<Self, Unfit> {
         let scale = scale.min(MOST_DIGITS);
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        if !is_digits(whole) || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
-            return Err(Unfit::NoNumber);
-        }
+        let Digits {
+            is_negative,
+            whole,
+            fraction,
+        } = Digits::scan(text).ok_or(Unfit::NoNumber)?;
         let places = usize::from(scale);
         let kept = format!("0{whole}{fraction:0<places$.places$}");
         let mut units: i128 = kept.parse().map_err(|_| Unfit::TooLarge)?;
@@ -42,7 +43,7 @@ impl Fixed {
         if first_dropped.is_some_and(|digit| *digit >= b'5') {
             units = units.checked_add(1).ok_or(Unfit::TooLarge)?;
         }
-        if text.starts_with('-') {
+        if is_negative {
             units = -units;
         }
         Ok(Self { units, scale })

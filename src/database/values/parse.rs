@@ -4,7 +4,7 @@ use super::error::ServerError;
 use super::fixed::{Fixed, Unfit};
 use super::moment::{Moment, TICK_PLACES};
 use super::value::{MONEY_SCALE, SqlValue};
-use crate::types::{SqlBase, SqlType};
+use crate::types::{Digits, SqlBase, SqlType, hex};
 
 type Parsed<T> = Result<T, ServerError>;
 
@@ -58,8 +58,7 @@ fn trimmed(text: &str) -> &str {
 }
 
 fn is_whole_number(text: &str) -> bool {
-    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+    Digits::scan(text).is_some() && !text.contains('.')
 }
 
 pub(super) fn bit(text: &str) -> Parsed<bool> {
@@ -161,13 +160,8 @@ fn characters(text: &str, of: &SqlType, length: Option<u16>) -> Parsed<String> {
 /// A fixed length is filled with zeros.
 fn bytes(text: &str, of: &SqlType, length: Option<u16>) -> Parsed<Vec<u8>> {
     let unreadable = || ServerError::unreadable(8114, text, of);
-    let digits = text.strip_prefix("0x").ok_or_else(unreadable)?.as_bytes();
-    let mut bytes = Vec::with_capacity(digits.len() / 2);
-    for pair in digits.chunks(2) {
-        let digit = |at: usize| char::from(*pair.get(at)?).to_digit(16);
-        let (high, low) = digit(0).zip(digit(1)).ok_or_else(unreadable)?;
-        bytes.push((high * 16 + low) as u8);
-    }
+    let digits = text.strip_prefix("0x").ok_or_else(unreadable)?;
+    let mut bytes = hex::decode(digits).ok_or_else(unreadable)?;
     if let Some(length) = length.map(usize::from) {
         if bytes.len() > length {
             return Err(too_long(text, of));

@@ -4,6 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::value::SqlValue;
 use crate::diagnostics::Cell;
+use crate::types::hex;
 
 /// A float with so many places, and a signed exponent of three digits.
 fn scientific(number: f64, places: usize) -> String {
@@ -59,10 +60,7 @@ impl SqlValue {
             return Cell::Null;
         };
         match self {
-            Self::Binary(bytes) => {
-                let digits: String = bytes.iter().map(|byte| format!("{byte:02X}")).collect();
-                Cell::Text(format!("0x{digits}"))
-            }
+            Self::Binary(bytes) => Cell::Text(format!("0x{}", hex::encode(bytes))),
             Self::Text(_) | Self::Moment(_) | Self::Guid(_) => Cell::Text(text),
             // With a point even when it is whole, so that it does not pass for an integer.
             Self::Float(_) | Self::Real(_) => {

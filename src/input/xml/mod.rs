@@ -10,6 +10,7 @@ mod markup;
 mod name;
 mod node;
 pub mod ns;
+mod reference;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ pub use escape::Escape;
 pub use markup::{Markup, MarkupAttribute};
 pub use name::{Name, is_name_char, is_name_start, is_ncname};
 pub use node::{Attribute, Node};
+pub use reference::{BadReference, leading_reference, resolve_reference};
 
 use crate::diagnostics::{Finding, rules};
 use crate::input::limits;

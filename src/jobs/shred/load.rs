@@ -5,6 +5,7 @@ use std::io;
 
 use super::Shredding;
 use crate::diagnostics::rules;
+use crate::options::LoadProperty;
 use crate::shred::print::{self, LoadPrinter};
 use crate::shred::{Data, Load, Plan, Reader, Unplaced};
 
@@ -29,7 +30,7 @@ impl Shredding<'_> {
                 "this is no updategram or DiffGram, and a bulk load needs a mapping schema";
             return self.refuse("no-schema", message, "name it with --schema");
         };
-        let new_identities = self.options.new_identities;
+        let new_identities = !self.options.loads_with(LoadProperty::KeepIdentity);
         if new_identities && self.options.catalog.is_none() {
             let message = "new identities need a catalog, which says what columns are identities";
             return self.refuse("no-catalog", message, "pass a CREATE script with --catalog");

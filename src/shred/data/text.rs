@@ -1,6 +1,7 @@
 //! Character data as XML defines it: line ends, references, and the characters that it forbids.
 
 use super::Unplaced;
+use crate::input::xml::{BadReference, resolve_reference};
 
 pub fn utf8(bytes: &[u8], offset: u64) -> Result<&str, Unplaced> {
     std::str::from_utf8(bytes).map_err(|error| {
@@ -74,35 +75,19 @@ pub fn push_value(written: &str, value: &mut String, offset: u64) -> Result<(), 
 
 /// The character that `&name;` stands for.
 pub fn reference(name: &str, offset: u64) -> Result<char, Unplaced> {
-    let code = match name {
-        "lt" => return Ok('<'),
-        "gt" => return Ok('>'),
-        "amp" => return Ok('&'),
-        "quot" => return Ok('"'),
-        "apos" => return Ok('\''),
-        _ if name.len() > 40 || name.contains([' ', '&', '+']) => {
-            return Err(bare_ampersand(offset));
-        }
-        _ if name.starts_with("#x") => u32::from_str_radix(&name[2..], 16).ok(),
-        _ if name.starts_with('#') => name[1..].parse().ok(),
-        _ => {
-            let cause =
-                format!("&{name}; is not one of XML's own entities, and bulk load ignores a DTD");
-            return Err(Unplaced::ill_formed(
-                offset,
-                cause,
-                "write the character itself, or its number as in &#160;",
-            ));
-        }
-    };
-    match code.and_then(char::from_u32) {
-        Some(c @ ('\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)) => Ok(c),
-        _ => Err(Unplaced::ill_formed(
+    resolve_reference(name).map_err(|fault| match fault {
+        BadReference::Malformed => bare_ampersand(offset),
+        BadReference::UnknownEntity => Unplaced::ill_formed(
+            offset,
+            format!("&{name}; is not one of XML's own entities, and bulk load ignores a DTD"),
+            "write the character itself, or its number as in &#160;",
+        ),
+        BadReference::ForbiddenCharacter => Unplaced::ill_formed(
             offset,
             format!("&{name}; is no character that XML allows"),
             "remove it",
-        )),
-    }
+        ),
+    })
 }
 
 pub fn bare_ampersand(offset: u64) -> Unplaced {

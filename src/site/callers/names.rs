@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::text::{HOLE, escaped_byte, unescape_url};
+use super::text::{HOLE, unescape_url};
+use crate::types::hex;
 
 /// No path of interest has more characters. It bounds the work for each hit.
 const REACH: usize = 260;
@@ -124,7 +125,7 @@ impl KnownNames {
 /// Whether a name can start after this text. It can after a batch file's own folder, and after a quote in a URL.
 fn starts_word(before: &str) -> bool {
     let escaped = before.len().checked_sub(3).and_then(|at| before.get(at..));
-    let escaped = escaped.and_then(|tail| escaped_byte(tail.strip_prefix('%')?));
+    let escaped = escaped.and_then(|tail| hex::leading_byte(tail.strip_prefix('%')?));
     !before.ends_with(is_in_name)
         || before.ends_with("%~dp0")
         || matches!(escaped, Some(b'"' | b'\''))

@@ -8,8 +8,9 @@ use super::names::KnownNames;
 use super::role::Role;
 use super::sightings::key;
 use super::strings::{Place, Use};
-use super::text::{Text, escaped_byte, unescape_markup, unescape_url};
+use super::text::{Text, unescape_markup, unescape_url};
 use super::xpath::is_evident;
+use crate::types::hex;
 
 /// A string that may be a query.
 pub struct Candidate {
@@ -132,7 +133,7 @@ fn length_in_url(rest: &str) -> usize {
     let mut depth = 0_usize;
     let mut length = 0;
     for c in rest.chars().take(LONGEST_URL) {
-        let escaped = rest[length..].strip_prefix('%').and_then(escaped_byte);
+        let escaped = rest[length..].strip_prefix('%').and_then(hex::leading_byte);
         match escaped.map_or(c, char::from) {
             '[' => depth += 1,
             ']' => depth = depth.saturating_sub(1),

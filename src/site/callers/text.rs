@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use crate::input::xml::leading_reference;
+use crate::types::hex;
+
 /// Stands for a part that is known only when the program runs.
 pub const HOLE: char = '\u{1}';
 
@@ -64,7 +67,9 @@ impl Text {
         };
         let mut at = 0;
         while let Some(c) = self.string[at..].chars().next() {
-            let escaped = self.string[at..].strip_prefix('%').and_then(escaped_byte);
+            let escaped = self.string[at..]
+                .strip_prefix('%')
+                .and_then(hex::leading_byte);
             let (meant, length) = match escaped {
                 Some(byte) if byte.is_ascii() => (byte.into(), 3),
                 _ if c == '+' => (' ', 1),
@@ -131,7 +136,7 @@ pub fn unescape_url(written: &str) -> String {
     let mut parts = written.split('%');
     let mut bytes = Vec::from(parts.next().unwrap_or_default());
     for part in parts {
-        match escaped_byte(part) {
+        match hex::leading_byte(part) {
             Some(byte) => {
                 bytes.push(byte);
                 bytes.extend(part[2..].bytes());
@@ -148,37 +153,10 @@ pub fn unescape_url(written: &str) -> String {
     }
 }
 
-/// The byte that the two hexadecimal digits at the start of a text stand for.
-pub fn escaped_byte(text: &str) -> Option<u8> {
-    let digits = text.get(..2)?;
-    if !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
-        return None;
-    }
-    u8::from_str_radix(digits, 16).ok()
-}
-
-/// The character that the reference at the start of a text stands for, and the length of the reference.
-pub fn entity(text: &str) -> Option<(char, usize)> {
-    let name = text.strip_prefix('&')?;
-    let name = &name[..name.bytes().take(8).position(|byte| byte == b';')?];
-    let c = match name {
-        "lt" => '<',
-        "gt" => '>',
-        "amp" => '&',
-        "quot" => '"',
-        "apos" => '\'',
-        _ => match name.strip_prefix("#x") {
-            Some(digits) => char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
-            None => char::from_u32(name.strip_prefix('#')?.parse().ok()?)?,
-        },
-    };
-    Some((c, name.len() + 2))
-}
-
 pub fn unescape_markup(mut written: &str) -> String {
     let mut text = String::new();
     while let Some(at) = written.find('&') {
-        let (c, length) = entity(&written[at..]).unwrap_or(('&', 1));
+        let (c, length) = leading_reference(&written[at..]).unwrap_or(('&', 1));
         text.push_str(&written[..at]);
         text.push(c);
         written = &written[at + length..];

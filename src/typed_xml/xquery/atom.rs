@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use crate::schema::xsd::model::Type;
-use crate::types::{Decimal, Value, XsdType};
+use crate::types::{Decimal, Value, XsdType, hex};
 
 /// Stands for `xdt:untypedAtomic`, the type of a value that a schema says nothing about.
 pub const UNTYPED: Type = Type::Builtin(XsdType::AnySimpleType);
@@ -32,9 +32,7 @@ pub fn canonical(value: &Value, of: XsdType) -> String {
         Value::Double(number) => floating(*number, (1e-6..1e6).contains(&number.abs())),
         Value::Duration(duration) => duration.to_string(),
         Value::Moment(moment) => moment.to_string(),
-        Value::Binary(bytes) if of == XsdType::HexBinary => {
-            bytes.iter().map(|byte| format!("{byte:02X}")).collect()
-        }
+        Value::Binary(bytes) if of == XsdType::HexBinary => hex::encode(bytes),
         Value::Binary(bytes) => STANDARD.encode(bytes),
     }
 }

@@ -1,8 +1,9 @@
 //! Strings, as each language quotes them.
 
 use super::{Lexer, Token, is_in_word, is_line_end};
+use crate::input::xml::leading_reference;
 use crate::site::callers::syntax::Syntax;
-use crate::site::callers::text::{HOLE, Text, entity};
+use crate::site::callers::text::{HOLE, Text};
 
 #[derive(Clone, Copy)]
 pub struct Quoting {
@@ -93,7 +94,7 @@ impl Quoting {
             (Escapes::Backslash, _, '\\', 'n' | 'r' | 't') => Some(('\n', 2)),
             (Escapes::Backslash, _, '\\', '\\' | '"' | '\'' | '/' | '`') => Some((second, 2)),
             (Escapes::Backtick, _, '`', '"' | '$' | '`') => Some((second, 2)),
-            (Escapes::Entities, _, '&', _) => entity(rest),
+            (Escapes::Entities, _, '&', _) => leading_reference(rest),
             (_, Holes::Braces, '{', '{') | (_, Holes::Braces, '}', '}') => Some((first, 2)),
             (_, Holes::Braces, '{', _) | (_, Holes::Dollar, '$', '{') => hole_up_to(rest, "}"),
             (_, Holes::Dollar, '$', '(') => hole_up_to(rest, ")"),

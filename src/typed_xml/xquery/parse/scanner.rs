@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostics::Finding;
 use crate::input::source::{Source, Span};
-use crate::input::xml::{is_name_char, is_name_start};
+use crate::input::xml::{is_name_char, is_name_start, leading_reference};
 use crate::typed_xml::xquery::{Checked, refuse};
 
 /// Words and marks of XQuery that are left out here, and what to call them.
@@ -209,7 +209,8 @@ impl<'q> Scanner<'q> {
                     self.advance(whole.len() - after.len());
                     return Ok(text);
                 }
-                None => reference(special)
+                None => leading_reference(special)
+                    .map(|(c, length)| (c, &special[length..]))
                     .ok_or_else(|| fail(special, "this & starts no reference", "write &amp;"))?,
             };
             text.push(c);
@@ -228,22 +229,4 @@ fn past_comment(text: &str) -> Option<&str> {
         depth = depth + inside.matches("(:").count() - 1;
     }
     Some(rest)
-}
-
-fn reference(text: &str) -> Option<(char, &str)> {
-    let (name, after) = text.strip_prefix('&')?.split_once(';')?;
-    let named = [
-        ("lt", '<'),
-        ("gt", '>'),
-        ("amp", '&'),
-        ("quot", '"'),
-        ("apos", '\''),
-    ];
-    let c = match (name.strip_prefix("#x"), name.strip_prefix('#')) {
-        (Some(hex), _) => char::from_u32(u32::from_str_radix(hex, 16).ok()?)?,
-        (_, Some(decimal)) => char::from_u32(decimal.parse().ok()?)?,
-        _ => named.into_iter().find(|(known, _)| *known == name)?.1,
-    };
-    let allowed = matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
-    allowed.then_some((c, after))
 }

@@ -1,8 +1,13 @@
 //! What a caller may choose.
 
+mod load;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+pub(crate) use load::LoadProperty;
+pub use load::{LoadOption, UnknownLoadOption};
 
 use crate::database::catalog::Catalog;
 
@@ -24,6 +29,8 @@ pub struct Options {
     pub code: bool,
     /// In a bulk load, let the server number the catalog's identity columns, as `KeepIdentity = false` does.
     pub new_identities: bool,
+    /// The properties that are set on the bulk loader.
+    pub load_options: Vec<LoadOption>,
     /// Namespace URIs for the prefixes in queries.
     pub namespaces: BTreeMap<String, String>,
     /// Values for the `$parameters` in queries. They beat a template's defaults.

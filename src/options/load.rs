@@ -1,0 +1,112 @@
+//! The properties of SQLXML's bulk loader.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A Boolean property of the bulk loader, by Microsoft's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LoadProperty {
+    BulkLoad,
+    CheckConstraints,
+    FireTriggers,
+    ForceTableLock,
+    IgnoreDuplicateKeys,
+    KeepIdentity,
+    KeepNulls,
+    SchemaGen,
+    SgDropTables,
+    SgUseId,
+    Transaction,
+    XmlFragment,
+}
+
+impl LoadProperty {
+    const ALL: [Self; 12] = [
+        Self::BulkLoad,
+        Self::CheckConstraints,
+        Self::FireTriggers,
+        Self::ForceTableLock,
+        Self::IgnoreDuplicateKeys,
+        Self::KeepIdentity,
+        Self::KeepNulls,
+        Self::SchemaGen,
+        Self::SgDropTables,
+        Self::SgUseId,
+        Self::Transaction,
+        Self::XmlFragment,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::BulkLoad => "BulkLoad",
+            Self::CheckConstraints => "CheckConstraints",
+            Self::FireTriggers => "FireTriggers",
+            Self::ForceTableLock => "ForceTableLock",
+            Self::IgnoreDuplicateKeys => "IgnoreDuplicateKeys",
+            Self::KeepIdentity => "KeepIdentity",
+            Self::KeepNulls => "KeepNulls",
+            Self::SchemaGen => "SchemaGen",
+            Self::SgDropTables => "SGDropTables",
+            Self::SgUseId => "SGUseID",
+            Self::Transaction => "Transaction",
+            Self::XmlFragment => "XMLFragment",
+        }
+    }
+
+    pub(crate) fn is_on_by_default(self) -> bool {
+        matches!(self, Self::BulkLoad | Self::KeepIdentity)
+    }
+}
+
+/// A setting of SQLXML's bulk loader, parsed from text such as `KeepNulls` or `KeepIdentity=false`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LoadOption {
+    pub(crate) property: LoadProperty,
+    pub(crate) is_on: bool,
+}
+
+/// Text that is not a [`LoadOption`].
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownLoadOption(String);
+
+impl FromStr for LoadOption {
+    type Err = UnknownLoadOption;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, value) = text.split_once('=').unwrap_or((text, "true"));
+        let is_named = |known: &LoadProperty| known.name().eq_ignore_ascii_case(name.trim());
+        let Some(property) = LoadProperty::ALL.into_iter().find(is_named) else {
+            let names = LoadProperty::ALL.map(LoadProperty::name).join(", ");
+            let message = format!("the bulk loader's true-or-false properties are {names}");
+            return Err(UnknownLoadOption(message));
+        };
+        let Ok(is_on) = value.trim().to_ascii_lowercase().parse() else {
+            let name = property.name();
+            return Err(UnknownLoadOption(format!("write {name} or {name}=false")));
+        };
+        Ok(Self { property, is_on })
+    }
+}
+
+/// As VBScript sets the property, such as `KeepNulls = True`.
+impl fmt::Display for LoadOption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = if self.is_on { "True" } else { "False" };
+        write!(f, "{} = {value}", self.property.name())
+    }
+}
+
+impl super::Options {
+    /// The value of a property of the bulk loader. If it is set twice, the last setting wins.
+    pub(crate) fn loads_with(&self, property: LoadProperty) -> bool {
+        if property == LoadProperty::KeepIdentity && self.new_identities {
+            return false;
+        }
+        let mut settings = self.load_options.iter().rev();
+        match settings.find(|setting| setting.property == property) {
+            Some(setting) => setting.is_on,
+            None => property.is_on_by_default(),
+        }
+    }
+}
