@@ -1,9 +1,11 @@
-//! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that the same data is read and written.
+//! Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that the same
+//! data is read and written.
 //!
-//! [`convert`](fn@convert), [`verify`](fn@verify) and [`audit`](fn@audit) take paths and [`Options`], and return a
-//! [`Report`]. What is wrong with one file is a [`Finding`] in it, and stops no other file. [`sql`](fn@sql),
-//! [`xquery`](fn@xquery) and [`collection`](fn@collection) answer one request with text, or with a [`Refusal`].
-//! [`shred`](fn@shred) prints what a bulk load or an updategram writes.
+//! [`convert`](fn@convert), [`verify`](fn@verify) and [`audit`](fn@audit) take paths and
+//! [`Options`], and return a [`Report`]. What is wrong with one file is a [`Finding`] in it, and
+//! stops no other file. [`sql`](fn@sql), [`xquery`](fn@xquery) and [`collection`](fn@collection)
+//! answer one request with text, or with a [`Refusal`]. [`shred`](fn@shred) prints what a bulk load
+//! or an updategram writes.
 //!
 //! ```
 //! use xdr2xsd::{Format, Options};

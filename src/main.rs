@@ -2,7 +2,8 @@
 
 mod cli;
 
-/// A conversion is mostly small allocations, which the system's allocator makes a fifth of its cost.
+/// A conversion is mostly small allocations, which the system's allocator makes a fifth of its
+/// cost.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,7 +1,8 @@
-//! Times whole runs of xdr2xsd beside .NET's converter, `cp -r` and xmllint, and prints the tables of
-//! `docs/performance.md`.
+//! Times whole runs of xdr2xsd beside .NET's converter, `cp -r` and xmllint, and prints the tables
+//! of `docs/performance.md`.
 //!
-//! Needs mono and mcs, xmllint, and GNU time. `cargo bench -- SCHEMA` also measures a schema of your own.
+//! Needs mono and mcs, xmllint, and GNU time. `cargo bench -- SCHEMA` also measures a schema of
+//! your own.
 
 mod inputs;
 mod timing;

@@ -63,7 +63,8 @@ fn drop_unknown_foreign_keys(findings: &mut Vec<Finding>) {
     });
 }
 
-/// One `sql:datatype` cures both what a node lacks today and what it would lack as XSD. The graver finding stays.
+/// One `sql:datatype` cures both what a node lacks today and what it would lack as XSD. The graver
+/// finding stays.
 fn keep_one_of_missing_datatypes(findings: &mut Vec<Finding>) {
     let asks_for_datatype = |finding: &Finding| {
         is(finding, &rules::WRITE_NEEDS_TYPE)

@@ -1,6 +1,7 @@
 //! What an upgrade will break, and the plan for dealing with it.
 //!
-//! `checks` looks at mapping schemas, `code` at the files that call them, and `plan` orders what both have found.
+//! `checks` looks at mapping schemas, `code` at the files that call them, and `plan` orders what
+//! both have found.
 
 mod checks;
 mod code;
@@ -12,6 +13,6 @@ mod subject;
 pub use checks::{check_schema, mark_mended};
 pub use code::{check_callers, check_template, left_in_callers};
 pub use grade::grade;
-pub use plan::{Phase, Plan, Step, plan};
+pub use plan::{Phase, Plan, PlanStep, plan};
 pub use retrace::retrace;
 pub use subject::{Audit, Uses};

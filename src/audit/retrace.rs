@@ -1,4 +1,5 @@
-//! Traces findings about an XSD that exists only in memory back to the XDR that it was converted from.
+//! Traces findings about an XSD that exists only in memory back to the XDR that it was converted
+//! from.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +11,8 @@ use crate::input::xml::Node;
 /// A declaration: the ElementType that it stands in, if any, and its own name.
 type Key<'a> = (Option<&'a str>, &'a str);
 
-/// Moves each finding from its line of `xsd` to the matching declaration of `xdr`, and names types as `xdr` does.
+/// Moves each finding from its line of `xsd` to the matching declaration of `xdr`, and names types
+/// as `xdr` does.
 pub fn retrace(mut findings: Vec<Finding>, xsd: Node, xdr: Node) -> Vec<Finding> {
     if findings.is_empty() {
         return findings;

@@ -35,7 +35,8 @@ impl Uses {
         }
     }
 
-    /// The uses of each file of a site. A schema that another includes or links to shares that one's.
+    /// The uses of each file of a site. A schema that another includes or links to shares that
+    /// one's.
     pub fn of_files(site: &Site) -> Vec<Self> {
         let files = &site.files;
         let mut all: Vec<_> = files.iter().map(|file| Self::of(&file.usage)).collect();

@@ -13,7 +13,8 @@ Exit codes:
   1  an error finding, a different verdict or a refused query
   2  the command itself is wrong";
 
-/// Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that the same data is read and written.
+/// Converts SQLXML mapping schemas from annotated XDR to annotated XSD, and shows that the same
+/// data is read and written.
 #[derive(Parser)]
 #[command(name = "xdr2xsd", bin_name = "xdr2xsd", version, after_help = AFTER_HELP, arg_required_else_help = true)]
 pub struct Cli {

@@ -30,7 +30,8 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// `None` unless the arguments have this form: at most one file, which is no command, and only these switches.
+    /// `None` unless the arguments have this form: at most one file, which is no command, and only
+    /// these switches.
     pub fn recognise(arguments: &[OsString]) -> Option<Self> {
         let mut found = Self::default();
         for argument in arguments {

@@ -10,7 +10,7 @@ use super::outcome::Failure;
 use super::paths;
 
 #[derive(Args)]
-pub struct Reading {
+pub struct ReadingFlags {
     /// The database's columns: a CREATE script, or an export of INFORMATION_SCHEMA.COLUMNS
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     pub catalog: Option<PathBuf>,
@@ -28,11 +28,12 @@ pub struct Selection {
 
 #[derive(Args)]
 #[command(next_help_heading = "Conversion")]
-pub struct Conversion {
+pub struct ConversionFlags {
     /// Mirror the inputs as they lie below DIR, which keeps several folders apart
     #[arg(long, value_name = "DIR", value_parser = paths::parser())]
     base: Option<PathBuf>,
-    /// Also write the scripts, programs and pages that name a converted schema, with only that name changed
+    /// Also write the scripts, programs and pages that name a converted schema, with only that name
+    /// changed
     #[arg(long)]
     code: bool,
     /// Which nodes get an XSD type
@@ -57,7 +58,8 @@ pub struct Conversion {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Types {
-    /// A node with only a SQL type gets the natural XSD type, unless it is a numeric key or that changes what your site reads or writes
+    /// A node with only a SQL type gets the natural XSD type, unless it is a numeric key or that
+    /// changes what your site reads or writes
     Natural,
     /// A node with no dt:type stays untyped
     Preserve,
@@ -67,7 +69,8 @@ enum Types {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Profiles {
-    /// sqlxml if the schema declares the xml-sql namespace or a template, a query or SQLXML code names it, else validation
+    /// sqlxml if the schema declares the xml-sql namespace or a template, a query or SQLXML code
+    /// names it, else validation
     Auto,
     /// Only constructs that are known to work in SQLXML
     Sqlxml,
@@ -78,7 +81,8 @@ enum Profiles {
 #[derive(Args)]
 #[command(next_help_heading = "Queries and data")]
 pub struct Queries {
-    /// A query to compare under both schemas; may be repeated. Those in NAME.xpath files, templates and code are found unasked
+    /// A query to compare under both schemas; may be repeated. Those in NAME.xpath files, templates
+    /// and code are found unasked
     #[arg(long, value_name = "XPATH")]
     query: Vec<String>,
     /// A file of queries: one a line, with # comments
@@ -165,7 +169,7 @@ fn report(text: &str) -> Result<(PathBuf, Format), String> {
     Ok((path, format))
 }
 
-impl Reading {
+impl ReadingFlags {
     pub fn options(&self) -> Result<Options, CatalogError> {
         let mut options = Options::default();
         options.catalog = self.catalog.as_deref().map(Catalog::open).transpose()?;
@@ -180,7 +184,7 @@ impl Selection {
     }
 }
 
-impl Conversion {
+impl ConversionFlags {
     pub fn apply(self, options: &mut Options) {
         options.types = match self.types {
             Types::Natural => TypePolicy::Natural,

@@ -1,4 +1,5 @@
-//! Keeps a report or a baseline from replacing a file of the user's. Their extensions are those of schemas, data and pages.
+//! Keeps a report or a baseline from replacing a file of the user's. Their extensions are those of
+//! schemas, data and pages.
 
 use std::fs::File;
 use std::io::Read;
@@ -6,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use xdr2xsd::{Options, Report};
 
-use super::flags::{Reading, Reporting};
+use super::flags::{ReadingFlags, Reporting};
 use super::outcome::Failure;
 
 /// Each report and baseline holds one of these.
@@ -51,7 +52,7 @@ fn refusal(path: &Path) -> Failure {
 /// Refuses to write over a file that the run has read or written, wherever it lies.
 pub fn check_inputs(
     flags: &Reporting,
-    reading: &Reading,
+    reading: &ReadingFlags,
     options: &Options,
     report: &Report,
 ) -> Result<(), Failure> {

@@ -14,7 +14,8 @@ pub fn parser() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(mended)
 }
 
-/// On Windows, the `\"` that ends `"C:\My Site\"` is a quote that belongs to the argument, which then goes on.
+/// On Windows, the `\"` that ends `"C:\My Site\"` is a quote that belongs to the argument, which
+/// then goes on.
 pub fn mended(path: PathBuf) -> Result<PathBuf, String> {
     let text = path.to_string_lossy();
     let path = match text.split_once('"') {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use xdr2xsd::{Baseline, Format, Options, Policy, Report};
 
-use super::flags::{Reading, Reporting};
+use super::flags::{ReadingFlags, Reporting};
 use super::outcome::{Failure, Outcome};
 use super::{output, overwriting, progress};
 
 pub fn run(
     flags: Reporting,
-    reading: &Reading,
+    reading: &ReadingFlags,
     paths: &[PathBuf],
     mut options: Options,
     job: impl FnOnce(&Options) -> Result<Report, xdr2xsd::Error>,

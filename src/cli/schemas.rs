@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{Bindings, Conversion, Queries, Reading, Reporting, Selection};
+use super::flags::{Bindings, ConversionFlags, Queries, ReadingFlags, Reporting, Selection};
 use super::outcome::{Failure, Outcome};
 use super::{output, paths, reporting};
 
@@ -19,9 +19,9 @@ pub struct Convert {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
-    conversion: Conversion,
+    conversion: ConversionFlags,
     #[command(flatten)]
     queries: Queries,
     #[command(flatten)]
@@ -39,7 +39,7 @@ pub struct Verify {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     queries: Queries,
     #[command(flatten)]
@@ -57,7 +57,7 @@ pub struct Audit {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     reporting: Reporting,
 }
@@ -70,7 +70,7 @@ pub struct Sql {
     /// The query, such as "/Customer[@ID='C-1']"
     xpath: String,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     bindings: Bindings,
 }

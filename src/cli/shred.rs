@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use xdr2xsd::{Level, ShredFormat};
 
-use super::flags::{Bindings, Loading, Reading};
+use super::flags::{Bindings, Loading, ReadingFlags};
 use super::outcome::{Failure, Outcome};
 use super::{output, paths, progress};
 
@@ -21,11 +21,12 @@ pub struct Shred {
     /// The format of standard output
     #[arg(long, value_enum, default_value = "sql")]
     format: Formats,
-    /// In a bulk load, let the server number the catalog's identity columns, as KeepIdentity = false does
+    /// In a bulk load, let the server number the catalog's identity columns, as KeepIdentity =
+    /// false does
     #[arg(long, requires = "catalog")]
     new_identities: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     loading: Loading,
     #[command(flatten)]

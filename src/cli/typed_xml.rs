@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use xdr2xsd::{CollectionName, Refusal, XmlColumn};
 
-use super::flags::Reading;
+use super::flags::ReadingFlags;
 use super::outcome::{Failure, Outcome};
 use super::{output, paths};
 
@@ -24,7 +24,7 @@ pub struct Xquery {
     #[arg(long, requires = "schema")]
     single_root: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 #[derive(Args)]
@@ -36,7 +36,7 @@ pub struct Collection {
     #[arg(long, value_parser = name)]
     name: CollectionName,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 fn name(text: &str) -> Result<CollectionName, String> {

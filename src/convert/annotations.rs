@@ -8,7 +8,8 @@ use crate::schema::xdr::model::Annotations;
 use crate::view::Join;
 
 impl<'a> Converter<'a> {
-    /// The annotations that say which rows a node maps. `joins` are `mapping`'s, borrowed from the schema.
+    /// The annotations that say which rows a node maps. `joins` are `mapping`'s, borrowed from the
+    /// schema.
     pub(super) fn row_annotations(
         &mut self,
         element: &mut Element,
@@ -39,13 +40,14 @@ impl<'a> Converter<'a> {
     }
 }
 
-/// Whether default mapping surely takes this XML name as it is. Other names are left to default mapping in the XSD
-/// too, so that they mean the same whatever SQLXML makes of them.
+/// Whether default mapping surely takes this XML name as it is. Other names are left to default
+/// mapping in the XSD too, so that they mean the same whatever SQLXML makes of them.
 fn needs_no_decoding(name: &str) -> bool {
     !name.contains("_x")
 }
 
-/// The table of an entry point, made explicit: XDR and XSD tell tables from columns by different signs.
+/// The table of an entry point, made explicit: XDR and XSD tell tables from columns by different
+/// signs.
 pub(super) fn default_relation(name: &str) -> Option<Relation> {
     needs_no_decoding(name).then(|| Relation::from_xml_name(name))
 }

@@ -12,7 +12,8 @@ use crate::query::xpath::Query;
 use crate::types::{SqlBase, SqlType, XdrType};
 use crate::view::{Place, Value, View};
 
-/// The facts about the nodes that could gain a type or a `sql:datatype`, by the span of their reference.
+/// The facts about the nodes that could gain a type or a `sql:datatype`, by the span of their
+/// reference.
 #[derive(Default)]
 pub struct Columns(FxHashMap<SpanKey, ColumnFacts>);
 

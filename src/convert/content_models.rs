@@ -1,4 +1,5 @@
-//! Writes content models with nothing but sequences, since SQLXML is not known to read `xsd:choice`.
+//! Writes content models with nothing but sequences, since SQLXML is not known to read
+//! `xsd:choice`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -68,8 +69,9 @@ impl<'a> Converter<'a> {
         sequence
     }
 
-    /// A model that lists one type twice is ambiguous as it stands, and XSD refuses that. Repeats that map alike are
-    /// written once, in a repeating sequence. If they map differently all stay, and only the last may be absent.
+    /// A model that lists one type twice is ambiguous as it stands, and XSD refuses that. Repeats
+    /// that map alike are written once, in a repeating sequence. If they map differently all stay,
+    /// and only the last may be absent.
     pub(super) fn sequence_with_repeats(&mut self, owner: usize) -> Element {
         let declared = &self.schema.element_types[owner];
         // The groups and the uses that are left out leave their notes to the sequence.

@@ -8,7 +8,8 @@ use crate::schema::xdr::model::{AttributeUse, Datatype};
 use crate::types::{XdrType, XsdType};
 
 impl Converter<'_> {
-    /// In XDR, a required attribute with a default has that value and no other, and may be left out.
+    /// In XDR, a required attribute with a default has that value and no other, and may be left
+    /// out.
     pub(super) fn value_constraint(
         &mut self,
         element: &mut Element,
@@ -49,8 +50,8 @@ impl Converter<'_> {
         }
     }
 
-    /// Only a validator heeds `fixed`. Bulk load and updategrams are documented to write a `default` alone, and SQLXML
-    /// refuses `fixed` beside `sql:prefix` or `sql:encode`.
+    /// Only a validator heeds `fixed`. Bulk load and updategrams are documented to write a
+    /// `default` alone, and SQLXML refuses `fixed` beside `sql:prefix` or `sql:encode`.
     fn may_fix(&self, used: &AttributeUse) -> bool {
         let mapping = &used.mapping;
         let is_transformed = mapping.id_prefix.is_some() || mapping.url_encode == Some(true);
@@ -72,7 +73,8 @@ impl Converter<'_> {
         tried.find(|value| self.admits(value, datatype, xsd))
     }
 
-    /// Whether a default is a value of the attribute's XSD type. One that is not would keep the XSD from compiling.
+    /// Whether a default is a value of the attribute's XSD type. One that is not would keep the XSD
+    /// from compiling.
     fn admits(&self, value: &str, datatype: &Datatype, xsd: Option<XsdType>) -> bool {
         let is_of_type = match (datatype.base, xsd) {
             (_, Some(XsdType::Id)) => false,
@@ -98,7 +100,8 @@ impl Converter<'_> {
     }
 }
 
-/// Validators count characters or UTF-16 units, and trim all but strings. The value must pass by every count.
+/// Validators count characters or UTF-16 units, and trim all but strings. The value must pass by
+/// every count.
 fn has_allowed_length(value: &str, datatype: &Datatype) -> bool {
     let is_string = datatype.base.is_none_or(|base| base == XdrType::String);
     let shortest = if is_string { value } else { value.trim() };

@@ -1,8 +1,9 @@
-//! Puts the schema document together: its root, its imports, and its declarations in the order of the XDR.
+//! Puts the schema document together: its root, its imports, and its declarations in the order of
+//! the XDR.
 
 use rustc_hash::FxHashMap;
 
-use super::elements::Members;
+use super::elements::Declarations;
 use super::notes::documentation;
 use super::writer::{Element, comment};
 use super::{Converter, OWN_UNIT};
@@ -14,7 +15,7 @@ use crate::schema::xdr::model::{AttributeType, Unit};
 struct Pending {
     position: usize,
     global_element: Option<Element>,
-    members: Members,
+    members: Declarations,
 }
 
 impl<'a> Converter<'a> {
@@ -67,7 +68,8 @@ impl<'a> Converter<'a> {
         if self.settings.is_mapping {
             root.set("xmlns:sql", ns::MAPPING);
         }
-        // Inside a template, the default namespace around the schema must not reach the names of its types.
+        // Inside a template, the default namespace around the schema must not reach the names of
+        // its types.
         if !namespace.is_empty() || self.settings.inline {
             root.set("xmlns", namespace);
         }
@@ -88,7 +90,8 @@ impl<'a> Converter<'a> {
         root
     }
 
-    /// An import for each linked schema. XSD forbids that within one namespace, where it has `xsd:include`.
+    /// An import for each linked schema. XSD forbids that within one namespace, where it has
+    /// `xsd:include`.
     fn links(&mut self, root: &mut Element) {
         let mut imported: FxHashMap<&str, &Unit> = FxHashMap::default();
         for (linked, _) in &self.unit.imports {
@@ -106,11 +109,12 @@ impl<'a> Converter<'a> {
         }
     }
 
-    /// The top-level declarations, as a list. Bulk load takes its order of tables from the schema, so the XDR's order
-    /// is kept.
+    /// The top-level declarations, as a list. Bulk load takes its order of tables from the schema,
+    /// so the XDR's order is kept.
     fn declarations(&mut self) -> Element {
         let schema = self.schema;
-        // Types are named as they are asked for, so every use is converted before any type is written.
+        // Types are named as they are asked for, so every use is converted before any type is
+        // written.
         let all_global = self.settings.linked || self.validates();
         let mut pending = Vec::new();
         for (position, declared) in schema.own_types().iter().enumerate() {

@@ -14,7 +14,8 @@ use crate::schema::xdr::model::{
 use crate::types::XsdType;
 use crate::view::{Join, strongly_connected};
 
-/// A complex type made from an ElementType. There is one, unless the type is used both as a column and as a row.
+/// A complex type made from an ElementType. There is one, unless the type is used both as a column
+/// and as a row.
 #[derive(Clone)]
 pub struct Variant {
     name: String,
@@ -24,7 +25,7 @@ pub struct Variant {
 
 /// What a complex type holds, each as a list.
 #[derive(Clone)]
-pub struct Members {
+pub struct Declarations {
     particle: Element,
     attributes: Element,
 }
@@ -66,8 +67,8 @@ impl<'a> Converter<'a> {
     pub(super) fn global_element(&mut self, target: usize) -> Element {
         let declared = &self.schema.element_types[target];
         let mut mapping = declared.mapping.clone();
-        // Other schemas refer to the elements of a linked one. There a stated table would need a relationship, and a
-        // stated column could contradict the reference's.
+        // Other schemas refer to the elements of a linked one. There a stated table would need a
+        // relationship, and a stated column could contradict the reference's.
         if self.settings.is_mapping && !self.settings.linked {
             if declared.is_entry() && mapping.relation.is_none() {
                 mapping.relation = default_relation(&declared.name);
@@ -79,7 +80,8 @@ impl<'a> Converter<'a> {
             && !declared.has_members()
             && !declared.is_column(&mapping);
         let mut element = if is_bare && self.settings.linked && !self.validates() {
-            // Such a type is of use only with a `sql:field` on the reference, which XSD forbids on empty content.
+            // Such a type is of use only with a `sql:field` on the reference, which XSD forbids on
+            // empty content.
             self.column_for_links(target, mapping)
         } else {
             self.element(target, mapping, &[], Occurs::default(), &declared.span)
@@ -99,8 +101,9 @@ impl<'a> Converter<'a> {
         element
     }
 
-    /// A declaration with its type and every annotation spelt out, so that nothing hangs on how SQLXML combines those
-    /// of an `xsd:element ref` with the global element's. Only types of other files are referred to.
+    /// A declaration with its type and every annotation spelt out, so that nothing hangs on how
+    /// SQLXML combines those of an `xsd:element ref` with the global element's. Only types of other
+    /// files are referred to.
     fn element(
         &mut self,
         target: usize,
@@ -152,7 +155,8 @@ impl<'a> Converter<'a> {
         element
     }
 
-    /// The name of an element's type. `column` is the type that was chosen for one that maps a column.
+    /// The name of an element's type. `column` is the type that was chosen for one that maps a
+    /// column.
     fn element_type(&mut self, target: usize, column: Option<&ChosenType>, span: &Span) -> String {
         let declared = &self.schema.element_types[target];
         let base = match column {
@@ -209,13 +213,13 @@ impl<'a> Converter<'a> {
         name
     }
 
-    pub(super) fn members(&mut self, owner: usize) -> Members {
+    pub(super) fn members(&mut self, owner: usize) -> Declarations {
         let particle = if self.validates() {
             self.validating_particle(owner)
         } else {
             self.sqlxml_particle(owner)
         };
-        Members {
+        Declarations {
             particle,
             attributes: self.attributes(&self.schema.element_types[owner]),
         }
@@ -291,7 +295,7 @@ impl<'a> Converter<'a> {
         &mut self,
         declared: &ElementType,
         variant: Variant,
-        members: Members,
+        members: Declarations,
     ) -> Element {
         let mut complex = Element::new("xsd:complexType").with("name", variant.name);
         if variant.text.is_none() && self.is_mixed(declared) {

@@ -25,7 +25,8 @@ use crate::schema::xdr::Schema;
 use crate::schema::xdr::model::Unit;
 use crate::shred::Writer;
 
-/// The position in [`Schema::units`] of the schema that is converted. The others are those that it links to.
+/// The position in [`Schema::units`] of the schema that is converted. The others are those that it
+/// links to.
 const OWN_UNIT: usize = 0;
 
 pub struct Settings<'a> {
@@ -52,7 +53,8 @@ pub struct Settings<'a> {
 pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>) -> Option<String> {
     let first = findings.len();
     let unit = &schema.units[OWN_UNIT];
-    // Schemas that load each other share one set of relationships, and those of one namespace share their types too.
+    // Schemas that load each other share one set of relationships, and those of one namespace share
+    // their types too.
     let file_prefix = if settings.linked {
         namer::file_prefix(&unit.path)
     } else {

@@ -57,7 +57,8 @@ impl Converter<'_> {
         has_comments(notes) && self.written_notes.comments.insert(notes)
     }
 
-    /// Gives an element, which must have no children yet, the foreign attributes and the `xsd:annotation` for `notes`.
+    /// Gives an element, which must have no children yet, the foreign attributes and the
+    /// `xsd:annotation` for `notes`.
     pub(super) fn annotate(&mut self, element: &mut Element, notes: &[&Notes]) {
         if !notes.iter().any(|notes| has_annotation(notes)) {
             return;
@@ -68,7 +69,8 @@ impl Converter<'_> {
         }
     }
 
-    /// The `xsd:annotation` for `notes`, whose foreign elements join `appinfo`. Foreign attributes go on `element`.
+    /// The `xsd:annotation` for `notes`, whose foreign elements join `appinfo`. Foreign attributes
+    /// go on `element`.
     pub(super) fn annotation(
         &mut self,
         element: &mut Element,
@@ -97,7 +99,8 @@ impl Converter<'_> {
         annotation
     }
 
-    /// Takes back the notes inside a type that nothing uses, whose members are not written after all.
+    /// Takes back the notes inside a type that nothing uses, whose members are not written after
+    /// all.
     pub(super) fn forget_members(&mut self, declared: &ElementType) {
         let mut unwritten = member_notes(declared);
         for used in &declared.attributes {
@@ -180,7 +183,8 @@ impl Converter<'_> {
                 attributes,
                 children,
             } => {
-                // A tag like <b> in a description falls into XDR's namespace only because that is the default one.
+                // A tag like <b> in a description falls into XDR's namespace only because that is
+                // the default one.
                 let is_unqualified =
                     name.namespace.is_empty() || (prefix.is_empty() && ns::is_xdr(&name.namespace));
                 let mut element = if is_unqualified {

@@ -11,7 +11,8 @@ use crate::view::Join;
 #[derive(Default)]
 pub struct Relationships<'a> {
     named: Vec<(String, &'a Join)>,
-    /// By the text of the join. Two spellings of one join are kept apart, since a `dbobject` URL shows its spelling.
+    /// By the text of the join. Two spellings of one join are kept apart, since a `dbobject` URL
+    /// shows its spelling.
     positions: FxHashMap<String, usize>,
     /// The first join of each pair of tables, by the name that it got.
     firsts: FxHashMap<String, &'a Join>,
@@ -40,7 +41,8 @@ impl<'a> Relationships<'a> {
         name
     }
 
-    /// `Customers_Orders`, or `Customers_Orders_by_BillTo` if the tables are joined in more than one way.
+    /// `Customers_Orders`, or `Customers_Orders_by_BillTo` if the tables are joined in more than
+    /// one way.
     fn telling_name(&mut self, join: &'a Join) -> String {
         let parent = name_part(join.parent.name.as_str());
         let child = name_part(join.child.name.as_str());

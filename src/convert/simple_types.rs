@@ -71,7 +71,8 @@ impl Converter<'_> {
         }
     }
 
-    /// The name of the type for a top-level declaration's text: the built-in one, or a named restriction of it.
+    /// The name of the type for a top-level declaration's text: the built-in one, or a named
+    /// restriction of it.
     pub(super) fn simple_type(
         &mut self,
         base: XsdType,

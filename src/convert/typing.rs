@@ -33,7 +33,8 @@ pub struct ChosenType {
 }
 
 impl Converter<'_> {
-    /// What the XDR states is always kept. A `sql:datatype` and then a type are added where they do no harm.
+    /// What the XDR states is always kept. A `sql:datatype` and then a type are added where they do
+    /// no harm.
     pub(super) fn choose_type(&mut self, node: &ColumnNode) -> ChosenType {
         let mut chosen = ChosenType {
             xsd: node.declared.map(XdrType::xsd),
@@ -180,8 +181,8 @@ impl Converter<'_> {
         self.settings.keeps_writes && !Writer::BOTH.into_iter().all(is_alike)
     }
 
-    /// Whether the site's own writers write as before under `mended`, and not under `stated`. That outweighs what
-    /// `mended` does to a writer which the site is not known to use.
+    /// Whether the site's own writers write as before under `mended`, and not under `stated`. That
+    /// outweighs what `mended` does to a writer which the site is not known to use.
     fn mends_writes(&self, node: &ColumnNode, stated: &ChosenType, mended: &ChosenType) -> bool {
         let keeps_all = |chosen| {
             let mut writers = self.settings.writers.iter();

@@ -1,7 +1,8 @@
 //! Builds and prints XML with xmltree.
 //!
-//! Text is escaped here, as it goes in: xmltree would leave a tab in an attribute as it is, and a reader would then
-//! take it for a blank. Layout is done here too, so that blank lines can set declarations apart.
+//! Text is escaped here, as it goes in: xmltree would leave a tab in an attribute as it is, and a
+//! reader would then take it for a blank. Layout is done here too, so that blank lines can set
+//! declarations apart.
 
 use xmltree::{EmitterConfig, XMLNode};
 

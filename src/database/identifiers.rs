@@ -1,4 +1,5 @@
-//! Names of tables and columns. They compare as under SQL Server's default collation, with `dbo` implied.
+//! Names of tables and columns. They compare as under SQL Server's default collation, with `dbo`
+//! implied.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};

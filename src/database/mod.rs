@@ -1,4 +1,5 @@
-//! The database as far as a run knows it: identifiers, the catalog, and values as SQL Server treats them.
+//! The database as far as a run knows it: identifiers, the catalog, and values as SQL Server treats
+//! them.
 
 pub mod catalog;
 mod identifiers;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-/// Why a job could not start. What is wrong with one file among many is a [`Finding`](crate::Finding) instead.
+/// Why a job could not start. What is wrong with one file among many is a
+/// [`Finding`](crate::Finding) instead.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

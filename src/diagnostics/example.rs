@@ -1,4 +1,5 @@
-//! A difference shown on data: the smallest input on which the two schemas part, and what each makes of it.
+//! A difference shown on data: the smallest input on which the two schemas part, and what each
+//! makes of it.
 
 use std::collections::BTreeMap;
 

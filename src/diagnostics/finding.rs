@@ -41,14 +41,16 @@ pub struct Finding {
     pub(crate) former_message: Option<String>,
 }
 
-/// What tells a finding from the others of its rule in its file, however it is worded. Baselines store it, so none of
-/// it may be our own words, a line number or a folder. A finding with neither names nor a case is told by its message.
+/// What tells a finding from the others of its rule in its file, however it is worded. Baselines
+/// store it, so none of it may be our own words, a line number or a folder. A finding with neither
+/// names nor a case is told by its message.
 ///
 /// Version 1 baselines hold only messages. A message of theirs that is reworded needs a row in
 /// `report/policy/version-1-wordings.txt`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Identity {
-    /// The user's names and values that the finding is about, such as `Line/@Grams` and `xsd:decimal`.
+    /// The user's names and values that the finding is about, such as `Line/@Grams` and
+    /// `xsd:decimal`.
     pub names: Vec<String>,
     /// Which of its rule's cases it is, as a code that is never shown and never changes.
     pub case: &'static str,
@@ -98,7 +100,8 @@ impl Finding {
         self
     }
 
-    /// Adds a finding to those that this one stands for. A baseline accepts it only if it accepts them all.
+    /// Adds a finding to those that this one stands for. A baseline accepts it only if it accepts
+    /// them all.
     pub(crate) fn covering(
         mut self,
         case: &'static str,

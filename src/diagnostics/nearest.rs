@@ -2,7 +2,8 @@
 
 /// The help for a name that is not known: the nearest known one, if any is near.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    // Enough for any real schema, and it keeps many misses in a huge one from taking quadratic time.
+    // Enough for any real schema, and it keeps many misses in a huge one from taking quadratic
+    // time.
     const CANDIDATES: usize = 1_000;
     let name = name.to_lowercase();
     let allowed = name.len().div_ceil(3).min(8);

@@ -19,13 +19,15 @@ pub struct Report {
     pub allowed: usize,
     /// How many findings a baseline took out.
     pub baselined: usize,
-    /// Set this after saving the findings as a baseline. A report with errors then says `Recorded`, not `Failed`.
+    /// Set this after saving the findings as a baseline. A report with errors then says `Recorded`,
+    /// not `Failed`.
     pub baseline_written: bool,
     /// The files that were not searched for callers, being no text, too large or unreadable.
     pub(crate) unsearched: BTreeSet<String>,
     /// The patterns of `--exclude` that left nothing out.
     pub(crate) idle_exclusions: Vec<String>,
-    /// How many schemas an error kept from being compared. Accepting the error does not change that.
+    /// How many schemas an error kept from being compared. Accepting the error does not change
+    /// that.
     pub(crate) stopped: usize,
     /// Whether tables and columns were checked against a catalog.
     pub(crate) catalog_given: bool,
@@ -35,8 +37,8 @@ pub struct Report {
     pub(crate) spent_fingerprints: BTreeSet<String>,
 }
 
-/// A finding as a baseline holds it. The fingerprint is made from the other fields, which are for whoever reviews the
-/// file, and set its order.
+/// A finding as a baseline holds it. The fingerprint is made from the other fields, which are for
+/// whoever reviews the file, and set its order.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Accepted {
     pub path: String,
@@ -136,7 +138,8 @@ pub enum Verdict {
     Equivalent,
     /// Only the new schema answers.
     Added,
-    /// An untyped node has a type: its output is the same, but some comparison on it converts otherwise.
+    /// An untyped node has a type: its output is the same, but some comparison on it converts
+    /// otherwise.
     Retyped,
     /// Both schemas refuse the query.
     Refused,
@@ -165,7 +168,8 @@ pub struct QueryReport {
     pub origin: Origin,
     /// How its two translations compare.
     pub verdict: Verdict,
-    /// A unified diff of the two statements, without file headers and NULL padding. Empty if they are the same.
+    /// A unified diff of the two statements, without file headers and NULL padding. Empty if they
+    /// are the same.
     pub diff: String,
     /// The prefixes that the query uses, as `--namespace` takes them: `prefix=uri`.
     pub namespaces: Vec<String>,
@@ -239,7 +243,8 @@ impl Report {
         self.files.iter().flat_map(|file| &file.findings)
     }
 
-    /// Whether any finding is an error. A `different` verdict and a refused query always come with one.
+    /// Whether any finding is an error. A `different` verdict and a refused query always come with
+    /// one.
     pub fn has_errors(&self) -> bool {
         self.findings().any(Finding::is_error)
     }

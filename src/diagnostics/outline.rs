@@ -5,7 +5,8 @@ use super::Verdict;
 /// The nodes of a view, with what each schema says of them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
-    /// Lists of sibling nodes. The first holds the entry points. Lists are shared, and may form cycles.
+    /// Lists of sibling nodes. The first holds the entry points. Lists are shared, and may form
+    /// cycles.
     pub groups: Vec<Vec<OutlineNode>>,
 }
 

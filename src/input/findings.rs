@@ -7,7 +7,8 @@ use super::source::{Source, Span, Unreadable};
 use crate::diagnostics::{Finding, Rule, rules};
 
 impl Rule {
-    /// A finding of this rule. Baselines identify a finding by its message, so keep line numbers and folders out of it.
+    /// A finding of this rule. Baselines identify a finding by its message, so keep line numbers
+    /// and folders out of it.
     pub(crate) fn at(
         &self,
         span: &Span,

@@ -28,7 +28,8 @@ pub const STATEMENT_LEVELS: usize = 500;
 pub const STATEMENT_BYTES: usize = 64 << 20;
 /// Characters in a SQL identifier. The limit is SQL Server's.
 pub const IDENTIFIER_CHARS: usize = 128;
-/// Units of work in typing one XQuery expression, and again in running it. A unit is about one node visited.
+/// Units of work in typing one XQuery expression, and again in running it. A unit is about one node
+/// visited.
 pub const XQUERY_WORK: usize = 10_000_000;
 /// Particles in the rewritten part of a content model. Past this, the model is loosened instead.
 pub const REWRITE_PARTICLES: usize = 150;
@@ -48,8 +49,8 @@ pub const QUERY_VISITS: usize = 200_000;
 pub const KEY_COLUMNS: usize = 32;
 /// Characters in a name in an XML schema collection. The limit is SQL Server's.
 pub const COLLECTION_NAME_CHARS: usize = 1_000;
-/// Particles in one content model of an XSD that is compiled, less the plain elements that no other is named like.
-/// A group that repeats counts twice.
+/// Particles in one content model of an XSD that is compiled, less the plain elements that no other
+/// is named like. A group that repeats counts twice.
 pub const MODEL_PARTICLES: usize = 2_500;
 /// Elements nested in bulk-load data.
 pub const DATA_DEPTH: usize = 1_000;
@@ -63,7 +64,9 @@ pub const SEARCHED_BYTES: u64 = 4 << 20;
 pub const GUESSED_SCHEMAS: usize = 16;
 /// Units of work in running one statement on the rows of an example. A unit is about one value.
 pub const STATEMENT_WORK: usize = 2_000_000;
-/// Levels below an element that a predicate looks at to tell whether it exists. SQL Server nests 32 subqueries.
+/// Levels below an element that a predicate looks at to tell whether it exists. SQL Server nests 32
+/// subqueries.
 pub const EXISTENCE_LEVELS: usize = 16;
-/// Characters of a URL or a T-SQL clause in code that are read on each side of the word that gives it away.
+/// Characters of a URL or a T-SQL clause in code that are read on each side of the word that gives
+/// it away.
 pub const CODE_REACH: usize = 300;

@@ -44,7 +44,8 @@ pub fn fold(path: &Path) -> String {
     display(&normalize(path)).to_lowercase()
 }
 
-/// Where a relative path written in `file` points, by its text alone. An absolute path or a URL points nowhere.
+/// Where a relative path written in `file` points, by its text alone. An absolute path or a URL
+/// points nowhere.
 pub fn beside(file: &Path, written: &str) -> Option<PathBuf> {
     let mut path = file.parent()?.to_owned();
     path.extend(segments(written));

@@ -1,4 +1,5 @@
-//! Puts the reports of a run's files together, so that each finding is told once, against the file to edit.
+//! Puts the reports of a run's files together, so that each finding is told once, against the file
+//! to edit.
 
 use std::path::Path;
 
@@ -49,7 +50,8 @@ fn unsearched(site: &Site) -> impl Iterator<Item = String> {
     files.map(|file| paths::display(&file.path))
 }
 
-/// Moves findings to the files that they are in. Returns the files that an error in another schema still blocks.
+/// Moves findings to the files that they are in. Returns the files that an error in another schema
+/// still blocks.
 fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
     let mut strays = Vec::new();
     for (at, file) in files.iter_mut().enumerate() {
@@ -92,7 +94,8 @@ fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
     blocked
 }
 
-/// A difference between two schemas is the reason for their verdict, so it stays with them wherever it shows.
+/// A difference between two schemas is the reason for their verdict, so it stays with them wherever
+/// it shows.
 fn is_difference(finding: &Finding) -> bool {
     let rules = [
         &rules::QUERY_DIFFERENT,

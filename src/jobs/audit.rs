@@ -21,7 +21,8 @@ use crate::site::{Site, SiteFile};
 use crate::typed_xml::collection;
 use crate::verify;
 
-/// Lists what an upgrade will break in the schemas, templates and code under `paths`. It writes nothing.
+/// Lists what an upgrade will break in the schemas, templates and code under `paths`. It writes
+/// nothing.
 ///
 /// ```
 /// let report = xdr2xsd::audit(&["samples"], &Default::default())?;
@@ -106,7 +107,8 @@ fn is_listed(item: &SiteFile) -> bool {
         || item.named
 }
 
-/// Audits the schemas and the T-SQL in a file. Returns whether each schema is XSD, or converts to it.
+/// Audits the schemas and the T-SQL in a file. Returns whether each schema is XSD, or converts to
+/// it.
 fn audit_file(run: &Run, item: &SiteFile, uses: Uses, report: &mut FileReport) -> bool {
     if matches!(
         report.kind,
@@ -165,7 +167,8 @@ fn audit_xsd(run: &Run, subject: &Subject, uses: Uses, report: &mut FileReport) 
     }
 }
 
-/// Converts in memory, to learn what converting would find and what it would mend. Returns whether an XSD came out.
+/// Converts in memory, to learn what converting would find and what it would mend. Returns whether
+/// an XSD came out.
 fn audit_xdr(
     run: &Run,
     item: &SiteFile,
@@ -207,7 +210,8 @@ fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a>
     Audit::new(&subject.mapping.view, &subject.usage, uses, run.options)
 }
 
-/// A warning for each XDR schema that a template names and that does not convert: the template then will not either.
+/// A warning for each XDR schema that a template names and that does not convert: the template then
+/// will not either.
 fn waits_for(site: &Site, template: &SiteFile, unusable: &FxHashSet<usize>) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut told = FxHashSet::default();

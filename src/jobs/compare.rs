@@ -18,8 +18,8 @@ use crate::site::template::{Updategram, inline_id};
 use crate::verify;
 
 impl Run<'_> {
-    /// Adds to `report` how `new` differs from `old`. Each is read from the bytes of its own file, so nothing that the
-    /// converter knew can reach the verdict.
+    /// Adds to `report` how `new` differs from `old`. Each is read from the bytes of its own file,
+    /// so nothing that the converter knew can reach the verdict.
     ///
     /// Returns false for plain XDR beside its plain XSD, which have no SQL to compare.
     pub fn compare(&self, old: Subject, new: Subject, report: &mut FileReport) -> bool {
@@ -71,7 +71,8 @@ impl Run<'_> {
         true
     }
 
-    /// Compares XDR schemas with their XSD in `bytes`, the content of the file `output`. `inspect` sees each XSD first.
+    /// Compares XDR schemas with their XSD in `bytes`, the content of the file `output`. `inspect`
+    /// sees each XSD first.
     pub fn compare_with_output(
         &self,
         originals: Vec<Subject>,
@@ -108,7 +109,8 @@ impl Run<'_> {
         }
     }
 
-    /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes otherwise than the site's `xsd`.
+    /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes otherwise than
+    /// the site's `xsd`.
     pub fn differs_from(&self, xsd: &SiteFile, output: &Path, bytes: &[u8]) -> bool {
         let mut report = FileReport::new(String::new(), String::new(), xsd.kind());
         if let Some(source) = xsd.source(&mut report.findings)
@@ -136,8 +138,8 @@ impl Run<'_> {
             entries: self.entries(root, Some(old), &[]),
         };
         let model = Model::read_with(root, reading, self.options, findings)?;
-        // The converter's tests show that its XSD compiles. But files are converted one by one, so those that share a
-        // `sql:target-namespace` may clash.
+        // The converter's tests show that its XSD compiles. But files are converted one by one, so
+        // those that share a `sql:target-namespace` may clash.
         if let Model::Xdr(schema) = &old.mapping.model
             && schema.units[1..]
                 .iter()
@@ -148,7 +150,8 @@ impl Run<'_> {
         self.subject(root, model, Cow::default(), Vec::new(), false, findings)
     }
 
-    /// Converts a schema and compares it with its XSD, but writes nothing. Returns whether an XSD came out.
+    /// Converts a schema and compares it with its XSD, but writes nothing. Returns whether an XSD
+    /// came out.
     pub fn rehearse(
         &self,
         item: &SiteFile,
@@ -167,7 +170,8 @@ impl Run<'_> {
     }
 }
 
-/// For a schema that is only seen to be written through, what can change only a predicate is a note.
+/// For a schema that is only seen to be written through, what can change only a predicate is a
+/// note.
 fn demote_hazards_of_reading(findings: &mut [Finding]) {
     for finding in findings {
         if [rules::VIEW_RETYPED.id, rules::INDEX_RISK.id].contains(&finding.rule) {

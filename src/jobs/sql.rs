@@ -15,8 +15,8 @@ use crate::site::{Site, SiteFile};
 
 /// The T-SQL for one XPath query under a schema of either dialect.
 ///
-/// The statement comes from a model of SQLXML that is built on Microsoft's documentation. It is not, byte for byte,
-/// what SQLXML sends.
+/// The statement comes from a model of SQLXML that is built on Microsoft's documentation. It is
+/// not, byte for byte, what SQLXML sends.
 ///
 /// ```
 /// let schema = "samples/schemas/orders.xdr".as_ref();
@@ -79,7 +79,8 @@ fn translate(run: &Run, item: &SiteFile, query: &Query, report: &mut FileReport)
     }
 }
 
-/// The file name that a schema's XSD gets: `.xdr` or `.xml` becomes `.xsd`, and any other name gains it.
+/// The file name that a schema's XSD gets: `.xdr` or `.xml` becomes `.xsd`, and any other name
+/// gains it.
 ///
 /// ```
 /// use std::path::Path;
@@ -142,7 +143,8 @@ pub(super) fn with_file<T>(
             .findings
             .push(no_schema("it holds code or queries").case("code-or-queries"));
     }
-    // What a template's other references, or the spelling of a link, do to a conversion is no concern here.
+    // What a template's other references, or the spelling of a link, do to a conversion is no
+    // concern here.
     report
         .findings
         .retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);

@@ -23,7 +23,8 @@ pub struct XmlColumn {
     pub schema: Option<PathBuf>,
     /// A value of the column, which may have several roots.
     pub document: Option<PathBuf>,
-    /// Whether it is declared `xml(DOCUMENT ...)`, and so holds one root. Only a typed column can be.
+    /// Whether it is declared `xml(DOCUMENT ...)`, and so holds one root. Only a typed column can
+    /// be.
     pub single_root: bool,
 }
 
@@ -156,7 +157,8 @@ fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<L
         return None;
     }
 
-    // Each file is read once, so that the model's spans point into the very sources that are returned.
+    // Each file is read once, so that the model's spans point into the very sources that are
+    // returned.
     let sources = RefCell::new(vec![Arc::clone(&first)]);
     let import = |path: &Path| {
         let known = sources
@@ -169,7 +171,8 @@ fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<L
             Ok,
         )
     };
-    // Only the reader's errors count: its warnings are about the view, which a collection does not have.
+    // Only the reader's errors count: its warnings are about the view, which a collection does not
+    // have.
     let mut said = Vec::new();
     let Some(schema) = xsd::read(root, &import, &mut said) else {
         // Where both object, as to xsd:redefine, the collection's advice is the one to follow.

@@ -6,7 +6,8 @@ use crate::diagnostics::Error;
 use crate::input::source::describe;
 use crate::site::write;
 
-/// Writes a file whole or not at all, as every output is written. It makes the folder, and replaces what is there.
+/// Writes a file whole or not at all, as every output is written. It makes the folder, and replaces
+/// what is there.
 ///
 /// ```
 /// let report = xdr2xsd::audit(&["samples"], &Default::default())?;

@@ -11,23 +11,29 @@ pub use load::{LoadOption, UnknownLoadOption};
 
 use crate::database::catalog::Catalog;
 
-/// Settings for a run. Start from [`Options::default`] and set fields; a job ignores those that it has no use for.
+/// Settings for a run. Start from [`Options::default`] and set fields; a job ignores those that it
+/// has no use for.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// XPath queries to translate under both schemas. In a folder, each applies to the schemas with its first element.
+    /// XPath queries to translate under both schemas. In a folder, each applies to the schemas with
+    /// its first element.
     pub queries: Vec<String>,
     /// Files of such queries: one a line, with `#` comments.
     pub query_files: Vec<PathBuf>,
-    /// Bulk-load data to shred under both schemas. Each file applies to the schemas that map its elements.
+    /// Bulk-load data to shred under both schemas. Each file applies to the schemas that map its
+    /// elements.
     pub data: Vec<PathBuf>,
     /// Files to leave out: patterns with `*` and `?` for a name or a path, in any letter case.
     pub exclude: Vec<String>,
-    /// Mirror the inputs as they lie below this folder. Without it, the content of each goes to the top of the output.
+    /// Mirror the inputs as they lie below this folder. Without it, the content of each goes to the
+    /// top of the output.
     pub base: Option<PathBuf>,
-    /// Also write the callers, with the names of converted schemas changed and every other byte kept.
+    /// Also write the callers, with the names of converted schemas changed and every other byte
+    /// kept.
     pub code: bool,
-    /// In a bulk load, let the server number the catalog's identity columns, as `KeepIdentity = false` does.
+    /// In a bulk load, let the server number the catalog's identity columns, as
+    /// `KeepIdentity = false` does.
     pub new_identities: bool,
     /// The properties that are set on the bulk loader.
     pub load_options: Vec<LoadOption>,
@@ -63,7 +69,8 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TypePolicy {
-    /// A node with only a SQL type gets the natural XSD type, unless that would change one of the user's queries.
+    /// A node with only a SQL type gets the natural XSD type, unless that would change one of the
+    /// user's queries.
     #[default]
     Natural,
     /// A node with no `dt:type` stays untyped.
@@ -76,7 +83,8 @@ pub enum TypePolicy {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// `Sqlxml` if the schema declares the `xml-sql` namespace or a query names it, else `Validation`.
+    /// `Sqlxml` if the schema declares the `xml-sql` namespace or a query names it, else
+    /// `Validation`.
     #[default]
     Auto,
     /// Only constructs that are known to work in SQLXML.

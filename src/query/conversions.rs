@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use crate::database::values::{ServerError, SqlValue, Target};
+use crate::database::values::{CastType, ServerError, SqlValue};
 use crate::types::{SqlBase, SqlType, Typing};
 use crate::view::Value;
 
@@ -18,7 +18,7 @@ pub enum Coercion {
 /// One thing that is done to a value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
-    To(Target),
+    To(CastType),
     /// The first ten characters.
     DatePart,
     /// What follows the `T`.
@@ -105,12 +105,12 @@ impl TypedColumn<'_> {
     }
 
     /// To `target`, unless the column is that already.
-    fn to(&self, target: Target) -> Conversion {
+    fn to(&self, target: CastType) -> Conversion {
         let is_needless = self.sql_type.as_ref().is_some_and(|known| match target {
-            Target::Bit => known.base == SqlBase::Bit,
-            Target::Money => matches!(known.base, SqlBase::Money | SqlBase::SmallMoney),
-            Target::Text => known.base.is_character(),
-            Target::Float => {
+            CastType::Bit => known.base == SqlBase::Bit,
+            CastType::Money => matches!(known.base, SqlBase::Money | SqlBase::SmallMoney),
+            CastType::Text => known.base.is_character(),
+            CastType::Float => {
                 let is_real = known.size.parse::<u8>().is_ok_and(|bits| bits <= 24);
                 known.base == SqlBase::Float && !is_real
             }
@@ -124,7 +124,7 @@ impl TypedColumn<'_> {
 
     /// The node's own conversion, for the types whose XPath type is string.
     fn own_text(&self) -> Conversion {
-        let text = self.to(Target::Text);
+        let text = self.to(CastType::Text);
         let prefix = &self.value.prefix;
         match self.typing() {
             Typing::Date if self.base() != Some(SqlBase::Date) => text.then(Operation::DatePart),
@@ -138,8 +138,8 @@ impl TypedColumn<'_> {
         let none = Conversion::default();
         let is_plain_number = self.value.prefix.is_empty() && self.skips_text();
         match self.typing() {
-            Typing::Boolean => self.to(Target::Bit),
-            Typing::Money => self.to(Target::Money),
+            Typing::Boolean => self.to(CastType::Bit),
+            Typing::Money => self.to(CastType::Money),
             Typing::Date if self.base() == Some(SqlBase::Date) => none,
             Typing::Time if self.base() == Some(SqlBase::Time) => none,
             Typing::Token | Typing::TokenList if is_plain_number => none,
@@ -153,9 +153,9 @@ impl TypedColumn<'_> {
         Ok(match self.typing() {
             Typing::TokenList => return Err(NoValue::List),
             Typing::Markup => return Err(NoValue::Markup),
-            Typing::Boolean => self.to(Target::Bit).then(Operation::BitAsText),
-            Typing::Number => self.to(Target::Float).then(Operation::To(Target::Text)),
-            Typing::Money => self.to(Target::Money).then(Operation::To(Target::Text)),
+            Typing::Boolean => self.to(CastType::Bit).then(Operation::BitAsText),
+            Typing::Number => self.to(CastType::Float).then(Operation::To(CastType::Text)),
+            Typing::Money => self.to(CastType::Money).then(Operation::To(CastType::Text)),
             Typing::Raw | Typing::Text | Typing::Date | Typing::Time | Typing::Token => {
                 self.own_text()
             }
@@ -167,17 +167,19 @@ impl TypedColumn<'_> {
         let is_plain_bit = self.normal && self.base() == Some(SqlBase::Bit);
         let has_no_text = self
             .base()
-            .is_some_and(|base| Target::Text.refusal(base).is_some());
+            .is_some_and(|base| CastType::Text.refusal(base).is_some());
         Ok(match self.typing() {
             Typing::Token if !self.value.prefix.is_empty() => return Err(NoValue::Prefixed),
-            Typing::Raw | Typing::Number => self.to(Target::Float),
-            Typing::Text | Typing::Token if self.skips_text() => self.to(Target::Float),
+            Typing::Raw | Typing::Number => self.to(CastType::Float),
+            Typing::Text | Typing::Token if self.skips_text() => self.to(CastType::Float),
             // Binary data becomes neither text nor a number, so the statement fails either way.
-            Typing::Text if self.normal && has_no_text => self.to(Target::Float),
-            Typing::Boolean if is_plain_bit => self.to(Target::Float),
-            Typing::Boolean => self.to(Target::Bit).then(Operation::BitAsNumber),
-            Typing::Money => self.to(Target::Money).then(Operation::To(Target::Float)),
-            _ => self.text()?.then(Operation::To(Target::Float)),
+            Typing::Text if self.normal && has_no_text => self.to(CastType::Float),
+            Typing::Boolean if is_plain_bit => self.to(CastType::Float),
+            Typing::Boolean => self.to(CastType::Bit).then(Operation::BitAsNumber),
+            Typing::Money => self
+                .to(CastType::Money)
+                .then(Operation::To(CastType::Float)),
+            _ => self.text()?.then(Operation::To(CastType::Float)),
         })
     }
 
@@ -187,8 +189,8 @@ impl TypedColumn<'_> {
     }
 }
 
-/// Everything that a node's type does to its column. Two nodes of one column with equal conversions translate alike in
-/// every query.
+/// Everything that a node's type does to its column. Two nodes of one column with equal conversions
+/// translate alike in every query.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Conversions {
     pub output: Conversion,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::items::{self, Group};
 use super::summary::Summary;
 use super::tally::Tally;
-use crate::audit::{self, Phase, Plan, Step};
+use crate::audit::{self, Phase, Plan, PlanStep};
 use crate::diagnostics::{Finding, Job, Level, Report};
 
 pub struct Contents<'a> {
@@ -40,7 +40,8 @@ impl<'a> Contents<'a> {
         }
     }
 
-    /// The other findings, but for those that the plan tells. An error of a conversion is always told in full.
+    /// The other findings, but for those that the plan tells. An error of a conversion is always
+    /// told in full.
     pub fn unplanned(&self) -> Vec<Group<'a>> {
         let steps = self.plan.steps.iter();
         let planned = steps.flat_map(|step| step.findings.iter().copied());
@@ -54,7 +55,7 @@ impl<'a> Contents<'a> {
     }
 
     /// The steps by phase, each with its number.
-    pub fn phases(&self) -> Vec<(Phase, Vec<(usize, &Step<'a>)>)> {
+    pub fn phases(&self) -> Vec<(Phase, Vec<(usize, &PlanStep<'a>)>)> {
         let numbered: Vec<_> = (1..).zip(&self.plan.steps).collect();
         let phases = numbered.chunk_by(|(_, a), (_, b)| a.phase == b.phase);
         phases
@@ -86,8 +87,9 @@ fn is_told_above(finding: &Finding, job: Job) -> bool {
     job != Job::Audit && (finding.is_error() || items::is_change(finding))
 }
 
-/// The findings of a step that a short report lists, and the rest, which it tells only by their files.
-pub fn listed<'a>(step: &Step<'a>, job: Job) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
+/// The findings of a step that a short report lists, and the rest, which it tells only by their
+/// files.
+pub fn listed<'a>(step: &PlanStep<'a>, job: Job) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
     step.findings.iter().partition(|finding| {
         let is_optional_note = step.phase == Phase::Optional && finding.level == Level::Note;
         let is_minor = is_optional_note && step.findings.len() > 1;
@@ -95,7 +97,8 @@ pub fn listed<'a>(step: &Step<'a>, job: Job) -> (Vec<&'a Finding>, Vec<&'a Findi
     })
 }
 
-/// `3 notes`, or `and 1 more error, 2 notes`: how many findings of a step are told only by their files.
+/// `3 notes`, or `and 1 more error, 2 notes`: how many findings of a step are told only by their
+/// files.
 pub fn amount(unlisted: &[&Finding], follows_others: bool) -> String {
     let levels: Tally<Level> = unlisted.iter().map(|finding| finding.level).collect();
     let phrase = levels.phrase();

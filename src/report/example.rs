@@ -1,4 +1,5 @@
-//! An example as lines for people: the rows or the document that go in, and a diff of what comes out.
+//! An example as lines for people: the rows or the document that go in, and a diff of what comes
+//! out.
 
 use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
 

@@ -21,7 +21,8 @@ pub fn file(folder: &str, name: &str, findings: &[(&Rule, usize, &str)]) -> File
     file
 }
 
-/// A run with one difference, which changes a query of the user's. `text` stands wherever users' text can.
+/// A run with one difference, which changes a query of the user's. `text` stands wherever users'
+/// text can.
 pub fn difference(text: &str) -> Report {
     let mut file = file("old", text, &[]);
     let output = format!("new/{text}");

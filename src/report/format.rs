@@ -15,7 +15,8 @@ pub enum Format {
     Json,
     /// For a comment on a pull request.
     Markdown,
-    /// One page that needs no other file. Its pictures need [`Options::outlines`](crate::Options::outlines).
+    /// One page that needs no other file. Its pictures need
+    /// [`Options::outlines`](crate::Options::outlines).
     Html,
     /// SARIF 2.1.0, for code scanning.
     Sarif,
@@ -60,8 +61,8 @@ impl Format {
         }
     }
 
-    /// The format that a file's name asks for, in any letter case: `.txt`, `.json`, `.md`, `.html` or `.htm`, `.sarif`
-    /// or `.sarif.json`, and `.xml` for JUnit.
+    /// The format that a file's name asks for, in any letter case: `.txt`, `.json`, `.md`, `.html`
+    /// or `.htm`, `.sarif` or `.sarif.json`, and `.xml` for JUnit.
     pub fn from_extension(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let (stem, extension) = name.rsplit_once('.')?;

@@ -17,7 +17,8 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
         plan(out, &contents)?;
     }
 
-    // GitHub shows only the first few annotations of each level, so every rule gets one before any gets a second.
+    // GitHub shows only the first few annotations of each level, so every rule gets one before any
+    // gets a second.
     let groups = items::grouped(items::all(report));
     let mut items = Vec::new();
     for group in &groups {

@@ -11,7 +11,8 @@ use crate::diagnostics::{
     rules,
 };
 
-/// The rules whose findings say how the new file differs from the old, in the order in which they are shown.
+/// The rules whose findings say how the new file differs from the old, in the order in which they
+/// are shown.
 static CHANGE_RULES: [&Rule; 7] = [
     &rules::VIEW_DIFFERENT,
     &rules::WRITE_BEHAVIOUR,
@@ -79,7 +80,8 @@ impl<'a> Item<'a> {
             .map_or(own, |worst| worst.level.max(own))
     }
 
-    /// Whether it is a changed query that its cause tells of well enough: only an example of its own would add to that.
+    /// Whether it is a changed query that its cause tells of well enough: only an example of its
+    /// own would add to that.
     pub fn is_told_by_cause(&self) -> bool {
         self.cause
             .is_some_and(|cause| cause.example.is_some() || self.finding.example.is_none())
@@ -238,7 +240,8 @@ pub fn grouped<'a>(items: impl IntoIterator<Item = Item<'a>>) -> Vec<Group<'a>> 
     groups
 }
 
-/// Formats show only the start of a long group, so in one, every message comes once before any comes again.
+/// Formats show only the start of a long group, so in one, every message comes once before any
+/// comes again.
 fn put_repeats_last(items: &mut [Item<'_>]) {
     const LONG: usize = 10;
     if items.len() > LONG {

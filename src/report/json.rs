@@ -1,4 +1,5 @@
-//! For programs. The shape is a promise: it only gains fields, and `docs/report.schema.json` describes it.
+//! For programs. The shape is a promise: it only gains fields, and `docs/report.schema.json`
+//! describes it.
 
 use serde::Serialize;
 
@@ -20,7 +21,7 @@ struct Document<'a> {
     tool_version: &'static str,
     job: Job,
     summary: Totals,
-    plan: Vec<Step<'a>>,
+    plan: Vec<JsonStep<'a>>,
     files: Vec<File<'a>>,
 }
 
@@ -49,7 +50,7 @@ struct Totals {
 }
 
 #[derive(Serialize)]
-pub struct Step<'a> {
+pub struct JsonStep<'a> {
     phase: Phase,
     title: &'a str,
     rules: Vec<&'a str>,
@@ -147,8 +148,8 @@ impl<'a> File<'a> {
     }
 }
 
-pub fn steps<'a>(plan: &'a Plan<'_>) -> Vec<Step<'a>> {
-    let steps = plan.steps.iter().map(|step| Step {
+pub fn steps<'a>(plan: &'a Plan<'_>) -> Vec<JsonStep<'a>> {
+    let steps = plan.steps.iter().map(|step| JsonStep {
         phase: step.phase,
         title: step.title,
         rules: step.rules(),

@@ -30,7 +30,8 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
     let suites: Vec<_> = files.map(|file| cases(file, report.job)).collect();
 
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    // The root may hold only suites, so the summary is a comment. That may not hold two hyphens in a row.
+    // The root may hold only suites, so the summary is a comment. That may not hold two hyphens in
+    // a row.
     let summary = contents
         .summary
         .lines()

@@ -1,4 +1,5 @@
-//! One result, many formats. `contents` says what a report tells, and a file or folder for each format prints that.
+//! One result, many formats. `contents` says what a report tells, and a file or folder for each
+//! format prints that.
 
 mod contents;
 mod diff;
@@ -33,7 +34,8 @@ use crate::diagnostics::{Finding, Report};
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 impl Report {
-    /// The report in a format, without colour. It ends with a line break, and is the same on every run.
+    /// The report in a format, without colour. It ends with a line break, and is the same on every
+    /// run.
     pub fn render(&self, format: Format) -> String {
         match format {
             Format::Text => written(|out| text::write(out, self, Paint::PLAIN, Detail::Short)),
@@ -46,7 +48,8 @@ impl Report {
         }
     }
 
-    /// The report as [`Format::Text`], with every file, and the source lines and the SQL of every finding.
+    /// The report as [`Format::Text`], with every file, and the source lines and the SQL of every
+    /// finding.
     pub fn render_verbose(&self, colored: bool) -> String {
         written(|out| text::write(out, self, Paint { colored }, Detail::Verbose))
     }
@@ -58,7 +61,8 @@ impl Report {
 }
 
 impl Finding {
-    /// The finding as a compiler would print it: cause, excerpt, carets and help. It ends with a line break.
+    /// The finding as a compiler would print it: cause, excerpt, carets and help. It ends with a
+    /// line break.
     pub fn render(&self, colored: bool) -> String {
         written(|out| text::snippet::write(out, self, None, Paint { colored }))
     }

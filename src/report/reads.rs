@@ -10,7 +10,8 @@ pub enum Reads {
     Same,
     More,
     Retyped,
-    /// Its views agree, but an error may keep it from returning anything, as for an XSD that does not load.
+    /// Its views agree, but an error may keep it from returning anything, as for an XSD that does
+    /// not load.
     Failed,
     /// Its verdict is that of its writes, and hides what its reads would have.
     Hidden,
@@ -60,8 +61,8 @@ impl Reads {
     }
 }
 
-/// A file of no known kind is reported for an error, which may have been accepted since, or for a note that it was
-/// passed over.
+/// A file of no known kind is reported for an error, which may have been accepted since, or for a
+/// note that it was passed over.
 fn may_be_schema(file: &FileReport) -> bool {
     let mut levels = file.findings.iter().map(|finding| finding.level);
     match file.kind {

@@ -86,7 +86,8 @@ fn result(item: &Item<'_>, fingerprints: &Fingerprints, job: Job) -> Value {
     result
 }
 
-/// Keeps braces from reading as placeholders (3.11.5), and `[Order Details](OrderID)` as a link (3.11.6).
+/// Keeps braces from reading as placeholders (3.11.5), and `[Order Details](OrderID)` as a link
+/// (3.11.6).
 fn literal(message: &str) -> String {
     message
         .replace('{', "{{")

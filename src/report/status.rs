@@ -12,7 +12,8 @@ use crate::diagnostics::{
 pub enum Status {
     /// No SQL was compared, and nothing went wrong.
     NotCompared,
-    /// A template that was held against its counterpart. Its queries are compared with their schemas.
+    /// A template that was held against its counterpart. Its queries are compared with their
+    /// schemas.
     Checked,
     /// It has an output, and no SQL was compared.
     Converted,

@@ -111,7 +111,8 @@ impl<'a> Summary<'a> {
         }
     }
 
-    /// What the outcome means for someone about to merge or deploy. An audit's answer is in its plan.
+    /// What the outcome means for someone about to merge or deploy. An audit's answer is in its
+    /// plan.
     pub fn answer(&self) -> Option<String> {
         if self.is_recorded() {
             return Some(RECORDED.to_owned());

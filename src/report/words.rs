@@ -63,7 +63,8 @@ pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
     }
 }
 
-/// What stands for a character that would steer a terminal, break a line, reorder text or be illegal in XML.
+/// What stands for a character that would steer a terminal, break a line, reorder text or be
+/// illegal in XML.
 fn stand_in(c: char) -> Option<char> {
     match c {
         '\t' => None,
@@ -86,8 +87,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| stand_in(c).unwrap_or(c)).collect()
 }
 
-/// Splits a message at the backticks that quote names; a piece comes with whether it was quoted. If the backticks do
-/// not pair up, some are a name's own, and the message stays in one piece.
+/// Splits a message at the backticks that quote names; a piece comes with whether it was quoted. If
+/// the backticks do not pair up, some are a name's own, and the message stays in one piece.
 pub fn quoted_pieces(message: &str) -> Vec<(&str, bool)> {
     let pieces: Vec<_> = message.split('`').collect();
     if pieces.len() % 2 == 0 || message.contains("``") {

@@ -1,4 +1,5 @@
-//! Reads the attributes of declarations, noting each fault and carrying on. Both schema languages need this.
+//! Reads the attributes of declarations, noting each fault and carrying on. Both schema languages
+//! need this.
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -172,8 +173,8 @@ impl Checker {
         self.report(finding.case("inside").about([node.local(), parent]));
     }
 
-    /// Whether `uri`, used at `node`, is a misspelt namespace or that of the other dialect's annotations. Warns once
-    /// for each.
+    /// Whether `uri`, used at `node`, is a misspelt namespace or that of the other dialect's
+    /// annotations. Warns once for each.
     pub fn is_misspelt(&mut self, node: Node, uri: &str) -> bool {
         if let Some(known) = self.misspelt.get(uri) {
             return *known;

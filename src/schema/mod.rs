@@ -25,7 +25,8 @@ pub enum Model {
     Xsd(Box<xsd::Schema>),
 }
 
-/// The files that the schemas of a run link to, include or import, each read once. Use it with one loader only.
+/// The files that the schemas of a run link to, include or import, each read once. Use it with one
+/// loader only.
 #[derive(Default)]
 pub struct LinkedFiles {
     xdr: xdr::Files,
@@ -47,7 +48,8 @@ pub fn is_schema(node: Node) -> bool {
 }
 
 impl Model {
-    /// Reads a schema element on its own, with all of the files that it names. `None` if it has errors.
+    /// Reads a schema element on its own, with all of the files that it names. `None` if it has
+    /// errors.
     pub fn read(
         root: Node,
         namespace: Option<&str>,
@@ -121,8 +123,8 @@ impl Mapping {
         Some(Self { model, view })
     }
 
-    /// A schema that maps no database, with an empty view. Default mapping would pair each of its types with the table
-    /// of each type that can hold it, at great cost and to no purpose.
+    /// A schema that maps no database, with an empty view. Default mapping would pair each of its
+    /// types with the table of each type that can hold it, at great cost and to no purpose.
     pub fn plain(model: Model) -> Self {
         let view = match &model {
             Model::Xdr(schema) => View::empty(Dialect::Xdr, schema.units[0].span.clone()),
@@ -131,15 +133,17 @@ impl Mapping {
         Self { model, view }
     }
 
-    /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and our assumptions.
+    /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and
+    /// our assumptions.
     pub fn remarks(&self) -> Vec<Finding> {
         let mut findings = self.view.faults();
         findings.extend(self.cautions());
         findings
     }
 
-    /// The remarks about the new schema of a comparison, less what is `told` already: the old schema's remarks, and the
-    /// differences. What Microsoft's pages forbid is an error here, even where no query of the old schema reaches it.
+    /// The remarks about the new schema of a comparison, less what is `told` already: the old
+    /// schema's remarks, and the differences. What Microsoft's pages forbid is an error here, even
+    /// where no query of the old schema reaches it.
     pub fn remarks_beyond(&self, told: &[Finding]) -> Vec<Finding> {
         fn key(finding: &Finding) -> (&str, &str, &[String]) {
             (finding.rule, finding.identity.case, &finding.identity.names)
@@ -157,7 +161,8 @@ impl Mapping {
         remarks
     }
 
-    /// An error for each `sql:datatype` that is no built-in type, unless the `old` schema has it too.
+    /// An error for each `sql:datatype` that is no built-in type, unless the `old` schema has it
+    /// too.
     pub fn unknown_datatypes_beyond(&self, old: &Self) -> Vec<Finding> {
         let inherited = old.unknown_datatypes();
         let inherited: FxHashSet<_> = inherited.map(|(_, written)| written).collect();

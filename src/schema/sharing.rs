@@ -1,4 +1,5 @@
-//! What lets many schemas share a linked or imported file at little cost: it is read once, and each takes what it uses.
+//! What lets many schemas share a linked or imported file at little cost: it is read once, and each
+//! takes what it uses.
 
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -8,8 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::input::xml::Name;
 use crate::view::View;
 
-/// Which top-level elements of the files that a schema links to, includes or imports are entry points of its view.
-/// Those of its own file always are.
+/// Which top-level elements of the files that a schema links to, includes or imports are entry
+/// points of its view. Those of its own file always are.
 #[derive(Clone, Copy)]
 pub enum Entries<'a> {
     /// All of them. The cost of reading then follows the size of those files.

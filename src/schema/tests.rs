@@ -43,7 +43,8 @@ fn mapping(text: &str) -> Mapping {
     mapping_with(text, reading)
 }
 
-/// Each of 50 schemas uses one type of a library of 50. The library is loaded once, and no schema holds its other types.
+/// Each of 50 schemas uses one type of a library of 50. The library is loaded once, and no schema
+/// holds its other types.
 fn assert_library_is_shared(library: &str, user: impl Fn(usize) -> String) {
     let loads = AtomicUsize::new(0);
     let load = |path: &Path| {

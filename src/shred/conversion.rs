@@ -12,7 +12,7 @@ pub enum Writer {
 
 /// What is done to a value before it is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Conversion {
+pub enum WriteConversion {
     /// The text is sent as it is, and the server converts it to the column's type.
     None,
     Date,
@@ -28,7 +28,8 @@ pub enum Conversion {
     Xml,
 }
 
-/// The types that a schema states for a node. What the catalog knows of the column does not reach SQLXML.
+/// The types that a schema states for a node. What the catalog knows of the column does not reach
+/// SQLXML.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Declared {
     /// `dt:type`.
@@ -56,7 +57,7 @@ impl Writer {
     pub const BOTH: [Self; 2] = [Self::BulkLoad, Self::Updategram];
 }
 
-impl Conversion {
+impl WriteConversion {
     pub fn is_temporal(self) -> bool {
         matches!(self, Self::Date | Self::Time | Self::DateTime)
     }
@@ -97,31 +98,33 @@ impl Declared {
         }
     }
 
-    pub fn conversion(self, writer: Writer) -> Conversion {
+    pub fn conversion(self, writer: Writer) -> WriteConversion {
         let in_updategram = writer == Writer::Updategram;
         let is_text = matches!(self.xsd, None | Some(XsdType::String | XsdType::AnyType));
         match (self.xsd, self.datatype) {
-            (_, Some(SqlBase::Xml)) => Conversion::Xml,
-            (Some(XsdType::HexBinary), _) => Conversion::Hex,
-            (Some(XsdType::Base64Binary), _) => Conversion::Base64,
-            (_, Some(SqlBase::UniqueIdentifier)) => Conversion::Guid,
-            (Some(XsdType::Date), Some(_)) => Conversion::Date,
-            (Some(XsdType::Time), Some(_)) => Conversion::Time,
-            (Some(XsdType::DateTime), Some(_)) => Conversion::DateTime,
-            _ if !in_updategram => Conversion::None,
-            (_, Some(datatype)) if is_text && is_binary(datatype) => Conversion::Base64,
-            (_, Some(SqlBase::Money | SqlBase::SmallMoney)) => Conversion::Money,
-            _ if self.xdr == Some(XdrType::Fixed) => Conversion::Money,
-            _ => Conversion::None,
+            (_, Some(SqlBase::Xml)) => WriteConversion::Xml,
+            (Some(XsdType::HexBinary), _) => WriteConversion::Hex,
+            (Some(XsdType::Base64Binary), _) => WriteConversion::Base64,
+            (_, Some(SqlBase::UniqueIdentifier)) => WriteConversion::Guid,
+            (Some(XsdType::Date), Some(_)) => WriteConversion::Date,
+            (Some(XsdType::Time), Some(_)) => WriteConversion::Time,
+            (Some(XsdType::DateTime), Some(_)) => WriteConversion::DateTime,
+            _ if !in_updategram => WriteConversion::None,
+            (_, Some(datatype)) if is_text && is_binary(datatype) => WriteConversion::Base64,
+            (_, Some(SqlBase::Money | SqlBase::SmallMoney)) => WriteConversion::Money,
+            _ if self.xdr == Some(XdrType::Fixed) => WriteConversion::Money,
+            _ => WriteConversion::None,
         }
     }
 
-    /// `None` if every value that `writer` could write under these types is written alike under the `new`.
+    /// `None` if every value that `writer` could write under these types is written alike under the
+    /// `new`.
     pub fn change(self, new: Self, writer: Writer) -> Option<Change> {
         let before = self.conversion(writer);
         let after = new.conversion(writer);
         let is_counterpart = self.xdr.is_some() && new.xdr.is_none() && self.xsd == new.xsd;
-        // Bulk load has a rule for XDR's `dateTime` and `time`, but none for its `date`. Updategrams have none at all.
+        // Bulk load has a rule for XDR's `dateTime` and `time`, but none for its `date`.
+        // Updategrams have none at all.
         let is_unruled_date = match self.xsd {
             Some(XsdType::Date) => true,
             Some(XsdType::DateTime | XsdType::Time) => writer == Writer::Updategram,
@@ -139,8 +142,8 @@ impl Declared {
             _ if before == after => None,
             _ if before.rewrites() || after.rewrites() => Some(Change::Documented),
             // These gains only let an updategram take values that it refused.
-            (Conversion::None, _) if writer == Writer::Updategram => None,
-            (Conversion::Money, _) if is_counterpart && self.datatype == new.datatype => {
+            (WriteConversion::None, _) if writer == Writer::Updategram => None,
+            (WriteConversion::Money, _) if is_counterpart && self.datatype == new.datatype => {
                 Some(Change::MoneyNeedsDatatype)
             }
             _ => Some(Change::Undocumented),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use base64::Engine;
 
-use super::conversion::{Conversion, Declared, Writer};
+use super::conversion::{Declared, WriteConversion, Writer};
 use super::row::Sent;
 use super::table::ColumnId;
 use crate::diagnostics::{Finding, Location, rules};
@@ -16,12 +16,12 @@ pub struct Field<'v> {
     pub column: ColumnId,
     node: &'v Node,
     datatype: Option<SqlBase>,
-    in_bulk_load: Conversion,
-    in_updategram: Conversion,
+    in_bulk_load: WriteConversion,
+    in_updategram: WriteConversion,
 }
 
 /// A text that its node's type cannot convert.
-pub struct Unconvertible(Conversion);
+pub struct Unconvertible(WriteConversion);
 
 /// Digits of a second that survive the conversion to `datetime`.
 const MILLISECONDS: usize = 3;
@@ -38,7 +38,7 @@ impl<'v> Field<'v> {
         }
     }
 
-    pub fn conversion(&self, writer: Writer) -> Conversion {
+    pub fn conversion(&self, writer: Writer) -> WriteConversion {
         match writer {
             Writer::BulkLoad => self.in_bulk_load,
             Writer::Updategram => self.in_updategram,
@@ -61,11 +61,13 @@ impl<'v> Field<'v> {
         let conversion = self.conversion(writer);
         scratch.clear();
         let value = match conversion {
-            Conversion::None | Conversion::Money | Conversion::Xml => Some(Sent::Text(text)),
-            Conversion::Guid => Some(Sent::Text(without_braces(text))),
-            Conversion::Hex => from_hex(text, scratch).map(Sent::Binary),
-            Conversion::Base64 => from_base64(text, scratch).map(Sent::Binary),
-            Conversion::Date | Conversion::Time | Conversion::DateTime => {
+            WriteConversion::None | WriteConversion::Money | WriteConversion::Xml => {
+                Some(Sent::Text(text))
+            }
+            WriteConversion::Guid => Some(Sent::Text(without_braces(text))),
+            WriteConversion::Hex => from_hex(text, scratch).map(Sent::Binary),
+            WriteConversion::Base64 => from_base64(text, scratch).map(Sent::Binary),
+            WriteConversion::Date | WriteConversion::Time | WriteConversion::DateTime => {
                 if writer == Writer::Updategram || text.is_empty() {
                     Some(Sent::Text(text))
                 } else {
@@ -135,9 +137,9 @@ impl<'v> Field<'v> {
     /// Words for the value of a parameter, which differ wherever what is done to it does.
     pub fn describe_parameter(&self, name: &str) -> String {
         let conversion = match self.in_updategram {
-            Conversion::Guid => " without braces",
-            Conversion::Hex => " read as hex",
-            Conversion::Base64 => " read as base64",
+            WriteConversion::Guid => " without braces",
+            WriteConversion::Hex => " read as hex",
+            WriteConversion::Base64 => " read as base64",
             _ => "",
         };
         match self.node.writes.prefix.as_str() {
@@ -157,11 +159,11 @@ impl<'v> Field<'v> {
 
     pub fn refusal(&self, text: &str, cause: &Unconvertible, place: Location) -> Finding {
         let (wanted, help) = match cause.0 {
-            Conversion::Hex => (
+            WriteConversion::Hex => (
                 "hexadecimal",
                 "write two of the digits 0-9 and A-F for each byte",
             ),
-            Conversion::Base64 => (
+            WriteConversion::Base64 => (
                 "base64",
                 "encode the bytes as base64, or give the node a hex type",
             ),
@@ -181,7 +183,8 @@ impl<'v> Field<'v> {
     }
 }
 
-/// The text that stands in for a missing node. In a column of dates, a `dateTime` that is a bare date is midnight.
+/// The text that stands in for a missing node. In a column of dates, a `dateTime` that is a bare
+/// date is midnight.
 pub fn default_of(node: &Node) -> Option<Cow<'_, str>> {
     let column = node
         .value

@@ -1,7 +1,7 @@
 //! From XML to rows: what bulk load, updategrams and DiffGrams write through a view.
 //!
-//! A view is made into a [`Plan`] once. `load` applies it to a stream of `data`, and `updategram` to the images of one
-//! request. Both give [`Operation`]s, which `print` turns into text.
+//! A view is made into a [`Plan`] once. `load` applies it to a stream of `data`, and `updategram`
+//! to the images of one request. Both give [`Operation`]s, which `print` turns into text.
 
 mod conversion;
 mod data;
@@ -15,7 +15,7 @@ mod row;
 mod table;
 mod updategram;
 
-pub use conversion::{Change, Conversion, Declared, Writer, is_binary};
+pub use conversion::{Change, Declared, WriteConversion, Writer, is_binary};
 pub use data::{Data, Event, Reader, Unplaced};
 pub use field::{default_at_midnight, default_of};
 pub use load::{Load, Record};

@@ -6,7 +6,8 @@ use crate::database::Relation;
 use crate::types::XsdType;
 use crate::view::{Dialect, Kind, Node, Rows, View, strongly_connected};
 
-/// Whether the node only refers to rows of another table, which bulk load then leaves to be described elsewhere.
+/// Whether the node only refers to rows of another table, which bulk load then leaves to be
+/// described elsewhere.
 pub fn is_reference(node: &Node) -> bool {
     let xsd_type = node.value.as_ref().and_then(|value| value.xsd_type);
     matches!(node.rows, Rows::Table { .. })
@@ -53,8 +54,9 @@ pub fn named_tables(view: &View) -> Vec<(&Relation, &Node)> {
     named
 }
 
-/// A stage for each table, such that every table is at a later one than those that it refers to. Tables that refer to
-/// each other share a stage; otherwise the earlier table has the earlier stage where there is a choice.
+/// A stage for each table, such that every table is at a later one than those that it refers to.
+/// Tables that refer to each other share a stage; otherwise the earlier table has the earlier stage
+/// where there is a choice.
 pub fn stages(refers_to: &[Vec<usize>]) -> Vec<usize> {
     let cycles = strongly_connected(refers_to);
     let group_of = |table: usize| cycles[table].unwrap_or(table);

@@ -1,4 +1,5 @@
-//! What an overflow column gathers: the unconsumed attributes and content, inside the tags of its element.
+//! What an overflow column gathers: the unconsumed attributes and content, inside the tags of its
+//! element.
 
 use std::fmt::Write;
 

@@ -16,17 +16,17 @@ use crate::view::{Content, Fault, Kind, Node, Rows, View};
 pub struct Plan<'v> {
     pub tables: Tables,
     /// The elements that may stand outside every record.
-    pub starts: Members<'v>,
+    pub starts: ChildActions<'v>,
     /// Those of an element that has none.
-    pub no_members: Members<'v>,
+    pub no_members: ChildActions<'v>,
     /// By the view's contents.
-    contents: Vec<Members<'v>>,
+    contents: Vec<ChildActions<'v>>,
     /// By table.
     stages: Vec<usize>,
 }
 
 /// What one element or attribute does when the data has it.
-pub struct Step<'v> {
+pub struct NodeAction<'v> {
     pub node: &'v Node,
     /// The table in which it opens a record. Without one, its columns are in the record around it.
     pub opens: Option<TableId>,
@@ -54,8 +54,8 @@ pub struct Link {
 
 /// The attributes and child elements of an element.
 #[derive(Default)]
-pub struct Members<'v> {
-    pub steps: Vec<Step<'v>>,
+pub struct ChildActions<'v> {
+    pub steps: Vec<NodeAction<'v>>,
     /// The positions of the attributes that have a default.
     pub defaults: Vec<usize>,
     by_name: FxHashMap<&'v str, Vec<usize>>,
@@ -65,10 +65,10 @@ pub struct Members<'v> {
 /// Up to this many, looking at each is quicker than hashing a name.
 const FEW_MEMBERS: usize = 4;
 
-impl<'v> Members<'v> {
+impl<'v> ChildActions<'v> {
     /// Of several with one name, the first.
-    pub fn find(&self, kind: Kind, namespace: &str, local: &str) -> Option<&Step<'v>> {
-        let is_it = |step: &&Step| {
+    pub fn find(&self, kind: Kind, namespace: &str, local: &str) -> Option<&NodeAction<'v>> {
+        let is_it = |step: &&NodeAction| {
             let name = &step.node.name;
             step.node.kind == kind
                 && is_same_name(&name.local, local)
@@ -86,7 +86,7 @@ impl<'v> Members<'v> {
         self.unmapped.contains(&(kind, namespace, local))
     }
 
-    fn add(&mut self, step: Step<'v>) {
+    fn add(&mut self, step: NodeAction<'v>) {
         let node = step.node;
         if node.kind == Kind::Attribute && node.writes.default.is_some() {
             self.defaults.push(self.steps.len());
@@ -104,7 +104,8 @@ pub fn members_of(content: &Content) -> impl Iterator<Item = &Node> + Clone {
     content.nodes.iter().filter(|node| !node.writes.is_abstract)
 }
 
-/// The elements at which mapping may start: those at which a query may, and then nested ones that map a table.
+/// The elements at which mapping may start: those at which a query may, and then nested ones that
+/// map a table.
 pub fn starts(view: &View) -> Vec<&Node> {
     let nested = view.contents.iter().flat_map(members_of);
     let rows =
@@ -129,9 +130,9 @@ impl<'v> Plan<'v> {
         let mut references = Vec::new();
         for content in &view.contents {
             let scope = content.scope.as_ref();
-            let mut members = Members::default();
+            let mut members = ChildActions::default();
             for node in members_of(content) {
-                let step = Step::new(node, scope, &mut tables);
+                let step = NodeAction::new(node, scope, &mut tables);
                 if let Some(scope) = scope {
                     step.add_references(tables.table(scope), &mut references);
                 }
@@ -145,9 +146,9 @@ impl<'v> Plan<'v> {
             contents.push(members);
         }
 
-        let mut outermost = Members::default();
+        let mut outermost = ChildActions::default();
         for node in starts(view) {
-            outermost.add(Step::new(node, None, &mut tables));
+            outermost.add(NodeAction::new(node, None, &mut tables));
         }
         let mut refers_to = vec![Vec::new(); tables.iter().len()];
         for (from, to) in references {
@@ -156,26 +157,27 @@ impl<'v> Plan<'v> {
         Self {
             tables,
             starts: outermost,
-            no_members: Members::default(),
+            no_members: ChildActions::default(),
             contents,
             stages: order::stages(&refers_to),
         }
     }
 
-    pub fn members(&self, step: &Step) -> &Members<'v> {
+    pub fn members(&self, step: &NodeAction) -> &ChildActions<'v> {
         step.node
             .content
             .map_or(&self.no_members, |id| &self.contents[id.0])
     }
 
-    /// The step for an element that stands among `members`. Outside every record, any start may stand there too.
+    /// The step for an element that stands among `members`. Outside every record, any start may
+    /// stand there too.
     pub fn element<'p>(
         &'p self,
-        members: &'p Members<'v>,
+        members: &'p ChildActions<'v>,
         in_record: bool,
         namespace: &str,
         local: &str,
-    ) -> Option<&'p Step<'v>> {
+    ) -> Option<&'p NodeAction<'v>> {
         match members.find(Kind::Element, namespace, local) {
             None if !in_record => self.starts.find(Kind::Element, namespace, local),
             found => found,
@@ -188,7 +190,7 @@ impl<'v> Plan<'v> {
     }
 }
 
-impl<'v> Step<'v> {
+impl<'v> NodeAction<'v> {
     fn new(node: &'v Node, scope: Option<&Relation>, tables: &mut Tables) -> Self {
         let mut step = Self {
             node,
@@ -243,7 +245,8 @@ impl<'v> Step<'v> {
     }
 }
 
-/// Why data that has the node is refused. A nested element that stands outermost crosses none of its relationships.
+/// Why data that has the node is refused. A nested element that stands outermost crosses none of
+/// its relationships.
 pub fn fault<'v>(node: &'v Node, scope: Option<&Relation>) -> Option<&'v Fault> {
     if scope.is_none() && !node.rows.joins().is_empty() {
         return None;

@@ -25,7 +25,8 @@ pub enum Origin {
     /// The schema's default.
     Default,
     Data,
-    /// The server numbers the column, so the row does not send it. Other rows may refer to the value.
+    /// The server numbers the column, so the row does not send it. Other rows may refer to the
+    /// value.
     Server,
 }
 

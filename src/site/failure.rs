@@ -7,7 +7,8 @@ use crate::diagnostics::Error;
 use crate::input::source::describe;
 
 impl Error {
-    /// Why the system could not read or write a path, in the words of every other message: without an error code.
+    /// Why the system could not read or write a path, in the words of every other message: without
+    /// an error code.
     pub fn io(path: &Path, cause: &io::Error) -> Self {
         Self::path(path, describe(cause))
     }

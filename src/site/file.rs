@@ -20,7 +20,8 @@ pub struct SiteFile {
     /// Whether the user named this very file.
     pub named: bool,
     pub recognised: Recognised,
-    /// For a template, the file that each of its references names. `None` for an inline or a missing schema.
+    /// For a template, the file that each of its references names. `None` for an inline or a
+    /// missing schema.
     pub targets: Vec<Option<usize>>,
     /// For code that has to do with SQLXML or names a schema, what the search of its text found.
     pub caller: Option<Caller>,

@@ -14,7 +14,8 @@ const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
 
 pub struct Entry {
     pub path: PathBuf,
-    /// The path below the base, or else below the folder that was named, or else a named file's own name.
+    /// The path below the base, or else below the folder that was named, or else a named file's own
+    /// name.
     pub relative: PathBuf,
     /// Whether the caller named this very file.
     pub named: bool,

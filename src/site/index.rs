@@ -1,4 +1,5 @@
-//! Finds the files of a run by their paths, as Windows would, in a time that does not grow with the run.
+//! Finds the files of a run by their paths, as Windows would, in a time that does not grow with the
+//! run.
 
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,8 @@ pub struct PathIndex {
     here: PathBuf,
     /// The first file of each folded path.
     folded: FxHashMap<String, usize>,
-    /// The later ones, with their exact paths. Names that differ only in case can coexist, except on Windows.
+    /// The later ones, with their exact paths. Names that differ only in case can coexist, except
+    /// on Windows.
     twins: FxHashMap<String, Vec<(PathBuf, usize)>>,
 }
 
@@ -72,7 +74,8 @@ impl TailIndex {
         }
     }
 
-    /// The files whose paths end most like a written path does, and how many names they share with it.
+    /// The files whose paths end most like a written path does, and how many names they share with
+    /// it.
     pub fn longest(&self, written: &str) -> (&[usize], usize) {
         let mut tail = String::new();
         let mut best: (&[usize], usize) = (&[], 0);

@@ -13,7 +13,8 @@ use crate::diagnostics::{Error, FileKind, Level, rules};
 use crate::input::paths;
 use crate::options::Options;
 
-/// The XDR schemas in an output folder that lies among the inputs. That folder is not read, and no run wrote them.
+/// The XDR schemas in an output folder that lies among the inputs. That folder is not read, and no
+/// run wrote them.
 pub fn hidden_schemas(
     out: &Path,
     inputs: &Listing,

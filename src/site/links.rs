@@ -15,7 +15,8 @@ use crate::site::find::Entry;
 use crate::site::template::Reference;
 
 impl Site {
-    /// Gives each linked schema its namespace. One that lies beside or below a named file joins the run.
+    /// Gives each linked schema its namespace. One that lies beside or below a named file joins the
+    /// run.
     pub(super) fn follow_links(&mut self, at: usize, options: &Options) {
         for uri in std::mem::take(&mut self.files[at].recognised.links) {
             let location = &uri[xdr::LINK_SCHEME.len()..];
@@ -38,8 +39,8 @@ impl Site {
         }
     }
 
-    /// The file that the file `at` links to. The reader reports a link that leads nowhere, and a conversion one that
-    /// leads out of the run.
+    /// The file that the file `at` links to. The reader reports a link that leads nowhere, and a
+    /// conversion one that leads out of the run.
     fn linked_file(&mut self, at: usize, location: &str, options: &Options) -> Option<usize> {
         let user = &self.files[at];
         let written = paths::beside(&user.path, location)?;
@@ -69,7 +70,8 @@ impl Site {
         }
     }
 
-    /// An XSD that includes this one and is not included by it, if no template uses this one on its own.
+    /// An XSD that includes this one and is not included by it, if no template uses this one on its
+    /// own.
     pub fn includer(&self, item: &SiteFile) -> Option<&SiteFile> {
         let users = || item.used_by.iter().map(|at| (*at, &self.files[*at]));
         if users().any(|(_, user)| user.is_template()) {
@@ -177,7 +179,8 @@ impl Site {
         }
     }
 
-    /// A linked schema is part of the view of the one that links to it, so it must be converted as a mapping too.
+    /// A linked schema is part of the view of the one that links to it, so it must be converted as
+    /// a mapping too.
     pub(super) fn mark_mappings(&mut self) {
         let mut used = Vec::new();
         for item in &self.files {
@@ -216,7 +219,8 @@ impl Site {
             }
             let path = match self.find(&item.path.with_extension("xpath")) {
                 Some(list) => {
-                    // A list of queries is no user of the schema: it would hide that nothing else is.
+                    // A list of queries is no user of the schema: it would hide that nothing else
+                    // is.
                     self.files[list].uses.push(at);
                     Some(self.files[list].path.clone())
                 }
@@ -237,9 +241,11 @@ impl Site {
     }
 }
 
-/// Whether there is a file at the `path` that a template has `written`, though the run does not list it.
+/// Whether there is a file at the `path` that a template has `written`, though the run does not
+/// list it.
 fn exists_unlisted(template: &SiteFile, written: &str, path: &Path) -> bool {
-    // Trying other letter cases means listing folders, which the run has done for those that were named.
+    // Trying other letter cases means listing folders, which the run has done for those that were
+    // named.
     let below_root =
         paths::beside(&template.relative, written).is_some_and(|path| !path.starts_with(".."));
     if below_root && !template.named {

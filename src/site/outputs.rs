@@ -66,7 +66,8 @@ impl<'a> Outputs<'a> {
         finding.about([rival.as_str(), &name]).case("two-inputs")
     }
 
-    /// The site's XSD, with other content, that a schema's would replace once it is put beside the schema.
+    /// The site's XSD, with other content, that a schema's would replace once it is put beside the
+    /// schema.
     pub fn replaced(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<&SiteFile> {
         let item = &self.site.files[at];
         let beside = item.path.with_file_name(output.file_name()?);
@@ -96,7 +97,8 @@ impl<'a> Outputs<'a> {
         )
     }
 
-    /// Whether writing `output` would replace an input. An XSD is none: it may be the output of the last run.
+    /// Whether writing `output` would replace an input. An XSD is none: it may be the output of the
+    /// last run.
     pub fn is_input(&self, output: &Path) -> bool {
         let inputs = self.inputs.get_or_init(|| {
             let files = self.site.files.iter();

@@ -35,7 +35,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Writes `path`, which is below the root. `is_input` is asked only if that would replace a file.
+    /// Writes `path`, which is below the root. `is_input` is asked only if that would replace a
+    /// file.
     pub fn write(
         &self,
         path: &Path,
@@ -44,7 +45,8 @@ impl<'a> Writer<'a> {
     ) -> Result<(), Obstacle> {
         check_name(path).map_err(Obstacle::Io)?;
         let dry_run = self.options.dry_run;
-        // Looking for a name waits on the threads that are adding to its folder, so an empty one is not asked.
+        // Looking for a name waits on the threads that are adding to its folder, so an empty one is
+        // not asked.
         let is_new_folder = !dry_run && self.prepare(folder_of(path)).map_err(Obstacle::Io)?;
         if is_new_folder || path.symlink_metadata().is_err() {
             if dry_run || by_linking(path, bytes).is_ok() {
@@ -137,7 +139,8 @@ fn check_name(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Windows refuses to replace a read-only file, as source control leaves it. So that runs agree, every system does.
+/// Windows refuses to replace a read-only file, as source control leaves it. So that runs agree,
+/// every system does.
 fn check_replaceable(path: &Path) -> io::Result<()> {
     match path.metadata() {
         Ok(present) if present.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
@@ -154,7 +157,8 @@ fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
-/// Writes a file with no name and then gives it one. That is faster than renaming, and a kill leaves nothing behind.
+/// Writes a file with no name and then gives it one. That is faster than renaming, and a kill
+/// leaves nothing behind.
 #[cfg(target_os = "linux")]
 fn by_linking(path: &Path, bytes: &[u8]) -> io::Result<()> {
     use std::os::fd::AsRawFd;
@@ -186,7 +190,8 @@ fn by_linking(_: &Path, _: &[u8]) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
-/// Writes beside the target and renames, so that a crash or a full disk leaves no part of a file under its name.
+/// Writes beside the target and renames, so that a crash or a full disk leaves no part of a file
+/// under its name.
 fn by_renaming(path: &Path, bytes: &[u8], replace: bool) -> io::Result<()> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".xdr2xsd-").suffix(".tmp");

@@ -1,7 +1,7 @@
 //! Which built-in types XQuery converts to which, in SQL Server.
 //!
-//! The table is that of "XQuery 1.0 and XPath 2.0 Functions and Operators", 17.1, less lists, QName and NOTATION.
-//! Here `anyType` and `anySimpleType` stand for an untyped value.
+//! The table is that of "XQuery 1.0 and XPath 2.0 Functions and Operators", 17.1, less lists, QName
+//! and NOTATION. Here `anyType` and `anySimpleType` stand for an untyped value.
 
 use super::{Moment, XsdType};
 

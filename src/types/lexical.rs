@@ -47,7 +47,8 @@ impl WhiteSpace {
 }
 
 impl XsdType {
-    /// Whether the text may be this type's `default`. An entity or a notation never may: it needs a DTD.
+    /// Whether the text may be this type's `default`. An entity or a notation never may: it needs a
+    /// DTD.
     pub fn accepts(self, text: &str) -> bool {
         !matches!(self, Self::Entity | Self::Entities | Self::Notation) && self.read(text).is_some()
     }
@@ -112,7 +113,8 @@ fn is_floating(text: &str) -> bool {
         || text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte))
 }
 
-/// Blanks and other stray characters are escaped before a URI is parsed, so only its structure can be wrong.
+/// Blanks and other stray characters are escaped before a URI is parsed, so only its structure can
+/// be wrong.
 fn is_uri(text: &str) -> bool {
     let escapes = text
         .split('%')

@@ -1,4 +1,5 @@
-//! The type tables, each stated once: XDR's, XSD's and SQL Server's types, and how SQLXML treats them.
+//! The type tables, each stated once: XDR's, XSD's and SQL Server's types, and how SQLXML treats
+//! them.
 
 /// Declares an enum with one row of facts per variant, so that no table can miss a type.
 macro_rules! table {
@@ -38,7 +39,8 @@ pub use sql::{SqlBase, SqlType};
 pub use xdr::XdrType;
 pub use xsd::XsdType;
 
-/// The conversions that SQLXML gives a node, in output and in predicates. Types that convert alike share one.
+/// The conversions that SQLXML gives a node, in output and in predicates. Types that convert alike
+/// share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Typing {
     /// The column as it is: no type, or a binary one.

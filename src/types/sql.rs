@@ -7,7 +7,8 @@ use smol_str::SmolStr;
 use super::XdrType as Xdr;
 
 table! {
-    /// A SQL Server type without its size. Each row has its name and its XDR type under the natural mapping.
+    /// A SQL Server type without its size. Each row has its name and its XDR type under the natural
+    /// mapping.
     SqlBase: (&'static str, Option<Xdr>) {
         BigInt => ("bigint", Some(Xdr::I8)),
         Binary => ("binary", Some(Xdr::Base64)),
@@ -87,7 +88,8 @@ impl SqlBase {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SqlType {
     pub base: SqlBase,
-    /// What stands in the parentheses, in lower case and without blanks: `40`, `max`, `19,4`, or nothing.
+    /// What stands in the parentheses, in lower case and without blanks: `40`, `max`, `19,4`, or
+    /// nothing.
     pub size: SmolStr,
 }
 

@@ -3,8 +3,8 @@
 use super::{SqlBase as Sql, Typing, XsdType as Xsd};
 
 table! {
-    /// An XDR data type. Each row has its name, its conversions, the XSD type that the converter writes for it, and
-    /// the SQL type that `--types infer` assumes.
+    /// An XDR data type. Each row has its name, its conversions, the XSD type that the converter
+    /// writes for it, and the SQL type that `--types infer` assumes.
     XdrType: (&'static str, Typing, Xsd, Option<Sql>) {
         String => ("string", Typing::Text, Xsd::String, Some(Sql::NVarChar)),
         Char => ("char", Typing::Text, Xsd::String, Some(Sql::Char)),
@@ -50,7 +50,8 @@ table! {
 }
 
 impl XdrType {
-    /// Finds a type in any letter case. SQLXML's pages write `bit` for `boolean`, and .NET's DataSet has `byte`.
+    /// Finds a type in any letter case. SQLXML's pages write `bit` for `boolean`, and .NET's
+    /// DataSet has `byte`.
     pub fn parse(name: &str) -> Option<Self> {
         let aliases = [("bit", Self::Boolean), ("byte", Self::Ui1)];
         let mut names = Self::ALL

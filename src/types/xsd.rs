@@ -5,8 +5,8 @@ use super::Typing;
 table! {
     /// A built-in XSD type. Each row has its name, its base, and its conversions in SQLXML.
     ///
-    /// SQLXML's pages leave out some types, such as `token` and `positiveInteger`. Those convert as the nearest listed
-    /// type of their family: `integer` for whole numbers, `string` for the rest.
+    /// SQLXML's pages leave out some types, such as `token` and `positiveInteger`. Those convert as
+    /// the nearest listed type of their family: `integer` for whole numbers, `string` for the rest.
     XsdType: (&'static str, Option<XsdType>, Typing) {
         AnyType => ("anyType", None, Typing::Markup),
         AnySimpleType => ("anySimpleType", Some(Self::AnyType), Typing::Raw),

@@ -1,8 +1,8 @@
 //! Compares two views, and the user's queries under them.
 //!
-//! `compare` finds the differences as data, which settles the verdict for all queries at once. `judge` grades them,
-//! gathers them by cause and words them. `show` gives each cause a `probe` whose SQL differs, and an `example` on rows.
-//! `run` takes these steps in turn.
+//! `compare` finds the differences as data, which settles the verdict for all queries at once.
+//! `judge` grades them, gathers them by cause and words them. `show` gives each cause a `probe`
+//! whose SQL differs, and an `example` on rows. `run` takes these steps in turn.
 
 mod compare;
 mod diff;

@@ -20,8 +20,8 @@ pub fn outline(view: &View) -> Outline {
     outline
 }
 
-/// Adds two views to an outline, with a verdict for each pair. A template may hold several schemas, whose entry points
-/// share the first group.
+/// Adds two views to an outline, with a verdict for each pair. A template may hold several schemas,
+/// whose entry points share the first group.
 pub fn add(outline: &mut Outline, pairs: &Pairs, verdicts: &[Verdict]) {
     if outline.groups.is_empty() {
         outline.groups.push(Vec::new());

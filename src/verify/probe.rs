@@ -205,8 +205,9 @@ impl Route<'_, '_> {
             .collect()
     }
 
-    /// Queries that have the node in a predicate, which can stand on any mapped ancestor. Steps up from there leave
-    /// what is hidden, and steps down give a small result where the whole element is recursive or too wide.
+    /// Queries that have the node in a predicate, which can stand on any mapped ancestor. Steps up
+    /// from there leave what is hidden, and steps down give a small result where the whole element
+    /// is recursive or too wide.
     fn testing_it(&self) -> Vec<Probe> {
         let steps = self.named.len();
         let is_shown = |pair: &&&Pair| pair.nodes().iter().flatten().all(|node| !node.hidden);
@@ -257,8 +258,8 @@ impl Route<'_, '_> {
     }
 }
 
-/// Queries for the other elements of the type that has the difference. On the shortest path, a depth or a limit may
-/// keep it from showing.
+/// Queries for the other elements of the type that has the difference. On the shortest path, a
+/// depth or a limit may keep it from showing.
 pub fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
     let pair = &pairs.all[sighting.pair];
     let is_about_children = matches!(sighting.difference, Difference::ChildOrder { .. });
@@ -289,8 +290,8 @@ pub fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
     users.take(DETOURS).map(probe).collect()
 }
 
-/// The paths from an element to the nearest below it that output only sound attributes. A query can return those
-/// where it cannot return the element, because of a fault, a recursion or its width.
+/// The paths from an element to the nearest below it that output only sound attributes. A query can
+/// return those where it cannot return the element, because of a fault, a recursion or its width.
 fn leaves(pairs: &Pairs, top: &Pair) -> Vec<String> {
     let view = match top.old {
         Some(_) => pairs.old,

@@ -128,7 +128,8 @@ impl Run<'_, '_> {
                     cause: position, ..
                 } in effects
                 {
-                    // A note that says that no ordinary query changes is no place for one that does.
+                    // A note that says that no ordinary query changes is no place for one that
+                    // does.
                     if let Some(cause) = &mut of_causes[position]
                         && self.causes[position].kind != CauseKind::HarmlessRetypings
                     {
@@ -151,8 +152,8 @@ impl Run<'_, '_> {
 
     /// Lists the first entry points whose SQL is alike, as a sample of what the verdict covers.
     ///
-    /// The verdict does not rest on them. Should one differ although the views do not, that is a defect of this tool,
-    /// and the run must not pass.
+    /// The verdict does not rest on them. Should one differ although the views do not, that is a
+    /// defect of this tool, and the run must not pass.
     fn list_entries(&mut self, worst: Verdict) {
         let limit = self.prober.spent + ENTRY_BUDGET;
         for pair in self.pairs.group(0) {

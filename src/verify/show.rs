@@ -10,7 +10,8 @@ use super::translate::Translator;
 use crate::diagnostics::{Example, QueryReport, Verdict};
 use crate::query::xpath::Query;
 
-/// Limits on work, in nodes visited, tables joined and lines printed. Neither a verdict nor a level depends on them.
+/// Limits on work, in nodes visited, tables joined and lines printed. Neither a verdict nor a level
+/// depends on them.
 #[derive(Clone, Copy)]
 struct Budget {
     /// For one pair of schemas. Past it, findings have no probe.
@@ -56,7 +57,8 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// A probe's report, and whether both views answer it. `None` if a statement would cost more than `most`.
+    /// A probe's report, and whether both views answer it. `None` if a statement would cost more
+    /// than `most`.
     pub fn translate(&mut self, xpath: String, most: usize) -> Option<&(QueryReport, bool)> {
         let tried = self.tried.entry(xpath).or_insert_with_key(|xpath| {
             let query = Query::probe(xpath.clone());
@@ -71,8 +73,8 @@ impl<'a> Prober<'a> {
         tried.as_ref()
     }
 
-    /// Prefers a probe with an example of this cause alone, then any that both views answer, then one that only one
-    /// of them answers.
+    /// Prefers a probe with an example of this cause alone, then any that both views answer, then
+    /// one that only one of them answers.
     pub fn show(
         &mut self,
         cause: &Cause<'_, 'a>,

@@ -53,7 +53,8 @@ impl<'a> Translator<'a> {
         self.compare(query, self.pairs.views().map(|view| sql::plan(view, query)))
     }
 
-    /// `None` if either statement would cost more than `most`, as one through a dense recursion can.
+    /// `None` if either statement would cost more than `most`, as one through a dense recursion
+    /// can.
     pub fn translate_within<'q>(
         &'q self,
         query: &'q Query,

@@ -1,4 +1,5 @@
-//! Builds a view breadth first, so that no depth of nesting costs stack. It holds no rule of either dialect.
+//! Builds a view breadth first, so that no depth of nesting costs stack. It holds no rule of either
+//! dialect.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -79,7 +80,8 @@ impl Builder {
     }
 }
 
-/// A content model may list one element twice, as in `(a, b) | (a, c)`. Mapped alike, the two are one node.
+/// A content model may list one element twice, as in `(a, b) | (a, c)`. Mapped alike, the two are
+/// one node.
 fn take_repeats(nodes: &mut Vec<Node>) -> Vec<Node> {
     let mut names = FxHashSet::default();
     let mut elements = nodes.iter().filter(|node| node.kind == Kind::Element);

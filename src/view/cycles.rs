@@ -39,7 +39,8 @@ const DONE: usize = usize::MAX - 1;
 
 struct Search<'a> {
     edges: &'a [Vec<usize>],
-    /// For each vertex, the lowest position in `open` that it is known to reach; or `NEW`, or `DONE`.
+    /// For each vertex, the lowest position in `open` that it is known to reach; or `NEW`, or
+    /// `DONE`.
     low: Vec<usize>,
     /// The vertices that have been entered and have no component yet.
     open: Vec<usize>,

@@ -15,8 +15,8 @@ pub enum Depth {
 impl View {
     /// `ancestry` is a node, its parent, and so on up.
     ///
-    /// An element is recursive if an ancestor has its type. The outermost `sql:max-depth` on that type counts the
-    /// levels, from the element that bears it.
+    /// An element is recursive if an ancestor has its type. The outermost `sql:max-depth` on that
+    /// type counts the levels, from the element that bears it.
     pub fn depth<'a>(&self, ancestry: impl Iterator<Item = &'a Node>) -> Depth {
         let mut ancestry = ancestry.peekable();
         let cycle = ancestry.peek().and_then(|node| self[node.content?].cycle);
@@ -49,7 +49,8 @@ struct Level {
     max_depth: Option<u8>,
 }
 
-/// What the outermost `sql:max-depth` on its type makes of the first element of `path`. `None` if there is none.
+/// What the outermost `sql:max-depth` on its type makes of the first element of `path`. `None` if
+/// there is none.
 fn bound(path: &[Level]) -> Option<Depth> {
     let same_type = path
         .iter()

@@ -1,4 +1,5 @@
-//! Faults that either dialect can have on one edge of a view. Each refuses just the queries that cross that edge.
+//! Faults that either dialect can have on one edge of a view. Each refuses just the queries that
+//! cross that edge.
 
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;

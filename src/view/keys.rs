@@ -34,7 +34,8 @@ impl View {
         keys
     }
 
-    /// The key that the URL of an encoded column gives. A node that only fetches a column has just its join for that.
+    /// The key that the URL of an encoded column gives. A node that only fetches a column has just
+    /// its join for that.
     pub fn url_keys(&self, node: &Node) -> Vec<Ident> {
         let keys = self.keys(node);
         match node.rows.joins().last() {
@@ -43,7 +44,8 @@ impl View {
         }
     }
 
-    /// The columns of its own row that an element outputs and that ORDER BY accepts: the last resort for a key.
+    /// The columns of its own row that an element outputs and that ORDER BY accepts: the last
+    /// resort for a key.
     pub fn sortable_columns(
         &self,
         node: &Node,
@@ -66,7 +68,8 @@ impl View {
         sorted(columns.into_iter())
     }
 
-    /// The visible nodes that hang on an element's row: its children, and those of wrappers on the same row.
+    /// The visible nodes that hang on an element's row: its children, and those of wrappers on the
+    /// same row.
     pub fn on_row<'a>(&'a self, node: &'a Node) -> Vec<&'a Node> {
         let visible = |parent: &'a Node| self.children(parent).iter().filter(|child| !child.hidden);
         let mut found: Vec<_> = visible(node).collect();

@@ -1,7 +1,7 @@
 //! The XML view that a mapping schema defines, free of its dialect.
 //!
-//! A view is a graph, not a tree. The children of a type are listed once for each table that the type is used with, so
-//! recursion and shared types cost nothing extra.
+//! A view is a graph, not a tree. The children of a type are listed once for each table that the
+//! type is used with, so recursion and shared types cost nothing extra.
 
 mod build;
 mod cycles;
@@ -63,7 +63,8 @@ pub struct Content {
     pub nodes: Vec<Node>,
     /// Those that are declared but not mapped.
     pub unmapped: Vec<(Kind, Name)>,
-    /// The contents that can each contain the other share a number. `None` if this one cannot contain itself.
+    /// The contents that can each contain the other share a number. `None` if this one cannot
+    /// contain itself.
     pub cycle: Option<usize>,
     /// The declaration of the type.
     pub span: Span,

@@ -26,7 +26,8 @@ pub struct Node {
     pub name: Name,
     pub kind: Kind,
     pub rows: Rows,
-    /// Whether this is an element that maps no column, and that no annotation gives a table or makes constant.
+    /// Whether this is an element that maps no column, and that no annotation gives a table or
+    /// makes constant.
     pub rows_implied: bool,
     pub limit: Option<Limit>,
     /// `sql:key-fields`.
@@ -53,7 +54,8 @@ pub enum Rows {
     Constant,
     /// The row of the nearest mapped ancestor.
     Enclosing,
-    /// Rows of a table: those that the joins lead to, or all of them where no table encloses the node.
+    /// Rows of a table: those that the joins lead to, or all of them where no table encloses the
+    /// node.
     Table {
         relation: Relation,
         joins: Vec<Join>,

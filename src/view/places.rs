@@ -44,8 +44,9 @@ impl View {
 
     /// Every node that the schema's author evidently meant, once each.
     ///
-    /// Any XDR type is an entry point, even a wrapper that makes sense only under its parent. Such entries, which are
-    /// nested somewhere and name no table of their own, are left out unless nothing else reaches their type.
+    /// Any XDR type is an entry point, even a wrapper that makes sense only under its parent. Such
+    /// entries, which are nested somewhere and name no table of their own, are left out unless
+    /// nothing else reaches their type.
     pub fn in_use(&self) -> Vec<Place<'_>> {
         let nested = self.contents.iter().flat_map(|content| &content.nodes);
         let nested_types: FxHashSet<_> = nested.filter_map(|node| self.type_of(node)).collect();

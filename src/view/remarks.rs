@@ -19,8 +19,9 @@ impl View {
         })
     }
 
-    /// A warning for each element that was taken to map the row around it. Microsoft's pages on default mapping give
-    /// it the table of its own name, and users report that SQLXML then refuses the schema.
+    /// A warning for each element that was taken to map the row around it. Microsoft's pages on
+    /// default mapping give it the table of its own name, and users report that SQLXML then refuses
+    /// the schema.
     pub fn unmarked_wrappers(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
         if !self.places().any(borrows_row) {
@@ -75,7 +76,8 @@ impl View {
     }
 }
 
-/// Whether an element was given the row around it, where default mapping would give it another table.
+/// Whether an element was given the row around it, where default mapping would give it another
+/// table.
 fn borrows_row(place: Place) -> bool {
     let node = place.node;
     node.rows_implied

@@ -1,4 +1,5 @@
-//! Small tables, rich in NULLs, orphans and repeated values. All have the same columns, so any can join any.
+//! Small tables, rich in NULLs, orphans and repeated values. All have the same columns, so any can
+//! join any.
 
 use fastrand::Rng;
 
@@ -17,7 +18,8 @@ pub enum Holds {
     Moments,
 }
 
-/// `Id` is a key, and so is `Zone` with `Plot`. `Ref` points at the one, `RefZone` with `RefPlot` at the other.
+/// `Id` is a key, and so is `Zone` with `Plot`. `Ref` points at the one, `RefZone` with `RefPlot`
+/// at the other.
 pub const COLUMNS: [(&str, Holds); 12] = [
     ("Id", Holds::Integers),
     ("Zone", Holds::Integers),

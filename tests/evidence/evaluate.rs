@@ -1,6 +1,7 @@
-//! Evaluates a query over a whole view, by XPath's rules with SQLXML's documented departures: two strings are ordered
-//! as strings; whatever is computed from a node-set has one value for each node, of which any may satisfy a test; a
-//! predicate sees an element that maps a row only if it has a child; and numbers become strings as under style 126.
+//! Evaluates a query over a whole view, by XPath's rules with SQLXML's documented departures: two
+//! strings are ordered as strings; whatever is computed from a node-set has one value for each
+//! node, of which any may satisfy a test; a predicate sees an element that maps a row only if it
+//! has a child; and numbers become strings as under style 126.
 
 use std::collections::BTreeSet;
 
@@ -49,7 +50,8 @@ impl View<'_> {
         nodes.into_iter().map(|at| self.element(at)).collect()
     }
 
-    /// All that predicates can read, hidden nodes too: the rows that lead to each node, and its value as a string.
+    /// All that predicates can read, hidden nodes too: the rows that lead to each node, and its
+    /// value as a string.
     pub fn readable(&self) -> Vec<(Vec<String>, Vec<String>)> {
         let mut facts = Vec::new();
         for at in 1..self.nodes.len() {
@@ -74,7 +76,8 @@ impl View<'_> {
         steps
     }
 
-    /// A path in a predicate. What it goes down to must exist, unless it goes on to a child, even a hidden one.
+    /// A path in a predicate. What it goes down to must exist, unless it goes on to a child, even a
+    /// hidden one.
     fn select_existing(&self, context: usize, path: &Path) -> BTreeSet<usize> {
         let mut nodes = BTreeSet::from([if path.absolute { 0 } else { context }]);
         for (position, step) in path.steps.iter().enumerate() {

@@ -112,7 +112,8 @@ const STAFF: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"
   </xs:element>
 </xs:schema>"#;
 
-/// The answers are worked out by hand, so they also check the folding that the generated tests rely on.
+/// The answers are worked out by hand, so they also check the folding that the generated tests rely
+/// on.
 #[test]
 fn written_queries() {
     let server = Server::from_script(

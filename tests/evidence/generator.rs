@@ -255,7 +255,8 @@ impl Generator<'_> {
         }
     }
 
-    /// Another use of an element with a table: a finished one, or an ancestor. Each gets at most one.
+    /// Another use of an element with a table: a finished one, or an ancestor. Each gets at most
+    /// one.
     fn second_use(&mut self, above: &[usize]) -> Option<Member> {
         let all = &self.mapping.declarations;
         let owner = *above.last()?;

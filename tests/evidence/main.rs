@@ -1,5 +1,5 @@
-//! Evidence for the translator and the verifier, from generated mappings, rows and queries. `docs/verification.md`
-//! has the method.
+//! Evidence for the translator and the verifier, from generated mappings, rows and queries.
+//! `docs/verification.md` has the method.
 //!
 //! `EVIDENCE_SEEDS=5000` runs the seeds `0..5000`, and `EVIDENCE_SEEDS=17..18` runs one again.
 
@@ -33,7 +33,8 @@ use fastrand::Rng;
 use mapping::{Dialect, Mapping};
 use xdr2xsd::{FileReport, Options};
 
-/// One seed's mapping and rows, and a folder for its schemas. A test that fails prints the seed and keeps the folder.
+/// One seed's mapping and rows, and a folder for its schemas. A test that fails prints the seed and
+/// keeps the folder.
 struct Trial {
     seed: u64,
     random: Rng,

@@ -202,7 +202,8 @@ impl Mapping {
     }
 }
 
-/// How many more levels each recursive declaration may have. The outermost `max-depth` sets the count.
+/// How many more levels each recursive declaration may have. The outermost `max-depth` sets the
+/// count.
 #[derive(Clone, Default)]
 pub struct Depths(std::collections::BTreeMap<usize, u8>);
 

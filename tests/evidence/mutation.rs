@@ -1,4 +1,5 @@
-//! One edit to a mapping: if the view changes, `verify` says so and shows it; if `verify` passes it, no query can tell.
+//! One edit to a mapping: if the view changes, `verify` says so and shows it; if `verify` passes
+//! it, no query can tell.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -143,10 +144,12 @@ pub fn recursive_mapping(random: &mut Rng) -> Mapping {
     }
 }
 
-/// Each difference that can do harm has both places, and a probe that the two schemas translate differently.
+/// Each difference that can do harm has both places, and a probe that the two schemas translate
+/// differently.
 ///
-/// What no query outputs cannot be shown: a wrapper that both refuse as an entry point, because its joins start at
-/// another table than that of its name, and the inner level of a recursion that ends at the first.
+/// What no query outputs cannot be shown: a wrapper that both refuse as an entry point, because its
+/// joins start at another table than that of its name, and the inner level of a recursion that ends
+/// at the first.
 fn assert_shown(report: &FileReport, mapping: &Mapping, old: &Path, new: &Path) {
     let is_refused = |wrapper: &Declaration| {
         [old, new].iter().all(|schema| {

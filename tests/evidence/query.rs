@@ -64,7 +64,8 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// A path of a few steps from a place, and where it ends. `depth` bounds the nesting of predicates.
+    /// A path of a few steps from a place, and where it ends. `depth` bounds the nesting of
+    /// predicates.
     fn walk(&mut self, mut place: Place<'a>, depth: u8) -> (Path, Place<'a>) {
         let absolute = place.is_empty();
         let mut steps = Vec::new();
@@ -128,7 +129,8 @@ impl<'a> Generator<'a> {
             .map(|(path, _)| path)
     }
 
-    /// Anything but a number, which as a predicate would be a position. `size` bounds the nesting of operators.
+    /// Anything but a number, which as a predicate would be a position. `size` bounds the nesting
+    /// of operators.
     fn truth(&mut self, place: &Place<'a>, depth: u8, size: u8) -> Expr {
         let less = size.saturating_sub(1);
         let comparison = pick(self.random, &["=", "!=", "!=", "<", "<=", ">", ">="]);

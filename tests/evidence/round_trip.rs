@@ -64,7 +64,8 @@ fn a_converted_schema_verifies_and_returns_the_same_rows() {
                 .all(|found| found.level < Level::Error);
             assert!(compiles, "{policy:?}{}", findings(&verified));
 
-            // `Infer` assumes SQL types that these columns do not have, and the depth of recursion is the converter's.
+            // `Infer` assumes SQL types that these columns do not have, and the depth of recursion
+            // is the converter's.
             if policy != TypePolicy::Infer && !mapping.recursive {
                 let (mut query, mut xpath) = Generator { mapping, random }.query();
                 if verdict == Verdict::Retyped {

@@ -1,4 +1,5 @@
-//! A site around a mapping: linked files, templates, URL-encoded nodes, a type that two tables share, and a catalog.
+//! A site around a mapping: linked files, templates, URL-encoded nodes, a type that two tables
+//! share, and a catalog.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -106,7 +107,8 @@ fn write_templates(folder: &Path, mapping: &Mapping, random: &mut Rng) {
     }
 }
 
-/// A predicate that compares an attribute with a string, as pages do. Nothing if the entry has no such attribute.
+/// A predicate that compares an attribute with a string, as pages do. Nothing if the entry has no
+/// such attribute.
 fn lookup(mapping: &Mapping, entry: &Member, random: &mut Rng) -> String {
     let mut attributes: Vec<_> = mapping
         .of(entry)

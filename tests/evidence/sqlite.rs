@@ -1,4 +1,5 @@
-//! Runs the printed T-SQL on SQLite. Only spellings are ported: joins, conditions and sorting run as they were written.
+//! Runs the printed T-SQL on SQLite. Only spellings are ported: joins, conditions and sorting run
+//! as they were written.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -96,7 +97,8 @@ fn table_script(name: &str, columns: &[(&str, &str)], rows: &[Vec<Cell>]) -> Str
     script
 }
 
-/// A table of an example, with the generated tables' other columns as NULL. Its values give its types.
+/// A table of an example, with the generated tables' other columns as NULL. Its values give its
+/// types.
 fn example_script(name: &str, table: &serde_json::Value) -> String {
     let list = |value: &serde_json::Value| value.as_array().cloned().unwrap_or_default();
     let from_json =
@@ -177,7 +179,8 @@ impl Server {
         Self::from_script(&script)
     }
 
-    /// With the `rows` of an example in a JSON report. The generated tables that it leaves out are empty.
+    /// With the `rows` of an example in a JSON report. The generated tables that it leaves out are
+    /// empty.
     pub fn from_example(rows: &serde_json::Value) -> Self {
         let mut tables = BTreeMap::new();
         for name in TABLES {
@@ -196,7 +199,8 @@ impl Server {
         Self::open(&scripts.collect::<String>(), BadValue::Fails)
     }
 
-    /// What a query returns under a schema. It must be answered. Overflow that is no XML is left as it is.
+    /// What a query returns under a schema. It must be answered. Overflow that is no XML is left as
+    /// it is.
     pub fn answer(&self, schema: &Path, xpath: &str) -> Vec<Element> {
         super::translate(schema, xpath)
             .and_then(|sql| self.execute(&sql))

@@ -8,7 +8,8 @@ use super::{one_in, pick};
 
 pub struct Style<'a> {
     pub random: &'a mut Rng,
-    /// Whether to vary what shows in the SQL: letter case, `dbo`, and the order of attributes and of joined columns.
+    /// Whether to vary what shows in the SQL: letter case, `dbo`, and the order of attributes and
+    /// of joined columns.
     pub loose: bool,
 }
 
@@ -68,7 +69,8 @@ impl<'a> Style<'a> {
         sides.map(|columns| self.names(&columns))
     }
 
-    /// `sql:relation`, which may be left to the default for an entry, and to the relationship for a nested node.
+    /// `sql:relation`, which may be left to the default for an entry, and to the relationship for a
+    /// nested node.
     pub fn relation(&mut self, declared: &Declaration, member: Option<&Member>) -> String {
         let implied = |table: usize| match member {
             Some(member) if !member.route.is_empty() => true,
@@ -106,7 +108,8 @@ impl<'a> Style<'a> {
     }
 }
 
-/// `sql:datatype`, `sql:use-cdata`, XDR's `sql:url-encode`, and the prefix under the name that the dialect has for it.
+/// `sql:datatype`, `sql:use-cdata`, XDR's `sql:url-encode`, and the prefix under the name that the
+/// dialect has for it.
 pub fn value(declared: &Declaration, prefix: &str) -> String {
     let Some(value) = &declared.value else {
         return String::new();

@@ -1,4 +1,5 @@
-//! Prints a mapping as annotated XDR, with content models, type names and defaults chosen at random.
+//! Prints a mapping as annotated XDR, with content models, type names and defaults chosen at
+//! random.
 
 use fastrand::Rng;
 
@@ -83,7 +84,8 @@ impl Printer<'_> {
             return (String::new(), None);
         };
         let mut names = types(value.family);
-        // Binary types convert as no type does, but a column that has one does not count as untyped.
+        // Binary types convert as no type does, but a column that has one does not count as
+        // untyped.
         names.retain(|(name, _)| !(name.starts_with("bin") && value.datatype));
         let (name, sample) = pick(self.style.random, &names);
         let text = attribute("dt:type", Some(name).filter(|name| !name.is_empty()))

@@ -1,4 +1,5 @@
-//! Prints a mapping as annotated XSD, choosing at random among the ways in which XSD can say one thing.
+//! Prints a mapping as annotated XSD, choosing at random among the ways in which XSD can say one
+//! thing.
 
 use fastrand::Rng;
 

@@ -1,4 +1,5 @@
-//! Code that names schemas and sends queries: what is found in it, and what is not mistaken for that.
+//! Code that names schemas and sends queries: what is found in it, and what is not mistaken for
+//! that.
 
 use crate::common::{Site, findings, xdr};
 use serde_json::Value;

@@ -1,4 +1,5 @@
-//! What people type: wildcards, short flags, other tools' words, and paths as a Windows shell hands them over.
+//! What people type: wildcards, short flags, other tools' words, and paths as a Windows shell hands
+//! them over.
 
 use crate::common::{Site, files, rules, xdr};
 

@@ -29,7 +29,8 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// Holds a file of the repository to `actual`, byte for byte. `SNAPSHOTS=overwrite` rewrites the file instead.
+/// Holds a file of the repository to `actual`, byte for byte. `SNAPSHOTS=overwrite` rewrites the
+/// file instead.
 #[track_caller]
 pub fn assert_golden(path: &str, actual: impl Into<Vec<u8>>) {
     let (actual, format) = match String::from_utf8(actual.into()) {

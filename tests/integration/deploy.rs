@@ -10,7 +10,8 @@ fn seeds(attributes: &str) -> String {
     ))
 }
 
-/// The declaration of the attribute of [`seeds`], whose column has this type, in a site with another file.
+/// The declaration of the attribute of [`seeds`], whose column has this type, in a site with
+/// another file.
 #[track_caller]
 fn declaration(attributes: &str, column: &str, other: &str, flags: &str) -> String {
     let site = Site::new()

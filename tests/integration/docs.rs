@@ -1,6 +1,7 @@
 //! The manual is true: its commands run and print what it shows, and its links lead somewhere.
 //!
-//! In a `console` block, `...` on a line stands for any lines. `SNAPSHOTS=overwrite` rewrites output that is untrue.
+//! In a `console` block, `...` on a line stands for any lines. `SNAPSHOTS=overwrite` rewrites
+//! output that is untrue.
 
 use std::fs;
 use std::path::Path;
@@ -120,8 +121,8 @@ fn converted(sample: &str, removed: &str) -> String {
     String::from_utf8_lossy(&written.unwrap()).into_owned()
 }
 
-/// Each row of the table quotes a sample on the left. That sample's XSD has what is on the right, and owes it to the
-/// annotation on the left.
+/// Each row of the table quotes a sample on the left. That sample's XSD has what is on the right,
+/// and owes it to the annotation on the left.
 #[test]
 fn the_annotation_table_shows_real_conversions() {
     let page = read("docs/annotations.md");

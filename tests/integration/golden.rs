@@ -1,4 +1,5 @@
-//! The samples give exactly the files in `golden/`. `SNAPSHOTS=overwrite` rewrites those; read the diff afterwards.
+//! The samples give exactly the files in `golden/`. `SNAPSHOTS=overwrite` rewrites those; read the
+//! diff afterwards.
 
 use std::fs;
 

@@ -1,4 +1,5 @@
-//! Past a limit, input is refused with a message. Below it, nothing overflows. Failures leave no half-written file.
+//! Past a limit, input is refused with a message. Below it, nothing overflows. Failures leave no
+//! half-written file.
 
 use std::process::Stdio;
 

@@ -1,7 +1,8 @@
 //! Each rule's page is true: its `before` gives the finding, and its `after` does not.
 //!
-//! A block is `LANG before FILE` or `LANG after FILE`. The after files are laid over the before files, and an empty
-//! one is deleted. In a `bytes` block, `\xNN` is a byte. A schema may leave out its root element.
+//! A block is `LANG before FILE` or `LANG after FILE`. The after files are laid over the before
+//! files, and an empty one is deleted. In a `bytes` block, `\xNN` is a byte. A schema may leave out
+//! its root element.
 
 use std::fs;
 
@@ -49,7 +50,8 @@ fn lay_out(site: &Site, page: &str, side: &str) -> usize {
     written
 }
 
-/// The command that a page names, or else an audit. A report is asked for as JSON, which leaves no finding out.
+/// The command that a page names, or else an audit. A report is asked for as JSON, which leaves no
+/// finding out.
 fn command(page: &str) -> String {
     let named = page.split_once("Run: `xdr2xsd ");
     let command = named.map_or("audit .", |(_, rest)| rest.split('`').next().unwrap());

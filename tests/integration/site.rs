@@ -1,4 +1,5 @@
-//! Folders as they come from old servers: encodings, templates, linked and embedded schemas, and safe writing.
+//! Folders as they come from old servers: encodings, templates, linked and embedded schemas, and
+//! safe writing.
 
 use std::fs;
 

@@ -1,8 +1,10 @@
-//! What `sql` tells of a statement. One that SQL Server would reject is written otherwise, or comes with a warning.
+//! What `sql` tells of a statement. One that SQL Server would reject is written otherwise, or comes
+//! with a warning.
 
 use crate::common::{Run, Site, xsd};
 
-/// The statement for a query on `Bed`, which may hold rows of `Plant`, with these tables for a catalog.
+/// The statement for a query on `Bed`, which may hold rows of `Plant`, with these tables for a
+/// catalog.
 fn sql(annotations: &str, content: &str, tables: &str, xpath: &str) -> Run {
     let schema = xsd(&format!(
         r#"<xsd:annotation><xsd:appinfo>

@@ -1,4 +1,5 @@
-//! The `validation` profile, through the library. `.ci/validation/run` has real validators judge its output.
+//! The `validation` profile, through the library. `.ci/validation/run` has real validators judge
+//! its output.
 
 use std::fs;
 

@@ -21,7 +21,8 @@ fn template(schema: &str) -> String {
     )
 }
 
-/// Runs the binary with a command line exactly as typed, which Windows leaves to the program to split.
+/// Runs the binary with a command line exactly as typed, which Windows leaves to the program to
+/// split.
 fn typed(site: &Site, line: &str) -> Run {
     Run::of(site.command("").raw_arg(line))
 }

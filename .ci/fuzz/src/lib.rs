@@ -1,5 +1,5 @@
-//! What the fuzz targets run. Each function takes any bytes and goes through the public library, as a user's file
-//! would. Beyond not panicking, most check a property.
+//! What the fuzz targets run. Each function takes any bytes and goes through the public library, as
+//! a user's file would. Beyond not panicking, most check a property.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -34,7 +34,8 @@ fn has(report: &Report, rule: &str) -> bool {
     report.findings().any(|finding| finding.rule == rule)
 }
 
-/// What an XDR converts to, under either profile, compiles, and `verify` gives the verdict that `convert` gave.
+/// What an XDR converts to, under either profile, compiles, and `verify` gives the verdict that
+/// `convert` gave.
 pub fn xdr(bytes: &[u8]) {
     let input = file("input.xdr", bytes);
     let output = scratch("input.xsd");
@@ -62,7 +63,8 @@ pub fn xdr(bytes: &[u8]) {
     }
 }
 
-/// An XSD reads and writes as it does itself. It is also compared with a sample, which makes examples.
+/// An XSD reads and writes as it does itself. It is also compared with a sample, which makes
+/// examples.
 pub fn xsd(bytes: &[u8]) {
     let input = file("input.xsd", bytes);
     let options = Options::default();

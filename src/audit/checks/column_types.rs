@@ -12,7 +12,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         else {
             continue;
         };
-        // An id or token on a column that cannot give one is a fault of the view, and is told as that.
+        // An id or token on a column that cannot give one is a fault of the view, and is told as
+        // that.
         if place.node.fault.is_some() && value.typing.takes_prefix() {
             continue;
         }
@@ -84,7 +85,8 @@ fn converts(sql: Sql, xsd: XsdType) -> bool {
     }
 }
 
-/// The digits that a number has before and after the point. A float's are more than any other type has.
+/// The digits that a number has before and after the point. A float's are more than any other type
+/// has.
 fn digits(sql: &SqlType) -> Option<(u32, u32)> {
     Some(match sql.base {
         Sql::Decimal | Sql::Numeric => {

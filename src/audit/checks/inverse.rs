@@ -12,7 +12,8 @@ use crate::view::{Dialect, Join};
 /// What the catalog shows of a join whose outer row refers to its inner one.
 #[derive(Clone, Copy, PartialEq)]
 enum Evidence {
-    /// A foreign key forbids the outer row until the inner is there, or the inner key is an identity.
+    /// A foreign key forbids the outer row until the inner is there, or the inner key is an
+    /// identity.
     OrderMatters,
     /// Only the inner table is joined by its primary key.
     KeysOnly,
@@ -24,7 +25,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
     for place in &audit.places {
         let node = place.node;
-        // A list of references makes no row in a bulk load, and only rows of the middle table in an updategram.
+        // A list of references makes no row in a bulk load, and only rows of the middle table in an
+        // updategram.
         if node.is_list() {
             continue;
         }

@@ -47,7 +47,8 @@ fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding
     if primary.is_some_and(|key| key.iter().all(|column| implied.contains(column))) {
         return None;
     }
-    // Those are nearly always the primary key, unless the children are looked up by a key of their own.
+    // Those are nearly always the primary key, unless the children are looked up by a key of their
+    // own.
     let only_looks_up = below
         .iter()
         .all(|child| child.rows.joins().is_empty() || is_looked_up(child));

@@ -1,7 +1,7 @@
 //! A limit on a `real` or `float` column, which SQLXML 4.0 compares as text.
 
 use crate::audit::Audit;
-use crate::database::values::{SqlValue, Target};
+use crate::database::values::{CastType, SqlValue};
 use crate::diagnostics::{Finding, rules};
 use crate::types::{SqlBase, SqlType};
 use crate::view::{Limit, Node, Rows, View};
@@ -52,7 +52,7 @@ fn as_the_server_writes(number: &str, sql_type: &SqlType) -> Option<String> {
         return None;
     }
     let stored = SqlValue::parse(number, sql_type).ok()?;
-    match stored.convert(Target::Text).ok()? {
+    match stored.convert(CastType::Text).ok()? {
         SqlValue::Text(text) => Some(text),
         _ => None,
     }

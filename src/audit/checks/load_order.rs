@@ -15,7 +15,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     for parent in &parents {
         late_keys(audit, parent, findings);
     }
-    // Children come first in most XDR, and in XSD a nested element is never described before its parent.
+    // Children come first in most XDR, and in XSD a nested element is never described before its
+    // parent.
     if audit.uses.bulk_loaded && audit.view.dialect == Dialect::Xdr {
         early_tables(audit, &parents, findings);
     }
@@ -31,7 +32,8 @@ fn inherited_join(child: &Node) -> Option<&Join> {
 
 fn late_keys(audit: &Audit, parent: &Node, findings: &mut Vec<Finding>) {
     let children = audit.view.children(parent);
-    // Where each of the parent's own columns first gets a value. Attributes arrive with the start tag.
+    // Where each of the parent's own columns first gets a value. Attributes arrive with the start
+    // tag.
     let mut arrivals = FxHashMap::default();
     for (position, node) in children.iter().enumerate() {
         let Some(value) = &node.value else { continue };

@@ -1,5 +1,5 @@
-//! The checks of a mapping schema, one rule or one close family a file. `tests/integration/rules.rs` runs each on the before and
-//! after of its page.
+//! The checks of a mapping schema, one rule or one close family a file.
+//! `tests/integration/rules.rs` runs each on the before and after of its page.
 
 mod catalog;
 mod column_types;
@@ -57,7 +57,8 @@ pub fn check_schema(audit: &Audit) -> Vec<Finding> {
     findings
 }
 
-/// Makes notes of the findings about an XDR that its XSD no longer has, because converting adds a type.
+/// Makes notes of the findings about an XDR that its XSD no longer has, because converting adds a
+/// type.
 pub fn mark_mended<'a>(findings: &mut [Finding], converted: impl FnOnce() -> Audit<'a>) {
     let mendable = [
         &rules::KEY_CONVERSION,
@@ -73,7 +74,8 @@ pub fn mark_mended<'a>(findings: &mut [Finding], converted: impl FnOnce() -> Aud
     for finding in findings {
         if is_mendable(finding) && !left.contains(&key(finding)) {
             finding.help += "; convert does that for you";
-            // What fails today goes on failing until the XSD is deployed, so only the rest can wait.
+            // What fails today goes on failing until the XSD is deployed, so only the rest can
+            // wait.
             if finding.level == Level::Note || finding.rule == rules::KEY_CONVERSION.id {
                 finding.level = Level::Note;
                 finding.mended_by_convert = true;

@@ -45,7 +45,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             format!("{node} may carry a time zone offset, which a datetime column cannot take");
         let help = format!("{HELP}; if none is ever sent, take .tz off the type");
         let finding = rules::TIME_ZONE_OFFSET.at(&node.span, message, help);
-        // Bulk load converts such a time. Only an updategram fails, and these values are not in sight.
+        // Bulk load converts such a time. Only an updategram fails, and these values are not in
+        // sight.
         let is_sent_unseen = audit.uses.updated_by_code || parameters.contains(&node.span.key());
         findings.push(note_unless(
             is_sent_unseen,
@@ -54,7 +55,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
 }
 
-/// A date or time whose column is not known is taken for a `datetime`, the only type that SQLXML knows for it.
+/// A date or time whose column is not known is taken for a `datetime`, the only type that SQLXML
+/// knows for it.
 fn refuses_offsets(audit: &Audit, place: Place, value: &Value) -> bool {
     match audit
         .catalog_type(place, &value.column)

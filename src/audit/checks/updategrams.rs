@@ -29,7 +29,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
 }
 
-/// What `shred` would refuse. It stops at the first fault, so unknown nodes and chains are looked for on their own.
+/// What `shred` would refuse. It stops at the first fault, so unknown nodes and chains are looked
+/// for on their own.
 fn refusals(audit: &Audit, findings: &mut Vec<Finding>) {
     if audit.updategrams.is_empty() {
         return;

@@ -29,7 +29,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         if value.url {
             findings.push(note_unless(audit.is_written(node), url_encoded(node)));
         } else if let Some(lack) = Lack::of(value) {
-            // Microsoft's own samples write dates and GUIDs with no sql:datatype. These are the cases known to fail.
+            // Microsoft's own samples write dates and GUIDs with no sql:datatype. These are the
+            // cases known to fail.
             let fails = match lack {
                 Lack::DateDatatype => {
                     let has_time =

@@ -1,4 +1,5 @@
-//! The checks of callers: scripts, programs, pages and configuration. `site::callers` finds them and what they name.
+//! The checks of callers: scripts, programs, pages and configuration. `site::callers` finds them
+//! and what they name.
 
 mod ado;
 mod progids;
@@ -45,7 +46,8 @@ pub fn check_callers(site: &Site) -> Vec<(usize, Vec<Finding>)> {
     })
 }
 
-/// What callers still need by hand after a conversion. `is_renamed` tells the mentions that it has changed.
+/// What callers still need by hand after a conversion. `is_renamed` tells the mentions that it has
+/// changed.
 pub fn left_in_callers(
     site: &Site,
     is_renamed: &(dyn Fn(usize, &Mention) -> bool + Sync),

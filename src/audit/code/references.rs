@@ -3,7 +3,7 @@
 use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths;
 use crate::site::Site;
-use crate::site::callers::{Form, Mention, Target};
+use crate::site::callers::{Form, Mention, NamedFile};
 
 /// The finding for a mention of an XDR schema, or of one that is not there.
 pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
@@ -26,25 +26,25 @@ pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
     let message = format!("this names the XDR schema {name}, which becomes {xsd}");
     let is_xdr = |at: &usize| site.files[*at].kind() == FileKind::Xdr;
     let help = match &mention.target {
-        Target::Schemas(schemas) if schemas.iter().any(is_xdr) => {
+        NamedFile::Schemas(schemas) if schemas.iter().any(is_xdr) => {
             "change the name when you deploy the XSD; `convert --code` writes such a copy of the file"
         }
-        Target::Outside if paths::has_extension(name.as_ref(), &["xdr"]) => {
+        NamedFile::Outside if paths::has_extension(name.as_ref(), &["xdr"]) => {
             "that file is no part of this run: convert it too, then change the name"
         }
-        Target::Schemas(_) | Target::Outside => return None,
-        Target::Unknown => {
+        NamedFile::Schemas(_) | NamedFile::Outside => return None,
+        NamedFile::Unknown => {
             let message = "this puts the name of an XDR schema together";
             let help = "make it end in .xsd, once every schema that it can name is converted";
             return Some(rules::XDR_REFERENCE.at(at, message, help).case("computed"));
         }
-        Target::Missing if site.has_xsd_named(&xsd) => {
+        NamedFile::Missing if site.has_xsd_named(&xsd) => {
             let message = format!("this names the schema {name}, but only {xsd} was found");
             let help = format!("write {xsd}; if {name} is in another folder, add that to the run");
             let finding = rules::MISSING_SCHEMA.at(at, message, help);
             return Some(finding.about([name]).case("replaced"));
         }
-        Target::Missing => {
+        NamedFile::Missing => {
             let message = format!("this names the schema {name}, which was not found");
             let help = "if it is in another folder, add that to the run; if it is gone, this code fails today";
             return Some(rules::MISSING_SCHEMA.at(at, message, help).about([name]));

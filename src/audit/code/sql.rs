@@ -1,4 +1,5 @@
-//! T-SQL that is deprecated or gone. It is read as words, so a clause is found even where code builds it from strings.
+//! T-SQL that is deprecated or gone. It is read as words, so a clause is found even where code
+//! builds it from strings.
 
 use std::ops::Range;
 
@@ -57,7 +58,8 @@ fn xmldata(text: &Text, word: &Range<usize>) -> Option<Finding> {
     )
 }
 
-/// `*=` also multiplies, in T-SQL as in C#, and matches in CSS. A join has a column on each side, and follows WHERE.
+/// `*=` also multiplies, in T-SQL as in C#, and matches in CSS. A join has a column on each side,
+/// and follows WHERE.
 fn outer_join(text: &Text, operator: &Range<usize>, join: &str) -> Option<Finding> {
     let before = text.before(operator.start).trim_end();
     let left = operand_before(before);

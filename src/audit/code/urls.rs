@@ -1,4 +1,5 @@
-//! Uses of SQLXML's IIS virtual directories, which 4.0 removed. A URL is told by its shape and by the file it names.
+//! Uses of SQLXML's IIS virtual directories, which 4.0 removed. A URL is told by its shape and by
+//! the file it names.
 
 use std::ops::Range;
 
@@ -93,7 +94,8 @@ fn is_in_url(c: char) -> bool {
     !c.is_whitespace() && !"\"'<>(),\\".contains(c)
 }
 
-/// A word less the `href=` or `URL=` of a value that has no quotes, and less the end of a statement.
+/// A word less the `href=` or `URL=` of a value that has no quotes, and less the end of a
+/// statement.
 fn trimmed(text: &Text, word: Range<usize>) -> Range<usize> {
     let written = text.live[word.clone()].trim_end_matches(';');
     let end = word.start + written.len();
@@ -184,7 +186,8 @@ impl<'t> Url<'t> {
         domain.starts_with(char::is_alphabetic) && !PRIVATE_DOMAINS.contains(&domain)
     }
 
-    /// Whether it sends T-SQL or a template to a directory. A page of the site's own has an extension.
+    /// Whether it sends T-SQL or a template to a directory. A page of the site's own has an
+    /// extension.
     fn sends_text(&self) -> bool {
         if self.segments.last().is_some_and(|last| last.contains('.')) {
             return false;
@@ -234,7 +237,8 @@ impl<'t> Url<'t> {
         self.path.ends_with("/template/") && line_after.contains(".xml") && is_requested
     }
 
-    /// Whether the path has this virtual name. One comes straight after its directory, so near the root.
+    /// Whether the path has this virtual name. One comes straight after its directory, so near the
+    /// root.
     fn lies_in(&self, name: &str) -> bool {
         let folders = self
             .segments

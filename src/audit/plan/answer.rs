@@ -5,13 +5,13 @@ use rustc_hash::FxHashSet;
 use super::copies::Copies;
 use super::replaced::Replaced;
 use super::tasks::Task;
-use super::{Phase, Step, distinct};
+use super::{Phase, PlanStep, distinct};
 use crate::diagnostics::counts::{self, count};
 use crate::diagnostics::{FileKind, FileReport, Level, Readiness, Report, rules};
 
 pub fn sentences(
     report: &Report,
-    steps: &[Step],
+    steps: &[PlanStep],
     copies: &Copies,
     replaced: &Replaced,
 ) -> Vec<String> {
@@ -50,8 +50,8 @@ pub fn catalog_hint(report: &Report) -> Option<String> {
     Some(hint.into())
 }
 
-/// The hint for XDR that may not be worth the work. It means nothing unless the run has files that use schemas,
-/// and says which.
+/// The hint for XDR that may not be worth the work. It means nothing unless the run has files that
+/// use schemas, and says which.
 pub fn unused_hint(report: &Report, copies: &Copies, replaced: &Replaced) -> Option<String> {
     let mut unused = Vec::new();
     let mut sees_uses = false;
@@ -70,7 +70,8 @@ pub fn unused_hint(report: &Report, copies: &Copies, replaced: &Replaced) -> Opt
     ))
 }
 
-/// The hint for a conversion of code or templates, whose "Passed" says nothing of what an upgrade breaks in them.
+/// The hint for a conversion of code or templates, whose "Passed" says nothing of what an upgrade
+/// breaks in them.
 pub fn audit_hint(report: &Report) -> Option<String> {
     let hint = "Code and templates were not checked for old ProgIDs, IIS URLs or old T-SQL. `xdr2xsd audit` does that.";
     let mut kinds = report.files.iter().map(|file| file.kind);
@@ -97,7 +98,7 @@ fn may_be_mapping(schema: &FileReport) -> bool {
     schema.verdict.is_some() || schema.readiness == Some(Readiness::Blocked)
 }
 
-fn upgrading(report: &Report, steps: &[Step], copies: &Copies, replaced: &Replaced) -> String {
+fn upgrading(report: &Report, steps: &[PlanStep], copies: &Copies, replaced: &Replaced) -> String {
     let breaking: Vec<_> = steps
         .iter()
         .filter(|step| step.phase == Phase::Breaks)
@@ -148,15 +149,15 @@ fn breaks(file: &FileReport) -> bool {
     tasks.any(|task| task.phase == Phase::Breaks)
 }
 
-fn is_blocking(step: &Step) -> bool {
+fn is_blocking(step: &PlanStep) -> bool {
     step.phase == Phase::Blocks && step.level() == Level::Error
 }
 
-fn lacks_schema(step: &Step) -> bool {
+fn lacks_schema(step: &PlanStep) -> bool {
     step.phase == Phase::Blocks && step.rules().contains(&rules::MISSING_SCHEMA.id)
 }
 
-fn converting(schemas: &[&FileReport], steps: &[Step]) -> String {
+fn converting(schemas: &[&FileReport], steps: &[PlanStep]) -> String {
     let blocking: FxHashSet<_> = steps
         .iter()
         .filter(|step| step.phase == Phase::Blocks)

@@ -1,4 +1,5 @@
-//! Files that look like backups. Their faults harm no one, and must not crowd out those of the live site.
+//! Files that look like backups. Their faults harm no one, and must not crowd out those of the live
+//! site.
 
 use std::collections::BTreeSet;
 
@@ -54,7 +55,8 @@ impl<'r> Copies<'r> {
         if !patterns.is_empty() {
             let by_path: FxHashMap<_, _> = files.iter().map(|file| (&file.path, file)).collect();
             while let Some(user) = live.pop() {
-                // A list of queries is named after its schema, and does not show that anything runs them.
+                // A list of queries is named after its schema, and does not show that anything runs
+                // them.
                 if user.kind == FileKind::Queries {
                     continue;
                 }

@@ -25,7 +25,7 @@ pub struct Plan<'r> {
     /// Whether the site can be upgraded and converted, in a few sentences. Only an audit has one.
     pub answer: Vec<String>,
     /// By phase, and the most urgent first within each.
-    pub steps: Vec<Step<'r>>,
+    pub steps: Vec<PlanStep<'r>>,
     /// How to get more from the next run.
     pub hints: Vec<String>,
 }
@@ -46,7 +46,7 @@ pub enum Phase {
 
 /// One thing to do, with every place where it applies.
 #[derive(Debug)]
-pub struct Step<'r> {
+pub struct PlanStep<'r> {
     pub phase: Phase,
     /// The thing to do, as an order.
     pub title: &'static str,
@@ -81,7 +81,7 @@ pub fn plan(report: &Report) -> Plan<'_> {
     }
 }
 
-fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<Step<'r>> {
+fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<PlanStep<'r>> {
     let mut by_task: BTreeMap<Task, Vec<&Finding>> = BTreeMap::new();
     for file in &report.files {
         for finding in &file.findings {
@@ -103,7 +103,7 @@ fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<St
     }
     let mut steps: Vec<_> = by_task
         .into_iter()
-        .map(|(task, findings)| Step::new(task, findings))
+        .map(|(task, findings)| PlanStep::new(task, findings))
         .collect();
     // Optional steps have no order of their own, so the graver come first.
     steps.sort_by_key(|step| match step.phase {
@@ -129,7 +129,7 @@ impl Phase {
     }
 }
 
-impl<'r> Step<'r> {
+impl<'r> PlanStep<'r> {
     fn new(task: Task, mut findings: Vec<&'r Finding>) -> Self {
         findings.sort_by_key(|finding| {
             let place = &finding.location;

@@ -1,4 +1,5 @@
-//! XDR that a deployed XSD has replaced. It is kept as the way back, and what converting it would change is past.
+//! XDR that a deployed XSD has replaced. It is kept as the way back, and what converting it would
+//! change is past.
 
 use std::path::Path;
 

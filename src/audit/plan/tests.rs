@@ -72,7 +72,7 @@ fn a_note_is_never_urgent() {
     let report = audit(vec![schema]);
     let steps = plan(&report).steps;
     assert!(steps.iter().all(|step| step.phase == Phase::Optional));
-    let rules: Vec<_> = steps.iter().flat_map(Step::rules).collect();
+    let rules: Vec<_> = steps.iter().flat_map(PlanStep::rules).collect();
     assert!(rules.contains(&"assumption") && !rules.contains(&"recursion-bounded"));
 }
 

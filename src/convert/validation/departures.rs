@@ -1,4 +1,5 @@
-//! The ways in which the XSD can judge a document otherwise than the XDR. Each is reported once, with its places.
+//! The ways in which the XSD can judge a document otherwise than the XDR. Each is reported once,
+//! with its places.
 
 use rustc_hash::FxHashSet;
 
@@ -256,7 +257,8 @@ impl Departures {
 }
 
 impl Converter<'_> {
-    /// Records a departure at the node called `label`. The `sqlxml` profile promises nothing of validation.
+    /// Records a departure at the node called `label`. The `sqlxml` profile promises nothing of
+    /// validation.
     pub(in crate::convert) fn depart(&mut self, departure: Departure, label: &str, span: &Span) {
         if self.validates() {
             self.validation.departures.add(departure, label, span);

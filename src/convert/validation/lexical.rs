@@ -8,7 +8,8 @@ use crate::types::{Decimal, XdrType as Xdr, XsdType as Xsd};
 pub struct Member {
     pub base: Xsd,
     pub facets: &'static [(&'static str, &'static str)],
-    /// Whether a trimmed value of `base` passes the facets. A default that does not would keep the XSD from compiling.
+    /// Whether a trimmed value of `base` passes the facets. A default that does not would keep the
+    /// XSD from compiling.
     fits: fn(&str) -> bool,
 }
 
@@ -178,7 +179,8 @@ pub fn accepts(xdr: Xdr, text: &str) -> bool {
         .any(|member| member.base.accepts(text) && (member.fits)(text.trim_ascii()))
 }
 
-/// How the one built-in type that a mapping must use differs from the XDR type, the empty text aside.
+/// How the one built-in type that a mapping must use differs from the XDR type, the empty text
+/// aside.
 pub fn gaps(xdr: Xdr) -> &'static [Departure] {
     const INFINITE: Departure = wider("infinite", "INF, NaN and numbers out of range");
     const YEARS: Departure = wider("years", "years that have a sign or five digits");

@@ -45,7 +45,8 @@ impl<'a> Converter<'a> {
         if !declared.foreign_elements.is_empty() {
             list.push(self.with_foreign_elements(owner));
         } else if uses.iter().any(|used| types[used.target].chapter) {
-            // A wildcard would take the child rows too, and leave them unchecked. ADO writes nothing else there.
+            // A wildcard would take the child rows too, and leave them unchecked. ADO writes
+            // nothing else there.
             self.write_model(&mut list, &model, &written, content::closed(&written));
         } else if written.parts().is_empty() {
             if open {
@@ -105,8 +106,8 @@ impl<'a> Converter<'a> {
         others.take(limits::NAMED_EXTRAS + 1).collect()
     }
 
-    /// XSD 1.0 has no wildcard for "any element but these". So the others are named while they are few, and a stretch
-    /// that takes anything at all may become one wildcard.
+    /// XSD 1.0 has no wildcard for "any element but these". So the others are named while they are
+    /// few, and a stretch that takes anything at all may become one wildcard.
     fn open_model(&mut self, model: &mut ContentModel<'a>, written: &Expression) -> Rewritten {
         let is_mapping = self.settings.is_mapping;
         let mut rewritten = content::open(written, true);

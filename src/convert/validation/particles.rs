@@ -19,7 +19,8 @@ enum Declaration<'a> {
 pub struct ContentModel<'a> {
     pub owner: usize,
     declarations: Vec<Declaration<'a>>,
-    /// The declared elements that [`Symbol::Other`] is spelt out as, beside the wildcard for foreign ones.
+    /// The declared elements that [`Symbol::Other`] is spelt out as, beside the wildcard for
+    /// foreign ones.
     pub others: Vec<usize>,
 }
 
@@ -32,7 +33,8 @@ impl<'a> ContentModel<'a> {
         }
     }
 
-    /// A group as an expression. Under `order="many"`, the occurrence of the group's members makes no difference.
+    /// A group as an expression. Under `order="many"`, the occurrence of the group's members makes
+    /// no difference.
     pub fn expression(&mut self, group: &'a Group) -> Expression {
         let many = group.order == Order::Many;
         let mut parts = Vec::new();
@@ -67,7 +69,8 @@ impl<'a> ContentModel<'a> {
         part.origin.map(|origin| self.declarations[origin])
     }
 
-    /// Gives each rewritten element the declaration that it stands for. Returns the notes that are left over.
+    /// Gives each rewritten element the declaration that it stands for. Returns the notes that are
+    /// left over.
     fn rebind(&self, model: &mut Expression) -> Vec<&'a Notes> {
         let mut bound = vec![false; self.declarations.len()];
         model.visit(&mut |part| {

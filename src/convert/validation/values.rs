@@ -57,7 +57,8 @@ fn has_fitting_length(datatype: &Datatype, text: &str) -> bool {
     (min.unwrap_or(0) as usize..=max.unwrap_or(u32::MAX) as usize).contains(&length)
 }
 
-/// XDR counts the characters of the trimmed text for every type, where XSD counts octets or items, or nothing.
+/// XDR counts the characters of the trimmed text for every type, where XSD counts octets or items,
+/// or nothing.
 fn length_pattern(min: Option<u32>, max: Option<u32>) -> String {
     let bound = |less: u32| max.map_or(String::new(), |max| max.saturating_sub(less).to_string());
     match min {
@@ -182,7 +183,8 @@ impl Converter<'_> {
         let departure = if is_from_ado {
             Departure::RowsetLength
         } else if has_default && datatype.values.is_empty() {
-            // A default must be valid in its canonical form too, which may be longer: 1 as a double is 1.0E0.
+            // A default must be valid in its canonical form too, which may be longer: 1 as a double
+            // is 1.0E0.
             Departure::LengthUnchecked
         } else {
             return datatype.clone();
@@ -192,7 +194,8 @@ impl Converter<'_> {
         without_length(datatype)
     }
 
-    /// Reports what a mapping's built-in type `xsd` does not say. Lengths are reported where they are left out.
+    /// Reports what a mapping's built-in type `xsd` does not say. Lengths are reported where they
+    /// are left out.
     pub(in crate::convert) fn compare_builtin(
         &mut self,
         datatype: &Datatype,

@@ -10,7 +10,8 @@ use crate::database::{Ident, Relation};
 use crate::diagnostics::Finding;
 use crate::input::source::Source;
 
-/// The columns of the query in `docs/catalog.md`. SSMS saves a grid without its header unless told otherwise.
+/// The columns of the query in `docs/catalog.md`. SSMS saves a grid without its header unless told
+/// otherwise.
 pub const QUERY_COLUMNS: &str = "TABLE_SCHEMA TABLE_NAME COLUMN_NAME DATA_TYPE CHARACTER_MAXIMUM_LENGTH \
     NUMERIC_PRECISION NUMERIC_SCALE DATETIME_PRECISION IS_NULLABLE TABLE_TYPE IS_IDENTITY IS_COMPUTED KEY_POSITION";
 /// The columns of `SELECT *`, as far as they matter, and how many there are.
@@ -45,7 +46,8 @@ fn lines(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
 }
 
 impl Layout {
-    /// Divides a line that may be the first row. Setting up a CSV reader for each guess would be slow.
+    /// Divides a line that may be the first row. Setting up a CSV reader for each guess would be
+    /// slow.
     fn first_row(&self, line: &str) -> Vec<String> {
         match self {
             Self::Delimited(delimiter) => line.split(char::from(*delimiter)).map(cell).collect(),

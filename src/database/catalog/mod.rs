@@ -24,8 +24,8 @@ use crate::types::SqlType;
 
 /// The tables and columns of a database.
 ///
-/// It is read from a T-SQL script or from an export of `INFORMATION_SCHEMA.COLUMNS`, told apart by content. Clones
-/// share their data.
+/// It is read from a T-SQL script or from an export of `INFORMATION_SCHEMA.COLUMNS`, told apart by
+/// content. Clones share their data.
 ///
 /// ```
 /// # use std::path::Path;
@@ -161,7 +161,8 @@ impl Catalog {
         self.0.tables.find(name)
     }
 
-    /// Whether the name lies in a database that the catalog describes. If not, its absence proves nothing.
+    /// Whether the name lies in a database that the catalog describes. If not, its absence proves
+    /// nothing.
     pub(crate) fn covers(&self, name: &Relation) -> bool {
         self.0.tables.covers(name)
     }

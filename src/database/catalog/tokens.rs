@@ -278,7 +278,8 @@ impl<'a> Cursor<'a> {
         Relation::parse(&text)
     }
 
-    /// Passes a pair of parentheses and gives what is inside. One that is never closed takes all that is left.
+    /// Passes a pair of parentheses and gives what is inside. One that is never closed takes all
+    /// that is left.
     pub fn parenthesised(&mut self) -> Option<Self> {
         if !self.eat("(") {
             return None;

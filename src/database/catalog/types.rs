@@ -49,7 +49,8 @@ pub struct Size {
 }
 
 impl Size {
-    /// The size that a column definition gives with these numbers in parentheses, T-SQL's defaults filled in.
+    /// The size that a column definition gives with these numbers in parentheses, T-SQL's defaults
+    /// filled in.
     pub fn declared(base: SqlBase, first: Option<i64>, second: Option<i64>) -> Self {
         let precision = first.or(Some(if base == SqlBase::Float { 53 } else { 18 }));
         Self {

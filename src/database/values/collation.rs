@@ -26,7 +26,8 @@ fn weight(c: char) -> (u8, char) {
     }
 }
 
-/// Letter case and trailing blanks do not count. Accents decide only between texts that are otherwise equal.
+/// Letter case and trailing blanks do not count. Accents decide only between texts that are
+/// otherwise equal.
 pub fn compare(left: &str, right: &str) -> Ordering {
     let left = left.to_lowercase();
     let right = right.to_lowercase();

@@ -27,7 +27,8 @@ fn compare_bytes(left: &[u8], right: &[u8]) -> Ordering {
 }
 
 impl SqlValue {
-    /// How `=` and `<` see two values: `None` if either is NULL. Text takes the type of the other side.
+    /// How `=` and `<` see two values: `None` if either is NULL. Text takes the type of the other
+    /// side.
     pub fn compare(&self, other: &Self) -> Result<Option<Ordering>, ServerError> {
         if self.is_null() || other.is_null() {
             return Ok(None);
@@ -46,7 +47,8 @@ impl SqlValue {
         }
     }
 
-    /// How ORDER BY sees two values of one column: NULL comes first. The order is total, whatever their types.
+    /// How ORDER BY sees two values of one column: NULL comes first. The order is total, whatever
+    /// their types.
     pub fn sort_order(&self, other: &Self) -> Ordering {
         let rank = |value: &Self| match value {
             Self::Null => 0,

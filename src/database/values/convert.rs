@@ -14,7 +14,7 @@ const TEXT_UNITS: usize = 4_000;
 
 /// A type that SQLXML converts to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
+pub enum CastType {
     Bit,
     Float,
     Money,
@@ -22,7 +22,7 @@ pub enum Target {
     Text,
 }
 
-impl Target {
+impl CastType {
     /// The number of the server's error, if no value of a type converts to this one.
     pub fn refusal(self, from: SqlBase) -> Option<u16> {
         use SqlBase::*;
@@ -42,7 +42,7 @@ impl Target {
     }
 }
 
-impl fmt::Display for Target {
+impl fmt::Display for CastType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Bit => "bit",
@@ -60,23 +60,23 @@ fn left(text: &str, units: usize) -> String {
 }
 
 impl SqlValue {
-    pub fn convert(&self, target: Target) -> Converted<Self> {
+    pub fn convert(&self, target: CastType) -> Converted<Self> {
         Ok(match (self, target) {
             (Self::Null, _) => Self::Null,
-            (Self::Binary(_), Target::Text) => return Err(target.impossible(9809, "varbinary")),
-            (_, Target::Text) => self.map_text(|text| left(text, TEXT_UNITS)),
-            (Self::Text(text), Target::Bit) => Self::Bit(parse::bit(text)?),
-            (Self::Text(text), Target::Float) => Self::Float(parse::float(text)?),
-            (Self::Text(text), Target::Money) => Self::Money(parse::money(text)?),
-            (Self::Binary(bytes), Target::Bit) => Self::Bit(bytes.iter().any(|byte| *byte != 0)),
-            (Self::Binary(bytes), Target::Money) => Self::Money(last_eight(bytes)),
-            (_, Target::Bit) => Self::Bit(self.number(target)? != 0.0),
-            (_, Target::Float) => Self::Float(self.number(target)?),
-            (_, Target::Money) => Self::Money(self.money()?),
+            (Self::Binary(_), CastType::Text) => return Err(target.impossible(9809, "varbinary")),
+            (_, CastType::Text) => self.map_text(|text| left(text, TEXT_UNITS)),
+            (Self::Text(text), CastType::Bit) => Self::Bit(parse::bit(text)?),
+            (Self::Text(text), CastType::Float) => Self::Float(parse::float(text)?),
+            (Self::Text(text), CastType::Money) => Self::Money(parse::money(text)?),
+            (Self::Binary(bytes), CastType::Bit) => Self::Bit(bytes.iter().any(|byte| *byte != 0)),
+            (Self::Binary(bytes), CastType::Money) => Self::Money(last_eight(bytes)),
+            (_, CastType::Bit) => Self::Bit(self.number(target)? != 0.0),
+            (_, CastType::Float) => Self::Float(self.number(target)?),
+            (_, CastType::Money) => Self::Money(self.money()?),
         })
     }
 
-    fn number(&self, target: Target) -> Converted<f64> {
+    fn number(&self, target: CastType) -> Converted<f64> {
         self.approximate()
             .ok_or_else(|| target.impossible(529, self.type_name()))
     }
@@ -86,7 +86,7 @@ impl SqlValue {
             return parse::money(&number.to_string());
         }
         // What is rounded is the exact binary value, not the shortest decimal that reads as it.
-        let number = self.number(Target::Money)?;
+        let number = self.number(CastType::Money)?;
         parse::money(&format!("{number:.30}"))
             .map_err(|_| ServerError::out_of_range(232, &format!("{number:E}"), "money"))
     }
@@ -103,7 +103,8 @@ impl SqlValue {
         self.map_text(|text| left(text, 10))
     }
 
-    /// Up to 24 characters after the first T, in either letter case, or from the start if there is none.
+    /// Up to 24 characters after the first T, in either letter case, or from the start if there is
+    /// none.
     pub fn time_part(&self) -> Self {
         self.map_text(|text| {
             let start = text.find(['T', 't']).map_or(0, |at| at + 1);

@@ -28,7 +28,8 @@ impl Fixed {
         Self { units, scale }
     }
 
-    /// Reads digits with an optional sign and point, rounding half away from zero at `scale` places.
+    /// Reads digits with an optional sign and point, rounding half away from zero at `scale`
+    /// places.
     pub(super) fn parse(text: &str, scale: u8) -> Result<Self, Unfit> {
         let scale = scale.min(MOST_DIGITS);
         let Digits {

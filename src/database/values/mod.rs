@@ -1,7 +1,7 @@
 //! Values as SQL Server treats them: stored, converted, compared and printed.
 //!
-//! The rules are those of Microsoft's pages on CAST and CONVERT, on data type precedence and on each type.
-//! `docs/xpath.md` lists what is assumed beyond them.
+//! The rules are those of Microsoft's pages on CAST and CONVERT, on data type precedence and on
+//! each type. `docs/xpath.md` lists what is assumed beyond them.
 
 mod collation;
 mod compare;
@@ -15,6 +15,6 @@ mod print;
 mod tests;
 mod value;
 
-pub use convert::Target;
+pub use convert::CastType;
 pub use error::ServerError;
 pub use value::SqlValue;

@@ -9,9 +9,11 @@ use crate::types::{Digits, SqlBase, SqlType, hex};
 type Parsed<T> = Result<T, ServerError>;
 
 impl SqlValue {
-    /// What a column of a type holds after an INSERT of this text. Binary data is written as `0x...`.
+    /// What a column of a type holds after an INSERT of this text. Binary data is written as
+    /// `0x...`.
     ///
-    /// A type of text or binary data with no length holds any length, since `sql:datatype` may leave it out.
+    /// A type of text or binary data with no length holds any length, since `sql:datatype` may
+    /// leave it out.
     pub fn parse(text: &str, of: &SqlType) -> Parsed<Self> {
         use SqlBase::*;
         let mut sizes = of.size.split(',').map(|size| size.parse::<u16>().ok());

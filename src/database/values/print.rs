@@ -1,4 +1,5 @@
-//! From a value to text: as the server spells it, as SQLXML returns it, and in the rows of an example.
+//! From a value to text: as the server spells it, as SQLXML returns it, and in the rows of an
+//! example.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -30,7 +31,8 @@ fn guid(number: u128) -> String {
 }
 
 impl SqlValue {
-    /// As the server spells it in FOR XML, and, but for binary data, under style 126. `None` for NULL.
+    /// As the server spells it in FOR XML, and, but for binary data, under style 126. `None` for
+    /// NULL.
     pub fn spelt(&self) -> Option<String> {
         Some(match self {
             Self::Float(number) => scientific(*number, 15),
@@ -43,7 +45,8 @@ impl SqlValue {
         })
     }
 
-    /// As a query returns it. SQLXML's pages print `6.175` and `0.2`, not the server's `6.1750` and `2.0000000e-001`.
+    /// As a query returns it. SQLXML's pages print `6.175` and `0.2`, not the server's `6.1750` and
+    /// `2.0000000e-001`.
     pub fn printed(&self) -> Option<String> {
         match self {
             Self::Float(number) => Some(shortest(*number)),

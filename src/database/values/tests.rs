@@ -15,7 +15,7 @@ fn outcome(result: Result<SqlValue, ServerError>) -> String {
     }
 }
 
-fn assert_conversions(target: Target, cases: &[(&str, &str, &str)]) {
+fn assert_conversions(target: CastType, cases: &[(&str, &str, &str)]) {
     for (of, text, expected) in cases {
         let result = stored(of, text).unwrap().convert(target);
         assert_eq!(outcome(result), *expected, "{of} {text}");
@@ -78,7 +78,7 @@ fn style_126_spells_each_type_in_its_own_way() {
     let guid = "0a1b2c3d-0000-4e5f-8a9b-0123456789ab";
     let long = "x".repeat(4_001);
     assert_conversions(
-        Target::Text,
+        CastType::Text,
         &[
             ("bit", "true", "1"),
             ("decimal(7,3)", ".5", "0.500"),
@@ -98,7 +98,7 @@ fn style_126_spells_each_type_in_its_own_way() {
 #[test]
 fn numbers_convert_with_the_servers_errors() {
     assert_conversions(
-        Target::Float,
+        CastType::Float,
         &[
             ("varchar", "  ", "0.000000000000000e+000"),
             ("varchar", " .5e1", "5.000000000000000e+000"),
@@ -111,7 +111,7 @@ fn numbers_convert_with_the_servers_errors() {
         ],
     );
     assert_conversions(
-        Target::Money,
+        CastType::Money,
         &[
             ("decimal(9,5)", "-2.00005", "-2.0001"),
             ("float", "0.123456", "0.1235"),
@@ -125,7 +125,7 @@ fn numbers_convert_with_the_servers_errors() {
         ],
     );
     assert_conversions(
-        Target::Bit,
+        CastType::Bit,
         &[
             ("float", "0.4", "1"),
             ("int", "0", "0"),

@@ -19,7 +19,8 @@ rules! {
     KEY_CONVERSION = "key-conversion", Warning;
     LIMIT_NOTATION = "limit-notation", Warning;
 
-    // Bulk load and updategrams. A warning is only a note where nothing shows that the node is written.
+    // Bulk load and updategrams. A warning is only a note where nothing shows that the node is
+    // written.
     KEY_AFTER_CHILD = "key-after-child", Warning;
     TABLE_ORDER = "table-order", Note;
     MISSING_INVERSE = "missing-inverse", Warning;

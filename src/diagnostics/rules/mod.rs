@@ -1,6 +1,7 @@
 //! Every rule, declared once: an id and a level here, and a page in `pages/` that explains it.
 //!
-//! A page is Markdown. Its first line is the summary; its example is in fenced blocks marked `before` and `after`.
+//! A page is Markdown. Its first line is the summary; its example is in fenced blocks marked
+//! `before` and `after`.
 
 /// Declares rules, and an `ALL` that lists them.
 macro_rules! rules {

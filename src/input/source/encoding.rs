@@ -63,7 +63,8 @@ impl Encoding {
     }
 }
 
-/// The Japanese encoders put a similar character for some that they lack, such as a backslash for the yen sign.
+/// The Japanese encoders put a similar character for some that they lack, such as a backslash for
+/// the yen sign.
 fn without_lookalikes(page: &'static encoding_rs::Encoding, text: &str) -> String {
     let survives = |c: &str| page.decode_without_bom_handling(&page.encode(c).0).0 == c;
     let mut exact = String::with_capacity(text.len());

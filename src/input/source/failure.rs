@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind};
 /// Windows' codes for a file that another program has open or locked.
 const SHARING_VIOLATIONS: [i32; 2] = [32, 33];
 
-/// Why a file could not be read or written. It names no file and no error code, so it is the same on every run.
+/// Why a file could not be read or written. It names no file and no error code, so it is the same
+/// on every run.
 pub fn describe(error: &io::Error) -> String {
     let is_locked = error
         .raw_os_error()

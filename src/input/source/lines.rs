@@ -9,7 +9,8 @@ use crate::input::paths;
 /// Characters of a long line kept before a span, and from its start on.
 const BEFORE: usize = 60;
 const AFTER: usize = 120;
-/// Generated schemas are often one line, so columns are counted from checkpoints this many bytes apart.
+/// Generated schemas are often one line, so columns are counted from checkpoints this many bytes
+/// apart.
 const CHECKPOINT: usize = 4096;
 
 pub struct Index {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::{Source, Unreadable};
 use crate::input::paths;
 
-/// Gives the file at a path. `convert` passes one that serves the XSD that it has made but not yet written.
+/// Gives the file at a path. `convert` passes one that serves the XSD that it has made but not yet
+/// written.
 pub type Loader<'a> = &'a dyn Fn(&Path) -> Result<Arc<Source>, Unreadable>;
 
 /// The [`Loader`] of files on disk, in any letter case.

@@ -1,4 +1,5 @@
-//! A file of any size as UTF-8, a buffer at a time. Its encoding is settled by the rules for a whole file.
+//! A file of any size as UTF-8, a buffer at a time. Its encoding is settled by the rules for a
+//! whole file.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,9 +14,11 @@ const BUFFER_BYTES: usize = 64 << 10;
 /// The most bytes that one character takes, in any encoding here.
 const CHARACTER_BYTES: usize = 4;
 
-/// Gives a file's text as UTF-8, without a byte-order mark. A file that is UTF-8 already is passed on unchecked.
+/// Gives a file's text as UTF-8, without a byte-order mark. A file that is UTF-8 already is passed
+/// on unchecked.
 ///
-/// Bytes that do not fit the encoding give [`io::ErrorKind::InvalidData`], once the text before them has been read.
+/// Bytes that do not fit the encoding give [`io::ErrorKind::InvalidData`], once the text before
+/// them has been read.
 pub struct TextStream {
     file: File,
     size: u64,

@@ -109,8 +109,8 @@ fn innermost_open(text: &str, offset: usize) -> Option<usize> {
     }
 }
 
-/// The error for a DTD that gives attributes default values. The parser would pass over them, where MSXML adds them to
-/// the elements.
+/// The error for a DTD that gives attributes default values. The parser would pass over them, where
+/// MSXML adds them to the elements.
 pub fn attribute_defaults(
     root: roxmltree::Node,
     source: &Arc<Source>,

@@ -2,15 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::conversion::Conversion;
+use super::conversion::SiteConversion;
 use crate::audit::left_in_callers;
 use crate::diagnostics::FileReport;
 use crate::input::paths;
 use crate::jobs::rewrite::{self, Edit};
 use crate::site::callers::{Caller, Mention};
 
-impl Conversion<'_> {
-    /// Rewrites the callers if `--code` asks for that, and tells what is left to do in them by hand.
+impl SiteConversion<'_> {
+    /// Rewrites the callers if `--code` asks for that, and tells what is left to do in them by
+    /// hand.
     pub(super) fn callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
         let site = self.run.site;
         let mut rewritten = FxHashSet::default();
@@ -49,8 +50,8 @@ impl Conversion<'_> {
         rewritten
     }
 
-    /// The bytes of a caller with the names of converted schemas changed. `None` if there is nothing to change, or if
-    /// other bytes would change too.
+    /// The bytes of a caller with the names of converted schemas changed. `None` if there is
+    /// nothing to change, or if other bytes would change too.
     fn renamed(&self, caller: &Caller) -> Option<Vec<u8>> {
         let mentions = caller.mentions.iter();
         let edits: Vec<_> = mentions

@@ -16,18 +16,19 @@ use crate::site::SiteFile;
 use crate::site::outputs::Outputs;
 use crate::site::write::Writer;
 
-pub struct Conversion<'a> {
+pub struct SiteConversion<'a> {
     pub(super) run: Run<'a>,
     pub(super) outputs: &'a Outputs<'a>,
     pub(super) out: &'a Path,
     writer: Writer<'a>,
-    /// The files that need a linked schema whose XSD will not be there, each with such a schema that it links to.
+    /// The files that need a linked schema whose XSD will not be there, each with such a schema
+    /// that it links to.
     blocked: FxHashMap<usize, usize>,
     /// The schemas that have an XSD in the output by now.
     pub(super) converted: FxHashSet<usize>,
 }
 
-impl<'a> Conversion<'a> {
+impl<'a> SiteConversion<'a> {
     pub fn new(run: Run<'a>, outputs: &'a Outputs, out: &'a Path) -> Self {
         Self {
             writer: Writer::new(out, run.options),
@@ -69,7 +70,8 @@ impl<'a> Conversion<'a> {
         files.into_iter().map(|(_, report)| report).collect()
     }
 
-    /// An XSD that was edited since an earlier run is left as it is, and serves as well as a new one.
+    /// An XSD that was edited since an earlier run is left as it is, and serves as well as a new
+    /// one.
     fn has_xsd(&self, at: usize, report: &FileReport) -> bool {
         let is_kept = |finding: &Finding| finding.rule == rules::OUTPUT_EXISTS.id;
         let exists = || self.outputs.paths[at].as_deref().is_some_and(Path::exists);
@@ -127,7 +129,8 @@ impl<'a> Conversion<'a> {
         }
     }
 
-    /// Writes the XSD of some schemas, if there is one, and compares it with them. What is not written gets no verdict.
+    /// Writes the XSD of some schemas, if there is one, and compares it with them. What is not
+    /// written gets no verdict.
     fn deliver(
         &self,
         at: usize,
@@ -152,7 +155,8 @@ impl<'a> Conversion<'a> {
         }
     }
 
-    /// A template that names the XSD of its schemas, and holds that of its inline ones. `None` if one has no XSD.
+    /// A template that names the XSD of its schemas, and holds that of its inline ones. `None` if
+    /// one has no XSD.
     fn template(
         &self,
         item: &SiteFile,
@@ -188,7 +192,8 @@ impl<'a> Conversion<'a> {
         is_complete.then(|| rewrite::apply(source, edits))
     }
 
-    /// Writes one output of the file `at`. Returns whether it holds these bytes now, or would but for `--dry-run`.
+    /// Writes one output of the file `at`. Returns whether it holds these bytes now, or would but
+    /// for `--dry-run`.
     pub(super) fn write(
         &self,
         at: usize,
@@ -207,7 +212,8 @@ impl<'a> Conversion<'a> {
         is_written
     }
 
-    /// The finding for an output that would replace an XSD of the site. It is an error if `verify` would fail the two.
+    /// The finding for an output that would replace an XSD of the site. It is an error if `verify`
+    /// would fail the two.
     fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
         let mut finding = self.outputs.namesake(at, output, bytes)?;
         let replaced = self.outputs.replaced(at, output, bytes)?;
@@ -242,7 +248,8 @@ impl<'a> Conversion<'a> {
     }
 }
 
-/// The warning for a schema that only `--profile validation` keeps from being a mapping. `verify` takes it for one.
+/// The warning for a schema that only `--profile validation` keeps from being a mapping. `verify`
+/// takes it for one.
 fn written_to_validate(subject: &Subject) -> Option<Finding> {
     let declares_sql = matches!(&subject.mapping.model, Model::Xdr(schema) if schema.declares_sql);
     if subject.is_mapping || !declares_sql {

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::conversion::Conversion;
+use super::conversion::SiteConversion;
 use crate::diagnostics::{FileReport, Finding, rules};
 use crate::input::paths;
 use crate::site::{SiteFile, parallel};
 
-impl Conversion<'_> {
+impl SiteConversion<'_> {
     /// Finds out, before anything is written, which imports would lead nowhere or to another XSD.
     pub(super) fn blocked_files(&self) -> FxHashMap<usize, usize> {
         let files = &self.run.site.files;
@@ -38,7 +38,8 @@ impl Conversion<'_> {
         blocked
     }
 
-    /// Writes the linked copy of a schema that needs one. Returns false if it needs one and has none.
+    /// Writes the linked copy of a schema that needs one. Returns false if it needs one and has
+    /// none.
     pub(super) fn linked_copy(&self, at: usize, report: &mut FileReport) -> bool {
         let Some(linked) = self.run.linked.get(at).filter(|linked| linked.is_copy) else {
             return true;

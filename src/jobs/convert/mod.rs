@@ -6,7 +6,7 @@ mod links;
 
 use std::path::{Path, PathBuf};
 
-use self::conversion::Conversion;
+use self::conversion::SiteConversion;
 use super::assemble;
 use super::run::Run;
 use crate::diagnostics::{Error, Job, Report};
@@ -16,8 +16,8 @@ use crate::site::outputs::{Outputs, output_name};
 use crate::site::{Site, SiteFile};
 use crate::verify::DataFiles;
 
-/// Converts the XDR schemas and templates under `inputs` into a tree of the same shape under `out`, and verifies each
-/// XSD against its XDR.
+/// Converts the XDR schemas and templates under `inputs` into a tree of the same shape under `out`,
+/// and verifies each XSD against its XDR.
 ///
 /// ```
 /// use xdr2xsd::{Options, Verdict};
@@ -45,7 +45,8 @@ pub fn convert(
     Ok(report)
 }
 
-/// Converts one schema to a file of the caller's choosing. Schemas that it links to are written beside that.
+/// Converts one schema to a file of the caller's choosing. Schemas that it links to are written
+/// beside that.
 ///
 /// ```
 /// let out = tempfile::tempdir()?;
@@ -94,7 +95,7 @@ fn convert_site(
         .with_data(&data)
         .writing(&outputs);
 
-    let mut files = Conversion::new(run, &outputs, out).all_files();
+    let mut files = SiteConversion::new(run, &outputs, out).all_files();
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
     let job = if options.dry_run {

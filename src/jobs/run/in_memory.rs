@@ -102,15 +102,16 @@ impl Run<'_> {
         writers
     }
 
-    /// The XSD that the schemas which link to this one load. They bring tables, queries and loads of their own, so it
-    /// gains no type and no `sql:datatype`.
+    /// The XSD that the schemas which link to this one load. They bring tables, queries and loads
+    /// of their own, so it gains no type and no `sql:datatype`.
     pub(super) fn xsd_for_links(
         &self,
         item: &SiteFile,
         subject: &Subject,
         findings: &mut Vec<Finding>,
     ) -> Option<String> {
-        // The first reading has told what there is to tell, unless the namespace brings out an error.
+        // The first reading has told what there is to tell, unless the namespace brings out an
+        // error.
         let mut told = Vec::new();
         let reading = Reading {
             namespace: item.namespace.as_deref(),

@@ -1,8 +1,9 @@
 //! The schemas that others link to by `x-schema:`, each converted once.
 //!
-//! XDR puts a schema's elements in the link's namespace only when they are reached through the link, but an XSD has one
-//! namespace for all uses. So a linked mapping gets two files: `orders.xsd` for its own queries, and its *linked copy*
-//! `orders.linked.xsd` for other schemas to import. A plain schema, or one with `sql:target-namespace`, needs only one.
+//! XDR puts a schema's elements in the link's namespace only when they are reached through the
+//! link, but an XSD has one namespace for all uses. So a linked mapping gets two files:
+//! `orders.xsd` for its own queries, and its *linked copy* `orders.linked.xsd` for other schemas to
+//! import. A plain schema, or one with `sql:target-namespace`, needs only one.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

@@ -34,9 +34,11 @@ pub struct Run<'a> {
     compiler: Compiler,
     /// The files on disk that schemas link to, include or import.
     on_disk: LinkedFiles,
-    /// Whether a query or a load may start at any element of those files, and not only at the ones that are asked for.
+    /// Whether a query or a load may start at any element of those files, and not only at the ones
+    /// that are asked for.
     starts_anywhere: bool,
-    /// The XSD that have only their own entry points, since the files that they load are compared by themselves.
+    /// The XSD that have only their own entry points, since the files that they load are compared
+    /// by themselves.
     apart: Option<&'a FxHashSet<PathBuf>>,
     /// The files that code bulk-loads through by way of one of those.
     bulk_loaded: Option<&'a FxHashSet<PathBuf>>,
@@ -91,7 +93,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The same run, in which the XSD at `paths` leave the elements of the files that they load to those files.
+    /// The same run, in which the XSD at `paths` leave the elements of the files that they load to
+    /// those files.
     pub fn apart_from_libraries(
         self,
         paths: &'a FxHashSet<PathBuf>,
@@ -112,7 +115,8 @@ impl<'a> Run<'a> {
         written.any(|paths| paths.contains(path))
     }
 
-    /// The same run for a request about one schema, which may start at any element that the schema links to.
+    /// The same run for a request about one schema, which may start at any element that the schema
+    /// links to.
     pub fn for_one_schema(self) -> Self {
         Self {
             starts_anywhere: true,
@@ -139,7 +143,8 @@ impl<'a> Run<'a> {
         Some(document)
     }
 
-    /// Reads one schema element of a file as it stands, whatever links to it. `None` if errors leave it without a view.
+    /// Reads one schema element of a file as it stands, whatever links to it. `None` if errors
+    /// leave it without a view.
     pub fn read<'d>(
         &self,
         item: &'d SiteFile,
@@ -153,8 +158,8 @@ impl<'a> Run<'a> {
         Some(subject)
     }
 
-    /// Reads the schema element that is to be compared with `old`. What an updategram lacks here alone is a difference,
-    /// so updategrams are not checked again.
+    /// Reads the schema element that is to be compared with `old`. What an updategram lacks here
+    /// alone is a difference, so updategrams are not checked again.
     pub fn read_counterpart<'d>(
         &self,
         item: &'d SiteFile,
@@ -192,8 +197,8 @@ impl<'a> Run<'a> {
         self.subject(root, model, usage, queries, is_used, &mut report.findings)
     }
 
-    /// The elements of other files that are entry points of a schema. Taking all would make each of the schemas that
-    /// share a library as costly as the library.
+    /// The elements of other files that are entry points of a schema. Taking all would make each of
+    /// the schemas that share a library as costly as the library.
     pub(super) fn entries<'e>(
         &self,
         root: Node,
@@ -206,7 +211,8 @@ impl<'a> Run<'a> {
         match old {
             _ if self.starts_anywhere => Entries::All,
             _ if is_apart => Entries::OwnAnd(starts),
-            // Data can start at an element that only the new schema's libraries have, in place of a nested one too.
+            // Data can start at an element that only the new schema's libraries have, in place of a
+            // nested one too.
             Some(old) if old.usage.is_written() && has_all_entries(old) => Entries::All,
             Some(old) if old.is_mapping => Entries::Like(&old.mapping.view, starts),
             Some(old) if xdr::is_schema(old.root) && !declares_mapping(root) => {
@@ -298,7 +304,8 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// An included XSD may use what its includer declares. That file's report has the references that truly dangle.
+    /// An included XSD may use what its includer declares. That file's report has the references
+    /// that truly dangle.
     fn excuse_part(&self, item: &SiteFile, findings: &mut Vec<Finding>) {
         let dangles = |finding: &Finding| finding.rule == rules::DANGLING_REFERENCE.id;
         if !findings.iter().any(dangles) {
@@ -315,7 +322,8 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Whether a schema that is not apart was read with every entry point. An XDR takes few from the files that it links to.
+/// Whether a schema that is not apart was read with every entry point. An XDR takes few from the
+/// files that it links to.
 fn has_all_entries(subject: &Subject) -> bool {
     match &subject.mapping.model {
         Model::Xdr(schema) => schema.units.len() == 1,
@@ -352,7 +360,8 @@ fn namespace_in_data(schema: Node, findings: &mut Vec<Finding>) -> Option<String
     None
 }
 
-/// The path of the XSD for a file's schema at `position`. Data may hold several: `a.xsd`, `a.2.xsd` and so on.
+/// The path of the XSD for a file's schema at `position`. Data may hold several: `a.xsd`, `a.2.xsd`
+/// and so on.
 pub fn numbered(first: &Path, position: usize) -> PathBuf {
     if position == 0 {
         first.to_owned()

@@ -40,11 +40,13 @@ pub struct Shredded {
 /// How much of a file's start is searched for the signs of an updategram.
 const HEAD_BYTES: u64 = 1 << 20;
 
-/// Prints to `out` what bulk-load data, an updategram or a DiffGram would write, in an order in which it can be run.
+/// Prints to `out` what bulk-load data, an updategram or a DiffGram would write, in an order in
+/// which it can be run.
 ///
-/// The file is told by its content. Bulk-load data needs `schema`, and is streamed; [`Options::progress`] is then told
-/// of kibibytes. For an updategram, `schema` overrides the one that it names, and with neither its elements name tables.
-/// The operations come from a model of SQLXML that is built on Microsoft's documentation.
+/// The file is told by its content. Bulk-load data needs `schema`, and is streamed;
+/// [`Options::progress`] is then told of kibibytes. For an updategram, `schema` overrides the one
+/// that it names, and with neither its elements name tables. The operations come from a model of
+/// SQLXML that is built on Microsoft's documentation.
 ///
 /// ```
 /// use xdr2xsd::ShredFormat;
@@ -60,8 +62,8 @@ const HEAD_BYTES: u64 = 1 << 20;
 ///
 /// # Errors
 ///
-/// Where SQLXML would refuse the file, or `out` cannot be written. Part of a large load may have been printed by then;
-/// its T-SQL ends by rolling back.
+/// Where SQLXML would refuse the file, or `out` cannot be written. Part of a large load may have
+/// been printed by then; its T-SQL ends by rolling back.
 pub fn shred(
     file: &Path,
     schema: Option<&Path>,
@@ -134,7 +136,8 @@ impl Shredding<'_> {
         }
     }
 
-    /// Warns of each argument that is for none of the `declared` parameters. If it is misspelt, a default is written.
+    /// Warns of each argument that is for none of the `declared` parameters. If it is misspelt, a
+    /// default is written.
     fn check_arguments(&mut self, declared: &BTreeSet<&str>) {
         for name in self.options.params.keys() {
             if declared.contains(name.as_str()) {

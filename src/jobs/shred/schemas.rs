@@ -59,7 +59,8 @@ impl Shredding<'_> {
             Some(run.as_mapping(subject, &mut report.findings)?.mapping)
         });
         if mapping.is_some() {
-            // There is a view to write through, so what is wrong elsewhere in the schema is a warning about it.
+            // There is a view to write through, so what is wrong elsewhere in the schema is a
+            // warning about it.
             findings.retain(|finding| finding.level >= Level::Warning);
             for finding in &mut findings {
                 finding.level = Level::Warning;

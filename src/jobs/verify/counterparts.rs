@@ -20,7 +20,8 @@ pub struct Counterparts<'a> {
     pub old_has_xdr: bool,
     /// Whether some of that XDR has an XSD in the new folder.
     pub some_are_converted: bool,
-    /// Whether the new folder has a schema that `convert` does not write, and so is a copy of the whole site.
+    /// Whether the new folder has a schema that `convert` does not write, and so is a copy of the
+    /// whole site.
     pub new_is_whole_site: bool,
 }
 

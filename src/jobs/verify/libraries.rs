@@ -1,7 +1,9 @@
-//! Finds the XSD that need not be compared again on the elements of the files that they include or import.
+//! Finds the XSD that need not be compared again on the elements of the files that they include or
+//! import.
 //!
-//! Every top-level element of such a file is an entry point of each schema that loads it. Comparing them all for each of
-//! many schemas that share a library would take quadratic time, and find what comparing the library finds.
+//! Every top-level element of such a file is an entry point of each schema that loads it. Comparing
+//! them all for each of many schemas that share a library would take quadratic time, and find what
+//! comparing the library finds.
 
 use std::path::PathBuf;
 
@@ -26,7 +28,8 @@ struct Links {
     included: Vec<usize>,
 }
 
-/// The paths of the XSD, old and new, whose libraries are the same files on both sides and are compared by themselves.
+/// The paths of the XSD, old and new, whose libraries are the same files on both sides and are
+/// compared by themselves.
 pub fn compared_apart(
     old: &Site,
     new: &Site,
@@ -45,8 +48,8 @@ pub fn compared_apart(
         })
     };
 
-    // A file with no namespace takes that of its includer. There an edit can rename a node that by itself keeps its
-    // name, as when a form becomes qualified.
+    // A file with no namespace takes that of its includer. There an edit can rename a node that by
+    // itself keeps its name, as when a form becomes qualified.
     let mut known = FxHashMap::default();
     let mut is_edited_chameleon = |library: usize| {
         *known.entry(library).or_insert_with(|| {
@@ -87,8 +90,8 @@ pub fn compared_apart(
     apart
 }
 
-/// The paths of the files that a schema which is `apart` and `is_used` includes or imports, directly or not. A write
-/// can start at their elements, and only their own comparison sees those.
+/// The paths of the files that a schema which is `apart` and `is_used` includes or imports,
+/// directly or not. A write can start at their elements, and only their own comparison sees those.
 pub fn used_through(
     sites: [&Site; 2],
     apart: &FxHashSet<PathBuf>,
@@ -129,7 +132,8 @@ fn is_unedited(old: &Site, new: &Site, counterparts: &Counterparts, library: usi
     true
 }
 
-/// `None` unless the file is an XSD that loads only files of its site, and adds nothing to their elements.
+/// `None` unless the file is an XSD that loads only files of its site, and adds nothing to their
+/// elements.
 fn links(site: &Site, file: &SiteFile) -> Option<Links> {
     if file.kind() != FileKind::Xsd {
         return None;

@@ -22,7 +22,8 @@ use crate::site::flag_queries::FlagQueries;
 use crate::site::{Site, SiteFile};
 use crate::verify::DataFiles;
 
-/// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or XSD.
+/// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or
+/// XSD.
 ///
 /// ```
 /// use xdr2xsd::{Options, Verdict};
@@ -185,7 +186,8 @@ impl Verification<'_> {
         let mut faults = new.recognised.findings.clone();
         faults.retain(|finding| !concerns_converting(finding));
         if new.is_template() && old.is_template() {
-            // Its paths are judged against the old template's: an XSD that was not converted is only in the old folder.
+            // Its paths are judged against the old template's: an XSD that was not converted is
+            // only in the old folder.
             faults.retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
         }
         for item in [old, new] {
@@ -197,14 +199,16 @@ impl Verification<'_> {
             }
         }
         report.findings.append(&mut faults);
-        // An error that leaves both readable must not stop the comparison: a baseline may accept it.
+        // An error that leaves both readable must not stop the comparison: a baseline may accept
+        // it.
         if is_readable(old) && is_readable(new) {
             self.compare_templates(old, new, report);
             self.compare_schemas(old, new, report);
         }
     }
 
-    /// The report of a file that only the new folder has. It can be compared with nothing, but it must load.
+    /// The report of a file that only the new folder has. It can be compared with nothing, but it
+    /// must load.
     fn new_file(&self, at: usize) -> FileReport {
         let site = self.new.site;
         let new = &site.files[at];

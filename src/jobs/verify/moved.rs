@@ -1,4 +1,5 @@
-//! A template or a caller may be pointed at a schema that is not the counterpart of the one that it named.
+//! A template or a caller may be pointed at a schema that is not the counterpart of the one that it
+//! named.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -13,9 +14,11 @@ use crate::verify;
 pub struct Moves(Mutex<FxHashMap<(usize, usize), Option<String>>>);
 
 impl Verification<'_> {
-    /// A digest of how the new folder's schema `to` differs from the old folder's `from`. `None` if they would pass.
+    /// A digest of how the new folder's schema `to` differs from the old folder's `from`. `None` if
+    /// they would pass.
     ///
-    /// In a finding's identity, it keeps a baseline that accepts the move from accepting later edits to that schema.
+    /// In a finding's identity, it keeps a baseline that accepts the move from accepting later
+    /// edits to that schema.
     pub(super) fn effect_of_move(&self, from: usize, to: usize) -> Option<String> {
         let mut known = self.moves.0.lock().unwrap_or_else(PoisonError::into_inner);
         let effect = known.entry((from, to)).or_insert_with(|| {

@@ -1,4 +1,5 @@
-//! The files that are neither schemas nor templates, but decide which schema is used or what becomes of its XML.
+//! The files that are neither schemas nor templates, but decide which schema is used or what
+//! becomes of its XML.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -44,7 +45,8 @@ impl Verification<'_> {
         }
     }
 
-    /// The queries in the old folder's code that nothing in the new folder asks, by the position of their caller.
+    /// The queries in the old folder's code that nothing in the new folder asks, by the position of
+    /// their caller.
     fn queries_no_longer_sent(&self) -> FxHashMap<usize, Vec<&Query>> {
         let [old, new] = [self.old.site, self.new.site]
             .map(|site| site.files.iter().flat_map(|item| &item.usage.queries));
@@ -62,7 +64,8 @@ impl Verification<'_> {
         unsent
     }
 
-    /// Pairs each name of a schema in an old caller with the one that stands in its place, where that is clear.
+    /// Pairs each name of a schema in an old caller with the one that stands in its place, where
+    /// that is clear.
     fn successors<'c>(
         &self,
         old: &'c Caller,
@@ -85,7 +88,8 @@ impl Verification<'_> {
         }
     }
 
-    /// The error for a caller that now names a schema which reads or writes otherwise than the one before.
+    /// The error for a caller that now names a schema which reads or writes otherwise than the one
+    /// before.
     fn harmful_move(&self, before: &Mention, after: &Mention) -> Option<Finding> {
         let (&[from], &[to]) = (before.schemas(), after.schemas()) else {
             return None;
@@ -110,8 +114,8 @@ impl Verification<'_> {
         Some(finding.case("caller-other-schema"))
     }
 
-    /// A caller must name the counterparts of the schemas that it named. `is_edited` says that more than those names
-    /// has changed in it.
+    /// A caller must name the counterparts of the schemas that it named. `is_edited` says that more
+    /// than those names has changed in it.
     fn changed_mentions(
         &self,
         old: &Caller,

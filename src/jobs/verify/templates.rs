@@ -159,7 +159,8 @@ fn moved_path(before: &Reference, after: &Reference) -> Option<Finding> {
     )
 }
 
-/// An error for each query that is not asked as before: with the same text, parameters and namespaces.
+/// An error for each query that is not asked as before: with the same text, parameters and
+/// namespaces.
 fn changed_queries(old: &Template, new: &Template) -> Vec<Finding> {
     let old = queries(old);
     let new = queries(new);

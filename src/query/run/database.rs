@@ -16,7 +16,8 @@ pub struct Database {
 #[derive(Clone, Debug)]
 pub struct TableRows {
     pub relation: Relation,
-    /// The types that are known. They give the errors that need no row; a value carries its own type.
+    /// The types that are known. They give the errors that need no row; a value carries its own
+    /// type.
     pub types: Vec<(Ident, SqlType)>,
     pub rows: Vec<Row>,
 }

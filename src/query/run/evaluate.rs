@@ -1,12 +1,12 @@
 //! Joins, conditions and expressions.
 //!
-//! Conditions are tried from left to right, so an earlier one shields a later from a bad value. On a server that is up
-//! to the optimiser.
+//! Conditions are tried from left to right, so an earlier one shields a later from a bad value. On
+//! a server that is up to the optimiser.
 
 use super::database::{Database, Row, value_in};
 use super::failure::Failure;
 use crate::database::Ident;
-use crate::database::values::{ServerError, SqlValue, Target};
+use crate::database::values::{CastType, ServerError, SqlValue};
 use crate::input::limits;
 use crate::query::sql::tree::{Alias, Condition, Expr, RowSet};
 use crate::query::xpath::Operator;
@@ -40,7 +40,8 @@ impl<'d> Evaluator<'d> {
         Ok(())
     }
 
-    /// `outer` with each combination of rows that passes the joins and conditions, in the order of the tables' rows.
+    /// `outer` with each combination of rows that passes the joins and conditions, in the order of
+    /// the tables' rows.
     pub fn rows(&mut self, set: &RowSet, outer: &Scope<'d>) -> Evaluated<Vec<Scope<'d>>> {
         self.spend(1 + outer.len())?;
         let mut scopes = vec![outer.clone()];
@@ -112,7 +113,7 @@ impl<'d> Evaluator<'d> {
             Expr::Null => SqlValue::Null,
             Expr::Integer(number) => SqlValue::Integer(*number as i64),
             // A number of the query's is always converted to float.
-            Expr::Number(digits) => SqlValue::Text((*digits).into()).convert(Target::Float)?,
+            Expr::Number(digits) => SqlValue::Text((*digits).into()).convert(CastType::Float)?,
             Expr::Text(text) => SqlValue::Text(text.to_string()),
             Expr::Column(alias, name) => column(scope, *alias, &name.0),
             Expr::Convert(target, inner) => self.value(inner, scope)?.convert(*target)?,
@@ -173,8 +174,8 @@ fn column(scope: &Scope, alias: Option<Alias>, name: &Ident) -> SqlValue {
 
 /// XPath's arithmetic is all in floats.
 fn arithmetic(left: &SqlValue, operator: Operator, right: &SqlValue) -> Evaluated<SqlValue> {
-    let left = left.convert(Target::Float)?;
-    let right = right.convert(Target::Float)?;
+    let left = left.convert(CastType::Float)?;
+    let right = right.convert(CastType::Float)?;
     let (SqlValue::Float(left), SqlValue::Float(right)) = (left, right) else {
         return Ok(SqlValue::Null);
     };

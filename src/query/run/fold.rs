@@ -11,7 +11,8 @@ struct Open {
     tag: usize,
     /// The position of its start among the events.
     start: usize,
-    /// It ties in ORDER BY with an element that differs from it, so either could get the children of both.
+    /// It ties in ORDER BY with an element that differs from it, so either could get the children
+    /// of both.
     is_tied: bool,
 }
 
@@ -124,7 +125,8 @@ impl Folder<'_> {
         Ok(())
     }
 
-    /// The stored root loses its name. Its attributes yield to the row's own, and its content is copied as written.
+    /// The stored root loses its name. Its attributes yield to the row's own, and its content is
+    /// copied as written.
     fn overflow(&mut self, text: &str) -> Result<(), ServerError> {
         let document = roxmltree::Document::parse(text).map_err(|_| {
             let message = format!("the overflow '{text}' is not one well-formed element");

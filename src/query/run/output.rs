@@ -11,8 +11,9 @@ type Namespaces<'a> = FxHashMap<&'a str, &'a str>;
 pub struct Output {
     /// Empty if no row is selected.
     pub xml: String,
-    /// False if a server could as well give other values or another nesting: a `TOP (1)` had a choice, or elements
-    /// with children tie in ORDER BY. Other ties keep the order of the tables' rows.
+    /// False if a server could as well give other values or another nesting: a `TOP (1)` had a
+    /// choice, or elements with children tie in ORDER BY. Other ties keep the order of the tables'
+    /// rows.
     pub is_determined: bool,
     /// The XML with namespaces for prefixes, and with attributes and the items of lists sorted.
     canonical: String,

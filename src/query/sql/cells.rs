@@ -9,7 +9,7 @@ use super::planner::{Planned, Planner};
 use super::tree::{Condition, Directive, Expr};
 use super::url::url;
 use crate::database::Ident;
-use crate::database::values::Target;
+use crate::database::values::CastType;
 use crate::input::xml::Name;
 use crate::query::conversions::{Operation, TypedColumn};
 use crate::query::xpath::Refused;
@@ -88,7 +88,7 @@ impl<'a> Planner<'a> {
         }
         let output = visit.column(name).converted(&column.output());
         if column.value.cdata && needs_text_for_cdata(&column) {
-            return Ok(output.to(Target::Text));
+            return Ok(output.to(CastType::Text));
         }
         Ok(output)
     }
@@ -113,7 +113,8 @@ impl<'a> Planner<'a> {
         Ok(url(relation, alias, keys, column))
     }
 
-    /// What sorts a visit's rows. Where rows below must find their parent, some columns have to serve.
+    /// What sorts a visit's rows. Where rows below must find their parent, some columns have to
+    /// serve.
     pub(super) fn sort_keys(&self, visit: &Visit<'a>, has_rows_below: bool) -> Vec<Expr<'a>> {
         let node = visit.node;
         if !matches!(node.rows, Rows::Table { .. }) {
@@ -128,7 +129,8 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    /// The columns that an element outputs. ORDER BY takes `text` and `ntext` only once they are converted.
+    /// The columns that an element outputs. ORDER BY takes `text` and `ntext` only once they are
+    /// converted.
     fn stand_in_keys(&self, visit: &Visit<'a>) -> Vec<Expr<'a>> {
         let node = visit.node;
         let mut on_row = self.view.on_row(node);
@@ -147,19 +149,20 @@ impl<'a> Planner<'a> {
         {
             let is_long = long_texts.contains(&name);
             let key = Expr::key(visit.alias(), name);
-            keys.push(if is_long { key.to(Target::Text) } else { key });
+            keys.push(if is_long { key.to(CastType::Text) } else { key });
         }
         keys
     }
 }
 
-/// Whether a node's output is known to be a number, a date or the like, which `cdata` takes only as text.
+/// Whether a node's output is known to be a number, a date or the like, which `cdata` takes only as
+/// text.
 fn needs_text_for_cdata(column: &TypedColumn) -> bool {
     if let Some(last) = column.output().operations().last() {
-        return matches!(last, Operation::To(Target::Bit | Target::Money));
+        return matches!(last, Operation::To(CastType::Bit | CastType::Money));
     }
     column.base().is_some_and(|base| {
-        let converts = Target::Text.refusal(base).is_none() && base != SqlBase::HierarchyId;
+        let converts = CastType::Text.refusal(base).is_none() && base != SqlBase::HierarchyId;
         converts && !base.is_character() && !base.is_large_object()
     })
 }

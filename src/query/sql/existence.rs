@@ -1,7 +1,7 @@
 //! Whether an element exists, for a predicate.
 //!
-//! By Microsoft's page on XPath data types, an element that maps a row exists if one of its children does. That is
-//! not so in the result, which has an element for every row.
+//! By Microsoft's page on XPath data types, an element that maps a row exists if one of its
+//! children does. That is not so in the result, which has an element for every row.
 
 use std::ops::Range;
 use std::rc::Rc;

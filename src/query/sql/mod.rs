@@ -1,6 +1,7 @@
 //! From a view and a query to one `FOR XML EXPLICIT` statement.
 //!
-//! This is a model of SQLXML, built from its documentation. It knows nothing of dialects but that XDR has no recursion.
+//! This is a model of SQLXML, built from its documentation. It knows nothing of dialects but that
+//! XDR has no recursion.
 
 mod cells;
 #[cfg(test)]
@@ -36,7 +37,8 @@ pub struct Plan<'a> {
     pub touched: Vec<&'a Node>,
     /// Those of them that are in the result: the selected element and all below it.
     pub returned: Vec<&'a Node>,
-    /// A measure of the work done, even for a refusal: nodes visited, and tables joined in all SELECTs.
+    /// A measure of the work done, even for a refusal: nodes visited, and tables joined in all
+    /// SELECTs.
     pub cost: usize,
     /// The nodes whose values predicates read, and as what.
     pub compared: Vec<(&'a Node, Coercion)>,
@@ -54,8 +56,8 @@ pub fn plan_within<'a>(view: &'a View, query: &'a Query, most_cost: usize) -> Pl
     plan_with(planner)
 }
 
-/// Translates a query to a normal form, in which statements that cannot differ in result are alike: attributes are
-/// sorted, and conversions that the columns' types show to be needless are left out.
+/// Translates a query to a normal form, in which statements that cannot differ in result are alike:
+/// attributes are sorted, and conversions that the columns' types show to be needless are left out.
 pub fn plan_normal<'a>(view: &'a View, query: &'a Query, types: TypeLookup<'a>) -> Plan<'a> {
     plan_with(Planner::new(view, query, Some(types)))
 }

@@ -10,8 +10,8 @@ use crate::query::xpath::{Axis, Refused, Step};
 use crate::types::Typing;
 use crate::view::{Kind, Node};
 
-/// Unless it is bound, this prefix stands for whichever namespace the schema gives a node. Probes use it, so that they
-/// can be pasted into `xdr2xsd sql` as they are.
+/// Unless it is bound, this prefix stands for whichever namespace the schema gives a node. Probes
+/// use it, so that they can be pasted into `xdr2xsd sql` as they are.
 pub const SCHEMA_PREFIX: &str = "tns";
 /// No XML document can hold this.
 const ANY_NAMESPACE: &str = "\0";

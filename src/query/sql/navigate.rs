@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::planner::{Planned, Planner};
 use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Spelt};
-use crate::database::values::Target;
+use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::input::limits;
 use crate::query::xpath::{Comparison, Refused};
@@ -166,7 +166,7 @@ impl<'a> Planner<'a> {
         }
         // By the page on sql:limit-value, 0.2 in a real column matches only 2.0000000e-001.
         let column = match self.limit_type(visit.node, limit) {
-            Some(SqlBase::Real | SqlBase::Float) => column.to(Target::Text),
+            Some(SqlBase::Real | SqlBase::Float) => column.to(CastType::Text),
             _ => column,
         };
         let value = Expr::text(value.as_str());

@@ -1,7 +1,8 @@
 //! Translates predicates.
 //!
-//! A value made from a node-set keeps the rows that it ranges over until a comparison closes them in an EXISTS. That
-//! gives SQLXML's rule that any one node may satisfy a comparison, and that a missing node satisfies none.
+//! A value made from a node-set keeps the rows that it ranges over until a comparison closes them
+//! in an EXISTS. That gives SQLXML's rule that any one node may satisfy a comparison, and that a
+//! missing node satisfies none.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -9,7 +10,7 @@ use std::rc::Rc;
 use super::navigate::{Numbering, Visit};
 use super::planner::{Planned, Planner};
 use super::tree::{Condition, Expr, RowSet};
-use crate::database::values::Target;
+use crate::database::values::CastType;
 use crate::query::conversions::{Coercion, NoValue};
 use crate::query::xpath;
 use crate::query::xpath::{Axis, Comparison, ExprKind, Function, Path, Refused, Step};
@@ -130,7 +131,9 @@ impl<'a> Planner<'a> {
             }
             ExprKind::Boolean(value) => XPathValue::Boolean(Condition::Constant(*value)),
             ExprKind::String(text) => XPathValue::Text(Expr::text(*text)),
-            ExprKind::Number(digits) => XPathValue::Number(Expr::Number(digits).to(Target::Float)),
+            ExprKind::Number(digits) => {
+                XPathValue::Number(Expr::Number(digits).to(CastType::Float))
+            }
             ExprKind::Parameter(name) => XPathValue::Text(self.parameter(name, &expr.range)?),
             ExprKind::Path(path) => XPathValue::Nodes(self.path(context, path, &mut rows)?),
         };
@@ -163,7 +166,8 @@ impl<'a> Planner<'a> {
         } else {
             Some(Rc::clone(context))
         };
-        // The node last gone down to. Unless a step goes on to one of its children, it must be shown to have any.
+        // The node last gone down to. Unless a step goes on to one of its children, it must be
+        // shown to have any.
         let mut deepest = None;
         for step in &path.steps {
             if step.axis == Axis::Parent
@@ -222,8 +226,8 @@ impl<'a> Planner<'a> {
         Ok(rows.exists())
     }
 
-    /// Two node-sets are equal by their string values. Unlike W3C XPath, SQLXML also orders two strings as strings,
-    /// so that dates can be compared.
+    /// Two node-sets are equal by their string values. Unlike W3C XPath, SQLXML also orders two
+    /// strings as strings, so that dates can be compared.
     fn common_type(
         &mut self,
         left: &XPathValue<'a>,
@@ -277,9 +281,9 @@ impl<'a> Planner<'a> {
         rows.append(operand.rows);
         Ok(match operand.value {
             XPathValue::Nodes(visit) => self.read(&visit, Coercion::Number, &operand.range)?,
-            XPathValue::Boolean(condition) => condition.into_number().to(Target::Float),
+            XPathValue::Boolean(condition) => condition.into_number().to(CastType::Float),
             XPathValue::Number(number) => number,
-            XPathValue::Text(text) => text.to(Target::Float),
+            XPathValue::Text(text) => text.to(CastType::Float),
         })
     }
 
@@ -288,7 +292,7 @@ impl<'a> Planner<'a> {
         Ok(match operand.value {
             XPathValue::Nodes(visit) => self.read(&visit, Coercion::Text, &operand.range)?,
             XPathValue::Boolean(condition) => condition.into_text(),
-            XPathValue::Number(number) => as_float(number).to(Target::Text),
+            XPathValue::Number(number) => as_float(number).to(CastType::Text),
             XPathValue::Text(text) => text,
         })
     }
@@ -322,10 +326,11 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// A boolean node is read as an integer, which T-SQL would divide without a fraction, and spell unlike other numbers.
+/// A boolean node is read as an integer, which T-SQL would divide without a fraction, and spell
+/// unlike other numbers.
 fn as_float(number: Expr) -> Expr {
     match number {
-        Expr::Case(..) => number.to(Target::Float),
+        Expr::Case(..) => number.to(CastType::Float),
         _ => number,
     }
 }
@@ -345,7 +350,8 @@ fn no_value(node: &Node, prefix: &str, cause: NoValue, range: &Range<usize>) -> 
 }
 
 impl<'a> Operand<'a> {
-    /// `boolean(operand)`. For a node-set that is whether it exists; any other operand leaves its rows in `rows`.
+    /// `boolean(operand)`. For a node-set that is whether it exists; any other operand leaves its
+    /// rows in `rows`.
     fn into_truth(self, rows: &mut RowSet<'a>) -> Condition<'a> {
         let truth = match self.value {
             XPathValue::Nodes(_) => return self.rows.exists(),

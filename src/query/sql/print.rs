@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
-use crate::database::values::Target;
+use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::input::limits;
 use crate::query::conversions::Conversion;
@@ -15,7 +15,8 @@ pub enum Style {
     Full,
     /// Each SELECT with its own columns only, so that one changed column is one changed line.
     Folded,
-    /// The lines of `Folded` without tag numbers, which shift when an element comes or goes. For aligning a diff.
+    /// The lines of `Folded` without tag numbers, which shift when an element comes or goes. For
+    /// aligning a diff.
     Unnumbered,
     /// `Folded` with identifiers in lower case and without `dbo`.
     Normal,
@@ -329,7 +330,7 @@ impl Printer {
             Expr::Convert(target, inner) => {
                 write!(self, "CONVERT({target}, ")?;
                 self.expr(inner)?;
-                self.write_str(if *target == Target::Text {
+                self.write_str(if *target == CastType::Text {
                     ", 126)"
                 } else {
                     ")"
@@ -341,7 +342,8 @@ impl Printer {
                 self.between("1 + CHARINDEX(N'T', ", inner, "), 24)")
             }
             Expr::Length(inner) => self.between("LEN(", inner, ")"),
-            // Always in parentheses: T-SQL binds a minus sign more loosely than * and /, and two start a comment.
+            // Always in parentheses: T-SQL binds a minus sign more loosely than * and /, and two
+            // start a comment.
             Expr::Negate(inner) => match **inner {
                 Expr::Binary(..) => self.between("(-(", inner, "))"),
                 _ => self.between("(-", inner, ")"),
@@ -396,7 +398,8 @@ impl Printer {
         write!(self, "{zero}{}{exponent}", digits.trim_end_matches('.'))
     }
 
-    /// T-SQL drops a backslash and the line break after it, even in a string, so the two are kept apart.
+    /// T-SQL drops a backslash and the line break after it, even in a string, so the two are kept
+    /// apart.
     fn string(&mut self, text: &str) -> fmt::Result {
         let escaped = text
             .replace('\'', "''")

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
-use crate::database::values::{ServerError, Target};
+use crate::database::values::{CastType, ServerError};
 use crate::database::{Ident, Relation};
 use crate::types::{SqlBase, SqlType};
 
@@ -11,7 +11,8 @@ pub type ColumnTypes<'t> = &'t dyn Fn(&Relation, &Ident) -> Option<SqlType>;
 
 pub struct Rejection {
     pub error: ServerError,
-    /// The server fails the statement whatever the rows, and would fail any other that did the same job.
+    /// The server fails the statement whatever the rows, and would fail any other that did the same
+    /// job.
     pub is_certain: bool,
     pub help: String,
     /// The column or the element at fault.
@@ -50,7 +51,8 @@ impl KnownColumn {
         }
     }
 
-    /// For a use of `text`, `ntext` or `image` that the list of errors forbids, though no server was seen to.
+    /// For a use of `text`, `ntext` or `image` that the list of errors forbids, though no server
+    /// was seen to.
     fn doubt(&self, number: u16, problem: &str) -> Option<Rejection> {
         let help = format!("alter the column to {}", self.successor()?);
         let mut rejection = self.rejection(Some(number), problem, &help);
@@ -202,7 +204,7 @@ fn incomparable(column: Option<&KnownColumn>, other: Option<&KnownColumn>) -> Op
     Some(column.rejection(number, "cannot be joined or compared", USE_ANOTHER))
 }
 
-fn inconvertible(column: &KnownColumn, target: Target) -> Option<Rejection> {
+fn inconvertible(column: &KnownColumn, target: CastType) -> Option<Rejection> {
     let number = target.refusal(column.base)?;
     let problem = format!("cannot be converted to {target}");
     let help =

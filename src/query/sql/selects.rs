@@ -1,7 +1,8 @@
 //! Lays the selected elements and their subtrees out as the SELECTs of a universal table.
 //!
-//! Every row carries the keys of its ancestors, and for each ancestor the number of the branch that it is in. An
-//! element's own row has NULL there, so sorting by those columns puts it directly before its children.
+//! Every row carries the keys of its ancestors, and for each ancestor the number of the branch that
+//! it is in. An element's own row has NULL there, so sorting by those columns puts it directly
+//! before its children.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -26,7 +27,7 @@ struct Branch<'a> {
 
 /// An element's visible children.
 #[derive(Default)]
-struct Members<'a> {
+struct SelectMembers<'a> {
     /// Those that are columns of its own row.
     inline: Vec<Entered<'a>>,
     lists: Vec<Entered<'a>>,
@@ -58,7 +59,8 @@ impl<'a> Planner<'a> {
 
     /// The element that a query returns, with all that leads to its rows.
     fn selected(&mut self, path: &Path<'a>, range: &Range<usize>) -> Planned<Entered<'a>> {
-        // The rows of each step are kept apart, so that a parent step can turn its child's into an EXISTS.
+        // The rows of each step are kept apart, so that a parent step can turn its child's into an
+        // EXISTS.
         let mut steps: Vec<RowSet> = Vec::new();
         let mut at = None;
         for step in &path.steps {
@@ -103,7 +105,8 @@ impl<'a> Planner<'a> {
         Ok(Entered { visit, rows })
     }
 
-    /// Adds the SELECTs of one element and its lists. Returns the children that are rows of their own.
+    /// Adds the SELECTs of one element and its lists. Returns the children that are rows of their
+    /// own.
     fn lay_out(&mut self, layout: &mut Layout<'a>, branch: Branch<'a>) -> Planned<Vec<Branch<'a>>> {
         self.joined_tables += branch.rows.tables.len();
         let tag = layout.tag(&branch.visit.node.name);
@@ -165,7 +168,7 @@ impl<'a> Planner<'a> {
         Ok(cells)
     }
 
-    fn members(&mut self, layout: &Layout, branch: &Branch<'a>) -> Planned<Members<'a>> {
+    fn members(&mut self, layout: &Layout, branch: &Branch<'a>) -> Planned<SelectMembers<'a>> {
         let children = self.view.children(branch.visit.node);
         let mut nodes: Vec<_> = children.iter().filter(|node| !node.hidden).collect();
         nodes.sort_by_key(|node| match node.kind {
@@ -176,7 +179,7 @@ impl<'a> Planner<'a> {
         if nodes.len() > limits::STATEMENT_COLUMNS {
             layout.check_room(nodes.len())?;
         }
-        let mut members = Members::default();
+        let mut members = SelectMembers::default();
         for node in nodes {
             let numbering = if node.kind == Kind::Attribute && !node.is_list() {
                 Numbering::Lookup
@@ -188,7 +191,8 @@ impl<'a> Planner<'a> {
                 continue;
             }
             self.returned.push(node);
-            // Columns are output before child rows, so a column element after one needs a row to keep its place.
+            // Columns are output before child rows, so a column element after one needs a row to
+            // keep its place.
             let keeps_its_place = members.children.is_empty();
             // The server takes no list on a tag with a text, ntext or image element (error 6838).
             let clashes = !members.lists.is_empty() && self.is_large_object(node);

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use crate::database::values::Target;
+use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::query::conversions::{Conversion, Operation};
 use crate::query::xpath::{Comparison, Operator};
 
-/// A sorted outer union: one SELECT for each kind of row, all with the same columns. Equal statements print alike.
+/// A sorted outer union: one SELECT for each kind of row, all with the same columns. Equal
+/// statements print alike.
 #[derive(Debug, Default, PartialEq)]
 pub struct Statement<'a> {
     /// The columns after `Tag` and `Parent`.
@@ -81,7 +82,7 @@ pub enum Expr<'a> {
     Number(&'a str),
     Text(Cow<'a, str>),
     Column(Option<Alias>, Spelt<Cow<'a, Ident>>),
-    Convert(Target, Box<Expr<'a>>),
+    Convert(CastType, Box<Expr<'a>>),
     /// The first ten characters.
     DatePart(Box<Expr<'a>>),
     /// What follows the `T`.
@@ -145,7 +146,7 @@ impl<'a> Expr<'a> {
         Self::Text(text.into())
     }
 
-    pub fn to(self, target: Target) -> Self {
+    pub fn to(self, target: CastType) -> Self {
         Self::Convert(target, Box::new(self))
     }
 

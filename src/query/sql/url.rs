@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::tree::{Alias, Expr};
-use crate::database::values::Target;
+use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::input::xml::{is_name_char, is_name_start};
 
@@ -14,7 +14,7 @@ pub fn url<'a>(table: &Relation, alias: Alias, keys: Vec<Ident>, column: &Ident)
     let mut parts = Vec::new();
     for key in keys {
         parts.push(Expr::text(format!("{before_key}@{}=\"", xml_name(&key))));
-        parts.push(Expr::key(Some(alias), key).to(Target::Text));
+        parts.push(Expr::key(Some(alias), key).to(CastType::Text));
         before_key = "\" and ".into();
     }
     parts.push(Expr::text(format!("\"]/@{}", xml_name(column))));

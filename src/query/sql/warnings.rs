@@ -10,8 +10,8 @@ use crate::diagnostics::{Finding, Level, rules};
 use crate::query::xpath::Query;
 use crate::view::View;
 
-/// A warning for each thing in a query's statement that the server rejects. A column has the type that the catalog
-/// gives it, or else the one that any node of the view does.
+/// A warning for each thing in a query's statement that the server rejects. A column has the type
+/// that the catalog gives it, or else the one that any node of the view does.
 pub fn warnings(
     view: &View,
     query: &Query,

@@ -36,7 +36,8 @@ pub fn parse(text: &str) -> Parsed<Path<'_>> {
 struct Parser<'t> {
     tokens: Vec<(Token<'t>, Range<usize>)>,
     next: usize,
-    /// A bound on the depth of the tree read so far. Each operator of a chain such as `1 + 2 + 3` is a level.
+    /// A bound on the depth of the tree read so far. Each operator of a chain such as `1 + 2 + 3`
+    /// is a level.
     depth: usize,
 }
 
@@ -268,7 +269,8 @@ impl<'t> Parser<'t> {
         })
     }
 
-    /// Takes the next token if it is an operator of `level` or tighter. Returns it with its own level.
+    /// Takes the next token if it is an operator of `level` or tighter. Returns it with its own
+    /// level.
     fn operator(&mut self, level: usize) -> Option<(Binary, usize)> {
         for (own_level, operators) in LEVELS.iter().enumerate().skip(level) {
             for (symbol, operator) in *operators {

@@ -17,7 +17,8 @@ pub struct Query {
     pub params: BTreeMap<String, String>,
     /// Where it is written, if in a file.
     pub span: Option<Span>,
-    /// Whether it was put together from parts of code, or its schema is not certain. Such a query never fails a run.
+    /// Whether it was put together from parts of code, or its schema is not certain. Such a query
+    /// never fails a run.
     pub guessed: bool,
 }
 
@@ -62,7 +63,8 @@ impl Query {
         queries
     }
 
-    /// The place of a part of the text. A query that is written with escapes is pointed at as a whole.
+    /// The place of a part of the text. A query that is written with escapes is pointed at as a
+    /// whole.
     pub fn place(&self, range: std::ops::Range<usize>) -> Span {
         let Some(span) = &self.span else {
             return Source::from_text("<query>", &self.text).span(range);

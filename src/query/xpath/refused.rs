@@ -10,7 +10,8 @@ pub struct Refused {
     pub range: Range<usize>,
     pub message: String,
     pub help: String,
-    /// That of the finding that tells of it. Boxed, since every level of a deep query has room for a refusal.
+    /// That of the finding that tells of it. Boxed, since every level of a deep query has room for
+    /// a refusal.
     pub identity: Box<Identity>,
 }
 

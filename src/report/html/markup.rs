@@ -1,4 +1,5 @@
-//! The small pieces that every part of the page is made of. Templates escape whatever is spliced into them.
+//! The small pieces that every part of the page is made of. Templates escape whatever is spliced
+//! into them.
 
 use std::cell::Cell;
 
@@ -7,7 +8,8 @@ use maud::{Markup, Render, html};
 use crate::report::status::Tone;
 use crate::report::words::{Label, number, printable, quoted_pieces};
 
-/// Once excerpts, examples, diffs and views take this much, the page gains no more, so that it still opens quickly.
+/// Once excerpts, examples, diffs and views take this much, the page gains no more, so that it
+/// still opens quickly.
 const DETAIL_BYTES: usize = 6 << 20;
 
 /// How much of the page its details have taken.

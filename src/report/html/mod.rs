@@ -1,4 +1,5 @@
-//! One page that asks for nothing outside itself. The verdict filter and the folds work without its script.
+//! One page that asks for nothing outside itself. The verdict filter and the folds work without its
+//! script.
 
 mod changes;
 mod example;

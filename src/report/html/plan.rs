@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::markup::{badge, codes, prose, text};
-use crate::audit::{Phase, Step};
+use crate::audit::{Phase, PlanStep};
 use crate::diagnostics::{Finding, Job};
 use crate::report::contents::{Contents, shared_help};
 use crate::report::words::{count, line_of};
@@ -30,7 +30,7 @@ pub fn section(contents: &Contents<'_>) -> Markup {
     }
 }
 
-fn fold(number: usize, step: &Step<'_>) -> Markup {
+fn fold(number: usize, step: &PlanStep<'_>) -> Markup {
     let total = step.findings.len();
     let is_open = step.phase != Phase::Optional && total <= OPEN_PLACES;
     let shown = &step.findings[..total.min(PLACES_PER_STEP)];

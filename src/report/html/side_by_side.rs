@@ -33,7 +33,8 @@ fn side(run: &[Line], sign: Sign) -> Vec<&str> {
     lines.map(|line| line.text.as_str()).collect()
 }
 
-/// Sets each line of the shorter list beside the line of the longer that is most like it, keeping both in order.
+/// Sets each line of the shorter list beside the line of the longer that is most like it, keeping
+/// both in order.
 fn pairs<'a>(old: &[&'a str], new: &[&'a str]) -> Vec<[Option<&'a str>; 2]> {
     if old.len() > new.len() {
         return pairs(new, old)

@@ -68,7 +68,8 @@ fn escaped(text: &str) -> String {
             '&' => out.push_str("&amp;"),
             '`' => out.push_str("&#96;"),
             '\\' | '*' | '_' | '[' | ']' | '|' | '~' | '$' => out.extend(['\\', c]),
-            // Mentions and issue links are found after escapes are undone; only a break in the text stops them.
+            // Mentions and issue links are found after escapes are undone; only a break in the text
+            // stops them.
             '@' | '#' => out.push_str(&format!("{c}<!---->")),
             _ => out.push(c),
         }

@@ -3,7 +3,7 @@
 use super::escape::{code, prose};
 use super::findings::bullet;
 use super::section::Section;
-use crate::audit::Step;
+use crate::audit::PlanStep;
 use crate::diagnostics::Job;
 use crate::report::contents::{Contents, amount, listed, paths_of};
 use crate::report::words::{Label, count, some_of};
@@ -42,7 +42,7 @@ pub fn section(contents: &Contents<'_>, room: usize) -> Section {
     section
 }
 
-fn of_step(number: usize, step: &Step<'_>, job: Job, room: usize) -> Section {
+fn of_step(number: usize, step: &PlanStep<'_>, job: Job, room: usize) -> Section {
     let title = prose(step.title);
     let level = step.level().label();
     let rules = some_of(&step.rules(), 3, code);

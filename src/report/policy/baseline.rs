@@ -13,8 +13,8 @@ use crate::input::source::Source;
 const KIND: &str = "xdr2xsd-baseline";
 const NEWEST_VERSION: u64 = Version::ByIdentity as u64;
 
-/// Findings that are known and accepted. They are told by fingerprint, which holds no line number, no folder above
-/// the one that was named, and none of the wording.
+/// Findings that are known and accepted. They are told by fingerprint, which holds no line number,
+/// no folder above the one that was named, and none of the wording.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
     pub(super) version: Version,

@@ -1,4 +1,5 @@
-//! The fingerprints of findings. Baselines that users have committed depend on these recipes, so they never change.
+//! The fingerprints of findings. Baselines that users have committed depend on these recipes, so
+//! they never change.
 
 use std::collections::BTreeSet;
 

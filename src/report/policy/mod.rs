@@ -19,7 +19,8 @@ use crate::diagnostics::{Finding, Level, Report, Rule, nearest};
 /// The name that denies every warning.
 const WARNINGS: &str = "warnings";
 
-/// Which rules to drop from a [`Report`], and which to raise to errors. The default changes nothing.
+/// Which rules to drop from a [`Report`], and which to raise to errors. The default changes
+/// nothing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Policy {
@@ -39,7 +40,8 @@ pub struct UnknownRule {
 }
 
 impl Policy {
-    /// Drops the findings of a rule. This beats denying `warnings`, but not denying the same rule by its id.
+    /// Drops the findings of a rule. This beats denying `warnings`, but not denying the same rule
+    /// by its id.
     pub fn allow(&mut self, id: &str) -> Result<(), UnknownRule> {
         self.allowed.insert(Rule::named(id)?.id);
         Ok(())
@@ -81,8 +83,9 @@ fn rule(id: &str, other_name: Option<&'static str>) -> Result<&'static Rule, Unk
 }
 
 impl Report {
-    /// Drops the findings that the policy allows, counting them in [`allowed`](Self::allowed), and raises those that
-    /// it denies. Verdicts and readiness are facts about the files, and stay as they are.
+    /// Drops the findings that the policy allows, counting them in [`allowed`](Self::allowed), and
+    /// raises those that it denies. Verdicts and readiness are facts about the files, and stay as
+    /// they are.
     pub fn apply(&mut self, policy: &Policy) {
         for file in &mut self.files {
             let before = file.findings.len();

@@ -1,6 +1,8 @@
-//! Finds the entry of a version 1 baseline for a finding that has since been reworded, refiled or merged with others.
+//! Finds the entry of a version 1 baseline for a finding that has since been reworded, refiled or
+//! merged with others.
 //!
-//! Such an entry holds only a message. It is the finding's if it is what the finding's old wording gives with its names.
+//! Such an entry holds only a message. It is the finding's if it is what the finding's old wording
+//! gives with its names.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +12,8 @@ use super::fingerprint::{folded, hash, version_1_key};
 use super::wordings::old_messages;
 use crate::diagnostics::{Accepted, Finding, Identity};
 
-/// How many entries with one message may have been deleted by hand, for the rest still to be recognised.
+/// How many entries with one message may have been deleted by hand, for the rest still to be
+/// recognised.
 const MOST_DELETED: usize = 100;
 /// Every entry is indexed under this word too.
 const ANY_WORD: &str = "";
@@ -26,7 +29,8 @@ pub struct Unclaimed<'a> {
 }
 
 impl<'a> Unclaimed<'a> {
-    /// Leaves out entries whose fields do not give their fingerprint, since only the fingerprint counts.
+    /// Leaves out entries whose fields do not give their fingerprint, since only the fingerprint
+    /// counts.
     pub fn new(mut entries: Vec<&'a Accepted>) -> Self {
         let genuine = genuine_fingerprints(&entries);
         entries.retain(|entry| genuine.contains(entry.fingerprint.as_str()));
@@ -76,7 +80,8 @@ impl<'a> Unclaimed<'a> {
     }
 }
 
-/// The first entry whose message passes the test. Only messages with the rarest of the needed words are tried.
+/// The first entry whose message passes the test. Only messages with the rarest of the needed words
+/// are tried.
 fn find<'w>(
     entries: &[&Accepted],
     by_word: &ByWord<'_>,

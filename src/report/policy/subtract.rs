@@ -18,8 +18,9 @@ struct Claim<'a> {
 }
 
 impl Report {
-    /// Takes out the findings that the baseline accepts, counting them in [`baselined`](Self::baselined).
-    /// Verdicts and readiness are facts about the files, and stay as they are.
+    /// Takes out the findings that the baseline accepts, counting them in
+    /// [`baselined`](Self::baselined). Verdicts and readiness are facts about the files, and stay
+    /// as they are.
     pub fn subtract(&mut self, baseline: &Baseline) {
         let all = fingerprints(self);
         let mut claims = claims_by_fingerprint(self, &all, baseline);
@@ -83,7 +84,8 @@ fn claims_by_fingerprint<'a>(
     claims
 }
 
-/// Gives each claim that has no entry one that is left over and tells of the same thing in other words.
+/// Gives each claim that has no entry one that is left over and tells of the same thing in other
+/// words.
 fn claim_reworded<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Claim<'a>]) {
     let mut taken: FxHashSet<_> = report.spent_fingerprints.iter().collect();
     for entry in claims.iter().filter_map(|claim| claim.entry) {
@@ -107,8 +109,9 @@ fn claim_reworded<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [
     }
 }
 
-/// The other files that version 1 may have reported a finding under. It put a fault of a template or a list of queries
-/// under their schema, and a fault of an included schema under the one that includes it.
+/// The other files that version 1 may have reported a finding under. It put a fault of a template
+/// or a list of queries under their schema, and a fault of an included schema under the one that
+/// includes it.
 fn former_files<'a>(claim: &Claim<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
     let neighbours = if claim.file.kind.is_schema() {
         &claim.file.used_by

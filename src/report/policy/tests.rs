@@ -71,7 +71,8 @@ fn a_misspelt_rule_names_the_nearest() {
     assert_eq!(policy.allow("warnings").unwrap_err().nearest, None);
 }
 
-/// A run in `folder` with a finding of each sort: with names, with a case, with neither, and one for several.
+/// A run in `folder` with a finding of each sort: with names, with a case, with neither, and one
+/// for several.
 fn identified_run(folder: &str, wording: &str) -> Report {
     let at = |rule, name: &str| finding(rule, &format!("{folder}/{name}"), 1, wording);
     let mut schema = file(folder, "views/Orders.xdr", &[(&SECOND_ID, 1, "anonymous")]);

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::page::Page;
 use super::paint::{BOLD, DIM};
-use crate::audit::Step;
+use crate::audit::PlanStep;
 use crate::diagnostics::{Finding, Job, Level};
 use crate::report::contents::{Contents, amount, listed, paths_of, shared_help};
 use crate::report::words::{Label, line_of, printable, some_of};
@@ -40,7 +40,7 @@ pub fn write(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
     Ok(())
 }
 
-fn write_step(page: &mut Page<'_>, number: usize, step: &Step<'_>) -> fmt::Result {
+fn write_step(page: &mut Page<'_>, number: usize, step: &PlanStep<'_>) -> fmt::Result {
     let paint = page.paint;
     let level = step.level();
     let mut tag = level.label().to_owned();

@@ -27,7 +27,8 @@ pub fn write(
         places.push((related, ":::", AnnotationKind::Context));
     }
     for (location, arrow, kind) in places {
-        // annotate-snippets would count the column within the excerpt, which may be a window on a long line.
+        // annotate-snippets would count the column within the excerpt, which may be a window on a
+        // long line.
         let arrow = paint.with(GUTTER, arrow);
         writeln!(out, "{margin}{arrow} {}", printable(&place(location)))?;
         for line in carets(location, kind, finding.level, paint).lines() {

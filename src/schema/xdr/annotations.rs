@@ -1,4 +1,5 @@
-//! Reads what any XDR declaration may carry: `sql:` annotations, descriptions, comments and foreign markup.
+//! Reads what any XDR declaration may carry: `sql:` annotations, descriptions, comments and foreign
+//! markup.
 
 use super::model::{Annotations, Notes};
 use super::notes::{closing_comments, comments_before};

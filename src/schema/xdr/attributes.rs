@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::file::{Names, Target};
+use super::file::{Names, Referent};
 use super::model::{AttributeType, AttributeUse, Notes};
 use super::reader::Reader;
 use super::remarks::overridden;
@@ -83,7 +83,8 @@ impl Reader<'_> {
         uses
     }
 
-    /// A plain reference to each of the `declared` AttributeTypes that is not `named` by one already.
+    /// A plain reference to each of the `declared` AttributeTypes that is not `named` by one
+    /// already.
     fn implied_uses(
         &mut self,
         declared: Range<usize>,
@@ -94,7 +95,7 @@ impl Reader<'_> {
             if named.contains(&(None, self.attribute_types[position].name.clone())) {
                 continue;
             }
-            let target = self.add_target(Target {
+            let target = self.add_target(Referent {
                 link: None,
                 position,
             });

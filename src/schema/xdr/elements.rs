@@ -205,7 +205,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Whether a bound is `wide` rather than 1. XDR has no other values; a count is read as the nearest.
+    /// Whether a bound is `wide` rather than 1. XDR has no other values; a count is read as the
+    /// nearest.
     fn is_wide(&mut self, node: Node, bound: &str, wide: &str) -> bool {
         let Some(attribute) = node.attribute("", bound) else {
             return false;

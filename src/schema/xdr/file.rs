@@ -12,7 +12,8 @@ use crate::input::source::{Source, Span};
 /// The position of each declaration, by name.
 pub type Names = FxHashMap<SmolStr, usize>;
 
-/// What another file may refer to. It is known without following a link, so files may link to each other.
+/// What another file may refer to. It is known without following a link, so files may link to each
+/// other.
 pub struct Exports {
     pub source: Arc<Source>,
     pub elements: Names,
@@ -26,7 +27,7 @@ pub struct File {
     pub unit: Unit,
     pub element_types: Vec<ElementType>,
     pub attribute_types: Vec<AttributeType>,
-    pub targets: Vec<Target>,
+    pub targets: Vec<Referent>,
     pub links: Vec<Link>,
     pub declares_sql: bool,
     pub annotated: bool,
@@ -36,7 +37,7 @@ pub struct File {
 
 /// The declaration that a reference names.
 #[derive(Clone, Copy)]
-pub struct Target {
+pub struct Referent {
     /// A position in [`File::links`]; `None` for the file itself.
     pub link: Option<usize>,
     /// Among that file's ElementTypes, or its AttributeTypes.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::file::{Exports, File, Link, Target};
+use super::file::{Exports, File, Link, Referent};
 use super::model::{Group, Notes, Particle, Schema, Unit};
 use super::reader::{Reader, Unopened};
 use super::syntax::is_schema;
@@ -130,7 +130,8 @@ impl Assembly {
         }
     }
 
-    /// Makes a unit of each file that the links lead to, breadth first, and reports the errors in those files.
+    /// Makes a unit of each file that the links lead to, breadth first, and reports the errors in
+    /// those files.
     fn follow_links(&mut self, settings: Settings, findings: &mut Vec<Finding>) {
         let mut by_link: FxHashMap<(SmolStr, SmolStr), usize> = FxHashMap::default();
         let mut by_namespace: FxHashMap<(SmolStr, SmolStr), usize> = FxHashMap::default();
@@ -270,7 +271,7 @@ impl Assembly {
     /// The unit, and the position in its file, of one of the targets of `unit`.
     fn locate(&self, unit: usize, target: usize) -> (usize, usize) {
         let part = &self.parts[unit];
-        let Target { link, position } = part.file.targets[target];
+        let Referent { link, position } = part.file.targets[target];
         (link.map_or(unit, |link| part.linked_units[link]), position)
     }
 

@@ -151,7 +151,8 @@ fn rows(mapping: &Annotations, scope: Option<&Relation>) -> Rows {
         return Rows::Enclosing;
     };
     let joins = match scope {
-        // With no table around it, as under a constant entry point, a relationship has nothing to join.
+        // With no table around it, as under a constant entry point, a relationship has nothing to
+        // join.
         None => Vec::new(),
         Some(scope) if relation == scope && mapping.joins.is_empty() => return Rows::Enclosing,
         Some(_) => mapping.joins.clone(),

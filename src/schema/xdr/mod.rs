@@ -1,7 +1,7 @@
 //! Annotated XDR: its model, its reader, and its own rules for mapping to a view.
 //!
-//! Each file is read on its own, by a `Reader` whose methods are spread over several files here. `links` then puts a
-//! schema together from its own file and what it uses of others.
+//! Each file is read on its own, by a `Reader` whose methods are spread over several files here.
+//! `links` then puts a schema together from its own file and what it uses of others.
 
 mod annotations;
 mod attributes;

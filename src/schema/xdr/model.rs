@@ -1,6 +1,7 @@
 //! An XDR schema, with what it uses of the schemas that it links to.
 //!
-//! References are resolved, defaults of `content` and `order` are applied, and annotations that XDR ignores are gone.
+//! References are resolved, defaults of `content` and `order` are applied, and annotations that XDR
+//! ignores are gone.
 
 use std::path::PathBuf;
 
@@ -36,7 +37,8 @@ pub struct Unit {
     pub name: Option<SmolStr>,
     /// `sql:id`, by which a template names an inline schema.
     pub id: Option<SmolStr>,
-    /// The namespace of its elements: `sql:target-namespace`, or else the one that it is linked by. Empty for none.
+    /// The namespace of its elements: `sql:target-namespace`, or else the one that it is linked by.
+    /// Empty for none.
     pub namespace: SmolStr,
     /// Whether `sql:target-namespace` is given, which qualifies attributes too.
     pub qualifies_attributes: bool,
@@ -206,7 +208,8 @@ impl Schema {
         Name::new(namespace.clone(), declared.name.clone())
     }
 
-    /// An attribute is qualified under `sql:target-namespace`, and when its type is in another schema.
+    /// An attribute is qualified under `sql:target-namespace`, and when its type is in another
+    /// schema.
     pub fn attribute_name(&self, owner: &ElementType, used: &AttributeUse) -> Name {
         let declared = &self.attribute_types[used.target];
         let unit = &self.units[declared.unit];
@@ -240,7 +243,8 @@ impl ElementType {
         !self.attributes.is_empty() || !self.children.particles.is_empty()
     }
 
-    /// A query may start at a type that is constant, names its table, or maps something in the table of its name.
+    /// A query may start at a type that is constant, names its table, or maps something in the
+    /// table of its name.
     pub fn is_entry(&self) -> bool {
         let mapping = &self.mapping;
         if mapping.map_field == Some(false) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::file::{Exports, Link, Names, Target};
+use super::file::{Exports, Link, Names, Referent};
 use super::model::AttributeType;
 use super::syntax::parts;
 use crate::diagnostics::{nearest, rules};
@@ -14,7 +14,8 @@ use crate::input::source::Span;
 use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::schema::check::Checker;
 
-/// Gives the exports of the schema at a path, or says why not. The second argument is the path, folded.
+/// Gives the exports of the schema at a path, or says why not. The second argument is the path,
+/// folded.
 pub type Opener<'a> = &'a dyn Fn(&Path, &SmolStr) -> Result<Arc<Exports>, Unopened>;
 
 /// Why a linked file is of no use.
@@ -39,7 +40,7 @@ pub struct Reader<'a> {
     pub element_names: Names,
     pub global_attributes: Names,
     pub attribute_types: Vec<AttributeType>,
-    pub targets: Vec<Target>,
+    pub targets: Vec<Referent>,
     pub links: Vec<Link>,
     /// The position in `links` of each namespace.
     pub link_positions: FxHashMap<SmolStr, usize>,
@@ -114,7 +115,8 @@ impl<'a> Reader<'a> {
             .report(finding.case("xdr-attribute").about([name, value]));
     }
 
-    /// The meaning of an attribute that takes one of a few words. Another letter case passes with a warning.
+    /// The meaning of an attribute that takes one of a few words. Another letter case passes with a
+    /// warning.
     pub fn keyword<T: Copy>(&mut self, node: Node, name: &str, words: &[(&str, T)]) -> Option<T> {
         let attribute = node.attribute("", name)?;
         let value = attribute.value().trim();

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use super::file::{Link, Names, Target};
+use super::file::{Link, Names, Referent};
 use super::model::AttributeType;
 use super::reader::{ForeignReference, Reader, Unopened};
 use super::syntax::LINK_SCHEME;
@@ -15,7 +15,8 @@ const BIND_THE_PREFIX: &str =
     "bind the prefix to x-schema: and a relative path; nothing is fetched from a network";
 
 impl Reader<'_> {
-    /// The ElementType that an `element` names, or that a rowset's chapter declares, as a position in `targets`.
+    /// The ElementType that an `element` names, or that a rowset's chapter declares, as a position
+    /// in `targets`.
     pub(super) fn element_target(&mut self, node: Node, attribute: &str) -> Option<usize> {
         let reference = self.check.required(node, attribute)?;
         let (link, name) = self.split(node, reference)?;
@@ -24,14 +25,15 @@ impl Reader<'_> {
             None => &self.element_names,
         };
         if let Some(&position) = known.get(name) {
-            return Some(self.add_target(Target { link, position }));
+            return Some(self.add_target(Referent { link, position }));
         }
         let near = nearest(name, known.keys().map(SmolStr::as_str)).map(String::from);
         self.dangling(reference, "ElementType", near);
         None
     }
 
-    /// The AttributeType that an `attribute` names, a local one or else a global one, as a position in `targets`.
+    /// The AttributeType that an `attribute` names, a local one or else a global one, as a position
+    /// in `targets`.
     pub(super) fn attribute_target(&mut self, node: Node, locals: &Names) -> Option<usize> {
         let reference = self.check.required(node, "type")?;
         let (link, name) = self.split(node, reference)?;
@@ -41,7 +43,7 @@ impl Reader<'_> {
         };
         let local = locals.get(reference.value().trim());
         if let Some(&position) = local.or_else(|| globals.get(name)) {
-            return Some(self.add_target(Target { link, position }));
+            return Some(self.add_target(Referent { link, position }));
         }
         let known = locals.keys().chain(globals.keys());
         let near = nearest(name, known.map(SmolStr::as_str)).map(String::from);
@@ -49,14 +51,14 @@ impl Reader<'_> {
         None
     }
 
-    pub(super) fn add_target(&mut self, target: Target) -> usize {
+    pub(super) fn add_target(&mut self, target: Referent) -> usize {
         self.targets.push(target);
         self.targets.len() - 1
     }
 
     /// The AttributeType at a position in `targets`.
     pub(super) fn attribute_type_at(&self, target: usize) -> &AttributeType {
-        let Target { link, position } = self.targets[target];
+        let Referent { link, position } = self.targets[target];
         match link {
             Some(link) => &self.links[link].exports.attribute_types[position],
             None => &self.attribute_types[position],
@@ -138,8 +140,8 @@ impl Reader<'_> {
         Ok(self.links.len() - 1)
     }
 
-    /// BizTalk's schemas name types of namespaces that only BizTalk knows, and are of use without them. A mapping is
-    /// not: what the type maps would be lost.
+    /// BizTalk's schemas name types of namespaces that only BizTalk knows, and are of use without
+    /// them. A mapping is not: what the type maps would be lost.
     pub(super) fn report_foreign_references(&mut self, is_mapping: bool) {
         for reference in std::mem::take(&mut self.foreign_references) {
             let written = &reference.written;

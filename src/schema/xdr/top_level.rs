@@ -10,7 +10,8 @@ use super::syntax::{Holder, parts};
 use crate::input::xml::{Node, ns};
 use crate::schema::check::declared_twice;
 
-/// An ElementType that has its name and position, but is not read yet: references may point forward.
+/// An ElementType that has its name and position, but is not read yet: references may point
+/// forward.
 struct Named<'n> {
     node: Node<'n>,
     name: &'n str,
@@ -29,7 +30,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads everything, reporting every fault. `known_as` is the namespace by which others know the schema.
+    /// Reads everything, reporting every fault. `known_as` is the namespace by which others know
+    /// the schema.
     pub(super) fn file(mut self, root: Node, known_as: Option<&str>) -> File {
         let target = root.attribute(ns::XML_SQL, "target-namespace");
         let target = target.and_then(|target| self.check.parse(target, "a namespace URI", Some));

@@ -1,4 +1,5 @@
-//! What Microsoft's pages forbid in an annotated XSD alone. The view finds the faults that XDR can have too.
+//! What Microsoft's pages forbid in an annotated XSD alone. The view finds the faults that XDR can
+//! have too.
 
 use super::mapped::Mapped;
 use super::model::*;

@@ -1,10 +1,12 @@
-//! What the reader passes over: slips that leave a schema readable, and annotations where they have no effect.
+//! What the reader passes over: slips that leave a schema readable, and annotations where they have
+//! no effect.
 
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
 
-/// The unprefixed attributes of a declaration. Any other is most often an annotation that lacks its prefix.
+/// The unprefixed attributes of a declaration. Any other is most often an annotation that lacks its
+/// prefix.
 const DECLARING: [&str; 15] = [
     "name",
     "type",
@@ -23,7 +25,8 @@ const DECLARING: [&str; 15] = [
     "substitutionGroup",
 ];
 
-/// Checks one schema document. Returns the first use of each construct that SQLXML's pages do not show to work.
+/// Checks one schema document. Returns the first use of each construct that SQLXML's pages do not
+/// show to work.
 pub fn check(root: Node, findings: &mut Vec<Finding>) -> Vec<(&'static str, Span)> {
     let mut constructs: Vec<(&str, Span)> = Vec::new();
     let mut pending = vec![root];
@@ -133,7 +136,8 @@ fn check_children<'a>(node: Node<'a>, pending: &mut Vec<Node<'a>>, findings: &mu
     }
 }
 
-/// Of SQLXML's elements, only a relationship counts, and only in the `appinfo` of a schema, element or attribute.
+/// Of SQLXML's elements, only a relationship counts, and only in the `appinfo` of a schema, element
+/// or attribute.
 fn check_annotation(annotation: Node, holder: &str, findings: &mut Vec<Finding>) {
     let takes_relationships = matches!(holder, "schema" | "element" | "attribute");
     for node in annotation.descendants() {

@@ -1,4 +1,5 @@
-//! Puts a schema together from its own document and the declarations that it needs of included and imported ones.
+//! Puts a schema together from its own document and the declarations that it needs of included and
+//! imported ones.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,7 +18,8 @@ use crate::input::{limits, paths};
 use crate::schema::check::declared_twice;
 use crate::schema::sharing::{Cache, Entries};
 
-/// The included and imported files of a run, by folded path and the namespace that each is included into.
+/// The included and imported files of a run, by folded path and the namespace that each is included
+/// into.
 #[derive(Default)]
 pub struct Files(Cache<(SmolStr, SmolStr), Result<Arc<Shared>, Unloaded>>);
 
@@ -34,8 +36,8 @@ enum Unloaded {
     IllFormed(Box<Finding>),
 }
 
-/// Reads the `xsd:schema` element `root` and all of the local files that it includes or imports. `None` if it has
-/// errors.
+/// Reads the `xsd:schema` element `root` and all of the local files that it includes or imports.
+/// `None` if it has errors.
 pub fn read(root: Node, load: Loader, findings: &mut Vec<Finding>) -> Option<Schema> {
     read_with(root, load, &Files::default(), Entries::All, findings)
 }
@@ -184,7 +186,8 @@ impl Others {
         })
     }
 
-    /// Reports the names that two documents declare. The largest document is only asked, never listed.
+    /// Reports the names that two documents declare. The largest document is only asked, never
+    /// listed.
     fn report_duplicates(&self, own: &Schema, findings: &mut Vec<Finding>) {
         let mut schemas = vec![own];
         schemas.extend((0..self.documents.len()).map(|at| self.schema(at)));

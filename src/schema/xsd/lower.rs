@@ -32,7 +32,8 @@ pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     Ok(view)
 }
 
-/// A type has a second key, past those of all types, for its use on an `xml` column. There it has only attributes.
+/// A type has a second key, past those of all types, for its use on an `xml` column. There it has
+/// only attributes.
 fn type_key(schema: &Schema, id: TypeId, holds_markup: bool) -> TypeKey {
     if holds_markup {
         TypeKey(schema.types.len() + id.0)

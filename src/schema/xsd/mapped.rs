@@ -1,4 +1,5 @@
-//! An element or attribute with its reference resolved: all that XSD's rules of mapping ask about it.
+//! An element or attribute with its reference resolved: all that XSD's rules of mapping ask about
+//! it.
 
 use std::borrow::Cow;
 
@@ -97,13 +98,15 @@ impl<'a> Mapped<'a> {
         self.mapping.constant.or(on_type).unwrap_or(false)
     }
 
-    /// Simple types and simple content map to a column; any other type only if an annotation says so.
+    /// Simple types and simple content map to a column; any other type only if an annotation says
+    /// so.
     pub fn is_column(&self) -> bool {
         let is_simple = self.complex().is_none_or(|complex| complex.simple_content);
         !self.is_constant() && (is_simple || self.mapping.field.is_some() || self.holds_markup())
     }
 
-    /// Whether the child elements that its type declares are the content of an `xml` column, and so no columns.
+    /// Whether the child elements that its type declares are the content of an `xml` column, and so
+    /// no columns.
     pub fn holds_markup(&self) -> bool {
         if self.is_constant() || self.complex().is_none_or(|complex| complex.simple_content) {
             return false;
@@ -123,8 +126,8 @@ impl<'a> Mapped<'a> {
         }
     }
 
-    /// A query may start at a global element that is constant, names its table, or maps something in the table of its
-    /// name.
+    /// A query may start at a global element that is constant, names its table, or maps something
+    /// in the table of its name.
     pub fn is_entry(&self) -> bool {
         let schema = self.schema;
         if self.is_unmapped() {

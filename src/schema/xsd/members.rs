@@ -64,7 +64,8 @@ impl Schema {
         }
     }
 
-    /// An element's type: its own, or else that of the head of its substitution group, or else `anyType`.
+    /// An element's type: its own, or else that of the head of its substitution group, or else
+    /// `anyType`.
     pub fn element_type(&self, element: &Element) -> Type {
         match self.stated_type(element) {
             Some(type_ref) => self.resolve(type_ref),
@@ -135,7 +136,8 @@ impl Schema {
         }
     }
 
-    /// The nearest built-in type in a type's ancestry, or in that of the type to which its text is restricted.
+    /// The nearest built-in type in a type's ancestry, or in that of the type to which its text is
+    /// restricted.
     pub fn builtin(&self, of: Type) -> XsdType {
         let text_type = self
             .complex_ancestry(of)
@@ -155,7 +157,8 @@ impl Schema {
             .map_while(|ancestor| self.complex(ancestor))
     }
 
-    /// The particles that make up a type's content, those of the base first. A restriction states all of its own.
+    /// The particles that make up a type's content, those of the base first. A restriction states
+    /// all of its own.
     pub fn particles(&self, of: Type) -> Vec<&Particle> {
         let mut particles = Vec::new();
         for complex in self.complex_ancestry(of) {
@@ -188,8 +191,8 @@ impl Schema {
         elements
     }
 
-    /// A type's attributes, inherited ones first. A derived type may replace its base's, and a restriction
-    /// may prohibit them.
+    /// A type's attributes, inherited ones first. A derived type may replace its base's, and a
+    /// restriction may prohibit them.
     pub fn attributes_of(&self, of: Type) -> Vec<&Attribute> {
         let mut found = Vec::new();
         let mut names = FxHashSet::default();

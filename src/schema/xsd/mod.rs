@@ -1,6 +1,7 @@
 //! Annotated XSD: its model, its reader, and its own rules for mapping to a view.
 //!
-//! Nothing here knows of XDR or of the converter. If it did, a mistake could cancel itself out in verification.
+//! Nothing here knows of XDR or of the converter. If it did, a mistake could cancel itself out in
+//! verification.
 
 mod annotations;
 mod compile;

@@ -1,6 +1,7 @@
 //! An XSD schema as written, with the declarations of its includes and imports merged in.
 //!
-//! In a model that the reader returns without errors, every reference resolves and no type or group is circular.
+//! In a model that the reader returns without errors, every reference resolves and no type or group
+//! is circular.
 
 use std::collections::hash_map::Entry;
 
@@ -16,7 +17,8 @@ use crate::types::XsdType;
 pub struct Schema {
     /// Global elements: the first file's in declaration order, then those of the others.
     pub elements: Table<Element>,
-    /// How many of `elements` may be entry points. The rest are there because something refers to them.
+    /// How many of `elements` may be entry points. The rest are there because something refers to
+    /// them.
     pub entry_count: usize,
     pub attributes: Table<Attribute>,
     /// Named and anonymous types. A [`TypeId`] is a position here.
@@ -291,7 +293,8 @@ impl Annotations {
         }
     }
 
-    /// Whether a reference with these annotations and the global declaration both state something, differently.
+    /// Whether a reference with these annotations and the global declaration both state something,
+    /// differently.
     pub fn contradict(&self, global: &Self) -> bool {
         fn differ<T: PartialEq>(near: &Option<T>, far: &Option<T>) -> bool {
             near.is_some() && far.is_some() && near != far

@@ -6,7 +6,8 @@ use std::sync::mpsc;
 use super::tag::{PackedTag, PackedTags};
 use super::{Event, Reader, Tag, Unplaced};
 
-/// A run of events. They lie end to end in a few buffers, which pass cheaply from one processor to another.
+/// A run of events. They lie end to end in a few buffers, which pass cheaply from one processor to
+/// another.
 #[derive(Default)]
 struct Batch {
     events: Vec<PackedEvent>,

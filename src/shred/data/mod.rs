@@ -1,4 +1,5 @@
-//! Bulk-load data, which may be far larger than memory. It is read as a stream, and again to find a line.
+//! Bulk-load data, which may be far larger than memory. It is read as a stream, and again to find a
+//! line.
 
 mod ahead;
 mod reader;
@@ -33,8 +34,8 @@ pub enum Stream<'a> {
     Text(&'a [u8]),
 }
 
-/// `==`, for names that are short and often empty. The C library's comparison is slow to start, and on some processors
-/// very slow on an empty string.
+/// `==`, for names that are short and often empty. The C library's comparison is slow to start, and
+/// on some processors very slow on an empty string.
 pub fn is_same_name(a: &str, b: &str) -> bool {
     a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
 }

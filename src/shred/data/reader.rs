@@ -1,4 +1,5 @@
-//! Well-formed XML as a stream of events, within the limits. It may have several roots. A DTD is passed over.
+//! Well-formed XML as a stream of events, within the limits. It may have several roots. A DTD is
+//! passed over.
 
 use std::io::{BufReader, Read, Take};
 
@@ -110,7 +111,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// Reads some markup, and gathers the text before it. Also returns whether that text is only white space.
+    /// Reads some markup, and gathers the text before it. Also returns whether that text is only
+    /// white space.
     fn read_to_markup(&mut self) -> Result<(Next, bool), Unplaced> {
         let start = self.offset();
         let mut is_blank = true;

@@ -4,16 +4,17 @@ use super::record::RowId;
 use super::{Frame, Load, overflow_of};
 use crate::input::xml::ns;
 use crate::shred::data::{Attribute, Tag, Unplaced};
-use crate::shred::plan::Step;
+use crate::shred::plan::NodeAction;
 use crate::shred::row::Origin;
 use crate::view::Kind;
 
 impl<'p> Load<'p> {
-    /// Attributes of the element's own row come first, so that those of other tables can take their keys.
+    /// Attributes of the element's own row come first, so that those of other tables can take their
+    /// keys.
     pub(super) fn attributes(
         &mut self,
         tag: &Tag,
-        owner: &Step,
+        owner: &NodeAction,
         frame: &Frame<'p>,
     ) -> Result<(), Unplaced> {
         let members = frame.members;
@@ -64,7 +65,7 @@ impl<'p> Load<'p> {
 
     fn attribute(
         &mut self,
-        step: &Step,
+        step: &NodeAction,
         outer: Option<RowId>,
         value: &str,
         origin: Origin,

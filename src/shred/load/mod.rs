@@ -8,13 +8,13 @@ mod unmatched;
 pub use record::Record;
 use record::RowId;
 use smol_str::SmolStr;
-use unmapped::{Passing, Target, copy};
+use unmapped::{Destination, Passing, copy};
 use unmatched::Unmatched;
 
-use super::conversion::{Conversion, Writer};
+use super::conversion::{WriteConversion, Writer};
 use super::data::{Event, Tag, Unplaced};
 use super::overflow::Overflow;
-use super::plan::{Members, Plan, Step};
+use super::plan::{ChildActions, NodeAction, Plan};
 use super::row::{Origin, Sent};
 use crate::input::limits;
 
@@ -24,7 +24,8 @@ pub struct Load<'p> {
     frames: Vec<Frame<'p>>,
     /// The names of those among them that the schema does not know.
     wrappers: Vec<SmolStr>,
-    /// Those of the open elements that have an overflow column. The innermost takes what is unconsumed.
+    /// Those of the open elements that have an overflow column. The innermost takes what is
+    /// unconsumed.
     overflows: Vec<Overflow>,
     passing: Option<Passing>,
     /// The text so far of the open elements that map a column, outermost first.
@@ -41,8 +42,8 @@ pub struct Load<'p> {
 
 struct Frame<'p> {
     /// `None` for an unknown element outside every record, which may wrap known ones.
-    step: Option<&'p Step<'p>>,
-    members: &'p Members<'p>,
+    step: Option<&'p NodeAction<'p>>,
+    members: &'p ChildActions<'p>,
     /// The row that its columns go to.
     row: Option<RowId>,
     offset: u64,
@@ -51,13 +52,14 @@ struct Frame<'p> {
 }
 
 impl Frame<'_> {
-    fn conversion(&self) -> Option<Conversion> {
+    fn conversion(&self) -> Option<WriteConversion> {
         Some(self.step?.field.as_ref()?.conversion(Writer::BulkLoad))
     }
 }
 
 impl<'p> Load<'p> {
-    /// With `new_identities`, the server numbers the catalog's identity columns: `KeepIdentity = false`.
+    /// With `new_identities`, the server numbers the catalog's identity columns:
+    /// `KeepIdentity = false`.
     pub fn new(plan: &'p Plan<'p>, new_identities: bool) -> Self {
         Self {
             plan,
@@ -103,8 +105,8 @@ impl<'p> Load<'p> {
 
     fn start(&mut self, tag: &Tag) -> Result<(), Unplaced> {
         let parent = self.frames.last();
-        if parent.and_then(Frame::conversion) == Some(Conversion::Xml) {
-            self.pass_over(tag, Target::XmlColumn);
+        if parent.and_then(Frame::conversion) == Some(WriteConversion::Xml) {
+            self.pass_over(tag, Destination::XmlColumn);
             return Ok(());
         }
         let siblings = parent.map_or(&self.plan.no_members, |parent| parent.members);
@@ -129,7 +131,7 @@ impl<'p> Load<'p> {
             return Ok(());
         };
         if step.is_reference {
-            self.pass_over(tag, Target::Nowhere);
+            self.pass_over(tag, Destination::Nowhere);
             return Ok(());
         }
         frame.members = self.plan.members(step);
@@ -143,7 +145,7 @@ impl<'p> Load<'p> {
     }
 
     /// Completes the row that a step opened.
-    fn close(&mut self, step: &Step, row: RowId, outer: Option<RowId>, offset: u64) {
+    fn close(&mut self, step: &NodeAction, row: RowId, outer: Option<RowId>, offset: u64) {
         if self.record.lacks_key(step, row) {
             self.unmatched.keyless.add(&step.node.name.local, offset);
         }
@@ -154,7 +156,7 @@ impl<'p> Load<'p> {
     /// Opens the step's record, if it has one. Returns the row that its columns go to.
     fn enter(
         &mut self,
-        step: &Step,
+        step: &NodeAction,
         outer: Option<RowId>,
         offset: u64,
     ) -> Result<Option<RowId>, Unplaced> {
@@ -188,7 +190,7 @@ impl<'p> Load<'p> {
             return;
         };
         match (event, frame.conversion()) {
-            (_, Some(Conversion::Xml)) => copy(event, &mut self.text),
+            (_, Some(WriteConversion::Xml)) => copy(event, &mut self.text),
             (Event::Text(text), Some(_)) => self.text.push_str(text),
             (Event::Text(_), None) => match (self.overflows.last_mut(), frame.step) {
                 (Some(overflow), _) => copy(event, &mut overflow.content),

@@ -4,13 +4,14 @@ use std::fmt::Write;
 
 use crate::shred::conversion::Writer;
 use crate::shred::data::Unplaced;
-use crate::shred::plan::{Link, Step};
+use crate::shred::plan::{Link, NodeAction};
 use crate::shred::row::{Action, Operation, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, TableId, Tables};
 
 pub struct Record<'p> {
     tables: &'p Tables,
-    /// In the order of their start tags. Those from `length` on are left from earlier records, to be used again.
+    /// In the order of their start tags. Those from `length` on are left from earlier records, to
+    /// be used again.
     rows: Vec<OpenRow>,
     length: usize,
     /// The memory that the closed rows take.
@@ -86,7 +87,7 @@ impl<'p> Record<'p> {
     pub(super) fn store(
         &mut self,
         row: RowId,
-        step: &Step,
+        step: &NodeAction,
         text: &str,
         origin: Origin,
         offset: u64,
@@ -110,7 +111,12 @@ impl<'p> Record<'p> {
     }
 
     /// Opens the row of a step, after one for each table in the middle of a chain.
-    pub(super) fn open(&mut self, step: &Step, table: TableId, parent: Option<RowId>) -> RowId {
+    pub(super) fn open(
+        &mut self,
+        step: &NodeAction,
+        table: TableId,
+        parent: Option<RowId>,
+    ) -> RowId {
         let Some(mut parent) = parent else {
             return self.add(table, 0);
         };
@@ -124,8 +130,9 @@ impl<'p> Record<'p> {
         parent
     }
 
-    /// Whether the first row that a step opened got NULL for a key of its parent's. `row` is the last.
-    pub(super) fn lacks_key(&self, step: &Step, row: RowId) -> bool {
+    /// Whether the first row that a step opened got NULL for a key of its parent's. `row` is the
+    /// last.
+    pub(super) fn lacks_key(&self, step: &NodeAction, row: RowId) -> bool {
         let Some(link) = step.links.first().filter(|link| !link.inverse) else {
             return false;
         };
@@ -138,7 +145,7 @@ impl<'p> Record<'p> {
     }
 
     /// Completes what [`Self::open`] returned.
-    pub(super) fn close(&mut self, step: &Step, mut row: RowId, parent: Option<RowId>) {
+    pub(super) fn close(&mut self, step: &NodeAction, mut row: RowId, parent: Option<RowId>) {
         let Some(outer) = parent else {
             if self.has_inverse {
                 self.rows[..self.length].sort_by_key(|row| row.level);
@@ -186,7 +193,8 @@ impl<'p> Record<'p> {
         RowId(self.length - 1)
     }
 
-    /// The key ordering rule: a child takes what its parent has so far, and NULL for a key that has yet to come.
+    /// The key ordering rule: a child takes what its parent has so far, and NULL for a key that has
+    /// yet to come.
     fn hand_down(&mut self, link: &Link, parent: RowId, child: RowId) {
         for &(parent_key, child_key) in &link.keys {
             let origin = self.rows[parent.0].values.origin(parent_key);

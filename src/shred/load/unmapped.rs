@@ -1,4 +1,5 @@
-//! The elements of a bulk load that map nothing: wrappers, overflow, the content of `xml` columns, and what is dropped.
+//! The elements of a bulk load that map nothing: wrappers, overflow, the content of `xml` columns,
+//! and what is dropped.
 
 use std::fmt::Write;
 
@@ -6,25 +7,26 @@ use super::{Frame, Load};
 use crate::diagnostics::rules;
 use crate::input::xml::{Escape, ns};
 use crate::shred::data::{Event, Tag, Unplaced};
-use crate::shred::plan::Members;
+use crate::shred::plan::ChildActions;
 use crate::view::Kind;
 
 /// An element that is not mapped, with all that it holds.
 #[derive(Clone, Copy)]
 pub(super) struct Passing {
     depth: usize,
-    copy_to: Target,
+    copy_to: Destination,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Target {
+pub(super) enum Destination {
     Nowhere,
     Overflow,
     XmlColumn,
 }
 
 impl<'p> Load<'p> {
-    /// A misspelt updategram or DiffGram would pass for data, and the rows that it deletes would be inserted.
+    /// A misspelt updategram or DiffGram would pass for data, and the rows that it deletes would be
+    /// inserted.
     pub(super) fn check_wrapper(&self, tag: &Tag) -> Result<(), Unplaced> {
         let is_any = |name: &str, names: [&str; 2]| {
             let local = name.rsplit(':').next().unwrap_or(name);
@@ -53,7 +55,7 @@ impl<'p> Load<'p> {
         }))
     }
 
-    pub(super) fn unknown(&mut self, tag: &Tag, siblings: &Members, frame: Frame<'p>) {
+    pub(super) fn unknown(&mut self, tag: &Tag, siblings: &ChildActions, frame: Frame<'p>) {
         let namespace = tag.namespace();
         let in_record = frame.row.is_some();
         let is_ignored = if in_record {
@@ -63,19 +65,19 @@ impl<'p> Load<'p> {
             namespace == ns::XSD || ns::is_xdr(namespace)
         };
         if !self.overflows.is_empty() {
-            self.pass_over(tag, Target::Overflow);
+            self.pass_over(tag, Destination::Overflow);
         } else if is_ignored {
-            self.pass_over(tag, Target::Nowhere);
+            self.pass_over(tag, Destination::Nowhere);
         } else if in_record {
             self.unmatched.elements.add(tag.written_name(), tag.offset);
-            self.pass_over(tag, Target::Nowhere);
+            self.pass_over(tag, Destination::Nowhere);
         } else {
             self.wrappers.push(tag.written_name().into());
             self.frames.push(frame);
         }
     }
 
-    pub(super) fn pass_over(&mut self, tag: &Tag, copy_to: Target) {
+    pub(super) fn pass_over(&mut self, tag: &Tag, copy_to: Destination) {
         self.passing = Some(Passing { depth: 1, copy_to });
         if let Some(markup) = self.markup(copy_to) {
             tag.copy_alone(markup);
@@ -94,11 +96,11 @@ impl<'p> Load<'p> {
         self.passing = (depth > 0).then_some(Passing { depth, copy_to });
     }
 
-    fn markup(&mut self, target: Target) -> Option<&mut String> {
+    fn markup(&mut self, target: Destination) -> Option<&mut String> {
         match target {
-            Target::Nowhere => None,
-            Target::Overflow => Some(&mut self.overflows.last_mut()?.content),
-            Target::XmlColumn => Some(&mut self.text),
+            Destination::Nowhere => None,
+            Destination::Overflow => Some(&mut self.overflows.last_mut()?.content),
+            Destination::XmlColumn => Some(&mut self.text),
         }
     }
 }

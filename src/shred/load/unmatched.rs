@@ -1,4 +1,5 @@
-//! Counts what the data has and the schema lacks, and rows that find no parent. A real load is silent on both.
+//! Counts what the data has and the schema lacks, and rows that find no parent. A real load is
+//! silent on both.
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;

@@ -1,4 +1,5 @@
-//! Text as a T-SQL literal that the server, and the tools that send it a script, all leave as it is.
+//! Text as a T-SQL literal that the server, and the tools that send it a script, all leave as it
+//! is.
 
 pub fn push_string(text: &str, sql: &mut String) {
     let bytes = text.as_bytes();
@@ -49,7 +50,8 @@ fn must_break(bytes: &[u8], at: usize) -> bool {
     }
 }
 
-/// Whether sqlcmd or Management Studio could take a line that starts so for one of their own commands.
+/// Whether sqlcmd or Management Studio could take a line that starts so for one of their own
+/// commands.
 fn is_command(line: &[u8]) -> bool {
     let indent = line
         .iter()

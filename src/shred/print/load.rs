@@ -1,4 +1,5 @@
-//! The text of a bulk load. Rows are gathered by table, so that one INSERT takes many, and parents come first.
+//! The text of a bulk load. Rows are gathered by table, so that one INSERT takes many, and parents
+//! come first.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -16,7 +17,8 @@ const GATHERED_BYTES: usize = 4 << 20;
 /// Past this, the INSERT ends and so does its batch. The server compiles a batch whole.
 const BATCH_BYTES: usize = 256 << 10;
 
-/// Ends a batch. An error in compiling it rolls nothing back by itself, and no error stops the batches after it.
+/// Ends a batch. An error in compiling it rolls nothing back by itself, and no error stops the
+/// batches after it.
 const NEXT_BATCH: &str =
     "GO\nIF @@ERROR <> 0 AND @@TRANCOUNT > 0 ROLLBACK;\nIF @@TRANCOUNT = 0 RETURN;\n";
 
@@ -46,7 +48,8 @@ struct Stage<'p> {
     batch_start: usize,
 }
 
-/// A variable would not outlive its batch, so identities are kept in a table. Their names are our own numbers.
+/// A variable would not outlive its batch, so identities are kept in a table. Their names are our
+/// own numbers.
 struct IdentityTable;
 
 impl Generated for IdentityTable {

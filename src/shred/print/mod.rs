@@ -23,8 +23,9 @@ pub enum Syntax {
     JsonLines,
 }
 
-/// `datetime` reads 2024-03-09 by the session's language, unless it is told the order. sqlcmd starts with
-/// `QUOTED_IDENTIFIER` off, under which a table with a filtered, computed or XML index takes no rows.
+/// `datetime` reads 2024-03-09 by the session's language, unless it is told the order. sqlcmd
+/// starts with `QUOTED_IDENTIFIER` off, under which a table with a filtered, computed or XML index
+/// takes no rows.
 const PREAMBLE: &str = "\
 -- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends. This script is UTF-8.
 SET XACT_ABORT ON;
@@ -33,7 +34,8 @@ SET QUOTED_IDENTIFIER ON;
 SET DATEFORMAT ymd;
 ";
 
-/// A name of a table or column that sqlcmd would act on. Unlike a value, a name cannot be cut into harmless pieces.
+/// A name of a table or column that sqlcmd would act on. Unlike a value, a name cannot be cut into
+/// harmless pieces.
 pub fn misread_name(table: &Table) -> Option<&str> {
     let columns = table.columns.iter().map(|column| column.sql.as_str());
     let mut names = columns.chain([table.sql.as_str()]);

@@ -9,7 +9,8 @@ use crate::database::Ident;
 use crate::shred::row::{Action, Operation, Sent};
 use crate::shred::updategram::Transaction;
 
-/// The variables that hold generated values. They are numbered, since the user's names need be no identifiers.
+/// The variables that hold generated values. They are numbered, since the user's names need be no
+/// identifiers.
 #[derive(Default)]
 pub struct Variables<'a> {
     identities: FxHashMap<&'a str, usize>,

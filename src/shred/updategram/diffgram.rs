@@ -49,7 +49,8 @@ pub fn edits<'a>(
     for element in image(Image::Before).filter(is_deleted) {
         deleted.extend(mapper.rows(element, None)?);
     }
-    // A row goes before those that it refers to: by the schema's relationships, and then by `diffgr:parentID`.
+    // A row goes before those that it refers to: by the schema's relationships, and then by
+    // `diffgr:parentID`.
     deleted.sort_by_cached_key(|row| {
         Reverse((mapper.stage(row.table), depth(row.written, &originals)))
     });

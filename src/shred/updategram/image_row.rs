@@ -1,7 +1,7 @@
 //! A row as one image gives it.
 
 use super::read::UpdategramNode;
-use crate::shred::plan::{Link, Step};
+use crate::shred::plan::{Link, NodeAction};
 use crate::shred::row::Row;
 use crate::shred::table::{ColumnId, TableId};
 
@@ -10,7 +10,7 @@ use crate::shred::table::{ColumnId, TableId};
 pub struct ImageRow<'a> {
     pub written: &'a UpdategramNode,
     /// `None` under default mapping.
-    pub step: Option<&'a Step<'a>>,
+    pub step: Option<&'a NodeAction<'a>>,
     pub table: TableId,
     pub values: Row,
     pub source: Source,
@@ -38,7 +38,7 @@ pub enum Source {
 impl<'a> ImageRow<'a> {
     pub fn new(
         written: &'a UpdategramNode,
-        step: Option<&'a Step<'a>>,
+        step: Option<&'a NodeAction<'a>>,
         table: TableId,
         source: Source,
     ) -> Self {

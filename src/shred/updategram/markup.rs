@@ -113,7 +113,8 @@ fn own_declarations(tag: &str) -> impl Iterator<Item = (&str, &str)> {
     })
 }
 
-/// Declares the namespaces that are in scope in an element, less those that its child `except` declares again.
+/// Declares the namespaces that are in scope in an element, less those that its child `except`
+/// declares again.
 pub fn declarations(element: Node, except: Option<Node>) -> Arc<str> {
     let redeclared: Vec<_> = own_declarations(except.map_or("", start_tag))
         .map(|(prefix, _)| prefix)

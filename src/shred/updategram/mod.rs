@@ -1,4 +1,5 @@
-//! Updategrams and DiffGrams: `read` the images, `bind` them to rows, `pair` those, and order the `statements`.
+//! Updategrams and DiffGrams: `read` the images, `bind` them to rows, `pair` those, and order the
+//! `statements`.
 
 mod bind;
 mod default_mapping;
@@ -23,7 +24,7 @@ use statements::{Statement, Statements};
 pub use strays::strays;
 use values::Names;
 
-use super::plan::{Plan, Step};
+use super::plan::{NodeAction, Plan};
 use super::row::Operation;
 use super::table::{TableId, Tables};
 use crate::diagnostics::{Finding, nearest, rules};
@@ -36,7 +37,8 @@ type Refused = Box<Finding>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unbound {
     Refused,
-    /// It is sent as its name, with what would be done to a value. That is enough to compare two schemas.
+    /// It is sent as its name, with what would be done to a value. That is enough to compare two
+    /// schemas.
     Described,
 }
 
@@ -74,7 +76,7 @@ impl<'a> Mapper<'a> {
     fn rows(
         &mut self,
         element: &'a UpdategramNode,
-        step: Option<&'a Step<'a>>,
+        step: Option<&'a NodeAction<'a>>,
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
         if let Some(plan) = self.plan {
             return self.binder.outermost(element, plan, step);
@@ -179,7 +181,8 @@ impl UpdategramNode {
         finding.about(parent).about([self]).case(case)
     }
 
-    /// The warning for an `xml:` attribute that maps no column. `xml:space` is for the parser, and gets none.
+    /// The warning for an `xml:` attribute that maps no column. `xml:space` is for the parser, and
+    /// gets none.
     fn unwritten_xml_attribute(&self) -> Option<Finding> {
         if self.name == "space" {
             return None;

@@ -6,7 +6,8 @@ use super::image_row::{ImageRow, Source};
 use super::{Refused, refuse};
 use crate::shred::row::{Origin, Sent};
 
-/// What becomes of one row. With no `before` it is inserted, with no `after` deleted, and with both updated.
+/// What becomes of one row. With no `before` it is inserted, with no `after` deleted, and with both
+/// updated.
 pub struct Edit<'a> {
     pub before: Option<ImageRow<'a>>,
     pub after: Option<ImageRow<'a>>,
@@ -65,7 +66,8 @@ pub fn pair<'a>(
     Ok(deletes)
 }
 
-/// Rows may pair only if they come from the same node of the schema, or name the same table, and have the same id.
+/// Rows may pair only if they come from the same node of the schema, or name the same table, and
+/// have the same id.
 #[derive(PartialEq, Eq, Hash)]
 struct Group<'r> {
     /// The address of the step, which tells it from others. `None` under default mapping.

@@ -79,7 +79,8 @@ impl<'t> Statements<'t> {
             self.remark_on_missing_key(inserted, link, &known.after);
         }
 
-        // Rows that refer to this one are deleted before it and written after it. For those it refers to, the reverse.
+        // Rows that refer to this one are deleted before it and written after it. For those it
+        // refers to, the reverse.
         let (first, last): (Vec<_>, Vec<_>) = edit
             .children
             .iter()
@@ -102,7 +103,8 @@ impl<'t> Statements<'t> {
         known.after
     }
 
-    /// Leaves to the server what it generates for a new row. Returns the name under which its identity is wanted.
+    /// Leaves to the server what it generates for a new row. Returns the name under which its
+    /// identity is wanted.
     fn generate(
         &mut self,
         row: &ImageRow,
@@ -145,7 +147,8 @@ impl<'t> Statements<'t> {
         Some(name)
     }
 
-    /// A name that no `updg:at-identity` is likely to be, and that is the same under any schema that writes alike.
+    /// A name that no `updg:at-identity` is likely to be, and that is the same under any schema
+    /// that writes alike.
     fn new_name(&mut self, table: TableId) -> String {
         self.named += 1;
         let table: String = self.tables[table].name.name.folded().collect();

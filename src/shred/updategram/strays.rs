@@ -21,7 +21,8 @@ const OF_DIFFGRAMS: [&str; 6] = [
     "parentId",
 ];
 
-/// Warnings for the children of a request that are no image, and for the first attribute that steers nothing.
+/// Warnings for the children of a request that are no image, and for the first attribute that
+/// steers nothing.
 pub fn strays(request: Node) -> Vec<Finding> {
     let mut findings = Vec::new();
     let is_diffgram = request.namespace() == ns::DIFFGRAM;

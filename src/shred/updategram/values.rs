@@ -1,4 +1,5 @@
-//! What a text in an updategram stands for: itself, NULL, a parameter, or a value that the server generates.
+//! What a text in an updategram stands for: itself, NULL, a parameter, or a value that the server
+//! generates.
 
 use std::collections::BTreeMap;
 

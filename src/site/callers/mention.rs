@@ -25,14 +25,14 @@ pub struct Mention {
     pub written: String,
     /// It ends where the schema's name ends.
     pub span: Span,
-    pub target: Target,
+    pub target: NamedFile,
     pub form: Form,
     pub in_comment: bool,
 }
 
 /// What a [`Mention`] leads to.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Target {
+pub enum NamedFile {
     /// The schemas of the run that fit it best: usually one.
     Schemas(Vec<usize>),
     /// A file that is excluded, or outside the paths of the run.
@@ -57,14 +57,14 @@ pub enum Form {
 impl Mention {
     pub fn schemas(&self) -> &[usize] {
         match &self.target {
-            Target::Schemas(schemas) => schemas,
+            NamedFile::Schemas(schemas) => schemas,
             _ => &[],
         }
     }
 
     /// The smallest edit of the caller's text that makes this name the schema's XSD, if one can.
     pub fn renaming(&self) -> Option<(Range<usize>, String)> {
-        if self.form == Form::Namespace || self.target == Target::Unknown {
+        if self.form == Form::Namespace || self.target == NamedFile::Unknown {
             return None;
         }
         let Range { start, end } = self.span.range();

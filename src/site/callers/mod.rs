@@ -1,7 +1,8 @@
 //! Callers: the scripts, programs, pages and settings that name schemas and send queries.
 //!
-//! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds. `sightings` are the paths in
-//! those, which `resolve` tells from other files of the same name. `queries` picks out XPath, and `tie` finds its schema.
+//! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds.
+//! `sightings` are the paths in those, which `resolve` tells from other files of the same name.
+//! `queries` picks out XPath, and `tie` finds its schema.
 
 mod lexer;
 mod mention;
@@ -22,7 +23,7 @@ mod xpath;
 
 use std::path::PathBuf;
 
-pub use mention::{Caller, Form, Mention, Target};
+pub use mention::{Caller, Form, Mention, NamedFile};
 use read::Searched;
 use resolve::{Resolver, file_name};
 use role::Role;
@@ -154,7 +155,8 @@ impl Site {
         }
     }
 
-    /// A query that several places send is verified once. `known` holds its position among its schema's.
+    /// A query that several places send is verified once. `known` holds its position among its
+    /// schema's.
     fn add_query(
         &mut self,
         schema: usize,

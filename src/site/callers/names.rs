@@ -104,7 +104,8 @@ impl KnownNames {
         Some(named)
     }
 
-    /// The start of the longest known name that ends here. Only a known name can hold blanks or brackets.
+    /// The start of the longest known name that ends here. Only a known name can hold blanks or
+    /// brackets.
     fn start_of_known(&self, text: &str, extension: &Range<usize>) -> Option<usize> {
         let first = start_of_run(&text[..extension.start], |c| {
             !ends_path(c) && !is_separator(c)
@@ -122,7 +123,8 @@ impl KnownNames {
     }
 }
 
-/// Whether a name can start after this text. It can after a batch file's own folder, and after a quote in a URL.
+/// Whether a name can start after this text. It can after a batch file's own folder, and after a
+/// quote in a URL.
 fn starts_word(before: &str) -> bool {
     let escaped = before.len().checked_sub(3).and_then(|at| before.get(at..));
     let escaped = escaped.and_then(|tail| hex::leading_byte(tail.strip_prefix('%')?));

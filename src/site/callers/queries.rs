@@ -1,4 +1,5 @@
-//! Picks out the strings that may be queries: in commands, in URLs, and in templates that code builds.
+//! Picks out the strings that may be queries: in commands, in URLs, and in templates that code
+//! builds.
 
 use std::ops::Range;
 
@@ -34,7 +35,8 @@ pub enum Route {
     Unknown,
 }
 
-/// Whether a function or an attribute takes XPath for a document in memory, or for SQL Server's own XML.
+/// Whether a function or an attribute takes XPath for a document in memory, or for SQL Server's own
+/// XML.
 fn takes_other_xpath(name: &str) -> bool {
     let whole = [
         "select", "match", "test", "use", "evaluate", "compile", "openxml", "nodes", "exist",

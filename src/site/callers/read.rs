@@ -80,7 +80,8 @@ impl Searched {
         }
     }
 
-    /// A caller's text is kept for the whole run. Of a long document that only names its schema, the start will do.
+    /// A caller's text is kept for the whole run. Of a long document that only names its schema,
+    /// the start will do.
     fn without_rows(self) -> Self {
         const LONG: usize = 64 << 10;
         let path = &self.source.path;
@@ -177,7 +178,8 @@ fn is_binary(bytes: &[u8]) -> bool {
     controls * 50 > letters || letters < bytes.len() / 5
 }
 
-/// The ASCII of a text in UTF-32, or in several encodings at once, as appending to a file leaves it.
+/// The ASCII of a text in UTF-32, or in several encodings at once, as appending to a file leaves
+/// it.
 fn salvage(mut bytes: Vec<u8>) -> String {
     bytes.retain(|byte| !matches!(byte, 0 | 0xFE | 0xFF));
     String::from_utf8_lossy(&bytes).into_owned()

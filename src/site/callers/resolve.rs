@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::mention::Target;
+use super::mention::NamedFile;
 use super::names::KnownNames;
 use super::role::Role;
 use crate::input::paths;
@@ -67,7 +67,7 @@ impl<'s> Resolver<'s> {
     }
 
     /// `None` if the path is not a schema's.
-    pub fn schema(&self, caller: &Path, written: &str, role: Role) -> Option<Target> {
+    pub fn schema(&self, caller: &Path, written: &str, role: Role) -> Option<NamedFile> {
         let name = paths::segments(written).next_back()?;
         let is_xdr = paths::has_extension(name.as_ref(), &["xdr"]);
         // Data, templates and schemas of both dialects are all commonly named `.xml`.
@@ -80,7 +80,7 @@ impl<'s> Resolver<'s> {
         if let Some(at) = beside
             && self.site.files[at].is_schema()
         {
-            return Some(Target::Schemas(vec![at]));
+            return Some(NamedFile::Schemas(vec![at]));
         }
         let (schemas, shared) = self.site.schema_tails().longest(written);
         if schemas.is_empty() {
@@ -100,10 +100,11 @@ impl<'s> Resolver<'s> {
                 return None;
             }
         }
-        Some(Target::Schemas(self.nearest(caller, schemas)))
+        Some(NamedFile::Schemas(self.nearest(caller, schemas)))
     }
 
-    /// Of schemas that fit alike, those in the smallest folder that holds the caller too: each application has its own.
+    /// Of schemas that fit alike, those in the smallest folder that holds the caller too: each
+    /// application has its own.
     fn nearest(&self, caller: &Path, schemas: &[usize]) -> Vec<usize> {
         if let [only] = schemas {
             return vec![*only];
@@ -122,16 +123,16 @@ impl<'s> Resolver<'s> {
         schemas.to_vec()
     }
 
-    fn absent(&self, caller: &Path, written: &str, name: &str) -> Target {
+    fn absent(&self, caller: &Path, written: &str, name: &str) -> NamedFile {
         let is_excluded = |name: &str| self.excluded.contains(&name.to_lowercase());
         let is_outside = is_excluded(name)
             || paths::segments(written).any(is_excluded)
             || written.contains("://")
             || paths::beside(caller, written).is_some_and(|path| path.is_file());
         if is_outside {
-            Target::Outside
+            NamedFile::Outside
         } else {
-            Target::Missing
+            NamedFile::Missing
         }
     }
 }

@@ -66,7 +66,8 @@ impl Role {
         }
     }
 
-    /// The role that the text before a path gives it: an attribute in a string, a switch or a redirection.
+    /// The role that the text before a path gives it: an attribute in a string, a switch or a
+    /// redirection.
     pub fn after(before: &str) -> Self {
         let before = before.trim_end_matches(['"', '\'', ' ', '\\']);
         let ends_with = |words: &[&str]| words.iter().any(|word| ends_with(before, word));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::lexer::Lexed;
-use super::mention::{Caller, Form, Mention, Target};
+use super::mention::{Caller, Form, Mention, NamedFile};
 use super::queries::{Candidate, candidates};
 use super::read::Searched;
 use super::resolve::Resolver;
@@ -22,7 +22,8 @@ pub struct Scan {
     pub roles: Vec<Vec<Role>>,
     /// Positions among the mentions, by their keys as sightings.
     pub mention_at: FxHashMap<(usize, usize), usize>,
-    /// Each offset at which a command is given its schema, with the mention of that schema if it has one.
+    /// Each offset at which a command is given its schema, with the mention of that schema if it
+    /// has one.
     pub schema_settings: Vec<(usize, Option<usize>)>,
     pub candidates: Vec<Candidate>,
     /// The prefixes that the text declares.
@@ -134,7 +135,7 @@ impl Scan {
         };
         let target = if sighting.is_computed {
             let is_xdr = written.to_lowercase().ends_with(".xdr");
-            (is_xdr && role != Role::Data).then_some(Target::Unknown)
+            (is_xdr && role != Role::Data).then_some(NamedFile::Unknown)
         } else {
             resolver.schema(&source.path, written, role)
         };
@@ -187,7 +188,8 @@ fn is_about_this_tool(lower: &str, at: usize) -> bool {
     line.contains("xdr2xsd") || line.contains("cvtschema")
 }
 
-/// The `xmlns:prefix="uri"` in the strings, as templates and the `Namespaces` property of a command have them.
+/// The `xmlns:prefix="uri"` in the strings, as templates and the `Namespaces` property of a command
+/// have them.
 fn namespaces(uses: &[Use]) -> BTreeMap<String, String> {
     let mut declared = BTreeMap::new();
     for declaration in uses

@@ -140,7 +140,8 @@ fn add(
     found.insert(key, sighting);
 }
 
-/// A path takes in blanks if it is a whole string that starts as a path does, or if it then fits a file better.
+/// A path takes in blanks if it is a whole string that starts as a path does, or if it then fits a
+/// file better.
 fn start_of_path(string: &str, named: &Named, resolver: &Resolver) -> usize {
     if named.wide_start >= named.start {
         return named.start;

@@ -4,7 +4,7 @@ use super::read::Searched;
 use super::resolve::Resolver;
 use super::scan::Scan;
 use super::tie::{Entries, tie};
-use super::{Form, Mention, Target};
+use super::{Form, Mention, NamedFile};
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::site::Site;
@@ -73,23 +73,23 @@ fn a_name_that_leads_to_no_schema_says_why() {
     for (text, expected) in [
         (
             r#"Load("maps/invoices.xdr");"#,
-            Some((Target::Missing, Form::Path)),
+            Some((NamedFile::Missing, Form::Path)),
         ),
         (
             r#"cmd.SchemaPath = "invoices.xml";"#,
-            Some((Target::Missing, Form::Path)),
+            Some((NamedFile::Missing, Form::Path)),
         ),
         (
             r#"Load("retired.xdr");"#,
-            Some((Target::Outside, Form::Path)),
+            Some((NamedFile::Outside, Form::Path)),
         ),
         (
             r#"Load("http://example.com/a.xdr");"#,
-            Some((Target::Outside, Form::Url)),
+            Some((NamedFile::Outside, Form::Url)),
         ),
         (
             r#"Load($"{name}.xdr");"#,
-            Some((Target::Unknown, Form::Path)),
+            Some((NamedFile::Unknown, Form::Path)),
         ),
         (
             r#"Load("invoices.xml"); db.Execute(@"import C:\feed\a.xml"); Server.Execute("a.xml"); Find("*.xdr"); name.EndsWith(".xdr"); this.xdr = 1;"#,

@@ -11,7 +11,8 @@ pub const HOLE: char = '\u{1}';
 #[derive(Clone, Debug, Default)]
 pub struct Text {
     pub string: String,
-    /// Whether it rests on a variable that is set more than once, so that the program may never build just this.
+    /// Whether it rests on a variable that is set more than once, so that the program may never
+    /// build just this.
     pub varies: bool,
     pieces: Vec<Piece>,
 }
@@ -59,7 +60,8 @@ impl Text {
         self.varies |= other.varies;
     }
 
-    /// The text of a query string: with `+` for a blank, and `%3C` for `<`. Other escapes than ASCII's stay.
+    /// The text of a query string: with `+` for a blank, and `%3C` for `<`. Other escapes than
+    /// ASCII's stay.
     pub fn unescaped(&self) -> Self {
         let mut text = Self {
             varies: self.varies,

@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::mention::Target;
+use super::mention::NamedFile;
 use super::queries::{Candidate, Route};
 use super::scan::Scan;
 use super::text::HOLE;
-use super::xpath::{self, Reading, STAND_IN};
+use super::xpath::{self, STAND_IN, StringContent};
 use crate::diagnostics::{Finding, Level, Origin, rules};
 use crate::input::limits;
 use crate::input::xml::{Document, is_name_char};
@@ -137,8 +137,8 @@ impl Sender<'_> {
             Route::Unknown => false,
         };
         let (texts, is_whole) = match xpath::read(&candidate.string) {
-            Some(Reading::Whole(text)) => (vec![text], !candidate.varies),
-            Some(Reading::Guessed(texts)) => (texts, false),
+            Some(StringContent::Whole(text)) => (vec![text], !candidate.varies),
+            Some(StringContent::Guessed(texts)) => (texts, false),
             None if is_xpath => {
                 let cause = match parse(&candidate.string) {
                     Err(refused) if !candidate.string.contains(HOLE) => refused.message,
@@ -170,7 +170,7 @@ impl Sender<'_> {
     fn schemas(&self, candidate: &Candidate, first: &str, is_xpath: bool) -> (Vec<usize>, bool) {
         let given = self.given(candidate);
         let given_schemas = match given {
-            Some(Target::Schemas(schemas)) => few(schemas),
+            Some(NamedFile::Schemas(schemas)) => few(schemas),
             _ => &[],
         };
         let mut fitting = given_schemas.to_vec();
@@ -195,7 +195,7 @@ impl Sender<'_> {
         } else if is_xpath
             && matches!(
                 given,
-                Some(Target::Schemas(_) | Target::Missing | Target::Outside)
+                Some(NamedFile::Schemas(_) | NamedFile::Missing | NamedFile::Outside)
             )
         {
             given_schemas
@@ -208,8 +208,9 @@ impl Sender<'_> {
         (schemas.to_vec(), false)
     }
 
-    /// The schema that is named with a query, or was last given to a command before it, or else is first given.
-    fn given(&self, candidate: &Candidate) -> Option<&Target> {
+    /// The schema that is named with a query, or was last given to a command before it, or else is
+    /// first given.
+    fn given(&self, candidate: &Candidate) -> Option<&NamedFile> {
         let settings = &self.scan.schema_settings;
         let mention = match candidate.route {
             Route::WithSchema(key) => *self.scan.mention_at.get(&key)?,
@@ -238,7 +239,8 @@ impl Sender<'_> {
             if let Some(uri) = self.scan.namespaces.get(prefix) {
                 query.namespaces.insert(prefix.into(), uri.clone());
             }
-            // The prefix may be bound in a way that is not seen. One that starts with a digit is a time of day.
+            // The prefix may be bound in a way that is not seen. One that starts with a digit is a
+            // time of day.
             query.guessed |=
                 prefix.starts_with(char::is_alphabetic) && !query.namespaces.contains_key(prefix);
         }

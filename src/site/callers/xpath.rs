@@ -7,7 +7,8 @@ use regex::Regex;
 use super::text::HOLE;
 use crate::query::xpath;
 
-/// What stands for an unknown value: as a string or as a number, it is compared as the real one would be.
+/// What stands for an unknown value: as a string or as a number, it is compared as the real one
+/// would be.
 pub const STAND_IN: &str = "1";
 
 /// The places for values in a format string: `{0}`, `{id}`, `%s`.
@@ -22,7 +23,7 @@ fn regex(pattern: &str) -> Regex {
 }
 
 /// What a string holds.
-pub enum Reading {
+pub enum StringContent {
     /// A query, just as it is sent.
     Whole(String),
     /// A query with stand-ins, or the parts of one that could be made out.
@@ -41,7 +42,7 @@ pub fn is_evident(string: &str) -> bool {
 }
 
 /// `None` if no query can be made of it.
-pub fn read(string: &str) -> Option<Reading> {
+pub fn read(string: &str) -> Option<StringContent> {
     let string = string.trim();
     let with_holes = if string.contains(['{', '%']) {
         PLACEHOLDER.replace_all(string, HOLE.to_string())
@@ -49,7 +50,7 @@ pub fn read(string: &str) -> Option<Reading> {
         string.into()
     };
     if !with_holes.contains(HOLE) && xpath::parse(string).is_ok() {
-        return Some(Reading::Whole(string.into()));
+        return Some(StringContent::Whole(string.into()));
     }
     let mut filled = fill(&with_holes);
     if filled.ends_with(['\'', '"']) && filled.matches(['\'', '"']).count() % 2 == 1 {
@@ -58,7 +59,7 @@ pub fn read(string: &str) -> Option<Reading> {
         filled = format!("{filled}{STAND_IN}{quote}]");
     }
     if xpath::parse(&filled).is_ok() {
-        return Some(Reading::Guessed(vec![filled]));
+        return Some(StringContent::Guessed(vec![filled]));
     }
     // Branches that each add a condition leave no query when they are read as one.
     let (path, conditions) = filled.split_once('[')?;
@@ -66,7 +67,7 @@ pub fn read(string: &str) -> Option<Reading> {
     let comparisons = COMPARISON.find_iter(conditions);
     let parts = comparisons.map(|comparison| format!("{path}[{}]", comparison.as_str()));
     let parts: Vec<_> = parts.filter(|part| xpath::parse(part).is_ok()).collect();
-    (!parts.is_empty()).then_some(Reading::Guessed(parts))
+    (!parts.is_empty()).then_some(StringContent::Guessed(parts))
 }
 
 /// Puts in each hole what its place calls for: a value, a condition, or nothing.

@@ -13,7 +13,8 @@ use crate::input::xml::{Document, Node, ns};
 use crate::options::Options;
 use crate::schema::{self, xdr, xsd};
 
-/// Extensions of scripts, programs and configuration. These build XML in strings, so a namespace in one means nothing.
+/// Extensions of scripts, programs and configuration. These build XML in strings, so a namespace in
+/// one means nothing.
 const CODE: [&str; 21] = [
     "asp", "aspx", "asa", "ashx", "inc", "vbs", "wsf", "js", "vb", "bas", "cls", "frm", "ctl",
     "cs", "cpp", "sql", "config", "bat", "cmd", "ps1", "ini",
@@ -213,7 +214,8 @@ fn includes(xsd: Node) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The finding for XML that is neither schema nor template. In a folder, only a near miss or a `.xsd` gets one.
+/// The finding for XML that is neither schema nor template. In a folder, only a near miss or a
+/// `.xsd` gets one.
 fn not_a_schema(document: &Document, is_expected: bool) -> Option<Finding> {
     if let Some(finding) = near_miss(document) {
         return Some(finding);

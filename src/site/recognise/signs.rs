@@ -14,7 +14,8 @@ pub const HEAD: usize = 4096;
 /// How much of a large file is looked at for the namespace of a schema or a template.
 const OPENING: usize = 64 << 10;
 
-/// `None` for a file that need not be read whole: it does not start as XML does, or it is large and plainly data.
+/// `None` for a file that need not be read whole: it does not start as XML does, or it is large and
+/// plainly data.
 pub fn read_if_xml(path: &Path) -> Result<Option<Arc<Source>>, Unreadable> {
     let head = source::read_head(path, HEAD)?;
     let is_padding = |byte: u8| {

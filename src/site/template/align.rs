@@ -1,8 +1,10 @@
 //! Lines up the parts of an old template with those of a new one.
 
-/// Pairs the positions of two lists: what both start and end with, and what is between in its order.
+/// Pairs the positions of two lists: what both start and end with, and what is between in its
+/// order.
 ///
-/// It takes linear time. With several edits it may pair parts that have only moved, but it leaves no part out.
+/// It takes linear time. With several edits it may pair parts that have only moved, but it leaves
+/// no part out.
 pub fn align<T: PartialEq>(old: &[T], new: &[T]) -> Vec<(Option<usize>, Option<usize>)> {
     let are_equal = |(old, new): &(&T, &T)| old == new;
     let head = old.iter().zip(new).take_while(are_equal).count();

@@ -12,7 +12,8 @@ use crate::schema;
 
 const LONGEST_QUOTE: usize = 200;
 
-/// A finding for each change to SQL, to the rows of an updategram, to parameters, or to the markup that is output.
+/// A finding for each change to SQL, to the rows of an updategram, to parameters, or to the markup
+/// that is output.
 pub fn changed_markup(
     old: &Document,
     old_template: &Template,
@@ -188,7 +189,8 @@ fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
     })
 }
 
-/// White space at either end of a text is layout only if it breaks the line. Otherwise it is part of the value.
+/// White space at either end of a text is layout only if it breaks the line. Otherwise it is part
+/// of the value.
 fn without_indentation(mut text: &str) -> &str {
     let leading = text.len() - text.trim_start().len();
     if text[..leading].contains('\n') {
@@ -238,7 +240,8 @@ fn is_in_gram(node: Node) -> bool {
     namespaces.any(|uri| uri == ns::UPDATEGRAM || uri == ns::DIFFGRAM)
 }
 
-/// The names after each `@` and `$` in a template, in lower case: SQL, XPath and updategrams use parameters so.
+/// The names after each `@` and `$` in a template, in lower case: SQL, XPath and updategrams use
+/// parameters so.
 fn used_names(template: &Document) -> impl Iterator<Item = String> {
     let rests = template.source.text.split(['@', '$']).skip(1);
     rests.map(|rest| first_word(rest).to_lowercase())

@@ -100,8 +100,8 @@ impl Template {
         is_marked(schema) || self.names(schema)
     }
 
-    /// Drops the inline schemas that are no mappings, and tells of those and of mappings that lack their mark or share
-    /// an id.
+    /// Drops the inline schemas that are no mappings, and tells of those and of mappings that lack
+    /// their mark or share an id.
     pub fn keep_mappings(&self, schemas: &mut Vec<Node>, findings: &mut Vec<Finding>) {
         for schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
             if self.names(*schema) {
@@ -213,7 +213,8 @@ fn with_same_id(schema: Node, id: &str) -> Finding {
     finding.about([id]).case("inline-id")
 }
 
-/// The finding for an inline schema that a request names, but that lacks the mark of a mapping schema.
+/// The finding for an inline schema that a request names, but that lacks the mark of a mapping
+/// schema.
 fn unmarked(schema: Node) -> Finding {
     let id = inline_id(schema).unwrap_or_default();
     let message = format!("the inline schema {id} is not marked as a mapping schema");

@@ -47,7 +47,8 @@ pub struct Reference {
 }
 
 impl Reference {
-    /// The attribute is documented with a prefix on the root and without one elsewhere. Both forms pass in both places.
+    /// The attribute is documented with a prefix on the root and without one elsewhere. Both forms
+    /// pass in both places.
     pub fn on(node: Node) -> Option<Self> {
         let attribute = ["", ns::XML_SQL, ns::UPDATEGRAM]
             .iter()

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostics::Finding;
 use crate::schema::Mapping;
 pub use crate::shred::Updategram;
-use crate::shred::{Conversion, Declared, UpdategramNode, Writer};
+use crate::shred::{Declared, UpdategramNode, WriteConversion, Writer};
 use crate::types::Typing;
 use crate::view::{Kind, Node, Rows, View};
 
@@ -17,7 +17,8 @@ impl UpdategramNode {
 }
 
 impl Updategram {
-    /// The node of the view that one of the outermost rows names. It may be a nested one that maps a table.
+    /// The node of the view that one of the outermost rows names. It may be a nested one that maps
+    /// a table.
     pub fn entry<'v>(&self, row: &UpdategramNode, view: &'v View) -> Option<&'v Node> {
         let nested = view.places().map(|place| place.node);
         let tables = nested.filter(|node| matches!(node.rows, Rows::Table { .. }));
@@ -61,6 +62,6 @@ impl Updategram {
 fn takes_markup(node: &Node) -> bool {
     node.value.as_ref().is_some_and(|value| {
         value.typing == Typing::Markup
-            || Declared::of(value).conversion(Writer::Updategram) == Conversion::Xml
+            || Declared::of(value).conversion(Writer::Updategram) == WriteConversion::Xml
     })
 }

@@ -1,6 +1,8 @@
-//! XML schema collections: what SQL Server refuses or narrows in a schema, and the statement that creates one.
+//! XML schema collections: what SQL Server refuses or narrows in a schema, and the statement that
+//! creates one.
 //!
-//! The source is Microsoft's "Requirements and limitations for XML schema collections on the server".
+//! The source is Microsoft's "Requirements and limitations for XML schema collections on the
+//! server".
 
 mod markup;
 mod script;
@@ -14,8 +16,8 @@ use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
 use crate::schema::xsd::Schema;
 
-/// What a collection makes of the one file whose root is `root`, in document order. `schema` was read from that file,
-/// or from one that imports it.
+/// What a collection makes of the one file whose root is `root`, in document order. `schema` was
+/// read from that file, or from one that imports it.
 pub(crate) fn check(root: Node, schema: &Schema) -> Vec<Finding> {
     let mut findings = markup::check(root);
     findings.append(&mut types::check(root, schema));

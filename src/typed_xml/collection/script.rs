@@ -8,7 +8,8 @@ use crate::diagnostics::{Refusal, rules};
 use crate::input::limits;
 use crate::input::source::Source;
 
-/// The name of an XML schema collection, with or without its SQL schema. It prints with brackets where T-SQL needs them.
+/// The name of an XML schema collection, with or without its SQL schema. It prints with brackets
+/// where T-SQL needs them.
 ///
 /// ```
 /// let name: xdr2xsd::CollectionName = "Sales.Order Forms".parse()?;
@@ -51,7 +52,8 @@ impl fmt::Display for CollectionName {
     }
 }
 
-/// The statement for some `xsd:schema` elements. The server follows no `schemaLocation`, so all go in one literal.
+/// The statement for some `xsd:schema` elements. The server follows no `schemaLocation`, so all go
+/// in one literal.
 pub fn script(name: &CollectionName, schemas: &[&str]) -> String {
     let schemas: Vec<_> = schemas.iter().map(|schema| literal(schema)).collect();
     format!(
@@ -60,8 +62,8 @@ pub fn script(name: &CollectionName, schemas: &[&str]) -> String {
     )
 }
 
-/// XML as it must stand in a T-SQL string. What T-SQL or sqlcmd would act on becomes a character reference: a backslash
-/// that joins lines, a `$(variable)`, and a line that is a command.
+/// XML as it must stand in a T-SQL string. What T-SQL or sqlcmd would act on becomes a character
+/// reference: a backslash that joins lines, a `$(variable)`, and a line that is a command.
 fn literal(xml: &str) -> String {
     let xml = xml.replace("\r\n", "\n").replace('\r', "\n");
     let text = xml
@@ -84,7 +86,8 @@ fn literal(xml: &str) -> String {
     safe
 }
 
-/// Whether text at the start of a line reads as a sqlcmd command. An attribute that is named `go` does not.
+/// Whether text at the start of a line reads as a sqlcmd command. An attribute that is named `go`
+/// does not.
 fn is_command(text: &str) -> bool {
     let is_go = text.split_at_checked(2).is_some_and(|(word, after)| {
         let ends = after

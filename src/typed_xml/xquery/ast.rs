@@ -30,7 +30,7 @@ pub enum ExprKind {
     /// The variable of the nth enclosing `for`, from the outermost.
     Variable(usize),
     Filter(Box<Expr>, Vec<Position>),
-    Path(Box<Expr>, Vec<Step>),
+    Path(Box<Expr>, Vec<AxisStep>),
     /// `cast as`, or a constructor function.
     Cast(Box<Expr>, Type),
     InstanceOf(Box<Expr>, Box<SequenceType>),
@@ -55,7 +55,7 @@ pub enum Position {
     Last,
 }
 
-pub struct Step {
+pub struct AxisStep {
     pub axis: Axis,
     pub test: NodeTest,
     pub positions: Vec<Position>,

@@ -92,7 +92,8 @@ fn as_decimal(value: &Value) -> Option<Decimal> {
     }
 }
 
-/// Moves a value that is not text to a type that is not text. `None` if that type has no such value.
+/// Moves a value that is not text to a type that is not text. `None` if that type has no such
+/// value.
 pub fn convert(value: &Value, target: XsdType) -> Option<Value> {
     Some(match (value, target.primitive()) {
         (Value::Moment(moment), calendar) => Value::Moment(moment.as_type(calendar)?),

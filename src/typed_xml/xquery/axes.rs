@@ -9,7 +9,7 @@ use super::{Budget, Checked, ColumnType, Context, Variety};
 use crate::schema::xsd::model::{Attribute, Element, Type, Usage};
 
 /// Kinds of node that stand together, each with its number.
-type Members = Vec<(NodeType, Count)>;
+type Siblings = Vec<(NodeType, Count)>;
 
 fn any(kinds: &[NodeKind]) -> impl Iterator<Item = (NodeType, Count)> {
     kinds
@@ -46,7 +46,7 @@ impl Context<'_> {
         budget: &mut Budget,
     ) -> Checked<StaticType> {
         let nodes: Vec<_> = from.nodes().cloned().collect();
-        let alternatives: Vec<Members> = match axis {
+        let alternatives: Vec<Siblings> = match axis {
             Axis::Itself => nodes
                 .into_iter()
                 .map(|node| vec![(node, Count::ONE)])
@@ -71,7 +71,7 @@ impl Context<'_> {
                 each.collect::<Checked<Vec<_>>>()?.concat()
             }
         };
-        let passing = |members: Members| {
+        let passing = |members: Siblings| {
             members
                 .into_iter()
                 .filter_map(|member| test.narrow(member))
@@ -94,7 +94,7 @@ impl Context<'_> {
     }
 
     /// A node's children or attributes: one list for each type that it may turn out to have.
-    fn members(&self, node: &NodeType, axis: Axis, budget: &mut Budget) -> Checked<Vec<Members>> {
+    fn members(&self, node: &NodeType, axis: Axis, budget: &mut Budget) -> Checked<Vec<Siblings>> {
         let lists = match (node.kind, node.of, axis) {
             (NodeKind::Document, _, Axis::Child) => vec![self.top_level()],
             (NodeKind::Element, None, Axis::Child) => vec![untyped_children()],
@@ -116,7 +116,7 @@ impl Context<'_> {
         Ok(lists)
     }
 
-    fn top_level(&self) -> Members {
+    fn top_level(&self) -> Siblings {
         let remarks = any(&[NodeKind::Comment, NodeKind::Instruction]);
         match self.column {
             ColumnType::Untyped => untyped_children(),
@@ -147,10 +147,10 @@ impl Context<'_> {
         }
     }
 
-    fn children(&self, of: Type) -> Members {
+    fn children(&self, of: Type) -> Siblings {
         let model = self.models.of(of);
         let declared = model.children.declared.values();
-        let mut members: Members = declared
+        let mut members: Siblings = declared
             .map(|(element, count)| (self.element(element), *count))
             .collect();
         if model.children.wildcard {
@@ -165,7 +165,7 @@ impl Context<'_> {
         members
     }
 
-    fn attributes(&self, of: Type) -> Members {
+    fn attributes(&self, of: Type) -> Siblings {
         let member = |attribute: &Attribute| {
             let name = Some(attribute.name.clone());
             let of = Some(self.schema.attribute_type(attribute));
@@ -183,7 +183,7 @@ impl Context<'_> {
             )
         };
         let model = self.models.of(of);
-        let mut members: Members = model.attributes.iter().copied().map(member).collect();
+        let mut members: Siblings = model.attributes.iter().copied().map(member).collect();
         if model.any_attribute {
             members.extend(
                 self.schema
@@ -247,7 +247,7 @@ impl Context<'_> {
     }
 }
 
-fn untyped_children() -> Members {
+fn untyped_children() -> Siblings {
     any(&[
         NodeKind::Element,
         NodeKind::Text,

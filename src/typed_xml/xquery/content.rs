@@ -165,7 +165,8 @@ impl<'s> Models<'s> {
         }
     }
 
-    /// A type, and those that `xsi:type` could put in its place to give it other children or attributes.
+    /// A type, and those that `xsi:type` could put in its place to give it other children or
+    /// attributes.
     pub fn variants(&self, of: Type) -> impl Iterator<Item = Type> {
         std::iter::once(of).chain(self.derived.get(&of).into_iter().flatten().copied())
     }
@@ -224,7 +225,8 @@ impl<'s> Models<'s> {
         }
     }
 
-    /// Works out the groups that a particle names before the particle, so that their depths do not multiply.
+    /// Works out the groups that a particle names before the particle, so that their depths do not
+    /// multiply.
     fn outermost(&self, particle: &'s Particle) -> Children<'s> {
         let mut pending = vec![particle];
         while let Some(next) = pending.pop() {

@@ -1,11 +1,12 @@
-//! Runs a query that has passed static typing. Nothing fails here but a limit: a failed cast gives no value.
+//! Runs a query that has passed static typing. Nothing fails here but a limit: a failed cast gives
+//! no value.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::ast::{Expr, ExprKind, NodeKind, Position, Query, Step};
+use super::ast::{AxisStep, Expr, ExprKind, NodeKind, Position, Query};
 use super::atom::{Atom, UNTYPED};
 use super::print::quoted;
 use super::tree::{Item, NodeId, Tree};
@@ -129,7 +130,7 @@ impl Evaluator<'_, '_> {
         Ok(items)
     }
 
-    fn path(&mut self, start: &Expr, steps: &[Step]) -> Checked<Vec<Item>> {
+    fn path(&mut self, start: &Expr, steps: &[AxisStep]) -> Checked<Vec<Item>> {
         let node = |item| {
             if let Item::Node(id) = item {
                 Some(id)

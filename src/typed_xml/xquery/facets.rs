@@ -67,7 +67,8 @@ impl<'s> SimpleTypes<'s> {
         Ok(())
     }
 
-    /// A pattern of the type that the text breaks. The patterns of one restriction are alternatives.
+    /// A pattern of the type that the text breaks. The patterns of one restriction are
+    /// alternatives.
     pub fn broken_pattern(&self, of: Type, text: &str) -> Option<&'s str> {
         let mut known = self.patterns.borrow_mut();
         self.schema.ancestry(of).find_map(|ancestor| {

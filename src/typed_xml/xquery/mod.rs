@@ -42,7 +42,8 @@ pub enum ColumnType<'s> {
     Document(&'s Schema),
 }
 
-/// Gives the result of a query, or its static type if the column is typed and there is no value to run it on.
+/// Gives the result of a query, or its static type if the column is typed and there is no value to
+/// run it on.
 pub fn answer(
     expression: &str,
     column: ColumnType,
@@ -99,7 +100,8 @@ fn refuse(span: &Span, message: impl Into<String>, help: impl Into<String>) -> B
     Box::new(rules::XQUERY_REFUSED.at(span, message, help))
 }
 
-/// The work that a stage may still do. Nested loops multiply, so a short query can ask for any amount.
+/// The work that a stage may still do. Nested loops multiply, so a short query can ask for any
+/// amount.
 struct Budget<'q> {
     left: usize,
     query: &'q Span,

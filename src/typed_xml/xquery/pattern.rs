@@ -23,7 +23,8 @@ pub fn compile(pattern: &str) -> Option<Regex> {
     Regex::new(&format!("^(?:{rewritten})$")).ok()
 }
 
-/// What follows `[`. XSD negates a class before it subtracts another, so each gets brackets of its own.
+/// What follows `[`. XSD negates a class before it subtracts another, so each gets brackets of its
+/// own.
 fn class(rest: &mut &str) -> Option<String> {
     let mut rewritten = String::from("[[");
     let mut subtractions = 0;

@@ -5,7 +5,8 @@ use super::tree::{Item, Node, NodeId, Tree};
 use super::{Budget, Checked, SimpleTypes};
 use crate::input::xml::{Escape, Name, ns};
 
-/// Values are separated by a blank, and nodes by nothing. An attribute on its own prints as in a tag.
+/// Values are separated by a blank, and nodes by nothing. An attribute on its own prints as in a
+/// tag.
 pub fn sequence(
     items: &[Item],
     tree: &Tree,

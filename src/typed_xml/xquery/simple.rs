@@ -1,4 +1,5 @@
-//! Simple types, built in or derived: what they are made of, reading a text as one, and casting to one.
+//! Simple types, built in or derived: what they are made of, reading a text as one, and casting to
+//! one.
 
 use rustc_hash::FxHashSet;
 
@@ -59,7 +60,8 @@ impl<'s> SimpleTypes<'s> {
         decided.unwrap_or(Variety::Complex)
     }
 
-    /// The atomic and list types that a type may turn out to be, in the order in which they are tried.
+    /// The atomic and list types that a type may turn out to be, in the order in which they are
+    /// tried.
     fn alternatives(&self, of: Type) -> Vec<Type> {
         let mut found = Vec::new();
         let mut seen = FxHashSet::default();

@@ -136,7 +136,8 @@ impl ItemType {
             .as_ref()
             .map(|name| names.name(name))
             .unwrap_or_default();
-        // A type with no name of its own that derives from nothing in particular is not worth a word.
+        // A type with no name of its own that derives from nothing in particular is not worth a
+        // word.
         let is_telling = |of: &Type| {
             let is_named =
                 |of| matches!(of, Type::Defined(id) if names.schema.types[id.0].name.is_some());

@@ -19,7 +19,8 @@ pub enum Item {
     Atom(Rc<Atom>),
 }
 
-/// The document node is first. An element is followed by its attributes, and then by its descendants.
+/// The document node is first. An element is followed by its attributes, and then by its
+/// descendants.
 pub struct Tree<'d> {
     pub nodes: Vec<Node<'d>>,
 }

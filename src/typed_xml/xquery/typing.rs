@@ -1,8 +1,9 @@
-//! Static typing. SQL Server judges a query by what the schema allows, whatever the document happens to hold.
+//! Static typing. SQL Server judges a query by what the schema allows, whatever the document
+//! happens to hold.
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Axis, Expr, ExprKind, NodeKind, NodeTest, Query, SequenceType, Step};
+use super::ast::{Axis, AxisStep, Expr, ExprKind, NodeKind, NodeTest, Query, SequenceType};
 use super::atom::{Atom, UNTYPED};
 use super::content::Count;
 use super::names::Names;
@@ -144,7 +145,7 @@ impl Checker<'_, '_> {
         Ok(StaticType::atom(BOOLEAN, Count::ONE))
     }
 
-    fn step(&mut self, from: &StaticType, step: &Step) -> Checked<StaticType> {
+    fn step(&mut self, from: &StaticType, step: &AxisStep) -> Checked<StaticType> {
         if let Some(of) = from.atoms().next() {
             let message = format!(
                 "a step needs a node to start from, not {}",
@@ -186,7 +187,7 @@ impl Checker<'_, '_> {
     }
 
     /// The error for a step that can never find anything.
-    fn dead_end(&mut self, from: &StaticType, step: &Step) -> Checked<Box<Finding>> {
+    fn dead_end(&mut self, from: &StaticType, step: &AxisStep) -> Checked<Box<Finding>> {
         let mut names_along = |axis| -> Checked<Vec<_>> {
             let found = self
                 .context

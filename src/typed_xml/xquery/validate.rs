@@ -1,6 +1,7 @@
 //! Builds the tree of a document, giving each node the type that the schema declares for it.
 //!
-//! Names, numbers of children and values are checked, since static types rely on them. The order of children is not.
+//! Names, numbers of children and values are checked, since static types rely on them. The order of
+//! children is not.
 
 use std::rc::Rc;
 
@@ -110,7 +111,8 @@ impl<'d, 's> Builder<'d, '_, 's> {
         self.tree.nodes[id].size = self.tree.nodes.len() - id - 1;
     }
 
-    /// Adds the children of a node, each element under the declaration that `declared` finds for it.
+    /// Adds the children of a node, each element under the declaration that `declared` finds for
+    /// it.
     fn children(
         &mut self,
         node: xml::Node<'d>,
@@ -352,7 +354,8 @@ fn is_nil(node: xml::Node, declaration: &Element) -> Checked<bool> {
     ))
 }
 
-/// Checks the text and the number of each child. A stranger among the children is reported first, as it may be a typo.
+/// Checks the text and the number of each child. A stranger among the children is reported first,
+/// as it may be a typo.
 fn check_content(node: xml::Node, model: &Model) -> Checked<()> {
     let Children { declared, wildcard } = &model.children;
     if let Some(text) = node

@@ -1,4 +1,5 @@
-//! The ways in which two views can differ, as data. `judge` says how much each matters, and puts it in words.
+//! The ways in which two views can differ, as data. `judge` says how much each matters, and puts it
+//! in words.
 
 use crate::database::{Ident, Relation};
 use crate::input::xml::Name;
@@ -35,11 +36,13 @@ pub struct Sighting<'a> {
     /// The position of the pair.
     pub pair: usize,
     pub difference: Difference<'a>,
-    /// For the end of a recursion, the pairs from an entry point down to the level at which the views part.
+    /// For the end of a recursion, the pairs from an entry point down to the level at which the
+    /// views part.
     pub path: Vec<usize>,
 }
 
-/// How a node differs. It does not say which node, so one edit that reaches many gives equal values.
+/// How a node differs. It does not say which node, so one edit that reaches many gives equal
+/// values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Difference<'a> {
     /// The SQL is written otherwise, with the same result.
@@ -51,7 +54,8 @@ pub enum Difference<'a> {
     Hidden,
     /// It had `sql:hide`.
     Unhidden,
-    /// Inside a hidden element it has gained or lost `sql:hide`, and so counts or not for whether its parent exists.
+    /// Inside a hidden element it has gained or lost `sql:hide`, and so counts or not for whether
+    /// its parent exists.
     CountsForParent(bool),
     /// It is hidden now, and no longer makes queries for its parent fail.
     FaultHidden,

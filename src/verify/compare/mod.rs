@@ -1,4 +1,5 @@
-//! Finds how two views differ, for all queries at once. Nothing here has a budget, and nothing is worded.
+//! Finds how two views differ, for all queries at once. Nothing here has a budget, and nothing is
+//! worded.
 
 mod difference;
 mod nodes;

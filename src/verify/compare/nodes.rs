@@ -18,7 +18,8 @@ pub fn compare<'a>(
     found.extend(hiding(pair, old, new));
     match (&old.fault, &new.fault) {
         (None, None) => {}
-        // With another table around it, the fault follows from that change, which is found at the parent.
+        // With another table around it, the fault follows from that change, which is found at the
+        // parent.
         (None, Some(fault)) if pair.scopes[0] == pair.scopes[1] => {
             return found.push(Difference::Fault(fault.rule.id));
         }
@@ -44,7 +45,8 @@ fn hiding<'a>(pair: &Pair, old: &Node, new: &Node) -> Option<Difference<'a>> {
             return Some(Difference::CountsForParent(!new.hidden));
         }
     }
-    // A faulty node that was output made its parent fail too, so that parent had no result to change.
+    // A faulty node that was output made its parent fail too, so that parent had no result to
+    // change.
     Some(match (new.hidden, &old.fault) {
         (true, Some(_)) => Difference::FaultHidden,
         (true, None) => Difference::Hidden,
@@ -100,7 +102,8 @@ fn chain(joins: Change<&[Join]>) -> Option<Difference<'_>> {
     }
 }
 
-/// Whether two joins lead to the same rows. The table that they start at is compared where it stands.
+/// Whether two joins lead to the same rows. The table that they start at is compared where it
+/// stands.
 fn joins_alike(old: &Join, new: &Join) -> bool {
     let sorted = |join| {
         let mut columns: Vec<_> = Join::pairs(join).collect();
@@ -130,7 +133,8 @@ fn limit<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
 
 fn keys<'a>(pairs: &Pairs, old: &Node, new: &Node) -> Option<Difference<'a>> {
     let maps_table = |node: &Node| matches!(node.rows, Rows::Table { .. });
-    // Keys that both sides leave implicit follow from the joins, which are compared where they stand.
+    // Keys that both sides leave implicit follow from the joins, which are compared where they
+    // stand.
     if !maps_table(old) || !maps_table(new) || spelt_alike(&old.keys, &new.keys) {
         return None;
     }

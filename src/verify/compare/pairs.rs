@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::database::Relation;
 use crate::view::{ContentId, Node, Rows, View};
 
-/// Every pair of nodes that one path reaches in two views. Each pair of contents is listed once, by its shortest path.
+/// Every pair of nodes that one path reaches in two views. Each pair of contents is listed once, by
+/// its shortest path.
 pub struct Pairs<'a> {
     pub old: &'a View,
     pub new: &'a View,
@@ -27,7 +28,8 @@ pub struct Pair<'a> {
     pub scopes: [Option<&'a Relation>; 2],
     /// Whether it is inside an element that both views hide.
     pub inside_hidden: bool,
-    /// If so, whether a predicate finds its parent only where it finds one of the parent's children.
+    /// If so, whether a predicate finds its parent only where it finds one of the parent's
+    /// children.
     pub decides_parent: bool,
     /// The group of its children.
     pub children: Option<usize>,
@@ -50,7 +52,8 @@ impl<'a> Pair<'a> {
     }
 }
 
-/// What a difference among an element's children comes to depends on this, so each such setting has its own group.
+/// What a difference among an element's children comes to depends on this, so each such setting has
+/// its own group.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 struct Setting {
     contents: [Option<ContentId>; 2],
@@ -188,7 +191,8 @@ impl<'a> Pairs<'a> {
     }
 }
 
-/// Lines up two lists of siblings by kind and name, and what is left by local name. Namesakes pair in order.
+/// Lines up two lists of siblings by kind and name, and what is left by local name. Namesakes pair
+/// in order.
 fn align<'a>(old: &'a [Node], new: &'a [Node]) -> Vec<[Option<&'a Node>; 2]> {
     let is_alike = |(a, b): (&Node, &Node)| a.kind == b.kind && a.name == b.name;
     if old.len() == new.len() && old.iter().zip(new).all(is_alike) {

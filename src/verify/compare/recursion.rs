@@ -1,9 +1,10 @@
 //! Whether two views end their recursions at the same level.
 //!
-//! A depth depends on the path, which the pairs forget. But `sql:max-depth` counts the levels of one type. So for each
-//! pair of types that may be counted otherwise, every path is followed with just those two counts, of which there are
-//! at most 52 each. That takes polynomial time, and needs no budget. A path that another type's depth would end is
-//! followed all the same, so where two types in one cycle have depths, a change that cannot show may be found.
+//! A depth depends on the path, which the pairs forget. But `sql:max-depth` counts the levels of
+//! one type. So for each pair of types that may be counted otherwise, every path is followed with
+//! just those two counts, of which there are at most 52 each. That takes polynomial time, and needs
+//! no budget. A path that another type's depth would end is followed all the same, so where two
+//! types in one cycle have depths, a change that cannot show may be found.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -149,7 +150,8 @@ impl<'p, 'a> Graph<'p, 'a> {
         ways
     }
 
-    /// Where the views part at an element of these types, which `uses` lists: for each cause, its worst effect.
+    /// Where the views part at an element of these types, which `uses` lists: for each cause, its
+    /// worst effect.
     fn partings(&self, types: Types, uses: &[usize]) -> Vec<Sighting<'a>> {
         let ways = self.ways_to(uses);
         let start = State {

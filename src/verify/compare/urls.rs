@@ -1,6 +1,7 @@
 //! How the `dbobject` URLs of two paired elements differ.
 //!
-//! A URL is output as text, so there the spelling of a name counts, and so does the order of the keys.
+//! A URL is output as text, so there the spelling of a name counts, and so does the order of the
+//! keys.
 
 use rustc_hash::FxHashMap;
 
@@ -30,8 +31,8 @@ impl<'p, 'a> Urls<'p, 'a> {
         }
     }
 
-    /// The part of a URL that names the row is compared at the element that maps the table, and the part that names
-    /// the column at the encoded node.
+    /// The part of a URL that names the row is compared at the element that maps the table, and the
+    /// part that names the column at the encoded node.
     pub fn compare(&mut self, pair: &Pair, [old, new]: [&'a Node; 2]) -> Option<Difference<'a>> {
         if !self.are_used || !pair.is_output() {
             return None;

@@ -56,7 +56,8 @@ pub fn compare<'a>(
         return;
     }
 
-    // Another column or table is a difference of its own, so both schemas are taken to speak of the new one.
+    // Another column or table is a difference of its own, so both schemas are taken to speak of the
+    // new one.
     let table = new.rows.table(pair.scopes[1]);
     let actual = catalog.zip(table);
     let actual = actual.and_then(|(catalog, table)| catalog.column_type(table, &after.column));
@@ -92,7 +93,8 @@ fn type_names(values: Change<&Value>) -> Change<Option<&str>> {
     values.map(|value| value.type_name.as_deref())
 }
 
-/// What each schema's conversions come to, once those that cannot change a value of the column are left out.
+/// What each schema's conversions come to, once those that cannot change a value of the column are
+/// left out.
 fn effects(old: &Value, new: &Value, actual: Option<&SqlType>) -> Change<Conversions> {
     if let Some(actual) = actual {
         return Change::new(old, new).map(|value| effect_on(value, actual));
@@ -106,7 +108,8 @@ fn effects(old: &Value, new: &Value, actual: Option<&SqlType>) -> Change<Convers
 
 /// The effect of a node's conversions on a column whose type the catalog gives.
 ///
-/// SQLXML leaves a conversion out on the word of `sql:datatype`. If that is untrue, the conversion is missed.
+/// SQLXML leaves a conversion out on the word of `sql:datatype`. If that is untrue, the conversion
+/// is missed.
 fn effect_on(value: &Value, actual: &SqlType) -> Conversions {
     let given = |sql_type: Option<&SqlType>| {
         Conversions::of(&Value {
@@ -163,7 +166,8 @@ impl<'a> Column<'a> {
         })
     }
 
-    /// For a column of which only the new schema gives the type, what is alike only if that type is true.
+    /// For a column of which only the new schema gives the type, what is alike only if that type is
+    /// true.
     fn reliance(&self, is_limited: bool) -> Option<Difference<'a>> {
         let datatype = self.values.new.datatype.as_deref()?;
         let base = self.values.new.sql_type.as_ref().map(|known| known.base);

@@ -249,7 +249,8 @@ impl Holds {
         }
     }
 
-    /// What a column holds once `text` is stored in it. If its type is not known, it is one that suits this kind.
+    /// What a column holds once `text` is stored in it. If its type is not known, it is one that
+    /// suits this kind.
     pub fn store(self, text: &str, sql_type: Option<&SqlType>) -> Option<SqlValue> {
         if let Some(sql_type) = sql_type {
             return SqlValue::parse(text, sql_type).ok();

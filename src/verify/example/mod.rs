@@ -1,8 +1,8 @@
 //! Searches for the smallest rows on which a query's two statements part.
 //!
-//! The difference says which rows to try (`recipe`), the views which rows and cells those take (`sketch`), and the
-//! columns' types which values fit (`columns`). Whether they show anything is settled only by running both statements
-//! (`trial`).
+//! The difference says which rows to try (`recipe`), the views which rows and cells those take
+//! (`sketch`), and the columns' types which values fit (`columns`). Whether they show anything is
+//! settled only by running both statements (`trial`).
 
 mod columns;
 mod needs;
@@ -16,7 +16,7 @@ mod trial;
 use std::cell::OnceCell;
 
 use columns::{Columns, Holds};
-use needs::Step;
+use needs::ReachedPair;
 use others::Causes;
 use recipe::Goal;
 pub use retyping::{Mismatch, mismatch};
@@ -35,7 +35,8 @@ use crate::view::Value;
 
 /// More rows than this are no help to a reader.
 const MOST_ROWS: usize = 12;
-/// The work for one pair of schemas, in nodes translated and cells computed. Past it, findings have no example.
+/// The work for one pair of schemas, in nodes translated and cells computed. Past it, findings have
+/// no example.
 const BUDGET: usize = 4_000_000;
 /// The kinds of value that are tried in a column of unknown type.
 const UNKNOWN_COLUMN: [Holds; 5] = [
@@ -104,7 +105,7 @@ impl<'a> Examples<'a> {
             .get_or_init(|| Columns::new(self.pairs.views(), self.catalog))
     }
 
-    fn path(&self, probe: &Probe) -> Vec<Step<'a>> {
+    fn path(&self, probe: &Probe) -> Vec<ReachedPair<'a>> {
         probe
             .path
             .iter()
@@ -112,7 +113,8 @@ impl<'a> Examples<'a> {
             .collect()
     }
 
-    /// An example for a probe. If that compares the node, it is given a value to compare with that suits the rows.
+    /// An example for a probe. If that compares the node, it is given a value to compare with that
+    /// suits the rows.
     pub fn of_probe(&mut self, probe: &Probe, effect: Effect<'_, 'a>) -> Option<Found> {
         let path = self.path(probe);
         let sighting = effect.sighting;
@@ -232,7 +234,7 @@ impl<'a> Examples<'a> {
     fn search(
         &mut self,
         query: &Query,
-        path: &[Step<'a>],
+        path: &[ReachedPair<'a>],
         effect: Effect<'_, 'a>,
         value: Option<(Holds, &'static str)>,
     ) -> Option<Found> {
@@ -290,8 +292,9 @@ impl<'a> Examples<'a> {
     }
 }
 
-/// The tests that find a value under one view or the other, such as `= '7'`, the most natural first.
-fn tests(candidate: &Candidate, nodes: Step, difference: &Difference) -> Vec<String> {
+/// The tests that find a value under one view or the other, such as `= '7'`, the most natural
+/// first.
+fn tests(candidate: &Candidate, nodes: ReachedPair, difference: &Difference) -> Vec<String> {
     let Some(stored) = candidate
         .holds
         .store(candidate.text, candidate.sql_type.as_ref())

@@ -6,11 +6,11 @@ use crate::query::xpath::{self, Axis, Comparison, Expr, ExprKind, Function, Path
 use crate::view::{Kind, Node, View};
 
 /// What one step reaches in the old view and in the new.
-pub type Step<'a> = [Option<&'a Node>; 2];
+pub type ReachedPair<'a> = [Option<&'a Node>; 2];
 
 pub struct Need<'a> {
     /// From an entry point down.
-    pub path: Vec<Step<'a>>,
+    pub path: Vec<ReachedPair<'a>>,
     pub test: Test,
 }
 
@@ -40,10 +40,10 @@ pub fn needs<'a>(views: [&'a View; 2], query: &xpath::Query) -> Option<Vec<Need<
 /// The child of this kind and local name in each view, or the entry point if there is no parent.
 pub fn child<'a>(
     views: [&'a View; 2],
-    parent: Option<Step<'a>>,
+    parent: Option<ReachedPair<'a>>,
     kind: Kind,
     name: &str,
-) -> Step<'a> {
+) -> ReachedPair<'a> {
     [0, 1].map(|side| {
         let siblings = match parent {
             Some(parent) => views[side].children(parent[side]?),
@@ -58,8 +58,8 @@ pub fn child<'a>(
 pub fn path_to<'a>(
     views: [&'a View; 2],
     needs: &[Need<'a>],
-    target: Step<'a>,
-) -> Option<Vec<Step<'a>>> {
+    target: ReachedPair<'a>,
+) -> Option<Vec<ReachedPair<'a>>> {
     let side = usize::from(target[0].is_none());
     let is_target =
         |node: Option<&Node>| node.map(std::ptr::from_ref) == target[side].map(std::ptr::from_ref);
@@ -123,12 +123,12 @@ struct Walk<'q, 'a> {
 }
 
 impl<'a> Walk<'_, 'a> {
-    fn add(&mut self, path: Vec<Step<'a>>, test: Test) {
+    fn add(&mut self, path: Vec<ReachedPair<'a>>, test: Test) {
         let test = if self.is_negated { Test::Unknown } else { test };
         self.needs.push(Need { path, test });
     }
 
-    fn path(&mut self, context: &[Step<'a>], path: &Path) -> Option<Vec<Step<'a>>> {
+    fn path(&mut self, context: &[ReachedPair<'a>], path: &Path) -> Option<Vec<ReachedPair<'a>>> {
         let mut steps = if path.absolute {
             Vec::new()
         } else {
@@ -161,7 +161,7 @@ impl<'a> Walk<'_, 'a> {
         Some(steps)
     }
 
-    fn predicate(&mut self, context: &[Step<'a>], expr: &Expr) -> Option<()> {
+    fn predicate(&mut self, context: &[ReachedPair<'a>], expr: &Expr) -> Option<()> {
         match &expr.kind {
             ExprKind::And(parts) | ExprKind::Or(parts) => {
                 for part in parts {
@@ -182,7 +182,7 @@ impl<'a> Walk<'_, 'a> {
         Some(())
     }
 
-    fn operand(&mut self, context: &[Step<'a>], expr: &Expr, test: Test) -> Option<()> {
+    fn operand(&mut self, context: &[ReachedPair<'a>], expr: &Expr, test: Test) -> Option<()> {
         match &expr.kind {
             ExprKind::Path(path) => {
                 let path = self.path(context, path)?;

@@ -1,12 +1,14 @@
-//! Sets apart what other causes do to a result, so that an example is not credited with their differences.
+//! Sets apart what other causes do to a result, so that an example is not credited with their
+//! differences.
 
 use rustc_hash::FxHashMap;
 
-use super::needs::Step;
+use super::needs::ReachedPair;
 use crate::verify::compare::Pairs;
 use crate::view::Kind;
 
-/// An attribute or element as a result has it: its parent's local name, its kind and its own local name.
+/// An attribute or element as a result has it: its parent's local name, its kind and its own local
+/// name.
 type Position<'a> = (&'a str, Kind, &'a str);
 
 /// For each node that differs, the positions of its causes.
@@ -27,11 +29,12 @@ impl<'a> Causes<'a> {
         Self(causes)
     }
 
-    /// The causes but one, whose example needs the nodes of these names whatever else has happened to them.
+    /// The causes but one, whose example needs the nodes of these names whatever else has happened
+    /// to them.
     pub fn other_than<'o>(
         &'o self,
         cause: usize,
-        path: &[Step<'a>],
+        path: &[ReachedPair<'a>],
         moved: Vec<&'a str>,
     ) -> Others<'o> {
         let mut needed = moved;

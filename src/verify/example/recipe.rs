@@ -1,7 +1,7 @@
 //! The rows worth trying for each kind of difference.
 
 use super::columns::Holds;
-use super::needs::{self, Need, Step, Test};
+use super::needs::{self, Need, ReachedPair, Test};
 use super::rows::{Demand, OpenRows};
 use super::sketch::{BOTH, InstanceId, Sketch};
 use crate::database::Ident;
@@ -37,7 +37,7 @@ pub struct Goal<'g, 'a> {
     pub views: [&'a View; 2],
     pub difference: &'g Difference<'a>,
     /// From an entry point down to the node that differs.
-    pub path: &'g [Step<'a>],
+    pub path: &'g [ReachedPair<'a>],
     pub needs: &'g [Need<'a>],
     /// What that node's column is to hold.
     pub value: Option<(Holds, &'static str)>,
@@ -84,7 +84,8 @@ pub fn recipes(difference: &Difference) -> Vec<Recipe> {
     recipes
 }
 
-/// The ways in which two rows can stand in the columns of two sort keys, those with the fewest ties first.
+/// The ways in which two rows can stand in the columns of two sort keys, those with the fewest ties
+/// first.
 fn orders(keys: &Change<Vec<Ident>>) -> Vec<Vec<(Ident, Order)>> {
     let common = keys
         .old
@@ -127,7 +128,8 @@ impl Recipe {
         self.loops
     }
 
-    /// First come the rows that reach the node, then those that tell the views apart, then those that the query needs.
+    /// First come the rows that reach the node, then those that tell the views apart, then those
+    /// that the query needs.
     pub fn rows<'a>(&self, goal: &Goal<'_, 'a>) -> Option<OpenRows<'a>> {
         let (&nodes, above) = goal.path.split_last()?;
         let mut sketch = Sketch::new(goal.views, self.loops);
@@ -163,7 +165,7 @@ impl Recipe {
         sketch: &mut Sketch<'a>,
         goal: &Goal<'_, 'a>,
         parent: Option<InstanceId>,
-        nodes: Step<'a>,
+        nodes: ReachedPair<'a>,
     ) -> InstanceId {
         // These show in the element's columns or children, so its row only reaches them.
         let is_inside = matches!(
@@ -211,7 +213,7 @@ impl Recipe {
         &self,
         sketch: &mut Sketch<'a>,
         parent: Option<InstanceId>,
-        nodes: Step<'a>,
+        nodes: ReachedPair<'a>,
         first: InstanceId,
     ) {
         let second = sketch.add(parent, nodes, BOTH);
@@ -267,7 +269,7 @@ impl Recipe {
 fn add_url<'a>(
     sketch: &mut Sketch<'a>,
     views: [&'a View; 2],
-    nodes: Step<'a>,
+    nodes: ReachedPair<'a>,
     element: InstanceId,
 ) {
     let Some(old) = nodes[0] else { return };

@@ -1,7 +1,8 @@
 //! Whether an ordinary query can tell that a node has gained a type.
 //!
-//! An ordinary query asks for a row by a value that it holds, as a person would write it: in quotes, or bare if it is
-//! a number. This grades a finding, so it has no budget: it converts a few values, and runs no statement.
+//! An ordinary query asks for a row by a value that it holds, as a person would write it: in
+//! quotes, or bare if it is a number. This grades a finding, so it has no budget: it converts a few
+//! values, and runs no statement.
 
 use super::columns::{Holds, by_sql_type, by_xml_type};
 use crate::database::values::SqlValue;

@@ -1,4 +1,5 @@
-//! Rows whose values are still open: which cells there are, which must be equal, and which are fixed.
+//! Rows whose values are still open: which cells there are, which must be equal, and which are
+//! fixed.
 
 use rustc_hash::FxHashMap;
 
@@ -182,7 +183,8 @@ impl<'a> OpenRows<'a> {
         Some(rows)
     }
 
-    /// Whether some cell must, or must not, hold this. A value that is chosen freely keeps clear of it.
+    /// Whether some cell must, or must not, hold this. A value that is chosen freely keeps clear of
+    /// it.
     fn is_taken(&self, text: &str) -> bool {
         self.demands.iter().any(|demand| match demand {
             Demand::Is(taken) | Demand::Not(taken) => taken.eq_ignore_ascii_case(text),
@@ -191,7 +193,8 @@ impl<'a> OpenRows<'a> {
         })
     }
 
-    /// What is known of each cell's column. Cells of one column, and cells that are equal, get the same guess.
+    /// What is known of each cell's column. Cells of one column, and cells that are equal, get the
+    /// same guess.
     fn facts(&self, columns: &Columns) -> Vec<ColumnFacts> {
         let mut facts = Vec::new();
         for cell in &self.cells {

@@ -89,7 +89,8 @@ impl<'p, 'a> Trial<'p, 'a> {
             Clarity::Mixed
         };
 
-        // Another change to the node, or to one above it, can be told apart only by leaving this one's rows out.
+        // Another change to the node, or to one above it, can be told apart only by leaving this
+        // one's rows out.
         let Some(control) = rows::control(rows) else {
             return Some(clarity);
         };

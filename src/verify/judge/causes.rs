@@ -32,9 +32,10 @@ pub struct Cause<'s, 'a> {
     pub kind: CauseKind<'s, 'a>,
     /// Never empty.
     pub changes: Vec<NodeChange<'s, 'a>>,
-    /// For a node that is new in the output, what it outputs, unless its name tells. Nothing in it is compared, so
-    /// without this a baseline that accepts the node would accept every later edit to it. For a lost entry point,
-    /// what the new entry points output: one of them may be the same under another name.
+    /// For a node that is new in the output, what it outputs, unless its name tells. Nothing in it
+    /// is compared, so without this a baseline that accepts the node would accept every later edit
+    /// to it. For a lost entry point, what the new entry points output: one of them may be the same
+    /// under another name.
     pub digest: Option<String>,
 }
 
@@ -42,7 +43,8 @@ pub struct Cause<'s, 'a> {
 pub enum CauseKind<'s, 'a> {
     /// An edit to one node.
     Node,
-    /// An edit to what nodes share: a relationship or a type at this place, or the schema's namespace.
+    /// An edit to what nodes share: a relationship or a type at this place, or the schema's
+    /// namespace.
     Shared(&'s Difference<'a>, Option<SpanKey>),
     /// One node has left the output, and a sibling with the same mapping has come.
     Renamed,
@@ -154,7 +156,8 @@ fn kind<'s, 'a>(pairs: &Pairs<'a>, change: &NodeChange<'s, 'a>) -> CauseKind<'s,
     }
 }
 
-/// Whether losing every annotation can bring a difference about. It cannot change a node's name, order or XML type.
+/// Whether losing every annotation can bring a difference about. It cannot change a node's name,
+/// order or XML type.
 fn follows_from_annotations(difference: &Difference) -> bool {
     match difference {
         Difference::Namespace(_) | Difference::ChildOrder { .. } | Difference::TypeName(_) => false,
@@ -165,7 +168,8 @@ fn follows_from_annotations(difference: &Difference) -> bool {
     }
 }
 
-/// Looks for an ordinary query that notices a retyping. Under two tables, one node may have columns of two types.
+/// Looks for an ordinary query that notices a retyping. Under two tables, one node may have columns
+/// of two types.
 fn graded<'s, 'a>(
     pairs: &Pairs<'a>,
     mut sightings: Vec<&'s Sighting<'a>>,
@@ -194,7 +198,8 @@ fn graded<'s, 'a>(
     }
 }
 
-/// A shared type shows the same difference under each of its parents, and a `ref` repeats its global element's.
+/// A shared type shows the same difference under each of its parents, and a `ref` repeats its
+/// global element's.
 fn by_node<'s, 'a>(pairs: &Pairs<'a>, sightings: &'s [Sighting<'a>]) -> Vec<Vec<&'s Sighting<'a>>> {
     let is_told = |sighting: &&Sighting| grade::rule(&sighting.difference).is_some();
     let mut sightings: Vec<_> = sightings.iter().filter(is_told).collect();
@@ -218,7 +223,8 @@ fn by_node<'s, 'a>(pairs: &Pairs<'a>, sightings: &'s [Sighting<'a>]) -> Vec<Vec<
         let pair = &pairs.all[sighting.pair];
         let difference = &sighting.difference;
         let place = pair.nodes().map(|node| Some(node?.span.key()));
-        // Inside a hidden element the same edit is another difference, since there it alters only predicates.
+        // Inside a hidden element the same edit is another difference, since there it alters only
+        // predicates.
         if !pair.inside_hidden {
             in_output.insert((place, grade::verdict(difference)));
         } else if in_output.contains(&(place, grade::verdict(difference))) {
@@ -247,7 +253,8 @@ fn type_of(pairs: &Pairs, pair: &Pair) -> Option<usize> {
     Some(pairs.old[pair.old?.content?].type_key.0)
 }
 
-/// For each pair, whether its path starts at a wrapper. That is an entry point too, but nobody starts a query there.
+/// For each pair, whether its path starts at a wrapper. That is an entry point too, but nobody
+/// starts a query there.
 fn from_wrapper(pairs: &Pairs) -> Vec<bool> {
     let is_wrapper =
         |pair: &&Pair| pair.parent.is_some() && !matches!(pair.node().rows, Rows::Table { .. });

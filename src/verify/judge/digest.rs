@@ -1,4 +1,5 @@
-//! Sums up what a node outputs, apart from its own name. Baselines store these digests, so the recipe never changes.
+//! Sums up what a node outputs, apart from its own name. Baselines store these digests, so the
+//! recipe never changes.
 
 use std::collections::hash_map::Entry;
 
@@ -85,7 +86,8 @@ impl<'a> Digests<'a> {
     }
 }
 
-/// Whether a node's name says all about it: it outputs the column of that name in its parent's row, as it is.
+/// Whether a node's name says all about it: it outputs the column of that name in its parent's row,
+/// as it is.
 pub fn is_plain(node: &Node) -> bool {
     let by_default = Ident::from_xml_name(&node.name.local);
     let has_own_column = node

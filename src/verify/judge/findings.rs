@@ -37,7 +37,8 @@ pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Findin
         (CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes, _) => {
             finding.level = Level::Note
         }
-        // A table that the schema names outright more likely exists, and is missing from the catalog.
+        // A table that the schema names outright more likely exists, and is missing from the
+        // catalog.
         (_, Difference::Lost(Lost::EntryWithoutTable(table))) => {
             let is_named = **table != Relation::from_xml_name(&pair.node().name.local);
             finding.level = if is_named {

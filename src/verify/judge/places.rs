@@ -14,7 +14,8 @@ pub fn in_old<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
     }
 }
 
-/// What to edit in the new schema to undo the difference: the relationship or the type, not the node that uses it.
+/// What to edit in the new schema to undo the difference: the relationship or the type, not the
+/// node that uses it.
 pub fn in_new<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
     let pair = &pairs.all[sighting.pair];
     let type_of = |node: &'a Node| node.content.map_or(&node.span, |id| &pairs.new[id].span);

@@ -14,7 +14,7 @@ use crate::view::{Node, View};
 
 /// How a query reads a node.
 #[derive(Clone, Copy, PartialEq)]
-enum Reading {
+enum NodeAccess {
     Visited,
     Returned,
     Compared(Coercion),
@@ -50,12 +50,15 @@ impl<'s, 'a> Tracer<'s, 'a> {
     pub fn trace(&self, translations: &Translations) -> Vec<Effect<'s, 'a>> {
         let mut effects: Vec<Effect> = Vec::new();
         for plan in &translations.plans {
-            let visited = plan.touched.iter().map(|node| (*node, Reading::Visited));
-            let returned = plan.returned.iter().map(|node| (*node, Reading::Returned));
+            let visited = plan.touched.iter().map(|node| (*node, NodeAccess::Visited));
+            let returned = plan
+                .returned
+                .iter()
+                .map(|node| (*node, NodeAccess::Returned));
             let compared = plan
                 .compared
                 .iter()
-                .map(|(node, how)| (*node, Reading::Compared(*how)));
+                .map(|(node, how)| (*node, NodeAccess::Compared(*how)));
             for (node, reading) in visited.chain(returned).chain(compared) {
                 let known = self.0.get(&std::ptr::from_ref(node)).into_iter().flatten();
                 effects.extend(
@@ -79,7 +82,7 @@ fn spoils_parent(difference: &Difference) -> bool {
     )
 }
 
-fn reaches(difference: &Difference, reading: Reading, translations: &Translations) -> bool {
+fn reaches(difference: &Difference, reading: NodeAccess, translations: &Translations) -> bool {
     use Difference::*;
     let is_of_its_kind = match grade::verdict(difference) {
         Verdict::Added => translations.verdict == Verdict::Added,
@@ -89,22 +92,22 @@ fn reaches(difference: &Difference, reading: Reading, translations: &Translation
     is_of_its_kind
         && match (difference, reading) {
             _ if spoils_parent(difference) => !translations.are_answered(),
-            (Comparison { with, .. }, Reading::Compared(how)) => match how {
+            (Comparison { with, .. }, NodeAccess::Compared(how)) => match how {
                 Coercion::Text => with.string,
                 Coercion::Number => with.number,
                 Coercion::Paired => with.node,
             },
             (Comparison { .. }, _) => false,
-            (Output { .. }, _) => reading != Reading::Visited,
+            (Output { .. }, _) => reading != NodeAccess::Visited,
             (Cdata(_) | Url(_) | UrlSpelling(_) | Overflow(_) | ChildOrder { .. }, _) => {
-                reading == Reading::Returned
+                reading == NodeAccess::Returned
             }
             _ => true,
         }
 }
 
-/// Whether statements that are alike in normal form can still part. That form believes a `sql:datatype`, which the
-/// catalog may have shown to be untrue.
+/// Whether statements that are alike in normal form can still part. That form believes a
+/// `sql:datatype`, which the catalog may have shown to be untrue.
 pub fn overrules_normal_form(effects: &[Effect], translations: &Translations) -> bool {
     let is_by_datatype = |effect: &Effect| match effect.sighting.difference {
         Difference::Comparison { .. } => true,

@@ -44,8 +44,8 @@ impl Wording {
         self
     }
 
-    /// Says that something has come, gone or changed: `Order now has sql:max-depth 3, not 5`. The cases are for those
-    /// three.
+    /// Says that something has come, gone or changed: `Order now has sql:max-depth 3, not 5`. The
+    /// cases are for those three.
     pub fn changed(
         cases: [&'static str; 3],
         subject: &str,

@@ -10,7 +10,8 @@ use crate::view::{Join, Limit};
 /// How many of the elements that have moved are named.
 const MOVED_SHOWN: usize = 12;
 
-/// What a difference is told of: `Order/@Price`, or just `Order` where it holds for the element wherever it is used.
+/// What a difference is told of: `Order/@Price`, or just `Order` where it holds for the element
+/// wherever it is used.
 pub fn subject(pairs: &Pairs, sighting: &Sighting) -> String {
     use Difference::*;
     let pair = &pairs.all[sighting.pair];

@@ -1,4 +1,5 @@
-//! Finds where two views write otherwise. Each pair of contents is visited once, by its shortest path.
+//! Finds where two views write otherwise. Each pair of contents is visited once, by its shortest
+//! path.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +14,8 @@ use crate::view::{Content, ContentId, Dialect, Kind, Node, View};
 pub struct Comparison<'v> {
     pub pairs: Vec<Pair<'v>>,
     pub differences: Vec<Difference<'v>>,
-    /// A table that the new schema names earlier, the one that it overtakes, and the old node of the latter.
+    /// A table that the new schema names earlier, the one that it overtakes, and the old node of
+    /// the latter.
     pub reordered: Option<(&'v Relation, &'v Relation, &'v Node)>,
     /// Whether the old schema is XDR and the new one XSD.
     pub is_conversion: bool,
@@ -83,7 +85,8 @@ impl<'v> Comparison<'v> {
         comparison
     }
 
-    /// Pairs the members of two elements by name. Where no record is open, an `outermost` element may stand too.
+    /// Pairs the members of two elements by name. Where no record is open, an `outermost` element
+    /// may stand too.
     fn add_pairs(
         &mut self,
         parent: Option<usize>,
@@ -118,7 +121,8 @@ impl<'v> Comparison<'v> {
         self.differences.push(Difference { at, aspect });
     }
 
-    /// Whether some document may leave other rows. One that the server refused, and now takes, does not count.
+    /// Whether some document may leave other rows. One that the server refused, and now takes, does
+    /// not count.
     pub fn changes_operations(&self) -> bool {
         let mut aspects = self.differences.iter().map(|difference| difference.aspect);
         aspects.any(|aspect| {
@@ -127,7 +131,8 @@ impl<'v> Comparison<'v> {
         })
     }
 
-    /// The level of other operations for one of the user's own files: an error, unless they rest on an assumption.
+    /// The level of other operations for one of the user's own files: an error, unless they rest on
+    /// an assumption.
     pub fn level_of_effects(&self, writer: Writer) -> Level {
         let [bulk_load, updategram] = self.only_assumed;
         let only_assumed = if writer == Writer::BulkLoad {

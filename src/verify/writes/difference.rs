@@ -2,7 +2,7 @@
 
 use crate::database::Relation;
 use crate::input::xml::Name;
-use crate::shred::{self, Change, Conversion, Writer};
+use crate::shred::{self, Change, WriteConversion, Writer};
 use crate::view::{Kind, Node};
 
 /// What one name in a document stands for in the old view and in the new. At least one has it.
@@ -31,12 +31,12 @@ pub enum Aspect<'v> {
     /// Whether it only refers to rows.
     Reference,
     KeyFields,
-    Conversion(Writer, Change, [Conversion; 2]),
-    /// A new `sql:datatype` lets through values that a column of that type refused. `is_true` if the catalog agrees;
-    /// if not, it does not list the column.
+    Conversion(Writer, Change, [WriteConversion; 2]),
+    /// A new `sql:datatype` lets through values that a column of that type refused. `is_true` if
+    /// the catalog agrees; if not, it does not list the column.
     DatatypeGained {
         writer: Writer,
-        conversion: Conversion,
+        conversion: WriteConversion,
         is_true: bool,
     },
     /// A `sql:datatype` that converts nothing is changed or removed.

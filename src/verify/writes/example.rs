@@ -1,4 +1,5 @@
-//! The smallest document that shows a difference. Candidates are really shredded under both schemas.
+//! The smallest document that shows a difference. Candidates are really shredded under both
+//! schemas.
 
 use std::fmt::Write;
 
@@ -9,12 +10,12 @@ use crate::database::Ident;
 use crate::diagnostics::Example;
 use crate::input::limits;
 use crate::input::xml::{Escape, Name, ns};
-use crate::shred::{Conversion, Declared, Writer};
+use crate::shred::{Declared, WriteConversion, Writer};
 use crate::view::{Kind, Node, Rows};
 
 /// Some of an element's members, as XML.
 #[derive(Clone, Default)]
-struct Members {
+struct SampleContent {
     attributes: Vec<(Name, String)>,
     content: String,
 }
@@ -55,7 +56,8 @@ pub fn find(
         .find_map(|input| outcome::example_in(column, input, sides))
 }
 
-/// The attributes beside a node whose defaults differ too, as far as a small example has room for them.
+/// The attributes beside a node whose defaults differ too, as far as a small example has room for
+/// them.
 fn other_defaults<'a>(comparison: &'a Comparison, own: &Difference) -> Vec<&'a Pair<'a>> {
     const REACH: usize = 6;
     let parent = comparison.pairs[own.at].parent;
@@ -86,7 +88,7 @@ impl Candidates<'_, '_> {
         if aspect == Aspect::KeyFields {
             return self.changes_of_key();
         }
-        let mut own = Members::default();
+        let mut own = SampleContent::default();
         if pair.nodes.iter().flatten().any(|node| node.value.is_some()) {
             own.content = self.sample(pair.nodes, 7);
         }
@@ -102,7 +104,7 @@ impl Candidates<'_, '_> {
                 own.content.push_str("<Remark>fragile</Remark>")
             }
             Aspect::Undeclared(kind, name) => {
-                own.add(kind, name, Members::text("7"), &pair.node().name)
+                own.add(kind, name, SampleContent::text("7"), &pair.node().name)
             }
             _ => {}
         }
@@ -137,7 +139,7 @@ impl Candidates<'_, '_> {
             .flat_map(|node| &node.keys)
             .collect();
         let image = |changed: Option<&Ident>| {
-            let mut members = Members::default();
+            let mut members = SampleContent::default();
             self.add_columns(
                 pair,
                 &columns,
@@ -154,13 +156,13 @@ impl Candidates<'_, '_> {
     }
 
     /// The node with `own` in it, or left out, inside the elements on its path.
-    fn rows(&self, mut own: Option<Members>, with_keys: bool) -> String {
-        let mut document = Members::default();
+    fn rows(&self, mut own: Option<SampleContent>, with_keys: bool) -> String {
+        let mut document = SampleContent::default();
         for (at, pair) in self.path.iter().enumerate() {
             let node = pair.node();
             let parent = self.path.get(at + 1);
             let joins = || pair.nodes.iter().flatten().map(|node| node.rows.joins());
-            let mut around = Members::default();
+            let mut around = SampleContent::default();
             if with_keys && let Some(parent) = parent {
                 let keys: Vec<_> = joins()
                     .filter_map(<[_]>::first)
@@ -208,7 +210,7 @@ impl Candidates<'_, '_> {
         element: &Pair,
         columns: &[&Ident],
         number: impl Fn(&Ident) -> usize,
-        members: &mut Members,
+        members: &mut SampleContent,
         except: Option<&Node>,
     ) {
         let side = usize::from(element.nodes[0].is_none());
@@ -223,7 +225,12 @@ impl Candidates<'_, '_> {
             {
                 given.push(&value.column);
                 let text = self.sample([Some(member), None], number(&value.column));
-                members.add(member.kind, &member.name, Members::text(&text), &owner.name);
+                members.add(
+                    member.kind,
+                    &member.name,
+                    SampleContent::text(&text),
+                    &owner.name,
+                );
             }
         }
     }
@@ -242,17 +249,17 @@ impl Candidates<'_, '_> {
             .iter()
             .flatten()
             .any(|node| node.kind == Kind::Element);
-        let text = if has(Conversion::Xml) && is_element {
+        let text = if has(WriteConversion::Xml) && is_element {
             return "<b>fragile</b>".into();
-        } else if has(Conversion::Hex) || has(Conversion::Base64) {
+        } else if has(WriteConversion::Hex) || has(WriteConversion::Base64) {
             "C0DE".into()
-        } else if has(Conversion::Guid) {
+        } else if has(WriteConversion::Guid) {
             format!("{{0E984725-C51C-4BF4-9960-E1C80E27AB{number:02}}}")
-        } else if has(Conversion::DateTime) {
+        } else if has(WriteConversion::DateTime) {
             format!("2024-03-{number:02}T14:30:00.123456+02:00")
-        } else if has(Conversion::Date) {
+        } else if has(WriteConversion::Date) {
             format!("2024-03-{number:02}+02:00")
-        } else if has(Conversion::Time) {
+        } else if has(WriteConversion::Time) {
             format!("14:{number:02}:00.123456+02:00")
         } else {
             number.to_string()
@@ -268,7 +275,7 @@ impl Candidates<'_, '_> {
     }
 }
 
-impl Members {
+impl SampleContent {
     fn text(text: &str) -> Self {
         Self {
             attributes: Vec::new(),

@@ -6,7 +6,7 @@ use super::compare::Comparison;
 use super::difference::{Aspect, Difference};
 use super::{Sides, example, words};
 use crate::diagnostics::{Example, Finding, Level, rules};
-use crate::shred::{Change, Conversion, Writer};
+use crate::shred::{Change, WriteConversion, Writer};
 
 /// What the run shows of how a schema is used.
 #[derive(Clone, Copy)]
@@ -23,9 +23,9 @@ pub struct Known {
 enum Cause {
     Mapping,
     Added,
-    Conversion([Conversion; 2]),
+    Conversion([WriteConversion; 2]),
     Dialects(Change),
-    DatatypeGained(Conversion, bool),
+    DatatypeGained(WriteConversion, bool),
     Own(usize),
 }
 

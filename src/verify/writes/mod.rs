@@ -1,7 +1,8 @@
 //! Compares what two views write.
 //!
-//! `compare` walks the views side by side, which covers every document, and `example` finds one that shows each
-//! difference. The run's own `updategrams` and `data` are then really shredded under both.
+//! `compare` walks the views side by side, which covers every document, and `example` finds one
+//! that shows each difference. The run's own `updategrams` and `data` are then really shredded
+//! under both.
 
 mod compare;
 mod data;
@@ -48,7 +49,8 @@ impl<'a> Sides<'a> {
     }
 }
 
-/// Adds to `report` how `new` writes otherwise than `old`. The report must hold the verdict on reading already.
+/// Adds to `report` how `new` writes otherwise than `old`. The report must hold the verdict on
+/// reading already.
 pub fn compare_writes(
     old: &View,
     new: &View,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::difference::{Aspect, MappingChange, Pair};
 use crate::database::Ident;
-use crate::shred::{self, Conversion, Declared, Writer};
+use crate::shred::{self, Declared, WriteConversion, Writer};
 use crate::types::{SqlBase, SqlType};
 use crate::view::{Kind, Node, Rows, Value};
 
@@ -160,7 +160,7 @@ fn compare_values(
             && old.kind == Kind::Attribute
             && conversions
                 .iter()
-                .all(|own| matches!(own, Conversion::None | Conversion::Xml));
+                .all(|own| matches!(own, WriteConversion::None | WriteConversion::Xml));
         let is_passed_over =
             writer == Writer::BulkLoad && shred::is_reference(old) && shred::is_reference(new);
         let aspect = Aspect::Conversion(writer, change, conversions);
@@ -184,19 +184,19 @@ fn compare_values(
     }
 }
 
-/// Without the `sql:datatype`, a GUID in braces fails, and so does any binary value in an updategram. A `column`
-/// that is known to be of another type took those values as they were.
+/// Without the `sql:datatype`, a GUID in braces fails, and so does any binary value in an
+/// updategram. A `column` that is known to be of another type took those values as they were.
 fn is_gain(
     writer: Writer,
     [old, new]: [Declared; 2],
-    conversions: [Conversion; 2],
+    conversions: [WriteConversion; 2],
     column: Option<SqlBase>,
 ) -> bool {
     let failed = match conversions {
-        [Conversion::None, Conversion::Guid] => {
+        [WriteConversion::None, WriteConversion::Guid] => {
             column.is_none_or(|column| column == SqlBase::UniqueIdentifier)
         }
-        [Conversion::None, Conversion::Base64] => {
+        [WriteConversion::None, WriteConversion::Base64] => {
             writer == Writer::Updategram && column.is_none_or(shred::is_binary)
         }
         _ => false,

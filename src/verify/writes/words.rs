@@ -6,14 +6,15 @@ use super::compare::Comparison;
 use super::difference::{Aspect, Difference, MappingChange};
 use super::nodes::is_datatype_changed;
 use crate::database::Ident;
-use crate::shred::{self, Change, Conversion};
+use crate::shred::{self, Change, WriteConversion};
 use crate::types::XsdType;
 use crate::view::{Kind, Node};
 
 const TRY_IT: &str =
     "Microsoft's pages do not say what this does to the rows, so try it on a copy of the database";
 
-/// The message and the help. `others` more nodes share the cause, and `writers` says which of the two it concerns.
+/// The message and the help. `others` more nodes share the cause, and `writers` says which of the
+/// two it concerns.
 pub fn of(
     comparison: &Comparison,
     difference: &Difference,
@@ -286,17 +287,17 @@ fn reference(old: &Node, new: &Node) -> &'static str {
 }
 
 /// What a writer does with a value: the words before it, and those after it.
-fn conversion(conversion: Conversion) -> (&'static str, &'static str) {
+fn conversion(conversion: WriteConversion) -> (&'static str, &'static str) {
     match conversion {
-        Conversion::None => ("send", "as it is"),
-        Conversion::Date => ("convert", "to a date"),
-        Conversion::Time => ("convert", "to a time"),
-        Conversion::DateTime => ("convert", "to a date and time"),
-        Conversion::Guid => ("send", "without the braces of a GUID"),
-        Conversion::Hex => ("decode", "as hex"),
-        Conversion::Base64 => ("decode", "as base64"),
-        Conversion::Money => ("convert", "to money"),
-        Conversion::Xml => ("store", "as markup"),
+        WriteConversion::None => ("send", "as it is"),
+        WriteConversion::Date => ("convert", "to a date"),
+        WriteConversion::Time => ("convert", "to a time"),
+        WriteConversion::DateTime => ("convert", "to a date and time"),
+        WriteConversion::Guid => ("send", "without the braces of a GUID"),
+        WriteConversion::Hex => ("decode", "as hex"),
+        WriteConversion::Base64 => ("decode", "as base64"),
+        WriteConversion::Money => ("convert", "to money"),
+        WriteConversion::Xml => ("store", "as markup"),
     }
 }
 
@@ -308,7 +309,7 @@ fn forbids_default(old: &Node, new: &Node) -> Option<XsdType> {
 }
 
 /// How an XSD, which now converts a value `to` something else, can treat it as the XDR's node did.
-fn conversion_help(old: &Node, to: Conversion) -> String {
+fn conversion_help(old: &Node, to: WriteConversion) -> String {
     let value = old.value.as_ref();
     let xsd = value.and_then(|value| value.xsd_type);
     let is_bare_date = matches!(xsd, Some(XsdType::Date | XsdType::Time | XsdType::DateTime))

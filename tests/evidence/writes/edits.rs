@@ -70,7 +70,8 @@ const EDITS: [(&str, Edit); 17] = [
     }),
 ];
 
-/// Each example gives, when it is shredded from a file, just the operations that it shows, and those differ.
+/// Each example gives, when it is shredded from a file, just the operations that it shows, and
+/// those differ.
 fn assert_examples_are_true(report: &FileReport, schemas: [&Path; 2], folder: &Path) -> usize {
     let mut checked = 0;
     for finding in &report.findings {

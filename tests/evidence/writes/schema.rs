@@ -1,4 +1,5 @@
-//! Generated schemas that are rich in what only writing sees: defaults, converting types, identities, `inverse`.
+//! Generated schemas that are rich in what only writing sees: defaults, converting types,
+//! identities, `inverse`.
 
 use std::fmt::Write;
 

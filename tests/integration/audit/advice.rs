@@ -1,4 +1,5 @@
-//! Doing just what a finding's help says makes the finding go away. The text is taken from the help itself.
+//! Doing just what a finding's help says makes the finding go away. The text is taken from the help
+//! itself.
 
 use serde_json::Value;
 
@@ -57,7 +58,8 @@ fn the_advised_types_mend_every_pair_of_node_and_column() {
     }
     let site = Site::new().with("db.sql", tables);
 
-    // One piece of advice can lead to another, as a type leads to the sql:datatype that writing it needs.
+    // One piece of advice can lead to another, as a type leads to the sql:datatype that writing it
+    // needs.
     let mut followed = 0;
     for round in 0.. {
         for (at, (table, attributes)) in schemas.iter().enumerate() {

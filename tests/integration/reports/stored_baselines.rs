@@ -1,7 +1,8 @@
 //! Baselines that earlier releases wrote still accept their findings, and no others.
 //!
-//! For each job, `stored/baselines` holds what version 0.1.0 wrote (`-1.json`), the rule and place of each finding that it
-//! had then (`-places.txt`), and the first baseline of version 2 (`-2.json`). Users have such files, so never edit them.
+//! For each job, `stored/baselines` holds what version 0.1.0 wrote (`-1.json`), the rule and place
+//! of each finding that it had then (`-places.txt`), and the first baseline of version 2
+//! (`-2.json`). Users have such files, so never edit them.
 
 use std::collections::BTreeSet;
 
@@ -50,7 +51,8 @@ fn what_was_accepted_stays_accepted_however_it_is_worded_or_filed() {
     }
 }
 
-/// Each edit makes another finding of a rule where the baseline has one, so that an entry is free for it to take.
+/// Each edit makes another finding of a rule where the baseline has one, so that an entry is free
+/// for it to take.
 #[test]
 fn another_finding_in_the_place_of_an_accepted_one_is_new() {
     const XSD: &str = "new/hives.xsd";

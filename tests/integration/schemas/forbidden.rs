@@ -3,7 +3,8 @@
 use super::{xdr_table, xsd_parent, xsd_table};
 use crate::common::{Site, rules, xsd};
 
-/// `forbidden` is refused with a message that has `words`. `mended` follows the advice, and answers.
+/// `forbidden` is refused with a message that has `words`. `mended` follows the advice, and
+/// answers.
 #[track_caller]
 fn assert_forbidden(forbidden: &str, words: &str, mended: &str) {
     let site = Site::new()

@@ -1,4 +1,5 @@
-//! How each dialect is read: what is forbidden, what has no effect, what is assumed, and files that share others.
+//! How each dialect is read: what is forbidden, what has no effect, what is assumed, and files that
+//! share others.
 
 mod forbidden;
 mod remarks;

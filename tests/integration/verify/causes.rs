@@ -2,7 +2,8 @@
 
 use super::*;
 
-/// Two entry points that share a relationship and a simple type, each declared on a line of its own.
+/// Two entry points that share a relationship and a simple type, each declared on a line of its
+/// own.
 const SHARED: &str = "<xsd:annotation><xsd:appinfo>
     <sql:relationship name='R' parent='Hives' parent-key='No' child='Frames' child-key='HiveNo'/>
     </xsd:appinfo></xsd:annotation>

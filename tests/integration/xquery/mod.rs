@@ -84,7 +84,8 @@ impl Bench {
         xdr2xsd::xquery(query, &self.column, &Options::default())
     }
 
-    /// Each line is `QUERY => RESULT`, `QUERY => RESULT ~~ part of a warning`, or `QUERY !! part of the refusal`.
+    /// Each line is `QUERY => RESULT`, `QUERY => RESULT ~~ part of a warning`, or
+    /// `QUERY !! part of the refusal`.
     #[track_caller]
     fn check(&self, lines: &str) {
         let fails = |line: &str| {

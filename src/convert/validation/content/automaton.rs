@@ -1,7 +1,7 @@
 //! A content model as a minimal automaton, and back as an unambiguous expression.
 //!
-//! The way back is from Brüggemann-Klein and Wood, "One-Unambiguous Regular Languages" (1998). It finds an expression
-//! whenever one exists, and some languages have none.
+//! The way back is from Brüggemann-Klein and Wood, "One-Unambiguous Regular Languages" (1998). It
+//! finds an expression whenever one exists, and some languages have none.
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,8 @@ pub struct Automaton(Vec<State>);
 impl Automaton {
     /// The automaton that an XDR validator runs. `None` if it is too large.
     ///
-    /// In an open model, an element that does not fit is passed over if the content is complete without it.
+    /// In an open model, an element that does not fit is passed over if the content is complete
+    /// without it.
     pub fn new(model: &Expression, extras: &[Symbol]) -> Option<Self> {
         let positions = Positions::new(model, |_| true)?;
         let mut alphabet = model.alphabet();

@@ -18,7 +18,8 @@ pub const ANY_NUMBER: Occurs = Occurs {
 pub enum Symbol {
     /// An element of the type at this position in the schema.
     Element(usize),
-    /// Any element that an open model admits, but for those that the rewritten part of the model lists.
+    /// Any element that an open model admits, but for those that the rewritten part of the model
+    /// lists.
     Other,
     /// Any element that an open model admits.
     Any,
@@ -181,7 +182,8 @@ impl Expression {
         Self::group(Term::Sequence, items)
     }
 
-    /// A choice, with `(x, z) | (y, z)` written as `(x | y), z`. A choice of nothing matches no children.
+    /// A choice, with `(x, z) | (y, z)` written as `(x | y), z`. A choice of nothing matches no
+    /// children.
     pub fn choice(branches: impl IntoIterator<Item = Self>) -> Self {
         let mut endings: Vec<(Self, Vec<Self>)> = Vec::new();
         let mut optional = false;

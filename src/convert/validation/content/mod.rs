@@ -71,10 +71,12 @@ pub fn closed(model: &Expression) -> Rewritten {
         .unwrap_or_else(|| loose(0..all))
 }
 
-/// Rewrites an open model. Without `others`, the only extras are the elements of the part that is replaced.
+/// Rewrites an open model. Without `others`, the only extras are the elements of the part that is
+/// replaced.
 pub fn open(model: &Expression, others: bool) -> Rewritten {
     let items = Items::of(model);
-    // Extras come only once the content is complete, so what stands before the last required item is not affected.
+    // Extras come only once the content is complete, so what stands before the last required item
+    // is not affected.
     let required = items
         .list
         .iter()

@@ -29,7 +29,8 @@ pub struct Positions {
 }
 
 impl Positions {
-    /// Gives a position to each leaf whose symbol is `wanted`. `None` if a [`Set`] cannot hold them.
+    /// Gives a position to each leaf whose symbol is `wanted`. `None` if a [`Set`] cannot hold
+    /// them.
     pub fn new(model: &Expression, wanted: impl Fn(Symbol) -> bool) -> Option<Self> {
         let leaves = model.leaves();
         let tracked: Vec<_> = leaves
@@ -108,7 +109,8 @@ impl Summary {
     }
 }
 
-/// The first and last leaf that break Unique Particle Attribution, by competing with another for one element.
+/// The first and last leaf that break Unique Particle Attribution, by competing with another for
+/// one element.
 ///
 /// Only a symbol that is written twice can compete. Where there are too many to check, all count.
 pub fn ambiguity(model: &Expression) -> Option<(usize, usize)> {

@@ -108,7 +108,8 @@ fn random_model(random: &mut fastrand::Rng, depth: usize) -> Expression {
     })
 }
 
-/// Where a match that starts at one of `starts` can end. Past the word means that it wanted more. Uses no automaton.
+/// Where a match that starts at one of `starts` can end. Past the word means that it wanted more.
+/// Uses no automaton.
 fn ends(model: &Expression, word: &[Symbol], starts: &BTreeSet<usize>) -> BTreeSet<usize> {
     let once = |starts: &BTreeSet<usize>| match &model.term {
         Term::Symbol(symbol) => {

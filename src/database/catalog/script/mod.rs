@@ -386,7 +386,8 @@ struct Dropped {
 }
 
 impl Dropped {
-    /// Reads a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the next.
+    /// Reads a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the
+    /// next.
     fn of(list: Cursor<'_>) -> Self {
         let mut dropped = Self::default();
         let mut in_columns = false;

@@ -1,6 +1,8 @@
-//! On generated mappings, rows and queries, the evaluator gives what SQLite gives for the printed statement.
+//! On generated mappings, rows and queries, the evaluator gives what SQLite gives for the printed
+//! statement.
 //!
-//! The evaluator is private, so this test stands here and borrows its generator from `tests/evidence`.
+//! The evaluator is private, so this test stands here and borrows its generator from
+//! `tests/evidence`.
 #![allow(dead_code, reason = "the evidence tests use more of these modules")]
 
 #[path = "../../../../tests/evidence/database.rs"]

@@ -14,7 +14,8 @@ use crate::report::words::count;
 
 const DRAWN_NODES: usize = 20_000;
 
-/// `sides` names the two schemas; with none, there is one view. `file` keeps its ids apart from those of other files.
+/// `sides` names the two schemas; with none, there is one view. `file` keeps its ids apart from
+/// those of other files.
 pub fn section(outline: &Outline, sides: Option<[&str; 2]>, file: usize) -> Markup {
     let size: usize = outline.groups.iter().map(Vec::len).sum();
     html! {
@@ -44,7 +45,8 @@ impl<'a> ChangedNodes<'a> {
         Self { layout, by_label }
     }
 
-    /// The card of one node, with no other difference marked. Nothing if the node is not known to differ.
+    /// The card of one node, with no other difference marked. Nothing if the node is not known to
+    /// differ.
     pub fn picture(&self, label: &str) -> Markup {
         match (&self.layout, self.by_label.get(label)) {
             (Some(layout), Some((card, node))) => picture::single(layout, card, node),

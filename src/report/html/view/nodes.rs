@@ -101,7 +101,8 @@ fn mapping(side: &OutlineSide) -> Vec<String> {
     facts
 }
 
-/// Facts, with those struck out that only the old schema has, and those marked that only the new has.
+/// Facts, with those struck out that only the old schema has, and those marked that only the new
+/// has.
 fn facts(node: &OutlineNode, of: impl Fn(&OutlineSide) -> Vec<String>) -> Markup {
     let [old, new] = node.sides();
     let [old, new] = [old.or(new), new.or(old)].map(|side| side.map(&of).unwrap_or_default());

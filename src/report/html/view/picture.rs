@@ -130,7 +130,8 @@ fn tree<'a>(layout: &Layout<'a>, cards: &[Card<'a>], file: usize) -> Markup {
     let mut drawn = Vec::new();
     for card in cards {
         let words = card::text(layout, card, Marks::All);
-        // A card starts level with its parent if it can, and below all that its elder siblings hold.
+        // A card starts level with its parent if it can, and below all that its elder siblings
+        // hold.
         let mut top = free[card.level..].iter().copied().max().unwrap_or(1);
         if let Some(parent) = card.parent {
             top = top.max(tops[parent]);

@@ -1,4 +1,5 @@
-//! A schema document reduced to what a compiler judges: no comments, no annotations of others, no documentation.
+//! A schema document reduced to what a compiler judges: no comments, no annotations of others, no
+//! documentation.
 
 use std::fmt::Write;
 use std::path::PathBuf;
@@ -28,8 +29,8 @@ pub struct SchemaCopy {
     /// Whether the schema is the whole of its file, and not a part of a template.
     pub is_whole_file: bool,
     pub root: Tag,
-    /// The positions of the root's children that another one needs if it mentions a local name: those that declare
-    /// the name, and those that can be substituted for it.
+    /// The positions of the root's children that another one needs if it mentions a local name:
+    /// those that declare the name, and those that can be substituted for it.
     pub needed_for: FxHashMap<SmolStr, Vec<usize>>,
     /// The positions of its includes and imports.
     pub links: Vec<usize>,
@@ -144,7 +145,8 @@ impl Tag {
         matches!(self.kind.as_str(), "include" | "import")
     }
 
-    /// The names that a top-level component declares: its own, and those of the identity constraints in it.
+    /// The names that a top-level component declares: its own, and those of the identity
+    /// constraints in it.
     pub fn declared(&self) -> impl Iterator<Item = &SmolStr> {
         let keys = self
             .all()
@@ -163,7 +165,8 @@ impl Tag {
     }
 }
 
-/// What a node names that is neither built in nor `declared` in its document, whose namespace is `own`.
+/// What a node names that is neither built in nor `declared` in its document, whose namespace is
+/// `own`.
 fn outward_names(node: Node, own: &str, declared: &FxHashMap<SmolStr, Vec<usize>>) -> Vec<SmolStr> {
     if node.namespace() != ns::XSD {
         return Vec::new();

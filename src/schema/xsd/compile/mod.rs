@@ -1,7 +1,8 @@
 //! Whether an XSD compiles, as the xsd-schema crate judges it.
 //!
-//! The crate is not given the files themselves. It gets a copy made from our own parse, so that encodings, entities and
-//! schemas inside templates are no concern of its, and so that its work can be kept in proportion to the input.
+//! The crate is not given the files themselves. It gets a copy made from our own parse, so that
+//! encodings, entities and schemas inside templates are no concern of its, and so that its work can
+//! be kept in proportion to the input.
 
 mod copy;
 mod set;
@@ -22,7 +23,8 @@ use crate::input::paths;
 use crate::input::source::Loader;
 use crate::input::xml::{Document, Node, ns};
 
-/// Compiles the XSD of one run. A file that many schemas import is parsed once, and checked in full once.
+/// Compiles the XSD of one run. A file that many schemas import is parsed once, and checked in full
+/// once.
 #[derive(Default)]
 pub struct Compiler {
     /// The files that have been included or imported. `None` for one that is no readable schema.
@@ -32,9 +34,11 @@ pub struct Compiler {
 }
 
 impl Compiler {
-    /// Adds an error to `findings` if the `xsd:schema` element `root`, with the files that it names, does not compile.
+    /// Adds an error to `findings` if the `xsd:schema` element `root`, with the files that it
+    /// names, does not compile.
     ///
-    /// It is for a schema that [`read`](super::read) has accepted: that reports missing files and dangling references.
+    /// It is for a schema that [`read`](super::read) has accepted: that reports missing files and
+    /// dangling references.
     pub fn check(&self, root: Node, load: Loader, findings: &mut Vec<Finding>) {
         let is_whole_file = root.raw.parent_element().is_none();
         if is_whole_file
@@ -68,7 +72,8 @@ fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The reader warns of some slips that it can read past. The one at the place of the fault gives way to the error.
+/// The reader warns of some slips that it can read past. The one at the place of the fault gives
+/// way to the error.
 fn report(mut fault: Finding, findings: &mut Vec<Finding>) {
     let is_same_slip =
         |slip: &Finding| slip.rule == rules::LENIENT_READING.id && slip.location == fault.location;

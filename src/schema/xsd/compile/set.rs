@@ -19,7 +19,8 @@ use crate::input::{limits, paths};
 /// The compiler knows each document by this and its position.
 const ADDRESS: &str = "copy://schemas/";
 
-/// The compiler recurses. This much nesting fits any thread's stack; more gets a thread with a large one.
+/// The compiler recurses. This much nesting fits any thread's stack; more gets a thread with a
+/// large one.
 const SHALLOW: usize = 48;
 const DEEP: usize = 4 * limits::XML_DEPTH;
 const DEEP_STACK_BYTES: usize = 128 << 20;
@@ -29,11 +30,13 @@ pub struct SchemaSet {
     documents: Vec<Arc<SchemaCopy>>,
     /// By folded path.
     positions: FxHashMap<String, usize>,
-    /// The link by which each other document was first reached: its document, and its position there.
+    /// The link by which each other document was first reached: its document, and its position
+    /// there.
     first_links: Vec<(usize, usize)>,
 }
 
-/// A document as the compiler gets it: one start tag a line, so that a line number names an element.
+/// A document as the compiler gets it: one start tag a line, so that a line number names an
+/// element.
 #[derive(Default)]
 struct Printed<'a> {
     text: String,
@@ -80,8 +83,8 @@ impl SchemaSet {
         unchecked
     }
 
-    /// The linked documents that compile whichever schema loads them, if they compile here. The others take something
-    /// from a schema that loads them, or load such a document.
+    /// The linked documents that compile whichever schema loads them, if they compile here. The
+    /// others take something from a schema that loads them, or load such a document.
     pub fn self_contained(&self, unchecked: &[bool]) -> Vec<PathBuf> {
         let fresh = || (0..unchecked.len()).filter(|at| unchecked[*at]);
         let mut dependent = FxHashSet::default();
@@ -127,8 +130,8 @@ impl SchemaSet {
             .collect()
     }
 
-    /// The components of `checked` documents that share a name with one of another. Each compiled alone, but they clash
-    /// if an include brings them into one namespace.
+    /// The components of `checked` documents that share a name with one of another. Each compiled
+    /// alone, but they clash if an include brings them into one namespace.
     fn namesakes(&self, checked: &[usize]) -> Vec<(usize, usize)> {
         let is_included = |at: &&usize| {
             let first_link = at.checked_sub(1).map(|link| self.first_links[link]);
@@ -319,7 +322,8 @@ fn position(address: &str) -> Option<usize> {
     address.strip_prefix(ADDRESS)?.parse().ok()
 }
 
-/// Serves the printed documents, and the schema of the `xml:` namespace. Nothing comes from a disk or a network.
+/// Serves the printed documents, and the schema of the `xml:` namespace. Nothing comes from a disk
+/// or a network.
 #[derive(Clone, Debug)]
 struct Texts(Arc<[String]>);
 

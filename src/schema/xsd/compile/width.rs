@@ -12,8 +12,9 @@ pub const NARROW: usize = 64;
 
 /// Which elements may be taken out of the content models of one top-level component.
 ///
-/// An element whose name no other in the component has can make no model ambiguous. Of a run of such elements, only
-/// the first, and the first that is required, bear on which of the other particles can follow one another.
+/// An element whose name no other in the component has can make no model ambiguous. Of a run of
+/// such elements, only the first, and the first that is required, bear on which of the other
+/// particles can follow one another.
 #[derive(Default)]
 pub struct Thinning<'a> {
     /// How often each element name occurs. Empty if nothing may be taken out.
@@ -66,8 +67,8 @@ impl<'a> Thinning<'a> {
     }
 }
 
-/// Refuses a set with a content model that is too wide even when thinned. Returns whether models may be thinned:
-/// derivation and substitution let an element clash with one that stands elsewhere.
+/// Refuses a set with a content model that is too wide even when thinned. Returns whether models
+/// may be thinned: derivation and substitution let an element clash with one that stands elsewhere.
 pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
     let is_entangled = |component: &&Tag| {
         let substitutes =
@@ -105,7 +106,8 @@ pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
     Ok(may_thin)
 }
 
-/// Counts the particles of content models, and the members of unions, with all that they name unfolded.
+/// Counts the particles of content models, and the members of unions, with all that they name
+/// unfolded.
 #[derive(Default)]
 struct Widths<'a> {
     /// Groups and types, by kind and local name.
@@ -147,7 +149,8 @@ impl<'a> Widths<'a> {
         if let Some(width) = self.known.get(&(kind, name)) {
             return *width;
         }
-        // Namesakes in two namespaces are not told apart here, so a definition can seem to contain itself.
+        // Namesakes in two namespaces are not told apart here, so a definition can seem to contain
+        // itself.
         self.known.insert((kind, name), 0);
         let width = match self.named.get(&(kind, name)) {
             Some(_) if depth > limits::XML_DEPTH => usize::MAX,

@@ -47,7 +47,8 @@ pub fn finding(error: &SchemaError, tag: &Tag) -> Finding {
         .about(&tag.name)
 }
 
-/// The cause and the way out, for the faults that people make most and that the compiler words least well.
+/// The cause and the way out, for the faults that people make most and that the compiler words
+/// least well.
 fn explained(constraint: &str, message: &str, tag: &Tag) -> Option<(String, String)> {
     let element = format!("<{}>", tag.written);
     let quoted = message.split('\'').nth(1).unwrap_or_default();

@@ -1,9 +1,10 @@
-//! The values that an image gives the columns of one row: its own, the schema's defaults, and the server's.
+//! The values that an image gives the columns of one row: its own, the schema's defaults, and the
+//! server's.
 
 use super::{Binder, check_crossable};
 use crate::shred::conversion::Writer;
 use crate::shred::field::Field;
-use crate::shred::plan::{Members, Step, generates_guid};
+use crate::shred::plan::{ChildActions, NodeAction, generates_guid};
 use crate::shred::row::{Origin, Row, Sent};
 use crate::shred::updategram::image_row::{ImageRow, Source};
 use crate::shred::updategram::read::{Image, UpdategramNode};
@@ -15,7 +16,7 @@ impl<'a> Binder<'a> {
     pub(super) fn own_value(
         &self,
         written: &UpdategramNode,
-        step: &Step,
+        step: &NodeAction,
         is_xml: bool,
         values: &mut Row,
     ) -> Result<(), Refused> {
@@ -50,7 +51,7 @@ impl<'a> Binder<'a> {
     pub(super) fn defaults(
         &self,
         element: &'a UpdategramNode,
-        members: &'a Members<'a>,
+        members: &'a ChildActions<'a>,
         values: &mut Row,
         rows: &mut Vec<ImageRow<'a>>,
     ) -> Result<(), Refused> {
@@ -111,7 +112,7 @@ impl<'a> Binder<'a> {
 }
 
 /// Notes a column whose value the server gives on an insert, whether or not the image names it.
-pub(super) fn note_generated(member: &Step, owner: &Step, row: &mut ImageRow) {
+pub(super) fn note_generated(member: &NodeAction, owner: &NodeAction, row: &mut ImageRow) {
     let is_on_row = member.opens.is_none() || std::ptr::eq(member, owner);
     let Some(field) = &member.field else { return };
     if !is_on_row {

@@ -11,9 +11,9 @@ use super::values::{Meaning, Names};
 use super::{Refused, Unbound};
 use crate::diagnostics::{Finding, rules};
 use crate::input::xml::{Escape, ns};
-use crate::shred::conversion::{Conversion, Writer};
+use crate::shred::conversion::{WriteConversion, Writer};
 use crate::shred::overflow::Overflow;
-use crate::shred::plan::{Members, Plan, Step};
+use crate::shred::plan::{ChildActions, NodeAction, Plan};
 use crate::shred::row::{Origin, Sent};
 use crate::shred::table::TableId;
 use crate::view::{Kind, Node};
@@ -31,16 +31,17 @@ pub struct Binder<'a> {
 struct Within<'a> {
     plan: &'a Plan<'a>,
     parent: Option<&'a Node>,
-    members: &'a Members<'a>,
+    members: &'a ChildActions<'a>,
 }
 
 impl<'a> Binder<'a> {
-    /// The rows of an element at the top of an image. It takes `step` if its place is known already.
+    /// The rows of an element at the top of an image. It takes `step` if its place is known
+    /// already.
     pub fn outermost(
         &mut self,
         element: &'a UpdategramNode,
         plan: &'a Plan<'a>,
-        step: Option<&'a Step<'a>>,
+        step: Option<&'a NodeAction<'a>>,
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
         let within = Within {
             plan,
@@ -104,7 +105,7 @@ impl<'a> Binder<'a> {
     fn mapped(
         &mut self,
         written: &'a UpdategramNode,
-        step: &'a Step<'a>,
+        step: &'a NodeAction<'a>,
         plan: &'a Plan<'a>,
         around: Option<&mut ImageRow<'a>>,
         rows: &mut Vec<ImageRow<'a>>,
@@ -135,11 +136,12 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    /// The rows of an attribute in another table: one for each distinct token of a list, or else just one.
+    /// The rows of an attribute in another table: one for each distinct token of a list, or else
+    /// just one.
     fn attribute_rows(
         &self,
         written: &'a UpdategramNode,
-        step: &'a Step<'a>,
+        step: &'a NodeAction<'a>,
         table: TableId,
         text: &str,
         source: Source,
@@ -179,7 +181,7 @@ impl<'a> Binder<'a> {
     fn fill(
         &mut self,
         written: &'a UpdategramNode,
-        step: &'a Step<'a>,
+        step: &'a NodeAction<'a>,
         plan: &'a Plan<'a>,
         mut row: Option<&mut ImageRow<'a>>,
         rows: &mut Vec<ImageRow<'a>>,
@@ -192,7 +194,7 @@ impl<'a> Binder<'a> {
         let is_xml = step
             .field
             .as_ref()
-            .is_some_and(|field| field.conversion(Writer::Updategram) == Conversion::Xml);
+            .is_some_and(|field| field.conversion(Writer::Updategram) == WriteConversion::Xml);
         if step.overflow.is_some() {
             self.overflows.push(Overflow::new(written.open_alone()));
         }
@@ -244,7 +246,7 @@ impl<'a> Binder<'a> {
     }
 }
 
-fn check_crossable(written: &UpdategramNode, step: &Step) -> Result<(), Refused> {
+fn check_crossable(written: &UpdategramNode, step: &NodeAction) -> Result<(), Refused> {
     let node = step.node;
     if let Some(fault) = step.fault {
         let finding = fault.rule.at(&written.span, &fault.message, &fault.help);

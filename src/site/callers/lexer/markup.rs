@@ -1,4 +1,5 @@
-//! Pages and XML: each tag is a statement that sets its attributes, and code in between is read as code.
+//! Pages and XML: each tag is a statement that sets its attributes, and code in between is read as
+//! code.
 
 use super::quoted::Quoting;
 use super::{Lexer, Token, is_in_word};

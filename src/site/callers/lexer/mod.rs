@@ -1,4 +1,5 @@
-//! Splits code into strings, words and signs, and finds its comments. It knows no grammar, and never fails.
+//! Splits code into strings, words and signs, and finds its comments. It knows no grammar, and
+//! never fails.
 
 mod markup;
 mod quoted;

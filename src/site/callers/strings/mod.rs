@@ -1,7 +1,7 @@
 //! The strings that code builds, and what it does with each.
 //!
-//! Statements are followed from top to bottom, with no regard to branches or scopes. That is enough to put a query
-//! together from literals and variables; whatever else goes into it becomes a hole.
+//! Statements are followed from top to bottom, with no regard to branches or scopes. That is enough
+//! to put a query together from literals and variables; whatever else goes into it becomes a hole.
 
 mod terms;
 
@@ -13,7 +13,8 @@ use terms::Term;
 use super::lexer::Token;
 use super::text::Text;
 
-/// A longer string is followed no further, and brackets no deeper. Both bound the work for one statement.
+/// A longer string is followed no further, and brackets no deeper. Both bound the work for one
+/// statement.
 const LONGEST: usize = 8 << 10;
 const DEEPEST: usize = 32;
 
@@ -25,7 +26,8 @@ pub struct Use {
     pub at: usize,
 }
 
-/// Names are in lower case, with all that qualifies them: `cmd.commandtext`, `cmd.properties.mapping schema`.
+/// Names are in lower case, with all that qualifies them: `cmd.commandtext`,
+/// `cmd.properties.mapping schema`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     AssignedTo(String),
@@ -155,7 +157,8 @@ impl<'t> Reader<'t> {
         values
     }
 
-    /// Reads `= value`, `+= value` and the like, if that follows. `setting` names the `value` of a tag or a call.
+    /// Reads `= value`, `+= value` and the like, if that follows. `setting` names the `value` of a
+    /// tag or a call.
     fn assignment(&mut self, target: &Term, setting: &mut String, at: usize) -> bool {
         let (length, appends) = match (self.sign(0), self.sign(1)) {
             (Some('='), Some('=' | '>')) => return false,

@@ -3,7 +3,7 @@
 use super::scanner::unsupported;
 use super::{Parser, sequence_types};
 use crate::input::xml::ns;
-use crate::typed_xml::xquery::ast::{Axis, Expr, ExprKind, NodeKind, NodeTest, Position, Step};
+use crate::typed_xml::xquery::ast::{Axis, AxisStep, Expr, ExprKind, NodeKind, NodeTest, Position};
 use crate::typed_xml::xquery::{Checked, refuse};
 
 const AXES: [(&str, Axis); 6] = [
@@ -48,7 +48,7 @@ impl Parser<'_, '_> {
             if self.scanner.mark("//") {
                 let test = NodeTest::default();
                 let span = self.scanner.since(slash);
-                steps.push(Step {
+                steps.push(AxisStep {
                     axis: Axis::DescendantOrSelf,
                     test,
                     positions: Vec::new(),
@@ -81,7 +81,7 @@ impl Parser<'_, '_> {
         Err(unsupported(&after.since(self.scanner.at), &what))
     }
 
-    fn step(&mut self, expected: &str) -> Checked<Step> {
+    fn step(&mut self, expected: &str) -> Checked<AxisStep> {
         let start = self.scanner.at;
         let (axis, test) = if self.scanner.mark("..") {
             (Axis::Parent, NodeTest::default())
@@ -101,7 +101,7 @@ impl Parser<'_, '_> {
                 )?,
             )
         };
-        Ok(Step {
+        Ok(AxisStep {
             axis,
             test,
             span: self.scanner.since(start),

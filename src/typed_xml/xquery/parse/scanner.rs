@@ -1,4 +1,5 @@
-//! The words, marks and literals of a query. What a word means depends on where it stands, so the parser asks for each.
+//! The words, marks and literals of a query. What a word means depends on where it stands, so the
+//! parser asks for each.
 
 use std::sync::Arc;
 

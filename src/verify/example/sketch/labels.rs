@@ -3,7 +3,7 @@
 use super::{InstanceId, Sketch};
 use crate::types::{Typing, XsdType};
 use crate::verify::example::columns::{Holds, by_sql_type};
-use crate::verify::example::needs::{self, Step};
+use crate::verify::example::needs::{self, ReachedPair};
 use crate::verify::example::rows::{Demand, RowId};
 use crate::view::{Node, Rows};
 
@@ -13,8 +13,8 @@ const LABEL_DEPTH: usize = 4;
 const LABEL_CHOICES: usize = 32;
 
 impl<'a> Sketch<'a> {
-    /// Gives an element a child that both views output alike, so that it exists in a predicate and can be told from
-    /// others. A key is preferred.
+    /// Gives an element a child that both views output alike, so that it exists in a predicate and
+    /// can be told from others. A key is preferred.
     pub fn label(&mut self, id: InstanceId) {
         let mut id = id;
         for _ in 0..LABEL_DEPTH {
@@ -135,7 +135,7 @@ impl<'a> Sketch<'a> {
 }
 
 /// Whether a child is plain to read, and alike in every view that has its parent.
-fn can_label(parent: Step, child: Step) -> bool {
+fn can_label(parent: ReachedPair, child: ReachedPair) -> bool {
     let mut alike = None;
     for (parent, child) in parent.into_iter().zip(child) {
         let Some(parent) = parent else { continue };

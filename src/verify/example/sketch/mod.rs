@@ -2,7 +2,7 @@
 
 mod labels;
 
-use super::needs::Step;
+use super::needs::ReachedPair;
 use super::rows::{CellId, Demand, OpenRows, RowId};
 use crate::database::{Ident, Relation};
 use crate::view::{Limit, Node, Rows, View};
@@ -14,7 +14,7 @@ pub struct InstanceId(usize);
 
 /// One element or attribute of the result, or one that a predicate finds.
 struct Instance<'a> {
-    nodes: Step<'a>,
+    nodes: ReachedPair<'a>,
     /// The views in which it is meant to exist.
     sides: [bool; 2],
     /// In each view, the row that its columns are in.
@@ -55,7 +55,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// The instance at the end of a path. Those on the way that are missing are added.
-    pub fn reach(&mut self, path: &[Step<'a>]) -> Option<InstanceId> {
+    pub fn reach(&mut self, path: &[ReachedPair<'a>]) -> Option<InstanceId> {
         let mut at = None;
         for step in path {
             at = Some(self.child(at, *step));
@@ -63,8 +63,8 @@ impl<'a> Sketch<'a> {
         at
     }
 
-    pub fn child(&mut self, parent: Option<InstanceId>, nodes: Step<'a>) -> InstanceId {
-        let addresses = |nodes: Step| nodes.map(|node| node.map(std::ptr::from_ref));
+    pub fn child(&mut self, parent: Option<InstanceId>, nodes: ReachedPair<'a>) -> InstanceId {
+        let addresses = |nodes: ReachedPair| nodes.map(|node| node.map(std::ptr::from_ref));
         let mut instances = self.instances.iter();
         let known = instances
             .position(|known| known.parent == parent && addresses(known.nodes) == addresses(nodes));
@@ -78,7 +78,7 @@ impl<'a> Sketch<'a> {
     pub fn add(
         &mut self,
         parent: Option<InstanceId>,
-        nodes: Step<'a>,
+        nodes: ReachedPair<'a>,
         sides: [bool; 2],
     ) -> InstanceId {
         let above = parent.map(|parent| self.get(parent));
@@ -95,7 +95,8 @@ impl<'a> Sketch<'a> {
         let id = InstanceId(self.instances.len());
         self.instances.push(instance);
 
-        // The new view takes the old one's rows where it can, so that the two have the same data to return.
+        // The new view takes the old one's rows where it can, so that the two have the same data to
+        // return.
         let mut shared = Vec::new();
         for (side, node) in self.present(id) {
             let joined = self.join(id, side, node, &shared);
@@ -194,7 +195,8 @@ impl<'a> Sketch<'a> {
             .collect()
     }
 
-    /// Fills in the columns by which the view that is not meant to find an instance misses it, so that a reader sees why.
+    /// Fills in the columns by which the view that is not meant to find an instance misses it, so
+    /// that a reader sees why.
     pub fn contrast(&mut self, id: InstanceId) {
         let Instance {
             nodes,
@@ -239,7 +241,7 @@ fn meeting(limit: &Limit) -> Demand {
 }
 
 /// Whether no one row can meet the limits of both views.
-fn have_rival_limits(nodes: Step) -> bool {
+fn have_rival_limits(nodes: ReachedPair) -> bool {
     match nodes.map(|node| node?.limit.as_ref()) {
         [Some(old), Some(new)] => old.column == new.column && old.value != new.value,
         _ => false,
