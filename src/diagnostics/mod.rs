@@ -20,7 +20,7 @@ pub use finding::Finding;
 pub(crate) use finding::Identity;
 pub use location::{Excerpt, Location, display_path};
 pub(crate) use nearest::nearest;
-pub(crate) use outcome::Accepted;
+pub(crate) use outcome::{Accepted, ComparedData, ServerTestCounts, ServerTestFolder};
 pub use outcome::{
     Coverage, FileKind, FileReport, Job, Origin, QueryReport, Readiness, Report, Verdict,
     WriteVerdict,

@@ -35,6 +35,40 @@ pub struct Report {
     pub(crate) accepted: Vec<Accepted>,
     /// Their fingerprints of either version, so that the other findings keep theirs.
     pub(crate) spent_fingerprints: BTreeSet<String>,
+    /// The files of `--data` that were loaded under both schemas.
+    pub(crate) data_files: Vec<ComparedData>,
+    /// The server test that this run wrote.
+    pub(crate) server_test_folder: Option<ServerTestFolder>,
+    /// What the server test that this run read has shown.
+    pub(crate) server_test: Option<ServerTestCounts>,
+}
+
+/// A file of bulk-load data that was loaded under both schemas.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct ComparedData {
+    /// As the caller named it, with forward slashes.
+    pub path: String,
+    /// How many of its records were compared.
+    pub records: usize,
+}
+
+/// A folder of checks to run on a test server.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct ServerTestFolder {
+    /// As the caller named it, with forward slashes.
+    pub path: String,
+    pub checks: usize,
+}
+
+/// How many checks of a server test had each result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub(crate) struct ServerTestCounts {
+    /// The server returned the same XML under both schemas.
+    pub confirmed: usize,
+    /// It returned different XML, or only the new schema failed.
+    pub different: usize,
+    /// The recorded result shows neither.
+    pub not_shown: usize,
 }
 
 /// A finding as a baseline holds it. The fingerprint is made from the other fields, which are for
@@ -235,6 +269,9 @@ impl Report {
             catalog_given: false,
             accepted: Vec::new(),
             spent_fingerprints: BTreeSet::new(),
+            data_files: Vec::new(),
+            server_test_folder: None,
+            server_test: None,
         }
     }
 

@@ -8,8 +8,8 @@ use super::tally::Tally;
 use super::{VERSION, contents};
 use crate::audit::{Phase, Plan};
 use crate::diagnostics::{
-    Coverage, FileKind, FileReport, Finding, Job, Level, QueryReport, Readiness, Report, Verdict,
-    WriteVerdict,
+    ComparedData, Coverage, FileKind, FileReport, Finding, Job, Level, QueryReport, Readiness,
+    Report, ServerTestCounts, ServerTestFolder, Verdict, WriteVerdict,
 };
 use crate::report::policy::{Fingerprints, fingerprints};
 
@@ -46,6 +46,12 @@ struct Totals {
     probes: Verdicts,
     readiness: Schemas,
     coverage: Coverage,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    data: Vec<ComparedData>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    server_test_written: Option<ServerTestFolder>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    server_test: Option<ServerTestCounts>,
     caveats: &'static [&'static str],
 }
 
@@ -188,6 +194,9 @@ fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
             blocked: readiness.of(Readiness::Blocked),
         },
         coverage: summary.coverage,
+        data: report.data_files.clone(),
+        server_test_written: report.server_test_folder.clone(),
+        server_test: report.server_test,
         caveats: summary.caveats(),
     }
 }
