@@ -8,7 +8,7 @@ use super::conversion::{Declared, WriteConversion, Writer};
 use super::row::Sent;
 use super::table::ColumnId;
 use crate::diagnostics::{Finding, Location, rules};
-use crate::types::{SqlBase, XsdType, hex};
+use crate::types::{DateForm, Moment, SqlBase, XsdType, hex};
 use crate::view::{Node, Value};
 
 /// The column that a node's text goes to, and what happens to the text on the way.
@@ -81,57 +81,23 @@ impl<'v> Field<'v> {
     /// A date, a time or both in ISO form, less what the SQL type has no room for.
     fn temporal<'a>(&self, text: &str, iso: &'a mut String) -> Option<&'a str> {
         let text = text.trim_ascii();
-        let mut rest = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let mut has_time = true;
-        if let Some(date) = take(&mut rest, "0000-00-00") {
-            if !is_in_calendar(date) {
-                return None;
-            }
-            if text.starts_with('-') {
-                iso.push('-');
-            }
-            iso.push_str(date);
-            match rest.strip_prefix(['T', ' ']) {
-                Some(time) => rest = time,
-                None => has_time = false,
-            }
-        } else if rest.len() < text.len() {
-            return None;
+        let unsigned = text.strip_prefix('+').unwrap_or(text);
+        let mut moment = Moment::scan(unsigned, DateForm::BulkLoad)?.checked()?;
+        if self.datatype != Some(SqlBase::DateTimeOffset) {
+            moment.zone = None;
         }
-        if has_time {
-            if !iso.is_empty() {
-                iso.push('T');
-            }
-            let clock = take(&mut rest, "00:00")?;
-            let seconds = take(&mut rest, ":00").unwrap_or(":00");
-            if clock > "24:00" || &clock[3..] > "59" || seconds > ":59" {
-                return None;
-            }
-            iso.extend([clock, seconds]);
-            if let Some(fraction) = rest.strip_prefix('.') {
-                let digits = fraction.bytes().take_while(u8::is_ascii_digit).count();
-                let is_precise = matches!(
-                    self.datatype,
-                    Some(SqlBase::Time | SqlBase::DateTime2 | SqlBase::DateTimeOffset)
-                );
-                let kept = if is_precise {
-                    digits
-                } else {
-                    digits.min(MILLISECONDS)
-                };
-                iso.push_str(&rest[..=kept]);
-                rest = &fraction[digits..];
-            }
+        let is_precise = matches!(
+            self.datatype,
+            Some(SqlBase::Time | SqlBase::DateTime2 | SqlBase::DateTimeOffset)
+        );
+        if !is_precise
+            && let Some(clock) = &mut moment.clock
+            && clock.fraction.len() > MILLISECONDS
+        {
+            clock.fraction = clock.fraction[..MILLISECONDS].into();
         }
-        let zone = rest;
-        let is_offset = take(&mut rest, "+00:00")
-            .or_else(|| take(&mut rest, "-00:00"))
-            .is_some();
-        let is_zone = zone == "Z" || (is_offset && rest.is_empty());
-        if is_zone && self.datatype == Some(SqlBase::DateTimeOffset) {
-            iso.push_str(zone);
-        }
-        (is_zone || zone.is_empty()).then_some(iso)
+        moment.push_to(iso);
+        Some(iso)
     }
 
     /// Words for the value of a parameter, which differ wherever what is done to it does.
@@ -200,10 +166,12 @@ pub fn default_of(node: &Node) -> Option<Cow<'_, str>> {
 
 /// How XSD must spell the default of a `dateTime`, if that is a bare date.
 pub fn default_at_midnight(node: &Node) -> Option<String> {
-    let mut rest = node.writes.default.as_deref()?.trim_ascii();
-    let date = take(&mut rest, "0000-00-00")?;
-    let is_date_time = node.value.as_ref()?.xsd_type == Some(XsdType::DateTime);
-    (is_date_time && rest.is_empty()).then(|| format!("{date}T00:00:00"))
+    if node.value.as_ref()?.xsd_type != Some(XsdType::DateTime) {
+        return None;
+    }
+    let date = Moment::scan(node.writes.default.as_deref()?.trim_ascii(), DateForm::Xsd)?;
+    let is_bare = date.clock.is_none() && date.zone.is_none();
+    is_bare.then(|| format!("{date}T00:00:00"))
 }
 
 fn holds_dates(column: SqlBase) -> bool {
@@ -215,33 +183,6 @@ fn holds_dates(column: SqlBase) -> bool {
             | SqlBase::DateTimeOffset
             | SqlBase::SmallDateTime
     )
-}
-
-/// Whether the calendar has a day that is written as `0000-00-00`.
-fn is_in_calendar(date: &str) -> bool {
-    let number = |digits: &str| digits.parse::<u16>().unwrap_or(0);
-    let year = number(&date[..4]);
-    let is_leap_year = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    let days = match number(&date[5..7]) {
-        2 if is_leap_year => 29,
-        2 => 28,
-        4 | 6 | 9 | 11 => 30,
-        1..=12 => 31,
-        _ => 0,
-    };
-    (1..=days).contains(&number(&date[8..]))
-}
-
-/// Takes the start of `text` if it has the shape, in which a zero stands for any digit.
-fn take<'a>(text: &mut &'a str, shape: &str) -> Option<&'a str> {
-    let (start, rest) = text.split_at_checked(shape.len())?;
-    let fits =
-        |(byte, wanted): (u8, u8)| byte == wanted || (wanted == b'0' && byte.is_ascii_digit());
-    if !start.bytes().zip(shape.bytes()).all(fits) {
-        return None;
-    }
-    *text = rest;
-    Some(start)
 }
 
 fn without_braces(text: &str) -> &str {

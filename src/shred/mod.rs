@@ -13,6 +13,7 @@ mod plan;
 pub mod print;
 mod row;
 mod table;
+mod unfilled;
 mod updategram;
 
 pub use conversion::{Change, Declared, WriteConversion, Writer, is_binary};
@@ -23,4 +24,5 @@ pub use order::{is_reference, named_tables};
 pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, starts};
 pub use row::{Action, Operation, Row, Sent};
 pub use table::Table;
+pub use unfilled::unfilled_columns;
 pub use updategram::{Unbound, Updategram, UpdategramNode, strays};

@@ -1,8 +1,11 @@
-//! Dates, times and durations: their literals and canonical forms.
+//! The one calendar: dates and times as XSD, bulk load and SQL Server read them.
 
 use std::fmt;
 
-use super::{Decimal, XsdType};
+use chrono::{Datelike, NaiveDate};
+use smol_str::SmolStr;
+
+use super::XsdType;
 
 /// A value of `dateTime`, or of one of the seven types that keep only some of its parts.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -10,17 +13,33 @@ pub struct Moment {
     pub year: Option<i32>,
     month: Option<u8>,
     day: Option<u8>,
-    clock: Option<Clock>,
+    pub clock: Option<Clock>,
     /// Minutes east of UTC.
-    zone: Option<i16>,
+    pub zone: Option<i16>,
 }
 
+/// A time of day.
 #[derive(Clone, Debug, Default, PartialEq)]
-struct Clock {
-    hour: u8,
-    minute: u8,
-    second: Decimal,
+pub struct Clock {
+    /// Since midnight.
+    pub seconds: u32,
+    /// The digits after the point.
+    pub fraction: SmolStr,
 }
+
+/// Whose spelling of ISO 8601 a text is in. Each takes all that the one before it takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DateForm {
+    Xsd,
+    /// Also a blank for `T`, and a time without seconds.
+    BulkLoad,
+    /// Also `20240309`, fields of one digit, and a blank before the zone.
+    Server,
+}
+
+const DAY_SECONDS: u32 = 86_400;
+/// The calendar repeats after 400 years, which have this many days.
+const CYCLE_DAYS: i64 = 146_097;
 
 /// Whether a type has a year, a month, a day and a time of day.
 fn parts(of: XsdType) -> Option<[bool; 4]> {
@@ -38,75 +57,71 @@ fn parts(of: XsdType) -> Option<[bool; 4]> {
 }
 
 /// The part of a literal that is still to be read.
-struct Rest<'a>(&'a str);
+pub(super) struct Rest<'a>(pub &'a str);
 
 impl<'a> Rest<'a> {
-    fn skip(&mut self, mark: &str) -> bool {
-        self.0
-            .strip_prefix(mark)
-            .map(|after| self.0 = after)
-            .is_some()
+    pub fn skip(&mut self, mark: &str) -> bool {
+        let after = self.0.strip_prefix(mark);
+        self.0 = after.unwrap_or(self.0);
+        after.is_some()
     }
 
-    fn take(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        let length = self.0.find(|c| !wanted(c)).unwrap_or(self.0.len());
-        let (taken, rest) = self.0.split_at(length);
+    pub fn digits(&mut self) -> &'a str {
+        let length = self.0.bytes().take_while(u8::is_ascii_digit).count();
+        let (digits, rest) = self.0.split_at(length);
         self.0 = rest;
-        taken
+        digits
     }
 
     /// A mark and then two digits.
-    fn field(&mut self, mark: &str, range: std::ops::RangeInclusive<u8>) -> Option<u8> {
-        let digits = self.skip(mark).then(|| self.take(|c| c.is_ascii_digit()))?;
-        digits
-            .parse()
-            .ok()
-            .filter(|number| digits.len() == 2 && range.contains(number))
+    fn field(&mut self, mark: &str, form: DateForm) -> Option<u8> {
+        if !self.skip(mark) {
+            return None;
+        }
+        match self.digits().as_bytes() {
+            [tens, ones] => Some((tens - b'0') * 10 + (ones - b'0')),
+            [ones] if form == DateForm::Server => Some(ones - b'0'),
+            _ => None,
+        }
     }
 
     fn year(&mut self) -> Option<i32> {
         let sign = if self.skip("-") { -1 } else { 1 };
-        let digits = self.take(|c| c.is_ascii_digit());
-        let padded = digits.len() == 4 || digits.len() > 4 && !digits.starts_with('0');
-        digits
-            .parse()
-            .ok()
-            .filter(|year| padded && *year != 0)
-            .map(|year: i32| sign * year)
+        let digits = self.digits();
+        let is_padded = digits.len() == 4 || digits.len() > 4 && !digits.starts_with('0');
+        let year: i32 = digits.parse().ok()?;
+        is_padded.then_some(sign * year)
     }
 
-    fn clock(&mut self, mark: &str) -> Option<Clock> {
-        let hour = self.field(mark, 0..=24)?;
-        let minute = self.field(":", 0..=59)?;
-        let whole = self.field(":", 0..=59)?;
-        let fraction = if self.skip(".") {
-            self.take(|c| c.is_ascii_digit())
-        } else {
-            "0"
-        };
-        if fraction.is_empty() {
-            return None;
+    fn clock(&mut self, mark: &str, form: DateForm) -> Option<Clock> {
+        let hour = self.field(mark, form)?;
+        let minute = self.field(":", form)?;
+        let mut second = 0;
+        let mut fraction = "";
+        if form == DateForm::Xsd || self.0.starts_with(':') {
+            second = self.field(":", form)?;
+            if self.skip(".") {
+                fraction = Some(self.digits()).filter(|digits| !digits.is_empty())?;
+            }
         }
-        let second = Decimal::parse(&format!("{whole}.{fraction}"))?;
-        (hour < 24 || minute == 0 && second.is_zero()).then_some(Clock {
-            hour,
-            minute,
-            second,
+        (minute < 60 && second < 60).then(|| Clock {
+            seconds: (u32::from(hour) * 60 + u32::from(minute)) * 60 + u32::from(second),
+            fraction: fraction.into(),
         })
     }
 
-    fn zone(&mut self) -> Option<i16> {
+    fn zone(&mut self, form: DateForm) -> Option<i16> {
+        if form == DateForm::Server {
+            self.skip(" ");
+        }
         if self.skip("Z") {
             return Some(0);
         }
-        let (mark, sign) = if self.0.starts_with('-') {
-            ("-", -1)
-        } else {
-            ("+", 1)
-        };
-        let minutes =
-            i16::from(self.field(mark, 0..=14)?) * 60 + i16::from(self.field(":", 0..=59)?);
-        (minutes <= 14 * 60).then_some(sign * minutes)
+        let is_west = self.0.starts_with('-');
+        let hour = self.field(if is_west { "-" } else { "+" }, form)?;
+        let minute = self.field(":", form)?;
+        let minutes = i16::from(hour) * 60 + i16::from(minute);
+        (minute < 60 && minutes <= 14 * 60).then_some(if is_west { -minutes } else { minutes })
     }
 }
 
@@ -124,61 +139,91 @@ impl Moment {
         parts(of).is_some()
     }
 
+    /// Reads a literal of an XSD type, to its canonical value.
     pub(super) fn parse(of: XsdType, text: &str) -> Option<Self> {
-        let ([year, month, day, clock], mut rest) = (parts(of)?, Rest(text));
+        let moment = Self::scan_parts(parts(of)?, text, DateForm::Xsd)?;
+        Some(moment.checked()?.truncated(usize::MAX))
+    }
+
+    /// Reads a date, a time or both. See [`Self::checked`] for whether it exists.
+    pub fn scan(text: &str, form: DateForm) -> Option<Self> {
+        let mut rest = Rest(text);
+        let first = rest.digits();
+        if form == DateForm::Server && first.len() == 8 {
+            let (year, month, day) = (&first[..4], &first[4..6], &first[6..]);
+            return Self::scan(&format!("{year}-{month}-{day}{}", rest.0), form);
+        }
+        let date = !rest.0.starts_with(':');
+        let clock = !date || text.bytes().any(|byte| matches!(byte, b'T' | b' '));
+        Self::scan_parts([date, date, date, clock], text, form)
+    }
+
+    fn scan_parts(parts: [bool; 4], text: &str, form: DateForm) -> Option<Self> {
+        let [year, month, day, clock] = parts;
+        let mut rest = Rest(text);
         let mut moment = Self {
             year: part(year, || rest.year())?,
-            month: part(month, || rest.field(if year { "-" } else { "--" }, 1..=12))?,
-            day: part(day, || rest.field(if month { "-" } else { "---" }, 1..=31))?,
-            clock: part(clock, || rest.clock(if day { "T" } else { "" }))?,
-            zone: None,
+            month: part(month, || rest.field(if year { "-" } else { "--" }, form))?,
+            day: part(day, || rest.field(if month { "-" } else { "---" }, form))?,
+            ..Self::default()
         };
-        if of == XsdType::GMonth {
+        if clock {
+            let is_separated = !day || (form != DateForm::Xsd && rest.skip(" "));
+            moment.clock = Some(rest.clock(if is_separated { "" } else { "T" }, form)?);
+        } else if month && !year && !day {
             // The first edition of XSD wrote --05--, and validators still take it.
             rest.skip("--");
         }
-        moment.zone = part(!rest.0.is_empty(), || rest.zone())?;
-        if !rest.0.is_empty() || moment.day > Some(moment.days_in_month()) {
+        moment.zone = part(!rest.0.is_empty(), || rest.zone(form))?;
+        rest.0.is_empty().then_some(moment)
+    }
+
+    /// `None` unless the calendar and the clock have it. `24:00:00` becomes the next midnight.
+    pub fn checked(mut self) -> Option<Self> {
+        // Most days are in every month, and need no arithmetic.
+        let is_plain = matches!(self.month, Some(1..=12)) && matches!(self.day, Some(1..=28));
+        if self.year == Some(0) || (!is_plain && self.day_number().is_none()) {
             return None;
         }
-        if moment.clock.as_ref().is_some_and(|clock| clock.hour == 24) {
-            moment.start_next_day()?;
+        let Some(clock) = self.clock.take_if(|clock| clock.seconds >= DAY_SECONDS) else {
+            return Some(self);
+        };
+        if clock.seconds > DAY_SECONDS || clock.fraction.bytes().any(|digit| digit != b'0') {
+            return None;
         }
-        Some(moment)
+        let mut next = Self::default();
+        if self.day.is_some() {
+            next = Self::of_day(self.day_number()? + 1)?;
+            // There is no year 0.
+            next.year = next.year.map(|year| if year == 0 { 1 } else { year });
+        }
+        Some(Self {
+            clock: Some(Clock::default()),
+            zone: self.zone,
+            ..next
+        })
     }
 
-    fn days_in_month(&self) -> u8 {
-        match self.month {
-            Some(2) => {
-                28 + u8::from(
-                    self.year
-                        .is_none_or(|year| year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
-                )
-            }
-            Some(4 | 6 | 9 | 11) => 30,
-            _ => 31,
-        }
+    /// Its day, counted from 0001-01-01 as day 1. A missing part is taken from 2000-01-01.
+    pub fn day_number(&self) -> Option<i64> {
+        // chrono has fewer years than XSD, so it is asked about one cycle only.
+        let year = self.year.unwrap_or(2000);
+        let month = self.month.unwrap_or(1).into();
+        let day = self.day.unwrap_or(1).into();
+        let date = NaiveDate::from_ymd_opt(year.rem_euclid(400), month, day)?;
+        Some(i64::from(year.div_euclid(400)) * CYCLE_DAYS + i64::from(date.num_days_from_ce()))
     }
 
-    fn start_next_day(&mut self) -> Option<()> {
-        self.clock = Some(Clock::default());
-        let last = self.days_in_month();
-        if let (Some(year), Some(month), Some(day)) =
-            (&mut self.year, &mut self.month, &mut self.day)
-        {
-            if *day < last {
-                *day += 1;
-            } else if *month < 12 {
-                *month += 1;
-                *day = 1;
-            } else {
-                // There is no year 0.
-                *year = if *year == -1 { 1 } else { year.checked_add(1)? };
-                *month = 1;
-                *day = 1;
-            }
-        }
-        Some(())
+    /// The date that has a [`Self::day_number`].
+    pub fn of_day(number: i64) -> Option<Self> {
+        let date = NaiveDate::from_num_days_from_ce_opt(number.rem_euclid(CYCLE_DAYS) as i32)?;
+        let year = number.div_euclid(CYCLE_DAYS) * 400 + i64::from(date.year());
+        Some(Self {
+            year: Some(year.try_into().ok()?),
+            month: Some(date.month() as u8),
+            day: Some(date.day() as u8),
+            ..Self::default()
+        })
     }
 
     /// The parts that another type keeps. A date becomes a `dateTime` at midnight.
@@ -193,178 +238,111 @@ impl Moment {
         })
     }
 
-    /// Drops the digits of the seconds past `places` after the point.
-    pub fn truncated(self, places: usize) -> Self {
-        Self {
-            clock: self.clock.map(|clock| Clock {
-                second: clock.second.truncated(places),
-                ..clock
-            }),
-            ..self
+    /// Drops the digits of the seconds past `places` after the point, and then trailing zeros.
+    pub fn truncated(mut self, places: usize) -> Self {
+        if let Some(Clock { fraction, .. }) = &mut self.clock {
+            let kept = &fraction[..places.min(fraction.len())];
+            *fraction = kept.trim_end_matches('0').into();
         }
+        self
     }
 
-    /// A key that orders values of one type. One with no zone counts as UTC.
-    pub fn instant(&self) -> (i64, Decimal) {
-        // Years that start in March have their leap day last.
-        let month = i64::from(self.month.unwrap_or(1));
-        let year = i64::from(self.year.unwrap_or(2000)) - i64::from(month < 3);
-        let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-        let days = year * 365
-            + leap_days
-            + (153 * ((month + 9) % 12) + 2) / 5
-            + i64::from(self.day.unwrap_or(1));
-        let Clock {
-            hour,
-            minute,
-            second,
-        } = self.clock.clone().unwrap_or_default();
-        (
-            (days * 24 + i64::from(hour)) * 60 + i64::from(minute)
-                - i64::from(self.zone.unwrap_or(0)),
-            second,
-        )
+    /// A key that orders values of one XSD type. One with no zone counts as UTC.
+    pub fn instant(&self) -> (i64, SmolStr) {
+        let Clock { seconds, fraction } = self.clock.clone().unwrap_or_default();
+        let midnight = self.day_number().unwrap_or_default() * i64::from(DAY_SECONDS);
+        let zone = i64::from(self.zone.unwrap_or(0)) * 60;
+        (midnight + i64::from(seconds) - zone, fraction)
     }
+
+    /// Appends the ISO form. A load does this for every date, so it does without `format!`.
+    pub fn push_to(&self, text: &mut String) {
+        if let Some(year) = self.year {
+            if year < 0 {
+                text.push('-');
+            }
+            match year.unsigned_abs() {
+                long @ 10_000.. => text.push_str(&(long / 100).to_string()),
+                short => push_field("", short / 100, text),
+            }
+            push_field("", year.unsigned_abs() % 100, text);
+        }
+        if let Some(month) = self.month {
+            let mark = if self.year.is_some() { "-" } else { "--" };
+            push_field(mark, month.into(), text);
+        }
+        if let Some(day) = self.day {
+            let mark = if self.month.is_some() { "-" } else { "---" };
+            push_field(mark, day.into(), text);
+        }
+        if let Some(Clock { seconds, fraction }) = &self.clock {
+            let mark = if self.day.is_some() { "T" } else { "" };
+            push_field(mark, seconds / 3_600, text);
+            push_field(":", seconds / 60 % 60, text);
+            push_field(":", seconds % 60, text);
+            if !fraction.is_empty() {
+                text.extend([".", fraction]);
+            }
+        }
+        match self.zone {
+            None => {}
+            Some(0) => text.push('Z'),
+            Some(zone) => {
+                let minutes = u32::from(zone.unsigned_abs());
+                push_field(if zone < 0 { "-" } else { "+" }, minutes / 60, text);
+                push_field(":", minutes % 60, text);
+            }
+        }
+    }
+}
+
+/// Appends a mark and two digits.
+fn push_field(mark: &str, number: u32, text: &mut String) {
+    text.push_str(mark);
+    text.push(char::from(b'0' + (number / 10 % 10) as u8));
+    text.push(char::from(b'0' + (number % 10) as u8));
 }
 
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(year) = self.year {
-            write!(
-                f,
-                "{}{:04}",
-                if year < 0 { "-" } else { "" },
-                year.unsigned_abs()
-            )?;
-        }
-        if let Some(month) = self.month {
-            write!(
-                f,
-                "{}{month:02}",
-                if self.year.is_some() { "-" } else { "--" }
-            )?;
-        }
-        if let Some(day) = self.day {
-            write!(
-                f,
-                "{}{day:02}",
-                if self.month.is_some() { "-" } else { "---" }
-            )?;
-        }
-        if let Some(Clock {
-            hour,
-            minute,
-            second,
-        }) = &self.clock
-        {
-            let mark = if self.day.is_some() { "T" } else { "" };
-            let pad = if second.digits().0 < 2 { "0" } else { "" };
-            write!(f, "{mark}{hour:02}:{minute:02}:{pad}{second}")?;
-        }
-        match self.zone {
-            None => Ok(()),
-            Some(0) => f.write_str("Z"),
-            Some(zone) => {
-                write!(
-                    f,
-                    "{}{:02}:{:02}",
-                    if zone < 0 { '-' } else { '+' },
-                    zone.abs() / 60,
-                    zone.abs() % 60
-                )
-            }
-        }
+        let mut text = String::new();
+        self.push_to(&mut text);
+        f.write_str(&text)
     }
 }
 
-/// A value of `duration`, to the millisecond, which is what SQL Server keeps.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Duration {
-    months: i64,
-    milliseconds: i64,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-const DAY: i64 = 86_400_000;
-const MONTH_UNITS: [(&str, i64); 2] = [("Y", 12), ("M", 1)];
-const CLOCK_UNITS: [(&str, i64); 2] = [("H", 3_600_000), ("M", 60_000)];
-
-impl Duration {
-    pub(super) fn parse(text: &str) -> Option<Self> {
-        let unsigned = text.strip_prefix('-').unwrap_or(text).strip_prefix('P')?;
-        let (calendar, clock) = unsigned.split_once('T').unwrap_or((unsigned, ""));
-        let mut calendar = Rest(calendar);
-        let mut clock = Rest(clock);
-        let count = |rest: &mut Rest, (unit, size): (&str, i64)| {
-            let mut ahead = Rest(rest.0);
-            let number = ahead.take(|c| c.is_ascii_digit()).parse::<i32>();
-            match number {
-                Ok(number) if ahead.skip(unit) => {
-                    rest.0 = ahead.0;
-                    i64::from(number) * size
-                }
-                _ => 0,
+    #[test]
+    fn every_reader_agrees_on_what_is_a_date() {
+        for (text, expected) in [
+            ("2024-02-29T23:59:59.5+14:00", "2024-02-29T23:59:59.5+14:00"),
+            ("2023-12-31T24:00:00", "2024-01-01T00:00:00"),
+            ("-0001-12-31T24:00:00Z", "0001-01-01T00:00:00Z"),
+            ("-0044-03-15T12:00:00", "-0044-03-15T12:00:00"),
+            ("987654-02-28T24:00:00", "987654-03-01T00:00:00"),
+            ("1900-02-29T00:00:00", "none"),
+            ("0000-01-01T00:00:00", "none"),
+            ("2024-09-02T24:00:59", "none"),
+            ("2024-09-02T10:00:00.", "none"),
+            ("2024-09-02T10:00:00+14:01", "none"),
+        ] {
+            for form in [DateForm::Xsd, DateForm::BulkLoad, DateForm::Server] {
+                let moment = Moment::scan(text, form).and_then(Moment::checked);
+                let read = moment.map_or("none".into(), |moment| moment.to_string());
+                assert_eq!(read, expected);
             }
-        };
-        let months: i64 = MONTH_UNITS
-            .map(|unit| count(&mut calendar, unit))
-            .iter()
-            .sum();
-        let mut milliseconds = count(&mut calendar, ("D", DAY));
-        milliseconds += CLOCK_UNITS
-            .map(|unit| count(&mut clock, unit))
-            .iter()
-            .sum::<i64>();
-        if !clock.0.is_empty() {
-            let whole = clock.take(|c| c.is_ascii_digit());
-            let fraction = if clock.skip(".") {
-                clock.take(|c| c.is_ascii_digit())
-            } else {
-                "0"
-            };
-            let seconds: i64 = format!("{whole}{fraction:0<3.3}").parse().ok()?;
-            let complete = clock.skip("S") && !fraction.is_empty();
-            let has_digit = unsigned
-                .trim_end_matches('S')
-                .ends_with(|c: char| c.is_ascii_digit());
-            if !complete || !has_digit {
-                return None;
-            }
-            milliseconds = milliseconds.checked_add(seconds)?;
         }
-        let sign = if text.starts_with('-') { -1 } else { 1 };
-        let whole = calendar.0.is_empty() && clock.0.is_empty() && !text.ends_with(['P', 'T']);
-        whole.then_some(Self {
-            months: sign * months,
-            milliseconds: sign * milliseconds,
-        })
     }
 
-    /// A key that orders durations, with a month of average length.
-    pub fn length(self) -> i128 {
-        i128::from(self.months) * 2_629_746_000 + i128::from(self.milliseconds)
-    }
-}
-
-impl fmt::Display for Duration {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let spell = |left: &mut i64, (unit, size): (&str, i64)| {
-            let count = std::mem::replace(left, *left % size) / size;
-            if count > 0 {
-                format!("{count}{unit}")
-            } else {
-                String::new()
-            }
-        };
-        let mut months = self.months.abs();
-        let mut left = self.milliseconds.abs();
-        let calendar = MONTH_UNITS.map(|unit| spell(&mut months, unit)).concat()
-            + &spell(&mut left, ("D", DAY));
-        let mut clock = CLOCK_UNITS.map(|unit| spell(&mut left, unit)).concat();
-        if left > 0 || calendar.is_empty() && clock.is_empty() {
-            clock += &format!("{}S", left as f64 / 1000.0);
+    #[test]
+    fn a_day_number_gives_its_date_back() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..1_000 {
+            let number = random.i64(-400_000_000..400_000_000);
+            assert_eq!(Moment::of_day(number).unwrap().day_number(), Some(number));
         }
-        let sign = if self.length() < 0 { "-" } else { "" };
-        let mark = if clock.is_empty() { "" } else { "T" };
-        write!(f, "{sign}P{calendar}{mark}{clock}")
     }
 }

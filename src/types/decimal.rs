@@ -56,10 +56,6 @@ impl Decimal {
         (self.whole.len(), self.fraction.len())
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.digits() == (0, 0)
-    }
-
     /// Drops the digits past `places` after the point.
     pub fn truncated(&self, places: usize) -> Self {
         Self::new(

@@ -25,15 +25,17 @@ macro_rules! table {
 mod calendar;
 mod casts;
 mod decimal;
+mod duration;
 pub mod hex;
 mod lexical;
 mod sql;
 mod xdr;
 mod xsd;
 
-pub use calendar::{Duration, Moment};
+pub use calendar::{Clock, DateForm, Moment};
 pub use casts::{TypeChange, change};
 pub use decimal::{Decimal, Digits};
+pub use duration::Duration;
 pub use lexical::{Value, WhiteSpace};
 pub use sql::{SqlBase, SqlType};
 pub use xdr::XdrType;

@@ -17,6 +17,7 @@ use crate::types::{SqlBase, SqlType};
 struct Alias {
     sql_type: SqlType,
     nullable: bool,
+    has_default: bool,
 }
 
 /// Reads definitions against the alias types seen so far.
@@ -40,6 +41,13 @@ impl Definitions {
                     ..base
                 },
             );
+        }
+    }
+
+    /// Records that `sp_bindefault` gave an alias type a default.
+    pub fn bind_default(&mut self, name: &Relation) {
+        if let Some(alias) = self.aliases.get_mut(&unqualified(name)) {
+            alias.has_default = true;
         }
     }
 
@@ -77,6 +85,7 @@ impl Definitions {
             return Some(Alias {
                 sql_type: Size::declared(base, first, second).of(base),
                 nullable,
+                has_default: false,
             });
         }
         let alias = self.aliases.get(&unqualified(&name)).cloned();
@@ -90,10 +99,20 @@ impl Definitions {
     pub fn add(&mut self, table: &mut Table, mut item: Cursor<'_>) {
         table.foreign_keys.extend(foreign_key(item));
         if item.at_any(CONSTRAINTS) || item.eat("PERIOD FOR") {
-            item.until(|token| token.is("PRIMARY"));
+            item.until(|token| token.is_any("PRIMARY DEFAULT"));
             if item.eat("PRIMARY KEY") {
                 item.until(|token| token.is("("));
                 table.primary_key = item.parenthesised().map(Cursor::names);
+            }
+            // In `DEFAULT value FOR column`, the value may be `NEXT VALUE FOR sequence`.
+            while item.bump().is_some() {
+                item.until(|token| token.is("FOR"));
+                let mut named = item;
+                if named.eat("FOR")
+                    && let Some(column) = named.ident().and_then(|name| table.column_mut(&name))
+                {
+                    column.has_default = true;
+                }
             }
         } else if let Some((column, is_key)) = self.column(item) {
             if is_key {
@@ -116,9 +135,10 @@ impl Definitions {
         } else if typeless && column.name == Ident::new("timestamp") {
             column.sql_type = Some(Size::default().of(SqlBase::Timestamp));
             column.nullable = false;
-        } else if let Some(Alias { sql_type, nullable }) = self.data_type(&mut item) {
-            column.sql_type = Some(sql_type);
-            column.nullable = nullable;
+        } else if let Some(alias) = self.data_type(&mut item) {
+            column.sql_type = Some(alias.sql_type);
+            column.nullable = alias.nullable;
+            column.has_default = alias.has_default;
         }
         let mut is_key = false;
         while item.peek().is_some() {
@@ -130,10 +150,10 @@ impl Definitions {
                 column.nullable = false;
             } else if item.eat("NULL") {
                 column.nullable = true;
-            } else if !item.eat("DEFAULT NULL")
-                && !item.eat("SET NULL")
-                && item.parenthesised().is_none()
-            {
+            } else if item.eat("DEFAULT NULL") || item.eat("SET NULL") || item.eat("SET DEFAULT") {
+            } else if item.eat("DEFAULT") || item.eat("GENERATED ALWAYS") {
+                column.has_default = true;
+            } else if item.parenthesised().is_none() {
                 item.bump();
             }
         }

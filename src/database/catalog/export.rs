@@ -13,7 +13,8 @@ use crate::input::source::Source;
 /// The columns of the query in `docs/catalog.md`. SSMS saves a grid without its header unless told
 /// otherwise.
 pub const QUERY_COLUMNS: &str = "TABLE_SCHEMA TABLE_NAME COLUMN_NAME DATA_TYPE CHARACTER_MAXIMUM_LENGTH \
-    NUMERIC_PRECISION NUMERIC_SCALE DATETIME_PRECISION IS_NULLABLE TABLE_TYPE IS_IDENTITY IS_COMPUTED KEY_POSITION";
+    NUMERIC_PRECISION NUMERIC_SCALE DATETIME_PRECISION IS_NULLABLE TABLE_TYPE IS_IDENTITY IS_COMPUTED KEY_POSITION \
+    HAS_DEFAULT";
 /// The columns of `SELECT *`, as far as they matter, and how many there are.
 const VIEW_COLUMNS: &str = "TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME ORDINAL_POSITION COLUMN_DEFAULT \
     IS_NULLABLE DATA_TYPE CHARACTER_MAXIMUM_LENGTH CHARACTER_OCTET_LENGTH NUMERIC_PRECISION NUMERIC_PRECISION_RADIX \
@@ -138,7 +139,7 @@ fn headings(cells: &[String]) -> Option<Vec<String>> {
     };
     let known = match cells.len() {
         VIEW_WIDTH if typed_at(7) => VIEW_COLUMNS,
-        7..=13 if typed_at(3) => QUERY_COLUMNS,
+        7..=14 if typed_at(3) => QUERY_COLUMNS,
         _ => return None,
     };
     Some(
@@ -320,10 +321,16 @@ impl Export<'_> {
             scale: number("NUMERIC_SCALE")?,
             fraction: number("DATETIME_PRECISION")?,
         };
+        let has_default = match text("COLUMN_DEFAULT") {
+            Some(default) => Some(!is_null(default)),
+            None => flag("HAS_DEFAULT"),
+        };
         let column = Column {
             name: Ident::new(required("COLUMN_NAME")?),
             sql_type: types::built_in(type_name).map(|base| size.of(base)),
             nullable: flag("IS_NULLABLE").unwrap_or(true),
+            // Where identities are not shown, any column may be one.
+            has_default: has_default != Some(false) || flag("IS_IDENTITY").is_none(),
             identity: flag("IS_IDENTITY").unwrap_or(false),
             computed: flag("IS_COMPUTED").unwrap_or(false),
         };

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, rules};
-use crate::types::SqlType;
+use crate::types::{SqlBase, SqlType};
 
 /// A table, a view, or a synonym for either.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +40,8 @@ pub struct Column {
     pub sql_type: Option<SqlType>,
     /// True unless the file shows that NULL is barred.
     pub nullable: bool,
+    /// True unless the file shows that the server has no value of its own for it.
+    pub has_default: bool,
     pub identity: bool,
     pub computed: bool,
 }
@@ -51,6 +53,7 @@ impl Column {
             name,
             sql_type: None,
             nullable: true,
+            has_default: true,
             identity: false,
             computed: false,
         }
@@ -82,6 +85,19 @@ impl Table {
     pub fn identity(&self) -> Option<&Ident> {
         let mut columns = self.columns.iter().flatten();
         Some(&columns.find(|column| column.identity)?.name)
+    }
+
+    /// The columns that every insert must give: they bar NULL, and the server does not fill them.
+    pub fn required_columns(&self) -> impl Iterator<Item = &Ident> {
+        let is_required = |column: &&Column| {
+            let base = column.sql_type.as_ref().map(|known| known.base);
+            let is_filled = column.has_default || column.identity || column.computed;
+            // A type that the file does not define may have a default bound to it.
+            let is_plain = base.is_some_and(|base| base != SqlBase::Timestamp);
+            !self.is_view && !column.nullable && !is_filled && is_plain
+        };
+        let columns = self.columns.iter().flatten();
+        columns.filter(is_required).map(|column| &column.name)
     }
 
     pub(super) fn column_mut(&mut self, name: &Ident) -> Option<&mut Column> {

@@ -186,9 +186,9 @@ fn what_was_guessed_or_passed_over_is_noted() {
 }
 
 const ROWS: &str = "\
-dbo,Flour Sack,No,int,NULL,10,0,NULL,NO,BASE TABLE,1,0,1
-dbo,Flour Sack,Note,nvarchar,-1,NULL,NULL,NULL,YES,BASE TABLE,0,0,NULL
-Sales,Totals,Kilos,decimal,NULL,9,2,NULL,YES,VIEW,0,1,NULL
+dbo,Flour Sack,No,int,NULL,10,0,NULL,NO,BASE TABLE,1,0,1,0
+dbo,Flour Sack,Note,nvarchar,-1,NULL,NULL,NULL,YES,BASE TABLE,0,0,NULL,0
+Sales,Totals,Kilos,decimal,NULL,9,2,NULL,YES,VIEW,0,1,NULL,0
 ";
 
 #[test]
@@ -206,7 +206,7 @@ fn every_saved_form_of_an_export_reads_alike() {
     };
     let padded = |separator: &str, time: &str| {
         let mut lines = each_cell(&|cell| format!("{cell:26}"), separator);
-        lines.insert(1, vec!["-".repeat(26); 13].join(separator));
+        lines.insert(1, vec!["-".repeat(26); 14].join(separator));
         format!("{}\n\n(3 Zeilen betroffen)\n\n{time}\n", lines.join("\n"))
     };
     let short = "Completion time: 2020-01-01T10:00:00";
@@ -364,4 +364,32 @@ fn foreign_keys_are_read_in_each_form() {
         printed.collect::<Vec<_>>(),
         ["MillNo -> Mill", "Lot Year -> Lot", "Year -> Sales.Year"]
     );
+}
+
+#[test]
+fn a_column_is_required_only_if_the_file_shows_that_nothing_fills_it() {
+    let script = "CREATE TYPE Flag FROM bit NOT NULL EXEC sp_bindefault 'Off', 'Flag'
+        CREATE TABLE T (a int PRIMARY KEY, b int NOT NULL DEFAULT 0, c int IDENTITY, d rowversion,
+            e int NOT NULL, f int NOT NULL, g int NOT NULL, h Flag, i Odd NOT NULL, j int,
+            k int NOT NULL REFERENCES U ON DELETE SET DEFAULT)
+        ALTER TABLE T ADD CONSTRAINT E DEFAULT ((0)) FOR [e]
+        ALTER TABLE T ADD DEFAULT NEXT VALUE FOR Numbers FOR f
+        EXEC sys.sp_bindefault @defname = N'Zero', @objname = N'[dbo].[T].[g]'";
+    let header = "TABLE_NAME,COLUMN_NAME,DATA_TYPE,IS_NULLABLE";
+    for (text, expected) in [
+        (script.into(), "a k"),
+        (
+            format!("{header},IS_IDENTITY,HAS_DEFAULT\nT,a,int,NO,0,0\nT,b,int,NO,0,1"),
+            "a",
+        ),
+        (format!("{header},IS_IDENTITY\nT,a,int,NO,0"), ""),
+        (format!("{header},COLUMN_DEFAULT\nT,a,int,NO,NULL"), ""),
+    ] {
+        let catalog = parse(&text).unwrap();
+        let required = catalog.tables().flat_map(Table::required_columns);
+        assert_eq!(
+            Ident::join(&Vec::from_iter(required.cloned()), " "),
+            expected
+        );
+    }
 }

@@ -3,17 +3,22 @@
 use std::fmt;
 
 use super::error::ServerError;
-use crate::types::SqlBase;
+use crate::types::{Clock, DateForm, Moment, SqlBase};
 
 /// Time is counted in ticks of 100 ns.
 const SECOND: i64 = 10_000_000;
 const MINUTE: i64 = 60 * SECOND;
 const DAY: i64 = 24 * 60 * MINUTE;
+/// The day numbers of 1900-01-01, 1753-01-01, 2079-06-06 and 9999-12-31.
+const EPOCH: i64 = 693_596;
+const FIRST_DATETIME: i64 = 639_906;
+const LAST_SMALLDATETIME: i64 = EPOCH + 65_535;
+const LAST_DAY: i64 = 3_652_059;
 /// The places of a second that a tick has.
 pub(super) const TICK_PLACES: u8 = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Moment {
+pub struct SqlMoment {
     base: SqlBase,
     /// Since 1900-01-01, in local time.
     ticks: i64,
@@ -21,103 +26,6 @@ pub struct Moment {
     scale: u8,
     /// Minutes east of UTC.
     offset: i64,
-}
-
-/// A literal's parts, before a type rounds or drops any.
-#[derive(Default)]
-struct Literal<'t> {
-    /// Year, month and day.
-    date: Option<[i64; 3]>,
-    seconds: i64,
-    fraction: &'t str,
-    offset: Option<i64>,
-}
-
-fn digits(text: &str, counts: std::ops::RangeInclusive<usize>) -> Option<i64> {
-    if !counts.contains(&text.len()) || !text.bytes().all(|byte| byte.is_ascii_digit()) {
-        return None;
-    }
-    text.parse().ok()
-}
-
-fn read_date(text: &str) -> Option<[i64; 3]> {
-    if let Some(run) = digits(text, 8..=8) {
-        return Some([run / 10_000, run / 100 % 100, run % 100]);
-    }
-    let (year, rest) = text.split_once('-')?;
-    let (month, day) = rest.split_once('-')?;
-    Some([
-        digits(year, 4..=4)?,
-        digits(month, 1..=2)?,
-        digits(day, 1..=2)?,
-    ])
-}
-
-/// The seconds of `hh:mm` or `hh:mm:ss`.
-fn read_clock(text: &str) -> Option<i64> {
-    let (hour, rest) = text.split_once(':')?;
-    let (minute, second) = rest.split_once(':').unwrap_or((rest, "0"));
-    let hour = digits(hour, 1..=2)?;
-    let minute = digits(minute, 1..=2)?;
-    let second = digits(second, 1..=2)?;
-    (hour < 24 && minute < 60 && second < 60).then_some((hour * 60 + minute) * 60 + second)
-}
-
-impl<'t> Literal<'t> {
-    fn read(text: &'t str) -> Option<Self> {
-        let text = text.trim_matches(' ');
-        let text = text.strip_suffix('Z').unwrap_or(text);
-        let (first, rest) = text.split_once(['T', ' ']).unwrap_or((text, ""));
-        let mut literal = Self {
-            date: read_date(first),
-            ..Self::default()
-        };
-        let mut clock = if literal.date.is_some() { rest } else { text };
-        if clock.is_empty() {
-            return Some(literal);
-        }
-        if let Some((before, zone)) = clock.split_once(['+', '-']) {
-            let sign = if clock.contains('-') { -1 } else { 1 };
-            let minutes = read_clock(zone)? / 60;
-            if minutes > 14 * 60 {
-                return None;
-            }
-            literal.offset = Some(sign * minutes);
-            clock = before.trim_end();
-        }
-        if let Some((before, fraction)) = clock.split_once('.') {
-            digits(fraction, 1..=9)?;
-            literal.fraction = fraction;
-            clock = before;
-        }
-        literal.seconds = read_clock(clock)?;
-        Some(literal)
-    }
-
-    fn time_of_day(&self) -> i64 {
-        let nanoseconds: i64 = format!("{:0<9}", self.fraction).parse().unwrap_or_default();
-        self.seconds * SECOND + (nanoseconds + 50) / 100
-    }
-}
-
-/// Days since 1900-01-01. Years are taken to start in March, so that a leap day comes last.
-fn day_number([year, month, day]: [i64; 3]) -> i64 {
-    const FIRST_OF_1900: i64 = 693_902;
-    let year = year - i64::from(month < 3);
-    let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-    year * 365 + leap_days + (153 * ((month + 9) % 12) + 2) / 5 + day - FIRST_OF_1900
-}
-
-fn calendar_date(days: i64) -> [i64; 3] {
-    let mut year = 1901 + (days * 400).div_euclid(146_097);
-    while day_number([year, 1, 1]) > days {
-        year -= 1;
-    }
-    let mut month = 12;
-    while day_number([year, month, 1]) > days {
-        month -= 1;
-    }
-    [year, month, days - day_number([year, month, 1]) + 1]
 }
 
 fn rounded(ticks: i64, unit: i64) -> i64 {
@@ -134,7 +42,7 @@ fn is_old_type(base: SqlBase) -> bool {
     matches!(base, SqlBase::DateTime | SqlBase::SmallDateTime)
 }
 
-impl Moment {
+impl SqlMoment {
     /// Reads the ISO forms, which mean the same in every language. The server knows others too.
     pub(super) fn parse(text: &str, base: SqlBase, scale: u8) -> Result<Self, ServerError> {
         let unreadable = || ServerError::unreadable(241, text, base.name());
@@ -145,13 +53,23 @@ impl Moment {
                 unreadable()
             }
         };
-        let literal = Literal::read(text).ok_or_else(unreadable)?;
-        if is_old_type(base) && (literal.offset.is_some() || literal.fraction.len() > 3) {
+        let literal = match text.trim_matches(' ') {
+            "" => Moment::default(),
+            text => Moment::scan(text, DateForm::Server).ok_or_else(unreadable)?,
+        };
+        let Clock { seconds, fraction } = literal.clock.clone().unwrap_or_default();
+        let has_offset = literal.zone.is_some() && !text.trim_end().ends_with('Z');
+        let most_places = if is_old_type(base) { 3 } else { 9 };
+        // Unlike XSD, the server has no 24:00.
+        let whole_seconds = i64::from(seconds) * SECOND;
+        if whole_seconds >= DAY || fraction.len() > most_places || has_offset && is_old_type(base) {
             return Err(unreadable());
         }
-        let date = literal.date.unwrap_or([1900, 1, 1]);
-        let days = day_number(date);
-        if calendar_date(days) != date {
+        let days = match literal.year {
+            Some(_) => literal.day_number().ok_or_else(out_of_range)?,
+            None => EPOCH,
+        };
+        if !(1..=LAST_DAY).contains(&days) {
             return Err(out_of_range());
         }
 
@@ -159,7 +77,8 @@ impl Moment {
             SqlBase::DateTime => 3,
             _ => scale.min(TICK_PLACES),
         };
-        let clock = literal.time_of_day();
+        let nanoseconds: i64 = format!("{fraction:0<9}").parse().unwrap_or_default();
+        let clock = whole_seconds + (nanoseconds + 50) / 100;
         let clock = match base {
             SqlBase::Date => 0,
             SqlBase::DateTime => datetime_step(clock),
@@ -168,18 +87,18 @@ impl Moment {
         };
         let ticks = match base {
             SqlBase::Time => clock % DAY,
-            _ => days * DAY + clock,
+            _ => (days - EPOCH) * DAY + clock,
         };
-        let (first, last) = match base {
-            SqlBase::DateTime => ([1753, 1, 1], [9999, 12, 31]),
-            SqlBase::SmallDateTime => ([1900, 1, 1], [2079, 6, 6]),
-            _ => ([1, 1, 1], [9999, 12, 31]),
+        let range = match base {
+            SqlBase::DateTime => FIRST_DATETIME..=LAST_DAY,
+            SqlBase::SmallDateTime => EPOCH..=LAST_SMALLDATETIME,
+            _ => 1..=LAST_DAY,
         };
-        if !(day_number(first)..=day_number(last)).contains(&ticks.div_euclid(DAY)) {
+        if !range.contains(&(EPOCH + ticks.div_euclid(DAY))) {
             return Err(out_of_range());
         }
         let offset = match base {
-            SqlBase::DateTimeOffset => literal.offset.unwrap_or(0),
+            SqlBase::DateTimeOffset => literal.zone.unwrap_or(0).into(),
             _ => 0,
         };
         Ok(Self {
@@ -211,11 +130,11 @@ impl Moment {
 }
 
 /// Style 126.
-impl fmt::Display for Moment {
+impl fmt::Display for SqlMoment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.base != SqlBase::Time {
-            let [year, month, day] = calendar_date(self.ticks.div_euclid(DAY));
-            write!(f, "{year:04}-{month:02}-{day:02}")?;
+            let date = Moment::of_day(EPOCH + self.ticks.div_euclid(DAY));
+            date.unwrap_or_default().fmt(f)?;
             if self.base == SqlBase::Date {
                 return Ok(());
             }
@@ -243,18 +162,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn day_numbers_follow_the_calendar() {
-        let mut expected = -53_690;
-        for year in 1753..2110 {
-            let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-            let february = 28 + i64::from(is_leap);
-            let lengths = [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-            for (month, length) in (1..).zip(lengths) {
-                assert_eq!(day_number([year, month, 1]), expected);
-                assert_eq!(calendar_date(expected), [year, month, 1]);
-                assert_eq!(calendar_date(expected + length - 1), [year, month, length]);
-                expected += length;
-            }
-        }
+    fn the_bounds_are_the_documented_days() {
+        let days = [EPOCH, FIRST_DATETIME, LAST_SMALLDATETIME, LAST_DAY];
+        assert_eq!(
+            days.map(|day| Moment::of_day(day).unwrap().to_string()),
+            ["1900-01-01", "1753-01-01", "2079-06-06", "9999-12-31"]
+        );
     }
 }

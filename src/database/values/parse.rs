@@ -2,7 +2,7 @@
 
 use super::error::ServerError;
 use super::fixed::{Fixed, Unfit};
-use super::moment::{Moment, TICK_PLACES};
+use super::moment::{SqlMoment, TICK_PLACES};
 use super::value::{MONEY_SCALE, SqlValue};
 use crate::types::{Digits, SqlBase, SqlType, hex};
 
@@ -37,7 +37,7 @@ impl SqlValue {
             Float | Real => Self::Real(real(text)?),
             Date | Time | DateTime | SmallDateTime | DateTime2 | DateTimeOffset => {
                 let scale = size.map_or(TICK_PLACES, small);
-                Self::Moment(Moment::parse(text, of.base, scale)?)
+                Self::Moment(SqlMoment::parse(text, of.base, scale)?)
             }
             UniqueIdentifier => Self::Guid(guid(text)?),
             Char | NChar | VarChar | NVarChar => Self::Text(characters(text, of, size)?),

@@ -1,7 +1,7 @@
 //! The value of a column or an expression.
 
 use super::fixed::Fixed;
-use super::moment::Moment;
+use super::moment::SqlMoment;
 
 /// A value with as much of its type as decides how it converts, compares and prints.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -16,7 +16,7 @@ pub enum SqlValue {
     Float(f64),
     Real(f32),
     Text(String),
-    Moment(Moment),
+    Moment(SqlMoment),
     /// The digits in the order in which they are written.
     Guid(u128),
     Binary(Vec<u8>),

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
 use crate::database::values::CastType;
-use crate::database::{Ident, Relation};
+use crate::database::{Ident, Relation, literal};
 use crate::input::limits;
 use crate::query::conversions::Conversion;
 use crate::query::xpath::{Comparison, Operator, Refused};
@@ -398,14 +398,10 @@ impl Printer {
         write!(self, "{zero}{}{exponent}", digits.trim_end_matches('.'))
     }
 
-    /// T-SQL drops a backslash and the line break after it, even in a string, so the two are kept
-    /// apart.
     fn string(&mut self, text: &str) -> fmt::Result {
-        let escaped = text
-            .replace('\'', "''")
-            .replace("\\\n", "\\' + N'\n")
-            .replace("\\\r", "\\' + N'\r");
-        write!(self, "N'{escaped}'")
+        let mut sql = String::new();
+        literal::push(text, &mut sql);
+        self.write_str(&sql)
     }
 }
 
@@ -423,7 +419,10 @@ mod tests {
     #[test]
     fn text_stays_text() {
         assert_eq!(Expr::text("O'Neil --").to_string(), "N'O''Neil --'");
-        assert_eq!(Expr::text("a\\\nb").to_string(), "N'a\\' + N'\nb'");
+        assert_eq!(
+            Expr::text("a\\\nb").to_string(),
+            "N'a\\' + NCHAR(10) + N'b'"
+        );
         assert_eq!(
             Expr::Negate(Box::new(Expr::Negate(Box::new(Expr::Number(".5"))))).to_string(),
             "(-(-0.5))"

@@ -1,7 +1,6 @@
 //! Operations as text: a T-SQL script, or lines of JSON.
 
 mod json;
-mod literal;
 mod load;
 mod statement;
 mod transaction;
@@ -15,6 +14,7 @@ use transaction::Variables;
 use super::row::Operation;
 use super::table::Table;
 use super::updategram::Transaction;
+use crate::database::literal;
 use crate::diagnostics::ExampleOperation;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,8 +34,7 @@ SET QUOTED_IDENTIFIER ON;
 SET DATEFORMAT ymd;
 ";
 
-/// A name of a table or column that sqlcmd would act on. Unlike a value, a name cannot be cut into
-/// harmless pieces.
+/// A name of a table or column that sqlcmd would act on.
 pub fn misread_name(table: &Table) -> Option<&str> {
     let columns = table.columns.iter().map(|column| column.sql.as_str());
     let mut names = columns.chain([table.sql.as_str()]);

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::literal;
+use crate::database::literal;
 use crate::shred::conversion::is_binary;
 use crate::shred::row::{Action, Operation, Row, Sent};
 use crate::shred::table::{Column, Table};
@@ -99,14 +99,14 @@ fn push_value(column: &Column, value: Sent, generated: &impl Generated, sql: &mu
         // Bulk load reads such text as hexadecimal. T-SQL would refuse it.
         Sent::Text(text) if column.sql_type.is_some_and(is_binary) => {
             sql.push_str("CONVERT(varbinary(max), ");
-            literal::push_string(text, sql);
+            literal::push(text, sql);
             sql.push_str(if text.starts_with("0x") {
                 ", 1)"
             } else {
                 ", 2)"
             });
         }
-        Sent::Text(text) => literal::push_string(text, sql),
+        Sent::Text(text) => literal::push(text, sql),
         Sent::Binary(digits) => sql.push_str(digits),
         Sent::Identity(name) => generated.push_identity(name, sql),
         Sent::Guid(name) => generated.push_guid(name, sql),

@@ -165,6 +165,8 @@ impl Script<'_> {
             return self.execute(rest);
         } else if first.is("sp_addtype") {
             self.add_type(&arguments(rest));
+        } else if first.is("sp_bindefault") {
+            self.bind_default(&arguments(rest));
         } else if first.is("sp_rename") {
             self.rename(&arguments(rest));
         }

@@ -40,6 +40,22 @@ impl Script<'_> {
         }
     }
 
+    /// `sp_bindefault 'default', 'target'`, where the target is a column or an alias type.
+    pub(super) fn bind_default(&mut self, arguments: &[String]) -> Option<()> {
+        let target = Relation::parse(arguments.get(1)?)?;
+        self.state.definitions.bind_default(&target);
+        let table = self.owner_of(&target)?;
+        table.column_mut(&target.name)?.has_default = true;
+        Some(())
+    }
+
+    /// The table in a name such as `Sales.Orders.Freight`.
+    fn owner_of(&mut self, column: &Relation) -> Option<&mut Table> {
+        let owner = Relation::new(column.database().last().cloned(), column.schema()?.clone());
+        let database = self.state.database.as_ref();
+        self.state.tables.get_mut(&owner, database)
+    }
+
     /// `sp_rename`, with which SSMS's table designer ends each rebuild of a table.
     pub(super) fn rename(&mut self, arguments: &[String]) -> Option<()> {
         let [old, new, ..] = arguments else {
@@ -57,8 +73,7 @@ impl Script<'_> {
             });
             return Some(());
         }
-        let owner = Relation::new(old.database().last().cloned(), old.schema()?.clone());
-        let table = tables.get_mut(&owner, database.as_ref())?;
+        let table = self.owner_of(&old)?;
         table.column_mut(&old.name)?.name = new.clone();
         let foreign = table
             .foreign_keys
