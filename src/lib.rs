@@ -42,6 +42,7 @@ pub use diagnostics::{
     Coverage, Error, FileKind, FileReport, Finding, Job, Level, Location, Origin, QueryReport,
     Readiness, Refusal, Report, Rule, Translation, Verdict, WriteVerdict,
 };
+pub use input::wildcard::expand_wildcards;
 pub use jobs::{
     ShredFormat, Shredded, XmlColumn, audit, collection, convert, convert_file, shred, sql, verify,
     write_file, xquery, xsd_name,

@@ -4,8 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use regex::Regex;
-use xdr2xsd::Error;
+use xdr2xsd::{Error, expand_wildcards};
 
 use super::outcome::Failure;
 
@@ -61,7 +60,7 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
             expanded.push(path.clone());
             continue;
         }
-        let matches = matches_of(path)?;
+        let matches = expand_wildcards(path)?;
         if matches.is_empty() {
             return Err(format!("{}: no file or folder matches this", path.display()).into());
         }
@@ -93,47 +92,4 @@ pub fn is_pattern(path: &Path) -> bool {
 
 fn has_wildcard(name: &OsStr) -> bool {
     name.to_string_lossy().contains(['*', '?'])
-}
-
-fn matches_of(pattern: &Path) -> Result<Vec<PathBuf>, Failure> {
-    let mut matches = vec![PathBuf::new()];
-    for part in pattern.components() {
-        let mut below = Vec::new();
-        for folder in matches {
-            match part {
-                Component::Normal(name) if has_wildcard(name) || !folder.join(name).exists() => {
-                    below.extend(entries_like(&folder, &name.to_string_lossy())?);
-                }
-                _ => below.push(folder.join(part)),
-            }
-        }
-        matches = below;
-    }
-    matches.sort();
-    Ok(matches)
-}
-
-/// The entries of a folder whose names match, in any letter case.
-fn entries_like(folder: &Path, name: &str) -> Result<Vec<PathBuf>, Failure> {
-    // As in cmd.exe, `*.*` also matches a name with no dot.
-    let name = if name == "*.*" { "*" } else { name };
-    let escaped = regex::escape(&name.to_lowercase());
-    let pattern = escaped.replace(r"\*", ".*").replace(r"\?", ".");
-    let pattern = Regex::new(&format!("^{pattern}$"))?;
-
-    let listed = Path::new(".").join(folder);
-    if !listed.is_dir() {
-        return Ok(Vec::new());
-    }
-    let unlisted = |cause| Error::io(folder, &cause);
-    let mut found = Vec::new();
-    for entry in listed.read_dir().map_err(unlisted)? {
-        let entry = entry.map_err(unlisted)?.file_name();
-        let text = entry.to_string_lossy().to_lowercase();
-        let is_hidden = text.starts_with('.') && !name.starts_with('.');
-        if pattern.is_match(&text) && !is_hidden {
-            found.push(folder.join(entry));
-        }
-    }
-    Ok(found)
 }

@@ -4,4 +4,5 @@ mod findings;
 pub mod limits;
 pub mod paths;
 pub mod source;
+pub mod wildcard;
 pub mod xml;

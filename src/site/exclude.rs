@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use regex::RegexSet;
 
 use crate::diagnostics::Error;
-use crate::input::paths;
+use crate::input::{paths, wildcard};
 
 pub struct Exclusions {
     patterns: Vec<String>,
@@ -47,15 +47,8 @@ impl Exclusions {
 
 fn to_regex(pattern: &str) -> String {
     // cmd.exe leaves single quotes on an argument, and turns a closing `\"` into a quote.
-    let pattern = pattern.trim_matches(['\'', '"']).to_lowercase();
-    let names: Vec<_> = paths::segments(&pattern).collect();
-    // The `*` of a mere name must not reach into the folders above, which the user did not mean.
-    let any = if names.len() == 1 { "[^/]*" } else { ".*" };
-    let escaped = regex::escape(&names.join("/"))
-        .replace(r"\*\*/", "(.*/)?")
-        .replace(r"\*", any)
-        .replace(r"\?", "[^/]");
-    format!("(^|/){escaped}$")
+    let names: Vec<_> = paths::segments(pattern.trim_matches(['\'', '"'])).collect();
+    format!("(^|/){}$", wildcard::to_regex(&names.join("/")))
 }
 
 #[cfg(test)]
