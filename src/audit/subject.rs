@@ -150,7 +150,7 @@ pub(super) fn note_unless(does_harm: bool, finding: Finding) -> Finding {
     if does_harm {
         finding
     } else {
-        finding.at_level(Level::Note)
+        finding.at_level(Level::Note).may_fail()
     }
 }
 

@@ -28,9 +28,8 @@ pub struct Finding {
     /// For a difference of two views, the user's queries that it changes.
     #[serde(skip)]
     pub(crate) affected_queries: Vec<String>,
-    /// Whether `convert` deals with it unasked, so that it is no step of a plan.
     #[serde(skip)]
-    pub(crate) mended_by_convert: bool,
+    pub(crate) urgency: Urgency,
     #[serde(skip)]
     pub(crate) identity: Identity,
     /// The findings that this one stands for, if it tells of several at once.
@@ -39,6 +38,17 @@ pub struct Finding {
     /// Its message in version 1 baselines, where that cannot be made from its identity.
     #[serde(skip)]
     pub(crate) former_message: Option<String>,
+}
+
+/// Where a finding belongs in a plan. Unlike its level, `--deny` does not change this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Urgency {
+    /// In the phase of its rule.
+    OfRule,
+    /// Among the optional steps, because it is not known to fail.
+    MayFail,
+    /// In no step, because `convert` fixes it.
+    FixedByConvert,
 }
 
 /// What tells a finding from the others of its rule in its file, however it is worded. Baselines
@@ -78,7 +88,7 @@ impl Rule {
             xpath: None,
             example: None,
             affected_queries: Vec::new(),
-            mended_by_convert: false,
+            urgency: Urgency::OfRule,
             identity: Identity::default(),
             covered: Vec::new(),
             former_message: None,
@@ -124,6 +134,12 @@ impl Finding {
     /// The finding at another level than its rule's.
     pub(crate) fn at_level(self, level: Level) -> Self {
         Self { level, ..self }
+    }
+
+    /// The finding, for something that may fail but is not known to.
+    pub(crate) fn may_fail(mut self) -> Self {
+        self.urgency = Urgency::MayFail;
+        self
     }
 
     pub(crate) fn is_error(&self) -> bool {

@@ -132,6 +132,9 @@ pub struct FileReport {
     /// The view, if [`Options::outlines`](crate::Options::outlines) asked for it.
     #[serde(skip)]
     pub(crate) outline: Option<Outline>,
+    /// In an audit, whether this is an XDR schema that a deployed XSD has replaced.
+    #[serde(skip)]
+    pub(crate) is_replaced: bool,
 }
 
 /// What a file is.
@@ -309,6 +312,7 @@ impl FileReport {
             used_by: Vec::new(),
             relative,
             outline: None,
+            is_replaced: false,
         }
     }
 }

@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 
 use super::Audit;
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, Level, rules};
+use crate::diagnostics::{Finding, Level, Urgency, rules};
 use crate::view::Place;
 
 type Check = fn(&Audit, &mut Vec<Finding>);
@@ -78,7 +78,7 @@ pub fn mark_mended<'a>(findings: &mut [Finding], converted: impl FnOnce() -> Aud
             // wait.
             if finding.level == Level::Note || finding.rule == rules::KEY_CONVERSION.id {
                 finding.level = Level::Note;
-                finding.mended_by_convert = true;
+                finding.urgency = Urgency::FixedByConvert;
             }
         }
     }

@@ -58,7 +58,7 @@ impl<'r> Replaced<'r> {
     }
 
     pub fn contains(&self, file: &FileReport) -> bool {
-        self.0.contains(file.path.as_str())
+        file.is_replaced || self.0.contains(file.path.as_str())
     }
 
     pub fn is_empty(&self) -> bool {

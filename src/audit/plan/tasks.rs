@@ -2,7 +2,7 @@
 
 use super::Phase::{self, After, Blocks, Breaks, Optional};
 use crate::diagnostics::rules::*;
-use crate::diagnostics::{FileKind, Finding, Level, Rule};
+use crate::diagnostics::{FileKind, Finding, Level, Rule, Urgency};
 
 /// A kind of step. Tasks sort in the order in which they are due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -159,7 +159,8 @@ impl Task {
         let is_note = finding.level == Level::Note;
         if is_note {
             let is_harmless_type = is_among(&[&VIEW_RETYPED, &DATATYPE_UNCONFIRMED]);
-            if finding.mended_by_convert || is_harmless_type || is_among(DONE_BY_CONVERT) {
+            let is_fixed = finding.urgency == Urgency::FixedByConvert;
+            if is_fixed || is_harmless_type || is_among(DONE_BY_CONVERT) {
                 return None;
             }
             if is_among(HAZARDS_OF_WRITING) {
@@ -181,7 +182,7 @@ impl Task {
         let stops_xsd =
             kind == FileKind::Xsd && finding.is_error() && !is_among(&[&COLLECTION_REFUSED]);
         let phase = match phase {
-            _ if is_note => Optional,
+            _ if is_note || finding.urgency == Urgency::MayFail => Optional,
             // Rows that are known to come out otherwise fail the conversion.
             After if finding.is_error() && is_among(&[&WRITE_BEHAVIOUR]) => Blocks,
             // An XSD waits for no conversion: if it cannot be read, it fails as it is.
