@@ -8,6 +8,7 @@ mod common;
 mod convert;
 mod deploy;
 mod docs;
+mod folders;
 mod golden;
 mod layers;
 mod limits;
