@@ -1,11 +1,10 @@
-//! The ways in which the XSD can judge a document otherwise than the XDR. Each is reported once,
+//! The ways in which the XSD can judge a document differently from the XDR. Each is reported once,
 //! with its places.
 
 use rustc_hash::FxHashSet;
 
 use super::Converter;
-use crate::diagnostics::rules::{VALIDATION_LOOSER as LOOSER, VALIDATION_STRICTER as STRICTER};
-use crate::diagnostics::{Finding, Rule};
+use crate::diagnostics::{Finding, Rule, rules};
 use crate::input::source::Span;
 
 /// Places named in one message.
@@ -78,136 +77,151 @@ impl Departure {
         }
     }
 
-    /// The rule, what differs, and the way out.
-    fn explain(self) -> (&'static Rule, String, &'static str) {
-        const IF_MAPPING: &str = "a mapping keeps the elements and types that SQLXML reads; \
-            for a closer XSD, convert a copy without annotations";
-        const BY_HAND: &str = "check it in the program that reads the documents, if it matters";
-        let (rule, difference, help) = match self {
-            Self::InsideForeign => (
-                &LOOSER,
+    fn rule(self) -> &'static Rule {
+        match self {
+            Self::InsideForeign
+            | Self::OrderUnchecked
+            | Self::ForeignListed
+            | Self::RepeatsLoosened
+            | Self::FixedUnchecked
+            | Self::SecondIdUnchecked
+            | Self::LengthUnchecked
+            | Self::BlanksFit
+            | Self::RowsetLength
+            | Self::UriStructure
+            | Self::Wider(_) => &rules::VALIDATION_LOOSER,
+            Self::DeclaredExtra
+            | Self::ForeignExtra
+            | Self::RepeatsRequired
+            | Self::ColumnChildren
+            | Self::OwnAttribute
+            | Self::EmptyFixed
+            | Self::SecondIdUnknown
+            | Self::BlanksShorten
+            | Self::Retyped
+            | Self::Blank
+            | Self::Narrower(_) => &rules::VALIDATION_STRICTER,
+        }
+    }
+
+    /// What the XSD does differently.
+    fn difference(self) -> String {
+        let fixed_text = match self {
+            Self::InsideForeign => {
                 "inside a foreign element that the open model admits, the XSD accepts undeclared elements of the \
-                 schema's own namespace, which XDR refuses",
-                "nothing to do unless documents nest such elements; model=\"closed\" admits no foreign elements",
-            ),
-            Self::OrderUnchecked => (
-                &LOOSER,
+                 schema's own namespace, which XDR refuses"
+            }
+            Self::OrderUnchecked => {
                 "the content model has no unambiguous form of a readable size, so part of it now takes its elements \
-                 in any order and number",
-                "a comment in the XSD gives the original model; simplify it, or tighten the XSD by hand",
-            ),
-            Self::DeclaredExtra => (
-                &STRICTER,
+                 in any order and number"
+            }
+            Self::DeclaredExtra => {
                 "the open model admits any declared element once the content is complete, but the XSD takes only \
-                 those listed, and perhaps only where they are listed",
-                "list the extra elements that documents really have, or set model=\"closed\"",
-            ),
-            Self::ForeignExtra => (
-                &STRICTER,
+                 those listed, and perhaps only where they are listed"
+            }
+            Self::ForeignExtra => {
                 "the open model admits foreign elements wherever the content is complete, but the XSD takes them \
-                 only at the end, if at all",
-                "list the extra elements that documents really have, or set model=\"closed\"",
-            ),
-            Self::ForeignListed => (
-                &LOOSER,
+                 only at the end, if at all"
+            }
+            Self::ForeignListed => {
                 "it refers to types of a namespace that has no schema here, so the XSD takes any name of that \
-                 namespace, and child elements in any order and number",
-                "import that namespace's XSD by hand, if documents must be checked against it",
-            ),
-            Self::RepeatsLoosened => (
-                &LOOSER,
+                 namespace, and child elements in any order and number"
+            }
+            Self::RepeatsLoosened => {
                 "an element is listed twice, so the XSD checks neither the order nor the number of the children as \
-                 XDR does",
-                IF_MAPPING,
-            ),
-            Self::RepeatsRequired => (
-                &STRICTER,
+                 XDR does"
+            }
+            Self::RepeatsRequired => {
                 "an element is listed twice with different annotations, so the XSD wants the children in the listed \
-                 order, with all but the last of each name present",
-                IF_MAPPING,
-            ),
-            Self::ColumnChildren => (
-                &STRICTER,
-                "the element maps a column, so the XSD takes only text where the open model admits elements too",
-                IF_MAPPING,
-            ),
-            Self::OwnAttribute => (
-                &STRICTER,
-                "the open model admits any global attribute under the schema's own prefix, which the XSD refuses",
-                "list such attributes with <attribute>, if documents have them",
-            ),
-            Self::EmptyFixed => (
-                &STRICTER,
-                "XDR accepts an empty value in place of the fixed one, which the XSD refuses",
-                "leave the attribute out of documents, and the fixed value is supplied",
-            ),
-            Self::FixedUnchecked => (
-                &LOOSER,
-                "XDR accepts only the fixed value, but the XSD accepts others",
-                BY_HAND,
-            ),
-            Self::SecondIdUnchecked => (
-                &LOOSER,
-                "XSD allows one ID on an element, so this further id may repeat or start with a digit",
-                BY_HAND,
-            ),
-            Self::SecondIdUnknown => (
-                &STRICTER,
-                "XSD allows one ID on an element, so an idref that points at this further id is refused",
-                "point references at the element's first id",
-            ),
-            Self::LengthUnchecked => (
-                &LOOSER,
-                "XDR limits the characters of the text, which the XSD does not for this type",
-                BY_HAND,
-            ),
-            Self::BlanksShorten => (
-                &STRICTER,
-                "the XSD counts a run of blanks inside the value as one character, so it may fall short of dt:minLength",
-                "lower or remove dt:minLength",
-            ),
-            Self::BlanksFit => (
-                &LOOSER,
-                "the XSD counts a run of blanks inside the value as one character, so it may pass dt:maxLength",
-                BY_HAND,
-            ),
-            Self::RowsetLength => (
-                &LOOSER,
+                 order, with all but the last of each name present"
+            }
+            Self::ColumnChildren => {
+                "the element maps a column, so the XSD takes only text where the open model admits elements too"
+            }
+            Self::OwnAttribute => {
+                "the open model admits any global attribute under the schema's own prefix, which the XSD refuses"
+            }
+            Self::EmptyFixed => {
+                "XDR accepts an empty value in place of the fixed one, which the XSD refuses"
+            }
+            Self::FixedUnchecked => "XDR accepts only the fixed value, but the XSD accepts others",
+            Self::SecondIdUnchecked => {
+                "XSD allows one ID on an element, so this further id may repeat or start with a digit"
+            }
+            Self::SecondIdUnknown => {
+                "XSD allows one ID on an element, so an idref that points at this further id is refused"
+            }
+            Self::LengthUnchecked => {
+                "XDR limits the characters of the text, which the XSD does not for this type"
+            }
+            Self::BlanksShorten => {
+                "the XSD counts a run of blanks inside the value as one character, so it may fall short of dt:minLength"
+            }
+            Self::BlanksFit => {
+                "the XSD counts a run of blanks inside the value as one character, so it may pass dt:maxLength"
+            }
+            Self::RowsetLength => {
                 "ADO's dt:maxLength is a size in bytes, so the XSD leaves it out; an XDR validator takes it for a \
-                 limit on characters",
-                "nothing to do: that limit would refuse rows that ADO itself writes",
-            ),
-            Self::UriStructure => (
-                &LOOSER,
-                "the XSD accepts a URI with a malformed host or port, such as http://a:b, unlike XDR",
-                BY_HAND,
-            ),
-            Self::Retyped => (
-                &STRICTER,
-                "XDR accepts any text, but the XSD wants a value of the column's type",
-                "convert with --types preserve to leave such nodes untyped",
-            ),
-            Self::Blank => (
-                &STRICTER,
-                "XDR accepts an empty value of any type, and blanks around an enumerated one, which the XSD refuses",
-                IF_MAPPING,
-            ),
+                 limit on characters"
+            }
+            Self::UriStructure => {
+                "the XSD accepts a URI with a malformed host or port, such as http://a:b, unlike XDR"
+            }
+            Self::Retyped => "XDR accepts any text, but the XSD wants a value of the column's type",
+            Self::Blank => {
+                "XDR accepts an empty value of any type, and blanks around an enumerated one, which the XSD refuses"
+            }
             Self::Narrower(Spellings { words, .. }) => {
-                return (
-                    &STRICTER,
-                    format!("XDR accepts {words}, which the XSD refuses"),
-                    IF_MAPPING,
-                );
+                return format!("XDR accepts {words}, which the XSD refuses");
             }
             Self::Wider(Spellings { words, .. }) => {
-                return (
-                    &LOOSER,
-                    format!("the XSD accepts {words}, which XDR refuses"),
-                    IF_MAPPING,
-                );
+                return format!("the XSD accepts {words}, which XDR refuses");
             }
         };
-        (rule, difference.into(), help)
+        fixed_text.into()
+    }
+
+    fn help(self) -> &'static str {
+        match self {
+            Self::InsideForeign => {
+                "nothing to do unless documents nest such elements; model=\"closed\" admits no foreign elements"
+            }
+            Self::OrderUnchecked => {
+                "a comment in the XSD gives the original model; simplify it, or tighten the XSD by hand"
+            }
+            Self::DeclaredExtra | Self::ForeignExtra => {
+                "list the extra elements that documents really have, or set model=\"closed\""
+            }
+            Self::ForeignListed => {
+                "import that namespace's XSD by hand, if documents must be checked against it"
+            }
+            Self::RepeatsLoosened
+            | Self::RepeatsRequired
+            | Self::ColumnChildren
+            | Self::Blank
+            | Self::Narrower(_)
+            | Self::Wider(_) => {
+                "a mapping keeps the elements and types that SQLXML reads; \
+                 for a closer XSD, convert a copy without annotations"
+            }
+            Self::OwnAttribute => "list such attributes with <attribute>, if documents have them",
+            Self::EmptyFixed => {
+                "leave the attribute out of documents, and the fixed value is supplied"
+            }
+            Self::FixedUnchecked
+            | Self::SecondIdUnchecked
+            | Self::LengthUnchecked
+            | Self::BlanksFit
+            | Self::UriStructure => {
+                "check it in the program that reads the documents, if it matters"
+            }
+            Self::SecondIdUnknown => "point references at the element's first id",
+            Self::BlanksShorten => "lower or remove dt:minLength",
+            Self::RowsetLength => {
+                "nothing to do: that limit would refuse rows that ADO itself writes"
+            }
+            Self::Retyped => "convert with --types preserve to leave such nodes untyped",
+        }
     }
 }
 
@@ -222,14 +236,15 @@ struct Places {
 
 impl Places {
     fn into_finding(self) -> Finding {
-        let (rule, difference, help) = self.departure.explain();
+        let departure = self.departure;
         let mut nodes = self.named.join(", ");
         let unnamed = self.all.len() - self.named.len();
         if unnamed > 0 {
             nodes += &format!(" and {unnamed} more");
         }
-        let finding = rule.at(&self.first, format!("{nodes}: {difference}"), help);
-        finding.about(self.named).case(self.departure.case())
+        let message = format!("{nodes}: {}", departure.difference());
+        let finding = departure.rule().at(&self.first, message, departure.help());
+        finding.about(self.named).case(departure.case())
     }
 }
 
