@@ -65,6 +65,20 @@ impl Decimal {
         )
     }
 
+    /// Keeps `places` digits after the point, rounding a half away from zero.
+    pub fn rounded(&self, places: usize) -> Self {
+        if self.fraction.as_bytes().get(places) < Some(&b'5') {
+            return self.truncated(places);
+        }
+        let digits = format!("0{}{}", self.whole, &self.fraction[..places]);
+        let carried = digits.trim_end_matches('9');
+        let (kept, last) = carried.split_at(carried.len() - 1);
+        let raised = char::from(last.as_bytes()[0] + 1);
+        let sum = format!("{kept}{raised}{}", "0".repeat(digits.len() - carried.len()));
+        let (whole, fraction) = sum.split_at(sum.len() - places);
+        Self::new(self.negative, whole, fraction)
+    }
+
     /// Whether the whole part lies in a range whose open ends are those of `i128`.
     pub(super) fn is_within(&self, (least, greatest): (i128, i128)) -> bool {
         let size = if self.whole.is_empty() {
@@ -120,6 +134,8 @@ mod tests {
             let [a, b] = numbers.map(|number| Decimal::parse(&format!("{number:+012.5}")).unwrap());
             assert_eq!(a.partial_cmp(&b), numbers[0].partial_cmp(&numbers[1]));
             assert_eq!(a.to_string(), numbers[0].to_string());
+            let tenths = (numbers[0] * 10.0).round() / 10.0;
+            assert_eq!(Some(a.rounded(1)), Decimal::parse(&tenths.to_string()));
         }
     }
 }

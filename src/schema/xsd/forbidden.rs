@@ -98,7 +98,7 @@ fn is_empty(particle: &Particle) -> bool {
         Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
             parts.iter().all(is_empty)
         }
-        Term::Element(_) | Term::Group(_) | Term::Any => false,
+        Term::Element(_) | Term::Group(_) | Term::Any(_) => false,
     }
 }
 

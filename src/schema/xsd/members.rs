@@ -185,7 +185,7 @@ impl Schema {
                     pending.extend(parts.iter().rev());
                 }
                 Term::Group(name) if groups.insert(name) => pending.extend(self.groups.get(name)),
-                Term::Group(_) | Term::Any => {}
+                Term::Group(_) | Term::Any(_) => {}
             }
         }
         elements
@@ -278,7 +278,7 @@ impl Particle {
                     part.list_elements(elements);
                 }
             }
-            Term::Group(_) | Term::Any => {}
+            Term::Group(_) | Term::Any(_) => {}
         }
     }
 }

@@ -122,7 +122,23 @@ pub enum Term {
     Choice(Vec<Particle>),
     All(Vec<Particle>),
     Group(Name),
-    Any,
+    Any(Box<Wildcard>),
+}
+
+/// An `xsd:any` or `xsd:anyAttribute`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Wildcard {
+    pub namespaces: Vec<SmolStr>,
+    /// Whether it admits every namespace except `namespaces`.
+    pub is_negated: bool,
+    pub process: ProcessContents,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProcessContents {
+    Strict,
+    Lax,
+    Skip,
 }
 
 /// A declaration, or a reference to a global one.
@@ -145,7 +161,7 @@ pub struct Element {
 #[derive(Clone, Debug, Default)]
 pub struct Attributes {
     pub items: Vec<AttributeItem>,
-    pub wildcard: bool,
+    pub wildcard: Option<Box<Wildcard>>,
 }
 
 #[derive(Clone, Debug)]

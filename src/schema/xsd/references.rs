@@ -166,7 +166,7 @@ impl Check<'_> {
                 self.element(element);
                 Vec::new()
             }
-            Term::Any => Vec::new(),
+            Term::Any(_) => Vec::new(),
         }
     }
 

@@ -158,7 +158,7 @@ pub trait Visitor {
                 }
             }
             Term::Group(name) => self.named(Space::Group, name),
-            Term::Any => {}
+            Term::Any(_) => {}
         }
     }
 

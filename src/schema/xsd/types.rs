@@ -279,9 +279,31 @@ impl Reader {
                         .push(AttributeItem::Group(name, node.span()));
                 }
             }
-            "anyAttribute" => attributes.wildcard = true,
+            "anyAttribute" => attributes.wildcard = Some(self.wildcard(node)),
             _ => self.misplaced(node),
         }
+    }
+
+    fn wildcard(&self, node: Node) -> Box<Wildcard> {
+        let written = node.value("namespace").map_or("##any", str::trim);
+        let listed = |word| match word {
+            "##targetNamespace" => self.namespace.clone(),
+            "##local" => SmolStr::default(),
+            uri => SmolStr::from(uri),
+        };
+        Box::new(Wildcard {
+            namespaces: match written {
+                "##any" => Vec::new(),
+                "##other" => vec![self.namespace.clone(), SmolStr::default()],
+                _ => written.split_whitespace().map(listed).collect(),
+            },
+            is_negated: matches!(written, "##any" | "##other"),
+            process: match node.value("processContents").map(str::trim) {
+                Some("lax") => ProcessContents::Lax,
+                Some("skip") => ProcessContents::Skip,
+                _ => ProcessContents::Strict,
+            },
+        })
     }
 
     fn group_name(&mut self, node: Node) -> Option<Name> {
@@ -294,7 +316,7 @@ impl Reader {
             "sequence" => Term::Sequence(self.particles(node)),
             "choice" => Term::Choice(self.particles(node)),
             "all" => Term::All(self.particles(node)),
-            "any" => Term::Any,
+            "any" => Term::Any(self.wildcard(node)),
             "group" => Term::Group(self.group_name(node)?),
             "element" => {
                 let (name, is_reference) = self.local_name(node, self.qualified_elements)?;

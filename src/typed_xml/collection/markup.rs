@@ -3,12 +3,26 @@
 use super::{components, refused};
 use crate::diagnostics::Finding;
 use crate::input::limits::COLLECTION_NAME_CHARS;
-use crate::input::xml::{Attribute, Node};
+use crate::input::xml::{Attribute, Node, ns};
+use crate::typed_xml::xquery::{FUNCTIONS, XDT};
+use crate::types::{Pattern, PatternError};
+
+/// The namespaces of the server's own collection, `sys.sys`.
+const RESERVED: [&str; 8] = [
+    ns::XML,
+    ns::XSD,
+    ns::XSI,
+    ns::XML_SQL,
+    FUNCTIONS,
+    XDT,
+    "http://schemas.microsoft.com/sqlserver/2004/sqltypes",
+    "http://schemas.microsoft.com/sqlserver/2004/SOAP",
+];
 
 /// Needs no model, so it can speak of a schema that the reader has refused.
 pub fn check(root: Node) -> Vec<Finding> {
     let mut findings = Vec::new();
-    if let Some(at) = root.document.source.text[..root.span().range().start].find("<!ENTITY") {
+    if let Some(at) = entity_declaration(root) {
         let span = root.document.source.span(at..at + "<!ENTITY".len());
         findings.push(refused(
             root,
@@ -33,10 +47,27 @@ pub fn check(root: Node) -> Vec<Finding> {
     findings
 }
 
+/// Where the first entity is declared. Comments and processing instructions declare none.
+fn entity_declaration(root: Node) -> Option<usize> {
+    let prolog = root
+        .raw
+        .document()
+        .root()
+        .children()
+        .take_while(|node| !node.is_element());
+    let remarks: Vec<_> = prolog.map(|node| node.range()).collect();
+    let start = root.raw.document().root_element().range().start;
+    let mut found = root.document.source.text[..start]
+        .match_indices("<!ENTITY")
+        .map(|(at, _)| at);
+    found.find(|at| !remarks.iter().any(|remark| remark.contains(at)))
+}
+
 fn construct(node: Node) -> Option<(String, &'static str)> {
     let help = match node.local() {
         "include" => "copy the declarations of the other file into this one",
         "redefine" => "write the redefined types out in this file",
+        "notation" => "remove it",
         "key" | "keyref" | "unique" => {
             "remove it, and enforce it with a constraint or in the application"
         }
@@ -68,6 +99,17 @@ fn value(node: Node, attribute: Attribute) -> Option<(String, &'static str)> {
             "has a wildcard with an empty namespace".into(),
             "write namespace=\"##local\"",
         ),
+        ("schema", "targetNamespace") if RESERVED.contains(&text.trim()) => (
+            "has one of SQL Server's own namespaces as its target".into(),
+            "choose another; to use the built-in one, import it by namespace alone",
+        ),
+        ("pattern", "value") => match Pattern::new(text) {
+            Err(PatternError::Malformed(cause)) => (
+                format!("has a malformed pattern ({cause})"),
+                "write it in XSD's syntax, which is smaller than that of .NET or Perl",
+            ),
+            _ => return None,
+        },
         (_, "minOccurs" | "maxOccurs") if too_large() => (
             format!("has a {name} beyond 32 bits"),
             "write 2147483647 or less, or maxOccurs=\"unbounded\"",

@@ -5,6 +5,7 @@
 //! server".
 
 mod markup;
+mod narrowing;
 mod script;
 mod types;
 
@@ -16,12 +17,22 @@ use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
 use crate::schema::xsd::Schema;
 
-/// What a collection makes of the one file whose root is `root`, in document order. `schema` was
-/// read from that file, or from one that imports it.
+/// What a collection makes of the one file whose root is `root`.
 pub(crate) fn check(root: Node, schema: &Schema) -> Vec<Finding> {
-    let mut findings = markup::check(root);
-    findings.append(&mut types::check(root, schema));
-    findings.sort_by_key(|finding| (finding.location.line, finding.location.column));
+    check_all(&[root], schema)
+}
+
+/// What a collection makes of some files, each in document order. `schema` has their declarations.
+pub(crate) fn check_all(roots: &[Node], schema: &Schema) -> Vec<Finding> {
+    let mut types = types::Check::new(schema);
+    let mut findings = Vec::new();
+    for root in roots {
+        let mut in_file = markup::check(*root);
+        in_file.append(&mut types.file(*root));
+        in_file.sort_by_key(|finding| (finding.location.line, finding.location.column));
+        findings.append(&mut in_file);
+    }
+    findings.extend(types.finish());
     findings
 }
 
@@ -43,11 +54,7 @@ fn subject(node: Node) -> String {
         .filter(is_declaration)
         .filter_map(|raw| {
             let name = raw.attribute("name").or(raw.attribute("ref"))?;
-            let shown = name.char_indices().nth(80).map_or_else(
-                || name.to_owned(),
-                |(cut, _)| format!("{}...", &name[..cut]),
-            );
-            Some((raw.tag_name().name(), shown))
+            Some((raw.tag_name().name(), shortened(name)))
         });
     let Some((tag, name)) = named.next() else {
         return "the schema".into();
@@ -62,6 +69,13 @@ fn subject(node: Node) -> String {
         .map(|(_, owner)| format!(" of {owner}"))
         .unwrap_or_default();
     format!("the {kind} {name}{owner}")
+}
+
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.into(),
+    }
 }
 
 /// `fault` continues a sentence that starts with the node's subject.

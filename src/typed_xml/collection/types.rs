@@ -1,60 +1,66 @@
-//! The types that a collection refuses or narrows, and those that XQuery cannot cast.
+//! The types and values that a collection refuses.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{components, refused, subject};
-use crate::diagnostics::{Finding, Rule, rules};
+use super::{components, narrowing, refused, shortened, subject};
+use crate::diagnostics::{Finding, rules};
 use crate::input::source::{Span, SpanKey};
 use crate::input::xml::{Node, ns};
 use crate::schema::xsd::Schema;
-use crate::schema::xsd::model::{Derivation, Type, TypeBody, TypeId};
-use crate::typed_xml::xquery::{DECIMAL_DIGITS, SimpleTypes, Variety, canonical};
-use crate::types::{Decimal, XsdType};
+use crate::schema::xsd::model::{AttributeItem, ComplexType, Type, TypeBody, TypeId, Usage};
+use crate::typed_xml::xquery::{
+    DECIMAL_DIGITS, Models, SimpleTypes, Variety, canonical, check_limits,
+};
+use crate::types::XsdType;
 
-pub fn check(root: Node, schema: &Schema) -> Vec<Finding> {
-    let defined = schema
-        .types
-        .iter()
-        .enumerate()
-        .map(|(at, definition)| (definition.span.key(), TypeId(at)))
-        .collect();
-    let mut check = Check {
-        schema,
-        simple: SimpleTypes::new(schema),
-        defined,
-        findings: Vec::new(),
-    };
-    for node in components(root) {
-        check.notation(node);
-        match node.local() {
-            "element" | "attribute" => check.declaration(node),
-            "simpleType" | "complexType" => check.definition(node),
-            _ => {}
-        }
-    }
-    check
-        .findings
-        .into_iter()
-        .chain(check.simple.unread_patterns())
-        .collect()
-}
-
-struct Check<'s> {
+pub struct Check<'s, 'd> {
     schema: &'s Schema,
     simple: SimpleTypes<'s>,
+    models: Models<'s>,
     /// Each type, by the place that defines it.
     defined: FxHashMap<SpanKey, TypeId>,
+    /// The ambiguous groups that have been reported. Several types may share one.
+    ambiguous: FxHashSet<SpanKey>,
+    /// The attributes that have no type.
+    typeless: Vec<Node<'d>>,
     findings: Vec<Finding>,
 }
 
-impl Check<'_> {
-    fn refuse(&mut self, node: Node, fault: &str, help: &str) {
-        self.findings.push(refused(node, &node.span(), fault, help));
+impl<'s, 'd> Check<'s, 'd> {
+    pub fn new(schema: &'s Schema) -> Self {
+        let places = schema.types.iter().map(|definition| definition.span.key());
+        Self {
+            schema,
+            simple: SimpleTypes::new(schema),
+            models: Models::new(schema),
+            defined: places.zip((0..).map(TypeId)).collect(),
+            ambiguous: FxHashSet::default(),
+            typeless: Vec::new(),
+            findings: Vec::new(),
+        }
     }
 
-    fn warn(&mut self, rule: &Rule, node: Node, fault: &str, help: &str) {
-        self.findings
-            .push(rule.at(&node.span(), format!("{} {fault}", subject(node)), help));
+    pub fn file(&mut self, root: Node<'d>) -> Vec<Finding> {
+        for node in components(root) {
+            self.notation(node);
+            match node.local() {
+                "element" | "attribute" => self.declaration(node),
+                "simpleType" | "complexType" => self.definition(node),
+                _ => {}
+            }
+        }
+        std::mem::take(&mut self.findings)
+    }
+
+    /// The findings that are given once for all files.
+    pub fn finish(self) -> Vec<Finding> {
+        let mut findings = self.simple.unread_patterns();
+        findings.extend(narrowing::typeless(&self.typeless));
+        findings
+    }
+
+    fn refuse(&mut self, node: Node, fault: &str, help: &str) {
+        self.findings.push(refused(node, &node.span(), fault, help));
     }
 
     fn notation(&mut self, node: Node) {
@@ -73,21 +79,32 @@ impl Check<'_> {
         self.defined.get(&node.span().key()).copied()
     }
 
-    fn declaration(&mut self, node: Node) {
-        let of = match node.value("type") {
-            Some(written) => node
-                .expand(written)
-                .and_then(|name| self.schema.find_type(&name)),
-            None => node
-                .elements()
-                .find_map(|child| self.defined_at(child))
-                .map(Type::Defined),
-        };
+    /// The type that an element or attribute is given, here or where it is declared.
+    fn stated_type(&self, node: Node) -> Option<Type> {
+        if let Some(written) = node.value("type") {
+            return self.schema.find_type(&node.expand(written)?);
+        }
+        if let (Some(written), "attribute") = (node.value("ref"), node.local()) {
+            let global = self.schema.attributes.get(&node.expand(written)?)?;
+            return Some(self.schema.attribute_type(global));
+        }
+        let inline = node.elements().find_map(|child| self.defined_at(child));
+        inline.map(Type::Defined)
+    }
+
+    fn declaration(&mut self, node: Node<'d>) {
+        let of = self.stated_type(node);
+        let is_declaration = node.value("ref").is_none();
+        if node.local() == "attribute"
+            && is_declaration
+            && node.value("use") != Some("prohibited")
+            && of.is_none_or(|of| self.simple.is_typeless(of))
+        {
+            self.typeless.push(node);
+        }
         let Some(of) = of else { return };
         let builtin = self.schema.builtin(of);
-        if node.local() == "element"
-            && matches!(builtin, XsdType::Id | XsdType::IdRef | XsdType::IdRefs)
-        {
+        if node.local() == "element" && is_identifier(builtin) {
             let plain = if builtin == XsdType::IdRefs {
                 "NMTOKENS"
             } else {
@@ -104,85 +121,16 @@ impl Check<'_> {
             .into_iter()
             .filter_map(|name| node.attribute("", name))
         {
+            if builtin == XsdType::QName {
+                let fault = format!("is an xsd:QName with a {} value", stated.local());
+                self.refuse(node, &fault, "remove the value, or declare it xsd:Name");
+            }
             self.stated_value(node, &stated.span(), of, stated.value(), true);
         }
-        if self.simple.may_be_list(of) {
-            let list = builtin
-                .list_item()
-                .map(|_| format!(" (xsd:{})", builtin.name()))
-                .unwrap_or_default();
-            let help = "in queries, cast one item at a time: data(...)[1] cast as xs:string?";
-            self.warn(
-                &rules::UNCASTABLE_NODE,
-                node,
-                &format!("is a list{list}, which XQuery cannot cast"),
-                help,
-            );
-        } else if builtin == XsdType::QName {
-            let help = "if queries must cast it, declare it xsd:string";
-            self.warn(
-                &rules::UNCASTABLE_NODE,
-                node,
-                "is an xsd:QName, which XQuery cannot cast",
-                help,
-            );
+        if is_declaration {
+            self.findings
+                .extend(narrowing::of_declaration(node, of, &self.simple));
         }
-        self.narrowing(node, of);
-    }
-
-    fn narrowing(&mut self, node: Node, of: Type) {
-        let (whole, places) = DECIMAL_DIGITS;
-        let mut narrowed: Vec<_> = self.simple.atom_types(of);
-        narrowed.retain(|of| !self.fits_decimal(*of));
-        let mut builtins: Vec<_> = narrowed
-            .into_iter()
-            .map(|of| self.schema.builtin(of))
-            .collect();
-        builtins.sort_unstable();
-        builtins.dedup();
-        for builtin in builtins {
-            let kept = match builtin {
-                XsdType::Decimal => {
-                    format!("{whole} digits before the point and {places} after it")
-                }
-                XsdType::DateTime | XsdType::Time => "seconds to 100 ns".into(),
-                XsdType::Duration => "seconds to 1 ms".into(),
-                _ => continue,
-            };
-            let fault = format!(
-                "is an xsd:{}, of which a collection keeps {kept}",
-                builtin.name()
-            );
-            self.warn(
-                &rules::COLLECTION_NARROWED,
-                node,
-                &fault,
-                "if your data is finer than that, declare it xsd:string",
-            );
-        }
-    }
-
-    /// Whether facets keep every value within numeric(38, 10).
-    fn fits_decimal(&self, of: Type) -> bool {
-        let within = |names: &[&str], most: usize, size: fn(&str) -> Option<usize>| {
-            let facets = self
-                .schema
-                .ancestry(of)
-                .flat_map(|ancestor| self.schema.facets(ancestor));
-            facets
-                .filter(|facet| names.contains(&facet.name.as_str()))
-                .filter_map(|facet| size(facet.value.trim()))
-                .any(|size| size <= most)
-        };
-        let (stated, whole_digits) = (
-            |text: &str| text.parse().ok(),
-            |text: &str| Some(Decimal::parse(text)?.digits().0),
-        );
-        let (whole, places) = DECIMAL_DIGITS;
-        let bounded = within(&["minInclusive", "minExclusive"], whole, whole_digits)
-            && within(&["maxInclusive", "maxExclusive"], whole, whole_digits);
-        within(&["fractionDigits", "totalDigits"], places, stated)
-            && (bounded || within(&["totalDigits"], whole, stated))
     }
 
     fn definition(&mut self, node: Node) {
@@ -191,29 +139,97 @@ impl Check<'_> {
         };
         let schema = self.schema;
         let of = Type::Defined(id);
-        let is_qname = |of| schema.builtin(of) == XsdType::QName;
+        let holds = |member, builtin| {
+            let types = self.simple.atom_types(schema.resolve(member));
+            types.into_iter().any(|of| schema.builtin(of) == builtin)
+        };
         match &schema.types[id.0].body {
             TypeBody::Union { members }
-                if members
-                    .iter()
-                    .map(|member| schema.resolve(member))
-                    .any(is_qname) =>
+                if members.iter().any(|member| holds(member, XsdType::QName)) =>
             {
-                self.refuse(
-                    node,
-                    "is a union with xsd:QName as a member",
-                    "use xsd:Name in its place",
-                );
+                let fault = "is a union with xsd:QName as a member";
+                self.refuse(node, fault, "use xsd:Name in its place");
+            }
+            TypeBody::List { item } if holds(item, XsdType::Id) => {
+                self.refuse(node, "is a list of xsd:ID", "use xsd:NCName for its items");
             }
             TypeBody::Restriction { .. } => self.restriction(node, of),
-            TypeBody::Complex(complex)
-                if complex.simple_content
-                    && matches!(complex.base, Some((Derivation::Restriction, _))) =>
-            {
-                self.restriction(node, of);
-            }
+            TypeBody::Complex(complex) => self.complex_type(node, of, complex),
             _ => {}
         }
+    }
+
+    fn complex_type(&mut self, node: Node, of: Type, complex: &ComplexType) {
+        let schema = self.schema;
+        let base = schema.base(of).unwrap_or(of);
+        let builtin = schema.builtin(base);
+        let extends_directly = complex.extends() && schema.complex(base).is_none();
+        if extends_directly && builtin == XsdType::AnyType {
+            let help = "remove the extension, and list the content in the type itself";
+            self.refuse(node, "extends xsd:anyType", help);
+        }
+        // A type with no name is reported at its element.
+        if extends_directly && is_identifier(builtin) && node.value("name").is_some() {
+            let fault = format!("extends xsd:{}", builtin.name());
+            self.refuse(node, &fault, "extend xsd:NMTOKEN or xsd:NMTOKENS instead");
+        }
+        if complex.simple_content && !complex.extends() {
+            self.restriction(node, of);
+        }
+        let inherited = self.models.of(base);
+        for item in &complex.attributes.items {
+            if let AttributeItem::Attribute(attribute) = item
+                && attribute.usage == Usage::Prohibited
+                && inherited
+                    .attributes
+                    .iter()
+                    .all(|known| known.name != attribute.name)
+            {
+                let fault = format!(
+                    "prohibits the attribute {} without inheriting it",
+                    attribute.name.local
+                );
+                self.findings.push(refused(
+                    node,
+                    &attribute.span,
+                    &fault,
+                    "remove the attribute",
+                ));
+            }
+        }
+        if let Some(group) = self.models.of(of).children.repetition.ambiguous
+            && self.ambiguous.insert(group.key())
+        {
+            let fault = "repeats a group so that an element could be counted in two ways";
+            let help =
+                "put the count on either the group or its content, or use only 0, 1 and unbounded";
+            self.findings.push(refused(node, group, fault, help));
+        }
+    }
+
+    /// Refuses digit facets that numeric(38, 10) cannot honor.
+    fn digits(&mut self, node: Node, of: Type) {
+        let nearest = |name: &str| {
+            let mut facets = self
+                .schema
+                .ancestry(of)
+                .flat_map(|base| self.schema.facets(base));
+            let facet = facets.find(|facet| facet.name == name)?;
+            facet.value.trim().parse::<usize>().ok()
+        };
+        let (whole, places) = DECIMAL_DIGITS;
+        let fault = match (nearest("totalDigits"), nearest("fractionDigits")) {
+            (Some(total), _) if total > whole + places => format!("allows {total} digits"),
+            (_, Some(fraction)) if fraction > places => {
+                format!("allows {fraction} digits after the point")
+            }
+            (Some(total), Some(fraction)) if total > whole + fraction => {
+                format!("allows {} digits before the point", total - fraction)
+            }
+            _ => return,
+        };
+        let help = format!("allow at most {whole} digits before the point and {places} after it");
+        self.refuse(node, &fault, &help);
     }
 
     fn restriction(&mut self, node: Node, of: Type) {
@@ -245,15 +261,20 @@ impl Check<'_> {
             );
         }
         let has = |name: &str| facets.iter().any(|facet| facet.name == name);
+        if has("totalDigits") || has("fractionDigits") {
+            self.digits(node, of);
+        }
         let is_text =
             builtin.is_a(XsdType::String) || builtin.is_untyped() || builtin.list_item().is_some();
         if has("pattern") && !has("enumeration") && !is_text && builtin != XsdType::AnyUri {
-            let fault = format!(
-                "puts a pattern on xsd:{}, whose values are stored in canonical form",
+            let message = format!(
+                "{} puts a pattern on xsd:{}, whose values are stored in canonical form",
+                subject(node),
                 builtin.name()
             );
             let help = "a value is refused if its canonical form breaks the pattern; remove it, or restrict xsd:string";
-            self.warn(&rules::CANONICAL_PATTERN, node, &fault, help);
+            self.findings
+                .push(rules::CANONICAL_PATTERN.at(&node.span(), message, help));
         }
     }
 
@@ -261,17 +282,17 @@ impl Check<'_> {
     fn stated_value(&mut self, node: Node, span: &Span, of: Type, text: &str, is_member: bool) {
         let builtin = self.schema.builtin(of);
         let text = self.simple.white_space(of).apply(text);
-        if text == "NaN" && matches!(builtin, XsdType::Float | XsdType::Double) {
-            return self
-                .findings
-                .push(refused(node, span, "has the value NaN", "remove it"));
+        let Some(value) = builtin.read(&text) else {
+            return;
+        };
+        if let Err(cause) = check_limits(&value, builtin, &text) {
+            let help = format!("{cause}; change the value, or remove it");
+            let fault = format!("has the value {}", shortened(&text));
+            return self.findings.push(refused(node, span, &fault, &help));
         }
         if !is_member {
             return;
         }
-        let Some(value) = builtin.read(&text) else {
-            return;
-        };
         let stored = canonical(&value, builtin);
         let fault = match [&*text, &stored].map(|form| self.simple.broken_pattern(of, form)) {
             [Some(pattern), _] => format!("has the value {text} against its own pattern {pattern}"),
@@ -289,4 +310,8 @@ impl Check<'_> {
             "widen the pattern, or remove the value",
         ));
     }
+}
+
+fn is_identifier(builtin: XsdType) -> bool {
+    matches!(builtin, XsdType::Id | XsdType::IdRef | XsdType::IdRefs)
 }

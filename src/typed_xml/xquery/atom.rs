@@ -1,7 +1,6 @@
 //! Atomic values: their canonical forms, their order, and how they pass between primitive types.
 
 use std::cmp::Ordering;
-use std::fmt::{Display, LowerExp};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -15,6 +14,10 @@ pub const UNTYPED: Type = Type::Builtin(XsdType::AnySimpleType);
 pub const DECIMAL_DIGITS: (usize, usize) = (28, 10);
 /// The digits of a second that SQL Server keeps: 100 ns.
 const SECOND_DIGITS: usize = 7;
+/// The significant digits that SQL Server prints.
+const FLOAT_DIGITS: usize = 7;
+const DOUBLE_DIGITS: usize = 15;
+const URI_CHARS: usize = 4000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Atom {
@@ -28,8 +31,8 @@ pub fn canonical(value: &Value, of: XsdType) -> String {
         Value::Text(text) => text.clone(),
         Value::Boolean(truth) => truth.to_string(),
         Value::Decimal(number) => number.to_string(),
-        Value::Float(number) => floating(*number, (1e-6..1e6).contains(&number.abs())),
-        Value::Double(number) => floating(*number, (1e-6..1e6).contains(&number.abs())),
+        Value::Float(number) => floating(f64::from(*number), FLOAT_DIGITS),
+        Value::Double(number) => floating(*number, DOUBLE_DIGITS),
         Value::Duration(duration) => duration.to_string(),
         Value::Moment(moment) => moment.to_string(),
         Value::Binary(bytes) if of == XsdType::HexBinary => hex::encode(bytes),
@@ -38,36 +41,56 @@ pub fn canonical(value: &Value, of: XsdType) -> String {
 }
 
 /// Zero is outside the plain range, so SQL Server prints it as `0.0E0`, where the W3C prints `0`.
-fn floating(number: impl Display + LowerExp, plain: bool) -> String {
-    if plain {
-        return number.to_string();
+fn floating(number: f64, digits: usize) -> String {
+    let scientific = format!("{number:.places$e}", places = digits - 1);
+    let Some((mantissa, exponent)) = scientific.split_once('e') else {
+        return scientific.replace("inf", "INF");
+    };
+    let rounded: f64 = scientific.parse().unwrap_or(number);
+    if (1e-6..1e6).contains(&rounded.abs()) {
+        return rounded.to_string();
     }
-    let scientific = format!("{number:e}");
-    match scientific.split_once('e') {
-        Some((digits, exponent)) => format!(
-            "{digits}{}E{exponent}",
-            if digits.contains('.') { "" } else { ".0" }
-        ),
-        None => scientific.replace("inf", "INF"),
-    }
+    let mantissa = mantissa.trim_end_matches('0');
+    let zero = if mantissa.ends_with('.') { "0" } else { "" };
+    format!("{mantissa}{zero}E{exponent}")
 }
 
-/// The value as SQL Server holds it, or why it cannot.
-pub fn stored(value: Value) -> Result<Value, String> {
-    let (whole, places) = DECIMAL_DIGITS;
-    Ok(match value {
-        _ if as_double(&value).is_some_and(f64::is_nan) => {
-            return Err("SQL Server has no NaN".into());
+/// Why SQL Server cannot hold a value of the type `of`, which was read from `text`.
+pub fn check_limits(value: &Value, of: XsdType, text: &str) -> Result<(), String> {
+    let whole = DECIMAL_DIGITS.0;
+    let number = match value {
+        Value::Float(number) => f64::from(*number),
+        Value::Double(number) => *number,
+        _ => 0.0,
+    };
+    let first_year = match of {
+        XsdType::GYear | XsdType::GYearMonth => -9999,
+        _ => 1,
+    };
+    let is_outside = |year| !(first_year..=9999).contains(&year);
+    Err(match value {
+        _ if number.is_nan() => "SQL Server has no NaN".into(),
+        _ if number.is_infinite() && !text.ends_with("INF") => {
+            format!("it is too large for an xs:{}", of.name())
         }
         Value::Decimal(number) if number.digits().0 > whole => {
-            return Err(format!(
-                "SQL Server keeps at most {whole} digits before the point"
-            ));
+            format!("SQL Server keeps at most {whole} digits before the point")
         }
-        Value::Moment(moment) if moment.year.is_some_and(|year| !(1..=9999).contains(&year)) => {
-            return Err("SQL Server's years run from 1 to 9999".into());
+        Value::Moment(moment) if moment.year.is_some_and(is_outside) => {
+            format!("SQL Server's years run from {first_year} to 9999")
         }
-        Value::Decimal(number) => Value::Decimal(number.truncated(places)),
+        Value::Text(uri) if of == XsdType::AnyUri && uri.chars().count() > URI_CHARS => {
+            format!("SQL Server's URIs have at most {URI_CHARS} characters")
+        }
+        _ => return Ok(()),
+    })
+}
+
+/// A value that was read from `text` as SQL Server holds it, or why it cannot.
+pub fn stored(value: Value, of: XsdType, text: &str) -> Result<Value, String> {
+    check_limits(&value, of, text)?;
+    Ok(match value {
+        Value::Decimal(number) => Value::Decimal(number.truncated(DECIMAL_DIGITS.1)),
         Value::Moment(moment) => Value::Moment(moment.truncated(SECOND_DIGITS)),
         other => other,
     })
@@ -124,19 +147,22 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_canonical_number_reads_back_as_itself() {
+    fn a_canonical_number_reads_back_within_its_digits() {
         let mut random = fastrand::Rng::with_seed(3);
         for _ in 0..2_000 {
-            let double = (
-                XsdType::Double,
-                Value::Double(f64::from_bits(random.u64(..))),
-            );
-            let float = (XsdType::Float, Value::Float(f32::from_bits(random.u32(..))));
-            for (of, value) in [double, float]
-                .into_iter()
-                .filter(|(_, value)| stored(value.clone()).is_ok())
-            {
-                assert_eq!(of.read(&canonical(&value, of)), Some(value));
+            let double = Value::Double(f64::from_bits(random.u64(..)));
+            let float = Value::Float(f32::from_bits(random.u32(..)));
+            for (of, value, error) in [
+                (XsdType::Double, double, 1e-14),
+                (XsdType::Float, float, 1e-6),
+            ] {
+                let number = as_double(&value).unwrap();
+                let text = canonical(&value, of);
+                let back = as_double(&of.read(&text).unwrap()).unwrap();
+                assert!(
+                    number.is_nan() || (back - number).abs() <= number.abs() * error,
+                    "{text}"
+                );
             }
         }
     }

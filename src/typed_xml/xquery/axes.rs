@@ -1,12 +1,14 @@
 //! The static types of the nodes along an axis.
 
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use super::ast::{Axis, NodeKind, NodeTest};
 use super::content::Count;
 use super::static_type::{ItemType, NodeType, StaticType};
 use super::{Budget, Checked, ColumnType, Context, Variety};
-use crate::schema::xsd::model::{Attribute, Element, Type, Usage};
+use crate::schema::xsd::model::{Attribute, Element, ProcessContents, Type, Usage, Wildcard};
+use crate::types::XsdType;
 
 /// Kinds of node that stand together, each with its number.
 type Siblings = Vec<(NodeType, Count)>;
@@ -15,6 +17,41 @@ fn any(kinds: &[NodeKind]) -> impl Iterator<Item = (NodeType, Count)> {
     kinds
         .iter()
         .map(|kind| (NodeType::untyped(*kind), Count::ANY))
+}
+
+/// The nodes that a wildcard admits and that may pass a test. `globals` are the schema's global
+/// declarations of their kind, and `undeclared` stands for a node that has none.
+fn admitted(
+    wildcard: &Wildcard,
+    test: &NodeTest,
+    globals: impl Iterator<Item = NodeType>,
+    undeclared: NodeType,
+) -> Siblings {
+    let admits =
+        |namespace: &SmolStr| wildcard.namespaces.contains(namespace) != wildcard.is_negated;
+    if test
+        .namespace
+        .as_ref()
+        .is_some_and(|namespace| !admits(namespace))
+    {
+        return Vec::new();
+    }
+    let mut nodes: Vec<_> = globals
+        .filter(|node| {
+            node.name
+                .as_ref()
+                .is_some_and(|name| admits(&name.namespace))
+        })
+        .collect();
+    let wanted = test.name();
+    match wildcard.process {
+        ProcessContents::Skip => nodes = vec![NodeType::untyped(undeclared.kind)],
+        ProcessContents::Lax if nodes.iter().all(|node| node.name != wanted) => {
+            nodes.push(undeclared)
+        }
+        ProcessContents::Lax | ProcessContents::Strict => {}
+    }
+    nodes.into_iter().map(|node| (node, Count::ANY)).collect()
 }
 
 impl NodeTest {
@@ -58,16 +95,21 @@ impl Context<'_> {
                 .collect(),
             Axis::Descendant | Axis::DescendantOrSelf => {
                 let below = self.descendants(&nodes, budget)?;
-                let mut found = if axis == Axis::DescendantOrSelf {
-                    nodes
-                } else {
-                    Vec::new()
-                };
-                found.extend(below);
+                let mut found = Vec::new();
+                if axis == Axis::DescendantOrSelf {
+                    found.extend(nodes.iter().cloned());
+                }
+                // What a wildcard admits depends on the name that is asked for.
+                for parent in nodes.iter().chain(&below) {
+                    let lists = self.members(parent, Axis::Child, test, budget)?;
+                    found.extend(lists.into_iter().flatten().map(|(child, _)| child));
+                }
                 vec![found.into_iter().map(|node| (node, Count::ANY)).collect()]
             }
             Axis::Child | Axis::Attribute => {
-                let each = nodes.iter().map(|node| self.members(node, axis, budget));
+                let each = nodes
+                    .iter()
+                    .map(|node| self.members(node, axis, test, budget));
                 each.collect::<Checked<Vec<_>>>()?.concat()
             }
         };
@@ -94,7 +136,13 @@ impl Context<'_> {
     }
 
     /// A node's children or attributes: one list for each type that it may turn out to have.
-    fn members(&self, node: &NodeType, axis: Axis, budget: &mut Budget) -> Checked<Vec<Siblings>> {
+    fn members(
+        &self,
+        node: &NodeType,
+        axis: Axis,
+        test: &NodeTest,
+        budget: &mut Budget,
+    ) -> Checked<Vec<Siblings>> {
         let lists = match (node.kind, node.of, axis) {
             (NodeKind::Document, _, Axis::Child) => vec![self.top_level()],
             (NodeKind::Element, None, Axis::Child) => vec![untyped_children()],
@@ -102,13 +150,13 @@ impl Context<'_> {
             (NodeKind::Element, Some(of), Axis::Child) => self
                 .models
                 .variants(of)
-                .map(|of| self.children(of))
+                .map(|of| self.children(of, test))
                 .chain(node.nillable.then(Vec::new))
                 .collect(),
             (NodeKind::Element, Some(of), _) => self
                 .models
                 .variants(of)
-                .map(|of| self.attributes(of))
+                .map(|of| self.attributes(of, test))
                 .collect(),
             _ => vec![Vec::new()],
         };
@@ -147,14 +195,23 @@ impl Context<'_> {
         }
     }
 
-    fn children(&self, of: Type) -> Siblings {
+    fn children(&self, of: Type, test: &NodeTest) -> Siblings {
         let model = self.models.of(of);
         let declared = model.children.declared.values();
         let mut members: Siblings = declared
             .map(|(element, count)| (self.element(element), *count))
             .collect();
-        if model.children.wildcard {
-            members.extend(self.globals(Count::ANY).chain(any(&[NodeKind::Element])));
+        for wildcard in &model.children.wildcards {
+            let globals = self
+                .schema
+                .elements
+                .values()
+                .map(|global| self.element(global));
+            let undeclared = NodeType {
+                of: Some(Type::Builtin(XsdType::AnyType)),
+                ..NodeType::untyped(NodeKind::Element)
+            };
+            members.extend(admitted(wildcard, test, globals, undeclared));
         }
         if model.mixed {
             members.extend(any(&[NodeKind::Text]));
@@ -165,10 +222,10 @@ impl Context<'_> {
         members
     }
 
-    fn attributes(&self, of: Type) -> Siblings {
+    fn attributes(&self, of: Type, test: &NodeTest) -> Siblings {
         let member = |attribute: &Attribute| {
             let name = Some(attribute.name.clone());
-            let of = Some(self.schema.attribute_type(attribute));
+            let of = Some(self.simple.attribute_type(attribute));
             let present = attribute.usage == Usage::Required;
             (
                 NodeType {
@@ -184,14 +241,19 @@ impl Context<'_> {
         };
         let model = self.models.of(of);
         let mut members: Siblings = model.attributes.iter().copied().map(member).collect();
-        if model.any_attribute {
-            members.extend(
-                self.schema
-                    .attributes
-                    .values()
-                    .map(member)
-                    .chain(any(&[NodeKind::Attribute])),
-            );
+        // A wildcard does not apply to an attribute that the type declares.
+        let wanted = test.name();
+        if members.iter().any(|(node, _)| node.name == wanted) {
+            return members;
+        }
+        for wildcard in &model.attribute_wildcards {
+            let globals = self
+                .schema
+                .attributes
+                .values()
+                .map(|global| member(global).0);
+            let undeclared = NodeType::untyped(NodeKind::Attribute);
+            members.extend(admitted(wildcard, test, globals, undeclared));
         }
         members
     }
@@ -202,7 +264,7 @@ impl Context<'_> {
         let mut next = 0;
         while let Some(node) = found.get(next) {
             let children = self
-                .members(node, Axis::Child, budget)?
+                .members(node, Axis::Child, &NodeTest::default(), budget)?
                 .into_iter()
                 .flatten()
                 .map(|(child, _)| child);
@@ -214,15 +276,16 @@ impl Context<'_> {
 
     /// Every kind of node in the column that may hold one of these.
     fn parents(&self, nodes: &[NodeType], budget: &mut Budget) -> Checked<Vec<NodeType>> {
-        // A name test may have given its name to an untyped node.
-        let unnamed = |node: &NodeType| {
-            if node.of.is_none() {
-                NodeType::untyped(node.kind)
-            } else {
-                node.clone()
-            }
+        // A name test may have given its name to a node that has no declaration.
+        let unnamed = |node: &NodeType| NodeType {
+            name: None,
+            ..node.clone()
         };
-        let wanted = nodes.iter().map(unnamed).collect::<FxHashSet<_>>();
+        let wanted: FxHashSet<_> = nodes
+            .iter()
+            .cloned()
+            .chain(nodes.iter().map(unnamed))
+            .collect();
         let root = NodeType::untyped(NodeKind::Document);
         let mut parents = Vec::new();
         for candidate in self
@@ -231,8 +294,8 @@ impl Context<'_> {
             .chain([root])
         {
             let lists = [
-                self.members(&candidate, Axis::Child, budget)?,
-                self.members(&candidate, Axis::Attribute, budget)?,
+                self.members(&candidate, Axis::Child, &NodeTest::default(), budget)?,
+                self.members(&candidate, Axis::Attribute, &NodeTest::default(), budget)?,
             ];
             if lists
                 .iter()

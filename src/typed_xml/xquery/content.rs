@@ -6,13 +6,21 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::repetition::Repetition;
 use crate::input::limits;
 use crate::input::xml::Name;
 use crate::schema::xsd::Schema;
 use crate::schema::xsd::model::{
-    Attribute, AttributeItem, Derivation, Element, Particle, Term, Type,
+    Attribute, AttributeItem, ComplexType, Element, Particle, ProcessContents, Term, Type, Wildcard,
 };
 use crate::types::XsdType;
+
+/// What `xs:anyType` admits, as children and as attributes.
+static ANYTHING: Wildcard = Wildcard {
+    namespaces: Vec::new(),
+    is_negated: true,
+    process: ProcessContents::Lax,
+};
 
 /// How many there may be of something. `u64::MAX` is unbounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,19 +76,29 @@ impl Count {
 #[derive(Clone, Default)]
 pub struct Children<'s> {
     pub declared: BTreeMap<&'s Name, (&'s Element, Count)>,
-    pub wildcard: bool,
+    pub wildcards: Vec<&'s Wildcard>,
+    pub repetition: Repetition<'s>,
 }
 
 impl<'s> Children<'s> {
     fn one(element: &'s Element) -> Self {
         Self {
             declared: [(&element.name, (element, Count::ONE))].into(),
-            wildcard: false,
+            wildcards: Vec::new(),
+            repetition: Repetition::ELEMENT,
+        }
+    }
+
+    fn any(wildcard: &'s Wildcard) -> Self {
+        Self {
+            declared: BTreeMap::new(),
+            wildcards: vec![wildcard],
+            repetition: Repetition::ELEMENT,
         }
     }
 
     fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::merge(parts, Count::plus)
+        Self::merge(parts, Count::plus, Repetition::then)
     }
 
     fn choice(parts: Vec<Self>) -> Self {
@@ -89,7 +107,7 @@ impl<'s> Children<'s> {
         for name in parts.iter().flat_map(|part| part.declared.keys()) {
             *branches_with.entry(name).or_default() += 1;
         }
-        let mut merged = Self::merge(parts, Count::either);
+        let mut merged = Self::merge(parts, Count::either, Repetition::or);
         for (_, (_, count)) in merged
             .declared
             .iter_mut()
@@ -100,10 +118,20 @@ impl<'s> Children<'s> {
         merged
     }
 
-    fn merge(parts: impl IntoIterator<Item = Self>, combine: fn(Count, Count) -> Count) -> Self {
-        let mut merged = Self::default();
+    fn merge(
+        parts: impl IntoIterator<Item = Self>,
+        combine: fn(Count, Count) -> Count,
+        join: fn(Repetition<'s>, Repetition<'s>) -> Repetition<'s>,
+    ) -> Self {
+        let mut parts = parts.into_iter();
+        let mut merged = parts.next().unwrap_or_default();
         for part in parts {
-            merged.wildcard |= part.wildcard;
+            merged.repetition = join(merged.repetition, part.repetition);
+            for wildcard in part.wildcards {
+                if !merged.wildcards.contains(&wildcard) {
+                    merged.wildcards.push(wildcard);
+                }
+            }
             for (name, child) in part.declared {
                 merged
                     .declared
@@ -120,7 +148,7 @@ pub struct Model<'s> {
     pub children: Children<'s>,
     pub mixed: bool,
     pub attributes: Vec<&'s Attribute>,
-    pub any_attribute: bool,
+    pub attribute_wildcards: Vec<&'s Wildcard>,
 }
 
 /// The models of one schema's types, each worked out when it is first needed.
@@ -182,12 +210,7 @@ impl<'s> Models<'s> {
 
     fn build(&self, of: Type) -> Model<'s> {
         let schema = self.schema;
-        let extends = |of: &Type| {
-            matches!(
-                schema.complex(*of).map(|c| &c.base),
-                Some(Some((Derivation::Extension, _)))
-            )
-        };
+        let extends = |of: &Type| schema.complex(*of).is_some_and(ComplexType::extends);
         let inherited = schema.ancestry(of).take_while(extends).count();
         let lineage: Vec<Type> = schema.ancestry(of).take(inherited + 1).collect();
         let open = lineage.contains(&Type::Builtin(XsdType::AnyType));
@@ -203,12 +226,15 @@ impl<'s> Models<'s> {
                 .into_iter()
                 .map(|particle| self.outermost(particle)),
         );
-        children.wildcard |= open;
-        let mut any_attribute = open;
+        let mut attribute_wildcards = Vec::new();
+        if open {
+            children.wildcards.push(&ANYTHING);
+            attribute_wildcards.push(&ANYTHING);
+        }
         let mut seen = FxHashSet::default();
         let mut pending: Vec<_> = complex().map(|complex| &complex.attributes).collect();
         while let Some(attributes) = pending.pop() {
-            any_attribute |= attributes.wildcard;
+            attribute_wildcards.extend(attributes.wildcard.as_deref());
             pending.extend(attributes.items.iter().filter_map(|item| match item {
                 AttributeItem::Group(name, _) if seen.insert(name) => {
                     schema.attribute_groups.get(name)
@@ -221,7 +247,7 @@ impl<'s> Models<'s> {
             children,
             mixed,
             attributes: schema.attributes_of(of),
-            any_attribute,
+            attribute_wildcards,
         }
     }
 
@@ -273,10 +299,7 @@ impl<'s> Models<'s> {
                 Children::choice(parts.iter().map(|part| self.children(part)).collect())
             }
             Term::Group(name) => self.groups.borrow().get(name).cloned().unwrap_or_default(),
-            Term::Any => Children {
-                wildcard: true,
-                ..Children::default()
-            },
+            Term::Any(wildcard) => Children::any(wildcard),
         };
         let repeats = Count {
             min: particle.min,
@@ -285,6 +308,7 @@ impl<'s> Models<'s> {
         for (_, count) in children.declared.values_mut() {
             *count = count.times(repeats);
         }
+        children.repetition = children.repetition.occurring(particle);
         children
     }
 }

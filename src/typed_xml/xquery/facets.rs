@@ -4,15 +4,13 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use regex::Regex;
-
-use super::{SimpleTypes, atom, pattern};
+use super::{SimpleTypes, atom};
 use crate::diagnostics::{Finding, rules};
 use crate::schema::xsd::model::{Facet, Type};
-use crate::types::{Value, WhiteSpace};
+use crate::types::{Pattern, Value, WhiteSpace};
 
 /// The patterns met so far, each with the first facet that has it.
-pub type Patterns<'s> = RefCell<BTreeMap<&'s str, (&'s Facet, Option<Regex>)>>;
+pub type Patterns<'s> = RefCell<BTreeMap<&'s str, (&'s Facet, Option<Pattern>)>>;
 
 impl<'s> SimpleTypes<'s> {
     /// A list or a union has no one value, and is judged by its text.
@@ -80,10 +78,12 @@ impl<'s> SimpleTypes<'s> {
                 .peekable();
             let first = *patterns.peek()?;
             let matched = patterns.any(|facet| {
-                let (_, regex) = known
+                let (_, pattern) = known
                     .entry(&facet.value)
-                    .or_insert_with(|| (facet, pattern::compile(&facet.value)));
-                regex.as_ref().is_none_or(|regex| regex.is_match(text))
+                    .or_insert_with(|| (facet, Pattern::new(&facet.value).ok()));
+                pattern
+                    .as_ref()
+                    .is_none_or(|pattern| pattern.is_match(text))
             });
             (!matched).then_some(first.value.as_str())
         })
@@ -102,7 +102,7 @@ impl<'s> SimpleTypes<'s> {
         self.patterns
             .borrow()
             .values()
-            .filter(|(_, regex)| regex.is_none())
+            .filter(|(_, pattern)| pattern.is_none())
             .map(|(facet, _)| warn(facet))
             .collect()
     }

@@ -11,15 +11,17 @@ mod facets;
 mod matching;
 mod names;
 mod parse;
-mod pattern;
 mod print;
+mod repetition;
 mod simple;
 mod static_type;
 mod tree;
 mod typing;
 mod validate;
 
-pub use atom::{DECIMAL_DIGITS, canonical};
+pub use atom::{DECIMAL_DIGITS, canonical, check_limits};
+pub use content::Models;
+pub use names::{FUNCTIONS, XDT};
 pub use simple::{SimpleTypes, Variety};
 
 use crate::diagnostics::{Finding, rules};
@@ -58,7 +60,7 @@ pub fn answer(
         ColumnType::Content(schema) | ColumnType::Document(schema) => (schema, true),
     };
     let simple = SimpleTypes::new(schema);
-    let models = content::Models::new(schema);
+    let models = Models::new(schema);
     let context = Context {
         column,
         schema,
@@ -93,7 +95,7 @@ struct Context<'s> {
     /// Empty for an untyped column.
     schema: &'s Schema,
     simple: SimpleTypes<'s>,
-    models: content::Models<'s>,
+    models: Models<'s>,
 }
 
 fn refuse(span: &Span, message: impl Into<String>, help: impl Into<String>) -> Box<Finding> {

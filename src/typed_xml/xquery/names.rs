@@ -10,7 +10,7 @@ use crate::schema::xsd::model::Type;
 use crate::types::XsdType;
 
 /// SQL Server follows the XQuery draft of July 2004.
-const XDT: &str = "http://www.w3.org/2004/07/xpath-datatypes";
+pub const XDT: &str = "http://www.w3.org/2004/07/xpath-datatypes";
 pub const FUNCTIONS: &str = "http://www.w3.org/2004/07/xpath-functions";
 const PREDEFINED: [(&str, &str); 6] = [
     ("", ""),
@@ -59,9 +59,12 @@ impl<'s> Names<'s> {
             (XDT | ns::XSD, "yearMonthDuration" | "dayTimeDuration") => {
                 return unsupported("use xs:duration");
             }
-            (XDT | ns::XSD, "untypedAtomic") => Some(TypeName::UntypedAtomic),
-            (XDT | ns::XSD, "anyAtomicType") => Some(TypeName::AnyAtomic),
-            (XDT | ns::XSD, "untyped") => Some(TypeName::Untyped),
+            (ns::XSD, local @ ("untypedAtomic" | "anyAtomicType" | "untyped")) => {
+                return unsupported(&format!("write xdt:{local}"));
+            }
+            (XDT, "untypedAtomic") => Some(TypeName::UntypedAtomic),
+            (XDT, "anyAtomicType") => Some(TypeName::AnyAtomic),
+            (XDT, "untyped") => Some(TypeName::Untyped),
             _ => self.schema.find_type(name).map(TypeName::Schema),
         };
         found.ok_or_else(|| {

@@ -6,8 +6,10 @@ use rustc_hash::FxHashSet;
 use super::atom;
 use super::atom::{Atom, UNTYPED, canonical};
 use super::facets::Patterns;
+use super::print::quoted;
+use crate::input::xml::ns;
 use crate::schema::xsd::Schema;
-use crate::schema::xsd::model::{Type, TypeBody};
+use crate::schema::xsd::model::{Attribute, Type, TypeBody};
 use crate::types::{Value, WhiteSpace, XsdType};
 
 /// The simple types of one schema. A value that fails gives a cause that can follow a colon.
@@ -83,6 +85,20 @@ impl<'s> SimpleTypes<'s> {
             .filter(|member| matches!(self.variety(*member), Variety::Atomic))
     }
 
+    /// Whether nothing says what the values of this type are. SQL Server then assumes a list.
+    pub fn is_typeless(&self, of: Type) -> bool {
+        self.schema.builtin(of) == XsdType::AnySimpleType
+            && matches!(self.variety(of), Variety::Atomic)
+    }
+
+    /// An attribute's type. Those of the `xml:` namespace are built in, and hold text.
+    pub fn attribute_type(&self, attribute: &Attribute) -> Type {
+        match attribute.name.namespace.as_str() {
+            ns::XML => Type::Builtin(XsdType::String),
+            _ => self.schema.attribute_type(attribute),
+        }
+    }
+
     /// Whether a node of this type may hold several values.
     pub fn may_be_list(&self, of: Type) -> bool {
         self.alternatives(of)
@@ -131,8 +147,25 @@ impl<'s> SimpleTypes<'s> {
         }
     }
 
+    /// The values of a node with this text, and their canonical text. SQL Server refuses a value
+    /// that it could not read back from that.
+    pub(super) fn store(&self, of: Type, text: &str) -> Result<(Vec<Atom>, String), String> {
+        let atoms = self.read(of, text)?;
+        let words: Vec<_> = atoms.iter().map(|atom| self.text(atom)).collect();
+        let stored = words.join(" ");
+        if stored != text
+            && let Err(cause) = self.read(of, &stored)
+        {
+            return Err(format!(
+                "it is stored as {}, and then {cause}",
+                quoted(&stored)
+            ));
+        }
+        Ok((atoms, stored))
+    }
+
     /// The values that validation finds in a text.
-    pub(super) fn read(&self, of: Type, text: &str) -> Result<Vec<Atom>, String> {
+    fn read(&self, of: Type, text: &str) -> Result<Vec<Atom>, String> {
         let collapsed = || WhiteSpace::Collapse.apply(text);
         let atoms = match self.variety(of) {
             Variety::Atomic => return Ok(vec![self.read_atom(of, text)?]),
@@ -164,7 +197,7 @@ impl<'s> SimpleTypes<'s> {
         self.check_facets(of, &text, Some(&value))?;
         Ok(Atom {
             of: self.without_attributes(of),
-            value: atom::stored(value)?,
+            value: atom::stored(value, builtin, &text)?,
         })
     }
 
@@ -182,7 +215,9 @@ impl<'s> SimpleTypes<'s> {
         if matches!(atom.value, Value::Text(_)) || to.is_a(XsdType::String) || to.is_untyped() {
             return self.read_atom(target, &self.text(atom));
         }
-        let value = atom::stored(atom::convert(&atom.value, to).ok_or_else(|| not_a(to))?)?;
+        let value = atom::convert(&atom.value, to).ok_or_else(|| not_a(to))?;
+        let text = canonical(&value, to);
+        let value = atom::stored(value, to, &text)?;
         self.check_facets(target, &canonical(&value, to), Some(&value))?;
         Ok(Atom { of: target, value })
     }

@@ -15,6 +15,7 @@ use crate::input::source::{Span, SpanKey};
 use crate::schema::xsd::model::Type;
 use crate::types::{TypeChange, Value, XsdType, change};
 
+const ANY_TYPE: Type = Type::Builtin(XsdType::AnyType);
 const BOOLEAN: Type = Type::Builtin(XsdType::Boolean);
 
 pub struct Typing {
@@ -35,8 +36,16 @@ pub fn check(query: &Query, context: &Context, warnings: &mut Vec<Finding>) -> C
         compared_as,
         budget,
     };
+    let result = checker.infer(&query.body)?;
+    if result.nodes().any(|node| node.kind == NodeKind::Attribute) {
+        let message = "SQL Server's query() cannot return an attribute outside an element";
+        let help =
+            "return its value with data(...); value(), exist() and nodes() do accept attributes";
+        let finding = rules::XQUERY_LENIENT.at(&query.body.span, message, help);
+        checker.warnings.push(finding);
+    }
     Ok(Typing {
-        result: checker.infer(&query.body)?,
+        result,
         compared_as: checker.compared_as,
     })
 }
@@ -97,7 +106,31 @@ impl Checker<'_, '_> {
             }
         };
         self.budget.spend(8 * found.items.len())?;
+        self.check_items(expr, &found)?;
         Ok(found)
+    }
+
+    /// Refuses an expression that is always empty, or that mixes nodes with values.
+    fn check_items(&self, expr: &Expr, found: &StaticType) -> Checked<()> {
+        let may_be_empty = match &expr.kind {
+            ExprKind::Sequence(parts) => parts.is_empty(),
+            other => matches!(other, ExprKind::Data(_)),
+        };
+        if found.items.is_empty() && !may_be_empty {
+            let message = "this is always empty, which SQL Server allows only for () and data(())";
+            return Err(refuse(&expr.span, message, "give it a value, or write ()"));
+        }
+        if found.nodes().next().is_some() && found.atoms().next().is_some() {
+            let described = found.describe(self.names);
+            let message =
+                format!("SQL Server cannot mix nodes with values, and this is {described}");
+            return Err(refuse(
+                &expr.span,
+                message,
+                "put data(...) around the nodes",
+            ));
+        }
+        Ok(())
     }
 
     fn each(&mut self, source: &Expr, body: &Expr) -> Checked<StaticType> {
@@ -164,19 +197,18 @@ impl Checker<'_, '_> {
             return Err(self.dead_end(from, step)?);
         }
         let is_simple = |node: &NodeType| {
-            node.of
-                .is_some_and(|of| !matches!(self.context.simple.variety(of), Variety::Complex))
+            node.of.is_some_and(|of| {
+                of == ANY_TYPE || !matches!(self.context.simple.variety(of), Variety::Complex)
+            })
         };
         if step.test.kind == Some(NodeKind::Text)
             && from.nodes().next().is_some()
             && from.nodes().all(is_simple)
         {
-            let message = "SQL Server refuses text() on an element of a simple type";
-            self.warnings.push(rules::XQUERY_LENIENT.at(
-                &step.span,
-                message,
-                "use data() on the element",
-            ));
+            let message = "SQL Server refuses text() on an element of a simple type or of no type";
+            let help = "give the element a simple type if it has none, and use data() on it";
+            self.warnings
+                .push(rules::XQUERY_LENIENT.at(&step.span, message, help));
         }
         Ok(if step.positions.is_empty() {
             found
@@ -226,48 +258,50 @@ impl Checker<'_, '_> {
     }
 
     fn atomize(&self, found: &StaticType, span: &Span) -> Checked<StaticType> {
-        let Context { simple, models, .. } = self.context;
-        let of_node = |node: &NodeType| match (node.kind, node.of) {
-            (NodeKind::Comment | NodeKind::Instruction, _) => {
-                Ok((vec![Type::Builtin(XsdType::String)], Count::ONE))
-            }
-            (_, None) => Ok((vec![UNTYPED], Count::ONE)),
-            (_, Some(of)) if !matches!(simple.variety(of), Variety::Complex) => Ok((
-                simple.atom_types(of),
-                if simple.may_be_list(of) {
-                    Count::ANY
-                } else {
-                    Count::ONE
-                },
-            )),
-            (_, Some(of)) if models.of(of).mixed => Ok((vec![UNTYPED], Count::ONE)),
-            _ => {
-                let name = self.names.name(&node.name.clone().unwrap_or_default());
-                let message = format!("the element {name} has complex content, and so no value");
-                Err(refuse(
-                    span,
-                    message,
-                    "go on to one of its attributes or children",
-                ))
-            }
-        };
         let mut parts: Vec<_> = found
             .atoms()
             .map(|of| StaticType::atom(of, Count::ONE))
             .collect();
         for node in found.nodes() {
-            let (types, count) = of_node(node)?;
-            let count = if node.nillable {
-                count.either(Count::NONE)
-            } else {
-                count
-            };
-            parts.push(StaticType::new(
-                types.into_iter().map(ItemType::Atom),
-                count,
-            ));
+            parts.push(self.typed_value(node, span)?);
         }
         Ok(StaticType::choice(parts).times(found.count))
+    }
+
+    fn typed_value(&self, node: &NodeType, span: &Span) -> Checked<StaticType> {
+        let simple = &self.context.simple;
+        let of = match (node.kind, node.of) {
+            (NodeKind::Comment | NodeKind::Instruction, _) => Type::Builtin(XsdType::String),
+            (_, None) => return Ok(StaticType::atom(UNTYPED, Count::ONE)),
+            (_, Some(of)) => of,
+        };
+        if matches!(simple.variety(of), Variety::Complex) {
+            let element = match &node.name {
+                Some(name) => format!("the element {}", self.names.name(name)),
+                None => "an element here".into(),
+            };
+            let (content, help) = match of {
+                ANY_TYPE => (
+                    "no type",
+                    "declare it with a simple type, such as xsd:string",
+                ),
+                _ => (
+                    "complex content",
+                    "go on to one of its attributes or children",
+                ),
+            };
+            let message = format!("{element} has {content}, and so no value");
+            return Err(refuse(span, message, help));
+        }
+        let count = if simple.may_be_list(of) || simple.is_typeless(of) {
+            Count::ANY
+        } else if node.nillable {
+            Count::OPTIONAL
+        } else {
+            Count::ONE
+        };
+        let types = simple.atom_types(of).into_iter().map(ItemType::Atom);
+        Ok(StaticType::new(types, count))
     }
 
     fn cast(&mut self, operand: &Expr, target: Type, span: &Span) -> Checked<StaticType> {
@@ -275,17 +309,19 @@ impl Checker<'_, '_> {
         let found = self.infer(operand)?;
         let values = self.atomize(&found, &operand.span)?;
         let to = self.names.of_atom(target);
-        if found
-            .nodes()
-            .filter_map(|node| node.of)
-            .any(|of| self.context.simple.may_be_list(of))
-        {
-            let help = format!("cast one item of the list: data({})[1]", written(operand));
-            return Err(refuse(
-                &operand.span,
-                "SQL Server casts nothing from a list type",
-                help,
-            ));
+        for of in found.nodes().filter_map(|node| node.of) {
+            let message = if self.context.simple.may_be_list(of) {
+                "SQL Server casts nothing from a list type"
+            } else if self.context.simple.is_typeless(of) {
+                "this node is declared with no type, so SQL Server treats it as a list and refuses the cast"
+            } else {
+                continue;
+            };
+            let help = format!(
+                "declare it xsd:string, or cast one item: data({})[1]",
+                written(operand)
+            );
+            return Err(refuse(&operand.span, message, help));
         }
         if values.count.is_many() {
             let message = format!(
@@ -327,7 +363,11 @@ impl Checker<'_, '_> {
                 "correct the literal, or use a wider type",
             ));
         }
-        Ok(StaticType::atom(target, Count::OPTIONAL))
+        let count = Count {
+            min: 0,
+            ..values.count
+        };
+        Ok(StaticType::atom(target, count))
     }
 
     fn extreme(&mut self, operand: &Expr, span: &Span) -> Checked<StaticType> {

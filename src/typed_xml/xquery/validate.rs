@@ -174,7 +174,12 @@ impl<'d, 's> Builder<'d, '_, 's> {
         } else {
             self.simple_content(node, id, of, declaration)?;
         }
-        let Children { declared, wildcard } = &model.children;
+        let Children {
+            declared,
+            wildcards,
+            ..
+        } = &model.children;
+        let wildcard = &!wildcards.is_empty();
         self.children(node, id, |child| match declared.get(&name_of(child)) {
             Some((element, _)) => Ok(Some(element)),
             None if *wildcard => Ok(schema.elements.get(&name_of(child))),
@@ -238,7 +243,7 @@ impl<'d, 's> Builder<'d, '_, 's> {
     fn read(&mut self, id: NodeId, of: Type, text: &str, span: &Span) -> Checked<String> {
         let simple = &self.context.simple;
         let node = &mut self.tree.nodes[id];
-        let atoms = simple.read(of, text).map_err(|cause| {
+        let (atoms, canonical) = simple.store(of, text).map_err(|cause| {
             let message = format!("{} cannot be {}: {cause}", node.name.local, quoted(text));
             invalid(
                 span,
@@ -246,11 +251,6 @@ impl<'d, 's> Builder<'d, '_, 's> {
                 "correct the value, or widen its type in the schema",
             )
         })?;
-        let canonical = atoms
-            .iter()
-            .map(|atom| simple.text(atom))
-            .collect::<Vec<_>>()
-            .join(" ");
         node.of = Some(of);
         node.atoms = Some(atoms.into_iter().map(Rc::new).collect());
         Ok(canonical)
@@ -281,7 +281,7 @@ impl<'d, 's> Builder<'d, '_, 's> {
             let name = Name::new(attribute.namespace(), attribute.local());
             let declaration = match model.attributes.iter().find(|known| known.name == name) {
                 Some(declaration) => Some(*declaration),
-                None if model.any_attribute => schema.attributes.get(&name),
+                None if !model.attribute_wildcards.is_empty() => schema.attributes.get(&name),
                 None => {
                     let help = hint(
                         &name.local,
@@ -357,7 +357,12 @@ fn is_nil(node: xml::Node, declaration: &Element) -> Checked<bool> {
 /// Checks the text and the number of each child. A stranger among the children is reported first,
 /// as it may be a typo.
 fn check_content(node: xml::Node, model: &Model) -> Checked<()> {
-    let Children { declared, wildcard } = &model.children;
+    let Children {
+        declared,
+        wildcards,
+        ..
+    } = &model.children;
+    let wildcard = &!wildcards.is_empty();
     if let Some(text) = node
         .children()
         .find(|child| !model.mixed && is_text(*child))

@@ -170,11 +170,25 @@ fn numbers_cast_by_value() {
         "xs:integer(-2.9) => -2
          xs:int(1.5e3) => 1500
          xs:decimal(xs:float('0.1')) => 0.1
-         xs:double(xs:float('0.1')) => 0.10000000149011612
-         xs:float(16777217) => 1.6777216E7
+         xs:double(xs:float('0.1')) => 0.100000001490116
+         xs:float(16777217) => 1.677722E7
          xs:boolean(0.0) => false
          xs:byte(xs:boolean('true')) => 1
          Zip(501) => ~~ breaks the pattern",
+    );
+}
+
+#[test]
+fn numbers_keep_the_digits_that_the_server_keeps() {
+    Bench::untyped().check(
+        "1234567890123456789e0 => 1.23456789012346E18
+         0.30000000000000004e0 => 0.3
+         1.7976931348623157e308 => 1.79769313486232E308
+         xs:float('1234.56789') => 1234.568
+         999999.9999999999e0 => 1.0E6
+         0.12345678905 => 0.1234567891
+         0.12345678904 => 0.123456789
+         -9.99999999995 => -10",
     );
 }
 
@@ -203,7 +217,7 @@ fn underflow_gives_zero_where_the_type_has_it() {
 
 #[test]
 fn the_servers_limits_refuse_a_literal_and_empty_a_run_time_value() {
-    derived("nan='NaN' bc='-0044-03-15' far='10000-01-01' word='ten'").check(
+    derived("nan='NaN' bc='-0044-03-15' far='10000-01-01' word='ten' huge='1e39'").check(
         "xs:float('NaN') !! no NaN
          xs:double(/v[1]/@nan) => ~~ no NaN
          xs:date('-0044-03-15') !! years run from 1 to 9999
@@ -213,7 +227,15 @@ fn the_servers_limits_refuse_a_literal_and_empty_a_run_time_value() {
          xs:int(/v[1]/@absent) =>
          xs:decimal('0.123456789012') => 0.123456789
          xs:time('01:02:03.123456712') => 01:02:03.1234567
-         12345678901234567890123456789 !! 28 digits",
+         12345678901234567890123456789 !! 28 digits
+         9999999999999999999999999999.99999999995 !! 28 digits
+         xs:float('-4e38') !! too large for an xs:float
+         xs:double('2e308') !! too large for an xs:double
+         2e308 !! too large for an xs:double
+         xs:float(/v[1]/@huge) => ~~ too large
+         xs:gYear('-9999') => -9999
+         xs:gYearMonth('-0044-03') => -0044-03
+         xs:gYear('-10000') !! years run from -9999 to 9999",
     );
 }
 
@@ -231,7 +253,6 @@ fn only_numbers_and_untyped_values_are_promoted() {
          min(/v/@*) => 9 ~~ \"many\" does not cast to xs:double
          max(('10', '9')) => 9
          min((xs:date('2004-01-02'), xs:date('2003-12-31'))) => 2003-12-31
-         min(()) =>
          max(('a', xs:NCName('b'))) !! xs:string and xs:NCName do not compare
          max(('a', 1)) !! do not compare
          min(xs:hexBinary('00')) !! no order",

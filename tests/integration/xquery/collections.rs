@@ -27,6 +27,16 @@ fn union(members: &str) -> String {
     format!("<xs:simpleType name='U'><xs:union memberTypes='{members}'/></xs:simpleType>")
 }
 
+fn list(item: &str) -> String {
+    format!("<xs:simpleType name='L'><xs:list itemType='{item}'/></xs:simpleType>")
+}
+
+fn extension(content: &str, base: &str) -> String {
+    format!(
+        "<xs:complexType name='T'><xs:{content}><xs:extension base='{base}'/></xs:{content}></xs:complexType>"
+    )
+}
+
 #[test]
 fn each_limit_of_the_server_is_one_error_that_names_its_place() {
     let constraint = |kind| {
@@ -120,6 +130,60 @@ fn each_limit_of_the_server_is_one_error_that_names_its_place() {
             "more than 1000 characters",
         ),
         ("<xs:element name='\u{20000}'/>".into(), "surrogate pair"),
+        (
+            "<xs:notation name='gif' system='viewer'/>".into(),
+            "has an xsd:notation",
+        ),
+        (
+            restriction("P", "xs:string", "pattern=a+?"),
+            "malformed pattern",
+        ),
+        (
+            restriction("D", "xs:decimal", "totalDigits=39"),
+            "allows 39 digits",
+        ),
+        (
+            restriction("D", "xs:decimal", "fractionDigits=11"),
+            "11 digits after",
+        ),
+        (
+            restriction("D", "xs:decimal", "totalDigits=38")
+                + &restriction("E", "D", "fractionDigits=2"),
+            "E allows 36 digits before",
+        ),
+        (
+            restriction("Y", "xs:dateTime", "minInclusive=-0001-01-01T00:00:00"),
+            "has the value -0001",
+        ),
+        (
+            "<xs:attribute name='a' type='xs:float' fixed='1e39'/>".into(),
+            "has the value 1e39",
+        ),
+        (
+            list("xs:QName") + &union("L xs:date"),
+            "xsd:QName as a member",
+        ),
+        (
+            "<xs:attribute name='q' type='xs:QName'/>".to_owned()
+                + &element("<xs:attribute ref='q' fixed='x'/>"),
+            "QName with a fixed value",
+        ),
+        (
+            restriction("K", "xs:ID", "") + &list("K"),
+            "is a list of xsd:ID",
+        ),
+        (
+            extension("simpleContent", "xs:IDREF"),
+            "T extends xsd:IDREF",
+        ),
+        (
+            extension("complexContent", "xs:anyType"),
+            "T extends xsd:anyType",
+        ),
+        (
+            element("<xs:attribute name='a' use='prohibited'/>"),
+            "prohibits the attribute a",
+        ),
     ] {
         let refusal = of(&body).expect_err(&body);
         let errors = refusal.to_string();
@@ -136,6 +200,14 @@ fn what_stops_just_short_of_a_limit_passes_in_silence() {
     for body in [
         element("<xs:attribute name='a' type='xs:ID'/>"),
         element("<xs:choice minOccurs='0'/>"),
+        element("<xs:attribute ref='xml:lang'/>").replace(
+            "<xs:element",
+            "<xs:import namespace='http://www.w3.org/XML/1998/namespace'/><xs:element",
+        ),
+        list("xs:IDREF"),
+        restriction("D", "xs:decimal", "totalDigits=38"),
+        restriction("D", "xs:decimal", "totalDigits=38 fractionDigits=10"),
+        restriction("Y", "xs:gYear", "minInclusive=-0500"),
         element("<xs:sequence maxOccurs='2147483647'><xs:any namespace='##local'/></xs:sequence>"),
         restriction("S", "xs:string", "pattern=N.N enumeration=NaN"),
         restriction("D", "xs:decimal", "totalDigits=28 fractionDigits=10")
@@ -184,9 +256,60 @@ fn narrowed_and_uncastable_nodes_are_warned_of() {
 }
 
 #[test]
+fn a_count_must_not_be_ambiguous() {
+    let occurs = |mark: &str| match mark {
+        "" => "",
+        "?" => "minOccurs='0'",
+        "*" => "minOccurs='0' maxOccurs='unbounded'",
+        "1-3" => "maxOccurs='3'",
+        _ => "minOccurs='3' maxOccurs='3'",
+    };
+    for (group, children, count, is_refused) in [
+        ("sequence", "a1-3", "*", true),
+        ("sequence", "a*", "3", true),
+        ("sequence", "a? b?", "1-3", true),
+        ("sequence", "a? b*", "1-3", true),
+        ("choice", "a b1-3", "*", true),
+        ("sequence", "a? b?", "*", false),
+        ("sequence", "a*", "*", false),
+        ("sequence", "a?", "1-3", false),
+        ("sequence", "a b*", "1-3", false),
+        ("sequence", "a3", "1-3", false),
+        ("choice", "a? b?", "1-3", false),
+    ] {
+        let child =
+            |word: &str| format!("<xs:element name='{}' {}/>", &word[..1], occurs(&word[1..]));
+        let parts: String = children.split(' ').map(child).collect();
+        let body = format!("<xs:group name='g'><xs:{group}>{parts}</xs:{group}></xs:group>")
+            + &element(&format!("<xs:group ref='g' {}/>", occurs(count)));
+        let errors = of(&body).err().map(|refusal| refusal.to_string());
+        let is_counted = errors.map(|errors| errors.contains("counted in two ways"));
+        assert_eq!(is_counted, is_refused.then_some(true), "{body}");
+    }
+}
+
+#[test]
+fn attributes_with_no_type_are_reported_once() {
+    let attributes = "<xs:attribute name='a'/><xs:attribute name='b' type='xs:anySimpleType'/>
+        <xs:attribute name='c' type='xs:string'/><xs:attribute ref='g'/>";
+    let body = element(attributes) + "<xs:attribute name='g'/>";
+    let warnings = words(&of(&body).unwrap().findings);
+    assert_eq!(warnings.lines().count(), 1, "{warnings}");
+    assert!(warnings.starts_with("uncastable-node: the attribute a of e and 2 more have no type"));
+    assert!(warnings.contains("2006") && warnings.contains("xsd:string"));
+}
+
+#[test]
+fn the_servers_own_namespaces_are_reserved() {
+    let schema = xsd("targetNamespace='urn:schemas-microsoft-com:xml-sql'", "");
+    let errors = script(&[("a.xsd", &schema)]).unwrap_err().to_string();
+    assert!(errors.contains("SQL Server's own namespaces"), "{errors}");
+}
+
+#[test]
 fn the_literal_holds_the_root_element_alone() {
     let schema = xsd("", "\r\n<!-- C:\\\r\nGO\r\n-->");
-    let file = format!("<?xml version='1.0' encoding='utf-8'?>\r\n<!-- before -->{schema}\r\n");
+    let file = format!("<?xml version='1.0' encoding='utf-8'?>\r\n<!-- <!ENTITY -->{schema}\r\n");
     let expected = "CREATE XML SCHEMA COLLECTION Forms AS N'\n\
         <xs:schema xmlns:xs=''http://www.w3.org/2001/XMLSchema'' >\n<!-- C:&#92;\n&#71;O\n--></xs:schema>\n';\n";
     assert_eq!(script(&[("a.xsd", &file)]).unwrap().text, expected);
@@ -247,7 +370,14 @@ fn a_name_stays_a_name() {
         "[x AS N''; DROP TABLE t --]"
     );
     assert_eq!(printed("[dbo].Order").unwrap(), "dbo.[Order]");
-    for text in ["", "db.dbo.Forms", "[open", "a\nGO", &"n".repeat(129)] {
+    for text in [
+        "",
+        "db.dbo.Forms",
+        "[open",
+        "a\nGO",
+        "$(x)",
+        &"n".repeat(129),
+    ] {
         assert_eq!(printed(text), None, "{text}");
     }
 }

@@ -1,6 +1,6 @@
 //! Typing a document, and printing its nodes.
 
-use super::{Bench, XSI};
+use super::{Bench, XSI, restriction};
 
 const BOX: &str = "
     <xs:element name='weight' type='xs:decimal' default='1.0' nillable='true'/>
@@ -19,7 +19,7 @@ fn a_typed_value_has_its_defaults_and_canonical_forms() {
         .holding("<box id='+07'>\n <weight/> <weight>2.50</weight>\n</box>")
         .check(
             r#"/ => <box id="7" open="false"><weight>1</weight><weight>2.5</weight></box>
-           /box/@* => id="7" open="false""#,
+           /box/@* => id="7" open="false" ~~ xquery-lenient"#,
         );
 }
 
@@ -29,8 +29,8 @@ fn open_content_is_typed_where_the_schema_declares_it() {
         .holding("<box id='1'><weight/><extra a='01'>x<weight>03</weight><b>03</b></extra></box>")
         .check(
             "data(/box/extra/*) !! box has complex content
-         data((/box/extra/weight, /box/extra/b)) => 3 03
-         data(/box/extra) => x303
+         /box/extra/* => <weight>3</weight><b>03</b>
+         data(/box/extra/weight) => 3
          data(/box/extra/@a) => 01",
         );
 }
@@ -66,6 +66,27 @@ fn a_value_that_the_column_could_not_hold_is_refused() {
 }
 
 #[test]
+fn a_value_must_still_be_valid_in_canonical_form() {
+    let types = restriction("Zip", "xs:int", "pattern=[0-9]{5}")
+        + &restriction("Bit", "xs:boolean", "pattern=0|1")
+        + "<xs:element name='zip' type='Zip'/><xs:element name='bit' type='Bit'/>
+           <xs:element name='zips'><xs:simpleType><xs:list itemType='Zip'/></xs:simpleType></xs:element>";
+    for (document, outcome) in [
+        ("<zip> 10501 </zip>", "=> <zip>10501</zip>"),
+        (
+            "<zip>00501</zip>",
+            "!! stored as \"501\", and then it breaks the pattern",
+        ),
+        ("<zips>10501 00501</zips>", "!! breaks the pattern"),
+        ("<bit>1</bit>", "!! stored as \"true\""),
+    ] {
+        Bench::typed(&types)
+            .holding(document)
+            .check(&format!("/ {outcome}"));
+    }
+}
+
+#[test]
 fn only_a_content_column_holds_several_roots() {
     let bench = Bench::typed(BOX).holding("<weight>1</weight><weight>2</weight>");
     bench.check("data(/weight) => 1 2");
@@ -79,6 +100,7 @@ fn results_are_well_formed_xml() {
     let document = "<p:a xmlns:p='urn:p' xmlns='urn:d'><b p:c='\"&#9;' xml:lang='de'>1 &lt; 2<c xmlns=''/><?go?></b></p:a>";
     Bench::untyped().holding(document).check(
         r#"/*/* => <b xmlns:p="urn:p" xmlns="urn:d" p:c="&quot;&#x09;" xml:lang="de">1 &lt; 2<c xmlns=""/><?go?></b>
-           (1, 'a&amp;', //c, 2) => 1 a&amp;<c xmlns:p="urn:p"/>2"#,
+           //c => <c xmlns:p="urn:p"/>
+           (1, 'a&amp;') => 1 a&amp;"#,
     );
 }

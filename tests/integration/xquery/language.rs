@@ -71,6 +71,36 @@ fn slips_get_their_fix() {
 }
 
 #[test]
+fn what_the_server_lacks_of_standard_xquery_is_refused() {
+    shelf().check(
+        "(/s, 'a') !! cannot mix nodes with values
+         if (/s) then /s else 0 !! cannot mix nodes with values
+         if (/s) then /s[2]/b else () => <b>c</b>
+         data(()) =>
+         () cast as xs:string? !! always empty
+         xs:date(data(())) !! always empty
+         min(()) !! always empty
+         for $a in () return 1 !! always empty
+         ()/s !! always empty
+         xs:NMTOKEN(1) !! no constructor function
+         1 instance of xs:untypedAtomic !! write xdt:untypedAtomic
+         for $xs:a in 1 return 2 !! write $a
+         /s[1]/@n => n=\"1\" ~~ cannot return an attribute",
+    );
+}
+
+#[test]
+fn a_step_may_name_a_processing_instruction() {
+    Bench::untyped()
+        .holding("<?a 1?><r><?b 2?><?a 3?></r>")
+        .check(
+            "data(//processing-instruction('a')) => 1 3
+         /r/processing-instruction( \"b\" ) => <?b 2?>
+         /processing-instruction('b') =>",
+        );
+}
+
+#[test]
 fn an_error_points_at_its_part_of_the_query() {
     let finding = shelf()
         .ask("'é',\n  xs:int(/s/@n)")
@@ -115,7 +145,7 @@ fn length_and_work_are_bounded() {
     shelf().check(&format!(
         "data(/s{}/@n) => 1 2
          {} !! longer than 65536 characters
-         {loops} () !! more than 10000000 steps",
+         {loops} 1 !! more than 10000000 steps",
         "/.".repeat(30_000),
         "1,".repeat(40_000),
     ));

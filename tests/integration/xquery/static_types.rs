@@ -28,14 +28,15 @@ fn paths_follow_the_schema() {
     Bench::typed(SHOP).check(
         "/order => element(order)*
          /order[1]/paid => element(paid, xs:date?)?
-         /order[1]/@id => attribute(id, xs:int)?
+         /order[1]/@id => attribute(id, xs:int)? ~~ xquery-lenient
          data(/order[1]/to) => xs:string?
          data(/order[1]/line) => xs:short*
          data(/order/line[1]) => xs:short*
          data((//@sku)[1]) => xs:token?
          data(/order[1]/line[1]/../@id) => xs:int?
          data(/order[1]/@tags) => xs:IDREF*
-         data(/order[1]/@raw) => xdt:untypedAtomic?
+         data(/order[1]/@raw) => xdt:untypedAtomic*
+         xs:string(data(/order[1]/@raw)[1]) => xs:string?
          data(/order[1]/alert) => xs:string?
          data(/order[1]/*[1]) => (xs:string | xs:short | xs:date)?",
     );
@@ -73,11 +74,52 @@ fn what_can_never_work_is_a_static_error() {
          /order/id !! did you mean @id?
          /order/@id/x !! attribute(id, xs:int) never has x
          data(/order[1]) !! order has complex content
+         xs:string((//@raw)[1]) !! declared with no type
          data(/order/@id)/x !! needs a node
          xs:int(/order[1]/paid) !! xs:date does not cast to xs:int
          if (data(/order[1]/@id)) then 1 else 2 !! not xs:int?
          /note/text() => text()* ~~ use data()",
     );
+}
+
+#[test]
+fn only_simple_content_has_a_value() {
+    Bench::typed(
+        "<xs:element name='any'/><xs:element name='bare' type='xs:anySimpleType'/>
+         <xs:element name='prose'><xs:complexType mixed='true'><xs:attribute ref='xml:lang'/></xs:complexType></xs:element>",
+    )
+    .check(
+        "data(/any) !! any has no type
+         max(/any/x) !! x has no type
+         /any/text() => text()* ~~ of no type
+         xs:string(/prose[1]) !! prose has complex content
+         xs:string(/bare[1]) !! declared with no type
+         xs:string(/prose[1]/@xml:lang) => xs:string?",
+    );
+}
+
+#[test]
+fn a_wildcard_admits_by_its_namespaces_and_its_processing() {
+    let open = |wildcard: &str| {
+        Bench::typed(&format!(
+            "<xs:element name='n' type='xs:int'/><xs:attribute name='a' type='xs:date'/>
+             <xs:element name='r'><xs:complexType><xs:sequence><xs:any {wildcard}/></xs:sequence>
+               <xs:attribute name='own' type='xs:byte'/><xs:anyAttribute {wildcard}/>
+             </xs:complexType></xs:element>"
+        ))
+    };
+    let declared = "data(/r/n) => xs:int*
+        data(/descendant::n) => xs:int*
+        data(/r/n/../@own) => xs:byte*
+        data(/r[1]/@a) => xs:date?";
+    open("").check(&format!(
+        "{declared}\n/r/x !! never has x\n/r/@x !! never has @x"
+    ));
+    open("processContents='lax'")
+        .check("data(/r/n) => xs:int*\ndata(/r/x) !! x has no type\ndata(/r[1]/@a) => xs:date?");
+    open("processContents='skip'")
+        .check("data(/r/n) => xdt:untypedAtomic*\ndata(/r[1]/@own) => xs:byte?");
+    open("namespace='##other' processContents='lax'").check("/r/n !! never has n");
 }
 
 #[test]

@@ -11,13 +11,13 @@ use std::sync::Arc;
 
 use self::scanner::{Scanner, unsupported};
 use super::ast::{Expr, ExprKind, Query};
-use super::atom::Atom;
+use super::atom::{Atom, DECIMAL_DIGITS};
 use super::names::{FUNCTIONS, Names};
 use super::{Checked, SimpleTypes, atom, refuse};
 use crate::diagnostics::rules;
 use crate::input::limits;
 use crate::input::source::{Source, Span};
-use crate::input::xml::Name;
+use crate::input::xml::{Name, ns};
 use crate::schema::xsd::model::Type;
 use crate::types::{Value, XsdType};
 
@@ -66,7 +66,7 @@ struct Parser<'q, 's> {
     depth: usize,
 }
 
-impl Parser<'_, '_> {
+impl<'q> Parser<'q, '_> {
     fn expr(&self, start: usize, kind: ExprKind) -> Expr {
         Expr {
             kind,
@@ -166,8 +166,7 @@ impl Parser<'_, '_> {
     /// `$name in source`, and all that follows it in a `for`.
     fn binding(&mut self) -> Checked<Expr> {
         let start = self.scanner.at;
-        self.scanner.expect("$")?;
-        let name = self.scanner.name(false, "a variable's name")?;
+        let name = self.variable_name()?;
         self.scanner.expect("in")?;
         let source = self.nested(Self::single)?.into();
         self.variables.push(name);
@@ -237,10 +236,23 @@ impl Parser<'_, '_> {
         Ok(Some(self.expr(start, kind)))
     }
 
-    fn variable(&mut self) -> Checked<ExprKind> {
+    fn variable_name(&mut self) -> Checked<&'q str> {
         let start = self.scanner.at;
         self.scanner.expect("$")?;
         let name = self.scanner.name(false, "a variable's name")?;
+        match name.split_once(':') {
+            Some((_, local)) => Err(refuse(
+                &self.scanner.since(start),
+                "SQL Server allows no prefix on a variable",
+                format!("write ${local}"),
+            )),
+            None => Ok(name),
+        }
+    }
+
+    fn variable(&mut self) -> Checked<ExprKind> {
+        let start = self.scanner.at;
+        let name = self.variable_name()?;
         self.variables
             .iter()
             .rposition(|known| *known == name)
@@ -256,7 +268,7 @@ impl Parser<'_, '_> {
 
     fn literal(&mut self) -> Checked<Option<Atom>> {
         let start = self.scanner.at;
-        if self.scanner.sees("\"") || self.scanner.sees("'") {
+        if self.scanner.sees_string() {
             return Ok(Some(Atom {
                 of: Type::Builtin(XsdType::String),
                 value: Value::Text(self.scanner.string()?),
@@ -276,10 +288,12 @@ impl Parser<'_, '_> {
             _ if digits.contains('.') => XsdType::Decimal,
             _ => XsdType::Integer,
         };
-        let value = of
-            .read(&[sign, digits].concat())
-            .ok_or_else(|| "this is no number".to_owned());
-        let value = value.and_then(atom::stored).map_err(|cause| {
+        let value = match of.read(&[sign, digits].concat()) {
+            Some(Value::Decimal(number)) => Ok(Value::Decimal(number.rounded(DECIMAL_DIGITS.1))),
+            other => other.ok_or_else(|| "this is no number".to_owned()),
+        };
+        let value = value.and_then(|value| atom::stored(value, of, digits));
+        let value = value.map_err(|cause| {
             refuse(
                 &self.scanner.since(start),
                 cause,
@@ -325,6 +339,10 @@ impl Parser<'_, '_> {
             }
             (FUNCTIONS, "data", _) => None,
             (_, _, Some(own_type)) => Some(self.cast_target(&own_type, &span)?),
+            (ns::XSD, "NMTOKEN", _) => {
+                let message = "SQL Server has no constructor function for xs:NMTOKEN";
+                return Err(refuse(&span, message, "use xs:token()"));
+            }
             (FUNCTIONS | "", ..) => {
                 return Err(unsupported(&span, &format!("the function {written}()")));
             }

@@ -147,6 +147,17 @@ impl Parser<'_, '_> {
             };
             return Err(unsupported(&span, &format!("{what} {word}() as a step")));
         }
+        let mut ahead = self.scanner.past_name();
+        if word == NodeKind::Instruction.word() && ahead.mark("(") && ahead.sees_string() {
+            let target = ahead.string()?;
+            ahead.expect(")")?;
+            self.scanner = ahead;
+            return Ok(NodeTest {
+                kind: Some(NodeKind::Instruction),
+                local: Some(target.trim().into()),
+                ..NodeTest::default()
+            });
+        }
         self.kind_test()
     }
 

@@ -74,6 +74,10 @@ impl<'q> Scanner<'q> {
         self.rest().starts_with(mark)
     }
 
+    pub fn sees_string(&self) -> bool {
+        self.rest().starts_with(['"', '\''])
+    }
+
     pub fn mark(&mut self, mark: &str) -> bool {
         self.sees(mark).then(|| self.advance(mark.len())).is_some()
     }
