@@ -1,6 +1,9 @@
 //! A finding: what is wrong, where, and the way out.
 
+use std::fmt;
 use std::path::Path;
+
+use sha2::{Digest, Sha256};
 
 use super::{Example, Level, Location, Rule};
 
@@ -30,9 +33,14 @@ pub struct Finding {
     pub(crate) affected_queries: Vec<String>,
     #[serde(skip)]
     pub(crate) urgency: Urgency,
+    /// Whether it holds only if a typed number equals no quoted string, which a server test can
+    /// disprove.
+    #[serde(skip)]
+    pub(crate) assumes_unequal_quoted_number: bool,
     #[serde(skip)]
     pub(crate) identity: Identity,
-    /// The findings that this one stands for, if it tells of several at once.
+    /// The findings that this one stands for, if it reports several at once. A baseline accepts it
+    /// only if it accepts them all.
     #[serde(skip)]
     pub(crate) covered: Vec<Identity>,
     /// Its message in version 1 baselines, where that cannot be made from its identity.
@@ -64,6 +72,49 @@ pub(crate) struct Identity {
     pub names: Vec<String>,
     /// Which of its rule's cases it is, as a code that is never shown and never changes.
     pub case: &'static str,
+    /// All else that a baseline accepts along with the finding.
+    pub state: State,
+}
+
+/// A digest of what a finding stands for but does not name, such as the content of an element that
+/// was not compared. A sum of states does not depend on their order. The default stands for
+/// nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct State(u64);
+
+impl State {
+    /// Baselines store the result, so this recipe never changes.
+    pub fn of(facts: impl IntoIterator<Item = impl fmt::Display>) -> Self {
+        let mut hash = Sha256::new();
+        for fact in facts {
+            hash.update(format!("{fact}\0"));
+        }
+        let mut first_bytes = [0; 8];
+        first_bytes.copy_from_slice(&hash.finalize()[..8]);
+        Self(u64::from_be_bytes(first_bytes))
+    }
+}
+
+impl std::ops::AddAssign for State {
+    fn add_assign(&mut self, other: Self) {
+        self.0 = self.0.wrapping_add(other.0);
+    }
+}
+
+impl std::iter::Sum for State {
+    fn sum<I: Iterator<Item = Self>>(states: I) -> Self {
+        Self(states.fold(0, |sum, state| sum.wrapping_add(state.0)))
+    }
+}
+
+/// Prints nothing for the default.
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            0 => Ok(()),
+            digest => write!(f, "{digest:016x}"),
+        }
+    }
 }
 
 impl Rule {
@@ -89,6 +140,7 @@ impl Rule {
             example: None,
             affected_queries: Vec::new(),
             urgency: Urgency::OfRule,
+            assumes_unequal_quoted_number: false,
             identity: Identity::default(),
             covered: Vec::new(),
             former_message: None,
@@ -110,16 +162,26 @@ impl Finding {
         self
     }
 
-    /// Adds a finding to those that this one stands for. A baseline accepts it only if it accepts
-    /// them all.
-    pub(crate) fn covering(
-        mut self,
-        case: &'static str,
-        names: impl IntoIterator<Item = impl ToString>,
-    ) -> Self {
-        let names = names.into_iter().map(|name| name.to_string()).collect();
-        self.covered.push(Identity { names, case });
+    /// Adds to the state of each of its identities.
+    pub(crate) fn in_state(mut self, state: State) -> Self {
+        self.add_state(state);
         self
+    }
+
+    /// Takes over the state of a duplicate that is dropped.
+    pub(crate) fn absorb(&mut self, duplicate: &Self) {
+        self.add_state(duplicate.state());
+    }
+
+    fn add_state(&mut self, state: State) {
+        for identity in self.covered.iter_mut().chain([&mut self.identity]) {
+            identity.state += state;
+        }
+    }
+
+    /// The sum of the states of its identities.
+    pub(crate) fn state(&self) -> State {
+        self.identities().iter().map(|own| own.state).sum()
     }
 
     /// The identities of the findings that it stands for, or else its own. Never empty.

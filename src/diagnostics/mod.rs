@@ -17,7 +17,7 @@ pub use diff::{Diff, DiffLine};
 pub use error::Error;
 pub use example::{Cell, Example, ExampleOperation, ExampleTable, Returned, Written};
 pub use finding::Finding;
-pub(crate) use finding::{Identity, Urgency};
+pub(crate) use finding::{Identity, State, Urgency};
 pub use location::{Excerpt, Location, display_path};
 pub(crate) use nearest::nearest;
 pub(crate) use outcome::{Accepted, ComparedData, ServerTestCounts, ServerTestFolder};

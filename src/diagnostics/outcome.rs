@@ -83,6 +83,9 @@ pub(crate) struct Accepted {
     pub names: Vec<String>,
     pub message: String,
     pub fingerprint: String,
+    /// From version 3 on, this must match too.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub state: String,
 }
 
 /// A job that yields a [`Report`].

@@ -2,7 +2,8 @@
 //!
 //! `compare` finds the differences as data, which settles the verdict for all queries at once.
 //! `judge` grades them, gathers them by cause and words them. `show` gives each cause a `probe`
-//! whose SQL differs, and an `example` on rows. `run` takes these steps in turn.
+//! whose SQL differs, and an `example` on rows. `state` sums up what a baseline accepts with it.
+//! `run` takes these steps in turn. `writes` is a second judge of the same kind of pairs.
 
 mod compare;
 mod diff;
@@ -12,6 +13,7 @@ mod outline;
 mod probe;
 mod run;
 mod show;
+mod state;
 mod translate;
 mod writes;
 

@@ -2,14 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compare::{self, Pairs};
-use super::example::{Effect, Examples};
+use super::compare::{self, Difference, Pairs};
+use super::example::Examples;
 use super::judge::queries::{self, Tracer};
 use super::judge::{self, Cause, CauseKind};
 use super::show::Prober;
+use super::state::States;
 use super::translate::Translator;
 use super::{outline, probe};
-use crate::diagnostics::{Coverage, FileReport, Finding, Verdict, rules};
+use crate::diagnostics::{Coverage, FileReport, Finding, QueryReport, Verdict, rules};
 use crate::options::Options;
 use crate::query::xpath::Query;
 use crate::view::{Node, View};
@@ -27,8 +28,7 @@ pub fn views(
 ) {
     let catalog = options.catalog.as_ref();
     let pairs = Pairs::of(old, new);
-    let sightings = compare::differences(&pairs, catalog);
-    let causes = judge::causes(&pairs, &sightings, catalog);
+    let mut sightings = compare::differences(&pairs, catalog);
 
     let mut verdicts = vec![Verdict::Identical; pairs.all.len()];
     for sighting in &sightings {
@@ -36,6 +36,17 @@ pub fn views(
     }
     let worst = verdicts.iter().copied().max().unwrap_or(Verdict::Identical);
     report.verdict = report.verdict.max(Some(worst));
+
+    // Another spelling shows in the verdict, but is not worth a finding.
+    sightings.retain(|sighting| sighting.difference != Difference::Spelling);
+    let causes = judge::causes(&pairs, &sightings, catalog);
+    let mut states = States::default();
+    if !options.brief {
+        states = States::new(
+            &pairs,
+            sightings.iter().map(|sighting| sighting.pair).collect(),
+        );
+    }
 
     let translator = Translator::new(&pairs);
     let mut run = Run {
@@ -45,17 +56,23 @@ pub fn views(
         prober: Prober::new(&pairs, &translator),
         examples: Examples::new(&pairs, catalog, &changed_pairs(&causes)),
         listed: FxHashSet::default(),
+        probes: Vec::new(),
         report,
     };
-    let first_probe = run.report.queries.len();
-    let mut findings: Vec<_> = (0..causes.len())
-        .map(|cause| run.tell(cause, options))
-        .collect();
-    run.list_entries(worst);
-    let probes = run.report.queries.split_off(first_probe);
+    let findings = causes
+        .iter()
+        .map(|cause| judge::finding(&pairs, cause, &states, options));
+    let mut findings: Vec<_> = findings.collect();
+    // Errors have the first claim on the budgets.
+    run.show(&mut findings, Finding::is_error);
     run.judge_queries(queries, &mut findings);
-    report.queries.extend(probes);
-    report.findings.extend(findings.into_iter().flatten());
+    run.show(&mut findings, |finding| {
+        let is_wanted = !options.brief || !finding.affected_queries.is_empty();
+        is_wanted && !finding.is_error()
+    });
+    run.list_entries(worst);
+    run.report.queries.append(&mut run.probes);
+    report.findings.append(&mut findings);
     if options.outlines {
         outline::add(report.outline.get_or_insert_default(), &pairs, &verdicts);
     }
@@ -80,28 +97,31 @@ struct Run<'r, 'a> {
     translator: &'a Translator<'a>,
     prober: Prober<'a>,
     examples: Examples<'a>,
-    /// The probes that are in the report.
+    probes: Vec<QueryReport>,
+    /// Their XPaths.
     listed: FxHashSet<String>,
     report: &'r mut FileReport,
 }
 
 impl Run<'_, '_> {
-    /// The finding for a cause, with its probe and its example.
-    fn tell(&mut self, position: usize, options: &Options) -> Option<Finding> {
-        let cause = &self.causes[position];
-        let mut finding = judge::finding(self.pairs, cause, options)?;
-        if let Some(shown) = self.prober.show(cause, position, &mut self.examples) {
-            finding.xpath = Some(shown.probe.xpath.clone());
-            finding.example = shown.example.map(Box::new);
-            if self.listed.insert(shown.probe.xpath.clone()) {
-                self.report.queries.push(shown.probe);
+    /// Gives a probe and an example to those findings of the causes that are `wanted`.
+    fn show(&mut self, findings: &mut [Finding], wanted: impl Fn(&Finding) -> bool) {
+        for (position, finding) in findings.iter_mut().enumerate() {
+            let cause = &self.causes[position];
+            if wanted(finding)
+                && let Some(shown) = self.prober.show(cause, position, &mut self.examples)
+            {
+                finding.xpath = Some(shown.probe.xpath.clone());
+                finding.example = shown.example.map(Box::new);
+                if self.listed.insert(shown.probe.xpath.clone()) {
+                    self.probes.push(shown.probe);
+                }
             }
         }
-        Some(finding)
     }
 
     /// Translates the user's queries, and adds each changed one to the findings of its causes.
-    fn judge_queries(&mut self, queries: &[Query], of_causes: &mut [Option<Finding>]) {
+    fn judge_queries(&mut self, queries: &[Query], of_causes: &mut [Finding]) {
         let mut tracer = None;
         let mut read = FxHashSet::<*const Node>::default();
         for query in queries {
@@ -123,19 +143,15 @@ impl Run<'_, '_> {
                     .iter()
                     .filter_map(|effect| self.examples.of_query(query, *effect));
                 finding.example = examples.next().map(|found| Box::new(found.example));
-                self.report.findings.push(finding);
-                for Effect {
-                    cause: position, ..
-                } in effects
-                {
-                    // A note that says that no ordinary query changes is no place for one that
-                    // does.
-                    if let Some(cause) = &mut of_causes[position]
-                        && self.causes[position].kind != CauseKind::HarmlessRetypings
-                    {
+                for effect in effects {
+                    let cause = &mut of_causes[effect.cause];
+                    finding.absorb(cause);
+                    // A note that no ordinary query changes is no place to list one that does.
+                    if self.causes[effect.cause].kind != CauseKind::HarmlessRetypings {
                         cause.affected_queries.push(query.text.clone());
                     }
                 }
+                self.report.findings.push(finding);
             }
             if !query.guessed {
                 self.report.verdict = self.report.verdict.max(Some(translations.verdict));
@@ -182,7 +198,7 @@ impl Run<'_, '_> {
                 self.report.verdict = Some(Verdict::Different);
             }
             if is_unexplained || probe.verdict <= Verdict::Equivalent {
-                self.report.queries.push(probe.clone());
+                self.probes.push(probe.clone());
             }
         }
     }

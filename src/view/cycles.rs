@@ -16,22 +16,35 @@ impl View {
 }
 
 /// For each vertex on a cycle, a number shared by the vertices that it reaches and that reach it.
+pub fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Option<usize>> {
+    let mut cycles = vec![None; edges.len()];
+    for_each_component(edges, |members| {
+        let first = members[0];
+        if members.len() > 1 || edges[first].contains(&first) {
+            for member in members {
+                cycles[*member] = Some(first);
+            }
+        }
+    });
+    cycles
+}
+
+/// Visits each set of vertices that reach each other, after all the others that it reaches.
 ///
 /// Tarjan's algorithm, with an explicit stack.
-pub fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Option<usize>> {
+pub fn for_each_component(edges: &[Vec<usize>], mut visit: impl FnMut(&[usize])) {
     let mut search = Search {
         edges,
         low: vec![NEW; edges.len()],
         open: Vec::new(),
         calls: Vec::new(),
-        components: vec![None; edges.len()],
+        visit: &mut visit,
     };
     for root in 0..edges.len() {
         if search.low[root] == NEW {
             search.run(root);
         }
     }
-    search.components
 }
 
 const NEW: usize = usize::MAX;
@@ -45,7 +58,7 @@ struct Search<'a> {
     /// The vertices that have been entered and have no component yet.
     open: Vec<usize>,
     calls: Vec<Call>,
-    components: Vec<Option<usize>>,
+    visit: &'a mut dyn FnMut(&[usize]),
 }
 
 struct Call {
@@ -86,11 +99,9 @@ impl Search<'_> {
         if self.low[call.vertex] != call.position {
             return;
         }
-        let has_others = self.open.len() > call.position + 1;
-        let is_cycle = has_others || self.edges[call.vertex].contains(&call.vertex);
+        (self.visit)(&self.open[call.position..]);
         for member in self.open.drain(call.position..) {
             self.low[member] = DONE;
-            self.components[member] = is_cycle.then_some(call.vertex);
         }
     }
 }

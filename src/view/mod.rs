@@ -6,6 +6,7 @@
 mod build;
 mod cycles;
 mod depth;
+mod facts;
 mod fault;
 mod keys;
 mod node;
@@ -16,8 +17,9 @@ use std::ops::Index;
 use std::sync::OnceLock;
 
 pub use build::{Builder, Members};
-pub use cycles::strongly_connected;
+pub use cycles::{for_each_component, strongly_connected};
 pub use depth::Depth;
+pub use facts::Fact;
 pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value};
 pub use places::Place;
 use rustc_hash::FxHashMap;

@@ -266,7 +266,7 @@ fn a_default_that_gains_midnight_matters_only_in_a_column_of_text() {
         <AttributeType name='tied' dt:type='dateTime' default='2024-03-09'/><attribute type='tied'/></ElementType>");
     for (column, expected) in [
         ("tied datetime", None),
-        ("other int", Some(("warning", "nothing to do if"))),
+        ("other int", Some(("warning", "pass a --catalog"))),
         ("tied varchar(20)", Some(("error", "remove its type"))),
     ] {
         let site = Site::new()
@@ -274,7 +274,12 @@ fn a_default_that_gains_midnight_matters_only_in_a_column_of_text() {
             .with("site/load.vbs", LOADER.replace("s.xsd", "s.xdr"))
             .with("db.sql", format!("CREATE TABLE Sacks ({column})"))
             .with("feed.xml", "<Sack/>");
-        let command = "convert site --out new --catalog db.sql --data feed.xml";
+        // The user's own data decides, whatever is documented.
+        let command = "convert site --out new --catalog db.sql";
+        site.report(
+            &format!("{command} --data feed.xml"),
+            i32::from(expected.is_some()),
+        );
         let report = site.report(command, i32::from(column.contains("varchar")));
         let mut found = of_writes(&report);
         // What XSD asks of a date in an updategram is another matter.

@@ -11,10 +11,11 @@ use crate::input::source::Source;
 
 /// Tells a baseline from other JSON, such as a report.
 const KIND: &str = "xdr2xsd-baseline";
-const NEWEST_VERSION: u64 = Version::ByIdentity as u64;
+const NEWEST_VERSION: u64 = Version::WithState as u64;
 
-/// Findings that are known and accepted. They are told by fingerprint, which holds no line number,
-/// no folder above the one that was named, and none of the wording.
+/// Findings that are known and accepted. They are matched by a fingerprint, which holds no line
+/// number, no folder above the one that was named, and none of the wording. A difference is
+/// accepted only while the part of the schema that it stands for is unchanged.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
     pub(super) version: Version,
@@ -25,8 +26,9 @@ pub struct Baseline {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Version {
     ByMessage = 1,
-    #[default]
     ByIdentity = 2,
+    #[default]
+    WithState = 3,
 }
 
 /// Why bytes are not a usable [`Baseline`].
@@ -57,7 +59,7 @@ impl Baseline {
         for fingerprints in fingerprints(report) {
             entries.extend(fingerprints.entries);
         }
-        Self::new(Version::ByIdentity, entries)
+        Self::new(Version::WithState, entries)
     }
 
     /// Reads a baseline file of any version so far, in UTF-8 or UTF-16 and with any line ends.
@@ -82,6 +84,12 @@ impl Baseline {
         };
         let text = serde_json::to_string_pretty(&document);
         text.expect("strings and numbers always serialize") + "\n"
+    }
+
+    /// Whether it has version 1 or 2, which go on accepting a difference after further edits to the
+    /// same part of the schema.
+    pub fn is_outdated(&self) -> bool {
+        self.version != Version::WithState
     }
 
     fn new(version: Version, entries: Vec<Accepted>) -> Self {
@@ -113,6 +121,7 @@ fn version_of(json: &serde_json::Value) -> Result<Version, BaselineError> {
     match json["format_version"].as_u64() {
         Some(1) => Ok(Version::ByMessage),
         Some(2) => Ok(Version::ByIdentity),
+        Some(3) => Ok(Version::WithState),
         Some(0) | None => Err(invalid(
             "its `format_version` is not a whole number from 1 up",
         )),

@@ -6,13 +6,13 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Report};
+use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Report, State};
 
 /// How baselines know one finding.
 pub struct Fingerprints {
     /// In version 1, by its message and the file that it is reported under.
     pub version_1: String,
-    /// In version 2, an entry for each of its identities. Never empty.
+    /// From version 2 on, an entry for each of its identities. Never empty.
     pub entries: Vec<Accepted>,
 }
 
@@ -20,6 +20,13 @@ impl Fingerprints {
     /// The one that reports show.
     pub fn version_2(&self) -> &str {
         &self.entries[0].fingerprint
+    }
+
+    /// One that changes whenever a baseline of version 3 may stop accepting the finding.
+    pub fn version_3(&self) -> String {
+        let entries = self.entries.iter();
+        let parts = entries.flat_map(|entry| [&entry.fingerprint, &entry.state]);
+        State::of(parts).to_string()
     }
 }
 
@@ -46,6 +53,7 @@ pub fn fingerprints(report: &Report) -> Vec<Fingerprints> {
                     names: identity.names.clone(),
                     message: finding.message.clone(),
                     fingerprint: occurrences.next(version_2_key(finding, path, identity)),
+                    state: identity.state.to_string(),
                 });
             }
             let key = version_1_key(finding.rule, &file.relative, &finding.message);
@@ -68,7 +76,7 @@ pub fn version_1_key(rule: &str, path: &str, message: &str) -> String {
 }
 
 fn version_2_key(finding: &Finding, path: &str, identity: &Identity) -> String {
-    let subject = if *identity == Identity::default() {
+    let subject = if identity.case.is_empty() && identity.names.is_empty() {
         finding.message.clone()
     } else {
         identity.names.join("\0")

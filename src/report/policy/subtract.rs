@@ -5,7 +5,10 @@ use rustc_hash::FxHashSet;
 use super::baseline::{Baseline, Version};
 use super::fingerprint::{Fingerprints, RelativePaths, fingerprints};
 use super::reworded::Unclaimed;
-use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Report};
+use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Job, Level, Report, rules};
+
+/// Opens the help of a finding whose state is not the one that the baseline accepted.
+const CHANGED: &str = "the baseline accepted this, but the schema has changed here since then. Review the change, then write the baseline again";
 
 /// One identity of a finding, and the entry that accepts it.
 struct Claim<'a> {
@@ -15,6 +18,13 @@ struct Claim<'a> {
     finding: &'a Finding,
     identity: &'a Identity,
     entry: Option<&'a Accepted>,
+}
+
+impl Claim<'_> {
+    fn has_changed(&self) -> bool {
+        self.entry
+            .is_some_and(|entry| entry.state != self.identity.state.to_string())
+    }
 }
 
 impl Report {
@@ -29,8 +39,11 @@ impl Report {
         }
 
         let mut is_accepted = vec![true; all.len()];
-        for claim in claims.iter().filter(|claim| claim.entry.is_none()) {
-            is_accepted[claim.position] = false;
+        let mut has_changed = vec![false; all.len()];
+        for claim in &claims {
+            let is_changed = !baseline.is_outdated() && claim.has_changed();
+            has_changed[claim.position] |= is_changed;
+            is_accepted[claim.position] &= claim.entry.is_some() && !is_changed;
         }
         let accepted_claims = claims.iter().filter(|claim| is_accepted[claim.position]);
         let used = accepted_claims.filter_map(|claim| claim.entry);
@@ -40,6 +53,12 @@ impl Report {
         for (fingerprints, is_accepted) in all.into_iter().zip(&is_accepted) {
             if *is_accepted {
                 self.record_as_accepted(fingerprints);
+            }
+        }
+        let findings = self.files.iter_mut().flat_map(|file| &mut file.findings);
+        for (finding, has_changed) in findings.zip(has_changed) {
+            if has_changed {
+                mark_as_changed(finding, self.job);
             }
         }
         let mut is_accepted = is_accepted.into_iter();
@@ -55,6 +74,19 @@ impl Report {
             self.spent_fingerprints.insert(entry.fingerprint.clone());
             self.accepted.push(entry);
         }
+    }
+}
+
+/// An addition harms nothing that the old schema did. But once it has been accepted, callers may
+/// rely on it, and no comparison with the old schema can check an edit to it.
+fn mark_as_changed(finding: &mut Finding, job: Job) {
+    let is_addition = finding.rule == rules::VIEW_ADDED.id
+        || (finding.rule == rules::WRITE_BEHAVIOUR.id && finding.identity.case == "added");
+    if is_addition && job == Job::Verify {
+        finding.level = Level::Error;
+        finding.help = CHANGED.into();
+    } else if !finding.help.starts_with(CHANGED) {
+        finding.help = format!("{CHANGED}. As before: {}", finding.help);
     }
 }
 

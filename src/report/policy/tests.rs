@@ -1,12 +1,13 @@
 use super::*;
 use crate::diagnostics::rules::{ASSUMPTION, DANGLING_REFERENCE, DEAD_ANNOTATION, SECOND_ID};
-use crate::diagnostics::{FileKind, Job};
+use crate::diagnostics::{FileKind, Identity, Job, State};
 use crate::report::Format;
 use crate::report::fixtures::{file, finding};
 
 /// Files as users have committed them. Every release must read them, so never edit them.
 const VERSION_1: &str = include_str!("baseline-v1.json");
 const VERSION_2: &str = include_str!("baseline-v2.json");
+const VERSION_3: &str = include_str!("baseline-v3.json");
 
 /// A run in `folder` whose one repeated finding stands on these lines.
 fn run(folder: &str, lines: &[usize]) -> Report {
@@ -76,12 +77,18 @@ fn a_misspelt_rule_names_the_nearest() {
 fn identified_run(folder: &str, wording: &str) -> Report {
     let at = |rule, name: &str| finding(rule, &format!("{folder}/{name}"), 1, wording);
     let mut schema = file(folder, "views/Orders.xdr", &[(&SECOND_ID, 1, "anonymous")]);
+    let mut for_several = at(&ASSUMPTION, "views/Orders.xdr");
+    for node in ["Order/@Total", "Line/@Price"] {
+        for_several.covered.push(Identity {
+            names: vec![node.into()],
+            case: "money",
+            state: State::of([node]),
+        });
+    }
     schema.findings.extend([
         at(&DEAD_ANNOTATION, "views/Orders.xdr").about(["sql:field", "Numéro"]),
         at(&DEAD_ANNOTATION, "views/Orders.xdr").case("ignored"),
-        at(&ASSUMPTION, "views/Orders.xdr")
-            .covering("money", ["Order/@Total"])
-            .covering("money", ["Line/@Price"]),
+        for_several,
         at(&DANGLING_REFERENCE, "grams/add.xml").about(["Bin"]),
     ]);
     Report::new(Job::Audit, vec![schema])
@@ -93,9 +100,21 @@ fn left_by_version_2(mut report: Report) -> Vec<&'static str> {
 }
 
 #[test]
-fn version_2_is_what_is_written() {
+fn version_3_is_what_is_written() {
     let written = Baseline::of(&identified_run("site", "as it was worded")).to_json();
-    assert_eq!(written, VERSION_2.replace("\r\n", "\n"));
+    assert_eq!(written, VERSION_3.replace("\r\n", "\n"));
+}
+
+#[test]
+fn only_version_3_notices_a_changed_state() {
+    let mut report = identified_run("site", "");
+    report.files[0].findings[3].covered[1].state = State::of(["edited"]);
+    assert!(left_by_version_2(report.clone()).is_empty());
+
+    report.subtract(&Baseline::parse(VERSION_3.as_bytes()).unwrap());
+    let left: Vec<_> = report.findings().collect();
+    assert_eq!(left.len(), 1);
+    assert!(left[0].help.starts_with("the baseline accepted this, but"));
 }
 
 #[test]
@@ -183,8 +202,8 @@ fn a_wrong_file_is_refused_with_its_cause() {
         ("[]".into(), "its `kind` is not"),
         (run("site", &[]).render(Format::Json), "it is a report"),
         (
-            VERSION_1.replace(": 1,", ": 3,"),
-            "format version 3 and this release reads up to 2",
+            VERSION_1.replace(": 1,", ": 4,"),
+            "format version 4 and this release reads up to 3",
         ),
         (
             VERSION_1.replace(": 1,", ": \"1\","),

@@ -10,7 +10,8 @@ mod urls;
 mod values;
 
 pub use difference::{Change, Difference, Gained, Lost, Operands, Retyping, Sighting, Source};
-pub use pairs::{Pair, Pairs};
+pub use nodes::{joins, limit, overflow};
+pub use pairs::{Nodes, Pair, Pairs, Place, Setting, align};
 
 use crate::database::catalog::Catalog;
 

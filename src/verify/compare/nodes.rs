@@ -72,17 +72,17 @@ fn rows<'a>(pairs: &Pairs, old: &'a Node, new: &'a Node) -> Option<Difference<'a
         (Source::ParentRow, Source::Constant) => Some(Difference::MadeConstant),
         _ if sources.differs() => Some(Difference::Source(sources)),
         (Source::Table(before), Source::Table(after)) => {
-            let joins = Change::new(old.rows.joins(), new.rows.joins());
-            if joins.old.is_empty() && joins.new.is_empty() {
+            if old.rows.joins().is_empty() && new.rows.joins().is_empty() {
                 return (!before.spelt_like(after)).then_some(Difference::Spelling);
             }
-            chain(joins)
+            joins(old, new)
         }
         _ => None,
     }
 }
 
-fn chain(joins: Change<&[Join]>) -> Option<Difference<'_>> {
+pub fn joins<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
+    let joins = Change::new(old.rows.joins(), new.rows.joins());
     if joins.old.len() != joins.new.len() {
         return Some(Difference::JoinChain(joins));
     }
@@ -108,6 +108,7 @@ fn joins_alike(old: &Join, new: &Join) -> bool {
     let sorted = |join| {
         let mut columns: Vec<_> = Join::pairs(join).collect();
         columns.sort();
+        columns.dedup();
         columns
     };
     old.child == new.child && (old.pairs().eq(new.pairs()) || sorted(old) == sorted(new))
@@ -118,7 +119,7 @@ fn spelt_alike(old: &[Ident], new: &[Ident]) -> bool {
     old.iter().map(Ident::as_str).eq(new)
 }
 
-fn limit<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
+pub fn limit<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
     let limits = Change::new(old, new).map(|node| {
         let limit = node.limit.as_ref()?;
         Some((&limit.column, limit.value.as_deref()))
@@ -145,7 +146,7 @@ fn keys<'a>(pairs: &Pairs, old: &Node, new: &Node) -> Option<Difference<'a>> {
     (!spelt_alike(&keys.old, &keys.new)).then_some(Difference::Spelling)
 }
 
-fn overflow<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
+pub fn overflow<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
     let columns = Change::new(old.overflow.as_ref(), new.overflow.as_ref());
     if columns.differs() {
         return Some(Difference::Overflow(columns));

@@ -1,11 +1,13 @@
-//! Two views side by side: which node of the one answers to which of the other.
+//! Two views side by side: which node of the one corresponds to which of the other. Queries and
+//! writes pair nodes by rules of their own, and share the walk.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use crate::database::Relation;
-use crate::view::{ContentId, Node, Rows, View};
+use crate::input::source::SpanKey;
+use crate::view::{Node, Rows, View};
 
 /// Every pair of nodes that one path reaches in two views. Each pair of contents is listed once, by
 /// its shortest path.
@@ -35,14 +37,29 @@ pub struct Pair<'a> {
     pub children: Option<usize>,
 }
 
+/// The old node and the new.
+pub type Nodes<'a> = [Option<&'a Node>; 2];
+
+/// Where the old node and the new are declared.
+pub type Place = [Option<SpanKey>; 2];
+
 impl<'a> Pair<'a> {
     /// The old node, or else the new.
     pub fn node(&self) -> &'a Node {
         self.old.or(self.new).expect("a pair has a node")
     }
 
-    pub fn nodes(&self) -> [Option<&'a Node>; 2] {
+    pub fn nodes(&self) -> Nodes<'a> {
         [self.old, self.new]
+    }
+
+    pub fn place(&self) -> Place {
+        self.nodes().map(|node| Some(node?.span.key()))
+    }
+
+    /// The table in scope inside it on one side.
+    pub fn table(&self, side: usize) -> Option<&'a Relation> {
+        self.nodes()[side]?.rows.table(self.scopes[side])
     }
 
     /// Whether some query can return it under either view.
@@ -55,8 +72,7 @@ impl<'a> Pair<'a> {
 /// What a difference among an element's children comes to depends on this, so each such setting has
 /// its own group.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Setting {
-    contents: [Option<ContentId>; 2],
+pub struct Setting {
     is_hidden: bool,
     has_value: bool,
     needs_a_child: bool,
@@ -83,67 +99,69 @@ pub fn needs_a_child(view: &View, element: &Node) -> bool {
 }
 
 impl<'a> Pairs<'a> {
-    /// Walks the views breadth first.
+    /// The pairs that queries reach.
     pub fn of(old: &'a View, new: &'a View) -> Self {
+        let enters = |pair: &Pair| {
+            // No query reaches below a faulty edge.
+            let before = pair.old.filter(|node| node.fault.is_none())?;
+            let after = pair.new.filter(|node| node.fault.is_none())?;
+            let is_hidden = !pair.is_output();
+            Some(Setting {
+                is_hidden,
+                has_value: before.value.is_some(),
+                needs_a_child: is_hidden
+                    && (needs_a_child(old, before) || needs_a_child(new, after)),
+            })
+        };
+        let children = |pair: &Pair| {
+            let before = pair.old.map_or(&[][..], |node| old.children(node));
+            let after = pair.new.map_or(&[][..], |node| new.children(node));
+            align(before.iter(), after.iter(), true)
+        };
+        let entries = align(old.entries.iter(), new.entries.iter(), true);
+        Self::walk([old, new], entries, enters, children)
+    }
+
+    /// Walks the views breadth first from the `outermost` pairs, into those that it `enters`.
+    pub fn walk(
+        [old, new]: [&'a View; 2],
+        outermost: Vec<Nodes<'a>>,
+        enters: impl Fn(&Pair<'a>) -> Option<Setting>,
+        children: impl Fn(&Pair<'a>) -> Vec<Nodes<'a>>,
+    ) -> Self {
         let mut pairs = Self {
             old,
             new,
             all: Vec::new(),
             groups: Vec::new(),
         };
-        pairs.add_group(
-            None,
-            [&old.entries, &new.entries],
-            [None, None],
-            Setting::default(),
-        );
-
+        pairs.add_group(None, outermost, Setting::default());
         let mut groups = FxHashMap::default();
         for at in 0.. {
             let Some(pair) = pairs.all.get(at) else {
                 break;
             };
-            let (Some(before), Some(after)) = (pair.old, pair.new) else {
-                continue;
-            };
-            // No query reaches below a faulty edge.
-            let is_sound = before.fault.is_none() && after.fault.is_none();
-            let contents = [before.content, after.content];
-            if !is_sound || contents == [None, None] {
+            let contents = pair.nodes().map(|node| node?.content);
+            if contents == [None, None] {
                 continue;
             }
-            let is_hidden = !pair.is_output();
-            let setting = Setting {
-                contents,
-                is_hidden,
-                has_value: before.value.is_some(),
-                needs_a_child: is_hidden
-                    && (needs_a_child(old, before) || needs_a_child(new, after)),
+            let Some(setting) = enters(pair) else {
+                continue;
             };
             let next = pairs.groups.len();
-            let group = *groups.entry(setting).or_insert(next);
+            let group = *groups.entry((contents, setting)).or_insert(next);
             if group == next {
-                let scopes = [
-                    before.rows.table(pair.scopes[0]),
-                    after.rows.table(pair.scopes[1]),
-                ];
-                let children = [old.children(before), new.children(after)];
-                pairs.add_group(Some(at), children, scopes, setting);
+                pairs.add_group(Some(at), children(pair), setting);
             }
             pairs.all[at].children = Some(group);
         }
         pairs
     }
 
-    fn add_group(
-        &mut self,
-        parent: Option<usize>,
-        [old, new]: [&'a [Node]; 2],
-        scopes: [Option<&'a Relation>; 2],
-        setting: Setting,
-    ) {
+    fn add_group(&mut self, parent: Option<usize>, siblings: Vec<Nodes<'a>>, setting: Setting) {
+        let scopes = [0, 1].map(|side| self.all[parent?].table(side));
         let start = self.all.len();
-        for [old, new] in align(old, new) {
+        for [old, new] in siblings {
             self.all.push(Pair {
                 old,
                 new,
@@ -163,6 +181,11 @@ impl<'a> Pairs<'a> {
 
     pub fn group(&self, group: usize) -> &[Pair<'a>] {
         &self.all[self.groups[group].clone()]
+    }
+
+    /// The group that holds the pair `at`.
+    pub fn group_of(&self, at: usize) -> usize {
+        self.groups.partition_point(|group| group.end <= at)
     }
 
     pub fn parent(&self, pair: &Pair) -> Option<&Pair<'a>> {
@@ -191,17 +214,23 @@ impl<'a> Pairs<'a> {
     }
 }
 
-/// Lines up two lists of siblings by kind and name, and what is left by local name. Namesakes pair
-/// in order.
-fn align<'a>(old: &'a [Node], new: &'a [Node]) -> Vec<[Option<&'a Node>; 2]> {
-    let is_alike = |(a, b): (&Node, &Node)| a.kind == b.kind && a.name == b.name;
-    if old.len() == new.len() && old.iter().zip(new).all(is_alike) {
-        let both = old.iter().zip(new);
+/// Lines up two lists of siblings by kind and name. Namesakes pair in order. With
+/// `across_namespaces`, what is left pairs by local name.
+pub fn align<'a>(
+    old: impl Iterator<Item = &'a Node>,
+    new: impl Iterator<Item = &'a Node>,
+    across_namespaces: bool,
+) -> Vec<Nodes<'a>> {
+    let old: Vec<_> = old.collect();
+    let new: Vec<_> = new.collect();
+    let is_alike = |(a, b): (&&Node, &&Node)| a.kind == b.kind && a.name == b.name;
+    if old.len() == new.len() && old.iter().zip(&new).all(is_alike) {
+        let both = old.into_iter().zip(new);
         return both.map(|(a, b)| [Some(a), Some(b)]).collect();
     }
-    let mut aligned: Vec<_> = old.iter().map(|node| [Some(node), None]).collect();
-    let mut unmatched: Vec<_> = new.iter().map(Some).collect();
-    for by_namespace in [true, false] {
+    let mut aligned: Vec<_> = old.iter().map(|node| [Some(*node), None]).collect();
+    let mut unmatched: Vec<_> = new.into_iter().map(Some).collect();
+    for by_namespace in [true, !across_namespaces] {
         let key = |node: &'a Node| {
             let namespace = by_namespace.then_some(&node.name.namespace);
             (node.kind, &node.name.local, namespace)

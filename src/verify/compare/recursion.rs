@@ -140,7 +140,7 @@ impl<'p, 'a> Graph<'p, 'a> {
         let mut ways: FxHashMap<usize, BTreeSet<usize>> = FxHashMap::default();
         let mut pending = targets.to_vec();
         while let Some(at) = pending.pop() {
-            let group = self.pairs.groups.partition_point(|group| group.end <= at);
+            let group = self.pairs.group_of(at);
             let siblings = ways.entry(group).or_default();
             if siblings.is_empty() {
                 pending.extend(&self.parents[group]);

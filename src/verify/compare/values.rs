@@ -18,7 +18,7 @@ pub fn limited_columns<'a>(pairs: &Pairs<'a>) -> Columns<'a> {
     let limited = |pair: &Pair<'a>| {
         let node = pair.new?;
         let limit = node.limit.as_ref().filter(|limit| limit.value.is_some())?;
-        Some((node.rows.table(pair.scopes[1])?, &limit.column))
+        Some((pair.table(1)?, &limit.column))
     };
     pairs.all.iter().filter_map(limited).collect()
 }
@@ -58,7 +58,7 @@ pub fn compare<'a>(
 
     // Another column or table is a difference of its own, so both schemas are taken to speak of the
     // new one.
-    let table = new.rows.table(pair.scopes[1]);
+    let table = pair.table(1);
     let actual = catalog.zip(table);
     let actual = actual.and_then(|(catalog, table)| catalog.column_type(table, &after.column));
     let mut restated = before.clone();

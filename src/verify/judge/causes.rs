@@ -32,10 +32,9 @@ pub struct Cause<'s, 'a> {
     pub kind: CauseKind<'s, 'a>,
     /// Never empty.
     pub changes: Vec<NodeChange<'s, 'a>>,
-    /// For a node that is new in the output, what it outputs, unless its name tells. Nothing in it
-    /// is compared, so without this a baseline that accepts the node would accept every later edit
-    /// to it. For a lost entry point, what the new entry points output: one of them may be the same
-    /// under another name.
+    /// Part of its fingerprint since version 2 of baselines. For a node that is new in the output,
+    /// what it outputs, unless that is the column of its name. For a lost entry point, what the new
+    /// entry points output.
     pub digest: Option<String>,
 }
 
@@ -176,9 +175,8 @@ fn graded<'s, 'a>(
     catalog: Option<&Catalog>,
 ) -> NodeChange<'s, 'a> {
     let mismatch_at = |pair: &Pair| {
-        let new = pair.new?;
-        let value = new.value.as_ref()?;
-        let table = new.rows.table(pair.scopes[1])?;
+        let value = pair.new?.value.as_ref()?;
+        let table = pair.table(1)?;
         let actual = catalog.and_then(|catalog| catalog.column_type(table, &value.column));
         example::mismatch(pair.old?.value.as_ref()?, value, actual.as_ref())
     };
@@ -201,8 +199,7 @@ fn graded<'s, 'a>(
 /// A shared type shows the same difference under each of its parents, and a `ref` repeats its
 /// global element's.
 fn by_node<'s, 'a>(pairs: &Pairs<'a>, sightings: &'s [Sighting<'a>]) -> Vec<Vec<&'s Sighting<'a>>> {
-    let is_told = |sighting: &&Sighting| grade::rule(&sighting.difference).is_some();
-    let mut sightings: Vec<_> = sightings.iter().filter(is_told).collect();
+    let mut sightings: Vec<_> = sightings.iter().collect();
     if sightings.len() > 1 {
         let from_wrapper = from_wrapper(pairs);
         sightings.sort_by_key(|sighting| {
@@ -222,7 +219,7 @@ fn by_node<'s, 'a>(pairs: &Pairs<'a>, sightings: &'s [Sighting<'a>]) -> Vec<Vec<
     for sighting in sightings {
         let pair = &pairs.all[sighting.pair];
         let difference = &sighting.difference;
-        let place = pair.nodes().map(|node| Some(node?.span.key()));
+        let place = pair.place();
         // Inside a hidden element the same edit is another difference, since there it alters only
         // predicates.
         if !pair.inside_hidden {

@@ -2,18 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::causes::{Cause, CauseKind};
+use super::causes::{Cause, CauseKind, NodeChange};
 use super::wording::{Wording, list};
 use super::{grade, places, words};
 use crate::database::Relation;
-use crate::diagnostics::{Finding, Level};
+use crate::diagnostics::{Finding, Identity, Level, State};
 use crate::options::Options;
 use crate::types::{TypeChange, change};
 use crate::verify::compare::{Difference, Lost, Pair, Pairs};
+use crate::verify::state::States;
 
-pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Finding> {
+pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options) -> Finding {
     let sighting = cause.changes[0].first();
-    let rule = grade::rule(&sighting.difference)?;
+    let rule = grade::rule(&sighting.difference);
     let changes = cause.changes.iter();
     let mut wordings: Vec<_> = changes
         .map(|change| words::words(pairs, change.first(), change.mismatch.as_ref()))
@@ -55,14 +56,35 @@ pub fn finding(pairs: &Pairs, cause: &Cause, options: &Options) -> Option<Findin
         finding.message += remark;
     }
 
-    finding = finding.case(wordings[0].case).about(&wordings[0].names);
-    finding = finding.about(&cause.digest);
-    if wordings.len() > 1 {
-        for wording in &wordings {
-            finding = finding.covering(wording.case, &wording.names);
+    finding.assumes_unequal_quoted_number = wordings.iter().all(|wording| wording.is_assumed);
+
+    for (wording, change) in wordings.into_iter().zip(&cause.changes) {
+        finding.covered.push(Identity {
+            names: wording.names,
+            case: wording.case,
+            state: state(pairs, change, states),
+        });
+    }
+    finding.identity = finding.covered[0].clone();
+    if finding.covered.len() == 1 {
+        finding.covered.clear();
+        finding = finding.about(&cause.digest);
+    }
+    finding
+}
+
+fn state(pairs: &Pairs, change: &NodeChange, states: &States) -> State {
+    match change.first().difference {
+        Difference::MaxDepth { .. }
+        | Difference::RecursiveType { .. }
+        | Difference::RecursionAnswered => states.of_depths,
+        _ => {
+            let sightings = change.sightings.iter();
+            sightings
+                .map(|sighting| states.of(&pairs.all[sighting.pair]))
+                .sum()
         }
     }
-    Some(finding)
 }
 
 /// The message and the help for all the changes that one cause brings about.
@@ -82,14 +104,14 @@ fn summary(
     match (kind, &pairs.new.ignored_annotations) {
         (CauseKind::IgnoredAnnotations, Some((uri, _))) => (
             format!(
-                "SQLXML ignores every annotation of the new schema, because they are in the namespace {uri}. That changes {}. For one, {message}",
+                "SQLXML ignores every annotation of the new schema, because they are in the namespace {uri}. This changes {}. For example, {message}",
                 list(&nodes)
             ),
             "bind the annotations' prefix to urn:schemas-microsoft-com:mapping-schema in XSD, or to urn:schemas-microsoft-com:xml-sql in XDR".into(),
         ),
         (CauseKind::Renamed, _) => (
-            format!("{} is now output under another name, as {}", wordings[0].names[0], wordings[1].names[0]),
-            "queries and programs that look for the old name will miss it; if that is not meant, restore the name".into(),
+            format!("{} is now output under a different name, as {}", wordings[0].names[0], wordings[1].names[0]),
+            "queries and programs that look for the old name will miss it; if this is not intended, restore the name".into(),
         ),
         (CauseKind::HarmlessRetypings, _) => {
             let verb = if nodes.len() == 1 { "has" } else { "have" };
@@ -98,15 +120,15 @@ fn summary(
                 None => "your queries or --catalog",
             };
             (
-                format!("{} now {verb} a type, which changes no ordinary query", list(&nodes)),
-                format!("only an unusual comparison can tell, as of a real or a date column with a number; pass {evidence} to be sure"),
+                format!("{} now {verb} a type, but no ordinary query is affected", list(&nodes)),
+                format!("only an unusual comparison is affected, such as one of a date column with a number; pass {evidence} to check"),
             )
         }
         (CauseKind::UnconfirmedDatatypes, _) if nodes.len() > 1 => (
-            format!("{} are compared as before only if their sql:datatype is true, which the new schema alone states", list(&nodes)),
+            format!("{} are compared as before only if their sql:datatype is correct, which only the new schema states", list(&nodes)),
             help.clone(),
         ),
-        _ if nodes.len() > 1 => (format!("{message}. The same goes for {}", list(&nodes[1..])), help.clone()),
+        _ if nodes.len() > 1 => (format!("{message}. The same applies to {}", list(&nodes[1..])), help.clone()),
         _ => (message.clone(), help.clone()),
     }
 }

@@ -30,10 +30,8 @@ pub fn verdict(difference: &Difference) -> Verdict {
     }
 }
 
-/// `None` for a difference that is not worth a finding.
-pub fn rule(difference: &Difference) -> Option<&'static Rule> {
-    Some(match (difference, verdict(difference)) {
-        (Difference::Spelling, _) => return None,
+pub fn rule(difference: &Difference) -> &'static Rule {
+    match (difference, verdict(difference)) {
         (Difference::TypeName(_), _) => &rules::TYPE_CHANGED,
         (Difference::IndexUnused(_), _) => &rules::INDEX_RISK,
         (Difference::RestsOnDatatype { .. }, _) => &rules::DATATYPE_UNCONFIRMED,
@@ -41,5 +39,5 @@ pub fn rule(difference: &Difference) -> Option<&'static Rule> {
         (_, Verdict::Added) => &rules::VIEW_ADDED,
         (_, Verdict::Retyped) => &rules::VIEW_RETYPED,
         _ => &rules::VIEW_DIFFERENT,
-    })
+    }
 }

@@ -1,4 +1,4 @@
-//! Judges the user's own queries, and effects each changed one to its causes.
+//! Judges the user's own queries, and traces each changed one to its causes.
 
 use rustc_hash::FxHashMap;
 
@@ -124,11 +124,11 @@ pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option
         (Verdict::Refused, [Some(refused), _]) => query.refusal(refused),
         (Verdict::Added, [Some(refused), _]) => {
             let message = format!(
-                "only the new schema answers {text}; under the old, {}",
+                "{text} works only under the new schema; under the old one, {}",
                 refused.message
             );
             let finding =
-                rules::VIEW_ADDED.at(span, message, "nothing that worked before is affected");
+                rules::VIEW_ADDED.at(span, message, "queries that worked before are not affected");
             finding.case("query-answered").about([text])
         }
         (Verdict::Different, [_, Some(refused)]) => {
@@ -137,8 +137,8 @@ pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option
             finding.case("now-refused").about([text])
         }
         (Verdict::Different, _) => {
-            let message = format!("{text} can return something else under the new schema");
-            let help = "undo the change that reaches it; if that is only a new type, leave the node untyped, or pass --catalog";
+            let message = format!("{text} can return different results under the new schema");
+            let help = "undo the change that affects it; if that is only a new type, leave the node untyped, or pass --catalog";
             let finding = rules::QUERY_DIFFERENT.at(span, message, help);
             finding.case("other-result").about([text])
         }

@@ -69,27 +69,27 @@ pub fn output(
     let (case, effect) = match (typing.old, typing.new) {
         _ if !typing.differs() => (
             "output",
-            "can be output otherwise, since sql:datatype decides whether it is converted",
+            "can be output differently, because sql:datatype decides whether it is converted",
         ),
         (_, Typing::Money) => ("to-money", "is now rounded to 4 places"),
-        (_, Typing::Date) => ("to-date", "is now cut down to its date"),
-        (_, Typing::Time) => ("to-time", "is now cut down to its time of day"),
+        (_, Typing::Date) => ("to-date", "is now truncated to its date"),
+        (_, Typing::Time) => ("to-time", "is now truncated to its time of day"),
         (_, Typing::Boolean) => ("to-boolean", "is now output as 0 or 1"),
         (_, Typing::Markup) => ("to-markup", "is now output as markup, not as text"),
         (Typing::TokenList, _) => ("from-list", "is no longer output as a list"),
         (_, Typing::TokenList) => ("to-list", "is now output as a list"),
         (Typing::Money, _) => ("from-money", "is no longer rounded to 4 places"),
-        (Typing::Date, _) => ("from-date", "is no longer cut down to its date"),
-        (Typing::Time, _) => ("from-time", "is no longer cut down to its time of day"),
+        (Typing::Date, _) => ("from-date", "is no longer truncated to its date"),
+        (Typing::Time, _) => ("from-time", "is no longer truncated to its time of day"),
         (Typing::Boolean, _) => ("from-boolean", "is no longer output as 0 or 1"),
         (Typing::Markup, _) => ("from-markup", "is now output as text, not as markup"),
         (_, Typing::Token) => (
             "to-text",
-            "is now turned into text by the server, which respells a float and cuts at 4,000 characters",
+            "is now converted to text by the server, which reformats a float and truncates at 4,000 characters",
         ),
         _ => (
             "from-text",
-            "is no longer turned into text by the server, which respells a float and cuts at 4,000 characters",
+            "is no longer converted to text by the server, which reformats a float and truncates at 4,000 characters",
         ),
     };
     because(
@@ -113,7 +113,7 @@ pub fn comparison(
     };
     let Some(mismatch) = mismatch else {
         let message =
-            format!("a predicate that compares {node} with {operand} can match other rows");
+            format!("a predicate that compares {node} with {operand} can match different rows");
         let wording = because(Wording::new(case, node, message), retyping);
         return noting_assumption(wording.undo(remedy(pair, retyping)), pair, with.string);
     };
@@ -124,14 +124,14 @@ pub fn comparison(
         "will start to match"
     };
     let message = format!(
-        "[{name} {}] {effect} a row that holds {}, at {node}",
+        "[{name} {}] {effect} a row in which {node} is {}",
         mismatch.test(),
         mismatch.stored
     );
-    let mut help = format!("leave {name} without a type, as `convert --types preserve` does");
+    let mut help = String::from("leave it untyped, as --types preserve does");
     if mismatch.is_quoted && mismatch.literal.parse::<f64>().is_ok() {
         help = format!(
-            "write [{name} = {}] without the quotes, and number($p) for a parameter; or {help}",
+            "write [{name} = {}] without quotes, or number($p) for a parameter; or {help}",
             mismatch.literal
         );
     }
@@ -143,20 +143,21 @@ pub fn comparison(
 fn noting_assumption(mut wording: Wording, pair: &Pair, is_with_string: bool) -> Wording {
     let is_number =
         values(pair).map(|value| value.is_some_and(|value| value.typing == Typing::Number));
-    if is_with_string && is_number.differs() {
-        wording.help += ". This rests on an assumption: by Microsoft's conversion tables a typed 7 is compared as \
-            '7.000000000000000e+000', but no sample confirms that SQLXML does so";
+    wording.is_assumed = is_with_string && is_number.differs();
+    if wording.is_assumed {
+        wording.help +=
+            ". This is an assumption from Microsoft's tables; a server test can confirm it";
     }
     wording
 }
 
 pub fn type_name(node: &str, names: Change<Option<&str>>) -> Wording {
-    let message = format!("{node} has another type, which changes no query");
+    let message = format!("{node} has a different type, but no query is affected");
     because(
         Wording::new("type-name", node, message),
         Retyping::Xml(names),
     )
-    .help("nothing to do, unless a validator or a typed xml column must accept the same values")
+    .help("if a validator or a typed xml column uses the schema, check that it still accepts your values")
 }
 
 pub fn index(node: &str, pair: &Pair, with: Operands) -> Wording {
@@ -202,9 +203,9 @@ pub fn datatype(node: &str, pair: &Pair, datatype: &str, in_output: bool) -> Wor
         ("in-predicates", "is compared")
     };
     let message = format!(
-        "{node} {what} as before only if its column {column} is of type {datatype}, as sql:datatype says in the new schema alone"
+        "{node} {what} as before only if its column {column} is of type {datatype}, which only the new schema's sql:datatype says"
     );
     Wording::new(case, node, message)
         .naming([datatype])
-        .help("pass --catalog to have that checked, or remove the sql:datatype")
+        .help("pass --catalog to check this, or remove the sql:datatype")
 }

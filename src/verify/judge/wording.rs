@@ -15,6 +15,8 @@ pub struct Wording {
     /// With `names`, the finding's identity in a baseline. It never changes.
     pub case: &'static str,
     pub names: Vec<String>,
+    /// Whether it holds only if a typed number equals no quoted string.
+    pub is_assumed: bool,
 }
 
 impl Wording {
@@ -22,9 +24,10 @@ impl Wording {
     pub fn new(case: &'static str, subject: &str, message: String) -> Self {
         Self {
             message,
-            help: "nothing that worked before is affected".into(),
+            help: "queries that worked before are not affected".into(),
             case,
             names: vec![subject.into()],
+            is_assumed: false,
         }
     }
 
@@ -33,9 +36,9 @@ impl Wording {
         self
     }
 
-    /// The help for an edit that may have been meant.
+    /// The help for an edit that may be intended.
     pub fn undo(self, how: impl Display) -> Self {
-        self.help(format!("if that is not meant, {how}"))
+        self.help(format!("if this is not intended, {how}"))
     }
 
     pub fn naming(mut self, names: impl IntoIterator<Item = impl ToString>) -> Self {
@@ -57,7 +60,7 @@ impl Wording {
             (Some(old), Some(new)) => (changed, format!("now has {what} {new}, not {old}")),
             (Some(old), None) => (lost, format!("no longer has {what} {old}")),
             (None, Some(new)) => (gained, format!("now has {what} {new}")),
-            (None, None) => (changed, format!("has another {what}")),
+            (None, None) => (changed, format!("has a different {what}")),
         };
         Self::new(case, subject, format!("{subject} {predicate}"))
             .naming(change.new)

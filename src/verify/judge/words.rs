@@ -10,7 +10,7 @@ use crate::view::{Join, Limit};
 /// How many of the elements that have moved are named.
 const MOVED_SHOWN: usize = 12;
 
-/// What a difference is told of: `Order/@Price`, or just `Order` where it holds for the element
+/// What a message is about: `Order/@Price`, or just `Order` where it holds for the element
 /// wherever it is used.
 pub fn subject(pairs: &Pairs, sighting: &Sighting) -> String {
     use Difference::*;
@@ -34,16 +34,16 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         .map(|parent| parent.node().to_string())
         .unwrap_or_default();
     match &sighting.difference {
-        Difference::Spelling => say("spelling", "is spelt otherwise"),
+        Difference::Spelling => say("spelling", "is spelled differently"),
         Difference::Namespace(uris) => namespace(node, *uris),
         Difference::Lost(how) => lost(node, pair, *how),
         Difference::Gained(how) => gained(node, pair, &parent, *how),
         Difference::Hidden => say("hidden", "is now hidden, so it is no longer output").undo("remove its sql:hide"),
         Difference::FaultHidden => say("hidden", &format!("is now hidden, so queries for {parent} no longer fail")),
-        Difference::Unhidden => say("unhidden", "is now output, since it is no longer hidden").undo("give it sql:hide=\"1\""),
+        Difference::Unhidden => say("unhidden", "is now output, because it is no longer hidden").undo("give it sql:hide=\"1\""),
         Difference::CountsForParent(counts) => {
             let (case, state) = if *counts { ("counts-for-parent", "no longer") } else { ("no-longer-counts", "now") };
-            say(case, &format!("is {state} hidden, so the predicate [{parent}] can match other rows"))
+            say(case, &format!("is {state} hidden, so the predicate [{parent}] can match different rows"))
                 .undo(format!("restore its sql:hide: a predicate finds {parent} only if it finds a child that is not hidden"))
         }
         Difference::Fault(_) | Difference::FaultMended => fault(node, pair),
@@ -51,7 +51,7 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
             say("made-constant", "is now constant, so queries with a predicate on it fail").undo("remove its sql:is-constant")
         }
         Difference::NoLongerConstant { may_be_missing: false } => {
-            say("takes-predicates", "is no longer constant, so it takes predicates")
+            say("takes-predicates", "is no longer constant, so queries can have a predicate on it")
         }
         Difference::NoLongerConstant { .. } => {
             let effect = format!("is no longer constant, so the predicate [{node}] misses rows in which it is empty");
@@ -80,8 +80,8 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         Difference::Column(columns) => column(node, *columns),
         Difference::Cdata(true) => say("cdata-gained", "is now wrapped in CDATA").undo("remove its sql:use-cdata"),
         Difference::Cdata(false) => say("cdata-lost", "is no longer wrapped in CDATA").undo("give it sql:use-cdata=\"1\""),
-        Difference::Url(true) => say("url-gained", "is now output as a URL, in place of its value").undo("remove its URL encoding"),
-        Difference::Url(false) => say("url-lost", "is no longer output as a URL, but as its value").undo("restore its URL encoding"),
+        Difference::Url(true) => say("url-gained", "is now output as a URL instead of its value").undo("remove its URL encoding"),
+        Difference::Url(false) => say("url-lost", "is now output as its value instead of a URL").undo("restore its URL encoding"),
         Difference::UrlSpelling(Change { old, new }) => say("url-spelling", &format!("now has URLs with {new}, not {old}"))
             .naming([new, old])
             .undo("spell the table and its columns as the old schema does, with the keys in the same order"),
@@ -91,10 +91,10 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         Difference::IndexUnused(with) => type_words::index(node, pair, *with),
         Difference::RestsOnDatatype { datatype, in_output } => type_words::datatype(node, pair, datatype, *in_output),
         Difference::MaxDepth { depth, was_refused } => max_depth(node, *depth, *was_refused),
-        Difference::RecursiveType { .. } => say("recursive-type", "now has another type, so its recursion ends at another level")
+        Difference::RecursiveType { .. } => say("recursive-type", "now has a different type, so its recursion ends at a different level")
             .undo("share the types as the old schema does: sql:max-depth counts the levels of one type"),
         Difference::RecursionAnswered => {
-            let message = format!("queries that reach the recursion at {node} are now answered");
+            let message = format!("queries that reach the recursion at {node} now work");
             Wording::new("recursion-answered", node, message)
         }
     }
@@ -128,8 +128,9 @@ fn lost(node: &str, pair: &Pair, how: Lost) -> Wording {
         Lost::Entry => say("entry-lost", "queries can no longer start at ", "")
             .undo(format!("declare {} as a global element", pair.node())),
         Lost::EntryWithoutTable(table) => {
-            let reason =
-                format!(", which is taken to be no loss: the catalog has no table {table}");
+            let reason = format!(
+                ", but the catalog has no table {table}, so they probably failed before too"
+            );
             one_sided(
                 "entry-without-table",
                 node,
@@ -172,7 +173,7 @@ fn gained(node: &str, pair: &Pair, parent: &str, how: Gained) -> Wording {
                 .undo(format!("remove {child}"))
         }
         Gained::CountsForParent => {
-            let effect = format!(" is new, so the predicate [{parent}] can match other rows");
+            let effect = format!(" is new, so the predicate [{parent}] can match different rows");
             one_sided("gained-for-parent", node, pair, "", &effect).undo("give it sql:hide=\"1\"")
         }
     }
@@ -242,7 +243,7 @@ fn joins(node: &str, chains: Change<&[Join]>) -> Wording {
     Wording::new(
         case,
         node,
-        format!("{node} now gets other rows: it is joined by {new}, not by {old}"),
+        format!("{node} now gets different rows: it is joined by {new}, not by {old}"),
     )
     .naming(chains.new.iter().chain(chains.old))
     .undo("restore the tables and keys of its sql:relationship")
@@ -314,9 +315,9 @@ fn max_depth(node: &str, depth: Change<Option<u8>>, was_refused: bool) -> Wordin
     let cases = ["depth-gained", "depth-lost", "depth"];
     let mut wording = Wording::changed(cases, node, "sql:max-depth", depth);
     if was_refused {
-        wording.message += ", so queries that reach the recursion are answered";
+        wording.message += ", so queries that reach the recursion now work";
         return wording;
     }
-    wording.message += ", so other levels of the recursion are returned";
+    wording.message += ", so a different number of levels is returned";
     wording.undo("restore its sql:max-depth")
 }

@@ -1,160 +1,111 @@
-//! Finds where two views write otherwise. Each pair of contents is visited once, by its shortest
-//! path.
+//! Finds where two views write differently.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::difference::{Aspect, Difference, Pair};
+use super::difference::{Aspect, Difference};
 use super::nodes;
 use crate::database::Relation;
-use crate::diagnostics::Level;
 use crate::input::xml::Name;
-use crate::shred::{self, Writer};
-use crate::view::{Content, ContentId, Dialect, Kind, Node, View};
+use crate::shred;
+use crate::verify::compare::{Nodes, Pair, Pairs, Setting, align};
+use crate::view::{Content, Dialect, Kind, Node, Rows, View};
 
 pub struct Comparison<'v> {
-    pub pairs: Vec<Pair<'v>>,
+    pub pairs: Pairs<'v>,
+    /// A declaration that is used in several places has its differences listed once.
     pub differences: Vec<Difference<'v>>,
-    /// A table that the new schema names earlier, the one that it overtakes, and the old node of
-    /// the latter.
-    pub reordered: Option<(&'v Relation, &'v Relation, &'v Node)>,
+    /// The position of every pair that differs.
+    pub differing: Vec<usize>,
     /// Whether the old schema is XDR and the new one XSD.
     pub is_conversion: bool,
-    /// For each writer, whether all that differs for it is undocumented. `None` if nothing does.
-    only_assumed: [Option<bool>; 2],
-}
-
-type ByName<'v> = FxHashMap<(Kind, &'v Name), &'v Node>;
-
-/// Of several with one name, data is mapped by the first.
-fn by_name<'v>(nodes: impl IntoIterator<Item = &'v Node>) -> ByName<'v> {
-    let mut found = ByName::default();
-    for node in nodes {
-        found.entry((node.kind, &node.name)).or_insert(node);
-    }
-    found
 }
 
 impl<'v> Comparison<'v> {
     pub fn of(old: &'v View, new: &'v View) -> Self {
-        let views = [old, new];
-        let mut comparison = Self {
-            pairs: Vec::new(),
-            differences: Vec::new(),
-            reordered: reordered(old, new),
-            is_conversion: old.dialect == Dialect::Xdr && new.dialect == Dialect::Xsd,
-            only_assumed: [None; 2],
-        };
-        let starts = views.map(shred::starts);
-        let outermost = starts
-            .each_ref()
-            .map(|starts| by_name(starts.iter().copied()));
-        comparison.add_pairs(
-            None,
-            [None; 2],
-            starts.each_ref().map(|starts| starts.iter().copied()),
-            &outermost,
-        );
-
-        let mut visited: FxHashSet<[Option<ContentId>; 2]> = FxHashSet::default();
-        let mut told = FxHashSet::default();
+        let pairs = pairs([old, new]);
+        let is_conversion = old.dialect == Dialect::Xdr && new.dialect == Dialect::Xsd;
+        let mut differences = Vec::new();
+        let mut differing = Vec::new();
+        let mut listed = FxHashSet::default();
         let mut aspects = Vec::new();
-        let mut at = 0;
-        while let Some(&pair) = comparison.pairs.get(at) {
-            let goes_on = nodes::compare(&pair, comparison.is_conversion, &mut aspects);
-            let contents = pair.nodes.map(|node| node?.content);
-            if goes_on && contents != [None; 2] && visited.insert(contents) {
-                let contents = [0, 1].map(|side| contents[side].map(|id| &views[side][id]));
-                let members =
-                    contents.map(|content| content.into_iter().flat_map(shred::members_of));
-                comparison.add_pairs(
-                    Some(at),
-                    [pair.table(0), pair.table(1)],
-                    members,
-                    &outermost,
-                );
-                undeclared(contents, &mut aspects);
+        let mut groups_seen = 1;
+        for (at, pair) in pairs.all.iter().enumerate() {
+            nodes::compare(pair, is_conversion, &mut aspects);
+            // Groups are numbered as they are first reached.
+            if pair.children == Some(groups_seen) {
+                undeclared(contents([old, new], pair), &mut aspects);
+                groups_seen += 1;
+            }
+            // Under another table, that is the one change of mapping worth reporting.
+            if pair.scopes[0] != pair.scopes[1] {
+                aspects.retain(|aspect| !matches!(aspect, Aspect::Mapping(_)));
             }
             for aspect in aspects.drain(..) {
-                // A declaration that is used in several places is told of once.
-                if told.insert((pair.nodes.map(|node| Some(node?.span.key())), aspect)) {
-                    comparison.add(at, aspect);
+                differing.push(at);
+                if listed.insert((pair.place(), aspect)) {
+                    differences.push(Difference { at, aspect });
                 }
             }
-            at += 1;
         }
-        comparison
-    }
-
-    /// Pairs the members of two elements by name. Where no record is open, an `outermost` element
-    /// may stand too.
-    fn add_pairs(
-        &mut self,
-        parent: Option<usize>,
-        scopes: [Option<&'v Relation>; 2],
-        members: [impl Iterator<Item = &'v Node> + Clone; 2],
-        outermost: &[ByName<'v>; 2],
-    ) {
-        let mut named = members.clone().map(by_name);
-        for node in members.into_iter().flatten() {
-            let key = (node.kind, &node.name);
-            let own = named.each_mut().map(|named| named.remove(&key));
-            if own.iter().any(Option::is_some) {
-                let nodes = [0, 1].map(|side| match own[side] {
-                    None if scopes[side].is_none() => outermost[side].get(&key).copied(),
-                    own => own,
-                });
-                self.pairs.push(Pair {
-                    nodes,
-                    parent,
-                    scopes,
-                });
-            }
+        Self {
+            pairs,
+            differences,
+            differing,
+            is_conversion,
         }
     }
 
-    fn add(&mut self, at: usize, aspect: Aspect<'v>) {
-        for (writer, only_assumed) in Writer::BOTH.into_iter().zip(&mut self.only_assumed) {
-            if aspect.concerns(writer) && !aspect.is_of_dialects() {
-                *only_assumed = Some(only_assumed.unwrap_or(true) && !aspect.is_documented());
-            }
-        }
-        self.differences.push(Difference { at, aspect });
+    pub fn pair(&self, difference: &Difference) -> &Pair<'v> {
+        &self.pairs.all[difference.at]
     }
+}
 
-    /// Whether some document may leave other rows. One that the server refused, and now takes, does
-    /// not count.
-    pub fn changes_operations(&self) -> bool {
-        let mut aspects = self.differences.iter().map(|difference| difference.aspect);
-        aspects.any(|aspect| {
-            !aspect.is_of_dialects()
-                && !matches!(aspect, Aspect::DatatypeGained { is_true: true, .. })
-        })
+/// What each name in a document stands for in the two views. Unlike a query, a document may start
+/// at a nested element, and may hold such a start wherever no record is open.
+fn pairs(views: [&View; 2]) -> Pairs<'_> {
+    let [old_starts, new_starts] = views.map(shred::starts);
+    let outermost = align(old_starts.into_iter(), new_starts.into_iter(), false);
+    let mut starts = FxHashMap::default();
+    for nodes in &outermost {
+        starts.extend(key(nodes).map(|key| (key, *nodes)));
     }
-
-    /// The level of other operations for one of the user's own files: an error, unless they rest on
-    /// an assumption.
-    pub fn level_of_effects(&self, writer: Writer) -> Level {
-        let [bulk_load, updategram] = self.only_assumed;
-        let only_assumed = if writer == Writer::BulkLoad {
-            bulk_load
-        } else {
-            updategram
+    let enters = |pair: &Pair| {
+        let is_entered = match (pair.old, pair.new) {
+            (Some(_), Some(_)) => nodes::refusals(pair) == [false; 2],
+            // Bulk load looks inside an unknown element as it does inside a constant one.
+            _ => pair.scopes == [None; 2] && pair.node().rows == Rows::Constant,
         };
-        if only_assumed == Some(true) {
-            Level::Warning
-        } else {
-            Level::Error
+        is_entered.then(Setting::default)
+    };
+    let children = |pair: &Pair| {
+        let [old, new] = contents(views, pair).map(members);
+        let mut children = align(old, new, false);
+        for nodes in &mut children {
+            for side in [0, 1] {
+                if nodes[side].is_none() && pair.table(side).is_none() {
+                    nodes[side] = key(nodes).and_then(|key| starts.get(&key)?[side]);
+                }
+            }
         }
-    }
+        children
+    };
+    Pairs::walk(views, outermost, enters, children)
+}
 
-    /// `Order/@Price`, or `/Order` for an outermost element.
-    pub fn label(&self, at: usize) -> String {
-        let pair = &self.pairs[at];
-        match pair.parent {
-            Some(parent) => format!("{}/{}", self.pairs[parent].node(), pair.node()),
-            None => format!("/{}", pair.node()),
-        }
-    }
+fn key<'v>([old, new]: &Nodes<'v>) -> Option<(Kind, &'v Name)> {
+    old.or(*new).map(|node| (node.kind, &node.name))
+}
+
+fn contents<'v>(views: [&'v View; 2], pair: &Pair) -> [Option<&'v Content>; 2] {
+    [0, 1].map(|side| Some(&views[side][pair.nodes()[side]?.content?]))
+}
+
+/// Of several members with one name, data is mapped by the first.
+fn members(content: Option<&Content>) -> impl Iterator<Item = &Node> {
+    let mut names = FxHashSet::default();
+    names.reserve(content.map_or(0, |content| content.nodes.len()));
+    let all = content.into_iter().flat_map(shred::members_of);
+    all.filter(move |node| names.insert((node.kind, &node.name)))
 }
 
 fn undeclared<'v>([old, new]: [Option<&'v Content>; 2], found: &mut Vec<Aspect<'v>>) {
@@ -173,8 +124,12 @@ fn undeclared<'v>([old, new]: [Option<&'v Content>; 2], found: &mut Vec<Aspect<'
     }
 }
 
-/// Only the tables that both schemas name count.
-fn reordered<'v>(old: &'v View, new: &'v View) -> Option<(&'v Relation, &'v Relation, &'v Node)> {
+/// A table that the new schema names earlier, the one that it overtakes, and the old node of the
+/// latter. Only the tables that both schemas name count.
+pub fn reordered<'v>(
+    old: &'v View,
+    new: &'v View,
+) -> Option<(&'v Relation, &'v Relation, &'v Node)> {
     let before = shred::named_tables(old);
     if before.len() < 2 {
         return None;

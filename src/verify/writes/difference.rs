@@ -1,18 +1,8 @@
 //! A difference in writing, as data.
 
-use crate::database::Relation;
 use crate::input::xml::Name;
-use crate::shred::{self, Change, WriteConversion, Writer};
-use crate::view::{Kind, Node};
-
-/// What one name in a document stands for in the old view and in the new. At least one has it.
-#[derive(Clone, Copy)]
-pub struct Pair<'v> {
-    pub nodes: [Option<&'v Node>; 2],
-    pub parent: Option<usize>,
-    /// The tables of the records around it.
-    pub scopes: [Option<&'v Relation>; 2],
-}
+use crate::shred::{Change, WriteConversion, Writer};
+use crate::view::Kind;
 
 pub struct Difference<'v> {
     /// The position of its pair.
@@ -81,11 +71,12 @@ impl Aspect<'_> {
         }
     }
 
-    /// Whether Microsoft's pages say what it does to the rows.
-    pub fn is_documented(self) -> bool {
+    /// Whether Microsoft's pages say that it changes rows that are written today.
+    pub fn is_certain(self) -> bool {
         match self {
             Self::Conversion(_, change, _) => change == Change::Documented,
-            Self::Datatype
+            Self::Added
+            | Self::Datatype
             | Self::DatatypeGained { .. }
             | Self::Prefix
             | Self::DefaultAtMidnight
@@ -113,21 +104,5 @@ impl Aspect<'_> {
             self,
             Self::Conversion(_, Change::DateNeedsDatatype | Change::MoneyNeedsDatatype, _)
         )
-    }
-}
-
-impl<'v> Pair<'v> {
-    /// The old node, or else the new.
-    pub fn node(&self) -> &'v Node {
-        self.nodes[0].or(self.nodes[1]).expect("a pair has a node")
-    }
-
-    /// The table of the record that is open inside it on one side.
-    pub fn table(&self, side: usize) -> Option<&'v Relation> {
-        self.nodes[side]?.rows.table(self.scopes[side])
-    }
-
-    pub fn is_refused(&self, side: usize) -> bool {
-        self.nodes[side].is_some_and(|node| shred::fault(node, self.scopes[side]).is_some())
     }
 }

@@ -4,13 +4,14 @@
 use std::fmt::Write;
 
 use super::compare::Comparison;
-use super::difference::{Aspect, Difference, MappingChange, Pair};
+use super::difference::{Aspect, Difference, MappingChange};
 use super::{Sides, outcome};
 use crate::database::Ident;
 use crate::diagnostics::Example;
 use crate::input::limits;
 use crate::input::xml::{Escape, Name, ns};
 use crate::shred::{Declared, WriteConversion, Writer};
+use crate::verify::compare::Pair;
 use crate::view::{Kind, Node, Rows};
 
 /// Some of an element's members, as XML.
@@ -29,12 +30,9 @@ pub fn find(
     if !difference.aspect.concerns(writer) || difference.aspect.is_of_dialects() {
         return None;
     }
-    let ancestry = std::iter::successors(Some(difference.at), |at| comparison.pairs[*at].parent);
+    let ancestry = comparison.pairs.ancestry(comparison.pair(difference));
     // From the node itself outward. An updategram has three elements of its own.
-    let path: Vec<_> = ancestry
-        .map(|at| &comparison.pairs[at])
-        .take(limits::XML_DEPTH)
-        .collect();
+    let path: Vec<_> = ancestry.take(limits::XML_DEPTH).collect();
     if path.len() + 3 > limits::XML_DEPTH {
         return None;
     }
@@ -60,7 +58,7 @@ pub fn find(
 /// them.
 fn other_defaults<'a>(comparison: &'a Comparison, own: &Difference) -> Vec<&'a Pair<'a>> {
     const REACH: usize = 6;
-    let parent = comparison.pairs[own.at].parent;
+    let parent = comparison.pairs.all[own.at].parent;
     // Differences are in the order of their pairs, and siblings are side by side.
     let position = comparison
         .differences
@@ -69,7 +67,7 @@ fn other_defaults<'a>(comparison: &'a Comparison, own: &Difference) -> Vec<&'a P
         .iter()
         .take(2 * REACH);
     let defaults = near.filter(|other| other.aspect == Aspect::Default && other.at != own.at);
-    let pairs = defaults.map(|other| &comparison.pairs[other.at]);
+    let pairs = defaults.map(|other| &comparison.pairs.all[other.at]);
     pairs.filter(|pair| pair.parent == parent).collect()
 }
 
@@ -89,8 +87,13 @@ impl Candidates<'_, '_> {
             return self.changes_of_key();
         }
         let mut own = SampleContent::default();
-        if pair.nodes.iter().flatten().any(|node| node.value.is_some()) {
-            own.content = self.sample(pair.nodes, 7);
+        if pair
+            .nodes()
+            .iter()
+            .flatten()
+            .any(|node| node.value.is_some())
+        {
+            own.content = self.sample(pair.nodes(), 7);
         }
         let mut forms = Vec::new();
         match aspect {
@@ -133,7 +136,7 @@ impl Candidates<'_, '_> {
     fn changes_of_key(&self) -> Vec<String> {
         let pair = self.path[0];
         let columns: Vec<_> = pair
-            .nodes
+            .nodes()
             .iter()
             .flatten()
             .flat_map(|node| &node.keys)
@@ -161,7 +164,12 @@ impl Candidates<'_, '_> {
         for (at, pair) in self.path.iter().enumerate() {
             let node = pair.node();
             let parent = self.path.get(at + 1);
-            let joins = || pair.nodes.iter().flatten().map(|node| node.rows.joins());
+            let joins = || {
+                pair.nodes()
+                    .into_iter()
+                    .flatten()
+                    .map(|node| node.rows.joins())
+            };
             let mut around = SampleContent::default();
             if with_keys && let Some(parent) = parent {
                 let keys: Vec<_> = joins()
@@ -188,7 +196,7 @@ impl Candidates<'_, '_> {
                     if around.attributes.iter().all(|(given, _)| given != name) {
                         around
                             .attributes
-                            .push((name.clone(), self.sample(other.nodes, 1)));
+                            .push((name.clone(), self.sample(other.nodes(), 1)));
                     }
                 }
             }
@@ -213,7 +221,7 @@ impl Candidates<'_, '_> {
         members: &mut SampleContent,
         except: Option<&Node>,
     ) {
-        let side = usize::from(element.nodes[0].is_none());
+        let side = usize::from(element.nodes()[0].is_none());
         let owner = element.node();
         let mut given = Vec::new();
         for member in self.sides.views[side].children(owner) {

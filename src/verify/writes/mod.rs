@@ -8,6 +8,7 @@ mod compare;
 mod data;
 mod difference;
 mod example;
+mod identity;
 mod judge;
 mod nodes;
 mod outcome;
@@ -19,9 +20,9 @@ use std::cell::OnceCell;
 use compare::Comparison;
 pub use data::DataFiles;
 
-use crate::diagnostics::{FileReport, Level, Verdict, WriteVerdict, rules};
+use crate::diagnostics::{FileReport, Finding, Level, Verdict, WriteVerdict, rules};
 use crate::options::Options;
-use crate::shred::{Plan, Updategram, Writer};
+use crate::shred::{Plan, Updategram};
 use crate::view::View;
 
 /// What the run knows to write through a schema.
@@ -49,8 +50,7 @@ impl<'a> Sides<'a> {
     }
 }
 
-/// Adds to `report` how `new` writes otherwise than `old`. The report must hold the verdict on
-/// reading already.
+/// Adds to `report` how `new` writes differently from `old`.
 pub fn compare_writes(
     old: &View,
     new: &View,
@@ -69,28 +69,29 @@ pub fn compare_writes(
         code_loads: writers.bulk_loaded,
         has_data: !data.is_empty(),
         has_updategrams: writers.sends_updategrams || !writers.updategrams.is_empty(),
-        reads_differ: report.verdict == Some(Verdict::Different),
     };
     let mut findings = judge::findings(&comparison, &sides, known);
+    let mut in_files = Vec::new();
     for updategram in writers.updategrams {
-        let level = comparison.level_of_effects(Writer::Updategram);
-        findings.extend(updategrams::compare(
+        in_files.extend(updategrams::compare(
             updategram,
             &sides,
-            level,
+            Level::Error,
             &report.findings,
         ));
     }
     for file in data {
-        findings.extend(file.compare(&sides, comparison.level_of_effects(Writer::BulkLoad)));
+        in_files.extend(file.compare(&sides, Level::Error));
     }
+    // Any difference between the schemas may be what changes one of the user's files.
+    let state = findings.iter().map(Finding::state).sum();
+    findings.extend(in_files.into_iter().map(|finding| finding.in_state(state)));
 
     let differences = findings
         .iter()
         .filter(|finding| finding.rule == rules::WRITE_BEHAVIOUR.id);
     let worst = differences.map(|finding| finding.level).max();
-    let differs = worst > Some(Level::Note) || comparison.changes_operations();
-    let verdict = if differs {
+    let verdict = if worst > Some(Level::Note) {
         WriteVerdict::Different
     } else {
         WriteVerdict::Same

@@ -2,54 +2,54 @@
 
 use rustc_hash::FxHashSet;
 
-use super::difference::{Aspect, MappingChange, Pair};
+use super::difference::{Aspect, MappingChange};
 use crate::database::Ident;
 use crate::shred::{self, Declared, WriteConversion, Writer};
 use crate::types::{SqlBase, SqlType};
+use crate::verify::compare::{self, Difference, Pair};
 use crate::view::{Kind, Node, Rows, Value};
 
-/// Adds how the two nodes differ. Returns whether their members are worth comparing.
-///
-/// `is_conversion` says that the old schema is XDR and the new one XSD.
-pub fn compare<'v>(pair: &Pair<'v>, is_conversion: bool, found: &mut Vec<Aspect<'v>>) -> bool {
+/// For each view, whether it refuses data that has the node.
+pub fn refusals(pair: &Pair) -> [bool; 2] {
+    let fault = |side: usize| shred::fault(pair.nodes()[side]?, pair.scopes[side]);
+    [0, 1].map(|side| fault(side).is_some())
+}
+
+/// Adds how the two nodes differ. `is_conversion` says that the old schema is XDR and the new one
+/// XSD.
+pub fn compare<'v>(pair: &Pair<'v>, is_conversion: bool, found: &mut Vec<Aspect<'v>>) {
     let is_outside = pair.scopes == [None; 2];
-    let [Some(old), Some(new)] = pair.nodes else {
-        found.push(match pair.nodes[0] {
-            Some(_) if pair.is_refused(0) => return false,
-            Some(_) => Aspect::Mapping(MappingChange::Lost),
-            None if is_outside && !pair.is_refused(1) => Aspect::Added,
-            None => Aspect::Mapping(MappingChange::Gained),
-        });
-        // Bulk load looks inside an unknown element as it does inside a constant one.
-        return is_outside && pair.node().rows == Rows::Constant;
+    let (old, new) = match (pair.nodes(), refusals(pair)) {
+        ([Some(old), Some(new)], [false, false]) => (old, new),
+        ([_, None], [true, _]) | (_, [true, true]) => return,
+        ([_, None], _) => return found.push(Aspect::Mapping(MappingChange::Lost)),
+        ([None, _], [_, false]) if is_outside => return found.push(Aspect::Added),
+        ([None, _], _) => return found.push(Aspect::Mapping(MappingChange::Gained)),
+        (_, [true, _]) => return found.push(Aspect::Added),
+        _ => return found.push(Aspect::Mapping(MappingChange::Refused)),
     };
-    match (pair.is_refused(0), pair.is_refused(1)) {
-        (false, false) => {}
-        (true, true) => return false,
-        (was_refused, _) => {
-            found.push(if was_refused {
-                Aspect::Added
-            } else {
-                Aspect::Mapping(MappingChange::Refused)
-            });
-            return false;
-        }
-    }
     let opens = |node: &Node| matches!(node.rows, Rows::Table { .. });
-    if opens(old) != opens(new) || pair.table(0) != pair.table(1) {
-        found.push(Aspect::Mapping(MappingChange::Table));
-        return false;
+    if opens(old) != opens(new) || (opens(old) && pair.table(0) != pair.table(1)) {
+        return found.push(Aspect::Mapping(MappingChange::Table));
     }
 
+    // An outermost element crosses none of its relationships.
     if !is_outside {
-        compare_joins(old, new, found);
+        let mut hops = 0..old.rows.joins().len();
+        if matters(compare::joins(old, new)) {
+            found.push(Aspect::Mapping(MappingChange::Relationship));
+        } else if hops.any(|hop| shred::is_inverse(old, hop) != shred::is_inverse(new, hop)) {
+            found.push(Aspect::Inverse);
+        }
     }
-    if limit(old) != limit(new) {
+    if matters(compare::limit(old, new)) {
         found.push(Aspect::Mapping(MappingChange::Limit));
     }
-    if old.overflow != new.overflow {
+    if matters(compare::overflow(old, new)) {
         found.push(Aspect::Mapping(MappingChange::Overflow));
     }
+    // Keys only pair the images of an updategram, so their order does not matter as it does to a
+    // query.
     if old.keys != new.keys && as_set(&old.keys) != as_set(&new.keys) {
         found.push(Aspect::KeyFields);
     }
@@ -61,30 +61,14 @@ pub fn compare<'v>(pair: &Pair<'v>, is_conversion: bool, found: &mut Vec<Aspect<
         (None, None) => {}
         _ => found.push(Aspect::Mapping(MappingChange::Column)),
     }
-    true
 }
 
-fn limit(node: &Node) -> Option<(&Ident, Option<&str>)> {
-    let limit = node.limit.as_ref()?;
-    Some((&limit.column, limit.value.as_deref()))
+fn matters(difference: Option<Difference>) -> bool {
+    difference.is_some_and(|difference| difference != Difference::Spelling)
 }
 
 fn as_set(columns: &[Ident]) -> FxHashSet<&Ident> {
     columns.iter().collect()
-}
-
-fn compare_joins(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
-    let before = old.rows.joins();
-    let after = new.rows.joins();
-    let is_same = |at: usize| {
-        let keys = [before, after].map(|joins| joins[at].pairs().collect::<FxHashSet<_>>());
-        before[at].child == after[at].child && keys[0] == keys[1]
-    };
-    if before != after && (before.len() != after.len() || !(0..before.len()).all(is_same)) {
-        found.push(Aspect::Mapping(MappingChange::Relationship));
-    } else if (0..before.len()).any(|at| shred::is_inverse(old, at) != shred::is_inverse(new, at)) {
-        found.push(Aspect::Inverse);
-    }
 }
 
 fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {

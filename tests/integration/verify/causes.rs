@@ -30,7 +30,7 @@ fn an_edit_to_what_nodes_share_is_one_finding_at_that_line() {
         assert!(
             finding
                 .message
-                .ends_with(&format!("The same goes for {others}")),
+                .ends_with(&format!("The same applies to {others}")),
             "{}",
             finding.message
         );
@@ -66,7 +66,7 @@ fn a_new_name_is_one_finding() {
         &[],
     );
     let expected =
-        "view-different: Hive/@Keeper is now output under another name, as Hive/@Owner [/Hive]";
+        "view-different: Hive/@Keeper is now output under a different name, as Hive/@Owner [/Hive]";
     assert_says(&report, Verdict::Different, &[expected]);
     assert_eq!(
         told(&edited(&[(r#"name="Keeper""#, "name='Owner'")], &[])).len(),
@@ -80,7 +80,7 @@ fn a_retyping_that_loses_a_row_is_a_warning_that_names_its_assumption() {
         &table("<xsd:attribute name='ID'/>"),
         &table("<xsd:attribute name='ID' type='xsd:int'/>"),
     );
-    let expected = "view-retyped: [@ID = '7'] will stop matching a row that holds 7, at T/@ID: it was untyped and is \
+    let expected = "view-retyped: [@ID = '7'] will stop matching a row in which T/@ID is 7: it was untyped and is \
         now xsd:int [/T[@ID = '7']]";
     assert_says(&report, Verdict::Retyped, &[expected]);
     let finding = only(&report);
@@ -94,7 +94,7 @@ fn retypings_that_no_ordinary_query_notices_are_one_note() {
     let new = old.replace("'/>", "' type='xsd:string'/>");
     let report = compare(&old, &new);
     let expected =
-        "view-retyped: T/@a, T/@b and T/@c now have a type, which changes no ordinary query";
+        "view-retyped: T/@a, T/@b and T/@c now have a type, but no ordinary query is affected";
     assert_says(&report, Verdict::Retyped, &[expected]);
     assert_eq!(only(&report).level, Level::Note);
 
@@ -131,9 +131,9 @@ fn a_changed_query_is_listed_under_its_cause_and_no_other() {
             .find(text)
             .unwrap_or_else(|| panic!("{text}\n{}", run.stdout))
     };
-    assert!(place("is now rounded") < place("now gets other rows"));
+    assert!(place("is now rounded") < place("now gets different rows"));
     assert!(
-        place("now gets other rows") < place("/Hive[@No=1]/Frame"),
+        place("now gets different rows") < place("/Hive[@No=1]/Frame"),
         "{}",
         run.stdout
     );

@@ -210,7 +210,7 @@ fn the_form_decides_the_namespace_of_a_local_name() {
     assert_eq!(
         differences(&edit(&new, &[(" attributeFormDefault='qualified'", "")])),
         [
-            "Hive/@No is now in no namespace, not in urn:bees. The same goes for Hive/@Weight, Hive/@Keeper, Hive/@Site \
+            "Hive/@No is now in no namespace, not in urn:bees. The same applies to Hive/@Weight, Hive/@Keeper, Hive/@Site \
           and Frame/@Cells [/tns:Hive]"
         ]
     );

@@ -26,7 +26,7 @@ fn each_cause_is_put_in_words() {
         (
             keeper,
             with(keeper, "sql:encode='url'"),
-            "Hive/@Keeper is now output as a URL, in place of its value",
+            "Hive/@Keeper is now output as a URL instead of its value",
         ),
         (
             keeper,
@@ -56,7 +56,7 @@ fn each_cause_is_put_in_words() {
         (
             r#"child-key="HiveNo""#,
             r#"child-key="Slot""#.into(),
-            "Hive/Frame now gets other rows: it is joined by Hives(No) -> Frames(Slot), not by Hives(No) -> Frames(HiveNo)",
+            "Hive/Frame now gets different rows: it is joined by Hives(No) -> Frames(Slot), not by Hives(No) -> Frames(HiveNo)",
         ),
         (
             r#"parent="Hives""#,
@@ -228,13 +228,9 @@ fn showing_a_hidden_node_that_has_a_fault_breaks_its_parent() {
     let hidden = xsd(&broken);
     let shown = xsd(&edit(&broken, &[(" sql:hide='1'", "")]));
     let report = compare(&hidden, &shown);
-    assert!(
-        report
-            .findings
-            .iter()
-            .any(|finding| finding.message
-                == "Hive/Frame is now output, since it is no longer hidden")
-    );
+    assert!(report.findings.iter().any(
+        |finding| finding.message == "Hive/Frame is now output, because it is no longer hidden"
+    ));
     assert_eq!(report.verdict, Some(Verdict::Different));
     assert_eq!(compare(&shown, &hidden).verdict, Some(Verdict::Added));
 }

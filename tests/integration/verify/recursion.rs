@@ -15,7 +15,7 @@ const DEEPER: (&str, &str) = ("depth='2'", "depth='3'");
 #[test]
 fn another_depth_is_different() {
     let expected = [
-        "view-different: Bee/Child now has sql:max-depth 3, not 2, so other levels of the recursion are returned [/Bee]",
+        "view-different: Bee/Child now has sql:max-depth 3, not 2, so a different number of levels is returned [/Bee]",
     ];
     assert_says(
         &compare(&xsd(TREE), &xsd(&edit(TREE, &[DEEPER]))),
@@ -41,7 +41,7 @@ fn a_depth_that_an_ancestor_overrules_does_not_count() {
 fn a_hidden_recursion_is_shown_by_a_predicate() {
     let old = edit(TREE, &[("name='Child'", "name='Child' sql:hide='1'")]);
     let expected = [
-        "view-different: Bee/Child now has sql:max-depth 3, not 2, so other levels of the recursion are returned [/Bee[Child/Child/Child]]",
+        "view-different: Bee/Child now has sql:max-depth 3, not 2, so a different number of levels is returned [/Bee[Child/Child/Child]]",
     ];
     assert_says(
         &compare(&xsd(&old), &xsd(&edit(&old, &[DEEPER]))),
@@ -55,11 +55,11 @@ fn a_first_depth_is_a_gain_and_its_loss_is_not() {
     let bounded = xsd(TREE);
     let endless = xsd(&edit(TREE, &[(" sql:max-depth='2'", "")]));
     let gained = [
-        "view-added: Bee/Child now has sql:max-depth 2, so queries that reach the recursion are answered [/Bee]",
+        "view-added: Bee/Child now has sql:max-depth 2, so queries that reach the recursion now work [/Bee]",
     ];
     assert_says(&compare(&endless, &bounded), Verdict::Added, &gained);
     let lost = [
-        "view-different: Bee/Child no longer has sql:max-depth 2, so other levels of the recursion are returned [/Bee]",
+        "view-different: Bee/Child no longer has sql:max-depth 2, so a different number of levels is returned [/Bee]",
     ];
     assert_says(&compare(&bounded, &endless), Verdict::Different, &lost);
 }
@@ -74,7 +74,7 @@ fn a_copy_of_the_type_puts_the_end_one_level_down() {
     let new = edit(&old, &[("name='Bee' type='T'", "name='Bee' type='Top'")]) + &copy;
     let report = compare(&xsd(&old), &xsd(&new));
     let expected = [
-        "view-different: Child now has another type, so its recursion ends at another level [/Bee]",
+        "view-different: Child now has a different type, so its recursion ends at a different level [/Bee]",
     ];
     assert_says(&report, Verdict::Different, &expected);
 }

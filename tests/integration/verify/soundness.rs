@@ -8,8 +8,8 @@ const STATED: &str = "<xsd:attribute name='Due' type='xsd:date' sql:datatype='da
 #[test]
 fn output_that_rests_on_a_new_datatype_is_a_warning() {
     let report = compare(&table(DUE), &table(STATED));
-    let expected = "datatype-unconfirmed: T/@Due is output as before only if its column Due is of type date, as \
-        sql:datatype says in the new schema alone";
+    let expected = "datatype-unconfirmed: T/@Due is output as before only if its column Due is of type date, which \
+        only the new schema's sql:datatype says";
     assert_says(&report, Verdict::Equivalent, &[expected]);
     assert_eq!(only(&report).level, Level::Warning);
 }
@@ -18,8 +18,8 @@ fn output_that_rests_on_a_new_datatype_is_a_warning() {
 fn predicates_that_rest_on_new_datatypes_are_one_note() {
     let old = table("<xsd:attribute name='a'/><xsd:attribute name='b'/>");
     let report = compare(&old, &old.replace("'/>", "' sql:datatype='varchar(9)'/>"));
-    let expected = "datatype-unconfirmed: T/@a and T/@b are compared as before only if their sql:datatype is true, \
-        which the new schema alone states";
+    let expected = "datatype-unconfirmed: T/@a and T/@b are compared as before only if their sql:datatype is correct, \
+        which only the new schema states";
     assert_says(&report, Verdict::Equivalent, &[expected]);
     assert_eq!(only(&report).level, Level::Note);
 }
@@ -167,13 +167,13 @@ fn what_decides_whether_a_hidden_element_exists_is_compared() {
             )],
         ))
     };
-    let expected = "view-different: Size/@Depth is new, so the predicate [Size] can match other rows [/Box[Size]]";
+    let expected = "view-different: Size/@Depth is new, so the predicate [Size] can match different rows [/Box[Size]]";
     assert_says(
         &compare(&xsd(BOX), &with("")),
         Verdict::Different,
         &[expected],
     );
-    let expected = "view-different: Size/@Depth is now hidden, so the predicate [Size] can match other rows [/Box[Size]]";
+    let expected = "view-different: Size/@Depth is now hidden, so the predicate [Size] can match different rows [/Box[Size]]";
     assert_says(
         &compare(&with(""), &with("sql:hide='1'")),
         Verdict::Different,
