@@ -27,20 +27,20 @@ who send queries should not see that data.",
     (
         "retyped",
         "A node that had no type now has one. The XML that comes back for it is the same, but a
-query that compares it can select other rows: once @ID is a number, [@ID='7'] can stop
+query that compares it can select different rows: once @ID is a number, [@ID='7'] can stop
 matching. Check the queries that compare the node, or convert with --types preserve.
 A query of yours that the type changes is not retyped but different.",
     ),
     (
         "refused",
         "Both schemas refuse the query, so it does not work today either. The finding says where
-and why. Mend the query, or the fault in the schema that it runs into. This fails the run.",
+and why. Fix the query, or the fault in the schema that it runs into. This fails the run.",
     ),
     (
         "different",
-        "Some query can return other XML, or some document that your site loads can write other
-rows. Each finding shows a cause, with an example. Mend the new schema; if the change is
-meant, accept it with --write-baseline. This fails the run.",
+        "A query can return different XML, or a document that your site loads can write different
+rows. Each finding shows a cause, with an example. Fix the new schema; if the change is
+intended, accept it with --write-baseline. This fails the run.",
     ),
 ];
 
@@ -69,17 +69,23 @@ into `xdr2xsd sql` to see its T-SQL, or send it to a test server under each sche
     (
         "view",
         "The XML that a mapping schema makes of your tables: its elements and attributes, with the table,
-column and join behind each. It is no SQL Server view. `verify` compares two of them.",
+column and join behind each. It is not a SQL Server view. `verify` compares two of them.",
     ),
 ];
 
 pub fn run(name: Option<&str>) -> Result<Outcome, Failure> {
     let text = match name {
-        Some(name) => explanation(&name.to_lowercase())?,
+        Some(name) => explanation(without_level(&name.to_lowercase()))?,
         None => list(),
     };
     output::result(&text)?;
     Ok(Outcome::Passed)
+}
+
+/// Reports print a rule as `warning[view-retyped]:`, and people paste that.
+fn without_level(name: &str) -> &str {
+    let rule = name.split_once('[').map_or(name, |(_, rule)| rule);
+    rule.trim_end_matches([']', ':'])
 }
 
 fn list() -> String {

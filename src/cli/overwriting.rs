@@ -10,9 +10,7 @@ use xdr2xsd::{Options, Report};
 use super::flags::{ReadingFlags, Reporting};
 use super::outcome::Failure;
 
-/// Each report and baseline holds one of these.
-const MARKS: [&str; 3] = ["xdr2xsd", "\"format_version\"", "Passed: "];
-/// How much of a file is searched for a mark. Bulk-load data can be far longer.
+/// How much of a file is read to recognise it. Bulk-load data can be far longer.
 const SEARCHED_BYTES: u64 = 64 << 20;
 
 /// Refuses to write over a file in the folders of the run, unless an earlier run wrote it.
@@ -28,7 +26,9 @@ pub fn check_folders(flags: &Reporting, folders: &[PathBuf]) -> Result<(), Failu
                 .is_ok_and(|folder| target.starts_with(folder))
         };
         if target.is_file() && folders.iter().any(holds_it) && !is_replaceable(&target) {
-            return Err(refusal(path));
+            let path = path.display();
+            let cause = "exists, and is not a report or baseline that xdr2xsd wrote";
+            return Err(format!("{path} {cause}; choose another name").into());
         }
     }
     Ok(())
@@ -39,14 +39,9 @@ fn is_replaceable(path: &Path) -> bool {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(SEARCHED_BYTES).read_to_end(&mut bytes));
     // Windows PowerShell saves redirected output as UTF-16.
-    bytes.retain(|byte| *byte != 0);
+    bytes.retain(|byte| !matches!(byte, 0 | 0xFE | 0xFF));
     let text = String::from_utf8_lossy(&bytes);
-    read.is_ok_and(|length| length == 0 || MARKS.iter().any(|mark| text.contains(mark)))
-}
-
-fn refusal(path: &Path) -> Failure {
-    let path = path.display();
-    format!("{path} is one of the files of this run; choose another name").into()
+    read.is_ok_and(|length| length == 0 || Report::is_generated(&text))
 }
 
 /// Refuses to write over a file that the run has read or written, wherever it lies.
@@ -82,7 +77,8 @@ fn check_one(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
     };
     let is_target = |input: &&Path| input.canonicalize().is_ok_and(|input| input == target);
     if inputs.iter().any(is_target) {
-        return Err(refusal(path));
+        let path = path.display();
+        return Err(format!("{path} is one of the files of this run; choose another name").into());
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ pub fn of_files(options: &mut Options) -> ProgressBar {
     bar(options, "{bar:40} {pos}/{len} files", 1)
 }
 
-/// For `shred`, which tells of kibibytes.
+/// For `shred`, which reports progress in kibibytes.
 pub fn of_bytes(options: &mut Options) -> ProgressBar {
     bar(options, "{bar:40} {bytes}/{total_bytes}, {eta} left", 1024)
 }

@@ -50,7 +50,8 @@ pub fn run(
         report.subtract(baseline);
     }
     for (path, format) in &flags.report {
-        let text = render(&report, *format, flags.verbose, false);
+        // A file is read later, when the run cannot be repeated with --verbose.
+        let text = render(&report, *format, true, false);
         xdr2xsd::write_file(path, text.as_bytes())?;
     }
     let colored = output::stdout_has_color();

@@ -7,6 +7,7 @@ mod error;
 mod example;
 mod finding;
 mod location;
+mod marker;
 mod nearest;
 mod outcome;
 mod outline;
@@ -19,6 +20,7 @@ pub use example::{Cell, Example, ExampleOperation, ExampleTable, Returned, Writt
 pub use finding::Finding;
 pub(crate) use finding::{Identity, State, Urgency};
 pub use location::{Excerpt, Location, display_path};
+pub(crate) use marker::MARKER;
 pub(crate) use nearest::nearest;
 pub(crate) use outcome::{Accepted, ComparedData, ServerTestCounts, ServerTestFolder};
 pub use outcome::{

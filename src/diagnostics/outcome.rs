@@ -58,6 +58,8 @@ pub(crate) struct ServerTestFolder {
     /// As the caller named it, with forward slashes.
     pub path: String,
     pub checks: usize,
+    /// How many files of `--data` it loads.
+    pub loads: usize,
 }
 
 /// How many checks of a server test had each result.

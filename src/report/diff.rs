@@ -20,13 +20,13 @@ pub enum Sign {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Line {
     pub sign: Sign,
-    /// Without the sign.
+    /// Without the sign, and with its control characters.
     pub text: String,
 }
 
 impl Line {
     pub fn new(sign: Sign, text: &str) -> Self {
-        let text = printable(&shorten(text, LINE_CHARS)).into_owned();
+        let text = shorten(text, LINE_CHARS).into_owned();
         Self { sign, text }
     }
 
@@ -36,12 +36,12 @@ impl Line {
 
     /// As the unified format has it.
     pub fn unified(&self) -> String {
-        let text = &self.text;
+        let text = printable(&self.text);
         match self.sign {
             Sign::Same => format!(" {text}"),
             Sign::Removed => format!("-{text}"),
             Sign::Added => format!("+{text}"),
-            Sign::Gap => text.clone(),
+            Sign::Gap => text.into_owned(),
             Sign::Cut => format!("@@ {text} @@"),
         }
     }
@@ -53,7 +53,7 @@ impl Line {
             Sign::Added => '+',
             Sign::Same | Sign::Gap | Sign::Cut => ' ',
         };
-        format!("{sign} {}", self.text)
+        format!("{sign} {}", printable(&self.text))
     }
 }
 

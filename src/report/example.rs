@@ -31,7 +31,8 @@ pub fn given(example: &Example) -> Vec<(&'static str, String)> {
         Example::Write { input, .. } => {
             for line in xml_lines(input).into_iter().take(MOST_LINES) {
                 let word = if lines.is_empty() { "input" } else { "" };
-                lines.push((word, Line::new(Sign::Same, &line).text));
+                let line = Line::new(Sign::Same, &line);
+                lines.push((word, printable(&line.text).into_owned()));
             }
         }
     }
@@ -98,11 +99,12 @@ pub fn results(example: &Example) -> Vec<Line> {
     lines
 }
 
-/// The whole example as plain text, without a final line break.
-pub fn plain_text(example: &Example) -> String {
+/// The whole example as plain text, without a final line break. `lead` starts each line of what
+/// goes in.
+pub fn plain_text(example: &Example, lead: &str) -> String {
     let mut lines = Vec::new();
     for (word, text) in given(example) {
-        lines.push(format!("{word:5}  {text}"));
+        lines.push(format!("{lead}{word:5}  {text}"));
     }
     lines.extend(results(example).iter().map(Line::spaced));
     lines.join("\n")

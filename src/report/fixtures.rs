@@ -9,7 +9,7 @@ use crate::input::source::Source;
 
 pub fn finding(rule: &Rule, path: &str, line: usize, message: &str) -> Finding {
     let source = Source::from_text(path, format!("{}<a b='c'/>", "\n".repeat(line - 1)));
-    rule.at(&source.span(line + 2..line + 7), message, "mend it")
+    rule.at(&source.span(line + 2..line + 7), message, "fix it")
 }
 
 pub fn file(folder: &str, name: &str, findings: &[(&Rule, usize, &str)]) -> FileReport {

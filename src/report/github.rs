@@ -3,18 +3,28 @@
 use std::cmp::Reverse;
 use std::fmt::{self, Write};
 
-use super::contents::Contents;
 use super::items::Item;
+use super::outline::{Detail, ReportOutline};
 use super::words::{Label, count, place, printable};
 use super::{diff, items};
-use crate::diagnostics::{Job, Level, Report};
+use crate::diagnostics::{Job, Level, MARKER, Report};
 
 const DIFF_LINES: usize = 20;
 
 pub fn write(out: &mut String, report: &Report) -> fmt::Result {
-    let contents = Contents::of(report);
-    if report.job == Job::Audit {
-        plan(out, &contents)?;
+    let outline = ReportOutline::of(report, Detail::Complete);
+    writeln!(out, "{MARKER}")?;
+    for sentence in &outline.opening {
+        writeln!(out, "{}", inert(sentence))?;
+    }
+    for section in outline.steps() {
+        writeln!(out, "{}:", section.heading)?;
+        for step in &section.entries {
+            let number = step.number.unwrap_or_default();
+            let places = count(step.total(), "place");
+            let rules = step.rules.join(", ");
+            writeln!(out, "  {number}. {} ({places}; {rules})", step.title)?;
+        }
     }
 
     // GitHub shows only the first few annotations of each level, so every rule gets one before any
@@ -29,29 +39,15 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
         annotation(out, item, report.job)?;
     }
 
-    for line in contents.summary.lines() {
-        writeln!(out, "{line}")?;
+    for sentence in &outline.closing {
+        writeln!(out, "{}", inert(sentence))?;
     }
-    if report.job != Job::Audit {
-        plan(out, &contents)?;
-    }
-    Ok(())
+    writeln!(out, "{}", outline.conclusion.line())
 }
 
-/// For the log. It names no file, since a runner may take a name there for a command.
-fn plan(out: &mut String, contents: &Contents<'_>) -> fmt::Result {
-    for sentence in &contents.plan.answer {
-        writeln!(out, "{sentence}")?;
-    }
-    for (phase, steps) in contents.phases() {
-        writeln!(out, "{}:", phase.heading(contents.report.job))?;
-        for (number, step) in steps {
-            let files = count(step.paths().len(), "file");
-            let rules = step.rules().join(", ");
-            writeln!(out, "  {number}. {} ({files}; {rules})", step.title)?;
-        }
-    }
-    Ok(())
+/// A sentence for the log. A runner takes `##[` for a command, wherever on a line it stands.
+fn inert(sentence: &str) -> String {
+    printable(sentence).replace("##[", "## [")
 }
 
 fn annotation(out: &mut String, item: &Item<'_>, job: Job) -> fmt::Result {

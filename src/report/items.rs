@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::words::{count, number, printable};
+use super::words::printable;
 use crate::diagnostics::{
     Diff, Example, FileReport, Finding, Job, Level, Location, Origin, QueryReport, Report, Rule,
     rules,
@@ -15,9 +15,9 @@ use crate::diagnostics::{
 /// are shown.
 static CHANGE_RULES: [&Rule; 7] = [
     &rules::VIEW_DIFFERENT,
-    &rules::WRITE_BEHAVIOUR,
-    &rules::VIEW_RETYPED,
     &rules::QUERY_DIFFERENT,
+    &rules::VIEW_RETYPED,
+    &rules::WRITE_BEHAVIOUR,
     &rules::TEMPLATE_CHANGED,
     &rules::VIEW_ADDED,
     &rules::TYPE_CHANGED,
@@ -44,8 +44,7 @@ pub struct AffectedQuery<'a> {
 
 /// The findings of one rule at one level.
 pub struct Group<'a> {
-    pub level: Level,
-    /// Its level, or that of the queries that its findings change if that is worse.
+    /// Their level, or that of the queries that they change if that is worse.
     pub weight: Level,
     pub rule: &'static str,
     pub items: Vec<Item<'a>>,
@@ -111,26 +110,12 @@ impl<'a> Item<'a> {
     /// The message, then the example, then the help on a line of its own.
     pub fn plain_text(&self) -> String {
         let mut parts = vec![printable(&self.finding.message).into_owned()];
-        parts.extend(self.example().map(super::example::plain_text));
+        let example = self.example();
+        parts.extend(example.map(|example| super::example::plain_text(example, "")));
         if !self.finding.help.is_empty() {
             parts.push(format!("help: {}", printable(&self.finding.help)));
         }
         parts.join("\n")
-    }
-}
-
-impl Group<'_> {
-    /// What the rule finds.
-    pub fn summary(&self) -> &'static str {
-        Rule::find(self.rule).map_or("", Rule::summary)
-    }
-
-    /// `497 more in 12 files`, for the findings after the first `shown`.
-    pub fn rest(&self, shown: usize) -> Option<String> {
-        let rest = self.items.get(shown..).filter(|rest| !rest.is_empty())?;
-        let files: FxHashSet<_> = rest.iter().map(|item| &item.file.path).collect();
-        let files = count(files.len(), "file");
-        Some(format!("{} more in {files}", number(rest.len())))
     }
 }
 
@@ -226,7 +211,6 @@ pub fn grouped<'a>(items: impl IntoIterator<Item = Item<'a>>) -> Vec<Group<'a>> 
         let weight = item.weight();
         let order = (Reverse(weight), Reverse(level), rank(rule), rule);
         let group = groups.entry(order).or_insert_with(|| Group {
-            level,
             weight,
             rule,
             items: Vec::new(),
@@ -256,9 +240,4 @@ pub fn users_queries(file: &FileReport) -> Vec<&QueryReport> {
     let mut queries: Vec<_> = queries.collect();
     queries.sort_by_key(|query| Reverse(query.verdict));
     queries
-}
-
-/// Whether a file of an audit is a schema that no other file names.
-pub fn is_unused(file: &FileReport) -> bool {
-    file.kind.is_schema() && file.used_by.is_empty()
 }

@@ -3,13 +3,14 @@
 
 use serde::Serialize;
 
+use super::conclusion::Conclusion;
 use super::summary::Summary;
 use super::tally::Tally;
-use super::{VERSION, contents};
+use super::{VERSION, outline};
 use crate::audit::{Phase, Plan};
 use crate::diagnostics::{
-    ComparedData, Coverage, FileKind, FileReport, Finding, Job, Level, QueryReport, Readiness,
-    Report, ServerTestCounts, ServerTestFolder, Verdict, WriteVerdict,
+    ComparedData, Coverage, FileKind, FileReport, Finding, Job, Level, MARKER, QueryReport,
+    Readiness, Report, ServerTestCounts, ServerTestFolder, Verdict, WriteVerdict,
 };
 use crate::report::policy::{Fingerprints, fingerprints};
 
@@ -17,6 +18,7 @@ const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize)]
 struct Document<'a> {
+    generator: &'static str,
     format_version: u32,
     tool_version: &'static str,
     job: Job,
@@ -110,7 +112,7 @@ struct Fingerprinted<'a> {
 }
 
 pub fn render(report: &Report) -> String {
-    let plan = contents::plan(report);
+    let plan = outline::plan(report);
     let fingerprints = fingerprints(report);
     let mut unused_fingerprints = fingerprints.as_slice();
     let mut files = Vec::new();
@@ -120,6 +122,7 @@ pub fn render(report: &Report) -> String {
         unused_fingerprints = rest;
     }
     pretty(&Document {
+        generator: MARKER,
         format_version: FORMAT_VERSION,
         tool_version: VERSION,
         job: report.job,
@@ -166,12 +169,11 @@ pub fn steps<'a>(plan: &'a Plan<'_>) -> Vec<JsonStep<'a>> {
 
 fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
     let summary = Summary::of(report);
-    let files = || report.files.iter();
-    let readiness: Tally<_> = files().filter_map(|file| file.readiness).collect();
-    let file_verdicts: Tally<_> = files().filter_map(|file| file.verdict).collect();
+    let files = report.files.iter();
+    let readiness: Tally<_> = files.filter_map(|file| file.readiness).collect();
     Totals {
         passed: !report.has_errors(),
-        answer: contents::answer(&summary, plan),
+        answer: Conclusion::of(&summary, plan).answer(plan),
         files: report.files.len(),
         errors: summary.levels.of(Level::Error),
         warnings: summary.levels.of(Level::Warning),
@@ -181,7 +183,7 @@ fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
         unsearched: report.unsearched.len(),
         unsearched_paths: report.unsearched.iter().cloned().collect(),
         idle_exclusions: report.idle_exclusions.clone(),
-        verdicts: verdicts(&file_verdicts),
+        verdicts: verdicts(&summary.verdicts),
         writes: Writes {
             same: summary.writes.of(WriteVerdict::Same),
             different: summary.writes.of(WriteVerdict::Different),

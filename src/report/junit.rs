@@ -4,13 +4,13 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::contents::Contents;
 use super::items::{Item, users_queries};
+use super::outline::{Detail, ReportOutline};
 use super::status::Status;
 use super::text::{self, Paint, snippet};
 use super::words::{Label, count, printable};
 use super::{items, written};
-use crate::diagnostics::{FileReport, Job, Report};
+use crate::diagnostics::{FileReport, Job, MARKER, Report};
 use crate::input::xml::Escape;
 
 /// Findings shown of one case's errors, and of its other findings.
@@ -25,23 +25,24 @@ struct Case<'a> {
 }
 
 pub fn write(out: &mut String, report: &Report) -> fmt::Result {
-    let contents = Contents::of(report);
+    let outline = ReportOutline::of(report, Detail::UpTo(FINDINGS_PER_CASE));
     let files = report.files.iter();
     let suites: Vec<_> = files.map(|file| cases(file, report.job)).collect();
 
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     // The root may hold only suites, so the summary is a comment. That may not hold two hyphens in
     // a row.
-    let summary = contents
-        .summary
-        .lines()
-        .join("\n")
-        .replace("--", "-\u{2010}");
-    writeln!(out, "<!--\n{summary}\n-->")?;
+    let mut summary = [&outline.opening[..], &outline.closing].concat();
+    summary.push(outline.conclusion.line());
+    writeln!(out, "<!-- {MARKER}")?;
+    for sentence in summary {
+        writeln!(out, "{}", printable(&sentence).replace("--", "-\u{2010}"))?;
+    }
+    writeln!(out, "-->")?;
     let job = report.job.label();
     let totals = totals(suites.iter().flatten());
     writeln!(out, r#"<testsuites name="xdr2xsd {job}" {totals}>"#)?;
-    plan(out, &contents)?;
+    plan(out, &outline)?;
     for (file, cases) in report.files.iter().zip(&suites) {
         suite(out, file, cases)?;
     }
@@ -49,8 +50,8 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
 }
 
 /// A suite with no cases, since the findings of the plan fail those of their files.
-fn plan(out: &mut String, contents: &Contents<'_>) -> fmt::Result {
-    let plan = text::plan_alone(contents);
+fn plan(out: &mut String, outline: &ReportOutline<'_>) -> fmt::Result {
+    let plan = text::steps(outline);
     if plan.is_empty() {
         return Ok(());
     }

@@ -1,7 +1,7 @@
-//! One result, many formats. `contents` says what a report tells, and a file or folder for each
-//! format prints that.
+//! One result, many formats. `outline` decides what a report for people says, and a file or folder
+//! for each format prints it.
 
-mod contents;
+mod conclusion;
 mod diff;
 mod example;
 #[cfg(test)]
@@ -13,8 +13,8 @@ mod items;
 mod json;
 mod junit;
 mod markdown;
+mod outline;
 pub mod policy;
-mod reads;
 mod sarif;
 mod status;
 mod summary;
@@ -27,7 +27,8 @@ mod words;
 use std::fmt;
 
 pub use format::{Format, UnknownFormat};
-use text::{Detail, Paint};
+use outline::Detail;
+use text::Paint;
 
 use crate::diagnostics::{Finding, Report};
 
@@ -35,10 +36,10 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 impl Report {
     /// The report in a format, without colour. It ends with a line break, and is the same on every
-    /// run.
+    /// run. Text is brief: [`Report::render_verbose`] has every finding.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Text => written(|out| text::write(out, self, Paint::PLAIN, Detail::Short)),
+            Format::Text => written(|out| text::write(out, self, Paint::PLAIN, Detail::Brief)),
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
             Format::Html => html::render(self),
@@ -56,7 +57,7 @@ impl Report {
 
     /// The report as [`Format::Text`], with ANSI styles.
     pub fn render_colored(&self) -> String {
-        written(|out| text::write(out, self, Paint { colored: true }, Detail::Short))
+        written(|out| text::write(out, self, Paint { colored: true }, Detail::Brief))
     }
 }
 

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
+use super::conclusion::Conclusion;
 use super::items::Item;
+use super::outline::{self, Detail};
 use super::summary::Summary;
 use super::words::Label;
-use super::{VERSION, contents, diff, items, json};
-use crate::diagnostics::{Job, Location, Report, Rule};
+use super::{VERSION, diff, items, json};
+use crate::diagnostics::{Job, Location, MARKER, Report, Rule};
 use crate::report::policy::{Fingerprints, fingerprints};
 
 const SCHEMA: &str =
@@ -20,15 +22,16 @@ pub fn render(report: &Report) -> String {
     let rules = used.into_iter().filter_map(Rule::find);
     let rules: Vec<_> = rules.map(descriptor).collect();
     let summary = Summary::of(report);
-    let plan = contents::plan(report);
+    let plan = outline::plan(report);
     let mut log = json!({
         "$schema": SCHEMA,
+        "properties": { "generator": MARKER },
         "version": "2.1.0",
         "runs": [{
             "properties": {
-                "answer": contents::answer(&summary, &plan),
+                "answer": Conclusion::of(&summary, &plan).answer(&plan),
                 "plan": json::steps(&plan),
-                "summary": summary.sentences(),
+                "summary": summary.totals(Detail::Complete),
                 "caveats": summary.caveats(),
             },
             "tool": { "driver": { "name": "xdr2xsd", "version": VERSION, "rules": rules } },

@@ -1,11 +1,7 @@
 //! A file in a word, and how much attention that word needs.
 
-use std::cmp::Reverse;
-
 use super::words::Label;
-use crate::diagnostics::{
-    FileReport, Finding, Job, Level, Readiness, Report, Verdict, WriteVerdict,
-};
+use crate::diagnostics::{FileReport, Finding, Job, Level, Readiness, Verdict, WriteVerdict};
 
 /// How a file fared. Later ones are worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,12 +19,12 @@ pub enum Status {
     Added,
     NeedsReview,
     Retyped,
-    /// Queries are answered as before, but some document can be written otherwise.
+    /// Queries are answered as before, but some document can be written differently.
     WritesDiffer,
     Refused,
     Different,
     Blocked,
-    /// It has an error that neither its verdict nor its readiness tells of.
+    /// It has an error that neither its verdict nor its readiness shows.
     Failed,
 }
 
@@ -60,7 +56,7 @@ impl Status {
         }
     }
 
-    /// The verdict of a file whose status does not tell it.
+    /// The verdict of a file whose status does not show it.
     pub fn hidden_verdict(self, file: &FileReport) -> Option<Verdict> {
         match self {
             Self::Failed | Self::WritesDiffer => file.verdict,
@@ -143,17 +139,4 @@ impl From<Level> for Tone {
             Level::Error => Self::Bad,
         }
     }
-}
-
-/// The files, those that need attention first.
-pub fn worst_first(report: &Report) -> Vec<(Status, &FileReport)> {
-    let mut files = Vec::new();
-    for file in &report.files {
-        files.push((Status::of(file, report.job), file));
-    }
-    files.sort_by_cached_key(|(status, file)| {
-        let worst_level = file.findings.iter().map(|finding| finding.level).max();
-        Reverse((*status, worst_level))
-    });
-    files
 }

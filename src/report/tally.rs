@@ -36,21 +36,9 @@ impl<T: Ord + Label> Tally<T> {
     pub fn parts(&self) -> String {
         let mut parts = Vec::new();
         for (value, n) in self.worst_first() {
-            let label = match value.label() {
-                "needs review" if n > 1 => "need review",
-                label => label,
-            };
-            parts.push(format!("{} {label}", number(n)));
+            parts.push(format!("{} {}", number(n), value.label()));
         }
         parts.join(", ")
-    }
-
-    /// `3 files: 1 different, 2 identical`.
-    pub fn sentence(&self, noun: &str) -> String {
-        match self.total() {
-            0 => count(0, noun),
-            total => format!("{}: {}", count(total, noun), self.parts()),
-        }
     }
 }
 

@@ -1,8 +1,8 @@
 use super::Format;
-use super::fixtures::{awkward_texts, difference, file, write_example};
-use super::summary::Summary;
+use super::fixtures::{awkward_texts, difference, file, finding, write_example};
 use crate::diagnostics::{
-    Coverage, FileKind, FileReport, Job, Level, Readiness, Report, Verdict, WriteVerdict, rules,
+    ComparedData, FileKind, FileReport, Job, Level, Readiness, Report, ServerTestCounts,
+    ServerTestFolder, Verdict, WriteVerdict, rules,
 };
 use crate::input::source::Source;
 
@@ -34,15 +34,10 @@ fn json(report: &Report, format: Format) -> serde_json::Value {
 }
 
 #[test]
-fn text_opens_with_the_change_on_data_and_lists_queries_under_it() {
-    let mut report = difference("x");
-    report.files[0].coverage = Some(Coverage {
-        compared: 1_200,
-        touched: 3,
-    });
-    report.files[0].writes = Some(WriteVerdict::Same);
+fn text_shows_an_error_on_data_with_the_queries_that_it_changes() {
+    let report = difference("x");
     let expected = "\
-What changed
+Compared 1 schema and 1 of your queries.
 
 error[view-different]: x
   row    x: n = 1, x = 'x'
@@ -54,17 +49,9 @@ error[view-different]: x
     /x[1] (old/q.xpath:1)
   help: x
 
-Files
-different  old/x -> new/x (2 errors)
-
-1 schema can return different XML.
-1 schema writes the same rows.
-Your queries: 1 different.
-Compared 1,200 elements and attributes; your queries read 3.
-The comparison covers every XPath query, and what bulk load, updategrams and DiffGrams write.
-Results come from a model built on Microsoft's documentation, not from SQLXML itself.
---verbose shows every finding with its source lines and SQL. `xdr2xsd explain RULE` says more about a rule.
-Failed: 2 errors. Do not merge or deploy this yet: queries can return different XML.
+--verbose shows every finding in full. `xdr2xsd explain RULE` explains a rule.
+Failed: 2 errors. Do not deploy: queries can return different XML.
+This comes from a model of SQLXML, not from a server test.
 ";
     assert_eq!(report.render(Format::Text), expected);
 }
@@ -132,7 +119,10 @@ fn a_note_that_changes_a_query_ranks_with_the_errors() {
     report.files[0].findings[0].level = Level::Warning;
     report.files[1].findings[0].level = Level::Note;
     let text = report.render(Format::Text);
-    assert!(text.starts_with("What changed\n\nnote[view-different]: x1\n  row"));
+    assert!(
+        text.contains("queries.\n\nnote[view-different]: x1\n  row"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -165,41 +155,157 @@ fn a_pass_says_no_more_than_was_compared() {
         writes,
         ..file("a", "b", &[])
     };
+    let with = |rule, level| {
+        let mut file = schema(Some(Identical), SAME);
+        file.findings = vec![finding(rule, "a/b", 1, "a doubt").at_level(level)];
+        file
+    };
     let cases = [
         (vec![schema(None, None)], "Nothing was compared"),
         (
             vec![schema(Some(Identical), SAME)],
-            "Under the new schema, the same XML is returned, and the same rows are written.",
+            "The same XML is returned and the same rows are written.",
         ),
         (
             vec![schema(Some(Identical), SAME), schema(Some(Identical), None)],
-            "Under the new schemas, the same XML is returned; what is written was not compared for all",
-        ),
-        (
-            vec![schema(Some(Identical), SAME), schema(None, None)],
-            "For the 1 schema that was compared,",
+            "Not all writes were compared.",
         ),
         (
             vec![schema(Some(Identical), OTHER)],
-            "but bulk load or updategrams can write different rows",
+            "Apart from the findings",
+        ),
+        (vec![schema(Some(Retyped), SAME)], "Apart from the findings"),
+        (
+            vec![with(&rules::WRITE_BEHAVIOUR, Level::Note)],
+            "Apart from the notes",
         ),
         (
-            vec![schema(Some(Retyped), SAME)],
-            "except where a query compares a node that gained a type",
+            vec![with(&rules::LEFT_UNTYPED, Level::Note)],
+            "The same XML is returned and",
+        ),
+        (
+            vec![with(&rules::ASSUMPTION, Level::Warning)],
+            "Apart from the warnings",
         ),
         (
             vec![schema(Some(Different), SAME), schema(Some(Identical), SAME)],
-            "only because the errors in 1 schema are accepted",
+            "only because you accepted the errors in 1 schema",
         ),
     ];
     for (files, words) in cases {
         let report = Report::new(Job::Verify, files);
-        let answer = Summary::of(&report).answer().unwrap();
-        assert!(answer.contains(words), "{answer}");
         for format in Format::ALL {
-            assert!(report.render(*format).contains(&answer), "{format}");
+            assert!(report.render(*format).contains(words), "{format}: {words}");
         }
     }
+}
+
+/// Runs of every size and outcome.
+fn random_report(random: &mut fastrand::Rng) -> Report {
+    let rules = [
+        &rules::VIEW_DIFFERENT,
+        &rules::WRITE_BEHAVIOUR,
+        &rules::VERSIONED_PROGID,
+        &rules::XDR_REFERENCE,
+    ];
+    let worst = random.usize(..4);
+    let mut files = Vec::new();
+    for nth in 0..[0, 1, 3, 300][random.usize(..4)] {
+        let mut schema = file("old", &format!("{nth}.xdr"), &[]);
+        for level in [Level::Note, Level::Warning, Level::Error]
+            .into_iter()
+            .take(random.usize(..=worst))
+        {
+            let rule = rules[random.usize(..rules.len())];
+            schema
+                .findings
+                .push(finding(rule, &schema.path, 1, "m").at_level(level));
+        }
+        schema.output = Some(format!("new/{nth}.xsd"));
+        schema.verdict = Some(Verdict::Identical);
+        schema.writes = Some(WriteVerdict::Same);
+        files.push(schema);
+    }
+    let job = [Job::Verify, Job::Audit, Job::Convert][random.usize(..3)];
+    let mut report = Report::new(job, files);
+    report.catalog_given = true;
+    if job == Job::Verify && random.bool() {
+        report.server_test = Some(ServerTestCounts {
+            confirmed: random.usize(..2) * 120,
+            different: 0,
+            not_shown: random.usize(..3),
+        });
+    }
+    report
+}
+
+#[test]
+fn text_is_short_and_ends_in_a_verdict_that_agrees_with_it() {
+    let mut random = fastrand::Rng::with_seed(19);
+    for _ in 0..120 {
+        let report = random_report(&mut random);
+        let text = report.render(Format::Text);
+        let outcomes = ["Passed: ", "Failed: ", "Not ready: "];
+        let is_verdict = |line: &&str| outcomes.iter().any(|word| line.starts_with(word));
+        let verdict: Vec<_> = text.lines().skip_while(|line| !is_verdict(line)).collect();
+        assert!(matches!(verdict.len(), 1 | 2), "{text}");
+        assert!(verdict.iter().all(|line| line.len() <= 100), "{text}");
+        assert_eq!(verdict[0].starts_with("Failed"), report.has_errors());
+        assert!(
+            !(text.starts_with("Not ready") && text.contains("Passed")),
+            "{text}"
+        );
+        assert!(!verdict[0].contains("different rows") || text.contains("error[write-behaviour]"));
+        if report
+            .findings()
+            .all(|finding| finding.level == Level::Note)
+        {
+            assert!(text.lines().count() <= 6, "{text}");
+        }
+        for rule in ["view-different", "write-behaviour", "xdr-reference"] {
+            let entries = text.matches(&format!("warning[{rule}]")).count();
+            assert!(entries <= 1, "{text}");
+        }
+    }
+}
+
+#[test]
+fn every_format_says_what_was_loaded_and_what_a_server_confirmed() {
+    let mut report = difference("x");
+    report.data_files.push(ComparedData {
+        path: "prices.xml".into(),
+        records: 12,
+    });
+    report.server_test_folder = Some(ServerTestFolder {
+        path: "trial".into(),
+        checks: 9,
+        loads: 0,
+    });
+    report.server_test = Some(ServerTestCounts {
+        confirmed: 7,
+        different: 0,
+        not_shown: 2,
+    });
+    for format in Format::ALL {
+        let output = report.render(*format);
+        let expected = match format {
+            Format::Json => [r#""records": 12"#, r#""checks": 9"#, r#""not_shown": 2"#],
+            _ => [
+                "prices.xml (12 records)",
+                "9 checks to trial",
+                "2 not shown",
+            ],
+        };
+        for words in expected
+            .into_iter()
+            .chain(["A server test confirmed 7 of 9 checks"])
+        {
+            assert!(output.contains(words), "{format}: {words}");
+        }
+    }
+    assert!(report.render(Format::Text).contains("cscript run.vbs"));
+    report.server_test = Some(ServerTestCounts::default());
+    assert!(report.render(Format::Text).contains("confirmed nothing"));
 }
 
 #[test]
@@ -208,7 +314,10 @@ fn a_schema_that_does_not_load_is_not_said_to_return_the_same() {
     schema.verdict = Some(Verdict::Identical);
     schema.writes = Some(WriteVerdict::Same);
     let text = Report::new(Job::Verify, vec![schema]).render(Format::Text);
-    assert!(text.contains("\n1 schema has errors.\n"), "{text}");
+    assert!(
+        text.contains("Do not deploy until the errors are fixed."),
+        "{text}"
+    );
     assert!(!text.contains("the same"), "{text}");
 }
 
@@ -219,8 +328,8 @@ fn files_that_were_not_searched_are_counted_in_every_format() {
         report.unsearched = ["a.dll", "b.gif", "c.zip"].map(String::from).into();
         for format in Format::ALL {
             let output = report.render(*format);
-            let is_told = output.contains("3 files were not searched for callers")
-                || output.contains(r#""unsearched": 3"#);
+            let is_told =
+                output.contains("Did not search 3 binary") || output.contains(r#""unsearched": 3"#);
             assert!(is_told, "{format}");
         }
     }
@@ -283,7 +392,8 @@ fn markup_gains_no_element_from_users_text() {
 
         let html = report.render(Format::Html);
         assert_eq!(html.matches("</script>").count(), 1, "{text:?}");
-        for raw in ["<evil", "]]>", "-->"] {
+        assert_eq!(html.matches("-->").count(), 1, "{text:?}");
+        for raw in ["<evil", "]]>"] {
             assert!(!html.contains(raw), "{text:?}");
         }
         // Markdown lets markup stand only in code.
@@ -321,7 +431,7 @@ fn an_annotation_is_one_line() {
 #[test]
 fn markdown_fits_a_comment_and_says_what_it_left_out() {
     let texts = [
-        "a".to_owned(),
+        "a".repeat(300),
         "`<".repeat(400),
         "😀".repeat(3_000),
         format!("{}\n", "@".repeat(900)).repeat(5),
@@ -369,25 +479,33 @@ fn a_flood_of_one_rule_is_grouped_but_never_lost() {
     let report = many(500, "a");
     let text = report.render(Format::Text);
     assert_eq!(text.matches("  query  ").count(), 20);
-    assert!(text.contains("and 460 more in 460 files; --verbose shows them all"));
-    assert!(text.contains("and 480 more files: 480 different"));
+    assert!(text.contains("and 480 more in 480 files"));
     assert_eq!(report.render_verbose(false).matches("= help").count(), 1000);
     assert_eq!(report.render(Format::Html).matches("<article").count(), 500);
     let markdown = report.render(Format::Markdown);
-    assert!(markdown.contains("450 files, 480 findings, 450 queries"));
+    assert!(markdown.contains("400 files, 450 findings, 400 queries"));
 }
 
 #[test]
 fn a_rare_message_shows_among_many_alike() {
-    let mut findings = vec![(&rules::ASSUMPTION, 1, "common"); 50];
-    findings.push((&rules::ASSUMPTION, 2, "rare"));
-    let report = Report::new(Job::Verify, vec![file("a", "b", &findings)]);
+    let mut schema = file("a", "b", &[]);
+    for line in 1..=300 {
+        let common = finding(&rules::INDEX_RISK, "a/b", line, "common");
+        schema.findings.push(common);
+    }
+    let rare = finding(&rules::INDEX_RISK, "a/b", 301, "rare").case("other");
+    schema.findings.push(rare);
+    let report = Report::new(Job::Verify, vec![schema]);
     assert!(report.render(Format::Markdown).contains("rare"));
-    assert!(
-        report
-            .render(Format::Text)
-            .contains("common\n  a/b:2:4: rare\n  a/b:1:4: common\n  a/b:1:4: the same\n")
-    );
+    let expected = "\
+warning[index-risk]: common
+  at a/b:1:4
+  help: fix it
+  a/b:301: rare
+  also at a/b:2 and 298 more
+";
+    let text = report.render(Format::Text);
+    assert!(text.contains(expected), "{text}");
 }
 
 /// A schema that cannot be converted, and a script that names another.
@@ -429,41 +547,45 @@ fn an_audit_has_its_plan_before_its_files_in_every_format() {
 }
 
 #[test]
-fn an_audit_that_passes_with_warnings_says_what_that_means() {
+fn an_audit_that_is_not_ready_does_not_pass_in_any_format() {
     let mut report = small_site(Job::Audit);
     report.files.remove(1);
-    let expected =
-        "Passed: 1 warning. That means only that no finding is an error: follow the plan.\n";
-    assert!(report.render(Format::Text).ends_with(expected));
+    let passed = "Passed: 1 warning. Follow the numbered steps.\n";
+    assert!(report.render(Format::Text).contains(passed));
+    report.files[1].findings[0].rule = rules::IIS_VIRTUAL_DIRECTORY.id;
+    for format in Format::ALL {
+        let output = report.render(*format);
+        assert!(
+            output.contains("Not ready") && !output.contains("Passed"),
+            "{format}"
+        );
+    }
 }
 
 #[test]
 fn a_verbose_audit_has_its_inventory() {
     let expected = "
-Schemas
-clean    site/a.xdr (XDR schema)
-           used by site/c.vbs
-blocked  site/b.xdr (XDR schema; used by no audited file; 1 error)
-
-Other files
-needs review  site/c.vbs (code; 1 warning)
-                uses site/a.xdr
+Files
+blocked       site/b.xdr (XDR schema; 1 error; used by no audited file)
+needs review  site/c.vbs (code; 1 warning; uses site/a.xdr)
+clean         site/a.xdr (XDR schema; used by site/c.vbs)
 ";
     let report = small_site(Job::Audit);
     let text = report.render_verbose(false);
     assert!(text.contains(expected), "{text}");
-    assert!(!report.render(Format::Text).contains("Other files"));
+    assert!(!report.render(Format::Text).contains("needs review"));
 }
 
 #[test]
-fn a_conversion_ends_with_what_is_left_to_do() {
+fn the_next_steps_of_a_conversion_repeat_no_error() {
     let text = small_site(Job::Convert).render(Format::Text);
-    let (before, left) = text.split_once("\nLeft to do by hand\n").unwrap();
-    assert!(before.contains("= help: mend it") && !before.contains("names a.xdr"));
-    assert!(left.contains("1 error in site/b.xdr\n"), "{left}");
-    let (steps, hint) = left.rsplit_once("\n\n").unwrap();
-    assert!(steps.ends_with("site/c.vbs:3: names a.xdr\n       help: mend it"));
-    assert!(hint.contains("`xdr2xsd audit`"), "{hint}");
+    let (before, steps) = text.split_once("\nNext steps\n").unwrap();
+    assert!(before.contains("no Bin") && !before.contains("names a.xdr"));
+    assert!(
+        steps.starts_with(" 1. ") && !steps.contains("b.xdr"),
+        "{steps}"
+    );
+    assert!(steps.contains("site/c.vbs:3: names a.xdr\n    help: fix it"));
 }
 
 #[test]

@@ -40,6 +40,12 @@ labels! {
     }
 }
 
+/// Each amount with its noun, but for those that are 0.
+pub fn counts<const N: usize>(amounts: [(usize, &str); N]) -> Vec<String> {
+    let amounts = amounts.into_iter().filter(|(n, _)| *n > 0);
+    amounts.map(|(n, noun)| count(n, noun)).collect()
+}
+
 /// `path:line:column`.
 pub fn place(location: &Location) -> String {
     format!("{}:{}:{}", location.path, location.line, location.column)

@@ -203,7 +203,24 @@ fn each_verdict_is_explained() {
 }
 
 #[test]
-fn a_backslash_before_a_quote_is_mended_or_explained() {
+fn a_rule_is_explained_as_a_report_prints_it() {
+    let site = Site::new();
+    let page = site.run("explain view-retyped").exits(0).stdout;
+    for printed in [
+        "warning[view-retyped]",
+        "note[view-retyped]:",
+        "[View-Retyped]",
+    ] {
+        assert_eq!(
+            site.run(&format!("explain {printed}")).exits(0).stdout,
+            page
+        );
+    }
+    site.run("explain warning[no-such-rule]").exits(2);
+}
+
+#[test]
+fn a_backslash_before_a_quote_is_corrected_or_explained() {
     let site = site();
     site.run(r#"convert 'in"' --out 'new site"'"#).exits(0);
     assert!(site.path("new site/maps/a.xsd").exists());

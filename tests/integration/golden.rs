@@ -112,13 +112,26 @@ fn scripts() {
 #[test]
 fn reports() {
     let site = Site::copying(&["samples", "golden/edited"]);
-    site.run(
-        "convert samples --out xsd --report reports/convert.txt --report reports/convert.json",
-    )
-    .exits(0);
-    site.run("audit samples --catalog samples/db/tables.sql --report reports/audit.txt")
-        .exits(0);
-    site.run("verify samples/schemas/orders.xdr golden/edited/orders.xsd --report reports/verify.txt --report reports/verify.md")
-        .exits(1);
+    let runs = [
+        (
+            "convert",
+            "samples --out xsd --report reports/convert.json",
+            0,
+        ),
+        ("audit", "samples --catalog samples/db/tables.sql", 0),
+        (
+            "verify",
+            "samples/schemas/orders.xdr golden/edited/orders.xsd --report reports/verify.md --report reports/verify-verbose.txt",
+            1,
+        ),
+    ];
+    for (job, arguments, code) in runs {
+        let text = site.run(&format!("{job} {arguments}")).exits(code).stdout;
+        if job == "convert" {
+            let rows = text.lines().map(|line| line.len().div_ceil(100).max(1));
+            assert!(rows.sum::<usize>() <= 30, "{text}");
+        }
+        site.write(&format!("reports/{job}.txt"), text);
+    }
     check(&site, "reports");
 }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::markup::{code, joined, text};
+use super::markup::{code, data, joined, text};
 use super::side_by_side;
 use crate::diagnostics::{Cell, Example, ExampleTable};
 use crate::report::example::{literal, results, xml_lines};
@@ -22,7 +22,7 @@ pub fn figure(example: &Example, sides: [&str; 2]) -> Markup {
                     }
                 }
                 Example::Write { input, .. } => {
-                    pre.source { (joined(xml_lines(input).iter().map(|line| text(line)), "\n")) }
+                    pre.source { (joined(xml_lines(input).iter().map(|line| data(line)), "\n")) }
                     p { "This input writes:" }
                 }
             }
@@ -52,7 +52,7 @@ fn cell(value: &Cell) -> Markup {
         @match value {
             Cell::Null => { td { i { "NULL" } } }
             Cell::Number(number) => { td.number { (number) } }
-            Cell::Text(_) => { td { (text(&literal(value))) } }
+            Cell::Text(_) => { td { (data(&literal(value))) } }
         }
     }
 }

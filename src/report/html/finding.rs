@@ -2,14 +2,16 @@
 
 use maud::{Markup, html};
 
-use super::markup::{Room, badge, class, code, codes, prose, text};
-use super::side_by_side;
+use super::markup::{Room, badge, code, codes, prose, text};
+use super::{example, side_by_side};
 use crate::diagnostics::{Excerpt, FileKind, FileReport, Finding, Job, Location, QueryReport};
 use crate::report::diff;
 use crate::report::items::Item;
-use crate::report::words::place;
+use crate::report::words::{line_of, number, place};
 
 const DIFF_LINES: usize = 200;
+/// The rest stand with their file.
+const QUERIES_PER_CHANGE: usize = 20;
 
 /// What to call the old schema and the new.
 #[derive(Clone, Copy)]
@@ -34,16 +36,21 @@ impl Sides {
     }
 }
 
-/// A finding that is no change.
-pub fn article(item: &Item<'_>, sides: Sides, room: &Room) -> Markup {
+/// All of a finding but its headline.
+pub fn body(item: &Item<'_>, sides: Sides, room: &Room) -> Markup {
     let finding = item.finding;
     html! {
-        article class={ "finding " (class(finding.level)) } data-rule=(finding.rule) {
-            p { (headline(finding)) }
-            (example(item, sides, room))
-            (sources(item, room))
-            (help(finding))
-            (sql(item, sides, room))
+        @if let Some(shown) = item.example() {
+            (room.fit(|| example::figure(shown, sides.before_and_after())))
+        }
+        (affected_queries(item))
+        @if !finding.help.is_empty() { p { b { "Help:" } " " (prose(&finding.help)) } }
+        div.sources.pair[item.place_in_new_file().is_some()] {
+            (source(&finding.location, room))
+            @if let Some(related) = &finding.related { (source(related, room)) }
+        }
+        @if let (Some(shown_by), Some(_)) = (item.query, item.diff()) {
+            (query(shown_by, html! { "SQL of" }, sides, room))
         }
     }
 }
@@ -54,26 +61,28 @@ pub fn headline(finding: &Finding) -> Markup {
     }
 }
 
-pub fn example(item: &Item<'_>, sides: Sides, room: &Room) -> Markup {
-    match item.example() {
-        Some(example) => room.fit(|| super::example::figure(example, sides.before_and_after())),
-        None => Markup::default(),
-    }
-}
-
-pub fn help(finding: &Finding) -> Markup {
+fn affected_queries(item: &Item<'_>) -> Markup {
     html! {
-        @if !finding.help.is_empty() { p { b { "Help:" } " " (prose(&finding.help)) } }
-    }
-}
-
-pub fn sources(item: &Item<'_>, room: &Room) -> Markup {
-    let finding = item.finding;
-    let is_pair = item.place_in_new_file().is_some();
-    html! {
-        div.sources.pair[is_pair] {
-            (source(&finding.location, room))
-            @if let Some(related) = &finding.related { (source(related, room)) }
+        @if !item.affected.is_empty() {
+            p {
+                b { "It changes " (number(item.affected.len())) " of your queries:" }
+                @if let Some(worst) = item.worst_affected() {
+                    " " (badge(worst.level)) " " code.aside.rule { (worst.rule) }
+                }
+            }
+            ul.affected {
+                @for query in item.affected.iter().take(QUERIES_PER_CHANGE) {
+                    li {
+                        (code(query.xpath))
+                        @if let Some(own) = query.finding {
+                            " " span.aside { (code(&line_of(&own.location))) }
+                        }
+                    }
+                }
+                @if item.affected.len() > QUERIES_PER_CHANGE {
+                    li { "and " (number(item.affected.len() - QUERIES_PER_CHANGE)) " more, under the file below" }
+                }
+            }
         }
     }
 }
@@ -93,14 +102,6 @@ fn marked_line(excerpt: &Excerpt) -> Markup {
     let after = &excerpt.text[excerpt.mark.end..];
     html! {
         @if !excerpt.text.is_empty() { pre { (text(before)) mark { (text(marked)) } (text(after)) } }
-    }
-}
-
-/// The SQL of the query that shows a finding, folded.
-pub fn sql(item: &Item<'_>, sides: Sides, room: &Room) -> Markup {
-    match (item.query, item.diff()) {
-        (Some(shown_by), Some(_)) => query(shown_by, html! { "SQL of" }, sides, room),
-        _ => Markup::default(),
     }
 }
 

@@ -51,6 +51,23 @@ pub fn text(text: &str) -> Markup {
     html! { (printable(text)) }
 }
 
+/// Users' data, in which a line end is a line break. It is labelled, since a difference may lie in
+/// just that.
+pub fn data(value: &str) -> Markup {
+    html! {
+        @for line in value.split_inclusive('\n') {
+            @let content = line.trim_end_matches(['\r', '\n']);
+            @let end = &line[content.len()..];
+            (joined(content.split('\r').map(text), line_end("\r")))
+            @if !end.is_empty() { (line_end(end)) }
+        }
+    }
+}
+
+fn line_end(end: &str) -> Markup {
+    html! { span.eol { (end.escape_default().to_string()) } br; }
+}
+
 pub fn code(name: &str) -> Markup {
     html! { code { (text(name)) } }
 }

@@ -1,35 +1,36 @@
-//! One page that asks for nothing outside itself. The verdict filter and the folds work without its
-//! script.
+//! The outline of a report as one page that asks for nothing outside itself. The verdict filter and
+//! the folds work without its script.
 
-mod changes;
 mod example;
 mod file;
 mod files;
 mod finding;
 mod markup;
-mod plan;
+mod sections;
 mod side_by_side;
 mod view;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use markup::{Room, class, codes, prose};
+use markup::{Room, class, prose};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use sections::Sections;
 use sha2::{Digest, Sha256};
 
 use super::VERSION;
-use super::contents::Contents;
-use super::items::is_unused;
+use super::outline::{Detail, ReportOutline};
 use super::words::Label;
-use crate::diagnostics::{Job, Report};
+use crate::diagnostics::{Job, MARKER, Report};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
-const UNUSED_SCHEMAS: usize = 20;
+const CUT_SHORT: &str = "To keep this page small, the last findings and files have no excerpts, \
+    examples, SQL or views. Run xdr2xsd on fewer files to see them.";
+const EXPLAIN: &str = "`xdr2xsd explain RULE` explains a rule.";
 
 pub fn render(report: &Report) -> String {
-    let contents = Contents::of(report);
-    let summary = &contents.summary;
+    let outline = ReportOutline::of(report, Detail::Complete);
     let room = Room::default();
+    let mut sections = Sections::new(report.job, &room);
     let job = report.job.label();
     // A browser hashes the script after it has turned CRLF into LF.
     let script = SCRIPT.replace("\r\n", "\n");
@@ -38,24 +39,26 @@ pub fn render(report: &Report) -> String {
         format!("default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'");
     let page = html! {
         (DOCTYPE)
+        (PreEscaped(format!("<!-- {MARKER} -->")))
         html lang="en" {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content=(policy);
-                title { (summary.outcome()) ": xdr2xsd " (job) }
+                title { (outline.conclusion.outcome) ": xdr2xsd " (job) }
                 style {
                     (PreEscaped(STYLE.replace("\r\n", "\n")))
-                    (PreEscaped(files::filter_styles(summary)))
+                    (PreEscaped(files::filter_styles(&outline.summary)))
                 }
             }
             body {
-                (header(&contents))
+                (header(&outline))
                 main {
-                    (changes::section(&contents, &room))
-                    (plan::section(&contents))
-                    (overview(&contents))
-                    (files::section(&contents, &room))
+                    @for section in &outline.sections { (sections.render(section)) }
+                    @for hint in &outline.hints { p { (prose(hint)) } }
+                    (files::section(&outline, &sections.anchors, &room))
+                    @if room.is_full() { p.aside { (CUT_SHORT) } }
+                    p.aside { (prose(&outline.closing.join(" "))) " " (prose(EXPLAIN)) }
                 }
                 footer { "xdr2xsd " (VERSION) }
                 script { (PreEscaped(script)) }
@@ -65,35 +68,21 @@ pub fn render(report: &Report) -> String {
     page.into_string() + "\n"
 }
 
-fn header(contents: &Contents<'_>) -> Markup {
-    let summary = &contents.summary;
-    let tone = class(summary.tone());
-    html! {
-        header class=(tone) {
-            p.job { "xdr2xsd " (contents.report.job.label()) }
-            h1 { span { (summary.outcome()) ":" } " " (summary.findings()) }
-            @for sentence in summary.answer().iter().chain(&contents.plan.answer) {
-                p.answer { (prose(sentence)) }
-            }
-        }
+fn header(outline: &ReportOutline<'_>) -> Markup {
+    let conclusion = &outline.conclusion;
+    let job = outline.report.job;
+    let mut paragraphs = [&conclusion.sentences, &outline.opening];
+    // An audit opens with its answer.
+    if job == Job::Audit {
+        paragraphs.reverse();
     }
-}
-
-fn overview(contents: &Contents<'_>) -> Markup {
-    let summary = &contents.summary;
-    let mut unused = Vec::new();
-    if contents.report.job == Job::Audit {
-        let files = contents.report.files.iter();
-        unused.extend(files.filter(|file| is_unused(file)).map(|file| &file.path));
-    }
+    let [answer, remark] = paragraphs.map(|sentences| prose(&sentences.join(" ")));
     html! {
-        section.overview {
-            h2 { "Summary" }
-            ul {
-                @for sentence in summary.sentences() { li { (sentence) } }
-                @if !unused.is_empty() { li { "Unused: " (codes(&unused, UNUSED_SCHEMAS)) "." } }
-            }
-            p.aside { (summary.caveats().join(" ")) }
+        header class=(class(conclusion.tone)) {
+            p.job { "xdr2xsd " (job.label()) }
+            h1 { span { (conclusion.outcome) ":" } " " (conclusion.findings) }
+            p.answer { (answer) }
+            p { (remark) }
         }
     }
 }

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
+use super::markup::data;
 use crate::report::diff::{Line, Sign};
 
 pub fn table(lines: &[Line], [old, new]: [&str; 2]) -> Markup {
@@ -11,7 +12,7 @@ pub fn table(lines: &[Line], [old, new]: [&str; 2]) -> Markup {
         table.diff {
             tr { th { (old) } th { (new) } }
             @for (nth, run) in runs.enumerate() {
-                @let text = &run[0].text;
+                @let text = data(&run[0].text);
                 @match run[0].sign {
                     Sign::Same => { tr { td { (text) } td { (text) } } }
                     // Line numbers of a statement that is not shown would tell nothing.
@@ -73,14 +74,14 @@ fn row(pair: [Option<&str>; 2]) -> Markup {
                     td.removed { (old) }
                     td.added { (new) }
                 }
-                [old, None] => { td.removed { (old.unwrap_or_default()) } td.absent {} }
-                [None, Some(new)] => { td.absent {} td.added { (new) } }
+                [old, None] => { td.removed { (data(old.unwrap_or_default())) } td.absent {} }
+                [None, Some(new)] => { td.absent {} td.added { (data(new)) } }
             }
         }
     }
 }
 
-/// Runs of letters and digits, and every other character singly.
+/// Runs of letters and digits, line ends, and every other character singly.
 fn words(line: &str) -> Vec<&str> {
     let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut words = Vec::new();
@@ -88,6 +89,8 @@ fn words(line: &str) -> Vec<&str> {
     while let Some(first) = rest.chars().next() {
         let end = if is_in_word(first) {
             rest.find(|c| !is_in_word(c)).unwrap_or(rest.len())
+        } else if rest.starts_with("\r\n") {
+            2
         } else {
             first.len_utf8()
         };
@@ -134,12 +137,12 @@ fn marked(old: &str, new: &str) -> [Markup; 2] {
     let stretches = stretches(old, new);
     let old = html! {
         @for Stretch { old, differs, .. } in &stretches {
-            @if *differs && !old.is_empty() { del { (old) } } @else { (old) }
+            @if *differs && !old.is_empty() { del { (data(old)) } } @else { (data(old)) }
         }
     };
     let new = html! {
         @for Stretch { new, differs, .. } in &stretches {
-            @if *differs && !new.is_empty() { ins { (new) } } @else { (new) }
+            @if *differs && !new.is_empty() { ins { (data(new)) } } @else { (data(new)) }
         }
     };
     [old, new]

@@ -59,9 +59,10 @@ fn word(word: &str) -> String {
     }
 }
 
-fn escaped(text: &str) -> String {
+/// Text that quotes nothing.
+pub fn escaped(text: &str) -> String {
     let mut out = String::new();
-    for c in printable(text).chars() {
+    for c in printable(&shorten(text, MOST_CHARS)).chars() {
         match c {
             '<' => out.push_str("&lt;"),
             '>' => out.push_str("&gt;"),

@@ -1,97 +1,121 @@
-//! For a comment on a pull request: the answer first, SQL folded, and never more than GitHub takes.
+//! The outline of a report as a comment on a pull request: the verdict first, SQL and notes folded,
+//! and never more than GitHub takes.
 
+mod entry;
 mod escape;
-mod findings;
-mod plan;
-mod section;
-mod tables;
 
-use section::{folded, headed};
+use escape::{cell, prose};
 
-use super::contents::Contents;
-use super::words::{Label, count};
-use crate::diagnostics::{Job, Report};
+use super::items::users_queries;
+use super::outline::{Detail, FileRow, ReportOutline, SectionKind};
+use super::status::{Status, Tone};
+use super::words::{Label, counts};
+use crate::diagnostics::{Level, MARKER, Report};
 
 /// GitHub's limit on a comment is in characters. Bytes are never fewer.
 const MOST_BYTES: usize = 65_536;
-/// Kept back for headings, the caveats and the list of what was left out.
-const CLOSING_BYTES: usize = 2_000;
+/// The findings of one entry in each attempt to fit the limit.
+const ATTEMPTS: [usize; 8] = [200, 50, 20, 10, 5, 2, 1, 0];
 
 pub fn render(report: &Report) -> String {
-    let contents = Contents::of(report);
-    let summary = &contents.summary;
-    let is_audit = report.job == Job::Audit;
-
-    let mut text = format!("## xdr2xsd {}\n\n", report.job.label());
-    text += &format!("**{}:** {}.", summary.outcome(), summary.findings());
-    if let Some(answer) = summary.answer() {
-        text += &format!(" {answer}");
-    }
-    text.push('\n');
-    for sentence in &contents.plan.answer {
-        text += &format!("\n{}\n", escape::prose(sentence));
-    }
-
-    let mut sentences = String::from("\n");
-    for sentence in summary.sentences() {
-        sentences += &format!("- {}\n", escape::prose(&sentence));
-    }
-    let files = tables::files(report);
-    let queries = tables::queries(report, summary);
-
-    // Findings get the room that the short parts leave. While others wait, no part takes all of it.
-    let taken = text.len() + sentences.len() + files.text.len() + queries.text.len();
-    let mut room = MOST_BYTES - CLOSING_BYTES - taken;
-    let plan = plan::section(&contents, if is_audit { room * 3 / 4 } else { room / 4 });
-    room -= plan.text.len();
-    let unplanned = contents.unplanned();
-    let share = if unplanned.is_empty() {
-        room
-    } else {
-        room * 3 / 4
-    };
-    let changes = findings::changes(&contents.changes, share);
-    room -= changes.text.len();
-    let others = findings::others(&unplanned, room);
-    let sql = findings::sql(&contents.changes, room - others.text.len());
-
-    if is_audit {
-        text += &plan.text;
-        text += &folded("What converting does unasked", &others.text);
-        text += &headed("Summary", &sentences);
-        text += &folded("Inventory", &files.text);
-    } else {
-        let has_changes = !changes.text.is_empty();
-        text += &headed("What changed", &changes.text);
-        text += &sql;
-        text += &headed(
-            if has_changes {
-                "Other findings"
-            } else {
-                "Findings"
-            },
-            &others.text,
-        );
-        text += &headed("Files", &(files.text + &sentences));
-        text += &queries.text;
-        text += &headed("Left to do by hand", &plan.text);
-    }
-
-    let findings_left_out = plan.left_out + changes.left_out + others.left_out;
-    text += &left_out([
-        (files.left_out, "file"),
-        (findings_left_out, "finding"),
-        (queries.left_out, "query"),
-    ]);
-    if !summary.caveats().is_empty() {
-        text += &format!("\n> {}\n", summary.caveats().join("\n> "));
+    let mut text = String::new();
+    for most in ATTEMPTS {
+        text = comment(&ReportOutline::of(report, Detail::UpTo(most)), most);
+        if text.len() <= MOST_BYTES {
+            break;
+        }
     }
     text
 }
 
-fn left_out(counts: [(usize, &str); 3]) -> String {
-    let counts = counts.into_iter().filter(|(n, _)| *n > 0);
-    let counts: Vec<_> = counts.map(|(n, noun)| count(n, noun)).collect();
+fn comment(outline: &ReportOutline<'_>, most: usize) -> String {
+    let conclusion = &outline.conclusion;
+    let job = outline.report.job.label();
+    let mut text = format!("<!-- {MARKER} -->\n## xdr2xsd {job}\n\n");
+    text += &format!("**{}:** {}. ", conclusion.outcome, conclusion.findings);
+    text += &format!("{}\n", conclusion.sentences.join(" "));
+    text += &paragraph(&outline.opening);
+
+    let mut findings_left_out = 0;
+    for section in &outline.sections {
+        let body: String = section.entries.iter().map(entry::render).collect();
+        text += &match section.kind {
+            SectionKind::Findings(Level::Note) => folded(section.heading, &body),
+            _ => format!("\n### {}\n{body}", section.heading),
+        };
+        if let SectionKind::Findings(Level::Error | Level::Warning) = section.kind {
+            text += &folded("The SQL before and after", &entry::sql(&section.entries));
+        }
+        let entries = section.entries.iter();
+        findings_left_out += entries.map(|entry| entry.left_out).sum::<usize>();
+    }
+    text += &paragraph(&outline.hints);
+
+    let files: Vec<_> = outline.files.iter().map(file_row).collect();
+    let queries = query_rows(&outline.files, most * 2);
+    text += &folded("Files", &table("Result | File | Remarks", &files));
+    text += &folded("Your queries", &table("Verdict | Query | File", &queries));
+    text += &left_out(&counts([
+        (outline.report.files.len() - files.len(), "file"),
+        (findings_left_out, "finding"),
+        (outline.summary.queries.total() - queries.len(), "query"),
+    ]));
+    text + &paragraph(&outline.closing)
+}
+
+fn paragraph(sentences: &[String]) -> String {
+    let lines: Vec<_> = sentences.iter().map(|sentence| prose(sentence)).collect();
+    if lines.is_empty() {
+        return String::new();
+    }
+    format!("\n{}\n", lines.join("\n"))
+}
+
+fn folded(title: &str, body: &str) -> String {
+    if body.is_empty() {
+        return String::new();
+    }
+    format!("\n<details><summary>{title}</summary>\n{body}\n</details>\n")
+}
+
+/// A table of three columns.
+fn table(header: &str, rows: &[String]) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    format!("\n| {header} |\n|---|---|---|\n{}", rows.concat())
+}
+
+fn file_row(row: &FileRow<'_>) -> String {
+    let mut paths = cell(&row.file.path);
+    if let Some(output) = &row.file.output {
+        paths += &format!(" → {}", cell(output));
+    }
+    let remarks = escape::escaped(&row.remarks);
+    format!("| {} | {paths} | {remarks} |\n", stressed(row.status))
+}
+
+fn query_rows(files: &[FileRow<'_>], most: usize) -> Vec<String> {
+    let mut rows = Vec::new();
+    for row in files {
+        for query in users_queries(row.file).into_iter().take(most - rows.len()) {
+            let verdict = stressed(query.verdict.into());
+            let [xpath, path] = [&query.xpath, &row.file.path].map(|text| cell(text));
+            rows.push(format!("| {verdict} | {xpath} | {path} |\n"));
+        }
+    }
+    rows
+}
+
+fn stressed(status: Status) -> String {
+    if status.tone() >= Tone::Doubtful {
+        format!("**{}**", status.label())
+    } else {
+        status.label().to_owned()
+    }
+}
+
+fn left_out(counts: &[String]) -> String {
     if counts.is_empty() {
         return String::new();
     }

@@ -1,101 +1,153 @@
-//! For a terminal. An audit opens with its plan, and a comparison with what changed.
+//! The outline of a report as text for a terminal.
 
-mod files;
-mod findings;
-mod page;
+mod entry;
 mod paint;
-mod plan;
 pub mod snippet;
 
 use std::fmt::{self, Write};
 
-pub use page::Detail;
-use page::Page;
-use paint::DIM;
 pub use paint::Paint;
+use paint::{BOLD, DIM};
 
-use super::contents::Contents;
-use super::summary::Summary;
+use super::items::users_queries;
+use super::outline::{Detail, ReportOutline, Section, SectionKind};
+use super::words::{Label, printable};
 use super::written;
-use crate::diagnostics::{Job, Report};
+use crate::diagnostics::{MARKER, Report};
+
+/// Short sentences share a line up to this width. Nothing is wrapped: the terminal does that.
+const COLUMNS: usize = 100;
+
+struct Page<'a> {
+    out: &'a mut String,
+    paint: Paint,
+    is_verbose: bool,
+}
 
 pub fn write(out: &mut String, report: &Report, paint: Paint, detail: Detail) -> fmt::Result {
-    let contents = Contents::of(report);
+    let outline = ReportOutline::of(report, detail);
+    let is_verbose = detail == Detail::Verbose;
     let mut page = Page {
         out,
         paint,
-        detail,
-        job: report.job,
+        is_verbose,
     };
-    if report.job == Job::Audit {
-        audit(&mut page, &contents)
-    } else {
-        comparison(&mut page, &contents)
+    if is_verbose {
+        writeln!(page.out, "{}", paint.with(DIM, MARKER))?;
     }
+    page.sentences(0, &outline.opening)?;
+    for section in &outline.sections {
+        page.section(section)?;
+    }
+    if is_verbose {
+        page.files(&outline)?;
+    }
+    if is_verbose || !outline.sections.is_empty() {
+        page.paragraph();
+    }
+    page.sentences(0, outline.hints.iter().chain(&outline.closing))?;
+
+    let conclusion = &outline.conclusion;
+    let counts = format!(": {}.", conclusion.findings);
+    let outcome = paint.tone(conclusion.tone, conclusion.outcome);
+    write!(page.out, "{outcome}{counts}")?;
+    page.sentences(
+        conclusion.outcome.len() + counts.len(),
+        &conclusion.sentences,
+    )
 }
 
-/// Only the plan, without colour. Empty if there is none.
-pub fn plan_alone(contents: &Contents<'_>) -> String {
+/// Only the steps of a report, without colour. Empty if there are none.
+pub fn steps(outline: &ReportOutline<'_>) -> String {
     written(|out| {
         let mut page = Page {
             out,
             paint: Paint::PLAIN,
-            detail: Detail::Short,
-            job: contents.report.job,
+            is_verbose: false,
         };
-        plan::write(&mut page, contents)
+        outline
+            .steps()
+            .try_for_each(|section| page.section(section))
     })
 }
 
-fn audit(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
-    plan::write(page, contents)?;
-    if page.is_verbose() {
-        files::inventory(page, contents.report)?;
-        findings::others(page, "Findings", &contents.others)?;
+impl Page<'_> {
+    /// Leaves a blank line, unless this is the top.
+    fn paragraph(&mut self) {
+        if !self.out.is_empty() {
+            self.out.push('\n');
+        }
     }
-    files::unsearched(page, contents.report)?;
-    summary(page, &contents.summary)
-}
 
-fn comparison(page: &mut Page<'_>, contents: &Contents<'_>) -> fmt::Result {
-    findings::changes(page, &contents.changes)?;
-    let title = if contents.changes.is_empty() {
-        "Findings"
-    } else {
-        "Other findings"
-    };
-    if page.is_verbose() {
-        findings::others(page, title, &contents.others)?;
-    } else {
-        findings::others(page, title, &contents.unplanned())?;
+    fn heading(&mut self, title: &str) -> fmt::Result {
+        self.paragraph();
+        writeln!(self.out, "{}", self.paint.with(BOLD, title))
     }
-    files::list(page, contents.report)?;
-    files::unsearched(page, contents.report)?;
-    summary(page, &contents.summary)?;
-    plan::write(page, contents)
-}
 
-fn summary(page: &mut Page<'_>, summary: &Summary<'_>) -> fmt::Result {
-    let paint = page.paint;
-    page.paragraph();
-    for sentence in summary.sentences() {
-        writeln!(page.out, "{sentence}")?;
+    /// Fills lines with whole sentences. The current line holds `width` columns already.
+    fn sentences<'s>(
+        &mut self,
+        mut width: usize,
+        sentences: impl IntoIterator<Item = &'s String>,
+    ) -> fmt::Result {
+        for sentence in sentences {
+            let length = sentence.chars().count();
+            if width > 0 && width + 1 + length <= COLUMNS && self.out.ends_with('.') {
+                self.out.push(' ');
+                width += 1;
+            } else if width > 0 {
+                self.out.push('\n');
+                width = 0;
+            }
+            write!(self.out, "{}", printable(sentence))?;
+            width += length;
+        }
+        if width > 0 {
+            self.out.push('\n');
+        }
+        Ok(())
     }
-    for caveat in summary.caveats() {
-        writeln!(page.out, "{}", paint.with(DIM, caveat))?;
+
+    /// Findings carry their level, so they need no heading.
+    fn section(&mut self, section: &Section<'_>) -> fmt::Result {
+        if section.kind == SectionKind::Steps || self.is_verbose {
+            self.heading(section.heading)?;
+        }
+        section
+            .entries
+            .iter()
+            .try_for_each(|entry| self.entry(entry))
     }
-    if summary.levels.total() > 0 {
-        let hint = if page.is_verbose() {
-            "`xdr2xsd explain RULE` says more about a rule."
-        } else {
-            "--verbose shows every finding with its source lines and SQL. `xdr2xsd explain RULE` says more about a rule."
-        };
-        writeln!(page.out, "{}", paint.with(DIM, hint))?;
+
+    /// A line for each file, with the user's queries under it.
+    fn files(&mut self, outline: &ReportOutline<'_>) -> fmt::Result {
+        let paint = self.paint;
+        let labels = outline.files.iter().map(|row| row.status.label());
+        let width = labels.map(str::len).max().unwrap_or(0);
+        if !outline.files.is_empty() {
+            self.heading("Files")?;
+        }
+        for row in &outline.files {
+            let status = paint.tone(row.status, format_args!("{:width$}", row.status.label()));
+            write!(self.out, "{status}  {}", printable(&row.file.path))?;
+            if let Some(output) = &row.file.output {
+                write!(self.out, " -> {}", printable(output))?;
+            }
+            let remarks = paint.with(DIM, format_args!("({})", printable(&row.remarks)));
+            writeln!(self.out, " {remarks}")?;
+            for query in users_queries(row.file) {
+                let label = format_args!("{:10}", query.verdict.label());
+                let verdict = paint.tone(query.verdict, label);
+                let xpath = printable(&query.xpath);
+                writeln!(self.out, "{:width$}    {verdict}  {xpath}", "")?;
+            }
+        }
+        if !outline.report.unsearched.is_empty() {
+            self.heading("Not searched for callers")?;
+        }
+        for path in &outline.report.unsearched {
+            writeln!(self.out, "{}", printable(path))?;
+        }
+        Ok(())
     }
-    let outcome = paint.tone(summary.tone(), summary.outcome());
-    write!(page.out, "{outcome}: {}.", summary.findings())?;
-    if let Some(answer) = summary.answer() {
-        write!(page.out, " {answer}")?;
-    }
-    writeln!(page.out)
 }

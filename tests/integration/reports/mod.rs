@@ -91,7 +91,7 @@ fn json_holds_to_its_schema() {
 }
 
 #[test]
-fn every_format_tells_of_the_same_difference() {
+fn every_format_reports_the_same_difference() {
     let site = estate_with_a_difference();
     let render = |format: &str| {
         site.run(&format!("verify schemas xsd --format {format}"))
@@ -99,7 +99,7 @@ fn every_format_tells_of_the_same_difference() {
             .stdout
     };
     for format in xdr2xsd::Format::ALL {
-        let output = render(format.name());
+        let output = render(&format!("{format} --verbose"));
         for words in [
             "view-different",
             "NetPrice",
@@ -110,7 +110,7 @@ fn every_format_tells_of_the_same_difference() {
         ] {
             assert!(output.contains(words), "{format} lacks {words}");
         }
-        assert_eq!(output, render(format.name()));
+        assert_eq!(output, render(&format!("{format} --verbose")));
     }
 
     let [report, sarif] =
@@ -244,7 +244,7 @@ fn a_report_never_replaces_an_input() {
 }
 
 #[test]
-fn accepting_an_error_that_stops_a_comparison_is_told_in_the_answer() {
+fn accepting_an_error_that_stops_a_comparison_shows_in_the_verdict() {
     let broken = xsd("<xsd:element name='Part' type='Nowhere'/>");
     let site = Site::new()
         .with("old/parts.xdr", PARTS)
@@ -261,15 +261,12 @@ fn accepting_an_error_that_stops_a_comparison_is_told_in_the_answer() {
 
 #[test]
 fn a_doubt_about_writing_qualifies_the_answer() {
+    let parts = PARTS.replace(r#" sql:field="Ignored""#, "");
     let site = Site::new()
-        .with("plain/parts.xdr", PARTS)
-        .with("money/parts.xdr", PARTS.replace("r8", "fixed.14.4"));
+        .with("plain/parts.xdr", &parts)
+        .with("money/parts.xdr", parts.replace("r8", "fixed.14.4"));
     let plain = site.run("convert plain --out a").exits(0).stdout;
     assert!(plain.contains("the same rows are written."), "{plain}");
     let money = site.run("convert money --out b").exits(0).stdout;
-    assert!(
-        money.contains("written as far as Microsoft's pages go"),
-        "{money}"
-    );
-    assert!(money.contains("open points for 1 schema."), "{money}");
+    assert!(money.contains("Apart from the notes"), "{money}");
 }

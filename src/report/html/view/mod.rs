@@ -9,7 +9,7 @@ use layout::{Card, Layout};
 use maud::{Markup, html};
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::{FileReport, Outline, OutlineNode};
+use crate::diagnostics::{FileReport, Finding, Outline, OutlineNode};
 use crate::report::words::count;
 
 const DRAWN_NODES: usize = 20_000;
@@ -45,10 +45,15 @@ impl<'a> ChangedNodes<'a> {
         Self { layout, by_label }
     }
 
-    /// The card of one node, with no other difference marked. Nothing if the node is not known to
-    /// differ.
-    pub fn picture(&self, label: &str) -> Markup {
-        match (&self.layout, self.by_label.get(label)) {
+    /// The card of the node that a difference is about, with no other difference marked. Nothing if
+    /// the finding is about no node that differs.
+    pub fn picture(&self, finding: &Finding) -> Markup {
+        // The first name of a difference is the node that differs.
+        let label = finding.identity.names.first();
+        match (
+            &self.layout,
+            label.and_then(|label| self.by_label.get(label)),
+        ) {
             (Some(layout), Some((card, node))) => picture::single(layout, card, node),
             _ => Markup::default(),
         }
