@@ -1,19 +1,34 @@
-//! Sets what reading, converting and comparing have found in the light of an audit.
+//! Sets the levels of what reading, converting and comparing have found, for an audit.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Uses;
+use super::subject::Uses;
 use crate::diagnostics::{Finding, Level, Rule, rules};
 
-/// Regrades the findings that one file gave, and drops those that another says better.
+/// Converting carries these faults over with a warning. They are what an audit is there to find.
+static FAULTS: [&Rule; 4] = [
+    &rules::JOIN_MISMATCH,
+    &rules::MISSING_JOIN,
+    &rules::NO_TABLE,
+    &rules::ANNOTATION_CONFLICT,
+];
+
+/// Sets the levels of one file's findings, and drops those that repeat another.
 pub fn grade(findings: &mut Vec<Finding>, uses: Uses) {
-    for finding in findings.iter_mut() {
-        if finding.level != Level::Warning {
-            continue;
-        }
-        if is_fault(finding) {
+    for finding in findings.iter_mut().filter(|it| it.level == Level::Warning) {
+        let case = finding.identity.case;
+        let is_fault = FAULTS.iter().any(|rule| is(finding, rule))
+            || (is(finding, &rules::CONSTANT_WITH_ATTRIBUTES) && case == "in-xsd");
+        // Bulk load is known to accept xsd:any.
+        let affects_queries = is(finding, &rules::VIEW_RETYPED)
+            || is(finding, &rules::INDEX_RISK)
+            || (is(finding, &rules::ASSUMPTION) && case == "wildcard");
+        let affects_writes = is(finding, &rules::WRITE_BEHAVIOUR);
+        let is_only_queried = uses.queried && !uses.is_written();
+        if is_fault {
             finding.level = Level::Error;
-        } else if is_out_of_reach(finding, uses) {
+        } else if (affects_queries && uses.is_only_written()) || (affects_writes && is_only_queried)
+        {
             finding.level = Level::Note;
         }
     }
@@ -23,28 +38,6 @@ pub fn grade(findings: &mut Vec<Finding>, uses: Uses) {
 
 fn is(finding: &Finding, rule: &Rule) -> bool {
     finding.rule == rule.id
-}
-
-/// Converting carries these faults over with a warning. Here they are what the user came to find.
-fn is_fault(finding: &Finding) -> bool {
-    let faults = [
-        &rules::JOIN_MISMATCH,
-        &rules::MISSING_JOIN,
-        &rules::NO_TABLE,
-        &rules::ANNOTATION_CONFLICT,
-    ];
-    let is_in_xsd = finding.identity.case == "in-xsd";
-    faults.iter().any(|rule| is(finding, rule))
-        || (is(finding, &rules::CONSTANT_WITH_ATTRIBUTES) && is_in_xsd)
-}
-
-/// Whether converting would change only a use that the site does not make of the schema.
-fn is_out_of_reach(finding: &Finding, uses: Uses) -> bool {
-    if is(finding, &rules::WRITE_BEHAVIOUR) {
-        return uses.queried && !uses.is_written();
-    }
-    let changes_queries = is(finding, &rules::VIEW_RETYPED) || is(finding, &rules::INDEX_RISK);
-    changes_queries && uses.is_only_written()
 }
 
 fn place(finding: &Finding) -> (String, usize, usize) {
@@ -63,19 +56,19 @@ fn drop_unknown_foreign_keys(findings: &mut Vec<Finding>) {
     });
 }
 
-/// One `sql:datatype` cures both what a node lacks today and what it would lack as XSD. The graver
-/// finding stays.
+/// One `sql:datatype` fixes both what a node lacks today and what it would lack as XSD. The more
+/// serious finding stays.
 fn keep_one_of_missing_datatypes(findings: &mut Vec<Finding>) {
     let asks_for_datatype = |finding: &Finding| {
         is(finding, &rules::WRITE_NEEDS_TYPE)
             || (is(finding, &rules::WRITE_BEHAVIOUR) && finding.identity.case == "needs-datatype")
     };
     let rank = |finding: &Finding| (finding.level, is(finding, &rules::WRITE_NEEDS_TYPE));
-    let mut gravest = FxHashMap::default();
+    let mut worst = FxHashMap::default();
     for finding in findings.iter().filter(|finding| asks_for_datatype(finding)) {
-        let known = gravest.entry(place(finding)).or_insert(rank(finding));
+        let known = worst.entry(place(finding)).or_insert(rank(finding));
         *known = rank(finding).max(*known);
     }
     findings
-        .retain(|finding| !asks_for_datatype(finding) || gravest[&place(finding)] == rank(finding));
+        .retain(|finding| !asks_for_datatype(finding) || worst[&place(finding)] == rank(finding));
 }

@@ -5,14 +5,17 @@
 
 mod checks;
 mod code;
+mod copies;
 mod grade;
 mod plan;
+mod replaced;
 mod retrace;
 mod subject;
 
-pub use checks::{check_schema, mark_mended};
+pub use checks::{check_schema, mark_fixed_by_convert};
 pub use code::{check_callers, check_template, left_in_callers};
 pub use grade::grade;
 pub use plan::{Phase, Plan, PlanStep, plan};
+pub use replaced::replaced_schemas;
 pub use retrace::retrace;
 pub use subject::{Audit, Uses};

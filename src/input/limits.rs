@@ -67,6 +67,3 @@ pub const STATEMENT_WORK: usize = 2_000_000;
 /// Levels below an element that a predicate looks at to tell whether it exists. SQL Server nests 32
 /// subqueries.
 pub const EXISTENCE_LEVELS: usize = 16;
-/// Characters of a URL or a T-SQL clause in code that are read on each side of the word that gives
-/// it away.
-pub const CODE_REACH: usize = 300;

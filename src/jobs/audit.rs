@@ -61,6 +61,7 @@ fn audit_files(
 ) -> Vec<FileReport> {
     let site = run.site;
     let uses = Uses::of_files(site);
+    let replaced = audit::replaced_schemas(site);
     // Folders can be converted apart, so only neighbours can clash.
     let outputs = Outputs::new(site, |item| {
         if item.is_template() {
@@ -71,6 +72,11 @@ fn audit_files(
     });
     let audited = Ticker::new(run.options, reported.len()).each(reported, |at| {
         let mut report = site.report(at);
+        if replaced.contains(&at) {
+            report.is_replaced = true;
+            report.findings.clear();
+            return (report, true);
+        }
         let is_usable = audit_file(run, &site.files[at], uses[at], &mut report);
         let in_its_code = in_code.get(&at).into_iter().flatten();
         report.findings.extend(in_its_code.cloned());
@@ -93,7 +99,8 @@ fn audit_files(
         audit::grade(&mut report.findings, uses[at]);
         let holds_schema = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
             || !item.recognised.inline_ids.is_empty();
-        report.readiness = holds_schema.then(|| Readiness::of(&report.findings));
+        report.readiness =
+            (holds_schema && !report.is_replaced).then(|| Readiness::of(&report.findings));
         files.push(report);
     }
     files
@@ -182,7 +189,7 @@ fn audit_xdr(
     let usage = subject.usage.clone();
     let first = report.findings.len();
     let converts = run.rehearse(item, subject, source, report, |new, report| {
-        audit::mark_mended(&mut hazards, || {
+        audit::mark_fixed_by_convert(&mut hazards, || {
             Audit::new(&new.mapping.view, &usage, uses, run.options)
         });
         if let Model::Xsd(schema) = &new.mapping.model

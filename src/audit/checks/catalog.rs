@@ -1,4 +1,4 @@
-//! Tables and columns that the database lacks.
+//! Tables and columns that the database lacks, and columns that a bulk load must fill.
 
 use rustc_hash::FxHashSet;
 
@@ -7,10 +7,16 @@ use crate::audit::Audit;
 use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, nearest, rules};
+use crate::shred::unfilled_columns;
 use crate::view::{Node, Rows};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let Some(catalog) = audit.catalog else { return };
+    if audit.uses.bulk_loaded {
+        for unfilled in unfilled_columns(audit.view, catalog) {
+            findings.push(no_data(unfilled.node, &unfilled.table, &unfilled.column));
+        }
+    }
     let mut checked = FxHashSet::default();
     for place in &audit.places {
         let node = place.node;
@@ -38,6 +44,14 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
 }
 
+fn no_data(node: &Node, table: &Relation, column: &Ident) -> Finding {
+    let message =
+        format!("loading {node} fails: nothing fills {column}, which is NOT NULL in {table}");
+    let help = format!("map {column} in the schema, or give the column a default in the database");
+    let finding = rules::UNFILLED_COLUMN.at(&node.span, message, help);
+    finding.about([table.to_string(), column.to_string()])
+}
+
 fn check_column(
     catalog: &Catalog,
     table: &Relation,
@@ -54,7 +68,7 @@ fn check_column(
     } else if let Some(near) = nearest(column.as_str(), names()) {
         format!("did you mean {near}?")
     } else {
-        "correct the name, or refresh the catalog".to_owned()
+        "fix the name, or update the catalog".to_owned()
     };
     let message = format!("{table} has no column {column}, which {node} needs");
     let finding = rules::MISSING_COLUMN.at(&node.span, message, help);
@@ -93,7 +107,7 @@ fn missing_table(catalog: &Catalog, table: &Relation, node: &Node) -> Finding {
     } else if let Some(meant) = meant {
         format!("did you mean {meant}?")
     } else {
-        "correct sql:relation, or refresh the catalog".to_owned()
+        "fix sql:relation, or update the catalog".to_owned()
     };
     let message = format!("the database has no table or view {table}");
     rules::MISSING_TABLE
@@ -101,8 +115,8 @@ fn missing_table(catalog: &Catalog, table: &Relation, node: &Node) -> Finding {
         .about([table])
 }
 
-const ODD_SPACE: &str = "the catalog's name looks the same, but one of the two has a no-break space for a blank, \
-    as text copied from a web page often does; retype it";
+const ODD_SPACE: &str =
+    "the catalog has this name, but one of the two has a no-break space; retype it";
 
 fn differs_in_spaces(first: &str, second: &str) -> bool {
     let plain = |name: &str| name.replace(char::is_whitespace, " ").to_lowercase();

@@ -12,13 +12,15 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         else {
             continue;
         };
-        // An id or token on a column that cannot give one is a fault of the view, and is told as
-        // that.
+        // An id or token on a column that cannot give one is reported as a fault of the view.
         if place.node.fault.is_some() && value.typing.takes_prefix() {
             continue;
         }
         let (rule, effect) = if !value.url && !converts(sql.base, xsd) {
-            (&rules::INCONVERTIBLE_TYPE, "which gives no such value")
+            (
+                &rules::INCONVERTIBLE_TYPE,
+                "which cannot be converted to that",
+            )
         } else if let Some(loss) = loss(sql, xsd) {
             (&rules::NARROW_TYPE, loss)
         } else {
@@ -28,9 +30,14 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         let column = &value.column;
         let message = format!("{node} is {name}, but its column {column} is {sql}, {effect}");
         let help = match (sql.base.natural(), audit.view.dialect) {
-            (Some(fit), Dialect::Xdr) => format!("write dt:type=\"{}\"", fit.name()),
-            (Some(fit), Dialect::Xsd) => format!("write type=\"xsd:{}\"", fit.xsd().name()),
-            (None, _) => "take the type off".to_owned(),
+            (Some(fit), Dialect::Xdr) => {
+                format!("write dt:type=\"{}\"; the XML may change", fit.name())
+            }
+            (Some(fit), Dialect::Xsd) => format!(
+                "write type=\"xsd:{}\"; the XML may change",
+                fit.xsd().name()
+            ),
+            (None, _) => "remove the type; the XML may change".to_owned(),
         };
         let names = [
             node.to_string(),
@@ -117,7 +124,7 @@ fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
         (Some((least, most)), _) if range.0 < least || range.1 > most => {
             Some("which can hold values outside its range")
         }
-        (_, XsdType::Decimal) if places > 4 => Some("whose values it rounds to 4 places"),
+        (_, XsdType::Decimal) if places > 4 => Some("so values are rounded to 4 decimal places"),
         (_, XsdType::Decimal) if whole > 14 => Some("which can hold values that overflow money"),
         (_, XsdType::Float) if sql.base == Sql::Float && sql.size.is_empty() => {
             Some("which holds more digits")

@@ -1,4 +1,4 @@
-//! A `sql:datatype` that is unknown or untrue.
+//! A `sql:datatype` that is unknown or wrong.
 
 use crate::audit::Audit;
 use crate::diagnostics::{Finding, nearest, rules};
@@ -14,7 +14,7 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         match (&value.sql_type, real) {
             (None, real) => findings.push(unknown(place.node, written, real)),
             (Some(stated), Some(real)) if !agrees(stated.base, real.base) => {
-                findings.push(untrue(place.node, value, stated, &real));
+                findings.push(wrong(place.node, value, stated, &real));
             }
             (Some(_), _) => {}
         }
@@ -35,19 +35,20 @@ fn unknown(node: &Node, written: &str, real: Option<SqlType>) -> Finding {
     let help = match (real, near) {
         (Some(real), _) => format!("write sql:datatype=\"{real}\""),
         (None, Some(near)) => format!("write sql:datatype=\"{near}\""),
-        (None, None) => "write the built-in type behind it".to_owned(),
+        (None, None) => "write the built-in type that it is based on".to_owned(),
     };
-    let message = format!("the sql:datatype of {node}, {written}, is no built-in type");
+    let message = format!("{node} has sql:datatype=\"{written}\", which is not a built-in type");
     rules::UNKNOWN_DATATYPE
         .at(&node.span, message, help)
         .about([node.to_string(), written.to_owned()])
 }
 
-fn untrue(node: &Node, value: &Value, stated: &SqlType, real: &SqlType) -> Finding {
+fn wrong(node: &Node, value: &Value, stated: &SqlType, real: &SqlType) -> Finding {
     let column = &value.column;
     let message =
         format!("{node} has sql:datatype=\"{stated}\", but its column {column} is {real}");
-    let help = format!("write sql:datatype=\"{real}\"");
+    let help =
+        format!("write sql:datatype=\"{real}\"; this can change how values are read and stored");
     let names = [
         node.to_string(),
         stated.to_string(),

@@ -39,13 +39,13 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             };
             let Join { parent, child, .. } = join;
             let message = format!(
-                "a row of {parent} is written before the row of {child} that it refers to, when {node} is written"
+                "writing {node} may fail: the {parent} row is written before the {child} row it refers to"
             );
             let help = match audit.view.dialect {
                 Dialect::Xsd => format!("add inverse=\"true\" to the relationship {join}"),
-                Dialect::Xdr => format!(
-                    "XDR cannot turn that round: convert, then add inverse=\"true\" to the relationship {join}"
-                ),
+                Dialect::Xdr => {
+                    format!("convert to XSD, then add inverse=\"true\" to the relationship {join}")
+                }
             };
             let names = [parent.to_string(), child.to_string(), node.to_string()];
             let finding = rules::MISSING_INVERSE.at(&node.span, message, help);

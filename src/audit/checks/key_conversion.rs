@@ -61,7 +61,7 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
 }
 
-/// No annotation spares the conversion of a column that is not character data, or that gets a
+/// No annotation avoids the conversion of a column that is not character data, or that gets a
 /// prefix.
 fn datatype_would_help(value: &Value) -> bool {
     let known = value.sql_type.as_ref();

@@ -1,4 +1,4 @@
-//! An element whose rows have to be told apart, and that has no known key.
+//! An element whose rows must be kept apart, and that has no known key.
 
 use rustc_hash::FxHashSet;
 
@@ -57,7 +57,7 @@ fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding
         Some(key) => format!("add sql:key-fields=\"{}\"", Ident::join(key, " ")),
         None if is_likely => format!("add sql:key-fields with the primary key of {table}"),
         None => format!(
-            "add sql:key-fields with the primary key of {table}; if that is {}, all is well",
+            "add sql:key-fields with the primary key of {table}, unless that is {}",
             Ident::join(&implied, ", ")
         ),
     };

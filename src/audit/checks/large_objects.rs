@@ -9,7 +9,7 @@ use crate::query::sql;
 use crate::types::SqlBase;
 use crate::view::Node;
 
-const USE_ANOTHER: &str = "use another column, or give this one a type that can be compared";
+const USE_ANOTHER: &str = "use another column, or change this one to a type that can be compared";
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     deprecated(audit, findings);
@@ -39,7 +39,7 @@ fn deprecated(audit: &Audit, findings: &mut Vec<Finding>) {
             let column = &value.column;
             let name = base.name();
             let message = format!("{node} maps {column}, whose type {name} is deprecated");
-            let help = format!("alter the column to {successor}, and sql:datatype with it");
+            let help = format!("change the column and its sql:datatype to {successor}");
             let finding = rules::DEPRECATED_COLUMN_TYPE.at(&node.span, message, help);
             findings.push(finding.about([node.to_string(), column.to_string(), name.into()]));
         }
@@ -63,7 +63,7 @@ fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
             let node = place.node;
             let name = base.name();
             let message = format!(
-                "{node} is joined, sorted or filtered by {column}, but {name} cannot be compared"
+                "{node} is joined, sorted or filtered by {column}, but {name} values cannot be compared"
             );
             let finding = rules::LARGE_OBJECT_KEY
                 .at(&node.span, message, USE_ANOTHER)
@@ -82,7 +82,7 @@ fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
             };
             let name = base.name();
             let message = format!(
-                "{} compares {node}, but {name} is refused or cut to 4,000 characters there",
+                "{} compares the {name} column of {node}, which fails or compares only 4,000 characters",
                 query.text
             );
             let mut finding = rules::LARGE_OBJECT_KEY
@@ -90,7 +90,7 @@ fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
                 .about([query.text.clone(), node.to_string(), name.into()])
                 .case("predicate");
             if query.guessed {
-                finding.level = Level::Warning;
+                finding = finding.at_level(Level::Warning).may_fail();
             }
             findings.push(finding);
         }

@@ -14,17 +14,17 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         else {
             continue;
         };
-        let Some(spelt) = as_the_server_writes(value, sql_type) else {
+        let Some(scientific) = as_the_server_writes(value, sql_type) else {
             continue;
         };
-        if spelt.eq_ignore_ascii_case(value.trim_end()) {
+        if scientific.eq_ignore_ascii_case(value.trim_end()) {
             continue;
         }
         let column = &limit.column;
         let message = format!(
-            "{node} will get no rows: SQLXML 4.0 compares its limit {value} with the {sql_type} column {column} as text"
+            "{node} gets no rows: SQLXML 4.0 compares {value} with the {sql_type} column {column} as text"
         );
-        let help = format!("write sql:limit-value=\"{spelt}\"");
+        let help = format!("write sql:limit-value=\"{scientific}\"");
         let names = [node.to_string(), value.to_string(), column.to_string()];
         let finding = rules::LIMIT_NOTATION.at(&node.span, message, help);
         findings.push(audit.hazard_of_reading(finding.about(names)));

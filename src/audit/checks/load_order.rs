@@ -55,7 +55,7 @@ fn late_keys(audit: &Audit, parent: &Node, findings: &mut Vec<Finding>) {
             continue;
         };
         let message = format!(
-            "{key}, the key of {parent}, comes after {child}; in data of that order, bulk load writes NULL as the foreign key"
+            "the key {key} of {parent} comes after {child}, so bulk load may leave its foreign key empty"
         );
         let help = format!("put {key} before {child}, in the schema and in the data");
         let finding = rules::KEY_AFTER_CHILD.at(&key.span, message, help);
@@ -86,7 +86,7 @@ fn early_tables(audit: &Audit, parents: &[&Node], findings: &mut Vec<Finding>) {
                 join.parent != join.child && child.value.is_none() && child.keys != join.child_key;
             if position < parent_position && refers_to_parent {
                 let message = format!(
-                    "{} is described before {}, which it refers to; bulk load may fill it first, and break the foreign key",
+                    "{} is declared before its parent {}, so bulk load may fill it first and fail",
                     join.child, join.parent
                 );
                 let help = format!("declare {parent} before {child}");

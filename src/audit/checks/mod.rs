@@ -57,23 +57,22 @@ pub fn check_schema(audit: &Audit) -> Vec<Finding> {
     findings
 }
 
-/// Makes notes of the findings about an XDR that its XSD no longer has, because converting adds a
-/// type.
-pub fn mark_mended<'a>(findings: &mut [Finding], converted: impl FnOnce() -> Audit<'a>) {
-    let mendable = [
+/// Marks the findings about an XDR that its XSD no longer has, because converting adds a type.
+pub fn mark_fixed_by_convert<'a>(findings: &mut [Finding], converted: impl FnOnce() -> Audit<'a>) {
+    let fixable = [
         &rules::KEY_CONVERSION,
         &rules::WRITE_NEEDS_TYPE,
         &rules::BINARY_WITHOUT_DATATYPE,
     ];
-    let is_mendable = |finding: &Finding| mendable.iter().any(|rule| rule.id == finding.rule);
-    if !findings.iter().any(is_mendable) {
+    let is_fixable = |finding: &Finding| fixable.iter().any(|rule| rule.id == finding.rule);
+    if !findings.iter().any(is_fixable) {
         return;
     }
     let key = |finding: &Finding| (finding.rule, finding.identity.names.clone());
     let left: FxHashSet<_> = check_schema(&converted()).iter().map(key).collect();
     for finding in findings {
-        if is_mendable(finding) && !left.contains(&key(finding)) {
-            finding.help += "; convert does that for you";
+        if is_fixable(finding) && !left.contains(&key(finding)) {
+            finding.help += "; `convert` adds it for you";
             // What fails today goes on failing until the XSD is deployed, so only the rest can
             // wait.
             if finding.level == Level::Note || finding.rule == rules::KEY_CONVERSION.id {

@@ -43,7 +43,7 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
 fn number_compared_as_text(query: &Query, node: &Node) -> Finding {
     let text = &query.text;
     let message = format!("{text} may miss rows: it compares the number {node} as text");
-    let help = "drop the quotes, or wrap a parameter in number()";
+    let help = "remove the quotes, or wrap a parameter in number()";
     rules::NUMBER_AS_TEXT
         .at(&query.place(0..text.len()), message, help)
         .about([text.clone(), node.to_string()])
@@ -151,10 +151,9 @@ impl<'a> Predicates<'a> {
         } else {
             ("is NULL", 0)
         };
-        let message = format!(
-            "{test} selects the rows where {flag} {selected}, not those where it is {asks_for}"
-        );
-        let help = format!("write number({flag}) = {digit} in its place");
+        let message =
+            format!("{test} selects the rows where {flag} {selected}, not where it is {asks_for}");
+        let help = format!("write number({flag}) = {digit} instead");
         // Of a call, only the node is in the identity.
         let is_call = matches!(whole.kind, ExprKind::Call(..));
         let names = if is_call { [flag, flag] } else { [test, flag] };
@@ -167,9 +166,9 @@ impl<'a> Predicates<'a> {
 
     fn ordered_as_text(&mut self, whole: &Expr) {
         let test = self.written(whole);
-        let message = format!("{test} orders as text, in which 9 comes after 10");
+        let message = format!("{test} compares as text, so 9 comes after 10");
         let place = self.query.place(whole.range.clone());
-        let finding = rules::NUMBER_AS_TEXT.at(&place, message, "drop the quotes");
+        let finding = rules::NUMBER_AS_TEXT.at(&place, message, "remove the quotes");
         self.findings.push(finding.about([test]).case("ordered"));
     }
 }

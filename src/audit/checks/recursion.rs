@@ -25,14 +25,14 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
     let cycles = strongly_connected(&edges);
 
-    let mut told = FxHashSet::default();
+    let mut reported = FxHashSet::default();
     for place in &audit.places {
         let Some(cycle) = place.parent.and_then(|parent| cycles[parent.content?.0]) else {
             continue;
         };
         let leads_back =
             unbounded_content(place.node).and_then(|inner| cycles[inner]) == Some(cycle);
-        if leads_back && told.insert(cycle) {
+        if leads_back && reported.insert(cycle) {
             findings.push(audit.hazard_of_reading(finding(place.node, view.dialect)));
         }
     }
@@ -42,13 +42,13 @@ fn finding(node: &Node, dialect: Dialect) -> Finding {
     let finding = match dialect {
         Dialect::Xdr => rules::RECURSIVE_XDR.at(
             &node.span,
-            format!("{node} can contain itself, so no query that reaches it can work under XDR"),
-            "find out how deep the data goes, convert with that --max-depth, and use the XSD",
+            format!("{node} can contain itself, which XDR does not allow in queries"),
+            "convert with --max-depth set to the depth of your data; deeper rows are left out",
         ),
         Dialect::Xsd => rules::UNBOUNDED_RECURSION.at(
             &node.span,
-            format!("{node} can contain itself and has no sql:max-depth, so queries that reach it are refused"),
-            "give it sql:max-depth, from 1 to 50",
+            format!("{node} can contain itself and has no sql:max-depth, so queries on it fail"),
+            "add sql:max-depth, from 1 to 50; deeper rows are left out",
         ),
     };
     finding.about([node])

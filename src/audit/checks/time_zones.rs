@@ -2,17 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
-use super::write_types::is_moment;
+use super::write_types::is_date_or_time;
 use crate::audit::Audit;
 use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::types::SqlBase;
 use crate::view::{Place, Value};
 
-const HELP: &str = "send the time without its offset, or store it as datetimeoffset or text";
+const HELP: &str = "use a datetimeoffset column, or remove the offset, which is then not stored";
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    let mut told = FxHashSet::default();
+    let mut reported = FxHashSet::default();
     let mut parameters = FxHashSet::default();
     for sent in &audit.sent {
         let node = sent.place.node;
@@ -22,9 +22,9 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             parameters.insert(node.span.key());
         }
         if has_offset(text) && refuses_offsets(audit, sent.place, value) {
-            told.insert(node.span.key());
+            reported.insert(node.span.key());
             let message = format!(
-                "the updategram will fail: a datetime column cannot take the offset in {node} = {text}"
+                "this updategram fails: a datetime column cannot store the offset in {node} = {text}"
             );
             let finding = rules::TIME_ZONE_OFFSET.at(&sent.data.span, message, HELP);
             findings.push(finding.about([node.to_string(), text.into()]).case("value"));
@@ -36,17 +36,19 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         let type_name = value.type_name.as_deref().unwrap_or_default();
         let admits_offset = type_name.ends_with(".tz");
         if !admits_offset
-            || told.contains(&node.span.key())
+            || reported.contains(&node.span.key())
             || !refuses_offsets(audit, place, value)
         {
             continue;
         }
         let message =
-            format!("{node} may carry a time zone offset, which a datetime column cannot take");
-        let help = format!("{HELP}; if none is ever sent, take .tz off the type");
-        let finding = rules::TIME_ZONE_OFFSET.at(&node.span, message, help);
-        // Bulk load converts such a time. Only an updategram fails, and these values are not in
-        // sight.
+            format!("{node} allows a time zone offset, which a datetime column cannot store");
+        let help = format!("{HELP}; if no offset is ever sent, remove .tz from the type");
+        let finding = rules::TIME_ZONE_OFFSET
+            .at(&node.span, message, help)
+            .may_fail();
+        // Bulk load converts such a time. Only an updategram fails, and its values are not known
+        // here.
         let is_sent_unseen = audit.uses.updated_by_code || parameters.contains(&node.span.key());
         findings.push(note_unless(
             is_sent_unseen,
@@ -63,7 +65,7 @@ fn refuses_offsets(audit: &Audit, place: Place, value: &Value) -> bool {
         .or(value.sql_type.clone())
     {
         Some(known) => matches!(known.base, SqlBase::DateTime | SqlBase::SmallDateTime),
-        None => is_moment(value),
+        None => is_date_or_time(value),
     }
 }
 

@@ -23,8 +23,11 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
     for node in audit.places.iter().map(|place| place.node) {
         if is_chained(node) && !crossed.contains(&node.span.key()) {
-            // Microsoft's page says that it is enough for the schema to have a chain.
-            findings.push(note_unless(audit.uses.updated, chain(node, &node.span)));
+            // By Microsoft's page, a chain anywhere in the schema may be enough to fail.
+            findings.push(note_unless(
+                audit.uses.updated,
+                chain(node, &node.span).may_fail(),
+            ));
         }
     }
 }
@@ -42,7 +45,7 @@ fn refusals(audit: &Audit, findings: &mut Vec<Finding>) {
             && refusal.identity.case != "chain"
         {
             // Most of these rest on an assumption, as in the pairing of rows.
-            findings.push(refusal.at_level(Level::Warning));
+            findings.push(refusal.at_level(Level::Warning).may_fail());
         }
     }
 }
@@ -52,9 +55,8 @@ fn is_chained(node: &Node) -> bool {
 }
 
 fn chain(node: &Node, span: &Span) -> Finding {
-    let message = format!(
-        "{node} is reached through a chain of relationships, which an updategram cannot write"
-    );
+    let message =
+        format!("updategrams cannot write {node}, because it uses a chain of relationships");
     let help = "in the schema for updategrams, give each table of the chain an element of its own";
     rules::WRITE_THROUGH_CHAIN
         .at(span, message, help)
@@ -75,11 +77,10 @@ fn unmapped_foreign_keys(audit: &Audit, sent: Sent, findings: &mut Vec<Finding>)
         let is_mapped = data.find(audit.view.children(node).iter()).is_some();
         if join.child_key.contains(&key) && !is_mapped {
             let message = format!(
-                "SQLXML 4.0 refuses this value for {key}, since the schema does not map that foreign key on {node}"
+                "SQLXML 4.0 refuses this value, because {node} does not map the foreign key {key}"
             );
-            let help = format!(
-                "remove it, and {node} takes its key from {parent}; or map {key} on {node}"
-            );
+            let help =
+                format!("map {key} on {node}, or remove the value to take the key from {parent}");
             let finding = rules::IMPLIED_FOREIGN_KEY
                 .at(&data.span, message, help)
                 .about([key.to_string(), node.to_string()])

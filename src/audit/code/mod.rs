@@ -1,5 +1,4 @@
-//! The checks of callers: scripts, programs, pages and configuration. `site::callers` finds them
-//! and what they name.
+//! The checks of callers: scripts, programs, pages and configuration. `site::callers` reads them.
 
 mod ado;
 mod progids;
@@ -7,63 +6,47 @@ mod references;
 mod sql;
 #[cfg(test)]
 mod tests;
-mod text;
 mod urls;
 
 use self::ado::Connections;
-use self::text::Text;
-use self::urls::Served;
+use self::urls::{Served, Urls};
 use crate::diagnostics::Finding;
 use crate::input::xml::{Document, ns};
-use crate::site::callers::{Caller, Mention};
+use crate::site::callers::{Caller, Mention, Passage};
 use crate::site::{Site, parallel};
 
 /// The findings of each caller that has any, with its position in the site.
 pub fn check_callers(site: &Site) -> Vec<(usize, Vec<Finding>)> {
-    let callers = callers(site);
-    if callers.is_empty() {
-        return Vec::new();
-    }
-    let connections = Connections::default();
+    let connections = Connections::of(site.files.iter());
     let served = Served::of(site);
-    each(callers, |_, caller| {
-        let text = Text::of_caller(caller);
-        let mut findings = Vec::new();
-        let urls = urls::check(&text, &served, &mut findings);
-        progids::check(&text, &mut findings);
-        sql::check(&text, &mut findings);
-        findings.extend(connections.check(site, caller, &text));
+    each_caller(site, |_, caller| {
+        let urls = Urls::find(caller, &served);
+        let mut findings = urls.findings();
+        for passage in &caller.passages {
+            progids::check(caller, passage, &mut findings);
+            sql::check(&caller.source, passage, &mut findings);
+        }
+        keep_one_for_each_place(&mut findings);
+        findings.extend(connections.check(site, caller));
+        findings.extend(references::unchecked(caller));
         // A URL that has to be replaced need not be renamed as well.
-        for mention in &caller.mentions {
-            let end = mention.span.range().end;
-            let url = urls.get(urls.partition_point(|url| url.end < end));
-            let is_in_url = url.is_some_and(|url| url.start < end);
-            if !is_in_url {
-                findings.extend(references::check(site, mention));
-            }
+        for mention in caller.mentions.iter().filter(|it| !urls.hold(it)) {
+            findings.extend(references::check(site, mention));
         }
         findings
     })
 }
 
-/// What callers still need by hand after a conversion. `is_renamed` tells the mentions that it has
-/// changed.
+/// What callers still need by hand after a conversion. `is_renamed` says which mentions it changed.
 pub fn left_in_callers(
     site: &Site,
     is_renamed: &(dyn Fn(usize, &Mention) -> bool + Sync),
 ) -> Vec<(usize, Vec<Finding>)> {
-    let callers = callers(site);
-    if callers.is_empty() {
-        return Vec::new();
-    }
-    let connections = Connections::default();
-    each(callers, |at, caller| {
-        let mut findings =
-            Vec::from_iter(connections.check(site, caller, &Text::of_caller(caller)));
-        for mention in &caller.mentions {
-            if !is_renamed(at, mention) {
-                findings.extend(references::check(site, mention));
-            }
+    let connections = Connections::of(site.files.iter());
+    each_caller(site, |at, caller| {
+        let mut findings = Vec::from_iter(connections.check(site, caller));
+        for mention in caller.mentions.iter().filter(|it| !is_renamed(at, it)) {
+            findings.extend(references::check(site, mention));
         }
         findings
     })
@@ -71,28 +54,31 @@ pub fn left_in_callers(
 
 /// The findings for the T-SQL in a template.
 pub fn check_template(document: &Document) -> Vec<Finding> {
-    let nodes = document.top().descendants();
-    let queries = nodes.filter(|node| node.is(ns::XML_SQL, "query"));
-    let extents: Vec<_> = queries.map(|query| query.extent().range()).collect();
     let mut findings = Vec::new();
-    if !extents.is_empty() {
-        sql::check(&Text::of_sql(document.source, &extents), &mut findings);
+    for node in document.top().descendants() {
+        if node.is(ns::XML_SQL, "query") {
+            let passage = Passage::of_element(&document.source.text, node.extent().range());
+            sql::check(document.source, &passage, &mut findings);
+        }
     }
+    keep_one_for_each_place(&mut findings);
     findings
 }
 
-fn callers(site: &Site) -> Vec<(usize, &Caller)> {
-    let files = site.files.iter().enumerate();
-    files
-        .filter_map(|(at, file)| Some((at, file.caller.as_ref()?)))
-        .collect()
+/// A literal is seen in the code, and again in each string that is built from it.
+fn keep_one_for_each_place(findings: &mut Vec<Finding>) {
+    let key = |it: &Finding| (it.location.line, it.location.column, it.rule);
+    findings.sort_by_key(key);
+    findings.dedup_by_key(|finding| key(finding));
 }
 
-fn each(
-    callers: Vec<(usize, &Caller)>,
+fn each_caller(
+    site: &Site,
     check: impl Fn(usize, &Caller) -> Vec<Finding> + Sync + Send,
 ) -> Vec<(usize, Vec<Finding>)> {
-    let mut checked = parallel(callers, |(at, caller)| (at, check(at, caller)));
+    let files = site.files.iter().enumerate();
+    let callers = files.filter_map(|(at, file)| Some((at, file.caller.as_ref()?)));
+    let mut checked = parallel(callers.collect(), |(at, caller)| (at, check(at, caller)));
     checked.retain(|(_, findings)| !findings.is_empty());
     checked
 }

@@ -1,111 +1,71 @@
-//! Names that are bound to an old version of SQLXML or MSXML.
+//! ProgIDs and classes that are bound to an old version of SQLXML or MSXML.
 
-use std::ops::Range;
+use std::sync::LazyLock;
 
-use rustc_hash::FxHashSet;
+use regex::Regex;
 
-use super::text::Text;
 use crate::audit::subject::note_unless;
-use crate::diagnostics::{Finding, Level, rules};
+use crate::diagnostics::{Finding, rules};
+use crate::input::source::Span;
+use crate::site::callers::{Caller, Passage};
 
-const BULK_LOAD: &str = "sqlxmlbulkload.sqlxmlbulkload.";
-const PROVIDER: &str = "sqlxmloledb.";
-const MSXML: &str = "msxml2.";
+/// Each alternative captures the major version. The last two are the classes of early-bound code.
+static VERSIONED: LazyLock<Regex> = LazyLock::new(|| {
+    let alternatives = [
+        r"(?:sqlxmlbulkload\.sqlxmlbulkload|sqlxmloledb)\.([1-3])\.[0-9]",
+        r"msxml2\.[a-z0-9]+\.([1-5])\.[0-9]",
+        r"msxml2\.[a-z]+([2-5])[06](?:class)?",
+        r"[a-z]*sqlxmlbulkload([23])[a-z]*",
+    ];
+    let pattern = format!(r"(?:{})(?-u:\b)", alternatives.join("|"));
+    Regex::new(&pattern).expect("the pattern is a constant")
+});
 
-pub fn check(text: &Text, findings: &mut Vec<Finding>) {
-    for family in [BULK_LOAD, PROVIDER] {
-        for progid in progids(text, family).filter(|progid| progid.major < 4) {
-            let mut finding = old_version(text, &progid.range, &format!("{}.4.0", progid.name));
-            if family == PROVIDER {
-                finding.help += ", with SQL Server Native Client as its Data Provider";
-            }
-            findings.push(finding);
-        }
+pub fn check(caller: &Caller, passage: &Passage, findings: &mut Vec<Finding>) {
+    if !passage.has(&["sqlxmlbulkload", "sqlxmloledb.", "msxml2."]) {
+        return;
     }
-
-    let msxml: Vec<_> = progids(text, MSXML).collect();
-    let installed = msxml.iter().filter(|progid| matches!(progid.major, 3 | 6));
-    let installed: FxHashSet<_> = installed
-        .map(|progid| progid.name.to_ascii_lowercase())
-        .collect();
-    for progid in msxml.iter().filter(|progid| progid.major < 6) {
-        let current = format!("{}.6.0", progid.name);
-        let finding = old_msxml(text, &progid.range, progid.major, &current);
-        // Script libraries try one version after another, on one line.
-        let line_before = text.before(progid.range.start).rsplit('\n').next();
-        let line_after = text.after(progid.range.end).lines().next();
-        let name = progid.name.to_ascii_lowercase();
-        let is_listed = line_before
-            .into_iter()
-            .chain(line_after)
-            .any(|part| part.contains(&name));
-        findings.push(note_unless(
-            !(is_listed && installed.contains(&name)),
-            finding,
-        ));
-    }
-
-    // Early-bound code names a class in place of a ProgID.
-    for word in text.words(MSXML, |c| c.is_ascii_alphanumeric()) {
-        let class = text.live[word.clone()].trim_end_matches("class");
-        let versions = [("26", 2), ("30", 3), ("40", 4), ("50", 5)];
-        if let Some((suffix, major)) = versions.iter().find(|(end, _)| class.ends_with(end)) {
-            let current = text.written(&word).replace(suffix, "60");
-            findings.push(old_msxml(text, &word, *major, &current));
-        }
-    }
-    for class in ["sqlxmlbulkload2", "sqlxmlbulkload3"] {
-        for word in text.words(class, |c| c.is_ascii_alphanumeric()) {
-            let current = text.written(&word).replace(['2', '3'], "4");
-            findings.push(old_version(text, &word, &current));
-        }
+    for found in VERSIONED.captures_iter(&passage.lower) {
+        let whole = found.get_match();
+        let (_, [major]) = found.extract();
+        let name = &passage.text.string[whole.range()];
+        let span = caller.source.span(passage.text.place(whole.range()));
+        let finding = if whole.as_str().starts_with("msxml2.") {
+            old_msxml(caller, &span, name, major)
+        } else {
+            old_sqlxml(&span, name, major)
+        };
+        findings.push(finding.about([name]));
     }
 }
 
-/// A ProgID that has a version.
-struct ProgId<'t> {
-    range: Range<usize>,
-    /// As written, without the version.
-    name: &'t str,
-    major: u8,
-}
-
-fn progids<'t>(text: &'t Text, family: &'static str) -> impl Iterator<Item = ProgId<'t>> {
-    let words = text.words(family, |c| c.is_ascii_alphanumeric() || c == '.');
-    words.filter_map(|word| {
-        let written = text.written(&word).trim_end_matches('.');
-        let (name, major) = split_version(written)?;
-        let range = word.start..word.start + written.len();
-        Some(ProgId { range, name, major })
-    })
-}
-
-/// A ProgID without its version, and the major version.
-fn split_version(progid: &str) -> Option<(&str, u8)> {
-    let (rest, minor) = progid.rsplit_once('.')?;
-    let (name, major) = rest.rsplit_once('.')?;
-    minor.parse::<u8>().ok()?;
-    Some((name, major.parse().ok()?))
-}
-
-fn old_version(text: &Text, range: &Range<usize>, current: &str) -> Finding {
-    let name = text.written(range);
-    let message = format!("{name} works only where that old version is installed");
-    rules::VERSIONED_PROGID
-        .at(&text.span(range), message, format!("use {current}"))
-        .about([name])
-}
-
-fn old_msxml(text: &Text, range: &Range<usize>, major: u8, current: &str) -> Finding {
-    let mut finding = old_version(text, range, current);
-    if !current.to_ascii_lowercase().contains("xmlhttp") {
-        finding.help +=
-            "; it reads no XDR, so first convert any schema that this code validates with";
+fn old_sqlxml(span: &Span, name: &str, major: &str) -> Finding {
+    let message = format!("{name} is not part of SQLXML 4.0");
+    let mut help = format!("use {}", name.replace(major, "4"));
+    if name.to_ascii_lowercase().starts_with("sqlxmloledb") {
+        help += ", with SQL Server Native Client as its Data Provider";
     }
-    if major == 3 {
-        let name = text.written(range);
-        finding.message = format!("{name} is old, though it still comes with Windows");
-        finding.level = Level::Note;
+    rules::VERSIONED_PROGID.at(span, message, help)
+}
+
+/// MSXML is installed apart from SQLXML, so an old version may still be there after the upgrade.
+fn old_msxml(caller: &Caller, span: &Span, name: &str, major: &str) -> Finding {
+    let class = &name[..name.rfind(major).unwrap_or_default()];
+    let version = if class.ends_with('.') { "6.0" } else { "60" };
+    let mut help = format!("use {class}{version}");
+    if !name.to_ascii_lowercase().contains("xmlhttp") {
+        help += "; it cannot read XDR, so convert this code's schemas first";
     }
-    finding
+    let is_in_windows = major == "3";
+    let message = if is_in_windows {
+        format!("{name} is old, but still comes with Windows")
+    } else {
+        format!("{name} works only where that old version is installed")
+    };
+    // Script libraries try one version after another.
+    let line = caller.line_around(span.range().start).to_ascii_lowercase();
+    let class = class.to_ascii_lowercase();
+    let has_fallback = line.contains(&format!("{class}3")) || line.contains(&format!("{class}6"));
+    let finding = rules::VERSIONED_PROGID.at(span, message, help).may_fail();
+    note_unless(!is_in_windows && !has_fallback, finding)
 }

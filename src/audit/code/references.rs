@@ -1,9 +1,10 @@
 //! The names of schemas in code and in documents.
 
+use crate::audit::subject::note_unless;
 use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths;
 use crate::site::Site;
-use crate::site::callers::{Form, Mention, NamedFile};
+use crate::site::callers::{Caller, Form, Mention, NamedFile};
 
 /// The finding for a mention of an XDR schema, or of one that is not there.
 pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
@@ -15,40 +16,51 @@ pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
     let xsd = paths::xsd_name(name);
     let at = &mention.span;
     if mention.form == Form::Namespace {
-        let message = format!(
-            "this finds its XDR schema by x-schema:{name}, and no XSD can be found that way"
-        );
-        let help = format!(
-            "take the namespace off, and name {xsd} in xsi:noNamespaceSchemaLocation or a schema cache"
-        );
+        let message = format!("x-schema:{name} can only refer to an XDR schema");
+        let help = format!("remove the namespace, and name {xsd} in xsi:noNamespaceSchemaLocation");
         return Some(rules::X_SCHEMA_DOCUMENT.at(at, message, help).about([name]));
     }
-    let message = format!("this names the XDR schema {name}, which becomes {xsd}");
+    let message = format!("{name} becomes {xsd}");
     let is_xdr = |at: &usize| site.files[*at].kind() == FileKind::Xdr;
-    let help = match &mention.target {
+    let finding = match &mention.target {
         NamedFile::Schemas(schemas) if schemas.iter().any(is_xdr) => {
-            "change the name when you deploy the XSD; `convert --code` writes such a copy of the file"
+            let help = "change the name when you deploy; `convert --code` writes an edited copy";
+            rules::XDR_REFERENCE.at(at, message, help)
         }
         NamedFile::Outside if paths::has_extension(name.as_ref(), &["xdr"]) => {
-            "that file is no part of this run: convert it too, then change the name"
+            let help = "that file is not part of this run; convert it too, then change the name";
+            rules::XDR_REFERENCE.at(at, message, help)
         }
         NamedFile::Schemas(_) | NamedFile::Outside => return None,
         NamedFile::Unknown => {
-            let message = "this puts the name of an XDR schema together";
-            let help = "make it end in .xsd, once every schema that it can name is converted";
+            let message = "this code builds the name of an XDR schema";
+            let help = "change .xdr to .xsd once every schema that it can name is converted";
             return Some(rules::XDR_REFERENCE.at(at, message, help).case("computed"));
         }
         NamedFile::Missing if site.has_xsd_named(&xsd) => {
-            let message = format!("this names the schema {name}, but only {xsd} was found");
-            let help = format!("write {xsd}; if {name} is in another folder, add that to the run");
-            let finding = rules::MISSING_SCHEMA.at(at, message, help);
-            return Some(finding.about([name]).case("replaced"));
+            let message = format!("the schema {name} was not found, but {xsd} was");
+            let help = format!("write {xsd}, or add the folder that holds {name} to the run");
+            rules::MISSING_SCHEMA.at(at, message, help).case("replaced")
         }
         NamedFile::Missing => {
-            let message = format!("this names the schema {name}, which was not found");
-            let help = "if it is in another folder, add that to the run; if it is gone, this code fails today";
-            return Some(rules::MISSING_SCHEMA.at(at, message, help).about([name]));
+            let message = format!("the schema {name} was not found");
+            let help = "add its folder to the run; if the file is gone, this code fails today";
+            rules::MISSING_SCHEMA.at(at, message, help)
         }
     };
-    Some(rules::XDR_REFERENCE.at(at, message, help).about([name]))
+    Some(finding.about([name]))
+}
+
+/// The finding for code that gives SQLXML a schema which cannot be found. It is a note if the code
+/// also names a schema that was found.
+pub fn unchecked(caller: &Caller) -> Option<Finding> {
+    let span = caller.source.span(caller.unknown_schema.clone()?);
+    let message = "the audit cannot tell which schema this code gives to SQLXML";
+    let help = "audit the script or settings file that names the schema too, or check it by hand";
+    let finding = rules::MISSING_SCHEMA
+        .at(&span, message, help)
+        .case("unknown");
+    let mut live = caller.mentions.iter().filter(|it| !it.in_comment);
+    let names_none = live.all(|mention| mention.schemas().is_empty());
+    Some(note_unless(names_none, finding))
 }

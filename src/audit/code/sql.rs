@@ -1,116 +1,96 @@
-//! T-SQL that is deprecated or gone. It is read as words, so a clause is found even where code
-//! builds it from strings.
+//! T-SQL that is deprecated or gone, in scripts, in templates and in the strings of programs.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use super::text::Text;
 use crate::diagnostics::{Finding, rules};
+use crate::input::source::Source;
+use crate::site::callers::{Passage, Sql};
 
-pub fn check(text: &Text, findings: &mut Vec<Finding>) {
-    for word in text.words("xmldata", is_in_word) {
-        if word.len() == "xmldata".len() {
-            findings.extend(xmldata(text, &word));
+/// No operand and no FOR XML clause has more tokens.
+const REACH: usize = 40;
+
+pub fn check(source: &Arc<Source>, passage: &Passage, findings: &mut Vec<Finding>) {
+    for sql in passage.as_sql(&["xmldata", "*=", "=*"]) {
+        for at in sql.positions() {
+            findings.extend(match (sql.token(at), sql.token(at + 1)) {
+                ("xmldata", _) => xmldata(source, &sql, at),
+                ("*", "=") => outer_join(source, &sql, at, "LEFT"),
+                ("=", "*") => outer_join(source, &sql, at, "RIGHT"),
+                _ => None,
+            });
         }
     }
-    for (operator, join) in [("*=", "LEFT"), ("=*", "RIGHT")] {
-        for hit in text.find(operator) {
-            findings.extend(outer_join(text, &hit, join));
-        }
-    }
 }
 
-fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
+/// The words of the statement before a token, the nearest first.
+fn words_before<'s>(sql: &'s Sql, end: usize) -> impl Iterator<Item = &'s str> {
+    let tokens = (0..end).rev().take(REACH);
+    let statement = tokens.take_while(|at| sql.token(*at) != ";");
+    statement
+        .filter(|at| sql.is_word(*at))
+        .map(|at| sql.token(at))
 }
 
-/// The words of a text's last statement.
-fn last_statement(text: &str) -> Vec<&str> {
-    let statement = text.rsplit(';').next().unwrap_or(text);
-    let words = statement.split(|c: char| !c.is_alphanumeric());
-    words.filter(|word| !word.is_empty()).collect()
-}
-
-fn xmldata(text: &Text, word: &Range<usize>) -> Option<Finding> {
-    let words = last_statement(text.before(word.start));
-    let clause = words
+fn xmldata(source: &Arc<Source>, sql: &Sql, at: usize) -> Option<Finding> {
+    let clause = words_before(sql, at).take_while(|word| !["select", "from", "set"].contains(word));
+    let words: Vec<_> = clause.collect();
+    let mode = words
         .windows(3)
-        .rposition(|three| three[..2] == ["for", "xml"])?;
-    let mode = words[clause + 2];
-    let options = &words[clause + 3..];
-    let starts_statement = |word: &&str| ["select", "from", "set"].contains(word);
-    if options.len() > 6 || options.iter().any(starts_statement) {
-        return None;
-    }
+        .find(|three| three[1..] == ["xml", "for"])?[0];
     let help = match mode {
-        "raw" | "auto" => "use XMLSCHEMA, which gives XSD, and change whatever reads the schema",
-        "explicit" => {
-            "EXPLICIT mode has no replacement: drop XMLDATA, and keep a converted XSD beside the query"
-        }
+        "raw" | "auto" => "use XMLSCHEMA, which returns XSD, and update the code that reads it",
+        "explicit" => "remove XMLDATA, and keep a converted XSD beside the query",
         _ => return None,
     };
     let mode = mode.to_uppercase();
-    let message =
-        format!("FOR XML {mode} returns an XDR schema through XMLDATA, which is deprecated");
-    Some(
-        rules::FOR_XML_XMLDATA
-            .at(&text.span(word), message, help)
-            .about([mode]),
-    )
+    let message = format!("FOR XML {mode} uses the deprecated option XMLDATA");
+    let span = source.span(sql.place(at..at + 1));
+    let finding = rules::FOR_XML_XMLDATA.at(&span, message, help);
+    Some(finding.about([mode]))
 }
 
 /// `*=` also multiplies, in T-SQL as in C#, and matches in CSS. A join has a column on each side,
-/// and follows WHERE.
-fn outer_join(text: &Text, operator: &Range<usize>, join: &str) -> Option<Finding> {
-    let before = text.before(operator.start).trim_end();
-    let left = operand_before(before);
-    let after = text.after(operator.end);
-    let right = operand_after(after.trim_start());
-    if left.is_empty() || right.is_empty() {
+/// and starts a condition.
+fn outer_join(source: &Arc<Source>, sql: &Sql, at: usize, join: &str) -> Option<Finding> {
+    let end = at + 2;
+    let first = at - operand_length(sql, (0..at).rev(), [")", "("])?;
+    let last = end + operand_length(sql, end..sql.positions().end, ["(", ")"])?;
+    let starts_condition = matches!(words_before(sql, first).next()?, "where" | "and" | "or");
+    if !starts_condition || !sql.touch(at, at + 1) || sql.token(first).starts_with('@') {
         return None;
     }
-    let lead = &before[..before.len() - left.len()];
-    let mut words = last_statement(lead);
-    // What code puts between the strings of a statement.
-    words.retain(|word| !["vbcrlf", "vbnewline", "r", "n", "t"].contains(word));
-    let starts_condition = matches!(words.last(), Some(&("where" | "and" | "or")));
-    if !starts_condition || lead.ends_with('@') {
-        return None;
-    }
-    let start = operator.start - (text.before(operator.start).len() - lead.len());
-    let end = operator.end + (after.len() - after.trim_start().len()) + right.len();
-    let left = text.written(&(start..start + left.len()));
-    let right = text.written(&(end - right.len()..end));
-    let message = format!(
-        "SQL Server 2012 and later refuse the join {left} {} {right}",
-        text.written(operator)
-    );
+    let left = sql.written(first..at);
+    let right = sql.written(end..last);
+    let operator = sql.written(at..end);
+    let message = format!("SQL Server 2012 and later refuse the join {left} {operator} {right}");
     let help = format!("write {join} JOIN ... ON {left} = {right}");
-    let finding = rules::OLD_OUTER_JOIN.at(&text.span(&(start..end)), message, help);
+    let finding = rules::OLD_OUTER_JOIN.at(&source.span(sql.place(at..end)), message, help);
     Some(finding.about([left, right]))
 }
 
-/// The operand, such as `o.[Order ID]` or `RTRIM(o.Code)`, that a text ends with.
-fn operand_before(text: &str) -> &str {
-    let length = operand_length(text.chars().rev(), [']', ')'], ['[', '(']);
-    &text[text.len() - length..]
-}
-
-fn operand_after(text: &str) -> &str {
-    &text[..operand_length(text.chars(), ['[', '('], [']', ')'])]
-}
-
-fn operand_length(chars: impl Iterator<Item = char>, open: [char; 2], close: [char; 2]) -> usize {
+/// How many of some tokens make one operand, such as `o.[Order ID]` or `RTRIM(o.Code)`.
+fn operand_length(
+    sql: &Sql,
+    tokens: impl Iterator<Item = usize>,
+    [open, close]: [&str; 2],
+) -> Option<usize> {
     let mut length = 0;
     let mut depth = 0;
-    for c in chars {
-        if open.contains(&c) {
-            depth += 1;
-        } else if close.contains(&c) && depth > 0 {
-            depth -= 1;
-        } else if !(depth > 0 || is_in_word(c) || c == '.' || c == '#') {
+    let mut previous = None;
+    for at in tokens.take(REACH) {
+        let token = sql.token(at);
+        let is_part = sql.is_word(at) || [open, ".", "#"].contains(&token);
+        let is_joined = previous.is_none_or(|previous| sql.touch(previous, at));
+        if depth == 0 && !(is_part && is_joined) {
             break;
         }
-        length += c.len_utf8();
+        if token == open {
+            depth += 1;
+        } else if token == close {
+            depth -= 1;
+        }
+        previous = Some(at);
+        length += 1;
     }
-    if depth == 0 { length } else { 0 }
+    (length > 0 && depth == 0).then_some(length)
 }

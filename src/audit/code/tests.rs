@@ -1,15 +1,17 @@
 use super::*;
 use crate::diagnostics::Level;
-use crate::input::source::Source;
+use crate::options::Options;
+
+fn findings_in(name: &str, code: &str) -> Vec<Finding> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), code).unwrap();
+    let site = Site::survey(&[folder.path()], None, &Options::default()).unwrap();
+    let checked = check_callers(&site).into_iter();
+    checked.flat_map(|(_, findings)| findings).collect()
+}
 
 fn findings(code: &str) -> Vec<Finding> {
-    let source = Source::from_text("f", code);
-    let text = Text::without(&source, &[]);
-    let mut findings = Vec::new();
-    urls::check(&text, &Served::default(), &mut findings);
-    progids::check(&text, &mut findings);
-    sql::check(&text, &mut findings);
-    findings
+    findings_in("a.bat", code)
 }
 
 #[track_caller]
@@ -57,17 +59,26 @@ fn virtual_directories() {
         "<img src=\"/shop/dbobject/Seed[@ID='1']/@Photo\">",
         "<a href='/shop?root=r&amp;sql=SELECT+1'>",
         "<img src=\"dbobject/Seed[@ID='1']/@Photo\">",
-        r#"u = "http://" & host & "/shop/template/" & name & ".xml""#,
         "<input name=\"template\" value='<R xmlns:sql=\"urn:schemas-microsoft-com:xml-sql\"/>'>",
         "get('/shop/schema/a.xml/' + path)",
     ];
     assert_each_gives("iis-virtual-directory", &samples);
+    for (code, count) in [
+        (
+            r#"u = "http://" & host & "/shop/template/" & name & ".xml""#,
+            1,
+        ),
+        ("u = \"/shop?sql=\" & q\nShow u\nLog u & \"\"", 1),
+        (r#"f = Server.MapPath("/template/" & name & ".xml")"#, 0),
+    ] {
+        assert_eq!(findings_in("a.vbs", code).len(), count, "{code}");
+    }
 }
 
 #[test]
 fn a_url_is_shown_without_its_secrets() {
     let found = findings("http://sa:hush@web/shop?sql=SELECT+'x'&pwd=hush");
-    assert!(found[0].message.starts_with("web/shop?sql=... will"));
+    assert!(found[0].message.starts_with("web/shop?sql=... needs"));
 }
 
 #[test]
@@ -77,15 +88,31 @@ fn deprecated_sql() {
         calls[0].help,
         "write LEFT JOIN ... ON RTRIM(a.x) = ISNULL(b.x, 0)"
     );
-    assert_each_gives(
-        "for-xml-xmldata",
-        &["\"... for xml auto, \" & _\r\n \"ELEMENTS, XmlData\""],
-    );
+    for (name, code) in [
+        (
+            "a.vbs",
+            "q = \"for xml auto, \" & _\r\n \"ELEMENTS, XmlData\"",
+        ),
+        ("a.vbs", "q = \" WHERE \" & vbCrLf & _\r\n \"a.x *= b.x\""),
+        (
+            "a.vbs",
+            "q = \"SELECT 1 FROM a WHERE \" & column & \" *= b.x\"",
+        ),
+        ("a.cs", "q = \"WHERE\\r\\n\" + \" x *= y\";"),
+        (
+            "a.ps1",
+            "$q = @\"\nSELECT 1 FROM a, b WHERE a.x *= b.x\n\"@",
+        ),
+        (
+            "a.htm",
+            "<a onclick=\"run('SELECT 1 FROM a, b WHERE a.x *= b.x')\"></a>",
+        ),
+    ] {
+        assert_eq!(findings_in(name, code).len(), 1, "{code}");
+    }
     let joins = [
         "FROM a, b WHERE a.x*=b.x",
         "WHERE a.y = 1 AND (a.[é x] =* [b c].x)",
-        "\" WHERE \" & vbCrLf & _\r\n \"a.x *= b.x\"",
-        "\"WHERE\\r\\n\" + \" x *= y\"",
     ];
     assert_each_gives("old-outer-join", &joins);
     assert_eq!(
@@ -141,20 +168,28 @@ fn no_text_makes_a_check_panic() {
         "?template=",
         "\u{2003}",
         "//",
+        "\"",
+        "'",
+        "\" & q & \"",
+        "\nq = \"",
     ];
     let mut random = fastrand::Rng::with_seed(7);
     let mut found = 0;
-    for _ in 0..3_000 {
-        let code: String = (0..12)
+    for _ in 0..300 {
+        let code: String = (0..60)
             .map(|_| pieces[random.usize(..pieces.len())])
             .collect();
-        found += findings(&code).len();
+        found += findings_in(
+            ["a.bat", "a.vbs", "a.cs", "a.sql"][random.usize(..4)],
+            &code,
+        )
+        .len();
     }
-    assert!(found > 50);
+    assert!(found > 20, "{found}");
 }
 
 #[test]
 fn a_url_that_is_cut_inside_a_predicate_says_so() {
     let found = findings("<a href=\"/shop/schema/a.xdr/Order[@No='3']\">");
-    assert!(found[0].message.contains("/Order[@No=...] will stop"));
+    assert!(found[0].message.contains("/Order[@No=...] needs"));
 }

@@ -1,14 +1,16 @@
-//! Uses of SQLXML's IIS virtual directories, which 4.0 removed. A URL is told by its shape and by
-//! the file it names.
+//! Uses of SQLXML's IIS virtual directories, which 4.0 removed. A URL is recognised by its shape
+//! and by the file that it names.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::text::Text;
-use crate::diagnostics::{Finding, Level, rules};
+use crate::audit::subject::note_unless;
+use crate::diagnostics::{Finding, rules};
 use crate::input::xml::ns;
 use crate::site::Site;
+use crate::site::callers::{Caller, HOLE, Mention, Passage, file_name};
 
 /// Every URL of interest holds one of these.
 const SIGNS: [&str; 7] = [
@@ -21,10 +23,19 @@ const SIGNS: [&str; 7] = [
     ".xsd/",
 ];
 /// The ISAPI extensions, and the object that sets their directories up.
-const PARTS: [&str; 4] = ["sqlvdir.", "sqlisapi.dll", "sqlis2.dll", "sqlis3.dll"];
+const COMPONENTS: [&str; 4] = ["sqlvdir.", "sqlisapi.dll", "sqlis2.dll", "sqlis3.dll"];
 /// What comes before a string that is requested from a web server, not opened as a file.
-const REQUESTS: [&str; 9] = [
-    "href", "src", "action", "get", "post", "redirect", "location", "navigate", "url",
+const REQUESTS: [&str; 10] = [
+    "href",
+    "src",
+    "action",
+    "get",
+    "post",
+    "redirect",
+    "location",
+    "navigate",
+    "url",
+    "window.open",
 ];
 /// The ends of host names that only a private network knows.
 const PRIVATE_DOMAINS: [&str; 6] = [
@@ -35,10 +46,7 @@ const PRIVATE_DOMAINS: [&str; 6] = [
     "corp",
     "lan",
 ];
-
-const WILL_STOP: &str = "will stop working: SQLXML 4.0 has no IIS virtual directories";
-const HELP: &str =
-    "run the template or query from a page of your own, through ADO or the managed classes";
+const HELP: &str = "send the request from a page of your own, through ADO or the managed classes";
 
 /// The file names of the run that a virtual directory could serve, in lower case.
 #[derive(Default)]
@@ -51,10 +59,7 @@ impl Served {
     pub fn of(site: &Site) -> Self {
         let mut served = Self::default();
         for file in &site.files {
-            let name = || {
-                let name = file.path.file_name().unwrap_or_default().to_string_lossy();
-                name.to_ascii_lowercase().replace(' ', "%20")
-            };
+            let name = || file_name(&file.path).replace(' ', "%20");
             if file.is_template() {
                 served.templates.insert(name());
             } else if file.is_schema() {
@@ -65,226 +70,224 @@ impl Served {
     }
 }
 
-/// Adds the findings, and returns where the URLs are, in order.
-pub fn check(text: &Text, served: &Served, findings: &mut Vec<Finding>) -> Vec<Range<usize>> {
-    let mut candidates = Vec::new();
-    for sign in SIGNS {
-        candidates.extend(text.words(sign, is_in_url).map(|word| trimmed(text, word)));
+/// The uses of virtual directories in one caller.
+pub struct Urls<'c> {
+    caller: &'c Caller,
+    /// Whether the caller holds a template or an updategram.
+    has_template: bool,
+    /// By where each is written, whether it surely goes to a virtual directory.
+    found: BTreeMap<(usize, usize), bool>,
+}
+
+impl<'c> Urls<'c> {
+    pub fn find(caller: &'c Caller, served: &Served) -> Self {
+        let mut urls = Self {
+            caller,
+            has_template: caller.has(&[ns::XML_SQL, ns::UPDATEGRAM, "<sql:"]),
+            found: BTreeMap::new(),
+        };
+        for passage in caller.passages.iter().filter(|it| it.has(&SIGNS)) {
+            for word in candidates(&passage.lower) {
+                urls.add(passage, word, served);
+            }
+        }
+        for component in COMPONENTS {
+            for place in caller.find(component) {
+                let rest = &caller.source.text[place.end..];
+                let member = rest.bytes().take_while(u8::is_ascii_alphanumeric).count();
+                urls.found.insert((place.start, place.end + member), true);
+            }
+        }
+        urls
     }
-    candidates.sort_by_key(|url| url.start);
-    let mut urls: Vec<Range<usize>> = Vec::new();
-    for url in candidates {
-        let is_new = urls.last().is_none_or(|last| last.end <= url.start);
-        if is_new && let Some(certainty) = Url::at(text, &url).and_then(|url| url.certainty(served))
-        {
-            findings.push(finding(text, &url, certainty));
-            urls.push(url);
+
+    fn add(&mut self, passage: &Passage, word: Range<usize>, served: &Served) {
+        let Some(url) = Url::parse(&passage.lower[word.clone()]) else {
+            return;
+        };
+        let start = passage.text.source_start(word.start);
+        let is_requested = url.is_absolute || self.caller.follows(start, &REQUESTS);
+        let may_send_template =
+            url.is_absolute || self.has_template || passage.lower[word.end..].starts_with('<');
+        let is_sure = if url.sends_text(may_send_template) || url.is_database_object() {
+            true
+        } else if !url.runs_file(served, is_requested) {
+            return;
+        } else if url.is_own(served) {
+            true
+        } else if url.has_directory() {
+            false
+        } else {
+            return;
+        };
+        // Of a URL that is built from several strings, the part that gives it away is shown.
+        let source = &self.caller.source.text;
+        for place in passage.text.places(word) {
+            let part = source.get(place.clone()).unwrap_or_default();
+            if let Some(shown) = candidates(&part.to_ascii_lowercase()).next() {
+                let key = (place.start + shown.start, place.start + shown.end);
+                *self.found.entry(key).or_default() |= is_sure;
+                break;
+            }
         }
     }
-    for part in PARTS {
-        for word in text.words(part, |c| c.is_ascii_alphanumeric()) {
-            findings.push(finding(text, &word, Certainty::Likely));
+
+    /// Whether the name of a schema is part of one of the URLs.
+    pub fn hold(&self, mention: &Mention) -> bool {
+        let end = mention.span.range().end;
+        let url = self.found.range(..(end, 0)).next_back();
+        url.is_some_and(|((_, url_end), _)| *url_end >= end)
+    }
+
+    pub fn findings(&self) -> Vec<Finding> {
+        let source = &self.caller.source;
+        let mut findings = Vec::from_iter(self.posted_template());
+        for (&(start, end), &is_sure) in &self.found {
+            let shown = without_secrets(&source.text[start..end]);
+            // A URL is read up to the first quote or space, which may be inside a predicate.
+            let is_cut = shown.matches('[').count() > shown.matches(']').count();
+            let rest = if is_cut { "...]" } else { "" };
+            let needs = if is_sure { "needs" } else { "may need" };
+            let message =
+                format!("{shown}{rest} {needs} an IIS virtual directory, which SQLXML 4.0 removed");
+            let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&source.span(start..end), message, HELP);
+            let finding = match shown.split('?').next().unwrap_or_default() {
+                "" => finding.case("query-string"),
+                name => finding.about([name]),
+            };
+            findings.push(note_unless(is_sure, finding));
         }
+        findings
     }
-    findings.extend(posted_template(text));
-    urls
-}
 
-fn is_in_url(c: char) -> bool {
-    !c.is_whitespace() && !"\"'<>(),\\".contains(c)
-}
-
-/// A word less the `href=` or `URL=` of a value that has no quotes, and less the end of a
-/// statement.
-fn trimmed(text: &Text, word: Range<usize>) -> Range<usize> {
-    let written = text.live[word.clone()].trim_end_matches(';');
-    let end = word.start + written.len();
-    match written.split_once('=') {
-        Some((label, _)) if !label.contains(['/', '?']) => word.start + label.len() + 1..end,
-        _ => word.start..end,
+    /// The field of an HTML form in which a template is posted to a virtual directory.
+    fn posted_template(&self) -> Option<Finding> {
+        let caller = self.caller;
+        let spellings = ["name=\"template\"", "name='template'", "name=template "];
+        let field = spellings.iter().find_map(|it| caller.find(it).next())?;
+        let message =
+            "this form posts a template to an IIS virtual directory, which SQLXML 4.0 removed";
+        let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&caller.source.span(field), message, HELP);
+        self.has_template.then(|| finding.case("form"))
     }
 }
 
-/// How sure it is that a URL goes to a virtual directory.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Certainty {
-    Likely,
-    /// It has the shape, but may as well be another site's.
-    Possible,
+/// The words that may be URLs, without the `href=` of a value that has no quotes, and without the
+/// end of a statement.
+fn candidates(lower: &str) -> impl Iterator<Item = Range<usize>> {
+    let ends_url = |c: char| c.is_whitespace() || "\"'<>(),\\".contains(c);
+    let mut next = 0;
+    lower.split_inclusive(ends_url).filter_map(move |piece| {
+        let start = next;
+        next += piece.len();
+        let word = piece.trim_end_matches(ends_url).trim_end_matches(';');
+        let label = match word.split_once('=') {
+            Some((label, _)) if !label.contains(['/', '?']) => label.len() + 1,
+            _ => 0,
+        };
+        let has_sign = SIGNS.iter().any(|sign| word.contains(sign));
+        has_sign.then_some(start + label..start + word.len())
+    })
 }
 
-/// A word that may be a URL, in lower case, with the text around it.
+/// A word that may be a URL, in lower case.
 struct Url<'t> {
     is_absolute: bool,
     /// With its port and user. Empty for a relative URL.
     host: &'t str,
-    path: &'t str,
-    /// Of the path, without scheme and host.
+    /// Of the path.
     segments: Vec<&'t str>,
+    has_predicate: bool,
     query: Option<&'t str>,
-    before: &'t str,
-    after: &'t str,
 }
 
 impl<'t> Url<'t> {
     /// `None` for a path on a drive, or with another scheme.
-    fn at(text: &'t Text, range: &Range<usize>) -> Option<Self> {
-        let whole = &text.live[range.clone()];
-        let (path, query) = match whole.split_once('?') {
+    fn parse(word: &'t str) -> Option<Self> {
+        let (path, query) = match word.split_once('?') {
             Some((path, query)) => (path, Some(query)),
-            None => (whole, None),
+            None => (word, None),
         };
         let is_absolute = path.starts_with("http://") || path.starts_with("https://");
-        if path.contains(':') && !is_absolute && !path.contains('[') {
+        let has_predicate = path.contains('[');
+        if path.contains(':') && !is_absolute && !has_predicate {
             return None;
         }
+        let mut segments = path.split('/');
         let has_host = is_absolute || path.starts_with("//");
-        let host_segments = if has_host { 3 } else { 0 };
-        let host = if has_host {
-            path.split('/').nth(2)?
-        } else {
-            ""
-        };
         Some(Self {
             is_absolute,
-            host,
-            path,
-            segments: path.split('/').skip(host_segments).collect(),
+            host: if has_host { segments.nth(2)? } else { "" },
+            segments: segments.collect(),
+            has_predicate,
             query,
-            before: text.before(range.start),
-            after: text.after(range.end),
         })
     }
 
-    /// `None` for an ordinary URL.
-    fn certainty(&self, served: &Served) -> Option<Certainty> {
-        let has_predicate = self.path.contains('[');
-        let is_object = self.segments.contains(&"dbobject") && has_predicate;
-        if is_object || self.sends_text() {
-            return Some(Certainty::Likely);
-        }
-        if !self.runs_file(served) && !self.runs_computed_template() {
-            return None;
-        }
-        let is_served =
-            |name: &&str| served.templates.contains(*name) || served.schemas.contains(*name);
-        if has_predicate || self.segments.iter().any(is_served) || !self.has_public_host() {
-            return Some(Certainty::Likely);
-        }
-        // Only the name of a folder speaks for it, and any site may have a folder of that name.
-        let has_directory = !matches!(self.segments[0], "template" | "templates" | "schema");
-        (has_directory || self.query.is_some()).then_some(Certainty::Possible)
-    }
-
-    /// Whether the host has a name on the internet, and so may be anyone's.
-    fn has_public_host(&self) -> bool {
-        let host = self.host.rsplit('@').next().unwrap_or_default();
-        let name = host.split(':').next().unwrap_or_default();
-        let Some((_, domain)) = name.rsplit_once('.') else {
-            return false;
-        };
-        domain.starts_with(char::is_alphabetic) && !PRIVATE_DOMAINS.contains(&domain)
+    fn is_database_object(&self) -> bool {
+        self.has_predicate && self.segments.contains(&"dbobject")
     }
 
     /// Whether it sends T-SQL or a template to a directory. A page of the site's own has an
     /// extension.
-    fn sends_text(&self) -> bool {
+    fn sends_text(&self, may_send_template: bool) -> bool {
         if self.segments.last().is_some_and(|last| last.contains('.')) {
             return false;
         }
         let mut parameters = self.query.unwrap_or_default().split(['&', ';']);
         parameters.any(|parameter| match parameter.split_once('=') {
             Some(("sql", _)) => true,
-            // What follows a relative one may as well be the name of a skin.
-            Some(("template", "")) => {
-                let is_near = self.before.contains("<sql:") || self.after.contains("<sql:");
-                self.is_absolute || self.after.starts_with('<') || is_near
-            }
+            // An unknown value may as well be the name of a skin.
+            Some(("template", value)) if value.chars().all(|c| c == HOLE) => may_send_template,
             Some(("template", value)) => value.starts_with("%3c"),
             _ => false,
         })
     }
 
     /// Whether it runs a template, or an XPath after a schema's name.
-    fn runs_file(&self, served: &Served) -> bool {
-        let is_xml = |name: &&str| {
-            [".xml", ".xdr", ".xsd"]
-                .iter()
-                .any(|end| name.ends_with(end))
-        };
+    fn runs_file(&self, served: &Served, is_requested: bool) -> bool {
+        let extensions = [".xml", ".xdr", ".xsd"];
+        let is_xml = |name: &&str| extensions.iter().any(|end| name.ends_with(end));
         let Some(at) = self.segments.iter().position(is_xml) else {
             return false;
         };
         let name = self.segments[at];
         if at + 1 < self.segments.len() {
             let is_schema =
-                served.schemas.contains(name) || self.lies_in("schema") || self.path.contains('[');
+                served.schemas.contains(name) || self.lies_in("schema") || self.has_predicate;
             return is_schema && (self.is_absolute || at > 0);
         }
         let has_parameters = self.query.is_some();
         let is_template = served.templates.contains(name)
             || self.lies_in("template")
             || (self.lies_in("templates") && has_parameters);
-        is_template && (self.is_absolute || has_parameters || follows_request(self.before))
+        is_template && (is_requested || has_parameters)
     }
 
-    /// As in `"http://" & host & "/shop/template/" & name & ".xml"`.
-    fn runs_computed_template(&self) -> bool {
-        let line_before = self.before.rsplit('\n').next().unwrap_or_default();
-        let line_after = self.after.lines().next().unwrap_or_default();
-        let is_requested =
-            self.is_absolute || line_before.contains("http") || follows_request(self.before);
-        self.path.ends_with("/template/") && line_after.contains(".xml") && is_requested
-    }
-
-    /// Whether the path has this virtual name. One comes straight after its directory, so near the
-    /// root.
+    /// Whether the path has this virtual name, which comes near the root.
     fn lies_in(&self, name: &str) -> bool {
-        let folders = self
-            .segments
-            .iter()
-            .filter(|folder| !matches!(**folder, "" | "." | ".."));
+        let segments = self.segments.iter();
+        let folders = segments.filter(|folder| !matches!(**folder, "" | "." | ".."));
         folders.take(3).any(|folder| *folder == name)
     }
-}
 
-/// The field of an HTML form in which a template is posted to a virtual directory.
-fn posted_template(text: &Text) -> Option<Finding> {
-    if !text.live.contains(ns::XML_SQL) && !text.live.contains(ns::UPDATEGRAM) {
-        return None;
+    /// Whether it has an XPath predicate, names a file of the run, or stays in a private network.
+    /// Any other URL may be another site's.
+    fn is_own(&self, served: &Served) -> bool {
+        let is_served =
+            |name: &&str| served.templates.contains(*name) || served.schemas.contains(*name);
+        let host = self.host.rsplit('@').next().unwrap_or_default();
+        let name = host.split(':').next().unwrap_or_default();
+        let domain = name.rsplit_once('.').map_or("", |(_, domain)| domain);
+        let is_public =
+            domain.starts_with(char::is_alphabetic) && !PRIVATE_DOMAINS.contains(&domain);
+        self.has_predicate || self.segments.iter().any(is_served) || !is_public
     }
-    let spellings = ["name=\"template\"", "name='template'", "name=template "];
-    let field = spellings.iter().find_map(|field| text.find(field).next())?;
-    let message = format!("posting a template from this form {WILL_STOP}");
-    let finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(&field), message, HELP);
-    Some(finding.case("form"))
-}
 
-fn follows_request(before: &str) -> bool {
-    let before = before.trim_end_matches(|c: char| c.is_whitespace() || "\"'\\=(,:".contains(c));
-    let word_start = before
-        .trim_end_matches(|c: char| c.is_ascii_alphabetic())
-        .len();
-    REQUESTS.contains(&&before[word_start..]) || before.ends_with("window.open")
-}
-
-fn finding(text: &Text, range: &Range<usize>, certainty: Certainty) -> Finding {
-    let shown = without_secrets(text.written(range));
-    // A URL is read up to the first quote or blank, which may be inside a predicate.
-    let is_cut = shown.matches('[').count() > shown.matches(']').count();
-    let rest = if is_cut { "...]" } else { "" };
-    let message = match certainty {
-        Certainty::Likely => format!("{shown}{rest} {WILL_STOP}"),
-        Certainty::Possible => format!("if SQLXML serves {shown}, it {WILL_STOP}"),
-    };
-    let name = shown.split('?').next().unwrap_or_default();
-    let mut finding = rules::IIS_VIRTUAL_DIRECTORY.at(&text.span(range), message, HELP);
-    if certainty == Certainty::Possible {
-        finding.level = Level::Note;
-    }
-    match name {
-        "" => finding.case("query-string"),
-        _ => finding.about([name]),
+    /// Whether more than the name of its first folder speaks for it. Any site may have a folder
+    /// called `template`.
+    fn has_directory(&self) -> bool {
+        self.query.is_some() || !matches!(self.segments[0], "template" | "templates" | "schema")
     }
 }
 

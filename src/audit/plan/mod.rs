@@ -3,8 +3,7 @@
 //! It is made from the finished report, so a finding that was allowed or baselined is in no step.
 
 mod answer;
-mod copies;
-mod replaced;
+mod step;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -12,11 +11,9 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use serde::Serialize;
-
-use self::copies::Copies;
-use self::replaced::Replaced;
+pub use self::step::{Phase, PlanStep};
 use self::tasks::Task;
+use super::copies::Copies;
 use crate::diagnostics::{Finding, Job, Level, Report};
 
 /// What an audit opens with, and what a conversion leaves to do by hand.
@@ -30,58 +27,27 @@ pub struct Plan<'r> {
     pub hints: Vec<String>,
 }
 
-/// When a step is due.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Phase {
-    /// It fails on SQLXML 4.0 or a current SQL Server, whether or not anything is converted.
-    Breaks,
-    /// It must be mended before a schema converts.
-    Blocks,
-    /// It is to edit once the schema is converted.
-    After,
-    /// The rest that is worth knowing.
-    Optional,
-}
-
-/// One thing to do, with every place where it applies.
-#[derive(Debug)]
-pub struct PlanStep<'r> {
-    pub phase: Phase,
-    /// The thing to do, as an order.
-    pub title: &'static str,
-    /// The worst first, then by place.
-    pub findings: Vec<&'r Finding>,
-    /// Whether the step is about whole files, so that their findings need not be read.
-    pub is_summary: bool,
-}
-
 /// The plan for a report. A comparison of two schemas has none.
 pub fn plan(report: &Report) -> Plan<'_> {
     if report.job == Job::Verify {
         return Plan::default();
     }
     let copies = Copies::among(&report.files);
-    let replaced = Replaced::among(report, &copies);
-    let steps = steps(report, &copies, &replaced);
-    let mut answer = Vec::new();
-    let mut hints = Vec::from_iter(copies.hint());
+    let mut plan = Plan {
+        answer: Vec::new(),
+        steps: steps(report, &copies),
+        hints: Vec::from_iter(copies.hint()),
+    };
     if report.job == Job::Audit {
-        answer = answer::sentences(report, &steps, &copies, &replaced);
-        hints.extend(replaced.hint());
-        hints.extend(answer::unused_hint(report, &copies, &replaced));
-        hints.extend(answer::catalog_hint(report));
+        plan.answer = answer::sentences(report, &plan.steps, &copies);
+        plan.hints.extend(answer::hints(report, &copies));
     } else {
-        hints.extend(answer::audit_hint(report));
+        plan.hints.extend(answer::audit_hint(report));
     }
-    Plan {
-        answer,
-        steps,
-        hints,
-    }
+    plan
 }
 
-fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<PlanStep<'r>> {
+fn steps<'r>(report: &'r Report, copies: &Copies) -> Vec<PlanStep<'r>> {
     let mut by_task: BTreeMap<Task, Vec<&Finding>> = BTreeMap::new();
     for file in &report.files {
         for finding in &file.findings {
@@ -91,8 +57,6 @@ fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<Pl
             }
             let task = if copies.contains(file) {
                 Some(Task::LEAVE_OUT_COPIES)
-            } else if replaced.contains(file) {
-                Some(Task::REMOVE_REPLACED)
             } else {
                 Task::of(finding, file.kind)
             };
@@ -101,70 +65,20 @@ fn steps<'r>(report: &'r Report, copies: &Copies, replaced: &Replaced) -> Vec<Pl
             }
         }
     }
-    let mut steps: Vec<_> = by_task
-        .into_iter()
-        .map(|(task, findings)| PlanStep::new(task, findings))
-        .collect();
-    // Optional steps have no order of their own, so the graver come first.
+    let mut steps = Vec::new();
+    for (task, mut findings) in by_task {
+        findings.sort_by_key(|it| (Reverse(it.level), &it.location.path, it.location.line));
+        steps.push(PlanStep {
+            phase: task.phase,
+            title: task.title,
+            findings,
+            is_summary: task == Task::LEAVE_OUT_COPIES,
+        });
+    }
+    // Optional steps have no order of their own, so the more serious come first.
     steps.sort_by_key(|step| match step.phase {
         Phase::Optional => (step.phase, Some(Reverse(step.level()))),
         _ => (step.phase, None),
     });
     steps
-}
-
-impl Phase {
-    /// The heading over its steps.
-    pub fn heading(self, job: Job) -> &'static str {
-        match (self, job) {
-            (Self::Breaks, _) => {
-                "Fails on SQLXML 4.0 or a current SQL Server, whether or not you convert"
-            }
-            (Self::Blocks, Job::Audit) => "To mend before converting",
-            (Self::Blocks, _) => "To mend before converting again",
-            (Self::After, Job::Audit) => "To edit after converting",
-            (Self::After, _) => "To edit before deploying",
-            (Self::Optional, _) => "Worth knowing",
-        }
-    }
-}
-
-impl<'r> PlanStep<'r> {
-    fn new(task: Task, mut findings: Vec<&'r Finding>) -> Self {
-        findings.sort_by_key(|finding| {
-            let place = &finding.location;
-            (Reverse(finding.level), &place.path, place.line)
-        });
-        Self {
-            phase: task.phase,
-            title: task.title,
-            findings,
-            is_summary: [Task::LEAVE_OUT_COPIES, Task::REMOVE_REPLACED].contains(&task),
-        }
-    }
-
-    /// The ids of the rules behind it, sorted.
-    pub fn rules(&self) -> Vec<&'static str> {
-        distinct(self.findings.iter().map(|finding| finding.rule))
-    }
-
-    /// The files in which it applies, sorted.
-    pub fn paths(&self) -> Vec<&'r str> {
-        let places = self.findings.iter().map(|finding| &finding.location);
-        distinct(places.map(|place| place.path.as_str()))
-    }
-
-    /// The level of its worst finding.
-    pub fn level(&self) -> Level {
-        self.findings
-            .first()
-            .map_or(Level::Note, |worst| worst.level)
-    }
-}
-
-fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let mut names: Vec<_> = names.collect();
-    names.sort_unstable();
-    names.dedup();
-    names
 }

@@ -97,7 +97,7 @@ fn a_dead_backup_does_not_outrank_a_url() {
 }
 
 #[test]
-fn a_copy_is_told_by_its_name_and_by_its_original() {
+fn a_copy_is_recognised_by_its_name_and_by_its_original() {
     for (path, pattern) in [
         ("s/a.xdr.BAK", Some("*.bak")),
         ("s/a - Kopie (2).xdr", Some("* - Kopie*")),
@@ -133,8 +133,8 @@ fn a_baseline_does_not_make_a_schema_convert() {
     report.files[0].findings.clear();
     report.baselined = 1;
     let answer = plan(&report).answer;
-    assert!(answer[0].contains("baseline"));
-    assert!(answer[1].contains("must be mended"));
+    assert!(answer[1].contains("baseline"));
+    assert!(answer[2].contains("must be fixed"));
 }
 
 #[test]
@@ -167,7 +167,7 @@ fn the_answer_admits_what_it_leaves_out() {
         &[&rules::IIS_VIRTUAL_DIRECTORY],
     );
     let report = audit(vec![schema("a.xdr", &[]), copy]);
-    assert!(plan(&report).answer[0].ends_with("apart from files that look like copies."));
+    assert_eq!(plan(&report).answer[1], "That leaves out unused copies.");
 }
 
 #[test]
@@ -176,7 +176,7 @@ fn a_schema_is_called_unused_only_if_every_name_in_code_is_known() {
     used.used_by.push("a.asp".into());
     let code = file("a.asp", FileKind::Code, &[&rules::XDR_REFERENCE]);
     let mut report = audit(vec![code, used, schema("b.xdr", &[])]);
-    assert!(plan(&report).hints[0].contains("names b.xdr."));
+    assert!(plan(&report).hints[0].contains("uses b.xdr."));
     report.files[0].findings[0].identity.case = "computed";
     assert!(plan(&report).hints.is_empty());
 }

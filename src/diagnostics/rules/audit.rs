@@ -1,4 +1,4 @@
-//! Rules that `audit` checks. `convert` tells of three of those about code, too.
+//! Rules that `audit` checks. `convert` and `verify` report a few of them too.
 
 rules! {
     // The view
@@ -19,8 +19,8 @@ rules! {
     KEY_CONVERSION = "key-conversion", Warning;
     LIMIT_NOTATION = "limit-notation", Warning;
 
-    // Bulk load and updategrams. A warning is only a note where nothing shows that the node is
-    // written.
+    // Bulk load and updategrams
+    UNFILLED_COLUMN = "unfilled-column", Warning;
     KEY_AFTER_CHILD = "key-after-child", Warning;
     TABLE_ORDER = "table-order", Note;
     MISSING_INVERSE = "missing-inverse", Warning;

@@ -3,6 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use memchr::memmem;
+
+use super::passage::Passage;
+use super::role::ends_with;
 use crate::input::paths;
 use crate::input::source::{Source, Span};
 
@@ -13,8 +17,10 @@ pub struct Caller {
     pub mentions: Vec<Mention>,
     /// The templates, updategrams and DiffGrams of the run that it names.
     pub templates: Vec<usize>,
-    /// The ranges of its comments, in the order of the text.
-    pub comments: Vec<Range<usize>>,
+    /// Its code and the strings that it builds. Prose has none.
+    pub passages: Vec<Passage>,
+    /// The first place where it gives SQLXML a schema that is not known.
+    pub unknown_schema: Option<Range<usize>>,
     /// Whether encoding the text gives the file's bytes again, so that it can be rewritten.
     pub is_exact: bool,
 }
@@ -52,6 +58,48 @@ pub enum Form {
     Joined,
     /// As the namespace `x-schema:NAME`, which has no counterpart for an XSD.
     Namespace,
+}
+
+impl Caller {
+    /// Whether it holds any of some words outside its comments. The words are in lower case.
+    pub fn has(&self, words: &[&str]) -> bool {
+        self.passages.iter().any(|passage| passage.has(words))
+    }
+
+    /// Where it holds a word outside its comments. A place may come more than once.
+    pub fn find(&self, word: &'static str) -> impl Iterator<Item = Range<usize>> {
+        self.passages.iter().flat_map(move |passage| {
+            let hits = memmem::find_iter(passage.lower.as_bytes(), word);
+            hits.map(move |at| passage.text.place(at..at + word.len()))
+        })
+    }
+
+    /// Whether one of some words comes before an offset, with only quotes and punctuation between.
+    pub fn follows(&self, at: usize, words: &[&str]) -> bool {
+        let is_between = |c: char| c.is_whitespace() || "\"'\\=([,:".contains(c);
+        let before = self.source.text[..at].trim_end_matches(is_between);
+        words.iter().any(|word| {
+            ends_with(before, word)
+                && !before[..before.len() - word.len()].ends_with(char::is_alphabetic)
+        })
+    }
+
+    /// The line that holds an offset, or a part of it if it is long.
+    pub fn line_around(&self, at: usize) -> &str {
+        let text = &self.source.text;
+        let after = text[at..].chars().take(LONGEST_COMMAND);
+        let length: usize = after.take_while(|c| *c != '\n').map(char::len_utf8).sum();
+        &text[at - line_before(text, at).len()..at + length]
+    }
+}
+
+const LONGEST_COMMAND: usize = 500;
+
+/// The start of the line up to an offset, or as much of a long line as a command could take.
+pub fn line_before(text: &str, at: usize) -> &str {
+    let before = text[..at].char_indices().rev().take(LONGEST_COMMAND);
+    let first = before.take_while(|(_, c)| !matches!(c, '\r' | '\n')).last();
+    &text[first.map_or(at, |(start, _)| start)..at]
 }
 
 impl Mention {

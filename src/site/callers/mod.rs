@@ -2,11 +2,12 @@
 //!
 //! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds.
 //! `sightings` are the paths in those, which `resolve` tells from other files of the same name.
-//! `queries` picks out XPath, and `tie` finds its schema.
+//! `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
 
 mod lexer;
 mod mention;
 mod names;
+mod passage;
 mod queries;
 mod read;
 mod resolve;
@@ -23,12 +24,17 @@ mod xpath;
 
 use std::path::PathBuf;
 
+use mention::line_before;
 pub use mention::{Caller, Form, Mention, NamedFile};
+pub use passage::{Passage, Sql};
 use read::Searched;
-use resolve::{Resolver, file_name};
+pub use read::{TEMPLATE_DIALECT, XPATH_DIALECT};
+use resolve::Resolver;
+pub use resolve::file_name;
 use role::Role;
 use rustc_hash::{FxHashMap, FxHashSet};
-use scan::{Scan, line_before};
+use scan::Scan;
+pub use text::HOLE;
 use tie::{Entries, tie};
 
 use super::{Site, SiteFile, parallel};
@@ -55,12 +61,18 @@ impl Site {
             .map(|(at, _)| file_name(&self.files[*at].path))
             .collect();
 
+        let mentions = scans.iter().flat_map(|(_, scan)| &scan.caller.mentions);
+        let given_a_schema: FxHashSet<_> = mentions
+            .filter_map(|mention| passed_to(&loaders, mention))
+            .collect();
+
         let mut known_queries = FxHashMap::default();
-        for ((at, scan), tied) in scans.into_iter().zip(tied) {
+        for ((at, mut scan), tied) in scans.into_iter().zip(tied) {
             let caller = &scan.caller;
             let names_files = !caller.mentions.is_empty() || !caller.templates.is_empty();
             let sends_queries = !tied.queries.is_empty() || !tied.notes.is_empty();
-            if !(scan.has_signs || names_files || sends_queries) {
+            let is_unchecked = caller.unknown_schema.is_some();
+            if !(scan.has_signs || names_files || sends_queries || is_unchecked) {
                 continue;
             }
             self.note_usage(at, &scan, &loaders);
@@ -72,6 +84,9 @@ impl Site {
             if item.kind() == FileKind::Unknown {
                 // It was taken for a damaged schema only because the user named it.
                 item.recognised.findings.clear();
+            }
+            if given_a_schema.contains(&file_name(&item.path)) {
+                scan.caller.unknown_schema = None;
             }
             item.recognised.kind = FileKind::Code;
             item.recognised.findings.extend(tied.notes);
@@ -137,7 +152,7 @@ impl Site {
                 || mention.form == Form::Namespace;
             let is_mapping = roles.contains(&Role::Mapping);
             let is_loaded = roles.contains(&Role::BulkLoad)
-                || (!has_clear_role && (scan.bulk_loads || is_passed_to(loaders, mention)));
+                || (!has_clear_role && (scan.bulk_loads || passed_to(loaders, mention).is_some()));
             let is_used = is_mapping || (!has_clear_role && scan.uses_sqlxml);
             let is_queried = is_only_queried(mention);
             let is_vague = mention.schemas().len() > limits::GUESSED_SCHEMAS;
@@ -192,11 +207,14 @@ fn could_be_caller(item: &SiteFile) -> bool {
     }
 }
 
-/// `cscript load.vbs /schema:orders.xdr`
-fn is_passed_to(scripts: &FxHashSet<String>, mention: &Mention) -> bool {
+/// The script that a command line passes a schema to, as in `cscript load.vbs /schema:orders.xdr`.
+fn passed_to<'s>(scripts: &'s FxHashSet<String>, mention: &Mention) -> Option<&'s String> {
+    if mention.in_comment {
+        return None;
+    }
     let command = line_before(&mention.span.source.text, mention.span.range().start);
     let mut words = command.split([' ', '\t', '"', '\\', '/']);
-    words.any(|word| scripts.contains(word.to_lowercase().trim_start_matches("%~dp0")))
+    words.find_map(|word| scripts.get(word.to_lowercase().trim_start_matches("%~dp0")))
 }
 
 fn is_only_queried(mention: &Mention) -> bool {

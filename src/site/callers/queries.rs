@@ -10,7 +10,7 @@ use super::role::Role;
 use super::sightings::key;
 use super::strings::{Place, Use};
 use super::text::{Text, unescape_markup, unescape_url};
-use super::xpath::is_evident;
+use super::xpath::{is_evident, is_sql};
 use crate::types::hex;
 
 /// A string that may be a query.
@@ -66,7 +66,7 @@ pub fn candidates(source: &Text, uses: &[Use], names: &KnownNames) -> Vec<Candid
         }
         let member = used.place.member();
         let whole = 0..used.text.string.len();
-        if found.len() > before || takes_other_xpath(member) {
+        if found.len() > before || takes_other_xpath(member) || is_sql(&used.text.string) {
             explained.insert(used.text.source_start(0));
         } else if member == "commandtext" && matches!(used.place, Place::AssignedTo(_)) {
             explained.insert(used.text.source_start(0));

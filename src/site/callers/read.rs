@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
+use crate::diagnostics::Report;
 use crate::input::source::{self, Source, Unreadable};
 use crate::input::{limits, paths};
 
@@ -34,8 +35,8 @@ const SIGNS: &[&str] = &[
     XPATH_DIALECT,
 ];
 /// The starts of the GUIDs that ADO's `Dialect` takes.
-const TEMPLATE_DIALECT: &str = "5d531cb2";
-const XPATH_DIALECT: &str = "ec2a4293";
+pub const TEMPLATE_DIALECT: &str = "5d531cb2";
+pub const XPATH_DIALECT: &str = "ec2a4293";
 
 /// A file's text.
 pub struct Searched {
@@ -112,17 +113,27 @@ impl Searched {
     }
 
     pub fn uses_sqlxml(&self) -> bool {
-        self.has(&[
-            "sqlxml",
-            "xml-sql",
-            "xml-updategram",
-            TEMPLATE_DIALECT,
-            XPATH_DIALECT,
-        ])
+        // The word alone is also the name of the xml column type, in .NET and in Java.
+        let mut hits = self.lower.match_indices("sqlxml");
+        let names_class =
+            hits.any(|(at, word)| self.lower[at + word.len()..].starts_with(char::is_alphabetic));
+        let libraries = ["data.sqlxml", "sqlxml version", "xml-sql", "xml-updategram"];
+        let has_dialect = self.has(&[TEMPLATE_DIALECT, XPATH_DIALECT]);
+        (names_class || has_dialect || self.has(&libraries)) && !self.is_project()
     }
 
     pub fn bulk_loads(&self) -> bool {
-        self.has(&["sqlxmlbulkload"])
+        self.has(&["sqlxmlbulkload"]) && !self.is_project()
+    }
+
+    /// A project or an installer lists libraries and files, but gives no file to a library.
+    fn is_project(&self) -> bool {
+        let path = &self.source.path;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let others = [
+            "sln", "props", "targets", "vbp", "dsp", "nuspec", "wxs", "iss", "manifest",
+        ];
+        extension.to_string_lossy().contains("proj") || paths::has_extension(path, &others)
     }
 
     pub fn sends_xpath(&self) -> bool {
@@ -142,9 +153,7 @@ impl Searched {
 
     /// A report or a baseline of an earlier run names schemas, but uses none.
     pub fn is_report(&self) -> bool {
-        let extensions = ["txt", "json", "md", "html", "htm", "sarif", "xml"];
-        paths::has_extension(&self.source.path, &extensions)
-            && self.has(&["xdr2xsd", "\"format_version\"", "\"fingerprint\""])
+        Report::is_generated(&self.source.text)
     }
 
     /// Whether it is written for people, so that a name in it does nothing.
@@ -161,7 +170,7 @@ impl Searched {
     }
 }
 
-fn has(text: &str, words: &[&str]) -> bool {
+pub fn has(text: &str, words: &[&str]) -> bool {
     let is_in_text = |word: &&str| memmem::find(text.as_bytes(), word.as_bytes()).is_some();
     words.iter().any(is_in_text)
 }

@@ -1,11 +1,13 @@
 //! All that one file says about the schemas of the run.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::lexer::Lexed;
-use super::mention::{Caller, Form, Mention, NamedFile};
+use super::mention::{Caller, Form, Mention, NamedFile, line_before};
+use super::passage::passages;
 use super::queries::{Candidate, candidates};
 use super::read::Searched;
 use super::resolve::Resolver;
@@ -13,7 +15,7 @@ use super::role::Role;
 use super::sightings::{Sighting, sightings};
 use super::strings::{self, Use};
 use super::syntax::Syntax;
-use super::text::Text;
+use super::text::{HOLE, Text};
 use crate::input::{limits, paths};
 
 pub struct Scan {
@@ -59,7 +61,8 @@ impl Scan {
                 source: file.source.clone(),
                 mentions: Vec::new(),
                 templates: Vec::new(),
-                comments: Vec::new(),
+                passages: Vec::new(),
+                unknown_schema: None,
                 is_exact: file.is_exact,
             },
             roles: Vec::new(),
@@ -76,21 +79,19 @@ impl Scan {
         scan.read(file, resolver);
         let says_something = !scan.caller.mentions.is_empty()
             || !scan.caller.templates.is_empty()
-            || !scan.candidates.is_empty();
+            || !scan.candidates.is_empty()
+            || scan.caller.unknown_schema.is_some();
         (has_signs || says_something).then_some(scan)
     }
 
     fn read(&mut self, file: &Searched, resolver: &Resolver) {
         let text = &file.source.text;
+        let syntax = Syntax::of_file(&file.source.path, &file.lower);
         // Of a very large script, only the paths are picked out.
         let lexed = if text.len() as u64 > limits::SEARCHED_BYTES {
             Lexed::default()
         } else {
-            Lexed::of(
-                text,
-                &file.lower,
-                Syntax::of_file(&file.source.path, &file.lower),
-            )
+            Lexed::of(text, &file.lower, syntax)
         };
         let uses = strings::uses(&lexed.tokens, &file.lower);
         let source = Text::verbatim(text, 0);
@@ -107,7 +108,6 @@ impl Scan {
         self.caller.templates.sort_unstable();
         self.caller.templates.dedup();
         if is_prose {
-            self.caller.comments.push(0..text.len());
             return;
         }
         self.schema_settings = self.settings(&uses);
@@ -117,7 +117,51 @@ impl Scan {
         if !self.candidates.is_empty() {
             self.namespaces = namespaces(&uses);
         }
-        self.caller.comments = lexed.comments;
+        let unknown_mapping = self.unknown_mapping(&uses);
+        self.caller.passages = passages(text, syntax, &lexed.comments, uses);
+        self.caller.unknown_schema = unknown_mapping.or_else(|| self.load_of_unknown_schema());
+    }
+
+    /// Where a command, or a template that the code builds, gets a schema that is not known.
+    fn unknown_mapping(&self, uses: &[Use]) -> Option<Range<usize>> {
+        let settings = &self.schema_settings;
+        let is_known = |used: &Use| {
+            let found = settings.binary_search_by_key(&used.at, |(at, _)| *at);
+            let mention = found.ok().and_then(|found| settings[found].1);
+            mention.is_some_and(|at| self.caller.mentions[at].target != NamedFile::Outside)
+        };
+        let is_unknown = |used: &&Use| {
+            let string = &used.text.string;
+            if Role::of(&used.place) == Role::Mapping {
+                // A name that starts with `#` is an inline schema's.
+                return !string.is_empty() && !string.starts_with('#') && !is_known(used);
+            }
+            string.match_indices(HOLE).any(|(at, _)| {
+                Role::after(&string[..at]) == Role::Mapping
+                    && string[at + 1..].starts_with(['"', '\''])
+            })
+        };
+        // Other libraries have a `SchemaPath` too.
+        let used = uses.iter().find(is_unknown)?;
+        let is_sqlxml = self.uses_sqlxml || used.place.member() != "schemapath";
+        is_sqlxml.then_some(used.at..used.at)
+    }
+
+    /// Where the bulk loader is made, in code that runs it and names no schema for it.
+    fn load_of_unknown_schema(&self) -> Option<Range<usize>> {
+        let caller = &self.caller;
+        let names_schema = caller
+            .mentions
+            .iter()
+            .zip(&self.roles)
+            .any(|(mention, roles)| {
+                let is_found = !mention.in_comment && mention.target != NamedFile::Outside;
+                is_found && !roles.contains(&Role::Validation)
+            });
+        if names_schema || !caller.has(&[".execute", "->execute", "'execute'", "\"execute\""]) {
+            return None;
+        }
+        caller.find("sqlxmlbulkload").next()
     }
 
     fn add(
@@ -172,14 +216,6 @@ impl Scan {
         settings.sort_unstable();
         settings
     }
-}
-
-/// The start of the line up to an offset, or as much of a long line as a command could take.
-pub fn line_before(text: &str, at: usize) -> &str {
-    const LONGEST_COMMAND: usize = 500;
-    let before = text[..at].char_indices().rev().take(LONGEST_COMMAND);
-    let first = before.take_while(|(_, c)| !matches!(c, '\r' | '\n')).last();
-    &text[first.map_or(at, |(start, _)| start)..at]
 }
 
 /// A script that converts or verifies a schema must go on naming the XDR.

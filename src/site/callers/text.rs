@@ -113,6 +113,13 @@ impl Text {
         self.origin(end.saturating_sub(1)).end
     }
 
+    /// Where `range` is written, or its first part if it is written in several places.
+    pub fn place(&self, range: Range<usize>) -> Range<usize> {
+        let start = self.source_start(range.start);
+        let mut places = self.places(range).into_iter();
+        places.find(|it| !it.is_empty()).unwrap_or(start..start)
+    }
+
     /// The stretches of `range` that are each written in one place, as ranges of the source.
     pub fn places(&self, range: Range<usize>) -> Vec<Range<usize>> {
         let first = self.pieces.partition_point(|piece| piece.at <= range.start);

@@ -71,7 +71,7 @@ impl<'s> Entries<'s> {
     }
 }
 
-/// What is wrong with the schema is told when it is read in earnest.
+/// Errors in the schema are reported later, when it is read in full.
 fn top_level_names(schema: &SiteFile) -> FxHashSet<String> {
     let mut names = FxHashSet::default();
     if let Some(source) = schema.source(&mut Vec::new())
@@ -142,7 +142,7 @@ impl Sender<'_> {
             None if is_xpath => {
                 let cause = match parse(&candidate.string) {
                     Err(refused) if !candidate.string.contains(HOLE) => refused.message,
-                    _ => "it is put together in a way that cannot be followed".into(),
+                    _ => "the code builds it in a way that cannot be followed".into(),
                 };
                 return tied
                     .notes
@@ -155,7 +155,7 @@ impl Sender<'_> {
         };
         let (schemas, is_sure) = self.schemas(candidate, first, is_xpath);
         if schemas.is_empty() && is_xpath {
-            let cause = "it is not clear which schema of this run it is for";
+            let cause = "it is not clear which schema it is for";
             tied.notes
                 .push(self.unverified(candidate, cause, "query-of-unknown-schema"));
         }
@@ -190,7 +190,13 @@ impl Sender<'_> {
             let is_sure = given_schemas.len() == 1 && named.len() <= 1;
             return (fitting, is_sure);
         }
-        let schemas = if !named.is_empty() {
+        let is_set = !self.scan.schema_settings.is_empty();
+        let declaring = || few(self.entries.declaring(first));
+        let schemas = if is_xpath && given.is_none() && !declaring().is_empty() && is_set {
+            // The command's schema comes from a setting, so it need not be one that this file
+            // names.
+            declaring()
+        } else if !named.is_empty() {
             few(named)
         } else if is_xpath
             && matches!(
@@ -201,7 +207,7 @@ impl Sender<'_> {
             given_schemas
         } else if is_xpath || (self.scan.uses_sqlxml && candidate.string.contains('[')) {
             // The schema's name comes from a setting, or from another file.
-            few(self.entries.declaring(first))
+            declaring()
         } else {
             &[]
         };
@@ -250,8 +256,8 @@ impl Sender<'_> {
     fn unverified(&self, candidate: &Candidate, cause: &str, case: &'static str) -> Finding {
         let span = self.scan.caller.source.span(candidate.range.clone());
         let written = &span.source.text[span.range()];
-        let message = format!("this query is not verified: {cause}");
-        let help = "write it out in NAME.xpath beside its schema";
+        let message = format!("this query was not checked: {cause}");
+        let help = "to check it, put it in a file NAME.xpath beside its schema";
         let finding = rules::UNRESOLVED_SCHEMA.at(&span, message, help);
         finding.at_level(Level::Note).about([written]).case(case)
     }

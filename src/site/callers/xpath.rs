@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::text::HOLE;
+use crate::input::xml::is_name_char;
 use crate::query::xpath;
 
 /// What stands for an unknown value: as a string or as a number, it is compared as the real one
@@ -30,6 +31,18 @@ pub enum StringContent {
     Guessed(Vec<String>),
 }
 
+/// Whether a string starts as T-SQL does: with a keyword and a space, or like `dbo.[Name]`.
+pub fn is_sql(string: &str) -> bool {
+    const KEYWORDS: [&str; 9] = [
+        "select", "insert", "update", "delete", "merge", "exec", "execute", "use", "with",
+    ];
+    let string = string.trim_start();
+    let (name, rest) = string.split_at(string.find(|c| !is_name_char(c)).unwrap_or(string.len()));
+    let is_keyword = KEYWORDS.iter().any(|word| name.eq_ignore_ascii_case(word));
+    let is_statement = is_keyword && rest.starts_with(char::is_whitespace);
+    is_statement || (name.ends_with('.') && name != ".")
+}
+
 /// Whether a string could be nothing but XPath.
 pub fn is_evident(string: &str) -> bool {
     let string = string.trim_start();
@@ -37,6 +50,7 @@ pub fn is_evident(string: &str) -> bool {
     let name_end = first.find(|c: char| !c.is_alphanumeric() && !"_-.:".contains(c));
     let after_name = name_end.map_or("", |end| first[end..].trim_start());
     first.starts_with(char::is_alphabetic)
+        && !is_sql(string)
         && (after_name.starts_with(['[', '/'])
             || (string.starts_with('/') && after_name.is_empty()))
 }

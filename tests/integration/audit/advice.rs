@@ -14,7 +14,7 @@ fn advised_attributes(finding: &Value) -> Vec<&str> {
 }
 
 #[test]
-fn the_advised_types_mend_every_pair_of_node_and_column() {
+fn the_advised_types_fix_every_pair_of_node_and_column() {
     let columns = [
         "int",
         "bigint",
@@ -110,17 +110,14 @@ fn a_test_of_a_flag_is_rewritten_to_select_what_it_seems_to() {
         assert_eq!(alarms(&report), ["existence-test"], "{test}");
         let advised = format!("number(@a) = {wanted}");
         let help = report.to_string();
-        assert!(
-            help.contains(&format!("write {advised} in its place")),
-            "{test}"
-        );
+        assert!(help.contains(&format!("write {advised} instead")), "{test}");
         site.write("s.xpath", format!("/Seed[{advised}]"));
         assert!(alarms(&site.report("audit .", 0)).is_empty());
     }
 }
 
 #[test]
-fn a_limit_is_respelt_as_the_server_writes_its_column() {
+fn a_limit_is_rewritten_as_the_server_writes_its_column() {
     let limited = |value: &str| {
         xsd(&format!(
             "<xsd:element name='T' sql:limit-field='r' {value}>

@@ -164,10 +164,13 @@ fn only_neighbours_can_clash() {
 fn a_fault_in_an_included_file_is_told_once_and_graded_by_its_includer() {
     let report = Site::new()
         .with("s.xsd", xsd("<xsd:include schemaLocation='part.xsd'/>"))
-        .with("part.xsd", seed_xsd("type='xsd:dateTime'"))
+        .with("part.xsd", seed_xsd("type='xsd:base64Binary'"))
         .with("load.vbs", LOADER)
         .report("audit .", 0);
-    assert_eq!(raised(&report, "write-needs-type"), ["warning part.xsd"]);
+    assert_eq!(
+        raised(&report, "binary-without-datatype"),
+        ["warning part.xsd"]
+    );
     assert_eq!(file(&report, "part.xsd")["findings"][0]["level"], "warning");
 }
 

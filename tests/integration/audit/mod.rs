@@ -5,6 +5,7 @@ mod callers;
 mod hazards;
 mod inventory;
 mod plan;
+mod repositories;
 
 use crate::common::{findings, xdr, xsd};
 use serde_json::Value;

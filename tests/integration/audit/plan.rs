@@ -56,7 +56,7 @@ fn the_hinted_flag_leaves_the_copy_out() {
 }
 
 #[test]
-fn what_convert_mends_is_no_step() {
+fn what_convert_fixes_is_no_step() {
     let site = Site::new()
         .with("db.sql", "CREATE TABLE Seed (a char(4) PRIMARY KEY)")
         .with("old/s.xdr", seed(""))
@@ -101,14 +101,15 @@ fn deployed() -> Site {
 
 #[test]
 fn xdr_that_is_replaced_is_not_to_be_converted_again() {
-    let site = deployed();
-    assert_eq!(steps(&site.report("audit .", 0)), ["optional [a.XDR]"]);
+    // This query may be for either schema, but it does not name the XDR.
+    let site = deployed().with("p.cs", "c.CommandText = \"/Seed[@a]\";");
+    assert!(steps(&site.report("audit .", 0)).is_empty());
     let text = site.run("audit .").stdout;
     assert!(
         text.contains("Every XDR schema file has been replaced"),
         "{text}"
     );
-    assert!(text.contains("template or code: a.XDR."), "{text}");
+    assert!(text.contains("not audited: a.XDR."), "{text}");
     assert!(!text.contains("can be converted"), "{text}");
 }
 
@@ -121,7 +122,7 @@ fn xdr_that_may_be_in_use_is_not_replaced() {
         deployed().with("t.xml", template("")),
     ] {
         let text = site.run("audit .").stdout;
-        assert!(text.contains("The XDR schema can be converted"), "{text}");
+        assert!(text.contains("1 XDR schema can be converted"), "{text}");
     }
 }
 
@@ -138,14 +139,11 @@ fn a_deployment_that_lacks_a_schema_is_not_called_sound() {
 
     let elsewhere = site().with("p.cs", command("b.xsd"));
     let text = elsewhere.run("audit .").stdout;
-    assert!(
-        text.contains("but code names a schema that was not found."),
-        "{text}"
-    );
+    assert!(text.contains("a schema was not found: p.cs."), "{text}");
 }
 
 #[test]
 fn a_schema_that_is_audited_alone_is_not_called_unused() {
     let text = Site::new().with("a.xdr", seed("")).run("audit .").stdout;
-    assert!(!text.contains("no audited file"), "{text}");
+    assert!(!text.contains("No audited"), "{text}");
 }

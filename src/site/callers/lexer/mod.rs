@@ -109,8 +109,10 @@ impl<'t> Lexer<'t> {
             let rest = self.rest();
             if starts_line_comment(rest, syntax) {
                 self.comment_to_line_end();
-            } else if let Some(close) = block_comment_close(rest, syntax) {
-                self.comment(self.distance_to(close) + close.len());
+            } else if let Some(length) = block_comment_length(rest, syntax) {
+                self.comment(length);
+            } else if let Some(length) = self.bracketed_name_length(syntax) {
+                self.token(Token::Word, length);
             } else if let Some(quoting) = Quoting::opened_by(rest, syntax) {
                 let last = self.lexed.tokens.last();
                 if syntax == Syntax::Curly && matches!(last, Some((Token::String(_), _))) {
@@ -138,6 +140,17 @@ impl<'t> Lexer<'t> {
             }
         }
         self.token(Token::End, 0);
+    }
+
+    /// A T-SQL name in brackets may hold quotes and dashes. Brackets after a word are an index.
+    fn bracketed_name_length(&self, syntax: Syntax) -> Option<usize> {
+        const LONGEST_NAME: usize = 300;
+        let follows_word = || self.lower[..self.at].ends_with(is_in_word);
+        if syntax != Syntax::Sql || !self.rest().starts_with('[') || follows_word() {
+            return None;
+        }
+        let mut name = self.rest().bytes().take(LONGEST_NAME);
+        Some(name.position(|byte| byte == b']')? + 1)
     }
 
     fn ends_statement(&self, c: char, syntax: Syntax) -> bool {
@@ -195,11 +208,25 @@ fn starts_line_comment(rest: &str, syntax: Syntax) -> bool {
     }
 }
 
-/// The mark that closes a comment that starts here.
-fn block_comment_close(rest: &str, syntax: Syntax) -> Option<&'static str> {
-    match syntax {
-        Syntax::Curly | Syntax::Sql if rest.starts_with("/*") => Some("*/"),
-        Syntax::Script if rest.starts_with("<#") => Some("#>"),
-        _ => None,
+/// The length of a block comment that starts here. T-SQL's can be nested.
+fn block_comment_length(rest: &str, syntax: Syntax) -> Option<usize> {
+    let (open, close) = match syntax {
+        Syntax::Curly | Syntax::Sql => (b"/*", b"*/"),
+        Syntax::Script => (b"<#", b"#>"),
+        _ => return None,
+    };
+    let mut unread = rest.as_bytes().strip_prefix(open)?;
+    let mut depth = 1;
+    while depth > 0 && !unread.is_empty() {
+        let mut length = 2;
+        if unread.starts_with(close) {
+            depth -= 1;
+        } else if unread.starts_with(open) && syntax == Syntax::Sql {
+            depth += 1;
+        } else {
+            length = 1;
+        }
+        unread = &unread[length..];
     }
+    Some(rest.len() - unread.len())
 }

@@ -69,7 +69,7 @@ impl Quoting {
             (Syntax::Curly, "$", '"') => (Escapes::Backslash, Holes::Braces),
             (Syntax::Curly, "@", '"') => (Escapes::DoubledQuote, Holes::None),
             (Syntax::Curly, "$@" | "@$", '"') => (Escapes::DoubledQuote, Holes::Braces),
-            (Syntax::Sql, "" | "n", '\'') => (Escapes::DoubledQuote, Holes::None),
+            (Syntax::Sql, "" | "n", '\'' | '"') => (Escapes::DoubledQuote, Holes::None),
             (Syntax::Script, "" | "r", '\'') => (Escapes::DoubledQuote, Holes::None),
             (Syntax::Script, "" | "r", '"') => (Escapes::Backtick, Holes::Dollar),
             _ => return None,
@@ -79,7 +79,9 @@ impl Quoting {
             quote,
             escapes,
             holes,
-            spans_lines: prefix.contains('@') || quote == '`' || syntax == Syntax::Sql,
+            spans_lines: prefix.contains('@')
+                || quote == '`'
+                || (syntax == Syntax::Sql && quote == '\''),
         })
     }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::diagnostics::counts::count;
 use crate::diagnostics::{FileKind, FileReport};
 
 /// How Windows Explorer starts the name of a copy, in English, German, French, Spanish and Italian.
@@ -93,15 +94,8 @@ impl<'r> Copies<'r> {
         if patterns.len() > PATTERNS_SHOWN {
             flags += " and so on";
         }
-        match self.patterns.len() {
-            0 => None,
-            1 => Some(format!(
-                "1 file looks like a copy that nothing uses. To leave it out, add{flags}"
-            )),
-            count => Some(format!(
-                "{count} files look like copies that nothing uses. To leave them out, add{flags}"
-            )),
-        }
+        let copies = count(self.patterns.len(), "unused copy");
+        (!self.patterns.is_empty()).then(|| format!("To leave out {copies}, add{flags}"))
     }
 }
 

@@ -1,0 +1,172 @@
+//! A whole repository raises no false alarm, and what could not be checked is named.
+
+use super::{LOADER, alarms, raised, seed, seed_xsd, template};
+use crate::common::{Site, findings, rules, xsd};
+
+const UNKNOWN_LOADER: &str = "Set b = CreateObject(\"SQLXMLBulkLoad.SQLXMLBulkLoad.4.0\")\r\n\
+    b.Execute WScript.Arguments(0), WScript.Arguments(1)";
+
+fn phases(site: &Site, command: &str, exit: i32) -> Vec<String> {
+    let report = site.report(command, exit);
+    let steps = report["plan"].as_array().unwrap().iter();
+    steps
+        .map(|step| step["phase"].as_str().unwrap().into())
+        .collect()
+}
+
+#[test]
+fn sql_is_read_alike_in_a_script_and_in_a_template() {
+    let xmldata = &["for-xml-xmldata"][..];
+    let join = &["old-outer-join"][..];
+    for (sql, expected) in [
+        ("SELECT '--' AS a FROM T FOR XML AUTO, XMLDATA", xmldata),
+        ("SELECT [it's] FROM T FOR XML RAW /* a */, XMLDATA", xmldata),
+        ("SELECT a FROM T /* FOR XML AUTO, XMLDATA */", &[]),
+        ("SELECT a FROM T /* /* */ FOR XML AUTO, XMLDATA */", &[]),
+        ("SELECT 'FOR XML AUTO, XMLDATA' FROM T", &[]),
+        ("SELECT 1 FROM a, b WHERE n = ' and a *= b'", &[]),
+        ("SELECT 1 FROM a, b -- WHERE a.x *= b.x", &[]),
+        ("SELECT '/*' FROM a, b WHERE n < 1 AND a.x *= b.x", join),
+        ("SELECT \"it's\" FROM a, b WHERE -- 'x\n a.x =* b.x", join),
+        ("EXEC('SELECT 1 FROM a, b' + ' WHERE a.x *= b.x')", join),
+        ("EXEC('SELECT 1 FROM a, b -- WHERE a.x *= b.x')", &[]),
+    ] {
+        let query = |text: &str| template(&format!("<sql:query>{text}</sql:query>"));
+        let escaped = sql.replace('<', "&lt;").replace('\'', "&apos;");
+        for (name, text) in [
+            ("a.sql", sql.to_owned()),
+            ("a.xml", query(&format!("<!-- it's -->{escaped}"))),
+            ("a.xml", query(&format!("<![CDATA[{sql}]]>"))),
+        ] {
+            let report = Site::new().with(name, &text).report("audit .", 0);
+            assert_eq!(rules(&report), expected, "{text}");
+            for finding in findings(&report) {
+                let line = text.lines().last().unwrap();
+                let column = finding["column"].as_u64().unwrap() as usize;
+                assert!(line[column - 1..].starts_with(['X', '*', '=']), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_script_of_any_size_is_checked() {
+    let filler = "INSERT T VALUES ('where it''s kept')\r\nGO\r\n".repeat(110_000);
+    let script = format!("{filler}SELECT 1 FROM a, b WHERE a.x *= b.x");
+    let report = Site::new().with("db.sql", script).report("audit .", 0);
+    assert_eq!(rules(&report), ["old-outer-join"]);
+    assert_eq!(findings(&report)[0]["line"], 220_001);
+}
+
+#[test]
+fn listing_a_schema_beside_the_library_makes_it_no_mapping() {
+    let plain = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='a' type='A'/>
+        <xs:complexType name='A'><xs:sequence><xs:element name='b' type='A' minOccurs='0'/></xs:sequence>
+        </xs:complexType></xs:schema>";
+    for (name, text) in [
+        (
+            "a.vbproj",
+            "<Project><COMReference Include='SQLXMLBULKLOADLib'/><None Include='s.xsd'/></Project>",
+        ),
+        ("a.cs", "SqlXml v = r.GetSqlXml(0); Check(v, \"s.xsd\");"),
+    ] {
+        let site = Site::new().with("s.xsd", plain).with(name, text);
+        assert!(findings(&site.report("audit .", 0)).is_empty(), "{name}");
+    }
+}
+
+#[test]
+fn t_sql_in_a_command_is_no_xpath() {
+    for sql in [
+        "SELECT [No] FROM Seed",
+        "update [dbo].[Seed] SET a = 1",
+        "select /* all */ a FROM Seed",
+        "dbo.[usp_Seed]",
+    ] {
+        let code = format!("c.CommandType = SqlXmlCommandType.XPath; d.CommandText = \"{sql}\";");
+        let report = Site::new().with("a.cs", code).report("audit .", 0);
+        assert!(findings(&report).is_empty(), "{sql}");
+    }
+}
+
+#[test]
+fn code_whose_schema_is_not_found_is_named() {
+    let setting = "var c = new SqlXmlCommand(s); c.SchemaPath = Settings.Map;";
+    for (name, code, level) in [
+        ("load.vbs", UNKNOWN_LOADER, "warning"),
+        ("a.cs", setting, "warning"),
+        (
+            "a.cs",
+            &format!("{setting} c.SchemaPath = \"s.xsd\";"),
+            "note",
+        ),
+        (
+            "a.cs",
+            "c = new SqlXmlCommand(s); c.SchemaPath = name + \".xsd\";",
+            "warning",
+        ),
+        (
+            "a.vbs",
+            "t = \"<sql:xpath-query xmlns:sql='urn:schemas-microsoft-com:xml-sql' mapping-schema='\" & map & \"'>\"",
+            "warning",
+        ),
+    ] {
+        let site = Site::new().with("s.xsd", seed_xsd("")).with(name, code);
+        let found = raised(&site.report("audit .", 0), "missing-schema");
+        assert_eq!(found, [format!("{level} {name}")], "{code}");
+        let text = site.run("audit .").stdout;
+        let sentence = format!("Not checked, because a schema was not found: {name}.");
+        assert!(text.contains(&sentence), "{text}");
+    }
+    let given_one = Site::new()
+        .with("s.xsd", seed_xsd(""))
+        .with("load.vbs", UNKNOWN_LOADER)
+        .with("run.bat", "cscript load.vbs s.xsd data.xml");
+    assert!(findings(&given_one.report("audit .", 0)).is_empty());
+}
+
+#[test]
+fn what_production_loads_use_is_no_alarm() {
+    let schema = xsd("<xsd:element name='Seed'><xsd:complexType><xsd:sequence>
+          <xsd:element name='Sown' type='xsd:dateTime'/><xsd:any namespace='##other' minOccurs='0'/>
+        </xsd:sequence></xsd:complexType></xsd:element>");
+    let site = Site::new().with("s.xsd", schema).with("load.vbs", LOADER);
+    let report = site.report("audit .", 0);
+    assert_eq!(alarms(&report), [""; 0]);
+    assert!(report.to_string().contains("drops the time zone"));
+    site.write("s.xpath", "/Seed");
+    assert_eq!(alarms(&site.report("audit .", 0)), ["assumption"]);
+}
+
+#[test]
+fn what_only_may_fail_does_not_break_the_upgrade_even_if_denied() {
+    let site = Site::new()
+        .with("s.xsd", seed_xsd("type='xsd:base64Binary'"))
+        .with("load.vbs", LOADER)
+        .with("a.js", "new ActiveXObject('Msxml2.DOMDocument.4.0');");
+    assert_eq!(phases(&site, "audit .", 0), ["optional"; 2]);
+    assert_eq!(phases(&site, "audit . --deny warnings", 1), ["optional"; 2]);
+}
+
+#[test]
+fn a_column_that_no_load_can_fill_breaks_a_schema_that_is_loaded() {
+    let site = Site::new()
+        .with("s.xsd", seed_xsd(""))
+        .with("db.sql", "CREATE TABLE Seed (a int, Stock int NOT NULL)");
+    assert!(phases(&site, "audit . --catalog db.sql", 0).is_empty());
+    site.write("load.vbs", LOADER);
+    assert_eq!(phases(&site, "audit . --catalog db.sql", 0), ["breaks"]);
+}
+
+#[test]
+fn the_answer_counts_every_schema_that_is_blocked() {
+    let site = Site::new()
+        .with("db.sql", "CREATE TABLE Seed (b int)")
+        .with("s.xdr", seed(""));
+    let text = site.run("audit . --catalog db.sql").exits(1).stdout;
+    assert!(text.contains("1 XDR schema must be fixed"), "{text}");
+    site.write("t.xsd", seed_xsd("type='Missing' sql:field='a'"));
+    let text = site.run("audit .").exits(1).stdout;
+    assert!(text.contains("1 XDR schema can be converted"), "{text}");
+    assert!(text.contains("Other schemas have errors: t.xsd."), "{text}");
+}
