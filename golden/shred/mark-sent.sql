@@ -1,8 +1,8 @@
--- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends. This script is UTF-8.
+-- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends.
+-- This script is UTF-8. Run it with: sqlcmd -b -f 65001 -i FILE
 SET XACT_ABORT ON;
 SET NOCOUNT ON;
 SET QUOTED_IDENTIFIER ON;
-SET DATEFORMAT ymd;
 GO
 
 -- Transaction 1

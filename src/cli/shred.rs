@@ -12,7 +12,7 @@ use super::{output, paths, progress};
 
 #[derive(Args)]
 pub struct Shred {
-    /// Bulk-load data, an updategram or a DiffGram
+    /// Bulk-load data, an updategram or a DiffGram; - reads standard input
     #[arg(value_parser = paths::parser())]
     file: PathBuf,
     /// The XDR or XSD mapping schema; overrides the one that an updategram names
@@ -49,7 +49,10 @@ struct Pipe {
 
 impl Shred {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let file = paths::one_file(&self.file)?;
+        let file = match self.file.to_str() {
+            Some("-") => self.file,
+            _ => paths::one_file(&self.file)?,
+        };
         let schema = self.schema.as_deref().map(paths::one_file).transpose()?;
         let mut options = self.reading.options()?;
         self.loading.apply(&mut options);

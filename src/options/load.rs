@@ -89,6 +89,24 @@ impl FromStr for LoadOption {
     }
 }
 
+impl LoadOption {
+    /// What the script of `shred` does, if that is not what this setting asks for.
+    pub(crate) fn departure(self) -> Option<&'static str> {
+        use LoadProperty::*;
+        Some(match (self.property, self.is_on) {
+            (BulkLoad, false) => "it inserts the rows anyway",
+            (CheckConstraints, false) => "its inserts always check constraints",
+            (FireTriggers, false) => "its inserts always fire triggers",
+            (IgnoreDuplicateKeys, true) => "a duplicate key rolls back the whole load",
+            (SchemaGen | SgUseId, true) => "it creates no tables",
+            (SgDropTables, true) => "it drops no tables, so their old rows stay",
+            (Transaction, false) => "it is always one transaction, so an error leaves no rows",
+            (XmlFragment, false) => "it loads data that has several roots too",
+            _ => return None,
+        })
+    }
+}
+
 /// As VBScript sets the property, such as `KeepNulls = True`.
 impl fmt::Display for LoadOption {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::plan::Link;
+use super::table::{TableId, Tables};
 use crate::database::Relation;
 use crate::types::XsdType;
 use crate::view::{Dialect, Kind, Node, Rows, View, strongly_connected};
@@ -52,6 +54,33 @@ pub fn named_tables(view: &View) -> Vec<(&Relation, &Node)> {
         children.reverse();
     }
     named
+}
+
+/// For each table, the others that it refers to. A foreign key overrules a relationship that runs
+/// the other way, unless that relationship hands down an identity.
+pub fn references<'l>(
+    links: impl Iterator<Item = &'l Link>,
+    foreign_keys: &[(TableId, TableId)],
+    tables: &mut Tables,
+) -> Vec<Vec<usize>> {
+    let mut refers_to = vec![Vec::new(); tables.iter().len()];
+    let declared: FxHashSet<_> = foreign_keys.iter().collect();
+    for link in links {
+        let (from, to) = link.directed(link.parent, link.child);
+        let mut passes_identity = false;
+        for &(parent_key, child_key) in &link.keys {
+            let (own, source) = link.directed(parent_key, child_key);
+            tables.refer((from, own), (to, source));
+            passes_identity |= tables[to].identity == Some(source);
+        }
+        if from != to && (passes_identity || !declared.contains(&(to, from))) {
+            refers_to[from.0].push(to.0);
+        }
+    }
+    for (from, to) in foreign_keys {
+        refers_to[from.0].push(to.0);
+    }
+    refers_to
 }
 
 /// A stage for each table, such that every table is at a later one than those that it refers to.

@@ -23,6 +23,10 @@ pub struct Plan<'v> {
     contents: Vec<ChildActions<'v>>,
     /// By table.
     stages: Vec<usize>,
+    /// By table: whether it refers to another.
+    refers: Vec<bool>,
+    /// Whether the catalog has a foreign key between two of the tables.
+    pub has_foreign_keys: bool,
 }
 
 /// What one element or attribute does when the data has it.
@@ -45,11 +49,23 @@ pub struct NodeAction<'v> {
 
 /// A relationship.
 pub struct Link {
+    pub parent: TableId,
     pub child: TableId,
     /// Each column of the parent, with the child's that equals it.
     pub keys: Vec<(ColumnId, ColumnId)>,
     /// Whether it is the parent that refers to the child.
     pub inverse: bool,
+}
+
+impl Link {
+    /// Of something of the parent's and of the child's: first that which refers to the other.
+    pub fn directed<T>(&self, parent: T, child: T) -> (T, T) {
+        if self.inverse {
+            (parent, child)
+        } else {
+            (child, parent)
+        }
+    }
 }
 
 /// The attributes and child elements of an element.
@@ -79,6 +95,16 @@ impl<'v> ChildActions<'v> {
         }
         let namesakes = self.by_name.get(local)?;
         namesakes.iter().map(|at| &self.steps[*at]).find(is_it)
+    }
+
+    /// The namespace of the first member with this local name.
+    pub fn namespace_of(&self, kind: Kind, local: &str) -> Option<&str> {
+        let mut namesakes = self
+            .by_name
+            .get(local)?
+            .iter()
+            .map(|at| self.steps[*at].node);
+        Some(&namesakes.find(|node| node.kind == kind)?.name.namespace)
     }
 
     /// Whether the schema declares the node, and says that it maps nothing.
@@ -127,15 +153,11 @@ impl<'v> Plan<'v> {
         }
 
         let mut contents = Vec::with_capacity(view.contents.len());
-        let mut references = Vec::new();
         for content in &view.contents {
             let scope = content.scope.as_ref();
             let mut members = ChildActions::default();
             for node in members_of(content) {
                 let step = NodeAction::new(node, scope, &mut tables);
-                if let Some(scope) = scope {
-                    step.add_references(tables.table(scope), &mut references);
-                }
                 members.add(step);
             }
             for (kind, name) in &content.unmapped {
@@ -150,16 +172,25 @@ impl<'v> Plan<'v> {
         for node in starts(view) {
             outermost.add(NodeAction::new(node, None, &mut tables));
         }
-        let mut refers_to = vec![Vec::new(); tables.iter().len()];
-        for (from, to) in references {
-            refers_to[from.0].push(to.0);
-        }
+
+        let mut foreign_keys = tables.learn_constraints();
+        foreign_keys.retain(|(from, to)| from != to);
+        let links = contents
+            .iter()
+            .flat_map(|members| &members.steps)
+            .flat_map(|step| &step.links);
+        let refers_to = order::references(links, &foreign_keys, &mut tables);
         Self {
             tables,
             starts: outermost,
             no_members: ChildActions::default(),
             contents,
             stages: order::stages(&refers_to),
+            refers: refers_to
+                .iter()
+                .map(|targets| !targets.is_empty())
+                .collect(),
+            has_foreign_keys: !foreign_keys.is_empty(),
         }
     }
 
@@ -187,6 +218,11 @@ impl<'v> Plan<'v> {
     /// A table's rows can be written once those of all earlier stages are.
     pub fn stage(&self, table: TableId) -> usize {
         self.stages[table.0]
+    }
+
+    /// Whether the table's rows may refer to those of another table.
+    pub fn refers(&self, table: TableId) -> bool {
+        self.refers[table.0]
     }
 }
 
@@ -220,6 +256,8 @@ impl<'v> NodeAction<'v> {
                 .sql_type
                 .or(value.sql_type.as_ref().map(|known| known.base));
             column.is_identity |= node.writes.identity.is_some();
+            column.keeps_identity |= node.writes.identity.as_deref() == Some("useValue");
+            column.is_loaded |= !step.is_reference;
             step.field = Some(Field::new(node, value, id));
         }
         if let Some(limit) = &node.limit {
@@ -230,18 +268,6 @@ impl<'v> NodeAction<'v> {
             step.overflow = Some(tables.column(table, column));
         }
         step
-    }
-
-    /// Adds each table that refers to another through this step, with that other.
-    fn add_references(&self, mut parent: TableId, references: &mut Vec<(TableId, TableId)>) {
-        for link in &self.links {
-            references.push(if link.inverse {
-                (parent, link.child)
-            } else {
-                (link.child, parent)
-            });
-            parent = link.child;
-        }
     }
 }
 
@@ -270,11 +296,17 @@ fn links(node: &Node, tables: &mut Tables) -> Vec<Link> {
         let parent = tables.table(&join.parent);
         let child = tables.table(&join.child);
         let numbered = |(from, to)| (tables.column(parent, from), tables.column(child, to));
-        links.push(Link {
+        let link = Link {
+            parent,
             child,
             keys: join.pairs().map(numbered).collect(),
             inverse: is_inverse(node, position),
-        });
+        };
+        for &(parent_key, child_key) in &link.keys {
+            let ((table, key), _) = link.directed((parent, parent_key), (child, child_key));
+            tables.column_mut(table, key).is_loaded |= !order::is_reference(node);
+        }
+        links.push(link);
     }
     links
 }

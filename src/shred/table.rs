@@ -8,7 +8,7 @@ use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
 use crate::types::SqlBase;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct TableId(pub usize);
 
 /// A column's number in its [`Table`].
@@ -31,6 +31,10 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The column that the catalog shows the server to number.
     pub identity: Option<ColumnId>,
+    /// The columns that the catalog shows every row to need.
+    pub required: Vec<ColumnId>,
+    /// Each column that refers to an identity, with the table that has that identity.
+    pub identity_references: Vec<(ColumnId, TableId)>,
     by_name: FxHashMap<Ident, ColumnId>,
 }
 
@@ -41,8 +45,16 @@ pub struct Column {
     pub sql: String,
     /// By the catalog, or else by `sql:datatype`.
     pub sql_type: Option<SqlBase>,
+    /// Whether it is the catalog that gives the type.
+    pub is_listed: bool,
+    /// Whether the catalog shows NOT NULL.
+    pub bars_null: bool,
     /// Whether a given value needs `IDENTITY_INSERT`: by the catalog, or by `sql:identity`.
     pub is_identity: bool,
+    /// Whether it has `sql:identity="useValue"`.
+    pub keeps_identity: bool,
+    /// Whether a node or a relationship can give it a value in a bulk load.
+    pub is_loaded: bool,
 }
 
 impl Tables {
@@ -70,6 +82,8 @@ impl Tables {
             sql: name.to_string(),
             columns: Vec::new(),
             identity: None,
+            required: Vec::new(),
+            identity_references: Vec::new(),
             by_name: FxHashMap::default(),
         });
         if let Some(identity) = self.identity_in_catalog(name) {
@@ -87,20 +101,68 @@ impl Tables {
             return id;
         }
         let catalog = self.catalog.as_ref();
-        let known = catalog.and_then(|catalog| catalog.column_type(&table.name, name));
+        let listed = catalog.and_then(|catalog| catalog.table(&table.name)?.column(name));
+        let sql_type = listed.and_then(|listed| Some(listed.sql_type.as_ref()?.base));
         let id = ColumnId(table.columns.len());
         table.by_name.insert(name.clone(), id);
         table.columns.push(Column {
             name: name.clone(),
             sql: name.to_string(),
-            sql_type: known.map(|known| known.base),
+            sql_type,
+            is_listed: sql_type.is_some(),
+            bars_null: listed.is_some_and(|listed| !listed.nullable),
             is_identity: false,
+            keeps_identity: false,
+            is_loaded: false,
         });
         id
     }
 
     pub fn column_mut(&mut self, table: TableId, column: ColumnId) -> &mut Column {
         &mut self.list[table.0].columns[column.0]
+    }
+
+    /// Records that a column takes its value from a column of another table.
+    pub fn refer(&mut self, (table, column): (TableId, ColumnId), to: (TableId, ColumnId)) {
+        let is_identity = self[to.0][to.1].is_identity;
+        let references = &mut self.list[table.0].identity_references;
+        if is_identity && !references.contains(&(column, to.0)) {
+            references.push((column, to.0));
+        }
+    }
+
+    /// Learns the required columns and the foreign keys, once every table has its number. Returns
+    /// each table that refers to another, with that other.
+    pub fn learn_constraints(&mut self) -> Vec<(TableId, TableId)> {
+        let mut references = Vec::new();
+        let Some(catalog) = self.catalog.clone() else {
+            return references;
+        };
+        let listed: Vec<_> = self
+            .iter()
+            .filter_map(|table| Some((table.id, catalog.table(&table.name)?)))
+            .collect();
+        let by_name: FxHashMap<_, _> = listed.iter().map(|own| (&own.1.name, *own)).collect();
+        for &(id, table) in &listed {
+            for name in table.required_columns() {
+                let column = self.column(id, name);
+                self.list[id.0].required.push(column);
+            }
+            for key in &table.foreign_keys {
+                let Some(&(target, referred)) = by_name.get(&key.table) else {
+                    continue;
+                };
+                references.push((id, target));
+                if let ([name], Some([target_key])) =
+                    (&key.columns[..], referred.primary_key.as_deref())
+                    && let Some(column) = self[id].find(name)
+                    && let Some(target_key) = self[target].find(target_key)
+                {
+                    self.refer((id, column), (target, target_key));
+                }
+            }
+        }
+        references
     }
 
     fn identity_in_catalog(&self, table: &Relation) -> Option<Ident> {

@@ -13,6 +13,7 @@ mod golden;
 mod layers;
 mod limits;
 mod links;
+mod loads;
 mod reports;
 mod rules;
 mod schemas;

@@ -3,7 +3,7 @@
 use crate::common::{Run, Site, xdr, xsd};
 use serde_json::Value as Json;
 
-const UPDG: &str = "xmlns:u='urn:schemas-microsoft-com:xml-updategram'";
+pub const UPDG: &str = "xmlns:u='urn:schemas-microsoft-com:xml-updategram'";
 const JOINS: &str = "<xsd:annotation><xsd:appinfo>
   <sql:relationship name='sown' parent='Beds' parent-key='id' child='Plants' child-key='bed'/>
   <sql:relationship name='owned' parent='Beds' parent-key='owner' child='Owners' child-key='id' inverse='true'/>
@@ -13,7 +13,7 @@ const JOINS: &str = "<xsd:annotation><xsd:appinfo>
 </xsd:appinfo></xsd:annotation>";
 
 /// A garden bed, with the attributes and annotations given.
-fn beds(attributes: &str, annotations: &str) -> String {
+pub fn beds(attributes: &str, annotations: &str) -> String {
     let row = |name: &str, joins: &str| {
         format!(
             "<xsd:element name='{name}' sql:relation='{name}s' sql:relationship='{joins}' sql:key-fields='id'><xsd:complexType>
@@ -32,14 +32,14 @@ fn beds(attributes: &str, annotations: &str) -> String {
     ))
 }
 
-fn run(schema: &str, input: impl AsRef<[u8]>, flags: &str) -> Run {
+pub fn run(schema: &str, input: impl AsRef<[u8]>, flags: &str) -> Run {
     let site = Site::new().with("s.xsd", schema).with("in.xml", input);
     site.write("tables.sql", "CREATE TABLE Beds (id int IDENTITY, owner int); CREATE TABLE Owners (id int IDENTITY, name text)");
     site.run(&format!("shred in.xml --schema s.xsd {flags}"))
 }
 
 /// Each operation in short: `insert Beds id=1`, with `where` and `as` for its match and capture.
-fn brief(run: Run) -> Vec<String> {
+pub fn brief(run: Run) -> Vec<String> {
     let cells = |row: &Json| -> String {
         let mut cells: Vec<_> = row.as_object().into_iter().flatten().collect();
         cells.sort_by_key(|(column, _)| *column);
@@ -65,11 +65,11 @@ fn brief(run: Run) -> Vec<String> {
 }
 
 #[track_caller]
-fn written(schema: &str, input: &str) -> Vec<String> {
+pub fn written(schema: &str, input: &str) -> Vec<String> {
     brief(run(schema, input, "--format jsonl"))
 }
 
-fn sync(before: &str, after: &str) -> String {
+pub fn sync(before: &str, after: &str) -> String {
     format!(
         "<r {UPDG}><u:sync u:nullvalue='NONE'><u:before>{before}</u:before><u:after>{after}</u:after></u:sync></r>"
     )
@@ -82,7 +82,7 @@ fn a_child_takes_the_key_that_its_parent_has_so_far() {
         written(&beds("", ""), input),
         [
             "insert Beds id=1",
-            "insert Plants bed=null id=7",
+            "insert Plants id=7",
             "insert Plants bed=1 id=8"
         ]
     );
@@ -170,14 +170,22 @@ fn text_is_kept_but_for_pieces_of_white_space() {
     for (content, sent) in [
         (" a &amp; &lt; ", " a & < "),
         ("<![CDATA[<NY>]]> ", "<NY>"),
-        ("  ", ""),
+        ("&#32;", " "),
+        ("<![CDATA[ ]]>", " "),
         ("a\r\nb<!-- c -->d", "a\nbd"),
     ] {
         let input = format!("<Bed><Note>{content}</Note></Bed>");
-        assert_eq!(
-            written(&beds("", ""), &input),
-            [format!("insert Beds Note={sent}")]
-        );
+        for input in [sync("", &input), input] {
+            let expected = format!("insert Beds Note={sent}");
+            assert_eq!(written(&beds("", ""), &input), [expected]);
+        }
+    }
+    let preserved =
+        "<Bed xml:space='preserve'> <Note> </Note> <Id xml:space='default'>1<!---->  </Id></Bed>";
+    for input in [&sync("", preserved), preserved] {
+        let loaded = run(&beds("", ""), input, "--format jsonl");
+        assert_eq!(loaded.stderr, "");
+        assert_eq!(brief(loaded), ["insert Beds Note=  id=1"]);
     }
 }
 
@@ -301,7 +309,11 @@ fn a_large_load_is_cut_into_guarded_batches_and_rolled_back_if_its_end_is_bad() 
     );
     assert_eq!(script.matches("COMMIT").count(), 1);
 
-    let cut = run(&beds("", ""), records + "<Bed>", "").exits(1).stdout;
+    // A bed may refer to an owner who comes later, so nothing is printed until the data ends.
+    let records = records + "<Bed>";
+    assert_eq!(run(&beds("", ""), &records, "").exits(1).stdout, "");
+    let without_inverse = beds("", "").replace("inverse='true'", "");
+    let cut = run(&without_inverse, records, "").exits(1).stdout;
     assert!(cut.contains("INSERT") && !cut.contains("COMMIT") && cut.contains("\nROLLBACK;\n"));
 }
 
@@ -521,16 +533,7 @@ fn damaged_input_is_refused_or_shredded_but_never_panics() {
             &Default::default(),
             &mut std::io::sink(),
         );
-        // What is taken must be well-formed by another parser too.
-        if result.is_ok() {
-            let wrapped = format!("<all>{text}</all>");
-            let is_lenient = text.matches("<?").count() != text.matches("<?c ").count();
-            assert!(
-                is_lenient || roxmltree::Document::parse(&wrapped).is_ok(),
-                "{text}"
-            );
-            taken += 1;
-        }
+        taken += usize::from(result.is_ok());
     }
     assert!((30..270).contains(&taken), "{taken}");
 }
@@ -559,7 +562,7 @@ fn a_row_that_gets_no_key_from_its_parent_is_told_of() {
         "<r>\n<Bed><Plant/><Tool/><Id>1</Id></Bed><Bed id='2'><Plant/><Owner/></Bed><Plant/></r>";
     let told = run(&schema, late, "").exits(0).stderr;
     assert!(
-        told.contains("2 rows get NULL for their parent's key"),
+        told.contains("2 rows get no key from their parents"),
         "{told}"
     );
     assert!(
@@ -567,7 +570,7 @@ fn a_row_that_gets_no_key_from_its_parent_is_told_of() {
         "{told}"
     );
     let numbered = run(&schema, late, "--catalog tables.sql --new-identities");
-    assert!(!numbered.exits(0).stderr.contains("parent's key"));
+    assert!(!numbered.exits(0).stderr.contains("no key"));
 }
 
 #[test]

@@ -164,3 +164,18 @@ fn a_test_of_an_element_is_refused_for_a_fault_inside_it() {
     assert!(told.contains("test one attribute of Edge"), "{told}");
     site.run("sql beds.xsd /Bed/Soil[../Edge/@Height]").exits(0);
 }
+
+#[test]
+fn sqlcmd_finds_nothing_to_act_on_without_a_warning() {
+    let tables = "CREATE TABLE Bed (No int, A varchar(9))";
+    let in_value = sql("", ATTRIBUTE, tables, "/Bed[@A='$(x)\nGO\n']");
+    let expected = "N'$' + N'(x)' + NCHAR(10) + N'GO' + NCHAR(10)";
+    assert!(in_value.stdout.contains(expected), "{}", in_value.stdout);
+    assert_eq!(in_value.stderr, "");
+    let in_name = sql("sql:relation='[$(x)]'", ATTRIBUTE, tables, "/Bed");
+    assert!(
+        in_name
+            .stderr
+            .contains("sqlcmd would take part of the name [$(x)]")
+    );
+}

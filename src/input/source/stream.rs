@@ -1,8 +1,8 @@
 //! A file of any size as UTF-8, a buffer at a time. Its encoding is settled by the rules for a
-//! whole file.
+//! whole file, except that UTF-8 with a bad byte stays UTF-8: a guess would garble all the rest.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult};
@@ -13,6 +13,8 @@ use super::encoding::{self, Charset, Encoding};
 const BUFFER_BYTES: usize = 64 << 10;
 /// The most bytes that one character takes, in any encoding here.
 const CHARACTER_BYTES: usize = 4;
+/// Text in a code page forms a valid UTF-8 character by chance far less often than once in so many.
+const CHANCE: u64 = 20;
 
 /// Gives a file's text as UTF-8, without a byte-order mark. A file that is UTF-8 already is passed
 /// on unchecked.
@@ -45,10 +47,16 @@ enum State {
 
 impl TextStream {
     pub fn open(path: &Path) -> Result<Self, Unreadable> {
-        let size = super::regular_size(path)?;
+        super::regular_size(path)?;
+        Self::of_file(File::open(path)?)
+    }
+
+    /// Reads a regular file from its start.
+    pub fn of_file(mut file: File) -> Result<Self, Unreadable> {
+        file.rewind()?;
         let mut stream = Self {
-            file: File::open(path)?,
-            size,
+            size: file.metadata()?.len(),
+            file,
             position: 0,
             raw: Vec::new(),
             text: Vec::new(),
@@ -114,37 +122,53 @@ impl TextStream {
         };
     }
 
-    /// Settles the encoding by a buffer that starts with the first byte outside ASCII.
+    /// Settles the encoding, once `raw` starts with the first byte outside ASCII.
     fn guess(&mut self) -> io::Result<()> {
         let label = self.label.as_deref();
         let named = label.and_then(Charset::named);
+        // A full buffer may end inside a character.
+        let is_full = self.raw.len() == BUFFER_BYTES;
+        let cuts = 0..if is_full { CHARACTER_BYTES } else { 1 };
         let reading = |cut: usize| {
             encoding::decode_unmarked(self.raw[..self.raw.len() - cut].to_vec(), label)
         };
-        // A full buffer may end inside a character.
-        let cuts = if self.raw.len() == BUFFER_BYTES {
-            CHARACTER_BYTES
-        } else {
-            1
-        };
-        let mut fitting = (0..cuts)
-            .filter_map(|cut| reading(cut).ok())
-            .map(|(_, charset)| charset);
-        let charset = match fitting.clone().find(|charset| *charset == Charset::Utf8) {
-            Some(utf8) => Some(utf8),
-            None => fitting
-                .clone()
-                .find(|charset| Some(*charset) == named)
-                .or(fitting.next()),
-        };
-        let Some(charset) = charset else {
-            return Err(invalid(reading(0).err().unwrap_or_default()));
+        let fitting: Vec<_> = cuts.filter_map(|cut| Some(reading(cut).ok()?.1)).collect();
+        let starts_as_utf8 = fitting.contains(&Charset::Utf8);
+        let charset = match named {
+            Some(Charset::Utf8) => Charset::Utf8,
+            None if starts_as_utf8 => Charset::Utf8,
+            Some(named) if fitting.contains(&named) && !starts_as_utf8 => named,
+            _ if self.is_mostly_utf8()? => Charset::Utf8,
+            Some(named) if starts_as_utf8 && !named.is_utf16() => named,
+            _ => match fitting.first() {
+                Some(charset) => *charset,
+                None => return Err(invalid(reading(0).err().unwrap_or_default())),
+            },
         };
         self.settle(Encoding {
             charset,
             bom: false,
         });
         Ok(())
+    }
+
+    /// Weighs the valid UTF-8 characters in all the rest of the file against its bad bytes.
+    fn is_mostly_utf8(&self) -> io::Result<bool> {
+        let mut file = &self.file;
+        let mut buffer = self.raw.clone();
+        let mut characters = 0;
+        let mut faults = 0;
+        while !buffer.is_empty() {
+            for chunk in buffer.utf8_chunks() {
+                let first_bytes = chunk.valid().bytes().filter(|byte| *byte >= 0xC0);
+                characters += first_bytes.count() as u64;
+                faults += u64::from(!chunk.invalid().is_empty());
+            }
+            buffer.clear();
+            file.take(BUFFER_BYTES as u64).read_to_end(&mut buffer)?;
+        }
+        file.seek(SeekFrom::Start(self.position))?;
+        Ok(characters * CHANCE >= faults)
     }
 
     /// Moves on by a buffer. It may give no text.
@@ -222,7 +246,7 @@ mod tests {
                 .flat_map(u16::to_le_bytes)
                 .collect::<Vec<_>>()
         };
-        let forms: [(&[u8], &[u8], &[u8]); 7] = [
+        let forms: [(&[u8], &[u8], &[u8]); 6] = [
             (b"", b" ", "é€😀".as_bytes()),
             (b"\xEF\xBB\xBF", b" ", "é€".as_bytes()),
             (b"", b" ", b"\xE9\x80 "),
@@ -231,7 +255,6 @@ mod tests {
                 b" ",
                 b"\xE9 ",
             ),
-            (b"<?xml version='1.0' encoding='UTF-8'?>", b" ", b"\xE9 "),
             (
                 b"<?xml version='1.0' encoding='Shift_JIS'?>",
                 b" ",
@@ -250,6 +273,20 @@ mod tests {
                 );
                 assert_eq!(doubt, whole.doubt);
             }
+        }
+    }
+
+    #[test]
+    fn utf8_with_a_cut_character_is_not_taken_for_a_code_page() {
+        let blanks = b" ".repeat(3 * BUFFER_BYTES);
+        let declaration = b"<?xml version='1.0' encoding='UTF-8'?>";
+        for bytes in [
+            ["é".as_bytes(), b"\xC3'"].concat(),
+            [b"\xC3'", &blanks[..], "é".as_bytes()].concat(),
+            [&declaration[..], b"\xE9"].concat(),
+        ] {
+            let (text, _, doubt) = streamed(&bytes);
+            assert!(text == bytes && doubt.is_none());
         }
     }
 

@@ -5,9 +5,9 @@ use std::io;
 
 use super::Shredding;
 use crate::diagnostics::rules;
-use crate::options::LoadProperty;
 use crate::shred::print::{self, LoadPrinter};
-use crate::shred::{Data, Load, Plan, Reader, Unplaced};
+use crate::shred::{Load, LoadSettings, Plan, Reader, Unplaced};
+use crate::view::View;
 
 /// Why a load ends early.
 enum Stop {
@@ -22,21 +22,21 @@ impl From<Unplaced> for Stop {
 }
 
 impl Shredding<'_> {
-    pub(super) fn load(&mut self) -> Option<u64> {
-        let data = Data::File(self.file);
+    pub(super) fn load(&mut self, view: Option<&View>) -> Option<u64> {
+        let data = self.data;
         let mut reader = Reader::new(self.check(data.open())?);
-        let Some(schema) = self.schema else {
+        let Some(view) = view else {
             let message =
                 "this is no updategram or DiffGram, and a bulk load needs a mapping schema";
             return self.refuse("no-schema", message, "name it with --schema");
         };
-        let new_identities = !self.options.loads_with(LoadProperty::KeepIdentity);
+        let settings = LoadSettings::of(self.options);
+        let new_identities = settings.new_identities;
         if new_identities && self.options.catalog.is_none() {
             let message = "new identities need a catalog, which says what columns are identities";
             return self.refuse("no-catalog", message, "pass a CREATE script with --catalog");
         }
-        let mapping = self.schema_file(schema)?;
-        let plan = Plan::new(&mapping.view, self.options.catalog.as_ref());
+        let plan = Plan::new(view, self.options.catalog.as_ref());
         if new_identities && plan.tables.iter().all(|table| table.identity.is_none()) {
             let message = "the catalog shows no identity column in this schema's tables, so there is none to renumber";
             return self.refuse(
@@ -47,7 +47,8 @@ impl Shredding<'_> {
         }
         self.check_name(plan.tables.iter().find_map(print::misread_name))?;
         self.check_arguments(&BTreeSet::new());
-        let mut load = Load::new(&plan, new_identities);
+        self.check_load_options();
+        let mut load = Load::new(&plan, settings);
         let mut printer = LoadPrinter::new(&plan, self.syntax, new_identities);
         match self.stream(&mut reader, &mut load, &mut printer) {
             Ok(()) => {}
@@ -60,8 +61,25 @@ impl Shredding<'_> {
             }
         }
         self.findings.extend(data.encoding_doubt(reader.stream()));
-        self.findings.extend(load.unmatched.findings(data));
+        self.findings.extend(load.warnings(data));
+        self.check_dates(&printer.dates);
         Some(printer.operations)
+    }
+
+    fn check_load_options(&mut self) {
+        let options = self.options;
+        for option in &options.load_options {
+            if options.loads_with(option.property) == option.is_on
+                && let Some(departure) = option.departure()
+            {
+                let message = format!("the script does not follow {option}: {departure}");
+                self.warn_of_script(
+                    "load-option",
+                    message,
+                    "if that matters, load the file with SQLXML itself",
+                );
+            }
+        }
     }
 
     fn stream(

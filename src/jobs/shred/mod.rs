@@ -5,16 +5,19 @@ mod schemas;
 mod updategrams;
 
 use std::collections::BTreeSet;
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use crate::diagnostics::{Finding, Refusal, nearest, rules};
-use crate::input::source::{Source, describe};
+use crate::input::source::describe;
 use crate::input::xml::{Document, ns};
 use crate::options::Options;
-use crate::shred::print::Syntax;
-use crate::shred::{Data, Updategram};
+use crate::shred::print::{DateOrder, Syntax};
+use crate::shred::{Data, Event, Reader, Updategram, starts};
+use crate::view::{Rows, View};
 
 /// How [`shred`] prints operations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,10 +46,10 @@ const HEAD_BYTES: u64 = 1 << 20;
 /// Prints to `out` what bulk-load data, an updategram or a DiffGram would write, in an order in
 /// which it can be run.
 ///
-/// The file is told by its content. Bulk-load data needs `schema`, and is streamed;
-/// [`Options::progress`] is then told of kibibytes. For an updategram, `schema` overrides the one
-/// that it names, and with neither its elements name tables. The operations come from a model of
-/// SQLXML that is built on Microsoft's documentation.
+/// The file is recognised by its content, and `-` stands for standard input. Bulk-load data needs
+/// `schema`, and is streamed; [`Options::progress`] is then told of kibibytes. For an updategram,
+/// `schema` overrides the one that it names, and with neither its elements name tables. The
+/// operations come from a model of SQLXML that is built on Microsoft's documentation.
 ///
 /// ```
 /// use xdr2xsd::ShredFormat;
@@ -75,8 +78,11 @@ pub fn shred(
         ShredFormat::Sql => Syntax::Sql,
         ShredFormat::JsonLines => Syntax::JsonLines,
     };
+    let piped = (file == Path::new("-")).then(copy_of_stdin).transpose()?;
+    let data = piped.as_ref().map_or(Data::File(file), Data::Piped);
     let mut job = Shredding {
-        file,
+        data,
+        file: data.path(),
         schema,
         syntax,
         options,
@@ -94,8 +100,26 @@ pub fn shred(
     }
 }
 
+/// Data is read more than once: to recognise it, and to find the line of a finding.
+fn copy_of_stdin() -> Result<File, Refusal> {
+    let copy = tempfile::tempfile().and_then(|mut file| {
+        io::copy(&mut io::stdin().lock(), &mut file)?;
+        Ok(file)
+    });
+    copy.map_err(|cause| {
+        let message = format!(
+            "cannot copy standard input to a temporary file: {}",
+            describe(&cause)
+        );
+        let help = "make room in the folder for temporary files, or name a file";
+        let finding = rules::UNREADABLE_FILE.in_file(Path::new("-"), message, help);
+        finding.case("piped").into()
+    })
+}
+
 /// Each step gives `None` after it has added an error to `findings`.
 struct Shredding<'a> {
+    data: Data<'a>,
     file: &'a Path,
     schema: Option<&'a Path>,
     syntax: Syntax,
@@ -106,34 +130,66 @@ struct Shredding<'a> {
 
 impl Shredding<'_> {
     fn run(&mut self) -> Option<u64> {
-        let head = Data::File(self.file)
-            .excerpt(0, HEAD_BYTES)
-            .unwrap_or_default();
+        self.check(self.data.open())?;
+        let mapping = match self.schema {
+            Some(schema) => Some(self.schema_file(schema)?),
+            None => None,
+        };
+        let view = mapping.as_ref().map(|mapping| &mapping.view);
+        let head = self.data.excerpt(0, HEAD_BYTES).unwrap_or_default();
         let has = |namespace: &str, local: &str| head.contains(namespace) && head.contains(local);
-        if has(ns::UPDATEGRAM, "sync")
+        let has_request = has(ns::UPDATEGRAM, "sync")
             || has(ns::DIFFGRAM, "diffgram ")
-            || has(ns::DIFFGRAM, ":diffgram")
-        {
-            let source = self.source()?;
+            || has(ns::DIFFGRAM, ":diffgram");
+        if has_request && !view.is_some_and(|view| self.has_record(view)) {
+            let (source, doubt) = self.check(self.data.read_whole())?;
             let document = self.check(Document::parse_fragment(&source))?;
             if document.top().descendants().any(Updategram::is_request) {
-                return self.updategrams(&document);
+                self.findings.extend(doubt);
+                return self.updategrams(&document, mapping);
             }
         }
-        self.load()
+        self.load(view)
     }
 
-    fn source(&mut self) -> Option<Arc<Source>> {
-        match Source::read(self.file) {
-            Ok(source) => {
-                self.findings.extend(Finding::encoding_doubt(&source));
-                Some(source)
+    /// Whether an element outside every updategram makes a row. The file is then bulk-load data,
+    /// and an updategram inside a record is only part of that record.
+    fn has_record(&self, view: &View) -> bool {
+        let records = starts(view)
+            .into_iter()
+            .filter(|node| node.rows != Rows::Constant);
+        let names: FxHashSet<_> = records
+            .map(|node| (&*node.name.namespace, &*node.name.local))
+            .collect();
+        let Ok(mut reader) = self.data.open().map(Reader::new) else {
+            return false;
+        };
+        while let Ok(Some(event)) = reader.read() {
+            let Event::Start(tag) = event else { continue };
+            if names.contains(&(tag.namespace(), tag.local())) {
+                return true;
             }
-            Err(cause) => {
-                self.findings.push(Finding::unreadable(self.file, &cause));
-                None
+            if Updategram::is_named(tag.namespace(), tag.local()) && reader.skip_element().is_err()
+            {
+                break;
             }
         }
+        false
+    }
+
+    fn check_dates(&mut self, dates: &DateOrder) {
+        if let Some(date) = dates.affected() {
+            let message = format!(
+                "if {date:?} is a date, the script reads it month first, whatever the language of your login"
+            );
+            let help = "the file also has dates that start with the year; write them all that way";
+            self.warn_of_script("date-order", message, help);
+        }
+    }
+
+    fn warn_of_script(&mut self, case: &'static str, message: String, help: &str) {
+        let finding = rules::SCRIPT_DIFFERS.in_file(self.file, message, help);
+        self.findings.push(finding.case(case));
     }
 
     /// Warns of each argument that is for none of the `declared` parameters. If it is misspelt, a

@@ -1,59 +1,83 @@
 //! Prints the updategrams and DiffGrams of a file, each as one transaction.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::Shredding;
-use crate::input::xml::Document;
+use crate::diagnostics::{Finding, Level, rules};
+use crate::input::limits;
+use crate::input::xml::{Document, Node, ns};
 use crate::schema::Mapping;
-use crate::shred::{Plan, Unbound, Updategram, print, strays};
+use crate::shred::print::{self, TransactionPrinter};
+use crate::shred::{Plan, Remarks, SPLIT_REQUEST, Unbound, Updategram, strays};
 use crate::site::template::Reference;
 
-/// The requests of a file, and the schemas that they go through.
-#[derive(Default)]
-struct Requests {
-    mappings: Vec<Mapping>,
-    /// Each with the position of its schema, or `None` for default mapping.
-    list: Vec<(Updategram, Option<usize>)>,
-}
+/// A request, with the position of its schema, or `None` for default mapping.
+type Request<'d> = (Node<'d>, Option<usize>);
 
 impl Shredding<'_> {
-    /// Prints nothing unless every request is taken.
-    pub(super) fn updategrams(&mut self, document: &Document) -> Option<u64> {
-        let Requests { mappings, list } = self.requests(document)?;
-        let parameters = list.iter().flat_map(|(request, _)| request.parameters());
-        self.check_arguments(&parameters.collect());
-
+    /// Prints nothing unless every request is accepted. `given` overrides the schemas that they
+    /// name.
+    pub(super) fn updategrams(
+        &mut self,
+        document: &Document,
+        given: Option<Mapping>,
+    ) -> Option<u64> {
+        let mut mappings = Vec::from_iter(given);
+        let requests = self.requests(document, &mut mappings)?;
         let catalog = self.options.catalog.as_ref();
         let views = mappings.iter().map(|mapping| &mapping.view);
         let plans: Vec<_> = views.map(|view| Plan::new(view, catalog)).collect();
-        let mut transactions = Vec::new();
-        for (request, position) in &list {
+
+        let mut printer = TransactionPrinter::new(self.syntax);
+        let mut remarks = Remarks::default();
+        let mut parameters = BTreeSet::new();
+        for &(node, position) in &requests {
+            self.check(check_size(node))?;
+            remarks.extend(strays(node));
+            if self.schema.is_none() {
+                remarks.extend(nesting(node));
+            }
+            let request = Updategram::read(node);
+            parameters.extend(request.parameters().map(str::to_owned));
             let plan = position.map(|at| &plans[at]);
-            let transaction = request.transaction(plan, self.options, Unbound::Refused);
-            if let Some(mut transaction) = self.check(transaction) {
-                self.findings.append(&mut transaction.remarks);
-                transactions.push(transaction);
+            match request.transaction(plan, self.options, Unbound::Refused) {
+                Ok(transaction) => {
+                    self.check_name(print::misread_in(&transaction))?;
+                    printer.add(&transaction);
+                    remarks.append(transaction.remarks);
+                }
+                Err(refusal) => remarks.push(*refusal),
             }
         }
-        if transactions.len() < list.len() {
+        self.check_arguments(&parameters.iter().map(String::as_str).collect());
+        self.findings.extend(remarks.into_findings());
+        if self.findings.iter().any(Finding::is_error) {
             return None;
         }
-        self.check_name(transactions.iter().find_map(print::misread_in))?;
-        if let Err(cause) = print::transactions(&transactions, self.syntax, self.out) {
-            return self.cannot_print(&cause);
+
+        if printer.operations == 0 {
+            self.findings.push(nothing_written(requests[0].0));
         }
-        let operations = transactions
-            .iter()
-            .flat_map(|transaction| transaction.operations());
-        Some(operations.count() as u64)
+        if !self.options.load_options.is_empty() {
+            let message = "this file is an updategram or DiffGram, so --load-option has no effect";
+            self.warn_of_script("no-load", message.into(), "leave it out");
+        }
+        self.check_dates(&printer.dates);
+        match printer.finish(self.out) {
+            Ok(()) => Some(printer.operations),
+            Err(cause) => self.cannot_print(&cause),
+        }
     }
 
-    fn requests(&mut self, document: &Document) -> Option<Requests> {
-        let mut requests = Requests::default();
-        let mappings = &mut requests.mappings;
-        if let Some(schema) = self.schema {
-            mappings.push(self.schema_file(schema)?);
-        }
+    /// Adds to `mappings` the schemas that the requests name.
+    fn requests<'d>(
+        &mut self,
+        document: &'d Document,
+        mappings: &mut Vec<Mapping>,
+    ) -> Option<Vec<Request<'d>>> {
+        let mut requests = Vec::new();
         let mut positions = FxHashMap::default();
         let nodes = document.top().descendants();
         for request in nodes.filter(|node| Updategram::is_request(*node)) {
@@ -70,9 +94,61 @@ impl Shredding<'_> {
                 }
                 None => None,
             };
-            self.findings.extend(strays(request));
-            requests.list.push((Updategram::read(request), position));
+            requests.push((request, position));
         }
         Some(requests)
     }
+}
+
+/// A request is held in memory whole, since its rows are paired.
+fn check_size(request: Node) -> Result<(), Box<Finding>> {
+    let elements = request.raw.descendants().filter(|node| node.is_element());
+    let nodes: usize = elements.map(|element| 1 + element.attributes().len()).sum();
+    if nodes <= limits::XML_NODES as usize {
+        return Ok(());
+    }
+    let message = format!(
+        "this request has more than {} elements and attributes",
+        limits::XML_NODES
+    );
+    let finding = rules::LIMIT_EXCEEDED.at(&request.span(), message, SPLIT_REQUEST);
+    Err(Box::new(finding.case("request")))
+}
+
+/// Without a schema, a request deep in a file cannot be distinguished from the content of a record.
+fn nesting(request: Node) -> Option<Finding> {
+    let mut outer = request
+        .raw
+        .ancestors()
+        .skip(1)
+        .filter(|node| node.is_element());
+    let parent = outer.next()?.tag_name().name();
+    outer.next()?;
+    let name = request.local();
+    let message = format!(
+        "this {name} lies inside {parent}; it is run, and the XML around it is not written"
+    );
+    let help = "if the file is bulk-load data, name its schema with --schema";
+    let finding = rules::ASSUMPTION.at(&request.span(), message, help);
+    Some(finding.at_level(Level::Warning).case("nested-request"))
+}
+
+fn nothing_written(request: Node) -> Finding {
+    let is_marked = |node: Node| node.attribute(ns::DIFFGRAM, "hasChanges").is_some();
+    let (cause, help) = if request.namespace() == ns::DIFFGRAM
+        && !request.descendants().any(is_marked)
+    {
+        (
+            "no row has diffgr:hasChanges, as when a DataSet is saved after it is filled",
+            "to insert these rows, save the DataSet as plain XML and load that, or mark each row as inserted",
+        )
+    } else {
+        (
+            "no row is added, removed or given a new value",
+            "check that the images differ in a value that the schema maps",
+        )
+    };
+    let message = format!("nothing is written: {cause}");
+    let finding = rules::UNMATCHED_DATA.at(&request.span(), message, help);
+    finding.case("nothing")
 }

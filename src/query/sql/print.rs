@@ -36,6 +36,17 @@ impl Statement<'_> {
         }
         Ok(printer.text)
     }
+
+    /// The first table or column whose name sqlcmd would act on.
+    pub fn misread_name(&self) -> Option<String> {
+        let mut printer = Printer::new(Style::Folded);
+        printer.names = Some(Vec::new());
+        printer.statement(self).ok()?;
+        printer
+            .names?
+            .into_iter()
+            .find(|name| literal::is_misread(name))
+    }
 }
 
 impl Conversion {
@@ -80,6 +91,8 @@ struct Printer {
     text: String,
     style: Style,
     indent: usize,
+    /// The tables and columns that have been printed, if they are wanted.
+    names: Option<Vec<String>>,
 }
 
 impl Write for Printer {
@@ -99,6 +112,7 @@ impl Printer {
             text: String::new(),
             style,
             indent: 0,
+            names: None,
         }
     }
 
@@ -225,6 +239,9 @@ impl Printer {
     }
 
     fn ident(&mut self, ident: &Ident) -> fmt::Result {
+        if let Some(names) = &mut self.names {
+            names.push(ident.to_string());
+        }
         if self.style == Style::Normal {
             write!(self, "{}", Ident::new(ident.folded().collect::<String>()))
         } else {
@@ -233,6 +250,9 @@ impl Printer {
     }
 
     fn relation(&mut self, relation: &Relation) -> fmt::Result {
+        if let Some(names) = &mut self.names {
+            names.push(relation.to_string());
+        }
         if self.style != Style::Normal {
             return write!(self, "{relation}");
         }

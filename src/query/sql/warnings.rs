@@ -31,7 +31,21 @@ pub fn warnings(
         listed.or_else(|| stated.get(&(table, column)).copied().cloned())
     };
     let found = rejections(statement, &type_of).into_iter();
-    found.map(|rejection| warning(query, rejection)).collect()
+    let found = found.map(|rejection| warning(query, rejection));
+    found.chain(misread_name(query, statement)).collect()
+}
+
+fn misread_name(query: &Query, statement: &Statement) -> Option<Finding> {
+    let name = statement.misread_name()?.escape_debug().to_string();
+    let message = format!("sqlcmd would take part of the name {name} for a variable or a command");
+    let help = "correct the name, or do not run this statement as a script";
+    let finding = rules::QUERY_REFUSED.at(&query.place(0..query.text.len()), message, help);
+    Some(
+        finding
+            .at_level(Level::Warning)
+            .about([name])
+            .case("misread-name"),
+    )
 }
 
 fn warning(query: &Query, rejection: Rejection) -> Finding {

@@ -4,20 +4,27 @@
 mod ahead;
 mod reader;
 mod tag;
+#[cfg(test)]
+mod tests;
 mod text;
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 pub use reader::{Event, Reader};
 pub use tag::{Attribute, Tag};
 
-use crate::diagnostics::{Finding, Location, rules};
-use crate::input::source::TextStream;
+use crate::diagnostics::{Finding, Level, Location, rules};
+use crate::input::limits;
+use crate::input::source::{Source, TextStream, Unreadable};
 
 #[derive(Clone, Copy)]
 pub enum Data<'a> {
     File(&'a Path),
+    /// A copy of standard input. Only one stream at a time can read it.
+    Piped(&'a File),
     Text(&'a str),
 }
 
@@ -38,6 +45,22 @@ pub enum Stream<'a> {
 /// on some processors very slow on an empty string.
 pub fn is_same_name(a: &str, b: &str) -> bool {
     a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
+}
+
+/// The text that a load takes from an element with this content and no child element. `None` if it
+/// uses an entity of a DTD.
+pub fn text_of_content(content: &str, preserves_space: bool) -> Option<String> {
+    let element = format!("<a>{content}</a>");
+    let mut reader = Reader::new(Stream::Text(element.as_bytes()));
+    let mut text = String::new();
+    while let Some(event) = reader.read().ok()? {
+        match event {
+            Event::Text(piece) => text.push_str(piece),
+            Event::Blank(piece) if preserves_space => text.push_str(piece),
+            _ => {}
+        }
+    }
+    Some(text)
 }
 
 impl Unplaced {
@@ -73,14 +96,42 @@ impl Unplaced {
 }
 
 impl<'a> Data<'a> {
-    pub fn open(self) -> Result<Stream<'a>, Box<Finding>> {
+    pub fn path(self) -> &'a Path {
         match self {
-            Self::Text(text) => Ok(Stream::Text(text.as_bytes())),
-            Self::File(path) => match TextStream::open(path) {
-                Ok(stream) => Ok(Stream::File(Box::new(stream))),
-                Err(cause) => Err(Box::new(Finding::unreadable(path, &cause))),
-            },
+            Self::File(path) => path,
+            Self::Piped(_) => Path::new("<stdin>"),
+            Self::Text(_) => Path::new("data"),
         }
+    }
+
+    pub fn open(self) -> Result<Stream<'a>, Box<Finding>> {
+        let stream = match self {
+            Self::Text(text) => return Ok(Stream::Text(text.as_bytes())),
+            Self::File(path) => TextStream::open(path),
+            Self::Piped(file) => file
+                .try_clone()
+                .map_err(Into::into)
+                .and_then(TextStream::of_file),
+        };
+        match stream {
+            Ok(stream) => Ok(Stream::File(Box::new(stream))),
+            Err(cause) => Err(Box::new(Finding::unreadable(self.path(), &cause))),
+        }
+    }
+
+    /// All the text, for an updategram, with the warning if its encoding was guessed.
+    pub fn read_whole(self) -> Result<(Arc<Source>, Option<Finding>), Box<Finding>> {
+        let unreadable = |cause| Box::new(Finding::unreadable(self.path(), &cause));
+        let mut stream = self.open()?;
+        if stream.progress().1 > limits::FILE_BYTES {
+            return Err(unreadable(Unreadable::TooLarge));
+        }
+        let mut bytes = Vec::new();
+        let read = stream.read_to_end(&mut bytes);
+        read.map_err(|cause| unreadable(cause.into()))?;
+        let text = text::utf8(&bytes, 0).map_err(|fault| self.place(fault))?;
+        let source = Source::from_text(&self.path().to_string_lossy(), text);
+        Ok((source, self.encoding_doubt(&stream)))
     }
 
     pub fn place(self, unplaced: Unplaced) -> Finding {
@@ -91,10 +142,7 @@ impl<'a> Data<'a> {
     }
 
     pub fn locate(self, offset: u64) -> Location {
-        let mut location = Location::of_file(match self {
-            Self::File(path) => path,
-            Self::Text(_) => Path::new("data"),
-        });
+        let mut location = Location::of_file(self.path());
         let Ok(stream) = self.open() else {
             return location;
         };
@@ -119,18 +167,14 @@ impl<'a> Data<'a> {
         location
     }
 
-    /// The note for a file whose encoding was guessed, once its stream has been read.
+    /// The warning for a file whose encoding was guessed, once its stream has been read.
     pub fn encoding_doubt(self, stream: &Stream) -> Option<Finding> {
-        let (Self::File(path), Stream::File(stream)) = (self, stream) else {
+        let Stream::File(stream) = stream else {
             return None;
         };
-        let help =
-            "if accented letters look wrong, save the file as UTF-8 or declare its real encoding";
-        Some(
-            rules::ENCODING_GUESSED
-                .in_file(path, stream.doubt()?, help)
-                .case("data"),
-        )
+        let help = "a wrong guess stores wrong letters; save the file as UTF-8, or declare its real encoding";
+        let finding = rules::ENCODING_GUESSED.in_file(self.path(), stream.doubt()?, help);
+        Some(finding.at_level(Level::Warning).case("data"))
     }
 
     /// Up to `length` bytes of the text from `offset` on.

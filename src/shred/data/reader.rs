@@ -10,6 +10,7 @@ use super::{Stream, Tag, Unplaced, text};
 use crate::diagnostics::rules;
 use crate::input::limits;
 use crate::input::source::describe;
+use crate::input::xml::is_ncname;
 
 pub struct Reader<'a> {
     xml: quick_xml::Reader<Take<BufReader<Stream<'a>>>>,
@@ -24,6 +25,7 @@ pub struct Reader<'a> {
     /// Whether the last start tag was also its end tag.
     is_empty_element: bool,
     has_element: bool,
+    has_doctype: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ pub enum Event<'r> {
     End(&'r str),
     /// A CDATA section, or the text between two pieces of markup.
     Text(&'r str),
-    /// Such text, if it is only white space.
+    /// Such text, if it is only white space and `xml:space` does not preserve it.
     Blank(&'r str),
     /// A comment or a processing instruction, as it is written.
     Aside(&'r str),
@@ -68,6 +70,7 @@ impl<'a> Reader<'a> {
             queued: None,
             is_empty_element: false,
             has_element: false,
+            has_doctype: false,
         }
     }
 
@@ -111,11 +114,19 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Reads past the end of the element whose start tag was the last event.
+    pub fn skip_element(&mut self) -> Result<(), Unplaced> {
+        let depth = self.tag.depth();
+        while self.tag.depth() >= depth && self.read()?.is_some() {}
+        self.queued = None;
+        Ok(())
+    }
+
     /// Reads some markup, and gathers the text before it. Also returns whether that text is only
     /// white space.
     fn read_to_markup(&mut self) -> Result<(Next, bool), Unplaced> {
         let start = self.offset();
-        let mut is_blank = true;
+        let mut is_blank = !self.tag.preserves_space();
         self.text.clear();
         self.held.clear();
         self.xml.get_mut().set_limit(limits::RECORD_BYTES);
@@ -183,17 +194,22 @@ impl<'a> Reader<'a> {
                     text::push_text(text::utf8(written, offset)?, &mut self.held, offset)?;
                     Next::Cdata
                 }
-                Token::Comment(written) => {
-                    self.held
-                        .extend(["<!--", text::utf8(written, offset + 4)?, "-->"]);
+                Token::Comment(_) | Token::PI(_) => {
+                    text::push_text(text::utf8(&self.token, offset)?, &mut self.held, offset)?;
+                    if self.held.starts_with("<?") {
+                        check_instruction(&self.held, offset)?;
+                    }
                     Next::Aside
                 }
-                Token::PI(written) => {
-                    self.held
-                        .extend(["<?", text::utf8(written, offset + 2)?, "?>"]);
-                    Next::Aside
+                Token::Decl(_) => {
+                    check_prolog(&self.token, offset == 0, offset)?;
+                    continue;
                 }
-                Token::Decl(_) | Token::DocType(_) => continue,
+                Token::DocType(_) => {
+                    check_prolog(&self.token, !self.has_element && !self.has_doctype, offset)?;
+                    self.has_doctype = true;
+                    continue;
+                }
                 Token::Eof if self.tag.depth() > 0 => {
                     let help = "check that the file was copied whole";
                     return Err(Unplaced::ill_formed(
@@ -214,6 +230,48 @@ impl<'a> Reader<'a> {
             return Ok((next, is_blank));
         }
     }
+}
+
+/// The XML declaration and the DTD have no effect, but must be well-formed.
+fn check_prolog(written: &[u8], is_in_place: bool, offset: u64) -> Result<(), Unplaced> {
+    if !is_in_place {
+        let cause = "an XML declaration or DOCTYPE may stand only once, at the start of the file";
+        let help = "remove it, or what comes before it; if files were joined, keep only the first";
+        return Err(Unplaced::ill_formed(offset, cause, help));
+    }
+    let mut document = String::new();
+    text::push_text(text::utf8(written, offset)?, &mut document, offset)?;
+    document.push_str("<a/>");
+    let options = roxmltree::ParsingOptions {
+        allow_dtd: true,
+        ..Default::default()
+    };
+    if roxmltree::Document::parse_with_options(&document, options).is_err() {
+        let cause = "the XML declaration or DOCTYPE that starts here is broken";
+        return Err(Unplaced::ill_formed(
+            offset,
+            cause,
+            "correct it, or remove it",
+        ));
+    }
+    Ok(())
+}
+
+fn check_instruction(written: &str, offset: u64) -> Result<(), Unplaced> {
+    let inner = written
+        .strip_prefix("<?")
+        .and_then(|rest| rest.strip_suffix("?>"));
+    let mut words = inner.unwrap_or_default().split([' ', '\t', '\n']);
+    let target = words.next().unwrap_or_default();
+    if is_ncname(target) && !target.eq_ignore_ascii_case("xml") {
+        return Ok(());
+    }
+    let cause = "this processing instruction has no name that XML allows";
+    Err(Unplaced::ill_formed(
+        offset,
+        cause,
+        "correct it, or remove it",
+    ))
 }
 
 fn outside(offset: u64) -> Unplaced {

@@ -3,9 +3,12 @@
 use super::Unplaced;
 use crate::input::xml::{BadReference, resolve_reference};
 
+/// The first byte of U+FFFE and U+FFFF, which XML forbids, and of some that it allows.
+const NONCHARACTER_START: u8 = 0xEF;
+
 pub fn utf8(bytes: &[u8], offset: u64) -> Result<&str, Unplaced> {
     std::str::from_utf8(bytes).map_err(|error| {
-        let help = "declare the file's real encoding, or save it as UTF-8";
+        let help = "restore the character if it was cut short; if the file is not UTF-8, declare its real encoding";
         Unplaced::ill_formed(
             offset + error.valid_up_to() as u64,
             "the bytes here are not UTF-8",
@@ -26,8 +29,8 @@ pub fn push_text(written: &str, text: &mut String, offset: u64) -> Result<(), Un
                     text.push('\n');
                 }
             }
-            b'\t' | b'\n' | b' '.. => {}
-            _ => return Err(forbidden(byte, offset + at as u64)),
+            NONCHARACTER_START | ..b' ' => _ = allowed(&written[at..], offset + at as u64)?,
+            _ => {}
         }
     }
     text.push_str(&written[copied..]);
@@ -37,36 +40,39 @@ pub fn push_text(written: &str, text: &mut String, offset: u64) -> Result<(), Un
 /// Whether an attribute's value is other than what stands between its quotes, or is ill-formed.
 pub fn needs_decoding(written: &[u8]) -> bool {
     // Without an early exit, many bytes are tested at once.
-    let is_special = |byte: &u8| matches!(byte, ..b' ' | b'&' | b'<');
     written
         .iter()
-        .fold(false, |found, byte| found | is_special(byte))
+        .fold(false, |found, byte| found | is_special(*byte))
+}
+
+fn is_special(byte: u8) -> bool {
+    matches!(byte, ..b' ' | b'&' | b'<' | NONCHARACTER_START)
 }
 
 /// Appends the value of an attribute.
 pub fn push_value(written: &str, value: &mut String, offset: u64) -> Result<(), Unplaced> {
     let mut rest = written;
-    while let Some(at) = rest.find(|c| c < ' ' || c == '&' || c == '<') {
+    while let Some(at) = rest.bytes().position(is_special) {
         let here = offset + (written.len() - rest.len() + at) as u64;
-        let special = rest.as_bytes()[at];
+        let special = allowed(&rest[at..], here)?;
         value.push_str(&rest[..at]);
-        rest = &rest[at + 1..];
+        rest = &rest[at + special.len_utf8()..];
         match special {
-            b'&' => {
+            '&' => {
                 let (name, after) = rest.split_once(';').ok_or_else(|| bare_ampersand(here))?;
                 value.push(reference(name, here)?);
                 rest = after;
             }
-            b'<' => {
+            '<' => {
                 return Err(Unplaced::ill_formed(
                     here,
                     "an attribute's value holds <",
                     "write it as &lt;",
                 ));
             }
-            b'\r' if rest.starts_with('\n') => {}
-            b'\t' | b'\n' | b'\r' => value.push(' '),
-            _ => return Err(forbidden(special, here)),
+            '\r' if rest.starts_with('\n') => {}
+            '\t' | '\n' | '\r' => value.push(' '),
+            _ => value.push(special),
         }
     }
     value.push_str(rest);
@@ -94,10 +100,19 @@ pub fn bare_ampersand(offset: u64) -> Unplaced {
     Unplaced::ill_formed(offset, "this & starts no reference", "write it as &amp;")
 }
 
-fn forbidden(byte: u8, offset: u64) -> Unplaced {
-    Unplaced::ill_formed(
-        offset,
-        format!("XML does not allow the control character 0x{byte:02X}"),
-        "remove it",
-    )
+/// The first character of a text, if XML allows it.
+fn allowed(text: &str, offset: u64) -> Result<char, Unplaced> {
+    let first = text.chars().next().unwrap_or_default();
+    let cause = match first {
+        '\t' | '\n' | '\r' => return Ok(first),
+        ..' ' => format!(
+            "XML does not allow the control character 0x{:02X}",
+            u32::from(first)
+        ),
+        '\u{FFFE}' | '\u{FFFF}' => {
+            format!("XML does not allow the character U+{:X}", u32::from(first))
+        }
+        _ => return Ok(first),
+    };
+    Err(Unplaced::ill_formed(offset, cause, "remove it"))
 }

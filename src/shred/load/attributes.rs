@@ -1,11 +1,11 @@
 //! The attributes of a start tag in a bulk load, with the defaults of those that it lacks.
 
 use super::record::RowId;
+use super::settings::Giver;
 use super::{Frame, Load, overflow_of};
 use crate::input::xml::ns;
-use crate::shred::data::{Attribute, Tag, Unplaced};
+use crate::shred::data::{Attribute, Tag, Unplaced, is_same_name};
 use crate::shred::plan::NodeAction;
-use crate::shred::row::Origin;
 use crate::view::Kind;
 
 impl<'p> Load<'p> {
@@ -15,7 +15,7 @@ impl<'p> Load<'p> {
         &mut self,
         tag: &Tag,
         owner: &NodeAction,
-        frame: &Frame<'p>,
+        frame: &mut Frame<'p>,
     ) -> Result<(), Unplaced> {
         let members = frame.members;
         let mut in_other_tables = Vec::new();
@@ -28,17 +28,28 @@ impl<'p> Load<'p> {
                 offset,
                 ..
             } = attribute;
+            if is_same_name(namespace, ns::XSI)
+                && local == "nil"
+                && matches!(value.trim_ascii(), "true" | "1")
+            {
+                frame.giver = Giver::NilElement;
+            }
             match members.find(Kind::Attribute, namespace, local) {
                 Some(step) if step.opens.is_some() => in_other_tables.push((step, value, offset)),
-                Some(step) => self.attribute(step, frame.row, value, Origin::Data, offset)?,
+                Some(step) => self.attribute(step, frame.row, value, Giver::Attribute, offset)?,
                 None => match self.overflows.last_mut() {
                     Some(own) if owner.overflow.is_some() => own.add_attribute(attribute.written),
                     Some(_) => unconsumed
                         .get_or_insert_with(|| overflow_of(tag))
                         .add_attribute(attribute.written),
                     None if frame.row.is_none() || namespace == ns::XSI => {}
+                    None if namespace == ns::XML && local == "space" => {}
                     None if members.leaves_unmapped(Kind::Attribute, namespace, local) => {}
-                    None => self.unmatched.attributes.add(local, offset),
+                    None => {
+                        let wanted = members.namespace_of(Kind::Attribute, local);
+                        self.unmatched.attributes.explain(local, namespace, wanted);
+                        self.unmatched.attributes.add(local, offset);
+                    }
                 },
             }
         }
@@ -48,17 +59,21 @@ impl<'p> Load<'p> {
         for &at in &members.defaults {
             let step = &members.steps[at];
             let name = &step.node.name;
-            let is_it =
-                |given: Attribute| name.local == given.local && name.namespace == given.namespace;
+            let is_it = |given: Attribute| {
+                is_same_name(&name.local, given.local)
+                    && is_same_name(&name.namespace, given.namespace)
+            };
             let default = step.default.as_deref().unwrap_or_default();
-            if step.opens.is_none() {
-                self.attribute(step, frame.row, default, Origin::Default, tag.offset)?;
-            } else if !tag.attributes().any(is_it) {
-                in_other_tables.push((step, default, tag.offset));
+            if tag.attributes().any(is_it) {
+                continue;
+            }
+            match step.opens {
+                Some(_) => in_other_tables.push((step, default, tag.offset)),
+                None => self.attribute(step, frame.row, default, Giver::Default, tag.offset)?,
             }
         }
         for (step, value, offset) in in_other_tables {
-            self.attribute(step, frame.row, value, Origin::Data, offset)?;
+            self.attribute(step, frame.row, value, Giver::Attribute, offset)?;
         }
         Ok(())
     }
@@ -68,7 +83,7 @@ impl<'p> Load<'p> {
         step: &NodeAction,
         outer: Option<RowId>,
         value: &str,
-        origin: Origin,
+        giver: Giver,
         offset: u64,
     ) -> Result<(), Unplaced> {
         if step.is_reference {
@@ -77,9 +92,9 @@ impl<'p> Load<'p> {
         let Some(row) = self.enter(step, outer, offset)? else {
             return Ok(());
         };
-        self.record.store(row, step, value, origin, offset)?;
+        self.record.store(row, step, value, giver, offset)?;
         if step.opens.is_some() {
-            self.close(step, row, outer, offset);
+            self.close(step, outer, offset)?;
         }
         Ok(())
     }

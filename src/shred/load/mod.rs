@@ -2,21 +2,28 @@
 
 mod attributes;
 mod record;
+mod settings;
 mod unmapped;
 mod unmatched;
 
 pub use record::Record;
 use record::RowId;
+use settings::Giver;
+pub use settings::LoadSettings;
 use smol_str::SmolStr;
 use unmapped::{Destination, Passing, copy};
 use unmatched::Unmatched;
 
 use super::conversion::{WriteConversion, Writer};
-use super::data::{Event, Tag, Unplaced};
+use super::data::{Data, Event, Tag, Unplaced};
 use super::overflow::Overflow;
 use super::plan::{ChildActions, NodeAction, Plan};
 use super::row::{Origin, Sent};
+use crate::diagnostics::Finding;
 use crate::input::limits;
+
+/// A record that is longer than this in the data is given in parts.
+const PART_BYTES: u64 = 256 << 10;
 
 pub struct Load<'p> {
     plan: &'p Plan<'p>,
@@ -30,14 +37,17 @@ pub struct Load<'p> {
     passing: Option<Passing>,
     /// The text so far of the open elements that map a column, outermost first.
     text: String,
-    is_complete: bool,
+    /// Whether the last event completed the record, or a part of it.
+    has_rows: bool,
+    /// Where in the data the next part ends.
+    part_end: u64,
     /// The outermost record that is open, or that the last event completed.
     pub record: Record<'p>,
     /// Where that record starts.
     pub record_offset: u64,
     /// How many outermost records have been opened.
     pub records: u64,
-    pub unmatched: Unmatched,
+    unmatched: Unmatched,
 }
 
 struct Frame<'p> {
@@ -49,6 +59,7 @@ struct Frame<'p> {
     offset: u64,
     text_start: usize,
     records_before: u64,
+    giver: Giver,
 }
 
 impl Frame<'_> {
@@ -58,9 +69,7 @@ impl Frame<'_> {
 }
 
 impl<'p> Load<'p> {
-    /// With `new_identities`, the server numbers the catalog's identity columns:
-    /// `KeepIdentity = false`.
-    pub fn new(plan: &'p Plan<'p>, new_identities: bool) -> Self {
+    pub fn new(plan: &'p Plan<'p>, settings: LoadSettings) -> Self {
         Self {
             plan,
             frames: Vec::new(),
@@ -68,19 +77,29 @@ impl<'p> Load<'p> {
             overflows: Vec::new(),
             passing: None,
             text: String::new(),
-            is_complete: false,
-            record: Record::new(&plan.tables, new_identities),
+            has_rows: false,
+            part_end: u64::MAX,
+            record: Record::new(&plan.tables, settings),
             record_offset: 0,
             records: 0,
             unmatched: Unmatched::default(),
         }
     }
 
-    /// Returns whether the event completes [`Self::record`].
+    /// Returns whether [`Self::record`] has rows to take: the event completes it, or a part of it.
     pub fn take(&mut self, event: Event) -> Result<bool, Unplaced> {
-        if self.is_complete {
-            self.is_complete = false;
-            self.record.clear();
+        if self.has_rows {
+            self.has_rows = false;
+            self.record.forget_closed_rows();
+        }
+        // The data alone decides where a part ends, so two schemas give the same parts.
+        if let Event::Start(tag) = event
+            && tag.offset > self.part_end
+            && self.record.is_open()
+        {
+            self.part_end = tag.offset + PART_BYTES;
+            self.record.is_split = true;
+            self.has_rows = true;
         }
         match (self.passing, event) {
             (Some(passing), _) => self.pass(passing, event),
@@ -94,13 +113,13 @@ impl<'p> Load<'p> {
             .map_or(0, |overflow| overflow.content.len());
         if (self.record.bytes() + self.text.len() + overflow) as u64 > limits::RECORD_BYTES {
             let cause = format!(
-                "this record, with the rows inside it, is larger than the limit of {} MiB",
+                "a value in this record is larger than the limit of {} MiB",
                 limits::RECORD_BYTES >> 20
             );
-            let help = "split it; if the element only wraps the data, mark it sql:is-constant";
+            let help = "check that the schema maps the elements in it, or they all go to its overflow column";
             return Err(Unplaced::past_limit(self.record_offset, cause, help));
         }
-        Ok(self.is_complete)
+        Ok(self.has_rows)
     }
 
     fn start(&mut self, tag: &Tag) -> Result<(), Unplaced> {
@@ -122,6 +141,7 @@ impl<'p> Load<'p> {
             offset: tag.offset,
             text_start: self.text.len(),
             records_before: self.records,
+            giver: Giver::Element,
         };
         let Some(step) = step else {
             if !in_record {
@@ -139,18 +159,21 @@ impl<'p> Load<'p> {
         if step.overflow.is_some() {
             self.overflows.push(overflow_of(tag));
         }
-        self.attributes(tag, step, &frame)?;
+        self.attributes(tag, step, &mut frame)?;
         self.frames.push(frame);
         Ok(())
     }
 
     /// Completes the row that a step opened.
-    fn close(&mut self, step: &NodeAction, row: RowId, outer: Option<RowId>, offset: u64) {
-        if self.record.lacks_key(step, row) {
-            self.unmatched.keyless.add(&step.node.name.local, offset);
-        }
-        self.record.close(step, row, outer);
-        self.is_complete = outer.is_none();
+    fn close(
+        &mut self,
+        step: &NodeAction,
+        outer: Option<RowId>,
+        offset: u64,
+    ) -> Result<(), Unplaced> {
+        self.has_rows |= outer.is_none();
+        self.record
+            .close(step, outer.is_none(), &mut self.unmatched, offset)
     }
 
     /// Opens the step's record, if it has one. Returns the row that its columns go to.
@@ -176,8 +199,9 @@ impl<'p> Load<'p> {
             if outer.is_none() {
                 self.records += 1;
                 self.record_offset = offset;
+                self.part_end = offset + PART_BYTES;
             }
-            row = Some(self.record.open(step, table, outer));
+            row = Some(self.record.open(step, table));
         }
         if let (Some(row), Some((column, value))) = (row, step.limit) {
             self.record.values(row).set(column, value, Origin::Limit);
@@ -192,6 +216,8 @@ impl<'p> Load<'p> {
         match (event, frame.conversion()) {
             (_, Some(WriteConversion::Xml)) => copy(event, &mut self.text),
             (Event::Text(text), Some(_)) => self.text.push_str(text),
+            // White space that `xml:space` keeps is no loose text.
+            (Event::Text(text), None) if text.trim_ascii().is_empty() => {}
             (Event::Text(_), None) => match (self.overflows.last_mut(), frame.step) {
                 (Some(overflow), _) => copy(event, &mut overflow.content),
                 (None, Some(step)) => self
@@ -218,7 +244,7 @@ impl<'p> Load<'p> {
         let Some(row) = frame.row else { return Ok(()) };
         let text = &self.text[frame.text_start..];
         self.record
-            .store(row, step, text, Origin::Data, frame.offset)?;
+            .store(row, step, text, frame.giver, frame.offset)?;
         self.text.truncate(frame.text_start);
         if let Some(column) = step.overflow {
             let markup = self.overflows.pop().and_then(Overflow::finish);
@@ -230,9 +256,18 @@ impl<'p> Load<'p> {
         }
         if step.opens.is_some() {
             let outer = self.frames.last().and_then(|parent| parent.row);
-            self.close(step, row, outer, frame.offset);
+            self.close(step, outer, frame.offset)?;
         }
         Ok(())
+    }
+
+    /// The warnings about the data that has been taken.
+    pub fn warnings(&self, data: Data) -> Vec<Finding> {
+        let unmatched = &self.unmatched;
+        match self.records {
+            0 => vec![unmatched.nothing_loaded(data, &self.plan.starts)],
+            _ => unmatched.findings(data),
+        }
     }
 }
 

@@ -2,57 +2,74 @@
 
 use std::fmt::Write;
 
+use super::settings::{Giver, LoadSettings};
+use super::unmatched::Unmatched;
+use crate::diagnostics::rules;
 use crate::shred::conversion::Writer;
 use crate::shred::data::Unplaced;
 use crate::shred::plan::{Link, NodeAction};
 use crate::shred::row::{Action, Operation, Origin, Row, Sent};
-use crate::shred::table::{ColumnId, TableId, Tables};
+use crate::shred::table::{ColumnId, Table, TableId, Tables};
 
 pub struct Record<'p> {
     tables: &'p Tables,
+    settings: LoadSettings,
     /// In the order of their start tags. Those from `length` on are left from earlier records, to
     /// be used again.
-    rows: Vec<OpenRow>,
+    rows: Vec<RecordRow>,
     length: usize,
+    /// The positions of the rows that are still open, outermost first.
+    open: Vec<usize>,
     /// The memory that the closed rows take.
     bytes: usize,
     /// Whether some row refers to a later one.
     has_inverse: bool,
-    /// How many identities have been left to the server. `None` if the data's are kept.
-    identities: Option<u64>,
+    /// Whether it is given in parts, so that a row may be given after those that refer to it.
+    pub is_split: bool,
+    /// How many identities have been left to the server.
+    identities: u64,
     /// Room for a converted value, or the name of an identity.
     scratch: String,
 }
 
-struct OpenRow {
+#[derive(Default)]
+struct RecordRow {
     table: TableId,
     values: Row,
     /// One more than that of each row that it refers to.
     level: isize,
+    is_closed: bool,
     /// Whether another row takes the identity that the server gives this one.
     is_captured: bool,
+    /// What the data gives for that identity.
+    old_identity: String,
 }
 
-/// A row's position in its [`Record`].
+/// An open row of a [`Record`], by its depth.
 #[derive(Clone, Copy)]
 pub struct RowId(usize);
 
 impl<'p> Record<'p> {
-    pub(super) fn new(tables: &'p Tables, new_identities: bool) -> Self {
+    pub(super) fn new(tables: &'p Tables, settings: LoadSettings) -> Self {
         Self {
             tables,
+            settings,
             rows: Vec::new(),
             length: 0,
+            open: Vec::new(),
             bytes: 0,
             has_inverse: false,
-            identities: new_identities.then_some(0),
+            is_split: false,
+            identities: 0,
             scratch: String::new(),
         }
     }
 
-    /// Its inserts, each with its level. A row comes after those that it refers to.
+    /// The inserts of its closed rows, each with its level. A row comes after those that it refers
+    /// to, unless the record is split.
     pub fn operations(&self) -> impl Iterator<Item = (isize, Operation<'_>)> {
-        self.rows[..self.length].iter().map(|row| {
+        let closed = self.rows[..self.length].iter().filter(|row| row.is_closed);
+        closed.map(|row| {
             let table = &self.tables[row.table];
             let captures = match table.identity.and_then(|column| row.values.get(column)) {
                 Some(Sent::Identity(name)) if row.is_captured => Some(name),
@@ -69,10 +86,19 @@ impl<'p> Record<'p> {
         })
     }
 
-    pub(super) fn clear(&mut self) {
-        self.length = 0;
+    pub(super) fn is_open(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    pub(super) fn forget_closed_rows(&mut self) {
+        for (depth, position) in self.open.iter_mut().enumerate() {
+            self.rows.swap(depth, *position);
+            *position = depth;
+        }
+        self.length = self.open.len();
         self.bytes = 0;
         self.has_inverse = false;
+        self.is_split = self.is_open();
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -80,7 +106,7 @@ impl<'p> Record<'p> {
     }
 
     pub(super) fn values(&mut self, row: RowId) -> &mut Row {
-        &mut self.rows[row.0].values
+        &mut self.rows[self.open[row.0]].values
     }
 
     /// Gives the step's column its value, if it has a column.
@@ -89,130 +115,202 @@ impl<'p> Record<'p> {
         row: RowId,
         step: &NodeAction,
         text: &str,
-        origin: Origin,
+        giver: Giver,
         offset: u64,
     ) -> Result<(), Unplaced> {
         let Some(field) = &step.field else {
             return Ok(());
         };
-        let values = &mut self.rows[row.0].values;
-        match (values.origin(field.column), origin) {
-            (Some(Origin::Data), Origin::Data) => {
-                return Err(Unplaced::new(offset, |place| field.repeated(place)));
+        let row = &mut self.rows[self.open[row.0]];
+        if text.trim_ascii_start().is_empty() {
+            let column = &self.tables[row.table][field.column];
+            if !self.settings.sends_blank(text, giver, column) {
+                return Ok(());
             }
-            (Some(Origin::Data), _) => return Ok(()),
-            _ => {}
+        }
+        let origin = match giver {
+            Giver::Default => Origin::Default,
+            _ => Origin::Data,
+        };
+        let earlier = row.values.origin(field.column);
+        if earlier == Some(Origin::Data) && origin == Origin::Data {
+            return Err(Unplaced::new(offset, |place| field.repeated(place)));
         }
         let value = field
             .convert(text, Writer::BulkLoad, &mut self.scratch)
             .map_err(|cause| Unplaced::new(offset, |place| field.refusal(text, &cause, place)))?;
-        values.set(field.column, value, origin);
+        match (earlier, value) {
+            (Some(Origin::Server), Sent::Text(number)) => number.clone_into(&mut row.old_identity),
+            _ => row.values.set(field.column, value, origin),
+        }
         Ok(())
     }
 
     /// Opens the row of a step, after one for each table in the middle of a chain.
-    pub(super) fn open(
+    pub(super) fn open(&mut self, step: &NodeAction, table: TableId) -> RowId {
+        if !self.is_open() {
+            self.add(table, 0);
+            return RowId(0);
+        }
+        for link in &step.links {
+            let parent = self.open[self.open.len() - 1];
+            let level = self.rows[parent].level + if link.inverse { -1 } else { 1 };
+            let child = self.add(link.child, level);
+            // The key ordering rule: a child takes only what its parent has so far.
+            for &(parent_key, child_key) in &link.keys {
+                let origin = self.rows[parent].values.origin(parent_key);
+                if !link.inverse || matches!(origin, Some(Origin::Data | Origin::Default)) {
+                    self.copy((parent, parent_key), (child, child_key));
+                }
+            }
+        }
+        RowId(self.open.len() - 1)
+    }
+
+    /// Completes what [`Self::open`] opened.
+    pub(super) fn close(
         &mut self,
         step: &NodeAction,
-        table: TableId,
-        parent: Option<RowId>,
-    ) -> RowId {
-        let Some(mut parent) = parent else {
-            return self.add(table, 0);
-        };
-        for link in &step.links {
-            self.has_inverse |= link.inverse;
-            let level = self.rows[parent.0].level + if link.inverse { -1 } else { 1 };
-            let child = self.add(link.child, level);
-            self.hand_down(link, parent, child);
-            parent = child;
-        }
-        parent
-    }
-
-    /// Whether the first row that a step opened got NULL for a key of its parent's. `row` is the
-    /// last.
-    pub(super) fn lacks_key(&self, step: &NodeAction, row: RowId) -> bool {
-        let Some(link) = step.links.first().filter(|link| !link.inverse) else {
-            return false;
-        };
-        let Some(first) = (row.0 + 1).checked_sub(step.links.len()) else {
-            return false;
-        };
-        let values = &self.rows[first].values;
-        let mut keys = link.keys.iter();
-        keys.any(|(_, own)| values.get(*own) == Some(Sent::Null))
-    }
-
-    /// Completes what [`Self::open`] returned.
-    pub(super) fn close(&mut self, step: &NodeAction, mut row: RowId, parent: Option<RowId>) {
-        let Some(outer) = parent else {
+        is_outermost: bool,
+        unmatched: &mut Unmatched,
+        offset: u64,
+    ) -> Result<(), Unplaced> {
+        if is_outermost {
+            self.close_row(step, unmatched, offset)?;
             if self.has_inverse {
                 self.rows[..self.length].sort_by_key(|row| row.level);
             }
-            return;
-        };
+            return Ok(());
+        }
         for (position, link) in step.links.iter().enumerate().rev() {
-            self.bytes += self.rows[row.0].values.bytes();
-            let above = if position == 0 {
-                outer
-            } else {
-                RowId(row.0 - 1)
+            let &[.., parent, child] = &self.open[..] else {
+                break;
             };
-            if link.inverse {
-                for &(parent_key, child_key) in &link.keys {
-                    self.copy((row, child_key), (above, parent_key));
-                }
+            self.has_inverse |= link.inverse;
+            if link.inverse || self.settings.new_identities {
+                self.pass_last_keys(link, parent, child);
             }
-            row = above;
+            let values = &self.rows[child].values;
+            let is_missing = |&(_, own): &_| matches!(values.get(own), None | Some(Sent::Null));
+            if position == 0 && !link.inverse && link.keys.iter().any(is_missing) {
+                unmatched.keyless.add(&step.node.name.local, offset);
+            }
+            self.close_row(step, unmatched, offset)?;
+        }
+        Ok(())
+    }
+
+    /// Passes the keys that are known only once the child is complete: its own, to a parent that
+    /// refers to it, and a new identity, in place of the old number that the data repeats.
+    fn pass_last_keys(&mut self, link: &Link, parent: usize, child: usize) {
+        for &(parent_key, child_key) in &link.keys {
+            let (to, from) = link.directed((parent, parent_key), (child, child_key));
+            let source = &self.rows[from.0];
+            let is_stale = source.values.origin(from.1) == Some(Origin::Server)
+                && self.rows[to.0].values.get(to.1) == Some(Sent::Text(&source.old_identity));
+            if is_stale {
+                self.rows[to.0].values.remove(to.1);
+            }
+            if is_stale || link.inverse {
+                self.copy(from, to);
+            }
         }
     }
 
-    fn add(&mut self, table: TableId, level: isize) -> RowId {
-        if self.length == self.rows.len() {
-            self.rows.push(OpenRow {
-                table,
-                values: Row::default(),
-                level,
-                is_captured: false,
-            });
+    /// Closes the innermost open row.
+    fn close_row(
+        &mut self,
+        step: &NodeAction,
+        unmatched: &mut Unmatched,
+        offset: u64,
+    ) -> Result<(), Unplaced> {
+        let Some(position) = self.open.pop() else {
+            return Ok(());
+        };
+        let row = &mut self.rows[position];
+        let table = &self.tables[row.table];
+        if self.settings.keeps_nulls {
+            for (at, column) in table.columns.iter().enumerate() {
+                let id = ColumnId(at);
+                if !column.is_loaded || column.is_identity || row.values.get(id).is_some() {
+                    continue;
+                }
+                if column.bars_null && self.settings.checks_nulls {
+                    return Err(no_value(step, table, id, offset));
+                }
+                row.values.set(id, Sent::Null, Origin::Limit);
+            }
         }
-        let row = &mut self.rows[self.length];
+        for &column in &table.required {
+            let is_missing = matches!(row.values.get(column), None | Some(Sent::Null));
+            if is_missing && self.settings.checks_nulls {
+                return Err(no_value(step, table, column, offset));
+            }
+        }
+        for &(column, target) in &table.identity_references {
+            let is_renumbered =
+                self.settings.new_identities && self.tables[target].identity.is_some();
+            if is_renumbered && matches!(row.values.get(column), Some(Sent::Text(_))) {
+                let name = format!("{}.{}", table.sql, table[column].sql);
+                unmatched.stale_keys.add(&name, offset);
+            }
+        }
+        row.is_closed = true;
+        self.bytes += row.values.bytes();
+        Ok(())
+    }
+
+    /// Opens a row, and returns its position.
+    fn add(&mut self, table: TableId, level: isize) -> usize {
+        let position = self.length;
+        if position == self.rows.len() {
+            self.rows.push(RecordRow::default());
+        }
+        let row = &mut self.rows[position];
         row.table = table;
         row.level = level;
+        row.is_closed = false;
         row.is_captured = false;
         row.values.clear();
-        if let (Some(count), Some(column)) = (&mut self.identities, self.tables[table].identity) {
-            *count += 1;
+        if self.settings.new_identities
+            && let Some(column) = self.tables[table].identity
+        {
+            self.identities += 1;
             self.scratch.clear();
-            _ = write!(self.scratch, "{count}");
-            row.values
-                .set(column, Sent::Identity(&self.scratch), Origin::Server);
+            _ = write!(self.scratch, "{}", self.identities);
+            let identity = Sent::Identity(&self.scratch);
+            row.values.set(column, identity, Origin::Server);
+            row.old_identity.clear();
         }
         self.length += 1;
-        RowId(self.length - 1)
+        self.open.push(position);
+        position
     }
 
-    /// The key ordering rule: a child takes what its parent has so far, and NULL for a key that has
-    /// yet to come.
-    fn hand_down(&mut self, link: &Link, parent: RowId, child: RowId) {
-        for &(parent_key, child_key) in &link.keys {
-            let origin = self.rows[parent.0].values.origin(parent_key);
-            if !link.inverse || matches!(origin, Some(Origin::Data | Origin::Default)) {
-                self.copy((parent, parent_key), (child, child_key));
-            }
+    fn copy(&mut self, (from, source): (usize, ColumnId), (to, target): (usize, ColumnId)) {
+        if let Ok([from, to]) = self.rows.get_disjoint_mut([from, to])
+            && let Some(key) = from.values.get(source)
+        {
+            from.is_captured |= matches!(key, Sent::Identity(_));
+            to.values.set(target, key, Origin::Key);
         }
     }
+}
 
-    fn copy(&mut self, (from, source): (RowId, ColumnId), (to, target): (RowId, ColumnId)) {
-        let Ok([from, to]) = self.rows.get_disjoint_mut([from.0, to.0]) else {
-            return;
-        };
-        from.is_captured |= from.values.origin(source) == Some(Origin::Server);
-        to.values.set(
-            target,
-            from.values.get(source).unwrap_or(Sent::Null),
-            Origin::Key,
-        );
-    }
+/// SQLXML's "No data was provided for column".
+fn no_value(step: &NodeAction, table: &Table, column: ColumnId, offset: u64) -> Unplaced {
+    let name = format!("{}.{}", table.sql, table[column].sql);
+    let node = step.node;
+    let message = format!("this {node} gives no value for {name}, which does not allow NULL");
+    let help = if !table.required.contains(&column) {
+        "give it a value, or load without KeepNulls so that it takes its default"
+    } else if table[column].is_loaded {
+        "give it a value that is not empty, or give the column a default; a parent's key must come before its children"
+    } else {
+        "nothing in the schema maps this column; map it, or give it a default"
+    };
+    Unplaced::new(offset, |place| {
+        let finding = rules::WRITE_REFUSED.finding(place, message, help.into());
+        finding.about([name]).case("no-value")
+    })
 }

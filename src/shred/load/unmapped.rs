@@ -25,8 +25,8 @@ pub(super) enum Destination {
 }
 
 impl<'p> Load<'p> {
-    /// A misspelt updategram or DiffGram would pass for data, and the rows that it deletes would be
-    /// inserted.
+    /// An updategram or DiffGram that is misspelled, or stands among records, would pass for data,
+    /// and the rows that it deletes would be inserted.
     pub(super) fn check_wrapper(&self, tag: &Tag) -> Result<(), Unplaced> {
         let is_any = |name: &str, names: [&str; 2]| {
             let local = name.rsplit(':').next().unwrap_or(name);
@@ -42,10 +42,10 @@ impl<'p> Load<'p> {
         }
         let name = tag.written_name();
         let message = format!(
-            "{name} belongs to an updategram or DiffGram, but the file does not start one, so its rows would all be inserted"
+            "{name} belongs to an updategram or DiffGram, but the file is read as bulk-load data, so its rows would all be inserted"
         );
         let help = format!(
-            "check the spelling and letter case: sync is in the namespace {}, and diffgram in {}",
+            "keep it in a file of its own, and check its spelling and letter case: sync is in the namespace {}, and diffgram in {}",
             ns::UPDATEGRAM,
             ns::DIFFGRAM
         );
@@ -64,6 +64,15 @@ impl<'p> Load<'p> {
             // An inline schema.
             namespace == ns::XSD || ns::is_xdr(namespace)
         };
+        if !is_ignored && self.overflows.is_empty() {
+            let mut wanted = siblings.namespace_of(Kind::Element, tag.local());
+            if !in_record {
+                wanted = wanted.or(self.plan.starts.namespace_of(Kind::Element, tag.local()));
+            }
+            self.unmatched
+                .elements
+                .explain(tag.local(), namespace, wanted);
+        }
         if !self.overflows.is_empty() {
             self.pass_over(tag, Destination::Overflow);
         } else if is_ignored {

@@ -1,11 +1,12 @@
-//! Counts what the data has and the schema lacks, and rows that find no parent. A real load is
-//! silent on both.
+//! Counts what the data has and the schema lacks, and rows whose keys lead nowhere. A real
+//! load is silent on both.
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, nearest, rules};
 use crate::shred::data::Data;
+use crate::shred::plan::ChildActions;
 
 #[derive(Default)]
 pub struct Unmatched {
@@ -13,8 +14,10 @@ pub struct Unmatched {
     pub attributes: Tally,
     /// By the element that holds the text.
     pub texts: Tally,
-    /// The rows that got NULL for their parent's key.
+    /// The rows that got no key from their parent.
     pub keyless: Tally,
+    /// By column, the values that refer to an identity by its old number.
+    pub stale_keys: Tally,
 }
 
 #[derive(Default)]
@@ -23,6 +26,8 @@ pub struct Tally {
     /// Where the first one is.
     offset: u64,
     by_name: FxHashMap<SmolStr, u64>,
+    /// Says which name the schema has in another namespace, if one is.
+    wrong_namespace: Option<String>,
 }
 
 /// Names beyond these are counted but not told apart.
@@ -42,31 +47,43 @@ impl Tally {
         }
     }
 
-    fn finding(&self, data: Data, noun: &'static str, mark: &str) -> Option<Finding> {
-        let subject = match self.count {
-            0 => return None,
-            1 => format!("1 {noun} matches nothing in the schema and is"),
-            count => format!("{count} {noun}s match nothing in the schema and are"),
+    /// `wanted` is the namespace in which the schema has the name, if it has it.
+    pub fn explain(&mut self, local: &str, given: &str, wanted: Option<&str>) {
+        let (None, Some(wanted)) = (&self.wrong_namespace, wanted) else {
+            return;
         };
-        let message = format!("{subject} not loaded: {}", self.list(mark));
-        let help = "check the spelling, letter case and namespace; to keep such data, map it or add a sql:overflow-field";
-        let finding = rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into());
-        Some(finding.case(noun))
+        let [given, wanted] = [given, wanted].map(|uri| match uri {
+            "" => "no namespace".into(),
+            uri => format!("the namespace {uri}"),
+        });
+        self.wrong_namespace = Some(format!(
+            "the data has {local} in {given}, but the schema has it in {wanted}"
+        ));
     }
 
-    fn keyless_finding(&self, data: Data) -> Option<Finding> {
-        let subject = match self.count {
+    /// The message starts with the count, and goes on with the words for one or for several.
+    fn finding(
+        &self,
+        data: Data,
+        [one, several]: [&str; 2],
+        mark: &str,
+        help: &str,
+    ) -> Option<Finding> {
+        let words = match self.count {
             0 => return None,
-            1 => "1 row gets NULL for its".into(),
-            count => format!("{count} rows get NULL for their"),
+            1 => one,
+            _ => several,
         };
-        let message = format!(
-            "{subject} parent's key, which the data does not give before: {}",
-            self.list("")
-        );
-        let help = "put the parent's key before its children; if the server numbers it, pass --new-identities";
-        let finding = rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into());
-        Some(finding.case("no-key"))
+        let message = format!("{} {words}: {}", self.count, self.list(mark));
+        let help = self.wrong_namespace.as_deref().unwrap_or(help);
+        Some(rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into()))
+    }
+
+    fn unloaded(&self, data: Data, noun: &'static str, mark: &str) -> Option<Finding> {
+        let one = format!("{noun} matches nothing in the schema and is not loaded");
+        let several = format!("{noun}s match nothing in the schema and are not loaded");
+        let help = "check the spelling, letter case and namespace; to keep such data, map it or add a sql:overflow-field";
+        Some(self.finding(data, [&one, &several], mark, help)?.case(noun))
     }
 
     /// The most frequent names, with their counts.
@@ -88,13 +105,52 @@ impl Tally {
 }
 
 impl Unmatched {
-    pub fn findings(&self, data: Data) -> impl Iterator<Item = Finding> + use<> {
-        let findings = [
-            self.elements.finding(data, "element", ""),
-            self.attributes.finding(data, "attribute", "@"),
-            self.texts.finding(data, "text", "in "),
-            self.keyless.keyless_finding(data),
+    pub fn findings(&self, data: Data) -> Vec<Finding> {
+        let words = [
+            "row gets no key from its parent, so that column takes its default or NULL",
+            "rows get no key from their parents, so that column takes its default or NULL",
         ];
-        findings.into_iter().flatten()
+        let help = "put the parent's key before its children; if the server numbers it, pass --new-identities";
+        let keyless = self.keyless.finding(data, words, "", help);
+        let words = [
+            "key keeps its number, although the table that it refers to is renumbered",
+            "keys keep their numbers, although the tables that they refer to are renumbered",
+        ];
+        let help = "if they refer to rows of this file, nest each in its parent, or keep the file's identities";
+        let stale = self.stale_keys.finding(data, words, "", help);
+        let findings = [
+            self.elements.unloaded(data, "element", ""),
+            self.attributes.unloaded(data, "attribute", "@"),
+            self.texts.unloaded(data, "text", "in "),
+            keyless.map(|finding| finding.case("no-key")),
+            stale.map(|finding| finding.case("stale-key")),
+        ];
+        findings.into_iter().flatten().collect()
+    }
+
+    /// The warning for data that makes no row, with the likely cause.
+    pub fn nothing_loaded(&self, data: Data, starts: &ChildActions) -> Finding {
+        let elements = &self.elements;
+        let records = starts.steps.iter().filter(|step| step.opens.is_some());
+        let names: Vec<_> = records.map(|step| step.node.name.local.as_str()).collect();
+        let near = |given: &SmolStr| Some((given.clone(), nearest(given, names.iter().copied())?));
+        let misspelled = elements.by_name.keys().filter_map(near).min();
+        let (cause, help) = match (&elements.wrong_namespace, misspelled) {
+            (Some(cause), _) => (cause.clone(), "use the same namespace in both".into()),
+            (None, Some((given, near))) => (
+                format!("the data has {given}, but the schema has {near}"),
+                "use the same spelling and letter case in both".into(),
+            ),
+            (None, None) => (
+                "the data has no element that the schema maps to a table".into(),
+                format!(
+                    "check that this is the right schema; it loads elements such as {}",
+                    names[..names.len().min(NAMES_SHOWN)].join(", ")
+                ),
+            ),
+        };
+        let message = format!("nothing is loaded: {cause}");
+        let finding = rules::UNMATCHED_DATA.finding(data.locate(elements.offset), message, help);
+        finding.case("nothing")
     }
 }

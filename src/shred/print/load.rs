@@ -1,9 +1,12 @@
 //! The text of a bulk load. Rows are gathered by table, so that one INSERT takes many, and parents
 //! come first.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use super::dates::DateOrder;
+use super::spool::Spool;
 use super::statement::{self, Generated};
 use super::{PREAMBLE, Syntax, json};
 use crate::input::limits;
@@ -22,16 +25,26 @@ const BATCH_BYTES: usize = 256 << 10;
 const NEXT_BATCH: &str =
     "GO\nIF @@ERROR <> 0 AND @@TRANCOUNT > 0 ROLLBACK;\nIF @@TRANCOUNT = 0 RETURN;\n";
 
+/// Where rows come in the text: by their table's stage, and in a split record also by their level.
+type Position = (usize, Option<isize>);
+
 pub struct LoadPrinter<'p> {
     plan: &'p Plan<'p>,
     syntax: Syntax,
-    /// What has been gathered for each stage.
-    stages: Vec<Stage<'p>>,
-    /// The stages that have something.
-    filled: Vec<usize>,
-    gathered: usize,
     new_identities: bool,
+    stages: BTreeMap<Position, Stage<'p>>,
+    /// The bytes of text in `stages`.
+    gathered: usize,
+    /// Whether rows may refer to some that the data has yet to give. Nothing more is then printed
+    /// until it ends.
+    must_wait: bool,
+    waiting: Option<Spool<Position>>,
     has_started: bool,
+    /// The bytes printed since a batch was last ended.
+    unbroken: usize,
+    /// The tables for which `IDENTITY_INSERT` is turned on.
+    identity_tables: BTreeSet<&'p str>,
+    pub dates: DateOrder,
     pub operations: u64,
 }
 
@@ -46,6 +59,7 @@ struct Stage<'p> {
     sets_identity: bool,
     /// Where in `sql` the last batch starts.
     batch_start: usize,
+    identity_tables: BTreeSet<&'p str>,
 }
 
 /// A variable would not outlive its batch, so identities are kept in a table. Their names are our
@@ -67,32 +81,41 @@ impl<'p> LoadPrinter<'p> {
         Self {
             plan,
             syntax,
-            stages: plan.tables.iter().map(|_| Stage::default()).collect(),
-            filled: Vec::new(),
-            gathered: 0,
             new_identities,
+            stages: BTreeMap::new(),
+            gathered: 0,
+            must_wait: plan.has_foreign_keys,
+            waiting: None,
             has_started: false,
+            unbroken: 0,
+            identity_tables: BTreeSet::new(),
+            dates: DateOrder::default(),
             operations: 0,
         }
     }
 
     pub fn add(&mut self, record: &Record, out: &mut dyn Write) -> io::Result<()> {
-        for (_, operation) in record.operations() {
+        self.must_wait |= record.is_split;
+        for (level, operation) in record.operations() {
             let table = operation.table.id;
-            let number = self.plan.stage(table);
-            let stage = &mut self.stages[number];
+            self.must_wait |= level == 0 && self.plan.refers(table);
+            let position = (self.plan.stage(table), record.is_split.then_some(level));
+            let stage = self.stages.entry(position).or_default();
             let before = stage.length();
-            if before == 0 {
-                self.filled.push(number);
-            }
             match self.syntax {
-                Syntax::Sql => stage.insert(&self.plan.tables[table], &operation),
+                Syntax::Sql => {
+                    self.dates.note(&operation);
+                    stage.insert(&self.plan.tables[table], &operation);
+                }
                 Syntax::JsonLines => json::push_line(1, &operation, &mut stage.json),
             }
             self.gathered += stage.length() - before;
             self.operations += 1;
         }
         if self.gathered > GATHERED_BYTES {
+            if self.must_wait && self.waiting.is_none() {
+                self.waiting = Some(Spool::new()?);
+            }
             self.flush(out)?;
         }
         Ok(())
@@ -100,51 +123,77 @@ impl<'p> LoadPrinter<'p> {
 
     pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
         self.flush(out)?;
-        if self.syntax == Syntax::Sql {
-            out.write_all(b"COMMIT;\n")?;
-            if self.new_identities {
-                out.write_all(b"DROP TABLE #identities;\n")?;
-            }
-            out.write_all(b"GO\n")?;
+        if let Some(waiting) = self.waiting.take() {
+            waiting.drain(|text| self.print(text, out))?;
         }
-        out.flush()
+        self.print(b"", out)?;
+        let mut ending = String::from("COMMIT;\n");
+        if self.new_identities {
+            ending.push_str("DROP TABLE #identities;\n");
+        }
+        self.end(&ending, out)
     }
 
     /// Ends the text of a load that is refused part-way, so that running it writes nothing.
     pub fn abandon(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if self.has_started && self.syntax == Syntax::Sql {
-            out.write_all(b"ROLLBACK;\nRAISERROR(N'The rest of the data was refused, so nothing is loaded.', 16, 1);\nGO\n")?;
+        let ending = "ROLLBACK;\nRAISERROR(N'The rest of the data was refused, so nothing is loaded.', 16, 1);\n";
+        self.end(ending, out)
+    }
+
+    fn end(&mut self, ending: &str, out: &mut dyn Write) -> io::Result<()> {
+        if self.has_started {
+            if self.unbroken > 0 {
+                out.write_all(NEXT_BATCH.as_bytes())?;
+            }
+            writeln!(out, "{ending}GO")?;
+            // An error skips the rest of its batch, and a rollback does not undo this setting.
+            for table in &self.identity_tables {
+                writeln!(out, "SET IDENTITY_INSERT {table} OFF;\nGO")?;
+            }
         }
         out.flush()
     }
 
     fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if !self.has_started && self.syntax == Syntax::Sql {
-            write!(out, "{PREAMBLE}\nBEGIN TRANSACTION;\n")?;
+        for (position, mut stage) in std::mem::take(&mut self.stages) {
+            stage.close();
+            self.identity_tables.append(&mut stage.identity_tables);
+            let text = match self.syntax {
+                Syntax::Sql => stage.sql.as_bytes(),
+                Syntax::JsonLines => &stage.json,
+            };
+            match &mut self.waiting {
+                Some(waiting) => waiting.add(position, text)?,
+                None => self.print(text, out)?,
+            }
+        }
+        self.gathered = 0;
+        Ok(())
+    }
+
+    /// Prints whole statements, after whatever the script must first set up.
+    fn print(&mut self, text: &[u8], out: &mut dyn Write) -> io::Result<()> {
+        if self.syntax == Syntax::JsonLines {
+            return out.write_all(text);
+        }
+        let date_order = self.dates.setting();
+        if self.has_started {
+            out.write_all(date_order.as_bytes())?;
+        } else {
+            self.has_started = true;
+            write!(out, "{PREAMBLE}{date_order}\nBEGIN TRANSACTION;\n")?;
             if self.new_identities {
                 out.write_all(
                     b"CREATE TABLE #identities (name bigint PRIMARY KEY, value numeric(38, 0));\n",
                 )?;
             }
         }
-        self.has_started = true;
-        self.filled.sort_unstable();
-        let mut unbroken = 0;
-        for number in self.filled.drain(..) {
-            let mut stage = std::mem::take(&mut self.stages[number]);
-            stage.close();
-            unbroken += stage.sql.len() - stage.batch_start;
-            if unbroken > BATCH_BYTES {
-                stage.sql.push_str(NEXT_BATCH);
-                unbroken = 0;
-            }
-            out.write_all(stage.sql.as_bytes())?;
-            out.write_all(&stage.json)?;
-        }
-        if self.syntax == Syntax::Sql {
+        out.write_all(text)?;
+        self.unbroken += text.len();
+        if self.unbroken > BATCH_BYTES {
+            self.unbroken = 0;
             out.write_all(NEXT_BATCH.as_bytes())?;
         }
-        self.gathered = 0;
         Ok(())
     }
 }
@@ -180,6 +229,7 @@ impl<'p> Stage<'p> {
         self.sets_identity = statement::sets_identity(operation);
         if self.sets_identity {
             _ = writeln!(self.sql, "SET IDENTITY_INSERT {} ON;", table.sql);
+            self.identity_tables.insert(&table.sql);
         }
         if is_alone {
             statement::push(operation, &IdentityTable, &mut self.sql);

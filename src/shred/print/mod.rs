@@ -1,12 +1,15 @@
 //! Operations as text: a T-SQL script, or lines of JSON.
 
+mod dates;
 mod json;
 mod load;
+mod spool;
 mod statement;
 mod transaction;
 
 use std::io::{self, Write};
 
+pub use dates::DateOrder;
 pub use load::LoadPrinter;
 use rustc_hash::FxHashSet;
 use transaction::Variables;
@@ -23,15 +26,14 @@ pub enum Syntax {
     JsonLines,
 }
 
-/// `datetime` reads 2024-03-09 by the session's language, unless it is told the order. sqlcmd
-/// starts with `QUOTED_IDENTIFIER` off, under which a table with a filtered, computed or XML index
-/// takes no rows.
+/// sqlcmd starts with `QUOTED_IDENTIFIER` off, under which a table with a filtered, computed or XML
+/// index takes no rows. Without `-b` it exits 0 after an error.
 const PREAMBLE: &str = "\
--- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends. This script is UTF-8.
+-- From a model of SQLXML: the same rows, but not the statements that SQLXML itself sends.
+-- This script is UTF-8. Run it with: sqlcmd -b -f 65001 -i FILE
 SET XACT_ABORT ON;
 SET NOCOUNT ON;
 SET QUOTED_IDENTIFIER ON;
-SET DATEFORMAT ymd;
 ";
 
 /// A name of a table or column that sqlcmd would act on.
@@ -52,31 +54,49 @@ pub fn misread_in<'t>(transaction: &'t Transaction) -> Option<&'t str> {
         .or_else(|| returned.find(|name| literal::is_misread(name)))
 }
 
-pub fn transactions(
-    transactions: &[Transaction],
+/// Gathers the text of updategrams and DiffGrams, to be printed once all are accepted.
+pub struct TransactionPrinter {
     syntax: Syntax,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let numbered = (1..).zip(transactions);
-    match syntax {
-        Syntax::Sql => {
-            let mut sql = format!("{PREAMBLE}GO\n");
-            for (number, transaction) in numbered {
-                transaction::push(number, transaction, &mut sql);
-            }
-            out.write_all(sql.as_bytes())?;
-        }
-        Syntax::JsonLines => {
-            let mut lines = Vec::new();
-            for (number, transaction) in numbered {
-                for operation in transaction.operations() {
-                    json::push_line(number, &operation, &mut lines);
-                }
-            }
-            out.write_all(&lines)?;
+    sql: String,
+    json: Vec<u8>,
+    transactions: usize,
+    pub dates: DateOrder,
+    pub operations: u64,
+}
+
+impl TransactionPrinter {
+    pub fn new(syntax: Syntax) -> Self {
+        Self {
+            syntax,
+            sql: String::new(),
+            json: Vec::new(),
+            transactions: 0,
+            dates: DateOrder::default(),
+            operations: 0,
         }
     }
-    out.flush()
+
+    pub fn add(&mut self, transaction: &Transaction) {
+        self.transactions += 1;
+        for operation in transaction.operations() {
+            self.operations += 1;
+            match self.syntax {
+                Syntax::Sql => self.dates.note(&operation),
+                Syntax::JsonLines => json::push_line(self.transactions, &operation, &mut self.json),
+            }
+        }
+        if self.syntax == Syntax::Sql {
+            transaction::push(self.transactions, transaction, &mut self.sql);
+        }
+    }
+
+    pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        if self.syntax == Syntax::Sql {
+            write!(out, "{PREAMBLE}{}GO\n{}", self.dates.setting(), self.sql)?;
+        }
+        out.write_all(&self.json)?;
+        out.flush()
+    }
 }
 
 /// The operations of one transaction, as an example shows them.

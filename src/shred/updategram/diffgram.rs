@@ -8,7 +8,9 @@ use super::image_row::{ImageRow, Source};
 use super::pair::Edit;
 use super::read::{Image, Updategram, UpdategramNode};
 use super::{Mapper, Refused, refuse};
+use crate::diagnostics::rules;
 use crate::input::limits;
+use crate::shred::row::{Origin, Sent};
 
 /// The rows of `diffgr:before` that no row of the data has claimed yet, by id.
 type Originals<'a> = FxHashMap<&'a str, &'a UpdategramNode>;
@@ -85,7 +87,11 @@ fn edit<'a>(
     let before = match (written.steering.has_changes.as_deref(), original) {
         (Some("inserted"), None) => None,
         (Some("modified"), Some(original)) if original.name == written.name => {
-            mapper.rows(original, row.step)?.pop()
+            let before = mapper.rows(original, row.step)?.pop();
+            if let Some(before) = &before {
+                remark_on_missing_columns(before, &row, mapper);
+            }
+            before
         }
         (Some("modified"), _) => {
             let message = format!(
@@ -108,7 +114,20 @@ fn edit<'a>(
                 "mark it as modified, or give it an id of its own",
             ));
         }
-        (None | Some("descent"), _) => Some(unchanged(&mut row)),
+        (None | Some("descent"), original) => {
+            if original.is_some_and(|original| !has_same_values(original, written)) {
+                let message = format!(
+                    "{written} differs from its row in diffgr:before, but is not marked as modified, so the change is not written"
+                );
+                let help = "add diffgr:hasChanges=\"modified\"";
+                let finding = rules::UNMATCHED_DATA.at(&written.span, message, help);
+                mapper
+                    .binder
+                    .remarks
+                    .push(finding.about([written]).case("unmarked-change"));
+            }
+            Some(unchanged(&mut row))
+        }
         (Some(other), _) => {
             let message =
                 format!("{written} has diffgr:hasChanges=\"{other}\", which means nothing");
@@ -125,6 +144,44 @@ fn edit<'a>(
         edit.children.push(self::edit(child, originals, mapper)?);
     }
     Ok(edit)
+}
+
+/// Whether two elements give the same columns. Nested rows have ids, and are compared by
+/// themselves.
+fn has_same_values(a: &UpdategramNode, b: &UpdategramNode) -> bool {
+    fn columns(node: &UpdategramNode) -> Vec<&UpdategramNode> {
+        let children = node.children.iter();
+        let mut columns: Vec<_> = children
+            .filter(|child| child.steering.id.is_none())
+            .collect();
+        columns.sort_by_key(|column| (column.kind, &column.name));
+        columns
+    }
+    let is_same =
+        |(a, b): (&&UpdategramNode, &&UpdategramNode)| a.name == b.name && has_same_values(a, b);
+    let [own, other] = [a, b].map(columns);
+    a.text == b.text && own.len() == other.len() && own.iter().zip(&other).all(is_same)
+}
+
+/// A DataSet leaves out a column that has become NULL, but an update keeps what it is not given.
+fn remark_on_missing_columns(before: &ImageRow, after: &ImageRow, mapper: &mut Mapper) {
+    let written = after.written;
+    for (column, value) in before.values.sent() {
+        let is_given = after.values.origin(column) == Some(Origin::Data);
+        if is_given || value == Sent::Null || before.values.origin(column) != Some(Origin::Data) {
+            continue;
+        }
+        let column = mapper.tables()[before.table][column].name.to_string();
+        let message =
+            format!("{written} no longer gives {column}, so that column keeps its old value");
+        let help =
+            "to make it NULL, send a nillable element with xsi:nil=\"true\", or use an updategram";
+        let finding = rules::UNMATCHED_DATA.at(&written.span, message, help);
+        mapper
+            .binder
+            .remarks
+            .push(finding.about([column]).case("column-left-out"));
+    }
 }
 
 /// The before image of a row that only gives its keys to the marked rows in it.

@@ -55,6 +55,12 @@ impl<'a> ImageRow<'a> {
         }
     }
 
+    /// The memory that it takes with the rows in it, roughly.
+    pub fn bytes(&self) -> usize {
+        let nested: usize = self.children.iter().map(Self::bytes).sum();
+        size_of::<Self>() + self.values.bytes() + nested
+    }
+
     /// The relationship to the row around it.
     pub fn link(&self) -> Option<&'a Link> {
         self.step?.links.first()

@@ -30,6 +30,11 @@ impl Markup {
         }
     }
 
+    /// What lies between its tags, as it is written.
+    pub fn inner(&self) -> &str {
+        text_of(&self.extent, self.content.clone())
+    }
+
     /// `<` and the name.
     fn opening(&self) -> &str {
         let written = text_of(&self.extent, self.extent.range());

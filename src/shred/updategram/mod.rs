@@ -8,6 +8,7 @@ mod image_row;
 mod markup;
 mod pair;
 mod read;
+mod remarks;
 mod statements;
 mod strays;
 mod values;
@@ -19,6 +20,7 @@ use image_row::ImageRow;
 use pair::Edit;
 use read::Image;
 pub use read::{Updategram, UpdategramNode};
+pub use remarks::Remarks;
 use smol_str::SmolStr;
 use statements::{Statement, Statements};
 pub use strays::strays;
@@ -28,10 +30,14 @@ use super::plan::{NodeAction, Plan};
 use super::row::Operation;
 use super::table::{TableId, Tables};
 use crate::diagnostics::{Finding, nearest, rules};
+use crate::input::limits;
 use crate::options::Options;
 use crate::view::Node;
 
 type Refused = Box<Finding>;
+
+pub const SPLIT_REQUEST: &str =
+    "split it into several sync or diffgram elements, or load new rows as bulk-load data";
 
 /// What becomes of a parameter that has no value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,8 +54,8 @@ pub struct Transaction<'p> {
     statements: Vec<Statement>,
     /// The names of the generated values that it outputs.
     pub returns: Vec<SmolStr>,
-    /// What was left out or assumed.
-    pub remarks: Vec<Finding>,
+    /// What was left out or assumed. An error is something that the server would refuse.
+    pub remarks: Remarks,
 }
 
 impl Transaction<'_> {
@@ -70,6 +76,8 @@ struct Mapper<'a> {
     /// Those that default mapping has met.
     tables: Tables,
     binder: Binder<'a>,
+    /// The memory that the rows so far take.
+    bytes: usize,
 }
 
 impl<'a> Mapper<'a> {
@@ -78,14 +86,33 @@ impl<'a> Mapper<'a> {
         element: &'a UpdategramNode,
         step: Option<&'a NodeAction<'a>>,
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
-        if let Some(plan) = self.plan {
-            return self.binder.outermost(element, plan, step);
+        let rows = match self.plan {
+            Some(plan) => self.binder.outermost(element, plan, step)?,
+            None => {
+                let attributes = element.xml_attributes.iter();
+                let remarks = attributes.filter_map(UpdategramNode::unwritten_xml_attribute);
+                self.binder.remarks.extend(remarks);
+                vec![default_mapping::row(
+                    &self.binder.names,
+                    element,
+                    &mut self.tables,
+                )?]
+            }
+        };
+        self.bytes += rows.iter().map(ImageRow::bytes).sum::<usize>();
+        if self.bytes as u64 > limits::RECORD_BYTES {
+            let message = format!(
+                "the rows of this request take more than the limit of {} MiB",
+                limits::RECORD_BYTES >> 20
+            );
+            let finding = rules::LIMIT_EXCEEDED.at(&element.span, message, SPLIT_REQUEST);
+            return Err(Box::new(finding.case("request")));
         }
-        let attributes = element.xml_attributes.iter();
-        let remarks = attributes.filter_map(UpdategramNode::unwritten_xml_attribute);
-        self.binder.remarks.extend(remarks);
-        let row = default_mapping::row(&self.binder.names, element, &mut self.tables)?;
-        Ok(vec![row])
+        Ok(rows)
+    }
+
+    fn tables(&self) -> &Tables {
+        self.plan.map_or(&self.tables, |plan| &plan.tables)
     }
 
     fn stage(&self, table: TableId) -> usize {
@@ -104,27 +131,33 @@ impl Updategram {
         let binder = Binder {
             names: Names::new(self, &options.params),
             unbound,
-            remarks: Vec::new(),
+            remarks: Remarks::default(),
             overflows: Vec::new(),
         };
         let mut mapper = Mapper {
             plan,
             tables: Tables::new(options.catalog.as_ref()),
             binder,
+            bytes: 0,
         };
-        let edits = if self.is_diffgram {
-            diffgram::edits(self, &mut mapper)?
+        let mut statements = Statements::new(self.is_diffgram);
+        if self.is_diffgram {
+            let edits = diffgram::edits(self, &mut mapper)?;
+            statements.add(edits, mapper.tables());
         } else {
-            self.edits(&mut mapper)?
-        };
+            for block in self.rows.chunk_by(|a, b| a.block == b.block) {
+                let edits = edits_of(block, &mut mapper)?;
+                statements.add(edits, mapper.tables());
+            }
+        }
         let tables = match plan {
             Some(plan) => Cow::Borrowed(&plan.tables),
             None => Cow::Owned(mapper.tables),
         };
         let Statements {
             list, mut remarks, ..
-        } = Statements::of(&edits, &tables);
-        remarks.append(&mut mapper.binder.remarks);
+        } = statements;
+        remarks.append(mapper.binder.remarks);
         Ok(Transaction {
             tables,
             statements: list,
@@ -132,23 +165,23 @@ impl Updategram {
             remarks,
         })
     }
+}
 
-    fn edits<'a>(&'a self, mapper: &mut Mapper<'a>) -> Result<Vec<Edit<'a>>, Refused> {
-        let mut edits = Vec::new();
-        for block in self.rows.chunk_by(|a, b| a.block == b.block) {
-            let mut before = Vec::new();
-            let mut after = Vec::new();
-            for element in block {
-                let rows = mapper.rows(element, None)?;
-                match element.image {
-                    Image::Before => before.extend(rows),
-                    Image::After => after.extend(rows),
-                }
-            }
-            edits.extend(pair::pair(before, after)?);
+/// The edits of one pair of `before` and `after`.
+fn edits_of<'a>(
+    block: &'a [UpdategramNode],
+    mapper: &mut Mapper<'a>,
+) -> Result<Vec<Edit<'a>>, Refused> {
+    let mut before = Vec::new();
+    let mut after = Vec::new();
+    for element in block {
+        let rows = mapper.rows(element, None)?;
+        match element.image {
+            Image::Before => before.extend(rows),
+            Image::After => after.extend(rows),
         }
-        Ok(edits)
     }
+    pair::pair(before, after)
 }
 
 impl UpdategramNode {

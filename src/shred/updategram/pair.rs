@@ -9,8 +9,8 @@ use crate::shred::row::{Origin, Sent};
 /// What becomes of one row. With no `before` it is inserted, with no `after` deleted, and with both
 /// updated.
 pub struct Edit<'a> {
-    pub before: Option<ImageRow<'a>>,
-    pub after: Option<ImageRow<'a>>,
+    pub before: Option<Box<ImageRow<'a>>>,
+    pub after: Option<Box<ImageRow<'a>>>,
     pub children: Vec<Edit<'a>>,
 }
 
@@ -31,8 +31,8 @@ impl<'a> Edit<'a> {
             nested_after.retain(|child| child.source != Source::Default);
         }
         Ok(Self {
-            before,
-            after,
+            before: before.map(Box::new),
+            after: after.map(Box::new),
             children: pair(nested_before, nested_after)?,
         })
     }

@@ -1,13 +1,14 @@
 //! An updategram or a DiffGram as it is written, before any schema is applied.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use smol_str::SmolStr;
 
 use super::markup::{Markup, declarations, start_tag, text_of};
 use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
+use crate::shred::data::text_of_content;
 use crate::view::Kind;
 
 /// One `updg:sync` or `diffgr:diffgram`: one transaction.
@@ -48,8 +49,8 @@ pub struct UpdategramNode {
     pub namespace: SmolStr,
     pub kind: Kind,
     pub image: Image,
-    /// An attribute's value, or an element's own text unless that is only white space.
-    pub text: String,
+    /// An attribute's value, or an element's own text as a load would take it.
+    pub text: SmolStr,
     /// Its attributes and child elements, less those that steer the update.
     pub children: Vec<UpdategramNode>,
     /// `xml:lang` and its like. XML allows them anywhere, so a schema may map them but need not.
@@ -57,13 +58,13 @@ pub struct UpdategramNode {
     pub span: Span,
     /// Which pair of `before` and `after` it is in.
     pub(super) block: usize,
-    pub(super) steering: Steering,
+    pub(super) steering: Arc<Steering>,
     /// `None` for an attribute.
-    markup: Option<Markup>,
+    markup: Option<Box<Markup>>,
 }
 
 /// The attributes that say what to do with an element.
-#[derive(Clone, Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct Steering {
     /// `updg:id` or `diffgr:id`.
     pub id: Option<SmolStr>,
@@ -74,12 +75,25 @@ pub(super) struct Steering {
     pub is_nil: bool,
 }
 
+/// Shared, since most nodes have none and a request may have millions of nodes.
+static NO_STEERING: LazyLock<Arc<Steering>> = LazyLock::new(Arc::default);
+
 const MSDATA: &str = "urn:schemas-microsoft-com:xml-msdata";
 const STEERING: [&str; 5] = [ns::UPDATEGRAM, ns::DIFFGRAM, ns::XML_SQL, ns::XSI, MSDATA];
 
 impl Updategram {
+    /// A request inside another is only the content of a column.
     pub fn is_request(node: Node) -> bool {
-        node.is(ns::UPDATEGRAM, "sync") || node.is(ns::DIFFGRAM, "diffgram")
+        let is_named = |node: Node| Self::is_named(node.namespace(), node.local());
+        is_named(node) && !std::iter::successors(parent(node), |outer| parent(*outer)).any(is_named)
+    }
+
+    /// Whether an element of this name starts a request.
+    pub fn is_named(namespace: &str, local: &str) -> bool {
+        matches!(
+            (namespace, local),
+            (ns::UPDATEGRAM, "sync") | (ns::DIFFGRAM, "diffgram")
+        )
     }
 
     pub fn read(request: Node) -> Self {
@@ -183,7 +197,8 @@ impl UpdategramNode {
             inherited = declarations(parent, Some(element));
         }
 
-        let mut children = Vec::new();
+        let mut children =
+            Vec::with_capacity(element.attributes().count() + element.elements().count());
         let mut xml_attributes = Vec::new();
         for attribute in element.attributes() {
             let list = match attribute.namespace() {
@@ -201,33 +216,26 @@ impl UpdategramNode {
                 xml_attributes: Vec::new(),
                 span: attribute.span(),
                 block,
-                steering: Steering::default(),
+                steering: Arc::clone(&NO_STEERING),
                 markup: None,
             });
         }
-        let mut text = String::new();
-        for child in element.children() {
-            if child.raw.is_element() {
-                children.push(Self::read(child, image, block, &scope));
-            } else if child.raw.is_text() {
-                let piece = child.raw.text().unwrap_or_default();
-                if !piece.trim_ascii().is_empty() {
-                    text.push_str(piece);
-                }
-            }
+        for child in element.elements() {
+            children.push(Self::read(child, image, block, &scope));
         }
+        let markup = Markup::of(element, inherited);
         Self {
             name: element.local().into(),
             namespace: element.namespace().into(),
             kind: Kind::Element,
             image,
-            text,
+            text: own_text(element, &markup).into(),
             children,
             xml_attributes,
             span: element.span(),
             block,
             steering: Steering::of(element),
-            markup: Some(Markup::of(element, inherited)),
+            markup: Some(Box::new(markup)),
         }
     }
 
@@ -247,7 +255,7 @@ impl UpdategramNode {
     /// `<`, an element's name, and a declaration of each namespace in scope.
     pub(super) fn open_alone(&self) -> String {
         self.markup
-            .as_ref()
+            .as_deref()
             .map(Markup::open_alone)
             .unwrap_or_default()
     }
@@ -257,12 +265,33 @@ impl UpdategramNode {
         let children = self
             .children
             .iter()
-            .filter_map(|child| child.markup.as_ref());
+            .filter_map(|child| child.markup.as_deref());
         match &self.markup {
             Some(markup) => markup.content(children),
-            None => self.text.clone(),
+            None => self.text.to_string(),
         }
     }
+}
+
+/// Pieces that are only white space are dropped, unless `xml:space` preserves them.
+fn own_text(element: Node, markup: &Markup) -> String {
+    let is_leaf = element.elements().next().is_none();
+    let mut scope = element.raw.ancestors();
+    let preserves =
+        is_leaf && scope.find_map(|outer| outer.attribute((ns::XML, "space"))) == Some("preserve");
+    // The tree does not show where a CDATA section or a reference to a blank was.
+    let written = markup.inner();
+    if is_leaf
+        && written.contains(['<', '&'])
+        && let Some(text) = text_of_content(written, preserves)
+    {
+        return text;
+    }
+    let texts = element.raw.children().filter(|child| child.is_text());
+    let pieces = texts.filter_map(|child| child.text());
+    pieces
+        .filter(|piece| preserves || !piece.trim_ascii().is_empty())
+        .collect()
 }
 
 /// Prints `Order` or `@Price`.
@@ -278,13 +307,13 @@ impl fmt::Display for UpdategramNode {
 }
 
 impl Steering {
-    fn of(element: Node) -> Self {
+    fn of(element: Node) -> Arc<Self> {
         let value = |namespace: &str, local: &str| {
             Some(SmolStr::from(
                 element.attribute(namespace, local)?.value().trim(),
             ))
         };
-        Self {
+        let steering = Self {
             id: value(ns::UPDATEGRAM, "id").or_else(|| value(ns::DIFFGRAM, "id")),
             at_identity: value(ns::UPDATEGRAM, "at-identity"),
             guid: value(ns::UPDATEGRAM, "guid"),
@@ -292,6 +321,10 @@ impl Steering {
             // The page has one spelling in its prose and the other in its sample.
             parent_id: value(ns::DIFFGRAM, "parentID").or_else(|| value(ns::DIFFGRAM, "parentId")),
             is_nil: matches!(value(ns::XSI, "nil").as_deref(), Some("true" | "1")),
+        };
+        if steering == **NO_STEERING {
+            return Arc::clone(&NO_STEERING);
         }
+        Arc::new(steering)
     }
 }

@@ -1,13 +1,14 @@
 //! From edits to statements, in an order in which they can be run.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Remarks;
 use super::image_row::ImageRow;
 use super::pair::Edit;
-use crate::diagnostics::{Finding, Level, rules};
+use crate::diagnostics::{Level, rules};
 use crate::shred::plan::Link;
 use crate::shred::row::{Action, Origin, Row, Sent};
-use crate::shred::table::{ColumnId, TableId, Tables};
+use crate::shred::table::{ColumnId, Table, TableId, Tables};
 
 pub struct Statement {
     pub action: Action,
@@ -17,11 +18,14 @@ pub struct Statement {
     pub captures: Option<String>,
 }
 
-pub struct Statements<'t> {
-    tables: &'t Tables,
+#[derive(Default)]
+pub struct Statements {
+    is_diffgram: bool,
     pub list: Vec<Statement>,
-    pub remarks: Vec<Finding>,
+    pub remarks: Remarks,
     captured: FxHashSet<String>,
+    /// The name of each captured identity, by its table and the number that the image had for it.
+    placeholders: FxHashMap<(TableId, String), String>,
     /// How many generated values have been given a name of our own.
     named: usize,
 }
@@ -33,23 +37,23 @@ struct Known {
     after: Row,
 }
 
-impl<'t> Statements<'t> {
-    pub fn of(edits: &[Edit], tables: &'t Tables) -> Self {
-        let mut statements = Self {
-            tables,
-            list: Vec::new(),
-            remarks: Vec::new(),
-            captured: FxHashSet::default(),
-            named: 0,
-        };
-        for edit in edits {
-            statements.edit(edit, None);
+impl Statements {
+    pub fn new(is_diffgram: bool) -> Self {
+        Self {
+            is_diffgram,
+            ..Self::default()
         }
-        statements
+    }
+
+    pub fn add(&mut self, edits: Vec<Edit>, tables: &Tables) {
+        for edit in edits {
+            self.edit(&edit, None, tables);
+        }
     }
 
     /// Returns the row as it is after the edit.
-    fn edit(&mut self, edit: &Edit, parent: Option<&Known>) -> Row {
+    fn edit(&mut self, edit: &Edit, parent: Option<&Known>, tables: &Tables) -> Row {
+        let table = &tables[edit.row().table];
         let link = parent.and(edit.row().link());
         let mut known = Known::default();
         if let Some(before) = &edit.before {
@@ -75,8 +79,9 @@ impl<'t> Statements<'t> {
         if edit.before.is_none()
             && let Some(inserted) = &edit.after
         {
-            captures = self.generate(inserted, link, &edit.children, &mut known.after);
-            self.remark_on_missing_key(inserted, link, &known.after);
+            captures = self.generate(inserted, table, link, &edit.children, &mut known.after);
+            self.remark_on_missing_key(inserted, table, link, &known.after);
+            self.remark_on_given_identity(inserted, table, &known.after);
         }
 
         // Rows that refer to this one are deleted before it and written after it. For those it
@@ -86,7 +91,7 @@ impl<'t> Statements<'t> {
             .iter()
             .partition(|child| is_inverse(child) == child.after.is_some());
         for child in first {
-            let written = self.edit(child, Some(&known));
+            let written = self.edit(child, Some(&known), tables);
             let Some(link) = child.row().link().filter(|link| link.inverse) else {
                 continue;
             };
@@ -96,9 +101,10 @@ impl<'t> Statements<'t> {
                 }
             }
         }
+        self.replace_placeholders(table, &mut known);
         self.statement(edit, &known, captures);
         for child in last {
-            self.edit(child, Some(&known));
+            self.edit(child, Some(&known), tables);
         }
         known.after
     }
@@ -108,12 +114,13 @@ impl<'t> Statements<'t> {
     fn generate(
         &mut self,
         row: &ImageRow,
+        table: &Table,
         link: Option<&Link>,
         children: &[Edit],
         values: &mut Row,
     ) -> Option<String> {
         for &column in &row.generated_guids {
-            values.set(column, Sent::Guid(&self.new_name(row.table)), Origin::Data);
+            values.set(column, Sent::Guid(&self.new_name(table)), Origin::Data);
         }
         let mut wanted: Vec<ColumnId> = Vec::new();
         let to_children = children.iter().filter_map(|child| child.row().link());
@@ -127,9 +134,7 @@ impl<'t> Statements<'t> {
         let at_identity = row.written.steering.at_identity.as_deref();
         let given_name = at_identity.map(String::from);
         let is_missing = |column: &ColumnId| values.get(*column).is_none();
-        let mut identity = row
-            .ignored_identity
-            .or(self.tables[row.table].identity.filter(is_missing));
+        let mut identity = row.ignored_identity.or(table.identity.filter(is_missing));
         if identity.is_none() && given_name.is_some() {
             // The table has an identity, and the key that the image leaves out must be it.
             identity = wanted.iter().copied().find(is_missing);
@@ -137,32 +142,86 @@ impl<'t> Statements<'t> {
         let Some(identity) = identity else {
             return given_name;
         };
-        let is_wanted = given_name.is_some() || wanted.contains(&identity);
+        let placeholder = match values.get(identity) {
+            Some(Sent::Text(number)) => Some(number.to_owned()),
+            _ => None,
+        };
+        // A DataSet's rows refer to each other by such numbers, even where they are not nested.
+        let is_referred_to = self.is_diffgram && placeholder.is_some();
+        let is_wanted = given_name.is_some() || wanted.contains(&identity) || is_referred_to;
         if !is_wanted {
             values.remove(identity);
             return None;
         }
-        let name = given_name.unwrap_or_else(|| self.new_name(row.table));
+        let name = given_name.unwrap_or_else(|| self.new_name(table));
         values.set(identity, Sent::Identity(&name), Origin::Server);
+        if let Some(number) = placeholder {
+            self.placeholders.insert((table.id, number), name.clone());
+        }
         Some(name)
+    }
+
+    /// A key that repeats the number which a new row had in its image takes that row's identity.
+    fn replace_placeholders(&self, table: &Table, known: &mut Known) {
+        for &(column, target) in &table.identity_references {
+            if let Some(key @ Sent::Text(number)) = known.after.get(column)
+                && known.before.get(column) != Some(key)
+                && let Some(name) = self.placeholders.get(&(target, number.to_owned()))
+                && self.captured.contains(name)
+            {
+                known.after.set(column, Sent::Identity(name), Origin::Data);
+            }
+        }
+    }
+
+    /// SQLXML turns `IDENTITY_INSERT` on only for `sql:identity="useValue"`.
+    fn remark_on_given_identity(&mut self, row: &ImageRow, table: &Table, values: &Row) {
+        let Some(id) = table.identity else { return };
+        if table[id].keeps_identity || !matches!(values.get(id), Some(Sent::Text(_))) {
+            return;
+        }
+        let written = row.written;
+        let column = format!("{}.{}", table.sql, table[id].sql);
+        let (rule, effect) = if self.is_diffgram {
+            (
+                &rules::WRITE_REFUSED,
+                "the server refuses that, and a DataSet's number is only a placeholder",
+            )
+        } else {
+            (
+                &rules::SCRIPT_DIFFERS,
+                "the script stores it, but under SQLXML the server refuses it",
+            )
+        };
+        let message = format!("{written} gives a value for the identity column {column}; {effect}");
+        let help = "in an XSD, add sql:identity=\"ignore\" for a new number, or \"useValue\" to keep this one";
+        let finding = rule.at(&written.span, message, help);
+        self.remarks
+            .push(finding.about([column]).case("given-identity"));
     }
 
     /// A name that no `updg:at-identity` is likely to be, and that is the same under any schema
     /// that writes alike.
-    fn new_name(&mut self, table: TableId) -> String {
+    fn new_name(&mut self, table: &Table) -> String {
         self.named += 1;
-        let table: String = self.tables[table].name.name.folded().collect();
+        let table: String = table.name.name.folded().collect();
         format!("{table} #{}", self.named)
     }
 
-    fn remark_on_missing_key(&mut self, row: &ImageRow, link: Option<&Link>, values: &Row) {
+    fn remark_on_missing_key(
+        &mut self,
+        row: &ImageRow,
+        table: &Table,
+        link: Option<&Link>,
+        values: &Row,
+    ) {
         let Some(link) = link.filter(|link| !link.inverse) else {
             return;
         };
         let Some((_, column)) = link.keys.iter().find(|(_, own)| values.get(*own).is_none()) else {
             return;
         };
-        let column = &self.tables[row.table][*column].name;
+        let column = &table[*column].name;
         let written = row.written;
         let message = format!(
             "{written} is inserted without {column}, since the element around it does not give its key"

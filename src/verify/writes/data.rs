@@ -1,19 +1,20 @@
 //! The user's bulk-load data, streamed once through both schemas.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::Sides;
 use super::outcome::{self, EXAMPLE_BYTES};
-use crate::diagnostics::{Error, FileKind, FileReport, Finding, Level, rules};
+use crate::diagnostics::{
+    ComparedData, Error, FileKind, FileReport, Finding, Level, display_path, rules,
+};
 use crate::input::source::describe;
-use crate::input::xml::ns;
 use crate::options::Options;
-use crate::shred::{self, Data, Event, Load, Reader, Unplaced};
+use crate::shred::{self, Data, Event, Load, LoadSettings, Reader, Unplaced, Updategram};
 use crate::view::{Rows, View};
 
 /// The files of [`Options::data`].
@@ -25,11 +26,14 @@ pub struct DataFile {
     survey: OnceLock<Result<Survey, Box<Finding>>>,
     /// Whether some schema has made a row of it.
     is_taken: AtomicBool,
+    /// The most records that a schema has made of it.
+    records: AtomicU64,
 }
 
 struct Survey {
-    /// The local names of its elements. `None` if they are too many to keep.
+    /// The local names of its elements outside updategrams. `None` if they are too many to keep.
     names: Option<FxHashSet<SmolStr>>,
+    has_request: bool,
     encoding_doubt: Option<Finding>,
 }
 
@@ -38,6 +42,8 @@ const NAMES_KEPT: usize = 50_000;
 /// The records that give other rows.
 struct Differing {
     count: u64,
+    /// The number of the last.
+    last: u64,
     /// Where the first starts and ends.
     start: u64,
     end: u64,
@@ -60,6 +66,7 @@ impl DataFiles {
                 path: path.clone(),
                 survey: OnceLock::new(),
                 is_taken: AtomicBool::new(false),
+                records: AtomicU64::new(0),
             });
         }
         Ok(Self(files))
@@ -70,11 +77,28 @@ impl DataFiles {
         !self.for_views(&[view]).is_empty()
     }
 
+    /// The files that apply to any of the views.
+    pub fn paths_for(&self, views: &[&View]) -> Vec<&Path> {
+        let files = self.for_views(views).into_iter();
+        files.map(|file| file.path.as_path()).collect()
+    }
+
     pub(super) fn for_views(&self, views: &[&View]) -> Vec<&DataFile> {
         self.0
             .iter()
             .filter(|file| views.iter().any(|view| file.applies_to(view)))
             .collect()
+    }
+
+    /// The files that were loaded under both schemas.
+    pub fn compared(&self) -> Vec<ComparedData> {
+        let files = self.0.iter();
+        let taken = files.filter(|file| file.is_taken.load(Ordering::Relaxed));
+        let described = taken.map(|file| ComparedData {
+            path: display_path(&file.path),
+            records: file.records.load(Ordering::Relaxed) as usize,
+        });
+        described.collect()
     }
 
     /// Reports for the files that could not be read, or that no schema took.
@@ -87,7 +111,7 @@ impl DataFiles {
                 Ok(survey) => {
                     report.findings.extend(survey.encoding_doubt.clone());
                     if !file.is_taken.load(Ordering::Relaxed) {
-                        report.findings.push(file.untaken());
+                        report.findings.push(file.untaken(survey));
                     }
                 }
             }
@@ -105,20 +129,21 @@ impl DataFile {
             let data = Data::File(&self.path);
             let mut reader = Reader::new(data.open()?);
             let mut names = FxHashSet::default();
+            let mut has_request = false;
             while let Some(event) = reader.read().map_err(|unplaced| data.place(unplaced))? {
                 let Event::Start(tag) = event else { continue };
-                if matches!(tag.namespace(), ns::UPDATEGRAM | ns::DIFFGRAM) {
-                    let message = "this is an updategram or a DiffGram, not bulk-load data";
-                    let help = "put it in the folder of its schema, where it is found unasked";
-                    let finding = rules::WRITE_REFUSED.in_file(&self.path, message, help);
-                    return Err(Box::new(finding.case("not-data")));
-                }
-                if names.len() <= NAMES_KEPT && !names.contains(tag.local()) {
+                if Updategram::is_named(tag.namespace(), tag.local()) {
+                    has_request = true;
+                    reader
+                        .skip_element()
+                        .map_err(|unplaced| data.place(unplaced))?;
+                } else if names.len() <= NAMES_KEPT && !names.contains(tag.local()) {
                     names.insert(SmolStr::from(tag.local()));
                 }
             }
             Ok(Survey {
                 names: (names.len() <= NAMES_KEPT).then_some(names),
+                has_request,
                 encoding_doubt: data.encoding_doubt(reader.stream()),
             })
         })
@@ -139,7 +164,13 @@ impl DataFile {
         })
     }
 
-    fn untaken(&self) -> Finding {
+    fn untaken(&self, survey: &Survey) -> Finding {
+        if survey.has_request {
+            let message = "this is an updategram or a DiffGram, not bulk-load data";
+            let help = "put it in the folder of its schema, where it is found automatically";
+            let finding = rules::WRITE_REFUSED.in_file(&self.path, message, help);
+            return finding.case("not-data");
+        }
         let message =
             "no schema that was compared makes a row of this data, so nothing was checked with it";
         let help = "check the names and namespaces of its elements with `xdr2xsd shred`";
@@ -149,14 +180,21 @@ impl DataFile {
             .case("no-schema")
     }
 
-    /// `level` is that of other rows.
-    pub(super) fn compare(&self, sides: &Sides, level: Level) -> Vec<Finding> {
+    pub(super) fn compare(&self, sides: &Sides) -> Vec<Finding> {
         let data = Data::File(&self.path);
         let mut reader = match data.open() {
             Ok(stream) => Reader::new(stream),
             Err(finding) => return vec![*finding],
         };
-        let mut loads = sides.plans().each_ref().map(|plan| Load::new(plan, false));
+        let settings = LoadSettings {
+            // Both loads fill the same column, even if only one schema states its type.
+            believes_datatype: false,
+            ..LoadSettings::of(sides.options)
+        };
+        let mut loads = sides
+            .plans()
+            .each_ref()
+            .map(|plan| Load::new(plan, settings));
         let mut differing = None;
         let refusals = stream(&mut reader, &mut loads, &mut differing).err();
         let records = loads[0].records.max(loads[1].records);
@@ -164,6 +202,7 @@ impl DataFile {
             return Vec::new();
         }
         self.is_taken.store(true, Ordering::Relaxed);
+        self.records.fetch_max(records, Ordering::Relaxed);
 
         let mut findings = Vec::new();
         if let Some(Differing {
@@ -171,6 +210,7 @@ impl DataFile {
             start,
             end,
             how,
+            ..
         }) = differing
         {
             let mut example = None;
@@ -186,20 +226,18 @@ impl DataFile {
             if example.is_none() {
                 message = format!("{message}; here {how}");
             }
-            let mut finding = self.difference(start, message, level, "data");
+            let mut finding = self.difference(start, message, "data");
             finding.example = example.map(Box::new);
             findings.push(finding);
         }
         match refusals {
-            None => findings.extend(
-                loads[0]
-                    .unmatched
-                    .findings(data)
-                    .map(|finding| finding.at_level(Level::Note)),
-            ),
+            None => {
+                let remarks = loads[0].warnings(data).into_iter();
+                findings.extend(remarks.map(|finding| finding.at_level(Level::Note)));
+            }
             Some([None, Some(new)]) => {
                 let message = format!("the new schema refuses {}: {}", self.name(), new.message());
-                findings.push(self.difference(new.offset(), message, level, "data-refused"));
+                findings.push(self.difference(new.offset(), message, "data-refused"));
             }
             Some([old, _]) => findings.extend(old.map(|old| {
                 let mut finding = data.place(old);
@@ -219,20 +257,17 @@ impl DataFile {
             .into_owned()
     }
 
-    fn difference(
-        &self,
-        offset: u64,
-        message: String,
-        level: Level,
-        case: &'static str,
-    ) -> Finding {
+    fn difference(&self, offset: u64, message: String, case: &'static str) -> Finding {
         let help = "the schema's other write-behaviour findings give the cause; `xdr2xsd shred` prints all that it writes";
         let finding = rules::WRITE_BEHAVIOUR.finding(
             Data::File(&self.path).locate(offset),
             message,
             help.into(),
         );
-        finding.at_level(level).about([self.name()]).case(case)
+        finding
+            .at_level(Level::Error)
+            .about([self.name()])
+            .case(case)
     }
 }
 
@@ -270,12 +305,16 @@ fn stream(
             let start = loads[usize::from(!completes[0])].record_offset;
             Differing {
                 count: 0,
+                last: 0,
                 start,
                 end: reader.offset(),
                 how: outcome::first_difference(&old, &new),
             }
         });
-        first.count += 1;
+        // A long record may differ in several of its parts.
+        let record = loads[0].records.max(loads[1].records);
+        first.count += u64::from(record > first.last);
+        first.last = record;
     }
     Ok(())
 }

@@ -7,10 +7,12 @@ use super::compare::Comparison;
 use super::difference::{Aspect, Difference, MappingChange};
 use super::{Sides, outcome};
 use crate::database::Ident;
+use crate::database::catalog::Table;
 use crate::diagnostics::Example;
 use crate::input::limits;
 use crate::input::xml::{Escape, Name, ns};
 use crate::shred::{Declared, WriteConversion, Writer};
+use crate::types::SqlBase;
 use crate::verify::compare::Pair;
 use crate::view::{Kind, Node, Rows};
 
@@ -19,6 +21,8 @@ use crate::view::{Kind, Node, Rows};
 struct SampleContent {
     attributes: Vec<(Name, String)>,
     content: String,
+    /// Those of the members that have been added.
+    names: Vec<Name>,
 }
 
 pub fn find(
@@ -193,14 +197,15 @@ impl Candidates<'_, '_> {
             if at == 0 {
                 for other in &self.other_defaults {
                     let name = &other.node().name;
-                    if around.attributes.iter().all(|(given, _)| given != name) {
-                        around
-                            .attributes
-                            .push((name.clone(), self.sample(other.nodes(), 1)));
+                    if !around.names.contains(name) {
+                        let value = SampleContent::text(&self.sample(other.nodes(), 1));
+                        around.add(Kind::Attribute, name, value, name);
                     }
                 }
             }
-            if let Some(own) = own {
+            if let Some(mut own) = own {
+                let inner = at.checked_sub(1).map(|below| self.path[below].node());
+                self.add_columns(pair, &self.required_columns(pair), |_| 1, &mut own, inner);
                 let outer = parent
                     .map(|parent| parent.node().name.clone())
                     .unwrap_or_default();
@@ -210,6 +215,22 @@ impl Candidates<'_, '_> {
             own = Some(around);
         }
         document.content
+    }
+
+    /// The columns of an element's table without which a load refuses its row.
+    fn required_columns(&self, element: &Pair) -> Vec<&Ident> {
+        let view = self.sides.views[usize::from(element.nodes()[0].is_none())];
+        let scope = element
+            .node()
+            .content
+            .and_then(|id| view[id].scope.as_ref());
+        match (&self.sides.options.catalog, scope, self.writer) {
+            (Some(catalog), Some(scope), Writer::BulkLoad) => {
+                let table = catalog.table(scope).into_iter();
+                table.flat_map(Table::required_columns).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// Gives a value to each of the columns that a member of the element maps.
@@ -229,6 +250,7 @@ impl Candidates<'_, '_> {
             let is_wanted = member.rows == Rows::Enclosing && columns.contains(&&value.column);
             if is_wanted
                 && !given.contains(&&value.column)
+                && !members.names.contains(&member.name)
                 && except.is_none_or(|other| other.name != member.name)
             {
                 given.push(&value.column);
@@ -249,7 +271,12 @@ impl Candidates<'_, '_> {
             .iter()
             .flatten()
             .filter_map(|node| node.value.as_ref());
+        let is_in = |bases: &[SqlBase]| {
+            let mut columns = values.clone().filter_map(|value| value.sql_type.as_ref());
+            columns.any(|column| bases.contains(&column.base))
+        };
         let conversions: Vec<_> = values
+            .clone()
             .map(|value| Declared::of(value).conversion(self.writer))
             .collect();
         let has = |conversion| conversions.contains(&conversion);
@@ -269,6 +296,13 @@ impl Candidates<'_, '_> {
             format!("2024-03-{number:02}+02:00")
         } else if has(WriteConversion::Time) {
             format!("14:{number:02}:00.123456+02:00")
+        } else if is_in(&[
+            SqlBase::Date,
+            SqlBase::DateTime,
+            SqlBase::DateTime2,
+            SqlBase::SmallDateTime,
+        ]) {
+            format!("2024-03-{number:02}T00:00:00")
         } else {
             number.to_string()
         };
@@ -286,8 +320,8 @@ impl Candidates<'_, '_> {
 impl SampleContent {
     fn text(text: &str) -> Self {
         Self {
-            attributes: Vec::new(),
             content: text.into(),
+            ..Self::default()
         }
     }
 
@@ -297,6 +331,7 @@ impl SampleContent {
 
     /// Adds a member that holds `inner`. `owner` is the element that these are the members of.
     fn add(&mut self, kind: Kind, name: &Name, inner: Self, owner: &Name) {
+        self.names.push(name.clone());
         if kind == Kind::Attribute {
             self.attributes.push((name.clone(), inner.content));
             return;

@@ -73,15 +73,10 @@ pub fn compare_writes(
     let mut findings = judge::findings(&comparison, &sides, known);
     let mut in_files = Vec::new();
     for updategram in writers.updategrams {
-        in_files.extend(updategrams::compare(
-            updategram,
-            &sides,
-            Level::Error,
-            &report.findings,
-        ));
+        in_files.extend(updategrams::compare(updategram, &sides, &report.findings));
     }
     for file in data {
-        in_files.extend(file.compare(&sides, Level::Error));
+        in_files.extend(file.compare(&sides));
     }
     // Any difference between the schemas may be what changes one of the user's files.
     let state = findings.iter().map(Finding::state).sum();

@@ -6,8 +6,8 @@ use crate::diagnostics::{Example, Written};
 use crate::input::source::Source;
 use crate::input::xml::Document;
 use crate::shred::{
-    Action, Data, Load, Operation, Plan, Reader, Record, Row, Sent, Table, Unbound, Updategram,
-    print,
+    Action, Data, Load, LoadSettings, Operation, Plan, Reader, Record, Row, Sent, Table, Unbound,
+    Updategram, print,
 };
 
 const SHOWN_CHARS: usize = 300;
@@ -121,16 +121,25 @@ pub fn example_in(column: Option<&Ident>, input: &str, sides: &Sides) -> Option<
         .descendants()
         .find(|node| Updategram::is_request(*node));
     let updategram = request.map(Updategram::read);
-    let [old, new] = sides.plans().each_ref().map(|plan| {
-        let outcome = match &updategram {
-            Some(updategram) => of_updategram(updategram, plan, sides),
-            None => of_load(input, plan),
-        };
-        outcome.unwrap_or_else(|cause| Outcome {
-            shown: Written::Error(cause),
-            operations: None,
+    let outcomes = |settings| {
+        sides.plans().each_ref().map(|plan| {
+            let outcome = match &updategram {
+                Some(updategram) => of_updategram(updategram, plan, sides),
+                None => of_load(input, plan, settings),
+            };
+            outcome.unwrap_or_else(|cause| Outcome {
+                shown: Written::Error(cause),
+                operations: None,
+            })
         })
-    });
+    };
+    let mut settings = LoadSettings::of(sides.options);
+    let [mut old, mut new] = outcomes(settings);
+    if old.operations.is_none() && new.operations.is_none() {
+        // The example may lack a required column that is beside the point.
+        settings.checks_nulls = false;
+        [old, new] = outcomes(settings);
+    }
     let differs = match column {
         Some(column) => old.cells(column) != new.cells(column),
         None => old.operations != new.operations,
@@ -156,13 +165,13 @@ fn of_updategram(updategram: &Updategram, plan: &Plan, sides: &Sides) -> Result<
     })
 }
 
-fn of_load(input: &str, plan: &Plan) -> Result<Outcome, String> {
+fn of_load(input: &str, plan: &Plan, settings: LoadSettings) -> Result<Outcome, String> {
     let mut reader = Reader::new(
         Data::Text(input)
             .open()
             .map_err(|refusal| refusal.message)?,
     );
-    let mut load = Load::new(plan, false);
+    let mut load = Load::new(plan, settings);
     let mut shown = Vec::new();
     let mut normal = Vec::new();
     while let Some(event) = reader

@@ -5,13 +5,8 @@ use super::outcome::{self, EXAMPLE_BYTES, Normal};
 use crate::diagnostics::{Finding, Level, rules};
 use crate::shred::{Unbound, Updategram};
 
-/// `level` is that of other operations. `told` are the findings so far.
-pub fn compare(
-    updategram: &Updategram,
-    sides: &Sides,
-    level: Level,
-    told: &[Finding],
-) -> Option<Finding> {
+/// `reported` are the findings so far.
+pub fn compare(updategram: &Updategram, sides: &Sides, reported: &[Finding]) -> Option<Finding> {
     let [old, new] = sides
         .plans()
         .each_ref()
@@ -33,12 +28,12 @@ pub fn compare(
                     "this {what} writes other rows under the new schema: {}",
                     outcome::first_difference(&old, &new)
                 ),
-                level,
+                Level::Error,
             )
         }
         (Ok(_), Err(refusal)) => (
             format!("the new schema refuses this {what}: {}", refusal.message),
-            level,
+            Level::Error,
         ),
         (Err(refusal), Ok(_)) => (
             format!(
@@ -47,7 +42,7 @@ pub fn compare(
             ),
             Level::Warning,
         ),
-        (Err(refusal), Err(_)) => return refused_by_both(refusal, told),
+        (Err(refusal), Err(_)) => return refused_by_both(refusal, reported),
     };
     let help = "the schema's other write-behaviour findings give the cause; `xdr2xsd shred` prints all that it writes";
     let mut finding = rules::WRITE_BEHAVIOUR
@@ -62,11 +57,11 @@ pub fn compare(
 }
 
 /// Such a request was not compared, which must not pass in silence.
-fn refused_by_both(refusal: &Finding, told: &[Finding]) -> Option<Finding> {
+fn refused_by_both(refusal: &Finding, reported: &[Finding]) -> Option<Finding> {
     let is_it = |finding: &Finding| {
         finding.rule == refusal.rule && finding.location.path == refusal.location.path
     };
-    if refusal.rule == rules::UPDATEGRAM_UNKNOWN_NODE.id && told.iter().any(is_it) {
+    if refusal.rule == rules::UPDATEGRAM_UNKNOWN_NODE.id && reported.iter().any(is_it) {
         return None;
     }
     let mut finding = refusal.clone().at_level(Level::Warning);

@@ -26,6 +26,8 @@ pub struct Tag {
     bindings: Vec<Binding>,
     /// How often they have changed.
     scope_changes: u64,
+    /// Each `xml:space` in scope: the depth of its element, and whether it says `preserve`.
+    spaces: Vec<(usize, bool)>,
     depth: usize,
 }
 
@@ -122,6 +124,11 @@ impl Tag {
         self.depth
     }
 
+    /// Whether white space is text in the innermost open element.
+    pub(super) fn preserves_space(&self) -> bool {
+        matches!(self.spaces.last(), Some((_, true)))
+    }
+
     /// Comes out of the innermost open element.
     pub(super) fn leave(&mut self) {
         while self
@@ -132,6 +139,7 @@ impl Tag {
             self.bindings.pop();
             self.scope_changes += 1;
         }
+        self.spaces.pop_if(|(depth, _)| *depth == self.depth);
         self.depth -= 1;
     }
 

@@ -5,6 +5,8 @@ use crate::input::limits;
 use crate::input::xml::{is_ncname, ns};
 use crate::shred::data::{Unplaced, is_same_name, text};
 
+const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+
 impl Tag {
     /// Goes into the element with this start tag.
     pub(in crate::shred::data) fn enter(
@@ -45,7 +47,7 @@ impl Tag {
         let rest = &self.written.as_bytes()[from..];
         from + rest
             .iter()
-            .take_while(|byte| byte.is_ascii_whitespace())
+            .take_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'))
             .count()
     }
 
@@ -123,7 +125,11 @@ impl Tag {
             _ => None,
         };
         match declared {
-            Some(prefix) => self.declare(prefix.into(), self.value(&attribute).into()),
+            Some(prefix) => {
+                let uri = self.value(&attribute);
+                self.check_declaration(prefix, uri, start)?;
+                self.declare(prefix.into(), uri.into());
+            }
             None => self.attributes.push(attribute),
         }
         if self.attributes.len() + self.bindings.len() > limits::XML_ATTRIBUTES {
@@ -140,6 +146,25 @@ impl Tag {
         Ok(end)
     }
 
+    fn check_declaration(&self, prefix: &str, uri: &str, at: usize) -> Result<(), Unplaced> {
+        let earlier = self.binding(prefix).map(|at| &self.bindings[at]);
+        if earlier.is_some_and(|earlier| earlier.depth == self.depth) {
+            return Err(self.broken(at, "this namespace is declared twice"));
+        }
+        let is_reserved =
+            prefix == "xmlns" || uri == XMLNS || (prefix == "xml") != (uri == ns::XML);
+        if is_reserved || (uri.is_empty() && !prefix.is_empty()) {
+            let cause = "XML does not allow this prefix to stand for this namespace";
+            let help = "give it a namespace that is not empty and is not one of XML's own";
+            return Err(Unplaced::ill_formed(
+                self.offset + 1 + at as u64,
+                cause,
+                help,
+            ));
+        }
+        Ok(())
+    }
+
     /// Gives each name its namespace, now that the tag's own declarations are known.
     fn resolve(&mut self) -> Result<(), Unplaced> {
         self.name.binding = self.bind(&self.name.clone())?;
@@ -148,6 +173,10 @@ impl Tag {
             // The default namespace is not for attributes.
             if name.local.start > name.start {
                 self.attributes[at].name.binding = self.bind(&name)?;
+                if &self.written[name.start..name.local.end] == "xml:space" {
+                    let preserves = self.value(&self.attributes[at]) == "preserve";
+                    self.spaces.push((self.depth, preserves));
+                }
             }
             let name = &self.attributes[at].name;
             let local = &self.written[name.local.clone()];

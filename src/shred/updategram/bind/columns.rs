@@ -2,6 +2,7 @@
 //! server's.
 
 use super::{Binder, check_crossable};
+use crate::diagnostics::rules;
 use crate::shred::conversion::Writer;
 use crate::shred::field::Field;
 use crate::shred::plan::{ChildActions, NodeAction, generates_guid};
@@ -14,7 +15,7 @@ use crate::view::Kind;
 
 impl<'a> Binder<'a> {
     pub(super) fn own_value(
-        &self,
+        &mut self,
         written: &UpdategramNode,
         step: &NodeAction,
         is_xml: bool,
@@ -40,6 +41,15 @@ impl<'a> Binder<'a> {
         } else {
             String::new()
         };
+        if written.steering.is_nil && !step.node.writes.nillable {
+            let message = format!(
+                "{written} is not nillable in the schema, so its xsi:nil writes an empty value, not NULL"
+            );
+            let help = "use updg:nullvalue, or declare the element nillable in an XSD";
+            let finding = rules::UNMATCHED_DATA.at(&written.span, message, help);
+            self.remarks
+                .push(finding.about([written]).case("not-nillable"));
+        }
         let meaning = match self.names.meaning(&written.text) {
             _ if written.steering.is_nil && step.node.writes.nillable => Meaning::Ready(Sent::Null),
             Meaning::Text(text) if is_xml && text == written.text => Meaning::Text(&markup),

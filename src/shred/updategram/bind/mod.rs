@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use super::image_row::{ImageRow, Source};
 use super::read::{Image, UpdategramNode};
 use super::values::{Meaning, Names};
-use super::{Refused, Unbound};
-use crate::diagnostics::{Finding, rules};
+use super::{Refused, Remarks, Unbound};
+use crate::diagnostics::rules;
 use crate::input::xml::{Escape, ns};
 use crate::shred::conversion::{WriteConversion, Writer};
 use crate::shred::overflow::Overflow;
@@ -21,7 +21,7 @@ use crate::view::{Kind, Node};
 pub struct Binder<'a> {
     pub names: Names<'a>,
     pub unbound: Unbound,
-    pub remarks: Vec<Finding>,
+    pub remarks: Remarks,
     /// Those of the open elements that have an overflow column.
     pub overflows: Vec<Overflow>,
 }

@@ -1,0 +1,60 @@
+//! How the bulk loader is set up, and what that makes of an empty value.
+
+use crate::options::{LoadProperty, Options};
+use crate::shred::table::Column;
+use crate::types::SqlBase;
+
+#[derive(Clone, Copy)]
+pub struct LoadSettings {
+    pub keeps_nulls: bool,
+    pub in_transaction: bool,
+    /// `KeepIdentity = false`: the server numbers the catalog's identity columns.
+    pub new_identities: bool,
+    /// Whether `sql:datatype` shows that a column is not text, as the catalog does.
+    pub believes_datatype: bool,
+    /// Whether a row is refused if it lacks a value that the catalog requires.
+    pub checks_nulls: bool,
+}
+
+/// What gives a column its text.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Giver {
+    Attribute,
+    Default,
+    Element,
+    NilElement,
+}
+
+impl LoadSettings {
+    pub fn of(options: &Options) -> Self {
+        Self {
+            keeps_nulls: options.loads_with(LoadProperty::KeepNulls),
+            in_transaction: options.loads_with(LoadProperty::Transaction),
+            new_identities: !options.loads_with(LoadProperty::KeepIdentity),
+            believes_datatype: true,
+            checks_nulls: true,
+        }
+    }
+
+    /// Whether a text that is empty or blank is sent. The server would store it as 0 in a column of
+    /// numbers, and as 1900-01-01 in one of dates.
+    pub(super) fn sends_blank(self, text: &str, giver: Giver, column: &Column) -> bool {
+        let is_known = column.is_listed || self.believes_datatype;
+        if is_known && column.sql_type.is_some_and(|base| !holds_text(base)) {
+            return false;
+        }
+        match giver {
+            Giver::Attribute | Giver::Default => true,
+            Giver::Element => self.in_transaction || !text.is_empty(),
+            Giver::NilElement => false,
+        }
+    }
+}
+
+fn holds_text(column: SqlBase) -> bool {
+    use SqlBase::*;
+    matches!(
+        column,
+        Char | VarChar | Text | NChar | NVarChar | NText | SysName | SqlVariant
+    )
+}

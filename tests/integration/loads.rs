@@ -1,0 +1,278 @@
+//! What `shred` prints stores what the file says, or says why not.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use crate::common::{Run, Site, xsd};
+use crate::shred::{beds, brief, run, sync, written};
+
+const NIL: &str = "xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:nil='true'";
+const NUMBERED: &str = "CREATE TABLE Beds (id int IDENTITY PRIMARY KEY, soil varchar(9));
+    CREATE TABLE Plants (id int, name varchar(9), bed int REFERENCES Beds)";
+
+fn with_catalog(catalog: &str, schema: &str, input: &str, flags: &str) -> Run {
+    let site = Site::new().with("s.xsd", schema).with("in.xml", input);
+    site.write("db.sql", catalog);
+    site.run(&format!(
+        "shred in.xml --schema s.xsd --catalog db.sql {flags}"
+    ))
+}
+
+/// A bed whose plants may give its key themselves.
+fn keyed_plants(annotation: &str) -> String {
+    beds("", "")
+        .replace(
+            "<xsd:attribute name='name'/>",
+            "<xsd:attribute name='name'/><xsd:attribute name='bed'/>",
+        )
+        .replace("type='xsd:int'", &format!("type='xsd:int' {annotation}"))
+}
+
+fn diffgram(data: &str, before: &str) -> String {
+    format!(
+        "<d:diffgram xmlns:d='urn:schemas-microsoft-com:xml-diffgram-v1'><Set>{data}</Set><d:before>{before}</d:before></d:diffgram>"
+    )
+}
+
+#[track_caller]
+fn warns(run: Run, words: &str) {
+    let warnings = run.exits(0).stderr;
+    assert!(
+        warnings.contains("warning") && warnings.contains(words),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn a_column_with_no_value_is_left_out_unless_an_option_says_otherwise() {
+    let schema = xsd("<xsd:element name='R'><xsd:complexType><xsd:sequence>
+        <xsd:element name='text' type='xsd:string'/><xsd:element name='day' type='xsd:string'/>
+        <xsd:element name='nil' type='xsd:string'/></xsd:sequence>
+        <xsd:attribute name='a'/><xsd:attribute name='n' default='5'/></xsd:complexType></xsd:element>");
+    let catalog = "CREATE TABLE R (text ntext, day date, nil ntext, a ntext, n int, other int)";
+    let input = format!("<R a='' n=' '><text> </text><day/><nil {NIL}/></R>");
+    for (option, expected) in [
+        ("ForceTableLock", "insert R a="),
+        ("Transaction", "insert R a= text="),
+        (
+            "KeepNulls",
+            "insert R a= day=null n=null nil=null text=null",
+        ),
+    ] {
+        let flags = format!("--format jsonl --load-option {option}");
+        let loaded = with_catalog(catalog, &schema, &input, &flags);
+        assert_eq!(loaded.stderr, "");
+        assert_eq!(brief(loaded), [expected]);
+    }
+}
+
+#[test]
+fn a_row_without_a_value_that_the_catalog_requires_is_refused() {
+    let catalog = "CREATE TABLE Beds (id int NOT NULL, Note char(1) NOT NULL DEFAULT 'x');
+        CREATE TABLE Plants (bed int, height int NOT NULL)";
+    let load = |input, flags| with_catalog(catalog, &beds("", ""), input, flags);
+    load("<Bed id='1'/>", "").exits(0);
+    for (input, flags, cause) in [
+        ("<Bed><Id/></Bed>", "", "no value for Beds.id"),
+        (
+            "<Bed id='1'><Plant/></Bed>",
+            "",
+            "nothing in the schema maps",
+        ),
+        (
+            "<Bed id='1'/>",
+            "--load-option KeepNulls",
+            "without KeepNulls",
+        ),
+    ] {
+        let refused = load(input, flags).exits(1);
+        assert!(refused.stderr.contains(cause), "{}", refused.stderr);
+        assert_eq!(refused.stdout, "");
+    }
+}
+
+#[test]
+fn an_option_that_the_script_does_not_follow_gets_a_warning() {
+    let schema = beds("", "");
+    warns(
+        run(&schema, "<Bed/>", "--load-option SGDropTables"),
+        "old rows stay",
+    );
+    warns(
+        run(&schema, sync("", "<Bed/>"), "--load-option KeepNulls"),
+        "no effect",
+    );
+    let undone = "--load-option SchemaGen --load-option schemagen=false";
+    assert_eq!(run(&schema, "<Bed/>", undone).exits(0).stderr, "");
+}
+
+#[test]
+fn a_key_follows_its_renumbered_parent_or_gets_a_warning() {
+    let input = "<Bed id='7'><Plant id='1' bed='7'/></Bed><Plant id='2' bed='7'/>";
+    let flags = "--load-option KeepIdentity=false --format jsonl";
+    let loaded = with_catalog(NUMBERED, &keyed_plants(""), input, flags);
+    assert!(
+        loaded.stderr.contains("1 key keeps its number"),
+        "{}",
+        loaded.stderr
+    );
+    let expected = [
+        "insert Beds as 1",
+        r#"insert Plants bed={"identity":"1"} id=1"#,
+        "insert Plants bed=7 id=2",
+    ];
+    assert_eq!(brief(loaded), expected);
+}
+
+#[test]
+fn the_placeholder_key_of_a_diffgram_is_never_stored() {
+    let new = "d:hasChanges='inserted'";
+    let input = diffgram(&format!("<Bed {new} id='-1'/><Plant {new} bed='-1'/>"), "");
+    let refused = with_catalog(NUMBERED, &keyed_plants(""), &input, "").exits(1);
+    assert!(refused.stderr.contains("placeholder") && refused.stdout.is_empty());
+    let ignoring = keyed_plants("sql:identity='ignore'");
+    assert_eq!(
+        brief(with_catalog(NUMBERED, &ignoring, &input, "--format jsonl")),
+        [
+            "insert Beds as beds #1",
+            r#"insert Plants bed={"identity":"beds #1"}"#
+        ]
+    );
+}
+
+#[test]
+fn a_file_that_writes_nothing_gets_the_cause() {
+    let unmarked = diffgram("<Bed d:id='1' id='2'/>", "<Bed d:id='1' id='1'/>");
+    let cleared = diffgram(
+        "<Bed d:id='1' d:hasChanges='modified' id='1'/>",
+        "<Bed d:id='1' id='1'><Note>x</Note></Bed>",
+    );
+    for (input, cause) in [
+        (
+            "<Bed xmlns='urn:g'/>",
+            "Bed in the namespace urn:g, but the schema has it in no namespace",
+        ),
+        ("<all><BED/></all>", "has BED, but the schema has Bed"),
+        ("<Invoices/>", "no element that the schema maps"),
+        (
+            &diffgram("<Bed d:id='1' id='1'/>", ""),
+            "no row has diffgr:hasChanges",
+        ),
+        (&unmarked, "not marked as modified"),
+        (&cleared, "no longer gives Note"),
+        (&sync("<Bed id='1'/>", "<Bed id='1'/>"), "no row is added"),
+    ] {
+        warns(run(&beds("", ""), input, ""), cause);
+    }
+}
+
+#[test]
+fn an_updategram_inside_a_record_or_a_column_is_data() {
+    let schema = beds("", "");
+    let bed = format!(
+        "<Bed id='1'><Plan>{}</Plan></Bed>",
+        sync("<Bed id='9'/>", "")
+    );
+    for input in [&bed, &sync("", &bed)] {
+        let operations = written(&schema, input);
+        assert!(operations.len() == 1 && operations[0].starts_with("insert Beds Plan=<r"));
+    }
+    run(&schema, sync("<Bed id='9'/>", "") + "<Bed id='1'/>", "").exits(1);
+    let site = Site::new().with("in.xml", &bed).with("s.xsd", &schema);
+    warns(site.run("shred in.xml"), "lies inside r");
+    site.run("verify s.xsd s.xsd --data in.xml").exits(0);
+}
+
+#[test]
+fn a_cut_character_is_refused_at_its_byte_and_a_guess_is_a_warning() {
+    let rows = "<Bed><Note>Größe</Note></Bed>\n<Bed><Note>caf#</Note></Bed>";
+    for text in [rows.to_owned(), sync("", rows)] {
+        let cut = text
+            .bytes()
+            .map(|byte| if byte == b'#' { 0xC3 } else { byte });
+        let refused = run(&beds("", ""), Vec::from_iter(cut), "").exits(1);
+        assert!(refused.stderr.contains("in.xml:2:15"), "{}", refused.stderr);
+    }
+    warns(run(&beds("", ""), b"<Bed id='\xE9'/>", ""), "windows-1252");
+}
+
+#[test]
+fn the_order_of_day_and_month_is_set_only_for_dates_that_need_it() {
+    let load = |dates: &[&str]| {
+        let rows: String = dates
+            .iter()
+            .map(|date| format!("<Bed id='{date}'/>"))
+            .collect();
+        run(&beds("", ""), rows, "").exits(0)
+    };
+    let local = load(&["02/09/24", "2024-09-02T10:00:00"]);
+    assert!(!local.stdout.contains("DATEFORMAT") && local.stderr.is_empty());
+    let iso = load(&["2024-09-02"]);
+    assert!(iso.stdout.contains("SET DATEFORMAT mdy;") && iso.stderr.is_empty());
+    warns(load(&["2024-09-02", "02/09/24"]), "month first");
+}
+
+#[test]
+fn identity_insert_is_turned_off_even_after_an_error() {
+    let script = with_catalog(NUMBERED, &beds("", ""), "<Bed id='1'/>", "").stdout;
+    assert!(
+        script.ends_with("COMMIT;\nGO\nSET IDENTITY_INSERT Beds OFF;\nGO\n"),
+        "{script}"
+    );
+}
+
+#[test]
+fn a_large_file_is_printed_parents_first() {
+    let name = "x".repeat(900);
+    let plants = format!("<Plant name='{name}'/>").repeat(6_000);
+    let in_root = format!("<Bed id='1'>{plants}<Owner id='2'/><Note>last</Note></Bed>");
+    let loaded = written(&beds("", ""), &in_root);
+    assert_eq!(
+        loaded[..2],
+        ["insert Owners id=2", "insert Beds Note=last id=1 owner=2"]
+    );
+    assert_eq!(
+        loaded[2..],
+        vec![format!("insert Plants bed=1 name={name}"); 6_000]
+    );
+
+    let flat = xsd("<xsd:element name='Plant' sql:relation='Plants'><xsd:complexType><xsd:attribute name='name'/></xsd:complexType></xsd:element>
+        <xsd:element name='Bed' sql:relation='Beds'><xsd:complexType><xsd:attribute name='id'/></xsd:complexType></xsd:element>");
+    let by_catalog = with_catalog(
+        NUMBERED,
+        &flat,
+        &(plants + "<Bed id='1'/>"),
+        "--format jsonl",
+    );
+    assert_eq!(brief(by_catalog)[0], "insert Beds id=1");
+}
+
+#[test]
+fn a_long_record_of_one_table_is_printed_from_the_top_down() {
+    let schema = xsd("<xsd:annotation><xsd:appinfo><sql:relationship name='up' parent='P' parent-key='id' child='P' child-key='up'/></xsd:appinfo></xsd:annotation>
+        <xsd:element name='P' type='part'/><xsd:complexType name='part'><xsd:sequence>
+        <xsd:element name='P' type='part' sql:relation='P' sql:relationship='up' sql:max-depth='3'/></xsd:sequence>
+        <xsd:attribute name='id'/></xsd:complexType>");
+    let leaves = format!("<P id='3'/>{}", " ".repeat(1_000)).repeat(600);
+    let loaded = written(&schema, &format!("<P id='1'><P id='2'>{leaves}</P></P>"));
+    assert_eq!(loaded[..2], ["insert P id=1", "insert P id=2 up=1"]);
+    assert_eq!(loaded[2..], ["insert P id=3 up=2"; 600]);
+}
+
+#[test]
+fn piped_data_is_read_like_a_file() {
+    let site = Site::new().with("s.xsd", beds("", ""));
+    let mut child = Command::new(env!("CARGO_BIN_EXE_xdr2xsd"))
+        .args(["shred", "-", "--schema"])
+        .arg(site.path("s.xsd"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let data = b"<Bed id='7'/>\n<Bed odd='1'/>";
+    child.stdin.take().unwrap().write_all(data).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("(N'7')"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("<stdin>:2:6"));
+}
