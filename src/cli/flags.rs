@@ -39,9 +39,8 @@ pub struct ConversionFlags {
     /// Which nodes get an XSD type
     #[arg(long, value_enum, default_value = "natural")]
     types: Types,
-    /// What the XSD is written for
-    #[arg(long, value_enum, default_value = "auto")]
-    profile: Profiles,
+    #[command(flatten)]
+    profile: ProfileFlag,
     /// sql:max-depth for recursive elements, from 1 to 50
     #[arg(long, value_name = "N", default_value = "5", value_parser = max_depth)]
     max_depth: MaxDepth,
@@ -54,6 +53,13 @@ pub struct ConversionFlags {
     /// Convert without verifying
     #[arg(long)]
     no_verify: bool,
+}
+
+#[derive(Args)]
+pub struct ProfileFlag {
+    /// What the XSD is written for
+    #[arg(long, value_enum, default_value = "auto")]
+    profile: Profiles,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -191,17 +197,23 @@ impl ConversionFlags {
             Types::Preserve => TypePolicy::Preserve,
             Types::Infer => TypePolicy::Infer,
         };
-        options.profile = match self.profile {
-            Profiles::Auto => Profile::Auto,
-            Profiles::Sqlxml => Profile::Sqlxml,
-            Profiles::Validation => Profile::Validation,
-        };
+        self.profile.apply(options);
         options.max_depth = self.max_depth;
         options.base = self.base;
         options.code = self.code;
         options.force = self.force;
         options.dry_run = self.dry_run;
         options.no_verify = self.no_verify;
+    }
+}
+
+impl ProfileFlag {
+    pub fn apply(self, options: &mut Options) {
+        options.profile = match self.profile {
+            Profiles::Auto => Profile::Auto,
+            Profiles::Sqlxml => Profile::Sqlxml,
+            Profiles::Validation => Profile::Validation,
+        };
     }
 }
 

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{Bindings, ConversionFlags, Queries, ReadingFlags, Reporting, Selection};
+use super::flags::{
+    Bindings, ConversionFlags, ProfileFlag, Queries, ReadingFlags, Reporting, Selection,
+};
 use super::outcome::{Failure, Outcome};
 use super::{output, paths, reporting};
 
@@ -40,6 +42,8 @@ pub struct Verify {
     selection: Selection,
     #[command(flatten)]
     reading: ReadingFlags,
+    #[command(flatten)]
+    profile: ProfileFlag,
     #[command(flatten)]
     queries: Queries,
     #[command(flatten)]
@@ -107,6 +111,7 @@ impl Verify {
         let new = paths::expand_one(&self.new)?;
         let mut options = self.reading.options()?;
         self.selection.apply(&mut options);
+        self.profile.apply(&mut options);
         self.queries.apply(&mut options)?;
         let both = [old.clone(), new.clone()];
         reporting::run(self.reporting, &self.reading, &both, options, |options| {

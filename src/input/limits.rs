@@ -67,3 +67,6 @@ pub const STATEMENT_WORK: usize = 2_000_000;
 /// Levels below an element that a predicate looks at to tell whether it exists. SQL Server nests 32
 /// subqueries.
 pub const EXISTENCE_LEVELS: usize = 16;
+/// Bytes of text and parsed XML that a run holds between its first look at files and their turn.
+/// Files past this are read again.
+pub const HELD_BYTES: usize = 24 << 20;

@@ -1,9 +1,10 @@
 //! Puts the reports of a run's files together, so that each finding is told once, against the file
 //! to edit.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::{FileKind, FileReport, Finding, Job, Readiness, Report, rules};
 use crate::input::paths;
@@ -20,6 +21,7 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
         files.push(file);
     }
     let blocked = refile(&mut files, site);
+    drop_repeats(&mut files);
     for file in &mut files {
         sort_findings(file);
         if file.readiness.is_some() {
@@ -36,6 +38,13 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
     report.unsearched.extend(unsearched(site));
     report.idle_exclusions.clone_from(&site.idle_exclusions);
     report
+}
+
+/// Reports by the positions of their files.
+pub fn in_order(reports: FxHashMap<usize, FileReport>) -> Vec<FileReport> {
+    let mut reports: Vec<_> = reports.into_iter().collect();
+    reports.sort_by_key(|(at, _)| *at);
+    reports.into_iter().map(|(_, report)| report).collect()
 }
 
 /// Adds what was left out of the new folder of a comparison.
@@ -92,6 +101,38 @@ fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
         files[owner].findings.push(finding);
     }
     blocked
+}
+
+/// A difference in a library shows in each schema that reaches it. It is reported once: in the
+/// library's own report if that has it, or else in the first schema's.
+fn drop_repeats(files: &mut [FileReport]) {
+    let is_elsewhere =
+        |file: &FileReport| file.findings.iter().any(|it| it.location.path != file.path);
+    if !files.iter().any(is_elsewhere) {
+        return;
+    }
+    let mut kept = FxHashMap::default();
+    let mut repeats = FxHashSet::default();
+    for (at, file) in files.iter().enumerate() {
+        for (position, finding) in file.findings.iter().enumerate() {
+            let related = finding.related.as_ref();
+            let related = related.map(|place| (&place.path, place.line, place.column));
+            let is_at_home = finding.location.path == file.path;
+            let rank = (finding.level, is_at_home, Reverse((at, position)));
+            let best = kept.entry((told(finding), related)).or_insert(rank);
+            if *best != rank {
+                let (_, _, Reverse(repeat)) = rank.min(*best);
+                repeats.insert(repeat);
+                *best = rank.max(*best);
+            }
+        }
+    }
+    for (at, file) in files.iter_mut().enumerate() {
+        let mut positions = 0..;
+        let is_repeat = |position| repeats.contains(&(at, position));
+        file.findings
+            .retain(|_| !positions.next().is_some_and(is_repeat));
+    }
 }
 
 /// A difference between two schemas is the reason for their verdict, so it stays with them wherever

@@ -5,13 +5,14 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::{Run, Subject};
+use super::xsd_maker::XsdMaker;
 use super::{Ticker, assemble};
 use crate::audit::{self, Audit, Uses};
 use crate::diagnostics::{
     Error, FileKind, FileReport, Finding, Job, Level, Readiness, Report, rules,
 };
 use crate::input::paths::xsd_path;
-use crate::input::source::Source;
+use crate::input::xml::Node;
 use crate::options::Options;
 use crate::query::sql;
 use crate::schema::Model;
@@ -19,7 +20,7 @@ use crate::site::flag_queries::FlagQueries;
 use crate::site::outputs::Outputs;
 use crate::site::{Site, SiteFile};
 use crate::typed_xml::collection;
-use crate::verify;
+use crate::verify::{self, DataFiles};
 
 /// Lists what an upgrade will break in the schemas, templates and code under `paths`. It writes
 /// nothing.
@@ -46,7 +47,8 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
         return Err(Error::path(path.as_ref(), cause));
     }
 
-    let mut files = audit_files(&Run::new(&site, &flags, options), reported, &in_code);
+    let run = Run::new(&site, &flags, DataFiles::NONE, options);
+    let mut files = audit_files(&run, reported, &in_code);
     files.extend(flags.leftovers());
     let mut report = assemble(Job::Audit, &site, files, options);
     report.catalog_given = options.catalog.is_some();
@@ -70,6 +72,7 @@ fn audit_files(
             xsd_path(&item.path)
         }
     });
+    let maker = XsdMaker::new(run, None);
     let audited = Ticker::new(run.options, reported.len()).each(reported, |at| {
         let mut report = site.report(at);
         if replaced.contains(&at) {
@@ -77,7 +80,7 @@ fn audit_files(
             report.findings.clear();
             return (report, true);
         }
-        let is_usable = audit_file(run, &site.files[at], uses[at], &mut report);
+        let is_usable = audit_file(&maker, &site.files[at], uses[at], &mut report);
         let in_its_code = in_code.get(&at).into_iter().flatten();
         report.findings.extend(in_its_code.cloned());
         if let Some(output) = &outputs.paths[at] {
@@ -116,7 +119,12 @@ fn is_listed(item: &SiteFile) -> bool {
 
 /// Audits the schemas and the T-SQL in a file. Returns whether each schema is XSD, or converts to
 /// it.
-fn audit_file(run: &Run, item: &SiteFile, uses: Uses, report: &mut FileReport) -> bool {
+fn audit_file<'a>(
+    maker: &XsdMaker<'a>,
+    item: &'a SiteFile,
+    uses: Uses,
+    report: &mut FileReport,
+) -> bool {
     if matches!(
         report.kind,
         FileKind::Code | FileKind::Queries | FileKind::Unknown
@@ -127,30 +135,33 @@ fn audit_file(run: &Run, item: &SiteFile, uses: Uses, report: &mut FileReport) -
     if !item.is_sound() && item.recognised.template.is_none() {
         return false;
     }
-    let Some(source) = item.source(&mut report.findings) else {
+    let Some(xml) = item.open(&mut report.findings) else {
         return false;
     };
-    let Some(document) = run.parse(&source, report) else {
-        return false;
-    };
+    report.kind = item.kind_with(xml.document());
     if item.is_template() {
-        report.findings.extend(audit::check_template(&document));
+        report
+            .findings
+            .extend(audit::check_template(xml.document()));
     }
+    let run = maker.run;
     let mut is_usable = true;
-    for root in item.schemas(&document) {
-        is_usable &= match run.read(item, root, report) {
+    for root in item.schemas(&xml) {
+        is_usable &= match run.read(item, root.clone(), &mut report.findings) {
             Some(subject) if matches!(subject.mapping.model, Model::Xsd(_)) => {
-                audit_xsd(run, &subject, uses, report);
+                if let Some(subject) = run.unabridged(subject, &mut report.findings) {
+                    audit_xsd(run, &subject, root.node(), uses, report);
+                }
                 true
             }
-            Some(subject) => audit_xdr(run, item, subject, &source, uses, report),
+            Some(subject) => audit_xdr(maker, item, subject, root.node(), uses, report),
             None => false,
         };
     }
     is_usable
 }
 
-fn audit_xsd(run: &Run, subject: &Subject, uses: Uses, report: &mut FileReport) {
+fn audit_xsd(run: &Run, subject: &Subject, root: Node, uses: Uses, report: &mut FileReport) {
     let mapping = &subject.mapping;
     let findings = &mut report.findings;
     findings.extend(audit::check_schema(&under_audit(run, subject, uses)));
@@ -167,7 +178,7 @@ fn audit_xsd(run: &Run, subject: &Subject, uses: Uses, report: &mut FileReport) 
     if let Model::Xsd(schema) = &mapping.model
         && run.options.typed_xml
     {
-        findings.extend(collection::check(subject.root, schema));
+        findings.extend(collection::check(root, schema));
     }
     if run.options.outlines && subject.is_mapping && report.outline.is_none() {
         report.outline = Some(verify::outline(&mapping.view));
@@ -176,29 +187,29 @@ fn audit_xsd(run: &Run, subject: &Subject, uses: Uses, report: &mut FileReport) 
 
 /// Converts in memory, to learn what converting would find and what it would mend. Returns whether
 /// an XSD came out.
-fn audit_xdr(
-    run: &Run,
+fn audit_xdr<'a>(
+    maker: &XsdMaker<'a>,
     item: &SiteFile,
-    subject: Subject,
-    source: &Source,
+    subject: Subject<'a>,
+    xdr_root: Node,
     uses: Uses,
     report: &mut FileReport,
 ) -> bool {
+    let run = maker.run;
     let mut hazards = audit::check_schema(&under_audit(run, &subject, uses));
-    let xdr_root = subject.root;
     let usage = subject.usage.clone();
     let first = report.findings.len();
-    let converts = run.rehearse(item, subject, source, report, |new, report| {
+    let converts = maker.rehearse(item, subject, report, |new, root, report| {
         audit::mark_fixed_by_convert(&mut hazards, || {
             Audit::new(&new.mapping.view, &usage, uses, run.options)
         });
         if let Model::Xsd(schema) = &new.mapping.model
             && run.options.typed_xml
         {
-            let in_xsd = collection::check(new.root, schema);
+            let in_xsd = collection::check(root, schema);
             report
                 .findings
-                .extend(audit::retrace(in_xsd, new.root, xdr_root));
+                .extend(audit::retrace(in_xsd, root, xdr_root));
         }
     });
     // No one can open that XSD, so nothing may point into it.

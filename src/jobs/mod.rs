@@ -2,16 +2,15 @@
 
 mod assemble;
 mod audit;
-mod compare;
 mod convert;
 mod progress;
-mod rewrite;
 mod run;
 mod shred;
 mod sql;
 mod typed_xml;
 mod verify;
 mod write_file;
+mod xsd_maker;
 
 use assemble::assemble;
 pub use audit::audit;

@@ -4,14 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::run::Run;
+use super::xsd_maker::XsdMaker;
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, Refusal, Translation, rules};
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::query::sql::{Style, plan, warnings};
 use crate::query::xpath::Query;
+use crate::schema::Mapping;
+use crate::site::Site;
 use crate::site::flag_queries::FlagQueries;
-use crate::site::{Site, SiteFile};
+use crate::verify::DataFiles;
 
 /// The T-SQL for one XPath query under a schema of either dialect.
 ///
@@ -29,11 +32,12 @@ use crate::site::{Site, SiteFile};
 /// ```
 pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation, Refusal> {
     let mut findings = Vec::new();
-    let text = with_file(schema, options, &mut findings, |run, at, report| {
+    let text = with_file(schema, options, &mut findings, |run, report| {
+        let mapping = only_mapping(run, report)?;
         translate(
-            run,
-            &run.site.files[at],
+            &mapping,
             &Query::user(xpath, None, options),
+            options,
             report,
         )
     });
@@ -47,26 +51,26 @@ pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation,
     Ok(Translation { text, findings })
 }
 
-fn translate(run: &Run, item: &SiteFile, query: &Query, report: &mut FileReport) -> Option<String> {
-    let source = item.source(&mut report.findings)?;
-    let document = run.parse(&source, report)?;
-    let Some(&root) = item.schemas(&document).first() else {
-        let message = "this template holds no schema";
-        let finding =
-            rules::NOT_A_SCHEMA.in_file(&item.path, message, "name the schema that it uses");
-        report.findings.push(finding.case("no-inline-schema"));
-        return None;
-    };
-    let subject = run.read_counterpart(item, root, None, report)?;
-    let subject = run.as_mapping(subject, &mut report.findings)?;
-    let view = &subject.mapping.view;
+/// The schema of the one file that a run is about.
+pub(super) fn only_mapping(run: &Run, report: &mut FileReport) -> Option<Mapping> {
+    let subject = run.read_whole(&run.site.files[0], None, report)?;
+    Some(run.as_mapping(subject, &mut report.findings)?.mapping)
+}
+
+fn translate(
+    mapping: &Mapping,
+    query: &Query,
+    options: &Options,
+    report: &mut FileReport,
+) -> Option<String> {
+    let view = &mapping.view;
     let translated = plan(view, query).statement.and_then(|statement| {
-        let warnings = warnings(view, query, &statement, run.options.catalog.as_ref());
+        let warnings = warnings(view, query, &statement, options.catalog.as_ref());
         Ok((statement.print(Style::Full)?, warnings))
     });
     match translated {
         Ok((text, warnings)) => {
-            let mut remarks = subject.mapping.remarks();
+            let mut remarks = mapping.remarks();
             remarks.retain(|remark| remark.level >= Level::Warning);
             report.findings.extend(remarks);
             report.findings.extend(warnings);
@@ -97,17 +101,13 @@ pub(super) fn xsd_source(
     options: &Options,
     findings: &mut Vec<Finding>,
 ) -> Option<Arc<Source>> {
-    with_file(path, options, findings, |run, at, report| {
-        let item = &run.site.files[at];
-        let source = item.source(&mut report.findings)?;
+    with_file(path, options, findings, |run, report| {
+        let item = &run.site.files[0];
         if item.kind() == FileKind::Xsd {
-            return Some(source);
+            return item.source(&mut report.findings);
         }
-        let document = run.parse(&source, report)?;
-        let first = run
-            .convert_all(item, &document, report)?
-            .into_iter()
-            .next()?;
+        let converted = XsdMaker::new(run, None).convert_all(item, report)?;
+        let first = converted.into_iter().next()?;
         report.findings.extend(first.subject.remarks());
         Source::decode(&xsd_path(path), first.xsd.into_bytes()).ok()
     })
@@ -118,7 +118,7 @@ pub(super) fn with_file<T>(
     path: &Path,
     options: &Options,
     findings: &mut Vec<Finding>,
-    work: impl FnOnce(&Run, usize, &mut FileReport) -> Option<T>,
+    work: impl FnOnce(&Run, &mut FileReport) -> Option<T>,
 ) -> Option<T> {
     let no_schema = |cause: &str| {
         let message = format!("this is no schema: {cause}");
@@ -151,8 +151,8 @@ pub(super) fn with_file<T>(
     let result = if report.findings.iter().any(Finding::is_error) {
         None
     } else {
-        let run = Run::new(&site, &flags, options).for_one_schema();
-        work(&run, 0, &mut report)
+        let run = Run::new(&site, &flags, DataFiles::NONE, options);
+        work(&run, &mut report)
     };
     findings.append(&mut report.findings);
     result

@@ -1,16 +1,15 @@
 //! The two requests about typed XML, from files to text.
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostics::{Finding, Refusal, Translation, rules};
 use crate::input::paths;
-use crate::input::source::{Source, from_disk};
+use crate::input::source::Source;
 use crate::input::xml::{Document, ns};
 use crate::options::Options;
-use crate::schema::xsd;
 use crate::schema::xsd::Schema;
+use crate::schema::{Entries, Files, xsd};
 use crate::typed_xml::collection::CollectionName;
 use crate::typed_xml::xquery::ColumnType;
 use crate::typed_xml::{collection, xquery};
@@ -110,7 +109,8 @@ pub fn collection(
         let is_as_given = paths::fold(&sources[0].path) == paths::fold(path);
         if is_as_given && !findings.iter().any(Finding::is_error) {
             let document = noted(Document::parse(&sources[0]), findings)?;
-            xsd::Compiler::default().check(document.root()?, &from_disk, findings);
+            let root = document.root()?;
+            xsd::compile(root, &Files::default().parts(root, None), findings);
         }
         Some(collection::script(name, &texts))
     })
@@ -157,24 +157,19 @@ fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<L
         return None;
     }
 
-    // Each file is read once, so that the model's spans point into the very sources that are
-    // returned.
-    let sources = RefCell::new(vec![Arc::clone(&first)]);
-    let import = |path: &Path| {
-        let known = sources
-            .borrow()
-            .iter()
-            .find(|source| paths::fold(&source.path) == paths::fold(path))
-            .cloned();
-        known.map_or_else(
-            || from_disk(path).inspect(|source| sources.borrow_mut().push(Arc::clone(source))),
-            Ok,
-        )
-    };
+    let files = Files::default();
+    let parts = files.parts(root, None);
+    let mut sources = vec![Arc::clone(&first)];
+    for source in parts.all.iter().map(|part| part.library.source()) {
+        if !sources.iter().any(|known| known.path == source.path) {
+            sources.push(Arc::clone(source));
+        }
+    }
+    findings.extend(document.flaw().filter(|_| !converted));
     // Only the reader's errors count: its warnings are about the view, which a collection does not
     // have.
     let mut said = Vec::new();
-    let Some(schema) = xsd::read(root, &import, &mut said) else {
+    let Some(schema) = xsd::read(root, &parts, Entries::All, &mut said) else {
         // Where both object, as to xsd:redefine, the collection's advice is the one to follow.
         let refused = collection::check_markup(root);
         said.retain(|finding| {
@@ -187,10 +182,7 @@ fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<L
         return None;
     };
 
-    Some(Loaded {
-        schema,
-        sources: sources.into_inner(),
-    })
+    Some(Loaded { schema, sources })
 }
 
 /// Runs a job that gives `None` only after it has added an error.

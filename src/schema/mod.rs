@@ -1,17 +1,19 @@
 //! A schema of either dialect, read and lowered to its view.
 
 mod check;
+mod files;
 mod sharing;
 pub mod xdr;
 pub mod xsd;
 
+pub use files::{FileId, Files, Link, LinkKind, LoadedFile, Part, Parts};
 use rustc_hash::FxHashSet;
-pub use sharing::Entries;
+pub use sharing::{Entries, Memo};
 
 use crate::database::catalog::Catalog;
 use crate::diagnostics::{Finding, Level, rules};
-use crate::input::source::{Loader, Span};
-use crate::input::xml::{Node, ns};
+use crate::input::source::Span;
+use crate::input::xml::{Name, Node, ns};
 use crate::options::Options;
 use crate::view::{self, Dialect, View};
 
@@ -25,85 +27,68 @@ pub enum Model {
     Xsd(Box<xsd::Schema>),
 }
 
-/// The files that the schemas of a run link to, include or import, each read once. Use it with one
-/// loader only.
-#[derive(Default)]
-pub struct LinkedFiles {
-    xdr: xdr::Files,
-    xsd: xsd::Files,
-}
-
-/// How a schema is known, and how it gets the files that it names.
-#[derive(Clone, Copy)]
-pub struct Reading<'a> {
-    /// The namespace by which other schemas, or the data around it, know an XDR schema.
-    pub namespace: Option<&'a str>,
-    pub load: Loader<'a>,
-    pub linked: &'a LinkedFiles,
-    pub entries: Entries<'a>,
-}
-
 pub fn is_schema(node: Node) -> bool {
     xdr::is_schema(node) || node.is(ns::XSD, "schema")
 }
 
 impl Model {
-    /// Reads a schema element on its own, with all of the files that it names. `None` if it has
-    /// errors.
+    /// Reads a schema element with its `parts`. `None` if it has errors.
     pub fn read(
         root: Node,
-        namespace: Option<&str>,
-        load: Loader,
-        options: &Options,
-        findings: &mut Vec<Finding>,
-    ) -> Option<Self> {
-        let reading = Reading {
-            namespace,
-            load,
-            linked: &LinkedFiles::default(),
-            entries: Entries::All,
-        };
-        Self::read_with(root, reading, options, findings)
-    }
-
-    /// Reads a schema element as one of many. `None` if it has errors.
-    pub fn read_with(
-        root: Node,
-        reading: Reading,
+        parts: &Parts,
+        entries: Entries,
         options: &Options,
         findings: &mut Vec<Finding>,
     ) -> Option<Self> {
         if xdr::is_schema(root) {
-            let settings = xdr::Settings {
-                repair: options.repair,
-                namespace: reading.namespace,
-                load: reading.load,
-                files: &reading.linked.xdr,
-                entries: reading.entries,
-            };
-            return xdr::read(root, settings, findings).map(Self::Xdr);
+            return xdr::read(root, parts, entries, options.repair, findings).map(Self::Xdr);
         }
-        let files = &reading.linked.xsd;
-        let schema = xsd::read_with(root, reading.load, files, reading.entries, findings)?;
+        let schema = xsd::read(root, parts, entries, findings)?;
         Some(Self::Xsd(Box::new(schema)))
     }
 
-    /// Whether a query could start with this name.
-    pub fn has_top_level(&self, name: &str) -> bool {
+    /// Whether anything in it, or in what it loads, has an annotation.
+    pub fn is_annotated(&self) -> bool {
+        match self {
+            Self::Xdr(schema) => schema.annotated,
+            Self::Xsd(schema) => schema.annotated,
+        }
+    }
+
+    /// The top-level elements that a query may mean to start at, each with its place.
+    pub fn top_level(&self) -> Vec<(Name, &Span)> {
         match self {
             Self::Xdr(schema) => {
-                let mut entries = schema.entries();
-                entries.any(|at| schema.element_types[at].name == name)
+                let types = schema.entries().map(|at| &schema.element_types[at]);
+                types
+                    .map(|it| (schema.element_name(it), &it.span))
+                    .collect()
             }
             Self::Xsd(schema) => {
-                let mut globals = schema.elements.names().take(schema.entry_count);
-                globals.any(|declared| declared.local == name)
+                let globals = schema.elements.values().take(schema.entry_count);
+                globals.map(|it| (it.name.clone(), &it.span)).collect()
             }
+        }
+    }
+
+    /// The schema's root element.
+    pub fn span(&self) -> &Span {
+        match self {
+            Self::Xdr(schema) => &schema.units[0].span,
+            Self::Xsd(schema) => &schema.span,
         }
     }
 }
 
 impl Mapping {
+    /// Reads a schema element that belongs to no site. `None` if it has errors.
+    pub fn read(root: Node, options: &Options, findings: &mut Vec<Finding>) -> Option<Self> {
+        let files = Files::default();
+        let parts = files.parts(root, None);
+        let model = Model::read(root, &parts, Entries::All, options, findings)?;
+        Self::lower(model, options, findings)
+    }
+
     /// `None` if the view is past its limit.
     pub fn lower(model: Model, options: &Options, findings: &mut Vec<Finding>) -> Option<Self> {
         let lowered = match &model {
@@ -126,10 +111,11 @@ impl Mapping {
     /// A schema that maps no database, with an empty view. Default mapping would pair each of its
     /// types with the table of each type that can hold it, at great cost and to no purpose.
     pub fn plain(model: Model) -> Self {
-        let view = match &model {
-            Model::Xdr(schema) => View::empty(Dialect::Xdr, schema.units[0].span.clone()),
-            Model::Xsd(schema) => View::empty(Dialect::Xsd, schema.span.clone()),
+        let dialect = match &model {
+            Model::Xdr(_) => Dialect::Xdr,
+            Model::Xsd(_) => Dialect::Xsd,
         };
+        let view = View::empty(dialect, model.span().clone());
         Self { model, view }
     }
 
@@ -163,8 +149,8 @@ impl Mapping {
 
     /// An error for each `sql:datatype` that is no built-in type, unless the `old` schema has it
     /// too.
-    pub fn unknown_datatypes_beyond(&self, old: &Self) -> Vec<Finding> {
-        let inherited = old.unknown_datatypes();
+    pub fn unknown_datatypes_beyond(&self, old: Option<&Self>) -> Vec<Finding> {
+        let inherited = old.into_iter().flat_map(Self::unknown_datatypes);
         let inherited: FxHashSet<_> = inherited.map(|(_, written)| written).collect();
         let mut seen = FxHashSet::default();
         let mut findings = Vec::new();

@@ -1,58 +1,44 @@
-//! What lets many schemas share a linked or imported file at little cost: it is read once, and each
-//! takes what it uses.
+//! What lets many schemas share a library at little cost.
 
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::input::xml::Name;
-use crate::view::View;
-
-/// Which top-level elements of the files that a schema links to, includes or imports are entry
-/// points of its view. Those of its own file always are.
+/// Which entry points of the files that a schema loads go into its view. Those of its own file
+/// always do.
 #[derive(Clone, Copy)]
 pub enum Entries<'a> {
-    /// All of them. The cost of reading then follows the size of those files.
+    /// All of them. This is the rule: a query or a load can start at any.
     All,
-    /// Those with these local names.
+    /// Those with these local names, for a caller that deals with the others elsewhere.
     OwnAnd(&'a [&'a str]),
-    /// Those that are entry points of another view, and those with these local names.
-    Like(&'a View, &'a [&'a str]),
-}
-
-impl<'a> Entries<'a> {
-    /// The local names of the wanted elements in one namespace. `None` if all are wanted.
-    pub(super) fn wanted_in(self, namespace: &str) -> Option<Vec<&'a str>> {
-        match self {
-            Self::All => None,
-            Self::OwnAnd(names) => Some(names.to_vec()),
-            Self::Like(view, names) => {
-                let entries = view.entries.iter().map(|entry| &entry.name);
-                let inside = entries.filter(|name: &&Name| name.namespace == namespace);
-                let mut wanted: Vec<_> = inside.map(|name| name.local.as_str()).collect();
-                wanted.extend(names);
-                Some(wanted)
-            }
-        }
-    }
 }
 
 /// Values that are made once each, by whichever thread asks first.
-pub(super) struct Cache<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
+pub struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
 
-impl<K, V> Default for Cache<K, V> {
+impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
-    /// `make` must not ask this cache for anything, or two threads could wait for each other.
-    pub fn get(&self, key: &K, make: impl FnOnce() -> V) -> V {
-        let mut cells = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let cell = Arc::clone(cells.entry(key.clone()).or_default());
-        drop(cells);
+impl<K: Eq + Hash, V: Clone> Memo<K, V> {
+    /// `make` must not ask this memo for anything, or two threads could wait for each other.
+    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
+        let cell = Arc::clone(lock(&self.0).entry(key).or_default());
         cell.get_or_init(make).clone()
     }
+
+    /// All that has been made, in no particular order.
+    pub fn values(&self) -> Vec<V> {
+        let cells = lock(&self.0);
+        let made = cells.values().filter_map(|cell| cell.get());
+        made.cloned().collect()
+    }
+}
+
+pub(super) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

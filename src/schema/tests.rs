@@ -1,8 +1,5 @@
 //! What the readers put in the model and the view that no query shows.
 
-use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use super::*;
 use crate::input::source::Source;
 use crate::input::xml::Document;
@@ -23,42 +20,42 @@ fn xsd_text(namespace: &str, body: &str) -> String {
     format!("<schema {namespaces} xmlns:l='urn:l' targetNamespace='{namespace}'>{body}</schema>")
 }
 
-fn mapping_with(text: &str, reading: Reading) -> Mapping {
+fn mapping_with(text: &str, files: &Files, entries: Entries) -> Mapping {
     let source = Source::from_text("schema", text);
     let document = Document::parse(&source).unwrap();
     let options = Options::default();
     let mut findings = Vec::new();
-    let model = Model::read_with(document.root().unwrap(), reading, &options, &mut findings);
+    let root = document.root().unwrap();
+    let model = Model::read(
+        root,
+        &files.parts(root, None),
+        entries,
+        &options,
+        &mut findings,
+    );
     let model = model.unwrap_or_else(|| panic!("{findings:#?}"));
     Mapping::lower(model, &options, &mut findings).unwrap()
 }
 
 fn mapping(text: &str) -> Mapping {
-    let reading = Reading {
-        namespace: None,
-        load: &|path| panic!("{} is not needed", path.display()),
-        linked: &LinkedFiles::default(),
-        entries: Entries::All,
-    };
-    mapping_with(text, reading)
+    mapping_with(text, &Files::in_memory(), Entries::All)
 }
 
-/// Each of 50 schemas uses one type of a library of 50. The library is loaded once, and no schema
-/// holds its other types.
+/// Each of 50 schemas uses one type of a library of 50, and holds none of its other types.
 fn assert_library_is_shared(library: &str, user: impl Fn(usize) -> String) {
-    let loads = AtomicUsize::new(0);
-    let load = |path: &Path| {
-        loads.fetch_add(1, Ordering::Relaxed);
-        Source::decode(path, library.into())
+    let files = Files::in_memory();
+    files.insert(Source::from_text("library", library));
+    let library_span = |mapping: &Mapping| {
+        let row = &mapping.view.children(&mapping.view.entries[0])[0];
+        mapping.view.children(row)[0].span.clone()
     };
-    let mut reading = Reading {
-        namespace: None,
-        load: &load,
-        linked: &LinkedFiles::default(),
-        entries: Entries::OwnAnd(&[]),
-    };
+    let first = library_span(&mapping_with(&user(0), &files, Entries::OwnAnd(&[])));
     for at in 0..50 {
-        let mapping = mapping_with(&user(at), reading);
+        let mapping = mapping_with(&user(at), &files, Entries::OwnAnd(&[]));
+        assert!(std::sync::Arc::ptr_eq(
+            &library_span(&mapping).source,
+            &first.source
+        ));
         let types = match &mapping.model {
             Model::Xdr(schema) => schema.element_types.len(),
             Model::Xsd(schema) => schema.types.len(),
@@ -70,14 +67,12 @@ fn assert_library_is_shared(library: &str, user: impl Fn(usize) -> String) {
         let row = &mapping.view.children(entry)[0];
         assert_eq!(mapping.view.children(row)[0].name.local, format!("c{at}"));
     }
-    reading.entries = Entries::OwnAnd(&["T7", "Unknown"]);
-    let named = mapping_with(&user(0), reading);
-    assert_eq!(named.view.entries.len(), 2);
-    reading.entries = Entries::Like(&named.view, &["T8"]);
-    assert_eq!(mapping_with(&user(0), reading).view.entries.len(), 3);
-    reading.entries = Entries::All;
-    assert_eq!(mapping_with(&user(0), reading).view.entries.len(), 51);
-    assert_eq!(loads.load(Ordering::Relaxed), 1);
+    for (entries, count) in [(Entries::OwnAnd(&["T7", "Unknown"]), 2), (Entries::All, 51)] {
+        assert_eq!(
+            mapping_with(&user(0), &files, entries).view.entries.len(),
+            count
+        );
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! One file of a run.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -7,11 +8,12 @@ use super::callers::Caller;
 use super::find::Entry;
 use super::recognise::{Recognised, recognise, schemas};
 use super::template::{Reference, Usage};
-use crate::diagnostics::{FileKind, Finding};
+use crate::diagnostics::{FileKind, Finding, Level, rules};
 use crate::input::paths;
 use crate::input::source::Source;
-use crate::input::xml::{Document, Node};
+use crate::input::xml::{Document, Node, OwnedNode, XmlFile};
 use crate::options::Options;
+use crate::schema::{Files, LoadedFile};
 
 pub struct SiteFile {
     pub path: PathBuf,
@@ -20,6 +22,7 @@ pub struct SiteFile {
     /// Whether the user named this very file.
     pub named: bool,
     pub recognised: Recognised,
+    pub(super) loaded: Arc<LoadedFile>,
     /// For a template, the file that each of its references names. `None` for an inline or a
     /// missing schema.
     pub targets: Vec<Option<usize>>,
@@ -33,22 +36,32 @@ pub struct SiteFile {
     pub serves_mapping: bool,
     pub uses: Vec<usize>,
     pub used_by: Vec<usize>,
+    /// Those of `uses` that its schemas link to, include or import.
+    pub loads: Vec<usize>,
+    /// How many of `used_by` load it in that way.
+    pub loader_count: usize,
 }
 
 impl SiteFile {
-    pub(super) fn new(entry: Entry, options: &Options) -> Self {
+    pub(super) fn new(
+        entry: Entry,
+        loaded: Arc<LoadedFile>,
+        files: &Files,
+        options: &Options,
+    ) -> Self {
         let recognised = match entry.obstacle {
             Some(finding) => Recognised::of_kind(FileKind::Unknown, [finding]),
             None if paths::has_extension(&entry.path, &["xpath"]) => {
                 Recognised::of_kind(FileKind::Queries, None)
             }
-            None => recognise(&entry.path, entry.named, options),
+            None => recognise(&loaded, entry.named, files, options),
         };
         Self {
             path: entry.path,
             relative: entry.relative,
             named: entry.named,
             recognised,
+            loaded,
             targets: Vec::new(),
             caller: None,
             usage: Usage::default(),
@@ -56,6 +69,8 @@ impl SiteFile {
             serves_mapping: false,
             uses: Vec::new(),
             used_by: Vec::new(),
+            loads: Vec::new(),
+            loader_count: 0,
         }
     }
 
@@ -79,13 +94,70 @@ impl SiteFile {
         }
     }
 
-    /// The schemas in this file's document, less those that a template only outputs.
-    pub fn schemas<'d>(&self, document: &'d Document) -> Vec<Node<'d>> {
-        let mut found = schemas(document);
+    /// What is asked of one of its schemas.
+    pub fn usage_of(&self, schema: Node) -> Cow<'_, Usage> {
+        let mut usage = Cow::Borrowed(&self.usage);
+        for reference in self.references() {
+            if reference.names(schema) {
+                usage.to_mut().extend(&reference.usage);
+            }
+        }
+        usage
+    }
+
+    /// Whether the file is a schema or a template, or holds a schema.
+    pub fn is_comparable(&self) -> bool {
+        self.is_template() || self.is_schema() || self.kind() == FileKind::Data
+    }
+
+    /// Whether it is an XSD that other schemas load, and that nothing else is seen to use.
+    pub fn is_only_library(&self) -> bool {
+        self.kind() == FileKind::Xsd
+            && self.loader_count > 0
+            && self.loader_count == self.used_by.len()
+            && !self.usage.is_read()
+            && !self.usage.is_written()
+            && !self.usage.named_for_sqlxml
+            && !self.named
+    }
+
+    /// Its kind, now that it is parsed: output of `FOR XML ... XMLDATA` starts as a schema does.
+    pub fn kind_with(&self, document: &Document) -> FileKind {
+        match self.kind() {
+            FileKind::Xdr if document.has_several_roots() => FileKind::Data,
+            kind => kind,
+        }
+    }
+
+    /// The file's tree, held to what its kind must be. An XSD is refused by its processor unless it
+    /// is well-formed to the letter. Old XDR is what people have, so it only gets a note.
+    pub fn open(&self, findings: &mut Vec<Finding>) -> Option<Arc<XmlFile>> {
+        let xml = self
+            .loaded
+            .open()
+            .map_err(|fault| findings.push(*fault))
+            .ok()?;
+        let document = xml.document();
+        match self.kind_with(document) {
+            FileKind::Xsd => findings.extend(document.flaw()),
+            FileKind::Xdr => findings.extend(document.markup_flaw().map(overlooked)),
+            _ => {}
+        }
+        Some(xml)
+    }
+
+    /// The file's tree, for a look before its turn. That turn reports what is wrong with it.
+    pub fn peek(&self) -> Option<Arc<XmlFile>> {
+        self.loaded.peek()
+    }
+
+    /// The schemas in the file's tree, less those that a template only outputs.
+    pub fn schemas(&self, xml: &Arc<XmlFile>) -> Vec<OwnedNode> {
+        let mut found = schemas(xml.document());
         if let Some(template) = &self.recognised.template {
             found.retain(|schema| template.maps_with(*schema));
         }
-        found
+        found.into_iter().map(|schema| xml.keep(schema)).collect()
     }
 
     /// Whether the first look found no error, so that the file is worth reading in earnest.
@@ -95,28 +167,22 @@ impl SiteFile {
 
     /// Parses an XSD that the job will not read, so that a damaged one is not passed over.
     pub(super) fn check_idle_xsd(&mut self) {
-        if self.kind() != FileKind::Xsd || !self.is_sound() {
-            return;
-        }
-        let mut findings = Vec::new();
-        if let Some(source) = self.source(&mut findings)
-            && let Err(fault) = Document::parse_fragment(&source)
+        if self.kind() == FileKind::Xsd
+            && self.is_sound()
+            && let Err(fault) = self.loaded.open()
         {
-            findings.push(*fault);
+            self.recognised.findings.push(*fault);
         }
-        self.recognised.findings.append(&mut findings);
     }
 
     pub fn source(&self, findings: &mut Vec<Finding>) -> Option<Arc<Source>> {
-        if let Some(source) = &self.recognised.source {
-            return Some(Arc::clone(source));
-        }
-        match Source::read(&self.path) {
-            Ok(source) => Some(source),
-            Err(cause) => {
-                findings.push(Finding::unreadable(&self.path, &cause));
-                None
-            }
-        }
+        let unreadable = |cause| findings.push(Finding::unreadable(&self.path, &cause));
+        self.loaded.text().map_err(unreadable).ok()
     }
+}
+
+fn overlooked(flaw: Finding) -> Finding {
+    let message = format!("{}; it was read all the same", flaw.message);
+    let finding = rules::LENIENT_READING.finding(flaw.location, message, flaw.help);
+    finding.at_level(Level::Note).case("not-well-formed")
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +17,7 @@ use crate::schema::Model;
 
 pub struct FlagQueries {
     queries: Vec<FlagQuery>,
-    /// Positions in `queries`, by the name of their first element.
+    /// Positions in `queries`, by the local name of their first element.
     by_first_element: FxHashMap<String, Vec<usize>>,
     /// With one schema in the run, every query is meant for it.
     for_all: bool,
@@ -65,6 +66,10 @@ impl FlagQueries {
         self.queries.push(FlagQuery { query, taken });
     }
 
+    pub fn all(&self) -> impl Iterator<Item = &Query> {
+        self.queries.iter().map(|flag| &flag.query)
+    }
+
     /// `own`, and the queries that start at an element of the schema.
     pub fn with(&self, own: &[Query], schema: &Model) -> Vec<Query> {
         let mut queries = own.to_vec();
@@ -88,19 +93,23 @@ impl FlagQueries {
         if self.for_all {
             return (0..self.queries.len()).collect();
         }
-        let declared: FxHashSet<&str> = match schema {
-            Model::Xdr(schema) => schema.element_types.iter().map(|it| &*it.name).collect(),
-            Model::Xsd(schema) => schema.elements.names().map(|it| &*it.local).collect(),
-        };
         let mut positions = Vec::new();
-        for name in declared {
-            if let Some(starting) = self.by_first_element.get(name)
-                && schema.has_top_level(name)
+        for (name, span) in schema.top_level() {
+            // In the schema's own file, an element in another namespace is a fault worth showing.
+            let is_own = Arc::ptr_eq(&span.source, &schema.span().source);
+            for &at in self
+                .by_first_element
+                .get(&*name.local)
+                .into_iter()
+                .flatten()
             {
-                positions.extend(starting);
+                if is_own || starts_in(&self.queries[at].query, &name.namespace) {
+                    positions.push(at);
+                }
             }
         }
         positions.sort_unstable();
+        positions.dedup();
         positions
     }
 
@@ -126,6 +135,18 @@ impl FlagQueries {
             file_finding(&mut files, note);
         }
         files.into_values().collect()
+    }
+}
+
+/// Whether the first element of a query is in a namespace.
+fn starts_in(query: &Query, namespace: &str) -> bool {
+    let path = xpath::parse(&query.text).ok();
+    match path.and_then(|path| path.steps.first()?.name?.prefix) {
+        Some(prefix) => query
+            .namespaces
+            .get(prefix)
+            .is_none_or(|uri| uri == namespace),
+        None => namespace.is_empty(),
     }
 }
 

@@ -12,6 +12,7 @@ use super::recognise::recognise;
 use crate::diagnostics::{Error, FileKind, Level, rules};
 use crate::input::paths;
 use crate::options::Options;
+use crate::schema::Files;
 
 /// The XDR schemas in an output folder that lies among the inputs. That folder is not read, and no
 /// run wrote them.
@@ -28,10 +29,11 @@ pub fn hidden_schemas(
     };
     let listed = inputs.entries.iter().map(|entry| paths::fold(&entry.path));
     let listed: FxHashSet<_> = listed.collect();
+    let files = Files::default();
     let hidden = parallel(walk(&[out], &scope)?.entries, |mut entry| {
         if entry.obstacle.is_some()
             || listed.contains(&paths::fold(&entry.path))
-            || recognise(&entry.path, false, options).kind != FileKind::Xdr
+            || recognise(&files.file(&entry.path), false, &files, options).kind != FileKind::Xdr
         {
             return None;
         }

@@ -10,47 +10,56 @@ use crate::input::paths;
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::query::xpath::Query;
-use crate::schema::xdr;
+use crate::schema::{Link, LinkKind};
 use crate::site::find::Entry;
 use crate::site::template::Reference;
 
 impl Site {
-    /// Gives each linked schema its namespace. One that lies beside or below a named file joins the
-    /// run.
+    /// Connects a file to those that its schemas load.
     pub(super) fn follow_links(&mut self, at: usize, options: &Options) {
-        for uri in std::mem::take(&mut self.files[at].recognised.links) {
-            let location = &uri[xdr::LINK_SCHEME.len()..];
-            let Some(target) = self.linked_file(at, location, options) else {
+        for link in std::mem::take(&mut self.files[at].recognised.links) {
+            let Some(target) = self.linked_file(at, &link, options) else {
                 continue;
             };
-            self.connect(at, target);
-            let namespace = &mut self.files[target].namespace;
-            let first = namespace.get_or_insert_with(|| uri.clone()).clone();
-            if first != uri {
-                let message = format!(
-                    "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
-                );
-                let help = "spell the link alike everywhere";
-                let user = &mut self.files[at];
-                let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
-                let finding = finding.about([&uri, &first]).case("link-spelt-twice");
-                user.recognised.findings.push(finding);
+            if at != target && !self.connections.contains(&(at, target)) {
+                self.connect(at, target);
+                self.files[at].loads.push(target);
+                self.files[target].loader_count += 1;
+            }
+            if link.kind == LinkKind::XSchema {
+                self.name_linked_schema(at, target, &link.written);
             }
         }
     }
 
-    /// The file that the file `at` links to. The reader reports a link that leads nowhere, and a
-    /// conversion one that leads out of the run.
-    fn linked_file(&mut self, at: usize, location: &str, options: &Options) -> Option<usize> {
-        let user = &self.files[at];
-        let written = paths::beside(&user.path, location)?;
-        if let Some(known) = self.find(&written) {
+    /// Gives a schema the namespace by which the file `at` links to it.
+    fn name_linked_schema(&mut self, at: usize, target: usize, uri: &str) {
+        let namespace = &mut self.files[target].namespace;
+        let first = namespace.get_or_insert_with(|| uri.into()).clone();
+        if first != uri {
+            let message = format!(
+                "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
+            );
+            let help = "spell the link alike everywhere";
+            let user = &mut self.files[at];
+            let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+            let finding = finding.about([uri, &first]).case("link-spelt-twice");
+            user.recognised.findings.push(finding);
+        }
+    }
+
+    /// The file of the run that a link leads to. XDR that lies beside or below a named file joins
+    /// the run. The reader reports a link that leads nowhere, and a conversion one that leads out
+    /// of the run.
+    fn linked_file(&mut self, at: usize, link: &Link, options: &Options) -> Option<usize> {
+        let path = self.loaded.get(link.file).path.clone();
+        if let Some(known) = self.find(&path) {
             return Some(known);
         }
-        let path = paths::find(&written).filter(|path| path.is_file())?;
+        let user = &self.files[at];
         let from_user = paths::relative(&user.path, &path);
         let relative = paths::normalize(&user.relative.with_file_name(from_user));
-        if relative.starts_with("..") {
+        if link.kind != LinkKind::XSchema || relative.starts_with("..") || !path.is_file() {
             return None;
         }
         let entry = Entry {
@@ -62,12 +71,20 @@ impl Site {
         Some(self.add(entry, options))
     }
 
-    pub(super) fn follow_includes(&mut self, at: usize) {
-        for path in std::mem::take(&mut self.files[at].recognised.includes) {
-            if let Some(included) = self.find(&path) {
-                self.connect(at, included);
+    /// For each file, whether it is only a library, and one of the schemas that `counts` loads it,
+    /// directly or not. Whatever is true of it then shows in that schema.
+    pub fn libraries_of(&self, counts: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut pending = Vec::new();
+        for (at, item) in self.files.iter().enumerate() {
+            if !item.is_only_library() && counts(at) {
+                pending.extend(&item.loads);
             }
         }
+        let mut is_library = vec![false; self.files.len()];
+        for at in self.reached(pending) {
+            is_library[at] = self.files[at].is_only_library();
+        }
+        is_library
     }
 
     /// An XSD that includes this one and is not included by it, if no template uses this one on its

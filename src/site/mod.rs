@@ -1,6 +1,7 @@
 //! The files of a run: what each is, and which names which.
 
 pub mod callers;
+pub mod counterparts;
 mod device;
 mod exclude;
 mod failure;
@@ -13,6 +14,7 @@ mod links;
 pub mod outputs;
 mod parallel;
 pub mod recognise;
+pub mod rewrite;
 pub mod template;
 pub mod write;
 
@@ -29,9 +31,12 @@ use rustc_hash::FxHashSet;
 use crate::diagnostics::{Error, FileKind, FileReport, rules};
 use crate::input::paths;
 use crate::options::Options;
+use crate::schema::Files;
 
 pub struct Site {
     pub files: Vec<SiteFile>,
+    /// What has been read of them, and of the files outside the site that they load.
+    pub loaded: Files,
     /// The files that were not searched for callers, being no text, too large or unreadable.
     pub unsearched: Vec<usize>,
     /// The patterns of `--exclude` that left nothing out.
@@ -83,8 +88,14 @@ impl Site {
     }
 
     fn of(listing: Listing, exclusions: &Exclusions, options: &Options) -> Self {
+        // Every file has its row before any link is resolved.
+        let loaded = Files::default();
+        let entries = listing.entries.into_iter();
+        let entries = entries.map(|entry| (loaded.file(&entry.path), entry));
+        let recognise = |(file, entry)| SiteFile::new(entry, file, &loaded, options);
         let mut site = Self {
-            files: parallel(listing.entries, |entry| SiteFile::new(entry, options)),
+            files: parallel(entries.collect(), recognise),
+            loaded,
             unsearched: Vec::new(),
             idle_exclusions: exclusions.idle(&listing.excluded),
             by_path: PathIndex::new(),
@@ -98,7 +109,6 @@ impl Site {
         let mut at = 0;
         while at < site.files.len() {
             site.follow_links(at, options);
-            site.follow_includes(at);
             site.resolve_references(at);
             at += 1;
         }
@@ -130,7 +140,8 @@ impl Site {
     /// Takes in a file that was not under the named paths, and returns its position.
     fn add(&mut self, entry: Entry, options: &Options) -> usize {
         let at = self.files.len();
-        let item = SiteFile::new(entry, options);
+        let file = self.loaded.file(&entry.path);
+        let item = SiteFile::new(entry, file, &self.loaded, options);
         self.by_path.insert(&item.path, at);
         if let Some(index) = self.by_tail.get_mut()
             && item.is_schema()

@@ -112,3 +112,13 @@ impl<'a> Outputs<'a> {
             .is_ok_and(|path| inputs.contains(&path))
     }
 }
+
+/// The path of the XSD for a file's schema at `position`. Data may hold several: `a.xsd`, `a.2.xsd`
+/// and so on.
+pub fn numbered(first: &Path, position: usize) -> PathBuf {
+    if position == 0 {
+        first.to_owned()
+    } else {
+        first.with_extension(format!("{}.xsd", position + 1))
+    }
+}

@@ -40,30 +40,34 @@ fn output_keeps_the_encoding_and_line_ends() {
         (
             utf16(&schema(), u16::to_le_bytes),
             utf16(&labelled("UTF-16"), u16::to_le_bytes),
-            0,
+            &[][..],
         ),
         (
             utf16(&schema(), u16::to_be_bytes),
             utf16(&labelled("UTF-16"), u16::to_be_bytes),
-            0,
+            &[],
         ),
-        (ansi(&schema()), ansi(&labelled("windows-1252")), 1),
+        (
+            ansi(&schema()),
+            ansi(&labelled("windows-1252")),
+            &["encoding-guessed"],
+        ),
         (
             schema().replace('\n', "\r\n").into(),
             xsd.replace('\n', "\r\n").into(),
-            0,
+            &[],
         ),
         (
             format!("\n\n<?xml version='1.0' encoding='UTF-16'?>{}", schema()).into(),
             xsd.clone().into(),
-            1,
+            &["lenient-reading", "encoding-guessed"],
         ),
     ] {
         let site = Site::new()
             .with("s.xdr", input)
             .with("S.XPATH", utf16("/Café[@n = 1]\r\n", u16::to_le_bytes));
         let report = site.report("convert . --out out", 0);
-        assert_eq!(rules(&report), vec!["encoding-guessed"; notes]);
+        assert_eq!(rules(&report), notes);
         assert_eq!(report["files"][0]["queries"][0]["xpath"], "/Café[@n = 1]");
         assert_eq!(fs::read(site.path("out/s.xsd")).unwrap(), expected);
     }
@@ -152,20 +156,30 @@ fn a_template_without_its_schema_is_not_written() {
 }
 
 #[test]
-fn verify_notices_a_template_that_names_another_schema() {
+fn a_template_may_name_another_schema_that_returns_the_same() {
     let site = Site::new()
         .with("in/a.xdr", schema())
-        .with("in/b.xdr", schema())
         .with("in/q.xml", template("a.xdr", "/Café"));
     site.run("convert in --out out").exits(0);
+    let xsd = site.read("out/a.xsd");
+    let other = xsd.replacen(" type=", " sql:limit-field='Closed' type=", 1);
     site.write("out/q.xml", template("b.xsd", "/Café"));
-    fs::remove_file(site.path("in/b.xdr")).unwrap();
+    site.write("out/b.xsd", &xsd);
+    assert!(rules(&site.report("verify in out", 0)).is_empty());
+    site.write("out/b.xsd", &other);
     assert_eq!(
         rules(&site.report("verify in out", 1)),
-        ["unresolved-schema", "file-skipped"]
+        ["unresolved-schema"]
     );
+
+    // Without its namesake, the old schema is compared with the one that took its place.
     fs::remove_file(site.path("out/a.xsd")).unwrap();
-    assert!(rules(&site.report("verify in out", 1)).contains(&"missing-counterpart"));
+    assert!(rules(&site.report("verify in out", 1)).contains(&"view-different"));
+    site.write("out/b.xsd", &xsd);
+    assert_eq!(
+        rules(&site.report("verify in out", 0)),
+        ["missing-counterpart"]
+    );
 }
 
 #[test]

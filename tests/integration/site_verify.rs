@@ -472,7 +472,7 @@ fn a_caller_that_is_pointed_at_another_schema_fails_if_that_one_differs() {
 
     site.write("new/copy.xsd", site.read("new/live.xsd"));
     site.write("new/load.vbs", loader(&["copy.xsd"]));
-    assert_eq!(told(&site, "verify old new"), ["warning template-changed"]);
+    assert!(told(&site, "verify old new").is_empty());
 }
 
 #[test]

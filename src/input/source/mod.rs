@@ -3,7 +3,6 @@
 mod encoding;
 mod failure;
 mod lines;
-mod loader;
 mod stream;
 
 use std::fmt;
@@ -15,7 +14,6 @@ use std::sync::{Arc, OnceLock};
 
 pub use encoding::Encoding;
 pub use failure::describe;
-pub use loader::{Loader, from_disk};
 pub use stream::TextStream;
 
 use crate::diagnostics::Location;

@@ -5,16 +5,19 @@
 
 mod errors;
 mod escape;
+mod file;
 mod guard;
 mod markup;
 mod name;
 mod node;
 pub mod ns;
 mod reference;
+mod strict;
 
 use std::sync::Arc;
 
 pub use escape::Escape;
+pub use file::{OwnedNode, XmlFile};
 pub use markup::{Markup, MarkupAttribute};
 pub use name::{Name, is_name_char, is_name_start, is_ncname};
 pub use node::{Attribute, Node};
@@ -125,6 +128,11 @@ impl<'a> Document<'a> {
     /// The first top-level element.
     pub fn root(&self) -> Option<Node<'_>> {
         self.top().elements().next()
+    }
+
+    /// Whether there is more than one top-level element.
+    pub fn has_several_roots(&self) -> bool {
+        self.top().elements().nth(1).is_some()
     }
 
     fn span(&self, range: std::ops::Range<usize>) -> Span {

@@ -6,8 +6,8 @@ use super::conversion::SiteConversion;
 use crate::audit::left_in_callers;
 use crate::diagnostics::FileReport;
 use crate::input::paths;
-use crate::jobs::rewrite::{self, Edit};
 use crate::site::callers::{Caller, Mention};
+use crate::site::rewrite::{self, Edit};
 
 impl SiteConversion<'_> {
     /// Rewrites the callers if `--code` asks for that, and tells what is left to do in them by

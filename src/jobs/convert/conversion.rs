@@ -4,34 +4,36 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::links::link_not_written;
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::paths;
-use crate::input::source::Source;
-use crate::jobs::run::{Converted, Run, Subject, numbered, standalone};
-use crate::jobs::{Ticker, rewrite};
+use crate::jobs::Ticker;
+use crate::jobs::run::{Run, Subject};
+use crate::jobs::xsd_maker::{Converted, XsdMaker};
 use crate::options::Options;
 use crate::schema::Model;
 use crate::site::SiteFile;
-use crate::site::outputs::Outputs;
+use crate::site::outputs::{Outputs, numbered};
+use crate::site::rewrite::{self, standalone};
 use crate::site::write::Writer;
 
 pub struct SiteConversion<'a> {
-    pub(super) run: Run<'a>,
+    pub(super) run: &'a Run<'a>,
+    pub(super) maker: XsdMaker<'a>,
     pub(super) outputs: &'a Outputs<'a>,
     pub(super) out: &'a Path,
     writer: Writer<'a>,
     /// The files that need a linked schema whose XSD will not be there, each with such a schema
     /// that it links to.
-    blocked: FxHashMap<usize, usize>,
+    pub(super) blocked: FxHashMap<usize, usize>,
     /// The schemas that have an XSD in the output by now.
     pub(super) converted: FxHashSet<usize>,
 }
 
 impl<'a> SiteConversion<'a> {
-    pub fn new(run: Run<'a>, outputs: &'a Outputs, out: &'a Path) -> Self {
+    pub fn new(run: &'a Run<'a>, outputs: &'a Outputs, out: &'a Path) -> Self {
         Self {
             writer: Writer::new(out, run.options),
+            maker: XsdMaker::new(run, Some(outputs)),
             run,
             outputs,
             out,
@@ -41,7 +43,7 @@ impl<'a> SiteConversion<'a> {
     }
 
     /// Converts the site, and gives a report for each file that there is something to tell of.
-    pub fn all_files(mut self) -> Vec<FileReport> {
+    pub fn all_files(mut self) -> FxHashMap<usize, FileReport> {
         let mut schemas = Vec::new();
         let mut templates = Vec::new();
         for (at, item) in self.run.site.files.iter().enumerate() {
@@ -65,9 +67,7 @@ impl<'a> SiteConversion<'a> {
         files.extend(ticker.each(templates, |at| self.file(at)));
         let mut files: FxHashMap<_, _> = files.into_iter().collect();
         self.callers(&mut files);
-        let mut files: Vec<_> = files.into_iter().collect();
-        files.sort_by_key(|(at, _)| *at);
-        files.into_iter().map(|(_, report)| report).collect()
+        files
     }
 
     /// An XSD that was edited since an earlier run is left as it is, and serves as well as a new
@@ -84,10 +84,7 @@ impl<'a> SiteConversion<'a> {
         if !item.is_sound() {
             return report;
         }
-        if let Some(linked) = self.blocked.get(&at) {
-            let linked = &self.run.site.files[*linked];
-            report.findings.push(link_not_written(item, linked));
-        }
+        report.findings.extend(self.link_not_written(at));
         match &self.outputs.paths[at] {
             Some(output) => self.convert(at, output, &mut report),
             None if item.named => report.findings.extend(nothing_to_convert(item)),
@@ -97,15 +94,9 @@ impl<'a> SiteConversion<'a> {
     }
 
     fn convert(&self, at: usize, output: &Path, report: &mut FileReport) {
-        let run = &self.run;
+        let run = self.run;
         let item = &run.site.files[at];
-        let Some(source) = item.source(&mut report.findings) else {
-            return;
-        };
-        let Some(document) = run.parse(&source, report) else {
-            return;
-        };
-        let Some(converted) = run.convert_all(item, &document, report) else {
+        let Some(converted) = self.maker.convert_all(item, report) else {
             return;
         };
         if let Some(catalog) = &run.options.catalog {
@@ -119,12 +110,12 @@ impl<'a> SiteConversion<'a> {
             report.findings.extend(written_to_validate(&schema.subject));
         }
         if item.is_template() {
-            let bytes = self.template(item, &source, &converted, output, report);
+            let bytes = self.template(item, &converted, output, report);
             return self.deliver(at, converted, output, bytes, report);
         }
         let may_write = self.linked_copy(at, report);
         for (position, schema) in converted.into_iter().enumerate() {
-            let bytes = may_write.then(|| standalone(&schema.xsd, &source));
+            let bytes = may_write.then(|| standalone(&schema.xsd, &schema.subject.extent.source));
             self.deliver(at, vec![schema], &numbered(output, position), bytes, report);
         }
     }
@@ -145,9 +136,13 @@ impl<'a> SiteConversion<'a> {
         {
             report.output.get_or_insert_with(|| paths::display(output));
             if !self.run.options.no_verify && !originals.is_empty() {
-                return self
-                    .run
-                    .compare_with_output(originals, output, bytes, report, |_, _| {});
+                return self.maker.compare_with_output(
+                    originals,
+                    output,
+                    bytes,
+                    report,
+                    |_, _, _| {},
+                );
             }
         }
         for original in originals {
@@ -160,14 +155,13 @@ impl<'a> SiteConversion<'a> {
     fn template(
         &self,
         item: &SiteFile,
-        source: &Source,
         inline: &[Converted],
         output: &Path,
         report: &mut FileReport,
     ) -> Option<Vec<u8>> {
         let mut edits: Vec<_> = inline
             .iter()
-            .map(|schema| rewrite::inline(schema, source))
+            .map(|schema| rewrite::inline(&schema.subject.extent, &schema.xsd))
             .collect();
         let mut is_complete = true;
         for (reference, target) in item.references().iter().zip(&item.targets) {
@@ -182,14 +176,15 @@ impl<'a> SiteConversion<'a> {
             let schema = &reference.written;
             let message =
                 format!("the schema {schema} was not converted, so this template is not written");
-            let help = "mend the errors of that schema first";
+            let help = "fix the errors of that schema first";
             let finding = rules::UNRESOLVED_SCHEMA.at(&reference.span, message, help);
             report
                 .findings
                 .push(finding.about([schema]).case("not-converted"));
             is_complete = false;
         }
-        is_complete.then(|| rewrite::apply(source, edits))
+        let source = item.source(&mut report.findings)?;
+        is_complete.then(|| rewrite::apply(&source, edits))
     }
 
     /// Writes one output of the file `at`. Returns whether it holds these bytes now, or would but
@@ -217,7 +212,7 @@ impl<'a> SiteConversion<'a> {
     fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
         let mut finding = self.outputs.namesake(at, output, bytes)?;
         let replaced = self.outputs.replaced(at, output, bytes)?;
-        if !self.run.options.no_verify && self.run.differs_from(replaced, output, bytes) {
+        if !self.run.options.no_verify && self.maker.differs_from(replaced, output, bytes) {
             finding.message +=
                 ", and whatever uses it would read or write other data through this output";
             finding.help = "rename this schema; or, if that XSD is no longer needed, remove it or pass --exclude".into();
@@ -248,8 +243,7 @@ impl<'a> SiteConversion<'a> {
     }
 }
 
-/// The warning for a schema that only `--profile validation` keeps from being a mapping. `verify`
-/// takes it for one.
+/// The warning for a schema that only `--profile validation` keeps from being a mapping.
 fn written_to_validate(subject: &Subject) -> Option<Finding> {
     let declares_sql = matches!(&subject.mapping.model, Model::Xdr(schema) if schema.declares_sql);
     if subject.is_mapping || !declares_sql {
@@ -257,7 +251,7 @@ fn written_to_validate(subject: &Subject) -> Option<Finding> {
     }
     let message = "this schema declares SQLXML's namespace, but its XSD is written only to validate: queries may return other XML through it, and none was compared";
     let help = "if SQLXML uses it with default mapping, leave out --profile validation";
-    let finding = rules::FILE_SKIPPED.at(&subject.root.span(), message, help);
+    let finding = rules::FILE_SKIPPED.at(subject.mapping.model.span(), message, help);
     Some(finding.at_level(Level::Warning).case("written-to-validate"))
 }
 

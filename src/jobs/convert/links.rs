@@ -14,13 +14,12 @@ impl SiteConversion<'_> {
     pub(super) fn blocked_files(&self) -> FxHashMap<usize, usize> {
         let files = &self.run.site.files;
         let fails = |at: usize| {
-            let linked = self.run.linked.get(at)?;
-            let xsd = self.run.linked_xsd(at, linked).bytes.as_ref();
+            let linked = &self.maker.linked.all[&at];
             let can_write = |bytes: &Vec<u8>| self.obstacle(at, &linked.path, bytes).is_none();
-            let succeeds = files[at].is_sound() && xsd.is_some_and(can_write);
+            let succeeds = files[at].is_sound() && linked.bytes.as_ref().is_some_and(can_write);
             (!succeeds).then_some(at)
         };
-        let failures = parallel(self.run.linked.positions(), fails);
+        let failures = parallel(self.maker.linked.all.keys().copied().collect(), fails);
         let mut pending: Vec<_> = failures.into_iter().flatten().collect();
         pending.sort_unstable();
 
@@ -41,12 +40,17 @@ impl SiteConversion<'_> {
     /// Writes the linked copy of a schema that needs one. Returns false if it needs one and has
     /// none.
     pub(super) fn linked_copy(&self, at: usize, report: &mut FileReport) -> bool {
-        let Some(linked) = self.run.linked.get(at).filter(|linked| linked.is_copy) else {
+        let Some(linked) = self
+            .maker
+            .linked
+            .all
+            .get(&at)
+            .filter(|linked| linked.is_copy)
+        else {
             return true;
         };
-        let xsd = self.run.linked_xsd(at, linked);
-        report.findings.extend_from_slice(&xsd.findings);
-        let Some(bytes) = &xsd.bytes else {
+        report.findings.extend_from_slice(&linked.findings);
+        let Some(bytes) = &linked.bytes else {
             return false;
         };
         let is_written = self.write(at, &linked.path, bytes, report);
@@ -57,18 +61,17 @@ impl SiteConversion<'_> {
         }
         is_written
     }
-}
 
-pub(super) fn link_not_written(item: &SiteFile, linked: &SiteFile) -> Finding {
-    let linked = paths::display(&linked.relative);
-    let message =
-        format!("this file is not written, because it links to {linked}, whose XSD was not");
-    let finding = rules::UNRESOLVED_SCHEMA.in_file(
-        &item.path,
-        message,
-        "mend the errors of that schema first",
-    );
-    finding.about([linked]).case("link-not-converted")
+    /// The error for a file that is kept back.
+    pub(super) fn link_not_written(&self, at: usize) -> Option<Finding> {
+        let files = &self.run.site.files;
+        let linked = paths::display(&files[*self.blocked.get(&at)?].relative);
+        let message =
+            format!("this file is not written, because it links to {linked}, whose XSD was not");
+        let help = "fix the errors of that schema first";
+        let finding = rules::UNRESOLVED_SCHEMA.in_file(&files[at].path, message, help);
+        Some(finding.about([linked]).case("link-not-converted"))
+    }
 }
 
 fn copied_for_links(item: &SiteFile, copy: &Path) -> Finding {

@@ -7,7 +7,7 @@ mod links;
 use std::path::{Path, PathBuf};
 
 use self::conversion::SiteConversion;
-use super::assemble;
+use super::assemble::{assemble, in_order};
 use super::run::Run;
 use crate::diagnostics::{Error, Job, Report};
 use crate::options::Options;
@@ -91,11 +91,11 @@ fn convert_site(
     let flags = FlagQueries::new(options, is_one_file)?;
     let outputs = Outputs::new(site, output_of);
     let data = DataFiles::new(options)?;
-    let run = Run::new(site, &flags, options)
-        .with_data(&data)
-        .writing(&outputs);
+    let run = Run::new(site, &flags, &data, options);
 
-    let mut files = SiteConversion::new(run, &outputs, out).all_files();
+    let mut reports = SiteConversion::new(&run, &outputs, out).all_files();
+    run.report_libraries(&mut reports);
+    let mut files = in_order(reports);
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
     let job = if options.dry_run {

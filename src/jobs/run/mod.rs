@@ -1,27 +1,21 @@
 //! What every file of a run shares, and how a schema in one of them is read.
 
-mod in_memory;
-mod linked;
+mod compare;
+mod libraries;
 
 use std::borrow::Cow;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-pub use in_memory::{Converted, standalone};
-use linked::LinkedSchemas;
-use rustc_hash::FxHashSet;
+use libraries::Libraries;
 
 use crate::diagnostics::{FileKind, FileReport, Finding, rules};
-use crate::input::source::Source;
-use crate::input::xml::{Document, Node, ns};
-use crate::input::{paths, source};
+use crate::input::paths;
+use crate::input::source::Span;
+use crate::input::xml::{Node, OwnedNode, ns};
 use crate::options::{Options, Profile};
 use crate::query::xpath::Query;
-use crate::schema::xsd::Compiler;
-use crate::schema::{Entries, LinkedFiles, Mapping, Model, Reading, xdr};
-use crate::site::flag_queries::{FlagQueries, first_element};
-use crate::site::outputs::Outputs;
-use crate::site::template::Usage;
+use crate::schema::{Entries, Mapping, Model, Parts, xdr, xsd};
+use crate::site::flag_queries::FlagQueries;
+use crate::site::template::{Usage, inline_id};
 use crate::site::{Site, SiteFile};
 use crate::verify::DataFiles;
 
@@ -30,278 +24,247 @@ pub struct Run<'a> {
     pub flags: &'a FlagQueries,
     pub options: &'a Options,
     pub data: &'a DataFiles,
-    /// For the XSD on disk.
-    compiler: Compiler,
-    /// The files on disk that schemas link to, include or import.
-    on_disk: LinkedFiles,
-    /// Whether a query or a load may start at any element of those files, and not only at the ones
-    /// that are asked for.
-    starts_anywhere: bool,
-    /// The XSD that have only their own entry points, since the files that they load are compared
-    /// by themselves.
-    apart: Option<&'a FxHashSet<PathBuf>>,
-    /// The files that code bulk-loads through by way of one of those.
-    bulk_loaded: Option<&'a FxHashSet<PathBuf>>,
-    /// Those that code sends updategrams or DiffGrams through in that way.
-    updated: Option<&'a FxHashSet<PathBuf>>,
-    pub(super) linked: LinkedSchemas<'a>,
+    libraries: Libraries,
 }
 
 /// One schema element of a file, read.
-pub struct Subject<'d> {
-    pub root: Node<'d>,
+pub struct Subject<'a> {
     /// Its view is empty unless `is_mapping`.
     pub mapping: Mapping,
-    pub usage: Cow<'d, Usage>,
+    pub usage: Cow<'a, Usage>,
     /// Those of `usage`, and those given by flag that apply to it.
     pub queries: Vec<Query>,
     /// The profile that it is converted under. Never `Auto`.
     pub profile: Profile,
     /// Whether it maps a database, so that there is SQL to compare.
     pub is_mapping: bool,
+    /// The whole element.
+    pub extent: Span,
+    /// The id by which a template names it.
+    pub id: Option<String>,
+    /// Set while the view lacks entry points of the files that the schema loads.
+    abridged: Option<(OwnedNode, Parts<'a>)>,
+}
+
+/// A schema element, and what is known of it before it is read.
+pub struct Unread<'a> {
+    pub root: OwnedNode,
+    pub parts: Parts<'a>,
+    pub usage: Cow<'a, Usage>,
+    /// Whether SQLXML is known to be given it, even if `usage` shows nothing.
+    pub is_used: bool,
+    /// Whether it is XSD that is not known to compile.
+    pub needs_compiling: bool,
 }
 
 impl<'a> Run<'a> {
-    /// The run, with bulk-load data to shred under each pair of schemas.
-    pub fn with_data(self, data: &'a DataFiles) -> Self {
-        Self { data, ..self }
-    }
-
-    /// A run in which any XSD is taken to lie beside its XDR.
-    pub fn new(site: &'a Site, flags: &'a FlagQueries, options: &'a Options) -> Self {
+    pub fn new(
+        site: &'a Site,
+        flags: &'a FlagQueries,
+        data: &'a DataFiles,
+        options: &'a Options,
+    ) -> Self {
         Self {
             site,
             flags,
             options,
-            data: DataFiles::NONE,
-            compiler: Compiler::default(),
-            on_disk: LinkedFiles::default(),
-            // A query by flag needs a prefix to name a linked element.
-            starts_anywhere: !options.data.is_empty() || !options.namespaces.is_empty(),
-            apart: None,
-            bulk_loaded: None,
-            updated: None,
-            linked: LinkedSchemas::new(site, None, options),
+            data,
+            libraries: Libraries::default(),
         }
     }
 
-    /// The same run, with each XSD where `outputs` has it.
-    pub fn writing(self, outputs: &'a Outputs) -> Self {
-        Self {
-            linked: LinkedSchemas::new(self.site, Some(outputs), self.options),
-            ..self
-        }
+    /// The schemas of the file that `report` is about. `None` if it is no XML.
+    pub fn schemas(&self, item: &SiteFile, report: &mut FileReport) -> Option<Vec<OwnedNode>> {
+        let xml = item.open(&mut report.findings)?;
+        report.kind = item.kind_with(xml.document());
+        Some(item.schemas(&xml))
     }
 
-    /// The same run, in which the XSD at `paths` leave the elements of the files that they load to
-    /// those files.
-    pub fn apart_from_libraries(
-        self,
-        paths: &'a FxHashSet<PathBuf>,
-        bulk_loaded: &'a FxHashSet<PathBuf>,
-        updated: &'a FxHashSet<PathBuf>,
-    ) -> Self {
-        Self {
-            apart: Some(paths),
-            bulk_loaded: Some(bulk_loaded),
-            updated: Some(updated),
-            ..self
-        }
-    }
-
-    /// Whether code writes through a schema that leaves this file's elements to it.
-    pub(super) fn is_written_by_includer(&self, path: &Path) -> bool {
-        let mut written = [self.bulk_loaded, self.updated].into_iter().flatten();
-        written.any(|paths| paths.contains(path))
-    }
-
-    /// The same run for a request about one schema, which may start at any element that the schema
-    /// links to.
-    pub fn for_one_schema(self) -> Self {
-        Self {
-            starts_anywhere: true,
-            ..self
-        }
-    }
-
-    /// Parses a file, correcting its kind: output of `FOR XML ... XMLDATA` starts as a schema does.
-    pub fn parse<'s>(
+    /// Reads one schema element of a file, and checks the updategrams that name it. `None` if
+    /// errors leave it without a view.
+    pub fn read(
         &self,
-        source: &'s Arc<Source>,
+        item: &'a SiteFile,
+        root: OwnedNode,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Subject<'a>> {
+        let subject = self.read_beside(item, root, &Usage::default(), findings)?;
+        subject.check_updategrams(findings);
+        Some(subject)
+    }
+
+    /// Reads the first schema of a file, or the one with the `id`, with all of its entry points.
+    pub fn read_whole(
+        &self,
+        item: &'a SiteFile,
+        id: Option<&str>,
         report: &mut FileReport,
-    ) -> Option<Document<'s>> {
-        let document = match Document::parse_fragment(source) {
-            Ok(document) => document,
-            Err(finding) => {
-                report.findings.push(*finding);
-                return None;
-            }
+    ) -> Option<Subject<'a>> {
+        let mut roots = self.schemas(item, report)?.into_iter();
+        let findings = &mut report.findings;
+        let Some(root) = roots.find(|root| id.is_none() || inline_id(root.node()) == id) else {
+            let message = "this template holds no schema";
+            let help = "name the schema that it uses";
+            let finding = rules::NOT_A_SCHEMA.in_file(&item.path, message, help);
+            findings.push(finding.case("no-inline-schema"));
+            return None;
         };
-        if report.kind == FileKind::Xdr && document.top().elements().nth(1).is_some() {
-            report.kind = FileKind::Data;
-        }
-        Some(document)
+        let subject = self.read_beside(item, root, &Usage::default(), findings)?;
+        self.unabridged(subject, findings)
     }
 
-    /// Reads one schema element of a file as it stands, whatever links to it. `None` if errors
-    /// leave it without a view.
-    pub fn read<'d>(
+    /// Reads a schema element that is to be compared with one that has the usage `other`.
+    pub fn read_beside(
         &self,
-        item: &'d SiteFile,
-        root: Node<'d>,
-        report: &mut FileReport,
-    ) -> Option<Subject<'d>> {
-        let subject = self.read_counterpart(item, root, None, report)?;
-        for updategram in &subject.usage.updategrams {
-            updategram.check(&subject.mapping, &mut report.findings);
+        item: &'a SiteFile,
+        root: OwnedNode,
+        other: &Usage,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Subject<'a>> {
+        let node = root.node();
+        let namespace = match item.kind_with(node.document) {
+            FileKind::Data => namespace_in_data(node, findings),
+            _ => None,
+        };
+        let unread = Unread {
+            parts: self.site.loaded.parts(node, namespace.as_deref()),
+            usage: item.usage_of(node),
+            is_used: item.serves_mapping || item.is_template(),
+            needs_compiling: !xdr::is_schema(node),
+            root,
+        };
+        let Some(mut subject) = self.subject(unread, other, findings) else {
+            self.excuse_part(item, findings);
+            return None;
+        };
+        if let Model::Xdr(schema) = &mut subject.mapping.model {
+            // A declaration that only another schema refers to is not unused.
+            schema.units[0].linked |= item.namespace.is_some();
         }
         Some(subject)
     }
 
-    /// Reads the schema element that is to be compared with `old`. What an updategram lacks here
-    /// alone is a difference, so updategrams are not checked again.
-    pub fn read_counterpart<'d>(
+    /// Reads a schema, with the entry points of other files that its usage or `other` may start at.
+    pub fn subject<'s>(
         &self,
-        item: &'d SiteFile,
-        root: Node<'d>,
-        old: Option<&Subject>,
-        report: &mut FileReport,
-    ) -> Option<Subject<'d>> {
-        let mut usage = Cow::Borrowed(&item.usage);
-        for reference in item.references() {
-            if reference.names(root) {
-                usage.to_mut().extend(&reference.usage);
-            }
-        }
-        if self
-            .bulk_loaded
-            .is_some_and(|paths| paths.contains(&item.path))
-        {
-            usage.to_mut().bulk_loaded = true;
-        }
-        if self.updated.is_some_and(|paths| paths.contains(&item.path)) {
-            usage.to_mut().sends_updategrams = true;
-        }
-        let starts = starting_names(&usage);
-        let entries = self.entries(root, old, &starts);
-        let mut model = self.model(item, root, entries, report)?;
-        let queries = self.flags.with(&usage.queries, &model);
-        let mut is_used =
-            !queries.is_empty() || usage.is_written() || item.serves_mapping || item.is_template();
-        if !is_used && !self.options.data.is_empty() {
-            // Only its view can tell whether a schema without annotations maps the data.
-            let trial = Mapping::lower(model, self.options, &mut report.findings)?;
-            is_used = self.data.applies_to(&trial.view);
-            model = trial.model;
-        }
-        self.subject(root, model, usage, queries, is_used, &mut report.findings)
-    }
-
-    /// The elements of other files that are entry points of a schema. Taking all would make each of
-    /// the schemas that share a library as costly as the library.
-    pub(super) fn entries<'e>(
-        &self,
-        root: Node,
-        old: Option<&'e Subject>,
-        starts: &'e [&'e str],
-    ) -> Entries<'e> {
-        let is_apart = self
-            .apart
-            .is_some_and(|paths| paths.contains(&root.document.source.path));
-        match old {
-            _ if self.starts_anywhere => Entries::All,
-            _ if is_apart => Entries::OwnAnd(starts),
-            // Data can start at an element that only the new schema's libraries have, in place of a
-            // nested one too.
-            Some(old) if old.usage.is_written() && has_all_entries(old) => Entries::All,
-            Some(old) if old.is_mapping => Entries::Like(&old.mapping.view, starts),
-            Some(old) if xdr::is_schema(old.root) && !declares_mapping(root) => {
-                Entries::OwnAnd(starts)
-            }
-            None if xdr::is_schema(root) => Entries::OwnAnd(starts),
-            _ => Entries::All,
-        }
-    }
-
-    fn model(
-        &self,
-        item: &SiteFile,
-        root: Node,
-        entries: Entries,
-        report: &mut FileReport,
-    ) -> Option<Model> {
-        let findings = &mut report.findings;
-        let namespace = match report.kind {
-            FileKind::Data => namespace_in_data(root, findings),
-            _ => None,
-        };
-        let reading = Reading {
-            namespace: namespace.as_deref(),
-            load: &source::from_disk,
-            linked: &self.on_disk,
-            entries,
-        };
-        let Some(mut model) = Model::read_with(root, reading, self.options, findings) else {
-            self.excuse_part(item, findings);
-            return None;
-        };
-        match &mut model {
-            // A declaration that only another schema refers to is not unused.
-            Model::Xdr(schema) => schema.units[0].linked |= item.namespace.is_some(),
-            Model::Xsd(_) => self.compiler.check(root, reading.load, findings),
-        }
-        Some(model)
-    }
-
-    /// Decides whether a schema is a mapping. `is_used` says that SQLXML is known to be given it.
-    pub(super) fn subject<'d>(
-        &self,
-        root: Node<'d>,
-        model: Model,
-        usage: Cow<'d, Usage>,
-        queries: Vec<Query>,
-        is_used: bool,
+        unread: Unread<'s>,
+        other: &Usage,
         findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'d>> {
+    ) -> Option<Subject<'s>> {
+        let Unread {
+            root, parts, usage, ..
+        } = unread;
+        let node = root.node();
+        // Data can start anywhere.
+        let is_abridged = !parts.all.is_empty() && self.options.data.is_empty();
+        let mut names = Vec::new();
+        let mut entries = Entries::All;
+        if is_abridged {
+            names.extend(self.flags.all().flat_map(Query::names));
+            names.extend(usage.names().chain(other.names()));
+            entries = Entries::OwnAnd(&names);
+        }
+        let model = Model::read(node, &parts, entries, self.options, findings)?;
+        if let Model::Xsd(schema) = &model
+            && unread.needs_compiling
+        {
+            xsd::check_patterns(schema, findings);
+            xsd::compile(node, &parts, findings);
+        }
+        let queries = self.flags.with(&usage.queries, &model);
+        let is_used = unread.is_used || !queries.is_empty() || usage.is_written();
         let declares_sql = match &model {
             Model::Xdr(schema) => schema.declares_sql,
-            Model::Xsd(_) => declares_mapping(root),
+            Model::Xsd(_) => node.raw.namespaces().any(|it| it.uri() == ns::MAPPING),
         };
-        let is_annotated = matches!(&model, Model::Xdr(schema) if schema.annotated);
-        let profile = match self.options.profile {
-            Profile::Auto if declares_sql || is_used => Profile::Sqlxml,
-            Profile::Auto => Profile::Validation,
-            chosen => chosen,
-        };
-        let subject = Subject {
-            root,
+        let mut subject = Subject {
             mapping: Mapping::plain(model),
             usage,
             queries,
-            profile,
+            profile: self.options.profile,
             is_mapping: false,
+            extent: node.extent(),
+            id: inline_id(node).map(String::from),
+            abridged: None,
         };
-        if profile == Profile::Sqlxml || is_annotated || is_used {
-            self.as_mapping(subject, findings)
-        } else {
-            Some(subject)
+        // Without links, the tree is freed here, before the view is built.
+        subject.abridged = is_abridged.then_some((root, parts));
+        let subject = self.classify(subject, declares_sql, is_used, findings)?;
+
+        // An updategram can also start at a nested element, which may be in any part.
+        let view = &subject.mapping.view;
+        let updategrams = subject.usage.updategrams.iter().chain(&other.updategrams);
+        let mut rows = updategrams.flat_map(|updategram| &updategram.rows);
+        if rows.any(|row| view.entries_named(&row.name).is_empty()) {
+            return self.unabridged(subject, findings);
         }
+        Some(subject)
+    }
+
+    /// The one decision of whether a schema is a mapping, and of its profile.
+    fn classify<'s>(
+        &self,
+        mut subject: Subject<'s>,
+        declares_sql: bool,
+        mut is_used: bool,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Subject<'s>> {
+        if !is_used && !self.options.data.is_empty() {
+            // Only its view can tell whether a schema without annotations maps the data.
+            let trial = Mapping::lower(subject.mapping.model, self.options, findings)?;
+            is_used = self.data.applies_to(&trial.view);
+            subject.mapping = Mapping::plain(trial.model);
+        }
+        let is_annotated = subject.mapping.model.is_annotated();
+        subject.profile = match self.options.profile {
+            Profile::Auto if declares_sql || is_annotated || is_used => Profile::Sqlxml,
+            Profile::Auto => Profile::Validation,
+            chosen => chosen,
+        };
+        if subject.profile == Profile::Sqlxml || is_annotated || is_used {
+            return self.as_mapping(subject, findings);
+        }
+        Some(subject)
     }
 
     /// Takes a schema for a mapping, whether or not it looks like one.
-    pub fn as_mapping<'d>(
+    pub fn as_mapping<'s>(
         &self,
-        subject: Subject<'d>,
+        mut subject: Subject<'s>,
         findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'d>> {
-        if subject.is_mapping {
-            return Some(subject);
+    ) -> Option<Subject<'s>> {
+        if !subject.is_mapping {
+            subject.mapping = Mapping::lower(subject.mapping.model, self.options, findings)?;
+            subject.is_mapping = true;
         }
-        Some(Subject {
-            mapping: Mapping::lower(subject.mapping.model, self.options, findings)?,
-            is_mapping: true,
-            ..subject
-        })
+        Some(subject)
+    }
+
+    /// The schema with every entry point of every file that it loads.
+    pub fn unabridged<'s>(
+        &self,
+        mut subject: Subject<'s>,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Subject<'s>> {
+        let Some((root, parts)) = subject.abridged.take() else {
+            return Some(subject);
+        };
+        // It repeats what the first reading found, which counts again only if this one fails.
+        let mut found = Vec::new();
+        let read = Model::read(root.node(), &parts, Entries::All, self.options, &mut found);
+        let Some(mut model) = read else {
+            findings.append(&mut found);
+            return None;
+        };
+        if let (Model::Xdr(whole), Model::Xdr(first)) = (&mut model, &subject.mapping.model) {
+            whole.units[0].linked = first.units[0].linked;
+        }
+        subject.mapping = if subject.is_mapping {
+            Mapping::lower(model, self.options, findings)?
+        } else {
+            Mapping::plain(model)
+        };
+        Some(subject)
     }
 
     /// An included XSD may use what its includer declares. That file's report has the references
@@ -322,29 +285,21 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Whether a schema that is not apart was read with every entry point. An XDR takes few from the
-/// files that it links to.
-fn has_all_entries(subject: &Subject) -> bool {
-    match &subject.mapping.model {
-        Model::Xdr(schema) => schema.units.len() == 1,
-        Model::Xsd(_) => true,
+impl Subject<'_> {
+    /// What is worth reporting about a mapping. A comparison reports it too.
+    pub fn remarks(&self) -> Vec<Finding> {
+        if self.is_mapping {
+            self.mapping.remarks()
+        } else {
+            Vec::new()
+        }
     }
-}
 
-fn declares_mapping(xsd: Node) -> bool {
-    xsd.raw.namespaces().any(|bound| bound.uri() == ns::MAPPING)
-}
-
-/// The local names of the elements at which a schema's queries and updategrams start.
-fn starting_names(usage: &Usage) -> Vec<&str> {
-    let queries = usage.queries.iter();
-    let mut names: Vec<_> = queries
-        .filter_map(|query| first_element(&query.text))
-        .collect();
-    for updategram in &usage.updategrams {
-        names.extend(updategram.rows.iter().map(|row| row.name.as_str()));
+    pub fn check_updategrams(&self, findings: &mut Vec<Finding>) {
+        for updategram in &self.usage.updategrams {
+            updategram.check(&self.mapping, findings);
+        }
     }
-    names
 }
 
 /// The namespace of the rows that follow a schema, if an XSD can have it.
@@ -358,14 +313,4 @@ fn namespace_in_data(schema: Node, findings: &mut Vec<Finding>) -> Option<String
     let finding = rules::ASSUMPTION.at(&schema.span(), message, help);
     findings.push(finding.about([uri]).case("rows-namespace"));
     None
-}
-
-/// The path of the XSD for a file's schema at `position`. Data may hold several: `a.xsd`, `a.2.xsd`
-/// and so on.
-pub fn numbered(first: &Path, position: usize) -> PathBuf {
-    if position == 0 {
-        first.to_owned()
-    } else {
-        first.with_extension(format!("{}.xsd", position + 1))
-    }
 }

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::Shredding;
 use crate::diagnostics::{Level, rules};
-use crate::input::xml::{Document, Node};
-use crate::input::{paths, source};
-use crate::jobs::sql::with_file;
-use crate::schema::{Mapping, Model, is_schema};
+use crate::input::paths;
+use crate::input::xml::Document;
+use crate::jobs::sql::{only_mapping, with_file};
+use crate::schema::{Mapping, is_schema};
 use crate::site::template::Reference;
 
 impl Shredding<'_> {
@@ -21,7 +21,7 @@ impl Shredding<'_> {
         if reference.inline().is_some() {
             let mut schemas = document.top().descendants().filter(|node| is_schema(*node));
             if let Some(root) = schemas.find(|root| reference.names(*root)) {
-                return self.inline_schema(root);
+                return Mapping::read(root, self.options, &mut self.findings);
             }
         } else {
             let path = paths::beside(self.file, written).unwrap_or_else(|| written.into());
@@ -42,22 +42,7 @@ impl Shredding<'_> {
 
     pub(super) fn schema_file(&mut self, path: &Path) -> Option<Mapping> {
         let mut findings = Vec::new();
-        let mapping = with_file(path, self.options, &mut findings, |run, at, report| {
-            let item = &run.site.files[at];
-            let source = item.source(&mut report.findings)?;
-            let document = run.parse(&source, report)?;
-            let Some(&root) = item.schemas(&document).first() else {
-                let finding = rules::NOT_A_SCHEMA.in_file(
-                    path,
-                    "this template holds no schema",
-                    "name the schema that it uses",
-                );
-                report.findings.push(finding.case("no-inline-schema"));
-                return None;
-            };
-            let subject = run.read_counterpart(item, root, None, report)?;
-            Some(run.as_mapping(subject, &mut report.findings)?.mapping)
-        });
+        let mapping = with_file(path, self.options, &mut findings, only_mapping);
         if mapping.is_some() {
             // There is a view to write through, so what is wrong elsewhere in the schema is a
             // warning about it.
@@ -68,16 +53,5 @@ impl Shredding<'_> {
         }
         self.findings.append(&mut findings);
         mapping
-    }
-
-    fn inline_schema(&mut self, root: Node) -> Option<Mapping> {
-        let model = Model::read(
-            root,
-            None,
-            &source::from_disk,
-            self.options,
-            &mut self.findings,
-        )?;
-        Mapping::lower(model, self.options, &mut self.findings)
     }
 }

@@ -1,23 +1,21 @@
 //! The `verify` job.
 
-mod counterparts;
-mod libraries;
-mod moved;
-mod others;
+mod callers;
 mod schemas;
 mod templates;
 
 use std::path::Path;
 
-use counterparts::Counterparts;
-use moved::Moves;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemas::Moves;
 
+use super::Ticker;
+use super::assemble::{add_new_site, assemble, in_order};
 use super::run::Run;
-use super::{Ticker, assemble};
 use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, rules};
 use crate::input::paths;
 use crate::options::Options;
+use crate::site::counterparts::Counterparts;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::{Site, SiteFile};
 use crate::verify::DataFiles;
@@ -45,7 +43,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         return Err(Error::path(new, cause));
     }
     let reported = to_report(&old_site, folders);
-    let is_of_interest = |item: &SiteFile| item.named || is_comparable(item) || !item.is_sound();
+    let is_of_interest = |item: &SiteFile| item.named || item.is_comparable() || !item.is_sound();
     if !reported
         .iter()
         .any(|at| is_of_interest(&old_site.files[*at]))
@@ -58,45 +56,23 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
 
     let flags = FlagQueries::new(options, !folders)?;
     let data = DataFiles::new(options)?;
-    let counterparts = Counterparts::new(&old_site, &new_site, new);
-    let mut apart = FxHashSet::default();
-    if folders {
-        apart = libraries::compared_apart(&old_site, &new_site, &counterparts, options);
-    }
-    let sites = [&old_site, &new_site];
-    let bulk_loaded = libraries::used_through(sites, &apart, |usage| usage.bulk_loaded);
-    let updated = libraries::used_through(sites, &apart, |usage| usage.sends_updategrams);
-    let run = |site| {
-        Run::new(site, &flags, options)
-            .with_data(&data)
-            .apart_from_libraries(&apart, &bulk_loaded, &updated)
-    };
+    let is_one_folder = folders && old.canonicalize().ok() == new.canonicalize().ok();
+    let counterparts = Counterparts::new(&old_site, &new_site, new, is_one_folder);
     let job = Verification {
-        old: run(&old_site),
-        new: run(&new_site),
+        old: Run::new(&old_site, &flags, &data, options),
+        new: Run::new(&new_site, &flags, &data, options),
+        old_libraries: old_site.libraries_of(|at| counterparts.of(at).is_some()),
+        new_libraries: new_site.libraries_of(|_| true),
         counterparts,
         moves: Moves::default(),
     };
-    let mut matched = FxHashSet::default();
-    for at in &reported {
-        matched.extend(job.counterparts.all_of(*at));
-    }
-    let mut added = to_report(&new_site, folders);
-    added.retain(|at| !matched.contains(at));
-
-    let ticker = Ticker::new(options, reported.len() + added.len());
-    let compared = ticker.each(reported, |at| job.old_file(at));
-    let added = ticker.each(added, |at| job.new_file(at));
-    let mut files: Vec<_> = compared.into_iter().map(|(_, file)| file).collect();
-    let added = added.into_iter().map(|(_, file)| file);
-    files.extend(added.filter(|file| !file.findings.is_empty()));
-    job.compare_others(&mut files);
+    let mut files = job.all_files(reported, to_report(&new_site, folders));
     drop(job);
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
 
     let mut report = assemble(Job::Verify, &old_site, files, options);
-    assemble::add_new_site(&mut report, &new_site);
+    add_new_site(&mut report, &new_site);
     Ok(report)
 }
 
@@ -104,7 +80,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
 fn to_report(site: &Site, folders: bool) -> Vec<usize> {
     let mut positions = Vec::new();
     for (at, item) in site.files.iter().enumerate() {
-        let is_telling = is_comparable(item) || !item.recognised.findings.is_empty();
+        let is_telling = item.is_comparable() || !item.recognised.findings.is_empty();
         if item.named || (folders && is_telling) {
             positions.push(at);
         }
@@ -118,49 +94,105 @@ fn concerns_converting(finding: &Finding) -> bool {
         && ["link-outside", "link-spelt-twice"].contains(&finding.identity.case)
 }
 
-fn is_comparable(item: &SiteFile) -> bool {
-    item.is_template() || item.is_schema() || item.kind() == FileKind::Data
-}
-
 struct Verification<'a> {
     old: Run<'a>,
     new: Run<'a>,
     counterparts: Counterparts<'a>,
+    /// For each file of a side, whether it is judged only as a part of the schemas that load it.
+    old_libraries: Vec<bool>,
+    new_libraries: Vec<bool>,
     moves: Moves,
 }
 
-impl Verification<'_> {
-    fn old_file(&self, at: usize) -> FileReport {
+/// The report of an old file, and the new files that it covers.
+struct Judged {
+    report: FileReport,
+    covered: Vec<usize>,
+}
+
+impl<'a> Verification<'a> {
+    fn all_files(&self, old: Vec<usize>, mut new: Vec<usize>) -> Vec<FileReport> {
+        let paired: FxHashSet<_> = old
+            .iter()
+            .filter_map(|at| self.counterparts.of(*at))
+            .collect();
+        new.retain(|at| !paired.contains(at));
+        let ticker = Ticker::new(self.old.options, old.len() + new.len());
+        let mut reports = FxHashMap::default();
+        let mut covered = FxHashSet::default();
+        for (at, judged) in ticker.each(old, |at| self.old_file(at)) {
+            reports.insert(at, judged.report);
+            covered.extend(judged.covered);
+        }
+        self.old.report_libraries(&mut reports);
+        self.compare_callers(&mut reports);
+        let mut files = in_order(reports);
+
+        let added = ticker.each(new, |at| {
+            (!covered.contains(&at)).then(|| self.new_file(at))
+        });
+        let added = added.into_iter().filter_map(|(_, report)| report);
+        files.extend(added.filter(|report| !report.findings.is_empty()));
+        files.extend(self.missing_schemas());
+        files
+    }
+
+    fn old_file(&self, at: usize) -> Judged {
         let old = &self.old.site.files[at];
-        let mut report = self.old.site.report(at);
-        report
-            .findings
-            .retain(|finding| !concerns_converting(finding));
-        if !old.named && !is_comparable(old) {
-            return report;
+        let mut judged = Judged {
+            report: self.old.site.report(at),
+            covered: Vec::new(),
+        };
+        let report = &mut judged.report;
+        report.findings.retain(|it| !concerns_converting(it));
+        if !old.named && !old.is_comparable() {
+            return judged;
         }
         let Some(counterpart) = self.counterparts.of(at) else {
-            report.findings.push(self.without_counterpart(old));
-            return report;
+            if !self.old_libraries[at] {
+                report.findings.push(self.without_counterpart(old));
+            }
+            return judged;
         };
         let new = &self.new.site.files[counterpart];
         report.output = Some(paths::display(&new.path));
-        if self.counterparts.some_are_converted && new.kind() == FileKind::Xdr {
-            let message =
-                "the new folder has no XSD for this schema, so it was compared with the XDR there";
-            let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, "convert it");
-            let finding = finding.at_level(Level::Warning).case("still-xdr");
-            report.findings.push(finding);
+        if self.old_libraries[at] {
+            report.findings.extend_from_slice(&new.recognised.findings);
+            self.check_alone(counterpart, report);
+            return judged;
         }
-        self.compare_files(old, new, &mut report);
+        report.findings.extend(self.unusual_counterpart(at, new));
+        self.compare_files(old, new, &mut judged);
         if let Some(kept) = self.counterparts.kept_beside_xsd(at) {
+            judged.covered.push(kept);
             let kept = &self.new.site.files[kept];
             // Whatever has not moved to the XSD yet goes on using this one.
-            if !has_same_text(old, kept) {
-                self.compare_files(old, kept, &mut report);
+            let is_used = kept.usage.is_read() || kept.usage.is_written();
+            if (is_used && kept.path != old.path) || !has_same_text(old, kept) {
+                self.compare_files(old, kept, &mut judged);
             }
         }
-        report
+        judged
+    }
+
+    fn unusual_counterpart(&self, at: usize, new: &SiteFile) -> Option<Finding> {
+        let warning = |message: &str, help| {
+            let finding =
+                rules::MISSING_COUNTERPART.in_file(&self.old.site.files[at].path, message, help);
+            finding.at_level(Level::Warning)
+        };
+        if self.counterparts.is_renamed(at) {
+            let name = paths::display(&new.relative);
+            let message = format!(
+                "the new folder has no schema of this name; what used it now uses {name}, so it was compared with that"
+            );
+            let help = "check that nothing outside these folders still uses the old name";
+            return Some(warning(&message, help).about([name]).case("renamed"));
+        }
+        let message =
+            "the new folder has no XSD for this schema, so it was compared with the XDR there";
+        let is_left = self.counterparts.is_left_as_xdr(at);
+        is_left.then(|| warning(message, "convert it").case("still-xdr"))
     }
 
     fn without_counterpart(&self, old: &SiteFile) -> Finding {
@@ -182,7 +214,8 @@ impl Verification<'_> {
         finding.case("only-old")
     }
 
-    fn compare_files(&self, old: &SiteFile, new: &SiteFile, report: &mut FileReport) {
+    fn compare_files(&self, old: &'a SiteFile, new: &'a SiteFile, judged: &mut Judged) {
+        let report = &mut judged.report;
         let mut faults = new.recognised.findings.clone();
         faults.retain(|finding| !concerns_converting(finding));
         if new.is_template() && old.is_template() {
@@ -191,7 +224,7 @@ impl Verification<'_> {
             faults.retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
         }
         for item in [old, new] {
-            if item.is_sound() && !is_comparable(item) {
+            if item.is_sound() && !item.is_comparable() {
                 let help = "name an XDR or XSD file";
                 let finding =
                     rules::NOT_A_SCHEMA.in_file(&item.path, "the file is no schema", help);
@@ -203,17 +236,17 @@ impl Verification<'_> {
         // it.
         if is_readable(old) && is_readable(new) {
             self.compare_templates(old, new, report);
-            self.compare_schemas(old, new, report);
+            self.compare_schemas(old, new, judged);
         }
     }
 
     /// The report of a file that only the new folder has. It can be compared with nothing, but it
-    /// must load.
+    /// must work.
     fn new_file(&self, at: usize) -> FileReport {
         let site = self.new.site;
         let new = &site.files[at];
         let mut report = site.report(at);
-        if !is_comparable(new) || !new.is_sound() {
+        if !new.is_comparable() || !new.is_sound() {
             return report;
         }
         if let Some(twin) = site.twin(at) {
@@ -229,9 +262,8 @@ impl Verification<'_> {
                 .findings
                 .push(finding.about([twin]).case("case-twins"));
         }
-        self.read_alone(new, &mut report);
-        // A part of another schema was compared with that.
-        if !new.used_by.iter().any(|user| site.files[*user].is_schema()) {
+        self.check_alone(at, &mut report);
+        if new.loader_count == 0 && !self.counterparts.successors.contains(&at) {
             let what = if new.is_template() {
                 "template"
             } else {
@@ -252,7 +284,7 @@ fn is_readable(item: &SiteFile) -> bool {
     let is_damaged = findings
         .iter()
         .any(|it| it.is_error() && !concerns_converting(it));
-    item.recognised.template.is_some() || (is_comparable(item) && !is_damaged)
+    item.recognised.template.is_some() || (item.is_comparable() && !is_damaged)
 }
 
 fn has_same_text(old: &SiteFile, new: &SiteFile) -> bool {

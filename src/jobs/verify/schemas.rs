@@ -1,118 +1,199 @@
 //! Pairs the schemas in two files, and compares each pair.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
-use super::Verification;
+use rustc_hash::FxHashMap;
+
+use super::{Judged, Verification};
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
-use crate::input::xml::Node;
+use crate::input::source::Span;
+use crate::input::xml::OwnedNode;
+use crate::query::sql;
+use crate::schema::Memo;
 use crate::site::SiteFile;
-use crate::site::template::inline_id;
+use crate::site::template::{Usage, inline_id};
+use crate::verify;
 
-impl Verification<'_> {
+/// A schema that a template or a caller names: its file, and its id if it is inline.
+pub type Target = (usize, Option<String>);
+
+/// For each old and new target of a use that are not paired in any case, what the move does.
+pub type Moves = Memo<[Target; 2], Arc<Move>>;
+
+pub enum Move {
+    /// The site reads and writes as before. These are the warnings.
+    Harmless(Vec<Finding>),
+    /// In a finding's identity, this digest of the differences keeps a baseline that accepts the
+    /// move from accepting later edits to the schema.
+    Harmful(String),
+}
+
+impl<'a> Verification<'a> {
     /// `None` once a file proves unreadable.
     pub(super) fn compare_schemas(
         &self,
-        old: &SiteFile,
-        new: &SiteFile,
-        report: &mut FileReport,
+        old: &'a SiteFile,
+        new: &'a SiteFile,
+        judged: &mut Judged,
     ) -> Option<()> {
-        let old_source = old.source(&mut report.findings)?;
-        let old_document = self.old.parse(&old_source, report)?;
-        let old_roots = old.schemas(&old_document);
+        let report = &mut judged.report;
+        let old_roots = self.old.schemas(old, report)?;
         if report.kind != FileKind::Data || new.kind() != FileKind::Xsd {
-            return self.compare_with_file(old, &old_roots, new, report);
+            return self.compare_with_file(old, old_roots, new, report);
         }
         // Each schema in a data file becomes an XSD of its own.
         for (position, root) in old_roots.into_iter().enumerate() {
-            match self.counterparts.numbered(new, position) {
-                Some(xsd) => {
-                    _ = self.compare_with_file(old, &[root], &self.new.site.files[xsd], report)
-                }
+            let Some(xsd) = self.counterparts.numbered(new, position) else {
                 // A named file stands alone.
-                None if new.named => report.findings.push(lost(root).at_level(Level::Warning)),
-                None => report.findings.push(lost(root)),
-            }
+                let level = if new.named {
+                    Level::Warning
+                } else {
+                    Level::Error
+                };
+                report.findings.push(lost(&root).at_level(level));
+                continue;
+            };
+            judged.covered.push(xsd);
+            self.compare_with_file(old, vec![root], &self.new.site.files[xsd], report);
         }
         Some(())
     }
 
     fn compare_with_file(
         &self,
-        old: &SiteFile,
-        old_roots: &[Node],
-        new: &SiteFile,
+        old: &'a SiteFile,
+        old_roots: Vec<OwnedNode>,
+        new: &'a SiteFile,
         report: &mut FileReport,
     ) -> Option<()> {
-        let new_source = new.source(&mut report.findings)?;
-        // Reading asks a report for its file's kind.
-        let mut of_new = FileReport::new(String::new(), String::new(), new.kind());
-        let Some(new_document) = self.new.parse(&new_source, &mut of_new) else {
-            report.findings.append(&mut of_new.findings);
-            return None;
+        let are_templates = old.is_template() && new.is_template();
+        let key = |position: usize, root: &OwnedNode| match inline_id(root.node()) {
+            Some(id) if are_templates => format!("#{id}"),
+            _ => position.to_string(),
         };
-        let new_roots = new.schemas(&new_document);
-        let by_id = new_roots.iter().rev().map(|root| (inline_id(*root), root));
-        let by_id: FxHashMap<_, _> = by_id.collect();
-
-        for (position, old_root) in old_roots.iter().enumerate() {
-            let partner = if old.is_template() && new.is_template() {
-                by_id.get(&inline_id(*old_root)).copied()
-            } else {
-                new_roots.get(position)
-            };
-            let before = self.old.read(old, *old_root, report);
-            let Some(new_root) = partner else {
-                report.findings.push(lost(*old_root));
-                continue;
-            };
-            let after = self
-                .new
-                .read_counterpart(new, *new_root, before.as_ref(), &mut of_new);
-            report.findings.append(&mut of_new.findings);
-            if let (Some(before), Some(after)) = (before, after)
-                && !self.old.compare(before, after, report)
-            {
-                report.findings.push(not_compared(*old_root, report.kind));
-            }
+        let mut partners = FxHashMap::default();
+        let new_roots = new.schemas(&new.open(&mut report.findings)?);
+        for (position, root) in new_roots.into_iter().enumerate() {
+            partners.entry(key(position, &root)).or_insert(root);
         }
-        if old.is_template() && new.is_template() {
-            // An inline schema that is new can be compared with nothing, but it must load.
-            let old_ids: FxHashSet<_> = old_roots.iter().map(|root| inline_id(*root)).collect();
-            for root in &new_roots {
-                if !old_ids.contains(&inline_id(*root)) {
-                    self.new.read(new, *root, &mut of_new);
-                }
+        for (position, root) in old_roots.into_iter().enumerate() {
+            if let Some(partner) = partners.remove(&key(position, &root)) {
+                self.compare_pair((old, root), (new, partner), report);
+                continue;
             }
-            report.findings.append(&mut of_new.findings);
+            // The requests that named it are compared through the schema that they name now.
+            let is_named_by =
+                |item: &SiteFile| item.references().iter().any(|it| it.names(root.node()));
+            if !(are_templates && is_named_by(old) && !is_named_by(new)) {
+                report.findings.push(lost(&root));
+            }
+            self.old.read(old, root, &mut report.findings);
+        }
+        if are_templates {
+            for root in partners.into_values() {
+                self.check_schema(new, root, &mut report.findings);
+            }
         }
         Some(())
     }
 
-    /// Reads the schemas in a new file for their errors.
-    pub(super) fn read_alone(&self, new: &SiteFile, report: &mut FileReport) {
-        let Some(source) = new.source(&mut report.findings) else {
-            return;
-        };
-        let Some(document) = self.new.parse(&source, report) else {
-            return;
-        };
-        for root in new.schemas(&document) {
-            self.new.read(new, root, report);
+    fn compare_pair(
+        &self,
+        (old, old_root): (&'a SiteFile, OwnedNode),
+        (new, new_root): (&'a SiteFile, OwnedNode),
+        report: &mut FileReport,
+    ) {
+        let findings = &mut report.findings;
+        let mut before =
+            self.old
+                .read_beside(old, old_root, &new.usage_of(new_root.node()), findings);
+        let unknown = Usage::default();
+        let usage = before.as_ref().map_or(&unknown, |before| &before.usage);
+        let after = self.new.read_beside(new, new_root, usage, findings);
+        if let Some(before) = &before {
+            before.check_updategrams(findings);
         }
+        if old.named {
+            // Only the named file has a report, so the files that it loads are compared in that.
+            before = before.and_then(|before| self.old.unabridged(before, findings));
+        }
+        if let (Some(before), Some(after)) = (before, after) {
+            let span = before.mapping.model.span().clone();
+            if !self.old.compare(before, after, report) {
+                report.findings.push(not_compared(&span, report.kind));
+            }
+        }
+    }
+
+    /// What it does to a use of the old folder's schema `from` that it now goes to `to`.
+    pub(super) fn effect_of_move(&self, from: Target, to: Target) -> Arc<Move> {
+        self.moves.get([from.clone(), to.clone()], || {
+            let old = &self.old.site.files[from.0];
+            let new = &self.new.site.files[to.0];
+            let mut report = FileReport::new(String::new(), String::new(), old.kind());
+            let before = self.old.read_whole(old, from.1.as_deref(), &mut report);
+            let after = self.new.read_whole(new, to.1.as_deref(), &mut report);
+            if let (Some(before), Some(after)) = (before, after) {
+                self.old.compare(before, after, &mut report);
+            }
+            let mut findings = report.findings;
+            findings.retain(|finding| finding.level > Level::Note);
+            if findings.iter().any(Finding::is_error) {
+                Arc::new(Move::Harmful(verify::digest_of_findings(&findings)))
+            } else {
+                Arc::new(Move::Harmless(findings))
+            }
+        })
+    }
+
+    /// Checks that the schemas of a new file work, where there is nothing to compare them with.
+    pub(super) fn check_alone(&self, at: usize, report: &mut FileReport) {
+        let new = &self.new.site.files[at];
+        if self.new_libraries[at] || !new.is_sound() {
+            return;
+        }
+        for root in self.new.schemas(new, report).unwrap_or_default() {
+            self.check_schema(new, root, &mut report.findings);
+        }
+    }
+
+    fn check_schema(
+        &self,
+        new: &'a SiteFile,
+        root: OwnedNode,
+        findings: &mut Vec<Finding>,
+    ) -> Option<()> {
+        let subject = self.new.read(new, root, findings)?;
+        let subject = self.new.unabridged(subject, findings)?;
+        if subject.is_mapping {
+            findings.extend(subject.mapping.remarks_beyond(&[]));
+            findings.extend(subject.mapping.unknown_datatypes_beyond(None));
+        }
+        for query in &subject.queries {
+            if let Err(refused) = sql::plan(&subject.mapping.view, query).statement {
+                let level = if query.guessed {
+                    Level::Note
+                } else {
+                    Level::Error
+                };
+                findings.push(query.refusal(&refused).at_level(level));
+            }
+        }
+        Some(())
     }
 }
 
-fn lost(schema: Node) -> Finding {
+fn lost(schema: &OwnedNode) -> Finding {
     let message = "the new file has no counterpart of this schema";
     let help = "keep an inline schema's id, and each XSD that was written for a data file";
-    let finding = rules::MISSING_COUNTERPART.at(&schema.span(), message, help);
+    let finding = rules::MISSING_COUNTERPART.at(&schema.node().span(), message, help);
     finding.case("schema-lost")
 }
 
-fn not_compared(schema: Node, kind: FileKind) -> Finding {
+fn not_compared(schema: &Span, kind: FileKind) -> Finding {
     let message = "nothing was compared: neither schema has a SQL annotation, and no query or code is known to use it";
     let help = "if SQLXML uses it with default mapping, pass one of its queries with --query; what two schemas validate is never compared";
-    let finding = rules::FILE_SKIPPED.at(&schema.span(), message, help);
+    let finding = rules::FILE_SKIPPED.at(schema, message, help);
     // The schema of a saved rowset is plainly no mapping.
     let level = match kind {
         FileKind::Data => Level::Note,

@@ -47,6 +47,22 @@ impl Query {
         }
     }
 
+    /// Every word in the text that could be the local name of an element.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let words = self.text.split(|c| !is_name_char(c));
+        words.filter(|word| !word.is_empty())
+    }
+
+    /// The text with the bindings that it uses. Two queries that share this ask the same.
+    pub fn with_bindings(&self) -> String {
+        let bindings = [self.used_namespaces(), self.used_params()].concat();
+        if bindings.is_empty() {
+            self.text.clone()
+        } else {
+            format!("{} with {}", self.text, bindings.join(" and "))
+        }
+    }
+
     /// The queries of a file: one a line, less blank lines and those that start with `#`.
     pub fn list(source: &Arc<Source>, options: &Options) -> Vec<Self> {
         let mut queries = Vec::new();

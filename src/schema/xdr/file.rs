@@ -7,7 +7,8 @@ use smol_str::SmolStr;
 
 use super::model::{AttributeType, ElementType, Unit};
 use crate::diagnostics::Finding;
-use crate::input::source::{Source, Span};
+use crate::input::source::Span;
+use crate::schema::FileId;
 
 /// The position of each declaration, by name.
 pub type Names = FxHashMap<SmolStr, usize>;
@@ -15,7 +16,6 @@ pub type Names = FxHashMap<SmolStr, usize>;
 /// What another file may refer to. It is known without following a link, so files may link to each
 /// other.
 pub struct Exports {
-    pub source: Arc<Source>,
     pub elements: Names,
     pub attributes: Names,
     /// The global ones.
@@ -48,9 +48,6 @@ pub struct Referent {
 pub struct Link {
     pub uri: SmolStr,
     pub prefix: SmolStr,
-    /// The path of the file, folded.
-    pub key: SmolStr,
+    pub file: FileId,
     pub exports: Arc<Exports>,
-    /// The first reference.
-    pub span: Span,
 }

@@ -1,108 +1,85 @@
 //! Puts a schema together from its own file and the declarations that it reaches in linked ones.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smol_str::SmolStr;
 
-use super::file::{Exports, File, Link, Referent};
+use super::file::{Exports, File, Referent};
 use super::model::{Group, Notes, Particle, Schema, Unit};
-use super::reader::{Reader, Unopened};
+use super::reader::Reader;
 use super::syntax::is_schema;
 use crate::diagnostics::{Finding, rules};
-use crate::input::source::{Loader, Source};
-use crate::input::xml::{Document, Node};
-use crate::input::{limits, paths};
-use crate::schema::sharing::{Cache, Entries};
+use crate::input::limits;
+use crate::input::xml::Node;
+use crate::schema::files::{Files, Library, Link, Parts, Unloaded};
+use crate::schema::sharing::Entries;
 
-#[derive(Clone, Copy)]
-pub struct Settings<'a> {
-    /// Drop references that do not resolve.
-    pub repair: bool,
-    /// The namespace by which other schemas, or the data around it, know this one.
-    pub namespace: Option<&'a str>,
-    pub load: Loader<'a>,
-    pub files: &'a Files,
-    pub entries: Entries<'a>,
-}
-
-/// The linked files of a run, by folded path.
+/// What the schemas that link to a file have read of it.
 #[derive(Default)]
-pub struct Files {
-    exports: Cache<SmolStr, Result<Arc<Exports>, Unopened>>,
-    read: Cache<SmolStr, Option<Arc<File>>>,
+pub struct Shared {
+    exports: OnceLock<Arc<Exports>>,
+    file: OnceLock<Arc<File>>,
 }
 
-/// Reads a `Schema` element, reporting every fault in it. `None` if one is an error.
-pub fn read(root: Node, settings: Settings, findings: &mut Vec<Finding>) -> Option<Schema> {
-    let mut own = settings.read_file(root, settings.namespace);
+/// Reads a `Schema` element, reporting every fault in it. `None` if one is an error. `repair` drops
+/// the references that do not resolve.
+pub fn read(
+    root: Node,
+    parts: &Parts,
+    entries: Entries,
+    repair: bool,
+    findings: &mut Vec<Finding>,
+) -> Option<Schema> {
+    let mut own = read_file(root, parts.known_as.as_deref(), parts.files, repair);
     let first = findings.len();
     findings.append(&mut own.findings);
-    let mut assembly = Assembly::new(own);
-    assembly.follow_links(settings, findings);
+    // The reader of each file reports the other broken links, at the references that need them.
+    let mut broken = parts.broken.iter();
+    let deepest = broken.find(|(_, cause)| matches!(cause, Unloaded::TooDeep));
+    findings.extend(deepest.map(|(link, _)| too_deep(link)));
+
+    let mut assembly = Assembly::new(own, parts);
+    assembly.add_units(repair, findings);
     if findings[first..].iter().any(Finding::is_error) {
         return None;
     }
-    assembly.add_entries(settings.entries);
+    assembly.list_imports();
+    assembly.add_entries(entries, repair);
     Some(assembly.finish())
 }
 
-impl Settings<'_> {
-    fn read_file(self, root: Node, known_as: Option<&str>) -> File {
-        let open = |path: &Path, key: &SmolStr| self.files.exports.get(key, || self.exports(path));
-        Reader::new(root, self.repair, &open).file(root, known_as)
-    }
-
-    fn exports(self, path: &Path) -> Result<Arc<Exports>, Unopened> {
-        let source = (self.load)(path).map_err(|cause| Unopened::Unreadable(cause.to_string()))?;
-        let unused = |_: &Path, _: &SmolStr| Err(Unopened::NoSchema);
-        with_root(&source, |root| {
-            Arc::new(Reader::new(root, self.repair, &unused).exports(root))
-        })
-    }
-
-    /// The linked file's own report has its warnings. Only what stops its users is kept.
-    fn linked_file(self, link: &Link) -> Option<Arc<File>> {
-        self.files.read.get(&link.key, || {
-            let mut file =
-                with_root(&link.exports.source, |root| self.read_file(root, None)).ok()?;
-            file.findings.retain(Finding::is_error);
-            Some(Arc::new(file))
-        })
-    }
+fn read_file(root: Node, known_as: Option<&str>, files: &Files, repair: bool) -> File {
+    let open = |path: &Path| {
+        let library = files.library(files.resolve(path))?;
+        if !is_schema(library.root.node()) {
+            return Err(Unloaded::NoSchema);
+        }
+        Ok((library.file, Arc::clone(exports(&library, repair))))
+    };
+    Reader::new(root, repair, &open).file(root, known_as)
 }
 
-fn with_root<T>(source: &Arc<Source>, work: impl FnOnce(Node) -> T) -> Result<T, Unopened> {
-    let document =
-        Document::parse(source).map_err(|finding| Unopened::Unreadable(finding.message))?;
-    match document.root() {
-        Some(root) if is_schema(root) => Ok(work(root)),
-        _ => Err(Unopened::NoSchema),
-    }
+fn exports(library: &Library, repair: bool) -> &Arc<Exports> {
+    library.xdr.exports.get_or_init(|| {
+        let root = library.root.node();
+        let unused = |_: &Path| Err(Unloaded::NoSchema);
+        Arc::new(Reader::new(root, repair, &unused).exports(root))
+    })
 }
 
-/// A file in the role of one unit.
-struct Part {
-    file: Arc<File>,
-    /// `None` for the schema's own file.
-    exports: Option<Arc<Exports>>,
-    /// The unit that each of the file's links leads to.
-    linked_units: Vec<usize>,
-    depth: usize,
-}
-
-struct Assembly {
+struct Assembly<'a> {
     schema: Schema,
+    parts: &'a Parts<'a>,
     /// One for each unit.
-    parts: Vec<Part>,
+    files: Vec<Arc<File>>,
     /// For a unit and a position in its file, the position of the copy in `schema`.
     elements: FxHashMap<(usize, usize), usize>,
     attributes: FxHashMap<(usize, usize), usize>,
 }
 
-impl Assembly {
-    fn new(mut own: File) -> Self {
+impl<'a> Assembly<'a> {
+    fn new(mut own: File, parts: &'a Parts) -> Self {
         let unit = Unit {
             notes: std::mem::take(&mut own.unit.notes),
             ..bare(&own.unit)
@@ -116,95 +93,46 @@ impl Assembly {
             annotated: own.annotated,
             misspelt_annotations: own.misspelt_annotations.take(),
         };
-        let part = Part {
-            file: Arc::new(own),
-            exports: None,
-            linked_units: Vec::new(),
-            depth: 0,
-        };
         Self {
             schema,
-            parts: vec![part],
+            parts,
+            files: vec![Arc::new(own)],
             elements: FxHashMap::default(),
             attributes: FxHashMap::default(),
         }
     }
 
-    /// Makes a unit of each file that the links lead to, breadth first, and reports the errors in
-    /// those files.
-    fn follow_links(&mut self, settings: Settings, findings: &mut Vec<Finding>) {
-        let mut by_link: FxHashMap<(SmolStr, SmolStr), usize> = FxHashMap::default();
-        let mut by_namespace: FxHashMap<(SmolStr, SmolStr), usize> = FxHashMap::default();
-        let mut next = 0;
-        while let Some(part) = self.parts.get(next) {
-            let file = Arc::clone(&part.file);
-            let depth = part.depth + 1;
-            for link in &file.links {
-                let spelling = (link.key.clone(), link.uri.clone());
-                if let Some(&unit) = by_link.get(&spelling) {
-                    self.parts[next].linked_units.push(unit);
-                    continue;
-                }
-                let linked = match settings.linked_file(link) {
-                    Some(linked) if depth <= limits::INCLUDE_DEPTH => linked,
-                    _ => return findings.push(too_deep(link)),
-                };
-                let namespace = if linked.unit.qualifies_attributes {
-                    linked.unit.namespace.clone()
-                } else {
-                    link.uri.clone()
-                };
-                let identity = (link.key.clone(), namespace.clone());
-                let unit = *by_namespace.entry(identity).or_insert_with(|| {
-                    if self.is_own(link, &namespace) {
-                        return 0;
-                    }
-                    findings.extend(linked.findings.iter().cloned());
-                    self.add_unit(link, linked, namespace, depth)
-                });
-                by_link.insert(spelling, unit);
-                self.parts[next].linked_units.push(unit);
-            }
-            next += 1;
+    /// Makes a unit of each part, and reports its errors. Its own report has its warnings.
+    fn add_units(&mut self, repair: bool, findings: &mut Vec<Finding>) {
+        for part in &self.parts.all {
+            let file = part.library.xdr.file.get_or_init(|| {
+                let mut file = read_file(part.library.root.node(), None, self.parts.files, repair);
+                file.findings.retain(Finding::is_error);
+                Arc::new(file)
+            });
+            findings.extend_from_slice(&file.findings);
+            self.schema.annotated |= file.annotated;
+            self.schema.declares_sql |= file.annotated;
+            self.schema.units.push(Unit {
+                namespace: part.namespace.clone(),
+                linked: true,
+                ..bare(&file.unit)
+            });
+            self.files.push(Arc::clone(file));
         }
-        self.list_imports();
     }
 
-    /// Whether a link leads back to the schema itself, in the namespace in which that is read.
-    fn is_own(&self, link: &Link, namespace: &str) -> bool {
-        let own = &self.schema.units[0];
-        own.namespace == namespace
-            && paths::fold(&own.path) == link.key
-            && own.span.source.text == link.exports.source.text
-    }
-
-    fn add_unit(
-        &mut self,
-        link: &Link,
-        file: Arc<File>,
-        namespace: SmolStr,
-        depth: usize,
-    ) -> usize {
-        self.schema.annotated |= file.annotated;
-        self.schema.declares_sql |= file.annotated;
-        self.schema.units.push(Unit {
-            namespace,
-            linked: true,
-            ..bare(&file.unit)
-        });
-        self.parts.push(Part {
-            file,
-            exports: Some(Arc::clone(&link.exports)),
-            linked_units: Vec::new(),
-            depth,
-        });
-        self.parts.len() - 1
+    /// The unit that one of the links of `unit` leads to.
+    fn linked_unit(&self, unit: usize, link: usize) -> usize {
+        let link = &self.files[unit].links[link];
+        let position = self.parts.position(link.file, &link.uri);
+        position.expect("a link that the reader could open has been followed")
     }
 
     fn list_imports(&mut self) {
-        let own = &self.parts[0];
         let mut listed = FxHashSet::default();
-        for (link, &unit) in own.file.links.iter().zip(&own.linked_units) {
+        for (at, link) in self.files[0].links.iter().enumerate() {
+            let unit = self.linked_unit(0, at);
             if unit != 0 && listed.insert(unit) {
                 let import = (unit, link.prefix.clone());
                 self.schema.units[0].imports.push(import);
@@ -212,20 +140,15 @@ impl Assembly {
         }
     }
 
-    fn add_entries(&mut self, entries: Entries) {
-        for unit in 1..self.parts.len() {
-            let Some(exports) = &self.parts[unit].exports else {
-                continue;
-            };
-            let known = &exports.elements;
-            let mut positions: Vec<_> = match entries.wanted_in(&self.schema.units[unit].namespace)
-            {
-                Some(names) => names
-                    .iter()
-                    .filter_map(|name| known.get(*name))
-                    .copied()
-                    .collect(),
-                None => known.values().copied().collect(),
+    fn add_entries(&mut self, entries: Entries, repair: bool) {
+        for (unit, part) in (1..).zip(&self.parts.all) {
+            let known = &exports(&part.library, repair).elements;
+            let mut positions: Vec<_> = match entries {
+                Entries::OwnAnd(names) => {
+                    let named = names.iter().filter_map(|name| known.get(*name));
+                    named.copied().collect()
+                }
+                Entries::All => known.values().copied().collect(),
             };
             positions.sort_unstable();
             positions.dedup();
@@ -270,9 +193,9 @@ impl Assembly {
 
     /// The unit, and the position in its file, of one of the targets of `unit`.
     fn locate(&self, unit: usize, target: usize) -> (usize, usize) {
-        let part = &self.parts[unit];
-        let Referent { link, position } = part.file.targets[target];
-        (link.map_or(unit, |link| part.linked_units[link]), position)
+        let Referent { link, position } = self.files[unit].targets[target];
+        let unit = link.map_or(unit, |link| self.linked_unit(unit, link));
+        (unit, position)
     }
 
     /// The position in the schema of an ElementType of one unit.
@@ -281,7 +204,7 @@ impl Assembly {
             return position;
         }
         *self.elements.entry((unit, position)).or_insert_with(|| {
-            let mut copy = self.parts[unit].file.element_types[position].clone();
+            let mut copy = self.files[unit].element_types[position].clone();
             copy.unit = unit;
             self.schema.element_types.push(copy);
             self.schema.element_types.len() - 1
@@ -294,7 +217,7 @@ impl Assembly {
             return position;
         }
         *self.attributes.entry((unit, position)).or_insert_with(|| {
-            let mut copy = self.parts[unit].file.attribute_types[position].clone();
+            let mut copy = self.files[unit].attribute_types[position].clone();
             copy.unit = unit;
             self.schema.attribute_types.push(copy);
             self.schema.attribute_types.len() - 1
@@ -320,9 +243,9 @@ fn bare(unit: &Unit) -> Unit {
 fn too_deep(link: &Link) -> Finding {
     let message = format!(
         "{} cannot be resolved: schemas are linked more than {} deep",
-        link.uri,
+        link.written,
         limits::INCLUDE_DEPTH
     );
     let finding = rules::UNRESOLVED_SCHEMA.at(&link.span, message, "merge some of the files");
-    finding.case("link-depth").about([&link.uri])
+    finding.case("link-depth").about([&link.written])
 }

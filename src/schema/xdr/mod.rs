@@ -18,7 +18,8 @@ mod remarks;
 mod syntax;
 mod top_level;
 
-pub use links::{Files, Settings, read};
+pub(super) use links::Shared;
+pub use links::read;
 pub use lower::lower;
 pub use model::Schema;
 pub use remarks::remarks;

@@ -13,17 +13,10 @@ use crate::diagnostics::{nearest, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::schema::check::Checker;
+use crate::schema::files::{FileId, Unloaded};
 
-/// Gives the exports of the schema at a path, or says why not. The second argument is the path,
-/// folded.
-pub type Opener<'a> = &'a dyn Fn(&Path, &SmolStr) -> Result<Arc<Exports>, Unopened>;
-
-/// Why a linked file is of no use.
-#[derive(Clone)]
-pub enum Unopened {
-    Unreadable(String),
-    NoSchema,
-}
+/// Gives the file at a path with its exports, or says why not.
+pub type Opener<'a> = &'a dyn Fn(&Path) -> Result<(FileId, Arc<Exports>), Unloaded>;
 
 pub struct Reader<'a> {
     pub check: Checker,

@@ -4,12 +4,13 @@ use smol_str::SmolStr;
 
 use super::file::{Link, Names, Referent};
 use super::model::AttributeType;
-use super::reader::{ForeignReference, Reader, Unopened};
+use super::reader::{ForeignReference, Reader};
 use super::syntax::LINK_SCHEME;
 use crate::diagnostics::{nearest, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Name, Node, ns};
+use crate::schema::files::Unloaded;
 
 const BIND_THE_PREFIX: &str =
     "bind the prefix to x-schema: and a relative path; nothing is fetched from a network";
@@ -124,18 +125,17 @@ impl Reader<'_> {
             Some(path) if !location.contains('#') => path,
             _ => return Err(format!("{location} is not a relative path to a file")),
         };
-        let key = SmolStr::from(paths::fold(&path));
-        let exports = (self.open)(&path, &key).map_err(|cause| match cause {
-            Unopened::Unreadable(cause) => format!("{location}: {cause}"),
-            Unopened::NoSchema => format!("{location} is not an XDR schema"),
+        let (file, exports) = (self.open)(&path).map_err(|cause| match cause {
+            Unloaded::Unreadable(cause) => format!("{location}: {cause}"),
+            Unloaded::IllFormed(finding) => format!("{location}: {}", finding.message),
+            Unloaded::NoSchema | Unloaded::TooDeep => format!("{location} is not an XDR schema"),
         })?;
         self.link_positions.insert(uri.into(), self.links.len());
         self.links.push(Link {
             uri: uri.into(),
             prefix: prefix.into(),
-            key,
+            file,
             exports,
-            span,
         });
         Ok(self.links.len() - 1)
     }

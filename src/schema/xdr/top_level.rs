@@ -1,7 +1,5 @@
 //! Reads a `Schema` element and the declarations directly inside it.
 
-use std::sync::Arc;
-
 use super::file::{Exports, File};
 use super::model::Unit;
 use super::notes::add_surroundings;
@@ -23,7 +21,6 @@ impl Reader<'_> {
     pub(super) fn exports(mut self, root: Node) -> Exports {
         self.declarations(root);
         Exports {
-            source: Arc::clone(root.document.source),
             elements: self.element_names,
             attributes: self.global_attributes,
             attribute_types: self.attribute_types,

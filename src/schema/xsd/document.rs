@@ -17,18 +17,7 @@ use crate::schema::check::declared_twice;
 pub struct SchemaDocument {
     pub schema: Schema,
     pub namespace: SmolStr,
-    pub links: Vec<Link>,
     pub findings: Vec<Finding>,
-}
-
-/// An include or import of a local file.
-pub struct Link {
-    pub is_include: bool,
-    pub written: SmolStr,
-    pub path: PathBuf,
-    /// `path`, folded.
-    pub key: SmolStr,
-    pub span: Span,
 }
 
 /// Where a `schemaLocation` written in `file` points, if it is a relative path.
@@ -50,10 +39,9 @@ impl SchemaDocument {
         let mut reader = Reader::new(root, included_into);
         reader.schema.undocumented = grammar::check(root, &mut reader.check.findings);
         reader.named_relationships(root);
-        let mut links = Vec::new();
         for child in parts(root) {
             match child.local() {
-                "include" | "import" => links.extend(reader.link(child)),
+                "include" | "import" => reader.check_link(child),
                 "element" | "attribute" | "simpleType" | "complexType" | "group"
                 | "attributeGroup" => reader.declaration(child),
                 "notation" => {}
@@ -72,7 +60,6 @@ impl SchemaDocument {
         Self {
             schema,
             namespace: reader.namespace,
-            links,
             findings: reader.check.findings,
         }
     }
@@ -125,30 +112,20 @@ impl Reader {
         })
     }
 
-    fn link(&mut self, node: Node) -> Option<Link> {
-        let is_include = node.local() == "include";
-        let location = if is_include {
-            self.check.required(node, "schemaLocation")?
-        } else {
-            node.attribute("", "schemaLocation")?
+    /// Reports a link that names no file. Those that do are followed by the table of files.
+    fn check_link(&mut self, node: Node) {
+        let location = match node.local() {
+            "include" => self.check.required(node, "schemaLocation"),
+            _ => node.attribute("", "schemaLocation"),
         };
-        // The attributes of the xml: namespace are built in.
-        if node.value("namespace") == Some(ns::XML) {
-            return None;
-        }
-        let written = location.value().trim();
-        let span = location.span();
-        let Some(path) = located(&node.document.source.path, written) else {
+        if let Some(location) = location
+            && node.value("namespace") != Some(ns::XML)
+            && located(&node.document.source.path, location.value()).is_none()
+        {
+            let written = location.value().trim();
+            let cause = "it is not a relative path";
             self.check
-                .report(unloadable(written, &span, "it is not a relative path"));
-            return None;
-        };
-        Some(Link {
-            is_include,
-            written: written.into(),
-            key: paths::fold(&path).into(),
-            path,
-            span,
-        })
+                .report(unloadable(written, &location.span(), cause));
+        }
     }
 }

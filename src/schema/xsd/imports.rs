@@ -7,54 +7,55 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::document::{Link, SchemaDocument, unloadable};
+use super::compile::Compiled;
+use super::document::{SchemaDocument, unloadable};
 use super::model::Schema;
-use super::references;
 use super::symbols::{Copier, Space, undeclared};
+use super::{patterns, references};
 use crate::diagnostics::{Finding, rules};
-use crate::input::source::{Loader, Span};
-use crate::input::xml::{Document, Name, Node, ns};
-use crate::input::{limits, paths};
+use crate::input::limits;
+use crate::input::source::Span;
+use crate::input::xml::{Name, Node, ns};
 use crate::schema::check::declared_twice;
-use crate::schema::sharing::{Cache, Entries};
+use crate::schema::files::{Link, Part, Parts, Unloaded};
+use crate::schema::sharing::{Entries, Memo};
 
-/// The included and imported files of a run, by folded path and the namespace that each is included
-/// into.
+/// What the schemas that include or import a file have made of it.
 #[derive(Default)]
-pub struct Files(Cache<(SmolStr, SmolStr), Result<Arc<Shared>, Unloaded>>);
+pub struct Shared {
+    /// By the namespace that it is loaded into.
+    documents: Memo<SmolStr, Arc<Included>>,
+    pub(super) compiled: Compiled,
+}
 
 /// A document that several schemas may draw on.
-struct Shared {
+struct Included {
     document: SchemaDocument,
     /// What it refers to in other documents.
     needs: Vec<(Space, Name)>,
 }
 
-#[derive(Clone)]
-enum Unloaded {
-    Because(String),
-    IllFormed(Box<Finding>),
-}
-
-/// Reads the `xsd:schema` element `root` and all of the local files that it includes or imports.
-/// `None` if it has errors.
-pub fn read(root: Node, load: Loader, findings: &mut Vec<Finding>) -> Option<Schema> {
-    read_with(root, load, &Files::default(), Entries::All, findings)
-}
-
-/// As [`read`], but takes from other files only the `entries` and what is referred to.
-pub fn read_with(
+/// Reads the `xsd:schema` element `root`. From its `parts` it takes the `entries`, and what is
+/// referred to. `None` if it has errors.
+pub fn read(
     root: Node,
-    load: Loader,
-    files: &Files,
+    parts: &Parts,
     entries: Entries,
     findings: &mut Vec<Finding>,
 ) -> Option<Schema> {
     let first = findings.len();
-    let mut own = SchemaDocument::read(root, "");
+    let mut own = SchemaDocument::read(root, parts.known_as.as_deref().unwrap_or_default());
     findings.append(&mut own.findings);
-    if !own.links.is_empty() {
-        let others = Others::load(&own, load, files, findings);
+    for (link, cause) in &parts.broken {
+        findings.push(broken(link, cause));
+    }
+    if !parts.all.is_empty() {
+        let mut others = Others::default();
+        for part in &parts.all {
+            let included = included(part);
+            findings.extend_from_slice(&included.document.findings);
+            others.add(included);
+        }
         others.merge_into(&mut own.schema, entries, findings);
     }
     references::check(&own.schema, findings);
@@ -62,75 +63,36 @@ pub fn read_with(
     is_sound.then_some(own.schema)
 }
 
-impl Files {
-    fn get(&self, link: &Link, includer: &SmolStr, load: Loader) -> Result<Arc<Shared>, Unloaded> {
-        let included_into = if link.is_include {
-            includer.clone()
-        } else {
-            SmolStr::default()
-        };
-        self.0.get(&(link.key.clone(), included_into.clone()), || {
-            let source = load(&link.path).map_err(|cause| Unloaded::Because(cause.to_string()))?;
-            let parsed = Document::parse(&source).map_err(Unloaded::IllFormed)?;
-            let Some(root) = parsed.root().filter(|root| root.is(ns::XSD, "schema")) else {
-                return Err(Unloaded::Because("it is not an XSD schema".into()));
-            };
-            let mut document = SchemaDocument::read(root, &included_into);
-            let needs = undeclared(&mut document.schema);
-            Ok(Arc::new(Shared { document, needs }))
-        })
+fn included(part: &Part) -> Arc<Included> {
+    let documents = &part.library.xsd.documents;
+    documents.get(part.namespace.clone(), || {
+        let root = part.library.root.node();
+        let mut document = SchemaDocument::read(root, &part.namespace);
+        document.findings.extend(root.document.flaw());
+        patterns::check(&document.schema, &mut document.findings);
+        let needs = undeclared(&mut document.schema);
+        Arc::new(Included { document, needs })
+    })
+}
+
+fn broken(link: &Link, cause: &Unloaded) -> Finding {
+    match cause {
+        Unloaded::IllFormed(finding) => Finding::clone(finding),
+        Unloaded::Unreadable(cause) => unloadable(&link.written, &link.span, cause),
+        Unloaded::NoSchema => unloadable(&link.written, &link.span, "it is not an XSD schema"),
+        Unloaded::TooDeep => too_deep(&link.span),
     }
 }
 
 /// The documents that a schema includes or imports, directly or not.
 #[derive(Default)]
 struct Others {
-    documents: Vec<Arc<Shared>>,
+    documents: Vec<Arc<Included>>,
     by_namespace: FxHashMap<SmolStr, Vec<usize>>,
 }
 
 impl Others {
-    /// Follows the links breadth first, and reports what is wrong in each document.
-    fn load(
-        own: &SchemaDocument,
-        load: Loader,
-        files: &Files,
-        findings: &mut Vec<Finding>,
-    ) -> Self {
-        let mut others = Self::default();
-        let own_key = SmolStr::from(paths::fold(&own.schema.span.source.path));
-        let mut seen = FxHashSet::from_iter([(own_key, own.namespace.clone())]);
-        let mut pending: VecDeque<(Option<Arc<Shared>>, usize)> = VecDeque::from([(None, 1)]);
-        while let Some((shared, depth)) = pending.pop_front() {
-            let user = shared.as_ref().map_or(own, |shared| &shared.document);
-            for link in &user.links {
-                let found = match files.get(link, &user.namespace, load) {
-                    Ok(found) => found,
-                    Err(Unloaded::IllFormed(finding)) => {
-                        findings.push(*finding);
-                        continue;
-                    }
-                    Err(Unloaded::Because(cause)) => {
-                        findings.push(unloadable(&link.written, &link.span, &cause));
-                        continue;
-                    }
-                };
-                if !seen.insert((link.key.clone(), found.document.namespace.clone())) {
-                    continue;
-                }
-                if depth >= limits::INCLUDE_DEPTH {
-                    findings.push(too_deep(&link.span));
-                    continue;
-                }
-                findings.extend(found.document.findings.iter().cloned());
-                others.add(Arc::clone(&found));
-                pending.push_back((Some(found), depth + 1));
-            }
-        }
-        others
-    }
-
-    fn add(&mut self, shared: Arc<Shared>) {
+    fn add(&mut self, shared: Arc<Included>) {
         let namespace = shared.document.namespace.clone();
         let namesakes = self.by_namespace.entry(namespace).or_default();
         namesakes.push(self.documents.len());
@@ -218,7 +180,7 @@ struct Merger<'a> {
 impl Merger<'_> {
     fn take_entries(&mut self, at: usize, entries: Entries, into: &mut Schema) {
         let document = &self.others.documents[at].document;
-        let Some(wanted) = entries.wanted_in(&document.namespace) else {
+        let Entries::OwnAnd(wanted) = entries else {
             for space in Space::ALL {
                 for name in document.schema.names_in(space) {
                     self.take(at, space, name, into);
@@ -227,7 +189,7 @@ impl Merger<'_> {
             return;
         };
         for local in wanted {
-            let name = Name::new(document.namespace.clone(), local);
+            let name = Name::new(document.namespace.clone(), *local);
             self.take(at, Space::Element, &name, into);
         }
     }

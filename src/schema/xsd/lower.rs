@@ -18,7 +18,7 @@ pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     let mut entries = Vec::new();
     for global in schema.elements.values().take(schema.entry_count) {
         let mapped = Mapped::element(schema, global);
-        if mapped.is_entry() {
+        if mapped.is_entry(global) {
             entries.push(element(&mapped, global, &mut builder, None));
         }
     }

@@ -127,10 +127,10 @@ impl<'a> Mapped<'a> {
     }
 
     /// A query may start at a global element that is constant, names its table, or maps something
-    /// in the table of its name.
-    pub fn is_entry(&self) -> bool {
+    /// in the table of its name. An abstract one can stand in no document.
+    pub fn is_entry(&self, global: &Element) -> bool {
         let schema = self.schema;
-        if self.is_unmapped() {
+        if self.is_unmapped() || global.is_abstract {
             false
         } else if self.is_column() {
             self.mapping.relation.is_some()

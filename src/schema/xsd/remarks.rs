@@ -297,7 +297,7 @@ fn unused(
         let is_private = global.name.namespace.is_empty() && is_own(&global.span);
         if is_private
             && !referred_to.contains(&global.name)
-            && !Mapped::element(schema, global).is_entry()
+            && !Mapped::element(schema, global).is_entry(global)
         {
             report("element", &global.name.local, &global.span);
         }

@@ -2,16 +2,15 @@
 
 mod signs;
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
 use super::template::{self, Template};
 use crate::diagnostics::{FileKind, Finding, Level, rules};
 use crate::input::paths;
 use crate::input::source::{Source, Unreadable};
-use crate::input::xml::{Document, Node, ns};
+use crate::input::xml::{Document, Node, XmlFile, ns};
 use crate::options::Options;
-use crate::schema::{self, xdr, xsd};
+use crate::schema::{self, Files, Link, LoadedFile, xdr};
 
 /// Extensions of scripts, programs and configuration. These build XML in strings, so a namespace in
 /// one means nothing.
@@ -33,15 +32,11 @@ const XSLT: [&str; 2] = [
 pub struct Recognised {
     pub kind: FileKind,
     pub findings: Vec<Finding>,
-    /// The text of a small file or a template, to spare a second reading.
-    pub source: Option<Arc<Source>>,
     pub template: Option<Template>,
     /// The ids of a template's inline schemas.
     pub inline_ids: Vec<String>,
-    /// The `x-schema:` namespaces that a schema declares.
-    pub links: Vec<String>,
-    /// The files that an XSD includes or imports.
-    pub includes: Vec<PathBuf>,
+    /// The links of its schemas.
+    pub links: Vec<Link>,
     /// Whether a file that has links also has SQLXML's namespace.
     pub links_from_mapping: bool,
 }
@@ -51,11 +46,9 @@ impl Recognised {
         Self {
             kind,
             findings: Vec::from_iter(findings),
-            source: None,
             template: None,
             inline_ids: Vec::new(),
             links: Vec::new(),
-            includes: Vec::new(),
             links_from_mapping: false,
         }
     }
@@ -78,7 +71,8 @@ pub fn schemas<'d>(document: &'d Document) -> Vec<Node<'d>> {
 }
 
 /// `named` is for a file that has to be a schema or a template, because the user named it.
-pub fn recognise(path: &Path, named: bool, options: &Options) -> Recognised {
+pub fn recognise(file: &LoadedFile, named: bool, files: &Files, options: &Options) -> Recognised {
+    let path = file.path.as_path();
     let expected = named || paths::has_extension(path, &["xdr", "xsd"]);
     let is_code = paths::has_extension(path, &CODE);
     let other_kind = if is_code {
@@ -101,20 +95,19 @@ pub fn recognise(path: &Path, named: bool, options: &Options) -> Recognised {
         }
     };
     let text = source.text.as_str();
+    let mut tree = None;
     let mut recognised = match signs::evident_schema(text) {
         Some(kind) if !signs::names_other_files(text, kind) => Recognised::of_kind(kind, None),
         None if is_code && !(expected && text.contains("<?xml")) => return other(),
         None if !expected && !signs::has_known_namespace(text) => return other(),
-        _ => match Document::parse_fragment(&source) {
-            Ok(document) => of_document(&document, named, options),
+        _ => match XmlFile::parse(source.clone()) {
+            Ok(xml) => of_document(tree.insert(xml).document(), named, files, options),
             Err(finding) => ill_formed(&source, *finding, expected),
         },
     };
     if recognised.kind != FileKind::Unknown {
         recognised.findings.extend(Finding::encoding_doubt(&source));
-        if text.len() < signs::HEAD || recognised.template.is_some() {
-            recognised.source = Some(source);
-        }
+        files.hold(file, source, tree);
     }
     recognised
 }
@@ -145,14 +138,16 @@ fn ill_formed(source: &Source, fault: Finding, expected: bool) -> Recognised {
     }
 }
 
-fn of_document(document: &Document, named: bool, options: &Options) -> Recognised {
+fn of_document(document: &Document, named: bool, files: &Files, options: &Options) -> Recognised {
     let root = document.root();
     let is_stylesheet = root.is_some_and(|root| XSLT.contains(&root.namespace()));
     let is_expected = named || paths::has_extension(&document.source.path, &["xdr"]);
     if is_stylesheet && !is_expected {
         return Recognised::of_kind(FileKind::Unknown, None);
     }
-    let has_one_root = document.top().elements().nth(1).is_none();
+    let has_one_root = !document.has_several_roots();
+    let is_meant_as_xsd = paths::has_extension(&document.source.path, &["xsd"])
+        && document.top().elements().any(|it| it.is(ns::XSD, "schema"));
     let mut schemas = schemas(document);
     let mut findings = Vec::new();
 
@@ -160,10 +155,9 @@ fn of_document(document: &Document, named: bool, options: &Options) -> Recognise
         Some(root) if has_one_root && xdr::is_schema(root) => {
             Recognised::of_kind(FileKind::Xdr, None)
         }
-        Some(root) if has_one_root && schema::is_schema(root) => Recognised {
-            includes: includes(root),
-            ..Recognised::of_kind(FileKind::Xsd, None)
-        },
+        Some(root) if is_meant_as_xsd || (has_one_root && schema::is_schema(root)) => {
+            Recognised::of_kind(FileKind::Xsd, None)
+        }
         _ => match Template::read(document, options, &mut findings) {
             Some(template) => {
                 template.keep_mappings(&mut schemas, &mut findings);
@@ -182,36 +176,11 @@ fn of_document(document: &Document, named: bool, options: &Options) -> Recognise
     for schema in &schemas {
         let id = template::inline_id(*schema);
         recognised.inline_ids.extend(id.map(String::from));
+        recognised.links.extend(files.links(*schema));
     }
-    recognised.links = links(&schemas);
     recognised.links_from_mapping =
         !recognised.links.is_empty() && document.source.text.contains(ns::XML_SQL);
     recognised
-}
-
-/// The `x-schema:` namespaces of the types that the schemas refer to.
-fn links(schemas: &[Node]) -> Vec<String> {
-    let mut links = Vec::new();
-    for node in schemas.iter().flat_map(|schema| schema.descendants()) {
-        if let Some(written) = node.value("type")
-            && written.contains(':')
-            && let Some(name) = node.expand(written)
-            && name.namespace.starts_with(xdr::LINK_SCHEME)
-        {
-            links.push(name.namespace.into());
-        }
-    }
-    links.sort();
-    links.dedup();
-    links
-}
-
-fn includes(xsd: Node) -> Vec<PathBuf> {
-    let path = &xsd.document.source.path;
-    xsd.elements()
-        .filter(|part| part.namespace() == ns::XSD)
-        .filter_map(|part| xsd::located(path, part.value("schemaLocation")?))
-        .collect()
 }
 
 /// The finding for XML that is neither schema nor template. In a folder, only a near miss or a

@@ -180,6 +180,8 @@ fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
     let mut shown = format!("\"{key}\"");
     if is_param(parent) {
         shown = format!("{} = {shown}", parent.value("name").unwrap_or_default());
+    } else if !parent.is(ns::XML_SQL, "query") {
+        shown += &bindings_in(key, parent);
     }
     Some(Part {
         node: parent,

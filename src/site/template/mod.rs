@@ -2,6 +2,7 @@
 
 mod align;
 mod markup;
+mod queries;
 mod reference;
 mod updategram;
 
@@ -9,6 +10,7 @@ use std::collections::BTreeMap;
 
 pub use align::align;
 pub use markup::changed_markup;
+pub use queries::changed_queries;
 pub use reference::{Reference, Usage, inline_id};
 use rustc_hash::FxHashSet;
 pub use updategram::Updategram;

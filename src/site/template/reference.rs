@@ -28,12 +28,23 @@ impl Usage {
         self.named_for_sqlxml |= other.named_for_sqlxml;
     }
 
+    /// The local names of the elements that its queries and updategrams may start at.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let rows = self.updategrams.iter().flat_map(|it| &it.rows);
+        let in_queries = self.queries.iter().flat_map(Query::names);
+        in_queries.chain(rows.map(|row| row.name.as_str()))
+    }
+
     pub fn is_read(&self) -> bool {
         !self.queries.is_empty()
     }
 
     pub fn is_written(&self) -> bool {
-        self.bulk_loaded || self.sends_updategrams || !self.updategrams.is_empty()
+        self.bulk_loaded || self.is_updated()
+    }
+
+    pub fn is_updated(&self) -> bool {
+        self.sends_updategrams || !self.updategrams.is_empty()
     }
 }
 

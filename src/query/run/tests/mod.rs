@@ -6,14 +6,14 @@ use super::evaluate::Evaluator;
 use super::{Database, Failure, Output, run};
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
-use crate::input::source::{Source, from_disk};
+use crate::input::source::Source;
 use crate::input::xml::Document;
 use crate::options::Options;
 use crate::query::conversions::Conversions;
 use crate::query::sql::plan;
 use crate::query::sql::tree::{Alias, Expr};
 use crate::query::xpath::Query;
-use crate::schema::{Mapping, Model};
+use crate::schema::Mapping;
 use crate::types::SqlType;
 use crate::view::View;
 
@@ -23,8 +23,7 @@ fn view_of(schema: &str) -> View {
     let root = document.root().unwrap();
     let options = Options::default();
     let mut findings = Vec::new();
-    let model = Model::read(root, None, &from_disk, &options, &mut findings);
-    let mapping = model.and_then(|model| Mapping::lower(model, &options, &mut findings));
+    let mapping = Mapping::read(root, &options, &mut findings);
     mapping.unwrap_or_else(|| panic!("{findings:?}")).view
 }
 

@@ -2,15 +2,13 @@
 //! documentation.
 
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::input::paths;
 use crate::input::source::Span;
 use crate::input::xml::{Escape, Name, Node, ns};
-use crate::schema::xsd::located;
+use crate::schema::files::{FileId, Link};
 
 /// The attributes whose values name other components.
 const REFERRING: [&str; 7] = [
@@ -25,15 +23,16 @@ const REFERRING: [&str; 7] = [
 
 /// One `xsd:schema` element.
 pub struct SchemaCopy {
-    pub path: PathBuf,
-    /// Whether the schema is the whole of its file, and not a part of a template.
-    pub is_whole_file: bool,
     pub root: Tag,
     /// The positions of the root's children that another one needs if it mentions a local name:
     /// those that declare the name, and those that can be substituted for it.
     pub needed_for: FxHashMap<SmolStr, Vec<usize>>,
     /// The positions of its includes and imports.
     pub links: Vec<usize>,
+    /// The positions of those that name a file.
+    pub file_links: Vec<usize>,
+    /// Whether some element can be substituted for another.
+    pub substitutes: bool,
     /// For each child of the root, the local names in it that another document must declare.
     pub outward: Vec<Vec<SmolStr>>,
 }
@@ -49,8 +48,8 @@ pub struct Tag {
     pub is_reference: bool,
     pub is_optional: bool,
     pub repeats: bool,
-    /// The file that it includes or imports, and that path folded.
-    pub link: Option<(PathBuf, String)>,
+    /// The file that it includes or imports.
+    pub link: Option<FileId>,
     /// The name as it is printed, with its prefix.
     pub written: String,
     /// Its namespace declarations and attributes but `schemaLocation`, as they are printed.
@@ -62,17 +61,29 @@ pub struct Tag {
 }
 
 impl SchemaCopy {
-    pub fn of(schema: Node) -> Self {
-        let root = Tag::of(schema, None);
+    /// `named_files` are the schema's links.
+    pub fn of(schema: Node, named_files: &[Link]) -> Self {
+        let mut root = Tag::of(schema, None);
         let mut needed_for: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut links = Vec::new();
-        for (at, (tag, node)) in root.children.iter().zip(schema.elements()).enumerate() {
-            let declared = tag.declared().cloned();
-            for name in declared.chain(node.value("substitutionGroup").map(local_part)) {
+        let mut file_links = Vec::new();
+        let mut substitutes = false;
+        for (at, (tag, node)) in root.children.iter_mut().zip(schema.elements()).enumerate() {
+            let head = node.value("substitutionGroup").map(local_part);
+            substitutes |= head.is_some();
+            for name in tag.declared().cloned().chain(head) {
                 needed_for.entry(name).or_default().push(at);
             }
-            if tag.is_link() {
-                links.push(at);
+            if !tag.is_link() {
+                continue;
+            }
+            links.push(at);
+            let location = node.attribute("", "schemaLocation");
+            if let Some(link) = named_files.get(file_links.len())
+                && location.is_some_and(|location| location.span().key() == link.span.key())
+            {
+                tag.link = Some(link.file);
+                file_links.push(at);
             }
         }
         let own = schema.value("targetNamespace").unwrap_or_default();
@@ -84,11 +95,11 @@ impl SchemaCopy {
         });
         Self {
             outward: outward.collect(),
-            path: paths::normalize(&schema.document.source.path),
-            is_whole_file: schema.raw.parent_element().is_none(),
             root,
             needed_for,
             links,
+            file_links,
+            substitutes,
         }
     }
 }
@@ -124,11 +135,6 @@ impl Tag {
             children: Vec::new(),
             span: node.span(),
         };
-        if tag.is_link() && node.value("namespace") != Some(ns::XML) {
-            let location = node.value("schemaLocation");
-            let path = location.and_then(|location| located(&node.document.source.path, location));
-            tag.link = path.map(|path| (path.clone(), paths::fold(&path)));
-        }
         if !matches!(kind, "" | "appinfo" | "documentation") {
             let texts = node.children().filter(|child| child.raw.is_text());
             let text: String = texts.filter_map(|text| text.raw.text()).collect();
@@ -223,6 +229,11 @@ fn attributes(node: Node) -> String {
 
         let prefix = match attribute.namespace() {
             "" if is_location => continue,
+            // The compiler misreads patterns, so it gets one that allows anything.
+            "" if name == "value" && node.local() == "pattern" => {
+                printed += r#" value="[\s\S]*""#;
+                continue;
+            }
             "" => None,
             ns::XML => Some("xml"),
             ns::XSD => {

@@ -11,65 +11,47 @@ mod tests;
 mod width;
 mod words;
 
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::{Arc, OnceLock};
 
 use self::copy::SchemaCopy;
 use self::set::SchemaSet;
 use crate::diagnostics::{Finding, rules};
-use crate::input::paths;
-use crate::input::source::Loader;
-use crate::input::xml::{Document, Node, ns};
+use crate::input::xml::Node;
+use crate::schema::files::{Files, Library, Parts};
 
-/// Compiles the XSD of one run. A file that many schemas import is parsed once, and checked in full
-/// once.
+/// What the compile check keeps of a file that schemas include or import.
 #[derive(Default)]
-pub struct Compiler {
-    /// The files that have been included or imported. `None` for one that is no readable schema.
-    linked: Mutex<FxHashMap<PathBuf, Option<Arc<SchemaCopy>>>>,
-    /// Those of them that have compiled, and need nothing from a schema that loads them.
-    sound: Mutex<FxHashSet<PathBuf>>,
+pub struct Compiled {
+    copy: OnceLock<Arc<SchemaCopy>>,
+    compiles_alone: OnceLock<bool>,
 }
 
-impl Compiler {
-    /// Adds an error to `findings` if the `xsd:schema` element `root`, with the files that it
-    /// names, does not compile.
-    ///
-    /// It is for a schema that [`read`](super::read) has accepted: that reports missing files and
-    /// dangling references.
-    pub fn check(&self, root: Node, load: Loader, findings: &mut Vec<Finding>) {
-        let is_whole_file = root.raw.parent_element().is_none();
-        if is_whole_file
-            && lock(&self.sound).contains(&paths::normalize(&root.document.source.path))
-        {
-            return;
-        }
-        let set = SchemaSet::gather(SchemaCopy::of(root), |path| self.linked(path, load));
-        let unchecked = set.unchecked(&lock(&self.sound));
-        match set.compile(&unchecked) {
-            Ok(()) => lock(&self.sound).extend(set.self_contained(&unchecked)),
-            Err(fault) => report(*fault, findings),
-        }
-    }
-
-    fn linked(&self, path: &Path, load: Loader) -> Option<Arc<SchemaCopy>> {
-        if let Some(known) = lock(&self.linked).get(path) {
-            return known.clone();
-        }
-        let copy = load(path).ok().and_then(|source| {
-            let document = Document::parse(&source).ok()?;
-            let root = document.root().filter(|root| root.is(ns::XSD, "schema"))?;
-            Some(Arc::new(SchemaCopy::of(root)))
-        });
-        lock(&self.linked).insert(paths::normalize(path), copy.clone());
-        copy
+/// Adds an error to `findings` if the `xsd:schema` element `root` does not compile with its `parts`.
+/// Of a part that compiles by itself, only what the others need is compiled again.
+///
+/// It is for a schema that [`read`](super::read) has accepted: that reports missing files and
+/// dangling references.
+pub fn compile(root: Node, parts: &Parts, findings: &mut Vec<Finding>) {
+    let set = SchemaSet::new(Arc::new(SchemaCopy::of(root, &parts.own_links)), parts);
+    let kept = set.kept(|library| compiles_alone(library, parts.files));
+    if let Err(fault) = set.compile(&kept) {
+        report(*fault, findings);
     }
 }
 
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
+fn copy_of(library: &Library) -> Arc<SchemaCopy> {
+    let make = || Arc::new(SchemaCopy::of(library.root.node(), library.links()));
+    Arc::clone(library.xsd.compiled.copy.get_or_init(make))
+}
+
+/// Whether a library's own components compile, and need nothing from a schema that loads it.
+fn compiles_alone(library: &Library, files: &Files) -> bool {
+    *library.xsd.compiled.compiles_alone.get_or_init(|| {
+        let parts = files.parts(library.root.node(), None);
+        let set = SchemaSet::new(copy_of(library), &parts);
+        let kept = set.kept(|_| true);
+        set.declares_all_that_is_named_in(&kept) && set.compile(&kept).is_ok()
+    })
 }
 
 /// The reader warns of some slips that it can read past. The one at the place of the fault gives

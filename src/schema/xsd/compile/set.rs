@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,9 +11,10 @@ use xsd_schema::{
 };
 
 use super::copy::{SchemaCopy, Tag};
-use super::{width, words};
+use super::{copy_of, width, words};
 use crate::diagnostics::Finding;
-use crate::input::{limits, paths};
+use crate::input::limits;
+use crate::schema::files::{FileId, Library, Parts};
 
 /// The compiler knows each document by this and its position.
 const ADDRESS: &str = "copy://schemas/";
@@ -25,11 +25,15 @@ const SHALLOW: usize = 48;
 const DEEP: usize = 4 * limits::XML_DEPTH;
 const DEEP_STACK_BYTES: usize = 128 << 20;
 
+/// For each document, the positions of the children of its root that are compiled.
+pub type Kept = Vec<BTreeSet<usize>>;
+
 /// The first document is the schema itself.
 pub struct SchemaSet {
     documents: Vec<Arc<SchemaCopy>>,
-    /// By folded path.
-    positions: FxHashMap<String, usize>,
+    /// The files of the other documents.
+    libraries: Vec<Arc<Library>>,
+    positions: FxHashMap<FileId, usize>,
     /// The link by which each other document was first reached: its document, and its position
     /// there.
     first_links: Vec<(usize, usize)>,
@@ -44,90 +48,41 @@ struct Printed<'a> {
 }
 
 impl SchemaSet {
-    pub fn gather(root: SchemaCopy, linked: impl Fn(&Path) -> Option<Arc<SchemaCopy>>) -> Self {
-        let mut positions = FxHashMap::default();
-        if root.is_whole_file {
-            positions.insert(paths::fold(&root.path), 0);
-        }
-        let mut documents = vec![Arc::new(root)];
-        let mut first_links = Vec::new();
-        let mut next = 0;
-        while let Some(document) = documents.get(next).cloned() {
-            for at in &document.links {
-                if let Some((path, folded)) = &document.root.children[*at].link
-                    && !positions.contains_key(folded)
-                    && let Some(copy) = linked(path)
-                {
-                    positions.insert(folded.clone(), documents.len());
-                    documents.push(copy);
-                    first_links.push((next, *at));
-                }
-            }
-            next += 1;
-        }
-        Self {
-            documents,
-            positions,
-            first_links,
-        }
-    }
-
-    /// For each document, whether it has yet to be checked in full.
-    pub fn unchecked(&self, sound: &FxHashSet<PathBuf>) -> Vec<bool> {
-        let mut unchecked: Vec<_> = self
-            .documents
-            .iter()
-            .map(|copy| !sound.contains(&copy.path))
-            .collect();
-        unchecked[0] |= !self.documents[0].is_whole_file;
-        unchecked
-    }
-
-    /// The linked documents that compile whichever schema loads them, if they compile here. The
-    /// others take something from a schema that loads them, or load such a document.
-    pub fn self_contained(&self, unchecked: &[bool]) -> Vec<PathBuf> {
-        let fresh = || (0..unchecked.len()).filter(|at| unchecked[*at]);
-        let mut dependent = FxHashSet::default();
-        for at in fresh() {
-            let linked = self.linked_by(at);
-            let is_declared = |name| {
-                linked
-                    .iter()
-                    .any(|other| self.documents[*other].needed_for.contains_key(name))
-            };
-            if !self.documents[at].outward.iter().flatten().all(is_declared) {
-                dependent.insert(at);
+    /// A file that is loaded into two namespaces is one document here.
+    pub fn new(root: Arc<SchemaCopy>, parts: &Parts) -> Self {
+        let mut set = Self {
+            documents: vec![root],
+            libraries: Vec::new(),
+            positions: parts.own_file.map(|own| (own, 0)).into_iter().collect(),
+            first_links: Vec::new(),
+        };
+        let mut of_parts = vec![0];
+        for part in &parts.all {
+            let next = set.documents.len();
+            let position = *set.positions.entry(part.library.file).or_insert(next);
+            of_parts.push(position);
+            if position == next {
+                set.documents.push(copy_of(&part.library));
+                set.libraries.push(Arc::clone(&part.library));
+                let (from, link) = part.first_link;
+                let from = of_parts[from];
+                let child = set.documents[from].file_links[link];
+                set.first_links.push((from, child));
             }
         }
-        let mut known = 0;
-        while dependent.len() > known {
-            known = dependent.len();
-            for at in fresh() {
-                if self
-                    .linked_by(at)
-                    .iter()
-                    .any(|other| dependent.contains(other))
-                {
-                    dependent.insert(at);
-                }
-            }
-        }
-        let contained = fresh().skip(1).filter(|at| !dependent.contains(at));
-        contained
-            .map(|at| self.documents[at].path.clone())
-            .collect()
+        set
     }
 
-    /// The positions of the documents that one includes or imports.
-    fn linked_by(&self, at: usize) -> Vec<usize> {
-        let document = &self.documents[at];
-        let links = document
-            .links
-            .iter()
-            .filter_map(|link| document.root.children[*link].link.as_ref());
-        links
-            .filter_map(|(_, folded)| self.positions.get(folded).copied())
-            .collect()
+    /// Whether each name that the `kept` components take from another document is declared in one.
+    /// The compiler lets some pass that are not.
+    pub fn declares_all_that_is_named_in(&self, kept: &Kept) -> bool {
+        let mut names = FxHashSet::default();
+        for (document, children) in self.documents.iter().zip(kept) {
+            names.extend(children.iter().flat_map(|child| &document.outward[*child]));
+        }
+        let documents = || self.documents.iter();
+        let is_declared = |name| documents().any(|it| it.needed_for.contains_key(name));
+        names.into_iter().all(is_declared)
     }
 
     /// The components of `checked` documents that share a name with one of another. Each compiled
@@ -155,13 +110,19 @@ impl SchemaSet {
         namesakes
     }
 
-    /// Compiles the `unchecked` documents, with as much of the others as they need.
-    pub fn compile(&self, unchecked: &[bool]) -> Result<(), Box<Finding>> {
-        let kept = self.kept(unchecked);
-        let may_thin = width::check(&kept.concat())?;
+    pub fn compile(&self, kept: &Kept) -> Result<(), Box<Finding>> {
+        let kept = kept
+            .iter()
+            .zip(&self.documents)
+            .map(|(children, document)| {
+                let tags = children.iter().map(|child| &document.root.children[*child]);
+                tags.collect()
+            });
+        let kept: Vec<Vec<_>> = kept.collect();
+        let entangled = width::check(&kept.concat())?;
         let mut printed = Vec::new();
         for (position, components) in kept.iter().enumerate() {
-            printed.push(self.print(position, components, may_thin));
+            printed.push(self.print(position, components, &entangled));
         }
         let texts = printed
             .iter_mut()
@@ -175,8 +136,15 @@ impl SchemaSet {
         }
     }
 
-    /// For each document, the children of its root that are compiled.
-    fn kept(&self, unchecked: &[bool]) -> Vec<Vec<&Tag>> {
+    /// All of the schema and of the libraries that are not `is_checked`, and as much of the others
+    /// as those need.
+    pub fn kept(&self, is_checked: impl Fn(&Library) -> bool) -> Kept {
+        // A substitute can make a content model of any document ambiguous.
+        let substitutes = self.documents.iter().any(|copy| copy.substitutes);
+        let mut unchecked = vec![true];
+        for library in &self.libraries {
+            unchecked.push(substitutes || !is_checked(library));
+        }
         let mut kept = vec![BTreeSet::new(); self.documents.len()];
         let mut pending = self.first_links.clone();
         let mut checked = Vec::new();
@@ -189,7 +157,7 @@ impl SchemaSet {
         }
         pending.extend(self.namesakes(&checked));
         let mut followed = FxHashSet::default();
-        let mut keeps_links = unchecked.to_vec();
+        let mut keeps_links = unchecked;
         while let Some((at, child)) = pending.pop() {
             if !kept[at].insert(child) || checked.is_empty() {
                 continue;
@@ -212,25 +180,21 @@ impl SchemaSet {
                 }
             }
         }
-        let tags = kept
-            .into_iter()
-            .zip(&self.documents)
-            .map(|(children, document)| {
-                children
-                    .into_iter()
-                    .map(|child| &document.root.children[child])
-                    .collect()
-            });
-        tags.collect()
+        kept
     }
 
-    fn print<'a>(&'a self, position: usize, components: &[&'a Tag], may_thin: bool) -> Printed<'a> {
+    fn print<'a>(
+        &'a self,
+        position: usize,
+        components: &[&'a Tag],
+        entangled: &width::Entangled,
+    ) -> Printed<'a> {
         let root = &self.documents[position].root;
         let mut printed = Printed::default();
         let mut spilled = Vec::new();
         self.open(root, &mut printed);
         for component in components {
-            let thinning = width::Thinning::of(component, may_thin);
+            let thinning = width::Thinning::of(component, entangled);
             self.print_tag(component, &thinning, &mut spilled, &mut printed);
         }
         // The elements taken out of wide content models are still checked, each as a declaration.
@@ -279,11 +243,7 @@ impl SchemaSet {
         }
         printed.lines.push(tag);
         _ = write!(printed.text, "<{}{}", tag.written, tag.attributes);
-        if let Some(linked) = tag
-            .link
-            .as_ref()
-            .and_then(|(_, folded)| self.positions.get(folded))
-        {
+        if let Some(linked) = tag.link.and_then(|file| self.positions.get(&file)) {
             _ = write!(printed.text, " schemaLocation=\"{ADDRESS}{linked}\"");
         }
         _ = write!(printed.text, ">{}", tag.text);

@@ -1,8 +1,7 @@
-use std::cell::Cell;
-
 use super::*;
 use crate::input::limits;
 use crate::input::source::Source;
+use crate::input::xml::{Document, ns};
 
 fn schema(attributes: &str, body: &str) -> String {
     format!(
@@ -18,22 +17,30 @@ fn with_model(model: &str) -> String {
     )
 }
 
-/// The fault of the first schema in `text`. `library` is served for every file that it names.
-fn fault_with(compiler: &Compiler, text: &str, library: &dyn Fn() -> String) -> Option<Finding> {
+fn files(libraries: &[(&str, String)]) -> Files {
+    let files = Files::in_memory();
+    for (name, text) in libraries {
+        files.insert(Source::from_text(name, text));
+    }
+    files
+}
+
+/// The fault of the first schema in `text`.
+fn fault_with(files: &Files, text: &str) -> Option<Finding> {
     let source = Source::from_text("main.xsd", text);
     let document = Document::parse(&source).unwrap();
     let root = document
         .top()
         .descendants()
         .find(|node| node.is(ns::XSD, "schema"));
-    let load = |path: &Path| Ok(Source::from_text(&paths::display(path), library()));
+    let root = root.unwrap();
     let mut findings = Vec::new();
-    compiler.check(root.unwrap(), &load, &mut findings);
+    compile(root, &files.parts(root, None), &mut findings);
     findings.pop()
 }
 
 fn fault(text: &str) -> Option<Finding> {
-    fault_with(&Compiler::default(), text, &String::new)
+    fault_with(&files(&[]), text)
 }
 
 #[test]
@@ -77,73 +84,62 @@ fn entities_foreign_markup_and_templates_are_no_fault() {
 }
 
 #[test]
-fn a_library_is_read_once_and_still_binds_each_schema_that_uses_it() {
-    let reads = Cell::new(0);
-    let library = || {
-        reads.set(reads.get() + 1);
-        let types = "<x:simpleType name='Small'><x:restriction base='l:Whole'/></x:simpleType>\
-                     <x:simpleType name='Whole'><x:restriction base='x:int'/></x:simpleType>";
-        schema("targetNamespace='urn:l' xmlns:l='urn:l'", types)
-    };
-    let compiler = Compiler::default();
+fn a_library_that_has_compiled_still_binds_each_schema_that_uses_it() {
+    let types = "<x:simpleType name='Small'><x:restriction base='l:Whole'/></x:simpleType>\
+                 <x:simpleType name='Whole'><x:restriction base='x:int'/></x:simpleType>";
+    let files = files(&[(
+        "l.xsd",
+        schema("targetNamespace='urn:l' xmlns:l='urn:l'", types),
+    )]);
     for (default, compiles) in [("1", true), ("2", true), ("two", false)] {
         let body = format!(
             "<x:import namespace='urn:l' schemaLocation='l.xsd'/><x:element name='a' type='l:Small' default='{default}'/>"
         );
-        let found = fault_with(&compiler, &schema("xmlns:l='urn:l'", &body), &library);
+        let found = fault_with(&files, &schema("xmlns:l='urn:l'", &body));
         assert_eq!(found.is_none(), compiles, "{found:?}");
     }
-    assert_eq!(reads.get(), 1);
 }
 
 #[test]
 fn a_fault_in_an_unused_part_of_a_library_fails_every_schema_that_includes_it() {
-    let library = || schema("", "<x:element name='unused' maxOccurs='2'/>");
-    let compiler = Compiler::default();
+    let files = files(&[(
+        "l.xsd",
+        schema("", "<x:element name='unused' maxOccurs='2'/>"),
+    )]);
     for _ in 0..2 {
-        let found = fault_with(
-            &compiler,
-            &schema("", "<x:include schemaLocation='l.xsd'/>"),
-            &library,
-        );
+        let found = fault_with(&files, &schema("", "<x:include schemaLocation='l.xsd'/>"));
         assert_eq!(found.unwrap().location.path, "l.xsd");
     }
 }
 
 #[test]
 fn a_library_that_takes_a_type_from_its_includer_is_checked_for_each() {
-    let library = || schema("", "<x:attribute name='a' type='Own' default='x'/>");
-    let compiler = Compiler::default();
+    let files = files(&[(
+        "l.xsd",
+        schema("", "<x:attribute name='a' type='Own' default='x'/>"),
+    )]);
     for (base, compiles) in [("string", true), ("int", false)] {
         let body = format!(
             "<x:include schemaLocation='l.xsd'/><x:simpleType name='Own'><x:restriction base='x:{base}'/></x:simpleType>"
         );
-        assert_eq!(
-            fault_with(&compiler, &schema("", &body), &library).is_none(),
-            compiles
-        );
+        assert_eq!(fault_with(&files, &schema("", &body)).is_none(), compiles);
     }
 }
 
 #[test]
 fn libraries_that_each_compile_can_clash_in_one_schema() {
-    let reads = Cell::new(0);
-    let library = || {
-        reads.set(reads.get() + 1);
+    let library = |element: &str| {
         let key = "<x:key name='k'><x:selector xpath='.'/><x:field xpath='@a'/></x:key>";
         schema(
             "",
-            &format!("<x:element name='e{}'>{key}</x:element>", reads.get()),
+            &format!("<x:element name='{element}'>{key}</x:element>"),
         )
     };
-    let compiler = Compiler::default();
+    let files = files(&[("a.xsd", library("e1")), ("b.xsd", library("e2"))]);
     let [a, b] = ["a", "b"].map(|name| format!("<x:include schemaLocation='{name}.xsd'/>"));
     for (body, compiles) in [(a.clone(), true), (b.clone(), true), (a + &b, false)] {
-        assert_eq!(
-            fault_with(&compiler, &schema("", &body), &library).is_none(),
-            compiles,
-            "{body}"
-        );
+        let found = fault_with(&files, &schema("", &body));
+        assert_eq!(found.is_none(), compiles, "{body}");
     }
 }
 

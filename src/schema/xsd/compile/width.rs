@@ -1,6 +1,6 @@
 //! Keeps wide content models from the compiler, whose time grows with the square of their width.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::copy::Tag;
@@ -21,13 +21,44 @@ pub struct Thinning<'a> {
     counts: FxHashMap<&'a str, usize>,
 }
 
+/// What lets an element clash with one that stands in another component.
+pub struct Entangled<'a> {
+    /// The types that complex types are derived from.
+    bases: FxHashSet<&'a SmolStr>,
+    substitutes: bool,
+}
+
+impl<'a> Entangled<'a> {
+    fn among(components: &[&'a Tag]) -> Self {
+        let tags = components.iter().flat_map(|component| component.all());
+        let contents = tags.filter(|tag| tag.kind == "complexContent");
+        let derivations = contents.flat_map(|content| &content.children);
+        let is_substitute = |tag: &&Tag| tag.attributes.contains(" substitutionGroup=");
+        Self {
+            bases: derivations.flat_map(|tag| &tag.mentions).collect(),
+            substitutes: components.iter().any(is_substitute),
+        }
+    }
+
+    fn involves(&self, component: &Tag) -> bool {
+        let is_base = component
+            .name
+            .as_ref()
+            .is_some_and(|name| self.bases.contains(name));
+        let reaches_out = |tag: &Tag| match tag.kind.as_str() {
+            "group" | "complexContent" => true,
+            "element" => tag.is_reference && self.substitutes,
+            _ => false,
+        };
+        is_base || component.all().any(reaches_out)
+    }
+}
+
 impl<'a> Thinning<'a> {
-    /// `may_thin` is what [`check`] returned.
-    pub fn of(component: &'a Tag, may_thin: bool) -> Self {
+    pub fn of(component: &'a Tag, entangled: &Entangled) -> Self {
         let mut thinning = Self::default();
         let is_wide = component.all().any(|tag| tag.children.len() > NARROW);
-        // A group's elements meet those of whichever type uses it.
-        if may_thin && is_wide && component.all().all(|tag| tag.kind != "group") {
+        if is_wide && !entangled.involves(component) {
             let elements = component.all().filter(|tag| tag.kind == "element");
             for name in elements.filter_map(|element| element.name.as_deref()) {
                 *thinning.counts.entry(name).or_default() += 1;
@@ -67,15 +98,9 @@ impl<'a> Thinning<'a> {
     }
 }
 
-/// Refuses a set with a content model that is too wide even when thinned. Returns whether models
-/// may be thinned: derivation and substitution let an element clash with one that stands elsewhere.
-pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
-    let is_entangled = |component: &&Tag| {
-        let substitutes =
-            component.kind == "element" && component.attributes.contains(" substitutionGroup=");
-        substitutes || component.all().any(|tag| tag.kind == "complexContent")
-    };
-    let may_thin = !components.iter().any(is_entangled);
+/// Refuses a set with a content model that is too wide even when thinned.
+pub fn check<'a>(components: &[&'a Tag]) -> Result<Entangled<'a>, Box<Finding>> {
+    let entangled = Entangled::among(components);
     let mut widths = Widths::default();
     for component in components
         .iter()
@@ -86,7 +111,7 @@ pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
         }
     }
     for component in components {
-        let thinning = Thinning::of(component, may_thin);
+        let thinning = Thinning::of(component, &entangled);
         let mut types = component
             .all()
             .filter(|tag| matches!(tag.kind.as_str(), "complexType" | "group" | "union"));
@@ -103,7 +128,7 @@ pub fn check(components: &[&Tag]) -> Result<bool, Box<Finding>> {
             ));
         }
     }
-    Ok(may_thin)
+    Ok(entangled)
 }
 
 /// Counts the particles of content models, and the members of unions, with all that they name

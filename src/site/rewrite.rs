@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::run::Converted;
+use super::template::Reference;
 use crate::input::paths;
-use crate::input::source::Source;
+use crate::input::source::{Source, Span};
 use crate::input::xml::Escape;
-use crate::site::template::Reference;
 
 /// A stretch of a file's text, and what replaces it.
 pub type Edit = (Range<usize>, String);
@@ -35,8 +34,9 @@ pub fn retarget(reference: &Reference, template: &Path, xsd: &Path) -> Edit {
 }
 
 /// Puts an XSD in the place of its inline XDR, indented as that was.
-pub fn inline(converted: &Converted, source: &Source) -> Edit {
-    let range = converted.subject.root.extent().range();
+pub fn inline(xdr: &Span, xsd: &str) -> Edit {
+    let source = &xdr.source;
+    let range = xdr.range();
     let before = &source.text[..range.start];
     let unindented = before.trim_end_matches([' ', '\t']);
     let starts_line = unindented.is_empty() || unindented.ends_with(['\n', '\r']);
@@ -46,8 +46,8 @@ pub fn inline(converted: &Converted, source: &Source) -> Edit {
         ""
     };
 
-    let mut text = String::with_capacity(converted.xsd.len());
-    for (number, line) in converted.xsd.split('\n').enumerate() {
+    let mut text = String::with_capacity(xsd.len());
+    for (number, line) in xsd.split('\n').enumerate() {
         if number > 0 {
             text += source.line_end();
             // Only lines of markup are indented. Any other continues someone's text.
@@ -74,4 +74,14 @@ pub fn apply(source: &Source, mut edits: Vec<Edit>) -> Vec<u8> {
         }
     }
     source.encoding.encode(text + &source.text[done..])
+}
+
+/// An XSD as a file, in the encoding and with the line ends of its source.
+pub fn standalone(xsd: &str, source: &Source) -> Vec<u8> {
+    let encoding = source.encoding.label();
+    let mut text = format!("<?xml version=\"1.0\" encoding=\"{encoding}\"?>\n{xsd}\n");
+    if source.line_end() != "\n" {
+        text = text.replace('\n', source.line_end());
+    }
+    source.encoding.encode(text)
 }

@@ -1,0 +1,100 @@
+//! What we can read past, but a conforming parser refuses.
+
+use super::Document;
+use crate::diagnostics::{Finding, rules};
+
+impl Document<'_> {
+    /// The error for a file that is not one well-formed document in the encoding that it declares.
+    pub fn flaw(&self) -> Option<Finding> {
+        self.markup_flaw().or_else(|| self.encoding_flaw())
+    }
+
+    /// The error for a file that is not one well-formed document.
+    pub fn markup_flaw(&self) -> Option<Finding> {
+        if self.wrapped {
+            let mut fault = *Self::parse(self.source).err()?;
+            fault.help = "remove whatever stands before or after the root element, even if it is invisible, such as a no-break space".into();
+            return Some(fault);
+        }
+        let text = self.source.text.as_str();
+        let trimmed = text.trim_ascii_start();
+        let start = text.len() - trimmed.len();
+        if text[..start].contains('\x0C') || trimmed.starts_with('\u{FEFF}') {
+            let cause = "an invisible character stands before the first tag";
+            return Some(self.ill_formed(0, cause, "remove it"));
+        }
+        if let Some(declaration) = declaration(trimmed) {
+            if start > 0 {
+                let cause = "blanks or empty lines stand before the XML declaration";
+                return Some(self.ill_formed(
+                    start,
+                    cause,
+                    "make <?xml the very start of the file",
+                ));
+            }
+            if !is_valid_declaration(declaration) {
+                let help = r#"write <?xml version="1.0"?>, with encoding="..." after the version if needed"#;
+                return Some(self.ill_formed(0, "its XML declaration is not valid", help));
+            }
+        }
+        let start = self.bad_instruction()?;
+        let cause = "this is neither an XML declaration nor a valid processing instruction";
+        Some(self.ill_formed(start, cause, "correct or remove it"))
+    }
+
+    fn encoding_flaw(&self) -> Option<Finding> {
+        let doubt = self.source.doubt.as_ref()?;
+        let message = format!("an XML parser will refuse or misread this file: {doubt}");
+        let help = "save the file in the encoding that it declares, or declare its real encoding";
+        let finding = rules::ILL_FORMED_XML.at(&self.source.span(0..1), message, help);
+        Some(finding.case("encoding"))
+    }
+
+    /// The start of the first processing instruction whose name is reserved, or runs into its text.
+    fn bad_instruction(&self) -> Option<usize> {
+        self.tree.descendants().find_map(|node| {
+            let target = node.pi()?.target;
+            let start = self.span(node.range()).range().start;
+            let rest = self.source.text.get(start + "<?".len() + target.len()..)?;
+            let is_set_off = rest.starts_with(is_blank) || rest.starts_with("?>");
+            let is_misplaced = target.eq_ignore_ascii_case("xml") && (start > 0 || target != "xml");
+            (is_misplaced || !is_set_off).then_some(start)
+        })
+    }
+
+    fn ill_formed(&self, offset: usize, cause: &str, help: &str) -> Finding {
+        let message = format!("the file is not well-formed XML: {cause}");
+        rules::ILL_FORMED_XML.at(&self.source.span(offset..offset + 1), message, help)
+    }
+}
+
+fn is_blank(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\r' | '\n')
+}
+
+/// What stands between `<?xml` and `?>` at the start of a text.
+fn declaration(text: &str) -> Option<&str> {
+    let (inside, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
+    (inside.is_empty() || inside.starts_with(is_blank)).then_some(inside)
+}
+
+fn is_valid_declaration(mut rest: &str) -> bool {
+    let version = take_setting(&mut rest, "version");
+    let encoding = take_setting(&mut rest, "encoding");
+    let standalone = take_setting(&mut rest, "standalone");
+    matches!(version, Some("1.0" | "1.1"))
+        && encoding.is_none_or(|name| !name.is_empty() && !name.contains(is_blank))
+        && matches!(standalone, None | Some("yes" | "no"))
+        && rest.chars().all(is_blank)
+}
+
+/// Takes ` name="value"` from the start of `rest`, and returns the value.
+fn take_setting<'t>(rest: &mut &'t str, name: &str) -> Option<&'t str> {
+    let named = rest.strip_prefix(is_blank)?.trim_start_matches(is_blank);
+    let assigned = named.strip_prefix(name)?.trim_start_matches(is_blank);
+    let quoted = assigned.strip_prefix('=')?.trim_start_matches(is_blank);
+    let quote = quoted.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    let (value, after) = quoted[1..].split_once(quote)?;
+    *rest = after;
+    Some(value)
+}

@@ -1,0 +1,117 @@
+//! The one comparison of an old schema with a new one. Every job gives its verdict through it.
+
+use rustc_hash::FxHashSet;
+
+use super::{Run, Subject};
+use crate::diagnostics::{FileReport, Finding, Level, rules};
+use crate::input::paths;
+use crate::query::xpath::Query;
+use crate::schema::{Mapping, Model};
+use crate::site::template::Updategram;
+use crate::verify::{self, Writers};
+
+impl Run<'_> {
+    /// Adds to `report` how `new` differs from `old`. Each is read from the bytes of its own file,
+    /// so nothing that the converter knew can reach the verdict.
+    ///
+    /// Returns false for plain XDR beside its plain XSD, which have no SQL to compare.
+    pub fn compare(&self, old: Subject, new: Subject, report: &mut FileReport) -> bool {
+        let is_mapping = old.is_mapping || new.is_mapping;
+        if !is_mapping && matches!(old.mapping.model, Model::Xdr(_)) {
+            return false;
+        }
+        let is_abridged = self.compare_libraries(&old, &new, report);
+        let old = self.prepare(old, is_abridged, &mut report.findings);
+        let new = self.prepare(new, is_abridged, &mut report.findings);
+        let (Some(old), Some(new)) = (old, new) else {
+            return true;
+        };
+        let mut updategrams = old.usage.updategrams.clone();
+        for updategram in new_updategrams(&old, &new) {
+            // What an old one lacks here alone is a difference, but a new one must work.
+            updategram.check(&new.mapping, &mut report.findings);
+            updategrams.push(updategram.clone());
+        }
+        let writers = Writers {
+            bulk_loaded: old.usage.bulk_loaded || new.usage.bulk_loaded,
+            sends_updategrams: old.usage.sends_updategrams || new.usage.sends_updategrams,
+            updategrams: &updategrams,
+            data: self.data,
+        };
+        let queries = all_queries(old.queries, new.queries);
+        let first = report.findings.len();
+        let mappings = [&old.mapping, &new.mapping];
+        self.compare_mappings(mappings, &queries, &writers, is_mapping, report);
+        if queries.is_empty() && old.usage.is_written() {
+            let own_file = paths::display(&old.extent.source.path);
+            demote_hazards_of_reading(&mut report.findings[first..], &own_file);
+        }
+        true
+    }
+
+    fn prepare<'s>(
+        &self,
+        mut subject: Subject<'s>,
+        is_abridged: bool,
+        findings: &mut Vec<Finding>,
+    ) -> Option<Subject<'s>> {
+        if !is_abridged {
+            subject = self.unabridged(subject, findings)?;
+        }
+        self.as_mapping(subject, findings)
+    }
+
+    /// Two plain XSDs are compared by default mapping, but get no remarks: nobody maps with them.
+    pub(super) fn compare_mappings(
+        &self,
+        [old, new]: [&Mapping; 2],
+        queries: &[Query],
+        writers: &Writers,
+        with_remarks: bool,
+        report: &mut FileReport,
+    ) {
+        verify::views(&old.view, &new.view, queries, self.options, report);
+        verify::compare_writes(&old.view, &new.view, writers, self.options, report);
+        if with_remarks {
+            report.findings.extend(old.remarks());
+            let only_new = new.remarks_beyond(&report.findings);
+            report.findings.extend(only_new);
+            report
+                .findings
+                .extend(new.unknown_datatypes_beyond(Some(old)));
+        }
+    }
+}
+
+/// For a schema that is only seen to be written through, what can change only a predicate is a
+/// note. A library may also be queried directly, so its warnings stay.
+fn demote_hazards_of_reading(findings: &mut [Finding], own_file: &str) {
+    for finding in findings {
+        let is_of_reading = [rules::VIEW_RETYPED.id, rules::INDEX_RISK.id].contains(&finding.rule);
+        if is_of_reading && finding.location.path == own_file {
+            finding.level = Level::Note;
+        }
+    }
+}
+
+/// The updategrams of the files that only the new schema is used by.
+fn new_updategrams<'u>(old: &Subject, new: &'u Subject) -> impl Iterator<Item = &'u Updategram> {
+    let file_name = |updategram: &Updategram| {
+        let name = updategram.span.source.path.file_name();
+        name.unwrap_or_default().to_ascii_lowercase()
+    };
+    let known: FxHashSet<_> = old.usage.updategrams.iter().map(file_name).collect();
+    new.usage.updategrams.iter().filter(move |updategram| {
+        // A template with an inline schema is compared with its older self, whatever their names.
+        let is_inline = updategram.span.source.path == new.extent.source.path;
+        !is_inline && !known.contains(&file_name(updategram))
+    })
+}
+
+/// The queries of the old schema, and those that only the new one has.
+fn all_queries(mut old: Vec<Query>, mut new: Vec<Query>) -> Vec<Query> {
+    let known: FxHashSet<_> = old.iter().map(Query::with_bindings).collect();
+    new.retain(|query| !known.contains(&query.with_bindings()));
+    old.append(&mut new);
+    old
+}

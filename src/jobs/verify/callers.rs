@@ -1,0 +1,222 @@
+//! The files that are neither schemas nor templates, but decide which schema is used or what
+//! becomes of its XML.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Verification;
+use super::schemas::Move;
+use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
+use crate::input::paths;
+use crate::input::source::Span;
+use crate::query::xpath::Query;
+use crate::site::callers::{Caller, Mention, NamedFile};
+use crate::site::counterparts::{is_edited, live};
+use crate::site::{Site, SiteFile};
+
+impl Verification<'_> {
+    /// Adds to `reports` what has changed in the callers and stylesheets that both folders have.
+    pub(super) fn compare_callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
+        let mut unsent = self.queries_no_longer_sent();
+        for (at, old) in self.old.site.files.iter().enumerate() {
+            let Some(counterpart) = self.counterparts.of(at) else {
+                continue;
+            };
+            let new = &self.new.site.files[counterpart];
+            let mut changes = Vec::from_iter(changed_stylesheet(old, new));
+            if let Some(before) = &old.caller {
+                changes.extend(self.changed_mentions(old, before, new));
+                changes.extend(self.templates_no_longer_named(old, before, new));
+                if changes.is_empty() && is_edited(old, new) {
+                    let queries = unsent.remove(&at).unwrap_or_default();
+                    changes.extend(queries.into_iter().filter_map(no_longer_sent));
+                }
+            }
+            if !changes.is_empty() {
+                let report = reports
+                    .entry(at)
+                    .or_insert_with(|| self.old.site.report(at));
+                report.findings.extend(changes);
+            }
+        }
+    }
+
+    /// A report for each new caller that names a schema which neither folder has, unless the old
+    /// site named it too.
+    pub(super) fn missing_schemas(&self) -> Vec<FileReport> {
+        let name = |mention: &Mention| mention.written.to_lowercase();
+        let old = self.old.site;
+        let known: FxHashSet<_> = missing(old).map(|(_, mention)| name(mention)).collect();
+        let mut reports = FxHashMap::default();
+        for (at, mention) in missing(self.new.site) {
+            let written = &mention.written;
+            if known.contains(&name(mention)) || !old.by_tail(written).is_empty() {
+                continue;
+            }
+            let message = format!("this names the schema {written}, which neither folder has");
+            let help = "correct the name, or add the schema to the new folder";
+            let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
+            let finding = finding.at_level(Level::Error).about([written]);
+            let report = reports.entry(at).or_insert_with(|| {
+                let mut report = self.new.site.report(at);
+                report.findings.clear();
+                report
+            });
+            report.findings.push(finding.case("only-new"));
+        }
+        reports.into_values().collect()
+    }
+
+    /// The queries in the old folder's code that nothing in the new folder asks, by the position of
+    /// their caller.
+    fn queries_no_longer_sent(&self) -> FxHashMap<usize, Vec<&Query>> {
+        let [old, new] = [self.old.site, self.new.site]
+            .map(|site| site.files.iter().flat_map(|item| &item.usage.queries));
+        let in_code = |query: &&Query| query.origin == Origin::Code;
+        let sent: FxHashSet<_> = new.filter(in_code).map(|query| &query.text).collect();
+        let mut unsent: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for query in old.filter(in_code) {
+            if !sent.contains(&query.text)
+                && let Some(span) = &query.span
+                && let Some(caller) = self.old.site.find(&span.source.path)
+            {
+                unsent.entry(caller).or_default().push(query);
+            }
+        }
+        unsent
+    }
+
+    /// A caller must name schemas that read and write as those that it named.
+    fn changed_mentions(&self, old: &SiteFile, caller: &Caller, new: &SiteFile) -> Vec<Finding> {
+        let mut changes = Vec::new();
+        let mut moved = FxHashSet::default();
+        for (before, after) in self.counterparts.paired_mentions(old, new) {
+            if let (&[from], &[to]) = (before.schemas(), after.schemas())
+                && !self.counterparts.are_paired(from, to)
+            {
+                moved.insert(before.span.key());
+                match &*self.effect_of_move((from, None), (to, None)) {
+                    Move::Harmless(warnings) => changes.extend_from_slice(warnings),
+                    Move::Harmful(digest) => changes.push(harmful_move(before, after, digest)),
+                }
+            }
+        }
+        let mentions = || new.caller.iter().flat_map(live);
+        let named: FxHashSet<_> = mentions().flat_map(Mention::schemas).collect();
+        let by_path: FxHashMap<_, _> = mentions()
+            .map(|it| (it.written.to_lowercase(), it))
+            .collect();
+        for before in live(caller).filter(|it| !moved.contains(&it.span.key())) {
+            let &[schema] = before.schemas() else {
+                continue;
+            };
+            let Some(expected) = self.counterparts.of(schema) else {
+                continue;
+            };
+            let written = &before.written;
+            match by_path.get(&written.to_lowercase()) {
+                Some(after) if !after.schemas().contains(&expected) => {
+                    changes.extend(self.still_names(schema, written, &before.span, &after.span));
+                }
+                None if !named.contains(&expected) => {
+                    let xsd = paths::display(&self.new.site.files[expected].relative);
+                    let message =
+                        format!("the new folder's copy names neither {written} nor {xsd}");
+                    let help = "if it uses another schema now, verify that one against this";
+                    let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
+                    let finding = finding.at_level(Level::Warning).about([written]);
+                    changes.push(finding.case("caller-moved"));
+                }
+                _ => {}
+            }
+        }
+        changes
+    }
+
+    /// The warning for a template or a caller that still names the old `schema`, as `written`.
+    pub(super) fn still_names(
+        &self,
+        schema: usize,
+        written: &str,
+        old: &Span,
+        new: &Span,
+    ) -> Option<Finding> {
+        let xsd = paths::display(&self.new.site.files[self.counterparts.of(schema)?].relative);
+        let message = format!("the new folder's copy still names {written}, and not {xsd}");
+        let help = "name the XSD; `convert --code` writes such a copy";
+        let finding = rules::XDR_REFERENCE.at(old, message, help).related_to(new);
+        Some(finding.about([written]).case("not-renamed"))
+    }
+
+    fn templates_no_longer_named(
+        &self,
+        old: &SiteFile,
+        caller: &Caller,
+        new: &SiteFile,
+    ) -> Vec<Finding> {
+        let named: FxHashSet<_> = new.caller.iter().flat_map(|it| &it.templates).collect();
+        let mut changes = Vec::new();
+        for &template in &caller.templates {
+            if self
+                .counterparts
+                .of(template)
+                .is_some_and(|at| !named.contains(&at))
+            {
+                let name = paths::display(&self.old.site.files[template].relative);
+                let message = format!("the new folder's copy no longer names the template {name}");
+                let help = "if it uses another template now, verify that one against this";
+                let finding = rules::TEMPLATE_CHANGED.in_file(&old.path, message, help);
+                changes.push(
+                    finding
+                        .at_level(Level::Warning)
+                        .about([name])
+                        .case("caller-template"),
+                );
+            }
+        }
+        changes
+    }
+}
+
+/// Each name in a site's callers that is meant for a schema and leads to no file.
+fn missing(site: &Site) -> impl Iterator<Item = (usize, &Mention)> {
+    let files = site.files.iter().enumerate();
+    let mentions =
+        files.flat_map(|(at, item)| item.caller.iter().flat_map(live).map(move |it| (at, it)));
+    mentions.filter(|(_, mention)| mention.target == NamedFile::Missing)
+}
+
+fn harmful_move(before: &Mention, after: &Mention, digest: &String) -> Finding {
+    let old = &before.written;
+    let new = &after.written;
+    let message = format!(
+        "the new folder's copy names {new} in place of {old}, and so reads or writes other data"
+    );
+    let help = "if that is meant, `xdr2xsd verify` of those two schemas shows what changes";
+    let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
+    let finding = finding.related_to(&after.span).about([new, old, digest]);
+    finding.case("caller-other-schema")
+}
+
+fn no_longer_sent(query: &Query) -> Option<Finding> {
+    let text = &query.text;
+    let message = format!("the new folder's copy no longer asks {text}");
+    let help = "check that what it asks now returns the rows that you want; one query is not compared with another";
+    let finding = rules::TEMPLATE_CHANGED.at(query.span.as_ref()?, message, help);
+    Some(
+        finding
+            .at_level(Level::Warning)
+            .about([text])
+            .case("caller-query"),
+    )
+}
+
+fn changed_stylesheet(old: &SiteFile, new: &SiteFile) -> Option<Finding> {
+    // `convert --code` renames the schemas in a stylesheet too.
+    if !paths::has_extension(&old.path, &["xsl", "xslt"]) || !is_edited(old, new) {
+        return None;
+    }
+    let message =
+        "the new folder has another version of this stylesheet, and stylesheets are not compared";
+    let finding = rules::TEMPLATE_CHANGED.in_file(&old.path, message, "review the change yourself");
+    Some(finding.at_level(Level::Warning).case("stylesheet"))
+}

@@ -1,0 +1,224 @@
+//! The links of a schema, and the one walk that follows them.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::{FileId, Files, Library, Unloaded, is_whole_file};
+use crate::input::source::Span;
+use crate::input::xml::{Node, ns};
+use crate::input::{limits, paths};
+use crate::schema::{xdr, xsd};
+
+/// A place where a schema names another file by a relative path.
+#[derive(Clone)]
+pub struct Link {
+    pub file: FileId,
+    pub kind: LinkKind,
+    /// A `schemaLocation`, or an `x-schema:` namespace.
+    pub written: SmolStr,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LinkKind {
+    Include,
+    Import,
+    XSchema,
+}
+
+/// A file that a schema loads, directly or not. A file that is loaded into two namespaces is two
+/// parts.
+pub struct Part {
+    pub library: Arc<Library>,
+    pub namespace: SmolStr,
+    /// The position of the document that first led to it, and that of the link there.
+    pub first_link: (usize, usize),
+}
+
+/// All that one schema loads. Among its documents, the schema itself has the position 0, and its
+/// parts follow.
+pub struct Parts<'f> {
+    pub(in crate::schema) files: &'f Files,
+    /// The namespace that the schema takes if it declares none.
+    pub(in crate::schema) known_as: Option<SmolStr>,
+    /// The schema's file, if the schema is all of it.
+    pub(in crate::schema) own_file: Option<FileId>,
+    pub(in crate::schema) own_links: Arc<[Link]>,
+    /// Breadth first.
+    pub all: Vec<Part>,
+    /// The links that give no schema.
+    pub(in crate::schema) broken: Vec<(Link, Unloaded)>,
+    /// By file and by each namespace that links have offered it.
+    positions: FxHashMap<(FileId, SmolStr), usize>,
+}
+
+impl Files {
+    /// The links of a schema element, in the order of its text.
+    pub fn links(&self, schema: Node) -> Vec<Link> {
+        if xdr::is_schema(schema) {
+            self.xdr_links(schema)
+        } else {
+            let links = schema.elements().filter_map(|child| self.xsd_link(child));
+            links.collect()
+        }
+    }
+
+    fn xsd_link(&self, node: Node) -> Option<Link> {
+        let kind = match node.local() {
+            "include" => LinkKind::Include,
+            "import" => LinkKind::Import,
+            _ => return None,
+        };
+        // The attributes of the xml: namespace are built in.
+        if node.namespace() != ns::XSD || node.value("namespace") == Some(ns::XML) {
+            return None;
+        }
+        let location = node.attribute("", "schemaLocation")?;
+        let path = xsd::located(&node.document.source.path, location.value())?;
+        Some(Link {
+            file: self.resolve(&path),
+            kind,
+            written: location.value().trim().into(),
+            span: location.span(),
+        })
+    }
+
+    /// The `x-schema:` namespaces of the types that a schema refers to, once each.
+    fn xdr_links(&self, schema: Node) -> Vec<Link> {
+        let mut links = Vec::new();
+        let mut seen = FxHashSet::default();
+        for node in schema.descendants() {
+            if matches!(node.local(), "element" | "attribute")
+                && let Some(reference) = node.attribute("", "type")
+                && let Some((prefix, _)) = reference.value().trim().split_once(':')
+                && let Some(uri) = node.raw.lookup_namespace_uri(Some(prefix))
+                && let Some(location) = uri.strip_prefix(xdr::LINK_SCHEME)
+                && !location.contains('#')
+                && seen.insert(uri)
+                && let Some(path) = paths::beside(&schema.document.source.path, location)
+            {
+                links.push(Link {
+                    file: self.resolve(&path),
+                    kind: LinkKind::XSchema,
+                    written: uri.into(),
+                    span: reference.span(),
+                });
+            }
+        }
+        links
+    }
+
+    /// Follows the links of a schema element. `known_as` is the namespace that it takes if it
+    /// declares none: that of a link to it, of its includer, or of the data around it.
+    pub fn parts(&self, schema: Node, known_as: Option<&str>) -> Parts<'_> {
+        let mut parts = Parts {
+            files: self,
+            known_as: known_as.map(SmolStr::from),
+            own_file: None,
+            own_links: self.links(schema).into(),
+            all: Vec::new(),
+            broken: Vec::new(),
+            positions: FxHashMap::default(),
+        };
+        if parts.own_links.is_empty() {
+            return parts;
+        }
+        let namespace = SmolStr::from(declared_namespace(schema).or(known_as).unwrap_or_default());
+        if is_whole_file(schema) {
+            parts.own_file = self.known(&schema.document.source.path);
+        }
+        if let Some(own) = parts.own_file {
+            parts.positions.insert((own, namespace.clone()), 0);
+        }
+        parts.walk(namespace);
+        parts
+    }
+}
+
+impl Parts<'_> {
+    fn walk(&mut self, own_namespace: SmolStr) {
+        let mut documents = vec![(Arc::clone(&self.own_links), own_namespace, 0)];
+        let mut from = 0;
+        while let Some((links, namespace, depth)) = documents.get(from).cloned() {
+            for (at, link) in links.iter().enumerate() {
+                let offered = (link.file, link.offer(&namespace));
+                if self.positions.contains_key(&offered) {
+                    continue;
+                }
+                let library = match self.files.linked_by(link) {
+                    Ok(library) => library,
+                    Err(cause) => {
+                        self.broken.push((link.clone(), cause));
+                        continue;
+                    }
+                };
+                let namespace = SmolStr::from(library.namespace.as_deref().unwrap_or(&offered.1));
+                let taken = (link.file, namespace.clone());
+                if let Some(&known) = self.positions.get(&taken) {
+                    self.positions.insert(offered, known);
+                } else if depth >= limits::INCLUDE_DEPTH {
+                    self.broken.push((link.clone(), Unloaded::TooDeep));
+                } else {
+                    self.positions.insert(offered, documents.len());
+                    self.positions.insert(taken, documents.len());
+                    documents.push((Arc::clone(&library.links), namespace.clone(), depth + 1));
+                    self.all.push(Part {
+                        library,
+                        namespace,
+                        first_link: (from, at),
+                    });
+                }
+            }
+            from += 1;
+        }
+    }
+
+    /// The position of the document that a file becomes when it is offered a namespace.
+    pub(in crate::schema) fn position(&self, file: FileId, namespace: &SmolStr) -> Option<usize> {
+        self.positions.get(&(file, namespace.clone())).copied()
+    }
+
+    /// Follows the links of one of the parts, as if that were a schema by itself.
+    pub fn of_part(&self, part: &Part) -> Self {
+        let root = part.library.root.node();
+        self.files.parts(root, Some(&part.namespace))
+    }
+}
+
+impl Files {
+    fn linked_by(&self, link: &Link) -> Result<Arc<Library>, Unloaded> {
+        let library = self.library(link.file)?;
+        if xdr::is_schema(library.root.node()) == (link.kind == LinkKind::XSchema) {
+            Ok(library)
+        } else {
+            Err(Unloaded::NoSchema)
+        }
+    }
+}
+
+impl Link {
+    /// The namespace that the linked file takes if it declares none.
+    fn offer(&self, includer: &SmolStr) -> SmolStr {
+        match self.kind {
+            LinkKind::Include => includer.clone(),
+            LinkKind::Import => SmolStr::default(),
+            LinkKind::XSchema => self.written.clone(),
+        }
+    }
+}
+
+impl Library {
+    pub(in crate::schema) fn links(&self) -> &[Link] {
+        &self.links
+    }
+}
+
+pub(super) fn declared_namespace(schema: Node<'_>) -> Option<&str> {
+    if !xdr::is_schema(schema) {
+        return schema.value("targetNamespace");
+    }
+    let target = schema.attribute(ns::XML_SQL, "target-namespace")?;
+    Some(target.value().trim()).filter(|uri| !uri.is_empty())
+}

@@ -1,0 +1,90 @@
+//! Checks `xsd:pattern` facets, and the values in a schema that must match them.
+//!
+//! The compiler is not shown their values, since it misreads XSD's regular expressions.
+
+use rustc_hash::FxHashMap;
+
+use super::model::{Facet, Schema, Type, TypeId};
+use crate::diagnostics::{Finding, rules};
+use crate::input::limits;
+use crate::input::source::{Span, SpanKey};
+use crate::types::{Pattern, PatternError, WhiteSpace};
+
+pub fn check(schema: &Schema, findings: &mut Vec<Finding>) {
+    let types = || (0..schema.types.len()).map(|at| Type::Defined(TypeId(at)));
+    let mut patterns = FxHashMap::default();
+    for facet in types().flat_map(|of| facets(schema, of, "pattern")) {
+        match Pattern::new(&facet.value) {
+            Ok(pattern) => _ = patterns.insert(facet.span.key(), pattern),
+            Err(PatternError::Unchecked) => {}
+            Err(PatternError::Malformed(cause)) => {
+                let cause = format!("the pattern {} is not valid: {cause}", facet.value);
+                let finding = will_not_load(&facet.span, &cause, "correct the pattern");
+                findings.push(finding.case("pattern").about([&facet.value]));
+            }
+        }
+    }
+    if patterns.is_empty() {
+        return;
+    }
+    let mut check =
+        |of, value: &str, span| findings.extend(mismatch(schema, &patterns, of, value, span));
+    for element in schema.all_elements() {
+        if let Some(value) = &element.default {
+            check(schema.element_type(element), value, &element.span);
+        }
+    }
+    for attribute in schema.all_attributes() {
+        if let Some(value) = &attribute.default {
+            check(schema.attribute_type(attribute), value, &attribute.span);
+        }
+    }
+    for of in types() {
+        let Some(base) = schema.base(of) else {
+            continue;
+        };
+        for facet in facets(schema, of, "enumeration") {
+            check(base, &facet.value, &facet.span);
+        }
+    }
+}
+
+fn facets<'s>(schema: &'s Schema, of: Type, name: &str) -> impl Iterator<Item = &'s Facet> {
+    let all = schema.facets(of).iter();
+    all.filter(move |facet| facet.name == name)
+}
+
+/// A value must match one pattern of each type that its own derives from.
+fn mismatch(
+    schema: &Schema,
+    patterns: &FxHashMap<SpanKey, Pattern>,
+    of: Type,
+    value: &str,
+    span: &Span,
+) -> Option<Finding> {
+    // Whether white space counts depends on facets too, so a match in any form will do.
+    let forms = [
+        WhiteSpace::Preserve,
+        WhiteSpace::Replace,
+        WhiteSpace::Collapse,
+    ]
+    .map(|form| form.apply(value));
+    let matches = |facet: &Facet| {
+        let pattern = patterns.get(&facet.span.key());
+        pattern.is_none_or(|pattern| forms.iter().any(|form| pattern.is_match(form)))
+    };
+    for step in schema.ancestry(of).take(limits::DERIVATION_DEPTH) {
+        if let Some(first) = facets(schema, step, "pattern").next()
+            && !facets(schema, step, "pattern").any(matches)
+        {
+            let cause = format!("\"{value}\" does not match the pattern {}", first.value);
+            let finding = will_not_load(span, &cause, "correct the value or the pattern");
+            return Some(finding.case("pattern-value").about([value, &first.value]));
+        }
+    }
+    None
+}
+
+fn will_not_load(span: &Span, cause: &str, help: &str) -> Finding {
+    rules::INVALID_XSD.at(span, format!("this XSD will not load: {cause}"), help)
+}

@@ -1,0 +1,231 @@
+//! Which file of the new side stands for each of the old.
+//!
+//! Templates and callers are paired by name, and each use of a schema in them is followed to what
+//! it names now. A schema is paired with its namesake, or else with the one that its uses went to.
+
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+
+use super::callers::{Caller, Mention};
+use super::outputs::numbered;
+use super::template::{Reference, Template, align};
+use super::{Site, SiteFile};
+use crate::diagnostics::FileKind;
+use crate::input::paths::xsd_path;
+
+pub struct Counterparts<'a> {
+    old: &'a Site,
+    new: &'a Site,
+    /// The new file or folder, as it was named.
+    new_root: &'a Path,
+    /// By position on the old side.
+    positions: Vec<Option<usize>>,
+    /// The old schemas whose counterpart has another name.
+    renamed: FxHashSet<usize>,
+    /// The new schemas that an old use now leads to.
+    pub successors: FxHashSet<usize>,
+    pub old_has_xdr: bool,
+    /// Whether some of that XDR has become an XSD in the new folder.
+    some_are_converted: bool,
+    /// Whether the new folder has a schema that `convert` does not write, and so is a copy of the
+    /// whole site.
+    pub new_is_whole_site: bool,
+}
+
+impl<'a> Counterparts<'a> {
+    /// `is_one_folder` says that both sides are the same folder.
+    pub fn new(old: &'a Site, new: &'a Site, new_root: &'a Path, is_one_folder: bool) -> Self {
+        let mut counterparts = Self {
+            old,
+            new,
+            new_root,
+            positions: Vec::new(),
+            renamed: FxHashSet::default(),
+            successors: FxHashSet::default(),
+            old_has_xdr: old.files.iter().any(|item| item.kind() == FileKind::Xdr),
+            some_are_converted: false,
+            new_is_whole_site: false,
+        };
+        let mut outputs = FxHashSet::default();
+        for item in &old.files {
+            let namesake = counterparts.in_new(&item.relative);
+            let mut xsd = counterparts.xsd_of(item);
+            // An XSD that the old folder has too is no conversion, as long as the XDR is still there.
+            let had_xsd = || old.find(&xsd_path(&item.path)).is_some();
+            if xsd.is_some() && namesake.is_some() && !is_one_folder && had_xsd() {
+                xsd = None;
+            }
+            if item.kind() == FileKind::Xdr {
+                outputs.extend(xsd);
+            }
+            let position = if item.named {
+                new.files.iter().position(|other| other.named)
+            } else {
+                xsd.or(namesake)
+            };
+            counterparts.positions.push(position);
+        }
+        let schemas = old.files.iter().filter(|item| item.is_schema());
+        let mut namesakes = schemas.filter_map(|item| counterparts.in_new(&item.relative));
+        counterparts.new_is_whole_site = namesakes.any(|at| !outputs.contains(&at));
+        counterparts.some_are_converted = !outputs.is_empty();
+
+        for (from, to) in counterparts.uses() {
+            counterparts.successors.insert(to);
+            if counterparts.positions[from].is_none() {
+                counterparts.positions[from] = Some(to);
+                counterparts.renamed.insert(from);
+            }
+        }
+        counterparts
+    }
+
+    /// For each use of a schema file that both sides have, the old schema and the new.
+    fn uses(&self) -> Vec<(usize, usize)> {
+        let mut uses = Vec::new();
+        for (old, new) in self.pairs() {
+            if let (Some(before), Some(after)) =
+                (&old.recognised.template, &new.recognised.template)
+            {
+                for (was, is) in paired_requests(before, after) {
+                    let from = old.schema_of(was).and_then(|(_, target)| target);
+                    let to = new.schema_of(is).and_then(|(_, target)| target);
+                    uses.extend(from.zip(to));
+                }
+            }
+            for (before, after) in self.paired_mentions(old, new) {
+                if let (&[from], &[to]) = (before.schemas(), after.schemas()) {
+                    uses.push((from, to));
+                }
+            }
+        }
+        uses
+    }
+
+    /// Each old file that has a counterpart, with that.
+    fn pairs(&self) -> impl Iterator<Item = (&'a SiteFile, &'a SiteFile)> {
+        let positions = self.old.files.iter().zip(&self.positions);
+        positions.filter_map(|(old, new)| Some((old, &self.new.files[(*new)?])))
+    }
+
+    fn in_new(&self, relative: &Path) -> Option<usize> {
+        self.new.find(&self.new_root.join(relative))
+    }
+
+    fn xsd_of(&self, item: &SiteFile) -> Option<usize> {
+        match item.kind() {
+            FileKind::Xdr | FileKind::Data => self.in_new(&xsd_path(&item.relative)),
+            _ => None,
+        }
+    }
+
+    pub fn of(&self, at: usize) -> Option<usize> {
+        self.positions[at]
+    }
+
+    pub fn is_renamed(&self, at: usize) -> bool {
+        self.renamed.contains(&at)
+    }
+
+    /// Whether an XDR schema has no XSD yet, though others have.
+    pub fn is_left_as_xdr(&self, at: usize) -> bool {
+        let is_xdr = |at: usize| self.new.files[at].kind() == FileKind::Xdr;
+        self.some_are_converted
+            && self.of(at).is_some_and(is_xdr)
+            && self.xsd_of(&self.old.files[at]).is_none()
+    }
+
+    /// The namesake of an old file, where the new folder has that as well as its XSD.
+    pub fn kept_beside_xsd(&self, at: usize) -> Option<usize> {
+        let item = &self.old.files[at];
+        self.xsd_of(item)?;
+        let namesake = self.in_new(&item.relative)?;
+        (self.of(at) != Some(namesake)).then_some(namesake)
+    }
+
+    /// Whether the two schemas are compared in any case.
+    pub fn are_paired(&self, old: usize, new: usize) -> bool {
+        self.of(old) == Some(new) || self.kept_beside_xsd(old) == Some(new)
+    }
+
+    /// The XSD of the schema at `position` in a data file, whose first schema became `first`.
+    pub fn numbered(&self, first: &SiteFile, position: usize) -> Option<usize> {
+        self.new.find(&numbered(&first.path, position))
+    }
+
+    /// Pairs each name of a schema in an old caller with the one that stands in its place, where
+    /// that is clear.
+    pub fn paired_mentions<'c>(
+        &self,
+        old: &'c SiteFile,
+        new: &'c SiteFile,
+    ) -> Vec<(&'c Mention, &'c Mention)> {
+        let (Some(before), Some(after)) = (&old.caller, &new.caller) else {
+            return Vec::new();
+        };
+        if !is_edited(old, new) {
+            return live(before).zip(live(after)).collect();
+        }
+        let expected = |mention: &Mention| self.of(*mention.schemas().first()?);
+        let all_expected: FxHashSet<_> = live(before).filter_map(expected).collect();
+        let named: FxHashSet<_> = live(after).flat_map(Mention::schemas).collect();
+        let mut gone = only_in(before, after);
+        gone.retain(|it| expected(it).is_none_or(|at| !named.contains(&at)));
+        let mut come = only_in(after, before);
+        come.retain(|it| it.schemas().iter().any(|at| !all_expected.contains(at)));
+        match (&gone[..], &come[..]) {
+            ([before], [after]) => vec![(before, after)],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl SiteFile {
+    /// The reference that governs one of a template's requests, and the file that it leads to.
+    pub fn schema_of(&self, request: usize) -> Option<(&Reference, Option<usize>)> {
+        let template = self.recognised.template.as_ref()?;
+        let at = template.requests[request].reference?;
+        Some((&template.references[at], self.targets[at]))
+    }
+}
+
+/// The position of each request of an old template, with that of the one in its place.
+pub fn paired_requests(old: &Template, new: &Template) -> Vec<(usize, usize)> {
+    /// The text of each query, and `None` for each updategram or DiffGram.
+    fn texts(template: &Template) -> Vec<Option<&String>> {
+        let requests = template.requests.iter();
+        requests.map(|it| Some(&it.query.as_ref()?.text)).collect()
+    }
+    let pairs = align(&texts(old), &texts(new)).into_iter();
+    pairs.filter_map(|(was, is)| was.zip(is)).collect()
+}
+
+/// The names of schemas in a caller, less those in comments.
+pub fn live(caller: &Caller) -> impl Iterator<Item = &Mention> {
+    caller.mentions.iter().filter(|mention| !mention.in_comment)
+}
+
+fn only_in<'c>(caller: &'c Caller, other: &Caller) -> Vec<&'c Mention> {
+    let known: FxHashSet<_> = live(other).map(|it| it.written.to_lowercase()).collect();
+    let is_own = |mention: &&Mention| !known.contains(&mention.written.to_lowercase());
+    live(caller).filter(is_own).collect()
+}
+
+/// Whether two files differ in more than the names of schemas and the kind of their line ends.
+pub fn is_edited(old: &SiteFile, new: &SiteFile) -> bool {
+    without_schema_names(old) != without_schema_names(new)
+}
+
+fn without_schema_names(item: &SiteFile) -> Option<String> {
+    let source = item.source(&mut Vec::new())?;
+    let mut text = String::new();
+    let mut done = 0;
+    for mention in item.caller.iter().flat_map(|caller| &caller.mentions) {
+        let range = mention.span.range();
+        text.push_str(source.text.get(done..range.start).unwrap_or_default());
+        done = range.end;
+    }
+    text.push_str(source.text.get(done..)?);
+    Some(text.replace('\r', ""))
+}
