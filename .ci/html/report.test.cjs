@@ -124,7 +124,7 @@ onPage("the changed word is marked in the diff and the picture", {}, async (page
 });
 
 onPage("the first screen answers, and shows the change on data", { viewport: { width: 1280, height: 720 } }, async (page) => {
-  assert.match(await page.textContent(".answer"), /^Do not merge/);
+  assert.match(await page.textContent(".answer"), /^Do not deploy/);
   for (const part of [".change h3", ".example .rows table", ".example .removed", ".example .added", ".change svg"]) {
     const box = await page.locator(part).first().boundingBox();
     assert.ok(box.y + box.height <= 720, part);
@@ -134,8 +134,7 @@ onPage("the first screen answers, and shows the change on data", { viewport: { w
 
 onPage("a link from a file opens the fold around its change", {}, async (page) => {
   await page.click("#unfold");
-  await page.locator(".folded[data-rule=view-added] > summary").click();
-  await page.locator(".folded[data-rule=view-added] a").first().click();
+  await page.locator(".finding[data-rule=view-added] a").first().click();
   assert.ok(await page.locator(".change:target").isVisible());
 });
 

@@ -23,6 +23,8 @@ pub struct Excerpt {
     pub text: String,
     /// The bytes of `text` to underline.
     pub mark: Range<usize>,
+    /// If the mark is a start tag that goes on past `text`, the whole tag.
+    pub whole_tag: Option<String>,
 }
 
 impl Location {

@@ -68,7 +68,7 @@ fn starts_with_choices(head: &str, lists: &[&[&str]]) -> bool {
     rests.any(|rest| starts_with_choices(rest, others))
 }
 
-/// Version 0.1.0 wrote no marker at first. Each of its formats has a fixed opening, and our name at
+/// The first two releases wrote no marker. Each of their formats has a fixed opening, and our name at
 /// a fixed place.
 fn is_unmarked_document(head: &str, text: &str) -> bool {
     const JSON: &str = r#"{"format_version":1,"tool_version":"0.1.0","job":""#;
@@ -96,7 +96,7 @@ fn is_unmarked_document(head: &str, text: &str) -> bool {
 }
 
 /// Text and GitHub's format had no fixed opening. Such a report starts with one of a few lines, and
-/// its outcome is a line with, or soon after, one of our fixed sentences.
+/// has one of our fixed sentences close to the line with its outcome.
 fn is_unmarked_text(text: &str) -> bool {
     const HEADINGS: [&str; 5] = [
         "What changed",
@@ -122,11 +122,12 @@ fn is_unmarked_text(text: &str) -> bool {
         "failed",
         "not compared",
     ];
-    const SENTENCES: [&str; 4] = [
+    const SENTENCES: [&str; 5] = [
         "from a model built on Microsoft's documentation, not from SQLXML itself.",
         "Nothing was compared, so this does not show that the same data is read or written.",
         "`xdr2xsd explain RULE` says more about a rule.",
         "No SQL was compared.",
+        "Do not merge or deploy this yet: mend the errors first.",
     ];
     let first = text.lines().next().unwrap_or_default();
     let (word, rest) = first.split_once(' ').unwrap_or_default();
@@ -140,8 +141,9 @@ fn is_unmarked_text(text: &str) -> bool {
         return false;
     }
     let lines: Vec<_> = text.lines().collect();
-    let is_ours = |line: &&str| SENTENCES.iter().any(|sentence| line.ends_with(sentence));
-    let has_outcome = |at: usize| starts_with_choices(lines[at], &[&OUTCOMES, &[": "]]);
-    (0..lines.len())
-        .any(|at| has_outcome(at) && lines[at.saturating_sub(3)..=at].iter().any(is_ours))
+    let is_ours = |line: &&str| SENTENCES.iter().any(|sentence| line.contains(sentence));
+    lines.iter().enumerate().any(|(at, line)| {
+        let nearby = &lines[at.saturating_sub(3)..lines.len().min(at + 2)];
+        starts_with_choices(line, &[&OUTCOMES, &[": "]]) && nearby.iter().any(is_ours)
+    })
 }

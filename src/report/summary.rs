@@ -118,9 +118,9 @@ impl<'a> Summary<'a> {
         if !others.is_empty() {
             let schemas = count(others.len(), "other schema");
             if self.report.stopped == 0 && others.iter().all(is_sound) {
-                sentences.push(format!("{schemas} had no mapping to compare."));
+                sentences.push(format!("There was no mapping to compare in {schemas}."));
             } else {
-                sentences.push(format!("{schemas} could not be compared."));
+                sentences.push(format!("Could not compare {schemas}."));
             }
         }
         sentences

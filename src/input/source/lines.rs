@@ -9,6 +9,8 @@ use crate::input::paths;
 /// Characters of a long line kept before a span, and from its start on.
 const BEFORE: usize = 60;
 const AFTER: usize = 120;
+/// The longest start tag that is kept whole, in bytes.
+const TAG_BYTES: usize = 4096;
 /// Generated schemas are often one line, so columns are counted from checkpoints this many bytes
 /// apart.
 const CHECKPOINT: usize = 4096;
@@ -84,6 +86,12 @@ impl Index {
         };
         let shift = |at: usize| at - from + lead.len();
         let mark = shift(start)..shift(floor_boundary(text, range.end.clamp(start, to)));
+        let whole_tag = if range.end > to && text[start..].starts_with('<') {
+            let end = range.end.min(start + TAG_BYTES).min(text.len());
+            Some(text[start..floor_boundary(text, end)].to_owned())
+        } else {
+            None
+        };
 
         Location {
             path: paths::display(&source.path),
@@ -92,6 +100,7 @@ impl Index {
             excerpt: Some(Excerpt {
                 text: format!("{lead}{}{tail}", &text[from..to]),
                 mark,
+                whole_tag,
             }),
         }
     }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::markup::{Room, badge, code, codes, prose, text};
+use super::markup::{Room, badge, code, codes, joined, prose, text};
 use super::{example, side_by_side};
 use crate::diagnostics::{Excerpt, FileKind, FileReport, Finding, Job, Location, QueryReport};
 use crate::report::diff;
@@ -97,6 +97,11 @@ fn source(location: &Location, room: &Room) -> Markup {
 }
 
 fn marked_line(excerpt: &Excerpt) -> Markup {
+    // Any attribute of a tag may be the one that changed.
+    if let Some(tag) = &excerpt.whole_tag {
+        let lines = tag.lines().map(|line| text(line.trim()));
+        return html! { pre { mark { (joined(lines, "\n    ")) } } };
+    }
     let before = excerpt.text[..excerpt.mark.start].trim_start();
     let marked = &excerpt.text[excerpt.mark.clone()];
     let after = &excerpt.text[excerpt.mark.end..];

@@ -71,18 +71,17 @@ pub fn render(report: &Report) -> String {
 fn header(outline: &ReportOutline<'_>) -> Markup {
     let conclusion = &outline.conclusion;
     let job = outline.report.job;
-    let mut paragraphs = [&conclusion.sentences, &outline.opening];
     // An audit opens with its answer.
-    if job == Job::Audit {
-        paragraphs.reverse();
-    }
-    let [answer, remark] = paragraphs.map(|sentences| prose(&sentences.join(" ")));
+    let (answer, remarks) = match job {
+        Job::Audit => (&outline.opening, &conclusion.sentences),
+        _ => (&conclusion.sentences, &outline.opening),
+    };
     html! {
         header class=(class(conclusion.tone)) {
             p.job { "xdr2xsd " (job.label()) }
             h1 { span { (conclusion.outcome) ":" } " " (conclusion.findings) }
-            p.answer { (answer) }
-            p { (remark) }
+            @for sentence in answer { p.answer { (prose(sentence)) } }
+            p { (prose(&remarks.join(" "))) }
         }
     }
 }

@@ -99,7 +99,7 @@ impl<'a> Sections<'a> {
         self.anchors.insert(finding, anchor.clone());
         let nodes = self.changed_nodes.entry(item.file);
         let nodes = nodes.or_insert_with(|| ChangedNodes::of(item.file));
-        let picture = self.room.fit(|| nodes.picture(finding));
+        let picture = self.room.fit(|| nodes.picture(finding).unwrap_or_default());
         html! {
             article class={ "change " (class(item.weight())) } id=(anchor) {
                 h3 { (finding::headline(finding)) " " (self.path(item)) }

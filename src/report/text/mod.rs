@@ -92,7 +92,9 @@ impl Page<'_> {
     ) -> fmt::Result {
         for sentence in sentences {
             let length = sentence.chars().count();
-            if width > 0 && width + 1 + length <= COLUMNS && self.out.ends_with('.') {
+            // A flag at the end of a line, or a figure at the start of the next, would run together.
+            let is_distinct = self.out.ends_with('.') && !sentence.starts_with(char::is_numeric);
+            if width > 0 && width + 1 + length <= COLUMNS && is_distinct {
                 self.out.push(' ');
                 width += 1;
             } else if width > 0 {

@@ -1,5 +1,7 @@
 //! Reports of real runs: their shapes, their agreement, and the commands in `docs/ci.md`.
 
+mod html;
+mod lookalikes;
 mod stored_baselines;
 
 use std::fs;

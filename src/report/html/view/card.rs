@@ -44,14 +44,26 @@ fn line(ink: Ink, left: impl Into<String>, right: impl Into<String>) -> Line {
 #[derive(Clone, Copy)]
 pub enum Marks<'a> {
     All,
-    Only(&'a OutlineNode),
+    /// One change of one node, which `own` shows without the node's other changes.
+    Only {
+        marked: &'a OutlineNode,
+        own: &'a OutlineNode,
+    },
 }
 
-impl Marks<'_> {
+impl<'a> Marks<'a> {
     pub fn include(self, node: &OutlineNode) -> bool {
         match self {
             Self::All => node.differs(),
-            Self::Only(marked) => std::ptr::eq(marked, node),
+            Self::Only { marked, .. } => std::ptr::eq(marked, node),
+        }
+    }
+
+    /// The node as it is to be drawn.
+    fn drawn(self, node: &'a OutlineNode) -> &'a OutlineNode {
+        match self {
+            Self::Only { own, .. } if self.include(node) => own,
+            _ => node,
         }
     }
 }
@@ -81,11 +93,11 @@ pub fn text<'a>(layout: &Layout<'a>, card: &Card<'a>, marks: Marks<'_>) -> Text 
 }
 
 fn head(card: &Card<'_>, marks: Marks<'_>) -> Vec<Line> {
-    let node = card.node;
+    let node = marks.drawn(card.node);
     let is_continued = card.role == Role::Continuation;
-    let is_marked = marks.include(node) && !is_continued;
+    let is_marked = marks.include(card.node) && !is_continued;
     let remark = match (card.parent, is_marked) {
-        _ if is_continued && matches!(marks, Marks::Only(_)) => String::new(),
+        _ if is_continued && matches!(marks, Marks::Only { .. }) => String::new(),
         _ if is_continued => "continued".to_owned(),
         (None, true) => format!("entry point: {}", verdict_in_words(node)),
         (None, false) => "entry point".to_owned(),
@@ -191,6 +203,7 @@ fn column(name: &str, node: &OutlineNode, marks: Marks<'_>) -> Vec<Line> {
         let column = side.and_then(|side| side.column.as_deref());
         return vec![line(Ink::Column, name, column.unwrap_or_default())];
     }
+    let node = marks.drawn(node);
     let ink = Ink::Changed(node.verdict);
     let mut lines = vec![line(ink, name, verdict_in_words(node))];
     let [Some(old), Some(new)] = node.sides() else {

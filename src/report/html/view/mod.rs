@@ -3,6 +3,7 @@
 mod card;
 mod layout;
 mod nodes;
+mod own_change;
 mod picture;
 
 use layout::{Card, Layout};
@@ -45,18 +46,14 @@ impl<'a> ChangedNodes<'a> {
         Self { layout, by_label }
     }
 
-    /// The card of the node that a difference is about, with no other difference marked. Nothing if
+    /// The card of the node that a difference is about, with no other difference marked. `None` if
     /// the finding is about no node that differs.
-    pub fn picture(&self, finding: &Finding) -> Markup {
+    pub fn picture(&self, finding: &Finding) -> Option<Markup> {
         // The first name of a difference is the node that differs.
-        let label = finding.identity.names.first();
-        match (
-            &self.layout,
-            label.and_then(|label| self.by_label.get(label)),
-        ) {
-            (Some(layout), Some((card, node))) => picture::single(layout, card, node),
-            _ => Markup::default(),
-        }
+        let label = finding.identity.names.first()?;
+        let (card, node) = self.by_label.get(label)?;
+        let own = own_change::of(finding, node)?;
+        Some(picture::single(self.layout.as_ref()?, card, node, &own))
     }
 }
 

@@ -83,14 +83,19 @@ fn open_figures(figures: &[Figure<'_, '_>]) -> usize {
     figures.len()
 }
 
-/// One card by itself, with one node marked.
-pub fn single<'a>(layout: &Layout<'a>, card: &Card<'a>, marked: &OutlineNode) -> Markup {
-    let marks = Marks::Only(marked);
+/// One card by itself, with one node marked and drawn as `own`.
+pub fn single<'a>(
+    layout: &Layout<'a>,
+    card: &Card<'a>,
+    marked: &OutlineNode,
+    own: &OutlineNode,
+) -> Markup {
+    let marks = Marks::Only { marked, own };
     let words = card::text(layout, card, marks);
     let label = format!("{} in the view", printable(&card.node.name));
     html! {
         svg width=(WIDTH + 2) height=(height_of(&words) + 2) role="group" aria-label=(label) {
-            g.card.(class(marked.verdict)).changed[marks.include(card.node)] transform="translate(1 1)" {
+            g.card.(class(own.verdict)).changed[marks.include(card.node)] transform="translate(1 1)" {
                 (face(&words, 0))
             }
         }
