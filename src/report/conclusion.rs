@@ -40,7 +40,7 @@ impl Conclusion {
         if report.has_errors() && report.baseline_written {
             sentences.push("They are now in the baseline, but they are not fixed.".into());
         } else if is_audit {
-            if has_steps {
+            if has_steps && !report.has_errors() {
                 sentences.push("Follow the numbered steps.".into());
             }
             if breaks && !report.has_errors() {

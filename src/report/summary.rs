@@ -90,40 +90,35 @@ impl<'a> Summary<'a> {
         sentences.iter().map(printable).collect()
     }
 
-    fn compared(&self) -> Vec<String> {
-        if self.verdicts.total() == 0 {
-            return Vec::new();
-        }
-        let compared = self
-            .report
-            .files
-            .iter()
-            .filter(|file| file.verdict.is_some());
+    fn compared(&self) -> Option<String> {
+        let files = || self.report.files.iter();
+        let compared = files().filter(|file| file.verdict.is_some());
         let inline = compared.filter(|file| !file.kind.is_schema()).count();
         let schemas = self.verdicts.total() - inline;
         let mut parts = counts([(schemas, "schema"), (inline, "inline schema")]);
-        let mut remark = "";
-        match self.queries.total() {
-            0 => remark = "; no queries of yours were given or found",
-            queries => parts.push(format!("{} of your queries", number(queries))),
+        if parts.is_empty() {
+            return None;
         }
-        let mut sentences = vec![format!("Compared {}{remark}.", listed(parts))];
-        let files = self.report.files.iter();
-        let others: Vec<_> = files
-            .filter(|file| file.kind.is_schema() && file.verdict.is_none())
-            .collect();
-        let is_sound = |file: &&FileReport| {
+        parts.push(match self.queries.total() {
+            0 => "found no queries of yours".to_owned(),
+            queries => format!("{} of your queries", number(queries)),
+        });
+        let parts = listed(parts);
+
+        let others = files().filter(|file| file.kind.is_schema() && file.verdict.is_none());
+        let is_sound = |file: &FileReport| {
             file.output.is_some() && file.findings.iter().all(|it| it.level == Level::Note)
         };
-        if !others.is_empty() {
-            let schemas = count(others.len(), "other schema");
-            if self.report.stopped == 0 && others.iter().all(is_sound) {
-                sentences.push(format!("There was no mapping to compare in {schemas}."));
-            } else {
-                sentences.push(format!("Could not compare {schemas}."));
+        let amount = count(others.clone().count(), "other schema");
+        let remark = match self.report.job {
+            _ if others.clone().next().is_none() => String::new(),
+            _ if self.report.stopped > 0 || !others.clone().all(is_sound) => {
+                format!("; {amount} could not be compared")
             }
-        }
-        sentences
+            Job::Verify => format!("; {amount} had no separate mapping"),
+            _ => format!("; {amount} had no mapping"),
+        };
+        Some(format!("Compared {parts}{remark}."))
     }
 
     /// The figures that a brief report leaves out.
@@ -238,7 +233,7 @@ fn left_out(report: &Report) -> Vec<String> {
     let mut sentences = Vec::new();
     if !report.unsearched.is_empty() {
         let files = count(report.unsearched.len(), "binary, large or unreadable file");
-        sentences.push(format!("Did not search {files}."));
+        sentences.push(format!("Skipped {files}."));
     }
     if !report.idle_exclusions.is_empty() {
         let quoted = |pattern: &str| format!("\"{}\"", shorten(pattern, PATTERN_CHARS));

@@ -329,7 +329,7 @@ fn files_that_were_not_searched_are_counted_in_every_format() {
         for format in Format::ALL {
             let output = report.render(*format);
             let is_told =
-                output.contains("Did not search 3 binary") || output.contains(r#""unsearched": 3"#);
+                output.contains("Skipped 3 binary") || output.contains(r#""unsearched": 3"#);
             assert!(is_told, "{format}");
         }
     }

@@ -35,17 +35,18 @@ pub fn write(out: &mut String, report: &Report, paint: Paint, detail: Detail) ->
     if is_verbose {
         writeln!(page.out, "{}", paint.with(DIM, MARKER))?;
     }
-    page.sentences(0, &outline.opening)?;
-    for section in &outline.sections {
-        page.section(section)?;
-    }
-    if is_verbose {
+    let ending = outline.closing.iter().chain(&outline.hints);
+    if outline.sections.is_empty() && !is_verbose {
+        page.sentences(0, outline.opening.iter().chain(ending))?;
+    } else {
+        page.sentences(0, &outline.opening)?;
+        for section in &outline.sections {
+            page.section(section)?;
+        }
         page.files(&outline)?;
-    }
-    if is_verbose || !outline.sections.is_empty() {
         page.paragraph();
+        page.sentences(0, ending)?;
     }
-    page.sentences(0, outline.hints.iter().chain(&outline.closing))?;
 
     let conclusion = &outline.conclusion;
     let counts = format!(": {}.", conclusion.findings);
@@ -123,6 +124,9 @@ impl Page<'_> {
 
     /// A line for each file, with the user's queries under it.
     fn files(&mut self, outline: &ReportOutline<'_>) -> fmt::Result {
+        if !self.is_verbose {
+            return Ok(());
+        }
         let paint = self.paint;
         let labels = outline.files.iter().map(|row| row.status.label());
         let width = labels.map(str::len).max().unwrap_or(0);
