@@ -30,6 +30,7 @@ mod options;
 mod query;
 mod report;
 mod schema;
+mod server_test;
 mod shred;
 mod site;
 mod typed_xml;

@@ -38,6 +38,13 @@ pub struct Verify {
     /// The schema or folder as it is to be
     #[arg(value_parser = paths::parser())]
     new: PathBuf,
+    /// Also write a test to run on your own SQLXML server, into a new folder
+    #[arg(long, value_name = "DIR", value_parser = paths::parser())]
+    write_server_test: Option<PathBuf>,
+    /// Add the results that your server recorded in that folder to the verdict
+    #[arg(long, value_name = "DIR", value_parser = paths::parser())]
+    #[arg(conflicts_with = "write_server_test")]
+    server_test: Option<PathBuf>,
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
@@ -113,6 +120,8 @@ impl Verify {
         self.selection.apply(&mut options);
         self.profile.apply(&mut options);
         self.queries.apply(&mut options)?;
+        options.write_server_test = self.write_server_test;
+        options.server_test = self.server_test;
         let both = [old.clone(), new.clone()];
         reporting::run(self.reporting, &self.reading, &both, options, |options| {
             xdr2xsd::verify(&old, &new, options)

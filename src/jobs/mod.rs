@@ -5,6 +5,7 @@ mod audit;
 mod convert;
 mod progress;
 mod run;
+mod server_test;
 mod shred;
 mod sql;
 mod typed_xml;

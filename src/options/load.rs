@@ -116,6 +116,15 @@ impl fmt::Display for LoadOption {
 }
 
 impl super::Options {
+    /// The settings of the bulk loader that differ from its defaults, in a fixed order.
+    pub(crate) fn loader_settings(&self) -> impl Iterator<Item = LoadOption> {
+        let settings = LoadProperty::ALL.into_iter().map(|property| LoadOption {
+            property,
+            is_on: self.loads_with(property),
+        });
+        settings.filter(|setting| setting.is_on != setting.property.is_on_by_default())
+    }
+
     /// The value of a property of the bulk loader. If it is set twice, the last setting wins.
     pub(crate) fn loads_with(&self, property: LoadProperty) -> bool {
         if property == LoadProperty::KeepIdentity && self.new_identities {

@@ -37,6 +37,10 @@ pub struct Options {
     pub new_identities: bool,
     /// The properties that are set on the bulk loader.
     pub load_options: Vec<LoadOption>,
+    /// In `verify`, also write a test for a real SQLXML server to this folder.
+    pub write_server_test: Option<PathBuf>,
+    /// In `verify`, add the results that were recorded in such a folder to the report.
+    pub server_test: Option<PathBuf>,
     /// Namespace URIs for the prefixes in queries.
     pub namespaces: BTreeMap<String, String>,
     /// Values for the `$parameters` in queries. They beat a template's defaults.

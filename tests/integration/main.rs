@@ -17,6 +17,7 @@ mod loads;
 mod reports;
 mod rules;
 mod schemas;
+mod server_test;
 mod shred;
 mod site;
 mod site_verify;

@@ -2,7 +2,8 @@
 //!
 //! A block is `LANG before FILE` or `LANG after FILE`. The after files are laid over the before
 //! files, and an empty one is deleted. In a `bytes` block, `\xNN` is a byte. A schema may leave out
-//! its root element.
+//! its root element. A page that reads a server test in `test` has it written first, and `STAMP`
+//! stands for the stamp of its first check.
 
 use std::fs;
 
@@ -35,6 +36,7 @@ fn content(language: &str, text: &str) -> Vec<u8> {
 /// Writes the files of one side, and returns how many there were.
 fn lay_out(site: &Site, page: &str, side: &str) -> usize {
     let mut written = 0;
+    let mut in_server_test = Vec::new();
     for block in page.split("```").skip(1).step_by(2) {
         let (info, text) = block.split_once('\n').unwrap();
         let Some((language, name)) = info.split_once(&format!(" {side} ")) else {
@@ -42,10 +44,22 @@ fn lay_out(site: &Site, page: &str, side: &str) -> usize {
         };
         if text.is_empty() {
             fs::remove_file(site.path(name)).unwrap();
+        } else if name.starts_with("test/") {
+            in_server_test.push((name, language, text));
         } else {
             site.write(name, content(language, text));
         }
         written += 1;
+    }
+    if page.contains("--server-test test`") {
+        _ = fs::remove_dir_all(site.path("test"));
+        site.run(&command(page).replace("--server-test", "--write-server-test"));
+        let manifest: serde_json::Value =
+            serde_json::from_str(&site.read("test/server-test.json")).unwrap();
+        let stamp = manifest["pairs"][0]["checks"][0]["stamp"].as_str().unwrap();
+        for (name, language, text) in in_server_test {
+            site.write(name, content(language, &text.replace("STAMP", stamp)));
+        }
     }
     written
 }

@@ -16,6 +16,7 @@ mod audit;
 mod conversion;
 mod files;
 mod schemas;
+mod server_test;
 mod templates;
 mod typed_xml;
 mod views;
@@ -25,6 +26,7 @@ pub(crate) use audit::*;
 pub(crate) use conversion::*;
 pub(crate) use files::*;
 pub(crate) use schemas::*;
+pub(crate) use server_test::*;
 pub(crate) use templates::*;
 pub(crate) use typed_xml::*;
 pub(crate) use views::*;
@@ -78,6 +80,7 @@ impl Rule {
             conversion::ALL,
             views::ALL,
             writes::ALL,
+            server_test::ALL,
             templates::ALL,
             audit::ALL,
             typed_xml::ALL,

@@ -5,8 +5,10 @@ use rustc_hash::FxHashSet;
 use super::{Run, Subject};
 use crate::diagnostics::{FileReport, Finding, Level, rules};
 use crate::input::paths;
+use crate::jobs::server_test::ServerTest;
 use crate::query::xpath::Query;
 use crate::schema::{Mapping, Model};
+use crate::server_test::Compared;
 use crate::site::template::Updategram;
 use crate::verify::{self, Writers};
 
@@ -20,7 +22,9 @@ impl Run<'_> {
         if !is_mapping && matches!(old.mapping.model, Model::Xdr(_)) {
             return false;
         }
-        let is_abridged = self.compare_libraries(&old, &new, report);
+        // A server test needs the entry points and probes of libraries too.
+        let is_abridged = !self.server_test.is_some_and(ServerTest::is_being_written)
+            && self.compare_libraries(&old, &new, report);
         let old = self.prepare(old, is_abridged, &mut report.findings);
         let new = self.prepare(new, is_abridged, &mut report.findings);
         let (Some(old), Some(new)) = (old, new) else {
@@ -45,6 +49,15 @@ impl Run<'_> {
         if queries.is_empty() && old.usage.is_written() {
             let own_file = paths::display(&old.extent.source.path);
             demote_hazards_of_reading(&mut report.findings[first..], &own_file);
+        }
+        if is_mapping && let Some(test) = self.server_test {
+            test.add(&Compared {
+                schemas: [&old.extent, &new.extent],
+                mappings,
+                queries: &queries,
+                findings: &report.findings[first..],
+                data: self.data.paths_for(&[&old.mapping.view, &new.mapping.view]),
+            });
         }
         true
     }

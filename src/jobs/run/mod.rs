@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use libraries::Libraries;
 
+use super::server_test::ServerTest;
 use crate::diagnostics::{FileKind, FileReport, Finding, rules};
 use crate::input::paths;
 use crate::input::source::Span;
@@ -24,6 +25,8 @@ pub struct Run<'a> {
     pub flags: &'a FlagQueries,
     pub options: &'a Options,
     pub data: &'a DataFiles,
+    /// Is given each pair of mappings that is compared.
+    server_test: Option<&'a ServerTest<'a>>,
     libraries: Libraries,
 }
 
@@ -69,8 +72,14 @@ impl<'a> Run<'a> {
             flags,
             options,
             data,
+            server_test: None,
             libraries: Libraries::default(),
         }
+    }
+
+    pub fn with_server_test(mut self, test: Option<&'a ServerTest<'a>>) -> Self {
+        self.server_test = test;
+        self
     }
 
     /// The schemas of the file that `report` is about. `None` if it is no XML.

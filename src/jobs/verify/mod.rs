@@ -12,6 +12,7 @@ use schemas::Moves;
 use super::Ticker;
 use super::assemble::{add_new_site, assemble, in_order};
 use super::run::Run;
+use super::server_test::{ServerTest, Tested};
 use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, rules};
 use crate::input::paths;
 use crate::options::Options;
@@ -35,6 +36,13 @@ use crate::verify::DataFiles;
 /// # Ok::<(), xdr2xsd::Error>(())
 /// ```
 pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error> {
+    if options.brief && options.write_server_test.is_some() {
+        // The test runs the probes of warnings.
+        let mut detailed = options.clone();
+        detailed.brief = false;
+        return verify(old, new, &detailed);
+    }
+    let server_test = ServerTest::open([old, new], options)?;
     let old_site = Site::survey(&[old], Some(new), options)?;
     let new_site = Site::survey(&[new], Some(old), options)?;
     let folders = old.is_dir();
@@ -59,7 +67,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     let is_one_folder = folders && old.canonicalize().ok() == new.canonicalize().ok();
     let counterparts = Counterparts::new(&old_site, &new_site, new, is_one_folder);
     let job = Verification {
-        old: Run::new(&old_site, &flags, &data, options),
+        old: Run::new(&old_site, &flags, &data, options).with_server_test(server_test.as_ref()),
         new: Run::new(&new_site, &flags, &data, options),
         old_libraries: old_site.libraries_of(|at| counterparts.of(at).is_some()),
         new_libraries: new_site.libraries_of(|_| true),
@@ -70,8 +78,14 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     drop(job);
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
+    let tested = match server_test {
+        Some(test) => test.finish(&mut files)?,
+        None => Tested::default(),
+    };
 
     let mut report = assemble(Job::Verify, &old_site, files, options);
+    report.server_test_folder = tested.folder;
+    report.server_test = tested.counts;
     add_new_site(&mut report, &new_site);
     Ok(report)
 }

@@ -1,0 +1,169 @@
+//! One query, made ready for the server.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+use super::manifest::Question;
+use super::results::Unordered;
+use crate::diagnostics::Finding;
+use crate::input::xml::{is_name_char, is_ncname};
+use crate::query::conversions::Coercion;
+use crate::query::sql::{Plan, SCHEMA_PREFIX, Style, plan};
+use crate::query::xpath::{self, Query};
+use crate::types::Typing;
+use crate::view::{Kind, Node, Rows, View};
+
+pub struct Check {
+    /// With every prefix bound, and only the bindings that it uses.
+    pub query: Query,
+    /// The model's statement under the old schema.
+    pub select: Option<String>,
+    pub question: Question,
+    /// For an entry point of a file that the schema loads, the new and the old file that declare
+    /// it.
+    pub libraries: Vec<PathBuf>,
+}
+
+impl Check {
+    /// `assumptions` are the old schema's findings of that rule.
+    pub fn new(query: &Query, [old, new]: [&View; 2], assumptions: &[Finding]) -> Self {
+        let planned = plan(old, query);
+        let printed = match &planned.statement {
+            Ok(statement) => statement.print(Style::Full),
+            Err(refused) => Err(refused.clone()),
+        };
+        // The server may answer what the model refuses, as it may a recursive XDR.
+        let under_new = printed.is_err().then(|| plan(new, query));
+        let (view, answering) = match &under_new {
+            Some(under_new) => (new, under_new),
+            None => (old, &planned),
+        };
+        let question = Question {
+            query: query.with_bindings(),
+            unordered: unordered(view, query, answering),
+            refusal: printed.as_ref().err().map(|why| why.message.clone()),
+            assumptions: involved(assumptions, &planned),
+        };
+        Self {
+            query: with_schema_prefix_bound(trimmed(query), &answering.touched),
+            select: printed.ok(),
+            question,
+            libraries: Vec::new(),
+        }
+    }
+}
+
+/// The query without the bindings that it does not use.
+fn trimmed(query: &Query) -> Query {
+    let is_used = |prefix: &str| query.text.contains(&format!("{prefix}:"));
+    let mut trimmed = query.clone();
+    trimmed
+        .namespaces
+        .retain(|prefix, _| is_ncname(prefix) && is_used(prefix));
+    let parameters: Vec<_> = query.text.split('$').skip(1).map(leading_name).collect();
+    trimmed
+        .params
+        .retain(|name, _| parameters.contains(&name.as_str()));
+    trimmed
+}
+
+fn leading_name(text: &str) -> &str {
+    text.split(|c| !is_name_char(c)).next().unwrap_or_default()
+}
+
+/// SQLXML does not know that an unbound `tns:` stands for any namespace, so each namespace gets a
+/// prefix: `tns`, `tns2` and so on.
+fn with_schema_prefix_bound(mut query: Query, touched: &[&Node]) -> Query {
+    if query.namespaces.contains_key(SCHEMA_PREFIX) {
+        return query;
+    }
+    let mut prefixes = BTreeMap::new();
+    let unbound = format!("{SCHEMA_PREFIX}:");
+    let mut parts = query.text.split(&unbound);
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let mut names = touched.iter().map(|node| &node.name);
+        let name =
+            names.find(|name| name.local == leading_name(part) && !name.namespace.is_empty());
+        let next_prefix = match prefixes.len() {
+            0 => SCHEMA_PREFIX.to_owned(),
+            taken => format!("{SCHEMA_PREFIX}{}", taken + 1),
+        };
+        let prefix = match name {
+            Some(name) => prefixes.entry(&name.namespace).or_insert(next_prefix),
+            None => SCHEMA_PREFIX,
+        };
+        text += &format!("{prefix}:{part}");
+    }
+    for (uri, prefix) in prefixes {
+        query.namespaces.insert(prefix, uri.to_string());
+    }
+    query.text = text;
+    query
+}
+
+fn has_keyless_rows(node: &Node) -> bool {
+    let is_table = matches!(node.rows, Rows::Table { .. });
+    node.is_list() || (node.kind == Kind::Element && is_table && node.keys.is_empty())
+}
+
+/// The nodes of a query's result whose rows no `sql:key-fields` orders.
+fn unordered(view: &View, query: &Query, planned: &Plan) -> Unordered {
+    let mut unordered = Unordered::default();
+    let Some(top) = planned.returned.first() else {
+        return unordered;
+    };
+    // The top element is sorted by the keys of every step that leads to it.
+    let steps = xpath::parse(&query.text).map_or(Vec::new(), |path| path.steps);
+    let is_step = |node: &Node| {
+        let mut names = steps.iter().filter_map(|step| step.name);
+        node.kind == Kind::Element && names.any(|name| name.local == node.name.local)
+    };
+    let mut touched = planned.touched.iter();
+    if touched.any(|node| is_step(node) && has_keyless_rows(node)) {
+        unordered.insert("", top.to_string());
+    }
+
+    // Nodes are told apart by their own names and their parents'. If those fit two, order counts.
+    let mut ordered = FxHashSet::default();
+    let mut keyless = Vec::new();
+    for parent in &planned.returned {
+        for child in view.children(parent) {
+            let names = (parent.name.local.as_str(), child.to_string());
+            if has_keyless_rows(child) {
+                keyless.push(names);
+            } else {
+                ordered.insert(names);
+            }
+        }
+    }
+    keyless.retain(|names| !ordered.contains(names));
+    for (parent, child) in keyless {
+        unordered.insert(parent, child);
+    }
+    unordered
+}
+
+/// The assumptions about a node that the query reads, or about the whole schema.
+fn involved(assumptions: &[Finding], planned: &Plan) -> Vec<String> {
+    let touched = planned.touched.iter();
+    let names: FxHashSet<_> = touched.map(|node| node.name.local.as_str()).collect();
+    let mut involved = Vec::new();
+    let compares_number_as_text = planned.compared.iter().any(|(node, coercion)| {
+        let typing = node.value.as_ref().map(|value| value.typing);
+        *coercion == Coercion::Text && typing == Some(Typing::Number)
+    });
+    if compares_number_as_text {
+        involved.push("a typed number does not equal its quoted form".into());
+    }
+    for assumption in assumptions {
+        let subject = assumption.identity.names.first();
+        let name = subject.and_then(|subject| subject.rsplit(['/', '@']).next());
+        if name.is_none_or(|name| names.contains(name)) {
+            involved.push(assumption.message.clone());
+        }
+    }
+    involved
+}

@@ -1,0 +1,25 @@
+//! Writes a test for the user's own SQLXML, and reads its results.
+//!
+//! Each compared pair of schemas becomes a [`Pair`] with its checks. `write` puts those in a folder
+//! with a `manifest`. `judge` reads the `results` by that manifest and not by the checks that this
+//! version would choose, so a stored folder keeps its meaning.
+
+mod check;
+mod findings;
+mod folder;
+mod judge;
+mod manifest;
+mod outcome;
+mod pair;
+mod results;
+mod schemas;
+mod templates;
+mod write;
+
+pub use findings::LOAD_CASE;
+pub use folder::Folder;
+pub use judge::judge;
+pub use manifest::Manifest;
+pub use outcome::QuotedNumber;
+pub use pair::{Compared, Pair};
+pub use write::write;

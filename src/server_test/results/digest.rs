@@ -1,0 +1,126 @@
+//! A digest of a node and all that it holds, in memory that depends only on its depth.
+//!
+//! Children are hashed in order. But the digests of adjacent unordered rows are added up first,
+//! which compares them as a multiset.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+use sha2::{Digest, Sha256};
+use smol_str::SmolStr;
+
+use super::NoAnswer;
+use super::reader::{Reader, Tag, Token};
+
+/// An element or a text that has been read to its end.
+#[derive(Clone)]
+pub struct Digested {
+    /// How many tokens precede it.
+    pub position: u64,
+    /// The element's local name, or `text()`.
+    pub name: SmolStr,
+    pub digest: u128,
+    /// A bit for each attribute and child. Similar rows differ in few bits.
+    pub likeness: u64,
+}
+
+struct OpenElement {
+    node: Digested,
+    hasher: Sha256,
+    /// The name of the unordered rows that were read last, and the sum of their digests.
+    rows: Option<(SmolStr, u128)>,
+}
+
+/// Reads the next node. `None` at the end of the element around it.
+pub fn next_node(reader: &mut Reader) -> Result<Option<Digested>, NoAnswer> {
+    let mut open = Vec::new();
+    loop {
+        let position = reader.position;
+        let node = match reader.read()? {
+            Token::Start(tag) => {
+                open.push(OpenElement::new(tag, position));
+                continue;
+            }
+            Token::Text(text) => Digested {
+                position,
+                name: SmolStr::new_static("text()"),
+                digest: finish(Sha256::new_with_prefix("text").chain_update(text)),
+                likeness: 0,
+            },
+            Token::End => match open.pop() {
+                Some(element) => element.close(),
+                None => return Ok(None),
+            },
+        };
+        let Some(parent) = open.last_mut() else {
+            return Ok(Some(node));
+        };
+        let is_unordered = reader.unordered.contains(&parent.node.name, &node.name);
+        parent.add(node, is_unordered);
+    }
+}
+
+impl OpenElement {
+    fn new(tag: Tag, position: u64) -> Self {
+        let mut hasher = Sha256::new_with_prefix("element");
+        hasher.update((tag.attributes.len() as u64).to_le_bytes());
+        // With its length, so that no text can pass for two.
+        let mut add = |text: &str| {
+            hasher.update((text.len() as u64).to_le_bytes());
+            hasher.update(text);
+        };
+        add(&tag.name.namespace);
+        add(&tag.name.local);
+        let mut likeness = 0;
+        for (name, value) in &tag.attributes {
+            add(&name.namespace);
+            add(&name.local);
+            add(value);
+            likeness ^= 1 << (FxBuildHasher.hash_one((name, value)) % 64);
+        }
+        let node = Digested {
+            position,
+            name: tag.name.local,
+            digest: 0,
+            likeness,
+        };
+        Self {
+            node,
+            hasher,
+            rows: None,
+        }
+    }
+
+    fn add(&mut self, child: Digested, is_unordered: bool) {
+        self.node.likeness ^= 1 << (child.digest % 64);
+        if let Some((name, sum)) = &mut self.rows
+            && *name == child.name
+        {
+            *sum = sum.wrapping_add(child.digest);
+            return;
+        }
+        self.end_rows();
+        if is_unordered {
+            self.rows = Some((child.name, child.digest));
+        } else {
+            self.hasher.update(child.digest.to_le_bytes());
+        }
+    }
+
+    fn end_rows(&mut self) {
+        if let Some((_, sum)) = self.rows.take() {
+            self.hasher.update(sum.to_le_bytes());
+        }
+    }
+
+    fn close(mut self) -> Digested {
+        self.end_rows();
+        self.node.digest = finish(self.hasher);
+        self.node
+    }
+}
+
+fn finish(hasher: Sha256) -> u128 {
+    let bytes = hasher.finalize();
+    u128::from_le_bytes(std::array::from_fn(|at| bytes[at]))
+}

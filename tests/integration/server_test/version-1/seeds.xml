@@ -1,0 +1,1 @@
+<Seed Id="1" Name="Kale"/>

@@ -1,0 +1,1 @@
+<new-9C8CED31FC8B76E9><Seed Id="1" Name="KALE"/></new-9C8CED31FC8B76E9>

@@ -1,0 +1,1 @@
+<old-9C8CED31FC8B76E9><Seed Id="1" Name="Kale"/></old-9C8CED31FC8B76E9>
