@@ -25,9 +25,11 @@ pub fn grade(findings: &mut Vec<Finding>, uses: Uses) {
             || (is(finding, &rules::ASSUMPTION) && case == "wildcard");
         let affects_writes = is(finding, &rules::WRITE_BEHAVIOUR);
         let is_only_queried = uses.queried && !uses.is_written();
+        let is_unused_write =
+            is_only_queried || (finding.only_in_bulk_load && uses.updated && !uses.bulk_loaded);
         if is_fault {
             finding.level = Level::Error;
-        } else if (affects_queries && uses.is_only_written()) || (affects_writes && is_only_queried)
+        } else if (affects_queries && uses.is_only_written()) || (affects_writes && is_unused_write)
         {
             finding.level = Level::Note;
         }

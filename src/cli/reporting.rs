@@ -3,11 +3,14 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use xdr2xsd::{Baseline, Format, Options, Policy, Report};
+use xdr2xsd::{Baseline, Format, Job, Options, Policy, Report};
 
 use super::flags::{ReadingFlags, Reporting};
 use super::outcome::{Failure, Outcome};
 use super::{output, overwriting, progress};
+
+const OUTDATED_BASELINE: &str = "this baseline was written by an earlier release, and can hide later edits to what it accepts.\n\
+    To renew it, review a run without --baseline, then run again with --write-baseline.\n";
 
 pub fn run(
     flags: Reporting,
@@ -26,6 +29,7 @@ pub fn run(
         }
         options.outlines |= *format == Format::Html;
     }
+    options.brief = shows_only_errors_in_full(&flags);
     overwriting::check_folders(&flags, paths)?;
 
     let on_terminal = std::io::stderr().is_terminal();
@@ -48,6 +52,9 @@ pub fn run(
     }
     if let Some(baseline) = &baseline {
         report.subtract(baseline);
+        if baseline.is_outdated() && report.job == Job::Verify && flags.write_baseline.is_none() {
+            output::note(OUTDATED_BASELINE);
+        }
     }
     for (path, format) in &flags.report {
         // A file is read later, when the run cannot be repeated with --verbose.
@@ -61,6 +68,13 @@ pub fn run(
     // The process ends here, and freeing the report of a large run takes a noticeable part of it.
     std::mem::forget(report);
     Ok(Outcome::failed_if(failed))
+}
+
+/// Whether the default text is all that the run produces, and no warning can become an error.
+fn shows_only_errors_in_full(flags: &Reporting) -> bool {
+    let is_default_text = flags.format == Format::Text && !flags.verbose && flags.report.is_empty();
+    let has_baseline = flags.baseline.is_some() || flags.write_baseline.is_some();
+    is_default_text && !has_baseline && flags.deny.is_empty()
 }
 
 fn policy(flags: &Reporting) -> Result<Policy, Failure> {

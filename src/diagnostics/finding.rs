@@ -37,6 +37,9 @@ pub struct Finding {
     /// disprove.
     #[serde(skip)]
     pub(crate) assumes_unequal_quoted_number: bool,
+    /// For a difference in writing, whether updategrams are unaffected.
+    #[serde(skip)]
+    pub(crate) only_in_bulk_load: bool,
     #[serde(skip)]
     pub(crate) identity: Identity,
     /// The findings that this one stands for, if it reports several at once. A baseline accepts it
@@ -141,6 +144,7 @@ impl Rule {
             affected_queries: Vec::new(),
             urgency: Urgency::OfRule,
             assumes_unequal_quoted_number: false,
+            only_in_bulk_load: false,
             identity: Identity::default(),
             covered: Vec::new(),
             former_message: None,
@@ -162,20 +166,28 @@ impl Finding {
         self
     }
 
-    /// Adds to the state of each of its identities.
+    /// The finding with `state` added to that of each of its identities.
     pub(crate) fn in_state(mut self, state: State) -> Self {
         self.add_state(state);
         self
     }
 
-    /// Takes over the state of a duplicate that is dropped.
-    pub(crate) fn absorb(&mut self, duplicate: &Self) {
-        self.add_state(duplicate.state());
-    }
-
-    fn add_state(&mut self, state: State) {
+    pub(crate) fn add_state(&mut self, state: State) {
         for identity in self.covered.iter_mut().chain([&mut self.identity]) {
             identity.state += state;
+        }
+    }
+
+    /// Takes on the state of a finding that it stands in for, such as a duplicate that is dropped.
+    pub(crate) fn absorb(&mut self, duplicate: &Self) {
+        let pairs = self.covered.iter().zip(&duplicate.covered);
+        let alike = pairs.take_while(|(a, b)| a.case == b.case && a.names == b.names);
+        if self.covered.is_empty() || alike.count() < duplicate.identities().len() {
+            return self.add_state(duplicate.state());
+        }
+        // Each keeps to itself, so that fixing one leaves the others accepted.
+        for (own, other) in self.covered.iter_mut().zip(&duplicate.covered) {
+            own.state += other.state;
         }
     }
 

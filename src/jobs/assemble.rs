@@ -111,20 +111,28 @@ fn drop_repeats(files: &mut [FileReport]) {
     if !files.iter().any(is_elsewhere) {
         return;
     }
-    let mut kept = FxHashMap::default();
-    let mut repeats = FxHashSet::default();
+    let mut alike = FxHashMap::<_, Vec<_>>::default();
     for (at, file) in files.iter().enumerate() {
         for (position, finding) in file.findings.iter().enumerate() {
             let related = finding.related.as_ref();
             let related = related.map(|place| (&place.path, place.line, place.column));
             let is_at_home = finding.location.path == file.path;
-            let rank = (finding.level, is_at_home, Reverse((at, position)));
-            let best = kept.entry((told(finding), related)).or_insert(rank);
-            if *best != rank {
-                let (_, _, Reverse(repeat)) = rank.min(*best);
-                repeats.insert(repeat);
-                *best = rank.max(*best);
-            }
+            let rank = (Reverse((finding.level, is_at_home)), (at, position));
+            alike
+                .entry((told(finding), related))
+                .or_default()
+                .push(rank);
+        }
+    }
+    let alike: Vec<_> = alike.into_values().collect();
+    let mut repeats = FxHashSet::default();
+    for mut ranks in alike {
+        ranks.sort();
+        let (_, kept) = ranks[0];
+        for &(_, (at, position)) in &ranks[1..] {
+            let repeat = files[at].findings[position].clone();
+            files[kept.0].findings[kept.1].absorb(&repeat);
+            repeats.insert((at, position));
         }
     }
     for (at, file) in files.iter_mut().enumerate() {
@@ -158,7 +166,13 @@ fn sort_findings(file: &mut FileReport) {
             .then(told(a).cmp(&told(b)))
             .then(b.level.cmp(&a.level))
     });
-    findings.dedup_by(|a, b| told(a) == told(b));
+    findings.dedup_by(|repeat, kept| {
+        let is_repeat = told(repeat) == told(kept);
+        if is_repeat {
+            kept.absorb(repeat);
+        }
+        is_repeat
+    });
 }
 
 fn told(finding: &Finding) -> (&str, usize, usize, &str, &str) {

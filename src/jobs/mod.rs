@@ -18,7 +18,7 @@ pub use audit::audit;
 pub use convert::{convert, convert_file};
 use progress::Ticker;
 pub use shred::{ShredFormat, Shredded, shred};
-pub use sql::{sql, xsd_name};
+pub use sql::{evaluate, sql, xsd_name};
 pub use typed_xml::{XmlColumn, collection, xquery};
 pub use verify::verify;
 pub use write_file::write_file;

@@ -5,15 +5,19 @@ use std::sync::Arc;
 
 use super::run::Run;
 use super::xsd_maker::XsdMaker;
+use crate::database::values::SqlValue;
+use crate::database::{Ident, Relation};
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, Refusal, Translation, rules};
 use crate::input::paths::xsd_path;
 use crate::input::source::Source;
 use crate::options::Options;
+use crate::query::run::{self, Database};
 use crate::query::sql::{Style, plan, warnings};
 use crate::query::xpath::Query;
 use crate::schema::Mapping;
 use crate::site::Site;
 use crate::site::flag_queries::FlagQueries;
+use crate::types::SqlType;
 use crate::verify::DataFiles;
 
 /// The T-SQL for one XPath query under a schema of either dialect.
@@ -49,6 +53,42 @@ pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation,
         finding.level = finding.level.min(Level::Warning);
     }
     Ok(Translation { text, findings })
+}
+
+/// The XML that a query returns for some rows, or the server's error. The tables all have the same
+/// `columns`, each a name and a SQL type. `None` if any of the input is unusable.
+///
+/// It lets the evidence tests check the evaluator behind examples, and is no part of the API.
+#[doc(hidden)]
+pub fn evaluate(
+    schema: &Path,
+    xpath: &str,
+    columns: &[(&str, &str)],
+    tables: &[(&str, Vec<Vec<Option<String>>>)],
+) -> Option<Result<String, String>> {
+    let mut database = Database::default();
+    for (name, rows) in tables {
+        let table = database.table(&Relation::new(None, Ident::new(*name)));
+        table.rows.resize(rows.len(), Vec::new());
+        for (at, (column, sql_type)) in columns.iter().enumerate() {
+            let sql_type = SqlType::parse(sql_type)?;
+            for (row, cells) in table.rows.iter_mut().zip(rows) {
+                if let Some(text) = cells.get(at)? {
+                    row.push((Ident::new(*column), SqlValue::parse(text, &sql_type).ok()?));
+                }
+            }
+            table.types.push((Ident::new(*column), sql_type));
+        }
+    }
+    let options = Options::default();
+    let mapping = with_file(schema, &options, &mut Vec::new(), only_mapping)?;
+    let query = Query::user(xpath, None, &options);
+    let output = run::run(&plan(&mapping.view, &query).statement.ok()?, &database);
+    Some(
+        output
+            .map(|output| output.xml)
+            .map_err(|failure| failure.to_string()),
+    )
 }
 
 /// The schema of the one file that a run is about.

@@ -76,6 +76,7 @@ fn result(item: &Item<'_>, fingerprints: &Fingerprints, job: Job) -> Value {
         "partialFingerprints": {
             "xdr2xsd/v1": fingerprints.version_1,
             "xdr2xsd/v2": fingerprints.version_2(),
+            "xdr2xsd/v3": fingerprints.version_3(),
         },
     });
     if let Some(other_place) = other_place {

@@ -70,7 +70,9 @@ pub fn views(
         let is_wanted = !options.brief || !finding.affected_queries.is_empty();
         is_wanted && !finding.is_error()
     });
-    run.list_entries(worst);
+    if !options.brief {
+        run.list_entries(worst);
+    }
     run.report.queries.append(&mut run.probes);
     report.findings.append(&mut findings);
     if options.outlines {

@@ -108,10 +108,7 @@ fn run(trials: impl Iterator<Item = Trial>, dialect: Dialect) {
         sizes.len()
     );
     assert!(sizes.iter().all(|rows| *rows <= MOST_ROWS));
-    assert!(
-        changed < 50 || of_queries > 0,
-        "no generated query has an example"
-    );
+    assert!(of_queries > 0, "no generated query has an example");
 }
 
 #[test]

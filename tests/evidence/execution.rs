@@ -67,7 +67,7 @@ fn run(trials: impl Iterator<Item = Trial>, dialects: &[Dialect]) {
         "{asked} queries: {filled} returned rows, and in {filtered} of those a predicate removed some"
     );
     assert!(
-        asked < 100 || (filled * 5 > asked * 2 && filtered * 10 > asked),
+        filled * 5 > asked * 2 && filtered * 10 > asked,
         "too few queries test anything"
     );
 }

@@ -1,7 +1,7 @@
 //! Evidence for the translator and the verifier, from generated mappings, rows and queries.
 //! `docs/verification.md` has the method.
 //!
-//! `EVIDENCE_SEEDS=5000` runs the seeds `0..5000`, and `EVIDENCE_SEEDS=17..18` runs one again.
+//! `EVIDENCE_SEEDS=5000` runs the seeds `0..5000` where a test usually runs fewer.
 
 // What is generated.
 mod database;
@@ -19,6 +19,8 @@ mod view;
 mod explicit;
 mod sqlite;
 // The tests.
+mod baselines;
+mod evaluator;
 mod examples;
 mod execution;
 mod mutation;
@@ -85,16 +87,11 @@ impl Drop for Trial {
     }
 }
 
+/// Never fewer than usual, since the tests also check that their trials covered enough.
 fn seeds(usual: u64) -> Range<u64> {
-    let Ok(text) = std::env::var("EVIDENCE_SEEDS") else {
-        return 0..usual;
-    };
-    let (first, end) = text.split_once("..").unwrap_or(("0", &text));
-    let number = |text: &str| {
-        text.parse()
-            .expect("EVIDENCE_SEEDS is a count, or FIRST..END")
-    };
-    number(first)..number(end)
+    let asked = std::env::var("EVIDENCE_SEEDS");
+    let count = asked.map_or(0, |text| text.parse().expect("EVIDENCE_SEEDS is a count"));
+    0..count.max(usual)
 }
 
 fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {

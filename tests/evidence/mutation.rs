@@ -273,10 +273,7 @@ fn assert_all_caught(caught: &BTreeMap<&str, usize>, but: &[&str]) {
         .map(|(name, _)| *name)
         .filter(|name| !caught.contains_key(name))
         .collect();
-    assert!(
-        caught.values().sum::<usize>() < 150 || missing == but,
-        "no trial had a harmful edit of {missing:?}"
-    );
+    assert_eq!(missing, but, "the edits that were harmful in no trial");
 }
 
 #[test]

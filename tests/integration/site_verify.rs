@@ -658,12 +658,12 @@ fn a_library_with_no_namespace_is_compared_in_that_of_its_includer() {
 }
 
 #[test]
-fn an_element_that_a_library_brings_is_told_to_a_site_that_writes() {
+fn an_element_that_a_library_brings_is_one_warning() {
     let include = "<xsd:include schemaLocation='library.xsd'/>";
     let seed = LOT.replace("Lot", "Seed");
     let site = twice(&[("main.xsd", xsd(&seed)), ("library.xsd", xsd(LOT))]);
     site.write("new/main.xsd", xsd(&format!("{include}{seed}")));
-    assert!(told(&site, "verify old new").is_empty());
+    assert_eq!(told(&site, "verify old new"), ["warning write-behaviour"]);
     site.write("old/load.vbs", loader(&["main.xsd"]));
     assert_eq!(told(&site, "verify old new"), ["warning write-behaviour"]);
 

@@ -96,7 +96,9 @@ impl Verification<'_> {
                 moved.insert(before.span.key());
                 match &*self.effect_of_move((from, None), (to, None)) {
                     Move::Harmless(warnings) => changes.extend_from_slice(warnings),
-                    Move::Harmful(digest) => changes.push(harmful_move(before, after, digest)),
+                    Move::Harmful { digest, state } => {
+                        changes.push(harmful_move(before, after, digest).in_state(*state));
+                    }
                 }
             }
         }

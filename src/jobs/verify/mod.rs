@@ -13,7 +13,7 @@ use super::Ticker;
 use super::assemble::{add_new_site, assemble, in_order};
 use super::run::Run;
 use super::server_test::{ServerTest, Tested};
-use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, rules};
+use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, State, rules};
 use crate::input::paths;
 use crate::options::Options;
 use crate::site::counterparts::Counterparts;
@@ -251,6 +251,40 @@ impl<'a> Verification<'a> {
         if is_readable(old) && is_readable(new) {
             self.compare_templates(old, new, report);
             self.compare_schemas(old, new, judged);
+        }
+        // Of several inline schemas, any one may have been left uncompared.
+        let report = &mut judged.report;
+        let is_compared = if new.is_template() {
+            new.recognised.inline_ids.is_empty() && is_readable(old)
+        } else {
+            report.writes.is_some()
+        };
+        if !is_compared {
+            self.tie_errors_to_text(new, &mut report.findings);
+        }
+    }
+
+    /// Nothing checks an edit to a schema that an error kept from being compared. So a baseline
+    /// accepts that error only while the text of the file, and of those that it loads, is
+    /// unchanged.
+    fn tie_errors_to_text(&self, new: &SiteFile, findings: &mut [Finding]) {
+        if self.new.options.brief || !findings.iter().any(Finding::is_error) {
+            return;
+        }
+        let mut state = State::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![new];
+        while let Some(file) = pending.pop() {
+            if let Some(source) = file.source(&mut Vec::new()) {
+                state += State::of(source.text.lines());
+            }
+            let unseen = file.loads.iter().filter(|at| seen.insert(**at));
+            pending.extend(unseen.map(|at| &self.new.site.files[*at]));
+        }
+        for finding in findings {
+            if finding.is_error() && finding.state() == State::default() {
+                finding.add_state(state);
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Judged, Verification};
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, State, rules};
 use crate::input::source::Span;
 use crate::input::xml::OwnedNode;
 use crate::query::sql;
@@ -23,9 +23,8 @@ pub type Moves = Memo<[Target; 2], Arc<Move>>;
 pub enum Move {
     /// The site reads and writes as before. These are the warnings.
     Harmless(Vec<Finding>),
-    /// In a finding's identity, this digest of the differences keeps a baseline that accepts the
-    /// move from accepting later edits to the schema.
-    Harmful(String),
+    /// These keep a baseline that accepts the move from accepting later edits to the schema.
+    Harmful { digest: String, state: State },
 }
 
 impl<'a> Verification<'a> {
@@ -133,13 +132,20 @@ impl<'a> Verification<'a> {
             let mut report = FileReport::new(String::new(), String::new(), old.kind());
             let before = self.old.read_whole(old, from.1.as_deref(), &mut report);
             let after = self.new.read_whole(new, to.1.as_deref(), &mut report);
+            let mut is_written = false;
             if let (Some(before), Some(after)) = (before, after) {
+                is_written = before.usage.is_written() || after.usage.is_written();
                 self.old.compare(before, after, &mut report);
             }
             let mut findings = report.findings;
+            if report.writes.is_none() {
+                self.tie_errors_to_text(new, &mut findings);
+            }
+            let state = findings.iter().map(Finding::state).sum();
             findings.retain(|finding| finding.level > Level::Note);
             if findings.iter().any(Finding::is_error) {
-                Arc::new(Move::Harmful(verify::digest_of_findings(&findings)))
+                let digest = verify::digest_of_findings(&findings, is_written);
+                Arc::new(Move::Harmful { digest, state })
             } else {
                 Arc::new(Move::Harmless(findings))
             }

@@ -96,9 +96,9 @@ impl Verification<'_> {
                 changes.extend(moved_path(before, after));
                 changes.extend_from_slice(warnings);
             }
-            Move::Harmful(digest) => {
+            Move::Harmful { digest, state } => {
                 let finding = other_schema(before, after, "which reads or writes other data than");
-                changes.push(finding.about([digest]));
+                changes.push(finding.about([digest]).in_state(*state));
             }
         }
     }

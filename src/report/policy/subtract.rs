@@ -7,7 +7,7 @@ use super::fingerprint::{Fingerprints, RelativePaths, fingerprints};
 use super::reworded::Unclaimed;
 use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Job, Level, Report, rules};
 
-/// Opens the help of a finding whose state is not the one that the baseline accepted.
+/// The help of a finding whose state is not the one that the baseline accepted.
 const CHANGED: &str = "the baseline accepted this, but the schema has changed here since then. Review the change, then write the baseline again";
 
 /// One identity of a finding, and the entry that accepts it.
@@ -84,10 +84,8 @@ fn mark_as_changed(finding: &mut Finding, job: Job) {
         || (finding.rule == rules::WRITE_BEHAVIOUR.id && finding.identity.case == "added");
     if is_addition && job == Job::Verify {
         finding.level = Level::Error;
-        finding.help = CHANGED.into();
-    } else if !finding.help.starts_with(CHANGED) {
-        finding.help = format!("{CHANGED}. As before: {}", finding.help);
     }
+    finding.help = CHANGED.into();
 }
 
 fn claims_by_fingerprint<'a>(

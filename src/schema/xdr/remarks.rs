@@ -4,7 +4,6 @@ use super::model::*;
 use crate::database::Relation;
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
-use crate::types::XdrType;
 use crate::view::Join;
 
 /// The remarks about the schema's own declarations, those of linked schemas aside.
@@ -27,7 +26,6 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
     findings.extend(column_by_type.map(typed_column));
     unreferenced(schema, &mut findings);
     findings.extend(links(&schema.units[0]));
-    findings.extend(money(schema));
     findings
 }
 
@@ -102,24 +100,6 @@ fn links(unit: &Unit) -> Option<Finding> {
             .at(&unit.span, message, help)
             .case("links"),
     )
-}
-
-fn money(schema: &Schema) -> Option<Finding> {
-    let is_fixed = |datatype: &Datatype| datatype.base == Some(XdrType::Fixed);
-    let own = schema.own_types();
-    let mut attributes = own.iter().flat_map(|owner| &owner.attributes);
-    let span = match attributes.find(|used| is_fixed(&used.datatype)) {
-        Some(used) => &used.span,
-        None => {
-            &own.iter()
-                .find(|declared| is_fixed(&declared.datatype))?
-                .span
-        }
-    };
-    let message = "fixed.14.4 and xsd:decimal were both taken to go through money in predicates";
-    let help =
-        "Microsoft's table also lists xsd:decimal under float; output is the same either way";
-    Some(rules::ASSUMPTION.at(span, message, help).case("money"))
 }
 
 /// `mapping` is that of an element that maps no column.

@@ -8,7 +8,7 @@ use crate::database::Relation;
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::Name;
-use crate::types::{Typing, XsdType};
+use crate::types::XsdType;
 use crate::view::View;
 
 /// The remarks about the declarations that make up `view`.
@@ -56,7 +56,6 @@ pub fn remarks(schema: &Schema, view: &View) -> Vec<Finding> {
 #[derive(Default)]
 struct Remarks {
     findings: Vec<Finding>,
-    told_of_money: bool,
     told_of_untyped: bool,
 }
 
@@ -122,13 +121,6 @@ impl Remarks {
             let finding = rules::ASSUMPTION.at(node.span, message, help);
             let finding = finding.case("xsd-prefix").about([label]);
             self.findings.push(finding.at_level(Level::Warning));
-        }
-        if builtin.typing() == Typing::Money && !self.told_of_money {
-            self.told_of_money = true;
-            let message = "xsd:decimal was taken to go through money in predicates";
-            let help = "Microsoft's table also lists it under float; output is the same either way";
-            let finding = rules::ASSUMPTION.at(node.span, message, help);
-            self.findings.push(finding.case("money"));
         }
     }
 

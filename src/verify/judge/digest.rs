@@ -1,5 +1,5 @@
-//! Sums up what a node outputs, apart from its own name. Baselines store these digests, so the
-//! recipe never changes.
+//! Sums up what a node outputs, apart from its own name, to recognise one that was renamed.
+//! Fingerprints hold these digests, so the recipe never changes.
 
 use std::collections::hash_map::Entry;
 
@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use crate::database::{Ident, Relation};
-use crate::diagnostics::Finding;
+use crate::diagnostics::{Finding, rules};
 use crate::query::conversions::Conversions;
 use crate::view::{ContentId, Kind, Node, Rows, View};
 
@@ -155,9 +155,14 @@ fn folded(name: &Ident) -> String {
 }
 
 /// Alike for two lists of the same findings, however they are worded or ordered.
-pub fn digest_of_findings(findings: &[Finding]) -> String {
+pub fn digest_of_findings(findings: &[Finding], is_written: bool) -> String {
     let mut facts = Vec::new();
     for finding in findings {
+        // When the recipe was fixed, these were notes, which it leaves out.
+        let is_of_mapping = ["mapping", "added"].contains(&finding.identity.case);
+        if finding.rule == rules::WRITE_BEHAVIOUR.id && is_of_mapping && !is_written {
+            continue;
+        }
         for identity in finding.identities() {
             let names = identity.names.join("\n");
             facts.push(format!("{} {} {names}", finding.rule, identity.case));

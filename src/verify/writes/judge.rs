@@ -143,6 +143,7 @@ fn finding(
         let in_new = pair.new.or_else(|| pairs.parent(pair)?.new);
         finding = finding.related_to(in_new.map_or(&pairs.new.span, |node| &node.span));
     }
+    finding.only_in_bulk_load = writers == [true, false];
     finding.identity = covered[0].clone();
     finding.covered = covered;
     finding.at_level(worst)

@@ -1,8 +1,8 @@
 //! Baselines that earlier releases wrote still accept their findings, and no others.
 //!
 //! For each job, `stored/baselines` holds what version 0.1.0 wrote (`-1.json`), the rule and place
-//! of each finding that it had then (`-places.txt`), and the first baseline of version 2
-//! (`-2.json`). Users have such files, so never edit them.
+//! of each finding that it had then (`-places.txt`), and the first baselines of versions 2 and 3
+//! (`-2.json`, `-3.json`). Users have such files, so never edit them.
 
 use std::collections::BTreeSet;
 
@@ -43,7 +43,7 @@ fn what_was_accepted_stays_accepted_however_it_is_worded_or_filed() {
     let site = stored_site();
     for job @ (name, _) in [AUDIT, CONVERT, VERIFY] {
         let places = site.read(&format!("baselines/{name}-places.txt"));
-        for version in [1, 2] {
+        for version in [1, 2, 3] {
             let left = left(&site, job, version);
             let back: Vec<_> = places.lines().filter(|at| left.contains(*at)).collect();
             assert!(back.is_empty(), "{name}-{version}.json: {back:#?}");
@@ -80,7 +80,10 @@ fn another_finding_in_the_place_of_an_accepted_one_is_new() {
         (AUDIT, "site/schemas/keepers.xdr", r#"relation="Hives""#, r#"relation="Keepers""#, "missing-join"),
     ];
     let site = stored_site();
-    for (job, version) in [(AUDIT, 1), (AUDIT, 2), (VERIFY, 1), (VERIFY, 2)] {
+    for (job, version) in [1, 2, 3]
+        .into_iter()
+        .flat_map(|it| [(AUDIT, it), (VERIFY, it)])
+    {
         let before = left(&site, job, version);
         for (_, file, from, to, rule) in edits.into_iter().filter(|edit| edit.0 == job) {
             let text = site.read(file);

@@ -181,14 +181,6 @@ fn xsd_gets_the_notes_that_xdr_gets() {
         "",
     );
 
-    let decimal = xsd_table("<xsd:attribute name='a' type='xsd:decimal'/>");
-    assert_remark(
-        &decimal,
-        &["note[assumption]", "money"],
-        "decimal",
-        "double",
-    );
-
     let choice = xsd_table(&format!("<xsd:choice>{COLUMN}</xsd:choice>"));
     assert_remark(
         &choice,

@@ -1,5 +1,6 @@
 //! Written examples of what `verify` says, and of the SQL that it compares.
 
+mod baselines;
 mod causes;
 mod constructs;
 mod examples;

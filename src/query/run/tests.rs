@@ -1,6 +1,4 @@
-//! Results that are worked out from the rules. `generated` holds the evaluator to SQLite.
-
-mod generated;
+//! Results that are worked out from the rules. The evidence tests hold the evaluator to SQLite.
 
 use super::evaluate::Evaluator;
 use super::{Database, Failure, Output, run};
