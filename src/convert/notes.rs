@@ -39,7 +39,7 @@ fn member_notes(declared: &ElementType) -> Vec<&Notes> {
     let mut all = Vec::new();
     group_notes(&declared.children, &mut all);
     all.extend(declared.children.elements().iter().map(|used| &used.notes));
-    all.extend(declared.attributes.iter().map(|used| &used.notes));
+    all.extend(declared.attributes.iter().map(|used| &*used.notes));
     all
 }
 

@@ -8,6 +8,8 @@ use xmltree::{EmitterConfig, XMLNode};
 
 use crate::input::xml::Escape;
 
+const MANY_CHILDREN: usize = 200;
+
 #[derive(Clone)]
 pub struct Element {
     inner: xmltree::Element,
@@ -119,12 +121,16 @@ impl Element {
     }
 
     pub fn print(self) -> String {
+        self.print_at(Some(0))
+    }
+
+    fn print_at(self, depth: Option<usize>) -> String {
         let mut config = EmitterConfig::new()
             .write_document_declaration(false)
             .pad_self_closing(false);
         config.perform_escaping = false;
         let mut bytes = Vec::with_capacity(4096);
-        self.lay_out(Some(0))
+        self.lay_out(depth)
             .write_with_config(&mut bytes, config)
             .expect("writing balanced elements to memory cannot fail");
         String::from_utf8(bytes).expect("xmltree writes UTF-8")
@@ -144,8 +150,11 @@ impl Element {
         };
         let inner_depth = depth.map(|depth| depth + 1);
         inner.children.reserve(2 * children.len() + 1);
+        // The tree that xmltree prints is many times larger than its text.
+        let prints_one_by_one = children.len() > MANY_CHILDREN;
         for child in children {
             let node = match child {
+                Child::Element(element) if prints_one_by_one => XMLNode::Text(element.print_at(inner_depth)),
                 Child::Element(element) => XMLNode::Element(element.lay_out(inner_depth)),
                 Child::Text(text) | Child::Comment(text) => XMLNode::Text(text),
                 Child::BlankLine => {

@@ -3,6 +3,7 @@
 mod check;
 mod files;
 mod sharing;
+mod sparse;
 pub mod xdr;
 pub mod xsd;
 

@@ -4,7 +4,7 @@ use smol_str::SmolStr;
 
 use super::{Attribute, Name, Node};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Markup {
     Element {
         name: Name,
@@ -16,7 +16,7 @@ pub enum Markup {
     Comment(String),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct MarkupAttribute {
     pub name: Name,
     /// The prefix that it had, to be kept if it is free.

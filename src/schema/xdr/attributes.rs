@@ -38,8 +38,8 @@ impl Reader<'_> {
             datatype,
             required,
             default: node.value("default").map(SmolStr::from),
-            mapping: common.mapping,
-            notes: common.notes,
+            mapping: common.mapping.into(),
+            notes: common.notes.into(),
             span: node.span(),
         });
     }
@@ -108,7 +108,7 @@ impl Reader<'_> {
                 mapping: declared.mapping.clone(),
                 join_spans: Vec::new(),
                 inherited: Vec::new(),
-                notes: Notes::default(),
+                notes: Notes::default().into(),
                 span: declared.span.clone(),
             });
         }
@@ -148,10 +148,10 @@ impl Reader<'_> {
             datatype,
             required: required || declared.required,
             default: default.or_else(|| declared.default.clone()),
-            mapping: common.mapping.over(&declared.mapping),
+            mapping: common.mapping.over(&declared.mapping).into(),
             join_spans: common.join_spans,
             inherited,
-            notes: common.notes,
+            notes: common.notes.into(),
             span: node.span(),
         };
         if common.mapping.contradict(&declared.mapping) {

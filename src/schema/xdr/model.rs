@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 use crate::database::{Ident, Relation};
 use crate::input::source::Span;
 use crate::input::xml::{Markup, MarkupAttribute, Name};
+use crate::schema::sparse::{Sparse, blank};
 use crate::types::XdrType;
 use crate::view::{Aspect, Join, Limit};
 
@@ -132,8 +133,8 @@ pub struct AttributeType {
     pub datatype: Datatype,
     pub required: bool,
     pub default: Option<SmolStr>,
-    pub mapping: Annotations,
-    pub notes: Notes,
+    pub mapping: Sparse<Annotations>,
+    pub notes: Sparse<Notes>,
     pub span: Span,
 }
 
@@ -145,12 +146,12 @@ pub struct AttributeUse {
     pub datatype: Datatype,
     pub required: bool,
     pub default: Option<SmolStr>,
-    pub mapping: Annotations,
+    pub mapping: Sparse<Annotations>,
     /// Where each of the joins in `mapping` stands.
     pub join_spans: Vec<Span>,
     /// What the reference leaves to its type.
     pub inherited: Vec<Aspect>,
-    pub notes: Notes,
+    pub notes: Sparse<Notes>,
     pub span: Span,
 }
 
@@ -185,7 +186,7 @@ pub struct Annotations {
 }
 
 /// What people and other tools wrote on a declaration.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Notes {
     /// The comments just before it.
     pub comments: Vec<String>,
@@ -198,6 +199,9 @@ pub struct Notes {
     pub foreign_attributes: Vec<MarkupAttribute>,
     pub foreign_elements: Vec<Markup>,
 }
+
+blank!(Annotations);
+blank!(Notes);
 
 impl Schema {
     pub fn element_name(&self, declared: &ElementType) -> Name {

@@ -11,6 +11,7 @@ use smol_str::SmolStr;
 use crate::database::{Ident, Relation};
 use crate::input::source::Span;
 use crate::input::xml::Name;
+use crate::schema::sparse::{Sparse, blank};
 use crate::types::XsdType;
 
 #[derive(Debug)]
@@ -154,7 +155,7 @@ pub struct Element {
     /// Whether `default` is `fixed`.
     pub is_fixed: bool,
     pub substitution_group: Option<Name>,
-    pub mapping: Annotations,
+    pub mapping: Sparse<Annotations>,
     pub span: Span,
 }
 
@@ -181,7 +182,7 @@ pub struct Attribute {
     pub default: Option<SmolStr>,
     /// Whether `default` is `fixed`.
     pub is_fixed: bool,
-    pub mapping: Annotations,
+    pub mapping: Sparse<Annotations>,
     pub span: Span,
 }
 
@@ -193,7 +194,7 @@ pub enum Usage {
 }
 
 /// The annotations on one element or attribute.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Annotations {
     pub relation: Option<Relation>,
     pub field: Option<Ident>,
@@ -216,13 +217,13 @@ pub struct Annotations {
     pub relationships: Vec<RelationshipUse>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum RelationshipUse {
     Named(Name),
     Inline(Box<Relationship>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Relationship {
     /// `None` means the table that encloses the node.
     pub parent: Option<Relation>,
@@ -232,6 +233,8 @@ pub struct Relationship {
     pub inverse: bool,
     pub span: Span,
 }
+
+blank!(Annotations);
 
 impl<T> Default for Table<T> {
     fn default() -> Self {

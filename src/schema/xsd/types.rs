@@ -56,7 +56,7 @@ impl Reader {
             default: default_of(node),
             is_fixed: is_fixed(node),
             substitution_group,
-            mapping: self.mapping(node),
+            mapping: self.mapping(node).into(),
             span: node.span(),
         }
     }
@@ -76,7 +76,7 @@ impl Reader {
             usage: usage.unwrap_or(Usage::Optional),
             default: default_of(node),
             is_fixed: is_fixed(node),
-            mapping: self.mapping(node),
+            mapping: self.mapping(node).into(),
             span: node.span(),
         }
     }

@@ -54,7 +54,7 @@ pub struct Tag {
     pub written: String,
     /// Its namespace declarations and attributes but `schemaLocation`, as they are printed.
     pub attributes: String,
-    /// Any text that stands in it, escaped. XSD allows none.
+    /// Any text that stands in it. XSD allows none.
     pub text: String,
     pub children: Vec<Tag>,
     pub span: Span,
@@ -138,7 +138,7 @@ impl Tag {
         if !matches!(kind, "" | "appinfo" | "documentation") {
             let texts = node.children().filter(|child| child.raw.is_text());
             let text: String = texts.filter_map(|text| text.raw.text()).collect();
-            tag.text = Escape::Attribute.apply(text.trim_ascii()).into();
+            tag.text = text.trim_ascii().replace('\u{A0}', "(no-break space)");
             tag.children = node
                 .elements()
                 .map(|child| Self::of(child, Some(node)))

@@ -246,7 +246,8 @@ impl SchemaSet {
         if let Some(linked) = tag.link.and_then(|file| self.positions.get(&file)) {
             _ = write!(printed.text, " schemaLocation=\"{ADDRESS}{linked}\"");
         }
-        _ = write!(printed.text, ">{}", tag.text);
+        // The compiler would take a no-break space for white space.
+        printed.text += if tag.text.is_empty() { ">" } else { ">text" };
     }
 
     /// The element that an error is about, or else the schema's root.
