@@ -154,7 +154,9 @@ impl Element {
         let prints_one_by_one = children.len() > MANY_CHILDREN;
         for child in children {
             let node = match child {
-                Child::Element(element) if prints_one_by_one => XMLNode::Text(element.print_at(inner_depth)),
+                Child::Element(element) if prints_one_by_one => {
+                    XMLNode::Text(element.print_at(inner_depth))
+                }
                 Child::Element(element) => XMLNode::Element(element.lay_out(inner_depth)),
                 Child::Text(text) | Child::Comment(text) => XMLNode::Text(text),
                 Child::BlankLine => {

@@ -246,3 +246,27 @@ fn a_bare_linked_type_becomes_the_column_that_its_reference_names() {
     let sql = site.run("sql out/cafes.xsd /Cafe").exits(0).stdout;
     assert!(sql.contains("Town"), "{sql}");
 }
+
+#[test]
+fn an_edit_to_a_part_of_the_linked_copy_that_nothing_refers_to_counts() {
+    let site = towns_and_cafes();
+    site.write(
+        "in/lib/cafe.xdr",
+        xdr(&(table("Cafe", &[]) + &table("Pub", &[]))),
+    );
+    site.run("convert in --out out").exits(0);
+    let copy = site.read("out/lib/cafe.linked.xsd");
+    site.write(
+        "out/lib/cafe.linked.xsd",
+        copy.replace("relation=\"Pub\"", "relation=\"Inn\""),
+    );
+    site.run("verify in/towns.xdr out/towns.xsd").exits(1);
+    site.run("verify in out").exits(1);
+}
+
+#[test]
+fn a_query_by_flag_is_for_a_linked_element_only_in_the_namespace_of_the_link() {
+    let site = towns_and_cafes();
+    let convert = "convert in --out out --namespace c=x-schema:lib/cafe.xdr --query /Cafe";
+    site.run(convert).exits(0);
+}

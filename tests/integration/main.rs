@@ -10,6 +10,7 @@ mod deploy;
 mod docs;
 mod folders;
 mod golden;
+mod invariants;
 mod layers;
 mod limits;
 mod links;

@@ -708,3 +708,79 @@ fn a_load_through_an_includer_hides_no_retyping_in_its_library() {
     site.write("old/load.vbs", loader(&["main.xsd"]));
     assert_eq!(told(&site, "verify old new"), unloaded);
 }
+
+#[test]
+fn a_prefix_that_only_a_text_uses_must_keep_its_namespace() {
+    let site = converted("<Kind xmlns:p='urn:a'>p:Seed</Kind>");
+    edit(&site, "new/t.xml", "urn:a", "urn:b");
+    assert_eq!(told(&site, "verify old new"), ["error template-changed"]);
+}
+
+#[test]
+fn an_element_that_becomes_abstract_is_no_longer_an_entry_point() {
+    let site = twice(&[("main.xsd", xsd(LOT))]);
+    edit(&site, "new/main.xsd", "'Lot'", "'Lot' abstract='true'");
+    assert!(told(&site, "verify old new").contains(&"error view-different".into()));
+}
+
+#[test]
+fn verify_takes_the_profile_that_convert_was_given() {
+    let body = "<ElementType name='Seed'><AttributeType name='n' dt:type='number'/><attribute type='n'/></ElementType>";
+    let site = Site::new().with("old/s.xdr", xdr(body));
+    site.run("convert old --out new --profile validation")
+        .exits(0);
+    let found = told(&site, "verify old new --profile validation");
+    assert_eq!(found, ["warning file-skipped"]);
+    site.run("verify old new").exits(1);
+}
+
+#[test]
+fn an_inline_schema_may_move_to_a_file_and_is_still_compared() {
+    let inline = schema("Seeds").replace("<Schema", "<Schema sql:is-mapping-schema='1' sql:id='s'");
+    let template = |schema: &str, name: &str| {
+        format!(
+            "<R {NAMESPACES}>{schema}<sql:xpath-query mapping-schema='{name}'>/Seed</sql:xpath-query></R>"
+        )
+    };
+    let site = Site::new()
+        .with("old/t.xml", template(&inline, "#s"))
+        .with("new/t.xml", template("", "s.xdr"))
+        .with("new/s.xdr", schema("Seeds"));
+    assert!(told(&site, "verify old new").is_empty());
+    for (from, to) in [("Seeds", "Bulbs"), ("Bulbs", "Corms")] {
+        site.run("verify old new --write-baseline b.json").exits(0);
+        edit(&site, "new/s.xdr", from, to);
+        site.run("verify old new --baseline b.json").exits(1);
+    }
+}
+
+#[test]
+fn a_change_in_a_library_is_reported_once_and_fails_each_schema_that_loads_it() {
+    let main = xsd("<xsd:include schemaLocation='library.xsd'/>");
+    let site = twice(&[
+        ("a.xsd", main.clone()),
+        ("b.xsd", main),
+        ("library.xsd", xsd(LOT)),
+    ]);
+    let changed = LOT.replace("'n'", "'n' sql:field='m'");
+    // A library that gains an element is compared with each schema, and any other by itself.
+    for library in [changed.clone(), changed + &LOT.replace("Lot", "Sack")] {
+        site.write("new/library.xsd", xsd(&library));
+        let mut errors = told(&site, "verify old new");
+        errors.retain(|finding| finding.starts_with("error"));
+        assert_eq!(errors, ["error view-different"]);
+        let report = site.report("verify old new", 1);
+        for file in &report["files"].as_array().unwrap()[..2] {
+            assert_eq!(file["verdict"], "different");
+        }
+    }
+}
+
+#[test]
+fn a_caller_that_no_longer_names_its_template_gets_a_warning() {
+    let site = converted("<sql:xpath-query>/Seed</sql:xpath-query>");
+    site.write("old/page.asp", "cmd.CommandFile = \"t.xml\"");
+    site.write("new/page.asp", "cmd.CommandFile = \"u.xml\"");
+    site.write("new/u.xml", site.read("new/t.xml"));
+    assert_eq!(told(&site, "verify old new"), ["warning template-changed"]);
+}

@@ -22,12 +22,7 @@ impl Run<'_> {
         if !is_mapping && matches!(old.mapping.model, Model::Xdr(_)) {
             return false;
         }
-        // A server test needs the entry points and probes of libraries too.
-        let is_abridged = !self.server_test.is_some_and(ServerTest::is_being_written)
-            && self.compare_libraries(&old, &new, report);
-        let old = self.prepare(old, is_abridged, &mut report.findings);
-        let new = self.prepare(new, is_abridged, &mut report.findings);
-        let (Some(old), Some(new)) = (old, new) else {
+        let Some([old, new]) = self.views_to_compare(old, new, is_mapping, report) else {
             return true;
         };
         let mut updategrams = old.usage.updategrams.clone();
@@ -62,16 +57,25 @@ impl Run<'_> {
         true
     }
 
-    fn prepare<'s>(
+    /// Both schemas with their views, which lack only what is compared in a library of its own.
+    fn views_to_compare<'s>(
         &self,
-        mut subject: Subject<'s>,
-        is_abridged: bool,
-        findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'s>> {
-        if !is_abridged {
-            subject = self.unabridged(subject, findings)?;
+        old: Subject<'s>,
+        new: Subject<'s>,
+        is_mapping: bool,
+        report: &mut FileReport,
+    ) -> Option<[Subject<'s>; 2]> {
+        let old = self.as_mapping(old, &mut report.findings);
+        let new = self.as_mapping(new, &mut report.findings);
+        let (old, new) = old.zip(new)?;
+        // A server test needs the entry points and probes of libraries too.
+        let needs_all = self.server_test.is_some_and(ServerTest::is_being_written);
+        if !needs_all && self.compare_libraries(&old, &new, is_mapping, report) {
+            return Some([old, new]);
         }
-        self.as_mapping(subject, findings)
+        let old = self.unabridged(old, &mut report.findings);
+        let new = self.unabridged(new, &mut report.findings);
+        Some([old?, new?])
     }
 
     /// Two plain XSDs are compared by default mapping, but get no remarks: nobody maps with them.

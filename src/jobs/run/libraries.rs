@@ -2,13 +2,12 @@
 //!
 //! A query or a load can start at any top-level element of any file that a schema loads. Comparing
 //! all of those for each schema would take quadratic time. They are left to the comparison of
-//! their own file only if each file that the old schema loads has a partner that the new one loads,
-//! and the two
+//! their own file only if:
 //!
-//! - are in the same namespace, and need nothing from the schema, so that their elements are mapped
-//!   here as they are there;
-//! - let queries and loads start at the same names, so that nothing has moved between files, and
-//!   no element has come to hide another.
+//! - each file that the old schema loads has a partner, in the same namespace, that the new loads;
+//! - none of them needs anything from the schema, so its elements are mapped here as they are there;
+//! - in each pair of files, and in the two schemas, queries and loads start at the same names. So
+//!   nothing has moved between files, and no element has come to take over another's data.
 //!
 //! Otherwise the two schemas are compared with all that they load.
 
@@ -51,12 +50,14 @@ impl Run<'_> {
         &self,
         old: &Subject,
         new: &Subject,
+        is_mapping: bool,
         report: &mut FileReport,
     ) -> bool {
         let (Some((_, old_parts)), Some((_, new_parts))) = (&old.abridged, &new.abridged) else {
             return false;
         };
-        if old_parts.all.len() != new_parts.all.len() {
+        let has_same_starts = starts(&old.mapping.view) == starts(&new.mapping.view);
+        if !has_same_starts || old_parts.all.len() != new_parts.all.len() {
             return false;
         }
         let usages = [&old.usage, &new.usage];
@@ -70,7 +71,7 @@ impl Run<'_> {
                 namespace: before.namespace.clone(),
                 bulk_loaded: usages.iter().any(|usage| usage.bulk_loaded),
                 updated: usages.iter().any(|usage| usage.is_updated()),
-                is_mapping: old.is_mapping || new.is_mapping,
+                is_mapping,
             };
             let sides = [(before, old_parts), (after, new_parts)];
             match self
@@ -138,12 +139,13 @@ impl Run<'_> {
             let found = &library.report;
             let at = library.at;
             let report = files.entry(at).or_insert_with(|| self.site.report(at));
-            if report.verdict.is_none() {
-                report.coverage = found.coverage;
-                report.outline.clone_from(&found.outline);
+            // What was not written, or has no counterpart, gets no verdict.
+            if report.output.is_some() {
+                report.coverage = report.coverage.or(found.coverage);
+                report.outline = report.outline.take().or_else(|| found.outline.clone());
+                report.verdict = report.verdict.max(found.verdict);
+                report.writes = report.writes.max(found.writes);
             }
-            report.verdict = report.verdict.max(found.verdict);
-            report.writes = report.writes.max(found.writes);
             let shown: FxHashSet<_> = found.findings.iter().flat_map(|it| &it.xpath).collect();
             let listed: FxHashSet<_> = report.queries.iter().map(|it| it.xpath.clone()).collect();
             for probe in &found.queries {

@@ -160,7 +160,7 @@ impl Files {
             }
             let xml = file.parse(|cause| Unloaded::Unreadable(cause.to_string()))?;
             let xml = xml.map_err(Unloaded::IllFormed)?;
-            let root = xml.document().root().filter(|root| is_schema(*root));
+            let root = xml.document().top().elements().find(|it| is_schema(*it));
             let root = root.ok_or(Unloaded::NoSchema)?;
             Ok(Arc::new(Library {
                 file: id,
