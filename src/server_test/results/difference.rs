@@ -187,9 +187,12 @@ fn unmatched_rows(
         rows.filter_map(move |(row, count)| (count.signum() == sign).then_some(row))
     };
     let first = only_in(1).min_by_key(|row| row.index);
-    let second = only_in(-1).min_by_key(|row| {
-        let distance = first.map(|first| (first.node.likeness ^ row.node.likeness).count_ones());
-        (distance, row.index)
+    let second = only_in(-1).min_by_key(|row| match first {
+        Some(first) => (
+            first.node.parts.distance(&row.node.parts),
+            (first.index.abs_diff(row.index), row.index),
+        ),
+        None => (0, (0, row.index)),
     });
     Ok([first.cloned(), second.cloned()])
 }

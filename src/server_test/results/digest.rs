@@ -3,7 +3,7 @@
 //! Children are hashed in order. But the digests of adjacent unordered rows are added up first,
 //! which compares them as a multiset.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 use sha2::{Digest, Sha256};
@@ -20,8 +20,25 @@ pub struct Digested {
     /// The element's local name, or `text()`.
     pub name: SmolStr,
     pub digest: u128,
-    /// A bit for each attribute and child. Similar rows differ in few bits.
-    pub likeness: u64,
+    pub parts: Parts,
+}
+
+/// Short hashes of an element's attributes and children, each in a slot that its name chooses.
+#[derive(Clone, Copy, Default)]
+pub struct Parts([u32; 16]);
+
+impl Parts {
+    fn add(&mut self, name: &str, value: impl Hash) {
+        let slot = FxBuildHasher.hash_one(name) as usize % self.0.len();
+        let hash = FxBuildHasher.hash_one((name, value)) as u32;
+        self.0[slot] = self.0[slot].wrapping_add(hash);
+    }
+
+    /// Roughly how many attributes and children differ.
+    pub fn distance(&self, other: &Self) -> usize {
+        let slots = self.0.iter().zip(&other.0);
+        slots.filter(|(own, other)| own != other).count()
+    }
 }
 
 struct OpenElement {
@@ -45,7 +62,7 @@ pub fn next_node(reader: &mut Reader) -> Result<Option<Digested>, NoAnswer> {
                 position,
                 name: SmolStr::new_static("text()"),
                 digest: finish(Sha256::new_with_prefix("text").chain_update(text)),
-                likeness: 0,
+                parts: Parts::default(),
             },
             Token::End => match open.pop() {
                 Some(element) => element.close(),
@@ -71,18 +88,18 @@ impl OpenElement {
         };
         add(&tag.name.namespace);
         add(&tag.name.local);
-        let mut likeness = 0;
+        let mut parts = Parts::default();
         for (name, value) in &tag.attributes {
             add(&name.namespace);
             add(&name.local);
             add(value);
-            likeness ^= 1 << (FxBuildHasher.hash_one((name, value)) % 64);
+            parts.add(&name.local, value);
         }
         let node = Digested {
             position,
             name: tag.name.local,
             digest: 0,
-            likeness,
+            parts,
         };
         Self {
             node,
@@ -92,7 +109,7 @@ impl OpenElement {
     }
 
     fn add(&mut self, child: Digested, is_unordered: bool) {
-        self.node.likeness ^= 1 << (child.digest % 64);
+        self.node.parts.add(&child.name, child.digest);
         if let Some((name, sum)) = &mut self.rows
             && *name == child.name
         {

@@ -137,6 +137,15 @@ fn a_difference_is_found_among_more_shuffled_rows_than_are_kept() {
 }
 
 #[test]
+fn where_every_row_differs_a_row_is_shown_beside_its_counterpart() {
+    let row = |key: usize, value| format!("<Row k='{key}'><Item v='{value}{key}'/></Row>");
+    let first: String = (0..5_000).map(|key| row(key, "a")).collect();
+    let second: String = (0..5_000).rev().map(|key| row(key, "b")).collect();
+    let expected = r#"/Row[1]/Item[1]/@v: "a0" | "b0""#;
+    assert_eq!(compare(&first, &second).as_deref(), Some(expected));
+}
+
+#[test]
 fn no_part_of_a_result_passes_for_a_whole_one() {
     let whole = "<r><A x='1'>é<![CDATA[b]]></A><A/></r>".as_bytes();
     assert_eq!(read(whole), Ok(true));
