@@ -45,8 +45,8 @@ pub use diagnostics::{
 };
 pub use input::wildcard::expand_wildcards;
 pub use jobs::{
-    ShredFormat, Shredded, XmlColumn, audit, collection, convert, convert_file, evaluate, shred,
-    sql, verify, write_file, xquery, xsd_name,
+    ShredFormat, Shredded, XmlColumn, audit, collection, collection_of, convert, convert_file,
+    evaluate, shred, sql, verify, write_file, xquery, xsd_name,
 };
 pub use options::{
     LoadOption, MaxDepth, Options, Profile, Progress, TypePolicy, UnknownLoadOption,

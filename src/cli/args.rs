@@ -36,7 +36,7 @@ pub enum Command {
     Shred(shred::Shred),
     /// Check an XQuery expression by SQL Server's type rules, and print its result or static type
     Xquery(typed_xml::Xquery),
-    /// Print CREATE XML SCHEMA COLLECTION for a schema, or what the server would refuse
+    /// Print CREATE XML SCHEMA COLLECTION for some schemas, or what the server would refuse
     Collection(typed_xml::Collection),
     /// Explain a rule or a verdict, or list them all
     Explain {

@@ -29,9 +29,9 @@ pub struct Xquery {
 
 #[derive(Args)]
 pub struct Collection {
-    /// An XDR or XSD schema
-    #[arg(value_parser = paths::parser())]
-    schema: PathBuf,
+    /// XDR or XSD schemas, which may import each other by namespace alone
+    #[arg(value_name = "SCHEMA", required = true, value_parser = paths::parser())]
+    schemas: Vec<PathBuf>,
     /// The collection's name, such as dbo.Orders
     #[arg(long, value_parser = name)]
     name: CollectionName,
@@ -68,8 +68,11 @@ impl Xquery {
 
 impl Collection {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let schema = paths::one_file(&self.schema)?;
+        let schemas = paths::expand(&self.schemas)?;
+        for path in &schemas {
+            paths::existing(path)?;
+        }
         let options = self.reading.options()?;
-        output::translation(xdr2xsd::collection(&schema, &self.name, &options))
+        output::translation(xdr2xsd::collection_of(&schemas, &self.name, &options))
     }
 }

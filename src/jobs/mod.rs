@@ -19,6 +19,6 @@ pub use convert::{convert, convert_file};
 use progress::Ticker;
 pub use shred::{ShredFormat, Shredded, shred};
 pub use sql::{evaluate, sql, xsd_name};
-pub use typed_xml::{XmlColumn, collection, xquery};
+pub use typed_xml::{XmlColumn, collection, collection_of, xquery};
 pub use verify::verify;
 pub use write_file::write_file;

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostics::{Finding, Refusal, Translation, rules};
 use crate::input::paths;
 use crate::input::source::Source;
-use crate::input::xml::{Document, ns};
+use crate::input::xml::{Document, Node, ns};
 use crate::options::Options;
 use crate::schema::xsd::Schema;
-use crate::schema::{Entries, Files, xsd};
+use crate::schema::{Entries, Files, Parts, xsd};
 use crate::typed_xml::collection::CollectionName;
 use crate::typed_xml::xquery::ColumnType;
 use crate::typed_xml::{collection, xquery};
@@ -48,34 +50,38 @@ pub fn xquery(
     options: &Options,
 ) -> Result<Translation, Refusal> {
     request(|findings| {
-        let schema = match &column.schema {
-            Some(path) => Some(load(path, options, findings)?.schema),
+        let typing = match &column.schema {
+            Some(path) => Some(load(&[path], options, findings, |loaded, findings| {
+                let compiled = column
+                    .document
+                    .as_ref()
+                    .map(|_| xsd::compiled(loaded.roots[0], loaded.parts));
+                Some((loaded.schema, noted(compiled.transpose(), findings)?))
+            })?),
             None => None,
         };
-        let source = match &column.document {
-            Some(path) => Some(noted(
-                Source::read(path).map_err(|cause| Finding::unreadable(path, &cause).into()),
-                findings,
-            )?),
-            None => None,
+        let (declared, compiled) = match &typing {
+            Some((schema, compiled)) if column.single_root => {
+                (ColumnType::Document(schema), compiled.as_ref())
+            }
+            Some((schema, compiled)) => (ColumnType::Content(schema), compiled.as_ref()),
+            None => (ColumnType::Untyped, None),
         };
+        let read =
+            |path| Source::read(path).map_err(|cause| Finding::unreadable(path, &cause).into());
+        let source = noted(column.document.as_deref().map(read).transpose(), findings)?;
         findings.extend(source.iter().filter_map(Finding::encoding_doubt));
-        let value = noted(
-            source.as_ref().map(Document::parse_fragment).transpose(),
+        let value = source.as_ref().map(Document::parse_fragment);
+        let value = noted(value.transpose(), findings)?;
+        let answer = xquery::answer(
+            expression,
+            declared,
+            value.as_ref(),
+            compiled,
+            options,
             findings,
-        )?;
-        let declared = schema.as_ref().map_or(
-            ColumnType::Untyped,
-            if column.single_root {
-                ColumnType::Document
-            } else {
-                ColumnType::Content
-            },
         );
-        noted(
-            xquery::answer(expression, declared, value.as_ref(), options, findings),
-            findings,
-        )
+        noted(answer, findings)
     })
 }
 
@@ -96,93 +102,142 @@ pub fn collection(
     name: &CollectionName,
     options: &Options,
 ) -> Result<Translation, Refusal> {
+    collection_of(&[path], name, options)
+}
+
+/// As [`collection`](fn@collection), for several schemas. They may import each other by namespace
+/// alone.
+pub fn collection_of(
+    paths: &[impl AsRef<Path>],
+    name: &CollectionName,
+    options: &Options,
+) -> Result<Translation, Refusal> {
     request(|findings| {
-        let Loaded { schema, sources } = load(path, options, findings)?;
-        let mut texts = Vec::new();
-        // What is imported comes before what imports it.
-        for source in sources.iter().rev() {
-            let document = noted(Document::parse(source), findings)?;
-            let root = document.root()?;
-            findings.append(&mut collection::check(root, &schema));
-            texts.push(&source.text[root.extent().range()]);
-        }
-        let is_as_given = paths::fold(&sources[0].path) == paths::fold(path);
-        if is_as_given && !findings.iter().any(Finding::is_error) {
-            let document = noted(Document::parse(&sources[0]), findings)?;
-            let root = document.root()?;
-            xsd::compile(root, &Files::default().parts(root, None), findings);
-        }
-        Some(collection::script(name, &texts))
+        load(paths, options, findings, |loaded, findings| {
+            findings.append(&mut collection::check_all(&loaded.roots, &loaded.schema));
+            if !findings.iter().any(Finding::is_error) {
+                xsd::check_patterns(&loaded.schema, findings);
+                xsd::compile(loaded.roots[0], loaded.parts, findings);
+            }
+            Some(collection::script(name, &loaded.roots))
+        })
     })
 }
 
-/// A schema with the XSD text of each of its files, the given one first.
-struct Loaded {
+/// Some schemas, read as one.
+struct Loaded<'a> {
     schema: Schema,
-    sources: Vec<Arc<Source>>,
+    /// The `xsd:schema` element of each file, starting with the first that was given.
+    roots: Vec<Node<'a>>,
+    parts: &'a Parts<'a>,
 }
 
-fn load(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<Loaded> {
-    let Some(mut first) = super::sql::xsd_source(path, options, findings) else {
-        if !findings.iter().any(Finding::is_error) {
-            findings.push(rules::NOT_A_SCHEMA.in_file(
-                path,
-                "this file holds no schema",
-                "name an XDR or XSD file",
-            ));
-        }
+/// Reads the schemas at `paths` with the files that they import, and hands them to `work`.
+fn load<T>(
+    paths: &[impl AsRef<Path>],
+    options: &Options,
+    findings: &mut Vec<Finding>,
+    work: impl FnOnce(Loaded, &mut Vec<Finding>) -> Option<T>,
+) -> Option<T> {
+    let files = Files::default();
+    let mut sources = Vec::new();
+    for path in paths {
+        let source = as_xsd(path.as_ref(), options, findings)?;
+        files.insert(Arc::clone(&source));
+        sources.push(source);
+    }
+    let Some((first, others)) = sources.split_first() else {
+        findings.push(no_schema(Path::new("<schemas>"), "no schema was named"));
         return None;
     };
-    let converted = paths::fold(&first.path) != paths::fold(path);
-    if converted {
-        // No file has these lines, so findings should not name one.
-        first = Source::from_text(
-            &format!("<XSD of {}>", paths::display(path)),
-            first.text.as_str(),
-        );
-    }
-    let document = noted(Document::parse(&first), findings)?;
+    let document = noted(Document::parse(first), findings)?;
+    findings.extend(document.flaw());
     let root = document.root()?;
-    if converted
-        && root
-            .elements()
-            .any(|child| child.is(ns::XSD, "import") && child.value("schemaLocation").is_some())
-    {
-        let message = "this XDR links to others, so its XSD is several files";
-        findings.push(rules::UNRESOLVED_SCHEMA.in_file(
-            path,
-            message,
-            "run xdr2xsd convert, and name the XSD instead",
-        ));
-        return None;
-    }
-
-    let files = Files::default();
-    let parts = files.parts(root, None);
-    let mut sources = vec![Arc::clone(&first)];
-    for source in parts.all.iter().map(|part| part.library.source()) {
-        if !sources.iter().any(|known| known.path == source.path) {
-            sources.push(Arc::clone(source));
+    let parts = &files.parts_with(root, others);
+    let mut roots = vec![root];
+    let mut seen = FxHashSet::default();
+    for library in parts.all.iter().map(|part| &part.library) {
+        if seen.insert(library.file) {
+            roots.push(library.root.node());
         }
     }
-    findings.extend(document.flaw().filter(|_| !converted));
     // Only the reader's errors count: its warnings are about the view, which a collection does not
     // have.
     let mut said = Vec::new();
-    let Some(schema) = xsd::read(root, &parts, Entries::All, &mut said) else {
+    let Some(schema) = xsd::read(root, parts, Entries::All, &mut said) else {
+        ask_for_imports(&roots, &mut said);
         // Where both object, as to xsd:redefine, the collection's advice is the one to follow.
-        let refused = collection::check_markup(root);
-        said.retain(|finding| {
-            finding.is_error()
-                && refused
-                    .iter()
-                    .all(|other| other.location != finding.location)
-        });
+        let refused: Vec<_> = roots
+            .into_iter()
+            .flat_map(collection::check_markup)
+            .collect();
+        let is_new = |finding: &Finding| {
+            refused
+                .iter()
+                .all(|other| other.location != finding.location)
+        };
+        said.retain(|finding| finding.is_error() && is_new(finding));
         findings.extend(refused.into_iter().chain(said));
         return None;
     };
+    work(
+        Loaded {
+            schema,
+            roots,
+            parts,
+        },
+        findings,
+    )
+}
 
-    Some(Loaded { schema, sources })
+/// Rewords the help of each reference into a namespace that is imported, but has no file here.
+fn ask_for_imports(roots: &[Node], findings: &mut [Finding]) {
+    let targets: FxHashSet<_> = roots
+        .iter()
+        .filter_map(|root| root.value("targetNamespace"))
+        .collect();
+    let children = roots.iter().flat_map(|root| root.elements());
+    let imports = children.filter(|child| child.is(ns::XSD, "import"));
+    let imported = imports.filter_map(|import| import.value("namespace"));
+    for missing in imported.filter(|namespace| !targets.contains(namespace)) {
+        let braced = format!("{{{missing}}}");
+        for finding in findings.iter_mut() {
+            if finding.rule == rules::DANGLING_REFERENCE.id && finding.message.contains(&braced) {
+                finding.help = format!(
+                    "give the import of {missing} a schemaLocation, or pass its file to collection too"
+                );
+            }
+        }
+    }
+}
+
+/// The text of an XSD, or of the XSD that an XDR converts to.
+fn as_xsd(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<Arc<Source>> {
+    let Some(source) = super::sql::xsd_source(path, options, findings) else {
+        if !findings.iter().any(Finding::is_error) {
+            findings.push(no_schema(path, "this file holds no schema"));
+        }
+        return None;
+    };
+    if paths::fold(&source.path) == paths::fold(path) {
+        return Some(source);
+    }
+    let document = noted(Document::parse(&source), findings)?;
+    let is_link =
+        |child: Node| child.is(ns::XSD, "import") && child.value("schemaLocation").is_some();
+    if document.root()?.elements().any(is_link) {
+        let message = "this XDR links to others, so its XSD is several files";
+        let help = "run xdr2xsd convert, and name the XSD instead";
+        findings.push(rules::UNRESOLVED_SCHEMA.in_file(path, message, help));
+        return None;
+    }
+    // No file has these lines, so findings should not name one.
+    let label = format!("<XSD of {}>", paths::display(path));
+    Some(Source::from_text(&label, source.text.as_str()))
+}
+
+fn no_schema(path: &Path, message: &str) -> Finding {
+    rules::NOT_A_SCHEMA.in_file(path, message, "name an XDR or XSD file")
 }
 
 /// Runs a job that gives `None` only after it has added an error.

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::{FileId, Files, Library, Unloaded, is_whole_file};
-use crate::input::source::Span;
+use crate::input::source::{Source, Span};
 use crate::input::xml::{Node, ns};
 use crate::input::{limits, paths};
 use crate::schema::{xdr, xsd};
@@ -113,11 +113,27 @@ impl Files {
     /// Follows the links of a schema element. `known_as` is the namespace that it takes if it
     /// declares none: that of a link to it, of its includer, or of the data around it.
     pub fn parts(&self, schema: Node, known_as: Option<&str>) -> Parts<'_> {
+        self.follow(schema, known_as, self.links(schema))
+    }
+
+    /// The parts of an XSD and of `others`, which are loaded as if it imported them.
+    pub fn parts_with(&self, schema: Node, others: &[Arc<Source>]) -> Parts<'_> {
+        let mut links = self.links(schema);
+        links.extend(others.iter().map(|other| Link {
+            file: self.resolve(&other.path),
+            kind: LinkKind::Import,
+            written: paths::display(&other.path).into(),
+            span: other.span(0..0),
+        }));
+        self.follow(schema, None, links)
+    }
+
+    fn follow(&self, schema: Node, known_as: Option<&str>, links: Vec<Link>) -> Parts<'_> {
         let mut parts = Parts {
             files: self,
             known_as: known_as.map(SmolStr::from),
             own_file: None,
-            own_links: self.links(schema).into(),
+            own_links: links.into(),
             all: Vec::new(),
             broken: Vec::new(),
             positions: FxHashMap::default(),

@@ -20,7 +20,7 @@ mod remarks;
 mod symbols;
 mod types;
 
-pub use compile::compile;
+pub use compile::{compile, compiled, tidied};
 pub use document::located;
 pub(super) use imports::Shared;
 pub use imports::read;

@@ -5,7 +5,6 @@ use crate::diagnostics::Finding;
 use crate::input::limits::COLLECTION_NAME_CHARS;
 use crate::input::xml::{Attribute, Node, ns};
 use crate::typed_xml::xquery::{FUNCTIONS, XDT};
-use crate::types::{Pattern, PatternError};
 
 /// The namespaces of the server's own collection, `sys.sys`.
 const RESERVED: [&str; 8] = [
@@ -103,13 +102,6 @@ fn value(node: Node, attribute: Attribute) -> Option<(String, &'static str)> {
             "has one of SQL Server's own namespaces as its target".into(),
             "choose another; to use the built-in one, import it by namespace alone",
         ),
-        ("pattern", "value") => match Pattern::new(text) {
-            Err(PatternError::Malformed(cause)) => (
-                format!("has a malformed pattern ({cause})"),
-                "write it in XSD's syntax, which is smaller than that of .NET or Perl",
-            ),
-            _ => return None,
-        },
         (_, "minOccurs" | "maxOccurs") if too_large() => (
             format!("has a {name} beyond 32 bits"),
             "write 2147483647 or less, or maxOccurs=\"unbounded\"",

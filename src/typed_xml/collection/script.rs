@@ -8,6 +8,7 @@ use crate::database::literal::{is_misread, xml_constant};
 use crate::diagnostics::{Refusal, rules};
 use crate::input::limits;
 use crate::input::source::Source;
+use crate::input::xml::Node;
 
 /// The name of an XML schema collection, with or without its SQL schema. It prints with brackets
 /// where T-SQL needs them.
@@ -54,8 +55,12 @@ impl fmt::Display for CollectionName {
 }
 
 /// The statement for some `xsd:schema` elements. The server follows no `schemaLocation`, so all go
-/// in one literal.
-pub fn script(name: &CollectionName, schemas: &[&str]) -> String {
+/// in one literal. They are reversed, so that a file precedes the one that links to it.
+pub fn script(name: &CollectionName, roots: &[Node]) -> String {
+    let reversed = roots.iter().rev();
+    let schemas: Vec<_> = reversed
+        .map(|root| &root.document.source.text[root.extent().range()])
+        .collect();
     let text = xml_constant(&format!("\n{}\n", schemas.join("\n")));
     format!("CREATE XML SCHEMA COLLECTION {name} AS {text};\n")
 }

@@ -5,6 +5,7 @@
 mod ast;
 mod atom;
 mod axes;
+mod build;
 mod content;
 mod evaluate;
 mod facets;
@@ -45,11 +46,12 @@ pub enum ColumnType<'s> {
 }
 
 /// Gives the result of a query, or its static type if the column is typed and there is no value to
-/// run it on.
+/// run it on. `compiled` is the column's schema, and is needed only with a value.
 pub fn answer(
     expression: &str,
     column: ColumnType,
     value: Option<&Document>,
+    compiled: Option<&xsd_schema::SchemaSet>,
     options: &Options,
     warnings: &mut Vec<Finding>,
 ) -> Checked<String> {
@@ -75,7 +77,7 @@ pub fn answer(
     } else {
         let tree = value.map_or_else(
             || Ok(tree::Tree::default()),
-            |value| validate::build(value, &context),
+            |value| build::tree(value, compiled, &context),
         )?;
         let items = evaluate::run(&query, &typing, &tree, &context.simple, warnings)?;
         print::sequence(

@@ -1,5 +1,7 @@
 //! `CREATE XML SCHEMA COLLECTION`, and what it refuses or narrows.
 
+use std::path::PathBuf;
+
 use tempfile::TempDir;
 use xdr2xsd::{CollectionName, Options, Refusal, Translation};
 
@@ -133,10 +135,6 @@ fn each_limit_of_the_server_is_one_error_that_names_its_place() {
         (
             "<xs:notation name='gif' system='viewer'/>".into(),
             "has an xsd:notation",
-        ),
-        (
-            restriction("P", "xs:string", "pattern=a+?"),
-            "malformed pattern",
         ),
         (
             restriction("D", "xs:decimal", "totalDigits=39"),
@@ -356,6 +354,68 @@ fn imported_files_come_first_once_each_and_are_checked() {
     assert!(
         finding.location.path.ends_with("b.xsd") && finding.message.contains("restricts xsd:QName")
     );
+}
+
+#[test]
+fn several_schemas_may_import_each_other_by_namespace_alone() {
+    let folder = TempDir::new().unwrap();
+    let schema = |file: &str, own: &str, import: &str, body: &str| {
+        let attributes = format!("targetNamespace='urn:{own}' xmlns:a='urn:a' xmlns:b='urn:b'");
+        write(
+            &folder,
+            file,
+            &xsd(&attributes, &format!("<xs:import {import}/>{body}")),
+        )
+    };
+    let a_body = restriction("A", "xs:int", "")
+        + "<xs:attribute name='x'/><xs:element name='a' type='b:B'/>";
+    let a = schema("a.xsd", "a", "namespace='urn:b'", &a_body);
+    let b_body = restriction("B", "a:A", "") + "<xs:attribute name='y'/>";
+    let b = schema(
+        "b.xsd",
+        "b",
+        "namespace='urn:a' schemaLocation='a.xsd'",
+        &b_body,
+    );
+    let more = schema(
+        "more.xsd",
+        "b",
+        "namespace='urn:a'",
+        "<xs:element name='m' type='b:B'/>",
+    );
+    let bad = schema(
+        "bad.xsd",
+        "b",
+        "namespace='urn:a'",
+        "<xs:element name='m' type='a:A' default='x'/>",
+    );
+    let plain = write(&folder, "plain.xdr", &xdr("", "<ElementType name='P'/>"));
+    let collection = |paths: &[&PathBuf]| {
+        xdr2xsd::collection_of(paths, &"c".parse().unwrap(), &Options::default())
+    };
+
+    for paths in [[&a, &b, &more, &plain, &a], [&plain, &more, &b, &b, &plain]] {
+        let script = collection(&paths).unwrap();
+        assert_eq!(script.text.matches(":schema>").count(), 4);
+        assert_eq!(
+            words(&script.findings)
+                .matches("and 1 more have no type")
+                .count(),
+            1
+        );
+    }
+    let refusal = collection(&[&a, &b, &bad]).unwrap_err();
+    let error = refusal.findings.last().unwrap();
+    assert!(error.rule == "invalid-xsd" && error.location.path.ends_with("bad.xsd"));
+    assert!(words(&collection(&[&a]).unwrap_err().findings).contains("the import of urn:b"));
+    assert!(words(&collection(&[]).unwrap_err().findings).contains("not-a-schema"));
+}
+
+#[test]
+fn a_pattern_must_be_in_xsds_syntax() {
+    let refusal = of(&restriction("P", "xs:string", "pattern=a+?")).unwrap_err();
+    assert!(words(&refusal.findings).contains("the pattern a+? is not valid"));
+    assert!(of(&restriction("P", "xs:string", r"pattern=$\p{IsGreek}")).is_ok());
 }
 
 #[test]

@@ -24,6 +24,13 @@ fn a_typed_value_has_its_defaults_and_canonical_forms() {
 }
 
 #[test]
+fn blanks_in_a_nil_element_are_not_content() {
+    Bench::typed(BOX)
+        .holding(&format!("<weight {XSI} xsi:nil='1'>\n</weight>"))
+        .check("data(/weight) =>");
+}
+
+#[test]
 fn open_content_is_typed_where_the_schema_declares_it() {
     Bench::typed(BOX)
         .holding("<box id='1'><weight/><extra a='01'>x<weight>03</weight><b>03</b></extra></box>")
@@ -40,28 +47,116 @@ fn a_value_that_the_column_could_not_hold_is_refused() {
     for (document, cause) in [
         ("<Box/>", "did you mean box?"),
         ("<box xmlns='urn:a'/>", "another namespace"),
-        ("<box><weight/></box>", "lacks the required attribute id"),
+        ("<box><weight/></box>", "required attribute 'id' is missing"),
         ("<box id='300'><weight/></box>", "id cannot be \"300\""),
         ("<box id='1' opne='1'><weight/></box>", "did you mean open?"),
-        ("<box id='1'/>", "at least 1 of weight"),
+        ("<box id='1'/>", "one of these next: weight"),
         (
             "<box id='1'><weight/><weight/><weight/></box>",
-            "at most 2 of weight",
+            "order and number",
         ),
         ("<box id='1'><wieght/></box>", "did you mean weight?"),
-        ("<box id='1'>hello<weight/></box>", "cannot hold text"),
+        (
+            "<box id='1'><extra/><weight/></box>",
+            "no element extra here",
+        ),
+        ("<box id='1'>hello<weight/></box>", "text was found"),
         ("<weight><box/></weight>", "no element box here"),
         ("<box XSI id='1' xsi:nil='true'/>", "not nillable"),
         (
             "<weight XSI xsi:nil='true'>1</weight>",
-            "nil but has content",
+            "nilled but has non-empty content",
         ),
-        ("<weight XSI xsi:type='Heavy'/>", "Heavy is no type derived"),
+        (
+            "<weight XSI xsi:type='Heavy'/>",
+            "'Heavy' specified in xsi:type",
+        ),
+        ("<weight XSI xsi:nil='maybe'/>", "maybe"),
+        (
+            "<other XSI xmlns:xs='http://www.w3.org/2001/XMLSchema' xsi:type='xs:string'/>",
+            "no global element other",
+        ),
         ("<weight>", "ill-formed-xml"),
     ] {
         Bench::typed(BOX)
             .holding(&document.replace("XSI", XSI))
             .check(&format!("1 !! {cause}"));
+    }
+}
+
+#[test]
+fn choices_wildcards_fixed_values_and_ids_are_validated() {
+    let schema = |process: &str| {
+        format!(
+            "<xs:element name='n' type='xs:int'/><xs:attribute name='g' type='xs:int'/>
+             <xs:element name='r'><xs:complexType>
+               <xs:sequence>
+                 <xs:choice><xs:element name='n' type='xs:string'/><xs:element name='b' fixed='x'/></xs:choice>
+                 <xs:any namespace='##local' processContents='{process}' minOccurs='0'/>
+               </xs:sequence>
+               <xs:attribute name='id' type='xs:ID'/><xs:attribute name='to' type='xs:IDREF'/>
+               <xs:anyAttribute processContents='{process}'/>
+             </xs:complexType></xs:element>"
+        )
+    };
+    for (process, document, outcome) in [
+        (
+            "strict",
+            "<r g='01'><n>01</n><n>01</n></r>",
+            "=> <r g=\"1\"><n>01</n><n>1</n></r>",
+        ),
+        (
+            "skip",
+            "<r g='01'><b/><n>x</n></r>",
+            "=> <r g=\"01\"><b/><n>x</n></r>",
+        ),
+        (
+            "lax",
+            "<r><b/><z><n>01</n></z></r>",
+            "=> <r><b/><z><n>1</n></z></r>",
+        ),
+        ("lax", "<r><b/><z><n>x</n></z></r>", "!! n cannot be \"x\""),
+        (
+            "lax",
+            "<r><b/><z xmlns='urn:z'/></r>",
+            "!! no element {urn:z}z here",
+        ),
+        ("strict", "<r><n/><b/></r>", "!! no global element b"),
+        ("strict", "<r z='1'><b/></r>", "!! no attribute z here"),
+        ("strict", "<r/>", "!! lacks a required child"),
+        ("strict", "<r><b>y</b></r>", "!! fixed value"),
+        (
+            "strict",
+            "<r id='a'><b/></r><r id='a'><b/></r>",
+            "!! duplicate ID",
+        ),
+        ("strict", "<r to='a'><b/></r>", "!! does not match any ID"),
+        (
+            "strict",
+            "<r to='a'><b/></r><r id='a'><b/></r>",
+            "=> <r to=\"a\"><b/></r><r id=\"a\"><b/></r>",
+        ),
+        ("strict", "", "=>"),
+    ] {
+        Bench::typed(&schema(process))
+            .holding(document)
+            .check(&format!("/ {outcome}"));
+    }
+}
+
+#[test]
+fn a_documents_values_are_matched_by_xsds_own_patterns() {
+    let schema = restriction("T", "xs:string", r"pattern=\i\c*|[0-9-[5]]$")
+        + "<xs:element name='t' type='T'/>";
+    for (text, outcome) in [
+        ("é1", "=> é1"),
+        ("4$", "=> 4$"),
+        ("5$", "!! pattern"),
+        ("a b", "!! pattern"),
+    ] {
+        Bench::typed(&schema)
+            .holding(&format!("<t>{text}</t>"))
+            .check(&format!("data(/t) {outcome}"));
     }
 }
 

@@ -153,5 +153,5 @@ fn groups_and_unions_that_double_at_each_level_cost_no_more_than_their_text() {
     bench.check("data(/a[1]/b) => u60?");
     bench
         .holding("<a><b>x</b></a>")
-        .check("/a !! b cannot be \"x\"");
+        .check("/a !! limit-exceeded");
 }

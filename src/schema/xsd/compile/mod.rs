@@ -15,6 +15,8 @@ use std::sync::{Arc, OnceLock};
 
 use self::copy::SchemaCopy;
 use self::set::SchemaSet;
+use self::width::Width;
+pub use self::words::tidied;
 use crate::diagnostics::{Finding, rules};
 use crate::input::xml::Node;
 use crate::schema::files::{Files, Library, Parts};
@@ -26,17 +28,23 @@ pub struct Compiled {
     compiles_alone: OnceLock<bool>,
 }
 
-/// Adds an error to `findings` if the `xsd:schema` element `root` does not compile with its `parts`.
-/// Of a part that compiles by itself, only what the others need is compiled again.
+/// Adds an error to `findings` if the `xsd:schema` element `root` does not compile with its
+/// `parts`. Of a part that compiles by itself, only what the others need is compiled again.
 ///
 /// It is for a schema that [`read`](super::read) has accepted: that reports missing files and
 /// dangling references.
 pub fn compile(root: Node, parts: &Parts, findings: &mut Vec<Finding>) {
     let set = SchemaSet::new(Arc::new(SchemaCopy::of(root, &parts.own_links)), parts);
     let kept = set.kept(|library| compiles_alone(library, parts.files));
-    if let Err(fault) = set.compile(&kept) {
+    if let Err(fault) = set.compile(&kept, Width::Thinned) {
         report(*fault, findings);
     }
+}
+
+/// Compiles all of a schema and its `parts`, to validate documents with. Patterns are left out.
+pub fn compiled(root: Node, parts: &Parts) -> Result<xsd_schema::SchemaSet, Box<Finding>> {
+    let set = SchemaSet::new(Arc::new(SchemaCopy::of(root, &parts.own_links)), parts);
+    set.compile(&set.kept(|_| false), Width::Whole)
 }
 
 fn copy_of(library: &Library) -> Arc<SchemaCopy> {
@@ -50,7 +58,7 @@ fn compiles_alone(library: &Library, files: &Files) -> bool {
         let parts = files.parts(library.root.node(), None);
         let set = SchemaSet::new(copy_of(library), &parts);
         let kept = set.kept(|_| true);
-        set.declares_all_that_is_named_in(&kept) && set.compile(&kept).is_ok()
+        set.declares_all_that_is_named_in(&kept) && set.compile(&kept, Width::Thinned).is_ok()
     })
 }
 

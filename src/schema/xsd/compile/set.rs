@@ -11,6 +11,7 @@ use xsd_schema::{
 };
 
 use super::copy::{SchemaCopy, Tag};
+use super::width::Width;
 use super::{copy_of, width, words};
 use crate::diagnostics::Finding;
 use crate::input::limits;
@@ -35,8 +36,8 @@ pub struct SchemaSet {
     libraries: Vec<Arc<Library>>,
     positions: FxHashMap<FileId, usize>,
     /// The link by which each other document was first reached: its document, and its position
-    /// there.
-    first_links: Vec<(usize, usize)>,
+    /// there. `None` for one that was named beside the schema.
+    first_links: Vec<Option<(usize, usize)>>,
 }
 
 /// A document as the compiler gets it: one start tag a line, so that a line number names an
@@ -66,8 +67,8 @@ impl SchemaSet {
                 set.libraries.push(Arc::clone(&part.library));
                 let (from, link) = part.first_link;
                 let from = of_parts[from];
-                let child = set.documents[from].file_links[link];
-                set.first_links.push((from, child));
+                let child = set.documents[from].file_links.get(link);
+                set.first_links.push(child.map(|child| (from, *child)));
             }
         }
         set
@@ -89,7 +90,7 @@ impl SchemaSet {
     /// alone, but they clash if an include brings them into one namespace.
     fn namesakes(&self, checked: &[usize]) -> Vec<(usize, usize)> {
         let is_included = |at: &&usize| {
-            let first_link = at.checked_sub(1).map(|link| self.first_links[link]);
+            let first_link = at.checked_sub(1).and_then(|link| self.first_links[link]);
             first_link.is_some_and(|(from, link)| {
                 self.documents[from].root.children[link].kind == "include"
             })
@@ -110,7 +111,11 @@ impl SchemaSet {
         namesakes
     }
 
-    pub fn compile(&self, kept: &Kept) -> Result<(), Box<Finding>> {
+    pub fn compile(
+        &self,
+        kept: &Kept,
+        width: Width,
+    ) -> Result<xsd_schema::SchemaSet, Box<Finding>> {
         let kept = kept
             .iter()
             .zip(&self.documents)
@@ -119,7 +124,7 @@ impl SchemaSet {
                 tags.collect()
             });
         let kept: Vec<Vec<_>> = kept.collect();
-        let entangled = width::check(&kept.concat())?;
+        let entangled = width::check(&kept.concat(), width)?;
         let mut printed = Vec::new();
         for (position, components) in kept.iter().enumerate() {
             printed.push(self.print(position, components, &entangled));
@@ -127,13 +132,10 @@ impl SchemaSet {
         let texts = printed
             .iter_mut()
             .map(|document| std::mem::take(&mut document.text));
-        match compile(Texts(texts.collect())) {
-            Ok(()) => Ok(()),
-            Err(error) => Err(Box::new(words::finding(
-                &error,
-                self.place(&error, &printed),
-            ))),
-        }
+        let is_root = |at: &usize| *at == 0 || self.first_links[at - 1].is_none();
+        let roots: Vec<_> = (0..self.documents.len()).filter(is_root).collect();
+        compile(Texts(texts.collect()), roots)
+            .map_err(|error| Box::new(words::finding(&error, self.place(&error, &printed))))
     }
 
     /// All of the schema and of the libraries that are not `is_checked`, and as much of the others
@@ -146,7 +148,7 @@ impl SchemaSet {
             unchecked.push(substitutes || !is_checked(library));
         }
         let mut kept = vec![BTreeSet::new(); self.documents.len()];
-        let mut pending = self.first_links.clone();
+        let mut pending: Vec<_> = self.first_links.iter().flatten().copied().collect();
         let mut checked = Vec::new();
         for (at, document) in self.documents.iter().enumerate() {
             if unchecked[at] {
@@ -260,23 +262,29 @@ impl SchemaSet {
     }
 }
 
-fn compile(texts: Texts) -> SchemaResult<()> {
-    let shallow = compile_to_depth(texts.clone(), SHALLOW);
+fn compile(texts: Texts, roots: Vec<usize>) -> SchemaResult<xsd_schema::SchemaSet> {
+    let shallow = compile_to_depth(texts.clone(), &roots, SHALLOW);
     if !matches!(shallow, Err(SchemaError::LimitExceeded { .. })) {
         return shallow;
     }
     let thread = std::thread::Builder::new().stack_size(DEEP_STACK_BYTES);
-    let deep = thread.spawn(|| compile_to_depth(texts, DEEP))?;
+    let deep = thread.spawn(move || compile_to_depth(texts, &roots, DEEP))?;
     deep.join().unwrap_or(shallow)
 }
 
-fn compile_to_depth(texts: Texts, depth: usize) -> SchemaResult<()> {
+fn compile_to_depth(
+    texts: Texts,
+    roots: &[usize],
+    depth: usize,
+) -> SchemaResult<xsd_schema::SchemaSet> {
     let mut resolver = SchemaResolver::with_loader(Box::new(texts));
     resolver.catalog_mut().add_xml_catalog();
     resolver.config.parser_config.max_depth = depth;
-    let builder = SchemaSetBuilder::with_resolver(resolver, XsdVersion::V1_0);
-    builder.add("", &format!("{ADDRESS}0"))?.compile()?;
-    Ok(())
+    let mut builder = SchemaSetBuilder::with_resolver(resolver, XsdVersion::V1_0);
+    for root in roots {
+        builder.try_add(&format!("{ADDRESS}{root}"))?;
+    }
+    Ok(builder.compile()?.into_schema_set())
 }
 
 fn position(address: &str) -> Option<usize> {

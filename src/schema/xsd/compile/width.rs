@@ -10,6 +10,13 @@ use crate::input::limits;
 /// A sequence or choice of no more than this many particles is compiled as it stands.
 pub const NARROW: usize = 64;
 
+/// How content models are compiled. A thinned one shows faults in the schema, but cannot validate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Width {
+    Thinned,
+    Whole,
+}
+
 /// Which elements may be taken out of the content models of one top-level component.
 ///
 /// An element whose name no other in the component has can make no model ambiguous. Of a run of
@@ -26,10 +33,11 @@ pub struct Entangled<'a> {
     /// The types that complex types are derived from.
     bases: FxHashSet<&'a SmolStr>,
     substitutes: bool,
+    width: Width,
 }
 
 impl<'a> Entangled<'a> {
-    fn among(components: &[&'a Tag]) -> Self {
+    fn among(components: &[&'a Tag], width: Width) -> Self {
         let tags = components.iter().flat_map(|component| component.all());
         let contents = tags.filter(|tag| tag.kind == "complexContent");
         let derivations = contents.flat_map(|content| &content.children);
@@ -37,6 +45,7 @@ impl<'a> Entangled<'a> {
         Self {
             bases: derivations.flat_map(|tag| &tag.mentions).collect(),
             substitutes: components.iter().any(is_substitute),
+            width,
         }
     }
 
@@ -58,7 +67,7 @@ impl<'a> Thinning<'a> {
     pub fn of(component: &'a Tag, entangled: &Entangled) -> Self {
         let mut thinning = Self::default();
         let is_wide = component.all().any(|tag| tag.children.len() > NARROW);
-        if is_wide && !entangled.involves(component) {
+        if is_wide && entangled.width == Width::Thinned && !entangled.involves(component) {
             let elements = component.all().filter(|tag| tag.kind == "element");
             for name in elements.filter_map(|element| element.name.as_deref()) {
                 *thinning.counts.entry(name).or_default() += 1;
@@ -99,8 +108,8 @@ impl<'a> Thinning<'a> {
 }
 
 /// Refuses a set with a content model that is too wide even when thinned.
-pub fn check<'a>(components: &[&'a Tag]) -> Result<Entangled<'a>, Box<Finding>> {
-    let entangled = Entangled::among(components);
+pub fn check<'a>(components: &[&'a Tag], width: Width) -> Result<Entangled<'a>, Box<Finding>> {
+    let entangled = Entangled::among(components, width);
     let mut widths = Widths::default();
     for component in components
         .iter()

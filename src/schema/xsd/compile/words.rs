@@ -108,7 +108,7 @@ fn respelling(name: &str, known: &str) -> Option<String> {
 }
 
 /// The compiler's own sentence, less its references to the standard.
-fn tidied(message: &str) -> String {
+pub fn tidied(message: &str) -> String {
     let sentence = message.split(" (§").next().unwrap_or(message);
     let plain = sentence
         .replace("type '(anonymous)'", "type")
