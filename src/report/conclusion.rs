@@ -29,7 +29,7 @@ impl Conclusion {
             (true, true) => ("Recorded", Tone::Bad),
             (true, false) => ("Failed", Tone::Bad),
             _ if is_audit && breaks => ("Not ready", Tone::Bad),
-            _ if has_warnings || (!is_audit && has_accepted_harm(summary)) => {
+            _ if has_warnings || (!is_audit && needs_second_look(summary)) => {
                 ("Passed", Tone::Doubtful)
             }
             _ if !is_audit && summary.verdicts.total() == 0 => ("Passed", Tone::Plain),
@@ -50,6 +50,9 @@ impl Conclusion {
             sentences.push(harm(report).into());
         } else {
             sentences.push(what_passed(summary));
+            if !has_compared_all_writes(summary) {
+                sentences.push("Not all writes were compared.".into());
+            }
             if has_warnings {
                 sentences.push("Review the warnings first.".into());
             }
@@ -113,14 +116,13 @@ fn failing(summary: &Summary<'_>) -> usize {
 }
 
 /// Whether a run without errors or warnings still needs a second look.
-fn has_accepted_harm(summary: &Summary<'_>) -> bool {
+fn needs_second_look(summary: &Summary<'_>) -> bool {
     failing(summary) + summary.report.stopped + summary.writes.of(WriteVerdict::Different) > 0
 }
 
 /// How far a pass reaches.
 fn what_passed(summary: &Summary<'_>) -> String {
     let report = summary.report;
-    let compared = summary.verdicts.total();
     if failing(summary) > 0 {
         let schemas = count(failing(summary), "schema");
         return format!("That is only because you accepted the errors in {schemas}.");
@@ -129,32 +131,33 @@ fn what_passed(summary: &Summary<'_>) -> String {
         let schemas = count(report.stopped, "schema");
         return format!("Errors that you accepted keep {schemas} from being compared.");
     }
-    if compared == 0 {
+    if summary.verdicts.total() == 0 {
         return "Nothing was compared, so this says nothing about your data.".into();
     }
 
     let has_warnings = summary.levels.of(Level::Warning) > 0;
-    let may_differ =
-        summary.verdicts.of(Verdict::Retyped) > 0 || summary.writes.of(WriteVerdict::Different) > 0;
     let of_data = [&rules::VIEW_RETYPED, &rules::WRITE_BEHAVIOUR];
     let has_notes = has_finding(report, &of_data, Level::Note);
-    let hides_change = may_differ && report.allowed + report.baselined > 0;
-    let exception = match (has_warnings, has_notes) {
-        (true, false) if !hides_change => Some("warnings"),
-        (false, true) if !hides_change => Some("notes"),
-        (false, false) if !may_differ => None,
+    let may_differ =
+        summary.verdicts.of(Verdict::Retyped) + summary.writes.of(WriteVerdict::Different) > 0;
+    let exception = match (has_warnings, has_notes, report.allowed + report.baselined) {
+        (false, false, 0) if !may_differ => None,
+        (true, false, 0) => Some("warnings"),
+        (false, true, 0) => Some("notes"),
         _ => Some("findings"),
     };
-    match (exception, summary.writes.total() == compared) {
+    match (exception, has_compared_all_writes(summary)) {
         (None, true) => "The same XML is returned and the same rows are written.".into(),
-        (None, false) => "The same XML is returned. Not all writes were compared.".into(),
+        (None, false) => "The same XML is returned.".into(),
         (Some(what), true) => {
             format!("Apart from the {what}, the XML and the rows written are the same.")
         }
-        (Some(what), false) => {
-            format!("Apart from the {what}, the XML is the same. Not all writes were compared.")
-        }
+        (Some(what), false) => format!("Apart from the {what}, the XML is the same."),
     }
+}
+
+fn has_compared_all_writes(summary: &Summary<'_>) -> bool {
+    summary.writes.total() >= summary.verdicts.total()
 }
 
 /// Whether the verdict comes from the model or from a server test.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::words::printable;
+use super::words::{line_of, number, printable};
 use crate::diagnostics::{
     Diff, Example, FileReport, Finding, Job, Level, Location, Origin, QueryReport, Report, Rule,
     rules,
@@ -30,16 +30,27 @@ pub struct Item<'a> {
     /// The query that shows the finding.
     pub query: Option<&'a QueryReport>,
     /// The user's queries that this difference changes.
-    pub affected: Vec<AffectedQuery<'a>>,
+    affected: Vec<AffectedQuery<'a>>,
     /// For a changed query of the user's, the first difference that changes it.
     pub cause: Option<&'a Finding>,
 }
 
 #[derive(Clone, Copy)]
-pub struct AffectedQuery<'a> {
-    pub xpath: &'a str,
+struct AffectedQuery<'a> {
+    xpath: &'a str,
     /// The query's own finding, unless that was allowed or is in a baseline.
-    pub finding: Option<&'a Finding>,
+    finding: Option<&'a Finding>,
+}
+
+/// The user's queries that a difference changes, as a list to print.
+pub struct AffectedList<'a> {
+    pub title: String,
+    /// The worst finding of those queries.
+    pub worst: Option<&'a Finding>,
+    /// The first few queries, each with its place if that is known.
+    pub queries: Vec<(&'a str, Option<String>)>,
+    /// `and 3 more`.
+    pub rest: Option<String>,
 }
 
 /// The findings of one rule at one level.
@@ -67,9 +78,23 @@ impl<'a> Item<'a> {
     }
 
     /// The worst finding among the queries that it changes.
-    pub fn worst_affected(&self) -> Option<&'a Finding> {
+    fn worst_affected(&self) -> Option<&'a Finding> {
         let findings = self.affected.iter().filter_map(|query| query.finding);
         findings.max_by_key(|finding| finding.level)
+    }
+
+    /// Up to `most` of the queries that it changes. `None` if it changes none.
+    pub fn affected(&self, most: usize) -> Option<AffectedList<'a>> {
+        let total = self.affected.len();
+        let place = |own: &Finding| line_of(&own.location);
+        let first = self.affected.iter().take(most);
+        let queries = first.map(|query| (query.xpath, query.finding.map(place)));
+        (total > 0).then(|| AffectedList {
+            title: format!("changes {} of your queries", number(total)),
+            worst: self.worst_affected(),
+            queries: queries.collect(),
+            rest: (total > most).then(|| format!("and {} more", number(total - most))),
+        })
     }
 
     /// Its level, or that of the queries that it changes if that is worse.
@@ -79,7 +104,7 @@ impl<'a> Item<'a> {
             .map_or(own, |worst| worst.level.max(own))
     }
 
-    /// Whether it is a changed query that its cause tells of well enough: only an example of its
+    /// Whether it is a changed query that its cause explains well enough: only an example of its
     /// own would add to that.
     pub fn is_told_by_cause(&self) -> bool {
         self.cause

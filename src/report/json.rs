@@ -1,6 +1,8 @@
 //! For programs. The shape is a promise: it only gains fields, and `docs/report.schema.json`
 //! describes it.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::conclusion::Conclusion;
@@ -15,6 +17,11 @@ use crate::diagnostics::{
 use crate::report::policy::{Fingerprints, fingerprints};
 
 const FORMAT_VERSION: u32 = 1;
+const VERDICTS: [Verdict; 6] = {
+    use Verdict::*;
+    [Identical, Equivalent, Added, Retyped, Refused, Different]
+};
+const READINESS: [Readiness; 3] = [Readiness::Clean, Readiness::NeedsReview, Readiness::Blocked];
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -42,11 +49,11 @@ struct Totals {
     unsearched_paths: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     idle_exclusions: Vec<String>,
-    verdicts: Verdicts,
-    writes: Writes,
-    queries: Verdicts,
-    probes: Verdicts,
-    readiness: Schemas,
+    verdicts: BTreeMap<Verdict, usize>,
+    writes: BTreeMap<WriteVerdict, usize>,
+    queries: BTreeMap<Verdict, usize>,
+    probes: BTreeMap<Verdict, usize>,
+    readiness: BTreeMap<Readiness, usize>,
     coverage: Coverage,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     data: Vec<ComparedData>,
@@ -63,30 +70,6 @@ pub struct JsonStep<'a> {
     title: &'a str,
     rules: Vec<&'a str>,
     paths: Vec<&'a str>,
-}
-
-#[derive(Serialize)]
-struct Writes {
-    same: usize,
-    different: usize,
-}
-
-#[derive(Serialize)]
-struct Verdicts {
-    identical: usize,
-    equivalent: usize,
-    added: usize,
-    retyped: usize,
-    refused: usize,
-    different: usize,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "kebab-case")]
-struct Schemas {
-    clean: usize,
-    needs_review: usize,
-    blocked: usize,
 }
 
 #[derive(Serialize)]
@@ -183,34 +166,18 @@ fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
         unsearched: report.unsearched.len(),
         unsearched_paths: report.unsearched.iter().cloned().collect(),
         idle_exclusions: report.idle_exclusions.clone(),
-        verdicts: verdicts(&summary.verdicts),
-        writes: Writes {
-            same: summary.writes.of(WriteVerdict::Same),
-            different: summary.writes.of(WriteVerdict::Different),
-        },
-        queries: verdicts(&summary.queries),
-        probes: verdicts(&summary.probes),
-        readiness: Schemas {
-            clean: readiness.of(Readiness::Clean),
-            needs_review: readiness.of(Readiness::NeedsReview),
-            blocked: readiness.of(Readiness::Blocked),
-        },
+        verdicts: summary.verdicts.of_each(VERDICTS),
+        writes: summary
+            .writes
+            .of_each([WriteVerdict::Same, WriteVerdict::Different]),
+        queries: summary.queries.of_each(VERDICTS),
+        probes: summary.probes.of_each(VERDICTS),
+        readiness: readiness.of_each(READINESS),
         coverage: summary.coverage,
         data: report.data_files.clone(),
         server_test_written: report.server_test_folder.clone(),
         server_test: report.server_test,
         caveats: summary.caveats(),
-    }
-}
-
-fn verdicts(tally: &Tally<Verdict>) -> Verdicts {
-    Verdicts {
-        identical: tally.of(Verdict::Identical),
-        equivalent: tally.of(Verdict::Equivalent),
-        added: tally.of(Verdict::Added),
-        retyped: tally.of(Verdict::Retyped),
-        refused: tally.of(Verdict::Refused),
-        different: tally.of(Verdict::Different),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::outline::Detail;
 use super::status::Status;
 use super::tally::Tally;
-use super::words::{count, counts, number, printable, shorten, some_of};
+use super::words::{count, counts, number, shorten, some_of};
 use crate::diagnostics::{
     ComparedData, Coverage, FileReport, Finding, Job, Level, Report, Verdict, WriteVerdict,
 };
@@ -86,8 +86,7 @@ impl<'a> Summary<'a> {
             ));
         }
         sentences.extend(left_out(report));
-        let printable = |sentence: &String| printable(sentence).into_owned();
-        sentences.iter().map(printable).collect()
+        sentences
     }
 
     fn compared(&self) -> Option<String> {

@@ -22,6 +22,11 @@ impl<T: Ord + Copy> Tally<T> {
         self.0.get(&value).copied().unwrap_or(0)
     }
 
+    /// The count of each of these values, even where it is 0.
+    pub fn of_each<const N: usize>(&self, values: [T; N]) -> BTreeMap<T, usize> {
+        values.map(|value| (value, self.of(value))).into()
+    }
+
     pub fn total(&self) -> usize {
         self.0.values().sum()
     }

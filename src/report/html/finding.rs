@@ -6,8 +6,8 @@ use super::markup::{Room, badge, code, codes, joined, prose, text};
 use super::{example, side_by_side};
 use crate::diagnostics::{Excerpt, FileKind, FileReport, Finding, Job, Location, QueryReport};
 use crate::report::diff;
-use crate::report::items::Item;
-use crate::report::words::{line_of, number, place};
+use crate::report::items::{AffectedList, Item};
+use crate::report::words::place;
 
 const DIFF_LINES: usize = 200;
 /// The rest stand with their file.
@@ -43,7 +43,7 @@ pub fn body(item: &Item<'_>, sides: Sides, room: &Room) -> Markup {
         @if let Some(shown) = item.example() {
             (room.fit(|| example::figure(shown, sides.before_and_after())))
         }
-        (affected_queries(item))
+        @if let Some(affected) = item.affected(QUERIES_PER_CHANGE) { (affected_queries(&affected)) }
         @if !finding.help.is_empty() { p { b { "Help:" } " " (prose(&finding.help)) } }
         div.sources.pair[item.place_in_new_file().is_some()] {
             (source(&finding.location, room))
@@ -61,28 +61,17 @@ pub fn headline(finding: &Finding) -> Markup {
     }
 }
 
-fn affected_queries(item: &Item<'_>) -> Markup {
+fn affected_queries(affected: &AffectedList<'_>) -> Markup {
     html! {
-        @if !item.affected.is_empty() {
-            p {
-                b { "It changes " (number(item.affected.len())) " of your queries:" }
-                @if let Some(worst) = item.worst_affected() {
-                    " " (badge(worst.level)) " " code.aside.rule { (worst.rule) }
-                }
+        p {
+            b { "It " (affected.title) ":" }
+            @if let Some(worst) = affected.worst { " " (badge(worst.level)) " " code.aside.rule { (worst.rule) } }
+        }
+        ul.affected {
+            @for (xpath, place) in &affected.queries {
+                li { (code(xpath)) @if let Some(place) = place { " " span.aside { (code(place)) } } }
             }
-            ul.affected {
-                @for query in item.affected.iter().take(QUERIES_PER_CHANGE) {
-                    li {
-                        (code(query.xpath))
-                        @if let Some(own) = query.finding {
-                            " " span.aside { (code(&line_of(&own.location))) }
-                        }
-                    }
-                }
-                @if item.affected.len() > QUERIES_PER_CHANGE {
-                    li { "and " (number(item.affected.len() - QUERIES_PER_CHANGE)) " more, under the file below" }
-                }
-            }
+            @if let Some(rest) = &affected.rest { li { (rest) ", under the file below" } }
         }
     }
 }

@@ -6,7 +6,7 @@ use super::escape::{code, diff_block, prose};
 use crate::diagnostics::{Finding, Level};
 use crate::report::items::Item;
 use crate::report::outline::{Entry, Place};
-use crate::report::words::{Label, count, line_of, number, some_of};
+use crate::report::words::{Label, count, line_of, some_of};
 use crate::report::{diff, example};
 
 const RULES_PER_STEP: usize = 3;
@@ -61,25 +61,19 @@ fn message(finding: &Finding) -> String {
 }
 
 fn affected_queries(item: &Item<'_>) -> String {
-    let total = item.affected.len();
-    if total == 0 {
+    let Some(affected) = item.affected(QUERIES_PER_CHANGE) else {
         return String::new();
-    }
-    let mut text = format!("  - Changes {} of your queries", number(total));
-    if let Some(worst) = item.worst_affected() {
-        text += &format!(", {} `{}`", worst.level.label(), worst.rule);
+    };
+    let mut text = format!("  - It {}", affected.title);
+    if let Some(worst) = affected.worst {
+        text += &format!(", {} `{}`", worst.level, worst.rule);
     }
     text += ":\n";
-    for query in item.affected.iter().take(QUERIES_PER_CHANGE) {
-        text += &format!("    - {}", code(query.xpath));
-        if let Some(own) = query.finding {
-            text += &format!(" ({})", code(&line_of(&own.location)));
-        }
-        text.push('\n');
+    for (xpath, place) in affected.queries {
+        let place = place.map(|place| format!(" ({})", code(&place)));
+        text += &format!("    - {}{}\n", code(xpath), place.unwrap_or_default());
     }
-    if total > QUERIES_PER_CHANGE {
-        text += &format!("    - and {} more\n", number(total - QUERIES_PER_CHANGE));
-    }
+    text.extend(affected.rest.map(|rest| format!("    - {rest}\n")));
     text
 }
 

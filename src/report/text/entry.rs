@@ -8,7 +8,7 @@ use crate::diagnostics::Level;
 use crate::report::diff::{self, Line};
 use crate::report::items::{Item, is_change};
 use crate::report::outline::{Entry, Place};
-use crate::report::words::{Label, line_of, number, place, printable, shorten, some_of};
+use crate::report::words::{Label, line_of, place, printable, shorten, some_of};
 
 const RULES_PER_STEP: usize = 2;
 const QUERIES_PER_CHANGE: usize = 5;
@@ -116,27 +116,25 @@ impl Page<'_> {
     }
 
     fn affected_queries(&mut self, item: &Item<'_>, most: usize) -> fmt::Result {
-        if item.affected.is_empty() {
+        let Some(affected) = item.affected(most) else {
             return Ok(());
-        }
+        };
         let paint = self.paint;
-        let total = item.affected.len();
-        write!(self.out, "  changes {} of your queries", number(total))?;
-        if let Some(worst) = item.worst_affected() {
+        write!(self.out, "  {}", affected.title)?;
+        if let Some(worst) = affected.worst {
             write!(self.out, ", {}", paint.tag(worst.level, worst.rule))?;
         }
         writeln!(self.out, ":")?;
-        for query in item.affected.iter().take(most) {
-            let xpath = shorten(query.xpath, QUERY_CHARS);
-            write!(self.out, "    {}", printable(&xpath))?;
-            if let Some(finding) = query.finding {
-                let remark = format!("({})", printable(&line_of(&finding.location)));
+        for (xpath, place) in affected.queries {
+            write!(self.out, "    {}", printable(&shorten(xpath, QUERY_CHARS)))?;
+            if let Some(place) = place {
+                let remark = format!("({})", printable(&place));
                 write!(self.out, " {}", paint.with(DIM, remark))?;
             }
             writeln!(self.out)?;
         }
-        if total > most {
-            writeln!(self.out, "    and {} more", number(total - most))?;
+        if let Some(rest) = affected.rest {
+            writeln!(self.out, "    {rest}")?;
         }
         Ok(())
     }
