@@ -95,7 +95,11 @@ fn has_finding(report: &Report, rules: &[&Rule], level: Level) -> bool {
 }
 
 fn harm(report: &Report) -> &'static str {
-    let of_reading = [&rules::VIEW_DIFFERENT, &rules::QUERY_DIFFERENT];
+    let of_reading = [
+        &rules::VIEW_DIFFERENT,
+        &rules::QUERY_DIFFERENT,
+        &rules::VIEW_RETYPED,
+    ];
     let reads_differ = has_finding(report, &of_reading, Level::Error);
     let writes_differ = has_finding(report, &[&rules::WRITE_BEHAVIOUR], Level::Error);
     let server_differs = report

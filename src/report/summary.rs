@@ -230,8 +230,15 @@ fn loaded(files: &[ComparedData], detail: Detail) -> String {
 
 fn left_out(report: &Report) -> Vec<String> {
     let mut sentences = Vec::new();
-    if !report.unsearched.is_empty() {
-        let files = count(report.unsearched.len(), "binary, large or unreadable file");
+    // A file with findings of its own is reported already.
+    let is_reported =
+        |file: &&FileReport| !file.findings.is_empty() && report.unsearched.contains(&file.path);
+    let skipped = report
+        .unsearched
+        .len()
+        .saturating_sub(report.files.iter().filter(is_reported).count());
+    if skipped > 0 {
+        let files = count(skipped, "binary, large or unreadable file");
         sentences.push(format!("Skipped {files}."));
     }
     if !report.idle_exclusions.is_empty() {

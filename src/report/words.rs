@@ -90,6 +90,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if text.chars().all(|c| stand_in(c).is_none()) {
         return text.into();
     }
+    // Line ends are common in data, and many fonts show their pictures as boxes.
+    let text = text.replace('\r', "\\r").replace('\n', "\\n");
     text.chars().map(|c| stand_in(c).unwrap_or(c)).collect()
 }
 
@@ -129,7 +131,7 @@ mod tests {
 
     #[test]
     fn control_characters_become_visible() {
-        assert_eq!(printable("a\x1B[2J\n\u{9B}\u{202E}\té"), "a␛[2J␊��\té");
+        assert_eq!(printable("a\x1B[2J\n\u{9B}\u{202E}\té"), "a␛[2J\\n��\té");
     }
 
     #[test]

@@ -73,14 +73,14 @@ fn header(outline: &ReportOutline<'_>) -> Markup {
     let job = outline.report.job;
     // An audit opens with its answer.
     let (answer, remarks) = match job {
-        Job::Audit => (&outline.opening, &conclusion.sentences),
-        _ => (&conclusion.sentences, &outline.opening),
+        Job::Audit => (outline.opening.clone(), &conclusion.sentences),
+        _ => (vec![conclusion.sentences.join(" ")], &outline.opening),
     };
     html! {
         header class=(class(conclusion.tone)) {
             p.job { "xdr2xsd " (job.label()) }
             h1 { span { (conclusion.outcome) ":" } " " (conclusion.findings) }
-            @for sentence in answer { p.answer { (prose(sentence)) } }
+            @for sentence in &answer { p.answer { (prose(sentence)) } }
             p { (prose(&remarks.join(" "))) }
         }
     }

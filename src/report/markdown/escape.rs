@@ -86,7 +86,7 @@ mod tests {
     #[test]
     fn code_outlasts_the_backticks_inside_it() {
         assert_eq!(code("`a``"), "``` `a`` ```");
-        assert_eq!(cell("a|b\n"), "`a\\|b␊`");
+        assert_eq!(cell("a|b\n"), "`a\\|b\\n`");
         assert_eq!(diff_block("+```"), "````diff\n+```\n````");
     }
 

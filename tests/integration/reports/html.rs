@@ -66,5 +66,5 @@ fn a_line_end_in_data_is_a_line_break() {
         rows.contains(r#"<span class="eol">\r\n</span><br>cold"#),
         "{rows}"
     );
-    assert!(!rows.contains(['␍', '␊']), "{rows}");
+    assert!(!change.contains(['␍', '␊']), "{change}");
 }
