@@ -58,7 +58,15 @@ impl<'a> Summary<'a> {
         let report = self.report;
         let mut sentences = Vec::new();
         match report.job {
-            Job::Audit => sentences.push(format!("Audited {}.", kinds(report.files.iter()))),
+            Job::Audit => {
+                // A schema that the audit left out has no readiness.
+                let is_audited =
+                    |file: &&FileReport| file.readiness.is_some() || !file.kind.is_schema();
+                sentences.push(format!(
+                    "Audited {}.",
+                    kinds(report.files.iter().filter(is_audited))
+                ));
+            }
             Job::Convert | Job::DryRun => sentences.extend(written(report)),
             Job::Verify => {}
         }
