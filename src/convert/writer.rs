@@ -4,6 +4,7 @@
 //! reader would then take it for a blank. Layout is done here too, so that blank lines can set
 //! declarations apart.
 
+use smol_str::SmolStr;
 use xmltree::{EmitterConfig, XMLNode};
 
 use crate::input::xml::Escape;
@@ -12,7 +13,9 @@ const MANY_CHILDREN: usize = 200;
 
 #[derive(Clone)]
 pub struct Element {
-    inner: xmltree::Element,
+    name: SmolStr,
+    /// With their values escaped.
+    attributes: Vec<(SmolStr, SmolStr)>,
     /// Its children are text and markup that must not be indented.
     verbatim: bool,
     children: Vec<Child>,
@@ -35,7 +38,8 @@ impl Element {
     /// An element with this name, prefix included.
     pub fn new(name: &str) -> Self {
         Self {
-            inner: xmltree::Element::new(name),
+            name: name.into(),
+            attributes: Vec::new(),
             verbatim: false,
             children: Vec::new(),
         }
@@ -55,18 +59,15 @@ impl Element {
     }
 
     pub fn set(&mut self, name: &str, value: impl AsRef<str>) {
-        // Growing would hash each name again.
-        if self.inner.attributes.is_empty() {
-            self.inner.attributes.reserve(7);
+        let value = SmolStr::from(Escape::Attribute.apply(value.as_ref()));
+        match self.attributes.iter_mut().find(|(known, _)| known == name) {
+            Some((_, earlier)) => *earlier = value,
+            None => self.attributes.push((name.into(), value)),
         }
-        self.inner.attributes.insert(
-            name.into(),
-            Escape::Attribute.apply(value.as_ref()).into_owned(),
-        );
     }
 
     pub fn unset(&mut self, name: &str) {
-        self.inner.attributes.shift_remove(name);
+        self.attributes.retain(|(known, _)| known != name);
     }
 
     pub fn with(mut self, name: &str, value: impl AsRef<str>) -> Self {
@@ -139,10 +140,16 @@ impl Element {
     /// `depth` is `None` inside verbatim content.
     fn lay_out(self, depth: Option<usize>) -> xmltree::Element {
         let Self {
-            mut inner,
+            name,
+            attributes,
             verbatim,
             children,
         } = self;
+        let mut inner = xmltree::Element::new(&name);
+        let attributes = attributes.into_iter();
+        inner
+            .attributes
+            .extend(attributes.map(|(name, value)| (name.into(), value.into())));
         let depth = if verbatim || children.is_empty() {
             None
         } else {

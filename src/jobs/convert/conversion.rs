@@ -136,13 +136,9 @@ impl<'a> SiteConversion<'a> {
         {
             report.output.get_or_insert_with(|| paths::display(output));
             if !self.run.options.no_verify && !originals.is_empty() {
-                return self.maker.compare_with_output(
-                    originals,
-                    output,
-                    bytes,
-                    report,
-                    |_, _, _| {},
-                );
+                return self
+                    .maker
+                    .compare_with_output(originals, output, bytes, report, None);
             }
         }
         for original in originals {

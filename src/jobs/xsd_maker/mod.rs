@@ -29,6 +29,9 @@ pub struct XsdMaker<'a> {
     pub linked: LinkedSchemas<'a>,
 }
 
+/// Is shown an XSD that was made, with its root element.
+type Inspector<'i> = &'i mut dyn FnMut(&Subject, Node, &mut FileReport);
+
 /// An XDR schema with its XSD.
 pub struct Converted<'a> {
     pub subject: Subject<'a>,
@@ -134,7 +137,7 @@ impl<'a> XsdMaker<'a> {
         output: &Path,
         bytes: Vec<u8>,
         report: &mut FileReport,
-        mut inspect: impl FnMut(&Subject, Node, &mut FileReport),
+        mut inspect: Option<Inspector>,
     ) {
         let mut roots = match output_schemas(output, bytes) {
             Ok(roots) => roots,
@@ -147,8 +150,12 @@ impl<'a> XsdMaker<'a> {
                 None => roots.drain().map(|(_, only)| only).next(),
             };
             let new = root.and_then(|root| {
-                let new = self.read_output(root.clone(), &old, &mut report.findings)?;
-                inspect(&new, root.node(), report);
+                // Unless it is inspected, the tree is freed as soon as it is read.
+                let inspection = inspect.as_mut().map(|inspect| (inspect, root.clone()));
+                let new = self.read_output(root, &old, &mut report.findings)?;
+                if let Some((inspect, root)) = inspection {
+                    inspect(&new, root.node(), report);
+                }
                 Some(new)
             });
             match new {
@@ -183,7 +190,7 @@ impl<'a> XsdMaker<'a> {
     pub fn differs_from(&self, xsd: &'a SiteFile, output: &Path, bytes: &[u8]) -> bool {
         let mut report = FileReport::new(String::new(), String::new(), xsd.kind());
         if let Some(old) = self.run.read_whole(xsd, None, &mut report) {
-            self.compare_with_output(vec![old], output, bytes.to_vec(), &mut report, |_, _, _| {});
+            self.compare_with_output(vec![old], output, bytes.to_vec(), &mut report, None);
         }
         report.verdict == Some(Verdict::Different)
     }
@@ -195,14 +202,20 @@ impl<'a> XsdMaker<'a> {
         item: &SiteFile,
         subject: Subject<'a>,
         report: &mut FileReport,
-        inspect: impl FnMut(&Subject, Node, &mut FileReport),
+        mut inspect: impl FnMut(&Subject, Node, &mut FileReport),
     ) -> bool {
         let Some(converted) = self.convert(item, subject, &mut report.findings) else {
             return false;
         };
         let bytes = standalone(&converted.xsd, &converted.subject.extent.source);
         let output = xsd_path(&item.path);
-        self.compare_with_output(vec![converted.subject], &output, bytes, report, inspect);
+        self.compare_with_output(
+            vec![converted.subject],
+            &output,
+            bytes,
+            report,
+            Some(&mut inspect),
+        );
         true
     }
 }

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use crate::input::source::Span;
-use crate::input::xml::{Escape, Name, Node, ns};
+use crate::input::xml::{Attribute, Escape, Name, Node, is_ncname, ns};
 use crate::schema::files::{FileId, Link};
+use crate::types::XsdType;
 
 /// The attributes whose values name other components.
 const REFERRING: [&str; 7] = [
@@ -48,6 +49,8 @@ pub struct Tag {
     pub is_reference: bool,
     pub is_optional: bool,
     pub repeats: bool,
+    /// Whether it declares an attribute in a way that cannot be wrong in itself.
+    pub is_plain_attribute: bool,
     /// The file that it includes or imports.
     pub link: Option<FileId>,
     /// The name as it is printed, with its prefix.
@@ -128,6 +131,7 @@ impl Tag {
             repeats: node
                 .value("maxOccurs")
                 .is_some_and(|most| !matches!(most.trim(), "0" | "1")),
+            is_plain_attribute: kind == "attribute" && is_plain_attribute(node),
             link: None,
             written: written_name(node),
             attributes: declarations(node, parent) + &attributes(node),
@@ -191,6 +195,20 @@ fn outward_names(node: Node, own: &str, declared: &FxHashMap<SmolStr, Vec<usize>
         .collect()
 }
 
+fn is_plain_attribute(node: Node) -> bool {
+    let is_plain_type = |name: Name| {
+        let is_builtin = name.namespace == ns::XSD && XsdType::parse(&name.local).is_some();
+        is_builtin && !["ID", "NOTATION", "anyType"].contains(&name.local.as_str())
+    };
+    let is_plain = |attribute: Attribute| match (attribute.namespace(), attribute.local()) {
+        ("", "name") => is_ncname(attribute.value()) && attribute.value() != "xmlns",
+        ("", "type") => node.expand(attribute.value()).is_some_and(is_plain_type),
+        ("", "use") => matches!(attribute.value(), "optional" | "required"),
+        (namespace, _) => namespace == ns::MAPPING,
+    };
+    !node.raw.has_children() && node.value("name").is_some() && node.attributes().all(is_plain)
+}
+
 fn local_part(name: &str) -> SmolStr {
     name.rsplit(':').next().unwrap_or_default().trim().into()
 }
@@ -202,14 +220,33 @@ fn written_name(node: Node) -> String {
     }
 }
 
-/// The namespaces that are bound at a node otherwise than at its parent in the copy.
+/// The namespace declarations that a node needs in the copy. A prefix that only values use is
+/// declared where they stand, since a root may bind many and the compiler copies them for each tag.
 fn declarations(node: Node, parent: Option<Node>) -> String {
     let mut printed = String::new();
     let is_inherited = |parent: Node| node.raw.namespaces().eq(parent.raw.namespaces());
-    if parent.is_some_and(is_inherited) {
-        return printed;
-    }
+    let is_inherited = parent.is_some_and(is_inherited);
+    let own_attributes = node.attributes().filter(|it| it.namespace().is_empty());
+    let values: Vec<_> = own_attributes
+        .map(Attribute::value)
+        .filter(|it| it.contains(':'))
+        .collect();
+    let is_used = |prefix: &str| {
+        let mut before_colons = values
+            .iter()
+            .flat_map(|value| value.split(':').rev().skip(1));
+        before_colons.any(|text| text.ends_with(prefix))
+    };
     for bound in node.raw.namespaces() {
+        let is_needed = match bound.name() {
+            Some(prefix) if bound.uri() != ns::XSD => {
+                is_used(prefix) || bound.uri() == node.namespace()
+            }
+            _ => !is_inherited,
+        };
+        if !is_needed {
+            continue;
+        }
         let uri = Escape::Attribute.apply(bound.uri());
         _ = match bound.name() {
             Some(prefix) => write!(printed, " xmlns:{prefix}=\"{uri}\""),

@@ -229,7 +229,13 @@ impl SchemaSet {
         printed: &mut Printed<'a>,
     ) {
         self.open(tag, printed);
+        let omits_attributes = thinning.omits_attributes_of(tag);
+        let mut follows_plain = false;
         for (child, stays) in tag.children.iter().zip(thinning.staying(tag)) {
+            if omits_attributes && follows_plain && child.is_plain_attribute {
+                continue;
+            }
+            follows_plain = child.is_plain_attribute;
             if stays {
                 self.print_tag(child, thinning, spilled, printed);
             } else {

@@ -150,12 +150,12 @@ fn thinning_a_wide_model_keeps_the_compilers_verdict() {
     for _ in 0..40 {
         let mut particles = String::new();
         for at in 0..width::NARROW + 6 {
-            let name = if random.u8(..24) == 0 {
+            let name = if random.u8(..8) == 0 {
                 "twin".into()
             } else {
                 format!("e{at}")
             };
-            let least = u8::from(random.u8(..12) == 0);
+            let least = u8::from(random.u8(..4) == 0);
             particles += &format!("<x:element name='{name}' type='x:int' minOccurs='{least}'/>");
         }
         let text = with_model(&format!("<x:sequence>{particles}</x:sequence>"));
@@ -165,6 +165,41 @@ fn thinning_a_wide_model_keeps_the_compilers_verdict() {
         verdicts[usize::from(compiles)] += 1;
     }
     assert!(verdicts.iter().all(|count| *count > 5), "{verdicts:?}");
+}
+
+#[test]
+fn omitting_plain_attributes_keeps_the_compilers_verdict() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let members = [
+        "<x:attribute name='a'/>",
+        "<x:attribute name='b' type='x:int' use='required'/>",
+        "<x:attribute name='c' type='x:ID'/>",
+        "<x:attribute name='d' type='x:ID'/>",
+        "<x:attribute name='e'/>",
+        "<x:attribute name='xmlns'/>",
+        "<x:attributeGroup ref='G'/>",
+        "<x:anyAttribute/>",
+    ];
+    let group =
+        "<x:attributeGroup name='G'><x:attribute name='e' type='x:int'/></x:attributeGroup>";
+    let derived = "<x:complexType name='D'><x:complexContent><x:restriction base='B'>\
+        <x:attribute name='a'/></x:restriction></x:complexContent></x:complexType>";
+    let mut verdicts = [0, 0];
+    for _ in 0..120 {
+        let chosen: String = (0..3)
+            .map(|_| members[random.usize(..members.len())])
+            .collect();
+        let derived = if random.bool() { derived } else { "" };
+        let text = schema(
+            "",
+            &format!("{group}{derived}<x:complexType name='B'>{chosen}</x:complexType>"),
+        );
+        let builder = xsd_schema::SchemaSetBuilder::new().add_source(&text, "s.xsd");
+        let compiles = builder.and_then(|builder| builder.compile()).is_ok();
+        assert_eq!(fault(&text).is_none(), compiles, "{text}");
+        verdicts[usize::from(compiles)] += 1;
+    }
+    assert!(verdicts.iter().all(|count| *count > 10), "{verdicts:?}");
 }
 
 #[test]

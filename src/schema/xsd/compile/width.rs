@@ -8,7 +8,7 @@ use crate::diagnostics::{Finding, rules};
 use crate::input::limits;
 
 /// A sequence or choice of no more than this many particles is compiled as it stands.
-pub const NARROW: usize = 64;
+pub const NARROW: usize = 16;
 
 /// How content models are compiled. A thinned one shows faults in the schema, but cannot validate.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub enum Width {
 pub struct Thinning<'a> {
     /// How often each element name occurs. Empty if nothing may be taken out.
     counts: FxHashMap<&'a str, usize>,
+    omits_attributes: bool,
 }
 
 /// What lets an element clash with one that stands in another component.
@@ -39,7 +40,7 @@ pub struct Entangled<'a> {
 impl<'a> Entangled<'a> {
     fn among(components: &[&'a Tag], width: Width) -> Self {
         let tags = components.iter().flat_map(|component| component.all());
-        let contents = tags.filter(|tag| tag.kind == "complexContent");
+        let contents = tags.filter(|tag| tag.kind.ends_with("Content"));
         let derivations = contents.flat_map(|content| &content.children);
         let is_substitute = |tag: &&Tag| tag.attributes.contains(" substitutionGroup=");
         Self {
@@ -49,23 +50,27 @@ impl<'a> Entangled<'a> {
         }
     }
 
+    fn is_base(&self, component: &Tag) -> bool {
+        let name = component.name.as_ref();
+        name.is_some_and(|name| self.bases.contains(name))
+    }
+
     fn involves(&self, component: &Tag) -> bool {
-        let is_base = component
-            .name
-            .as_ref()
-            .is_some_and(|name| self.bases.contains(name));
         let reaches_out = |tag: &Tag| match tag.kind.as_str() {
             "group" | "complexContent" => true,
             "element" => tag.is_reference && self.substitutes,
             _ => false,
         };
-        is_base || component.all().any(reaches_out)
+        self.is_base(component) || component.all().any(reaches_out)
     }
 }
 
 impl<'a> Thinning<'a> {
     pub fn of(component: &'a Tag, entangled: &Entangled) -> Self {
-        let mut thinning = Self::default();
+        let mut thinning = Self {
+            omits_attributes: entangled.width == Width::Thinned && !entangled.is_base(component),
+            ..Self::default()
+        };
         let is_wide = component.all().any(|tag| tag.children.len() > NARROW);
         if is_wide && entangled.width == Width::Thinned && !entangled.involves(component) {
             let elements = component.all().filter(|tag| tag.kind == "element");
@@ -74,6 +79,18 @@ impl<'a> Thinning<'a> {
             }
         }
         thinning
+    }
+
+    /// Whether the attributes of a type meet no others, and each has a name of its own. Of a run of
+    /// plain ones, only the first can then be at fault, so the compiler need not see the rest.
+    pub fn omits_attributes_of(&self, tag: &Tag) -> bool {
+        let mut names = FxHashSet::default();
+        self.omits_attributes
+            && tag.kind == "complexType"
+            && tag.children.iter().all(|child| match child.kind.as_str() {
+                "attribute" => names.insert(&child.name),
+                other => other != "attributeGroup",
+            })
     }
 
     /// For each child of a tag, whether it stays there.
