@@ -8,14 +8,14 @@ mod code;
 mod copies;
 mod grade;
 mod plan;
-mod replaced;
 mod retrace;
+mod scope;
 mod subject;
 
-pub use checks::{check_schema, mark_fixed_by_convert};
-pub use code::{check_callers, check_template, left_in_callers};
+pub use checks::{check_schema, mark_fixed_by_convert, missing_in_catalog};
+pub use code::{Connections, check_callers, check_template, left_in_callers};
 pub use grade::grade;
 pub use plan::{Phase, Plan, PlanStep, plan};
-pub use replaced::replaced_schemas;
 pub use retrace::retrace;
+pub use scope::left_out;
 pub use subject::{Audit, Uses};

@@ -7,6 +7,7 @@ use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level};
 use crate::input::source::SpanKey;
 use crate::options::Options;
+use crate::query::sql::{self, Plan};
 use crate::query::xpath::Query;
 use crate::shred::{Updategram, UpdategramNode};
 use crate::site::Site;
@@ -23,6 +24,8 @@ pub struct Uses {
     pub updated: bool,
     /// By updategrams that code puts together, and that may write any node.
     pub updated_by_code: bool,
+    /// Code bulk-loads through a schema that is not known, and the site shows no query at all.
+    pub probably_loaded: bool,
 }
 
 impl Uses {
@@ -32,6 +35,7 @@ impl Uses {
             bulk_loaded: usage.bulk_loaded,
             updated: usage.sends_updategrams || !usage.updategrams.is_empty(),
             updated_by_code: usage.sends_updategrams,
+            probably_loaded: false,
         }
     }
 
@@ -40,12 +44,17 @@ impl Uses {
     pub fn of_files(site: &Site) -> Vec<Self> {
         let files = &site.files;
         let mut all: Vec<_> = files.iter().map(|file| Self::of(&file.usage)).collect();
+        let callers = files.iter().filter_map(|file| file.caller.as_ref());
+        let mut unchecked = callers.filter(|it| it.unknown_schema.is_some()).peekable();
+        let only_loads = unchecked.peek().is_some()
+            && unchecked.all(|caller| caller.has(&["sqlxmlbulkload"]))
+            && !all.iter().any(|uses| uses.queried);
+        for uses in &mut all {
+            uses.probably_loaded = only_loads;
+        }
         let mut pending: Vec<_> = (0..files.len()).collect();
         while let Some(whole) = pending.pop() {
-            if !files[whole].is_schema() {
-                continue;
-            }
-            for &part in &files[whole].uses {
+            for &part in &files[whole].loads {
                 let joined = all[part].and(all[whole]);
                 if joined != all[part] {
                     all[part] = joined;
@@ -61,7 +70,7 @@ impl Uses {
     }
 
     pub(super) fn is_only_written(self) -> bool {
-        self.is_written() && !self.queried
+        (self.is_written() || self.probably_loaded) && !self.queried
     }
 
     fn and(self, other: Self) -> Self {
@@ -70,6 +79,7 @@ impl Uses {
             bulk_loaded: self.bulk_loaded || other.bulk_loaded,
             updated: self.updated || other.updated,
             updated_by_code: self.updated_by_code || other.updated_by_code,
+            probably_loaded: self.probably_loaded || other.probably_loaded,
         }
     }
 }
@@ -79,7 +89,8 @@ pub struct Audit<'a> {
     pub(super) view: &'a View,
     /// The nodes in use.
     pub(super) places: Vec<Place<'a>>,
-    pub(super) queries: &'a [Query],
+    /// The site's queries, each with its translation.
+    pub(super) queries: Vec<(&'a Query, Plan<'a>)>,
     pub(super) updategrams: &'a [Updategram],
     pub(super) options: &'a Options,
     pub(super) catalog: Option<&'a Catalog>,
@@ -100,10 +111,13 @@ impl<'a> Audit<'a> {
     /// `of_file` holds the uses of the whole file. An inline schema has its own in `usage`.
     pub fn new(view: &'a View, usage: &'a Usage, of_file: Uses, options: &'a Options) -> Self {
         let sent = sent_nodes(&usage.updategrams, view);
+        let queries = usage.queries.iter();
         Self {
             view,
             places: view.in_use(),
-            queries: &usage.queries,
+            queries: queries
+                .map(|query| (query, sql::plan(view, query)))
+                .collect(),
             updategrams: &usage.updategrams,
             options,
             catalog: options.catalog.as_ref(),

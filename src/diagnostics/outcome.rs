@@ -125,7 +125,7 @@ pub struct FileReport {
     pub findings: Vec<Finding>,
     /// How much of the view was compared.
     pub coverage: Option<Coverage>,
-    /// For a schema in an audit, how far it is from a clean conversion.
+    /// For a schema in an audit, how far it is from a clean conversion. `None` if it was left out.
     pub readiness: Option<Readiness>,
     /// The schemas that this file names.
     pub uses: Vec<String>,
@@ -137,9 +137,6 @@ pub struct FileReport {
     /// The view, if [`Options::outlines`](crate::Options::outlines) asked for it.
     #[serde(skip)]
     pub(crate) outline: Option<Outline>,
-    /// In an audit, whether this is an XDR schema that a deployed XSD has replaced.
-    #[serde(skip)]
-    pub(crate) is_replaced: bool,
 }
 
 /// What a file is.
@@ -317,7 +314,6 @@ impl FileReport {
             used_by: Vec::new(),
             relative,
             outline: None,
-            is_replaced: false,
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostics::{FileKind, FileReport, Finding, Job, Readiness, Report, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, Job, Level, Readiness, Report, rules};
 use crate::input::paths;
 use crate::options::Options;
 use crate::site::Site;
@@ -20,6 +20,7 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
         file.findings = catalog.findings().to_vec();
         files.push(file);
     }
+    drop_wrong_guesses(&mut files, site);
     let blocked = refile(&mut files, site);
     drop_repeats(&mut files);
     for file in &mut files {
@@ -38,6 +39,49 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
     report.unsearched.extend(unsearched(site));
     report.idle_exclusions.clone_from(&site.idle_exclusions);
     report
+}
+
+/// A query in code may be tried on several schemas. If one of them answers it, the others were the
+/// wrong guess, and their refusals mean nothing.
+fn drop_wrong_guesses(files: &mut [FileReport], site: &Site) {
+    let is_refusal = |it: &Finding| it.rule == rules::QUERY_REFUSED.id && it.level == Level::Note;
+    if !files.iter().flat_map(|file| &file.findings).any(is_refusal) {
+        return;
+    }
+    let mut answered = FxHashSet::default();
+    for file in files.iter() {
+        // Only a schema that was read can have answered.
+        if file.verdict.is_none() && file.readiness.is_none_or(|it| it == Readiness::Blocked) {
+            continue;
+        }
+        let Some(at) = site.find(Path::new(&file.path)) else {
+            continue;
+        };
+        let refusals = file
+            .findings
+            .iter()
+            .filter(|it| it.rule == rules::QUERY_REFUSED.id);
+        let refused: FxHashSet<_> = refusals.filter_map(|it| it.xpath.as_ref()).collect();
+        for query in &site.files[at].usage.queries {
+            if let Some(span) = &query.span
+                && query.guessed
+                && !refused.contains(&query.text)
+            {
+                answered.insert((span.locate().path, query.text.clone()));
+            }
+        }
+    }
+    for file in files {
+        let is_answered = |it: &Finding| {
+            let query = it.xpath.clone().unwrap_or_default();
+            answered.contains(&(it.location.path.clone(), query))
+        };
+        let wrong = file
+            .findings
+            .extract_if(.., |it| is_refusal(it) && is_answered(it));
+        let wrong: FxHashSet<_> = wrong.filter_map(|it| it.xpath).collect();
+        file.queries.retain(|query| !wrong.contains(&query.xpath));
+    }
 }
 
 /// Reports by the positions of their files.

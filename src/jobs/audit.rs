@@ -34,7 +34,7 @@ use crate::verify::{self, DataFiles};
 pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
     let site = Site::survey(paths, None, options)?;
     let flags = FlagQueries::new(options, false)?;
-    let in_code: FxHashMap<_, _> = audit::check_callers(&site).into_iter().collect();
+    let in_code = audit::check_callers(&site);
     let reported: Vec<_> = (0..site.files.len())
         .filter(|at| is_listed(&site.files[*at]) || in_code.contains_key(at))
         .collect();
@@ -63,7 +63,7 @@ fn audit_files(
 ) -> Vec<FileReport> {
     let site = run.site;
     let uses = Uses::of_files(site);
-    let replaced = audit::replaced_schemas(site);
+    let left_out = audit::left_out(site, run.options);
     // Folders can be converted apart, so only neighbours can clash.
     let outputs = Outputs::new(site, |item| {
         if item.is_template() {
@@ -75,9 +75,8 @@ fn audit_files(
     let maker = XsdMaker::new(run, None);
     let audited = Ticker::new(run.options, reported.len()).each(reported, |at| {
         let mut report = site.report(at);
-        if replaced.contains(&at) {
-            report.is_replaced = true;
-            report.findings.clear();
+        if let Some(note) = left_out.get(&at) {
+            report.findings = vec![note.clone()];
             return (report, true);
         }
         let is_usable = audit_file(&maker, &site.files[at], uses[at], &mut report);
@@ -103,13 +102,13 @@ fn audit_files(
         let holds_schema = matches!(report.kind, FileKind::Xdr | FileKind::Xsd | FileKind::Data)
             || !item.recognised.inline_ids.is_empty();
         report.readiness =
-            (holds_schema && !report.is_replaced).then(|| Readiness::of(&report.findings));
+            (holds_schema && !left_out.contains_key(&at)).then(|| Readiness::of(&report.findings));
         files.push(report);
     }
     files
 }
 
-/// Code and other files are listed only if there is something to say of them.
+/// Code and other files are listed only if there is something to say about them.
 fn is_listed(item: &SiteFile) -> bool {
     !matches!(item.kind(), FileKind::Unknown | FileKind::Code)
         || !item.recognised.findings.is_empty()
@@ -131,7 +130,8 @@ fn audit_file<'a>(
     ) {
         return true;
     }
-    // What the first look found has been told. A template with a wrong path is still worth reading.
+    // What the survey found is already reported. A template with a wrong path is still worth
+    // reading.
     if !item.is_sound() && item.recognised.template.is_none() {
         return false;
     }
@@ -185,7 +185,7 @@ fn audit_xsd(run: &Run, subject: &Subject, root: Node, uses: Uses, report: &mut 
     }
 }
 
-/// Converts in memory, to learn what converting would find and what it would mend. Returns whether
+/// Converts in memory, to learn what converting would find and what it would fix. Returns whether
 /// an XSD came out.
 fn audit_xdr<'a>(
     maker: &XsdMaker<'a>,
@@ -215,7 +215,7 @@ fn audit_xdr<'a>(
     // No one can open that XSD, so nothing may point into it.
     for mut finding in report.findings.split_off(first) {
         finding.related = None;
-        // The checks have told which updategrams are refused.
+        // The checks have reported which updategrams are refused.
         if finding.rule != rules::WRITE_REFUSED.id {
             report.findings.push(finding);
         }
@@ -232,21 +232,16 @@ fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a>
 /// will not either.
 fn waits_for(site: &Site, template: &SiteFile, unusable: &FxHashSet<usize>) -> Vec<Finding> {
     let mut findings = Vec::new();
-    let mut told = FxHashSet::default();
+    let mut reported = FxHashSet::default();
     for (reference, target) in template.references().iter().zip(&template.targets) {
         let Some(target) = *target else { continue };
         let is_xdr = site.files[target].kind() == FileKind::Xdr;
-        if is_xdr && unusable.contains(&target) && told.insert(target) {
+        if is_xdr && unusable.contains(&target) && reported.insert(target) {
             let schema = &reference.written;
-            let message = format!("this template cannot be converted until {schema} can");
-            let finding = rules::UNRESOLVED_SCHEMA
-                .at(
-                    &reference.span,
-                    message,
-                    "mend that schema; nothing is wrong here",
-                )
-                .about([schema])
-                .case("unconverted");
+            let message = format!("this template waits for {schema}");
+            let help = "fix that schema; the template needs no edit";
+            let finding = rules::UNRESOLVED_SCHEMA.at(&reference.span, message, help);
+            let finding = finding.about([schema]).case("unconverted");
             findings.push(finding.at_level(Level::Warning));
         }
     }

@@ -11,7 +11,6 @@ pub use files::{FileId, Files, Link, LinkKind, LoadedFile, Part, Parts};
 use rustc_hash::FxHashSet;
 pub use sharing::{Entries, Memo};
 
-use crate::database::catalog::Catalog;
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Name, Node, ns};
@@ -209,18 +208,6 @@ impl Mapping {
             Model::Xsd(schema) => xsd::remarks(schema, &self.view),
         });
         findings
-    }
-
-    /// The note for a catalog that has none of the view's tables, and so gives it no types.
-    pub fn unlisted_in(&self, catalog: &Catalog) -> Option<Finding> {
-        let tables = || self.view.places().filter_map(|place| place.table());
-        if tables().next().is_none() || tables().any(|table| catalog.table(table).is_some()) {
-            return None;
-        }
-        let message = "the catalog has none of this schema's tables";
-        let help = "`xdr2xsd audit` names the nearest";
-        let finding = rules::MISSING_TABLE.at(&self.view.span, message, help);
-        Some(finding.case("none-listed").at_level(Level::Note))
     }
 
     /// Whether some element or attribute of this name is declared but not mapped.

@@ -27,7 +27,7 @@ pub struct Counterparts<'a> {
     pub successors: FxHashSet<usize>,
     pub old_has_xdr: bool,
     /// Whether some of that XDR has become an XSD in the new folder.
-    some_are_converted: bool,
+    pub some_are_converted: bool,
     /// Whether the new folder has a schema that `convert` does not write, and so is a copy of the
     /// whole site.
     pub new_is_whole_site: bool,
@@ -51,7 +51,8 @@ impl<'a> Counterparts<'a> {
         for item in &old.files {
             let namesake = counterparts.in_new(&item.relative);
             let mut xsd = counterparts.xsd_of(item);
-            // An XSD that the old folder has too is no conversion, as long as the XDR is still there.
+            // An XSD that the old folder has too is no conversion, as long as the XDR is still
+            // there.
             let had_xsd = || old.find(&xsd_path(&item.path)).is_some();
             if xsd.is_some() && namesake.is_some() && !is_one_folder && had_xsd() {
                 xsd = None;
@@ -165,11 +166,11 @@ impl<'a> Counterparts<'a> {
             return Vec::new();
         };
         if !is_edited(old, new) {
-            return live(before).zip(live(after)).collect();
+            return before.live_mentions().zip(after.live_mentions()).collect();
         }
         let expected = |mention: &Mention| self.of(*mention.schemas().first()?);
-        let all_expected: FxHashSet<_> = live(before).filter_map(expected).collect();
-        let named: FxHashSet<_> = live(after).flat_map(Mention::schemas).collect();
+        let all_expected: FxHashSet<_> = before.live_mentions().filter_map(expected).collect();
+        let named: FxHashSet<_> = after.live_mentions().flat_map(Mention::schemas).collect();
         let mut gone = only_in(before, after);
         gone.retain(|it| expected(it).is_none_or(|at| !named.contains(&at)));
         let mut come = only_in(after, before);
@@ -201,15 +202,13 @@ pub fn paired_requests(old: &Template, new: &Template) -> Vec<(usize, usize)> {
     pairs.filter_map(|(was, is)| was.zip(is)).collect()
 }
 
-/// The names of schemas in a caller, less those in comments.
-pub fn live(caller: &Caller) -> impl Iterator<Item = &Mention> {
-    caller.mentions.iter().filter(|mention| !mention.in_comment)
-}
-
 fn only_in<'c>(caller: &'c Caller, other: &Caller) -> Vec<&'c Mention> {
-    let known: FxHashSet<_> = live(other).map(|it| it.written.to_lowercase()).collect();
+    let known: FxHashSet<_> = other
+        .live_mentions()
+        .map(|it| it.written.to_lowercase())
+        .collect();
     let is_own = |mention: &&Mention| !known.contains(&mention.written.to_lowercase());
-    live(caller).filter(is_own).collect()
+    caller.live_mentions().filter(is_own).collect()
 }
 
 /// Whether two files differ in more than the names of schemas and the kind of their line ends.

@@ -477,8 +477,8 @@ fn a_caller_that_is_pointed_at_another_schema_fails_if_that_one_differs() {
 
 #[test]
 fn a_caller_whose_query_was_edited_is_told() {
-    let page =
-        "cmd.Properties(\"Mapping Schema\") = \"live.xdr\"\ncmd.CommandText = \"/Seed[@n='1']\"\n";
+    let page = "cmd.ActiveConnection = \"Provider=SQLXMLOLEDB.4.0\"\n\
+        cmd.Properties(\"Mapping Schema\") = \"live.xdr\"\ncmd.CommandText = \"/Seed[@n='1']\"\n";
     let site = converted("").with("old/page.asp", page);
     site.write("new/page.asp", page.replace(".xdr", ".xsd") + "cmd.Execute");
     assert!(told(&site, "verify old new").is_empty());
@@ -578,6 +578,7 @@ fn a_retyping_is_a_note_for_a_schema_that_is_only_loaded() {
     );
     assert_eq!(told(&site, "verify old new"), ["warning view-retyped"]);
     site.write("old/load.vbs", loader(&["past.xdr"]));
+    site.write("new/load.vbs", loader(&["past.xsd"]));
     assert!(told(&site, "verify old new").is_empty());
     site.write("old/past.xpath", "/Seed");
     assert_eq!(told(&site, "verify old new"), ["warning view-retyped"]);

@@ -6,9 +6,9 @@ use super::key_columns;
 use crate::audit::Audit;
 use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, nearest, rules};
+use crate::diagnostics::{Finding, Level, nearest, rules};
 use crate::shred::unfilled_columns;
-use crate::view::{Node, Rows};
+use crate::view::{Node, Place, Rows, View};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let Some(catalog) = audit.catalog else { return };
@@ -17,8 +17,28 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             findings.push(no_data(unfilled.node, &unfilled.table, &unfilled.column));
         }
     }
+    check_names(&audit.places, catalog, findings);
+}
+
+/// What a conversion says about the catalog: a warning for each table or column that it lacks, or
+/// one note if it has none of the tables and so gives the schema no types.
+pub fn missing_in_catalog(view: &View, catalog: &Catalog) -> Vec<Finding> {
+    let tables = || view.places().filter_map(|place| place.table());
+    if tables().next().is_some() && tables().all(|table| catalog.table(table).is_none()) {
+        let message = "the catalog has none of this schema's tables";
+        let help = "`xdr2xsd audit` suggests similar names";
+        let finding = rules::MISSING_TABLE.at(&view.span, message, help);
+        return vec![finding.case("none-listed").at_level(Level::Note)];
+    }
+    let mut findings = Vec::new();
+    check_names(&view.in_use(), catalog, &mut findings);
+    let errors = findings.into_iter().filter(Finding::is_error);
+    errors.map(|it| it.at_level(Level::Warning)).collect()
+}
+
+fn check_names(places: &[Place], catalog: &Catalog, findings: &mut Vec<Finding>) {
     let mut checked = FxHashSet::default();
-    for place in &audit.places {
+    for place in places {
         let node = place.node;
         let mut columns = key_columns(*place);
         if let Some(table) = place.table() {

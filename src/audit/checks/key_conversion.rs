@@ -7,17 +7,14 @@ use crate::audit::Audit;
 use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::query::conversions::Coercion;
-use crate::query::sql;
 use crate::types::Typing;
 use crate::view::Value;
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let mut compared = FxHashSet::default();
-    for query in audit.queries {
-        for (node, coercion) in sql::plan(audit.view, query).compared {
-            if coercion == Coercion::Text {
-                compared.insert(node.span.key());
-            }
+    for (node, coercion) in audit.queries.iter().flat_map(|(_, plan)| &plan.compared) {
+        if *coercion == Coercion::Text {
+            compared.insert(node.span.key());
         }
     }
     if compared.is_empty() && audit.catalog.is_none() {

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::key_columns;
 use crate::audit::Audit;
 use crate::diagnostics::{Finding, Level, rules};
-use crate::query::sql;
 use crate::types::SqlBase;
 use crate::view::Node;
 
@@ -75,8 +74,8 @@ fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
 }
 
 fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
-    for query in audit.queries {
-        for (node, _) in sql::plan(audit.view, query).compared {
+    for (query, plan) in &audit.queries {
+        for (node, _) in &plan.compared {
             let Some(base) = column_type(node).filter(|base| successor(*base).is_some()) else {
                 continue;
             };

@@ -54,9 +54,8 @@ fn late_keys(audit: &Audit, parent: &Node, findings: &mut Vec<Finding>) {
         let Some((_, key)) = keys.find(|(arrival, _)| *arrival > position) else {
             continue;
         };
-        let message = format!(
-            "the key {key} of {parent} comes after {child}, so bulk load may leave its foreign key empty"
-        );
+        let message =
+            format!("the key {key} comes after {child}, so a load may not link it to {parent}");
         let help = format!("put {key} before {child}, in the schema and in the data");
         let finding = rules::KEY_AFTER_CHILD.at(&key.span, message, help);
         findings.push(note_unless(

@@ -18,6 +18,7 @@ mod write_types;
 
 use rustc_hash::FxHashSet;
 
+pub use self::catalog::missing_in_catalog;
 use super::Audit;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level, Urgency, rules};

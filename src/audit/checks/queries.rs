@@ -6,17 +6,15 @@ use crate::audit::Audit;
 use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::query::conversions::Coercion;
-use crate::query::sql;
 use crate::query::xpath::{self, Axis, Comparison, Expr, ExprKind, Function, Path, Query};
 use crate::types::{SqlBase, Typing};
 use crate::view::{Kind, Node, Value};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    for query in audit.queries {
+    for (query, plan) in &audit.queries {
         let Ok(path) = xpath::parse(&query.text) else {
             continue;
         };
-        let plan = sql::plan(audit.view, query);
         let mut columns = FxHashMap::default();
         for node in &plan.touched {
             if let Some(value) = &node.value {
@@ -152,7 +150,7 @@ impl<'a> Predicates<'a> {
             ("is NULL", 0)
         };
         let message =
-            format!("{test} selects the rows where {flag} {selected}, not where it is {asks_for}");
+            format!("{test} tests whether {flag} {selected}, not whether it is {asks_for}");
         let help = format!("write number({flag}) = {digit} instead");
         // Of a call, only the node is in the identity.
         let is_call = matches!(whole.kind, ExprKind::Call(..));

@@ -8,7 +8,9 @@ mod sql;
 mod tests;
 mod urls;
 
-use self::ado::Connections;
+use rustc_hash::FxHashMap;
+
+pub use self::ado::Connections;
 use self::urls::{Served, Urls};
 use crate::diagnostics::Finding;
 use crate::input::xml::{Document, ns};
@@ -16,7 +18,7 @@ use crate::site::callers::{Caller, Mention, Passage};
 use crate::site::{Site, parallel};
 
 /// The findings of each caller that has any, with its position in the site.
-pub fn check_callers(site: &Site) -> Vec<(usize, Vec<Finding>)> {
+pub fn check_callers(site: &Site) -> FxHashMap<usize, Vec<Finding>> {
     let connections = Connections::of(site.files.iter());
     let served = Served::of(site);
     each_caller(site, |_, caller| {
@@ -30,22 +32,23 @@ pub fn check_callers(site: &Site) -> Vec<(usize, Vec<Finding>)> {
         findings.extend(connections.check(site, caller));
         findings.extend(references::unchecked(caller));
         // A URL that has to be replaced need not be renamed as well.
-        for mention in caller.mentions.iter().filter(|it| !urls.hold(it)) {
+        for mention in caller.live_mentions().filter(|it| !urls.hold(it)) {
             findings.extend(references::check(site, mention));
         }
         findings
     })
 }
 
-/// What callers still need by hand after a conversion. `is_renamed` says which mentions it changed.
+/// What callers still need by hand after a conversion. `is_renamed` says which mentions need
+/// nothing more.
 pub fn left_in_callers(
     site: &Site,
+    connections: &Connections,
     is_renamed: &(dyn Fn(usize, &Mention) -> bool + Sync),
-) -> Vec<(usize, Vec<Finding>)> {
-    let connections = Connections::of(site.files.iter());
+) -> FxHashMap<usize, Vec<Finding>> {
     each_caller(site, |at, caller| {
         let mut findings = Vec::from_iter(connections.check(site, caller));
-        for mention in caller.mentions.iter().filter(|it| !is_renamed(at, it)) {
+        for mention in caller.live_mentions().filter(|it| !is_renamed(at, it)) {
             findings.extend(references::check(site, mention));
         }
         findings
@@ -75,10 +78,10 @@ fn keep_one_for_each_place(findings: &mut Vec<Finding>) {
 fn each_caller(
     site: &Site,
     check: impl Fn(usize, &Caller) -> Vec<Finding> + Sync + Send,
-) -> Vec<(usize, Vec<Finding>)> {
+) -> FxHashMap<usize, Vec<Finding>> {
     let files = site.files.iter().enumerate();
     let callers = files.filter_map(|(at, file)| Some((at, file.caller.as_ref()?)));
     let mut checked = parallel(callers.collect(), |(at, caller)| (at, check(at, caller)));
     checked.retain(|(_, findings)| !findings.is_empty());
-    checked
+    checked.into_iter().collect()
 }

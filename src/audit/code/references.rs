@@ -8,9 +8,6 @@ use crate::site::callers::{Caller, Form, Mention, NamedFile};
 
 /// The finding for a mention of an XDR schema, or of one that is not there.
 pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
-    if mention.in_comment {
-        return None;
-    }
     let written = mention.written.as_str();
     let name = paths::segments(written).next_back().unwrap_or(written);
     let xsd = paths::xsd_name(name);
@@ -60,7 +57,6 @@ pub fn unchecked(caller: &Caller) -> Option<Finding> {
     let finding = rules::MISSING_SCHEMA
         .at(&span, message, help)
         .case("unknown");
-    let mut live = caller.mentions.iter().filter(|it| !it.in_comment);
-    let names_none = live.all(|mention| mention.schemas().is_empty());
+    let names_none = caller.live_mentions().all(|it| it.schemas().is_empty());
     Some(note_unless(names_none, finding))
 }

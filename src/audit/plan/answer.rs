@@ -16,7 +16,7 @@ pub fn sentences(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<St
         .filter(|it| it.rule == rules::MISSING_SCHEMA.id && it.identity.case != "replaced");
     if let Some(names) = names(unchecked.map(|it| it.location.path.as_str())) {
         sentences.push(format!(
-            "Not checked, because a schema was not found: {names}."
+            "Not fully checked, because a schema was not found: {names}."
         ));
     }
 
@@ -24,7 +24,10 @@ pub fn sentences(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<St
         .files
         .iter()
         .partition(|file| is_to_convert(file, copies));
-    let is_deployed = report.files.iter().any(|file| file.is_replaced);
+    let is_deployed = report
+        .files
+        .iter()
+        .any(|file| is_left_out(file, FileKind::Xdr));
     let all = schemas.len();
     let blocked = schemas.iter().filter(|schema| is_blocked(schema)).count();
     let counted = count(all, "XDR schema");
@@ -62,6 +65,7 @@ fn upgrading(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<String
         let files = count(files, "file");
         let first = match breaking.count() {
             1 => "step 1".to_owned(),
+            2 => "steps 1 and 2".to_owned(),
             last => format!("steps 1 to {last}"),
         };
         return vec![format!(
@@ -101,9 +105,23 @@ fn upgrading(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<String
 pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
     let mut hints = Vec::new();
     let files = report.files.iter().filter(|file| !copies.contains(file));
-    let replaced = report.files.iter().filter(|file| file.is_replaced);
+    let replaced = report
+        .files
+        .iter()
+        .filter(|file| is_left_out(file, FileKind::Xdr));
     if let Some(names) = names(replaced.map(|file| file.path.as_str())) {
         hints.push(format!("Replaced by an XSD, so not audited: {names}."));
+    }
+    let unrelated = report
+        .files
+        .iter()
+        .filter(|file| is_left_out(file, FileKind::Xsd))
+        .count();
+    if unrelated > 0 {
+        let files = count(unrelated, "XSD file");
+        hints.push(format!(
+            "Not audited: {files} with no annotations and no use by SQLXML."
+        ));
     }
 
     // A schema only looks unused if the run has no callers, or has names that it cannot read.
@@ -147,8 +165,12 @@ fn names<'p>(paths: impl Iterator<Item = &'p str>) -> Option<String> {
     (!paths.is_empty()).then(|| some_of(&paths, SHOWN, str::to_owned))
 }
 
+fn is_left_out(file: &FileReport, kind: FileKind) -> bool {
+    file.kind == kind && file.readiness.is_none()
+}
+
 fn is_to_convert(file: &FileReport, copies: &Copies) -> bool {
-    file.kind == FileKind::Xdr && !file.is_replaced && !copies.contains(file)
+    file.kind == FileKind::Xdr && file.readiness.is_some() && !copies.contains(file)
 }
 
 /// An error that a baseline accepts still blocks an XDR schema that gave nothing to compare.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::diagnostics::{Finding, Job, Level};
+use crate::diagnostics::{Finding, Level};
 
 /// When a step is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -19,17 +19,15 @@ pub enum Phase {
 }
 
 impl Phase {
-    /// The heading over its steps.
-    pub fn heading(self, job: Job) -> &'static str {
-        match (self, job) {
-            (Self::Breaks, _) => {
+    /// The heading over its steps in an audit.
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Breaks => {
                 "Fails on SQLXML 4.0 or a current SQL Server, whether or not you convert"
             }
-            (Self::Blocks, Job::Audit) => "To fix before converting",
-            (Self::Blocks, _) => "To fix before converting again",
-            (Self::After, Job::Audit) => "To edit after converting",
-            (Self::After, _) => "To edit before deploying",
-            (Self::Optional, _) => "Worth knowing",
+            Self::Blocks => "To fix before converting",
+            Self::After => "To edit after converting",
+            Self::Optional => "Worth knowing",
         }
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conversion::SiteConversion;
-use crate::audit::left_in_callers;
+use crate::audit::{Connections, left_in_callers};
 use crate::diagnostics::FileReport;
 use crate::input::paths;
 use crate::site::callers::{Caller, Mention};
@@ -21,7 +21,8 @@ impl SiteConversion<'_> {
         let is_renamed = |at: usize, mention: &Mention| {
             rewritten.contains(&at) && self.renaming(mention).is_some()
         };
-        for (at, findings) in left_in_callers(site, &is_renamed) {
+        let connections = Connections::of(site.files.iter());
+        for (at, findings) in left_in_callers(site, &connections, &is_renamed) {
             let report = reports.entry(at).or_insert_with(|| site.report(at));
             report.findings.extend(findings);
         }

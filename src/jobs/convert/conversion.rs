@@ -4,6 +4,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::audit::missing_in_catalog;
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::paths;
 use crate::jobs::Ticker;
@@ -101,9 +102,8 @@ impl<'a> SiteConversion<'a> {
         };
         if let Some(catalog) = &run.options.catalog {
             for schema in &converted {
-                report
-                    .findings
-                    .extend(schema.subject.mapping.unlisted_in(catalog));
+                let view = &schema.subject.mapping.view;
+                report.findings.extend(missing_in_catalog(view, catalog));
             }
         }
         for schema in &converted {

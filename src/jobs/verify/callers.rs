@@ -5,17 +5,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Verification;
 use super::schemas::Move;
-use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
+use crate::audit::{Connections, left_in_callers};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, Origin, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
 use crate::site::callers::{Caller, Mention, NamedFile};
-use crate::site::counterparts::{is_edited, live};
+use crate::site::counterparts::is_edited;
 use crate::site::{Site, SiteFile};
 
 impl Verification<'_> {
-    /// Adds to `reports` what has changed in the callers and stylesheets that both folders have.
+    /// Adds to `reports` what has changed in the callers and stylesheets that both folders have,
+    /// and what is left to change.
     pub(super) fn compare_callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
+        self.repeat_open_steps(reports);
         let mut unsent = self.queries_no_longer_sent();
         for (at, old) in self.old.site.files.iter().enumerate() {
             let Some(counterpart) = self.counterparts.of(at) else {
@@ -36,6 +39,46 @@ impl Verification<'_> {
                     .entry(at)
                     .or_insert_with(|| self.old.site.report(at));
                 report.findings.extend(changes);
+            }
+        }
+    }
+
+    /// Adds to `reports` the edits to callers that `convert` asked for and that are not made yet.
+    /// A caller that the new folder lacks is deployed as it is.
+    fn repeat_open_steps(&self, reports: &mut FxHashMap<usize, FileReport>) {
+        let old = self.old.site;
+        let new = self.new.site;
+        let counterparts = &self.counterparts;
+        if !counterparts.some_are_converted {
+            return;
+        }
+        let is_kept =
+            |at: &usize| !counterparts.new_is_whole_site && counterparts.of(*at).is_none();
+        let kept = (0..old.files.len())
+            .filter(is_kept)
+            .map(|at| &old.files[at]);
+        let connections = Connections::of(new.files.iter().chain(kept));
+
+        let is_converted = |at: &usize| {
+            let counterpart = counterparts.of(*at);
+            counterpart.is_some_and(|at| new.files[at].kind() == FileKind::Xsd)
+        };
+        let mut in_old = left_in_callers(old, &connections, &|_, mention| {
+            mention.renaming().is_some() && !mention.schemas().iter().any(is_converted)
+        });
+        // `changed_mentions` reports the plain names in a new copy.
+        let mut in_new = left_in_callers(new, &connections, &|_, mention| {
+            mention.renaming().is_some()
+        });
+        for at in 0..old.files.len() {
+            let open = match counterparts.of(at) {
+                Some(copy) => in_new.remove(&copy),
+                None if is_kept(&at) => in_old.remove(&at),
+                None => None,
+            };
+            if let Some(open) = open {
+                let report = reports.entry(at).or_insert_with(|| old.report(at));
+                report.findings.extend(open);
             }
         }
     }
@@ -102,12 +145,15 @@ impl Verification<'_> {
                 }
             }
         }
-        let mentions = || new.caller.iter().flat_map(live);
+        let mentions = || new.caller.iter().flat_map(Caller::live_mentions);
         let named: FxHashSet<_> = mentions().flat_map(Mention::schemas).collect();
         let by_path: FxHashMap<_, _> = mentions()
             .map(|it| (it.written.to_lowercase(), it))
             .collect();
-        for before in live(caller).filter(|it| !moved.contains(&it.span.key())) {
+        for before in caller
+            .live_mentions()
+            .filter(|it| !moved.contains(&it.span.key()))
+        {
             let &[schema] = before.schemas() else {
                 continue;
             };
@@ -182,8 +228,12 @@ impl Verification<'_> {
 /// Each name in a site's callers that is meant for a schema and leads to no file.
 fn missing(site: &Site) -> impl Iterator<Item = (usize, &Mention)> {
     let files = site.files.iter().enumerate();
-    let mentions =
-        files.flat_map(|(at, item)| item.caller.iter().flat_map(live).map(move |it| (at, it)));
+    let mentions = files.flat_map(|(at, item)| {
+        item.caller
+            .iter()
+            .flat_map(Caller::live_mentions)
+            .map(move |it| (at, it))
+    });
     mentions.filter(|(_, mention)| mention.target == NamedFile::Missing)
 }
 

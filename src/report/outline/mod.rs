@@ -166,7 +166,7 @@ fn step_sections<'a>(
         number += 1;
         let entry = Entry::of_step(number, step, items, job, detail);
         let heading = if is_audit {
-            step.phase.heading(job)
+            step.phase.heading()
         } else {
             "Next steps"
         };

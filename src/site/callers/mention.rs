@@ -61,6 +61,11 @@ pub enum Form {
 }
 
 impl Caller {
+    /// Its mentions outside comments.
+    pub fn live_mentions(&self) -> impl Iterator<Item = &Mention> {
+        self.mentions.iter().filter(|mention| !mention.in_comment)
+    }
+
     /// Whether it holds any of some words outside its comments. The words are in lower case.
     pub fn has(&self, words: &[&str]) -> bool {
         self.passages.iter().any(|passage| passage.has(words))

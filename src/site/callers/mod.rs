@@ -61,7 +61,9 @@ impl Site {
             .map(|(at, _)| file_name(&self.files[*at].path))
             .collect();
 
-        let mentions = scans.iter().flat_map(|(_, scan)| &scan.caller.mentions);
+        let mentions = scans
+            .iter()
+            .flat_map(|(_, scan)| scan.caller.live_mentions());
         let given_a_schema: FxHashSet<_> = mentions
             .filter_map(|mention| passed_to(&loaders, mention))
             .collect();
@@ -209,9 +211,6 @@ fn could_be_caller(item: &SiteFile) -> bool {
 
 /// The script that a command line passes a schema to, as in `cscript load.vbs /schema:orders.xdr`.
 fn passed_to<'s>(scripts: &'s FxHashSet<String>, mention: &Mention) -> Option<&'s String> {
-    if mention.in_comment {
-        return None;
-    }
     let command = line_before(&mention.span.source.text, mention.span.range().start);
     let mut words = command.split([' ', '\t', '"', '\\', '/']);
     words.find_map(|word| scripts.get(word.to_lowercase().trim_start_matches("%~dp0")))

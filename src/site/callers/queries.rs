@@ -99,11 +99,9 @@ fn candidate(text: &Text, range: Range<usize>, at: usize, route: Route) -> Candi
     let string = &text.string[range.clone()];
     let start = range.end - string.trim_start().len();
     let range = start..start + string.trim().len();
-    let places = text.places(range.clone());
-    let first = places.iter().find(|place| !place.is_empty());
     Candidate {
-        string: text.string[range].into(),
-        range: first.cloned().unwrap_or(at..at),
+        string: text.string[range.clone()].into(),
+        range: text.place(range),
         at,
         route,
         varies: text.varies,

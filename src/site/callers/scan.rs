@@ -161,7 +161,10 @@ impl Scan {
         if names_schema || !caller.has(&[".execute", "->execute", "'execute'", "\"execute\""]) {
             return None;
         }
-        caller.find("sqlxmlbulkload").next()
+        // An import may come first.
+        caller
+            .find("sqlxmlbulkload")
+            .max_by_key(|place| place.start)
     }
 
     fn add(

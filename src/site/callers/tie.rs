@@ -11,7 +11,7 @@ use super::text::HOLE;
 use super::xpath::{self, STAND_IN, StringContent};
 use crate::diagnostics::{Finding, Level, Origin, rules};
 use crate::input::limits;
-use crate::input::xml::{Document, is_name_char};
+use crate::input::xml::is_name_char;
 use crate::options::Options;
 use crate::query::xpath::{Query, parse};
 use crate::site::flag_queries::first_element;
@@ -74,9 +74,8 @@ impl<'s> Entries<'s> {
 /// Errors in the schema are reported later, when it is read in full.
 fn top_level_names(schema: &SiteFile) -> FxHashSet<String> {
     let mut names = FxHashSet::default();
-    if let Some(source) = schema.source(&mut Vec::new())
-        && let Ok(document) = Document::parse_fragment(&source)
-        && let Some(root) = document.root()
+    if let Some(xml) = schema.peek()
+        && let Some(root) = xml.document().root()
     {
         for node in root.elements() {
             if matches!(node.local(), "ElementType" | "element") {
@@ -109,7 +108,7 @@ pub fn tie(scan: &Scan, entries: &Entries, options: &Options) -> Tied {
     if scan.candidates.is_empty() {
         return tied;
     }
-    let live = scan.caller.mentions.iter().filter(|it| !it.in_comment);
+    let live = scan.caller.live_mentions();
     let mut named: Vec<_> = live.flat_map(|it| it.schemas()).copied().collect();
     named.sort_unstable();
     named.dedup();

@@ -103,7 +103,7 @@ fn deployed() -> Site {
 fn xdr_that_is_replaced_is_not_to_be_converted_again() {
     // This query may be for either schema, but it does not name the XDR.
     let site = deployed().with("p.cs", "c.CommandText = \"/Seed[@a]\";");
-    assert!(steps(&site.report("audit .", 0)).is_empty());
+    assert_eq!(steps(&site.report("audit .", 0)), ["optional [a.XDR]"]);
     let text = site.run("audit .").stdout;
     assert!(
         text.contains("Every XDR schema file has been replaced"),

@@ -71,7 +71,11 @@ fn listing_a_schema_beside_the_library_makes_it_no_mapping() {
         ("a.cs", "SqlXml v = r.GetSqlXml(0); Check(v, \"s.xsd\");"),
     ] {
         let site = Site::new().with("s.xsd", plain).with(name, text);
-        assert!(findings(&site.report("audit .", 0)).is_empty(), "{name}");
+        assert_eq!(
+            rules(&site.report("audit .", 0)),
+            ["file-skipped"],
+            "{name}"
+        );
     }
 }
 
@@ -115,7 +119,7 @@ fn code_whose_schema_is_not_found_is_named() {
         let found = raised(&site.report("audit .", 0), "missing-schema");
         assert_eq!(found, [format!("{level} {name}")], "{code}");
         let text = site.run("audit .").stdout;
-        let sentence = format!("Not checked, because a schema was not found: {name}.");
+        let sentence = format!("Not fully checked, because a schema was not found: {name}.");
         assert!(text.contains(&sentence), "{text}");
     }
     let given_one = Site::new()
@@ -134,6 +138,9 @@ fn what_production_loads_use_is_no_alarm() {
     let report = site.report("audit .", 0);
     assert_eq!(alarms(&report), [""; 0]);
     assert!(report.to_string().contains("drops the time zone"));
+    site.write("load.vbs", UNKNOWN_LOADER);
+    assert_eq!(alarms(&site.report("audit .", 0)), ["missing-schema"]);
+    site.write("load.vbs", LOADER);
     site.write("s.xpath", "/Seed");
     assert_eq!(alarms(&site.report("audit .", 0)), ["assumption"]);
 }
@@ -169,4 +176,88 @@ fn the_answer_counts_every_schema_that_is_blocked() {
     let text = site.run("audit .").exits(1).stdout;
     assert!(text.contains("1 XDR schema can be converted"), "{text}");
     assert!(text.contains("Other schemas have errors: t.xsd."), "{text}");
+}
+
+#[test]
+fn a_broken_xsd_fails_only_if_sqlxml_may_see_it() {
+    let plain = |body: &str| {
+        format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{body}</xs:schema>")
+    };
+    let broken = "<xs:element name='Seed' type='Missing'/>";
+    let site = || Site::new().with("s.xsd", plain(broken));
+    let text = site().run("audit .").exits(0).stdout;
+    assert!(text.contains("Not audited: 1 XSD file"), "{text}");
+    site().run("audit s.xsd").exits(1);
+    site().run("audit . --typed-xml").exits(1);
+
+    let loads_mapping = format!("<xs:include schemaLocation='m.xsd'/>{broken}");
+    let misspelled = plain(broken).replacen(
+        '>',
+        " xmlns:s='urn:schemas-microsoft-com:maping-schema'>",
+        1,
+    );
+    for site in [
+        site().with("load.vbs", LOADER),
+        site().with("s.xpath", "/Seed"),
+        site().with("m.xsd", xsd("<xsd:include schemaLocation='s.xsd'/>")),
+        site()
+            .with("m.xsd", xsd(""))
+            .with("s.xsd", plain(&loads_mapping)),
+        site().with("s.xsd", misspelled),
+        site().with("s.xsd", plain("<xs:element")),
+    ] {
+        site.run("audit .").exits(1);
+    }
+}
+
+#[test]
+fn a_guessed_query_is_refused_only_if_no_schema_answers_it() {
+    let code =
+        "c.SchemaPath = \"a.xdr\"; c.SchemaPath = Settings.Map; c.CommandText = \"/Seed[@b]\";";
+    let site = Site::new().with("in/a.xdr", seed("")).with("in/p.cs", code);
+    let commands = ["audit in", "convert in --out out --dry-run", "verify in in"];
+    for command in commands {
+        let found = raised(&site.report(command, 0), "query-refused");
+        assert_eq!(found, ["note in/p.cs"], "{command}");
+    }
+    site.write("in/b.xdr", seed("").replace("'a'", "'b'"));
+    for command in commands {
+        let report = site.report(command, 0);
+        assert!(raised(&report, "query-refused").is_empty(), "{command}");
+    }
+}
+
+#[test]
+fn verify_repeats_the_steps_that_are_still_open() {
+    let page = "cmd.Properties(\"Mapping Schema\") = \"s.xdr\"";
+    let site = Site::new()
+        .with("in/s.xdr", seed(""))
+        .with("in/a.vbs", page);
+    let open = || {
+        let report = site.report("verify in out", 0);
+        let mut open = alarms(&report);
+        open.sort_unstable();
+        open.join(" ")
+    };
+    site.run("convert in --out out").exits(0);
+    assert_eq!(open(), "sqlxml-version xdr-reference");
+    site.run("convert in --out out --code").exits(0);
+    assert_eq!(open(), "sqlxml-version");
+    let version = "c.Properties(\"SQLXML Version\") = \"SQLXML.4.0\"";
+    site.write("out/db.vbs", version);
+    assert_eq!(open(), "");
+}
+
+#[test]
+fn convert_warns_of_a_column_that_the_catalog_lacks() {
+    let site = Site::new().with("s.xdr", seed(""));
+    for (tables, expected) in [
+        ("Seed (a char(1))", &[][..]),
+        ("Seed (b int)", &["missing-column"]),
+        ("Other (b int)", &[]),
+    ] {
+        site.write("db.sql", format!("CREATE TABLE {tables}"));
+        let report = site.report("convert s.xdr --out out --dry-run --catalog db.sql", 0);
+        assert_eq!(alarms(&report), expected, "{tables}");
+    }
 }
