@@ -15,17 +15,18 @@ const SHORT_TEXT: usize = 4_000;
 /// sqlcmd rewrites line breaks, runs a line such as `GO` and replaces `$(name)`, even between
 /// quotes. A text with any of these becomes a sum such as `N'a' + NCHAR(10) + N'b'`, or its UTF-16
 /// bytes if that sum would be long.
+#[inline]
 pub fn push(text: &str, sql: &mut String) {
-    let is_special = |byte: u8| matches!(byte, ..b' ' | b'\'' | b'$');
-    // Without an early exit, many bytes are tested at once.
-    let bytes = text.bytes();
-    if !bytes.fold(false, |found, byte| found | is_special(byte)) {
-        sql.push_str("N'");
-        sql.push_str(text);
-        sql.push('\'');
-        return;
+    // Control characters, `$` and the quote all lie below `(`, and little other text does.
+    if text.bytes().any(|byte| byte < b'(' && byte != b' ') {
+        return push_terms(text, sql);
     }
+    sql.push_str("N'");
+    sql.push_str(text);
+    sql.push('\'');
+}
 
+fn push_terms(text: &str, sql: &mut String) {
     let terms: Vec<_> = terms(text).take(MOST_TERMS + 1).collect();
     if terms.len() > MOST_TERMS {
         let bytes: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();

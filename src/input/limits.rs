@@ -54,8 +54,12 @@ pub const COLLECTION_NAME_CHARS: usize = 1_000;
 pub const MODEL_PARTICLES: usize = 2_500;
 /// Elements nested in bulk-load data.
 pub const DATA_DEPTH: usize = 1_000;
-/// Bytes of bulk-load data in one outermost record, or in one tag or text.
+/// Bytes in one value or tag of bulk-load data, or in the rows of one updategram or DiffGram.
 pub const RECORD_BYTES: u64 = 256 << 20;
+/// Elements in the images of one updategram or DiffGram.
+pub const REQUEST_ELEMENTS: usize = 1_000_000;
+/// Attributes in those images.
+pub const REQUEST_ATTRIBUTES: usize = 3_000_000;
 /// Rows in one INSERT. The limit is SQL Server's.
 pub const INSERT_ROWS: usize = 1_000;
 /// Bytes in a file that is searched for callers, unless its extension says that it is code.

@@ -46,6 +46,7 @@ impl<'v> Field<'v> {
     }
 
     /// `scratch` holds the value if it is no part of `text`.
+    #[inline]
     pub fn convert<'a>(
         &self,
         text: &'a str,

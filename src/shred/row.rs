@@ -83,6 +83,7 @@ impl Row {
     }
 
     /// Does nothing if the column has a value of a later origin.
+    #[inline]
     pub fn set(&mut self, column: ColumnId, value: Sent, origin: Origin) {
         if self.origin(column) > Some(origin) {
             return;
@@ -96,15 +97,19 @@ impl Row {
         };
         let start = self.text.len();
         self.text.push_str(text);
-        if self.slots.len() <= column.0 {
-            self.slots.resize(column.0 + 1, None);
-        }
-        self.slots[column.0] = Some(Slot {
+        let slot = Some(Slot {
             origin,
             form,
             start,
             end: self.text.len(),
         });
+        while self.slots.len() < column.0 {
+            self.slots.push(None);
+        }
+        match self.slots.get_mut(column.0) {
+            Some(old) => *old = slot,
+            None => self.slots.push(slot),
+        }
     }
 
     pub fn remove(&mut self, column: ColumnId) {
@@ -120,27 +125,42 @@ impl Row {
         }
     }
 
-    /// The values that are sent, in the order of their columns.
+    /// The columns that are sent, in their order.
+    pub fn columns(&self) -> impl Iterator<Item = ColumnId> {
+        self.sent_slots().map(|(column, _)| column)
+    }
+
+    /// Those columns with their values.
     pub fn sent(&self) -> impl Iterator<Item = (ColumnId, Sent<'_>)> {
-        self.slots
-            .iter()
-            .enumerate()
-            .filter_map(|(at, slot)| match slot {
-                Some(slot) if slot.origin != Origin::Server => {
-                    Some((ColumnId(at), self.value(*slot)))
-                }
-                _ => None,
-            })
+        self.sent_slots()
+            .map(|(column, slot)| (column, self.value(*slot)))
+    }
+
+    /// The texts that start with a digit, as dates do, and have at least `shortest` bytes.
+    pub fn numerals(&self, shortest: usize) -> impl Iterator<Item = (ColumnId, &str)> {
+        let numerals = self.sent_slots().filter(move |(_, slot)| {
+            slot.end - slot.start >= shortest
+                && self.text.as_bytes()[slot.start].is_ascii_digit()
+                && matches!(slot.form, Form::Text)
+        });
+        numerals.map(|(column, slot)| (column, &self.text[slot.start..slot.end]))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.sent().next().is_none()
+        self.columns().next().is_none()
+    }
+
+    fn sent_slots(&self) -> impl Iterator<Item = (ColumnId, &Slot)> {
+        let slots = self.slots.iter().enumerate();
+        let given = slots.filter_map(|(at, slot)| Some((ColumnId(at), slot.as_ref()?)));
+        given.filter(|(_, slot)| slot.origin != Origin::Server)
     }
 
     fn slot(&self, column: ColumnId) -> Option<Slot> {
         *self.slots.get(column.0)?
     }
 
+    #[inline]
     fn value(&self, slot: Slot) -> Sent<'_> {
         let text = &self.text[slot.start..slot.end];
         match slot.form {

@@ -102,14 +102,19 @@ impl Shredding<'_> {
 
 /// A request is held in memory whole, since its rows are paired.
 fn check_size(request: Node) -> Result<(), Box<Finding>> {
-    let elements = request.raw.descendants().filter(|node| node.is_element());
-    let nodes: usize = elements.map(|element| 1 + element.attributes().len()).sum();
-    if nodes <= limits::XML_NODES as usize {
+    let mut elements = 0;
+    let mut attributes = 0;
+    for element in request.elements().flat_map(Node::descendants) {
+        elements += 1;
+        attributes += element.raw.attributes().len();
+    }
+    if elements <= limits::REQUEST_ELEMENTS && attributes <= limits::REQUEST_ATTRIBUTES {
         return Ok(());
     }
     let message = format!(
-        "this request has more than {} elements and attributes",
-        limits::XML_NODES
+        "this request has more than {} elements or {} attributes",
+        limits::REQUEST_ELEMENTS,
+        limits::REQUEST_ATTRIBUTES
     );
     let finding = rules::LIMIT_EXCEEDED.at(&request.span(), message, SPLIT_REQUEST);
     Err(Box::new(finding.case("request")))

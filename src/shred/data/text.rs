@@ -6,6 +6,7 @@ use crate::input::xml::{BadReference, resolve_reference};
 /// The first byte of U+FFFE and U+FFFF, which XML forbids, and of some that it allows.
 const NONCHARACTER_START: u8 = 0xEF;
 
+#[inline]
 pub fn utf8(bytes: &[u8], offset: u64) -> Result<&str, Unplaced> {
     std::str::from_utf8(bytes).map_err(|error| {
         let help = "restore the character if it was cut short; if the file is not UTF-8, declare its real encoding";
@@ -37,22 +38,21 @@ pub fn push_text(written: &str, text: &mut String, offset: u64) -> Result<(), Un
     Ok(())
 }
 
-/// Whether an attribute's value is other than what stands between its quotes, or is ill-formed.
-pub fn needs_decoding(written: &[u8]) -> bool {
-    // Without an early exit, many bytes are tested at once.
-    written
-        .iter()
-        .fold(false, |found, byte| found | is_special(*byte))
-}
-
-fn is_special(byte: u8) -> bool {
-    matches!(byte, ..b' ' | b'&' | b'<' | NONCHARACTER_START)
-}
+/// By byte: whether it may make an attribute's value other than it is written, or ill-formed.
+pub const IS_SPECIAL: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] = matches!(byte as u8, ..b' ' | b'&' | b'<' | NONCHARACTER_START);
+        byte += 1;
+    }
+    table
+};
 
 /// Appends the value of an attribute.
 pub fn push_value(written: &str, value: &mut String, offset: u64) -> Result<(), Unplaced> {
     let mut rest = written;
-    while let Some(at) = rest.bytes().position(is_special) {
+    while let Some(at) = rest.bytes().position(|byte| IS_SPECIAL[usize::from(byte)]) {
         let here = offset + (written.len() - rest.len() + at) as u64;
         let special = allowed(&rest[at..], here)?;
         value.push_str(&rest[..at]);

@@ -36,7 +36,7 @@ const NAMES_SHOWN: usize = 5;
 
 impl Tally {
     pub fn add(&mut self, name: &str, offset: u64) {
-        if self.count == 0 {
+        if self.count == 0 || offset < self.offset {
             self.offset = offset;
         }
         self.count += 1;

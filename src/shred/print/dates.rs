@@ -3,7 +3,7 @@
 //! Under a British or German login, `datetime` reads 2024-03-09 as 3 September. Setting the order
 //! prevents that, but also decides what 02/09/24 means, so it is set only where it is needed.
 
-use crate::shred::row::{Operation, Sent};
+use crate::shred::row::Operation;
 use crate::types::SqlBase;
 
 /// The order of `us_english`. It reads a date that starts with its year as ISO 8601 does.
@@ -20,13 +20,8 @@ pub struct DateOrder {
 impl DateOrder {
     pub fn note(&mut self, operation: &Operation) {
         for row in [operation.values, operation.matches] {
-            for (column, value) in row.sent() {
-                if let Sent::Text(text) = value
-                    && text.len() >= "1/2/03".len()
-                    && text.as_bytes()[0].is_ascii_digit()
-                {
-                    self.note_text(text, operation.table[column].sql_type);
-                }
+            for (column, text) in row.numerals("1/2/03".len()) {
+                self.note_text(text, operation.table[column].sql_type);
             }
         }
     }

@@ -204,12 +204,11 @@ impl<'p> Stage<'p> {
     }
 
     fn insert(&mut self, table: &'p Table, operation: &Operation) {
-        let columns = || operation.values.sent().map(|(column, _)| column);
         let is_alone = operation.captures.is_some() || operation.values.is_empty();
         let is_batch_full = self.sql.len() - self.batch_start > BATCH_BYTES;
         let has_room = self.rows < limits::INSERT_ROWS && !is_batch_full;
         let is_alike = self.open.is_some_and(|open| open.id == table.id)
-            && columns().eq(self.columns.iter().copied());
+            && operation.values.columns().eq(self.columns.iter().copied());
         if is_alike && has_room && !is_alone {
             self.sql.push_str(",\n    ");
             statement::push_tuple(table, operation.values, &IdentityTable, &mut self.sql);
@@ -225,7 +224,7 @@ impl<'p> Stage<'p> {
         self.open = Some(table);
         self.rows = 1;
         self.columns.clear();
-        self.columns.extend(columns());
+        self.columns.extend(operation.values.columns());
         self.sets_identity = statement::sets_identity(operation);
         if self.sets_identity {
             _ = writeln!(self.sql, "SET IDENTITY_INSERT {} ON;", table.sql);

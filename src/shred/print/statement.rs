@@ -50,7 +50,7 @@ pub fn push(operation: &Operation, generated: &impl Generated, sql: &mut String)
 /// `INSERT INTO table (columns) VALUES`
 pub fn push_insert_head(table: &Table, values: &Row, sql: &mut String) {
     sql.extend(["INSERT INTO ", &table.sql]);
-    for (position, (column, _)) in values.sent().enumerate() {
+    for (position, column) in values.columns().enumerate() {
         sql.extend([if position == 0 { " (" } else { ", " }, &table[column].sql]);
     }
     sql.push_str(") VALUES");
@@ -69,9 +69,8 @@ pub fn push_tuple(table: &Table, values: &Row, generated: &impl Generated, sql: 
 
 /// Whether an insert gives a value to a column that the server would number.
 pub fn sets_identity(operation: &Operation) -> bool {
-    let mut sent = operation.values.sent();
-    operation.action == Action::Insert
-        && sent.any(|(column, _)| operation.table[column].is_identity)
+    let mut sent = operation.values.columns();
+    operation.action == Action::Insert && sent.any(|column| operation.table[column].is_identity)
 }
 
 fn push_where(table: &Table, matches: &Row, generated: &impl Generated, sql: &mut String) {
@@ -93,6 +92,7 @@ fn push_where(table: &Table, matches: &Row, generated: &impl Generated, sql: &mu
     }
 }
 
+#[inline]
 fn push_value(column: &Column, value: Sent, generated: &impl Generated, sql: &mut String) {
     match value {
         Sent::Null => sql.push_str("NULL"),

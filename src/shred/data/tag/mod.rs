@@ -68,10 +68,12 @@ struct Binding {
 }
 
 impl Tag {
+    #[inline]
     pub fn local(&self) -> &str {
         &self.written[self.name.local.clone()]
     }
 
+    #[inline]
     pub fn namespace(&self) -> &str {
         self.uri(&self.name)
     }
@@ -82,13 +84,21 @@ impl Tag {
     }
 
     pub fn attributes(&self) -> impl Iterator<Item = Attribute<'_>> {
-        self.attributes.iter().map(|attribute| Attribute {
+        self.attributes
+            .iter()
+            .map(|attribute| self.attribute(attribute))
+    }
+
+    /// Inlined, so that a caller pays only for the fields that it reads.
+    #[inline(always)]
+    fn attribute(&self, attribute: &WrittenAttribute) -> Attribute<'_> {
+        Attribute {
             namespace: self.uri(&attribute.name),
             local: &self.written[attribute.name.local.clone()],
             value: self.value(attribute),
             written: &self.written[attribute.name.start..attribute.end],
             offset: self.offset + 1 + attribute.name.start as u64,
-        })
+        }
     }
 
     /// Appends the tag as it is written.
@@ -163,10 +173,12 @@ impl Tag {
         }
     }
 
+    #[inline]
     fn uri(&self, name: &WrittenName) -> &str {
         name.binding.map_or("", |at| &self.bindings[at].uri)
     }
 
+    #[inline]
     fn value(&self, attribute: &WrittenAttribute) -> &str {
         let text = if attribute.is_decoded {
             &self.decoded

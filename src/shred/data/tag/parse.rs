@@ -44,13 +44,14 @@ impl Tag {
     }
 
     fn skip_blanks(&self, from: usize) -> usize {
-        let rest = &self.written.as_bytes()[from..];
-        from + rest
-            .iter()
-            .take_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'))
-            .count()
+        let mut end = from;
+        while let Some(b' ' | b'\t' | b'\n' | b'\r') = self.written.as_bytes().get(end) {
+            end += 1;
+        }
+        end
     }
 
+    #[inline(always)]
     fn read_name(&self, start: usize) -> Result<WrittenName, Unplaced> {
         let bytes = self.written.as_bytes();
         let mut local = start..start;
@@ -91,18 +92,17 @@ impl Tag {
             return Err(self.broken(start, "this attribute has no value"));
         }
         let open = self.skip_blanks(equals + 1);
-        let length = match bytes.get(open) {
-            Some(&quote @ (b'"' | b'\'')) => {
-                bytes[open + 1..].iter().position(|byte| *byte == quote)
-            }
-            _ => None,
+        let unquoted = || self.broken(start, "this attribute's value is not in quotes");
+        let Some(&quote @ (b'"' | b'\'')) = bytes.get(open) else {
+            return Err(unquoted());
         };
-        let Some(length) = length else {
-            return Err(self.broken(start, "this attribute's value is not in quotes"));
-        };
-        let mut value = open + 1..open + 1 + length;
+        let mut is_decoded = false;
+        let length = bytes[open + 1..].iter().position(|&byte| {
+            is_decoded |= text::IS_SPECIAL[usize::from(byte)];
+            byte == quote
+        });
+        let mut value = open + 1..open + 1 + length.ok_or_else(unquoted)?;
         let end = value.end + 1;
-        let is_decoded = text::needs_decoding(&bytes[value.clone()]);
         if is_decoded {
             let first = self.decoded.len();
             let offset = self.offset + 1 + value.start as u64;
@@ -116,12 +116,11 @@ impl Tag {
             is_decoded,
         };
 
-        let declared = match (
-            self.prefix(&attribute.name),
-            &self.written[attribute.name.local.clone()],
-        ) {
-            ("", "xmlns") => Some(""),
-            ("xmlns", prefix) => Some(prefix),
+        let declared = match &self.written.as_bytes()[start..attribute.name.local.end] {
+            b"xmlns" => Some(""),
+            [b'x', b'm', b'l', b'n', b's', b':', ..] => {
+                Some(&self.written[attribute.name.local.clone()])
+            }
             _ => None,
         };
         match declared {
@@ -167,7 +166,9 @@ impl Tag {
 
     /// Gives each name its namespace, now that the tag's own declarations are known.
     fn resolve(&mut self) -> Result<(), Unplaced> {
-        self.name.binding = self.bind(&self.name.clone())?;
+        if !self.bindings.is_empty() || self.name.local.start > 0 {
+            self.name.binding = self.bind(&self.name.clone())?;
+        }
         for at in 0..self.attributes.len() {
             let name = self.attributes[at].name.clone();
             // The default namespace is not for attributes.
@@ -179,19 +180,20 @@ impl Tag {
                 }
             }
             let name = &self.attributes[at].name;
-            let local = &self.written[name.local.clone()];
+            let local = || &self.written[name.local.clone()];
             let is_same = |other: &WrittenName| {
-                other.local.len() == local.len()
-                    && is_same_name(&self.written[other.local.clone()], local)
+                other.local.len() == name.local.len()
+                    && is_same_name(&self.written[other.local.clone()], local())
                     && self.uri(other) == self.uri(name)
             };
             if self.attributes[..at]
                 .iter()
                 .any(|other| is_same(&other.name))
             {
-                return Err(
-                    self.broken(name.start, &format!("the attribute {local} is given twice"))
-                );
+                return Err(self.broken(
+                    name.start,
+                    &format!("the attribute {} is given twice", local()),
+                ));
             }
         }
         Ok(())
