@@ -71,7 +71,9 @@ pub fn references<'l>(
         for &(parent_key, child_key) in &link.keys {
             let (own, source) = link.directed(parent_key, child_key);
             tables.refer((from, own), (to, source));
-            passes_identity |= tables[to].identity == Some(source);
+            let mut inherited = tables[to].identity_references.iter();
+            passes_identity |= tables[to].identity == Some(source)
+                || inherited.any(|&(column, target)| column == source && target != from);
         }
         if from != to && (passes_identity || !declared.contains(&(to, from))) {
             refers_to[from.0].push(to.0);

@@ -178,6 +178,10 @@ fn an_updategram_inside_a_record_or_a_column_is_data() {
         assert!(operations.len() == 1 && operations[0].starts_with("insert Beds Plan=<r"));
     }
     run(&schema, sync("<Bed id='9'/>", "") + "<Bed id='1'/>", "").exits(1);
+    let template = sync("<Bed id='9'/>", "")
+        .replace("<r ", "<Bed ")
+        .replace("</r>", "</Bed>");
+    assert_eq!(written(&schema, &template), ["delete Beds where id=9"]);
     let site = Site::new().with("in.xml", &bed).with("s.xsd", &schema);
     warns(site.run("shred in.xml"), "lies inside r");
     site.run("verify s.xsd s.xsd --data in.xml").exits(0);
@@ -275,4 +279,43 @@ fn piped_data_is_read_like_a_file() {
     let output = child.wait_with_output().unwrap();
     assert!(String::from_utf8_lossy(&output.stdout).contains("(N'7')"));
     assert!(String::from_utf8_lossy(&output.stderr).contains("<stdin>:2:6"));
+}
+
+#[test]
+fn a_comparison_loads_data_as_shred_does() {
+    let site = Site::new()
+        .with(
+            "old.xsd",
+            beds("<xsd:attribute name='soil' default='loam'/>", ""),
+        )
+        .with("new.xsd", beds("<xsd:attribute name='soil'/>", ""))
+        .with(
+            "db.sql",
+            "CREATE TABLE Beds (id int NOT NULL, soil varchar(9))",
+        );
+    let plants = format!("<Plant/>{}", " ".repeat(1_000)).repeat(600);
+    site.write(
+        "in.xml",
+        format!("<Bed id='1'>{plants}</Bed><Bed id='2' soil='clay'/>"),
+    );
+    let compared = site.run(
+        "verify old.xsd new.xsd --data in.xml --catalog db.sql --load-option KeepNulls --verbose",
+    );
+    let report = compared.exits(1).stdout;
+    assert!(report.contains("1 of 2 records of in.xml"), "{report}");
+    // The example gives the column without which both schemas would refuse it.
+    assert!(
+        report.contains("<Bed id=\"1\"/>") && report.contains("NULL"),
+        "{report}"
+    );
+}
+
+#[test]
+fn a_request_too_large_to_hold_is_refused() {
+    let input = sync("", &"<b/>".repeat(1_000_001));
+    let refused = Site::new()
+        .with("in.xml", input)
+        .run("shred in.xml")
+        .exits(1);
+    assert!(refused.stderr.contains("split it into several"));
 }

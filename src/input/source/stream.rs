@@ -138,11 +138,14 @@ impl TextStream {
             Some(Charset::Utf8) => Charset::Utf8,
             None if starts_as_utf8 => Charset::Utf8,
             Some(named) if fitting.contains(&named) && !starts_as_utf8 => named,
-            _ if self.is_mostly_utf8()? => Charset::Utf8,
-            Some(named) if starts_as_utf8 && !named.is_utf16() => named,
-            _ => match fitting.first() {
-                Some(charset) => *charset,
-                None => return Err(invalid(reading(0).err().unwrap_or_default())),
+            Some(named) if starts_as_utf8 && !named.is_utf16() => match self.count_utf8()? {
+                (characters, faults) if characters > faults * CHANCE => Charset::Utf8,
+                _ => named,
+            },
+            _ => match (self.count_utf8()?, fitting.first()) {
+                ((characters, faults), _) if characters * CHANCE >= faults => Charset::Utf8,
+                (_, Some(charset)) => *charset,
+                (_, None) => return Err(invalid(reading(0).err().unwrap_or_default())),
             },
         };
         self.settle(Encoding {
@@ -152,8 +155,8 @@ impl TextStream {
         Ok(())
     }
 
-    /// Weighs the valid UTF-8 characters in all the rest of the file against its bad bytes.
-    fn is_mostly_utf8(&self) -> io::Result<bool> {
+    /// How many valid UTF-8 characters outside ASCII the rest of the file has, and how many faults.
+    fn count_utf8(&self) -> io::Result<(u64, u64)> {
         let mut file = &self.file;
         let mut buffer = self.raw.clone();
         let mut characters = 0;
@@ -168,7 +171,7 @@ impl TextStream {
             file.take(BUFFER_BYTES as u64).read_to_end(&mut buffer)?;
         }
         file.seek(SeekFrom::Start(self.position))?;
-        Ok(characters * CHANCE >= faults)
+        Ok((characters, faults))
     }
 
     /// Moves on by a buffer. It may give no text.
@@ -288,6 +291,15 @@ mod tests {
             let (text, _, doubt) = streamed(&bytes);
             assert!(text == bytes && doubt.is_none());
         }
+    }
+
+    #[test]
+    fn a_declared_code_page_survives_a_chance_likeness_to_utf8() {
+        let start = b"<?xml version='1.0' encoding='windows-1252'?>CAF\xC9\xAE";
+        let bytes = [&start[..], &b" ".repeat(2 * BUFFER_BYTES), b"\xE9"].concat();
+        let (text, _, doubt) = streamed(&bytes);
+        let text = String::from_utf8(text).unwrap();
+        assert!(text.contains("CAFÉ®") && text.ends_with('é') && doubt.is_none());
     }
 
     #[test]

@@ -103,5 +103,7 @@ fn convert_site(
     } else {
         Job::Convert
     };
-    Ok(assemble(job, site, files, options))
+    let mut report = assemble(job, site, files, options);
+    report.data_files = data.compared();
+    Ok(report)
 }

@@ -164,15 +164,24 @@ impl Shredding<'_> {
         let Ok(mut reader) = self.data.open().map(Reader::new) else {
             return false;
         };
+        let mut is_first = true;
+        let mut in_mapped_root = false;
         while let Ok(Some(event)) = reader.read() {
             let Event::Start(tag) = event else { continue };
-            if names.contains(&(tag.namespace(), tag.local())) {
+            let name = (tag.namespace(), tag.local());
+            if Updategram::is_named(name.0, name.1) {
+                if reader.skip_element().is_err() {
+                    break;
+                }
+            } else if is_first && tag.attributes().all(|given| !given.namespace.is_empty()) {
+                // A root that holds nothing but requests is a template's, whatever its name.
+                in_mapped_root = names.contains(&name);
+            } else if names.contains(&name)
+                || (in_mapped_root && !matches!(name.0, ns::UPDATEGRAM | ns::XML_SQL))
+            {
                 return true;
             }
-            if Updategram::is_named(tag.namespace(), tag.local()) && reader.skip_element().is_err()
-            {
-                break;
-            }
+            is_first = false;
         }
         false
     }

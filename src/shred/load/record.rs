@@ -291,7 +291,7 @@ impl<'p> Record<'p> {
         if let Ok([from, to]) = self.rows.get_disjoint_mut([from, to])
             && let Some(key) = from.values.get(source)
         {
-            from.is_captured |= matches!(key, Sent::Identity(_));
+            from.is_captured |= from.values.origin(source) == Some(Origin::Server);
             to.values.set(target, key, Origin::Key);
         }
     }
