@@ -4,9 +4,9 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Ticker;
 use super::run::{Run, Subject};
 use super::xsd_maker::XsdMaker;
-use super::{Ticker, assemble};
 use crate::audit::{self, Audit, Uses};
 use crate::diagnostics::{
     Error, FileKind, FileReport, Finding, Job, Level, Readiness, Report, rules,
@@ -16,6 +16,7 @@ use crate::input::xml::Node;
 use crate::options::Options;
 use crate::query::sql;
 use crate::schema::Model;
+use crate::site::assemble::assemble;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::outputs::Outputs;
 use crate::site::{Site, SiteFile};

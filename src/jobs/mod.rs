@@ -1,6 +1,5 @@
 //! The jobs: they find files, run them in parallel, and write safely.
 
-mod assemble;
 mod audit;
 mod convert;
 mod progress;
@@ -13,7 +12,6 @@ mod verify;
 mod write_file;
 mod xsd_maker;
 
-use assemble::assemble;
 pub use audit::audit;
 pub use convert::{convert, convert_file};
 use progress::Ticker;

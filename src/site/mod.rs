@@ -1,6 +1,8 @@
 //! The files of a run: what each is, and which names which.
 
+pub mod assemble;
 pub mod callers;
+pub mod changes;
 pub mod counterparts;
 mod device;
 mod exclude;

@@ -7,10 +7,10 @@ mod links;
 use std::path::{Path, PathBuf};
 
 use self::conversion::SiteConversion;
-use super::assemble::{assemble, in_order};
 use super::run::Run;
 use crate::diagnostics::{Error, Job, Report};
 use crate::options::Options;
+use crate::site::assemble::{assemble, in_order};
 use crate::site::flag_queries::FlagQueries;
 use crate::site::outputs::{Outputs, output_name};
 use crate::site::{Site, SiteFile};

@@ -5,7 +5,8 @@
 //! their own file only if:
 //!
 //! - each file that the old schema loads has a partner, in the same namespace, that the new loads;
-//! - none of them needs anything from the schema, so its elements are mapped here as they are there;
+//! - none of them needs anything from the schema, so its elements are mapped here as they are
+//!   there;
 //! - in each pair of files, and in the two schemas, queries and loads start at the same names. So
 //!   nothing has moved between files, and no element has come to take over another's data.
 //!

@@ -1,8 +1,7 @@
 //! The `verify` job.
 
-mod callers;
+mod open_steps;
 mod schemas;
-mod templates;
 
 use std::path::Path;
 
@@ -10,12 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemas::Moves;
 
 use super::Ticker;
-use super::assemble::{add_new_site, assemble, in_order};
 use super::run::Run;
 use super::server_test::{ServerTest, Tested};
 use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, State, rules};
 use crate::input::paths;
 use crate::options::Options;
+use crate::site::assemble::{add_new_site, assemble, in_order};
+use crate::site::changes::Changes;
 use crate::site::counterparts::Counterparts;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::{Site, SiteFile};
@@ -87,6 +87,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     report.server_test_folder = tested.folder;
     report.server_test = tested.counts;
     add_new_site(&mut report, &new_site);
+    report.data_files = data.compared();
     Ok(report)
 }
 
@@ -139,7 +140,8 @@ impl<'a> Verification<'a> {
             covered.extend(judged.covered);
         }
         self.old.report_libraries(&mut reports);
-        self.compare_callers(&mut reports);
+        self.repeat_open_steps(&mut reports);
+        self.changes().compare_callers(&mut reports);
         let mut files = in_order(reports);
 
         let added = ticker.each(new, |at| {
@@ -147,8 +149,17 @@ impl<'a> Verification<'a> {
         });
         let added = added.into_iter().filter_map(|(_, report)| report);
         files.extend(added.filter(|report| !report.findings.is_empty()));
-        files.extend(self.missing_schemas());
+        files.extend(self.changes().missing_schemas());
         files
+    }
+
+    fn changes(&self) -> Changes<'_> {
+        Changes {
+            old: self.old.site,
+            new: self.new.site,
+            counterparts: &self.counterparts,
+            effect_of_move: Box::new(|from, to| self.effect_of_move(from, to)),
+        }
     }
 
     fn old_file(&self, at: usize) -> Judged {
@@ -249,7 +260,7 @@ impl<'a> Verification<'a> {
         // An error that leaves both readable must not stop the comparison: a baseline may accept
         // it.
         if is_readable(old) && is_readable(new) {
-            self.compare_templates(old, new, report);
+            self.changes().compare_templates(old, new, report);
             self.compare_schemas(old, new, judged);
         }
         // Of several inline schemas, any one may have been left uncompared.

@@ -5,27 +5,18 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Judged, Verification};
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, State, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::OwnedNode;
 use crate::query::sql;
 use crate::schema::Memo;
 use crate::site::SiteFile;
+use crate::site::changes::{Move, Target};
 use crate::site::template::{Usage, inline_id};
 use crate::verify;
 
-/// A schema that a template or a caller names: its file, and its id if it is inline.
-pub type Target = (usize, Option<String>);
-
 /// For each old and new target of a use that are not paired in any case, what the move does.
 pub type Moves = Memo<[Target; 2], Arc<Move>>;
-
-pub enum Move {
-    /// The site reads and writes as before. These are the warnings.
-    Harmless(Vec<Finding>),
-    /// These keep a baseline that accepts the move from accepting later edits to the schema.
-    Harmful { digest: String, state: State },
-}
 
 impl<'a> Verification<'a> {
     /// `None` once a file proves unreadable.

@@ -136,7 +136,8 @@ impl<'a> LinkedSchemas<'a> {
         findings: &mut Vec<Finding>,
     ) -> Option<String> {
         let options = self.run.options;
-        // The schema's own turn reports what reading finds, unless the namespace brings out an error.
+        // The schema's own turn reports what reading finds, unless the namespace brings out an
+        // error.
         let mut found = Vec::new();
         let xml = item.open(&mut found)?;
         let root = xml.document().root()?;

@@ -185,8 +185,8 @@ impl<'a> XsdMaker<'a> {
         self.run.subject(unread, &old.usage, findings)
     }
 
-    /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes other data than
-    /// the site's `xsd`.
+    /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes other data
+    /// than the site's `xsd`.
     pub fn differs_from(&self, xsd: &'a SiteFile, output: &Path, bytes: &[u8]) -> bool {
         let mut report = FileReport::new(String::new(), String::new(), xsd.kind());
         if let Some(old) = self.run.read_whole(xsd, None, &mut report) {

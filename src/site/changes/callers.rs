@@ -3,10 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Verification;
-use super::schemas::Move;
-use crate::audit::{Connections, left_in_callers};
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, Origin, rules};
+use super::{Changes, Move};
+use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
@@ -14,17 +12,15 @@ use crate::site::callers::{Caller, Mention, NamedFile};
 use crate::site::counterparts::is_edited;
 use crate::site::{Site, SiteFile};
 
-impl Verification<'_> {
-    /// Adds to `reports` what has changed in the callers and stylesheets that both folders have,
-    /// and what is left to change.
-    pub(super) fn compare_callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
-        self.repeat_open_steps(reports);
+impl Changes<'_> {
+    /// Adds to `reports` what has changed in the callers and stylesheets that both folders have.
+    pub fn compare_callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
         let mut unsent = self.queries_no_longer_sent();
-        for (at, old) in self.old.site.files.iter().enumerate() {
+        for (at, old) in self.old.files.iter().enumerate() {
             let Some(counterpart) = self.counterparts.of(at) else {
                 continue;
             };
-            let new = &self.new.site.files[counterpart];
+            let new = &self.new.files[counterpart];
             let mut changes = Vec::from_iter(changed_stylesheet(old, new));
             if let Some(before) = &old.caller {
                 changes.extend(self.changed_mentions(old, before, new));
@@ -35,62 +31,20 @@ impl Verification<'_> {
                 }
             }
             if !changes.is_empty() {
-                let report = reports
-                    .entry(at)
-                    .or_insert_with(|| self.old.site.report(at));
+                let report = reports.entry(at).or_insert_with(|| self.old.report(at));
                 report.findings.extend(changes);
-            }
-        }
-    }
-
-    /// Adds to `reports` the edits to callers that `convert` asked for and that are not made yet.
-    /// A caller that the new folder lacks is deployed as it is.
-    fn repeat_open_steps(&self, reports: &mut FxHashMap<usize, FileReport>) {
-        let old = self.old.site;
-        let new = self.new.site;
-        let counterparts = &self.counterparts;
-        if !counterparts.some_are_converted {
-            return;
-        }
-        let is_kept =
-            |at: &usize| !counterparts.new_is_whole_site && counterparts.of(*at).is_none();
-        let kept = (0..old.files.len())
-            .filter(is_kept)
-            .map(|at| &old.files[at]);
-        let connections = Connections::of(new.files.iter().chain(kept));
-
-        let is_converted = |at: &usize| {
-            let counterpart = counterparts.of(*at);
-            counterpart.is_some_and(|at| new.files[at].kind() == FileKind::Xsd)
-        };
-        let mut in_old = left_in_callers(old, &connections, &|_, mention| {
-            mention.renaming().is_some() && !mention.schemas().iter().any(is_converted)
-        });
-        // `changed_mentions` reports the plain names in a new copy.
-        let mut in_new = left_in_callers(new, &connections, &|_, mention| {
-            mention.renaming().is_some()
-        });
-        for at in 0..old.files.len() {
-            let open = match counterparts.of(at) {
-                Some(copy) => in_new.remove(&copy),
-                None if is_kept(&at) => in_old.remove(&at),
-                None => None,
-            };
-            if let Some(open) = open {
-                let report = reports.entry(at).or_insert_with(|| old.report(at));
-                report.findings.extend(open);
             }
         }
     }
 
     /// A report for each new caller that names a schema which neither folder has, unless the old
     /// site named it too.
-    pub(super) fn missing_schemas(&self) -> Vec<FileReport> {
+    pub fn missing_schemas(&self) -> Vec<FileReport> {
         let name = |mention: &Mention| mention.written.to_lowercase();
-        let old = self.old.site;
+        let old = self.old;
         let known: FxHashSet<_> = missing(old).map(|(_, mention)| name(mention)).collect();
         let mut reports = FxHashMap::default();
-        for (at, mention) in missing(self.new.site) {
+        for (at, mention) in missing(self.new) {
             let written = &mention.written;
             if known.contains(&name(mention)) || !old.by_tail(written).is_empty() {
                 continue;
@@ -100,7 +54,7 @@ impl Verification<'_> {
             let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
             let finding = finding.at_level(Level::Error).about([written]);
             let report = reports.entry(at).or_insert_with(|| {
-                let mut report = self.new.site.report(at);
+                let mut report = self.new.report(at);
                 report.findings.clear();
                 report
             });
@@ -112,15 +66,15 @@ impl Verification<'_> {
     /// The queries in the old folder's code that nothing in the new folder asks, by the position of
     /// their caller.
     fn queries_no_longer_sent(&self) -> FxHashMap<usize, Vec<&Query>> {
-        let [old, new] = [self.old.site, self.new.site]
-            .map(|site| site.files.iter().flat_map(|item| &item.usage.queries));
+        let [old, new] =
+            [self.old, self.new].map(|site| site.files.iter().flat_map(|item| &item.usage.queries));
         let in_code = |query: &&Query| query.origin == Origin::Code;
         let sent: FxHashSet<_> = new.filter(in_code).map(|query| &query.text).collect();
         let mut unsent: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for query in old.filter(in_code) {
             if !sent.contains(&query.text)
                 && let Some(span) = &query.span
-                && let Some(caller) = self.old.site.find(&span.source.path)
+                && let Some(caller) = self.old.find(&span.source.path)
             {
                 unsent.entry(caller).or_default().push(query);
             }
@@ -137,7 +91,7 @@ impl Verification<'_> {
                 && !self.counterparts.are_paired(from, to)
             {
                 moved.insert(before.span.key());
-                match &*self.effect_of_move((from, None), (to, None)) {
+                match &*(self.effect_of_move)((from, None), (to, None)) {
                     Move::Harmless(warnings) => changes.extend_from_slice(warnings),
                     Move::Harmful { digest, state } => {
                         changes.push(harmful_move(before, after, digest).in_state(*state));
@@ -166,7 +120,7 @@ impl Verification<'_> {
                     changes.extend(self.still_names(schema, written, &before.span, &after.span));
                 }
                 None if !named.contains(&expected) => {
-                    let xsd = paths::display(&self.new.site.files[expected].relative);
+                    let xsd = paths::display(&self.new.files[expected].relative);
                     let message =
                         format!("the new folder's copy names neither {written} nor {xsd}");
                     let help = "if it uses another schema now, verify that one against this";
@@ -188,7 +142,7 @@ impl Verification<'_> {
         old: &Span,
         new: &Span,
     ) -> Option<Finding> {
-        let xsd = paths::display(&self.new.site.files[self.counterparts.of(schema)?].relative);
+        let xsd = paths::display(&self.new.files[self.counterparts.of(schema)?].relative);
         let message = format!("the new folder's copy still names {written}, and not {xsd}");
         let help = "name the XSD; `convert --code` writes such a copy";
         let finding = rules::XDR_REFERENCE.at(old, message, help).related_to(new);
@@ -209,7 +163,7 @@ impl Verification<'_> {
                 .of(template)
                 .is_some_and(|at| !named.contains(&at))
             {
-                let name = paths::display(&self.old.site.files[template].relative);
+                let name = paths::display(&self.old.files[template].relative);
                 let message = format!("the new folder's copy no longer names the template {name}");
                 let help = "if it uses another template now, verify that one against this";
                 let finding = rules::TEMPLATE_CHANGED.in_file(&old.path, message, help);

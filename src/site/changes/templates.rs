@@ -1,7 +1,6 @@
 //! A new template must ask what the old one did, of schemas that answer as the old ones did.
 
-use super::Verification;
-use super::schemas::{Move, Target};
+use super::{Changes, Move, Target};
 use crate::diagnostics::{FileReport, Finding, Level, Verdict, rules};
 use crate::input::paths;
 use crate::input::source::Span;
@@ -9,13 +8,8 @@ use crate::site::counterparts::paired_requests;
 use crate::site::template::{Reference, changed_markup, changed_queries};
 use crate::site::{Site, SiteFile};
 
-impl Verification<'_> {
-    pub(super) fn compare_templates(
-        &self,
-        old: &SiteFile,
-        new: &SiteFile,
-        report: &mut FileReport,
-    ) {
+impl Changes<'_> {
+    pub fn compare_templates(&self, old: &SiteFile, new: &SiteFile, report: &mut FileReport) {
         let mut changes = Vec::new();
         match (&old.recognised.template, &new.recognised.template) {
             (Some(before), Some(after)) => {
@@ -83,15 +77,14 @@ impl Verification<'_> {
             }
             return;
         }
-        let (Some(from), Some(to)) = (target(self.old.site, old), target(self.new.site, new))
-        else {
+        let (Some(from), Some(to)) = (target(self.old, old), target(self.new, new)) else {
             return changes.push(other_schema(
                 before,
                 after,
                 "which is not the counterpart of",
             ));
         };
-        match &*self.effect_of_move(from, to) {
+        match &*(self.effect_of_move)(from, to) {
             Move::Harmless(warnings) => {
                 changes.extend(moved_path(before, after));
                 changes.extend_from_slice(warnings);
