@@ -57,7 +57,8 @@ fn order_counts_only_where_a_key_gives_one() {
 #[test]
 fn what_shows_nothing_is_never_confirmed() {
     let (old, new) = ("test/results/0001.old.xml", "test/results/0001.new.xml");
-    let spoilers: [(&str, &dyn Fn(&Site)); 7] = [
+    type Spoiler<'a> = &'a dyn Fn(&Site);
+    let spoilers: [(&str, Spoiler); 7] = [
         ("did not run", &|site| {
             fs::remove_file(site.path(new)).unwrap()
         }),
