@@ -13,8 +13,10 @@ use xdr2xsd::{Options, ShredFormat};
 
 /// The operations that a file gives under a schema. `None` if it is refused.
 fn operations(file: &Path, schema: &Path) -> Option<Vec<Json>> {
+    // Only under Transaction does an empty element store the empty string that it was read from.
+    let mut options = Options::default();
+    options.load_options.push("Transaction".parse().unwrap());
     let mut lines = Vec::new();
-    let options = Options::default();
     xdr2xsd::shred(
         file,
         Some(schema),
