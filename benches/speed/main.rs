@@ -14,8 +14,8 @@ use timing::{Bench, FRESH, Job, job};
 
 const BINARY: &str = env!("CARGO_BIN_EXE_xdr2xsd");
 
-/// What was compared, the ratio of the two times, and its goal.
-struct Ratio(String, f64, &'static str);
+/// What was compared, and the ratio of the two times.
+struct Ratio(String, f64);
 
 fn convert(input: &Path) -> Job {
     job(&[&BINARY, &"convert", &input, &"--repair", &"--out", &FRESH])
@@ -47,26 +47,10 @@ fn beside_peers(bench: &Bench) -> Vec<Ratio> {
         ("One file", convert(&one)),
     ]);
     vec![
-        Ratio(
-            ".NET to xdr2xsd, 1,000 files".into(),
-            theirs / verified,
-            "at least 4",
-        ),
-        Ratio(
-            "The same with `--no-verify`".into(),
-            theirs / unverified,
-            "at least 5",
-        ),
-        Ratio(
-            ".NET to xdr2xsd, one file".into(),
-            theirs_one / ours_one,
-            "at least 25",
-        ),
-        Ratio(
-            "xdr2xsd to `cp -r`, 1,000 files".into(),
-            verified / copy,
-            "at most 2.5",
-        ),
+        Ratio(".NET to xdr2xsd, 1,000 files".into(), theirs / verified),
+        Ratio("The same with `--no-verify`".into(), theirs / unverified),
+        Ratio(".NET to xdr2xsd, one file".into(), theirs_one / ours_one),
+        Ratio("xdr2xsd to `cp -r`, 1,000 files".into(), verified / copy),
     ]
 }
 
@@ -79,7 +63,7 @@ fn growth(bench: &Bench, what: &str, count: usize, site: fn(usize) -> Files) -> 
         (&larger, convert(&large)),
     ]);
     bench.peak_memory(&larger, convert(&large));
-    Ratio(format!("Ten times the {what}"), many / few, "at most 13")
+    Ratio(format!("Ten times the {what}"), many / few)
 }
 
 fn streaming(bench: &Bench) -> Ratio {
@@ -103,11 +87,7 @@ fn streaming(bench: &Bench) -> Ratio {
     bench.run(&job(&[&BINARY, &"convert", &xdr, &"--out", &folder]));
     let verify = job(&[&BINARY, &"verify", &xdr, &xsd, &"--data", &large]);
     bench.peak_memory("`verify --data` of 300 MB", verify);
-    Ratio(
-        "`shred` to `xmllint --stream`".into(),
-        shredding / reading,
-        "at most 1",
-    )
+    Ratio("`shred` to `xmllint --stream`".into(), shredding / reading)
 }
 
 fn main() {
@@ -141,8 +121,8 @@ fn main() {
         bench.peak_memory(&name, convert(own));
     }
 
-    println!("\n| Ratio | Measured | Goal |\n|---|---|---|");
-    for Ratio(name, ratio, goal) in ratios {
-        println!("| {name} | {ratio:.1} | {goal} |");
+    println!("\n| Ratio of times | Measured |\n|---|---|");
+    for Ratio(name, ratio) in ratios {
+        println!("| {name} | {ratio:.1} |");
     }
 }

@@ -1,5 +1,5 @@
 //! Evidence for the translator and the verifier, from generated mappings, rows and queries.
-//! `docs/verification.md` has the method.
+//! `docs/contributing/testing.md` has the method.
 //!
 //! `EVIDENCE_SEEDS=5000` runs the seeds `0..5000` where a test usually runs fewer.
 

@@ -1,4 +1,5 @@
-//! What holds for every site, tried on generated ones. `docs/architecture.md` numbers the rules.
+//! What holds for every site, tried on generated ones. `docs/contributing/architecture.md` numbers
+//! the rules.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,4 @@
-//! Modules use one another only in the order that `docs/architecture.md` gives.
+//! Modules use one another only in the order that `docs/contributing/architecture.md` gives.
 
 use std::fs;
 
@@ -43,7 +43,7 @@ fn library() -> Vec<(String, String)> {
 
 #[test]
 fn no_folder_uses_one_above_it() {
-    let page = fs::read_to_string(project("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(project("docs/contributing/architecture.md")).unwrap();
     let rows = page
         .lines()
         .filter_map(|row| row.strip_prefix("| `")?.split_once("` |"));

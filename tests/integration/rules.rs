@@ -138,8 +138,8 @@ fn the_manual_lists_every_rule() {
         )
     });
     let expected = format!(
-        "# Rules\n\nEach finding names its rule. `xdr2xsd explain RULE`, or the link here, says why it matters and what to do, with a\n\
-         before and after. `--allow` and `--deny` take these ids. A schema in an example leaves out its root element.\n\n\
+        "# Rules\n\nEach finding names its rule. `xdr2xsd explain RULE`, or the link here, says why it matters and what to do.\n\
+         `--allow` and `--deny` take these names. The example schemas leave out their root element.\n\n\
          | Rule | Level | Finds |\n|---|---|---|\n{}",
         rows.collect::<String>()
     );

@@ -10,11 +10,36 @@ use crate::query::conversions::{Conversion, Conversions};
 use crate::types::{SqlBase, Typing, XdrType};
 use crate::view::Value;
 
+/// A type's name, and the other cells of its row.
+type Row = (String, Vec<String>);
+
 fn cell(text: Option<impl std::fmt::Display>) -> String {
     text.map_or_else(|| "-".into(), |text| format!("`{text}`"))
 }
 
-fn xdr_row(xdr: Option<XdrType>) -> String {
+/// A Markdown table in which names that have the same other cells share a row.
+fn table(header: &[&str], rows: impl Iterator<Item = Row>) -> String {
+    let mut groups: Vec<(Vec<String>, Vec<String>)> = Vec::new();
+    for (name, cells) in rows {
+        match groups.iter_mut().find(|(_, known)| *known == cells) {
+            Some((names, _)) => names.push(name),
+            None => groups.push((vec![name], cells)),
+        }
+    }
+    let rule = "|---".repeat(header.len());
+    let mut text = format!("| {} |\n{rule}|\n", header.join(" | "));
+    for (names, cells) in groups {
+        text += &format!("| {} | {} |\n", names.join(", "), cells.join(" | "));
+    }
+    text
+}
+
+fn xdr_row(xdr: &XdrType) -> Row {
+    let names = [Some(xdr.xsd().name()), xdr.implied_sql().map(SqlBase::name)];
+    (cell(Some(xdr.name())), names.map(cell).into())
+}
+
+fn conversion_row(xdr: Option<XdrType>) -> Row {
     let value = Value {
         column: Ident::new("c"),
         typing: xdr.map_or(Typing::Raw, XdrType::typing),
@@ -39,49 +64,34 @@ fn xdr_row(xdr: Option<XdrType>) -> String {
         number,
         ..
     } = Conversions::of(&value);
-    let names = [
-        xdr.map(XdrType::name),
-        xdr.map(|xdr| xdr.xsd().name()),
-        xdr.and_then(XdrType::implied_sql).map(SqlBase::name),
-    ];
-    format!(
-        "| {} | {} |\n",
-        names.map(cell).join(" | "),
-        [Some(output), text, number].map(short).join(" | ")
-    )
+    let name = xdr.map_or("No type".into(), |xdr| cell(Some(xdr.name())));
+    (name, [Some(output), text, number].map(short).into())
 }
 
-fn sql_row(sql: &SqlBase) -> String {
+fn sql_row(sql: &SqlBase) -> Row {
     let names = [
-        Some(sql.name()),
         sql.natural().map(XdrType::name),
         sql.natural().map(|xdr| xdr.xsd().name()),
     ];
-    format!("| {} |\n", names.map(cell).join(" | "))
+    (cell(Some(sql.name())), names.map(cell).into())
 }
 
 #[test]
 fn the_type_tables_are_true() {
-    let xdr: String = XdrType::ALL
-        .iter()
-        .copied()
-        .map(Some)
-        .chain([None])
-        .map(xdr_row)
-        .collect();
-    let sql: String = SqlBase::ALL.iter().map(sql_row).collect();
-    let tables = [
-        (
-            "xdr",
-            format!(
-                "| `dt:type` | XSD | `infer` | Output | As a string | As a number |\n|---|---|---|---|---|---|\n{xdr}"
-            ),
-        ),
-        (
-            "sql",
-            format!("| SQL Server | XDR | XSD |\n|---|---|---|\n{sql}"),
-        ),
-    ];
+    let xdr = table(
+        &["`dt:type`", "XSD", "`infer`"],
+        XdrType::ALL.iter().map(xdr_row),
+    );
+    let typings = XdrType::ALL.iter().copied().map(Some).chain([None]);
+    let conversions = table(
+        &["`dt:type`", "Output", "As a string", "As a number"],
+        typings.map(conversion_row),
+    );
+    let sql = table(
+        &["SQL Server", "XDR", "XSD"],
+        SqlBase::ALL.iter().map(sql_row),
+    );
+    let tables = [("xdr", format!("{xdr}\n{conversions}")), ("sql", sql)];
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/types.md");
     let mut expected = std::fs::read_to_string(path).unwrap();
     for (name, table) in tables {
