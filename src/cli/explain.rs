@@ -16,25 +16,25 @@ every XPath query, not only for those that were found or given. There is nothing
         "equivalent",
         "The SQL differs, but only in ways that cannot change a result: the order of attributes,
 aliases, brackets, the letter case of names, or a conversion that sql:datatype or the catalog
-shows to be needless. There is nothing to do, as long as that datatype or catalog is true.",
+shows to be unnecessary. There is nothing to do, if that datatype or catalog is correct.",
     ),
     (
         "added",
-        "All that worked before returns the same, and the new schema answers more: a recursive
-element, or a query that starts at a new element. There is nothing to do, unless the people
-who send queries should not see that data.",
+        "Queries that worked before return the same XML. The new schema also answers queries that
+reach a recursive element or start at a new element. There is nothing to do, unless the
+people who send queries should not see that data.",
     ),
     (
         "retyped",
         "A node that had no type now has one. The XML that comes back for it is the same, but a
 query that compares it can select different rows: once @ID is a number, [@ID='7'] can stop
 matching. Check the queries that compare the node, or convert with --types preserve.
-A query of yours that the type changes is not retyped but different.",
+If the type changes one of your known queries, the verdict is `different` instead.",
     ),
     (
         "refused",
         "Both schemas refuse the query, so it does not work today either. The finding says where
-and why. Fix the query, or the fault in the schema that it runs into. This fails the run.",
+and why. Fix the query, or the problem in the schema that causes it. This fails the run.",
     ),
     (
         "different",
@@ -44,7 +44,7 @@ intended, accept it with --write-baseline. This fails the run.",
     ),
 ];
 
-/// The words of the reports that SQLXML's own manual does not use in that sense.
+/// Terms in reports that SQLXML's own documentation does not use in this sense.
 const TERMS: [(&str, &str); 5] = [
     (
         "baseline",
@@ -96,7 +96,7 @@ fn list() -> String {
     }
     text += &format!("\nThe verdicts are explained too: {}.\n", verdicts());
     let terms = TERMS.map(|(term, _)| term).join(", ");
-    text + &format!("So are these words: {terms}.\n")
+    text + &format!("So are these terms: {terms}.\n")
 }
 
 fn explanation(name: &str) -> Result<String, Failure> {

@@ -14,7 +14,7 @@ pub struct ReadingFlags {
     /// The database's columns: a CREATE script, or an export of INFORMATION_SCHEMA.COLUMNS
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     pub catalog: Option<PathBuf>,
-    /// Drop XDR references that do not resolve, with a warning each
+    /// Drop XDR references to undeclared types, with a warning for each
     #[arg(long)]
     repair: bool,
 }
@@ -29,7 +29,7 @@ pub struct Selection {
 #[derive(Args)]
 #[command(next_help_heading = "Conversion")]
 pub struct ConversionFlags {
-    /// Mirror the inputs as they lie below DIR, which keeps several folders apart
+    /// Keep each file's path relative to DIR, so that several input folders stay separate
     #[arg(long, value_name = "DIR", value_parser = paths::parser())]
     base: Option<PathBuf>,
     /// Also write the scripts, programs and pages that name a converted schema, with only that name
@@ -44,7 +44,7 @@ pub struct ConversionFlags {
     /// sql:max-depth for recursive elements, from 1 to 50
     #[arg(long, value_name = "N", default_value = "5", value_parser = max_depth)]
     max_depth: MaxDepth,
-    /// Replace an output that exists with other content
+    /// Replace existing outputs, even if they were edited
     #[arg(long)]
     force: bool,
     /// Convert and verify, but write nothing
@@ -64,19 +64,19 @@ pub struct ProfileFlag {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Types {
-    /// A node with only a SQL type gets the natural XSD type, unless it is a numeric key or that
-    /// changes what your site reads or writes
+    /// A node with only a SQL type gets the matching XSD type, unless it is a numeric key or the
+    /// type would change what your site reads or writes
     Natural,
-    /// A node with no dt:type stays untyped
+    /// An attribute with no dt:type stays untyped, and such an element becomes xsd:string
     Preserve,
-    /// As natural, and a node with only a dt:type gains the sql:datatype that it implies
+    /// Like natural, and a node with only a dt:type gains the sql:datatype that it implies
     Infer,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Profiles {
-    /// sqlxml if the schema declares the xml-sql namespace or a template, a query or SQLXML code
-    /// names it, else validation
+    /// sqlxml if the schema declares the xml-sql namespace, or if a template, query, mapping or
+    /// SQLXML code uses it; otherwise validation
     Auto,
     /// Only constructs that are known to work in SQLXML
     Sqlxml,
@@ -87,14 +87,14 @@ enum Profiles {
 #[derive(Args)]
 #[command(next_help_heading = "Queries and data")]
 pub struct Queries {
-    /// A query to compare under both schemas; may be repeated. Those in NAME.xpath files, templates
-    /// and code are found unasked
+    /// A query to compare under both schemas; may be repeated. Queries in NAME.xpath files,
+    /// templates and code are found automatically
     #[arg(long, value_name = "XPATH")]
     query: Vec<String>,
-    /// A file of queries: one a line, with # comments
+    /// A file of queries: one per line, with # comments
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     queries: Vec<PathBuf>,
-    /// Bulk-load data to shred under both schemas; may be repeated
+    /// A bulk-load data file to compare under both schemas; may be repeated
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     data: Vec<PathBuf>,
     #[command(flatten)]
@@ -114,7 +114,7 @@ pub struct Loading {
 #[derive(Args)]
 #[command(next_help_heading = "Queries and data")]
 pub struct Bindings {
-    /// Bind a prefix that queries use
+    /// Declare a namespace prefix that queries use
     #[arg(long, value_name = "P=URI", value_parser = binding)]
     namespace: Vec<(String, String)>,
     /// Give a $parameter its value
@@ -143,7 +143,7 @@ pub struct Reporting {
     /// Leave out the findings that a baseline accepts
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     pub baseline: Option<PathBuf>,
-    /// Accept all present findings into a baseline, and exit 0
+    /// Accept all current findings by writing them to a baseline, and exit with 0
     #[arg(long, value_name = "FILE", value_parser = paths::parser())]
     pub write_baseline: Option<PathBuf>,
 }
@@ -159,7 +159,7 @@ fn binding(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text
         .split_once('=')
         .filter(|(name, _)| !name.is_empty())
-        .ok_or("write a name, =, and a value")?;
+        .ok_or("use the form NAME=VALUE")?;
     Ok((name.trim_start_matches('$').into(), value.into()))
 }
 

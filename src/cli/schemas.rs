@@ -12,10 +12,10 @@ use super::{output, paths, reporting};
 
 #[derive(Args)]
 pub struct Convert {
-    /// Schemas, templates, or folders of them; * and ? match several
+    /// Schemas, templates, or folders of them; * and ? are wildcards
     #[arg(required = true, value_name = "PATH", value_parser = paths::parser())]
     paths: Vec<PathBuf>,
-    /// The folder to write to; it mirrors the input tree. For one schema, NAME.xsd names the file
+    /// The folder to write to; it gets the same layout as the input. For one schema, NAME.xsd names the file
     #[arg(long, short, value_name = "DIR", value_parser = paths::parser())]
     out: PathBuf,
     #[command(flatten)]
@@ -32,10 +32,10 @@ pub struct Convert {
 
 #[derive(Args)]
 pub struct Verify {
-    /// The schema or folder as it was
+    /// The old schema or folder
     #[arg(value_parser = paths::parser())]
     old: PathBuf,
-    /// The schema or folder as it is to be
+    /// The new schema or folder
     #[arg(value_parser = paths::parser())]
     new: PathBuf,
     /// Also write a test to run on your own SQLXML server, into a new folder
@@ -59,10 +59,10 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct Audit {
-    /// Schemas, templates, code, or folders of them; * and ? match several
+    /// Schemas, templates, code, or folders of them; * and ? are wildcards
     #[arg(required = true, value_name = "PATH", value_parser = paths::parser())]
     paths: Vec<PathBuf>,
-    /// Also check what an XML schema collection refuses or narrows
+    /// Also check what an XML schema collection would refuse or store with fewer digits
     #[arg(long)]
     typed_xml: bool,
     #[command(flatten)]

@@ -77,11 +77,11 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TypePolicy {
-    /// A node with only a SQL type gets the natural XSD type, unless that would change one of the
-    /// user's queries.
+    /// A node with only a SQL type gets the natural XSD type, unless it is a numeric key or the
+    /// type would change what the site reads or writes.
     #[default]
     Natural,
-    /// A node with no `dt:type` stays untyped.
+    /// An attribute with no `dt:type` stays untyped, and such an element becomes `xsd:string`.
     Preserve,
     /// As `Natural`, and a node with only a `dt:type` gains the `sql:datatype` that it implies.
     Infer,
@@ -91,8 +91,8 @@ pub enum TypePolicy {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// `Sqlxml` if the schema declares the `xml-sql` namespace or a query names it, else
-    /// `Validation`.
+    /// `Sqlxml` if the schema declares the `xml-sql` namespace, or if a template, query, mapping or
+    /// SQLXML code uses it. Otherwise `Validation`.
     #[default]
     Auto,
     /// Only constructs that are known to work in SQLXML.
