@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::diagnostics::Finding;
 use crate::input::xml::Node;
 
-/// A declaration: the ElementType that it stands in, if any, and its own name.
+/// A declaration: the ElementType that it appears in, if any, and its own name.
 type Key<'a> = (Option<&'a str>, &'a str);
 
 /// Moves each finding from its line of `xsd` to the matching declaration of `xdr`, and names types

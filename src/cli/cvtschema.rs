@@ -30,8 +30,8 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// `None` unless the arguments have this form: at most one file, which is no command, and only
-    /// these switches.
+    /// `None` unless the arguments have this form: at most one file, which is not a command, and
+    /// only these switches.
     pub fn recognise(arguments: &[OsString]) -> Option<Self> {
         let mut found = Self::default();
         for argument in arguments {
@@ -102,7 +102,7 @@ fn is_switches(argument: &str) -> bool {
         && argument.chars().all(|c| "-/yw?".contains(c))
 }
 
-/// Whether an argument is a command, or a misspelt one that should get a suggestion.
+/// Whether an argument is a command, or a misspelled one that should get a suggestion.
 fn is_word(argument: &Path) -> bool {
     let is_bare = argument.extension().is_none() && argument.components().count() == 1;
     is_bare && (!argument.is_file() || habits::is_command(argument.as_os_str()))

@@ -11,7 +11,7 @@ pub fn stdout_has_color() -> bool {
     AutoStream::choice(&io::stdout()) != ColorChoice::Never
 }
 
-/// Prints a result. A reader that has gone away, as `head` does, is no failure.
+/// Prints a result. A reader that has gone away, as `head` does, is not a failure.
 pub fn result(text: &str) -> Result<(), Failure> {
     // Only our own colours may be rewritten for the terminal; SQL must come out as it is.
     let mut stream = if stdout_has_color() {

@@ -44,7 +44,7 @@ fn is_replaceable(path: &Path) -> bool {
     read.is_ok_and(|length| length == 0 || Report::is_generated(&text))
 }
 
-/// Refuses to write over a file that the run has read or written, wherever it lies.
+/// Refuses to write over a file that the run has read or written, wherever it is.
 pub fn check_inputs(
     flags: &Reporting,
     reading: &ReadingFlags,

@@ -85,7 +85,7 @@ pub fn expand_one(path: &Path) -> Result<PathBuf, Failure> {
 }
 
 pub fn is_pattern(path: &Path) -> bool {
-    // The prefix `\\?\` of a long path is no wildcard.
+    // The prefix `\\?\` of a long path is not a wildcard.
     let is_wild = |part| matches!(part, Component::Normal(name) if has_wildcard(name));
     path.components().any(is_wild) && !path.exists()
 }

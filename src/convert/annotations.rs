@@ -46,8 +46,8 @@ fn needs_no_decoding(name: &str) -> bool {
     !name.contains("_x")
 }
 
-/// The table of an entry point, made explicit: XDR and XSD tell tables from columns by different
-/// signs.
+/// The table of an entry point, made explicit: XDR and XSD distinguish tables from columns by
+/// different signs.
 pub(super) fn default_relation(name: &str) -> Option<Relation> {
     needs_no_decoding(name).then(|| Relation::from_xml_name(name))
 }

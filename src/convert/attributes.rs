@@ -41,8 +41,8 @@ impl<'a> Converter<'a> {
         list
     }
 
-    /// XSD cannot declare an attribute named `xmlns`. To a validator it is none anyway, but a view
-    /// would lose it.
+    /// XSD cannot declare an attribute named `xmlns`. A validator does not treat it as one anyway,
+    /// but a view would lose it.
     fn namespace_declaration(&mut self, used: &AttributeUse) {
         let cause = "XSD cannot declare an attribute named xmlns";
         let finding = if self.settings.is_mapping {

@@ -97,7 +97,7 @@ impl Columns {
         }
     }
 
-    /// A type that is known for one table says nothing of another.
+    /// A type that is known for one table says nothing about another.
     fn mark_unlisted(&mut self, view: &View) {
         for place in view.in_use() {
             if let Some(value) = &place.node.value

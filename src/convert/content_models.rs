@@ -69,7 +69,7 @@ impl<'a> Converter<'a> {
         sequence
     }
 
-    /// A model that lists one type twice is ambiguous as it stands, and XSD refuses that. Repeats
+    /// A model that lists one type twice is ambiguous as it is, and XSD refuses that. Repeats
     /// that map alike are written once, in a repeating sequence. If they map differently all stay,
     /// and only the last may be absent.
     pub(super) fn sequence_with_repeats(&mut self, owner: usize) -> Element {

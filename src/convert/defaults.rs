@@ -19,7 +19,7 @@ impl Converter<'_> {
         label: &str,
     ) {
         let written = match used.default.as_deref() {
-            // Bulk load writes an empty default, but to a validator it is none.
+            // Bulk load writes an empty default, but a validator ignores it.
             Some("") if self.is_plain() => None,
             written => written,
         };
@@ -50,7 +50,7 @@ impl Converter<'_> {
         }
     }
 
-    /// Only a validator heeds `fixed`. Bulk load and updategrams are documented to write a
+    /// Only a validator enforces `fixed`. Bulk load and updategrams are documented to write a
     /// `default` alone, and SQLXML refuses `fixed` beside `sql:prefix` or `sql:encode`.
     fn may_fix(&self, used: &AttributeUse) -> bool {
         let mapping = &used.mapping;

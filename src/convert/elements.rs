@@ -101,7 +101,7 @@ impl<'a> Converter<'a> {
         element
     }
 
-    /// A declaration with its type and every annotation spelt out, so that nothing hangs on how
+    /// A declaration with its type and every annotation spelled out, so that nothing depends on how
     /// SQLXML combines those of an `xsd:element ref` with the global element's. Only types of other
     /// files are referred to.
     fn element(

@@ -79,7 +79,7 @@ impl Converter<'_> {
             datatype: Some(datatype.clone()),
         };
         if self.changes_writes(node, &with_datatype)
-            && !self.mends_writes(node, stated, &with_datatype)
+            && !self.fixes_writes(node, stated, &with_datatype)
         {
             return None;
         }
@@ -175,20 +175,20 @@ impl Converter<'_> {
         None
     }
 
-    /// Whether writes must be kept, and the node would be written otherwise than under the XDR.
+    /// Whether writes must be kept, and the node would be written differently than under the XDR.
     fn changes_writes(&self, node: &ColumnNode, chosen: &ChosenType) -> bool {
         let is_alike = |writer| node.in_xdr().writes_like(node.in_xsd(chosen), writer);
         self.settings.keeps_writes && !Writer::BOTH.into_iter().all(is_alike)
     }
 
-    /// Whether the site's own writers write as before under `mended`, and not under `stated`. That
-    /// outweighs what `mended` does to a writer which the site is not known to use.
-    fn mends_writes(&self, node: &ColumnNode, stated: &ChosenType, mended: &ChosenType) -> bool {
+    /// Whether the site's own writers write as before under `amended`, and not under `stated`. That
+    /// outweighs what `amended` does to a writer which the site is not known to use.
+    fn fixes_writes(&self, node: &ColumnNode, stated: &ChosenType, amended: &ChosenType) -> bool {
         let keeps_all = |chosen| {
             let mut writers = self.settings.writers.iter();
             writers.all(|writer| node.in_xdr().change(node.in_xsd(chosen), *writer).is_none())
         };
-        !keeps_all(stated) && keeps_all(mended)
+        !keeps_all(stated) && keeps_all(amended)
     }
 }
 

@@ -44,7 +44,7 @@ impl Ident {
         Self(text.into())
     }
 
-    /// Reads one bare or bracketed column name. A qualified name is none.
+    /// Reads one bare or bracketed column name. A qualified name is refused.
     pub fn parse(text: &str) -> Option<Self> {
         let (ident, rest) = take_ident(text.trim(), |c| c == '.')?;
         (rest.is_empty() && !ident.0.is_empty()).then_some(ident)
@@ -247,7 +247,7 @@ impl Relation {
         self.qualifiers.iter().chain([&self.name])
     }
 
-    /// Whether the two are not just equal but spelt alike, brackets aside.
+    /// Whether the two are not just equal but spelled the same, brackets aside.
     pub fn spelt_like(&self, other: &Self) -> bool {
         self.name.0 == other.name.0
             && self

@@ -17,7 +17,7 @@ const SHORT_TEXT: usize = 4_000;
 /// bytes if that sum would be long.
 #[inline]
 pub fn push(text: &str, sql: &mut String) {
-    // Control characters, `$` and the quote all lie below `(`, and little other text does.
+    // Control characters, `$` and the quote all sort below `(`, and little other text does.
     if text.bytes().any(|byte| byte < b'(' && byte != b' ') {
         return push_terms(text, sql);
     }
@@ -101,7 +101,8 @@ fn terms(mut rest: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Whether sqlcmd could take XML that starts a line for a command. An attribute named `go` is none.
+/// Whether sqlcmd could take XML that starts a line for a command. An attribute named `go` is not
+/// one.
 fn is_command(xml: &str) -> bool {
     let after_word = xml.trim_start_matches(|c: char| c.is_ascii_alphabetic());
     let word = &xml[..xml.len() - after_word.len()];

@@ -28,7 +28,7 @@ impl From<Finding> for Refusal {
     }
 }
 
-/// Prints each error on a line: place, cause and way out.
+/// Prints each error on a line: place, cause and fix.
 impl std::fmt::Display for Refusal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut separator = "";

@@ -13,7 +13,7 @@ pub enum Error {
     Path {
         /// The path.
         path: PathBuf,
-        /// What is wrong with it, and the way out.
+        /// What is wrong with it, and how to fix it.
         cause: String,
     },
 }

@@ -17,7 +17,7 @@ pub enum Example {
         old: Returned,
         new: Returned,
     },
-    /// A document is written otherwise.
+    /// A document is written differently.
     Write {
         input: String,
         old: Written,

@@ -28,7 +28,7 @@ pub struct Excerpt {
 }
 
 impl Location {
-    /// The start of a file whose text is not at hand.
+    /// The start of a file whose text is not available.
     pub(crate) fn of_file(path: &Path) -> Self {
         Self {
             path: display_path(path),

@@ -15,7 +15,7 @@ const HEAD: usize = 1_000;
 const XML: &str = r#"<?xmlversion="1.0"encoding="UTF-8"?><!--"#;
 const SARIF: &str = r#"{"$schema":"https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json","#;
 const BASELINE: &str = r#"{"kind":"xdr2xsd-baseline","format_version":"#;
-/// What stands before the marker in text, Markdown, HTML, JUnit, JSON and SARIF.
+/// What appears before the marker in text, Markdown, HTML, JUnit, JSON and SARIF.
 const LEADS: [&str; 6] = [
     "",
     "<!--",
@@ -68,8 +68,8 @@ fn starts_with_choices(head: &str, lists: &[&[&str]]) -> bool {
     rests.any(|rest| starts_with_choices(rest, others))
 }
 
-/// The first two releases wrote no marker. Each of their formats has a fixed opening, and our name at
-/// a fixed place.
+/// The first two releases wrote no marker. Each of their formats has a fixed opening, and our name
+/// at a fixed place.
 fn is_unmarked_document(head: &str, text: &str) -> bool {
     const JSON: &str = r#"{"format_version":1,"tool_version":"0.1.0","job":""#;
     const HTML: &str = concat!(

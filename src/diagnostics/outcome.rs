@@ -111,7 +111,7 @@ pub enum Job {
 pub struct FileReport {
     /// The input as the caller named it, with forward slashes.
     pub path: String,
-    /// What the file is, told by its content.
+    /// What the file is, as recognised from its content.
     pub kind: FileKind,
     /// The file that was written for it, or that it was compared with.
     pub output: Option<String>,
@@ -121,7 +121,7 @@ pub struct FileReport {
     pub writes: Option<WriteVerdict>,
     /// The queries that were translated under both schemas.
     pub queries: Vec<QueryReport>,
-    /// What is worth telling, in the order of the source.
+    /// The findings, in the order of the source.
     pub findings: Vec<Finding>,
     /// How much of the view was compared.
     pub coverage: Option<Coverage>,

@@ -1,4 +1,4 @@
-//! Works through the files of a run, and tells the caller's listener of each.
+//! Works through the files of a run, and reports each to the caller's listener.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

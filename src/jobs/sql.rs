@@ -58,7 +58,7 @@ pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation,
 /// The XML that a query returns for some rows, or the server's error. The tables all have the same
 /// `columns`, each a name and a SQL type. `None` if any of the input is unusable.
 ///
-/// It lets the evidence tests check the evaluator behind examples, and is no part of the API.
+/// It lets the evidence tests check the evaluator behind examples, and is not part of the API.
 #[doc(hidden)]
 pub fn evaluate(
     schema: &Path,

@@ -26,8 +26,8 @@ pub struct Options {
     pub data: Vec<PathBuf>,
     /// Files to leave out: patterns with `*` and `?` for a name or a path, in any letter case.
     pub exclude: Vec<String>,
-    /// Mirror the inputs as they lie below this folder. Without it, the content of each goes to the
-    /// top of the output.
+    /// Write the outputs with their paths relative to this folder. Without it, the content of each
+    /// goes to the top of the output.
     pub base: Option<PathBuf>,
     /// Also write the callers, with the names of converted schemas changed and every other byte
     /// kept.

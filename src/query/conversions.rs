@@ -225,7 +225,8 @@ impl Conversions {
         }
     }
 
-    /// Whether a predicate that reads the node so would translate otherwise under `other`.
+    /// Whether a predicate that reads the node in this way would translate differently under
+    /// `other`.
     pub fn differ(&self, other: &Self, coercion: Coercion) -> bool {
         match coercion {
             Coercion::Text => self.text != other.text,

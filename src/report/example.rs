@@ -51,7 +51,7 @@ fn row_in_words(name: &str, table: &ExampleTable, row: &[Cell]) -> String {
     printable(&format!("{name}: {}", values.join(", "))).into_owned()
 }
 
-/// A value as T-SQL writes it, so that blanks show and text is told from a number.
+/// A value as T-SQL writes it, so that blanks show and text can be distinguished from a number.
 pub fn literal(cell: &Cell) -> String {
     match cell {
         Cell::Null => "NULL".to_owned(),

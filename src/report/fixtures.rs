@@ -21,7 +21,7 @@ pub fn file(folder: &str, name: &str, findings: &[(&Rule, usize, &str)]) -> File
     file
 }
 
-/// A run with one difference, which changes a query of the user's. `text` stands wherever users'
+/// A run with one difference, which changes a query of the user's. `text` appears wherever users'
 /// text can.
 pub fn difference(text: &str) -> Report {
     let mut file = file("old", text, &[]);

@@ -26,7 +26,7 @@ pub enum Format {
     Github,
 }
 
-/// A name that is no [`Format`]'s.
+/// A name that is not a [`Format`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("there is no format `{}`; choose from {}", .0.escape_debug(), names())]
 pub struct UnknownFormat(String);

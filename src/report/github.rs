@@ -45,7 +45,7 @@ pub fn write(out: &mut String, report: &Report) -> fmt::Result {
     writeln!(out, "{}", outline.conclusion.line())
 }
 
-/// A sentence for the log. A runner takes `##[` for a command, wherever on a line it stands.
+/// A sentence for the log. A runner takes `##[` for a command, wherever on a line it appears.
 fn inert(sentence: &str) -> String {
     printable(sentence).replace("##[", "## [")
 }

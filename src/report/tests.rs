@@ -396,7 +396,7 @@ fn markup_gains_no_element_from_users_text() {
         for raw in ["<evil", "]]>"] {
             assert!(!html.contains(raw), "{text:?}");
         }
-        // Markdown lets markup stand only in code.
+        // Markdown lets markup appear only in code.
         let markdown = report.render(Format::Markdown);
         let mut fence = None;
         for line in markdown.lines() {

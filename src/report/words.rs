@@ -51,7 +51,7 @@ pub fn place(location: &Location) -> String {
     format!("{}:{}:{}", location.path, location.line, location.column)
 }
 
-/// `path:line`, and the column too where the line is so long that it tells little.
+/// `path:line`, and the column too where the line is so long that its number is of little use.
 pub fn line_of(location: &Location) -> String {
     const FAR_COLUMN: usize = 200;
     if location.column > FAR_COLUMN {

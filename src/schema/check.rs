@@ -16,7 +16,7 @@ pub struct Checker {
     pub misspelt_annotations: Option<(SmolStr, Span)>,
     /// The namespace of this dialect's annotations.
     annotations: &'static str,
-    /// The namespaces met so far, and whether each is misspelt.
+    /// The namespaces met so far, and whether each is misspelled.
     misspelt: FxHashMap<SmolStr, bool>,
 }
 
@@ -164,7 +164,7 @@ impl Checker {
         self.report(finding.case("attribute").about([name]));
     }
 
-    /// Reports an element that cannot stand where it does.
+    /// Reports an element that is not allowed in its place.
     pub fn misplaced(&mut self, node: Node, help: &str) {
         let parent = node.raw.parent_element();
         let parent = parent.map_or("", |parent| parent.tag_name().name());
@@ -173,7 +173,7 @@ impl Checker {
         self.report(finding.case("inside").about([node.local(), parent]));
     }
 
-    /// Whether `uri`, used at `node`, is a misspelt namespace or that of the other dialect's
+    /// Whether `uri`, used at `node`, is a misspelled namespace or that of the other dialect's
     /// annotations. Warns once for each.
     pub fn is_misspelt(&mut self, node: Node, uri: &str) -> bool {
         if let Some(known) = self.misspelt.get(uri) {

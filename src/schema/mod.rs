@@ -119,35 +119,35 @@ impl Mapping {
         Self { model, view }
     }
 
-    /// What is worth telling about the schema as a mapping: faults on edges, dead annotations, and
-    /// our assumptions.
+    /// What there is to report about the schema as a mapping: faults on edges, dead annotations,
+    /// and our assumptions.
     pub fn remarks(&self) -> Vec<Finding> {
         let mut findings = self.view.faults();
         findings.extend(self.cautions());
         findings
     }
 
-    /// The remarks about the new schema of a comparison, less what is `told` already: the old
-    /// schema's remarks, and the differences. What Microsoft's pages forbid is an error here, even
-    /// where no query of the old schema reaches it.
-    pub fn remarks_beyond(&self, told: &[Finding]) -> Vec<Finding> {
+    /// The remarks about the new schema of a comparison, except those that are already `reported`:
+    /// the old schema's remarks, and the differences. What Microsoft's pages forbid is an error
+    /// here, even where no query of the old schema reaches it.
+    pub fn remarks_beyond(&self, reported: &[Finding]) -> Vec<Finding> {
         fn key(finding: &Finding) -> (&str, &str, &[String]) {
             (finding.rule, finding.identity.case, &finding.identity.names)
         }
-        let mut remarks = self.faults_beyond(told);
+        let mut remarks = self.faults_beyond(reported);
         remarks.extend(self.cautions());
         if remarks.is_empty() {
             return remarks;
         }
-        let told: FxHashSet<_> = told.iter().map(key).collect();
+        let reported: FxHashSet<_> = reported.iter().map(key).collect();
         // What is declared and not used changes no result.
         remarks.retain(|remark| {
-            remark.rule != rules::UNUSED_DECLARATION.id && !told.contains(&key(remark))
+            remark.rule != rules::UNUSED_DECLARATION.id && !reported.contains(&key(remark))
         });
         remarks
     }
 
-    /// An error for each `sql:datatype` that is no built-in type, unless the `old` schema has it
+    /// An error for each `sql:datatype` that is not a built-in type, unless the `old` schema has it
     /// too.
     pub fn unknown_datatypes_beyond(&self, old: Option<&Self>) -> Vec<Finding> {
         let inherited = old.into_iter().flat_map(Self::unknown_datatypes);
@@ -173,19 +173,23 @@ impl Mapping {
         })
     }
 
-    /// The faults at which no error among `told` points.
-    fn faults_beyond(&self, told: &[Finding]) -> Vec<Finding> {
-        let errors = told.iter().filter(|finding| finding.is_error());
+    /// The faults at which no error among `reported` points.
+    fn faults_beyond(&self, reported: &[Finding]) -> Vec<Finding> {
+        let errors = reported.iter().filter(|finding| finding.is_error());
         let places: FxHashSet<_> = errors
             .filter_map(|error| error.related.as_ref())
             .map(|place| (place.path.clone(), place.line, place.column))
             .collect();
-        let is_told = |span: &Span| {
+        let is_reported = |span: &Span| {
             let place = span.locate();
             places.contains(&(place.path, place.line, place.column))
         };
         let mut faults = self.view.faults_except(|node| {
-            is_told(&node.span) || node.stated_elsewhere.iter().any(|(_, span)| is_told(span))
+            is_reported(&node.span)
+                || node
+                    .stated_elsewhere
+                    .iter()
+                    .any(|(_, span)| is_reported(span))
         });
         let forbidden = [
             rules::ANNOTATION_CONFLICT.id,

@@ -45,7 +45,7 @@ impl<'v> Field<'v> {
         }
     }
 
-    /// `scratch` holds the value if it is no part of `text`.
+    /// `scratch` holds the value if it is not part of `text`.
     #[inline]
     pub fn convert<'a>(
         &self,

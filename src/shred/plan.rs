@@ -15,7 +15,7 @@ use crate::view::{Content, Fault, Kind, Node, Rows, View};
 
 pub struct Plan<'v> {
     pub tables: Tables,
-    /// The elements that may stand outside every record.
+    /// The elements that may appear outside every record.
     pub starts: ChildActions<'v>,
     /// Those of an element that has none.
     pub no_members: ChildActions<'v>,
@@ -200,8 +200,8 @@ impl<'v> Plan<'v> {
             .map_or(&self.no_members, |id| &self.contents[id.0])
     }
 
-    /// The step for an element that stands among `members`. Outside every record, any start may
-    /// stand there too.
+    /// The step for an element that appears among `members`. Outside every record, any start may
+    /// appear there too.
     pub fn element<'p>(
         &'p self,
         members: &'p ChildActions<'v>,
@@ -271,7 +271,7 @@ impl<'v> NodeAction<'v> {
     }
 }
 
-/// Why data that has the node is refused. A nested element that stands outermost crosses none of
+/// Why data that has the node is refused. A nested element that appears outermost crosses none of
 /// its relationships.
 pub fn fault<'v>(node: &'v Node, scope: Option<&Relation>) -> Option<&'v Fault> {
     if scope.is_none() && !node.rows.joins().is_empty() {

@@ -1,5 +1,5 @@
-//! Puts the reports of a run's files together, so that each finding is told once, against the file
-//! to edit.
+//! Puts the reports of a run's files together, so that each finding is reported once, against the
+//! file to edit.
 
 use std::cmp::Reverse;
 use std::path::Path;

@@ -1,7 +1,8 @@
 //! Which file of the new side stands for each of the old.
 //!
 //! Templates and callers are paired by name, and each use of a schema in them is followed to what
-//! it names now. A schema is paired with its namesake, or else with the one that its uses went to.
+//! it names now. A schema is paired with the file of the same name, or else with the one that its
+//! uses went to.
 
 use std::path::Path;
 
@@ -51,7 +52,7 @@ impl<'a> Counterparts<'a> {
         for item in &old.files {
             let namesake = counterparts.in_new(&item.relative);
             let mut xsd = counterparts.xsd_of(item);
-            // An XSD that the old folder has too is no conversion, as long as the XDR is still
+            // An XSD that the old folder has too is not a conversion, as long as the XDR is still
             // there.
             let had_xsd = || old.find(&xsd_path(&item.path)).is_some();
             if xsd.is_some() && namesake.is_some() && !is_one_folder && had_xsd() {
@@ -137,7 +138,7 @@ impl<'a> Counterparts<'a> {
             && self.xsd_of(&self.old.files[at]).is_none()
     }
 
-    /// The namesake of an old file, where the new folder has that as well as its XSD.
+    /// The file with an old file's name, where the new folder has that as well as its XSD.
     pub fn kept_beside_xsd(&self, at: usize) -> Option<usize> {
         let item = &self.old.files[at];
         self.xsd_of(item)?;
@@ -155,7 +156,7 @@ impl<'a> Counterparts<'a> {
         self.new.find(&numbered(&first.path, position))
     }
 
-    /// Pairs each name of a schema in an old caller with the one that stands in its place, where
+    /// Pairs each name of a schema in an old caller with the one that appears in its place, where
     /// that is clear.
     pub fn paired_mentions<'c>(
         &self,

@@ -160,12 +160,12 @@ impl SiteFile {
         found.into_iter().map(|schema| xml.keep(schema)).collect()
     }
 
-    /// Whether the first look found no error, so that the file is worth reading in earnest.
+    /// Whether the first look found no error, so that the file is worth reading in full.
     pub fn is_sound(&self) -> bool {
         !self.recognised.findings.iter().any(Finding::is_error)
     }
 
-    /// Parses an XSD that the job will not read, so that a damaged one is not passed over.
+    /// Parses an XSD that the job will not read, so that a damaged one is not skipped.
     pub(super) fn check_idle_xsd(&mut self) {
         if self.kind() == FileKind::Xsd
             && self.is_sound()

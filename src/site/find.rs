@@ -37,7 +37,7 @@ pub struct Listing {
     pub entries: Vec<Entry>,
     /// The files and folders that a pattern left out.
     pub excluded: Vec<PathBuf>,
-    /// The folder [`Scope::except`], if it lies in a named folder.
+    /// The folder [`Scope::except`], if it is in a named folder.
     pub excepted: Option<PathBuf>,
 }
 
@@ -90,7 +90,7 @@ fn below_base(root: &Path, base: &Path) -> Result<PathBuf, Error> {
     if let Ok(below) = absolute(root).strip_prefix(absolute(base)) {
         return Ok(below.into());
     }
-    // One of the two may be spelt in another letter case, or through a link or a mapped drive.
+    // One of the two may be spelled in another letter case, or through a link or a mapped drive.
     if let (Ok(root), Ok(base)) = (root.canonicalize(), base.canonicalize())
         && let Ok(below) = root.strip_prefix(base)
     {
@@ -135,7 +135,7 @@ impl Listing {
             };
             let below = walked.strip_prefix(root).unwrap_or(walked);
             let relative = place.join(below);
-            // `convert .` should speak of `a.xdr`, not of `./a.xdr`.
+            // `convert .` should report `a.xdr`, not `./a.xdr`.
             let is_here = root == Path::new(".");
             let path = PathBuf::from(if is_here { below } else { walked });
 

@@ -76,7 +76,7 @@ impl FlagQueries {
         if self.queries.is_empty() {
             return queries;
         }
-        // `--queries` may name the very file that is found unasked.
+        // `--queries` may name the very file that is found automatically.
         let listed = own.iter().filter(|query| query.origin == Origin::User);
         let listed: FxHashSet<_> = listed.map(|query| &query.text).collect();
         for at in self.applying_to(schema) {
@@ -113,7 +113,7 @@ impl FlagQueries {
         positions
     }
 
-    /// Reports for the queries that no schema took: silence would pass for a check.
+    /// Reports for the queries that no schema took: otherwise they would seem to have been checked.
     pub fn leftovers(self) -> Vec<FileReport> {
         let mut files = BTreeMap::new();
         for FlagQuery { query, taken } in self.queries {

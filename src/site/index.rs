@@ -39,7 +39,7 @@ impl PathIndex {
         }
     }
 
-    /// The file that is spelt just so, or else one that Windows would take for it.
+    /// The file that is spelled exactly this way, or else one that Windows would take for it.
     pub fn get(&self, path: &Path) -> Option<usize> {
         let path = self.here.join(path);
         let key = paths::fold(&path);

@@ -14,7 +14,7 @@ use crate::input::paths;
 use crate::options::Options;
 use crate::schema::Files;
 
-/// The XDR schemas in an output folder that lies among the inputs. That folder is not read, and no
+/// The XDR schemas in an output folder that is among the inputs. That folder is not read, and no
 /// run wrote them.
 pub fn hidden_schemas(
     out: &Path,
@@ -46,7 +46,7 @@ pub fn hidden_schemas(
     Ok(hidden.into_iter().flatten().collect())
 }
 
-/// Warns of each file that will lie elsewhere than it did, as seen from a file that it names.
+/// Warns of each file that will have moved, as seen from a file that it names.
 pub fn check_moves(files: &mut [SiteFile]) {
     let here = std::env::current_dir().unwrap_or_default();
     for at in 0..files.len() {

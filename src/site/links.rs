@@ -48,7 +48,7 @@ impl Site {
         }
     }
 
-    /// The file of the run that a link leads to. XDR that lies beside or below a named file joins
+    /// The file of the run that a link leads to. XDR that is beside or below a named file joins
     /// the run. The reader reports a link that leads nowhere, and a conversion one that leads out
     /// of the run.
     fn linked_file(&mut self, at: usize, link: &Link, options: &Options) -> Option<usize> {
@@ -236,8 +236,8 @@ impl Site {
             }
             let path = match self.find(&item.path.with_extension("xpath")) {
                 Some(list) => {
-                    // A list of queries is no user of the schema: it would hide that nothing else
-                    // is.
+                    // A list of queries is not a user of the schema: it would hide that nothing
+                    // else is.
                     self.files[list].uses.push(at);
                     Some(self.files[list].path.clone())
                 }

@@ -121,7 +121,7 @@ impl Site {
         site
     }
 
-    /// A list of queries that no schema lies beside would pass for checked.
+    /// A list of queries with no schema beside it would otherwise seem to have been checked.
     fn note_idle_query_files(&mut self, options: &Options) {
         let by_flag = options
             .query_files
@@ -154,7 +154,8 @@ impl Site {
         at
     }
 
-    /// The file at a path: the one spelt just so, or else one that Windows would take for it.
+    /// The file at a path: the one spelled exactly this way, or else one that Windows would take
+    /// for it.
     pub fn find(&self, path: &Path) -> Option<usize> {
         self.by_path.get(path)
     }

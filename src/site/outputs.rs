@@ -97,8 +97,8 @@ impl<'a> Outputs<'a> {
         )
     }
 
-    /// Whether writing `output` would replace an input. An XSD is none: it may be the output of the
-    /// last run.
+    /// Whether writing `output` would replace an input. An XSD does not count: it may be the output
+    /// of the last run.
     pub fn is_input(&self, output: &Path) -> bool {
         let inputs = self.inputs.get_or_init(|| {
             let files = self.site.files.iter();

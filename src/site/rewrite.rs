@@ -28,7 +28,7 @@ pub fn retarget(reference: &Reference, template: &Path, xsd: &Path) -> Edit {
     } else {
         paths::relative(template, xsd)
     };
-    // The attribute may stand in either kind of quotes.
+    // The attribute may appear in either kind of quotes.
     let escaped = Escape::Attribute.apply(&path).replace('\'', "&apos;");
     (range, escaped)
 }

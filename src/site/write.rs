@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
         by_renaming(path, bytes, true).map_err(Obstacle::Io)
     }
 
-    /// Makes a folder, and tells whether it was empty.
+    /// Makes a folder, and returns whether it was empty.
     fn prepare(&self, folder: &Path) -> io::Result<bool> {
         let mut folders = self.folders.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(empty) = folders.get(folder) {

@@ -79,7 +79,7 @@ impl Decimal {
         Self::new(self.negative, whole, fraction)
     }
 
-    /// Whether the whole part lies in a range whose open ends are those of `i128`.
+    /// Whether the whole part is in a range whose open ends are those of `i128`.
     pub(super) fn is_within(&self, (least, greatest): (i128, i128)) -> bool {
         let size = if self.whole.is_empty() {
             0

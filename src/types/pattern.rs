@@ -111,7 +111,7 @@ impl<'p> Translator<'p> {
         Ok(rewritten + "]]" + &closers)
     }
 
-    /// What follows a backslash, in a form that may stand inside or outside a class.
+    /// What follows a backslash, in a form that may appear inside or outside a class.
     fn escape(&mut self) -> Result<String, &'static str> {
         let c = self.take().ok_or("it ends in a backslash")?;
         let members = match c.to_ascii_lowercase() {

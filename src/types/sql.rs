@@ -88,7 +88,7 @@ impl SqlBase {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SqlType {
     pub base: SqlBase,
-    /// What stands in the parentheses, in lower case and without blanks: `40`, `max`, `19,4`, or
+    /// What appears in the parentheses, in lower case and without blanks: `40`, `max`, `19,4`, or
     /// nothing.
     pub size: SmolStr,
 }

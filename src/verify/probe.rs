@@ -205,7 +205,7 @@ impl Route<'_, '_> {
             .collect()
     }
 
-    /// Queries that have the node in a predicate, which can stand on any mapped ancestor. Steps up
+    /// Queries that have the node in a predicate, which can appear on any mapped ancestor. Steps up
     /// from there leave what is hidden, and steps down give a small result where the whole element
     /// is recursive or too wide.
     fn testing_it(&self) -> Vec<Probe> {
@@ -290,7 +290,7 @@ pub fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
     users.take(DETOURS).map(probe).collect()
 }
 
-/// The paths from an element to the nearest below it that output only sound attributes. A query can
+/// The paths from an element to the nearest below it that output only valid attributes. A query can
 /// return those where it cannot return the element, because of a fault, a recursion or its width.
 fn leaves(pairs: &Pairs, top: &Pair) -> Vec<String> {
     let view = match top.old {

@@ -148,7 +148,7 @@ impl Run<'_, '_> {
                 for effect in effects {
                     let cause = &mut of_causes[effect.cause];
                     finding.absorb(cause);
-                    // A note that no ordinary query changes is no place to list one that does.
+                    // A note that no ordinary query changes is not the place to list one that does.
                     if self.causes[effect.cause].kind != CauseKind::HarmlessRetypings {
                         cause.affected_queries.push(query.text.clone());
                     }

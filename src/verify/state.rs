@@ -93,7 +93,7 @@ fn position(pairs: &Pairs, pair: &Pair) -> State {
     // Siblings are in one slice, so their addresses are in their order.
     let siblings = pairs.new.children(parent);
     let at = siblings.partition_point(|sibling| std::ptr::from_ref(sibling) < node);
-    // In a load, an outermost element may stand here without being declared here.
+    // In a load, an outermost element may appear here without being declared here.
     if siblings.get(at).is_none_or(|own| !std::ptr::eq(own, node)) {
         return State::default();
     }

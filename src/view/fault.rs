@@ -9,7 +9,7 @@ use crate::database::Relation;
 use crate::diagnostics::{Finding, rules};
 use crate::types::{SqlBase, XsdType};
 
-/// The element that a list of nodes stands in.
+/// The element that a list of nodes appears in.
 #[derive(Clone, Default)]
 struct Owner {
     name: SmolStr,
@@ -42,7 +42,7 @@ impl View {
         findings
     }
 
-    /// Whether an element says nothing of its rows, and has no column of its own.
+    /// Whether an element says nothing about its rows, and has no column of its own.
     pub(super) fn is_unmarked_wrapper(&self, element: &Node) -> bool {
         let is_column = |child: &Node| child.value.is_some() && child.rows == Rows::Enclosing;
         let is_bare = element.rows_implied && element.overflow.is_none();

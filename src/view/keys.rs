@@ -68,8 +68,8 @@ impl View {
         sorted(columns.into_iter())
     }
 
-    /// The visible nodes that hang on an element's row: its children, and those of wrappers on the
-    /// same row.
+    /// The visible nodes that depend on an element's row: its children, and those of wrappers on
+    /// the same row.
     pub fn on_row<'a>(&'a self, node: &'a Node) -> Vec<&'a Node> {
         let visible = |parent: &'a Node| self.children(parent).iter().filter(|child| !child.hidden);
         let mut found: Vec<_> = visible(node).collect();

@@ -42,9 +42,9 @@ pub struct View {
     /// The elements at which a query may start.
     pub entries: Vec<Node>,
     pub contents: Vec<Content>,
-    /// Elements that repeat a sibling, and so are no nodes of their own.
+    /// Elements that repeat a sibling, and so are not nodes of their own.
     pub repeated: Vec<Node>,
-    /// The misspelt namespace, and its first use, if all of the schema's annotations are in one.
+    /// The misspelled namespace, and its first use, if all of the schema's annotations are in one.
     pub ignored_annotations: Option<(SmolStr, Span)>,
     /// The schema's root element.
     pub span: Span,

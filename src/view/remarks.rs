@@ -1,4 +1,4 @@
-//! Where the view of either dialect hangs on one of our assumptions.
+//! Where the view of either dialect depends on one of our assumptions.
 
 use rustc_hash::FxHashSet;
 

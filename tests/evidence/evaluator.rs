@@ -38,7 +38,7 @@ fn the_evaluator_agrees_with_sqlite() {
                     assert_eq!(xml(&actual), xml(&expected), "{xpath}");
                     filled += usize::from(!actual.is_empty());
                 }
-                // The generated overflow is no XML.
+                // The generated overflow is not XML.
                 (Err(error), Err(_)) if error.contains("6834") => {}
                 (ours, theirs) => panic!("{xpath}: {ours:?}, but SQLite gives {theirs:?}"),
             }

@@ -12,7 +12,7 @@ pub struct Element {
     attributes: BTreeMap<String, Vec<String>>,
     pub text: Option<String>,
     pub cdata: bool,
-    /// Stored text that is no XML, as it is.
+    /// Stored text that is not XML, as it is.
     pub overflow: Option<String>,
     pub children: Vec<Element>,
 }
@@ -52,7 +52,7 @@ impl Element {
         self.children.extend(stored.children);
     }
 
-    /// Overflow, here or below, that is no XML.
+    /// Overflow, here or below, that is not XML.
     pub fn bad_overflow(&self) -> Option<&str> {
         let below = || self.children.iter().find_map(Self::bad_overflow);
         self.overflow.as_deref().or_else(below)

@@ -58,7 +58,7 @@ pub struct Mapping {
 pub struct Declaration {
     pub name: String,
     pub kind: Kind,
-    /// Without one, it stands on the row around it.
+    /// Without one, it appears on the row around it.
     pub table: Option<usize>,
     pub value: Option<Value>,
     pub keys: &'static [&'static str],

@@ -1,5 +1,5 @@
 //! One edit to a mapping: if the view changes, `verify` says so and shows it; if `verify` passes
-//! it, no query can tell.
+//! it, no query can detect the edit.
 
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -64,7 +64,7 @@ impl Site {
     }
 }
 
-/// Makes a URL of some of the attributes that stand beside a key.
+/// Makes a URL of some of the attributes that appear beside a key.
 fn encode_urls(mapping: &mut Mapping, random: &mut Rng) {
     for owner in mapping.declarations.clone() {
         for member in owner

@@ -199,8 +199,8 @@ impl Server {
         Self::open(&scripts.collect::<String>(), BadValue::Fails)
     }
 
-    /// What a query returns under a schema. It must be answered. Overflow that is no XML is left as
-    /// it is.
+    /// What a query returns under a schema. It must be answered. Overflow that is not XML is left
+    /// as it is.
     pub fn answer(&self, schema: &Path, xpath: &str) -> Vec<Element> {
         super::translate(schema, xpath)
             .and_then(|sql| self.execute(&sql))
@@ -232,7 +232,7 @@ impl Server {
     }
 }
 
-/// The length of a token that ends at `close`, which stands for itself when doubled.
+/// The length of a token that ends at `close`, which is escaped by doubling.
 fn delimited(text: &str, start: usize, close: char) -> usize {
     let end = start + text[start..].find(close).unwrap() + 1;
     if text[end..].starts_with(close) {

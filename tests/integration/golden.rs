@@ -32,7 +32,7 @@ const QUERIES: [(&str, &str, &str); 7] = [
     ),
 ];
 
-/// Compares a folder of the site with its namesake in `golden/`.
+/// Compares a folder of the site with the file of the same name in `golden/`.
 fn check(site: &Site, folder: &str) {
     let written = files(&site.path(folder));
     for file in &written {

@@ -1,5 +1,5 @@
-//! What `sql` tells of a statement. One that SQL Server would reject is written otherwise, or comes
-//! with a warning.
+//! What `sql` reports about a statement. One that SQL Server would reject is written differently,
+//! or comes with a warning.
 
 use crate::common::{Run, Site, xsd};
 

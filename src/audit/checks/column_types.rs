@@ -64,7 +64,7 @@ fn is_number(sql: Sql) -> bool {
         )
 }
 
-/// Character data may hold anything, so it passes for any type.
+/// Character data may hold anything, so it is accepted for any type.
 fn converts(sql: Sql, xsd: XsdType) -> bool {
     let binary = matches!(
         sql,

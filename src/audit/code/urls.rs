@@ -284,7 +284,7 @@ impl<'t> Url<'t> {
         self.has_predicate || self.segments.iter().any(is_served) || !is_public
     }
 
-    /// Whether more than the name of its first folder speaks for it. Any site may have a folder
+    /// Whether more than the name of its first folder suggests it. Any site may have a folder
     /// called `template`.
     fn has_directory(&self) -> bool {
         self.query.is_some() || !matches!(self.segments[0], "template" | "templates" | "schema")

@@ -175,7 +175,7 @@ impl Task {
                 return Self { phase, rank, title };
             }
         }
-        // A finding is never lost for want of a row.
+        // A finding is never lost because it has no row.
         let phase = if finding.is_error() { Blocks } else { Optional };
         Self::last(
             phase,

@@ -1,7 +1,7 @@
 //! The `validation` profile: the XSD closest to what an XDR validator accepts.
 //!
 //! The rules followed are those of .NET's validator. A mapping must keep its view too, so it gets
-//! no element and no type that SQLXML would read otherwise, and more findings in their place.
+//! no element and no type that SQLXML would read differently, and more findings in their place.
 
 mod content;
 mod departures;

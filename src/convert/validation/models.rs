@@ -1,4 +1,4 @@
-//! Decides how the content model of a type is written: as it stands, or rewritten.
+//! Decides how the content model of a type is written: as it is, or rewritten.
 
 use rustc_hash::FxHashSet;
 

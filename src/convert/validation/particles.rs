@@ -19,7 +19,7 @@ enum Declaration<'a> {
 pub struct ContentModel<'a> {
     pub owner: usize,
     declarations: Vec<Declaration<'a>>,
-    /// The declared elements that [`Symbol::Other`] is spelt out as, beside the wildcard for
+    /// The declared elements that [`Symbol::Other`] is spelled out as, beside the wildcard for
     /// foreign ones.
     pub others: Vec<usize>,
 }

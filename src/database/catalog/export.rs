@@ -20,7 +20,7 @@ const VIEW_COLUMNS: &str = "TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME OR
     IS_NULLABLE DATA_TYPE CHARACTER_MAXIMUM_LENGTH CHARACTER_OCTET_LENGTH NUMERIC_PRECISION NUMERIC_PRECISION_RADIX \
     NUMERIC_SCALE DATETIME_PRECISION";
 const VIEW_WIDTH: usize = 23;
-/// Lines of title that may stand above the first row.
+/// Lines of title that may appear above the first row.
 const TITLE_LINES: usize = 40;
 const EXPORT_AGAIN: &str =
     "export it again with tabs between the fields, or with the fields quoted";

@@ -24,7 +24,7 @@ use crate::types::SqlType;
 
 /// The tables and columns of a database.
 ///
-/// It is read from a T-SQL script or from an export of `INFORMATION_SCHEMA.COLUMNS`, told apart by
+/// It is read from a T-SQL script or from an export of `INFORMATION_SCHEMA.COLUMNS`, recognised by
 /// content. Clones share their data.
 ///
 /// ```
@@ -51,7 +51,7 @@ pub struct CatalogError {
     pub location: Box<Location>,
     /// The cause, in words.
     pub message: String,
-    /// The way out.
+    /// How to fix it.
     pub help: String,
 }
 
@@ -118,7 +118,7 @@ impl Catalog {
     ///
     /// # Errors
     ///
-    /// If the bytes are no text, are damaged, or describe no table.
+    /// If the bytes are not text, are damaged, or describe no table.
     pub fn parse(name: &Path, bytes: Vec<u8>) -> Result<Self, CatalogError> {
         Self::read(
             &Source::decode(name, bytes).map_err(|cause| CatalogError::unreadable(name, &cause))?,
@@ -128,7 +128,7 @@ impl Catalog {
     fn read(source: &Arc<Source>) -> Result<Self, CatalogError> {
         let (tables, notes) = match export::read(source) {
             Some(Ok(found)) => found,
-            // A query in a script can pass for the header of an export.
+            // A query in a script can be mistaken for the header of an export.
             Some(Err(error)) => script::read(source).map_err(|_| error)?,
             None => script::read(source)?,
         };
@@ -147,7 +147,7 @@ impl Catalog {
         &self.0.path
     }
 
-    /// What was guessed or passed over in reading.
+    /// What was guessed or skipped in reading.
     pub(crate) fn findings(&self) -> &[Finding] {
         &self.0.findings
     }
@@ -161,7 +161,7 @@ impl Catalog {
         self.0.tables.find(name)
     }
 
-    /// Whether the name lies in a database that the catalog describes. If not, its absence proves
+    /// Whether the name is in a database that the catalog describes. If not, its absence proves
     /// nothing.
     pub(crate) fn covers(&self, name: &Relation) -> bool {
         self.0.tables.covers(name)

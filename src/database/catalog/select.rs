@@ -9,7 +9,7 @@ const SET_OPERATORS: &str = "UNION EXCEPT INTERSECT";
 const AFTER_FROM: &str = "WHERE GROUP HAVING ORDER OPTION FOR UNION EXCEPT INTERSECT";
 /// Words that can follow a table's name without being its alias.
 const NO_ALIAS: &str = "ON WITH INNER LEFT RIGHT FULL CROSS OUTER TABLESAMPLE";
-/// Words that an operand follows, so that a name after them is no alias.
+/// Words that an operand follows, so that a name after them is not an alias.
 const OPERATORS: &str = "COLLATE AND OR NOT IS LIKE ZONE";
 /// Values that look like the names of columns.
 const VALUES: &str = "NULL CURRENT_TIMESTAMP CURRENT_USER SESSION_USER SYSTEM_USER USER";

@@ -108,7 +108,7 @@ fn word_length(text: &str) -> usize {
     }
 }
 
-/// The length up to the closing character, which stands for itself when doubled.
+/// The length up to the closing character, which is escaped by doubling.
 fn quoted_length(bytes: &[u8], open: usize, close: u8) -> Option<usize> {
     let mut at = open;
     loop {

@@ -17,7 +17,7 @@ impl ServerError {
         }
     }
 
-    /// Text that is no value of a type.
+    /// Text that is not a value of a type.
     pub(super) fn unreadable(number: u16, text: &str, wanted: impl fmt::Display) -> Self {
         Self::new(number, format!("'{text}' cannot be converted to {wanted}"))
     }

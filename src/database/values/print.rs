@@ -57,7 +57,7 @@ impl SqlValue {
         }
     }
 
-    /// As it stands in the rows of an example.
+    /// As it appears in the rows of an example.
     pub fn cell(&self) -> Cell {
         let Some(text) = self.printed() else {
             return Cell::Null;
@@ -65,7 +65,7 @@ impl SqlValue {
         match self {
             Self::Binary(bytes) => Cell::Text(format!("0x{}", hex::encode(bytes))),
             Self::Text(_) | Self::Moment(_) | Self::Guid(_) => Cell::Text(text),
-            // With a point even when it is whole, so that it does not pass for an integer.
+            // With a point even when it is whole, so that it is not mistaken for an integer.
             Self::Float(_) | Self::Real(_) => {
                 let number = text.parse().ok().and_then(serde_json::Number::from_f64);
                 number.map_or(Cell::Text(text), Cell::Number)

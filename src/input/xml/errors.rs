@@ -1,4 +1,4 @@
-//! The parser's errors, as findings with a way out.
+//! The parser's errors, as findings with advice.
 
 use std::sync::Arc;
 
@@ -109,7 +109,7 @@ fn innermost_open(text: &str, offset: usize) -> Option<usize> {
     }
 }
 
-/// The error for a DTD that gives attributes default values. The parser would pass over them, where
+/// The error for a DTD that gives attributes default values. The parser would skip them, where
 /// MSXML adds them to the elements.
 pub fn attribute_defaults(
     root: roxmltree::Node,

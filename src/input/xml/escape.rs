@@ -1,9 +1,9 @@
-//! Text made safe to stand in XML.
+//! Text escaped for XML.
 
 use std::borrow::Cow;
 use std::fmt::Write;
 
-/// Where a text is to stand, which decides what in it must become a reference.
+/// Where a text will be written, which decides what in it must become a reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Escape {
     /// Between tags.

@@ -72,7 +72,7 @@ fn is_blank(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\r' | '\n')
 }
 
-/// What stands between `<?xml` and `?>` at the start of a text.
+/// What appears between `<?xml` and `?>` at the start of a text.
 fn declaration(text: &str) -> Option<&str> {
     let (inside, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
     (inside.is_empty() || inside.starts_with(is_blank)).then_some(inside)

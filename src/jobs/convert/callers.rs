@@ -10,7 +10,7 @@ use crate::site::callers::{Caller, Mention};
 use crate::site::rewrite::{self, Edit};
 
 impl SiteConversion<'_> {
-    /// Rewrites the callers if `--code` asks for that, and tells what is left to do in them by
+    /// Rewrites the callers if `--code` asks for that, and reports what is left to do in them by
     /// hand.
     pub(super) fn callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
         let site = self.run.site;

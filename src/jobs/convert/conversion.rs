@@ -43,7 +43,7 @@ impl<'a> SiteConversion<'a> {
         }
     }
 
-    /// Converts the site, and gives a report for each file that there is something to tell of.
+    /// Converts the site, and gives a report for each file that has something to report.
     pub fn all_files(mut self) -> FxHashMap<usize, FileReport> {
         let mut schemas = Vec::new();
         let mut templates = Vec::new();

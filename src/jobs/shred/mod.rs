@@ -47,7 +47,7 @@ const HEAD_BYTES: u64 = 1 << 20;
 /// which it can be run.
 ///
 /// The file is recognised by its content, and `-` stands for standard input. Bulk-load data needs
-/// `schema`, and is streamed; [`Options::progress`] is then told of kibibytes. For an updategram,
+/// `schema`, and is streamed; [`Options::progress`] then counts kibibytes. For an updategram,
 /// `schema` overrides the one that it names, and with neither its elements name tables. The
 /// operations come from a model of SQLXML that is built on Microsoft's documentation.
 ///
@@ -201,7 +201,7 @@ impl Shredding<'_> {
         self.findings.push(finding.case(case));
     }
 
-    /// Warns of each argument that is for none of the `declared` parameters. If it is misspelt, a
+    /// Warns of each argument that is for none of the `declared` parameters. If it is misspelled, a
     /// default is written.
     fn check_arguments(&mut self, declared: &BTreeSet<&str>) {
         for name in self.options.params.keys() {

@@ -25,7 +25,8 @@ impl Shredding<'_> {
             }
         } else {
             let path = paths::beside(self.file, written).unwrap_or_else(|| written.into());
-            // A path on a share is not followed unasked: opening it would log on to that server.
+            // A path on a share is not followed automatically: opening it would log on to that
+            // server.
             let is_local = !written.starts_with(r"\\") && !written.starts_with("//");
             if is_local && let Some(path) = paths::find(&path).filter(|path| path.is_file()) {
                 return self.schema_file(&path);

@@ -34,7 +34,7 @@ impl<'a> Verification<'a> {
         // Each schema in a data file becomes an XSD of its own.
         for (position, root) in old_roots.into_iter().enumerate() {
             let Some(xsd) = self.counterparts.numbered(new, position) else {
-                // A named file stands alone.
+                // A named file is on its own.
                 let level = if new.named {
                     Level::Warning
                 } else {

@@ -40,7 +40,7 @@ pub struct Converted<'a> {
 }
 
 impl<'a> XsdMaker<'a> {
-    /// Without `outputs`, each XSD is taken to lie beside its XDR.
+    /// Without `outputs`, each XSD is assumed to be beside its XDR.
     pub fn new(run: &'a Run<'a>, outputs: Option<&'a Outputs>) -> Self {
         let linked = LinkedSchemas::convert(run, outputs);
         Self { run, linked }

@@ -7,7 +7,7 @@ use crate::database::values::ServerError;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
     Server(ServerError),
-    /// Our own limit, which says nothing of the server.
+    /// Our own limit, which says nothing about the server.
     TooMuchWork,
 }
 

@@ -43,8 +43,8 @@ fn beds(annotations: &str, content: &str) -> View {
     ))
 }
 
-/// Tables as `Name(Column type; ...)`, each with its rows, whose cells are parted by `|`. A dash is
-/// NULL.
+/// Tables as `Name(Column type; ...)`, each with its rows, whose cells are separated by `|`. A dash
+/// is NULL.
 fn database(tables: &[(&str, &[&str])]) -> Database {
     let mut database = Database::default();
     for (definition, rows) in tables {

@@ -57,7 +57,8 @@ pub fn plan_within<'a>(view: &'a View, query: &'a Query, most_cost: usize) -> Pl
 }
 
 /// Translates a query to a normal form, in which statements that cannot differ in result are alike:
-/// attributes are sorted, and conversions that the columns' types show to be needless are left out.
+/// attributes are sorted, and conversions that the columns' types show to be unnecessary are left
+/// out.
 pub fn plan_normal<'a>(view: &'a View, query: &'a Query, types: TypeLookup<'a>) -> Plan<'a> {
     plan_with(Planner::new(view, query, Some(types)))
 }

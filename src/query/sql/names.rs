@@ -144,7 +144,7 @@ fn unmapped(parent: Option<&Node>, wanted: &str, step: &Step, help: String) -> R
         .about(wanted)
 }
 
-/// The way out for a name that none of these nodes has.
+/// The help for a name that none of these nodes has.
 fn suggestion(name: &Name, nodes: &[Node]) -> String {
     let locals = nodes.iter().map(|node| node.name.local.as_str());
     let near = nearest(&name.local, locals);

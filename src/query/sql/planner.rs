@@ -7,7 +7,7 @@ use crate::view::{Node, Value, View};
 
 pub type Planned<T> = Result<T, Refused>;
 
-/// The SQL type of a node's column, from somewhere else than the view at hand.
+/// The SQL type of a node's column, from a source other than this view.
 pub type TypeLookup<'a> = &'a dyn Fn(&Value) -> Option<SqlType>;
 
 pub struct Planner<'a> {

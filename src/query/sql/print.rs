@@ -267,7 +267,7 @@ impl Printer {
         self.ident(&relation.name)
     }
 
-    /// A condition that stands beside AND or OR.
+    /// A condition that appears beside AND or OR.
     fn operand(&mut self, condition: &Condition) -> fmt::Result {
         match condition {
             Condition::All(_) | Condition::Any(_) => self.parenthesised(condition),

@@ -109,7 +109,7 @@ pub enum Condition<'a> {
     Exists(RowSet<'a>),
 }
 
-/// A name that equals another only if it is spelt alike.
+/// A name that equals another only if it is spelled the same.
 #[derive(Clone, Debug)]
 pub struct Spelt<T>(pub T);
 

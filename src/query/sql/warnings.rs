@@ -1,4 +1,4 @@
-//! Tells the reader of a statement that SQL Server would reject it.
+//! Warns about a statement that SQL Server would reject.
 
 use rustc_hash::FxHashMap;
 

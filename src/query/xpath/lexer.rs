@@ -99,7 +99,7 @@ fn token(text: &str, first: char) -> Option<(Token<'_>, usize)> {
     }
 }
 
-/// Why the rest of the query, which starts with `first`, is no token.
+/// Why the rest of the query, which starts with `first`, is not a token.
 fn no_token(first: char, rest: Range<usize>) -> Refused {
     let help = match first {
         '"' | '\'' => {

@@ -142,7 +142,7 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    /// Parses something that stands beside what was just read, not inside it.
+    /// Parses something that appears beside what was just read, not inside it.
     fn beside<T>(&mut self, outer: usize, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let deepest = std::mem::replace(&mut self.depth, outer);
         let parsed = parse(self);

@@ -10,8 +10,8 @@ pub struct Refused {
     pub range: Range<usize>,
     pub message: String,
     pub help: String,
-    /// That of the finding that tells of it. Boxed, since every level of a deep query has room for
-    /// a refusal.
+    /// The identity of the finding that reports it. Boxed, since every level of a deep query has
+    /// room for a refusal.
     pub identity: Box<Identity>,
 }
 

@@ -12,7 +12,7 @@ use crate::report::outline::FileRow;
 use crate::report::tally::Tally;
 use crate::report::words::{count, number};
 
-/// Findings, and queries, of one file that stand outside a fold.
+/// Findings, and queries, of one file that appear outside a fold.
 const OPEN_ROWS: usize = 20;
 
 pub struct Fold<'a> {

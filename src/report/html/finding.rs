@@ -10,7 +10,7 @@ use crate::report::items::{AffectedList, Item};
 use crate::report::words::place;
 
 const DIFF_LINES: usize = 200;
-/// The rest stand with their file.
+/// The rest appear with their file.
 const QUERIES_PER_CHANGE: usize = 20;
 
 /// What to call the old schema and the new.

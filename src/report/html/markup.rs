@@ -51,7 +51,7 @@ pub fn text(text: &str) -> Markup {
     html! { (printable(text)) }
 }
 
-/// Users' data, in which a line end is a line break. It is labelled, since a difference may lie in
+/// Users' data, in which a line end is a line break. It is labelled, since a difference may be in
 /// just that.
 pub fn data(value: &str) -> Markup {
     html! {

@@ -14,7 +14,7 @@ use crate::report::words::{Label, count, line_of};
 
 /// Headlines that fit on the first screen.
 const HEADLINES: usize = 12;
-/// Findings of one rule that stand outside a fold.
+/// Findings of one rule that appear outside a fold.
 const OPEN_FINDINGS: usize = 10;
 /// A step with more places starts folded, so that the whole plan stays in sight.
 const OPEN_PLACES: usize = 12;

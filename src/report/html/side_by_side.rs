@@ -15,7 +15,7 @@ pub fn table(lines: &[Line], [old, new]: [&str; 2]) -> Markup {
                 @let text = data(&run[0].text);
                 @match run[0].sign {
                     Sign::Same => { tr { td { (text) } td { (text) } } }
-                    // Line numbers of a statement that is not shown would tell nothing.
+                    // Line numbers of a statement that is not shown would be meaningless.
                     Sign::Gap => { @if nth > 0 { tr { td.gap colspan="2" { "..." } } } }
                     Sign::Cut => { tr { td.gap colspan="2" { (text) } } }
                     Sign::Removed | Sign::Added => {

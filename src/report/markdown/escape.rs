@@ -5,7 +5,7 @@ use crate::report::words::{printable, quoted_pieces, shorten};
 /// Characters shown of one message, query or path.
 const MOST_CHARS: usize = 1_000;
 
-/// More backticks than stand together anywhere in the text.
+/// More backticks than are adjacent anywhere in the text.
 fn fence(text: &str, least: usize) -> String {
     let runs = text.split(|c| c != '`');
     let longest = runs.map(str::len).max().unwrap_or(0);

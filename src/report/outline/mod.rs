@@ -22,7 +22,7 @@ pub enum Detail {
     Brief,
     /// Up to this many findings of each entry, and twice as many files.
     UpTo(usize),
-    /// Every file and finding. A changed query stands under its cause.
+    /// Every file and finding. A changed query appears under its cause.
     Complete,
     /// The same, and a changed query also has an entry of its own, for its SQL.
     Verbose,

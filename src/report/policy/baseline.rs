@@ -9,7 +9,7 @@ use super::fingerprints;
 use crate::diagnostics::{Accepted, Report};
 use crate::input::source::Source;
 
-/// Tells a baseline from other JSON, such as a report.
+/// Distinguishes a baseline from other JSON, such as a report.
 const KIND: &str = "xdr2xsd-baseline";
 const NEWEST_VERSION: u64 = Version::WithState as u64;
 

@@ -29,7 +29,7 @@ pub struct Policy {
     deny_warnings: bool,
 }
 
-/// A name that is no rule's id.
+/// A name that is not the id of a rule.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct UnknownRule {

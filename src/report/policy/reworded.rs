@@ -45,7 +45,7 @@ impl<'a> Unclaimed<'a> {
         Self { entries, index }
     }
 
-    /// Takes an entry under `path` that tells of this identity of the finding.
+    /// Takes an entry under `path` that matches this identity of the finding.
     pub fn claim(
         &mut self,
         path: &str,

@@ -114,7 +114,7 @@ fn claims_by_fingerprint<'a>(
     claims
 }
 
-/// Gives each claim that has no entry one that is left over and tells of the same thing in other
+/// Gives each claim that has no entry one that is left over and reports the same thing in other
 /// words.
 fn claim_reworded<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Claim<'a>]) {
     let mut taken: FxHashSet<_> = report.spent_fingerprints.iter().collect();

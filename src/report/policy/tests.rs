@@ -9,7 +9,7 @@ const VERSION_1: &str = include_str!("baseline-v1.json");
 const VERSION_2: &str = include_str!("baseline-v2.json");
 const VERSION_3: &str = include_str!("baseline-v3.json");
 
-/// A run in `folder` whose one repeated finding stands on these lines.
+/// A run in `folder` whose one repeated finding appears on these lines.
 fn run(folder: &str, lines: &[usize]) -> Report {
     let repeated: Vec<_> = lines
         .iter()

@@ -85,7 +85,7 @@ fn digits(location: &Location) -> usize {
     location.line.max(1).ilog10() as usize + 1
 }
 
-/// The line of a location with carets under it. Empty if the text is not at hand.
+/// The line of a location with carets under it. Empty if the text is not available.
 fn carets(location: &Location, kind: AnnotationKind, level: Level, paint: Paint) -> String {
     let Some(excerpt) = &location.excerpt else {
         return String::new();

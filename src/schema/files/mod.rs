@@ -72,7 +72,7 @@ pub struct Library {
 pub enum Unloaded {
     Unreadable(String),
     IllFormed(Box<Finding>),
-    /// It is no schema, or one of the other dialect.
+    /// It is not a schema, or it is in the other dialect.
     NoSchema,
     TooDeep,
 }
@@ -92,7 +92,7 @@ impl Files {
         lock(&file.held).text = Some(source);
     }
 
-    /// The file that is spelled just so.
+    /// The file that is spelled exactly this way.
     pub fn file(&self, path: &Path) -> Arc<LoadedFile> {
         let mut table = lock(&self.table);
         let next = FileId(table.rows.len());

@@ -123,7 +123,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Whether XDR has this annotation, and heeds it where it stands. Warns if not.
+    /// Whether XDR has this annotation, and applies it in this place. Warns if not.
     fn has_effect(&mut self, attribute: Attribute, holder: Holder) -> bool {
         let name = attribute.local();
         let places = PLACES.iter().find(|(known, _)| *known == name);

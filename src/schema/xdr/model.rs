@@ -28,7 +28,7 @@ pub struct Schema {
     pub declares_sql: bool,
     /// Whether anything carries an annotation.
     pub annotated: bool,
-    /// A misspelt namespace of annotations, and its first use.
+    /// A misspelled namespace of annotations, and its first use.
     pub misspelt_annotations: Option<(SmolStr, Span)>,
 }
 
@@ -119,7 +119,7 @@ pub struct ElementUse {
     pub target: usize,
     pub occurs: Occurs,
     pub mapping: Annotations,
-    /// Where each of the joins in `mapping` stands.
+    /// Where each of the joins in `mapping` appears.
     pub join_spans: Vec<Span>,
     pub notes: Notes,
     pub span: Span,
@@ -147,7 +147,7 @@ pub struct AttributeUse {
     pub required: bool,
     pub default: Option<SmolStr>,
     pub mapping: Sparse<Annotations>,
-    /// Where each of the joins in `mapping` stands.
+    /// Where each of the joins in `mapping` appears.
     pub join_spans: Vec<Span>,
     /// What the reference leaves to its type.
     pub inherited: Vec<Aspect>,
@@ -190,7 +190,8 @@ pub struct Annotations {
 pub struct Notes {
     /// The comments just before it.
     pub comments: Vec<String>,
-    /// The comments inside it that stand before no declaration, and those after the root of a file.
+    /// The comments inside it that appear before no declaration, and those after the root of a
+    /// file.
     pub closing_comments: Vec<String>,
     /// The processing instructions before the root of a file, as `<?target value?>`.
     pub instructions: Vec<String>,

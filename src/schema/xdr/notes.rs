@@ -17,7 +17,7 @@ pub fn closing_comments(node: Node) -> Vec<String> {
     texts
 }
 
-/// Adds what stands around a schema that is the root of its file.
+/// Adds what appears around a schema that is the root of its file.
 pub fn add_surroundings(root: Node, notes: &mut Notes) {
     let Some(document) = root.raw.parent() else {
         return;

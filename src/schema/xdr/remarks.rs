@@ -1,4 +1,4 @@
-//! What in a sound mapping schema has no effect, or hangs on one of our assumptions.
+//! The parts of a valid mapping schema that have no effect, or depend on one of our assumptions.
 
 use super::model::*;
 use crate::database::Relation;
@@ -147,7 +147,7 @@ pub(super) fn overridden(name: &str, span: &Span) -> Finding {
     finding.case("overridden").about([name])
 }
 
-/// Tells of the declarations that nothing refers to.
+/// Reports the declarations that nothing refers to.
 fn unreferenced(schema: &Schema, findings: &mut Vec<Finding>) {
     let mut used_elements = vec![false; schema.element_types.len()];
     let mut used_attributes = vec![false; schema.attribute_types.len()];
@@ -159,7 +159,7 @@ fn unreferenced(schema: &Schema, findings: &mut Vec<Finding>) {
             used_attributes[used.target] = true;
         }
     }
-    // Elsewhere this is told at each reference, which may give the type a column.
+    // Elsewhere this is reported at each reference, which may give the type a column.
     for (declared, used) in schema.own_types().iter().zip(&used_elements) {
         let mapping = &declared.mapping;
         if !used && declared.is_entry() && !mapping.constant && !declared.is_column(mapping) {

@@ -1,4 +1,4 @@
-//! What may stand where in XDR.
+//! What is allowed where in XDR.
 
 use crate::input::xml::{Node, ns};
 
@@ -15,7 +15,7 @@ pub(super) fn parts(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
         .filter(|child| ns::is_xdr(child.namespace()))
 }
 
-/// The kind of declaration that an annotation stands on.
+/// The kind of declaration that has an annotation.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Holder {
     Schema,

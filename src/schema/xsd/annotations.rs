@@ -40,8 +40,8 @@ const RELATIONSHIP_ATTRIBUTES: [&str; 6] = [
     "inverse",
 ];
 
-/// Whether a name with blanks stands bare in the text that it was read from. The page on
-/// `sql:relation` forbids that.
+/// Whether a name with blanks appears without brackets in the text that it was read from. The page
+/// on `sql:relation` forbids that.
 fn lacks_brackets(name: &Ident, written: &str) -> bool {
     let name = name.as_str();
     let start = name.split([']', '"']).next().unwrap_or(name);

@@ -1,4 +1,4 @@
-//! What the reader passes over: slips that leave a schema readable, and annotations where they have
+//! What the reader skips: mistakes that leave a schema readable, and annotations where they have
 //! no effect.
 
 use crate::diagnostics::{Finding, rules};

@@ -118,7 +118,7 @@ impl Others {
 
     fn merge_into(&self, schema: &mut Schema, entries: Entries, findings: &mut Vec<Finding>) {
         self.report_duplicates(schema, findings);
-        // A reference that dangles is reported where it stands, so then everything is taken.
+        // A reference that dangles is reported where it appears, so then everything is taken.
         let entries = if self.has_dangling(schema) {
             Entries::All
         } else {

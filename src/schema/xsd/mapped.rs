@@ -18,7 +18,7 @@ pub struct Mapped<'a> {
     pub of: Type,
     /// Those of the reference and the global declaration together.
     pub mapping: Cow<'a, Annotations>,
-    /// Those that stand at `span`.
+    /// Those that appear at `span`.
     pub own: &'a Annotations,
     /// The global declaration, if this is a reference.
     pub global: Option<(&'a Annotations, &'a Span)>,
@@ -127,7 +127,7 @@ impl<'a> Mapped<'a> {
     }
 
     /// A query may start at a global element that is constant, names its table, or maps something
-    /// in the table of its name. An abstract one can stand in no document.
+    /// in the table of its name. An abstract one can appear in no document.
     pub fn is_entry(&self, global: &Element) -> bool {
         let schema = self.schema;
         if self.is_unmapped() || global.is_abstract {

@@ -31,7 +31,7 @@ pub struct Schema {
     pub relationships: Table<Relationship>,
     /// Whether anything carries an annotation.
     pub annotated: bool,
-    /// A misspelt namespace of annotations, and its first use.
+    /// A misspelled namespace of annotations, and its first use.
     pub misspelt_annotations: Option<(SmolStr, Span)>,
     /// The first use, in the first file, of each construct that SQLXML's pages do not mention.
     pub undocumented: Vec<(&'static str, Span)>,
@@ -97,7 +97,7 @@ pub struct ComplexType {
     pub mixed: bool,
     pub particle: Option<Particle>,
     pub attributes: Attributes,
-    /// `sql:is-constant` may stand on the type.
+    /// `sql:is-constant` may appear on the type.
     pub constant: Option<bool>,
 }
 

@@ -1,4 +1,4 @@
-//! What in a sound mapping schema has no effect, or hangs on one of our assumptions.
+//! The parts of a valid mapping schema that have no effect, or depend on one of our assumptions.
 
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,8 @@ use crate::view::View;
 
 /// The remarks about the declarations that make up `view`.
 pub fn remarks(schema: &Schema, view: &View) -> Vec<Finding> {
-    // What stands inside an xml column, or in a type that nothing uses, is no part of the mapping.
+    // What appears inside an xml column, or in a type that nothing uses, is not part of the
+    // mapping.
     let in_view: FxHashSet<_> = view.places().map(|place| place.node.span.key()).collect();
     let elements = schema.all_elements();
     let attributes = schema.all_attributes();

@@ -27,7 +27,7 @@ const PART_BYTES: u64 = 256 << 10;
 
 pub struct Load<'p> {
     plan: &'p Plan<'p>,
-    /// The open elements that are not being passed over.
+    /// The open elements that are not being skipped.
     frames: Vec<Frame<'p>>,
     /// The names of those among them that the schema does not know.
     wrappers: Vec<SmolStr>,
@@ -216,7 +216,7 @@ impl<'p> Load<'p> {
         match (event, frame.conversion()) {
             (_, Some(WriteConversion::Xml)) => copy(event, &mut self.text),
             (Event::Text(text), Some(_)) => self.text.push_str(text),
-            // White space that `xml:space` keeps is no loose text.
+            // White space that `xml:space` keeps is not loose text.
             (Event::Text(text), None) if text.trim_ascii().is_empty() => {}
             (Event::Text(_), None) => match (self.overflows.last_mut(), frame.step) {
                 (Some(overflow), _) => copy(event, &mut overflow.content),

@@ -25,8 +25,8 @@ pub(super) enum Destination {
 }
 
 impl<'p> Load<'p> {
-    /// An updategram or DiffGram that is misspelled, or stands among records, would pass for data,
-    /// and the rows that it deletes would be inserted.
+    /// An updategram or DiffGram that is misspelled, or appears among records, would be mistaken
+    /// for data, and the rows that it deletes would be inserted.
     pub(super) fn check_wrapper(&self, tag: &Tag) -> Result<(), Unplaced> {
         let is_any = |name: &str, names: [&str; 2]| {
             let local = name.rsplit(':').next().unwrap_or(name);

@@ -190,7 +190,7 @@ fn unchanged<'a>(row: &mut ImageRow<'a>) -> ImageRow<'a> {
     row.clone()
 }
 
-/// How many deleted rows a row lies below.
+/// How many deleted rows a row is below.
 fn depth(row: &UpdategramNode, deleted: &Originals) -> usize {
     let ancestry = std::iter::successors(Some(row), |row| {
         deleted.get(row.steering.parent_id.as_deref()?).copied()

@@ -14,7 +14,7 @@ pub struct ImageRow<'a> {
     pub table: TableId,
     pub values: Row,
     pub source: Source,
-    /// The columns that tell it from its siblings.
+    /// The columns that distinguish it from its siblings.
     pub key: Vec<ColumnId>,
     /// The column with `sql:identity="ignore"`.
     pub ignored_identity: Option<ColumnId>,

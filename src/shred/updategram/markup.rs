@@ -11,7 +11,7 @@ use crate::input::xml::{Escape, Node};
 #[derive(Clone)]
 pub struct Markup {
     extent: Span,
-    /// What lies between its tags.
+    /// What is between its tags.
     content: Range<usize>,
     /// Declarations of the namespaces that it takes from the elements around it.
     inherited: Arc<str>,
@@ -30,7 +30,7 @@ impl Markup {
         }
     }
 
-    /// What lies between its tags, as it is written.
+    /// What is between its tags, as it is written.
     pub fn inner(&self) -> &str {
         text_of(&self.extent, self.content.clone())
     }
@@ -72,7 +72,7 @@ impl Markup {
     }
 }
 
-/// Nothing for a range that is none, as between elements that came from an entity.
+/// Nothing for an invalid range, as between elements that came from an entity.
 pub fn text_of(span: &Span, range: Range<usize>) -> &str {
     span.source.text.get(range).unwrap_or_default()
 }

@@ -70,7 +70,7 @@ pub fn pair<'a>(
 /// have the same id.
 #[derive(PartialEq, Eq, Hash)]
 struct Group<'r> {
-    /// The address of the step, which tells it from others. `None` under default mapping.
+    /// The address of the step, which distinguishes it from others. `None` under default mapping.
     step: Option<usize>,
     table: usize,
     id: Option<&'r str>,

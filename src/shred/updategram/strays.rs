@@ -1,4 +1,4 @@
-//! What a request holds that has no effect, most often because it is misspelt.
+//! What a request holds that has no effect, most often because it is misspelled.
 
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
@@ -21,7 +21,7 @@ const OF_DIFFGRAMS: [&str; 6] = [
     "parentId",
 ];
 
-/// Warnings for the children of a request that are no image, and for the first attribute that
+/// Warnings for the children of a request that are not images, and for the first attribute that
 /// steers nothing.
 pub fn strays(request: Node) -> Vec<Finding> {
     let mut findings = Vec::new();

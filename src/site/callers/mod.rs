@@ -1,8 +1,8 @@
 //! Callers: the scripts, programs, pages and settings that name schemas and send queries.
 //!
 //! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds.
-//! `sightings` are the paths in those, which `resolve` tells from other files of the same name.
-//! `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
+//! `sightings` are the paths in those, which `resolve` distinguishes from other files of the same
+//! name. `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
 
 mod lexer;
 mod mention;
@@ -45,7 +45,8 @@ use crate::options::Options;
 use crate::query::xpath::Query;
 
 impl Site {
-    /// Searches every file that is no schema or template, and tells each schema how code uses it.
+    /// Searches every file that is not a schema or template, and tells each schema how code uses
+    /// it.
     pub(super) fn find_callers(&mut self, excluded: &[PathBuf], options: &Options) {
         let scans = self.scan_files(excluded);
         if scans.is_empty() {

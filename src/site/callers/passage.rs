@@ -121,7 +121,7 @@ impl Passage {
 }
 
 /// T-SQL as tokens, which are addressed by their positions. A string or a bracketed name is one
-/// token, and a comment is none.
+/// token, and a comment is not one.
 pub struct Sql<'p> {
     whole: &'p Passage,
     /// Its source is `whole`.
@@ -146,7 +146,7 @@ impl Sql<'_> {
         self.token(at).starts_with(starts_word)
     }
 
-    /// Whether no space lies between two neighboring tokens.
+    /// Whether there is no space between two neighboring tokens.
     pub fn touch(&self, first: usize, second: usize) -> bool {
         self.tokens[first.min(second)].end == self.tokens[first.max(second)].start
     }

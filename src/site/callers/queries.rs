@@ -169,7 +169,7 @@ fn in_templates(text: &Text, names: &KnownNames, found: &mut Vec<Candidate>) {
                 let name = start + named.name.start..start + named.name.end;
                 Route::WithSchema(key(text, &name))
             }
-            // An inline schema is none of the run's.
+            // An inline schema is not one of the run's schema files.
             None if opening.contains('#') => continue,
             None => Route::Command,
         };

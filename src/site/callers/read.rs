@@ -48,7 +48,7 @@ pub struct Searched {
 }
 
 impl Searched {
-    /// `None` for a file that is no text, or that is large and not plainly code.
+    /// `None` for a file that is not text, or that is large and not plainly code.
     pub fn read(path: &Path, is_code: bool) -> Result<Option<Self>, Unreadable> {
         if !is_code {
             let is_large = path.metadata()?.len() > limits::SEARCHED_BYTES;

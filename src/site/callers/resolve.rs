@@ -1,4 +1,4 @@
-//! Tells which file a path in code means: a schema, a template, or another file of that name.
+//! Finds which file a path in code means: a schema, a template, or another file of that name.
 
 use std::path::Path;
 
@@ -15,7 +15,7 @@ pub struct Resolver<'s> {
     site: &'s Site,
     pub names: KnownNames,
     templates: TailIndex,
-    /// The files that are no schemas, though a schema has their name.
+    /// The files that are not schemas, though a schema has their name.
     namesakes: TailIndex,
     /// The names of the files that `--exclude` left out, in lower case.
     excluded: FxHashSet<String>,
@@ -109,7 +109,7 @@ impl<'s> Resolver<'s> {
         if let [only] = schemas {
             return vec![*only];
         }
-        // Files are in the order of their paths, so those of one folder stand together.
+        // Files are in the order of their paths, so those of one folder are adjacent.
         let path = |at: &usize| self.site.files[*at].path.as_os_str().as_encoded_bytes();
         for folder in caller.ancestors().skip(1) {
             let folder = folder.join("");

@@ -2,13 +2,13 @@
 
 use super::strings::Place;
 
-/// Of two roles of one path, the later tells more.
+/// Of two roles of one path, the later is more specific.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Unknown,
-    /// It is kept under a name that speaks of data or output.
+    /// It is kept under a name that suggests data or output.
     CalledData,
-    /// It is kept under a name that speaks of a schema.
+    /// It is kept under a name that suggests a schema.
     CalledSchema,
     /// The file is written, or loaded as data.
     Data,

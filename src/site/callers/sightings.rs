@@ -18,7 +18,7 @@ pub struct Sighting {
     pub range: Range<usize>,
     pub form: Form,
     pub is_computed: bool,
-    /// Each role that it has, from the least telling to the most.
+    /// Each role that it has, from the least specific to the most.
     pub roles: Vec<Role>,
 }
 
@@ -36,7 +36,7 @@ pub fn key(text: &Text, name: &Range<usize>) -> (usize, usize) {
     (text.source_end(name.end), text.source_start(name.start))
 }
 
-/// `is_comment` tells the offsets at which a name counts even outside a string.
+/// `is_comment` gives the offsets at which a name counts even outside a string.
 pub fn sightings(
     source: &Text,
     uses: &[Use],

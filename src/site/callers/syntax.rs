@@ -40,7 +40,7 @@ impl Syntax {
         }
     }
 
-    /// The language of code that does not name one, by the first line that tells.
+    /// The language of code that does not name one, from the first line that shows it.
     pub fn of_code(lower: &str) -> Option<Self> {
         const BASIC: [&str; 7] = [
             "dim ",

@@ -25,7 +25,7 @@ struct Piece {
 }
 
 impl Text {
-    /// The text that stands in the source just so, from `start` on.
+    /// The text that appears in the source exactly this way, from `start` on.
     pub fn verbatim(string: &str, start: usize) -> Self {
         let mut text = Self::default();
         text.push(string, start..start + string.len());
@@ -140,7 +140,8 @@ impl Text {
     }
 }
 
-/// A part of a URL with its `%20` and the like undone. Bytes that are no UTF-8 are read as Latin-1.
+/// A part of a URL with its `%20` and the like undone. Bytes that are not UTF-8 are read as
+/// Latin-1.
 pub fn unescape_url(written: &str) -> String {
     let mut parts = written.split('%');
     let mut bytes = Vec::from(parts.next().unwrap_or_default());

@@ -262,7 +262,7 @@ impl Sender<'_> {
     }
 }
 
-/// The schemas, unless they are so many that trying a query on each would tell nothing.
+/// The schemas, unless they are so many that trying a query on each would be meaningless.
 fn few(schemas: &[usize]) -> &[usize] {
     if schemas.len() > limits::GUESSED_SCHEMAS {
         &[]

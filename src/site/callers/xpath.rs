@@ -27,7 +27,7 @@ fn regex(pattern: &str) -> Regex {
 pub enum StringContent {
     /// A query, just as it is sent.
     Whole(String),
-    /// A query with stand-ins, or the parts of one that could be made out.
+    /// A query with stand-ins, or the parts of one that could be read.
     Guessed(Vec<String>),
 }
 

@@ -1,4 +1,4 @@
-//! Tells what a file is by its content.
+//! Recognises a file by its content.
 
 mod signs;
 
@@ -112,7 +112,7 @@ pub fn recognise(file: &LoadedFile, named: bool, files: &Files, options: &Option
     recognised
 }
 
-/// A file that might be a schema and cannot be read is an error. Any other is only passed over.
+/// A file that might be a schema and cannot be read is an error. Any other is only skipped.
 fn unreadable(path: &Path, cause: &Unreadable, expected: bool) -> Finding {
     let finding = Finding::unreadable(path, cause);
     if expected || (matches!(cause, Unreadable::Io(_)) && paths::has_extension(path, &["xml"])) {
@@ -218,7 +218,7 @@ fn not_a_schema(document: &Document, is_expected: bool) -> Option<Finding> {
 }
 
 fn near_miss(document: &Document) -> Option<Finding> {
-    /// A slip in a namespace shows on the first of its elements.
+    /// A typo in a namespace shows on the first of its elements.
     const LOOKED_AT: usize = 100;
     let is_telling =
         |node: &Node| ["Schema", "schema", "xpath-query", "query", "sync"].contains(&node.local());

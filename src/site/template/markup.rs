@@ -65,7 +65,7 @@ impl Comparison<'_> {
             let is = is.map(|at| &after[at]);
             match (was, is) {
                 (Some(was), Some(is)) if was.key == is.key => {}
-                // A query that came or went is told of as a query.
+                // A query that came or went is reported as a query.
                 (Some(only), None) | (None, Some(only))
                     if only.node.is(ns::XML_SQL, "xpath-query") && self.has_other_query_count => {}
                 _ => self
@@ -336,7 +336,7 @@ fn first_wording(element: Node) -> String {
     format!("the templates differ in what is not compared: the new one has {shown}")
 }
 
-/// A text from a little before where it parts from another.
+/// A text from a little before where it differs from another.
 fn rest_from(text: &str, other: &str) -> String {
     const CONTEXT: usize = 40;
     let shared = text

@@ -41,7 +41,7 @@ pub struct Request {
 }
 
 impl Template {
-    /// `None` if the document is no template.
+    /// `None` if the document is not a template.
     pub fn read(
         document: &Document,
         options: &Options,
@@ -102,7 +102,7 @@ impl Template {
         is_marked(schema) || self.names(schema)
     }
 
-    /// Drops the inline schemas that are no mappings, and tells of those and of mappings that lack
+    /// Drops the inline schemas that are not mappings, and reports those and any mappings that lack
     /// their mark or share an id.
     pub fn keep_mappings(&self, schemas: &mut Vec<Node>, findings: &mut Vec<Finding>) {
         for schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
@@ -181,7 +181,7 @@ fn query(node: Node, params: &BTreeMap<String, String>, options: &Options) -> Qu
     let text: String = texts.filter_map(|child| child.raw.text()).collect();
     let text = text.trim();
 
-    // Where the text stands as it is, findings can point into it.
+    // Where the text is unchanged, findings can point into it.
     let source = node.document.source;
     let content = node.span().range().end..node.extent().range().end;
     let written = source.text.get(content.clone()).unwrap_or_default();

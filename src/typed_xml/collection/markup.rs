@@ -18,7 +18,7 @@ const RESERVED: [&str; 8] = [
     "http://schemas.microsoft.com/sqlserver/2004/SOAP",
 ];
 
-/// Needs no model, so it can speak of a schema that the reader has refused.
+/// Needs no model, so it can report on a schema that the reader has refused.
 pub fn check(root: Node) -> Vec<Finding> {
     let mut findings = Vec::new();
     if let Some(at) = entity_declaration(root) {

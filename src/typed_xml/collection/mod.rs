@@ -36,7 +36,7 @@ pub(crate) fn check_all(roots: &[Node], schema: &Schema) -> Vec<Finding> {
     findings
 }
 
-/// The root and every part of XSD below it. What stands in annotations is not the schema's.
+/// The root and every part of XSD below it. What appears in annotations is not the schema's.
 fn components(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     let is_annotation = |raw: roxmltree::Node| raw.has_tag_name((ns::XSD, "annotation"));
     let is_component =
@@ -44,7 +44,7 @@ fn components(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     std::iter::once(root).chain(root.descendants().filter(is_component))
 }
 
-/// The declaration that a node is or stands in, such as "the attribute Total of Order".
+/// The declaration that a node is or appears in, such as "the attribute Total of Order".
 fn subject(node: Node) -> String {
     let is_declaration =
         |raw: &roxmltree::Node| !matches!(raw.tag_name().name(), "key" | "keyref" | "unique");

@@ -10,7 +10,7 @@ use super::{Budget, Checked, ColumnType, Context, Variety};
 use crate::schema::xsd::model::{Attribute, Element, ProcessContents, Type, Usage, Wildcard};
 use crate::types::XsdType;
 
-/// Kinds of node that stand together, each with its number.
+/// Kinds of node that are adjacent, each with its number.
 type Siblings = Vec<(NodeType, Count)>;
 
 fn any(kinds: &[NodeKind]) -> impl Iterator<Item = (NodeType, Count)> {

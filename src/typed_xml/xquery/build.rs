@@ -179,7 +179,7 @@ impl<'d, 's> Builder<'d, '_, 's> {
             self.tree.nodes[id].atoms = Some(Vec::new());
             return Ok(());
         }
-        // The validator reports a child that stands in place of the value.
+        // The validator reports a child that appears in place of the value.
         if matches!(self.context.simple.variety(of), Variety::Complex)
             || node.elements().next().is_some()
         {
@@ -225,7 +225,7 @@ impl<'d, 's> Builder<'d, '_, 's> {
         Ok(())
     }
 
-    /// Those of the `xsi` namespace steer validation, and are no nodes of a typed element.
+    /// Those of the `xsi` namespace steer validation, and are not nodes of a typed element.
     fn attributes(&mut self, node: xml::Node, id: NodeId, model: Option<&Model>) -> Checked<()> {
         let Context { schema, simple, .. } = self.context;
         let declared = model.map_or(&[][..], |model| &model.attributes);

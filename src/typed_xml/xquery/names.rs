@@ -46,7 +46,7 @@ impl<'s> Names<'s> {
         }
     }
 
-    /// The type of this name, or else a message and a way out.
+    /// The type of this name, or else a message and its help.
     pub fn find_type(&self, name: &Name) -> Result<TypeName, (String, String)> {
         let unsupported = |help: &str| {
             Err((

@@ -45,7 +45,7 @@ pub struct Sighting<'a> {
 /// values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Difference<'a> {
-    /// The SQL is written otherwise, with the same result.
+    /// The SQL is written differently, with the same result.
     Spelling,
     Namespace(Change<&'a str>),
     Lost(Lost<'a>),
@@ -79,7 +79,7 @@ pub enum Difference<'a> {
     Keys(Change<Vec<Ident>>),
     Overflow(Change<Option<&'a Ident>>),
     ChildOrder {
-        /// The child elements that stand elsewhere, in their new order.
+        /// The child elements that appear elsewhere, in their new order.
         moved: Vec<&'a Name>,
         /// One that came before the first of them, and now comes after it.
         overtaken: &'a Name,
@@ -91,13 +91,13 @@ pub enum Difference<'a> {
     Url(bool),
     /// The same row and column have another URL. Each side is the URL without the keys' values.
     UrlSpelling(Change<String>),
-    /// Its value is converted otherwise for output.
+    /// Its value is converted differently for output.
     Output {
         typing: Change<Typing>,
         prefix: Change<&'a str>,
         retyping: Retyping<'a>,
     },
-    /// Its value is output alike, but converted otherwise in a predicate.
+    /// Its value is output alike, but converted differently in a predicate.
     Comparison {
         with: Operands,
         /// Whether it was untyped, and every comparison on it is still answered.
@@ -116,10 +116,10 @@ pub enum Difference<'a> {
     },
     MaxDepth {
         depth: Change<Option<u8>>,
-        /// Whether the old view refuses every query that could tell.
+        /// Whether the old view refuses every query that could show it.
         was_refused: bool,
     },
-    /// `sql:max-depth` counts the levels of one type, and the types are shared out otherwise.
+    /// `sql:max-depth` counts the levels of one type, and the types are shared differently.
     RecursiveType {
         was_refused: bool,
     },

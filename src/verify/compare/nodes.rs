@@ -103,7 +103,7 @@ pub fn joins<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
 }
 
 /// Whether two joins lead to the same rows. The table that they start at is compared where it
-/// stands.
+/// appears.
 fn joins_alike(old: &Join, new: &Join) -> bool {
     let sorted = |join| {
         let mut columns: Vec<_> = Join::pairs(join).collect();
@@ -135,7 +135,7 @@ pub fn limit<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
 fn keys<'a>(pairs: &Pairs, old: &Node, new: &Node) -> Option<Difference<'a>> {
     let maps_table = |node: &Node| matches!(node.rows, Rows::Table { .. });
     // Keys that both sides leave implicit follow from the joins, which are compared where they
-    // stand.
+    // appear.
     if !maps_table(old) || !maps_table(new) || spelt_alike(&old.keys, &new.keys) {
         return None;
     }

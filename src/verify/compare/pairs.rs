@@ -214,7 +214,7 @@ impl<'a> Pairs<'a> {
     }
 }
 
-/// Lines up two lists of siblings by kind and name. Namesakes pair in order. With
+/// Lines up two lists of siblings by kind and name. Siblings with one name pair in order. With
 /// `across_namespaces`, what is left pairs by local name.
 pub fn align<'a>(
     old: impl Iterator<Item = &'a Node>,

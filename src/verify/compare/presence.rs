@@ -19,7 +19,7 @@ pub struct Presence<'p, 'a> {
     siblings: FxHashMap<(usize, Option<ContentId>), Siblings<'a>>,
 }
 
-/// What a node that one view lacks would stand beside there.
+/// What a node that one view lacks would appear beside there.
 struct Siblings<'a> {
     names: FxHashSet<(Kind, &'a Name)>,
     /// Whether a faulty one makes queries for their parent fail.
@@ -36,7 +36,7 @@ impl<'p, 'a> Presence<'p, 'a> {
         }
     }
 
-    /// `None` if no query can tell.
+    /// `None` if no query can detect it.
     pub fn compare(&mut self, pair: &Pair<'a>) -> Option<Difference<'a>> {
         let parent = self.pairs.parent(pair);
         match (pair.old, parent) {

@@ -1,7 +1,7 @@
 //! Whether two views end their recursions at the same level.
 //!
 //! A depth depends on the path, which the pairs forget. But `sql:max-depth` counts the levels of
-//! one type. So for each pair of types that may be counted otherwise, every path is followed with
+//! one type. So for each pair of types that may be counted differently, every path is followed with
 //! just those two counts, of which there are at most 52 each. That takes polynomial time, and needs
 //! no budget. A path that another type's depth would end is followed all the same, so where two
 //! types in one cycle have depths, a change that cannot show may be found.
@@ -103,7 +103,7 @@ enum Count {
     Left(u8),
 }
 
-/// Where a path stands: in a group of siblings, with a count for each view.
+/// The position of a path: in a group of siblings, with a count for each view.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct State {
     group: usize,
@@ -230,7 +230,7 @@ impl<'p, 'a> Graph<'p, 'a> {
         was_refused: bool,
         path: Vec<usize>,
     ) -> Option<Sighting<'a>> {
-        // That a recursion of XDR is now answered is told once for its cycle.
+        // That a recursion of XDR is now answered is reported once for its cycle.
         if was_refused && self.pairs.old.dialect == Dialect::Xdr {
             return None;
         }

@@ -56,8 +56,8 @@ pub fn compare<'a>(
         return;
     }
 
-    // Another column or table is a difference of its own, so both schemas are taken to speak of the
-    // new one.
+    // Another column or table is a difference of its own, so both schemas are assumed to refer to
+    // the new one.
     let table = pair.table(1);
     let actual = catalog.zip(table);
     let actual = actual.and_then(|(catalog, table)| catalog.column_type(table, &after.column));

@@ -33,7 +33,7 @@ use crate::query::xpath::Query;
 use crate::types::{SqlType, Typing};
 use crate::view::Value;
 
-/// More rows than this are no help to a reader.
+/// More rows than this do not help a reader.
 const MOST_ROWS: usize = 12;
 /// The work for one pair of schemas, in nodes translated and cells computed. Past it, findings have
 /// no example.

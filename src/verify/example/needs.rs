@@ -205,7 +205,7 @@ impl<'a> Walk<'_, 'a> {
         Some(())
     }
 
-    /// What a node should be, to stand in this relation to `other`.
+    /// What a node should be, to have this relation to `other`.
     fn test(&self, comparison: Comparison, other: &Expr) -> Test {
         let text = match &other.kind {
             ExprKind::String(text) | ExprKind::Number(text) => Some(*text),

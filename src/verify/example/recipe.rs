@@ -12,7 +12,7 @@ use crate::view::{Kind, Node, View};
 /// How many of the columns in which two sort keys differ are varied.
 const VARIED_KEYS: usize = 4;
 
-/// How the second of two rows stands to the first in one column.
+/// How the second of two rows compares with the first in one column.
 #[derive(Clone, Copy, PartialEq)]
 enum Order {
     Kept,
@@ -43,7 +43,7 @@ pub struct Goal<'g, 'a> {
     pub value: Option<(Holds, &'static str)>,
 }
 
-/// Whether a difference lies in which rows a node stands for.
+/// Whether a difference is in which rows a node stands for.
 fn is_of_rows(difference: &Difference) -> bool {
     use Difference::*;
     matches!(difference, Source(_) | Join(_) | JoinChain(_) | Limit(_))
@@ -84,8 +84,8 @@ pub fn recipes(difference: &Difference) -> Vec<Recipe> {
     recipes
 }
 
-/// The ways in which two rows can stand in the columns of two sort keys, those with the fewest ties
-/// first.
+/// The ways in which two rows can compare in the columns of two sort keys, those with the fewest
+/// ties first.
 fn orders(keys: &Change<Vec<Ident>>) -> Vec<Vec<(Ident, Order)>> {
     let common = keys
         .old

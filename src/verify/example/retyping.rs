@@ -1,4 +1,4 @@
-//! Whether an ordinary query can tell that a node has gained a type.
+//! Whether an ordinary query can detect that a node has gained a type.
 //!
 //! An ordinary query asks for a row by a value that it holds, as a person would write it: in
 //! quotes, or bare if it is a number. This grades a finding, so it has no budget: it converts a few

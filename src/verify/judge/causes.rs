@@ -17,7 +17,7 @@ use crate::view::Rows;
 pub struct NodeChange<'s, 'a> {
     /// Wherever the node is used, the plainest first. Never empty.
     pub sightings: Vec<&'s Sighting<'a>>,
-    /// For a retyping, an ordinary query that can tell at the first of them.
+    /// For a retyping, an ordinary query that shows it at the first of them.
     pub mismatch: Option<Mismatch>,
 }
 
@@ -27,7 +27,7 @@ impl<'s, 'a> NodeChange<'s, 'a> {
     }
 }
 
-/// What one finding tells.
+/// What one finding reports.
 pub struct Cause<'s, 'a> {
     pub kind: CauseKind<'s, 'a>,
     /// Never empty.

@@ -112,7 +112,8 @@ fn namespace(node: &str, uris: Change<&str>) -> Wording {
         .help("queries and programs that look for the old name will miss it; check targetNamespace, elementFormDefault, attributeFormDefault and form")
 }
 
-/// The wording for a node that one view lacks, which may have a namesake in another namespace.
+/// The wording for a node that one view lacks, which may have the same name as a node in another
+/// namespace.
 fn one_sided(case: &'static str, node: &str, pair: &Pair, before: &str, after: &str) -> Wording {
     let uri = pair.node().name.namespace.as_str();
     if uri.is_empty() {

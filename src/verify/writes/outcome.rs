@@ -11,7 +11,7 @@ use crate::shred::{
 };
 
 const SHOWN_CHARS: usize = 300;
-/// A larger part of the user's own file is no example.
+/// A larger part of the user's own file is not an example.
 pub const EXAMPLE_BYTES: usize = 2_000;
 
 /// An operation, free of the order of its columns and the spelling of its names.

@@ -56,7 +56,7 @@ pub fn compare(updategram: &Updategram, sides: &Sides, reported: &[Finding]) -> 
     Some(finding.about([file.to_string_lossy()]).case("updategram"))
 }
 
-/// Such a request was not compared, which must not pass in silence.
+/// Such a request was not compared, which must be reported.
 fn refused_by_both(refusal: &Finding, reported: &[Finding]) -> Option<Finding> {
     let is_it = |finding: &Finding| {
         finding.rule == refusal.rule && finding.location.path == refusal.location.path

@@ -144,7 +144,7 @@ fn shown_columns(view: &View, at: usize, columns: &mut Vec<&'static str>) {
     }
 }
 
-/// Each row that was read, as far as the XML and the schema tell of it.
+/// Each row that was read, as far as the XML and the schema describe it.
 fn rows_read(view: &View) -> Vec<Inserted> {
     let mut rows = Vec::new();
     for (at, node) in view.nodes.iter().enumerate().skip(1) {

@@ -1,4 +1,4 @@
-//! No file of the user's is replaced or passed over because it looks like one of ours, and each of
+//! No file of the user's is replaced or skipped because it looks like one of ours, and each of
 //! ours is recognised. `released/` holds what the first two releases wrote, but for the styles
 //! and script of the HTML.
 

@@ -24,7 +24,7 @@ pub struct Automaton(Vec<State>);
 impl Automaton {
     /// The automaton that an XDR validator runs. `None` if it is too large.
     ///
-    /// In an open model, an element that does not fit is passed over if the content is complete
+    /// In an open model, an element that does not fit is skipped if the content is complete
     /// without it.
     pub fn new(model: &Expression, extras: &[Symbol]) -> Option<Self> {
         let positions = Positions::new(model, |_| true)?;

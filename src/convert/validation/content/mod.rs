@@ -75,7 +75,7 @@ pub fn closed(model: &Expression) -> Rewritten {
 /// replaced.
 pub fn open(model: &Expression, others: bool) -> Rewritten {
     let items = Items::of(model);
-    // Extras come only once the content is complete, so what stands before the last required item
+    // Extras come only once the content is complete, so what appears before the last required item
     // is not affected.
     let required = items
         .list

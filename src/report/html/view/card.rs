@@ -77,7 +77,7 @@ pub struct Text {
 
 pub fn text<'a>(layout: &Layout<'a>, card: &Card<'a>, marks: Marks<'_>) -> Text {
     let mut body = columns(layout, card, marks);
-    // A card that stands alone has no other to lead to.
+    // A card that is on its own has no other to lead to.
     if let (Role::Pointer, Some(group), Marks::All) = (card.role, card.node.children, marks) {
         let words = match layout.other_owner(group, card.node) {
             None => "continued on another card".to_owned(),

@@ -1,4 +1,4 @@
-//! Cuts the graph of a view into small trees, in which each group of siblings stands once.
+//! Cuts the graph of a view into small trees, in which each group of siblings appears once.
 
 use std::collections::VecDeque;
 
@@ -148,8 +148,8 @@ impl<'a> Layout<'a> {
         let parent = Some(cards.len());
         let level = card.level + 1;
         cards.push(card);
-        // Siblings claim their content before any of them descends, so that it stands as high as it
-        // can.
+        // Siblings claim their content before any of them descends, so that it appears as high as
+        // it can.
         let mut children = Vec::new();
         for node in self.content(&card).iter().filter(|node| node.has_card()) {
             children.push(Card {

@@ -18,7 +18,7 @@ const ACROSS: usize = 44;
 const DOWN: usize = 12;
 /// Of the edges, below the top of a card.
 const PORT: usize = 15;
-/// Cards that stand outside a fold.
+/// Cards that appear outside a fold.
 const OPEN_CARDS: usize = 24;
 
 /// A tree of cards, with the worst verdict among them.
@@ -71,7 +71,7 @@ pub fn gallery(layout: &Layout<'_>, sides: Option<[&str; 2]>, file: usize) -> Ma
     }
 }
 
-/// How many figures stand outside a fold. The first always does.
+/// How many figures appear outside a fold. The first always does.
 fn open_figures(figures: &[Figure<'_, '_>]) -> usize {
     let mut cards = 0;
     for (nth, figure) in figures.iter().enumerate() {

@@ -57,7 +57,7 @@ pub struct Tag {
     pub written: String,
     /// Its namespace declarations and attributes but `schemaLocation`, as they are printed.
     pub attributes: String,
-    /// Any text that stands in it. XSD allows none.
+    /// Any text that appears in it. XSD allows none.
     pub text: String,
     pub children: Vec<Tag>,
     pub span: Span,
@@ -221,7 +221,8 @@ fn written_name(node: Node) -> String {
 }
 
 /// The namespace declarations that a node needs in the copy. A prefix that only values use is
-/// declared where they stand, since a root may bind many and the compiler copies them for each tag.
+/// declared where they appear, since a root may bind many and the compiler copies them for each
+/// tag.
 fn declarations(node: Node, parent: Option<Node>) -> String {
     let mut printed = String::new();
     let is_inherited = |parent: Node| node.raw.namespaces().eq(parent.raw.namespaces());

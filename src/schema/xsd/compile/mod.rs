@@ -1,7 +1,7 @@
 //! Whether an XSD compiles, as the xsd-schema crate judges it.
 //!
 //! The crate is not given the files themselves. It gets a copy made from our own parse, so that
-//! encodings, entities and schemas inside templates are no concern of its, and so that its work can
+//! encodings, entities and schemas inside templates do not concern it, and so that its work can
 //! be kept in proportion to the input.
 
 mod copy;
@@ -62,8 +62,8 @@ fn compiles_alone(library: &Library, files: &Files) -> bool {
     })
 }
 
-/// The reader warns of some slips that it can read past. The one at the place of the fault gives
-/// way to the error.
+/// The reader warns about some mistakes that it can read past. The one at the place of the fault
+/// gives way to the error.
 fn report(mut fault: Finding, findings: &mut Vec<Finding>) {
     let is_same_slip =
         |slip: &Finding| slip.rule == rules::LENIENT_READING.id && slip.location == fault.location;

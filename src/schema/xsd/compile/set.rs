@@ -170,7 +170,7 @@ impl SchemaSet {
                 keeps_links[at] = true;
                 pending.extend(document.links.iter().map(|link| (at, *link)));
             }
-            // Its own names bring in the namesakes that would clash with it.
+            // Its own names bring in the same-named components that would clash with it.
             let names = component
                 .all()
                 .flat_map(|tag| &tag.mentions)

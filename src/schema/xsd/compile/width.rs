@@ -7,7 +7,7 @@ use super::copy::Tag;
 use crate::diagnostics::{Finding, rules};
 use crate::input::limits;
 
-/// A sequence or choice of no more than this many particles is compiled as it stands.
+/// A sequence or choice of no more than this many particles is compiled as it is.
 pub const NARROW: usize = 16;
 
 /// How content models are compiled. A thinned one shows faults in the schema, but cannot validate.
@@ -20,7 +20,7 @@ pub enum Width {
 /// Which elements may be taken out of the content models of one top-level component.
 ///
 /// An element whose name no other in the component has can make no model ambiguous. Of a run of
-/// such elements, only the first, and the first that is required, bear on which of the other
+/// such elements, only the first, and the first that is required, affect which of the other
 /// particles can follow one another.
 #[derive(Default)]
 pub struct Thinning<'a> {
@@ -29,7 +29,7 @@ pub struct Thinning<'a> {
     omits_attributes: bool,
 }
 
-/// What lets an element clash with one that stands in another component.
+/// What lets an element clash with one that appears in another component.
 pub struct Entangled<'a> {
     /// The types that complex types are derived from.
     bases: FxHashSet<&'a SmolStr>,
@@ -200,8 +200,8 @@ impl<'a> Widths<'a> {
         if let Some(width) = self.known.get(&(kind, name)) {
             return *width;
         }
-        // Namesakes in two namespaces are not told apart here, so a definition can seem to contain
-        // itself.
+        // Equal names in two namespaces are not told apart here, so a definition can seem to
+        // contain itself.
         self.known.insert((kind, name), 0);
         let width = match self.named.get(&(kind, name)) {
             Some(_) if depth > limits::XML_DEPTH => usize::MAX,

@@ -47,8 +47,7 @@ pub fn finding(error: &SchemaError, tag: &Tag) -> Finding {
         .about(&tag.name)
 }
 
-/// The cause and the way out, for the faults that people make most and that the compiler words
-/// least well.
+/// The cause and the help for the most common errors, which the compiler explains poorly.
 fn explained(constraint: &str, message: &str, tag: &Tag) -> Option<(String, String)> {
     let element = format!("<{}>", tag.written);
     let quoted = message.split('\'').nth(1).unwrap_or_default();
@@ -101,7 +100,7 @@ fn explained(constraint: &str, message: &str, tag: &Tag) -> Option<(String, Stri
 
 fn respelling(name: &str, known: &str) -> Option<String> {
     let near = nearest(name, known.split(' '))?;
-    // Among short words, another word is as near as a slip: `field` is no misspelt `fixed`.
+    // Among short words, another word is as near as a typo: `field` is not a misspelled `fixed`.
     let is_slip = near.eq_ignore_ascii_case(name) || name.len() > 5;
     (is_slip && near != name)
         .then(|| format!("did you mean {near}? XSD tells upper case from lower"))

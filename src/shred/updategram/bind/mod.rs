@@ -26,7 +26,7 @@ pub struct Binder<'a> {
     pub overflows: Vec<Overflow>,
 }
 
-/// Where a node stands.
+/// Where a node appears.
 #[derive(Clone, Copy)]
 struct Within<'a> {
     plan: &'a Plan<'a>,

@@ -39,7 +39,7 @@ impl Lexer<'_> {
         }
     }
 
-    /// The server runs code that stands in an HTML comment.
+    /// The server runs code that appears in an HTML comment.
     fn markup_comment(&mut self) {
         let mut length = 0;
         for (at, mark) in self.rest().match_indices(['>', '%']) {

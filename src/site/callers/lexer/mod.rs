@@ -116,7 +116,7 @@ impl<'t> Lexer<'t> {
             } else if let Some(quoting) = Quoting::opened_by(rest, syntax) {
                 let last = self.lexed.tokens.last();
                 if syntax == Syntax::Curly && matches!(last, Some((Token::String(_), _))) {
-                    // C joins strings that stand side by side.
+                    // C joins strings that appear side by side.
                     self.token(Token::Sign('+'), 0);
                 }
                 self.string(quoting);
@@ -182,7 +182,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Reads a quoted string, a `key=`, or whatever stands between two blanks.
+    /// Reads a quoted string, a `key=`, or whatever appears between two blanks.
     fn plain_word(&mut self, first: char) {
         let key = self.run(|c| is_in_word(c) || c == '-');
         if first == '"' {

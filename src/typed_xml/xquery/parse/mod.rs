@@ -221,7 +221,7 @@ impl<'q> Parser<'q, '_> {
         Ok(inner.unwrap_or_else(|| self.expr(start, ExprKind::Sequence(Vec::new()))))
     }
 
-    /// Whatever may start a path and is no step.
+    /// Whatever may start a path and is not a step.
     fn primary(&mut self) -> Checked<Option<Expr>> {
         let start = self.scanner.at;
         let kind = match self.scanner.rest().chars().next() {

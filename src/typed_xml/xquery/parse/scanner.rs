@@ -1,4 +1,4 @@
-//! The words, marks and literals of a query. What a word means depends on where it stands, so the
+//! The words, marks and literals of a query. What a word means depends on where it appears, so the
 //! parser asks for each.
 
 use std::sync::Arc;

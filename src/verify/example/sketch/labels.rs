@@ -7,14 +7,14 @@ use crate::verify::example::needs::{self, ReachedPair};
 use crate::verify::example::rows::{Demand, RowId};
 use crate::view::{Node, Rows};
 
-/// How many levels below an element a column is looked for to tell its row by.
+/// How many levels below an element to search for a column that identifies its row.
 const LABEL_DEPTH: usize = 4;
 /// How many of an element's children are looked at for that.
 const LABEL_CHOICES: usize = 32;
 
 impl<'a> Sketch<'a> {
     /// Gives an element a child that both views output alike, so that it exists in a predicate and
-    /// can be told from others. A key is preferred.
+    /// can be distinguished from others. A key is preferred.
     pub fn label(&mut self, id: InstanceId) {
         let mut id = id;
         for _ in 0..LABEL_DEPTH {
