@@ -52,7 +52,7 @@ impl Arguments {
 
     pub fn run(self) -> Result<Outcome, Failure> {
         let written = match self.file {
-            Some(file) if !self.help => paths::mended(file)?,
+            Some(file) if !self.help => paths::corrected(file)?,
             _ => {
                 output::result(USAGE)?;
                 return Ok(Outcome::Passed);

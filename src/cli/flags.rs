@@ -169,7 +169,7 @@ fn format() -> impl TypedValueParser<Value = Format> {
 }
 
 fn report(text: &str) -> Result<(PathBuf, Format), String> {
-    let path = paths::mended(text.into())?;
+    let path = paths::corrected(text.into())?;
     let format = Format::from_extension(&path)
         .ok_or("end the name in .txt, .json, .md, .html, .sarif or .xml (JUnit)")?;
     Ok((path, format))

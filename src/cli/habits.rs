@@ -38,7 +38,7 @@ pub fn respell(arguments: &mut [OsString]) {
 
 /// The advice for arguments that start with a path, where a command should be.
 pub fn missing_command(arguments: &[OsString]) -> Option<Failure> {
-    let first = paths::mended(arguments.first()?.into()).ok()?;
+    let first = paths::corrected(arguments.first()?.into()).ok()?;
     let is_path = first.exists() || paths::is_pattern(&first);
     if !is_path || is_command(first.as_os_str()) {
         return None;

@@ -10,12 +10,12 @@ use super::outcome::Failure;
 
 /// The parser of every argument that is a path.
 pub fn parser() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().try_map(mended)
+    PathBufValueParser::new().try_map(corrected)
 }
 
 /// On Windows, the `\"` that ends `"C:\My Site\"` is a quote that belongs to the argument, which
 /// then goes on.
-pub fn mended(path: PathBuf) -> Result<PathBuf, String> {
+pub fn corrected(path: PathBuf) -> Result<PathBuf, String> {
     let text = path.to_string_lossy();
     let path = match text.split_once('"') {
         Some((meant, rest)) if !path.exists() => {
@@ -31,7 +31,7 @@ pub fn mended(path: PathBuf) -> Result<PathBuf, String> {
     let is_device = cfg!(windows)
         && std::path::absolute(&path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"));
     if is_device {
-        return Err("Windows keeps this name for a device; choose another".into());
+        return Err("Windows reserves this name for a device; choose another".into());
     }
     Ok(path)
 }

@@ -29,7 +29,7 @@ impl<'a> Converter<'a> {
         if owner.mapping.constant && !owner.attributes.is_empty() {
             let name = &owner.name;
             let message = format!(
-                "{name} is constant but has attributes, which Microsoft's pages rule out in an XSD"
+                "{name} is constant but has attributes, which SQLXML does not allow in XSD"
             );
             let help = "move the attributes to an element that maps a table";
             let finding = rules::CONSTANT_WITH_ATTRIBUTES.at(&owner.span, message, help);
@@ -139,7 +139,9 @@ impl<'a> Converter<'a> {
         self.depart(Departure::SecondIdUnchecked, label, &used.span);
         self.depart(Departure::SecondIdUnknown, label, &used.span);
         let owner = owner.name.as_str();
-        let message = format!("{label} is a further id of {owner}, so it becomes xsd:NMTOKEN");
+        let message = format!(
+            "{owner} already has an id, and XSD allows only one, so {label} becomes xsd:NMTOKEN"
+        );
         let help = "queries are not affected; a validator no longer checks that it is unique";
         let finding = rules::SECOND_ID.at(&used.span, message, help);
         self.findings.push(finding.about([label, owner]));

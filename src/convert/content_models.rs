@@ -134,7 +134,7 @@ impl<'a> Converter<'a> {
             if may_be_simple && is_column(first) != is_column(used) {
                 let name = declared.name.as_str();
                 let message = format!(
-                    "{owner} lists {name} both as a column and not as one, which XSD cannot say"
+                    "{owner} lists {name} twice, but only one of the two maps a column, which XSD cannot express"
                 );
                 let help = "give both references a sql:field, or declare an ElementType for each";
                 let finding = rules::INVALID_CONTENT_MODEL.at(&used.span, message, help);

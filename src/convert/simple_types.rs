@@ -47,8 +47,9 @@ impl Converter<'_> {
             }
         } else if datatype.min_length.is_some() || datatype.max_length.is_some() {
             self.depart(Departure::LengthUnchecked, label, span);
-            let message =
-                format!("the length limit of {label} is left out: XSD cannot say it for this type");
+            let message = format!(
+                "the length limit of {label} is left out: XSD has no length limit for this type"
+            );
             let help = "nothing to do for SQLXML, which does not check lengths";
             let finding = rules::FACET_DROPPED.at(span, message, help);
             self.findings.push(finding.about([label]));

@@ -146,7 +146,7 @@ impl Converter<'_> {
             );
         }
         if let Some(default) = node.default.filter(|default| !natural.accepts(default)) {
-            let cause = format!("its default \"{default}\" is no {name}");
+            let cause = format!("its default \"{default}\" is not a valid {name}");
             return Some(
                 left_untyped(node, &cause, HELP)
                     .about([default, &name])
@@ -169,7 +169,8 @@ impl Converter<'_> {
             ..untyped.clone()
         };
         if self.changes_writes(node, &typed) {
-            let cause = format!("as {name}, bulk load or an updategram could store other values");
+            let cause =
+                format!("as {name}, bulk load or an updategram could store different values");
             return Some(left_untyped(node, &cause, HELP).case("writes"));
         }
         None

@@ -248,7 +248,7 @@ impl Relation {
     }
 
     /// Whether the two are not just equal but spelled the same, brackets aside.
-    pub fn spelt_like(&self, other: &Self) -> bool {
+    pub fn spelled_like(&self, other: &Self) -> bool {
         self.name.0 == other.name.0
             && self
                 .qualifiers

@@ -161,7 +161,7 @@ pub(super) fn with_file<T>(
     work: impl FnOnce(&Run, &mut FileReport) -> Option<T>,
 ) -> Option<T> {
     let no_schema = |cause: &str| {
-        let message = format!("this is no schema: {cause}");
+        let message = format!("this is not a schema: {cause}");
         rules::NOT_A_SCHEMA.in_file(path, message, "name an XDR or XSD file")
     };
     if path.is_dir() {

@@ -13,20 +13,20 @@ use crate::input::xml::{Attribute, Node, is_ncname, ns};
 pub struct Checker {
     pub findings: Vec<Finding>,
     /// The first misspelling of the namespace of annotations, and where it is used.
-    pub misspelt_annotations: Option<(SmolStr, Span)>,
+    pub misspelled_annotations: Option<(SmolStr, Span)>,
     /// The namespace of this dialect's annotations.
     annotations: &'static str,
     /// The namespaces met so far, and whether each is misspelled.
-    misspelt: FxHashMap<SmolStr, bool>,
+    misspelled: FxHashMap<SmolStr, bool>,
 }
 
 impl Checker {
     pub fn new(annotations: &'static str) -> Self {
         Self {
             findings: Vec::new(),
-            misspelt_annotations: None,
+            misspelled_annotations: None,
             annotations,
-            misspelt: FxHashMap::default(),
+            misspelled: FxHashMap::default(),
         }
     }
 
@@ -71,7 +71,7 @@ impl Checker {
             let finding = finding(format!("{name} is empty"));
             self.report(finding.case("empty").about([name]));
         } else {
-            let finding = finding(format!("\"{value}\" is not a value for {name}"));
+            let finding = finding(format!("\"{value}\" is not a valid value for {name}"));
             self.report(finding.case("value").about([value, name]));
         }
     }
@@ -168,15 +168,15 @@ impl Checker {
     pub fn misplaced(&mut self, node: Node, help: &str) {
         let parent = node.raw.parent_element();
         let parent = parent.map_or("", |parent| parent.tag_name().name());
-        let message = format!("<{}> cannot stand inside <{parent}>", node.local());
+        let message = format!("<{}> is not allowed inside <{parent}>", node.local());
         let finding = rules::MISPLACED_ELEMENT.at(&node.span(), message, help);
         self.report(finding.case("inside").about([node.local(), parent]));
     }
 
     /// Whether `uri`, used at `node`, is a misspelled namespace or that of the other dialect's
     /// annotations. Warns once for each.
-    pub fn is_misspelt(&mut self, node: Node, uri: &str) -> bool {
-        if let Some(known) = self.misspelt.get(uri) {
+    pub fn is_misspelled(&mut self, node: Node, uri: &str) -> bool {
+        if let Some(known) = self.misspelled.get(uri) {
             return *known;
         }
         let meant = match uri {
@@ -184,16 +184,15 @@ impl Checker {
             ns::XML_SQL | ns::MAPPING => Some(self.annotations),
             _ => ns::near_miss(uri),
         };
-        self.misspelt.insert(uri.into(), meant.is_some());
+        self.misspelled.insert(uri.into(), meant.is_some());
         let Some(meant) = meant else { return false };
-        if meant == self.annotations && self.misspelt_annotations.is_none() {
-            self.misspelt_annotations = Some((uri.into(), node.span()));
+        if meant == self.annotations && self.misspelled_annotations.is_none() {
+            self.misspelled_annotations = Some((uri.into(), node.span()));
         }
-        let message = format!(
-            "what this schema says in the namespace {uri} is ignored; it probably means {meant}"
-        );
+        let message =
+            format!("everything in the namespace {uri} is ignored; you probably meant {meant}");
         let help = format!(
-            "to make it count, bind the prefix to {meant}; that can change what queries return"
+            "to make it take effect, bind the prefix to {meant}; that can change what queries return"
         );
         let finding = rules::NEAR_MISS_NAMESPACE.at(&node.span(), message, help);
         self.report(finding.case("ignored").about([uri]));

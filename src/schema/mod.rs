@@ -156,8 +156,10 @@ impl Mapping {
         let mut findings = Vec::new();
         for (node, written) in self.unknown_datatypes() {
             if !inherited.contains(written) && seen.insert(node.span.key()) {
-                let message = format!("the sql:datatype of {node}, {written}, is no built-in type");
-                let help = "write the built-in type behind it: SQLXML takes no other";
+                let message =
+                    format!("the sql:datatype of {node}, {written}, is not a built-in type");
+                let help =
+                    "use the built-in type that it is based on; SQLXML accepts only built-in types";
                 let finding = rules::UNKNOWN_DATATYPE.at(&node.span, message, help);
                 findings.push(finding.about([node]).about([written]));
             }

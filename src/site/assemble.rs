@@ -163,7 +163,7 @@ fn drop_repeats(files: &mut [FileReport]) {
             let is_at_home = finding.location.path == file.path;
             let rank = (Reverse((finding.level, is_at_home)), (at, position));
             alike
-                .entry((told(finding), related))
+                .entry((wording_key(finding), related))
                 .or_default()
                 .push(rank);
         }
@@ -207,11 +207,11 @@ fn sort_findings(file: &mut FileReport) {
         let is_elsewhere = |finding: &Finding| finding.location.path != *path;
         let by_file = is_elsewhere(a).cmp(&is_elsewhere(b));
         by_file
-            .then(told(a).cmp(&told(b)))
+            .then(wording_key(a).cmp(&wording_key(b)))
             .then(b.level.cmp(&a.level))
     });
     findings.dedup_by(|repeat, kept| {
-        let is_repeat = told(repeat) == told(kept);
+        let is_repeat = wording_key(repeat) == wording_key(kept);
         if is_repeat {
             kept.absorb(repeat);
         }
@@ -219,7 +219,7 @@ fn sort_findings(file: &mut FileReport) {
     });
 }
 
-fn told(finding: &Finding) -> (&str, usize, usize, &str, &str) {
+fn wording_key(finding: &Finding) -> (&str, usize, usize, &str, &str) {
     let place = &finding.location;
     (
         &place.path,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-pub const IS_DEVICE: &str = "Windows keeps this name for a device";
+pub const IS_DEVICE: &str = "Windows reserves this name for a device";
 
 /// Whether opening a path would open a device, as `CON` does, and `aux.xdr` before Windows 11.
 pub fn is_device(path: &Path) -> bool {

@@ -182,7 +182,7 @@ impl SiteFile {
 }
 
 fn overlooked(flaw: Finding) -> Finding {
-    let message = format!("{}; it was read all the same", flaw.message);
+    let message = format!("{}; it was read anyway", flaw.message);
     let finding = rules::LENIENT_READING.finding(flaw.location, message, flaw.help);
     finding.at_level(Level::Note).case("not-well-formed")
 }

@@ -184,7 +184,7 @@ fn obstacle(path: &Path, found: Result<DirEntry, walkdir::Error>) -> Option<Find
         return None;
     }
     // Links to folders are not followed, so none can loop.
-    let message = "this is a link to a folder, or no regular file, and is passed over";
+    let message = "this was skipped, because it is a link to a folder or is not a regular file";
     let help = "name a linked folder on the command line to include it";
     let note = rules::FILE_SKIPPED.in_file(path, message, help);
     Some(note.case("folder-link"))

@@ -38,7 +38,7 @@ pub fn hidden_schemas(
             return None;
         }
         let message = "this XDR schema is inside the output folder, so it was not converted";
-        let help = "give --out a folder apart from the inputs";
+        let help = "give --out a folder outside the input folders";
         let finding = rules::FILE_SKIPPED.in_file(&entry.path, message, help);
         entry.obstacle = Some(finding.at_level(Level::Warning).case("inside-output"));
         Some(entry)
@@ -63,9 +63,9 @@ pub fn check_moves(files: &mut [SiteFile]) {
         let Some(used) = moved else { continue };
         let name = paths::display(&used.relative);
         let message = format!(
-            "this file and its schema {name} come from different folders, and the output does not keep them apart"
+            "this file and its schema {name} come from different folders, and the output does not keep those folders separate"
         );
-        let help = "so the output cannot be copied over the site; pass --base with a folder that holds both";
+        let help = "to be able to copy the output over the site, pass --base with a folder that holds both";
         let finding = rules::LAYOUT_CHANGED.in_file(&user.path, message, help);
         files[at].recognised.findings.push(finding.about([name]));
     }

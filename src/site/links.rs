@@ -40,7 +40,7 @@ impl Site {
             let message = format!(
                 "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
             );
-            let help = "spell the link alike everywhere";
+            let help = "spell the link the same way everywhere";
             let user = &mut self.files[at];
             let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
             let finding = finding.about([uri, &first]).case("link-spelt-twice");
@@ -174,8 +174,8 @@ impl Site {
         match self.by_tail(written)[..] {
             [only] => {
                 let taken = name(only);
-                let message = format!("the absolute path {written} was taken for {taken}");
-                let help = "a relative path would survive a move";
+                let message = format!("the absolute path {written} is assumed to mean {taken}");
+                let help = "use a relative path, which keeps working if the site moves";
                 let finding = rules::ABSOLUTE_SCHEMA_PATH.at(&reference.span, message, help);
                 findings.push(finding.about([written, &taken]));
                 Some(only)

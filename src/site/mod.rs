@@ -130,9 +130,8 @@ impl Site {
         let by_flag: FxHashSet<_> = by_flag.collect();
         for (at, item) in self.files.iter_mut().enumerate() {
             if item.kind() == FileKind::Queries && item.uses.is_empty() && !by_flag.contains(&at) {
-                let message =
-                    "no schema of this name lies beside these queries, so they are not verified";
-                let help = "name the file as its schema is named, or pass it with --queries";
+                let message = "there is no schema of this name beside these queries, so they are not verified";
+                let help = "give the file the same name as its schema, or pass it with --queries";
                 let note = rules::FILE_SKIPPED.in_file(&item.path, message, help);
                 item.recognised.findings.push(note.case("idle-queries"));
             }

@@ -105,12 +105,12 @@ impl<'a> Writer<'a> {
                 &rules::OUTPUT_COLLISION,
                 "replaces-input",
                 format!("{name} would replace an input"),
-                "choose an output folder apart from the inputs",
+                "choose an output folder outside the input folders",
             ),
             Obstacle::Exists => (
                 &rules::OUTPUT_EXISTS,
                 "other-content",
-                format!("{name} exists with other content, and was left as it is"),
+                format!("{name} already exists with different content, and was not replaced"),
                 "if it was edited, check it with `xdr2xsd verify`; --force replaces it",
             ),
             Obstacle::Io(cause) => (

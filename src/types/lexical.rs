@@ -83,11 +83,11 @@ impl XsdType {
             Self::HexBinary => Value::Binary(hex::decode(text)?),
             Self::Base64Binary => Value::Binary(STANDARD.decode(text.replace(' ', "")).ok()?),
             calendar if Moment::is_type(calendar) => Value::Moment(Moment::parse(calendar, text)?),
-            _ => self.is_spelt(text).then(|| Value::Text(text.into()))?,
+            _ => self.is_spelled(text).then(|| Value::Text(text.into()))?,
         })
     }
 
-    fn is_spelt(self, text: &str) -> bool {
+    fn is_spelled(self, text: &str) -> bool {
         let is_token = || !text.is_empty() && text.chars().all(|c| c == ':' || is_name_char(c));
         match self {
             Self::Language => text.split('-').enumerate().all(|(at, part)| {
@@ -102,7 +102,7 @@ impl XsdType {
             _ if self.is_a(Self::NcName) => is_ncname(text),
             _ => self
                 .list_item()
-                .is_none_or(|item| text.split(' ').all(|word| item.is_spelt(word))),
+                .is_none_or(|item| text.split(' ').all(|word| item.is_spelled(word))),
         }
     }
 }

@@ -218,6 +218,6 @@ fn id_on_large_column(node: &Node) -> Option<Fault> {
             "{node} is an id or a reference to one, which SQLXML does not allow on a column of type {}",
             column.name()
         ),
-        help: "give the node another type, or map it to the key column that is meant".into(),
+        help: "give the node another type, or map it to the right key column".into(),
     })
 }

@@ -11,7 +11,7 @@ impl View {
     pub fn repeats(&self) -> impl Iterator<Item = Finding> {
         self.repeated.iter().map(|node| {
             let message = format!(
-                "{node} is listed again with the same mapping, and was taken to be output once"
+                "{node} is listed again with the same mapping, and is assumed to be output once"
             );
             let help = "if your results have it twice, give one of them another name";
             let finding = rules::ASSUMPTION.at(&node.span, message, help);
@@ -33,7 +33,7 @@ impl View {
             if borrows_row(place) && seen.insert(node.span.key()) {
                 let message = format!(
                     "{node} has no sql:relation and is not constant, so SQLXML may look for a table named {node} and \
-                     fail; it was taken to map the row around it"
+                     fail; it is assumed to map its parent's row"
                 );
                 let finding = rules::ASSUMPTION.at(&node.span, message, self.wrapper_help(place));
                 let finding = finding.case("same-row").about([node]);

@@ -250,7 +250,7 @@ fn only_a_query_that_is_certain_fails_a_run() {
 }
 
 #[test]
-fn a_query_that_cannot_be_verified_is_told_of() {
+fn a_query_that_cannot_be_verified_is_reported() {
     for code in [
         "cmd.Properties(\"Mapping Schema\") = map\ncmd.CommandText = \"/Bulb[@Days=1]\"",
         "cmd.Properties(\"Mapping Schema\") = map\ncmd.CommandText = \"/Seed[@\" & column & \"]\"",
@@ -263,7 +263,7 @@ fn a_query_that_cannot_be_verified_is_told_of() {
 }
 
 #[test]
-fn a_schema_is_told_from_another_file_of_its_name() {
+fn a_schema_is_distinguished_from_another_file_of_its_name() {
     const SEEDS: &[&str] = &["maps/seeds.xdr"];
     const ROOTS: &[&str] = &["maps/Root Crops.xml"];
     let mut wrong = Vec::new();

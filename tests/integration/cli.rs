@@ -66,7 +66,7 @@ fn excluded_files_are_left_out_of_every_job() {
 }
 
 #[test]
-fn a_pattern_that_leaves_nothing_out_is_told() {
+fn a_pattern_that_leaves_nothing_out_is_reported() {
     let site = site().with("in/a.bak", "");
     let patterns = "--exclude *.bak --exclude a.b* --exclude *.bka";
     for command in ["convert in -o out", "verify in out", "audit in"] {
@@ -244,7 +244,7 @@ fn a_read_only_file_is_not_replaced() {
 }
 
 #[test]
-fn no_failure_is_told_by_its_number() {
+fn no_failure_is_reported_by_its_number() {
     let site = site().with("file", "");
     for command in [
         "convert nowhere -o out",

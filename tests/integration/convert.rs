@@ -300,8 +300,8 @@ fn annotations_that_xdr_ignores_do_not_come_to_life() {
     // Queries ignore this prefix, but bulk load may have stripped it.
     let prefixed = attribute("sql:id-prefix='P'", "");
     assert_attribute(&prefixed, "", "", &["dead-annotation", "write-behaviour"]);
-    let misspelt = attribute("dt:type='date'", "").replace("com:datatypes", "com:xml:datatypes");
-    assert_attribute(&misspelt, "", "", &["near-miss-namespace"]);
+    let misspelled = attribute("dt:type='date'", "").replace("com:datatypes", "com:xml:datatypes");
+    assert_attribute(&misspelled, "", "", &["near-miss-namespace"]);
     let other_dialect = attribute(
         "",
         "xmlns:m='urn:schemas-microsoft-com:mapping-schema' m:field='x'",

@@ -97,7 +97,7 @@ fn schemas_may_link_to_each_other() {
 }
 
 #[test]
-fn a_recursion_through_links_is_bounded_and_told_of() {
+fn a_recursion_through_links_is_bounded_and_reported() {
     let towns = schema("xmlns:c='x-schema:cafe.xdr'", &table("Town", &["c:Cafe"]));
     let cafe = schema("xmlns:t='x-schema:towns.xdr'", &table("Cafe", &["t:Town"]));
     let site = Site::new()

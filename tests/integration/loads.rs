@@ -183,7 +183,7 @@ fn an_updategram_inside_a_record_or_a_column_is_data() {
         .replace("</r>", "</Bed>");
     assert_eq!(written(&schema, &template), ["delete Beds where id=9"]);
     let site = Site::new().with("in.xml", &bed).with("s.xsd", &schema);
-    warns(site.run("shred in.xml"), "lies inside r");
+    warns(site.run("shred in.xml"), "is inside r");
     site.run("verify s.xsd s.xsd --data in.xml").exits(0);
 }
 

@@ -556,7 +556,7 @@ fn namespaces_and_references_survive_in_a_long_load() {
 }
 
 #[test]
-fn a_row_that_gets_no_key_from_its_parent_is_told_of() {
+fn a_row_that_gets_no_key_from_its_parent_is_reported() {
     let schema = beds("", "");
     let late =
         "<r>\n<Bed><Plant/><Tool/><Id>1</Id></Bed><Bed id='2'><Plant/><Owner/></Bed><Plant/></r>";
@@ -574,7 +574,7 @@ fn a_row_that_gets_no_key_from_its_parent_is_told_of() {
 }
 
 #[test]
-fn a_misspelt_request_is_not_loaded_as_data() {
+fn a_misspelled_request_is_not_loaded_as_data() {
     for input in [
         format!("<u:Sync {UPDG}><u:before><Bed id='1'/></u:before></u:Sync>"),
         "<u:sync xmlns:u='urn:updategram'><u:before><Bed id='1'/></u:before></u:sync>".into(),
@@ -589,15 +589,15 @@ fn a_misspelt_request_is_not_loaded_as_data() {
 }
 
 #[test]
-fn a_misspelt_part_of_a_request_is_told_of() {
+fn a_misspelled_part_of_a_request_is_reported() {
     for (part, warning) in [
         (
             "<u:After><Bed id='1'/></u:After>",
-            "After is no before or after image",
+            "After is not a before or after image",
         ),
         (
             "<after><Bed id='1'/></after>",
-            "after is no before or after image",
+            "after is not a before or after image",
         ),
         (
             "<u:after><Bed u:at-Identity='x'/></u:after>",
@@ -661,17 +661,17 @@ fn a_converted_date_must_exist() {
 }
 
 #[test]
-fn an_argument_for_no_parameter_is_told() {
+fn an_argument_for_no_parameter_is_reported() {
     let header = "<u:header><u:param name='Number'>1</u:param></u:header><u:sync";
     let input = sync("", "<Bed id='$Number'/>").replace("<u:sync", header);
     let schema = beds("", "");
     assert_eq!(run(&schema, &input, "--param Number=2").exits(0).stderr, "");
-    let misspelt = run(&schema, &input, "--param Numbr=2").exits(0).stderr;
+    let misspelled = run(&schema, &input, "--param Numbr=2").exits(0).stderr;
     assert!(
-        misspelt.contains("--param Numbr has no effect"),
-        "{misspelt}"
+        misspelled.contains("--param Numbr has no effect"),
+        "{misspelled}"
     );
-    assert!(misspelt.contains("did you mean Number?"), "{misspelt}");
+    assert!(misspelled.contains("did you mean Number?"), "{misspelled}");
     let load = run(&schema, "<Bed id='1'/>", "--param Number=2").exits(0);
     assert!(load.stderr.contains("--param Number has no effect"));
 }

@@ -74,7 +74,7 @@ fn output_keeps_the_encoding_and_line_ends() {
 }
 
 #[test]
-fn files_are_told_by_content_and_a_bad_one_stops_no_other() {
+fn files_are_recognised_by_content_and_a_bad_one_stops_no_other() {
     let site = Site::new()
         .with("in/a/One.XML", schema())
         .with("in/two.map", schema())
@@ -394,16 +394,18 @@ fn a_new_template_must_ask_what_the_old_one_did() {
     assert_eq!(
         said(">1<", ">3<", 1),
         [
-            r#"the new template has another parameter: p = "3", where the old one has p = "1""#,
-            r#"the new template asks /Café[@n=$p] with $p="3", not /Café[@n=$p] with $p="1""#
+            r#"the new template has a different parameter: p = "3", where the old one has p = "1""#,
+            r#"the new template sends the query /Café[@n=$p] with $p="3", not /Café[@n=$p] with $p="1""#
         ]
     );
     assert!(
         said("name='p'", "name='q'", 1)
             .concat()
-            .contains("the new template asks /Café[@n=$p], not")
+            .contains("the new template sends the query /Café[@n=$p], not")
     );
-    assert!(said("@n=", "@n!=", 1)[0].starts_with("the new template asks /Café[@n!=$p]"));
+    assert!(
+        said("@n=", "@n!=", 1)[0].starts_with("the new template sends the query /Café[@n!=$p]")
+    );
     assert!(said(">2<", ">3<", 0)[0].ends_with(r#"pp = "3", where the old one has pp = "2""#));
 }
 
@@ -462,7 +464,7 @@ fn an_updategram_may_name_its_schema_under_its_own_prefix() {
 }
 
 #[test]
-fn an_output_that_would_replace_an_xsd_of_the_site_is_told() {
+fn an_output_that_would_replace_an_xsd_of_the_site_is_reported() {
     let site = Site::new()
         .with("in/s.xdr", schema())
         .with("in/S.xsd", xsd(""));

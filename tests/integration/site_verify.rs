@@ -109,7 +109,7 @@ fn every_edit_of_a_template_that_can_change_a_result_fails() {
 }
 
 #[test]
-fn a_file_that_only_the_new_folder_has_is_told_of_and_must_load() {
+fn a_file_that_only_the_new_folder_has_is_reported_and_must_load() {
     let template = |path: &str| {
         format!(
             "<R {NAMESPACES}><sql:xpath-query mapping-schema='{path}'>/Seed</sql:xpath-query></R>"
@@ -270,7 +270,7 @@ fn each_schema_of_a_data_file_needs_its_xsd() {
 }
 
 #[test]
-fn what_a_conversion_leaves_aside_is_told() {
+fn what_a_conversion_leaves_aside_is_reported() {
     let site = Site::new()
         .with("in/a.xdr", schema("Seeds"))
         .with("in/maps/b.xdr", schema("Seeds"));
@@ -292,7 +292,7 @@ fn what_a_conversion_leaves_aside_is_told() {
 }
 
 #[test]
-fn a_fault_is_told_once_against_the_file_that_has_it() {
+fn a_fault_is_reported_once_against_the_file_that_has_it() {
     let whole = xsd("<xsd:include schemaLocation='part.xsd'/>");
     let site = Site::new()
         .with("a.xsd", &whole)
@@ -476,7 +476,7 @@ fn a_caller_that_is_pointed_at_another_schema_fails_if_that_one_differs() {
 }
 
 #[test]
-fn a_caller_whose_query_was_edited_is_told() {
+fn a_caller_whose_query_was_edited_is_reported() {
     let page = "cmd.ActiveConnection = \"Provider=SQLXMLOLEDB.4.0\"\n\
         cmd.Properties(\"Mapping Schema\") = \"live.xdr\"\ncmd.CommandText = \"/Seed[@n='1']\"\n";
     let site = converted("").with("old/page.asp", page);
@@ -534,7 +534,7 @@ fn a_prefix_that_only_a_value_uses_must_keep_its_namespace() {
 }
 
 #[test]
-fn a_new_wildcard_is_told() {
+fn a_new_wildcard_is_reported() {
     let site = converted("");
     let wildcard = "<xsd:sequence><xsd:any/></xsd:sequence><xsd:attribute ";
     edit(&site, "new/past.xsd", "<xsd:attribute ", wildcard);
@@ -542,7 +542,7 @@ fn a_new_wildcard_is_told() {
 }
 
 #[test]
-fn a_new_datatype_that_turns_a_limit_or_cdata_into_text_is_told() {
+fn a_new_datatype_that_turns_a_limit_or_cdata_into_text_is_reported() {
     let seed = |datatype: &str, on_seed: &str, on_size: &str| {
         xsd(&format!(
             "<xsd:element name='Seed' {on_seed}><xsd:complexType><xsd:sequence>
@@ -596,7 +596,7 @@ fn convert_fails_as_verify_does_where_its_output_replaces_an_unrelated_xsd() {
 }
 
 #[test]
-fn a_possible_mapping_that_is_written_only_to_validate_is_told() {
+fn a_possible_mapping_that_is_written_only_to_validate_is_reported() {
     let body = "<ElementType name='Seed' model='closed'><AttributeType name='n'/><attribute type='n'/></ElementType>";
     let site = Site::new().with("s.xdr", xdr(body));
     let found = told(&site, "convert s.xdr --out new --profile validation");

@@ -33,7 +33,7 @@ const LIST: &str =
 const LOOKUP: &str = r#"<xsd:attribute name="A" sql:relation="Plant" sql:relationship="Grows"/>"#;
 
 #[test]
-fn what_the_server_rejects_is_told_with_its_error_number() {
+fn what_the_server_rejects_is_reported_with_its_error_number() {
     let key = r#"sql:key-fields="A""#;
     let limit = r#"sql:limit-field="A" sql:limit-value="x""#;
     let overflow = r#"sql:overflow-field="A""#;
@@ -138,7 +138,7 @@ fn a_url_spells_names_as_xpath_needs_them() {
 }
 
 #[test]
-fn a_query_that_cmd_left_in_single_quotes_is_told_how_to_quote() {
+fn a_query_that_cmd_left_in_single_quotes_gets_help_on_quoting() {
     let site = Site::new().with(
         "beds.xsd",
         xsd(r#"<xsd:element name="Bed"><xsd:complexType/></xsd:element>"#),

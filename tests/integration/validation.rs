@@ -193,7 +193,7 @@ fn each_difference_has_its_finding() {
         (
             pairs,
             &[
-                "stricter: r: the open model admits any declared",
+                "stricter: r: the open model allows any declared",
                 "looser: r: inside a foreign",
             ],
         ),
@@ -221,7 +221,7 @@ fn a_link_becomes_an_import_that_no_wildcard_competes_with() {
     assert!(
         departures(&report)
             .iter()
-            .any(|found| found.starts_with("stricter: r: the open model admits foreign"))
+            .any(|found| found.starts_with("stricter: r: the open model allows foreign"))
     );
 }
 

@@ -77,7 +77,7 @@ fn a_template_may_name_its_schema_by_drive_or_by_share() {
 }
 
 #[test]
-fn a_backslash_before_a_closing_quote_is_mended_or_explained() {
+fn a_backslash_before_a_closing_quote_is_fixed_or_explained() {
     let site = Site::new().with("My Site/s.xdr", schema());
     typed(&site, r#"convert "My Site" --out "New Site\""#).exits(0);
     assert_eq!(files(&site.path("New Site")), ["s.xsd"]);
@@ -141,7 +141,7 @@ fn a_read_only_output_is_left_as_it_is() {
 }
 
 #[test]
-fn a_locked_file_is_told_of_in_plain_words() {
+fn a_locked_file_is_reported_in_plain_words() {
     let site = Site::new()
         .with("s.xdr", schema())
         .with("out/s.xsd", "kept");
@@ -187,7 +187,7 @@ fn a_batch_file_is_never_left_waiting_at_the_prompt() {
 }
 
 #[test]
-fn a_query_in_single_quotes_is_told_how_to_quote() {
+fn a_query_in_single_quotes_gets_help_on_quoting() {
     let site = Site::new().with("s.xdr", schema());
     let run = typed(&site, "sql s.xdr '/Seed[@Name=1]'").exits(1);
     assert!(run.stderr.contains("double quotes"), "{run:?}");

@@ -108,23 +108,23 @@ impl Departure {
     fn difference(self) -> String {
         let fixed_text = match self {
             Self::InsideForeign => {
-                "inside a foreign element that the open model admits, the XSD accepts undeclared elements of the \
+                "inside a foreign element that the open model allows, the XSD accepts undeclared elements of the \
                  schema's own namespace, which XDR refuses"
             }
             Self::OrderUnchecked => {
-                "the content model has no unambiguous form of a readable size, so part of it now takes its elements \
+                "the content model has no unambiguous form of a readable size, so part of it now accepts its elements \
                  in any order and number"
             }
             Self::DeclaredExtra => {
-                "the open model admits any declared element once the content is complete, but the XSD takes only \
+                "the open model allows any declared element once the content is complete, but the XSD accepts only \
                  those listed, and perhaps only where they are listed"
             }
             Self::ForeignExtra => {
-                "the open model admits foreign elements wherever the content is complete, but the XSD takes them \
+                "the open model allows foreign elements wherever the content is complete, but the XSD accepts them \
                  only at the end, if at all"
             }
             Self::ForeignListed => {
-                "it refers to types of a namespace that has no schema here, so the XSD takes any name of that \
+                "it refers to types of a namespace that has no schema here, so the XSD accepts any name of that \
                  namespace, and child elements in any order and number"
             }
             Self::RepeatsLoosened => {
@@ -132,24 +132,24 @@ impl Departure {
                  XDR does"
             }
             Self::RepeatsRequired => {
-                "an element is listed twice with different annotations, so the XSD wants the children in the listed \
+                "an element is listed twice with different annotations, so the XSD requires the children in the listed \
                  order, with all but the last of each name present"
             }
             Self::ColumnChildren => {
-                "the element maps a column, so the XSD takes only text where the open model admits elements too"
+                "the element maps a column, so the XSD accepts only text, but the open model allows elements too"
             }
             Self::OwnAttribute => {
-                "the open model admits any global attribute under the schema's own prefix, which the XSD refuses"
+                "the open model allows any global attribute under the schema's own prefix, which the XSD refuses"
             }
             Self::EmptyFixed => {
                 "XDR accepts an empty value in place of the fixed one, which the XSD refuses"
             }
             Self::FixedUnchecked => "XDR accepts only the fixed value, but the XSD accepts others",
             Self::SecondIdUnchecked => {
-                "XSD allows one ID on an element, so this further id may repeat or start with a digit"
+                "XSD allows one ID on an element, so this second id may repeat or start with a digit"
             }
             Self::SecondIdUnknown => {
-                "XSD allows one ID on an element, so an idref that points at this further id is refused"
+                "XSD allows one ID on an element, so an idref that points at this second id is refused"
             }
             Self::LengthUnchecked => {
                 "XDR limits the characters of the text, which the XSD does not for this type"
@@ -167,7 +167,9 @@ impl Departure {
             Self::UriStructure => {
                 "the XSD accepts a URI with a malformed host or port, such as http://a:b, unlike XDR"
             }
-            Self::Retyped => "XDR accepts any text, but the XSD wants a value of the column's type",
+            Self::Retyped => {
+                "XDR accepts any text, but the XSD requires a value of the column's type"
+            }
             Self::Blank => {
                 "XDR accepts an empty value of any type, and blanks around an enumerated one, which the XSD refuses"
             }
@@ -184,7 +186,7 @@ impl Departure {
     fn help(self) -> &'static str {
         match self {
             Self::InsideForeign => {
-                "nothing to do unless documents nest such elements; model=\"closed\" admits no foreign elements"
+                "nothing to do unless documents nest such elements; model=\"closed\" allows no foreign elements"
             }
             Self::OrderUnchecked => {
                 "a comment in the XSD gives the original model; simplify it, or tighten the XSD by hand"

@@ -92,7 +92,7 @@ impl SqlValue {
     }
 
     fn map_text(&self, change: impl FnOnce(&str) -> String) -> Self {
-        match self.spelt() {
+        match self.spelled() {
             Some(text) => Self::Text(change(&text)),
             None => Self::Null,
         }
@@ -114,7 +114,7 @@ impl SqlValue {
 
     /// `x + y`, of two texts.
     pub fn followed_by(&self, other: &Self) -> Self {
-        match other.spelt() {
+        match other.spelled() {
             Some(end) => self.map_text(|start| format!("{start}{end}")),
             None => Self::Null,
         }
@@ -122,7 +122,7 @@ impl SqlValue {
 
     /// `LEN(x)`, which does not count trailing blanks.
     pub fn length(&self) -> Self {
-        match self.spelt() {
+        match self.spelled() {
             Some(text) => Self::Integer(text.trim_end_matches(' ').encode_utf16().count() as i64),
             None => Self::Null,
         }

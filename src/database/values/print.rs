@@ -33,7 +33,7 @@ fn guid(number: u128) -> String {
 impl SqlValue {
     /// As the server spells it in FOR XML, and, but for binary data, under style 126. `None` for
     /// NULL.
-    pub fn spelt(&self) -> Option<String> {
+    pub fn spelled(&self) -> Option<String> {
         Some(match self {
             Self::Float(number) => scientific(*number, 15),
             Self::Real(number) => scientific(f64::from(*number), 7),
@@ -53,7 +53,7 @@ impl SqlValue {
             Self::Real(number) => Some(shortest(*number)),
             Self::Decimal(_) | Self::Money(_) => Some(self.exact()?.shortest().to_string()),
             Self::Moment(moment) => Some(moment.to_string().replace("+00:00", "Z")),
-            _ => self.spelt(),
+            _ => self.spelled(),
         }
     }
 

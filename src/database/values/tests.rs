@@ -10,7 +10,7 @@ fn stored(of: &str, text: &str) -> Result<SqlValue, ServerError> {
 /// The server's spelling of a result, or the number of its error.
 fn outcome(result: Result<SqlValue, ServerError>) -> String {
     match result {
-        Ok(value) => value.spelt().unwrap(),
+        Ok(value) => value.spelled().unwrap(),
         Err(error) => format!("error {}", error.number.unwrap()),
     }
 }

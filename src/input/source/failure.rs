@@ -42,7 +42,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_failure_is_told_by_its_code() {
+    fn no_failure_is_reported_by_its_code() {
         for code in 1..130 {
             let words = describe(&io::Error::from_raw_os_error(code));
             assert!(!words.is_empty() && !words.contains("os error"), "{words}");

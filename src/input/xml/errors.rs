@@ -78,7 +78,7 @@ pub fn explain(error: &Error, source: &Arc<Source>, offset: usize) -> Finding {
         | Error::InvalidChar2(..) => {
             "check the tag's names and quotes; a < that means \"less than\" must be written &lt;"
         }
-        _ => "correct the markup here; an XML editor shows the same fault",
+        _ => "correct the markup here; an XML editor shows the same error",
     };
     let mut finding = rules::ILL_FORMED_XML.at(
         &span,

@@ -13,19 +13,19 @@ impl Document<'_> {
     pub fn markup_flaw(&self) -> Option<Finding> {
         if self.wrapped {
             let mut fault = *Self::parse(self.source).err()?;
-            fault.help = "remove whatever stands before or after the root element, even if it is invisible, such as a no-break space".into();
+            fault.help = "remove whatever is before or after the root element, even if it is invisible, such as a no-break space".into();
             return Some(fault);
         }
         let text = self.source.text.as_str();
         let trimmed = text.trim_ascii_start();
         let start = text.len() - trimmed.len();
         if text[..start].contains('\x0C') || trimmed.starts_with('\u{FEFF}') {
-            let cause = "an invisible character stands before the first tag";
+            let cause = "there is an invisible character before the first tag";
             return Some(self.ill_formed(0, cause, "remove it"));
         }
         if let Some(declaration) = declaration(trimmed) {
             if start > 0 {
-                let cause = "blanks or empty lines stand before the XML declaration";
+                let cause = "there are spaces or empty lines before the XML declaration";
                 return Some(self.ill_formed(
                     start,
                     cause,

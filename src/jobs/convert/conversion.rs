@@ -210,7 +210,7 @@ impl<'a> SiteConversion<'a> {
         let replaced = self.outputs.replaced(at, output, bytes)?;
         if !self.run.options.no_verify && self.maker.differs_from(replaced, output, bytes) {
             finding.message +=
-                ", and whatever uses it would read or write other data through this output";
+                ", and whatever uses it would read or write different data through this output";
             finding.help = "rename this schema; or, if that XSD is no longer needed, remove it or pass --exclude".into();
             finding = finding.at_level(Level::Error).case("site-xsd-differs");
         }
@@ -263,7 +263,7 @@ fn nothing_to_convert(item: &SiteFile) -> Option<Finding> {
         // A caller may be named for the sake of its queries, or to be rewritten.
         FileKind::Code if item.uses.is_empty() => {
             let help = "to look for uses of SQLXML in code, use `xdr2xsd audit`";
-            let finding = rules::NOT_A_SCHEMA.in_file(&item.path, "the file is no schema", help);
+            let finding = rules::NOT_A_SCHEMA.in_file(&item.path, "the file is not a schema", help);
             Some(finding.case("code"))
         }
         _ => None,

@@ -27,7 +27,7 @@ impl Shredding<'_> {
         let mut reader = Reader::new(self.check(data.open())?);
         let Some(view) = view else {
             let message =
-                "this is no updategram or DiffGram, and a bulk load needs a mapping schema";
+                "this is not an updategram or DiffGram, and a bulk load needs a mapping schema";
             return self.refuse("no-schema", message, "name it with --schema");
         };
         let settings = LoadSettings::of(self.options);

@@ -130,9 +130,8 @@ fn nesting(request: Node) -> Option<Finding> {
     let parent = outer.next()?.tag_name().name();
     outer.next()?;
     let name = request.local();
-    let message = format!(
-        "this {name} lies inside {parent}; it is run, and the XML around it is not written"
-    );
+    let message =
+        format!("this {name} is inside {parent}; it is run, and the XML around it is not written");
     let help = "if the file is bulk-load data, name its schema with --schema";
     let finding = rules::ASSUMPTION.at(&request.span(), message, help);
     Some(finding.at_level(Level::Warning).case("nested-request"))

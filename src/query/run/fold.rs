@@ -73,7 +73,7 @@ impl Folder<'_> {
             let heading = &headings[*column];
             // CDATA takes text, so there it is the server that spells a number.
             let text = match heading.directive {
-                Some(Directive::Cdata) => value.spelt(),
+                Some(Directive::Cdata) => value.spelled(),
                 _ => value.printed(),
             };
             if let Some(text) = text {

@@ -32,7 +32,7 @@ impl<'a> Planner<'a> {
             Err(mut refused) => {
                 let node = visit.node;
                 refused.help += &format!(
-                    "; or test one attribute of {node}, since a test of {node} itself looks at all that it holds"
+                    "; or test one attribute of {node}, because testing {node} itself tests all of its content"
                 );
                 Err(refused)
             }

@@ -76,8 +76,7 @@ impl<'a> Planner<'a> {
         };
         let Some(target) = target else {
             let message = "this step leads above the top-level element";
-            let help =
-                "a query sees nothing above its first step; start it at the enclosing element";
+            let help = "a query cannot go above its first step; start it at the enclosing element";
             return Err(Refused::new(&step.range, message, help).case("above-top"));
         };
         let node = target.node;
@@ -137,7 +136,8 @@ fn unmapped(parent: Option<&Node>, wanted: &str, step: &Step, help: String) -> R
             .case("markup")
             .about(parent);
     }
-    let message = format!("{parent} maps no {wanted}");
+    let message =
+        format!("the query asks for {wanted}, but {parent} has no {wanted} in this schema");
     Refused::new(&step.range, message, help)
         .case("unmapped")
         .about(parent)

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::planner::{Planned, Planner};
-use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Spelt};
+use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Spelled};
 use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::input::limits;
@@ -97,7 +97,7 @@ impl<'a> Planner<'a> {
 
     fn check(&self, visit: &Visit, range: &Range<usize>) -> Planned<()> {
         if self.cost() > self.most_cost {
-            let message = "the statement is too large to work out here";
+            let message = "the statement is too large to generate";
             let help = "select an element further down";
             return Err(Refused::new(range, message, help).case("too-costly"));
         }
@@ -148,7 +148,7 @@ impl<'a> Planner<'a> {
             on.push(Condition::Compare(child, Comparison::Equal, parent));
         }
         rows.tables.push(JoinedTable {
-            relation: Spelt(relation),
+            relation: Spelled(relation),
             alias,
             on,
         });

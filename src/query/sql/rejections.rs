@@ -227,13 +227,16 @@ fn misdirected(column: &KnownColumn, directive: Directive, has_list: bool) -> Op
                 _ => Some(306),
             };
             let help = "name columns that can be sorted in sql:key-fields";
-            Some(column.rejection(number, "cannot be sorted by", help))
+            Some(column.rejection(number, "cannot be used for sorting", help))
         }
         Directive::Cdata if !column.is_text() => {
             let is_listed = matches!(base, Xml | HierarchyId | Geography | Geometry);
             let number = is_listed.then_some(6843);
-            let mut rejection =
-                column.rejection(number, "is no text to put in CDATA", "remove sql:use-cdata");
+            let mut rejection = column.rejection(
+                number,
+                "is not text, so it cannot be put in CDATA",
+                "remove sql:use-cdata",
+            );
             rejection.is_certain = is_listed;
             Some(rejection)
         }

@@ -61,7 +61,7 @@ pub struct RowSet<'a> {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct JoinedTable<'a> {
-    pub relation: Spelt<&'a Relation>,
+    pub relation: Spelled<&'a Relation>,
     pub alias: Alias,
     /// How it joins the tables before it, or those of the enclosing query.
     pub on: Vec<Condition<'a>>,
@@ -81,7 +81,7 @@ pub enum Expr<'a> {
     Integer(usize),
     Number(&'a str),
     Text(Cow<'a, str>),
-    Column(Option<Alias>, Spelt<Cow<'a, Ident>>),
+    Column(Option<Alias>, Spelled<Cow<'a, Ident>>),
     Convert(CastType, Box<Expr<'a>>),
     /// The first ten characters.
     DatePart(Box<Expr<'a>>),
@@ -111,17 +111,17 @@ pub enum Condition<'a> {
 
 /// A name that equals another only if it is spelled the same.
 #[derive(Clone, Debug)]
-pub struct Spelt<T>(pub T);
+pub struct Spelled<T>(pub T);
 
-impl PartialEq for Spelt<Cow<'_, Ident>> {
+impl PartialEq for Spelled<Cow<'_, Ident>> {
     fn eq(&self, other: &Self) -> bool {
         self.0.as_str() == other.0.as_str()
     }
 }
 
-impl PartialEq for Spelt<&Relation> {
+impl PartialEq for Spelled<&Relation> {
     fn eq(&self, other: &Self) -> bool {
-        self.0.spelt_like(other.0)
+        self.0.spelled_like(other.0)
     }
 }
 
@@ -135,11 +135,11 @@ impl Select<'_> {
 
 impl<'a> Expr<'a> {
     pub fn column(alias: Option<Alias>, name: &'a Ident) -> Self {
-        Self::Column(alias, Spelt(Cow::Borrowed(name)))
+        Self::Column(alias, Spelled(Cow::Borrowed(name)))
     }
 
     pub fn key(alias: Option<Alias>, name: Ident) -> Self {
-        Self::Column(alias, Spelt(Cow::Owned(name)))
+        Self::Column(alias, Spelled(Cow::Owned(name)))
     }
 
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {

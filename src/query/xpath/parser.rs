@@ -355,7 +355,7 @@ impl<'t> Parser<'t> {
             (None, "number") => Function::Number,
             (None, "string") => Function::String,
             (_, other) => {
-                let help = "it has only true(), false(), not(), boolean(), number() and string(); compute the rest in a view";
+                let help = "SQLXML has only true(), false(), not(), boolean(), number() and string(); compute the rest in a view";
                 let what = format!("the function {other}()");
                 return Err(unsupported("function", &range, &what, help).about(other));
             }

@@ -59,7 +59,7 @@ fn allow_beats_denied_warnings_but_not_a_denied_rule() {
 }
 
 #[test]
-fn a_misspelt_rule_names_the_nearest() {
+fn a_misspelled_rule_names_the_nearest() {
     let mut policy = Policy::default();
     assert_eq!(
         policy.allow("secnod-id").unwrap_err().nearest,
@@ -155,7 +155,7 @@ fn version_2_accepts_nothing_that_differs_in_name_case_or_file() {
 }
 
 #[test]
-fn a_finding_for_several_stays_accepted_when_one_is_mended() {
+fn a_finding_for_several_stays_accepted_when_one_is_fixed() {
     let mut report = identified_run("site", "");
     report.files[0].findings[3].covered.remove(0);
     assert!(left_by_version_2(report).is_empty());

@@ -54,7 +54,7 @@ impl Reader<'_> {
                     self.lenient(attribute, "it is ignored", "move it to the ElementType");
                 }
             }
-            uri if self.check.is_misspelt(node, uri) => {}
+            uri if self.check.is_misspelled(node, uri) => {}
             _ => {
                 let copy = MarkupAttribute::copy(attribute);
                 common.notes.foreign_attributes.push(copy);
@@ -84,7 +84,7 @@ impl Reader<'_> {
                 common.mapping.joins.push(join);
                 common.join_spans.push(child.span());
             }
-        } else if !ns::is_xdr(uri) && !self.check.is_misspelt(child, uri) {
+        } else if !ns::is_xdr(uri) && !self.check.is_misspelled(child, uri) {
             notes.foreign_elements.extend(Markup::copy(child));
         }
     }
@@ -136,7 +136,7 @@ impl Reader<'_> {
             let message = format!("XDR ignores {written} on <{tag}>, so it is dropped");
             let tags: Vec<_> = places.iter().map(|place| place.tag()).collect();
             let help = format!(
-                "to make it count, move it to <{}>; that can change what queries return",
+                "to make it take effect, move it to <{}>; that can change what queries return",
                 tags.join("> or <")
             );
             let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
@@ -173,7 +173,7 @@ impl Reader<'_> {
     fn dead_limit(&mut self, attribute: Attribute, lacking: &str) {
         let written = attribute.written_name();
         let message = format!(
-            "XDR does not allow {written} without {lacking}; it was taken to filter nothing, and is dropped"
+            "XDR does not allow {written} without {lacking}; it is assumed to filter nothing, and is dropped"
         );
         let help = format!(
             "remove it; or add {lacking} if rows should be filtered, which changes what queries return"

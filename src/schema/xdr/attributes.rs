@@ -72,7 +72,7 @@ impl Reader<'_> {
             let implied = self.implied_uses(first..self.attribute_types.len(), &named);
             if !implied.is_empty() {
                 let message = format!(
-                    "each AttributeType in {owner} was taken for an attribute, as ADO takes it"
+                    "each AttributeType in {owner} is treated as an attribute, as it is in ADO"
                 );
                 let help = "nothing to do if this is an ADO rowset";
                 let finding = rules::ASSUMPTION.at(&node.span(), message, help);

@@ -44,7 +44,7 @@ impl Reader<'_> {
             _ => {
                 let written = attribute.written_name();
                 let message = format!("{written} is left out: XDR processors do not enforce it");
-                let help = "add the facet to the XSD by hand if it should hold from now on";
+                let help = "add the facet to the XSD by hand if you want it enforced";
                 let finding = rules::FACET_DROPPED.at(&attribute.span(), message, help);
                 self.check
                     .report(finding.case("unenforced").about([written]));
@@ -69,7 +69,7 @@ impl Reader<'_> {
         if name != written {
             let message = format!("the type {written} was read as {name}");
             let help = format!(
-                "write {name}: SQLXML's pages use such spellings, but an XDR validator refuses them"
+                "write {name}: Microsoft's samples use this spelling, but an XDR validator refuses it"
             );
             let finding = rules::ASSUMPTION.at(&attribute.span(), message, help);
             self.check
@@ -89,7 +89,7 @@ impl Reader<'_> {
         if !is_enumeration && !datatype.values.is_empty() {
             datatype.values.clear();
             let message = "dt:values is left out: it counts only with dt:type=\"enumeration\"";
-            let help = "make the type an enumeration if that is meant";
+            let help = "make the type an enumeration if that is what you intended";
             let finding = rules::FACET_DROPPED.at(&node.span(), message, help);
             self.check.report(finding.case("values"));
         }

@@ -86,7 +86,7 @@ impl Reader<'_> {
                 "extends" => {
                     let message =
                         format!("<extends> in {name} is ignored, as XDR processors ignore it");
-                    let help = "remove it, and write the inherited members out if they are meant";
+                    let help = "remove it, and list the inherited members if you need them";
                     let finding = rules::LENIENT_READING.at(&child.span(), message, help);
                     self.check.report(finding.case("extends").about([name]));
                 }

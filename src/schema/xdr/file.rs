@@ -31,7 +31,7 @@ pub struct File {
     pub links: Vec<Link>,
     pub declares_sql: bool,
     pub annotated: bool,
-    pub misspelt_annotations: Option<(SmolStr, Span)>,
+    pub misspelled_annotations: Option<(SmolStr, Span)>,
     pub findings: Vec<Finding>,
 }
 

@@ -91,7 +91,7 @@ impl<'a> Assembly<'a> {
             attribute_types: std::mem::take(&mut own.attribute_types),
             declares_sql: own.declares_sql,
             annotated: own.annotated,
-            misspelt_annotations: own.misspelt_annotations.take(),
+            misspelled_annotations: own.misspelled_annotations.take(),
         };
         Self {
             schema,

@@ -29,7 +29,7 @@ pub struct Schema {
     /// Whether anything carries an annotation.
     pub annotated: bool,
     /// A misspelled namespace of annotations, and its first use.
-    pub misspelt_annotations: Option<(SmolStr, Span)>,
+    pub misspelled_annotations: Option<(SmolStr, Span)>,
 }
 
 /// One `Schema` element in one namespace. A file that is known by two namespaces is two units.

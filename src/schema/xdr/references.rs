@@ -184,7 +184,7 @@ impl Reader<'_> {
         let written = reference.value().trim();
         let message = format!("there is no {kind} {written}");
         let advice = match near {
-            Some(near) => format!("declare it, or write {near} if that is meant"),
+            Some(near) => format!("declare it, or write {near} if you meant that"),
             None => "declare it".into(),
         };
         let span = reference.span();

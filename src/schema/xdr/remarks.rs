@@ -57,7 +57,7 @@ fn element(
     findings.extend(dead_without_column(mapping, name, span));
     if mapping.map_field == Some(false) {
         let message = format!(
-            "XDR does not allow sql:map-field on {name}, which is no column; it was left out of the view"
+            "XDR does not allow sql:map-field on {name}, which is not a column; the element is treated as unmapped"
         );
         let help = "remove the element, or the annotation";
         let finding = rules::LENIENT_READING.at(span, message, help);
@@ -67,7 +67,7 @@ fn element(
         && *table != Relation::from_xml_name(name)
     {
         let message = format!(
-            "{name} has no sql:relation, and was taken to map {table}, where its relationship ends"
+            "{name} has no sql:relation, so it is assumed to map {table}, where its relationship ends"
         );
         let help = format!("to be sure, give it sql:relation=\"{table}\"");
         let finding = rules::ASSUMPTION
@@ -80,7 +80,7 @@ fn element(
 /// One note stands for all such elements of a file.
 fn typed_column(first: &ElementType) -> Finding {
     let message = format!(
-        "an element that has a dt:type, but neither content=\"textOnly\" nor sql:field, was taken to map the column \
+        "an element that has a dt:type, but neither content=\"textOnly\" nor sql:field, is assumed to map the column \
          of its name; {} is the first",
         first.name
     );
@@ -93,7 +93,7 @@ fn links(unit: &Unit) -> Option<Finding> {
     if unit.imports.is_empty() {
         return None;
     }
-    let message = "SQLXML was taken to follow x-schema: links, and the imports that replace them";
+    let message = "SQLXML is assumed to follow x-schema: links, and the imports that replace them";
     let help = "run one query through the linked types to confirm it";
     Some(
         rules::ASSUMPTION
@@ -131,9 +131,9 @@ fn dead_on_constant(mapping: &Annotations, name: &str, span: &Span) -> Option<Fi
 }
 
 pub(super) fn dead_prefix(span: &Span) -> Finding {
-    let message = "XDR ignores sql:id-prefix on a type that is no id or token, so it is dropped";
-    let help =
-        "remove it; or add dt:type=\"id\" to make it count, which changes what queries return";
+    let message =
+        "XDR ignores sql:id-prefix on a type that is not an id or token, so it is dropped";
+    let help = "remove it; or add dt:type=\"id\" to make it take effect, which changes what queries return";
     let finding = rules::DEAD_ANNOTATION.at(span, message, help);
     finding.case("xdr-prefix")
 }
@@ -141,7 +141,7 @@ pub(super) fn dead_prefix(span: &Span) -> Finding {
 /// The note for a reference that contradicts its type.
 pub(super) fn overridden(name: &str, span: &Span) -> Finding {
     let message = format!(
-        "the reference to {name} and its type are annotated differently; the reference was taken to win"
+        "the reference to {name} and its type are annotated differently; the reference is assumed to take precedence"
     );
     let finding = rules::ASSUMPTION.at(span, message, "annotate only one of the two");
     finding.case("overridden").about([name])
@@ -167,7 +167,7 @@ fn unreferenced(schema: &Schema, findings: &mut Vec<Finding>) {
         }
     }
     let mut report = |kind: &'static str, name: &str, span: &Span| {
-        let message = format!("nothing refers to the {kind} {name}, so it is no part of the view");
+        let message = format!("nothing refers to the {kind} {name}, so it is not used");
         let help = "add a reference if it should be output, or else remove it";
         let finding = rules::UNUSED_DECLARATION.at(span, message, help);
         findings.push(finding.case(kind).about([name]));

@@ -64,7 +64,7 @@ impl Reader<'_> {
             links: self.links,
             declares_sql,
             annotated: self.annotated,
-            misspelt_annotations: self.check.misspelt_annotations,
+            misspelled_annotations: self.check.misspelled_annotations,
             findings: self.check.findings,
         }
     }

@@ -104,7 +104,7 @@ impl Reader {
             return true;
         }
         if !uri.is_empty() {
-            self.check.is_misspelt(node, uri);
+            self.check.is_misspelled(node, uri);
         }
         false
     }

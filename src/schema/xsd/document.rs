@@ -56,7 +56,7 @@ impl SchemaDocument {
         }
         let mut schema = reader.schema;
         schema.entry_count = schema.elements.names().len();
-        schema.misspelt_annotations = reader.check.misspelt_annotations;
+        schema.misspelled_annotations = reader.check.misspelled_annotations;
         Self {
             schema,
             namespace: reader.namespace,

@@ -152,7 +152,7 @@ fn check_annotation(annotation: Node, holder: &str, findings: &mut Vec<Finding>)
             continue;
         }
         let message = format!("<sql:{name}> has no effect here, in the annotation of <{holder}>");
-        let help = "only <sql:relationship> counts, directly in the xsd:appinfo of a schema, element or attribute";
+        let help = "only <sql:relationship> has an effect, directly inside the xsd:appinfo of a schema, element or attribute";
         let finding = rules::DEAD_ANNOTATION.at(&node.span(), message, help);
         findings.push(finding.case("xsd-element").about([name, holder]));
     }

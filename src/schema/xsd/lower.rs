@@ -27,7 +27,7 @@ pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
         members(schema, builder, key, scope)
     })?;
     if !schema.annotated {
-        view.ignored_annotations = schema.misspelt_annotations.clone();
+        view.ignored_annotations = schema.misspelled_annotations.clone();
     }
     Ok(view)
 }

@@ -21,7 +21,7 @@ impl Schema {
             attribute_groups: Table::default(),
             relationships: Table::default(),
             annotated: false,
-            misspelt_annotations: None,
+            misspelled_annotations: None,
             undocumented: Vec::new(),
             span,
         }

@@ -32,7 +32,7 @@ pub struct Schema {
     /// Whether anything carries an annotation.
     pub annotated: bool,
     /// A misspelled namespace of annotations, and its first use.
-    pub misspelt_annotations: Option<(SmolStr, Span)>,
+    pub misspelled_annotations: Option<(SmolStr, Span)>,
     /// The first use, in the first file, of each construct that SQLXML's pages do not mention.
     pub undocumented: Vec<(&'static str, Span)>,
     /// The root element of the first file.

@@ -212,7 +212,7 @@ impl Check<'_> {
                 .map(|targets| targets.iter().any(|target| long[*target]))
                 .collect();
         }
-        let help = "define it without going through so many others, and not through itself";
+        let help = "define it with fewer levels, and without referring to itself";
         if let Some(at) = strongly_connected(edges).iter().position(Option::is_some) {
             let message = format!("a {kind} is defined in terms of itself");
             let finding = rules::CIRCULAR_DEFINITION.at(span(at), message, help);

@@ -57,7 +57,7 @@ pub fn remarks(schema: &Schema, view: &View) -> Vec<Finding> {
 #[derive(Default)]
 struct Remarks {
     findings: Vec<Finding>,
-    told_of_untyped: bool,
+    reported_untyped: bool,
 }
 
 impl Remarks {
@@ -72,7 +72,7 @@ impl Remarks {
             .is_some_and(|(global, _)| node.own.contradict(global))
         {
             let message = format!(
-                "the reference to {name} and its declaration are annotated differently; the reference was taken to win"
+                "the reference to {name} and its declaration are annotated differently; the reference is assumed to take precedence"
             );
             let finding = rules::ASSUMPTION.at(node.span, message, "annotate only one of the two");
             self.findings.push(finding.case("overridden").about([name]));
@@ -115,7 +115,7 @@ impl Remarks {
         if node.mapping.prefix.is_some() && !builtin.typing().takes_prefix() {
             let label = node.label();
             let message = format!(
-                "{label} has sql:prefix but is no ID, IDREF or IDREFS; its values were taken to get the prefix, though \
+                "{label} has sql:prefix but is not an ID, IDREF or IDREFS; its values are assumed to get the prefix, though \
                  XDR would ignore it"
             );
             let help = "give it type=\"xsd:ID\" or xsd:IDREF if the prefix is wanted, or else remove sql:prefix";
@@ -143,7 +143,7 @@ impl Remarks {
             && *table != Relation::from_xml_name(name)
         {
             let message = format!(
-                "{name} has no sql:relation, and was taken to map {table}, where its relationship ends"
+                "{name} has no sql:relation, so it is assumed to map {table}, where its relationship ends"
             );
             let help = format!("to be sure, give it sql:relation=\"{table}\"");
             let finding = rules::ASSUMPTION
@@ -158,16 +158,16 @@ impl Remarks {
         let name = &node.name.local;
         if node.mapping.names_table() && node.mapping.field.is_none() {
             let message = format!(
-                "{name} names a table but has no type, so it was taken to return just the column {name} of that table"
+                "{name} names a table but has no type, so it is assumed to return only the column {name} of that table"
             );
-            let help = "give it a complex type, or write ref= if a global element is meant; for one column, add sql:field";
+            let help = "give it a complex type, or write ref= if you meant a global element; for one column, add sql:field";
             let finding = rules::ASSUMPTION.at(node.span, message, help);
             let finding = finding.case("untyped-table").about([name]);
             self.findings.push(finding.at_level(Level::Warning));
-        } else if !self.told_of_untyped {
-            self.told_of_untyped = true;
+        } else if !self.reported_untyped {
+            self.reported_untyped = true;
             let message = format!(
-                "an element with no type was taken for xsd:anyType, which maps an xml column; {name} is the first"
+                "an element with no type is assumed to be xsd:anyType, which maps an xml column; {name} is the first"
             );
             let help = "to be sure, give each such element a type: xsd:string for text";
             let finding = rules::ASSUMPTION.at(node.span, message, help);
@@ -216,7 +216,7 @@ fn undocumented(schema: &Schema, findings: &mut Vec<Finding>) {
             continue;
         }
         let message = format!(
-            "SQLXML's pages do not mention {construct} in a mapping schema; it was taken to mean what it means in XSD"
+            "Microsoft does not document {construct} in a mapping schema; it is assumed to have its standard XSD meaning"
         );
         let help = "run one query through it to confirm that, or write the schema without it";
         let finding = rules::ASSUMPTION.at(span, message, help);
@@ -228,7 +228,7 @@ fn undocumented(schema: &Schema, findings: &mut Vec<Finding>) {
 }
 
 fn wildcard(span: &Span) -> Finding {
-    let message = "SQLXML cannot map xsd:any to a column; it was taken to read and write nothing, but SQLXML may refuse it";
+    let message = "SQLXML cannot map xsd:any to a column; it is assumed to read and write nothing, but SQLXML may refuse it";
     let help = "remove it; sql:overflow-field keeps the elements that a schema does not declare";
     let finding = rules::ASSUMPTION.at(span, message, help);
     finding.case("wildcard").at_level(Level::Warning)
@@ -254,10 +254,9 @@ fn unused(
 ) {
     let is_own = |span: &Span| span.source.path == schema.span.source.path;
     let mut report = |kind: &'static str, name: &str, span: &Span| {
-        let message = format!(
-            "nothing in this file refers to the {kind} {name}, so it is no part of its view"
-        );
-        let help = "add a reference if it should count, or else remove it";
+        let message =
+            format!("nothing in this file refers to the {kind} {name}, so it is not used here");
+        let help = "add a reference if you need it, or else remove it";
         let finding = rules::UNUSED_DECLARATION.at(span, message, help);
         findings.push(finding.case(kind).about([name]));
     };

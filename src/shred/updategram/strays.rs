@@ -36,11 +36,11 @@ pub fn strays(request: Node) -> Vec<Finding> {
             }
         };
         let name = part.local();
-        let message = format!("{name} is no before or after image, so nothing in it is written");
+        let message = format!("{name} is not a before or after image, so nothing in it is written");
         findings.push(stray(&part.span(), name, message, help));
     }
     let mut attributes = request.descendants().flat_map(Node::attributes);
-    let misspelt = attributes.find_map(|attribute| {
+    let misspelled = attributes.find_map(|attribute| {
         let known: &[&str] = match attribute.namespace() {
             ns::UPDATEGRAM => &OF_UPDATEGRAMS,
             ns::DIFFGRAM => &OF_DIFFGRAMS,
@@ -54,7 +54,7 @@ pub fn strays(request: Node) -> Vec<Finding> {
         let help = format!("write one of {}, in that letter case", known.join(", "));
         Some(stray(&attribute.span(), name, message, &help))
     });
-    findings.extend(misspelt);
+    findings.extend(misspelled);
     findings
 }
 

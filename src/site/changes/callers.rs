@@ -195,9 +195,9 @@ fn harmful_move(before: &Mention, after: &Mention, digest: &String) -> Finding {
     let old = &before.written;
     let new = &after.written;
     let message = format!(
-        "the new folder's copy names {new} in place of {old}, and so reads or writes other data"
+        "the new folder's copy names {new} in place of {old}, and so reads or writes different data"
     );
-    let help = "if that is meant, `xdr2xsd verify` of those two schemas shows what changes";
+    let help = "if you intended that, `xdr2xsd verify` of those two schemas shows what changes";
     let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
     let finding = finding.related_to(&after.span).about([new, old, digest]);
     finding.case("caller-other-schema")
@@ -205,8 +205,8 @@ fn harmful_move(before: &Mention, after: &Mention, digest: &String) -> Finding {
 
 fn no_longer_sent(query: &Query) -> Option<Finding> {
     let text = &query.text;
-    let message = format!("the new folder's copy no longer asks {text}");
-    let help = "check that what it asks now returns the rows that you want; one query is not compared with another";
+    let message = format!("the new folder's copy no longer sends the query {text}");
+    let help = "check that its new query returns the rows that you want; xdr2xsd does not compare two different queries";
     let finding = rules::TEMPLATE_CHANGED.at(query.span.as_ref()?, message, help);
     Some(
         finding

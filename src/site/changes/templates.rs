@@ -90,7 +90,8 @@ impl Changes<'_> {
                 changes.extend_from_slice(warnings);
             }
             Move::Harmful { digest, state } => {
-                let finding = other_schema(before, after, "which reads or writes other data than");
+                let finding =
+                    other_schema(before, after, "which reads or writes different data than");
                 changes.push(finding.about([digest]).in_state(*state));
             }
         }
@@ -124,7 +125,7 @@ fn schema_on_one_side(
         }
         None => format!("the old template named no schema here, and the new one names {written}"),
     };
-    let help = "if the change is not meant, restore the mapping-schema attribute";
+    let help = "if you did not intend the change, restore the mapping-schema attribute";
     let finding = rules::UNRESOLVED_SCHEMA.at(request, message, help);
     Some(finding.about([written]).case("schema-on-one-side"))
 }

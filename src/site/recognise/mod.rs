@@ -118,7 +118,7 @@ fn unreadable(path: &Path, cause: &Unreadable, expected: bool) -> Finding {
     if expected || (matches!(cause, Unreadable::Io(_)) && paths::has_extension(path, &["xml"])) {
         return finding;
     }
-    let message = format!("passed over: {}", finding.message);
+    let message = format!("skipped: {}", finding.message);
     let help = format!("if it is a schema or a template, {}", finding.help);
     let note = rules::FILE_SKIPPED.in_file(path, message, help);
     note.case("unreadable")
@@ -204,12 +204,12 @@ fn not_a_schema(document: &Document, is_expected: bool) -> Option<Finding> {
     );
     let finding = match document.root() {
         Some(root) => {
-            let message = format!("the file is no schema: its root is <{}>", root.local());
+            let message = format!("the file is not a schema: its root is <{}>", root.local());
             let finding = rules::NOT_A_SCHEMA.at(&root.span(), message, help);
             finding.about([root.local()]).case("other-root")
         }
         None => {
-            let message = "the file is no schema: it holds no XML element";
+            let message = "the file is not a schema: it holds no XML element";
             let finding = rules::NOT_A_SCHEMA.in_file(path, message, help);
             finding.case("no-element")
         }
@@ -232,7 +232,7 @@ fn near_miss(document: &Document) -> Option<Finding> {
         let message = format!(
             "<{name}> is in the namespace {written}, which is almost but not quite {meant}"
         );
-        let help = format!("write {meant}; namespaces are compared letter for letter");
+        let help = format!("write {meant}; namespaces must match exactly");
         let finding = rules::NOT_A_SCHEMA.at(&node.span(), message, help);
         return Some(finding.about([name, written]).case("near-miss"));
     }

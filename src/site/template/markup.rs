@@ -264,13 +264,13 @@ fn change(
     let old = was.map_or(old_parent, |part| part.node);
     let new = is.map_or(new_parent, |part| part.node);
     let (case, effect) = if is_param(old) || is_param(new) {
-        ("parameter", "has another parameter")
+        ("parameter", "has a different parameter")
     } else if old.is(ns::XML_SQL, "query") || new.is(ns::XML_SQL, "query") {
-        ("sql", "sends other SQL")
+        ("sql", "sends different SQL")
     } else if is_in_gram(old) || is_in_gram(new) {
-        ("rows", "writes other rows")
+        ("rows", "writes different rows")
     } else {
-        ("markup", "returns other markup")
+        ("markup", "returns different markup")
     };
     let message = format!(
         "the new template {effect}: {}, where the old one has {}",

@@ -109,7 +109,7 @@ impl Template {
             if self.names(*schema) {
                 findings.push(unmarked(*schema));
             } else if xdr::is_schema(*schema) {
-                let message = "this XDR is no mapping but part of the template's output, so it stays as it is";
+                let message = "this XDR is part of the template's output, not a mapping, so it is not converted";
                 let help = "check what reads that output";
                 let note = rules::FILE_SKIPPED.at(&schema.span(), message, help);
                 findings.push(note.case("output-schema"));

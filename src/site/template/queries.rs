@@ -36,16 +36,19 @@ fn changed_query(before: Option<&Query>, after: Option<&Query>) -> Option<Findin
     let (case, message) = match (&names[..], before) {
         ([new, old], _) => (
             "asks-otherwise",
-            format!("the new template asks {new}, not {old}"),
+            format!("the new template sends the query {new}, not {old}"),
         ),
         ([old], Some(_)) => (
             "no-longer-asks",
-            format!("the new template no longer asks {old}"),
+            format!("the new template no longer sends the query {old}"),
         ),
-        ([new], None) => ("also-asks", format!("the new template also asks {new}")),
+        ([new], None) => (
+            "also-asks",
+            format!("the new template also sends the query {new}"),
+        ),
         _ => return None,
     };
-    let help = "if the change is not meant, restore the query and its bindings";
+    let help = "if you did not intend the change, restore the query and its bindings";
     let mut finding = rules::QUERY_DIFFERENT.at(before.or(after)?.span.as_ref()?, message, help);
     if let (Some(_), Some(after)) = (before, after) {
         finding = finding.related_to(after.span.as_ref()?);

@@ -32,7 +32,7 @@ impl Updategram {
         let mut pending: Vec<_> = outermost
             .map(|row| (row, self.entry(row, view), None, false))
             .collect();
-        let mut told = FxHashSet::default();
+        let mut reported = FxHashSet::default();
         while let Some((named, found, parent, overflows)) = pending.pop() {
             let Some(node) = found else {
                 let place = (
@@ -40,7 +40,7 @@ impl Updategram {
                     named.kind,
                     &named.name,
                 );
-                if !overflows && told.insert(place) && !mapping.leaves_unmapped(&named.name) {
+                if !overflows && reported.insert(place) && !mapping.leaves_unmapped(&named.name) {
                     let siblings = parent.map_or(&view.entries[..], |parent| view.children(parent));
                     findings.push(named.unknown(parent, siblings.iter()));
                 }

@@ -42,7 +42,7 @@ impl FromStr for CollectionName {
                     limits::IDENTIFIER_CHARS
                 );
                 rules::INVALID_VALUE
-                    .at(&span, "this is no name for a collection", help)
+                    .at(&span, "this is not a valid name for a collection", help)
                     .into()
             })
     }

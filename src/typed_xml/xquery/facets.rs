@@ -91,7 +91,7 @@ impl<'s> SimpleTypes<'s> {
 
     /// A warning for each pattern that was needed and could not be applied.
     pub fn unread_patterns(&self) -> Vec<Finding> {
-        let help = "every value was taken to match it; check its syntax, and write Unicode blocks as ranges";
+        let help = "every value is assumed to match it; check its syntax, and write Unicode blocks as ranges";
         let warn = |facet: &Facet| {
             rules::UNSUPPORTED_CONSTRUCT.at(
                 &facet.span,

@@ -241,6 +241,6 @@ fn not_a(builtin: XsdType) -> String {
                 builtin.name()
             )
         }
-        _ => format!("it is no xs:{}", builtin.name()),
+        _ => format!("it is not a valid xs:{}", builtin.name()),
     }
 }

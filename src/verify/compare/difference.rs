@@ -61,7 +61,7 @@ pub enum Difference<'a> {
     FaultHidden,
     /// Queries that reach it are refused, by the rule with this id.
     Fault(&'static str),
-    FaultMended,
+    FaultFixed,
     /// A wrapper on its parent's row has become constant.
     MadeConstant,
     /// A constant element has become a wrapper on its parent's row.

@@ -23,7 +23,7 @@ pub fn compare<'a>(
         (None, Some(fault)) if pair.scopes[0] == pair.scopes[1] => {
             return found.push(Difference::Fault(fault.rule.id));
         }
-        (Some(_), None) => return found.push(Difference::FaultMended),
+        (Some(_), None) => return found.push(Difference::FaultFixed),
         _ => return,
     }
     found.extend(rows(pairs, old, new));
@@ -73,7 +73,7 @@ fn rows<'a>(pairs: &Pairs, old: &'a Node, new: &'a Node) -> Option<Difference<'a
         _ if sources.differs() => Some(Difference::Source(sources)),
         (Source::Table(before), Source::Table(after)) => {
             if old.rows.joins().is_empty() && new.rows.joins().is_empty() {
-                return (!before.spelt_like(after)).then_some(Difference::Spelling);
+                return (!before.spelled_like(after)).then_some(Difference::Spelling);
             }
             joins(old, new)
         }
@@ -92,12 +92,12 @@ pub fn joins<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
         (Some((old, new)), None) => Some(Difference::Join(Change::new(old, new))),
         (Some(_), Some(_)) => Some(Difference::JoinChain(joins)),
         (None, _) => {
-            let is_respelt = hops.any(|(old, new)| {
-                !(old.child.spelt_like(&new.child)
-                    && spelt_alike(&old.parent_key, &new.parent_key)
-                    && spelt_alike(&old.child_key, &new.child_key))
+            let is_respelled = hops.any(|(old, new)| {
+                !(old.child.spelled_like(&new.child)
+                    && spelled_alike(&old.parent_key, &new.parent_key)
+                    && spelled_alike(&old.child_key, &new.child_key))
             });
-            is_respelt.then_some(Difference::Spelling)
+            is_respelled.then_some(Difference::Spelling)
         }
     }
 }
@@ -114,7 +114,7 @@ fn joins_alike(old: &Join, new: &Join) -> bool {
     old.child == new.child && (old.pairs().eq(new.pairs()) || sorted(old) == sorted(new))
 }
 
-fn spelt_alike(old: &[Ident], new: &[Ident]) -> bool {
+fn spelled_alike(old: &[Ident], new: &[Ident]) -> bool {
     let new = new.iter().map(Ident::as_str);
     old.iter().map(Ident::as_str).eq(new)
 }
@@ -136,14 +136,14 @@ fn keys<'a>(pairs: &Pairs, old: &Node, new: &Node) -> Option<Difference<'a>> {
     let maps_table = |node: &Node| matches!(node.rows, Rows::Table { .. });
     // Keys that both sides leave implicit follow from the joins, which are compared where they
     // appear.
-    if !maps_table(old) || !maps_table(new) || spelt_alike(&old.keys, &new.keys) {
+    if !maps_table(old) || !maps_table(new) || spelled_alike(&old.keys, &new.keys) {
         return None;
     }
     let keys = Change::new(pairs.old.keys(old), pairs.new.keys(new));
     if keys.differs() {
         return Some(Difference::Keys(keys));
     }
-    (!spelt_alike(&keys.old, &keys.new)).then_some(Difference::Spelling)
+    (!spelled_alike(&keys.old, &keys.new)).then_some(Difference::Spelling)
 }
 
 pub fn overflow<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
@@ -151,8 +151,8 @@ pub fn overflow<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
     if columns.differs() {
         return Some(Difference::Overflow(columns));
     }
-    let is_respelt = !spelt_alike(old.overflow.as_slice(), new.overflow.as_slice());
-    is_respelt.then_some(Difference::Spelling)
+    let is_respelled = !spelled_alike(old.overflow.as_slice(), new.overflow.as_slice());
+    is_respelled.then_some(Difference::Spelling)
 }
 
 /// Compares the order of the children of one element.

@@ -66,8 +66,8 @@ impl<'p, 'a> Presence<'p, 'a> {
     fn lost(&mut self, pair: &Pair<'a>, new_parent: &'a Node) -> Option<Lost<'a>> {
         if pair.node().fault.is_some() {
             let failed_parent = pair.is_output() || (pair.decides_parent && !pair.node().hidden);
-            let mends_parent = failed_parent && !self.siblings(1, new_parent).fail;
-            return mends_parent.then_some(Lost::Fault);
+            let fixes_parent = failed_parent && !self.siblings(1, new_parent).fail;
+            return fixes_parent.then_some(Lost::Fault);
         }
         Some(if pair.is_output() {
             Lost::FromOutput

@@ -14,7 +14,7 @@ pub fn verdict(difference: &Difference) -> Verdict {
         D::Gained(Gained::Entry | Gained::InPredicates)
         | D::Lost(Lost::Fault)
         | D::FaultHidden
-        | D::FaultMended
+        | D::FaultFixed
         | D::NoLongerConstant {
             may_be_missing: false,
         }

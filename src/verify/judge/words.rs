@@ -46,7 +46,7 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
             say(case, &format!("is {state} hidden, so the predicate [{parent}] can match different rows"))
                 .undo(format!("restore its sql:hide: a predicate finds {parent} only if it finds a child that is not hidden"))
         }
-        Difference::Fault(_) | Difference::FaultMended => fault(node, pair),
+        Difference::Fault(_) | Difference::FaultFixed => fault(node, pair),
         Difference::MadeConstant => {
             say("made-constant", "is now constant, so queries with a predicate on it fail").undo("remove its sql:is-constant")
         }

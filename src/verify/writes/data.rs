@@ -220,7 +220,7 @@ impl DataFile {
             }
             let verb = if count == 1 { "writes" } else { "write" };
             let mut message = format!(
-                "{count} of {records} records of {} {verb} other rows under the new schema",
+                "{count} of {records} records of {} {verb} different rows under the new schema",
                 self.name()
             );
             if example.is_none() {

@@ -70,7 +70,7 @@ pub fn is_same_record(old: &Record, new: &Record) -> bool {
     let mut others = new.operations();
     let is_next = |(level, operation): (isize, Operation)| {
         others.next().is_some_and(|(other_level, other)| {
-            level == other_level && is_spelt_alike(&operation, &other)
+            level == other_level && is_spelled_alike(&operation, &other)
         })
     };
     let is_plainly_same = old.operations().all(is_next) && others.next().is_none();
@@ -78,7 +78,7 @@ pub fn is_same_record(old: &Record, new: &Record) -> bool {
 }
 
 /// The common case, which needs no allocation.
-fn is_spelt_alike<'a>(old: &Operation<'a>, new: &Operation<'a>) -> bool {
+fn is_spelled_alike<'a>(old: &Operation<'a>, new: &Operation<'a>) -> bool {
     let named = |operation: Operation<'a>| {
         let values = operation.values.sent();
         values.map(move |(column, value)| -> (&str, Sent) { (&operation.table[column].sql, value) })

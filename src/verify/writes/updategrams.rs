@@ -25,7 +25,7 @@ pub fn compare(updategram: &Updategram, sides: &Sides, reported: &[Finding]) -> 
             }
             (
                 format!(
-                    "this {what} writes other rows under the new schema: {}",
+                    "this {what} writes different rows under the new schema: {}",
                     outcome::first_difference(&old, &new)
                 ),
                 Level::Error,

@@ -124,7 +124,7 @@ fn a_limit_is_rewritten_as_the_server_writes_its_column() {
             <xsd:complexType><xsd:attribute name='a'/></xsd:complexType></xsd:element>"
         ))
     };
-    for (column, value, spelt) in [
+    for (column, value, spelled) in [
         ("real", "0.2", "2.0000000e-001"),
         ("float(24)", "-15", "-1.5000000e+001"),
         ("float", "0", "0.000000000000000e+000"),
@@ -135,7 +135,7 @@ fn a_limit_is_rewritten_as_the_server_writes_its_column() {
             .with("db.sql", format!("CREATE TABLE T (a int, r {column})"));
         let report = site.report("audit s.xsd --catalog db.sql", 0);
         let advised = advised_attributes(findings(&report)[0])[0];
-        assert_eq!(advised, format!("sql:limit-value=\"{spelt}\""));
+        assert_eq!(advised, format!("sql:limit-value=\"{spelled}\""));
         site.write("s.xsd", limited(advised));
         assert!(findings(&site.report("audit s.xsd --catalog db.sql", 0)).is_empty());
     }

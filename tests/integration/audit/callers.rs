@@ -55,7 +55,7 @@ fn ado_code_that_names_an_xsd_fails_already() {
 }
 
 #[test]
-fn a_url_is_known_by_the_file_that_it_requests_and_told_once() {
+fn a_url_is_known_by_the_file_that_it_requests_and_reported_once() {
     let page = "<a href='/shop/run/List.xml'>a</a>\n<a href='/shop/maps/s.xdr/Seed'>b</a>\n<a href='/feed.xml'>c</a>";
     let report = Site::new()
         .with("s.xdr", seed(""))
@@ -66,7 +66,7 @@ fn a_url_is_known_by_the_file_that_it_requests_and_told_once() {
 }
 
 #[test]
-fn a_document_that_names_an_x_schema_is_told_of() {
+fn a_document_that_names_an_x_schema_is_reported() {
     let site = Site::new()
         .with("s.xdr", seed(""))
         .with("d.xml", "<Seed xmlns='x-schema:s.xdr'/>");

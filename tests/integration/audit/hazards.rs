@@ -172,7 +172,7 @@ fn what_converting_would_change_is_graded_by_use_too() {
 }
 
 #[test]
-fn an_updategram_that_is_refused_is_told_once_under_either_dialect() {
+fn an_updategram_that_is_refused_is_reported_once_under_either_dialect() {
     let unpaired = "<R xmlns:u='urn:schemas-microsoft-com:xml-updategram'><u:sync mapping-schema='s.xml'>
         <u:before><Seed a='1'/><Seed a='2'/></u:before><u:after><Seed a='3'/><Seed a='4'/></u:after></u:sync></R>";
     for schema in [seed(""), seed_xsd("")] {

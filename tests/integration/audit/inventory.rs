@@ -161,7 +161,7 @@ fn only_neighbours_can_clash() {
 }
 
 #[test]
-fn a_fault_in_an_included_file_is_told_once_and_graded_by_its_includer() {
+fn a_fault_in_an_included_file_is_reported_once_and_graded_by_its_includer() {
     let report = Site::new()
         .with("s.xsd", xsd("<xsd:include schemaLocation='part.xsd'/>"))
         .with("part.xsd", seed_xsd("type='xsd:base64Binary'"))

@@ -3,13 +3,13 @@
 use super::{xdr_table, xsd_parent, xsd_table};
 use crate::common::{Site, rules, xsd};
 
-/// `forbidden` is refused with a message that has `words`. `mended` follows the advice, and
+/// `forbidden` is refused with a message that has `words`. `corrected` follows the advice, and
 /// answers.
 #[track_caller]
-fn assert_forbidden(forbidden: &str, words: &str, mended: &str) {
+fn assert_forbidden(forbidden: &str, words: &str, corrected: &str) {
     let site = Site::new()
         .with("bad.xml", forbidden)
-        .with("good.xml", mended);
+        .with("good.xml", corrected);
     let refusal = site.run("sql bad.xml /T").exits(1).stderr;
     assert!(refusal.contains(words), "{refusal}");
     assert_eq!(site.run("sql good.xml /T").exits(0).stderr, "");
@@ -72,12 +72,12 @@ fn a_constant_element_has_no_mapped_attributes() {
 
 #[test]
 fn an_element_with_empty_content_maps_no_column() {
-    let mended = xsd_parent("<xsd:element name='E' sql:field='c' type='xsd:string'/>");
+    let corrected = xsd_parent("<xsd:element name='E' sql:field='c' type='xsd:string'/>");
     for content in ["", "<xsd:sequence/>", "<xsd:attribute name='a'/>"] {
         let forbidden = xsd_parent(&format!(
             "<xsd:element name='E' sql:field='c'><xsd:complexType>{content}</xsd:complexType></xsd:element>"
         ));
-        assert_forbidden(&forbidden, "allows no text", &mended);
+        assert_forbidden(&forbidden, "allows no text", &corrected);
     }
 }
 
@@ -155,7 +155,7 @@ fn what_is_forbidden_fails_the_run_even_under_a_new_entry_point() {
 }
 
 #[test]
-fn a_fault_that_is_a_difference_is_told_once() {
+fn a_fault_that_is_a_difference_is_reported_once() {
     let site = Site::new().with("old.xsd", xsd_table("<xsd:attribute name='a'/>"));
     site.write(
         "new.xsd",

@@ -90,7 +90,7 @@ fn a_root_needs_is_constant() {
 }
 
 #[test]
-fn a_wrapper_that_only_the_new_schema_leaves_unmarked_is_told_of_there() {
+fn a_wrapper_that_only_the_new_schema_leaves_unmarked_is_reported_there() {
     let content = format!("<xsd:sequence>{COLUMN}</xsd:sequence>");
     let marked = xsd_parent(&xsd_element("name='W' sql:is-constant='1'", &content));
     let unmarked = xsd_parent(&xsd_element("name='W'", &content));
@@ -176,7 +176,7 @@ fn xsd_gets_the_notes_that_xdr_gets() {
     ));
     assert_remark(
         &overridden,
-        &["the reference was taken to win"],
+        &["the reference is assumed to take precedence"],
         " sql:field='y'",
         "",
     );
@@ -195,7 +195,7 @@ fn xsd_gets_the_notes_that_xdr_gets() {
 }
 
 #[test]
-fn an_xsd_annotation_without_effect_is_told_of() {
+fn an_xsd_annotation_without_effect_is_reported() {
     let in_sequence = format!("<xsd:sequence>{COLUMN}</xsd:sequence>");
     let nested = |start: &str| xsd_parent(&xsd_element(start, &in_sequence));
     let cases = [

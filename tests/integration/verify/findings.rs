@@ -77,7 +77,7 @@ fn each_cause_is_put_in_words() {
 }
 
 #[test]
-fn an_element_that_gains_text_is_told_so() {
+fn an_element_that_gains_text_is_reported() {
     let old = table(
         "<xsd:sequence><xsd:element name='Wax'><xsd:complexType mixed='true'/></xsd:element></xsd:sequence>",
     );
@@ -93,7 +93,7 @@ fn an_element_that_gains_text_is_told_so() {
 }
 
 #[test]
-fn a_table_that_becomes_constant_is_told_so() {
+fn a_table_that_becomes_constant_is_reported() {
     let old = "<xsd:element name='Yard' sql:relation='Yards'><xsd:complexType><xsd:sequence>
           <xsd:element name='Sign' sql:is-constant='1'><xsd:complexType/></xsd:element>
         </xsd:sequence></xsd:complexType></xsd:element>";
@@ -118,7 +118,7 @@ fn a_conversion_that_is_new_on_a_predicate_column_is_a_risk_to_its_index() {
 }
 
 #[test]
-fn a_list_that_becomes_one_token_is_told_so() {
+fn a_list_that_becomes_one_token_is_reported() {
     let list = xsd(&edit(
         NEW,
         &[(

@@ -31,7 +31,9 @@ fn equivalent() {
 
 #[test]
 fn refused() {
-    let expected = ["query-refused: Hive maps no @Wieght [/Hive[@Wieght]]"];
+    let expected = [
+        "query-refused: the query asks for @Wieght, but Hive has no @Wieght in this schema [/Hive[@Wieght]]",
+    ];
     let report = edited(&[], &["/Hive[@Wieght]"]);
     assert_says(&report, Verdict::Refused, &expected);
     assert_eq!(

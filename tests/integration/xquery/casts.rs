@@ -134,8 +134,8 @@ fn text_is_validated_by_the_target() {
          Recent('2004-03-01T00:30:00+01:00') !! minInclusive
          Pair('0aff') => 0AFF
          Pair('0a') !! length 2
-         xs:hexBinary('xyz') !! no xs:hexBinary
-         xs:base64Binary('abc') !! no xs:base64Binary
+         xs:hexBinary('xyz') !! not a valid xs:hexBinary
+         xs:base64Binary('abc') !! not a valid xs:base64Binary
          Greek('a') => a ~~ cannot be checked",
     );
 }

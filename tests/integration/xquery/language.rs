@@ -66,7 +66,7 @@ fn slips_get_their_fix() {
          '&#0;' !! write &amp;
          'open !! never ends
          (1, 2 !! expected `)`, but the query ends
-         1.2.3 !! no number",
+         1.2.3 !! not a number",
     );
 }
 

@@ -181,7 +181,7 @@ fn a_rewritten_model_is_unambiguous_and_judges_alike() {
             .as_ref()
             .map(Expression::alphabet)
             .unwrap_or_default();
-        let spelt_out = spell_out(&new.model, &listed);
+        let spelled_out = spell_out(&new.model, &listed);
         for _ in 0..25 {
             let letters = b'a'..=if is_open { b'd' } else { b'c' };
             let word: Vec<_> = (0..random.usize(..6))
@@ -192,7 +192,7 @@ fn a_rewritten_model_is_unambiguous_and_judges_alike() {
             } else {
                 matches(&model, &word)
             };
-            let after = matches(&spelt_out, &word);
+            let after = matches(&spelled_out, &word);
             assert!(
                 before == after || (after && !new.exact),
                 "{} and {} on {word:?}",

@@ -44,7 +44,7 @@ fn fault(text: &str) -> Option<Finding> {
 }
 
 #[test]
-fn a_slip_is_told_at_its_line_with_a_way_out() {
+fn a_slip_is_reported_at_its_line_with_a_way_out() {
     for (model, words) in [
         ("\n<x:sequence maxoccurs='2'/>", "did you mean maxOccurs?"),
         (

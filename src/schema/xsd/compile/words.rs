@@ -12,7 +12,8 @@ const ELEMENTS: &str = "all annotation any anyAttribute appinfo attribute attrib
 const ATTRIBUTES: &str = "abstract attributeFormDefault base block default elementFormDefault final fixed form id \
     itemType maxOccurs memberTypes minOccurs mixed name namespace nillable processContents ref substitutionGroup \
     targetNamespace type use value version";
-const MEND: &str = "correct it and run again, since the compiler stops at the first fault";
+const GENERAL_HELP: &str =
+    "correct it and run again, because the compiler stops at the first error";
 
 /// `tag` is the element that the error is about.
 pub fn finding(error: &SchemaError, tag: &Tag) -> Finding {
@@ -37,8 +38,8 @@ pub fn finding(error: &SchemaError, tag: &Tag) -> Finding {
         }
         other => ("other", other.to_string()),
     };
-    let (cause, help) =
-        explained(constraint, &message, tag).unwrap_or_else(|| (tidied(&message), MEND.into()));
+    let (cause, help) = explained(constraint, &message, tag)
+        .unwrap_or_else(|| (tidied(&message), GENERAL_HELP.into()));
     let finding =
         rules::INVALID_XSD.at(&tag.span, format!("this XSD will not load: {cause}"), help);
     finding
@@ -63,7 +64,7 @@ fn explained(constraint: &str, message: &str, tag: &Tag) -> Option<(String, Stri
                 }
             };
             let help = respelling(quoted, ELEMENTS).unwrap_or(order.into());
-            Some((format!("<{quoted}> cannot stand here"), help))
+            Some((format!("<{quoted}> is not allowed here"), help))
         }
         "s4s-att-not-allowed" if message.starts_with("Attribute '") => {
             let removal = if ATTRIBUTES.split(' ').any(|known| known == quoted) {
@@ -102,8 +103,7 @@ fn respelling(name: &str, known: &str) -> Option<String> {
     let near = nearest(name, known.split(' '))?;
     // Among short words, another word is as near as a typo: `field` is not a misspelled `fixed`.
     let is_slip = near.eq_ignore_ascii_case(name) || name.len() > 5;
-    (is_slip && near != name)
-        .then(|| format!("did you mean {near}? XSD tells upper case from lower"))
+    (is_slip && near != name).then(|| format!("did you mean {near}? XSD is case-sensitive"))
 }
 
 /// The compiler's own sentence, less its references to the standard.
@@ -113,7 +113,7 @@ pub fn tidied(message: &str) -> String {
         .replace("type '(anonymous)'", "type")
         .replace("'(anonymous)'", "this type")
         .replace("derivation restriction violation: ", "")
-        .replace("is not in the value space of", "is no value of");
+        .replace("is not in the value space of", "is not a valid value of");
     let mut characters = plain.chars();
     match (characters.next(), characters.clone().next()) {
         (Some(first), Some(second)) if second.is_lowercase() || second == ' ' => {

@@ -290,7 +290,7 @@ impl<'q> Parser<'q, '_> {
         };
         let value = match of.read(&[sign, digits].concat()) {
             Some(Value::Decimal(number)) => Ok(Value::Decimal(number.rounded(DECIMAL_DIGITS.1))),
-            other => other.ok_or_else(|| "this is no number".to_owned()),
+            other => other.ok_or_else(|| "this is not a number".to_owned()),
         };
         let value = value.and_then(|value| atom::stored(value, of, digits));
         let value = value.map_err(|cause| {
