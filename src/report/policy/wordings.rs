@@ -157,6 +157,22 @@ mod tests {
     }
 
     #[test]
+    fn a_row_may_list_any_number_of_nodes() {
+        let cause = "XDR accepts any text, but the XSD wants a value of the column's type";
+        for (names, listed) in [("@a", "@a"), ("a b c d e", "a, b, c, d, e and 2 more")] {
+            let identity = Identity {
+                names: names.split(' ').map(String::from).collect(),
+                case: "retyped",
+                ..Identity::default()
+            };
+            let old = old_messages("validation-stricter", &identity);
+            let fits = |message: String| old.iter().any(|old| old.fits(&message));
+            assert!(fits(format!("{listed}: {cause}")));
+            assert!(!fits(format!("z, {listed}: {cause}")));
+        }
+    }
+
+    #[test]
     fn the_table_names_only_rules_and_phrases_that_exist() {
         for (rule, by_case) in WORDINGS.iter() {
             assert!(Rule::find(rule).is_some(), "{rule}");
