@@ -23,7 +23,7 @@ pub struct Shred {
     format: Formats,
     /// In a bulk load, let the server number the catalog's identity columns, as KeepIdentity =
     /// false does
-    #[arg(long, requires = "catalog")]
+    #[arg(long)]
     new_identities: bool,
     #[command(flatten)]
     reading: ReadingFlags,
@@ -58,6 +58,10 @@ impl Shred {
         self.loading.apply(&mut options);
         self.bindings.apply(&mut options);
         options.new_identities = self.new_identities;
+        if !options.keeps_identities() && options.catalog.is_none() {
+            let message = "--new-identities and KeepIdentity=false need --catalog, which says what columns are identities";
+            return Err(message.into());
+        }
         let format = match self.format {
             Formats::Sql => ShredFormat::Sql,
             Formats::Jsonl => ShredFormat::JsonLines,

@@ -116,6 +116,14 @@ impl fmt::Display for LoadOption {
 }
 
 impl super::Options {
+    /// Whether a bulk load stores the data's own values in identity columns. If not, [`shred`]
+    /// needs a catalog.
+    ///
+    /// [`shred`]: crate::shred()
+    pub fn keeps_identities(&self) -> bool {
+        self.loads_with(LoadProperty::KeepIdentity)
+    }
+
     /// The settings of the bulk loader that differ from its defaults, in a fixed order.
     pub(crate) fn loader_settings(&self) -> impl Iterator<Item = LoadOption> {
         let settings = LoadProperty::ALL.into_iter().map(|property| LoadOption {

@@ -1,6 +1,7 @@
 //! From a node's text to the value that its column is sent.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use base64::Engine;
 
@@ -69,7 +70,7 @@ impl<'v> Field<'v> {
             WriteConversion::Hex => from_hex(text, scratch).map(Sent::Binary),
             WriteConversion::Base64 => from_base64(text, scratch).map(Sent::Binary),
             WriteConversion::Date | WriteConversion::Time | WriteConversion::DateTime => {
-                if writer == Writer::Updategram || text.is_empty() {
+                if writer == Writer::Updategram || text.trim_ascii().is_empty() {
                     Some(Sent::Text(text))
                 } else {
                     self.temporal(text, scratch).map(Sent::Text)
@@ -115,15 +116,6 @@ impl<'v> Field<'v> {
         }
     }
 
-    /// The refusal of a second value for the column in one row.
-    pub fn repeated(&self, place: Location) -> Finding {
-        let node = self.node;
-        let message = format!("{node} gives its column a second value in one row");
-        let help = "give it once, or map what repeats to a table of its own";
-        let finding = rules::WRITE_REFUSED.finding(place, message, help.into());
-        finding.about([node]).case("second-value")
-    }
-
     pub fn refusal(&self, text: &str, cause: &Unconvertible, place: Location) -> Finding {
         let (wanted, help) = match cause.0 {
             WriteConversion::Hex => (
@@ -148,6 +140,14 @@ impl<'v> Field<'v> {
             .about([node.to_string(), shown])
             .case("unconvertible")
     }
+}
+
+/// The refusal of a second value for one column of a row.
+pub fn second_value(node: impl Display, place: Location) -> Finding {
+    let message = format!("{node} gives its column a second value in one row");
+    let help = "give it once, or map what repeats to a table of its own";
+    let finding = rules::WRITE_REFUSED.finding(place, message, help.into());
+    finding.about([node]).case("second-value")
 }
 
 /// The text that stands in for a missing node. In a column of dates, a `dateTime` that is a bare

@@ -21,8 +21,10 @@ pub use data::{Data, Event, Reader, Unplaced};
 pub use field::{default_at_midnight, default_of};
 pub use load::{Load, LoadSettings, Record};
 pub use order::{is_reference, named_tables};
-pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, starts};
+pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, record_names, starts};
 pub use row::{Action, Operation, Row, Sent};
 pub use table::Table;
 pub use unfilled::unfilled_columns;
-pub use updategram::{Remarks, SPLIT_REQUEST, Unbound, Updategram, UpdategramNode, strays};
+pub use updategram::{
+    Remarks, Unbound, Updategram, UpdategramNode, strays, strays_beside_requests,
+};

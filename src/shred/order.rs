@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::plan::Link;
-use super::table::{TableId, Tables};
+use super::table::Tables;
 use crate::database::Relation;
 use crate::types::XsdType;
-use crate::view::{Dialect, Kind, Node, Rows, View, strongly_connected};
+use crate::view::{Dialect, Kind, Node, Rows, View, for_each_component};
 
 /// Whether the node only refers to rows of another table, which bulk load then leaves to be
 /// described elsewhere.
@@ -56,78 +56,63 @@ pub fn named_tables(view: &View) -> Vec<(&Relation, &Node)> {
     named
 }
 
-/// For each table, the others that it refers to. A foreign key overrules a relationship that runs
+/// Where a table comes in the order of filling. Tables that refer to each other share a rank.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rank {
+    /// Later than that of each table that it refers to. Where there is a choice, the table that
+    /// is named first has the earlier stage.
+    pub stage: usize,
+    /// The length of the longest chain of references from it: 0 if it refers to no other table.
+    pub depth: usize,
+}
+
+/// Ranks the tables, once all have their numbers. A foreign key overrules a relationship that runs
 /// the other way, unless that relationship hands down an identity.
-pub fn references<'l>(
-    links: impl Iterator<Item = &'l Link>,
-    foreign_keys: &[(TableId, TableId)],
-    tables: &mut Tables,
-) -> Vec<Vec<usize>> {
+pub fn rank_tables(links: &[&Link], tables: &mut Tables) {
+    let (foreign_keys, mut keys) = tables.learn_constraints();
+    for link in links {
+        keys.extend(link.references());
+    }
+    tables.trace_identities(&keys);
+
     let mut refers_to = vec![Vec::new(); tables.iter().len()];
     let declared: FxHashSet<_> = foreign_keys.iter().collect();
-    for link in links {
-        let (from, to) = link.directed(link.parent, link.child);
-        let mut passes_identity = false;
-        for &(parent_key, child_key) in &link.keys {
-            let (own, source) = link.directed(parent_key, child_key);
-            tables.refer((from, own), (to, source));
-            let mut inherited = tables[to].identity_references.iter();
-            passes_identity |= tables[to].identity == Some(source)
-                || inherited.any(|&(column, target)| column == source && target != from);
-        }
+    for ((from, _), (to, source)) in links.iter().flat_map(|link| link.references()) {
+        let mut inherited = tables[to].identity_references.iter();
+        let passes_identity = tables[to][source].is_identity
+            || inherited.any(|&(column, target)| column == source && target != from);
         if from != to && (passes_identity || !declared.contains(&(to, from))) {
             refers_to[from.0].push(to.0);
         }
     }
-    for (from, to) in foreign_keys {
+    for (from, to) in &foreign_keys {
         refers_to[from.0].push(to.0);
     }
-    refers_to
+    tables.has_foreign_keys = !foreign_keys.is_empty();
+    for (table, rank) in tables.iter_mut().zip(ranks(&refers_to)) {
+        table.rank = rank;
+    }
 }
 
-/// A stage for each table, such that every table is at a later one than those that it refers to.
-/// Tables that refer to each other share a stage; otherwise the earlier table has the earlier stage
-/// where there is a choice.
-pub fn stages(refers_to: &[Vec<usize>]) -> Vec<usize> {
-    let cycles = strongly_connected(refers_to);
-    let group_of = |table: usize| cycles[table].unwrap_or(table);
-    let mut needs = vec![Vec::new(); refers_to.len()];
-    for (table, targets) in refers_to.iter().enumerate() {
-        needs[group_of(table)].extend(targets.iter().rev().map(|target| group_of(*target)));
-    }
-
-    let mut stage_of_group = vec![0; refers_to.len()];
-    let mut entered = vec![false; refers_to.len()];
-    let mut next_stage = 0;
-    for table in 0..refers_to.len() {
-        let mut path = Vec::new();
-        let mut wanted = Some(group_of(table));
-        loop {
-            match wanted {
-                Some(group) if entered[group] => {}
-                Some(group) => {
-                    entered[group] = true;
-                    path.push(group);
-                }
-                None => {
-                    if let Some(group) = path.pop() {
-                        stage_of_group[group] = next_stage;
-                        next_stage += 1;
-                    }
-                }
-            }
-            let Some(&group) = path.last() else { break };
-            wanted = needs[group].pop();
+fn ranks(refers_to: &[Vec<usize>]) -> Vec<Rank> {
+    let mut ranks = vec![Rank::default(); refers_to.len()];
+    let mut stage = 0;
+    for_each_component(refers_to, |members| {
+        let targets = members.iter().flat_map(|table| &refers_to[*table]);
+        let deepest = targets.map(|target| ranks[*target].depth).max();
+        let depth = deepest.map_or(0, |depth| depth + 1);
+        for &table in members {
+            ranks[table] = Rank { stage, depth };
         }
-    }
-    (0..refers_to.len())
-        .map(|table| stage_of_group[group_of(table)])
-        .collect()
+        stage += 1;
+    });
+    ranks
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::view::strongly_connected;
 
     #[test]
     fn a_table_comes_after_those_it_refers_to_unless_they_refer_back() {
@@ -138,14 +123,16 @@ mod tests {
             for _ in 0..random.usize(0..10) {
                 refers_to[random.usize(..size)].push(random.usize(..size));
             }
-            let stages = stages(&refers_to);
+            let ranks = ranks(&refers_to);
             let cycles = strongly_connected(&refers_to);
             for (table, targets) in refers_to.iter().enumerate() {
                 for &target in targets {
+                    let [own, other] = [ranks[table], ranks[target]];
                     if cycles[table].is_some() && cycles[table] == cycles[target] {
-                        assert_eq!(stages[target], stages[table], "{refers_to:?}");
+                        assert_eq!(own, other, "{refers_to:?}");
                     } else {
-                        assert!(stages[target] < stages[table], "{refers_to:?}");
+                        assert!(other.stage < own.stage, "{refers_to:?}");
+                        assert!(other.depth < own.depth, "{refers_to:?}");
                     }
                 }
             }

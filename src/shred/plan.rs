@@ -8,9 +8,11 @@ use super::data::is_same_name;
 use super::field::{Field, default_of};
 use super::order;
 use super::row::Sent;
-use super::table::{ColumnId, TableId, Tables};
+use super::table::{ColumnId, Reference, TableId, Tables};
 use crate::database::Relation;
 use crate::database::catalog::Catalog;
+use crate::diagnostics::{Finding, Level, Location};
+use crate::input::xml::Name;
 use crate::view::{Content, Fault, Kind, Node, Rows, View};
 
 pub struct Plan<'v> {
@@ -21,12 +23,6 @@ pub struct Plan<'v> {
     pub no_members: ChildActions<'v>,
     /// By the view's contents.
     contents: Vec<ChildActions<'v>>,
-    /// By table.
-    stages: Vec<usize>,
-    /// By table: whether it refers to another.
-    refers: Vec<bool>,
-    /// Whether the catalog has a foreign key between two of the tables.
-    pub has_foreign_keys: bool,
 }
 
 /// What one element or attribute does when the data has it.
@@ -58,13 +54,16 @@ pub struct Link {
 }
 
 impl Link {
-    /// Of something of the parent's and of the child's: first that which refers to the other.
-    pub fn directed<T>(&self, parent: T, child: T) -> (T, T) {
-        if self.inverse {
-            (parent, child)
-        } else {
-            (child, parent)
-        }
+    /// Each column that refers to the other table, with the column there.
+    pub fn references(&self) -> impl Iterator<Item = Reference> {
+        self.keys.iter().map(|&(parent_key, child_key)| {
+            let [parent, child] = [(self.parent, parent_key), (self.child, child_key)];
+            if self.inverse {
+                (parent, child)
+            } else {
+                (child, parent)
+            }
+        })
     }
 }
 
@@ -74,6 +73,8 @@ pub struct ChildActions<'v> {
     pub steps: Vec<NodeAction<'v>>,
     /// The positions of the attributes that have a default.
     pub defaults: Vec<usize>,
+    /// The kind, namespace and local name of each step.
+    names: Vec<(Kind, &'v str, &'v str)>,
     by_name: FxHashMap<&'v str, Vec<usize>>,
     unmapped: FxHashSet<(Kind, &'v str, &'v str)>,
 }
@@ -83,28 +84,27 @@ const FEW_MEMBERS: usize = 4;
 
 impl<'v> ChildActions<'v> {
     /// Of several with one name, the first.
+    #[inline]
     pub fn find(&self, kind: Kind, namespace: &str, local: &str) -> Option<&NodeAction<'v>> {
-        let is_it = |step: &&NodeAction| {
-            let name = &step.node.name;
-            step.node.kind == kind
-                && is_same_name(&name.local, local)
-                && is_same_name(&name.namespace, namespace)
+        let is_it = |at: &usize| {
+            let (own_kind, own_namespace, own_local) = self.names[*at];
+            own_kind == kind
+                && is_same_name(own_local, local)
+                && is_same_name(own_namespace, namespace)
         };
-        if self.steps.len() <= FEW_MEMBERS {
-            return self.steps.iter().find(is_it);
-        }
-        let namesakes = self.by_name.get(local)?;
-        namesakes.iter().map(|at| &self.steps[*at]).find(is_it)
+        let at = if self.steps.len() <= FEW_MEMBERS {
+            (0..self.names.len()).find(is_it)
+        } else {
+            self.by_name.get(local)?.iter().copied().find(is_it)
+        };
+        Some(&self.steps[at?])
     }
 
     /// The namespace of the first member with this local name.
     pub fn namespace_of(&self, kind: Kind, local: &str) -> Option<&str> {
-        let mut namesakes = self
-            .by_name
-            .get(local)?
-            .iter()
-            .map(|at| self.steps[*at].node);
-        Some(&namesakes.find(|node| node.kind == kind)?.name.namespace)
+        let mut namesakes = self.by_name.get(local)?.iter().map(|at| self.names[*at]);
+        let (_, namespace, _) = namesakes.find(|(own_kind, ..)| *own_kind == kind)?;
+        Some(namespace)
     }
 
     /// Whether the schema declares the node, and says that it maps nothing.
@@ -121,6 +121,8 @@ impl<'v> ChildActions<'v> {
             .entry(&node.name.local)
             .or_default()
             .push(self.steps.len());
+        self.names
+            .push((node.kind, &node.name.namespace, &node.name.local));
         self.steps.push(step);
     }
 }
@@ -143,6 +145,13 @@ pub fn starts(view: &View) -> Vec<&Node> {
         .chain(rows)
         .filter(|node| names.insert(&node.name))
         .collect()
+}
+
+/// The names of the starts that make a row.
+pub fn record_names(view: &View) -> impl Iterator<Item = &Name> {
+    let starts = starts(view).into_iter();
+    let records = starts.filter(|node| node.rows != Rows::Constant);
+    records.map(|node| &node.name)
 }
 
 impl<'v> Plan<'v> {
@@ -173,24 +182,14 @@ impl<'v> Plan<'v> {
             outermost.add(NodeAction::new(node, None, &mut tables));
         }
 
-        let mut foreign_keys = tables.learn_constraints();
-        foreign_keys.retain(|(from, to)| from != to);
-        let links = contents
-            .iter()
-            .flat_map(|members| &members.steps)
-            .flat_map(|step| &step.links);
-        let refers_to = order::references(links, &foreign_keys, &mut tables);
+        let steps = contents.iter().flat_map(|members| &members.steps);
+        let links: Vec<_> = steps.flat_map(|step| &step.links).collect();
+        order::rank_tables(&links, &mut tables);
         Self {
             tables,
             starts: outermost,
             no_members: ChildActions::default(),
             contents,
-            stages: order::stages(&refers_to),
-            refers: refers_to
-                .iter()
-                .map(|targets| !targets.is_empty())
-                .collect(),
-            has_foreign_keys: !foreign_keys.is_empty(),
         }
     }
 
@@ -213,16 +212,6 @@ impl<'v> Plan<'v> {
             None if !in_record => self.starts.find(Kind::Element, namespace, local),
             found => found,
         }
-    }
-
-    /// A table's rows can be written once those of all earlier stages are.
-    pub fn stage(&self, table: TableId) -> usize {
-        self.stages[table.0]
-    }
-
-    /// Whether the table's rows may refer to those of another table.
-    pub fn refers(&self, table: TableId) -> bool {
-        self.refers[table.0]
     }
 }
 
@@ -269,6 +258,15 @@ impl<'v> NodeAction<'v> {
         }
         step
     }
+
+    /// The error for data that has this node, where the schema has a `fault`.
+    pub fn refusal(&self, fault: &Fault, place: Location) -> Finding {
+        let finding = fault
+            .rule
+            .finding(place, fault.message.clone(), fault.help.clone());
+        let finding = finding.about([self.node]).case("in-data");
+        finding.related_to(&self.node.span).at_level(Level::Error)
+    }
 }
 
 /// Why data that has the node is refused. A nested element that appears outermost crosses none of
@@ -302,8 +300,7 @@ fn links(node: &Node, tables: &mut Tables) -> Vec<Link> {
             keys: join.pairs().map(numbered).collect(),
             inverse: is_inverse(node, position),
         };
-        for &(parent_key, child_key) in &link.keys {
-            let ((table, key), _) = link.directed((parent, parent_key), (child, child_key));
+        for ((table, key), _) in link.references() {
             tables.column_mut(table, key).is_loaded |= !order::is_reference(node);
         }
         links.push(link);

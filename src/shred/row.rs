@@ -136,11 +136,11 @@ impl Row {
             .map(|(column, slot)| (column, self.value(*slot)))
     }
 
-    /// The texts that start with a digit, as dates do, and have at least `shortest` bytes.
+    /// The texts that start as dates do, with a digit or a blank, and have at least `shortest` bytes.
     pub fn numerals(&self, shortest: usize) -> impl Iterator<Item = (ColumnId, &str)> {
         let numerals = self.sent_slots().filter(move |(_, slot)| {
             slot.end - slot.start >= shortest
-                && self.text.as_bytes()[slot.start].is_ascii_digit()
+                && matches!(self.text.as_bytes()[slot.start], b'0'..=b'9' | b' ')
                 && matches!(slot.form, Form::Text)
         });
         numerals.map(|(column, slot)| (column, &self.text[slot.start..slot.end]))

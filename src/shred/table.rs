@@ -4,6 +4,7 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::order::Rank;
 use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
 use crate::types::SqlBase;
@@ -15,8 +16,13 @@ pub struct TableId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ColumnId(pub usize);
 
+/// A column that takes its value from another, and that other.
+pub type Reference = ((TableId, ColumnId), (TableId, ColumnId));
+
 #[derive(Clone, Default)]
 pub struct Tables {
+    /// Whether the catalog has a foreign key between two of them.
+    pub has_foreign_keys: bool,
     list: Vec<Table>,
     by_name: FxHashMap<Relation, TableId>,
     catalog: Option<Catalog>,
@@ -33,8 +39,11 @@ pub struct Table {
     pub identity: Option<ColumnId>,
     /// The columns that the catalog shows every row to need.
     pub required: Vec<ColumnId>,
-    /// Each column that refers to an identity, with the table that has that identity.
+    /// Those that it shows to take no value.
+    pub computed: Vec<ColumnId>,
+    /// Each column that refers to an identity, directly or not, with the table that has it.
     pub identity_references: Vec<(ColumnId, TableId)>,
+    pub rank: Rank,
     by_name: FxHashMap<Ident, ColumnId>,
 }
 
@@ -69,6 +78,10 @@ impl Tables {
         self.list.iter()
     }
 
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Table> {
+        self.list.iter_mut()
+    }
+
     /// The number of a table, which is added if it is new.
     pub fn table(&mut self, name: &Relation) -> TableId {
         if let Some(id) = self.by_name.get(name) {
@@ -83,10 +96,13 @@ impl Tables {
             columns: Vec::new(),
             identity: None,
             required: Vec::new(),
+            computed: Vec::new(),
             identity_references: Vec::new(),
+            rank: Rank::default(),
             by_name: FxHashMap::default(),
         });
-        if let Some(identity) = self.identity_in_catalog(name) {
+        let catalog = self.catalog.as_ref();
+        if let Some(identity) = catalog.and_then(|it| it.table(name)?.identity().cloned()) {
             let column = self.column(id, &identity);
             self.list[id.0].identity = Some(column);
             self.column_mut(id, column).is_identity = true;
@@ -122,22 +138,34 @@ impl Tables {
         &mut self.list[table.0].columns[column.0]
     }
 
-    /// Records that a column takes its value from a column of another table.
-    pub fn refer(&mut self, (table, column): (TableId, ColumnId), to: (TableId, ColumnId)) {
-        let is_identity = self[to.0][to.1].is_identity;
-        let references = &mut self.list[table.0].identity_references;
-        if is_identity && !references.contains(&(column, to.0)) {
-            references.push((column, to.0));
+    /// Finds the columns that an identity reaches through any number of `references`.
+    pub fn trace_identities(&mut self, references: &[Reference]) {
+        let mut is_growing = true;
+        while std::mem::take(&mut is_growing) {
+            for &((table, column), (target, key)) in references {
+                let inherited = self[target].identity_references.iter();
+                let inherited = inherited.filter(|(own, _)| *own == key);
+                let mut owners: Vec<_> = inherited.map(|(_, owner)| *owner).collect();
+                owners.extend(self[target][key].is_identity.then_some(target));
+                let known = &mut self.list[table.0].identity_references;
+                for owner in owners {
+                    if !known.contains(&(column, owner)) {
+                        known.push((column, owner));
+                        is_growing = true;
+                    }
+                }
+            }
         }
     }
 
-    /// Learns the required columns and the foreign keys, once every table has its number. Returns
-    /// each table that refers to another, with that other.
-    pub fn learn_constraints(&mut self) -> Vec<(TableId, TableId)> {
-        let mut references = Vec::new();
+    /// Learns the required and the computed columns. Returns each table that has a foreign key to
+    /// another, with that other; and the foreign keys of one column.
+    pub fn learn_constraints(&mut self) -> (Vec<(TableId, TableId)>, Vec<Reference>) {
         let Some(catalog) = self.catalog.clone() else {
-            return references;
+            return Default::default();
         };
+        let mut foreign_keys = Vec::new();
+        let mut references = Vec::new();
         let listed: Vec<_> = self
             .iter()
             .filter_map(|table| Some((table.id, catalog.table(&table.name)?)))
@@ -148,31 +176,51 @@ impl Tables {
                 let column = self.column(id, name);
                 self.list[id.0].required.push(column);
             }
+            for name in table.computed_columns() {
+                let column = self.column(id, name);
+                self.column_mut(id, column).is_loaded = false;
+                self.list[id.0].computed.push(column);
+            }
             for key in &table.foreign_keys {
                 let Some(&(target, referred)) = by_name.get(&key.table) else {
                     continue;
                 };
-                references.push((id, target));
+                if target != id {
+                    foreign_keys.push((id, target));
+                }
                 if let ([name], Some([target_key])) =
                     (&key.columns[..], referred.primary_key.as_deref())
                     && let Some(column) = self[id].find(name)
                     && let Some(target_key) = self[target].find(target_key)
                 {
-                    self.refer((id, column), (target, target_key));
+                    references.push(((id, column), (target, target_key)));
                 }
             }
         }
-        references
-    }
-
-    fn identity_in_catalog(&self, table: &Relation) -> Option<Ident> {
-        self.catalog.as_ref()?.table(table)?.identity().cloned()
+        (foreign_keys, references)
     }
 }
 
 impl Table {
     pub fn find(&self, name: &Ident) -> Option<ColumnId> {
         self.by_name.get(name).copied()
+    }
+
+    /// A column's name with the table's, for messages.
+    pub fn qualified(&self, column: ColumnId) -> String {
+        format!("{}.{}", self.sql, self[column].sql)
+    }
+}
+
+impl Column {
+    /// Whether its type is known not to be text. The server stores an empty string as 0 in
+    /// a column of numbers, and as 1900-01-01 in one of dates.
+    pub fn is_not_text(&self) -> bool {
+        use SqlBase::*;
+        !matches!(
+            self.sql_type,
+            None | Some(Char | VarChar | Text | NChar | NVarChar | NText | SysName | SqlVariant)
+        )
     }
 }
 

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::order::named_tables;
+use super::order::{is_reference, named_tables};
 use super::plan::is_inverse;
 use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
@@ -24,6 +24,9 @@ pub fn unfilled_columns<'v>(view: &'v View, catalog: &Catalog) -> Vec<Unfilled<'
     let mut filled: FxHashSet<(&Relation, &Ident)> = FxHashSet::default();
     for place in view.places() {
         let node = place.node;
+        if is_reference(node) {
+            continue;
+        }
         if let Some(table) = place.table() {
             filled.extend(node.value.iter().map(|value| (table, &value.column)));
             filled.extend(node.limit.iter().map(|limit| (table, &limit.column)));

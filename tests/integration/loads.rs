@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use crate::common::{Run, Site, xsd};
-use crate::shred::{beds, brief, run, sync, written};
+use crate::shred::{UPDG, beds, brief, run, sync, written};
 
 const NIL: &str = "xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:nil='true'";
 const NUMBERED: &str = "CREATE TABLE Beds (id int IDENTITY PRIMARY KEY, soil varchar(9));
@@ -213,6 +213,11 @@ fn the_order_of_day_and_month_is_set_only_for_dates_that_need_it() {
     assert!(!local.stdout.contains("DATEFORMAT") && local.stderr.is_empty());
     let iso = load(&["2024-09-02"]);
     assert!(iso.stdout.contains("SET DATEFORMAT mdy;") && iso.stderr.is_empty());
+    assert!(
+        load(&[" 2024-09-02 "])
+            .stdout
+            .contains("SET DATEFORMAT mdy;")
+    );
     warns(load(&["2024-09-02", "02/09/24"]), "month first");
 }
 
@@ -313,9 +318,221 @@ fn a_comparison_loads_data_as_shred_does() {
 #[test]
 fn a_request_too_large_to_hold_is_refused() {
     let input = sync("", &"<b/>".repeat(1_000_001));
-    let refused = Site::new()
+    let input = input.replace("<u:sync", "<u:sync mapping-schema='s.xsd'");
+    let site = Site::new()
         .with("in.xml", input)
-        .run("shred in.xml")
-        .exits(1);
+        .with("s.xsd", beds("", ""));
+    let refused = site.run("shred in.xml").exits(1);
     assert!(refused.stderr.contains("split it into several"));
+    let audited = site.run("audit .").exits(1);
+    assert!(audited.stdout.contains("split it into several"));
+}
+
+#[test]
+fn both_ways_to_ask_for_new_identities_need_a_catalog() {
+    for flag in ["--new-identities", "--load-option KeepIdentity=false"] {
+        let refused = run(&beds("", ""), "<Bed/>", flag).exits(2);
+        assert!(refused.stderr.contains("need --catalog"), "{flag}");
+    }
+}
+
+/// Beds, plants in them and leaves on those. A leaf has the key of its plant's bed.
+fn leafy_plants(annotation: &str) -> String {
+    let join = "<sql:relationship name='grown' parent='Plants' parent-key='bed' child='Leaves' child-key='bed'/></xsd:appinfo>";
+    let leaf =
+        "<xsd:sequence><xsd:element name='Leaf' sql:relation='Leaves' sql:relationship='grown'>
+        <xsd:complexType><xsd:attribute name='bed'/></xsd:complexType></xsd:element></xsd:sequence>
+        <xsd:attribute name='id'/><xsd:attribute name='name'/>";
+    keyed_plants(annotation)
+        .replace("</xsd:appinfo>", join)
+        .replacen(
+            "<xsd:attribute name='id'/><xsd:attribute name='name'/>",
+            leaf,
+            1,
+        )
+}
+
+#[test]
+fn a_new_identity_reaches_every_level_that_repeats_the_old_number() {
+    let input = "<Bed id='7'><Plant bed='7'><Leaf/><Leaf bed='7'/></Plant></Bed><Leaf bed='7'/>";
+    let flags = "--new-identities --format jsonl";
+    let loaded = with_catalog(NUMBERED, &leafy_plants(""), input, flags);
+    assert!(
+        loaded.stderr.contains("Leaves.bed (1)"),
+        "{}",
+        loaded.stderr
+    );
+    let leaf = r#"insert Leaves bed={"identity":"1"}"#;
+    assert_eq!(brief(loaded)[2..], [leaf, leaf, "insert Leaves bed=7"]);
+}
+
+#[test]
+fn the_rows_of_a_diffgram_may_come_in_any_order() {
+    let new = "d:hasChanges='inserted'";
+    let input = format!("<Plant {new} bed='-1'><Leaf {new}/></Plant><Bed {new} id='-1'/>");
+    let schema = leafy_plants("sql:identity='ignore'");
+    assert_eq!(
+        written(&schema, &diffgram(&input, "")),
+        [
+            "insert Beds as beds #1",
+            r#"insert Plants bed={"identity":"beds #1"}"#,
+            r#"insert Leaves bed={"identity":"beds #1"}"#,
+        ]
+    );
+
+    let unmapped = diffgram(
+        &format!("<Plants {new} bed='2'/><Beds {new} soil='clay'/>"),
+        "<Beds id='1'/><Plants bed='1'/>",
+    );
+    let site = Site::new()
+        .with("in.xml", unmapped)
+        .with("db.sql", NUMBERED);
+    assert_eq!(
+        brief(site.run("shred in.xml --catalog db.sql --format jsonl")),
+        [
+            "delete Plants where bed=1",
+            "delete Beds where id=1",
+            "insert Beds soil=clay",
+            "insert Plants bed=2"
+        ]
+    );
+}
+
+#[test]
+fn a_placeholder_for_a_later_row_of_the_same_table_is_refused() {
+    let catalog = "CREATE TABLE Beds (id int IDENTITY PRIMARY KEY, up int REFERENCES Beds)";
+    let schema = beds("<xsd:attribute name='up'/>", "")
+        .replace("type='xsd:int'", "type='xsd:int' sql:identity='ignore'");
+    let upper = "<Bed d:hasChanges='inserted' id='-1'/>";
+    let lower = "<Bed d:hasChanges='inserted' id='-2' up='-1'/>";
+    let shred = |rows: String| with_catalog(catalog, &schema, &diffgram(&rows, ""), "");
+    let script = shred(format!("{upper}{lower}")).exits(0).stdout;
+    assert!(script.contains("(up) VALUES (@identity1)"), "{script}");
+    let refused = shred(format!("{lower}{upper}")).exits(1);
+    assert!(refused.stderr.contains("not inserted yet"));
+}
+
+#[test]
+fn an_update_that_loses_an_image_is_not_run_as_a_delete_or_an_insert() {
+    let update = sync("<Bed id='1'/>", "<Bed id='1'><Note>x</Note></Bed>");
+    let modified = diffgram(
+        "<Bed d:id='b' d:hasChanges='modified' id='2'/>",
+        "<Bed d:id='b' id='1'/>",
+    );
+    for input in [
+        update.replace("u:after", "u:After"),
+        update.replace("u:before", "before"),
+        modified.replace("<Set>", "").replace("</Set>", ""),
+    ] {
+        assert_eq!(
+            run(&beds("", ""), &input, "").exits(1).stdout,
+            "",
+            "{input}"
+        );
+    }
+}
+
+#[test]
+fn a_record_that_cannot_be_streamed_does_not_become_the_updategram_in_it() {
+    let delete = sync("<Bed id='9'/>", "");
+    for prolog in [
+        "\n<?xml version='1.0'?>",
+        "<!DOCTYPE all [<!ENTITY e '1'>]>",
+    ] {
+        let id = if prolog.contains("ENTITY") {
+            "&e;"
+        } else {
+            "1"
+        };
+        let data = format!("{prolog}<all><Bed id='{id}'><Plan>{delete}</Plan></Bed></all>");
+        assert_eq!(run(&beds("", ""), data, "").exits(1).stdout, "");
+        let request = format!("{prolog}{}", sync("", &format!("<Bed id='{id}'/>")));
+        assert_eq!(written(&beds("", ""), &request), ["insert Beds id=1"]);
+    }
+}
+
+#[test]
+fn a_header_also_serves_requests_that_lie_deeper() {
+    let header = "<u:header><u:param name='Id'>4</u:param></u:header>";
+    let input = format!("<all {UPDG}>{header}{}</all>", sync("", "<Bed id='$Id'/>"));
+    assert_eq!(written(&beds("", ""), &input), ["insert Beds id=4"]);
+}
+
+#[test]
+fn a_load_leaves_out_the_columns_that_the_server_computes() {
+    let catalog = "CREATE TABLE Beds (id int, area AS id * 2, stamp rowversion)";
+    let schema = beds(
+        "<xsd:attribute name='area'/><xsd:attribute name='stamp'/>",
+        "",
+    );
+    let input = "<Bed id='1' area='2' stamp='00'/><Bed id='2'/>";
+    let loaded = with_catalog(catalog, &schema, input, "--load-option KeepNulls");
+    assert!(!loaded.stdout.contains("area") && !loaded.stdout.contains("stamp"));
+    warns(loaded, "Beds.area (1), Beds.stamp (1)");
+}
+
+#[test]
+fn an_updategram_that_sends_an_empty_number_gets_a_warning() {
+    let input = sync("", "<Bed id='1'><Plant id='' name=''/></Bed>");
+    let loaded = with_catalog(NUMBERED, &beds("", ""), &input, "");
+    assert!(!loaded.stderr.contains("Plants.name"));
+    warns(loaded, "Plants.id is sent an empty string");
+}
+
+#[test]
+fn markup_is_never_lost_or_left_without_its_prefix() {
+    let schema = beds("<xsd:attribute name='rest'/>", "sql:overflow-field='rest'");
+    let both = "<Bed rest='given'><Odd/></Bed>";
+    for input in [both, &sync("", both)] {
+        assert!(
+            run(&schema, input, "")
+                .exits(1)
+                .stderr
+                .contains("second value")
+        );
+    }
+    let inner = sync("", "<Bed><Plant xmlns:g='urn:g' g:size='2'/></Bed>");
+    let bed = written(&schema, &inner).remove(0);
+    roxmltree::Document::parse(bed.strip_prefix("insert Beds rest=").unwrap()).unwrap();
+    let plan = sync("", "<Bed><Plan><a/></Plan></Bed>").replace("NONE", "");
+    assert!(written(&schema, &plan)[0].starts_with("insert Beds Plan=<a"));
+}
+
+#[test]
+fn no_example_is_a_load_that_both_schemas_refuse() {
+    let soil = |default| {
+        beds(
+            &format!("<xsd:attribute name='soil' default='{default}'/>"),
+            "",
+        )
+    };
+    let site = Site::new()
+        .with("old.xsd", soil("loam"))
+        .with("new.xsd", soil("clay"))
+        .with(
+            "db.sql",
+            "CREATE TABLE Beds (soil text, unmapped int NOT NULL)",
+        );
+    let report = site.run("verify old.xsd new.xsd --catalog db.sql --format json");
+    let report: serde_json::Value = serde_json::from_str(&report.stdout).unwrap();
+    let all = crate::common::findings(&report).into_iter();
+    let of_writes = all.filter(|finding| finding["rule"] == "write-behaviour");
+    let inputs: Vec<_> = of_writes
+        .filter_map(|it| it["example"]["input"].as_str())
+        .collect();
+    assert_eq!(inputs.len(), 1, "{report}");
+    site.write("in.xml", inputs[0]);
+    site.run("shred in.xml --schema old.xsd --catalog db.sql")
+        .exits(0);
+}
+
+#[test]
+fn a_command_beside_the_requests_gets_a_warning() {
+    for command in [
+        "<q:query xmlns:q='urn:schemas-microsoft-com:xml-sql'>DELETE Plants</q:query>",
+        "<u:after/>",
+    ] {
+        let input = sync("", "<Bed/>").replace("</r>", &format!("{command}</r>"));
+        warns(run(&beds("", ""), input, ""), "so it is not run");
+    }
 }

@@ -193,14 +193,9 @@ fn foreign_key(mut item: Cursor<'_>) -> Option<ForeignKey> {
 
 /// Bars NULL from the columns of the primary key, as SQL Server does.
 pub fn settle_key(table: &mut Table) {
-    for name in table
-        .primary_key
-        .iter()
-        .flatten()
-        .take(limits::KEY_COLUMNS)
-        .cloned()
-        .collect::<Vec<_>>()
-    {
+    let key = table.primary_key.iter().flatten();
+    let key: Vec<_> = key.take(limits::KEY_COLUMNS).cloned().collect();
+    for name in key {
         if let Some(column) = table.column_mut(&name) {
             column.nullable = false;
         }

@@ -47,6 +47,11 @@ pub struct Column {
 }
 
 impl Column {
+    fn takes_no_value(&self) -> bool {
+        let base = self.sql_type.as_ref().map(|known| known.base);
+        self.computed || base == Some(SqlBase::Timestamp)
+    }
+
     /// A column of which only the name is known.
     pub(super) fn named(name: Ident) -> Self {
         Self {
@@ -90,14 +95,19 @@ impl Table {
     /// The columns that every insert must give: they bar NULL, and the server does not fill them.
     pub fn required_columns(&self) -> impl Iterator<Item = &Ident> {
         let is_required = |column: &&Column| {
-            let base = column.sql_type.as_ref().map(|known| known.base);
-            let is_filled = column.has_default || column.identity || column.computed;
+            let is_filled = column.has_default || column.identity || column.takes_no_value();
             // A type that the file does not define may have a default bound to it.
-            let is_plain = base.is_some_and(|base| base != SqlBase::Timestamp);
-            !self.is_view && !column.nullable && !is_filled && is_plain
+            !self.is_view && !column.nullable && !is_filled && column.sql_type.is_some()
         };
         let columns = self.columns.iter().flatten();
         columns.filter(is_required).map(|column| &column.name)
+    }
+
+    /// The columns that refuse a value, since the server always gives its own.
+    pub fn computed_columns(&self) -> impl Iterator<Item = &Ident> {
+        let columns = self.columns.iter().flatten();
+        let computed = columns.filter(|column| !self.is_view && column.takes_no_value());
+        computed.map(|column| &column.name)
     }
 
     pub(super) fn column_mut(&mut self, name: &Ident) -> Option<&mut Column> {

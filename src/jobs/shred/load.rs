@@ -25,6 +25,7 @@ impl Shredding<'_> {
     pub(super) fn load(&mut self, view: Option<&View>) -> Option<u64> {
         let data = self.data;
         let mut reader = Reader::new(self.check(data.open())?);
+        reader.progress = self.options.progress.as_ref().map(|listener| &*listener.0);
         let Some(view) = view else {
             let message =
                 "this is not an updategram or DiffGram, and a bulk load needs a mapping schema";
@@ -88,13 +89,7 @@ impl Shredding<'_> {
         load: &mut Load,
         printer: &mut LoadPrinter,
     ) -> Result<(), Stop> {
-        let listener = self.options.progress.as_ref();
-        let progress = |done: u64, total: u64| {
-            if let Some(listener) = listener {
-                listener.0((done >> 10) as usize, (total >> 10) as usize);
-            }
-        };
-        reader.each_event(progress, |event| {
+        reader.each_event(|event| {
             if load.take(event)? {
                 printer.add(&load.record, self.out).map_err(Stop::Output)?;
             }

@@ -12,12 +12,12 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::{Finding, Refusal, nearest, rules};
+use crate::input::limits;
 use crate::input::source::describe;
-use crate::input::xml::{Document, ns};
+use crate::input::xml::{Document, Node, ns};
 use crate::options::Options;
 use crate::shred::print::{DateOrder, Syntax};
-use crate::shred::{Data, Event, Reader, Updategram, starts};
-use crate::view::{Rows, View};
+use crate::shred::{Data, Reader, Unplaced, Updategram, record_names};
 
 /// How [`shred`] prints operations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub struct Shredded {
     pub findings: Vec<Finding>,
 }
 
-/// How much of a file's start is searched for the signs of an updategram.
+/// How much of a file that cannot be streamed is searched for the signs of an updategram.
 const HEAD_BYTES: u64 = 1 << 20;
 
 /// Prints to `out` what bulk-load data, an updategram or a DiffGram would write, in an order in
@@ -117,6 +117,33 @@ fn copy_of_stdin() -> Result<File, Refusal> {
     })
 }
 
+/// Namespaces with local names.
+type Names<'v> = FxHashSet<(&'v str, &'v str)>;
+
+/// Whether a file has an updategram or DiffGram, and none of the `records` outside them. With a
+/// record it is bulk-load data, and an updategram inside that record is only part of it.
+fn holds_requests(mut reader: Reader, records: &Names) -> Result<bool, Unplaced> {
+    let mut has_request = false;
+    let mut has_record = false;
+    let mut is_first = true;
+    let mut in_mapped_root = false;
+    reader.any_outer_tag(|tag| {
+        let name = (tag.namespace(), tag.local());
+        if Updategram::is_named(name.0, name.1) {
+            has_request = true;
+        } else if is_first && tag.attributes().all(|given| !given.namespace().is_empty()) {
+            // A root that holds nothing but requests is a template's, whatever its name.
+            in_mapped_root = records.contains(&name);
+        } else {
+            has_record = records.contains(&name)
+                || (in_mapped_root && !matches!(name.0, ns::UPDATEGRAM | ns::XML_SQL));
+        }
+        is_first = false;
+        has_record || tag.offset > limits::FILE_BYTES
+    })?;
+    Ok(has_request && !has_record)
+}
+
 /// Each step gives `None` after it has added an error to `findings`.
 struct Shredding<'a> {
     data: Data<'a>,
@@ -130,21 +157,29 @@ struct Shredding<'a> {
 
 impl Shredding<'_> {
     fn run(&mut self) -> Option<u64> {
-        self.check(self.data.open())?;
+        let reader = Reader::new(self.check(self.data.open())?);
         let mapping = match self.schema {
             Some(schema) => Some(self.schema_file(schema)?),
             None => None,
         };
         let view = mapping.as_ref().map(|mapping| &mapping.view);
-        let head = self.data.excerpt(0, HEAD_BYTES).unwrap_or_default();
-        let has = |namespace: &str, local: &str| head.contains(namespace) && head.contains(local);
-        let has_request = has(ns::UPDATEGRAM, "sync")
-            || has(ns::DIFFGRAM, "diffgram ")
-            || has(ns::DIFFGRAM, ":diffgram");
-        if has_request && !view.is_some_and(|view| self.has_record(view)) {
+        let names = view.into_iter().flat_map(record_names);
+        let records: Names = names.map(|name| (&*name.namespace, &*name.local)).collect();
+        let is_requests = holds_requests(reader, &records).ok();
+        // An updategram may have what data may not, such as the entities of a DTD.
+        let may_be_requests = is_requests.unwrap_or_else(|| {
+            let head = self.data.excerpt(0, HEAD_BYTES).unwrap_or_default();
+            head.contains(ns::UPDATEGRAM) || head.contains(ns::DIFFGRAM)
+        });
+        if may_be_requests {
             let (source, doubt) = self.check(self.data.read_whole())?;
             let document = self.check(Document::parse_fragment(&source))?;
-            if document.top().descendants().any(Updategram::is_request) {
+            let nodes = || document.top().descendants();
+            let is_record = |node: Node| {
+                records.contains(&(node.namespace(), node.local())) && !Updategram::holds(node)
+            };
+            let has_no_record = is_requests.is_some() || !nodes().any(is_record);
+            if has_no_record && nodes().any(Updategram::is_request) {
                 self.findings.extend(doubt);
                 return self.updategrams(&document, mapping);
             }
@@ -152,44 +187,10 @@ impl Shredding<'_> {
         self.load(view)
     }
 
-    /// Whether an element outside every updategram makes a row. The file is then bulk-load data,
-    /// and an updategram inside a record is only part of that record.
-    fn has_record(&self, view: &View) -> bool {
-        let records = starts(view)
-            .into_iter()
-            .filter(|node| node.rows != Rows::Constant);
-        let names: FxHashSet<_> = records
-            .map(|node| (&*node.name.namespace, &*node.name.local))
-            .collect();
-        let Ok(mut reader) = self.data.open().map(Reader::new) else {
-            return false;
-        };
-        let mut is_first = true;
-        let mut in_mapped_root = false;
-        while let Ok(Some(event)) = reader.read() {
-            let Event::Start(tag) = event else { continue };
-            let name = (tag.namespace(), tag.local());
-            if Updategram::is_named(name.0, name.1) {
-                if reader.skip_element().is_err() {
-                    break;
-                }
-            } else if is_first && tag.attributes().all(|given| !given.namespace.is_empty()) {
-                // A root that holds nothing but requests is a template's, whatever its name.
-                in_mapped_root = names.contains(&name);
-            } else if names.contains(&name)
-                || (in_mapped_root && !matches!(name.0, ns::UPDATEGRAM | ns::XML_SQL))
-            {
-                return true;
-            }
-            is_first = false;
-        }
-        false
-    }
-
     fn check_dates(&mut self, dates: &DateOrder) {
         if let Some(date) = dates.affected() {
             let message = format!(
-                "if {date:?} is a date, the script reads it month first, whatever the language of your login"
+                "if {date:?} is a date, the script may read it month first, whatever the language of your login"
             );
             let help = "the file also has dates that start with the year; write them all that way";
             self.warn_of_script("date-order", message, help);

@@ -6,11 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Shredding;
 use crate::diagnostics::{Finding, Level, rules};
-use crate::input::limits;
 use crate::input::xml::{Document, Node, ns};
 use crate::schema::Mapping;
 use crate::shred::print::{self, TransactionPrinter};
-use crate::shred::{Plan, Remarks, SPLIT_REQUEST, Unbound, Updategram, strays};
+use crate::shred::{Plan, Remarks, Unbound, Updategram, strays, strays_beside_requests};
 use crate::site::template::Reference;
 
 /// A request, with the position of its schema, or `None` for default mapping.
@@ -32,14 +31,14 @@ impl Shredding<'_> {
 
         let mut printer = TransactionPrinter::new(self.syntax);
         let mut remarks = Remarks::default();
+        remarks.extend(strays_beside_requests(document.top()));
         let mut parameters = BTreeSet::new();
         for &(node, position) in &requests {
-            self.check(check_size(node))?;
             remarks.extend(strays(node));
             if self.schema.is_none() {
                 remarks.extend(nesting(node));
             }
-            let request = Updategram::read(node);
+            let request = self.check(Updategram::read(node))?;
             parameters.extend(request.parameters().map(str::to_owned));
             let plan = position.map(|at| &plans[at]);
             match request.transaction(plan, self.options, Unbound::Refused) {
@@ -48,7 +47,7 @@ impl Shredding<'_> {
                     printer.add(&transaction);
                     remarks.append(transaction.remarks);
                 }
-                Err(refusal) => remarks.push(*refusal),
+                Err(refusal) => remarks.push(refusal.at_level(Level::Error)),
             }
         }
         self.check_arguments(&parameters.iter().map(String::as_str).collect());
@@ -60,9 +59,10 @@ impl Shredding<'_> {
         if printer.operations == 0 {
             self.findings.push(nothing_written(requests[0].0));
         }
-        if !self.options.load_options.is_empty() {
-            let message = "this file is an updategram or DiffGram, so --load-option has no effect";
-            self.warn_of_script("no-load", message.into(), "leave it out");
+        if !self.options.load_options.is_empty() || self.options.new_identities {
+            let message = "this file is an updategram or DiffGram, so the settings of a bulk load have no effect";
+            let help = "leave out --load-option and --new-identities";
+            self.warn_of_script("no-load", message.into(), help);
         }
         self.check_dates(&printer.dates);
         match printer.finish(self.out) {
@@ -98,26 +98,6 @@ impl Shredding<'_> {
         }
         Some(requests)
     }
-}
-
-/// A request is held in memory whole, since its rows are paired.
-fn check_size(request: Node) -> Result<(), Box<Finding>> {
-    let mut elements = 0;
-    let mut attributes = 0;
-    for element in request.elements().flat_map(Node::descendants) {
-        elements += 1;
-        attributes += element.raw.attributes().len();
-    }
-    if elements <= limits::REQUEST_ELEMENTS && attributes <= limits::REQUEST_ATTRIBUTES {
-        return Ok(());
-    }
-    let message = format!(
-        "this request has more than {} elements or {} attributes",
-        limits::REQUEST_ELEMENTS,
-        limits::REQUEST_ATTRIBUTES
-    );
-    let finding = rules::LIMIT_EXCEEDED.at(&request.span(), message, SPLIT_REQUEST);
-    Err(Box::new(finding.case("request")))
 }
 
 /// Without a schema, a request deep in a file cannot be distinguished from the content of a record.

@@ -3,57 +3,58 @@
 use std::ops::Range;
 use std::sync::mpsc;
 
-use super::tag::{PackedTag, PackedTags};
-use super::{Event, Reader, Tag, Unplaced};
+use super::tag::Tags;
+use super::{Event, Reader, Unplaced};
 
 /// A run of events. They lie end to end in a few buffers, which pass cheaply from one processor to
 /// another.
 #[derive(Default)]
-struct Batch {
-    events: Vec<PackedEvent>,
-    tags: PackedTags,
-    text: String,
+pub struct Batch {
+    pub events: Vec<StoredEvent>,
+    pub tags: Tags,
+    pub text: String,
     /// `None` while more is to come.
     ending: Option<Result<(), Unplaced>>,
 }
 
-enum PackedEvent {
-    Start(PackedTag),
-    End(Range<usize>),
+/// An [`Event`], as positions in its [`Batch`].
+pub enum StoredEvent {
+    Start(usize),
+    /// A start tag that is also its end tag.
+    Empty(usize, u64),
+    End(Range<usize>, u64),
     Text(Range<usize>),
     Blank(Range<usize>),
     Aside(Range<usize>),
 }
 
-const BATCH_EVENTS: usize = 4_096;
-const BATCH_BYTES: usize = 256 << 10;
+const BATCH_EVENTS: usize = 2_048;
+pub const BATCH_BYTES: usize = 256 << 10;
 /// Batches that may wait to be taken.
 const QUEUED: usize = 2;
 
 impl Reader<'_> {
     /// Gives every event to `take`, until the data ends or either fails.
-    /// `progress` is told the bytes of the file that have been read, and those that it has.
     pub fn each_event<E: From<Unplaced>>(
         &mut self,
-        progress: impl Fn(u64, u64) + Sync,
         mut take: impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut tag = Tag::default();
         let mut batch = Batch::default();
         batch.fill(self);
         if batch.ending.is_some() {
-            return batch.replay(&mut tag, &mut take);
+            return batch.replay(&mut take);
         }
         std::thread::scope(|scope| {
             let (send_full, full) = mpsc::sync_channel(QUEUED);
             let (send_spare, spare) = mpsc::channel::<Batch>();
-            let progress = &progress;
             scope.spawn(move || {
                 loop {
                     let mut batch = spare.try_recv().unwrap_or_default();
                     batch.fill(self);
-                    let (done, total) = self.stream().progress();
-                    progress(done, total);
+                    if let Some(listener) = self.progress {
+                        let (done, total) = self.stream().progress();
+                        listener((done >> 10) as usize, (total >> 10) as usize);
+                    }
                     let is_last = batch.ending.is_some();
                     // Sending fails once the taker has given up.
                     if send_full.send(batch).is_err() || is_last {
@@ -62,7 +63,7 @@ impl Reader<'_> {
                 }
             });
             for mut batch in [batch].into_iter().chain(full) {
-                batch.replay(&mut tag, &mut take)?;
+                batch.replay(&mut take)?;
                 _ = send_spare.send(batch);
             }
             Ok(())
@@ -78,46 +79,31 @@ impl Batch {
         self.text.shrink_to(2 * BATCH_BYTES);
         while self.events.len() < BATCH_EVENTS && self.text.len() + self.tags.bytes() < BATCH_BYTES
         {
-            let event = match reader.read() {
-                Ok(Some(event)) => event,
-                other => {
-                    self.ending = Some(other.map(drop));
-                    return;
-                }
-            };
-            let packed = match event {
-                Event::Start(tag) => PackedEvent::Start(self.tags.pack(tag)),
-                Event::End(name) => PackedEvent::End(self.keep(name)),
-                Event::Text(text) => PackedEvent::Text(self.keep(text)),
-                Event::Blank(text) => PackedEvent::Blank(self.keep(text)),
-                Event::Aside(written) => PackedEvent::Aside(self.keep(written)),
-            };
-            self.events.push(packed);
+            let has_more = reader.read(self);
+            if !matches!(has_more, Ok(true)) {
+                self.ending = Some(has_more.map(drop));
+                return;
+            }
         }
-    }
-
-    fn keep(&mut self, text: &str) -> Range<usize> {
-        let start = self.text.len();
-        self.text.push_str(text);
-        start..self.text.len()
     }
 
     fn replay<E: From<Unplaced>>(
         &mut self,
-        tag: &mut Tag,
         take: &mut impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        for packed in self.events.drain(..) {
-            take(match packed {
-                PackedEvent::Start(packed) => {
-                    self.tags.unpack(packed, tag);
-                    Event::Start(tag)
+        for stored in self.events.drain(..) {
+            match stored {
+                StoredEvent::Start(at) => take(Event::Start(&self.tags.get(at)))?,
+                StoredEvent::Empty(at, end) => {
+                    let tag = self.tags.get(at);
+                    take(Event::Start(&tag))?;
+                    take(Event::End(tag.written_name(), end))?;
                 }
-                PackedEvent::End(range) => Event::End(&self.text[range]),
-                PackedEvent::Text(range) => Event::Text(&self.text[range]),
-                PackedEvent::Blank(range) => Event::Blank(&self.text[range]),
-                PackedEvent::Aside(range) => Event::Aside(&self.text[range]),
-            })?;
+                StoredEvent::End(name, end) => take(Event::End(&self.text[name], end))?,
+                StoredEvent::Text(range) => take(Event::Text(&self.text[range]))?,
+                StoredEvent::Blank(range) => take(Event::Blank(&self.text[range]))?,
+                StoredEvent::Aside(range) => take(Event::Aside(&self.text[range]))?,
+            }
         }
         self.ending.take().unwrap_or(Ok(())).map_err(E::from)
     }

@@ -14,7 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use reader::{Event, Reader};
-pub use tag::{Attribute, Tag};
+pub use tag::{Attribute, Tag, push_declaration};
 
 use crate::diagnostics::{Finding, Level, Location, rules};
 use crate::input::limits;
@@ -25,7 +25,6 @@ pub enum Data<'a> {
     File(&'a Path),
     /// A copy of standard input. Only one stream at a time can read it.
     Piped(&'a File),
-    Text(&'a str),
 }
 
 /// A finding in data whose line has yet to be counted.
@@ -35,7 +34,7 @@ pub struct Unplaced {
     finding: Box<Finding>,
 }
 
-/// The text of [`Data`] in UTF-8.
+/// The text of [`Data`] or of an example, in UTF-8.
 pub enum Stream<'a> {
     File(Box<TextStream>),
     Text(&'a [u8]),
@@ -51,16 +50,16 @@ pub fn is_same_name(a: &str, b: &str) -> bool {
 /// uses an entity of a DTD.
 pub fn text_of_content(content: &str, preserves_space: bool) -> Option<String> {
     let element = format!("<a>{content}</a>");
-    let mut reader = Reader::new(Stream::Text(element.as_bytes()));
     let mut text = String::new();
-    while let Some(event) = reader.read().ok()? {
+    let read = Reader::of_text(&element).each_event::<Unplaced>(|event| {
         match event {
             Event::Text(piece) => text.push_str(piece),
             Event::Blank(piece) if preserves_space => text.push_str(piece),
             _ => {}
         }
-    }
-    Some(text)
+        Ok(())
+    });
+    read.is_ok().then_some(text)
 }
 
 impl Unplaced {
@@ -100,13 +99,11 @@ impl<'a> Data<'a> {
         match self {
             Self::File(path) => path,
             Self::Piped(_) => Path::new("<stdin>"),
-            Self::Text(_) => Path::new("data"),
         }
     }
 
     pub fn open(self) -> Result<Stream<'a>, Box<Finding>> {
         let stream = match self {
-            Self::Text(text) => return Ok(Stream::Text(text.as_bytes())),
             Self::File(path) => TextStream::open(path),
             Self::Piped(file) => file
                 .try_clone()

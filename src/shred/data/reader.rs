@@ -6,6 +6,8 @@ use std::io::{BufReader, Read, Take};
 use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::Event as Token;
 
+use super::ahead::{Batch, StoredEvent};
+use super::tag::Scope;
 use super::{Stream, Tag, Unplaced, text};
 use crate::diagnostics::rules;
 use crate::input::limits;
@@ -13,26 +15,20 @@ use crate::input::source::describe;
 use crate::input::xml::is_ncname;
 
 pub struct Reader<'a> {
+    /// Is told how many kibibytes of the file have been read, and how many it has.
+    pub progress: Option<&'a (dyn Fn(usize, usize) + Send + Sync)>,
     xml: quick_xml::Reader<Take<BufReader<Stream<'a>>>>,
     token: Vec<u8>,
-    tag: Tag,
-    /// The text before the next markup.
-    text: String,
-    /// What the queued event holds, unless it is a start tag.
-    held: String,
-    /// The markup that ended `text`.
-    queued: Option<Next>,
-    /// Whether the last start tag was also its end tag.
-    is_empty_element: bool,
+    scope: Scope,
     has_element: bool,
     has_doctype: bool,
 }
 
 #[derive(Clone, Copy)]
 pub enum Event<'r> {
-    Start(&'r Tag),
-    /// With the name as it is written.
-    End(&'r str),
+    Start(&'r Tag<'r>),
+    /// With the name as it is written, and the offset just past the tag.
+    End(&'r str, u64),
     /// A CDATA section, or the text between two pieces of markup.
     Text(&'r str),
     /// Such text, if it is only white space and `xml:space` does not preserve it.
@@ -41,16 +37,8 @@ pub enum Event<'r> {
     Aside(&'r str),
 }
 
-#[derive(Clone, Copy)]
-enum Next {
-    Start,
-    End,
-    Cdata,
-    Aside,
-    Finished,
-}
-
 const FILE_BUFFER_BYTES: usize = 128 << 10;
+const REMOVE: &str = "correct it, or remove it";
 
 impl<'a> Reader<'a> {
     pub fn new(stream: Stream<'a>) -> Self {
@@ -62,73 +50,29 @@ impl<'a> Reader<'a> {
             quick_xml::Reader::from_reader(BufReader::with_capacity(capacity, stream).take(0));
         xml.config_mut().check_comments = true;
         Self {
+            progress: None,
             xml,
             token: Vec::new(),
-            tag: Tag::default(),
-            text: String::new(),
-            held: String::new(),
-            queued: None,
-            is_empty_element: false,
+            scope: Scope::default(),
             has_element: false,
             has_doctype: false,
         }
+    }
+
+    pub fn of_text(text: &'a str) -> Self {
+        Self::new(Stream::Text(text.as_bytes()))
     }
 
     pub fn stream(&self) -> &Stream<'a> {
         self.xml.get_ref().get_ref().get_ref()
     }
 
-    /// How far the text has been read.
-    pub fn offset(&self) -> u64 {
-        self.xml.buffer_position()
-    }
-
-    /// `None` at the end of the data.
-    pub fn read(&mut self) -> Result<Option<Event<'_>>, Unplaced> {
-        let next = match self.queued.take() {
-            Some(next) => next,
-            None if self.is_empty_element => {
-                self.is_empty_element = false;
-                self.tag.leave();
-                return Ok(Some(Event::End(self.tag.written_name())));
-            }
-            None => {
-                let (next, is_blank) = self.read_to_markup()?;
-                if !self.text.is_empty() {
-                    self.queued = Some(next);
-                    return Ok(Some(if is_blank {
-                        Event::Blank(&self.text)
-                    } else {
-                        Event::Text(&self.text)
-                    }));
-                }
-                next
-            }
-        };
-        Ok(match next {
-            Next::Start => Some(Event::Start(&self.tag)),
-            Next::End => Some(Event::End(&self.held)),
-            Next::Cdata => Some(Event::Text(&self.held)),
-            Next::Aside => Some(Event::Aside(&self.held)),
-            Next::Finished => None,
-        })
-    }
-
-    /// Reads past the end of the element whose start tag was the last event.
-    pub fn skip_element(&mut self) -> Result<(), Unplaced> {
-        let depth = self.tag.depth();
-        while self.tag.depth() >= depth && self.read()?.is_some() {}
-        self.queued = None;
-        Ok(())
-    }
-
-    /// Reads some markup, and gathers the text before it. Also returns whether that text is only
-    /// white space.
-    fn read_to_markup(&mut self) -> Result<(Next, bool), Unplaced> {
-        let start = self.offset();
-        let mut is_blank = !self.tag.preserves_space();
-        self.text.clear();
-        self.held.clear();
+    /// Adds to `batch` the next piece of markup, and the text before it. Returns whether there is
+    /// more.
+    pub(super) fn read(&mut self, batch: &mut Batch) -> Result<bool, Unplaced> {
+        let start = self.xml.buffer_position();
+        let text_start = batch.text.len();
+        let mut is_blank = !self.scope.preserves_space();
         self.xml.get_mut().set_limit(limits::RECORD_BYTES);
         loop {
             let offset = self.xml.buffer_position();
@@ -139,67 +83,56 @@ impl<'a> Reader<'a> {
                     "this tag or text is larger than the limit of {} MiB",
                     limits::RECORD_BYTES >> 20
                 );
-                return Err(Unplaced::past_limit(
-                    start,
-                    cause,
-                    "check for a quote, comment or CDATA section that is not closed",
-                ));
+                let help = "check for a quote, comment or CDATA section that is not closed";
+                return Err(Unplaced::past_limit(start, cause, help));
             }
-            let token =
-                token.map_err(|error| explain(&error, offset, self.xml.buffer_position()))?;
-            let next = match &token {
+            let end = self.xml.buffer_position();
+            let token = token.map_err(|error| explain(&error, offset, end))?;
+            let text_end = batch.text.len();
+            let markup = match &token {
                 Token::Start(tag) | Token::Empty(tag) => {
-                    self.tag.enter(text::utf8(tag, offset + 1)?, offset)?;
-                    self.is_empty_element = matches!(token, Token::Empty(_));
+                    let written = text::utf8(tag, offset + 1)?;
+                    let at = batch.tags.read(written, offset, &mut self.scope)?;
                     self.has_element = true;
-                    Next::Start
+                    if matches!(token, Token::Empty(_)) {
+                        self.scope.leave();
+                        StoredEvent::Empty(at, end)
+                    } else {
+                        StoredEvent::Start(at)
+                    }
                 }
                 Token::End(name) => {
-                    self.held.push_str(text::utf8(name, offset + 2)?);
-                    self.tag.leave();
-                    Next::End
+                    batch.text.push_str(text::utf8(name, offset + 2)?);
+                    self.scope.leave();
+                    StoredEvent::End(text_end..batch.text.len(), end)
                 }
                 Token::Text(written) => {
-                    is_blank &= written.trim_ascii().is_empty();
-                    if !is_blank && self.tag.depth() == 0 {
-                        return Err(outside(
-                            offset + (written.len() - written.trim_ascii_start().len()) as u64,
-                        ));
+                    let blanks = written.len() - written.trim_ascii_start().len();
+                    is_blank &= blanks == written.len();
+                    if !is_blank && self.scope.depth == 0 {
+                        return Err(outside(offset + blanks as u64));
                     }
-                    let written = text::utf8(written, offset)?;
-                    if written.contains(']')
-                        && let Some(at) = written.find("]]>")
-                    {
-                        let cause = "]]> ends no CDATA section";
-                        return Err(Unplaced::ill_formed(
-                            offset + at as u64,
-                            cause,
-                            "write its > as &gt;",
-                        ));
-                    }
-                    text::push_text(written, &mut self.text, offset)?;
+                    check_section_end(written, offset)?;
+                    text::push_text(written, &mut batch.text, offset)?;
                     continue;
                 }
-                Token::GeneralRef(_) | Token::CData(_) if self.tag.depth() == 0 => {
+                Token::GeneralRef(_) | Token::CData(_) if self.scope.depth == 0 => {
                     return Err(outside(offset));
                 }
                 Token::GeneralRef(name) => {
                     is_blank = false;
-                    self.text
-                        .push(text::reference(text::utf8(name, offset + 1)?, offset)?);
+                    let name = text::utf8(name, offset + 1)?;
+                    batch.text.push(text::reference(name, offset)?);
                     continue;
                 }
                 Token::CData(written) => {
-                    let offset = offset + "<![CDATA[".len() as u64;
-                    text::push_text(text::utf8(written, offset)?, &mut self.held, offset)?;
-                    Next::Cdata
+                    text::push_text(written, &mut batch.text, offset + "<![CDATA[".len() as u64)?;
+                    StoredEvent::Text(text_end..batch.text.len())
                 }
                 Token::Comment(_) | Token::PI(_) => {
-                    text::push_text(text::utf8(&self.token, offset)?, &mut self.held, offset)?;
-                    if self.held.starts_with("<?") {
-                        check_instruction(&self.held, offset)?;
-                    }
-                    Next::Aside
+                    text::push_text(&self.token, &mut batch.text, offset)?;
+                    check_instruction(&batch.text[text_end..], offset)?;
+                    StoredEvent::Aside(text_end..batch.text.len())
                 }
                 Token::Decl(_) => {
                     check_prolog(&self.token, offset == 0, offset)?;
@@ -210,26 +143,36 @@ impl<'a> Reader<'a> {
                     self.has_doctype = true;
                     continue;
                 }
-                Token::Eof if self.tag.depth() > 0 => {
+                Token::Eof if self.scope.depth > 0 => {
+                    let cause = "the data ends before its elements are closed";
                     let help = "check that the file was copied whole";
-                    return Err(Unplaced::ill_formed(
-                        offset,
-                        "the data ends before its elements are closed",
-                        help,
-                    ));
+                    return Err(Unplaced::ill_formed(offset, cause, help));
                 }
                 Token::Eof if !self.has_element => {
-                    return Err(Unplaced::ill_formed(
-                        0,
-                        "the data has no element",
-                        "name an XML file",
-                    ));
+                    let cause = "the data has no element";
+                    return Err(Unplaced::ill_formed(0, cause, "name an XML file"));
                 }
-                Token::Eof => Next::Finished,
+                Token::Eof => return Ok(false),
             };
-            return Ok((next, is_blank));
+            match text_start..text_end {
+                text if text.is_empty() => {}
+                text if is_blank => batch.events.push(StoredEvent::Blank(text)),
+                text => batch.events.push(StoredEvent::Text(text)),
+            }
+            batch.events.push(markup);
+            return Ok(true);
         }
     }
+}
+
+fn check_section_end(text: &[u8], offset: u64) -> Result<(), Unplaced> {
+    let Some(at) = memchr::memchr_iter(b']', text).find(|at| text[*at..].starts_with(b"]]>"))
+    else {
+        return Ok(());
+    };
+    let cause = "]]> ends no CDATA section";
+    let help = "write its > as &gt;";
+    Err(Unplaced::ill_formed(offset + at as u64, cause, help))
 }
 
 /// The XML declaration and the DTD have no effect, but must be well-formed.
@@ -240,7 +183,7 @@ fn check_prolog(written: &[u8], is_in_place: bool, offset: u64) -> Result<(), Un
         return Err(Unplaced::ill_formed(offset, cause, help));
     }
     let mut document = String::new();
-    text::push_text(text::utf8(written, offset)?, &mut document, offset)?;
+    text::push_text(written, &mut document, offset)?;
     document.push_str("<a/>");
     let options = roxmltree::ParsingOptions {
         allow_dtd: true,
@@ -248,30 +191,25 @@ fn check_prolog(written: &[u8], is_in_place: bool, offset: u64) -> Result<(), Un
     };
     if roxmltree::Document::parse_with_options(&document, options).is_err() {
         let cause = "the XML declaration or DOCTYPE that starts here is broken";
-        return Err(Unplaced::ill_formed(
-            offset,
-            cause,
-            "correct it, or remove it",
-        ));
+        return Err(Unplaced::ill_formed(offset, cause, REMOVE));
     }
     Ok(())
 }
 
 fn check_instruction(written: &str, offset: u64) -> Result<(), Unplaced> {
-    let inner = written
-        .strip_prefix("<?")
-        .and_then(|rest| rest.strip_suffix("?>"));
-    let mut words = inner.unwrap_or_default().split([' ', '\t', '\n']);
+    let Some(inner) = written.strip_prefix("<?") else {
+        return Ok(());
+    };
+    let mut words = inner
+        .strip_suffix("?>")
+        .unwrap_or_default()
+        .split([' ', '\t', '\n']);
     let target = words.next().unwrap_or_default();
     if is_ncname(target) && !target.eq_ignore_ascii_case("xml") {
         return Ok(());
     }
     let cause = "this processing instruction has no name that XML allows";
-    Err(Unplaced::ill_formed(
-        offset,
-        cause,
-        "correct it, or remove it",
-    ))
+    Err(Unplaced::ill_formed(offset, cause, REMOVE))
 }
 
 fn outside(offset: u64) -> Unplaced {

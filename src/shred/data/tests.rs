@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-use super::{Event, Reader, Stream};
+use super::{Event, Reader, Unplaced};
 
 const PROLOGS: [&str; 5] = [
     "",
@@ -96,32 +96,29 @@ fn document(random: &mut Rng) -> String {
 
 /// The names, values and text of a document. `None` if it is refused, or has several roots.
 fn streamed(xml: &str) -> Option<String> {
-    let mut reader = Reader::new(Stream::Text(xml.as_bytes()));
     let mut outline = String::new();
     let mut depth = 0;
-    while let Some(event) = reader.read().ok()? {
+    let read = Reader::of_text(xml).each_event::<Option<Unplaced>>(|event| {
         match event {
-            Event::Start(_) if depth == 0 && !outline.is_empty() => return None,
+            Event::Start(_) if depth == 0 && !outline.is_empty() => return Err(None),
             Event::Start(tag) => {
                 depth += 1;
                 _ = write!(outline, "({} {}", tag.namespace(), tag.local());
                 for given in tag.attributes() {
-                    _ = write!(
-                        outline,
-                        "[{} {}={}]",
-                        given.namespace, given.local, given.value
-                    );
+                    let namespace = given.namespace();
+                    _ = write!(outline, "[{namespace} {}={}]", given.local(), given.value());
                 }
             }
-            Event::End(_) => {
+            Event::End(..) => {
                 depth -= 1;
                 outline.push(')');
             }
             Event::Text(text) | Event::Blank(text) if depth > 0 => outline.push_str(text),
             _ => {}
         }
-    }
-    Some(outline)
+        Ok(())
+    });
+    read.is_ok().then_some(outline)
 }
 
 fn parsed(xml: &str) -> Option<String> {

@@ -19,7 +19,8 @@ pub fn utf8(bytes: &[u8], offset: u64) -> Result<&str, Unplaced> {
 }
 
 /// Appends text that stands between tags, with each line end as a line feed.
-pub fn push_text(written: &str, text: &mut String, offset: u64) -> Result<(), Unplaced> {
+pub fn push_text(written: &[u8], text: &mut String, offset: u64) -> Result<(), Unplaced> {
+    let written = utf8(written, offset)?;
     let mut copied = 0;
     for (at, byte) in written.bytes().enumerate() {
         match byte {

@@ -2,9 +2,10 @@
 
 use super::record::RowId;
 use super::settings::Giver;
-use super::{Frame, Load, overflow_of};
+use super::{Frame, Load};
 use crate::input::xml::ns;
 use crate::shred::data::{Attribute, Tag, Unplaced, is_same_name};
+use crate::shred::overflow::Overflow;
 use crate::shred::plan::NodeAction;
 use crate::view::Kind;
 
@@ -21,13 +22,10 @@ impl<'p> Load<'p> {
         let mut in_other_tables = Vec::new();
         let mut unconsumed = None;
         for attribute in tag.attributes() {
-            let Attribute {
-                namespace,
-                local,
-                value,
-                offset,
-                ..
-            } = attribute;
+            let namespace = attribute.namespace();
+            let local = attribute.local();
+            let value = attribute.value();
+            let offset = attribute.offset();
             if is_same_name(namespace, ns::XSI)
                 && local == "nil"
                 && matches!(value.trim_ascii(), "true" | "1")
@@ -38,10 +36,10 @@ impl<'p> Load<'p> {
                 Some(step) if step.opens.is_some() => in_other_tables.push((step, value, offset)),
                 Some(step) => self.attribute(step, frame.row, value, Giver::Attribute, offset)?,
                 None => match self.overflows.last_mut() {
-                    Some(own) if owner.overflow.is_some() => own.add_attribute(attribute.written),
+                    Some(own) if owner.overflow.is_some() => own.add_attribute(attribute.written()),
                     Some(_) => unconsumed
-                        .get_or_insert_with(|| overflow_of(tag))
-                        .add_attribute(attribute.written),
+                        .get_or_insert_with(|| Overflow::new(tag.open_alone()))
+                        .add_attribute(attribute.written()),
                     None if frame.row.is_none() || namespace == ns::XSI => {}
                     None if namespace == ns::XML && local == "space" => {}
                     None if members.leaves_unmapped(Kind::Attribute, namespace, local) => {}
@@ -60,8 +58,8 @@ impl<'p> Load<'p> {
             let step = &members.steps[at];
             let name = &step.node.name;
             let is_it = |given: Attribute| {
-                is_same_name(&name.local, given.local)
-                    && is_same_name(&name.namespace, given.namespace)
+                is_same_name(&name.local, given.local())
+                    && is_same_name(&name.namespace, given.namespace())
             };
             let default = step.default.as_deref().unwrap_or_default();
             if tag.attributes().any(is_it) {

@@ -16,6 +16,7 @@ use unmatched::Unmatched;
 
 use super::conversion::{WriteConversion, Writer};
 use super::data::{Data, Event, Tag, Unplaced};
+use super::field::second_value;
 use super::overflow::Overflow;
 use super::plan::{ChildActions, NodeAction, Plan};
 use super::row::{Origin, Sent};
@@ -104,7 +105,7 @@ impl<'p> Load<'p> {
         match (self.passing, event) {
             (Some(passing), _) => self.pass(passing, event),
             (None, Event::Start(tag)) => self.start(tag)?,
-            (None, Event::End(_)) => self.end()?,
+            (None, Event::End(..)) => self.end()?,
             (None, _) => self.content(event),
         }
         let overflow = self
@@ -157,7 +158,7 @@ impl<'p> Load<'p> {
         frame.members = self.plan.members(step);
         frame.row = self.enter(step, outer_row, tag.offset)?;
         if step.overflow.is_some() {
-            self.overflows.push(overflow_of(tag));
+            self.overflows.push(Overflow::new(tag.open_alone()));
         }
         self.attributes(tag, step, &mut frame)?;
         self.frames.push(frame);
@@ -184,15 +185,7 @@ impl<'p> Load<'p> {
         offset: u64,
     ) -> Result<Option<RowId>, Unplaced> {
         if let Some(fault) = step.fault {
-            return Err(Unplaced::new(offset, |place| {
-                let finding = fault
-                    .rule
-                    .finding(place, fault.message.clone(), fault.help.clone());
-                finding
-                    .about([step.node])
-                    .case("in-data")
-                    .related_to(&step.node.span)
-            }));
+            return Err(Unplaced::new(offset, |place| step.refusal(fault, place)));
         }
         let mut row = outer;
         if let Some(table) = step.opens {
@@ -250,6 +243,10 @@ impl<'p> Load<'p> {
             let markup = self.overflows.pop().and_then(Overflow::finish);
             let values = self.record.values(row);
             match markup {
+                Some(_) if values.origin(column) == Some(Origin::Data) => {
+                    let refusal = |place| second_value(step.node, place);
+                    return Err(Unplaced::new(frame.offset, refusal));
+                }
                 Some(markup) => values.set(column, Sent::Text(&markup), Origin::Data),
                 None => values.set(column, Sent::Null, Origin::Limit),
             }
@@ -269,10 +266,4 @@ impl<'p> Load<'p> {
             _ => unmatched.findings(data),
         }
     }
-}
-
-fn overflow_of(tag: &Tag) -> Overflow {
-    let mut start = String::new();
-    tag.open_alone(&mut start);
-    Overflow::new(start)
 }

@@ -7,6 +7,7 @@ use super::unmatched::Unmatched;
 use crate::diagnostics::rules;
 use crate::shred::conversion::Writer;
 use crate::shred::data::Unplaced;
+use crate::shred::field::second_value;
 use crate::shred::plan::{Link, NodeAction};
 use crate::shred::row::{Action, Operation, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, Table, TableId, Tables};
@@ -28,7 +29,7 @@ pub struct Record<'p> {
     pub is_split: bool,
     /// How many identities have been left to the server.
     identities: u64,
-    /// Room for a converted value, or the name of an identity.
+    /// Room for a converted value.
     scratch: String,
 }
 
@@ -39,7 +40,9 @@ struct RecordRow {
     /// One more than that of each row that it refers to.
     level: isize,
     is_closed: bool,
-    /// Whether another row takes the identity that the server gives this one.
+    /// Our name for the identity that the server gives it.
+    identity: String,
+    /// Whether another row takes that identity.
     is_captured: bool,
     /// What the data gives for that identity.
     old_identity: String,
@@ -70,17 +73,12 @@ impl<'p> Record<'p> {
     pub fn operations(&self) -> impl Iterator<Item = (isize, Operation<'_>)> {
         let closed = self.rows[..self.length].iter().filter(|row| row.is_closed);
         closed.map(|row| {
-            let table = &self.tables[row.table];
-            let captures = match table.identity.and_then(|column| row.values.get(column)) {
-                Some(Sent::Identity(name)) if row.is_captured => Some(name),
-                _ => None,
-            };
             let operation = Operation {
                 action: Action::Insert,
-                table,
+                table: &self.tables[row.table],
                 values: &row.values,
                 matches: Row::EMPTY,
-                captures,
+                captures: row.is_captured.then_some(&row.identity),
             };
             (row.level, operation)
         })
@@ -121,7 +119,8 @@ impl<'p> Record<'p> {
         let Some(field) = &step.field else {
             return Ok(());
         };
-        let row = &mut self.rows[self.open[row.0]];
+        let position = self.open[row.0];
+        let row = &self.rows[position];
         if text.trim_ascii_start().is_empty() {
             let column = &self.tables[row.table][field.column];
             if !self.settings.sends_blank(text, giver, column) {
@@ -134,15 +133,28 @@ impl<'p> Record<'p> {
         };
         let earlier = row.values.origin(field.column);
         if earlier == Some(Origin::Data) && origin == Origin::Data {
-            return Err(Unplaced::new(offset, |place| field.repeated(place)));
+            return Err(Unplaced::new(offset, |place| {
+                second_value(step.node, place)
+            }));
         }
         let value = field
             .convert(text, Writer::BulkLoad, &mut self.scratch)
             .map_err(|cause| Unplaced::new(offset, |place| field.refusal(text, &cause, place)))?;
-        match (earlier, value) {
-            (Some(Origin::Server), Sent::Text(number)) => number.clone_into(&mut row.old_identity),
-            _ => row.values.set(field.column, value, origin),
+        // A key that repeats the old number of a renumbered row keeps the new one.
+        if self.settings.new_identities
+            && let (Some(Sent::Identity(name)), Sent::Text(number)) =
+                (row.values.get(field.column), value)
+        {
+            if earlier == Some(Origin::Server) {
+                number.clone_into(&mut self.rows[position].old_identity);
+                return Ok(());
+            }
+            let mut open = self.open.iter().map(|at| &self.rows[*at]);
+            if open.any(|outer| outer.identity == name && outer.old_identity == number) {
+                return Ok(());
+            }
         }
+        self.rows[position].values.set(field.column, value, origin);
         Ok(())
     }
 
@@ -186,9 +198,9 @@ impl<'p> Record<'p> {
             let &[.., parent, child] = &self.open[..] else {
                 break;
             };
-            self.has_inverse |= link.inverse;
-            if link.inverse || self.settings.new_identities {
-                self.pass_last_keys(link, parent, child);
+            if link.inverse {
+                self.has_inverse = true;
+                self.pass_keys_up(link, parent, child);
             }
             let values = &self.rows[child].values;
             let is_missing = |&(_, own): &_| matches!(values.get(own), None | Some(Sent::Null));
@@ -200,20 +212,17 @@ impl<'p> Record<'p> {
         Ok(())
     }
 
-    /// Passes the keys that are known only once the child is complete: its own, to a parent that
-    /// refers to it, and a new identity, in place of the old number that the data repeats.
-    fn pass_last_keys(&mut self, link: &Link, parent: usize, child: usize) {
+    /// Gives a parent the key of the complete child that it refers to. A new identity replaces the
+    /// old number, unless the two give different ones.
+    fn pass_keys_up(&mut self, link: &Link, parent: usize, child: usize) {
         for &(parent_key, child_key) in &link.keys {
-            let (to, from) = link.directed((parent, parent_key), (child, child_key));
-            let source = &self.rows[from.0];
-            let is_stale = source.values.origin(from.1) == Some(Origin::Server)
-                && self.rows[to.0].values.get(to.1) == Some(Sent::Text(&source.old_identity));
-            if is_stale {
-                self.rows[to.0].values.remove(to.1);
+            let old = self.rows[child].old_identity.as_str();
+            let is_renumbered = self.rows[child].values.origin(child_key) == Some(Origin::Server);
+            let given = self.rows[parent].values.get(parent_key);
+            if is_renumbered && (old.is_empty() || given == Some(Sent::Text(old))) {
+                self.rows[parent].values.remove(parent_key);
             }
-            if is_stale || link.inverse {
-                self.copy(from, to);
-            }
+            self.copy((child, child_key), (parent, parent_key));
         }
     }
 
@@ -229,21 +238,26 @@ impl<'p> Record<'p> {
         };
         let row = &mut self.rows[position];
         let table = &self.tables[row.table];
+        for &column in &table.computed {
+            if row.values.get(column).is_some() {
+                row.values.remove(column);
+                unmatched.computed.add(&table.qualified(column), offset);
+            }
+        }
         if self.settings.keeps_nulls {
             for (at, column) in table.columns.iter().enumerate() {
                 let id = ColumnId(at);
                 if !column.is_loaded || column.is_identity || row.values.get(id).is_some() {
                     continue;
                 }
-                if column.bars_null && self.settings.checks_nulls {
+                if column.bars_null {
                     return Err(no_value(step, table, id, offset));
                 }
                 row.values.set(id, Sent::Null, Origin::Limit);
             }
         }
         for &column in &table.required {
-            let is_missing = matches!(row.values.get(column), None | Some(Sent::Null));
-            if is_missing && self.settings.checks_nulls {
+            if matches!(row.values.get(column), None | Some(Sent::Null)) {
                 return Err(no_value(step, table, column, offset));
             }
         }
@@ -251,8 +265,7 @@ impl<'p> Record<'p> {
             let is_renumbered =
                 self.settings.new_identities && self.tables[target].identity.is_some();
             if is_renumbered && matches!(row.values.get(column), Some(Sent::Text(_))) {
-                let name = format!("{}.{}", table.sql, table[column].sql);
-                unmatched.stale_keys.add(&name, offset);
+                unmatched.stale_keys.add(&table.qualified(column), offset);
             }
         }
         row.is_closed = true;
@@ -272,13 +285,13 @@ impl<'p> Record<'p> {
         row.is_closed = false;
         row.is_captured = false;
         row.values.clear();
+        row.identity.clear();
         if self.settings.new_identities
             && let Some(column) = self.tables[table].identity
         {
             self.identities += 1;
-            self.scratch.clear();
-            _ = write!(self.scratch, "{}", self.identities);
-            let identity = Sent::Identity(&self.scratch);
+            _ = write!(row.identity, "{}", self.identities);
+            let identity = Sent::Identity(&row.identity);
             row.values.set(column, identity, Origin::Server);
             row.old_identity.clear();
         }
@@ -299,7 +312,7 @@ impl<'p> Record<'p> {
 
 /// SQLXML's "No data was provided for column".
 fn no_value(step: &NodeAction, table: &Table, column: ColumnId, offset: u64) -> Unplaced {
-    let name = format!("{}.{}", table.sql, table[column].sql);
+    let name = table.qualified(column);
     let node = step.node;
     let message = format!("this {node} gives no value for {name}, which does not allow NULL");
     let help = if !table.required.contains(&column) {

@@ -2,7 +2,6 @@
 
 use crate::options::{LoadProperty, Options};
 use crate::shred::table::Column;
-use crate::types::SqlBase;
 
 #[derive(Clone, Copy)]
 pub struct LoadSettings {
@@ -12,8 +11,6 @@ pub struct LoadSettings {
     pub new_identities: bool,
     /// Whether `sql:datatype` shows that a column is not text, as the catalog does.
     pub believes_datatype: bool,
-    /// Whether a row is refused if it lacks a value that the catalog requires.
-    pub checks_nulls: bool,
 }
 
 /// What gives a column its text.
@@ -30,17 +27,15 @@ impl LoadSettings {
         Self {
             keeps_nulls: options.loads_with(LoadProperty::KeepNulls),
             in_transaction: options.loads_with(LoadProperty::Transaction),
-            new_identities: !options.loads_with(LoadProperty::KeepIdentity),
+            new_identities: !options.keeps_identities(),
             believes_datatype: true,
-            checks_nulls: true,
         }
     }
 
-    /// Whether a text that is empty or blank is sent. The server would store it as 0 in a column of
-    /// numbers, and as 1900-01-01 in one of dates.
+    /// Whether a text that is empty or blank is sent.
     pub(super) fn sends_blank(self, text: &str, giver: Giver, column: &Column) -> bool {
         let is_known = column.is_listed || self.believes_datatype;
-        if is_known && column.sql_type.is_some_and(|base| !holds_text(base)) {
+        if is_known && column.is_not_text() {
             return false;
         }
         match giver {
@@ -49,12 +44,4 @@ impl LoadSettings {
             Giver::NilElement => false,
         }
     }
-}
-
-fn holds_text(column: SqlBase) -> bool {
-    use SqlBase::*;
-    matches!(
-        column,
-        Char | VarChar | Text | NChar | NVarChar | NText | SysName | SqlVariant
-    )
 }

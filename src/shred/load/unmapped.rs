@@ -99,7 +99,7 @@ impl<'p> Load<'p> {
         }
         let depth = match event {
             Event::Start(_) => depth + 1,
-            Event::End(_) => depth - 1,
+            Event::End(..) => depth - 1,
             _ => depth,
         };
         self.passing = (depth > 0).then_some(Passing { depth, copy_to });
@@ -117,7 +117,7 @@ impl<'p> Load<'p> {
 pub(super) fn copy(event: Event, markup: &mut String) {
     match event {
         Event::Start(tag) => tag.copy(markup),
-        Event::End(name) => _ = write!(markup, "</{name}>"),
+        Event::End(name, _) => _ = write!(markup, "</{name}>"),
         Event::Text(text) | Event::Blank(text) => markup.push_str(&Escape::Text.apply(text)),
         Event::Aside(written) => markup.push_str(written),
     }

@@ -18,6 +18,8 @@ pub struct Unmatched {
     pub keyless: Tally,
     /// By column, the values that refer to an identity by its old number.
     pub stale_keys: Tally,
+    /// By column, the values for columns that the server computes.
+    pub computed: Tally,
 }
 
 #[derive(Default)]
@@ -118,12 +120,19 @@ impl Unmatched {
         ];
         let help = "if they refer to rows of this file, nest each in its parent, or keep the file's identities";
         let stale = self.stale_keys.finding(data, words, "", help);
+        let words = [
+            "value is not loaded, because the server computes its column",
+            "values are not loaded, because the server computes their columns",
+        ];
+        let help = "to load without this warning, mark the node as unmapped";
+        let computed = self.computed.finding(data, words, "", help);
         let findings = [
             self.elements.unloaded(data, "element", ""),
             self.attributes.unloaded(data, "attribute", "@"),
             self.texts.unloaded(data, "text", "in "),
             keyless.map(|finding| finding.case("no-key")),
             stale.map(|finding| finding.case("stale-key")),
+            computed.map(|finding| finding.case("computed")),
         ];
         findings.into_iter().flatten().collect()
     }

@@ -28,7 +28,7 @@ impl DateOrder {
 
     fn note_text(&mut self, text: &str, column: Option<SqlBase>) {
         use SqlBase::*;
-        match (shape(text), column) {
+        match (shape(text.trim_start_matches(' ')), column) {
             (Some([4, 1..=2, 1..=2]), None | Some(DateTime | SmallDateTime)) => {
                 self.is_needed = true;
             }

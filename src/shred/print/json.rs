@@ -1,11 +1,11 @@
 //! An operation as one line of JSON.
 
-use std::io::Write;
+use std::fmt::Write;
 
 use crate::shred::row::{Action, Operation, Row, Sent};
 use crate::shred::table::Table;
 
-pub fn push_line(batch: usize, operation: &Operation, out: &mut Vec<u8>) {
+pub fn push_line(batch: usize, operation: &Operation, out: &mut String) {
     let name = match operation.action {
         Action::Insert => "insert",
         Action::Update => "update",
@@ -14,45 +14,51 @@ pub fn push_line(batch: usize, operation: &Operation, out: &mut Vec<u8>) {
     _ = write!(out, r#"{{"batch":{batch},"op":"{name}","table":"#);
     push_string(&operation.table.sql, out);
     if operation.action != Action::Delete {
-        out.extend_from_slice(br#","values":"#);
+        out.push_str(r#","values":"#);
         push_row(operation.table, operation.values, out);
     }
     if operation.action != Action::Insert {
-        out.extend_from_slice(br#","match":"#);
+        out.push_str(r#","match":"#);
         push_row(operation.table, operation.matches, out);
     }
     if let Some(name) = operation.captures {
-        out.extend_from_slice(br#","captures":"#);
+        out.push_str(r#","captures":"#);
         push_string(name, out);
     }
-    out.extend_from_slice(b"}\n");
+    out.push_str("}\n");
 }
 
-fn push_row(table: &Table, row: &Row, out: &mut Vec<u8>) {
-    out.push(b'{');
+fn push_row(table: &Table, row: &Row, out: &mut String) {
+    out.push('{');
     for (position, (column, value)) in row.sent().enumerate() {
         if position > 0 {
-            out.push(b',');
+            out.push(',');
         }
         push_string(table[column].name.as_str(), out);
-        out.push(b':');
+        out.push(':');
         match value {
-            Sent::Null => out.extend_from_slice(b"null"),
+            Sent::Null => out.push_str("null"),
             Sent::Text(text) | Sent::Binary(text) => push_string(text, out),
             Sent::Identity(name) => push_generated("identity", name, out),
             Sent::Guid(name) => push_generated("guid", name, out),
         }
     }
-    out.push(b'}');
+    out.push('}');
 }
 
-fn push_generated(what: &str, name: &str, out: &mut Vec<u8>) {
+fn push_generated(what: &str, name: &str, out: &mut String) {
     _ = write!(out, r#"{{"{what}":"#);
     push_string(name, out);
-    out.push(b'}');
+    out.push('}');
 }
 
-fn push_string(text: &str, out: &mut Vec<u8>) {
-    // Writing to memory cannot fail.
-    _ = serde_json::to_writer(out, text);
+fn push_string(text: &str, out: &mut String) {
+    if text
+        .bytes()
+        .any(|byte| matches!(byte, ..b' ' | b'"' | b'\\'))
+    {
+        _ = write!(out, "{}", serde_json::Value::from(text));
+    } else {
+        out.extend(["\"", text, "\""]);
+    }
 }

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use super::dates::DateOrder;
 use super::spool::Spool;
-use super::statement::{self, Generated};
+use super::statement;
 use super::{PREAMBLE, Syntax, json};
 use crate::input::limits;
 use crate::shred::load::Record;
@@ -50,30 +50,14 @@ pub struct LoadPrinter<'p> {
 
 #[derive(Default)]
 struct Stage<'p> {
-    sql: String,
-    json: Vec<u8>,
+    text: String,
     /// The table of the INSERT that may take more rows.
     open: Option<&'p Table>,
     columns: Vec<ColumnId>,
     rows: usize,
     sets_identity: bool,
-    /// Where in `sql` the last batch starts.
+    /// Where in `text` the last batch starts.
     batch_start: usize,
-    identity_tables: BTreeSet<&'p str>,
-}
-
-/// A variable would not outlive its batch, so identities are kept in a table. Their names are our
-/// own numbers.
-struct IdentityTable;
-
-impl Generated for IdentityTable {
-    fn push_identity(&self, name: &str, sql: &mut String) {
-        _ = write!(sql, "(SELECT value FROM #identities WHERE name = {name})");
-    }
-
-    fn push_guid(&self, _: &str, sql: &mut String) {
-        sql.push_str("NEWID()");
-    }
 }
 
 impl<'p> LoadPrinter<'p> {
@@ -84,7 +68,7 @@ impl<'p> LoadPrinter<'p> {
             new_identities,
             stages: BTreeMap::new(),
             gathered: 0,
-            must_wait: plan.has_foreign_keys,
+            must_wait: plan.tables.has_foreign_keys,
             waiting: None,
             has_started: false,
             unbroken: 0,
@@ -97,19 +81,23 @@ impl<'p> LoadPrinter<'p> {
     pub fn add(&mut self, record: &Record, out: &mut dyn Write) -> io::Result<()> {
         self.must_wait |= record.is_split;
         for (level, operation) in record.operations() {
-            let table = operation.table.id;
-            self.must_wait |= level == 0 && self.plan.refers(table);
-            let position = (self.plan.stage(table), record.is_split.then_some(level));
+            let table = &self.plan.tables[operation.table.id];
+            let rank = table.rank;
+            self.must_wait |= level == 0 && rank.depth > 0;
+            let position = (rank.stage, record.is_split.then_some(level));
             let stage = self.stages.entry(position).or_default();
-            let before = stage.length();
+            let before = stage.text.len();
             match self.syntax {
                 Syntax::Sql => {
                     self.dates.note(&operation);
-                    stage.insert(&self.plan.tables[table], &operation);
+                    stage.insert(table, &operation);
+                    if stage.sets_identity {
+                        self.identity_tables.insert(&table.sql);
+                    }
                 }
-                Syntax::JsonLines => json::push_line(1, &operation, &mut stage.json),
+                Syntax::JsonLines => json::push_line(1, &operation, &mut stage.text),
             }
-            self.gathered += stage.length() - before;
+            self.gathered += stage.text.len() - before;
             self.operations += 1;
         }
         if self.gathered > GATHERED_BYTES {
@@ -157,11 +145,7 @@ impl<'p> LoadPrinter<'p> {
     fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
         for (position, mut stage) in std::mem::take(&mut self.stages) {
             stage.close();
-            self.identity_tables.append(&mut stage.identity_tables);
-            let text = match self.syntax {
-                Syntax::Sql => stage.sql.as_bytes(),
-                Syntax::JsonLines => &stage.json,
-            };
+            let text = stage.text.as_bytes();
             match &mut self.waiting {
                 Some(waiting) => waiting.add(position, text)?,
                 None => self.print(text, out)?,
@@ -199,27 +183,23 @@ impl<'p> LoadPrinter<'p> {
 }
 
 impl<'p> Stage<'p> {
-    fn length(&self) -> usize {
-        self.sql.len() + self.json.len()
-    }
-
     fn insert(&mut self, table: &'p Table, operation: &Operation) {
         let is_alone = operation.captures.is_some() || operation.values.is_empty();
-        let is_batch_full = self.sql.len() - self.batch_start > BATCH_BYTES;
+        let is_batch_full = self.text.len() - self.batch_start > BATCH_BYTES;
         let has_room = self.rows < limits::INSERT_ROWS && !is_batch_full;
         let is_alike = self.open.is_some_and(|open| open.id == table.id)
             && operation.values.columns().eq(self.columns.iter().copied());
         if is_alike && has_room && !is_alone {
-            self.sql.push_str(",\n    ");
-            statement::push_tuple(table, operation.values, &IdentityTable, &mut self.sql);
+            self.text.push_str(",\n    ");
+            statement::push_tuple(table, operation.values, None, &mut self.text);
             self.rows += 1;
             return;
         }
 
         self.close();
         if is_batch_full {
-            self.sql.push_str(NEXT_BATCH);
-            self.batch_start = self.sql.len();
+            self.text.push_str(NEXT_BATCH);
+            self.batch_start = self.text.len();
         }
         self.open = Some(table);
         self.rows = 1;
@@ -227,22 +207,21 @@ impl<'p> Stage<'p> {
         self.columns.extend(operation.values.columns());
         self.sets_identity = statement::sets_identity(operation);
         if self.sets_identity {
-            _ = writeln!(self.sql, "SET IDENTITY_INSERT {} ON;", table.sql);
-            self.identity_tables.insert(&table.sql);
+            _ = writeln!(self.text, "SET IDENTITY_INSERT {} ON;", table.sql);
         }
         if is_alone {
-            statement::push(operation, &IdentityTable, &mut self.sql);
+            statement::push(operation, None, &mut self.text);
             if let Some(name) = operation.captures {
                 _ = write!(
-                    self.sql,
+                    self.text,
                     ";\nINSERT INTO #identities VALUES ({name}, SCOPE_IDENTITY())"
                 );
             }
             self.close();
         } else {
-            statement::push_insert_head(table, operation.values, &mut self.sql);
-            self.sql.push_str("\n    ");
-            statement::push_tuple(table, operation.values, &IdentityTable, &mut self.sql);
+            statement::push_insert_head(table, operation.values, &mut self.text);
+            self.text.push_str("\n    ");
+            statement::push_tuple(table, operation.values, None, &mut self.text);
         }
     }
 
@@ -250,9 +229,9 @@ impl<'p> Stage<'p> {
         let Some(table) = self.open.take() else {
             return;
         };
-        self.sql.push_str(";\n");
+        self.text.push_str(";\n");
         if self.sets_identity {
-            _ = writeln!(self.sql, "SET IDENTITY_INSERT {} OFF;", table.sql);
+            _ = writeln!(self.text, "SET IDENTITY_INSERT {} OFF;", table.sql);
         }
     }
 }

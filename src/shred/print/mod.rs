@@ -57,8 +57,7 @@ pub fn misread_in<'t>(transaction: &'t Transaction) -> Option<&'t str> {
 /// Gathers the text of updategrams and DiffGrams, to be printed once all are accepted.
 pub struct TransactionPrinter {
     syntax: Syntax,
-    sql: String,
-    json: Vec<u8>,
+    text: String,
     transactions: usize,
     pub dates: DateOrder,
     pub operations: u64,
@@ -68,8 +67,7 @@ impl TransactionPrinter {
     pub fn new(syntax: Syntax) -> Self {
         Self {
             syntax,
-            sql: String::new(),
-            json: Vec::new(),
+            text: String::new(),
             transactions: 0,
             dates: DateOrder::default(),
             operations: 0,
@@ -82,19 +80,19 @@ impl TransactionPrinter {
             self.operations += 1;
             match self.syntax {
                 Syntax::Sql => self.dates.note(&operation),
-                Syntax::JsonLines => json::push_line(self.transactions, &operation, &mut self.json),
+                Syntax::JsonLines => json::push_line(self.transactions, &operation, &mut self.text),
             }
         }
         if self.syntax == Syntax::Sql {
-            transaction::push(self.transactions, transaction, &mut self.sql);
+            transaction::push(self.transactions, transaction, &mut self.text);
         }
     }
 
     pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
         if self.syntax == Syntax::Sql {
-            write!(out, "{PREAMBLE}{}GO\n{}", self.dates.setting(), self.sql)?;
+            write!(out, "{PREAMBLE}{}GO\n", self.dates.setting())?;
         }
-        out.write_all(&self.json)?;
+        out.write_all(self.text.as_bytes())?;
         out.flush()
     }
 }
@@ -104,12 +102,12 @@ pub fn shown(operations: &[Operation]) -> Vec<ExampleOperation> {
     let variables = Variables::of(operations.iter().copied());
     let mut shown = Vec::new();
     for operation in operations {
-        let mut line = Vec::new();
+        let mut line = String::new();
         json::push_line(1, operation, &mut line);
         let mut sql = String::new();
-        statement::push(operation, &variables, &mut sql);
+        statement::push(operation, Some(&variables), &mut sql);
         shown.push(ExampleOperation {
-            json: serde_json::from_slice(&line).unwrap_or_default(),
+            json: serde_json::from_str(&line).unwrap_or_default(),
             sql: sql.replace('\n', " "),
         });
     }

@@ -2,20 +2,16 @@
 
 use std::fmt::Write;
 
+use super::transaction::Variables;
 use crate::database::literal;
 use crate::shred::conversion::is_binary;
 use crate::shred::row::{Action, Operation, Row, Sent};
 use crate::shred::table::{Column, Table};
 use crate::types::SqlBase;
 
-/// How a script refers to the values that the server generates.
-pub trait Generated {
-    fn push_identity(&self, name: &str, sql: &mut String);
-    fn push_guid(&self, name: &str, sql: &mut String);
-}
-
-/// Appends the statement, without a semicolon.
-pub fn push(operation: &Operation, generated: &impl Generated, sql: &mut String) {
+/// Appends the statement, without a semicolon. A load has no `variables`, since they would not
+/// outlive a batch: it keeps its identities in a table, under numbers.
+pub fn push(operation: &Operation, variables: Option<&Variables>, sql: &mut String) {
     let Operation {
         table,
         values,
@@ -29,20 +25,20 @@ pub fn push(operation: &Operation, generated: &impl Generated, sql: &mut String)
         Action::Insert => {
             push_insert_head(table, values, sql);
             sql.push(' ');
-            push_tuple(table, values, generated, sql);
+            push_tuple(table, values, variables, sql);
         }
         Action::Update => {
             _ = write!(sql, "UPDATE {}", table.sql);
             for (position, (column, value)) in values.sent().enumerate() {
                 let lead = if position == 0 { " SET" } else { "," };
                 _ = write!(sql, "{lead} {} = ", table[column].sql);
-                push_value(&table[column], value, generated, sql);
+                push_value(&table[column], value, variables, sql);
             }
-            push_where(table, matches, generated, sql);
+            push_where(table, matches, variables, sql);
         }
         Action::Delete => {
             _ = write!(sql, "DELETE FROM {}", table.sql);
-            push_where(table, matches, generated, sql);
+            push_where(table, matches, variables, sql);
         }
     }
 }
@@ -56,13 +52,13 @@ pub fn push_insert_head(table: &Table, values: &Row, sql: &mut String) {
     sql.push_str(") VALUES");
 }
 
-pub fn push_tuple(table: &Table, values: &Row, generated: &impl Generated, sql: &mut String) {
+pub fn push_tuple(table: &Table, values: &Row, variables: Option<&Variables>, sql: &mut String) {
     sql.push('(');
     for (position, (column, value)) in values.sent().enumerate() {
         if position > 0 {
             sql.push_str(", ");
         }
-        push_value(&table[column], value, generated, sql);
+        push_value(&table[column], value, variables, sql);
     }
     sql.push(')');
 }
@@ -73,7 +69,7 @@ pub fn sets_identity(operation: &Operation) -> bool {
     operation.action == Action::Insert && sent.any(|column| operation.table[column].is_identity)
 }
 
-fn push_where(table: &Table, matches: &Row, generated: &impl Generated, sql: &mut String) {
+fn push_where(table: &Table, matches: &Row, variables: Option<&Variables>, sql: &mut String) {
     for (position, (column, value)) in matches.sent().enumerate() {
         let column = &table[column];
         let lead = if position == 0 { "WHERE" } else { "AND" };
@@ -88,12 +84,12 @@ fn push_where(table: &Table, matches: &Row, generated: &impl Generated, sql: &mu
             }
             _ => write!(sql, " {lead} {name} = "),
         };
-        push_value(column, value, generated, sql);
+        push_value(column, value, variables, sql);
     }
 }
 
 #[inline]
-fn push_value(column: &Column, value: Sent, generated: &impl Generated, sql: &mut String) {
+fn push_value(column: &Column, value: Sent, variables: Option<&Variables>, sql: &mut String) {
     match value {
         Sent::Null => sql.push_str("NULL"),
         // Bulk load reads such text as hexadecimal. T-SQL would refuse it.
@@ -108,7 +104,9 @@ fn push_value(column: &Column, value: Sent, generated: &impl Generated, sql: &mu
         }
         Sent::Text(text) => literal::push(text, sql),
         Sent::Binary(digits) => sql.push_str(digits),
-        Sent::Identity(name) => generated.push_identity(name, sql),
-        Sent::Guid(name) => generated.push_guid(name, sql),
+        Sent::Identity(name) | Sent::Guid(name) => match variables {
+            Some(variables) => sql.push_str(variables.name(value)),
+            None => _ = write!(sql, "(SELECT value FROM #identities WHERE name = {name})"),
+        },
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::statement::{self, Generated};
+use super::statement;
 use crate::database::Ident;
 use crate::shred::row::{Action, Operation, Sent};
 use crate::shred::updategram::Transaction;
@@ -13,38 +13,39 @@ use crate::shred::updategram::Transaction;
 /// identifiers.
 #[derive(Default)]
 pub struct Variables<'a> {
-    identities: FxHashMap<&'a str, usize>,
-    guids: FxHashMap<&'a str, usize>,
+    identities: FxHashMap<&'a str, String>,
+    guids: FxHashMap<&'a str, String>,
 }
 
 impl<'a> Variables<'a> {
     pub fn of(operations: impl Iterator<Item = Operation<'a>>) -> Self {
         let mut variables = Self::default();
-        let number = |names: &mut FxHashMap<&'a str, usize>, name| {
-            let next = names.len() + 1;
-            names.entry(name).or_insert(next);
+        let add = |known: &mut FxHashMap<&'a str, String>, name, stem| {
+            let next = known.len() + 1;
+            known.entry(name).or_insert_with(|| format!("{stem}{next}"));
         };
         for operation in operations {
             if let Some(name) = operation.captures {
-                number(&mut variables.identities, name);
+                add(&mut variables.identities, name, "@identity");
             }
             for (_, value) in operation.values.sent().chain(operation.matches.sent()) {
                 if let Sent::Guid(name) = value {
-                    number(&mut variables.guids, name);
+                    add(&mut variables.guids, name, "@guid");
                 }
             }
         }
         variables
     }
-}
 
-impl Generated for Variables<'_> {
-    fn push_identity(&self, name: &str, sql: &mut String) {
-        _ = write!(sql, "@identity{}", self.identities.get(name).unwrap_or(&0));
-    }
-
-    fn push_guid(&self, name: &str, sql: &mut String) {
-        _ = write!(sql, "@guid{}", self.guids.get(name).unwrap_or(&0));
+    /// The variable that holds a generated value.
+    pub fn name(&self, value: Sent) -> &str {
+        let variable = match value {
+            Sent::Guid(name) => self.guids.get(name),
+            Sent::Identity(name) => self.identities.get(name),
+            _ => None,
+        };
+        // Only a statement that is shown without those before it lacks its variable.
+        variable.map_or("@identity", String::as_str)
     }
 }
 
@@ -67,7 +68,7 @@ pub fn push(number: usize, transaction: &Transaction, sql: &mut String) {
             _ = writeln!(sql, "    SET IDENTITY_INSERT {table} ON;");
         }
         sql.push_str("    ");
-        statement::push(&operation, &variables, sql);
+        statement::push(&operation, Some(&variables), sql);
         sql.push_str(";\n");
         if operation.action != Action::Insert {
             let statement = position + 1;
@@ -77,9 +78,8 @@ pub fn push(number: usize, transaction: &Transaction, sql: &mut String) {
             );
         }
         if let Some(name) = operation.captures {
-            sql.push_str("    SET ");
-            variables.push_identity(name, sql);
-            sql.push_str(" = SCOPE_IDENTITY();\n");
+            let variable = &variables.identities[name];
+            _ = writeln!(sql, "    SET {variable} = SCOPE_IDENTITY();");
         }
         if sets_identity {
             _ = writeln!(sql, "    SET IDENTITY_INSERT {table} OFF;");
@@ -103,15 +103,11 @@ fn push_returns(transaction: &Transaction, variables: &Variables, sql: &mut Stri
         return;
     }
     for (position, name) in transaction.returns.iter().enumerate() {
-        sql.push_str(if position == 0 { "    SELECT " } else { ", " });
-        if variables.identities.contains_key(name.as_str()) {
-            variables.push_identity(name, sql);
-        } else if variables.guids.contains_key(name.as_str()) {
-            variables.push_guid(name, sql);
-        } else {
-            sql.push_str("NULL");
-        }
-        _ = write!(sql, " AS {}", Ident::new(name.clone()));
+        let lead = if position == 0 { "    SELECT" } else { "," };
+        let identity = variables.identities.get(name.as_str());
+        let variable = identity.or(variables.guids.get(name.as_str()));
+        let value = variable.map_or("NULL", String::as_str);
+        _ = write!(sql, "{lead} {value} AS {}", Ident::new(name.clone()));
     }
     sql.push_str(" FOR XML PATH('returnid');\n");
 }

@@ -5,6 +5,7 @@ use super::read::UpdategramNode;
 use super::values::{Meaning, Names, no_argument};
 use super::{Refused, refuse};
 use crate::database::{Ident, Relation};
+use crate::shred::field::second_value;
 use crate::shred::row::{Origin, Sent};
 use crate::shred::table::Tables;
 
@@ -30,12 +31,7 @@ pub fn row<'a>(
         }
         let column = tables.column(table, &Ident::from_xml_name(&child.name));
         if row.values.get(column).is_some() {
-            return Err(refuse(
-                child,
-                "second-value",
-                format!("{child} gives its column a second value in one row"),
-                "give it once",
-            ));
+            return Err(Box::new(second_value(child, child.span.locate())));
         }
         let value = match names.meaning(&child.text) {
             _ if child.steering.is_nil => Sent::Null,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::image_row::{ImageRow, Source};
 use super::pair::Edit;
 use super::read::{Image, Updategram, UpdategramNode};
-use super::{Mapper, Refused, refuse};
+use super::{Mapper, Refused, id_twice, refuse};
 use crate::diagnostics::rules;
 use crate::input::limits;
 use crate::shred::row::{Origin, Sent};
@@ -25,13 +25,7 @@ pub fn edits<'a>(
         if let Some(id) = &row.steering.id
             && originals.insert(id, row).is_some()
         {
-            let message = format!("several {row} elements of one image have the id {id}");
-            return Err(refuse(
-                row,
-                "id-twice",
-                message,
-                "give each row an id of its own",
-            ));
+            return Err(id_twice(row, id));
         }
     }
     let mut changes = Vec::new();
@@ -51,11 +45,8 @@ pub fn edits<'a>(
     for element in image(Image::Before).filter(is_deleted) {
         deleted.extend(mapper.rows(element, None)?);
     }
-    // A row goes before those that it refers to: by the schema's relationships, and then by
-    // `diffgr:parentID`.
-    deleted.sort_by_cached_key(|row| {
-        Reverse((mapper.stage(row.table), depth(row.written, &originals)))
-    });
+    // A row goes before the one that its `diffgr:parentID` names.
+    deleted.sort_by_cached_key(|row| Reverse(depth(row.written, &originals)));
     let mut edits = Vec::new();
     for row in deleted {
         edits.push(Edit::new(Some(row), None)?);
@@ -97,22 +88,14 @@ fn edit<'a>(
             let message = format!(
                 "{written} is marked as modified, but diffgr:before has no {written} with its id"
             );
-            return Err(refuse(
-                written,
-                "no-original",
-                message,
-                "add the row as it was, with the same diffgr:id",
-            ));
+            let help = "add the row as it was, with the same diffgr:id";
+            return Err(refuse(written, "no-original", message, help));
         }
         (Some("inserted"), Some(_)) => {
             let message =
                 format!("{written} is marked as inserted, but diffgr:before has a row with its id");
-            return Err(refuse(
-                written,
-                "inserted-exists",
-                message,
-                "mark it as modified, or give it an id of its own",
-            ));
+            let help = "mark it as modified, or give it an id of its own";
+            return Err(refuse(written, "inserted-exists", message, help));
         }
         (None | Some("descent"), original) => {
             if original.is_some_and(|original| !has_same_values(original, written)) {

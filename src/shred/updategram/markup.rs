@@ -1,11 +1,14 @@
 //! An element as it is written, to be copied to where the namespaces around it are not declared.
 
-use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
+use quick_xml::events::attributes::Attributes;
+use quick_xml::parser::{ElementParser, Parser};
+
 use crate::input::source::Span;
-use crate::input::xml::{Escape, Node};
+use crate::input::xml::Node;
+use crate::shred::data::push_declaration;
 
 /// An element's text in its file.
 #[derive(Clone)]
@@ -13,19 +16,31 @@ pub struct Markup {
     extent: Span,
     /// What is between its tags.
     content: Range<usize>,
-    /// Declarations of the namespaces that it takes from the elements around it.
+    /// Declarations of the namespaces that are in scope in it.
+    pub scope: Arc<str>,
+    /// Of those that it takes from the elements around it.
     inherited: Arc<str>,
 }
 
 impl Markup {
-    pub fn of(element: Node, inherited: Arc<str>) -> Self {
+    /// `outside` declares the namespaces that are in scope around the element.
+    pub fn of(element: Node, outside: &Arc<str>) -> Self {
         let extent = element.extent();
         let whole = extent.range();
-        let start = whole.start + start_tag(element).len();
-        let end_tag = text_of(&extent, start..whole.end).rfind("</");
+        let written = text_of(&extent, whole.clone());
+        let close = ElementParser::default().feed(written.as_bytes());
+        let (tag, rest) = written.split_at(close.map_or(0, |at| at + 1));
+        let mut scope = Arc::clone(outside);
+        let mut inherited = Arc::clone(outside);
+        if tag.contains("xmlns") {
+            scope = declarations(element, &[]);
+            inherited = declarations(element, &declared_prefixes(tag));
+        }
+        let start = whole.start + tag.len();
         Self {
-            content: start..start + end_tag.unwrap_or(0),
+            content: start..start + rest.rfind("</").unwrap_or(0),
             extent,
+            scope,
             inherited,
         }
     }
@@ -43,12 +58,7 @@ impl Markup {
     }
 
     pub fn open_alone(&self) -> String {
-        let mut open = format!("{}{}", self.opening(), self.inherited);
-        let tag = text_of(&self.extent, self.extent.range().start..self.content.start);
-        for (_, written) in own_declarations(tag) {
-            _ = write!(open, " {written}");
-        }
-        open
+        format!("{}{}", self.opening(), self.scope)
     }
 
     /// `children` are those of the child elements.
@@ -77,63 +87,24 @@ pub fn text_of(span: &Span, range: Range<usize>) -> &str {
     span.source.text.get(range).unwrap_or_default()
 }
 
-/// From `<` to `>`.
-pub fn start_tag<'a>(element: Node<'a>) -> &'a str {
-    let written = element
-        .document
-        .source
-        .text
-        .get(element.extent().range())
-        .unwrap_or_default();
-    let mut quote = None;
-    for (at, byte) in written.bytes().enumerate() {
-        match (quote, byte) {
-            (None, b'>') => return &written[..=at],
-            (None, b'"' | b'\'') => quote = Some(byte),
-            (Some(open), _) if open == byte => quote = None,
-            _ => {}
-        }
-    }
-    written
-}
-
-/// Each namespace declaration in a start tag: its prefix, and itself as it is written.
-fn own_declarations(tag: &str) -> impl Iterator<Item = (&str, &str)> {
-    let mut rest = tag.trim_start_matches(|c: char| !c.is_ascii_whitespace());
-    let attributes = std::iter::from_fn(move || {
-        let open = rest.find(['"', '\''])?;
-        let length = rest[open + 1..].find(&rest[open..=open])?;
-        let (attribute, after) = rest.split_at(open + length + 2);
-        rest = after;
-        Some(attribute.trim_start())
+/// The prefixes that a start tag declares. That of the default namespace is empty.
+fn declared_prefixes(tag: &str) -> Vec<&[u8]> {
+    let name_end = tag.find(|c: char| c.is_ascii_whitespace()).unwrap_or(0);
+    let attributes = Attributes::new(tag, name_end).map_while(Result::ok);
+    let prefixes = attributes.filter_map(|attribute| match attribute.key.0 {
+        b"xmlns" => Some(&b""[..]),
+        name => name.strip_prefix(b"xmlns:"),
     });
-    attributes.filter_map(|attribute| {
-        let name = attribute.split('=').next()?.trim_end();
-        let prefix = if name == "xmlns" {
-            ""
-        } else {
-            name.strip_prefix("xmlns:")?
-        };
-        Some((prefix, attribute))
-    })
+    prefixes.collect()
 }
 
-/// Declares the namespaces that are in scope in an element, less those that its child `except`
-/// declares again.
-pub fn declarations(element: Node, except: Option<Node>) -> Arc<str> {
-    let redeclared: Vec<_> = own_declarations(except.map_or("", start_tag))
-        .map(|(prefix, _)| prefix)
-        .collect();
+/// Declares the namespaces that are in scope in an element, `except` for some prefixes.
+pub fn declarations(element: Node, except: &[&[u8]]) -> Arc<str> {
     let mut text = String::new();
     for namespace in element.raw.namespaces() {
         let prefix = namespace.name().unwrap_or_default();
-        if prefix != "xml" && !redeclared.contains(&prefix) {
-            let colon = if prefix.is_empty() { "" } else { ":" };
-            _ = write!(
-                text,
-                " xmlns{colon}{prefix}=\"{}\"",
-                Escape::Attribute.apply(namespace.uri())
-            );
+        if !except.contains(&prefix.as_bytes()) {
+            push_declaration(prefix, namespace.uri(), &mut text);
         }
     }
     text.into()

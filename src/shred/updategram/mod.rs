@@ -23,12 +23,13 @@ pub use read::{Updategram, UpdategramNode};
 pub use remarks::Remarks;
 use smol_str::SmolStr;
 use statements::{Statement, Statements};
-pub use strays::strays;
+pub use strays::{strays, strays_beside_requests};
 use values::Names;
 
+use super::order::rank_tables;
 use super::plan::{NodeAction, Plan};
 use super::row::Operation;
-use super::table::{TableId, Tables};
+use super::table::Tables;
 use crate::diagnostics::{Finding, nearest, rules};
 use crate::input::limits;
 use crate::options::Options;
@@ -36,7 +37,7 @@ use crate::view::Node;
 
 type Refused = Box<Finding>;
 
-pub const SPLIT_REQUEST: &str =
+const SPLIT_REQUEST: &str =
     "split it into several sync or diffgram elements, or load new rows as bulk-load data";
 
 /// What becomes of a parameter that has no value.
@@ -114,10 +115,6 @@ impl<'a> Mapper<'a> {
     fn tables(&self) -> &Tables {
         self.plan.map_or(&self.tables, |plan| &plan.tables)
     }
-
-    fn stage(&self, table: TableId) -> usize {
-        self.plan.map_or(0, |plan| plan.stage(table))
-    }
 }
 
 impl Updategram {
@@ -152,8 +149,12 @@ impl Updategram {
         }
         let tables = match plan {
             Some(plan) => Cow::Borrowed(&plan.tables),
-            None => Cow::Owned(mapper.tables),
+            None => {
+                rank_tables(&[], &mut mapper.tables);
+                Cow::Owned(mapper.tables)
+            }
         };
+        statements.finish(&tables, &self.span);
         let Statements {
             list, mut remarks, ..
         } = statements;
@@ -226,6 +227,12 @@ impl UpdategramNode {
         let finding = rules::UNMATCHED_DATA.at(&self.span, message, help);
         Some(finding.about([name]).case("xml-attribute"))
     }
+}
+
+/// The refusal of an id that several rows of one image have.
+fn id_twice(row: &UpdategramNode, id: &str) -> Refused {
+    let message = format!("several {row} elements of one image have the id {id}");
+    refuse(row, "id-twice", message, "give each row an id of its own")
 }
 
 fn refuse(node: &UpdategramNode, case: &'static str, message: String, help: &str) -> Refused {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::image_row::{ImageRow, Source};
-use super::{Refused, refuse};
+use super::{Refused, id_twice, refuse};
 use crate::shred::row::{Origin, Sent};
 
 /// What becomes of one row. With no `before` it is inserted, with no `after` deleted, and with both
@@ -143,15 +143,7 @@ fn partners(before: &[ImageRow], after: &[ImageRow]) -> Result<Vec<Option<usize>
                 }
             }
             _ if earlier.len() == 1 && later.len() == 1 => partners[first] = Some(earlier[0]),
-            (Some(id), ..) => {
-                let message = format!("several {written} elements of one image have the id {id}");
-                return Err(refuse(
-                    written,
-                    "id-twice",
-                    message,
-                    "give each pair an id of its own",
-                ));
-            }
+            (Some(id), ..) => return Err(id_twice(written, id)),
             (None, ..) => {
                 let message = format!(
                     "nothing says which {written} of the before image becomes which of the after image"

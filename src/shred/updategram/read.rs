@@ -5,10 +5,13 @@ use std::sync::{Arc, LazyLock};
 
 use smol_str::SmolStr;
 
-use super::markup::{Markup, declarations, start_tag, text_of};
+use super::markup::{Markup, declarations, text_of};
+use super::{Refused, SPLIT_REQUEST};
+use crate::diagnostics::rules;
+use crate::input::limits;
 use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
-use crate::shred::data::text_of_content;
+use crate::shred::data::{Event, Reader, Tag, Unplaced, text_of_content};
 use crate::view::Kind;
 
 /// One `updg:sync` or `diffgr:diffgram`: one transaction.
@@ -84,8 +87,12 @@ const STEERING: [&str; 5] = [ns::UPDATEGRAM, ns::DIFFGRAM, ns::XML_SQL, ns::XSI,
 impl Updategram {
     /// A request inside another is only the content of a column.
     pub fn is_request(node: Node) -> bool {
-        let is_named = |node: Node| Self::is_named(node.namespace(), node.local());
-        is_named(node) && !std::iter::successors(parent(node), |outer| parent(*outer)).any(is_named)
+        Self::is_named(node.namespace(), node.local()) && !Self::holds(node)
+    }
+
+    /// Whether an element is inside some request.
+    pub fn holds(node: Node) -> bool {
+        ancestors(node).any(|outer| Self::is_named(outer.namespace(), outer.local()))
     }
 
     /// Whether an element of this name starts a request.
@@ -96,7 +103,8 @@ impl Updategram {
         )
     }
 
-    pub fn read(request: Node) -> Self {
+    pub fn read(request: Node) -> Result<Self, Refused> {
+        check_size(request)?;
         let is_diffgram = request.namespace() == ns::DIFFGRAM;
         let mut rows = Vec::new();
         let mut returns = Vec::new();
@@ -116,22 +124,21 @@ impl Updategram {
             previous = Some(image);
             let names = either(part, "returnid").unwrap_or_default();
             returns.extend(names.split_ascii_whitespace().map(SmolStr::from));
-            let scope = declarations(part, None);
+            let scope = declarations(part, &[]);
             rows.extend(
                 part.elements()
                     .map(|row| UpdategramNode::read(row, image, block, &scope)),
             );
         }
-        let outside = parent(request).map(|parent| declarations(parent, Some(request)));
-        Self {
+        Ok(Self {
             rows,
             is_diffgram,
             span: request.span(),
             null_value: either(request, "nullvalue").map(SmolStr::from),
             header: Header::before(request),
             returns,
-            markup: Markup::of(request, outside.unwrap_or_default()),
-        }
+            markup: Markup::of(request, &declarations(request, &[])),
+        })
     }
 
     /// The names that its header declares.
@@ -145,6 +152,53 @@ impl Updategram {
     }
 }
 
+impl Reader<'_> {
+    /// Whether a start tag that is not inside a request `is_wanted`. Stops at the first that is.
+    pub fn any_outer_tag(
+        &mut self,
+        mut is_wanted: impl FnMut(&Tag) -> bool,
+    ) -> Result<bool, Unplaced> {
+        let mut request_depth = None;
+        let read = self.each_event(|event| {
+            if let Event::Start(tag) = event
+                && request_depth.is_none_or(|depth| tag.depth() <= depth)
+            {
+                let is_request = Updategram::is_named(tag.namespace(), tag.local());
+                request_depth = is_request.then_some(tag.depth());
+                if is_wanted(tag) {
+                    return Err(None);
+                }
+            }
+            Ok(())
+        });
+        match read {
+            Ok(()) => Ok(false),
+            Err(None) => Ok(true),
+            Err(Some(refusal)) => Err(refusal),
+        }
+    }
+}
+
+/// A request is held in memory whole, since its rows are paired.
+fn check_size(request: Node) -> Result<(), Refused> {
+    let mut elements = 0;
+    let mut attributes = 0;
+    for element in request.elements().flat_map(Node::descendants) {
+        elements += 1;
+        attributes += element.raw.attributes().len();
+    }
+    if elements <= limits::REQUEST_ELEMENTS && attributes <= limits::REQUEST_ATTRIBUTES {
+        return Ok(());
+    }
+    let message = format!(
+        "this request has more than {} elements or {} attributes",
+        limits::REQUEST_ELEMENTS,
+        limits::REQUEST_ATTRIBUTES
+    );
+    let finding = rules::LIMIT_EXCEEDED.at(&request.span(), message, SPLIT_REQUEST);
+    Err(Box::new(finding.case("request")))
+}
+
 /// The pages write some attributes with the prefix of updategrams, and some without.
 fn either<'a>(node: Node<'a>, local: &str) -> Option<&'a str> {
     let prefixed = node.attribute(ns::UPDATEGRAM, local);
@@ -153,22 +207,24 @@ fn either<'a>(node: Node<'a>, local: &str) -> Option<&'a str> {
         .or_else(|| node.value(local))
 }
 
-fn parent(node: Node) -> Option<Node> {
-    Some(Node {
-        raw: node.raw.parent_element()?,
-        ..node
-    })
+fn ancestors(node: Node) -> impl Iterator<Item = Node> {
+    let outer = node.raw.ancestors().skip(1);
+    let elements = outer.filter(|raw| raw.is_element());
+    elements.map(move |raw| Node { raw, ..node })
 }
 
 impl Header {
-    /// The header that precedes the requests beside this one.
+    /// The header that precedes all requests in the nearest element around this one that has any.
     fn before(request: Node) -> Self {
         let is_named = |node: &Node, local: &str| {
             node.is(ns::UPDATEGRAM, local) || node.is(ns::XML_SQL, local)
         };
-        let siblings = parent(request).into_iter().flat_map(Node::elements);
-        let mut preceding = siblings.take_while(|sibling| !Updategram::is_request(*sibling));
-        let Some(header) = preceding.find(|sibling| is_named(sibling, "header")) else {
+        let header = ancestors(request).find_map(|outer| {
+            let inner = outer.descendants();
+            let mut preceding = inner.take_while(|node| !Updategram::is_request(*node));
+            preceding.find(|node| is_named(node, "header"))
+        });
+        let Some(header) = header else {
             return Self::default();
         };
         let mut parameters = Vec::new();
@@ -188,15 +244,7 @@ impl Header {
 impl UpdategramNode {
     /// `outside` declares the namespaces that are in scope around the element.
     fn read(element: Node, image: Image, block: usize, outside: &Arc<str>) -> Self {
-        let mut scope = Arc::clone(outside);
-        let mut inherited = Arc::clone(outside);
-        if start_tag(element).contains("xmlns")
-            && let Some(parent) = parent(element)
-        {
-            scope = declarations(element, None);
-            inherited = declarations(parent, Some(element));
-        }
-
+        let markup = Markup::of(element, outside);
         let mut children =
             Vec::with_capacity(element.attributes().count() + element.elements().count());
         let mut xml_attributes = Vec::new();
@@ -221,9 +269,8 @@ impl UpdategramNode {
             });
         }
         for child in element.elements() {
-            children.push(Self::read(child, image, block, &scope));
+            children.push(Self::read(child, image, block, &markup.scope));
         }
-        let markup = Markup::of(element, inherited);
         Self {
             name: element.local().into(),
             namespace: element.namespace().into(),
@@ -242,6 +289,12 @@ impl UpdategramNode {
     /// All that a schema can map in it.
     pub(super) fn members(&self) -> impl Iterator<Item = &Self> {
         self.xml_attributes.iter().chain(&self.children)
+    }
+
+    pub(super) fn has_elements(&self) -> bool {
+        self.children
+            .iter()
+            .any(|child| child.kind == Kind::Element)
     }
 
     /// The node as XML that means the same elsewhere.

@@ -6,9 +6,11 @@ use super::Remarks;
 use super::image_row::ImageRow;
 use super::pair::Edit;
 use crate::diagnostics::{Level, rules};
+use crate::input::source::Span;
 use crate::shred::plan::Link;
 use crate::shred::row::{Action, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, Table, TableId, Tables};
+use crate::types::SqlBase;
 
 pub struct Statement {
     pub action: Action,
@@ -48,6 +50,46 @@ impl Statements {
     pub fn add(&mut self, edits: Vec<Edit>, tables: &Tables) {
         for edit in edits {
             self.edit(&edit, None, tables);
+        }
+    }
+
+    /// Orders the statements of a DiffGram, whose rows may come in any order. Then a key that
+    /// repeats the number which a new row had in its image takes that row's identity.
+    pub fn finish(&mut self, tables: &Tables, request: &Span) {
+        if self.is_diffgram {
+            self.list.sort_by_key(|statement| {
+                let depth = tables[statement.table].rank.depth as isize;
+                match statement.action {
+                    Action::Delete => -1 - depth,
+                    _ => depth,
+                }
+            });
+        }
+        let mut captured = FxHashSet::default();
+        for statement in &mut self.list {
+            let table = &tables[statement.table];
+            for &(column, target) in &table.identity_references {
+                let Some(Sent::Text(number)) = statement.values.get(column) else {
+                    continue;
+                };
+                let Some(name) = self.placeholders.get(&(target, number.to_owned())) else {
+                    continue;
+                };
+                if captured.contains(name) {
+                    statement
+                        .values
+                        .set(column, Sent::Identity(name), Origin::Data);
+                } else if self.is_diffgram {
+                    let column = table.qualified(column);
+                    let message = format!(
+                        "{column} refers to a new row that is not inserted yet, so its placeholder would be stored"
+                    );
+                    let help = "put each new row before the rows that refer to it";
+                    let finding = rules::WRITE_REFUSED.at(request, message, help);
+                    self.remarks.push(finding.about([column]).case("later-row"));
+                }
+            }
+            captured.extend(statement.captures.clone());
         }
     }
 
@@ -101,8 +143,7 @@ impl Statements {
                 }
             }
         }
-        self.replace_placeholders(table, &mut known);
-        self.statement(edit, &known, captures);
+        self.statement(edit, table, &known, captures);
         for child in last {
             self.edit(child, Some(&known), tables);
         }
@@ -161,15 +202,18 @@ impl Statements {
         Some(name)
     }
 
-    /// A key that repeats the number which a new row had in its image takes that row's identity.
-    fn replace_placeholders(&self, table: &Table, known: &mut Known) {
-        for &(column, target) in &table.identity_references {
-            if let Some(key @ Sent::Text(number)) = known.after.get(column)
-                && known.before.get(column) != Some(key)
-                && let Some(name) = self.placeholders.get(&(target, number.to_owned()))
-                && self.captured.contains(name)
-            {
-                known.after.set(column, Sent::Identity(name), Origin::Data);
+    fn remark_on_empty_values(&mut self, row: &ImageRow, table: &Table, values: &Row) {
+        for (id, value) in values.sent() {
+            let is_empty = matches!(value, Sent::Text(text) if text.trim_ascii().is_empty());
+            if is_empty && table[id].is_not_text() && table[id].sql_type != Some(SqlBase::Xml) {
+                let column = table.qualified(id);
+                let message = format!(
+                    "{column} is sent an empty string but is not text, so the server stores a value such as 0 or 1900-01-01, or refuses it"
+                );
+                let help = "leave the node out, or use updg:nullvalue or xsi:nil for NULL";
+                let finding = rules::UNMATCHED_DATA.at(&row.written.span, message, help);
+                self.remarks
+                    .push(finding.about([column]).case("empty-value"));
             }
         }
     }
@@ -181,7 +225,7 @@ impl Statements {
             return;
         }
         let written = row.written;
-        let column = format!("{}.{}", table.sql, table[id].sql);
+        let column = table.qualified(id);
         let (rule, effect) = if self.is_diffgram {
             (
                 &rules::WRITE_REFUSED,
@@ -236,7 +280,7 @@ impl Statements {
             .push(finding.about(names).case("no-key-in-parent"));
     }
 
-    fn statement(&mut self, edit: &Edit, known: &Known, captures: Option<String>) {
+    fn statement(&mut self, edit: &Edit, table: &Table, known: &Known, captures: Option<String>) {
         let mut values = Row::default();
         let mut matches = Row::default();
         for (column, value) in known.before.sent() {
@@ -253,10 +297,11 @@ impl Statements {
             _ if values.is_empty() => return,
             _ => Action::Update,
         };
+        self.remark_on_empty_values(edit.row(), table, &values);
         self.captured.extend(captures.clone());
         self.list.push(Statement {
             action,
-            table: edit.row().table,
+            table: table.id,
             values,
             matches,
             captures,

@@ -76,7 +76,10 @@ impl Template {
             let usage = request.reference.map(|at| &mut references[at].usage);
             match (usage, &request.query) {
                 (Some(usage), Some(query)) => usage.queries.push(query.clone()),
-                (Some(usage), None) => usage.updategrams.push(Updategram::read(node)),
+                (Some(usage), None) => match Updategram::read(node) {
+                    Ok(updategram) => usage.updategrams.push(updategram),
+                    Err(refusal) => findings.push(*refusal),
+                },
                 (None, Some(_)) => findings.push(without_schema(node)),
                 // An updategram needs no schema: it may name tables and columns directly.
                 (None, None) => {}

@@ -15,7 +15,7 @@ use crate::diagnostics::{
 use crate::input::source::describe;
 use crate::options::Options;
 use crate::shred::{self, Data, Event, Load, LoadSettings, Reader, Unplaced, Updategram};
-use crate::view::{Rows, View};
+use crate::view::View;
 
 /// The files of [`Options::data`].
 pub struct DataFiles(Vec<DataFile>);
@@ -44,10 +44,23 @@ struct Differing {
     count: u64,
     /// The number of the last.
     last: u64,
-    /// Where the first starts and ends.
+    /// Where the first starts, and its length if it is compared whole.
     start: u64,
-    end: u64,
+    length: Option<u64>,
     how: String,
+}
+
+/// What ends a comparison early.
+enum Refusal {
+    /// By the old schema, or by both.
+    ByOld(Unplaced),
+    ByNew(Unplaced),
+}
+
+impl From<Unplaced> for Refusal {
+    fn from(refusal: Unplaced) -> Self {
+        Self::ByOld(refusal)
+    }
 }
 
 impl DataFiles {
@@ -130,17 +143,15 @@ impl DataFile {
             let mut reader = Reader::new(data.open()?);
             let mut names = FxHashSet::default();
             let mut has_request = false;
-            while let Some(event) = reader.read().map_err(|unplaced| data.place(unplaced))? {
-                let Event::Start(tag) = event else { continue };
+            let read = reader.any_outer_tag(|tag| {
                 if Updategram::is_named(tag.namespace(), tag.local()) {
                     has_request = true;
-                    reader
-                        .skip_element()
-                        .map_err(|unplaced| data.place(unplaced))?;
                 } else if names.len() <= NAMES_KEPT && !names.contains(tag.local()) {
                     names.insert(SmolStr::from(tag.local()));
                 }
-            }
+                false
+            });
+            read.map_err(|unplaced| data.place(unplaced))?;
             Ok(Survey {
                 names: (names.len() <= NAMES_KEPT).then_some(names),
                 has_request,
@@ -153,15 +164,8 @@ impl DataFile {
         let Ok(survey) = self.survey() else {
             return false;
         };
-        let mut tables = shred::starts(view)
-            .into_iter()
-            .filter(|node| node.rows != Rows::Constant);
-        tables.any(|node| {
-            survey
-                .names
-                .as_ref()
-                .is_none_or(|names| names.contains(&node.name.local))
-        })
+        let given = survey.names.as_ref();
+        shred::record_names(view).any(|name| given.is_none_or(|all| all.contains(&name.local)))
     }
 
     fn untaken(&self, survey: &Survey) -> Finding {
@@ -196,9 +200,11 @@ impl DataFile {
             .each_ref()
             .map(|plan| Load::new(plan, settings));
         let mut differing = None;
-        let refusals = stream(&mut reader, &mut loads, &mut differing).err();
+        let refusal = reader
+            .each_event(|event| take(event, &mut loads, &mut differing))
+            .err();
         let records = loads[0].records.max(loads[1].records);
-        if records == 0 && refusals.is_none() {
+        if records == 0 && refusal.is_none() {
             return Vec::new();
         }
         self.is_taken.store(true, Ordering::Relaxed);
@@ -208,14 +214,14 @@ impl DataFile {
         if let Some(Differing {
             count,
             start,
-            end,
+            length,
             how,
             ..
         }) = differing
         {
             let mut example = None;
-            if end - start <= EXAMPLE_BYTES as u64 {
-                let input = data.excerpt(start, end - start);
+            if let Some(length) = length.filter(|length| *length <= EXAMPLE_BYTES as u64) {
+                let input = data.excerpt(start, length);
                 example = input.and_then(|input| outcome::example(&input, sides));
             }
             let verb = if count == 1 { "writes" } else { "write" };
@@ -230,21 +236,20 @@ impl DataFile {
             finding.example = example.map(Box::new);
             findings.push(finding);
         }
-        match refusals {
+        match refusal {
             None => {
                 let remarks = loads[0].warnings(data).into_iter();
                 findings.extend(remarks.map(|finding| finding.at_level(Level::Note)));
             }
-            Some([None, Some(new)]) => {
+            Some(Refusal::ByNew(new)) => {
                 let message = format!("the new schema refuses {}: {}", self.name(), new.message());
                 findings.push(self.difference(new.offset(), message, "data-refused"));
             }
-            Some([old, _]) => findings.extend(old.map(|old| {
+            Some(Refusal::ByOld(old)) => {
                 let mut finding = data.place(old);
-                finding.message =
-                    format!("{}; the data was compared only up to here", finding.message);
-                finding
-            })),
+                finding.message += "; the data was compared only up to here";
+                findings.push(finding);
+            }
         }
         findings
     }
@@ -271,50 +276,46 @@ impl DataFile {
     }
 }
 
-/// Gives each event to both loads, until one refuses it.
-fn stream(
-    reader: &mut Reader,
+/// Gives an event to both loads, and compares the rows that it completes.
+fn take(
+    event: Event,
     loads: &mut [Load; 2],
     differing: &mut Option<Differing>,
-) -> Result<(), [Option<Unplaced>; 2]> {
-    while let Some(event) = reader.read().map_err(|unplaced| [Some(unplaced), None])? {
-        let completes = match [loads[0].take(event), loads[1].take(event)] {
-            [Ok(old), Ok(new)] => [old, new],
-            results => return Err(results.map(Result::err)),
-        };
-        let is_same = match completes {
-            [false, false] => true,
-            [true, true] => outcome::is_same_record(&loads[0].record, &loads[1].record),
-            _ => false,
-        };
-        if is_same {
-            continue;
-        }
-        let first = differing.get_or_insert_with(|| {
-            let [old, new] = [0, 1].map(|side| {
-                let operations = loads[side]
-                    .record
-                    .operations()
-                    .map(|(_, operation)| operation);
-                if completes[side] {
-                    operations.collect()
-                } else {
-                    Vec::new()
-                }
-            });
-            let start = loads[usize::from(!completes[0])].record_offset;
-            Differing {
-                count: 0,
-                last: 0,
-                start,
-                end: reader.offset(),
-                how: outcome::first_difference(&old, &new),
+) -> Result<(), Refusal> {
+    let old_has_rows = loads[0].take(event)?;
+    let new_has_rows = loads[1].take(event).map_err(Refusal::ByNew)?;
+    let [old, new] = &*loads;
+    let is_same = match (old_has_rows, new_has_rows) {
+        (true, true) => outcome::is_same_record(&old.record, &new.record),
+        _ => old_has_rows == new_has_rows,
+    };
+    if is_same {
+        return Ok(());
+    }
+    let first = differing.get_or_insert_with(|| {
+        let [before, after] = [(old, old_has_rows), (new, new_has_rows)].map(|(load, has_rows)| {
+            let operations = load.record.operations().map(|(_, operation)| operation);
+            if has_rows {
+                operations.collect()
+            } else {
+                Vec::new()
             }
         });
-        // A long record may differ in several of its parts.
-        let record = loads[0].records.max(loads[1].records);
-        first.count += u64::from(record > first.last);
-        first.last = record;
-    }
+        let start = if old_has_rows { old } else { new }.record_offset;
+        Differing {
+            count: 0,
+            last: 0,
+            start,
+            length: match event {
+                Event::End(_, end) => Some(end - start),
+                _ => None,
+            },
+            how: outcome::first_difference(&before, &after),
+        }
+    });
+    // A long record may differ in several of its parts.
+    let record = old.records.max(new.records);
+    first.count += u64::from(record > first.last);
+    first.last = record;
     Ok(())
 }

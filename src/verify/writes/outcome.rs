@@ -6,8 +6,8 @@ use crate::diagnostics::{Example, Written};
 use crate::input::source::Source;
 use crate::input::xml::Document;
 use crate::shred::{
-    Action, Data, Load, LoadSettings, Operation, Plan, Reader, Record, Row, Sent, Table, Unbound,
-    Updategram, print,
+    Action, Load, LoadSettings, Operation, Plan, Reader, Record, Row, Sent, Table, Unbound,
+    Unplaced, Updategram, print,
 };
 
 const SHOWN_CHARS: usize = 300;
@@ -120,26 +120,17 @@ pub fn example_in(column: Option<&Ident>, input: &str, sides: &Sides) -> Option<
         .top()
         .descendants()
         .find(|node| Updategram::is_request(*node));
-    let updategram = request.map(Updategram::read);
-    let outcomes = |settings| {
-        sides.plans().each_ref().map(|plan| {
-            let outcome = match &updategram {
-                Some(updategram) => of_updategram(updategram, plan, sides),
-                None => of_load(input, plan, settings),
-            };
-            outcome.unwrap_or_else(|cause| Outcome {
-                shown: Written::Error(cause),
-                operations: None,
-            })
+    let updategram = request.map(Updategram::read).transpose().ok()?;
+    let [old, new] = sides.plans().each_ref().map(|plan| {
+        let outcome = match &updategram {
+            Some(updategram) => of_updategram(updategram, plan, sides),
+            None => of_load(input, plan, sides).map_err(|refusal| refusal.message().to_owned()),
+        };
+        outcome.unwrap_or_else(|cause| Outcome {
+            shown: Written::Error(cause),
+            operations: None,
         })
-    };
-    let mut settings = LoadSettings::of(sides.options);
-    let [mut old, mut new] = outcomes(settings);
-    if old.operations.is_none() && new.operations.is_none() {
-        // The example may lack a required column that is beside the point.
-        settings.checks_nulls = false;
-        [old, new] = outcomes(settings);
-    }
+    });
     let differs = match column {
         Some(column) => old.cells(column) != new.cells(column),
         None => old.operations != new.operations,
@@ -165,35 +156,20 @@ fn of_updategram(updategram: &Updategram, plan: &Plan, sides: &Sides) -> Result<
     })
 }
 
-fn of_load(input: &str, plan: &Plan, settings: LoadSettings) -> Result<Outcome, String> {
-    let mut reader = Reader::new(
-        Data::Text(input)
-            .open()
-            .map_err(|refusal| refusal.message)?,
-    );
-    let mut load = Load::new(plan, settings);
+fn of_load(input: &str, plan: &Plan, sides: &Sides) -> Result<Outcome, Unplaced> {
+    let mut load = Load::new(plan, LoadSettings::of(sides.options));
     let mut shown = Vec::new();
     let mut normal = Vec::new();
-    while let Some(event) = reader
-        .read()
-        .map_err(|refusal| refusal.message().to_owned())?
-    {
-        if load
-            .take(event)
-            .map_err(|refusal| refusal.message().to_owned())?
-        {
-            let operations: Vec<_> = load
-                .record
-                .operations()
-                .map(|(_, operation)| operation)
-                .collect();
-            let stages = operations
-                .iter()
-                .map(|operation| plan.stage(operation.table.id));
+    Reader::of_text(input).each_event::<Unplaced>(|event| {
+        if load.take(event)? {
+            let rows = load.record.operations();
+            let operations: Vec<_> = rows.map(|(_, operation)| operation).collect();
+            let stages = operations.iter().map(|it| it.table.rank.stage);
             shown.extend(stages.zip(print::shown(&operations)));
             normal.extend(normal_rows(&load.record));
         }
-    }
+        Ok(())
+    })?;
     shown.sort_by_key(|(stage, _)| *stage);
     let operations = shown.into_iter().map(|(_, operation)| operation);
     Ok(Outcome {

@@ -361,14 +361,7 @@ impl Script<'_> {
             }
             settle_key(table);
         } else if drops {
-            let dropped = Dropped::of(operand);
-            if let Some(columns) = &mut table.columns {
-                columns.retain(|column| !dropped.columns.contains(&column.name));
-            }
-            let is_dropped = |name: &Ident| dropped.constraints.contains(name);
-            table
-                .foreign_keys
-                .retain(|key| !key.name.as_ref().is_some_and(is_dropped));
+            drop_from(table, operand);
         } else if alters
             && operand.0.get(1).is_some_and(|word| !word.is("ADD"))
             && let Some((new, _)) = definitions.column(operand)
@@ -380,34 +373,24 @@ impl Script<'_> {
     }
 }
 
-/// What `ALTER TABLE ... DROP` names.
-#[derive(Default)]
-struct Dropped {
-    columns: Vec<Ident>,
-    constraints: Vec<Ident>,
-}
-
-impl Dropped {
-    /// Reads a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the
-    /// next.
-    fn of(list: Cursor<'_>) -> Self {
-        let mut dropped = Self::default();
-        let mut in_columns = false;
-        for mut item in list.items() {
-            if item.eat("COLUMN") {
-                in_columns = true;
-            } else if item.eat("CONSTRAINT") {
-                in_columns = false;
-            }
-            item.eat("IF EXISTS");
-            let names = if in_columns {
-                &mut dropped.columns
-            } else {
-                &mut dropped.constraints
-            };
-            names.extend(item.ident());
+/// Drops a list such as `CONSTRAINT a, b, COLUMN c, d`, where each keyword holds until the next.
+fn drop_from(table: &mut Table, list: Cursor<'_>) {
+    let mut in_columns = false;
+    for mut item in list.items() {
+        if item.eat("COLUMN") {
+            in_columns = true;
+        } else if item.eat("CONSTRAINT") {
+            in_columns = false;
         }
-        dropped
+        item.eat("IF EXISTS");
+        let Some(name) = item.ident() else { continue };
+        if !in_columns {
+            table
+                .foreign_keys
+                .retain(|key| key.name.as_ref() != Some(&name));
+        } else if let Some(columns) = &mut table.columns {
+            columns.retain(|column| column.name != name);
+        }
     }
 }
 

@@ -1,46 +1,130 @@
 //! Reads the text of a start tag, and checks that it is well-formed.
 
-use super::{Tag, WrittenAttribute, WrittenName};
+use super::{Binding, StoredAttribute, StoredName, StoredTag, Tags, binding_of};
 use crate::input::limits;
 use crate::input::xml::{is_ncname, ns};
 use crate::shred::data::{Unplaced, is_same_name, text};
 
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+const WRITE_ONCE: &str = "write each attribute once, as name=\"value\"";
 
-impl Tag {
-    /// Goes into the element with this start tag.
-    pub(in crate::shred::data) fn enter(
+/// What the open elements declare.
+#[derive(Default)]
+pub struct Scope {
+    pub depth: usize,
+    bindings: Vec<Binding>,
+    /// Whether the bindings differ from those of the last tag.
+    is_changed: bool,
+    /// Each `xml:space`: the depth of its element, and whether it says `preserve`.
+    spaces: Vec<(usize, bool)>,
+}
+
+impl Scope {
+    /// Whether white space is text in the innermost open element.
+    pub fn preserves_space(&self) -> bool {
+        matches!(self.spaces.last(), Some((_, true)))
+    }
+
+    /// Comes out of the innermost open element.
+    #[inline]
+    pub fn leave(&mut self) {
+        let depth = self.depth;
+        while self.bindings.pop_if(|last| last.depth == depth).is_some() {
+            self.is_changed = true;
+        }
+        self.spaces.pop_if(|last| last.0 == depth);
+        self.depth -= 1;
+    }
+
+    fn declare(&mut self, prefix: &str, uri: &str) {
+        self.bindings.push(Binding {
+            prefix: prefix.into(),
+            uri: uri.into(),
+            depth: self.depth,
+        });
+        self.is_changed = true;
+    }
+}
+
+impl Tags {
+    /// Adds a tag and goes into its element. Returns the tag's position.
+    pub fn read(
         &mut self,
         written: &str,
         offset: u64,
-    ) -> Result<(), Unplaced> {
-        self.offset = offset;
-        self.depth += 1;
-        if self.depth > limits::DATA_DEPTH {
+        scope: &mut Scope,
+    ) -> Result<usize, Unplaced> {
+        scope.depth += 1;
+        if scope.depth > limits::DATA_DEPTH {
             let cause = format!("elements are nested more than {} deep", limits::DATA_DEPTH);
-            return Err(Unplaced::past_limit(
-                offset,
-                cause,
-                "check that the elements above are closed",
-            ));
+            let help = "check that the elements above are closed";
+            return Err(Unplaced::past_limit(offset, cause, help));
         }
-        self.written.clear();
-        self.written.push_str(written);
-        self.decoded.clear();
-        self.attributes.clear();
-        self.name = self.read_name(0)?;
-        let mut end = self.name.local.end;
+        let start = self.text.len();
+        let first_attribute = self.attributes.len();
+        self.text.push_str(written);
+        let mut parser = Parser {
+            written,
+            offset,
+            start,
+            first_attribute,
+            tags: self,
+            scope,
+        };
+        let name = parser.read_tag()?;
+        let bindings = match self.list.last() {
+            Some(last) if !scope.is_changed => last.bindings.clone(),
+            _ => {
+                scope.is_changed = false;
+                self.bindings.extend_from_slice(&scope.bindings);
+                self.bindings.len() - scope.bindings.len()..self.bindings.len()
+            }
+        };
+        self.list.push(StoredTag {
+            offset,
+            depth: scope.depth,
+            written: start..start + written.len(),
+            name,
+            attributes: first_attribute..self.attributes.len(),
+            bindings,
+        });
+        Ok(self.list.len() - 1)
+    }
+}
+
+struct Parser<'a> {
+    written: &'a str,
+    offset: u64,
+    /// Where the tag's text and attributes start in `tags`.
+    start: usize,
+    first_attribute: usize,
+    tags: &'a mut Tags,
+    scope: &'a mut Scope,
+}
+
+impl Parser<'_> {
+    fn read_tag(&mut self) -> Result<StoredName, Unplaced> {
+        let mut name = self.read_name(0)?;
+        let mut end = name.local.end;
         loop {
             let start = self.skip_blanks(end);
-            if start == written.len() {
+            if start == self.written.len() {
                 break;
             }
             if start == end {
-                return Err(self.broken(start, "a blank must come before an attribute"));
+                let cause = "a blank must come before an attribute";
+                return Err(self.broken(start, cause, WRITE_ONCE));
             }
             end = self.read_attribute(start)?;
         }
-        self.resolve()
+        // Only now are the tag's own declarations known.
+        if !self.scope.bindings.is_empty() || name.local.start > 0 {
+            name.binding = self.bind(&name)?;
+        }
+        for at in self.first_attribute..self.tags.attributes.len() {
+            self.resolve_attribute(at)?;
+        }
+        Ok(name)
     }
 
     fn skip_blanks(&self, from: usize) -> usize {
@@ -52,7 +136,7 @@ impl Tag {
     }
 
     #[inline(always)]
-    fn read_name(&self, start: usize) -> Result<WrittenName, Unplaced> {
+    fn read_name(&self, start: usize) -> Result<StoredName, Unplaced> {
         let bytes = self.written.as_bytes();
         let mut local = start..start;
         let mut is_plain = true;
@@ -70,13 +154,9 @@ impl Tag {
             || !(is_plain || self.written[start..local.end].split(':').all(is_ncname))
         {
             let help = "correct the name; a < in text is written &lt;";
-            return Err(Unplaced::ill_formed(
-                self.offset + 1 + start as u64,
-                "this is no XML name",
-                help,
-            ));
+            return Err(self.broken(start, "this is no XML name", help));
         }
-        Ok(WrittenName {
+        Ok(StoredName {
             start,
             local,
             binding: None,
@@ -86,144 +166,114 @@ impl Tag {
     /// Returns where the attribute ends.
     fn read_attribute(&mut self, start: usize) -> Result<usize, Unplaced> {
         let name = self.read_name(start)?;
-        let bytes = self.written.as_bytes();
+        let written = self.written;
+        let bytes = written.as_bytes();
         let equals = self.skip_blanks(name.local.end);
         if bytes.get(equals) != Some(&b'=') {
-            return Err(self.broken(start, "this attribute has no value"));
+            return Err(self.broken(start, "this attribute has no value", WRITE_ONCE));
         }
         let open = self.skip_blanks(equals + 1);
-        let unquoted = || self.broken(start, "this attribute's value is not in quotes");
+        let unquoted = || self.broken(start, "this attribute's value is not in quotes", WRITE_ONCE);
         let Some(&quote @ (b'"' | b'\'')) = bytes.get(open) else {
             return Err(unquoted());
         };
-        let mut is_decoded = false;
+        let mut needs_decoding = false;
         let length = bytes[open + 1..].iter().position(|&byte| {
-            is_decoded |= text::IS_SPECIAL[usize::from(byte)];
+            needs_decoding |= text::IS_SPECIAL[usize::from(byte)];
             byte == quote
         });
         let mut value = open + 1..open + 1 + length.ok_or_else(unquoted)?;
         let end = value.end + 1;
-        if is_decoded {
-            let first = self.decoded.len();
+        if needs_decoding {
+            let first = self.tags.text.len() - self.start;
             let offset = self.offset + 1 + value.start as u64;
-            text::push_value(&self.written[value], &mut self.decoded, offset)?;
-            value = first..self.decoded.len();
+            text::push_value(&written[value], &mut self.tags.text, offset)?;
+            value = first..self.tags.text.len() - self.start;
         }
-        let attribute = WrittenAttribute {
-            name,
-            end,
-            value,
-            is_decoded,
-        };
-
-        let declared = match &self.written.as_bytes()[start..attribute.name.local.end] {
-            b"xmlns" => Some(""),
+        let attribute = StoredAttribute { name, end, value };
+        match &bytes[start..attribute.name.local.end] {
+            b"xmlns" => self.declare("", &attribute)?,
             [b'x', b'm', b'l', b'n', b's', b':', ..] => {
-                Some(&self.written[attribute.name.local.clone()])
+                self.declare(&written[attribute.name.local.clone()], &attribute)?;
             }
-            _ => None,
-        };
-        match declared {
-            Some(prefix) => {
-                let uri = self.value(&attribute);
-                self.check_declaration(prefix, uri, start)?;
-                self.declare(prefix.into(), uri.into());
-            }
-            None => self.attributes.push(attribute),
+            _ => self.tags.attributes.push(attribute),
         }
-        if self.attributes.len() + self.bindings.len() > limits::XML_ATTRIBUTES {
+        let attributes = self.tags.attributes.len() - self.first_attribute;
+        if attributes + self.scope.bindings.len() > limits::XML_ATTRIBUTES {
             let cause = format!(
                 "an element has more than {} attributes and namespaces",
                 limits::XML_ATTRIBUTES
             );
-            return Err(Unplaced::past_limit(
-                self.offset,
-                cause,
-                "check that the file is what you take it for",
-            ));
+            let help = "check that the file is what you take it for";
+            return Err(Unplaced::past_limit(self.offset, cause, help));
         }
         Ok(end)
     }
 
-    fn check_declaration(&self, prefix: &str, uri: &str, at: usize) -> Result<(), Unplaced> {
-        let earlier = self.binding(prefix).map(|at| &self.bindings[at]);
-        if earlier.is_some_and(|earlier| earlier.depth == self.depth) {
-            return Err(self.broken(at, "this namespace is declared twice"));
+    fn declare(&mut self, prefix: &str, attribute: &StoredAttribute) -> Result<(), Unplaced> {
+        let at = attribute.name.start;
+        let uri = &self.tags.text[self.start..][attribute.value.clone()];
+        let bindings = &self.scope.bindings;
+        if binding_of(prefix, bindings).is_some_and(|at| bindings[at].depth == self.scope.depth) {
+            return Err(self.broken(at, "this namespace is declared twice", WRITE_ONCE));
         }
         let is_reserved =
             prefix == "xmlns" || uri == XMLNS || (prefix == "xml") != (uri == ns::XML);
         if is_reserved || (uri.is_empty() && !prefix.is_empty()) {
             let cause = "XML does not allow this prefix to stand for this namespace";
             let help = "give it a namespace that is not empty and is not one of XML's own";
-            return Err(Unplaced::ill_formed(
-                self.offset + 1 + at as u64,
-                cause,
-                help,
-            ));
+            return Err(self.broken(at, cause, help));
+        }
+        self.scope.declare(prefix, uri);
+        Ok(())
+    }
+
+    /// Gives an attribute its namespace, and checks that no earlier one has its name.
+    fn resolve_attribute(&mut self, at: usize) -> Result<(), Unplaced> {
+        let mut name = self.tags.attributes[at].name.clone();
+        // The default namespace is not for attributes.
+        if name.local.start > name.start {
+            name.binding = self.bind(&name)?;
+            let attribute = &mut self.tags.attributes[at];
+            attribute.name.binding = name.binding;
+            if &self.written[name.start..name.local.end] == "xml:space" {
+                let preserves =
+                    &self.tags.text[self.start..][attribute.value.clone()] == "preserve";
+                self.scope.spaces.push((self.scope.depth, preserves));
+            }
+        }
+        let local = || &self.written[name.local.clone()];
+        let bindings = &self.scope.bindings;
+        let is_same = |StoredAttribute { name: other, .. }: &StoredAttribute| {
+            other.local.len() == name.local.len()
+                && is_same_name(&self.written[other.local.clone()], local())
+                && other.namespace(bindings) == name.namespace(bindings)
+        };
+        let earlier = &self.tags.attributes[self.first_attribute..at];
+        if earlier.iter().any(is_same) {
+            let cause = format!("the attribute {} is given twice", local());
+            return Err(self.broken(name.start, &cause, WRITE_ONCE));
         }
         Ok(())
     }
 
-    /// Gives each name its namespace, now that the tag's own declarations are known.
-    fn resolve(&mut self) -> Result<(), Unplaced> {
-        if !self.bindings.is_empty() || self.name.local.start > 0 {
-            self.name.binding = self.bind(&self.name.clone())?;
-        }
-        for at in 0..self.attributes.len() {
-            let name = self.attributes[at].name.clone();
-            // The default namespace is not for attributes.
-            if name.local.start > name.start {
-                self.attributes[at].name.binding = self.bind(&name)?;
-                if &self.written[name.start..name.local.end] == "xml:space" {
-                    let preserves = self.value(&self.attributes[at]) == "preserve";
-                    self.spaces.push((self.depth, preserves));
-                }
-            }
-            let name = &self.attributes[at].name;
-            let local = || &self.written[name.local.clone()];
-            let is_same = |other: &WrittenName| {
-                other.local.len() == name.local.len()
-                    && is_same_name(&self.written[other.local.clone()], local())
-                    && self.uri(other) == self.uri(name)
-            };
-            if self.attributes[..at]
-                .iter()
-                .any(|other| is_same(&other.name))
-            {
-                return Err(self.broken(
-                    name.start,
-                    &format!("the attribute {} is given twice", local()),
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    fn bind(&mut self, name: &WrittenName) -> Result<Option<usize>, Unplaced> {
-        let prefix = self.prefix(name);
-        match self.binding(prefix) {
+    fn bind(&mut self, name: &StoredName) -> Result<Option<usize>, Unplaced> {
+        let prefix = self.written[name.start..name.local.start].trim_end_matches(':');
+        match binding_of(prefix, &self.scope.bindings) {
             None if prefix == "xml" => {
-                self.declare("xml".into(), ns::XML.into());
-                Ok(Some(self.bindings.len() - 1))
+                self.scope.declare(prefix, ns::XML);
+                Ok(Some(self.scope.bindings.len() - 1))
             }
             None if !prefix.is_empty() => {
                 let cause = format!("the prefix {prefix} is not declared");
                 let help = format!("add xmlns:{prefix}=\"...\" here or to an element around it");
-                Err(Unplaced::ill_formed(
-                    self.offset + 1 + name.start as u64,
-                    cause,
-                    &help,
-                ))
+                Err(self.broken(name.start, &cause, &help))
             }
             found => Ok(found),
         }
     }
 
-    fn broken(&self, at: usize, cause: &str) -> Unplaced {
-        Unplaced::ill_formed(
-            self.offset + 1 + at as u64,
-            cause,
-            "write each attribute once, as name=\"value\"",
-        )
+    fn broken(&self, at: usize, cause: &str, help: &str) -> Unplaced {
+        Unplaced::ill_formed(self.offset + 1 + at as u64, cause, help)
     }
 }

@@ -4,7 +4,7 @@
 use super::{Binder, check_crossable};
 use crate::diagnostics::rules;
 use crate::shred::conversion::Writer;
-use crate::shred::field::Field;
+use crate::shred::field::{Field, second_value};
 use crate::shred::plan::{ChildActions, NodeAction, generates_guid};
 use crate::shred::row::{Origin, Row, Sent};
 use crate::shred::updategram::image_row::{ImageRow, Source};
@@ -25,7 +25,7 @@ impl<'a> Binder<'a> {
             return Ok(());
         };
         if values.origin(field.column) == Some(Origin::Data) {
-            return Err(Box::new(field.repeated(written.span.locate())));
+            return Err(Box::new(second_value(step.node, written.span.locate())));
         }
         if is_xml && written.image == Image::Before {
             let message = format!("{written} maps an xml column, by which no row can be found");
@@ -53,6 +53,8 @@ impl<'a> Binder<'a> {
         let meaning = match self.names.meaning(&written.text) {
             _ if written.steering.is_nil && step.node.writes.nillable => Meaning::Ready(Sent::Null),
             Meaning::Text(text) if is_xml && text == written.text => Meaning::Text(&markup),
+            // Only a whole value stands for NULL or a parameter.
+            _ if is_xml && written.has_elements() => Meaning::Text(&markup),
             meaning => meaning,
         };
         self.store(written, field, meaning, Origin::Data, values)

@@ -12,6 +12,7 @@ use super::{Refused, Remarks, Unbound};
 use crate::diagnostics::rules;
 use crate::input::xml::{Escape, ns};
 use crate::shred::conversion::{WriteConversion, Writer};
+use crate::shred::field::second_value;
 use crate::shred::overflow::Overflow;
 use crate::shred::plan::{ChildActions, NodeAction, Plan};
 use crate::shred::row::{Origin, Sent};
@@ -30,7 +31,8 @@ pub struct Binder<'a> {
 #[derive(Clone, Copy)]
 struct Within<'a> {
     plan: &'a Plan<'a>,
-    parent: Option<&'a Node>,
+    /// The element around it, as the schema has it and as it is written.
+    parent: Option<(&'a Node, &'a UpdategramNode)>,
     members: &'a ChildActions<'a>,
 }
 
@@ -88,12 +90,13 @@ impl<'a> Binder<'a> {
                 return Ok(());
             }
             let siblings = within.members.steps.iter().map(|step| step.node);
-            return Err(Box::new(written.unknown(within.parent, siblings)));
+            let parent = within.parent.map(|(node, _)| node);
+            return Err(Box::new(written.unknown(parent, siblings)));
         };
         match within.parent {
             _ if *kind == Kind::Element => overflow.content.push_str(&written.alone()),
-            Some(parent) if parent.overflow.is_none() => {
-                let mut inner = Overflow::new(format!("<{}", parent.name.local));
+            Some((node, element)) if node.overflow.is_none() => {
+                let mut inner = Overflow::new(element.open_alone());
                 inner.add_attribute(&written.alone());
                 overflow.add_inner(inner);
             }
@@ -188,7 +191,7 @@ impl<'a> Binder<'a> {
     ) -> Result<(), Refused> {
         let within = Within {
             plan,
-            parent: Some(step.node),
+            parent: Some((step.node, written)),
             members: plan.members(step),
         };
         let is_xml = step
@@ -216,6 +219,9 @@ impl<'a> Binder<'a> {
             if written.image == Image::After
                 && let Some(markup) = markup
             {
+                if row.values.origin(column) == Some(Origin::Data) {
+                    return Err(Box::new(second_value(step.node, written.span.locate())));
+                }
                 row.values.set(column, Sent::Text(&markup), Origin::Data);
             }
         }
@@ -249,10 +255,7 @@ impl<'a> Binder<'a> {
 fn check_crossable(written: &UpdategramNode, step: &NodeAction) -> Result<(), Refused> {
     let node = step.node;
     if let Some(fault) = step.fault {
-        let finding = fault.rule.at(&written.span, &fault.message, &fault.help);
-        return Err(Box::new(
-            finding.about([node]).case("in-data").related_to(&node.span),
-        ));
+        return Err(Box::new(step.refusal(fault, written.span.locate())));
     }
     if step.links.len() > 1 {
         let message = format!(
