@@ -85,6 +85,13 @@ pub(crate) struct Identity {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct State(u64);
 
+impl Identity {
+    /// For a difference, the path of its node or the text of its query.
+    pub fn subject(&self) -> Option<&str> {
+        self.names.first().map(String::as_str)
+    }
+}
+
 impl State {
     /// Baselines store the result, so this recipe never changes.
     pub fn of(facts: impl IntoIterator<Item = impl fmt::Display>) -> Self {

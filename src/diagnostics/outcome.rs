@@ -137,6 +137,10 @@ pub struct FileReport {
     /// The view, if [`Options::outlines`](crate::Options::outlines) asked for it.
     #[serde(skip)]
     pub(crate) outline: Option<Outline>,
+    /// For a schema that was renamed, the digest by which version 2 baselines accept all of its
+    /// differences at once.
+    #[serde(skip)]
+    pub(crate) digest_if_renamed: Option<String>,
 }
 
 /// What a file is.
@@ -314,6 +318,7 @@ impl FileReport {
             used_by: Vec::new(),
             relative,
             outline: None,
+            digest_if_renamed: None,
         }
     }
 }

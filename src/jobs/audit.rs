@@ -14,7 +14,6 @@ use crate::diagnostics::{
 use crate::input::paths::xsd_path;
 use crate::input::xml::Node;
 use crate::options::Options;
-use crate::query::sql;
 use crate::schema::Model;
 use crate::site::assemble::assemble;
 use crate::site::flag_queries::FlagQueries;
@@ -167,15 +166,7 @@ fn audit_xsd(run: &Run, subject: &Subject, root: Node, uses: Uses, report: &mut 
     let findings = &mut report.findings;
     findings.extend(audit::check_schema(&under_audit(run, subject, uses)));
     findings.extend(subject.remarks());
-    for query in &subject.queries {
-        if let Err(refused) = sql::plan(&mapping.view, query).statement {
-            let mut finding = query.refusal(&refused);
-            if query.guessed {
-                finding.level = Level::Note;
-            }
-            findings.push(finding);
-        }
-    }
+    subject.check_queries(findings);
     if let Model::Xsd(schema) = &mapping.model
         && run.options.typed_xml
     {

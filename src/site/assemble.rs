@@ -2,6 +2,7 @@
 //! file to edit.
 
 use std::cmp::Reverse;
+use std::hash::Hash;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -158,14 +159,9 @@ fn drop_repeats(files: &mut [FileReport]) {
     let mut alike = FxHashMap::<_, Vec<_>>::default();
     for (at, file) in files.iter().enumerate() {
         for (position, finding) in file.findings.iter().enumerate() {
-            let related = finding.related.as_ref();
-            let related = related.map(|place| (&place.path, place.line, place.column));
             let is_at_home = finding.location.path == file.path;
             let rank = (Reverse((finding.level, is_at_home)), (at, position));
-            alike
-                .entry((wording_key(finding), related))
-                .or_default()
-                .push(rank);
+            alike.entry(sameness(finding)).or_default().push(rank);
         }
     }
     let alike: Vec<_> = alike.into_values().collect();
@@ -185,6 +181,23 @@ fn drop_repeats(files: &mut [FileReport]) {
         file.findings
             .retain(|_| !positions.next().is_some_and(is_repeat));
     }
+}
+
+/// What the repeats of a finding share. An entry point that a library loses is one finding, though
+/// each schema that loads it has its own wording and its own place on the new side.
+fn sameness(finding: &Finding) -> impl Eq + Hash {
+    let (path, line, column, rule, message) = wording_key(finding);
+    let is_of_node = is_difference(finding) && rule != rules::QUERY_DIFFERENT.id;
+    let identities = finding.identities().iter();
+    let nodes: Vec<_> = identities.map(|it| (it.case, it.subject())).collect();
+    let is_entry = finding
+        .identity
+        .subject()
+        .is_some_and(|it| it.starts_with('/'));
+    let related = finding.related.as_ref();
+    let related = related.map(|place| (&place.path, place.line, place.column));
+    let wording = (!is_of_node || !is_entry).then_some((message, related));
+    (path, line, column, rule, nodes, wording)
 }
 
 /// A difference between two schemas is the reason for their verdict, so it stays with them wherever

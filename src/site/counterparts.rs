@@ -4,6 +4,8 @@
 //! it names now. A schema is paired with the file of the same name, or else with the one that its
 //! uses went to.
 
+use std::collections::{BTreeMap, VecDeque};
+use std::iter::once;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
@@ -13,7 +15,7 @@ use super::outputs::numbered;
 use super::template::{Reference, Template, align};
 use super::{Site, SiteFile};
 use crate::diagnostics::FileKind;
-use crate::input::paths::xsd_path;
+use crate::input::paths::{segments, xsd_name, xsd_path};
 
 pub struct Counterparts<'a> {
     old: &'a Site,
@@ -96,8 +98,8 @@ impl<'a> Counterparts<'a> {
                     uses.extend(from.zip(to));
                 }
             }
-            for (before, after) in self.paired_mentions(old, new) {
-                if let (&[from], &[to]) = (before.schemas(), after.schemas()) {
+            for (before, after) in paired_mentions(old, new) {
+                if let (&[from], Some(&[to])) = (before.schemas(), after.map(Mention::schemas)) {
                     uses.push((from, to));
                 }
             }
@@ -155,32 +157,6 @@ impl<'a> Counterparts<'a> {
     pub fn numbered(&self, first: &SiteFile, position: usize) -> Option<usize> {
         self.new.find(&numbered(&first.path, position))
     }
-
-    /// Pairs each name of a schema in an old caller with the one that appears in its place, where
-    /// that is clear.
-    pub fn paired_mentions<'c>(
-        &self,
-        old: &'c SiteFile,
-        new: &'c SiteFile,
-    ) -> Vec<(&'c Mention, &'c Mention)> {
-        let (Some(before), Some(after)) = (&old.caller, &new.caller) else {
-            return Vec::new();
-        };
-        if !is_edited(old, new) {
-            return before.live_mentions().zip(after.live_mentions()).collect();
-        }
-        let expected = |mention: &Mention| self.of(*mention.schemas().first()?);
-        let all_expected: FxHashSet<_> = before.live_mentions().filter_map(expected).collect();
-        let named: FxHashSet<_> = after.live_mentions().flat_map(Mention::schemas).collect();
-        let mut gone = only_in(before, after);
-        gone.retain(|it| expected(it).is_none_or(|at| !named.contains(&at)));
-        let mut come = only_in(after, before);
-        come.retain(|it| it.schemas().iter().any(|at| !all_expected.contains(at)));
-        match (&gone[..], &come[..]) {
-            ([before], [after]) => vec![(before, after)],
-            _ => Vec::new(),
-        }
-    }
 }
 
 impl SiteFile {
@@ -203,29 +179,84 @@ pub fn paired_requests(old: &Template, new: &Template) -> Vec<(usize, usize)> {
     pairs.filter_map(|(was, is)| was.zip(is)).collect()
 }
 
-fn only_in<'c>(caller: &'c Caller, other: &Caller) -> Vec<&'c Mention> {
-    let known: FxHashSet<_> = other
-        .live_mentions()
-        .map(|it| it.written.to_lowercase())
-        .collect();
-    let is_own = |mention: &&Mention| !known.contains(&mention.written.to_lowercase());
-    caller.live_mentions().filter(is_own).collect()
-}
-
-/// Whether two files differ in more than the names of schemas and the kind of their line ends.
-pub fn is_edited(old: &SiteFile, new: &SiteFile) -> bool {
-    without_schema_names(old) != without_schema_names(new)
-}
-
-fn without_schema_names(item: &SiteFile) -> Option<String> {
-    let source = item.source(&mut Vec::new())?;
-    let mut text = String::new();
-    let mut done = 0;
-    for mention in item.caller.iter().flat_map(|caller| &caller.mentions) {
-        let range = mention.span.range();
-        text.push_str(source.text.get(done..range.start).unwrap_or_default());
-        done = range.end;
+/// Each name of a schema in an old caller, with the one that stands in its place if that is clear.
+pub fn paired_mentions<'c>(
+    old: &'c SiteFile,
+    new: &'c SiteFile,
+) -> Vec<(&'c Mention, Option<&'c Mention>)> {
+    let [before, mut after] = [old, new]
+        .map(|item| -> Vec<_> { item.caller.iter().flat_map(Caller::live_mentions).collect() });
+    if before.is_empty() {
+        return Vec::new();
     }
-    text.push_str(source.text.get(done..)?);
-    Some(text.replace('\r', ""))
+    // An edit in one place cannot have put the names in another order.
+    if before.len() == after.len() && edited_stretches(old, new) <= 1 {
+        return before
+            .into_iter()
+            .zip(after.into_iter().map(Some))
+            .collect();
+    }
+    let mut pairs: Vec<_> = before.into_iter().map(|was| (was, None)).collect();
+    for key in [stem, file_stem] {
+        let mut unpaired = BTreeMap::<_, VecDeque<_>>::new();
+        for is in after {
+            unpaired.entry(key(is)).or_default().push_back(is);
+        }
+        for (was, is) in pairs.iter_mut().filter(|(_, is)| is.is_none()) {
+            *is = unpaired.get_mut(&key(was)).and_then(VecDeque::pop_front);
+        }
+        after = unpaired.into_values().flatten().collect();
+    }
+    // If just one name has gone and one has come, that is its successor.
+    let mut gone: Vec<_> = pairs.iter_mut().filter(|(_, is)| is.is_none()).collect();
+    if gone.iter().all(|(was, _)| stem(was) == stem(gone[0].0))
+        && after.iter().all(|is| stem(is) == stem(after[0]))
+    {
+        for ((_, place), is) in gone.iter_mut().zip(after) {
+            *place = Some(is);
+        }
+    }
+    pairs
+}
+
+/// The written path, without the extension that converting changes.
+fn stem(mention: &Mention) -> String {
+    let name = xsd_name(&mention.written).to_lowercase();
+    name.trim_end_matches(".xsd").into()
+}
+
+fn file_stem(mention: &Mention) -> String {
+    segments(&stem(mention))
+        .next_back()
+        .unwrap_or_default()
+        .into()
+}
+
+/// How many of the stretches between the names of schemas differ, apart from their line ends.
+pub fn edited_stretches(old: &SiteFile, new: &SiteFile) -> usize {
+    let [old, new] = [old, new].map(stretches);
+    let edited = old.iter().zip(&new).filter(|(was, is)| was != is);
+    edited.count() + old.len().abs_diff(new.len())
+}
+
+fn stretches(item: &SiteFile) -> Vec<String> {
+    let Some(source) = item.source(&mut Vec::new()) else {
+        return Vec::new();
+    };
+    let text = &source.text;
+    let mentions = item.caller.iter().flat_map(|caller| &caller.mentions);
+    let mut stretches = Vec::new();
+    let mut done = 0;
+    for name in mentions
+        .map(|it| it.span.range())
+        .chain(once(text.len()..text.len()))
+    {
+        stretches.push(
+            text.get(done..name.start)
+                .unwrap_or_default()
+                .replace('\r', ""),
+        );
+        done = name.end;
+    }
+    stretches
 }

@@ -116,8 +116,7 @@ impl SiteFile {
             && self.loader_count > 0
             && self.loader_count == self.used_by.len()
             && !self.usage.is_read()
-            && !self.usage.is_written()
-            && !self.usage.named_for_sqlxml
+            && !self.usage.is_certain()
             && !self.named
     }
 

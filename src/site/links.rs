@@ -87,19 +87,23 @@ impl Site {
         is_library
     }
 
-    /// An XSD that includes this one and is not included by it, if no template uses this one on its
-    /// own.
-    pub fn includer(&self, item: &SiteFile) -> Option<&SiteFile> {
-        let users = || item.used_by.iter().map(|at| (*at, &self.files[*at]));
-        if users().any(|(_, user)| user.is_template()) {
-            return None;
+    /// An included XSD that is not used by itself may refer to what its includer declares. That
+    /// file's report has the references that truly dangle.
+    pub fn excuse_part(&self, item: &SiteFile, findings: &mut Vec<Finding>) {
+        let dangles = |finding: &Finding| finding.rule == rules::DANGLING_REFERENCE.id;
+        if item.usage.is_certain() || !findings.iter().any(dangles) {
+            return;
         }
-        let mut includers = users().filter(|(_, user)| user.kind() == FileKind::Xsd);
-        // Most files have none, and then what they reach is not needed.
-        includers.clone().next()?;
         let below = self.reached(item.uses.clone());
-        let (_, outer) = includers.find(|(at, _)| !below.contains(at))?;
-        Some(outer)
+        let outer = item.used_by.iter().filter(|at| !below.contains(at));
+        let mut users = outer.map(|at| &self.files[*at]);
+        if let Some(whole) = users.find(|user| user.kind() == FileKind::Xsd) {
+            findings.retain(|finding| !dangles(finding));
+            let whole = paths::display(&whole.relative);
+            let message = format!("this file is checked only as part of {whole}");
+            let finding = rules::FILE_SKIPPED.in_file(&item.path, message, "nothing to do");
+            findings.push(finding.about([whole]).case("included"));
+        }
     }
 
     pub(super) fn resolve_references(&mut self, at: usize) {
@@ -215,7 +219,7 @@ impl Site {
     }
 
     /// Some files and all that they use, directly or not.
-    fn reached(&self, mut pending: Vec<usize>) -> FxHashSet<usize> {
+    pub fn reached(&self, mut pending: Vec<usize>) -> FxHashSet<usize> {
         let mut reached = FxHashSet::default();
         while let Some(at) = pending.pop() {
             if reached.insert(at) {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostics::{FileKind, Finding, Level, rules};
+use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths::xsd_path;
 use crate::input::{paths, source};
 use crate::site::{Site, SiteFile};
@@ -80,21 +80,6 @@ impl<'a> Outputs<'a> {
             return None;
         }
         Some(other)
-    }
-
-    /// The warning for a schema whose XSD would replace one of the site's.
-    pub fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
-        let item = &self.site.files[at];
-        let other = paths::display(&self.replaced(at, output, bytes)?.relative);
-        let message = format!("the site has another {other} already");
-        let help = "if that one is still needed, rename this schema before you put the output in its place";
-        let finding = rules::OUTPUT_COLLISION.in_file(&item.path, message, help);
-        Some(
-            finding
-                .about([other])
-                .case("site-has-xsd")
-                .at_level(Level::Warning),
-        )
     }
 
     /// Whether writing `output` would replace an input. An XSD does not count: it may be the output

@@ -81,6 +81,8 @@ fn an_xsd_passes_exactly_if_a_conforming_processor_loads_it() {
         before("<a/>", false),
         inside("<?tool setting?>".into(), true),
         inside("\u{A0}".into(), false),
+        inside("<xsd:annotation xmlns=''/>".into(), true),
+        inside("<xsd:annotation xmlns:p=''/>".into(), false),
         inside(typed(r"\p{IsBasicLatin}*", "a"), true),
         inside(typed("US$[0-9]", "US$5"), true),
         inside(typed("a|bc", "abc"), false),

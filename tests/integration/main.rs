@@ -21,6 +21,7 @@ mod schemas;
 mod server_test;
 mod shred;
 mod site;
+mod site_uses;
 mod site_verify;
 mod sql;
 mod validation;

@@ -37,17 +37,38 @@ impl Document<'_> {
                 return Some(self.ill_formed(0, "its XML declaration is not valid", help));
             }
         }
+        if let Some(start) = self.empty_prefix() {
+            let cause = "a prefix is bound to an empty namespace";
+            return Some(self.ill_formed(start, cause, "remove that declaration"));
+        }
         let start = self.bad_instruction()?;
         let cause = "this is neither an XML declaration nor a valid processing instruction";
         Some(self.ill_formed(start, cause, "correct or remove it"))
     }
 
     fn encoding_flaw(&self) -> Option<Finding> {
-        let doubt = self.source.doubt.as_ref()?;
+        let source = self.source;
+        let is_unmarked = matches!(source.encoding.label(), "UTF-16LE" | "UTF-16BE")
+            && declaration(&source.text).is_none();
+        let unmarked = is_unmarked.then_some("it is UTF-16, but has no byte-order mark");
+        let doubt = source.doubt.as_deref().or(unmarked)?;
         let message = format!("an XML parser will refuse or misread this file: {doubt}");
         let help = "save the file in the encoding that it declares, or declare its real encoding";
         let finding = rules::ILL_FORMED_XML.at(&self.source.span(0..1), message, help);
         Some(finding.case("encoding"))
+    }
+
+    /// The start of the first element with a declaration such as `xmlns:p=""`.
+    fn empty_prefix(&self) -> Option<usize> {
+        let is_empty =
+            |bound: &roxmltree::Namespace| bound.name().is_some() && bound.uri().is_empty();
+        let text = &self.source.text;
+        if !text.contains("\"\"") && !text.contains("''") {
+            return None;
+        }
+        let mut nodes = self.tree.descendants();
+        let element = nodes.find(|node| node.namespaces().any(is_empty))?;
+        Some(self.span(element.range()).range().start)
     }
 
     /// The start of the first processing instruction whose name is reserved, or runs into its text.

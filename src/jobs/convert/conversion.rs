@@ -206,8 +206,15 @@ impl<'a> SiteConversion<'a> {
     /// The finding for an output that would replace an XSD of the site. It is an error if `verify`
     /// would fail the two.
     fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
-        let mut finding = self.outputs.namesake(at, output, bytes)?;
         let replaced = self.outputs.replaced(at, output, bytes)?;
+        let other = paths::display(&replaced.relative);
+        let message = format!("the site has another {other} already");
+        let help = "if that one is still needed, rename this schema before you put the output in its place";
+        let finding = rules::OUTPUT_COLLISION.in_file(&self.run.site.files[at].path, message, help);
+        let mut finding = finding
+            .about([other])
+            .case("site-has-xsd")
+            .at_level(Level::Warning);
         if !self.run.options.no_verify && self.maker.differs_from(replaced, output, bytes) {
             finding.message +=
                 ", and whatever uses it would read or write different data through this output";

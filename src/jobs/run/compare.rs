@@ -113,16 +113,15 @@ fn demote_hazards_of_reading(findings: &mut [Finding], own_file: &str) {
 
 /// The updategrams of the files that only the new schema is used by.
 fn new_updategrams<'u>(old: &Subject, new: &'u Subject) -> impl Iterator<Item = &'u Updategram> {
-    let file_name = |updategram: &Updategram| {
-        let name = updategram.span.source.path.file_name();
-        name.unwrap_or_default().to_ascii_lowercase()
+    // A template with an inline schema is compared with its older self, whatever their names.
+    let place = |schema: &Subject, updategram: &Updategram| {
+        let [schema, file] = [&schema.extent, &updategram.span].map(|it| &it.source.path);
+        (file != schema).then(|| paths::relative(schema, file).to_ascii_lowercase())
     };
-    let known: FxHashSet<_> = old.usage.updategrams.iter().map(file_name).collect();
-    new.usage.updategrams.iter().filter(move |updategram| {
-        // A template with an inline schema is compared with its older self, whatever their names.
-        let is_inline = updategram.span.source.path == new.extent.source.path;
-        !is_inline && !known.contains(&file_name(updategram))
-    })
+    let known = old.usage.updategrams.iter().map(|it| place(old, it));
+    let known: FxHashSet<_> = known.chain([None]).collect();
+    let updategrams = new.usage.updategrams.iter();
+    updategrams.filter(move |updategram| !known.contains(&place(new, updategram)))
 }
 
 /// The queries of the old schema, and those that only the new one has.

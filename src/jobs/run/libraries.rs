@@ -29,13 +29,13 @@ use crate::view::View;
 pub type Libraries = Memo<LibraryUse, Option<Arc<Compared>>>;
 
 /// A pair of libraries, with all else that the result of their comparison depends on.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LibraryUse {
-    files: [FileId; 2],
     namespace: SmolStr,
     bulk_loaded: bool,
     updated: bool,
     is_mapping: bool,
+    files: [FileId; 2],
 }
 
 pub struct Compared {
@@ -125,17 +125,7 @@ impl Run<'_> {
     /// Adds what was found in each library to its report.
     pub fn report_libraries(&self, files: &mut FxHashMap<usize, FileReport>) {
         let mut libraries: Vec<_> = self.libraries.values().into_iter().flatten().collect();
-        libraries.sort_by_cached_key(|library| {
-            let used = &library.used;
-            let writers = (used.bulk_loaded, used.updated);
-            (
-                library.at,
-                used.namespace.clone(),
-                writers,
-                used.is_mapping,
-                used.files,
-            )
-        });
+        libraries.sort_by(|a, b| a.used.cmp(&b.used));
         for library in libraries {
             let found = &library.report;
             let at = library.at;

@@ -8,11 +8,11 @@ use std::borrow::Cow;
 use libraries::Libraries;
 
 use super::server_test::ServerTest;
-use crate::diagnostics::{FileKind, FileReport, Finding, rules};
-use crate::input::paths;
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Node, OwnedNode, ns};
 use crate::options::{Options, Profile};
+use crate::query::sql;
 use crate::query::xpath::Query;
 use crate::schema::{Entries, Mapping, Model, Parts, xdr, xsd};
 use crate::site::flag_queries::FlagQueries;
@@ -97,9 +97,25 @@ impl<'a> Run<'a> {
         root: OwnedNode,
         findings: &mut Vec<Finding>,
     ) -> Option<Subject<'a>> {
-        let subject = self.read_beside(item, root, &Usage::default(), findings)?;
+        let Some(subject) = self.read_beside(item, root, &Usage::default(), findings) else {
+            self.site.excuse_part(item, findings);
+            return None;
+        };
         subject.check_updategrams(findings);
         Some(subject)
+    }
+
+    /// Checks that a schema works, where there is nothing to compare it with.
+    pub fn check(&self, item: &'a SiteFile, root: OwnedNode, findings: &mut Vec<Finding>) {
+        let subject = self.read(item, root, findings);
+        let Some(subject) = subject.and_then(|read| self.unabridged(read, findings)) else {
+            return;
+        };
+        if subject.is_mapping {
+            findings.extend(subject.mapping.remarks_beyond(&[]));
+            findings.extend(subject.mapping.unknown_datatypes_beyond(None));
+        }
+        subject.check_queries(findings);
     }
 
     /// Reads the first schema of a file, or the one with the `id`, with all of its entry points.
@@ -142,10 +158,7 @@ impl<'a> Run<'a> {
             needs_compiling: !xdr::is_schema(node),
             root,
         };
-        let Some(mut subject) = self.subject(unread, other, findings) else {
-            self.excuse_part(item, findings);
-            return None;
-        };
+        let mut subject = self.subject(unread, other, findings)?;
         if let Model::Xdr(schema) = &mut subject.mapping.model {
             // A declaration that only another schema refers to is not unused.
             schema.units[0].linked |= item.namespace.is_some();
@@ -275,23 +288,6 @@ impl<'a> Run<'a> {
         };
         Some(subject)
     }
-
-    /// An included XSD may use what its includer declares. That file's report has the references
-    /// that truly dangle.
-    fn excuse_part(&self, item: &SiteFile, findings: &mut Vec<Finding>) {
-        let dangles = |finding: &Finding| finding.rule == rules::DANGLING_REFERENCE.id;
-        if !findings.iter().any(dangles) {
-            return;
-        }
-        let Some(whole) = self.site.includer(item) else {
-            return;
-        };
-        findings.retain(|finding| !dangles(finding));
-        let whole = paths::display(&whole.relative);
-        let message = format!("this file is checked only as part of {whole}");
-        let finding = rules::FILE_SKIPPED.in_file(&item.path, message, "nothing to do");
-        findings.push(finding.about([whole]).case("included"));
-    }
 }
 
 impl Subject<'_> {
@@ -301,6 +297,19 @@ impl Subject<'_> {
             self.mapping.remarks()
         } else {
             Vec::new()
+        }
+    }
+
+    /// A finding for each query that it refuses.
+    pub fn check_queries(&self, findings: &mut Vec<Finding>) {
+        for query in &self.queries {
+            if let Err(refused) = sql::plan(&self.mapping.view, query).statement {
+                let mut finding = query.refusal(&refused);
+                if query.guessed {
+                    finding.level = Level::Note;
+                }
+                findings.push(finding);
+            }
         }
     }
 

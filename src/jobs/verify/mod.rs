@@ -19,7 +19,7 @@ use crate::site::changes::Changes;
 use crate::site::counterparts::Counterparts;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::{Site, SiteFile};
-use crate::verify::DataFiles;
+use crate::verify::{DataFiles, digest_of_findings};
 
 /// Compares two schemas, or the schemas and templates of two folders. Either side may be XDR or
 /// XSD.
@@ -51,7 +51,7 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         return Err(Error::path(new, cause));
     }
     let reported = to_report(&old_site, folders);
-    let is_of_interest = |item: &SiteFile| item.named || item.is_comparable() || !item.is_sound();
+    let is_of_interest = |item: &SiteFile| is_judged(item) || !item.is_sound();
     if !reported
         .iter()
         .any(|at| is_of_interest(&old_site.files[*at]))
@@ -127,10 +127,13 @@ struct Judged {
 
 impl<'a> Verification<'a> {
     fn all_files(&self, old: Vec<usize>, mut new: Vec<usize>) -> Vec<FileReport> {
-        let paired: FxHashSet<_> = old
-            .iter()
-            .filter_map(|at| self.counterparts.of(*at))
-            .collect();
+        let mut paired = FxHashSet::default();
+        for &at in &old {
+            let item = &self.old.site.files[at];
+            // A schema or a template is new if its namesake was neither.
+            let is_new = |to: &usize| !is_judged(item) && self.new.site.files[*to].is_comparable();
+            paired.extend(self.counterparts.of(at).filter(|to| !is_new(to)));
+        }
         new.retain(|at| !paired.contains(at));
         let ticker = Ticker::new(self.old.options, old.len() + new.len());
         let mut reports = FxHashMap::default();
@@ -170,7 +173,7 @@ impl<'a> Verification<'a> {
         };
         let report = &mut judged.report;
         report.findings.retain(|it| !concerns_converting(it));
-        if !old.named && !old.is_comparable() {
+        if !is_judged(old) {
             return judged;
         }
         let Some(counterpart) = self.counterparts.of(at) else {
@@ -186,8 +189,14 @@ impl<'a> Verification<'a> {
             self.check_alone(counterpart, report);
             return judged;
         }
-        report.findings.extend(self.unusual_counterpart(at, new));
         self.compare_files(old, new, &mut judged);
+        let report = &mut judged.report;
+        if self.counterparts.is_renamed(at) {
+            let is_written = old.usage.is_written() || new.usage.is_written();
+            let digest = digest_of_findings(&report.findings, is_written, &FxHashSet::default());
+            report.digest_if_renamed = Some(digest);
+        }
+        report.findings.extend(self.unusual_counterpart(at, new));
         if let Some(kept) = self.counterparts.kept_beside_xsd(at) {
             judged.covered.push(kept);
             let kept = &self.new.site.files[kept];
@@ -222,21 +231,42 @@ impl<'a> Verification<'a> {
 
     fn without_counterpart(&self, old: &SiteFile) -> Finding {
         let message = "the new folder has no counterpart of this file";
+        let help = "convert it; if it is retired, remove it from the old folder or pass --exclude";
+        if old.kind() != FileKind::Xsd || !self.counterparts.old_has_xdr {
+            let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
+            return finding.case("only-old");
+        }
         // `convert` does not copy the XSD of a site.
-        let finding = if old.kind() == FileKind::Xsd && self.counterparts.old_has_xdr {
-            let help = "nothing to do if it stays on the server as it is";
-            let finding = rules::FILE_SKIPPED.in_file(&old.path, message, help);
-            if self.counterparts.new_is_whole_site {
-                finding.at_level(Level::Warning)
+        let help = "nothing to do if it stays on the server as it is";
+        let mut finding = rules::FILE_SKIPPED.in_file(&old.path, message, help);
+        if self.counterparts.new_is_whole_site {
+            // Only a folder with converted schemas may be the output of `convert`.
+            let is_output = self.counterparts.some_are_converted;
+            finding.level = if is_output {
+                Level::Warning
             } else {
-                finding
+                Level::Error
+            };
+            finding.help =
+                "copy it into the new folder; if it is retired, remove it from the old one".into();
+            if let Some(library) = self.edited_library(old) {
+                let library = paths::display(&library.relative);
+                finding.message += &format!(", so the edit to {library} was not checked with it");
+                finding.level = Level::Error;
             }
-        } else {
-            let help =
-                "convert it; if it is retired, remove it from the old folder or pass --exclude";
-            rules::MISSING_COUNTERPART.in_file(&old.path, message, help)
-        };
+        }
         finding.case("only-old")
+    }
+
+    /// A file that an old schema loads, and that has another text in the new folder.
+    fn edited_library(&self, old: &SiteFile) -> Option<&SiteFile> {
+        let files = &self.old.site.files;
+        let is_edited = |at: &usize| {
+            let new = self.counterparts.of(*at).map(|at| &self.new.site.files[at]);
+            new.is_some_and(|new| !has_same_text(&files[*at], new))
+        };
+        let loaded = self.old.site.reached(old.loads.clone());
+        Some(&files[loaded.into_iter().filter(is_edited).min()?])
     }
 
     fn compare_files(&self, old: &'a SiteFile, new: &'a SiteFile, judged: &mut Judged) {
@@ -252,7 +282,7 @@ impl<'a> Verification<'a> {
             if item.is_sound() && !item.is_comparable() {
                 let help = "name an XDR or XSD file";
                 let finding =
-                    rules::NOT_A_SCHEMA.in_file(&item.path, "the file is no schema", help);
+                    rules::NOT_A_SCHEMA.in_file(&item.path, "the file is not a schema", help);
                 faults.push(finding.case("no-schema"));
             }
         }
@@ -322,6 +352,11 @@ impl<'a> Verification<'a> {
                 .push(finding.about([twin]).case("case-twins"));
         }
         self.check_alone(at, &mut report);
+        // A caller may supply the root element of a template.
+        let xml = new.is_template().then(|| new.peek()).flatten();
+        if let Some(xml) = xml.filter(|xml| !xml.document().has_several_roots()) {
+            report.findings.extend(xml.document().flaw());
+        }
         if new.loader_count == 0 && !self.counterparts.successors.contains(&at) {
             let what = if new.is_template() {
                 "template"
@@ -336,6 +371,10 @@ impl<'a> Verification<'a> {
         }
         report
     }
+}
+
+fn is_judged(item: &SiteFile) -> bool {
+    item.named || item.is_comparable()
 }
 
 fn is_readable(item: &SiteFile) -> bool {

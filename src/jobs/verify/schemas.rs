@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Judged, Verification};
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::OwnedNode;
-use crate::query::sql;
+use crate::jobs::run::Subject;
 use crate::schema::Memo;
 use crate::site::SiteFile;
 use crate::site::changes::{Move, Target};
-use crate::site::template::{Usage, inline_id};
+use crate::site::template::inline_id;
 use crate::verify;
 
 /// For each old and new target of a use that are not paired in any case, what the move does.
@@ -81,7 +81,7 @@ impl<'a> Verification<'a> {
         }
         if are_templates {
             for root in partners.into_values() {
-                self.check_schema(new, root, &mut report.findings);
+                self.new.check(new, root, &mut report.findings);
             }
         }
         Some(())
@@ -94,15 +94,17 @@ impl<'a> Verification<'a> {
         report: &mut FileReport,
     ) {
         let findings = &mut report.findings;
-        let mut before =
-            self.old
-                .read_beside(old, old_root, &new.usage_of(new_root.node()), findings);
-        let unknown = Usage::default();
-        let usage = before.as_ref().map_or(&unknown, |before| &before.usage);
-        let after = self.new.read_beside(new, new_root, usage, findings);
-        if let Some(before) = &before {
-            before.check_updategrams(findings);
-        }
+        let new_usage = new.usage_of(new_root.node());
+        let Some(before) = self.old.read_beside(old, old_root, &new_usage, findings) else {
+            // Only a file that could not stand alone before need not do so now.
+            self.old.site.excuse_part(old, findings);
+            let mut in_new = Vec::new();
+            self.new.read(new, new_root, &mut in_new);
+            return findings.append(&mut in_new);
+        };
+        let after = self.new.read_beside(new, new_root, &before.usage, findings);
+        before.check_updategrams(findings);
+        let mut before = Some(before);
         if old.named {
             // Only the named file has a report, so the files that it loads are compared in that.
             before = before.and_then(|before| self.old.unabridged(before, findings));
@@ -124,8 +126,10 @@ impl<'a> Verification<'a> {
             let before = self.old.read_whole(old, from.1.as_deref(), &mut report);
             let after = self.new.read_whole(new, to.1.as_deref(), &mut report);
             let mut is_written = false;
+            let mut undigested = FxHashSet::default();
             if let (Some(before), Some(after)) = (before, after) {
                 is_written = before.usage.is_written() || after.usage.is_written();
+                undigested = unused_library_entries(&before);
                 self.old.compare(before, after, &mut report);
             }
             let mut findings = report.findings;
@@ -135,7 +139,7 @@ impl<'a> Verification<'a> {
             let state = findings.iter().map(Finding::state).sum();
             findings.retain(|finding| finding.level > Level::Note);
             if findings.iter().any(Finding::is_error) {
-                let digest = verify::digest_of_findings(&findings, is_written);
+                let digest = verify::digest_of_findings(&findings, is_written, &undigested);
                 Arc::new(Move::Harmful { digest, state })
             } else {
                 Arc::new(Move::Harmless(findings))
@@ -150,34 +154,20 @@ impl<'a> Verification<'a> {
             return;
         }
         for root in self.new.schemas(new, report).unwrap_or_default() {
-            self.check_schema(new, root, &mut report.findings);
+            self.new.check(new, root, &mut report.findings);
         }
     }
+}
 
-    fn check_schema(
-        &self,
-        new: &'a SiteFile,
-        root: OwnedNode,
-        findings: &mut Vec<Finding>,
-    ) -> Option<()> {
-        let subject = self.new.read(new, root, findings)?;
-        let subject = self.new.unabridged(subject, findings)?;
-        if subject.is_mapping {
-            findings.extend(subject.mapping.remarks_beyond(&[]));
-            findings.extend(subject.mapping.unknown_datatypes_beyond(None));
-        }
-        for query in &subject.queries {
-            if let Err(refused) = sql::plan(&subject.mapping.view, query).statement {
-                let level = if query.guessed {
-                    Level::Note
-                } else {
-                    Level::Error
-                };
-                findings.push(query.refusal(&refused).at_level(level));
-            }
-        }
-        Some(())
-    }
+/// The paths of the entry points that a schema has from other files, and that nothing starts at.
+fn unused_library_entries(schema: &Subject) -> FxHashSet<String> {
+    let used: FxHashSet<_> = schema.usage.names().collect();
+    let entries = schema.mapping.view.entries.iter();
+    entries
+        .filter(|entry| entry.span.source.path != schema.extent.source.path)
+        .filter(|entry| !used.contains(entry.name.local.as_str()))
+        .map(|entry| format!("/{entry}"))
+        .collect()
 }
 
 fn lost(schema: &OwnedNode) -> Finding {

@@ -55,10 +55,15 @@ impl<'a> XsdMaker<'a> {
         // A fault in one schema must not hide those of the next.
         let mut results = Vec::new();
         for root in self.run.schemas(item, report)? {
+            let findings = &mut report.findings;
             if xdr::is_schema(root.node()) {
-                let findings = &mut report.findings;
                 let subject = self.run.read(item, root, findings);
                 results.push(subject.and_then(|read| self.convert(item, read, findings)));
+            } else if item.is_template() {
+                // An inline XSD is copied as it is, and `verify` would fail the copy.
+                let mut found = Vec::new();
+                self.run.check(item, root, &mut found);
+                findings.extend(found.into_iter().filter(Finding::is_error));
             }
         }
         results.into_iter().collect()

@@ -3,12 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::baseline::{Baseline, Version};
-use super::fingerprint::{Fingerprints, RelativePaths, fingerprints};
+use super::fingerprint::{Fingerprints, RelativePaths, fingerprints, folded};
 use super::reworded::Unclaimed;
-use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Job, Level, Report, rules};
-
-/// The help of a finding whose state is not the one that the baseline accepted.
-const CHANGED: &str = "the baseline accepted this, but the schema has changed here since then. Review the change, then write the baseline again";
+use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Job, Level, Report, State};
 
 /// One identity of a finding, and the entry that accepts it.
 struct Claim<'a> {
@@ -21,9 +18,10 @@ struct Claim<'a> {
 }
 
 impl Claim<'_> {
-    fn has_changed(&self) -> bool {
+    fn is_accepted_by(&self, baseline: &Baseline) -> bool {
+        let has_state = |entry: &Accepted| entry.state == self.identity.state.to_string();
         self.entry
-            .is_some_and(|entry| entry.state != self.identity.state.to_string())
+            .is_some_and(|entry| baseline.is_outdated() || has_state(entry))
     }
 }
 
@@ -38,12 +36,17 @@ impl Report {
             claim_reworded(self, baseline, &mut claims);
         }
 
+        let changed = changed_subjects(baseline, &claims);
         let mut is_accepted = vec![true; all.len()];
-        let mut has_changed = vec![false; all.len()];
-        for claim in &claims {
-            let is_changed = !baseline.is_outdated() && claim.has_changed();
-            has_changed[claim.position] |= is_changed;
-            is_accepted[claim.position] &= claim.entry.is_some() && !is_changed;
+        let mut changes = vec![None; all.len()];
+        for claim in claims.iter().filter(|it| !it.is_accepted_by(baseline)) {
+            is_accepted[claim.position] = false;
+            let path = folded(&all[claim.position].entries[0].path);
+            let subject = claim.identity.subject();
+            let is_difference = claim.identity.state != State::default();
+            if claim.entry.is_some() || (is_difference && changed.contains(&(path, subject))) {
+                changes[claim.position].get_or_insert_with(|| changed_help(claim));
+            }
         }
         let accepted_claims = claims.iter().filter(|claim| is_accepted[claim.position]);
         let used = accepted_claims.filter_map(|claim| claim.entry);
@@ -56,9 +59,13 @@ impl Report {
             }
         }
         let findings = self.files.iter_mut().flat_map(|file| &mut file.findings);
-        for (finding, has_changed) in findings.zip(has_changed) {
-            if has_changed {
-                mark_as_changed(finding, self.job);
+        for (finding, help) in findings.zip(changes) {
+            let Some(help) = help else { continue };
+            finding.help = help;
+            // Callers may rely on what was accepted, and the old schema cannot show whether an edit
+            // to that is harmless.
+            if self.job == Job::Verify {
+                finding.level = Level::Error;
             }
         }
         let mut is_accepted = is_accepted.into_iter();
@@ -77,15 +84,30 @@ impl Report {
     }
 }
 
-/// An addition harms nothing that the old schema did. But once it has been accepted, callers may
-/// rely on it, and no comparison with the old schema can check an edit to it.
-fn mark_as_changed(finding: &mut Finding, job: Job) {
-    let is_addition = finding.rule == rules::VIEW_ADDED.id
-        || (finding.rule == rules::WRITE_BEHAVIOUR.id && finding.identity.case == "added");
-    if is_addition && job == Job::Verify {
-        finding.level = Level::Error;
-    }
-    finding.help = CHANGED.into();
+/// The file and the subject of each accepted difference that is no longer as it was.
+fn changed_subjects<'a>(
+    baseline: &'a Baseline,
+    claims: &[Claim],
+) -> FxHashSet<(String, Option<&'a str>)> {
+    let accepted = claims.iter().filter(|claim| claim.is_accepted_by(baseline));
+    let unchanged: FxHashSet<_> = accepted
+        .filter_map(|it| Some(&it.entry?.fingerprint))
+        .collect();
+    let entries = baseline.entries();
+    entries
+        .filter(|entry| !entry.state.is_empty() && !unchanged.contains(&entry.fingerprint))
+        .map(|entry| (folded(&entry.path), entry.names.first().map(String::as_str)))
+        .collect()
+}
+
+fn changed_help(claim: &Claim) -> String {
+    let place = match claim.identity.subject() {
+        Some(node) if claim.finding.covered.len() > 1 => format!("at {node}"),
+        _ => "here".into(),
+    };
+    format!(
+        "the baseline accepted this, but the schema has changed {place} since then. Review the change, then write the baseline again"
+    )
 }
 
 fn claims_by_fingerprint<'a>(
@@ -96,22 +118,42 @@ fn claims_by_fingerprint<'a>(
     let mut claims = Vec::new();
     let mut position = 0;
     for file in &report.files {
+        let of_renaming = entry_of_renaming(file, baseline);
         for finding in &file.findings {
             let fingerprints = &all[position];
             let by_message = baseline.entry(&fingerprints.version_1);
             for (identity, own) in finding.identities().iter().zip(&fingerprints.entries) {
+                let mut entry = by_message.or_else(|| baseline.entry(&own.fingerprint));
+                if identity.state != State::default() {
+                    entry = entry.or(of_renaming);
+                }
                 claims.push(Claim {
                     position,
                     file,
                     finding,
                     identity,
-                    entry: by_message.or_else(|| baseline.entry(&own.fingerprint)),
+                    entry,
                 });
             }
             position += 1;
         }
     }
     claims
+}
+
+/// Up to version 2, the differences of a renamed schema were one finding, in the template that
+/// named it.
+fn entry_of_renaming<'a>(file: &FileReport, baseline: &'a Baseline) -> Option<&'a Accepted> {
+    let digest = file.digest_if_renamed.as_ref()?;
+    let name = folded(file.relative.rsplit('/').next()?);
+    baseline.entries().find(|entry| match baseline.version {
+        Version::ByMessage => {
+            let named = entry.message.split_once("is not the counterpart of ");
+            named.is_some_and(|(_, old)| folded(old).rsplit(['/', '\\']).next() == Some(&name))
+        }
+        Version::ByIdentity => entry.names.last() == Some(digest),
+        Version::WithState => false,
+    })
 }
 
 /// Gives each claim that has no entry one that is left over and reports the same thing in other

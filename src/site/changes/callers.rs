@@ -9,7 +9,7 @@ use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
 use crate::site::callers::{Caller, Mention, NamedFile};
-use crate::site::counterparts::is_edited;
+use crate::site::counterparts::{edited_stretches, paired_mentions};
 use crate::site::{Site, SiteFile};
 
 impl Changes<'_> {
@@ -23,9 +23,9 @@ impl Changes<'_> {
             let new = &self.new.files[counterpart];
             let mut changes = Vec::from_iter(changed_stylesheet(old, new));
             if let Some(before) = &old.caller {
-                changes.extend(self.changed_mentions(old, before, new));
+                changes.extend(self.changed_mentions(old, new));
                 changes.extend(self.templates_no_longer_named(old, before, new));
-                if changes.is_empty() && is_edited(old, new) {
+                if changes.is_empty() && edited_stretches(old, new) > 0 {
                     let queries = unsent.remove(&at).unwrap_or_default();
                     changes.extend(queries.into_iter().filter_map(no_longer_sent));
                 }
@@ -83,46 +83,34 @@ impl Changes<'_> {
     }
 
     /// A caller must name schemas that read and write as those that it named.
-    fn changed_mentions(&self, old: &SiteFile, caller: &Caller, new: &SiteFile) -> Vec<Finding> {
+    fn changed_mentions(&self, old: &SiteFile, new: &SiteFile) -> Vec<Finding> {
+        let mentions = new.caller.iter().flat_map(Caller::live_mentions);
+        let named: FxHashSet<_> = mentions.flat_map(Mention::schemas).collect();
         let mut changes = Vec::new();
-        let mut moved = FxHashSet::default();
-        for (before, after) in self.counterparts.paired_mentions(old, new) {
-            if let (&[from], &[to]) = (before.schemas(), after.schemas())
+        for (before, after) in paired_mentions(old, new) {
+            let &[from] = before.schemas() else { continue };
+            if let Some(after) = after
+                && let &[to] = after.schemas()
                 && !self.counterparts.are_paired(from, to)
             {
-                moved.insert(before.span.key());
                 match &*(self.effect_of_move)((from, None), (to, None)) {
                     Move::Harmless(warnings) => changes.extend_from_slice(warnings),
                     Move::Harmful { digest, state } => {
                         changes.push(harmful_move(before, after, digest).in_state(*state));
                     }
                 }
-            }
-        }
-        let mentions = || new.caller.iter().flat_map(Caller::live_mentions);
-        let named: FxHashSet<_> = mentions().flat_map(Mention::schemas).collect();
-        let by_path: FxHashMap<_, _> = mentions()
-            .map(|it| (it.written.to_lowercase(), it))
-            .collect();
-        for before in caller
-            .live_mentions()
-            .filter(|it| !moved.contains(&it.span.key()))
-        {
-            let &[schema] = before.schemas() else {
                 continue;
-            };
-            let Some(expected) = self.counterparts.of(schema) else {
+            }
+            let Some(expected) = self.counterparts.of(from) else {
                 continue;
             };
             let written = &before.written;
-            match by_path.get(&written.to_lowercase()) {
+            match after.filter(|after| after.written.to_lowercase() == written.to_lowercase()) {
                 Some(after) if !after.schemas().contains(&expected) => {
-                    changes.extend(self.still_names(schema, written, &before.span, &after.span));
+                    changes.extend(self.still_names(from, written, &before.span, &after.span));
                 }
                 None if !named.contains(&expected) => {
-                    let xsd = paths::display(&self.new.files[expected].relative);
-                    let message =
-                        format!("the new folder's copy names neither {written} nor {xsd}");
+                    let message = format!("the new folder's copy no longer names {written}");
                     let help = "if it uses another schema now, verify that one against this";
                     let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
                     let finding = finding.at_level(Level::Warning).about([written]);
@@ -134,7 +122,7 @@ impl Changes<'_> {
         changes
     }
 
-    /// The warning for a template or a caller that still names the old `schema`, as `written`.
+    /// The finding for a template or a caller that still names the old `schema`, as `written`.
     pub(super) fn still_names(
         &self,
         schema: usize,
@@ -145,7 +133,11 @@ impl Changes<'_> {
         let xsd = paths::display(&self.new.files[self.counterparts.of(schema)?].relative);
         let message = format!("the new folder's copy still names {written}, and not {xsd}");
         let help = "name the XSD; `convert --code` writes such a copy";
-        let finding = rules::XDR_REFERENCE.at(old, message, help).related_to(new);
+        let mut finding = rules::XDR_REFERENCE.at(old, message, help).related_to(new);
+        if self.counterparts.is_renamed(schema) {
+            finding.help = "the new folder has no schema of the old name; write the new one".into();
+            finding.level = Level::Error;
+        }
         Some(finding.about([written]).case("not-renamed"))
     }
 
@@ -218,7 +210,7 @@ fn no_longer_sent(query: &Query) -> Option<Finding> {
 
 fn changed_stylesheet(old: &SiteFile, new: &SiteFile) -> Option<Finding> {
     // `convert --code` renames the schemas in a stylesheet too.
-    if !paths::has_extension(&old.path, &["xsl", "xslt"]) || !is_edited(old, new) {
+    if !paths::has_extension(&old.path, &["xsl", "xslt"]) || edited_stretches(old, new) == 0 {
         return None;
     }
     let message =

@@ -27,13 +27,8 @@ impl Changes<'_> {
                             self.compare_uses((old, from), (new, to), &mut changes)
                         }
                         (from, to) => {
-                            let finding = schema_on_one_side(
-                                from.map(|it| it.0),
-                                to.map(|it| it.0),
-                                &before.requests[was].span,
-                            );
-                            changes
-                                .extend(finding.map(|it| it.related_to(&after.requests[is].span)));
+                            let spans = [&before.requests[was].span, &after.requests[is].span];
+                            changes.extend(schema_on_one_side(from, to, spans));
                         }
                     }
                 }
@@ -58,15 +53,12 @@ impl Changes<'_> {
     fn compare_uses(&self, old: Use, new: Use, changes: &mut Vec<Finding>) {
         let (_, (before, old_file)) = old;
         let (_, (after, new_file)) = new;
-        let is_paired = match (
-            old_file.and_then(|at| self.counterparts.of(at)),
-            old_file.zip(new_file),
-        ) {
-            (_, Some((from, to))) => self.counterparts.are_paired(from, to),
-            (Some(_), None) => false,
-            (None, None) if before.inline().is_some() => before.written == after.written,
+        let is_paired = match (old_file, new_file) {
+            (Some(from), Some(to)) => self.counterparts.are_paired(from, to),
+            (Some(from), None) if self.counterparts.of(from).is_some() => false,
+            _ if before.inline().is_some() => before.written == after.written,
             // An XSD that the new folder lacks may stay on the server as it is.
-            (None, None) => folded(&before.written) == folded(&after.written),
+            _ => folded(&before.written) == folded(&after.written),
         };
         if is_paired {
             changes.extend(moved_path(before, after));
@@ -77,12 +69,19 @@ impl Changes<'_> {
             }
             return;
         }
-        let (Some(from), Some(to)) = (target(self.old, old), target(self.new, new)) else {
+        let Some(to) = target(self.new, new) else {
             return changes.push(other_schema(
                 before,
                 after,
-                "which is not the counterpart of",
+                "which the new folder does not have",
             ));
+        };
+        let Some(from) = target(self.old, old) else {
+            let how = format!(
+                "in place of {}, which the old folder does not have",
+                before.written
+            );
+            return changes.push(other_schema(before, after, &how));
         };
         match &*(self.effect_of_move)(from, to) {
             Move::Harmless(warnings) => {
@@ -90,16 +89,21 @@ impl Changes<'_> {
                 changes.extend_from_slice(warnings);
             }
             Move::Harmful { digest, state } => {
-                let finding =
-                    other_schema(before, after, "which reads or writes different data than");
+                let how = format!(
+                    "which reads or writes different data than {}",
+                    before.written
+                );
+                let finding = other_schema(before, after, &how);
                 changes.push(finding.about([digest]).in_state(*state));
             }
         }
     }
 }
 
-/// A template, with one of its references and the file that this leads to.
-type Use<'f> = (&'f SiteFile, (&'f Reference, Option<usize>));
+/// A reference, and the file that it leads to.
+type Resolved<'f> = (&'f Reference, Option<usize>);
+/// A template, with one of its references.
+type Use<'f> = (&'f SiteFile, Resolved<'f>);
 
 fn target(site: &Site, (template, (reference, file)): Use) -> Option<Target> {
     let Some(id) = reference.inline() else {
@@ -114,11 +118,11 @@ fn target(site: &Site, (template, (reference, file)): Use) -> Option<Target> {
 }
 
 fn schema_on_one_side(
-    old: Option<&Reference>,
-    new: Option<&Reference>,
-    request: &Span,
+    old: Option<Resolved>,
+    new: Option<Resolved>,
+    [was, is]: [&Span; 2],
 ) -> Option<Finding> {
-    let written = &old.or(new)?.written;
+    let written = &old.or(new)?.0.written;
     let message = match old {
         Some(_) => {
             format!("the new template names no schema here, where the old one named {written}")
@@ -126,7 +130,9 @@ fn schema_on_one_side(
         None => format!("the old template named no schema here, and the new one names {written}"),
     };
     let help = "if you did not intend the change, restore the mapping-schema attribute";
-    let finding = rules::UNRESOLVED_SCHEMA.at(request, message, help);
+    let finding = rules::UNRESOLVED_SCHEMA
+        .at(was, message, help)
+        .related_to(is);
     Some(finding.about([written]).case("schema-on-one-side"))
 }
 
@@ -142,10 +148,13 @@ fn folded(written: &str) -> Vec<String> {
 fn other_schema(before: &Reference, after: &Reference, how: &str) -> Finding {
     let old = &before.written;
     let new = &after.written;
-    let message = format!("the new template names {new}, {how} {old}");
+    let message = format!("the new template names {new}, {how}");
     let help =
         "point it at the converted schema; `xdr2xsd verify` of two schemas shows how they differ";
-    let finding = rules::UNRESOLVED_SCHEMA.at(&before.span, message, help);
+    let mut finding = rules::UNRESOLVED_SCHEMA.at(&before.span, message, help);
+    finding.former_message = Some(format!(
+        "the new template names {new}, which is not the counterpart of {old}"
+    ));
     finding
         .related_to(&after.span)
         .about([new, old])

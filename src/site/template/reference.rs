@@ -35,6 +35,12 @@ impl Usage {
         in_queries.chain(rows.map(|row| row.name.as_str()))
     }
 
+    /// Whether SQLXML is known to be given the schema. A query that is only tried on it does not
+    /// show that.
+    pub fn is_certain(&self) -> bool {
+        self.named_for_sqlxml || self.is_written() || self.queries.iter().any(|it| !it.guessed)
+    }
+
     pub fn is_read(&self) -> bool {
         !self.queries.is_empty()
     }

@@ -1,6 +1,8 @@
 //! Two views side by side: which node of the one corresponds to which of the other. Queries and
 //! writes pair nodes by rules of their own, and share the walk.
 
+use std::ffi::OsStr;
+
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -195,6 +197,21 @@ impl<'a> Pairs<'a> {
     /// A pair, its parent, and so on up to an entry point.
     pub fn ancestry<'s>(&'s self, pair: &'s Pair<'a>) -> impl Iterator<Item = &'s Pair<'a>> {
         std::iter::successors(Some(pair), |pair| self.parent(pair))
+    }
+
+    /// The name of the file that declares a pair's entry point, unless that is the schema itself.
+    pub fn library_of(&self, pair: &Pair<'a>) -> Option<&'a OsStr> {
+        let library = |pair: &Pair<'a>| {
+            let view = if pair.old.is_some() {
+                self.old
+            } else {
+                self.new
+            };
+            let path = &pair.node().span.source.path;
+            path.file_name().filter(|_| *path != view.span.source.path)
+        };
+        library(pair)?;
+        library(self.ancestry(pair).last()?)
     }
 
     /// The positions of the pairs on the shortest path, from its entry point down to the pair `at`.

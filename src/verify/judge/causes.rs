@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use std::ffi::OsStr;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::digest::{self, Digests};
@@ -87,7 +89,7 @@ fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Ca
     let mut joined: Vec<Cause> = Vec::new();
     let mut unmatched = FxHashMap::default();
     let [mut old_digests, mut new_digests] = pairs.views().map(Digests::new);
-    let mut new_entries = None;
+    let mut new_entries = FxHashMap::default();
     for mut cause in causes {
         let sighting = cause.changes[0].first();
         let pair = &pairs.all[sighting.pair];
@@ -100,7 +102,10 @@ fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Ca
                 unmatched.insert((pair.parent, node.kind, old_digests.of(node)), joined.len());
             }
             Difference::Lost(Lost::Entry) => {
-                let digest = new_entries.get_or_insert_with(|| of_new_entries(pairs));
+                let library = pairs.library_of(pair);
+                let digest = new_entries
+                    .entry(library)
+                    .or_insert_with(|| of_new_entries(pairs, library));
                 cause.digest.clone_from(digest);
             }
             Difference::Gained(Gained::InOutput) => {
@@ -120,10 +125,11 @@ fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Ca
     joined
 }
 
-/// The digest of the entry points that only the new view has, if there are any.
-fn of_new_entries(pairs: &Pairs) -> Option<String> {
+/// The digest of the entry points that only the new view has in one file, if there are any.
+fn of_new_entries(pairs: &Pairs, library: Option<&OsStr>) -> Option<String> {
     let only_new = pairs.group(0).iter().filter(|pair| pair.old.is_none());
-    let nodes: Vec<_> = only_new.filter_map(|pair| pair.new).collect();
+    let in_file = only_new.filter(|pair| pairs.library_of(pair) == library);
+    let nodes: Vec<_> = in_file.filter_map(|pair| pair.new).collect();
     (!nodes.is_empty()).then(|| Digests::new(pairs.new).of_named(&nodes))
 }
 

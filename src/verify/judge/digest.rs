@@ -3,11 +3,11 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sha2::{Digest, Sha256};
 
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, Level, rules};
 use crate::query::conversions::Conversions;
 use crate::view::{ContentId, Kind, Node, Rows, View};
 
@@ -155,15 +155,26 @@ fn folded(name: &Ident) -> String {
 }
 
 /// Alike for two lists of the same findings, however they are worded or ordered.
-pub fn digest_of_findings(findings: &[Finding], is_written: bool) -> String {
+/// It leaves out those about the nodes that are `left_out`, which only a finding's state covers.
+pub fn digest_of_findings(
+    findings: &[Finding],
+    is_written: bool,
+    left_out: &FxHashSet<String>,
+) -> String {
     let mut facts = Vec::new();
-    for finding in findings {
+    for finding in findings.iter().filter(|it| it.level > Level::Note) {
         // When the recipe was fixed, these were notes, which it leaves out.
         let is_of_mapping = ["mapping", "added"].contains(&finding.identity.case);
         if finding.rule == rules::WRITE_BEHAVIOUR.id && is_of_mapping && !is_written {
             continue;
         }
         for identity in finding.identities() {
+            if identity
+                .subject()
+                .is_some_and(|node| left_out.contains(node))
+            {
+                continue;
+            }
             let names = identity.names.join("\n");
             facts.push(format!("{} {} {names}", finding.rule, identity.case));
         }

@@ -47,10 +47,11 @@ impl Known {
     }
 }
 
-fn by_cause<'c, 'v>(differences: &'c [Difference<'v>]) -> Vec<Vec<&'c Difference<'v>>> {
+/// Those in a library stay apart, so that each schema that loads it has the same finding for them.
+fn by_cause<'c, 'v>(comparison: &'c Comparison<'v>) -> Vec<Vec<&'c Difference<'v>>> {
     let mut positions = FxHashMap::default();
     let mut groups: Vec<Vec<&Difference>> = Vec::new();
-    for (number, difference) in differences.iter().enumerate() {
+    for (number, difference) in comparison.differences.iter().enumerate() {
         let cause = match difference.aspect {
             Aspect::Mapping(_) => Cause::Mapping,
             Aspect::Added => Cause::Added,
@@ -65,7 +66,8 @@ fn by_cause<'c, 'v>(differences: &'c [Difference<'v>]) -> Vec<Vec<&'c Difference
             } => Cause::DatatypeGained(conversion, is_true),
             _ => Cause::Own(number),
         };
-        let position = *positions.entry(cause).or_insert(groups.len());
+        let library = comparison.pairs.library_of(comparison.pair(difference));
+        let position = *positions.entry((cause, library)).or_insert(groups.len());
         if position == groups.len() {
             groups.push(Vec::new());
         }
@@ -81,7 +83,7 @@ pub fn findings(comparison: &Comparison, sides: &Sides, known: Known) -> Vec<Fin
         states = States::new(&comparison.pairs, comparison.differing.clone());
     }
     let mut graded = Vec::new();
-    for group in by_cause(&comparison.differences) {
+    for group in by_cause(comparison) {
         graded.push((finding(comparison, &group, known, &states), group));
     }
     // Errors have the first claim on the searches.

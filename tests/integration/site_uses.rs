@@ -1,0 +1,278 @@
+//! A folder's verdict is that of its uses, also where a file is part of another or has moved.
+
+use crate::common::{Site, findings, xdr, xsd};
+
+const TYPE: &str = "<xsd:complexType name='T'><xsd:attribute name='id'/></xsd:complexType>";
+const TYPED: &str = "<xsd:element name='Lot' type='T'/>";
+const INCLUDE: &str = "<xsd:include schemaLocation='lib.xsd'/>";
+const SQL: &str = "xmlns:q='urn:schemas-microsoft-com:xml-sql'";
+
+fn element(name: &str, table: &str) -> String {
+    format!(
+        "\n<xsd:element name='{name}' sql:relation='{table}'><xsd:complexType><xsd:attribute name='id'/></xsd:complexType></xsd:element>"
+    )
+}
+
+fn loader(schemas: &[&str]) -> String {
+    let mut script = "Set load = CreateObject(\"SQLXMLBulkLoad.SQLXMLBulkLoad.4.0\")\n".to_owned();
+    for (number, schema) in schemas.iter().enumerate() {
+        script += &format!("load.Execute \"{schema}\", \"{number}.dat\"\n");
+    }
+    script
+}
+
+fn template(schema: &str, inside: &str) -> String {
+    format!("<R {SQL}>{inside}<q:xpath-query mapping-schema='{schema}'>/Lot</q:xpath-query></R>")
+}
+
+fn twice(files: &[(&str, String)]) -> Site {
+    let site = Site::new();
+    for (name, text) in files {
+        site.write(&format!("old/{name}"), text);
+        site.write(&format!("new/{name}"), text);
+    }
+    site
+}
+
+/// Two schemas that map `Lot` to different tables.
+fn rivals() -> Site {
+    twice(&[
+        ("a.xsd", xsd(&element("Lot", "Lots"))),
+        ("b.xsd", xsd(&element("Lot", "Sales"))),
+    ])
+}
+
+fn remove(site: &Site, name: &str) {
+    std::fs::remove_file(site.path(name)).unwrap();
+}
+
+/// The rules of the errors of a run that must fail.
+fn errors(site: &Site, command: &str) -> Vec<String> {
+    let report = site.report(command, 1);
+    let errors = findings(&report).into_iter();
+    let errors = errors.filter(|finding| finding["level"] == "error");
+    errors
+        .map(|it| it["rule"].as_str().unwrap().into())
+        .collect()
+}
+
+#[test]
+fn a_schema_that_stood_alone_must_not_come_to_need_its_includer() {
+    let includer = xsd(&format!("{INCLUDE}{TYPE}"));
+    for users in [
+        vec![],
+        vec![("map.xsd", xsd(INCLUDE)), ("lib.xpath", "/Lot".into())],
+        vec![("map.xsd", xsd(INCLUDE)), ("a.vbs", loader(&["lib.xsd"]))],
+    ] {
+        let site = twice(&users).with("old/lib.xsd", xsd(&format!("{TYPE}{TYPED}")));
+        site.write("new/lib.xsd", xsd(TYPED));
+        site.write("new/map.xsd", &includer);
+        assert_eq!(errors(&site, "verify old new"), ["dangling-reference"]);
+    }
+}
+
+#[test]
+fn a_part_may_be_listed_but_not_loaded_through() {
+    let site = twice(&[
+        ("map.xsd", xsd(&format!("{INCLUDE}{TYPE}"))),
+        ("lib.xsd", xsd(TYPED)),
+        ("deploy.bat", "copy \"lib.xsd\" server".into()),
+        ("a.vbs", loader(&["map.xsd"])),
+    ]);
+    site.run("verify old new").exits(0);
+    site.write("new/a.vbs", loader(&["lib.xsd"]));
+    assert!(errors(&site, "verify old new").contains(&"template-changed".into()));
+    assert_eq!(errors(&site, "audit new"), ["dangling-reference"]);
+}
+
+#[test]
+fn an_xsd_may_be_left_out_only_of_converted_output_with_its_libraries_unedited() {
+    let site = twice(&[("lib.xsd", xsd(TYPE))])
+        .with("old/map.xsd", xsd(&format!("{INCLUDE}{TYPED}")))
+        .with("old/s.xdr", xdr("<ElementType name='A' sql:relation='A'/>"));
+    site.write("new/s.xdr", site.read("old/s.xdr"));
+    assert_eq!(errors(&site, "verify old new"), ["file-skipped"]);
+    site.run("convert old --out new").exits(0);
+    site.run("verify old new").exits(0);
+    site.write("new/lib.xsd", xsd(&TYPE.replace("'id'", "'no'")));
+    assert_eq!(errors(&site, "verify old new"), ["file-skipped"]);
+}
+
+#[test]
+fn an_edit_elsewhere_in_a_caller_hides_no_change_of_schema() {
+    for (old, new, end, expected) in [
+        (["a.xsd", "a.xsd"], ["a.xsd", "b.xsd"], "WScript.Quit", 1),
+        (["a.xsd", "b.xsd"], ["b.xsd", "b.xsd"], "WScript.Quit", 1),
+        (["a.xsd", "b.xsd"], ["b.xsd", "a.xsd"], "", 2),
+    ] {
+        let site = rivals().with("old/a.vbs", loader(&old));
+        site.write("new/a.vbs", format!("Dim load\n{}{end}", loader(&new)));
+        assert_eq!(errors(&site, "verify old new").len(), expected, "{new:?}");
+    }
+    let site = rivals().with("old/a.vbs", loader(&["a.xsd", "b.xsd"]));
+    let reordered =
+        loader(&[]) + "load.Execute \"b.xsd\", \"1.dat\"\nload.Execute \"a.xsd\", \"0.dat\"\n";
+    site.with("new/a.vbs", reordered)
+        .run("verify old new")
+        .exits(0);
+}
+
+fn renamed(table: &str) -> Site {
+    Site::new()
+        .with("old/a.xsd", xsd(&element("Lot", "Lots")))
+        .with("old/t.xml", template("a.xsd", ""))
+        .with("new/z.xsd", xsd(&element("Lot", table)))
+        .with("new/t.xml", template("z.xsd", ""))
+}
+
+#[test]
+fn whatever_is_left_naming_a_renamed_schema_fails() {
+    for (name, text, message) in [
+        ("a.vbs", loader(&["a.xsd"]), "still names a.xsd"),
+        ("u.xml", template("a.xsd", ""), "does not have"),
+    ] {
+        let site = renamed("Lots");
+        site.run("verify old new").exits(0);
+        site.write(&format!("old/{name}"), &text);
+        site.write(&format!("new/{name}"), &text);
+        let report = site.report("verify old new", 1).to_string();
+        assert!(report.contains(message), "{report}");
+    }
+}
+
+#[test]
+fn a_new_file_must_work_whatever_had_its_name() {
+    let gram = |row: &str| {
+        format!(
+            "<R xmlns:u='urn:schemas-microsoft-com:xml-updategram'><u:sync mapping-schema='../a.xsd'><u:after><{row} id='1'/></u:after></u:sync></R>"
+        )
+    };
+    let unmarked = xsd(&element("Lot", "Lots")).into_bytes();
+    let unmarked = unmarked.into_iter().flat_map(|byte| [byte, 0]).collect();
+    let ill_formed = format!("\n<?xml version='1.0'?>{}", template("a.xsd", ""));
+    for (name, bytes, rule) in [
+        ("c.xsd", xsd(TYPED).into_bytes(), "dangling-reference"),
+        ("d.xsd", unmarked, "ill-formed-xml"),
+        ("t.xml", ill_formed.into_bytes(), "ill-formed-xml"),
+        (
+            "y/add.xml",
+            gram("Sack").into_bytes(),
+            "updategram-unknown-node",
+        ),
+    ] {
+        let site = rivals()
+            .with("old/c.xsd", "<notes/>")
+            .with("old/x/add.xml", gram("Lot"))
+            .with("new/x/add.xml", gram("Lot"));
+        site.run("verify old new").exits(0);
+        site.write(&format!("new/{name}"), bytes);
+        assert!(
+            errors(&site, "verify old new").contains(&rule.into()),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn convert_fails_an_inline_xsd_that_verify_would() {
+    for (body, rule) in [(TYPED, "dangling-reference"), (TYPE, "query-refused")] {
+        let marked = "<xsd:schema id='S' q:is-mapping-schema='1'";
+        let inline = xsd(body).replacen("<xsd:schema", marked, 1);
+        let site = Site::new().with("old/t.xml", template("#S", &inline));
+        assert_eq!(errors(&site, "convert old --out new"), [rule]);
+        assert!(errors(&site, "verify old new").contains(&rule.into()));
+    }
+}
+
+/// Two schemas that include one library, and a third that does not.
+fn shared_library() -> Site {
+    let library = element("Sack", "Sacks") + &element("Bin", "Bins");
+    let map = |table| xsd(&format!("{INCLUDE}{}", element("Lot", table)));
+    twice(&[
+        ("lib.xsd", xsd(&library)),
+        ("a.xsd", map("Lots")),
+        ("b.xsd", map("Lots")),
+        ("other.xsd", xsd(&element("Lot", "Sales"))),
+        ("t.xml", template("a.xsd", "")),
+        ("a.vbs", loader(&["a.xsd"])),
+    ])
+}
+
+fn lose_an_element(site: &Site) {
+    site.write("new/lib.xsd", xsd(&element("Sack", "Sacks")));
+}
+
+#[test]
+fn an_element_that_a_library_loses_is_reported_once() {
+    let site = shared_library();
+    lose_an_element(&site);
+    let errors = errors(&site, "verify old new");
+    assert_eq!(errors, ["view-different", "write-behaviour"]);
+}
+
+/// The second release wrote these files, so never edit them.
+#[test]
+fn version_2_baselines_still_accept_changes_to_libraries_and_moves() {
+    let lost = shared_library();
+    lose_an_element(&lost);
+    let gained = format!(
+        "{INCLUDE}{}{}",
+        element("Lot", "Sales"),
+        element("Tag", "Tags")
+    );
+    lost.write("new/a.xsd", xsd(&gained));
+    let moved = shared_library().with("new/t.xml", template("other.xsd", ""));
+    for (site, name, later) in [
+        (lost, "lost", "new/lib.xsd"),
+        (moved, "moved", "new/other.xsd"),
+        (renamed("Sales"), "renamed", "new/z.xsd"),
+    ] {
+        let stored = format!("tests/integration/reports/stored/baselines/{name}-2.json");
+        site.write(
+            "b.json",
+            std::fs::read(crate::common::project(&stored)).unwrap(),
+        );
+        site.run("verify old new --baseline b.json").exits(0);
+        site.write(later, site.read(later).replace("'Sa", "'Old"));
+        if name == "moved" {
+            // Only the template's finding is left to notice the edit.
+            site.write("old/other.xsd", site.read(later));
+        }
+        site.run("verify old new --baseline b.json").exits(1);
+    }
+}
+
+#[test]
+fn a_version_1_baseline_still_accepts_a_template_that_names_another_schema() {
+    let baseline = r#"{"kind": "xdr2xsd-baseline", "format_version": 1, "findings": [{
+        "path": "t.xml", "rule": "unresolved-schema", "fingerprint": "c62a21df60a779639a275294e0d687ab",
+        "message": "the new template names z.xsd, which is not the counterpart of a.xsd"}]}"#;
+    let site = renamed("Sales").with("b.json", baseline);
+    site.write("new/a.xsd", site.read("old/a.xsd"));
+    site.run("verify old new").exits(1);
+    site.run("verify old new --baseline b.json").exits(0);
+    remove(&site, "new/a.xsd");
+    site.run("verify old new").exits(1);
+    site.run("verify old new --baseline b.json").exits(0);
+}
+
+#[test]
+fn an_edit_to_an_accepted_warning_is_an_error() {
+    let site = rivals();
+    let retype = |name: &str| {
+        let typed = format!("'id' type='xsd:{name}'");
+        site.write("new/a.xsd", site.read("old/a.xsd").replace("'id'", &typed));
+    };
+    retype("int");
+    site.run("verify old new --write-baseline b.json").exits(0);
+    site.write("accepted.xsd", site.read("new/a.xsd"));
+    retype("token");
+    site.run("verify accepted.xsd new/a.xsd").exits(1);
+    site.run("verify old new").exits(0);
+    site.run("verify old new --baseline b.json").exits(1);
+
+    // A warning about another node is only a warning.
+    retype("int");
+    site.write("new/b.xsd", site.read("new/a.xsd").replace("Lots", "Sales"));
+    site.run("verify old new --baseline b.json").exits(0);
+}
