@@ -536,3 +536,17 @@ fn a_command_beside_the_requests_gets_a_warning() {
         warns(run(&beds("", ""), input, ""), "so it is not run");
     }
 }
+
+#[test]
+fn a_diffgram_deletes_a_replaced_row_once_nothing_refers_to_it() {
+    let input = diffgram(
+        "<Bed d:id='b' d:hasChanges='modified' id='1'><Owner id='3'/></Bed>",
+        "<Bed d:id='b' id='1'><Owner id='2'/></Bed>",
+    );
+    let expected = [
+        "insert Owners id=3",
+        "update Beds owner=3 where id=1",
+        "delete Owners where id=2",
+    ];
+    assert_eq!(written(&beds("", ""), &input), expected);
+}

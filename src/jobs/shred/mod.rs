@@ -139,7 +139,8 @@ fn holds_requests(mut reader: Reader, records: &Names) -> Result<bool, Unplaced>
                 || (in_mapped_root && !matches!(name.0, ns::UPDATEGRAM | ns::XML_SQL));
         }
         is_first = false;
-        has_record || tag.offset > limits::FILE_BYTES
+        let is_settled = has_record || (has_request && records.is_empty());
+        is_settled || tag.offset > limits::FILE_BYTES
     })?;
     Ok(has_request && !has_record)
 }

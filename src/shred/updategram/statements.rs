@@ -18,6 +18,8 @@ pub struct Statement {
     pub values: Row,
     pub matches: Row,
     pub captures: Option<String>,
+    /// Whether it must wait for an update that removes the last reference to its row.
+    follows_update: bool,
 }
 
 #[derive(Default)]
@@ -60,6 +62,7 @@ impl Statements {
             self.list.sort_by_key(|statement| {
                 let depth = tables[statement.table].rank.depth as isize;
                 match statement.action {
+                    _ if statement.follows_update => isize::MAX,
                     Action::Delete => -1 - depth,
                     _ => depth,
                 }
@@ -145,7 +148,13 @@ impl Statements {
         }
         self.statement(edit, table, &known, captures);
         for child in last {
+            let start = self.list.len();
             self.edit(child, Some(&known), tables);
+            if edit.after.is_some() && child.after.is_none() {
+                for statement in &mut self.list[start..] {
+                    statement.follows_update = true;
+                }
+            }
         }
         known.after
     }
@@ -305,6 +314,7 @@ impl Statements {
             values,
             matches,
             captures,
+            follows_update: false,
         });
     }
 
