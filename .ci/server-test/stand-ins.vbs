@@ -43,6 +43,7 @@ End Function
 
 Class StandInConnection
   Public Opened
+  Public IsBroken
   Public Sub Open(text)
     standInServer = Between(text, "Server=", ";")
     If InStr(standInServer, "missing") Then Err.Raise 3706, "ADO", "Provider cannot be found."
@@ -103,6 +104,7 @@ Class StandInCommand
     If options <> 1024 Or Dialect <> "{5d531cb2-e6ed-11d2-b252-00c04f681b71}" Then Err.Raise 5, "ADO", "not a template"
     If InStr(ActiveConnection.Opened, "Provider=SQLXMLOLEDB.4.0;") <> 1 Then Err.Raise 5, "ADO", "not SQLXML"
     If Properties("Output Stream").Value <> "binary stream" Then Err.Raise 5, "ADO", "no output stream"
+    If ActiveConnection.IsBroken Then Err.Raise &H80004005, "ADO", "Connection failure"
     If IsEmpty(CommandTimeout) Then Err.Raise 5, "ADO", "Query timeout expired"
     template = CommandStream.Text
     root = Mid(template, 2, InStr(template, " ") - 2)
@@ -112,7 +114,10 @@ Class StandInCommand
       rows = "<Seed Name=""Name""/>"
     Else
       schema = ReadFile(Properties("Base Path").Value & Between(template, "mapping-schema=""", """"))
-      If standInServer = "flaky" And InStr(template, "Kale") Then Err.Raise &H80040E14, "ADO", "Deadlock victim"
+      If standInServer = "flaky" And InStr(template, "Kale") Then
+        ActiveConnection.IsBroken = True
+        Err.Raise &H80040E14, "ADO", "Severe error"
+      End If
       rows = "<Seed Name=""" & Between(schema, "sql:field=""", """") & """/>"
     End If
     standInOutput = "<" & root & ">" & rows & "</" & root & ">"

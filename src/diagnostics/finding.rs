@@ -33,7 +33,7 @@ pub struct Finding {
     pub(crate) affected_queries: Vec<String>,
     #[serde(skip)]
     pub(crate) urgency: Urgency,
-    /// Whether it holds only if a typed number equals no quoted string, which a server test can
+    /// Whether it holds only if a typed integer equals no quoted string, which a server test can
     /// disprove.
     #[serde(skip)]
     pub(crate) assumes_unequal_quoted_number: bool,

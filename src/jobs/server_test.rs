@@ -3,20 +3,17 @@
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use crate::diagnostics::counts::count;
 use crate::diagnostics::{
-    Error, FileKind, FileReport, Finding, Level, ServerTestCounts, ServerTestFolder, Verdict,
+    Error, FileKind, FileReport, Finding, ServerTestCounts, ServerTestFolder, Verdict,
     WriteVerdict, rules,
 };
 use crate::input::paths;
 use crate::options::Options;
-use crate::server_test::{self, Compared, Folder, Manifest, Pair, QuotedNumber};
+use crate::server_test::{self, Compared, Folder, Manifest, Pair, TestedSchema};
 
 pub struct ServerTest<'a> {
     folder: &'a Path,
     task: Task,
-    /// The old and the new file or folder.
-    named: [&'a Path; 2],
     options: &'a Options,
     pairs: Mutex<Vec<Pair>>,
 }
@@ -34,8 +31,8 @@ pub struct Tested {
 }
 
 impl<'a> ServerTest<'a> {
-    /// `None` if the options ask for no server test.
-    pub fn open(named: [&'a Path; 2], options: &'a Options) -> Result<Option<Self>, Error> {
+    /// `None` if the options ask for no server test. `named` are the files or folders to compare.
+    pub fn open(named: [&Path; 2], options: &'a Options) -> Result<Option<Self>, Error> {
         let folder = match (&options.write_server_test, &options.server_test) {
             (None, None) => return Ok(None),
             (Some(folder), None) | (None, Some(folder)) => folder,
@@ -53,12 +50,18 @@ impl<'a> ServerTest<'a> {
         }
         let task = match options.server_test {
             Some(_) => Task::Read(Manifest::read(folder)?),
-            None => Task::Write(Folder::open(folder)?),
+            None => {
+                let data = options.data.iter().map(|path| path.as_path());
+                if let Some(input) = data.chain(named).find(|input| is_inside(input, folder)) {
+                    let cause = "a new server test would delete this input; name another folder";
+                    return Err(Error::path(input, cause));
+                }
+                Task::Write(Folder::open(folder)?)
+            }
         };
         Ok(Some(Self {
             folder,
             task,
-            named,
             options,
             pairs: Mutex::default(),
         }))
@@ -68,10 +71,8 @@ impl<'a> ServerTest<'a> {
         matches!(self.task, Task::Write(_))
     }
 
-    pub fn add(&self, compared: &Compared) {
-        let Some(mut pair) = Pair::new(compared, self.named) else {
-            return;
-        };
+    pub fn add(&self, schemas: [TestedSchema; 2], compared: &Compared) {
+        let mut pair = Pair::new(schemas, compared);
         if self.is_being_written() {
             pair.add_checks(compared);
         }
@@ -83,48 +84,46 @@ impl<'a> ServerTest<'a> {
     pub fn finish(self, files: &mut Vec<FileReport>) -> Result<Tested, Error> {
         let pairs = self.pairs.into_inner();
         let pairs = pairs.unwrap_or_else(PoisonError::into_inner);
-        let manifest = match self.task {
-            Task::Read(manifest) => manifest,
+        let pairs = server_test::resolve(pairs, self.options)?;
+        let mut findings: Vec<_> = pairs.iter().filter_map(server_test::without_load).collect();
+        let mut tested = Tested::default();
+        match self.task {
             Task::Write(folder) => {
                 let (checks, loads) = server_test::write(folder, pairs, self.options)?;
-                let folder = Some(ServerTestFolder {
+                tested.folder = Some(ServerTestFolder {
                     path: paths::display(self.folder),
                     checks,
                     loads,
                 });
-                return Ok(Tested {
-                    folder,
-                    counts: None,
-                });
             }
-        };
-        let judgement = server_test::judge(self.folder, &manifest, pairs, self.options)?;
-        if let Some(answer) = judgement.quoted_number {
-            for file in files.iter_mut() {
-                settle_assumption(&mut file.findings, answer);
+            Task::Read(manifest) => {
+                let judgement = server_test::judge(self.folder, &manifest, &pairs);
+                let answer = judgement.quoted_number_matches;
+                for file in files.iter_mut() {
+                    server_test::settle_assumption(&mut file.findings, answer);
+                }
+                findings.extend(judgement.findings);
+                tested.counts = Some(judgement.counts);
             }
         }
         let mut of_test = FileReport::of_flag(&Manifest::path(self.folder), FileKind::Queries);
-        for finding in judgement.findings {
+        for finding in findings {
             let file = files.iter_mut().find(|it| it.path == finding.location.path);
             add_finding(file.unwrap_or(&mut of_test), finding);
         }
         if !of_test.findings.is_empty() {
             files.push(of_test);
         }
-        Ok(Tested {
-            folder: None,
-            counts: Some(judgement.counts),
-        })
+        Ok(tested)
     }
 }
 
-/// `folder` need not exist yet.
-fn is_inside(folder: &Path, input: &Path) -> bool {
-    let folder = paths::normalize(&std::path::absolute(folder).unwrap_or_default());
-    let existing = folder.ancestors().find_map(|path| path.canonicalize().ok());
-    match (existing, input.canonicalize()) {
-        (Some(existing), Ok(input)) => existing.starts_with(input),
+/// `inner` need not exist yet.
+fn is_inside(inner: &Path, outer: &Path) -> bool {
+    let inner = paths::normalize(&std::path::absolute(inner).unwrap_or_default());
+    let existing = inner.ancestors().find_map(|path| path.canonicalize().ok());
+    match (existing, outer.canonicalize()) {
+        (Some(existing), Ok(outer)) => existing.starts_with(outer),
         _ => false,
     }
 }
@@ -137,30 +136,4 @@ fn add_finding(file: &mut FileReport, finding: Finding) {
         }
     }
     file.findings.push(finding);
-}
-
-/// Replaces the warnings that assume that a typed number does not equal its quoted form, if the
-/// server shows that it does.
-fn settle_assumption(findings: &mut Vec<Finding>, answer: QuotedNumber) {
-    if answer == QuotedNumber::Unequal {
-        for finding in findings {
-            if finding.assumes_unequal_quoted_number {
-                finding.help += ". On your server, a typed number did not match its quoted form";
-            }
-        }
-        return;
-    }
-    let is_disproved = |finding: &mut Finding| {
-        finding.assumes_unequal_quoted_number && finding.level == Level::Warning
-    };
-    let disproved: Vec<_> = findings.extract_if(.., is_disproved).collect();
-    if let Some(first) = disproved.first() {
-        let message = format!(
-            "on your server a typed number matches its quoted form, which removes {}",
-            count(disproved.len(), "warning")
-        );
-        let location = first.location.clone();
-        let note = rules::VIEW_RETYPED.finding(location, message, "nothing to do".into());
-        findings.push(note.at_level(Level::Note).case("settled-by-server"));
-    }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use super::manifest::Question;
+use super::manifest::Entry;
 use super::results::Unordered;
 use crate::diagnostics::Finding;
 use crate::input::xml::{is_name_char, is_ncname};
@@ -20,7 +20,8 @@ pub struct Check {
     pub query: Query,
     /// The model's statement under the old schema.
     pub select: Option<String>,
-    pub question: Question,
+    /// Gets its number and stamp when it is written.
+    pub entry: Entry,
     /// For an entry point of a file that the schema loads, the new and the old file that declare
     /// it.
     pub libraries: Vec<PathBuf>,
@@ -40,16 +41,17 @@ impl Check {
             Some(under_new) => (new, under_new),
             None => (old, &planned),
         };
-        let question = Question {
-            query: query.with_bindings(),
+        let entry = Entry {
+            subject: query.with_bindings(),
             unordered: unordered(view, query, answering),
             refusal: printed.as_ref().err().map(|why| why.message.clone()),
             assumptions: involved(assumptions, &planned),
+            ..Entry::default()
         };
         Self {
             query: with_schema_prefix_bound(trimmed(query), &answering.touched),
             select: printed.ok(),
-            question,
+            entry,
             libraries: Vec::new(),
         }
     }
@@ -57,20 +59,11 @@ impl Check {
 
 /// The query without the bindings that it does not use.
 fn trimmed(query: &Query) -> Query {
-    let is_used = |prefix: &str| query.text.contains(&format!("{prefix}:"));
     let mut trimmed = query.clone();
+    let is_used = |prefix: &str| is_ncname(prefix) && query.uses_prefix(prefix);
+    trimmed.namespaces.retain(|prefix, _| is_used(prefix));
+    trimmed.params.retain(|name, _| query.uses_param(name));
     trimmed
-        .namespaces
-        .retain(|prefix, _| is_ncname(prefix) && is_used(prefix));
-    let parameters: Vec<_> = query.text.split('$').skip(1).map(leading_name).collect();
-    trimmed
-        .params
-        .retain(|name, _| parameters.contains(&name.as_str()));
-    trimmed
-}
-
-fn leading_name(text: &str) -> &str {
-    text.split(|c| !is_name_char(c)).next().unwrap_or_default()
 }
 
 /// SQLXML does not know that an unbound `tns:` stands for any namespace, so each namespace gets a
@@ -84,9 +77,9 @@ fn with_schema_prefix_bound(mut query: Query, touched: &[&Node]) -> Query {
     let mut parts = query.text.split(&unbound);
     let mut text = parts.next().unwrap_or_default().to_owned();
     for part in parts {
+        let local = part.split(|c| !is_name_char(c)).next().unwrap_or_default();
         let mut names = touched.iter().map(|node| &node.name);
-        let name =
-            names.find(|name| name.local == leading_name(part) && !name.namespace.is_empty());
+        let name = names.find(|name| name.local == local && !name.namespace.is_empty());
         let next_prefix = match prefixes.len() {
             0 => SCHEMA_PREFIX.to_owned(),
             taken => format!("{SCHEMA_PREFIX}{}", taken + 1),
@@ -106,7 +99,8 @@ fn with_schema_prefix_bound(mut query: Query, touched: &[&Node]) -> Query {
 
 fn has_keyless_rows(node: &Node) -> bool {
     let is_table = matches!(node.rows, Rows::Table { .. });
-    node.is_list() || (node.kind == Kind::Element && is_table && node.keys.is_empty())
+    let has_rows = node.is_list() || (node.kind == Kind::Element && is_table);
+    has_rows && node.keys.is_empty()
 }
 
 /// The nodes of a query's result whose rows no `sql:key-fields` orders.

@@ -1,96 +1,73 @@
 //! Words the outcomes of a test as findings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::manifest::Question;
-use super::outcome::{Contradiction, Outcome, Reason};
-use super::pair::Pair;
-use super::results::Difference;
+use super::manifest::Entry;
+use super::outcome::{Contradiction, Outcome};
+use super::pair::{NoLoad, Pair, file_name};
+use super::results::{Difference, NoAnswer};
 use crate::diagnostics::counts::{count, number, some_of};
-use crate::diagnostics::{Finding, State, rules};
+use crate::diagnostics::{Finding, Level, State, rules};
 
 /// The case of a `server-different` finding that is about a load.
 pub const LOAD_CASE: &str = "load";
 
-/// A check or a load, with its outcome.
+/// A query or a load, with its outcome.
 pub struct Judged<'a> {
-    /// The query, or the name of the data file.
-    pub subject: &'a str,
-    pub is_load: bool,
+    pub entry: &'a Entry,
     pub schema: &'a str,
-    pub stamp: &'a str,
     pub outcome: Outcome,
-}
-
-impl Judged<'_> {
-    fn name(&self) -> String {
-        let verb = if self.is_load { "loading " } else { "" };
-        format!("{verb}{}", self.subject)
-    }
 }
 
 /// One mistake in a schema shows in many queries, so there is one error for each node that differs
 /// and each message of the server's.
 pub fn differences(pair: &Pair, judged: &[Judged]) -> Vec<Finding> {
-    let mut causes: BTreeMap<_, (String, Vec<&Judged>)> = BTreeMap::new();
-    for check in judged {
-        let (cause, effect) = match &check.outcome {
-            Outcome::NewFails(message) => (
-                message.clone(),
-                format!("fails under the new schema: {message}"),
-            ),
-            Outcome::Different(difference) => {
-                let effect = if check.is_load {
-                    "writes different rows"
-                } else {
-                    "returns different XML"
-                };
-                let values = both_values(difference, ["under the old schema", "under the new"]);
-                (last_steps(&difference.path), format!("{effect}: {values}"))
-            }
-            Outcome::Confirmed | Outcome::NotShown(..) => continue,
+    let mut causes: BTreeMap<_, (String, Vec<&Entry>)> = BTreeMap::new();
+    for Judged { entry, outcome, .. } in judged {
+        let (case, what) = if entry.is_load {
+            (LOAD_CASE, "writes different rows")
+        } else {
+            ("query", "returns different XML")
         };
-        let known = causes.entry((check.is_load, cause));
-        let (_, checks) = known.or_insert((effect, Vec::new()));
-        checks.push(check);
+        let (cause, effect) = match outcome {
+            Outcome::NewFails(why) => (why.clone(), format!("fails under the new schema: {why}")),
+            Outcome::Different(difference) => {
+                let values = both_values(difference, ["under the old schema", "under the new"]);
+                (last_steps(&difference.path), format!("{what}: {values}"))
+            }
+            Outcome::Confirmed | Outcome::NotShown(_) => continue,
+        };
+        let (_, checks) = causes.entry((case, cause)).or_insert((effect, Vec::new()));
+        checks.push(entry);
     }
-    let causes = causes.values();
-    causes
-        .map(|(effect, checks)| different(pair, effect, checks))
-        .collect()
+    let mut findings = Vec::new();
+    for ((case, _), (effect, checks)) in causes {
+        findings.push(different(pair, &effect, &checks).case(case));
+    }
+    findings
 }
 
-fn different(pair: &Pair, effect: &str, checks: &[&Judged]) -> Finding {
+fn different(pair: &Pair, effect: &str, checks: &[&Entry]) -> Finding {
     let names: Vec<_> = checks.iter().map(|check| check.name()).collect();
     let mut message = format!("on your server, {} {effect}", names[0]);
     if names.len() > 1 {
-        let others = some_of(&names[1..], 2, str::to_owned);
-        message = format!(
-            "{}. This also affects {others}",
-            message.trim_end_matches('.')
-        );
+        message.truncate(message.trim_end_matches('.').len());
+        message += ". This also affects ";
+        message += &some_of(&names[1..], 2, str::to_owned);
     }
     let help = "fix the new schema, then write and run the test again. If the data changed while \
                 the test ran, run it on a database that nobody else uses";
     let location = pair.old.location.clone();
     let mut finding = rules::SERVER_DIFFERENT.finding(location, message, help.into());
     finding.related = Some(pair.new.location.clone());
-    let case = if checks[0].is_load {
-        LOAD_CASE
-    } else {
-        "query"
-    };
     // The stamp ties an accepted difference to this state of the two schemas.
-    let state = State::of(checks.iter().map(|check| check.stamp));
-    finding
-        .case(case)
-        .about([checks[0].subject])
-        .in_state(state)
+    let state = State::of(checks.iter().map(|check| &check.stamp));
+    finding.about([&checks[0].subject]).in_state(state)
 }
 
-pub fn model_wrong(pair: &Pair, contradictions: &[(&Question, Contradiction)]) -> Option<Finding> {
-    let (question, contradiction) = contradictions.first()?;
+pub fn model_wrong(pair: &Pair, contradictions: &[(&Entry, Contradiction)]) -> Option<Finding> {
+    let (check, contradiction) = contradictions.first()?;
     let what = match contradiction {
         Contradiction::OtherXml(difference) => {
             both_values(difference, ["from SQLXML", "from the model's SELECT"])
@@ -108,91 +85,122 @@ pub fn model_wrong(pair: &Pair, contradictions: &[(&Question, Contradiction)]) -
     let mut message = format!(
         "the model is wrong about this schema in {}. For {}, {what}",
         count(contradictions.len(), "check"),
-        question.query
+        check.subject
     );
-    if !question.assumptions.is_empty() {
-        let assumptions = some_of(&question.assumptions, 2, |text| format!("\"{text}\""));
+    if !check.assumptions.is_empty() {
+        let assumptions = some_of(&check.assumptions, 2, |text| format!("\"{text}\""));
         message += &format!(". The cause may be an assumption: {assumptions}");
     }
     let help = "for this schema, rely on the server's results and not on the model's verdict; add \
                 your other queries to the test with --queries";
     let location = pair.old.location.clone();
     let finding = rules::MODEL_WRONG.finding(location, message, help.into());
-    let state = State::of(contradictions.iter().map(|(question, _)| &question.query));
+    let state = State::of(contradictions.iter().map(|(check, _)| &check.subject));
     Some(finding.case("contradicted").in_state(state))
 }
 
 /// The one warning that counts the checks that showed nothing, with an example of each reason.
 pub fn not_shown(manifest: &Path, judged: &[Judged]) -> Option<Finding> {
-    let mut by_reason: BTreeMap<Reason, Vec<_>> = BTreeMap::new();
+    let mut by_reason: BTreeMap<&str, (String, usize)> = BTreeMap::new();
+    let mut remedies = BTreeSet::new();
+    let mut state = State::default();
     for check in judged {
-        if let Outcome::NotShown(reason, cause) = &check.outcome {
-            by_reason.entry(*reason).or_default().push((check, cause));
+        let Outcome::NotShown(reason) = &check.outcome else {
+            continue;
+        };
+        let (what, remedy) = explain(reason);
+        let mut example = format!("{} in {}", check.entry.name(), check.schema);
+        if let NoAnswer::Failed(cause) | NoAnswer::Damaged(cause) | NoAnswer::TablesUnread(cause) =
+            reason
+        {
+            example += &format!(": {cause}");
         }
+        let (_, checks) = by_reason.entry(what).or_insert((example, 0));
+        *checks += 1;
+        remedies.insert(remedy);
+        state += State::of([check.schema, &check.entry.subject]);
     }
-    let total: usize = by_reason.values().map(Vec::len).sum();
+    let mut total = 0;
+    let mut parts = Vec::new();
+    for (what, (example, checks)) in by_reason {
+        let such_as = if checks > 1 { "such as " } else { "" };
+        parts.push(format!("{} {what} ({such_as}{example})", number(checks)));
+        total += checks;
+    }
     if total == 0 {
         return None;
     }
-    let mut parts = Vec::new();
-    let mut remedies = Vec::new();
-    for (reason, checks) in &by_reason {
-        let (what, remedy) = explain(*reason);
-        let (first, cause) = checks[0];
-        let such_as = if checks.len() > 1 { "such as " } else { "" };
-        let mut example = format!("{such_as}{} in {}", first.name(), first.schema);
-        if let Some(cause) = cause {
-            example += &format!(": {cause}");
-        }
-        parts.push(format!("{} {what} ({example})", number(checks.len())));
-        remedies.push(remedy);
-    }
-    remedies.dedup();
     let message = format!(
         "the server test showed nothing for {} of {}: {}",
         number(total),
         count(judged.len(), "check"),
         parts.join("; ")
     );
-    let finding = rules::SERVER_NOT_SHOWN.in_file(manifest, message, remedies.join("; "));
-    let checks = by_reason.values().flatten();
-    let state = checks
-        .map(|(check, _)| State::of([check.schema, check.subject]))
-        .sum();
+    let help = Vec::from_iter(remedies).join("; ");
+    let finding = rules::SERVER_NOT_SHOWN.in_file(manifest, message, help);
     Some(finding.case("not-shown").in_state(state))
 }
 
+/// Says that the test leaves out the loads of a pair, if it does.
+pub fn without_load(pair: &Pair) -> Option<Finding> {
+    let data = file_name(pair.data.first()?);
+    let (level, cause, help) = match pair.no_load()? {
+        NoLoad::Inline => (
+            Level::Note,
+            "the bulk loader cannot use an inline schema".into(),
+            "nothing to do, unless you also bulk-load with a copy of it in a file",
+        ),
+        NoLoad::OtherDatabase(table) => (
+            Level::Warning,
+            format!("rows would be written to {table}, outside the two copies of the database"),
+            "to test the load, use copies of both schemas that name no database",
+        ),
+    };
+    let message = format!("the server test does not load {data} with this schema: {cause}");
+    let finding = rules::SERVER_NOT_SHOWN.finding(pair.old.location.clone(), message, help.into());
+    Some(
+        finding
+            .at_level(level)
+            .case("no-load")
+            .about([&pair.old.name]),
+    )
+}
+
 /// What happened to a check, and what to do about it.
-fn explain(reason: Reason) -> (&'static str, &'static str) {
+fn explain(reason: &NoAnswer) -> (&'static str, &'static str) {
     const RUN_AGAIN: &str = "run the scripts in this folder, and copy all of it back";
     match reason {
-        Reason::NotRun => ("did not run", RUN_AGAIN),
-        Reason::Foreign => ("had a result from another test", RUN_AGAIN),
-        Reason::Damaged => ("had an incomplete or unreadable result", RUN_AGAIN),
-        Reason::Outdated => ("became outdated", "write and run the test again"),
-        Reason::OldFails => (
+        NoAnswer::NotRun => ("did not run", RUN_AGAIN),
+        NoAnswer::Foreign => ("had a result from another test", RUN_AGAIN),
+        NoAnswer::Damaged(_) => ("had an incomplete or unreadable result", RUN_AGAIN),
+        NoAnswer::Outdated => ("became outdated", "write and run the test again"),
+        NoAnswer::Failed(_) => (
             "failed under the old schema",
             "a failure under the old schema matters only if your site needs that query or load",
         ),
-        Reason::NoData => (
+        NoAnswer::NoData => (
             "returned no data",
             "use a database, and --param values, for which the queries find rows",
         ),
-        Reason::TablesUnread => (
+        NoAnswer::TablesUnread(_) => (
             "could not read the loaded tables",
             "check that the mapped columns exist and that the login may read them",
         ),
-        Reason::CopiesDiffer => (
+        NoAnswer::CopiesDiffer => (
             "began with databases that already differed",
             "run load.vbs on two fresh copies of one database",
         ),
-        Reason::NothingLoaded => ("loaded no rows", "check the data with `xdr2xsd shred`"),
+        NoAnswer::NothingLoaded => ("loaded no rows", "check the data with `xdr2xsd shred`"),
     }
 }
 
 fn both_values(difference: &Difference, [first, second]: [&str; 2]) -> String {
-    let Difference { path, values } = difference;
-    format!("{path} is {} {first} and {} {second}", values[0], values[1])
+    let Difference { path, values, .. } = difference;
+    let mut text = format!("{path} is {} {first} and {} {second}", values[0], values[1]);
+    if difference.is_of_order {
+        text += ". Only the order of the rows differs; check that sql:key-fields is unique";
+    }
+    text
 }
 
 /// The names in the last two steps of a path.

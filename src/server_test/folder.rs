@@ -60,6 +60,10 @@ impl Folder {
         Ok(())
     }
 
+    pub(super) fn write_check(&mut self, stem: &str, template: &str) -> Result<(), Error> {
+        self.write(&format!("checks/{stem}.xml"), template)
+    }
+
     pub(super) fn write(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
         let path = self.path.join(name);
         write::replace(&path, content.as_ref()).map_err(|cause| not_written(&path, &cause))?;

@@ -1,7 +1,7 @@
 //! `server-test.json`: what each check asks, and digests of all that its result depends on.
 //!
 //! Users store the folder. Fields may be added with a default; any other change, also in how a
-//! digest or [`Inputs`] is computed, needs a new [`VERSION`] and a reader for the old one.
+//! digest or an [`Input`] is computed, needs a new [`VERSION`] and a reader for the old one.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -30,37 +30,42 @@ pub struct Manifest {
 pub struct PairEntry {
     pub old: String,
     pub new: String,
-    pub inputs: Inputs,
-    pub checks: Vec<CheckEntry>,
-    pub loads: Vec<LoadEntry>,
+    pub inputs: BTreeSet<Input>,
+    pub checks: Vec<Entry>,
 }
 
 /// What must be unchanged for a pair's results to count.
-#[derive(Serialize, Deserialize)]
-pub struct Inputs {
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Input {
     /// The digest of the schema and the files that it loads.
-    pub old: String,
-    pub new: String,
-    /// The user's queries, with their bindings.
-    pub queries: BTreeSet<String>,
-    /// The digest of each data file and the loader's options, with the file's name.
-    pub data: BTreeMap<String, String>,
+    Old(String),
+    New(String),
+    /// One of the user's queries, with its bindings.
+    Query(String),
+    /// A data file's name, and the digest of its content and the loader's options.
+    Data(String, String),
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct CheckEntry {
+impl Input {
+    pub fn value(&self) -> &str {
+        let (Self::Old(value) | Self::New(value) | Self::Query(value) | Self::Data(_, value)) =
+            self;
+        value
+    }
+}
+
+/// What reading the results of a query or a load takes.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Entry {
+    pub is_load: bool,
+    /// Queries and loads are numbered separately.
     pub number: usize,
     /// Ends the name of the templates' root elements. SQLXML returns those, which ties a result to
     /// the schemas and the query that it came from.
     pub stamp: String,
-    #[serde(flatten)]
-    pub question: Question,
-}
-
-/// What reading the results of a query takes.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Question {
-    pub query: String,
+    /// The query, or the name of the data file.
+    pub subject: String,
     pub unordered: Unordered,
     /// Why the model refuses the query under the old schema. There is then no SELECT to run.
     pub refusal: Option<String>,
@@ -68,12 +73,33 @@ pub struct Question {
     pub assumptions: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct LoadEntry {
-    pub number: usize,
-    pub stamp: String,
-    pub data: String,
-    pub unordered: Unordered,
+impl Entry {
+    /// What the names of its files start with. A load can leave nothing but errors, which have no
+    /// root element to carry the stamp.
+    pub fn id(&self) -> String {
+        if self.is_load {
+            format!("{:04}.{}", self.number, self.stamp)
+        } else {
+            format!("{:04}", self.number)
+        }
+    }
+
+    /// The name of one of its files, less the extension: `0007.old`.
+    pub fn stem(&self, role: &str) -> String {
+        format!("{}.{role}", self.id())
+    }
+
+    /// The name of the root element of one of its templates, and so of that template's result.
+    pub fn root(&self, role: &str) -> String {
+        let role = if self.is_load { "tables" } else { role };
+        format!("{role}-{}", self.stamp)
+    }
+
+    /// As a message names it.
+    pub fn name(&self) -> String {
+        let verb = if self.is_load { "loading " } else { "" };
+        format!("{verb}{}", self.subject)
+    }
 }
 
 impl Manifest {
@@ -113,16 +139,6 @@ impl Manifest {
         };
         digest_of_file(&folder.join(name)).is_ok_and(|digest| digest == *written)
     }
-}
-
-/// The name of one of the files of a check or a load, less its extension: `0007.old`.
-pub fn file_stem(number: usize, role: &str) -> String {
-    format!("{number:04}.{role}")
-}
-
-/// The name of the root element of a template, and so of its result.
-pub fn root_name(role: &str, stamp: &str) -> String {
-    format!("{role}-{stamp}")
 }
 
 pub fn digest(bytes: impl AsRef<[u8]>) -> String {

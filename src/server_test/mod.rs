@@ -13,13 +13,15 @@ mod outcome;
 mod pair;
 mod results;
 mod schemas;
+mod system;
 mod templates;
 mod write;
 
-pub use findings::LOAD_CASE;
+pub use findings::{LOAD_CASE, without_load};
 pub use folder::Folder;
 pub use judge::judge;
 pub use manifest::Manifest;
-pub use outcome::QuotedNumber;
-pub use pair::{Compared, Pair};
+pub use pair::{Compared, Pair, resolve};
+pub use schemas::TestedSchema;
+pub use system::settle_assumption;
 pub use write::write;

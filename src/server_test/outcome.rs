@@ -2,31 +2,15 @@
 
 use std::path::Path;
 
-use super::manifest::{CheckEntry, LoadEntry, file_stem, root_name};
-use super::results::{Answer, Difference, NoAnswer, Unordered, recorded_error};
-use super::write::SYSTEM_CHECK;
+use super::manifest::Entry;
+use super::results::{Answer, Difference, NoAnswer, recorded_error};
 
 pub enum Outcome {
     Confirmed,
     Different(Difference),
     /// Only the new schema fails, with the server's message.
     NewFails(String),
-    /// With the server's message or the cause, if there is one.
-    NotShown(Reason, Option<String>),
-}
-
-/// Why results show nothing.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reason {
-    NotRun,
-    Foreign,
-    Damaged,
-    Outdated,
-    OldFails,
-    NoData,
-    TablesUnread,
-    CopiesDiffer,
-    NothingLoaded,
+    NotShown(NoAnswer),
 }
 
 /// How SQLXML contradicts the model under the old schema.
@@ -40,21 +24,10 @@ pub enum Contradiction {
     OnlyModelRefuses(String),
 }
 
-/// What the check on a system view shows about a typed number and its quoted form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum QuotedNumber {
-    Equal,
-    Unequal,
-}
-
-pub fn of_check(results: &Path, check: &CheckEntry) -> (Outcome, Option<Contradiction>) {
-    let read = |role| {
-        let stem = file_stem(check.number, role);
-        let root = root_name(role, &check.stamp);
-        Answer::read(results, &stem, &root, &check.question.unordered)
-    };
+pub fn of_query(results: &Path, check: &Entry) -> (Outcome, Option<Contradiction>) {
+    let read = |role| Answer::read(results, check, role);
     let old = read("old");
-    let contradiction = match (&old, &check.question.refusal) {
+    let contradiction = match (&old, &check.refusal) {
         (Ok(_), Some(reason)) => Some(Contradiction::OnlyModelRefuses(reason.clone())),
         (Err(_), Some(_)) => None,
         (_, None) => match (&old, read("model")) {
@@ -66,74 +39,43 @@ pub fn of_check(results: &Path, check: &CheckEntry) -> (Outcome, Option<Contradi
             _ => None,
         },
     };
-    let outcome = match old.map(|old| (old, read("new"))) {
-        Ok((old, Ok(new))) => match old.difference(&new) {
+    let outcome = match (old, read("new")) {
+        (Ok(old), Ok(new)) => match old.difference(&new) {
             Some(difference) => Outcome::Different(difference),
             None if old.has_data => Outcome::Confirmed,
-            None => Outcome::NotShown(Reason::NoData, None),
+            None => Outcome::NotShown(NoAnswer::NoData),
         },
-        Ok((_, Err(NoAnswer::Failed(message)))) => Outcome::NewFails(message),
-        Ok((_, Err(cause))) | Err(cause) => not_shown(cause, Reason::OldFails),
+        (Ok(_), Err(NoAnswer::Failed(message))) => Outcome::NewFails(message),
+        (Err(cause), _) | (_, Err(cause)) => Outcome::NotShown(cause),
     };
     (outcome, contradiction)
 }
 
 /// Equal tables confirm a load only if they were equal before it, and it changed them.
-pub fn of_load(results: &Path, load: &LoadEntry) -> Outcome {
+pub fn of_load(results: &Path, load: &Entry) -> Result<Outcome, NoAnswer> {
     let results = results.join("loads");
-    let root = root_name("tables", &load.stamp);
-    let read = |role| {
-        let stem = file_stem(load.number, role);
-        Answer::read(&results, &stem, &root, &load.unordered)
+    let read = |role| match Answer::read(&results, load, role) {
+        Err(NoAnswer::Failed(message)) => Err(NoAnswer::TablesUnread(message)),
+        other => other,
     };
-    let error_of = |side| recorded_error(&results, &file_stem(load.number, side));
-    let before = read("old.before").and_then(|old| Ok((old, read("new.before")?)));
-    let before = match before {
-        Ok((old, new)) if old.is_same(&new) => Ok(old),
-        Ok(_) => return Outcome::NotShown(Reason::CopiesDiffer, None),
+    let before = match (read("old.before"), read("new.before")) {
+        (Ok(old), Ok(new)) if old.is_same(&new) => Ok(old),
+        (Ok(_), Ok(_)) => return Err(NoAnswer::CopiesDiffer),
         // A column that only the new schema maps may not exist. Its load then fails as well.
-        Err(cause @ NoAnswer::Failed(_)) => Err(cause),
-        Err(cause) => return not_shown(cause, Reason::TablesUnread),
+        (Err(cause @ NoAnswer::TablesUnread(_)), _) => Err(cause),
+        (Err(cause), _) | (_, Err(cause)) => return Err(cause),
     };
-    if let Some(message) = error_of("old") {
-        return Outcome::NotShown(Reason::OldFails, Some(message));
+    if let Some(message) = recorded_error(&results, &load.stem("old")) {
+        return Err(NoAnswer::Failed(message));
     }
-    if let Some(message) = error_of("new") {
-        return Outcome::NewFails(message);
+    if let Some(message) = recorded_error(&results, &load.stem("new")) {
+        return Ok(Outcome::NewFails(message));
     }
-    let tables = before.and_then(|before| Ok((before, read("old.after")?, read("new.after")?)));
-    match tables {
-        Ok((before, old, new)) => match old.difference(&new) {
-            Some(difference) => Outcome::Different(difference),
-            None if old.is_same(&before) => Outcome::NotShown(Reason::NothingLoaded, None),
-            None => Outcome::Confirmed,
-        },
-        Err(cause) => not_shown(cause, Reason::TablesUnread),
-    }
-}
-
-/// `None` unless both of its templates ran, and the bare number found its row.
-pub fn of_system_check(results: &Path) -> Option<QuotedNumber> {
-    let (number, stamp) = SYSTEM_CHECK;
-    let ordered = Unordered::default();
-    let read = |role| {
-        let stem = file_stem(number, role);
-        Answer::read(results, &stem, &root_name(role, stamp), &ordered).ok()
-    };
-    let bare = read("bare").filter(|bare| bare.has_data)?;
-    let quoted = read("quoted")?;
-    if quoted.is_same(&bare) {
-        Some(QuotedNumber::Equal)
-    } else {
-        Some(QuotedNumber::Unequal)
-    }
-}
-
-fn not_shown(cause: NoAnswer, if_failed: Reason) -> Outcome {
-    match cause {
-        NoAnswer::NotRun => Outcome::NotShown(Reason::NotRun, None),
-        NoAnswer::Foreign => Outcome::NotShown(Reason::Foreign, None),
-        NoAnswer::Damaged(cause) => Outcome::NotShown(Reason::Damaged, Some(cause)),
-        NoAnswer::Failed(message) => Outcome::NotShown(if_failed, Some(message)),
+    let before = before?;
+    let old = read("old.after")?;
+    match old.difference(&read("new.after")?) {
+        Some(difference) => Ok(Outcome::Different(difference)),
+        None if old.is_same(&before) => Err(NoAnswer::NothingLoaded),
+        None => Ok(Outcome::Confirmed),
     }
 }

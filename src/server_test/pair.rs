@@ -1,26 +1,24 @@
 //! What the test takes from one comparison of two schemas.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::check::Check;
-use super::manifest::{Inputs, digest, digest_of_file};
-use super::schemas::{Bundle, SchemaFiles, TestedSchema};
+use super::manifest::{Input, digest, digest_of_file};
+use super::schemas::TestedSchema;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Error, Finding, Level, rules};
-use crate::input::source::Span;
 use crate::options::Options;
 use crate::query::sql::SCHEMA_PREFIX;
 use crate::query::xpath::Query;
 use crate::schema::Mapping;
 use crate::view::{Node, View};
 
-/// A comparison that has just been made. Each array holds the old side, then the new.
+/// A comparison that has just been made.
 pub struct Compared<'a> {
-    /// The whole schema elements.
-    pub schemas: [&'a Span; 2],
+    /// The old, then the new.
     pub mappings: [&'a Mapping; 2],
     pub queries: &'a [Query],
     /// The findings of the comparison, for their probes.
@@ -32,33 +30,50 @@ pub struct Compared<'a> {
 pub struct Pair {
     pub(super) old: TestedSchema,
     pub(super) new: TestedSchema,
-    /// The user's queries, with their bindings.
-    queries: BTreeSet<String>,
-    pub(super) data: BTreeSet<PathBuf>,
+    /// Holds only the queries until [`resolve`] adds the digests.
+    pub(super) inputs: BTreeSet<Input>,
+    pub(super) data: Vec<PathBuf>,
     /// The columns that a load can fill under either schema.
     pub(super) tables: Vec<(Relation, BTreeSet<Ident>)>,
     pub(super) checks: Vec<Check>,
 }
 
-/// A pair with what it depends on.
-pub struct Resolved {
-    pub pair: Pair,
-    pub old_files: Bundle,
-    pub new_files: Bundle,
-    pub inputs: Inputs,
+/// Why the test leaves out the loads of a pair.
+pub enum NoLoad<'a> {
+    /// The bulk loader takes a schema only as a file.
+    Inline,
+    /// The rows would go to this table, outside the two copies of the database.
+    OtherDatabase(&'a Relation),
 }
 
 impl Pair {
-    /// `named` are the two files or folders of the run.
-    pub fn new(compared: &Compared, named: [&Path; 2]) -> Option<Self> {
-        Some(Self {
-            old: TestedSchema::new(compared.schemas[0], named[0])?,
-            new: TestedSchema::new(compared.schemas[1], named[1])?,
-            queries: compared.queries.iter().map(Query::with_bindings).collect(),
+    pub fn new([old, new]: [TestedSchema; 2], compared: &Compared) -> Self {
+        let queries = compared.queries.iter().map(Query::with_bindings);
+        let mut tables = Vec::new();
+        if !compared.data.is_empty() {
+            tables = mapped_columns(compared.mappings.map(|mapping| &mapping.view));
+        }
+        Self {
+            old,
+            new,
+            inputs: queries.map(Input::Query).collect(),
             data: compared.data.iter().map(PathBuf::from).collect(),
-            tables: Vec::new(),
+            tables,
             checks: Vec::new(),
-        })
+        }
+    }
+
+    pub(super) fn names(&self) -> (&str, &str) {
+        (&self.old.name, &self.new.name)
+    }
+
+    pub(super) fn no_load(&self) -> Option<NoLoad<'_>> {
+        if self.old.inline_id.is_some() || self.new.inline_id.is_some() {
+            return Some(NoLoad::Inline);
+        }
+        let mut tables = self.tables.iter().map(|(table, _)| table);
+        let elsewhere = tables.find(|table| !table.database().is_empty());
+        elsewhere.map(NoLoad::OtherDatabase)
     }
 
     /// Adds what only writing the test needs: a check for each of the user's queries, each probe of
@@ -83,15 +98,12 @@ impl Pair {
         }
         for entry in views[0].entries.iter().filter(|entry| !entry.hidden) {
             let mut check = Check::new(&whole_entry(entry), views, &assumptions);
-            if entry.span.source.path != compared.schemas[0].source.path {
+            if entry.span.source.path != compared.mappings[0].model.span().source.path {
                 let counterparts = views[1].entries_named(&entry.name.local);
                 let both = counterparts.into_iter().chain([entry]);
                 check.libraries = both.map(|it| it.span.source.path.clone()).collect();
             }
             self.checks.push(check);
-        }
-        if !self.data.is_empty() {
-            self.tables = mapped_columns(views);
         }
     }
 }
@@ -132,65 +144,48 @@ fn mapped_columns(views: [&View; 2]) -> Vec<(Relation, BTreeSet<Ident>)> {
 }
 
 /// Sorts the pairs, merges those of the same two schemas, and reads the files that they depend on.
-pub fn resolve(mut pairs: Vec<Pair>, options: &Options) -> Result<Vec<Resolved>, Error> {
-    fn names(pair: &Pair) -> (&str, &str) {
-        (&pair.old.name, &pair.new.name)
-    }
-    pairs.sort_by(|a, b| (names(a), &a.queries).cmp(&(names(b), &b.queries)));
+pub fn resolve(mut pairs: Vec<Pair>, options: &Options) -> Result<Vec<Pair>, Error> {
+    pairs.sort_by(|a, b| (a.names(), &a.inputs).cmp(&(b.names(), &b.inputs)));
     pairs.dedup_by(|later, first| {
-        let is_same = names(later) == names(first);
+        let is_same = later.names() == first.names();
         if is_same {
-            first.queries.append(&mut later.queries);
+            first.inputs.append(&mut later.inputs);
             first.checks.append(&mut later.checks);
         }
         is_same
     });
 
     let settings: String = options.loader_settings().map(|it| it.to_string()).collect();
-    let mut data_digests = BTreeMap::new();
-    for path in &options.data {
-        let content = digest_of_file(path).map_err(|cause| Error::io(path, &cause))?;
-        data_digests.insert(path, digest(content + &settings));
+    let mut digests = Digests::default();
+    for pair in &mut pairs {
+        let old = digests.of(&pair.old.files, pair.old.markup.as_deref())?;
+        let new = digests.of(&pair.new.files, pair.new.markup.as_deref())?;
+        pair.inputs.extend([Input::Old(old), Input::New(new)]);
+        for path in &pair.data {
+            let digest = digests.of(std::slice::from_ref(path), Some(&settings))?;
+            pair.inputs.insert(Input::Data(file_name(path), digest));
+        }
     }
-    let mut files = SchemaFiles::default();
-    let mut resolved = Vec::new();
-    let mut of_libraries = FxHashSet::default();
-    for mut pair in pairs {
-        let mut seen = FxHashSet::default();
-        pair.checks
-            .retain(|check| seen.insert(check.query.with_bindings()));
-        // An entry point of a shared library is checked through the first schema that loads it.
-        pair.checks.retain(|check| {
-            let key = || {
-                (
-                    check.libraries.clone(),
-                    check.query.with_bindings(),
-                    check.select.clone(),
-                )
-            };
-            check.libraries.is_empty() || of_libraries.insert(key())
-        });
-        let old_files = files.bundle(&pair.old)?;
-        let new_files = files.bundle(&pair.new)?;
-        let data = data_digests
-            .iter()
-            .filter(|(path, _)| pair.data.contains(**path));
-        let inputs = Inputs {
-            old: old_files.digest.clone(),
-            new: new_files.digest.clone(),
-            queries: pair.queries.clone(),
-            data: data
-                .map(|(path, digest)| (digest.clone(), file_name(path)))
-                .collect(),
-        };
-        resolved.push(Resolved {
-            pair,
-            old_files,
-            new_files,
-            inputs,
-        });
+    Ok(pairs)
+}
+
+/// The digest of each file's bytes, so that a library or a data file is read once.
+#[derive(Default)]
+struct Digests(FxHashMap<PathBuf, String>);
+
+impl Digests {
+    /// One digest of some files and a text.
+    fn of(&mut self, files: &[PathBuf], text: Option<&str>) -> Result<String, Error> {
+        let mut all = String::new();
+        for path in files {
+            if !self.0.contains_key(path) {
+                let digest = digest_of_file(path).map_err(|cause| Error::io(path, &cause))?;
+                self.0.insert(path.clone(), digest);
+            }
+            all += &self.0[path];
+        }
+        Ok(digest(all + text.unwrap_or_default()))
     }
-    Ok(resolved)
 }
 
 pub fn file_name(path: &Path) -> String {

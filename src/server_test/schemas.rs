@@ -1,192 +1,105 @@
 //! One side's schema as the server gets it, with the files that it loads.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 use quick_xml::events::Event;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::manifest::{digest, digest_of_file};
-use crate::diagnostics::{Error, Location};
+use crate::diagnostics::Location;
 use crate::input::paths;
-use crate::input::source::{Source, Span};
-use crate::input::xml::{Document, Escape, Node, ns};
-use crate::schema::{is_schema, xdr};
-use crate::site::template::inline_id;
+use crate::input::xml::{Escape, Node, ns};
+use crate::schema::{Files, Parts, xsd};
+use crate::site::template::{inline_id, is_marked};
 
 pub struct TestedSchema {
     /// Its path below the folder that was named, and its id if it is inline.
-    pub name: String,
-    pub location: Location,
+    pub(super) name: String,
+    pub(super) location: Location,
     /// The absolute path of its file. For an extracted schema, the file that it would have.
-    pub path: PathBuf,
-    pub form: Form,
-    links: Links,
-}
-
-pub enum Form {
-    File,
-    /// It goes into each check, as it stood in its template.
-    Inline {
-        id: String,
-        markup: String,
-    },
-    /// It was part of a file, but needs one of its own: it has no id, or it loads other files by
-    /// relative paths.
-    Extracted {
-        markup: String,
-    },
-}
-
-/// The files that a schema includes, imports or links to.
-#[derive(Clone, Default)]
-struct Links {
-    files: Vec<PathBuf>,
-    /// The highest folder that the paths to them pass through.
-    top: PathBuf,
-}
-
-/// The schema files of a run, each read once.
-#[derive(Default)]
-pub struct SchemaFiles(FxHashMap<PathBuf, Rc<SchemaFile>>);
-
-struct SchemaFile {
-    digest: String,
-    /// `None` if the file is no schema.
-    links: Option<Links>,
-}
-
-/// A schema with all that it loads.
-pub struct Bundle {
-    pub digest: String,
+    pub(super) path: PathBuf,
+    /// Its text, unless it is a whole file.
+    pub(super) markup: Option<String>,
+    /// Set if it goes into each check, as it stood in its template. Any other part of a file is
+    /// extracted to a file of its own.
+    pub(super) inline_id: Option<String>,
     /// The files to copy.
-    pub files: Vec<PathBuf>,
-    /// Their paths hold if they are copied as they lie below this folder, or below any above it.
-    pub top: PathBuf,
+    pub(super) files: Vec<PathBuf>,
+    /// Their links hold if they are copied as they lie below this folder, or below any above it.
+    pub(super) top: PathBuf,
 }
 
 impl TestedSchema {
-    /// `extent` is a schema element, and `named` the file or folder that its side of the run names.
-    pub fn new(extent: &Span, named: &Path) -> Option<Self> {
-        let document = Document::parse_fragment(&extent.source).ok()?;
-        let mut elements = document.top().descendants();
-        let schema = elements.find(|element| element.extent().range() == extent.range())?;
+    /// `named` is the file or folder that the schema's side of the run names.
+    pub fn new(schema: Node, parts: &Parts, loaded: &Files, named: &Path) -> Self {
+        let path = absolute(&schema.document.source.path);
         let mut folder = absolute(named);
         if !folder.is_dir() {
             folder.pop();
         }
-        let location = schema.span().locate();
-        let mut path = absolute(&schema.document.source.path);
-        let mut name = paths::relative(&folder.join("_"), &path);
-        let links = Links::of(schema, &path);
-        let mut top_level = schema.document.top().elements();
-        let is_whole_file = top_level.all(|element| element.raw == schema.raw);
-        let form = match inline_id(schema) {
-            _ if is_whole_file => Form::File,
-            Some(id) if links.files.is_empty() => {
-                name += &format!("#{id}");
-                Form::Inline {
-                    id: id.into(),
-                    markup: standalone(schema),
-                }
+        let mut tested = Self {
+            name: paths::relative(&folder.join("_"), &path),
+            location: schema.span().locate(),
+            markup: None,
+            inline_id: None,
+            files: Vec::new(),
+            top: path.with_file_name(""),
+            path,
+        };
+        tested.add_links(schema, loaded);
+        for part in &parts.all {
+            let root = part.library.root.node();
+            tested.files.push(absolute(&root.document.source.path));
+            tested.add_links(root, loaded);
+        }
+        if schema
+            .document
+            .top()
+            .elements()
+            .all(|it| it.raw == schema.raw)
+        {
+            tested.files.push(tested.path.clone());
+        } else {
+            tested.take_out_of_file(schema);
+        }
+        tested
+    }
+
+    /// Makes room for the relative paths in one of the schema's documents.
+    fn add_links(&mut self, document: Node, loaded: &Files) {
+        let path = absolute(&document.document.source.path);
+        let links = loaded.links(document);
+        let mut locations: Vec<_> = links.iter().map(|link| link.written.as_str()).collect();
+        // The model has the xml: namespace built in, but the server may read the file.
+        let mut imports = document.elements();
+        if let Some(import) = imports.find(|it| it.value("namespace") == Some(ns::XML))
+            && let Some(location) = import.value("schemaLocation")
+            && let Some(file) = xsd::located(&path, location).and_then(|it| paths::find(&it))
+            && file.is_file()
+        {
+            self.files.push(file);
+            locations.push(location);
+        }
+        for location in locations {
+            let names = location.split([':', '/', '\\']);
+            let steps_up = names.filter(|name| *name == "..").count();
+            let highest = path.ancestors().take(steps_up + 2).last();
+            widen(&mut self.top, highest.unwrap_or(&path));
+        }
+    }
+
+    fn take_out_of_file(&mut self, schema: Node) {
+        self.markup = Some(standalone(schema));
+        match inline_id(schema) {
+            Some(id) if is_marked(schema) && self.files.is_empty() => {
+                self.name += &format!("#{id}");
+                self.inline_id = Some(id.into());
             }
             _ => {
-                let ending = format!(".{}.{}.xml", location.line, location.column);
-                name += &ending;
-                path.as_mut_os_string().push(ending);
-                Form::Extracted {
-                    markup: standalone(schema),
-                }
+                let ending = format!(".{}.{}.xml", self.location.line, self.location.column);
+                self.name += &ending;
+                self.path.as_mut_os_string().push(ending);
             }
-        };
-        Some(Self {
-            name,
-            location,
-            path,
-            form,
-            links,
-        })
-    }
-}
-
-impl Links {
-    fn of(schema: Node, path: &Path) -> Self {
-        let mut locations = BTreeSet::new();
-        for element in schema.descendants().chain([schema]) {
-            if element.namespace() == ns::XSD {
-                locations.extend(element.value("schemaLocation").map(str::trim));
-            }
-            let uris = element.raw.namespaces().map(|bound| bound.uri());
-            locations.extend(uris.filter_map(|uri| uri.strip_prefix(xdr::LINK_SCHEME)));
-        }
-        let mut files = Vec::new();
-        let mut steps_up = 0;
-        for written in locations {
-            let found = paths::beside(path, written).and_then(|linked| paths::find(&linked));
-            if let Some(file) = found.filter(|file| file.is_file()) {
-                files.push(file);
-                let parents = paths::segments(written).filter(|name| *name == "..");
-                steps_up = steps_up.max(parents.count());
-            }
-        }
-        let top = path.ancestors().take(steps_up + 2).last().unwrap_or(path);
-        Self {
-            files,
-            top: top.to_owned(),
         }
     }
-}
-
-impl SchemaFiles {
-    pub fn bundle(&mut self, schema: &TestedSchema) -> Result<Bundle, Error> {
-        let mut files = Vec::new();
-        let mut digests = match &schema.form {
-            Form::File => {
-                files.push(schema.path.clone());
-                self.get(&schema.path)?.digest.clone()
-            }
-            Form::Inline { markup, .. } | Form::Extracted { markup } => digest(markup),
-        };
-        let mut top = schema.links.top.clone();
-        let mut seen = FxHashSet::from_iter([schema.path.clone()]);
-        let mut pending = schema.links.files.clone();
-        while let Some(path) = pending.pop() {
-            let file = self.get(&path)?;
-            if let Some(links) = &file.links
-                && seen.insert(path.clone())
-            {
-                digests += &file.digest;
-                widen(&mut top, &links.top);
-                pending.extend_from_slice(&links.files);
-                files.push(path);
-            }
-        }
-        Ok(Bundle {
-            digest: digest(digests),
-            files,
-            top,
-        })
-    }
-
-    fn get(&mut self, path: &Path) -> Result<Rc<SchemaFile>, Error> {
-        if let Some(known) = self.0.get(path) {
-            return Ok(Rc::clone(known));
-        }
-        let file = Rc::new(SchemaFile {
-            digest: digest_of_file(path).map_err(|cause| Error::io(path, &cause))?,
-            links: links_of_file(path),
-        });
-        self.0.insert(path.to_owned(), Rc::clone(&file));
-        Ok(file)
-    }
-}
-
-fn links_of_file(path: &Path) -> Option<Links> {
-    let source = Source::read(path).ok()?;
-    let document = Document::parse(&source).ok()?;
-    let schema = document.root().filter(|root| is_schema(*root))?;
-    Some(Links::of(schema, path))
 }
 
 fn absolute(path: &Path) -> PathBuf {

@@ -2,15 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
+use super::check::Check;
 use super::folder::Folder;
-use super::manifest::{CheckEntry, LoadEntry, PairEntry, digest, file_stem, root_name};
-use super::pair::{Pair, Resolved, file_name, resolve};
-use super::schemas::{Bundle, Form, TestedSchema, widen};
+use super::manifest::{Entry, Input, PairEntry, digest};
+use super::pair::{Pair, file_name};
+use super::schemas::{TestedSchema, widen};
+use super::system;
 use super::templates::{self, SchemaReference};
 use crate::diagnostics::Error;
 use crate::input::paths;
 use crate::options::Options;
-use crate::query::xpath::Query;
 
 const RUN_SCRIPT: &str = include_str!("scripts/run.vbs");
 const LOAD_SCRIPT: &str = include_str!("scripts/load.vbs");
@@ -19,21 +22,18 @@ const SHARED_SCRIPT: &str = include_str!("scripts/shared.vbs");
 /// The line of the load script that stands for the loader's properties.
 const SETTINGS_LINE: &str = "  ' SETTINGS\n";
 
-/// The number of the check on a system view, and the stamp of its two templates.
-pub const SYSTEM_CHECK: (usize, &str) = (0, "number");
-
 /// Returns how many checks and how many loads the test has.
 pub fn write(
     mut folder: Folder,
     pairs: Vec<Pair>,
     options: &Options,
 ) -> Result<(usize, usize), Error> {
-    let pairs = resolve(pairs, options)?;
     folder.clear()?;
     let mut writer = Writer {
         folder,
         options,
         checks: 0,
+        of_libraries: FxHashSet::default(),
         loads: Vec::new(),
     };
     if let Err(error) = writer.write_all(pairs) {
@@ -47,33 +47,55 @@ struct Writer<'a> {
     folder: Folder,
     options: &'a Options,
     checks: usize,
+    /// The entry points of shared libraries that have a check: their files, query and SELECT.
+    of_libraries: FxHashSet<(Vec<PathBuf>, String, Option<String>)>,
     /// The lines of `loads/list.txt`, each with the position of its data among the options.
     loads: Vec<(usize, String)>,
 }
 
 impl Writer<'_> {
-    fn write_all(&mut self, pairs: Vec<Resolved>) -> Result<(), Error> {
-        let old_top = common_folder(pairs.iter().map(|resolved| &resolved.old_files));
-        let new_top = common_folder(pairs.iter().map(|resolved| &resolved.new_files));
+    fn write_all(&mut self, pairs: Vec<Pair>) -> Result<(), Error> {
+        let old_top = common_folder(pairs.iter().map(|pair| &pair.old));
+        let new_top = common_folder(pairs.iter().map(|pair| &pair.new));
         let mut entries = Vec::new();
-        for resolved in pairs {
-            let pair = &resolved.pair;
-            let old = self.write_schema("old", &old_top, &pair.old, &resolved.old_files)?;
-            let new = self.write_schema("new", &new_top, &pair.new, &resolved.new_files)?;
+        for mut pair in pairs {
+            let queries = self.without_repeats(std::mem::take(&mut pair.checks));
+            let old = self.write_schema("old", &old_top, &pair.old)?;
+            let new = self.write_schema("new", &new_top, &pair.new)?;
+            let mut checks = Vec::new();
+            for check in queries {
+                checks.push(self.write_query(&pair, check, [&old, &new])?);
+            }
+            for (position, path) in self.options.data.iter().enumerate() {
+                let is_repeat = self.options.data[..position].contains(path);
+                if pair.data.contains(path) && !is_repeat && pair.no_load().is_none() {
+                    checks.push(self.write_load(&pair, position, [&old, &new])?);
+                }
+            }
             entries.push(PairEntry {
-                checks: self.write_checks(&resolved, &old, &new)?,
-                loads: self.write_loads(&resolved, &old, &new)?,
-                old: resolved.pair.old.name,
-                new: resolved.pair.new.name,
-                inputs: resolved.inputs,
+                old: pair.old.name,
+                new: pair.new.name,
+                inputs: pair.inputs,
+                checks,
             });
         }
-        self.write_system_check()?;
+        system::write(&mut self.folder)?;
         self.folder.write("run.vbs", script(RUN_SCRIPT))?;
         if !self.loads.is_empty() {
             self.write_load_script()?;
         }
         self.folder.finish(entries)
+    }
+
+    /// An entry point of a shared library is checked through the first schema that loads it.
+    fn without_repeats(&mut self, mut checks: Vec<Check>) -> Vec<Check> {
+        let mut seen = FxHashSet::default();
+        checks.retain(|check| {
+            let query = check.query.with_bindings();
+            let key = (check.libraries.clone(), query.clone(), check.select.clone());
+            seen.insert(query) && (check.libraries.is_empty() || self.of_libraries.insert(key))
+        });
+        checks
     }
 
     /// Copies a schema to the folder `side`, as it lies below `top`.
@@ -82,125 +104,76 @@ impl Writer<'_> {
         side: &str,
         top: &Path,
         schema: &'s TestedSchema,
-        bundle: &Bundle,
     ) -> Result<SchemaReference<'s>, Error> {
+        if let Some(id) = &schema.inline_id {
+            return Ok(SchemaReference {
+                written: format!("#{id}"),
+                inline: schema.markup.as_deref(),
+            });
+        }
         let name_of = |file: &Path| match file.strip_prefix(top) {
             Ok(below) if below.is_relative() => Ok(format!("{side}/{}", paths::display(below))),
-            _ => Err(Error::path(
-                file,
-                "this schema is on another drive than the others",
-            )),
+            _ => Err(Error::path(file, "the schemas are on different drives")),
         };
-        for file in &bundle.files {
+        for file in &schema.files {
             self.folder.copy(file, &name_of(file)?)?;
         }
         let name = name_of(&schema.path)?;
-        let mut reference = SchemaReference {
+        if let Some(markup) = &schema.markup {
+            self.folder.write(&name, markup)?;
+        }
+        Ok(SchemaReference {
             written: name.replace('/', "\\"),
             inline: None,
-        };
-        match &schema.form {
-            Form::File => {}
-            Form::Extracted { markup } => self.folder.write(&name, markup)?,
-            Form::Inline { id, markup } => {
-                reference.written = format!("#{id}");
-                reference.inline = Some(markup);
-            }
-        }
-        Ok(reference)
+        })
     }
 
-    fn write_checks(
+    fn write_query(
         &mut self,
-        resolved: &Resolved,
-        old: &SchemaReference,
-        new: &SchemaReference,
-    ) -> Result<Vec<CheckEntry>, Error> {
-        let mut entries = Vec::new();
-        for check in &resolved.pair.checks {
-            self.checks += 1;
-            let number = self.checks;
-            let select = check.select.as_deref();
-            let stamp = stamp(
-                resolved,
-                [&check.question.query, select.unwrap_or_default()],
-            );
-            for (role, schema) in [("old", old), ("new", new)] {
-                let text = templates::xpath_query(&root_name(role, &stamp), &check.query, schema);
-                self.write_check(number, role, &text)?;
-            }
-            if let Some(select) = select {
-                let text = templates::select(&root_name("model", &stamp), select);
-                self.write_check(number, "model", &text)?;
-            }
-            entries.push(CheckEntry {
-                number,
-                stamp,
-                question: check.question.clone(),
-            });
+        pair: &Pair,
+        check: Check,
+        [old, new]: [&SchemaReference; 2],
+    ) -> Result<Entry, Error> {
+        self.checks += 1;
+        let mut entry = check.entry;
+        entry.number = self.checks;
+        entry.stamp = stamp(pair, &entry, check.select.as_deref().unwrap_or_default());
+        for (role, schema) in [("old", old), ("new", new)] {
+            let text = templates::xpath_query(&entry.root(role), &check.query, schema);
+            self.folder.write_check(&entry.stem(role), &text)?;
         }
-        Ok(entries)
-    }
-
-    fn write_check(&mut self, number: usize, role: &str, text: &str) -> Result<(), Error> {
-        let name = format!("checks/{}.xml", file_stem(number, role));
-        self.folder.write(&name, text)
-    }
-
-    /// Asks for the schema `dbo` by its number. The bare form shows that the check itself works.
-    fn write_system_check(&mut self) -> Result<(), Error> {
-        let (number, stamp) = SYSTEM_CHECK;
-        let schema = SchemaReference {
-            written: "system.xsd".into(),
-            inline: None,
-        };
-        self.folder
-            .write(&schema.written, include_str!("scripts/system.xsd"))?;
-        for (role, value) in [("quoted", "'1'"), ("bare", "1")] {
-            let query = Query::probe(format!("/Schema[@Id={value} and @IdWithDatatype={value}]"));
-            let text = templates::xpath_query(&root_name(role, stamp), &query, &schema);
-            self.write_check(number, role, &text)?;
+        if let Some(select) = &check.select {
+            let text = templates::select(&entry.root("model"), select);
+            self.folder.write_check(&entry.stem("model"), &text)?;
         }
-        Ok(())
+        Ok(entry)
     }
 
-    fn write_loads(
+    /// `position` is that of the data file among the options.
+    fn write_load(
         &mut self,
-        resolved: &Resolved,
-        old: &SchemaReference,
-        new: &SchemaReference,
-    ) -> Result<Vec<LoadEntry>, Error> {
-        let mut entries = Vec::new();
-        // The bulk loader takes a schema only as a file.
-        if old.inline.is_some() || new.inline.is_some() {
-            return Ok(entries);
-        }
-        let mut pending = resolved.pair.data.clone();
-        for (position, path) in self.options.data.iter().enumerate() {
-            if !pending.remove(path) {
-                continue;
-            }
-            let number = self.loads.len() + 1;
-            let data = file_name(path);
-            let contents: String = resolved.inputs.data.keys().map(String::as_str).collect();
-            let stamp = stamp(resolved, [&data, &contents]);
-            let (text, unordered) =
-                templates::tables(&root_name("tables", &stamp), &resolved.pair.tables);
-            let name = format!("loads/{}.xml", file_stem(number, "tables"));
-            self.folder.write(&name, text)?;
-            let copy = format!("loads/data/{}/{data}", position + 1);
-            self.folder.copy(path, &copy)?;
-            let copy = copy.replace('/', "\\");
-            let line = format!("{number:04}\t{copy}\t{}\t{}\r\n", old.written, new.written);
-            self.loads.push((position, line));
-            entries.push(LoadEntry {
-                number,
-                stamp,
-                data,
-                unordered,
-            });
-        }
-        Ok(entries)
+        pair: &Pair,
+        position: usize,
+        [old, new]: [&SchemaReference; 2],
+    ) -> Result<Entry, Error> {
+        let path = &self.options.data[position];
+        let mut entry = Entry {
+            is_load: true,
+            number: self.loads.len() + 1,
+            subject: file_name(path),
+            ..Entry::default()
+        };
+        entry.stamp = stamp(pair, &entry, &position.to_string());
+        let (text, unordered) = templates::tables(&entry.root("tables"), &pair.tables);
+        entry.unordered = unordered;
+        let name = format!("loads/{}.xml", entry.stem("tables"));
+        self.folder.write(&name, text)?;
+        let copy = format!("loads/data/{}/{}", position + 1, entry.subject);
+        self.folder.copy(path, &copy)?;
+        let copy = copy.replace('/', "\\");
+        let line = [entry.id(), copy, old.written.clone(), new.written.clone()].join("\t") + "\r\n";
+        self.loads.push((position, line));
+        Ok(entry)
     }
 
     /// The user's file names go into a list, so that none of them is ever part of a script.
@@ -225,18 +198,23 @@ fn script(own: &str) -> String {
     format!("{own}\n{SHARED_SCRIPT}").replace('\n', "\r\n")
 }
 
-fn stamp(resolved: &Resolved, subject: [&str; 2]) -> String {
-    let schemas = [resolved.inputs.old.as_str(), &resolved.inputs.new];
-    let mut stamp = digest([schemas, subject].concat().join("\0"));
-    stamp.truncate(16);
-    stamp
+/// A digest of all that the results of a query or a load depend on.
+fn stamp(pair: &Pair, entry: &Entry, detail: &str) -> String {
+    let inputs = pair.inputs.iter().filter(|input| match input {
+        Input::Old(_) | Input::New(_) => true,
+        Input::Query(_) => false,
+        Input::Data(..) => entry.is_load,
+    });
+    let mut facts: Vec<_> = inputs.map(Input::value).collect();
+    facts.extend([entry.subject.as_str(), detail]);
+    digest(facts.join("\0"))[..16].into()
 }
 
-fn common_folder<'a>(mut bundles: impl Iterator<Item = &'a Bundle>) -> PathBuf {
-    let first = bundles.next();
+fn common_folder<'a>(mut schemas: impl Iterator<Item = &'a TestedSchema>) -> PathBuf {
+    let first = schemas.next();
     let mut folder = first.map_or(PathBuf::new(), |first| first.top.clone());
-    for bundle in bundles {
-        widen(&mut folder, &bundle.top);
+    for schema in schemas {
+        widen(&mut folder, &schema.top);
     }
     folder
 }

@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 use super::{Run, Subject};
 use crate::diagnostics::{FileReport, Finding, Level, rules};
 use crate::input::paths;
-use crate::jobs::server_test::ServerTest;
 use crate::query::xpath::Query;
 use crate::schema::{Mapping, Model};
 use crate::server_test::Compared;
@@ -45,14 +44,17 @@ impl Run<'_> {
             let own_file = paths::display(&old.extent.source.path);
             demote_hazards_of_reading(&mut report.findings[first..], &own_file);
         }
-        if is_mapping && let Some(test) = self.server_test {
-            test.add(&Compared {
-                schemas: [&old.extent, &new.extent],
+        if is_mapping
+            && let Some((test, _)) = self.server_test
+            && let Some(schemas) = old.tested.zip(new.tested)
+        {
+            let compared = Compared {
                 mappings,
                 queries: &queries,
                 findings: &report.findings[first..],
                 data: self.data.paths_for(&[&old.mapping.view, &new.mapping.view]),
-            });
+            };
+            test.add(schemas.into(), &compared);
         }
         true
     }
@@ -69,7 +71,9 @@ impl Run<'_> {
         let new = self.as_mapping(new, &mut report.findings);
         let (old, new) = old.zip(new)?;
         // A server test needs the entry points and probes of libraries too.
-        let needs_all = self.server_test.is_some_and(ServerTest::is_being_written);
+        let needs_all = self
+            .server_test
+            .is_some_and(|(test, _)| test.is_being_written());
         if !needs_all && self.compare_libraries(&old, &new, is_mapping, report) {
             return Some([old, new]);
         }

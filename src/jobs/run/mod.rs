@@ -4,6 +4,7 @@ mod compare;
 mod libraries;
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use libraries::Libraries;
 
@@ -15,6 +16,7 @@ use crate::options::{Options, Profile};
 use crate::query::sql;
 use crate::query::xpath::Query;
 use crate::schema::{Entries, Mapping, Model, Parts, xdr, xsd};
+use crate::server_test::TestedSchema;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::template::{Usage, inline_id};
 use crate::site::{Site, SiteFile};
@@ -25,8 +27,9 @@ pub struct Run<'a> {
     pub flags: &'a FlagQueries,
     pub options: &'a Options,
     pub data: &'a DataFiles,
-    /// Is given each pair of mappings that is compared.
-    server_test: Option<&'a ServerTest<'a>>,
+    /// Is given each pair of mappings that is compared. The path is what this side of the run
+    /// names.
+    server_test: Option<(&'a ServerTest<'a>, &'a Path)>,
     libraries: Libraries,
 }
 
@@ -45,6 +48,8 @@ pub struct Subject<'a> {
     pub extent: Span,
     /// The id by which a template names it.
     pub id: Option<String>,
+    /// Set if the run has a server test.
+    tested: Option<TestedSchema>,
     /// Set while the view lacks entry points of the files that the schema loads.
     abridged: Option<(OwnedNode, Parts<'a>)>,
 }
@@ -77,8 +82,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub fn with_server_test(mut self, test: Option<&'a ServerTest<'a>>) -> Self {
-        self.server_test = test;
+    pub fn with_server_test(mut self, test: Option<&'a ServerTest<'a>>, named: &'a Path) -> Self {
+        self.server_test = test.zip(Some(named));
         self
     }
 
@@ -207,8 +212,12 @@ impl<'a> Run<'a> {
             is_mapping: false,
             extent: node.extent(),
             id: inline_id(node).map(String::from),
+            tested: None,
             abridged: None,
         };
+        if let Some((_, named)) = self.server_test {
+            subject.tested = Some(TestedSchema::new(node, &parts, &self.site.loaded, named));
+        }
         // Without links, the tree is freed here, before the view is built.
         subject.abridged = is_abridged.then_some((root, parts));
         let subject = self.classify(subject, declares_sql, is_used, findings)?;

@@ -67,8 +67,10 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     let is_one_folder = folders && old.canonicalize().ok() == new.canonicalize().ok();
     let counterparts = Counterparts::new(&old_site, &new_site, new, is_one_folder);
     let job = Verification {
-        old: Run::new(&old_site, &flags, &data, options).with_server_test(server_test.as_ref()),
-        new: Run::new(&new_site, &flags, &data, options),
+        old: Run::new(&old_site, &flags, &data, options)
+            .with_server_test(server_test.as_ref(), old),
+        new: Run::new(&new_site, &flags, &data, options)
+            .with_server_test(server_test.as_ref(), new),
         old_libraries: old_site.libraries_of(|at| counterparts.of(at).is_some()),
         new_libraries: new_site.libraries_of(|_| true),
         counterparts,

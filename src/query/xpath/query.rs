@@ -100,28 +100,26 @@ impl Query {
         finding
     }
 
+    pub fn uses_prefix(&self, prefix: &str) -> bool {
+        self.text.contains(&format!("{prefix}:"))
+    }
+
+    pub fn uses_param(&self, name: &str) -> bool {
+        let mut uses = self.text.split('$').skip(1);
+        uses.any(|rest| rest.split(|c| !is_name_char(c)).next() == Some(name))
+    }
+
     /// The bindings of the prefixes that the text uses, as `prefix=uri`.
     pub fn used_namespaces(&self) -> Vec<String> {
-        let used = self
-            .namespaces
-            .iter()
-            .filter(|(prefix, _)| self.text.contains(&format!("{prefix}:")));
+        let all = self.namespaces.iter();
+        let used = all.filter(|(prefix, _)| self.uses_prefix(prefix));
         used.map(|(prefix, uri)| format!("{prefix}={uri}"))
             .collect()
     }
 
     /// The values of the parameters that the text uses, as `$name="value"`.
     pub fn used_params(&self) -> Vec<String> {
-        let names: Vec<_> = self
-            .text
-            .split('$')
-            .skip(1)
-            .filter_map(|rest| rest.split(|c| !is_name_char(c)).next())
-            .collect();
-        let used = self
-            .params
-            .iter()
-            .filter(|(name, _)| names.contains(&name.as_str()));
+        let used = self.params.iter().filter(|(name, _)| self.uses_param(name));
         used.map(|(name, value)| format!("${name}=\"{value}\""))
             .collect()
     }

@@ -25,6 +25,8 @@ pub struct Difference {
     pub path: String,
     /// What each result has there, in words.
     pub values: [String; 2],
+    /// Whether the results hold the same rows, and differ only in their order.
+    pub is_of_order: bool,
 }
 
 /// The first difference of two results whose digests differ.
@@ -36,6 +38,7 @@ pub fn first(files: [&Path; 2], unordered: &Unordered) -> Difference {
     found.unwrap_or_else(|| Difference {
         path: "/".into(),
         values: ["one result".into(), "another".into()],
+        is_of_order: false,
     })
 }
 
@@ -138,7 +141,7 @@ fn differing_children(
     loop {
         let children = sides.each_ref().map(|side| side.current.clone());
         let mut names = children.iter().flatten().map(|child| &child.node.name);
-        if let Some(name) = names.find(|name| unordered.contains(parent, name)) {
+        if let Some(name) = names.find(|name| unordered.has_rows(parent, name)) {
             let rows = unmatched_rows(name, &mut sides, rows_kept)?;
             if rows.iter().any(Option::is_some) {
                 return Ok(rows);
@@ -219,7 +222,11 @@ fn describe(mut path: String, tokens: [Option<Token>; 2]) -> Difference {
             })
         }
     };
-    Difference { path, values }
+    Difference {
+        path,
+        values,
+        is_of_order: false,
+    }
 }
 
 fn value_of<'t>(tag: &'t Tag, wanted: &Name) -> Option<&'t str> {

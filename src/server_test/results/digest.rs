@@ -72,7 +72,7 @@ pub fn next_node(reader: &mut Reader) -> Result<Option<Digested>, NoAnswer> {
         let Some(parent) = open.last_mut() else {
             return Ok(Some(node));
         };
-        let is_unordered = reader.unordered.contains(&parent.node.name, &node.name);
+        let is_unordered = reader.unordered.has_rows(&parent.node.name, &node.name);
         parent.add(node, is_unordered);
     }
 }

@@ -16,23 +16,35 @@ pub use difference::Difference;
 use reader::Reader;
 use serde::{Deserialize, Serialize};
 
+use super::manifest::Entry;
 use crate::input::source::Source;
 
-/// For each element's local name, the children whose order does not count: `Line` for rows, and
-/// `@Items` for the items of a list. The root element's name is empty.
-#[derive(Clone, Default, Serialize, Deserialize)]
+/// The nodes whose order does not count.
+#[derive(Default, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Unordered(BTreeMap<String, BTreeSet<String>>);
+pub struct Unordered {
+    /// By the local name of the parent: `Line` for rows, and `@Items` for the items of a list. The
+    /// root element's name is empty.
+    children: BTreeMap<String, BTreeSet<String>>,
+    #[serde(skip)]
+    has_all_rows: bool,
+}
 
 impl Unordered {
     pub fn insert(&mut self, parent: &str, child: String) {
-        self.0.entry(parent.into()).or_default().insert(child);
+        self.children
+            .entry(parent.into())
+            .or_default()
+            .insert(child);
     }
 
     fn contains(&self, parent: &str, child: &str) -> bool {
-        self.0
-            .get(parent)
-            .is_some_and(|names| names.contains(child))
+        let names = self.children.get(parent);
+        names.is_some_and(|names| names.contains(child))
+    }
+
+    fn has_rows(&self, parent: &str, name: &str) -> bool {
+        self.has_all_rows || self.contains(parent, name)
     }
 }
 
@@ -45,8 +57,8 @@ pub struct Answer<'a> {
     pub has_data: bool,
 }
 
-/// Why there is no [`Answer`].
-#[derive(Debug, PartialEq)]
+/// Why a query or a load shows nothing.
+#[derive(Clone, Debug, PartialEq)]
 pub enum NoAnswer {
     NotRun,
     /// With the server's message.
@@ -55,20 +67,31 @@ pub enum NoAnswer {
     Damaged(String),
     /// It comes from another check, or from an earlier version of this one.
     Foreign,
+    Outdated,
+    NoData,
+    /// With the server's message.
+    TablesUnread(String),
+    CopiesDiffer,
+    NothingLoaded,
 }
 
 impl<'a> Answer<'a> {
-    /// Reads `STEM.xml` in a folder, which must have the root element `root`.
-    pub fn read(
-        folder: &Path,
-        stem: &str,
-        root: &str,
-        unordered: &'a Unordered,
-    ) -> Result<Self, NoAnswer> {
-        if let Some(message) = recorded_error(folder, stem) {
-            return Err(NoAnswer::Failed(message));
-        }
+    /// Reads one of the results of a query or a load from the folder that holds it.
+    pub fn read(folder: &Path, entry: &'a Entry, role: &str) -> Result<Self, NoAnswer> {
+        let stem = entry.stem(role);
         let path = folder.join(format!("{stem}.xml"));
+        // Copying the folder back over an earlier copy leaves the errors of earlier runs in it.
+        let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
+        let is_later = modified(&path) > modified(&path.with_extension("txt"));
+        let answer = Self::read_xml(path, &entry.root(role), &entry.unordered);
+        match (answer, recorded_error(folder, &stem)) {
+            (Ok(answer), _) if is_later => Ok(answer),
+            (_, Some(message)) => Err(NoAnswer::Failed(message)),
+            (answer, None) => answer,
+        }
+    }
+
+    fn read_xml(path: PathBuf, root: &str, unordered: &'a Unordered) -> Result<Self, NoAnswer> {
         if !path.exists() {
             return Err(NoAnswer::NotRun);
         }
@@ -93,7 +116,22 @@ impl<'a> Answer<'a> {
 
     /// `None` if the two are the same XML.
     pub fn difference(&self, other: &Self) -> Option<Difference> {
-        (!self.is_same(other)).then(|| difference::first([&self.path, &other.path], self.unordered))
+        if self.is_same(other) {
+            return None;
+        }
+        let mut difference = difference::first([&self.path, &other.path], self.unordered);
+        let own = self.digest_in_any_order();
+        difference.is_of_order = own.is_some() && own == other.digest_in_any_order();
+        Some(difference)
+    }
+
+    fn digest_in_any_order(&self) -> Option<u128> {
+        let unordered = Unordered {
+            children: self.unordered.children.clone(),
+            has_all_rows: true,
+        };
+        let mut reader = Reader::open(&self.path, &unordered).ok()?;
+        Some(digest::next_node(&mut reader).ok()??.digest)
     }
 }
 

@@ -42,7 +42,7 @@ pub struct Reader<'a> {
     pub position: u64,
     /// The name of the root element, once it has been read.
     pub root: String,
-    /// Whether an attribute or some text has been read.
+    /// Whether an element of the output had an attribute or some text.
     pub has_data: bool,
 }
 
@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
         if text.is_empty() || (is_blank && !is_in_output) {
             return Ok(tag);
         }
-        self.has_data |= !is_blank;
+        self.has_data |= is_in_output && !is_blank;
         self.queued = tag;
         Ok(Some(Token::Text(text)))
     }

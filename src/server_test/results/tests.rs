@@ -9,18 +9,20 @@ fn compare(first: &str, second: &str) -> Option<String> {
     }
     let [first, second] = [("a", first), ("b", second)].map(|(stem, output)| {
         let xml = format!("<{stem}>{output}</{stem}>");
-        std::fs::write(folder.path().join(format!("{stem}.xml")), xml).unwrap();
-        Answer::read(folder.path(), stem, stem, &unordered).unwrap()
+        let path = folder.path().join(stem);
+        std::fs::write(&path, xml).unwrap();
+        Answer::read_xml(path, stem, &unordered).unwrap()
     });
-    let Difference { path, values } = first.difference(&second)?;
+    let Difference { path, values, .. } = first.difference(&second)?;
     Some(format!("{path}: {} | {}", values[0], values[1]))
 }
 
 /// Whether a file with the root `r` has data.
 fn read(bytes: impl AsRef<[u8]>) -> Result<bool, NoAnswer> {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("1.xml"), bytes).unwrap();
-    Answer::read(folder.path(), "1", "r", &Unordered::default()).map(|answer| answer.has_data)
+    let path = folder.path().join("1.xml");
+    std::fs::write(&path, bytes).unwrap();
+    Answer::read_xml(path, "r", &Unordered::default()).map(|answer| answer.has_data)
 }
 
 #[test]
@@ -167,7 +169,8 @@ fn no_part_of_a_result_passes_for_a_whole_one() {
 }
 
 #[test]
-fn empty_elements_are_no_data() {
+fn empty_elements_and_bare_text_are_no_data() {
+    assert_eq!(read("<r>Access denied</r>"), Ok(false));
     assert_eq!(
         read("<r a='1'>\n<All xmlns='u'><Sub/></All></r>"),
         Ok(false)

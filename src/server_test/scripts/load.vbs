@@ -24,7 +24,7 @@ CheckLoader
 MakeFolder folder & "\results"
 ClearResults folder & "\results\loads"
 
-' Each line holds a number, the data, the old schema and the new schema.
+' Each line holds the load's name, the data, the old schema and the new schema.
 Set list = files.OpenTextFile(folder & "\loads\list.txt", 1, False, -1)
 Do Until list.AtEndOfStream
   fields = Split(list.ReadLine, vbTab)
@@ -36,11 +36,11 @@ Loop
 WScript.Echo "Finished. Restore both databases before you run this again."
 WScript.Echo "Copy this folder back, and run xdr2xsd verify with --server-test to see the result."
 
-Sub LoadAndRecord(number, side, data, schema, text, connection)
+Sub LoadAndRecord(name, side, data, schema, text, connection)
   Dim template, result
-  WScript.Echo number & " " & data & " under " & schema
-  template = folder & "\loads\" & number & ".tables.xml"
-  result = folder & "\results\loads\" & number & "." & side
+  WScript.Echo "Loading " & data & " under " & schema
+  template = folder & "\loads\" & name & ".tables.xml"
+  result = folder & "\results\loads\" & name & "." & side
   Record connection, template, result & ".before"
   SaveFailure result, TryLoad(text, folder & "\" & schema, folder & "\" & data, result & ".log")
   Record connection, template, result & ".after"
@@ -58,6 +58,7 @@ Sub Load(text, schema, data, errorLog)
   Set loader = CreateObject(LOADER_ID)
   loader.ConnectionString = "Provider=" & ProviderFirst(text)
   loader.ErrorLogFile = errorLog
+  ' With Transaction and a remote server, also set loader.TempFilePath to a share that it can read.
   ' SETTINGS
   loader.Execute schema, data
 End Sub

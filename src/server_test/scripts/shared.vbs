@@ -20,7 +20,8 @@ Function OpenSqlXml(text)
   cause = LastFailure()
   If isMissing Then Fail "Cannot connect: " & cause & WhyMissing("SQLXMLOLEDB.4.0")
   If cause <> "" Then Fail "Cannot connect: " & cause & vbCrLf & _
-    "Check the server, the database, the login and the Provider in the connection string."
+    "Check the server, the database, the login and the Provider in the connection string. " & _
+    "For a Windows login, write Integrated Security=SSPI, not True."
   Set OpenSqlXml = opened
 End Function
 

@@ -138,7 +138,8 @@ fn is_param(node: Node) -> bool {
     node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param")
 }
 
-fn is_marked(schema: Node) -> bool {
+/// Without this mark, a template returns an inline schema as if it were data.
+pub fn is_marked(schema: Node) -> bool {
     schema
         .attribute(ns::XML_SQL, "is-mapping-schema")
         .is_some_and(|mark| matches!(mark.value().trim(), "1" | "true"))

@@ -2,7 +2,7 @@
 
 use super::wording::Wording;
 use crate::query::conversions::Conversions;
-use crate::types::Typing;
+use crate::types::{Typing, XsdType};
 use crate::verify::compare::{Change, Operands, Pair, Retyping};
 use crate::verify::example::Mismatch;
 use crate::view::Value;
@@ -143,10 +143,17 @@ pub fn comparison(
 fn noting_assumption(mut wording: Wording, pair: &Pair, is_with_string: bool) -> Wording {
     let is_number =
         values(pair).map(|value| value.is_some_and(|value| value.typing == Typing::Number));
-    wording.is_assumed = is_with_string && is_number.differs();
+    if !is_with_string || !is_number.differs() {
+        return wording;
+    }
+    wording.help += ". This is an assumption from Microsoft's tables";
+    // The server test asks about an integer. A fraction has several spellings, such as 1.5 and
+    // 1.50.
+    let typed = if is_number.new { pair.new } else { pair.old };
+    let xsd_type = typed.and_then(|node| node.value.as_ref()?.xsd_type);
+    wording.is_assumed = xsd_type.is_some_and(|xsd_type| xsd_type.is_a(XsdType::Integer));
     if wording.is_assumed {
-        wording.help +=
-            ". This is an assumption from Microsoft's tables; a server test can confirm it";
+        wording.help += "; a server test can confirm it";
     }
     wording
 }

@@ -15,7 +15,7 @@ pub struct Wording {
     /// With `names`, the finding's identity in a baseline. It never changes.
     pub case: &'static str,
     pub names: Vec<String>,
-    /// Whether it holds only if a typed number equals no quoted string.
+    /// Whether it holds only if a typed integer equals no quoted string.
     pub is_assumed: bool,
 }
 

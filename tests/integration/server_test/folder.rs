@@ -94,6 +94,43 @@ fn loaded_files_are_copied_where_their_paths_lead_and_count_as_the_schema() {
 }
 
 #[test]
+fn every_file_that_the_server_may_load_is_copied() {
+    let links = r#"<xsd:include schemaLocation="my%20types.xsd"/>
+        <xsd:import namespace="http://www.w3.org/XML/1998/namespace" schemaLocation="xml.xsd"/>"#;
+    let site = seeds()
+        .with("new/my types.xsd", xsd(SEED_XSD))
+        .with("new/xml.xsd", xsd(""))
+        .with("new/seed.xsd", xsd(links));
+    site.run("verify old/seed.xdr new/seed.xsd --write-server-test test")
+        .exits(0);
+    let copies = files(&site.path("test/new"));
+    assert_eq!(copies, ["my types.xsd", "seed.xsd", "xml.xsd"]);
+}
+
+#[test]
+fn a_schema_that_a_template_would_return_as_data_gets_a_file() {
+    let schema = xdr(SEED_XDR).replacen('>', " id=\"S\">", 1);
+    let site = Site::new().with("a.xml", format!("<Rows>{schema}{KALE}</Rows>"));
+    site.run("convert a.xml --out new").exits(0);
+    site.run("verify a.xml new/a.xsd --write-server-test test")
+        .exits(0);
+    assert!(!site.read("test/checks/0001.old.xml").contains("Element"));
+    assert_eq!(files(&site.path("test/old")), ["a.xml.1.7.xml"]);
+}
+
+#[test]
+fn writing_a_test_never_deletes_an_input() {
+    let site = seeds().with("seeds.xml", KALE);
+    site.run(&format!("{WRITE} --data seeds.xml")).exits(0);
+    let before = files(&site.path("test"));
+    for inputs in ["old test/new", "old new --data test/loads/data/1/seeds.xml"] {
+        let run = site.run(&format!("verify {inputs} --write-server-test test"));
+        assert!(run.exits(2).stderr.contains("would delete"));
+        assert_eq!(files(&site.path("test")), before);
+    }
+}
+
+#[test]
 fn an_entry_point_of_a_shared_library_is_checked_once() {
     let site = Site::new();
     for side in ["old", "new"] {

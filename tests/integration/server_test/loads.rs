@@ -6,6 +6,18 @@ const DATA: &str = "--data seeds.xml";
 const OLD_ROW: &str = r#"<row Id="9" Name="Pea"/>"#;
 const NEW_ROW: &str = r#"<row Id="1" Name="Kale"/>"#;
 
+/// The path in the test of one of the first load's files, such as `old.txt`.
+fn of_load(site: &Site, ending: &str) -> String {
+    let template = files(&site.path("test/loads")).remove(0);
+    format!("loads/{}", template.replace("tables.xml", ending))
+}
+
+/// Records an error, or spoils a result.
+fn with_result(site: Site, ending: &str) -> Site {
+    let name = of_load(&site, ending);
+    site.with(&format!("test/results/{name}"), "Full")
+}
+
 /// A site whose load has recorded these rows: before and after in the first database, then in the
 /// second.
 fn loaded(rows: [&[&str]; 4]) -> Site {
@@ -14,9 +26,9 @@ fn loaded(rows: [&[&str]; 4]) -> Site {
     answer(&site, "old new model", KALE);
     let roles = ["old.before", "old.after", "new.before", "new.after"];
     for (role, rows) in roles.into_iter().zip(rows) {
-        let result = format!("loads/0001.{role}.xml");
+        let result = of_load(&site, &format!("{role}.xml"));
         let output = format!("<Seed>{}</Seed>", rows.concat());
-        save(&site, "loads/0001.tables.xml", &result, &output);
+        save(&site, &of_load(&site, "tables.xml"), &result, &output);
     }
     site
 }
@@ -43,7 +55,7 @@ fn a_row_that_is_written_twice_is_a_difference() {
 
 #[test]
 fn equal_tables_alone_confirm_nothing() {
-    let failed = |side| confirmed_load().with(&format!("test/results/loads/0001.{side}"), "Full");
+    let failed = |side| with_result(confirmed_load(), side);
     for (site, reason) in [
         (loaded([&[OLD_ROW]; 4]), "loaded no rows"),
         (
@@ -90,7 +102,7 @@ fn names_stay_text_and_out_of_the_script() {
         "{WRITE} --data 'é & b.xml' --load-option keepnulls"
     ))
     .exits(0);
-    let template = site.read("test/loads/0001.tables.xml");
+    let template = site.read(&format!("test/{}", of_load(&site, "tables.xml")));
     let document = roxmltree::Document::parse(&template).unwrap();
     let query = document
         .descendants()
@@ -101,4 +113,44 @@ fn names_stay_text_and_out_of_the_script() {
     assert_eq!(site.read("test/loads/data/1/é & b.xml"), KALE);
     let script = site.read("test/load.vbs");
     assert!(script.is_ascii() && script.contains("\r\n  loader.KeepNulls = True\r\n"));
+}
+
+#[test]
+fn a_load_never_writes_outside_the_two_copies() {
+    let in_shop = |schema: &str| schema.replace("\"Seed\"", "\"Seed\" sql:relation=\"Shop..Seed\"");
+    let site = seeds()
+        .with("old/seed.xdr", xdr(&in_shop(SEED_XDR)))
+        .with("new/seed.xsd", xsd(&in_shop(SEED_XSD)))
+        .with("seeds.xml", KALE);
+    let said = "does not load seeds.xml with this schema: rows would be written to Shop..Seed";
+    let report = site.report(&format!("{WRITE} {DATA}"), 0);
+    assert_says(&report, "server-not-shown", said);
+    assert!(!site.path("test/load.vbs").exists());
+    answer(&site, "old new model", KALE);
+    let report = site.report(&format!("{READ} {DATA}"), 0);
+    assert_says(&report, "server-not-shown", said);
+}
+
+#[test]
+fn an_inline_schema_is_said_to_get_no_load() {
+    let inline = xdr(SEED_XDR).replacen('>', " sql:id=\"S\" sql:is-mapping-schema=\"1\">", 1);
+    let template = format!(
+        r##"<r xmlns:sql="urn:schemas-microsoft-com:xml-sql">{inline}
+        <sql:xpath-query mapping-schema="#S">/Seed</sql:xpath-query></r>"##
+    );
+    let site = Site::new()
+        .with("old/page.xml", template)
+        .with("seeds.xml", KALE);
+    site.run("convert old --out new").exits(0);
+    let report = site.report(&format!("{WRITE} {DATA}"), 0);
+    assert_says(&report, "server-not-shown", "cannot use an inline schema");
+}
+
+#[test]
+fn the_error_of_a_load_does_not_outlive_its_schema() {
+    let site = with_result(with_result(confirmed_load(), "old.before.txt"), "new.txt");
+    assert_eq!(counts(&site.report(&format!("{READ} {DATA}"), 1))[1], 1);
+    site.write("new/seed.xsd", xsd(SEED_XSD) + "\n");
+    site.run(&format!("{WRITE} {DATA}")).exits(0);
+    assert_eq!(counts(&site.report(&format!("{READ} {DATA}"), 0))[1], 0);
 }

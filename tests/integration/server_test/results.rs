@@ -1,6 +1,7 @@
 //! What the results of queries show.
 
 use std::fs;
+use std::time::{Duration, SystemTime};
 
 use super::*;
 
@@ -51,6 +52,9 @@ fn order_counts_only_where_a_key_gives_one() {
         answer(&site, "new", &[LEEK, KALE].concat());
         let report = site.report(READ, i32::from(expected[1] > 0));
         assert_eq!(counts(&report), expected);
+        if !keys.is_empty() {
+            assert_says(&report, "server-different", "Only the order of the rows");
+        }
     }
 }
 
@@ -127,6 +131,45 @@ fn any_change_since_the_test_was_written_is_an_error() {
 }
 
 #[test]
+fn a_forgotten_flag_is_one_error_however_many_schemas_it_affects() {
+    let site = seeds()
+        .with("old/more.xdr", xdr(SEED_XDR))
+        .with("new/more.xsd", xsd(SEED_XSD));
+    site.run(&format!("{WRITE} --query /Seed[@Id]")).exits(0);
+    assert_eq!(
+        messages(&site.report(READ, 1), "server-test-outdated"),
+        [
+            "the server test is out of date: the test has the query /Seed[@Id], but this run does not"
+        ]
+    );
+}
+
+#[test]
+fn a_changed_schema_leaves_the_results_of_the_others() {
+    let site = seeds()
+        .with("old/more.xdr", xdr(SEED_XDR))
+        .with("new/more.xsd", xsd(SEED_XSD));
+    site.run(WRITE).exits(0);
+    answer(&site, "old new model", KALE);
+    site.write("new/more.xsd", xsd(SEED_XSD) + "\n");
+    assert_eq!(counts(&site.report(READ, 1)), [2, 0, 1]);
+}
+
+#[test]
+fn a_later_result_replaces_the_error_of_an_earlier_run() {
+    let error = "test/results/0001.new.txt";
+    let site = confirmed_site().with(error, "Timeout");
+    assert_eq!(counts(&site.report(READ, 1)), [1, 1, 0]);
+    let file = fs::File::options().write(true).open(site.path(error));
+    let last_hour = SystemTime::now() - Duration::from_secs(3600);
+    file.unwrap().set_modified(last_hour).unwrap();
+    assert_eq!(counts(&site.report(READ, 0)), [2, 0, 0]);
+    // The error still counts beside a result of another check.
+    site.write("test/results/0001.new.xml", "<other/>");
+    assert_eq!(counts(&site.report(READ, 1)), [1, 1, 0]);
+}
+
+#[test]
 fn earlier_results_do_not_confirm_a_test_that_was_written_again() {
     let site = confirmed_site();
     site.run(WRITE).exits(0);
@@ -172,17 +215,18 @@ fn the_system_view_settles_whether_a_typed_number_equals_its_quoted_form() {
     let typed = SEED_XSD.replace("name=\"Id\"", "name=\"Id\" type=\"xsd:int\"");
     let site = seeds().with("new/seed.xsd", xsd(&typed));
     site.run(WRITE).exits(0);
-    let sql = site.run("sql test/system.xsd /Schema[@Id=1]").exits(0);
-    assert!(sql.stdout.contains("sys.schemas"));
-    assert!(site.read("test/checks/0000.quoted.xml").contains("@Id='1'"));
+    let sql = site.run("sql test/system.xsd /Value[@Id=1]").exits(0);
+    assert!(sql.stdout.contains("spt_values"));
+    let quoted = site.read("test/checks/0000.quoted.xml");
+    assert!(quoted.contains("@Id='1073741824'"));
 
-    let row = r#"<Schema Id="1" IdWithDatatype="1"/>"#;
+    let row = r#"<Value Id="1073741824" IdWithDatatype="1073741824"/>"#;
     let error = r#"<?MSSQLError Description="Denied"?>"#;
-    for (bare, quoted, level, is_confirmed) in [
-        (row, row, "note", false),
-        (row, "", "warning", true),
-        (row, error, "warning", false),
-        ("", "", "warning", false),
+    for (bare, quoted, level, said) in [
+        (row, row, "note", "nothing to do"),
+        (row, "", "warning", "did not match"),
+        (row, error, "warning", "gave no answer"),
+        ("", "", "warning", "gave no answer"),
     ] {
         answer(&site, "bare", bare);
         answer(&site, "quoted", quoted);
@@ -192,7 +236,16 @@ fn the_system_view_settles_whether_a_typed_number_equals_its_quoted_form() {
         assert_eq!(retyped.len(), 1);
         assert_eq!(retyped[0]["level"], level);
         let help = retyped[0]["help"].as_str().unwrap();
-        assert_eq!(help.contains("On your server"), is_confirmed);
+        assert!(help.contains(said), "{help}");
         assert_eq!(counts(&report)[0], 0);
     }
+}
+
+#[test]
+fn the_system_view_settles_nothing_about_fractions() {
+    let typed = SEED_XSD.replace("name=\"Id\"", "name=\"Id\" type=\"xsd:double\"");
+    let site = seeds().with("new/seed.xsd", xsd(&typed));
+    site.run(WRITE).exits(0);
+    answer(&site, "bare quoted", r#"<Value Id="1073741824"/>"#);
+    assert_says(&site.report(READ, 0), "view-retyped", "stop matching");
 }

@@ -1,3 +1,3 @@
 <bare-number xmlns:sql="urn:schemas-microsoft-com:xml-sql">
-<sql:xpath-query mapping-schema="system.xsd">/Schema[@Id=1 and @IdWithDatatype=1]</sql:xpath-query>
+<sql:xpath-query mapping-schema="system.xsd">/Value[@Id=1073741824 and @IdWithDatatype=1073741824]</sql:xpath-query>
 </bare-number>

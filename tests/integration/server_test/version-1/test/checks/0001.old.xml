@@ -1,4 +1,4 @@
-<old-82926279C3EF7329 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<old-AC9A14A32C8072A3 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <Schema xmlns:t="urn:schemas-microsoft-com:xml-sql" xmlns="urn:schemas-microsoft-com:xml-data" t:id="S" t:is-mapping-schema="1">
   <ElementType name="Bed">
     <AttributeType name="Id"/><AttributeType name="Name"/>
@@ -6,4 +6,4 @@
   </ElementType>
 </Schema>
 <sql:xpath-query mapping-schema="#S">/Bed[@Id=1]</sql:xpath-query>
-</old-82926279C3EF7329>
+</old-AC9A14A32C8072A3>

@@ -1,4 +1,4 @@
-<model-6D0335A51A3B4937 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<model-1BEA44CF4E443B1F xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <sql:query>-- Bed
 SELECT 1 AS Tag, NULL AS Parent
      , t1.Id AS [Bed!1!Id]
@@ -6,4 +6,4 @@ SELECT 1 AS Tag, NULL AS Parent
 FROM Bed AS t1
 FOR XML EXPLICIT, BINARY BASE64
 </sql:query>
-</model-6D0335A51A3B4937>
+</model-1BEA44CF4E443B1F>

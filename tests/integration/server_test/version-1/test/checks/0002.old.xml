@@ -1,4 +1,4 @@
-<old-6D0335A51A3B4937 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<old-1BEA44CF4E443B1F xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <Schema xmlns:t="urn:schemas-microsoft-com:xml-sql" xmlns="urn:schemas-microsoft-com:xml-data" t:id="S" t:is-mapping-schema="1">
   <ElementType name="Bed">
     <AttributeType name="Id"/><AttributeType name="Name"/>
@@ -6,4 +6,4 @@
   </ElementType>
 </Schema>
 <sql:xpath-query mapping-schema="#S">/Bed</sql:xpath-query>
-</old-6D0335A51A3B4937>
+</old-1BEA44CF4E443B1F>

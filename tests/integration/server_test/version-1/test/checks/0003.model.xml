@@ -1,4 +1,4 @@
-<model-9C8CED31FC8B76E9 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<model-287A1BA4967FD75A xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <sql:query>-- Seed
 SELECT 1 AS Tag, NULL AS Parent
      , t1.Id AS [Seed!1!Id]
@@ -8,4 +8,4 @@ WHERE t1.Name IS NOT NULL
   AND CONVERT(nvarchar(4000), t1.Name, 126) = N'Kale'
 FOR XML EXPLICIT, BINARY BASE64
 </sql:query>
-</model-9C8CED31FC8B76E9>
+</model-287A1BA4967FD75A>

@@ -1,6 +1,6 @@
-<old-9C8CED31FC8B76E9 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<old-287A1BA4967FD75A xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <sql:header>
 <sql:param name="name">Kale</sql:param>
 </sql:header>
 <sql:xpath-query mapping-schema="old\seed.xdr">/Seed[@Name=$name]</sql:xpath-query>
-</old-9C8CED31FC8B76E9>
+</old-287A1BA4967FD75A>

@@ -1,4 +1,4 @@
-<model-17E22A3F678E423C xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<model-3D15E9521B394940 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <sql:query>-- Seed
 SELECT 1 AS Tag, NULL AS Parent
      , t1.Id AS [Seed!1!Id]
@@ -6,4 +6,4 @@ SELECT 1 AS Tag, NULL AS Parent
 FROM Seed AS t1
 FOR XML EXPLICIT, BINARY BASE64
 </sql:query>
-</model-17E22A3F678E423C>
+</model-3D15E9521B394940>

@@ -1,3 +1,3 @@
-<new-17E22A3F678E423C xmlns:sql="urn:schemas-microsoft-com:xml-sql">
+<new-3D15E9521B394940 xmlns:sql="urn:schemas-microsoft-com:xml-sql">
 <sql:xpath-query mapping-schema="new\seed.xsd">/Seed</sql:xpath-query>
-</new-17E22A3F678E423C>
+</new-3D15E9521B394940>

@@ -1,1 +1,1 @@
-<model-6D0335A51A3B4937><Bed Id="1" Name="North"/></model-6D0335A51A3B4937>
+<model-1BEA44CF4E443B1F><Bed Id="1" Name="North"/></model-1BEA44CF4E443B1F>

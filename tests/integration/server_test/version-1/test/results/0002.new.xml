@@ -1,1 +1,1 @@
-<new-6D0335A51A3B4937><Bed Id="1" Name="North"/></new-6D0335A51A3B4937>
+<new-1BEA44CF4E443B1F><Bed Id="1" Name="North"/></new-1BEA44CF4E443B1F>

@@ -1,1 +1,1 @@
-<old-6D0335A51A3B4937><Bed Id="1" Name="North"/></old-6D0335A51A3B4937>
+<old-1BEA44CF4E443B1F><Bed Id="1" Name="North"/></old-1BEA44CF4E443B1F>

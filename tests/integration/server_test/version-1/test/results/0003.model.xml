@@ -1,1 +1,1 @@
-<model-9C8CED31FC8B76E9><Seed Id="1" Name="Kale"/></model-9C8CED31FC8B76E9>
+<model-287A1BA4967FD75A><Seed Id="1" Name="Kale"/></model-287A1BA4967FD75A>

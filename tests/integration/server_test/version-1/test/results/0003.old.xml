@@ -1,1 +1,1 @@
-<old-9C8CED31FC8B76E9><Seed Id="1" Name="Kale"/></old-9C8CED31FC8B76E9>
+<old-287A1BA4967FD75A><Seed Id="1" Name="Kale"/></old-287A1BA4967FD75A>

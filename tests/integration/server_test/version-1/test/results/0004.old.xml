@@ -1,1 +1,1 @@
-<old-17E22A3F678E423C><Seed Id="1" Name="Kale"/><Seed Id="2" Name="Leek"/></old-17E22A3F678E423C>
+<old-3D15E9521B394940><Seed Id="1" Name="Kale"/><Seed Id="2" Name="Leek"/></old-3D15E9521B394940>
