@@ -19,6 +19,8 @@ use crate::view::{Node, Place, Value, View};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Uses {
     pub queried: bool,
+    /// Also by a command whose query is known only when it runs.
+    pub may_be_queried: bool,
     pub bulk_loaded: bool,
     /// By any updategram or DiffGram.
     pub updated: bool,
@@ -32,8 +34,9 @@ impl Uses {
     fn of(usage: &Usage) -> Self {
         Self {
             queried: usage.is_read(),
+            may_be_queried: usage.is_read() || usage.may_be_queried,
             bulk_loaded: usage.bulk_loaded,
-            updated: usage.sends_updategrams || !usage.updategrams.is_empty(),
+            updated: usage.is_updated(),
             updated_by_code: usage.sends_updategrams,
             probably_loaded: false,
         }
@@ -45,10 +48,10 @@ impl Uses {
         let files = &site.files;
         let mut all: Vec<_> = files.iter().map(|file| Self::of(&file.usage)).collect();
         let callers = files.iter().filter_map(|file| file.caller.as_ref());
-        let mut unchecked = callers.filter(|it| it.unknown_schema.is_some()).peekable();
-        let only_loads = unchecked.peek().is_some()
-            && unchecked.all(|caller| caller.has(&["sqlxmlbulkload"]))
-            && !all.iter().any(|uses| uses.queried);
+        let unknown: Vec<_> = callers.flat_map(|it| &it.unknown_schema).collect();
+        let only_loads = !unknown.is_empty()
+            && unknown.iter().all(|schema| schema.is_load)
+            && !all.iter().any(|uses| uses.may_be_queried);
         for uses in &mut all {
             uses.probably_loaded = only_loads;
         }
@@ -70,12 +73,13 @@ impl Uses {
     }
 
     pub(super) fn is_only_written(self) -> bool {
-        (self.is_written() || self.probably_loaded) && !self.queried
+        (self.is_written() || self.probably_loaded) && !self.may_be_queried
     }
 
     fn and(self, other: Self) -> Self {
         Self {
             queried: self.queried || other.queried,
+            may_be_queried: self.may_be_queried || other.may_be_queried,
             bulk_loaded: self.bulk_loaded || other.bulk_loaded,
             updated: self.updated || other.updated,
             updated_by_code: self.updated_by_code || other.updated_by_code,
@@ -156,6 +160,23 @@ impl<'a> Audit<'a> {
     /// A hazard of reading is a note for a schema that the site only writes through.
     pub(super) fn hazard_of_reading(&self, finding: Finding) -> Finding {
         note_unless(!self.uses.is_only_written(), finding)
+    }
+
+    /// The same for what makes a query fail. It stays a warning while it is only a guess that
+    /// nothing queries the schema.
+    pub(super) fn failure_of_reading(&self, finding: Finding) -> Finding {
+        if self.uses.is_only_written() && !self.uses.is_written() {
+            return finding.at_level(Level::Warning).may_fail();
+        }
+        self.hazard_of_reading(finding)
+    }
+
+    /// What makes a bulk load fail is a note if nothing loads, and may fail if that is not known.
+    pub(super) fn failure_of_loading(&self, finding: Finding) -> Finding {
+        if self.uses.probably_loaded && !self.uses.bulk_loaded {
+            return finding.may_fail();
+        }
+        note_unless(self.uses.bulk_loaded, finding)
     }
 }
 

@@ -43,8 +43,11 @@ impl Conclusion {
             if has_steps && !report.has_errors() {
                 sentences.push("Follow the numbered steps.".into());
             }
+            let is_partial = plan.steps.iter().any(|it| it.unchecked().next().is_some());
             if breaks && !report.has_errors() {
                 sentences.push("The exit code is 0, as none is an error.".into());
+            } else if is_partial {
+                sentences.push("Some code was not checked.".into());
             }
         } else if report.has_errors() {
             sentences.push(harm(report).into());

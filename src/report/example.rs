@@ -29,7 +29,7 @@ pub fn given(example: &Example) -> Vec<(&'static str, String)> {
             lines.push(("query", printable(xpath).into_owned()));
         }
         Example::Write { input, .. } => {
-            for line in xml_lines(input).into_iter().take(MOST_LINES) {
+            for line in input_lines(input).into_iter().take(MOST_LINES) {
                 let word = if lines.is_empty() { "input" } else { "" };
                 let line = Line::new(Sign::Same, &line);
                 lines.push((word, printable(&line.text).into_owned()));
@@ -132,11 +132,35 @@ fn written(result: &Written) -> Vec<String> {
 }
 
 /// XML with a line for each element, indented. It breaks only between two tags, so no text changes.
-pub fn xml_lines(xml: &str) -> Vec<String> {
+fn xml_lines(xml: &str) -> Vec<String> {
+    indented(pieces(xml))
+}
+
+/// The same for a user's document, whose own line breaks between elements are not data.
+pub fn input_lines(xml: &str) -> Vec<String> {
+    let all = pieces(xml);
+    let mut kept = Vec::new();
+    for (at, &(kind, text)) in all.iter().enumerate() {
+        let before = all[..at].last().map(|(kind, _)| *kind);
+        let after = all.get(at + 1).map(|(kind, _)| *kind);
+        let is_value = matches!(
+            (before, after),
+            (Some(Piece::Start), Some(Piece::End))
+                | (Some(Piece::Text), _)
+                | (_, Some(Piece::Text))
+        );
+        if is_value || !text.trim_ascii().is_empty() {
+            kept.push((kind, text));
+        }
+    }
+    indented(kept)
+}
+
+fn indented(pieces: Vec<(Piece, &str)>) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     let mut depth = 0_usize;
     let mut previous = None;
-    for (kind, text) in pieces(xml) {
+    for (kind, text) in pieces {
         if kind == Piece::End {
             depth = depth.saturating_sub(1);
         }
@@ -219,6 +243,14 @@ mod tests {
                 "  <g><![CDATA[<h><i>]]></g>",
                 "</a>"
             ]
+        );
+    }
+
+    #[test]
+    fn an_input_loses_its_layout_but_no_value() {
+        assert_eq!(
+            input_lines("<a>\r\n    <b>\n</b>\n    <c/>\n  </a>"),
+            ["<a>", "  <b>\n</b>", "  <c/>", "</a>"]
         );
     }
 

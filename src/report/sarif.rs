@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::conclusion::Conclusion;
 use super::items::Item;
 use super::outline::{self, Detail};
-use super::summary::Summary;
+use super::summary::{Summary, left_out};
 use super::words::Label;
 use super::{VERSION, diff, items, json};
 use crate::diagnostics::{Job, Location, MARKER, Report, Rule};
@@ -23,6 +23,7 @@ pub fn render(report: &Report) -> String {
     let rules: Vec<_> = rules.map(descriptor).collect();
     let summary = Summary::of(report);
     let plan = outline::plan(report);
+    let totals = [summary.totals(Detail::Complete), left_out(report)].concat();
     let mut log = json!({
         "$schema": SCHEMA,
         "properties": { "generator": MARKER },
@@ -31,7 +32,7 @@ pub fn render(report: &Report) -> String {
             "properties": {
                 "answer": Conclusion::of(&summary, &plan).answer(&plan),
                 "plan": json::steps(&plan),
-                "summary": summary.totals(Detail::Complete),
+                "summary": totals,
                 "caveats": summary.caveats(),
             },
             "tool": { "driver": { "name": "xdr2xsd", "version": VERSION, "rules": rules } },

@@ -3,7 +3,7 @@
 use super::words::Label;
 use crate::diagnostics::{FileReport, Finding, Job, Level, Readiness, Verdict, WriteVerdict};
 
-/// How a file fared. Later ones are worse.
+/// How a file fared. Of two that have the same [`Tone`], the later is worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     /// No SQL was compared, and nothing went wrong.
@@ -13,17 +13,10 @@ pub enum Status {
     Checked,
     /// It has an output, and no SQL was compared.
     Converted,
-    Clean,
-    Identical,
-    Equivalent,
-    Added,
-    NeedsReview,
-    Retyped,
+    Audited(Readiness),
+    Compared(Verdict),
     /// Queries are answered as before, but some document can be written differently.
     WritesDiffer,
-    Refused,
-    Different,
-    Blocked,
     /// It has an error that neither its verdict nor its readiness shows.
     Failed,
 }
@@ -41,16 +34,17 @@ pub enum Tone {
 impl Status {
     pub fn of(file: &FileReport, job: Job) -> Self {
         if let Some(readiness) = file.readiness {
-            return readiness.into();
+            return Self::Audited(readiness);
         }
+        let readiness = Readiness::of(&file.findings);
         match file.verdict {
-            Some(verdict) if verdict >= Verdict::Refused => verdict.into(),
+            Some(verdict) if verdict >= Verdict::Refused => Self::Compared(verdict),
             _ if file.findings.iter().any(Finding::is_error) => Self::Failed,
-            _ if job == Job::Audit => Readiness::of(&file.findings).into(),
+            _ if job == Job::Audit => Self::Audited(readiness),
             _ if file.writes == Some(WriteVerdict::Different) => Self::WritesDiffer,
-            Some(verdict) => verdict.into(),
+            Some(verdict) => Self::Compared(verdict),
             None if file.output.is_some() && job != Job::Verify => Self::Converted,
-            None if Readiness::of(&file.findings) == Readiness::NeedsReview => Self::NeedsReview,
+            None if readiness == Readiness::NeedsReview => Self::Audited(readiness),
             None if file.output.is_some() && file.kind.is_template() => Self::Checked,
             None => Self::NotCompared,
         }
@@ -67,10 +61,10 @@ impl Status {
     pub fn tone(self) -> Tone {
         match self {
             Self::NotCompared | Self::Checked | Self::Converted => Tone::Plain,
-            Self::Clean | Self::Identical | Self::Equivalent => Tone::Good,
-            Self::Added => Tone::Notable,
-            Self::NeedsReview | Self::Retyped | Self::WritesDiffer => Tone::Doubtful,
-            Self::Refused | Self::Different | Self::Blocked | Self::Failed => Tone::Bad,
+            Self::Audited(Readiness::Clean) => Tone::Good,
+            Self::Audited(Readiness::NeedsReview) | Self::WritesDiffer => Tone::Doubtful,
+            Self::Audited(Readiness::Blocked) | Self::Failed => Tone::Bad,
+            Self::Compared(verdict) => verdict.into(),
         }
     }
 }
@@ -81,40 +75,12 @@ impl Label for Status {
             Self::NotCompared => "not compared",
             Self::Checked => "checked",
             Self::Converted => "converted",
-            Self::Clean => "clean",
-            Self::Identical => Verdict::Identical.label(),
-            Self::Equivalent => Verdict::Equivalent.label(),
-            Self::Added => Verdict::Added.label(),
-            Self::NeedsReview => "needs review",
-            Self::Retyped => Verdict::Retyped.label(),
+            Self::Audited(Readiness::Clean) => "clean",
+            Self::Audited(Readiness::NeedsReview) => "needs review",
+            Self::Audited(Readiness::Blocked) => "blocked",
+            Self::Compared(verdict) => verdict.label(),
             Self::WritesDiffer => "writes differ",
-            Self::Refused => Verdict::Refused.label(),
-            Self::Different => Verdict::Different.label(),
-            Self::Blocked => "blocked",
             Self::Failed => "failed",
-        }
-    }
-}
-
-impl From<Verdict> for Status {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Verdict::Identical => Self::Identical,
-            Verdict::Equivalent => Self::Equivalent,
-            Verdict::Added => Self::Added,
-            Verdict::Retyped => Self::Retyped,
-            Verdict::Refused => Self::Refused,
-            Verdict::Different => Self::Different,
-        }
-    }
-}
-
-impl From<Readiness> for Status {
-    fn from(readiness: Readiness) -> Self {
-        match readiness {
-            Readiness::Clean => Self::Clean,
-            Readiness::NeedsReview => Self::NeedsReview,
-            Readiness::Blocked => Self::Blocked,
         }
     }
 }
@@ -127,7 +93,12 @@ impl From<Status> for Tone {
 
 impl From<Verdict> for Tone {
     fn from(verdict: Verdict) -> Self {
-        Status::from(verdict).tone()
+        match verdict {
+            Verdict::Identical | Verdict::Equivalent => Self::Good,
+            Verdict::Added => Self::Notable,
+            Verdict::Retyped => Self::Doubtful,
+            Verdict::Refused | Verdict::Different => Self::Bad,
+        }
     }
 }
 

@@ -1,7 +1,6 @@
 //! A run in numbers, and what it did in a few sentences.
 
 use super::outline::Detail;
-use super::status::Status;
 use super::tally::Tally;
 use super::words::{count, counts, number, shorten, some_of};
 use crate::diagnostics::{
@@ -19,7 +18,6 @@ const PATTERN_CHARS: usize = 100;
 
 pub struct Summary<'a> {
     pub report: &'a Report,
-    pub statuses: Tally<Status>,
     pub levels: Tally<Level>,
     /// Of files.
     pub verdicts: Tally<Verdict>,
@@ -43,7 +41,6 @@ impl<'a> Summary<'a> {
         }
         Self {
             report,
-            statuses: files().map(|file| Status::of(file, report.job)).collect(),
             levels: report.findings().map(|finding| finding.level).collect(),
             verdicts: files().filter_map(|file| file.verdict).collect(),
             queries: users_queries.map(|query| query.verdict).collect(),
@@ -53,7 +50,7 @@ impl<'a> Summary<'a> {
         }
     }
 
-    /// What was written, compared and left out, a sentence each.
+    /// What was written and compared, a sentence each.
     pub fn totals(&self, detail: Detail) -> Vec<String> {
         let report = self.report;
         let mut sentences = Vec::new();
@@ -93,7 +90,6 @@ impl<'a> Summary<'a> {
                 "Server test: {confirmed} confirmed, {different} different, {not_shown} not shown."
             ));
         }
-        sentences.extend(left_out(report));
         sentences
     }
 
@@ -224,27 +220,31 @@ fn common_folder<'a>(a: &'a str, b: &'a str) -> &'a str {
     &a[..length.saturating_sub(1)]
 }
 
+/// A brief report names several files only if that leaves room on the line.
 fn loaded(files: &[ComparedData], detail: Detail) -> String {
-    let most = match detail {
-        Detail::Brief | Detail::UpTo(_) => NAMES_SHOWN * 2,
-        Detail::Complete | Detail::Verbose => usize::MAX,
-    };
-    let describe =
-        |data: &ComparedData| format!("{} ({})", data.path, count(data.records, "record"));
-    let files: Vec<_> = files.iter().map(describe).collect();
-    let files = some_of(&files, most, str::to_owned);
-    format!("Compared the rows loaded from {files}.")
+    const BRIEF_CHARS: usize = 44;
+    let describe = |name: &str, records| format!("{name} ({})", count(records, "record"));
+    let named = files.iter().map(|data| describe(&data.path, data.records));
+    let mut list = listed(named.collect());
+    let is_long = detail == Detail::Brief && list.len() > BRIEF_CHARS;
+    let is_many = matches!(detail, Detail::UpTo(most) if files.len() > most);
+    if files.len() > 1 && (is_long || is_many) {
+        let records = files.iter().map(|data| data.records).sum();
+        list = describe(&count(files.len(), "data file"), records);
+    }
+    format!("Compared the rows loaded from {list}.")
 }
 
-fn left_out(report: &Report) -> Vec<String> {
+/// What a run skipped or accepted, a sentence each.
+pub fn left_out(report: &Report) -> Vec<String> {
     let mut sentences = Vec::new();
-    // A file with findings of its own is reported already.
-    let is_reported =
-        |file: &&FileReport| !file.findings.is_empty() && report.unsearched.contains(&file.path);
-    let skipped = report
-        .unsearched
-        .len()
-        .saturating_sub(report.files.iter().filter(is_reported).count());
+    // A file with an error or a warning of its own is reported already.
+    let is_reported = |file: &&FileReport| {
+        let is_shown = file.findings.iter().any(|it| it.level > Level::Note);
+        is_shown && report.unsearched.contains(&file.path)
+    };
+    let reported = report.files.iter().filter(is_reported).count();
+    let skipped = report.unsearched.len().saturating_sub(reported);
     if skipped > 0 {
         let files = count(skipped, "binary, large or unreadable file");
         sentences.push(format!("Skipped {files}."));

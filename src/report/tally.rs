@@ -31,7 +31,7 @@ impl<T: Ord + Copy> Tally<T> {
         self.0.values().sum()
     }
 
-    pub fn worst_first(&self) -> impl Iterator<Item = (T, usize)> {
+    fn worst_first(&self) -> impl Iterator<Item = (T, usize)> {
         self.0.iter().rev().map(|(value, n)| (*value, *n))
     }
 }

@@ -324,8 +324,10 @@ fn a_schema_that_does_not_load_is_not_said_to_return_the_same() {
 #[test]
 fn files_that_were_not_searched_are_counted_in_every_format() {
     for job in [Job::Convert, Job::Audit] {
-        let mut report = Report::new(job, vec![file("a", "b", &[])]);
-        report.unsearched = ["a.dll", "b.gif", "c.zip"].map(String::from).into();
+        // A note is not shown by default, so it does not stand in for the count.
+        let locked = file("a", "b.vbs", &[(&rules::FILE_SKIPPED, 1, "not searched")]);
+        let mut report = Report::new(job, vec![locked]);
+        report.unsearched = ["a/b.vbs", "b.gif", "c.zip"].map(String::from).into();
         for format in Format::ALL {
             let output = report.render(*format);
             let is_told =

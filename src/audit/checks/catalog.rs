@@ -12,9 +12,10 @@ use crate::view::{Node, Place, Rows, View};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let Some(catalog) = audit.catalog else { return };
-    if audit.uses.bulk_loaded {
+    if audit.uses.bulk_loaded || audit.uses.probably_loaded {
         for unfilled in unfilled_columns(audit.view, catalog) {
-            findings.push(no_data(unfilled.node, &unfilled.table, &unfilled.column));
+            let finding = no_data(unfilled.node, &unfilled.table, &unfilled.column);
+            findings.push(audit.failure_of_loading(finding));
         }
     }
     check_names(&audit.places, catalog, findings);

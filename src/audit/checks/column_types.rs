@@ -46,7 +46,11 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             sql.to_string(),
         ];
         let finding = rule.at(&node.span, message, help).about(names);
-        findings.push(audit.hazard_of_reading(finding));
+        findings.push(if rule.id == rules::INCONVERTIBLE_TYPE.id {
+            audit.failure_of_reading(finding)
+        } else {
+            audit.hazard_of_reading(finding)
+        });
     }
 }
 

@@ -68,7 +68,7 @@ fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
                 .at(&node.span, message, USE_ANOTHER)
                 .about([node.to_string(), column.to_string(), name.into()])
                 .case("key");
-            findings.push(audit.hazard_of_reading(finding));
+            findings.push(audit.failure_of_reading(finding));
         }
     }
 }

@@ -27,7 +27,7 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         let help = format!("write sql:limit-value=\"{scientific}\"");
         let names = [node.to_string(), value.to_string(), column.to_string()];
         let finding = rules::LIMIT_NOTATION.at(&node.span, message, help);
-        findings.push(audit.hazard_of_reading(finding.about(names)));
+        findings.push(audit.failure_of_reading(finding.about(names)));
     }
 }
 

@@ -33,23 +33,22 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         let leads_back =
             unbounded_content(place.node).and_then(|inner| cycles[inner]) == Some(cycle);
         if leads_back && reported.insert(cycle) {
-            findings.push(audit.hazard_of_reading(finding(place.node, view.dialect)));
+            findings.push(finding(audit, place.node));
         }
     }
 }
 
-fn finding(node: &Node, dialect: Dialect) -> Finding {
-    let finding = match dialect {
-        Dialect::Xdr => rules::RECURSIVE_XDR.at(
-            &node.span,
-            format!("{node} can contain itself, which XDR does not allow in queries"),
-            "convert with --max-depth set to the depth of your data; deeper rows are left out",
-        ),
-        Dialect::Xsd => rules::UNBOUNDED_RECURSION.at(
-            &node.span,
-            format!("{node} can contain itself and has no sql:max-depth, so queries on it fail"),
-            "add sql:max-depth, from 1 to 50; deeper rows are left out",
-        ),
-    };
-    finding.about([node])
+fn finding(audit: &Audit, node: &Node) -> Finding {
+    if audit.view.dialect == Dialect::Xdr {
+        let message = format!("{node} can contain itself, which XDR does not allow in queries");
+        let help =
+            "convert with --max-depth set to the depth of your data; deeper rows are left out";
+        let finding = rules::RECURSIVE_XDR.at(&node.span, message, help);
+        return audit.hazard_of_reading(finding.about([node]));
+    }
+    let message =
+        format!("{node} can contain itself and has no sql:max-depth, so queries on it fail");
+    let help = "add sql:max-depth, from 1 to 50; deeper rows are left out";
+    let finding = rules::UNBOUNDED_RECURSION.at(&node.span, message, help);
+    audit.failure_of_reading(finding.about([node]))
 }

@@ -22,10 +22,13 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         } else if let Some(finding) = missing_type(node, value, audit.view.dialect) {
             // Production loads and Microsoft's samples write dates with no sql:datatype. Only a
             // GUID is known to fail.
-            let is_sent_as_guid =
-                (audit.uses.bulk_loaded && is_uuid(value)) || braced.contains(&node.span.key());
-            let fails = finding.identity.case == "guid" && is_sent_as_guid;
-            findings.push(note_unless(fails, finding));
+            let is_guid = finding.identity.case == "guid";
+            let has_braces = is_guid && braced.contains(&node.span.key());
+            findings.push(if is_guid && is_uuid(value) && !has_braces {
+                audit.failure_of_loading(finding)
+            } else {
+                note_unless(has_braces, finding)
+            });
         } else if value.datatype.is_none() && value.xsd_type == Some(XsdType::Base64Binary) {
             let finding = untyped_binary(node, value);
             findings.push(note_unless(audit.is_written(node), finding));

@@ -48,15 +48,16 @@ pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
     Some(finding.about([name]))
 }
 
-/// The finding for code that gives SQLXML a schema which cannot be found. It is a note if the code
-/// also names a schema that was found.
+/// The finding for code that gives SQLXML a schema which cannot be found. It is a note for a
+/// command that may get one of the schemas which the code names.
 pub fn unchecked(caller: &Caller) -> Option<Finding> {
-    let span = caller.source.span(caller.unknown_schema.clone()?);
+    let unknown = caller.unknown_schema.as_ref()?;
+    let span = caller.source.span(unknown.place.clone());
     let message = "the audit cannot tell which schema this code gives to SQLXML";
     let help = "audit the script or settings file that names the schema too, or check it by hand";
     let finding = rules::MISSING_SCHEMA
         .at(&span, message, help)
         .case("unknown");
     let names_none = caller.live_mentions().all(|it| it.schemas().is_empty());
-    Some(note_unless(names_none, finding))
+    Some(note_unless(unknown.is_load || names_none, finding))
 }

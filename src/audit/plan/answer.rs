@@ -4,16 +4,13 @@ use super::step::{Phase, PlanStep, distinct};
 use super::tasks::Task;
 use crate::audit::copies::Copies;
 use crate::diagnostics::counts::{count, some_of};
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, Readiness, Report, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, Readiness, Report};
 
 const TARGET: &str = "on SQLXML 4.0 or a current SQL Server";
 
 pub fn sentences(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<String> {
     let mut sentences = upgrading(report, steps, copies);
-    let unchecked = steps
-        .iter()
-        .flat_map(|step| &step.findings)
-        .filter(|it| it.rule == rules::MISSING_SCHEMA.id && it.identity.case != "replaced");
+    let unchecked = steps.iter().flat_map(PlanStep::unchecked);
     if let Some(names) = names(unchecked.map(|it| it.location.path.as_str())) {
         sentences.push(format!(
             "Not fully checked, because a schema was not found: {names}."
@@ -24,10 +21,7 @@ pub fn sentences(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<St
         .files
         .iter()
         .partition(|file| is_to_convert(file, copies));
-    let is_deployed = report
-        .files
-        .iter()
-        .any(|file| is_left_out(file, FileKind::Xdr));
+    let is_deployed = left_out(report, FileKind::Xdr) > 0;
     let all = schemas.len();
     let blocked = schemas.iter().filter(|schema| is_blocked(schema)).count();
     let counted = count(all, "XDR schema");
@@ -50,8 +44,7 @@ pub fn sentences(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<St
     }
 
     if schemas.iter().any(|schema| may_be_mapping(schema)) {
-        let sentence = "Annotated XDR is deprecated but still runs in SQLXML 4.0, so you can upgrade before converting.";
-        sentences.push(sentence.into());
+        sentences.push("Annotated XDR is deprecated but still runs in SQLXML 4.0.".into());
     } else if all > 0 {
         sentences.push("MSXML 6.0 cannot read XDR, so convert before you move to it.".into());
     }
@@ -101,38 +94,21 @@ fn upgrading(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<String
     sentences
 }
 
-/// What an audit left out, and what may not be worth converting.
+/// What an audit left out, and what may not be worth converting. The list of files has the names.
 pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
     let mut hints = Vec::new();
-    let files = report.files.iter().filter(|file| !copies.contains(file));
-    let replaced = report
-        .files
-        .iter()
-        .filter(|file| is_left_out(file, FileKind::Xdr));
-    if let Some(names) = names(replaced.map(|file| file.path.as_str())) {
-        hints.push(format!("Replaced by an XSD, so not audited: {names}."));
+    let mut parts = Vec::new();
+    for (kind, noun) in [
+        (FileKind::Xdr, "replaced XDR"),
+        (FileKind::Xsd, "unrelated XSD"),
+    ] {
+        let amount = left_out(report, kind);
+        if amount > 0 {
+            parts.push(count(amount, noun));
+        }
     }
-    let unrelated = report
-        .files
-        .iter()
-        .filter(|file| is_left_out(file, FileKind::Xsd))
-        .count();
-    if unrelated > 0 {
-        let files = count(unrelated, "XSD file");
-        hints.push(format!(
-            "Not audited: {files} with no annotations and no use by SQLXML."
-        ));
-    }
-
-    // A schema only looks unused if the run has no callers, or has names that it cannot read.
-    let sees_uses = files.clone().any(|file| !file.used_by.is_empty());
-    let hides_name = |it: &Finding| matches!(it.identity.case, "computed" | "unknown");
-    let unused = files.filter(|file| is_to_convert(file, copies) && file.used_by.is_empty());
-    if let Some(names) = names(unused.map(|file| file.path.as_str()))
-        && sees_uses
-        && !report.findings().any(hides_name)
-    {
-        hints.push(format!("No audited template or code uses {names}."));
+    if !parts.is_empty() {
+        hints.push(format!("Not audited: {}.", parts.join(" and ")));
     }
 
     let is_mapping = |file: &FileReport| match file.kind {
@@ -141,8 +117,18 @@ pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
         _ => false,
     };
     if !report.catalog_given && report.files.iter().any(is_mapping) {
-        let hint = "Tables and columns were not checked. To check them, add --catalog with a script of the database.";
-        hints.push(hint.into());
+        hints.push("Add --catalog to check tables and columns too.".into());
+    }
+
+    // A schema only looks unused if the run has no callers, or has names that it cannot read.
+    let files = report.files.iter().filter(|file| !copies.contains(file));
+    let sees_uses = files.clone().any(|file| !file.used_by.is_empty());
+    let hides_name = |it: &Finding| matches!(it.identity.case, "computed" | "unknown");
+    let unused = files.filter(|file| is_to_convert(file, copies) && file.used_by.is_empty());
+    let unused = unused.count();
+    if unused > 0 && sees_uses && !report.findings().any(hides_name) {
+        let schemas = count(unused, "XDR schema");
+        hints.push(format!("No audited template or code uses {schemas}."));
     }
     hints
 }
@@ -150,8 +136,7 @@ pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
 /// The hint for a conversion of code or templates, whose "Passed" says nothing about what an
 /// upgrade breaks in them.
 pub fn audit_hint(report: &Report) -> Option<String> {
-    let hint =
-        "To check code and templates for old ProgIDs, IIS URLs and old T-SQL, run `xdr2xsd audit`.";
+    let hint = "To check the code for SQLXML 4.0, run `xdr2xsd audit`.";
     let mut kinds = report.files.iter().map(|file| file.kind);
     kinds
         .any(|kind| matches!(kind, FileKind::Code | FileKind::Template))
@@ -165,8 +150,10 @@ fn names<'p>(paths: impl Iterator<Item = &'p str>) -> Option<String> {
     (!paths.is_empty()).then(|| some_of(&paths, SHOWN, str::to_owned))
 }
 
-fn is_left_out(file: &FileReport, kind: FileKind) -> bool {
-    file.kind == kind && file.readiness.is_none()
+/// How many schemas of a kind were not audited.
+fn left_out(report: &Report, kind: FileKind) -> usize {
+    let of_kind = report.files.iter().filter(|file| file.kind == kind);
+    of_kind.filter(|file| file.readiness.is_none()).count()
 }
 
 fn is_to_convert(file: &FileReport, copies: &Copies) -> bool {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::diagnostics::{Finding, Level};
+use crate::diagnostics::{Finding, Level, rules};
 
 /// When a step is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -54,6 +54,12 @@ impl<'r> PlanStep<'r> {
     pub fn paths(&self) -> Vec<&'r str> {
         let places = self.findings.iter().map(|finding| &finding.location);
         distinct(places.map(|place| place.path.as_str()))
+    }
+
+    /// Its findings about code whose schema was not found, and so was not checked.
+    pub fn unchecked(&self) -> impl Iterator<Item = &'r Finding> {
+        let findings = self.findings.iter().copied();
+        findings.filter(|it| it.rule == rules::MISSING_SCHEMA.id && it.identity.case != "replaced")
     }
 
     /// The level of its worst finding.

@@ -176,7 +176,7 @@ fn a_schema_is_called_unused_only_if_every_name_in_code_is_known() {
     used.used_by.push("a.asp".into());
     let code = file("a.asp", FileKind::Code, &[&rules::XDR_REFERENCE]);
     let mut report = audit(vec![code, used, schema("b.xdr", &[])]);
-    assert!(plan(&report).hints[0].contains("uses b.xdr."));
+    assert!(plan(&report).hints[0].contains("uses 1 XDR schema."));
     report.files[0].findings[0].identity.case = "computed";
     assert!(plan(&report).hints.is_empty());
 }

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::markup::{code, data, joined, text};
 use super::side_by_side;
 use crate::diagnostics::{Cell, Example, ExampleTable};
-use crate::report::example::{literal, results, xml_lines};
+use crate::report::example::{input_lines, literal, results};
 
 /// `sides` names the two schemas.
 pub fn figure(example: &Example, sides: [&str; 2]) -> Markup {
@@ -22,7 +22,7 @@ pub fn figure(example: &Example, sides: [&str; 2]) -> Markup {
                     }
                 }
                 Example::Write { input, .. } => {
-                    pre.source { (joined(xml_lines(input).iter().map(|line| data(line)), "\n")) }
+                    pre.source { (joined(input_lines(input).iter().map(|line| data(line)), "\n")) }
                     p { "This input writes:" }
                 }
             }

@@ -10,7 +10,6 @@ use super::sections::Anchors;
 use crate::diagnostics::Job;
 use crate::report::outline::ReportOutline;
 use crate::report::status::{Status, Tone};
-use crate::report::summary::Summary;
 use crate::report::words::{Label, count, number};
 
 /// Up to this many files that need attention start unfolded. More would bury the list.
@@ -29,7 +28,7 @@ pub fn section(outline: &ReportOutline<'_>, anchors: &Anchors, room: &Room) -> M
     html! {
         section {
             h2 { "Files" }
-            @if files.len() > 1 { (filters(&outline.summary)) }
+            @if files.len() > 1 { (filters(outline)) }
             div.files {
                 @for (nth, row) in files.iter().enumerate() {
                     (Fold { row, job, nth, anchors, room }.render(slug(row.status), nth < open))
@@ -39,18 +38,20 @@ pub fn section(outline: &ReportOutline<'_>, anchors: &Anchors, room: &Room) -> M
     }
 }
 
+/// Each status with its number of files, the worst first.
+fn statuses(outline: &ReportOutline<'_>) -> impl Iterator<Item = (Status, usize)> {
+    let runs = outline.files.chunk_by(|a, b| a.status == b.status);
+    runs.map(|run| (run[0].status, run.len()))
+}
+
 /// The radio buttons are siblings of the list, so that [`filter_styles`] can filter it.
-fn filters(summary: &Summary<'_>) -> Markup {
-    let total = summary.statuses.total();
-    let rules: BTreeSet<_> = summary
-        .report
-        .findings()
-        .map(|finding| finding.rule)
-        .collect();
+fn filters(outline: &ReportOutline<'_>) -> Markup {
+    let total = outline.files.len();
+    let rules: BTreeSet<_> = outline.report.findings().map(|it| it.rule).collect();
     html! {
         input #only-all type="radio" name="verdict" checked;
         label.plain for="only-all" { "all " b { (number(total)) } }
-        @for (status, files) in summary.statuses.worst_first() {
+        @for (status, files) in statuses(outline) {
             @let id = format!("only-{}", slug(status));
             " "
             input id=(id) type="radio" name="verdict";
@@ -70,9 +71,9 @@ fn filters(summary: &Summary<'_>) -> Markup {
 }
 
 /// For each status, a style rule that hides the other files while its button is chosen.
-pub fn filter_styles(summary: &Summary<'_>) -> String {
+pub fn filter_styles(outline: &ReportOutline<'_>) -> String {
     let mut styles = String::new();
-    for (status, _) in summary.statuses.worst_first() {
+    for (status, _) in statuses(outline) {
         let slug = slug(status);
         let others = format!(".files > :not([data-status={slug}])");
         styles += &format!("#only-{slug}:checked ~ {others} {{ display: none; }}\n");

@@ -48,7 +48,7 @@ pub fn render(report: &Report) -> String {
                 title { (outline.conclusion.outcome) ": xdr2xsd " (job) }
                 style {
                     (PreEscaped(STYLE.replace("\r\n", "\n")))
-                    (PreEscaped(files::filter_styles(&outline.summary)))
+                    (PreEscaped(files::filter_styles(&outline)))
                 }
             }
             body {

@@ -99,7 +99,7 @@ fn query_rows(files: &[FileRow<'_>], most: usize) -> Vec<String> {
     let mut rows = Vec::new();
     for row in files {
         for query in users_queries(row.file).into_iter().take(most - rows.len()) {
-            let verdict = stressed(query.verdict.into());
+            let verdict = stressed(Status::Compared(query.verdict));
             let [xpath, path] = [&query.xpath, &row.file.path].map(|text| cell(text));
             rows.push(format!("| {verdict} | {xpath} | {path} |\n"));
         }

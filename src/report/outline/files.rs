@@ -28,7 +28,7 @@ pub fn rows(report: &Report, detail: Detail) -> Vec<FileRow<'_>> {
     let mut rows: Vec<_> = files.map(|file| FileRow::of(file, report.job)).collect();
     rows.sort_by_cached_key(|row| {
         let levels = row.file.findings.iter().map(|finding| finding.level);
-        Reverse((row.status, levels.max()))
+        Reverse((row.status.tone(), row.status, levels.max()))
     });
     rows.truncate(most);
     rows

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conclusion::Conclusion;
 use super::items::{self, Item};
-use super::summary::Summary;
+use super::summary::{Summary, left_out};
 use super::words::count;
 use crate::audit::{self, Phase, Plan};
 use crate::diagnostics::{Finding, Job, Level, Report};
@@ -81,17 +81,22 @@ impl<'a> ReportOutline<'a> {
         }
         sections.retain(|section| !section.entries.is_empty());
 
-        let (opening, mut closing) = if is_audit {
-            (plan.answer.clone(), summary.totals(detail))
+        let mut totals = summary.totals(detail);
+        let mut more = match detail {
+            Detail::Brief => Vec::from_iter(where_to_find_more(&summary)),
+            _ => summary.details(),
+        };
+        // A clean run is one paragraph, and takes the fewest lines in this order.
+        if detail == Detail::Brief && sections.is_empty() {
+            totals.append(&mut more);
+        }
+        totals.extend(left_out(report));
+        let (opening, closing) = if is_audit {
+            (plan.answer.clone(), [totals, more].concat())
         } else {
-            (summary.totals(detail), Vec::new())
+            (totals, more)
         };
         let files = files::rows(report, detail);
-        if detail == Detail::Brief {
-            closing.extend(where_to_find_more(&summary));
-        } else {
-            closing.extend(summary.details());
-        }
         let mut hints = server_test_hints(report);
         hints.extend_from_slice(&plan.hints);
         Self {

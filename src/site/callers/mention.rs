@@ -6,7 +6,7 @@ use std::sync::Arc;
 use memchr::memmem;
 
 use super::passage::Passage;
-use super::role::ends_with;
+use super::role::{Role, ends_with};
 use crate::input::paths;
 use crate::input::source::{Source, Span};
 
@@ -20,9 +20,16 @@ pub struct Caller {
     /// Its code and the strings that it builds. Prose has none.
     pub passages: Vec<Passage>,
     /// The first place where it gives SQLXML a schema that is not known.
-    pub unknown_schema: Option<Range<usize>>,
+    pub unknown_schema: Option<UnknownSchema>,
     /// Whether encoding the text gives the file's bytes again, so that it can be rewritten.
     pub is_exact: bool,
+}
+
+/// A place where code gives SQLXML a schema that is not known.
+pub struct UnknownSchema {
+    pub place: Range<usize>,
+    /// Whether it is a bulk load's, and every command has a known one.
+    pub is_load: bool,
 }
 
 /// A place that names a schema.
@@ -34,6 +41,8 @@ pub struct Mention {
     pub target: NamedFile,
     pub form: Form,
     pub in_comment: bool,
+    /// What the code does with it, from the least telling to the most.
+    pub(super) roles: Vec<Role>,
 }
 
 /// What a [`Mention`] leads to.
@@ -108,6 +117,16 @@ pub fn line_before(text: &str, at: usize) -> &str {
 }
 
 impl Mention {
+    /// Whether the audit judges the file that it names, or reports that there is none.
+    pub(super) fn is_checked(&self) -> bool {
+        !self.in_comment && self.target != NamedFile::Outside
+    }
+
+    /// Whether the code shows what it does with the schema.
+    pub(super) fn has_clear_role(&self) -> bool {
+        self.roles.iter().any(|role| *role >= Role::Validation) || self.form == Form::Namespace
+    }
+
     pub fn schemas(&self) -> &[usize] {
         match &self.target {
             NamedFile::Schemas(schemas) => schemas,

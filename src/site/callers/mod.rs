@@ -147,17 +147,14 @@ impl Site {
             sends_updategrams |=
                 template.kind() != FileKind::Template && template.references().is_empty();
         }
-        for (mention, roles) in scan.caller.mentions.iter().zip(&scan.roles) {
-            if mention.in_comment {
-                continue;
-            }
-            let has_clear_role = roles.iter().any(|role| *role >= Role::Validation)
-                || mention.form == Form::Namespace;
-            let is_mapping = roles.contains(&Role::Mapping);
-            let is_loaded = roles.contains(&Role::BulkLoad)
+        for mention in scan.caller.live_mentions() {
+            let has_clear_role = mention.has_clear_role();
+            let is_mapping = mention.roles.contains(&Role::Mapping);
+            let is_loaded = mention.roles.contains(&Role::BulkLoad)
                 || (!has_clear_role && (scan.bulk_loads || passed_to(loaders, mention).is_some()));
             let is_used = is_mapping || (!has_clear_role && scan.uses_sqlxml);
             let is_queried = is_only_queried(mention);
+            let sends_queries = is_queried || scan.sends_xpath || !sends_updategrams;
             let is_vague = mention.schemas().len() > limits::GUESSED_SCHEMAS;
             for schema in mention.schemas() {
                 // A name that many schemas share would connect every caller with every one of them.
@@ -167,6 +164,7 @@ impl Site {
                 let schema = &mut self.files[*schema];
                 schema.usage.bulk_loaded |= is_loaded;
                 schema.usage.sends_updategrams |= is_used && sends_updategrams && !is_queried;
+                schema.usage.may_be_queried |= is_mapping && sends_queries;
                 schema.usage.named_for_sqlxml |= is_used || is_loaded;
                 schema.serves_mapping |= is_used || is_loaded;
             }

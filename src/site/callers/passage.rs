@@ -22,7 +22,7 @@ pub(super) fn passages(
     source: &str,
     syntax: Syntax,
     comments: &[Range<usize>],
-    uses: Vec<Use>,
+    uses: &[Use],
 ) -> Vec<Passage> {
     let mut texts = Vec::new();
     let mut code = Text::default();
@@ -47,7 +47,7 @@ pub(super) fn passages(
     texts.push(code);
     // `as_sql` decides which of the strings in T-SQL are statements.
     if syntax != Syntax::Sql {
-        texts.extend(uses.into_iter().map(|used| used.text));
+        texts.extend(uses.iter().map(|used| used.text.clone()));
     }
     texts.into_iter().map(Passage::new).collect()
 }

@@ -165,8 +165,11 @@ impl Searched {
             ".execute \"",
             "createobject(",
         ];
-        paths::has_extension(path, &["md", "log", "rtf"])
-            || (paths::has_extension(path, &["txt"]) && !self.has(&code))
+        let documents = ["md", "markdown", "rst", "adoc", "textile", "log", "rtf"];
+        let notices = ["readme", "changelog", "changes", "history", "news", "todo"];
+        let is_plain_text = paths::has_extension(path, &["txt"])
+            || notices.contains(&super::file_name(path).as_str());
+        paths::has_extension(path, &documents) || (is_plain_text && !self.has(&code))
     }
 }
 

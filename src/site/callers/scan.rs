@@ -3,27 +3,26 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::lexer::Lexed;
-use super::mention::{Caller, Form, Mention, NamedFile, line_before};
+use super::lexer::{Lexed, is_in_word};
+use super::mention::{Caller, Form, Mention, NamedFile, UnknownSchema, line_before};
 use super::passage::passages;
 use super::queries::{Candidate, candidates};
 use super::read::Searched;
 use super::resolve::Resolver;
 use super::role::Role;
 use super::sightings::{Sighting, sightings};
-use super::strings::{self, Use};
+use super::strings::{self, Place, Use};
 use super::syntax::Syntax;
 use super::text::{HOLE, Text};
+use super::xpath::is_sql;
 use crate::input::{limits, paths};
 
 pub struct Scan {
     pub caller: Caller,
-    /// The roles of each of the caller's mentions.
-    pub roles: Vec<Vec<Role>>,
     /// Positions among the mentions, by their keys as sightings.
-    pub mention_at: FxHashMap<(usize, usize), usize>,
+    pub mention_at: BTreeMap<(usize, usize), usize>,
     /// Each offset at which a command is given its schema, with the mention of that schema if it
     /// has one.
     pub schema_settings: Vec<(usize, Option<usize>)>,
@@ -65,8 +64,7 @@ impl Scan {
                 unknown_schema: None,
                 is_exact: file.is_exact,
             },
-            roles: Vec::new(),
-            mention_at: FxHashMap::default(),
+            mention_at: BTreeMap::new(),
             schema_settings: Vec::new(),
             candidates: Vec::new(),
             namespaces: BTreeMap::new(),
@@ -110,31 +108,42 @@ impl Scan {
         if is_prose {
             return;
         }
-        self.schema_settings = self.settings(&uses);
+        for used in with_role(&uses, Role::Mapping) {
+            self.schema_settings.push((used.at, self.mention_in(used)));
+        }
+        self.schema_settings.sort_unstable();
         self.candidates = candidates(&source, &uses, &resolver.names);
         self.candidates
             .retain(|it| !lexed.is_comment(it.range.start));
         if !self.candidates.is_empty() {
             self.namespaces = namespaces(&uses);
         }
-        let unknown_mapping = self.unknown_mapping(&uses);
-        self.caller.passages = passages(text, syntax, &lexed.comments, uses);
-        self.caller.unknown_schema = unknown_mapping.or_else(|| self.load_of_unknown_schema());
+        self.caller.passages = passages(text, syntax, &lexed.comments, &uses);
+        let mapping = self.unknown_mapping(&uses);
+        let is_load = mapping.is_none();
+        let place = mapping.or_else(|| self.unknown_load(&uses));
+        self.caller.unknown_schema = place.map(|place| UnknownSchema { place, is_load });
+    }
+
+    /// The position of the mention that a string ends in.
+    fn mention_in(&self, used: &Use) -> Option<usize> {
+        let end = used.text.source_end(used.text.string.trim_end().len());
+        let (_, at) = self.mention_at.range((end, 0)..(end + 1, 0)).next()?;
+        Some(*at)
+    }
+
+    fn is_checked(&self, used: &Use) -> bool {
+        let mention = self.mention_in(used);
+        mention.is_some_and(|at| self.caller.mentions[at].is_checked())
     }
 
     /// Where a command, or a template that the code builds, gets a schema that is not known.
     fn unknown_mapping(&self, uses: &[Use]) -> Option<Range<usize>> {
-        let settings = &self.schema_settings;
-        let is_known = |used: &Use| {
-            let found = settings.binary_search_by_key(&used.at, |(at, _)| *at);
-            let mention = found.ok().and_then(|found| settings[found].1);
-            mention.is_some_and(|at| self.caller.mentions[at].target != NamedFile::Outside)
-        };
         let is_unknown = |used: &&Use| {
             let string = &used.text.string;
             if Role::of(&used.place) == Role::Mapping {
                 // A name that starts with `#` is an inline schema's.
-                return !string.is_empty() && !string.starts_with('#') && !is_known(used);
+                return !string.is_empty() && !string.starts_with('#') && !self.is_checked(used);
             }
             string.match_indices(HOLE).any(|(at, _)| {
                 Role::after(&string[..at]) == Role::Mapping
@@ -147,24 +156,34 @@ impl Scan {
         is_sqlxml.then_some(used.at..used.at)
     }
 
-    /// Where the bulk loader is made, in code that runs it and names no schema for it.
-    fn load_of_unknown_schema(&self) -> Option<Range<usize>> {
+    /// Where a bulk load gets a schema that is not known.
+    fn unknown_load(&self, uses: &[Use]) -> Option<Range<usize>> {
         let caller = &self.caller;
-        let names_schema = caller
-            .mentions
-            .iter()
-            .zip(&self.roles)
-            .any(|(mention, roles)| {
-                let is_found = !mention.in_comment && mention.target != NamedFile::Outside;
-                is_found && !roles.contains(&Role::Validation)
-            });
-        if names_schema || !caller.has(&[".execute", "->execute", "'execute'", "\"execute\""]) {
+        let checked = || caller.mentions.iter().filter(|it| it.is_checked());
+        // Such a name may reach the loader in a way that is not followed, as a parameter does.
+        if checked().any(|mention| !mention.has_clear_role()) {
             return None;
         }
-        // An import may come first.
-        caller
-            .find("sqlxmlbulkload")
-            .max_by_key(|place| place.start)
+        if !checked().any(|mention| mention.roles.contains(&Role::BulkLoad)) {
+            let runs = caller.has(&[".execute", "->execute", "'execute'", "\"execute\""]);
+            // The loader is made at the last place that names it. An import may come first.
+            let made = caller.find("sqlxmlbulkload").max_by_key(|it| it.start);
+            return if runs { made } else { None };
+        }
+
+        // Connections have an `Execute` too. A loader is an object that is given a known schema,
+        // or that is named on a line which makes one.
+        let (known, others): (Vec<_>, Vec<_>) =
+            with_role(uses, Role::BulkLoad).partition(|used| self.is_checked(used));
+        let mut loaders: FxHashSet<_> = known.iter().map(|it| object(it).to_owned()).collect();
+        for place in caller.find("sqlxmlbulkload") {
+            let line = caller.line_around(place.start).to_ascii_lowercase();
+            let words = line.split(|c| !is_in_word(c));
+            loaders.extend(words.filter(|word| !word.is_empty()).map(String::from));
+        }
+        let is_load = |used: &&Use| loaders.contains(object(used)) && !is_sql(&used.text.string);
+        let used = others.into_iter().find(is_load)?;
+        Some(used.at..used.at)
     }
 
     fn add(
@@ -194,31 +213,26 @@ impl Scan {
             }
             return;
         };
-        self.mention_at.insert(key, self.roles.len());
-        self.roles.push(sighting.roles);
+        self.mention_at.insert(key, self.caller.mentions.len());
         self.caller.mentions.push(Mention {
             written: sighting.written,
             span: source.span(sighting.range),
             target,
             form: sighting.form,
             in_comment,
+            roles: sighting.roles,
         });
     }
+}
 
-    fn settings(&self, uses: &[Use]) -> Vec<(usize, Option<usize>)> {
-        let ends = self.mention_at.iter().map(|((end, _), at)| (*end, *at));
-        let by_end: FxHashMap<_, _> = ends.collect();
-        let mut settings = Vec::new();
-        for used in uses
-            .iter()
-            .filter(|it| Role::of(&it.place) == Role::Mapping)
-        {
-            let end = used.text.source_end(used.text.string.trim_end().len());
-            settings.push((used.at, by_end.get(&end).copied()));
-        }
-        settings.sort_unstable();
-        settings
-    }
+fn with_role(uses: &[Use], role: Role) -> impl Iterator<Item = &Use> {
+    uses.iter().filter(move |it| Role::of(&it.place) == role)
+}
+
+/// The object whose method or property gets a string. Empty in a `With` block.
+fn object(used: &Use) -> &str {
+    let (Place::AssignedTo(name) | Place::Argument(name, _)) = &used.place;
+    name.rsplit('.').nth(1).unwrap_or_default()
 }
 
 /// A script that converts or verifies a schema must go on naming the XDR.

@@ -15,6 +15,8 @@ pub struct Usage {
     pub bulk_loaded: bool,
     /// Whether code sends updategrams or DiffGrams of its own making through it.
     pub sends_updategrams: bool,
+    /// Whether code gives it to a command, whose query may be known only when that runs.
+    pub may_be_queried: bool,
     /// Whether code that uses SQLXML names it.
     pub named_for_sqlxml: bool,
 }
@@ -25,6 +27,7 @@ impl Usage {
         self.updategrams.extend_from_slice(&other.updategrams);
         self.bulk_loaded |= other.bulk_loaded;
         self.sends_updategrams |= other.sends_updategrams;
+        self.may_be_queried |= other.may_be_queried;
         self.named_for_sqlxml |= other.named_for_sqlxml;
     }
 

@@ -89,7 +89,10 @@ impl<'s, 'd> Check<'s, 'd> {
             return Some(self.schema.attribute_type(global));
         }
         let inline = node.elements().find_map(|child| self.defined_at(child));
-        inline.map(Type::Defined)
+        inline.map(Type::Defined).or_else(|| {
+            let head = node.expand(node.value("substitutionGroup")?)?;
+            Some(self.schema.element_type(self.schema.elements.get(&head)?))
+        })
     }
 
     fn declaration(&mut self, node: Node<'d>) {
@@ -278,21 +281,41 @@ impl<'s, 'd> Check<'s, 'd> {
         }
     }
 
+    /// Why SQL Server cannot hold a value, or an item of a list, as any type that it may have.
+    fn broken_limit(&self, of: Type, text: &str) -> Option<String> {
+        let items = match self.simple.variety(of) {
+            Variety::List(_) => text.split_whitespace().collect(),
+            _ => vec![text],
+        };
+        items.into_iter().find_map(|item| {
+            let mut cause = None;
+            for member in self.simple.atom_types(of) {
+                let builtin = self.schema.builtin(member);
+                match builtin
+                    .read(item)
+                    .map(|it| check_limits(&it, builtin, item))
+                {
+                    Some(Ok(())) => return None,
+                    Some(Err(broken)) => cause = Some(broken),
+                    None => {}
+                }
+            }
+            cause
+        })
+    }
+
     /// A value that the schema itself states. A bound need not be one of the type's values.
     fn stated_value(&mut self, node: Node, span: &Span, of: Type, text: &str, is_member: bool) {
         let builtin = self.schema.builtin(of);
         let text = self.simple.white_space(of).apply(text);
-        let Some(value) = builtin.read(&text) else {
-            return;
-        };
-        if let Err(cause) = check_limits(&value, builtin, &text) {
+        if let Some(cause) = self.broken_limit(of, &text) {
             let help = format!("{cause}; change the value, or remove it");
             let fault = format!("has the value {}", shortened(&text));
             return self.findings.push(refused(node, span, &fault, &help));
         }
-        if !is_member {
+        let (Some(value), true) = (builtin.read(&text), is_member) else {
             return;
-        }
+        };
         let stored = canonical(&value, builtin);
         let fault = match [&*text, &stored].map(|form| self.simple.broken_pattern(of, form)) {
             [Some(pattern), _] => format!("has the value {text} against its own pattern {pattern}"),

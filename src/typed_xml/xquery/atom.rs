@@ -18,6 +18,8 @@ const SECOND_DIGITS: usize = 7;
 const FLOAT_DIGITS: usize = 7;
 const DOUBLE_DIGITS: usize = 15;
 const URI_CHARS: usize = 4000;
+/// Of a duration, as it is written: its months, days, hours, minutes and whole seconds.
+const DURATION_PART: f64 = 9999.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Atom {
@@ -79,11 +81,21 @@ pub fn check_limits(value: &Value, of: XsdType, text: &str) -> Result<(), String
         Value::Moment(moment) if moment.year.is_some_and(is_outside) => {
             format!("SQL Server's years run from {first_year} to 9999")
         }
+        Value::Duration(_) if has_large_part(text) => {
+            format!("SQL Server allows at most {DURATION_PART} in each part but the years")
+        }
         Value::Text(uri) if of == XsdType::AnyUri && uri.chars().count() > URI_CHARS => {
             format!("SQL Server's URIs have at most {URI_CHARS} characters")
         }
         _ => return Ok(()),
     })
+}
+
+fn has_large_part(duration: &str) -> bool {
+    let past_years = duration.rsplit('Y').next().unwrap_or_default();
+    let parts = past_years.split(|c: char| c.is_ascii_alphabetic());
+    let mut numbers = parts.filter_map(|part| part.parse::<f64>().ok());
+    numbers.any(|number| number.trunc() > DURATION_PART)
 }
 
 /// A value that was read from `text` as SQL Server holds it, or why it cannot.

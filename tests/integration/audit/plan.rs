@@ -109,7 +109,7 @@ fn xdr_that_is_replaced_is_not_to_be_converted_again() {
         text.contains("Every XDR schema file has been replaced"),
         "{text}"
     );
-    assert!(text.contains("not audited: a.XDR."), "{text}");
+    assert!(text.contains("Not audited: 1 replaced XDR."), "{text}");
     assert!(!text.contains("can be converted"), "{text}");
 }
 

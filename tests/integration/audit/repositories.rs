@@ -130,6 +130,107 @@ fn code_whose_schema_is_not_found_is_named() {
 }
 
 #[test]
+fn a_load_of_an_unknown_schema_is_named_beside_a_known_one() {
+    let known = "Set b = CreateObject(\"SQLXMLBulkLoad.SQLXMLBulkLoad.4.0\")\n\
+        b.Execute \"s.xsd\", data\n";
+    let second = "Set c = CreateObject(\"SQLXMLBulkLoad.SQLXMLBulkLoad\")\nc.Execute map, data";
+    for (rest, is_named) in [
+        ("b.Execute WScript.Arguments(0), data", true),
+        ("b.Execute folder & name & \".xsd\", data", true),
+        (second, true),
+        ("b.Execute folder & \"\\s.xsd\", other", false),
+        ("connection.Execute statement, affected", false),
+        ("Load \"s.xsd\"\nSub Load(map)\nb.Execute map, data", false),
+    ] {
+        let site = Site::new()
+            .with("s.xsd", seed_xsd(""))
+            .with("load.vbs", format!("{known}{rest}"));
+        let found = raised(&site.report("audit .", 0), "missing-schema");
+        assert_eq!(found == ["warning load.vbs"], is_named, "{rest}");
+        let text = site.run("audit .").stdout;
+        let is_qualified = text.contains("Some code was not checked.");
+        assert_eq!(is_qualified, is_named, "{text}");
+    }
+}
+
+/// An XSD on which every query fails, and through which a bulk load works.
+fn endless() -> String {
+    xsd("<xsd:annotation><xsd:appinfo>
+          <sql:relationship name='R' parent='Seed' parent-key='a' child='Seed' child-key='b'/>
+        </xsd:appinfo></xsd:annotation>
+        <xsd:element name='Seed' type='T' sql:key-fields='a'/><xsd:complexType name='T'><xsd:sequence>
+          <xsd:element name='Seed' type='T' minOccurs='0' sql:key-fields='a' sql:relationship='R'/>
+        </xsd:sequence><xsd:attribute name='a'/></xsd:complexType>")
+}
+
+#[test]
+fn a_command_counts_as_a_query_even_if_its_text_is_not_known() {
+    let page = "c = new SqlXmlCommand(s); c.SchemaPath = \"s.xsd\"; c.CommandText = request.Query;";
+    for loader in [LOADER, UNKNOWN_LOADER] {
+        let site = Site::new()
+            .with("s.xsd", endless())
+            .with("load.vbs", loader)
+            .with("page.cs", page);
+        let found = raised(&site.report("audit .", 1), "unbounded-recursion");
+        assert_eq!(found, ["error s.xsd"], "{loader}");
+    }
+}
+
+#[test]
+fn a_loader_of_an_unknown_schema_hides_no_failure() {
+    let tables = "CREATE TABLE Seed (a int, b int, Stock int NOT NULL)";
+    let site = Site::new()
+        .with("s.xsd", endless())
+        .with("db.sql", tables)
+        .with("load.vbs", UNKNOWN_LOADER);
+    let report = site.report("audit . --catalog db.sql", 0);
+    for rule in ["unbounded-recursion", "unfilled-column"] {
+        assert!(alarms(&report).contains(&rule), "{rule}");
+    }
+    assert!(!phases(&site, "audit . --catalog db.sql", 0).contains(&"breaks".into()));
+}
+
+#[test]
+fn what_a_document_says_about_old_code_is_no_alarm() {
+    let text = "We used SQLXMLOLEDB.3.0 and WHERE a.x *= b.x";
+    let page = format!("<html><body><p>See <code>{text}</code>, or {text}</p>");
+    let site = Site::new()
+        .with("s.xsd", seed_xsd(""))
+        .with("CHANGELOG", text)
+        .with("guide.rst", text)
+        .with("guide.html", &page);
+    assert_eq!(alarms(&site.report("audit .", 0)), [""; 0]);
+    let code = "<% c.Provider = \"SQLXMLOLEDB.3.0\" %>";
+    site.write("page.asp", format!("{page}{code}"));
+    assert_eq!(alarms(&site.report("audit .", 0)), ["versioned-progid"]);
+}
+
+#[test]
+fn a_clean_run_takes_six_lines_whatever_it_has_to_count() {
+    let query = template("<sql:xpath-query mapping-schema='s.xdr'>/Seed</sql:xpath-query>");
+    let unrelated = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'/>";
+    let site = Site::new()
+        .with("in/s.xdr", seed(""))
+        .with("in/unused.xdr", seed("").replace("Seed", "Pod"))
+        .with("in/query.xml", query)
+        .with("in/other.xsd", unrelated)
+        .with("in/logo.gif", [1; 100]);
+    let mut convert = "convert in --out out".to_owned();
+    for day in ["monday", "tuesday", "wednesday", "thursday"] {
+        site.write(&format!("{day}.xml"), "<Seed a='1'/>");
+        convert += &format!(" --data {day}.xml");
+    }
+    for (command, counted) in [
+        ("audit in", "No audited template or code uses 1 XDR schema."),
+        (&convert, "4 data files (4 records)"),
+    ] {
+        let text = site.run(command).exits(0).stdout;
+        let height: usize = text.lines().map(|line| line.len().div_ceil(100)).sum();
+        assert!(height <= 6 && text.contains(counted), "{text}");
+    }
+}
+
+#[test]
 fn what_production_loads_use_is_no_alarm() {
     let schema = xsd("<xsd:element name='Seed'><xsd:complexType><xsd:sequence>
           <xsd:element name='Sown' type='xsd:dateTime'/><xsd:any namespace='##other' minOccurs='0'/>
@@ -186,7 +287,7 @@ fn a_broken_xsd_fails_only_if_sqlxml_may_see_it() {
     let broken = "<xs:element name='Seed' type='Missing'/>";
     let site = || Site::new().with("s.xsd", plain(broken));
     let text = site().run("audit .").exits(0).stdout;
-    assert!(text.contains("Not audited: 1 XSD file"), "{text}");
+    assert!(text.contains("Not audited: 1 unrelated XSD."), "{text}");
     site().run("audit s.xsd").exits(1);
     site().run("audit . --typed-xml").exits(1);
 

@@ -240,6 +240,20 @@ fn the_servers_limits_refuse_a_literal_and_empty_a_run_time_value() {
 }
 
 #[test]
+fn each_part_of_a_duration_but_the_years_is_limited() {
+    Bench::untyped().check(
+        "xs:duration('-P10000Y9999D') => -P10000Y9999D
+        xs:duration('PT9999.5S') => PT2H46M39.5S
+        xs:duration('P10000M') !! at most 9999
+        xs:duration('P1Y10000D') !! at most 9999
+        xs:duration('-PT10000H') !! at most 9999
+        xs:duration('PT10000M') !! at most 9999
+        xs:duration('PT10000.5S') !! at most 9999
+        xs:duration(xs:string('P10000D')) => ~~ at most 9999",
+    );
+}
+
+#[test]
 fn only_numbers_and_untyped_values_are_promoted() {
     derived("a='10' b='9' c='many'").check(
         "max((xs:byte(3), xs:long(2))) instance of xs:long => true

@@ -96,6 +96,24 @@ fn each_limit_of_the_server_is_one_error_that_names_its_place() {
             "has the value NaN",
         ),
         (
+            list("xs:float") + "<xs:element name='e' type='L' default='1 NaN'/>",
+            "has the value 1 NaN",
+        ),
+        (
+            union("xs:date xs:float") + "<xs:element name='e' type='U' default='NaN'/>",
+            "has the value NaN",
+        ),
+        (
+            restriction("D", "xs:duration", "maxInclusive=P10000D"),
+            "has the value P10000D",
+        ),
+        (
+            "<xs:element name='h' type='xs:float'/>
+             <xs:element name='e' substitutionGroup='h' default='NaN'/>"
+                .into(),
+            "the element e has the value NaN",
+        ),
+        (
             "<xs:attribute name='a' type='xs:double' default='NaN'/>".into(),
             "has the value NaN",
         ),
@@ -208,6 +226,7 @@ fn what_stops_just_short_of_a_limit_passes_in_silence() {
         restriction("Y", "xs:gYear", "minInclusive=-0500"),
         element("<xs:sequence maxOccurs='2147483647'><xs:any namespace='##local'/></xs:sequence>"),
         restriction("S", "xs:string", "pattern=N.N enumeration=NaN"),
+        union("xs:float xs:string") + "<xs:element name='e' type='U' default='NaN'/>",
         restriction("D", "xs:decimal", "totalDigits=28 fractionDigits=10")
             + "<xs:element name='e' type='D'/>",
         restriction(

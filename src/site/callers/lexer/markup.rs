@@ -6,9 +6,17 @@ use super::{Lexer, Token, is_in_word};
 use crate::site::callers::syntax::Syntax;
 use crate::site::callers::text::Text;
 
+/// The HTML tags that are followed by text for people.
+const PROSE_TAGS: [&str; 21] = [
+    "p", "li", "dd", "td", "th", "div", "span", "pre", "code", "tt", "a", "b", "i", "em", "strong",
+    "br", "h1", "h2", "h3", "h4", "title",
+];
+
 impl Lexer<'_> {
     pub(super) fn markup(&mut self) {
         let mut server_language = None;
+        let is_page = self.lower.contains("<html") || self.lower.contains("<body");
+        let mut is_prose = false;
         while !self.rest().is_empty() {
             let rest = self.rest();
             if rest.starts_with("<%--") {
@@ -27,12 +35,17 @@ impl Lexer<'_> {
                 let start = self.at;
                 self.tag();
                 let tag = &self.lower[start..self.at];
+                let mut names = tag.split(|c: char| c.is_whitespace() || "</>".contains(c));
+                let name = names.find(|name| !name.is_empty()).unwrap_or_default();
+                is_prose = is_page && PROSE_TAGS.contains(&name);
                 if tag.starts_with("<script")
                     && !tag.starts_with("<scriptlet")
                     && !tag.ends_with("/>")
                 {
                     self.embedded("", "</script", Syntax::of_tag(tag));
                 }
+            } else if is_prose {
+                self.comment(self.distance_to("<"));
             } else {
                 self.content();
             }

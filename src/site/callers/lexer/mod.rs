@@ -60,7 +60,7 @@ struct Lexer<'t> {
     lexed: Lexed,
 }
 
-fn is_in_word(c: char) -> bool {
+pub fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '$' | '@')
 }
 

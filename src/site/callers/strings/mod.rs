@@ -218,7 +218,8 @@ impl<'t> Reader<'t> {
     }
 
     fn pass(&mut self, text: &Text, place: Place, at: usize) {
-        if text.is_unknown() {
+        // The audit reports a load whose schema is not known.
+        if text.is_unknown() && place.member() != "execute" {
             return;
         }
         let length = text.string.len();
