@@ -19,7 +19,7 @@ use crate::view::{Node, Place, Value, View};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Uses {
     pub queried: bool,
-    /// Also by a command whose query is known only when it runs.
+    /// By a known query, or by a command whose query is known only when it runs.
     pub may_be_queried: bool,
     pub bulk_loaded: bool,
     /// By any updategram or DiffGram.

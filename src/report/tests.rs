@@ -304,6 +304,10 @@ fn every_format_says_what_was_loaded_and_what_a_server_confirmed() {
         }
     }
     assert!(report.render(Format::Text).contains("cscript run.vbs"));
+    let folder = report.server_test_folder.as_mut().unwrap();
+    folder.checks = 0;
+    folder.loads = 0;
+    assert!(!report.render(Format::Text).contains("cscript run.vbs"));
     report.server_test = Some(ServerTestCounts::default());
     assert!(report.render(Format::Text).contains("confirmed nothing"));
 }

@@ -62,7 +62,11 @@ impl<'a> Sections<'a> {
                 ol.headlines {
                     @for item in items.iter().take(HEADLINES) {
                         @let anchor = &self.anchors[&std::ptr::from_ref(item.finding)];
-                        li { a href={ "#" (anchor) } { (prose(&item.finding.message)) } " " (self.path(item)) }
+                        li {
+                            a href={ "#" (anchor) } { (prose(&item.finding.message)) } " " (self.path(item))
+                            // The banner counts each of those as an error too.
+                            @if let Some(affected) = item.affected(0) { "; it " (affected.title) }
+                        }
                     }
                 }
             }

@@ -214,6 +214,9 @@ fn server_test_hints(report: &Report) -> Vec<String> {
     let Some(folder) = &report.server_test_folder else {
         return Vec::new();
     };
+    if folder.checks + folder.loads == 0 {
+        return Vec::new();
+    }
     let path = &folder.path;
     let mut hints = vec![format!(
         "Copy {path} to a test server, and run `cscript run.vbs \"CONNECTION STRING\"` in it."
