@@ -68,3 +68,12 @@ fn a_line_end_in_data_is_a_line_break() {
     );
     assert!(!change.contains(['␍', '␊']), "{change}");
 }
+
+#[test]
+fn the_list_of_errors_accounts_for_the_changed_queries() {
+    let site = Site::copying(&["samples/schemas"]).with("new/orders.xsd", xsd(""));
+    let command = "verify samples/schemas new --format html";
+    let page = site.run(command).exits(1).stdout;
+    let list = between(&page, "<ol class=\"headlines\">", "</ol>");
+    assert!(list.contains("of your queries"), "{list}");
+}
