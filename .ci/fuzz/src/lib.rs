@@ -138,6 +138,39 @@ pub fn site(bytes: &[u8]) {
     fs::remove_file(input).unwrap();
 }
 
+/// What a server returned for a check under the old schema and the new, with a line of `---`
+/// between them. Two equal results never differ.
+pub fn results(bytes: &[u8]) {
+    let old = project("samples/schemas/orders.xdr");
+    let new = project("golden/site/schemas/orders.xsd");
+    let folder = scratch("test");
+    if !folder.exists() {
+        let mut options = Options::default();
+        options.write_server_test = Some(folder.clone());
+        xdr2xsd::verify(&old, &new, &options).unwrap();
+    }
+    let (first, second) = match bytes.windows(5).position(|line| line == b"\n---\n") {
+        Some(at) => (&bytes[..at], &bytes[at + 5..]),
+        None => (bytes, bytes),
+    };
+    for (side, content) in [("old", first), ("new", second)] {
+        // A result counts only inside the root element of its template.
+        let name = format!("0001.{side}.xml");
+        let template = fs::read_to_string(folder.join("checks").join(&name)).unwrap();
+        let (_, end) = template.trim_end().rsplit_once("</").unwrap();
+        let result = [b"<", end.as_bytes(), content, b"</", end.as_bytes()].concat();
+        file(&format!("test/results/{name}"), result);
+    }
+    let mut options = Options::default();
+    options.server_test = Some(folder);
+    let report = xdr2xsd::verify(&old, &new, &options).unwrap();
+    let said = report.render_verbose(false);
+    assert!(
+        first != second || !has(&report, "server-different"),
+        "{said}"
+    );
+}
+
 /// Bulk-load data.
 pub fn data(bytes: &[u8]) {
     shred(bytes, Some(&project("samples/load/harvests.xdr")));
