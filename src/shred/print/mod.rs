@@ -90,7 +90,7 @@ impl TransactionPrinter {
 
     pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
         if self.syntax == Syntax::Sql {
-            write!(out, "{PREAMBLE}{}GO\n", self.dates.setting())?;
+            writeln!(out, "{PREAMBLE}{}GO", self.dates.setting())?;
         }
         out.write_all(self.text.as_bytes())?;
         out.flush()
