@@ -183,8 +183,7 @@ pub(super) fn with_file<T>(
             .findings
             .push(no_schema("it holds code or queries").case("code-or-queries"));
     }
-    // What a template's other references, or the spelling of a link, do to a conversion is no
-    // concern here.
+    // A template's other references do not matter here.
     report
         .findings
         .retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);

@@ -2,6 +2,7 @@
 //! file to edit.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::path::Path;
 
@@ -11,6 +12,9 @@ use crate::diagnostics::{FileKind, FileReport, Finding, Job, Level, Readiness, R
 use crate::input::paths;
 use crate::options::Options;
 use crate::site::Site;
+
+/// Reports by the positions of their files in the site.
+pub type Reports = BTreeMap<usize, FileReport>;
 
 /// The report of a run: files by path, and each file's findings by place.
 pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Options) -> Report {
@@ -83,13 +87,6 @@ fn drop_wrong_guesses(files: &mut [FileReport], site: &Site) {
         let wrong: FxHashSet<_> = wrong.filter_map(|it| it.xpath).collect();
         file.queries.retain(|query| !wrong.contains(&query.xpath));
     }
-}
-
-/// Reports by the positions of their files.
-pub fn in_order(reports: FxHashMap<usize, FileReport>) -> Vec<FileReport> {
-    let mut reports: Vec<_> = reports.into_iter().collect();
-    reports.sort_by_key(|(at, _)| *at);
-    reports.into_iter().map(|(_, report)| report).collect()
 }
 
 /// Adds what was left out of the new folder of a comparison.

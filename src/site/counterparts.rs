@@ -28,7 +28,8 @@ pub struct Counterparts<'a> {
     renamed: FxHashSet<usize>,
     /// The new schemas that an old use now leads to.
     pub successors: FxHashSet<usize>,
-    pub old_has_xdr: bool,
+    /// Whether the old folder has XDR to convert. `convert` does not copy the XSD beside it.
+    pub may_lack_xsd: bool,
     /// Whether some of that XDR has become an XSD in the new folder.
     pub some_are_converted: bool,
     /// Whether the new folder has a schema that `convert` does not write, and so is a copy of the
@@ -46,7 +47,7 @@ impl<'a> Counterparts<'a> {
             positions: Vec::new(),
             renamed: FxHashSet::default(),
             successors: FxHashSet::default(),
-            old_has_xdr: old.files.iter().any(|item| item.kind() == FileKind::Xdr),
+            may_lack_xsd: old.files.iter().any(|item| item.kind() == FileKind::Xdr),
             some_are_converted: false,
             new_is_whole_site: false,
         };
@@ -74,6 +75,9 @@ impl<'a> Counterparts<'a> {
         let mut namesakes = schemas.filter_map(|item| counterparts.in_new(&item.relative));
         counterparts.new_is_whole_site = namesakes.any(|at| !outputs.contains(&at));
         counterparts.some_are_converted = !outputs.is_empty();
+        let has_xdr_inline = |site: &Site| site.files.iter().any(|it| it.recognised.has_inline_xdr);
+        counterparts.may_lack_xsd |=
+            !counterparts.new_is_whole_site && has_xdr_inline(old) && !has_xdr_inline(new);
 
         for (from, to) in counterparts.uses() {
             counterparts.successors.insert(to);
@@ -88,7 +92,10 @@ impl<'a> Counterparts<'a> {
     /// For each use of a schema file that both sides have, the old schema and the new.
     fn uses(&self) -> Vec<(usize, usize)> {
         let mut uses = Vec::new();
-        for (old, new) in self.pairs() {
+        for (old, position) in self.old.files.iter().zip(&self.positions) {
+            let Some(new) = position.map(|at| &self.new.files[at]) else {
+                continue;
+            };
             if let (Some(before), Some(after)) =
                 (&old.recognised.template, &new.recognised.template)
             {
@@ -105,12 +112,6 @@ impl<'a> Counterparts<'a> {
             }
         }
         uses
-    }
-
-    /// Each old file that has a counterpart, with that.
-    fn pairs(&self) -> impl Iterator<Item = (&'a SiteFile, &'a SiteFile)> {
-        let positions = self.old.files.iter().zip(&self.positions);
-        positions.filter_map(|(old, new)| Some((old, &self.new.files[(*new)?])))
     }
 
     fn in_new(&self, relative: &Path) -> Option<usize> {

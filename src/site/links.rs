@@ -17,7 +17,7 @@ use crate::site::template::Reference;
 impl Site {
     /// Connects a file to those that its schemas load.
     pub(super) fn follow_links(&mut self, at: usize, options: &Options) {
-        for link in std::mem::take(&mut self.files[at].recognised.links) {
+        for link in self.files[at].recognised.links.clone() {
             let Some(target) = self.linked_file(at, &link, options) else {
                 continue;
             };
@@ -27,24 +27,9 @@ impl Site {
                 self.files[target].loader_count += 1;
             }
             if link.kind == LinkKind::XSchema {
-                self.name_linked_schema(at, target, &link.written);
+                let namespace = &mut self.files[target].namespace;
+                namespace.get_or_insert_with(|| link.written.into());
             }
-        }
-    }
-
-    /// Gives a schema the namespace by which the file `at` links to it.
-    fn name_linked_schema(&mut self, at: usize, target: usize, uri: &str) {
-        let namespace = &mut self.files[target].namespace;
-        let first = namespace.get_or_insert_with(|| uri.into()).clone();
-        if first != uri {
-            let message = format!(
-                "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
-            );
-            let help = "spell the link the same way everywhere";
-            let user = &mut self.files[at];
-            let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
-            let finding = finding.about([uri, &first]).case("link-spelt-twice");
-            user.recognised.findings.push(finding);
         }
     }
 

@@ -184,6 +184,20 @@ fn convert_fails_an_inline_xsd_that_verify_would() {
     }
 }
 
+#[test]
+fn the_output_of_a_site_whose_only_xdr_is_inline_verifies() {
+    let marked = "<Schema q:id='S' q:is-mapping-schema='1'";
+    let inline =
+        xdr("<ElementType name='Lot' sql:relation='Lots'/>").replacen("<Schema", marked, 1);
+    let site = Site::new()
+        .with("old/t.xml", template("#S", &inline))
+        .with("old/a.xsd", xsd(TYPE));
+    site.run("convert old --out new").exits(0);
+    site.run("verify old new").exits(0);
+    site.write("new/t.xml", site.read("old/t.xml"));
+    assert_eq!(errors(&site, "verify old new"), ["missing-counterpart"]);
+}
+
 /// Two schemas that include one library, and a third that does not.
 fn shared_library() -> Site {
     let library = element("Sack", "Sacks") + &element("Bin", "Bins");

@@ -4,15 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conversion::SiteConversion;
 use crate::audit::{Connections, left_in_callers};
-use crate::diagnostics::FileReport;
 use crate::input::paths;
+use crate::site::assemble::Reports;
 use crate::site::callers::{Caller, Mention};
 use crate::site::rewrite::{self, Edit};
 
 impl SiteConversion<'_> {
     /// Rewrites the callers if `--code` asks for that, and reports what is left to do in them by
     /// hand.
-    pub(super) fn callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
+    pub(super) fn callers(&self, reports: &mut Reports) {
         let site = self.run.site;
         let mut rewritten = FxHashSet::default();
         if self.run.options.code {
@@ -29,7 +29,7 @@ impl SiteConversion<'_> {
     }
 
     /// Returns the callers that were written.
-    fn rewrite_callers(&self, reports: &mut FxHashMap<usize, FileReport>) -> FxHashSet<usize> {
+    fn rewrite_callers(&self, reports: &mut Reports) -> FxHashSet<usize> {
         let site = self.run.site;
         let mut claims = FxHashMap::default();
         let mut rewritten = FxHashSet::default();

@@ -13,6 +13,7 @@ use crate::jobs::xsd_maker::{Converted, XsdMaker};
 use crate::options::Options;
 use crate::schema::Model;
 use crate::site::SiteFile;
+use crate::site::assemble::Reports;
 use crate::site::outputs::{Outputs, numbered};
 use crate::site::rewrite::{self, standalone};
 use crate::site::write::Writer;
@@ -44,7 +45,7 @@ impl<'a> SiteConversion<'a> {
     }
 
     /// Converts the site, and gives a report for each file that has something to report.
-    pub fn all_files(mut self) -> FxHashMap<usize, FileReport> {
+    pub fn all_files(mut self) -> Reports {
         let mut schemas = Vec::new();
         let mut templates = Vec::new();
         for (at, item) in self.run.site.files.iter().enumerate() {
@@ -66,7 +67,7 @@ impl<'a> SiteConversion<'a> {
             }
         }
         files.extend(ticker.each(templates, |at| self.file(at)));
-        let mut files: FxHashMap<_, _> = files.into_iter().collect();
+        let mut files = Reports::from_iter(files);
         self.callers(&mut files);
         files
     }

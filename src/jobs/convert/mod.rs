@@ -10,7 +10,7 @@ use self::conversion::SiteConversion;
 use super::run::Run;
 use crate::diagnostics::{Error, Job, Report};
 use crate::options::Options;
-use crate::site::assemble::{assemble, in_order};
+use crate::site::assemble::assemble;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::outputs::{Outputs, output_name};
 use crate::site::{Site, SiteFile};
@@ -95,7 +95,7 @@ fn convert_site(
 
     let mut reports = SiteConversion::new(&run, &outputs, out).all_files();
     run.report_libraries(&mut reports);
-    let mut files = in_order(reports);
+    let mut files = Vec::from_iter(reports.into_values());
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
     let job = if options.dry_run {

@@ -14,7 +14,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::{Run, Subject};
@@ -22,6 +22,7 @@ use crate::diagnostics::FileReport;
 use crate::input::xml::Name;
 use crate::schema::{Entries, FileId, Mapping, Memo, Model, Part, Parts};
 use crate::shred;
+use crate::site::assemble::Reports;
 use crate::verify::{DataFiles, Writers};
 use crate::view::View;
 
@@ -123,7 +124,7 @@ impl Run<'_> {
     }
 
     /// Adds what was found in each library to its report.
-    pub fn report_libraries(&self, files: &mut FxHashMap<usize, FileReport>) {
+    pub fn report_libraries(&self, files: &mut Reports) {
         let mut libraries: Vec<_> = self.libraries.values().into_iter().flatten().collect();
         libraries.sort_by(|a, b| a.used.cmp(&b.used));
         for library in libraries {

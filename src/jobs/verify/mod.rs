@@ -5,7 +5,7 @@ mod schemas;
 
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use schemas::Moves;
 
 use super::Ticker;
@@ -14,7 +14,7 @@ use super::server_test::{ServerTest, Tested};
 use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, State, rules};
 use crate::input::paths;
 use crate::options::Options;
-use crate::site::assemble::{add_new_site, assemble, in_order};
+use crate::site::assemble::{Reports, add_new_site, assemble};
 use crate::site::changes::Changes;
 use crate::site::counterparts::Counterparts;
 use crate::site::flag_queries::FlagQueries;
@@ -105,12 +105,6 @@ fn to_report(site: &Site, folders: bool) -> Vec<usize> {
     positions
 }
 
-/// What keeps linked schemas from being converted does not keep them from being compared.
-fn concerns_converting(finding: &Finding) -> bool {
-    finding.rule == rules::UNRESOLVED_SCHEMA.id
-        && ["link-outside", "link-spelt-twice"].contains(&finding.identity.case)
-}
-
 struct Verification<'a> {
     old: Run<'a>,
     new: Run<'a>,
@@ -138,7 +132,7 @@ impl<'a> Verification<'a> {
         }
         new.retain(|at| !paired.contains(at));
         let ticker = Ticker::new(self.old.options, old.len() + new.len());
-        let mut reports = FxHashMap::default();
+        let mut reports = Reports::new();
         let mut covered = FxHashSet::default();
         for (at, judged) in ticker.each(old, |at| self.old_file(at)) {
             reports.insert(at, judged.report);
@@ -147,7 +141,7 @@ impl<'a> Verification<'a> {
         self.old.report_libraries(&mut reports);
         self.repeat_open_steps(&mut reports);
         self.changes().compare_callers(&mut reports);
-        let mut files = in_order(reports);
+        let mut files = Vec::from_iter(reports.into_values());
 
         let added = ticker.each(new, |at| {
             (!covered.contains(&at)).then(|| self.new_file(at))
@@ -174,7 +168,6 @@ impl<'a> Verification<'a> {
             covered: Vec::new(),
         };
         let report = &mut judged.report;
-        report.findings.retain(|it| !concerns_converting(it));
         if !is_judged(old) {
             return judged;
         }
@@ -234,11 +227,10 @@ impl<'a> Verification<'a> {
     fn without_counterpart(&self, old: &SiteFile) -> Finding {
         let message = "the new folder has no counterpart of this file";
         let help = "convert it; if it is retired, remove it from the old folder or pass --exclude";
-        if old.kind() != FileKind::Xsd || !self.counterparts.old_has_xdr {
+        if old.kind() != FileKind::Xsd || !self.counterparts.may_lack_xsd {
             let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
             return finding.case("only-old");
         }
-        // `convert` does not copy the XSD of a site.
         let help = "nothing to do if it stays on the server as it is";
         let mut finding = rules::FILE_SKIPPED.in_file(&old.path, message, help);
         if self.counterparts.new_is_whole_site {
@@ -274,7 +266,6 @@ impl<'a> Verification<'a> {
     fn compare_files(&self, old: &'a SiteFile, new: &'a SiteFile, judged: &mut Judged) {
         let report = &mut judged.report;
         let mut faults = new.recognised.findings.clone();
-        faults.retain(|finding| !concerns_converting(finding));
         if new.is_template() && old.is_template() {
             // Its paths are judged against the old template's: an XSD that was not converted is
             // only in the old folder.
@@ -314,16 +305,11 @@ impl<'a> Verification<'a> {
         if self.new.options.brief || !findings.iter().any(Finding::is_error) {
             return;
         }
-        let mut state = State::default();
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![new];
-        while let Some(file) = pending.pop() {
-            if let Some(source) = file.source(&mut Vec::new()) {
-                state += State::of(source.text.lines());
-            }
-            let unseen = file.loads.iter().filter(|at| seen.insert(**at));
-            pending.extend(unseen.map(|at| &self.new.site.files[*at]));
-        }
+        let site = self.new.site;
+        let loaded = site.reached(new.loads.clone()).into_iter();
+        let files = loaded.map(|at| &site.files[at]).chain([new]);
+        let sources = files.filter_map(|file| file.source(&mut Vec::new()));
+        let state = sources.map(|source| State::of(source.text.lines())).sum();
         for finding in findings {
             if finding.is_error() && finding.state() == State::default() {
                 finding.add_state(state);
@@ -380,11 +366,7 @@ fn is_judged(item: &SiteFile) -> bool {
 }
 
 fn is_readable(item: &SiteFile) -> bool {
-    let findings = &item.recognised.findings;
-    let is_damaged = findings
-        .iter()
-        .any(|it| it.is_error() && !concerns_converting(it));
-    item.recognised.template.is_some() || (item.is_comparable() && !is_damaged)
+    item.recognised.template.is_some() || (item.is_comparable() && item.is_sound())
 }
 
 fn has_same_text(old: &SiteFile, new: &SiteFile) -> bool {

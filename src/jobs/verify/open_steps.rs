@@ -1,15 +1,14 @@
 //! What is still to be done by hand in the callers of a converted site.
 
-use rustc_hash::FxHashMap;
-
 use super::Verification;
 use crate::audit::{Connections, left_in_callers};
-use crate::diagnostics::{FileKind, FileReport};
+use crate::diagnostics::FileKind;
+use crate::site::assemble::Reports;
 
 impl Verification<'_> {
     /// Adds to `reports` the edits to callers that `convert` asked for and that are not made yet.
     /// A caller that the new folder lacks is deployed as it is.
-    pub(super) fn repeat_open_steps(&self, reports: &mut FxHashMap<usize, FileReport>) {
+    pub(super) fn repeat_open_steps(&self, reports: &mut Reports) {
         let old = self.old.site;
         let new = self.new.site;
         let counterparts = &self.counterparts;

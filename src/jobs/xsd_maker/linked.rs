@@ -16,7 +16,7 @@ use crate::input::source::Source;
 use crate::jobs::run::Run;
 use crate::options::{Profile, TypePolicy};
 use crate::schema::xdr::model::Unit;
-use crate::schema::{Entries, Files, Model, xdr};
+use crate::schema::{Entries, Files, LinkKind, Model, xdr};
 use crate::site::outputs::Outputs;
 use crate::site::rewrite::standalone;
 use crate::site::{SiteFile, parallel};
@@ -90,17 +90,14 @@ impl<'a> LinkedSchemas<'a> {
         let unheard = &mut Vec::new();
         let root = item.schemas(&item.open(unheard)?).into_iter().next()?;
         let subject = self.run.read(item, root, unheard)?;
-        let model = &subject.mapping.model;
-        let Model::Xdr(schema) = model else {
+        let Model::Xdr(schema) = &subject.mapping.model else {
             return None;
         };
-        self.links_outside(item, model)
-            .is_empty()
-            .then_some(Treatment {
-                profile: subject.profile,
-                is_mapping: subject.is_mapping,
-                needs_copy: subject.is_mapping && !schema.units[0].qualifies_attributes,
-            })
+        self.link_errors(item).is_empty().then_some(Treatment {
+            profile: subject.profile,
+            is_mapping: subject.is_mapping,
+            needs_copy: subject.is_mapping && !schema.units[0].qualifies_attributes,
+        })
     }
 
     fn make(&self, at: usize, treatment: Treatment) -> Option<LinkedSchema> {
@@ -167,15 +164,19 @@ impl<'a> LinkedSchemas<'a> {
         self.all.get(&self.run.site.find(&item.path)?)
     }
 
-    /// An error for each schema that `model` links to and that is not in the run.
-    pub(super) fn links_outside(&self, user: &SiteFile, model: &Model) -> Vec<Finding> {
-        let Model::Xdr(schema) = model else {
-            return Vec::new();
-        };
+    /// An error for each link of a file that cannot become an import.
+    pub(super) fn link_errors(&self, user: &SiteFile) -> Vec<Finding> {
+        let site = self.run.site;
+        let links = user.recognised.links.iter();
         let mut errors = Vec::new();
-        for (linked, _) in &schema.units[0].imports {
-            let path = &schema.units[*linked].path;
-            if self.run.site.find(path).is_none() {
+        for link in links.filter(|link| link.kind == LinkKind::XSchema) {
+            let path = &site.loaded.get(link.file).path;
+            let uri = link.written.as_str();
+            let Some(target) = site.find(path) else {
+                // The reader reports a file that is missing.
+                if !path.exists() {
+                    continue;
+                }
                 let location = paths::relative(&user.path, path);
                 let message = format!(
                     "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
@@ -183,6 +184,19 @@ impl<'a> LinkedSchemas<'a> {
                 let help = "name a folder that holds both schemas";
                 let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
                 errors.push(finding.about([location]).case("link-outside"));
+                continue;
+            };
+            if let Some(first) = site.files[target]
+                .namespace
+                .as_deref()
+                .filter(|it| *it != uri)
+            {
+                let message = format!(
+                    "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
+                );
+                let help = "spell the link the same way everywhere";
+                let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+                errors.push(finding.about([uri, first]).case("link-spelt-twice"));
             }
         }
         errors

@@ -76,9 +76,9 @@ impl<'a> XsdMaker<'a> {
         subject: Subject<'a>,
         findings: &mut Vec<Finding>,
     ) -> Option<Converted<'a>> {
-        let outside = self.linked.links_outside(item, &subject.mapping.model);
-        let xsd = if !outside.is_empty() {
-            findings.extend(outside);
+        let link_errors = self.linked.link_errors(item);
+        let xsd = if !link_errors.is_empty() {
+            findings.extend(link_errors);
             None
         } else if let Some(shared) = self.linked.of(item).filter(|linked| !linked.is_copy) {
             findings.extend_from_slice(&shared.findings);

@@ -8,13 +8,14 @@ use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
+use crate::site::SiteFile;
+use crate::site::assemble::Reports;
 use crate::site::callers::{Caller, Mention, NamedFile};
 use crate::site::counterparts::{edited_stretches, paired_mentions};
-use crate::site::{Site, SiteFile};
 
 impl Changes<'_> {
     /// Adds to `reports` what has changed in the callers and stylesheets that both folders have.
-    pub fn compare_callers(&self, reports: &mut FxHashMap<usize, FileReport>) {
+    pub fn compare_callers(&self, reports: &mut Reports) {
         let mut unsent = self.queries_no_longer_sent();
         for (at, old) in self.old.files.iter().enumerate() {
             let Some(counterpart) = self.counterparts.of(at) else {
@@ -41,26 +42,21 @@ impl Changes<'_> {
     /// site named it too.
     pub fn missing_schemas(&self) -> Vec<FileReport> {
         let name = |mention: &Mention| mention.written.to_lowercase();
-        let old = self.old;
-        let known: FxHashSet<_> = missing(old).map(|(_, mention)| name(mention)).collect();
-        let mut reports = FxHashMap::default();
-        for (at, mention) in missing(self.new) {
-            let written = &mention.written;
-            if known.contains(&name(mention)) || !old.by_tail(written).is_empty() {
-                continue;
+        let in_old = self.old.files.iter().flat_map(missing);
+        let known: FxHashSet<_> = in_old.map(name).collect();
+        let is_new =
+            |it: &&Mention| !known.contains(&name(it)) && self.old.by_tail(&it.written).is_empty();
+        let mut reports = Vec::new();
+        for (at, item) in self.new.files.iter().enumerate() {
+            let findings: Vec<_> = missing(item).filter(is_new).map(missing_schema).collect();
+            if !findings.is_empty() {
+                reports.push(FileReport {
+                    findings,
+                    ..self.new.report(at)
+                });
             }
-            let message = format!("this names the schema {written}, which neither folder has");
-            let help = "correct the name, or add the schema to the new folder";
-            let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
-            let finding = finding.at_level(Level::Error).about([written]);
-            let report = reports.entry(at).or_insert_with(|| {
-                let mut report = self.new.report(at);
-                report.findings.clear();
-                report
-            });
-            report.findings.push(finding.case("only-new"));
         }
-        reports.into_values().collect()
+        reports
     }
 
     /// The queries in the old folder's code that nothing in the new folder asks, by the position of
@@ -171,16 +167,21 @@ impl Changes<'_> {
     }
 }
 
-/// Each name in a site's callers that is meant for a schema and leads to no file.
-fn missing(site: &Site) -> impl Iterator<Item = (usize, &Mention)> {
-    let files = site.files.iter().enumerate();
-    let mentions = files.flat_map(|(at, item)| {
-        item.caller
-            .iter()
-            .flat_map(Caller::live_mentions)
-            .map(move |it| (at, it))
-    });
-    mentions.filter(|(_, mention)| mention.target == NamedFile::Missing)
+/// Each name in a caller that is meant for a schema and leads to no file.
+fn missing(item: &SiteFile) -> impl Iterator<Item = &Mention> {
+    let mentions = item.caller.iter().flat_map(Caller::live_mentions);
+    mentions.filter(|mention| mention.target == NamedFile::Missing)
+}
+
+fn missing_schema(mention: &Mention) -> Finding {
+    let written = &mention.written;
+    let message = format!("this names the schema {written}, which neither folder has");
+    let help = "correct the name, or add the schema to the new folder";
+    let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
+    finding
+        .at_level(Level::Error)
+        .about([written])
+        .case("only-new")
 }
 
 fn harmful_move(before: &Mention, after: &Mention, digest: &String) -> Finding {

@@ -35,6 +35,7 @@ pub struct Recognised {
     pub template: Option<Template>,
     /// The ids of a template's inline schemas.
     pub inline_ids: Vec<String>,
+    pub has_inline_xdr: bool,
     /// The links of its schemas.
     pub links: Vec<Link>,
     /// Whether a file that has links also has SQLXML's namespace.
@@ -48,6 +49,7 @@ impl Recognised {
             findings: Vec::from_iter(findings),
             template: None,
             inline_ids: Vec::new(),
+            has_inline_xdr: false,
             links: Vec::new(),
             links_from_mapping: false,
         }
@@ -163,6 +165,7 @@ fn of_document(document: &Document, named: bool, files: &Files, options: &Option
                 template.keep_mappings(&mut schemas, &mut findings);
                 let mut recognised = Recognised::of_kind(template.kind, findings);
                 recognised.template = Some(template);
+                recognised.has_inline_xdr = schemas.iter().any(|it| xdr::is_schema(*it));
                 recognised
             }
             None if schemas.iter().any(|schema| xdr::is_schema(*schema)) => {
