@@ -70,6 +70,30 @@ pub fn linked_schemas(count: usize) -> Files {
     files
 }
 
+/// Schemas that each use a type of every other. The site's size goes by the number of links.
+pub fn interlinked_schemas(links: usize) -> Files {
+    let count = links.isqrt() + 1;
+    let file = |at: usize| {
+        let mut namespaces = String::new();
+        let mut children = String::new();
+        for other in (0..count).filter(|other| *other != at) {
+            _ = write!(namespaces, " xmlns:s{other}=\"x-schema:{other}.xdr\"");
+            children += &child(&format!("s{other}:L{other}"), "T", &format!("L{other}"));
+        }
+        let shared = element_type(&format!("L{at}"), &format!("L{at}"), 5, "");
+        let user = element_type(&format!("E{at}"), "T", 2, &children);
+        (format!("{at}.xdr"), xdr(&namespaces, &(shared + &user)))
+    };
+    (0..count).map(file).collect()
+}
+
+/// A schema, and the same with a different column behind one attribute of each type.
+pub fn edited_schema(differences: usize) -> Files {
+    let old = schema(0, differences, 5);
+    let new = old.replace("type=\"c1\"", "type=\"c1\" sql:field=\"other\"");
+    vec![("old.xdr".into(), old), ("new.xdr".into(), new)]
+}
+
 /// Schemas that each have a template and a script, which name them by absolute paths.
 pub fn called_schemas(count: usize) -> Files {
     let mut files = Files::new();

@@ -30,7 +30,11 @@ fn beside_peers(bench: &Bench) -> Vec<Ratio> {
     let one = bench.folder(inputs::small_schemas(1));
     let thousand = bench.folder(inputs::small_schemas(1_000));
     let no_verify = [convert(&thousand), job(&[&"--no-verify"])].concat();
-    let [theirs, copy, verified, unverified] = bench.medians([
+    let converted = bench.folder(Files::new());
+    bench.run(&job(&[
+        &BINARY, &"convert", &thousand, &"--out", &converted,
+    ]));
+    let [theirs, copy, verified, unverified, compared] = bench.medians([
         (
             "1,000 files: .NET",
             job(&[&"mono", &peer, &thousand, &FRESH]),
@@ -41,6 +45,10 @@ fn beside_peers(bench: &Bench) -> Vec<Ratio> {
         ),
         ("1,000 files", convert(&thousand)),
         ("1,000 files, `--no-verify`", no_verify),
+        (
+            "1,000 files: `verify`",
+            job(&[&BINARY, &"verify", &thousand, &converted]),
+        ),
     ]);
     let [theirs_one, ours_one] = bench.medians([
         ("One file: .NET", job(&[&"mono", &peer, &one, &FRESH])),
@@ -51,18 +59,42 @@ fn beside_peers(bench: &Bench) -> Vec<Ratio> {
         Ratio("The same with `--no-verify`".into(), theirs / unverified),
         Ratio(".NET to xdr2xsd, one file".into(), theirs_one / ours_one),
         Ratio("xdr2xsd to `cp -r`, 1,000 files".into(), verified / copy),
+        Ratio(
+            "`verify` to `convert`, 1,000 files".into(),
+            compared / verified,
+        ),
     ]
 }
 
-fn growth(bench: &Bench, what: &str, count: usize, site: fn(usize) -> Files) -> Ratio {
+/// Compares the two schemas of [`inputs::edited_schema`]. Their differences are allowed, so that
+/// the run passes.
+fn verify_edit(folder: &Path) -> Job {
+    let [old, new] = ["old.xdr", "new.xdr"].map(|name| folder.join(name));
+    job(&[
+        &BINARY,
+        &"verify",
+        &old,
+        &new,
+        &"--allow",
+        &"view-different",
+    ])
+}
+
+fn growth(
+    bench: &Bench,
+    what: &str,
+    count: usize,
+    site: fn(usize) -> Files,
+    run: fn(&Path) -> Job,
+) -> Ratio {
     let small = bench.folder(site(count));
     let large = bench.folder(site(10 * count));
     let larger = format!("{} {what}", 10 * count);
     let [few, many] = bench.medians([
-        (&format!("{count} {what}"), convert(&small)),
-        (&larger, convert(&large)),
+        (&format!("{count} {what}"), run(&small)),
+        (&larger, run(&large)),
     ]);
-    bench.peak_memory(&larger, convert(&large));
+    bench.peak_memory(&larger, run(&large));
     Ratio(format!("Ten times the {what}"), many / few)
 }
 
@@ -95,19 +127,41 @@ fn main() {
     println!("| Run | Result |\n|---|---|");
     let mut ratios = beside_peers(&bench);
     ratios.extend([
-        growth(&bench, "files", 1_000, inputs::small_schemas),
-        growth(&bench, "types in one schema", 500, inputs::one_schema),
+        growth(&bench, "files", 1_000, inputs::small_schemas, convert),
+        growth(
+            &bench,
+            "types in one schema",
+            500,
+            inputs::one_schema,
+            convert,
+        ),
         growth(
             &bench,
             "schemas linked to one library",
             100,
             inputs::linked_schemas,
+            convert,
         ),
         growth(
             &bench,
             "schemas with a template and a script",
             200,
             inputs::called_schemas,
+            convert,
+        ),
+        growth(
+            &bench,
+            "links among schemas that all link to each other",
+            1_000,
+            inputs::interlinked_schemas,
+            convert,
+        ),
+        growth(
+            &bench,
+            "differences in one schema",
+            500,
+            inputs::edited_schema,
+            verify_edit,
         ),
         streaming(&bench),
     ]);

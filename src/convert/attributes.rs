@@ -63,7 +63,7 @@ impl<'a> Converter<'a> {
         has_id: &mut bool,
     ) -> Element {
         let declared = &self.schema.attribute_types[used.target];
-        let label = format!("@{}", declared.name);
+        let label = ["@", &declared.name].concat();
         let is_own = declared.unit == OWN_UNIT;
         let mut datatype = self.checked_datatype(declared, Some(used));
         let mut chosen = self.choose_type(&ColumnNode {

@@ -54,7 +54,8 @@ impl<'a> Converter<'a> {
                 text.push('\n');
             }
         }
-        text + &root.print()
+        root.print(&mut text);
+        text
     }
 
     fn id(&self) -> Option<&'a str> {

@@ -15,7 +15,7 @@ pub struct NamedType {
 }
 
 pub fn builtin(xsd: XsdType) -> String {
-    format!("xsd:{}", xsd.name())
+    ["xsd:", xsd.name()].concat()
 }
 
 impl Converter<'_> {
@@ -30,9 +30,9 @@ impl Converter<'_> {
         if self.is_plain() {
             return self.plain_restriction(datatype, label, span);
         }
-        let mut restriction = Element::new("xsd:restriction").with("base", builtin(base));
+        let mut facets = Element::list();
         for value in &datatype.values {
-            restriction.push(Element::new("xsd:enumeration").with("value", value));
+            facets.push(Element::new("xsd:enumeration").with("value", value));
         }
         let counts_characters = base.is_a(XsdType::String) || base == XsdType::AnyUri;
         if datatype.values.is_empty() && datatype.base.is_some() && counts_characters {
@@ -42,7 +42,7 @@ impl Converter<'_> {
             ] {
                 if let Some(length) = length {
                     let length = length.min(i32::MAX as u32);
-                    restriction.push(Element::new(facet).with("value", length.to_string()));
+                    facets.push(Element::new(facet).with("value", length.to_string()));
                 }
             }
         } else if datatype.min_length.is_some() || datatype.max_length.is_some() {
@@ -54,7 +54,12 @@ impl Converter<'_> {
             let finding = rules::FACET_DROPPED.at(span, message, help);
             self.findings.push(finding.about([label]));
         }
-        (!restriction.is_empty()).then_some(restriction)
+        if facets.is_empty() {
+            return None;
+        }
+        let mut restriction = Element::new("xsd:restriction").with("base", builtin(base));
+        restriction.adopt(facets);
+        Some(restriction)
     }
 
     /// The name of the type for a datatype that has no facets.

@@ -1,15 +1,8 @@
-//! Builds and prints XML with xmltree.
-//!
-//! Text is escaped here, as it goes in: xmltree would leave a tab in an attribute as it is, and a
-//! reader would then take it for a blank. Layout is done here too, so that blank lines can set
-//! declarations apart.
+//! Builds and prints XML. Text is escaped as it goes in.
 
 use smol_str::SmolStr;
-use xmltree::{EmitterConfig, XMLNode};
 
 use crate::input::xml::Escape;
-
-const MANY_CHILDREN: usize = 200;
 
 #[derive(Clone)]
 pub struct Element {
@@ -24,8 +17,8 @@ pub struct Element {
 #[derive(Clone)]
 enum Child {
     Element(Box<Element>),
-    Text(String),
-    Comment(String),
+    /// Text or a comment, as it is printed.
+    Printed(String),
     BlankLine,
 }
 
@@ -59,7 +52,7 @@ impl Element {
     }
 
     pub fn set(&mut self, name: &str, value: impl AsRef<str>) {
-        let value = SmolStr::from(Escape::Attribute.apply(value.as_ref()));
+        let value = SmolStr::new(Escape::Attribute.apply(value.as_ref()));
         match self.attributes.iter_mut().find(|(known, _)| known == name) {
             Some((_, earlier)) => *earlier = value,
             None => self.attributes.push((name.into(), value)),
@@ -86,12 +79,12 @@ impl Element {
 
     pub fn push_text(&mut self, text: &str) {
         self.children
-            .push(Child::Text(Escape::Text.apply(text).into_owned()));
+            .push(Child::Printed(Escape::Text.apply(text).into_owned()));
     }
 
     pub fn push_comments<'t>(&mut self, texts: impl IntoIterator<Item = &'t String>) {
         self.children
-            .extend(texts.into_iter().map(|text| Child::Comment(comment(text))));
+            .extend(texts.into_iter().map(|text| Child::Printed(comment(text))));
     }
 
     pub fn push_blank_line(&mut self) {
@@ -121,73 +114,46 @@ impl Element {
         self.children.is_empty()
     }
 
-    pub fn print(self) -> String {
-        self.print_at(Some(0))
-    }
-
-    fn print_at(self, depth: Option<usize>) -> String {
-        let mut config = EmitterConfig::new()
-            .write_document_declaration(false)
-            .pad_self_closing(false);
-        config.perform_escaping = false;
-        let mut bytes = Vec::with_capacity(4096);
-        self.lay_out(depth)
-            .write_with_config(&mut bytes, config)
-            .expect("writing balanced elements to memory cannot fail");
-        String::from_utf8(bytes).expect("xmltree writes UTF-8")
+    /// Adds the element to the end of `text`.
+    pub fn print(&self, text: &mut String) {
+        self.print_at(Some(0), text);
     }
 
     /// `depth` is `None` inside verbatim content.
-    fn lay_out(self, depth: Option<usize>) -> xmltree::Element {
-        let Self {
-            name,
-            attributes,
-            verbatim,
-            children,
-        } = self;
-        let mut inner = xmltree::Element::new(&name);
-        let attributes = attributes.into_iter();
-        inner
-            .attributes
-            .extend(attributes.map(|(name, value)| (name.into(), value.into())));
-        let depth = if verbatim || children.is_empty() {
-            None
-        } else {
-            depth
-        };
+    fn print_at(&self, depth: Option<usize>, text: &mut String) {
+        text.extend(["<", &self.name]);
+        for (name, value) in &self.attributes {
+            text.extend([" ", name, "=\"", value, "\""]);
+        }
+        if self.children.is_empty() {
+            return text.push_str("/>");
+        }
+        text.push('>');
+        let depth = depth.filter(|_| !self.verbatim);
         let inner_depth = depth.map(|depth| depth + 1);
-        inner.children.reserve(2 * children.len() + 1);
-        // The tree that xmltree prints is many times larger than its text.
-        let prints_one_by_one = children.len() > MANY_CHILDREN;
-        for child in children {
-            let node = match child {
-                Child::Element(element) if prints_one_by_one => {
-                    XMLNode::Text(element.print_at(inner_depth))
+        for child in &self.children {
+            match child {
+                Child::Element(element) => {
+                    start_line(inner_depth, text);
+                    element.print_at(inner_depth, text);
                 }
-                Child::Element(element) => XMLNode::Element(element.lay_out(inner_depth)),
-                Child::Text(text) | Child::Comment(text) => XMLNode::Text(text),
-                Child::BlankLine => {
-                    inner.children.push(new_line(0));
-                    continue;
+                Child::Printed(printed) => {
+                    start_line(inner_depth, text);
+                    text.push_str(printed);
                 }
-            };
-            if let Some(depth) = inner_depth {
-                inner.children.push(new_line(depth));
+                Child::BlankLine => text.push('\n'),
             }
-            inner.children.push(node);
         }
-        if let Some(depth) = depth {
-            inner.children.push(new_line(depth));
-        }
-        inner
+        start_line(depth, text);
+        text.extend(["</", &self.name, ">"]);
     }
 }
 
-fn new_line(depth: usize) -> XMLNode {
-    let mut text = String::with_capacity(1 + 2 * depth);
-    text.push('\n');
-    text.extend(std::iter::repeat_n(' ', 2 * depth));
-    XMLNode::Text(text)
+fn start_line(depth: Option<usize>, text: &mut String) {
+    if let Some(depth) = depth {
+        text.push('\n');
+        text.extend(std::iter::repeat_n("  ", depth));
+    }
 }
 
 #[cfg(test)]
@@ -199,7 +165,8 @@ mod tests {
         let text = "a\tb\r\nc \"<&>' ]]> é";
         let mut child = Element::verbatim("b").with("v", text);
         child.push_text(text);
-        let printed = Element::new("a").holding(child).print();
+        let mut printed = String::new();
+        Element::new("a").holding(child).print(&mut printed);
         let document = roxmltree::Document::parse(&printed).unwrap();
         let child = document.root_element().first_element_child().unwrap();
         assert_eq!(child.attribute("v"), Some(text));

@@ -2,6 +2,17 @@
 
 use std::fmt;
 
+use similar::DiffOp;
+use similar::algorithms::{Capture, Compact, Replace, myers};
+
+/// The edits that turn `old` into `new`. The crate's own shortcut would have all of its algorithms
+/// compiled.
+pub fn edits(old: &[&str], new: &[&str]) -> Vec<DiffOp> {
+    let mut hook = Compact::new(Replace::new(Capture::new()), old, new);
+    let Ok(()) = myers::diff(&mut hook, old, 0..old.len(), new, 0..new.len());
+    hook.into_inner().into_inner().into_ops()
+}
+
 /// A diff of two texts, with a few lines of context around each change.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diff {

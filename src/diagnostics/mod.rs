@@ -14,6 +14,7 @@ mod outline;
 pub mod rules;
 
 pub use answer::{Refusal, Translation};
+pub(crate) use diff::edits;
 pub use diff::{Diff, DiffLine};
 pub use error::Error;
 pub use example::{Cell, Example, ExampleOperation, ExampleTable, Returned, Written};

@@ -3,7 +3,6 @@
 mod check;
 mod files;
 mod sharing;
-mod sparse;
 pub mod xdr;
 pub mod xsd;
 

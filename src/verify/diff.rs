@@ -1,8 +1,8 @@
 //! The unified diff of two translations.
 
-use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
+use similar::{DiffTag, group_diff_ops};
 
-use crate::diagnostics::{Diff, DiffLine};
+use crate::diagnostics::{Diff, DiffLine, edits};
 use crate::query::sql::{Statement, Style};
 use crate::query::xpath::Refused;
 
@@ -68,7 +68,7 @@ pub fn unified(sides: &[Side; 2]) -> Diff {
     let [(old, old_keys), (new, new_keys)] = sides.each_ref().map(Side::texts);
     let old = lines(&old);
     let new = lines(&new);
-    let operations = capture_diff_slices(Algorithm::Myers, &lines(&old_keys), &lines(&new_keys));
+    let operations = edits(&lines(&old_keys), &lines(&new_keys));
     let mut lines = Vec::new();
     for hunk in group_diff_ops(operations, CONTEXT) {
         let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else {

@@ -12,6 +12,9 @@ use crate::query::xpath::{Query, Refused};
 use crate::types::SqlType;
 use crate::view::Value;
 
+/// A step searches all the children of an element. Passing this many costs as much as visiting one.
+const SIBLINGS_PER_VISIT: usize = 8;
+
 pub struct Translator<'a> {
     pairs: &'a Pairs<'a>,
     /// For a node of either view, the SQL type that its partner in the other gives their column.
@@ -70,7 +73,11 @@ impl<'a> Translator<'a> {
 
     fn compare<'q>(&'q self, query: &'q Query, plans: [Plan<'q>; 2]) -> Translations<'q> {
         let [old, new] = &plans;
-        let mut cost = old.cost + new.cost;
+        let mut cost = 0;
+        for (plan, view) in plans.iter().zip(self.pairs.views()) {
+            let searched = plan.touched.iter().map(|node| view.children(node).len());
+            cost += plan.cost + searched.sum::<usize>() / SIBLINGS_PER_VISIT;
+        }
         if matches!((&old.statement, &new.statement), (Ok(a), Ok(b)) if a == b) {
             return Translations {
                 verdict: Verdict::Identical,

@@ -8,9 +8,9 @@ use crate::types::SqlType;
 
 /// Sorted, so that the order of attributes cannot change the order of rows.
 fn sorted<'a>(columns: impl Iterator<Item = &'a Ident>) -> Vec<Ident> {
-    let mut columns: Vec<_> = columns.cloned().collect();
+    let distinct: FxHashSet<_> = columns.collect();
+    let mut columns: Vec<_> = distinct.into_iter().cloned().collect();
     columns.sort();
-    columns.dedup();
     columns
 }
 

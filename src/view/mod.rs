@@ -12,6 +12,7 @@ mod keys;
 mod node;
 mod places;
 mod remarks;
+pub mod sparse;
 
 use std::ops::Index;
 use std::sync::OnceLock;
@@ -20,7 +21,7 @@ pub use build::{Builder, Members};
 pub use cycles::{for_each_component, strongly_connected};
 pub use depth::Depth;
 pub use facts::Fact;
-pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value};
+pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value, Writes};
 pub use places::Place;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;

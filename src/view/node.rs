@@ -4,6 +4,7 @@ use std::fmt;
 
 use smol_str::SmolStr;
 
+use super::sparse::{Sparse, blank};
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Rule};
 use crate::input::source::Span;
@@ -39,7 +40,7 @@ pub struct Node {
     /// Usable in predicates, but not output.
     pub hidden: bool,
     pub max_depth: Option<u8>,
-    pub writes: Writes,
+    pub writes: Sparse<Writes>,
     /// Why a query that reaches this node is refused.
     pub fault: Option<Box<Fault>>,
     pub span: Span,
@@ -116,6 +117,8 @@ pub struct Writes {
     pub prefix: SmolStr,
 }
 
+blank!(Writes);
+
 /// One thing that a schema says of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
@@ -168,7 +171,7 @@ impl Node {
             content: None,
             hidden: false,
             max_depth: None,
-            writes: Writes::default(),
+            writes: Sparse::default(),
             fault: None,
             span,
             stated_elsewhere: Vec::new(),

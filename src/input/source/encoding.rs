@@ -134,11 +134,8 @@ pub(super) fn declared(bytes: &[u8]) -> Option<&str> {
     let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration =
         std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
-    declaration
-        .split_once("encoding")?
-        .1
-        .split(['"', '\''])
-        .nth(1)
+    let start = memchr::memmem::find(declaration.as_bytes(), b"encoding")?;
+    declaration[start..].split(['"', '\'']).nth(1)
 }
 
 /// What the bytes themselves prove: a byte-order mark and its length, or the zeros of UTF-16.

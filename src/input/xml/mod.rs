@@ -1,7 +1,4 @@
 //! XML with positions, parsed within the limits.
-//!
-//! The parser is roxmltree. xmltree, which writes our XSD, cannot read XDR: it drops the prefixes
-//! of attributes, so `type` and `dt:type` collide, and it keeps no positions.
 
 mod errors;
 mod escape;

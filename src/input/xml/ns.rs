@@ -18,9 +18,8 @@ const KNOWN: [&str; 10] = [
 ];
 
 fn is_uuid(uri: &str, uuid: &str) -> bool {
-    uri.trim_start_matches("urn:")
-        .trim_end_matches('/')
-        .eq_ignore_ascii_case(uuid)
+    let bare = uri.strip_prefix("urn:").unwrap_or(uri);
+    bare.trim_end_matches('/').eq_ignore_ascii_case(uuid)
 }
 
 /// Whether this is XDR's namespace, under its present name or its old one.

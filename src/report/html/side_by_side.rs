@@ -1,9 +1,10 @@
 //! A diff as two columns, with the changed words marked.
 
 use maud::{Markup, html};
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
 use super::markup::data;
+use crate::diagnostics::edits;
 use crate::report::diff::{Line, Sign};
 
 pub fn table(lines: &[Line], [old, new]: [&str; 2]) -> Markup {
@@ -110,7 +111,7 @@ struct Stretch {
 fn stretches(old: &str, new: &str) -> Vec<Stretch> {
     let old = words(old);
     let new = words(new);
-    let operations = capture_diff_slices(Algorithm::Myers, &old, &new);
+    let operations = edits(&old, &new);
     let mut stretches = Vec::<Stretch>::new();
     for (nth, operation) in operations.iter().enumerate() {
         let before = old[operation.old_range()].concat();

@@ -1,5 +1,6 @@
 //! The links of a schema, and the one walk that follows them.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -50,8 +51,18 @@ pub struct Parts<'f> {
     pub all: Vec<Part>,
     /// The links that give no schema.
     pub(in crate::schema) broken: Vec<(Link, Unloaded)>,
-    /// By file and by each namespace that links have offered it.
-    positions: FxHashMap<(FileId, SmolStr), usize>,
+    positions: FxHashMap<Offer, usize>,
+}
+
+/// A file, and a namespace that a link has offered it or that it has taken.
+#[derive(PartialEq, Eq)]
+struct Offer(FileId, SmolStr);
+
+/// Few files have a second namespace, and a walk looks up every link of every part.
+impl Hash for Offer {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
 }
 
 impl Files {
@@ -146,7 +157,7 @@ impl Files {
             parts.own_file = self.known(&schema.document.source.path);
         }
         if let Some(own) = parts.own_file {
-            parts.positions.insert((own, namespace.clone()), 0);
+            parts.positions.insert(Offer(own, namespace.clone()), 0);
         }
         parts.walk(namespace);
         parts
@@ -159,7 +170,7 @@ impl Parts<'_> {
         let mut from = 0;
         while let Some((links, namespace, depth)) = documents.get(from).cloned() {
             for (at, link) in links.iter().enumerate() {
-                let offered = (link.file, link.offer(&namespace));
+                let offered = Offer(link.file, link.offer(&namespace));
                 if self.positions.contains_key(&offered) {
                     continue;
                 }
@@ -171,7 +182,7 @@ impl Parts<'_> {
                     }
                 };
                 let namespace = SmolStr::from(library.namespace.as_deref().unwrap_or(&offered.1));
-                let taken = (link.file, namespace.clone());
+                let taken = Offer(link.file, namespace.clone());
                 if let Some(&known) = self.positions.get(&taken) {
                     self.positions.insert(offered, known);
                 } else if depth >= limits::INCLUDE_DEPTH {
@@ -193,7 +204,7 @@ impl Parts<'_> {
 
     /// The position of the document that a file becomes when it is offered a namespace.
     pub(in crate::schema) fn position(&self, file: FileId, namespace: &SmolStr) -> Option<usize> {
-        self.positions.get(&(file, namespace.clone())).copied()
+        self.positions.get(&Offer(file, namespace.clone())).copied()
     }
 
     /// Follows the links of one of the parts, as if that were a schema by itself.

@@ -1,11 +1,15 @@
 //! XDR's rules of mapping: from the model to a view.
 
+use smol_str::SmolStr;
+
 use super::model::*;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::Finding;
 use crate::input::source::Span;
 use crate::types::{SqlType, Typing, XdrType};
-use crate::view::{Aspect, Builder, Dialect, Kind, Members, Node, Rows, TypeKey, Value, View};
+use crate::view::{
+    Aspect, Builder, Dialect, Kind, Members, Node, Rows, TypeKey, Value, View, Writes,
+};
 
 pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     let mut builder = Builder::default();
@@ -84,7 +88,7 @@ fn element(
     if !mapping.constant {
         node.rows = rows(mapping, scope);
         if declared.is_column(mapping) {
-            map_column(&mut node, declared.datatype.base, mapping);
+            map_column(&mut node, declared.datatype.base, mapping, None);
         } else {
             node.rows_implied = mapping.relation.is_none() && mapping.joins.is_empty();
         }
@@ -121,9 +125,8 @@ fn attribute(
         rows(mapping, scope),
         used.span.clone(),
     );
-    map_column(&mut node, used.datatype.base, mapping);
+    map_column(&mut node, used.datatype.base, mapping, used.default.clone());
     node.limit.clone_from(&mapping.limit);
-    node.writes.default.clone_from(&used.default);
     let declared = &schema.attribute_types[used.target];
     node.stated_elsewhere = stated_elsewhere(&used.inherited, &declared.span, &used.join_spans);
     node
@@ -163,7 +166,12 @@ fn rows(mapping: &Annotations, scope: Option<&Relation>) -> Rows {
     }
 }
 
-fn map_column(node: &mut Node, base: Option<XdrType>, mapping: &Annotations) {
+fn map_column(
+    node: &mut Node,
+    base: Option<XdrType>,
+    mapping: &Annotations,
+    default: Option<SmolStr>,
+) {
     let typing = base.map_or(Typing::Raw, XdrType::typing);
     let column = match &mapping.field {
         Some(field) => field.clone(),
@@ -188,7 +196,12 @@ fn map_column(node: &mut Node, base: Option<XdrType>, mapping: &Annotations) {
         .id_prefix
         .as_ref()
         .or(mapping.ignored_prefix.as_ref());
-    node.writes.prefix = written_prefix.cloned().unwrap_or_default();
+    let writes = Writes {
+        default,
+        prefix: written_prefix.cloned().unwrap_or_default(),
+        ..Writes::default()
+    };
+    node.writes = writes.into();
 }
 
 impl Schema {

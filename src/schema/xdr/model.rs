@@ -10,8 +10,8 @@ use smol_str::SmolStr;
 use crate::database::{Ident, Relation};
 use crate::input::source::Span;
 use crate::input::xml::{Markup, MarkupAttribute, Name};
-use crate::schema::sparse::{Sparse, blank};
 use crate::types::XdrType;
+use crate::view::sparse::{Sparse, blank};
 use crate::view::{Aspect, Join, Limit};
 
 #[derive(Debug)]

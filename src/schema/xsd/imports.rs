@@ -143,8 +143,8 @@ impl Others {
         let mut needs = self.documents.iter().flat_map(|shared| &shared.needs);
         needs.any(|(space, name)| {
             name.namespace != ns::XML
-                && !own.declares(*space, name)
                 && self.find(*space, name, None).is_none()
+                && !own.declares(*space, name)
         })
     }
 
@@ -154,11 +154,13 @@ impl Others {
         let mut schemas = vec![own];
         schemas.extend((0..self.documents.len()).map(|at| self.schema(at)));
         for space in Space::ALL {
-            schemas.sort_by_key(|schema| schema.names_in(space).len());
+            let count = |schema: &&Schema| schema.names_in(space).len();
+            schemas.sort_by_cached_key(count);
             let Some((largest, rest)) = schemas.split_last() else {
                 return;
             };
             let mut seen = FxHashSet::default();
+            seen.reserve(rest.iter().map(count).sum());
             for schema in rest {
                 for name in schema.names_in(space) {
                     if !seen.insert(name) || largest.declares(space, name) {

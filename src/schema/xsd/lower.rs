@@ -1,6 +1,6 @@
 //! XSD's rules of mapping: from the model to a view.
 
-use smol_str::format_smolstr;
+use smol_str::SmolStr;
 
 use super::forbidden;
 use super::mapped::Mapped;
@@ -10,7 +10,7 @@ use crate::diagnostics::Finding;
 use crate::input::source::Span;
 use crate::types::{SqlType, XsdType};
 use crate::view::{
-    Aspect, Builder, Dialect, Join, Kind, Limit, Members, Node, Rows, TypeKey, Value, View,
+    Aspect, Builder, Dialect, Join, Kind, Limit, Members, Node, Rows, TypeKey, Value, View, Writes,
 };
 
 pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
@@ -86,8 +86,12 @@ fn element(
     let schema = mapped.schema;
     let mut node = node(mapped, scope);
     let declaration = schema.element_declaration(element);
-    node.writes.nillable = declaration.nillable;
-    node.writes.is_abstract = declaration.is_abstract;
+    let writes = Writes {
+        nillable: declaration.nillable,
+        is_abstract: declaration.is_abstract,
+        ..Writes::clone(&node.writes)
+    };
+    node.writes = writes.into();
     if let Type::Defined(id) = mapped.of
         && mapped.complex().is_some()
     {
@@ -137,19 +141,16 @@ fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
     node.stated_elsewhere = stated_elsewhere(mapped, &relationships);
 
     let joined = &relationships[..node.rows.joins().len()];
-    let writes = &mut node.writes;
-    if mapped.is_fixed {
-        writes.fixed = mapped.default.cloned();
-    } else {
-        writes.default = mapped.default.cloned();
-    }
-    writes.identity.clone_from(&mapping.identity);
-    writes.guid.clone_from(&mapping.guid);
-    writes.prefix = mapping.prefix.clone().unwrap_or_default();
-    writes.inverse_joins = joined
-        .iter()
-        .map(|relationship| relationship.inverse)
-        .collect();
+    let writes = Writes {
+        default: mapped.default.filter(|_| !mapped.is_fixed).cloned(),
+        fixed: mapped.default.filter(|_| mapped.is_fixed).cloned(),
+        identity: mapping.identity.clone(),
+        guid: mapping.guid.clone(),
+        prefix: mapping.prefix.clone().unwrap_or_default(),
+        inverse_joins: joined.iter().map(|it| it.inverse).collect(),
+        ..Writes::default()
+    };
+    node.writes = writes.into();
     node
 }
 
@@ -193,7 +194,7 @@ fn value(mapped: &Mapped) -> Value {
     Value {
         column,
         typing: builtin.typing(),
-        type_name: xsd_type.map(|builtin| format_smolstr!("xsd:{}", builtin.name())),
+        type_name: xsd_type.map(|builtin| SmolStr::from_iter(["xsd:", builtin.name()])),
         xsd_type,
         datatype: mapping.datatype.clone(),
         sql_type: mapping.datatype.as_deref().and_then(SqlType::parse),

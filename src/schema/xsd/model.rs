@@ -11,8 +11,8 @@ use smol_str::SmolStr;
 use crate::database::{Ident, Relation};
 use crate::input::source::Span;
 use crate::input::xml::Name;
-use crate::schema::sparse::{Sparse, blank};
 use crate::types::XsdType;
+use crate::view::sparse::{Sparse, blank};
 
 #[derive(Debug)]
 pub struct Schema {

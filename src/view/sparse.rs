@@ -1,4 +1,4 @@
-//! Saves the memory of what most declarations do not have.
+//! Saves the memory of what most declarations and nodes do not have.
 
 use std::ops::Deref;
 
@@ -14,7 +14,7 @@ pub trait Blank: Default + PartialEq + 'static {
 /// Implements [`Blank`] by [`Default`].
 macro_rules! blank {
     ($name:ty) => {
-        impl $crate::schema::sparse::Blank for $name {
+        impl $crate::view::sparse::Blank for $name {
             fn blank() -> &'static Self {
                 static BLANK: std::sync::OnceLock<$name> = std::sync::OnceLock::new();
                 BLANK.get_or_init(Self::default)
@@ -22,7 +22,7 @@ macro_rules! blank {
         }
     };
 }
-pub(super) use blank;
+pub(crate) use blank;
 
 impl<T: Blank> From<T> for Sparse<T> {
     fn from(value: T) -> Self {
