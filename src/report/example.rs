@@ -1,11 +1,11 @@
 //! An example as lines for people: the rows or the document that go in, and a diff of what comes
 //! out.
 
-use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
+use similar::{DiffTag, group_diff_ops};
 
 use super::diff::{self, Line, Sign};
 use super::words::{printable, shorten};
-use crate::diagnostics::{Cell, Example, ExampleTable, Returned, Written};
+use crate::diagnostics::{Cell, Example, ExampleTable, Returned, Written, edits};
 
 /// Results of up to this many lines are shown whole. Of longer ones, only the lines near a change.
 const WHOLE_LINES: usize = 10;
@@ -66,7 +66,8 @@ pub fn results(example: &Example) -> Vec<Line> {
         Example::Read { old, new, .. } => [old, new].map(returned),
         Example::Write { old, new, .. } => [old, new].map(written),
     };
-    let operations = capture_diff_slices(Algorithm::Myers, &old, &new);
+    let [old, new] = [&old, &new].map(|lines| Vec::from_iter(lines.iter().map(String::as_str)));
+    let operations = edits(&old, &new);
     let is_short = old.len().max(new.len()) <= WHOLE_LINES;
     let hunks = if is_short {
         vec![operations]
