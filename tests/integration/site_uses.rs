@@ -235,9 +235,12 @@ fn version_2_baselines_still_accept_changes_to_libraries_and_moves() {
         element("Tag", "Tags")
     );
     lost.write("new/a.xsd", xsd(&gained));
+    let dropped = shared_library();
+    dropped.write("new/a.xsd", xsd(&element("Lot", "Sales")));
     let moved = shared_library().with("new/t.xml", template("other.xsd", ""));
     for (site, name, later) in [
         (lost, "lost", "new/lib.xsd"),
+        (dropped, "dropped", "new/a.xsd"),
         (moved, "moved", "new/other.xsd"),
         (renamed("Sales"), "renamed", "new/z.xsd"),
     ] {

@@ -1,11 +1,13 @@
 //! Takes the findings that a baseline accepts out of a report.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::baseline::{Baseline, Version};
 use super::fingerprint::{Fingerprints, RelativePaths, fingerprints, folded};
 use super::reworded::Unclaimed;
-use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Job, Level, Report, State};
+use crate::diagnostics::{
+    Accepted, FileReport, Finding, Identity, Job, Level, Report, State, rules,
+};
 
 /// One identity of a finding, and the entry that accepts it.
 struct Claim<'a> {
@@ -32,8 +34,10 @@ impl Report {
     pub fn subtract(&mut self, baseline: &Baseline) {
         let all = fingerprints(self);
         let mut claims = claims_by_fingerprint(self, &all, baseline);
-        if baseline.version == Version::ByMessage {
-            claim_reworded(self, baseline, &mut claims);
+        match baseline.version {
+            Version::ByMessage => claim_reworded(self, baseline, &mut claims),
+            Version::ByIdentity => claim_regrouped(self, baseline, &mut claims),
+            Version::WithState => {}
         }
 
         let changed = changed_subjects(baseline, &claims);
@@ -156,17 +160,35 @@ fn entry_of_renaming<'a>(file: &FileReport, baseline: &'a Baseline) -> Option<&'
     })
 }
 
+/// The entries that no claim has.
+fn left_over<'a>(report: &Report, baseline: &'a Baseline, claims: &[Claim]) -> Vec<&'a Accepted> {
+    let claimed = claims.iter().filter_map(|it| Some(&it.entry?.fingerprint));
+    let taken: FxHashSet<_> = claimed.chain(&report.spent_fingerprints).collect();
+    let is_left = |entry: &&Accepted| !taken.contains(&entry.fingerprint);
+    baseline.entries().filter(is_left).collect()
+}
+
+/// Version 2 could put the changed writes of several libraries under the first of those files.
+fn claim_regrouped<'a>(report: &Report, baseline: &'a Baseline, claims: &mut [Claim<'a>]) {
+    let mut left = FxHashMap::default();
+    for entry in left_over(report, baseline, claims) {
+        left.insert(
+            (entry.rule.as_str(), entry.case.as_str(), &entry.names),
+            entry,
+        );
+    }
+    for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
+        let rule = claim.finding.rule;
+        if rule == rules::WRITE_BEHAVIOUR.id && claim.finding.location.path != claim.file.path {
+            claim.entry = left.remove(&(rule, claim.identity.case, &claim.identity.names));
+        }
+    }
+}
+
 /// Gives each claim that has no entry one that is left over and reports the same thing in other
 /// words.
 fn claim_reworded<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Claim<'a>]) {
-    let mut taken: FxHashSet<_> = report.spent_fingerprints.iter().collect();
-    for entry in claims.iter().filter_map(|claim| claim.entry) {
-        taken.insert(&entry.fingerprint);
-    }
-    let left_over = baseline
-        .entries()
-        .filter(|entry| !taken.contains(&entry.fingerprint));
-    let mut unclaimed = Unclaimed::new(left_over.collect());
+    let mut unclaimed = Unclaimed::new(left_over(report, baseline, claims));
 
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
         claim.entry = unclaimed.claim(&claim.file.relative, claim.finding, claim.identity);
