@@ -122,7 +122,7 @@ impl Node {
             column,
             value,
             sql_type: _,
-        }) = limit
+        }) = limit.as_deref()
         {
             facts.add("limit", [column]);
             facts.add("limit value", value);

@@ -30,7 +30,7 @@ pub struct Node {
     /// Whether this is an element that maps no column, and that no annotation gives a table or
     /// makes constant.
     pub rows_implied: bool,
-    pub limit: Option<Limit>,
+    pub limit: Option<Box<Limit>>,
     /// `sql:key-fields`.
     pub keys: Vec<Ident>,
     /// The column that gives the attribute's value or the element's text.

@@ -136,6 +136,7 @@ impl Reader<'_> {
         } else {
             datatype = declared.datatype.clone();
             if datatype.base.is_some() {
+                inherited.reserve_exact(1);
                 inherited.push(Aspect::Type);
             }
         }

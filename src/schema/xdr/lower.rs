@@ -98,7 +98,7 @@ fn element(
                 joins: Vec::new(),
             };
         }
-        node.limit.clone_from(&mapping.limit);
+        node.limit = mapping.limit.clone().map(Box::new);
         node.overflow.clone_from(&mapping.overflow_field);
         if node.rows != Rows::Enclosing {
             node.keys = mapping.key_fields.clone().unwrap_or_default();
@@ -126,7 +126,7 @@ fn attribute(
         used.span.clone(),
     );
     map_column(&mut node, used.datatype.base, mapping, used.default.clone());
-    node.limit.clone_from(&mapping.limit);
+    node.limit = mapping.limit.clone().map(Box::new);
     let declared = &schema.attribute_types[used.target];
     node.stated_elsewhere = stated_elsewhere(&used.inherited, &declared.span, &used.join_spans);
     node

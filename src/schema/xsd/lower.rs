@@ -131,7 +131,8 @@ fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
         rows(mapping, &relationships, scope)
     };
     if let Some(column) = &mapping.limit_field {
-        node.limit = Some(Limit::new(column.clone(), mapping.limit_value.clone()));
+        let limit = Limit::new(column.clone(), mapping.limit_value.clone());
+        node.limit = Some(Box::new(limit));
     }
     if node.rows != Rows::Enclosing {
         node.keys = mapping.key_fields.clone().unwrap_or_default();

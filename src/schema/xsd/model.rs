@@ -168,7 +168,7 @@ pub struct Attributes {
 #[derive(Clone, Debug)]
 pub enum AttributeItem {
     Attribute(Box<Attribute>),
-    Group(Name, Span),
+    Group(Box<Name>, Span),
 }
 
 /// A declaration, or a reference to a global one.

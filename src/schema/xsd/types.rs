@@ -276,7 +276,7 @@ impl Reader {
                 if let Some(name) = self.group_name(node) {
                     attributes
                         .items
-                        .push(AttributeItem::Group(name, node.span()));
+                        .push(AttributeItem::Group(Box::new(name), node.span()));
                 }
             }
             "anyAttribute" => attributes.wildcard = Some(self.wildcard(node)),

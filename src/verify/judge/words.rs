@@ -60,7 +60,7 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         Difference::Source(sources) => source(node, *sources),
         Difference::Join(join) => joins(node, join.map(std::slice::from_ref)),
         Difference::JoinChain(chain) => joins(node, *chain),
-        Difference::Limit(_) => limit(node, Change::new(pair.old, pair.new).map(|node| node?.limit.as_ref())),
+        Difference::Limit(_) => limit(node, Change::new(pair.old, pair.new).map(|node| node?.limit.as_deref())),
         Difference::Keys(columns) => keys(node, columns),
         Difference::Overflow(columns) => {
             let cases = ["overflow-gained", "overflow-lost", "overflow"];

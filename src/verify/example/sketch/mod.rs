@@ -242,7 +242,7 @@ fn meeting(limit: &Limit) -> Demand {
 
 /// Whether no one row can meet the limits of both views.
 fn have_rival_limits(nodes: ReachedPair) -> bool {
-    match nodes.map(|node| node?.limit.as_ref()) {
+    match nodes.map(|node| node?.limit.as_deref()) {
         [Some(old), Some(new)] => old.column == new.column && old.value != new.value,
         _ => false,
     }
