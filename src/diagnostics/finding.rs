@@ -49,6 +49,9 @@ pub struct Finding {
     /// Its message in version 1 baselines, where that cannot be made from its identity.
     #[serde(skip)]
     pub(crate) former_message: Option<String>,
+    /// What version 2 baselines may have in place of the digest that ends its names.
+    #[serde(skip)]
+    pub(crate) former_digest: Option<String>,
 }
 
 /// Where a finding belongs in a plan. Unlike its level, `--deny` does not change this.
@@ -155,6 +158,7 @@ impl Rule {
             identity: Identity::default(),
             covered: Vec::new(),
             former_message: None,
+            former_digest: None,
         }
     }
 }

@@ -4,18 +4,16 @@
 //! it names now. A schema is paired with the file of the same name, or else with the one that its
 //! uses went to.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::iter::once;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::callers::{Caller, Mention};
+use super::callers::{Mention, paired_mentions};
 use super::outputs::numbered;
 use super::template::{Reference, Template, align};
 use super::{Site, SiteFile};
 use crate::diagnostics::FileKind;
-use crate::input::paths::{segments, xsd_name, xsd_path};
+use crate::input::paths::xsd_path;
 
 pub struct Counterparts<'a> {
     old: &'a Site,
@@ -105,7 +103,7 @@ impl<'a> Counterparts<'a> {
                     uses.extend(from.zip(to));
                 }
             }
-            for (before, after) in paired_mentions(old, new) {
+            for (before, after) in paired_mentions(old, new).pairs {
                 if let (&[from], Some(&[to])) = (before.schemas(), after.map(Mention::schemas)) {
                     uses.push((from, to));
                 }
@@ -178,86 +176,4 @@ pub fn paired_requests(old: &Template, new: &Template) -> Vec<(usize, usize)> {
     }
     let pairs = align(&texts(old), &texts(new)).into_iter();
     pairs.filter_map(|(was, is)| was.zip(is)).collect()
-}
-
-/// Each name of a schema in an old caller, with the one that stands in its place if that is clear.
-pub fn paired_mentions<'c>(
-    old: &'c SiteFile,
-    new: &'c SiteFile,
-) -> Vec<(&'c Mention, Option<&'c Mention>)> {
-    let [before, mut after] = [old, new]
-        .map(|item| -> Vec<_> { item.caller.iter().flat_map(Caller::live_mentions).collect() });
-    if before.is_empty() {
-        return Vec::new();
-    }
-    // An edit in one place cannot have put the names in another order.
-    if before.len() == after.len() && edited_stretches(old, new) <= 1 {
-        return before
-            .into_iter()
-            .zip(after.into_iter().map(Some))
-            .collect();
-    }
-    let mut pairs: Vec<_> = before.into_iter().map(|was| (was, None)).collect();
-    for key in [stem, file_stem] {
-        let mut unpaired = BTreeMap::<_, VecDeque<_>>::new();
-        for is in after {
-            unpaired.entry(key(is)).or_default().push_back(is);
-        }
-        for (was, is) in pairs.iter_mut().filter(|(_, is)| is.is_none()) {
-            *is = unpaired.get_mut(&key(was)).and_then(VecDeque::pop_front);
-        }
-        after = unpaired.into_values().flatten().collect();
-    }
-    // If just one name has gone and one has come, that is its successor.
-    let mut gone: Vec<_> = pairs.iter_mut().filter(|(_, is)| is.is_none()).collect();
-    if gone.iter().all(|(was, _)| stem(was) == stem(gone[0].0))
-        && after.iter().all(|is| stem(is) == stem(after[0]))
-    {
-        for ((_, place), is) in gone.iter_mut().zip(after) {
-            *place = Some(is);
-        }
-    }
-    pairs
-}
-
-/// The written path, without the extension that converting changes.
-fn stem(mention: &Mention) -> String {
-    let name = xsd_name(&mention.written).to_lowercase();
-    name.trim_end_matches(".xsd").into()
-}
-
-fn file_stem(mention: &Mention) -> String {
-    segments(&stem(mention))
-        .next_back()
-        .unwrap_or_default()
-        .into()
-}
-
-/// How many of the stretches between the names of schemas differ, apart from their line ends.
-pub fn edited_stretches(old: &SiteFile, new: &SiteFile) -> usize {
-    let [old, new] = [old, new].map(stretches);
-    let edited = old.iter().zip(&new).filter(|(was, is)| was != is);
-    edited.count() + old.len().abs_diff(new.len())
-}
-
-fn stretches(item: &SiteFile) -> Vec<String> {
-    let Some(source) = item.source(&mut Vec::new()) else {
-        return Vec::new();
-    };
-    let text = &source.text;
-    let mentions = item.caller.iter().flat_map(|caller| &caller.mentions);
-    let mut stretches = Vec::new();
-    let mut done = 0;
-    for name in mentions
-        .map(|it| it.span.range())
-        .chain(once(text.len()..text.len()))
-    {
-        stretches.push(
-            text.get(done..name.start)
-                .unwrap_or_default()
-                .replace('\r', ""),
-        );
-        done = name.end;
-    }
-    stretches
 }

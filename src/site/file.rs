@@ -138,7 +138,9 @@ impl SiteFile {
             .ok()?;
         let document = xml.document();
         match self.kind_with(document) {
-            FileKind::Xsd => findings.extend(document.flaw()),
+            FileKind::Xsd => {
+                findings.extend(document.flaw().or_else(|| document.private_encoding()))
+            }
             FileKind::Xdr => findings.extend(document.markup_flaw().map(overlooked)),
             _ => {}
         }

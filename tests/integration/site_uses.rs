@@ -117,6 +117,108 @@ fn an_edit_elsewhere_in_a_caller_hides_no_change_of_schema() {
         .exits(0);
 }
 
+/// The level and rule of each warning and error.
+fn alarms(site: &Site, exit: i32) -> Vec<String> {
+    let report = site.report("verify old new", exit);
+    let alarms = findings(&report)
+        .into_iter()
+        .filter(|it| it["level"] != "note");
+    alarms
+        .map(|it| format!("{} {}", it["level"], it["rule"]).replace('"', ""))
+        .collect()
+}
+
+#[test]
+fn a_path_that_changes_folder_must_still_lead_to_the_schema() {
+    for (path, exit, expected) in [
+        (r".\S\a.xsd", 0, vec![]),
+        ("q/a.xsd", 1, vec!["error missing-schema"]),
+        ("a.xsd", 0, vec!["warning template-changed"]),
+        (r"D:\maps\a.xsd", 0, vec!["warning template-changed"]),
+    ] {
+        let site = twice(&[("s/a.xsd", xsd(&element("Lot", "Lots")))])
+            .with("old/a.vbs", loader(&["s/a.xsd"]))
+            .with("new/a.vbs", loader(&[path]));
+        assert_eq!(alarms(&site, exit), expected, "{path}");
+    }
+}
+
+#[test]
+fn a_caller_must_not_come_to_name_a_file_that_is_not_a_schema() {
+    let site = rivals()
+        .with("new/c.xsd", "<notes/>")
+        .with("new/a.vbs", loader(&["c.xsd"]));
+    assert_eq!(errors(&site, "verify old new"), ["missing-schema"]);
+    site.write("old/a.vbs", loader(&["a.xsd"]));
+    assert_eq!(errors(&site, "verify old new"), ["missing-schema"]);
+    site.write("old/a.vbs", loader(&["c.xsd"]));
+    site.write("old/c.xsd", "<notes/>");
+    site.run("verify old new").exits(0);
+}
+
+#[test]
+fn a_swap_among_many_edits_is_found_or_said_to_be_uncertain() {
+    let edited = |schemas: &[&str]| loader(schemas).replace('\n', "\nWScript.Echo Now\n");
+    let site = rivals().with("old/a.vbs", loader(&["a.xsd", "b.xsd"]));
+    site.write("new/a.vbs", edited(&["b.xsd", "a.xsd"]));
+    assert_eq!(alarms(&site, 1), ["error template-changed"; 2]);
+    let warning = ["warning template-changed"];
+    for (script, expected) in [
+        (edited(&["a.xsd", "b.xsd"]), &[][..]),
+        (edited(&["a.xsd", "b.xsd", "a.xsd"]), &[]),
+        (edited(&["a.xsd", "b.xsd"]).replace(".dat", ".txt"), &[]),
+        (
+            edited(&["b.xsd", "a.xsd"]).replace(".dat", ".txt"),
+            &warning,
+        ),
+        (edited(&["b.xsd", "a.xsd", "b.xsd"]), &warning),
+    ] {
+        site.write("new/a.vbs", &script);
+        assert_eq!(alarms(&site, 0), expected, "{script}");
+    }
+}
+
+#[test]
+fn converted_callers_raise_no_alarm_wherever_their_paths_lead() {
+    let schema = xdr("<ElementType name='Lot' sql:relation='Lots'/>");
+    let paths = ["s/b.xdr", r"D:\maps\a.xdr", "q/a.xdr", "b.xdr", "s/a.xdr"];
+    let site = Site::new()
+        .with("old/s/a.xdr", &schema)
+        .with("old/s/b.xdr", &schema)
+        .with("old/a.vbs", loader(&paths));
+    site.run("convert old --out new --code").exits(0);
+    assert_eq!(alarms(&site, 0), [""; 0]);
+}
+
+#[test]
+fn an_xsd_must_be_well_formed_where_our_parser_is_lenient() {
+    let plain = xsd(&element("Lot", "Lots"));
+    let declared = |label: &str| format!("<?xml version='1.0' encoding='{label}'?>{plain}");
+    let utf16 = |label: &str| -> Vec<u8> {
+        let text = format!("\u{FEFF}{}", declared(label));
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    };
+    let with = |attribute: &str| plain.replace("name='Lot'", &format!("name='Lot' {attribute}"));
+    for bytes in [
+        format!("<!DOCTYPE s [<!ELEMENT x junk junk>]>{plain}").into_bytes(),
+        with("xmlns:xmlns='urn:a'").into_bytes(),
+        with(":id='a'").into_bytes(),
+        utf16("UTF-16BE"),
+    ] {
+        let site = rivals().with("new/a.xsd", bytes);
+        assert_eq!(errors(&site, "verify old new"), ["ill-formed-xml"]);
+    }
+    for bytes in [
+        format!("<!DOCTYPE s [<!ELEMENT x (y, z*)>]>{plain}").into_bytes(),
+        utf16("UTF-16LE"),
+        utf16("UTF-16"),
+    ] {
+        assert_eq!(alarms(&rivals().with("new/a.xsd", bytes), 0), [""; 0]);
+    }
+    let site = rivals().with("new/a.xsd", declared("x-cp1252"));
+    assert_eq!(alarms(&site, 0), ["warning encoding-guessed"]);
+}
+
 fn renamed(table: &str) -> Site {
     Site::new()
         .with("old/a.xsd", xsd(&element("Lot", "Lots")))
@@ -238,7 +340,17 @@ fn version_2_baselines_still_accept_changes_to_libraries_and_moves() {
     let dropped = shared_library();
     dropped.write("new/a.xsd", xsd(&element("Lot", "Sales")));
     let moved = shared_library().with("new/t.xml", template("other.xsd", ""));
+    let queried = shared_library().with("new/t.xml", template("c.xsd", ""));
+    for side in ["old", "new"] {
+        let includer = xsd(&format!("{INCLUDE}{}", element("Lot", "Sales")));
+        queried.write(&format!("{side}/c.xsd"), includer);
+        queried.write(
+            &format!("{side}/u.xml"),
+            template("a.xsd", "").replace("/Lot", "/Bin"),
+        );
+    }
     for (site, name, later) in [
+        (queried, "queried", "new/c.xsd"),
         (lost, "lost", "new/lib.xsd"),
         (dropped, "dropped", "new/a.xsd"),
         (moved, "moved", "new/other.xsd"),
@@ -251,9 +363,9 @@ fn version_2_baselines_still_accept_changes_to_libraries_and_moves() {
         );
         site.run("verify old new --baseline b.json").exits(0);
         site.write(later, site.read(later).replace("'Sa", "'Old"));
-        if name == "moved" {
+        if ["moved", "queried"].contains(&name) {
             // Only the template's finding is left to notice the edit.
-            site.write("old/other.xsd", site.read(later));
+            site.write(&later.replace("new/", "old/"), site.read(later));
         }
         site.run("verify old new --baseline b.json").exits(1);
     }

@@ -199,7 +199,9 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
 pub(super) fn doubt(encoding: Encoding, label: Option<&str>) -> Option<String> {
     let actual = encoding.charset;
     let name = encoding.label();
-    let agrees = |named: Charset| named == actual || (named.is_utf16() && actual.is_utf16());
+    let has_byte_order = |label: &str| ["utf-16le", "utf-16be"].contains(&&*label.to_lowercase());
+    let is_any_utf16 = |named: Charset| named.is_utf16() && !label.is_some_and(has_byte_order);
+    let agrees = |named: Charset| named == actual || (is_any_utf16(named) && actual.is_utf16());
     match label {
         Some(label) if Charset::named(label).is_some_and(agrees) => None,
         Some(label) => Some(format!(

@@ -1,5 +1,6 @@
 //! XML with positions, parsed within the limits.
 
+mod dtd;
 mod errors;
 mod escape;
 mod file;

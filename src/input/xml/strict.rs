@@ -1,7 +1,7 @@
 //! What we can read past, but a conforming parser refuses.
 
-use super::Document;
-use crate::diagnostics::{Finding, rules};
+use super::{Document, dtd};
+use crate::diagnostics::{Finding, Level, rules};
 
 impl Document<'_> {
     /// The error for a file that is not one well-formed document in the encoding that it declares.
@@ -41,6 +41,23 @@ impl Document<'_> {
             let cause = "a prefix is bound to an empty namespace";
             return Some(self.ill_formed(start, cause, "remove that declaration"));
         }
+        if let Some(start) = self.reserved_prefix() {
+            let cause = "the reserved prefix xmlns is declared";
+            return Some(self.ill_formed(start, cause, "remove that declaration"));
+        }
+        if let Some(start) = self.leading_colon() {
+            let cause = "a name starts with a colon";
+            return Some(self.ill_formed(
+                start,
+                cause,
+                "remove the colon, or put a prefix before it",
+            ));
+        }
+        let root = self.span(self.tree.root_element().range()).range().start;
+        if let Some(start) = text.get(..root).and_then(dtd::bad_declaration) {
+            let cause = "this declaration in the DTD is not valid";
+            return Some(self.ill_formed(start, cause, "correct or remove it"));
+        }
         let start = self.bad_instruction()?;
         let cause = "this is neither an XML declaration nor a valid processing instruction";
         Some(self.ill_formed(start, cause, "correct or remove it"))
@@ -56,6 +73,43 @@ impl Document<'_> {
         let help = "save the file in the encoding that it declares, or declare its real encoding";
         let finding = rules::ILL_FORMED_XML.at(&self.source.span(0..1), message, help);
         Some(finding.case("encoding"))
+    }
+
+    /// The warning for an encoding that is declared by a private name, such as `x-cp1252`. Each
+    /// parser has its own list of those.
+    pub fn private_encoding(&self) -> Option<Finding> {
+        let mut settings = declaration(&self.source.text)?;
+        take_setting(&mut settings, "version");
+        let label = take_setting(&mut settings, "encoding")?;
+        let usual = self.source.encoding.label();
+        if !label.starts_with(['x', 'X']) || label.eq_ignore_ascii_case(usual) {
+            return None;
+        }
+        let message = format!("some XML parsers do not know the encoding name {label}");
+        let help = format!("declare the encoding as {usual}");
+        let finding = rules::ENCODING_GUESSED.at(&self.source.span(0..1), message, help);
+        Some(finding.at_level(Level::Warning).case("private-name"))
+    }
+
+    /// The start of the first element that declares `xmlns:xmlns`.
+    fn reserved_prefix(&self) -> Option<usize> {
+        memchr::memmem::find(self.source.text.as_bytes(), b"xmlns:xmlns")?;
+        let is_reserved = |bound: &roxmltree::Namespace| bound.name() == Some("xmlns");
+        let mut nodes = self.tree.descendants();
+        let element = nodes.find(|node| node.namespaces().any(is_reserved))?;
+        Some(self.span(element.range()).range().start)
+    }
+
+    /// The start of the first name of an element or attribute such as `:id`.
+    fn leading_colon(&self) -> Option<usize> {
+        let text = self.tree.input_text().as_bytes();
+        let elements = self.tree.descendants().filter(roxmltree::Node::is_element);
+        let mut names = elements.flat_map(|element| {
+            let attributes = element.attributes().map(|it| it.range().start);
+            attributes.chain([element.range().start + "<".len()])
+        });
+        let start = names.find(|at| text.get(*at) == Some(&b':'))?;
+        Some(self.span(start..start + 1).range().start)
     }
 
     /// The start of the first element with a declaration such as `xmlns:p=""`.

@@ -130,6 +130,30 @@ impl<'a> Run<'a> {
         id: Option<&str>,
         report: &mut FileReport,
     ) -> Option<Subject<'a>> {
+        let subject = self.read_chosen(item, id, report)?;
+        self.unabridged(subject, &mut report.findings)
+    }
+
+    /// Reads that schema for a comparison that sees only the entry points of other files that its
+    /// own uses start at. No verdict may rest on such a comparison.
+    pub fn read_as_used(
+        &self,
+        item: &'a SiteFile,
+        id: Option<&str>,
+        report: &mut FileReport,
+    ) -> Option<Subject<'a>> {
+        let mut subject = self.read_chosen(item, id, report)?;
+        subject.abridged = None;
+        subject.tested = None;
+        Some(subject)
+    }
+
+    fn read_chosen(
+        &self,
+        item: &'a SiteFile,
+        id: Option<&str>,
+        report: &mut FileReport,
+    ) -> Option<Subject<'a>> {
         let mut roots = self.schemas(item, report)?.into_iter();
         let findings = &mut report.findings;
         let Some(root) = roots.find(|root| id.is_none() || inline_id(root.node()) == id) else {
@@ -139,8 +163,7 @@ impl<'a> Run<'a> {
             findings.push(finding.case("no-inline-schema"));
             return None;
         };
-        let subject = self.read_beside(item, root, &Usage::default(), findings)?;
-        self.unabridged(subject, findings)
+        self.read_beside(item, root, &Usage::default(), findings)
     }
 
     /// Reads a schema element that is to be compared with one that has the usage `other`.

@@ -140,11 +140,36 @@ impl<'a> Verification<'a> {
             findings.retain(|finding| finding.level > Level::Note);
             if findings.iter().any(Finding::is_error) {
                 let digest = verify::digest_of_findings(&findings, is_written, &undigested);
-                Arc::new(Move::Harmful { digest, state })
+                let former_digest = self.former_digest(&from, &to);
+                Arc::new(Move::Harmful {
+                    digest,
+                    former_digest,
+                    state,
+                })
             } else {
                 Arc::new(Move::Harmless(findings))
             }
         })
+    }
+
+    /// The digest that version 2 baselines can have for a move to a schema with libraries. It took
+    /// an element of a library for lost if only the old schema's uses started at it.
+    fn former_digest(&self, from: &Target, to: &Target) -> Option<String> {
+        let old = &self.old.site.files[from.0];
+        let new = &self.new.site.files[to.0];
+        if new.loads.is_empty() {
+            return None;
+        }
+        let mut report = FileReport::new(String::new(), String::new(), old.kind());
+        let before = self.old.read_as_used(old, from.1.as_deref(), &mut report)?;
+        let after = self.new.read_as_used(new, to.1.as_deref(), &mut report)?;
+        let is_written = before.usage.is_written() || after.usage.is_written();
+        self.old.compare(before, after, &mut report);
+        Some(verify::digest_of_findings(
+            &report.findings,
+            is_written,
+            &FxHashSet::default(),
+        ))
     }
 
     /// Checks that the schemas of a new file work, where there is nothing to compare them with.

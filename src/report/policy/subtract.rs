@@ -36,7 +36,10 @@ impl Report {
         let mut claims = claims_by_fingerprint(self, &all, baseline);
         match baseline.version {
             Version::ByMessage => claim_reworded(self, baseline, &mut claims),
-            Version::ByIdentity => claim_regrouped(self, baseline, &mut claims),
+            Version::ByIdentity => {
+                claim_regrouped(self, baseline, &mut claims);
+                claim_by_former_digest(self, baseline, &mut claims);
+            }
             Version::WithState => {}
         }
 
@@ -181,6 +184,28 @@ fn claim_regrouped<'a>(report: &Report, baseline: &'a Baseline, claims: &mut [Cl
         let rule = claim.finding.rule;
         if rule == rules::WRITE_BEHAVIOUR.id && claim.finding.location.path != claim.file.path {
             claim.entry = left.remove(&(rule, claim.identity.case, &claim.identity.names));
+        }
+    }
+}
+
+/// Version 2 could have another digest for the move of a use to another schema.
+fn claim_by_former_digest<'a>(report: &Report, baseline: &'a Baseline, claims: &mut [Claim<'a>]) {
+    let mut left = FxHashMap::<_, Vec<_>>::default();
+    for entry in left_over(report, baseline, claims) {
+        let key = (
+            folded(&entry.path),
+            entry.case.as_str(),
+            entry.names.clone(),
+        );
+        left.entry(key).or_default().push(entry);
+    }
+    for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
+        if let Some(digest) = &claim.finding.former_digest {
+            let mut names = claim.identity.names.clone();
+            names.pop();
+            names.push(digest.clone());
+            let key = (folded(&claim.file.relative), claim.identity.case, names);
+            claim.entry = left.get_mut(&key).and_then(Vec::pop);
         }
     }
 }

@@ -15,6 +15,8 @@ pub struct Caller {
     pub source: Arc<Source>,
     /// In the order of the text.
     pub mentions: Vec<Mention>,
+    /// The `.xsd` and `.xdr` files that it gives to SQLXML, though they are not schemas.
+    pub non_schemas: Vec<Mention>,
     /// The templates, updategrams and DiffGrams of the run that it names.
     pub templates: Vec<usize>,
     /// Its code and the strings that it builds. Prose has none.
@@ -52,7 +54,7 @@ pub enum NamedFile {
     Schemas(Vec<usize>),
     /// A file that is excluded, or outside the paths of the run.
     Outside,
-    /// No file, though its extension or its use says that it is a schema.
+    /// No schema, though its extension or its use says that it is a schema.
     Missing,
     /// The name is computed, as in `name & ".xdr"`.
     Unknown,

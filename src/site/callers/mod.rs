@@ -7,6 +7,7 @@
 mod lexer;
 mod mention;
 mod names;
+mod pairing;
 mod passage;
 mod queries;
 mod read;
@@ -26,6 +27,7 @@ use std::path::PathBuf;
 
 use mention::line_before;
 pub use mention::{Caller, Form, Mention, NamedFile};
+pub use pairing::{edited_stretches, paired_mentions};
 pub use passage::{Passage, Sql};
 use read::Searched;
 pub use read::{TEMPLATE_DIALECT, XPATH_DIALECT};

@@ -59,6 +59,7 @@ impl Scan {
             caller: Caller {
                 source: file.source.clone(),
                 mentions: Vec::new(),
+                non_schemas: Vec::new(),
                 templates: Vec::new(),
                 passages: Vec::new(),
                 unknown_schema: None,
@@ -205,23 +206,28 @@ impl Scan {
         } else {
             resolver.schema(&source.path, written, role)
         };
-        let Some(target) = target else {
-            if !in_comment && !paths::has_extension(written.as_ref(), &["xdr"]) {
-                self.caller
-                    .templates
-                    .extend(resolver.template(&source.path, written));
-            }
-            return;
-        };
-        self.mention_at.insert(key, self.caller.mentions.len());
-        self.caller.mentions.push(Mention {
+        if target.is_none() && !in_comment && !paths::has_extension(written.as_ref(), &["xdr"]) {
+            self.caller
+                .templates
+                .extend(resolver.template(&source.path, written));
+        }
+        let is_meant_as_schema = role.is_for_sqlxml()
+            && !sighting.is_computed
+            && paths::has_extension(written.as_ref(), &["xdr", "xsd"]);
+        let mention = |target| Mention {
             written: sighting.written,
             span: source.span(sighting.range),
             target,
             form: sighting.form,
             in_comment,
             roles: sighting.roles,
-        });
+        };
+        if let Some(target) = target {
+            self.mention_at.insert(key, self.caller.mentions.len());
+            self.caller.mentions.push(mention(target));
+        } else if is_meant_as_schema && !in_comment {
+            self.caller.non_schemas.push(mention(NamedFile::Missing));
+        }
     }
 }
 

@@ -3,15 +3,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Changes, Move};
+use super::{Changes, Move, folders};
 use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
-use crate::site::SiteFile;
 use crate::site::assemble::Reports;
-use crate::site::callers::{Caller, Mention, NamedFile};
-use crate::site::counterparts::{edited_stretches, paired_mentions};
+use crate::site::callers::{Caller, Mention, NamedFile, edited_stretches, paired_mentions};
+use crate::site::{Site, SiteFile};
 
 impl Changes<'_> {
     /// Adds to `reports` what has changed in the callers and stylesheets that both folders have.
@@ -38,17 +37,19 @@ impl Changes<'_> {
         }
     }
 
-    /// A report for each new caller that names a schema which neither folder has, unless the old
-    /// site named it too.
+    /// A report for each new caller that names a schema which neither folder has, or a file that is
+    /// not a schema, unless the old site named it too.
     pub fn missing_schemas(&self) -> Vec<FileReport> {
         let name = |mention: &Mention| mention.written.to_lowercase();
         let in_old = self.old.files.iter().flat_map(missing);
+        let in_old = in_old.chain(self.old.files.iter().flat_map(non_schemas));
         let known: FxHashSet<_> = in_old.map(name).collect();
         let is_new =
             |it: &&Mention| !known.contains(&name(it)) && self.old.by_tail(&it.written).is_empty();
         let mut reports = Vec::new();
         for (at, item) in self.new.files.iter().enumerate() {
-            let findings: Vec<_> = missing(item).filter(is_new).map(missing_schema).collect();
+            let mut findings: Vec<_> = missing(item).filter(is_new).map(missing_schema).collect();
+            findings.extend(non_schemas(item).filter(is_new).map(not_a_schema));
             if !findings.is_empty() {
                 reports.push(FileReport {
                     findings,
@@ -82,8 +83,10 @@ impl Changes<'_> {
     fn changed_mentions(&self, old: &SiteFile, new: &SiteFile) -> Vec<Finding> {
         let mentions = new.caller.iter().flat_map(Caller::live_mentions);
         let named: FxHashSet<_> = mentions.flat_map(Mention::schemas).collect();
-        let mut changes = Vec::new();
-        for (before, after) in paired_mentions(old, new) {
+        let pairing = paired_mentions(old, new);
+        let mut changes = Vec::from_iter(pairing.uncertain.map(not_lined_up));
+        for (before, after) in pairing.pairs {
+            changes.extend(after.and_then(|after| self.changed_folder(before, after)));
             let &[from] = before.schemas() else { continue };
             if let Some(after) = after
                 && let &[to] = after.schemas()
@@ -91,8 +94,14 @@ impl Changes<'_> {
             {
                 match &*(self.effect_of_move)((from, None), (to, None)) {
                     Move::Harmless(warnings) => changes.extend_from_slice(warnings),
-                    Move::Harmful { digest, state } => {
-                        changes.push(harmful_move(before, after, digest).in_state(*state));
+                    Move::Harmful {
+                        digest,
+                        former_digest,
+                        state,
+                    } => {
+                        let mut finding = harmful_move(before, after, digest);
+                        finding.former_digest.clone_from(former_digest);
+                        changes.push(finding.in_state(*state));
                     }
                 }
                 continue;
@@ -116,6 +125,43 @@ impl Changes<'_> {
             }
         }
         changes
+    }
+
+    /// A path in code is matched by its end alone, so a change to its folders would go unseen.
+    fn changed_folder(&self, before: &Mention, after: &Mention) -> Option<Finding> {
+        let old = &before.written;
+        let new = &after.written;
+        if folders(old) == folders(new) || after.schemas().is_empty() {
+            return None;
+        }
+        let is_kept = |from: &usize| {
+            let is_named = |to: &usize| self.counterparts.are_paired(*from, *to);
+            !self.counterparts.is_renamed(*from) && after.schemas().iter().any(is_named)
+        };
+        let is_broken = match fit(self.new, after) {
+            Fit::Exact => return None,
+            Fit::FromAnotherFolder if !before.schemas().iter().any(is_kept) => return None,
+            Fit::FromAnotherFolder | Fit::Unknown => false,
+            // A path that did not fit before either is one of the server's.
+            Fit::Nowhere => matches!(fit(self.old, before), Fit::Exact | Fit::FromAnotherFolder),
+        };
+        let finding = if is_broken {
+            let message = format!(
+                "the new folder's copy names {new} in place of {old}, and there is no such file"
+            );
+            let help = "correct the path, or put the schema there";
+            let finding = rules::MISSING_SCHEMA.at(&before.span, message, help);
+            finding.at_level(Level::Error)
+        } else {
+            let message = format!(
+                "the new folder's copy looks for its schema in another folder: {new}, not {old}"
+            );
+            let help = "check that the schema will be there on the server";
+            let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
+            finding.at_level(Level::Warning)
+        };
+        let finding = finding.related_to(&after.span).about([new, old]);
+        Some(finding.case("caller-folder"))
     }
 
     /// The finding for a template or a caller that still names the old `schema`, as `written`.
@@ -165,6 +211,60 @@ impl Changes<'_> {
         }
         changes
     }
+}
+
+/// How a path in a caller leads to the schema that it was matched with.
+enum Fit {
+    /// From the caller's folder.
+    Exact,
+    /// From some other folder, which may be the current one when the caller runs.
+    FromAnotherFolder,
+    /// It is absolute, holds a variable, or leads to a file that is not in the run.
+    Unknown,
+    Nowhere,
+}
+
+fn fit(site: &Site, mention: &Mention) -> Fit {
+    let written = &mention.written;
+    let beside = paths::beside(&mention.span.source.path, written);
+    let Some(beside) = beside.filter(|_| !written.contains(['%', '$', '~'])) else {
+        return Fit::Unknown;
+    };
+    let names = paths::segments(written).filter(|name| *name != "..");
+    match site.find(&beside) {
+        Some(at) if mention.schemas().contains(&at) => Fit::Exact,
+        _ if site.schema_tails().longest(written).1 == names.count() => Fit::FromAnotherFolder,
+        None if paths::find(&beside).is_some() => Fit::Unknown,
+        _ => Fit::Nowhere,
+    }
+}
+
+fn non_schemas(item: &SiteFile) -> impl Iterator<Item = &Mention> {
+    item.caller.iter().flat_map(|caller| &caller.non_schemas)
+}
+
+fn not_a_schema(mention: &Mention) -> Finding {
+    let written = &mention.written;
+    let message = format!("this gives {written} to SQLXML, but that file is not a schema");
+    let help = "correct the name, or replace that file with the schema";
+    let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
+    finding
+        .at_level(Level::Error)
+        .about([written])
+        .case("not-a-schema")
+}
+
+fn not_lined_up(mention: &Mention) -> Finding {
+    let written = &mention.written;
+    let message = format!(
+        "the new folder's copy has changed too much to tell whether it still uses {written} here"
+    );
+    let help = "check that each load and query in this file still gets the right schema";
+    let finding = rules::TEMPLATE_CHANGED.at(&mention.span, message, help);
+    finding
+        .at_level(Level::Warning)
+        .about([written])
+        .case("caller-uncertain")
 }
 
 /// Each name in a caller that is meant for a schema and leads to no file.

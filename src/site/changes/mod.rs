@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::Site;
 use super::counterparts::Counterparts;
 use crate::diagnostics::{Finding, State};
+use crate::input::paths;
 
 pub struct Changes<'a> {
     pub old: &'a Site,
@@ -25,5 +26,16 @@ pub enum Move {
     /// The site reads and writes as before. These are the warnings.
     Harmless(Vec<Finding>),
     /// These keep a baseline that accepts the move from accepting later edits to the schema.
-    Harmful { digest: String, state: State },
+    Harmful {
+        digest: String,
+        former_digest: Option<String>,
+        state: State,
+    },
+}
+
+/// The folders in a written path, as Windows compares them.
+fn folders(written: &str) -> Vec<String> {
+    let mut names: Vec<_> = paths::segments(written).map(str::to_lowercase).collect();
+    names.pop();
+    names
 }

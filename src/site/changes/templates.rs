@@ -1,6 +1,6 @@
 //! A new template must ask what the old one did, of schemas that answer as the old ones did.
 
-use super::{Changes, Move, Target};
+use super::{Changes, Move, Target, folders};
 use crate::diagnostics::{FileReport, Finding, Level, Verdict, rules};
 use crate::input::paths;
 use crate::input::source::Span;
@@ -88,12 +88,17 @@ impl Changes<'_> {
                 changes.extend(moved_path(before, after));
                 changes.extend_from_slice(warnings);
             }
-            Move::Harmful { digest, state } => {
+            Move::Harmful {
+                digest,
+                former_digest,
+                state,
+            } => {
                 let how = format!(
                     "which reads or writes different data than {}",
                     before.written
                 );
-                let finding = other_schema(before, after, &how);
+                let mut finding = other_schema(before, after, &how);
+                finding.former_digest.clone_from(former_digest);
                 changes.push(finding.about([digest]).in_state(*state));
             }
         }
@@ -163,12 +168,7 @@ fn other_schema(before: &Reference, after: &Reference, how: &str) -> Finding {
 
 /// An absolute path is matched by its end alone, so a change to its start would go unseen.
 fn moved_path(before: &Reference, after: &Reference) -> Option<Finding> {
-    let folders = |reference: &Reference| {
-        let mut names = folded(&reference.written);
-        names.pop();
-        names
-    };
-    if !paths::is_absolute(&after.written) || folders(before) == folders(after) {
+    if !paths::is_absolute(&after.written) || folders(&before.written) == folders(&after.written) {
         return None;
     }
     let old = &before.written;
