@@ -15,7 +15,7 @@ use crate::options::Options;
 use crate::query::xpath::Query;
 use crate::view::{Node, View};
 
-/// The work of listing entry points, in the units of the budget for probes.
+/// The work of checking entry points, in the units of the budget for probes.
 const ENTRY_BUDGET: usize = 4_000;
 
 /// Adds to `report` how `new` differs from `old`, for all queries and for the user's own.
@@ -70,9 +70,7 @@ pub fn views(
         let is_wanted = !options.brief || !finding.affected_queries.is_empty();
         is_wanted && !finding.is_error()
     });
-    if !options.brief {
-        run.list_entries(worst);
-    }
+    run.check_entries(worst, !options.brief);
     run.report.queries.append(&mut run.probes);
     report.findings.append(&mut findings);
     if options.outlines {
@@ -168,21 +166,20 @@ impl Run<'_, '_> {
             .count();
     }
 
-    /// Lists the first entry points whose SQL is alike, as a sample of what the verdict covers.
+    /// Translates the first entry points. With `lists_them`, those whose SQL is alike are listed as
+    /// a sample of what the verdict covers.
     ///
     /// The verdict does not rest on them. Should one differ although the views do not, that is a
     /// defect of this tool, and the run must not pass.
-    fn list_entries(&mut self, worst: Verdict) {
-        let limit = self.prober.spent + ENTRY_BUDGET;
+    fn check_entries(&mut self, worst: Verdict, lists_them: bool) {
+        // Which of them are checked must not depend on which findings were given a probe.
+        let mut prober = Prober::new(self.pairs, self.translator);
         for pair in self.pairs.group(0) {
-            if self.prober.spent > limit {
+            if prober.spent > ENTRY_BUDGET {
                 break;
             }
             let xpath = probe::absolute([pair]);
-            if self.listed.contains(&xpath) {
-                continue;
-            }
-            let Some((probe, _)) = self.prober.translate(xpath, ENTRY_BUDGET) else {
+            let Some((probe, _)) = prober.translate(xpath, ENTRY_BUDGET) else {
                 continue;
             };
             let is_unexplained = probe.verdict == Verdict::Different
@@ -199,7 +196,8 @@ impl Run<'_, '_> {
                     .push(finding.case("unexplained").about([&probe.xpath]));
                 self.report.verdict = Some(Verdict::Different);
             }
-            if is_unexplained || probe.verdict <= Verdict::Equivalent {
+            let is_sample = lists_them && probe.verdict <= Verdict::Equivalent;
+            if (is_unexplained || is_sample) && !self.listed.contains(&probe.xpath) {
                 self.probes.push(probe.clone());
             }
         }
