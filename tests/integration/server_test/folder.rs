@@ -227,7 +227,7 @@ fn an_unusable_folder_is_a_wrong_command() {
 }
 
 /// `version-1` holds a site and its test as the first release of the format wrote it, with results
-/// written by hand. Users have such folders, so never edit it.
+/// that are made up. Users have such folders, so never edit it.
 #[test]
 fn a_folder_of_version_1_keeps_its_meaning() {
     let site = Site::new();

@@ -1,4 +1,4 @@
-//! The server test. Results are written by hand here; `.ci/server-test` runs the scripts.
+//! The server test. The results here are made up; `.ci/server-test` runs the scripts.
 
 mod folder;
 mod loads;
