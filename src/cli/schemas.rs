@@ -15,7 +15,8 @@ pub struct Convert {
     /// Schemas, templates, or folders of them; * and ? are wildcards
     #[arg(required = true, value_name = "PATH", value_parser = paths::parser())]
     paths: Vec<PathBuf>,
-    /// The folder to write to; it gets the same layout as the input. For one schema, NAME.xsd names the file
+    /// The folder to write to; it gets the same layout as the input. For one schema, NAME.xsd names
+    /// the file
     #[arg(long, short, value_name = "DIR", value_parser = paths::parser())]
     out: PathBuf,
     #[command(flatten)]

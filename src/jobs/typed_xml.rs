@@ -92,7 +92,8 @@ pub fn xquery(
 /// ```
 /// # let folder = tempfile::tempdir()?;
 /// # let schema = folder.path().join("note.xsd");
-/// std::fs::write(&schema, r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="Note"/></schema>"#)?;
+/// let xsd = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="Note"/></schema>"#;
+/// std::fs::write(&schema, xsd)?;
 /// let script = xdr2xsd::collection(&schema, &"dbo.Notes".parse()?, &xdr2xsd::Options::default())?;
 /// assert!(script.text.starts_with("CREATE XML SCHEMA COLLECTION dbo.Notes AS N'"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())

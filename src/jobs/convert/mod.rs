@@ -23,7 +23,8 @@ use crate::verify::DataFiles;
 /// use xdr2xsd::{Options, Verdict};
 ///
 /// let out = tempfile::tempdir()?;
-/// let report = xdr2xsd::convert(&["samples/schemas/orders.xdr"], out.path(), &Options::default())?;
+/// let inputs = ["samples/schemas/orders.xdr"];
+/// let report = xdr2xsd::convert(&inputs, out.path(), &Options::default())?;
 /// assert!(!report.has_errors());
 /// assert_eq!(report.files[0].verdict, Some(Verdict::Identical));
 /// assert!(out.path().join("orders.xsd").exists());
