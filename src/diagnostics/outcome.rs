@@ -303,6 +303,11 @@ impl FileReport {
         Self::new(display_path(path), name.into(), kind)
     }
 
+    /// A report that only collects the result of a comparison, and is never shown.
+    pub(crate) fn unnamed(kind: FileKind) -> Self {
+        Self::new(String::new(), String::new(), kind)
+    }
+
     pub(crate) fn new(path: String, relative: String, kind: FileKind) -> Self {
         Self {
             path,

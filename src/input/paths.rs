@@ -32,6 +32,11 @@ pub fn normalize(path: &Path) -> PathBuf {
     clean
 }
 
+/// The normalized path from the root. The file need not exist, and links are not followed.
+pub fn absolute(path: &Path) -> PathBuf {
+    normalize(&std::path::absolute(path).unwrap_or_else(|_| path.into()))
+}
+
 /// A schema's path with the name of its XSD.
 pub fn xsd_path(path: &Path) -> PathBuf {
     path.with_file_name(xsd_name(

@@ -120,7 +120,7 @@ impl<'a> ServerTest<'a> {
 
 /// `inner` need not exist yet.
 fn is_inside(inner: &Path, outer: &Path) -> bool {
-    let inner = paths::normalize(&std::path::absolute(inner).unwrap_or_default());
+    let inner = paths::absolute(inner);
     let existing = inner.ancestors().find_map(|path| path.canonicalize().ok());
     match (existing, outer.canonicalize()) {
         (Some(existing), Ok(outer)) => existing.starts_with(outer),

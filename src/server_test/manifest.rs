@@ -104,7 +104,7 @@ impl Entry {
 
 impl Manifest {
     pub fn read(folder: &Path) -> Result<Self, Error> {
-        let path = folder.join(NAME);
+        let path = Self::path(folder);
         if !path.is_file() {
             let cause =
                 format!("there is no {NAME} here; name a folder that --write-server-test wrote");

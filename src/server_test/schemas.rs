@@ -30,8 +30,8 @@ pub struct TestedSchema {
 impl TestedSchema {
     /// `named` is the file or folder that the schema's side of the run names.
     pub fn new(schema: Node, parts: &Parts, loaded: &Files, named: &Path) -> Self {
-        let path = absolute(&schema.document.source.path);
-        let mut folder = absolute(named);
+        let path = paths::absolute(&schema.document.source.path);
+        let mut folder = paths::absolute(named);
         if !folder.is_dir() {
             folder.pop();
         }
@@ -47,7 +47,9 @@ impl TestedSchema {
         tested.add_links(schema, loaded);
         for part in &parts.all {
             let root = part.library.root.node();
-            tested.files.push(absolute(&root.document.source.path));
+            tested
+                .files
+                .push(paths::absolute(&root.document.source.path));
             tested.add_links(root, loaded);
         }
         if schema
@@ -65,7 +67,7 @@ impl TestedSchema {
 
     /// Makes room for the relative paths in one of the schema's documents.
     fn add_links(&mut self, document: Node, loaded: &Files) {
-        let path = absolute(&document.document.source.path);
+        let path = paths::absolute(&document.document.source.path);
         let links = loaded.links(document);
         let mut locations: Vec<_> = links.iter().map(|link| link.written.as_str()).collect();
         // The model has the xml: namespace built in, but the server may read the file.
@@ -100,10 +102,6 @@ impl TestedSchema {
             }
         }
     }
-}
-
-fn absolute(path: &Path) -> PathBuf {
-    paths::normalize(&std::path::absolute(path).unwrap_or_else(|_| path.to_owned()))
 }
 
 /// Moves `folder` up until it holds `other`.

@@ -78,16 +78,11 @@ fn metadata(path: &Path) -> Result<std::fs::Metadata, Error> {
     path.metadata().map_err(|cause| Error::io(path, &cause))
 }
 
-/// A path from the root of the file system, by its text alone.
-fn absolute(path: &Path) -> PathBuf {
-    paths::normalize(&std::path::absolute(path).unwrap_or_else(|_| path.into()))
-}
-
 fn below_base(root: &Path, base: &Path) -> Result<PathBuf, Error> {
     if !metadata(base)?.is_dir() {
         return Err(Error::path(base, "--base must be a folder"));
     }
-    if let Ok(below) = absolute(root).strip_prefix(absolute(base)) {
+    if let Ok(below) = paths::absolute(root).strip_prefix(paths::absolute(base)) {
         return Ok(below.into());
     }
     // One of the two may be spelled in another letter case, or through a link or a mapped drive.

@@ -170,3 +170,13 @@ pub fn rules(report: &serde_json::Value) -> Vec<&str> {
         .map(|finding| finding["rule"].as_str().unwrap())
         .collect()
 }
+
+/// The folders `old` and `new`, with the same files.
+pub fn twice(files: &[(&str, String)]) -> Site {
+    let site = Site::new();
+    for (name, text) in files {
+        site.write(&format!("old/{name}"), text);
+        site.write(&format!("new/{name}"), text);
+    }
+    site
+}

@@ -169,28 +169,26 @@ fn a_schema_is_not_written_if_one_that_it_links_to_is_not() {
     assert_eq!(files(&site.path("out")), ["lib/cafe.linked.xsd"]);
 }
 
-#[test]
-fn an_import_leads_to_where_the_linked_schema_was_written() {
+fn linked_across_folders() -> Site {
     let towns = schema(
         "xmlns:c='x-schema:../lib/cafe.xdr'",
         &table("Town", &["c:Cafe"]),
     );
-    let site = Site::new()
+    Site::new()
         .with("maps/towns.xdr", towns)
-        .with("lib/cafe.xdr", xdr(&table("Cafe", &[])));
+        .with("lib/cafe.xdr", xdr(&table("Cafe", &[])))
+}
+
+#[test]
+fn an_import_leads_to_where_the_linked_schema_was_written() {
+    let site = linked_across_folders();
     site.run("convert maps lib --out out").exits(0);
     site.run("verify maps/towns.xdr out/towns.xsd").exits(0);
 }
 
 #[test]
 fn a_link_out_of_the_run_stops_only_a_conversion() {
-    let towns = schema(
-        "xmlns:c='x-schema:../lib/cafe.xdr'",
-        &table("Town", &["c:Cafe"]),
-    );
-    let site = Site::new()
-        .with("maps/towns.xdr", towns)
-        .with("lib/cafe.xdr", xdr(&table("Cafe", &[])));
+    let site = linked_across_folders();
     assert!(rules(&site.report("convert maps --out out", 1)).contains(&"unresolved-schema"));
     assert!(!site.path("out").exists());
     site.run("sql maps/towns.xdr /Town").exits(0);

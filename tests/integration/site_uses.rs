@@ -1,6 +1,6 @@
 //! A folder's verdict is that of its uses, also where a file is part of another or has moved.
 
-use crate::common::{Site, findings, xdr, xsd};
+use crate::common::{Site, findings, twice, xdr, xsd};
 
 const TYPE: &str = "<xsd:complexType name='T'><xsd:attribute name='id'/></xsd:complexType>";
 const TYPED: &str = "<xsd:element name='Lot' type='T'/>";
@@ -23,15 +23,6 @@ fn loader(schemas: &[&str]) -> String {
 
 fn template(schema: &str, inside: &str) -> String {
     format!("<R {SQL}>{inside}<q:xpath-query mapping-schema='{schema}'>/Lot</q:xpath-query></R>")
-}
-
-fn twice(files: &[(&str, String)]) -> Site {
-    let site = Site::new();
-    for (name, text) in files {
-        site.write(&format!("old/{name}"), text);
-        site.write(&format!("new/{name}"), text);
-    }
-    site
 }
 
 /// Two schemas that map `Lot` to different tables.

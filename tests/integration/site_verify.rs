@@ -1,6 +1,6 @@
 //! `verify` of two folders passes only if nothing that changes a result went unseen.
 
-use crate::common::{Site, findings, rules, xdr, xsd};
+use crate::common::{Site, findings, rules, twice, xdr, xsd};
 
 const NAMESPACES: &str = "xmlns:sql='urn:schemas-microsoft-com:xml-sql' xmlns:updg='urn:schemas-microsoft-com:xml-updategram'";
 
@@ -621,16 +621,6 @@ fn a_library_is_held_to_the_loads_of_the_schemas_that_include_it() {
 }
 
 const LOT: &str = "<xsd:element name='Lot'><xsd:complexType><xsd:attribute name='n'/></xsd:complexType></xsd:element>";
-
-/// Two folders with the same files.
-fn twice(files: &[(&str, String)]) -> Site {
-    let site = Site::new();
-    for (name, text) in files {
-        site.write(&format!("old/{name}"), text);
-        site.write(&format!("new/{name}"), text);
-    }
-    site
-}
 
 #[test]
 fn a_library_with_no_namespace_is_compared_in_that_of_its_includer() {

@@ -15,7 +15,7 @@ pub enum BadReference {
 const LONGEST_NAME: usize = 40;
 
 /// Whether XML 1.0 allows a character in a document.
-pub fn is_xml_char(c: char) -> bool {
+fn is_xml_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 

@@ -109,7 +109,7 @@ impl Run<'_> {
             updategrams: &[],
             data: DataFiles::NONE,
         };
-        let mut report = FileReport::new(String::new(), String::new(), self.site.files[at].kind());
+        let mut report = FileReport::unnamed(self.site.files[at].kind());
         self.compare_mappings([&old, &new], &[], &writers, used.is_mapping, &mut report);
         Some(Arc::new(Compared { at, used, report }))
     }

@@ -122,7 +122,7 @@ impl<'a> Verification<'a> {
         self.moves.get([from.clone(), to.clone()], || {
             let old = &self.old.site.files[from.0];
             let new = &self.new.site.files[to.0];
-            let mut report = FileReport::new(String::new(), String::new(), old.kind());
+            let mut report = FileReport::unnamed(old.kind());
             let before = self.old.read_whole(old, from.1.as_deref(), &mut report);
             let after = self.new.read_whole(new, to.1.as_deref(), &mut report);
             let mut is_written = false;
@@ -160,7 +160,7 @@ impl<'a> Verification<'a> {
         if new.loads.is_empty() {
             return None;
         }
-        let mut report = FileReport::new(String::new(), String::new(), old.kind());
+        let mut report = FileReport::unnamed(old.kind());
         let before = self.old.read_as_used(old, from.1.as_deref(), &mut report)?;
         let after = self.new.read_as_used(new, to.1.as_deref(), &mut report)?;
         let is_written = before.usage.is_written() || after.usage.is_written();

@@ -193,7 +193,7 @@ impl<'a> XsdMaker<'a> {
     /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes other data
     /// than the site's `xsd`.
     pub fn differs_from(&self, xsd: &'a SiteFile, output: &Path, bytes: &[u8]) -> bool {
-        let mut report = FileReport::new(String::new(), String::new(), xsd.kind());
+        let mut report = FileReport::unnamed(xsd.kind());
         if let Some(old) = self.run.read_whole(xsd, None, &mut report) {
             self.compare_with_output(vec![old], output, bytes.to_vec(), &mut report, None);
         }

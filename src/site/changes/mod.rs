@@ -33,9 +33,14 @@ pub enum Move {
     },
 }
 
-/// The folders in a written path, as Windows compares them.
+/// The names in a written path, as Windows compares them.
+fn folded(written: &str) -> Vec<String> {
+    paths::segments(written).map(str::to_lowercase).collect()
+}
+
+/// The same, without the name of the file.
 fn folders(written: &str) -> Vec<String> {
-    let mut names: Vec<_> = paths::segments(written).map(str::to_lowercase).collect();
+    let mut names = folded(written);
     names.pop();
     names
 }

@@ -1,6 +1,6 @@
 //! A new template must ask what the old one did, of schemas that answer as the old ones did.
 
-use super::{Changes, Move, Target, folders};
+use super::{Changes, Move, Target, folded, folders};
 use crate::diagnostics::{FileReport, Finding, Level, Verdict, rules};
 use crate::input::paths;
 use crate::input::source::Span;
@@ -143,11 +143,6 @@ fn schema_on_one_side(
 
 fn has_schema(item: &SiteFile) -> bool {
     !item.is_template() || !item.recognised.inline_ids.is_empty()
-}
-
-/// The names in a path, as Windows compares them.
-fn folded(written: &str) -> Vec<String> {
-    paths::segments(written).map(str::to_lowercase).collect()
 }
 
 fn other_schema(before: &Reference, after: &Reference, how: &str) -> Finding {
