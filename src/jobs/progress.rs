@@ -24,7 +24,7 @@ impl<'a> Ticker<'a> {
     pub fn each<U: Send>(
         &self,
         positions: Vec<usize>,
-        work: impl Fn(usize) -> U + Sync + Send,
+        work: impl Fn(usize) -> U + Sync,
     ) -> Vec<(usize, U)> {
         parallel(positions, |at| {
             let result = work(at);

@@ -96,18 +96,15 @@ impl<'a> SiteConversion<'a> {
     }
 
     fn convert(&self, at: usize, output: &Path, report: &mut FileReport) {
-        let run = self.run;
-        let item = &run.site.files[at];
+        let item = &self.run.site.files[at];
         let Some(converted) = self.maker.convert_all(item, report) else {
             return;
         };
-        if let Some(catalog) = &run.options.catalog {
-            for schema in &converted {
+        for schema in &converted {
+            if let Some(catalog) = &self.run.options.catalog {
                 let view = &schema.subject.mapping.view;
                 report.findings.extend(missing_in_catalog(view, catalog));
             }
-        }
-        for schema in &converted {
             report.findings.extend(written_to_validate(&schema.subject));
         }
         if item.is_template() {
@@ -197,7 +194,7 @@ impl<'a> SiteConversion<'a> {
             report.findings.extend(self.obstacle(at, output, bytes));
             return false;
         }
-        report.findings.extend(self.namesake(at, output, bytes));
+        report.findings.extend(self.replaced_xsd(at, output, bytes));
         let failure = self.attempt(&self.writer, at, output, bytes);
         let is_written = failure.is_none();
         report.findings.extend(failure);
@@ -206,7 +203,7 @@ impl<'a> SiteConversion<'a> {
 
     /// The finding for an output that would replace an XSD of the site. It is an error if `verify`
     /// would fail the two.
-    fn namesake(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+    fn replaced_xsd(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
         let replaced = self.outputs.replaced(at, output, bytes)?;
         let other = paths::display(&replaced.relative);
         let message = format!("the site has another {other} already");

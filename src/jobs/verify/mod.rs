@@ -126,7 +126,7 @@ impl<'a> Verification<'a> {
         let mut paired = FxHashSet::default();
         for &at in &old {
             let item = &self.old.site.files[at];
-            // A schema or a template is new if its namesake was neither.
+            // A schema or a template is new if the old file of that name was neither.
             let is_new = |to: &usize| !is_judged(item) && self.new.site.files[*to].is_comparable();
             paired.extend(self.counterparts.of(at).filter(|to| !is_new(to)));
         }

@@ -153,11 +153,12 @@ impl<'a> Verification<'a> {
     }
 
     /// The digest that version 2 baselines can have for a move to a schema with libraries. It took
-    /// an element of a library for lost if only the old schema's uses started at it.
+    /// an element of a library for lost if only the old schema's uses started at it. A brief run
+    /// has no baseline.
     fn former_digest(&self, from: &Target, to: &Target) -> Option<String> {
         let old = &self.old.site.files[from.0];
         let new = &self.new.site.files[to.0];
-        if new.loads.is_empty() {
+        if self.new.options.brief || new.loads.is_empty() {
             return None;
         }
         let mut report = FileReport::unnamed(old.kind());
