@@ -26,6 +26,7 @@ pub fn push(text: &str, sql: &mut String) {
     sql.push('\'');
 }
 
+#[cold]
 fn push_terms(text: &str, sql: &mut String) {
     let terms: Vec<_> = terms(text).take(MOST_TERMS + 1).collect();
     if terms.len() > MOST_TERMS {

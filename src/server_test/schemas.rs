@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use quick_xml::events::Event;
-
 use crate::diagnostics::Location;
 use crate::input::paths;
-use crate::input::xml::{Escape, Node, ns};
+use crate::input::xml::{Node, ns};
 use crate::schema::{Files, Parts, xsd};
+use crate::shred::standalone;
 use crate::site::template::{inline_id, is_marked};
 
 pub struct TestedSchema {
@@ -107,27 +106,4 @@ impl TestedSchema {
 /// Moves `folder` up until it holds `other`.
 pub fn widen(folder: &mut PathBuf, other: &Path) {
     while !other.starts_with(&*folder) && folder.pop() {}
-}
-
-/// An element's text, with the namespace declarations that it inherits added to its start tag.
-fn standalone(element: Node) -> String {
-    let mut markup = element.document.source.text[element.extent().range()].to_owned();
-    let mut inherited = String::new();
-    let mut name_end = 0;
-    if let Ok(Event::Start(tag) | Event::Empty(tag)) =
-        quick_xml::Reader::from_str(&markup).read_event()
-    {
-        name_end = "<".len() + tag.name().as_ref().len();
-        for bound in element.raw.namespaces() {
-            let attribute = match bound.name() {
-                Some(prefix) => format!("xmlns:{prefix}"),
-                None => "xmlns".into(),
-            };
-            if matches!(tag.try_get_attribute(&attribute), Ok(None)) {
-                inherited += &format!(" {attribute}=\"{}\"", Escape::Attribute.apply(bound.uri()));
-            }
-        }
-    }
-    markup.insert_str(name_end, &inherited);
-    markup
 }

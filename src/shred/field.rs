@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use base64::Engine;
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::conversion::{Declared, WriteConversion, Writer};
 use super::row::Sent;
@@ -15,14 +15,12 @@ use crate::view::{Node, Value};
 /// The column that a node's text goes to, and what happens to the text on the way.
 pub struct Field<'v> {
     pub column: ColumnId,
-    node: &'v Node,
+    pub node: &'v Node,
+    prefix: &'v str,
     datatype: Option<SqlBase>,
     in_bulk_load: WriteConversion,
     in_updategram: WriteConversion,
 }
-
-/// A text that its node's type cannot convert.
-pub struct Unconvertible(WriteConversion);
 
 /// Digits of a second that survive the conversion to `datetime`.
 const MILLISECONDS: usize = 3;
@@ -33,6 +31,7 @@ impl<'v> Field<'v> {
         Self {
             column,
             node,
+            prefix: &node.writes.prefix,
             datatype: declared.datatype,
             in_bulk_load: declared.conversion(Writer::BulkLoad),
             in_updategram: declared.conversion(Writer::Updategram),
@@ -46,41 +45,34 @@ impl<'v> Field<'v> {
         }
     }
 
-    /// `scratch` holds the value if it is not part of `text`.
+    /// `None` if the node's type cannot convert the text. `scratch` holds the value if it is not
+    /// part of `text`.
     #[inline]
     pub fn convert<'a>(
         &self,
-        text: &'a str,
+        mut text: &'a str,
         writer: Writer,
         scratch: &'a mut String,
-    ) -> Result<Sent<'a>, Unconvertible> {
-        let prefix = self.node.writes.prefix.as_str();
-        let text = if prefix.is_empty() {
-            text
-        } else {
-            text.strip_prefix(prefix).unwrap_or(text)
-        };
-        let conversion = self.conversion(writer);
-        scratch.clear();
-        let value = match conversion {
-            WriteConversion::None | WriteConversion::Money | WriteConversion::Xml => {
-                Some(Sent::Text(text))
-            }
+    ) -> Option<Sent<'a>> {
+        if !self.prefix.is_empty() {
+            text = text.strip_prefix(self.prefix).unwrap_or(text);
+        }
+        let is_loaded = || writer == Writer::BulkLoad && !text.trim_ascii().is_empty();
+        match self.conversion(writer) {
             WriteConversion::Guid => Some(Sent::Text(without_braces(text))),
-            WriteConversion::Hex => from_hex(text, scratch).map(Sent::Binary),
-            WriteConversion::Base64 => from_base64(text, scratch).map(Sent::Binary),
-            WriteConversion::Date | WriteConversion::Time | WriteConversion::DateTime => {
-                if writer == Writer::Updategram || text.trim_ascii().is_empty() {
-                    Some(Sent::Text(text))
-                } else {
-                    self.temporal(text, scratch).map(Sent::Text)
-                }
+            binary @ (WriteConversion::Hex | WriteConversion::Base64) => {
+                *scratch = binary_literal(text, binary)?;
+                Some(Sent::Binary(scratch))
             }
-        };
-        value.ok_or(Unconvertible(conversion))
+            other if other.is_temporal() && is_loaded() => {
+                self.temporal(text, scratch).map(Sent::Text)
+            }
+            _ => Some(Sent::Text(text)),
+        }
     }
 
     /// A date, a time or both in ISO form, less what the SQL type has no room for.
+    #[inline(never)]
     fn temporal<'a>(&self, text: &str, iso: &'a mut String) -> Option<&'a str> {
         let text = text.trim_ascii();
         let unsigned = text.strip_prefix('+').unwrap_or(text);
@@ -98,6 +90,7 @@ impl<'v> Field<'v> {
         {
             clock.fraction = clock.fraction[..MILLISECONDS].into();
         }
+        iso.clear();
         moment.push_to(iso);
         Some(iso)
     }
@@ -110,14 +103,15 @@ impl<'v> Field<'v> {
             WriteConversion::Base64 => " read as base64",
             _ => "",
         };
-        match self.node.writes.prefix.as_str() {
+        match self.prefix {
             "" => format!("${name}{conversion}"),
             prefix => format!("${name}{conversion} without {prefix}"),
         }
     }
 
-    pub fn refusal(&self, text: &str, cause: &Unconvertible, place: Location) -> Finding {
-        let (wanted, help) = match cause.0 {
+    /// The error for a text that [`Self::convert`] does not accept.
+    pub fn refusal(&self, text: &str, writer: Writer, place: Location) -> Finding {
+        let (wanted, help) = match self.conversion(writer) {
             WriteConversion::Hex => (
                 "hexadecimal",
                 "write two of the digits 0-9 and A-F for each byte",
@@ -153,10 +147,7 @@ pub fn second_value(node: impl Display, place: Location) -> Finding {
 /// The text that stands in for a missing node. In a column of dates, a `dateTime` that is a bare
 /// date is midnight.
 pub fn default_of(node: &Node) -> Option<Cow<'_, str>> {
-    let column = node
-        .value
-        .as_ref()
-        .and_then(|value| value.sql_type.as_ref());
+    let column = node.value.as_ref().and_then(|it| it.sql_type.as_ref());
     if column.is_some_and(|column| holds_dates(column.base))
         && let Some(midnight) = default_at_midnight(node)
     {
@@ -175,15 +166,9 @@ pub fn default_at_midnight(node: &Node) -> Option<String> {
     is_bare.then(|| format!("{date}T00:00:00"))
 }
 
-fn holds_dates(column: SqlBase) -> bool {
-    matches!(
-        column,
-        SqlBase::Date
-            | SqlBase::DateTime
-            | SqlBase::DateTime2
-            | SqlBase::DateTimeOffset
-            | SqlBase::SmallDateTime
-    )
+pub fn holds_dates(column: SqlBase) -> bool {
+    use SqlBase::{Date, DateTime, DateTime2, DateTimeOffset, SmallDateTime};
+    [Date, DateTime, DateTime2, DateTimeOffset, SmallDateTime].contains(&column)
 }
 
 fn without_braces(text: &str) -> &str {
@@ -193,23 +178,14 @@ fn without_braces(text: &str) -> &str {
         .unwrap_or(text)
 }
 
-fn from_hex<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
+/// Hexadecimal or base64 text as `0x` and hexadecimal digits.
+#[inline(never)]
+fn binary_literal(text: &str, encoding: WriteConversion) -> Option<String> {
+    let packed = |text: &str| String::from_iter(text.split_ascii_whitespace());
     let text = text.trim_ascii();
-    let digits = text.strip_prefix("0x").unwrap_or(text);
-    let packed: String = digits.split_ascii_whitespace().collect();
-    Some(binary_literal(&hex::decode(&packed)?, literal))
-}
-
-fn from_base64<'a>(text: &str, literal: &'a mut String) -> Option<&'a str> {
-    let packed: String = text.split_ascii_whitespace().collect();
-    let bytes = base64::engine::general_purpose::STANDARD
-        .decode(packed)
-        .ok()?;
-    Some(binary_literal(&bytes, literal))
-}
-
-fn binary_literal<'a>(bytes: &[u8], literal: &'a mut String) -> &'a str {
-    literal.push_str("0x");
-    literal.push_str(&hex::encode(bytes));
-    literal
+    let bytes = match encoding {
+        WriteConversion::Hex => hex::decode(&packed(text.strip_prefix("0x").unwrap_or(text)))?,
+        _ => BASE64_STANDARD.decode(packed(text)).ok()?,
+    };
+    Some(format!("0x{}", hex::encode(&bytes)))
 }

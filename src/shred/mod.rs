@@ -26,5 +26,5 @@ pub use row::{Action, Operation, Row, Sent};
 pub use table::Table;
 pub use unfilled::unfilled_columns;
 pub use updategram::{
-    Remarks, Unbound, Updategram, UpdategramNode, strays, strays_beside_requests,
+    Remarks, Unbound, Updategram, UpdategramNode, standalone, strays, strays_beside_requests,
 };

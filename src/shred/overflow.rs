@@ -1,18 +1,16 @@
 //! What an overflow column gathers: the unconsumed attributes and content, inside the tags of its
 //! element.
 
-use std::fmt::Write;
-
 #[derive(Default)]
 pub struct Overflow {
-    /// The start tag so far, without `>`.
+    /// `<`, the element's name, and its namespace declarations.
     start: String,
-    has_attributes: bool,
+    /// Each with a blank before it.
+    pub attributes: String,
     pub content: String,
 }
 
 impl Overflow {
-    /// `start` is `<`, the element's name, and its namespace declarations.
     pub fn new(start: String) -> Self {
         Self {
             start,
@@ -20,27 +18,13 @@ impl Overflow {
         }
     }
 
-    pub fn add_attribute(&mut self, written: &str) {
-        _ = write!(self.start, " {written}");
-        self.has_attributes = true;
-    }
-
-    /// Takes what an inner element with no overflow column of its own left unconsumed.
-    pub fn add_inner(&mut self, inner: Self) {
-        self.content.extend(inner.finish());
-    }
-
     /// `None` if everything was consumed.
     pub fn finish(self) -> Option<String> {
-        let Self {
-            start,
-            has_attributes,
-            content,
-        } = self;
-        if content.is_empty() {
-            return has_attributes.then(|| start + "/>");
+        let tag = self.start + &self.attributes;
+        if self.content.is_empty() {
+            return (!self.attributes.is_empty()).then(|| tag + "/>");
         }
-        let name = start[1..].split(' ').next().unwrap_or_default();
-        Some(format!("{start}>{content}</{name}>"))
+        let name = tag[1..].split(' ').next().unwrap_or_default();
+        Some(format!("{tag}>{}</{name}>", self.content))
     }
 }

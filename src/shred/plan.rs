@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conversion::{WriteConversion, Writer};
 use super::data::is_same_name;
 use super::field::{Field, default_of};
 use super::order;
@@ -20,7 +21,7 @@ pub struct Plan<'v> {
     /// The elements that may appear outside every record.
     pub starts: ChildActions<'v>,
     /// Those of an element that has none.
-    pub no_members: ChildActions<'v>,
+    no_members: ChildActions<'v>,
     /// By the view's contents.
     contents: Vec<ChildActions<'v>>,
 }
@@ -28,13 +29,15 @@ pub struct Plan<'v> {
 /// What one element or attribute does when the data has it.
 pub struct NodeAction<'v> {
     pub node: &'v Node,
+    /// The node's kind, namespace and local name.
+    name: (Kind, &'v str, &'v str),
     /// The table in which it opens a record. Without one, its columns are in the record around it.
     pub opens: Option<TableId>,
     /// The relationships that lead there from the record around it.
     pub links: Vec<Link>,
     pub field: Option<Field<'v>>,
     /// See [`default_of`].
-    pub default: Option<Cow<'v, str>>,
+    default: Option<Cow<'v, str>>,
     pub limit: Option<(ColumnId, Sent<'v>)>,
     pub overflow: Option<ColumnId>,
     /// See [`order::is_reference`].
@@ -72,9 +75,7 @@ impl Link {
 pub struct ChildActions<'v> {
     pub steps: Vec<NodeAction<'v>>,
     /// The positions of the attributes that have a default.
-    pub defaults: Vec<usize>,
-    /// The kind, namespace and local name of each step.
-    names: Vec<(Kind, &'v str, &'v str)>,
+    defaults: Vec<usize>,
     by_name: FxHashMap<&'v str, Vec<usize>>,
     unmapped: FxHashSet<(Kind, &'v str, &'v str)>,
 }
@@ -83,28 +84,41 @@ pub struct ChildActions<'v> {
 const FEW_MEMBERS: usize = 4;
 
 impl<'v> ChildActions<'v> {
+    fn new(nodes: &[&'v Node], scope: Option<&Relation>, tables: &mut Tables) -> Self {
+        let mut members = Self::default();
+        for (at, node) in nodes.iter().enumerate() {
+            if node.kind == Kind::Attribute && node.writes.default.is_some() {
+                members.defaults.push(at);
+            }
+            let positions = members.by_name.entry(&node.name.local).or_default();
+            positions.push(at);
+            members.steps.push(NodeAction::new(node, scope, tables));
+        }
+        members
+    }
+
     /// Of several with one name, the first.
     #[inline]
     pub fn find(&self, kind: Kind, namespace: &str, local: &str) -> Option<&NodeAction<'v>> {
-        let is_it = |at: &usize| {
-            let (own_kind, own_namespace, own_local) = self.names[*at];
-            own_kind == kind
-                && is_same_name(own_local, local)
-                && is_same_name(own_namespace, namespace)
-        };
-        let at = if self.steps.len() <= FEW_MEMBERS {
-            (0..self.names.len()).find(is_it)
-        } else {
-            self.by_name.get(local)?.iter().copied().find(is_it)
-        };
-        Some(&self.steps[at?])
+        if self.steps.len() > FEW_MEMBERS {
+            let mut steps = self.with_local_name(local);
+            return steps.find(|step| step.is_named(kind, namespace, local));
+        }
+        let mut steps = self.steps.iter();
+        steps.find(|step| step.is_named(kind, namespace, local))
     }
 
     /// The namespace of the first member with this local name.
     pub fn namespace_of(&self, kind: Kind, local: &str) -> Option<&str> {
-        let mut namesakes = self.by_name.get(local)?.iter().map(|at| self.names[*at]);
-        let (_, namespace, _) = namesakes.find(|(own_kind, ..)| *own_kind == kind)?;
-        Some(namespace)
+        let mut nodes = self.with_local_name(local).map(|step| step.node);
+        Some(&nodes.find(|node| node.kind == kind)?.name.namespace)
+    }
+
+    /// The attributes that have a default, each with that text.
+    #[inline]
+    pub fn defaults(&self) -> impl Iterator<Item = (&NodeAction<'v>, &str)> {
+        let steps = self.defaults.iter().map(|at| &self.steps[*at]);
+        steps.map(|step| (step, step.default.as_deref().unwrap_or_default()))
     }
 
     /// Whether the schema declares the node, and says that it maps nothing.
@@ -112,18 +126,9 @@ impl<'v> ChildActions<'v> {
         self.unmapped.contains(&(kind, namespace, local))
     }
 
-    fn add(&mut self, step: NodeAction<'v>) {
-        let node = step.node;
-        if node.kind == Kind::Attribute && node.writes.default.is_some() {
-            self.defaults.push(self.steps.len());
-        }
-        self.by_name
-            .entry(&node.name.local)
-            .or_default()
-            .push(self.steps.len());
-        self.names
-            .push((node.kind, &node.name.namespace, &node.name.local));
-        self.steps.push(step);
+    fn with_local_name(&self, local: &str) -> impl Iterator<Item = &NodeAction<'v>> {
+        let positions = self.by_name.get(local).map_or(&[][..], Vec::as_slice);
+        positions.iter().map(|at| &self.steps[*at])
     }
 }
 
@@ -163,54 +168,33 @@ impl<'v> Plan<'v> {
 
         let mut contents = Vec::with_capacity(view.contents.len());
         for content in &view.contents {
-            let scope = content.scope.as_ref();
-            let mut members = ChildActions::default();
-            for node in members_of(content) {
-                let step = NodeAction::new(node, scope, &mut tables);
-                members.add(step);
-            }
-            for (kind, name) in &content.unmapped {
-                members
-                    .unmapped
-                    .insert((*kind, &name.namespace, &name.local));
+            let nodes: Vec<_> = members_of(content).collect();
+            let mut members = ChildActions::new(&nodes, content.scope.as_ref(), &mut tables);
+            for (kind, Name { namespace, local }) in &content.unmapped {
+                members.unmapped.insert((*kind, namespace, local));
             }
             contents.push(members);
         }
-
-        let mut outermost = ChildActions::default();
-        for node in starts(view) {
-            outermost.add(NodeAction::new(node, None, &mut tables));
-        }
+        let starts = ChildActions::new(&starts(view), None, &mut tables);
 
         let steps = contents.iter().flat_map(|members| &members.steps);
         let links: Vec<_> = steps.flat_map(|step| &step.links).collect();
         order::rank_tables(&links, &mut tables);
         Self {
             tables,
-            starts: outermost,
+            starts,
             no_members: ChildActions::default(),
             contents,
         }
     }
 
-    pub fn members(&self, step: &NodeAction) -> &ChildActions<'v> {
-        step.node
-            .content
-            .map_or(&self.no_members, |id| &self.contents[id.0])
-    }
-
-    /// The step for an element that appears among `members`. Outside every record, any start may
-    /// appear there too.
-    pub fn element<'p>(
-        &'p self,
-        members: &'p ChildActions<'v>,
-        in_record: bool,
-        namespace: &str,
-        local: &str,
-    ) -> Option<&'p NodeAction<'v>> {
-        match members.find(Kind::Element, namespace, local) {
-            None if !in_record => self.starts.find(Kind::Element, namespace, local),
-            found => found,
+    /// The members of an element, or with none the starts.
+    #[inline]
+    pub fn members(&self, parent: Option<&NodeAction>) -> &ChildActions<'v> {
+        match parent.map(|parent| parent.node.content) {
+            Some(Some(content)) => &self.contents[content.0],
+            Some(None) => &self.no_members,
+            None => &self.starts,
         }
     }
 }
@@ -219,6 +203,7 @@ impl<'v> NodeAction<'v> {
     fn new(node: &'v Node, scope: Option<&Relation>, tables: &mut Tables) -> Self {
         let mut step = Self {
             node,
+            name: (node.kind, &node.name.namespace, &node.name.local),
             opens: None,
             links: Vec::new(),
             field: None,
@@ -259,11 +244,23 @@ impl<'v> NodeAction<'v> {
         step
     }
 
+    #[inline]
+    pub fn is_named(&self, kind: Kind, namespace: &str, local: &str) -> bool {
+        let (own_kind, own_namespace, own_local) = self.name;
+        own_kind == kind && is_same_name(own_local, local) && is_same_name(own_namespace, namespace)
+    }
+
+    /// Whether its content is copied to an `xml` column, as it is by every writer.
+    #[inline]
+    pub fn takes_markup(&self) -> bool {
+        let is_xml = |field: &Field| field.conversion(Writer::BulkLoad) == WriteConversion::Xml;
+        self.field.as_ref().is_some_and(is_xml)
+    }
+
     /// The error for data that has this node, where the schema has a `fault`.
     pub fn refusal(&self, fault: &Fault, place: Location) -> Finding {
-        let finding = fault
-            .rule
-            .finding(place, fault.message.clone(), fault.help.clone());
+        let Fault { message, help, .. } = fault;
+        let finding = fault.rule.finding(place, message.clone(), help.clone());
         let finding = finding.about([self.node]).case("in-data");
         finding.related_to(&self.node.span).at_level(Level::Error)
     }

@@ -63,6 +63,7 @@ impl Row {
         text: String::new(),
     };
 
+    #[inline]
     pub fn clear(&mut self) {
         self.slots.clear();
         self.text.clear();
@@ -74,12 +75,21 @@ impl Row {
         size_of::<Self>() + size_of_val(&self.slots[..]) + self.text.len()
     }
 
+    #[inline]
     pub fn origin(&self, column: ColumnId) -> Option<Origin> {
         self.slot(column).map(|slot| slot.origin)
     }
 
+    #[inline]
     pub fn get(&self, column: ColumnId) -> Option<Sent<'_>> {
         self.slot(column).map(|slot| self.value(slot))
+    }
+
+    /// Whether the column has NULL or no value.
+    #[inline]
+    pub fn is_null(&self, column: ColumnId) -> bool {
+        let slot = self.slot(column);
+        slot.is_none_or(|slot| matches!(slot.form, Form::Null))
     }
 
     /// Does nothing if the column has a value of a later origin.
@@ -126,36 +136,38 @@ impl Row {
     }
 
     /// The columns that are sent, in their order.
+    #[inline]
     pub fn columns(&self) -> impl Iterator<Item = ColumnId> {
         self.sent_slots().map(|(column, _)| column)
     }
 
     /// Those columns with their values.
+    #[inline]
     pub fn sent(&self) -> impl Iterator<Item = (ColumnId, Sent<'_>)> {
         self.sent_slots()
-            .map(|(column, slot)| (column, self.value(*slot)))
-    }
-
-    /// The texts that start as dates do, with a digit or a blank, and have at least `shortest` bytes.
-    pub fn numerals(&self, shortest: usize) -> impl Iterator<Item = (ColumnId, &str)> {
-        let numerals = self.sent_slots().filter(move |(_, slot)| {
-            slot.end - slot.start >= shortest
-                && matches!(self.text.as_bytes()[slot.start], b'0'..=b'9' | b' ')
-                && matches!(slot.form, Form::Text)
-        });
-        numerals.map(|(column, slot)| (column, &self.text[slot.start..slot.end]))
+            .map(|(column, slot)| (column, self.value(slot)))
     }
 
     pub fn is_empty(&self) -> bool {
         self.columns().next().is_none()
     }
 
-    fn sent_slots(&self) -> impl Iterator<Item = (ColumnId, &Slot)> {
-        let slots = self.slots.iter().enumerate();
-        let given = slots.filter_map(|(at, slot)| Some((ColumnId(at), slot.as_ref()?)));
-        given.filter(|(_, slot)| slot.origin != Origin::Server)
+    /// A plain loop, because `filter` is not inlined here and every row of a load is read twice.
+    #[inline]
+    fn sent_slots(&self) -> impl Iterator<Item = (ColumnId, Slot)> {
+        let mut columns = 0..self.slots.len();
+        std::iter::from_fn(move || {
+            loop {
+                let column = ColumnId(columns.next()?);
+                match self.slot(column) {
+                    Some(slot) if slot.origin != Origin::Server => return Some((column, slot)),
+                    _ => {}
+                }
+            }
+        })
     }
 
+    #[inline]
     fn slot(&self, column: ColumnId) -> Option<Slot> {
         *self.slots.get(column.0)?
     }

@@ -1,70 +1,66 @@
 //! Streams bulk-load data to the output.
 
 use std::collections::BTreeSet;
-use std::io;
 
-use super::Shredding;
-use crate::diagnostics::rules;
+use super::{Shredding, Stop};
+use crate::diagnostics::{Finding, rules};
 use crate::shred::print::{self, LoadPrinter};
 use crate::shred::{Load, LoadSettings, Plan, Reader, Unplaced};
 use crate::view::View;
 
-/// Why a load ends early.
-enum Stop {
-    Data(Unplaced),
-    Output(io::Error),
-}
-
-impl From<Unplaced> for Stop {
-    fn from(refusal: Unplaced) -> Self {
-        Self::Data(refusal)
-    }
-}
-
 impl Shredding<'_> {
-    pub(super) fn load(&mut self, view: Option<&View>) -> Option<u64> {
+    pub(super) fn load(&mut self, view: Option<&View>) -> Result<u64, Stop> {
         let data = self.data;
-        let mut reader = Reader::new(self.check(data.open())?);
+        let mut reader = Reader::new(data.open()?);
         reader.progress = self.options.progress.as_ref().map(|listener| &*listener.0);
-        let Some(view) = view else {
-            let message =
-                "this is not an updategram or DiffGram, and a bulk load needs a mapping schema";
-            return self.refuse("no-schema", message, "name it with --schema");
-        };
         let settings = LoadSettings::of(self.options);
-        let new_identities = settings.new_identities;
-        if new_identities && self.options.catalog.is_none() {
-            let message = "new identities need a catalog, which says what columns are identities";
-            return self.refuse("no-catalog", message, "pass a CREATE script with --catalog");
-        }
-        let plan = Plan::new(view, self.options.catalog.as_ref());
-        if new_identities && plan.tables.iter().all(|table| table.identity.is_none()) {
-            let message = "the catalog shows no identity column in this schema's tables, so there is none to renumber";
-            return self.refuse(
-                "no-identity",
-                message,
-                "pass a CREATE script that has them, or keep the data's values",
-            );
-        }
-        self.check_name(plan.tables.iter().find_map(print::misread_name))?;
+        let plan = self.plan(view, settings.new_identities)?;
         self.check_arguments(&BTreeSet::new());
         self.check_load_options();
         let mut load = Load::new(&plan, settings);
-        let mut printer = LoadPrinter::new(&plan, self.syntax, new_identities);
-        match self.stream(&mut reader, &mut load, &mut printer) {
-            Ok(()) => {}
-            Err(Stop::Output(cause)) => return self.cannot_print(&cause),
-            Err(Stop::Data(refusal)) => {
-                self.findings.push(data.place(refusal));
-                // The refusal is the news, even if this fails too.
-                _ = printer.abandon(self.out);
-                return None;
+        let mut printer = LoadPrinter::new(&plan, self.format, settings.new_identities);
+        let mut printed = Ok(());
+        let read = reader.each_event::<Option<Unplaced>>(|event| {
+            if load.take(event)? {
+                printed = printer.add(&load.record, self.out);
             }
+            if printed.is_ok() { Ok(()) } else { Err(None) }
+        });
+        if let Err(Some(refusal)) = read {
+            // The refusal is the news, even if this fails too.
+            _ = printer.abandon(self.out);
+            return Err(Some(Box::new(data.place(refusal))));
         }
+        let printed = printed.and_then(|()| printer.finish(self.out));
+        printed.map_err(|cause| self.cannot_print(cause))?;
         self.findings.extend(data.encoding_doubt(reader.stream()));
         self.findings.extend(load.warnings(data));
         self.check_dates(&printer.dates);
-        Some(printer.operations)
+        Ok(printer.operations)
+    }
+
+    fn plan<'v>(&self, view: Option<&'v View>, renumbers: bool) -> Result<Plan<'v>, Box<Finding>> {
+        let refuse = |case, message: &str, help: &str| {
+            let finding = rules::WRITE_REFUSED.in_file(self.file, message, help);
+            Err(Box::new(finding.case(case)))
+        };
+        let Some(view) = view else {
+            let message =
+                "this is not an updategram or DiffGram, and a bulk load needs a mapping schema";
+            return refuse("no-schema", message, "name it with --schema");
+        };
+        if renumbers && self.options.catalog.is_none() {
+            let message = "new identities need a catalog, which says what columns are identities";
+            return refuse("no-catalog", message, "pass a CREATE script with --catalog");
+        }
+        let plan = Plan::new(view, self.options.catalog.as_ref());
+        if renumbers && plan.tables.iter().all(|table| table.identity.is_none()) {
+            let message = "the catalog shows no identity column in this schema's tables, so there is none to renumber";
+            let help = "pass a CREATE script that has them, or keep the data's values";
+            return refuse("no-identity", message, help);
+        }
+        self.check_name(plan.tables.iter().find_map(print::misread_name))?;
+        Ok(plan)
     }
 
     fn check_load_options(&mut self) {
@@ -74,33 +70,9 @@ impl Shredding<'_> {
                 && let Some(departure) = option.departure()
             {
                 let message = format!("the script does not follow {option}: {departure}");
-                self.warn_of_script(
-                    "load-option",
-                    message,
-                    "if that matters, load the file with SQLXML itself",
-                );
+                let help = "if that matters, load the file with SQLXML itself";
+                self.warn_of_script("load-option", message, help);
             }
         }
-    }
-
-    fn stream(
-        &mut self,
-        reader: &mut Reader,
-        load: &mut Load,
-        printer: &mut LoadPrinter,
-    ) -> Result<(), Stop> {
-        reader.each_event(|event| {
-            if load.take(event)? {
-                printer.add(&load.record, self.out).map_err(Stop::Output)?;
-            }
-            Ok::<(), Stop>(())
-        })?;
-        printer.finish(self.out).map_err(Stop::Output)
-    }
-
-    fn refuse(&mut self, case: &'static str, message: &str, help: &str) -> Option<u64> {
-        let finding = rules::WRITE_REFUSED.in_file(self.file, message, help);
-        self.findings.push(finding.case(case));
-        None
     }
 }

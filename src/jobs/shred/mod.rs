@@ -16,19 +16,9 @@ use crate::input::limits;
 use crate::input::source::describe;
 use crate::input::xml::{Document, Node, ns};
 use crate::options::Options;
-use crate::shred::print::{DateOrder, Syntax};
+use crate::shred::print::DateOrder;
+pub use crate::shred::print::ShredFormat;
 use crate::shred::{Data, Reader, Unplaced, Updategram, record_names};
-
-/// How [`shred`] prints operations.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ShredFormat {
-    /// A T-SQL script, with transactions and checks.
-    #[default]
-    Sql,
-    /// One JSON object a line.
-    JsonLines,
-}
 
 /// What [`shred`] printed.
 #[derive(Clone, Debug)]
@@ -74,29 +64,28 @@ pub fn shred(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<Shredded, Refusal> {
-    let syntax = match format {
-        ShredFormat::Sql => Syntax::Sql,
-        ShredFormat::JsonLines => Syntax::JsonLines,
-    };
     let piped = (file == Path::new("-")).then(copy_of_stdin).transpose()?;
     let data = piped.as_ref().map_or(Data::File(file), Data::Piped);
     let mut job = Shredding {
         data,
         file: data.path(),
         schema,
-        syntax,
+        format,
         options,
         out,
         findings: Vec::new(),
     };
-    let operations = job.run();
-    let findings = job.findings;
-    match operations {
-        Some(operations) => Ok(Shredded {
+    let outcome = job.run();
+    let mut findings = job.findings;
+    match outcome {
+        Ok(operations) => Ok(Shredded {
             operations,
             findings,
         }),
-        None => Err(Refusal { findings }),
+        Err(error) => {
+            findings.extend(error.map(|error| *error));
+            Err(Refusal { findings })
+        }
     }
 }
 
@@ -107,10 +96,8 @@ fn copy_of_stdin() -> Result<File, Refusal> {
         Ok(file)
     });
     copy.map_err(|cause| {
-        let message = format!(
-            "cannot copy standard input to a temporary file: {}",
-            describe(&cause)
-        );
+        let cause = describe(&cause);
+        let message = format!("cannot copy standard input to a temporary file: {cause}");
         let help = "make room in the folder for temporary files, or name a file";
         let finding = rules::UNREADABLE_FILE.in_file(Path::new("-"), message, help);
         finding.case("piped").into()
@@ -131,7 +118,7 @@ fn holds_requests(mut reader: Reader, records: &Names) -> Result<bool, Unplaced>
         let name = (tag.namespace(), tag.local());
         if Updategram::is_named(name.0, name.1) {
             has_request = true;
-        } else if is_first && tag.attributes().all(|given| !given.namespace().is_empty()) {
+        } else if is_first && tag.attributes().all(|given| !given.namespace.is_empty()) {
             // A root that holds nothing but requests is a template's, whatever its name.
             in_mapped_root = records.contains(&name);
         } else {
@@ -145,24 +132,24 @@ fn holds_requests(mut reader: Reader, records: &Names) -> Result<bool, Unplaced>
     Ok(has_request && !has_record)
 }
 
-/// Each step gives `None` after it has added an error to `findings`.
+/// The error that ends the job, unless it is among the findings already.
+type Stop = Option<Box<Finding>>;
+
 struct Shredding<'a> {
     data: Data<'a>,
     file: &'a Path,
     schema: Option<&'a Path>,
-    syntax: Syntax,
+    format: ShredFormat,
     options: &'a Options,
     out: &'a mut dyn Write,
     findings: Vec<Finding>,
 }
 
 impl Shredding<'_> {
-    fn run(&mut self) -> Option<u64> {
-        let reader = Reader::new(self.check(self.data.open())?);
-        let mapping = match self.schema {
-            Some(schema) => Some(self.schema_file(schema)?),
-            None => None,
-        };
+    /// Returns how many operations it has printed.
+    fn run(&mut self) -> Result<u64, Stop> {
+        let reader = Reader::new(self.data.open()?);
+        let mapping = self.schema.map(|it| self.schema_file(it)).transpose()?;
         let view = mapping.as_ref().map(|mapping| &mapping.view);
         let names = view.into_iter().flat_map(record_names);
         let records: Names = names.map(|name| (&*name.namespace, &*name.local)).collect();
@@ -173,15 +160,15 @@ impl Shredding<'_> {
             head.contains(ns::UPDATEGRAM) || head.contains(ns::DIFFGRAM)
         });
         if may_be_requests {
-            let (source, doubt) = self.check(self.data.read_whole())?;
-            let document = self.check(Document::parse_fragment(&source))?;
+            let (source, guessed_encoding) = self.data.read_whole()?;
+            let document = Document::parse_fragment(&source)?;
             let nodes = || document.top().descendants();
             let is_record = |node: Node| {
                 records.contains(&(node.namespace(), node.local())) && !Updategram::holds(node)
             };
             let has_no_record = is_requests.is_some() || !nodes().any(is_record);
             if has_no_record && nodes().any(Updategram::is_request) {
-                self.findings.extend(doubt);
+                self.findings.extend(guessed_encoding);
                 return self.updategrams(&document, mapping);
             }
         }
@@ -212,27 +199,21 @@ impl Shredding<'_> {
             }
             let message =
                 format!("this file has no parameter {name}, so --param {name} has no effect");
-            let help = match nearest(name, declared.iter().copied()) {
-                Some(near) => format!("did you mean {near}?"),
-                None => {
-                    "leave it out; only an updategram has parameters, and its header declares them"
-                        .into()
-                }
-            };
+            let near = nearest(name, declared.iter().copied());
+            let guess = near.map(|near| format!("did you mean {near}?"));
+            let help = guess.as_deref().unwrap_or(
+                "leave it out; only an updategram has parameters, and its header declares them",
+            );
             let finding = rules::UNMATCHED_DATA.in_file(self.file, message, help);
             self.findings
                 .push(finding.about([name]).case("unknown-parameter"));
         }
     }
 
-    fn check<T>(&mut self, result: Result<T, Box<Finding>>) -> Option<T> {
-        result.map_err(|finding| self.findings.push(*finding)).ok()
-    }
-
     /// Refuses to print a script that has a `misread` name.
-    fn check_name(&mut self, misread: Option<&str>) -> Option<()> {
-        let (Some(name), Syntax::Sql) = (misread, self.syntax) else {
-            return Some(());
+    fn check_name(&self, misread: Option<&str>) -> Result<(), Box<Finding>> {
+        let (Some(name), ShredFormat::Sql) = (misread, self.format) else {
+            return Ok(());
         };
         let name = name.escape_debug().to_string();
         let message = format!(
@@ -240,16 +221,13 @@ impl Shredding<'_> {
         );
         let help = "correct the name, or use --format jsonl";
         let finding = rules::WRITE_REFUSED.in_file(self.file, message, help);
-        self.findings
-            .push(finding.about([name]).case("misread-name"));
-        None
+        Err(Box::new(finding.about([name]).case("misread-name")))
     }
 
-    fn cannot_print(&mut self, cause: &io::Error) -> Option<u64> {
-        let message = format!("cannot write the operations: {}", describe(cause));
-        let finding =
-            rules::WRITE_FAILED.in_file(self.file, message, "check that there is room for them");
-        self.findings.push(finding.case("operations"));
-        None
+    fn cannot_print(&self, cause: io::Error) -> Box<Finding> {
+        let message = format!("cannot write the operations: {}", describe(&cause));
+        let help = "check that there is room for them";
+        let finding = rules::WRITE_FAILED.in_file(self.file, message, help);
+        Box::new(finding.case("operations"))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Shredding;
+use super::{Shredding, Stop};
 use crate::diagnostics::{Level, rules};
 use crate::input::paths;
 use crate::input::xml::Document;
@@ -16,12 +16,12 @@ impl Shredding<'_> {
         &mut self,
         reference: &Reference,
         document: &Document,
-    ) -> Option<Mapping> {
+    ) -> Result<Mapping, Stop> {
         let written = reference.written.as_str();
         if reference.inline().is_some() {
             let mut schemas = document.top().descendants().filter(|node| is_schema(*node));
             if let Some(root) = schemas.find(|root| reference.names(*root)) {
-                return Mapping::read(root, self.options, &mut self.findings);
+                return Mapping::read(root, self.options, &mut self.findings).ok_or(None);
             }
         } else {
             let path = paths::beside(self.file, written).unwrap_or_else(|| written.into());
@@ -32,16 +32,13 @@ impl Shredding<'_> {
                 return self.schema_file(&path);
             }
         }
-        let finding = rules::UNRESOLVED_SCHEMA.at(
-            &reference.span,
-            format!("the schema {written} is not here"),
-            "name it with --schema",
-        );
-        self.findings.push(finding.about([written]).case("shred"));
-        None
+        let message = format!("the schema {written} is not here");
+        let finding =
+            rules::UNRESOLVED_SCHEMA.at(&reference.span, message, "name it with --schema");
+        Err(Some(Box::new(finding.about([written]).case("shred"))))
     }
 
-    pub(super) fn schema_file(&mut self, path: &Path) -> Option<Mapping> {
+    pub(super) fn schema_file(&mut self, path: &Path) -> Result<Mapping, Stop> {
         let mut findings = Vec::new();
         let mapping = with_file(path, self.options, &mut findings, only_mapping);
         if mapping.is_some() {
@@ -53,6 +50,6 @@ impl Shredding<'_> {
             }
         }
         self.findings.append(&mut findings);
-        mapping
+        mapping.ok_or(None)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::Shredding;
+use super::{Shredding, Stop};
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::xml::{Document, Node, ns};
 use crate::schema::Mapping;
@@ -22,14 +22,14 @@ impl Shredding<'_> {
         &mut self,
         document: &Document,
         given: Option<Mapping>,
-    ) -> Option<u64> {
+    ) -> Result<u64, Stop> {
         let mut mappings = Vec::from_iter(given);
         let requests = self.requests(document, &mut mappings)?;
         let catalog = self.options.catalog.as_ref();
         let views = mappings.iter().map(|mapping| &mapping.view);
         let plans: Vec<_> = views.map(|view| Plan::new(view, catalog)).collect();
 
-        let mut printer = TransactionPrinter::new(self.syntax);
+        let mut printer = TransactionPrinter::new(self.format);
         let mut remarks = Remarks::default();
         remarks.extend(strays_beside_requests(document.top()));
         let mut parameters = BTreeSet::new();
@@ -38,7 +38,7 @@ impl Shredding<'_> {
             if self.schema.is_none() {
                 remarks.extend(nesting(node));
             }
-            let request = self.check(Updategram::read(node))?;
+            let request = Updategram::read(node)?;
             parameters.extend(request.parameters().map(str::to_owned));
             let plan = position.map(|at| &plans[at]);
             match request.transaction(plan, self.options, Unbound::Refused) {
@@ -53,7 +53,7 @@ impl Shredding<'_> {
         self.check_arguments(&parameters.iter().map(String::as_str).collect());
         self.findings.extend(remarks.into_findings());
         if self.findings.iter().any(Finding::is_error) {
-            return None;
+            return Err(None);
         }
 
         if printer.operations == 0 {
@@ -65,10 +65,9 @@ impl Shredding<'_> {
             self.warn_of_script("no-load", message.into(), help);
         }
         self.check_dates(&printer.dates);
-        match printer.finish(self.out) {
-            Ok(()) => Some(printer.operations),
-            Err(cause) => self.cannot_print(&cause),
-        }
+        let printed = printer.finish(self.out);
+        printed.map_err(|cause| self.cannot_print(cause))?;
+        Ok(printer.operations)
     }
 
     /// Adds to `mappings` the schemas that the requests name.
@@ -76,7 +75,7 @@ impl Shredding<'_> {
         &mut self,
         document: &'d Document,
         mappings: &mut Vec<Mapping>,
-    ) -> Option<Vec<Request<'d>>> {
+    ) -> Result<Vec<Request<'d>>, Stop> {
         let mut requests = Vec::new();
         let mut positions = FxHashMap::default();
         let nodes = document.top().descendants();
@@ -96,17 +95,14 @@ impl Shredding<'_> {
             };
             requests.push((request, position));
         }
-        Some(requests)
+        Ok(requests)
     }
 }
 
 /// Without a schema, a request deep in a file cannot be distinguished from the content of a record.
 fn nesting(request: Node) -> Option<Finding> {
-    let mut outer = request
-        .raw
-        .ancestors()
-        .skip(1)
-        .filter(|node| node.is_element());
+    let ancestors = request.raw.ancestors().skip(1);
+    let mut outer = ancestors.filter(|node| node.is_element());
     let parent = outer.next()?.tag_name().name();
     outer.next()?;
     let name = request.local();
@@ -119,9 +115,8 @@ fn nesting(request: Node) -> Option<Finding> {
 
 fn nothing_written(request: Node) -> Finding {
     let is_marked = |node: Node| node.attribute(ns::DIFFGRAM, "hasChanges").is_some();
-    let (cause, help) = if request.namespace() == ns::DIFFGRAM
-        && !request.descendants().any(is_marked)
-    {
+    let is_diffgram = request.namespace() == ns::DIFFGRAM;
+    let (cause, help) = if is_diffgram && !request.descendants().any(is_marked) {
         (
             "no row has diffgr:hasChanges, as when a DataSet is saved after it is filled",
             "to insert these rows, save the DataSet as plain XML and load that, or mark each row as inserted",

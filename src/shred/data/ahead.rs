@@ -3,16 +3,19 @@
 use std::ops::Range;
 use std::sync::mpsc;
 
-use super::tag::Tags;
+use super::tag::{Binding, StoredAttribute, StoredTag};
 use super::{Event, Reader, Unplaced};
 
-/// A run of events. They lie end to end in a few buffers, which pass cheaply from one processor to
-/// another.
+/// A run of events. They lie end to end in a few buffers, so that reading one allocates nothing and
+/// they pass cheaply from one processor to another.
 #[derive(Default)]
 pub struct Batch {
     pub events: Vec<StoredEvent>,
-    pub tags: Tags,
     pub text: String,
+    pub tags: Vec<StoredTag>,
+    pub attributes: Vec<StoredAttribute>,
+    /// The namespace declarations in scope, outermost first. They are repeated when they change.
+    pub bindings: Vec<Binding>,
     /// `None` while more is to come.
     ending: Option<Result<(), Unplaced>>,
 }
@@ -20,16 +23,14 @@ pub struct Batch {
 /// An [`Event`], as positions in its [`Batch`].
 pub enum StoredEvent {
     Start(usize),
-    /// A start tag that is also its end tag.
-    Empty(usize, u64),
     End(Range<usize>, u64),
     Text(Range<usize>),
     Blank(Range<usize>),
     Aside(Range<usize>),
 }
 
-const BATCH_EVENTS: usize = 2_048;
-pub const BATCH_BYTES: usize = 256 << 10;
+const BATCH_EVENTS: usize = 4_096;
+const BATCH_BYTES: usize = 256 << 10;
 /// Batches that may wait to be taken.
 const QUEUED: usize = 2;
 
@@ -51,10 +52,7 @@ impl Reader<'_> {
                 loop {
                     let mut batch = spare.try_recv().unwrap_or_default();
                     batch.fill(self);
-                    if let Some(listener) = self.progress {
-                        let (done, total) = self.stream().progress();
-                        listener((done >> 10) as usize, (total >> 10) as usize);
-                    }
+                    self.report_progress();
                     let is_last = batch.ending.is_some();
                     // Sending fails once the taker has given up.
                     if send_full.send(batch).is_err() || is_last {
@@ -74,10 +72,13 @@ impl Reader<'_> {
 impl Batch {
     fn fill(&mut self, reader: &mut Reader) {
         self.events.clear();
-        self.tags.clear();
         self.text.clear();
         self.text.shrink_to(2 * BATCH_BYTES);
-        while self.events.len() < BATCH_EVENTS && self.text.len() + self.tags.bytes() < BATCH_BYTES
+        self.tags.clear();
+        self.attributes.clear();
+        self.bindings.clear();
+        while self.events.len() < BATCH_EVENTS
+            && self.text.len() + size_of_val(&self.bindings[..]) < BATCH_BYTES
         {
             let has_more = reader.read(self);
             if !matches!(has_more, Ok(true)) {
@@ -91,18 +92,14 @@ impl Batch {
         &mut self,
         take: &mut impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        for stored in self.events.drain(..) {
+        let text = |range: &Range<usize>| &self.text[range.clone()];
+        for stored in &self.events {
             match stored {
-                StoredEvent::Start(at) => take(Event::Start(&self.tags.get(at)))?,
-                StoredEvent::Empty(at, end) => {
-                    let tag = self.tags.get(at);
-                    take(Event::Start(&tag))?;
-                    take(Event::End(tag.written_name(), end))?;
-                }
-                StoredEvent::End(name, end) => take(Event::End(&self.text[name], end))?,
-                StoredEvent::Text(range) => take(Event::Text(&self.text[range]))?,
-                StoredEvent::Blank(range) => take(Event::Blank(&self.text[range]))?,
-                StoredEvent::Aside(range) => take(Event::Aside(&self.text[range]))?,
+                StoredEvent::Start(at) => take(Event::Start(&self.tag(*at)))?,
+                StoredEvent::End(name, end) => take(Event::End(text(name), *end))?,
+                StoredEvent::Text(range) => take(Event::Text(text(range)))?,
+                StoredEvent::Blank(range) => take(Event::Blank(text(range)))?,
+                StoredEvent::Aside(range) => take(Event::Aside(text(range)))?,
             }
         }
         self.ending.take().unwrap_or(Ok(())).map_err(E::from)

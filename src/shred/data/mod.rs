@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub use reader::{Event, Reader};
 pub use tag::{Attribute, Tag, push_declaration};
 
-use crate::diagnostics::{Finding, Level, Location, rules};
+use crate::diagnostics::{Finding, Level, Location, Rule, rules};
 use crate::input::limits;
 use crate::input::source::{Source, TextStream, Unreadable};
 
@@ -42,8 +42,9 @@ pub enum Stream<'a> {
 
 /// `==`, for names that are short and often empty. The C library's comparison is slow to start, and
 /// on some processors very slow on an empty string.
+#[inline]
 pub fn is_same_name(a: &str, b: &str) -> bool {
-    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
+    a.len() == b.len() && (0..a.len()).all(|at| a.as_bytes()[at] == b.as_bytes()[at])
 }
 
 /// The text that a load takes from an element with this content and no child element. `None` if it
@@ -64,25 +65,24 @@ pub fn text_of_content(content: &str, preserves_space: bool) -> Option<String> {
 
 impl Unplaced {
     /// `finding` is given a location to stand in for the real one.
+    #[cold]
     pub fn new(offset: u64, finding: impl FnOnce(Location) -> Finding) -> Self {
         let finding = Box::new(finding(Location::of_file(Path::new(""))));
         Self { offset, finding }
     }
 
+    fn of_rule(rule: &Rule, offset: u64, cause: String, help: &str) -> Self {
+        let finding = |place| rule.finding(place, cause, help.into()).case("data");
+        Self::new(offset, finding)
+    }
+
+    #[cold]
     fn ill_formed(offset: u64, cause: impl Into<String>, help: &str) -> Self {
-        Self::new(offset, |place| {
-            rules::ILL_FORMED_XML
-                .finding(place, cause.into(), help.into())
-                .case("data")
-        })
+        Self::of_rule(&rules::ILL_FORMED_XML, offset, cause.into(), help)
     }
 
     pub(super) fn past_limit(offset: u64, cause: String, help: &str) -> Self {
-        Self::new(offset, |place| {
-            rules::LIMIT_EXCEEDED
-                .finding(place, cause, help.into())
-                .case("data")
-        })
+        Self::of_rule(&rules::LIMIT_EXCEEDED, offset, cause, help)
     }
 
     pub fn offset(&self) -> u64 {
@@ -120,7 +120,7 @@ impl<'a> Data<'a> {
     pub fn read_whole(self) -> Result<(Arc<Source>, Option<Finding>), Box<Finding>> {
         let unreadable = |cause| Box::new(Finding::unreadable(self.path(), &cause));
         let mut stream = self.open()?;
-        if stream.progress().1 > limits::FILE_BYTES {
+        if matches!(&stream, Stream::File(file) if file.size() > limits::FILE_BYTES) {
             return Err(unreadable(Unreadable::TooLarge));
         }
         let mut bytes = Vec::new();
@@ -182,16 +182,6 @@ impl<'a> Data<'a> {
         // What precedes an undecodable byte is still text.
         _ = stream.take(length).read_to_end(&mut bytes);
         Some(String::from_utf8_lossy(&bytes).into_owned())
-    }
-}
-
-impl Stream<'_> {
-    /// The bytes of the file that have been read, and those that it has.
-    pub fn progress(&self) -> (u64, u64) {
-        match self {
-            Self::File(stream) => (stream.position(), stream.size()),
-            Self::Text(_) => (0, 0),
-        }
     }
 }
 

@@ -67,6 +67,13 @@ impl<'a> Reader<'a> {
         self.xml.get_ref().get_ref().get_ref()
     }
 
+    pub(super) fn report_progress(&self) {
+        if let (Some(listener), Stream::File(file)) = (self.progress, self.stream()) {
+            let [done, total] = [file.position(), file.size()].map(|bytes| (bytes >> 10) as usize);
+            listener(done, total);
+        }
+    }
+
     /// Adds to `batch` the next piece of markup, and the text before it. Returns whether there is
     /// more.
     pub(super) fn read(&mut self, batch: &mut Batch) -> Result<bool, Unplaced> {
@@ -79,27 +86,25 @@ impl<'a> Reader<'a> {
             self.token.clear();
             let token = self.xml.read_event_into(&mut self.token);
             if self.xml.get_ref().limit() == 0 {
-                let cause = format!(
-                    "this tag or text is larger than the limit of {} MiB",
-                    limits::RECORD_BYTES >> 20
-                );
+                let limit = limits::RECORD_BYTES >> 20;
+                let cause = format!("this tag or text is larger than the limit of {limit} MiB");
                 let help = "check for a quote, comment or CDATA section that is not closed";
                 return Err(Unplaced::past_limit(start, cause, help));
             }
             let end = self.xml.buffer_position();
             let token = token.map_err(|error| explain(&error, offset, end))?;
             let text_end = batch.text.len();
+            let mut implied_end = None;
             let markup = match &token {
                 Token::Start(tag) | Token::Empty(tag) => {
                     let written = text::utf8(tag, offset + 1)?;
-                    let at = batch.tags.read(written, offset, &mut self.scope)?;
+                    let name = batch.read_tag(written, offset, &mut self.scope)?;
                     self.has_element = true;
                     if matches!(token, Token::Empty(_)) {
                         self.scope.leave();
-                        StoredEvent::Empty(at, end)
-                    } else {
-                        StoredEvent::Start(at)
+                        implied_end = Some(StoredEvent::End(name, end));
                     }
+                    StoredEvent::Start(batch.tags.len() - 1)
                 }
                 Token::End(name) => {
                     batch.text.push_str(text::utf8(name, offset + 2)?);
@@ -160,6 +165,9 @@ impl<'a> Reader<'a> {
                 text => batch.events.push(StoredEvent::Text(text)),
             }
             batch.events.push(markup);
+            if let Some(end) = implied_end {
+                batch.events.push(end);
+            }
             return Ok(true);
         }
     }
@@ -200,11 +208,8 @@ fn check_instruction(written: &str, offset: u64) -> Result<(), Unplaced> {
     let Some(inner) = written.strip_prefix("<?") else {
         return Ok(());
     };
-    let mut words = inner
-        .strip_suffix("?>")
-        .unwrap_or_default()
-        .split([' ', '\t', '\n']);
-    let target = words.next().unwrap_or_default();
+    let inner = inner.strip_suffix("?>").unwrap_or_default();
+    let target = inner.split([' ', '\t', '\n']).next().unwrap_or_default();
     if is_ncname(target) && !target.eq_ignore_ascii_case("xml") {
         return Ok(());
     }
@@ -213,39 +218,31 @@ fn check_instruction(written: &str, offset: u64) -> Result<(), Unplaced> {
 }
 
 fn outside(offset: u64) -> Unplaced {
-    Unplaced::ill_formed(
-        offset,
-        "there is text outside every element",
-        "remove it, or check that the file is XML",
-    )
+    let help = "remove it, or check that the file is XML";
+    Unplaced::ill_formed(offset, "there is text outside every element", help)
 }
 
 /// `start` is where the token starts, and `reached` how far it was read.
 fn explain(error: &Error, start: u64, reached: u64) -> Unplaced {
-    match error {
-        Error::Io(cause) => Unplaced::new(reached, |place| {
-            let message = format!("cannot read on from here: {}", describe(cause));
+    let (cause, help) = match error {
+        Error::Io(cause) => {
+            let cause = format!("cannot read on from here: {}", describe(cause));
             let help = "check that the file is whole, and in the encoding that it declares";
-            rules::UNREADABLE_FILE
-                .finding(place, message, help.into())
-                .case("data")
-        }),
-        Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
-            let cause = format!("</{found}> comes where </{expected}> should");
-            Unplaced::ill_formed(start, cause, "close each element, the innermost first")
+            return Unplaced::of_rule(&rules::UNREADABLE_FILE, reached, cause, help);
         }
+        Error::IllFormed(IllFormedError::UnclosedReference) => return text::bare_ampersand(start),
+        Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => (
+            format!("</{found}> comes where </{expected}> should"),
+            "close each element, the innermost first",
+        ),
         Error::IllFormed(IllFormedError::UnmatchedEndTag(name)) => {
-            Unplaced::ill_formed(start, format!("</{name}> closes no element"), "remove it")
+            (format!("</{name}> closes no element"), "remove it")
         }
-        Error::IllFormed(IllFormedError::UnclosedReference) => text::bare_ampersand(start),
-        Error::Syntax(_) => {
-            let help = "close it and its quotes; a < in text is written &lt;";
-            Unplaced::ill_formed(
-                start,
-                "the markup that starts here is broken, or never ends",
-                help,
-            )
-        }
-        other => Unplaced::ill_formed(start, other.to_string(), "correct the XML here"),
-    }
+        Error::Syntax(_) => (
+            "the markup that starts here is broken, or never ends".into(),
+            "close it and its quotes; a < in text is written &lt;",
+        ),
+        other => (other.to_string(), "correct the XML here"),
+    };
+    Unplaced::ill_formed(start, cause, help)
 }

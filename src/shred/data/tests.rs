@@ -105,8 +105,8 @@ fn streamed(xml: &str) -> Option<String> {
                 depth += 1;
                 _ = write!(outline, "({} {}", tag.namespace(), tag.local());
                 for given in tag.attributes() {
-                    let namespace = given.namespace();
-                    _ = write!(outline, "[{namespace} {}={}]", given.local(), given.value());
+                    let namespace = given.namespace;
+                    _ = write!(outline, "[{namespace} {}={}]", given.local, given.value);
                 }
             }
             Event::End(..) => {

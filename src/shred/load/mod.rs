@@ -1,41 +1,37 @@
 //! XML Bulk Load: turns the events of a stream into rows, one outermost record at a time.
 
-mod attributes;
 mod record;
 mod settings;
-mod unmapped;
+mod start_tag;
 mod unmatched;
 
+use std::fmt::Write;
+
 pub use record::Record;
-use record::RowId;
-use settings::Giver;
 pub use settings::LoadSettings;
+use settings::{Given, Giver};
 use smol_str::SmolStr;
-use unmapped::{Destination, Passing, copy};
 use unmatched::Unmatched;
 
-use super::conversion::{WriteConversion, Writer};
-use super::data::{Data, Event, Tag, Unplaced};
+use super::data::{Data, Event, Unplaced};
 use super::field::second_value;
 use super::overflow::Overflow;
-use super::plan::{ChildActions, NodeAction, Plan};
+use super::plan::{NodeAction, Plan};
 use super::row::{Origin, Sent};
 use crate::diagnostics::Finding;
 use crate::input::limits;
+use crate::input::xml::Escape;
 
 /// A record that is longer than this in the data is given in parts.
 const PART_BYTES: u64 = 256 << 10;
 
 pub struct Load<'p> {
     plan: &'p Plan<'p>,
-    /// The open elements that are not being skipped.
+    /// The open elements, outermost first.
     frames: Vec<Frame<'p>>,
-    /// The names of those among them that the schema does not know.
-    wrappers: Vec<SmolStr>,
     /// Those of the open elements that have an overflow column. The innermost takes what is
     /// unconsumed.
     overflows: Vec<Overflow>,
-    passing: Option<Passing>,
     /// The text so far of the open elements that map a column, outermost first.
     text: String,
     /// Whether the last event completed the record, or a part of it.
@@ -51,22 +47,32 @@ pub struct Load<'p> {
     unmatched: Unmatched,
 }
 
-struct Frame<'p> {
-    /// `None` for an unknown element outside every record, which may wrap known ones.
-    step: Option<&'p NodeAction<'p>>,
-    members: &'p ChildActions<'p>,
-    /// The row that its columns go to.
-    row: Option<RowId>,
+enum Frame<'p> {
+    Mapped(Element<'p>),
+    /// An unknown element outside every record, which may wrap known ones.
+    Wrapper {
+        name: SmolStr,
+        offset: u64,
+        records_before: u64,
+    },
+    /// Any other unknown element, or one inside it.
+    Unmapped(Destination),
+}
+
+#[derive(Clone, Copy)]
+struct Element<'p> {
+    step: &'p NodeAction<'p>,
     offset: u64,
     text_start: usize,
-    records_before: u64,
     giver: Giver,
 }
 
-impl Frame<'_> {
-    fn conversion(&self) -> Option<WriteConversion> {
-        Some(self.step?.field.as_ref()?.conversion(Writer::BulkLoad))
-    }
+/// Where the markup of an element that maps nothing is copied to.
+#[derive(Clone, Copy)]
+enum Destination {
+    Nowhere,
+    Overflow,
+    XmlColumn,
 }
 
 impl<'p> Load<'p> {
@@ -74,9 +80,7 @@ impl<'p> Load<'p> {
         Self {
             plan,
             frames: Vec::new(),
-            wrappers: Vec::new(),
             overflows: Vec::new(),
-            passing: None,
             text: String::new(),
             has_rows: false,
             part_end: u64::MAX,
@@ -88,182 +92,162 @@ impl<'p> Load<'p> {
     }
 
     /// Returns whether [`Self::record`] has rows to take: the event completes it, or a part of it.
+    #[inline]
     pub fn take(&mut self, event: Event) -> Result<bool, Unplaced> {
-        if self.has_rows {
-            self.has_rows = false;
+        if std::mem::take(&mut self.has_rows) {
             self.record.forget_closed_rows();
         }
-        // The data alone decides where a part ends, so two schemas give the same parts.
-        if let Event::Start(tag) = event
-            && tag.offset > self.part_end
-            && self.record.is_open()
-        {
-            self.part_end = tag.offset + PART_BYTES;
-            self.record.is_split = true;
-            self.has_rows = true;
+        match event {
+            Event::Start(tag) => {
+                // The data alone decides where a part ends, so two schemas give the same parts.
+                if tag.offset > self.part_end && self.record.is_open() {
+                    self.part_end = tag.offset + PART_BYTES;
+                    self.record.is_split = true;
+                    self.has_rows = true;
+                }
+                self.start(tag)?;
+            }
+            Event::End(..) => self.end(event)?,
+            _ => self.content(event),
         }
-        match (self.passing, event) {
-            (Some(passing), _) => self.pass(passing, event),
-            (None, Event::Start(tag)) => self.start(tag)?,
-            (None, Event::End(..)) => self.end()?,
-            (None, _) => self.content(event),
-        }
-        let overflow = self
-            .overflows
-            .last()
-            .map_or(0, |overflow| overflow.content.len());
-        if (self.record.bytes() + self.text.len() + overflow) as u64 > limits::RECORD_BYTES {
-            let cause = format!(
-                "a value in this record is larger than the limit of {} MiB",
-                limits::RECORD_BYTES >> 20
-            );
-            let help = "check that the schema maps the elements in it, or they all go to its overflow column";
-            return Err(Unplaced::past_limit(self.record_offset, cause, help));
+        let overflow = self.overflows.last().map_or(0, |it| it.content.len());
+        if (self.record.bytes + self.text.len() + overflow) as u64 > limits::RECORD_BYTES {
+            return Err(too_large(self.record_offset));
         }
         Ok(self.has_rows)
     }
 
-    fn start(&mut self, tag: &Tag) -> Result<(), Unplaced> {
-        let parent = self.frames.last();
-        if parent.and_then(Frame::conversion) == Some(WriteConversion::Xml) {
-            self.pass_over(tag, Destination::XmlColumn);
-            return Ok(());
-        }
-        let siblings = parent.map_or(&self.plan.no_members, |parent| parent.members);
-        let outer_row = parent.and_then(|parent| parent.row);
-        let in_record = outer_row.is_some();
-        let step = self
-            .plan
-            .element(siblings, in_record, tag.namespace(), tag.local());
-        let mut frame = Frame {
-            step,
-            members: &self.plan.no_members,
-            row: outer_row,
-            offset: tag.offset,
-            text_start: self.text.len(),
-            records_before: self.records,
-            giver: Giver::Element,
-        };
-        let Some(step) = step else {
-            if !in_record {
-                self.check_wrapper(tag)?;
-            }
-            self.unknown(tag, siblings, frame);
-            return Ok(());
-        };
-        if step.is_reference {
-            self.pass_over(tag, Destination::Nowhere);
-            return Ok(());
-        }
-        frame.members = self.plan.members(step);
-        frame.row = self.enter(step, outer_row, tag.offset)?;
-        if step.overflow.is_some() {
-            self.overflows.push(Overflow::new(tag.open_alone()));
-        }
-        self.attributes(tag, step, &mut frame)?;
-        self.frames.push(frame);
-        Ok(())
-    }
-
-    /// Completes the row that a step opened.
-    fn close(
-        &mut self,
-        step: &NodeAction,
-        outer: Option<RowId>,
-        offset: u64,
-    ) -> Result<(), Unplaced> {
-        self.has_rows |= outer.is_none();
-        self.record
-            .close(step, outer.is_none(), &mut self.unmatched, offset)
-    }
-
-    /// Opens the step's record, if it has one. Returns the row that its columns go to.
-    fn enter(
-        &mut self,
-        step: &NodeAction,
-        outer: Option<RowId>,
-        offset: u64,
-    ) -> Result<Option<RowId>, Unplaced> {
+    /// Opens the step's record, if it has one.
+    #[inline]
+    fn enter(&mut self, step: &NodeAction, offset: u64) -> Result<(), Unplaced> {
         if let Some(fault) = step.fault {
             return Err(Unplaced::new(offset, |place| step.refusal(fault, place)));
         }
-        let mut row = outer;
         if let Some(table) = step.opens {
-            if outer.is_none() {
+            if !self.record.is_open() {
                 self.records += 1;
                 self.record_offset = offset;
                 self.part_end = offset + PART_BYTES;
             }
-            row = Some(self.record.open(step, table));
+            self.record.open(step, table);
         }
-        if let (Some(row), Some((column, value))) = (row, step.limit) {
-            self.record.values(row).set(column, value, Origin::Limit);
-        }
-        Ok(row)
-    }
-
-    fn content(&mut self, event: Event) {
-        let Some(frame) = self.frames.last() else {
-            return;
-        };
-        match (event, frame.conversion()) {
-            (_, Some(WriteConversion::Xml)) => copy(event, &mut self.text),
-            (Event::Text(text), Some(_)) => self.text.push_str(text),
-            // White space that `xml:space` keeps is not loose text.
-            (Event::Text(text), None) if text.trim_ascii().is_empty() => {}
-            (Event::Text(_), None) => match (self.overflows.last_mut(), frame.step) {
-                (Some(overflow), _) => copy(event, &mut overflow.content),
-                (None, Some(step)) => self
-                    .unmatched
-                    .texts
-                    .add(&step.node.name.local, frame.offset),
-                (None, None) => {}
-            },
-            _ => {}
-        }
-    }
-
-    fn end(&mut self) -> Result<(), Unplaced> {
-        let Some(frame) = self.frames.pop() else {
-            return Ok(());
-        };
-        let Some(step) = frame.step else {
-            let name = self.wrappers.pop().unwrap_or_default();
-            if self.records == frame.records_before {
-                self.unmatched.elements.add(&name, frame.offset);
-            }
-            return Ok(());
-        };
-        let Some(row) = frame.row else { return Ok(()) };
-        let text = &self.text[frame.text_start..];
-        self.record
-            .store(row, step, text, frame.giver, frame.offset)?;
-        self.text.truncate(frame.text_start);
-        if let Some(column) = step.overflow {
-            let markup = self.overflows.pop().and_then(Overflow::finish);
-            let values = self.record.values(row);
-            match markup {
-                Some(_) if values.origin(column) == Some(Origin::Data) => {
-                    let refusal = |place| second_value(step.node, place);
-                    return Err(Unplaced::new(frame.offset, refusal));
-                }
-                Some(markup) => values.set(column, Sent::Text(&markup), Origin::Data),
-                None => values.set(column, Sent::Null, Origin::Limit),
-            }
-        }
-        if step.opens.is_some() {
-            let outer = self.frames.last().and_then(|parent| parent.row);
-            self.close(step, outer, frame.offset)?;
+        if let Some((column, value)) = step.limit
+            && let Some(row) = self.record.values()
+        {
+            row.set(column, value, Origin::Limit);
         }
         Ok(())
     }
 
-    /// The warnings about the data that has been taken.
-    pub fn warnings(&self, data: Data) -> Vec<Finding> {
-        let unmatched = &self.unmatched;
-        match self.records {
-            0 => vec![unmatched.nothing_loaded(data, &self.plan.starts)],
-            _ => unmatched.findings(data),
+    /// Completes what [`Self::enter`] opened.
+    #[inline]
+    fn leave(&mut self, step: &NodeAction, offset: u64) -> Result<(), Unplaced> {
+        if step.opens.is_some() {
+            self.record.close(step, offset)?;
+            self.has_rows |= !self.record.is_open();
+        }
+        Ok(())
+    }
+
+    fn content(&mut self, event: Event) {
+        match (self.frames.last(), event) {
+            (Some(&Frame::Unmapped(destination)), _) => self.copy(event, destination),
+            (Some(Frame::Mapped(element)), _) if element.step.takes_markup() => {
+                self.copy(event, Destination::XmlColumn);
+            }
+            (Some(&Frame::Mapped(Element { step, offset, .. })), Event::Text(text)) => {
+                // White space that `xml:space` keeps is not loose text.
+                let is_loose = !text.trim_ascii().is_empty();
+                if step.field.is_some() {
+                    self.text.push_str(text);
+                } else if is_loose && self.overflows.is_empty() {
+                    self.unmatched.texts.add(&step.node.name.local, offset);
+                } else if is_loose {
+                    self.copy(event, Destination::Overflow);
+                }
+            }
+            _ => {}
         }
     }
+
+    fn end(&mut self, event: Event) -> Result<(), Unplaced> {
+        match self.frames.pop() {
+            Some(Frame::Mapped(element)) => return self.end_mapped(element),
+            Some(Frame::Unmapped(destination)) => self.copy(event, destination),
+            Some(Frame::Wrapper {
+                name,
+                offset,
+                records_before,
+            }) if records_before == self.records => self.unmatched.elements.add(&name, offset),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn end_mapped(&mut self, element: Element) -> Result<(), Unplaced> {
+        let Element { step, offset, .. } = element;
+        if let Some(field) = &step.field {
+            let given = Given {
+                text: &self.text[element.text_start..],
+                giver: element.giver,
+                offset,
+            };
+            self.record.store(field, given)?;
+            self.text.truncate(element.text_start);
+        }
+        if let Some(column) = step.overflow
+            && let Some(row) = self.record.values()
+        {
+            match self.overflows.pop().and_then(Overflow::finish) {
+                Some(_) if row.origin(column) == Some(Origin::Data) => {
+                    let refusal = |place| second_value(step.node, place);
+                    return Err(Unplaced::new(offset, refusal));
+                }
+                Some(markup) => row.set(column, Sent::Text(&markup), Origin::Data),
+                None => row.set(column, Sent::Null, Origin::Limit),
+            }
+        }
+        self.leave(step, offset)
+    }
+
+    fn markup(&mut self, destination: Destination) -> Option<&mut String> {
+        match destination {
+            Destination::Nowhere => None,
+            Destination::Overflow => Some(&mut self.overflows.last_mut()?.content),
+            Destination::XmlColumn => Some(&mut self.text),
+        }
+    }
+
+    fn copy(&mut self, event: Event, destination: Destination) {
+        let Some(markup) = self.markup(destination) else {
+            return;
+        };
+        match event {
+            Event::Start(tag) => tag.copy(markup),
+            Event::End(name, _) => _ = write!(markup, "</{name}>"),
+            Event::Text(text) | Event::Blank(text) => markup.push_str(&Escape::Text.apply(text)),
+            Event::Aside(written) => markup.push_str(written),
+        }
+    }
+
+    /// The warnings about the data that has been taken.
+    pub fn warnings(&self, data: Data) -> Vec<Finding> {
+        if self.records == 0 {
+            return vec![self.unmatched.nothing_loaded(data, &self.plan.starts)];
+        }
+        let findings = [
+            self.unmatched.findings(data),
+            self.record.remarks.findings(data),
+        ];
+        findings.into_iter().flatten().flatten().collect()
+    }
+}
+
+#[cold]
+fn too_large(offset: u64) -> Unplaced {
+    let limit = limits::RECORD_BYTES >> 20;
+    let cause = format!("a value in this record is larger than the limit of {limit} MiB");
+    let help =
+        "check that the schema maps the elements in it, or they all go to its overflow column";
+    Unplaced::past_limit(offset, cause, help)
 }

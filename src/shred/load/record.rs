@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use super::settings::{Giver, LoadSettings};
-use super::unmatched::Unmatched;
+use super::settings::{Given, Giver, LoadSettings};
+use super::unmatched::RowRemarks;
 use crate::diagnostics::rules;
 use crate::shred::conversion::Writer;
 use crate::shred::data::Unplaced;
-use crate::shred::field::second_value;
+use crate::shred::field::{Field, second_value};
 use crate::shred::plan::{Link, NodeAction};
 use crate::shred::row::{Action, Operation, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, Table, TableId, Tables};
@@ -21,8 +21,10 @@ pub struct Record<'p> {
     length: usize,
     /// The positions of the rows that are still open, outermost first.
     open: Vec<usize>,
+    /// How many steps are open. One that crosses a chain opens several rows.
+    depth: usize,
     /// The memory that the closed rows take.
-    bytes: usize,
+    pub(super) bytes: usize,
     /// Whether some row refers to a later one.
     has_inverse: bool,
     /// Whether it is given in parts, so that a row may be given after those that refer to it.
@@ -31,6 +33,7 @@ pub struct Record<'p> {
     identities: u64,
     /// Room for a converted value.
     scratch: String,
+    pub(super) remarks: RowRemarks,
 }
 
 #[derive(Default)]
@@ -48,10 +51,6 @@ struct RecordRow {
     old_identity: String,
 }
 
-/// An open row of a [`Record`], by its depth.
-#[derive(Clone, Copy)]
-pub struct RowId(usize);
-
 impl<'p> Record<'p> {
     pub(super) fn new(tables: &'p Tables, settings: LoadSettings) -> Self {
         Self {
@@ -60,11 +59,13 @@ impl<'p> Record<'p> {
             rows: Vec::new(),
             length: 0,
             open: Vec::new(),
+            depth: 0,
             bytes: 0,
             has_inverse: false,
             is_split: false,
             identities: 0,
             scratch: String::new(),
+            remarks: RowRemarks::default(),
         }
     }
 
@@ -99,47 +100,30 @@ impl<'p> Record<'p> {
         self.is_split = self.is_open();
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    pub(super) fn values(&mut self, row: RowId) -> &mut Row {
-        &mut self.rows[self.open[row.0]].values
-    }
-
-    /// Gives the step's column its value, if it has a column.
-    pub(super) fn store(
-        &mut self,
-        row: RowId,
-        step: &NodeAction,
-        text: &str,
-        giver: Giver,
-        offset: u64,
-    ) -> Result<(), Unplaced> {
-        let Some(field) = &step.field else {
+    /// Gives a value to a column of the innermost open row.
+    pub(super) fn store(&mut self, field: &Field, given: Given) -> Result<(), Unplaced> {
+        let Given { text, offset, .. } = given;
+        let Some(&position) = self.open.last() else {
             return Ok(());
         };
-        let position = self.open[row.0];
         let row = &self.rows[position];
-        if text.trim_ascii_start().is_empty() {
-            let column = &self.tables[row.table][field.column];
-            if !self.settings.sends_blank(text, giver, column) {
-                return Ok(());
-            }
+        let column = || &self.tables[row.table][field.column];
+        if text.trim_ascii_start().is_empty() && !self.settings.sends_blank(given, column()) {
+            return Ok(());
         }
-        let origin = match giver {
+        let origin = match given.giver {
             Giver::Default => Origin::Default,
             _ => Origin::Data,
         };
         let earlier = row.values.origin(field.column);
         if earlier == Some(Origin::Data) && origin == Origin::Data {
-            return Err(Unplaced::new(offset, |place| {
-                second_value(step.node, place)
-            }));
+            let refusal = |place| second_value(field.node, place);
+            return Err(Unplaced::new(offset, refusal));
         }
-        let value = field
-            .convert(text, Writer::BulkLoad, &mut self.scratch)
-            .map_err(|cause| Unplaced::new(offset, |place| field.refusal(text, &cause, place)))?;
+        let Some(value) = field.convert(text, Writer::BulkLoad, &mut self.scratch) else {
+            let refusal = |place| field.refusal(text, Writer::BulkLoad, place);
+            return Err(Unplaced::new(offset, refusal));
+        };
         // A key that repeats the old number of a renumbered row keeps the new one.
         if self.settings.new_identities
             && let (Some(Sent::Identity(name)), Sent::Text(number)) =
@@ -158,11 +142,17 @@ impl<'p> Record<'p> {
         Ok(())
     }
 
+    /// The innermost open row.
+    pub(super) fn values(&mut self) -> Option<&mut Row> {
+        Some(&mut self.rows[*self.open.last()?].values)
+    }
+
     /// Opens the row of a step, after one for each table in the middle of a chain.
-    pub(super) fn open(&mut self, step: &NodeAction, table: TableId) -> RowId {
+    pub(super) fn open(&mut self, step: &NodeAction, table: TableId) {
+        self.depth += 1;
         if !self.is_open() {
             self.add(table, 0);
-            return RowId(0);
+            return;
         }
         for link in &step.links {
             let parent = self.open[self.open.len() - 1];
@@ -176,19 +166,13 @@ impl<'p> Record<'p> {
                 }
             }
         }
-        RowId(self.open.len() - 1)
     }
 
     /// Completes what [`Self::open`] opened.
-    pub(super) fn close(
-        &mut self,
-        step: &NodeAction,
-        is_outermost: bool,
-        unmatched: &mut Unmatched,
-        offset: u64,
-    ) -> Result<(), Unplaced> {
-        if is_outermost {
-            self.close_row(step, unmatched, offset)?;
+    pub(super) fn close(&mut self, step: &NodeAction, offset: u64) -> Result<(), Unplaced> {
+        self.depth -= 1;
+        if self.depth == 0 {
+            self.close_row(step, offset)?;
             if self.has_inverse {
                 self.rows[..self.length].sort_by_key(|row| row.level);
             }
@@ -203,11 +187,11 @@ impl<'p> Record<'p> {
                 self.pass_keys_up(link, parent, child);
             }
             let values = &self.rows[child].values;
-            let is_missing = |&(_, own): &_| matches!(values.get(own), None | Some(Sent::Null));
+            let is_missing = |&(_, own): &_| values.is_null(own);
             if position == 0 && !link.inverse && link.keys.iter().any(is_missing) {
-                unmatched.keyless.add(&step.node.name.local, offset);
+                self.remarks.keyless.add(&step.node.name.local, offset);
             }
-            self.close_row(step, unmatched, offset)?;
+            self.close_row(step, offset)?;
         }
         Ok(())
     }
@@ -227,12 +211,7 @@ impl<'p> Record<'p> {
     }
 
     /// Closes the innermost open row.
-    fn close_row(
-        &mut self,
-        step: &NodeAction,
-        unmatched: &mut Unmatched,
-        offset: u64,
-    ) -> Result<(), Unplaced> {
+    fn close_row(&mut self, step: &NodeAction, offset: u64) -> Result<(), Unplaced> {
         let Some(position) = self.open.pop() else {
             return Ok(());
         };
@@ -241,7 +220,7 @@ impl<'p> Record<'p> {
         for &column in &table.computed {
             if row.values.get(column).is_some() {
                 row.values.remove(column);
-                unmatched.computed.add(&table.qualified(column), offset);
+                self.remarks.computed.add(&table.qualified(column), offset);
             }
         }
         if self.settings.keeps_nulls {
@@ -257,7 +236,7 @@ impl<'p> Record<'p> {
             }
         }
         for &column in &table.required {
-            if matches!(row.values.get(column), None | Some(Sent::Null)) {
+            if row.values.is_null(column) {
                 return Err(no_value(step, table, column, offset));
             }
         }
@@ -265,7 +244,7 @@ impl<'p> Record<'p> {
             let is_renumbered =
                 self.settings.new_identities && self.tables[target].identity.is_some();
             if is_renumbered && matches!(row.values.get(column), Some(Sent::Text(_))) {
-                unmatched.stale_keys.add(&table.qualified(column), offset);
+                self.remarks.stale.add(&table.qualified(column), offset);
             }
         }
         row.is_closed = true;
@@ -311,6 +290,7 @@ impl<'p> Record<'p> {
 }
 
 /// SQLXML's "No data was provided for column".
+#[cold]
 fn no_value(step: &NodeAction, table: &Table, column: ColumnId, offset: u64) -> Unplaced {
     let name = table.qualified(column);
     let node = step.node;

@@ -13,8 +13,16 @@ pub struct LoadSettings {
     pub believes_datatype: bool,
 }
 
-/// What gives a column its text.
-#[derive(Clone, Copy, PartialEq)]
+/// A text for a column.
+#[derive(Clone, Copy)]
+pub(super) struct Given<'t> {
+    pub text: &'t str,
+    pub giver: Giver,
+    /// Where in the data its node is.
+    pub offset: u64,
+}
+
+#[derive(Clone, Copy)]
 pub(super) enum Giver {
     Attribute,
     Default,
@@ -33,14 +41,14 @@ impl LoadSettings {
     }
 
     /// Whether a text that is empty or blank is sent.
-    pub(super) fn sends_blank(self, text: &str, giver: Giver, column: &Column) -> bool {
+    pub(super) fn sends_blank(self, given: Given, column: &Column) -> bool {
         let is_known = column.is_listed || self.believes_datatype;
         if is_known && column.is_not_text() {
             return false;
         }
-        match giver {
+        match given.giver {
             Giver::Attribute | Giver::Default => true,
-            Giver::Element => self.in_transaction || !text.is_empty(),
+            Giver::Element => self.in_transaction || !given.text.is_empty(),
             Giver::NilElement => false,
         }
     }

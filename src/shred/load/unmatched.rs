@@ -1,6 +1,7 @@
 //! Counts what the data has and the schema lacks, and rows whose keys lead nowhere. A real
 //! load is silent on both.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -14,10 +15,14 @@ pub struct Unmatched {
     pub attributes: Tally,
     /// By the element that holds the text.
     pub texts: Tally,
+}
+
+#[derive(Default)]
+pub struct RowRemarks {
     /// The rows that got no key from their parent.
     pub keyless: Tally,
     /// By column, the values that refer to an identity by its old number.
-    pub stale_keys: Tally,
+    pub stale: Tally,
     /// By column, the values for columns that the server computes.
     pub computed: Tally,
 }
@@ -63,20 +68,21 @@ impl Tally {
         ));
     }
 
-    /// The message starts with the count, and goes on with the words for one or for several.
-    fn finding(
-        &self,
-        data: Data,
-        [one, several]: [&str; 2],
-        mark: &str,
-        help: &str,
-    ) -> Option<Finding> {
+    /// The message is the count, the words for one or for several, and the most frequent names.
+    fn finding(&self, data: Data, words: [&str; 2], mark: &str, help: &str) -> Option<Finding> {
         let words = match self.count {
             0 => return None,
-            1 => one,
-            _ => several,
+            1 => words[0],
+            _ => words[1],
         };
-        let message = format!("{} {words}: {}", self.count, self.list(mark));
+        let mut names: Vec<_> = self.by_name.iter().collect();
+        names.sort_by_key(|(name, count)| (std::cmp::Reverse(**count), *name));
+        let counted = names.iter().map(|(name, n)| format!("{mark}{name} ({n})"));
+        let shown = counted.take(NAMES_SHOWN).join(", ");
+        let mut message = format!("{} {words}: {shown}", self.count);
+        if names.len() > NAMES_SHOWN {
+            message += " and others";
+        }
         let help = self.wrong_namespace.as_deref().unwrap_or(help);
         Some(rules::UNMATCHED_DATA.finding(data.locate(self.offset), message, help.into()))
     }
@@ -87,27 +93,10 @@ impl Tally {
         let help = "check the spelling, letter case and namespace; to keep such data, map it or add a sql:overflow-field";
         Some(self.finding(data, [&one, &several], mark, help)?.case(noun))
     }
-
-    /// The most frequent names, with their counts.
-    fn list(&self, mark: &str) -> String {
-        let mut names: Vec<_> = self.by_name.iter().collect();
-        names.sort_by_key(|(name, count)| (std::cmp::Reverse(**count), *name));
-        let shown = &names[..names.len().min(NAMES_SHOWN)];
-        let list: Vec<_> = shown
-            .iter()
-            .map(|(name, count)| format!("{mark}{name} ({count})"))
-            .collect();
-        let more = if shown.len() < names.len() {
-            " and others"
-        } else {
-            ""
-        };
-        format!("{}{more}", list.join(", "))
-    }
 }
 
-impl Unmatched {
-    pub fn findings(&self, data: Data) -> Vec<Finding> {
+impl RowRemarks {
+    pub fn findings(&self, data: Data) -> [Option<Finding>; 3] {
         let words = [
             "row gets no key from its parent, so that column takes its default or NULL",
             "rows get no key from their parents, so that column takes its default or NULL",
@@ -119,22 +108,28 @@ impl Unmatched {
             "keys keep their numbers, although the tables that they refer to are renumbered",
         ];
         let help = "if they refer to rows of this file, nest each in its parent, or keep the file's identities";
-        let stale = self.stale_keys.finding(data, words, "", help);
+        let stale = self.stale.finding(data, words, "", help);
         let words = [
             "value is not loaded, because the server computes its column",
             "values are not loaded, because the server computes their columns",
         ];
         let help = "to load without this warning, mark the node as unmapped";
         let computed = self.computed.finding(data, words, "", help);
-        let findings = [
-            self.elements.unloaded(data, "element", ""),
-            self.attributes.unloaded(data, "attribute", "@"),
-            self.texts.unloaded(data, "text", "in "),
+        [
             keyless.map(|finding| finding.case("no-key")),
             stale.map(|finding| finding.case("stale-key")),
             computed.map(|finding| finding.case("computed")),
-        ];
-        findings.into_iter().flatten().collect()
+        ]
+    }
+}
+
+impl Unmatched {
+    pub fn findings(&self, data: Data) -> [Option<Finding>; 3] {
+        [
+            self.elements.unloaded(data, "element", ""),
+            self.attributes.unloaded(data, "attribute", "@"),
+            self.texts.unloaded(data, "text", "in "),
+        ]
     }
 
     /// The warning for data that makes no row, with the likely cause.

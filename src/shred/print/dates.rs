@@ -3,7 +3,7 @@
 //! Under a British or German login, `datetime` reads 2024-03-09 as 3 September. Setting the order
 //! prevents that, but also decides what 02/09/24 means, so it is set only where it is needed.
 
-use crate::shred::row::Operation;
+use crate::shred::field::holds_dates;
 use crate::types::SqlBase;
 
 /// The order of `us_english`. It reads a date that starts with its year as ISO 8601 does.
@@ -18,24 +18,18 @@ pub struct DateOrder {
 }
 
 impl DateOrder {
-    pub fn note(&mut self, operation: &Operation) {
-        for row in [operation.values, operation.matches] {
-            for (column, text) in row.numerals("1/2/03".len()) {
-                self.note_text(text, operation.table[column].sql_type);
-            }
+    /// Notes a text that is sent to a column of this type.
+    #[inline]
+    pub fn note(&mut self, text: &str, column: Option<SqlBase>) {
+        if text.len() < "1/2/03".len() || !matches!(text.as_bytes()[0], b'0'..=b'9' | b' ') {
+            return;
         }
-    }
-
-    fn note_text(&mut self, text: &str, column: Option<SqlBase>) {
-        use SqlBase::*;
-        match (shape(text.trim_start_matches(' ')), column) {
-            (Some([4, 1..=2, 1..=2]), None | Some(DateTime | SmallDateTime)) => {
-                self.is_needed = true;
+        let follows_order = |base| matches!(base, SqlBase::DateTime | SqlBase::SmallDateTime);
+        match shape(text.trim_start_matches(' ')) {
+            Some([4, 1..=2, 1..=2]) => self.is_needed |= column.is_none_or(follows_order),
+            Some([1..=2, 1..=2, 2 | 4]) if column.is_none_or(holds_dates) => {
+                self.year_last.get_or_insert_with(|| text.into());
             }
-            (
-                Some([1..=2, 1..=2, 2 | 4]),
-                None | Some(DateTime | SmallDateTime | Date | DateTime2 | DateTimeOffset),
-            ) => _ = self.year_last.get_or_insert_with(|| text.into()),
             _ => {}
         }
     }

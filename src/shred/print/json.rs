@@ -53,10 +53,8 @@ fn push_generated(what: &str, name: &str, out: &mut String) {
 }
 
 fn push_string(text: &str, out: &mut String) {
-    if text
-        .bytes()
-        .any(|byte| matches!(byte, ..b' ' | b'"' | b'\\'))
-    {
+    let needs_escape = |byte| matches!(byte, ..b' ' | b'"' | b'\\');
+    if text.bytes().any(needs_escape) {
         _ = write!(out, "{}", serde_json::Value::from(text));
     } else {
         out.extend(["\"", text, "\""]);

@@ -7,8 +7,8 @@ use std::io::{self, Write};
 
 use super::dates::DateOrder;
 use super::spool::Spool;
-use super::statement;
-use super::{PREAMBLE, Syntax, json};
+use super::statement::{self, Sql};
+use super::{PREAMBLE, ShredFormat, json};
 use crate::input::limits;
 use crate::shred::load::Record;
 use crate::shred::plan::Plan;
@@ -30,7 +30,7 @@ type Position = (usize, Option<isize>);
 
 pub struct LoadPrinter<'p> {
     plan: &'p Plan<'p>,
-    syntax: Syntax,
+    format: ShredFormat,
     new_identities: bool,
     stages: BTreeMap<Position, Stage<'p>>,
     /// The bytes of text in `stages`.
@@ -61,10 +61,10 @@ struct Stage<'p> {
 }
 
 impl<'p> LoadPrinter<'p> {
-    pub fn new(plan: &'p Plan<'p>, syntax: Syntax, new_identities: bool) -> Self {
+    pub fn new(plan: &'p Plan<'p>, format: ShredFormat, new_identities: bool) -> Self {
         Self {
             plan,
-            syntax,
+            format,
             new_identities,
             stages: BTreeMap::new(),
             gathered: 0,
@@ -87,15 +87,14 @@ impl<'p> LoadPrinter<'p> {
             let position = (rank.stage, record.is_split.then_some(level));
             let stage = self.stages.entry(position).or_default();
             let before = stage.text.len();
-            match self.syntax {
-                Syntax::Sql => {
-                    self.dates.note(&operation);
-                    stage.insert(table, &operation);
+            match self.format {
+                ShredFormat::Sql => {
+                    stage.insert(table, &operation, &mut self.dates);
                     if stage.sets_identity {
                         self.identity_tables.insert(&table.sql);
                     }
                 }
-                Syntax::JsonLines => json::push_line(1, &operation, &mut stage.text),
+                ShredFormat::JsonLines => json::push_line(1, &operation, &mut stage.text),
             }
             self.gathered += stage.text.len() - before;
             self.operations += 1;
@@ -157,7 +156,7 @@ impl<'p> LoadPrinter<'p> {
 
     /// Prints whole statements, after whatever the script must first set up.
     fn print(&mut self, text: &[u8], out: &mut dyn Write) -> io::Result<()> {
-        if self.syntax == Syntax::JsonLines {
+        if self.format == ShredFormat::JsonLines {
             return out.write_all(text);
         }
         let date_order = self.dates.setting();
@@ -167,9 +166,8 @@ impl<'p> LoadPrinter<'p> {
             self.has_started = true;
             write!(out, "{PREAMBLE}{date_order}\nBEGIN TRANSACTION;\n")?;
             if self.new_identities {
-                out.write_all(
-                    b"CREATE TABLE #identities (name bigint PRIMARY KEY, value numeric(38, 0));\n",
-                )?;
+                let columns = "name bigint PRIMARY KEY, value numeric(38, 0)";
+                writeln!(out, "CREATE TABLE #identities ({columns});")?;
             }
         }
         out.write_all(text)?;
@@ -183,15 +181,17 @@ impl<'p> LoadPrinter<'p> {
 }
 
 impl<'p> Stage<'p> {
-    fn insert(&mut self, table: &'p Table, operation: &Operation) {
-        let is_alone = operation.captures.is_some() || operation.values.is_empty();
+    fn insert(&mut self, table: &'p Table, operation: &Operation, dates: &mut DateOrder) {
+        let values = operation.values;
         let is_batch_full = self.text.len() - self.batch_start > BATCH_BYTES;
         let has_room = self.rows < limits::INSERT_ROWS && !is_batch_full;
+        let mut columns = self.columns.iter();
         let is_alike = self.open.is_some_and(|open| open.id == table.id)
-            && operation.values.columns().eq(self.columns.iter().copied());
-        if is_alike && has_room && !is_alone {
+            && values.columns().all(|own| columns.next() == Some(&own))
+            && columns.next().is_none();
+        if is_alike && has_room && operation.captures.is_none() {
             self.text.push_str(",\n    ");
-            statement::push_tuple(table, operation.values, None, &mut self.text);
+            Sql::new(&mut self.text, dates, None).tuple(table, values);
             self.rows += 1;
             return;
         }
@@ -204,25 +204,20 @@ impl<'p> Stage<'p> {
         self.open = Some(table);
         self.rows = 1;
         self.columns.clear();
-        self.columns.extend(operation.values.columns());
+        self.columns.extend(values.columns());
         self.sets_identity = statement::sets_identity(operation);
         if self.sets_identity {
             _ = writeln!(self.text, "SET IDENTITY_INSERT {} ON;", table.sql);
         }
-        if is_alone {
-            statement::push(operation, None, &mut self.text);
-            if let Some(name) = operation.captures {
-                _ = write!(
-                    self.text,
-                    ";\nINSERT INTO #identities VALUES ({name}, SCOPE_IDENTITY())"
-                );
-            }
-            self.close();
-        } else {
-            statement::push_insert_head(table, operation.values, &mut self.text);
-            self.text.push_str("\n    ");
-            statement::push_tuple(table, operation.values, None, &mut self.text);
+        let mut sql = Sql::new(&mut self.text, dates, None);
+        if operation.captures.is_none() && !values.is_empty() {
+            return sql.insert(table, values, "\n    ");
         }
+        sql.statement(operation);
+        if let Some(name) = operation.captures {
+            self.text += &format!(";\nINSERT INTO #identities VALUES ({name}, SCOPE_IDENTITY())");
+        }
+        self.close();
     }
 
     fn close(&mut self) {

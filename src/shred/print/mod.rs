@@ -10,8 +10,9 @@ mod transaction;
 use std::io::{self, Write};
 
 pub use dates::DateOrder;
+use itertools::Itertools;
 pub use load::LoadPrinter;
-use rustc_hash::FxHashSet;
+use statement::Sql;
 use transaction::Variables;
 
 use super::row::Operation;
@@ -20,9 +21,14 @@ use super::updategram::Transaction;
 use crate::database::literal;
 use crate::diagnostics::ExampleOperation;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Syntax {
+/// How [`shred`](crate::shred()) prints operations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShredFormat {
+    /// A T-SQL script, with transactions and checks.
+    #[default]
     Sql,
+    /// One JSON object a line.
     JsonLines,
 }
 
@@ -45,18 +51,18 @@ pub fn misread_name(table: &Table) -> Option<&str> {
 
 /// The same for all that a transaction names.
 pub fn misread_in<'t>(transaction: &'t Transaction) -> Option<&'t str> {
-    let mut seen = FxHashSet::default();
     let tables = transaction.operations().map(|operation| operation.table);
     let mut returned = transaction.returns.iter().map(|name| name.as_str());
     tables
-        .filter(|table| seen.insert(table.id.0))
+        .unique_by(|table| table.id)
         .find_map(misread_name)
         .or_else(|| returned.find(|name| literal::is_misread(name)))
 }
 
 /// Gathers the text of updategrams and DiffGrams, to be printed once all are accepted.
+#[derive(Default)]
 pub struct TransactionPrinter {
-    syntax: Syntax,
+    format: ShredFormat,
     text: String,
     transactions: usize,
     pub dates: DateOrder,
@@ -64,32 +70,27 @@ pub struct TransactionPrinter {
 }
 
 impl TransactionPrinter {
-    pub fn new(syntax: Syntax) -> Self {
+    pub fn new(format: ShredFormat) -> Self {
         Self {
-            syntax,
-            text: String::new(),
-            transactions: 0,
-            dates: DateOrder::default(),
-            operations: 0,
+            format,
+            ..Self::default()
         }
     }
 
     pub fn add(&mut self, transaction: &Transaction) {
         self.transactions += 1;
-        for operation in transaction.operations() {
-            self.operations += 1;
-            match self.syntax {
-                Syntax::Sql => self.dates.note(&operation),
-                Syntax::JsonLines => json::push_line(self.transactions, &operation, &mut self.text),
-            }
+        self.operations += transaction.operations().count() as u64;
+        let number = self.transactions;
+        if self.format == ShredFormat::Sql {
+            return transaction::push(number, transaction, &mut self.dates, &mut self.text);
         }
-        if self.syntax == Syntax::Sql {
-            transaction::push(self.transactions, transaction, &mut self.text);
+        for operation in transaction.operations() {
+            json::push_line(number, &operation, &mut self.text);
         }
     }
 
     pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if self.syntax == Syntax::Sql {
+        if self.format == ShredFormat::Sql {
             writeln!(out, "{PREAMBLE}{}GO", self.dates.setting())?;
         }
         out.write_all(self.text.as_bytes())?;
@@ -99,16 +100,17 @@ impl TransactionPrinter {
 
 /// The operations of one transaction, as an example shows them.
 pub fn shown(operations: &[Operation]) -> Vec<ExampleOperation> {
-    let variables = Variables::of(operations.iter().copied());
+    let variables = Variables::of(operations);
+    let mut dates = DateOrder::default();
     let mut shown = Vec::new();
     for operation in operations {
         let mut line = String::new();
         json::push_line(1, operation, &mut line);
-        let mut sql = String::new();
-        statement::push(operation, Some(&variables), &mut sql);
+        let mut text = String::new();
+        Sql::new(&mut text, &mut dates, Some(&variables)).statement(operation);
         shown.push(ExampleOperation {
             json: serde_json::from_str(&line).unwrap_or_default(),
-            sql: sql.replace('\n', " "),
+            sql: text.replace('\n', " "),
         });
     }
     shown

@@ -2,112 +2,99 @@
 
 use std::fmt::Write;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::statement;
+use super::dates::DateOrder;
+use super::statement::{self, Sql};
 use crate::database::Ident;
-use crate::shred::row::{Action, Operation, Sent};
+use crate::shred::row::{Action, Operation, Row, Sent};
 use crate::shred::updategram::Transaction;
 
 /// The variables that hold generated values. They are numbered, since the user's names need be no
 /// identifiers.
 #[derive(Default)]
 pub struct Variables<'a> {
-    identities: FxHashMap<&'a str, String>,
-    guids: FxHashMap<&'a str, String>,
+    names: FxHashMap<Sent<'a>, String>,
+    declarations: String,
 }
 
 impl<'a> Variables<'a> {
-    pub fn of(operations: impl Iterator<Item = Operation<'a>>) -> Self {
+    pub fn of(operations: &[Operation<'a>]) -> Self {
+        let captured = operations.iter().filter_map(|operation| operation.captures);
+        let identities = captured.map(Sent::Identity).collect();
+        let rows = operations.iter().flat_map(|it| [it.values, it.matches]);
+        let values = rows.flat_map(Row::sent).map(|(_, value)| value);
+        let guids = values.filter(|it| matches!(it, Sent::Guid(_))).collect();
         let mut variables = Self::default();
-        let add = |known: &mut FxHashMap<&'a str, String>, name, stem| {
-            let next = known.len() + 1;
-            known.entry(name).or_insert_with(|| format!("{stem}{next}"));
-        };
-        for operation in operations {
-            if let Some(name) = operation.captures {
-                add(&mut variables.identities, name, "@identity");
-            }
-            for (_, value) in operation.values.sent().chain(operation.matches.sent()) {
-                if let Sent::Guid(name) = value {
-                    add(&mut variables.guids, name, "@guid");
-                }
-            }
-        }
+        variables.declare(identities, "@identity", "numeric(38, 0)");
+        variables.declare(guids, "@guid", "uniqueidentifier = NEWID()");
         variables
     }
 
-    /// The variable that holds a generated value.
-    pub fn name(&self, value: Sent) -> &str {
-        let variable = match value {
-            Sent::Guid(name) => self.guids.get(name),
-            Sent::Identity(name) => self.identities.get(name),
-            _ => None,
-        };
-        // Only a statement that is shown without those before it lacks its variable.
-        variable.map_or("@identity", String::as_str)
+    fn declare(&mut self, values: Vec<Sent<'a>>, stem: &str, definition: &str) {
+        for (value, number) in values.into_iter().unique().zip(1..) {
+            _ = writeln!(self.declarations, "DECLARE {stem}{number} {definition};");
+            self.names.insert(value, format!("{stem}{number}"));
+        }
+    }
+
+    pub fn get<'s>(&'s self, value: Sent<'s>) -> Option<&'s str> {
+        self.names.get(&value).map(String::as_str)
     }
 }
 
 /// `number` counts the transactions of a file from 1.
-pub fn push(number: usize, transaction: &Transaction, sql: &mut String) {
-    let variables = Variables::of(transaction.operations());
-    _ = writeln!(sql, "\n-- Transaction {number}");
-    for identity in 1..=variables.identities.len() {
-        _ = writeln!(sql, "DECLARE @identity{identity} numeric(38, 0);");
-    }
-    for guid in 1..=variables.guids.len() {
-        _ = writeln!(sql, "DECLARE @guid{guid} uniqueidentifier = NEWID();");
-    }
-    sql.push_str("BEGIN TRY\n    BEGIN TRANSACTION;\n");
+pub fn push(number: usize, transaction: &Transaction, dates: &mut DateOrder, text: &mut String) {
+    let operations: Vec<_> = transaction.operations().collect();
+    let variables = Variables::of(&operations);
+    _ = writeln!(text, "\n-- Transaction {number}");
+    text.extend([
+        &variables.declarations,
+        "BEGIN TRY\n    BEGIN TRANSACTION;\n",
+    ]);
     let mut identity_tables = Vec::new();
-    for (position, operation) in transaction.operations().enumerate() {
-        let table = operation.table.sql.as_str();
-        let sets_identity = statement::sets_identity(&operation);
+    for (operation, statement) in operations.iter().zip(1..) {
+        let table = &operation.table.sql;
+        let sets_identity = statement::sets_identity(operation);
         if sets_identity {
-            _ = writeln!(sql, "    SET IDENTITY_INSERT {table} ON;");
+            _ = writeln!(text, "    SET IDENTITY_INSERT {table} ON;");
+            identity_tables.push(table);
         }
-        sql.push_str("    ");
-        statement::push(&operation, Some(&variables), sql);
-        sql.push_str(";\n");
+        text.push_str("    ");
+        Sql::new(text, dates, Some(&variables)).statement(operation);
+        text.push_str(";\n");
         if operation.action != Action::Insert {
-            let statement = position + 1;
             _ = writeln!(
-                sql,
+                text,
                 "    IF @@ROWCOUNT <> 1 RAISERROR(N'Statement {statement} of transaction {number} must find exactly one row.', 16, 1);"
             );
         }
         if let Some(name) = operation.captures {
-            let variable = &variables.identities[name];
-            _ = writeln!(sql, "    SET {variable} = SCOPE_IDENTITY();");
+            let variable = &variables.names[&Sent::Identity(name)];
+            _ = writeln!(text, "    SET {variable} = SCOPE_IDENTITY();");
         }
         if sets_identity {
-            _ = writeln!(sql, "    SET IDENTITY_INSERT {table} OFF;");
-            if !identity_tables.contains(&table) {
-                identity_tables.push(table);
-            }
+            _ = writeln!(text, "    SET IDENTITY_INSERT {table} OFF;");
         }
     }
-    sql.push_str("    COMMIT;\n");
-    push_returns(transaction, &variables, sql);
-    sql.push_str("END TRY\nBEGIN CATCH\n    IF @@TRANCOUNT > 0 ROLLBACK;\n");
-    for table in identity_tables {
-        _ = writeln!(sql, "    SET IDENTITY_INSERT {table} OFF;");
+    text.push_str("    COMMIT;\n");
+    if !transaction.returns.is_empty() {
+        let mut columns = transaction.returns.iter().map(|name| {
+            let identity = variables.get(Sent::Identity(name));
+            let value = identity.or(variables.get(Sent::Guid(name)));
+            format!(
+                "{} AS {}",
+                value.unwrap_or("NULL"),
+                Ident::new(name.clone())
+            )
+        });
+        let columns = columns.join(", ");
+        _ = writeln!(text, "    SELECT {columns} FOR XML PATH('returnid');");
     }
-    sql.push_str("    THROW;\nEND CATCH;\nGO\n");
-}
-
-/// What `updg:returnid` outputs.
-fn push_returns(transaction: &Transaction, variables: &Variables, sql: &mut String) {
-    if transaction.returns.is_empty() {
-        return;
+    text.push_str("END TRY\nBEGIN CATCH\n    IF @@TRANCOUNT > 0 ROLLBACK;\n");
+    for table in identity_tables.into_iter().unique() {
+        _ = writeln!(text, "    SET IDENTITY_INSERT {table} OFF;");
     }
-    for (position, name) in transaction.returns.iter().enumerate() {
-        let lead = if position == 0 { "    SELECT" } else { "," };
-        let identity = variables.identities.get(name.as_str());
-        let variable = identity.or(variables.guids.get(name.as_str()));
-        let value = variable.map_or("NULL", String::as_str);
-        _ = write!(sql, "{lead} {value} AS {}", Ident::new(name.clone()));
-    }
-    sql.push_str(" FOR XML PATH('returnid');\n");
+    text.push_str("    THROW;\nEND CATCH;\nGO\n");
 }

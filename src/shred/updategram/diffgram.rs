@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 use super::image_row::{ImageRow, Source};
 use super::pair::Edit;
 use super::read::{Image, Updategram, UpdategramNode};
-use super::{Mapper, Refused, id_twice, refuse};
-use crate::diagnostics::rules;
+use super::{Mapper, Refused};
 use crate::input::limits;
 use crate::shred::row::{Origin, Sent};
 
@@ -25,7 +24,7 @@ pub fn edits<'a>(
         if let Some(id) = &row.steering.id
             && originals.insert(id, row).is_some()
         {
-            return Err(id_twice(row, id));
+            return Err(row.id_twice(id));
         }
     }
     let mut changes = Vec::new();
@@ -35,24 +34,17 @@ pub fn edits<'a>(
         }
     }
 
-    let is_deleted = |row: &&UpdategramNode| {
-        row.steering
-            .id
-            .as_deref()
-            .is_none_or(|id| originals.contains_key(id))
-    };
     let mut deleted = Vec::new();
-    for element in image(Image::Before).filter(is_deleted) {
-        deleted.extend(mapper.rows(element, None)?);
+    for element in image(Image::Before) {
+        let id = element.steering.id.as_deref();
+        if id.is_none_or(|id| originals.contains_key(id)) {
+            deleted.extend(mapper.rows(element, None)?);
+        }
     }
     // A row goes before the one that its `diffgr:parentID` names.
     deleted.sort_by_cached_key(|row| Reverse(depth(row.written, &originals)));
-    let mut edits = Vec::new();
-    for row in deleted {
-        edits.push(Edit::new(Some(row), None)?);
-    }
-    edits.append(&mut changes);
-    Ok(edits)
+    let deletes = deleted.into_iter().map(Edit::delete);
+    Ok(deletes.chain(changes).collect())
 }
 
 fn edit<'a>(
@@ -62,40 +54,31 @@ fn edit<'a>(
 ) -> Result<Edit<'a>, Refused> {
     let written = row.written;
     // A nested row that has no marks of its own goes with its parent.
-    let is_marked = |child: &ImageRow| {
+    let is_marked = |child: &mut ImageRow| {
         let steering = &child.written.steering;
         child.source == Source::Element && (steering.id.is_some() || steering.has_changes.is_some())
     };
-    let marked: Vec<_> = row
-        .children
-        .extract_if(.., |child| is_marked(child))
-        .collect();
-    let original = written
-        .steering
-        .id
-        .as_deref()
-        .and_then(|id| originals.remove(id));
+    let marked: Vec<_> = row.children.extract_if(.., is_marked).collect();
+    let id = written.steering.id.as_deref();
+    let original = id.and_then(|id| originals.remove(id));
     let before = match (written.steering.has_changes.as_deref(), original) {
         (Some("inserted"), None) => None,
         (Some("modified"), Some(original)) if original.name == written.name => {
             let before = mapper.rows(original, row.step)?.pop();
-            if let Some(before) = &before {
-                remark_on_missing_columns(before, &row, mapper);
-            }
-            before
+            before.inspect(|before| remark_on_missing_columns(before, &row, mapper))
         }
         (Some("modified"), _) => {
             let message = format!(
                 "{written} is marked as modified, but diffgr:before has no {written} with its id"
             );
             let help = "add the row as it was, with the same diffgr:id";
-            return Err(refuse(written, "no-original", message, help));
+            return Err(written.refusal("no-original", message, help));
         }
         (Some("inserted"), Some(_)) => {
             let message =
                 format!("{written} is marked as inserted, but diffgr:before has a row with its id");
             let help = "mark it as modified, or give it an id of its own";
-            return Err(refuse(written, "inserted-exists", message, help));
+            return Err(written.refusal("inserted-exists", message, help));
         }
         (None | Some("descent"), original) => {
             if original.is_some_and(|original| !has_same_values(original, written)) {
@@ -103,26 +86,20 @@ fn edit<'a>(
                     "{written} differs from its row in diffgr:before, but is not marked as modified, so the change is not written"
                 );
                 let help = "add diffgr:hasChanges=\"modified\"";
-                let finding = rules::UNMATCHED_DATA.at(&written.span, message, help);
-                mapper
-                    .binder
-                    .remarks
-                    .push(finding.about([written]).case("unmarked-change"));
+                let finding = written.unmatched("unmarked-change", message, help);
+                mapper.remarks.push(finding.about([written]));
             }
-            Some(unchanged(&mut row))
+            // The row only gives its keys to the marked rows in it.
+            row.children.clear();
+            Some(row.clone())
         }
-        (Some(other), _) => {
+        (Some(mark), _) => {
             let message =
-                format!("{written} has diffgr:hasChanges=\"{other}\", which means nothing");
-            return Err(refuse(
-                written,
-                "unknown-change",
-                message,
-                "write inserted or modified",
-            ));
+                format!("{written} has diffgr:hasChanges=\"{mark}\", which means nothing");
+            return Err(written.refusal("unknown-change", message, "write inserted or modified"));
         }
     };
-    let mut edit = Edit::new(before, Some(row))?;
+    let mut edit = Edit::new(before, row)?;
     for child in marked {
         edit.children.push(self::edit(child, originals, mapper)?);
     }
@@ -133,10 +110,8 @@ fn edit<'a>(
 /// themselves.
 fn has_same_values(a: &UpdategramNode, b: &UpdategramNode) -> bool {
     fn columns(node: &UpdategramNode) -> Vec<&UpdategramNode> {
-        let children = node.children.iter();
-        let mut columns: Vec<_> = children
-            .filter(|child| child.steering.id.is_none())
-            .collect();
+        let mut columns = Vec::from_iter(&node.children);
+        columns.retain(|child| child.steering.id.is_none());
         columns.sort_by_key(|column| (column.kind, &column.name));
         columns
     }
@@ -159,18 +134,9 @@ fn remark_on_missing_columns(before: &ImageRow, after: &ImageRow, mapper: &mut M
             format!("{written} no longer gives {column}, so that column keeps its old value");
         let help =
             "to make it NULL, send a nillable element with xsi:nil=\"true\", or use an updategram";
-        let finding = rules::UNMATCHED_DATA.at(&written.span, message, help);
-        mapper
-            .binder
-            .remarks
-            .push(finding.about([column]).case("column-left-out"));
+        let finding = written.unmatched("column-left-out", message, help);
+        mapper.remarks.push(finding.about([column]));
     }
-}
-
-/// The before image of a row that only gives its keys to the marked rows in it.
-fn unchanged<'a>(row: &mut ImageRow<'a>) -> ImageRow<'a> {
-    row.children.clear();
-    row.clone()
 }
 
 /// How many deleted rows a row is below.

@@ -2,7 +2,7 @@
 
 use super::read::UpdategramNode;
 use crate::shred::plan::{Link, NodeAction};
-use crate::shred::row::Row;
+use crate::shred::row::{Row, Sent};
 use crate::shred::table::{ColumnId, TableId};
 
 /// One row of an image, with the rows nested in it.
@@ -27,10 +27,8 @@ pub struct ImageRow<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {
     Element,
-    /// An attribute that maps another table.
+    /// An attribute that maps another table, or one of its tokens.
     Attribute,
-    /// One token of such an attribute.
-    Token,
     /// The default of such an attribute, which counts only when its element is inserted.
     Default,
 }
@@ -59,6 +57,21 @@ impl<'a> ImageRow<'a> {
     pub fn bytes(&self) -> usize {
         let nested: usize = self.children.iter().map(Self::bytes).sum();
         size_of::<Self>() + self.values.bytes() + nested
+    }
+
+    pub fn id(&self) -> Option<&'a str> {
+        match self.source {
+            Source::Element => self.written.steering.id.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// `None` unless the row gives its whole key.
+    pub fn key_values(&self) -> Option<Vec<Sent<'_>>> {
+        if self.key.is_empty() {
+            return None;
+        }
+        self.key.iter().map(|key| self.values.get(*key)).collect()
     }
 
     /// The relationship to the row around it.

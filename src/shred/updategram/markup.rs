@@ -6,6 +6,7 @@ use std::sync::Arc;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::parser::{ElementParser, Parser};
 
+use super::read::UpdategramNode;
 use crate::input::source::Span;
 use crate::input::xml::Node;
 use crate::shred::data::push_declaration;
@@ -57,23 +58,6 @@ impl Markup {
         &written[..end.unwrap_or(0)]
     }
 
-    pub fn open_alone(&self) -> String {
-        format!("{}{}", self.opening(), self.scope)
-    }
-
-    /// `children` are those of the child elements.
-    pub fn content<'a>(&self, children: impl Iterator<Item = &'a Self>) -> String {
-        let mut content = String::new();
-        let mut copied = self.content.start;
-        for child in children {
-            content.push_str(text_of(&self.extent, copied..child.extent.range().start));
-            content.push_str(&child.alone());
-            copied = child.extent.range().end;
-        }
-        content.push_str(text_of(&self.extent, copied..self.content.end));
-        content.replace("\r\n", "\n")
-    }
-
     /// The element, with every namespace in scope declared on it.
     pub fn alone(&self) -> String {
         let written = text_of(&self.extent, self.extent.range());
@@ -82,8 +66,45 @@ impl Markup {
     }
 }
 
+impl UpdategramNode {
+    /// The node as XML that means the same elsewhere.
+    pub(super) fn alone(&self) -> String {
+        match &self.markup {
+            Some(markup) => markup.alone(),
+            None => text_of(&self.span, self.span.range()).into(),
+        }
+    }
+
+    /// `<`, an element's name, and a declaration of each namespace in scope.
+    pub(super) fn open_alone(&self) -> String {
+        let open = |markup: &Markup| format!("{}{}", markup.opening(), markup.scope);
+        self.markup.as_deref().map(open).unwrap_or_default()
+    }
+
+    /// An element's content as markup, with the namespaces in scope declared on each child.
+    pub(super) fn content(&self) -> String {
+        let Some(markup) = &self.markup else {
+            return self.text.to_string();
+        };
+        let mut content = String::new();
+        let mut copied = markup.content.start;
+        for child in self.children.iter().filter_map(|it| it.markup.as_deref()) {
+            content.push_str(text_of(&self.span, copied..child.extent.range().start));
+            content.push_str(&child.alone());
+            copied = child.extent.range().end;
+        }
+        content.push_str(text_of(&self.span, copied..markup.content.end));
+        content.replace("\r\n", "\n")
+    }
+}
+
+/// An element's text, with the namespace declarations that it inherits added to its start tag.
+pub fn standalone(element: Node) -> String {
+    Markup::of(element, &declarations(element, &[])).alone()
+}
+
 /// Nothing for an invalid range, as between elements that came from an entity.
-pub fn text_of(span: &Span, range: Range<usize>) -> &str {
+fn text_of(span: &Span, range: Range<usize>) -> &str {
     span.source.text.get(range).unwrap_or_default()
 }
 

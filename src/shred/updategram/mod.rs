@@ -2,7 +2,6 @@
 //! `statements`.
 
 mod bind;
-mod default_mapping;
 mod diffgram;
 mod image_row;
 mod markup;
@@ -16,29 +15,30 @@ mod values;
 use std::borrow::Cow;
 
 use bind::Binder;
-use image_row::ImageRow;
+use image_row::{ImageRow, Source};
+pub use markup::standalone;
 use pair::Edit;
 use read::Image;
 pub use read::{Updategram, UpdategramNode};
 pub use remarks::Remarks;
 use smol_str::SmolStr;
-use statements::{Statement, Statements};
+use statements::Statement;
 pub use strays::{strays, strays_beside_requests};
-use values::Names;
+use values::{Meaning, Names, no_argument};
 
+use super::field::second_value;
 use super::order::rank_tables;
 use super::plan::{NodeAction, Plan};
-use super::row::Operation;
+use super::row::{Operation, Origin, Sent};
 use super::table::Tables;
+use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, nearest, rules};
 use crate::input::limits;
+use crate::input::source::Span;
 use crate::options::Options;
 use crate::view::Node;
 
 type Refused = Box<Finding>;
-
-const SPLIT_REQUEST: &str =
-    "split it into several sync or diffgram elements, or load new rows as bulk-load data";
 
 /// What becomes of a parameter that has no value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +76,8 @@ struct Mapper<'a> {
     plan: Option<&'a Plan<'a>>,
     /// Those that default mapping has met.
     tables: Tables,
-    binder: Binder<'a>,
+    names: Names<'a>,
+    remarks: Remarks,
     /// The memory that the rows so far take.
     bytes: usize,
 }
@@ -88,28 +89,65 @@ impl<'a> Mapper<'a> {
         step: Option<&'a NodeAction<'a>>,
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
         let rows = match self.plan {
-            Some(plan) => self.binder.outermost(element, plan, step)?,
-            None => {
-                let attributes = element.xml_attributes.iter();
-                let remarks = attributes.filter_map(UpdategramNode::unwritten_xml_attribute);
-                self.binder.remarks.extend(remarks);
-                vec![default_mapping::row(
-                    &self.binder.names,
-                    element,
-                    &mut self.tables,
-                )?]
-            }
+            Some(plan) => Binder::new(plan, &self.names, &mut self.remarks).rows(element, step)?,
+            None => vec![self.default_row(element)?],
         };
         self.bytes += rows.iter().map(ImageRow::bytes).sum::<usize>();
         if self.bytes as u64 > limits::RECORD_BYTES {
-            let message = format!(
-                "the rows of this request take more than the limit of {} MiB",
-                limits::RECORD_BYTES >> 20
-            );
-            let finding = rules::LIMIT_EXCEEDED.at(&element.span, message, SPLIT_REQUEST);
-            return Err(Box::new(finding.case("request")));
+            let limit = limits::RECORD_BYTES >> 20;
+            let message =
+                format!("the rows of this request take more than the limit of {limit} MiB");
+            return Err(too_large(&element.span, message));
         }
         Ok(rows)
+    }
+
+    /// With no schema, an element is a table, and its attributes and child elements are columns.
+    fn default_row(&mut self, element: &'a UpdategramNode) -> Result<ImageRow<'a>, Refused> {
+        for attribute in &element.xml_attributes {
+            self.remarks.extend(attribute.unwritten_xml_attribute());
+        }
+        let table = self.tables.table(&Relation::from_xml_name(&element.name));
+        let mut row = ImageRow::new(element, None, table, Source::Element);
+        for child in &element.children {
+            if !child.children.is_empty() {
+                let message = format!(
+                    "{child} is nested in {element}, but no schema says how their tables are related"
+                );
+                let help = "name a mapping schema, or move it to the top of its image";
+                return Err(child.refusal("nested-without-schema", message, help));
+            }
+            let name = Ident::from_xml_name(&child.name);
+            let column = self.tables.column(table, &name);
+            if row.values.get(column).is_some() {
+                return Err(Box::new(second_value(child, child.span.locate())));
+            }
+            let value = match self.names.meaning(&child.text) {
+                _ if child.steering.is_nil => Sent::Null,
+                Meaning::Text(text) => Sent::Text(text),
+                Meaning::Ready(value) => value,
+                Meaning::Unbound(name) => return Err(no_argument(child, name)),
+            };
+            row.values.set(column, value, Origin::Data);
+        }
+        Ok(row)
+    }
+
+    /// The edits of an updategram, for one pair of `before` and `after` at a time.
+    fn edits(&mut self, request: &'a Updategram) -> Result<Vec<Edit<'a>>, Refused> {
+        let mut edits = Vec::new();
+        for block in request.rows.chunk_by(|a, b| a.block == b.block) {
+            let mut before = Vec::new();
+            let mut after = Vec::new();
+            for element in block {
+                match element.image {
+                    Image::Before => before.extend(self.rows(element, None)?),
+                    Image::After => after.extend(self.rows(element, None)?),
+                }
+            }
+            edits.extend(pair::pair(before, after)?);
+        }
+        Ok(edits)
     }
 
     fn tables(&self) -> &Tables {
@@ -125,28 +163,18 @@ impl Updategram {
         options: &Options,
         unbound: Unbound,
     ) -> Result<Transaction<'p>, Refused> {
-        let binder = Binder {
-            names: Names::new(self, &options.params),
-            unbound,
-            remarks: Remarks::default(),
-            overflows: Vec::new(),
-        };
         let mut mapper = Mapper {
             plan,
             tables: Tables::new(options.catalog.as_ref()),
-            binder,
+            names: Names::new(self, options, unbound),
+            remarks: Remarks::default(),
             bytes: 0,
         };
-        let mut statements = Statements::new(self.is_diffgram);
-        if self.is_diffgram {
-            let edits = diffgram::edits(self, &mut mapper)?;
-            statements.add(edits, mapper.tables());
+        let edits = if self.is_diffgram {
+            diffgram::edits(self, &mut mapper)?
         } else {
-            for block in self.rows.chunk_by(|a, b| a.block == b.block) {
-                let edits = edits_of(block, &mut mapper)?;
-                statements.add(edits, mapper.tables());
-            }
-        }
+            mapper.edits(self)?
+        };
         let tables = match plan {
             Some(plan) => Cow::Borrowed(&plan.tables),
             None => {
@@ -154,35 +182,22 @@ impl Updategram {
                 Cow::Owned(mapper.tables)
             }
         };
-        statements.finish(&tables, &self.span);
-        let Statements {
-            list, mut remarks, ..
-        } = statements;
-        remarks.append(mapper.binder.remarks);
+        let (statements, mut remarks) = statements::of(self, edits, &tables);
+        remarks.append(mapper.remarks);
         Ok(Transaction {
             tables,
-            statements: list,
+            statements,
             returns: self.returns.clone(),
             remarks,
         })
     }
 }
 
-/// The edits of one pair of `before` and `after`.
-fn edits_of<'a>(
-    block: &'a [UpdategramNode],
-    mapper: &mut Mapper<'a>,
-) -> Result<Vec<Edit<'a>>, Refused> {
-    let mut before = Vec::new();
-    let mut after = Vec::new();
-    for element in block {
-        let rows = mapper.rows(element, None)?;
-        match element.image {
-            Image::Before => before.extend(rows),
-            Image::After => after.extend(rows),
-        }
-    }
-    pair::pair(before, after)
+fn too_large(request: &Span, message: String) -> Refused {
+    let help =
+        "split it into several sync or diffgram elements, or load new rows as bulk-load data";
+    let finding = rules::LIMIT_EXCEEDED.at(request, message, help);
+    Box::new(finding.case("request"))
 }
 
 impl UpdategramNode {
@@ -199,15 +214,12 @@ impl UpdategramNode {
                 "top-level",
             ),
         };
-        let namesake = siblings
-            .clone()
-            .find(|node| node.kind == self.kind && node.name.local == self.name);
+        let is_it = |node: &&Node| node.kind == self.kind && node.name.local == self.name;
+        let elsewhere = siblings.clone().find(is_it);
         let near = nearest(&self.name, siblings.map(|node| node.name.local.as_str()));
-        let help = match (namesake, near) {
-            (Some(node), _) if node.name.namespace.is_empty() => {
-                "take it out of its namespace".into()
-            }
-            (Some(node), _) => format!("put it in the namespace {}", node.name.namespace),
+        let help = match (elsewhere.map(|node| node.name.namespace.as_str()), near) {
+            (Some(""), _) => "take it out of its namespace".into(),
+            (Some(namespace), _) => format!("put it in the namespace {namespace}"),
             (None, Some(near)) => format!("did you mean {near}?"),
             (None, None) => "map it in the schema, or remove it here".into(),
         };
@@ -224,18 +236,23 @@ impl UpdategramNode {
         let name = format!("@xml:{}", self.name);
         let message = format!("{name} maps no column, and is not written");
         let help = "to keep it, map it in the schema";
-        let finding = rules::UNMATCHED_DATA.at(&self.span, message, help);
-        Some(finding.about([name]).case("xml-attribute"))
+        Some(self.unmatched("xml-attribute", message, help).about([name]))
     }
-}
 
-/// The refusal of an id that several rows of one image have.
-fn id_twice(row: &UpdategramNode, id: &str) -> Refused {
-    let message = format!("several {row} elements of one image have the id {id}");
-    refuse(row, "id-twice", message, "give each row an id of its own")
-}
+    /// A warning that the node is not written as it may be expected to be.
+    fn unmatched(&self, case: &'static str, message: String, help: &str) -> Finding {
+        let finding = rules::UNMATCHED_DATA.at(&self.span, message, help);
+        finding.case(case)
+    }
 
-fn refuse(node: &UpdategramNode, case: &'static str, message: String, help: &str) -> Refused {
-    let finding = rules::WRITE_REFUSED.at(&node.span, message, help);
-    Box::new(finding.about([node]).case(case))
+    fn refusal(&self, case: &'static str, message: String, help: &str) -> Refused {
+        let finding = rules::WRITE_REFUSED.at(&self.span, message, help);
+        Box::new(finding.about([self]).case(case))
+    }
+
+    /// The refusal of an id that several rows of one image have.
+    fn id_twice(&self, id: &str) -> Refused {
+        let message = format!("several {self} elements of one image have the id {id}");
+        self.refusal("id-twice", message, "give each row an id of its own")
+    }
 }

@@ -2,47 +2,49 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Refused;
 use super::image_row::{ImageRow, Source};
-use super::{Refused, id_twice, refuse};
-use crate::shred::row::{Origin, Sent};
+use crate::shred::plan::NodeAction;
+use crate::shred::row::{Action, Origin, Row};
+use crate::shred::table::TableId;
 
-/// What becomes of one row. With no `before` it is inserted, with no `after` deleted, and with both
-/// updated.
+/// What becomes of one row.
 pub struct Edit<'a> {
-    pub before: Option<Box<ImageRow<'a>>>,
-    pub after: Option<Box<ImageRow<'a>>>,
+    pub action: Action,
+    /// The row as it is to be. One that is deleted has no values.
+    pub row: ImageRow<'a>,
+    pub before: Row,
     pub children: Vec<Edit<'a>>,
 }
 
 impl<'a> Edit<'a> {
-    /// Pairs the rows nested in the two as well.
-    pub fn new(
-        mut before: Option<ImageRow<'a>>,
-        mut after: Option<ImageRow<'a>>,
-    ) -> Result<Self, Refused> {
-        let take_children = |row: &mut ImageRow<'a>| std::mem::take(&mut row.children);
-        let nested_before = before.as_mut().map(take_children).unwrap_or_default();
-        let mut nested_after = after.as_mut().map(take_children).unwrap_or_default();
-        if before.is_some()
-            && let Some(after) = &mut after
-        {
-            // Only an insert uses defaults.
-            after.values.remove_all(Origin::Default);
-            nested_after.retain(|child| child.source != Source::Default);
+    /// An update, or with no `before` an insert. Pairs the rows nested in the two as well.
+    pub fn new(before: Option<ImageRow<'a>>, mut row: ImageRow<'a>) -> Result<Self, Refused> {
+        let mut nested = std::mem::take(&mut row.children);
+        let (action, before, nested_before) = match before {
+            Some(before) => (Action::Update, before.values, before.children),
+            None => (Action::Insert, Row::default(), Vec::new()),
+        };
+        // Only an insert uses defaults.
+        if action == Action::Update {
+            row.values.remove_all(Origin::Default);
+            nested.retain(|child| child.source != Source::Default);
         }
         Ok(Self {
-            before: before.map(Box::new),
-            after: after.map(Box::new),
-            children: pair(nested_before, nested_after)?,
+            action,
+            row,
+            before,
+            children: pair(nested_before, nested)?,
         })
     }
 
-    /// The row after the edit, or else before it.
-    pub fn row(&self) -> &ImageRow<'a> {
-        self.after
-            .as_ref()
-            .or(self.before.as_ref())
-            .expect("an edit has a row")
+    pub fn delete(mut row: ImageRow<'a>) -> Self {
+        Self {
+            action: Action::Delete,
+            before: std::mem::take(&mut row.values),
+            children: row.children.drain(..).map(Self::delete).collect(),
+            row,
+        }
     }
 }
 
@@ -55,102 +57,58 @@ pub fn pair<'a>(
     let mut unpaired: Vec<_> = before.into_iter().map(Some).collect();
     let mut edits = Vec::new();
     for (row, partner) in after.into_iter().zip(partners) {
-        let partner = partner.and_then(|at| unpaired[at].take());
-        edits.push(Edit::new(partner, Some(row))?);
+        edits.push(Edit::new(partner.and_then(|at| unpaired[at].take()), row)?);
     }
-    let mut deletes = Vec::new();
-    for row in unpaired.into_iter().flatten() {
-        deletes.push(Edit::new(Some(row), None)?);
-    }
-    deletes.append(&mut edits);
-    Ok(deletes)
+    let deletes = unpaired.into_iter().flatten().map(Edit::delete);
+    Ok(deletes.chain(edits).collect())
 }
 
 /// Rows may pair only if they come from the same node of the schema, or name the same table, and
 /// have the same id.
-#[derive(PartialEq, Eq, Hash)]
-struct Group<'r> {
-    /// The address of the step, which distinguishes it from others. `None` under default mapping.
-    step: Option<usize>,
-    table: usize,
-    id: Option<&'r str>,
-}
-
-fn group<'r>(row: &'r ImageRow) -> Group<'r> {
-    let id = if row.source == Source::Element {
-        row.written.steering.id.as_deref()
-    } else {
-        None
-    };
-    Group {
-        step: row.step.map(|step| std::ptr::from_ref(step).addr()),
-        table: row.table.0,
-        id,
-    }
-}
-
-/// The positions of a group's rows in the before and in the after image.
-#[derive(Default)]
-struct Candidates {
-    earlier: Vec<usize>,
-    later: Vec<usize>,
-}
-
-/// `None` unless the row gives its whole key.
-fn key<'r>(row: &'r ImageRow) -> Option<Vec<Sent<'r>>> {
-    if row.key.is_empty() {
-        return None;
-    }
-    row.key
-        .iter()
-        .map(|column| row.values.get(*column))
-        .collect()
+fn group<'a>(row: &ImageRow<'a>) -> (Option<*const NodeAction<'a>>, TableId, Option<&'a str>) {
+    (row.step.map(std::ptr::from_ref), row.table, row.id())
 }
 
 /// For each row of `after`, the position of its partner in `before`.
-fn partners(before: &[ImageRow], after: &[ImageRow]) -> Result<Vec<Option<usize>>, Refused> {
-    let mut partners = vec![None; after.len()];
-    let mut positions: FxHashMap<Group, usize> = FxHashMap::default();
-    let mut groups: Vec<Candidates> = Vec::new();
+fn partners<'a>(
+    before: &[ImageRow<'a>],
+    after: &[ImageRow<'a>],
+) -> Result<Vec<Option<usize>>, Refused> {
+    // The positions of each group's rows in the two images.
+    let mut groups: FxHashMap<_, (Vec<usize>, Vec<usize>)> = FxHashMap::default();
     for (at, row) in before.iter().enumerate() {
-        let position = *positions.entry(group(row)).or_insert(groups.len());
-        if position == groups.len() {
-            groups.push(Candidates::default());
-        }
-        groups[position].earlier.push(at);
+        groups.entry(group(row)).or_default().0.push(at);
     }
     for (at, row) in after.iter().enumerate() {
-        if let Some(&position) = positions.get(&group(row)) {
-            groups[position].later.push(at);
+        if let Some((_, later)) = groups.get_mut(&group(row)) {
+            later.push(at);
         }
     }
 
-    for Candidates { earlier, later } in groups {
+    let mut partners = vec![None; after.len()];
+    for (earlier, later) in before.iter().filter_map(|row| groups.remove(&group(row))) {
         let Some(&first) = later.first() else {
             continue;
         };
         let written = after[first].written;
-        let id = group(&after[first]).id;
-        let earlier_keys: Option<FxHashMap<_, _>> = earlier
-            .iter()
-            .map(|at| Some((key(&before[*at])?, *at)))
-            .collect();
-        let later_keys: Option<Vec<_>> = later.iter().map(|at| key(&after[*at])).collect();
-        match (id, earlier_keys, later_keys) {
+        let with_key = |at: &usize| Some((before[*at].key_values()?, *at));
+        let earlier_keys: Option<FxHashMap<_, _>> = earlier.iter().map(with_key).collect();
+        let later_keys: Option<Vec<_>> = later.iter().map(|at| after[*at].key_values()).collect();
+        match (after[first].id(), earlier_keys, later_keys) {
             (None, Some(mut earlier_keys), Some(later_keys)) => {
                 for (at, key) in later.iter().zip(later_keys) {
                     partners[*at] = earlier_keys.remove(&key);
                 }
             }
             _ if earlier.len() == 1 && later.len() == 1 => partners[first] = Some(earlier[0]),
-            (Some(id), ..) => return Err(id_twice(written, id)),
+            (Some(id), ..) => return Err(written.id_twice(id)),
             (None, ..) => {
                 let message = format!(
                     "nothing says which {written} of the before image becomes which of the after image"
                 );
                 let help =
                     "give each pair an updg:id, or give every one the values of its sql:key-fields";
-                return Err(refuse(written, "cannot-pair", message, help));
+                return Err(written.refusal("cannot-pair", message, help));
             }
         }
     }

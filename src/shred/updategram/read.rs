@@ -5,12 +5,11 @@ use std::sync::{Arc, LazyLock};
 
 use smol_str::SmolStr;
 
-use super::markup::{Markup, declarations, text_of};
-use super::{Refused, SPLIT_REQUEST};
-use crate::diagnostics::rules;
+use super::markup::{Markup, declarations};
+use super::{Refused, too_large};
 use crate::input::limits;
 use crate::input::source::Span;
-use crate::input::xml::{Node, ns};
+use crate::input::xml::{Attribute, Node, ns};
 use crate::shred::data::{Event, Reader, Tag, Unplaced, text_of_content};
 use crate::view::Kind;
 
@@ -63,7 +62,7 @@ pub struct UpdategramNode {
     pub(super) block: usize,
     pub(super) steering: Arc<Steering>,
     /// `None` for an attribute.
-    markup: Option<Box<Markup>>,
+    pub(super) markup: Option<Box<Markup>>,
 }
 
 /// The attributes that say what to do with an element.
@@ -125,10 +124,9 @@ impl Updategram {
             let names = either(part, "returnid").unwrap_or_default();
             returns.extend(names.split_ascii_whitespace().map(SmolStr::from));
             let scope = declarations(part, &[]);
-            rows.extend(
-                part.elements()
-                    .map(|row| UpdategramNode::read(row, image, block, &scope)),
-            );
+            for row in part.elements() {
+                rows.push(UpdategramNode::read(row, image, block, &scope));
+            }
         }
         Ok(Self {
             rows,
@@ -172,9 +170,8 @@ impl Reader<'_> {
             Ok(())
         });
         match read {
-            Ok(()) => Ok(false),
-            Err(None) => Ok(true),
             Err(Some(refusal)) => Err(refusal),
+            _ => Ok(read.is_err()),
         }
     }
 }
@@ -195,16 +192,13 @@ fn check_size(request: Node) -> Result<(), Refused> {
         limits::REQUEST_ELEMENTS,
         limits::REQUEST_ATTRIBUTES
     );
-    let finding = rules::LIMIT_EXCEEDED.at(&request.span(), message, SPLIT_REQUEST);
-    Err(Box::new(finding.case("request")))
+    Err(too_large(&request.span(), message))
 }
 
 /// The pages write some attributes with the prefix of updategrams, and some without.
 fn either<'a>(node: Node<'a>, local: &str) -> Option<&'a str> {
     let prefixed = node.attribute(ns::UPDATEGRAM, local);
-    prefixed
-        .map(|attribute| attribute.value())
-        .or_else(|| node.value(local))
+    prefixed.map(Attribute::value).or(node.value(local))
 }
 
 fn ancestors(node: Node) -> impl Iterator<Item = Node> {
@@ -292,37 +286,7 @@ impl UpdategramNode {
     }
 
     pub(super) fn has_elements(&self) -> bool {
-        self.children
-            .iter()
-            .any(|child| child.kind == Kind::Element)
-    }
-
-    /// The node as XML that means the same elsewhere.
-    pub(super) fn alone(&self) -> String {
-        match &self.markup {
-            Some(markup) => markup.alone(),
-            None => text_of(&self.span, self.span.range()).into(),
-        }
-    }
-
-    /// `<`, an element's name, and a declaration of each namespace in scope.
-    pub(super) fn open_alone(&self) -> String {
-        self.markup
-            .as_deref()
-            .map(Markup::open_alone)
-            .unwrap_or_default()
-    }
-
-    /// An element's content as markup, with the namespaces in scope declared on each child.
-    pub(super) fn content(&self) -> String {
-        let children = self
-            .children
-            .iter()
-            .filter_map(|child| child.markup.as_deref());
-        match &self.markup {
-            Some(markup) => markup.content(children),
-            None => self.text.to_string(),
-        }
+        self.children.iter().any(|it| it.kind == Kind::Element)
     }
 }
 
@@ -350,21 +314,18 @@ fn own_text(element: Node, markup: &Markup) -> String {
 /// Prints `Order` or `@Price`.
 impl fmt::Display for UpdategramNode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mark = if self.kind == Kind::Attribute {
-            "@"
-        } else {
-            ""
-        };
-        write!(f, "{mark}{}", self.name)
+        if self.kind == Kind::Attribute {
+            f.write_str("@")?;
+        }
+        f.write_str(&self.name)
     }
 }
 
 impl Steering {
     fn of(element: Node) -> Arc<Self> {
         let value = |namespace: &str, local: &str| {
-            Some(SmolStr::from(
-                element.attribute(namespace, local)?.value().trim(),
-            ))
+            let attribute = element.attribute(namespace, local)?;
+            Some(SmolStr::from(attribute.value().trim()))
         };
         let steering = Self {
             id: value(ns::UPDATEGRAM, "id").or_else(|| value(ns::DIFFGRAM, "id")),

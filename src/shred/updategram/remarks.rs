@@ -16,6 +16,12 @@ impl Remarks {
         self.count(finding, 1);
     }
 
+    pub fn extend(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        for finding in findings {
+            self.push(finding);
+        }
+    }
+
     pub fn append(&mut self, other: Self) {
         for (finding, count) in other.list {
             self.count(finding, count);
@@ -23,13 +29,11 @@ impl Remarks {
     }
 
     fn count(&mut self, finding: Finding, count: usize) {
-        match self.by_message.get(&finding.message) {
-            Some(&at) => self.list[at].1 += count,
-            None => {
-                self.by_message
-                    .insert(finding.message.clone(), self.list.len());
-                self.list.push((finding, count));
-            }
+        let known = self.by_message.entry(finding.message.clone());
+        let position = *known.or_insert(self.list.len());
+        match self.list.get_mut(position) {
+            Some((_, total)) => *total += count,
+            None => self.list.push((finding, count)),
         }
     }
 
@@ -40,13 +44,5 @@ impl Remarks {
             }
             finding
         })
-    }
-}
-
-impl Extend<Finding> for Remarks {
-    fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
-        for finding in findings {
-            self.push(finding);
-        }
     }
 }

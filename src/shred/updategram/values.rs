@@ -3,18 +3,22 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use super::Refused;
 use super::read::{Updategram, UpdategramNode};
+use super::{Refused, Unbound};
 use crate::diagnostics::rules;
+use crate::options::Options;
+use crate::shred::conversion::Writer;
+use crate::shred::field::Field;
 use crate::shred::row::Sent;
 
 pub struct Names<'a> {
     request: &'a Updategram,
     arguments: &'a BTreeMap<String, String>,
-    identities: FxHashSet<&'a str>,
-    guids: FxHashSet<&'a str>,
+    unbound: Unbound,
+    /// What each name of a generated value stands for.
+    generated: FxHashMap<&'a str, Sent<'a>>,
 }
 
 pub enum Meaning<'a> {
@@ -26,20 +30,23 @@ pub enum Meaning<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(request: &'a Updategram, arguments: &'a BTreeMap<String, String>) -> Self {
-        let mut identities = FxHashSet::default();
-        let mut guids = FxHashSet::default();
+    pub fn new(request: &'a Updategram, options: &'a Options, unbound: Unbound) -> Self {
+        let mut generated = FxHashMap::default();
         let mut pending: Vec<&UpdategramNode> = request.rows.iter().collect();
         while let Some(node) = pending.pop() {
-            identities.extend(node.steering.at_identity.as_deref());
-            guids.extend(node.steering.guid.as_deref());
+            if let Some(name) = node.steering.at_identity.as_deref() {
+                generated.entry(name).or_insert(Sent::Identity(name));
+            }
+            if let Some(name) = node.steering.guid.as_deref() {
+                generated.insert(name, Sent::Guid(name));
+            }
             pending.extend(&node.children);
         }
         Self {
             request,
-            arguments,
-            identities,
-            guids,
+            arguments: &options.params,
+            unbound,
+            generated,
         }
     }
 
@@ -59,21 +66,40 @@ impl<'a> Names<'a> {
         }
         if self.request.null_value.as_deref() == Some(text) {
             Meaning::Ready(Sent::Null)
-        } else if self.guids.contains(text) {
-            Meaning::Ready(Sent::Guid(text))
-        } else if self.identities.contains(text) {
-            Meaning::Ready(Sent::Identity(text))
+        } else if let Some(&value) = self.generated.get(text) {
+            Meaning::Ready(value)
         } else {
             Meaning::Text(text)
+        }
+    }
+
+    /// What the column of a node is sent. `scratch` holds it if it is not part of the text.
+    pub fn value<'t>(
+        &self,
+        meaning: Meaning<'t>,
+        written: &UpdategramNode,
+        field: &Field,
+        scratch: &'t mut String,
+    ) -> Result<Sent<'t>, Refused> {
+        match meaning {
+            Meaning::Ready(value) => Ok(value),
+            Meaning::Text(text) => {
+                let refusal = || field.refusal(text, Writer::Updategram, written.span.locate());
+                let value = field.convert(text, Writer::Updategram, scratch);
+                value.ok_or_else(|| Box::new(refusal()))
+            }
+            Meaning::Unbound(name) if self.unbound == Unbound::Described => {
+                *scratch = field.describe_parameter(name);
+                Ok(Sent::Text(scratch))
+            }
+            Meaning::Unbound(name) => Err(no_argument(written, name)),
         }
     }
 }
 
 pub fn no_argument(written: &UpdategramNode, name: &str) -> Refused {
-    let finding = rules::WRITE_REFUSED.at(
-        &written.span,
-        format!("the parameter ${name} has no value"),
-        format!("pass --param {name}=VALUE"),
-    );
+    let message = format!("the parameter ${name} has no value");
+    let help = format!("pass --param {name}=VALUE");
+    let finding = rules::WRITE_REFUSED.at(&written.span, message, help);
     Box::new(finding.about([name]).case("no-argument"))
 }

@@ -8,26 +8,16 @@ use std::ops::Range;
 pub use parse::Scope;
 use smol_str::SmolStr;
 
-use super::ahead::BATCH_BYTES;
+use super::ahead::Batch;
 use super::is_same_name;
 use crate::input::xml::Escape;
 
-/// Start tags laid end to end, so that reading one allocates nothing.
-#[derive(Default)]
-pub struct Tags {
-    list: Vec<StoredTag>,
-    /// For each tag, what stands between its angle brackets, without a closing slash. After that
-    /// come the values of its attributes that are not as they are written.
-    text: String,
-    attributes: Vec<StoredAttribute>,
-    /// The namespace declarations in scope, outermost first. They are repeated when they change.
-    bindings: Vec<Binding>,
-}
-
 /// The positions in its name and attributes count from the start of `written`.
-struct StoredTag {
+pub struct StoredTag {
     offset: u64,
     depth: usize,
+    /// What stands between its angle brackets, without a closing slash. After that come the values
+    /// of its attributes that are not as they are written.
     written: Range<usize>,
     name: StoredName,
     attributes: Range<usize>,
@@ -42,7 +32,7 @@ struct StoredName {
     binding: Option<usize>,
 }
 
-struct StoredAttribute {
+pub struct StoredAttribute {
     name: StoredName,
     /// Just past the closing quote.
     end: usize,
@@ -50,7 +40,7 @@ struct StoredAttribute {
 }
 
 #[derive(Clone)]
-struct Binding {
+pub struct Binding {
     prefix: SmolStr,
     uri: SmolStr,
     /// That of the element that declares it.
@@ -67,28 +57,19 @@ pub struct Tag<'t> {
 }
 
 /// An attribute that is no namespace declaration.
-#[derive(Clone, Copy)]
 pub struct Attribute<'t> {
-    tag: &'t Tag<'t>,
-    stored: &'t StoredAttribute,
+    pub namespace: &'t str,
+    pub local: &'t str,
+    pub value: &'t str,
+    /// Its name, `=` and its value in quotes.
+    pub written: &'t str,
+    pub offset: u64,
 }
 
-impl Tags {
-    pub fn clear(&mut self) {
-        self.list.clear();
-        self.text.clear();
-        self.text.shrink_to(2 * BATCH_BYTES);
-        self.attributes.clear();
-        self.bindings.clear();
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.text.len() + size_of_val(&self.bindings[..])
-    }
-
+impl Batch {
     #[inline]
-    pub fn get(&self, at: usize) -> Tag<'_> {
-        let stored = &self.list[at];
+    pub fn tag(&self, at: usize) -> Tag<'_> {
+        let stored = &self.tags[at];
         Tag {
             offset: stored.offset,
             stored,
@@ -118,7 +99,6 @@ impl Tag<'_> {
     }
 
     /// The name with its prefix.
-    #[inline]
     pub fn written_name(&self) -> &str {
         &self.text[..self.stored.name.local.end]
     }
@@ -130,8 +110,21 @@ impl Tag<'_> {
 
     #[inline]
     pub fn attributes(&self) -> impl Iterator<Item = Attribute<'_>> {
-        let stored = self.attributes.iter();
-        stored.map(|stored| Attribute { tag: self, stored })
+        self.attributes.iter().map(|stored| Attribute {
+            namespace: stored.name.namespace(self.bindings),
+            local: &self.text[stored.name.local.clone()],
+            value: &self.text[stored.value.clone()],
+            written: &self.text[stored.name.start..stored.end],
+            offset: self.offset + 1 + stored.name.start as u64,
+        })
+    }
+
+    pub fn attribute(&self, namespace: &str, local: &str) -> Option<&str> {
+        let found = self.attributes.iter().find(|stored| {
+            is_same_name(&self.text[stored.name.local.clone()], local)
+                && is_same_name(stored.name.namespace(self.bindings), namespace)
+        });
+        Some(&self.text[found?.value.clone()])
     }
 
     /// Appends the tag as it is written.
@@ -154,36 +147,9 @@ impl Tag<'_> {
     pub fn copy_alone(&self, markup: &mut String) {
         markup.push_str(&self.open_alone());
         for attribute in self.attributes() {
-            _ = write!(markup, " {}", attribute.written());
+            _ = write!(markup, " {}", attribute.written);
         }
         markup.push('>');
-    }
-}
-
-impl<'t> Attribute<'t> {
-    #[inline]
-    pub fn namespace(self) -> &'t str {
-        self.stored.name.namespace(self.tag.bindings)
-    }
-
-    #[inline]
-    pub fn local(self) -> &'t str {
-        &self.tag.text[self.stored.name.local.clone()]
-    }
-
-    #[inline]
-    pub fn value(self) -> &'t str {
-        &self.tag.text[self.stored.value.clone()]
-    }
-
-    /// Its name, `=` and its value in quotes.
-    pub fn written(self) -> &'t str {
-        &self.tag.text[self.stored.name.start..self.stored.end]
-    }
-
-    #[inline]
-    pub fn offset(self) -> u64 {
-        self.tag.offset + 1 + self.stored.name.start as u64
     }
 }
 

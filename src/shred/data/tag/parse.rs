@@ -1,9 +1,13 @@
 //! Reads the text of a start tag, and checks that it is well-formed.
 
-use super::{Binding, StoredAttribute, StoredName, StoredTag, Tags, binding_of};
+use std::ops::Range;
+
+use super::{Binding, StoredAttribute, StoredName, StoredTag, binding_of};
 use crate::input::limits;
 use crate::input::xml::{is_ncname, ns};
-use crate::shred::data::{Unplaced, is_same_name, text};
+use crate::shred::data::ahead::Batch;
+use crate::shred::data::text::{self, Context};
+use crate::shred::data::{Unplaced, is_same_name};
 
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 const WRITE_ONCE: &str = "write each attribute once, as name=\"value\"";
@@ -46,64 +50,45 @@ impl Scope {
     }
 }
 
-impl Tags {
-    /// Adds a tag and goes into its element. Returns the tag's position.
-    pub fn read(
+impl Batch {
+    /// Adds a tag and goes into its element. Returns where in `text` its name is.
+    pub fn read_tag(
         &mut self,
         written: &str,
         offset: u64,
         scope: &mut Scope,
-    ) -> Result<usize, Unplaced> {
+    ) -> Result<Range<usize>, Unplaced> {
         scope.depth += 1;
         if scope.depth > limits::DATA_DEPTH {
             let cause = format!("elements are nested more than {} deep", limits::DATA_DEPTH);
             let help = "check that the elements above are closed";
             return Err(Unplaced::past_limit(offset, cause, help));
         }
-        let start = self.text.len();
-        let first_attribute = self.attributes.len();
-        self.text.push_str(written);
-        let mut parser = Parser {
+        let parser = Parser {
             written,
             offset,
-            start,
-            first_attribute,
-            tags: self,
+            start: self.text.len(),
+            first_attribute: self.attributes.len(),
+            batch: self,
             scope,
         };
-        let name = parser.read_tag()?;
-        let bindings = match self.list.last() {
-            Some(last) if !scope.is_changed => last.bindings.clone(),
-            _ => {
-                scope.is_changed = false;
-                self.bindings.extend_from_slice(&scope.bindings);
-                self.bindings.len() - scope.bindings.len()..self.bindings.len()
-            }
-        };
-        self.list.push(StoredTag {
-            offset,
-            depth: scope.depth,
-            written: start..start + written.len(),
-            name,
-            attributes: first_attribute..self.attributes.len(),
-            bindings,
-        });
-        Ok(self.list.len() - 1)
+        parser.read_tag()
     }
 }
 
 struct Parser<'a> {
     written: &'a str,
     offset: u64,
-    /// Where the tag's text and attributes start in `tags`.
+    /// Where the tag's text and attributes start in `batch`.
     start: usize,
     first_attribute: usize,
-    tags: &'a mut Tags,
+    batch: &'a mut Batch,
     scope: &'a mut Scope,
 }
 
 impl Parser<'_> {
-    fn read_tag(&mut self) -> Result<StoredName, Unplaced> {
+    fn read_tag(mut self) -> Result<Range<usize>, Unplaced> {
+        self.batch.text.push_str(self.written);
         let mut name = self.read_name(0)?;
         let mut end = name.local.end;
         loop {
@@ -121,10 +106,23 @@ impl Parser<'_> {
         if !self.scope.bindings.is_empty() || name.local.start > 0 {
             name.binding = self.bind(&name)?;
         }
-        for at in self.first_attribute..self.tags.attributes.len() {
+        for at in self.first_attribute..self.batch.attributes.len() {
             self.resolve_attribute(at)?;
         }
-        Ok(name)
+        let Self { batch, scope, .. } = self;
+        if std::mem::take(&mut scope.is_changed) || batch.tags.is_empty() {
+            batch.bindings.extend_from_slice(&scope.bindings);
+        }
+        let written_name = self.start..self.start + name.local.end;
+        batch.tags.push(StoredTag {
+            offset: self.offset,
+            depth: scope.depth,
+            written: self.start..self.start + self.written.len(),
+            name,
+            attributes: self.first_attribute..batch.attributes.len(),
+            bindings: batch.bindings.len() - scope.bindings.len()..batch.bindings.len(),
+        });
+        Ok(written_name)
     }
 
     fn skip_blanks(&self, from: usize) -> usize {
@@ -185,10 +183,15 @@ impl Parser<'_> {
         let mut value = open + 1..open + 1 + length.ok_or_else(unquoted)?;
         let end = value.end + 1;
         if needs_decoding {
-            let first = self.tags.text.len() - self.start;
+            let first = self.batch.text.len() - self.start;
             let offset = self.offset + 1 + value.start as u64;
-            text::push_value(&written[value], &mut self.tags.text, offset)?;
-            value = first..self.tags.text.len() - self.start;
+            text::push_decoded(
+                &written[value],
+                Context::Value,
+                &mut self.batch.text,
+                offset,
+            )?;
+            value = first..self.batch.text.len() - self.start;
         }
         let attribute = StoredAttribute { name, end, value };
         match &bytes[start..attribute.name.local.end] {
@@ -196,14 +199,12 @@ impl Parser<'_> {
             [b'x', b'm', b'l', b'n', b's', b':', ..] => {
                 self.declare(&written[attribute.name.local.clone()], &attribute)?;
             }
-            _ => self.tags.attributes.push(attribute),
+            _ => self.batch.attributes.push(attribute),
         }
-        let attributes = self.tags.attributes.len() - self.first_attribute;
+        let attributes = self.batch.attributes.len() - self.first_attribute;
         if attributes + self.scope.bindings.len() > limits::XML_ATTRIBUTES {
-            let cause = format!(
-                "an element has more than {} attributes and namespaces",
-                limits::XML_ATTRIBUTES
-            );
+            let limit = limits::XML_ATTRIBUTES;
+            let cause = format!("an element has more than {limit} attributes and namespaces");
             let help = "check that the file is what you take it for";
             return Err(Unplaced::past_limit(self.offset, cause, help));
         }
@@ -212,7 +213,7 @@ impl Parser<'_> {
 
     fn declare(&mut self, prefix: &str, attribute: &StoredAttribute) -> Result<(), Unplaced> {
         let at = attribute.name.start;
-        let uri = &self.tags.text[self.start..][attribute.value.clone()];
+        let uri = &self.batch.text[self.start..][attribute.value.clone()];
         let bindings = &self.scope.bindings;
         if binding_of(prefix, bindings).is_some_and(|at| bindings[at].depth == self.scope.depth) {
             return Err(self.broken(at, "this namespace is declared twice", WRITE_ONCE));
@@ -230,15 +231,15 @@ impl Parser<'_> {
 
     /// Gives an attribute its namespace, and checks that no earlier one has its name.
     fn resolve_attribute(&mut self, at: usize) -> Result<(), Unplaced> {
-        let mut name = self.tags.attributes[at].name.clone();
+        let mut name = self.batch.attributes[at].name.clone();
         // The default namespace is not for attributes.
         if name.local.start > name.start {
             name.binding = self.bind(&name)?;
-            let attribute = &mut self.tags.attributes[at];
+            let attribute = &mut self.batch.attributes[at];
             attribute.name.binding = name.binding;
             if &self.written[name.start..name.local.end] == "xml:space" {
                 let preserves =
-                    &self.tags.text[self.start..][attribute.value.clone()] == "preserve";
+                    &self.batch.text[self.start..][attribute.value.clone()] == "preserve";
                 self.scope.spaces.push((self.scope.depth, preserves));
             }
         }
@@ -249,7 +250,7 @@ impl Parser<'_> {
                 && is_same_name(&self.written[other.local.clone()], local())
                 && other.namespace(bindings) == name.namespace(bindings)
         };
-        let earlier = &self.tags.attributes[self.first_attribute..at];
+        let earlier = &self.batch.attributes[self.first_attribute..at];
         if earlier.iter().any(is_same) {
             let cause = format!("the attribute {} is given twice", local());
             return Err(self.broken(name.start, &cause, WRITE_ONCE));
