@@ -1,5 +1,7 @@
 //! What a single request gives: text, or the reasons why there is none.
 
+use itertools::Itertools;
+
 use super::Finding;
 
 /// The text that a request gave, with the warnings and notes met on the way.
@@ -31,14 +33,10 @@ impl From<Finding> for Refusal {
 /// Prints each error on a line: place, cause and fix.
 impl std::fmt::Display for Refusal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut separator = "";
-        for error in self.findings.iter().filter(|finding| finding.is_error()) {
-            let at = &error.location;
-            write!(f, "{separator}{}:{}:{}: ", at.path, at.line, at.column)?;
-            write!(f, "{} ({})", error.message, error.help)?;
-            separator = "\n";
-        }
-        Ok(())
+        let errors = self.findings.iter().filter(|finding| finding.is_error());
+        let lines =
+            errors.map(|it| format!("{}: {} ({})", it.location.place(), it.message, it.help));
+        write!(f, "{}", lines.format("\n"))
     }
 }
 

@@ -1,5 +1,5 @@
-//! A difference shown on data: the smallest input on which the two schemas part, and what each
-//! makes of it.
+//! A difference shown on data: the smallest input on which the two schemas differ, and the
+//! result under each.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use serde::Serialize;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
 pub enum Example {
-    /// A query gives other XML for some rows.
+    /// A query gives different XML for some rows.
     Read {
         xpath: String,
         /// By table. A table that is left out is empty.

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Example, Level, Location, Rule};
 
-/// One thing worth telling about one place in a file.
+/// One thing to report about one place in a file.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Finding {
@@ -65,9 +65,9 @@ pub(crate) enum Urgency {
     FixedByConvert,
 }
 
-/// What tells a finding from the others of its rule in its file, however it is worded. Baselines
+/// What distinguishes a finding from the others of its rule in its file, however it is worded. Baselines
 /// store it, so none of it may be our own words, a line number or a folder. A finding with neither
-/// names nor a case is told by its message.
+/// names nor a case is identified by its message.
 ///
 /// Version 1 baselines hold only messages. A message of theirs that is reworded needs a row in
 /// `report/policy/version-1-wordings.txt`.
@@ -196,7 +196,7 @@ impl Finding {
         if self.covered.is_empty() || alike.count() < duplicate.identities().len() {
             return self.add_state(duplicate.state());
         }
-        // Each keeps to itself, so that fixing one leaves the others accepted.
+        // Their states stay separate, so that fixing one leaves the others accepted.
         for (own, other) in self.covered.iter_mut().zip(&duplicate.covered) {
             own.state += other.state;
         }

@@ -37,6 +37,11 @@ impl Location {
             excerpt: None,
         }
     }
+
+    /// `path:line:column`.
+    pub(crate) fn place(&self) -> String {
+        format!("{}:{}:{}", self.path, self.line, self.column)
+    }
 }
 
 /// A path for reports, with forward slashes on every system.

@@ -14,8 +14,7 @@ mod outline;
 pub mod rules;
 
 pub use answer::{Refusal, Translation};
-pub(crate) use diff::edits;
-pub use diff::{Diff, DiffLine};
+pub(crate) use diff::{Diff, Sign, edits};
 pub use error::Error;
 pub use example::{Cell, Example, ExampleOperation, ExampleTable, Returned, Written};
 pub use finding::Finding;

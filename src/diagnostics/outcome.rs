@@ -182,7 +182,7 @@ pub enum Verdict {
     /// Only the new schema answers.
     Added,
     /// An untyped node has a type: its output is the same, but some comparison on it converts
-    /// otherwise.
+    /// differently.
     Retyped,
     /// Both schemas refuse the query.
     Refused,
@@ -197,7 +197,7 @@ pub enum Verdict {
 pub enum WriteVerdict {
     /// Every document gives the same operations.
     Same,
-    /// Some document can give others.
+    /// Some document can give different operations.
     Different,
 }
 

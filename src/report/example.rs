@@ -1,11 +1,13 @@
 //! An example as lines for people: the rows or the document that go in, and a diff of what comes
 //! out.
 
+use itertools::Itertools;
 use similar::{DiffTag, group_diff_ops};
 
-use super::diff::{self, Line, Sign};
+use super::diff::LINE_CHARS;
+use super::paint::{DIM, Paint};
 use super::words::{printable, shorten};
-use crate::diagnostics::{Cell, Example, ExampleTable, Returned, Written, edits};
+use crate::diagnostics::{Cell, Diff, Example, ExampleTable, Returned, Sign, Written, edits};
 
 /// Results of up to this many lines are shown whole. Of longer ones, only the lines near a change.
 const WHOLE_LINES: usize = 10;
@@ -13,42 +15,44 @@ const CONTEXT_LINES: usize = 2;
 const MOST_LINES: usize = 40;
 const CELL_CHARS: usize = 200;
 
-/// What goes in, a line each, with the word that says what it is: `row`, `query` or `input`.
-pub fn given(example: &Example) -> Vec<(&'static str, String)> {
+/// What goes in, then a diff of what comes out. `lead` starts each line of what goes in.
+pub fn lines(example: &Example, lead: &str, paint: Paint) -> Vec<String> {
+    let given = |word: &str, text: &str| {
+        let word = paint.with(DIM, format!("{word:5}"));
+        format!("{lead}{word}  {}", printable(text))
+    };
     let mut lines = Vec::new();
     match example {
         Example::Read { xpath, rows, .. } => {
             for (name, table) in rows {
                 for row in &table.rows {
-                    lines.push(("row", row_in_words(name, table, row)));
+                    lines.push(given("row", &row_in_words(name, table, row)));
                 }
             }
             if lines.is_empty() {
-                lines.push(("rows", "none".to_owned()));
+                lines.push(given("rows", "none"));
             }
-            lines.push(("query", printable(xpath).into_owned()));
+            lines.push(given("query", xpath));
         }
         Example::Write { input, .. } => {
-            for line in input_lines(input).into_iter().take(MOST_LINES) {
+            for line in input_lines(input).iter().take(MOST_LINES) {
                 let word = if lines.is_empty() { "input" } else { "" };
-                let line = Line::new(Sign::Same, &line);
-                lines.push((word, printable(&line.text).into_owned()));
+                lines.push(given(word, &shorten(line, LINE_CHARS)));
             }
         }
     }
+    lines.extend(results(example).spaced(paint));
     lines
 }
 
 /// `Lines: Grams = 0.5, Note = 'dry'`.
 fn row_in_words(name: &str, table: &ExampleTable, row: &[Cell]) -> String {
-    let mut values = Vec::new();
-    for (column, cell) in table.columns.iter().zip(row) {
-        values.push(format!("{column} = {}", literal(cell)));
+    if table.columns.is_empty() {
+        return format!("{name}: every column is NULL");
     }
-    if values.is_empty() {
-        values.push("every column is NULL".to_owned());
-    }
-    printable(&format!("{name}: {}", values.join(", "))).into_owned()
+    let cells = table.columns.iter().zip(row);
+    let values = cells.map(|(column, cell)| format!("{column} = {}", literal(cell)));
+    format!("{name}: {}", values.format(", "))
 }
 
 /// A value as T-SQL writes it, so that blanks show and text can be distinguished from a number.
@@ -61,60 +65,41 @@ pub fn literal(cell: &Cell) -> String {
 }
 
 /// A diff of what comes out under the old schema and under the new.
-pub fn results(example: &Example) -> Vec<Line> {
+pub fn results(example: &Example) -> Diff {
     let [old, new] = match example {
         Example::Read { old, new, .. } => [old, new].map(returned),
         Example::Write { old, new, .. } => [old, new].map(written),
     };
     let [old, new] = [&old, &new].map(|lines| Vec::from_iter(lines.iter().map(String::as_str)));
     let operations = edits(&old, &new);
-    let is_short = old.len().max(new.len()) <= WHOLE_LINES;
-    let hunks = if is_short {
+    let hunks = if old.len().max(new.len()) <= WHOLE_LINES {
         vec![operations]
     } else {
         group_diff_ops(operations, CONTEXT_LINES)
     };
 
-    let mut lines = Vec::new();
+    let mut diff = Diff::default();
     let mut old_read = 0;
-    for operation in hunks.iter().flatten() {
-        let before = &old[operation.old_range()];
-        let after = &new[operation.new_range()];
-        if operation.tag() == DiffTag::Equal && operation.old_range().start > old_read {
-            lines.push(Line::new(Sign::Gap, "..."));
+    for edit in hunks.iter().flatten() {
+        let before = edit.old_range();
+        if edit.tag() == DiffTag::Equal && before.start > old_read {
+            diff.lines.push((Sign::Gap, "...".to_owned()));
         }
         if !before.is_empty() {
-            old_read = operation.old_range().end;
+            old_read = before.end;
         }
-        if operation.tag() == DiffTag::Equal {
-            lines.extend(before.iter().map(|text| Line::new(Sign::Same, text)));
-        } else {
-            lines.extend(before.iter().map(|text| Line::new(Sign::Removed, text)));
-            lines.extend(after.iter().map(|text| Line::new(Sign::Added, text)));
-        }
+        diff.push_edit(edit, &old, &new);
     }
     if old_read < old.len() {
-        lines.push(Line::new(Sign::Gap, "..."));
+        diff.lines.push((Sign::Gap, "...".to_owned()));
     }
-    diff::truncate(&mut lines, MOST_LINES);
-    lines
-}
-
-/// The whole example as plain text, without a final line break. `lead` starts each line of what
-/// goes in.
-pub fn plain_text(example: &Example, lead: &str) -> String {
-    let mut lines = Vec::new();
-    for (word, text) in given(example) {
-        lines.push(format!("{lead}{word:5}  {text}"));
-    }
-    lines.extend(results(example).iter().map(Line::spaced));
-    lines.join("\n")
+    diff.excerpt(MOST_LINES)
 }
 
 fn returned(result: &Returned) -> Vec<String> {
     match result {
         Returned::Xml(xml) if xml.is_empty() => vec!["(nothing is returned)".to_owned()],
-        Returned::Xml(xml) => xml_lines(xml),
+        Returned::Xml(xml) => indented(pieces(xml)),
         Returned::Error(cause) => vec![format!("(the query fails: {cause})")],
     }
 }
@@ -124,39 +109,26 @@ fn written(result: &Written) -> Vec<String> {
         Written::Operations(operations) if operations.is_empty() => {
             vec!["(nothing is written)".to_owned()]
         }
-        Written::Operations(operations) => {
-            let statements = operations.iter().map(|operation| operation.sql.clone());
-            statements.collect()
-        }
+        Written::Operations(operations) => operations.iter().map(|it| it.sql.clone()).collect(),
         Written::Error(cause) => vec![format!("(the input is refused: {cause})")],
     }
 }
 
-/// XML with a line for each element, indented. It breaks only between two tags, so no text changes.
-fn xml_lines(xml: &str) -> Vec<String> {
-    indented(pieces(xml))
-}
-
-/// The same for a user's document, whose own line breaks between elements are not data.
+/// A user's document, indented anew. Its own line breaks between elements are not data.
 pub fn input_lines(xml: &str) -> Vec<String> {
     let all = pieces(xml);
     let mut kept = Vec::new();
     for (at, &(kind, text)) in all.iter().enumerate() {
         let before = all[..at].last().map(|(kind, _)| *kind);
         let after = all.get(at + 1).map(|(kind, _)| *kind);
-        let is_value = matches!(
-            (before, after),
-            (Some(Piece::Start), Some(Piece::End))
-                | (Some(Piece::Text), _)
-                | (_, Some(Piece::Text))
-        );
-        if is_value || !text.trim_ascii().is_empty() {
+        if share_a_line(before, after) || !text.trim_ascii().is_empty() {
             kept.push((kind, text));
         }
     }
     indented(kept)
 }
 
+/// XML with a line for each element. It breaks only between two tags, so no text changes.
 fn indented(pieces: Vec<(Piece, &str)>) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     let mut depth = 0_usize;
@@ -165,12 +137,8 @@ fn indented(pieces: Vec<(Piece, &str)>) -> Vec<String> {
         if kind == Piece::End {
             depth = depth.saturating_sub(1);
         }
-        let continues_line = matches!(
-            (previous, kind),
-            (Some(Piece::Text), _) | (_, Piece::Text) | (Some(Piece::Start), Piece::End)
-        );
         match lines.last_mut() {
-            Some(line) if continues_line => line.push_str(text),
+            Some(line) if share_a_line(previous, Some(kind)) => line.push_str(text),
             _ => lines.push(format!("{}{text}", "  ".repeat(depth))),
         }
         if kind == Piece::Start {
@@ -179,6 +147,12 @@ fn indented(pieces: Vec<(Piece, &str)>) -> Vec<String> {
         previous = Some(kind);
     }
     lines
+}
+
+/// Whether a line break or a blank between two pieces would be part of a value.
+fn share_a_line(before: Option<Piece>, after: Option<Piece>) -> bool {
+    let is_empty_element = before == Some(Piece::Start) && after == Some(Piece::End);
+    is_empty_element || before == Some(Piece::Text) || after == Some(Piece::Text)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -228,37 +202,33 @@ mod tests {
             old: Returned::Xml(old.into()),
             new: Returned::Xml(new.into()),
         };
-        results(&example).iter().map(Line::spaced).collect()
+        results(&example).spaced(Paint::PLAIN)
     }
 
     #[test]
     fn xml_breaks_between_tags_and_never_in_text() {
-        assert_eq!(
-            xml_lines("<a><b c='1'/><d>x <e/></d><f></f><g><![CDATA[<h><i>]]></g></a>"),
-            [
-                "<a>",
-                "  <b c='1'/>",
-                "  <d>x <e/>",
-                "  </d>",
-                "  <f></f>",
-                "  <g><![CDATA[<h><i>]]></g>",
-                "</a>"
-            ]
-        );
+        let xml = "<a><b c='1'/><d>x <e/></d><f></f><g><![CDATA[<h><i>]]></g></a>";
+        let expected = "\
+<a>
+  <b c='1'/>
+  <d>x <e/>
+  </d>
+  <f></f>
+  <g><![CDATA[<h><i>]]></g>
+</a>";
+        assert_eq!(indented(pieces(xml)).join("\n"), expected);
     }
 
     #[test]
     fn an_input_loses_its_layout_but_no_value() {
-        assert_eq!(
-            input_lines("<a>\r\n    <b>\n</b>\n    <c/>\n  </a>"),
-            ["<a>", "  <b>\n</b>", "  <c/>", "</a>"]
-        );
+        let lines = input_lines("<a>\r\n    <b>\n</b>\n    <c/>\n  </a>");
+        assert_eq!(lines, ["<a>", "  <b>\n</b>", "  <c/>", "</a>"]);
     }
 
     #[test]
     fn breaking_adds_only_blanks() {
         for text in awkward_texts() {
-            let joined = xml_lines(&text).concat();
+            let joined = indented(pieces(&text)).concat();
             assert_eq!(joined.replace(' ', ""), text.replace(' ', ""));
         }
     }

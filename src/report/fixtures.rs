@@ -1,8 +1,8 @@
 //! Results built by hand, for tests.
 
 use crate::diagnostics::{
-    Cell, Diff, DiffLine, Example, ExampleOperation, ExampleTable, FileKind, FileReport, Finding,
-    Job, Origin, Outline, OutlineNode, OutlineSide, QueryReport, Report, Returned, Rule, Verdict,
+    Cell, Diff, Example, ExampleOperation, ExampleTable, FileKind, FileReport, Finding, Job,
+    Origin, Outline, OutlineNode, OutlineSide, QueryReport, Report, Returned, Rule, Sign, Verdict,
     Written, rules,
 };
 use crate::input::source::Source;
@@ -15,8 +15,8 @@ pub fn finding(rule: &Rule, path: &str, line: usize, message: &str) -> Finding {
 pub fn file(folder: &str, name: &str, findings: &[(&Rule, usize, &str)]) -> FileReport {
     let mut file = FileReport::new(format!("{folder}/{name}"), name.into(), FileKind::Xdr);
     for (rule, line, message) in findings {
-        file.findings
-            .push(finding(rule, &file.path, *line, message));
+        let found = finding(rule, &file.path, *line, message);
+        file.findings.push(found);
     }
     file
 }
@@ -83,22 +83,13 @@ pub fn write_example(text: &str) -> Example {
 
 fn query(xpath: String, origin: Origin, text: &str) -> QueryReport {
     let lines = vec![
-        DiffLine::Hunk {
-            old: 0..2,
-            new: 0..2,
-        },
-        DiffLine::Same("SELECT".into()),
-        DiffLine::Removed(format!("old {text}")),
-        DiffLine::Added(format!("new {text}")),
+        (Sign::Gap, "@@ -1,2 +1,2 @@".into()),
+        (Sign::Same, "SELECT".into()),
+        (Sign::Removed, format!("old {text}")),
+        (Sign::Added, format!("new {text}")),
     ];
-    let namespaces = vec![text.into()];
-    QueryReport::new(
-        xpath,
-        origin,
-        Verdict::Different,
-        Diff { lines },
-        namespaces,
-    )
+    let diff = Diff { lines, omitted: 0 };
+    QueryReport::new(xpath, origin, Verdict::Different, diff, vec![text.into()])
 }
 
 fn outline(text: &str) -> Outline {
@@ -160,8 +151,8 @@ pub fn awkward_texts() -> impl Iterator<Item = String> {
     ];
     let mut random = fastrand::Rng::with_seed(5);
     (0..150).map(move |_| {
-        (0..random.usize(..8))
-            .map(|_| PIECES[random.usize(..PIECES.len())])
-            .collect()
+        let length = random.usize(..8);
+        let pieces = (0..length).map(|_| PIECES[random.usize(..PIECES.len())]);
+        pieces.collect()
     })
 }

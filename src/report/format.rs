@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use itertools::Itertools;
+
 /// A form in which a [`Report`](crate::Report) can be rendered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -28,13 +30,8 @@ pub enum Format {
 
 /// A name that is not a [`Format`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("there is no format `{}`; choose from {}", .0.escape_debug(), names())]
+#[error("there is no format `{}`; choose from {}", .0.escape_debug(), Format::ALL.iter().format(", "))]
 pub struct UnknownFormat(String);
-
-fn names() -> String {
-    let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
-    names.join(", ")
-}
 
 impl Format {
     /// Every format.
@@ -83,10 +80,9 @@ impl FromStr for Format {
     type Err = UnknownFormat;
 
     fn from_str(name: &str) -> Result<Self, UnknownFormat> {
-        let known = Self::ALL
-            .iter()
-            .find(|format| format.name().eq_ignore_ascii_case(name));
-        known.copied().ok_or_else(|| UnknownFormat(name.to_owned()))
+        let mut formats = Self::ALL.iter().copied();
+        let known = formats.find(|format| format.name().eq_ignore_ascii_case(name));
+        known.ok_or_else(|| UnknownFormat(name.to_owned()))
     }
 }
 
@@ -105,13 +101,8 @@ mod tests {
         for format in Format::ALL {
             assert_eq!(format.name().parse(), Ok(*format));
         }
-        assert!(
-            "yaml"
-                .parse::<Format>()
-                .unwrap_err()
-                .to_string()
-                .ends_with("sarif, junit, github")
-        );
+        let error = "yaml".parse::<Format>().unwrap_err();
+        assert!(error.to_string().ends_with("sarif, junit, github"));
     }
 
     #[test]

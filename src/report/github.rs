@@ -1,48 +1,39 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the lines of a pull request.
 
 use std::cmp::Reverse;
-use std::fmt::{self, Write};
 
-use super::items::Item;
+use super::items::{self, Item};
 use super::outline::{Detail, ReportOutline};
-use super::words::{Label, count, place, printable};
-use super::{diff, items};
-use crate::diagnostics::{Job, Level, MARKER, Report};
+use super::paint::Paint;
+use super::words::{Label, count, printable};
+use crate::diagnostics::{Level, MARKER, Report};
 
 const DIFF_LINES: usize = 20;
 
-pub fn write(out: &mut String, report: &Report) -> fmt::Result {
+pub fn render(report: &Report) -> String {
     let outline = ReportOutline::of(report, Detail::Complete);
-    writeln!(out, "{MARKER}")?;
-    for sentence in &outline.opening {
-        writeln!(out, "{}", inert(sentence))?;
-    }
-    for section in outline.steps() {
-        writeln!(out, "{}:", section.heading)?;
-        for step in &section.entries {
+    let mut lines = vec![MARKER.to_owned()];
+    lines.extend(outline.opening.iter().map(|sentence| inert(sentence)));
+    for (section, steps) in outline.steps() {
+        lines.push(format!("{}:", section.heading()));
+        for step in steps {
             let number = step.number.unwrap_or_default();
-            let places = count(step.total(), "place");
+            let places = count(step.total, "place");
             let rules = step.rules.join(", ");
-            writeln!(out, "  {number}. {} ({places}; {rules})", step.title)?;
+            lines.push(format!("  {number}. {} ({places}; {rules})", step.title));
         }
     }
 
     // GitHub shows only the first few annotations of each level, so every rule gets one before any
     // gets a second.
     let groups = items::grouped(items::all(report));
-    let mut items = Vec::new();
-    for group in &groups {
-        items.extend(group.items.iter().enumerate());
-    }
+    let mut items: Vec<_> = groups.iter().flat_map(|it| it.iter().enumerate()).collect();
     items.sort_by_key(|(nth, item)| (Reverse(item.finding.level), *nth));
-    for (_, item) in items {
-        annotation(out, item, report.job)?;
-    }
+    lines.extend(items.iter().map(|(_, item)| annotation(item)));
 
-    for sentence in &outline.closing {
-        writeln!(out, "{}", inert(sentence))?;
-    }
-    writeln!(out, "{}", outline.conclusion.line())
+    lines.extend(outline.closing.iter().map(|sentence| inert(sentence)));
+    lines.push(outline.conclusion.line());
+    lines.join("\n") + "\n"
 }
 
 /// A sentence for the log. A runner takes `##[` for a command, wherever on a line it appears.
@@ -50,28 +41,25 @@ fn inert(sentence: &str) -> String {
     printable(sentence).replace("##[", "## [")
 }
 
-fn annotation(out: &mut String, item: &Item<'_>, job: Job) -> fmt::Result {
-    let (at, other_place) = item.annotated_places(job);
+fn annotation(item: &Item<'_>) -> String {
+    let finding = item.finding;
+    let (at, other_place) = item.annotated_places();
     let mut message = item.plain_text();
-    if let Some(other_place) = other_place {
-        write!(message, "\nsee also: {}", printable(&place(other_place)))?;
-    }
+    message.extend(other_place.map(|other| format!("see also: {}", printable(&other.place()))));
     // The SQL is for a finding that has no example, and no cause with one.
-    if let (Some(query), None, None) = (item.query, item.example(), item.cause) {
+    if let (Some(query), None, None) = (item.query, &finding.example, item.cause) {
         let xpath = printable(&query.xpath);
-        write!(message, "\n{}: {xpath}", query.origin.label())?;
-        if let Some(diff) = item.diff() {
-            write!(message, "\n{}", diff::excerpt(diff, DIFF_LINES))?;
-        }
+        message.push(format!("{}: {xpath}", query.origin.label()));
+        message.extend(query.changes.excerpt(DIFF_LINES).unified(Paint::PLAIN));
     }
-    let command = match item.finding.level {
+    let message = escape(&message.join("\n"));
+    let command = match finding.level {
         Level::Note => "notice",
         level => level.label(),
     };
     let file = escape_property(&printable(at.path.trim_start_matches("./")));
-    write!(out, "::{command} file={file},line={},", at.line)?;
-    write!(out, "col={},title={}", at.column, item.finding.rule)?;
-    writeln!(out, "::{}", escape(&message))
+    let place = format!("file={file},line={},col={}", at.line, at.column);
+    format!("::{command} {place},title={}::{message}", finding.rule)
 }
 
 fn escape(text: &str) -> String {

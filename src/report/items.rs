@@ -3,12 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::example;
+use super::paint::Paint;
 use super::words::{line_of, number, printable};
 use crate::diagnostics::{
-    Diff, Example, FileReport, Finding, Job, Level, Location, Origin, QueryReport, Report, Rule,
-    rules,
+    FileReport, Finding, Job, Level, Location, QueryReport, Report, Rule, rules,
 };
 
 /// The rules whose findings say how the new file differs from the old, in the order in which they
@@ -25,21 +27,18 @@ static CHANGE_RULES: [&Rule; 7] = [
 
 #[derive(Clone)]
 pub struct Item<'a> {
+    job: Job,
     pub file: &'a FileReport,
     pub finding: &'a Finding,
+    /// Its help, unless that is empty or has just been given.
+    pub help: Option<&'a str>,
     /// The query that shows the finding.
     pub query: Option<&'a QueryReport>,
-    /// The user's queries that this difference changes.
-    affected: Vec<AffectedQuery<'a>>,
+    /// The user's queries that this difference changes, each with its own finding unless that was
+    /// allowed or is in a baseline.
+    affected: Vec<(&'a str, Option<&'a Finding>)>,
     /// For a changed query of the user's, the first difference that changes it.
     pub cause: Option<&'a Finding>,
-}
-
-#[derive(Clone, Copy)]
-struct AffectedQuery<'a> {
-    xpath: &'a str,
-    /// The query's own finding, unless that was allowed or is in a baseline.
-    finding: Option<&'a Finding>,
 }
 
 /// The user's queries that a difference changes, as a list to print.
@@ -53,42 +52,23 @@ pub struct AffectedList<'a> {
     pub rest: Option<String>,
 }
 
-/// The findings of one rule at one level.
-pub struct Group<'a> {
-    /// Their level, or that of the queries that they change if that is worse.
-    pub weight: Level,
-    pub rule: &'static str,
-    pub items: Vec<Item<'a>>,
-}
-
-impl QueryReport {
-    pub(super) fn is_probe(&self) -> bool {
-        self.origin == Origin::Probe
-    }
-}
-
 impl<'a> Item<'a> {
-    pub fn diff(&self) -> Option<&'a Diff> {
-        let diff = &self.query?.changes;
-        (!diff.is_empty()).then_some(diff)
-    }
-
-    pub fn example(&self) -> Option<&'a Example> {
-        self.finding.example.as_deref()
+    /// The query that shows the finding, if its SQL has changed.
+    pub fn changed_query(&self) -> Option<&'a QueryReport> {
+        self.query.filter(|query| !query.changes.is_empty())
     }
 
     /// The worst finding among the queries that it changes.
     fn worst_affected(&self) -> Option<&'a Finding> {
-        let findings = self.affected.iter().filter_map(|query| query.finding);
+        let findings = self.affected.iter().filter_map(|(_, finding)| *finding);
         findings.max_by_key(|finding| finding.level)
     }
 
     /// Up to `most` of the queries that it changes. `None` if it changes none.
     pub fn affected(&self, most: usize) -> Option<AffectedList<'a>> {
         let total = self.affected.len();
-        let place = |own: &Finding| line_of(&own.location);
         let first = self.affected.iter().take(most);
-        let queries = first.map(|query| (query.xpath, query.finding.map(place)));
+        let queries = first.map(|(xpath, own)| (*xpath, own.map(|own| line_of(&own.location))));
         (total > 0).then(|| AffectedList {
             title: format!("changes {} of your queries", number(total)),
             worst: self.worst_affected(),
@@ -99,14 +79,13 @@ impl<'a> Item<'a> {
 
     /// Its level, or that of the queries that it changes if that is worse.
     pub fn weight(&self) -> Level {
-        let own = self.finding.level;
-        self.worst_affected()
-            .map_or(own, |worst| worst.level.max(own))
+        let worst = self.worst_affected().unwrap_or(self.finding);
+        worst.level.max(self.finding.level)
     }
 
     /// Whether it is a changed query that its cause explains well enough: only an example of its
     /// own would add to that.
-    pub fn is_told_by_cause(&self) -> bool {
+    pub fn is_explained_by_cause(&self) -> bool {
         self.cause
             .is_some_and(|cause| cause.example.is_some() || self.finding.example.is_none())
     }
@@ -123,24 +102,23 @@ impl<'a> Item<'a> {
     }
 
     /// Where an annotation lands, and the other place that it names.
-    pub fn annotated_places(&self, job: Job) -> (&'a Location, Option<&'a Location>) {
+    pub fn annotated_places(&self) -> (&'a Location, Option<&'a Location>) {
         let own = &self.finding.location;
         match self.place_in_new_file() {
             // A dry run leaves no new file to annotate.
-            Some(new) if job != Job::DryRun => (new, Some(own)),
+            Some(new) if self.job != Job::DryRun => (new, Some(own)),
             _ => (own, self.finding.related.as_ref()),
         }
     }
 
-    /// The message, then the example, then the help on a line of its own.
-    pub fn plain_text(&self) -> String {
-        let mut parts = vec![printable(&self.finding.message).into_owned()];
-        let example = self.example();
-        parts.extend(example.map(|example| super::example::plain_text(example, "")));
-        if !self.finding.help.is_empty() {
-            parts.push(format!("help: {}", printable(&self.finding.help)));
+    /// The lines of its message, example and help.
+    pub fn plain_text(&self) -> Vec<String> {
+        let mut lines = vec![printable(&self.finding.message).into_owned()];
+        if let Some(shown) = &self.finding.example {
+            lines.extend(example::lines(shown, "", Paint::PLAIN));
         }
-        parts.join("\n")
+        lines.extend(self.help.map(|help| format!("help: {}", printable(help))));
+        lines
     }
 }
 
@@ -149,15 +127,30 @@ pub fn is_change(finding: &Finding) -> bool {
     rank(finding.rule) < CHANGE_RULES.len() || finding.example.is_some()
 }
 
-pub fn of_file(file: &FileReport) -> Vec<Item<'_>> {
-    if file.findings.is_empty() {
-        return Vec::new();
+fn rank(rule: &str) -> usize {
+    let position = CHANGE_RULES.iter().position(|change| change.id == rule);
+    position.unwrap_or(CHANGE_RULES.len())
+}
+
+/// Every finding, in the order of [`Report::findings`].
+pub fn all(report: &Report) -> Vec<Item<'_>> {
+    let files = report.files.iter().filter(|file| !file.findings.is_empty());
+    files.flat_map(|file| of_file(file, report.job)).collect()
+}
+
+pub fn of_file(file: &FileReport, job: Job) -> Vec<Item<'_>> {
+    let mut queries = FxHashMap::<&str, &QueryReport>::default();
+    for query in &file.queries {
+        // A template may put one query to two schemas. A finding is about the worse outcome.
+        let known = queries.entry(&query.xpath).or_insert(query);
+        if query.verdict > known.verdict {
+            *known = query;
+        }
     }
-    let queries = queries_by_xpath(file);
     let mut changed_queries = FxHashMap::<&str, Vec<&Finding>>::default();
     let mut causes = FxHashMap::<&str, &Finding>::default();
     for finding in &file.findings {
-        if let Some(xpath) = changed_query(finding) {
+        if let Some(xpath) = changed_xpath(finding) {
             changed_queries.entry(xpath).or_default().push(finding);
         }
         for xpath in &finding.affected_queries {
@@ -168,101 +161,53 @@ pub fn of_file(file: &FileReport) -> Vec<Item<'_>> {
     let mut items = Vec::new();
     for finding in &file.findings {
         let mut affected = Vec::new();
-        let mut listed = FxHashSet::default();
-        for xpath in &finding.affected_queries {
-            if !listed.insert(xpath) {
-                continue;
-            }
-            match changed_queries.get(xpath.as_str()) {
+        for xpath in finding.affected_queries.iter().map(String::as_str).unique() {
+            match changed_queries.get(xpath) {
                 // Several templates may send one query.
-                Some(findings) => affected.extend(findings.iter().map(|finding| AffectedQuery {
-                    xpath,
-                    finding: Some(finding),
-                })),
-                None => affected.push(AffectedQuery {
-                    xpath,
-                    finding: None,
-                }),
+                Some(findings) => affected.extend(findings.iter().map(|own| (xpath, Some(*own)))),
+                None => affected.push((xpath, None)),
             }
         }
         let xpath = finding.xpath.as_deref();
         items.push(Item {
+            job,
             file,
             finding,
+            help: (!finding.help.is_empty()).then_some(&finding.help),
             query: xpath.and_then(|xpath| queries.get(xpath).copied()),
             affected,
-            cause: changed_query(finding).and_then(|xpath| causes.get(xpath).copied()),
+            cause: changed_xpath(finding).and_then(|xpath| causes.get(xpath).copied()),
         });
     }
     items
 }
 
 /// The user's query that a finding says has changed.
-fn changed_query(finding: &Finding) -> Option<&str> {
-    if finding.rule == rules::QUERY_DIFFERENT.id {
-        finding.xpath.as_deref()
-    } else {
-        None
-    }
+fn changed_xpath(finding: &Finding) -> Option<&str> {
+    let xpath = finding.xpath.as_deref()?;
+    (finding.rule == rules::QUERY_DIFFERENT.id).then_some(xpath)
 }
 
-fn queries_by_xpath(file: &FileReport) -> FxHashMap<&str, &QueryReport> {
-    let mut by_xpath = FxHashMap::<&str, &QueryReport>::default();
-    for query in &file.queries {
-        // A template may put one query to two schemas. A finding is about the worse outcome.
-        let known = by_xpath.entry(&query.xpath).or_insert(query);
-        if query.verdict > known.verdict {
-            *known = query;
-        }
-    }
-    by_xpath
-}
-
-/// Every finding, in the order of [`Report::findings`].
-pub fn all(report: &Report) -> impl Iterator<Item = Item<'_>> {
-    report.files.iter().flat_map(of_file)
-}
-
-fn rank(rule: &str) -> usize {
-    let position = CHANGE_RULES.iter().position(|change| change.id == rule);
-    position.unwrap_or(CHANGE_RULES.len())
-}
-
-/// Groups findings by rule, the worst first.
-pub fn grouped<'a>(items: impl IntoIterator<Item = Item<'a>>) -> Vec<Group<'a>> {
-    let mut groups = BTreeMap::new();
+/// Groups findings that agree in rule, level and weight, the worst first.
+pub fn grouped(items: Vec<Item<'_>>) -> Vec<Vec<Item<'_>>> {
+    const LONG: usize = 10;
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
     for item in items {
         let Finding { level, rule, .. } = *item.finding;
-        let weight = item.weight();
-        let order = (Reverse(weight), Reverse(level), rank(rule), rule);
-        let group = groups.entry(order).or_insert_with(|| Group {
-            weight,
-            rule,
-            items: Vec::new(),
-        });
-        group.items.push(item);
+        let order = (Reverse(item.weight()), Reverse(level), rank(rule), rule);
+        groups.entry(order).or_default().push(item);
     }
-    let mut groups: Vec<_> = groups.into_values().collect();
-    for group in &mut groups {
-        put_repeats_last(&mut group.items);
-    }
-    groups
-}
-
-/// Formats show only the start of a long group, so in one, every message comes once before any
-/// comes again.
-fn put_repeats_last(items: &mut [Item<'_>]) {
-    const LONG: usize = 10;
-    if items.len() > LONG {
+    // Formats show only the start of a long group, so every message comes once before any repeats.
+    for group in groups.values_mut().filter(|group| group.len() > LONG) {
         let mut seen = FxHashSet::default();
-        items.sort_by_cached_key(|item| !seen.insert(&item.finding.message));
+        group.sort_by_cached_key(|item| !seen.insert(&item.finding.message));
     }
+    groups.into_values().collect()
 }
 
 /// The queries of a file that are not probes, worst first.
 pub fn users_queries(file: &FileReport) -> Vec<&QueryReport> {
-    let queries = file.queries.iter().filter(|query| !query.is_probe());
-    let mut queries: Vec<_> = queries.collect();
+    let mut queries: Vec<_> = file.queries.iter().filter(|it| !it.is_probe()).collect();
     queries.sort_by_key(|query| Reverse(query.verdict));
     queries
 }

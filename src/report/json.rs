@@ -5,22 +5,21 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::conclusion::Conclusion;
-use super::summary::Summary;
-use super::tally::Tally;
-use super::{VERSION, outline};
-use crate::audit::{Phase, Plan};
+use super::policy::fingerprints;
+use super::tally::tally;
+use super::{VERSION, conclusion, summary};
+use crate::audit::{self, Phase, Plan};
 use crate::diagnostics::{
-    ComparedData, Coverage, FileKind, FileReport, Finding, Job, Level, MARKER, QueryReport,
-    Readiness, Report, ServerTestCounts, ServerTestFolder, Verdict, WriteVerdict,
+    ComparedData, Coverage, FileKind, Finding, Job, Level, MARKER, QueryReport, Readiness, Report,
+    ServerTestCounts, ServerTestFolder, Verdict, WriteVerdict,
 };
-use crate::report::policy::{Fingerprints, fingerprints};
 
 const FORMAT_VERSION: u32 = 1;
 const VERDICTS: [Verdict; 6] = {
     use Verdict::*;
     [Identical, Equivalent, Added, Retyped, Refused, Different]
 };
+const WRITES: [WriteVerdict; 2] = [WriteVerdict::Same, WriteVerdict::Different];
 const READINESS: [Readiness; 3] = [Readiness::Clean, Readiness::NeedsReview, Readiness::Blocked];
 
 #[derive(Serialize)]
@@ -91,40 +90,20 @@ struct File<'a> {
 struct Fingerprinted<'a> {
     #[serde(flatten)]
     finding: &'a Finding,
-    fingerprint: &'a str,
+    fingerprint: String,
 }
 
 pub fn render(report: &Report) -> String {
-    let plan = outline::plan(report);
-    let fingerprints = fingerprints(report);
-    let mut unused_fingerprints = fingerprints.as_slice();
+    let plan = audit::plan(report);
+    let mut fingerprints = fingerprints(report).into_iter();
     let mut files = Vec::new();
     for file in &report.files {
-        let (own, rest) = unused_fingerprints.split_at(file.findings.len());
-        files.push(File::of(file, own));
-        unused_fingerprints = rest;
-    }
-    pretty(&Document {
-        generator: MARKER,
-        format_version: FORMAT_VERSION,
-        tool_version: VERSION,
-        job: report.job,
-        summary: totals(report, &plan),
-        plan: steps(&plan),
-        files,
-    })
-}
-
-impl<'a> File<'a> {
-    fn of(file: &'a FileReport, fingerprints: &'a [Fingerprints]) -> Self {
-        let mut findings = Vec::new();
-        for (finding, fingerprints) in file.findings.iter().zip(fingerprints) {
-            findings.push(Fingerprinted {
-                finding,
-                fingerprint: fingerprints.version_2(),
-            });
-        }
-        Self {
+        let findings = file.findings.iter().zip(&mut fingerprints);
+        let findings = findings.map(|(finding, own)| Fingerprinted {
+            finding,
+            fingerprint: own.version_2().to_owned(),
+        });
+        files.push(File {
             path: &file.path,
             kind: file.kind,
             output: file.output.as_deref(),
@@ -135,13 +114,25 @@ impl<'a> File<'a> {
             uses: &file.uses,
             used_by: &file.used_by,
             queries: &file.queries,
-            findings,
-        }
+            findings: findings.collect(),
+        });
     }
+    pretty(&Document {
+        generator: MARKER,
+        format_version: FORMAT_VERSION,
+        tool_version: VERSION,
+        job: report.job,
+        summary: totals(report, &plan),
+        plan: steps(&plan, report.job),
+        files,
+    })
 }
 
-pub fn steps<'a>(plan: &'a Plan<'_>) -> Vec<JsonStep<'a>> {
-    let steps = plan.steps.iter().map(|step| JsonStep {
+/// Only an audit lists what is optional.
+pub fn steps<'a>(plan: &Plan<'a>, job: Job) -> Vec<JsonStep<'a>> {
+    let steps = plan.steps.iter();
+    let steps = steps.filter(|step| job == Job::Audit || step.phase != Phase::Optional);
+    let steps = steps.map(|step| JsonStep {
         phase: step.phase,
         title: step.title,
         rules: step.rules(),
@@ -151,33 +142,31 @@ pub fn steps<'a>(plan: &'a Plan<'_>) -> Vec<JsonStep<'a>> {
 }
 
 fn totals(report: &Report, plan: &Plan<'_>) -> Totals {
-    let summary = Summary::of(report);
-    let files = report.files.iter();
-    let readiness: Tally<_> = files.filter_map(|file| file.readiness).collect();
+    let queries = report.files.iter().flat_map(|file| &file.queries);
+    let probes = queries.filter(|query| query.is_probe());
+    let readiness = report.files.iter().filter_map(|file| file.readiness);
     Totals {
         passed: !report.has_errors(),
-        answer: Conclusion::of(&summary, plan).answer(plan),
+        answer: conclusion::answer(report, plan),
         files: report.files.len(),
-        errors: summary.levels.of(Level::Error),
-        warnings: summary.levels.of(Level::Warning),
-        notes: summary.levels.of(Level::Note),
+        errors: report.findings_at(Level::Error).count(),
+        warnings: report.findings_at(Level::Warning).count(),
+        notes: report.findings_at(Level::Note).count(),
         allowed: report.allowed,
         baselined: report.baselined,
         unsearched: report.unsearched.len(),
         unsearched_paths: report.unsearched.iter().cloned().collect(),
         idle_exclusions: report.idle_exclusions.clone(),
-        verdicts: summary.verdicts.of_each(VERDICTS),
-        writes: summary
-            .writes
-            .of_each([WriteVerdict::Same, WriteVerdict::Different]),
-        queries: summary.queries.of_each(VERDICTS),
-        probes: summary.probes.of_each(VERDICTS),
-        readiness: readiness.of_each(READINESS),
-        coverage: summary.coverage,
+        verdicts: tally(&VERDICTS, report.verdicts()),
+        writes: tally(&WRITES, report.write_verdicts()),
+        queries: tally(&VERDICTS, report.users_queries().map(|query| query.verdict)),
+        probes: tally(&VERDICTS, probes.map(|query| query.verdict)),
+        readiness: tally(&READINESS, readiness),
+        coverage: report.coverage(),
         data: report.data_files.clone(),
         server_test_written: report.server_test_folder.clone(),
         server_test: report.server_test,
-        caveats: summary.caveats(),
+        caveats: summary::caveats(report),
     }
 }
 

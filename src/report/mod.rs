@@ -14,6 +14,7 @@ mod json;
 mod junit;
 mod markdown;
 mod outline;
+mod paint;
 pub mod policy;
 mod sarif;
 mod status;
@@ -24,11 +25,9 @@ mod tests;
 mod text;
 mod words;
 
-use std::fmt;
-
 pub use format::{Format, UnknownFormat};
 use outline::Detail;
-use text::Paint;
+use paint::Paint;
 
 use crate::diagnostics::{Finding, Report};
 
@@ -39,25 +38,25 @@ impl Report {
     /// run. Text is brief: [`Report::render_verbose`] has every finding.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Text => written(|out| text::write(out, self, Paint::PLAIN, Detail::Brief)),
+            Format::Text => text::render(self, Paint::PLAIN, Detail::Brief),
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
             Format::Html => html::render(self),
             Format::Sarif => sarif::render(self),
-            Format::Junit => written(|out| junit::write(out, self)),
-            Format::Github => written(|out| github::write(out, self)),
+            Format::Junit => junit::render(self),
+            Format::Github => github::render(self),
         }
     }
 
     /// The report as [`Format::Text`], with every file, and the source lines and the SQL of every
     /// finding.
     pub fn render_verbose(&self, colored: bool) -> String {
-        written(|out| text::write(out, self, Paint { colored }, Detail::Verbose))
+        text::render(self, Paint { colored }, Detail::Verbose)
     }
 
     /// The report as [`Format::Text`], with ANSI styles.
     pub fn render_colored(&self) -> String {
-        written(|out| text::write(out, self, Paint { colored: true }, Detail::Brief))
+        text::render(self, Paint { colored: true }, Detail::Brief)
     }
 }
 
@@ -65,12 +64,6 @@ impl Finding {
     /// The finding as a compiler would print it: cause, excerpt, carets and help. It ends with a
     /// line break.
     pub fn render(&self, colored: bool) -> String {
-        written(|out| text::snippet::write(out, self, None, Paint { colored }))
+        text::snippet::lines(self, None, Paint { colored }).join("\n") + "\n"
     }
-}
-
-fn written(write: impl FnOnce(&mut String) -> fmt::Result) -> String {
-    let mut out = String::new();
-    write(&mut out).expect("writing to a String cannot fail");
-    out
 }

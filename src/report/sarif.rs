@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::conclusion::Conclusion;
-use super::items::Item;
-use super::outline::{self, Detail};
-use super::summary::{Summary, left_out};
-use super::words::Label;
-use super::{VERSION, diff, items, json};
-use crate::diagnostics::{Job, Location, MARKER, Report, Rule};
-use crate::report::policy::{Fingerprints, fingerprints};
+use super::items::{self, Item};
+use super::outline::Detail;
+use super::paint::Paint;
+use super::policy::{Fingerprints, fingerprints};
+use super::{VERSION, conclusion, json, summary};
+use crate::audit;
+use crate::diagnostics::{Location, MARKER, Report, Rule};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -21,58 +21,48 @@ pub fn render(report: &Report) -> String {
     let used: BTreeSet<_> = report.findings().map(|finding| finding.rule).collect();
     let rules = used.into_iter().filter_map(Rule::find);
     let rules: Vec<_> = rules.map(descriptor).collect();
-    let summary = Summary::of(report);
-    let plan = outline::plan(report);
-    let totals = [summary.totals(Detail::Complete), left_out(report)].concat();
+    let plan = audit::plan(report);
+    let mut totals = summary::totals(report, Detail::Complete);
+    totals.extend(summary::left_out(report));
     let mut log = json!({
         "$schema": SCHEMA,
         "properties": { "generator": MARKER },
         "version": "2.1.0",
         "runs": [{
             "properties": {
-                "answer": Conclusion::of(&summary, &plan).answer(&plan),
-                "plan": json::steps(&plan),
+                "answer": conclusion::answer(report, &plan),
+                "plan": json::steps(&plan, report.job),
                 "summary": totals,
-                "caveats": summary.caveats(),
+                "caveats": summary::caveats(report),
             },
             "tool": { "driver": { "name": "xdr2xsd", "version": VERSION, "rules": rules } },
             "columnKind": "unicodeCodePoints",
         }],
     });
-    let mut results = Vec::new();
-    for (item, fingerprints) in items::all(report).zip(fingerprints(report)) {
-        results.push(result(&item, &fingerprints, report.job));
-    }
+    let findings = items::all(report).into_iter().zip(fingerprints(report));
     // Moved in afterwards, as `json!` would copy them.
-    log["runs"][0]["results"] = Value::Array(results);
+    log["runs"][0]["results"] = findings.map(result).collect();
     json::pretty(&log)
 }
 
 fn descriptor(rule: &Rule) -> Value {
-    let explanation = if rule.explanation().is_empty() {
-        rule.summary()
-    } else {
-        rule.explanation()
-    };
-    let first_paragraph: Vec<_> = explanation
-        .lines()
-        .take_while(|line| !line.is_empty())
-        .collect();
+    let explanation = rule.explanation();
+    let mut first_paragraph = explanation.lines().take_while(|line| !line.is_empty());
     json!({
         "id": rule.id,
         "shortDescription": { "text": rule.summary() },
         "fullDescription": { "text": first_paragraph.join(" ") },
         "help": { "text": explanation, "markdown": explanation },
-        "defaultConfiguration": { "level": rule.level.label() },
+        "defaultConfiguration": { "level": rule.level },
     })
 }
 
-fn result(item: &Item<'_>, fingerprints: &Fingerprints, job: Job) -> Value {
-    let (place, other_place) = item.annotated_places(job);
+fn result((item, fingerprints): (Item<'_>, Fingerprints)) -> Value {
+    let (place, other_place) = item.annotated_places();
     let mut result = json!({
         "ruleId": item.finding.rule,
-        "level": item.finding.level.label(),
-        "message": { "text": literal(&item.plain_text()) },
+        "level": item.finding.level,
+        "message": { "text": literal(&item.plain_text().join("\n")) },
         "locations": [location(place)],
         "partialFingerprints": {
             "xdr2xsd/v1": fingerprints.version_1,
@@ -84,9 +74,9 @@ fn result(item: &Item<'_>, fingerprints: &Fingerprints, job: Job) -> Value {
         result["relatedLocations"] = json!([location(other_place)]);
     }
     if let Some(query) = item.query {
-        let diff = diff::excerpt(&query.changes, DIFF_LINES);
+        let diff = query.changes.excerpt(DIFF_LINES).unified(Paint::PLAIN);
         result["properties"] =
-            json!({ "xpath": query.xpath, "verdict": query.verdict, "diff": diff });
+            json!({ "xpath": query.xpath, "verdict": query.verdict, "diff": diff.join("\n") });
     }
     result
 }

@@ -1,14 +1,21 @@
-//! A file in a word, and how much attention that word needs.
+//! How each file fared, in a word, and how much attention that word needs.
 
-use super::words::Label;
-use crate::diagnostics::{FileReport, Finding, Job, Level, Readiness, Verdict, WriteVerdict};
+use std::cmp::Reverse;
+
+use super::tally::by_level;
+use super::words::{Label, some_of};
+use crate::diagnostics::{
+    FileReport, Finding, Job, Level, Readiness, Report, Verdict, WriteVerdict,
+};
+
+const LINKS_PER_FILE: usize = 3;
 
 /// How a file fared. Of two that have the same [`Tone`], the later is worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     /// No SQL was compared, and nothing went wrong.
     NotCompared,
-    /// A template that was held against its counterpart. Its queries are compared with their
+    /// A template that was compared with its counterpart. Its queries are compared with their
     /// schemas.
     Checked,
     /// It has an output, and no SQL was compared.
@@ -31,6 +38,54 @@ pub enum Tone {
     Bad,
 }
 
+pub struct FileRow<'a> {
+    pub file: &'a FileReport,
+    pub status: Status,
+    /// What the file is, what was found in it, and in an audit what it is linked with.
+    pub remarks: String,
+}
+
+/// The files, those that need attention first.
+pub fn file_rows(report: &Report) -> Vec<FileRow<'_>> {
+    let mut rows = Vec::new();
+    for file in &report.files {
+        let status = Status::of(file, report.job);
+        rows.push(FileRow {
+            file,
+            status,
+            remarks: remarks(file, status, report.job),
+        });
+    }
+    rows.sort_by_cached_key(|row| {
+        let levels = row.file.findings.iter().map(|finding| finding.level);
+        Reverse((Tone::from(row.status), row.status, levels.max()))
+    });
+    rows
+}
+
+fn remarks(file: &FileReport, status: Status, job: Job) -> String {
+    let mut remarks = vec![file.kind.label().to_owned()];
+    // These two do not show the verdict.
+    if let (Status::Failed | Status::WritesDiffer, Some(verdict)) = (status, file.verdict) {
+        remarks.push(format!("queries: {}", verdict.label()));
+    }
+    if !file.findings.is_empty() {
+        remarks.push(by_level(file.findings.iter()));
+    }
+    if job == Job::Audit {
+        for (verb, paths) in [("uses", &file.uses), ("used by", &file.used_by)] {
+            if !paths.is_empty() {
+                let paths = some_of(paths, LINKS_PER_FILE, str::to_owned);
+                remarks.push(format!("{verb} {paths}"));
+            }
+        }
+        if file.kind.is_schema() && file.used_by.is_empty() {
+            remarks.push("used by no audited file".to_owned());
+        }
+    }
+    remarks.join("; ")
+}
+
 impl Status {
     pub fn of(file: &FileReport, job: Job) -> Self {
         if let Some(readiness) = file.readiness {
@@ -47,24 +102,6 @@ impl Status {
             None if readiness == Readiness::NeedsReview => Self::Audited(readiness),
             None if file.output.is_some() && file.kind.is_template() => Self::Checked,
             None => Self::NotCompared,
-        }
-    }
-
-    /// The verdict of a file whose status does not show it.
-    pub fn hidden_verdict(self, file: &FileReport) -> Option<Verdict> {
-        match self {
-            Self::Failed | Self::WritesDiffer => file.verdict,
-            _ => None,
-        }
-    }
-
-    pub fn tone(self) -> Tone {
-        match self {
-            Self::NotCompared | Self::Checked | Self::Converted => Tone::Plain,
-            Self::Audited(Readiness::Clean) => Tone::Good,
-            Self::Audited(Readiness::NeedsReview) | Self::WritesDiffer => Tone::Doubtful,
-            Self::Audited(Readiness::Blocked) | Self::Failed => Tone::Bad,
-            Self::Compared(verdict) => verdict.into(),
         }
     }
 }
@@ -87,7 +124,13 @@ impl Label for Status {
 
 impl From<Status> for Tone {
     fn from(status: Status) -> Self {
-        status.tone()
+        match status {
+            Status::NotCompared | Status::Checked | Status::Converted => Self::Plain,
+            Status::Audited(Readiness::Clean) => Self::Good,
+            Status::Audited(Readiness::NeedsReview) | Status::WritesDiffer => Self::Doubtful,
+            Status::Audited(Readiness::Blocked) | Status::Failed => Self::Bad,
+            Status::Compared(verdict) => verdict.into(),
+        }
     }
 }
 

@@ -41,21 +41,16 @@ labels! {
 }
 
 /// Each amount with its noun, but for those that are 0.
-pub fn counts<const N: usize>(amounts: [(usize, &str); N]) -> Vec<String> {
-    let amounts = amounts.into_iter().filter(|(n, _)| *n > 0);
-    amounts.map(|(n, noun)| count(n, noun)).collect()
-}
-
-/// `path:line:column`.
-pub fn place(location: &Location) -> String {
-    format!("{}:{}:{}", location.path, location.line, location.column)
+pub fn counts(amounts: &[(usize, &str)]) -> Vec<String> {
+    let amounts = amounts.iter().filter(|(n, _)| *n > 0);
+    amounts.map(|(n, noun)| count(*n, noun)).collect()
 }
 
 /// `path:line`, and the column too where the line is so long that its number is of little use.
 pub fn line_of(location: &Location) -> String {
     const FAR_COLUMN: usize = 200;
     if location.column > FAR_COLUMN {
-        place(location)
+        location.place()
     } else {
         format!("{}:{}", location.path, location.line)
     }
@@ -119,14 +114,9 @@ mod tests {
 
     #[test]
     fn counts_read_as_english() {
-        assert_eq!(
-            [
-                count(1, "query"),
-                count(0, "file"),
-                count(1_002_003, "query")
-            ],
-            ["1 query", "0 files", "1,002,003 queries"]
-        );
+        assert_eq!(count(1, "query"), "1 query");
+        assert_eq!(count(0, "file"), "0 files");
+        assert_eq!(count(1_002_003, "query"), "1,002,003 queries");
     }
 
     #[test]
@@ -136,10 +126,8 @@ mod tests {
 
     #[test]
     fn only_paired_backticks_quote() {
-        assert_eq!(
-            quoted_pieces("a `b`."),
-            [("a ", false), ("b", true), (".", false)]
-        );
+        let pieces = [("a ", false), ("b", true), (".", false)];
+        assert_eq!(quoted_pieces("a `b`."), pieces);
         for message in ["a `b", "a `` b", "a`b`c", "`a``b`"] {
             assert_eq!(quoted_pieces(message), [(message, false)]);
         }

@@ -1,8 +1,8 @@
 //! The unified diff of two translations.
 
-use similar::{DiffTag, group_diff_ops};
+use similar::group_diff_ops;
 
-use crate::diagnostics::{Diff, DiffLine, edits};
+use crate::diagnostics::{Diff, Sign, edits};
 use crate::query::sql::{Statement, Style};
 use crate::query::xpath::Refused;
 
@@ -69,29 +69,28 @@ pub fn unified(sides: &[Side; 2]) -> Diff {
     let old = lines(&old);
     let new = lines(&new);
     let operations = edits(&lines(&old_keys), &lines(&new_keys));
-    let mut lines = Vec::new();
+    let mut diff = Diff::default();
     for hunk in group_diff_ops(operations, CONTEXT) {
         let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else {
             continue;
         };
-        lines.push(DiffLine::Hunk {
-            old: first.old_range().start..last.old_range().end,
-            new: first.new_range().start..last.new_range().end,
-        });
-        for operation in &hunk {
-            let before = old[operation.old_range()].iter().map(ToString::to_string);
-            let after = new[operation.new_range()].iter().map(ToString::to_string);
-            if operation.tag() == DiffTag::Equal {
-                lines.extend(after.map(DiffLine::Same));
-            } else {
-                lines.extend(before.map(DiffLine::Removed));
-                lines.extend(after.map(DiffLine::Added));
-            }
+        let before = in_header(first.old_range().start, last.old_range().end);
+        let after = in_header(first.new_range().start, last.new_range().end);
+        diff.lines
+            .push((Sign::Gap, format!("@@ -{before} +{after} @@")));
+        for edit in &hunk {
+            diff.push_edit(edit, &old, &new);
         }
     }
-    if lines.len() > MOST_LINES {
-        let omitted = lines.split_off(MOST_LINES);
-        lines.push(DiffLine::Omitted(omitted.len()));
+    diff.truncate(MOST_LINES);
+    diff
+}
+
+/// A range of lines, counted from 0, as the header of a hunk has it.
+fn in_header(start: usize, end: usize) -> String {
+    match end - start {
+        0 => format!("{start},0"),
+        1 => format!("{}", start + 1),
+        length => format!("{},{length}", start + 1),
     }
-    Diff { lines }
 }

@@ -1,83 +1,44 @@
 //! One file's fold: its findings, queries and view.
 
+use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::finding::{self, Sides};
-use super::markup::{Room, badge, class, code, codes, joined, text};
-use super::sections::Anchors;
-use super::view;
-use crate::diagnostics::{Coverage, FileKind, Job, QueryReport, WriteVerdict};
+use super::markup::{badge, class, code, codes, joined, text};
+use super::{Page, finding, view};
+use crate::diagnostics::{Coverage, FileKind, FileReport, Job, WriteVerdict};
 use crate::report::items::{self, Item, users_queries};
-use crate::report::outline::FileRow;
-use crate::report::tally::Tally;
+use crate::report::status::FileRow;
+use crate::report::tally::by_verdict;
 use crate::report::words::{count, number};
 
 /// Findings, and queries, of one file that appear outside a fold.
 const OPEN_ROWS: usize = 20;
 
-pub struct Fold<'a> {
-    pub row: &'a FileRow<'a>,
-    pub job: Job,
-    /// Its place on the page, which keeps the ids of its picture apart from others.
-    pub nth: usize,
-    pub anchors: &'a Anchors,
-    pub room: &'a Room,
-}
-
-impl Fold<'_> {
-    pub fn render(&self, status_slug: String, is_open: bool) -> Markup {
-        let file = self.row.file;
-        let groups = items::grouped(items::of_file(file));
-        let rules: Vec<_> = groups.iter().map(|group| group.rule).collect();
-        let items = groups.iter().flat_map(|group| &group.items);
-        let findings: Vec<_> = items.map(|item| self.finding(item)).collect();
+impl Page<'_> {
+    /// `nth` is its place on the page, which keeps the ids of its picture apart from others.
+    pub(super) fn file(&self, row: &FileRow<'_>, nth: usize, is_open: bool) -> Markup {
+        let file = row.file;
+        let job = self.report.job;
+        let groups = items::grouped(items::of_file(file, job));
+        let rules = groups.iter().map(|group| group[0].finding.rule).join(" ");
+        let findings = groups.iter().flatten().map(|item| self.finding(item));
         let queries = users_queries(file).into_iter();
-        let queries: Vec<_> = queries.map(|query| self.query(query)).collect();
+        let queries = queries.map(|query| self.query(badge(query.verdict), query, file));
+        let has_one_view = job == Job::Audit && file.kind == FileKind::Xsd;
+        let sides = (!has_one_view).then(|| self.sides(file));
         html! {
-            details.file data-status=(status_slug) data-rules=(rules.join(" ")) open[is_open] {
+            details.file data-status=(row.status.slug()) data-rules=(rules) open[is_open] {
                 summary {
-                    (badge(self.row.status))
+                    (badge(row.status))
                     code.path { (text(&file.path)) }
-                    span.aside { (text(&self.row.remarks)) }
+                    span.aside { (text(&row.remarks)) }
                 }
                 div.body {
-                    (self.facts())
-                    (list("Findings", "more finding", &findings))
-                    (list("Your queries", "more query", &queries))
-                    (self.view())
+                    (facts(file, job))
+                    (list("Findings", "more finding", findings.collect()))
+                    (list("Your queries", "more query", queries.collect()))
+                    @if let Some(outline) = &file.outline { (self.fit(|| view::section(outline, sides, nth))) }
                 }
-            }
-            "\n"
-        }
-    }
-
-    fn facts(&self) -> Markup {
-        let file = self.row.file;
-        let output_name = match self.job {
-            Job::Convert => "Output",
-            Job::DryRun => "Would write",
-            Job::Verify | Job::Audit => "New file",
-        };
-        let probes = file.queries.iter().filter(|query| query.is_probe());
-        let probes: Tally<_> = probes.map(|query| query.verdict).collect();
-        html! {
-            dl {
-                @if let Some(output) = &file.output { dt { (output_name) } dd { (code(output)) } }
-                @for (name, paths) in [("Uses", &file.uses), ("Used by", &file.used_by)] {
-                    @if !paths.is_empty() { dt { (name) } dd { (codes(paths, usize::MAX)) } }
-                }
-                @if let Some(coverage) = file.coverage { dt { "Compared" } dd { (compared(coverage)) } }
-                @if probes.total() > 0 { dt { "Test queries" } dd { (probes.parts()) } }
-                @if let Some(writes) = file.writes {
-                    dt { "Writes" }
-                    dd {
-                        @match writes {
-                            WriteVerdict::Same => { "the same rows" }
-                            WriteVerdict::Different => { "can be different rows" }
-                        }
-                    }
-                }
-                @if file.findings.is_empty() { dt { "Findings" } dd { "none" } }
             }
         }
     }
@@ -86,7 +47,7 @@ impl Fold<'_> {
     fn finding(&self, item: &Item<'_>) -> Markup {
         let finding = item.finding;
         let (shown, link) = match item.cause {
-            Some(cause) if item.is_told_by_cause() => (cause, "See its cause"),
+            Some(cause) if item.is_explained_by_cause() => (cause, "See its cause"),
             _ => (finding, "See details"),
         };
         html! {
@@ -94,31 +55,39 @@ impl Fold<'_> {
                 (finding::headline(finding))
                 @match self.anchors.get(&std::ptr::from_ref(shown)) {
                     Some(anchor) => { " " a href={ "#" (anchor) } { (link) } }
-                    None => { (finding::body(item, self.sides(), self.room)) }
+                    None => { (self.body(item)) }
                 }
             }
         }
     }
+}
 
-    fn query(&self, query: &QueryReport) -> Markup {
-        finding::query(query, badge(query.verdict), self.sides(), self.room)
-    }
-
-    fn view(&self) -> Markup {
-        let Some(outline) = &self.row.file.outline else {
-            return Markup::default();
-        };
-        let has_one_view = self.job == Job::Audit && self.row.file.kind == FileKind::Xsd;
-        let sides = (!has_one_view).then_some(self.sides().0);
-        self.room.fit(|| view::section(outline, sides, self.nth))
-    }
-
-    fn sides(&self) -> Sides {
-        Sides::of(self.row.file, self.job)
+fn facts(file: &FileReport, job: Job) -> Markup {
+    let output_name = match job {
+        Job::Convert => "Output",
+        Job::DryRun => "Would write",
+        Job::Verify | Job::Audit => "New file",
+    };
+    let probes = by_verdict(file.queries.iter().filter(|query| query.is_probe()));
+    let writes = file.writes.map(|writes| match writes {
+        WriteVerdict::Same => "the same rows",
+        WriteVerdict::Different => "can be different rows",
+    });
+    html! {
+        dl {
+            @if let Some(output) = &file.output { dt { (output_name) } dd { (code(output)) } }
+            @for (name, paths) in [("Uses", &file.uses), ("Used by", &file.used_by)] {
+                @if !paths.is_empty() { dt { (name) } dd { (codes(paths, usize::MAX)) } }
+            }
+            @if let Some(coverage) = file.coverage { dt { "Compared" } dd { (compared(coverage)) } }
+            @if !probes.is_empty() { dt { "Test queries" } dd { (probes) } }
+            @if let Some(writes) = writes { dt { "Writes" } dd { (writes) } }
+            @if file.findings.is_empty() { dt { "Findings" } dd { "none" } }
+        }
     }
 }
 
-fn list(title: &str, noun: &str, rows: &[Markup]) -> Markup {
+fn list(title: &str, noun: &str, rows: Vec<Markup>) -> Markup {
     let (first, rest) = rows.split_at(rows.len().min(OPEN_ROWS));
     html! {
         @if !first.is_empty() { h3 { (title) } (joined(first, "\n")) }

@@ -1,36 +1,10 @@
 //! The small pieces that every part of the page is made of. Templates escape whatever is spliced
 //! into them.
 
-use std::cell::Cell;
-
 use maud::{Markup, Render, html};
 
 use crate::report::status::Tone;
 use crate::report::words::{Label, number, printable, quoted_pieces};
-
-/// Once excerpts, examples, diffs and views take this much, the page gains no more, so that it
-/// still opens quickly.
-const DETAIL_BYTES: usize = 6 << 20;
-
-/// How much of the page its details have taken.
-#[derive(Default)]
-pub struct Room(Cell<usize>);
-
-impl Room {
-    pub fn is_full(&self) -> bool {
-        self.0.get() >= DETAIL_BYTES
-    }
-
-    /// A detail, or nothing if the page is full.
-    pub fn fit(&self, detail: impl FnOnce() -> Markup) -> Markup {
-        if self.is_full() {
-            return Markup::default();
-        }
-        let detail = detail();
-        self.0.set(self.0.get() + detail.0.len());
-        detail
-    }
-}
 
 pub fn class(tone: impl Into<Tone>) -> &'static str {
     match tone.into() {

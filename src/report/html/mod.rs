@@ -10,34 +10,53 @@ mod sections;
 mod side_by_side;
 mod view;
 
+use std::cell::Cell;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
-use markup::{Room, class, prose};
+use markup::{class, prose};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use sections::Sections;
+use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
+use view::ChangedNodes;
 
 use super::VERSION;
-use super::outline::{Detail, ReportOutline};
+use super::outline::{Detail, EXPLAIN, ReportOutline};
+use super::status::file_rows;
 use super::words::Label;
-use crate::diagnostics::{Job, MARKER, Report};
+use crate::diagnostics::{FileKind, FileReport, Finding, Job, MARKER, Report};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 const CUT_SHORT: &str = "To keep this page small, the last findings and files have no excerpts, \
     examples, SQL or views. Run xdr2xsd on fewer files to see them.";
-const EXPLAIN: &str = "`xdr2xsd explain RULE` explains a rule.";
+/// Once excerpts, examples, diffs and views take this much, the page gains no more, so that it
+/// still opens quickly.
+const DETAIL_BYTES: usize = 6 << 20;
+
+struct Page<'a> {
+    report: &'a Report,
+    /// The id of each finding that is shown in full above the files.
+    anchors: FxHashMap<*const Finding, String>,
+    changed_nodes: FxHashMap<*const FileReport, ChangedNodes<'a>>,
+    detail_bytes: Cell<usize>,
+}
 
 pub fn render(report: &Report) -> String {
     let outline = ReportOutline::of(report, Detail::Complete);
-    let room = Room::default();
-    let mut sections = Sections::new(report.job, &room);
+    let files = file_rows(report);
+    let mut page = Page {
+        report,
+        anchors: FxHashMap::default(),
+        changed_nodes: FxHashMap::default(),
+        detail_bytes: Cell::new(0),
+    };
     let job = report.job.label();
     // A browser hashes the script after it has turned CRLF into LF.
     let script = SCRIPT.replace("\r\n", "\n");
     let hash = BASE64_STANDARD.encode(Sha256::digest(&script));
     let policy =
         format!("default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'");
-    let page = html! {
+    let markup = html! {
         (DOCTYPE)
         (PreEscaped(format!("<!-- {MARKER} -->")))
         html lang="en" {
@@ -48,16 +67,16 @@ pub fn render(report: &Report) -> String {
                 title { (outline.conclusion.outcome) ": xdr2xsd " (job) }
                 style {
                     (PreEscaped(STYLE.replace("\r\n", "\n")))
-                    (PreEscaped(files::filter_styles(&outline)))
+                    (PreEscaped(files::filter_styles(&files)))
                 }
             }
             body {
-                (header(&outline))
+                (header(&outline, report.job))
                 main {
-                    @for section in &outline.sections { (sections.render(section)) }
+                    @for (section, entries) in outline.sections() { (page.section(section, entries)) }
                     @for hint in &outline.hints { p { (prose(hint)) } }
-                    (files::section(&outline, &sections.anchors, &room))
-                    @if room.is_full() { p.aside { (CUT_SHORT) } }
+                    (page.files(&files))
+                    @if page.is_full() { p.aside { (CUT_SHORT) } }
                     p.aside { (prose(&outline.closing.join(" "))) " " (prose(EXPLAIN)) }
                 }
                 footer { "xdr2xsd " (VERSION) }
@@ -65,12 +84,38 @@ pub fn render(report: &Report) -> String {
             }
         }
     };
-    page.into_string() + "\n"
+    markup.into_string() + "\n"
 }
 
-fn header(outline: &ReportOutline<'_>) -> Markup {
+impl Page<'_> {
+    fn is_full(&self) -> bool {
+        self.detail_bytes.get() >= DETAIL_BYTES
+    }
+
+    /// A detail, or nothing if the page is full.
+    fn fit(&self, detail: impl FnOnce() -> Markup) -> Markup {
+        if self.is_full() {
+            return Markup::default();
+        }
+        let detail = detail();
+        self.detail_bytes.update(|bytes| bytes + detail.0.len());
+        detail
+    }
+
+    /// What to call the old schema and the new.
+    fn sides(&self, file: &FileReport) -> [&'static str; 2] {
+        let output = file.output.as_deref().unwrap_or_default();
+        let to_xsd = output.to_ascii_lowercase().ends_with(".xsd");
+        match (self.report.job, file.kind) {
+            (Job::Verify, FileKind::Xdr) if to_xsd => ["XDR", "XSD"],
+            (Job::Verify, _) | (_, FileKind::Xsd) => ["Old", "New"],
+            _ => ["XDR", "XSD"],
+        }
+    }
+}
+
+fn header(outline: &ReportOutline<'_>, job: Job) -> Markup {
     let conclusion = &outline.conclusion;
-    let job = outline.report.job;
     // An audit opens with its answer.
     let (answer, remarks) = match job {
         Job::Audit => (outline.opening.clone(), &conclusion.sentences),

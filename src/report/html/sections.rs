@@ -1,15 +1,17 @@
 //! The sections of the outline: findings with their examples and their places in the view, and the
 //! steps of the plan.
 
-use maud::{Markup, html};
-use rustc_hash::FxHashMap;
+use std::ptr;
 
-use super::finding::{self, Sides};
-use super::markup::{Room, badge, class, code, codes, prose, text};
+use maud::{Markup, html};
+
+use super::markup::{badge, class, code, codes, prose, text};
 use super::view::ChangedNodes;
-use crate::diagnostics::{FileReport, Finding, Job, Level};
+use super::{Page, finding};
+use crate::audit::Phase;
+use crate::diagnostics::Level;
 use crate::report::items::Item;
-use crate::report::outline::{Entry, Section, SectionKind};
+use crate::report::outline::{Entry, Section};
 use crate::report::words::{Label, count, line_of};
 
 /// Headlines that fit on the first screen.
@@ -19,51 +21,32 @@ const OPEN_FINDINGS: usize = 10;
 /// A step with more places starts folded, so that the whole plan stays in sight.
 const OPEN_PLACES: usize = 12;
 
-/// The id of each finding that is shown in full above the files.
-pub type Anchors = FxHashMap<*const Finding, String>;
-
-pub struct Sections<'a> {
-    job: Job,
-    room: &'a Room,
-    changed_nodes: FxHashMap<*const FileReport, ChangedNodes<'a>>,
-    pub anchors: Anchors,
-}
-
-impl<'a> Sections<'a> {
-    pub fn new(job: Job, room: &'a Room) -> Self {
-        Self {
-            job,
-            room,
-            changed_nodes: FxHashMap::default(),
-            anchors: Anchors::default(),
-        }
-    }
-
-    pub fn render(&mut self, section: &Section<'a>) -> Markup {
-        let entries = section.entries.iter().map(|entry| match entry.number {
-            Some(number) => step(number, entry),
-            None => self.of_rule(entry, section.kind == SectionKind::Findings(Level::Note)),
-        });
-        let entries: Vec<_> = entries.collect();
+impl<'a> Page<'a> {
+    pub(super) fn section(&mut self, section: Section, entries: &[Entry<'a>]) -> Markup {
+        // The headlines come first, but need the anchors of the entries.
+        let body = html! {
+            @for entry in entries {
+                @if let Some(number) = entry.number { (step(number, entry)) } @else { (self.of_rule(entry)) }
+            }
+        };
         html! {
             section {
-                h2 { (section.heading) }
-                @if section.kind == SectionKind::Findings(Level::Error) { (self.headlines(section)) }
-                @for entry in entries { (entry) }
+                h2 { (section.heading()) }
+                @if section == Section::Findings(Level::Error) { (self.headlines(entries)) }
+                (body)
             }
         }
     }
 
-    fn headlines(&self, section: &Section<'_>) -> Markup {
-        let shown = section.entries.iter().flat_map(|entry| &entry.shown);
-        let items: Vec<_> = shown.map(|shown| &shown.item).collect();
+    fn headlines(&self, entries: &[Entry<'_>]) -> Markup {
+        let items: Vec<_> = entries.iter().flat_map(|entry| &entry.shown).collect();
         html! {
             @if items.len() > 1 {
                 ol.headlines {
                     @for item in items.iter().take(HEADLINES) {
-                        @let anchor = &self.anchors[&std::ptr::from_ref(item.finding)];
+                        @let anchor = &self.anchors[&ptr::from_ref(item.finding)];
                         li {
-                            a href={ "#" (anchor) } { (prose(&item.finding.message)) } " " (self.path(item))
+                            a href={ "#" (anchor) } { (prose(&item.finding.message)) } " " (path(item))
                             // The banner counts each of those as an error too.
                             @if let Some(affected) = item.affected(0) { "; it " (affected.title) }
                         }
@@ -76,9 +59,9 @@ impl<'a> Sections<'a> {
         }
     }
 
-    fn of_rule(&mut self, entry: &Entry<'a>, is_folded: bool) -> Markup {
-        let shown = entry.shown.iter();
-        let articles: Vec<_> = shown.map(|shown| self.article(&shown.item)).collect();
+    fn of_rule(&mut self, entry: &Entry<'a>) -> Markup {
+        let articles: Vec<_> = entry.shown.iter().map(|item| self.article(item)).collect();
+        let is_folded = entry.section == Section::Findings(Level::Note);
         let open = if is_folded { 0 } else { OPEN_FINDINGS };
         let (first, rest) = articles.split_at(open.min(articles.len()));
         let more = if is_folded { "" } else { "more " };
@@ -102,38 +85,39 @@ impl<'a> Sections<'a> {
         let anchor = format!("finding-{}", self.anchors.len() + 1);
         self.anchors.insert(finding, anchor.clone());
         let nodes = self.changed_nodes.entry(item.file);
-        let nodes = nodes.or_insert_with(|| ChangedNodes::of(item.file));
-        let picture = self.room.fit(|| nodes.picture(finding).unwrap_or_default());
+        nodes.or_insert_with(|| ChangedNodes::of(item.file));
+        let nodes = &self.changed_nodes[&ptr::from_ref(item.file)];
+        let picture = self.fit(|| nodes.picture(finding).unwrap_or_default());
         html! {
             article class={ "change " (class(item.weight())) } id=(anchor) {
-                h3 { (finding::headline(finding)) " " (self.path(item)) }
+                h3 { (finding::headline(finding)) " " (path(item)) }
                 div.shown {
-                    div { (finding::body(item, Sides::of(item.file, self.job), self.room)) }
+                    div { (self.body(item)) }
                     (picture)
                 }
             }
         }
     }
+}
 
-    /// The file to edit.
-    fn path(&self, item: &Item<'_>) -> Markup {
-        let (location, _) = item.annotated_places(self.job);
-        html! { span.aside { "in " (code(&location.path)) } }
-    }
+/// The file to edit.
+fn path(item: &Item<'_>) -> Markup {
+    let (location, _) = item.annotated_places();
+    html! { span.aside { "in " (code(&location.path)) } }
 }
 
 fn step(number: usize, step: &Entry<'_>) -> Markup {
+    let is_optional = step.section == Section::Steps(Some(Phase::Optional));
     html! {
-        details.step open[!step.is_optional && step.total() <= OPEN_PLACES] {
+        details.step open[!is_optional && step.total <= OPEN_PLACES] {
             summary {
                 b { (number) ". " (prose(step.title)) } " " (badge(step.level)) " "
-                span.aside { (count(step.total(), "place")) " · " (codes(&step.rules, 3)) }
+                span.aside { (count(step.total, "place")) " · " (codes(&step.rules, 3)) }
             }
             ul {
-                @for shown in &step.shown {
-                    @let finding = shown.item.finding;
+                @for Item { finding, help, .. } in &step.shown {
                     li { code.aside { (text(&line_of(&finding.location))) } " " (prose(&finding.message)) }
-                    @if let Some(help) = shown.help { li.help { b { "Help:" } " " (prose(help)) } }
+                    @if let Some(help) = help { li.help { b { "Help:" } " " (prose(help)) } }
                 }
             }
         }

@@ -4,54 +4,55 @@ use maud::{Markup, html};
 use similar::DiffTag;
 
 use super::markup::data;
-use crate::diagnostics::edits;
-use crate::report::diff::{Line, Sign};
+use crate::diagnostics::{Diff, Sign, edits};
 
-pub fn table(lines: &[Line], [old, new]: [&str; 2]) -> Markup {
-    let runs = lines.chunk_by(|a, b| a.is_change() && b.is_change());
+/// `sides` names the two schemas.
+pub fn table(diff: &Diff, sides: [&str; 2]) -> Markup {
+    let runs = diff
+        .lines
+        .chunk_by(|a, b| a.0.is_change() && b.0.is_change());
+    let [old, new] = match sides {
+        ["XDR", _] => ["Before (XDR)", "After (XSD)"],
+        _ => ["Before", "After"],
+    };
     html! {
         table.diff {
             tr { th { (old) } th { (new) } }
             @for (nth, run) in runs.enumerate() {
-                @let text = data(&run[0].text);
-                @match run[0].sign {
-                    Sign::Same => { tr { td { (text) } td { (text) } } }
+                @match &run[0] {
+                    (Sign::Same, line) => { @let text = data(line); tr { td { (text) } td { (text) } } }
                     // Line numbers of a statement that is not shown would be meaningless.
-                    Sign::Gap => { @if nth > 0 { tr { td.gap colspan="2" { "..." } } } }
-                    Sign::Cut => { tr { td.gap colspan="2" { (text) } } }
-                    Sign::Removed | Sign::Added => {
+                    (Sign::Gap, _) => { @if nth > 0 { tr { td.gap colspan="2" { "..." } } } }
+                    (Sign::Removed | Sign::Added, _) => {
                         @for pair in pairs(&side(run, Sign::Removed), &side(run, Sign::Added)) {
                             (row(pair))
                         }
                     }
                 }
             }
+            @if let Some(rest) = diff.rest() { tr { td.gap colspan="2" { (rest) } } }
         }
     }
 }
 
-fn side(run: &[Line], sign: Sign) -> Vec<&str> {
-    let lines = run.iter().filter(|line| line.sign == sign);
-    lines.map(|line| line.text.as_str()).collect()
+fn side(run: &[(Sign, String)], side: Sign) -> Vec<&str> {
+    let lines = run.iter().filter(|(sign, _)| *sign == side);
+    lines.map(|(_, text)| text.as_str()).collect()
 }
 
 /// Sets each line of the shorter list beside the line of the longer that is most like it, keeping
 /// both in order.
 fn pairs<'a>(old: &[&'a str], new: &[&'a str]) -> Vec<[Option<&'a str>; 2]> {
     if old.len() > new.len() {
-        return pairs(new, old)
-            .into_iter()
-            .map(|[new, old]| [old, new])
-            .collect();
+        let swapped = pairs(new, old).into_iter();
+        return swapped.map(|[new, old]| [old, new]).collect();
     }
     let mut rows: Vec<_> = new.iter().map(|line| [None, Some(*line)]).collect();
     let mut next = 0;
     for (nth, line) in old.iter().enumerate() {
         let free = next..=new.len() - (old.len() - nth);
-        let best = free
-            .rev()
-            .max_by_key(|at| likeness(line, new[*at]))
-            .unwrap_or(next);
+        let best = free.rev().max_by_key(|at| likeness(line, new[*at]));
+        let best = best.unwrap_or(next);
         rows[best][0] = Some(line);
         next = best + 1;
     }
@@ -101,48 +102,34 @@ fn words(line: &str) -> Vec<&str> {
     words
 }
 
-/// A stretch of two lines in which they agree, or in which they differ.
-struct Stretch {
-    old: String,
-    new: String,
-    differs: bool,
-}
-
-fn stretches(old: &str, new: &str) -> Vec<Stretch> {
+/// Both lines, with the words marked in which they differ.
+fn marked(old: &str, new: &str) -> [Markup; 2] {
     let old = words(old);
     let new = words(new);
-    let operations = edits(&old, &new);
-    let mut stretches = Vec::<Stretch>::new();
-    for (nth, operation) in operations.iter().enumerate() {
-        let before = old[operation.old_range()].concat();
-        let after = new[operation.new_range()].concat();
+    let edits = edits(&old, &new);
+    // Whether the lines differ in a stretch, and its text in each.
+    let mut stretches = Vec::<(bool, String, String)>::new();
+    for (nth, edit) in edits.iter().enumerate() {
+        let before = old[edit.old_range()].concat();
+        let after = new[edit.new_range()].concat();
         // One mark reads better than two with a blank between them.
-        let is_inner_blank = before == " " && nth > 0 && nth + 1 < operations.len();
-        let differs = operation.tag() != DiffTag::Equal || is_inner_blank;
+        let is_inner_blank = before == " " && nth > 0 && nth + 1 < edits.len();
+        let differs = edit.tag() != DiffTag::Equal || is_inner_blank;
         match stretches.last_mut() {
-            Some(last) if last.differs == differs => {
-                last.old += &before;
-                last.new += &after;
+            Some((true, old, new)) if differs => {
+                *old += &before;
+                *new += &after;
             }
-            _ => stretches.push(Stretch {
-                old: before,
-                new: after,
-                differs,
-            }),
+            _ => stretches.push((differs, before, after)),
         }
     }
-    stretches
-}
-
-fn marked(old: &str, new: &str) -> [Markup; 2] {
-    let stretches = stretches(old, new);
     let old = html! {
-        @for Stretch { old, differs, .. } in &stretches {
+        @for (differs, old, _) in &stretches {
             @if *differs && !old.is_empty() { del { (data(old)) } } @else { (data(old)) }
         }
     };
     let new = html! {
-        @for Stretch { new, differs, .. } in &stretches {
+        @for (differs, _, new) in &stretches {
             @if *differs && !new.is_empty() { ins { (data(new)) } } @else { (data(new)) }
         }
     };
@@ -163,29 +150,23 @@ mod tests {
 
     #[test]
     fn a_line_stands_beside_its_likeness() {
-        assert_eq!(
-            pairs(&["x", "T.Price AS p"], &["T.Cost AS p"]),
-            [
-                [Some("x"), None],
-                [Some("T.Price AS p"), Some("T.Cost AS p")]
-            ]
-        );
+        let rows = pairs(&["x", "T.Price AS p"], &["T.Cost AS p"]);
+        let alike = [Some("T.Price AS p"), Some("T.Cost AS p")];
+        assert_eq!(rows, [[Some("x"), None], alike]);
     }
 
     #[test]
     fn pairing_keeps_every_line_in_order() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..500 {
-            let sides = [(); 2].map(|()| {
-                (0..random.usize(..6))
-                    .map(|_| ["a", "ab", "b", ""][random.usize(..4)])
-                    .collect::<Vec<_>>()
-            });
+            let lengths = [random.usize(..6), random.usize(..6)];
+            let mut line = |_| ["a", "ab", "b", ""][random.usize(..4)];
+            let sides = lengths.map(|length| Vec::from_iter((0..length).map(&mut line)));
             let rows = pairs(&sides[0], &sides[1]);
-            assert_eq!(
-                [0, 1].map(|side| rows.iter().filter_map(|row| row[side]).collect::<Vec<_>>()),
-                sides
-            );
+            for side in [0, 1] {
+                let lines: Vec<_> = rows.iter().filter_map(|row| row[side]).collect();
+                assert_eq!(lines, sides[side]);
+            }
         }
     }
 }

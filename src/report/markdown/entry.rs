@@ -1,13 +1,14 @@
 //! One entry of a report as Markdown: its title, then its findings.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use super::escape::{code, diff_block, prose};
 use crate::diagnostics::{Finding, Level};
+use crate::report::example;
 use crate::report::items::Item;
-use crate::report::outline::{Entry, Place};
+use crate::report::outline::Entry;
+use crate::report::paint::Paint;
 use crate::report::words::{Label, count, line_of, some_of};
-use crate::report::{diff, example};
 
 const RULES_PER_STEP: usize = 3;
 const QUERIES_PER_CHANGE: usize = 5;
@@ -16,7 +17,7 @@ const MOST_DIFFS: usize = 10;
 
 pub fn render(entry: &Entry<'_>) -> String {
     let title = prose(entry.title);
-    let amount = count(entry.total(), entry.level.label());
+    let amount = count(entry.total, entry.level.label());
     let rules = some_of(&entry.rules, RULES_PER_STEP, code);
     let mut text = match entry.number {
         Some(number) => format!("\n**{number}. {title}** ({}: {rules})\n\n", entry.level),
@@ -30,21 +31,21 @@ pub fn render(entry: &Entry<'_>) -> String {
 }
 
 /// An item of a list, with its example unless it is only a note.
-fn finding(shown: &Place<'_>) -> String {
-    let item = &shown.item;
+fn finding(item: &Item<'_>) -> String {
     let own = code(&line_of(&item.finding.location));
     let places = match item.place_in_new_file() {
         Some(new) => format!("{}, was {own}", code(&line_of(new))),
         None => own,
     };
     let mut text = format!("- {places}: {}", message(item.finding));
-    if let Some(help) = shown.help {
+    if let Some(help) = item.help {
         text += &format!("<br>**help:** {}", prose(help));
     }
     text.push('\n');
     text += &affected_queries(item);
-    if let (Some(example), true) = (item.example(), item.weight() > Level::Note) {
-        text += &format!("\n{}\n\n", diff_block(&example::plain_text(example, "# ")));
+    if let (Some(shown), true) = (&item.finding.example, item.weight() > Level::Note) {
+        let lines = example::lines(shown, "# ", Paint::PLAIN);
+        text += &format!("\n{}\n\n", diff_block(&lines.join("\n")));
     }
     text
 }
@@ -79,24 +80,20 @@ fn affected_queries(item: &Item<'_>) -> String {
 
 /// The SQL of the queries that show the findings, each once.
 pub fn sql(entries: &[Entry<'_>]) -> String {
-    let mut seen = FxHashSet::default();
+    let items = entries.iter().flat_map(|entry| &entry.shown);
+    let queries = items.filter_map(|item| Some((item.changed_query()?, &item.file.path)));
+    let mut queries = queries.unique_by(|(query, _)| std::ptr::from_ref(*query));
     let mut text = String::new();
-    for Place { item, .. } in entries.iter().flat_map(|entry| &entry.shown) {
-        let (Some(query), Some(changes)) = (item.query, item.diff()) else {
-            continue;
-        };
-        if !seen.insert(std::ptr::from_ref(query)) || seen.len() > MOST_DIFFS {
-            continue;
-        }
-        text += &format!("\n{} in {}", code(&query.xpath), code(&item.file.path));
+    for (query, path) in queries.by_ref().take(MOST_DIFFS) {
+        text += &format!("\n{} in {}", code(&query.xpath), code(path));
         for binding in &query.namespaces {
             text += &format!(", {}", code(binding));
         }
-        text += &format!(":\n\n{}\n", diff_block(&diff::excerpt(changes, DIFF_LINES)));
+        let lines = query.changes.excerpt(DIFF_LINES).unified(Paint::PLAIN);
+        text += &format!(":\n\n{}\n", diff_block(&lines.join("\n")));
     }
-    if seen.len() > MOST_DIFFS {
-        let rest = count(seen.len() - MOST_DIFFS, "more diff");
-        text += &format!("\nAnd {rest} in the HTML report.\n");
+    if let rest @ 1.. = queries.count() {
+        text += &format!("\nAnd {} in the HTML report.\n", count(rest, "more diff"));
     }
     text
 }

@@ -5,22 +5,24 @@ mod entry;
 mod escape;
 
 use escape::{cell, prose};
+use itertools::Itertools;
 
 use super::items::users_queries;
-use super::outline::{Detail, FileRow, ReportOutline, SectionKind};
-use super::status::{Status, Tone};
+use super::outline::{Detail, ReportOutline, Section};
+use super::status::{FileRow, Status, Tone, file_rows};
 use super::words::{Label, counts};
 use crate::diagnostics::{Level, MARKER, Report};
 
 /// GitHub's limit on a comment is in characters. Bytes are never fewer.
 const MOST_BYTES: usize = 65_536;
-/// The findings of one entry in each attempt to fit the limit.
+/// The findings of one entry in each attempt to fit the limit. Twice as many files and queries are
+/// listed.
 const ATTEMPTS: [usize; 8] = [200, 50, 20, 10, 5, 2, 1, 0];
 
 pub fn render(report: &Report) -> String {
     let mut text = String::new();
     for most in ATTEMPTS {
-        text = comment(&ReportOutline::of(report, Detail::UpTo(most)), most);
+        text = comment(report, most);
         if text.len() <= MOST_BYTES {
             break;
         }
@@ -28,47 +30,51 @@ pub fn render(report: &Report) -> String {
     text
 }
 
-fn comment(outline: &ReportOutline<'_>, most: usize) -> String {
+fn comment(report: &Report, most: usize) -> String {
+    let outline = ReportOutline::of(report, Detail::UpTo(most));
     let conclusion = &outline.conclusion;
-    let job = outline.report.job.label();
-    let mut text = format!("<!-- {MARKER} -->\n## xdr2xsd {job}\n\n");
+    let mut text = format!("<!-- {MARKER} -->\n## xdr2xsd {}\n\n", report.job.label());
     text += &format!("**{}:** {}. ", conclusion.outcome, conclusion.findings);
     text += &format!("{}\n", conclusion.sentences.join(" "));
     text += &paragraph(&outline.opening);
 
-    let mut findings_left_out = 0;
-    for section in &outline.sections {
-        let body: String = section.entries.iter().map(entry::render).collect();
-        text += &match section.kind {
-            SectionKind::Findings(Level::Note) => folded(section.heading, &body),
-            _ => format!("\n### {}\n{body}", section.heading),
+    for (section, entries) in outline.sections() {
+        let body: String = entries.iter().map(entry::render).collect();
+        text += &match section {
+            Section::Findings(Level::Note) => folded(section.heading(), &body),
+            _ => format!("\n### {}\n{body}", section.heading()),
         };
-        if let SectionKind::Findings(Level::Error | Level::Warning) = section.kind {
-            text += &folded("The SQL before and after", &entry::sql(&section.entries));
+        if let Section::Findings(Level::Error | Level::Warning) = section {
+            text += &folded("The SQL before and after", &entry::sql(entries));
         }
-        let entries = section.entries.iter();
-        findings_left_out += entries.map(|entry| entry.left_out).sum::<usize>();
     }
     text += &paragraph(&outline.hints);
 
-    let files: Vec<_> = outline.files.iter().map(file_row).collect();
-    let queries = query_rows(&outline.files, most * 2);
-    text += &folded("Files", &table("Result | File | Remarks", &files));
-    text += &folded("Your queries", &table("Verdict | Query | File", &queries));
-    text += &left_out(&counts([
-        (outline.report.files.len() - files.len(), "file"),
-        (findings_left_out, "finding"),
-        (outline.summary.queries.total() - queries.len(), "query"),
-    ]));
+    let mut rows = file_rows(report);
+    rows.truncate(most * 2);
+    let files: Vec<_> = rows.iter().map(file_row).collect();
+    let queries: Vec<_> = rows.iter().flat_map(query_rows).take(most * 2).collect();
+    text += &table("Files", "Result | File | Remarks", &files);
+    text += &table("Your queries", "Verdict | Query | File", &queries);
+
+    let findings = outline.entries.iter().map(|it| it.total - it.shown.len());
+    let left_out = counts(&[
+        (report.files.len() - files.len(), "file"),
+        (findings.sum(), "finding"),
+        (report.users_queries().count() - queries.len(), "query"),
+    ]);
+    if !left_out.is_empty() {
+        text += &format!("\n**Left out to fit a comment:** {}. ", left_out.join(", "));
+        text += "The worst are shown; `--report FILE.html` or `--format json` has them all.\n";
+    }
     text + &paragraph(&outline.closing)
 }
 
 fn paragraph(sentences: &[String]) -> String {
-    let lines: Vec<_> = sentences.iter().map(|sentence| prose(sentence)).collect();
-    if lines.is_empty() {
+    if sentences.is_empty() {
         return String::new();
     }
-    format!("\n{}\n", lines.join("\n"))
+    format!("\n{}\n", sentences.iter().map(|it| prose(it)).join("\n"))
 }
 
 fn folded(title: &str, body: &str) -> String {
@@ -78,12 +84,13 @@ fn folded(title: &str, body: &str) -> String {
     format!("\n<details><summary>{title}</summary>\n{body}\n</details>\n")
 }
 
-/// A table of three columns.
-fn table(header: &str, rows: &[String]) -> String {
+/// A folded table of three columns.
+fn table(title: &str, header: &str, rows: &[String]) -> String {
     if rows.is_empty() {
         return String::new();
     }
-    format!("\n| {header} |\n|---|---|---|\n{}", rows.concat())
+    let table = format!("\n| {header} |\n|---|---|---|\n{}", rows.concat());
+    folded(title, &table)
 }
 
 fn file_row(row: &FileRow<'_>) -> String {
@@ -95,32 +102,18 @@ fn file_row(row: &FileRow<'_>) -> String {
     format!("| {} | {paths} | {remarks} |\n", stressed(row.status))
 }
 
-fn query_rows(files: &[FileRow<'_>], most: usize) -> Vec<String> {
-    let mut rows = Vec::new();
-    for row in files {
-        for query in users_queries(row.file).into_iter().take(most - rows.len()) {
-            let verdict = stressed(Status::Compared(query.verdict));
-            let [xpath, path] = [&query.xpath, &row.file.path].map(|text| cell(text));
-            rows.push(format!("| {verdict} | {xpath} | {path} |\n"));
-        }
-    }
-    rows
+fn query_rows(row: &FileRow<'_>) -> impl Iterator<Item = String> {
+    let path = cell(&row.file.path);
+    users_queries(row.file).into_iter().map(move |query| {
+        let verdict = stressed(Status::Compared(query.verdict));
+        format!("| {verdict} | {} | {path} |\n", cell(&query.xpath))
+    })
 }
 
 fn stressed(status: Status) -> String {
-    if status.tone() >= Tone::Doubtful {
+    if Tone::from(status) >= Tone::Doubtful {
         format!("**{}**", status.label())
     } else {
         status.label().to_owned()
     }
-}
-
-fn left_out(counts: &[String]) -> String {
-    if counts.is_empty() {
-        return String::new();
-    }
-    format!(
-        "\n**Left out to fit a comment:** {}. The worst are shown; `--report FILE.html` or `--format json` has them all.\n",
-        counts.join(", ")
-    )
 }

@@ -1,12 +1,15 @@
-//! One entry of a report: the findings of a rule, or a step of the plan.
+//! The entries of a report: the findings of each rule, and the steps of the plan.
 
-use rustc_hash::FxHashSet;
+use std::ptr;
 
-use super::Detail;
-use crate::audit::{Phase, PlanStep};
-use crate::diagnostics::{Job, Level, Rule};
-use crate::report::items::{Group, Item};
-use crate::report::tally::Tally;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Detail, Section};
+use crate::audit::{Phase, Plan, PlanStep};
+use crate::diagnostics::{Job, Level, Report, Rule};
+use crate::report::items::{self, Item, is_change};
+use crate::report::tally::by_level;
 use crate::report::words::{count, line_of, number, some_of};
 
 /// A brief report shows this many errors of one rule, and names this many places of a warning.
@@ -14,6 +17,7 @@ const BRIEF_ERRORS: usize = 20;
 const BRIEF_PLACES: usize = 3;
 
 pub struct Entry<'a> {
+    pub section: Section,
     /// The number of a step.
     pub number: Option<usize>,
     /// What to do, or what the rule finds.
@@ -21,56 +25,68 @@ pub struct Entry<'a> {
     /// The worst level of its findings.
     pub level: Level,
     pub rules: Vec<&'static str>,
-    /// Whether a reader may pass it over.
-    pub is_optional: bool,
+    /// How many findings it stands for.
+    pub total: usize,
     /// The findings that are shown with their messages.
-    pub shown: Vec<Place<'a>>,
-    /// How many are not.
-    pub left_out: usize,
-    /// Where those are, or how many.
+    pub shown: Vec<Item<'a>>,
+    /// Where the others are, or how many.
     pub rest: Option<String>,
 }
 
-/// A finding in an entry.
-pub struct Place<'a> {
-    pub item: Item<'a>,
-    /// Its help, unless that has just been given.
-    pub help: Option<&'a str>,
+/// An audit opens with its steps. Other jobs report errors, changes and warnings first, and no step
+/// repeats them.
+pub fn all<'a>(report: &'a Report, plan: &Plan<'a>, detail: Detail) -> Vec<Entry<'a>> {
+    let is_audit = report.job == Job::Audit;
+    let is_shown = |level| detail != Detail::Brief || level > Level::Note;
+    if !report.findings().any(|finding| is_shown(finding.level)) {
+        return Vec::new();
+    }
+    // Findings in backups come last, so that a live file stands for its rule.
+    let summaries = plan.steps.iter().filter(|step| step.is_summary);
+    let in_backups = summaries.flat_map(|step| step.findings.iter().copied());
+    let in_backups: FxHashSet<_> = in_backups.map(ptr::from_ref).collect();
+    let mut items = items::all(report);
+    items.sort_by_key(|item| in_backups.contains(&ptr::from_ref(item.finding)));
+
+    let by_address = items.iter().map(|item| (ptr::from_ref(item.finding), item));
+    let mut unplanned: FxHashMap<_, _> = by_address.collect();
+    let mut steps = Vec::new();
+    for step in &plan.steps {
+        if step.phase == Phase::Optional && !(is_audit && is_shown(step.level())) {
+            continue;
+        }
+        let mut own = Vec::new();
+        for finding in step.findings.iter().copied() {
+            if is_audit || !(finding.is_error() || is_change(finding)) {
+                own.extend(unplanned.remove(&ptr::from_ref(finding)).cloned());
+            }
+        }
+        if !own.is_empty() {
+            let section = Section::Steps(is_audit.then_some(step.phase));
+            let entry = Entry::new(section, step.title, own, detail);
+            steps.push(entry.numbered(steps.len() + 1, step, detail));
+        }
+    }
+
+    let unplanned: FxHashSet<_> = unplanned.into_keys().collect();
+    items.retain(|item| {
+        let is_repeat = detail != Detail::Verbose && item.is_explained_by_cause();
+        unplanned.contains(&ptr::from_ref(item.finding)) && is_shown(item.weight()) && !is_repeat
+    });
+    let mut entries = Vec::new();
+    for group in items::grouped(items) {
+        let section = Section::Findings(group[0].weight());
+        let title = Rule::find(group[0].finding.rule).map_or("", Rule::summary);
+        entries.push(Entry::new(section, title, group, detail));
+    }
+    let notes = Section::Findings(Level::Note);
+    let before_steps = entries.partition_point(|entry| !is_audit && entry.section != notes);
+    entries.splice(before_steps..before_steps, steps);
+    entries
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn of_rule(group: Group<'a>, job: Job, detail: Detail) -> Self {
-        let title = Rule::find(group.rule).map_or("", Rule::summary);
-        Self::new(title, group.items, job, detail)
-    }
-
-    pub(super) fn of_step(
-        number: usize,
-        step: &PlanStep<'a>,
-        items: Vec<Item<'a>>,
-        job: Job,
-        detail: Detail,
-    ) -> Self {
-        let mut entry = Self::new(step.title, items, job, detail);
-        entry.number = Some(number);
-        entry.is_optional = step.phase == Phase::Optional;
-        if detail == Detail::Brief && step.is_summary {
-            let levels: Tally<_> = step.findings.iter().map(|finding| finding.level).collect();
-            let paths = some_of(&step.paths(), BRIEF_PLACES, str::to_owned);
-            entry.rules.clear();
-            entry.shown.clear();
-            entry.left_out = step.findings.len();
-            entry.rest = Some(format!("{} in {paths}", levels.phrase()));
-        } else if detail == Detail::Brief && entry.is_optional && entry.level < Level::Error {
-            // The title of the step says what to do.
-            for place in &mut entry.shown {
-                place.help = None;
-            }
-        }
-        entry
-    }
-
-    fn new(title: &'a str, mut items: Vec<Item<'a>>, job: Job, detail: Detail) -> Self {
+    fn new(section: Section, title: &'a str, mut items: Vec<Item<'a>>, detail: Detail) -> Self {
         let levels = items.iter().map(|item| item.finding.level);
         let level = levels.max().unwrap_or(Level::Note);
         let mut rules: Vec<_> = items.iter().map(|item| item.finding.rule).collect();
@@ -78,36 +94,51 @@ impl<'a> Entry<'a> {
         rules.dedup();
 
         let rest = match detail {
-            Detail::Brief => split_off_repeats(&mut items, level),
+            Detail::Brief => split_off_repeats(&mut items),
             Detail::UpTo(most) => items.split_off(most.min(items.len())),
             Detail::Complete | Detail::Verbose => Vec::new(),
         };
-        let places_to_name = match detail {
-            Detail::Brief => BRIEF_PLACES.saturating_sub(items.len()),
-            _ => 0,
-        };
+        for nth in 1..items.len() {
+            let only_once = detail == Detail::Brief && items[nth].weight() < Level::Error;
+            if only_once || items[nth].finding.help == items[nth - 1].finding.help {
+                items[nth].help = None;
+            }
+        }
         Self {
+            section,
             number: None,
             title,
             level,
             rules,
-            is_optional: level == Level::Note,
-            left_out: rest.len(),
-            rest: rest_in_words(&items, &rest, places_to_name, job),
-            shown: with_help(items, detail),
+            total: items.len() + rest.len(),
+            rest: (!rest.is_empty()).then(|| rest_in_words(&items, &rest, detail)),
+            shown: items,
         }
     }
 
-    /// How many findings it stands for.
-    pub fn total(&self) -> usize {
-        self.shown.len() + self.left_out
+    /// The entry as a step of the plan.
+    fn numbered(mut self, number: usize, step: &PlanStep<'a>, detail: Detail) -> Self {
+        self.number = Some(number);
+        if detail == Detail::Brief && step.is_summary {
+            let levels = by_level(step.findings.iter().copied());
+            let paths = some_of(&step.paths(), BRIEF_PLACES, str::to_owned);
+            self.rules.clear();
+            self.shown.clear();
+            self.rest = Some(format!("{levels} in {paths}"));
+        }
+        if detail == Detail::Brief && step.phase == Phase::Optional && self.level < Level::Error {
+            // The title of the step says what to do.
+            for item in &mut self.shown {
+                item.help = None;
+            }
+        }
+        self
     }
 }
 
-/// Keeps the errors, and the first warning of each kind. Returns the rest, but for the notes of a
-/// step that has worse.
-fn split_off_repeats<'a>(items: &mut Vec<Item<'a>>, level: Level) -> Vec<Item<'a>> {
-    items.retain(|item| level == Level::Note || item.weight() > Level::Note);
+/// Keeps the errors, and the first warning of each kind. Returns the rest, but for the notes.
+fn split_off_repeats<'a>(items: &mut Vec<Item<'a>>) -> Vec<Item<'a>> {
+    items.retain(|item| item.weight() > Level::Note);
     let mut kinds = FxHashSet::default();
     let mut kept = 0;
     let is_repeat = |item: &mut Item<'a>| {
@@ -122,45 +153,23 @@ fn split_off_repeats<'a>(items: &mut Vec<Item<'a>>, level: Level) -> Vec<Item<'a
     items.extract_if(.., is_repeat).collect()
 }
 
-fn with_help(items: Vec<Item<'_>>, detail: Detail) -> Vec<Place<'_>> {
-    let mut places = Vec::<Place<'_>>::new();
-    for item in items {
-        let help = item.finding.help.as_str();
-        let is_given = places.last().is_some_and(|last| {
-            let only_once = detail == Detail::Brief && item.weight() < Level::Error;
-            only_once || last.item.finding.help == help
-        });
-        let help = (!is_given && !help.is_empty()).then_some(help);
-        places.push(Place { item, help });
-    }
-    places
-}
-
 /// `also at a.xdr:3, b.xdr:9 and 4 more`, or `and 480 more in 12 files`.
-fn rest_in_words<'a>(
-    shown: &[Item<'a>],
-    rest: &[Item<'a>],
-    places_to_name: usize,
-    job: Job,
-) -> Option<String> {
-    let location = |item: &Item<'a>| item.annotated_places(job).0;
-    let mut seen: FxHashSet<_> = shown.iter().map(location).map(line_of).collect();
-    let places = rest.iter().map(location).map(line_of);
-    let places = places.filter(|place| seen.insert(place.clone()));
-    let places: Vec<_> = places.take(places_to_name).collect();
-    let more = rest.len() - places.len();
-    match (places.is_empty(), more) {
-        (true, 0) => None,
-        (true, _) => {
-            let paths: FxHashSet<_> = rest.iter().map(|item| &location(item).path).collect();
-            let files = count(paths.len(), "file");
-            Some(format!("and {} more in {files}", number(more)))
-        }
-        (false, 0) => Some(format!("also at {}", places.join(", "))),
-        (false, _) => Some(format!(
-            "also at {} and {} more",
-            places.join(", "),
-            number(more)
-        )),
+fn rest_in_words<'a>(shown: &[Item<'a>], rest: &[Item<'a>], detail: Detail) -> String {
+    let location = |item: &Item<'a>| item.annotated_places().0;
+    let mut places = Vec::new();
+    if detail == Detail::Brief {
+        let mut seen: FxHashSet<_> = shown.iter().map(location).map(line_of).collect();
+        let others = rest.iter().map(location).map(line_of);
+        let others = others.filter(|place| seen.insert(place.clone()));
+        places.extend(others.take(BRIEF_PLACES.saturating_sub(shown.len())));
+    }
+    let more = number(rest.len() - places.len());
+    if places.is_empty() {
+        let files = rest.iter().map(|item| &location(item).path).unique();
+        format!("and {more} more in {}", count(files.count(), "file"))
+    } else if places.len() == rest.len() {
+        format!("also at {}", places.join(", "))
+    } else {
+        format!("also at {} and {more} more", places.join(", "))
     }
 }

@@ -19,7 +19,7 @@ const NEWEST_VERSION: u64 = Version::WithState as u64;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
     pub(super) version: Version,
-    by_fingerprint: BTreeMap<String, Accepted>,
+    pub(super) by_fingerprint: BTreeMap<String, Accepted>,
 }
 
 /// The formats of a baseline file, by what their fingerprints are made of.
@@ -75,7 +75,7 @@ impl Baseline {
 
     /// The text of a baseline file, sorted by path and rule. One that was read keeps its version.
     pub fn to_json(&self) -> String {
-        let mut findings: Vec<_> = self.entries().collect();
+        let mut findings: Vec<_> = self.by_fingerprint.values().collect();
         findings.sort();
         let document = Document {
             kind: KIND.into(),
@@ -93,21 +93,11 @@ impl Baseline {
     }
 
     fn new(version: Version, entries: Vec<Accepted>) -> Self {
-        let keyed = entries
-            .into_iter()
-            .map(|entry| (entry.fingerprint.clone(), entry));
+        let keyed = entries.into_iter().map(|it| (it.fingerprint.clone(), it));
         Self {
             version,
             by_fingerprint: keyed.collect(),
         }
-    }
-
-    pub(super) fn entries(&self) -> impl Iterator<Item = &Accepted> {
-        self.by_fingerprint.values()
-    }
-
-    pub(super) fn entry(&self, fingerprint: &str) -> Option<&Accepted> {
-        self.by_fingerprint.get(fingerprint)
     }
 }
 

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Report, State};
+use crate::diagnostics::{Accepted, Finding, Identity, Report, State};
+use crate::types::hex;
 
 /// How baselines know one finding.
 pub struct Fingerprints {
@@ -32,18 +33,24 @@ impl Fingerprints {
 
 /// The fingerprints of each finding, in the order of [`Report::findings`].
 pub fn fingerprints(report: &Report) -> Vec<Fingerprints> {
-    if report.findings().next().is_none() {
-        return Vec::new();
-    }
     let paths = RelativePaths::of(report);
-    let mut occurrences = Occurrences {
-        report,
-        counts: FxHashMap::default(),
+    // Findings that agree in their key are numbered. Those that a baseline took out keep theirs.
+    let mut counts = FxHashMap::<String, usize>::default();
+    let mut next = |key: String| {
+        let count = counts.entry(key.clone()).or_default();
+        loop {
+            *count += 1;
+            let fingerprint = hash(&key, *count);
+            if !report.spent_fingerprints.contains(&fingerprint) {
+                return fingerprint;
+            }
+        }
     };
     let mut all = Vec::new();
     for file in &report.files {
         for finding in &file.findings {
-            let path = paths.of_finding(finding);
+            // The file that it points into, whichever file it is reported under.
+            let path = paths.of_path(&finding.location.path);
             let mut entries = Vec::new();
             for identity in finding.identities() {
                 entries.push(Accepted {
@@ -52,15 +59,16 @@ pub fn fingerprints(report: &Report) -> Vec<Fingerprints> {
                     case: identity.case.to_owned(),
                     names: identity.names.clone(),
                     message: finding.message.clone(),
-                    fingerprint: occurrences.next(version_2_key(finding, path, identity)),
+                    fingerprint: next(version_2_key(finding, path, identity)),
                     state: identity.state.to_string(),
                 });
             }
-            let key = version_1_key(finding.rule, &file.relative, &finding.message);
-            all.push(Fingerprints {
-                version_1: occurrences.next(key),
-                entries,
-            });
+            let version_1 = next(version_1_key(
+                finding.rule,
+                &file.relative,
+                &finding.message,
+            ));
+            all.push(Fingerprints { version_1, entries });
         }
     }
     all
@@ -88,29 +96,7 @@ fn version_2_key(finding: &Finding, path: &str, identity: &Identity) -> String {
 /// The fingerprint of the finding that is the `occurrence`th with this key, counted from 1.
 pub fn hash(key: &str, occurrence: usize) -> String {
     let digest = Sha256::digest(format!("{key}\0{occurrence}"));
-    let mut first_half = [0; 16];
-    first_half.copy_from_slice(&digest[..16]);
-    format!("{:032x}", u128::from_be_bytes(first_half))
-}
-
-/// Numbers the findings that agree in their key.
-struct Occurrences<'a> {
-    report: &'a Report,
-    counts: FxHashMap<String, usize>,
-}
-
-impl Occurrences<'_> {
-    fn next(&mut self, key: String) -> String {
-        let count = self.counts.entry(key.clone()).or_default();
-        loop {
-            *count += 1;
-            let fingerprint = hash(&key, *count);
-            // Findings that a baseline took out keep their numbers.
-            if !self.report.spent_fingerprints.contains(&fingerprint) {
-                return fingerprint;
-            }
-        }
-    }
+    hex::encode(&digest[..16]).to_ascii_lowercase()
 }
 
 /// Turns paths as the caller named them into paths that stay the same when a checkout moves.
@@ -127,7 +113,7 @@ impl<'a> RelativePaths<'a> {
         let mut folders = BTreeSet::new();
         for file in &report.files {
             of_files.insert(file.path.as_str(), file.relative.as_str());
-            folders.extend(named_folder(file));
+            folders.extend(file.path.strip_suffix(&file.relative));
         }
         for file in &report.files {
             if let Some(output) = &file.output {
@@ -135,11 +121,6 @@ impl<'a> RelativePaths<'a> {
             }
         }
         Self { of_files, folders }
-    }
-
-    /// The file that a finding points into, whichever file it is reported under.
-    pub fn of_finding(&self, finding: &'a Finding) -> &'a str {
-        self.of_path(&finding.location.path)
     }
 
     /// A file outside the folders that were named is known by its name alone.
@@ -157,8 +138,4 @@ impl<'a> RelativePaths<'a> {
         }
         name
     }
-}
-
-fn named_folder(file: &FileReport) -> Option<&str> {
-    file.path.strip_suffix(&file.relative)
 }

@@ -2,19 +2,18 @@
 
 mod baseline;
 mod fingerprint;
-mod reworded;
+mod former;
 mod subtract;
 #[cfg(test)]
 mod tests;
 mod wordings;
 
 use std::collections::BTreeSet;
-use std::fmt;
 
 pub use baseline::{Baseline, BaselineError};
 pub(crate) use fingerprint::{Fingerprints, fingerprints};
 
-use crate::diagnostics::{Finding, Level, Report, Rule, nearest};
+use crate::diagnostics::{Level, Report, Rule, nearest};
 
 /// The name that denies every warning.
 const WARNINGS: &str = "warnings";
@@ -30,7 +29,8 @@ pub struct Policy {
 }
 
 /// A name that is not the id of a rule.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no rule `{}`; {}", .id.escape_debug(), advice(.nearest))]
 #[non_exhaustive]
 pub struct UnknownRule {
     /// The name that was given.
@@ -56,15 +56,6 @@ impl Policy {
         }
         Ok(())
     }
-
-    fn drops(&self, finding: &Finding) -> bool {
-        self.allowed.contains(finding.rule) && !self.denied.contains(finding.rule)
-    }
-
-    fn raises(&self, finding: &Finding) -> bool {
-        self.denied.contains(finding.rule)
-            || (self.deny_warnings && finding.level == Level::Warning)
-    }
 }
 
 impl Rule {
@@ -87,12 +78,14 @@ impl Report {
     /// raises those that it denies. Verdicts and readiness are facts about the files, and stay as
     /// they are.
     pub fn apply(&mut self, policy: &Policy) {
+        let is_dropped = |rule| policy.allowed.contains(rule) && !policy.denied.contains(rule);
         for file in &mut self.files {
             let before = file.findings.len();
-            file.findings.retain(|finding| !policy.drops(finding));
+            file.findings.retain(|finding| !is_dropped(finding.rule));
             self.allowed += before - file.findings.len();
             for finding in &mut file.findings {
-                if policy.raises(finding) {
+                let is_denied_warning = policy.deny_warnings && finding.level == Level::Warning;
+                if is_denied_warning || policy.denied.contains(finding.rule) {
                     finding.level = Level::Error;
                 }
             }
@@ -100,14 +93,9 @@ impl Report {
     }
 }
 
-impl fmt::Display for UnknownRule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "there is no rule `{}`; ", self.id.escape_debug())?;
-        match self.nearest {
-            Some(nearest) => write!(f, "did you mean `{nearest}`?"),
-            None => f.write_str("`xdr2xsd explain` lists the rules"),
-        }
+fn advice(nearest: &Option<&str>) -> String {
+    match nearest {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None => "`xdr2xsd explain` lists the rules".to_owned(),
     }
 }
-
-impl std::error::Error for UnknownRule {}

@@ -1,6 +1,6 @@
 use super::*;
 use crate::diagnostics::rules::{ASSUMPTION, DANGLING_REFERENCE, DEAD_ANNOTATION, SECOND_ID};
-use crate::diagnostics::{FileKind, Identity, Job, State};
+use crate::diagnostics::{FileKind, Finding, Identity, Job, State};
 use crate::report::Format;
 use crate::report::fixtures::{file, finding};
 

@@ -1,24 +1,17 @@
 //! One finding as a compiler prints it.
 
-use std::fmt::{self, Write};
-
 use annotate_snippets::{AnnotationKind, Group, Renderer, Snippet};
 
-use super::paint::{BOLD, DIM, GUTTER, Paint, style_of};
-use crate::diagnostics::{Example, Finding, Level, Location, QueryReport};
-use crate::report::words::{Label, place, printable};
-use crate::report::{diff, example};
+use crate::diagnostics::{Finding, Level, Location, QueryReport};
+use crate::report::example;
+use crate::report::paint::{BOLD, GUTTER, Paint, style_of};
+use crate::report::words::{Label, printable};
 
 const DIFF_LINES: usize = 200;
 
 /// With `query`, the SQL is shown too.
-pub fn write(
-    out: &mut String,
-    finding: &Finding,
-    query: Option<&QueryReport>,
-    paint: Paint,
-) -> fmt::Result {
-    headline(out, finding, paint)?;
+pub fn lines(finding: &Finding, query: Option<&QueryReport>, paint: Paint) -> Vec<String> {
+    let mut lines = vec![headline(finding, paint)];
     let related_digits = finding.related.as_ref().map_or(0, digits);
     let margin = " ".repeat(related_digits.max(digits(&finding.location)));
 
@@ -30,55 +23,40 @@ pub fn write(
         // annotate-snippets would count the column within the excerpt, which may be a window on a
         // long line.
         let arrow = paint.with(GUTTER, arrow);
-        writeln!(out, "{margin}{arrow} {}", printable(&place(location)))?;
+        lines.push(format!("{margin}{arrow} {}", printable(&location.place())));
         for line in carets(location, kind, finding.level, paint).lines() {
-            writeln!(out, "{}{line}", &margin[digits(location)..])?;
+            lines.push(format!("{}{line}", &margin[digits(location)..]));
         }
     }
 
     let indent = format!("{margin}   ");
-    let remark = |name: &str| {
-        let sign = paint.with(GUTTER, "=");
-        format!("{margin} {sign} {}:", paint.with(BOLD, name))
-    };
+    let sign = paint.with(GUTTER, "=");
+    let label = |name: &str| format!("{margin} {sign} {}:", paint.with(BOLD, name));
+    let remark = |name: &str, text: &str| format!("{} {}", label(name), printable(text));
     if let Some(shown) = &finding.example {
-        writeln!(out, "{}", remark("example"))?;
-        example(out, shown, &indent, paint)?;
+        lines.push(label("example"));
+        lines.extend(indented(&indent, example::lines(shown, "", paint)));
     }
     if !finding.help.is_empty() {
-        writeln!(out, "{} {}", remark("help"), printable(&finding.help))?;
+        lines.push(remark("help", &finding.help));
     }
-    let Some(query) = query else {
-        return Ok(());
-    };
-    let xpath = printable(&query.xpath);
-    writeln!(out, "{} {xpath}", remark(query.origin.label()))?;
-    for binding in &query.namespaces {
-        writeln!(out, "{} {}", remark("namespace"), printable(binding))?;
+    if let Some(query) = query {
+        lines.push(remark(query.origin.label(), &query.xpath));
+        lines.extend(query.namespaces.iter().map(|it| remark("namespace", it)));
+        let diff = query.changes.excerpt(DIFF_LINES);
+        lines.extend(indented(&indent, diff.unified(paint)));
     }
-    for line in diff::lines(&query.changes, DIFF_LINES) {
-        writeln!(out, "{indent}{}", paint.by_sign(line.sign, line.unified()))?;
-    }
-    Ok(())
+    lines
 }
 
 /// `error[rule]: message`.
-pub fn headline(out: &mut String, finding: &Finding, paint: Paint) -> fmt::Result {
-    let tag = paint.tag(finding.level, finding.rule);
+pub fn headline(finding: &Finding, paint: Paint) -> String {
     let message = paint.with(BOLD, printable(&finding.message));
-    writeln!(out, "{tag}: {message}")
+    format!("{}: {message}", paint.tag(finding))
 }
 
-/// What goes in, then a diff of what comes out.
-pub fn example(out: &mut String, shown: &Example, indent: &str, paint: Paint) -> fmt::Result {
-    for (word, text) in example::given(shown) {
-        let word = paint.with(DIM, format_args!("{word:5}"));
-        writeln!(out, "{indent}{word}  {text}")?;
-    }
-    for line in example::results(shown) {
-        writeln!(out, "{indent}{}", paint.by_sign(line.sign, line.spaced()))?;
-    }
-    Ok(())
+pub fn indented(indent: &str, lines: Vec<String>) -> impl Iterator<Item = String> {
+    lines.into_iter().map(move |line| format!("{indent}{line}"))
 }
 
 fn digits(location: &Location) -> usize {

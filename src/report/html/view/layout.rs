@@ -4,215 +4,166 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use crate::diagnostics::{Outline, OutlineNode, OutlineSide, Verdict};
+use crate::diagnostics::{Outline, OutlineNode, Verdict};
 
 /// Levels in one figure: as many as fit across a page.
 const LEVELS: usize = 3;
 
-pub struct Layout<'a> {
-    pub outline: &'a Outline,
-    /// Each is a tree of cards, parents before their children.
-    pub figures: Vec<Vec<Card<'a>>>,
-    /// For each group, the node whose card shows it.
-    owners: Vec<Option<&'a OutlineNode>>,
-    /// Nodes whose content did not fit in their figure, and starts another.
-    pending: VecDeque<&'a OutlineNode>,
-}
+/// A tree of cards, parents before their children.
+pub type Figure<'a> = Vec<Card<'a>>;
 
 #[derive(Clone, Copy)]
 pub struct Card<'a> {
     pub node: &'a OutlineNode,
+    /// The attributes and child elements that it shows.
+    pub content: &'a [OutlineNode],
     pub level: usize,
     /// Its parent's place in the figure.
     pub parent: Option<usize>,
-    pub role: Role,
+    pub role: Role<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum Role<'a> {
     /// It shows a node and its content.
     Whole,
-    /// It shows a node whose content another card shows.
-    Pointer,
+    /// It shows a node whose content is on the card of the element with this name, or with `None`
+    /// on a continuation.
+    Pointer(Option<&'a str>),
     /// It shows the content that a pointer at the edge of an earlier figure had no room for.
     Continuation,
 }
 
-impl OutlineNode {
-    pub(super) fn sides(&self) -> [Option<&OutlineSide>; 2] {
-        [self.old.as_ref(), self.new.as_ref()]
+impl<'a> Card<'a> {
+    /// The part of its content that is lines on the card, and has no cards of its own.
+    pub fn columns(&self) -> impl Iterator<Item = &'a OutlineNode> + use<'a> {
+        self.content.iter().filter(|node| !node.has_card())
     }
 
-    /// Whether it gets a card of its own, rather than a line in its parent's.
-    pub(super) fn has_card(&self) -> bool {
-        let mut sides = self.sides().into_iter().flatten();
-        self.children.is_some() || sides.any(|side| !side.joins.is_empty())
-    }
-
-    pub(super) fn differs(&self) -> bool {
-        self.verdict > Verdict::Equivalent
+    /// The worst verdict that it shows.
+    pub fn verdict(&self) -> Verdict {
+        let own = (self.role != Role::Continuation).then_some(self.node);
+        let verdicts = self.columns().chain(own).map(|node| node.verdict);
+        verdicts.fold(Verdict::Equivalent, Verdict::max)
     }
 }
 
+struct Layout<'a> {
+    groups: &'a [Vec<OutlineNode>],
+    /// For each group, the name of the element whose card shows it.
+    owners: Vec<Option<&'a str>>,
+    /// Cards that start a figure which is not laid out yet.
+    pending: VecDeque<Card<'a>>,
+}
+
+pub fn figures(outline: &Outline) -> Vec<Figure<'_>> {
+    let Some((entries, children)) = outline.groups.split_first() else {
+        return Vec::new();
+    };
+    let mut layout = Layout {
+        groups: &outline.groups,
+        owners: vec![None; outline.groups.len()],
+        pending: VecDeque::new(),
+    };
+    // In XDR most elements are entry points too. They are best seen under their parents.
+    let nested: FxHashSet<_> = children.iter().flatten().map(|node| &node.name).collect();
+    let mut entries: Vec<_> = entries.iter().collect();
+    entries.sort_by_key(|entry| nested.contains(&entry.name));
+    let mut figures = Vec::new();
+    for entry in entries {
+        let card = layout.card(entry, 0, None);
+        if card.role != Role::Pointer(Some(&entry.name)) || entry.differs() {
+            layout.pending.push_back(card);
+        }
+        while let Some(root) = layout.pending.pop_front() {
+            let mut figure = Vec::new();
+            layout.grow(&mut figure, root);
+            figures.push(figure);
+        }
+    }
+    figures
+}
+
 impl<'a> Layout<'a> {
-    pub fn of(outline: &'a Outline) -> Self {
-        let owners = vec![None; outline.groups.len()];
-        let mut layout = Self {
-            outline,
-            figures: Vec::new(),
-            owners,
-            pending: VecDeque::new(),
+    /// The first card that leads to a group shows it.
+    fn card(&mut self, node: &'a OutlineNode, level: usize, parent: Option<usize>) -> Card<'a> {
+        let mut card = Card {
+            node,
+            content: &[],
+            level,
+            parent,
+            role: Role::Whole,
         };
-        // In XDR most elements are entry points too. They are best seen under their parents.
-        let children = outline.groups.iter().skip(1).flatten();
-        let nested: FxHashSet<_> = children.map(|node| &node.name).collect();
-        let mut entries: Vec<_> = layout.entries().iter().collect();
-        entries.sort_by_key(|entry| nested.contains(&entry.name));
-        for entry in entries {
-            let owner = entry.children.and_then(|group| layout.owners[group]);
-            let is_shown = owner.is_some_and(|owner| owner.name == entry.name);
-            if !is_shown || entry.differs() {
-                let role = layout.claim(entry, 0);
-                layout.figure(entry, role);
-            }
-            while let Some(node) = layout.pending.pop_front() {
-                layout.figure(node, Role::Continuation);
-            }
-        }
-        layout
-    }
-
-    pub fn entries(&self) -> &'a [OutlineNode] {
-        self.outline.groups.first().map_or(&[], Vec::as_slice)
-    }
-
-    /// The attributes and child elements that a card shows.
-    pub fn content(&self, card: &Card<'a>) -> &'a [OutlineNode] {
-        match card.node.children {
-            Some(group) if card.role != Role::Pointer => &self.outline.groups[group],
-            _ => &[],
-        }
-    }
-
-    /// Those of them that are lines on the card, and have none of their own.
-    pub fn columns(&self, card: &Card<'a>) -> impl Iterator<Item = &'a OutlineNode> + use<'a> {
-        self.content(card).iter().filter(|node| !node.has_card())
-    }
-
-    /// The element whose card shows a group, unless that is `node` itself.
-    pub fn other_owner(&self, group: usize, node: &OutlineNode) -> Option<&'a OutlineNode> {
-        self.owners[group].filter(|owner| !std::ptr::eq(*owner, node))
-    }
-
-    /// The worst verdict that a card shows.
-    pub fn verdict(&self, card: &Card<'a>) -> Verdict {
-        let own = if card.role == Role::Continuation {
-            Verdict::Identical
-        } else {
-            card.node.verdict
-        };
-        let verdicts = self.columns(card).map(|node| node.verdict);
-        verdicts.fold(own, Verdict::max)
-    }
-
-    fn claim(&mut self, node: &'a OutlineNode, level: usize) -> Role {
         let Some(group) = node.children else {
-            return Role::Whole;
+            return card;
         };
-        if self.owners[group].is_some() {
-            return Role::Pointer;
-        }
-        self.owners[group] = Some(node);
-        if level + 1 == LEVELS && self.outline.groups[group].iter().any(OutlineNode::has_card) {
-            self.pending.push_back(node);
-            return Role::Pointer;
-        }
-        Role::Whole
-    }
-
-    fn figure(&mut self, node: &'a OutlineNode, role: Role) {
-        let mut cards = Vec::new();
-        self.grow(
-            &mut cards,
-            Card {
+        let content = &self.groups[group];
+        if let Some(owner) = self.owners[group] {
+            card.role = Role::Pointer(Some(owner));
+        } else if level + 1 == LEVELS && content.iter().any(OutlineNode::has_card) {
+            card.role = Role::Pointer(None);
+            self.pending.push_back(Card {
                 node,
+                content,
                 level: 0,
                 parent: None,
-                role,
-            },
-        );
-        self.figures.push(cards);
+                role: Role::Continuation,
+            });
+        } else {
+            card.content = content;
+        }
+        self.owners[group].get_or_insert(&node.name);
+        card
     }
 
-    fn grow(&mut self, cards: &mut Vec<Card<'a>>, card: Card<'a>) {
-        let parent = Some(cards.len());
-        let level = card.level + 1;
-        cards.push(card);
+    fn grow(&mut self, figure: &mut Figure<'a>, card: Card<'a>) {
+        let parent = Some(figure.len());
+        figure.push(card);
         // Siblings claim their content before any of them descends, so that it appears as high as
         // it can.
-        let mut children = Vec::new();
-        for node in self.content(&card).iter().filter(|node| node.has_card()) {
-            children.push(Card {
-                node,
-                level,
-                parent,
-                role: self.claim(node, level),
-            });
-        }
-        for child in children {
-            self.grow(cards, child);
+        let nodes = card.content.iter().filter(|node| node.has_card());
+        let children = nodes.map(|node| self.card(node, card.level + 1, parent));
+        for child in children.collect::<Vec<_>>() {
+            self.grow(figure, child);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
 
     #[test]
     fn every_reachable_group_is_shown_once_whatever_the_cycles() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..500 {
-            let size = random.usize(2..12);
-            let node = |random: &mut fastrand::Rng| OutlineNode {
-                name: random.usize(..4).to_string(),
-                old: None,
-                new: None,
-                verdict: if random.bool() {
-                    Verdict::Identical
-                } else {
-                    Verdict::Different
-                },
-                children: random.bool().then(|| random.usize(1..size)),
-            };
-            let groups = (0..size)
-                .map(|_| (0..random.usize(..5)).map(|_| node(&mut random)).collect())
-                .collect();
-            let outline = Outline { groups };
-
-            let mut reached = vec![0];
-            let mut next = 0;
-            while let Some(&group) = reached.get(next) {
-                next += 1;
-                for child in outline.groups[group]
-                    .iter()
-                    .filter_map(|node| node.children)
-                {
-                    if !reached.contains(&child) {
-                        reached.push(child);
-                    }
-                }
+            let mut groups = vec![Vec::new(); random.usize(2..12)];
+            let size = groups.len();
+            for _ in 0..random.usize(..4 * size) {
+                groups[random.usize(..size)].push(OutlineNode {
+                    name: random.usize(..4).to_string(),
+                    old: None,
+                    new: None,
+                    verdict: [Verdict::Identical, Verdict::Different][random.usize(..2)],
+                    children: random.bool().then(|| random.usize(1..size)),
+                });
             }
-            let layout = Layout::of(&outline);
-            let cards = layout.figures.iter().flatten();
-            assert!(cards.clone().all(|card| card.level < LEVELS));
-            let mut shown: Vec<_> = cards
-                .filter(|card| card.role != Role::Pointer)
-                .filter_map(|card| card.node.children)
-                .collect();
+            let mut reached = BTreeSet::new();
+            let mut to_visit = vec![0];
+            while let Some(group) = to_visit.pop() {
+                let children = groups[group].iter().filter_map(|node| node.children);
+                to_visit.extend(children.filter(|child| reached.insert(*child)));
+            }
+
+            let outline = Outline { groups };
+            let mut cards = figures(&outline).concat();
+            assert!(cards.iter().all(|card| card.level < LEVELS));
+            cards.retain(|card| !matches!(card.role, Role::Pointer(_)));
+            let mut shown: Vec<_> = cards.iter().filter_map(|card| card.node.children).collect();
             shown.sort_unstable();
-            reached.sort_unstable();
-            assert_eq!(shown, reached[1..]);
+            assert_eq!(shown, Vec::from_iter(reached));
         }
     }
 }

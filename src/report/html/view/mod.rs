@@ -1,12 +1,12 @@
 //! A view, or two compared views, as a picture and as a table.
 
 mod card;
+mod facts;
 mod layout;
-mod nodes;
-mod own_change;
 mod picture;
+mod table;
 
-use layout::{Card, Layout};
+use layout::Card;
 use maud::{Markup, html};
 use rustc_hash::FxHashMap;
 
@@ -24,55 +24,43 @@ pub fn section(outline: &Outline, sides: Option<[&str; 2]>, file: usize) -> Mark
             h3 { "View" }
             p.aside { "With " (count(size, "node")) ", the view is too large to draw." }
         } @else if size > 0 {
-            @let layout = Layout::of(outline);
+            @let figures = layout::figures(outline);
             h3 { "View" }
-            (picture::gallery(&layout, sides, file))
-            (nodes::table(&layout, sides))
+            (picture::gallery(&figures, sides, file))
+            (table::of_nodes(&outline.groups[0], &figures, sides))
         }
     }
 }
 
-/// The nodes of a file that differ, each with the card that shows it.
-pub struct ChangedNodes<'a> {
-    layout: Option<Layout<'a>>,
-    /// By `Parent/Name`, and for an element also by its name alone.
-    by_label: FxHashMap<String, (Card<'a>, &'a OutlineNode)>,
-}
+/// The nodes of a file that differ, each with the card that shows it. They are listed by
+/// `Parent/Name`, and an element also by its name alone.
+pub struct ChangedNodes<'a>(FxHashMap<String, (Card<'a>, &'a OutlineNode)>);
 
 impl<'a> ChangedNodes<'a> {
     pub fn of(file: &'a FileReport) -> Self {
-        let layout = file.outline.as_ref().map(Layout::of);
-        let by_label = layout.as_ref().map(by_label).unwrap_or_default();
-        Self { layout, by_label }
+        let mut by_label = FxHashMap::default();
+        for figure in file.outline.iter().flat_map(layout::figures) {
+            for card in &figure {
+                let element = card.node;
+                if element.differs() {
+                    let parent = card.parent.map_or("", |parent| &figure[parent].node.name);
+                    for label in [format!("{parent}/{}", element.name), element.name.clone()] {
+                        by_label.entry(label).or_insert((*card, element));
+                    }
+                }
+                for node in card.columns().filter(|node| node.differs()) {
+                    let label = format!("{}/{}", element.name, node.name);
+                    by_label.entry(label).or_insert((*card, node));
+                }
+            }
+        }
+        Self(by_label)
     }
 
     /// The card of the node that a difference is about, with no other difference marked. `None` if
     /// the finding is about no node that differs.
     pub fn picture(&self, finding: &Finding) -> Option<Markup> {
-        // The first name of a difference is the node that differs.
-        let label = finding.identity.names.first()?;
-        let (card, node) = self.by_label.get(label)?;
-        let own = own_change::of(finding, node)?;
-        Some(picture::single(self.layout.as_ref()?, card, node, &own))
+        let (card, node) = self.0.get(finding.identity.subject()?)?;
+        Some(picture::single(card, node, &node.as_seen_by(finding)?))
     }
-}
-
-fn by_label<'a>(layout: &Layout<'a>) -> FxHashMap<String, (Card<'a>, &'a OutlineNode)> {
-    let mut by_label = FxHashMap::default();
-    for cards in &layout.figures {
-        for card in cards {
-            let element = card.node;
-            if element.differs() {
-                let parent = card.parent.map_or("", |parent| &cards[parent].node.name);
-                for label in [format!("{parent}/{}", element.name), element.name.clone()] {
-                    by_label.entry(label).or_insert((*card, element));
-                }
-            }
-            for node in layout.columns(card).filter(|node| node.differs()) {
-                let label = format!("{}/{}", element.name, node.name);
-                by_label.entry(label).or_insert((*card, node));
-            }
-        }
-    }
-    by_label
 }

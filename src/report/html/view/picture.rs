@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use maud::{Markup, html};
 
-use super::card::{self, CHARS, Ink, Line, Marks, Text};
-use super::layout::{Card, Layout, Role};
+use super::card::{self, CHARS, Ink, Line};
+use super::layout::{Card, Figure, Role};
 use crate::diagnostics::{OutlineNode, Verdict};
 use crate::report::html::markup::{class, text};
 use crate::report::words::{count, printable};
@@ -21,34 +21,20 @@ const PORT: usize = 15;
 /// Cards that appear outside a fold.
 const OPEN_CARDS: usize = 24;
 
-/// A tree of cards, with the worst verdict among them.
-struct Figure<'l, 'a> {
-    verdict: Verdict,
-    cards: &'l [Card<'a>],
-}
-
 /// Every figure of a view, those with differences first.
-pub fn gallery(layout: &Layout<'_>, sides: Option<[&str; 2]>, file: usize) -> Markup {
-    let mut figures = Vec::new();
-    for cards in &layout.figures {
-        let verdicts = cards.iter().map(|card| layout.verdict(card));
-        let verdict = verdicts.fold(Verdict::Equivalent, Verdict::max);
-        figures.push(Figure { verdict, cards });
-    }
-    figures.sort_by_key(|figure| Reverse(figure.verdict));
-    let differs = |figure: &Figure<'_, '_>| figure.verdict > Verdict::Equivalent;
+pub fn gallery(figures: &[Figure<'_>], sides: Option<[&str; 2]>, file: usize) -> Markup {
+    let verdict = |figure: &Figure<'_>| figure.iter().map(Card::verdict).max();
+    let differs = |figure: &Figure<'_>| verdict(figure) > Some(Verdict::Equivalent);
+    let mut figures = figures.to_vec();
+    figures.sort_by_cached_key(|figure| Reverse(verdict(figure)));
     let (open, folded) = figures.split_at(open_figures(&figures));
     let (differing, same) = folded.split_at(folded.partition_point(differs));
-    let of_the_same = if sides.is_some() {
-        " without differences"
-    } else {
-        ""
-    };
+    let of_the_same = sides.map_or("", |_| " without differences");
 
-    let region = |figures: &[Figure<'_, '_>]| {
+    let region = |figures: &[Figure<'_>]| {
         html! {
             div.figures tabindex="0" role="region" aria-label="Picture of the view" {
-                @for figure in figures { (tree(layout, figure.cards, file)) }
+                @for figure in figures { (tree(figure, file)) }
             }
         }
     };
@@ -72,10 +58,10 @@ pub fn gallery(layout: &Layout<'_>, sides: Option<[&str; 2]>, file: usize) -> Ma
 }
 
 /// How many figures appear outside a fold. The first always does.
-fn open_figures(figures: &[Figure<'_, '_>]) -> usize {
+fn open_figures(figures: &[Figure<'_>]) -> usize {
     let mut cards = 0;
     for (nth, figure) in figures.iter().enumerate() {
-        cards += figure.cards.len();
+        cards += figure.len();
         if cards > OPEN_CARDS && nth > 0 {
             return nth;
         }
@@ -84,19 +70,14 @@ fn open_figures(figures: &[Figure<'_, '_>]) -> usize {
 }
 
 /// One card by itself, with one node marked and drawn as `own`.
-pub fn single<'a>(
-    layout: &Layout<'a>,
-    card: &Card<'a>,
-    marked: &OutlineNode,
-    own: &OutlineNode,
-) -> Markup {
-    let marks = Marks::Only { marked, own };
-    let words = card::text(layout, card, marks);
+pub fn single<'a>(card: &Card<'a>, marked: &OutlineNode, own: &'a OutlineNode) -> Markup {
+    let marks = |node: &OutlineNode| std::ptr::eq(node, marked).then_some(own);
+    let (face, height) = face(&card::head(card, &marks), &card::body(card, &marks), 0);
     let label = format!("{} in the view", printable(&card.node.name));
     html! {
-        svg width=(WIDTH + 2) height=(height_of(&words) + 2) role="group" aria-label=(label) {
-            g.card.(class(own.verdict)).changed[marks.include(card.node)] transform="translate(1 1)" {
-                (face(&words, 0))
+        svg width=(WIDTH + 2) height=(height + 2) role="group" aria-label=(label) {
+            g.card.(class(own.verdict)).changed[marks(card.node).is_some()] transform="translate(1 1)" {
+                (face)
             }
         }
     }
@@ -104,18 +85,6 @@ pub fn single<'a>(
 
 fn left_of(card: &Card<'_>) -> usize {
     1 + card.level * (WIDTH + ACROSS)
-}
-
-fn height_of_lines(lines: &[Line]) -> usize {
-    if lines.is_empty() {
-        0
-    } else {
-        lines.len() * LINE + PADDING
-    }
-}
-
-fn height_of(words: &Text) -> usize {
-    height_of_lines(&words.head) + height_of_lines(&words.body)
 }
 
 fn tone_of(verdict: Verdict) -> &'static str {
@@ -126,7 +95,7 @@ fn tone_of(verdict: Verdict) -> &'static str {
     }
 }
 
-fn tree<'a>(layout: &Layout<'a>, cards: &[Card<'a>], file: usize) -> Markup {
+fn tree(cards: &Figure<'_>, file: usize) -> Markup {
     let levels = cards.iter().map(|card| card.level + 1).max().unwrap_or(1);
     // For each level, the top of the room that is left.
     let mut free = vec![1; levels];
@@ -134,7 +103,6 @@ fn tree<'a>(layout: &Layout<'a>, cards: &[Card<'a>], file: usize) -> Markup {
     let mut edges = Vec::new();
     let mut drawn = Vec::new();
     for card in cards {
-        let words = card::text(layout, card, Marks::All);
         // A card starts level with its parent if it can, and below all that its elder siblings
         // hold.
         let mut top = free[card.level..].iter().copied().max().unwrap_or(1);
@@ -142,15 +110,15 @@ fn tree<'a>(layout: &Layout<'a>, cards: &[Card<'a>], file: usize) -> Markup {
             top = top.max(tops[parent]);
             edges.push(edge(card, tops[parent], top));
         }
-        free[card.level] = top + height_of(&words) + DOWN;
+        let (markup, height) = placed(card, top, file);
+        free[card.level] = top + height + DOWN;
         tops.push(top);
-        drawn.push(placed(card, layout.verdict(card), &words, top, file));
+        drawn.push(markup);
     }
     let width = levels * (WIDTH + ACROSS) - ACROSS + 2;
     let height = free.into_iter().max().unwrap_or(DOWN) - DOWN + 1;
-    let name = cards.first().map_or("", |card| &card.node.name);
     html! {
-        svg width=(width) height=(height) role="group" aria-label=(printable(name)) {
+        svg width=(width) height=(height) role="group" aria-label=(printable(&cards[0].node.name)) {
             @for part in edges.iter().chain(&drawn) { (part) }
         }
     }
@@ -177,32 +145,50 @@ fn anchor(file: usize, group: usize) -> String {
     format!("f{file}g{group}")
 }
 
-fn placed(card: &Card<'_>, verdict: Verdict, words: &Text, top: usize, file: usize) -> Markup {
-    let is_pointer = card.role == Role::Pointer;
-    let is_changed = card.node.differs() && card.role != Role::Continuation;
+/// A card among others, with all of its differences marked, and its height.
+fn placed<'a>(card: &Card<'a>, top: usize, file: usize) -> (Markup, usize) {
+    let marks = |node: &'a OutlineNode| node.differs().then_some(node);
+    let mut head = card::head(card, &marks);
+    let is_continued = card.role == Role::Continuation;
+    if is_continued {
+        head[0].right = "continued".to_owned();
+    }
+    let mut body = card::body(card, &marks);
+    body.extend(card::link(card));
+    let (face, height) = face(&head, &body, file);
+
+    let is_pointer = matches!(card.role, Role::Pointer(_));
+    let is_changed = card.node.differs() && !is_continued;
     let id = match card.node.children {
         Some(group) if !is_pointer => Some(anchor(file, group)),
         _ => None,
     };
     let place = format!("translate({} {top})", left_of(card));
-    html! {
-        g.card.(tone_of(verdict)).pointer[is_pointer].changed[is_changed] id=[id] transform=(place) {
-            (face(words, file))
+    let markup = html! {
+        g.card.(tone_of(card.verdict())).pointer[is_pointer].changed[is_changed] id=[id] transform=(place) {
+            (face)
         }
-    }
+    };
+    (markup, height)
 }
 
-fn face(words: &Text, file: usize) -> Markup {
-    let rule = height_of_lines(&words.head);
-    html! {
-        rect width=(WIDTH) height=(height_of(words)) rx="6" {}
-        @if !words.body.is_empty() { path d={ "M0 " (rule) "h" (WIDTH) } {} }
-        @for (start, lines) in [(0, &words.head), (rule, &words.body)] {
+/// The frame and the lines of a card, and its height.
+fn face(head: &[Line], body: &[Line], file: usize) -> (Markup, usize) {
+    let rule = head.len() * LINE + PADDING;
+    let height = match body.len() {
+        0 => rule,
+        lines => rule + lines * LINE + PADDING,
+    };
+    let markup = html! {
+        rect width=(WIDTH) height=(height) rx="6" {}
+        @if !body.is_empty() { path d={ "M0 " (rule) "h" (WIDTH) } {} }
+        @for (start, lines) in [(0, head), (rule, body)] {
             @for (nth, line) in lines.iter().enumerate() {
                 (draw_line(line, start + PADDING / 2 + nth * LINE, file))
             }
         }
-    }
+    };
+    (markup, height)
 }
 
 fn draw_line(line: &Line, top: usize, file: usize) -> Markup {
@@ -215,14 +201,11 @@ fn draw_line(line: &Line, top: usize, file: usize) -> Markup {
                 }
             };
         }
-        Ink::Column => None,
+        Ink::Plain => None,
         Ink::Title => Some("title"),
-        Ink::Source | Ink::Remark => Some("faint"),
-        Ink::Removed => Some("bad"),
-        Ink::Added => Some("good"),
-        Ink::Changed(verdict) => Some(class(verdict)),
+        Ink::Faint => Some("faint"),
+        Ink::Band(tone) => Some(class(tone)),
     };
-    let has_band = matches!(line.ink, Ink::Removed | Ink::Added | Ink::Changed(_));
 
     // The right text gets what the left leaves, but at least a third of the line.
     let left_over = (CHARS - 2).saturating_sub(cells(&line.left));
@@ -232,8 +215,8 @@ fn draw_line(line: &Line, top: usize, file: usize) -> Markup {
         _ => CHARS - 2 - right_room,
     };
     html! {
-        @if has_band {
-            rect.band.(ink.unwrap_or_default()) x="1" y=(top) width=(WIDTH - 2) height=(LINE) {}
+        @if let Ink::Band(tone) = line.ink {
+            rect.band.(class(tone)) x="1" y=(top) width=(WIDTH - 2) height=(LINE) {}
         }
         text class=[ink] x=(PADDING) y=(baseline) { (fitted(&line.left, left_room)) }
         @if right_room > 0 {
@@ -256,14 +239,11 @@ fn fitted(words: &str, room: usize) -> Markup {
     if cells(words) <= room {
         return text(words);
     }
-    let mut start = String::new();
     let mut used = 0;
-    for c in words.chars() {
-        used += cells_of(c);
-        if used >= room {
-            break;
-        }
-        start.push(c);
-    }
+    let fits = |c: &char| {
+        used += cells_of(*c);
+        used < room
+    };
+    let start: String = words.chars().take_while(fits).collect();
     html! { (text(&start)) "…" title { (text(words)) } }
 }

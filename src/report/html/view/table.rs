@@ -2,19 +2,22 @@
 
 use maud::{Markup, html};
 
-use super::card::{source, verdict_in_words};
-use super::layout::Layout;
-use crate::diagnostics::{OutlineNode, OutlineSide};
+use super::layout::Figure;
+use crate::diagnostics::{OutlineNode, OutlineSide, Sign};
 use crate::report::html::markup::{class, joined, text};
 use crate::report::words::{count, number};
 
 const OPEN_ROWS: usize = 40;
 
 /// `sides` names the two schemas. With none, there is one view and nothing to compare.
-pub fn table(layout: &Layout<'_>, sides: Option<[&str; 2]>) -> Markup {
-    let mut groups = vec![("Entry points".to_owned(), layout.entries())];
-    for card in layout.figures.iter().flatten() {
-        groups.push((format!("In {}", card.node.name), layout.content(card)));
+pub fn of_nodes(
+    entries: &[OutlineNode],
+    figures: &[Figure<'_>],
+    sides: Option<[&str; 2]>,
+) -> Markup {
+    let mut groups = vec![("Entry points".to_owned(), entries)];
+    for card in figures.iter().flatten() {
+        groups.push((format!("In {}", card.node.name), card.content));
     }
     groups.retain(|(_, nodes)| !nodes.is_empty());
     let nodes = || groups.iter().flat_map(|(_, nodes)| *nodes);
@@ -63,19 +66,15 @@ fn header(sides: Option<[&str; 2]>) -> Markup {
 }
 
 fn row(node: &OutlineNode, is_compared: bool) -> Markup {
-    let tone = if node.differs() {
-        class(node.verdict)
-    } else {
-        "same"
-    };
+    let tone = node.differs().then(|| class(node.verdict));
     html! {
-        tr class=(tone) {
+        tr class=(tone.unwrap_or("same")) {
             td { (text(&node.name)) }
             td { (xml_type(node.old.as_ref())) }
             @if is_compared { td { (xml_type(node.new.as_ref())) } }
             td { (facts(node, mapping)) }
             td { (facts(node, |side| side.sql_type.iter().cloned().collect())) }
-            @if is_compared { td { (verdict_in_words(node)) } }
+            @if is_compared { td { (node.verdict_in_words()) } }
         }
     }
 }
@@ -92,7 +91,7 @@ fn xml_type(side: Option<&OutlineSide>) -> Markup {
 }
 
 fn mapping(side: &OutlineSide) -> Vec<String> {
-    let mut facts = source(side);
+    let mut facts = side.source();
     match (&side.table, &side.column) {
         (Some(table), Some(column)) => facts[0] = format!("{table}.{column}"),
         (None, Some(column)) => facts[0].clone_from(column),
@@ -103,19 +102,14 @@ fn mapping(side: &OutlineSide) -> Vec<String> {
 
 /// Facts, with those struck out that only the old schema has, and those marked that only the new
 /// has.
-fn facts(node: &OutlineNode, of: impl Fn(&OutlineSide) -> Vec<String>) -> Markup {
-    let [old, new] = node.sides();
-    let [old, new] = [old.or(new), new.or(old)].map(|side| side.map(&of).unwrap_or_default());
-    let mut lines = Vec::new();
-    for fact in &old {
-        lines.push(if new.contains(fact) {
-            text(fact)
-        } else {
-            html! { del { (text(fact)) } }
+fn facts(node: &OutlineNode, of: fn(&OutlineSide) -> Vec<String>) -> Markup {
+    let lines = node
+        .compared(of)
+        .into_iter()
+        .map(|(sign, fact)| match sign {
+            Sign::Removed => html! { del { (text(&fact)) } },
+            Sign::Added => html! { ins { (text(&fact)) } },
+            Sign::Same | Sign::Gap => text(&fact),
         });
-    }
-    for fact in new.iter().filter(|fact| !old.contains(fact)) {
-        lines.push(html! { ins { (text(fact)) } });
-    }
     joined(lines, html! { br; })
 }

@@ -4,10 +4,8 @@ use std::fmt::Display;
 
 use anstyle::{AnsiColor, Style};
 
-use crate::diagnostics::Level;
-use crate::report::diff::Sign;
-use crate::report::status::Tone;
-use crate::report::words::Label;
+use super::status::Tone;
+use crate::diagnostics::{Finding, Sign};
 
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();
@@ -15,7 +13,7 @@ pub const DIM: Style = Style::new().dimmed();
 pub const GUTTER: Style = AnsiColor::Cyan.on_default();
 
 /// Styles text, or leaves it plain.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Paint {
     pub colored: bool,
 }
@@ -41,14 +39,15 @@ impl Paint {
             Sign::Same => Style::new(),
             Sign::Removed => AnsiColor::Red.on_default(),
             Sign::Added => AnsiColor::Green.on_default(),
-            Sign::Gap | Sign::Cut => DIM,
+            Sign::Gap => DIM,
         };
         self.with(style, text)
     }
 
     /// `error[rule]`.
-    pub fn tag(self, level: Level, rule: &str) -> String {
-        self.tone(level, format_args!("{}[{rule}]", level.label()))
+    pub fn tag(self, finding: &Finding) -> String {
+        let Finding { level, rule, .. } = *finding;
+        self.tone(level, format!("{level}[{rule}]"))
     }
 }
 

@@ -1,0 +1,130 @@
+//! Finds the entry of an old baseline for a finding that has since been reworded, refiled or merged
+//! with others.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::baseline::{Baseline, Version};
+use super::fingerprint::{RelativePaths, folded, hash, version_1_key};
+use super::subtract::Claim;
+use super::wordings::old_messages;
+use crate::diagnostics::{Accepted, FileReport, Report, rules};
+
+/// How many entries with one message may have been deleted by hand, for the rest still to be
+/// recognised.
+const MOST_DELETED: usize = 100;
+
+/// Up to version 2, the differences of a renamed schema were one finding, in the template that
+/// named it.
+pub fn entry_of_renaming<'a>(file: &FileReport, baseline: &'a Baseline) -> Option<&'a Accepted> {
+    let digest = file.digest_if_renamed.as_ref()?;
+    let name = folded(file.relative.rsplit('/').next()?);
+    let mut entries = baseline.by_fingerprint.values();
+    entries.find(|entry| match baseline.version {
+        Version::ByMessage => {
+            let named = entry.message.split_once("is not the counterpart of ");
+            named.is_some_and(|(_, old)| folded(old).rsplit(['/', '\\']).next() == Some(&name))
+        }
+        Version::ByIdentity => entry.names.last() == Some(digest),
+        Version::WithState => false,
+    })
+}
+
+/// Gives the claims that have no entry those that are left over, where they are the same finding.
+pub fn complete<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Claim<'a>]) {
+    let claimed = claims.iter().filter_map(|it| Some(&it.entry?.fingerprint));
+    let taken: FxHashSet<_> = claimed.chain(&report.spent_fingerprints).collect();
+    let mut left: Vec<_> = baseline.by_fingerprint.values().collect();
+    left.retain(|entry| !taken.contains(&entry.fingerprint));
+    match baseline.version {
+        Version::ByMessage => by_former_message(report, &left, claims),
+        Version::ByIdentity => by_former_identity(&left, claims),
+        Version::WithState => {}
+    }
+}
+
+/// Version 2 could have another digest for the move of a use to another schema, and could put the
+/// changed writes of several libraries under the first of those files.
+fn by_former_identity<'a>(left: &[&'a Accepted], claims: &mut [Claim<'a>]) {
+    let mut moves = FxHashMap::<_, Vec<_>>::default();
+    let mut in_any_file = FxHashMap::default();
+    for &entry in left {
+        let key = (folded(&entry.path), &entry.case, entry.names.clone());
+        moves.entry(key).or_default().push(entry);
+        in_any_file.insert((&entry.rule, &entry.case, &entry.names), entry);
+    }
+    for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
+        let Accepted {
+            rule, case, names, ..
+        } = claim.current;
+        if let Some(digest) = &claim.finding.former_digest {
+            let mut names = names.clone();
+            names.pop();
+            names.push(digest.clone());
+            let key = (folded(&claim.file.relative), case, names);
+            claim.entry = moves.get_mut(&key).and_then(Vec::pop);
+        } else if rule == rules::WRITE_BEHAVIOUR.id
+            && claim.finding.location.path != claim.file.path
+        {
+            claim.entry = in_any_file.remove(&(rule, case, names));
+        }
+    }
+}
+
+/// An entry of version 1 holds only a message. It is a finding's if the finding's old wording gives
+/// that message with its names.
+fn by_former_message<'a>(report: &'a Report, left: &[&'a Accepted], claims: &mut [Claim<'a>]) {
+    let genuine = genuine_fingerprints(left);
+    let mut by_file = FxHashMap::<_, Vec<_>>::default();
+    for &entry in left.iter().filter(|it| genuine.contains(&*it.fingerprint)) {
+        let file = (entry.rule.as_str(), folded(&entry.path));
+        by_file.entry(file).or_default().push(entry);
+    }
+    let mut take = |claim: &Claim, path: &str| {
+        let finding = claim.finding;
+        let entries = by_file.get_mut(&(finding.rule, folded(path)))?;
+        let former = finding.former_message.as_ref().unwrap_or(&finding.message);
+        let is_same = |entry: &&Accepted| finding.covered.is_empty() && entry.message == *former;
+        let position = entries.iter().position(is_same).or_else(|| {
+            let old_messages = old_messages(finding.rule, claim.identity);
+            let was_it = |entry: &&Accepted| old_messages.iter().any(|it| it.fits(&entry.message));
+            entries.iter().position(was_it)
+        })?;
+        Some(entries.remove(position))
+    };
+    for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
+        claim.entry = take(claim, &claim.file.relative);
+    }
+
+    // Version 1 put a fault of a template or a list of queries under their schema, and a fault of
+    // an included schema under the one that includes it.
+    let paths = RelativePaths::of(report);
+    for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
+        let neighbours = if claim.file.kind.is_schema() {
+            &claim.file.used_by
+        } else {
+            &claim.file.uses
+        };
+        let mut files = std::iter::once(&claim.finding.location.path).chain(neighbours);
+        claim.entry = files.find_map(|path| take(claim, paths.of_path(path)));
+    }
+}
+
+/// The fingerprints that the fields of their entries give. Only the fingerprint counts, so an entry
+/// that was edited accepts nothing new.
+fn genuine_fingerprints<'a>(entries: &[&'a Accepted]) -> FxHashSet<&'a str> {
+    let mut by_key = FxHashMap::<String, FxHashSet<&str>>::default();
+    for entry in entries {
+        let key = version_1_key(&entry.rule, &entry.path, &entry.message);
+        by_key.entry(key).or_default().insert(&entry.fingerprint);
+    }
+    let mut genuine = FxHashSet::default();
+    for (key, mut claimed) in by_key {
+        for occurrence in 1..=claimed.len() + MOST_DELETED {
+            genuine.extend(claimed.take(hash(&key, occurrence).as_str()));
+            if claimed.is_empty() {
+                break;
+            }
+        }
+    }
+    genuine
+}
