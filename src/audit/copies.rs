@@ -38,10 +38,8 @@ pub struct Copies<'r> {
 
 impl<'r> Copies<'r> {
     pub fn among(files: &'r [FileReport]) -> Self {
-        let paths: FxHashSet<_> = files
-            .iter()
-            .map(|file| file.path.to_ascii_lowercase())
-            .collect();
+        let paths = files.iter().map(|file| file.path.to_ascii_lowercase());
+        let paths = paths.collect();
         let mut patterns = FxHashMap::default();
         let mut live = Vec::new();
         for file in files {
@@ -53,19 +51,14 @@ impl<'r> Copies<'r> {
             }
         }
         let mut too_wide = FxHashSet::default();
-        if !patterns.is_empty() {
-            let by_path: FxHashMap<_, _> = files.iter().map(|file| (&file.path, file)).collect();
-            while let Some(user) = live.pop() {
-                // A list of queries is named after its schema, and does not show that anything runs
-                // them.
-                if user.kind == FileKind::Queries {
-                    continue;
-                }
-                for used in &user.uses {
-                    if let Some(pattern) = patterns.remove(used.as_str()) {
-                        too_wide.insert(pattern);
-                        live.extend(by_path.get(used));
-                    }
+        let by_path: FxHashMap<_, _> = files.iter().map(|file| (&file.path, file)).collect();
+        // A list of queries is named after its schema, and does not show that anything runs them.
+        live.retain(|file| file.kind != FileKind::Queries);
+        while let Some(user) = live.pop() {
+            for used in &user.uses {
+                if let Some(pattern) = patterns.remove(used.as_str()) {
+                    too_wide.insert(pattern);
+                    live.extend(by_path.get(used));
                 }
             }
         }
@@ -87,10 +80,8 @@ impl<'r> Copies<'r> {
             let is_safe = !self.too_wide.contains(pattern);
             patterns.insert(if is_safe { pattern.as_str() } else { *path });
         }
-        let mut flags = String::new();
-        for pattern in patterns.iter().take(PATTERNS_SHOWN) {
-            flags += &format!(" --exclude \"{pattern}\"");
-        }
+        let shown = patterns.iter().take(PATTERNS_SHOWN);
+        let mut flags: String = shown.map(|it| format!(" --exclude \"{it}\"")).collect();
         if patterns.len() > PATTERNS_SHOWN {
             flags += " and so on";
         }
@@ -105,21 +96,18 @@ fn pattern(path: &str, paths: &FxHashSet<String>) -> Option<String> {
     let (folder, name) = lower.split_at(lower.rfind('/').map_or(0, |at| at + 1));
     let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
 
-    if let Some(prefix) = PREFIXES.iter().find(|prefix| starts_with(name, prefix)) {
+    let starts_name = |prefix: &&str| name.starts_with(&prefix.to_ascii_lowercase());
+    if let Some(prefix) = PREFIXES.into_iter().find(starts_name) {
         return Some(format!("{prefix}*"));
     }
     if let Some(ending) = ENDINGS.iter().find(|ending| name.ends_with(*ending)) {
         return Some(format!("*{ending}"));
     }
-    for (at, _) in stem.match_indices(" - ") {
-        for suffix in COPY_SUFFIXES {
-            if !starts_with(&stem[at..], suffix) {
-                continue;
-            }
-            let rest = &stem[at + suffix.len()..];
-            if rest.is_empty() || rest.starts_with(" (") {
-                return Some(format!("*{suffix}*"));
-            }
+    for suffix in COPY_SUFFIXES {
+        if let Some((_, rest)) = stem.rsplit_once(&suffix.to_ascii_lowercase())
+            && (rest.is_empty() || rest.starts_with(" ("))
+        {
+            return Some(format!("*{suffix}*"));
         }
     }
 
@@ -138,9 +126,4 @@ fn pattern(path: &str, paths: &FxHashSet<String>) -> Option<String> {
     }
     let has_original = originals.iter().any(|original| paths.contains(original));
     has_original.then(|| path.to_owned())
-}
-
-fn starts_with(text: &str, prefix: &str) -> bool {
-    text.get(..prefix.len())
-        .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
 }

@@ -42,20 +42,16 @@ fn is(finding: &Finding, rule: &Rule) -> bool {
     finding.rule == rule.id
 }
 
-fn place(finding: &Finding) -> (String, usize, usize) {
+pub(super) fn position(finding: &Finding) -> (String, usize, usize) {
     let at = &finding.location;
     (at.path.clone(), at.line, at.column)
 }
 
 /// An unmapped foreign key is an unknown node too, but has a finding that says more.
 fn drop_unknown_foreign_keys(findings: &mut Vec<Finding>) {
-    let keys = findings
-        .iter()
-        .filter(|finding| is(finding, &rules::IMPLIED_FOREIGN_KEY));
-    let keys: FxHashSet<_> = keys.map(place).collect();
-    findings.retain(|finding| {
-        !is(finding, &rules::UPDATEGRAM_UNKNOWN_NODE) || !keys.contains(&place(finding))
-    });
+    let is_key = |it: &&Finding| is(it, &rules::IMPLIED_FOREIGN_KEY);
+    let keys: FxHashSet<_> = findings.iter().filter(is_key).map(position).collect();
+    findings.retain(|it| !is(it, &rules::UPDATEGRAM_UNKNOWN_NODE) || !keys.contains(&position(it)));
 }
 
 /// One `sql:datatype` fixes both what a node lacks today and what it would lack as XSD. The more
@@ -68,9 +64,8 @@ fn keep_one_of_missing_datatypes(findings: &mut Vec<Finding>) {
     let rank = |finding: &Finding| (finding.level, is(finding, &rules::WRITE_NEEDS_TYPE));
     let mut worst = FxHashMap::default();
     for finding in findings.iter().filter(|finding| asks_for_datatype(finding)) {
-        let known = worst.entry(place(finding)).or_insert(rank(finding));
+        let known = worst.entry(position(finding)).or_insert(rank(finding));
         *known = rank(finding).max(*known);
     }
-    findings
-        .retain(|finding| !asks_for_datatype(finding) || worst[&place(finding)] == rank(finding));
+    findings.retain(|it| !asks_for_datatype(it) || worst[&position(it)] == rank(it));
 }

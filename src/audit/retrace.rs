@@ -33,10 +33,8 @@ pub fn retrace(mut findings: Vec<Finding>, xsd: Node, xdr: Node) -> Vec<Finding>
         // The names of the declarations around the finding, the innermost first.
         let mut names = Vec::new();
         let node = by_line.range(..=finding.location.line).next_back();
-        for ancestor in node.into_iter().flat_map(|(_, node)| node.raw.ancestors()) {
-            let Some(name) = ancestor.attribute("name") else {
-                continue;
-            };
+        let ancestors = node.into_iter().flat_map(|(_, node)| node.raw.ancestors());
+        for (ancestor, name) in ancestors.filter_map(|it| Some((it, it.attribute("name")?))) {
             let is_type = ancestor.tag_name().name() == "complexType";
             match element_of_type.get(name) {
                 Some(element) if is_type => {

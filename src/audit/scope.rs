@@ -8,7 +8,7 @@ use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths::xsd_path;
 use crate::input::xml::ns;
 use crate::options::{Options, Profile};
-use crate::site::callers::{Caller, NamedFile};
+use crate::site::callers::{Mention, NamedFile};
 use crate::site::{Site, SiteFile};
 
 /// For each schema that is left out, the note that says why.
@@ -94,7 +94,9 @@ fn replaced(site: &Site) -> FxHashSet<usize> {
     // Unless a template or code names one of the XSDs, nothing shows that the site has moved.
     let mut users = live.iter().filter(|file| !file.is_schema());
     let has_moved = users.any(|user| named_by(user).iter().any(|at| successors.contains(at)));
-    if !has_moved || live.iter().any(|file| builds_xdr_name(file)) {
+    let is_computed = |mention: &Mention| mention.target == NamedFile::Unknown;
+    let builds_xdr_name = live.iter().any(|it| it.live_mentions().any(is_computed));
+    if !has_moved || builds_xdr_name {
         return FxHashSet::default();
     }
     while let Some(user) = live.pop() {
@@ -109,17 +111,9 @@ fn replaced(site: &Site) -> FxHashSet<usize> {
 
 /// Code is also linked to the schemas that its queries may be for, but it does not name those.
 fn named_by(file: &SiteFile) -> Vec<usize> {
-    let Some(caller) = &file.caller else {
+    if file.caller.is_none() {
         return file.uses.clone();
-    };
-    caller
-        .live_mentions()
-        .flat_map(|it| it.schemas())
-        .copied()
-        .collect()
-}
-
-fn builds_xdr_name(file: &SiteFile) -> bool {
-    let mut mentions = file.caller.iter().flat_map(Caller::live_mentions);
-    mentions.any(|it| it.target == NamedFile::Unknown)
+    }
+    let schemas = file.live_mentions().flat_map(Mention::schemas);
+    schemas.copied().collect()
 }

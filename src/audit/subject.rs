@@ -1,17 +1,18 @@
 //! A mapping schema under audit, with how the site uses it. That decides how much a hazard matters.
 
-use rustc_hash::FxHashSet;
+use std::collections::HashMap;
+
+use itertools::Itertools;
 
 use crate::database::catalog::{Catalog, Table};
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, Level};
+use crate::diagnostics::{Finding, Level, Rule};
 use crate::input::source::SpanKey;
 use crate::options::Options;
 use crate::query::sql::{self, Plan};
 use crate::query::xpath::Query;
-use crate::shred::{Updategram, UpdategramNode};
 use crate::site::Site;
-use crate::site::template::Usage;
+use crate::site::template::{Sent, Updategram, Usage};
 use crate::types::SqlType;
 use crate::view::{Node, Place, Value, View};
 
@@ -31,14 +32,15 @@ pub struct Uses {
 }
 
 impl Uses {
-    fn of(usage: &Usage) -> Self {
+    /// These uses, and those in `usage`.
+    fn with(self, usage: &Usage) -> Self {
         Self {
-            queried: usage.is_read(),
-            may_be_queried: usage.is_read() || usage.may_be_queried,
-            bulk_loaded: usage.bulk_loaded,
-            updated: usage.is_updated(),
-            updated_by_code: usage.sends_updategrams,
-            probably_loaded: false,
+            queried: self.queried || usage.is_read(),
+            may_be_queried: self.may_be_queried || usage.is_read() || usage.may_be_queried,
+            bulk_loaded: self.bulk_loaded || usage.bulk_loaded,
+            updated: self.updated || usage.is_updated(),
+            updated_by_code: self.updated_by_code || usage.sends_updategrams,
+            ..self
         }
     }
 
@@ -46,7 +48,17 @@ impl Uses {
     /// one's.
     pub fn of_files(site: &Site) -> Vec<Self> {
         let files = &site.files;
-        let mut all: Vec<_> = files.iter().map(|file| Self::of(&file.usage)).collect();
+        let mut all = vec![Self::default(); files.len()];
+        for (whole, file) in files.iter().enumerate() {
+            let mut pending = vec![whole];
+            while let Some(part) = pending.pop() {
+                let joined = all[part].with(&file.usage);
+                if joined != all[part] {
+                    all[part] = joined;
+                    pending.extend(&files[part].loads);
+                }
+            }
+        }
         let callers = files.iter().filter_map(|file| file.caller.as_ref());
         let unknown: Vec<_> = callers.flat_map(|it| &it.unknown_schema).collect();
         let only_loads = !unknown.is_empty()
@@ -54,16 +66,6 @@ impl Uses {
             && !all.iter().any(|uses| uses.may_be_queried);
         for uses in &mut all {
             uses.probably_loaded = only_loads;
-        }
-        let mut pending: Vec<_> = (0..files.len()).collect();
-        while let Some(whole) = pending.pop() {
-            for &part in &files[whole].loads {
-                let joined = all[part].and(all[whole]);
-                if joined != all[part] {
-                    all[part] = joined;
-                    pending.push(part);
-                }
-            }
         }
         all
     }
@@ -74,17 +76,6 @@ impl Uses {
 
     pub(super) fn is_only_written(self) -> bool {
         (self.is_written() || self.probably_loaded) && !self.may_be_queried
-    }
-
-    fn and(self, other: Self) -> Self {
-        Self {
-            queried: self.queried || other.queried,
-            may_be_queried: self.may_be_queried || other.may_be_queried,
-            bulk_loaded: self.bulk_loaded || other.bulk_loaded,
-            updated: self.updated || other.updated,
-            updated_by_code: self.updated_by_code || other.updated_by_code,
-            probably_loaded: self.probably_loaded || other.probably_loaded,
-        }
     }
 }
 
@@ -99,36 +90,36 @@ pub struct Audit<'a> {
     pub(super) options: &'a Options,
     pub(super) catalog: Option<&'a Catalog>,
     pub(super) uses: Uses,
-    /// What the site's updategrams send.
-    pub(super) sent: Vec<Sent<'a>>,
-    sent_nodes: FxHashSet<SpanKey>,
-}
-
-/// An element or attribute of an updategram, with the node of the view that it names.
-#[derive(Clone, Copy)]
-pub(super) struct Sent<'a> {
-    pub data: &'a UpdategramNode,
-    pub place: Place<'a>,
+    /// What the site's updategrams send, by the place of the node in the schema.
+    sent: HashMap<SpanKey, Vec<Sent<'a>>>,
 }
 
 impl<'a> Audit<'a> {
     /// `of_file` holds the uses of the whole file. An inline schema has its own in `usage`.
     pub fn new(view: &'a View, usage: &'a Usage, of_file: Uses, options: &'a Options) -> Self {
-        let sent = sent_nodes(&usage.updategrams, view);
+        let updategrams = &usage.updategrams;
+        let sent = updategrams.iter().flat_map(|it| it.match_with(view).0);
         let queries = usage.queries.iter();
         Self {
             view,
             places: view.in_use(),
-            queries: queries
-                .map(|query| (query, sql::plan(view, query)))
-                .collect(),
-            updategrams: &usage.updategrams,
+            queries: queries.map(|it| (it, sql::plan(view, it))).collect(),
+            updategrams,
             options,
             catalog: options.catalog.as_ref(),
-            uses: Uses::of(usage).and(of_file),
-            sent_nodes: sent.iter().map(|sent| sent.place.node.span.key()).collect(),
-            sent,
+            uses: of_file.with(usage),
+            sent: sent.into_group_map_by(|sent| sent.place.node.span.key()),
         }
+    }
+
+    /// All that the site's updategrams send.
+    pub(super) fn sent(&self) -> impl Iterator<Item = &Sent<'a>> {
+        self.sent.values().flatten()
+    }
+
+    /// What they send to one node.
+    pub(super) fn sent_to(&self, node: &Node) -> impl Iterator<Item = &Sent<'a>> {
+        self.sent.get(&node.span.key()).into_iter().flatten()
     }
 
     /// The nodes that map a column.
@@ -152,14 +143,12 @@ impl<'a> Audit<'a> {
 
     /// Whether a bulk load or an updategram of the site can write this node.
     pub(super) fn is_written(&self, node: &Node) -> bool {
-        self.uses.bulk_loaded
-            || self.uses.updated_by_code
-            || self.sent_nodes.contains(&node.span.key())
+        self.uses.bulk_loaded || self.uses.updated_by_code || self.sent_to(node).next().is_some()
     }
 
     /// A hazard of reading is a note for a schema that the site only writes through.
     pub(super) fn hazard_of_reading(&self, finding: Finding) -> Finding {
-        note_unless(!self.uses.is_only_written(), finding)
+        finding.note_unless(!self.uses.is_only_written())
     }
 
     /// The same for what makes a query fail. It stays a warning while it is only a guess that
@@ -176,47 +165,24 @@ impl<'a> Audit<'a> {
         if self.uses.probably_loaded && !self.uses.bulk_loaded {
             return finding.may_fail();
         }
-        note_unless(self.uses.bulk_loaded, finding)
+        finding.note_unless(self.uses.bulk_loaded)
     }
 }
 
-/// The finding, as a note unless something shows that it does harm.
-pub(super) fn note_unless(does_harm: bool, finding: Finding) -> Finding {
-    if does_harm {
-        finding
-    } else {
-        finding.at_level(Level::Note).may_fail()
+impl Rule {
+    /// A finding at a node, whose name is the first in its identity.
+    pub(super) fn of_node(&self, node: &Node, message: String, help: &str) -> Finding {
+        self.at(&node.span, message, help).about([node])
     }
 }
 
-fn sent_nodes<'a>(updategrams: &'a [Updategram], view: &'a View) -> Vec<Sent<'a>> {
-    let mut found = Vec::new();
-    for updategram in updategrams {
-        for data in &updategram.rows {
-            if let Some(node) = updategram.entry(data, view) {
-                let place = Place {
-                    node,
-                    parent: None,
-                    scope: None,
-                };
-                found.push(Sent { data, place });
-            }
+impl Finding {
+    /// The finding, as a note unless something shows that it does harm.
+    pub(super) fn note_unless(self, does_harm: bool) -> Self {
+        if does_harm {
+            self
+        } else {
+            self.at_level(Level::Note).may_fail()
         }
     }
-    let mut next = 0;
-    while let Some(&outer) = found.get(next) {
-        next += 1;
-        let parent = outer.place.node;
-        for data in &outer.data.children {
-            if let Some(node) = data.find(view.children(parent).iter()) {
-                let place = Place {
-                    node,
-                    parent: Some(parent),
-                    scope: outer.place.table(),
-                };
-                found.push(Sent { data, place });
-            }
-        }
-    }
-    found
 }

@@ -225,8 +225,10 @@ fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a>
 fn waits_for(site: &Site, template: &SiteFile, unusable: &FxHashSet<usize>) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut reported = FxHashSet::default();
-    for (reference, target) in template.references().iter().zip(&template.targets) {
-        let Some(target) = *target else { continue };
+    for reference in template.references() {
+        let Some(target) = reference.target else {
+            continue;
+        };
         let is_xdr = site.files[target].kind() == FileKind::Xdr;
         if is_xdr && unusable.contains(&target) && reported.insert(target) {
             let schema = &reference.written;

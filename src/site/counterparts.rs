@@ -1,4 +1,4 @@
-//! Which file of the new side stands for each of the old.
+//! Which file of the new side corresponds to each of the old.
 //!
 //! Templates and callers are paired by name, and each use of a schema in them is followed to what
 //! it names now. A schema is paired with the file of the same name, or else with the one that its
@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 
 use super::callers::{Mention, paired_mentions};
 use super::outputs::numbered;
-use super::template::{Reference, Template, align};
 use super::{Site, SiteFile};
 use crate::diagnostics::FileKind;
 use crate::input::paths::xsd_path;
@@ -51,12 +50,12 @@ impl<'a> Counterparts<'a> {
         };
         let mut outputs = FxHashSet::default();
         for item in &old.files {
-            let namesake = counterparts.in_new(&item.relative);
+            let same_name = counterparts.in_new(&item.relative);
             let mut xsd = counterparts.xsd_of(item);
             // An XSD that the old folder has too is not a conversion, as long as the XDR is still
             // there.
             let had_xsd = || old.find(&xsd_path(&item.path)).is_some();
-            if xsd.is_some() && namesake.is_some() && !is_one_folder && had_xsd() {
+            if xsd.is_some() && same_name.is_some() && !is_one_folder && had_xsd() {
                 xsd = None;
             }
             if item.kind() == FileKind::Xdr {
@@ -65,13 +64,13 @@ impl<'a> Counterparts<'a> {
             let position = if item.named {
                 new.files.iter().position(|other| other.named)
             } else {
-                xsd.or(namesake)
+                xsd.or(same_name)
             };
             counterparts.positions.push(position);
         }
         let schemas = old.files.iter().filter(|item| item.is_schema());
-        let mut namesakes = schemas.filter_map(|item| counterparts.in_new(&item.relative));
-        counterparts.new_is_whole_site = namesakes.any(|at| !outputs.contains(&at));
+        let mut same_names = schemas.filter_map(|item| counterparts.in_new(&item.relative));
+        counterparts.new_is_whole_site = same_names.any(|at| !outputs.contains(&at));
         counterparts.some_are_converted = !outputs.is_empty();
         let has_xdr_inline = |site: &Site| site.files.iter().any(|it| it.recognised.has_inline_xdr);
         counterparts.may_lack_xsd |=
@@ -97,9 +96,9 @@ impl<'a> Counterparts<'a> {
             if let (Some(before), Some(after)) =
                 (&old.recognised.template, &new.recognised.template)
             {
-                for (was, is) in paired_requests(before, after) {
-                    let from = old.schema_of(was).and_then(|(_, target)| target);
-                    let to = new.schema_of(is).and_then(|(_, target)| target);
+                for (was, is) in before.paired_requests(after) {
+                    let from = before.schema_of(was).and_then(|it| it.target);
+                    let to = after.schema_of(is).and_then(|it| it.target);
                     uses.extend(from.zip(to));
                 }
             }
@@ -143,8 +142,8 @@ impl<'a> Counterparts<'a> {
     pub fn kept_beside_xsd(&self, at: usize) -> Option<usize> {
         let item = &self.old.files[at];
         self.xsd_of(item)?;
-        let namesake = self.in_new(&item.relative)?;
-        (self.of(at) != Some(namesake)).then_some(namesake)
+        let same_name = self.in_new(&item.relative)?;
+        (self.of(at) != Some(same_name)).then_some(same_name)
     }
 
     /// Whether the two schemas are compared in any case.
@@ -156,24 +155,4 @@ impl<'a> Counterparts<'a> {
     pub fn numbered(&self, first: &SiteFile, position: usize) -> Option<usize> {
         self.new.find(&numbered(&first.path, position))
     }
-}
-
-impl SiteFile {
-    /// The reference that governs one of a template's requests, and the file that it leads to.
-    pub fn schema_of(&self, request: usize) -> Option<(&Reference, Option<usize>)> {
-        let template = self.recognised.template.as_ref()?;
-        let at = template.requests[request].reference?;
-        Some((&template.references[at], self.targets[at]))
-    }
-}
-
-/// The position of each request of an old template, with that of the one in its place.
-pub fn paired_requests(old: &Template, new: &Template) -> Vec<(usize, usize)> {
-    /// The text of each query, and `None` for each updategram or DiffGram.
-    fn texts(template: &Template) -> Vec<Option<&String>> {
-        let requests = template.requests.iter();
-        requests.map(|it| Some(&it.query.as_ref()?.text)).collect()
-    }
-    let pairs = align(&texts(old), &texts(new)).into_iter();
-    pairs.filter_map(|(was, is)| was.zip(is)).collect()
 }

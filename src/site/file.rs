@@ -23,9 +23,6 @@ pub struct SiteFile {
     pub named: bool,
     pub recognised: Recognised,
     pub(super) loaded: Arc<LoadedFile>,
-    /// For a template, the file that each of its references names. `None` for an inline or a
-    /// missing schema.
-    pub targets: Vec<Option<usize>>,
     /// For code that has to do with SQLXML or names a schema, what the search of its text found.
     pub caller: Option<Caller>,
     /// For a schema, what templates, code and its query file ask of it.
@@ -62,7 +59,6 @@ impl SiteFile {
             named: entry.named,
             recognised,
             loaded,
-            targets: Vec::new(),
             caller: None,
             usage: Usage::default(),
             namespace: None,

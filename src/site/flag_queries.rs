@@ -1,11 +1,12 @@
 //! The queries that were given by flag, and which schemas they apply to.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostics::{
     Diff, Error, FileKind, FileReport, Finding, Origin, QueryReport, Verdict,
@@ -16,18 +17,14 @@ use crate::query::xpath::{self, Query, Refused};
 use crate::schema::Model;
 
 pub struct FlagQueries {
-    queries: Vec<FlagQuery>,
+    queries: Vec<Query>,
+    /// For each query, whether some schema has taken it.
+    taken: Vec<AtomicBool>,
     /// Positions in `queries`, by the local name of their first element.
-    by_first_element: FxHashMap<String, Vec<usize>>,
+    by_first_element: HashMap<String, Vec<usize>>,
     /// With one schema in the run, every query is meant for it.
     for_all: bool,
     notes: Vec<Finding>,
-}
-
-struct FlagQuery {
-    query: Query,
-    /// Whether some schema has taken it.
-    taken: AtomicBool,
 }
 
 /// The local name of the element that a query starts at.
@@ -38,36 +35,26 @@ pub fn first_element(query: &str) -> Option<&str> {
 
 impl FlagQueries {
     pub fn new(options: &Options, for_all: bool) -> Result<Self, Error> {
-        let mut flags = Self {
-            queries: Vec::new(),
-            by_first_element: FxHashMap::default(),
-            for_all,
-            notes: Vec::new(),
-        };
-        for text in &options.queries {
-            flags.add(Query::user(text, None, options));
-        }
+        let texts = options.queries.iter();
+        let mut queries: Vec<_> = texts.map(|text| Query::user(text, None, options)).collect();
+        let mut notes = Vec::new();
         for path in &options.query_files {
             let source = Source::read(path).map_err(|cause| Error::path(path, cause))?;
-            flags.notes.extend(Finding::encoding_doubt(&source));
-            for query in Query::list(&source, options) {
-                flags.add(query);
-            }
+            notes.extend(Finding::encoding_doubt(&source));
+            queries.extend(Query::list(&source, options));
         }
-        Ok(flags)
-    }
-
-    fn add(&mut self, query: Query) {
-        if let Some(name) = first_element(&query.text) {
-            let positions = self.by_first_element.entry(name.into()).or_default();
-            positions.push(self.queries.len());
-        }
-        let taken = AtomicBool::new(false);
-        self.queries.push(FlagQuery { query, taken });
+        let named = |at: usize| Some((first_element(&queries[at].text)?.into(), at));
+        Ok(Self {
+            by_first_element: (0..queries.len()).filter_map(named).into_group_map(),
+            taken: queries.iter().map(|_| AtomicBool::new(false)).collect(),
+            queries,
+            for_all,
+            notes,
+        })
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Query> {
-        self.queries.iter().map(|flag| &flag.query)
+        self.queries.iter()
     }
 
     /// `own`, and the queries that start at an element of the schema.
@@ -80,8 +67,8 @@ impl FlagQueries {
         let listed = own.iter().filter(|query| query.origin == Origin::User);
         let listed: FxHashSet<_> = listed.map(|query| &query.text).collect();
         for at in self.applying_to(schema) {
-            let FlagQuery { query, taken } = &self.queries[at];
-            taken.store(true, Ordering::Relaxed);
+            let query = &self.queries[at];
+            self.taken[at].store(true, Ordering::Relaxed);
             if !listed.contains(&query.text) {
                 queries.push(query.clone());
             }
@@ -89,34 +76,25 @@ impl FlagQueries {
         queries
     }
 
-    fn applying_to(&self, schema: &Model) -> Vec<usize> {
+    fn applying_to(&self, schema: &Model) -> BTreeSet<usize> {
         if self.for_all {
             return (0..self.queries.len()).collect();
         }
-        let mut positions = Vec::new();
+        let mut positions = BTreeSet::new();
         for (name, span) in schema.top_level() {
             // In the schema's own file, an element in another namespace is a fault worth showing.
             let is_own = Arc::ptr_eq(&span.source, &schema.span().source);
-            for &at in self
-                .by_first_element
-                .get(&*name.local)
-                .into_iter()
-                .flatten()
-            {
-                if is_own || starts_in(&self.queries[at].query, &name.namespace) {
-                    positions.push(at);
-                }
-            }
+            let fits = |at: &&usize| is_own || starts_in(&self.queries[**at], &name.namespace);
+            let starting_here = self.by_first_element.get(&*name.local);
+            positions.extend(starting_here.into_iter().flatten().filter(fits));
         }
-        positions.sort_unstable();
-        positions.dedup();
         positions
     }
 
     /// Reports for the queries that no schema took: otherwise they would seem to have been checked.
     pub fn leftovers(self) -> Vec<FileReport> {
         let mut files = BTreeMap::new();
-        for FlagQuery { query, taken } in self.queries {
+        for (query, taken) in self.queries.into_iter().zip(self.taken) {
             if self.for_all || taken.into_inner() {
                 continue;
             }
@@ -141,13 +119,11 @@ impl FlagQueries {
 /// Whether the first element of a query is in a namespace.
 fn starts_in(query: &Query, namespace: &str) -> bool {
     let path = xpath::parse(&query.text).ok();
-    match path.and_then(|path| path.steps.first()?.name?.prefix) {
-        Some(prefix) => query
-            .namespaces
-            .get(prefix)
-            .is_none_or(|uri| uri == namespace),
-        None => namespace.is_empty(),
-    }
+    let Some(prefix) = path.and_then(|path| path.steps.first()?.name?.prefix) else {
+        return namespace.is_empty();
+    };
+    let bound = query.namespaces.get(prefix);
+    bound.is_none_or(|uri| uri == namespace)
 }
 
 fn why_left(query: &str) -> Refused {

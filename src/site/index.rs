@@ -1,7 +1,6 @@
 //! Finds the files of a run by their paths, as Windows would, in a time that does not grow with the
 //! run.
 
-use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
@@ -12,52 +11,39 @@ use crate::input::paths;
 pub struct PathIndex {
     /// The current folder. With it, an absolute and a relative path to one file meet.
     here: PathBuf,
-    /// The first file of each folded path.
-    folded: FxHashMap<String, usize>,
-    /// The later ones, with their exact paths. Names that differ only in case can coexist, except
-    /// on Windows.
-    twins: FxHashMap<String, Vec<(PathBuf, usize)>>,
+    /// The files of each folded path. Names that differ only in case can coexist, except on
+    /// Windows.
+    files: FxHashMap<String, Vec<(PathBuf, usize)>>,
 }
 
 impl PathIndex {
     pub fn new() -> Self {
         Self {
             here: std::env::current_dir().unwrap_or_default(),
-            folded: FxHashMap::default(),
-            twins: FxHashMap::default(),
+            files: FxHashMap::default(),
         }
     }
 
     pub fn insert(&mut self, path: &Path, at: usize) {
         let path = self.here.join(path);
-        match self.folded.entry(paths::fold(&path)) {
-            Entry::Vacant(free) => _ = free.insert(at),
-            Entry::Occupied(taken) => {
-                let twins = self.twins.entry(taken.key().clone()).or_default();
-                twins.push((paths::normalize(&path), at));
-            }
-        }
+        let twins = self.files.entry(paths::fold(&path)).or_default();
+        twins.push((path, at));
     }
 
     /// The file that is spelled exactly this way, or else one that Windows would take for it.
     pub fn get(&self, path: &Path) -> Option<usize> {
         let path = self.here.join(path);
-        let key = paths::fold(&path);
-        for (twin, at) in self.twins.get(&key).into_iter().flatten() {
-            if *twin == paths::normalize(&path) {
-                return Some(*at);
-            }
-        }
-        self.folded.get(&key).copied()
+        let (first, later) = self.files.get(&paths::fold(&path))?.split_first()?;
+        let is_exact =
+            |(twin, _): &&(PathBuf, _)| paths::normalize(twin) == paths::normalize(&path);
+        let (_, at) = later.iter().find(is_exact).unwrap_or(first);
+        Some(*at)
     }
 
     /// A file other than `at` that Windows would take for this path.
     pub fn twin(&self, path: &Path, at: usize) -> Option<usize> {
-        let key = paths::fold(&self.here.join(path));
-        let (_, second) = self.twins.get(&key)?.first()?;
-        [self.folded[&key], *second]
-            .into_iter()
-            .find(|other| *other != at)
+        let twins = self.files.get(&paths::fold(&self.here.join(path)))?;
+        twins.iter().map(|twin| twin.1).find(|other| *other != at)
     }
 }
 

@@ -14,6 +14,9 @@ use crate::schema::{Link, LinkKind};
 use crate::site::find::Entry;
 use crate::site::template::Reference;
 
+/// The file that a template's reference names, and what is wrong with the reference.
+type Resolved = (Option<usize>, Option<Finding>);
+
 impl Site {
     /// Connects a file to those that its schemas load.
     pub(super) fn follow_links(&mut self, at: usize, options: &Options) {
@@ -92,43 +95,34 @@ impl Site {
     }
 
     pub(super) fn resolve_references(&mut self, at: usize) {
-        let mut findings = Vec::new();
-        let mut targets = Vec::new();
-        for reference in self.files[at].references() {
-            targets.push(self.resolve(&self.files[at], reference, &mut findings));
+        let Some(mut template) = self.files[at].recognised.template.take() else {
+            return;
+        };
+        for reference in &mut template.references {
+            let (target, finding) = self.resolve(&self.files[at], reference);
+            self.files[at].recognised.findings.extend(finding);
+            reference.target = target;
+            if let Some(target) = target {
+                self.files[target].usage.extend(&reference.usage);
+                self.connect(at, target);
+            }
         }
-        for (position, target) in targets.iter().enumerate() {
-            let Some(target) = *target else { continue };
-            let usage = self.files[at].references()[position].usage.clone();
-            self.files[target].usage.extend(&usage);
-            self.connect(at, target);
-        }
-        self.files[at].targets = targets;
-        self.files[at].recognised.findings.append(&mut findings);
+        self.files[at].recognised.template = Some(template);
     }
 
-    /// The file that a template's reference names. `None` for an inline schema, and after an error.
-    fn resolve(
-        &self,
-        template: &SiteFile,
-        reference: &Reference,
-        findings: &mut Vec<Finding>,
-    ) -> Option<usize> {
+    fn resolve(&self, template: &SiteFile, reference: &Reference) -> Resolved {
         let written = reference.written.as_str();
         if let Some(id) = reference.inline() {
-            let inline_ids = &template.recognised.inline_ids;
-            if !inline_ids.iter().any(|known| known == id) {
-                let help = format!("give an inline schema the id {id}");
-                let finding = unresolved(reference, "is not in this template", &help);
-                findings.push(finding.case("no-inline-schema"));
-            }
-            return None;
+            let is_missing = !template.recognised.inline_ids.contains(&id.into());
+            let help = format!("give an inline schema the id {id}");
+            let error = || unresolved(reference, "is not in this template", &help);
+            return (None, is_missing.then(|| error().case("no-inline-schema")));
         }
         let Some(path) = paths::beside(&template.path, written) else {
-            return self.resolve_absolute(reference, findings);
+            return self.resolve_absolute(reference);
         };
         let finding = match self.find(&path) {
-            Some(at) if self.files[at].is_schema() => return Some(at),
+            Some(at) if self.files[at].is_schema() => return (Some(at), None),
             Some(_) => {
                 let help = "name an XDR or XSD file";
                 unresolved(reference, "is not a readable schema", help).case("not-readable")
@@ -148,16 +142,11 @@ impl Site {
                 unresolved(reference, "does not exist", &help).case("missing")
             }
         };
-        findings.push(finding);
-        None
+        (None, Some(finding))
     }
 
     /// The schema whose path ends most like an absolute one.
-    fn resolve_absolute(
-        &self,
-        reference: &Reference,
-        findings: &mut Vec<Finding>,
-    ) -> Option<usize> {
+    fn resolve_absolute(&self, reference: &Reference) -> Resolved {
         let written = reference.written.as_str();
         let name = |at: usize| paths::display(&self.files[at].relative);
         match self.by_tail(written)[..] {
@@ -166,21 +155,18 @@ impl Site {
                 let message = format!("the absolute path {written} is assumed to mean {taken}");
                 let help = "use a relative path, which keeps working if the site moves";
                 let finding = rules::ABSOLUTE_SCHEMA_PATH.at(&reference.span, message, help);
-                findings.push(finding.about([written, &taken]));
-                Some(only)
+                (Some(only), Some(finding.about([written, &taken])))
             }
             [first, second, ..] => {
                 let names = [name(first), name(second)];
                 let cause = format!("could be {}", names.join(" or "));
                 let finding = unresolved(reference, &cause, "write a relative path");
-                findings.push(finding.about(names).case("ambiguous"));
-                None
+                (None, Some(finding.about(names).case("ambiguous")))
             }
             [] => {
                 let help = "add its folder to the run; nothing is fetched from a network";
                 let finding = unresolved(reference, "matches no schema of this run", help);
-                findings.push(finding.case("no-match"));
-                None
+                (None, Some(finding.case("no-match")))
             }
         }
     }

@@ -170,6 +170,30 @@ fn a_swap_among_many_edits_is_found_or_said_to_be_uncertain() {
 }
 
 #[test]
+fn code_that_moves_past_identical_lines_may_have_another_schema() {
+    let script = |routines: [(&str, &str); 2]| {
+        let routine = |(name, schema)| {
+            format!("Sub {name}\n  cmd.SchemaPath = \"{schema}\"\n  Run{name} cmd\nEnd Sub\n")
+        };
+        routines.map(routine).concat()
+    };
+    let old = script([("First", "a.xsd"), ("Second", "b.xsd")]);
+    let site = rivals().with("old/a.vbs", &old);
+    let swapped = script([("Second", "a.xsd"), ("First", "b.xsd")]);
+    site.write("new/a.vbs", swapped);
+    assert_eq!(alarms(&site, 0), ["warning template-changed"]);
+    site.write("new/a.vbs", old.replace("End Sub", "  Log Now\nEnd Sub"));
+    assert!(alarms(&site, 0).is_empty());
+}
+
+#[test]
+fn a_use_that_leaves_the_run_is_reported_though_another_keeps_the_schema() {
+    let site = rivals().with("old/a.vbs", loader(&["a.xsd", "a.xsd"]));
+    site.write("new/a.vbs", loader(&["a.xsd", "http://example.com/z.xsd"]));
+    assert_eq!(alarms(&site, 0), ["warning template-changed"]);
+}
+
+#[test]
 fn converted_callers_raise_no_alarm_wherever_their_paths_lead() {
     let schema = xdr("<ElementType name='Lot' sql:relation='Lots'/>");
     let paths = ["s/b.xdr", r"D:\maps\a.xdr", "q/a.xdr", "b.xdr", "s/a.xdr"];

@@ -44,22 +44,18 @@ fn check_names(places: &[Place], catalog: &Catalog, findings: &mut Vec<Finding>)
         let mut columns = key_columns(*place);
         if let Some(table) = place.table() {
             let mapped = node.value.as_ref().map(|value| &value.column);
-            for column in mapped.into_iter().chain(&node.overflow) {
-                columns.push((table, column));
-            }
+            let own = mapped.into_iter().chain(&node.overflow);
+            columns.extend(own.map(|column| (table, column)));
         }
-
-        let mut tables = Vec::new();
-        if let Rows::Table { relation, .. } = &node.rows {
-            tables.push(relation);
+        if let Rows::Table { relation, .. } = &node.rows
+            && checked.insert(relation)
+        {
+            findings.extend(check_table(catalog, relation, node));
         }
-        tables.extend(columns.iter().map(|(table, _)| *table));
-        for table in tables {
+        for (table, column) in columns {
             if checked.insert(table) {
                 findings.extend(check_table(catalog, table, node));
             }
-        }
-        for (table, column) in columns {
             findings.extend(check_column(catalog, table, column, node));
         }
     }
@@ -84,12 +80,10 @@ fn check_column(
         return None;
     }
     let names = || known.iter().map(|listed| listed.name.as_str());
-    let help = if names().any(|name| differs_in_spaces(name, column.as_str())) {
-        ODD_SPACE.to_owned()
-    } else if let Some(near) = nearest(column.as_str(), names()) {
-        format!("did you mean {near}?")
-    } else {
-        "fix the name, or update the catalog".to_owned()
+    let help = match nearest(column.as_str(), names()) {
+        _ if names().any(|name| differs_in_spaces(name, column.as_str())) => ODD_SPACE.into(),
+        Some(near) => format!("did you mean {near}?"),
+        None => "fix the name, or update the catalog".into(),
     };
     let message = format!("{table} has no column {column}, which {node} needs");
     let finding = rules::MISSING_COLUMN.at(&node.span, message, help);
@@ -116,24 +110,20 @@ fn check_table(catalog: &Catalog, table: &Relation, node: &Node) -> Option<Findi
 fn missing_table(catalog: &Catalog, table: &Relation, node: &Node) -> Finding {
     let name = table.name.as_str();
     let listed = || catalog.tables().map(|listed| &listed.name);
-    let meant = match nearest(name, listed().map(|other| other.name.as_str())) {
-        Some(near) => listed().find(|other| other.name.as_str() == near),
-        None => {
-            let part = name.to_lowercase();
-            listed().find(|other| other.name.as_str().to_lowercase().contains(&part))
-        }
-    };
-    let help = if listed().any(|other| differs_in_spaces(other.name.as_str(), name)) {
-        ODD_SPACE.to_owned()
-    } else if let Some(meant) = meant {
-        format!("did you mean {meant}?")
-    } else {
-        "fix sql:relation, or update the catalog".to_owned()
+    let near = nearest(name, listed().map(|other| other.name.as_str()));
+    let part = name.to_lowercase();
+    let meant = listed().find(|other| match near {
+        Some(near) => other.name.as_str() == near,
+        None => other.name.as_str().to_lowercase().contains(&part),
+    });
+    let help = match meant {
+        _ if listed().any(|other| differs_in_spaces(other.name.as_str(), name)) => ODD_SPACE.into(),
+        Some(meant) => format!("did you mean {meant}?"),
+        None => "fix sql:relation, or update the catalog".into(),
     };
     let message = format!("the database has no table or view {table}");
-    rules::MISSING_TABLE
-        .at(&node.span, message, help)
-        .about([table])
+    let finding = rules::MISSING_TABLE.at(&node.span, message, help);
+    finding.about([table])
 }
 
 const ODD_SPACE: &str =

@@ -1,96 +1,94 @@
-//! XML types that a column cannot convert to, or does not fit in.
+//! Types that do not suit their column: an XML type that it cannot convert to or does not fit in,
+//! and a `sql:datatype` that is unknown or wrong.
 
 use crate::audit::Audit;
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, nearest, rules};
 use crate::types::{SqlBase as Sql, SqlType, Typing, XsdType};
-use crate::view::Dialect;
+use crate::view::{Dialect, Node, Place, Value};
 
-pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    for (place, value) in audit.columns() {
-        let (Some(name), Some(xsd), Some(sql)) =
-            (&value.type_name, value.xsd_type, &value.sql_type)
-        else {
-            continue;
-        };
-        // An id or token on a column that cannot give one is reported as a fault of the view.
-        if place.node.fault.is_some() && value.typing.takes_prefix() {
-            continue;
-        }
-        let (rule, effect) = if !value.url && !converts(sql.base, xsd) {
-            (
-                &rules::INCONVERTIBLE_TYPE,
-                "which cannot be converted to that",
-            )
-        } else if let Some(loss) = loss(sql, xsd) {
-            (&rules::NARROW_TYPE, loss)
-        } else {
-            continue;
-        };
-        let node = place.node;
-        let column = &value.column;
-        let message = format!("{node} is {name}, but its column {column} is {sql}, {effect}");
-        let help = match (sql.base.natural(), audit.view.dialect) {
-            (Some(fit), Dialect::Xdr) => {
-                format!("write dt:type=\"{}\"; the XML may change", fit.name())
-            }
-            (Some(fit), Dialect::Xsd) => format!(
-                "write type=\"xsd:{}\"; the XML may change",
-                fit.xsd().name()
-            ),
-            (None, _) => "remove the type; the XML may change".to_owned(),
-        };
-        let names = [
-            node.to_string(),
-            name.to_string(),
-            column.to_string(),
-            sql.to_string(),
-        ];
-        let finding = rule.at(&node.span, message, help).about(names);
-        findings.push(if rule.id == rules::INCONVERTIBLE_TYPE.id {
-            audit.failure_of_reading(finding)
-        } else {
-            audit.hazard_of_reading(finding)
-        });
+pub fn xml_type(audit: &Audit, node: &Node, value: &Value) -> Option<Finding> {
+    let name = value.type_name.as_ref()?;
+    let xsd = value.xsd_type?;
+    let sql = value.sql_type.as_ref()?;
+    // An id or token on a column that cannot give one is reported as a fault of the view.
+    if node.fault.is_some() && value.typing.takes_prefix() {
+        return None;
     }
+    let fails = !value.url && !converts(sql.base, xsd);
+    let effect = if fails {
+        "which cannot be converted to that"
+    } else {
+        loss(sql, xsd)?
+    };
+    let column = &value.column;
+    let message = format!("{node} is {name}, but its column {column} is {sql}, {effect}");
+    let fix = match (sql.base.natural(), audit.view.dialect) {
+        (Some(fit), Dialect::Xdr) => format!("write dt:type=\"{}\"", fit.name()),
+        (Some(fit), Dialect::Xsd) => format!("write type=\"xsd:{}\"", fit.xsd().name()),
+        (None, _) => "remove the type".into(),
+    };
+    let help = &format!("{fix}; the XML may change");
+    let finding = if fails {
+        audit.failure_of_reading(rules::INCONVERTIBLE_TYPE.of_node(node, message, help))
+    } else {
+        audit.hazard_of_reading(rules::NARROW_TYPE.of_node(node, message, help))
+    };
+    Some(finding.about([name]).about([column]).about([sql]))
 }
 
-fn is_number(sql: Sql) -> bool {
-    sql.is_integer()
-        || matches!(
-            sql,
-            Sql::Bit
-                | Sql::Decimal
-                | Sql::Numeric
-                | Sql::Float
-                | Sql::Real
-                | Sql::Money
-                | Sql::SmallMoney
-        )
+pub fn datatype(audit: &Audit, place: Place, value: &Value) -> Option<Finding> {
+    let node = place.node;
+    let column = &value.column;
+    let written = value.datatype.as_ref()?;
+    let real = audit.catalog_type(place, column);
+    let Some(stated) = &value.sql_type else {
+        return Some(unknown_datatype(node, written, real));
+    };
+    let real = real.filter(|real| !agrees(stated.base, real.base))?;
+    let message =
+        format!("{node} has sql:datatype=\"{stated}\", but its column {column} is {real}");
+    let help =
+        format!("write sql:datatype=\"{real}\"; this can change how values are read and stored");
+    let finding = rules::WRONG_DATATYPE.of_node(node, message, &help);
+    Some(finding.about([stated]).about([column]).about([real]))
+}
+
+/// Microsoft's pages ask for `datetime` on any node that is written as a date or a time.
+fn agrees(stated: Sql, real: Sql) -> bool {
+    let moments = [Sql::SmallDateTime, Sql::Date, Sql::Time, Sql::DateTime2];
+    stated == real || (stated == Sql::DateTime && moments.contains(&real))
+}
+
+fn unknown_datatype(node: &Node, written: &str, real: Option<SqlType>) -> Finding {
+    let near = nearest(written, Sql::ALL.iter().map(|known| known.name()));
+    let help = match (real, near) {
+        (Some(real), _) => format!("write sql:datatype=\"{real}\""),
+        (None, Some(near)) => format!("write sql:datatype=\"{near}\""),
+        (None, None) => "write the built-in type that it is based on".to_owned(),
+    };
+    let message = format!("{node} has sql:datatype=\"{written}\", which is not a built-in type");
+    let finding = rules::UNKNOWN_DATATYPE.of_node(node, message, &help);
+    finding.about([written])
 }
 
 /// Character data may hold anything, so it is accepted for any type.
 fn converts(sql: Sql, xsd: XsdType) -> bool {
-    let binary = matches!(
-        sql,
-        Sql::Binary | Sql::VarBinary | Sql::Image | Sql::Timestamp
-    );
-    let moment = matches!(
-        sql,
-        Sql::DateTime | Sql::SmallDateTime | Sql::DateTime2 | Sql::DateTimeOffset
-    );
+    // The natural mapping shows what a column holds, except that it takes a timestamp for a number.
+    let natural = sql.natural().map(|natural| natural.xsd());
+    let is_timestamp = sql == Sql::Timestamp;
+    let number = sql == Sql::Bit || (natural.is_some_and(XsdType::is_numeric) && !is_timestamp);
+    let binary = natural == Some(XsdType::Base64Binary) || is_timestamp;
+    let moment = natural == Some(XsdType::DateTime);
     match xsd.typing() {
         _ if sql.is_character() || sql == Sql::SqlVariant => true,
         Typing::Token | Typing::TokenList => !binary && !sql.is_large_object(),
-        // The natural mapping takes a timestamp for a number.
-        Typing::Number => is_number(sql) || sql == Sql::Timestamp,
-        Typing::Boolean | Typing::Money => is_number(sql),
+        Typing::Number => number || is_timestamp,
+        Typing::Boolean | Typing::Money => number,
         Typing::Date => moment || sql == Sql::Date,
         Typing::Time => moment || sql == Sql::Time,
-        Typing::Text if xsd == XsdType::DateTime => {
-            moment || matches!(sql, Sql::Date | Sql::Timestamp)
-        }
+        Typing::Text if xsd == XsdType::DateTime => moment || sql == Sql::Date || is_timestamp,
         Typing::Raw if matches!(xsd, XsdType::Base64Binary | XsdType::HexBinary) => {
-            !is_number(sql) && !moment
+            !number && !moment
         }
         Typing::Raw | Typing::Text | Typing::Markup => true,
     }
@@ -119,10 +117,8 @@ fn digits(sql: &SqlType) -> Option<(u32, u32)> {
 fn loss(sql: &SqlType, xsd: XsdType) -> Option<&'static str> {
     let (whole, places) = digits(sql)?;
     let largest = 10_i128.pow(whole) - 1;
-    let natural = sql.base.natural();
-    let range = natural
-        .and_then(|natural| natural.xsd().integer_range())
-        .unwrap_or((-largest, largest));
+    let natural = sql.base.natural()?.xsd();
+    let range = natural.integer_range().unwrap_or((-largest, largest));
     match (xsd.integer_range(), xsd) {
         (Some(_), _) if places > 0 => Some("which can hold fractions"),
         (Some((least, most)), _) if range.0 < least || range.1 > most => {
@@ -147,10 +143,7 @@ mod tests {
             let Some(natural) = sql.natural() else {
                 continue;
             };
-            let sized = SqlType {
-                base: *sql,
-                size: "".into(),
-            };
+            let sized = SqlType::parse(sql.name()).unwrap();
             assert!(converts(*sql, natural.xsd()), "{sql:?}");
             assert_eq!(loss(&sized, natural.xsd()), None, "{sql:?}");
         }
@@ -170,11 +163,8 @@ mod tests {
             ("decimal(20,2)", XsdType::Decimal, true),
             ("decimal(999,2)", XsdType::Double, false),
         ] {
-            assert_eq!(
-                loss(&SqlType::parse(sql).unwrap(), xsd).is_some(),
-                lossy,
-                "{sql} as {xsd:?}"
-            );
+            let loss = loss(&SqlType::parse(sql).unwrap(), xsd);
+            assert_eq!(loss.is_some(), lossy, "{sql} as {xsd:?}");
         }
     }
 }

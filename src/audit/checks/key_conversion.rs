@@ -4,30 +4,23 @@ use rustc_hash::FxHashSet;
 
 use super::key_columns;
 use crate::audit::Audit;
-use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::query::conversions::Coercion;
 use crate::types::Typing;
 use crate::view::Value;
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    let mut compared = FxHashSet::default();
-    for (node, coercion) in audit.queries.iter().flat_map(|(_, plan)| &plan.compared) {
-        if *coercion == Coercion::Text {
-            compared.insert(node.span.key());
-        }
-    }
+    let compared = audit.queries.iter().flat_map(|(_, plan)| &plan.compared);
+    let as_text = compared.filter(|(_, coercion)| *coercion == Coercion::Text);
+    let compared: FxHashSet<_> = as_text.map(|(node, _)| node.span.key()).collect();
     if compared.is_empty() && audit.catalog.is_none() {
         return;
     }
     let places = audit.places.iter();
     let keys: FxHashSet<_> = places.flat_map(|place| key_columns(*place)).collect();
 
-    for (place, value) in audit.columns() {
+    for (place, value) in audit.columns().filter(|(_, it)| datatype_would_help(it)) {
         let Some(table) = place.table() else { continue };
-        if !datatype_would_help(value) {
-            continue;
-        }
         let node = place.node;
         let column = &value.column;
         let primary = audit.primary_key(table).unwrap_or_default();
@@ -50,11 +43,9 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             None => "if the column holds text, add its type, such as sql:datatype=\"nvarchar(10)\""
                 .into(),
         };
-        let finding = rules::KEY_CONVERSION
-            .at(&node.span, message, help)
-            .about([node.to_string(), column.to_string()])
-            .case(case);
-        findings.push(note_unless(is_text_key && is_compared, finding));
+        let finding = rules::KEY_CONVERSION.of_node(node, message, &help);
+        let finding = finding.about([column]).case(case);
+        findings.push(finding.note_unless(is_text_key && is_compared));
     }
 }
 

@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 
 use super::same_columns;
 use crate::audit::Audit;
-use crate::audit::subject::note_unless;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, rules};
 use crate::view::{Kind, Node, Rows};
@@ -27,18 +26,13 @@ fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding
     let below = audit.view.on_row(node);
     let with_rows = below.iter().find(|child| has_rows(child));
     let encoded = below.iter().find(|child| is_encoded(child));
-    let (child, case, effect) = match (with_rows, encoded) {
-        (Some(child), _) => (
-            child,
+    let child = with_rows.or(encoded)?;
+    let (case, effect) = match with_rows {
+        Some(_) => (
             "children",
             format!("{child} can end up under the wrong {node}"),
         ),
-        (None, Some(child)) => (
-            child,
-            "url",
-            format!("the URL of {child} may not find its row"),
-        ),
-        (None, None) => return None,
+        None => ("url", format!("the URL of {child} may not find its row")),
     };
 
     // Without key-fields, rows are sorted by the columns that join them to their children.
@@ -49,10 +43,8 @@ fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding
     }
     // Those are nearly always the primary key, unless the children are looked up by a key of their
     // own.
-    let only_looks_up = below
-        .iter()
-        .all(|child| child.rows.joins().is_empty() || is_looked_up(child));
-    let is_likely = primary.is_some() || only_looks_up;
+    let mut joined = below.iter().filter(|child| !child.rows.joins().is_empty());
+    let is_likely = primary.is_some() || joined.all(|child| is_looked_up(child));
     let help = match primary {
         Some(key) => format!("add sql:key-fields=\"{}\"", Ident::join(key, " ")),
         None if is_likely => format!("add sql:key-fields with the primary key of {table}"),
@@ -62,11 +54,8 @@ fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding
         ),
     };
     let message = format!("{node} has no sql:key-fields, so {effect}");
-    let finding = rules::MISSING_KEY_FIELDS.at(&node.span, message, help);
-    Some(note_unless(
-        is_likely,
-        finding.about([node, child]).case(case),
-    ))
+    let finding = rules::MISSING_KEY_FIELDS.of_node(node, message, &help);
+    Some(finding.about([child]).case(case).note_unless(is_likely))
 }
 
 fn has_rows(node: &Node) -> bool {

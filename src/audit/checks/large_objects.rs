@@ -6,15 +6,9 @@ use super::key_columns;
 use crate::audit::Audit;
 use crate::diagnostics::{Finding, Level, rules};
 use crate::types::SqlBase;
-use crate::view::Node;
+use crate::view::{Node, Value};
 
 const USE_ANOTHER: &str = "use another column, or change this one to a type that can be compared";
-
-pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    deprecated(audit, findings);
-    in_keys(audit, findings);
-    in_predicates(audit, findings);
-}
 
 fn successor(base: SqlBase) -> Option<&'static str> {
     match base {
@@ -29,23 +23,18 @@ fn column_type(node: &Node) -> Option<SqlBase> {
     Some(node.value.as_ref()?.sql_type.as_ref()?.base)
 }
 
-fn deprecated(audit: &Audit, findings: &mut Vec<Finding>) {
-    for (place, value) in audit.columns() {
-        let node = place.node;
-        if let Some(base) = column_type(node)
-            && let Some(successor) = successor(base)
-        {
-            let column = &value.column;
-            let name = base.name();
-            let message = format!("{node} maps {column}, whose type {name} is deprecated");
-            let help = format!("change the column and its sql:datatype to {successor}");
-            let finding = rules::DEPRECATED_COLUMN_TYPE.at(&node.span, message, help);
-            findings.push(finding.about([node.to_string(), column.to_string(), name.into()]));
-        }
-    }
+pub fn deprecated(node: &Node, value: &Value) -> Option<Finding> {
+    let base = column_type(node)?;
+    let successor = successor(base)?;
+    let column = &value.column;
+    let name = base.name();
+    let message = format!("{node} maps {column}, whose type {name} is deprecated");
+    let help = format!("change the column and its sql:datatype to {successor}");
+    let finding = rules::DEPRECATED_COLUMN_TYPE.of_node(node, message, &help);
+    Some(finding.about([column]).about([name]))
 }
 
-fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
+pub fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
     let mut stated = FxHashMap::default();
     for (place, value) in audit.columns() {
         if let (Some(table), Some(base)) = (place.table(), column_type(place.node)) {
@@ -64,16 +53,14 @@ fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
             let message = format!(
                 "{node} is joined, sorted or filtered by {column}, but {name} values cannot be compared"
             );
-            let finding = rules::LARGE_OBJECT_KEY
-                .at(&node.span, message, USE_ANOTHER)
-                .about([node.to_string(), column.to_string(), name.into()])
-                .case("key");
+            let finding = rules::LARGE_OBJECT_KEY.of_node(node, message, USE_ANOTHER);
+            let finding = finding.about([column]).about([name]).case("key");
             findings.push(audit.failure_of_reading(finding));
         }
     }
 }
 
-fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
+pub fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
     for (query, plan) in &audit.queries {
         for (node, _) in &plan.compared {
             let Some(base) = column_type(node).filter(|base| successor(*base).is_some()) else {

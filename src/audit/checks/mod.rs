@@ -3,69 +3,68 @@
 
 mod catalog;
 mod column_types;
-mod datatypes;
-mod inverse;
 mod key_conversion;
 mod key_fields;
 mod large_objects;
 mod limit_notation;
-mod load_order;
 mod queries;
 mod recursion;
-mod time_zones;
 mod updategrams;
+mod write_order;
 mod write_types;
 
 use rustc_hash::FxHashSet;
 
 pub use self::catalog::missing_in_catalog;
 use super::Audit;
+use super::grade::position;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level, Urgency, rules};
 use crate::view::Place;
 
-type Check = fn(&Audit, &mut Vec<Finding>);
-
-const ALL: [Check; 14] = [
-    catalog::check,
-    column_types::check,
-    datatypes::check,
-    inverse::check,
-    key_conversion::check,
-    key_fields::check,
-    large_objects::check,
-    limit_notation::check,
-    load_order::check,
-    queries::check,
-    recursion::check,
-    time_zones::check,
-    updategrams::check,
-    write_types::check,
-];
-
 /// The findings of every check. A type that is used in many places gives each of its findings once.
 pub fn check_schema(audit: &Audit) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for check in ALL {
-        check(audit, &mut findings);
+    for &place in &audit.places {
+        let node = place.node;
+        findings.extend(limit_notation::check(audit, node));
+        findings.extend(updategrams::unused_chain(audit, node));
+        write_order::missing_inverse(audit, node, &mut findings);
+        if let Some(value) = &node.value {
+            findings.extend(column_types::xml_type(audit, node, value));
+            findings.extend(column_types::datatype(audit, place, value));
+            findings.extend(large_objects::deprecated(node, value));
+            findings.extend(write_types::check(audit, node, value));
+            findings.extend(write_types::allowed_offset(audit, place, value));
+        }
     }
+    for sent in audit.sent() {
+        findings.extend(write_types::sent_offset(audit, sent));
+        updategrams::check(audit, sent, &mut findings);
+    }
+    catalog::check(audit, &mut findings);
+    key_conversion::check(audit, &mut findings);
+    key_fields::check(audit, &mut findings);
+    large_objects::in_keys(audit, &mut findings);
+    large_objects::in_predicates(audit, &mut findings);
+    queries::check(audit, &mut findings);
+    recursion::check(audit, &mut findings);
+    updategrams::refusals(audit, &mut findings);
+    write_order::declarations(audit, &mut findings);
+
     let mut seen = FxHashSet::default();
-    findings.retain(|finding| {
-        let place = &finding.location;
-        let place = (place.path.clone(), place.line, place.column);
-        seen.insert((finding.rule, place, finding.message.clone()))
-    });
+    findings.retain(|it| seen.insert((it.rule, position(it), it.message.clone())));
     findings
 }
 
 /// Marks the findings about an XDR that its XSD no longer has, because converting adds a type.
 pub fn mark_fixed_by_convert<'a>(findings: &mut [Finding], converted: impl FnOnce() -> Audit<'a>) {
     let fixable = [
-        &rules::KEY_CONVERSION,
-        &rules::WRITE_NEEDS_TYPE,
-        &rules::BINARY_WITHOUT_DATATYPE,
+        rules::KEY_CONVERSION.id,
+        rules::WRITE_NEEDS_TYPE.id,
+        rules::BINARY_WITHOUT_DATATYPE.id,
     ];
-    let is_fixable = |finding: &Finding| fixable.iter().any(|rule| rule.id == finding.rule);
+    let is_fixable = |finding: &Finding| fixable.contains(&finding.rule);
     if !findings.iter().any(is_fixable) {
         return;
     }
@@ -90,9 +89,7 @@ fn key_columns<'a>(place: Place<'a>) -> Vec<(&'a Relation, &'a Ident)> {
     let mut columns = Vec::new();
     if let Some(table) = place.table() {
         let limited = node.limit.as_ref().map(|limit| &limit.column);
-        for column in node.keys.iter().chain(limited) {
-            columns.push((table, column));
-        }
+        columns.extend(node.keys.iter().chain(limited).map(|it| (table, it)));
     }
     for join in node.rows.joins() {
         for (from, to) in join.pairs() {

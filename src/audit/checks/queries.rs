@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use crate::audit::Audit;
-use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::query::conversions::Coercion;
 use crate::query::xpath::{self, Axis, Comparison, Expr, ExprKind, Function, Path, Query};
@@ -15,15 +14,12 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
         let Ok(path) = xpath::parse(&query.text) else {
             continue;
         };
-        let mut columns = FxHashMap::default();
-        for node in &plan.touched {
-            if let Some(value) = &node.value {
-                columns.insert((node.kind, node.name.local.as_str()), value);
-            }
-        }
+        let touched = plan.touched.iter();
+        let columns =
+            touched.filter_map(|it| Some(((it.kind, &*it.name.local), it.value.as_ref()?)));
         let mut predicates = Predicates {
             query,
-            columns,
+            columns: columns.collect(),
             findings,
         };
         predicates.path(&path);
@@ -42,10 +38,8 @@ fn number_compared_as_text(query: &Query, node: &Node) -> Finding {
     let text = &query.text;
     let message = format!("{text} may miss rows: it compares the number {node} as text");
     let help = "remove the quotes, or wrap a parameter in number()";
-    rules::NUMBER_AS_TEXT
-        .at(&query.place(0..text.len()), message, help)
-        .about([text.clone(), node.to_string()])
-        .case("typed")
+    let finding = rules::NUMBER_AS_TEXT.at(&query.place(0..text.len()), message, help);
+    finding.about([text]).about([node]).case("typed")
 }
 
 /// Walks the predicates of one query.
@@ -95,11 +89,10 @@ impl<'a> Predicates<'a> {
                     self.condition(part);
                 }
             }
-            ExprKind::Call(Function::Not, inner) if self.column(inner).is_some_and(is_flag) => {
-                self.existence_test(expr, inner, false);
-            }
-            ExprKind::Call(Function::Boolean, inner) if self.column(inner).is_some_and(is_flag) => {
-                self.existence_test(expr, inner, true);
+            ExprKind::Call(function @ (Function::Not | Function::Boolean), inner)
+                if self.column(inner).is_some_and(is_flag) =>
+            {
+                self.existence_test(expr, inner, *function == Function::Boolean);
             }
             ExprKind::Call(Function::Not | Function::Boolean, inner) => self.condition(inner),
             ExprKind::Call(_, inner) | ExprKind::Negate(inner) => self.expr(inner),
@@ -112,10 +105,7 @@ impl<'a> Predicates<'a> {
                 self.operand(expr, right, *comparison, left);
             }
             ExprKind::Path(path) => self.path(path),
-            ExprKind::Boolean(_)
-            | ExprKind::String(_)
-            | ExprKind::Number(_)
-            | ExprKind::Parameter(_) => {}
+            _ => {}
         }
     }
 
@@ -125,15 +115,14 @@ impl<'a> Predicates<'a> {
         let Some(value) = self.column(side) else {
             return;
         };
-        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let is_equality = comparison.is_equality();
+        let is_untyped = value.typing == Typing::Raw;
         match &other.kind {
             ExprKind::Boolean(literal) if is_equality && may_be_flag(value) => {
                 let asks_for = *literal == (comparison == Comparison::Equal);
                 self.existence_test(whole, side, asks_for);
             }
-            ExprKind::String(text)
-                if !is_equality && value.typing == Typing::Raw && is_number(text) =>
-            {
+            ExprKind::String(text) if !is_equality && is_untyped && is_number(text) => {
                 self.ordered_as_text(whole);
             }
             _ => {}
@@ -144,22 +133,17 @@ impl<'a> Predicates<'a> {
     fn existence_test(&mut self, whole: &Expr, node: &Expr, asks_for: bool) {
         let test = self.written(whole);
         let flag = self.written(node);
-        let (selected, digit) = if asks_for {
-            ("is not NULL", 1)
-        } else {
-            ("is NULL", 0)
-        };
+        let selected = if asks_for { "is not NULL" } else { "is NULL" };
         let message =
             format!("{test} tests whether {flag} {selected}, not whether it is {asks_for}");
-        let help = format!("write number({flag}) = {digit} instead");
+        let help = format!("write number({flag}) = {} instead", u8::from(asks_for));
         // Of a call, only the node is in the identity.
         let is_call = matches!(whole.kind, ExprKind::Call(..));
         let names = if is_call { [flag, flag] } else { [test, flag] };
-        let finding = rules::EXISTENCE_TEST
-            .at(&self.query.place(whole.range.clone()), message, help)
-            .about(names);
+        let place = self.query.place(whole.range.clone());
+        let finding = rules::EXISTENCE_TEST.at(&place, message, help).about(names);
         let is_sure = self.column(node).is_some_and(is_flag);
-        self.findings.push(note_unless(is_sure, finding));
+        self.findings.push(finding.note_unless(is_sure));
     }
 
     fn ordered_as_text(&mut self, whole: &Expr) {

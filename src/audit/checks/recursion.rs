@@ -16,8 +16,7 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     }
     let unbounded_content = |node: &Node| {
         let content = node.content?;
-        let is_bounded = bounded.contains(&view[content].type_key);
-        if is_bounded { None } else { Some(content.0) }
+        (!bounded.contains(&view[content].type_key)).then_some(content.0)
     };
     let mut edges = Vec::new();
     for content in &view.contents {
@@ -43,12 +42,10 @@ fn finding(audit: &Audit, node: &Node) -> Finding {
         let message = format!("{node} can contain itself, which XDR does not allow in queries");
         let help =
             "convert with --max-depth set to the depth of your data; deeper rows are left out";
-        let finding = rules::RECURSIVE_XDR.at(&node.span, message, help);
-        return audit.hazard_of_reading(finding.about([node]));
+        return audit.hazard_of_reading(rules::RECURSIVE_XDR.of_node(node, message, help));
     }
     let message =
         format!("{node} can contain itself and has no sql:max-depth, so queries on it fail");
     let help = "add sql:max-depth, from 1 to 50; deeper rows are left out";
-    let finding = rules::UNBOUNDED_RECURSION.at(&node.span, message, help);
-    audit.failure_of_reading(finding.about([node]))
+    audit.failure_of_reading(rules::UNBOUNDED_RECURSION.of_node(node, message, help))
 }

@@ -1,46 +1,46 @@
 //! Values that bulk load and updategrams may not write as the schema describes them.
 
-use rustc_hash::FxHashSet;
-
 use crate::audit::Audit;
-use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
+use crate::site::template::Sent;
 use crate::types::{SqlBase as Sql, XsdType};
-use crate::view::{Dialect, Node, Value};
+use crate::view::{Dialect, Node, Place, Value};
 
-pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
-    let mut braced = FxHashSet::default();
-    for sent in &audit.sent {
-        if sent.data.text.trim_start().starts_with('{') {
-            braced.insert(sent.place.node.span.key());
-        }
+const NO_OFFSET: &str =
+    "use a datetimeoffset column, or remove the offset, which is then not stored";
+
+pub fn check(audit: &Audit, node: &Node, value: &Value) -> Option<Finding> {
+    if value.url {
+        return Some(url_encoded(node).note_unless(audit.is_written(node)));
     }
-    for (place, value) in audit.columns() {
-        let node = place.node;
-        if value.url {
-            findings.push(note_unless(audit.is_written(node), url_encoded(node)));
-        } else if let Some(finding) = missing_type(node, value, audit.view.dialect) {
-            // Production loads and Microsoft's samples write dates with no sql:datatype. Only a
-            // GUID is known to fail.
-            let is_guid = finding.identity.case == "guid";
-            let has_braces = is_guid && braced.contains(&node.span.key());
-            findings.push(if is_guid && is_uuid(value) && !has_braces {
-                audit.failure_of_loading(finding)
-            } else {
-                note_unless(has_braces, finding)
-            });
-        } else if value.datatype.is_none() && value.xsd_type == Some(XsdType::Base64Binary) {
-            let finding = untyped_binary(node, value);
-            findings.push(note_unless(audit.is_written(node), finding));
+    if let Some(finding) = missing_type(node, value, audit.view.dialect) {
+        // Production loads and Microsoft's samples write dates with no sql:datatype. Only a GUID is
+        // known to fail.
+        let is_guid = finding.identity.case == "guid";
+        let has_braces = is_guid && is_sent_with(audit, node, '{');
+        if is_guid && is_uuid(value) && !has_braces {
+            return Some(audit.failure_of_loading(finding));
         }
+        return Some(finding.note_unless(has_braces));
     }
+    let is_untyped = value.datatype.is_none() && value.xsd_type == Some(XsdType::Base64Binary);
+    is_untyped.then(|| untyped_binary(node, value).note_unless(audit.is_written(node)))
 }
 
-pub(super) fn is_date_or_time(value: &Value) -> bool {
-    matches!(
-        value.xsd_type,
-        Some(XsdType::DateTime | XsdType::Date | XsdType::Time)
-    )
+/// Whether an updategram gives the node a value that starts with `first`.
+fn is_sent_with(audit: &Audit, node: &Node, first: char) -> bool {
+    let mut sent = audit.sent_to(node);
+    sent.any(|sent| sent.data.text.trim_start().starts_with(first))
+}
+
+/// A date or time whose column is not known is taken for a `datetime`, the only type that SQLXML
+/// knows for it.
+fn is_datetime(column: Option<Sql>, value: &Value) -> bool {
+    let types = [XsdType::DateTime, XsdType::Date, XsdType::Time];
+    match column {
+        Some(column) => matches!(column, Sql::DateTime | Sql::SmallDateTime),
+        None => value.xsd_type.is_some_and(|xsd| types.contains(&xsd)),
+    }
 }
 
 fn is_uuid(value: &Value) -> bool {
@@ -56,9 +56,7 @@ fn missing_type(node: &Node, value: &Value, dialect: Dialect) -> Option<Finding>
         Dialect::Xdr => ("dt:type=\"dateTime\"", "dt:type=\"bin.base64\""),
         Dialect::Xsd => ("type=\"xsd:dateTime\"", "type=\"xsd:base64Binary\""),
     };
-    let is_date = column.map_or(is_date_or_time(value), |column| {
-        matches!(column, Sql::DateTime | Sql::SmallDateTime)
-    });
+    let is_date = is_datetime(column, value);
     let is_guid = column.map_or(is_uuid(value), |column| column == Sql::UniqueIdentifier);
     let is_binary = matches!(column, Some(Sql::Binary | Sql::VarBinary | Sql::Image));
 
@@ -72,38 +70,28 @@ fn missing_type(node: &Node, value: &Value, dialect: Dialect) -> Option<Finding>
         let help = format!(
             "only if writes fail, add {missing}; that changes stored data, as it drops the time zone"
         );
-        (
-            case,
-            "is sent as text, which the server may not accept as a date",
-            help,
-        )
+        let effect = "is sent as text, which the server may not accept as a date";
+        (case, effect, help)
     } else if is_guid && !has_datatype {
         let help = "add sql:datatype=\"uniqueidentifier\"; the braces are then not stored";
-        (
-            "guid",
-            "is a GUID, and writing it fails if it has braces",
-            help.to_owned(),
-        )
+        let effect = "is a GUID, and writing it fails if it has braces";
+        ("guid", effect, help.to_owned())
     } else if is_binary && !has_xml_type {
         let help =
             format!("if the data is base64, add {binary_type}; that changes the stored bytes");
-        (
-            "binary",
-            "is binary, but bulk load does not decode it",
-            help,
-        )
+        let effect = "is binary, but bulk load does not decode it";
+        ("binary", effect, help)
     } else {
         return None;
     };
-    let finding = rules::WRITE_NEEDS_TYPE.at(&node.span, format!("{node} {effect}"), help);
-    Some(finding.about([node]).case(case))
+    let finding = rules::WRITE_NEEDS_TYPE.of_node(node, format!("{node} {effect}"), &help);
+    Some(finding.case(case))
 }
 
 fn url_encoded(node: &Node) -> Finding {
     let message = format!("{node} is URL-encoded, and SQLXML does not follow a URL when it writes");
     let help = "to write the data, use a schema in which it is base64 with a sql:datatype";
-    let finding = rules::WRITE_URL_ENCODED.at(&node.span, message, help);
-    finding.about([node])
+    rules::WRITE_URL_ENCODED.of_node(node, message, help)
 }
 
 fn untyped_binary(node: &Node, value: &Value) -> Finding {
@@ -112,6 +100,55 @@ fn untyped_binary(node: &Node, value: &Value) -> Finding {
         Some(known) => format!("add sql:datatype=\"{known}\""),
         None => "add the column's type, such as sql:datatype=\"varbinary\"".to_owned(),
     };
-    let finding = rules::BINARY_WITHOUT_DATATYPE.at(&node.span, message, help);
-    finding.about([node])
+    rules::BINARY_WITHOUT_DATATYPE.of_node(node, message, &help)
+}
+
+/// A time with a zone offset in an updategram, for which a `datetime` column has no room.
+pub fn sent_offset(audit: &Audit, sent: &Sent) -> Option<Finding> {
+    let node = sent.place.node;
+    let text = sent.data.text.trim();
+    if !has_offset(text) || !refuses_offsets(audit, sent.place, node.value.as_ref()?) {
+        return None;
+    }
+    let message = format!(
+        "this updategram fails: a datetime column cannot store the offset in {node} = {text}"
+    );
+    let finding = rules::TIME_ZONE_OFFSET.at(&sent.data.span, message, NO_OFFSET);
+    Some(finding.about([node]).about([text]).case("value"))
+}
+
+/// A type that allows such a time, unless one is reported already.
+pub fn allowed_offset(audit: &Audit, place: Place, value: &Value) -> Option<Finding> {
+    let node = place.node;
+    if !value.type_name.as_ref()?.ends_with(".tz")
+        || !refuses_offsets(audit, place, value)
+        || audit
+            .sent_to(node)
+            .any(|sent| sent_offset(audit, sent).is_some())
+    {
+        return None;
+    }
+    let message = format!("{node} allows a time zone offset, which a datetime column cannot store");
+    let help = format!("{NO_OFFSET}; if no offset is ever sent, remove .tz from the type");
+    let finding = rules::TIME_ZONE_OFFSET.of_node(node, message, &help);
+    // Bulk load converts such a time. Only an updategram fails, and its values are not known here.
+    let is_sent_unseen = audit.uses.updated_by_code || is_sent_with(audit, node, '$');
+    Some(finding.case("type").may_fail().note_unless(is_sent_unseen))
+}
+
+fn refuses_offsets(audit: &Audit, place: Place, value: &Value) -> bool {
+    let listed = audit.catalog_type(place, &value.column);
+    let known = listed.as_ref().or(value.sql_type.as_ref());
+    is_datetime(known.map(|known| known.base), value)
+}
+
+/// Whether a date or time ends in `+hh:mm` or `-hh:mm`. SQL Server takes a `Z`.
+fn has_offset(text: &str) -> bool {
+    match text.as_bytes() {
+        [.., before, b'+' | b'-', h1, h2, b':', m1, m2] => {
+            let is_after_time = before.is_ascii_digit() || *before == b' ';
+            is_after_time && [h1, h2, m1, m2].iter().all(|digit| digit.is_ascii_digit())
+        }
+        _ => false,
+    }
 }

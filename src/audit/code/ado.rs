@@ -53,15 +53,13 @@ impl Connections {
         }
         // A template that holds only T-SQL needs no schema.
         let request = caller.find(TEMPLATE_DIALECT).next()?;
-        let is_mapped = if caller.has(&["mapping-schema"]) {
-            true
-        } else if caller.templates.is_empty() {
+        let runs_mapped_template = if caller.templates.is_empty() {
             self.has_mapped_templates && !caller.has(&["sql:query"])
         } else {
             let mut templates = caller.templates.iter();
             templates.any(|at| names_schema(&site.files[*at]))
         };
-        is_mapped.then_some(request)
+        (runs_mapped_template || caller.has(&["mapping-schema"])).then_some(request)
     }
 }
 

@@ -4,7 +4,6 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::site::callers::{Caller, Passage};
@@ -63,9 +62,9 @@ fn old_msxml(caller: &Caller, span: &Span, name: &str, major: &str) -> Finding {
         format!("{name} works only where that old version is installed")
     };
     // Script libraries try one version after another.
-    let line = caller.line_around(span.range().start).to_ascii_lowercase();
+    let line = caller.line_around(span.range().start);
     let class = class.to_ascii_lowercase();
     let has_fallback = line.contains(&format!("{class}3")) || line.contains(&format!("{class}6"));
     let finding = rules::VERSIONED_PROGID.at(span, message, help).may_fail();
-    note_unless(!is_in_windows && !has_fallback, finding)
+    finding.note_unless(!is_in_windows && !has_fallback)
 }

@@ -1,6 +1,5 @@
 //! The names of schemas in code and in documents.
 
-use crate::audit::subject::note_unless;
 use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths;
 use crate::site::Site;
@@ -28,7 +27,7 @@ pub fn check(site: &Site, mention: &Mention) -> Option<Finding> {
             let help = "that file is not part of this run; convert it too, then change the name";
             rules::XDR_REFERENCE.at(at, message, help)
         }
-        NamedFile::Schemas(_) | NamedFile::Outside => return None,
+        NamedFile::Schemas(_) | NamedFile::Outside | NamedFile::Other => return None,
         NamedFile::Unknown => {
             let message = "this code builds the name of an XDR schema";
             let help = "change .xdr to .xsd once every schema that it can name is converted";
@@ -55,9 +54,8 @@ pub fn unchecked(caller: &Caller) -> Option<Finding> {
     let span = caller.source.span(unknown.place.clone());
     let message = "the audit cannot tell which schema this code gives to SQLXML";
     let help = "audit the script or settings file that names the schema too, or check it by hand";
-    let finding = rules::MISSING_SCHEMA
-        .at(&span, message, help)
-        .case("unknown");
+    let finding = rules::MISSING_SCHEMA.at(&span, message, help);
     let names_none = caller.live_mentions().all(|it| it.schemas().is_empty());
-    Some(note_unless(unknown.is_load || names_none, finding))
+    let does_harm = unknown.is_load || names_none;
+    Some(finding.case("unknown").note_unless(does_harm))
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Source;
 use crate::site::callers::{Passage, Sql};
@@ -26,17 +28,14 @@ pub fn check(source: &Arc<Source>, passage: &Passage, findings: &mut Vec<Finding
 fn words_before<'s>(sql: &'s Sql, end: usize) -> impl Iterator<Item = &'s str> {
     let tokens = (0..end).rev().take(REACH);
     let statement = tokens.take_while(|at| sql.token(*at) != ";");
-    statement
-        .filter(|at| sql.is_word(*at))
-        .map(|at| sql.token(at))
+    let words = statement.filter(|at| sql.is_word(*at));
+    words.map(|at| sql.token(at))
 }
 
 fn xmldata(source: &Arc<Source>, sql: &Sql, at: usize) -> Option<Finding> {
     let clause = words_before(sql, at).take_while(|word| !["select", "from", "set"].contains(word));
-    let words: Vec<_> = clause.collect();
-    let mode = words
-        .windows(3)
-        .find(|three| three[1..] == ["xml", "for"])?[0];
+    let mut triples = clause.tuple_windows();
+    let (mode, ..) = triples.find(|words| matches!(words, (_, "xml", "for")))?;
     let help = match mode {
         "raw" | "auto" => "use XMLSCHEMA, which returns XSD, and update the code that reads it",
         "explicit" => "remove XMLDATA, and keep a converted XSD beside the query",

@@ -63,16 +63,14 @@ fn virtual_directories() {
         "get('/shop/schema/a.xml/' + path)",
     ];
     assert_each_gives("iis-virtual-directory", &samples);
-    for (code, count) in [
-        (
-            r#"u = "http://" & host & "/shop/template/" & name & ".xml""#,
-            1,
-        ),
-        ("u = \"/shop?sql=\" & q\nShow u\nLog u & \"\"", 1),
-        (r#"f = Server.MapPath("/template/" & name & ".xml")"#, 0),
-    ] {
-        assert_eq!(findings_in("a.vbs", code).len(), count, "{code}");
-    }
+    let count = |code| findings_in("a.vbs", code).len();
+    let joined = r#"u = "http://" & host & "/shop/template/" & name & ".xml""#;
+    assert_eq!(count(joined), 1);
+    assert_eq!(count("u = \"/shop?sql=\" & q\nShow u\nLog u & \"\""), 1);
+    assert_eq!(
+        count(r#"f = Server.MapPath("/template/" & name & ".xml")"#),
+        0
+    );
 }
 
 #[test]
@@ -83,42 +81,30 @@ fn a_url_is_shown_without_its_secrets() {
 
 #[test]
 fn deprecated_sql() {
-    let calls = findings("WHERE (RTRIM(a.x) *= ISNULL(b.x, 0))");
-    assert_eq!(
-        calls[0].help,
-        "write LEFT JOIN ... ON RTRIM(a.x) = ISNULL(b.x, 0)"
-    );
+    let help = |code| findings(code).remove(0).help;
+    let calls = help("WHERE (RTRIM(a.x) *= ISNULL(b.x, 0))");
+    assert_eq!(calls, "write LEFT JOIN ... ON RTRIM(a.x) = ISNULL(b.x, 0)");
+    let names = "WHERE a.y = 1 AND (a.[é x] =* [b c].x)";
+    assert_eq!(help(names), "write RIGHT JOIN ... ON a.[é x] = [b c].x");
+    assert_each_gives("old-outer-join", &["FROM a, b WHERE a.x*=b.x", names]);
+}
+
+#[test]
+fn deprecated_sql_is_found_however_the_code_builds_it() {
+    let continued = "q = \"for xml auto, \" & _\r\n \"ELEMENTS, XmlData\"";
+    let with_variable = "q = \"SELECT 1 FROM a WHERE \" & column & \" *= b.x\"";
+    let here_string = "$q = @\"\nSELECT 1 FROM a, b WHERE a.x *= b.x\n\"@";
+    let handler = "<a onclick=\"run('SELECT 1 FROM a, b WHERE a.x *= b.x')\"></a>";
     for (name, code) in [
-        (
-            "a.vbs",
-            "q = \"for xml auto, \" & _\r\n \"ELEMENTS, XmlData\"",
-        ),
+        ("a.vbs", continued),
         ("a.vbs", "q = \" WHERE \" & vbCrLf & _\r\n \"a.x *= b.x\""),
-        (
-            "a.vbs",
-            "q = \"SELECT 1 FROM a WHERE \" & column & \" *= b.x\"",
-        ),
+        ("a.vbs", with_variable),
         ("a.cs", "q = \"WHERE\\r\\n\" + \" x *= y\";"),
-        (
-            "a.ps1",
-            "$q = @\"\nSELECT 1 FROM a, b WHERE a.x *= b.x\n\"@",
-        ),
-        (
-            "a.htm",
-            "<a onclick=\"run('SELECT 1 FROM a, b WHERE a.x *= b.x')\"></a>",
-        ),
+        ("a.ps1", here_string),
+        ("a.htm", handler),
     ] {
         assert_eq!(findings_in(name, code).len(), 1, "{code}");
     }
-    let joins = [
-        "FROM a, b WHERE a.x*=b.x",
-        "WHERE a.y = 1 AND (a.[é x] =* [b c].x)",
-    ];
-    assert_each_gives("old-outer-join", &joins);
-    assert_eq!(
-        findings(joins[1])[0].help,
-        "write RIGHT JOIN ... ON a.[é x] = [b c].x"
-    );
 }
 
 #[test]
@@ -179,11 +165,8 @@ fn no_text_makes_a_check_panic() {
         let code: String = (0..60)
             .map(|_| pieces[random.usize(..pieces.len())])
             .collect();
-        found += findings_in(
-            ["a.bat", "a.vbs", "a.cs", "a.sql"][random.usize(..4)],
-            &code,
-        )
-        .len();
+        let name = ["a.bat", "a.vbs", "a.cs", "a.sql"][random.usize(..4)];
+        found += findings_in(name, &code).len();
     }
     assert!(found > 20, "{found}");
 }

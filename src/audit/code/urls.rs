@@ -6,11 +6,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::audit::subject::note_unless;
 use crate::diagnostics::{Finding, rules};
 use crate::input::xml::ns;
 use crate::site::Site;
-use crate::site::callers::{Caller, HOLE, Mention, Passage, file_name};
+use crate::site::callers::{Caller, HOLE, Mention, Passage, file_name, pieces};
 
 /// Every URL of interest holds one of these.
 const SIGNS: [&str; 7] = [
@@ -109,17 +108,12 @@ impl<'c> Urls<'c> {
         let is_requested = url.is_absolute || self.caller.follows(start, &REQUESTS);
         let may_send_template =
             url.is_absolute || self.has_template || passage.lower[word.end..].starts_with('<');
-        let is_sure = if url.sends_text(may_send_template) || url.is_database_object() {
-            true
-        } else if !url.runs_file(served, is_requested) {
+        let is_evident = url.sends_text(may_send_template) || url.is_database_object();
+        let runs_file = url.runs_file(served, is_requested);
+        let is_sure = is_evident || (runs_file && url.is_own(served));
+        if !(is_sure || runs_file && url.has_directory()) {
             return;
-        } else if url.is_own(served) {
-            true
-        } else if url.has_directory() {
-            false
-        } else {
-            return;
-        };
+        }
         // Of a URL that is built from several strings, the part that gives it away is shown.
         let source = &self.caller.source.text;
         for place in passage.text.places(word) {
@@ -155,7 +149,7 @@ impl<'c> Urls<'c> {
                 "" => finding.case("query-string"),
                 name => finding.about([name]),
             };
-            findings.push(note_unless(is_sure, finding));
+            findings.push(finding.note_unless(is_sure));
         }
         findings
     }
@@ -176,10 +170,7 @@ impl<'c> Urls<'c> {
 /// end of a statement.
 fn candidates(lower: &str) -> impl Iterator<Item = Range<usize>> {
     let ends_url = |c: char| c.is_whitespace() || "\"'<>(),\\".contains(c);
-    let mut next = 0;
-    lower.split_inclusive(ends_url).filter_map(move |piece| {
-        let start = next;
-        next += piece.len();
+    pieces(lower, ends_url).filter_map(move |(start, piece)| {
         let word = piece.trim_end_matches(ends_url).trim_end_matches(';');
         let label = match word.split_once('=') {
             Some((label, _)) if !label.contains(['/', '?']) => label.len() + 1,
@@ -204,10 +195,8 @@ struct Url<'t> {
 impl<'t> Url<'t> {
     /// `None` for a path on a drive, or with another scheme.
     fn parse(word: &'t str) -> Option<Self> {
-        let (path, query) = match word.split_once('?') {
-            Some((path, query)) => (path, Some(query)),
-            None => (word, None),
-        };
+        let mut parts = word.splitn(2, '?');
+        let path = parts.next()?;
         let is_absolute = path.starts_with("http://") || path.starts_with("https://");
         let has_predicate = path.contains('[');
         if path.contains(':') && !is_absolute && !has_predicate {
@@ -220,7 +209,7 @@ impl<'t> Url<'t> {
             host: if has_host { segments.nth(2)? } else { "" },
             segments: segments.collect(),
             has_predicate,
-            query,
+            query: parts.next(),
         })
     }
 
@@ -300,12 +289,9 @@ fn without_secrets(url: &str) -> String {
     });
     let start = path[..authority_end].rfind('@').map_or(0, |at| at + 1);
     let path = &path[start..];
-    let keys = query
-        .split(['&', ';'])
-        .filter_map(|parameter| parameter.split_once('='));
-    let is_request =
-        |key: &&str| key.eq_ignore_ascii_case("sql") || key.eq_ignore_ascii_case("template");
-    match keys.map(|(key, _)| key).find(is_request) {
+    let parameters = query.split(['&', ';']);
+    let mut keys = parameters.filter_map(|parameter| Some(parameter.split_once('=')?.0));
+    match keys.find(|key| matches!(&*key.to_ascii_lowercase(), "sql" | "template")) {
         Some(key) => format!("{path}?{key}=..."),
         None => path.to_owned(),
     }

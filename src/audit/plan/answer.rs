@@ -17,10 +17,8 @@ pub fn sentences(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<St
         ));
     }
 
-    let (schemas, others): (Vec<_>, Vec<_>) = report
-        .files
-        .iter()
-        .partition(|file| is_to_convert(file, copies));
+    let files = report.files.iter();
+    let (schemas, others): (Vec<_>, Vec<_>) = files.partition(|file| is_to_convert(file, copies));
     let is_deployed = left_out(report, FileKind::Xdr) > 0;
     let all = schemas.len();
     let blocked = schemas.iter().filter(|schema| is_blocked(schema)).count();
@@ -66,22 +64,16 @@ fn upgrading(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<String
         )];
     }
     let breaks = |file: &FileReport| {
-        let mut tasks = file
-            .findings
-            .iter()
-            .filter_map(|it| Task::of(it, file.kind));
-        tasks.any(|task| task.phase == Phase::Breaks)
+        let tasks = file.findings.iter().map(|it| Task::of(it, file.kind));
+        tasks.flatten().any(|task| task.phase == Phase::Breaks)
     };
     let is_blocking = |step: &PlanStep| step.phase == Phase::Blocks && step.level() == Level::Error;
     let mut left_out = Vec::new();
     if report.allowed + report.baselined > 0 {
         left_out.push("findings that are allowed or in the baseline");
     }
-    if report
-        .files
-        .iter()
-        .any(|it| copies.contains(it) && breaks(it))
-    {
+    let mut files = report.files.iter();
+    if files.any(|it| copies.contains(it) && breaks(it)) {
         left_out.push("unused copies");
     }
     if steps.iter().any(is_blocking) {
@@ -97,16 +89,10 @@ fn upgrading(report: &Report, steps: &[PlanStep], copies: &Copies) -> Vec<String
 /// What an audit left out, and what may not be worth converting. The list of files has the names.
 pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
     let mut hints = Vec::new();
-    let mut parts = Vec::new();
-    for (kind, noun) in [
-        (FileKind::Xdr, "replaced XDR"),
-        (FileKind::Xsd, "unrelated XSD"),
-    ] {
-        let amount = left_out(report, kind);
-        if amount > 0 {
-            parts.push(count(amount, noun));
-        }
-    }
+    let replaced = (left_out(report, FileKind::Xdr), "replaced XDR");
+    let unrelated = (left_out(report, FileKind::Xsd), "unrelated XSD");
+    let present = [replaced, unrelated].into_iter().filter(|it| it.0 > 0);
+    let parts: Vec<_> = present.map(|(amount, noun)| count(amount, noun)).collect();
     if !parts.is_empty() {
         hints.push(format!("Not audited: {}.", parts.join(" and ")));
     }
@@ -137,10 +123,8 @@ pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
 /// upgrade breaks in them.
 pub fn audit_hint(report: &Report) -> Option<String> {
     let hint = "To check the code for SQLXML 4.0, run `xdr2xsd audit`.";
-    let mut kinds = report.files.iter().map(|file| file.kind);
-    kinds
-        .any(|kind| matches!(kind, FileKind::Code | FileKind::Template))
-        .then(|| hint.into())
+    let is_code = |file: &FileReport| matches!(file.kind, FileKind::Code | FileKind::Template);
+    report.files.iter().any(is_code).then(|| hint.into())
 }
 
 /// `a, b, c and 2 more`. `None` if there is no path.

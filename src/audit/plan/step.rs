@@ -1,5 +1,7 @@
 //! A step of the plan, and when it is due.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use crate::diagnostics::{Finding, Level, rules};
@@ -64,15 +66,10 @@ impl<'r> PlanStep<'r> {
 
     /// The level of its worst finding.
     pub fn level(&self) -> Level {
-        self.findings
-            .first()
-            .map_or(Level::Note, |worst| worst.level)
+        self.findings.first().map_or(Level::Note, |it| it.level)
     }
 }
 
 pub fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let mut names: Vec<_> = names.collect();
-    names.sort_unstable();
-    names.dedup();
-    names
+    Vec::from_iter(BTreeSet::from_iter(names))
 }

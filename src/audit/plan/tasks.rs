@@ -177,9 +177,7 @@ impl Task {
         }
         // A finding is never lost because it has no row.
         let phase = if finding.is_error() { Blocks } else { Optional };
-        Self::last(
-            phase,
-            Rule::find(finding.rule).map_or(finding.rule, Rule::summary),
-        )
+        let title = Rule::find(finding.rule).map_or(finding.rule, Rule::summary);
+        Self::last(phase, title)
     }
 }

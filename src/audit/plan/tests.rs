@@ -36,40 +36,35 @@ fn outline<'r>(plan: &Plan<'r>) -> Vec<(Phase, Vec<&'r str>)> {
 
 #[test]
 fn every_rule_has_one_row() {
-    let mut misplaced = Vec::new();
-    for rule in Rule::all() {
+    for Rule { id, .. } in Rule::all() {
         let listed = ROWS.iter().flat_map(|(_, _, rules)| *rules);
-        if listed.filter(|listed| listed.id == rule.id).count() != 1 {
-            misplaced.push(rule.id);
-        }
+        let rows = listed.filter(|listed| listed.id == *id).count();
+        assert_eq!(rows, 1, "give {id} one row in ROWS");
     }
-    assert!(misplaced.is_empty(), "give a row in ROWS to {misplaced:?}");
+}
+
+/// An audit in which every rule has a finding at one level.
+fn every_rule_at(level: Level) -> Report {
+    let mut schema = schema("a.xdr", &Vec::from_iter(Rule::all()));
+    for finding in &mut schema.findings {
+        finding.level = level;
+    }
+    audit(vec![schema])
 }
 
 #[test]
 fn every_warning_and_error_is_in_one_step() {
-    let all: Vec<_> = Rule::all().collect();
-    for level in [Level::Warning, Level::Error] {
-        let mut schema = schema("a.xdr", &all);
-        for finding in &mut schema.findings {
-            finding.level = level;
-        }
-        let report = audit(vec![schema]);
+    for report in [Level::Warning, Level::Error].map(every_rule_at) {
         let steps = plan(&report).steps;
         assert!(steps.is_sorted_by_key(|step| step.phase));
         let placed: usize = steps.iter().map(|step| step.findings.len()).sum();
-        assert_eq!(placed, all.len());
+        assert_eq!(placed, Rule::all().count());
     }
 }
 
 #[test]
 fn a_note_is_never_urgent() {
-    let all: Vec<_> = Rule::all().collect();
-    let mut schema = schema("a.xdr", &all);
-    for finding in &mut schema.findings {
-        finding.level = Level::Note;
-    }
-    let report = audit(vec![schema]);
+    let report = every_rule_at(Level::Note);
     let steps = plan(&report).steps;
     assert!(steps.iter().all(|step| step.phase == Phase::Optional));
     let rules: Vec<_> = steps.iter().flat_map(PlanStep::rules).collect();
@@ -161,11 +156,7 @@ fn an_xsd_that_does_not_compile_fails_as_it_is() {
 
 #[test]
 fn the_answer_admits_what_it_leaves_out() {
-    let copy = file(
-        "a.asp.bak",
-        FileKind::Code,
-        &[&rules::IIS_VIRTUAL_DIRECTORY],
-    );
+    let copy = file("a.asp.bak", FileKind::Code, &[&rules::VERSIONED_PROGID]);
     let report = audit(vec![schema("a.xdr", &[]), copy]);
     assert_eq!(plan(&report).answer[1], "That leaves out unused copies.");
 }

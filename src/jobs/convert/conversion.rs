@@ -158,8 +158,10 @@ impl<'a> SiteConversion<'a> {
             .map(|schema| rewrite::inline(&schema.subject.extent, &schema.xsd))
             .collect();
         let mut is_complete = true;
-        for (reference, target) in item.references().iter().zip(&item.targets) {
-            let Some(target) = *target else { continue };
+        for reference in item.references() {
+            let Some(target) = reference.target else {
+                continue;
+            };
             let Some(xsd) = &self.outputs.paths[target] else {
                 continue;
             };

@@ -26,8 +26,8 @@ impl SiteConversion<'_> {
         let mut blocked = FxHashMap::default();
         while let Some(schema) = pending.pop() {
             for &user in &files[schema].used_by {
-                let links = self.outputs.paths[user].is_some()
-                    && !files[user].targets.contains(&Some(schema));
+                let mut targets = files[user].references().iter().filter_map(|it| it.target);
+                let links = self.outputs.paths[user].is_some() && !targets.any(|at| at == schema);
                 if links && !blocked.contains_key(&user) {
                     blocked.insert(user, schema);
                     pending.push(user);

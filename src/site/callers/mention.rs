@@ -1,5 +1,6 @@
 //! A caller, and the places where it names schemas.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -7,6 +8,7 @@ use memchr::memmem;
 
 use super::passage::Passage;
 use super::role::{Role, ends_with};
+use super::text::Text;
 use crate::input::paths;
 use crate::input::source::{Source, Span};
 
@@ -18,13 +20,17 @@ pub struct Caller {
     /// The `.xsd` and `.xdr` files that it gives to SQLXML, though they are not schemas.
     pub non_schemas: Vec<Mention>,
     /// The templates, updategrams and DiffGrams of the run that it names.
-    pub templates: Vec<usize>,
+    pub templates: BTreeSet<usize>,
     /// Its code and the strings that it builds. Prose has none.
     pub passages: Vec<Passage>,
     /// The first place where it gives SQLXML a schema that is not known.
     pub unknown_schema: Option<UnknownSchema>,
     /// Whether encoding the text gives the file's bytes again, so that it can be rewritten.
     pub is_exact: bool,
+    pub(super) uses_sqlxml: bool,
+    pub(super) bulk_loads: bool,
+    pub(super) sends_xpath: bool,
+    pub(super) sends_updategrams: bool,
 }
 
 /// A place where code gives SQLXML a schema that is not known.
@@ -43,9 +49,14 @@ pub struct Mention {
     pub target: NamedFile,
     pub form: Form,
     pub in_comment: bool,
-    /// What the code does with it, from the least telling to the most.
-    pub(super) roles: Vec<Role>,
+    /// What the code does with it.
+    pub(super) roles: BTreeSet<Role>,
+    pub(super) key: Key,
 }
+
+/// Where a file's own name ends and starts in the source. It is the same in every string that is
+/// built from that name.
+pub type Key = (usize, usize);
 
 /// What a [`Mention`] leads to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +65,8 @@ pub enum NamedFile {
     Schemas(Vec<usize>),
     /// A file that is excluded, or outside the paths of the run.
     Outside,
+    /// A file that is not a schema.
+    Other,
     /// No schema, though its extension or its use says that it is a schema.
     Missing,
     /// The name is computed, as in `name & ".xdr"`.
@@ -100,33 +113,52 @@ impl Caller {
         })
     }
 
-    /// The line that holds an offset, or a part of it if it is long.
-    pub fn line_around(&self, at: usize) -> &str {
+    /// The line that holds an offset in lower case, or a part of it if it is long.
+    pub fn line_around(&self, at: usize) -> String {
         let text = &self.source.text;
-        let after = text[at..].chars().take(LONGEST_COMMAND);
-        let length: usize = after.take_while(|c| *c != '\n').map(char::len_utf8).sum();
-        &text[at - line_before(text, at).len()..at + length]
+        format!("{}{}", line_before(text, at), line_after(text, at)).to_ascii_lowercase()
+    }
+
+    /// The mention that a string ends in.
+    pub(super) fn mention_ending(&self, text: &Text) -> Option<&Mention> {
+        let end = text.source_end(text.string.trim_end().len());
+        let first = self.mentions.partition_point(|it| it.key.0 < end);
+        self.mentions.get(first).filter(|it| it.key.0 == end)
     }
 }
 
 const LONGEST_COMMAND: usize = 500;
 
 /// The start of the line up to an offset, or as much of a long line as a command could take.
-pub fn line_before(text: &str, at: usize) -> &str {
+fn line_before(text: &str, at: usize) -> &str {
     let before = text[..at].char_indices().rev().take(LONGEST_COMMAND);
     let first = before.take_while(|(_, c)| !matches!(c, '\r' | '\n')).last();
     &text[first.map_or(at, |(start, _)| start)..at]
 }
 
+pub fn line_after(text: &str, at: usize) -> String {
+    let after = text[at..].chars().take(LONGEST_COMMAND);
+    after.take_while(|c| *c != '\n').collect()
+}
+
 impl Mention {
+    pub(super) fn line_before(&self) -> &str {
+        line_before(&self.span.source.text, self.span.range().start)
+    }
+
     /// Whether the audit judges the file that it names, or reports that there is none.
     pub(super) fn is_checked(&self) -> bool {
         !self.in_comment && self.target != NamedFile::Outside
     }
 
+    /// The most specific of its roles.
+    pub(super) fn role(&self) -> Role {
+        self.roles.last().copied().unwrap_or(Role::Unknown)
+    }
+
     /// Whether the code shows what it does with the schema.
     pub(super) fn has_clear_role(&self) -> bool {
-        self.roles.iter().any(|role| *role >= Role::Validation) || self.form == Form::Namespace
+        self.role() >= Role::Validation || self.form == Form::Namespace
     }
 
     pub fn schemas(&self) -> &[usize] {

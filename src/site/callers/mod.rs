@@ -1,8 +1,8 @@
 //! Callers: the scripts, programs, pages and settings that name schemas and send queries.
 //!
 //! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds.
-//! `sightings` are the paths in those, which `resolve` distinguishes from other files of the same
-//! name. `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
+//! `sightings` are the paths in those, and `resolve` finds the file that each one
+//! means. `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
 
 mod lexer;
 mod mention;
@@ -25,7 +25,6 @@ mod xpath;
 
 use std::path::PathBuf;
 
-use mention::line_before;
 pub use mention::{Caller, Form, Mention, NamedFile};
 pub use pairing::{edited_stretches, paired_mentions};
 pub use passage::{Passage, Sql};
@@ -35,55 +34,43 @@ use resolve::Resolver;
 pub use resolve::file_name;
 use role::Role;
 use rustc_hash::{FxHashMap, FxHashSet};
-use scan::Scan;
-pub use text::HOLE;
-use tie::{Entries, tie};
+use scan::scan;
+pub use text::{HOLE, pieces};
+use tie::Tied;
 
 use super::{Site, SiteFile, parallel};
 use crate::diagnostics::{FileKind, rules};
 use crate::input::source::Unreadable;
 use crate::input::{limits, paths};
 use crate::options::Options;
-use crate::query::xpath::Query;
 
 impl Site {
     /// Searches every file that is not a schema or template, and tells each schema how code uses
     /// it.
     pub(super) fn find_callers(&mut self, excluded: &[PathBuf], options: &Options) {
-        let scans = self.scan_files(excluded);
-        if scans.is_empty() {
-            return;
-        }
-        let entries = Entries::new(self);
-        let tied: Vec<_> = scans
-            .iter()
-            .map(|(_, scan)| tie(scan, &entries, options))
-            .collect();
-        let loaders = scans.iter().filter(|(_, scan)| scan.bulk_loads);
-        let loaders = loaders
-            .map(|(at, _)| file_name(&self.files[*at].path))
-            .collect();
-
-        let mentions = scans
-            .iter()
-            .flat_map(|(_, scan)| scan.caller.live_mentions());
+        let scans = self.scan_files(excluded, options);
+        let loaders = scans.iter().filter(|(_, caller, _)| caller.bulk_loads);
+        let loaders = loaders.map(|(at, ..)| file_name(&self.files[*at].path));
+        let loaders = loaders.collect();
+        let mentions = scans.iter().flat_map(|(_, it, _)| it.live_mentions());
         let given_a_schema: FxHashSet<_> = mentions
             .filter_map(|mention| passed_to(&loaders, mention))
             .collect();
 
-        let mut known_queries = FxHashMap::default();
-        for ((at, mut scan), tied) in scans.into_iter().zip(tied) {
-            let caller = &scan.caller;
-            let names_files = !caller.mentions.is_empty() || !caller.templates.is_empty();
-            let sends_queries = !tied.queries.is_empty() || !tied.notes.is_empty();
-            let is_unchecked = caller.unknown_schema.is_some();
-            if !(scan.has_signs || names_files || sends_queries || is_unchecked) {
-                continue;
-            }
-            self.note_usage(at, &scan, &loaders);
+        let mut positions = FxHashMap::default();
+        for (at, mut caller, tied) in scans {
+            self.note_usage(at, &caller, &loaders);
             for (schema, query) in tied.queries {
                 self.connect(at, schema);
-                self.add_query(schema, query, &mut known_queries);
+                // A query that several places send is verified once.
+                let queries = &mut self.files[schema].usage.queries;
+                let position = positions.entry((schema, query.text.clone()));
+                let position = *position.or_insert(queries.len());
+                match queries.get_mut(position) {
+                    Some(earlier) if earlier.guessed && !query.guessed => *earlier = query,
+                    Some(_) => {}
+                    None => queries.push(query),
+                }
             }
             let item = &mut self.files[at];
             if item.kind() == FileKind::Unknown {
@@ -91,15 +78,19 @@ impl Site {
                 item.recognised.findings.clear();
             }
             if given_a_schema.contains(&file_name(&item.path)) {
-                scan.caller.unknown_schema = None;
+                caller.unknown_schema = None;
             }
             item.recognised.kind = FileKind::Code;
             item.recognised.findings.extend(tied.notes);
-            item.caller = Some(scan.caller);
+            item.caller = Some(caller);
         }
     }
 
-    fn scan_files(&mut self, excluded: &[PathBuf]) -> Vec<(usize, Scan)> {
+    fn scan_files(
+        &mut self,
+        excluded: &[PathBuf],
+        options: &Options,
+    ) -> Vec<(usize, Caller, Tied)> {
         let mut searched = Vec::new();
         for (at, item) in self.files.iter().enumerate() {
             if could_be_caller(item) {
@@ -111,17 +102,16 @@ impl Site {
         if searched.is_empty() {
             return Vec::new();
         }
-        let resolver = Resolver::new(self, excluded);
+        let resolver = Resolver::new(self, excluded, options);
         let results = parallel(searched, |at| {
             let item = &self.files[at];
             let file = Searched::read(&item.path, item.kind() == FileKind::Code);
-            let scan = |file: Searched| Scan::of(&file, &resolver);
-            (at, file.map(|file| file.map(scan)))
+            (at, file.map(|file| file.map(|file| scan(&file, &resolver))))
         });
         let mut scans = Vec::new();
         for (at, result) in results {
             match result {
-                Ok(Some(scan)) => scans.extend(scan.map(|scan| (at, scan))),
+                Ok(Some(scan)) => scans.extend(scan.map(|(caller, tied)| (at, caller, tied))),
                 Ok(None) => self.unsearched.push(at),
                 Err(cause) => self.note_unsearched(at, &cause),
             }
@@ -140,23 +130,23 @@ impl Site {
     }
 
     /// `loaders` are the names of the scripts that bulk-load.
-    fn note_usage(&mut self, at: usize, scan: &Scan, loaders: &FxHashSet<String>) {
-        let mut sends_updategrams = scan.sends_updategrams;
-        for template in &scan.caller.templates {
+    fn note_usage(&mut self, at: usize, caller: &Caller, loaders: &FxHashSet<String>) {
+        let mut sends_updategrams = caller.sends_updategrams;
+        for template in &caller.templates {
             self.connect(at, *template);
             let template = &self.files[*template];
             // An updategram that names no schema takes the command's.
             sends_updategrams |=
                 template.kind() != FileKind::Template && template.references().is_empty();
         }
-        for mention in scan.caller.live_mentions() {
+        for mention in caller.live_mentions() {
             let has_clear_role = mention.has_clear_role();
             let is_mapping = mention.roles.contains(&Role::Mapping);
-            let is_loaded = mention.roles.contains(&Role::BulkLoad)
-                || (!has_clear_role && (scan.bulk_loads || passed_to(loaders, mention).is_some()));
-            let is_used = is_mapping || (!has_clear_role && scan.uses_sqlxml);
+            let has_loader = caller.bulk_loads || passed_to(loaders, mention).is_some();
+            let is_loaded = mention.role() == Role::BulkLoad || (!has_clear_role && has_loader);
+            let is_used = is_mapping || (!has_clear_role && caller.uses_sqlxml);
             let is_queried = is_only_queried(mention);
-            let sends_queries = is_queried || scan.sends_xpath || !sends_updategrams;
+            let sends_queries = is_queried || caller.sends_xpath || !sends_updategrams;
             let is_vague = mention.schemas().len() > limits::GUESSED_SCHEMAS;
             for schema in mention.schemas() {
                 // A name that many schemas share would connect every caller with every one of them.
@@ -172,53 +162,34 @@ impl Site {
             }
         }
     }
+}
 
-    /// A query that several places send is verified once. `known` holds its position among its
-    /// schema's.
-    fn add_query(
-        &mut self,
-        schema: usize,
-        query: Query,
-        known: &mut FxHashMap<(usize, String), usize>,
-    ) {
-        let queries = &mut self.files[schema].usage.queries;
-        let at = *known
-            .entry((schema, query.text.clone()))
-            .or_insert(queries.len());
-        match queries.get_mut(at) {
-            Some(earlier) if earlier.guessed && !query.guessed => *earlier = query,
-            Some(_) => {}
-            None => queries.push(query),
-        }
+impl SiteFile {
+    /// For a caller, the names of schemas outside its comments.
+    pub fn live_mentions(&self) -> impl Iterator<Item = &Mention> {
+        self.caller.iter().flat_map(Caller::live_mentions)
     }
 }
 
 fn could_be_caller(item: &SiteFile) -> bool {
-    let is_meant_as_schema = paths::has_extension(&item.path, &["xdr", "xsd"]);
+    let mut findings = item.recognised.findings.iter();
     match item.kind() {
         FileKind::Code => true,
         FileKind::Unknown if item.named => {
-            !is_meant_as_schema && !paths::has_extension(&item.path, &["xml"])
+            !paths::has_extension(&item.path, &["xdr", "xsd", "xml"])
         }
-        FileKind::Unknown => {
-            let findings = &item.recognised.findings;
-            findings
-                .iter()
-                .all(|finding| finding.identity.case == "unreadable")
-        }
+        FileKind::Unknown => findings.all(|it| it.identity.case == "unreadable"),
         _ => false,
     }
 }
 
 /// The script that a command line passes a schema to, as in `cscript load.vbs /schema:orders.xdr`.
 fn passed_to<'s>(scripts: &'s FxHashSet<String>, mention: &Mention) -> Option<&'s String> {
-    let command = line_before(&mention.span.source.text, mention.span.range().start);
-    let mut words = command.split([' ', '\t', '"', '\\', '/']);
+    let mut words = mention.line_before().split([' ', '\t', '"', '\\', '/']);
     words.find_map(|word| scripts.get(word.to_lowercase().trim_start_matches("%~dp0")))
 }
 
 fn is_only_queried(mention: &Mention) -> bool {
-    let before = line_before(&mention.span.source.text, mention.span.range().start);
-    let tag = before.rsplit('<').next().unwrap_or_default();
+    let tag = mention.line_before().rsplit('<').next().unwrap_or_default();
     mention.form == Form::Url || tag.contains("xpath-query")
 }

@@ -5,7 +5,6 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::text::{HOLE, unescape_url};
-use crate::types::hex;
 
 /// No path of interest has more characters. It bounds the work for each hit.
 const REACH: usize = 260;
@@ -48,15 +47,12 @@ fn start_of_run(text: &str, belongs: impl Fn(char) -> bool) -> usize {
 }
 
 impl KnownNames {
-    pub fn new(names: impl Iterator<Item = String>) -> Self {
-        let names: FxHashSet<_> = names.map(|name| name.to_lowercase()).collect();
-        let mut extensions: FxHashSet<_> = ["xdr", "xsd", "xml"]
-            .map(String::from)
-            .into_iter()
-            .collect();
-        for (_, extension) in names.iter().filter_map(|name| name.rsplit_once('.')) {
-            extensions.insert(extension.into());
-        }
+    pub fn new(names: FxHashSet<String>) -> Self {
+        let known = names
+            .iter()
+            .filter_map(|name| Some(name.rsplit_once('.')?.1));
+        let extensions = known.chain(["xdr", "xsd", "xml"]);
+        let extensions = extensions.map(String::from).collect();
         Self { names, extensions }
     }
 
@@ -67,16 +63,14 @@ impl KnownNames {
             if !after.starts_with(char::is_alphabetic) {
                 return None;
             }
-            let length = after
-                .find(|c: char| !c.is_alphanumeric())
-                .unwrap_or(after.len());
-            let (extension, rest) = after.split_at(length);
+            let rest = after.trim_start_matches(char::is_alphanumeric);
+            let extension = &after[..after.len() - rest.len()];
             // A full stop may end the sentence.
             let goes_on = rest.trim_start_matches('.').starts_with(is_in_name);
             if goes_on || !self.extensions.contains(&extension.to_lowercase()) {
                 return None;
             }
-            self.ending(text, dot..dot + 1 + length)
+            self.ending(text, dot..dot + 1 + extension.len())
         })
     }
 
@@ -107,14 +101,10 @@ impl KnownNames {
     /// The start of the longest known name that ends here. Only a known name can hold blanks or
     /// brackets.
     fn start_of_known(&self, text: &str, extension: &Range<usize>) -> Option<usize> {
-        let first = start_of_run(&text[..extension.start], |c| {
-            !ends_path(c) && !is_separator(c)
-        });
-        let starts = text[first..extension.start].char_indices();
-        starts.map(|(at, _)| first + at).find(|start| {
-            let name = &text[*start..extension.end];
-            starts_word(&text[..*start]) && self.has(name)
-        })
+        let before = &text[..extension.start];
+        let first = start_of_run(before, |c| !ends_path(c) && !is_separator(c));
+        let mut starts = before[first..].char_indices().map(|(at, _)| first + at);
+        starts.find(|&start| starts_word(&text[..start]) && self.has(&text[start..extension.end]))
     }
 
     fn has(&self, name: &str) -> bool {
@@ -126,18 +116,13 @@ impl KnownNames {
 /// Whether a name can start after this text. It can after a batch file's own folder, and after a
 /// quote in a URL.
 fn starts_word(before: &str) -> bool {
-    let escaped = before.len().checked_sub(3).and_then(|at| before.get(at..));
-    let escaped = escaped.and_then(|tail| hex::leading_byte(tail.strip_prefix('%')?));
-    !before.ends_with(is_in_name)
-        || before.ends_with("%~dp0")
-        || matches!(escaped, Some(b'"' | b'\''))
+    let openers = ["%~dp0", "%22", "%27"];
+    !before.ends_with(is_in_name) || openers.iter().any(|opener| before.ends_with(opener))
 }
 
 /// Where the folders start that end a text, with any drive or scheme.
 fn start_of_folders(text: &str) -> usize {
-    let start = start_of_run(text, |c| {
-        is_in_name(c) || is_separator(c) || "%$".contains(c)
-    });
+    let start = start_of_run(text, |c| is_in_name(c) || "/\\%$".contains(c));
     let Some(before) = text[..start].strip_suffix(':') else {
         return start;
     };

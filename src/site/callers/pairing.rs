@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::iter::once;
 
-use super::mention::{Caller, Mention, line_before};
+use itertools::Itertools;
+
+use super::mention::{Mention, line_after};
+use super::text::pieces;
 use crate::input::paths::{segments, xsd_name};
 use crate::site::SiteFile;
 
@@ -15,8 +18,8 @@ pub struct Pairing<'c> {
 }
 
 pub fn paired_mentions<'c>(old: &'c SiteFile, new: &'c SiteFile) -> Pairing<'c> {
-    let [before, after] = [old, new]
-        .map(|item| -> Vec<_> { item.caller.iter().flat_map(Caller::live_mentions).collect() });
+    let before: Vec<_> = old.live_mentions().collect();
+    let after: Vec<_> = new.live_mentions().collect();
     let is_as_long = before.len() == after.len();
     // An edit in one place cannot have put the names in another order.
     if before.is_empty() || (is_as_long && edited_stretches(old, new) <= 1) {
@@ -26,7 +29,7 @@ pub fn paired_mentions<'c>(old: &'c SiteFile, new: &'c SiteFile) -> Pairing<'c> 
             uncertain: None,
         };
     }
-    let by_line = on_same_lines(old, new);
+    let by_line = same_lines(&surroundings(&before), &surroundings(&after));
     let mut partners = by_line.clone();
     if !is_as_long {
         // A name that was added to a list may have pushed another off its line.
@@ -34,57 +37,73 @@ pub fn paired_mentions<'c>(old: &'c SiteFile, new: &'c SiteFile) -> Pairing<'c> 
             partner.take_if(|at| stem(was) != stem(after[*at]));
         }
     }
-    let guessed: Vec<_> = (0..before.len())
-        .filter(|at| partners[*at].is_none())
-        .collect();
+    let mut guessed = without_partner(&partners);
+    guessed.retain(|at| !before[*at].schemas().is_empty());
     pair_by_name(&before, &after, &mut partners);
 
     let has_new_names = !unpaired(&after, &partners).is_empty();
     let mut latest = None;
-    let mut is_uncertain = |at: &usize| match partners[*at] {
+    let is_uncertain = |at: &usize| match partners[*at] {
         None => has_new_names,
         Some(partner) => {
             let is_out_of_order = latest.replace(partner) > Some(partner);
             is_out_of_order || by_line[*at].is_some_and(|other| other != partner)
         }
     };
-    let mut of_schemas = guessed
-        .into_iter()
-        .filter(|at| !before[*at].schemas().is_empty());
-    let uncertain = of_schemas.find(&mut is_uncertain).map(|at| before[at]);
-    let partners = partners.into_iter().map(|partner| Some(after[partner?]));
+    let uncertain = guessed.iter().copied().find(is_uncertain);
+    let guessed_pair = |at: &usize| Some((before[*at], after[partners[*at]?]));
+    let (was, is): (Vec<_>, Vec<_>) = guessed.iter().filter_map(guessed_pair).unzip();
+    let uncertain = uncertain.map(|at| before[at]);
+    let partners = partners.iter().map(|&partner| Some(after[partner?]));
     Pairing {
-        pairs: before.into_iter().zip(partners).collect(),
-        uncertain,
+        pairs: before.iter().copied().zip(partners).collect(),
+        uncertain: uncertain.or_else(|| passed_by_code(&was, &is)),
     }
 }
 
-/// For each old name, the position of the new name that has the same line around it, if no other
-/// line with a name is like that.
-fn on_same_lines(old: &SiteFile, new: &SiteFile) -> Vec<Option<usize>> {
-    let mut lines = BTreeMap::<_, [Vec<usize>; 2]>::new();
-    for (side, item) in [old, new].into_iter().enumerate() {
-        let Some(caller) = &item.caller else { continue };
-        for (at, mention) in caller.live_mentions().enumerate() {
-            lines.entry(surroundings(caller, mention)).or_default()[side].push(at);
-        }
-    }
-    let mut partners = vec![None; old.caller.iter().flat_map(Caller::live_mentions).count()];
-    for (line, [before, after]) in lines {
-        let has_words = line.iter().any(|part| part.contains(char::is_alphanumeric));
-        if has_words && let (&[was], &[is]) = (&before[..], &after[..]) {
-            partners[was] = Some(is);
-        }
-    }
-    partners
+/// For each old line that has words, the position of the same new line, if neither side repeats it.
+fn same_lines(old: &[String], new: &[String]) -> Vec<Option<usize>> {
+    let counts = old.iter().counts();
+    let positions = new.iter().zip(0..).into_group_map();
+    let same_line = |line: &String| match positions.get(line)?[..] {
+        [only] if counts[line] == 1 && line.contains(char::is_alphanumeric) => Some(only),
+        _ => None,
+    };
+    old.iter().map(same_line).collect()
 }
 
-/// The text of its line before a name, and after it.
-fn surroundings<'c>(caller: &'c Caller, mention: &Mention) -> [&'c str; 2] {
-    let text = &caller.source.text;
-    let name = mention.span.range();
-    let after = &caller.line_around(name.end)[line_before(text, name.end).len()..];
-    [line_before(text, name.start).trim(), after.trim()]
+/// The line of each name, without the name.
+fn surroundings(names: &[&Mention]) -> Vec<String> {
+    let line = |name: &&Mention| {
+        let after = line_after(&name.span.source.text, name.span.range().end);
+        format!("{}\n{}", name.line_before().trim(), after.trim())
+    };
+    names.iter().map(line).collect()
+}
+
+/// The first of some names that a line of code has moved past. The names are in the same order on
+/// both sides, so that line may now run with another schema.
+fn passed_by_code<'c>(before: &[&'c Mention], after: &[&Mention]) -> Option<&'c Mention> {
+    if before.iter().map(|name| stem(name)).all_equal() {
+        return None;
+    }
+    let (old_lines, old_counts) = lines_among(before);
+    let (new_lines, new_counts) = lines_among(after);
+    let lines = same_lines(&old_lines, &new_lines).into_iter();
+    let counts = lines
+        .zip(old_counts)
+        .filter_map(|(line, was)| Some((was, new_counts[line?])));
+    let moved = counts.filter(|(was, is)| was != is);
+    Some(before[moved.map(|(was, is)| was.min(is)).min()?])
+}
+
+/// The lines of the file that has some names, and for each line how many of the names precede it.
+fn lines_among(names: &[&Mention]) -> (Vec<String>, Vec<usize>) {
+    let lines = pieces(&names[0].span.source.text, |c| c == '\n' || c == '\r');
+    let count = |at| names.partition_point(|name| name.span.range().start < at);
+    lines
+        .map(|(at, line)| (line.trim().into(), count(at)))
+        .unzip()
 }
 
 /// Gives each old name that has no partner yet the next new name that is like it.
@@ -101,21 +120,19 @@ fn pair_by_name(before: &[&Mention], after: &[&Mention], partners: &mut [Option<
         }
     }
     // If just one name has gone and one has come, that is its successor.
-    let gone: Vec<_> = (0..before.len())
-        .filter(|at| partners[*at].is_none())
-        .collect();
+    let gone = without_partner(partners);
     let come = unpaired(after, partners);
-    if gone
-        .iter()
-        .all(|at| stem(before[*at]) == stem(before[gone[0]]))
-        && come
-            .iter()
-            .all(|at| stem(after[*at]) == stem(after[come[0]]))
-    {
+    let has_one_gone = gone.iter().map(|at| stem(before[*at])).all_equal();
+    if has_one_gone && come.iter().map(|at| stem(after[*at])).all_equal() {
         for (was, is) in gone.into_iter().zip(come) {
             partners[was] = Some(is);
         }
     }
+}
+
+/// The positions of the old names that have no partner.
+fn without_partner(partners: &[Option<usize>]) -> Vec<usize> {
+    partners.iter().positions(Option::is_none).collect()
 }
 
 /// The positions of the new names that are no old name's partner.
@@ -134,10 +151,7 @@ fn stem(mention: &Mention) -> String {
 }
 
 fn file_stem(mention: &Mention) -> String {
-    segments(&stem(mention))
-        .next_back()
-        .unwrap_or_default()
-        .into()
+    segments(&stem(mention)).next_back().unwrap_or("").into()
 }
 
 /// How many of the stretches between the names of schemas differ, apart from their line ends.
@@ -153,18 +167,10 @@ fn stretches(item: &SiteFile) -> Vec<String> {
     };
     let text = &source.text;
     let mentions = item.caller.iter().flat_map(|caller| &caller.mentions);
-    let mut stretches = Vec::new();
-    let mut done = 0;
-    for name in mentions
-        .map(|it| it.span.range())
-        .chain(once(text.len()..text.len()))
-    {
-        stretches.push(
-            text.get(done..name.start)
-                .unwrap_or_default()
-                .replace('\r', ""),
-        );
-        done = name.end;
-    }
-    stretches
+    let names = mentions.map(|it| it.span.range());
+    let all = once(0..0).chain(names).chain(once(text.len()..text.len()));
+    let between = all.tuple_windows().map(|(a, b)| text.get(a.end..b.start));
+    between
+        .map(|it| it.unwrap_or_default().replace('\r', ""))
+        .collect()
 }

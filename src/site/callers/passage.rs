@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
-use super::lexer::Lexed;
+use super::lexer::{Lexed, Token};
 use super::read::has;
-use super::strings::{self, Use};
+use super::scan::Code;
+use super::strings;
 use super::syntax::Syntax;
 use super::text::{HOLE, Text};
 use crate::input::limits;
@@ -18,18 +19,14 @@ pub struct Passage {
 }
 
 /// The passages of a file. Those of its code come first.
-pub(super) fn passages(
-    source: &str,
-    syntax: Syntax,
-    comments: &[Range<usize>],
-    uses: &[Use],
-) -> Vec<Passage> {
+pub(super) fn passages(code: &Code, syntax: Syntax) -> Vec<Passage> {
+    let source = &code.source.string;
     let mut texts = Vec::new();
-    let mut code = Text::default();
+    let mut live = Text::default();
     let mut start = 0;
-    for comment in comments {
-        code.push(&source[start..comment.start], start..comment.start);
-        code.push(" ", comment.clone());
+    for comment in &code.lexed.comments {
+        live.push(&source[start..comment.start], start..comment.start);
+        live.push(" ", comment.clone());
         start = comment.end;
     }
     // Tokens take many times the memory of their text, so a huge script is cut between batches.
@@ -43,11 +40,11 @@ pub(super) fn passages(
         texts.push(Text::verbatim(&source[start..=start + last], start));
         start += last + 1;
     }
-    code.push(&source[start..], start..source.len());
-    texts.push(code);
+    live.push(&source[start..], start..source.len());
+    texts.push(live);
     // `as_sql` decides which of the strings in T-SQL are statements.
     if syntax != Syntax::Sql {
-        texts.extend(uses.iter().map(|used| used.text.clone()));
+        texts.extend(code.uses.iter().map(|used| used.text.clone()));
     }
     texts.into_iter().map(Passage::new).collect()
 }
@@ -97,25 +94,21 @@ impl Passage {
         if !self.has(words) {
             return Vec::new();
         }
-        let string = &self.text.string;
-        let lexed = Lexed::of(string, &self.lower, Syntax::Sql);
-        let mut found = vec![self.sql(Self::new(Text::verbatim(string, 0)), &lexed)];
-        for used in strings::uses(&lexed.tokens, &self.lower) {
+        let mut found = vec![self.sql(Self::new(Text::verbatim(&self.text.string, 0)))];
+        for used in strings::uses(&found[0].tokens, &self.lower) {
             let inner = Self::new(used.text);
             if inner.has(words) && (inner.has(&["from"]) || inner.lower.contains(HOLE)) {
-                let lexed = Lexed::of(&inner.text.string, &inner.lower, Syntax::Sql);
-                found.push(self.sql(inner, &lexed));
+                found.push(self.sql(inner));
             }
         }
         found
     }
 
-    fn sql(&self, part: Self, lexed: &Lexed) -> Sql<'_> {
-        let tokens = lexed.tokens.iter().map(|(_, range)| range.clone());
+    fn sql(&self, part: Self) -> Sql<'_> {
         Sql {
             whole: self,
+            tokens: Lexed::of(&part.text.string, &part.lower, Syntax::Sql).tokens,
             part,
-            tokens: tokens.collect(),
         }
     }
 }
@@ -126,7 +119,7 @@ pub struct Sql<'p> {
     whole: &'p Passage,
     /// Its source is `whole`.
     part: Passage,
-    tokens: Vec<Range<usize>>,
+    tokens: Vec<(Token, Range<usize>)>,
 }
 
 impl Sql<'_> {
@@ -136,8 +129,8 @@ impl Sql<'_> {
 
     /// In lower case.
     pub fn token(&self, at: usize) -> &str {
-        let range = self.tokens.get(at);
-        range.map_or("", |range| &self.part.lower[range.clone()])
+        let token = self.tokens.get(at);
+        token.map_or("", |(_, range)| &self.part.lower[range.clone()])
     }
 
     /// Whether a token is a keyword, a name, a number, or a value that the code puts there.
@@ -148,7 +141,7 @@ impl Sql<'_> {
 
     /// Whether there is no space between two neighboring tokens.
     pub fn touch(&self, first: usize, second: usize) -> bool {
-        self.tokens[first.min(second)].end == self.tokens[first.max(second)].start
+        self.tokens[first.min(second)].1.end == self.tokens[first.max(second)].1.start
     }
 
     /// Some tokens as they are written.
@@ -163,6 +156,6 @@ impl Sql<'_> {
     }
 
     fn extent(&self, tokens: Range<usize>) -> Range<usize> {
-        self.tokens[tokens.start].start..self.tokens[tokens.end - 1].end
+        self.tokens[tokens.start].1.start..self.tokens[tokens.end - 1].1.end
     }
 }

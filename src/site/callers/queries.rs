@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::mention::Key;
 use super::names::KnownNames;
+use super::read::has;
 use super::role::Role;
-use super::sightings::key;
+use super::scan::Code;
 use super::strings::{Place, Use};
-use super::text::{Text, unescape_markup, unescape_url};
+use super::text::{Text, leading_escape, pieces, unescape_markup, unescape_url};
 use super::xpath::{is_evident, is_sql};
-use crate::types::hex;
 
 /// A string that may be a query.
 pub struct Candidate {
@@ -27,8 +28,8 @@ pub struct Candidate {
 /// How a string gets to SQLXML.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
-    /// Together with the name of its schema, which has this key among the sightings.
-    WithSchema((usize, usize)),
+    /// Together with the name of its schema.
+    WithSchema(Key),
     /// As the text of a command, whose schema is set apart.
     Command,
     /// Perhaps not at all: it is only kept in a variable, or passed to some function.
@@ -48,21 +49,22 @@ fn takes_other_xpath(name: &str) -> bool {
         "xpathevaluate",
         "getelement",
     ];
-    whole.contains(&name) || parts.iter().any(|part| name.contains(part))
+    whole.contains(&name) || has(name, &parts)
 }
 
-pub fn candidates(source: &Text, uses: &[Use], names: &KnownNames) -> Vec<Candidate> {
+pub fn candidates(code: &Code) -> Vec<Candidate> {
+    let names = &code.resolver.names;
     let mut found = Vec::new();
     let mut unsent = Vec::new();
     // Where the strings start whose purpose is known.
     let mut explained = FxHashSet::default();
-    for used in uses.iter().filter(|used| !used.text.is_unknown()) {
+    for used in code.uses.iter().filter(|used| !used.text.is_unknown()) {
         let before = found.len();
         in_urls(used, names, &mut found);
         if used.text.string.contains("?template=") {
-            in_templates(&used.text.unescaped(), names, &mut found);
+            found.extend(in_templates(&used.text.unescaped(), names));
         } else {
-            in_templates(&used.text, names, &mut found);
+            found.extend(in_templates(&used.text, names));
         }
         let member = used.place.member();
         let whole = 0..used.text.string.len();
@@ -71,27 +73,23 @@ pub fn candidates(source: &Text, uses: &[Use], names: &KnownNames) -> Vec<Candid
         } else if member == "commandtext" && matches!(used.place, Place::AssignedTo(_)) {
             explained.insert(used.text.source_start(0));
             found.push(candidate(&used.text, whole, used.at, Route::Command));
-        } else if is_evident(&used.text.string) && Role::of(&used.place) == Role::Unknown {
+        } else if is_evident(&used.text.string) && used.place.role() == Role::Unknown {
             let mut kept = candidate(&used.text, whole, used.at, Route::Unknown);
             kept.string = unescape_markup(&kept.string);
             unsent.push((used.text.source_start(0), kept));
         }
     }
-    for (start, candidate) in unsent {
-        if !explained.contains(&start) {
-            found.push(candidate);
-        }
-    }
+    unsent.retain(|(start, _)| !explained.contains(start));
+    found.extend(unsent.into_iter().map(|(_, candidate)| candidate));
     // A page may hold a template as markup, and not in a string.
     let seen: FxHashSet<_> = found.iter().map(|it| it.range.start).collect();
-    let mut in_markup = Vec::new();
-    in_templates(source, names, &mut in_markup);
-    for mut candidate in in_markup {
+    for mut candidate in in_templates(&code.source, names) {
         if !seen.contains(&candidate.range.start) && is_evident(&candidate.string) {
             candidate.varies = true;
             found.push(candidate);
         }
     }
+    found.retain(|it| !code.lexed.is_comment(it.range.start));
     found
 }
 
@@ -117,7 +115,7 @@ fn in_urls(used: &Use, names: &KnownNames, found: &mut Vec<Candidate>) {
             continue;
         }
         let end = start + length_in_url(&string[start..]);
-        let route = Route::WithSchema(key(&used.text, &named.name));
+        let route = Route::WithSchema(used.text.key(&named.name));
         let mut query = candidate(&used.text, start..end, used.at, route);
         // Whether a `+` is a blank or a sum depends on who reads the URL first.
         query.varies |= query.string.contains('+');
@@ -133,7 +131,7 @@ fn length_in_url(rest: &str) -> usize {
     let mut depth = 0_usize;
     let mut length = 0;
     for c in rest.chars().take(LONGEST_URL) {
-        let escaped = rest[length..].strip_prefix('%').and_then(hex::leading_byte);
+        let escaped = leading_escape(&rest[length..]);
         match escaped.map_or(c, char::from) {
             '[' => depth += 1,
             ']' => depth = depth.saturating_sub(1),
@@ -148,35 +146,24 @@ fn length_in_url(rest: &str) -> usize {
 }
 
 /// `<sql:xpath-query mapping-schema="orders.xdr">/Order</sql:xpath-query>`
-fn in_templates(text: &Text, names: &KnownNames, found: &mut Vec<Candidate>) {
-    let string = &text.string;
-    let mut offset = 0;
-    let mut tags = string.split_inclusive('<').map(|tag| {
-        offset += tag.len();
-        (offset - tag.len(), tag)
-    });
-    tags.next();
-    for (start, tag) in tags {
-        let Some((opening, content)) = tag.split_once('>') else {
-            continue;
-        };
-        let name = opening.split_whitespace().next().unwrap_or_default();
+fn in_templates(text: &Text, names: &KnownNames) -> impl Iterator<Item = Candidate> {
+    let tags = pieces(&text.string, |c| c == '<').skip(1);
+    tags.filter_map(move |(start, tag)| {
+        let (opening, content) = tag.split_once('>')?;
+        let name = opening.split_whitespace().next()?;
         if !name.ends_with(":xpath-query") || name.starts_with('/') {
-            continue;
+            return None;
         }
-        let route = match names.find(opening).next() {
-            Some(named) => {
-                let name = start + named.name.start..start + named.name.end;
-                Route::WithSchema(key(text, &name))
-            }
+        let route = match names.find(opening).next().map(|named| named.name) {
+            Some(name) => Route::WithSchema(text.key(&(start + name.start..start + name.end))),
             // An inline schema is not one of the run's schema files.
-            None if opening.contains('#') => continue,
+            None if opening.contains('#') => return None,
             None => Route::Command,
         };
         let from = start + opening.len() + 1;
         let range = from..from + content.trim_end_matches('<').len();
         let mut query = candidate(text, range, text.source_start(from), route);
         query.string = unescape_markup(&query.string);
-        found.push(query);
-    }
+        Some(query)
+    })
 }

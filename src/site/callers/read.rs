@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use crate::diagnostics::Report;
 use crate::input::source::{self, Source, Unreadable};
 use crate::input::{limits, paths};
 
@@ -63,10 +62,8 @@ impl Searched {
                 if is_binary(&bytes) {
                     return Ok(None);
                 }
-                (
-                    Source::from_text(&paths::display(path), salvage(bytes)),
-                    false,
-                )
+                let text = salvage(bytes);
+                (Source::from_text(&paths::display(path), text), false)
             }
             Err(cause) => return Err(cause),
         };
@@ -89,13 +86,11 @@ impl Searched {
         if self.lower.len() < LONG || !paths::has_extension(path, &["xml"]) {
             return self;
         }
-        let Some(name) = self.lower.find("x-schema:") else {
+        let name = self.lower.find("x-schema:");
+        let Some(tag_end) = name.and_then(|name| Some(name + self.lower[name..].find('>')?)) else {
             return self;
         };
-        let Some(tag_end) = self.lower[name..].find('>') else {
-            return self;
-        };
-        let opening = &self.source.text[..=name + tag_end];
+        let opening = &self.source.text[..=tag_end];
         let rows = &self.lower[opening.len()..];
         if has(rows, SIGNS) || has(rows, &[".xdr", ".xsd"]) {
             return self;
@@ -149,11 +144,6 @@ impl Searched {
             "type.diffgram",
         ];
         self.has(&grams) || (self.has(&["sqlxmladapter"]) && self.has(&[".update"]))
-    }
-
-    /// A report or a baseline of an earlier run names schemas, but uses none.
-    pub fn is_report(&self) -> bool {
-        Report::is_generated(&self.source.text)
     }
 
     /// Whether it is written for people, so that a name in it does nothing.

@@ -1,22 +1,27 @@
 //! Finds which file a path in code means: a schema, a template, or another file of that name.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::mention::NamedFile;
+use super::mention::{Form, Mention, NamedFile};
 use super::names::KnownNames;
-use super::role::Role;
+use super::role::{Role, ends_with};
+use super::tie::Entries;
 use crate::input::paths;
+use crate::options::Options;
+use crate::site::Site;
 use crate::site::index::TailIndex;
-use crate::site::{Site, SiteFile};
 
+/// What the scans of all files look up.
 pub struct Resolver<'s> {
     site: &'s Site,
+    pub options: &'s Options,
+    pub entries: Entries<'s>,
     pub names: KnownNames,
     templates: TailIndex,
     /// The files that are not schemas, though a schema has their name.
-    namesakes: TailIndex,
+    lookalikes: TailIndex,
     /// The names of the files that `--exclude` left out, in lower case.
     excluded: FxHashSet<String>,
 }
@@ -27,25 +32,30 @@ pub fn file_name(path: &Path) -> String {
 }
 
 impl<'s> Resolver<'s> {
-    pub fn new(site: &'s Site, excluded: &[impl AsRef<Path>]) -> Self {
+    pub fn new(site: &'s Site, excluded: &[PathBuf], options: &'s Options) -> Self {
+        let mut names = FxHashSet::default();
         let mut templates = TailIndex::default();
-        let mut namesakes = TailIndex::default();
+        let mut lookalikes = TailIndex::default();
         for (at, item) in site.files.iter().enumerate() {
+            let name = file_name(&item.path);
             if item.is_template() {
                 templates.insert(&item.path, at);
             }
-            if !item.is_schema() && site.schema_tails().longest(&file_name(&item.path)).1 > 0 {
-                namesakes.insert(&item.path, at);
+            if !item.is_schema() && !site.by_tail(&name).is_empty() {
+                lookalikes.insert(&item.path, at);
+            }
+            if item.is_schema() || item.is_template() {
+                names.insert(name);
             }
         }
-        let is_wanted = |item: &&SiteFile| item.is_schema() || item.is_template();
-        let wanted = site.files.iter().filter(is_wanted);
         Self {
             site,
-            names: KnownNames::new(wanted.map(|item| file_name(&item.path))),
+            options,
+            entries: Entries::new(site),
+            names: KnownNames::new(names),
             templates,
-            namesakes,
-            excluded: excluded.iter().map(|it| file_name(it.as_ref())).collect(),
+            lookalikes,
+            excluded: excluded.iter().map(|it| file_name(it)).collect(),
         }
     }
 
@@ -66,32 +76,38 @@ impl<'s> Resolver<'s> {
         }
     }
 
-    /// `None` if the path is not a schema's.
-    pub fn schema(&self, caller: &Path, written: &str, role: Role) -> Option<NamedFile> {
+    /// The file that a path leads to, if it is taken for a schema's.
+    pub fn schema(&self, mention: &Mention) -> Option<NamedFile> {
+        let caller = &mention.span.source.path;
+        let written = &mention.written;
+        let role = match mention.form {
+            Form::Namespace => Role::Validation,
+            _ => mention.role(),
+        };
+        if mention.target == NamedFile::Unknown {
+            return (ends_with(written, ".xdr") && role != Role::Data)
+                .then_some(NamedFile::Unknown);
+        }
         let name = paths::segments(written).next_back()?;
         let is_xdr = paths::has_extension(name.as_ref(), &["xdr"]);
         // Data, templates and schemas of both dialects are all commonly named `.xml`.
         let could_be_data = !is_xdr && !paths::has_extension(name.as_ref(), &["xsd"]);
-        let is_given_as_schema = role >= Role::Validation;
         if role == Role::Data || (role == Role::CalledData && could_be_data) {
             return None;
         }
         let beside = self.beside(caller, written);
-        if let Some(at) = beside
-            && self.site.files[at].is_schema()
-        {
+        if let Some(at) = beside.filter(|at| self.site.files[*at].is_schema()) {
             return Some(NamedFile::Schemas(vec![at]));
         }
         let (schemas, shared) = self.site.schema_tails().longest(written);
         if schemas.is_empty() {
             let is_schema = is_xdr || role.is_for_sqlxml();
-            return (is_schema && beside.is_none()).then(|| self.absent(caller, written, name));
+            return (is_schema && beside.is_none()).then(|| self.absent(caller, written));
         }
-        if could_be_data && !is_given_as_schema {
-            let folders = paths::segments(written).rev().skip(1);
-            let has_folder = folders.take(1).any(|folder| folder != "..");
-            let is_elsewhere = has_folder && shared == 1;
-            let (_, rival) = self.namesakes.longest(written);
+        if could_be_data && !mention.has_clear_role() {
+            let folder = paths::segments(written).nth_back(1);
+            let is_elsewhere = folder.is_some_and(|folder| folder != "..") && shared == 1;
+            let (_, rival) = self.lookalikes.longest(written);
             let is_likely = match role {
                 Role::CalledSchema => rival <= shared,
                 _ => beside.is_none() && !is_elsewhere && rival < shared,
@@ -123,10 +139,9 @@ impl<'s> Resolver<'s> {
         schemas.to_vec()
     }
 
-    fn absent(&self, caller: &Path, written: &str, name: &str) -> NamedFile {
+    fn absent(&self, caller: &Path, written: &str) -> NamedFile {
         let is_excluded = |name: &str| self.excluded.contains(&name.to_lowercase());
-        let is_outside = is_excluded(name)
-            || paths::segments(written).any(is_excluded)
+        let is_outside = paths::segments(written).any(is_excluded)
             || written.contains("://")
             || paths::beside(caller, written).is_some_and(|path| path.is_file());
         if is_outside {

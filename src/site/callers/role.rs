@@ -1,5 +1,6 @@
 //! What code does with a path.
 
+use super::read::has;
 use super::strings::Place;
 
 /// Of two roles of one path, the later is more specific.
@@ -35,37 +36,34 @@ const WRITERS: [&str; 12] = [
     "xmltextwriter",
 ];
 
-impl Role {
-    pub fn of(place: &Place) -> Self {
-        let member = place.member();
-        let speaks_of = |name: &str, words: &[&str]| words.iter().any(|word| name.contains(word));
-        match place {
-            Place::AssignedTo(name) => match member {
-                "mapping schema" | "mapping-schema" => Self::Mapping,
+impl Place {
+    /// The role of a path that goes here.
+    pub fn role(&self) -> Role {
+        let member = self.member();
+        let data_words = ["data", "output", "outfile", "export", "result", "logfile"];
+        match self {
+            Self::AssignedTo(name) => match member {
+                "mapping schema" | "mapping-schema" => Role::Mapping,
                 // A variable may have the name of SqlXmlCommand's property.
-                "schemapath" if name.contains('.') && !name.starts_with("add.") => Self::Mapping,
-                "errorlogfile" => Self::Data,
-                _ if speaks_of(member, &["schema", "map", "xdr", "xsd"]) => Self::CalledSchema,
-                _ if speaks_of(
-                    member,
-                    &["data", "output", "outfile", "export", "result", "logfile"],
-                ) =>
-                {
-                    Self::CalledData
-                }
-                _ => Self::Unknown,
+                "schemapath" if name.contains('.') && !name.starts_with("add.") => Role::Mapping,
+                "errorlogfile" => Role::Data,
+                _ if has(member, &["schema", "map", "xdr", "xsd"]) => Role::CalledSchema,
+                _ if has(member, &data_words) => Role::CalledData,
+                _ => Role::Unknown,
             },
-            Place::Argument(callee, position) => match (member, position) {
-                ("execute", 0) if callee != "server.execute" => Self::BulkLoad,
-                ("execute", 1) => Self::Data,
-                ("add", _) if speaks_of(callee, &["schema", "cache"]) => Self::Validation,
-                ("create", 0) if speaks_of(callee, &["writer", "file."]) => Self::Data,
-                (_, 0) if WRITERS.contains(&member) => Self::Data,
-                _ => Self::Unknown,
+            Self::Argument(callee, position) => match (member, position) {
+                ("execute", 0) if callee != "server.execute" => Role::BulkLoad,
+                ("execute", 1) => Role::Data,
+                ("add", _) if has(callee, &["schema", "cache"]) => Role::Validation,
+                ("create", 0) if has(callee, &["writer", "file."]) => Role::Data,
+                (_, 0) if WRITERS.contains(&member) => Role::Data,
+                _ => Role::Unknown,
             },
         }
     }
+}
 
+impl Role {
     /// The role that the text before a path gives it: an attribute in a string, a switch or a
     /// redirection.
     pub fn after(before: &str) -> Self {

@@ -1,51 +1,26 @@
 //! The places where one file names others, each with what the code does with it.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::mention::Form;
+use super::mention::{Form, Key, Mention, NamedFile};
 use super::names::Named;
 use super::resolve::Resolver;
 use super::role::{Role, ends_with};
-use super::strings::Use;
+use super::scan::Code;
 use super::text::{HOLE, Text, unescape_url};
 use crate::input::paths;
 
-/// A path in the text, which may or may not be a schema's.
-pub struct Sighting {
-    pub written: String,
-    /// In the source.
-    pub range: Range<usize>,
-    pub form: Form,
-    pub is_computed: bool,
-    /// Each role that it has, from the least specific to the most.
-    pub roles: Vec<Role>,
-}
+type Sightings = BTreeMap<Key, Mention>;
 
-impl Sighting {
-    pub fn role(&self) -> Role {
-        self.roles.last().copied().unwrap_or(Role::Unknown)
-    }
-}
-
-/// By where their names end and start in the source.
-pub type Sightings = BTreeMap<(usize, usize), Sighting>;
-
-/// The key in [`Sightings`] of a name in a string.
-pub fn key(text: &Text, name: &Range<usize>) -> (usize, usize) {
-    (text.source_end(name.end), text.source_start(name.start))
-}
-
-/// `is_comment` gives the offsets at which a name counts even outside a string.
-pub fn sightings(
-    source: &Text,
-    uses: &[Use],
-    is_comment: impl Fn(usize) -> bool,
-    resolver: &Resolver,
-) -> Sightings {
+/// The paths that may be a schema's, in the order of their keys. None is resolved yet: each leads
+/// to [`NamedFile::Other`], unless its name is computed.
+pub fn sightings(code: &Code) -> impl Iterator<Item = Mention> {
+    let Code {
+        source, resolver, ..
+    } = code;
     let mut found = Sightings::new();
-    for used in uses {
-        let role = Role::of(&used.place);
+    for used in &code.uses {
+        let role = used.place.role();
         let string = used.text.string.trim_end();
         let mut names: Vec<_> = resolver.names.find(string).collect();
         if role == Role::Mapping && names.last().is_none_or(|last| last.name.end < string.len()) {
@@ -62,7 +37,7 @@ pub fn sightings(
             let is_whole_value =
                 named.name.end == string.len() && (start == 0 || string[..start].ends_with(HOLE));
             let role = if is_whole_value { role } else { Role::Unknown };
-            add(&mut found, source, &used.text, &named, role, resolver);
+            add(&mut found, code, &used.text, &named, role);
         }
     }
     // What is in no string is in a comment, or in code that was misread.
@@ -71,21 +46,15 @@ pub fn sightings(
         let is_seen = found.range((end, 0)..(end + 1, 0)).next().is_some();
         let is_path =
             named.start < named.name.start || source.string[end..].starts_with(['"', '\'']);
-        if !is_seen && !named.is_computed && (is_path || is_comment(named.name.start)) {
-            add(&mut found, source, source, &named, Role::Unknown, resolver);
+        if !is_seen && !named.is_computed && (is_path || code.lexed.is_comment(named.name.start)) {
+            add(&mut found, code, source, &named, Role::Unknown);
         }
     }
-    found
+    found.into_values()
 }
 
-fn add(
-    found: &mut Sightings,
-    source: &Text,
-    text: &Text,
-    named: &Named,
-    role: Role,
-    resolver: &Resolver,
-) {
+fn add(found: &mut Sightings, code: &Code, text: &Text, named: &Named, role: Role) {
+    let resolver = code.resolver;
     let string = &text.string;
     let end = named.name.end;
     let start = start_of_path(string, named, resolver);
@@ -101,15 +70,15 @@ fn add(
     } else {
         Form::Path
     };
-    let mut roles = vec![role, Role::after(&string[..start])];
+    let mut roles = BTreeSet::from([role, Role::after(&string[..start])]);
     if start == 0 {
-        roles.push(Role::after(&source.string[..text.source_start(0)]));
+        roles.insert(Role::after(&code.source.string[..text.source_start(0)]));
     }
     if has_query && named.is_known {
-        roles.push(Role::Mapping);
+        roles.insert(Role::Mapping);
     }
-    let is_xdr = paths::has_extension(path.as_ref(), &["xdr"]) || ends_with(path, ".xdr");
-    if !named.is_known && !is_xdr && !roles.iter().any(|role| role.is_for_sqlxml()) {
+    if !named.is_known && !ends_with(path, ".xdr") && !roles.iter().any(|role| role.is_for_sqlxml())
+    {
         return;
     }
     let range = match &places[..] {
@@ -118,25 +87,27 @@ fn add(
         [first, _, ..] => first.clone(),
         _ => text.places(start..end).pop().unwrap_or_default(),
     };
-    let is_escaped = path.contains('%') && resolver.fit(&unescape_url(path)) > resolver.fit(path);
-    let mut sighting = Sighting {
-        written: if is_escaped {
-            unescape_url(path)
-        } else {
-            path.into()
-        },
-        range,
-        form,
-        is_computed: named.is_computed || (form == Form::Joined && text.varies),
-        roles,
-    };
     // One literal is seen again wherever its variable is used, perhaps with its folder by then.
-    let key = key(text, &named.name);
+    let key = text.key(&named.name);
     if let Some(earlier) = found.remove(&key) {
-        sighting.roles.extend(earlier.roles);
+        roles.extend(earlier.roles);
     }
-    sighting.roles.sort();
-    sighting.roles.dedup();
+    let unescaped = unescape_url(path);
+    let is_escaped = unescaped != path && resolver.fit(&unescaped) > resolver.fit(path);
+    let is_computed = named.is_computed || (form == Form::Joined && text.varies);
+    let sighting = Mention {
+        written: if is_escaped { unescaped } else { path.into() },
+        in_comment: code.is_prose || code.lexed.is_comment(range.start),
+        span: code.file.source.span(range),
+        target: if is_computed {
+            NamedFile::Unknown
+        } else {
+            NamedFile::Other
+        },
+        form,
+        roles,
+        key,
+    };
     found.insert(key, sighting);
 }
 

@@ -1,10 +1,7 @@
-use std::path::Path;
-
 use super::read::Searched;
 use super::resolve::Resolver;
-use super::scan::Scan;
-use super::tie::{Entries, tie};
-use super::{Form, Mention, NamedFile};
+use super::tie::Tied;
+use super::{Caller, Form, Mention, NamedFile};
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::site::Site;
@@ -13,44 +10,31 @@ fn samples() -> Site {
     Site::survey(&["samples/schemas"], None, &Options::default()).unwrap()
 }
 
-fn scan(resolver: &Resolver, name: &str, text: &str) -> Option<Scan> {
+fn scan(resolver: &Resolver, name: &str, text: &str) -> Option<(Caller, Tied)> {
     let file = Searched::new(Source::from_text(name, text), true);
-    Scan::of(&file, resolver)
+    super::scan(&file, resolver)
 }
 
 fn mentions(name: &str, text: &str) -> Vec<Mention> {
     let site = samples();
-    let resolver = Resolver::new(&site, &[Path::new("old/retired.xdr")]);
-    scan(&resolver, name, text).map_or(Vec::new(), |scan| scan.caller.mentions)
+    let options = Options::default();
+    let resolver = Resolver::new(&site, &["old/retired.xdr".into()], &options);
+    scan(&resolver, name, text).map_or(Vec::new(), |(caller, _)| caller.mentions)
 }
 
 #[test]
 fn renaming_changes_only_the_extension() {
-    for (name, before, after) in [
-        (
-            "a.cs",
-            r#"Load("..\\é\\ORDERS.XDR");"#,
-            r#"Load("..\\é\\ORDERS.xsd");"#,
-        ),
-        (
-            "a.cs",
-            r#"Load("orders" + /* old */ ".xdr");"#,
-            r#"Load("orders" + /* old */ ".xsd");"#,
-        ),
-        (
-            "a.htm",
-            "<a href=/s/growers.xml/Grower>",
-            "<a href=/s/growers.xsd/Grower>",
-        ),
-        ("a.vbs", "' see orders.xdr.", "' see orders.xsd."),
+    for (name, text, extension) in [
+        ("a.cs", r#"Load("..\\é\\ORDERS.XDR");"#, "XDR"),
+        ("a.cs", r#"Load("orders" + /* old */ ".xdr");"#, "xdr"),
+        ("a.htm", "<a href=/s/growers.xml/Grower>", "xml"),
+        ("a.vbs", "' see orders.xdr.", "xdr"),
     ] {
-        let [mention] = &mentions(name, before)[..] else {
-            panic!("{before}");
+        let [mention] = &mentions(name, text)[..] else {
+            panic!("{text}");
         };
         let (range, replacement) = mention.renaming().unwrap();
-        let mut text = before.to_owned();
-        text.replace_range(range, &replacement);
-        assert_eq!(text, after);
+        assert_eq!((&text[range], &*replacement), (extension, "xsd"), "{text}");
     }
 }
 
@@ -70,38 +54,21 @@ fn what_one_edit_cannot_rename_is_left_alone() {
 
 #[test]
 fn a_name_that_leads_to_no_schema_says_why() {
-    for (text, expected) in [
-        (
-            r#"Load("maps/invoices.xdr");"#,
-            Some((NamedFile::Missing, Form::Path)),
-        ),
-        (
-            r#"cmd.SchemaPath = "invoices.xml";"#,
-            Some((NamedFile::Missing, Form::Path)),
-        ),
-        (
-            r#"Load("retired.xdr");"#,
-            Some((NamedFile::Outside, Form::Path)),
-        ),
-        (
-            r#"Load("http://example.com/a.xdr");"#,
-            Some((NamedFile::Outside, Form::Url)),
-        ),
-        (
-            r#"Load($"{name}.xdr");"#,
-            Some((NamedFile::Unknown, Form::Path)),
-        ),
-        (
-            r#"Load("invoices.xml"); db.Execute(@"import C:\feed\a.xml"); Server.Execute("a.xml"); Find("*.xdr"); name.EndsWith(".xdr"); this.xdr = 1;"#,
-            None,
-        ),
+    use Form::{Path, Url};
+    use NamedFile::{Missing, Outside, Unknown};
+    for (text, target, form) in [
+        (r#"Load("maps/invoices.xdr");"#, Missing, Path),
+        (r#"cmd.SchemaPath = "invoices.xml";"#, Missing, Path),
+        (r#"Load("retired.xdr");"#, Outside, Path),
+        (r#"Load("http://example.com/a.xdr");"#, Outside, Url),
+        (r#"Load($"{name}.xdr");"#, Unknown, Path),
     ] {
         let found = mentions("a.cs", text).into_iter();
-        let found: Vec<_> = found
-            .map(|mention| (mention.target, mention.form))
-            .collect();
-        assert_eq!(found, Vec::from_iter(expected), "{text}");
+        let found: Vec<_> = found.map(|it| (it.target, it.form)).collect();
+        assert_eq!(found, [(target, form)], "{text}");
     }
+    let lookalikes = r#"Load("invoices.xml"); db.Execute(@"import C:\feed\a.xml"); Server.Execute("a.xml"); Find("*.xdr"); name.EndsWith(".xdr"); this.xdr = 1;"#;
+    assert!(mentions("a.cs", lookalikes).is_empty());
 }
 
 #[test]
@@ -112,8 +79,8 @@ fn any_jumble_of_code_is_read_to_its_end() {
         .split('|')
         .collect();
     let site = samples();
-    let resolver = Resolver::new(&site, &[] as &[&Path]);
-    let entries = Entries::new(&site);
+    let options = Options::default();
+    let resolver = Resolver::new(&site, &[], &options);
     let mut random = fastrand::Rng::with_seed(1);
     let mut places = 0;
     for _ in 0..1_000 {
@@ -121,30 +88,17 @@ fn any_jumble_of_code_is_read_to_its_end() {
             .map(|_| parts[random.usize(..parts.len())])
             .collect();
         for name in ["a.vbs", "a.cs", "a.sql", "a.ps1", "a.asp", "a.bat"] {
-            let Some(scan) = scan(&resolver, name, &text) else {
+            let Some((caller, tied)) = scan(&resolver, name, &text) else {
                 continue;
             };
-            let tied = tie(&scan, &entries, &Options::default());
-            let of_queries = tied
-                .queries
-                .iter()
-                .filter_map(|(_, query)| query.span.as_ref());
-            for span in scan
-                .caller
-                .mentions
-                .iter()
-                .map(|it| &it.span)
-                .chain(of_queries)
-            {
+            let of_queries = tied.queries.iter().flat_map(|(_, query)| &query.span);
+            for span in caller.mentions.iter().map(|it| &it.span).chain(of_queries) {
                 assert!(text.get(span.range()).is_some(), "{name}: {text:?}");
                 places += 1;
             }
-            for (range, _) in scan.caller.mentions.iter().filter_map(Mention::renaming) {
+            for (range, _) in caller.mentions.iter().filter_map(Mention::renaming) {
                 let replaced = text[range].to_lowercase();
-                assert!(
-                    ["xdr", "xml", ""].contains(&replaced.as_str()),
-                    "{name}: {text:?}"
-                );
+                assert!(matches!(&*replaced, "xdr" | "xml" | ""), "{name}: {text:?}");
             }
         }
     }

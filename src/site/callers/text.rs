@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::mention::Key;
 use crate::input::xml::leading_reference;
 use crate::types::hex;
 
@@ -25,17 +26,20 @@ struct Piece {
 }
 
 impl Text {
-    /// The text that appears in the source exactly this way, from `start` on.
-    pub fn verbatim(string: &str, start: usize) -> Self {
+    /// A string that is written at `source`. An empty range is for one that is only implied there.
+    pub fn new(string: &str, source: Range<usize>) -> Self {
         let mut text = Self::default();
-        text.push(string, start..start + string.len());
+        text.push(string, source);
         text
     }
 
-    pub fn hole(source: Range<usize>) -> Self {
-        let mut text = Self::default();
-        text.push_char(HOLE, source);
-        text
+    /// The text that appears in the source exactly this way, from `start` on.
+    pub fn verbatim(string: &str, start: usize) -> Self {
+        Self::new(string, start..start + string.len())
+    }
+
+    pub fn hole(at: usize) -> Self {
+        Self::new(&HOLE.to_string(), at..at)
     }
 
     pub fn push(&mut self, part: &str, source: Range<usize>) {
@@ -69,10 +73,7 @@ impl Text {
         };
         let mut at = 0;
         while let Some(c) = self.string[at..].chars().next() {
-            let escaped = self.string[at..]
-                .strip_prefix('%')
-                .and_then(hex::leading_byte);
-            let (meant, length) = match escaped {
+            let (meant, length) = match leading_escape(&self.string[at..]) {
                 Some(byte) if byte.is_ascii() => (byte.into(), 3),
                 _ if c == '+' => (' ', 1),
                 _ => (c, c.len_utf8()),
@@ -113,6 +114,11 @@ impl Text {
         self.origin(end.saturating_sub(1)).end
     }
 
+    /// The [`Key`] of a file's name in the string.
+    pub fn key(&self, name: &Range<usize>) -> Key {
+        (self.source_end(name.end), self.source_start(name.start))
+    }
+
     /// Where `range` is written, or its first part if it is written in several places.
     pub fn place(&self, range: Range<usize>) -> Range<usize> {
         let start = self.source_start(range.start);
@@ -125,10 +131,8 @@ impl Text {
         let first = self.pieces.partition_point(|piece| piece.at <= range.start);
         let mut places = Vec::new();
         let mut start = self.source_start(range.start);
-        for piece in self.pieces[first..]
-            .iter()
-            .take_while(|it| it.at < range.end)
-        {
+        let later = self.pieces[first..].iter();
+        for piece in later.take_while(|it| it.at < range.end) {
             let end = self.source_end(piece.at);
             if end != piece.source.start {
                 places.push(start..end);
@@ -140,27 +144,33 @@ impl Text {
     }
 }
 
+/// The parts of a text that each end in a separator or with the text, and their offsets.
+pub fn pieces(text: &str, is_separator: fn(char) -> bool) -> impl Iterator<Item = (usize, &str)> {
+    let mut end = 0;
+    text.split_inclusive(is_separator).map(move |piece| {
+        end += piece.len();
+        (end - piece.len(), piece)
+    })
+}
+
+/// The byte that a text starts with in the form `%20`.
+pub fn leading_escape(text: &str) -> Option<u8> {
+    hex::leading_byte(text.strip_prefix('%')?)
+}
+
 /// A part of a URL with its `%20` and the like undone. Bytes that are not UTF-8 are read as
 /// Latin-1.
-pub fn unescape_url(written: &str) -> String {
-    let mut parts = written.split('%');
-    let mut bytes = Vec::from(parts.next().unwrap_or_default());
-    for part in parts {
-        match hex::leading_byte(part) {
-            Some(byte) => {
-                bytes.push(byte);
-                bytes.extend(part[2..].bytes());
-            }
-            None => {
-                bytes.push(b'%');
-                bytes.extend(part.bytes());
-            }
-        }
+pub fn unescape_url(mut written: &str) -> String {
+    let mut bytes = Vec::new();
+    while let Some(at) = written.find('%') {
+        let (byte, length) = leading_escape(&written[at..]).map_or((b'%', 1), |byte| (byte, 3));
+        bytes.extend(written[..at].bytes());
+        bytes.push(byte);
+        written = &written[at + length..];
     }
-    match String::from_utf8(bytes) {
-        Ok(text) => text,
-        Err(error) => error.into_bytes().into_iter().map(char::from).collect(),
-    }
+    bytes.extend(written.bytes());
+    let latin1 = |bytes: Vec<u8>| bytes.into_iter().map(char::from).collect();
+    String::from_utf8(bytes).unwrap_or_else(|error| latin1(error.into_bytes()))
 }
 
 pub fn unescape_markup(mut written: &str) -> String {

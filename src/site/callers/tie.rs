@@ -1,18 +1,21 @@
 //! Ties each query of a caller to the schema that it is sent with.
 
-use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::mention::NamedFile;
-use super::queries::{Candidate, Route};
-use super::scan::Scan;
+use super::mention::{Caller, Mention, NamedFile};
+use super::queries::{Candidate, Route, candidates};
+use super::role::Role;
+use super::scan::Code;
+use super::strings::Use;
 use super::text::HOLE;
-use super::xpath::{self, STAND_IN, StringContent};
+use super::xpath::{self, STAND_IN};
 use crate::diagnostics::{Finding, Level, Origin, rules};
 use crate::input::limits;
 use crate::input::xml::is_name_char;
-use crate::options::Options;
 use crate::query::xpath::{Query, parse};
 use crate::site::flag_queries::first_element;
 use crate::site::{Site, SiteFile};
@@ -20,21 +23,22 @@ use crate::site::{Site, SiteFile};
 /// The elements that queries can start at. A schema is read for them only when a query needs it.
 pub struct Entries<'s> {
     site: &'s Site,
-    of_schema: Vec<OnceCell<FxHashSet<String>>>,
-    by_name: OnceCell<FxHashMap<String, Vec<usize>>>,
+    of_schema: Vec<OnceLock<FxHashSet<String>>>,
+    by_name: OnceLock<HashMap<String, Vec<usize>>>,
 }
 
 impl<'s> Entries<'s> {
     pub fn new(site: &'s Site) -> Self {
         Self {
             site,
-            of_schema: vec![OnceCell::new(); site.files.len()],
-            by_name: OnceCell::new(),
+            of_schema: vec![OnceLock::new(); site.files.len()],
+            by_name: OnceLock::new(),
         }
     }
 
     fn of(&self, schema: usize) -> &FxHashSet<String> {
-        self.of_schema[schema].get_or_init(|| top_level_names(&self.site.files[schema]))
+        self.of_schema[schema]
+            .get_or_init(|| top_level_names(&self.site.files[schema]).unwrap_or_default())
     }
 
     /// Whether a schema declares the element, or one that it includes or links to does.
@@ -46,15 +50,10 @@ impl<'s> Entries<'s> {
     /// The schemas that declare an element.
     fn declaring(&self, name: &str) -> &[usize] {
         let index = self.by_name.get_or_init(|| {
-            let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
-            for (at, item) in self.site.files.iter().enumerate() {
-                if item.is_schema() {
-                    for name in self.of(at) {
-                        index.entry(name.clone()).or_default().push(at);
-                    }
-                }
-            }
-            index
+            let files = &self.site.files;
+            let schemas = (0..files.len()).filter(|at| files[*at].is_schema());
+            let declared = |at| self.of(at).iter().map(move |name| (name.clone(), at));
+            schemas.flat_map(declared).into_group_map()
         });
         index.get(name).map_or(&[], Vec::as_slice)
     }
@@ -72,18 +71,12 @@ impl<'s> Entries<'s> {
 }
 
 /// Errors in the schema are reported later, when it is read in full.
-fn top_level_names(schema: &SiteFile) -> FxHashSet<String> {
-    let mut names = FxHashSet::default();
-    if let Some(xml) = schema.peek()
-        && let Some(root) = xml.document().root()
-    {
-        for node in root.elements() {
-            if matches!(node.local(), "ElementType" | "element") {
-                names.extend(node.value("name").map(String::from));
-            }
-        }
-    }
-    names
+fn top_level_names(schema: &SiteFile) -> Option<FxHashSet<String>> {
+    let xml = schema.peek()?;
+    let nodes = xml.document().root()?.elements();
+    let elements = nodes.filter(|node| matches!(node.local(), "ElementType" | "element"));
+    let names = elements.filter_map(|node| node.value("name"));
+    Some(names.map(String::from).collect())
 }
 
 /// The queries of a caller.
@@ -96,115 +89,116 @@ pub struct Tied {
 }
 
 struct Sender<'a> {
-    scan: &'a Scan,
-    entries: &'a Entries<'a>,
-    options: &'a Options,
+    code: &'a Code<'a>,
+    caller: &'a Caller,
     /// The schemas that the caller names, in order.
     named: Vec<usize>,
+    /// Each place at which a command is given its schema, in order.
+    settings: Vec<&'a Use>,
+    /// The prefixes that the strings declare.
+    namespaces: BTreeMap<&'a str, &'a str>,
 }
 
-pub fn tie(scan: &Scan, entries: &Entries, options: &Options) -> Tied {
+pub fn tie(code: &Code, caller: &Caller) -> Tied {
     let mut tied = Tied::default();
-    if scan.candidates.is_empty() {
+    let candidates = candidates(code);
+    if candidates.is_empty() {
         return tied;
     }
-    let live = scan.caller.live_mentions();
-    let mut named: Vec<_> = live.flat_map(|it| it.schemas()).copied().collect();
-    named.sort_unstable();
-    named.dedup();
+    let named: BTreeSet<_> = caller.live_mentions().flat_map(Mention::schemas).collect();
+    let mut settings = Vec::from_iter(&code.uses);
+    settings.retain(|used| used.place.role() == Role::Mapping);
+    settings.sort_by_key(|used| used.at);
     let sender = Sender {
-        scan,
-        entries,
-        options,
-        named,
+        code,
+        caller,
+        named: named.into_iter().copied().collect(),
+        settings,
+        namespaces: code.uses.iter().flat_map(namespaces).collect(),
     };
-    for candidate in &scan.candidates {
+    for candidate in &candidates {
         sender.add(candidate, &mut tied);
     }
     tied
 }
 
+/// Each `xmlns:prefix="uri"` in a string, as templates and the `Namespaces` property of a command
+/// have them.
+fn namespaces(used: &Use) -> impl Iterator<Item = (&str, &str)> {
+    let declarations = used.text.string.split("xmlns:").skip(1);
+    declarations.filter_map(|declaration| {
+        let (prefix, quoted) = declaration.split_once('=')?;
+        Some((prefix.trim(), quoted.split(['"', '\'']).nth(1)?))
+    })
+}
+
 impl Sender<'_> {
     fn add(&self, candidate: &Candidate, tied: &mut Tied) {
+        let string = candidate.string.trim();
         let is_xpath = match candidate.route {
-            Route::WithSchema(key) => self.scan.mention_at.contains_key(&key),
+            Route::WithSchema(_) => self.given(candidate).is_some(),
             // A mere word may be the name of a stored procedure.
             Route::Command => {
-                xpath::is_evident(&candidate.string)
-                    || (self.scan.sends_xpath && first_element(&candidate.string).is_some())
+                xpath::is_evident(string)
+                    || (self.caller.sends_xpath && first_element(string).is_some())
             }
             Route::Unknown => false,
         };
-        let (texts, is_whole) = match xpath::read(&candidate.string) {
-            Some(StringContent::Whole(text)) => (vec![text], !candidate.varies),
-            Some(StringContent::Guessed(texts)) => (texts, false),
-            None if is_xpath => {
-                let cause = match parse(&candidate.string) {
-                    Err(refused) if !candidate.string.contains(HOLE) => refused.message,
-                    _ => "the code builds it in a way that cannot be followed".into(),
-                };
-                return tied
-                    .notes
-                    .push(self.unverified(candidate, &cause, "unreadable-query"));
-            }
-            None => return,
-        };
-        let Some(first) = first_element(&texts[0]) else {
+        let texts = xpath::read(string);
+        if texts.is_empty() && is_xpath {
+            let cause = match parse(&candidate.string) {
+                Err(refused) if !string.contains(HOLE) => refused.message,
+                _ => "the code builds it in a way that cannot be followed".into(),
+            };
+            let note = self.unverified(candidate, &cause);
+            tied.notes.push(note.case("unreadable-query"));
+        }
+        let Some(first) = texts.first().and_then(|text| first_element(text)) else {
             return;
         };
         let (schemas, is_sure) = self.schemas(candidate, first, is_xpath);
         if schemas.is_empty() && is_xpath {
-            let cause = "it is not clear which schema it is for";
-            tied.notes
-                .push(self.unverified(candidate, cause, "query-of-unknown-schema"));
+            let note = self.unverified(candidate, "it is not clear which schema it is for");
+            tied.notes.push(note.case("query-of-unknown-schema"));
         }
         for text in &texts {
+            let is_whole = text == string && !candidate.varies;
             let query = self.query(text, candidate, !(is_whole && is_sure && is_xpath));
-            tied.queries
-                .extend(schemas.iter().map(|schema| (*schema, query.clone())));
+            let pairs = schemas.iter().map(|schema| (*schema, query.clone()));
+            tied.queries.extend(pairs);
         }
     }
 
-    /// The schemas that a query may be for, and whether the code leaves no doubt.
+    /// The schemas that a query may be for, and whether that is certain.
     fn schemas(&self, candidate: &Candidate, first: &str, is_xpath: bool) -> (Vec<usize>, bool) {
+        let entries = &self.code.resolver.entries;
         let given = self.given(candidate);
-        let given_schemas = match given {
-            Some(NamedFile::Schemas(schemas)) => few(schemas),
-            _ => &[],
-        };
+        let given_schemas = few(given.map_or(&[], Mention::schemas));
         let mut fitting = given_schemas.to_vec();
-        fitting.retain(|schema| self.entries.has(*schema, first));
-        let named = &self.entries.declaring_among(first, &self.named);
+        fitting.retain(|schema| entries.has(*schema, first));
+        let named = &entries.declaring_among(first, &self.named);
 
         if let Route::WithSchema(_) = candidate.route {
-            let is_sure = given_schemas.len() == 1 && fitting.len() == 1;
-            let schemas = if fitting.is_empty() {
-                given_schemas
-            } else {
-                &fitting
-            };
-            return (schemas.to_vec(), is_sure);
+            if fitting.is_empty() {
+                return (given_schemas.to_vec(), false);
+            }
+            return (fitting, given_schemas.len() == 1);
         }
         if !fitting.is_empty() && (named.len() == 1 || few(named).is_empty()) {
             let is_sure = given_schemas.len() == 1 && named.len() <= 1;
             return (fitting, is_sure);
         }
-        let is_set = !self.scan.schema_settings.is_empty();
-        let declaring = || few(self.entries.declaring(first));
+        let is_set = !self.settings.is_empty();
+        let declaring = || few(entries.declaring(first));
         let schemas = if is_xpath && given.is_none() && !declaring().is_empty() && is_set {
             // The command's schema comes from a setting, so it need not be one that this file
             // names.
             declaring()
         } else if !named.is_empty() {
             few(named)
-        } else if is_xpath
-            && matches!(
-                given,
-                Some(NamedFile::Schemas(_) | NamedFile::Missing | NamedFile::Outside)
-            )
-        {
+        } else if is_xpath && given.is_some_and(|it| it.target != NamedFile::Unknown) {
             given_schemas
-        } else if is_xpath || (self.scan.uses_sqlxml && candidate.string.contains('[')) {
+        } else if is_xpath || (self.caller.uses_sqlxml && candidate.string.contains('[')) {
             // The schema's name comes from a setting, or from another file.
             declaring()
         } else {
@@ -215,21 +209,19 @@ impl Sender<'_> {
 
     /// The schema that is named with a query, or was last given to a command before it, or else is
     /// first given.
-    fn given(&self, candidate: &Candidate) -> Option<&NamedFile> {
-        let settings = &self.scan.schema_settings;
-        let mention = match candidate.route {
-            Route::WithSchema(key) => *self.scan.mention_at.get(&key)?,
-            _ => {
-                let next = settings.partition_point(|(at, _)| *at < candidate.at);
-                settings.get(next.saturating_sub(1))?.1?
-            }
-        };
-        Some(&self.scan.caller.mentions[mention].target)
+    fn given(&self, candidate: &Candidate) -> Option<&Mention> {
+        let mentions = &self.caller.mentions;
+        if let Route::WithSchema(key) = candidate.route {
+            return mentions.get(mentions.binary_search_by_key(&key, |it| it.key).ok()?);
+        }
+        let next = self.settings.partition_point(|it| it.at < candidate.at);
+        let setting = self.settings.get(next.saturating_sub(1))?;
+        self.caller.mention_ending(&setting.text)
     }
 
     fn query(&self, text: &str, candidate: &Candidate, guessed: bool) -> Query {
-        let span = self.scan.caller.source.span(candidate.range.clone());
-        let mut query = Query::user(text, Some(span), self.options);
+        let span = self.caller.source.span(candidate.range.clone());
+        let mut query = Query::user(text, Some(span), self.code.resolver.options);
         query.origin = Origin::Code;
         query.guessed = guessed;
         for word in text.split(|c| !is_name_char(c) && c != '$' && c != ':') {
@@ -241,8 +233,8 @@ impl Sender<'_> {
             let Some((prefix, _)) = name.split_once(':') else {
                 continue;
             };
-            if let Some(uri) = self.scan.namespaces.get(prefix) {
-                query.namespaces.insert(prefix.into(), uri.clone());
+            if let Some(&uri) = self.namespaces.get(prefix) {
+                query.namespaces.insert(prefix.into(), uri.into());
             }
             // The prefix may be bound in a way that is not seen. One that starts with a digit is a
             // time of day.
@@ -252,13 +244,13 @@ impl Sender<'_> {
         query
     }
 
-    fn unverified(&self, candidate: &Candidate, cause: &str, case: &'static str) -> Finding {
-        let span = self.scan.caller.source.span(candidate.range.clone());
+    fn unverified(&self, candidate: &Candidate, cause: &str) -> Finding {
+        let span = self.caller.source.span(candidate.range.clone());
         let written = &span.source.text[span.range()];
         let message = format!("this query was not checked: {cause}");
         let help = "to check it, put it in a file NAME.xpath beside its schema";
         let finding = rules::UNRESOLVED_SCHEMA.at(&span, message, help);
-        finding.at_level(Level::Note).about([written]).case(case)
+        finding.at_level(Level::Note).about([written])
     }
 }
 

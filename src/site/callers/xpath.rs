@@ -23,14 +23,6 @@ fn regex(pattern: &str) -> Regex {
     Regex::new(pattern).expect("the pattern is a constant")
 }
 
-/// What a string holds.
-pub enum StringContent {
-    /// A query, just as it is sent.
-    Whole(String),
-    /// A query with stand-ins, or the parts of one that could be read.
-    Guessed(Vec<String>),
-}
-
 /// Whether a string starts as T-SQL does: with a keyword and a space, or like `dbo.[Name]`.
 pub fn is_sql(string: &str) -> bool {
     const KEYWORDS: [&str; 9] = [
@@ -55,17 +47,13 @@ pub fn is_evident(string: &str) -> bool {
             || (string.starts_with('/') && after_name.is_empty()))
 }
 
-/// `None` if no query can be made of it.
-pub fn read(string: &str) -> Option<StringContent> {
-    let string = string.trim();
+/// The query in a string, with stand-ins in its holes, or else the parts of it that can be read.
+pub fn read(string: &str) -> Vec<String> {
     let with_holes = if string.contains(['{', '%']) {
         PLACEHOLDER.replace_all(string, HOLE.to_string())
     } else {
         string.into()
     };
-    if !with_holes.contains(HOLE) && xpath::parse(string).is_ok() {
-        return Some(StringContent::Whole(string.into()));
-    }
     let mut filled = fill(&with_holes);
     if filled.ends_with(['\'', '"']) && filled.matches(['\'', '"']).count() % 2 == 1 {
         // The rest is added where it could not be followed.
@@ -73,15 +61,16 @@ pub fn read(string: &str) -> Option<StringContent> {
         filled = format!("{filled}{STAND_IN}{quote}]");
     }
     if xpath::parse(&filled).is_ok() {
-        return Some(StringContent::Guessed(vec![filled]));
+        return vec![filled];
     }
     // Branches that each add a condition leave no query when they are read as one.
-    let (path, conditions) = filled.split_once('[')?;
-    xpath::parse(path).ok()?;
+    let (path, conditions) = filled.split_once('[').unwrap_or_default();
+    if xpath::parse(path).is_err() {
+        return Vec::new();
+    }
     let comparisons = COMPARISON.find_iter(conditions);
     let parts = comparisons.map(|comparison| format!("{path}[{}]", comparison.as_str()));
-    let parts: Vec<_> = parts.filter(|part| xpath::parse(part).is_ok()).collect();
-    (!parts.is_empty()).then_some(StringContent::Guessed(parts))
+    parts.filter(|part| xpath::parse(part).is_ok()).collect()
 }
 
 /// Puts in each hole what its place calls for: a value, a condition, or nothing.
@@ -95,12 +84,10 @@ fn fill(string: &str) -> String {
             HOLE if quote.is_some() => filled.push_str(STAND_IN),
             HOLE => {
                 let before = filled.trim_end();
+                let openers = ["[", "(", " and", " or"];
                 if before.ends_with(['=', '<', '>', '+', '*']) {
                     filled.push_str(STAND_IN);
-                } else if before.ends_with(['[', '('])
-                    || before.ends_with(" and")
-                    || before.ends_with(" or")
-                {
+                } else if openers.iter().any(|opener| before.ends_with(opener)) {
                     filled.push_str("true()");
                 }
             }

@@ -3,13 +3,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Changes, Move, folders};
+use super::{Changes, Paths};
 use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
 use crate::site::assemble::Reports;
-use crate::site::callers::{Caller, Mention, NamedFile, edited_stretches, paired_mentions};
+use crate::site::callers::{Mention, NamedFile, edited_stretches, paired_mentions};
 use crate::site::{Site, SiteFile};
 
 impl Changes<'_> {
@@ -22,9 +22,9 @@ impl Changes<'_> {
             };
             let new = &self.new.files[counterpart];
             let mut changes = Vec::from_iter(changed_stylesheet(old, new));
-            if let Some(before) = &old.caller {
+            if old.caller.is_some() {
                 changes.extend(self.changed_mentions(old, new));
-                changes.extend(self.templates_no_longer_named(old, before, new));
+                changes.extend(self.templates_no_longer_named(old, new));
                 if changes.is_empty() && edited_stretches(old, new) > 0 {
                     let queries = unsent.remove(&at).unwrap_or_default();
                     changes.extend(queries.into_iter().filter_map(no_longer_sent));
@@ -41,15 +41,12 @@ impl Changes<'_> {
     /// not a schema, unless the old site named it too.
     pub fn missing_schemas(&self) -> Vec<FileReport> {
         let name = |mention: &Mention| mention.written.to_lowercase();
-        let in_old = self.old.files.iter().flat_map(missing);
-        let in_old = in_old.chain(self.old.files.iter().flat_map(non_schemas));
-        let known: FxHashSet<_> = in_old.map(name).collect();
+        let known: FxHashSet<_> = self.old.files.iter().flat_map(missing).map(name).collect();
         let is_new =
             |it: &&Mention| !known.contains(&name(it)) && self.old.by_tail(&it.written).is_empty();
         let mut reports = Vec::new();
         for (at, item) in self.new.files.iter().enumerate() {
-            let mut findings: Vec<_> = missing(item).filter(is_new).map(missing_schema).collect();
-            findings.extend(non_schemas(item).filter(is_new).map(not_a_schema));
+            let findings: Vec<_> = missing(item).filter(is_new).map(missing_schema).collect();
             if !findings.is_empty() {
                 reports.push(FileReport {
                     findings,
@@ -60,8 +57,8 @@ impl Changes<'_> {
         reports
     }
 
-    /// The queries in the old folder's code that nothing in the new folder asks, by the position of
-    /// their caller.
+    /// The queries in the old folder's code that nothing in the new folder sends, by the position
+    /// of their caller.
     fn queries_no_longer_sent(&self) -> FxHashMap<usize, Vec<&Query>> {
         let [old, new] =
             [self.old, self.new].map(|site| site.files.iter().flat_map(|item| &item.usage.queries));
@@ -81,8 +78,7 @@ impl Changes<'_> {
 
     /// A caller must name schemas that read and write as those that it named.
     fn changed_mentions(&self, old: &SiteFile, new: &SiteFile) -> Vec<Finding> {
-        let mentions = new.caller.iter().flat_map(Caller::live_mentions);
-        let named: FxHashSet<_> = mentions.flat_map(Mention::schemas).collect();
+        let named: FxHashSet<_> = new.live_mentions().flat_map(Mention::schemas).collect();
         let pairing = paired_mentions(old, new);
         let mut changes = Vec::from_iter(pairing.uncertain.map(not_lined_up));
         for (before, after) in pairing.pairs {
@@ -92,36 +88,27 @@ impl Changes<'_> {
                 && let &[to] = after.schemas()
                 && !self.counterparts.are_paired(from, to)
             {
-                match &*(self.effect_of_move)((from, None), (to, None)) {
-                    Move::Harmless(warnings) => changes.extend_from_slice(warnings),
-                    Move::Harmful {
-                        digest,
-                        former_digest,
-                        state,
-                    } => {
-                        let mut finding = harmful_move(before, after, digest);
-                        finding.former_digest.clone_from(former_digest);
-                        changes.push(finding.in_state(*state));
-                    }
-                }
+                let effect = (self.effect_of_move)((from, None), (to, None));
+                changes.extend(effect.findings(harmful_move(paths_of(before, after))));
                 continue;
             }
             let Some(expected) = self.counterparts.of(from) else {
                 continue;
             };
             let written = &before.written;
-            match after.filter(|after| after.written.to_lowercase() == written.to_lowercase()) {
-                Some(after) if !after.schemas().contains(&expected) => {
-                    changes.extend(self.still_names(from, written, &before.span, &after.span));
+            match after {
+                Some(after) if after.schemas().contains(&expected) => {}
+                Some(after) if after.written.to_lowercase() == written.to_lowercase() => {
+                    changes.extend(self.still_names(from, paths_of(before, after)));
                 }
-                None if !named.contains(&expected) => {
+                // This use is gone, or `missing_schemas` reports it.
+                _ if named.contains(&expected) && after.is_none_or(leads_nowhere) => {}
+                _ => {
                     let message = format!("the new folder's copy no longer names {written}");
                     let help = "if it uses another schema now, verify that one against this";
-                    let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
-                    let finding = finding.at_level(Level::Warning).about([written]);
-                    changes.push(finding.case("caller-moved"));
+                    let finding = warning(&before.span, message, help);
+                    changes.push(finding.about([written]).case("caller-moved"));
                 }
-                _ => {}
             }
         }
         changes
@@ -129,87 +116,56 @@ impl Changes<'_> {
 
     /// A path in code is matched by its end alone, so a change to its folders would go unseen.
     fn changed_folder(&self, before: &Mention, after: &Mention) -> Option<Finding> {
-        let old = &before.written;
-        let new = &after.written;
-        if folders(old) == folders(new) || after.schemas().is_empty() {
+        let paths @ Paths { old, new, .. } = paths_of(before, after);
+        if paths.have_same_folder() || after.schemas().is_empty() {
             return None;
         }
         let is_kept = |from: &usize| {
             let is_named = |to: &usize| self.counterparts.are_paired(*from, *to);
             !self.counterparts.is_renamed(*from) && after.schemas().iter().any(is_named)
         };
-        let is_broken = match fit(self.new, after) {
+        let finding = match fit(self.new, after) {
             Fit::Exact => return None,
             Fit::FromAnotherFolder if !before.schemas().iter().any(is_kept) => return None,
-            Fit::FromAnotherFolder | Fit::Unknown => false,
             // A path that did not fit before either is one of the server's.
-            Fit::Nowhere => matches!(fit(self.old, before), Fit::Exact | Fit::FromAnotherFolder),
+            Fit::Nowhere
+                if matches!(fit(self.old, before), Fit::Exact | Fit::FromAnotherFolder) =>
+            {
+                let message = format!(
+                    "the new folder's copy names {new} in place of {old}, and there is no such file"
+                );
+                let help = "correct the path, or put the schema there";
+                let finding = paths.finding(&rules::MISSING_SCHEMA, message, help);
+                finding.at_level(Level::Error)
+            }
+            _ => paths.in_another_folder("the new folder's copy"),
         };
-        let finding = if is_broken {
-            let message = format!(
-                "the new folder's copy names {new} in place of {old}, and there is no such file"
-            );
-            let help = "correct the path, or put the schema there";
-            let finding = rules::MISSING_SCHEMA.at(&before.span, message, help);
-            finding.at_level(Level::Error)
-        } else {
-            let message = format!(
-                "the new folder's copy looks for its schema in another folder: {new}, not {old}"
-            );
-            let help = "check that the schema will be there on the server";
-            let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
-            finding.at_level(Level::Warning)
-        };
-        let finding = finding.related_to(&after.span).about([new, old]);
         Some(finding.case("caller-folder"))
     }
 
-    /// The finding for a template or a caller that still names the old `schema`, as `written`.
-    pub(super) fn still_names(
-        &self,
-        schema: usize,
-        written: &str,
-        old: &Span,
-        new: &Span,
-    ) -> Option<Finding> {
-        let xsd = paths::display(&self.new.files[self.counterparts.of(schema)?].relative);
-        let message = format!("the new folder's copy still names {written}, and not {xsd}");
-        let help = "name the XSD; `convert --code` writes such a copy";
-        let mut finding = rules::XDR_REFERENCE.at(old, message, help).related_to(new);
-        if self.counterparts.is_renamed(schema) {
-            finding.help = "the new folder has no schema of the old name; write the new one".into();
-            finding.level = Level::Error;
-        }
-        Some(finding.about([written]).case("not-renamed"))
-    }
-
-    fn templates_no_longer_named(
-        &self,
-        old: &SiteFile,
-        caller: &Caller,
-        new: &SiteFile,
-    ) -> Vec<Finding> {
+    fn templates_no_longer_named(&self, old: &SiteFile, new: &SiteFile) -> Vec<Finding> {
         let named: FxHashSet<_> = new.caller.iter().flat_map(|it| &it.templates).collect();
         let mut changes = Vec::new();
-        for &template in &caller.templates {
-            if self
-                .counterparts
-                .of(template)
-                .is_some_and(|at| !named.contains(&at))
-            {
+        for &template in old.caller.iter().flat_map(|it| &it.templates) {
+            let counterpart = self.counterparts.of(template);
+            if counterpart.is_some_and(|at| !named.contains(&at)) {
                 let name = paths::display(&self.old.files[template].relative);
                 let message = format!("the new folder's copy no longer names the template {name}");
                 let help = "if it uses another template now, verify that one against this";
                 let finding = rules::TEMPLATE_CHANGED.in_file(&old.path, message, help);
-                changes.push(
-                    finding
-                        .at_level(Level::Warning)
-                        .about([name])
-                        .case("caller-template"),
-                );
+                let finding = finding.about([name]).case("caller-template");
+                changes.push(finding.at_level(Level::Warning));
             }
         }
         changes
+    }
+}
+
+fn paths_of<'m>(before: &'m Mention, after: &'m Mention) -> Paths<'m> {
+    Paths {
+        old: &before.written,
+        new: &after.written,
+        spans: [&before.span, &after.span],
     }
 }
 
@@ -239,19 +195,10 @@ fn fit(site: &Site, mention: &Mention) -> Fit {
     }
 }
 
-fn non_schemas(item: &SiteFile) -> impl Iterator<Item = &Mention> {
-    item.caller.iter().flat_map(|caller| &caller.non_schemas)
-}
-
-fn not_a_schema(mention: &Mention) -> Finding {
-    let written = &mention.written;
-    let message = format!("this gives {written} to SQLXML, but that file is not a schema");
-    let help = "correct the name, or replace that file with the schema";
-    let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
-    finding
-        .at_level(Level::Error)
-        .about([written])
-        .case("not-a-schema")
+/// The finding for a change whose effect is not known.
+fn warning(span: &Span, message: String, help: &str) -> Finding {
+    let finding = rules::TEMPLATE_CHANGED.at(span, message, help);
+    finding.at_level(Level::Warning)
 }
 
 fn not_lined_up(mention: &Mention) -> Finding {
@@ -260,39 +207,43 @@ fn not_lined_up(mention: &Mention) -> Finding {
         "the new folder's copy has changed too much to tell whether it still uses {written} here"
     );
     let help = "check that each load and query in this file still gets the right schema";
-    let finding = rules::TEMPLATE_CHANGED.at(&mention.span, message, help);
-    finding
-        .at_level(Level::Warning)
-        .about([written])
-        .case("caller-uncertain")
+    let finding = warning(&mention.span, message, help);
+    finding.about([written]).case("caller-uncertain")
 }
 
-/// Each name in a caller that is meant for a schema and leads to no file.
+fn leads_nowhere(mention: &Mention) -> bool {
+    mention.target == NamedFile::Missing
+}
+
+/// Each name in a caller that is meant for a schema and does not lead to one.
 fn missing(item: &SiteFile) -> impl Iterator<Item = &Mention> {
-    let mentions = item.caller.iter().flat_map(Caller::live_mentions);
-    mentions.filter(|mention| mention.target == NamedFile::Missing)
+    let non_schemas = item.caller.iter().flat_map(|caller| &caller.non_schemas);
+    let mentions = item.live_mentions().filter(|it| leads_nowhere(it));
+    mentions.chain(non_schemas)
 }
 
 fn missing_schema(mention: &Mention) -> Finding {
     let written = &mention.written;
-    let message = format!("this names the schema {written}, which neither folder has");
-    let help = "correct the name, or add the schema to the new folder";
+    let (case, message, help) = if leads_nowhere(mention) {
+        let message = format!("this names the schema {written}, which neither folder has");
+        let help = "correct the name, or add the schema to the new folder";
+        ("only-new", message, help)
+    } else {
+        let message = format!("this gives {written} to SQLXML, but that file is not a schema");
+        let help = "correct the name, or replace that file with the schema";
+        ("not-a-schema", message, help)
+    };
     let finding = rules::MISSING_SCHEMA.at(&mention.span, message, help);
-    finding
-        .at_level(Level::Error)
-        .about([written])
-        .case("only-new")
+    finding.at_level(Level::Error).about([written]).case(case)
 }
 
-fn harmful_move(before: &Mention, after: &Mention, digest: &String) -> Finding {
-    let old = &before.written;
-    let new = &after.written;
+fn harmful_move(paths: Paths) -> Finding {
+    let Paths { old, new, .. } = paths;
     let message = format!(
         "the new folder's copy names {new} in place of {old}, and so reads or writes different data"
     );
     let help = "if you intended that, `xdr2xsd verify` of those two schemas shows what changes";
-    let finding = rules::TEMPLATE_CHANGED.at(&before.span, message, help);
-    let finding = finding.related_to(&after.span).about([new, old, digest]);
+    let finding = paths.finding(&rules::TEMPLATE_CHANGED, message, help);
     finding.case("caller-other-schema")
 }
 
@@ -300,13 +251,8 @@ fn no_longer_sent(query: &Query) -> Option<Finding> {
     let text = &query.text;
     let message = format!("the new folder's copy no longer sends the query {text}");
     let help = "check that its new query returns the rows that you want; xdr2xsd does not compare two different queries";
-    let finding = rules::TEMPLATE_CHANGED.at(query.span.as_ref()?, message, help);
-    Some(
-        finding
-            .at_level(Level::Warning)
-            .about([text])
-            .case("caller-query"),
-    )
+    let finding = warning(query.span.as_ref()?, message, help);
+    Some(finding.about([text]).case("caller-query"))
 }
 
 fn changed_stylesheet(old: &SiteFile, new: &SiteFile) -> Option<Finding> {

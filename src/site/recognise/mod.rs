@@ -127,17 +127,13 @@ fn unreadable(path: &Path, cause: &Unreadable, expected: bool) -> Finding {
 }
 
 fn ill_formed(source: &Source, fault: Finding, expected: bool) -> Recognised {
-    if !expected && paths::has_extension(&source.path, &PAGES) {
+    let is_xsd = paths::has_extension(&source.path, &["xsd"]);
+    let kind = signs::kind_by_signs(&source.text).or(is_xsd.then_some(FileKind::Xsd));
+    let is_page = paths::has_extension(&source.path, &PAGES);
+    if !expected && (is_page || kind.is_none()) {
         return Recognised::of_kind(FileKind::Unknown, None);
     }
-    match signs::kind_by_signs(&source.text) {
-        Some(kind) => Recognised::of_kind(kind, [fault]),
-        None if paths::has_extension(&source.path, &["xsd"]) => {
-            Recognised::of_kind(FileKind::Xsd, [fault])
-        }
-        None if expected => Recognised::of_kind(FileKind::Unknown, [fault]),
-        None => Recognised::of_kind(FileKind::Unknown, None),
-    }
+    Recognised::of_kind(kind.unwrap_or(FileKind::Unknown), [fault])
 }
 
 fn of_document(document: &Document, named: bool, files: &Files, options: &Options) -> Recognised {
@@ -223,10 +219,10 @@ fn not_a_schema(document: &Document, is_expected: bool) -> Option<Finding> {
 fn near_miss(document: &Document) -> Option<Finding> {
     /// A typo in a namespace shows on the first of its elements.
     const LOOKED_AT: usize = 100;
-    let is_telling =
+    let is_key_element =
         |node: &Node| ["Schema", "schema", "xpath-query", "query", "sync"].contains(&node.local());
-    let telling = document.top().descendants().filter(is_telling);
-    for node in telling.take(LOOKED_AT) {
+    let key_elements = document.top().descendants().filter(is_key_element);
+    for node in key_elements.take(LOOKED_AT) {
         let written = node.namespace();
         let Some(meant) = ns::near_miss(written) else {
             continue;

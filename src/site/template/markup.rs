@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Template, align, is_param, is_request};
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Span;
-use crate::input::xml::{Document, Node, ns};
+use crate::input::xml::{Attribute, Document, Node, ns};
 use crate::schema;
 
 const LONGEST_QUOTE: usize = 200;
@@ -23,17 +23,12 @@ pub fn changed_markup(
     let mut comparison = Comparison {
         old_template,
         new_template,
-        has_other_query_count: query_count(old_template) != query_count(new_template),
+        has_other_query_count: old_template.queries().count() != new_template.queries().count(),
         used_names: used_names(old).chain(used_names(new)).collect(),
         changes: Vec::new(),
     };
     comparison.children(old.top(), new.top());
     comparison.changes
-}
-
-fn query_count(template: &Template) -> usize {
-    let requests = template.requests.iter();
-    requests.filter(|request| request.query.is_some()).count()
 }
 
 struct Comparison<'t> {
@@ -58,19 +53,14 @@ impl Comparison<'_> {
     fn children(&mut self, old: Node, new: Node) {
         let before = parts(old, self.old_template);
         let after = parts(new, self.new_template);
-        let old_keys: Vec<_> = before.iter().map(|part| &part.key).collect();
-        let new_keys: Vec<_> = after.iter().map(|part| &part.key).collect();
-        for (was, is) in align(&old_keys, &new_keys) {
-            let was = was.map(|at| &before[at]);
-            let is = is.map(|at| &after[at]);
+        for pair in align(&before, &after, |part| Some(&part.key)) {
+            let (was, is) = pair.left_and_right();
             match (was, is) {
                 (Some(was), Some(is)) if was.key == is.key => {}
                 // A query that came or went is reported as a query.
                 (Some(only), None) | (None, Some(only))
                     if only.node.is(ns::XML_SQL, "xpath-query") && self.has_other_query_count => {}
-                _ => self
-                    .changes
-                    .push(change(was, is, old, new, &self.used_names)),
+                _ => self.report(was, is, old, new),
             }
             if let (Some(was), Some(is)) = (was, is)
                 && was.is_element
@@ -81,6 +71,41 @@ impl Comparison<'_> {
             }
         }
     }
+
+    /// `old` and `new` are the parents of the parts.
+    fn report(&mut self, was: Option<&Part>, is: Option<&Part>, old: Node, new: Node) {
+        let old = was.map_or(old, |part| part.node);
+        let new = is.map_or(new, |part| part.node);
+        let (case, effect) = if is_param(old) || is_param(new) {
+            ("parameter", "has a different parameter")
+        } else if old.is(ns::XML_SQL, "query") || new.is(ns::XML_SQL, "query") {
+            ("sql", "sends different SQL")
+        } else if is_in_gram(old) || is_in_gram(new) {
+            ("rows", "writes different rows")
+        } else {
+            ("markup", "returns different markup")
+        };
+        let before = quote(was, is);
+        let after = quote(is, was);
+        let message = format!("the new template {effect}: {after}, where the old one has {before}");
+        let help = "undo the change, or review it and accept it with --write-baseline";
+        let mut finding = rules::TEMPLATE_CHANGED.at(&place(old), message, help);
+        if is.is_some() && new.raw.is_element() {
+            finding.former_message = Some(first_wording(new));
+        }
+        let is_used = |param: Node| {
+            let name = param.value("name").unwrap_or_default();
+            self.used_names.contains(&first_word(name).to_lowercase())
+        };
+        let mut parts = was.into_iter().chain(is);
+        if parts.all(|part| is_param(part.node) && !is_used(part.node)) {
+            finding.level = Level::Warning;
+        }
+        // The whole of each side, so that a baseline accepts just this change.
+        let keys = [is, was].map(|part| part.map_or("", |part| &part.key));
+        finding = finding.related_to(&place(new));
+        self.changes.push(finding.about(keys).case(case));
+    }
 }
 
 fn parts<'d>(parent: Node<'d>, template: &Template) -> Vec<Part<'d>> {
@@ -90,17 +115,8 @@ fn parts<'d>(parent: Node<'d>, template: &Template) -> Vec<Part<'d>> {
         if node.raw.is_text() {
             text.push_str(node.raw.text().unwrap_or_default());
         } else if let Some(instruction) = node.raw.pi() {
-            let shown = format!(
-                "<?{} {}?>",
-                instruction.target,
-                instruction.value.unwrap_or_default()
-            );
-            parts.push(Part {
-                node,
-                is_element: false,
-                key: shown.clone(),
-                shown,
-            });
+            let value = instruction.value.unwrap_or_default();
+            parts.push(leaf(node, format!("<?{} {value}?>", instruction.target)));
         } else if node.raw.is_element() && !(schema::is_schema(node) && template.maps_with(node)) {
             parts.extend(text_part(parent, &std::mem::take(&mut text)));
             parts.push(element_part(node));
@@ -110,26 +126,36 @@ fn parts<'d>(parent: Node<'d>, template: &Template) -> Vec<Part<'d>> {
     parts
 }
 
+/// A text or a processing instruction.
+fn leaf(node: Node, shown: String) -> Part {
+    Part {
+        node,
+        is_element: false,
+        key: shown.clone(),
+        shown,
+    }
+}
+
+fn sorted_attributes(element: Node) -> Vec<Attribute> {
+    let mut attributes: Vec<_> = element.attributes().collect();
+    attributes.sort_by_key(|attribute| (attribute.local(), attribute.namespace()));
+    attributes
+}
+
 fn element_part(node: Node) -> Part {
-    let mut attributes: Vec<_> = node.attributes().collect();
-    if is_request(node)
-        || node
-            .document
-            .root()
-            .is_some_and(|root| root.raw == node.raw)
-    {
+    let mut attributes = sorted_attributes(node);
+    let root = node.document.root();
+    if is_request(node) || root.is_some_and(|root| root.raw == node.raw) {
         attributes.retain(|attribute| attribute.local() != "mapping-schema");
     }
-    attributes.sort_by_key(|attribute| (attribute.local(), attribute.namespace()));
     let mut key = format!("{:?} {}", node.namespace(), node.local());
     let mut shown = format!("<{}", node.local());
     for attribute in attributes {
-        let pair = format!(" {}={:?}", attribute.local(), attribute.value());
-        key += &format!(" {:?}{pair}", attribute.namespace());
-        shown += &format!(" {}=\"{}\"", attribute.local(), attribute.value());
-        let bindings = bindings_in(attribute.value(), node);
-        key += &bindings;
-        shown += &bindings;
+        let name = attribute.local();
+        let value = attribute.value();
+        let bindings = bindings_in(value, node);
+        key += &format!(" {:?} {name}={value:?}{bindings}", attribute.namespace());
+        shown += &format!(" {name}=\"{value}\"{bindings}");
     }
     shown.push('>');
     Part {
@@ -142,12 +168,9 @@ fn element_part(node: Node) -> Part {
 
 /// The declarations of the prefixes that a value may use, as `xsi:type="p:Seed"` does.
 fn bindings_in(value: &str, element: Node) -> String {
-    let Some((before_last_colon, _)) = value.rsplit_once(':') else {
-        return String::new();
-    };
     let is_in_name = |c: char| c.is_alphanumeric() || "_-.".contains(c);
-    let prefixes = before_last_colon.split(':');
-    let prefixes = prefixes.filter_map(|text| text.rsplit(|c| !is_in_name(c)).next());
+    let before_colons = value.rsplit(':').skip(1);
+    let prefixes = before_colons.filter_map(|text| text.rsplit(|c| !is_in_name(c)).next());
     let mut bindings = String::new();
     for prefix in BTreeSet::from_iter(prefixes) {
         if let Some(uri) = element.raw.lookup_namespace_uri(Some(prefix)) {
@@ -159,15 +182,12 @@ fn bindings_in(value: &str, element: Node) -> String {
 
 fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
     let is_row_value =
-        !is_param(parent) && is_in_gram(parent) && parent.elements().next().is_none();
+        is_in_gram(parent) && !is_of_gram(parent.namespace()) && parent.elements().next().is_none();
     let key = if parent.is(ns::XML_SQL, "xpath-query") {
         ""
     } else if parent.is(ns::XML_SQL, "query") {
         &without_layout(text)
-    } else if is_row_value
-        && parent.namespace() != ns::UPDATEGRAM
-        && parent.namespace() != ns::DIFFGRAM
-    {
+    } else if is_row_value && !is_param(parent) {
         text
     } else if text.trim().is_empty() && !is_param(parent) {
         ""
@@ -183,12 +203,7 @@ fn text_part<'d>(parent: Node<'d>, text: &str) -> Option<Part<'d>> {
     } else if !parent.is(ns::XML_SQL, "query") {
         shown += &bindings_in(key, parent);
     }
-    Some(Part {
-        node: parent,
-        is_element: false,
-        key: shown.clone(),
-        shown,
-    })
+    Some(leaf(parent, shown))
 }
 
 /// White space at either end of a text is layout only if it breaks the line. Otherwise it is part
@@ -208,18 +223,13 @@ fn without_indentation(mut text: &str) -> &str {
 fn without_layout(mut sql: &str) -> String {
     let mut plain = String::new();
     while let Some(first) = sql.chars().next() {
-        let length_to = |close: &str, from: usize| {
-            sql[from..]
-                .find(close)
-                .map_or(sql.len(), |at| from + at + close.len())
-        };
+        let length_to = |close: char| sql[1..].find(close).map_or(sql.len(), |at| at + 2);
         let (length, is_layout) = match first {
-            '\'' => (length_to("'", 1), false),
-            '"' => (length_to("\"", 1), false),
-            '[' => (length_to("]", 1), false),
+            '\'' | '"' => (length_to(first), false),
+            '[' => (length_to(']'), false),
             // The name goes on after a doubled bracket.
-            ']' if plain.ends_with(']') => (length_to("]", 1), false),
-            '-' if sql.starts_with("--") => (length_to("\n", 2), true),
+            ']' if plain.ends_with(']') => (length_to(']'), false),
+            '-' if sql.starts_with("--") => (length_to('\n'), true),
             // Such comments nest, so what is a string is not sure from here on.
             '/' if sql.starts_with("/*") => return plain + sql.trim_end(),
             _ => (first.len_utf8(), first.is_ascii_whitespace()),
@@ -234,12 +244,13 @@ fn without_layout(mut sql: &str) -> String {
     plain.trim_end().into()
 }
 
+fn is_of_gram(namespace: &str) -> bool {
+    namespace == ns::UPDATEGRAM || namespace == ns::DIFFGRAM
+}
+
 fn is_in_gram(node: Node) -> bool {
-    let mut namespaces = node
-        .raw
-        .ancestors()
-        .filter_map(|above| above.tag_name().namespace());
-    namespaces.any(|uri| uri == ns::UPDATEGRAM || uri == ns::DIFFGRAM)
+    let mut names = node.raw.ancestors().map(|above| above.tag_name());
+    names.any(|name| name.namespace().is_some_and(is_of_gram))
 }
 
 /// The names after each `@` and `$` in a template, in lower case: SQL, XPath and updategrams use
@@ -252,47 +263,6 @@ fn used_names(template: &Document) -> impl Iterator<Item = String> {
 fn first_word(text: &str) -> &str {
     let end = text.find(|c: char| !c.is_alphanumeric() && c != '_');
     &text[..end.unwrap_or(text.len())]
-}
-
-fn change(
-    was: Option<&Part>,
-    is: Option<&Part>,
-    old_parent: Node,
-    new_parent: Node,
-    used: &FxHashSet<String>,
-) -> Finding {
-    let old = was.map_or(old_parent, |part| part.node);
-    let new = is.map_or(new_parent, |part| part.node);
-    let (case, effect) = if is_param(old) || is_param(new) {
-        ("parameter", "has a different parameter")
-    } else if old.is(ns::XML_SQL, "query") || new.is(ns::XML_SQL, "query") {
-        ("sql", "sends different SQL")
-    } else if is_in_gram(old) || is_in_gram(new) {
-        ("rows", "writes different rows")
-    } else {
-        ("markup", "returns different markup")
-    };
-    let message = format!(
-        "the new template {effect}: {}, where the old one has {}",
-        quote(is, was),
-        quote(was, is)
-    );
-    let help = "undo the change, or review it and accept it with --write-baseline";
-    let mut finding = rules::TEMPLATE_CHANGED.at(&place(old), message, help);
-    if is.is_some() && new.raw.is_element() {
-        finding.former_message = Some(first_wording(new));
-    }
-    let is_used = |param: Node| {
-        let name = param.value("name").unwrap_or_default();
-        used.contains(&first_word(name).to_lowercase())
-    };
-    let mut parts = was.into_iter().chain(is);
-    if parts.all(|part| is_param(part.node) && !is_used(part.node)) {
-        finding.level = Level::Warning;
-    }
-    // The whole of each side, so that a baseline accepts just this change.
-    let keys = [is, was].map(|part| part.map_or("", |part| &part.key));
-    finding.related_to(&place(new)).about(keys).case(case)
 }
 
 fn place(node: Node) -> Span {
@@ -317,10 +287,8 @@ fn quote(part: Option<&Part>, other: Option<&Part>) -> String {
 
 /// The message by which a baseline of version 1 knows a change to this element.
 fn first_wording(element: Node) -> String {
-    let mut attributes: Vec<_> = element.attributes().collect();
-    attributes.sort_by_key(|attribute| (attribute.local(), attribute.namespace()));
     let mut shown = format!("<{}", element.local());
-    for attribute in attributes {
+    for attribute in sorted_attributes(element) {
         let value = match attribute.local() {
             "mapping-schema" => "...",
             _ => attribute.value(),
@@ -339,16 +307,10 @@ fn first_wording(element: Node) -> String {
 /// A text from a little before where it differs from another.
 fn rest_from(text: &str, other: &str) -> String {
     const CONTEXT: usize = 40;
-    let shared = text
-        .chars()
-        .zip(other.chars())
-        .take_while(|(a, b)| a == b)
-        .count();
+    let pairs = text.chars().zip(other.chars());
+    let shared = pairs.take_while(|(a, b)| a == b).count();
     let start = shared.saturating_sub(CONTEXT);
     let rest: String = text.chars().skip(start).take(LONGEST_QUOTE).collect();
-    if start == 0 {
-        rest
-    } else {
-        format!("...{rest}")
-    }
+    let ellipsis = if start == 0 { "" } else { "..." };
+    format!("{ellipsis}{rest}")
 }

@@ -8,12 +8,12 @@ mod updategram;
 
 use std::collections::BTreeMap;
 
-pub use align::align;
+use align::align;
 pub use markup::changed_markup;
 pub use queries::changed_queries;
 pub use reference::{Reference, Usage, inline_id};
 use rustc_hash::FxHashSet;
-pub use updategram::Updategram;
+pub use updategram::{Sent, Updategram};
 
 use crate::diagnostics::{FileKind, Finding, Level, Origin, rules};
 use crate::input::source::Span;
@@ -27,7 +27,7 @@ pub struct Template {
     /// Every `mapping-schema` attribute, in document order.
     pub references: Vec<Reference>,
     /// In document order.
-    pub requests: Vec<Request>,
+    requests: Vec<Request>,
     /// The ids of the inline schemas that its references name.
     named_ids: FxHashSet<String>,
 }
@@ -36,8 +36,8 @@ pub struct Template {
 pub struct Request {
     pub span: Span,
     /// The position of the reference that governs it.
-    pub reference: Option<usize>,
-    pub query: Option<Query>,
+    reference: Option<usize>,
+    query: Option<Query>,
 }
 
 impl Template {
@@ -47,31 +47,23 @@ impl Template {
         options: &Options,
         findings: &mut Vec<Finding>,
     ) -> Option<Self> {
-        let default = match document.root() {
-            Some(root) if !is_request(root) => Reference::on(root),
-            _ => None,
-        };
+        let root = document.root().filter(|root| !is_request(*root));
+        let default = root.and_then(Reference::on);
         let kind = kind_of(document, default.is_some())?;
         let params = params(document, options);
         let mut references = Vec::from_iter(default);
         let default = (!references.is_empty()).then_some(0);
         let mut requests = Vec::new();
-        for node in document
-            .top()
-            .descendants()
-            .filter(|node| is_request(*node))
-        {
+        let nodes = document.top().descendants();
+        for node in nodes.filter(|node| is_request(*node)) {
             let mut request = Request {
                 span: node.span(),
                 reference: default,
-                query: None,
+                query: (node.local() == "xpath-query").then(|| query(node, &params, options)),
             };
             if let Some(own) = Reference::on(node) {
                 request.reference = Some(references.len());
                 references.push(own);
-            }
-            if node.local() == "xpath-query" {
-                request.query = Some(query(node, &params, options));
             }
             let usage = request.reference.map(|at| &mut references[at].usage);
             match (usage, &request.query) {
@@ -93,6 +85,23 @@ impl Template {
             references,
             requests,
         })
+    }
+
+    fn queries(&self) -> impl Iterator<Item = &Query> {
+        self.requests.iter().filter_map(|it| it.query.as_ref())
+    }
+
+    /// The reference that governs a request.
+    pub fn schema_of(&self, request: &Request) -> Option<&Reference> {
+        Some(&self.references[request.reference?])
+    }
+
+    /// Each request, with the one that a `new` template has in its place.
+    pub fn paired_requests<'t>(&'t self, new: &'t Self) -> Vec<(&'t Request, &'t Request)> {
+        let pairs = align(&self.requests, &new.requests, |it| {
+            Some(&it.query.as_ref()?.text)
+        });
+        pairs.filter_map(|pair| pair.both()).collect()
     }
 
     /// Whether a reference names this inline schema.
@@ -140,9 +149,8 @@ fn is_param(node: Node) -> bool {
 
 /// Without this mark, a template returns an inline schema as if it were data.
 pub fn is_marked(schema: Node) -> bool {
-    schema
-        .attribute(ns::XML_SQL, "is-mapping-schema")
-        .is_some_and(|mark| matches!(mark.value().trim(), "1" | "true"))
+    let mark = schema.attribute(ns::XML_SQL, "is-mapping-schema");
+    mark.is_some_and(|mark| matches!(mark.value().trim(), "1" | "true"))
 }
 
 fn kind_of(document: &Document, has_default_schema: bool) -> Option<FileKind> {
@@ -224,10 +232,8 @@ fn with_same_id(schema: Node, id: &str) -> Finding {
 fn unmarked(schema: Node) -> Finding {
     let id = inline_id(schema).unwrap_or_default();
     let message = format!("the inline schema {id} is not marked as a mapping schema");
-    let help = format!(
-        "give it is-mapping-schema=\"1\" in the namespace {}",
-        ns::XML_SQL
-    );
+    let namespace = ns::XML_SQL;
+    let help = format!("give it is-mapping-schema=\"1\" in the namespace {namespace}");
     // Converting adds the mark.
     let rule = if xdr::is_schema(schema) {
         &rules::LENIENT_READING

@@ -63,6 +63,8 @@ pub struct Reference {
     pub written: String,
     /// The text between the quotes.
     pub span: Span,
+    /// The file of the site that it leads to. `None` for an inline or a missing schema.
+    pub target: Option<usize>,
     pub usage: Usage,
 }
 
@@ -76,6 +78,7 @@ impl Reference {
         Some(Self {
             written: attribute.value().trim().into(),
             span: attribute.value_span(),
+            target: None,
             usage: Usage::default(),
         })
     }

@@ -1,4 +1,4 @@
-//! Whether a view has the nodes that an updategram or a DiffGram names.
+//! Matches the elements and attributes of an updategram or a DiffGram with the nodes of a view.
 
 use rustc_hash::FxHashSet;
 
@@ -7,53 +7,78 @@ use crate::schema::Mapping;
 pub use crate::shred::Updategram;
 use crate::shred::{Declared, UpdategramNode, WriteConversion, Writer};
 use crate::types::Typing;
-use crate::view::{Kind, Node, Rows, View};
+use crate::view::{Kind, Node, Place, Rows, View};
+
+/// An element or attribute of an updategram, with the node of the view that it names.
+#[derive(Clone, Copy)]
+pub struct Sent<'a> {
+    pub data: &'a UpdategramNode,
+    pub place: Place<'a>,
+}
+
+/// One that names no node, with its parent's node.
+type Unknown<'a> = (&'a UpdategramNode, Option<&'a Node>);
 
 impl UpdategramNode {
     /// The node among `siblings` that this one names, by its local name.
     pub fn find<'v>(&self, mut siblings: impl Iterator<Item = &'v Node>) -> Option<&'v Node> {
         siblings.find(|node| node.kind == self.kind && node.name.local == self.name)
     }
+
+    /// The node that an outermost row names. It may be a nested one that maps a table.
+    fn entry<'v>(&self, view: &'v View) -> Option<&'v Node> {
+        let nested = view.places().map(|place| place.node);
+        let tables = nested.filter(|node| matches!(node.rows, Rows::Table { .. }));
+        self.find(view.entries.iter().chain(tables))
+    }
 }
 
 impl Updategram {
-    /// The node of the view that one of the outermost rows names. It may be a nested one that maps
-    /// a table.
-    pub fn entry<'v>(&self, row: &UpdategramNode, view: &'v View) -> Option<&'v Node> {
-        let nested = view.places().map(|place| place.node);
-        let tables = nested.filter(|node| matches!(node.rows, Rows::Table { .. }));
-        row.find(view.entries.iter().chain(tables))
+    /// What the view has a node for and what it lacks, in document order. What goes into a column
+    /// as markup or as overflow is in neither list.
+    pub fn match_with<'a>(&'a self, view: &'a View) -> (Vec<Sent<'a>>, Vec<Unknown<'a>>) {
+        let mut sent = Vec::new();
+        let mut unknown = Vec::new();
+        let rows = self.rows.iter().rev();
+        let mut pending: Vec<(_, Option<Place>, _)> = rows.map(|row| (row, None, false)).collect();
+        while let Some((data, outer, overflows)) = pending.pop() {
+            let parent = outer.map(|outer| outer.node);
+            let found = match parent {
+                Some(parent) => data.find(view.children(parent).iter()),
+                None => data.entry(view),
+            };
+            let is_in_markup = parent.is_some_and(takes_markup);
+            match found {
+                Some(_) if is_in_markup && data.kind == Kind::Element => {}
+                Some(node) => {
+                    let scope = outer.and_then(Place::table);
+                    let place = Place {
+                        node,
+                        parent,
+                        scope,
+                    };
+                    sent.push(Sent { data, place });
+                    let overflows = overflows || node.overflow.is_some();
+                    let children = data.children.iter().rev();
+                    pending.extend(children.map(|child| (child, Some(place), overflows)));
+                }
+                None if is_in_markup || overflows => {}
+                None => unknown.push((data, parent)),
+            }
+        }
+        (sent, unknown)
     }
 
     /// A finding for each node that the schema lacks.
     pub fn check(&self, mapping: &Mapping, findings: &mut Vec<Finding>) {
         let view = &mapping.view;
-        let outermost = self.rows.iter().rev();
-        let mut pending: Vec<_> = outermost
-            .map(|row| (row, self.entry(row, view), None, false))
-            .collect();
+        let (_, unknown) = self.match_with(view);
         let mut reported = FxHashSet::default();
-        while let Some((named, found, parent, overflows)) = pending.pop() {
-            let Some(node) = found else {
-                let place = (
-                    parent.map(|parent: &Node| &parent.name.local),
-                    named.kind,
-                    &named.name,
-                );
-                if !overflows && reported.insert(place) && !mapping.leaves_unmapped(&named.name) {
-                    let siblings = parent.map_or(&view.entries[..], |parent| view.children(parent));
-                    findings.push(named.unknown(parent, siblings.iter()));
-                }
-                continue;
-            };
-            let overflows = overflows || node.overflow.is_some();
-            let takes_markup = takes_markup(node);
-            for child in named.children.iter().rev() {
-                let found = child.find(view.children(node).iter());
-                let is_content = takes_markup && (child.kind == Kind::Element || found.is_none());
-                if !is_content {
-                    pending.push((child, found, Some(node), overflows));
-                }
+        for (data, parent) in unknown {
+            let place = (parent.map(|it| &it.name.local), data.kind, &data.name);
+            if reported.insert(place) && !mapping.leaves_unmapped(&data.name) {
+                let siblings = parent.map_or(&view.entries[..], |parent| view.children(parent));
+                findings.push(data.unknown(parent, siblings.iter()));
             }
         }
     }

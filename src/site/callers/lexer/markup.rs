@@ -4,7 +4,6 @@
 use super::quoted::Quoting;
 use super::{Lexer, Token, is_in_word};
 use crate::site::callers::syntax::Syntax;
-use crate::site::callers::text::Text;
 
 /// The HTML tags that are followed by text for people.
 const PROSE_TAGS: [&str; 21] = [
@@ -38,10 +37,8 @@ impl Lexer<'_> {
                 let mut names = tag.split(|c: char| c.is_whitespace() || "</>".contains(c));
                 let name = names.find(|name| !name.is_empty()).unwrap_or_default();
                 is_prose = is_page && PROSE_TAGS.contains(&name);
-                if tag.starts_with("<script")
-                    && !tag.starts_with("<scriptlet")
-                    && !tag.ends_with("/>")
-                {
+                let is_script = tag.starts_with("<script") && !tag.starts_with("<scriptlet");
+                if is_script && !tag.ends_with("/>") {
                     self.embedded("", "</script", Syntax::of_tag(tag));
                 }
             } else if is_prose {
@@ -54,23 +51,9 @@ impl Lexer<'_> {
 
     /// The server runs code that appears in an HTML comment.
     fn markup_comment(&mut self) {
-        let mut length = 0;
-        for (at, mark) in self.rest().match_indices(['>', '%']) {
-            let before = &self.rest()[..at];
-            if mark == ">" && before.ends_with("--") {
-                length = at + 1;
-                break;
-            }
-            if mark == "%" && before.ends_with('<') {
-                length = at - 1;
-                break;
-            }
-        }
-        self.comment(if length == 0 {
-            self.rest().len()
-        } else {
-            length
-        });
+        let rest = self.rest().as_bytes();
+        let is_end = |at: &usize| rest[..*at].ends_with(b"-->") || rest[*at..].starts_with(b"<%");
+        self.comment((0..rest.len()).find(is_end).unwrap_or(rest.len()));
     }
 
     fn embedded(&mut self, open: &str, close: &str, language: Option<Syntax>) {
@@ -117,8 +100,7 @@ impl Lexer<'_> {
 
     fn bare_string(&mut self, length: usize) {
         if length > 0 {
-            let text = Text::verbatim(&self.text[self.at..self.at + length], self.at);
-            self.token(Token::String(text), length);
+            self.unquoted(length);
             self.token(Token::End, 0);
         }
     }

@@ -94,6 +94,12 @@ impl<'t> Lexer<'t> {
         self.at += length;
     }
 
+    /// Reads a string that has neither quotes nor escapes.
+    fn unquoted(&mut self, length: usize) {
+        let text = Text::verbatim(&self.text[self.at..self.at + length], self.at);
+        self.token(Token::String(text), length);
+    }
+
     fn comment(&mut self, length: usize) {
         let end = self.end.min(self.at + length);
         self.lexed.comments.push(self.at..end);
@@ -192,9 +198,7 @@ impl<'t> Lexer<'t> {
         } else if key > 0 && self.rest()[key..].trim_start_matches(' ').starts_with('=') {
             self.token(Token::Word, key);
         } else {
-            let length = self.run(|c| !c.is_whitespace() && c != '"');
-            let word = Text::verbatim(&self.text[self.at..self.at + length], self.at);
-            self.token(Token::String(word), length);
+            self.unquoted(self.run(|c| !c.is_whitespace() && c != '"'));
         }
     }
 }

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use terms::Term;
 
 use super::lexer::Token;
+use super::mention::Key;
 use super::text::Text;
 
 /// A longer string is followed no further, and brackets no deeper. Both bound the work for one
@@ -41,6 +42,12 @@ impl Place {
         let (Self::AssignedTo(name) | Self::Argument(name, _)) = self;
         member(name)
     }
+
+    /// The object whose method or property it is. Empty in a `With` block.
+    pub fn object(&self) -> &str {
+        let (Self::AssignedTo(name) | Self::Argument(name, _)) = self;
+        name.rsplit('.').nth(1).unwrap_or_default()
+    }
 }
 
 fn member(name: &str) -> &str {
@@ -49,12 +56,26 @@ fn member(name: &str) -> &str {
 
 /// `lower` is the source in lower case.
 pub fn uses(tokens: &[(Token, Range<usize>)], lower: &str) -> Vec<Use> {
+    let read = |variables| {
+        let mut reader = Reader {
+            tokens,
+            lower,
+            variables,
+            ..Reader::default()
+        };
+        while !reader.tokens.is_empty() {
+            reader.list(String::new());
+            reader.skip(1);
+        }
+        reader
+    };
     // A constant may be declared below its use, so a first reading collects them.
-    let mut constants = Reader::read(tokens, lower, FxHashMap::default()).variables;
+    let mut constants = read(FxHashMap::default()).variables;
     constants.retain(|_, value| !value.varies && !value.is_unknown());
-    Reader::read(tokens, lower, constants).uses
+    read(constants).uses
 }
 
+#[derive(Default)]
 struct Reader<'t> {
     tokens: &'t [(Token, Range<usize>)],
     lower: &'t str,
@@ -64,31 +85,10 @@ struct Reader<'t> {
     /// For each variable, the position in `uses` of its last assignment.
     assignments: FxHashMap<String, usize>,
     /// The arguments that are in `uses`, so that a string that is passed many times is kept once.
-    passed: FxHashSet<(Place, usize, usize, usize)>,
+    passed: FxHashSet<(Place, Key, usize)>,
 }
 
 impl<'t> Reader<'t> {
-    fn read(
-        tokens: &'t [(Token, Range<usize>)],
-        lower: &'t str,
-        variables: FxHashMap<String, Text>,
-    ) -> Self {
-        let mut reader = Self {
-            tokens,
-            lower,
-            depth: 0,
-            variables,
-            uses: Vec::new(),
-            assignments: FxHashMap::default(),
-            passed: FxHashSet::default(),
-        };
-        while !reader.tokens.is_empty() {
-            reader.list(String::new());
-            reader.skip(1);
-        }
-        reader
-    }
-
     fn skip(&mut self, count: usize) {
         self.tokens = self.tokens.get(count..).unwrap_or_default();
     }
@@ -211,7 +211,7 @@ impl<'t> Reader<'t> {
             }
         }
         if value.string.len() > LONGEST {
-            value = Text::hole(at..at);
+            value = Text::hole(at);
         }
         value.varies |= is_reassigned;
         self.variables.insert(name.into(), value);
@@ -223,12 +223,7 @@ impl<'t> Reader<'t> {
             return;
         }
         let length = text.string.len();
-        let key = (
-            place.clone(),
-            text.source_start(0),
-            text.source_end(length),
-            length,
-        );
+        let key = (place.clone(), text.key(&(0..length)), length);
         if self.passed.insert(key) {
             let text = text.clone();
             self.uses.push(Use { text, place, at });

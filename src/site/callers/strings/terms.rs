@@ -25,6 +25,11 @@ pub struct Term {
     pub name: String,
 }
 
+fn unnamed(value: Text) -> Term {
+    let name = String::new();
+    Term { value, name }
+}
+
 impl Reader<'_> {
     /// Reads terms that `&` or `+` join.
     pub(super) fn expression(&mut self) -> Term {
@@ -35,7 +40,7 @@ impl Reader<'_> {
             let next = self.operand();
             if term.value.string.len() > LONGEST {
                 self.pass(&term.value, Place::Argument(String::new(), 0), at);
-                term.value = Text::hole(at..at);
+                term.value = Text::hole(at);
             }
             term.value.append(&next.value);
             term.name.clear();
@@ -50,21 +55,15 @@ impl Reader<'_> {
         }
         let at = self.offset();
         let mut term = self.term();
-        let is_number = term
-            .value
-            .string
-            .chars()
-            .all(|c| c == HOLE || c.is_ascii_digit());
+        let is_digit = |c: char| c == HOLE || c.is_ascii_digit();
+        let is_number = term.value.string.chars().all(is_digit);
         while is_number
             && matches!(self.sign(0), Some('*' | '/' | '-' | '%'))
             && self.word(1).is_some()
         {
             self.skip(1);
             self.term();
-            term = Term {
-                value: Text::hole(at..at),
-                name: String::new(),
-            };
+            term = unnamed(Text::hole(at));
         }
         term
     }
@@ -93,7 +92,7 @@ impl Reader<'_> {
         } else {
             term.value = match &mut self.brackets("")[..] {
                 [only] => std::mem::take(only),
-                _ => Text::hole(at..at),
+                _ => Text::hole(at),
             };
         }
         loop {
@@ -103,10 +102,7 @@ impl Reader<'_> {
             } else if matches!(self.sign(0), Some('(' | '[')) && self.depth < DEEPEST {
                 let arguments = self.brackets(&term.name);
                 term = self.call(term, arguments, at);
-            } else if self.word(0) == Some("as")
-                && self.word(1).is_some()
-                && self.word(1) != Some("new")
-            {
+            } else if self.word(0) == Some("as") && self.word(1).is_some_and(|it| it != "new") {
                 self.skip(2);
             } else {
                 return term;
@@ -123,14 +119,12 @@ impl Reader<'_> {
     }
 
     fn named(&self, name: String, at: usize) -> Term {
-        let value = match member(&name) {
-            "vbcrlf" | "vblf" | "vbcr" | "vbtab" | "vbnewline" | "newline" => character('\n', at),
-            _ if name.parse::<u32>().is_ok() => character_string(&name, at),
-            _ => self
-                .variables
-                .get(&name)
-                .cloned()
-                .unwrap_or_else(|| Text::hole(at..at)),
+        let blanks = ["vbcrlf", "vblf", "vbcr", "vbtab", "vbnewline", "newline"];
+        let value = match self.variables.get(&name) {
+            _ if blanks.contains(&member(&name)) => Text::new("\n", at..at),
+            _ if name.parse::<u32>().is_ok() => Text::new(&name, at..at),
+            Some(value) => value.clone(),
+            None => Text::hole(at),
         };
         Term { value, name }
     }
@@ -162,8 +156,8 @@ impl Reader<'_> {
             "combine" | "buildpath" => joined(&arguments, "\\", at),
             "concat" => joined(&arguments, "", at),
             "chr" | "chr$" | "char" => match first.string.parse::<u8>() {
-                Ok(code) => character(code.into(), at),
-                Err(_) => Text::hole(at..at),
+                Ok(code) => Text::new(&char::from(code).to_string(), at..at),
+                Err(_) => Text::hole(at),
             },
             "append" | "appendformat" | "appendline" => {
                 let mut value = callee.value;
@@ -175,25 +169,11 @@ impl Reader<'_> {
             _ if arguments.len() == 1 && !first.is_unknown() && first.string.len() < 100 => {
                 return self.member_of(callee, &first.string.to_lowercase(), at);
             }
-            _ => Text::hole(at..at),
+            _ => Text::hole(at),
         };
         value.varies |= function == "replace";
-        Term {
-            value,
-            name: String::new(),
-        }
+        unnamed(value)
     }
-}
-
-fn character(c: char, at: usize) -> Text {
-    character_string(c.encode_utf8(&mut [0; 4]), at)
-}
-
-/// Text that is not written as a string.
-fn character_string(string: &str, at: usize) -> Text {
-    let mut text = Text::default();
-    text.push(string, at..at);
-    text
 }
 
 fn joined(parts: &[Text], separator: &str, at: usize) -> Text {
