@@ -1,5 +1,7 @@
 //! SQLXML's two tables of conversions: one for output, one for predicates.
 
+use std::cmp::Ordering;
+
 use smol_str::SmolStr;
 
 use crate::database::values::{CastType, ServerError, SqlValue};
@@ -30,6 +32,21 @@ pub enum Operation {
     BitAsNumber,
 }
 
+impl Operation {
+    /// What the server makes of one value.
+    pub fn apply(&self, value: &SqlValue) -> Result<SqlValue, ServerError> {
+        let is_set = || Ok(value.compare(&SqlValue::Integer(1))? == Some(Ordering::Equal));
+        match self {
+            Self::To(target) => value.convert(*target),
+            Self::DatePart => Ok(value.date_part()),
+            Self::TimePart => Ok(value.time_part()),
+            Self::Prefix(prefix) => Ok(SqlValue::Text(prefix.to_string()).followed_by(value)),
+            Self::BitAsText => is_set().map(|is_set| SqlValue::Text(is_set.to_string())),
+            Self::BitAsNumber => is_set().map(|is_set| SqlValue::Integer(is_set.into())),
+        }
+    }
+}
+
 /// What is done to a column's value, in order. `sql` prints it, and `apply` carries it out.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Conversion(Vec<Operation>);
@@ -49,21 +66,9 @@ impl Conversion {
         self
     }
 
-    /// What the server makes of one value.
     pub fn apply(&self, value: &SqlValue) -> Result<SqlValue, ServerError> {
-        let mut value = value.clone();
-        for operation in &self.0 {
-            let is_set = matches!(value, SqlValue::Bit(true) | SqlValue::Integer(1));
-            value = match operation {
-                Operation::To(target) => value.convert(*target)?,
-                Operation::DatePart => value.date_part(),
-                Operation::TimePart => value.time_part(),
-                Operation::Prefix(prefix) => SqlValue::Text(prefix.to_string()).followed_by(&value),
-                Operation::BitAsText => SqlValue::Text(is_set.to_string()),
-                Operation::BitAsNumber => SqlValue::Integer(is_set.into()),
-            };
-        }
-        Ok(value)
+        let mut operations = self.0.iter();
+        operations.try_fold(value.clone(), |value, operation| operation.apply(&value))
     }
 }
 

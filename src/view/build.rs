@@ -96,13 +96,7 @@ fn take_repeats(nodes: &mut Vec<Node>) -> Vec<Node> {
         let is_faulty = node.fault.is_some();
         is_repeat.push(!mappings.insert((node.kind, &node.name, rows, output, is_faulty)));
     }
-    let mut repeats = Vec::new();
-    for (node, is_repeat) in std::mem::take(nodes).into_iter().zip(is_repeat) {
-        if is_repeat {
-            repeats.push(node);
-        } else {
-            nodes.push(node);
-        }
-    }
-    repeats
+    let mut is_repeat = is_repeat.into_iter();
+    let repeats = nodes.extract_if(.., |_| is_repeat.next() == Some(true));
+    repeats.collect()
 }

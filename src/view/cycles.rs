@@ -33,75 +33,38 @@ pub fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Option<usize>> {
 ///
 /// Tarjan's algorithm, with an explicit stack.
 pub fn for_each_component(edges: &[Vec<usize>], mut visit: impl FnMut(&[usize])) {
-    let mut search = Search {
-        edges,
-        low: vec![NEW; edges.len()],
-        open: Vec::new(),
-        calls: Vec::new(),
-        visit: &mut visit,
-    };
+    const NEW: usize = usize::MAX;
+    const DONE: usize = usize::MAX - 1;
+    // For each vertex that is neither of these, the lowest position in `open` that it reaches.
+    let mut low = vec![NEW; edges.len()];
+    // The vertices that have been entered and have no component yet.
+    let mut open = Vec::new();
+    // Each vertex being searched, its position in `open`, and the edges still to follow.
+    let mut calls = Vec::new();
     for root in 0..edges.len() {
-        if search.low[root] == NEW {
-            search.run(root);
+        if low[root] == NEW {
+            calls.push((root, open.len(), &edges[root][..]));
         }
-    }
-}
-
-const NEW: usize = usize::MAX;
-const DONE: usize = usize::MAX - 1;
-
-struct Search<'a> {
-    edges: &'a [Vec<usize>],
-    /// For each vertex, the lowest position in `open` that it is known to reach; or `NEW`, or
-    /// `DONE`.
-    low: Vec<usize>,
-    /// The vertices that have been entered and have no component yet.
-    open: Vec<usize>,
-    calls: Vec<Call>,
-    visit: &'a mut dyn FnMut(&[usize]),
-}
-
-struct Call {
-    vertex: usize,
-    /// Of the vertex in `open`.
-    position: usize,
-    next_edge: usize,
-}
-
-impl Search<'_> {
-    fn run(&mut self, root: usize) {
-        self.enter(root);
-        while let Some(call) = self.calls.last_mut() {
-            match self.edges[call.vertex].get(call.next_edge) {
-                Some(&target) if self.low[target] == NEW => self.enter(target),
-                Some(&target) => {
-                    self.low[call.vertex] = self.low[call.vertex].min(self.low[target]);
-                    call.next_edge += 1;
-                }
-                None => self.leave(),
+        while let Some((vertex, position, targets)) = calls.pop() {
+            if low[vertex] == NEW {
+                low[vertex] = position;
+                open.push(vertex);
             }
-        }
-    }
-
-    fn enter(&mut self, vertex: usize) {
-        let position = self.open.len();
-        self.low[vertex] = position;
-        self.open.push(vertex);
-        self.calls.push(Call {
-            vertex,
-            position,
-            next_edge: 0,
-        });
-    }
-
-    fn leave(&mut self) {
-        let Some(call) = self.calls.pop() else { return };
-        if self.low[call.vertex] != call.position {
-            return;
-        }
-        (self.visit)(&self.open[call.position..]);
-        for member in self.open.drain(call.position..) {
-            self.low[member] = DONE;
+            if let Some((&target, rest)) = targets.split_first() {
+                if low[target] == NEW {
+                    // Search the target, then come back to this edge.
+                    calls.push((vertex, position, targets));
+                    calls.push((target, open.len(), &edges[target]));
+                } else {
+                    low[vertex] = low[vertex].min(low[target]);
+                    calls.push((vertex, position, rest));
+                }
+            } else if low[vertex] == position {
+                visit(&open[position..]);
+                for member in open.drain(position..) {
+                    low[member] = DONE;
+                }
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Where `sql:max-depth` ends a recursion.
 
-use super::{Node, TypeKey, View};
+use super::{Node, View};
 
 /// What becomes of a node at the end of one path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,45 +23,32 @@ impl View {
         if cycle.is_none() {
             return Depth::Within;
         }
-        let level = |node: &Node| Level {
-            type_key: node.content.map(|id| self[id].type_key),
-            max_depth: node.max_depth,
-        };
-        let path: Vec<_> = ancestry.map(level).collect();
-        let same_type = |ancestor: &Level| ancestor.type_key == path[0].type_key;
+        let path: Vec<_> = ancestry.collect();
+        let same_type = |ancestor: &&Node| self.type_of(ancestor) == self.type_of(path[0]);
         let Some(loop_length) = path[1..].iter().position(same_type) else {
             return Depth::Within;
         };
-        let inner_is_bounded = || (1..=loop_length).any(|inner| bound(&path[inner..]).is_some());
-        bound(&path).unwrap_or_else(|| {
-            if inner_is_bounded() {
-                Depth::Within
-            } else {
-                Depth::Unbounded
-            }
-        })
-    }
-}
-
-/// One element on the way up from a node.
-struct Level {
-    type_key: Option<TypeKey>,
-    max_depth: Option<u8>,
-}
-
-/// What the outermost `sql:max-depth` on its type makes of the first element of `path`. `None` if
-/// there is none.
-fn bound(path: &[Level]) -> Option<Depth> {
-    let same_type = path
-        .iter()
-        .filter(|level| level.type_key == path[0].type_key);
-    let mut outcome = None;
-    for (levels_below, level) in same_type.enumerate() {
-        match level.max_depth {
-            Some(depth) if levels_below >= usize::from(depth) => outcome = Some(Depth::Past),
-            Some(_) => outcome = Some(Depth::Within),
-            None => {}
+        let is_bounded = |inner: usize| self.bound(&path[inner..]).is_some();
+        match self.bound(&path) {
+            Some(depth) => depth,
+            None if (1..=loop_length).any(is_bounded) => Depth::Within,
+            None => Depth::Unbounded,
         }
     }
-    outcome
+
+    /// What the outermost `sql:max-depth` on its type makes of the first element of `path`. `None`
+    /// if there is none.
+    fn bound(&self, path: &[&Node]) -> Option<Depth> {
+        let own_type = self.type_of(path[0]);
+        let same_type = path.iter().filter(|node| self.type_of(node) == own_type);
+        let mut outcome = None;
+        for (levels_below, node) in same_type.enumerate() {
+            match node.max_depth {
+                Some(depth) if levels_below >= usize::from(depth) => outcome = Some(Depth::Past),
+                Some(_) => outcome = Some(Depth::Within),
+                None => {}
+            }
+        }
+        outcome
+    }
 }

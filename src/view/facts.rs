@@ -4,8 +4,7 @@
 //! does not compile until it has a fact or a reason to have none. It must have no fact at its
 //! default value, or stored baselines would stop matching.
 
-use super::node::Writes;
-use super::{Content, Fault, Join, Kind, Limit, Node, Rows, Value};
+use super::{Content, Fault, Join, Kind, Limit, Node, Rows, Value, Writes};
 use crate::database::Ident;
 use crate::input::xml::Name;
 

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::{Fault, Join, Node, Rows, View};
+use super::{Fault, Node, Place, Rows, Value, View};
 use crate::database::Relation;
 use crate::diagnostics::{Finding, rules};
 use crate::types::{SqlBase, XsdType};
@@ -26,12 +26,8 @@ impl View {
     /// The same, but not for the nodes that are `excused`.
     pub fn faults_except(&self, excused: impl Fn(&Node) -> bool) -> Vec<Finding> {
         let mut findings = Vec::new();
-        if self.places().all(|place| place.node.fault.is_none()) {
-            return findings;
-        }
         let mut seen = FxHashSet::default();
-        for place in self.in_use() {
-            let node = place.node;
+        for Place { node, .. } in self.in_use_where(|place| place.node.fault.is_some()) {
             if let Some(fault) = &node.fault
                 && seen.insert((node.span.key(), fault.rule.id))
                 && !excused(node)
@@ -84,54 +80,40 @@ fn names(names: &[&dyn ToString]) -> Vec<String> {
 }
 
 fn in_rows(node: &Node, scope: Option<&Relation>, owner: &Owner) -> Option<Fault> {
+    let parent = &owner.name;
     match (&node.rows, scope) {
         (Rows::Enclosing, None) => Some(Fault {
             rule: &rules::NO_TABLE,
             case: "no-table",
             names: names(&[node]),
             message: format!("{node} maps a column, but no element around it maps a table"),
-            help: format!(
-                "give {node} a sql:relation, or take sql:is-constant off {}",
-                owner.name
-            ),
+            help: format!("give {node} a sql:relation, or take sql:is-constant off {parent}"),
         }),
         (Rows::Table { relation, joins }, Some(scope)) if joins.is_empty() => {
-            Some(missing_join(node, relation, scope, owner))
+            let mut help = format!("add a relationship from {scope} to {relation}");
+            if owner.is_unmarked_wrapper {
+                help = format!(
+                    "if {parent} is only a wrapper, mark it sql:is-constant=\"1\"; otherwise {help}"
+                );
+            }
+            Some(Fault {
+                rule: &rules::MISSING_JOIN,
+                case: "missing-join",
+                names: names(&[node, relation, parent, scope]),
+                message: format!(
+                    "{node} maps {relation} inside {parent}, which maps {scope}, but no relationship joins them"
+                ),
+                help,
+            })
         }
-        (Rows::Table { relation, joins }, Some(scope)) => {
-            in_joins(node, relation, joins, scope, &owner.name)
-        }
+        (Rows::Table { relation, .. }, Some(scope)) => in_joins(node, relation, scope, parent),
         _ => None,
     }
 }
 
-fn missing_join(node: &Node, relation: &Relation, scope: &Relation, owner: &Owner) -> Fault {
-    let parent = &owner.name;
-    let mut help = format!("add a relationship from {scope} to {relation}");
-    if owner.is_unmarked_wrapper {
-        help = format!(
-            "if {parent} is only a wrapper, mark it sql:is-constant=\"1\"; otherwise {help}"
-        );
-    }
-    Fault {
-        rule: &rules::MISSING_JOIN,
-        case: "missing-join",
-        names: names(&[node, relation, parent, scope]),
-        message: format!(
-            "{node} maps {relation} inside {parent}, which maps {scope}, but no relationship joins them"
-        ),
-        help,
-    }
-}
-
 /// The joins must lead, one after the other, from the table in scope to the node's own.
-fn in_joins(
-    node: &Node,
-    relation: &Relation,
-    joins: &[Join],
-    scope: &Relation,
-    owner: &SmolStr,
-) -> Option<Fault> {
+fn in_joins(node: &Node, relation: &Relation, scope: &Relation, owner: &SmolStr) -> Option<Fault> {
+    let joins = node.rows.joins();
     let start = &joins.first()?.parent;
     if start != scope {
         return Some(Fault {
@@ -163,10 +145,7 @@ fn in_joins(
         }
     }
     let end = &joins.last()?.child;
-    if end == relation {
-        return None;
-    }
-    Some(Fault {
+    (end != relation).then(|| Fault {
         rule: &rules::JOIN_MISMATCH,
         case: "end",
         names: names(&[node, end, relation]),
@@ -181,7 +160,7 @@ fn in_value(node: &Node) -> Option<Fault> {
         (true, true, _) => ("cdata-and-url", "both CDATA and URL encoding"),
         (true, _, true) => ("cdata-on-id", "CDATA on an id or token type"),
         (_, true, true) => ("url-on-id", "URL encoding on an id or token type"),
-        _ => return id_on_large_column(node),
+        _ => return id_on_large_column(node, value),
     };
     Some(Fault {
         rule: &rules::ANNOTATION_CONFLICT,
@@ -193,24 +172,14 @@ fn in_value(node: &Node) -> Option<Fault> {
 }
 
 /// The pages on prefixes rule this out, in both dialects.
-fn id_on_large_column(node: &Node) -> Option<Fault> {
+fn id_on_large_column(node: &Node, value: &Value) -> Option<Fault> {
     use SqlBase::{Binary, Image, NText, Text, Timestamp, VarBinary};
+    use XsdType::{Id, IdRef, IdRefs};
 
-    let value = node.value.as_ref()?;
     let column = value.sql_type.as_ref()?.base;
-    let is_id = matches!(
-        value.xsd_type?,
-        XsdType::Id | XsdType::IdRef | XsdType::IdRefs
-    );
-    if !is_id
-        || !matches!(
-            column,
-            Text | NText | Image | Binary | VarBinary | Timestamp
-        )
-    {
-        return None;
-    }
-    Some(Fault {
+    let is_id = matches!(value.xsd_type?, Id | IdRef | IdRefs);
+    let is_large = [Text, NText, Image, Binary, VarBinary, Timestamp].contains(&column);
+    (is_id && is_large).then(|| Fault {
         rule: &rules::ANNOTATION_CONFLICT,
         case: "id-on-large-column",
         names: names(&[node]),

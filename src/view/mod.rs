@@ -23,7 +23,6 @@ pub use depth::Depth;
 pub use facts::Fact;
 pub use node::{Aspect, ContentId, Fault, Join, Kind, Limit, Node, Rows, Value, Writes};
 pub use places::Place;
-use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use crate::database::{Ident, Relation};
@@ -49,8 +48,8 @@ pub struct View {
     pub ignored_annotations: Option<(SmolStr, Span)>,
     /// The schema's root element.
     pub span: Span,
-    /// Positions in `entries` by local name, made when a query first starts in a large view.
-    entry_index: OnceLock<FxHashMap<SmolStr, Vec<usize>>>,
+    /// Positions in `entries`, sorted by local name when the first query starts.
+    entry_index: OnceLock<Vec<usize>>,
 }
 
 /// A type's number in its dialect's model.
@@ -84,23 +83,15 @@ impl Index<ContentId> for View {
 impl View {
     /// The entry points with a local name, in any namespace.
     pub fn entries_named(&self, local: &str) -> Vec<&Node> {
-        const FEW: usize = 16;
-        if self.entries.len() <= FEW {
-            let named = self
-                .entries
-                .iter()
-                .filter(|entry| entry.name.local == local);
-            return named.collect();
-        }
+        let name = |at: &usize| self.entries[*at].name.local.as_str();
         let index = self.entry_index.get_or_init(|| {
-            let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
-            for (at, entry) in self.entries.iter().enumerate() {
-                index.entry(entry.name.local.clone()).or_default().push(at);
-            }
+            let mut index: Vec<_> = (0..self.entries.len()).collect();
+            index.sort_by_key(name);
             index
         });
-        let positions = index.get(local).into_iter().flatten();
-        positions.map(|at| &self.entries[*at]).collect()
+        let first = index.partition_point(|at| name(at) < local);
+        let named = index[first..].iter().take_while(|at| name(at) == local);
+        named.map(|at| &self.entries[*at]).collect()
     }
 
     /// A view in which no query can start.
@@ -123,14 +114,26 @@ impl View {
 
     /// Gives each column without `sql:datatype` the type that `lookup` knows for it.
     pub fn learn_types(&mut self, lookup: impl Fn(&Relation, &Ident) -> Option<SqlType>) {
-        for entry in &mut self.entries {
-            entry.learn_types(None, &lookup);
-        }
-        for content in &mut self.contents {
-            for node in &mut content.nodes {
-                node.learn_types(content.scope.as_ref(), &lookup);
+        let entries = self.entries.iter_mut().map(|entry| (entry, None));
+        let nested = self.contents.iter_mut().flat_map(|content| {
+            let scope = content.scope.as_ref();
+            content.nodes.iter_mut().map(move |node| (node, scope))
+        });
+        for (node, scope) in entries.chain(nested) {
+            let Some(table) = node.rows.table(scope) else {
+                continue;
+            };
+            if let Some(value) = node.value.as_mut().filter(|value| value.datatype.is_none()) {
+                value.sql_type = lookup(table, &value.column);
+            }
+            if let Some(limit) = &mut node.limit {
+                limit.sql_type = lookup(table, &limit.column);
             }
         }
         self.mark_faults();
+    }
+
+    fn type_of(&self, node: &Node) -> Option<TypeKey> {
+        node.content.map(|id| self[id].type_key)
     }
 }

@@ -149,10 +149,8 @@ impl Fault {
     /// The finding for this fault of the node at `span`.
     pub fn at(&self, span: &Span) -> Finding {
         let message = format!("{}; queries that reach it fail", self.message);
-        self.rule
-            .at(span, message, &self.help)
-            .case(self.case)
-            .about(&self.names)
+        let finding = self.rule.at(span, message, &self.help);
+        finding.case(self.case).about(&self.names)
     }
 }
 
@@ -180,38 +178,16 @@ impl Node {
 
     /// Whether this is an attribute that gathers its items from the rows of another table.
     pub fn is_list(&self) -> bool {
-        let tokens = self
-            .value
-            .as_ref()
-            .is_some_and(|value| value.typing == Typing::TokenList);
-        tokens && self.kind == Kind::Attribute && self.rows != Rows::Enclosing
+        let is_joined_attribute = self.kind == Kind::Attribute && self.rows != Rows::Enclosing;
+        let typing = self.value.as_ref().map(|value| value.typing);
+        is_joined_attribute && typing == Some(Typing::TokenList)
     }
 
     /// Where to edit the schema to change one aspect of the node.
     pub fn stated_at(&self, aspect: Aspect) -> &Span {
         let mut elsewhere = self.stated_elsewhere.iter();
-        match elsewhere.find(|(stated, _)| *stated == aspect) {
-            Some((_, span)) => span,
-            None => &self.span,
-        }
-    }
-
-    pub(super) fn learn_types(
-        &mut self,
-        scope: Option<&Relation>,
-        lookup: impl Fn(&Relation, &Ident) -> Option<SqlType>,
-    ) {
-        let Some(table) = self.rows.table(scope) else {
-            return;
-        };
-        if let Some(value) = &mut self.value
-            && value.datatype.is_none()
-        {
-            value.sql_type = lookup(table, &value.column);
-        }
-        if let Some(limit) = &mut self.limit {
-            limit.sql_type = lookup(table, &limit.column);
-        }
+        let found = elsewhere.find(|(stated, _)| *stated == aspect);
+        found.map_or(&self.span, |(_, span)| span)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Node, Rows, TypeKey, View};
+use super::{Node, Rows, View};
 use crate::database::Relation;
 
 /// A node with what is around it.
@@ -50,31 +50,51 @@ impl View {
     pub fn in_use(&self) -> Vec<Place<'_>> {
         let nested = self.contents.iter().flat_map(|content| &content.nodes);
         let nested_types: FxHashSet<_> = nested.filter_map(|node| self.type_of(node)).collect();
-        let mut walk = Walk {
-            view: self,
-            places: Vec::new(),
-            visited: vec![false; self.contents.len()],
-            reached: FxHashSet::default(),
+        let is_incidental = |entry: &Node| {
+            let is_nested = self
+                .type_of(entry)
+                .is_some_and(|key| nested_types.contains(&key));
+            is_nested && !names_table(entry)
         };
-        let mut incidental = Vec::new();
-        for entry in &self.entries {
-            match (entry.content, self.type_of(entry)) {
-                (Some(id), Some(key)) if nested_types.contains(&key) && !names_table(entry) => {
-                    incidental.push((entry, id, key));
+        let (incidental, meant): (Vec<_>, Vec<_>) =
+            self.entries.iter().partition(|it| is_incidental(it));
+        let mut places = Vec::new();
+        // For each content, whether its nodes are among `places`.
+        let mut visited = vec![false; self.contents.len()];
+        let mut reached_types = FxHashSet::default();
+        for (at, entry) in meant.iter().chain(&incidental).enumerate() {
+            if let Some(id) = entry.content
+                && at >= meant.len()
+                && !visited[id.0]
+                && reached_types.contains(&self[id].type_key)
+            {
+                continue;
+            }
+            // Add the entry point and, breadth first, what is new below it.
+            let mut next = places.len();
+            places.push(Place::without_parent(entry, None));
+            while let Some(&Place { node: parent, .. }) = places.get(next) {
+                next += 1;
+                if let Some(id) = parent.content.filter(|id| !visited[id.0]) {
+                    visited[id.0] = true;
+                    reached_types.insert(self[id].type_key);
+                    places.extend(self[id].nodes.iter().map(|node| Place {
+                        node,
+                        parent: Some(parent),
+                        scope: self[id].scope.as_ref(),
+                    }));
                 }
-                _ => walk.enter(entry),
             }
         }
-        for (entry, id, key) in incidental {
-            if walk.visited[id.0] || !walk.reached.contains(&key) {
-                walk.enter(entry);
-            }
-        }
-        walk.places
+        places
     }
 
-    fn type_of(&self, node: &Node) -> Option<TypeKey> {
-        node.content.map(|id| self[id].type_key)
+    /// Those of [`Self::in_use`] that pass a test which, in most views, none does.
+    pub(super) fn in_use_where(&self, test: fn(Place) -> bool) -> Vec<Place<'_>> {
+        if !self.places().any(test) {
+            return Vec::new();
+        }
+        self.in_use().into_iter().filter(|it| test(*it)).collect()
     }
 }
 
@@ -83,38 +103,5 @@ fn names_table(element: &Node) -> bool {
     match &element.rows {
         Rows::Table { relation, .. } => *relation != Relation::from_xml_name(&element.name.local),
         Rows::Constant | Rows::Enclosing => false,
-    }
-}
-
-struct Walk<'a> {
-    view: &'a View,
-    places: Vec<Place<'a>>,
-    /// For each content, whether its nodes are among `places`.
-    visited: Vec<bool>,
-    reached: FxHashSet<TypeKey>,
-}
-
-impl<'a> Walk<'a> {
-    /// Adds an entry point and, breadth first, what is new below it.
-    fn enter(&mut self, entry: &'a Node) {
-        let mut next = self.places.len();
-        self.places.push(Place::without_parent(entry, None));
-        while let Some(&Place { node, .. }) = self.places.get(next) {
-            next += 1;
-            let Some(id) = node.content else { continue };
-            if self.visited[id.0] {
-                continue;
-            }
-            self.visited[id.0] = true;
-            let content = &self.view[id];
-            self.reached.insert(content.type_key);
-            for child in &content.nodes {
-                self.places.push(Place {
-                    node: child,
-                    parent: Some(node),
-                    scope: content.scope.as_ref(),
-                });
-            }
-        }
     }
 }

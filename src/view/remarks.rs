@@ -24,13 +24,10 @@ impl View {
     /// the schema.
     pub fn unmarked_wrappers(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
-        if !self.places().any(borrows_row) {
-            return findings;
-        }
         let mut seen = FxHashSet::default();
-        for place in self.in_use() {
+        for place in self.in_use_where(borrows_row) {
             let node = place.node;
-            if borrows_row(place) && seen.insert(node.span.key()) {
+            if seen.insert(node.span.key()) {
                 let message = format!(
                     "{node} has no sql:relation and is not constant, so SQLXML may look for a table named {node} and \
                      fail; it is assumed to map its parent's row"

@@ -139,6 +139,21 @@ impl<'a> Document<'a> {
     }
 }
 
+/// Each byte of a text that is not between single or double quotes, with its offset. Of a quoted
+/// part, only the opening quote is given.
+pub fn outside_quotes(text: &str) -> impl Iterator<Item = (usize, u8)> {
+    let mut quote = None;
+    text.bytes().enumerate().filter(move |&(_, byte)| {
+        let is_outside = quote.is_none();
+        match quote {
+            None if matches!(byte, b'"' | b'\'') => quote = Some(byte),
+            Some(open) if open == byte => quote = None,
+            _ => {}
+        }
+        is_outside
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::ExampleTable;
@@ -10,12 +13,11 @@ use crate::types::SqlType;
 /// A table that is left out is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Database {
-    pub tables: Vec<TableRows>,
+    tables: FxHashMap<Relation, TableRows>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct TableRows {
-    pub relation: Relation,
     /// The types that are known. They give the errors that need no row; a value carries its own
     /// type.
     pub types: Vec<(Ident, SqlType)>,
@@ -33,30 +35,15 @@ pub fn value_in<'r>(row: &'r Row, column: &Ident) -> &'r SqlValue {
 impl Database {
     /// The table of that name, which is added if it is new.
     pub fn table(&mut self, relation: &Relation) -> &mut TableRows {
-        let at = self.position(relation).unwrap_or(self.tables.len());
-        if at == self.tables.len() {
-            self.tables.push(TableRows {
-                relation: relation.clone(),
-                types: Vec::new(),
-                rows: Vec::new(),
-            });
-        }
-        &mut self.tables[at]
-    }
-
-    fn position(&self, relation: &Relation) -> Option<usize> {
-        self.tables
-            .iter()
-            .position(|table| table.relation == *relation)
+        self.tables.entry(relation.clone()).or_default()
     }
 
     pub(super) fn rows(&self, relation: &Relation) -> &[Row] {
-        self.position(relation)
-            .map_or(&[], |at| &self.tables[at].rows)
+        self.tables.get(relation).map_or(&[], |table| &table.rows)
     }
 
     pub(super) fn type_of(&self, relation: &Relation, column: &Ident) -> Option<SqlType> {
-        let types = &self.tables[self.position(relation)?].types;
+        let types = &self.tables.get(relation)?.types;
         let (_, known) = types.iter().find(|(name, _)| name == column)?;
         Some(known.clone())
     }
@@ -65,29 +52,18 @@ impl Database {
     pub fn example_rows(&self) -> BTreeMap<String, ExampleTable> {
         self.tables
             .iter()
-            .filter(|table| !table.rows.is_empty())
-            .map(|table| (table.relation.to_string(), table.example()))
+            .filter(|(_, table)| !table.rows.is_empty())
+            .map(|(relation, table)| (relation.to_string(), example(&table.rows)))
             .collect()
     }
 }
 
-impl TableRows {
-    fn example(&self) -> ExampleTable {
-        let mut columns: Vec<&Ident> = Vec::new();
-        for (name, _) in self.rows.iter().flatten() {
-            if !columns.contains(&name) {
-                columns.push(name);
-            }
-        }
-        let cells = |row| {
-            columns
-                .iter()
-                .map(|name| value_in(row, name).cell())
-                .collect()
-        };
-        ExampleTable {
-            rows: self.rows.iter().map(cells).collect(),
-            columns: columns.iter().map(|name| name.as_str().into()).collect(),
-        }
+fn example(rows: &[Row]) -> ExampleTable {
+    let names = rows.iter().flatten().map(|(name, _)| name);
+    let names: Vec<_> = names.unique().collect();
+    let cells = |row| names.iter().map(|it| value_in(row, it).cell()).collect();
+    ExampleTable {
+        rows: rows.iter().map(cells).collect(),
+        columns: names.iter().map(|name| name.as_str().into()).collect(),
     }
 }

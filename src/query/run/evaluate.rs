@@ -3,12 +3,11 @@
 //! Conditions are tried from left to right, so an earlier one shields a later from a bad value. On
 //! a server that is up to the optimiser.
 
+use super::Failure;
 use super::database::{Database, Row, value_in};
-use super::failure::Failure;
-use crate::database::Ident;
 use crate::database::values::{CastType, ServerError, SqlValue};
 use crate::input::limits;
-use crate::query::sql::tree::{Alias, Condition, Expr, RowSet};
+use crate::query::sql::tree::{Alias, Condition, Expr, JoinedTable, RowSet};
 use crate::query::xpath::Operator;
 
 type Evaluated<T> = Result<T, Failure>;
@@ -45,14 +44,14 @@ impl<'d> Evaluator<'d> {
     pub fn rows(&mut self, set: &RowSet, outer: &Scope<'d>) -> Evaluated<Vec<Scope<'d>>> {
         self.spend(1 + outer.len())?;
         let mut scopes = vec![outer.clone()];
-        for table in &set.tables {
-            let rows = self.database.rows(table.relation.0);
+        for JoinedTable { table, on } in &set.tables {
+            let rows = self.database.rows(table.relation);
             for scope in std::mem::take(&mut scopes) {
                 self.spend(1 + rows.len() * (1 + scope.len()))?;
                 for row in rows {
                     let mut joined = scope.clone();
                     joined.push((table.alias, row));
-                    if self.all(&table.on, &joined)? == Some(true) {
+                    if self.all(on, &joined)? == Some(true) {
                         scopes.push(joined);
                     }
                 }
@@ -115,10 +114,12 @@ impl<'d> Evaluator<'d> {
             // A number of the query's is always converted to float.
             Expr::Number(digits) => SqlValue::Text((*digits).into()).convert(CastType::Float)?,
             Expr::Text(text) => SqlValue::Text(text.to_string()),
-            Expr::Column(alias, name) => column(scope, *alias, &name.0),
-            Expr::Convert(target, inner) => self.value(inner, scope)?.convert(*target)?,
-            Expr::DatePart(inner) => self.value(inner, scope)?.date_part(),
-            Expr::TimePart(inner) => self.value(inner, scope)?.time_part(),
+            Expr::Column(table, name) => {
+                let alias = table.map(|table| table.alias);
+                let found = scope.iter().rfind(|(bound, _)| Some(*bound) == alias);
+                found.map_or(SqlValue::Null, |(_, row)| value_in(row, &name.0).clone())
+            }
+            Expr::Apply(operation, inner) => operation.apply(&self.value(inner, scope)?)?,
             Expr::Length(inner) => self.value(inner, scope)?.length(),
             Expr::Negate(inner) => {
                 let inner = self.value(inner, scope)?;
@@ -158,17 +159,8 @@ impl<'d> Evaluator<'d> {
             values.push(self.value(expr, &scope)?);
         }
         values.dedup();
-        if values.len() > 1 {
-            self.is_determined = false;
-        }
+        self.is_determined &= values.len() <= 1;
         Ok(values.into_iter().next().unwrap_or_default())
-    }
-}
-
-fn column(scope: &Scope, alias: Option<Alias>, name: &Ident) -> SqlValue {
-    match scope.iter().rfind(|(bound, _)| Some(*bound) == alias) {
-        Some((_, row)) => value_in(row, name).clone(),
-        None => SqlValue::Null,
     }
 }
 

@@ -4,7 +4,6 @@
 
 mod database;
 mod evaluate;
-mod failure;
 mod fold;
 mod output;
 #[cfg(test)]
@@ -13,10 +12,26 @@ mod universal;
 
 pub use database::Database;
 use evaluate::Evaluator;
-pub use failure::Failure;
 pub use output::Output;
 
 use super::sql::{Statement, rejections};
+use crate::database::values::ServerError;
+
+/// Why a statement gives no XML.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("{0}")]
+    Server(ServerError),
+    /// Our own limit, which says nothing about the server.
+    #[error("these rows take too long to work through")]
+    TooMuchWork,
+}
+
+impl From<ServerError> for Failure {
+    fn from(error: ServerError) -> Self {
+        Self::Server(error)
+    }
+}
 
 /// The XML that a statement gives for these rows.
 pub fn run(statement: &Statement, database: &Database) -> Result<Output, Failure> {

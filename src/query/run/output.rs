@@ -4,9 +4,6 @@ use rustc_hash::FxHashMap;
 
 use crate::input::xml::Escape;
 
-/// By prefix.
-type Namespaces<'a> = FxHashMap<&'a str, &'a str>;
-
 #[derive(Clone, Debug)]
 pub struct Output {
     /// Empty if no row is selected.
@@ -19,38 +16,36 @@ pub struct Output {
     canonical: String,
 }
 
-pub(super) enum Event {
-    Start(StartTag),
-    /// Content, escaped already.
+pub(super) enum Content {
+    Element(Element),
+    /// Escaped already.
     Markup(String),
-    End,
 }
 
-pub(super) struct StartTag {
+pub(super) struct Element {
     name: String,
     /// Each with its items. Only a list has several.
     attributes: Vec<(String, Vec<String>)>,
+    pub content: Vec<Content>,
 }
 
 impl Output {
-    pub(super) fn new(events: &[Event], is_determined: bool) -> Self {
+    pub(super) fn new(mut content: Vec<Content>, is_determined: bool) -> Self {
+        let xml = write(&content);
         // The top element declares all prefixes.
-        let namespaces = match events.first() {
-            Some(Event::Start(top)) => top.namespaces(),
-            _ => Namespaces::default(),
-        };
-        let canonical: Vec<_> = events
-            .iter()
-            .map(|event| match event {
-                Event::Start(tag) => Event::Start(tag.canonical(&namespaces)),
-                Event::Markup(markup) => Event::Markup(markup.clone()),
-                Event::End => Event::End,
-            })
-            .collect();
+        let mut namespaces = FxHashMap::default();
+        if let Some(Content::Element(top)) = content.first() {
+            for (name, items) in &top.attributes {
+                if let Some(prefix) = name.strip_prefix("xmlns:") {
+                    namespaces.insert(prefix.to_owned(), items[0].clone());
+                }
+            }
+        }
+        make_canonical(&mut content, &namespaces);
         Self {
-            xml: write(events),
+            xml,
             is_determined,
-            canonical: write(&canonical),
+            canonical: write(&content),
         }
     }
 
@@ -60,15 +55,16 @@ impl Output {
     }
 }
 
-impl StartTag {
+impl Element {
     pub fn new(name: &str) -> Self {
         Self {
             name: name.into(),
             attributes: Vec::new(),
+            content: Vec::new(),
         }
     }
 
-    pub fn add(&mut self, name: &str, value: &str) {
+    pub fn add_attribute(&mut self, name: &str, value: &str) {
         self.attributes.push((name.into(), vec![value.into()]));
     }
 
@@ -76,67 +72,67 @@ impl StartTag {
     pub fn add_item(&mut self, name: &str, item: &str) {
         match self.attributes.last_mut() {
             Some((last, items)) if last == name => items.push(item.into()),
-            _ => self.add(name, item),
+            _ => self.add_attribute(name, item),
         }
     }
 
     pub fn add_unless_present(&mut self, name: &str, value: &str) {
         if self.attributes.iter().all(|(known, _)| known != name) {
-            self.add(name, value);
+            self.add_attribute(name, value);
         }
     }
 
-    fn namespaces(&self) -> Namespaces<'_> {
-        self.attributes
-            .iter()
-            .filter_map(|(name, items)| Some((name.strip_prefix("xmlns:")?, items[0].as_str())))
-            .collect()
+    /// Adds markup inside a new child element, or as the element's own if the name is empty.
+    pub fn add_markup(&mut self, child_name: &str, markup: &str) {
+        if child_name.is_empty() {
+            return self.content.push(Content::Markup(markup.into()));
+        }
+        let mut child = Self::new(child_name);
+        child.add_markup("", markup);
+        self.content.push(Content::Element(child));
     }
+}
 
-    fn canonical(&self, namespaces: &Namespaces) -> Self {
-        let expanded = |name: &str| match name.split_once(':') {
-            Some((prefix, local)) if namespaces.contains_key(prefix) => {
-                format!("{{{}}}{local}", namespaces[prefix])
-            }
-            _ => name.into(),
-        };
-        let mut attributes = Vec::new();
-        for (name, items) in &self.attributes {
-            if !name.starts_with("xmlns:") {
-                let mut items = items.clone();
+fn make_canonical(content: &mut [Content], namespaces: &FxHashMap<String, String>) {
+    let expand = |name: &mut String| {
+        if let Some((prefix, local)) = name.split_once(':')
+            && let Some(uri) = namespaces.get(prefix)
+        {
+            *name = format!("{{{uri}}}{local}");
+        }
+    };
+    for part in content {
+        if let Content::Element(element) = part {
+            expand(&mut element.name);
+            let attributes = &mut element.attributes;
+            attributes.retain(|(name, _)| !name.starts_with("xmlns:"));
+            for (name, items) in attributes.iter_mut() {
+                expand(name);
                 items.sort();
-                attributes.push((expanded(name), items));
             }
-        }
-        attributes.sort();
-        Self {
-            name: expanded(&self.name),
-            attributes,
+            attributes.sort();
+            make_canonical(&mut element.content, namespaces);
         }
     }
 }
 
-fn write(events: &[Event]) -> String {
+fn write(content: &[Content]) -> String {
     let mut xml = String::new();
-    let mut open = Vec::new();
-    let mut events = events.iter().peekable();
-    while let Some(event) = events.next() {
-        match event {
-            Event::Start(tag) => {
-                xml += &format!("<{}", tag.name);
-                for (name, items) in &tag.attributes {
+    for part in content {
+        match part {
+            Content::Markup(markup) => xml += markup,
+            Content::Element(element) => {
+                xml += &format!("<{}", element.name);
+                for (name, items) in &element.attributes {
                     let value = items.join(" ");
                     xml += &format!(" {name}=\"{}\"", Escape::ServerAttribute.apply(&value));
                 }
-                if events.next_if(|next| matches!(next, Event::End)).is_some() {
+                if element.content.is_empty() {
                     xml += "/>";
                 } else {
-                    xml += ">";
-                    open.push(tag.name.as_str());
+                    xml += &format!(">{}</{}>", write(&element.content), element.name);
                 }
             }
-            Event::Markup(markup) => xml += markup,
-            Event::End => xml += &format!("</{}>", open.pop().unwrap_or_default()),
         }
     }
     xml

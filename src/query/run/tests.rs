@@ -1,29 +1,16 @@
 //! Results that are worked out from the rules. The evidence tests hold the evaluator to SQLite.
 
-use super::evaluate::Evaluator;
 use super::{Database, Failure, Output, run};
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::input::source::Source;
 use crate::input::xml::Document;
 use crate::options::Options;
-use crate::query::conversions::Conversions;
 use crate::query::sql::plan;
-use crate::query::sql::tree::{Alias, Expr};
 use crate::query::xpath::Query;
 use crate::schema::Mapping;
 use crate::types::SqlType;
 use crate::view::View;
-
-fn view_of(schema: &str) -> View {
-    let source = Source::from_text("schema", schema);
-    let document = Document::parse(&source).unwrap();
-    let root = document.root().unwrap();
-    let options = Options::default();
-    let mut findings = Vec::new();
-    let mapping = Mapping::read(root, &options, &mut findings);
-    mapping.unwrap_or_else(|| panic!("{findings:?}")).view
-}
 
 fn answer(view: &View, xpath: &str, database: &Database) -> Result<Output, Failure> {
     let query = Query::probe(xpath.into());
@@ -32,7 +19,7 @@ fn answer(view: &View, xpath: &str, database: &Database) -> Result<Output, Failu
 
 /// The view of one element `Bed`, which may hold rows of `Plant`.
 fn beds(annotations: &str, content: &str) -> View {
-    view_of(&format!(
+    let schema = format!(
         r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"
              xmlns:sql="urn:schemas-microsoft-com:mapping-schema">
            <xs:annotation><xs:appinfo>
@@ -40,7 +27,12 @@ fn beds(annotations: &str, content: &str) -> View {
            </xs:appinfo></xs:annotation>
            <xs:element name="Bed" {annotations}><xs:complexType>{content}</xs:complexType></xs:element>
            </xs:schema>"#
-    ))
+    );
+    let source = Source::from_text("schema", schema);
+    let document = Document::parse(&source).unwrap();
+    let mut findings = Vec::new();
+    let mapping = Mapping::read(document.root().unwrap(), &Options::default(), &mut findings);
+    mapping.unwrap_or_else(|| panic!("{findings:?}")).view
 }
 
 /// Tables as `Name(Column type; ...)`, each with its rows, whose cells are separated by `|`. A dash
@@ -52,9 +44,8 @@ fn database(tables: &[(&str, &[&str])]) -> Database {
         let table = database.table(&Relation::parse(name).unwrap());
         for column in columns.strip_suffix(')').unwrap().split("; ") {
             let (name, of) = column.split_once(' ').unwrap();
-            table
-                .types
-                .push((Ident::new(name), SqlType::parse(of).unwrap()));
+            let of = SqlType::parse(of).unwrap();
+            table.types.push((Ident::new(name), of));
         }
         for cells in *rows {
             let mut row = Vec::new();
@@ -90,10 +81,8 @@ fn a_type_converts_what_is_output() {
         ("string", "char(5)", "<\"\t", "&lt;&quot;&#x09;  "),
         ("base64Binary", "image", "0xC0DE", "wN4="),
     ] {
-        let view = beds(
-            "",
-            &format!(r#"<xs:attribute name="A" type="xs:{xsd_type}"/>"#),
-        );
+        let attribute = format!(r#"<xs:attribute name="A" type="xs:{xsd_type}"/>"#);
+        let view = beds("", &attribute);
         let rows = database(&[(&format!("Bed(A {column})"), &[stored, "-"])]);
         let expected = format!(r#"<Bed A="{expected}"/><Bed/>"#);
         assert_eq!(outcome(&view, "/Bed", &rows), expected);
@@ -168,10 +157,8 @@ fn content_is_folded_by_its_directive() {
         ),
         ("1|-|-|-|weeds", "error 6834"),
     ] {
-        assert_eq!(
-            outcome(&view, "/Bed", &database(&[(table, &[row])])),
-            expected
-        );
+        let rows = database(&[(table, &[row])]);
+        assert_eq!(outcome(&view, "/Bed", &rows), expected);
     }
 }
 
@@ -250,11 +237,8 @@ fn a_large_object_is_no_key_even_without_rows() {
 fn the_order_of_attributes_does_not_count() {
     let rows = database(&[("Bed(A int; B int)", &["1|2"])]);
     let output = |first: &str, second: &str| {
-        let view = beds(
-            "",
-            &format!("<xs:attribute {first}/><xs:attribute {second}/>"),
-        );
-        answer(&view, "/Bed", &rows).unwrap()
+        let attributes = format!("<xs:attribute {first}/><xs:attribute {second}/>");
+        answer(&beds("", &attributes), "/Bed", &rows).unwrap()
     };
     let plain = output("name='A'", "name='B'");
     assert!(plain.is_same_as(&output("name='B'", "name='A'")));
@@ -262,53 +246,10 @@ fn the_order_of_attributes_does_not_count() {
 }
 
 #[test]
-fn a_conversion_gives_what_its_sql_does() {
-    let samples = [
-        ("int", "7"),
-        ("bit", "0"),
-        ("real", "0.2"),
-        ("varchar", "true"),
-        ("varchar", "-1.23456"),
-        ("datetime", "1998-06-30T08:15:00"),
-        ("varbinary", "0x01"),
-    ];
-    let empty = Database::default();
-    let column = Ident::new("A");
-    for xsd_type in [
-        "string",
-        "int",
-        "decimal",
-        "boolean",
-        "date",
-        "time",
-        "ID' sql:prefix='b-",
-    ] {
-        let view = beds(
-            "",
-            &format!("<xs:attribute name='A' type='xs:{xsd_type}'/>"),
-        );
-        let value = view.children(&view.entries[0])[0].value.as_ref().unwrap();
-        let all = Conversions::of(value);
-        for conversion in [Some(all.output), all.text, all.number].iter().flatten() {
-            let expr = Expr::column(Some(Alias::Main(1)), &column).converted(conversion);
-            for (of, text) in samples {
-                let stored = SqlValue::parse(text, &SqlType::parse(of).unwrap()).unwrap();
-                let applied = conversion.apply(&stored).map_err(Failure::Server);
-                let row = vec![(column.clone(), stored)];
-                let evaluated = Evaluator::new(&empty).value(&expr, &vec![(Alias::Main(1), &row)]);
-                assert_eq!(applied, evaluated, "{expr} of {text}");
-            }
-        }
-    }
-}
-
-#[test]
 fn the_work_is_bounded() {
     let view = beds("", r#"<xs:attribute name="No"/>"#);
     let rows = database(&[("Bed(No int)", &["1"; 12])]);
     let xpath = format!("/Bed[{}1 = 0]", "/Bed/@No + ".repeat(40));
-    assert_eq!(
-        answer(&view, &xpath, &rows).unwrap_err(),
-        Failure::TooMuchWork
-    );
+    let failure = answer(&view, &xpath, &rows).unwrap_err();
+    assert_eq!(failure, Failure::TooMuchWork);
 }

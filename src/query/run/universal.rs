@@ -2,10 +2,12 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
+use super::Failure;
 use super::evaluate::{Evaluator, Scope};
-use super::failure::Failure;
 use crate::database::values::SqlValue;
-use crate::query::sql::tree::{Select, Statement};
+use crate::query::sql::tree::{Directive, Select, Statement};
 
 pub struct UniversalRow<'s> {
     pub select: &'s Select<'s>,
@@ -29,36 +31,27 @@ pub fn sorted_rows<'s>(
     statement: &'s Statement,
     evaluator: &mut Evaluator,
 ) -> Result<Vec<UniversalRow<'s>>, Failure> {
+    let headings = statement.columns.iter();
+    let order: Vec<_> = headings.positions(|it| it.is(Directive::Hide)).collect();
     let mut rows = Vec::new();
     for select in &statement.selects {
         for scope in evaluator.rows(&select.rows, &Scope::new())? {
-            rows.push(row(select, &statement.order, &scope, evaluator)?);
+            evaluator.spend(order.len())?;
+            let mut sort_key = vec![SqlValue::Null; order.len()];
+            for (column, expr) in select.carried.iter().chain(&select.cells) {
+                if let Ok(position) = order.binary_search(column) {
+                    sort_key[position] = evaluator.value(expr, &scope)?;
+                }
+            }
+            let cells = select.cells.iter();
+            let values = cells.map(|(_, expr)| evaluator.value(expr, &scope));
+            rows.push(UniversalRow {
+                select,
+                values: values.try_collect()?,
+                sort_key,
+            });
         }
     }
     rows.sort_by(UniversalRow::sort_order);
     Ok(rows)
-}
-
-fn row<'s, 'd>(
-    select: &'s Select,
-    order: &[usize],
-    scope: &Scope<'d>,
-    evaluator: &mut Evaluator<'d>,
-) -> Result<UniversalRow<'s>, Failure> {
-    evaluator.spend(order.len())?;
-    let mut sort_key = vec![SqlValue::Null; order.len()];
-    for (column, expr) in select.carried.iter().chain(&select.cells) {
-        if let Ok(position) = order.binary_search(column) {
-            sort_key[position] = evaluator.value(expr, scope)?;
-        }
-    }
-    let mut values = Vec::with_capacity(select.cells.len());
-    for (_, expr) in &select.cells {
-        values.push(evaluator.value(expr, scope)?);
-    }
-    Ok(UniversalRow {
-        select,
-        values,
-        sort_key,
-    })
 }

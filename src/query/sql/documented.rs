@@ -58,14 +58,10 @@ fn conversion_row(xdr: Option<XdrType>) -> Row {
                 .replace(", 126)", ")")
         }))
     };
-    let Conversions {
-        output,
-        text,
-        number,
-        ..
-    } = Conversions::of(&value);
+    let all = Conversions::of(&value);
     let name = xdr.map_or("No type".into(), |xdr| cell(Some(xdr.name())));
-    (name, [Some(output), text, number].map(short).into())
+    let conversions = [Some(all.output), all.text, all.number];
+    (name, conversions.map(short).into())
 }
 
 fn sql_row(sql: &SqlBase) -> Row {

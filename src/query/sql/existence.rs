@@ -3,7 +3,6 @@
 //! By Microsoft's page on XPath data types, an element that maps a row exists if one of its
 //! children does. That is not so in the result, which has an element for every row.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
@@ -13,49 +12,45 @@ use super::planner::{Planned, Planner};
 use super::tree::{Condition, Expr, RowSet};
 use crate::database::Ident;
 use crate::input::limits;
+use crate::query::xpath::Step;
 use crate::view::{Node, Rows};
 
 impl<'a> Planner<'a> {
-    /// Narrows `rows`, which lead to a node, to those for which it exists.
+    /// Narrows `rows`, which lead to the node that a step names, to those for which it exists.
     pub(super) fn require_existence(
         &mut self,
         visit: &Rc<Visit<'a>>,
+        step: &Step,
         rows: &mut RowSet<'a>,
-        range: &Range<usize>,
     ) -> Planned<()> {
-        match self.has_child(visit, rows, limits::EXISTENCE_LEVELS, range) {
-            Ok(has_child) => {
-                rows.require(has_child);
-                Ok(())
-            }
-            // The query does not name the node that is refused, so the help says how it got there.
-            Err(mut refused) => {
-                let node = visit.node;
-                refused.help += &format!(
-                    "; or test one attribute of {node}, because testing {node} itself tests all of its content"
-                );
-                Err(refused)
-            }
-        }
+        self.range = step.range.clone();
+        let node = visit.node;
+        let outcome = self.require_child(visit, rows, limits::EXISTENCE_LEVELS);
+        // The query does not name the node that is refused, so the help says how it got there.
+        outcome.map_err(|mut refused| {
+            refused.help += &format!(
+                "; or test one attribute of {node}, because testing {node} itself tests all of its content"
+            );
+            refused
+        })
     }
 
-    /// True for a node that needs no child to exist.
-    fn has_child(
+    /// Requires nothing for a node that needs no child to exist.
+    fn require_child(
         &mut self,
         visit: &Rc<Visit<'a>>,
-        rows: &RowSet<'a>,
+        rows: &mut RowSet<'a>,
         levels: usize,
-        range: &Range<usize>,
-    ) -> Planned<Condition<'a>> {
+    ) -> Planned<()> {
         let node = visit.node;
         if node.value.is_some() || node.rows == Rows::Constant || visit.is_too_deep || levels == 0 {
-            return Ok(Condition::Constant(true));
+            return Ok(());
         }
         let all = self.view.children(node);
         let mut children: Vec<_> = all.iter().filter(|child| !child.hidden).collect();
         let filled = filled_columns(visit, rows);
         if children.is_empty() || children.iter().any(|child| always_exists(child, &filled)) {
-            return Ok(Condition::Constant(true));
+            return Ok(());
         }
 
         // Sorted, so that the order of declarations cannot change the statement.
@@ -63,14 +58,14 @@ impl<'a> Planner<'a> {
         let mut alternatives = Vec::with_capacity(children.len());
         for child in children {
             let Entered { visit, mut rows } =
-                self.enter(Some(visit), child, Numbering::Predicate, range)?;
+                self.enter(Some(visit), child, Numbering::Predicate)?;
             if !visit.is_too_deep {
-                let has_child = self.has_child(&visit, &rows, levels - 1, range)?;
-                rows.require(has_child);
+                self.require_child(&visit, &mut rows, levels - 1)?;
                 alternatives.push(rows.exists());
             }
         }
-        Ok(Condition::any(alternatives))
+        rows.require(Condition::any(alternatives));
+        Ok(())
     }
 }
 
@@ -81,10 +76,10 @@ fn filled_columns<'r>(visit: &Visit<'r>, rows: &'r RowSet) -> FxHashSet<&'r Iden
         filled.extend(&join.child_key);
     }
     for condition in &rows.conditions {
-        if let Condition::IsNotNull(Expr::Column(alias, name)) = condition
-            && *alias == visit.alias()
+        if let Condition::IsNotNull(Expr::Column(table, name)) = condition
+            && *table == visit.table
         {
-            filled.insert(&*name.0);
+            filled.insert(&name.0);
         }
     }
     filled

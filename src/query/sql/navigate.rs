@@ -1,10 +1,9 @@
 //! Steps down through a view, gathering the tables and conditions that lead to each node.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::planner::{Planned, Planner};
-use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Spelled};
+use super::tree::{Alias, Condition, Expr, JoinedTable, RowSet, Table};
 use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::input::limits;
@@ -16,8 +15,8 @@ use crate::view::{Depth, Dialect, Join, Limit, Node, Rows};
 pub struct Visit<'a> {
     pub node: &'a Node,
     pub parent: Option<Rc<Visit<'a>>>,
-    /// The row that the node's columns are read from.
-    pub row: Option<(Alias, &'a Relation)>,
+    /// The table that the node's columns are read from.
+    pub table: Option<Table<'a>>,
     level: usize,
     /// It is past `sql:max-depth`, so it never exists.
     pub is_too_deep: bool,
@@ -29,13 +28,9 @@ impl<'a> Visit<'a> {
         std::iter::successors(Some(self), |visit| visit.parent.as_deref())
     }
 
-    pub fn alias(&self) -> Option<Alias> {
-        self.row.map(|(alias, _)| alias)
-    }
-
     /// A column of its row.
-    pub fn column(&self, name: &'a Ident) -> Expr<'a> {
-        Expr::column(self.alias(), name)
+    pub fn column(&self, name: &Ident) -> Expr<'a> {
+        Expr::column(self.table, name)
     }
 }
 
@@ -56,24 +51,28 @@ pub enum Numbering {
 }
 
 impl<'a> Planner<'a> {
-    /// Goes down to a node. A refusal points at `range`.
+    /// Goes down to a node.
     pub(super) fn enter(
         &mut self,
         parent: Option<&Rc<Visit<'a>>>,
         node: &'a Node,
         numbering: Numbering,
-        range: &Range<usize>,
     ) -> Planned<Entered<'a>> {
         self.touched.push(node);
+        self.cost += 1;
         let mut visit = Visit {
             node,
             parent: parent.cloned(),
-            row: parent.and_then(|parent| parent.row),
+            table: parent.and_then(|parent| parent.table),
             level: parent.map_or(1, |parent| parent.level + 1),
             is_too_deep: false,
         };
-        self.check(&visit, range)?;
-        visit.is_too_deep = self.is_past_depth(&visit, range)?;
+        self.check(&visit)?;
+        visit.is_too_deep = match self.view.depth(visit.ancestry().map(|visit| visit.node)) {
+            Depth::Within => false,
+            Depth::Past => true,
+            Depth::Unbounded => return Err(self.unbounded(node)),
+        };
 
         let mut rows = RowSet::default();
         if let Rows::Table { relation, joins } = &node.rows {
@@ -95,14 +94,13 @@ impl<'a> Planner<'a> {
         Ok(Entered { visit, rows })
     }
 
-    fn check(&self, visit: &Visit, range: &Range<usize>) -> Planned<()> {
-        if self.cost() > self.most_cost {
+    fn check(&self, visit: &Visit) -> Planned<()> {
+        if self.cost > self.most_cost {
             let message = "the statement is too large to generate";
-            let help = "select an element further down";
-            return Err(Refused::new(range, message, help).case("too-costly"));
+            return Err(self.refuse("too-costly", message, "select an element further down"));
         }
         if let Some(fault) = &visit.node.fault {
-            let mut refused = Refused::new(range, &fault.message, &fault.help).case(fault.case);
+            let mut refused = self.refuse(fault.case, &fault.message, &fault.help);
             refused.identity.names.clone_from(&fault.names);
             return Err(refused);
         }
@@ -111,11 +109,11 @@ impl<'a> Planner<'a> {
             let message =
                 format!("the result would be more than {most} levels deep, which SQLXML refuses");
             let help = "start the query further down, or lower sql:max-depth";
-            return Err(Refused::new(range, message, help).case("too-deep"));
+            return Err(self.refuse("too-deep", &message, help));
         }
         if self.touched.len() > limits::QUERY_VISITS {
             let message = format!("the query visits more than {} nodes", limits::QUERY_VISITS);
-            return Err(Refused::new(range, message, "simplify it").case("too-many-visits"));
+            return Err(self.refuse("too-many-visits", &message, "simplify it"));
         }
         Ok(())
     }
@@ -137,22 +135,19 @@ impl<'a> Planner<'a> {
                 Alias::Sub(self.subquery_tables)
             }
         };
+        let table = Table { alias, relation };
         let mut pairs: Vec<_> = join.into_iter().flat_map(Join::pairs).collect();
         if self.is_normal() {
             pairs.sort();
         }
         let mut on = Vec::with_capacity(pairs.len());
         for (parent_key, child_key) in pairs {
-            let child = Expr::column(Some(alias), child_key);
+            let child = Expr::column(Some(table), child_key);
             let parent = visit.column(parent_key);
             on.push(Condition::Compare(child, Comparison::Equal, parent));
         }
-        rows.tables.push(JoinedTable {
-            relation: Spelled(relation),
-            alias,
-            on,
-        });
-        visit.row = Some((alias, relation));
+        rows.tables.push(JoinedTable { table, on });
+        visit.table = Some(table);
     }
 
     fn limit(&self, visit: &Visit<'a>, limit: &'a Limit, rows: &mut RowSet<'a>) {
@@ -174,43 +169,26 @@ impl<'a> Planner<'a> {
     }
 
     /// By the catalog, or else by the node, or a child of it, that outputs the column.
-    fn limit_type(&self, node: &Node, limit: &Limit) -> Option<SqlBase> {
+    fn limit_type(&self, node: &'a Node, limit: &Limit) -> Option<SqlBase> {
         if let Some(known) = &limit.sql_type {
             return Some(known.base);
         }
         let children = self.view.children(node).iter();
         let on_row = children.filter(|child| child.rows == Rows::Enclosing && !child.hidden);
-        on_row
-            .chain([node])
-            .filter_map(|node| node.value.as_ref())
-            .filter(|value| value.column == limit.column)
-            .find_map(|value| Some(self.sql_type(value)?.base))
+        let columns = on_row.chain([node]).filter_map(|node| self.column(node));
+        let mut limiting = columns.filter(|column| column.value.column == limit.column);
+        limiting.find_map(|column| column.base())
     }
 
-    fn is_past_depth(&self, visit: &Visit<'a>, range: &Range<usize>) -> Planned<bool> {
-        match self.view.depth(visit.ancestry().map(|visit| visit.node)) {
-            Depth::Within => Ok(false),
-            Depth::Past => Ok(true),
-            Depth::Unbounded => Err(unbounded(visit.node, self.view.dialect, range)),
+    fn unbounded(&self, node: &Node) -> Refused {
+        if self.view.dialect == Dialect::Xdr {
+            let message =
+                format!("{node} contains itself, and XDR cannot query a recursive element");
+            let help = "convert the schema: XSD unrolls it to sql:max-depth";
+            return self.refuse("xdr-recursion", &message, help).about(node);
         }
-    }
-}
-
-fn unbounded(node: &Node, dialect: Dialect, range: &Range<usize>) -> Refused {
-    match dialect {
-        Dialect::Xdr => Refused::new(
-            range,
-            format!("{node} contains itself, and XDR cannot query a recursive element"),
-            "convert the schema: XSD unrolls it to sql:max-depth",
-        )
-        .case("xdr-recursion")
-        .about(node),
-        Dialect::Xsd => Refused::new(
-            range,
-            format!("{node} contains itself, and it has no sql:max-depth"),
-            "give it sql:max-depth, from 1 to 50",
-        )
-        .case("no-max-depth")
-        .about(node),
+        let message = format!("{node} contains itself, and it has no sql:max-depth");
+        let help = "give it sql:max-depth, from 1 to 50";
+        self.refuse("no-max-depth", &message, help).about(node)
     }
 }

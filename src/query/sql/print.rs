@@ -2,12 +2,14 @@
 
 use std::fmt::{self, Write};
 
-use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
+use super::tree::{
+    Alias, Condition, Directive, Expr, Heading, JoinedTable, RowSet, Select, Statement,
+};
 use crate::database::values::CastType;
 use crate::database::{Ident, Relation, literal};
 use crate::input::limits;
-use crate::query::conversions::Conversion;
-use crate::query::xpath::{Comparison, Operator, Refused};
+use crate::query::conversions::{Conversion, Operation};
+use crate::query::xpath::{Operator, Refused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -42,10 +44,8 @@ impl Statement<'_> {
         let mut printer = Printer::new(Style::Folded);
         printer.names = Some(Vec::new());
         printer.statement(self).ok()?;
-        printer
-            .names?
-            .into_iter()
-            .find(|name| literal::is_misread(name))
+        let mut names = printer.names?.into_iter();
+        names.find(|name| literal::is_misread(name))
     }
 }
 
@@ -65,8 +65,8 @@ impl fmt::Display for Expr<'_> {
 }
 
 impl Heading {
-    fn write(&self, out: &mut impl Write, tag: impl fmt::Display) -> fmt::Result {
-        write!(out, "{}!{tag}", self.element)?;
+    fn write(&self, out: &mut impl Write, tag: usize) -> fmt::Result {
+        write!(out, "{}!{tag}", self.tag.element)?;
         let directive = match self.directive {
             None if self.name.is_empty() => return Ok(()),
             None => return write!(out, "!{}", self.name),
@@ -83,7 +83,7 @@ impl Heading {
 
 impl fmt::Display for Heading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(f, self.tag)
+        self.write(f, self.tag.number)
     }
 }
 
@@ -99,10 +99,9 @@ impl Write for Printer {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.text.push_str(text);
         if self.text.len() > limits::STATEMENT_BYTES {
-            Err(fmt::Error)
-        } else {
-            Ok(())
+            return Err(fmt::Error);
         }
+        Ok(())
     }
 }
 
@@ -129,40 +128,31 @@ impl Printer {
             }
             self.select(select, &statement.columns, position == 0)?;
         }
-        for (position, column) in statement.order.iter().enumerate() {
-            let start = if position == 0 {
-                "ORDER BY "
-            } else {
-                "       , "
-            };
-            self.line(start)?;
-            self.heading(&statement.columns[*column])?;
+        let keys = statement.columns.iter().filter(|it| it.is(Directive::Hide));
+        for (at, key) in keys.enumerate() {
+            self.line(if at == 0 { "ORDER BY " } else { "       , " })?;
+            self.heading(key)?;
         }
         self.write_str("\nFOR XML EXPLICIT, BINARY BASE64\n")
     }
 
     fn tag(&self, tag: usize) -> usize {
-        if self.style == Style::Unnumbered {
-            0
-        } else {
-            tag
+        match self.style {
+            Style::Unnumbered => 0,
+            _ => tag,
         }
     }
 
     /// XML names hold no `]`, so nothing here needs escaping.
     fn heading(&mut self, heading: &Heading) -> fmt::Result {
         self.write_str("[")?;
-        heading.write(self, self.tag(heading.tag))?;
+        heading.write(self, self.tag(heading.tag.number))?;
         self.write_str("]")
     }
 
     fn select(&mut self, select: &Select, columns: &[Heading], first: bool) -> fmt::Result {
-        write!(
-            self,
-            "-- {}\nSELECT {} AS Tag, ",
-            select.label,
-            self.tag(select.tag)
-        )?;
+        let tag = self.tag(select.tag.number);
+        write!(self, "-- {}\nSELECT {tag} AS Tag, ", select.label)?;
         match select.parent {
             Some(parent) => write!(self, "{} AS Parent", self.tag(parent))?,
             None => self.write_str("NULL AS Parent")?,
@@ -192,35 +182,35 @@ impl Printer {
 
     fn cell(&mut self, value: &Expr, heading: &Heading) -> fmt::Result {
         self.line("     , ")?;
-        self.indented(7, |printer| printer.expr(value))?;
+        self.indent += 7;
+        self.expr(value)?;
+        self.indent -= 7;
         self.write_str(" AS ")?;
         self.heading(heading)
     }
 
-    fn indented(&mut self, by: usize, print: impl FnOnce(&mut Self) -> fmt::Result) -> fmt::Result {
-        self.indent += by;
-        let printed = print(self);
-        self.indent -= by;
-        printed
+    /// The rest of a subquery whose `(SELECT` has been printed.
+    fn subquery(&mut self, indent: usize, rows: &RowSet) -> fmt::Result {
+        self.indent += indent;
+        self.rows(rows)?;
+        self.indent -= indent;
+        self.write_str(")")
     }
 
     fn rows(&mut self, rows: &RowSet) -> fmt::Result {
-        for (position, table) in rows.tables.iter().enumerate() {
+        for (position, JoinedTable { table, on }) in rows.tables.iter().enumerate() {
             self.line(match position {
                 0 => "FROM ",
-                _ if table.on.is_empty() => "CROSS JOIN ",
+                _ if on.is_empty() => "CROSS JOIN ",
                 _ => "JOIN ",
             })?;
-            self.relation(table.relation.0)?;
+            self.relation(table.relation)?;
             self.write_str(" AS ")?;
             self.alias(table.alias)?;
             // The first table is joined to those of the enclosing query, in WHERE.
-            if position == 0 {
-                continue;
-            }
-            for (at, condition) in table.on.iter().enumerate() {
-                self.write_str(if at == 0 { " ON " } else { " AND " })?;
-                self.operand(condition)?;
+            if position > 0 && !on.is_empty() {
+                self.write_str(" ON ")?;
+                self.conditions(on, " AND ")?;
             }
         }
         let correlation = rows.tables.first().into_iter().flat_map(|first| &first.on);
@@ -286,14 +276,7 @@ impl Printer {
             Condition::Constant(value) => self.write_str(if *value { "1 = 1" } else { "1 = 0" }),
             Condition::Compare(left, comparison, right) => {
                 self.expr(left)?;
-                self.write_str(match comparison {
-                    Comparison::Equal => " = ",
-                    Comparison::NotEqual => " != ",
-                    Comparison::Less => " < ",
-                    Comparison::LessOrEqual => " <= ",
-                    Comparison::Greater => " > ",
-                    Comparison::GreaterOrEqual => " >= ",
-                })?;
+                write!(self, " {} ", comparison.symbol())?;
                 self.expr(right)
             }
             Condition::IsNull(value) => self.between("", value, " IS NULL"),
@@ -309,11 +292,8 @@ impl Printer {
             Condition::Any(parts) => self.conditions(parts, " OR "),
             Condition::Exists(rows) => {
                 self.write_str("EXISTS (")?;
-                self.indented(4, |printer| {
-                    printer.line("SELECT 1")?;
-                    printer.rows(rows)
-                })?;
-                self.write_str(")")
+                self.line("    SELECT 1")?;
+                self.subquery(4, rows)
             }
         }
     }
@@ -340,27 +320,14 @@ impl Printer {
             Expr::Integer(number) => write!(self, "{number}"),
             Expr::Number(digits) => self.number(digits),
             Expr::Text(text) => self.string(text),
-            Expr::Column(alias, name) => {
-                if let Some(alias) = alias {
-                    self.alias(*alias)?;
+            Expr::Column(table, name) => {
+                if let Some(table) = table {
+                    self.alias(table.alias)?;
                     self.write_str(".")?;
                 }
                 self.ident(&name.0)
             }
-            Expr::Convert(target, inner) => {
-                write!(self, "CONVERT({target}, ")?;
-                self.expr(inner)?;
-                self.write_str(if *target == CastType::Text {
-                    ", 126)"
-                } else {
-                    ")"
-                })
-            }
-            Expr::DatePart(inner) => self.between("LEFT(", inner, ", 10)"),
-            Expr::TimePart(inner) => {
-                self.between("SUBSTRING(", inner, ", ")?;
-                self.between("1 + CHARINDEX(N'T', ", inner, "), 24)")
-            }
+            Expr::Apply(operation, inner) => self.operation(operation, inner),
             Expr::Length(inner) => self.between("LEN(", inner, ")"),
             // Always in parentheses: T-SQL binds a minus sign more loosely than * and /, and two
             // start a comment.
@@ -384,27 +351,49 @@ impl Printer {
             }
             Expr::Lookup(value, rows) => {
                 self.between("(SELECT TOP (1) ", value, "")?;
-                self.indented(1, |printer| printer.rows(rows))?;
-                self.write_str(")")
+                self.subquery(1, rows)
             }
         }
     }
 
+    fn operation(&mut self, operation: &Operation, inner: &Expr) -> fmt::Result {
+        match operation {
+            Operation::To(target) => {
+                write!(self, "CONVERT({target}, ")?;
+                let is_text = *target == CastType::Text;
+                self.between("", inner, if is_text { ", 126)" } else { ")" })
+            }
+            Operation::DatePart => self.between("LEFT(", inner, ", 10)"),
+            Operation::TimePart => {
+                self.between("SUBSTRING(", inner, ", ")?;
+                self.between("1 + CHARINDEX(N'T', ", inner, "), 24)")
+            }
+            Operation::Prefix(prefix) => {
+                self.string(prefix)?;
+                self.between(" + ", inner, "")
+            }
+            Operation::BitAsText => {
+                self.between("CASE WHEN ", inner, " = 1 THEN N'true' ELSE N'false' END")
+            }
+            Operation::BitAsNumber => self.between("CASE WHEN ", inner, " = 1 THEN 1 ELSE 0 END"),
+        }
+    }
+
     fn arithmetic(&mut self, left: &Expr, operator: Operator, right: &Expr) -> fmt::Result {
-        self.term(left, precedence(operator))?;
+        self.term(left, operator.precedence())?;
         self.write_str(match operator {
             Operator::Add => " + ",
             Operator::Subtract => " - ",
             Operator::Multiply => " * ",
             Operator::Divide => " / ",
         })?;
-        self.term(right, precedence(operator) + 1)
+        self.term(right, operator.precedence() + 1)
     }
 
     /// One side of an operator, in parentheses if it binds more loosely than `needed`.
     fn term(&mut self, term: &Expr, needed: u8) -> fmt::Result {
         match term {
-            Expr::Binary(_, inner, _) if precedence(*inner) < needed => {
+            Expr::Binary(_, inner, _) if inner.precedence() < needed => {
                 self.between("(", term, ")")
             }
             _ => self.expr(term),
@@ -425,13 +414,6 @@ impl Printer {
     }
 }
 
-fn precedence(operator: Operator) -> u8 {
-    match operator {
-        Operator::Add | Operator::Subtract => 0,
-        Operator::Multiply | Operator::Divide => 1,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -439,13 +421,9 @@ mod tests {
     #[test]
     fn text_stays_text() {
         assert_eq!(Expr::text("O'Neil --").to_string(), "N'O''Neil --'");
-        assert_eq!(
-            Expr::text("a\\\nb").to_string(),
-            "N'a\\' + NCHAR(10) + N'b'"
-        );
-        assert_eq!(
-            Expr::Negate(Box::new(Expr::Negate(Box::new(Expr::Number(".5"))))).to_string(),
-            "(-(-0.5))"
-        );
+        let broken = Expr::text("a\\\nb");
+        assert_eq!(broken.to_string(), "N'a\\' + NCHAR(10) + N'b'");
+        let negative = Expr::Negate(Box::new(Expr::Number(".5")));
+        assert_eq!(Expr::Negate(Box::new(negative)).to_string(), "(-(-0.5))");
     }
 }

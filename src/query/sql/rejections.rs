@@ -1,10 +1,12 @@
 //! What SQL Server would reject in a statement, as far as the types of its columns are known.
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
+use super::tree::{Condition, Directive, Expr, RowSet, Statement};
 use crate::database::values::{CastType, ServerError};
 use crate::database::{Ident, Relation};
+use crate::query::conversions::Operation;
 use crate::types::{SqlBase, SqlType};
 
 pub type ColumnTypes<'t> = &'t dyn Fn(&Relation, &Ident) -> Option<SqlType>;
@@ -26,16 +28,6 @@ struct KnownColumn {
 }
 
 impl KnownColumn {
-    /// The type that takes the place of `text`, `ntext` or `image`.
-    fn successor(&self) -> Option<&'static str> {
-        match self.base {
-            SqlBase::Text => Some("varchar(max)"),
-            SqlBase::NText => Some("nvarchar(max)"),
-            SqlBase::Image => Some("varbinary(max)"),
-            _ => None,
-        }
-    }
-
     fn is_text(&self) -> bool {
         self.base.is_character() || matches!(self.base, SqlBase::Text | SqlBase::NText)
     }
@@ -53,109 +45,102 @@ impl KnownColumn {
 
     /// For a use of `text`, `ntext` or `image` that the list of errors forbids, though no server
     /// was seen to.
-    fn doubt(&self, number: u16, problem: &str) -> Option<Rejection> {
-        let help = format!("alter the column to {}", self.successor()?);
-        let mut rejection = self.rejection(Some(number), problem, &help);
+    fn may_fail(&self, number: u16, problem: &str) -> Option<Rejection> {
+        let help = match self.base {
+            SqlBase::Text => "alter the column to varchar(max)",
+            SqlBase::NText => "alter the column to nvarchar(max)",
+            SqlBase::Image => "alter the column to varbinary(max)",
+            _ => return None,
+        };
+        let mut rejection = self.rejection(Some(number), problem, help);
         rejection.is_certain = false;
         Some(rejection)
     }
 }
 
-struct Checker<'s> {
-    types: ColumnTypes<'s>,
-    /// The tables in scope, the innermost last.
-    scope: Vec<(Alias, &'s Relation)>,
+struct Checker<'t> {
+    types: ColumnTypes<'t>,
     found: Vec<Rejection>,
 }
 
 /// Each once, in the order of the statement.
 pub fn rejections(statement: &Statement, types: ColumnTypes) -> Vec<Rejection> {
-    let mut checker = Checker {
-        types,
-        scope: Vec::new(),
-        found: Vec::new(),
-    };
-    let headings = statement.columns.iter();
-    let lists = headings.filter(|heading| heading.directive == Some(Directive::IdRefs));
-    let tags_with_lists: FxHashSet<_> = lists.map(|heading| heading.tag).collect();
+    let found = Vec::new();
+    let mut checker = Checker { types, found };
+    let headings = &statement.columns;
+    let lists = headings.iter().filter(|it| it.is(Directive::IdRefs));
+    let tags_with_lists: FxHashSet<_> = lists.map(|heading| heading.tag.number).collect();
     for select in &statement.selects {
-        let has_list = tags_with_lists.contains(&select.tag);
-        checker.select(select, &statement.columns, has_list);
-    }
-    let mut seen = FxHashSet::default();
-    checker
-        .found
-        .retain(|found| seen.insert(found.error.message.clone()));
-    checker.found
-}
-
-const USE_ANOTHER: &str = "use another column, or give this one a type that can be compared";
-
-impl<'s> Checker<'s> {
-    fn select(&mut self, select: &'s Select, headings: &[Heading], has_list: bool) {
-        self.scope.clear();
-        self.rows(&select.rows);
-        for (column, expr) in &select.cells {
-            let directive = headings[*column].directive;
-            if has_list && directive == Some(Directive::XmlText) {
-                self.found.push(overflow_beside_list(&select.label));
+        let has_list = tags_with_lists.contains(&select.tag.number);
+        checker.rows(&select.rows);
+        for (position, expr) in &select.cells {
+            let heading = &headings[*position];
+            if has_list && heading.is(Directive::XmlText) {
+                checker.found.push(overflow_beside_list(&select.label));
             }
-            if let (Some(column), Some(directive)) = (self.expr(expr), directive) {
-                self.found.extend(misdirected(&column, directive, has_list));
+            if let (Some(column), Some(directive)) = (checker.expr(expr), heading.directive) {
+                checker.note(misdirected(&column, directive, has_list));
             }
         }
     }
+    let all = checker.found.into_iter();
+    all.unique_by(|found| found.error.message.clone()).collect()
+}
 
-    /// Brings the tables into scope.
-    fn rows(&mut self, rows: &'s RowSet) {
+impl Checker<'_> {
+    fn note(&mut self, rejection: Option<Rejection>) {
+        self.found.extend(rejection);
+    }
+
+    fn rows(&mut self, rows: &RowSet) {
         for table in &rows.tables {
-            self.scope.push((table.alias, table.relation.0));
             self.conditions(&table.on);
         }
         self.conditions(&rows.conditions);
     }
 
-    fn conditions(&mut self, conditions: &'s [Condition]) {
+    fn conditions(&mut self, conditions: &[Condition]) {
         for condition in conditions {
             self.condition(condition);
         }
     }
 
-    fn condition(&mut self, condition: &'s Condition) {
+    fn condition(&mut self, condition: &Condition) {
         match condition {
             Condition::Constant(_) | Condition::IsNull(_) | Condition::IsNotNull(_) => {}
             Condition::Compare(left, _, right) => {
                 let left = self.expr(left);
                 let right = self.expr(right);
-                self.found
-                    .extend(incomparable(left.as_ref(), right.as_ref()));
-                self.found
-                    .extend(incomparable(right.as_ref(), left.as_ref()));
+                self.note(incomparable(left.as_ref(), right.as_ref()));
+                self.note(incomparable(right.as_ref(), left.as_ref()));
             }
             Condition::Not(inner) => self.condition(inner),
             Condition::All(parts) | Condition::Any(parts) => self.conditions(parts),
-            Condition::Exists(rows) => {
-                let outer = self.scope.len();
-                self.rows(rows);
-                self.scope.truncate(outer);
-            }
+            Condition::Exists(rows) => self.rows(rows),
         }
     }
 
     /// Returns the column whose type the expression has, if any.
-    fn expr(&mut self, expr: &'s Expr) -> Option<KnownColumn> {
+    fn expr(&mut self, expr: &Expr) -> Option<KnownColumn> {
         match expr {
             Expr::Null | Expr::Integer(_) | Expr::Number(_) | Expr::Text(_) => {}
-            Expr::Column(alias, name) => return self.column((*alias)?, &name.0),
-            Expr::Convert(target, inner) => {
-                let column = self.expr(inner)?;
-                self.found.extend(inconvertible(&column, *target));
+            Expr::Column(table, name) => {
+                let relation = table.as_ref()?.relation;
+                let base = (self.types)(relation, &name.0)?.base;
+                let name = format!("{relation}.{}", name.0);
+                return Some(KnownColumn { name, base });
             }
-            Expr::DatePart(inner)
-            | Expr::TimePart(inner)
-            | Expr::Length(inner)
-            | Expr::Negate(inner) => {
-                self.expr(inner);
+            Expr::Apply(Operation::To(target), inner) => {
+                let column = self.expr(inner)?;
+                self.note(inconvertible(&column, *target));
+            }
+            // These compare the bit with 1.
+            Expr::Apply(Operation::BitAsText | Operation::BitAsNumber, inner) => {
+                let column = self.expr(inner);
+                self.note(incomparable(column.as_ref(), None));
+            }
+            Expr::Apply(_, inner) | Expr::Length(inner) | Expr::Negate(inner) => {
+                _ = self.expr(inner)
             }
             Expr::Binary(left, _, right) => {
                 self.expr(left);
@@ -172,24 +157,13 @@ impl<'s> Checker<'s> {
                 return self.expr(&branches[0]);
             }
             Expr::Lookup(inner, rows) => {
-                let outer = self.scope.len();
                 self.rows(rows);
-                let column = self.expr(inner);
-                self.scope.truncate(outer);
-                let column = column?;
-                self.found
-                    .extend(column.doubt(279, "is fetched by a subquery"));
+                let column = self.expr(inner)?;
+                self.note(column.may_fail(279, "is fetched by a subquery"));
                 return Some(column);
             }
         }
         None
-    }
-
-    fn column(&self, alias: Alias, name: &Ident) -> Option<KnownColumn> {
-        let (_, table) = self.scope.iter().rfind(|(bound, _)| *bound == alias)?;
-        let base = (self.types)(table, name)?.base;
-        let name = format!("{table}.{name}");
-        Some(KnownColumn { name, base })
     }
 }
 
@@ -201,7 +175,8 @@ fn incomparable(column: Option<&KnownColumn>, other: Option<&KnownColumn>) -> Op
         _ if other.is_none_or(KnownColumn::is_text) => Some(402),
         _ => Some(206),
     };
-    Some(column.rejection(number, "cannot be joined or compared", USE_ANOTHER))
+    let help = "use another column, or give this one a type that can be compared";
+    Some(column.rejection(number, "cannot be joined or compared", help))
 }
 
 fn inconvertible(column: &KnownColumn, target: CastType) -> Option<Rejection> {
@@ -232,11 +207,8 @@ fn misdirected(column: &KnownColumn, directive: Directive, has_list: bool) -> Op
         Directive::Cdata if !column.is_text() => {
             let is_listed = matches!(base, Xml | HierarchyId | Geography | Geometry);
             let number = is_listed.then_some(6843);
-            let mut rejection = column.rejection(
-                number,
-                "is not text, so it cannot be put in CDATA",
-                "remove sql:use-cdata",
-            );
+            let problem = "is not text, so it cannot be put in CDATA";
+            let mut rejection = column.rejection(number, problem, "remove sql:use-cdata");
             rejection.is_certain = is_listed;
             Some(rejection)
         }
@@ -245,7 +217,7 @@ fn misdirected(column: &KnownColumn, directive: Directive, has_list: bool) -> Op
             Some(column.rejection(Some(6828), "cannot hold overflow", help))
         }
         Directive::Element if has_list => {
-            column.doubt(6838, "is the text of an element that has a list")
+            column.may_fail(6838, "is the text of an element that has a list")
         }
         _ => None,
     }

@@ -4,26 +4,20 @@
 //! it is in. An element's own row has NULL there, so sorting by those columns puts it directly
 //! before its children.
 
-use std::ops::Range;
 use std::rc::Rc;
 
-use super::layout::{Layout, Tag};
+use smol_str::format_smolstr;
+
 use super::navigate::{Entered, Numbering, Visit};
 use super::planner::{Planned, Planner};
-use super::tree::{Directive, Expr, RowSet, Select, Statement};
+use super::tree::{Directive, Expr, RowSet, Select, Tag};
 use crate::input::limits;
-use crate::query::xpath::{Axis, Path, Refused};
+use crate::query::xpath::{Axis, Path};
 use crate::types::SqlBase;
 use crate::view::{Kind, Node, Rows};
 
-/// An element, or a list, that is about to get its SELECT.
-struct Branch<'a> {
-    visit: Rc<Visit<'a>>,
-    label: String,
-    parent: Option<usize>,
-    carried: Vec<(usize, Expr<'a>)>,
-    rows: RowSet<'a>,
-}
+/// An element or a list, with its SELECT, which has no tag and no cells yet.
+type Branch<'a> = (Rc<Visit<'a>>, Select<'a>);
 
 /// An element's visible children.
 #[derive(Default)]
@@ -36,140 +30,131 @@ struct SelectMembers<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn statement(&mut self, path: &Path<'a>) -> Planned<Statement<'a>> {
-        let range = path.steps.last().map_or(0..0, |last| last.range.clone());
-        let Entered { visit, rows } = self.selected(path, &range)?;
-        self.returned.push(visit.node);
-        let mut layout = Layout::new(range);
-        let mut pending = vec![Branch {
-            label: visit.node.to_string(),
-            visit,
-            parent: None,
-            carried: Vec::new(),
-            rows,
-        }];
+    pub(super) fn add_selects(&mut self, path: &Path<'a>) -> Planned<()> {
+        let mut pending = vec![self.selected(path)?];
         while let Some(branch) = pending.pop() {
-            let children = self.lay_out(&mut layout, branch)?;
-            pending.extend(children.into_iter().rev());
+            pending.extend(self.lay_out(branch)?.into_iter().rev());
             // Each of them will need a column.
-            layout.check_room(pending.len())?;
+            self.check_room(pending.len())?;
         }
-        layout.finish()
+        // The top element declares the namespaces.
+        let top = self.statement.selects[0].tag.clone();
+        for (position, uri) in std::mem::take(&mut self.namespaces).into_iter().enumerate() {
+            let column = self.add_column(&top, format_smolstr!("xmlns:y{position}"), None)?;
+            let cells = &mut self.statement.selects[0].cells;
+            cells.push((column, Expr::text(uri)));
+        }
+        Ok(())
     }
 
     /// The element that a query returns, with all that leads to its rows.
-    fn selected(&mut self, path: &Path<'a>, range: &Range<usize>) -> Planned<Entered<'a>> {
-        // The rows of each step are kept apart, so that a parent step can turn its child's into an
+    fn selected(&mut self, path: &Path<'a>) -> Planned<Branch<'a>> {
+        // The rows of each level are kept apart, so that a parent step can turn its child's into an
         // EXISTS.
-        let mut steps: Vec<RowSet> = Vec::new();
+        let mut levels: Vec<RowSet> = Vec::new();
         let mut at = None;
         for step in &path.steps {
-            let visit = match step.axis {
-                Axis::Parent | Axis::Itself => self.stay_or_rise(at.as_ref(), step)?,
-                Axis::Child | Axis::Attribute => {
-                    let node = self.find(at.as_deref(), step)?;
-                    let tables = steps.iter().map(|rows| rows.tables.len()).sum();
-                    let entered =
-                        self.enter(at.as_ref(), node, Numbering::Main(tables), &step.range)?;
-                    steps.push(entered.rows);
-                    entered.visit
-                }
-            };
-            if step.axis == Axis::Parent
-                && let Some(child) = steps.pop()
-                && let Some(parent) = steps.last_mut()
+            let tables = levels.iter().map(|rows| rows.tables.len()).sum();
+            let Entered { visit, rows } = self.step(at.as_ref(), step, Numbering::Main(tables))?;
+            if matches!(step.axis, Axis::Child | Axis::Attribute) {
+                levels.push(rows);
+            } else if step.axis == Axis::Parent
+                && let Some(child) = levels.pop()
+                && let Some(parent) = levels.last_mut()
             {
                 parent.require(child.exists());
             }
-            if let Some(rows) = steps.last_mut() {
+            if let Some(rows) = levels.last_mut() {
                 self.filter(&visit, step, rows)?;
             }
             at = Some(visit);
+            // What is wrong with the result is reported at the last step.
+            self.range = step.range.clone();
         }
         let Some(visit) = at.filter(|visit| visit.node.kind == Kind::Element) else {
             let message = "a query returns elements, not attributes";
             let help = "select the element that has the attribute";
-            return Err(Refused::new(range, message, help).case("attribute"));
+            return Err(self.refuse("attribute", message, help));
         };
         if let Some(hidden) = visit.ancestry().find(|ancestor| ancestor.node.hidden) {
             let message = format!("{} is hidden, so it cannot be returned", hidden.node);
             let help = "use it in a predicate, or remove sql:hide";
-            return Err(Refused::new(range, message, help)
-                .case("hidden")
-                .about(hidden.node));
+            return Err(self.refuse("hidden", &message, help).about(hidden.node));
         }
-        let mut rows = RowSet::default();
-        for step in steps {
-            rows.append(step);
+        self.returned.push(visit.node);
+        let mut select = Select {
+            label: visit.node.name.local.clone(),
+            ..Select::default()
+        };
+        for rows in levels {
+            select.rows.append(rows);
         }
-        Ok(Entered { visit, rows })
+        Ok((visit, select))
     }
 
     /// Adds the SELECTs of one element and its lists. Returns the children that are rows of their
     /// own.
-    fn lay_out(&mut self, layout: &mut Layout<'a>, branch: Branch<'a>) -> Planned<Vec<Branch<'a>>> {
-        self.joined_tables += branch.rows.tables.len();
-        let tag = layout.tag(&branch.visit.node.name);
-        let members = self.members(layout, &branch)?;
+    fn lay_out(&mut self, (visit, mut select): Branch<'a>) -> Planned<Vec<Branch<'a>>> {
+        self.cost += select.rows.tables.len();
+        let previous = self.statement.selects.last();
+        let tag = Tag {
+            number: previous.map_or(1, |previous| previous.tag.number + 1),
+            element: self.qualified(&visit.node.name),
+        };
+        select.tag = tag.clone();
+        let members = self.members(&visit, select.rows.tables.len())?;
         let list_count = members.lists.len();
         let has_rows_below = list_count > 0 || !members.children.is_empty();
 
-        let mut cells = self.key_cells(layout, &tag, &branch, has_rows_below)?;
-        let mut below = Vec::new();
-        if has_rows_below {
-            let selector = layout.column(&tag, "branch".into(), Some(Directive::Hide))?;
-            for (member, number) in members.lists.into_iter().chain(members.children).zip(1..) {
-                let mut inner = branch.below(&tag, member);
-                inner.carried.extend_from_slice(&cells);
-                inner.carried.push((selector, Expr::Integer(number)));
-                below.push(inner);
+        // The top element is sorted by the keys of the steps that led to it, too.
+        let parent = select.parent;
+        if parent.is_none() {
+            let ancestors: Vec<_> = visit.ancestry().skip(1).collect();
+            for ancestor in ancestors.into_iter().rev() {
+                self.add_keys(&mut select, ancestor, has_rows_below)?;
             }
         }
-        for cell in self.output_cells(&branch.visit, members.inline, &layout.range)? {
-            let name = cell.name.map(|name| layout.qualified(name));
-            let column = layout.column(&tag, name.unwrap_or_default(), cell.directive)?;
-            cells.push((column, cell.value));
+        self.add_keys(&mut select, &visit, has_rows_below)?;
+        let mut below = Vec::new();
+        if has_rows_below {
+            let selector = self.add_column(&tag, "branch".into(), Some(Directive::Hide))?;
+            for (member, number) in members.lists.into_iter().chain(members.children).zip(1..) {
+                let branch = [(selector, Expr::Integer(number))];
+                let mut inner = Select {
+                    label: format_smolstr!("{}/{}", select.label, member.visit.node),
+                    parent: Some(tag.number),
+                    carried: [&select.carried[..], &select.cells, &branch].concat(),
+                    rows: select.rows.clone(),
+                    ..Select::default()
+                };
+                inner.rows.append(member.rows);
+                below.push((member.visit, inner));
+            }
         }
+        self.add_output(&mut select, &visit, members.inline)?;
         // A tag is known only by its columns, so it needs one.
-        if cells.is_empty() && !has_rows_below {
-            cells.push((layout.column(&tag, String::new(), None)?, Expr::Null));
+        if select.cells.is_empty() && !has_rows_below {
+            select.cells = vec![(self.add_column(&tag, "".into(), None)?, Expr::Null)];
         }
+        self.statement.selects.push(select);
 
-        let parent = branch.parent;
-        layout.add(branch.into_select(&tag, parent, cells));
-        for list in below.drain(..list_count) {
-            let name = layout.qualified(&list.visit.node.name);
-            let column = layout.column(&tag, name, Some(Directive::IdRefs))?;
-            let item = self.output(&list.visit, &layout.range)?;
-            layout.add(list.into_select(&tag, parent, vec![(column, item)]));
+        // The rows of a list have the tag and the parent of its element.
+        for (list, items) in below.drain(..list_count) {
+            let name = self.qualified(&list.node.name);
+            let column = self.add_column(&tag, name, Some(Directive::IdRefs))?;
+            self.statement.selects.push(Select {
+                tag: tag.clone(),
+                parent,
+                cells: vec![(column, self.output(&list)?)],
+                ..items
+            });
         }
         Ok(below)
     }
 
-    fn key_cells(
-        &self,
-        layout: &mut Layout<'a>,
-        tag: &Tag,
-        branch: &Branch<'a>,
-        has_rows_below: bool,
-    ) -> Planned<Vec<(usize, Expr<'a>)>> {
-        // The top element is sorted by the keys of the steps that led to it, too.
-        let sorted_by: Vec<_> = match branch.parent {
-            None => branch.visit.ancestry().collect(),
-            Some(_) => vec![&*branch.visit],
-        };
-        let mut cells = Vec::new();
-        for visit in sorted_by.into_iter().rev() {
-            for key in self.sort_keys(visit, has_rows_below) {
-                let name = format!("key{}", cells.len() + 1);
-                cells.push((layout.column(tag, name, Some(Directive::Hide))?, key));
-            }
-        }
-        Ok(cells)
-    }
-
-    fn members(&mut self, layout: &Layout, branch: &Branch<'a>) -> Planned<SelectMembers<'a>> {
-        let children = self.view.children(branch.visit.node);
+    /// `tables` is the number of tables in the element's own SELECT.
+    fn members(&mut self, visit: &Rc<Visit<'a>>, tables: usize) -> Planned<SelectMembers<'a>> {
+        let children = self.view.children(visit.node);
         let mut nodes: Vec<_> = children.iter().filter(|node| !node.hidden).collect();
         nodes.sort_by_key(|node| match node.kind {
             Kind::Attribute if self.is_normal() => (node.kind, Some(&node.name)),
@@ -177,16 +162,16 @@ impl<'a> Planner<'a> {
         });
         // Each needs a column, but for one that is past sql:max-depth.
         if nodes.len() > limits::STATEMENT_COLUMNS {
-            layout.check_room(nodes.len())?;
+            self.check_room(nodes.len())?;
         }
         let mut members = SelectMembers::default();
         for node in nodes {
             let numbering = if node.kind == Kind::Attribute && !node.is_list() {
                 Numbering::Lookup
             } else {
-                Numbering::Main(branch.rows.tables.len())
+                Numbering::Main(tables)
             };
-            let member = self.enter(Some(&branch.visit), node, numbering, &layout.range)?;
+            let member = self.enter(Some(visit), node, numbering)?;
             if member.visit.is_too_deep {
                 continue;
             }
@@ -220,37 +205,5 @@ impl<'a> Planner<'a> {
             && node.overflow.is_none()
             && node.value.as_ref().is_some_and(|value| !value.cdata)
             && self.view.children(node).iter().all(|child| child.hidden)
-    }
-}
-
-impl<'a> Branch<'a> {
-    fn below(&self, tag: &Tag, member: Entered<'a>) -> Self {
-        let mut rows = self.rows.clone();
-        rows.append(member.rows);
-        Self {
-            label: format!("{}/{}", self.label, member.visit.node),
-            visit: member.visit,
-            parent: Some(tag.number),
-            carried: self.carried.clone(),
-            rows,
-        }
-    }
-
-    /// The rows of a list have the tag and the parent of its element.
-    fn into_select(
-        self,
-        tag: &Tag,
-        parent: Option<usize>,
-        cells: Vec<(usize, Expr<'a>)>,
-    ) -> Select<'a> {
-        Select {
-            label: self.label,
-            element: tag.element.clone(),
-            tag: tag.number,
-            parent,
-            carried: self.carried,
-            cells,
-            rows: self.rows,
-        }
     }
 }

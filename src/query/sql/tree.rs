@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use smol_str::SmolStr;
+
 use crate::database::values::CastType;
 use crate::database::{Ident, Relation};
 use crate::query::conversions::{Conversion, Operation};
@@ -11,19 +13,23 @@ use crate::query::xpath::{Comparison, Operator};
 /// statements print alike.
 #[derive(Debug, Default, PartialEq)]
 pub struct Statement<'a> {
-    /// The columns after `Tag` and `Parent`.
+    /// The columns after `Tag` and `Parent`. The rows are sorted by the hidden ones.
     pub columns: Vec<Heading>,
     pub selects: Vec<Select<'a>>,
-    /// Positions in `columns`, in ascending order.
-    pub order: Vec<usize>,
+}
+
+/// An element at one place in the result.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tag {
+    pub element: SmolStr,
+    pub number: usize,
 }
 
 /// A column's name: `element!tag!name!directive`.
 #[derive(Debug, PartialEq)]
 pub struct Heading {
-    pub element: String,
-    pub tag: usize,
-    pub name: String,
+    pub tag: Tag,
+    pub name: SmolStr,
     pub directive: Option<Directive>,
 }
 
@@ -37,13 +43,12 @@ pub enum Directive {
     IdRefs,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Select<'a> {
     /// The path of the node that these rows give.
-    pub label: String,
-    /// The name of the element that they make, or whose list they fill.
-    pub element: String,
-    pub tag: usize,
+    pub label: SmolStr,
+    /// The element that they make, or whose list they fill.
+    pub tag: Tag,
     pub parent: Option<usize>,
     /// The sort columns of its ancestors, by position.
     pub carried: Vec<(usize, Expr<'a>)>,
@@ -61,10 +66,16 @@ pub struct RowSet<'a> {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct JoinedTable<'a> {
-    pub relation: Spelled<&'a Relation>,
-    pub alias: Alias,
+    pub table: Table<'a>,
     /// How it joins the tables before it, or those of the enclosing query.
     pub on: Vec<Condition<'a>>,
+}
+
+/// A table in a FROM clause. It equals another only if it is spelled the same.
+#[derive(Clone, Copy, Debug)]
+pub struct Table<'a> {
+    pub relation: &'a Relation,
+    pub alias: Alias,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,12 +92,8 @@ pub enum Expr<'a> {
     Integer(usize),
     Number(&'a str),
     Text(Cow<'a, str>),
-    Column(Option<Alias>, Spelled<Cow<'a, Ident>>),
-    Convert(CastType, Box<Expr<'a>>),
-    /// The first ten characters.
-    DatePart(Box<Expr<'a>>),
-    /// What follows the `T`.
-    TimePart(Box<Expr<'a>>),
+    Column(Option<Table<'a>>, Spelled),
+    Apply(Operation, Box<Expr<'a>>),
     Length(Box<Expr<'a>>),
     Negate(Box<Expr<'a>>),
     Binary(Box<Expr<'a>>, Operator, Box<Expr<'a>>),
@@ -111,35 +118,29 @@ pub enum Condition<'a> {
 
 /// A name that equals another only if it is spelled the same.
 #[derive(Clone, Debug)]
-pub struct Spelled<T>(pub T);
+pub struct Spelled(pub Ident);
 
-impl PartialEq for Spelled<Cow<'_, Ident>> {
+impl PartialEq for Spelled {
     fn eq(&self, other: &Self) -> bool {
         self.0.as_str() == other.0.as_str()
     }
 }
 
-impl PartialEq for Spelled<&Relation> {
+impl PartialEq for Table<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.0.spelled_like(other.0)
+        self.alias == other.alias && self.relation.spelled_like(other.relation)
     }
 }
 
-impl Select<'_> {
-    /// Whether its rows are the items of a list, and no elements.
-    pub fn is_list(&self, columns: &[Heading]) -> bool {
-        let is_item = |column: usize| columns[column].directive == Some(Directive::IdRefs);
-        self.cells.iter().any(|(column, _)| is_item(*column))
+impl Heading {
+    pub fn is(&self, directive: Directive) -> bool {
+        self.directive == Some(directive)
     }
 }
 
 impl<'a> Expr<'a> {
-    pub fn column(alias: Option<Alias>, name: &'a Ident) -> Self {
-        Self::Column(alias, Spelled(Cow::Borrowed(name)))
-    }
-
-    pub fn key(alias: Option<Alias>, name: Ident) -> Self {
-        Self::Column(alias, Spelled(Cow::Owned(name)))
+    pub fn column(table: Option<Table<'a>>, name: &Ident) -> Self {
+        Self::Column(table, Spelled(name.clone()))
     }
 
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
@@ -147,7 +148,7 @@ impl<'a> Expr<'a> {
     }
 
     pub fn to(self, target: CastType) -> Self {
-        Self::Convert(target, Box::new(self))
+        Self::Apply(Operation::To(target), Box::new(self))
     }
 
     pub fn case(condition: Condition<'a>, then: Self, otherwise: Self) -> Self {
@@ -155,19 +156,8 @@ impl<'a> Expr<'a> {
     }
 
     pub fn converted(self, conversion: &Conversion) -> Self {
-        conversion.operations().iter().fold(self, Self::after)
-    }
-
-    fn after(self, operation: &Operation) -> Self {
-        let is_set = |bit| Condition::Compare(bit, Comparison::Equal, Self::Integer(1));
-        match operation {
-            Operation::To(target) => self.to(*target),
-            Operation::DatePart => Self::DatePart(Box::new(self)),
-            Operation::TimePart => Self::TimePart(Box::new(self)),
-            Operation::Prefix(prefix) => Self::Concat(vec![Self::text(prefix.to_string()), self]),
-            Operation::BitAsText => is_set(self).into_text(),
-            Operation::BitAsNumber => is_set(self).into_number(),
-        }
+        let apply = |inner, operation: &Operation| Self::Apply(operation.clone(), Box::new(inner));
+        conversion.operations().iter().fold(self, apply)
     }
 }
 
@@ -207,10 +197,6 @@ impl<'a> Condition<'a> {
             1 => parts.remove(0),
             _ => Self::Any(parts),
         }
-    }
-
-    pub fn into_text(self) -> Expr<'a> {
-        Expr::case(self, Expr::text("true"), Expr::text("false"))
     }
 
     pub fn into_number(self) -> Expr<'a> {

@@ -2,19 +2,21 @@
 
 use std::fmt::Write;
 
-use super::tree::{Alias, Expr};
+use itertools::Itertools;
+
+use super::tree::{Expr, Table};
+use crate::database::Ident;
 use crate::database::values::CastType;
-use crate::database::{Ident, Relation};
 use crate::input::xml::{is_name_char, is_name_start};
 
-/// `dbobject/Table[@Key="1"]/@Column`, for the current row of `alias`.
-pub fn url<'a>(table: &Relation, alias: Alias, keys: Vec<Ident>, column: &Ident) -> Expr<'a> {
-    let table: Vec<_> = table.parts().map(xml_name).collect();
-    let mut before_key = format!("dbobject/{}[", table.join("."));
+/// `dbobject/Table[@Key="1"]/@Column`, for the current row of a table.
+pub fn url<'a>(table: Table<'a>, keys: &[Ident], column: &Ident) -> Expr<'a> {
+    let relation = table.relation.parts().map(xml_name).join(".");
+    let mut before_key = format!("dbobject/{relation}[");
     let mut parts = Vec::new();
     for key in keys {
-        parts.push(Expr::text(format!("{before_key}@{}=\"", xml_name(&key))));
-        parts.push(Expr::key(Some(alias), key).to(CastType::Text));
+        parts.push(Expr::text(format!("{before_key}@{}=\"", xml_name(key))));
+        parts.push(Expr::column(Some(table), key).to(CastType::Text));
         before_key = "\" and ".into();
     }
     parts.push(Expr::text(format!("\"]/@{}", xml_name(column))));
@@ -26,11 +28,7 @@ fn xml_name(name: &Ident) -> String {
     let name = name.as_str();
     let mut escaped = String::new();
     for (at, c) in name.char_indices() {
-        let is_allowed = if at == 0 {
-            is_name_start(c)
-        } else {
-            is_name_char(c)
-        };
+        let is_allowed = is_name_start(c) || (at > 0 && is_name_char(c));
         let starts_escape = name[at..].starts_with("_x");
         match u32::from(c) {
             code @ 0x10000.. => _ = write!(escaped, "_x{code:06X}_"),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::rejections::{Rejection, rejections};
+use super::rejections::rejections;
 use super::tree::Statement;
 use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
@@ -30,35 +30,25 @@ pub fn warnings(
         let listed = catalog.and_then(|catalog| catalog.column_type(table, column));
         listed.or_else(|| stated.get(&(table, column)).copied().cloned())
     };
-    let found = rejections(statement, &type_of).into_iter();
-    let found = found.map(|rejection| warning(query, rejection));
-    found.chain(misread_name(query, statement)).collect()
-}
-
-fn misread_name(query: &Query, statement: &Statement) -> Option<Finding> {
-    let name = statement.misread_name()?.escape_debug().to_string();
-    let message = format!("sqlcmd would take part of the name {name} for a variable or a command");
-    let help = "correct the name, or do not run this statement as a script";
-    let finding = rules::QUERY_REFUSED.at(&query.place(0..query.text.len()), message, help);
-    Some(
-        finding
-            .at_level(Level::Warning)
-            .about([name])
-            .case("misread-name"),
-    )
-}
-
-fn warning(query: &Query, rejection: Rejection) -> Finding {
-    let will = if rejection.is_certain { "will" } else { "may" };
-    let message = format!("this statement {will} fail: {}", rejection.error);
-    let number = rejection.error.number.map(|number| number.to_string());
-    let place = query.place(0..query.text.len());
-    let mut finding = rules::QUERY_REFUSED
-        .at(&place, message, rejection.help)
-        .at_level(Level::Warning)
-        .case("server-rejects")
-        .about([rejection.subject])
-        .about(number);
-    finding.xpath = Some(query.text.clone());
-    finding
+    let warning = |message: String, help: &str| {
+        let finding = rules::QUERY_REFUSED.at(&query.place(0..query.text.len()), message, help);
+        finding.at_level(Level::Warning)
+    };
+    let mut findings = Vec::new();
+    for rejection in rejections(statement, &type_of) {
+        let will = if rejection.is_certain { "will" } else { "may" };
+        let message = format!("this statement {will} fail: {}", rejection.error);
+        let mut finding = warning(message, &rejection.help).case("server-rejects");
+        finding.xpath = Some(query.text.clone());
+        let finding = finding.about([rejection.subject]);
+        findings.push(finding.about(rejection.error.number));
+    }
+    if let Some(name) = statement.misread_name() {
+        let name = name.escape_debug();
+        let message =
+            format!("sqlcmd would take part of the name {name} for a variable or a command");
+        let help = "correct the name, or do not run this statement as a script";
+        findings.push(warning(message, help).about([name]).case("misread-name"));
+    }
+    findings
 }

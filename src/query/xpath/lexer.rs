@@ -34,10 +34,8 @@ impl<'t> Token<'t> {
 
 /// The name without a colon that the text starts with.
 fn name(text: &str) -> Option<&str> {
-    if !text.starts_with(is_name_start) {
-        return None;
-    }
-    text.split(|c| !is_name_char(c)).next()
+    let word = text.split(|c| !is_name_char(c)).next()?;
+    word.starts_with(is_name_start).then_some(word)
 }
 
 fn number(text: &str) -> Option<&str> {
@@ -91,9 +89,7 @@ fn token(text: &str, first: char) -> Option<(Token<'_>, usize)> {
             Some((Token::Parameter(parameter), parameter.len() + 1))
         }
         _ => {
-            let symbol = SYMBOLS
-                .into_iter()
-                .find(|symbol| text.starts_with(symbol))?;
+            let symbol = SYMBOLS.into_iter().find(|it| text.starts_with(it))?;
             Some((Token::Symbol(symbol), symbol.len()))
         }
     }

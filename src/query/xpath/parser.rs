@@ -9,11 +9,9 @@ use crate::input::limits;
 type Parsed<T> = Result<T, Refused>;
 
 pub fn parse(text: &str) -> Parsed<Path<'_>> {
-    if text.len() > limits::QUERY_CHARS && text.chars().count() > limits::QUERY_CHARS {
-        let message = format!(
-            "the query is longer than {} characters",
-            limits::QUERY_CHARS
-        );
+    let most = limits::QUERY_CHARS;
+    if text.len() > most && text.chars().count() > most {
+        let message = format!("the query is longer than {most} characters");
         return Err(Refused::new(&(0..0), message, "split it").case("too-long"));
     }
     if text.starts_with('\'') {
@@ -41,39 +39,42 @@ struct Parser<'t> {
     depth: usize,
 }
 
-/// The binary operators between `and` and unary minus, loosest first.
-const LEVELS: [&[(&str, Binary)]; 4] = [
-    &[
-        ("=", Binary::Compare(Comparison::Equal)),
-        ("!=", Binary::Compare(Comparison::NotEqual)),
-    ],
-    &[
-        ("<", Binary::Compare(Comparison::Less)),
-        ("<=", Binary::Compare(Comparison::LessOrEqual)),
-        (">", Binary::Compare(Comparison::Greater)),
-        (">=", Binary::Compare(Comparison::GreaterOrEqual)),
-    ],
-    &[
-        ("+", Binary::Arithmetic(Operator::Add)),
-        ("-", Binary::Arithmetic(Operator::Subtract)),
-    ],
-    &[
-        ("*", Binary::Arithmetic(Operator::Multiply)),
-        ("div", Binary::Arithmetic(Operator::Divide)),
-    ],
-];
-
-#[derive(Clone, Copy)]
+/// An operator that binds more tightly than `and`.
 enum Binary {
     Compare(Comparison),
     Arithmetic(Operator),
 }
 
+impl Binary {
+    fn parse(token: Token) -> Option<Self> {
+        Some(match token.word()? {
+            "=" => Self::Compare(Comparison::Equal),
+            "!=" => Self::Compare(Comparison::NotEqual),
+            "<" => Self::Compare(Comparison::Less),
+            "<=" => Self::Compare(Comparison::LessOrEqual),
+            ">" => Self::Compare(Comparison::Greater),
+            ">=" => Self::Compare(Comparison::GreaterOrEqual),
+            "+" => Self::Arithmetic(Operator::Add),
+            "-" => Self::Arithmetic(Operator::Subtract),
+            "*" => Self::Arithmetic(Operator::Multiply),
+            "div" => Self::Arithmetic(Operator::Divide),
+            _ => return None,
+        })
+    }
+
+    fn precedence(&self) -> u8 {
+        match self {
+            Self::Compare(comparison) if comparison.is_equality() => 0,
+            Self::Compare(_) => 1,
+            Self::Arithmetic(operator) => operator.precedence(),
+        }
+    }
+}
+
 impl<'t> Parser<'t> {
     fn peek(&self, ahead: usize) -> Token<'t> {
-        self.tokens
-            .get(self.next + ahead)
-            .map_or(Token::End, |(token, _)| *token)
+        let found = self.tokens.get(self.next + ahead);
+        found.map_or(Token::End, |(token, _)| *token)
     }
 
     fn here(&self) -> Range<usize> {
@@ -83,6 +84,11 @@ impl<'t> Parser<'t> {
     /// From `start` to the end of the last token taken.
     fn since(&self, start: usize) -> Range<usize> {
         start..self.tokens[self.next.saturating_sub(1)].1.end
+    }
+
+    fn expr_since(&self, start: usize, kind: ExprKind<'t>) -> Expr<'t> {
+        let range = self.since(start);
+        Expr { kind, range }
     }
 
     /// Takes the next token if it is this symbol or word.
@@ -102,28 +108,36 @@ impl<'t> Parser<'t> {
         }
     }
 
+    /// A refusal that points at the next token.
+    fn refuse(&self, case: &'static str, message: &str, help: &str) -> Refused {
+        Refused::new(&self.here(), message, help).case(case)
+    }
+
+    fn unsupported(&self, case: &'static str, what: &str, help: &str) -> Refused {
+        self.refuse(case, &format!("SQLXML does not support {what}"), help)
+    }
+
     fn unexpected(&self, expected: &str) -> Refused {
-        let here = self.here();
-        if self.peek(0) == Token::End {
-            let message = format!("the query ends where {expected} should follow");
-            return Refused::new(&here, message, "complete it").case("incomplete");
-        }
-        match self.peek(0).word() {
-            Some("|") => {
+        match self.peek(0) {
+            Token::End => {
+                let message = format!("the query ends where {expected} should follow");
+                self.refuse("incomplete", &message, "complete it")
+            }
+            Token::Symbol("|") => {
                 let help = "run each path as a query of its own, or join conditions with or";
-                unsupported("union", &here, "unions", help)
+                self.unsupported("union", "unions", help)
             }
-            Some("//") => {
+            Token::Symbol("//") => {
                 let help = "write out each step from the top-level element down";
-                unsupported("descendants", &here, "//", help)
+                self.unsupported("descendants", "//", help)
             }
-            Some("mod") => {
+            name if name.word() == Some("mod") => {
                 let help = "compute the remainder in a view, and map that column";
-                unsupported("mod", &here, "mod", help)
+                self.unsupported("mod", "mod", help)
             }
             _ => {
                 let help = "check the brackets, quotes and operators";
-                Refused::new(&here, format!("expected {expected} here"), help).case("unexpected")
+                self.refuse("unexpected", &format!("expected {expected} here"), help)
             }
         }
     }
@@ -132,12 +146,8 @@ impl<'t> Parser<'t> {
         self.depth += 1;
         if self.depth > limits::QUERY_DEPTH {
             let message = format!("the query is nested more than {} deep", limits::QUERY_DEPTH);
-            return Err(Refused::new(
-                &self.here(),
-                message,
-                "simplify it, or move the computation into a view",
-            )
-            .case("too-nested"));
+            let help = "simplify it, or move the computation into a view";
+            return Err(self.refuse("too-nested", &message, help));
         }
         Ok(())
     }
@@ -151,16 +161,12 @@ impl<'t> Parser<'t> {
     }
 
     fn path(&mut self) -> Parsed<Path<'t>> {
-        let slash = self.here();
-        let absolute = self.eat("/");
-        if absolute && matches!(self.peek(0), Token::End | Token::Symbol("]" | ")")) {
-            return Err(unsupported(
-                "root",
-                &slash,
-                "selecting the root, /",
-                "start at a top-level element, as in /Customer",
-            ));
+        let ends_after_one = matches!(self.peek(1), Token::End | Token::Symbol("]" | ")"));
+        if self.peek(0) == Token::Symbol("/") && ends_after_one {
+            let help = "start at a top-level element, as in /Customer";
+            return Err(self.unsupported("root", "selecting the root, /", help));
         }
+        let absolute = self.eat("/");
         let outer = self.depth;
         let mut steps = vec![self.step()?];
         while self.eat("/") {
@@ -209,7 +215,7 @@ impl<'t> Parser<'t> {
             _ => {
                 let what = format!("the {} axis", name.local);
                 let help = "use child, attribute, parent or self";
-                return Err(unsupported("axis", &self.here(), &what, help).about(name.local));
+                return Err(self.unsupported("axis", &what, help).about(name.local));
             }
         };
         self.next += 2;
@@ -217,7 +223,6 @@ impl<'t> Parser<'t> {
     }
 
     fn node_test(&mut self, axis: Axis) -> Parsed<Option<QName<'t>>> {
-        let here = self.here();
         let help = "name the element or attribute";
         let takes_any_node = matches!(axis, Axis::Parent | Axis::Itself);
         match (self.peek(0), self.peek(1)) {
@@ -228,10 +233,10 @@ impl<'t> Parser<'t> {
             }
             (Token::Name(name), Token::Symbol("(")) => {
                 let what = format!("{}() as a step", name.local);
-                Err(unsupported("node-test", &here, &what, help).about(name.local))
+                Err(self.unsupported("node-test", &what, help).about(name.local))
             }
             (Token::Symbol("*"), _) | (Token::Name(_), Token::Symbol(":")) => {
-                Err(unsupported("wildcard", &here, "the wildcard *", help))
+                Err(self.unsupported("wildcard", "the wildcard *", help))
             }
             (Token::Name(name), _) => {
                 self.next += 1;
@@ -263,62 +268,35 @@ impl<'t> Parser<'t> {
         if items.len() == 1 {
             return Ok(items.remove(0));
         }
-        Ok(Expr {
-            kind: join(items),
-            range: self.since(start),
-        })
+        Ok(self.expr_since(start, join(items)))
     }
 
-    /// Takes the next token if it is an operator of `level` or tighter. Returns it with its own
-    /// level.
-    fn operator(&mut self, level: usize) -> Option<(Binary, usize)> {
-        for (own_level, operators) in LEVELS.iter().enumerate().skip(level) {
-            for (symbol, operator) in *operators {
-                if self.eat(symbol) {
-                    return Some((*operator, own_level));
-                }
-            }
-        }
-        None
-    }
-
-    /// Operators of `level` and tighter, by precedence climbing.
-    fn binary(&mut self, level: usize) -> Parsed<Expr<'t>> {
+    /// Operators of this precedence and higher, by precedence climbing.
+    fn binary(&mut self, lowest: u8) -> Parsed<Expr<'t>> {
         let start = self.here().start;
         let mut left = self.unary()?;
-        while let Some((operator, own_level)) = self.operator(level) {
+        while let Some(operator) = Binary::parse(self.peek(0))
+            && operator.precedence() >= lowest
+        {
+            self.next += 1;
             self.deepen()?;
             let first = Box::new(left);
-            let second = Box::new(self.binary(own_level + 1)?);
+            let second = Box::new(self.binary(operator.precedence() + 1)?);
             let kind = match operator {
                 Binary::Compare(comparison) => ExprKind::Compare(first, comparison, second),
                 Binary::Arithmetic(operator) => ExprKind::Arithmetic(first, operator, second),
             };
-            left = Expr {
-                kind,
-                range: self.since(start),
-            };
+            left = self.expr_since(start, kind);
         }
         Ok(left)
     }
 
     fn unary(&mut self) -> Parsed<Expr<'t>> {
         let start = self.here().start;
-        let kind = match self.peek(0) {
-            Token::Number(digits) => ExprKind::Number(digits),
-            Token::String(text) => ExprKind::String(text),
-            Token::Parameter(name) => ExprKind::Parameter(name),
-            _ => return self.compound(start),
-        };
-        self.next += 1;
-        Ok(Expr {
-            kind,
-            range: self.since(start),
-        })
-    }
-
-    fn compound(&mut self, start: usize) -> Parsed<Expr<'t>> {
         let kind = match (self.peek(0), self.peek(1)) {
+            (Token::Number(digits), _) => self.take(ExprKind::Number(digits)),
+            (Token::String(text), _) => self.take(ExprKind::String(text)),
+            (Token::Parameter(name), _) => self.take(ExprKind::Parameter(name)),
             (Token::Symbol("-"), _) => {
                 self.next += 1;
                 self.deepen()?;
@@ -336,17 +314,20 @@ impl<'t> Parser<'t> {
             }
             _ => return Err(self.unexpected("a value")),
         };
-        Ok(Expr {
-            kind,
-            range: self.since(start),
-        })
+        Ok(self.expr_since(start, kind))
+    }
+
+    /// Takes the one token that makes this value.
+    fn take(&mut self, value: ExprKind<'t>) -> ExprKind<'t> {
+        self.next += 1;
+        value
     }
 
     fn call(&mut self, name: QName) -> Parsed<ExprKind<'t>> {
         let range = self.here();
-        self.next += 2;
         let function = match (name.prefix, name.local) {
             (None, "true" | "false") => {
+                self.next += 2;
                 self.expect(")")?;
                 return Ok(ExprKind::Boolean(name.local == "true"));
             }
@@ -357,9 +338,10 @@ impl<'t> Parser<'t> {
             (_, other) => {
                 let help = "SQLXML has only true(), false(), not(), boolean(), number() and string(); compute the rest in a view";
                 let what = format!("the function {other}()");
-                return Err(unsupported("function", &range, &what, help).about(other));
+                return Err(self.unsupported("function", &what, help).about(other));
             }
         };
+        self.next += 2;
         let may_be_empty = matches!(function, Function::Number | Function::String);
         let argument = if may_be_empty && self.peek(0) == Token::Symbol(")") {
             context_node(range)
@@ -379,18 +361,11 @@ fn context_node<'t>(range: Range<usize>) -> Expr<'t> {
         predicates: Vec::new(),
         range: range.clone(),
     };
-    let path = Path {
+    let kind = ExprKind::Path(Path {
         absolute: false,
         steps: vec![itself],
-    };
-    Expr {
-        kind: ExprKind::Path(path),
-        range,
-    }
-}
-
-fn unsupported(case: &'static str, range: &Range<usize>, what: &str, help: &str) -> Refused {
-    Refused::new(range, format!("SQLXML does not support {what}"), help).case(case)
+    });
+    Expr { kind, range }
 }
 
 #[cfg(test)]
@@ -419,11 +394,7 @@ mod tests {
             ("/A[@n = ", " ", "ends where a value"),
         ] {
             let refused = parse(query).unwrap_err();
-            assert!(
-                refused.message.contains(cause),
-                "{query}: {}",
-                refused.message
-            );
+            assert!(refused.message.contains(cause), "{query}: {refused:?}");
             assert_eq!(&query[refused.range], culprit, "{query}");
         }
     }
@@ -446,12 +417,8 @@ mod tests {
             "B[".repeat(5_000),
             chains,
         ] {
-            assert!(
-                parse(&format!("/A[{nested}"))
-                    .unwrap_err()
-                    .message
-                    .contains("nested")
-            );
+            let refused = parse(&format!("/A[{nested}")).unwrap_err();
+            assert!(refused.message.contains("nested"));
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Refused;
 use crate::diagnostics::{Finding, Origin, rules};
 use crate::input::source::{Source, Span};
-use crate::input::xml::is_name_char;
+use crate::input::xml::{is_name_char, outside_quotes};
 use crate::options::Options;
 
 #[derive(Clone, Debug)]
@@ -69,7 +69,8 @@ impl Query {
         let mut offset = 0;
         for line in source.text.split_inclusive(['\n', '\r']) {
             let start = offset + line.len() - line.trim_start().len();
-            let text = without_comment(line).trim();
+            let comment = outside_quotes(line).find(|(_, byte)| *byte == b'#');
+            let text = line[..comment.map_or(line.len(), |(at, _)| at)].trim();
             if !text.is_empty() {
                 let span = source.span(start..start + text.len());
                 queries.push(Self::user(text, Some(span), options));
@@ -125,20 +126,6 @@ impl Query {
     }
 }
 
-/// A line up to the first `#` outside a string.
-fn without_comment(line: &str) -> &str {
-    let mut quote = None;
-    for (at, c) in line.char_indices() {
-        match (quote, c) {
-            (None, '#') => return &line[..at],
-            (None, '"' | '\'') => quote = Some(c),
-            (Some(open), _) if open == c => quote = None,
-            _ => {}
-        }
-    }
-    line
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -147,13 +134,8 @@ mod tests {
     fn a_list_skips_comments_and_keeps_places() {
         let source = Source::from_text("q", "# all\r\n\r\n  /A[@b='#1'] # first\r/B");
         let queries = Query::list(&source, &Options::default());
-        assert_eq!(
-            queries
-                .iter()
-                .map(|query| query.text.as_str())
-                .collect::<Vec<_>>(),
-            ["/A[@b='#1']", "/B"]
-        );
+        let texts: Vec<_> = queries.iter().map(|query| &query.text).collect();
+        assert_eq!(texts, ["/A[@b='#1']", "/B"]);
         let location = queries[0].place(3..5).locate();
         assert_eq!((location.line, location.column), (3, 6));
     }

@@ -72,6 +72,18 @@ impl Comparison {
         matches!(self, Self::Equal | Self::NotEqual)
     }
 
+    /// It is the same in XPath and in T-SQL.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "=",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+        }
+    }
+
     pub fn holds(self, order: Ordering) -> bool {
         match self {
             Self::Equal => order.is_eq(),
@@ -90,6 +102,16 @@ pub enum Operator {
     Subtract,
     Multiply,
     Divide,
+}
+
+impl Operator {
+    /// A higher one binds more tightly. Equality has 0, and the other comparisons 1.
+    pub fn precedence(self) -> u8 {
+        match self {
+            Self::Add | Self::Subtract => 2,
+            Self::Multiply | Self::Divide => 3,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
