@@ -21,10 +21,8 @@ impl Rule {
 
 impl Finding {
     pub(crate) fn related_to(self, span: &Span) -> Self {
-        Self {
-            related: Some(span.locate()),
-            ..self
-        }
+        let related = Some(span.locate());
+        Self { related, ..self }
     }
 
     pub(crate) fn unreadable(path: &Path, cause: &Unreadable) -> Self {
@@ -44,10 +42,10 @@ impl Finding {
 
     /// The note for a file whose encoding was guessed.
     pub(crate) fn encoding_doubt(source: &Arc<Source>) -> Option<Self> {
-        let doubt = source.doubt.as_ref()?;
+        let guess = source.guess.as_ref()?;
         let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
         let help =
             "if accented names look wrong, save the file as UTF-8 or declare its real encoding";
-        Some(rules::ENCODING_GUESSED.at(&source.span(first..first), doubt, help))
+        Some(rules::ENCODING_GUESSED.at(&source.span(first..first), guess, help))
     }
 }

@@ -1,6 +1,9 @@
 //! Paths written inside files, which come from Windows: either separator, any letter case.
 
+use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
+
+use itertools::Itertools;
 
 pub use crate::diagnostics::display_path as display;
 
@@ -13,10 +16,8 @@ pub fn segments(written: &str) -> impl DoubleEndedIterator<Item = &str> {
 
 /// Whether a written path starts at a drive, a share, a root or a URL scheme.
 pub fn is_absolute(written: &str) -> bool {
-    written.starts_with(['/', '\\'])
-        || segments(written)
-            .next()
-            .is_some_and(|first| first.contains(':'))
+    let first = segments(written).next().unwrap_or_default();
+    written.starts_with(['/', '\\']) || first.contains(':')
 }
 
 /// Resolves `.` and `..` without asking the file system.
@@ -39,9 +40,8 @@ pub fn absolute(path: &Path) -> PathBuf {
 
 /// A schema's path with the name of its XSD.
 pub fn xsd_path(path: &Path) -> PathBuf {
-    path.with_file_name(xsd_name(
-        &path.file_name().unwrap_or_default().to_string_lossy(),
-    ))
+    let name = path.file_name().unwrap_or_default();
+    path.with_file_name(xsd_name(&name.to_string_lossy()))
 }
 
 /// What two paths share if Windows takes them for one file.
@@ -61,24 +61,12 @@ pub fn beside(file: &Path, written: &str) -> Option<PathBuf> {
 pub fn relative(file: &Path, target: &Path) -> String {
     let file = normalize(file);
     let target = normalize(target);
-    let folder: Vec<_> = file
-        .parent()
-        .into_iter()
-        .flat_map(Path::components)
-        .collect();
-    let shared = folder
-        .iter()
-        .zip(target.components())
-        .take_while(|(a, b)| *a == b)
-        .count();
-    let down = target
-        .components()
-        .skip(shared)
-        .map(|part| part.as_os_str().to_string_lossy());
-    std::iter::repeat_n("..".into(), folder.len() - shared)
-        .chain(down)
-        .collect::<Vec<_>>()
-        .join("/")
+    let folder = file.parent().unwrap_or(Path::new(""));
+    let pairs = folder.iter().zip(&target);
+    let shared = pairs.take_while(|(a, b)| a == b).count();
+    let up = folder.iter().skip(shared).map(|_| "..".into());
+    let down = target.iter().skip(shared).map(OsStr::to_string_lossy);
+    up.chain(down).join("/")
 }
 
 /// The existing file that a path names when letter case is ignored.
@@ -88,39 +76,25 @@ pub fn find(path: &Path) -> Option<PathBuf> {
     }
     let folder = find(path.parent()?)?;
     let wanted = path.file_name()?.to_string_lossy().to_lowercase();
-    let names = Path::new(".")
-        .join(&folder)
-        .read_dir()
-        .ok()?
-        .flatten()
-        .map(|entry| entry.file_name());
-    names
-        .filter(|name| name.to_string_lossy().to_lowercase() == wanted)
-        .min()
-        .map(|name| folder.join(name))
+    let entries = Path::new(".").join(&folder).read_dir().ok()?;
+    let names = entries.flatten().map(|entry| entry.file_name());
+    let alike = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted);
+    Some(folder.join(alike.min()?))
 }
 
 /// The name of a schema's XSD: `.xdr` or `.xml` becomes `.xsd`, and any other name gains it.
 pub fn xsd_name(name: &str) -> String {
-    let replaced = |extension: &str| {
-        ["xdr", "xml"]
-            .iter()
-            .any(|known| extension.eq_ignore_ascii_case(known))
-    };
-    let stem = name
-        .rsplit_once('.')
-        .filter(|(_, extension)| replaced(extension))
-        .map_or(name, |(stem, _)| stem);
-    format!("{stem}.xsd")
+    let is_replaced = |old: &str| matches!(&*old.to_ascii_lowercase(), "xdr" | "xml");
+    match name.rsplit_once('.') {
+        Some((stem, extension)) if is_replaced(extension) => format!("{stem}.xsd"),
+        _ => format!("{name}.xsd"),
+    }
 }
 
 /// Whether a path has one of the extensions, in any letter case.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| {
-        extensions
-            .iter()
-            .any(|wanted| found.eq_ignore_ascii_case(wanted))
-    })
+    let found = path.extension();
+    found.is_some_and(|found| extensions.iter().any(|it| found.eq_ignore_ascii_case(it)))
 }
 
 #[cfg(test)]
@@ -142,10 +116,8 @@ mod tests {
     #[test]
     fn only_relative_paths_resolve() {
         let file = Path::new("site/t/a.xml");
-        assert_eq!(
-            beside(file, r"..\s\.\b.xdr"),
-            Some(PathBuf::from("site/s/b.xdr"))
-        );
+        let found = beside(file, r"..\s\.\b.xdr");
+        assert_eq!(found, Some(PathBuf::from("site/s/b.xdr")));
         for written in [
             r"C:\s\b.xdr",
             r"\\server\b.xdr",

@@ -8,9 +8,7 @@ const SHARING_VIOLATIONS: [i32; 2] = [32, 33];
 /// Why a file could not be read or written. It names no file and no error code, so it is the same
 /// on every run.
 pub fn describe(error: &io::Error) -> String {
-    let is_locked = error
-        .raw_os_error()
-        .is_some_and(|code| SHARING_VIOLATIONS.contains(&code));
+    let is_locked = SHARING_VIOLATIONS.contains(&error.raw_os_error().unwrap_or(0));
     let words = match error.kind() {
         _ if cfg!(windows) && is_locked => "another program has it open",
         ErrorKind::NotFound => "there is no such file or folder",
@@ -32,9 +30,8 @@ pub fn describe(error: &io::Error) -> String {
 fn without_details(message: &str) -> String {
     let details = [" (os error", " at path "];
     let end = details.iter().filter_map(|start| message.find(start)).min();
-    message[..end.unwrap_or(message.len())]
-        .trim_end_matches('.')
-        .into()
+    let words = &message[..end.unwrap_or(message.len())];
+    words.trim_end_matches('.').into()
 }
 
 #[cfg(test)]

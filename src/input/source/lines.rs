@@ -25,10 +25,7 @@ fn count_chars(bytes: &[u8]) -> usize {
 }
 
 fn floor_boundary(text: &str, at: usize) -> usize {
-    (0..=at)
-        .rev()
-        .find(|at| text.is_char_boundary(*at))
-        .unwrap_or(0)
+    (0..=at).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0)
 }
 
 impl Index {
@@ -64,41 +61,31 @@ impl Index {
         let line = self.line_starts.partition_point(|at| *at <= start);
         let line_start = self.line_starts[line - 1];
 
-        let before = text[line_start..start]
-            .char_indices()
-            .rev()
-            .take(BEFORE)
-            .last();
-        let from = before.map_or(start, |(at, _)| line_start + at);
+        let before = text[line_start..start].char_indices().rev().take(BEFORE);
+        let from = before.last().map_or(start, |(at, _)| line_start + at);
         let next_line = self.line_starts.get(line).copied().unwrap_or(text.len());
         let after = text[start..next_line].trim_end_matches(['\r', '\n']);
         let mut to = start + after.len();
+        let mut tail = "";
         if after.len() > AFTER
             && let Some((cut, _)) = after.char_indices().nth(AFTER)
         {
             to = start + cut;
+            tail = "...";
         }
         let lead = if from > line_start { "..." } else { "" };
-        let tail = if text[to..].starts_with(|c| c != '\r' && c != '\n') {
-            "..."
-        } else {
-            ""
-        };
         let shift = |at: usize| at - from + lead.len();
         let mark = shift(start)..shift(floor_boundary(text, range.end.clamp(start, to)));
-        let whole_tag = if range.end > to && text[start..].starts_with('<') {
-            let end = range.end.min(start + TAG_BYTES).min(text.len());
-            Some(text[start..floor_boundary(text, end)].to_owned())
-        } else {
-            None
-        };
+        let is_cut_tag = range.end > to && text[start..].starts_with('<');
+        let tag_end = floor_boundary(text, range.end.min(start + TAG_BYTES));
+        let whole_tag = is_cut_tag.then(|| text[start..tag_end].to_owned());
 
         Location {
             path: paths::display(&source.path),
             line,
             column: self.chars_between(text, line_start, start) + 1,
             excerpt: Some(Excerpt {
-                text: format!("{lead}{}{tail}", &text[from..to]),
+                text: [lead, &text[from..to], tail].concat(),
                 mark,
                 whole_tag,
             }),
@@ -124,10 +111,7 @@ mod tests {
         let excerpt = location.excerpt.unwrap();
         assert_eq!(location.column, 9_001);
         assert_eq!(&excerpt.text[excerpt.mark], "here");
-        assert!(
-            excerpt.text.starts_with("...")
-                && excerpt.text.ends_with("...")
-                && excerpt.text.len() < 300
-        );
+        assert!(excerpt.text.starts_with("...") && excerpt.text.ends_with("..."));
+        assert!(excerpt.text.len() < 300);
     }
 }

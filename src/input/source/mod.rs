@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-pub use encoding::Encoding;
+pub use encoding::{Encoding, declared as declared_encoding};
 pub use failure::describe;
 pub use stream::TextStream;
 
@@ -20,13 +20,14 @@ use crate::diagnostics::Location;
 use crate::input::limits;
 
 /// A decoded input file.
+#[derive(Default)]
 pub struct Source {
     pub path: PathBuf,
     /// The whole text, without a byte-order mark.
     pub text: String,
     pub encoding: Encoding,
     /// Set when the encoding had to be guessed; says what was guessed and why.
-    pub doubt: Option<String>,
+    pub guess: Option<String>,
     index: OnceLock<lines::Index>,
     /// The text inside a made-up root, for XML that has several.
     pub wrapped: OnceLock<String>,
@@ -54,29 +55,17 @@ impl Source {
         if bytes.len() as u64 > limits::FILE_BYTES {
             return Err(Unreadable::TooLarge);
         }
-        let encoding::Decoded {
-            text,
-            encoding,
-            doubt,
-        } = encoding::decode(bytes).map_err(Unreadable::Undecodable)?;
-        Ok(Self::new(path, text, encoding, doubt))
+        let mut source = encoding::decode(bytes).map_err(Unreadable::Undecodable)?;
+        source.path = path.into();
+        Ok(Arc::new(source))
     }
 
     /// Wraps text that came from no file, such as a query on the command line.
     pub fn from_text(name: &str, text: impl Into<String>) -> Arc<Self> {
-        Self::new(Path::new(name), text.into(), Encoding::UTF_8, None)
-    }
-
-    fn new(path: &Path, text: String, encoding: Encoding, doubt: Option<String>) -> Arc<Self> {
-        let index = OnceLock::new();
-        let wrapped = OnceLock::new();
         Arc::new(Self {
-            path: path.to_owned(),
-            text,
-            encoding,
-            doubt,
-            index,
-            wrapped,
+            path: name.into(),
+            text: text.into(),
+            ..Self::default()
         })
     }
 
@@ -155,10 +144,8 @@ impl Span {
     /// The span's line and column, with an excerpt that outlives the source.
     pub fn locate(&self) -> Location {
         let source = &self.source;
-        source
-            .index
-            .get_or_init(|| lines::Index::new(&source.text))
-            .locate(source, self.range())
+        let index = source.index.get_or_init(|| lines::Index::new(&source.text));
+        index.locate(source, self.range())
     }
 }
 

@@ -33,7 +33,7 @@ pub struct TextStream {
     /// The encoding that the XML declaration names.
     label: Option<String>,
     state: State,
-    doubt: Option<String>,
+    guess: Option<String>,
 }
 
 enum State {
@@ -63,28 +63,21 @@ impl TextStream {
             given: 0,
             label: None,
             state: State::Unsettled,
-            doubt: None,
+            guess: None,
         };
         stream.fill()?;
-        if let Some((charset, mark)) =
-            encoding::evident(&stream.raw).map_err(Unreadable::Undecodable)?
-        {
-            stream.raw.drain(..mark);
-            let head = charset.page().decode_without_bom_handling(&stream.raw).0;
+        if let Some(evident) = encoding::evident(&stream.raw).map_err(Unreadable::Undecodable)? {
+            stream.raw.drain(..evident.mark);
+            let page = evident.charset.page();
+            let head = page.decode_without_bom_handling(&stream.raw).0;
             stream.label = encoding::declared(head.as_bytes()).map(String::from);
-            stream.settle(Encoding {
-                charset,
-                bom: mark > 0,
-            });
+            stream.settle(evident);
         } else {
             stream.label = encoding::declared(&stream.raw).map(String::from);
             let named = stream.label.as_deref().and_then(Charset::named);
             // This one writes all its characters with the bytes of ASCII.
             if let Some(charset) = named.filter(|named| named.page() == encoding_rs::ISO_2022_JP) {
-                stream.settle(Encoding {
-                    charset,
-                    bom: false,
-                });
+                stream.settle(Encoding { charset, mark: 0 });
             }
         }
         Ok(stream)
@@ -102,7 +95,7 @@ impl TextStream {
 
     /// What was guessed about the encoding, in the part that has been read.
     pub fn doubt(&self) -> Option<&str> {
-        self.doubt.as_deref()
+        self.guess.as_deref()
     }
 
     /// Tops up `raw`. It stays short of a whole buffer only at the end of the file.
@@ -115,7 +108,7 @@ impl TextStream {
     }
 
     fn settle(&mut self, encoding: Encoding) {
-        self.doubt = encoding::doubt(encoding, self.label.as_deref());
+        self.guess = encoding.guess(self.label.as_deref());
         self.state = match encoding.charset {
             Charset::Utf8 => State::Utf8,
             other => State::Decoding(other.page().new_decoder_without_bom_handling()),
@@ -123,7 +116,7 @@ impl TextStream {
     }
 
     /// Settles the encoding, once `raw` starts with the first byte outside ASCII.
-    fn guess(&mut self) -> io::Result<()> {
+    fn detect(&mut self) -> io::Result<()> {
         let label = self.label.as_deref();
         let named = label.and_then(Charset::named);
         // A full buffer may end inside a character.
@@ -148,10 +141,7 @@ impl TextStream {
                 (_, None) => return Err(invalid(reading(0).err().unwrap_or_default())),
             },
         };
-        self.settle(Encoding {
-            charset,
-            bom: false,
-        });
+        self.settle(Encoding { charset, mark: 0 });
         Ok(())
     }
 
@@ -181,16 +171,12 @@ impl TextStream {
         self.fill()?;
         let is_last = self.raw.len() < BUFFER_BYTES;
         match &mut self.state {
-            State::Broken(name) => {
-                return Err(invalid(format!(
-                    "the file starts as {name} but does not go on as that"
-                )));
-            }
+            State::Broken(name) => return Err(invalid(encoding::broken(name))),
             State::Finished => {}
             State::Unsettled | State::Utf8 if self.raw.is_empty() => self.state = State::Finished,
             State::Utf8 => std::mem::swap(&mut self.text, &mut self.raw),
             State::Unsettled => match encoding_rs::Encoding::ascii_valid_up_to(&self.raw) {
-                0 => self.guess()?,
+                0 => self.detect()?,
                 ascii => self.text.extend(self.raw.drain(..ascii)),
             },
             State::Decoding(decoder) => {
@@ -230,7 +216,7 @@ impl Read for TextStream {
 mod tests {
     use super::*;
 
-    /// The text up to any fault, the fault, and the doubt.
+    /// The text up to any fault, the fault, and what was guessed.
     fn streamed(bytes: &[u8]) -> (Vec<u8>, Option<io::Error>, Option<String>) {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("data.xml");
@@ -238,43 +224,30 @@ mod tests {
         let mut stream = TextStream::open(&path).unwrap();
         let mut text = Vec::new();
         let fault = stream.read_to_end(&mut text).err();
-        (text, fault, stream.doubt)
+        (text, fault, stream.guess)
     }
 
     #[test]
     fn a_stream_reads_as_the_whole_file_does() {
         let japanese = encoding_rs::SHIFT_JIS.encode("日本語x").0;
-        let utf16 = |text: &str| {
-            text.encode_utf16()
-                .flat_map(u16::to_le_bytes)
-                .collect::<Vec<_>>()
-        };
+        let declare = |label| format!("<?xml version='1.0' encoding='{label}'?>").into_bytes();
         let forms: [(&[u8], &[u8], &[u8]); 6] = [
             (b"", b" ", "é€😀".as_bytes()),
             (b"\xEF\xBB\xBF", b" ", "é€".as_bytes()),
             (b"", b" ", b"\xE9\x80 "),
-            (
-                b"<?xml version='1.0' encoding='ISO-8859-1'?>",
-                b" ",
-                b"\xE9 ",
-            ),
-            (
-                b"<?xml version='1.0' encoding='Shift_JIS'?>",
-                b" ",
-                &japanese,
-            ),
-            (b"\xFF\xFE", b" \0", &utf16("é😀")),
+            (&declare("ISO-8859-1"), b" ", b"\xE9 "),
+            (&declare("Shift_JIS"), b" ", &japanese),
+            // The last four bytes are one character.
+            (b"\xFF\xFE", b" \0", b"\xE9\0\x3D\xD8\0\xDE"),
         ];
         for (head, blank, letters) in forms {
             for blanks in [0, BUFFER_BYTES - 1, BUFFER_BYTES + 2] {
                 let bytes = [head, &blank.repeat(blanks), &letters.repeat(30_000)].concat();
-                let (text, fault, doubt) = streamed(&bytes);
+                let (text, fault, guess) = streamed(&bytes);
                 let whole = encoding::decode(bytes).unwrap();
-                assert!(
-                    fault.is_none() && text == whole.text.as_bytes(),
-                    "{head:?} {letters:?}"
-                );
-                assert_eq!(doubt, whole.doubt);
+                assert!(fault.is_none(), "{head:?} {letters:?}");
+                assert!(text == whole.text.as_bytes(), "{head:?} {letters:?}");
+                assert_eq!(guess, whole.guess);
             }
         }
     }
@@ -288,8 +261,8 @@ mod tests {
             [b"\xC3'", &blanks[..], "é".as_bytes()].concat(),
             [&declaration[..], b"\xE9"].concat(),
         ] {
-            let (text, _, doubt) = streamed(&bytes);
-            assert!(text == bytes && doubt.is_none());
+            let (text, _, guess) = streamed(&bytes);
+            assert!(text == bytes && guess.is_none());
         }
     }
 
@@ -297,9 +270,9 @@ mod tests {
     fn a_declared_code_page_survives_a_chance_likeness_to_utf8() {
         let start = b"<?xml version='1.0' encoding='windows-1252'?>CAF\xC9\xAE";
         let bytes = [&start[..], &b" ".repeat(2 * BUFFER_BYTES), b"\xE9"].concat();
-        let (text, _, doubt) = streamed(&bytes);
+        let (text, _, guess) = streamed(&bytes);
         let text = String::from_utf8(text).unwrap();
-        assert!(text.contains("CAFÉ®") && text.ends_with('é') && doubt.is_none());
+        assert!(text.contains("CAFÉ®") && text.ends_with('é') && guess.is_none());
     }
 
     #[test]

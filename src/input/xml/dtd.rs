@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::is_name_char;
+use super::{is_name_char, outside_quotes};
 
 /// A declaration without its `<!` and `>`. The one capture is an element's content model, whose
 /// nesting no regular expression can check.
@@ -52,19 +52,21 @@ pub fn bad_declaration(prolog: &str) -> Option<usize> {
     }
 }
 
+/// The start of the first declaration that gives an attribute a default value.
+pub fn attribute_default(prolog: &str) -> Option<usize> {
+    let doctype = prolog.find("<!DOCTYPE")?;
+    let lists = prolog[doctype..].match_indices("<!ATTLIST");
+    lists.map(|(at, _)| doctype + at).find(|at| {
+        let declaration = prolog[*at..].split('>').next().unwrap_or_default();
+        declaration.contains(['"', '\''])
+    })
+}
+
 /// A declaration ends at `>`, or where the internal subset starts.
 fn up_to_end(text: &str) -> Option<&str> {
-    let mut quote = None;
-    for (at, c) in text.char_indices() {
-        match (quote, c) {
-            (None, '>') => return Some(&text[..at]),
-            (None, '[') if text.starts_with("DOCTYPE") => return Some(&text[..at]),
-            (None, '"' | '\'') => quote = Some(c),
-            (Some(open), _) if open == c => quote = None,
-            _ => {}
-        }
-    }
-    None
+    let is_end = |byte| byte == b'>' || (byte == b'[' && text.starts_with("DOCTYPE"));
+    let (end, _) = outside_quotes(text).find(|(_, byte)| is_end(*byte))?;
+    Some(&text[..end])
 }
 
 fn is_valid(declaration: &str) -> bool {
@@ -114,10 +116,8 @@ mod tests {
     use super::*;
 
     fn is_refused(subset: &str) -> bool {
-        bad_declaration(&format!(
-            "<?xml version='1.0'?><!DOCTYPE x:a PUBLIC '-//A//B' 'a.dtd' [{subset}]>"
-        ))
-        .is_some()
+        let doctype = format!("<!DOCTYPE x:a PUBLIC '-//A//B' 'a.dtd' [{subset}]>");
+        bad_declaration(&format!("<?xml version='1.0'?>{doctype}")).is_some()
     }
 
     #[test]

@@ -5,58 +5,51 @@ use std::sync::Arc;
 use quick_xml::events::Event;
 use roxmltree::Error;
 
-use crate::diagnostics::{Finding, Level, rules};
-use crate::input::source::Source;
+use crate::diagnostics::{Finding, rules};
+use crate::input::source::{Source, Span};
 
 /// Where in the parsed text an error is.
 pub fn offset(error: &Error, text: &str) -> usize {
-    if matches!(
-        error,
-        Error::UnclosedRootNode | Error::UnexpectedEndOfStream
-    ) {
+    if let Error::UnclosedRootNode | Error::UnexpectedEndOfStream = error {
         return text.trim_end().len();
     }
     let position = error.pos();
-    let line: usize = text
-        .split_inclusive('\n')
-        .take(position.row as usize - 1)
-        .map(str::len)
-        .sum();
-    line + text[line..]
-        .chars()
-        .take(position.col as usize - 1)
-        .map(char::len_utf8)
-        .sum::<usize>()
+    let lines_before = text.split_inclusive('\n').take(position.row as usize - 1);
+    let line: usize = lines_before.map(str::len).sum();
+    let chars_before = text[line..].chars().take(position.col as usize - 1);
+    line + chars_before.map(char::len_utf8).sum::<usize>()
+}
+
+pub fn ill_formed(span: &Span, cause: &str, help: &str) -> Finding {
+    let message = format!("the file is not well-formed XML: {cause}");
+    rules::ILL_FORMED_XML.at(span, message, help)
 }
 
 pub fn explain(error: &Error, source: &Arc<Source>, offset: usize) -> Finding {
     let span = source.span(offset..offset + 1);
-    if matches!(
-        error,
-        Error::EntityReferenceLoop(_) | Error::NodesLimitReached | Error::NamespacesLimitReached
-    ) {
-        let message = "the document expands to more entities, nodes or namespaces than the limit";
-        return rules::LIMIT_EXCEEDED.at(
-            &span,
-            message,
-            "write nested entities out, or split the file",
-        );
-    }
-    let text = error.to_string();
-    let position = format!(" at {}", error.pos());
     let cause = match error {
-        Error::NoRootNode => "it has no root element".into(),
+        Error::EntityReferenceLoop(_)
+        | Error::NodesLimitReached
+        | Error::NamespacesLimitReached => {
+            let message =
+                "the document expands to more entities, nodes or namespaces than the limit";
+            let help = "write nested entities out, or split the file";
+            return rules::LIMIT_EXCEEDED.at(&span, message, help);
+        }
+        Error::NoRootNode => "it has no root element",
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
-            "it ends in the middle of an element".into()
+            "it ends in the middle of an element"
         }
         // `_` is the wrapper that is put around several roots.
         Error::UnexpectedCloseTag(open, close, _) if close == "_" => {
-            format!("<{open}> is never closed")
+            &format!("<{open}> is never closed")
         }
         Error::UnexpectedCloseTag(open, close, _) if open == "_" => {
-            format!("</{close}> closes nothing")
+            &format!("</{close}> closes nothing")
         }
-        _ => text.replace(&position, ""),
+        _ => &error
+            .to_string()
+            .replace(&format!(" at {}", error.pos()), ""),
     };
     let help = match error {
         Error::UnknownEntityReference(..) => {
@@ -68,7 +61,13 @@ pub fn explain(error: &Error, source: &Arc<Source>, offset: usize) -> Finding {
         Error::UnknownNamespace(..) => {
             "declare the prefix with an xmlns attribute on this element or an ancestor"
         }
-        Error::UnexpectedCloseTag(..) => "close the open element first; names are case-sensitive",
+        Error::UnexpectedCloseTag(open, ..) => match innermost_open(&source.text, offset) {
+            Some(start) => {
+                let line = source.span(start..start).locate().line;
+                &format!("close the <{open}> of line {line} first; names are case-sensitive")
+            }
+            None => "close the open element first; names are case-sensitive",
+        },
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
             "check whether the file was cut short"
         }
@@ -80,18 +79,7 @@ pub fn explain(error: &Error, source: &Arc<Source>, offset: usize) -> Finding {
         }
         _ => "correct the markup here; an XML editor shows the same error",
     };
-    let mut finding = rules::ILL_FORMED_XML.at(
-        &span,
-        format!("the file is not well-formed XML: {cause}"),
-        help,
-    );
-    if let Error::UnexpectedCloseTag(open, ..) = error
-        && let Some(start) = innermost_open(&source.text, offset)
-    {
-        let line = source.span(start..start).locate().line;
-        finding.help = format!("close the <{open}> of line {line} first; names are case-sensitive");
-    }
-    finding
+    ill_formed(&span, cause, help)
 }
 
 /// Where the innermost element starts that is open at `offset`.
@@ -107,28 +95,4 @@ fn innermost_open(text: &str, offset: usize) -> Option<usize> {
             Ok(_) => {}
         }
     }
-}
-
-/// The error for a DTD that gives attributes default values. The parser would skip them, where
-/// MSXML adds them to the elements.
-pub fn attribute_defaults(
-    root: roxmltree::Node,
-    source: &Arc<Source>,
-    shift: isize,
-) -> Option<Finding> {
-    let text = root.document().input_text();
-    let prolog = &text[..root.range().start];
-    let doctype = prolog.find("<!DOCTYPE")?;
-    let lists = prolog[doctype..].match_indices("<!ATTLIST");
-    let start = lists.map(|(at, _)| doctype + at).find(|at| {
-        let declaration = prolog[*at..].split('>').next().unwrap_or_default();
-        declaration.contains(['"', '\''])
-    })?;
-    let start = start.saturating_add_signed(shift);
-    let finding = rules::UNSUPPORTED_CONSTRUCT.at(
-        &source.span(start..start + "<!ATTLIST".len()),
-        "the DTD gives an attribute a default value, which SQLXML may apply and xdr2xsd does not",
-        "write the attribute on each element that needs it, and remove this declaration",
-    );
-    Some(finding.case("dtd-default").at_level(Level::Error))
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::input::limits;
+use super::outside_quotes;
+use crate::input::limits::{ENTITY_BYTES, ENTITY_DEPTH, XML_ATTRIBUTES, XML_DEPTH};
 
 type Breach = (usize, String);
 
@@ -11,7 +12,7 @@ const SMALL: usize = 16 << 10;
 
 pub fn before_parsing(text: &str) -> Result<(), Breach> {
     if text.len() > SMALL {
-        attributes(text.as_bytes())?;
+        attributes(text)?;
     }
     memchr::memmem::find(text.as_bytes(), b"<!ENTITY").map_or(Ok(()), |first| entities(text, first))
 }
@@ -20,14 +21,11 @@ pub fn after_parsing(tree: &roxmltree::Document) -> Result<(), Breach> {
     // Ids count up in document order, so a parent's depth is known before its children's.
     let mut depths: Vec<usize> = Vec::new();
     for node in tree.descendants() {
-        let depth = node
-            .parent()
-            .map_or(0, |parent| depths[parent.id().get_usize()] + 1);
-        if depth > limits::XML_DEPTH {
-            return Err((
-                node.range().start,
-                format!("elements are nested more than {} deep", limits::XML_DEPTH),
-            ));
+        let parent = node.parent().map(|parent| parent.id().get_usize());
+        let depth = parent.map_or(0, |parent| depths[parent] + 1);
+        if depth > XML_DEPTH {
+            let cause = format!("elements are nested more than {XML_DEPTH} deep");
+            return Err((node.range().start, cause));
         }
         depths.push(depth);
     }
@@ -35,34 +33,18 @@ pub fn after_parsing(tree: &roxmltree::Document) -> Result<(), Breach> {
 }
 
 /// The parser compares each attribute of an element with every other.
-fn attributes(bytes: &[u8]) -> Result<(), Breach> {
-    let mut tags = memchr::memchr_iter(b'<', bytes).peekable();
+fn attributes(text: &str) -> Result<(), Breach> {
+    let mut tags = memchr::memchr_iter(b'<', text.as_bytes()).peekable();
     while let Some(start) = tags.next() {
-        let tag = &bytes[start..tags.peek().copied().unwrap_or(bytes.len())];
-        if tag.len() < limits::XML_ATTRIBUTES || matches!(tag[1], b'!' | b'?') {
+        let tag = &text[start..tags.peek().copied().unwrap_or(text.len())];
+        if tag.len() < XML_ATTRIBUTES || tag[1..].starts_with(['!', '?']) {
             continue;
         }
-        let mut quote = None;
-        let mut count = 0;
-        for &byte in tag {
-            match (quote, byte) {
-                (None, b'>') => break,
-                (None, b'"' | b'\'') => {
-                    quote = Some(byte);
-                    count += 1;
-                }
-                (Some(open), _) if open == byte => quote = None,
-                _ => {}
-            }
-        }
-        if count > limits::XML_ATTRIBUTES {
-            return Err((
-                start,
-                format!(
-                    "an element has more than {} attributes",
-                    limits::XML_ATTRIBUTES
-                ),
-            ));
+        let unquoted = outside_quotes(tag).take_while(|(_, byte)| *byte != b'>');
+        let values = unquoted.filter(|(_, byte)| matches!(byte, b'"' | b'\''));
+        if values.count() > XML_ATTRIBUTES {
+            let cause = format!("an element has more than {XML_ATTRIBUTES} attributes");
+            return Err((start, cause));
         }
     }
     Ok(())
@@ -70,47 +52,28 @@ fn attributes(bytes: &[u8]) -> Result<(), Breach> {
 
 /// Bounds what entity references expand to, without expanding them.
 fn entities(text: &str, first: usize) -> Result<(), Breach> {
-    let declarations: Vec<(&str, &str)> = text
-        .split("<!ENTITY")
-        .skip(1)
-        .filter_map(declaration)
-        .collect();
-    if declarations.len() > limits::XML_ATTRIBUTES {
-        return Err((
-            first,
-            format!(
-                "the document declares more than {} entities",
-                limits::XML_ATTRIBUTES
-            ),
-        ));
+    let declarations = text.split("<!ENTITY").skip(1);
+    let declarations: Vec<_> = declarations.filter_map(declaration).collect();
+    if declarations.len() > XML_ATTRIBUTES {
+        let cause = format!("the document declares more than {XML_ATTRIBUTES} entities");
+        return Err((first, cause));
     }
     let expansion = |text: &str, sizes: &FxHashMap<&str, u64>| {
-        let names = text
-            .split('&')
-            .skip(1)
-            .filter_map(|rest| Some(rest.split_once(';')?.0));
-        names
-            .filter_map(|name| sizes.get(name))
-            .fold(0, |sum: u64, size| sum.saturating_add(*size))
+        let references = text.split('&').skip(1);
+        let known = references.filter_map(|rest| sizes.get(rest.split_once(';')?.0));
+        known.copied().fold(0, u64::saturating_add)
     };
     let mut sizes = FxHashMap::default();
-    for _ in 0..=limits::ENTITY_DEPTH {
+    for _ in 0..=ENTITY_DEPTH {
         for (name, value) in &declarations {
             let size = expansion(value, &sizes).saturating_add(value.len() as u64 + 1);
-            sizes
-                .entry(*name)
-                .and_modify(|known| *known = size.max(*known))
-                .or_insert(size);
+            let known = sizes.entry(*name).or_default();
+            *known = size.max(*known);
         }
     }
-    if expansion(text, &sizes) > limits::ENTITY_BYTES {
-        return Err((
-            first,
-            format!(
-                "entities expand to more than {} MiB",
-                limits::ENTITY_BYTES >> 20
-            ),
-        ));
+    if expansion(text, &sizes) > ENTITY_BYTES {
+        let cause = format!("entities expand to more than {} MiB", ENTITY_BYTES >> 20);
+        return Err((first, cause));
     }
     Ok(())
 }
@@ -119,8 +82,6 @@ fn entities(text: &str, first: usize) -> Result<(), Breach> {
 fn declaration(rest: &str) -> Option<(&str, &str)> {
     let (head, tail) = rest.split_at(rest.find(['"', '\''])?);
     let (quote, value) = tail.split_at(1);
-    Some((
-        head.split_whitespace().find(|word| *word != "%")?,
-        value.split(quote).next()?,
-    ))
+    let name = head.split_whitespace().find(|word| *word != "%")?;
+    Some((name, value.split(quote).next()?))
 }

@@ -27,14 +27,11 @@ pub struct MarkupAttribute {
 impl Markup {
     /// Copies a node. A processing instruction gives nothing.
     pub fn copy(node: Node) -> Option<Self> {
+        let prefix = node.raw.lookup_prefix(node.namespace());
         match node.raw.node_type() {
             roxmltree::NodeType::Element => Some(Self::Element {
                 name: Name::new(node.namespace(), node.local()),
-                prefix: node
-                    .raw
-                    .lookup_prefix(node.namespace())
-                    .unwrap_or_default()
-                    .into(),
+                prefix: prefix.unwrap_or_default().into(),
                 attributes: node.attributes().map(MarkupAttribute::copy).collect(),
                 children: node.children().filter_map(Self::copy).collect(),
             }),
@@ -47,13 +44,10 @@ impl Markup {
 
 impl MarkupAttribute {
     pub fn copy(attribute: Attribute) -> Self {
+        let (prefix, _) = attribute.written_name().split_once(':').unwrap_or_default();
         Self {
             name: Name::new(attribute.namespace(), attribute.local()),
-            prefix: attribute
-                .written_name()
-                .split_once(':')
-                .map_or("", |(prefix, _)| prefix)
-                .into(),
+            prefix: prefix.into(),
             value: attribute.value().into(),
         }
     }

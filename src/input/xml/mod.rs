@@ -21,11 +21,9 @@ pub use name::{Name, is_name_char, is_name_start, is_ncname};
 pub use node::{Attribute, Node};
 pub use reference::{BadReference, leading_reference, resolve_reference};
 
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, Level, rules};
 use crate::input::limits;
 use crate::input::source::{Source, Span};
-
-const WRAPPER: (&str, &str) = ("<_>", "</_>");
 
 /// A parsed file.
 pub struct Document<'a> {
@@ -40,12 +38,8 @@ impl<'a> Document<'a> {
     /// Parses a document with one root. Blank lines may stand before the declaration.
     pub fn parse(source: &'a Arc<Source>) -> Result<Self, Box<Finding>> {
         let text = source.text.trim_ascii_start();
-        Self::build(
-            source,
-            text,
-            (source.text.len() - text.len()) as isize,
-            false,
-        )
+        let shift = source.text.len() - text.len();
+        Self::build(source, text, shift as isize, false)
     }
 
     /// Parses XML that may have several roots or none, as `FOR XML` output and `xml` values do.
@@ -55,19 +49,11 @@ impl<'a> Document<'a> {
             return whole;
         }
         let text = source.text.trim_ascii_start();
-        let declaration = text
-            .strip_prefix("<?xml ")
-            .and_then(|rest| rest.split_once("?>"));
-        let body = declaration.map_or(source.text.as_str(), |(_, body)| body);
-        let wrapped = source
-            .wrapped
-            .get_or_init(|| [WRAPPER.0, body, WRAPPER.1].concat());
-        Self::build(
-            source,
-            wrapped,
-            (source.text.len() - body.len()) as isize - WRAPPER.0.len() as isize,
-            true,
-        )
+        let declared = text.strip_prefix("<?xml ").unwrap_or_default();
+        let (_, body) = declared.split_once("?>").unwrap_or(("", &source.text));
+        let wrapped = source.wrapped.get_or_init(|| format!("<_>{body}</_>"));
+        let shift = (source.text.len() - body.len()) as isize - "<_>".len() as isize;
+        Self::build(source, wrapped, shift, true)
     }
 
     fn build(
@@ -77,31 +63,28 @@ impl<'a> Document<'a> {
         wrapped: bool,
     ) -> Result<Self, Box<Finding>> {
         let at = |offset: usize| offset.saturating_add_signed(shift);
-        let past_limit = |offset: usize, cause: String| {
+        let past_limit = |(offset, cause): (usize, String)| {
             let help =
                 "no real schema comes near this limit; check that the file is what you take it for";
-            Box::new(rules::LIMIT_EXCEEDED.at(
-                &source.span(at(offset)..at(offset) + 1),
-                cause,
-                help,
-            ))
+            rules::LIMIT_EXCEEDED.at(&source.span(at(offset)..at(offset) + 1), cause, help)
         };
-        guard::before_parsing(text).map_err(|(offset, cause)| past_limit(offset, cause))?;
+        guard::before_parsing(text).map_err(past_limit)?;
         let options = roxmltree::ParsingOptions {
             allow_dtd: true,
             nodes_limit: limits::XML_NODES,
             ..Default::default()
         };
-        let tree = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
-            Box::new(errors::explain(
-                &error,
-                source,
-                at(errors::offset(&error, text)),
-            ))
-        })?;
-        guard::after_parsing(&tree).map_err(|(offset, cause)| past_limit(offset, cause))?;
-        if let Some(finding) = errors::attribute_defaults(tree.root_element(), source, shift) {
-            return Err(Box::new(finding));
+        let tree = roxmltree::Document::parse_with_options(text, options)
+            .map_err(|error| errors::explain(&error, source, at(errors::offset(&error, text))))?;
+        guard::after_parsing(&tree).map_err(past_limit)?;
+        // The parser skips a DTD's default values, where MSXML adds them to the elements.
+        if let Some(start) = dtd::attribute_default(&text[..tree.root_element().range().start]) {
+            let finding = rules::UNSUPPORTED_CONSTRUCT.at(
+                &source.span(at(start)..at(start) + "<!ATTLIST".len()),
+                "the DTD gives an attribute a default value, which SQLXML may apply and xdr2xsd does not",
+                "write the attribute on each element that needs it, and remove this declaration",
+            );
+            return Err(Box::new(finding.case("dtd-default").at_level(Level::Error)));
         }
         Ok(Self {
             tree,
@@ -113,14 +96,10 @@ impl<'a> Document<'a> {
 
     /// The node whose children are the top-level nodes.
     pub fn top(&self) -> Node<'_> {
-        Node::new(
-            if self.wrapped {
-                self.tree.root_element()
-            } else {
-                self.tree.root()
-            },
-            self,
-        )
+        if self.wrapped {
+            return Node::new(self.tree.root_element(), self);
+        }
+        Node::new(self.tree.root(), self)
     }
 
     /// The first top-level element.
@@ -159,9 +138,8 @@ mod tests {
     use super::*;
 
     fn failure(text: &str) -> Finding {
-        *Document::parse_fragment(&Source::from_text("f.xml", text))
-            .err()
-            .expect("the text should be refused")
+        let source = Source::from_text("f.xml", text);
+        *Document::parse_fragment(&source).err().unwrap()
     }
 
     #[test]
@@ -172,11 +150,7 @@ mod tests {
         ] {
             let source = Source::from_text("f.xml", text);
             let document = Document::parse_fragment(&source).unwrap();
-            let b = document
-                .top()
-                .descendants()
-                .find(|node| node.local() == "b")
-                .unwrap();
+            let b = document.top().descendants().last().unwrap();
             assert_eq!(&text[b.extent().range()], "<b/>");
         }
     }
@@ -190,26 +164,18 @@ mod tests {
             "<a\nb='1 < 2'/>",
         ] {
             let finding = failure(text);
-            assert!(
-                finding.help.contains("&lt;") && finding.location.line == 2,
-                "{finding:?}"
-            );
+            assert!(finding.help.contains("&lt;"), "{finding:?}");
+            assert_eq!(finding.location.line, 2);
         }
     }
 
     #[test]
     fn input_past_a_limit_is_refused() {
         let wide: String = (0..20_000).map(|i| format!(" a{i}=''")).collect();
-        let quadratic = format!(
-            "<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>",
-            "x".repeat(50_000),
-            "&e;".repeat(50_000)
-        );
-        for text in [
-            "<a>".repeat(300) + &"</a>".repeat(300),
-            format!("<a{wide}/>"),
-            quadratic,
-        ] {
+        let (long, references) = ("x".repeat(50_000), "&e;".repeat(50_000));
+        let quadratic = format!("<!DOCTYPE a [<!ENTITY e '{long}'>]><a>{references}</a>");
+        let deep = "<a>".repeat(300) + &"</a>".repeat(300);
+        for text in [deep, format!("<a{wide}/>"), quadratic] {
             assert_eq!(failure(&text).rule, "limit-exceeded");
         }
     }
@@ -224,23 +190,14 @@ mod tests {
     #[test]
     fn defaults_in_a_dtd_are_not_passed_over() {
         let finding = failure("<!DOCTYPE a [\n<!ATTLIST a field CDATA 'z'>]><a/>");
-        assert!(
-            finding.is_error() && finding.location.line == 2,
-            "{finding:?}"
-        );
-        let harmless = Source::from_text(
-            "f",
-            "<!DOCTYPE a [<!ATTLIST a field CDATA #IMPLIED>]><a field='z'/>",
-        );
-        assert!(Document::parse(&harmless).is_ok());
+        assert_eq!((finding.level, finding.location.line), (Level::Error, 2));
+        let harmless = "<!DOCTYPE a [<!ATTLIST a field CDATA #IMPLIED>]><a field='z'/>";
+        assert!(Document::parse(&Source::from_text("f", harmless)).is_ok());
     }
 
     #[test]
     fn an_external_entity_is_not_read() {
-        let finding = failure("<!DOCTYPE a [<!ENTITY e SYSTEM 'Cargo.toml'>]><a>&e;</a>");
-        assert!(
-            finding.help.contains("external entities are never read"),
-            "{finding:?}"
-        );
+        let help = failure("<!DOCTYPE a [<!ENTITY e SYSTEM 'Cargo.toml'>]><a>&e;</a>").help;
+        assert!(help.contains("external entities are never read"), "{help}");
     }
 }

@@ -46,11 +46,8 @@ impl<'a> Node<'a> {
 
     /// The elements below this node, in document order.
     pub fn descendants(self) -> impl Iterator<Item = Node<'a>> {
-        self.raw
-            .descendants()
-            .skip(1)
-            .filter(|raw| raw.is_element())
-            .map(move |raw| Self { raw, ..self })
+        let elements = self.raw.descendants().skip(1).filter(|it| it.is_element());
+        elements.map(move |raw| Self { raw, ..self })
     }
 
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> {
@@ -74,43 +71,29 @@ impl<'a> Node<'a> {
 
     /// All the text below this node.
     pub fn text(self) -> String {
-        self.raw
-            .descendants()
-            .filter(|raw| raw.is_text())
-            .filter_map(|raw| raw.text())
-            .collect()
+        let texts = self.raw.descendants().filter(|raw| raw.is_text());
+        texts.filter_map(|raw| raw.text()).collect()
     }
 
     /// Expands `prefix:name` as written at this node. No prefix means the default namespace.
     pub fn expand(self, qualified: &str) -> Option<Name> {
-        Some(match qualified.trim().split_once(':') {
+        let qualified = qualified.trim();
+        Some(match qualified.split_once(':') {
             Some(("xml", local)) => Name::new(super::ns::XML, local),
             Some((prefix, local)) => Name::new(self.raw.lookup_namespace_uri(Some(prefix))?, local),
-            None => Name::new(
-                self.raw.default_namespace().unwrap_or_default(),
-                qualified.trim(),
-            ),
+            None => Name::new(self.raw.default_namespace().unwrap_or_default(), qualified),
         })
     }
 
     /// The start tag, or as much of it as holds the attributes: where findings point.
     pub fn span(self) -> Span {
         let start = self.raw.range().start;
-        let name_end = || {
-            let tag = &self.raw.document().input_text()[start..];
-            start
-                + tag
-                    .find(|c: char| c.is_ascii_whitespace() || c == '/' || c == '>')
-                    .unwrap_or(0)
-        };
-        self.document.span(
-            start
-                ..self
-                    .raw
-                    .attributes()
-                    .next_back()
-                    .map_or_else(name_end, |last| last.range().end),
-        )
+        if let Some(last) = self.raw.attributes().next_back() {
+            return self.document.span(start..last.range().end);
+        }
+        let tag = &self.raw.document().input_text()[start..];
+        let length = tag.find(|c: char| c.is_ascii_whitespace() || c == '/' || c == '>');
+        self.document.span(start..start + length.unwrap_or(0))
     }
 
     /// The whole node, from its start tag to its end tag.
@@ -144,12 +127,9 @@ impl<'a> Attribute<'a> {
 
     /// The text between the quotes.
     pub fn value_span(self) -> Span {
+        let source = self.document.source;
         let range = self.span().range();
-        let quote = self.document.source.text[range.clone()]
-            .find(['"', '\''])
-            .unwrap_or(0);
-        self.document
-            .source
-            .span(range.start + quote + 1..range.end.saturating_sub(1))
+        let quote = source.text[range.clone()].find(['"', '\'']).unwrap_or(0);
+        source.span(range.start + quote + 1..range.end.saturating_sub(1))
     }
 }

@@ -43,9 +43,8 @@ pub fn near_miss(uri: &str) -> Option<&'static str> {
         "http://www.w3.org/1999/XMLSchema" | "http://www.w3.org/2000/10/XMLSchema" => Some(XSD),
         _ => {
             let folded = uri.trim().to_lowercase();
-            KNOWN
-                .into_iter()
-                .find(|known| strsim::osa_distance(&folded, &known.to_lowercase()) <= 2)
+            let is_near = |known: &&str| strsim::osa_distance(&folded, &known.to_lowercase()) <= 2;
+            KNOWN.into_iter().find(is_near)
         }
     }
 }
@@ -57,10 +56,8 @@ mod tests {
     #[test]
     fn near_misses_name_the_real_namespace() {
         assert_eq!(near_miss("https://www.w3.org/2001/XMLSchema"), Some(XSD));
-        assert_eq!(
-            near_miss("urn:schemas-microsoft-com:XML-SQL "),
-            Some(XML_SQL)
-        );
+        let shouted = "urn:schemas-microsoft-com:XML-SQL ";
+        assert_eq!(near_miss(shouted), Some(XML_SQL));
         assert_eq!(near_miss("urn:schemas-microsoft-com:xml-msdata"), None);
         assert_eq!(near_miss(XDR), None);
     }

@@ -1,7 +1,8 @@
 //! What we can read past, but a conforming parser refuses.
 
-use super::{Document, dtd};
+use super::{Document, dtd, errors};
 use crate::diagnostics::{Finding, Level, rules};
+use crate::input::source::declared_encoding;
 
 impl Document<'_> {
     /// The error for a file that is not one well-formed document in the encoding that it declares.
@@ -16,51 +17,54 @@ impl Document<'_> {
             fault.help = "remove whatever is before or after the root element, even if it is invisible, such as a no-break space".into();
             return Some(fault);
         }
+        let (at, cause, help) = self.first_flaw()?;
+        let span = self.source.span(at..at + 1);
+        Some(errors::ill_formed(&span, cause, help))
+    }
+
+    /// The offset, cause and help of a flaw that the parser lets pass.
+    fn first_flaw(&self) -> Option<(usize, &str, &str)> {
         let text = self.source.text.as_str();
         let trimmed = text.trim_ascii_start();
+        // The parser was given the text from here on.
         let start = text.len() - trimmed.len();
         if text[..start].contains('\x0C') || trimmed.starts_with('\u{FEFF}') {
             let cause = "there is an invisible character before the first tag";
-            return Some(self.ill_formed(0, cause, "remove it"));
+            return Some((0, cause, "remove it"));
         }
         if let Some(declaration) = declaration(trimmed) {
             if start > 0 {
                 let cause = "there are spaces or empty lines before the XML declaration";
-                return Some(self.ill_formed(
-                    start,
-                    cause,
-                    "make <?xml the very start of the file",
-                ));
+                return Some((start, cause, "make <?xml the very start of the file"));
             }
             if !is_valid_declaration(declaration) {
                 let help = r#"write <?xml version="1.0"?>, with encoding="..." after the version if needed"#;
-                return Some(self.ill_formed(0, "its XML declaration is not valid", help));
+                return Some((0, "its XML declaration is not valid", help));
             }
         }
-        if let Some(start) = self.empty_prefix() {
+        if (text.contains("\"\"") || text.contains("''"))
+            && let Some(at) = self.declaring(|it| it.name().is_some() && it.uri().is_empty())
+        {
             let cause = "a prefix is bound to an empty namespace";
-            return Some(self.ill_formed(start, cause, "remove that declaration"));
+            return Some((start + at, cause, "remove that declaration"));
         }
-        if let Some(start) = self.reserved_prefix() {
+        if text.contains("xmlns:xmlns")
+            && let Some(at) = self.declaring(|it| it.name() == Some("xmlns"))
+        {
             let cause = "the reserved prefix xmlns is declared";
-            return Some(self.ill_formed(start, cause, "remove that declaration"));
+            return Some((start + at, cause, "remove that declaration"));
         }
-        if let Some(start) = self.leading_colon() {
-            let cause = "a name starts with a colon";
-            return Some(self.ill_formed(
-                start,
-                cause,
-                "remove the colon, or put a prefix before it",
-            ));
+        if let Some(at) = self.leading_colon() {
+            let help = "remove the colon, or put a prefix before it";
+            return Some((start + at, "a name starts with a colon", help));
         }
-        let root = self.span(self.tree.root_element().range()).range().start;
-        if let Some(start) = text.get(..root).and_then(dtd::bad_declaration) {
+        if let Some(at) = dtd::bad_declaration(&trimmed[..self.tree.root_element().range().start]) {
             let cause = "this declaration in the DTD is not valid";
-            return Some(self.ill_formed(start, cause, "correct or remove it"));
+            return Some((start + at, cause, "correct or remove it"));
         }
-        let start = self.bad_instruction()?;
+        let at = self.bad_instruction()?;
         let cause = "this is neither an XML declaration nor a valid processing instruction";
-        Some(self.ill_formed(start, cause, "correct or remove it"))
+        Some((start + at, cause, "correct or remove it"))
     }
 
     fn encoding_flaw(&self) -> Option<Finding> {
@@ -68,8 +72,8 @@ impl Document<'_> {
         let is_unmarked = matches!(source.encoding.label(), "UTF-16LE" | "UTF-16BE")
             && declaration(&source.text).is_none();
         let unmarked = is_unmarked.then_some("it is UTF-16, but has no byte-order mark");
-        let doubt = source.doubt.as_deref().or(unmarked)?;
-        let message = format!("an XML parser will refuse or misread this file: {doubt}");
+        let cause = source.guess.as_deref().or(unmarked)?;
+        let message = format!("an XML parser will refuse or misread this file: {cause}");
         let help = "save the file in the encoding that it declares, or declare its real encoding";
         let finding = rules::ILL_FORMED_XML.at(&self.source.span(0..1), message, help);
         Some(finding.case("encoding"))
@@ -78,9 +82,7 @@ impl Document<'_> {
     /// The warning for an encoding that is declared by a private name, such as `x-cp1252`. Each
     /// parser has its own list of those.
     pub fn private_encoding(&self) -> Option<Finding> {
-        let mut settings = declaration(&self.source.text)?;
-        take_setting(&mut settings, "version");
-        let label = take_setting(&mut settings, "encoding")?;
+        let label = declared_encoding(self.source.text.as_bytes())?;
         let usual = self.source.encoding.label();
         if !label.starts_with(['x', 'X']) || label.eq_ignore_ascii_case(usual) {
             return None;
@@ -91,13 +93,11 @@ impl Document<'_> {
         Some(finding.at_level(Level::Warning).case("private-name"))
     }
 
-    /// The start of the first element that declares `xmlns:xmlns`.
-    fn reserved_prefix(&self) -> Option<usize> {
-        memchr::memmem::find(self.source.text.as_bytes(), b"xmlns:xmlns")?;
-        let is_reserved = |bound: &roxmltree::Namespace| bound.name() == Some("xmlns");
+    /// The start of the first element that declares such a namespace.
+    fn declaring(&self, is_wanted: fn(&roxmltree::Namespace) -> bool) -> Option<usize> {
         let mut nodes = self.tree.descendants();
-        let element = nodes.find(|node| node.namespaces().any(is_reserved))?;
-        Some(self.span(element.range()).range().start)
+        let element = nodes.find(|node| node.namespaces().any(is_wanted))?;
+        Some(element.range().start)
     }
 
     /// The start of the first name of an element or attribute such as `:id`.
@@ -108,38 +108,20 @@ impl Document<'_> {
             let attributes = element.attributes().map(|it| it.range().start);
             attributes.chain([element.range().start + "<".len()])
         });
-        let start = names.find(|at| text.get(*at) == Some(&b':'))?;
-        Some(self.span(start..start + 1).range().start)
-    }
-
-    /// The start of the first element with a declaration such as `xmlns:p=""`.
-    fn empty_prefix(&self) -> Option<usize> {
-        let is_empty =
-            |bound: &roxmltree::Namespace| bound.name().is_some() && bound.uri().is_empty();
-        let text = &self.source.text;
-        if !text.contains("\"\"") && !text.contains("''") {
-            return None;
-        }
-        let mut nodes = self.tree.descendants();
-        let element = nodes.find(|node| node.namespaces().any(is_empty))?;
-        Some(self.span(element.range()).range().start)
+        names.find(|at| text.get(*at) == Some(&b':'))
     }
 
     /// The start of the first processing instruction whose name is reserved, or runs into its text.
     fn bad_instruction(&self) -> Option<usize> {
         self.tree.descendants().find_map(|node| {
             let target = node.pi()?.target;
-            let start = self.span(node.range()).range().start;
-            let rest = self.source.text.get(start + "<?".len() + target.len()..)?;
+            let start = node.range().start;
+            let rest = &self.tree.input_text()[start + "<?".len() + target.len()..];
             let is_set_off = rest.starts_with(is_blank) || rest.starts_with("?>");
-            let is_misplaced = target.eq_ignore_ascii_case("xml") && (start > 0 || target != "xml");
-            (is_misplaced || !is_set_off).then_some(start)
+            let is_declaration = start == 0 && target == "xml";
+            let is_reserved = target.eq_ignore_ascii_case("xml") && !is_declaration;
+            (is_reserved || !is_set_off).then_some(start)
         })
-    }
-
-    fn ill_formed(&self, offset: usize, cause: &str, help: &str) -> Finding {
-        let message = format!("the file is not well-formed XML: {cause}");
-        rules::ILL_FORMED_XML.at(&self.source.span(offset..offset + 1), message, help)
     }
 }
 
