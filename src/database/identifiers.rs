@@ -5,6 +5,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::LazyLock;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
@@ -84,10 +85,7 @@ impl Ident {
 
     /// Prints names with `separator` between them.
     pub fn join(list: &[Self], separator: &str) -> String {
-        list.iter()
-            .map(Self::to_string)
-            .collect::<Vec<_>>()
-            .join(separator)
+        list.iter().join(separator)
     }
 }
 
@@ -213,11 +211,9 @@ impl Relation {
         loop {
             let (name, after) = take_ident(rest, |c| c == '.')?;
             if after.is_empty() {
-                let whole = !name.0.is_empty()
-                    && qualifiers
-                        .first()
-                        .is_none_or(|first: &Ident| !first.0.is_empty());
-                return (whole && qualifiers.len() <= 3).then_some(Self { qualifiers, name });
+                let first = qualifiers.first().unwrap_or(&name);
+                let is_whole = !first.0.is_empty() && !name.0.is_empty();
+                return (is_whole && qualifiers.len() <= 3).then_some(Self { qualifiers, name });
             }
             qualifiers.push(name);
             rest = after.strip_prefix('.')?;
@@ -249,12 +245,8 @@ impl Relation {
 
     /// Whether the two are not just equal but spelled the same, brackets aside.
     pub fn spelled_like(&self, other: &Self) -> bool {
-        self.name.0 == other.name.0
-            && self
-                .qualifiers
-                .iter()
-                .map(Ident::as_str)
-                .eq(other.qualifiers.iter().map(Ident::as_str))
+        let own = self.parts().map(Ident::as_str);
+        own.eq(other.parts().map(Ident::as_str))
     }
 }
 
@@ -274,9 +266,9 @@ impl Hash for Relation {
 
 impl fmt::Display for Relation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.qualifiers
-            .iter()
-            .try_for_each(|qualifier| write!(f, "{qualifier}."))?;
+        for qualifier in &self.qualifiers {
+            write!(f, "{qualifier}.")?;
+        }
         self.name.fmt(f)
     }
 }
@@ -318,10 +310,8 @@ mod tests {
 
     #[test]
     fn lists_split_outside_brackets() {
-        assert_eq!(
-            Ident::join(&Ident::parse_list(" a\t[b c] ").unwrap(), ","),
-            "a,[b c]"
-        );
+        let names = Ident::parse_list(" a\t[b c] ").unwrap();
+        assert_eq!(Ident::join(&names, ","), "a,[b c]");
         for text in ["", " ", "t.c", "[a", "[a]b"] {
             assert_eq!(Ident::parse_list(text), None);
         }
@@ -329,10 +319,8 @@ mod tests {
 
     #[test]
     fn default_names_are_unescaped() {
-        assert_eq!(
-            Relation::from_xml_name("_x005B_Order_x0020_Details_x005D_").to_string(),
-            "[Order Details]"
-        );
+        let table = Relation::from_xml_name("_x005B_Order_x0020_Details_x005D_");
+        assert_eq!(table.to_string(), "[Order Details]");
         assert_eq!(Ident::from_xml_name("max_x.y").as_str(), "max_x.y");
     }
 }

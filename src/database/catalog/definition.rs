@@ -6,24 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::tables::{Column, ForeignKey, Table, unqualified};
 use super::tokens::Cursor;
-use super::types;
-use super::types::Size;
+use super::types::{self, Size};
 use crate::database::{Ident, Relation};
 use crate::input::limits;
-use crate::types::{SqlBase, SqlType};
-
-/// What an alias type stands for.
-#[derive(Clone)]
-struct Alias {
-    sql_type: SqlType,
-    nullable: bool,
-    has_default: bool,
-}
+use crate::types::SqlBase;
 
 /// Reads definitions against the alias types seen so far.
 #[derive(Default)]
 pub struct Definitions {
-    aliases: FxHashMap<Relation, Alias>,
+    /// For each alias type, what it makes of a column.
+    aliases: FxHashMap<Relation, Column>,
     /// Types met that are neither built in nor aliases, for the caller to take.
     pub unknown: Vec<(Relation, Range<usize>)>,
 }
@@ -33,14 +25,9 @@ const CONSTRAINTS: &str = "CONSTRAINT PRIMARY UNIQUE FOREIGN CHECK INDEX DEFAULT
 impl Definitions {
     /// Records an alias for the type at the cursor.
     pub fn alias(&mut self, name: &Relation, cursor: &mut Cursor<'_>, nullable: bool) {
-        if let Some(base) = self.data_type(cursor) {
-            self.aliases.insert(
-                unqualified(name),
-                Alias {
-                    nullable: nullable && !cursor.eat("NOT NULL"),
-                    ..base
-                },
-            );
+        if let Some(mut alias) = self.typed(name.name.clone(), cursor) {
+            alias.nullable = nullable && !cursor.eat("NOT NULL");
+            self.aliases.insert(unqualified(name), alias);
         }
     }
 
@@ -51,76 +38,56 @@ impl Definitions {
         }
     }
 
-    fn data_type(&mut self, cursor: &mut Cursor<'_>) -> Option<Alias> {
+    /// A column of the type at the cursor, if that type is known.
+    fn typed(&mut self, name: Ident, cursor: &mut Cursor<'_>) -> Option<Column> {
         let range = cursor.peek()?.range();
-        let name = cursor.relation()?;
-        let mut spelling = name.name.as_str().to_owned();
-        while let Some(word) = cursor
-            .peek()
-            .filter(|word| word.is_any("CHAR CHARACTER TEXT VARYING PRECISION"))
-        {
-            spelling = format!("{spelling} {}", word.text);
-            cursor.bump();
+        let data_type = cursor.relation()?;
+        let mut spelling = data_type.name.as_str().to_owned();
+        while cursor.at_any("CHAR CHARACTER TEXT VARYING PRECISION") {
+            spelling = format!("{spelling} {}", cursor.bump()?.text);
         }
-        let mut numbers = cursor
-            .parenthesised()
-            .into_iter()
-            .flat_map(Cursor::items)
-            .map(|item| {
-                item.peek().and_then(|number| {
-                    if number.is("MAX") {
-                        Some(-1)
-                    } else {
-                        number.text.parse().ok()
-                    }
-                })
-            });
-        let first = numbers.next().flatten();
-        let second = numbers.next().flatten();
-        let system = name
-            .schema()
-            .is_none_or(|schema| *schema == Ident::new("sys"));
-        if system && let Some(base) = types::built_in(&spelling) {
-            let nullable = !matches!(base, SqlBase::SysName | SqlBase::Timestamp);
-            return Some(Alias {
-                sql_type: Size::declared(base, first, second).of(base),
-                nullable,
+        let items = cursor.parenthesised().into_iter().flat_map(Cursor::items);
+        let mut numbers = items.map(|item| match item.peek()? {
+            number if number.is("MAX") => Some(-1),
+            number => number.text.parse().ok(),
+        });
+        let is_system = data_type.schema().is_none_or(|it| *it == Ident::new("sys"));
+        if is_system && let Some(base) = types::built_in(&spelling) {
+            let size = Size::declared(base, numbers.next().flatten(), numbers.next().flatten());
+            return Some(Column {
+                sql_type: Some(size.of(base)),
+                nullable: !matches!(base, SqlBase::SysName | SqlBase::Timestamp),
                 has_default: false,
+                ..Column::named(name)
             });
         }
-        let alias = self.aliases.get(&unqualified(&name)).cloned();
-        if alias.is_none() {
-            self.unknown.push((name, range));
-        }
-        alias
+        let Some(alias) = self.aliases.get(&unqualified(&data_type)).cloned() else {
+            self.unknown.push((data_type, range));
+            return None;
+        };
+        Some(Column { name, ..alias })
     }
 
-    /// Adds one item of a table's definition: a column or a constraint.
-    pub fn add(&mut self, table: &mut Table, mut item: Cursor<'_>) {
-        table.foreign_keys.extend(foreign_key(item));
-        if item.at_any(CONSTRAINTS) || item.eat("PERIOD FOR") {
-            item.until(|token| token.is_any("PRIMARY DEFAULT"));
-            if item.eat("PRIMARY KEY") {
-                item.until(|token| token.is("("));
-                table.primary_key = item.parenthesised().map(Cursor::names);
-            }
-            // In `DEFAULT value FOR column`, the value may be `NEXT VALUE FOR sequence`.
-            while item.bump().is_some() {
-                item.until(|token| token.is("FOR"));
-                let mut named = item;
-                if named.eat("FOR")
-                    && let Some(column) = named.ident().and_then(|name| table.column_mut(&name))
-                {
-                    column.has_default = true;
+    /// Adds a list of columns and constraints to a table.
+    pub fn add(&mut self, table: &mut Table, list: Cursor<'_>) {
+        for mut item in list.items() {
+            table.foreign_keys.extend(foreign_key(item));
+            if item.at_any(CONSTRAINTS) || item.eat("PERIOD FOR") {
+                add_constraint(table, item);
+            } else if let Some((column, is_key)) = self.column(item) {
+                if is_key {
+                    table.primary_key = Some(vec![column.name.clone()]);
+                }
+                if let Some(columns) = &mut table.columns {
+                    columns.push(column);
                 }
             }
-        } else if let Some((column, is_key)) = self.column(item) {
-            if is_key {
-                table.primary_key = Some(vec![column.name.clone()]);
-            }
-            if let Some(columns) = &mut table.columns {
-                columns.push(column);
-            }
+        }
+        // SQL Server bars NULL from the columns of the primary key.
+        let key = table.primary_key.iter().flatten();
+        let key: Vec<_> = key.take(limits::KEY_COLUMNS).collect();
+        for column in table.columns.iter_mut().flatten() {
+            column.nullable &= !key.contains(&&column.name);
         }
     }
 
@@ -131,14 +98,12 @@ impl Definitions {
         if item.eat("AS") {
             column.computed = true;
             // The expression may hold NULL; only PERSISTED lets a constraint follow it.
-            item.until(|token| token.is_any("PERSISTED CONSTRAINT PRIMARY"));
+            item.until("PERSISTED CONSTRAINT PRIMARY");
         } else if typeless && column.name == Ident::new("timestamp") {
             column.sql_type = Some(Size::default().of(SqlBase::Timestamp));
             column.nullable = false;
-        } else if let Some(alias) = self.data_type(&mut item) {
-            column.sql_type = Some(alias.sql_type);
-            column.nullable = alias.nullable;
-            column.has_default = alias.has_default;
+        } else if let Some(typed) = self.typed(column.name.clone(), &mut item) {
+            column = typed;
         }
         let mut is_key = false;
         while item.peek().is_some() {
@@ -162,21 +127,36 @@ impl Definitions {
     }
 }
 
+/// Adds a primary key or a default.
+fn add_constraint(table: &mut Table, mut item: Cursor<'_>) {
+    item.until("PRIMARY DEFAULT");
+    if item.eat("PRIMARY KEY") {
+        item.until("(");
+        table.primary_key = item.parenthesised().map(Cursor::names);
+    }
+    // In `DEFAULT value FOR column`, the value may be `NEXT VALUE FOR sequence`.
+    while item.peek().is_some() {
+        item.until("FOR");
+        item.bump();
+        if let Some(column) = item.ident().and_then(|name| table.column_mut(&name)) {
+            column.has_default = true;
+        }
+    }
+}
+
 /// The foreign key that a constraint or a column declares.
 fn foreign_key(mut item: Cursor<'_>) -> Option<ForeignKey> {
-    let mut before = item.until(|token| token.is("REFERENCES"));
+    let mut before = item.until("REFERENCES");
     item.bump()?;
     let table = unqualified(&item.relation()?);
-    let own_column = if before.at_any(CONSTRAINTS) {
-        None
-    } else {
-        before.ident()
-    };
     let mut key = ForeignKey {
         name: None,
-        columns: Vec::from_iter(own_column),
+        columns: Vec::new(),
         table,
     };
+    if !before.at_any(CONSTRAINTS) {
+        key.columns.extend(before.ident());
+    }
     while before.peek().is_some() {
         if before.eat("CONSTRAINT") {
             key.name = before.ident();
@@ -189,15 +169,4 @@ fn foreign_key(mut item: Cursor<'_>) -> Option<ForeignKey> {
         }
     }
     Some(key)
-}
-
-/// Bars NULL from the columns of the primary key, as SQL Server does.
-pub fn settle_key(table: &mut Table) {
-    let key = table.primary_key.iter().flatten();
-    let key: Vec<_> = key.take(limits::KEY_COLUMNS).cloned().collect();
-    for name in key {
-        if let Some(column) = table.column_mut(&name) {
-            column.nullable = false;
-        }
-    }
 }

@@ -1,13 +1,11 @@
 //! Rows of `INFORMATION_SCHEMA.COLUMNS`, as SSMS, sqlcmd and Excel save them.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::tables::{Column, Table, Tables};
-use super::types::{Size, UnknownTypes};
-use super::{CatalogError, types};
+use super::tables::{Column, Table};
+use super::types::{self, Size};
+use super::{CatalogError, Contents};
 use crate::database::{Ident, Relation};
-use crate::diagnostics::Finding;
 use crate::input::source::Source;
 
 /// The columns of the query in `docs/catalog.md`. SSMS saves a grid without its header unless told
@@ -22,8 +20,6 @@ const VIEW_COLUMNS: &str = "TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME OR
 const VIEW_WIDTH: usize = 23;
 /// Lines of title that may appear above the first row.
 const TITLE_LINES: usize = 40;
-const EXPORT_AGAIN: &str =
-    "export it again with tabs between the fields, or with the fields quoted";
 
 /// How a line divides into cells.
 enum Layout {
@@ -32,10 +28,8 @@ enum Layout {
     Aligned(Vec<usize>),
 }
 
-struct Row {
-    cells: Vec<String>,
-    place: Range<usize>,
-}
+/// The offset of a row, and its cells.
+type Row = (usize, Vec<String>);
 
 /// Each line that is not blank, with its offset.
 fn lines(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
@@ -47,9 +41,9 @@ fn lines(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
 }
 
 impl Layout {
-    /// Divides a line that may be the first row. Setting up a CSV reader for each guess would be
-    /// slow.
-    fn first_row(&self, line: &str) -> Vec<String> {
+    /// Divides a line without regard to quotes. That will do for finding the first row, where
+    /// setting up a CSV reader for each guess would be slow.
+    fn split(&self, line: &str) -> Vec<String> {
         match self {
             Self::Delimited(delimiter) => line.split(char::from(*delimiter)).map(cell).collect(),
             Self::Aligned(starts) => aligned(line, starts),
@@ -57,67 +51,39 @@ impl Layout {
     }
 
     fn rows<'a>(&'a self, text: &'a str, from: usize) -> Box<dyn Iterator<Item = Row> + 'a> {
-        match self {
-            Self::Delimited(delimiter) => {
-                let mut format = csv::ReaderBuilder::new();
-                format
-                    .delimiter(*delimiter)
-                    .has_headers(false)
-                    .flexible(true);
-                let records = format
-                    .from_reader(&text.as_bytes()[from..])
-                    .into_records()
-                    .flatten();
-                Box::new(records.map(move |record| {
-                    let start = from
-                        + record
-                            .position()
-                            .map_or(0, |position| position.byte() as usize);
-                    // The reader counts the line ends before a record as part of it.
-                    let start = start
-                        + text[start..]
-                            .bytes()
-                            .take_while(|byte| matches!(byte, b'\r' | b'\n'))
-                            .count();
-                    Row {
-                        cells: record.iter().map(cell).collect(),
-                        place: start..start,
-                    }
-                }))
-            }
-            Self::Aligned(starts) => Box::new(lines(text, from).map(|(at, line)| Row {
-                cells: aligned(line, starts),
-                place: at..at,
-            })),
-        }
+        let Self::Delimited(delimiter) = *self else {
+            return Box::new(lines(text, from).map(|(at, line)| (at, self.split(line))));
+        };
+        let reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(&text.as_bytes()[from..]);
+        Box::new(reader.into_records().flatten().map(move |record| {
+            let start = from + record.position().map_or(0, |at| at.byte() as usize);
+            // The reader counts the line ends before a record as part of it.
+            let rest = text[start..].trim_start_matches(['\r', '\n']);
+            (text.len() - rest.len(), record.iter().map(cell).collect())
+        }))
     }
 }
 
 /// A cell without its padding, or the quotes that padding hid.
 fn cell(text: &str) -> String {
     let text = text.trim();
-    text.strip_prefix('"')
-        .and_then(|text| text.strip_suffix('"'))
-        .unwrap_or(text)
-        .to_owned()
+    let unquoted = text.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+    unquoted.unwrap_or(text).to_owned()
 }
 
 fn aligned(line: &str, starts: &[usize]) -> Vec<String> {
     let chars: Vec<char> = line.chars().collect();
-    if !starts
-        .iter()
-        .skip(1)
-        .all(|start| chars.get(start - 1) == Some(&' '))
-    {
-        // `sqlcmd -W` drops the padding.
+    // `sqlcmd -W` drops the padding.
+    if starts[1..].iter().any(|at| chars.get(at - 1) != Some(&' ')) {
         return line.split_whitespace().map(cell).collect();
     }
-    let ends = starts.iter().skip(1).copied().chain([chars.len()]);
-    starts
-        .iter()
-        .zip(ends)
-        .map(|(start, end)| cell(&String::from_iter(chars.get(*start..end).unwrap_or(&[]))))
-        .collect()
+    let ends = starts[1..].iter().copied().chain([chars.len()]);
+    let between = |(start, end): (&usize, usize)| cell(&String::from_iter(&chars[*start..end]));
+    starts.iter().zip(ends).map(between).collect()
 }
 
 fn heading(cell: &str) -> String {
@@ -127,10 +93,7 @@ fn heading(cell: &str) -> String {
 /// The names of the columns, if this row is a header or the first of a known query's rows.
 fn headings(cells: &[String]) -> Option<Vec<String>> {
     let names: Vec<_> = cells.iter().map(|cell| heading(cell)).collect();
-    if ["TABLE_NAME", "COLUMN_NAME"]
-        .iter()
-        .all(|wanted| names.iter().any(|name| name == wanted))
-    {
+    if names.contains(&"TABLE_NAME".into()) && names.contains(&"COLUMN_NAME".into()) {
         return Some(names);
     }
     let is_size = |cell: &String| is_null(cell) || cell.parse::<i64>().is_ok();
@@ -142,14 +105,9 @@ fn headings(cells: &[String]) -> Option<Vec<String>> {
         7..=14 if typed_at(3) => QUERY_COLUMNS,
         _ => return None,
     };
-    Some(
-        known
-            .split(' ')
-            .chain(std::iter::repeat(""))
-            .take(cells.len())
-            .map(str::to_owned)
-            .collect(),
-    )
+    let mut names: Vec<_> = known.split(' ').map(str::to_owned).collect();
+    names.resize(cells.len(), String::new());
+    Some(names)
 }
 
 fn is_null(cell: &str) -> bool {
@@ -160,59 +118,44 @@ fn is_null(cell: &str) -> bool {
 fn recognise(text: &str) -> Option<(Layout, usize, Vec<String>)> {
     let top: Vec<_> = lines(text, 0).take(TITLE_LINES).collect();
     // Excel's way of naming the delimiter.
-    let stated = top
-        .first()
-        .and_then(|(_, line)| line.trim_matches('"').strip_prefix("sep=")?.bytes().next());
-    top.iter().enumerate().find_map(|(index, (at, line))| {
-        let dashes = top
-            .get(index + 1)
-            .map(|(_, line)| *line)
-            .filter(|line| line.trim_matches(['-', ' ']).is_empty());
-        let starts = dashes.map(|line| {
-            (0..line.len())
-                .filter(|at| *at == 0 || line[at - 1..].starts_with(" -"))
-                .collect()
-        });
-        let delimiters = stated
-            .filter(u8::is_ascii)
-            .into_iter()
-            .chain(*b"\t,;|")
-            .map(Layout::Delimited);
-        delimiters
-            .chain(starts.map(Layout::Aligned))
-            .find_map(|layout| {
-                let names = headings(&layout.first_row(line))?;
-                Some((layout, *at, names))
-            })
-    })
+    let stated = top.first()?.1.trim_matches('"').strip_prefix("sep=");
+    let stated = stated.and_then(|it| it.bytes().next()).filter(u8::is_ascii);
+    for (index, (at, line)) in top.iter().enumerate() {
+        let delimiters = stated.into_iter().chain(*b"\t,;|");
+        let mut layouts: Vec<_> = delimiters.map(Layout::Delimited).collect();
+        if let Some((_, dashes)) = top.get(index + 1)
+            && dashes.trim_matches(['-', ' ']).is_empty()
+        {
+            let later = dashes.match_indices(" -").map(|(blank, _)| blank + 1);
+            layouts.push(Layout::Aligned([0].into_iter().chain(later).collect()));
+        }
+        for layout in layouts {
+            if let Some(names) = headings(&layout.split(line)) {
+                return Some((layout, *at, names));
+            }
+        }
+    }
+    None
 }
 
 /// Reads an export. `None` if the text does not start like one.
-pub fn read(source: &Arc<Source>) -> Option<Result<(Tables, Vec<Finding>), CatalogError>> {
+pub fn read(source: &Arc<Source>) -> Option<Result<Contents, CatalogError>> {
     let (layout, start, names) = recognise(&source.text)?;
-    let mut export = Export {
+    let export = Export {
         source,
         names,
-        tables: Tables::default(),
+        catalog: Contents::default(),
         keys: Vec::new(),
-        unknown_types: UnknownTypes::default(),
-        findings: Vec::new(),
     };
-    Some(
-        export
-            .read(layout.rows(&source.text, start), start)
-            .map(|()| (export.tables, export.findings)),
-    )
+    Some(export.read(&layout, start))
 }
 
 struct Export<'s> {
     source: &'s Arc<Source>,
     names: Vec<String>,
-    tables: Tables,
-    /// Each key column: its position in the key, and its table, database and name.
-    keys: Vec<(i64, Relation, Option<Ident>, Ident)>,
-    unknown_types: UnknownTypes,
-    findings: Vec<Finding>,
+    catalog: Contents,
+    /// Each key column: its position in the key, and its database, table and name.
+    keys: Vec<(i64, Option<Ident>, Relation, Ident)>,
 }
 
 impl Export<'_> {
@@ -220,99 +163,86 @@ impl Export<'_> {
         self.names.iter().position(|other| other == name)
     }
 
-    fn read(&mut self, rows: impl Iterator<Item = Row>, start: usize) -> Result<(), CatalogError> {
+    fn read(mut self, layout: &Layout, start: usize) -> Result<Contents, CatalogError> {
+        let source = self.source;
+        let fail = |at: usize, message: &str, help| {
+            CatalogError::new(source.span(at..at).locate(), message, help)
+        };
         if self.position("DATA_TYPE").is_none() {
             let help = "export every column of INFORMATION_SCHEMA.COLUMNS";
-            return Err(CatalogError::at(
-                self.source,
-                start..start,
-                "the header has no DATA_TYPE",
-                help,
-            ));
+            return Err(fail(start, "the header has no DATA_TYPE", help));
         }
         let mut after_count = false;
-        for row in rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty())) {
+        let rows = layout.rows(&source.text, start);
+        for (at, cells) in rows.filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty())) {
             // In aligned text, the time of completion can run across any number of columns.
-            let is_time = after_count && row.cells.iter().any(|cell| cell.contains(':'));
-            after_count = row.cells[0].starts_with('(');
-            if !is_time && !self.is_furniture(&row) {
-                self.add(row)?;
+            let is_time = after_count && cells.iter().any(|cell| cell.contains(':'));
+            after_count = cells[0].starts_with('(');
+            if !is_time && !self.is_header_or_footer(&cells) {
+                let help =
+                    "export it again with tabs between the fields, or with the fields quoted";
+                self.add(at, cells).map_err(|why| fail(at, &why, help))?;
             }
         }
+        let tables = &mut self.catalog.tables;
         self.keys.sort_by_key(|(position, ..)| *position);
-        for (_, table, database, column) in self.keys.drain(..) {
-            if let Some(table) = self.tables.get_mut(&table, database.as_ref()) {
+        for (_, database, table, column) in self.keys {
+            tables.in_use = database;
+            if let Some(table) = tables.get_mut(&table) {
                 table.primary_key.get_or_insert_default().push(column);
             }
         }
-        if self.tables.is_empty() {
+        if tables.is_empty() {
             let help = "run the query in the site's own database, as a user who may see its tables";
-            return Err(CatalogError::at(
-                self.source,
-                start..start,
-                "the export has a header but no table",
-                help,
-            ));
+            return Err(fail(start, "the export has a header but no table", help));
         }
-        Ok(())
+        Ok(self.catalog)
     }
 
     /// Whether the row is a header, its dashes, or a footer in any language.
-    fn is_furniture(&self, Row { cells, .. }: &Row) -> bool {
+    fn is_header_or_footer(&self, cells: &[String]) -> bool {
+        let width = self.names.len();
+        let is_header = itertools::equal(
+            cells.iter().map(|it| heading(it)),
+            self.names.iter().cloned(),
+        );
+        let is_dashes = cells.iter().all(|cell| cell.trim_matches('-').is_empty());
         let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
+        let is_short = filled < width.min(3) || cells.len() < width;
         // "(4 rows affected)", and "Completion time: ..." below it.
-        let footer =
-            || cells[0].starts_with('(') || cells.iter().take(3).any(|cell| cell.contains(':'));
-        cells
-            .iter()
-            .all(|cell| cell.bytes().all(|byte| byte == b'-'))
-            || cells
-                .iter()
-                .map(|cell| heading(cell))
-                .eq(self.names.iter().cloned())
-            || ((filled < self.names.len().min(3) || cells.len() < self.names.len()) && footer())
+        let is_footer =
+            cells[0].starts_with('(') || cells.iter().take(3).any(|it| it.contains(':'));
+        is_header || is_dashes || (is_short && is_footer)
     }
 
-    fn add(&mut self, Row { mut cells, place }: Row) -> Result<(), CatalogError> {
-        let fail =
-            |message: String| CatalogError::at(self.source, place.clone(), message, EXPORT_AGAIN);
+    /// Adds the column that a row describes, or says what is wrong with the row.
+    fn add(&mut self, at: usize, mut cells: Vec<String>) -> Result<(), String> {
         let width = self.names.len();
         // SSMS quotes nothing by default, and a default such as `convert(bit,0)` holds commas.
-        if let Some(at) = self.position("COLUMN_DEFAULT")
+        if let Some(default) = self.position("COLUMN_DEFAULT")
             && cells.len() > width
-            && cells[at].starts_with('(')
+            && cells[default].starts_with('(')
         {
-            cells.drain(at..at + cells.len() - width);
+            cells.drain(default..default + cells.len() - width);
         }
-        if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
-            return Err(fail(format!(
-                "{width} fields are expected, but the row has {}",
-                cells.len()
-            )));
+        let count = cells.len();
+        if count < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
+            return Err(format!(
+                "{width} fields are expected, but the row has {count}"
+            ));
         }
-        let text = |name: &str| {
-            self.position(name)
-                .map(|at| cells[at].as_str())
-                .filter(|cell| !cell.is_empty())
-        };
-        let required =
-            |name: &str| text(name).ok_or_else(|| fail(format!("the row has no {name}")));
-        let flag = |name: &str| {
-            text(name).map(|cell| matches!(heading(cell).as_str(), "1" | "YES" | "TRUE"))
-        };
+        let text = |name: &str| Some(&*cells[self.position(name)?]).filter(|it| !it.is_empty());
+        let required = |name: &str| text(name).ok_or_else(|| format!("the row has no {name}"));
+        let flag = |name: &str| Some(matches!(&*heading(text(name)?), "1" | "YES" | "TRUE"));
         let number = |name: &str| match text(name).filter(|cell| !is_null(cell)) {
-            Some(cell) if cell.eq_ignore_ascii_case("max") => Ok(Some(-1)),
-            // Excel may write 40 as 40.0, 4000 as 4,000, and the length of an image as 2.15E+09.
             Some(cell) => whole_number(cell)
                 .map(Some)
-                .ok_or_else(|| fail(format!("{name} is {cell}, not a number"))),
+                .ok_or_else(|| format!("{name} is {cell}, not a number")),
             None => Ok(None),
         };
 
-        let name = Relation::new(
-            text("TABLE_SCHEMA").map(Ident::new),
-            Ident::new(required("TABLE_NAME")?),
-        );
+        let schema = text("TABLE_SCHEMA").map(Ident::new);
+        let name = Relation::new(schema, Ident::new(required("TABLE_NAME")?));
         let database = text("TABLE_CATALOG").map(Ident::new);
         let type_name = required("DATA_TYPE")?;
         let size = Size {
@@ -321,10 +251,8 @@ impl Export<'_> {
             scale: number("NUMERIC_SCALE")?,
             fraction: number("DATETIME_PRECISION")?,
         };
-        let has_default = match text("COLUMN_DEFAULT") {
-            Some(default) => Some(!is_null(default)),
-            None => flag("HAS_DEFAULT"),
-        };
+        let has_default = text("COLUMN_DEFAULT").map(|default| !is_null(default));
+        let has_default = has_default.or(flag("HAS_DEFAULT"));
         let column = Column {
             name: Ident::new(required("COLUMN_NAME")?),
             sql_type: types::built_in(type_name).map(|base| size.of(base)),
@@ -336,40 +264,41 @@ impl Export<'_> {
         };
         let is_view = text("TABLE_TYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("VIEW"));
         if let Some(position) = number("KEY_POSITION")? {
-            self.keys.push((
+            let key = (
                 position,
-                name.clone(),
                 database.clone(),
+                name.clone(),
                 column.name.clone(),
-            ));
+            );
+            self.keys.push(key);
         }
         if column.sql_type.is_none() {
-            self.findings
-                .extend(self.unknown_types.note(self.source, place, type_name));
+            let place = self.source.span(at..at);
+            self.catalog.note_unknown_type(&place, type_name);
         }
-        match self.tables.get_mut(&name, database.as_ref()) {
+        let tables = &mut self.catalog.tables;
+        tables.in_use = database;
+        match tables.get_mut(&name) {
             Some(table) => table.columns.get_or_insert_default().push(column),
-            None => self.tables.insert(Table {
+            None => tables.insert(Table {
                 is_view,
                 columns: Some(vec![column]),
-                ..Table::new(&name, database.as_ref())
+                ..tables.new_table(&name)
             }),
         }
         Ok(())
     }
 }
 
+/// Excel may write 40 as 40.0, 4000 as 4,000, and the length of an image as 2.15E+09.
 fn whole_number(cell: &str) -> Option<i64> {
-    if cell.contains(['E', 'e']) {
-        return cell
-            .replace(',', ".")
-            .parse::<f64>()
-            .ok()
-            .map(|number| number as i64);
+    if cell.eq_ignore_ascii_case("max") {
+        return Some(-1);
     }
-    let whole = [".0", ".00", ",0", ",00"]
-        .iter()
-        .find_map(|zeros| cell.strip_suffix(zeros))
-        .unwrap_or(cell);
+    if cell.contains(['E', 'e']) {
+        return Some(cell.replace(',', ".").parse::<f64>().ok()? as i64);
+    }
+    let mut zeros = [".0", ".00", ",0", ",00"].into_iter();
+    let whole = zeros.find_map(|it| cell.strip_suffix(it)).unwrap_or(cell);
     whole.replace([',', '.', ' ', '\u{A0}'], "").parse().ok()
 }

@@ -10,16 +10,16 @@ mod tests;
 mod tokens;
 mod types;
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 pub use tables::Table;
 use tables::Tables;
 
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, Location};
-use crate::input::source::{Source, Unreadable};
+use crate::diagnostics::{Finding, Location, rules};
+use crate::input::source::{Source, Span, Unreadable};
 use crate::types::SqlType;
 
 /// The tables and columns of a database.
@@ -35,11 +35,26 @@ use crate::types::SqlType;
 #[derive(Clone, Debug)]
 pub struct Catalog(Arc<Contents>);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Contents {
     path: PathBuf,
     tables: Tables,
     findings: Vec<Finding>,
+    /// The names, in lower case, of the unknown types that have been noted.
+    unknown_types: FxHashSet<String>,
+}
+
+impl Contents {
+    fn note_unknown_type(&mut self, span: &Span, name: &str) {
+        if self.unknown_types.insert(name.to_lowercase()) {
+            let message = format!(
+                "the catalog does not say what the type {name} is, so its columns give no type"
+            );
+            let help = "script the database with its user-defined data types, or give such nodes a sql:datatype";
+            self.findings
+                .push(rules::LEFT_UNTYPED.at(span, message, help));
+        }
+    }
 }
 
 /// Why a file cannot serve as a [`Catalog`].
@@ -58,49 +73,31 @@ pub struct CatalogError {
 impl CatalogError {
     /// The file, with the line if the trouble is in its text.
     fn place(&self) -> String {
-        let Location {
-            path,
-            line,
-            excerpt,
-            ..
-        } = &*self.location;
-        if excerpt.is_some() {
-            format!("{path}:{line}")
-        } else {
-            path.clone()
+        let Location { path, line, .. } = &*self.location;
+        match self.location.excerpt {
+            Some(_) => format!("{path}:{line}"),
+            None => path.clone(),
         }
     }
 
-    fn at(
-        source: &Arc<Source>,
-        range: Range<usize>,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> Self {
+    fn new(location: Location, message: &str, help: &str) -> Self {
         Self {
-            location: Box::new(source.span(range).locate()),
+            location: Box::new(location),
             message: message.into(),
             help: help.into(),
         }
     }
 
     fn unreadable(path: &Path, cause: &Unreadable) -> Self {
-        let Finding {
-            location,
-            message,
-            help,
-            ..
-        } = Finding::unreadable(path, cause);
+        let finding = Finding::unreadable(path, cause);
         let help = match cause {
-            Unreadable::Io(_) => help,
-            Unreadable::TooLarge => "script the database's schema only, without its data".into(),
-            Unreadable::Undecodable(_) => format!("{help}, or as CSV if it is a workbook"),
+            Unreadable::Io(_) => &finding.help,
+            Unreadable::TooLarge => "script the database's schema only, without its data",
+            Unreadable::Undecodable(_) => {
+                &format!("{}, or as CSV if it is a workbook", finding.help)
+            }
         };
-        Self {
-            location: Box::new(location),
-            message,
-            help,
-        }
+        Self::new(finding.location, &finding.message, help)
     }
 }
 
@@ -111,7 +108,7 @@ impl Catalog {
     ///
     /// If the file cannot be read, is damaged, or describes no table.
     pub fn open(path: &Path) -> Result<Self, CatalogError> {
-        Self::read(&Source::read(path).map_err(|cause| CatalogError::unreadable(path, &cause))?)
+        Self::read(path, Source::read(path))
     }
 
     /// Reads a script or export from memory. `name` stands for it in messages.
@@ -120,27 +117,23 @@ impl Catalog {
     ///
     /// If the bytes are not text, are damaged, or describe no table.
     pub fn parse(name: &Path, bytes: Vec<u8>) -> Result<Self, CatalogError> {
-        Self::read(
-            &Source::decode(name, bytes).map_err(|cause| CatalogError::unreadable(name, &cause))?,
-        )
+        Self::read(name, Source::decode(name, bytes))
     }
 
-    fn read(source: &Arc<Source>) -> Result<Self, CatalogError> {
-        let (tables, notes) = match export::read(source) {
-            Some(Ok(found)) => found,
+    fn read(path: &Path, source: Result<Arc<Source>, Unreadable>) -> Result<Self, CatalogError> {
+        let source = &source.map_err(|cause| CatalogError::unreadable(path, &cause))?;
+        let mut contents = match export::read(source) {
+            Some(Ok(contents)) => contents,
             // A query in a script can be mistaken for the header of an export.
             Some(Err(error)) => script::read(source).map_err(|_| error)?,
             None => script::read(source)?,
         };
-        let findings = Finding::encoding_doubt(source)
-            .into_iter()
-            .chain(notes)
-            .chain(tables.clashes(&source.path));
-        Ok(Self(Arc::new(Contents {
-            path: source.path.clone(),
-            findings: findings.collect(),
-            tables,
-        })))
+        contents.path = path.into();
+        contents
+            .findings
+            .splice(..0, Finding::encoding_doubt(source));
+        contents.findings.extend(contents.tables.clashes(path));
+        Ok(Self(Arc::new(contents)))
     }
 
     pub(crate) fn path(&self) -> &Path {

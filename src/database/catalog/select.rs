@@ -1,12 +1,11 @@
 //! The columns of a view, as far as its text shows them.
 
-use super::tables::{Column, Table};
+use super::tables::{Column, Tables};
 use super::tokens::{Cursor, Kind, Token};
-use crate::database::{Ident, Relation};
+use crate::database::Ident;
 use crate::input::limits;
 
-const SET_OPERATORS: &str = "UNION EXCEPT INTERSECT";
-const AFTER_FROM: &str = "WHERE GROUP HAVING ORDER OPTION FOR UNION EXCEPT INTERSECT";
+const AFTER_FROM: &str = "WHERE GROUP HAVING ORDER OPTION FOR UNION EXCEPT INTERSECT ;";
 /// Words that can follow a table's name without being its alias.
 const NO_ALIAS: &str = "ON WITH INNER LEFT RIGHT FULL CROSS OUTER TABLESAMPLE";
 /// Words that an operand follows, so that a name after them is not an alias.
@@ -15,29 +14,23 @@ const OPERATORS: &str = "COLLATE AND OR NOT IS LIKE ZONE";
 const VALUES: &str = "NULL CURRENT_TIMESTAMP CURRENT_USER SESSION_USER SYSTEM_USER USER";
 
 /// One entry of a FROM clause.
+#[derive(Default)]
 struct RowSource<'t> {
     name: Option<Ident>,
     /// `None` for a subquery, a function, or a table that the catalog lacks.
     columns: Option<&'t [Column]>,
 }
 
-/// Reads what follows a view's name. `find` gives the tables and views defined so far.
-pub fn columns<'t>(
-    mut cursor: Cursor<'_>,
-    find: impl Fn(&Relation) -> Option<&'t Table>,
-) -> Option<Vec<Column>> {
+/// Reads what follows a view's name, given the tables and views defined so far.
+pub fn columns(mut cursor: Cursor<'_>, tables: &Tables) -> Option<Vec<Column>> {
     let declared = cursor.parenthesised().map(Cursor::names);
-    cursor.until(|token| token.is("AS"));
+    cursor.until("AS");
     cursor.bump();
-    let selected = select(cursor, find);
-    match (declared, selected) {
-        (Some(names), Some(selected)) if names.len() == selected.len() => Some(
-            names
-                .into_iter()
-                .zip(selected)
-                .map(|(name, column)| Column { name, ..column })
-                .collect(),
-        ),
+    match (declared, select(cursor, tables)) {
+        (Some(names), Some(selected)) if names.len() == selected.len() => {
+            let renamed = |(name, column)| Column { name, ..column };
+            Some(names.into_iter().zip(selected).map(renamed).collect())
+        }
         (Some(names), _) => Some(names.into_iter().map(Column::named).collect()),
         (None, selected) => {
             selected.filter(|list| list.iter().all(|column| !column.name.as_str().is_empty()))
@@ -45,25 +38,20 @@ pub fn columns<'t>(
     }
 }
 
-fn select<'t>(
-    mut cursor: Cursor<'_>,
-    find: impl Fn(&Relation) -> Option<&'t Table>,
-) -> Option<Vec<Column>> {
-    if let Some(inside) = { cursor }
-        .parenthesised()
-        .filter(|inside| inside.0.len() + 2 == cursor.0.len())
-    {
+fn select(mut cursor: Cursor<'_>, tables: &Tables) -> Option<Vec<Column>> {
+    let mut after = cursor;
+    if let (Some(inside), None) = (after.parenthesised(), after.peek()) {
         cursor = inside;
     }
     // A common table expression may hide a table of its name.
     let has_expressions = cursor.eat("WITH");
     if has_expressions {
-        cursor.until(|token| token.is("SELECT"));
+        cursor.until("SELECT");
     }
     if !cursor.eat("SELECT") {
         return None;
     }
-    let _ = cursor.eat("ALL") || cursor.eat("DISTINCT");
+    cursor.eat_any("ALL DISTINCT");
     if cursor.eat("TOP") {
         if cursor.parenthesised().is_none() {
             cursor.bump();
@@ -71,19 +59,16 @@ fn select<'t>(
         cursor.eat("PERCENT");
         cursor.eat("WITH TIES");
     }
-    let list = cursor.until(|token| token.is("FROM") || token.is_any(AFTER_FROM) || token.is(";"));
-    let from = cursor.until(|token| token.is_any(AFTER_FROM) || token.is(";"));
-    let opaque = has_expressions || from.0.iter().any(|token| token.is_any("PIVOT UNPIVOT"));
-    let sources = if opaque {
-        vec![RowSource {
-            name: None,
-            columns: None,
-        }]
+    let mut from = cursor.until(AFTER_FROM);
+    let list = from.until("FROM");
+    let from_has = |keywords| from.0.iter().any(|token| token.is_any(keywords));
+    let sources = if has_expressions || from_has("PIVOT UNPIVOT") {
+        vec![RowSource::default()]
     } else {
-        row_sources(from, find)
+        row_sources(from, tables)
     };
-    cursor.until(|token| token.is_any(SET_OPERATORS));
-    let combined = cursor.peek().is_some();
+    cursor.until("UNION EXCEPT INTERSECT");
+    let is_combined = cursor.peek().is_some();
 
     let mut columns = Vec::new();
     for item in list.items() {
@@ -92,13 +77,10 @@ fn select<'t>(
             return None;
         }
     }
-    let outer = from
-        .0
-        .iter()
-        .any(|token| token.is_any("LEFT RIGHT FULL OUTER"));
+    let has_outer_join = from_has("LEFT RIGHT FULL OUTER");
     for column in &mut columns {
-        column.nullable |= outer;
-        if combined {
+        column.nullable |= has_outer_join;
+        if is_combined {
             // The other branches have a say in the type.
             *column = Column::named(column.name.clone());
         }
@@ -106,31 +88,22 @@ fn select<'t>(
     Some(columns)
 }
 
-fn row_sources<'t>(
-    mut from: Cursor<'_>,
-    find: impl Fn(&Relation) -> Option<&'t Table>,
-) -> Vec<RowSource<'t>> {
+fn row_sources<'t>(mut from: Cursor<'_>, tables: &'t Tables) -> Vec<RowSource<'t>> {
     let mut sources = Vec::new();
     while from.bump().is_some() {
-        let mut entry = from.until(|token| token.is(",") || token.is_any("JOIN APPLY"));
+        let mut entry = from.until(", JOIN APPLY");
         let relation = entry.relation();
-        let is_table = entry
-            .parenthesised()
-            .is_none_or(|hints| hints.at_any("NOLOCK"));
+        let mut table = relation.as_ref().and_then(|name| tables.get(name));
+        // Anything but a hint is the arguments of a function.
+        if entry.parenthesised().is_some_and(|it| !it.at_any("NOLOCK")) {
+            table = None;
+        }
         entry.eat("AS");
-        let alias = if entry.at_any(NO_ALIAS) {
-            None
-        } else {
-            entry.ident()
-        };
-        let table = match &relation {
-            Some(name) if is_table => find(name),
-            _ => None,
-        };
-        let columns = table.and_then(|table| table.columns.as_deref());
+        let alias = entry.peek().filter(|word| !word.is_any(NO_ALIAS));
+        let own_name = relation.map(|relation| relation.name);
         sources.push(RowSource {
-            name: alias.or(relation.map(|relation| relation.name)),
-            columns,
+            name: alias.and_then(Token::ident).or(own_name),
+            columns: table.and_then(|table| table.columns.as_deref()),
         });
     }
     sources
@@ -143,9 +116,8 @@ fn alias(token: &Token<'_>) -> Option<Ident> {
 /// The columns of one item of the select list. An expression with no alias has an empty name.
 fn select_item(item: &[Token<'_>], sources: &[RowSource<'_>]) -> Option<Vec<Column>> {
     let within = |qualifier: Option<Ident>| {
-        sources
-            .iter()
-            .filter(move |source| qualifier.is_none() || source.name == qualifier)
+        let all = sources.iter();
+        all.filter(move |source| qualifier.is_none() || source.name == qualifier)
     };
     let ends_operand = |token: &Token<'_>| {
         token.is(")") || (token.kind != Kind::Symbol && !token.is_any(OPERATORS))
@@ -153,11 +125,10 @@ fn select_item(item: &[Token<'_>], sources: &[RowSource<'_>]) -> Option<Vec<Colu
     let (name, expression) = match item {
         [qualifiers @ .., star] if star.is("*") => {
             let qualifier = qualifiers.iter().rev().nth(1).and_then(Token::ident);
-            let lists = within(qualifier)
-                .map(|source| source.columns)
-                .collect::<Option<Vec<_>>>()?;
-            let fits = (1..=limits::STATEMENT_COLUMNS)
-                .contains(&lists.iter().map(|list| list.len()).sum());
+            let lists: Option<Vec<_>> = within(qualifier).map(|source| source.columns).collect();
+            let lists = lists?;
+            let count = lists.iter().map(|list| list.len()).sum();
+            let fits = (1..=limits::STATEMENT_COLUMNS).contains(&count);
             return fits.then(|| lists.concat());
         }
         [name, equals, expression @ ..] if equals.is("=") => (alias(name), expression),
@@ -168,24 +139,15 @@ fn select_item(item: &[Token<'_>], sources: &[RowSource<'_>]) -> Option<Vec<Colu
         _ => (None, item),
     };
     let mut rest = Cursor(expression);
-    let is_value = rest.at_any(VALUES);
-    let named = rest.relation();
-    let is_column = !is_value && rest.peek().is_none();
-    let reference = if is_column { named } else { None };
-    let Some(reference) = reference else {
+    let (false, Some(reference), None) = (rest.at_any(VALUES), rest.relation(), rest.peek()) else {
         return Some(vec![Column {
             computed: true,
             ..Column::named(name.unwrap_or(Ident::new("")))
         }]);
     };
-    let mut candidates = within(reference.schema().cloned())
-        .filter_map(|source| source.columns)
-        .flatten();
-    let origin = candidates
-        .find(|column| column.name == reference.name)
-        .cloned();
+    let lists = within(reference.schema().cloned()).filter_map(|source| source.columns);
+    let origin = lists.flatten().find(|column| column.name == reference.name);
     let name = name.unwrap_or(reference.name);
-    Some(vec![origin.map_or(Column::named(name.clone()), |origin| {
-        Column { name, ..origin }
-    })])
+    let origin = origin.cloned().unwrap_or(Column::named(name.clone()));
+    Some(vec![Column { name, ..origin }])
 }

@@ -66,24 +66,8 @@ impl Column {
 }
 
 impl Table {
-    /// A table with unknown columns, in `database` unless its name gives another.
-    pub(super) fn new(name: &Relation, database: Option<&Ident>) -> Self {
-        let database = database_of(name).or(database).cloned();
-        Self {
-            name: unqualified(name),
-            database,
-            is_view: false,
-            columns: None,
-            primary_key: None,
-            foreign_keys: Vec::new(),
-        }
-    }
-
     pub fn column(&self, name: &Ident) -> Option<&Column> {
-        self.columns
-            .as_ref()?
-            .iter()
-            .find(|column| column.name == *name)
+        self.columns.iter().flatten().find(|it| it.name == *name)
     }
 
     /// The IDENTITY column. A table has at most one.
@@ -111,17 +95,13 @@ impl Table {
     }
 
     pub(super) fn column_mut(&mut self, name: &Ident) -> Option<&mut Column> {
-        self.columns
-            .as_mut()?
-            .iter_mut()
-            .find(|column| column.name == *name)
+        let mut columns = self.columns.iter_mut().flatten();
+        columns.find(|column| column.name == *name)
     }
 }
 
 fn database_of(name: &Relation) -> Option<&Ident> {
-    name.database()
-        .last()
-        .filter(|database| !database.as_str().is_empty())
+    name.database().last().filter(|it| !it.as_str().is_empty())
 }
 
 pub fn unqualified(name: &Relation) -> Relation {
@@ -134,7 +114,9 @@ pub struct Tables {
     slots: Vec<Option<Table>>,
     /// One slot for each database that has the name.
     by_name: FxHashMap<Relation, Vec<usize>>,
-    databases: FxHashSet<Option<Ident>>,
+    databases: FxHashSet<Ident>,
+    /// While the file is read, the database of the names that give none.
+    pub in_use: Option<Ident>,
 }
 
 impl Tables {
@@ -146,89 +128,92 @@ impl Tables {
         self.iter().next().is_none()
     }
 
-    /// Adds a table, in place of any of that name.
-    pub fn insert(&mut self, table: Table) {
-        match self.slot(&table.name, table.database.as_ref()) {
-            Some(slot) => self.slots[slot] = Some(table),
-            None => {
-                self.databases.insert(table.database.clone());
-                self.by_name
-                    .entry(table.name.clone())
-                    .or_default()
-                    .push(self.slots.len());
-                self.slots.push(Some(table));
-            }
+    /// A table with unknown columns, which is yet to be inserted.
+    pub fn new_table(&self, name: &Relation) -> Table {
+        Table {
+            name: unqualified(name),
+            database: database_of(name).or(self.in_use.as_ref()).cloned(),
+            is_view: false,
+            columns: None,
+            primary_key: None,
+            foreign_keys: Vec::new(),
         }
     }
 
-    /// The table that a statement means while `database` is in use.
-    pub fn get(&self, name: &Relation, database: Option<&Ident>) -> Option<&Table> {
-        self.slots[self.slot(name, database)?].as_ref()
+    /// Adds a table, in place of any of that name.
+    pub fn insert(&mut self, table: Table) {
+        if let Some(slot) = self.slot_in(table.database.as_ref(), &table.name) {
+            self.slots[slot] = Some(table);
+            return;
+        }
+        self.databases.extend(table.database.clone());
+        let named = self.by_name.entry(table.name.clone()).or_default();
+        named.push(self.slots.len());
+        self.slots.push(Some(table));
     }
 
-    pub fn get_mut(&mut self, name: &Relation, database: Option<&Ident>) -> Option<&mut Table> {
-        let slot = self.slot(name, database)?;
+    /// The table that a statement of the file means.
+    pub fn get(&self, name: &Relation) -> Option<&Table> {
+        self.slots[self.slot(name)?].as_ref()
+    }
+
+    pub fn get_mut(&mut self, name: &Relation) -> Option<&mut Table> {
+        let slot = self.slot(name)?;
         self.slots[slot].as_mut()
     }
 
-    pub fn remove(&mut self, name: &Relation, database: Option<&Ident>) -> Option<Table> {
-        let slot = self.slot(name, database)?;
-        self.by_name
-            .get_mut(&unqualified(name))?
-            .retain(|other| *other != slot);
+    pub fn remove(&mut self, name: &Relation) -> Option<Table> {
+        let slot = self.slot(name)?;
+        let named = self.by_name.get_mut(&unqualified(name))?;
+        named.retain(|other| *other != slot);
         self.slots[slot].take()
     }
 
-    fn slot(&self, name: &Relation, database: Option<&Ident>) -> Option<usize> {
-        let database = database_of(name).or(database);
-        let holds = |slot: &usize| {
-            self.slots[*slot]
-                .as_ref()
-                .is_some_and(|table| table.database.as_ref() == database)
-        };
-        self.by_name
-            .get(&unqualified(name))?
-            .iter()
-            .copied()
-            .find(holds)
+    /// `None` if there is no such table.
+    pub fn rename(&mut self, old: &Relation, name: Relation) -> Option<()> {
+        let table = self.remove(old)?;
+        self.insert(Table { name, ..table });
+        Some(())
     }
 
-    fn namesakes(&self, name: &Relation) -> impl Iterator<Item = &Table> + use<'_> {
+    fn slot(&self, name: &Relation) -> Option<usize> {
+        self.slot_in(database_of(name).or(self.in_use.as_ref()), name)
+    }
+
+    fn slot_in(&self, database: Option<&Ident>, name: &Relation) -> Option<usize> {
+        self.slots_named(name).iter().copied().find(|slot| {
+            let table = self.slots[*slot].as_ref();
+            table.is_some_and(|table| table.database.as_ref() == database)
+        })
+    }
+
+    fn slots_named(&self, name: &Relation) -> &[usize] {
         self.by_name
             .get(&unqualified(name))
-            .into_iter()
-            .flatten()
-            .filter_map(|slot| self.slots[*slot].as_ref())
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The table that a mapping schema means. A database counts only where both sides name one.
     pub fn find(&self, name: &Relation) -> Option<&Table> {
-        match database_of(name) {
-            Some(_) => self
-                .get(name, None)
-                .or_else(|| self.get(&unqualified(name), None)),
-            None => self.namesakes(name).next(),
-        }
+        let slot = match database_of(name) {
+            None => *self.slots_named(name).first()?,
+            database => self.slot_in(database, name).or(self.slot_in(None, name))?,
+        };
+        self.slots[slot].as_ref()
     }
 
     pub fn covers(&self, name: &Relation) -> bool {
-        database_of(name).is_none_or(|database| self.databases.contains(&Some(database.clone())))
-            || self.find(name).is_some()
+        database_of(name).is_none_or(|it| self.databases.contains(it)) || self.find(name).is_some()
     }
 
     /// A note if one name stands for tables of several databases.
     pub fn clashes(&self, path: &Path) -> Option<Finding> {
-        let table = self
-            .iter()
-            .find(|table| self.namesakes(&table.name).nth(1).is_some())?;
+        let mut names = self.iter().map(|table| &table.name);
+        let name = names.find(|name| self.slots_named(name).len() > 1)?;
         let message = format!(
-            "the catalog has {} in several databases; a name without a database is taken to mean the first",
-            table.name
+            "the catalog has {name} in several databases; a name without a database is taken to mean the first"
         );
-        Some(rules::ASSUMPTION.in_file(
-            path,
-            message,
-            "give a catalog of just the database that the site connects to",
-        ))
+        let help = "give a catalog of just the database that the site connects to";
+        Some(rules::ASSUMPTION.in_file(path, message, help))
     }
 }

@@ -1,54 +1,36 @@
+use itertools::Itertools;
+
 use super::*;
 
 fn parse(text: &str) -> Result<Catalog, CatalogError> {
     Catalog::parse(Path::new("db"), text.into())
 }
 
-/// Each table on a line. `!` marks NOT NULL, `+` an identity and `=` a computed column.
+/// `!` marks NOT NULL, `+` an identity and `=` a computed column.
+fn column_outline(column: &tables::Column) -> String {
+    let sql_type = column.sql_type.as_ref().map(SqlType::to_string);
+    let mut text = format!("{} {}", column.name, sql_type.unwrap_or("?".into()));
+    text.extend((!column.nullable).then_some('!'));
+    text.extend(column.identity.then_some('+'));
+    text.extend(column.computed.then_some('='));
+    text
+}
+
+/// Each table on a line.
 fn outline(text: &str) -> String {
-    let column = |column: &tables::Column| {
-        let marks = [
-            (!column.nullable, "!"),
-            (column.identity, "+"),
-            (column.computed, "="),
-        ];
-        let marks: String = marks
-            .iter()
-            .filter(|(set, _)| *set)
-            .map(|(_, mark)| *mark)
-            .collect();
-        format!(
-            "{} {}{marks}",
-            column.name,
-            column
-                .sql_type
-                .as_ref()
-                .map_or("?".into(), SqlType::to_string)
-        )
-    };
-    let table = |table: &Table| {
-        let columns = table
-            .columns
-            .as_ref()
-            .map(|list| list.iter().map(column).collect::<Vec<_>>().join(", "));
-        let key = table
-            .primary_key
-            .as_ref()
-            .map(|key| format!(" key {}", Ident::join(key, " ")));
+    let line = |table: &Table| {
         let kind = if table.is_view { "view " } else { "" };
-        format!(
-            "{kind}{}({}){}",
-            table.name,
-            columns.unwrap_or("?".into()),
-            key.unwrap_or_default()
-        )
+        let columns = match &table.columns {
+            Some(columns) => columns.iter().map(column_outline).join(", "),
+            None => "?".into(),
+        };
+        let key = match &table.primary_key {
+            Some(key) => format!(" key {}", Ident::join(key, " ")),
+            None => String::new(),
+        };
+        format!("{kind}{}({columns}){key}", table.name)
     };
-    parse(text)
-        .unwrap()
-        .tables()
-        .map(table)
-        .collect::<Vec<_>>()
-        .join("\n")
+    parse(text).unwrap().tables().map(line).join("\n")
 }
 
 const SCRIPT: &str = "\
@@ -123,65 +105,41 @@ fn a_view_shows_what_its_text_proves() {
         ("v AS SELECT * FROM T, Elsewhere", "?"),
         ("v AS SELECT * FROM (SELECT a FROM T) T", "?"),
     ] {
-        let wrapped = format!(
-            "EXEC dbo.sp_executesql @statement = N'CREATE VIEW {}'",
-            view.replace('\'', "''")
-        );
+        let tables = "CREATE TABLE T (a int NOT NULL, b money) CREATE TABLE U (a bit)";
+        let quoted = view.replace('\'', "''");
+        let wrapped = format!("EXEC dbo.sp_executesql @statement = N'CREATE VIEW {quoted}'");
         for statement in [format!("CREATE VIEW {view}"), wrapped] {
-            let script = format!(
-                "CREATE TABLE T (a int NOT NULL, b money) CREATE TABLE U (a bit)\nGO\n{statement}"
-            );
-            assert_eq!(
-                outline(&script).lines().last().unwrap(),
-                format!("view v({expected})"),
-                "{statement}"
-            );
+            let found = outline(&format!("{tables}\nGO\n{statement}"));
+            let last = found.lines().last().unwrap();
+            assert_eq!(last, format!("view v({expected})"), "{statement}");
         }
     }
 }
 
 #[test]
 fn a_database_counts_where_both_sides_name_one() {
-    let catalog = parse(
-        "USE A CREATE TABLE T (c int) CREATE TABLE B..T (c bit) CREATE SYNONYM S FOR B.dbo.T",
-    )
-    .unwrap();
+    let script =
+        "USE A CREATE TABLE T (c int) CREATE TABLE B..T (c bit) CREATE SYNONYM S FOR B.dbo.T";
+    let catalog = parse(script).unwrap();
     let name = |text| Relation::parse(text).unwrap();
-    let type_in = |table| {
-        catalog
-            .column_type(&name(table), &Ident::new("C"))
-            .map(|found| found.to_string())
-    };
-    let found = ["t", "a.dbo.T", "b..T", "S", "C..T", "Sales.T"]
-        .map(|table| type_in(table).unwrap_or_default());
+    let found = ["t", "a.dbo.T", "b..T", "S", "C..T", "Sales.T"].map(|table| {
+        let found = catalog.column_type(&name(table), &Ident::new("C"));
+        found.map_or("", |found| found.base.name())
+    });
     assert_eq!(found, ["int", "int", "bit", "bit", "", ""]);
     assert!(catalog.covers(&name("A..Missing")) && !catalog.covers(&name("C..T")));
     assert_eq!(catalog.findings()[0].rule, "assumption");
-    assert!(
-        parse("CREATE TABLE T (c int)")
-            .unwrap()
-            .table(&name("Any.dbo.T"))
-            .is_some()
-    );
+    let unnamed = parse("CREATE TABLE T (c int)").unwrap();
+    assert!(unnamed.table(&name("Any.dbo.T")).is_some());
 }
 
 #[test]
 fn what_was_guessed_or_passed_over_is_noted() {
-    let script = b":r more.sql\nCREATE TABLE T (\xE9 Phone, b Phone)".to_vec();
+    let script = b":r more.sql\nCREATE TABLE T (\xE9 Phone, b Phone)\nEXEC ('PRINT 1')".to_vec();
     let catalog = Catalog::parse(Path::new("db"), script).unwrap();
-    let notes: Vec<_> = catalog
-        .findings()
-        .iter()
-        .map(|note| (note.rule, note.location.line))
-        .collect();
-    assert_eq!(
-        notes,
-        [
-            ("encoding-guessed", 2),
-            ("file-skipped", 1),
-            ("left-untyped", 2)
-        ]
-    );
+    let note = |note: &Finding| format!("{} {}", note.rule, note.location.line);
+    let notes = catalog.findings().iter().map(note).join(", ");
+    assert_eq!(notes, "encoding-guessed 2, file-skipped 1, left-untyped 2");
     assert_eq!(catalog.path(), Path::new("db"));
 }
 
@@ -195,14 +153,8 @@ Sales,Totals,Kilos,decimal,NULL,9,2,NULL,YES,VIEW,0,1,NULL,0
 fn every_saved_form_of_an_export_reads_alike() {
     let csv = format!("{}\n{ROWS}", export::QUERY_COLUMNS.replace(' ', ","));
     let each_cell = |change: &dyn Fn(&str) -> String, separator: &str| -> Vec<String> {
-        csv.lines()
-            .map(|line| {
-                line.split(',')
-                    .map(change)
-                    .collect::<Vec<_>>()
-                    .join(separator)
-            })
-            .collect()
+        let changed = |line: &str| line.split(',').map(change).join(separator);
+        csv.lines().map(changed).collect()
     };
     let padded = |separator: &str, time: &str| {
         let mut lines = each_cell(&|cell| format!("{cell:26}"), separator);
@@ -239,32 +191,18 @@ fn every_saved_form_of_an_export_reads_alike() {
 
 #[test]
 fn the_whole_view_needs_no_header_and_no_quotes() {
-    let row = format!(
-        "Mill,dbo,T,c,1,(CONVERT(bit,0)),NO,varchar,8,8{}\n",
-        ",NULL".repeat(13)
-    );
-    assert_eq!(
-        outline(&format!(
-            "{}{row}",
-            row.replace("c,1,(CONVERT(bit,0))", "b,1,NULL")
-        )),
-        { "T(b varchar(8)!, c varchar(8)!)" }
-    );
+    let rest = format!("NO,varchar,8,8{}", ",NULL".repeat(13));
+    let rows = format!("Mill,dbo,T,b,1,NULL,{rest}\nMill,dbo,T,c,1,(CONVERT(bit,0)),{rest}\n");
+    assert_eq!(outline(&rows), "T(b varchar(8)!, c varchar(8)!)");
 }
 
 #[test]
 fn the_documented_query_has_the_columns_that_are_assumed() {
     let page = include_str!("../../../docs/catalog.md");
-    let query = tokens::Batches::new(page.split("```").nth(1).unwrap())
-        .next()
-        .unwrap()
-        .ok()
-        .unwrap();
-    let list = tokens::Cursor(&query).until(|token| token.is("FROM"));
-    let names: Vec<_> = list
-        .items()
-        .map(|item| item.0.last().unwrap().text)
-        .collect();
+    let mut batches = tokens::Batches::new(page.split("```").nth(1).unwrap());
+    let query = batches.find_map(Result::ok).unwrap();
+    let list = tokens::Cursor(&query).until("FROM");
+    let mut names = list.items().map(|item| item.0.last().unwrap().text);
     assert_eq!(names.join(" "), export::QUERY_COLUMNS);
 }
 
@@ -313,12 +251,9 @@ fn a_damaged_file_is_refused_with_its_line() {
 #[test]
 fn a_script_that_multiplies_columns_is_refused() {
     let columns: String = (0..4_000).map(|at| format!("c{at} int,")).collect();
-    let message = parse(&format!(
-        "CREATE TABLE T ({columns}) {}",
-        "CREATE SYNONYM S FOR T ".repeat(501)
-    ))
-    .unwrap_err();
-    assert_eq!(message.message, "the script has more than 2000000 columns");
+    let synonyms = "CREATE SYNONYM S FOR T ".repeat(501);
+    let error = parse(&format!("CREATE TABLE T ({columns}) {synonyms}")).unwrap_err();
+    assert_eq!(error.message, "the script has more than 2000000 columns");
 }
 
 #[test]
@@ -337,12 +272,10 @@ fn any_damage_gives_tables_or_a_place_in_the_file() {
             }
             let text = String::from_iter(text);
             match parse(&text) {
-                Ok(catalog) => assert!(
-                    catalog
-                        .tables()
-                        .all(|table| catalog.table(&table.name).is_some()),
-                    "{text}"
-                ),
+                Ok(catalog) => {
+                    let is_found = |table: &Table| catalog.table(&table.name).is_some();
+                    assert!(catalog.tables().all(is_found), "{text}");
+                }
                 Err(error) => assert!(error.location.line <= text.lines().count(), "{text}"),
             }
         }
@@ -360,10 +293,8 @@ fn foreign_keys_are_read_in_each_form() {
     let catalog = parse(script).unwrap();
     let keys = catalog.tables().flat_map(|table| &table.foreign_keys);
     let printed = keys.map(|key| format!("{} -> {}", Ident::join(&key.columns, " "), key.table));
-    assert_eq!(
-        printed.collect::<Vec<_>>(),
-        ["MillNo -> Mill", "Lot Year -> Lot", "Year -> Sales.Year"]
-    );
+    let expected = ["MillNo -> Mill", "Lot Year -> Lot", "Year -> Sales.Year"];
+    assert_eq!(printed.collect_vec(), expected);
 }
 
 #[test]
@@ -386,10 +317,7 @@ fn a_column_is_required_only_if_the_file_shows_that_nothing_fills_it() {
         (format!("{header},COLUMN_DEFAULT\nT,a,int,NO,NULL"), ""),
     ] {
         let catalog = parse(&text).unwrap();
-        let required = catalog.tables().flat_map(Table::required_columns);
-        assert_eq!(
-            Ident::join(&Vec::from_iter(required.cloned()), " "),
-            expected
-        );
+        let mut required = catalog.tables().flat_map(Table::required_columns);
+        assert_eq!(required.join(" "), expected);
     }
 }

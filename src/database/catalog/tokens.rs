@@ -14,6 +14,8 @@ pub enum Kind {
     Symbol,
     /// A whole line for sqlcmd, such as `:setvar`.
     Command,
+    /// It is left out of a batch.
+    Comment,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,9 +31,9 @@ impl Token<'_> {
         self.text.eq_ignore_ascii_case(text)
     }
 
-    /// Whether it is one of these keywords, which blanks separate.
+    /// Whether it is one of these keywords or symbols, which blanks separate.
     pub fn is_any(&self, keywords: &str) -> bool {
-        self.kind == Kind::Word && keywords.split(' ').any(|keyword| self.is(keyword))
+        keywords.split(' ').any(|keyword| self.is(keyword))
     }
 
     pub fn range(&self) -> Range<usize> {
@@ -39,14 +41,9 @@ impl Token<'_> {
     }
 
     pub fn ident(&self) -> Option<Ident> {
+        let is_value = self.text.starts_with(|c| matches!(c, '0'..='9' | '@'));
         match self.kind {
-            Kind::Word
-                if !self
-                    .text
-                    .starts_with(|c: char| c.is_ascii_digit() || c == '@') =>
-            {
-                Some(Ident::new(self.text))
-            }
+            Kind::Word if !is_value => Some(Ident::new(self.text)),
             Kind::Delimited => Ident::parse(self.text),
             _ => None,
         }
@@ -70,42 +67,21 @@ pub struct Batches<'a> {
     at: usize,
 }
 
-fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'@' | b'#' | b'$')
-}
-
 fn line_length(text: &str) -> usize {
     memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len())
 }
 
 fn word_length(text: &str) -> usize {
-    let inside = |c: char| {
-        if c.is_ascii() {
-            is_word_byte(c as u8)
-        } else {
-            c.is_alphanumeric()
-        }
-    };
-    let mut length = 0;
-    loop {
-        length += text[length..]
-            .find(|c| !inside(c))
-            .unwrap_or(text.len() - length);
-        // A sqlcmd variable, `$(Name)`, is part of the word.
-        let (word, rest) = text.split_at(length);
-        let variable = if word.ends_with('$') {
-            rest.strip_prefix('(')
-        } else {
-            None
-        };
-        match variable.and_then(|name| {
-            name.find(|c| !inside(c))
-                .filter(|end| name[*end..].starts_with(')'))
-        }) {
-            Some(end) => length += end + 2,
-            None => return length,
-        }
+    let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '@' | '#' | '$');
+    let mut rest = text.trim_start_matches(is_in_word);
+    // A sqlcmd variable, `$(Name)`, is part of the word.
+    while text[..text.len() - rest.len()].ends_with('$')
+        && let Some(name) = rest.strip_prefix('(')
+        && let Some(after) = name.trim_start_matches(is_in_word).strip_prefix(')')
+    {
+        rest = after.trim_start_matches(is_in_word);
     }
+    text.len() - rest.len()
 }
 
 /// The length up to the closing character, which is escaped by doubling.
@@ -125,17 +101,11 @@ fn comment_length(bytes: &[u8]) -> Option<usize> {
     let mut at = 2;
     let mut depth = 1_usize;
     while depth > 0 {
-        match bytes.get(at..at + 2)? {
-            b"/*" => {
-                at += 2;
-                depth += 1;
-            }
-            b"*/" => {
-                at += 2;
-                depth -= 1;
-            }
-            _ => at += 1,
-        }
+        (at, depth) = match bytes.get(at..at + 2)? {
+            b"/*" => (at + 2, depth + 1),
+            b"*/" => (at + 2, depth - 1),
+            _ => (at + 1, depth),
+        };
     }
     Some(at)
 }
@@ -146,71 +116,51 @@ impl<'a> Batches<'a> {
     }
 
     fn starts_line(&self, at: usize) -> bool {
-        self.text[..at]
-            .trim_end_matches([' ', '\t'])
-            .chars()
-            .next_back()
-            .is_none_or(|c| matches!(c, '\n' | '\r'))
+        let before = self.text[..at].trim_end_matches([' ', '\t']);
+        before.is_empty() || before.ends_with(['\n', '\r'])
     }
 
     /// Whether the token is a `GO` alone on its line, but for a count or a comment.
     fn ends_batch(&self, token: &Token<'_>) -> bool {
-        token.is("GO") && self.starts_line(token.start) && {
-            let rest = self.text[self.at..]
-                .trim_start_matches(|c: char| " \t;".contains(c) || c.is_ascii_digit());
-            rest.is_empty()
-                || ["\r", "\n", "--", "/*"]
-                    .iter()
-                    .any(|end| rest.starts_with(end))
+        if !token.is("GO") || !self.starts_line(token.start) {
+            return false;
         }
+        let is_count = |c: char| " \t;".contains(c) || c.is_ascii_digit();
+        let rest = self.text[self.at..].trim_start_matches(is_count).as_bytes();
+        matches!(
+            rest,
+            [] | [b'\r' | b'\n', ..] | [b'-', b'-', ..] | [b'/', b'*', ..]
+        )
     }
 
     fn token(&mut self) -> Result<Option<Token<'a>>, Unclosed> {
-        loop {
-            let rest = self.text[self.at..].trim_start();
-            let start = self.text.len() - rest.len();
-            let bytes = rest.as_bytes();
-            let closed = |length: Option<usize>, what| length.ok_or(Unclosed { what, start });
-            let (kind, length) = match bytes {
-                [] => (None, 0),
-                [b'-', b'-', ..] => (None, line_length(rest)),
-                [b'/', b'*', ..] => (None, closed(comment_length(bytes), "comment")?),
-                [b'\'', ..] => (
-                    Some(Kind::String),
-                    closed(quoted_length(bytes, 1, b'\''), "string")?,
-                ),
-                [b'N' | b'n', b'\'', ..] => (
-                    Some(Kind::String),
-                    closed(quoted_length(bytes, 2, b'\''), "string")?,
-                ),
-                [b'[', ..] => (
-                    Some(Kind::Delimited),
-                    closed(quoted_length(bytes, 1, b']'), "bracketed name")?,
-                ),
-                [b'"', ..] => (
-                    Some(Kind::Delimited),
-                    closed(quoted_length(bytes, 1, b'"'), "quoted name")?,
-                ),
-                [b':', b'A'..=b'z', ..] | [b'!', b'!', ..] if self.starts_line(start) => {
-                    (Some(Kind::Command), line_length(rest))
-                }
-                _ => match word_length(rest) {
-                    0 => (
-                        Some(Kind::Symbol),
-                        rest.chars().next().map_or(1, char::len_utf8),
-                    ),
-                    length => (Some(Kind::Word), length),
-                },
-            };
-            self.at = start + length;
-            if kind.is_some() || length == 0 {
-                return Ok(kind.map(|kind| Token {
-                    kind,
-                    text: &rest[..length],
-                    start,
-                }));
+        let rest = self.text[self.at..].trim_start();
+        let start = self.text.len() - rest.len();
+        let bytes = rest.as_bytes();
+        let unclosed = |what| Unclosed { what, start };
+        let quoted = |open, close, what| quoted_length(bytes, open, close).ok_or(unclosed(what));
+        let (kind, length) = match bytes {
+            [] => return Ok(None),
+            [b'-', b'-', ..] => (Kind::Comment, line_length(rest)),
+            [b'/', b'*', ..] => (
+                Kind::Comment,
+                comment_length(bytes).ok_or(unclosed("comment"))?,
+            ),
+            [b'\'', ..] => (Kind::String, quoted(1, b'\'', "string")?),
+            [b'N' | b'n', b'\'', ..] => (Kind::String, quoted(2, b'\'', "string")?),
+            [b'[', ..] => (Kind::Delimited, quoted(1, b']', "bracketed name")?),
+            [b'"', ..] => (Kind::Delimited, quoted(1, b'"', "quoted name")?),
+            [b':', b'A'..=b'z', ..] | [b'!', b'!', ..] if self.starts_line(start) => {
+                (Kind::Command, line_length(rest))
             }
-        }
+            _ => match word_length(rest) {
+                0 => (Kind::Symbol, rest.chars().next().map_or(1, char::len_utf8)),
+                length => (Kind::Word, length),
+            },
+        };
+        self.at = start + length;
+        let text = &rest[..length];
+        Ok(Some(Token { kind, text, start }))
     }
 }
 
@@ -222,6 +172,7 @@ impl<'a> Iterator for Batches<'a> {
         loop {
             match self.token() {
                 Ok(Some(token)) if self.ends_batch(&token) => return Some(Ok(batch)),
+                Ok(Some(token)) if token.kind == Kind::Comment => {}
                 Ok(Some(token)) => batch.push(token),
                 Ok(None) => return (!batch.is_empty()).then_some(Ok(batch)),
                 Err(unclosed) => {
@@ -253,13 +204,17 @@ impl<'a> Cursor<'a> {
     /// Passes these keywords and symbols, which blanks separate, if they all come next.
     pub fn eat(&mut self, phrase: &str) -> bool {
         let mut ahead = *self;
-        let found = phrase
-            .split(' ')
-            .all(|word| ahead.bump().is_some_and(|token| token.is(word)));
+        let mut words = phrase.split(' ');
+        let found = words.all(|word| ahead.bump().is_some_and(|token| token.is(word)));
         if found {
             *self = ahead;
         }
         found
+    }
+
+    /// Passes the next token if it is one of these.
+    pub fn eat_any(&mut self, keywords: &str) -> bool {
+        self.at_any(keywords) && self.bump().is_some()
     }
 
     pub fn ident(&mut self) -> Option<Ident> {
@@ -284,12 +239,16 @@ impl<'a> Cursor<'a> {
         if !self.eat("(") {
             return None;
         }
-        let inside = self.until(|token| token.is(")"));
+        let inside = self.until(")");
         self.eat(")").then_some(inside)
     }
 
-    /// Passes and gives the tokens before the first that `ends` them outside parentheses.
-    pub fn until(&mut self, ends: impl Fn(&Token<'a>) -> bool) -> Self {
+    /// Passes and gives the tokens before the first of these keywords outside parentheses.
+    pub fn until(&mut self, keywords: &str) -> Self {
+        self.until_token(|token| token.is_any(keywords))
+    }
+
+    pub fn until_token(&mut self, mut ends: impl FnMut(&Token<'a>) -> bool) -> Self {
         let mut depth = 0_usize;
         let end = self.0.iter().position(|token| {
             let found = depth == 0 && ends(token);
@@ -305,7 +264,7 @@ impl<'a> Cursor<'a> {
     pub fn items(mut self) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             self.peek()?;
-            let item = self.until(|token| token.is(","));
+            let item = self.until(",");
             self.bump();
             Some(item)
         })

@@ -1,13 +1,7 @@
 //! One spelling for each column type, so that a script and an export of the same database agree.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use rustc_hash::FxHashSet;
 use smol_str::format_smolstr;
 
-use crate::diagnostics::{Finding, rules};
-use crate::input::source::Source;
 use crate::types::{SqlBase, SqlType};
 
 /// The synonyms that T-SQL replaces when it creates a column.
@@ -29,13 +23,9 @@ const SYNONYMS: &[(&str, SqlBase)] = &[
 ];
 
 pub fn built_in(name: &str) -> Option<SqlBase> {
-    let synonym = || {
-        SYNONYMS
-            .iter()
-            .find(|(synonym, _)| synonym.eq_ignore_ascii_case(name))
-            .map(|(_, base)| *base)
-    };
-    SqlBase::parse(name).or_else(synonym)
+    let mut synonyms = SYNONYMS.iter();
+    let mut synonym = || synonyms.find(|(synonym, _)| synonym.eq_ignore_ascii_case(name));
+    SqlBase::parse(name).or_else(|| Some(synonym()?.1))
 }
 
 /// What is said of a type's size. `max` is a length of -1, as in `INFORMATION_SCHEMA`.
@@ -63,54 +53,25 @@ impl Size {
 
     pub fn of(self, base: SqlBase) -> SqlType {
         use SqlBase::*;
-        let (base, size) = match base {
-            SysName => (NVarChar, Some("128".into())),
-            Float if self.precision.is_some_and(|bits| bits <= 24) => (Real, None),
-            Char | VarChar | NChar | NVarChar | Binary | VarBinary => (
-                base,
-                self.length.map(|length| {
-                    if length < 0 {
-                        "max".into()
-                    } else {
-                        format_smolstr!("{length}")
-                    }
-                }),
-            ),
-            Decimal | Numeric => (
-                base,
-                self.precision
-                    .map(|all| format_smolstr!("{all},{}", self.scale.unwrap_or(0))),
-            ),
-            Time | DateTime2 | DateTimeOffset => (
-                base,
-                self.fraction
-                    .filter(|digits| *digits != 7)
-                    .map(|digits| format_smolstr!("{digits}")),
-            ),
-            _ => (base, None),
+        let scale = self.scale.unwrap_or(0);
+        let size = match base {
+            SysName => Some("128".into()),
+            Char | VarChar | NChar | NVarChar | Binary | VarBinary => match self.length {
+                Some(..0) => Some("max".into()),
+                length => length.map(|length| format_smolstr!("{length}")),
+            },
+            Decimal | Numeric => self.precision.map(|all| format_smolstr!("{all},{scale}")),
+            Time | DateTime2 | DateTimeOffset if self.fraction != Some(7) => {
+                self.fraction.map(|digits| format_smolstr!("{digits}"))
+            }
+            _ => None,
         };
-        SqlType {
-            base,
-            size: size.unwrap_or_default(),
-        }
-    }
-}
-
-/// Notes each type that is not known, once.
-#[derive(Default)]
-pub struct UnknownTypes(FxHashSet<String>);
-
-impl UnknownTypes {
-    pub fn note(
-        &mut self,
-        source: &Arc<Source>,
-        range: Range<usize>,
-        name: &str,
-    ) -> Option<Finding> {
-        self.0.insert(name.to_lowercase()).then(|| {
-            let message = format!("the catalog does not say what the type {name} is, so its columns give no type");
-            let help = "script the database with its user-defined data types, or give such nodes a sql:datatype";
-            rules::LEFT_UNTYPED.at(&source.span(range), message, help)
-        })
+        let base = match base {
+            SysName => NVarChar,
+            Float if self.precision.is_some_and(|bits| bits <= 24) => Real,
+            _ => base,
+        };
+        let size = size.unwrap_or_default();
+        SqlType { base, size }
     }
 }

@@ -2,173 +2,137 @@
 
 mod procedures;
 
-use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use procedures::arguments;
 use rustc_hash::FxHashMap;
 
-use super::definition::{Definitions, settle_key};
-use super::tables::{Table, Tables};
-use super::tokens::{Batches, Cursor, Kind, Token};
-use super::types::UnknownTypes;
-use super::{CatalogError, select};
+use super::definition::Definitions;
+use super::tables::Table;
+use super::tokens::{Batches, Cursor, Kind, Token, Unclosed};
+use super::{CatalogError, Contents, select};
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, rules};
-use crate::input::limits;
-use crate::input::source::Source;
+use crate::diagnostics::rules;
+use crate::input::limits::CATALOG_COLUMNS;
+use crate::input::source::{Source, Span};
 
-/// Words that start a statement, and so end an `ALTER TABLE` that has no semicolon.
-const STATEMENTS: &str = "ALTER BEGIN COMMIT CREATE DECLARE DELETE DENY DROP EXEC EXECUTE FETCH GRANT IF INSERT MERGE \
-    PRINT REVOKE SELECT SET UPDATE USE WHILE";
+/// What ends an `ALTER TABLE`: a semicolon, or a word that starts a statement.
+const STATEMENTS: &str = "; ALTER BEGIN COMMIT CREATE DECLARE DELETE DENY DROP EXEC EXECUTE FETCH GRANT IF INSERT \
+    MERGE PRINT REVOKE SELECT SET UPDATE USE WHILE";
 
-pub fn read(source: &Arc<Source>) -> Result<(Tables, Vec<Finding>), CatalogError> {
+pub fn read(source: &Arc<Source>) -> Result<Contents, CatalogError> {
     let mut script = Script {
-        source,
-        state: State::default(),
-        executed: None,
+        source: Arc::clone(source),
+        ..Script::default()
     };
     script.run(&source.text)?;
-    let State {
-        tables, findings, ..
-    } = script.state;
-    if tables.is_empty() {
+    if script.catalog.tables.is_empty() {
         let message = "the file describes no table: it has no CREATE TABLE and no header with TABLE_NAME and COLUMN_NAME";
         let help = "give a script from SSMS's Generate Scripts, or an export of INFORMATION_SCHEMA.COLUMNS";
-        return Err(CatalogError::at(source, 0..0, message, help));
+        return Err(CatalogError::new(source.span(0..0).locate(), message, help));
     }
-    Ok((tables, findings))
-}
-
-struct Script<'s> {
-    source: &'s Arc<Source>,
-    state: State,
-    /// While a string is being run, its place in the file.
-    executed: Option<Range<usize>>,
+    Ok(script.catalog)
 }
 
 #[derive(Default)]
-struct State {
-    tables: Tables,
+struct Script {
+    source: Arc<Source>,
+    /// While a string is being run, its place in the file.
+    executed: Option<Range<usize>>,
+    catalog: Contents,
     /// Columns created so far. `SELECT *` lets a short script have very many.
     columns: usize,
     definitions: Definitions,
-    database: Option<Ident>,
     /// The schema of the `CREATE SCHEMA` statement being read, which owns the tables within it.
     schema: Option<Ident>,
     variables: FxHashMap<Ident, String>,
-    unknown_types: UnknownTypes,
-    findings: Vec<Finding>,
 }
 
-impl Script<'_> {
-    fn place(&self, range: Range<usize>) -> Range<usize> {
-        self.executed.clone().unwrap_or(range)
+impl Script {
+    fn place(&self, range: Range<usize>) -> Span {
+        self.source.span(self.executed.clone().unwrap_or(range))
     }
 
-    fn damaged(&self, range: Range<usize>, what: &str) -> CatalogError {
+    /// Fails, unless a string is being run: that may be only the first piece of a statement.
+    fn unclosed(&self, range: Range<usize>, what: &str) -> Result<(), CatalogError> {
+        if self.executed.is_some() {
+            return Ok(());
+        }
+        let location = self.place(range).locate();
+        let message = format!("{what} is never closed");
         let help = "close it, or script the database again if the file was cut short";
-        CatalogError::at(
-            self.source,
-            self.place(range),
-            format!("{what} is never closed"),
-            help,
-        )
+        Err(CatalogError::new(location, &message, help))
     }
 
     fn run(&mut self, text: &str) -> Result<(), CatalogError> {
         for batch in Batches::new(text) {
-            let batch = match batch {
-                Ok(batch) => batch,
-                // A string that is run may be only the first piece of a statement.
-                Err(_) if self.executed.is_some() => break,
-                Err(open) => {
-                    return Err(
-                        self.damaged(open.start..open.start + 1, &format!("a {}", open.what))
-                    );
+            let mut cursor = match &batch {
+                Ok(tokens) => Cursor(tokens),
+                Err(Unclosed { what, start }) => {
+                    return self.unclosed(*start..start + 1, &format!("a {what}"));
                 }
             };
-            let mut cursor = Cursor(&batch);
             while let Some(token) = cursor.bump() {
                 self.statement(token, &mut cursor)?;
-                if self.state.columns > limits::CATALOG_COLUMNS {
-                    let message = format!(
-                        "the script has more than {} columns",
-                        limits::CATALOG_COLUMNS
-                    );
+                for (name, range) in std::mem::take(&mut self.definitions.unknown) {
+                    let place = self.place(range);
+                    self.catalog.note_unknown_type(&place, &name.to_string());
+                }
+                if self.columns > CATALOG_COLUMNS {
+                    let location = self.place(token.range()).locate();
+                    let message = format!("the script has more than {CATALOG_COLUMNS} columns");
                     let help = "script only the tables and views that the site uses";
-                    return Err(CatalogError::at(
-                        self.source,
-                        self.place(token.range()),
-                        message,
-                        help,
-                    ));
+                    return Err(CatalogError::new(location, &message, help));
                 }
             }
-            self.state.schema = None;
-            for (name, range) in std::mem::take(&mut self.state.definitions.unknown) {
-                let place = self.place(range);
-                self.state.findings.extend(self.state.unknown_types.note(
-                    self.source,
-                    place,
-                    &name.to_string(),
-                ));
-            }
+            self.schema = None;
         }
         Ok(())
     }
 
     /// Acts on the statement that `first` starts, if it starts one that matters.
     fn statement(&mut self, first: &Token<'_>, rest: &mut Cursor<'_>) -> Result<(), CatalogError> {
-        if first.kind == Kind::Command {
-            self.command(first);
-        } else if first.is(";") {
-            self.state.schema = None;
-        } else if first.kind != Kind::Word {
-        } else if first.is("CREATE") {
-            rest.eat("OR ALTER");
-            if rest.eat("TABLE") || rest.eat("EXTERNAL TABLE") {
-                return self.create_table(first, rest);
+        let keyword = match first.kind {
+            Kind::Word | Kind::Symbol => first.text.to_ascii_uppercase(),
+            _ => String::new(),
+        };
+        match keyword.as_str() {
+            _ if first.kind == Kind::Command => self.command(first),
+            ";" => self.schema = None,
+            "CREATE" if rest.eat("TABLE") || rest.eat("EXTERNAL TABLE") => {
+                self.create_table(first, rest)?;
             }
-            self.define(rest);
-        } else if first.is("ALTER") {
-            if rest.eat("TABLE") {
-                self.alter_table(rest);
-            } else if rest.eat("SCHEMA") {
-                self.transfer(rest);
-            } else {
-                self.define(rest);
-            }
-        } else if first.is("DROP") && rest.at_any("TABLE VIEW SYNONYM") {
-            rest.bump();
-            rest.eat("IF EXISTS");
-            while let Some(name) = self.name(rest) {
-                self.state
-                    .tables
-                    .remove(&name, self.state.database.as_ref());
-                if !rest.eat(",") {
-                    break;
+            "ALTER" if rest.eat("TABLE") => _ = self.alter_table(rest),
+            "ALTER" if rest.eat("SCHEMA") => _ = self.transfer(rest),
+            // `CREATE OR ALTER` is read when its `ALTER` comes.
+            "CREATE" | "ALTER" => _ = self.define(rest),
+            "DROP" if rest.eat_any("TABLE VIEW SYNONYM") => {
+                rest.eat("IF EXISTS");
+                while let Some(name) = self.name(rest) {
+                    self.catalog.tables.remove(&name);
+                    if !rest.eat(",") {
+                        break;
+                    }
                 }
             }
-        } else if first.is_any("GRANT DENY REVOKE") {
-            rest.until(|token| token.is_any("TO FROM"));
-        } else if first.is("USE") && !rest.at_any("PLAN HINT") {
-            self.state.database = self.name(rest).map(|name| name.name);
-        } else if first.is("INTO") {
-            if let Some(name) = self.name(rest)
-                && rest.at_any("FROM")
-            {
-                self.keep(self.table(&name));
+            "GRANT" | "DENY" | "REVOKE" => _ = rest.until("TO FROM"),
+            "USE" if !rest.at_any("PLAN HINT") => {
+                self.catalog.tables.in_use = self.name(rest).map(|name| name.name);
             }
-        } else if first.is_any("EXEC EXECUTE sp_executesql") {
-            return self.execute(rest);
-        } else if first.is("sp_addtype") {
-            self.add_type(&arguments(rest));
-        } else if first.is("sp_bindefault") {
-            self.bind_default(&arguments(rest));
-        } else if first.is("sp_rename") {
-            self.rename(&arguments(rest));
+            "INTO" => {
+                if let Some(name) = self.name(rest)
+                    && rest.at_any("FROM")
+                {
+                    self.keep(self.table(&name));
+                }
+            }
+            "EXEC" | "EXECUTE" | "SP_EXECUTESQL" => self.execute(rest)?,
+            "SP_ADDTYPE" => _ = self.add_type(&arguments(rest)),
+            "SP_BINDEFAULT" => _ = self.bind_default(&arguments(rest)),
+            "SP_RENAME" => _ = self.rename(&arguments(rest)),
+            _ => {}
         }
         Ok(())
     }
@@ -177,138 +141,88 @@ impl Script<'_> {
         let (command, operand) = first_word(line.text);
         if command.eq_ignore_ascii_case(":setvar") {
             let (name, value) = first_word(operand);
-            self.state
-                .variables
-                .insert(Ident::new(name), value.trim_matches('"').to_owned());
+            let value = value.trim_matches('"').to_owned();
+            self.variables.insert(Ident::new(name), value);
         } else if command.eq_ignore_ascii_case(":r") {
             let message = format!("the catalog includes {operand}, which is not read");
             let help = "if that file creates tables, paste it into the catalog";
-            self.state.findings.push(rules::FILE_SKIPPED.at(
-                &self.source.span(self.place(line.range())),
-                message,
-                help,
-            ));
+            let finding = rules::FILE_SKIPPED.at(&self.place(line.range()), message, help);
+            self.catalog.findings.push(finding);
         }
     }
 
     /// Reads a name. A part of it that is a sqlcmd variable takes that variable's value.
     fn name(&self, cursor: &mut Cursor<'_>) -> Option<Relation> {
-        let name = cursor.relation()?;
-        if self.state.variables.is_empty() {
-            return Some(name);
-        }
-        let expand = |part: &Ident| {
-            let variable = part
-                .as_str()
-                .strip_prefix("$(")
-                .and_then(|rest| rest.strip_suffix(')'));
-            variable
-                .and_then(|variable| self.state.variables.get(&Ident::new(variable)))
-                .map_or(part.clone(), Ident::new)
+        let value = |part: &Ident| {
+            let variable = part.as_str().strip_prefix("$(")?.strip_suffix(')')?;
+            self.variables.get(&Ident::new(variable)).map(Ident::new)
         };
-        let schema = name.schema().cloned().unwrap_or(Ident::new("dbo"));
-        let parts: Vec<_> = name
-            .database()
-            .iter()
-            .chain([&schema, &name.name])
-            .map(expand)
-            .collect();
-        Relation::parse(&Ident::join(&parts, "."))
+        let name = cursor.relation()?;
+        let mut parts = name.parts().map(|part| value(part).unwrap_or(part.clone()));
+        Relation::parse(&parts.join("."))
     }
 
     fn table(&self, name: &Relation) -> Table {
-        let mut table = Table::new(name, self.state.database.as_ref());
-        if let (Some(schema), None) = (&self.state.schema, name.schema()) {
-            table.name = Relation::new(Some(schema.clone()), name.name.clone());
+        let mut table = self.catalog.tables.new_table(name);
+        if name.schema().is_none() {
+            table.name = Relation::new(self.schema.clone(), name.name.clone());
         }
         table
     }
 
     fn keep(&mut self, table: Table) {
         if !table.name.name.as_str().starts_with('#') {
-            self.state.columns += table.columns.as_ref().map_or(0, Vec::len);
-            self.state.tables.insert(table);
+            self.columns += table.columns.as_ref().map_or(0, Vec::len);
+            self.catalog.tables.insert(table);
         }
     }
 
-    fn create_table(
-        &mut self,
-        first: &Token<'_>,
-        rest: &mut Cursor<'_>,
-    ) -> Result<(), CatalogError> {
+    fn create_table(&mut self, first: &Token, rest: &mut Cursor) -> Result<(), CatalogError> {
         let Some(name) = self.name(rest) else {
             return Ok(());
         };
         let mut table = self.table(&name);
-        if rest.peek().is_some_and(|token| token.is("(")) {
-            match rest.parenthesised() {
-                Some(items) => {
-                    table.columns = Some(Vec::new());
-                    for item in items.items() {
-                        self.state.definitions.add(&mut table, item);
-                    }
-                    settle_key(&mut table);
-                }
-                None if self.executed.is_some() => {}
-                None => {
-                    return Err(
-                        self.damaged(first.range(), &format!("the list of columns of {name}"))
-                    );
-                }
-            }
+        let has_list = rest.at_any("(");
+        if let Some(list) = rest.parenthesised() {
+            table.columns = Some(Vec::new());
+            self.definitions.add(&mut table, list);
+        } else if has_list {
+            self.unclosed(first.range(), &format!("the list of columns of {name}"))?;
         }
         self.keep(table);
         Ok(())
     }
 
     /// Reads what follows `CREATE` or `ALTER`, for anything but a table.
-    fn define(&mut self, rest: &mut Cursor<'_>) {
+    fn define(&mut self, rest: &mut Cursor<'_>) -> Option<()> {
         if rest.at_any("PROC PROCEDURE FUNCTION TRIGGER") {
             // The body runs to the end of the batch, and does not run now.
             rest.0 = &[];
         } else if rest.eat("SCHEMA") && !rest.at_any("AUTHORIZATION") {
-            self.state.schema = rest.ident();
+            self.schema = rest.ident();
         } else if rest.eat("VIEW") {
-            let Some(name) = self.name(rest) else { return };
-            let body = rest.until(|token| token.is(";") || token.is_any("CREATE GRANT"));
-            let columns = select::columns(body, |name| {
-                self.state.tables.get(name, self.state.database.as_ref())
-            });
-            self.keep(Table {
-                is_view: true,
-                columns,
-                ..self.table(&name)
-            });
+            let mut view = self.table(&self.name(rest)?);
+            view.is_view = true;
+            view.columns = select::columns(rest.until("; CREATE GRANT"), &self.catalog.tables);
+            self.keep(view);
         } else if rest.eat("TYPE") {
-            if let Some(name) = self.name(rest)
-                && rest.eat("FROM")
-            {
-                self.state.definitions.alias(&name, rest, true);
+            let name = self.name(rest)?;
+            if rest.eat("FROM") {
+                self.definitions.alias(&name, rest, true);
             }
         } else if rest.eat("SYNONYM") {
-            let Some(name) = self.name(rest) else {
-                return;
-            };
+            let mut synonym = self.table(&self.name(rest)?);
             if !rest.eat("FOR") {
-                return;
+                return None;
             }
-            let synonym = self.table(&name);
-            let target = self
-                .name(rest)
-                .and_then(|name| self.state.tables.get(&name, self.state.database.as_ref()));
-            let Table {
-                is_view,
-                columns,
-                primary_key,
-                ..
-            } = target.unwrap_or(&synonym).clone();
-            self.keep(Table {
-                is_view,
-                columns,
-                primary_key,
-                ..synonym
-            });
+            if let Some(target) = self.name(rest).and_then(|it| self.catalog.tables.get(&it)) {
+                synonym.is_view = target.is_view;
+                synonym.columns.clone_from(&target.columns);
+                synonym.primary_key.clone_from(&target.primary_key);
+            }
+            self.keep(synonym);
         }
+        Some(())
     }
 
     fn transfer(&mut self, rest: &mut Cursor<'_>) -> Option<()> {
@@ -317,59 +231,41 @@ impl Script<'_> {
             return None;
         }
         rest.eat("OBJECT : :");
-        let name = self.name(rest)?;
-        let table = self
-            .state
-            .tables
-            .remove(&name, self.state.database.as_ref())?;
-        self.state.tables.insert(Table {
-            name: Relation::new(Some(schema), name.name),
-            ..table
-        });
-        Some(())
+        let old = self.name(rest)?;
+        let new = Relation::new(Some(schema), old.name.clone());
+        self.catalog.tables.rename(&old, new)
     }
 
-    fn alter_table(&mut self, rest: &mut Cursor<'_>) {
-        let Some(name) = self.name(rest) else { return };
+    fn alter_table(&mut self, rest: &mut Cursor<'_>) -> Option<()> {
+        let name = self.name(rest)?;
         let _ = rest.eat("WITH CHECK") || rest.eat("WITH NOCHECK");
         let adds = rest.eat("ADD");
         let alters = rest.eat("ALTER COLUMN");
         let drops = rest.eat("DROP");
-        // In `ON DELETE SET NULL`, neither word starts a statement.
-        // Nor does the `IF` of `COLUMN IF EXISTS`.
-        let in_action = Cell::new(false);
-        let after_kind = Cell::new(false);
-        let operand = rest.until(|token| {
-            let acts = in_action.get() && token.is_any("DELETE UPDATE SET");
-            in_action.set(token.is("ON") || acts);
-            let continues =
-                after_kind.replace(token.is_any("COLUMN CONSTRAINT")) && token.is("IF") || acts;
-            token.is(";") || token.kind == Kind::Command || (token.is_any(STATEMENTS) && !continues)
+        // In `ON DELETE SET NULL`, neither word starts a statement. Nor does the `IF` of
+        // `COLUMN IF EXISTS`.
+        let mut may_follow = "";
+        let operand = rest.until_token(|token| {
+            let continues = token.is_any(may_follow);
+            may_follow = match token {
+                _ if token.is_any("COLUMN CONSTRAINT") => "IF",
+                _ if token.is("ON") || (continues && !token.is("IF")) => "DELETE UPDATE SET",
+                _ => "",
+            };
+            token.kind == Kind::Command || (token.is_any(STATEMENTS) && !continues)
         });
-        let State {
-            tables,
-            definitions,
-            database,
-            ..
-        } = &mut self.state;
-        let Some(table) = tables.get_mut(&name, database.as_ref()) else {
-            return;
-        };
+        let table = self.catalog.tables.get_mut(&name)?;
         if adds {
-            for item in operand.items() {
-                definitions.add(table, item);
-            }
-            settle_key(table);
+            self.definitions.add(table, operand);
         } else if drops {
             drop_from(table, operand);
-        } else if alters
-            && operand.0.get(1).is_some_and(|word| !word.is("ADD"))
-            && let Some((new, _)) = definitions.column(operand)
-            && let Some(old) = table.column_mut(&new.name)
-        {
+        } else if alters && !operand.0.get(1)?.is("ADD") {
+            let (new, _) = self.definitions.column(operand)?;
+            let old = table.column_mut(&new.name)?;
             old.sql_type = new.sql_type;
             old.nullable = new.nullable && !old.identity;
         }
+        Some(())
     }
 }
 
@@ -385,9 +281,8 @@ fn drop_from(table: &mut Table, list: Cursor<'_>) {
         item.eat("IF EXISTS");
         let Some(name) = item.ident() else { continue };
         if !in_columns {
-            table
-                .foreign_keys
-                .retain(|key| key.name.as_ref() != Some(&name));
+            let keys = &mut table.foreign_keys;
+            keys.retain(|key| key.name.as_ref() != Some(&name));
         } else if let Some(columns) = &mut table.columns {
             columns.retain(|column| column.name != name);
         }
