@@ -9,7 +9,7 @@ use crate::diagnostics::{
 };
 use crate::input::paths;
 use crate::options::Options;
-use crate::server_test::{self, Compared, Folder, Manifest, Pair, TestedSchema};
+use crate::server_test::{self, Compared, Folder, Manifest, Pair, TestedSchema, judge};
 
 pub struct ServerTest<'a> {
     folder: &'a Path,
@@ -89,21 +89,11 @@ impl<'a> ServerTest<'a> {
         let mut tested = Tested::default();
         match self.task {
             Task::Write(folder) => {
-                let (checks, loads) = server_test::write(folder, pairs, self.options)?;
-                tested.folder = Some(ServerTestFolder {
-                    path: paths::display(self.folder),
-                    checks,
-                    loads,
-                });
+                tested.folder = Some(server_test::write(folder, pairs, self.options)?);
             }
             Task::Read(manifest) => {
-                let judgement = server_test::judge(self.folder, &manifest, &pairs);
-                let answer = judgement.quoted_number_matches;
-                for file in files.iter_mut() {
-                    server_test::settle_assumption(&mut file.findings, answer);
-                }
-                findings.extend(judgement.findings);
-                tested.counts = Some(judgement.counts);
+                let counts = judge(self.folder, &manifest, &pairs, files, &mut findings);
+                tested.counts = Some(counts);
             }
         }
         let mut of_test = FileReport::of_flag(&Manifest::path(self.folder), FileKind::Queries);

@@ -31,10 +31,8 @@ impl Check {
     /// `assumptions` are the old schema's findings of that rule.
     pub fn new(query: &Query, [old, new]: [&View; 2], assumptions: &[Finding]) -> Self {
         let planned = plan(old, query);
-        let printed = match &planned.statement {
-            Ok(statement) => statement.print(Style::Full),
-            Err(refused) => Err(refused.clone()),
-        };
+        let statement = planned.statement.as_ref().map_err(Clone::clone);
+        let printed = statement.and_then(|statement| statement.print(Style::Full));
         // The server may answer what the model refuses, as it may a recursive XDR.
         let under_new = printed.is_err().then(|| plan(new, query));
         let (view, answering) = match &under_new {
@@ -121,21 +119,17 @@ fn unordered(view: &View, query: &Query, planned: &Plan) -> Unordered {
     }
 
     // Nodes are told apart by their own names and their parents'. If those fit two, order counts.
-    let mut ordered = FxHashSet::default();
-    let mut keyless = Vec::new();
+    let mut is_keyless = BTreeMap::new();
     for parent in &planned.returned {
         for child in view.children(parent) {
-            let names = (parent.name.local.as_str(), child.to_string());
-            if has_keyless_rows(child) {
-                keyless.push(names);
-            } else {
-                ordered.insert(names);
-            }
+            let names = (&parent.name.local, child.to_string());
+            *is_keyless.entry(names).or_insert(true) &= has_keyless_rows(child);
         }
     }
-    keyless.retain(|names| !ordered.contains(names));
-    for (parent, child) in keyless {
-        unordered.insert(parent, child);
+    for ((parent, child), is_keyless) in is_keyless {
+        if is_keyless {
+            unordered.insert(parent, child);
+        }
     }
     unordered
 }

@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use itertools::Itertools;
+
 use super::manifest::Entry;
-use super::outcome::{Contradiction, Outcome};
-use super::pair::{NoLoad, Pair, file_name};
-use super::results::{Difference, NoAnswer};
+use super::outcome::Outcome;
+use super::pair::{Pair, file_name};
+use super::results::NoAnswer;
 use crate::diagnostics::counts::{count, number, some_of};
 use crate::diagnostics::{Finding, Level, State, rules};
 
@@ -17,33 +19,23 @@ pub const LOAD_CASE: &str = "load";
 pub struct Judged<'a> {
     pub entry: &'a Entry,
     pub schema: &'a str,
-    pub outcome: Outcome,
+    pub outcome: Result<Outcome, NoAnswer>,
 }
 
 /// One mistake in a schema shows in many queries, so there is one error for each node that differs
 /// and each message of the server's.
 pub fn differences(pair: &Pair, judged: &[Judged]) -> Vec<Finding> {
-    let mut causes: BTreeMap<_, (String, Vec<&Entry>)> = BTreeMap::new();
+    let mut causes = BTreeMap::new();
     for Judged { entry, outcome, .. } in judged {
-        let (case, what) = if entry.is_load {
-            (LOAD_CASE, "writes different rows")
-        } else {
-            ("query", "returns different XML")
-        };
-        let (cause, effect) = match outcome {
-            Outcome::NewFails(why) => (why.clone(), format!("fails under the new schema: {why}")),
-            Outcome::Different(difference) => {
-                let values = both_values(difference, ["under the old schema", "under the new"]);
-                (last_steps(&difference.path), format!("{what}: {values}"))
-            }
-            Outcome::Confirmed | Outcome::NotShown(_) => continue,
-        };
-        let (_, checks) = causes.entry((case, cause)).or_insert((effect, Vec::new()));
-        checks.push(entry);
+        if let Ok(Outcome::Different { cause, effect }) = outcome {
+            let case = if entry.is_load { LOAD_CASE } else { "query" };
+            let (_, checks) = causes.entry((case, cause)).or_insert((effect, Vec::new()));
+            checks.push(*entry);
+        }
     }
     let mut findings = Vec::new();
     for ((case, _), (effect, checks)) in causes {
-        findings.push(different(pair, &effect, &checks).case(case));
+        findings.push(different(pair, effect, &checks).case(case));
     }
     findings
 }
@@ -66,22 +58,8 @@ fn different(pair: &Pair, effect: &str, checks: &[&Entry]) -> Finding {
     finding.about([&checks[0].subject]).in_state(state)
 }
 
-pub fn model_wrong(pair: &Pair, contradictions: &[(&Entry, Contradiction)]) -> Option<Finding> {
-    let (check, contradiction) = contradictions.first()?;
-    let what = match contradiction {
-        Contradiction::OtherXml(difference) => {
-            both_values(difference, ["from SQLXML", "from the model's SELECT"])
-        }
-        Contradiction::OnlySqlXmlFails(message) => {
-            format!("the model's SELECT runs, but SQLXML fails: {message}")
-        }
-        Contradiction::OnlySelectFails(message) => {
-            format!("SQLXML answers, but the model's SELECT fails: {message}")
-        }
-        Contradiction::OnlyModelRefuses(reason) => {
-            format!("SQLXML answers, but the model expects a failure: {reason}")
-        }
-    };
+pub fn model_wrong(pair: &Pair, contradictions: &[(&Entry, String)]) -> Option<Finding> {
+    let (check, what) = contradictions.first()?;
     let mut message = format!(
         "the model is wrong about this schema in {}. For {}, {what}",
         count(contradictions.len(), "check"),
@@ -101,11 +79,11 @@ pub fn model_wrong(pair: &Pair, contradictions: &[(&Entry, Contradiction)]) -> O
 
 /// The one warning that counts the checks that showed nothing, with an example of each reason.
 pub fn not_shown(manifest: &Path, judged: &[Judged]) -> Option<Finding> {
-    let mut by_reason: BTreeMap<&str, (String, usize)> = BTreeMap::new();
+    let mut by_reason = BTreeMap::new();
     let mut remedies = BTreeSet::new();
     let mut state = State::default();
     for check in judged {
-        let Outcome::NotShown(reason) = &check.outcome else {
+        let Err(reason) = &check.outcome else {
             continue;
         };
         let (what, remedy) = explain(reason);
@@ -120,23 +98,18 @@ pub fn not_shown(manifest: &Path, judged: &[Judged]) -> Option<Finding> {
         remedies.insert(remedy);
         state += State::of([check.schema, &check.entry.subject]);
     }
-    let mut total = 0;
-    let mut parts = Vec::new();
-    for (what, (example, checks)) in by_reason {
+    let total = by_reason.values().map(|(_, checks)| *checks).sum1()?;
+    let mut parts = by_reason.into_iter().map(|(what, (example, checks))| {
         let such_as = if checks > 1 { "such as " } else { "" };
-        parts.push(format!("{} {what} ({such_as}{example})", number(checks)));
-        total += checks;
-    }
-    if total == 0 {
-        return None;
-    }
+        format!("{} {what} ({such_as}{example})", number(checks))
+    });
     let message = format!(
         "the server test showed nothing for {} of {}: {}",
         number(total),
         count(judged.len(), "check"),
         parts.join("; ")
     );
-    let help = Vec::from_iter(remedies).join("; ");
+    let help = remedies.iter().join("; ");
     let finding = rules::SERVER_NOT_SHOWN.in_file(manifest, message, help);
     Some(finding.case("not-shown").in_state(state))
 }
@@ -144,26 +117,26 @@ pub fn not_shown(manifest: &Path, judged: &[Judged]) -> Option<Finding> {
 /// Says that the test leaves out the loads of a pair, if it does.
 pub fn without_load(pair: &Pair) -> Option<Finding> {
     let data = file_name(pair.data.first()?);
-    let (level, cause, help) = match pair.no_load()? {
-        NoLoad::Inline => (
+    let is_inline = pair.old.inline_id.is_some() || pair.new.inline_id.is_some();
+    let (level, cause, help) = if is_inline {
+        (
             Level::Note,
             "the bulk loader cannot use an inline schema".into(),
             "nothing to do, unless you also bulk-load with a copy of it in a file",
-        ),
-        NoLoad::OtherDatabase(table) => (
+        )
+    } else {
+        let mut tables = pair.tables.iter().map(|(table, _)| table);
+        let table = tables.find(|table| !table.database().is_empty())?;
+        (
             Level::Warning,
             format!("rows would be written to {table}, outside the two copies of the database"),
             "to test the load, use copies of both schemas that name no database",
-        ),
+        )
     };
     let message = format!("the server test does not load {data} with this schema: {cause}");
     let finding = rules::SERVER_NOT_SHOWN.finding(pair.old.location.clone(), message, help.into());
-    Some(
-        finding
-            .at_level(level)
-            .case("no-load")
-            .about([&pair.old.name]),
-    )
+    let finding = finding.about([&pair.old.name]);
+    Some(finding.at_level(level).case("no-load"))
 }
 
 /// What happened to a check, and what to do about it.
@@ -192,19 +165,4 @@ fn explain(reason: &NoAnswer) -> (&'static str, &'static str) {
         ),
         NoAnswer::NothingLoaded => ("loaded no rows", "check the data with `xdr2xsd shred`"),
     }
-}
-
-fn both_values(difference: &Difference, [first, second]: [&str; 2]) -> String {
-    let Difference { path, values, .. } = difference;
-    let mut text = format!("{path} is {} {first} and {} {second}", values[0], values[1]);
-    if difference.is_of_order {
-        text += ". Only the order of the rows differs; check that sql:key-fields is unique";
-    }
-    text
-}
-
-/// The names in the last two steps of a path.
-fn last_steps(path: &str) -> String {
-    let steps = path.rsplit('/').take(2);
-    steps.filter_map(|step| step.split('[').next()).collect()
 }

@@ -1,6 +1,7 @@
 //! The folder that a test is written to.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
@@ -12,7 +13,7 @@ use crate::input::source::describe;
 use crate::site::write;
 
 pub struct Folder {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     /// The files of the test that the folder holds already.
     earlier: Vec<PathBuf>,
     /// The digest of each file that has been written, by its path in the folder.
@@ -76,14 +77,12 @@ impl Folder {
         if self.written.contains_key(name) {
             return Ok(());
         }
-        let mut original =
-            std::fs::File::open(source).map_err(|cause| Error::io(source, &cause))?;
+        let original = File::open(source).map_err(|cause| Error::io(source, &cause))?;
         // This makes the folder, and lets `discard` remove a copy that fails.
         self.write(name, "")?;
         let path = self.path.join(name);
-        let digest = std::fs::File::create(&path)
-            .and_then(|mut copy| std::io::copy(&mut original, &mut copy))
-            .and_then(|_| manifest::digest_of_file(&path))
+        let digest = File::create(&path)
+            .and_then(|mut copy| manifest::copy_and_digest(original, &mut copy))
             .map_err(|cause| not_written(&path, &cause))?;
         self.written.insert(name.into(), digest);
         Ok(())

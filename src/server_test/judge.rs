@@ -7,40 +7,53 @@ use super::findings::{self, Judged};
 use super::manifest::{Input, Manifest, PairEntry};
 use super::outcome::{self, Outcome};
 use super::pair::Pair;
-use super::results::NoAnswer;
+use super::results::{Answer, NoAnswer};
 use super::system;
 use crate::diagnostics::counts::some_of;
-use crate::diagnostics::{Finding, ServerTestCounts, State, rules};
+use crate::diagnostics::{FileReport, Finding, ServerTestCounts, State, rules};
 
-pub struct Judgement {
-    pub counts: ServerTestCounts,
-    /// Each is in an old schema, or else in the manifest.
-    pub findings: Vec<Finding>,
-    pub quoted_number_matches: Option<bool>,
-}
-
-/// Reads the results in `folder`. `pairs` are the schemas and queries as they are now.
-pub fn judge(folder: &Path, manifest: &Manifest, pairs: &[Pair]) -> Judgement {
+/// Reads the results in `folder`, and settles what the findings of `files` assume. `pairs` are the
+/// schemas and queries as they are now. Each new finding is in an old schema, or in the manifest.
+pub fn judge(
+    folder: &Path,
+    manifest: &Manifest,
+    pairs: &[Pair],
+    files: &mut [FileReport],
+    findings: &mut Vec<Finding>,
+) -> ServerTestCounts {
     let results = folder.join("results");
     let mut changes = edited_files(folder, manifest);
     let is_edited = !changes.is_empty();
     let mut current: BTreeMap<_, _> = pairs.iter().map(|pair| (pair.names(), pair)).collect();
-    let mut findings = Vec::new();
     let mut judged = Vec::new();
-    for entry in &manifest.pairs {
-        let pair = current.remove(&(entry.old.as_str(), entry.new.as_str()));
-        let change = first_change(entry, pair);
-        match pair {
-            Some(pair) if change.is_none() && !is_edited => {
-                judged.extend(judge_pair(&results, entry, pair, &mut findings));
-            }
-            _ => judged.extend(entry.checks.iter().map(|check| Judged {
-                entry: check,
-                schema: &entry.old,
-                outcome: Outcome::NotShown(NoAnswer::Outdated),
-            })),
-        }
+    for written in &manifest.pairs {
+        let pair = current.remove(&(written.old.as_str(), written.new.as_str()));
+        let change = first_change(written, pair);
+        let is_outdated = is_edited || change.is_some();
         changes.extend(change);
+        let first = judged.len();
+        let mut contradictions = Vec::new();
+        for entry in &written.checks {
+            let outcome = if is_outdated {
+                Err(NoAnswer::Outdated)
+            } else if entry.is_load {
+                outcome::of_load(&results, entry)
+            } else {
+                let old = Answer::read(&results, entry, "old");
+                let contradiction = outcome::contradiction(&results, entry, &old);
+                contradictions.extend(contradiction.map(|how| (entry, how)));
+                old.and_then(|old| outcome::of_query(&results, entry, &old))
+            };
+            judged.push(Judged {
+                entry,
+                schema: &written.old,
+                outcome,
+            });
+        }
+        if let Some(pair) = pair {
+            findings.extend(findings::differences(pair, &judged[first..]));
+            findings.extend(findings::model_wrong(pair, &contradictions));
+        }
     }
     for (old, new) in current.into_keys() {
         changes.push(format!("the test does not compare {old} with {new}"));
@@ -48,51 +61,23 @@ pub fn judge(folder: &Path, manifest: &Manifest, pairs: &[Pair]) -> Judgement {
     let path = Manifest::path(folder);
     findings.extend(outdated(&path, changes, pairs));
     findings.extend(findings::not_shown(&path, &judged));
-
-    let mut counts = ServerTestCounts::default();
-    for check in &judged {
-        match check.outcome {
-            Outcome::Confirmed => counts.confirmed += 1,
-            Outcome::Different(_) | Outcome::NewFails(_) => counts.different += 1,
-            Outcome::NotShown(_) => counts.not_shown += 1,
-        }
-    }
     let mut quoted_number_matches = None;
     if !is_edited {
         quoted_number_matches = system::quoted_number_matches(&results);
     }
-    Judgement {
-        counts,
-        findings,
-        quoted_number_matches,
+    for file in files {
+        system::settle_assumption(&mut file.findings, quoted_number_matches);
     }
-}
 
-fn judge_pair<'a>(
-    results: &Path,
-    written: &'a PairEntry,
-    pair: &Pair,
-    findings: &mut Vec<Finding>,
-) -> Vec<Judged<'a>> {
-    let mut judged = Vec::new();
-    let mut contradictions = Vec::new();
-    for entry in &written.checks {
-        let (outcome, contradiction) = if entry.is_load {
-            let outcome = outcome::of_load(results, entry);
-            (outcome.unwrap_or_else(Outcome::NotShown), None)
-        } else {
-            outcome::of_query(results, entry)
-        };
-        contradictions.extend(contradiction.map(|how| (entry, how)));
-        judged.push(Judged {
-            entry,
-            schema: &written.old,
-            outcome,
-        });
+    let mut counts = ServerTestCounts::default();
+    for check in &judged {
+        match check.outcome {
+            Ok(Outcome::Confirmed) => counts.confirmed += 1,
+            Ok(Outcome::Different { .. }) => counts.different += 1,
+            Err(_) => counts.not_shown += 1,
+        }
     }
-    findings.extend(findings::differences(pair, &judged));
-    findings.extend(findings::model_wrong(pair, &contradictions));
-    judged
+    counts
 }
 
 /// No result counts if the server ran other schemas, checks or data than were written. Files may be
@@ -129,10 +114,8 @@ fn outdated(manifest: &Path, mut changes: Vec<String>, pairs: &[Pair]) -> Option
     }
     changes.sort();
     changes.dedup();
-    let message = format!(
-        "the server test is out of date: {}",
-        some_of(&changes, 3, str::to_owned)
-    );
+    let changes = some_of(&changes, 3, str::to_owned);
+    let message = format!("the server test is out of date: {changes}");
     let help = "use the same files and flags as for --write-server-test; to change a schema or a \
                 query, edit your own files, then write and run the test again";
     let finding = rules::SERVER_TEST_OUTDATED.in_file(manifest, message, help);

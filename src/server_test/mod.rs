@@ -23,5 +23,4 @@ pub use judge::judge;
 pub use manifest::Manifest;
 pub use pair::{Compared, Pair, resolve};
 pub use schemas::TestedSchema;
-pub use system::settle_assumption;
 pub use write::write;

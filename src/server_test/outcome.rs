@@ -3,52 +3,28 @@
 use std::path::Path;
 
 use super::manifest::Entry;
-use super::results::{Answer, Difference, NoAnswer, recorded_error};
+use super::results::{Answer, NoAnswer, recorded_error};
 
 pub enum Outcome {
     Confirmed,
-    Different(Difference),
-    /// Only the new schema fails, with the server's message.
-    NewFails(String),
-    NotShown(NoAnswer),
+    Different {
+        /// The node that differs, or the server's message. Many checks may have one cause.
+        cause: String,
+        /// What the query or load does, in words.
+        effect: String,
+    },
 }
 
-/// How SQLXML contradicts the model under the old schema.
-pub enum Contradiction {
-    /// SQLXML's result comes first.
-    OtherXml(Difference),
-    /// With the server's message.
-    OnlySqlXmlFails(String),
-    OnlySelectFails(String),
-    /// With the model's reason.
-    OnlyModelRefuses(String),
-}
-
-pub fn of_query(results: &Path, check: &Entry) -> (Outcome, Option<Contradiction>) {
-    let read = |role| Answer::read(results, check, role);
-    let old = read("old");
-    let contradiction = match (&old, &check.refusal) {
-        (Ok(_), Some(reason)) => Some(Contradiction::OnlyModelRefuses(reason.clone())),
-        (Err(_), Some(_)) => None,
-        (_, None) => match (&old, read("model")) {
-            (Ok(old), Ok(model)) => old.difference(&model).map(Contradiction::OtherXml),
-            (Ok(_), Err(NoAnswer::Failed(why))) => Some(Contradiction::OnlySelectFails(why)),
-            (Err(NoAnswer::Failed(why)), Ok(_)) => {
-                Some(Contradiction::OnlySqlXmlFails(why.clone()))
-            }
-            _ => None,
-        },
+/// `old` is the query's result under the old schema.
+pub fn of_query(results: &Path, check: &Entry, old: &Answer) -> Result<Outcome, NoAnswer> {
+    let new = match Answer::read(results, check, "new") {
+        Err(NoAnswer::Failed(message)) => return Ok(new_fails(message)),
+        new => new?,
     };
-    let outcome = match (old, read("new")) {
-        (Ok(old), Ok(new)) => match old.difference(&new) {
-            Some(difference) => Outcome::Different(difference),
-            None if old.has_data => Outcome::Confirmed,
-            None => Outcome::NotShown(NoAnswer::NoData),
-        },
-        (Ok(_), Err(NoAnswer::Failed(message))) => Outcome::NewFails(message),
-        (Err(cause), _) | (_, Err(cause)) => Outcome::NotShown(cause),
-    };
-    (outcome, contradiction)
+    match compare(old, &new, "returns different XML") {
+        Outcome::Confirmed if !old.has_data => Err(NoAnswer::NoData),
+        outcome => Ok(outcome),
+    }
 }
 
 /// Equal tables confirm a load only if they were equal before it, and it changed them.
@@ -69,13 +45,55 @@ pub fn of_load(results: &Path, load: &Entry) -> Result<Outcome, NoAnswer> {
         return Err(NoAnswer::Failed(message));
     }
     if let Some(message) = recorded_error(&results, &load.stem("new")) {
-        return Ok(Outcome::NewFails(message));
+        return Ok(new_fails(message));
     }
     let before = before?;
     let old = read("old.after")?;
-    match old.difference(&read("new.after")?) {
-        Some(difference) => Ok(Outcome::Different(difference)),
-        None if old.is_same(&before) => Err(NoAnswer::NothingLoaded),
-        None => Ok(Outcome::Confirmed),
+    match compare(&old, &read("new.after")?, "writes different rows") {
+        Outcome::Confirmed if old.is_same(&before) => Err(NoAnswer::NothingLoaded),
+        outcome => Ok(outcome),
     }
+}
+
+/// How the query's result under the old schema contradicts the model, if it does.
+pub fn contradiction(
+    results: &Path,
+    check: &Entry,
+    old: &Result<Answer, NoAnswer>,
+) -> Option<String> {
+    if let Some(reason) = &check.refusal {
+        let words = format!("SQLXML answers, but the model expects a failure: {reason}");
+        return old.is_ok().then_some(words);
+    }
+    Some(match (old, Answer::read(results, check, "model")) {
+        (Ok(old), Ok(model)) => {
+            let difference = old.difference(&model)?;
+            difference.describe("from SQLXML", "from the model's SELECT")
+        }
+        (Ok(_), Err(NoAnswer::Failed(message))) => {
+            format!("SQLXML answers, but the model's SELECT fails: {message}")
+        }
+        (Err(NoAnswer::Failed(message)), Ok(_)) => {
+            format!("the model's SELECT runs, but SQLXML fails: {message}")
+        }
+        _ => return None,
+    })
+}
+
+fn compare(old: &Answer, new: &Answer, effect: &str) -> Outcome {
+    let Some(difference) = old.difference(new) else {
+        return Outcome::Confirmed;
+    };
+    let last_steps = difference.path.rsplit('/').take(2);
+    let names = last_steps.filter_map(|step| step.split('[').next());
+    let values = difference.describe("under the old schema", "under the new");
+    Outcome::Different {
+        cause: names.collect(),
+        effect: format!("{effect}: {values}"),
+    }
+}
+
+fn new_fails(cause: String) -> Outcome {
+    let effect = format!("fails under the new schema: {cause}");
+    Outcome::Different { cause, effect }
 }

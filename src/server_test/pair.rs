@@ -38,14 +38,6 @@ pub struct Pair {
     pub(super) checks: Vec<Check>,
 }
 
-/// Why the test leaves out the loads of a pair.
-pub enum NoLoad<'a> {
-    /// The bulk loader takes a schema only as a file.
-    Inline,
-    /// The rows would go to this table, outside the two copies of the database.
-    OtherDatabase(&'a Relation),
-}
-
 impl Pair {
     pub fn new([old, new]: [TestedSchema; 2], compared: &Compared) -> Self {
         let queries = compared.queries.iter().map(Query::with_bindings);
@@ -65,15 +57,6 @@ impl Pair {
 
     pub(super) fn names(&self) -> (&str, &str) {
         (&self.old.name, &self.new.name)
-    }
-
-    pub(super) fn no_load(&self) -> Option<NoLoad<'_>> {
-        if self.old.inline_id.is_some() || self.new.inline_id.is_some() {
-            return Some(NoLoad::Inline);
-        }
-        let mut tables = self.tables.iter().map(|(table, _)| table);
-        let elsewhere = tables.find(|table| !table.database().is_empty());
-        elsewhere.map(NoLoad::OtherDatabase)
     }
 
     /// Adds what only writing the test needs: a check for each of the user's queries, each probe of
@@ -120,25 +103,24 @@ fn whole_entry(entry: &Node) -> Query {
 }
 
 fn mapped_columns(views: [&View; 2]) -> Vec<(Relation, BTreeSet<Ident>)> {
-    let mut tables: FxHashMap<&Relation, BTreeSet<Ident>> = FxHashMap::default();
+    let mut tables: FxHashMap<Relation, BTreeSet<Ident>> = FxHashMap::default();
     for place in views.into_iter().flat_map(View::places) {
         let node = place.node;
         if let Some(table) = place.table() {
-            let columns = tables.entry(table).or_default();
+            let columns = tables.entry(table.clone()).or_default();
             columns.extend(node.value.iter().map(|value| value.column.clone()));
             columns.extend(node.limit.iter().map(|limit| limit.column.clone()));
             columns.extend(node.overflow.clone());
         }
         for join in node.rows.joins() {
-            let parent = tables.entry(&join.parent).or_default();
+            let parent = tables.entry(join.parent.clone()).or_default();
             parent.extend(join.parent_key.iter().cloned());
-            let child = tables.entry(&join.child).or_default();
+            let child = tables.entry(join.child.clone()).or_default();
             child.extend(join.child_key.iter().cloned());
         }
     }
     tables.retain(|_, columns| !columns.is_empty());
-    let owned = |(table, columns): (&Relation, _)| (table.clone(), columns);
-    let mut tables: Vec<_> = tables.into_iter().map(owned).collect();
+    let mut tables = Vec::from_iter(tables);
     tables.sort_by_cached_key(|(table, _)| table.to_string());
     tables
 }
@@ -156,36 +138,29 @@ pub fn resolve(mut pairs: Vec<Pair>, options: &Options) -> Result<Vec<Pair>, Err
     });
 
     let settings: String = options.loader_settings().map(|it| it.to_string()).collect();
-    let mut digests = Digests::default();
+    // A library or a data file is read once.
+    let mut known: FxHashMap<PathBuf, String> = FxHashMap::default();
+    let mut digest_of = |files: &[PathBuf], text: Option<&str>| {
+        let mut all = String::new();
+        for path in files {
+            if !known.contains_key(path) {
+                let digest = digest_of_file(path).map_err(|cause| Error::io(path, &cause))?;
+                known.insert(path.clone(), digest);
+            }
+            all += &known[path];
+        }
+        Ok::<_, Error>(digest(all + text.unwrap_or_default()))
+    };
     for pair in &mut pairs {
-        let old = digests.of(&pair.old.files, pair.old.markup.as_deref())?;
-        let new = digests.of(&pair.new.files, pair.new.markup.as_deref())?;
+        let old = digest_of(&pair.old.files, pair.old.markup.as_deref())?;
+        let new = digest_of(&pair.new.files, pair.new.markup.as_deref())?;
         pair.inputs.extend([Input::Old(old), Input::New(new)]);
         for path in &pair.data {
-            let digest = digests.of(std::slice::from_ref(path), Some(&settings))?;
+            let digest = digest_of(std::slice::from_ref(path), Some(&settings))?;
             pair.inputs.insert(Input::Data(file_name(path), digest));
         }
     }
     Ok(pairs)
-}
-
-/// The digest of each file's bytes, so that a library or a data file is read once.
-#[derive(Default)]
-struct Digests(FxHashMap<PathBuf, String>);
-
-impl Digests {
-    /// One digest of some files and a text.
-    fn of(&mut self, files: &[PathBuf], text: Option<&str>) -> Result<String, Error> {
-        let mut all = String::new();
-        for path in files {
-            if !self.0.contains_key(path) {
-                let digest = digest_of_file(path).map_err(|cause| Error::io(path, &cause))?;
-                self.0.insert(path.clone(), digest);
-            }
-            all += &self.0[path];
-        }
-        Ok(digest(all + text.unwrap_or_default()))
-    }
 }
 
 pub fn file_name(path: &Path) -> String {

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use crate::diagnostics::Location;
 use crate::input::paths;
 use crate::input::xml::{Node, ns};
@@ -29,7 +31,7 @@ pub struct TestedSchema {
 impl TestedSchema {
     /// `named` is the file or folder that the schema's side of the run names.
     pub fn new(schema: Node, parts: &Parts, loaded: &Files, named: &Path) -> Self {
-        let path = paths::absolute(&schema.document.source.path);
+        let path = file_of(schema);
         let mut folder = paths::absolute(named);
         if !folder.is_dir() {
             folder.pop();
@@ -46,17 +48,11 @@ impl TestedSchema {
         tested.add_links(schema, loaded);
         for part in &parts.all {
             let root = part.library.root.node();
-            tested
-                .files
-                .push(paths::absolute(&root.document.source.path));
+            tested.files.push(file_of(root));
             tested.add_links(root, loaded);
         }
-        if schema
-            .document
-            .top()
-            .elements()
-            .all(|it| it.raw == schema.raw)
-        {
+        let mut roots = schema.document.top().elements();
+        if roots.all(|root| root.raw == schema.raw) {
             tested.files.push(tested.path.clone());
         } else {
             tested.take_out_of_file(schema);
@@ -66,7 +62,7 @@ impl TestedSchema {
 
     /// Makes room for the relative paths in one of the schema's documents.
     fn add_links(&mut self, document: Node, loaded: &Files) {
-        let path = paths::absolute(&document.document.source.path);
+        let path = file_of(document);
         let links = loaded.links(document);
         let mut locations: Vec<_> = links.iter().map(|link| link.written.as_str()).collect();
         // The model has the xml: namespace built in, but the server may read the file.
@@ -83,7 +79,7 @@ impl TestedSchema {
             let names = location.split([':', '/', '\\']);
             let steps_up = names.filter(|name| *name == "..").count();
             let highest = path.ancestors().take(steps_up + 2).last();
-            widen(&mut self.top, highest.unwrap_or(&path));
+            self.top = common_ancestor(&self.top, highest.unwrap_or(&path)).into();
         }
     }
 
@@ -103,7 +99,13 @@ impl TestedSchema {
     }
 }
 
-/// Moves `folder` up until it holds `other`.
-pub fn widen(folder: &mut PathBuf, other: &Path) {
-    while !other.starts_with(&*folder) && folder.pop() {}
+fn file_of(node: Node) -> PathBuf {
+    paths::absolute(&node.document.source.path)
+}
+
+/// The innermost folder, from `folder` up, that holds `other`. With none, the root.
+pub fn common_ancestor<'a>(folder: &'a Path, other: &Path) -> &'a Path {
+    let outer = folder.ancestors();
+    let found = outer.find_or_last(|outer| other.starts_with(outer));
+    found.unwrap_or(folder)
 }

@@ -66,9 +66,9 @@ pub fn settle_assumption(findings: &mut Vec<Finding>, quoted_number_matches: Opt
         !is_disproved
     });
     if let Some(first) = disproved.first() {
+        let warnings = count(disproved.len(), "warning");
         let message = format!(
-            "on your server a typed number matches its quoted form, which removes {}",
-            count(disproved.len(), "warning")
+            "on your server a typed number matches its quoted form, which removes {warnings}"
         );
         let note = rules::VIEW_RETYPED.finding(first.clone(), message, "nothing to do".into());
         findings.push(note.at_level(Level::Note).case("settled-by-server"));

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::results::Unordered;
 use crate::database::{Ident, Relation};
 use crate::input::xml::{Escape, is_name_char, is_name_start, ns};
@@ -52,12 +54,11 @@ pub fn tables(root: &str, tables: &[(Relation, BTreeSet<Ident>)]) -> (String, Un
     let mut body = String::new();
     let mut unordered = Unordered::default();
     for (table, columns) in tables {
-        let columns: Vec<_> = columns.iter().map(Ident::to_string).collect();
         // Any XDR type maps the table of its name unless it says otherwise, so some do not exist.
         let statement = format!(
             "IF OBJECT_ID(N'{}') IS NOT NULL SELECT {} FROM {table} FOR XML RAW, BINARY BASE64",
             table.to_string().replace('\'', "''"),
-            columns.join(", ")
+            columns.iter().join(", ")
         );
         let element = element_name(table);
         body += &format!("<{element}>{}</{element}>\n", sql_query(&statement));
@@ -68,8 +69,7 @@ pub fn tables(root: &str, tables: &[(Relation, BTreeSet<Ident>)]) -> (String, Un
 
 /// A table's name as an XML name, close enough to recognise in a message.
 fn element_name(table: &Relation) -> String {
-    let parts: Vec<_> = table.parts().map(Ident::as_str).collect();
-    let name = parts.join(".");
+    let name = table.parts().map(Ident::as_str).join(".");
     let name = name.replace(|c| c == ':' || !is_name_char(c), "_");
     if name.starts_with(is_name_start) {
         name

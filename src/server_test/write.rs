@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::check::Check;
+use super::findings::without_load;
 use super::folder::Folder;
 use super::manifest::{Entry, Input, PairEntry, digest};
 use super::pair::{Pair, file_name};
-use super::schemas::{TestedSchema, widen};
+use super::schemas::{TestedSchema, common_ancestor};
 use super::system;
 use super::templates::{self, SchemaReference};
-use crate::diagnostics::Error;
+use crate::diagnostics::{Error, ServerTestFolder};
 use crate::input::paths;
 use crate::options::Options;
 
@@ -22,12 +23,11 @@ const SHARED_SCRIPT: &str = include_str!("scripts/shared.vbs");
 /// The line of the load script that stands for the loader's properties.
 const SETTINGS_LINE: &str = "  ' SETTINGS\n";
 
-/// Returns how many checks and how many loads the test has.
 pub fn write(
     mut folder: Folder,
     pairs: Vec<Pair>,
     options: &Options,
-) -> Result<(usize, usize), Error> {
+) -> Result<ServerTestFolder, Error> {
     folder.clear()?;
     let mut writer = Writer {
         folder,
@@ -40,7 +40,11 @@ pub fn write(
         writer.folder.discard();
         return Err(error);
     }
-    Ok((writer.checks, writer.loads.len()))
+    Ok(ServerTestFolder {
+        path: paths::display(&writer.folder.path),
+        checks: writer.checks,
+        loads: writer.loads.len(),
+    })
 }
 
 struct Writer<'a> {
@@ -68,7 +72,7 @@ impl Writer<'_> {
             }
             for (position, path) in self.options.data.iter().enumerate() {
                 let is_repeat = self.options.data[..position].contains(path);
-                if pair.data.contains(path) && !is_repeat && pair.no_load().is_none() {
+                if pair.data.contains(path) && !is_repeat && without_load(&pair).is_none() {
                     checks.push(self.write_load(&pair, position, [&old, &new])?);
                 }
             }
@@ -185,11 +189,9 @@ impl Writer<'_> {
         let utf16: Vec<_> = list.encode_utf16().flat_map(u16::to_le_bytes).collect();
         self.folder.write("loads/list.txt", utf16)?;
 
-        let mut settings = String::new();
-        for setting in self.options.loader_settings() {
-            settings += &format!("  loader.{setting}\n");
-        }
-        let text = LOAD_SCRIPT.replace(SETTINGS_LINE, &settings);
+        let settings = self.options.loader_settings();
+        let lines: String = settings.map(|it| format!("  loader.{it}\n")).collect();
+        let text = LOAD_SCRIPT.replace(SETTINGS_LINE, &lines);
         self.folder.write("load.vbs", script(&text))
     }
 }
@@ -210,11 +212,7 @@ fn stamp(pair: &Pair, entry: &Entry, detail: &str) -> String {
     digest(facts.join("\0"))[..16].into()
 }
 
-fn common_folder<'a>(mut schemas: impl Iterator<Item = &'a TestedSchema>) -> PathBuf {
-    let first = schemas.next();
-    let mut folder = first.map_or(PathBuf::new(), |first| first.top.clone());
-    for schema in schemas {
-        widen(&mut folder, &schema.top);
-    }
-    folder
+fn common_folder<'a>(schemas: impl Iterator<Item = &'a TestedSchema>) -> PathBuf {
+    let tops = schemas.map(|schema| schema.top.as_path());
+    tops.reduce(common_ancestor).unwrap_or(Path::new("")).into()
 }

@@ -19,7 +19,6 @@ const ROWS_KEPT: usize = 20_000;
 /// How many characters of a value are shown.
 const VALUE_CHARS: usize = 80;
 
-#[derive(Debug)]
 pub struct Difference {
     /// Such as `/Order[2]/Line[1]/@Price`.
     pub path: String,
@@ -27,6 +26,18 @@ pub struct Difference {
     pub values: [String; 2],
     /// Whether the results hold the same rows, and differ only in their order.
     pub is_of_order: bool,
+}
+
+impl Difference {
+    /// `first` and `second` say where the two results come from.
+    pub fn describe(&self, first: &str, second: &str) -> String {
+        let Self { path, values, .. } = self;
+        let mut text = format!("{path} is {} {first} and {} {second}", values[0], values[1]);
+        if self.is_of_order {
+            text += ". Only the order of the rows differs; check that sql:key-fields is unique";
+        }
+        text
+    }
 }
 
 /// The first difference of two results whose digests differ.
@@ -50,84 +61,67 @@ fn descend(
     let mut path = String::new();
     let mut positions = [Some(0); 2];
     loop {
-        let first = open_at(files[0], unordered, positions[0])?;
-        let second = open_at(files[1], unordered, positions[1])?;
-        let (tag, readers) = match (first, second) {
-            (Some((Token::Start(a), first)), Some((Token::Start(b), second))) if a == b => {
-                (a, [first, second])
-            }
-            (first, second) => {
-                let tokens = [first, second].map(|side| side.map(|(token, _)| token));
-                return Ok(Some(describe(path, tokens)));
-            }
+        let mut first = Siblings::open(files[0], unordered)?;
+        let mut second = Siblings::open(files[1], unordered)?;
+        let tokens = [first.enter(positions[0])?, second.enter(positions[1])?];
+        let parent = match &tokens {
+            [Token::Start(a), Token::Start(b)] if a == b => &a.name.local,
+            _ => return Ok(Some(describe(path, &tokens))),
         };
-        let [first, second] = readers.map(Siblings::new);
-        let children = differing_children(&tag.name.local, [first?, second?], rows_kept)?;
+        first.advance()?;
+        second.advance()?;
+        let children = differing_children(parent, [first, second], rows_kept)?;
         let Some(shown) = children.iter().flatten().next() else {
             return Ok(None);
         };
-        path += &format!("/{}[{}]", shown.node.name, shown.index);
-        positions = children.map(|child| Some(child?.node.position));
+        path += &format!("/{}[{}]", shown.name, shown.index);
+        positions = children.map(|child| Some(child?.position));
     }
-}
-
-/// The token at a position, and a reader of what follows it.
-fn open_at<'a>(
-    file: &Path,
-    unordered: &'a Unordered,
-    position: Option<u64>,
-) -> Result<Option<(Token, Reader<'a>)>, NoAnswer> {
-    let Some(position) = position else {
-        return Ok(None);
-    };
-    let mut reader = Reader::open(file, unordered)?;
-    while reader.position < position {
-        reader.read()?;
-    }
-    Ok(Some((reader.read()?, reader)))
-}
-
-#[derive(Clone)]
-struct Child {
-    node: Digested,
-    /// Its number among the siblings of its name, from 1.
-    index: u64,
 }
 
 /// The children of one element, one at a time.
 struct Siblings<'a> {
     reader: Reader<'a>,
-    current: Option<Child>,
+    current: Option<Digested>,
     counts: FxHashMap<SmolStr, u64>,
 }
 
 impl<'a> Siblings<'a> {
-    fn new(reader: Reader<'a>) -> Result<Self, NoAnswer> {
-        let mut siblings = Self {
-            reader,
+    fn open(file: &Path, unordered: &'a Unordered) -> Result<Self, NoAnswer> {
+        Ok(Self {
+            reader: Reader::open(file, unordered)?,
             current: None,
             counts: FxHashMap::default(),
-        };
-        siblings.advance()?;
-        Ok(siblings)
+        })
     }
 
-    fn advance(&mut self) -> Result<(), NoAnswer> {
-        self.current = next_node(&mut self.reader)?.map(|node| {
+    /// Reads on to the token at a position. With none, the node is missing.
+    fn enter(&mut self, position: Option<u64>) -> Result<Token, NoAnswer> {
+        let Some(position) = position else {
+            return Ok(Token::End);
+        };
+        while self.reader.position < position {
+            self.reader.read()?;
+        }
+        self.reader.read()
+    }
+
+    /// Returns the child that was current.
+    fn advance(&mut self) -> Result<Option<Digested>, NoAnswer> {
+        let mut next = next_node(&mut self.reader)?;
+        if let Some(node) = &mut next {
             let count = self.counts.entry(node.name.clone()).or_default();
             *count += 1;
-            let index = *count;
-            Child { node, index }
-        });
-        Ok(())
+            node.index = *count;
+        }
+        Ok(std::mem::replace(&mut self.current, next))
     }
 
-    fn take_named(&mut self, name: &str) -> Result<Option<Child>, NoAnswer> {
-        let taken = self.current.take_if(|child| child.node.name == name);
-        if taken.is_some() {
-            self.advance()?;
+    fn take_named(&mut self, name: &str) -> Result<Option<Digested>, NoAnswer> {
+        match &self.current {
+            Some(child) if child.name == name => self.advance(),
+            _ => Ok(None),
         }
-        Ok(taken)
     }
 }
 
@@ -136,24 +130,21 @@ fn differing_children(
     parent: &str,
     mut sides: [Siblings; 2],
     rows_kept: usize,
-) -> Result<[Option<Child>; 2], NoAnswer> {
+) -> Result<[Option<Digested>; 2], NoAnswer> {
     let unordered = sides[0].reader.unordered;
     loop {
         let children = sides.each_ref().map(|side| side.current.clone());
-        let mut names = children.iter().flatten().map(|child| &child.node.name);
+        let mut names = children.iter().flatten().map(|child| &child.name);
         if let Some(name) = names.find(|name| unordered.has_rows(parent, name)) {
             let rows = unmatched_rows(name, &mut sides, rows_kept)?;
             if rows.iter().any(Option::is_some) {
                 return Ok(rows);
             }
-            continue;
-        }
-        match &children {
-            [Some(a), Some(b)] if a.node.digest == b.node.digest => {
-                sides[0].advance()?;
-                sides[1].advance()?;
-            }
-            _ => return Ok(children),
+        } else if matches!(&children, [Some(a), Some(b)] if a.digest == b.digest) {
+            sides[0].advance()?;
+            sides[1].advance()?;
+        } else {
+            return Ok(children);
         }
     }
 }
@@ -164,9 +155,9 @@ fn unmatched_rows(
     name: &str,
     sides: &mut [Siblings; 2],
     rows_kept: usize,
-) -> Result<[Option<Child>; 2], NoAnswer> {
+) -> Result<[Option<Digested>; 2], NoAnswer> {
     // By digest: a row, and how many more of it the first side has than the second.
-    let mut surplus: FxHashMap<u128, (Child, i64)> = FxHashMap::default();
+    let mut surplus: FxHashMap<u128, (Digested, i64)> = FxHashMap::default();
     // Once a row has been passed over, its match must not be taken for a surplus.
     let mut is_full = false;
     loop {
@@ -177,7 +168,7 @@ fn unmatched_rows(
         for (row, step) in rows.into_iter().zip([1, -1]) {
             let Some(row) = row else { continue };
             is_full |= surplus.len() >= rows_kept;
-            match surplus.entry(row.node.digest) {
+            match surplus.entry(row.digest) {
                 Entry::Occupied(known) if known.get().1 == -step => _ = known.remove(),
                 Entry::Occupied(mut known) => known.get_mut().1 += step,
                 Entry::Vacant(_) if is_full => {}
@@ -190,20 +181,17 @@ fn unmatched_rows(
         rows.filter_map(move |(row, count)| (count.signum() == sign).then_some(row))
     };
     let first = only_in(1).min_by_key(|row| row.index);
-    let second = only_in(-1).min_by_key(|row| match first {
-        Some(first) => (
-            first.node.parts.distance(&row.node.parts),
-            (first.index.abs_diff(row.index), row.index),
-        ),
-        None => (0, (0, row.index)),
-    });
+    let distance = |row: &Digested| {
+        first.map(|it| (it.parts.distance(&row.parts), it.index.abs_diff(row.index)))
+    };
+    let second = only_in(-1).min_by_key(|row| (distance(row), row.index));
     Ok([first.cloned(), second.cloned()])
 }
 
 /// Words two tokens that differ, showing no value that does not.
-fn describe(mut path: String, tokens: [Option<Token>; 2]) -> Difference {
-    let values = match &tokens {
-        [Some(Token::Start(a)), Some(Token::Start(b))] if a.name == b.name => {
+fn describe(mut path: String, tokens: &[Token; 2]) -> Difference {
+    let values = match tokens {
+        [Token::Start(a), Token::Start(b)] if a.name == b.name => {
             let names = a.attributes.iter().chain(&b.attributes);
             let mut names = names.map(|(name, _)| name);
             let name = names.find(|name| value_of(a, name) != value_of(b, name));
@@ -211,14 +199,14 @@ fn describe(mut path: String, tokens: [Option<Token>; 2]) -> Difference {
             path += &format!("/@{name}");
             quoted([value_of(a, name), value_of(b, name)])
         }
-        [Some(Token::Text(a)), Some(Token::Text(b))] => quoted([Some(a), Some(b)]),
+        [Token::Text(a), Token::Text(b)] => quoted([Some(a), Some(b)]),
         _ => {
-            let is_surplus = tokens.iter().any(Option::is_none);
+            let is_surplus = tokens.iter().any(|token| matches!(token, Token::End));
             tokens.each_ref().map(|token| match token {
-                Some(Token::Start(tag)) if is_surplus => excerpt(&markup(tag), 0, VALUE_CHARS),
-                Some(Token::Start(tag)) => format!("<{}>", tag.name),
-                Some(Token::Text(text)) => format!("{:?}", excerpt(text, 0, VALUE_CHARS)),
-                Some(Token::End) | None => "missing".into(),
+                Token::Start(tag) if is_surplus => excerpt(&markup(tag), 0, VALUE_CHARS),
+                Token::Start(tag) => format!("<{}>", tag.name),
+                Token::Text(text) => format!("{:?}", excerpt(text, 0, VALUE_CHARS)),
+                Token::End => "missing".into(),
             })
         }
     };

@@ -13,12 +13,14 @@ use super::NoAnswer;
 use super::reader::{Reader, Tag, Token};
 
 /// An element or a text that has been read to its end.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Digested {
     /// How many tokens precede it.
     pub position: u64,
     /// The element's local name, or `text()`.
     pub name: SmolStr,
+    /// Its number among the siblings of its name, from 1, if they have been counted.
+    pub index: u64,
     pub digest: u128,
     pub parts: Parts,
 }
@@ -44,8 +46,10 @@ impl Parts {
 struct OpenElement {
     node: Digested,
     hasher: Sha256,
-    /// The name of the unordered rows that were read last, and the sum of their digests.
-    rows: Option<(SmolStr, u128)>,
+    /// The name of the last child.
+    last: SmolStr,
+    /// The digest of that child, plus those of the unordered rows before it. It is not hashed yet.
+    sum: u128,
 }
 
 /// Reads the next node. `None` at the end of the element around it.
@@ -62,7 +66,7 @@ pub fn next_node(reader: &mut Reader) -> Result<Option<Digested>, NoAnswer> {
                 position,
                 name: SmolStr::new_static("text()"),
                 digest: finish(Sha256::new_with_prefix("text").chain_update(text)),
-                parts: Parts::default(),
+                ..Digested::default()
             },
             Token::End => match open.pop() {
                 Some(element) => element.close(),
@@ -98,41 +102,29 @@ impl OpenElement {
         let node = Digested {
             position,
             name: tag.name.local,
-            digest: 0,
             parts,
+            ..Digested::default()
         };
         Self {
             node,
             hasher,
-            rows: None,
+            last: SmolStr::default(),
+            sum: 0,
         }
     }
 
     fn add(&mut self, child: Digested, is_unordered: bool) {
         self.node.parts.add(&child.name, child.digest);
-        if let Some((name, sum)) = &mut self.rows
-            && *name == child.name
-        {
-            *sum = sum.wrapping_add(child.digest);
-            return;
+        if !is_unordered || child.name != self.last {
+            let complete = std::mem::take(&mut self.sum);
+            self.hasher.update(complete.to_le_bytes());
         }
-        self.end_rows();
-        if is_unordered {
-            self.rows = Some((child.name, child.digest));
-        } else {
-            self.hasher.update(child.digest.to_le_bytes());
-        }
-    }
-
-    fn end_rows(&mut self) {
-        if let Some((_, sum)) = self.rows.take() {
-            self.hasher.update(sum.to_le_bytes());
-        }
+        self.sum = self.sum.wrapping_add(child.digest);
+        self.last = child.name;
     }
 
     fn close(mut self) -> Digested {
-        self.end_rows();
-        self.node.digest = finish(self.hasher);
+        self.node.digest = finish(self.hasher.chain_update(self.sum.to_le_bytes()));
         self.node
     }
 }

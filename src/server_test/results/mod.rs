@@ -12,8 +12,9 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-pub use difference::Difference;
-use reader::Reader;
+use difference::Difference;
+use itertools::Itertools;
+use reader::{Reader, Token, damaged};
 use serde::{Deserialize, Serialize};
 
 use super::manifest::Entry;
@@ -32,10 +33,8 @@ pub struct Unordered {
 
 impl Unordered {
     pub fn insert(&mut self, parent: &str, child: String) {
-        self.children
-            .entry(parent.into())
-            .or_default()
-            .insert(child);
+        let names = self.children.entry(parent.into()).or_default();
+        names.insert(child);
     }
 
     fn contains(&self, parent: &str, child: &str) -> bool {
@@ -96,17 +95,17 @@ impl<'a> Answer<'a> {
             return Err(NoAnswer::NotRun);
         }
         let mut reader = Reader::open(&path, unordered)?;
-        let whole = digest::next_node(&mut reader)?;
-        reader.expect_end()?;
-        match whole {
-            Some(whole) if reader.root == root => Ok(Self {
+        let whole = digest::next_node(&mut reader)?.ok_or(damaged("it ends too early"))?;
+        match reader.read()? {
+            Token::End if reader.root == root => Ok(Self {
                 path,
                 unordered,
                 digest: whole.digest,
                 has_data: reader.has_data,
             }),
-            _ if reader.root.is_empty() => Err(NoAnswer::Damaged("it is not XML".into())),
-            _ => Err(NoAnswer::Foreign),
+            Token::End if reader.root.is_empty() => Err(damaged("it is not XML")),
+            Token::End => Err(NoAnswer::Foreign),
+            _ => Err(damaged("it is not one XML document")),
         }
     }
 
@@ -151,8 +150,8 @@ pub fn recorded_error(folder: &Path, stem: &str) -> Option<String> {
 fn one_line(message: &str) -> String {
     const LONGEST: usize = 400;
     let words = message.split(|c: char| c.is_whitespace() || c.is_control());
-    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
-    excerpt(&words.join(" "), 0, LONGEST)
+    let line = words.filter(|word| !word.is_empty()).join(" ");
+    excerpt(&line, 0, LONGEST)
 }
 
 /// Up to `length` characters from `start` on, with dots for those that are left out.

@@ -20,6 +20,7 @@ pub enum Token {
     Start(Tag),
     /// All the text between two tags. Never empty.
     Text(String),
+    /// That of an element, or of the file.
     End,
 }
 
@@ -33,7 +34,6 @@ pub struct Tag {
 
 pub struct Reader<'a> {
     xml: NsReader<BufReader<TextStream>>,
-    buffer: Vec<u8>,
     /// The tag that ended the last text.
     queued: Option<Token>,
     depth: usize,
@@ -53,7 +53,6 @@ impl<'a> Reader<'a> {
         xml.config_mut().expand_empty_elements = true;
         Ok(Self {
             xml,
-            buffer: Vec::new(),
             queued: None,
             depth: 0,
             unordered,
@@ -64,22 +63,9 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read(&mut self) -> Result<Token, NoAnswer> {
-        let token = self.read_unless_finished()?;
-        token.ok_or_else(|| damaged("it ends too early"))
-    }
-
-    /// Reads what follows the root element, which must be nothing.
-    pub fn expect_end(&mut self) -> Result<(), NoAnswer> {
-        match self.read_unless_finished()? {
-            None => Ok(()),
-            Some(_) => Err(damaged("it is not one XML document")),
-        }
-    }
-
-    fn read_unless_finished(&mut self) -> Result<Option<Token>, NoAnswer> {
         self.position += 1;
         if let Some(tag) = self.queued.take() {
-            return Ok(Some(tag));
+            return Ok(tag);
         }
         // White space around the query's output comes from the template.
         let is_in_output = self.depth > 1;
@@ -90,21 +76,20 @@ impl<'a> Reader<'a> {
             return Ok(tag);
         }
         self.has_data |= is_in_output && !is_blank;
-        self.queued = tag;
-        Ok(Some(Token::Text(text)))
+        self.queued = Some(tag);
+        Ok(Token::Text(text))
     }
 
-    fn read_to_tag(&mut self, text: &mut String) -> Result<Option<Token>, NoAnswer> {
-        let mut buffer = std::mem::take(&mut self.buffer);
-        let tag = loop {
-            buffer.clear();
-            match self.xml.read_event_into(&mut buffer).map_err(damaged)? {
-                Event::Start(start) => break Some(Token::Start(self.enter(&start)?)),
+    fn read_to_tag(&mut self, text: &mut String) -> Result<Token, NoAnswer> {
+        loop {
+            match self.xml.read_event_into(&mut Vec::new()).map_err(damaged)? {
+                Event::Start(start) => return self.enter(&start).map(Token::Start),
                 Event::End(_) => {
                     self.depth -= 1;
-                    break Some(Token::End);
+                    return Ok(Token::End);
                 }
-                Event::Eof => break None,
+                Event::Eof if self.depth > 0 => return Err(damaged("it ends too early")),
+                Event::Eof => return Ok(Token::End),
                 Event::Text(part) => *text += &part.xml10_content().map_err(damaged)?,
                 Event::CData(part) => *text += &part.xml10_content().map_err(damaged)?,
                 Event::GeneralRef(reference) => {
@@ -118,9 +103,7 @@ impl<'a> Reader<'a> {
                 }
                 _ => {}
             }
-        };
-        self.buffer = buffer;
-        Ok(tag)
+        }
     }
 
     fn enter(&mut self, start: &BytesStart) -> Result<Tag, NoAnswer> {
@@ -146,12 +129,8 @@ impl<'a> Reader<'a> {
             let key = expanded(resolver.resolve_attribute(attribute.key))?;
             let value = attribute.normalized_value(XmlVersion::Implicit1_0);
             let mut value = value.map_err(damaged)?.into_owned();
-            let may_be_list = value.contains(' ');
-            if may_be_list
-                && self
-                    .unordered
-                    .contains(&name.local, &format!("@{}", key.local))
-            {
+            let list = || format!("@{}", key.local);
+            if value.contains(' ') && self.unordered.contains(&name.local, &list()) {
                 let mut items: Vec<_> = value.split(' ').collect();
                 items.sort_unstable();
                 value = items.join(" ");
@@ -185,6 +164,6 @@ fn server_error(instruction: &str) -> NoAnswer {
     NoAnswer::Failed(one_line(unescaped.as_deref().unwrap_or(description)))
 }
 
-fn damaged(cause: impl Display) -> NoAnswer {
+pub fn damaged(cause: impl Display) -> NoAnswer {
     NoAnswer::Damaged(one_line(&cause.to_string()))
 }
