@@ -6,7 +6,7 @@ pub struct Overflow {
     /// `<`, the element's name, and its namespace declarations.
     start: String,
     /// Each with a blank before it.
-    pub attributes: String,
+    attributes: String,
     pub content: String,
 }
 
@@ -15,6 +15,15 @@ impl Overflow {
         Self {
             start,
             ..Self::default()
+        }
+    }
+
+    /// Takes the unconsumed attributes of its own element, or of an `inner` one that has no overflow
+    /// column. That one is given as `<`, its name, and its namespace declarations.
+    pub fn add_attributes(&mut self, attributes: &str, inner: Option<String>) {
+        match inner {
+            Some(start) => self.content.extend([&start, attributes, "/>"]),
+            None => self.attributes.push_str(attributes),
         }
     }
 

@@ -190,6 +190,17 @@ fn text_is_kept_but_for_pieces_of_white_space() {
 }
 
 #[test]
+fn the_unconsumed_attributes_of_an_inner_element_overflow_in_one_tag() {
+    let schema = beds("", "sql:overflow-field='rest'");
+    let bed = "<Bed><Note a='1' b='2'>n</Note></Bed>";
+    for input in [bed.to_owned(), sync("", bed)] {
+        let operations = written(&schema, &input);
+        assert_eq!(operations[0].matches("<Note").count(), 1, "{operations:?}");
+        assert!(operations[0].contains(" a='1' b='2'/>"), "{operations:?}");
+    }
+}
+
+#[test]
 fn markup_keeps_its_namespaces_in_an_xml_or_overflow_column() {
     let schema = beds("", "sql:overflow-field='rest'");
     let bed =

@@ -8,7 +8,7 @@ use super::{Shredding, Stop};
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::xml::{Document, Node, ns};
 use crate::schema::Mapping;
-use crate::shred::print::{self, TransactionPrinter};
+use crate::shred::print::{self, DateOrder};
 use crate::shred::{Plan, Remarks, Unbound, Updategram, strays, strays_beside_requests};
 use crate::site::template::Reference;
 
@@ -29,7 +29,7 @@ impl Shredding<'_> {
         let views = mappings.iter().map(|mapping| &mapping.view);
         let plans: Vec<_> = views.map(|view| Plan::new(view, catalog)).collect();
 
-        let mut printer = TransactionPrinter::new(self.format);
+        let mut transactions = Vec::new();
         let mut remarks = Remarks::default();
         remarks.extend(strays_beside_requests(document.top()));
         let mut parameters = BTreeSet::new();
@@ -42,10 +42,10 @@ impl Shredding<'_> {
             parameters.extend(request.parameters().map(str::to_owned));
             let plan = position.map(|at| &plans[at]);
             match request.transaction(plan, self.options, Unbound::Refused) {
-                Ok(transaction) => {
+                Ok(mut transaction) => {
                     self.check_name(print::misread_in(&transaction))?;
-                    printer.add(&transaction);
-                    remarks.append(transaction.remarks);
+                    remarks.append(std::mem::take(&mut transaction.remarks));
+                    transactions.push(transaction);
                 }
                 Err(refusal) => remarks.push(refusal.at_level(Level::Error)),
             }
@@ -56,7 +56,8 @@ impl Shredding<'_> {
             return Err(None);
         }
 
-        if printer.operations == 0 {
+        let operations = transactions.iter().flat_map(|it| it.operations()).count();
+        if operations == 0 {
             self.findings.push(nothing_written(requests[0].0));
         }
         if !self.options.load_options.is_empty() || self.options.new_identities {
@@ -64,10 +65,13 @@ impl Shredding<'_> {
             let help = "leave out --load-option and --new-identities";
             self.warn_of_script("no-load", message.into(), help);
         }
-        self.check_dates(&printer.dates);
-        let printed = printer.finish(self.out);
+        let mut dates = DateOrder::default();
+        let text = print::transactions(&transactions, self.format, &mut dates);
+        self.check_dates(&dates);
+        let printed = self.out.write_all(text.as_bytes());
+        let printed = printed.and_then(|()| self.out.flush());
         printed.map_err(|cause| self.cannot_print(cause))?;
-        Ok(printer.operations)
+        Ok(operations as u64)
     }
 
     /// Adds to `mappings` the schemas that the requests name.

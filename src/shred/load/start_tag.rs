@@ -1,8 +1,6 @@
 //! What a start tag does in a bulk load: its element, its attributes, and the defaults of those
 //! that it lacks.
 
-use std::fmt::Write;
-
 use smol_str::SmolStr;
 
 use super::settings::{Given, Giver};
@@ -84,12 +82,11 @@ impl<'p> Load<'p> {
                 None => unconsumed.extend([" ", attribute.written]),
             }
         }
-        match self.overflows.last_mut() {
-            Some(own) if owner.overflow.is_some() => own.attributes = unconsumed,
-            Some(outer) if !unconsumed.is_empty() => {
-                _ = write!(outer.content, "{}{unconsumed}/>", tag.open_alone());
-            }
-            _ => {}
+        if !unconsumed.is_empty()
+            && let Some(overflow) = self.overflows.last_mut()
+        {
+            let inner = owner.overflow.is_none().then(|| tag.open_alone());
+            overflow.add_attributes(&unconsumed, inner);
         }
         for (step, text) in members.defaults() {
             let name = &step.node.name;

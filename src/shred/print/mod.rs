@@ -7,8 +7,6 @@ mod spool;
 mod statement;
 mod transaction;
 
-use std::io::{self, Write};
-
 pub use dates::DateOrder;
 use itertools::Itertools;
 pub use load::LoadPrinter;
@@ -59,43 +57,22 @@ pub fn misread_in<'t>(transaction: &'t Transaction) -> Option<&'t str> {
         .or_else(|| returned.find(|name| literal::is_misread(name)))
 }
 
-/// Gathers the text of updategrams and DiffGrams, to be printed once all are accepted.
-#[derive(Default)]
-pub struct TransactionPrinter {
-    format: ShredFormat,
-    text: String,
-    transactions: usize,
-    pub dates: DateOrder,
-    pub operations: u64,
-}
-
-impl TransactionPrinter {
-    pub fn new(format: ShredFormat) -> Self {
-        Self {
-            format,
-            ..Self::default()
-        }
-    }
-
-    pub fn add(&mut self, transaction: &Transaction) {
-        self.transactions += 1;
-        self.operations += transaction.operations().count() as u64;
-        let number = self.transactions;
-        if self.format == ShredFormat::Sql {
-            return transaction::push(number, transaction, &mut self.dates, &mut self.text);
+/// The text of updategrams and DiffGrams. `dates` is shown each of their values.
+pub fn transactions(list: &[Transaction], format: ShredFormat, dates: &mut DateOrder) -> String {
+    let mut text = String::new();
+    for (transaction, number) in list.iter().zip(1..) {
+        if format == ShredFormat::Sql {
+            transaction::push(number, transaction, dates, &mut text);
+            continue;
         }
         for operation in transaction.operations() {
-            json::push_line(number, &operation, &mut self.text);
+            json::push_line(number, &operation, &mut text);
         }
     }
-
-    pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if self.format == ShredFormat::Sql {
-            writeln!(out, "{PREAMBLE}{}GO", self.dates.setting())?;
-        }
-        out.write_all(self.text.as_bytes())?;
-        out.flush()
+    if format == ShredFormat::Sql {
+        text.insert_str(0, &format!("{PREAMBLE}{}GO\n", dates.setting()));
     }
+    text
 }
 
 /// The operations of one transaction, as an example shows them.

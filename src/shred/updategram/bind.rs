@@ -1,7 +1,5 @@
 //! From the elements of an image to the rows that they stand for under a schema.
 
-use std::fmt::Write;
-
 use itertools::Itertools;
 
 use super::image_row::{ImageRow, Source};
@@ -18,6 +16,9 @@ use crate::view::Kind;
 
 /// An element as it is written, and as the schema has it.
 type Mapped<'a> = (&'a UpdategramNode, &'a NodeAction<'a>);
+
+/// `None` at the top of an image.
+type Parent<'a> = Option<&'a NodeAction<'a>>;
 
 pub struct Binder<'a, 'm> {
     plan: &'a Plan<'a>,
@@ -52,43 +53,60 @@ impl<'a, 'm> Binder<'a, 'm> {
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
         match step {
             Some(step) => self.mapped((element, step))?,
-            None => self.node(element, None)?,
+            None => self.element(element, None)?,
         }
         Ok(self.outermost)
     }
 
-    fn node(
-        &mut self,
-        node: &'a UpdategramNode,
-        parent: Option<Mapped<'a>>,
-    ) -> Result<(), Refused> {
-        let members = self.plan.members(parent.map(|(_, step)| step));
-        let mut step = members.find(node.kind, &node.namespace, &node.name);
+    fn element(&mut self, written: &'a UpdategramNode, parent: Parent<'a>) -> Result<(), Refused> {
+        let find = |parent| {
+            let members = self.plan.members(parent);
+            members.find(Kind::Element, &written.namespace, &written.name)
+        };
+        let mut step = find(parent);
         // Outside every record, any start may appear.
         if step.is_none() && self.open.is_empty() {
-            let starts = &self.plan.starts;
-            step = starts.find(node.kind, &node.namespace, &node.name);
+            step = find(None);
         }
-        if let Some(step) = step {
-            return self.mapped((node, step));
-        }
-        match (self.overflows.last_mut(), parent) {
-            (Some(overflow), _) if node.kind == Kind::Element => overflow.content += &node.alone(),
-            (Some(outer), Some((element, step))) if step.overflow.is_none() => {
-                _ = write!(outer.content, "{} {}/>", element.open_alone(), node.alone());
-            }
-            (Some(own), _) => own.attributes.extend([" ", &node.alone()]),
-            (None, _) if members.leaves_unmapped(node.kind, &node.namespace, &node.name) => {}
-            (None, _) if node.namespace == ns::XML => {
-                self.remarks.extend(node.unwritten_xml_attribute());
-            }
-            (None, _) => {
-                let siblings = members.steps.iter().map(|step| step.node);
-                let parent = parent.map(|(_, step)| step.node);
-                return Err(Box::new(node.unknown(parent, siblings)));
-            }
+        match (step, self.overflows.last_mut()) {
+            (Some(step), _) => self.mapped((written, step))?,
+            (None, Some(overflow)) => overflow.content += &written.alone(),
+            (None, None) => self.unknown(written, parent)?,
         }
         Ok(())
+    }
+
+    fn attributes(&mut self, (element, owner): Mapped<'a>) -> Result<(), Refused> {
+        let members = self.plan.members(Some(owner));
+        let mut unconsumed = String::new();
+        for attribute in element.members(Kind::Attribute) {
+            match members.find(Kind::Attribute, &attribute.namespace, &attribute.name) {
+                Some(step) => self.mapped((attribute, step))?,
+                None if self.overflows.is_empty() => self.unknown(attribute, Some(owner))?,
+                None => unconsumed.extend([" ", &attribute.alone()]),
+            }
+        }
+        if !unconsumed.is_empty()
+            && let Some(overflow) = self.overflows.last_mut()
+        {
+            let inner = owner.overflow.is_none().then(|| element.open_alone());
+            overflow.add_attributes(&unconsumed, inner);
+        }
+        Ok(())
+    }
+
+    fn unknown(&mut self, node: &UpdategramNode, parent: Parent<'a>) -> Result<(), Refused> {
+        let members = self.plan.members(parent);
+        if members.leaves_unmapped(node.kind, &node.namespace, &node.name) {
+            return Ok(());
+        }
+        if node.namespace == ns::XML {
+            self.remarks.extend(node.unwritten_xml_attribute());
+            return Ok(());
+        }
+        let siblings = members.steps.iter().map(|step| step.node);
+        let parent = parent.map(|step| step.node);
+        Err(Box::new(node.unknown(parent, siblings)))
     }
 
     fn mapped(&mut self, (written, step): Mapped<'a>) -> Result<(), Refused> {
@@ -145,9 +163,8 @@ impl<'a, 'm> Binder<'a, 'm> {
             if let Some((column, value)) = step.limit {
                 row.values.set(column, value, Origin::Limit);
             }
-            let mut scratch = String::new();
-            let value = names.value(names.meaning(item), written, field, &mut scratch)?;
-            row.values.set(field.column, value, Origin::Data);
+            let meaning = names.meaning(item);
+            names.store(meaning, written, field, Origin::Data, &mut row.values)?;
             self.siblings().push(row);
         }
         Ok(())
@@ -158,9 +175,10 @@ impl<'a, 'm> Binder<'a, 'm> {
         if step.overflow.is_some() {
             self.overflows.push(Overflow::new(written.open_alone()));
         }
-        for child in written.members() {
-            if !(step.takes_markup() && child.kind == Kind::Element) {
-                self.node(child, Some((written, step)))?;
+        self.attributes((written, step))?;
+        if !step.takes_markup() {
+            for child in written.members(Kind::Element) {
+                self.element(child, Some(step))?;
             }
         }
         match &step.field {
@@ -218,23 +236,24 @@ impl<'a, 'm> Binder<'a, 'm> {
             let finding = written.unmatched("not-nillable", message, help);
             self.remarks.push(finding.about([written]));
         }
+        let has_elements = written.members(Kind::Element).next().is_some();
         let markup = is_xml.then(|| written.content());
-        let meaning = match (self.names.meaning(&written.text), &markup) {
+        let names = self.names;
+        let meaning = match (names.meaning(&written.text), &markup) {
             _ if written.steering.is_nil && is_nillable => Meaning::Ready(Sent::Null),
             (Meaning::Text(text), Some(markup)) if text == written.text => Meaning::Text(markup),
             // Only a whole value stands for NULL or a parameter.
-            (_, Some(markup)) if written.has_elements() => Meaning::Text(markup),
+            (_, Some(markup)) if has_elements => Meaning::Text(markup),
             (meaning, _) => meaning,
         };
-        let mut scratch = String::new();
-        let value = self.names.value(meaning, written, field, &mut scratch)?;
-        row.values.set(field.column, value, Origin::Data);
-        Ok(())
+        let values = &mut row.values;
+        names.store(meaning, written, field, Origin::Data, values)
     }
 
     fn defaults(&mut self, (element, owner): Mapped<'a>) -> Result<(), Refused> {
+        let names = self.names;
         for (step, default) in self.plan.members(Some(owner)).defaults() {
-            let mut given = element.members();
+            let mut given = element.members(Kind::Attribute);
             let Some(field) = &step.field else { continue };
             if given.any(|child| step.is_named(child.kind, &child.namespace, &child.name)) {
                 continue;
@@ -243,10 +262,8 @@ impl<'a, 'm> Binder<'a, 'm> {
                 check_crossable(element, step)?;
                 self.attribute_rows((element, step), default, Source::Default)?;
             } else if let Some(row) = self.open.last_mut() {
-                let mut scratch = String::new();
                 let meaning = Meaning::Text(default);
-                let value = self.names.value(meaning, element, field, &mut scratch)?;
-                row.values.set(field.column, value, Origin::Default);
+                names.store(meaning, element, field, Origin::Default, &mut row.values)?;
             }
         }
         Ok(())

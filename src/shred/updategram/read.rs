@@ -159,10 +159,10 @@ impl Reader<'_> {
         let mut request_depth = None;
         let read = self.each_event(|event| {
             if let Event::Start(tag) = event
-                && request_depth.is_none_or(|depth| tag.depth() <= depth)
+                && request_depth.is_none_or(|depth| tag.depth <= depth)
             {
                 let is_request = Updategram::is_named(tag.namespace(), tag.local());
-                request_depth = is_request.then_some(tag.depth());
+                request_depth = is_request.then_some(tag.depth);
                 if is_wanted(tag) {
                     return Err(None);
                 }
@@ -280,13 +280,10 @@ impl UpdategramNode {
         }
     }
 
-    /// All that a schema can map in it.
-    pub(super) fn members(&self) -> impl Iterator<Item = &Self> {
-        self.xml_attributes.iter().chain(&self.children)
-    }
-
-    pub(super) fn has_elements(&self) -> bool {
-        self.children.iter().any(|it| it.kind == Kind::Element)
+    /// The attributes or elements that a schema can map in it.
+    pub(super) fn members(&self, kind: Kind) -> impl Iterator<Item = &Self> {
+        let all = self.xml_attributes.iter().chain(&self.children);
+        all.filter(move |member| member.kind == kind)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::diagnostics::rules;
 use crate::options::Options;
 use crate::shred::conversion::Writer;
 use crate::shred::field::Field;
-use crate::shred::row::Sent;
+use crate::shred::row::{Origin, Row, Sent};
 
 pub struct Names<'a> {
     request: &'a Updategram,
@@ -73,27 +73,29 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// What the column of a node is sent. `scratch` holds it if it is not part of the text.
-    pub fn value<'t>(
+    /// Gives the column of a node the value that its text stands for.
+    pub fn store(
         &self,
-        meaning: Meaning<'t>,
+        meaning: Meaning,
         written: &UpdategramNode,
         field: &Field,
-        scratch: &'t mut String,
-    ) -> Result<Sent<'t>, Refused> {
-        match meaning {
-            Meaning::Ready(value) => Ok(value),
-            Meaning::Text(text) => {
-                let refusal = || field.refusal(text, Writer::Updategram, written.span.locate());
-                let value = field.convert(text, Writer::Updategram, scratch);
-                value.ok_or_else(|| Box::new(refusal()))
-            }
+        origin: Origin,
+        row: &mut Row,
+    ) -> Result<(), Refused> {
+        let mut scratch = String::new();
+        let value = match meaning {
+            Meaning::Ready(value) => value,
+            Meaning::Text(text) => field
+                .convert(text, Writer::Updategram, &mut scratch)
+                .ok_or_else(|| field.refusal(text, Writer::Updategram, written.span.locate()))?,
             Meaning::Unbound(name) if self.unbound == Unbound::Described => {
-                *scratch = field.describe_parameter(name);
-                Ok(Sent::Text(scratch))
+                scratch = field.describe_parameter(name);
+                Sent::Text(&scratch)
             }
-            Meaning::Unbound(name) => Err(no_argument(written, name)),
-        }
+            Meaning::Unbound(name) => return Err(no_argument(written, name)),
+        };
+        row.set(field.column, value, origin);
+        Ok(())
     }
 }
 

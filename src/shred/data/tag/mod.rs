@@ -50,6 +50,8 @@ pub struct Binding {
 pub struct Tag<'t> {
     /// Where its `<` is.
     pub offset: u64,
+    /// 1 for a root.
+    pub depth: usize,
     stored: &'t StoredTag,
     text: &'t str,
     attributes: &'t [StoredAttribute],
@@ -72,6 +74,7 @@ impl Batch {
         let stored = &self.tags[at];
         Tag {
             offset: stored.offset,
+            depth: stored.depth,
             stored,
             text: &self.text[stored.written.start..],
             attributes: &self.attributes[stored.attributes.clone()],
@@ -101,11 +104,6 @@ impl Tag<'_> {
     /// The name with its prefix.
     pub fn written_name(&self) -> &str {
         &self.text[..self.stored.name.local.end]
-    }
-
-    /// 1 for a root.
-    pub fn depth(&self) -> usize {
-        self.stored.depth
     }
 
     #[inline]
