@@ -23,7 +23,6 @@ pub use load::{Load, LoadSettings, Record};
 pub use order::{is_reference, named_tables};
 pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, record_names, starts};
 pub use row::{Action, Operation, Row, Sent};
-pub use table::Table;
 pub use unfilled::unfilled_columns;
 pub use updategram::{
     Remarks, Unbound, Updategram, UpdategramNode, standalone, strays, strays_beside_requests,

@@ -3,69 +3,17 @@
 use similar::group_diff_ops;
 
 use crate::diagnostics::{Diff, Sign, edits};
-use crate::query::sql::{Statement, Style};
-use crate::query::xpath::Refused;
 
 const CONTEXT: usize = 3;
 /// A longer diff is cut: `xdr2xsd sql` prints the statements whole.
 const MOST_LINES: usize = 200;
 
-/// A query under one view.
-pub enum Side<'a> {
-    /// The statement, and its folded text.
-    Printed(&'a Statement<'a>, String),
-    Refused(Refused),
-}
-
-impl<'a> Side<'a> {
-    pub fn of(translation: &'a Result<Statement<'a>, Refused>) -> Self {
-        let statement = match translation {
-            Ok(statement) => statement,
-            Err(refused) => return Self::Refused(refused.clone()),
-        };
-        match statement.print(Style::Folded) {
-            Ok(text) => Self::Printed(statement, text),
-            Err(refused) => Self::Refused(refused),
-        }
-    }
-
-    pub fn refusal(self) -> Option<Refused> {
-        if let Self::Refused(refused) = self {
-            Some(refused)
-        } else {
-            None
-        }
-    }
-
-    pub fn lines(&self) -> usize {
-        if let Self::Printed(_, text) = self {
-            memchr::memchr_iter(b'\n', text.as_bytes()).count()
-        } else {
-            1
-        }
-    }
-
-    /// The text to show, and the text to line up by. They have the same lines but for tag numbers.
-    fn texts(&self) -> (String, String) {
-        match self {
-            Self::Printed(statement, text) => {
-                let unnumbered = statement.print(Style::Unnumbered);
-                (text.clone(), unnumbered.unwrap_or_else(|_| text.clone()))
-            }
-            Self::Refused(refused) => {
-                let text = format!("-- refused: {}", refused.message.replace(['\r', '\n'], " "));
-                (text.clone(), text)
-            }
-        }
-    }
-}
-
 fn lines(text: &str) -> Vec<&str> {
     text.split_terminator('\n').collect()
 }
 
-pub fn unified(sides: &[Side; 2]) -> Diff {
-    let [(old, old_keys), (new, new_keys)] = sides.each_ref().map(Side::texts);
+/// Each side is the text to show, and a text with as many lines by which to line it up.
+pub fn unified((old, old_keys): (String, String), (new, new_keys): (String, String)) -> Diff {
     let old = lines(&old);
     let new = lines(&new);
     let operations = edits(&lines(&old_keys), &lines(&new_keys));

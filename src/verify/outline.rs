@@ -1,19 +1,13 @@
 //! Two views side by side, in words fit to draw.
 
-use super::compare::Pairs;
-use crate::database::Relation;
+use super::compare::{Pair, Pairs, Sighting};
 use crate::diagnostics::{Outline, OutlineNode, OutlineSide, Verdict};
-use crate::view::{Node, Rows, Value, View};
+use crate::view::{Rows, Value, View};
 
 /// The outline of one view by itself.
 pub fn outline(view: &View) -> Outline {
-    let pairs = Pairs::of(view, view);
     let mut outline = Outline::default();
-    add(
-        &mut outline,
-        &pairs,
-        &vec![Verdict::Identical; pairs.all.len()],
-    );
+    add(&mut outline, &Pairs::of_queries(view, view), &[]);
     for node in outline.groups.iter_mut().flatten() {
         node.new = None;
     }
@@ -22,41 +16,42 @@ pub fn outline(view: &View) -> Outline {
 
 /// Adds two views to an outline, with a verdict for each pair. A template may hold several schemas,
 /// whose entry points share the first group.
-pub fn add(outline: &mut Outline, pairs: &Pairs, verdicts: &[Verdict]) {
-    if outline.groups.is_empty() {
-        outline.groups.push(Vec::new());
+pub fn add(outline: &mut Outline, pairs: &Pairs, sightings: &[Sighting]) {
+    let shift = outline.groups.len().saturating_sub(1);
+    let mut verdicts = vec![Verdict::Identical; pairs.all.len()];
+    for sighting in sightings {
+        let verdict = &mut verdicts[sighting.pair.at];
+        *verdict = sighting.difference.verdict().max(*verdict);
     }
-    let shift = outline.groups.len() - 1;
-    let node = |at: usize| {
-        let pair = &pairs.all[at];
-        OutlineNode {
+    let groups = &mut outline.groups;
+    groups.resize(shift + pairs.groups.len(), Vec::new());
+    for pair in &pairs.all {
+        let group = pair.parent.map_or(0, |_| pair.group + shift);
+        groups[group].push(OutlineNode {
             name: pair.node().to_string(),
-            old: pair.old.map(|node| side(node, pair.scopes[0])),
-            new: pair.new.map(|node| side(node, pair.scopes[1])),
-            verdict: verdicts[at],
+            old: side(pair, 0),
+            new: side(pair, 1),
+            verdict: verdicts[pair.at],
             children: pair.children.map(|group| group + shift),
-        }
-    };
-    outline.groups[0].extend(pairs.groups[0].clone().map(node));
-    for group in &pairs.groups[1..] {
-        outline.groups.push(group.clone().map(node).collect());
+        });
     }
 }
 
-fn side(node: &Node, scope: Option<&Relation>) -> OutlineSide {
+fn side(pair: &Pair, side: usize) -> Option<OutlineSide> {
+    let node = pair.nodes()[side]?;
     let table = match node.rows {
         Rows::Constant => None,
-        _ => node.rows.table(scope),
+        _ => pair.table(side),
     };
     let value = node.value.as_ref();
-    OutlineSide {
+    Some(OutlineSide {
         table: table.map(ToString::to_string),
         joins: node.rows.joins().iter().map(ToString::to_string).collect(),
         limit: node.limit.as_ref().map(ToString::to_string),
         column: value.map(|value| value.column.to_string()),
         xml_type: value.and_then(|value| value.type_name.as_deref().map(String::from)),
         sql_type: value.and_then(sql_type),
-    }
+    })
 }
 
 fn sql_type(value: &Value) -> Option<String> {

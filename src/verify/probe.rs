@@ -1,8 +1,9 @@
 //! Short queries that may show a difference.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
-use super::compare::{Difference, Gained, Lost, Pair, Pairs, Sighting};
+use super::compare::{Difference, Gained, Lost, Pair, Pairs, Sighting, paths_below};
+use crate::query::conversions::Coercion;
 use crate::query::sql::SCHEMA_PREFIX;
 use crate::view::{Kind, Node, Rows, View};
 
@@ -14,26 +15,30 @@ const LEAVES: usize = 2;
 const DETOURS: usize = 8;
 
 /// A query, with room for the value that its predicate compares with.
-#[derive(Clone)]
-pub struct Probe {
+#[derive(Clone, Default)]
+pub struct Probe<'a> {
     /// The pairs from an entry point down to the node that differs.
-    pub path: Vec<usize>,
+    pub path: Vec<&'a Pair<'a>>,
     head: String,
     /// What follows the node in a predicate that compares it, such as `= 'x'`.
-    test: Option<String>,
+    pub test: Option<String>,
     tail: String,
 }
 
-impl Probe {
+impl<'a> Probe<'a> {
+    fn new(path: &[&'a Pair<'a>], head: String) -> Self {
+        Self {
+            path: path.to_vec(),
+            head,
+            ..Self::default()
+        }
+    }
+
     pub fn xpath(&self) -> String {
         match &self.test {
             Some(test) => self.testing(test),
             None => format!("{}{}", self.head, self.tail),
         }
-    }
-
-    pub fn compares(&self) -> bool {
-        self.test.is_some()
     }
 
     /// The query with another test of its node.
@@ -53,101 +58,82 @@ enum Shape {
     Existence,
     /// One with any predicate on the node.
     Predicate,
-    WithString,
-    WithNumber,
-    WithNode,
+    Compared(Coercion),
     /// One that goes down to the level at which the views part.
     Depth,
 }
 
 /// `None` if no query shows it.
-fn shape(pair: &Pair, difference: &Difference) -> Option<Shape> {
+fn shape(sighting: &Sighting) -> Option<Shape> {
     use Difference::*;
-    Some(match difference {
+    Some(match &sighting.difference {
         Spelling | TypeName(_) | RestsOnDatatype { .. } => return None,
         Lost(self::Lost::EntryWithoutTable(_)) => return None,
         Lost(self::Lost::Entry) | Gained(self::Gained::Entry) => Shape::Itself,
-        Gained(self::Gained::ChildOfColumn) => Shape::WithString,
-        Gained(self::Gained::Namesake) | CountsForParent(_) => Shape::Existence,
+        Gained(self::Gained::ChildOfColumn) => Shape::Compared(Coercion::Text),
+        Gained(self::Gained::Duplicate) | CountsForParent(_) | MayBeMissing => Shape::Existence,
         Namespace(_) | Lost(_) | Gained(_) | Hidden | Unhidden | FaultHidden => {
-            if pair.is_output() {
+            if sighting.pair.is_output() {
                 Shape::Parent
             } else {
                 Shape::Existence
             }
         }
-        NoLongerConstant {
-            may_be_missing: true,
-        } => Shape::Existence,
-        NoLongerConstant { .. } | MadeConstant => Shape::Predicate,
-        Comparison { with, .. } | IndexUnused(with) if with.string => Shape::WithString,
-        Comparison { with, .. } | IndexUnused(with) if with.number => Shape::WithNumber,
-        Comparison { .. } | IndexUnused(_) => Shape::WithNode,
+        NoLongerConstant | MadeConstant => Shape::Predicate,
+        Comparison { with, .. } | IndexUnused(with) => Shape::Compared(with[0]),
         MaxDepth { .. } | RecursiveType { .. } => Shape::Depth,
         _ => Shape::Itself,
     })
 }
 
 /// Whether it is the node's parent that a query must name.
-fn shows_in_parent(pair: &Pair, difference: &Difference) -> bool {
-    match difference {
+fn shows_in_parent(sighting: &Sighting) -> bool {
+    match sighting.difference {
         Difference::Gained(how) => matches!(how, Gained::ChildOfColumn | Gained::CountsForParent),
-        Difference::Lost(Lost::Fault) | Difference::FaultHidden => pair.inside_hidden,
+        Difference::Lost(Lost::Fault) | Difference::FaultHidden => sighting.pair.inside_hidden,
         Difference::CountsForParent(_) => true,
         _ => false,
     }
 }
 
 /// The queries to try, plainest first.
-pub fn candidates(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
-    let pair = &pairs.all[sighting.pair];
-    let Some(shape) = shape(pair, &sighting.difference) else {
+pub fn candidates<'a>(pairs: &'a Pairs<'a>, sighting: &Sighting<'a>) -> Vec<Probe<'a>> {
+    let Some(shape) = shape(sighting) else {
         return Vec::new();
     };
     let path = match &sighting.path[..] {
         [] => pairs.path_to(sighting.pair),
         path => path.to_vec(),
     };
-    let mut named: Vec<_> = path.iter().map(|at| &pairs.all[*at]).collect();
-    if shows_in_parent(pair, &sighting.difference) {
-        named.pop();
+    let mut named = &path[..];
+    if shows_in_parent(sighting) {
+        named = &path[..path.len() - 1];
     }
-    let route = Route {
-        pairs,
-        path,
-        named,
-        shape,
-    };
-    let mut probes = route.returning_it();
-    if shape == Shape::Itself && pair.is_output() {
-        probes.extend(route.passing_it());
-        probes.extend(route.testing_it());
+    let plain = |xpath| Probe::new(&path, xpath);
+    let returning = returning(named, shape).into_iter().map(plain);
+    // These step through the node to a small result.
+    let leaves = leaves(pairs, named[named.len() - 1]).into_iter();
+    let passing = leaves.map(|leaf| plain(format!("{}/{leaf}", absolute(named))));
+    let testing = testing(pairs, &path, named, shape);
+    if shape == Shape::Itself && sighting.pair.is_output() {
+        returning.chain(passing).chain(testing).collect()
     } else {
-        probes.extend(route.testing_it());
-        probes.extend(route.passing_it());
+        returning.chain(testing).chain(passing).collect()
     }
-    probes
 }
 
 /// The query that returns the last of these pairs.
-pub fn absolute<'p, 'a: 'p>(pairs: impl IntoIterator<Item = &'p Pair<'a>>) -> String {
-    format!("/{}", relative(pairs.into_iter().map(Pair::node)))
-}
-
-fn relative<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> String {
-    let steps: Vec<_> = nodes.into_iter().map(step).collect();
-    steps.join("/")
+pub fn absolute(path: &[&Pair]) -> String {
+    let steps = path.iter().map(|pair| step(pair.node()));
+    steps.fold(String::new(), |above, step| above + "/" + &step)
 }
 
 fn step(node: &Node) -> String {
-    let axis = match node.kind {
-        Kind::Attribute => "@",
-        Kind::Element => "",
-    };
-    if node.name.namespace.is_empty() {
-        format!("{axis}{}", node.name.local)
-    } else {
-        format!("{axis}{SCHEMA_PREFIX}:{}", node.name.local)
+    let local = &node.name.local;
+    match node.kind {
+        _ if node.name.namespace.is_empty() => node.to_string(),
+        Kind::Attribute => format!("@{SCHEMA_PREFIX}:{local}"),
+        Kind::Element => format!("{SCHEMA_PREFIX}:{local}"),
     }
 }
 
@@ -155,182 +141,100 @@ pub fn is_column_element(node: &Node) -> bool {
     node.kind == Kind::Element && node.value.is_some() && node.rows == Rows::Enclosing
 }
 
-/// The way from an entry point to a difference.
-struct Route<'p, 'a> {
-    pairs: &'p Pairs<'a>,
-    path: Vec<usize>,
-    /// The pairs down to the one that a query names.
-    named: Vec<&'p Pair<'a>>,
-    shape: Shape,
+/// Queries that have the last of the `named` pairs in their result.
+fn returning(named: &[&Pair], shape: Shape) -> Vec<String> {
+    let node = named[named.len() - 1].node();
+    let itself = absolute(named);
+    let parent = absolute(&named[..(named.len() - 1).max(1)]);
+    match shape {
+        // A column makes most sense in the element that it belongs to.
+        Shape::Itself if is_column_element(node) => vec![parent, itself],
+        Shape::Itself if node.kind == Kind::Element => vec![itself],
+        Shape::Itself | Shape::Parent => vec![parent],
+        Shape::Depth => vec![absolute(&named[..1]), itself],
+        Shape::Predicate => vec![itself + "[true()]"],
+        _ => Vec::new(),
+    }
 }
 
-impl Route<'_, '_> {
-    fn down(&self, steps: usize) -> String {
-        absolute(self.named[..steps].iter().copied())
+/// Queries that have the last of the `named` pairs in a predicate, which can appear on any mapped
+/// ancestor. Steps up from there leave what is hidden, and steps down give a small result where the
+/// whole element is recursive or too wide.
+fn testing<'a>(
+    pairs: &Pairs,
+    path: &[&'a Pair<'a>],
+    named: &[&Pair],
+    shape: Shape,
+) -> Vec<Probe<'a>> {
+    let steps = named.len();
+    let is_hidden = |pair: &&Pair| pair.present().any(|node| node.hidden);
+    let shown = named.iter().position(is_hidden).unwrap_or(steps);
+    if shown == 0 {
+        return Vec::new();
     }
-
-    fn plain(&self, xpath: String) -> Probe {
-        Probe {
-            path: self.path.clone(),
-            head: xpath,
-            test: None,
-            tail: String::new(),
-        }
+    let is_mapped = |node: Option<&Node>| node.is_some_and(|node| node.rows != Rows::Constant);
+    let nearest = shown.min(steps - 1);
+    let mut hosts = (0..nearest).rev().chain(nearest..steps);
+    let Some(host) = hosts.find(|at| is_mapped(named[*at].old) && is_mapped(named[*at].new)) else {
+        // With only constants above it, a hidden node can still be stepped to and back from.
+        let there_and_back = absolute(named) + &"/..".repeat(steps - shown);
+        return vec![Probe::new(path, there_and_back)];
+    };
+    let operand = match &named[host + 1..] {
+        [] => ".".into(),
+        below => below.iter().map(|pair| step(pair.node())).join("/"),
+    };
+    let node = named[steps - 1].node();
+    let returned = host.min(shown - 1);
+    let mut whole = Probe::new(path, format!("{}[{operand}", absolute(&named[..=host])));
+    whole.test = match shape {
+        Shape::Compared(Coercion::Number) => Some("= 1".into()),
+        Shape::Compared(Coercion::Paired) => Some(format!("< {}", absolute(named))),
+        Shape::Compared(Coercion::Text) => Some("= 'x'".into()),
+        Shape::Itself if node.value.is_some() && !node.is_list() => Some("= 'x'".into()),
+        _ => None,
+    };
+    whole.tail = format!("]{}", "/..".repeat(host - returned));
+    let mut probes = vec![whole.clone()];
+    for leaf in leaves(pairs, named[returned]) {
+        let mut smaller = whole.clone();
+        smaller.tail += &format!("/{leaf}");
+        probes.push(smaller);
     }
-
-    /// Queries that have the node in their result.
-    fn returning_it(&self) -> Vec<Probe> {
-        let steps = self.named.len();
-        let node = self.named[steps - 1].node();
-        let xpaths = match self.shape {
-            // A column makes most sense in the element that it belongs to.
-            Shape::Itself if is_column_element(node) => {
-                vec![self.down((steps - 1).max(1)), self.down(steps)]
-            }
-            Shape::Itself if node.kind == Kind::Element => vec![self.down(steps)],
-            Shape::Itself | Shape::Parent => vec![self.down((steps - 1).max(1))],
-            Shape::Depth => vec![self.down(1), self.down(steps)],
-            Shape::Predicate => vec![format!("{}[true()]", self.down(steps))],
-            _ => Vec::new(),
-        };
-        xpaths.into_iter().map(|xpath| self.plain(xpath)).collect()
-    }
-
-    /// Queries that step through the node to a small result.
-    fn passing_it(&self) -> Vec<Probe> {
-        let steps = self.named.len();
-        let leaves = leaves(self.pairs, self.named[steps - 1]).into_iter();
-        leaves
-            .map(|leaf| self.plain(format!("{}/{leaf}", self.down(steps))))
-            .collect()
-    }
-
-    /// Queries that have the node in a predicate, which can appear on any mapped ancestor. Steps up
-    /// from there leave what is hidden, and steps down give a small result where the whole element
-    /// is recursive or too wide.
-    fn testing_it(&self) -> Vec<Probe> {
-        let steps = self.named.len();
-        let is_shown = |pair: &&&Pair| pair.nodes().iter().flatten().all(|node| !node.hidden);
-        let shown = self.named.iter().take_while(is_shown).count();
-        if shown == 0 {
-            return Vec::new();
-        }
-        let takes_predicates = |at: &usize| {
-            let is_mapped =
-                |node: &Option<&Node>| node.is_some_and(|node| node.rows != Rows::Constant);
-            self.named[*at].nodes().iter().all(is_mapped)
-        };
-        let nearest = shown.min(steps - 1);
-        let mut hosts = (0..nearest).rev().chain(nearest..steps);
-        let Some(host) = hosts.find(takes_predicates) else {
-            // With only constants above it, a hidden node can still be stepped to and back from.
-            let there_and_back = self.down(steps) + &"/..".repeat(steps - shown);
-            return vec![self.plain(there_and_back)];
-        };
-        let operand = match &self.named[host + 1..] {
-            [] => ".".into(),
-            below => relative(below.iter().map(|pair| pair.node())),
-        };
-        let node = self.named[steps - 1].node();
-        let test = match self.shape {
-            Shape::WithNumber => Some("= 1".into()),
-            Shape::WithNode => Some(format!("< {}", self.down(steps))),
-            Shape::WithString => Some("= 'x'".into()),
-            Shape::Itself if node.value.is_some() && !node.is_list() => Some("= 'x'".into()),
-            _ => None,
-        };
-        let returned = host.min(shown - 1);
-        let whole = Probe {
-            path: self.path.clone(),
-            head: format!("{}[{operand}", self.down(host + 1)),
-            test,
-            tail: format!("]{}", "/..".repeat(host - returned)),
-        };
-        let mut probes = vec![whole.clone()];
-        for leaf in leaves(self.pairs, self.named[returned]) {
-            let tail = format!("{}/{leaf}", whole.tail);
-            probes.push(Probe {
-                tail,
-                ..whole.clone()
-            });
-        }
-        probes
-    }
+    probes
 }
 
 /// Queries for the other elements of the type that has the difference. On the shortest path, a
 /// depth or a limit may keep it from showing.
-pub fn detours(pairs: &Pairs, sighting: &Sighting) -> Vec<Probe> {
-    let pair = &pairs.all[sighting.pair];
-    let is_about_children = matches!(sighting.difference, Difference::ChildOrder { .. });
-    let owner = if is_about_children {
-        Some(pair)
-    } else {
-        pairs.parent(pair)
+pub fn detours<'a>(pairs: &'a Pairs<'a>, sighting: &Sighting<'a>) -> Vec<Probe<'a>> {
+    let pair = sighting.pair;
+    let (group, child) = match (&sighting.difference, pair.children) {
+        _ if !matches!(shape(sighting), Some(Shape::Itself | Shape::Parent)) => return Vec::new(),
+        (Difference::ChildOrder { .. }, Some(children)) => (children, None),
+        _ => (pair.group, Some(pair)),
     };
-    let (Some(owner), Some(Shape::Itself | Shape::Parent)) =
-        (owner, shape(pair, &sighting.difference))
-    else {
-        return Vec::new();
+    let probe = |parent| {
+        let path = pairs.path_to(parent);
+        let mut probe = Probe::new(&path, absolute(&path));
+        probe.path.extend(child);
+        probe
     };
-    let users = (0..pairs.all.len()).filter(|at| pairs.all[*at].children == owner.children);
-    let probe = |user| {
-        let mut path = pairs.path_to(user);
-        let head = absolute(path.iter().map(|at| &pairs.all[*at]));
-        if !is_about_children {
-            path.push(sighting.pair);
-        }
-        Probe {
-            path,
-            head,
-            test: None,
-            tail: String::new(),
-        }
-    };
-    users.take(DETOURS).map(probe).collect()
+    let parents = pairs.all.iter().filter(|pair| pair.children == Some(group));
+    parents.take(DETOURS).map(probe).collect()
 }
 
 /// The paths from an element to the nearest below it that output only valid attributes. A query can
 /// return those where it cannot return the element, because of a fault, a recursion or its width.
 fn leaves(pairs: &Pairs, top: &Pair) -> Vec<String> {
-    let view = match top.old {
-        Some(_) => pairs.old,
-        None => pairs.new,
-    };
-    // Each with the position of its parent.
-    let mut elements = vec![(top.node(), 0)];
-    let mut entered = FxHashSet::default();
-    let mut paths = Vec::new();
-    for at in 0..LEAF_REACH {
-        let Some(&(element, _)) = elements.get(at) else {
-            break;
-        };
-        if at > 0 && is_leaf(view, element) {
-            paths.push(path_from_top(&elements, at));
-            if paths.len() == LEAVES {
-                break;
-            }
-        } else if entered.insert(element.content) {
-            let is_open =
-                |node: &&Node| node.kind == Kind::Element && !node.hidden && node.fault.is_none();
-            let children = view.children(element).iter().take(LEAF_REACH);
-            elements.extend(children.filter(is_open).map(|child| (child, at)));
-        }
-    }
-    paths
+    let view = pairs.view_of(top);
+    let is_open = |node: &Node| node.kind == Kind::Element && !node.hidden && node.fault.is_none();
+    let is_wanted = |node: &Node| is_leaf(view, node);
+    let paths = paths_below(view, top.node(), LEAF_REACH, is_open, is_wanted);
+    let relative = |path: Vec<_>| path.into_iter().map(step).join("/");
+    paths.take(LEAVES).map(relative).collect()
 }
 
 fn is_leaf(view: &View, element: &Node) -> bool {
     let mut shown = view.children(element).iter().filter(|node| !node.hidden);
     shown.all(|node| node.kind == Kind::Attribute && node.fault.is_none())
-}
-
-fn path_from_top(elements: &[(&Node, usize)], mut at: usize) -> String {
-    let mut upwards = Vec::new();
-    while at > 0 {
-        let (element, parent) = elements[at];
-        upwards.push(element);
-        at = parent;
-    }
-    relative(upwards.into_iter().rev())
 }

@@ -1,18 +1,18 @@
 //! Finds for each cause a probe whose SQL shows it, and rows on which its results do.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::compare::{Difference, Gained, Lost, Pairs, Sighting};
-use super::example::{Effect, Examples, Found, Mismatch, keep_clearest};
-use super::judge::{self, Cause, CauseKind};
+use super::compare::{Difference, Gained, Lost, Sighting};
+use super::example::{Effect, Examples, keep_clearest};
+use super::judge::{Cause, CauseKind, effects};
 use super::probe::{self, Probe};
 use super::translate::Translator;
-use crate::diagnostics::{Example, QueryReport, Verdict};
+use crate::database::catalog::Catalog;
+use crate::diagnostics::{Example, Finding, QueryReport, Verdict};
 use crate::query::xpath::Query;
 
 /// Limits on work, in nodes visited, tables joined and lines printed. Neither a verdict nor a level
 /// depends on them.
-#[derive(Clone, Copy)]
 struct Budget {
     /// For one pair of schemas. Past it, findings have no probe.
     total: usize,
@@ -32,41 +32,59 @@ const BUDGET_FOR_GAINS: Budget = Budget {
 /// For how many of a cause's probes an example is looked for.
 const PROBES_TRIED: usize = 12;
 
-pub struct Shown {
-    pub probe: QueryReport,
-    pub example: Option<Example>,
-}
-
 pub struct Prober<'a> {
-    pairs: &'a Pairs<'a>,
-    translator: &'a Translator<'a>,
+    pub translator: &'a Translator<'a>,
+    pub causes: &'a [Cause<'a>],
+    pub examples: Examples<'a>,
+    /// The probes that findings have been given.
+    pub probes: Vec<QueryReport>,
+    /// Their XPaths.
+    pub listed: FxHashSet<String>,
     tried: FxHashMap<String, Option<(QueryReport, bool)>>,
-    pub spent: usize,
+    spent: usize,
     /// What had been spent when the gains, which come after the losses, began.
     spent_on_losses: usize,
 }
 
 impl<'a> Prober<'a> {
-    pub fn new(pairs: &'a Pairs<'a>, translator: &'a Translator<'a>) -> Self {
+    pub fn new(
+        translator: &'a Translator<'a>,
+        causes: &'a [Cause<'a>],
+        catalog: Option<&'a Catalog>,
+    ) -> Self {
         Self {
-            pairs,
             translator,
+            causes,
+            examples: Examples::new(translator.pairs, &effects(causes), catalog),
+            probes: Vec::new(),
+            listed: FxHashSet::default(),
             tried: FxHashMap::default(),
             spent: 0,
             spent_on_losses: 0,
         }
     }
 
+    /// Gives a probe and an example to those findings of the causes that are `wanted`.
+    pub fn show(&mut self, findings: &mut [Finding], wanted: impl Fn(&Finding) -> bool) {
+        for (cause, finding) in findings.iter_mut().enumerate() {
+            if wanted(finding)
+                && let Some((probe, example)) = self.best_probe(cause)
+            {
+                finding.xpath = Some(probe.xpath.clone());
+                finding.example = example;
+                if self.listed.insert(probe.xpath.clone()) {
+                    self.probes.push(probe);
+                }
+            }
+        }
+    }
+
     /// A probe's report, and whether both views answer it. `None` if a statement would cost more
     /// than `most`.
-    pub fn translate(&mut self, xpath: String, most: usize) -> Option<&(QueryReport, bool)> {
+    fn translate(&mut self, xpath: String, most: usize) -> Option<&(QueryReport, bool)> {
         let tried = self.tried.entry(xpath).or_insert_with_key(|xpath| {
             let query = Query::probe(xpath.clone());
-            let Some(translations) = self.translator.translate_within(&query, most) else {
-                self.spent += most;
-                return None;
-            };
-            self.spent += translations.cost + xpath.len() / 8;
+            let translations = self.translator.probe(&query, most, &mut self.spent)?;
             let are_answered = translations.are_answered();
             Some((translations.report(&query), are_answered))
         });
@@ -75,40 +93,27 @@ impl<'a> Prober<'a> {
 
     /// Prefers a probe with an example of this cause alone, then any that both views answer, then
     /// one that only one of them answers.
-    pub fn show(
-        &mut self,
-        cause: &Cause<'_, 'a>,
-        position: usize,
-        examples: &mut Examples<'a>,
-    ) -> Option<Shown> {
-        if matches!(
-            cause.kind,
-            CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes
-        ) {
+    fn best_probe(&mut self, cause: usize) -> Option<(QueryReport, Option<Box<Example>>)> {
+        let Cause { kind, changes, .. } = &self.causes[cause];
+        if let CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes = kind {
             return None;
         }
-        let change = &cause.changes[0];
-        let verdict = judge::verdict(&change.first().difference);
-        let budget = match verdict {
-            Verdict::Added => BUDGET_FOR_GAINS,
-            _ => BUDGET,
+        let pairs = self.translator.pairs;
+        let verdict = changes[0].first().difference.verdict();
+        let mismatch = changes[0].mismatch.as_ref();
+        let (budget, spent_before) = match verdict {
+            Verdict::Added => (BUDGET_FOR_GAINS, self.spent_on_losses),
+            _ => (BUDGET, 0),
         };
-        let most_spent = match verdict {
-            Verdict::Added => self.spent_on_losses + budget.total,
-            _ => budget.total,
-        };
+        let most_spent = spent_before + budget.total;
         let mut answered = Vec::new();
         let mut refused = None;
         let mut best = None;
-        'search: for &sighting in &change.sightings {
+        'search: for &sighting in &changes[0].sightings {
             if self.spent > most_spent {
                 break;
             }
-            let effect = Effect {
-                cause: position,
-                sighting,
-            };
-            let pairs = self.pairs;
+            let effect = Effect { cause, sighting };
             let probes = probe::candidates(pairs, sighting);
             if probes.is_empty() {
                 continue;
@@ -119,15 +124,15 @@ impl<'a> Prober<'a> {
                 if self.spent > most_spent {
                     break 'search;
                 }
-                let Some(is_answered) = self.shows(&probe, sighting, budget) else {
+                let Some(is_answered) = self.shows(&probe, sighting, &budget) else {
                     continue;
                 };
-                if !is_answered && !self.is_one_sided(sighting) {
+                if !is_answered && !is_one_sided(sighting) {
                     refused.get_or_insert((probe, effect));
                     continue;
                 }
                 answered.push(probe.xpath());
-                let found = example(examples, &probe, effect, change.mismatch.as_ref());
+                let found = self.examples.of_probe(&probe, effect, mismatch);
                 if keep_clearest(&mut best, found) || answered.len() == PROBES_TRIED {
                     break 'search;
                 }
@@ -136,9 +141,9 @@ impl<'a> Prober<'a> {
         if verdict > Verdict::Added {
             self.spent_on_losses = self.spent;
         }
-        if let (None, Some((probe, effect))) = (answered.first(), &refused) {
+        if let (None, Some((probe, effect))) = (answered.first(), refused) {
             answered.push(probe.xpath());
-            best = example(examples, probe, *effect, None);
+            best = self.examples.of_probe(&probe, effect, None);
         }
         let (xpath, example) = match best {
             Some(found) => (found.xpath, Some(found.example)),
@@ -148,11 +153,11 @@ impl<'a> Prober<'a> {
         if verdict == Verdict::Retyped {
             probe.verdict = Verdict::Retyped;
         }
-        Some(Shown { probe, example })
+        Some((probe, example))
     }
 
     /// If a probe's statements differ enough to show a difference, whether both views answer it.
-    fn shows(&mut self, probe: &Probe, sighting: &Sighting, budget: Budget) -> Option<bool> {
+    fn shows(&mut self, probe: &Probe, sighting: &Sighting, budget: &Budget) -> Option<bool> {
         let (report, is_answered) = self.translate(probe.xpath(), budget.statement)?;
         let shows = match report.verdict {
             Verdict::Identical | Verdict::Refused => false,
@@ -161,32 +166,15 @@ impl<'a> Prober<'a> {
         };
         shows.then_some(*is_answered)
     }
-
-    /// Whether the difference is that one view refuses what the other answers.
-    fn is_one_sided(&self, sighting: &Sighting) -> bool {
-        let mut nodes = self.pairs.all[sighting.pair].nodes().into_iter().flatten();
-        let is_refusal = matches!(
-            sighting.difference,
-            Difference::MadeConstant
-                | Difference::Lost(Lost::Entry | Lost::FromPredicates)
-                | Difference::Gained(Gained::Namesake | Gained::ChildOfColumn)
-        );
-        is_refusal
-            || judge::verdict(&sighting.difference) == Verdict::Added
-            || nodes.any(|node| node.fault.is_some())
-    }
 }
 
-fn example<'a>(
-    examples: &mut Examples<'a>,
-    probe: &Probe,
-    effect: Effect<'_, 'a>,
-    mismatch: Option<&Mismatch>,
-) -> Option<Found> {
-    match (&effect.sighting.difference, mismatch) {
-        // It returns the same rows, only more slowly.
-        (Difference::IndexUnused(_), _) => None,
-        (_, Some(mismatch)) if probe.compares() => examples.of_mismatch(probe, effect, mismatch),
-        _ => examples.of_probe(probe, effect),
+/// Whether the difference is that one view refuses what the other answers.
+fn is_one_sided(sighting: &Sighting) -> bool {
+    match &sighting.difference {
+        Difference::MadeConstant
+        | Difference::Lost(Lost::Entry | Lost::FromPredicates)
+        | Difference::Gained(Gained::Duplicate | Gained::ChildOfColumn) => true,
+        other if other.verdict() == Verdict::Added => true,
+        _ => sighting.pair.present().any(|node| node.fault.is_some()),
     }
 }

@@ -6,10 +6,12 @@
 
 use std::cell::OnceCell;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::compare::{Pair, Pairs, Place};
+use super::compare::{Pair, Pairs, Place, Sighting};
 use crate::diagnostics::State;
+use crate::options::Options;
 use crate::view::{Fact, Kind, Node, View, for_each_component};
 
 /// The states of the declarations that differ.
@@ -21,19 +23,16 @@ pub struct States {
 }
 
 impl States {
-    /// `differing` has the positions of the pairs that differ, in any order.
-    pub fn new(pairs: &Pairs, mut differing: Vec<usize>) -> Self {
+    /// A brief report needs none.
+    pub fn new<D>(pairs: &Pairs, sightings: &[Sighting<D>], options: &Options) -> Self {
         let mut states = Self::default();
-        if differing.is_empty() {
+        if sightings.is_empty() || options.brief {
             return states;
         }
-        differing.sort_unstable();
-        differing.dedup();
         let above = paths_to_groups(pairs);
         let below = [OnceCell::new(), OnceCell::new()];
-        for at in differing {
-            let pair = &pairs.all[at];
-            let paths = above[pairs.group_of(at)];
+        for pair in sightings.iter().map(|it| it.pair).unique_by(|pair| pair.at) {
+            let paths = above[pair.group];
             let mut parts = vec![paths, changed_facts(pair), position(pairs, pair)];
             // Under another table, the comparison of the content leaves some of it out.
             let is_compared = pair.children.is_some() && pair.table(0) == pair.table(1);
@@ -45,10 +44,10 @@ impl States {
             }
             *states.by_place.entry(pair.place()).or_default() += State::of(parts);
         }
-        for (at, pair) in pairs.all.iter().enumerate() {
+        for pair in &pairs.all {
             let [old, new] = pair.nodes().map(|node| node?.max_depth);
             if pair.children.is_some() && old != new {
-                let paths = above[pairs.group_of(at)];
+                let paths = above[pair.group];
                 let depth = new.unwrap_or_default();
                 states.of_depths += State::of([format!("{paths} {} {depth}", pair.node())]);
             }
@@ -58,10 +57,8 @@ impl States {
 
     /// The state of a pair's declarations, wherever they are used.
     pub fn of(&self, pair: &Pair) -> State {
-        self.by_place
-            .get(&pair.place())
-            .copied()
-            .unwrap_or_default()
+        let state = self.by_place.get(&pair.place());
+        state.copied().unwrap_or_default()
     }
 }
 
@@ -72,9 +69,7 @@ fn digest<'f>(facts: impl IntoIterator<Item = &'f Fact>) -> State {
 
 /// What only one of the two nodes says. An edit that is made to both schemas leaves it unchanged.
 fn changed_facts(pair: &Pair) -> State {
-    let [old, new] = pair
-        .nodes()
-        .map(|node| node.map(Node::facts).unwrap_or_default());
+    let [old, new] = pair.nodes().map(|it| it.map_or(Vec::new(), Node::facts));
     let lost = digest(old.iter().filter(|fact| !new.contains(fact)));
     let gained = digest(new.iter().filter(|fact| !old.contains(fact)));
     State::of([lost, gained])
@@ -121,9 +116,9 @@ fn contents(view: &View) -> Vec<State> {
 /// For each group of siblings, a digest of the paths that lead to it.
 fn paths_to_groups(pairs: &Pairs) -> Vec<State> {
     let mut graph = vec![Edges::new(); pairs.groups.len()];
-    for (at, pair) in pairs.all.iter().enumerate() {
+    for pair in &pairs.all {
         if let Some(group) = pair.children {
-            graph[group].push((State::of([pair.node()]), Some(pairs.group_of(at))));
+            graph[group].push((State::of([pair.node()]), Some(pair.group)));
         }
     }
     digest_reachable(&graph)

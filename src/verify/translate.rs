@@ -4,8 +4,8 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::compare::Pairs;
-use super::diff::{self, Side};
+use super::compare::{Change, Pairs};
+use super::diff;
 use crate::diagnostics::{Diff, QueryReport, Verdict};
 use crate::query::sql::{self, Plan, Style};
 use crate::query::xpath::{Query, Refused};
@@ -16,7 +16,7 @@ use crate::view::Value;
 const SIBLINGS_PER_VISIT: usize = 8;
 
 pub struct Translator<'a> {
-    pairs: &'a Pairs<'a>,
+    pub pairs: &'a Pairs<'a>,
     /// For a node of either view, the SQL type that its partner in the other gives their column.
     partners_types: OnceCell<FxHashMap<*const Value, &'a SqlType>>,
 }
@@ -25,11 +25,10 @@ pub struct Translator<'a> {
 pub struct Translations<'a> {
     /// Never `Retyped`: a retyping that reaches a query's SQL makes that query different.
     pub verdict: Verdict,
-    pub diff: Diff,
-    pub plans: [Plan<'a>; 2],
-    pub refusals: [Option<Refused>; 2],
-    /// A measure of the work done.
-    pub cost: usize,
+    diff: Diff,
+    pub plans: Change<Plan<'a>>,
+    pub refusals: Change<Option<Refused>>,
+    lines_printed: usize,
 }
 
 impl Translations<'_> {
@@ -56,70 +55,63 @@ impl<'a> Translator<'a> {
         self.compare(query, self.pairs.views().map(|view| sql::plan(view, query)))
     }
 
-    /// `None` if either statement would cost more than `most`, as one through a dense recursion
-    /// can.
-    pub fn translate_within<'q>(
+    /// Adds a measure of the work done to `spent`. `None` if either statement would cost more than
+    /// `most`, as one through a dense recursion can.
+    pub fn probe<'q>(
         &'q self,
         query: &'q Query,
         most: usize,
+        spent: &mut usize,
     ) -> Option<Translations<'q>> {
-        let plans = self
-            .pairs
-            .views()
-            .map(|view| sql::plan_within(view, query, most));
-        let is_within = plans.iter().all(|plan| plan.cost <= most);
-        is_within.then(|| self.compare(query, plans))
+        let views = self.pairs.views();
+        let plans = views.map(|view| sql::plan_within(view, query, most));
+        if plans.iter().any(|plan| plan.cost > most) {
+            *spent += most;
+            return None;
+        }
+        for (plan, view) in plans.iter().zip(views) {
+            let searched = plan.touched.iter().map(|node| view.children(node).len());
+            *spent += plan.cost + searched.sum::<usize>() / SIBLINGS_PER_VISIT;
+        }
+        let translations = self.compare(query, plans);
+        *spent += translations.lines_printed + query.text.len() / 8;
+        Some(translations)
     }
 
-    fn compare<'q>(&'q self, query: &'q Query, plans: [Plan<'q>; 2]) -> Translations<'q> {
+    fn compare<'q>(&'q self, query: &'q Query, plans: Change<Plan<'q>>) -> Translations<'q> {
         let [old, new] = &plans;
-        let mut cost = 0;
-        for (plan, view) in plans.iter().zip(self.pairs.views()) {
-            let searched = plan.touched.iter().map(|node| view.children(node).len());
-            cost += plan.cost + searched.sum::<usize>() / SIBLINGS_PER_VISIT;
+        let mut texts = [Ok(String::new()), Ok(String::new())];
+        // Equal statements need not be printed.
+        if !matches!((&old.statement, &new.statement), (Ok(old), Ok(new)) if old == new) {
+            texts = [old, new].map(|plan| printed(plan, Style::Folded));
         }
-        if matches!((&old.statement, &new.statement), (Ok(a), Ok(b)) if a == b) {
-            return Translations {
-                verdict: Verdict::Identical,
-                diff: Diff::default(),
-                plans,
-                refusals: [None, None],
-                cost,
-            };
-        }
-        let sides = [Side::of(&old.statement), Side::of(&new.statement)];
-        let verdict = match &sides {
-            [Side::Refused(_), Side::Refused(_)] => Verdict::Refused,
-            [Side::Refused(_), _] => Verdict::Added,
-            [_, Side::Refused(_)] => Verdict::Different,
-            [Side::Printed(_, a), Side::Printed(_, b)] if a == b => Verdict::Identical,
-            _ if self.is_alike_in_normal_form(query) => Verdict::Equivalent,
-            _ => Verdict::Different,
+        let verdict = match &texts {
+            [Err(_), Err(_)] => Verdict::Refused,
+            [Err(_), Ok(_)] => Verdict::Added,
+            [Ok(old), Ok(new)] if old == new => Verdict::Identical,
+            [Ok(_), Ok(_)] if self.is_alike_in_normal_form(query) => Verdict::Equivalent,
+            [Ok(_), _] => Verdict::Different,
         };
         let diff = match verdict {
             Verdict::Identical | Verdict::Refused => Diff::default(),
-            _ => diff::unified(&sides),
+            _ => diff::unified(diff_texts(old, &texts[0]), diff_texts(new, &texts[1])),
         };
-        cost += sides.iter().map(Side::lines).sum::<usize>();
-        let refusals = sides.map(Side::refusal);
+        let count = |text: &String| memchr::memchr_iter(b'\n', text.as_bytes()).count();
         Translations {
             verdict,
             diff,
             plans,
-            refusals,
-            cost,
+            lines_printed: texts.iter().map(|it| it.as_ref().map_or(1, count)).sum(),
+            refusals: texts.map(Result::err),
         }
     }
 
     fn is_alike_in_normal_form(&self, query: &Query) -> bool {
-        let types = self
-            .partners_types
-            .get_or_init(|| partners_types(self.pairs));
+        let pairs = self.pairs;
+        let types = self.partners_types.get_or_init(|| partners_types(pairs));
         let lookup = |value: &Value| types.get(&std::ptr::from_ref(value)).copied().cloned();
-        let [old, new] = self.pairs.views().map(|view| {
-            let statement = sql::plan_normal(view, query, &lookup).statement.ok()?;
-            statement.print(Style::Normal).ok()
-        });
+        let normal = |view| printed(&sql::plan_normal(view, query, &lookup), Style::Normal).ok();
+        let [old, new] = pairs.views().map(normal);
         old.is_some() && old == new
     }
 }
@@ -127,16 +119,32 @@ impl<'a> Translator<'a> {
 fn partners_types<'a>(pairs: &Pairs<'a>) -> FxHashMap<*const Value, &'a SqlType> {
     let mut types = FxHashMap::default();
     for pair in &pairs.all {
-        let [Some(old), Some(new)] = pair.nodes().map(|node| node?.value.as_ref()) else {
-            continue;
-        };
-        for (own, partner) in [(old, new), (new, old)] {
-            if let Some(sql_type) = &partner.sql_type
-                && own.column == partner.column
-            {
-                types.insert(std::ptr::from_ref(own), sql_type);
+        if let [Some(old), Some(new)] = pair.values()
+            && old.column == new.column
+        {
+            for (own, partner) in [(old, &new.sql_type), (new, &old.sql_type)] {
+                types.extend(partner.as_ref().map(|it| (std::ptr::from_ref(own), it)));
             }
         }
     }
     types
+}
+
+fn printed(plan: &Plan, style: Style) -> Result<String, Refused> {
+    let statement = plan.statement.as_ref().map_err(Refused::clone)?;
+    statement.print(style)
+}
+
+/// The text to show, and the text to line up by. They have the same lines but for tag numbers.
+fn diff_texts(plan: &Plan, folded: &Result<String, Refused>) -> (String, String) {
+    match folded {
+        Ok(text) => {
+            let unnumbered = printed(plan, Style::Unnumbered);
+            (text.clone(), unnumbered.unwrap_or_else(|_| text.clone()))
+        }
+        Err(refused) => {
+            let text = format!("-- refused: {}", refused.message.replace(['\r', '\n'], " "));
+            (text.clone(), text)
+        }
+    }
 }

@@ -1,49 +1,46 @@
 //! The ways in which two views can differ, as data. `judge` says how much each matters, and puts it
 //! in words.
 
+use super::pairs::{Change, Pair, Pairs};
 use crate::database::{Ident, Relation};
 use crate::input::xml::Name;
+use crate::query::conversions::Coercion;
 use crate::types::{SqlType, Typing};
 use crate::view::Join;
 
-/// What the old schema says, and what the new one says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Change<T> {
-    pub old: T,
-    pub new: T,
-}
-
-impl<T> Change<T> {
-    pub fn new(old: T, new: T) -> Self {
-        Self { old, new }
-    }
-
-    pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Change<U> {
-        Change::new(convert(self.old), convert(self.new))
-    }
-
-    pub fn differs(&self) -> bool
-    where
-        T: PartialEq,
-    {
-        self.old != self.new
-    }
-}
-
-/// A difference at one pair of nodes.
-#[derive(Clone, Debug)]
-pub struct Sighting<'a> {
-    /// The position of the pair.
-    pub pair: usize,
-    pub difference: Difference<'a>,
+/// A difference at one pair of nodes, as the judge of queries or that of writes sees it.
+pub struct Sighting<'a, D = Difference<'a>> {
+    pub pair: &'a Pair<'a>,
+    pub difference: D,
     /// For the end of a recursion, the pairs from an entry point down to the level at which the
     /// views part.
-    pub path: Vec<usize>,
+    pub path: Vec<&'a Pair<'a>>,
+}
+
+impl<'a, D> Sighting<'a, D> {
+    pub fn new(pair: &'a Pair<'a>, difference: D) -> Self {
+        Self {
+            pair,
+            difference,
+            path: Vec::new(),
+        }
+    }
+
+    /// Shows each pair to a judge, which adds the differences that it finds there.
+    pub fn all(pairs: &'a Pairs<'a>, mut judge: impl FnMut(&Pair<'a>, &mut Vec<D>)) -> Vec<Self> {
+        let mut sightings = Vec::new();
+        let mut found = Vec::new();
+        for pair in &pairs.all {
+            judge(pair, &mut found);
+            sightings.extend(found.drain(..).map(|it| Self::new(pair, it)));
+        }
+        sightings
+    }
 }
 
 /// How a node differs. It does not say which node, so one edit that reaches many gives equal
 /// values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub enum Difference<'a> {
     /// The SQL is written differently, with the same result.
     Spelling,
@@ -65,15 +62,12 @@ pub enum Difference<'a> {
     /// A wrapper on its parent's row has become constant.
     MadeConstant,
     /// A constant element has become a wrapper on its parent's row.
-    NoLongerConstant {
-        /// Whether a predicate can now find it missing.
-        may_be_missing: bool,
-    },
+    NoLongerConstant,
+    /// The same, and a predicate can now find it missing.
+    MayBeMissing,
     Source(Change<Source<'a>>),
-    /// One relationship, perhaps of a chain.
-    Join(Change<&'a Join>),
-    /// More than one relationship of a chain, or their number.
-    JoinChain(Change<&'a [Join]>),
+    /// The one relationship of a chain that has changed, or else the whole chain.
+    Joins(Change<&'a [Join]>),
     /// The column of `sql:limit-field`, and its value.
     Limit(Change<Option<(&'a Ident, Option<&'a str>)>>),
     Keys(Change<Vec<Ident>>),
@@ -99,7 +93,8 @@ pub enum Difference<'a> {
     },
     /// Its value is output alike, but converted differently in a predicate.
     Comparison {
-        with: Operands,
+        /// The ways of reading it that are affected. Never empty.
+        with: Vec<Coercion>,
         /// Whether it was untyped, and every comparison on it is still answered.
         is_retyping: bool,
         retyping: Retyping<'a>,
@@ -107,7 +102,7 @@ pub enum Difference<'a> {
     /// It has another type, which SQLXML converts alike.
     TypeName(Change<Option<&'a str>>),
     /// A predicate converts its column, which it used to compare as it is.
-    IndexUnused(Operands),
+    IndexUnused(Vec<Coercion>),
     /// The two agree only if a `sql:datatype` is true that nothing but the new schema states.
     RestsOnDatatype {
         datatype: &'a str,
@@ -128,7 +123,7 @@ pub enum Difference<'a> {
 }
 
 /// What becomes of queries when only the old view has a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Lost<'a> {
     Entry,
     /// An entry point that mapped a table which the catalog lacks.
@@ -140,13 +135,13 @@ pub enum Lost<'a> {
 }
 
 /// What becomes of queries when only the new view has a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Gained {
     Entry,
     InOutput,
     InPredicates,
     /// A sibling has its name, so that no query can name either.
-    Namesake,
+    Duplicate,
     /// Its parent was a single column, and so had a value.
     ChildOfColumn,
     /// It counts for whether its hidden parent exists.
@@ -154,7 +149,7 @@ pub enum Gained {
 }
 
 /// Which rows a node stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Source<'a> {
     Constant,
     ParentRow,
@@ -162,24 +157,10 @@ pub enum Source<'a> {
 }
 
 /// The change of type behind another conversion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Retyping<'a> {
     /// The types as the schemas name them.
     Xml(Change<Option<&'a str>>),
     Sql(Change<Option<&'a SqlType>>),
     None,
-}
-
-/// What a predicate may compare a node with.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Operands {
-    pub string: bool,
-    pub number: bool,
-    pub node: bool,
-}
-
-impl Operands {
-    pub fn any(self) -> bool {
-        self.string || self.number || self.node
-    }
 }

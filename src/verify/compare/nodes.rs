@@ -1,7 +1,10 @@
 //! How two paired nodes differ in their names, their rows and the order of their children.
 
-use super::difference::{Change, Difference, Source};
-use super::pairs::{Pair, Pairs, needs_a_child};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::difference::{Difference, Source};
+use super::pairs::{Pair, Pairs, differs, needs_a_child};
 use crate::database::Ident;
 use crate::view::{Join, Kind, Node, Rows};
 
@@ -11,8 +14,8 @@ pub fn compare<'a>(
     [old, new]: [&'a Node; 2],
     found: &mut Vec<Difference<'a>>,
 ) {
-    let namespace = Change::new(old, new).map(|node| node.name.namespace.as_str());
-    if namespace.differs() {
+    let namespace = [old, new].map(|node| node.name.namespace.as_str());
+    if differs(&namespace) {
         found.push(Difference::Namespace(namespace));
     }
     found.extend(hiding(pair, old, new));
@@ -31,6 +34,9 @@ pub fn compare<'a>(
     if pair.is_output() {
         found.extend(keys(pairs, old, new));
         found.extend(overflow(old, new));
+    }
+    if is_respelled(pair, old, new) {
+        found.push(Difference::Spelling);
     }
 }
 
@@ -63,55 +69,50 @@ fn source(node: &Node) -> Source<'_> {
 }
 
 fn rows<'a>(pairs: &Pairs, old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
-    let sources = Change::new(old, new).map(source);
-    match (sources.old, sources.new) {
-        (Source::Constant, Source::ParentRow) => {
-            let may_be_missing = needs_a_child(pairs.new, new);
-            Some(Difference::NoLongerConstant { may_be_missing })
+    match [old, new].map(source) {
+        [Source::Constant, Source::ParentRow] if needs_a_child(pairs.new, new) => {
+            Some(Difference::MayBeMissing)
         }
-        (Source::ParentRow, Source::Constant) => Some(Difference::MadeConstant),
-        _ if sources.differs() => Some(Difference::Source(sources)),
-        (Source::Table(before), Source::Table(after)) => {
-            if old.rows.joins().is_empty() && new.rows.joins().is_empty() {
-                return (!before.spelled_like(after)).then_some(Difference::Spelling);
-            }
-            joins(old, new)
-        }
-        _ => None,
+        [Source::Constant, Source::ParentRow] => Some(Difference::NoLongerConstant),
+        [Source::ParentRow, Source::Constant] => Some(Difference::MadeConstant),
+        sources if differs(&sources) => Some(Difference::Source(sources)),
+        _ => joins(old, new),
     }
 }
 
 pub fn joins<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
-    let joins = Change::new(old.rows.joins(), new.rows.joins());
-    if joins.old.len() != joins.new.len() {
-        return Some(Difference::JoinChain(joins));
+    let chains @ [old, new] = [old.rows.joins(), new.rows.joins()];
+    if old.len() != new.len() {
+        return Some(Difference::Joins(chains));
     }
-    let mut hops = joins.old.iter().zip(joins.new);
-    let mut changed = hops.clone().filter(|(old, new)| !joins_alike(old, new));
-    match (changed.next(), changed.next()) {
-        (Some((old, new)), None) => Some(Difference::Join(Change::new(old, new))),
-        (Some(_), Some(_)) => Some(Difference::JoinChain(joins)),
-        (None, _) => {
-            let is_respelled = hops.any(|(old, new)| {
-                !(old.child.spelled_like(&new.child)
-                    && spelled_alike(&old.parent_key, &new.parent_key)
-                    && spelled_alike(&old.child_key, &new.child_key))
-            });
-            is_respelled.then_some(Difference::Spelling)
-        }
+    let changed = (0..old.len()).filter(|hop| !joins_alike(&old[*hop], &new[*hop]));
+    match changed.at_most_one() {
+        Ok(hop) => hop.map(|hop| Difference::Joins(chains.map(|chain| &chain[hop..=hop]))),
+        Err(_) => Some(Difference::Joins(chains)),
     }
 }
 
 /// Whether two joins lead to the same rows. The table that they start at is compared where it
 /// appears.
 fn joins_alike(old: &Join, new: &Join) -> bool {
-    let sorted = |join| {
-        let mut columns: Vec<_> = Join::pairs(join).collect();
-        columns.sort();
-        columns.dedup();
-        columns
+    let columns = |join| Join::pairs(join).collect::<FxHashSet<_>>();
+    old.child == new.child && (old.pairs().eq(new.pairs()) || columns(old) == columns(new))
+}
+
+/// Whether the SQL spells one of a node's tables, joins, limit or overflow column differently.
+fn is_respelled(pair: &Pair, old: &Node, new: &Node) -> bool {
+    let is_join_alike = |(old, new): (&Join, &Join)| {
+        old.child.spelled_like(&new.child)
+            && spelled_alike(&old.parent_key, &new.parent_key)
+            && spelled_alike(&old.child_key, &new.child_key)
     };
-    old.child == new.child && (old.pairs().eq(new.pairs()) || sorted(old) == sorted(new))
+    let are_tables_alike = match (source(old), source(new), old.rows.joins()) {
+        (Source::Table(old), Source::Table(new), []) => old.spelled_like(new),
+        (_, _, joins) => joins.iter().zip(new.rows.joins()).all(is_join_alike),
+    };
+    let limits = [old, new].map(|node| Some(node.limit.as_ref()?.column.as_str()));
+    let overflows = [old, new].map(|node| node.overflow.as_ref().map(Ident::as_str));
+    !are_tables_alike || differs(&limits) || (differs(&overflows) && pair.is_output())
 }
 
 fn spelled_alike(old: &[Ident], new: &[Ident]) -> bool {
@@ -120,16 +121,11 @@ fn spelled_alike(old: &[Ident], new: &[Ident]) -> bool {
 }
 
 pub fn limit<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
-    let limits = Change::new(old, new).map(|node| {
+    let limits = [old, new].map(|node| {
         let limit = node.limit.as_ref()?;
         Some((&limit.column, limit.value.as_deref()))
     });
-    if limits.differs() {
-        return Some(Difference::Limit(limits));
-    }
-    let before = old.limit.as_ref()?;
-    let after = new.limit.as_ref()?;
-    (before.column.as_str() != after.column.as_str()).then_some(Difference::Spelling)
+    differs(&limits).then_some(Difference::Limit(limits))
 }
 
 fn keys<'a>(pairs: &Pairs, old: &Node, new: &Node) -> Option<Difference<'a>> {
@@ -139,20 +135,16 @@ fn keys<'a>(pairs: &Pairs, old: &Node, new: &Node) -> Option<Difference<'a>> {
     if !maps_table(old) || !maps_table(new) || spelled_alike(&old.keys, &new.keys) {
         return None;
     }
-    let keys = Change::new(pairs.old.keys(old), pairs.new.keys(new));
-    if keys.differs() {
+    let keys = [pairs.old.keys(old), pairs.new.keys(new)];
+    if differs(&keys) {
         return Some(Difference::Keys(keys));
     }
-    (!spelled_alike(&keys.old, &keys.new)).then_some(Difference::Spelling)
+    (!spelled_alike(&keys[0], &keys[1])).then_some(Difference::Spelling)
 }
 
 pub fn overflow<'a>(old: &'a Node, new: &'a Node) -> Option<Difference<'a>> {
-    let columns = Change::new(old.overflow.as_ref(), new.overflow.as_ref());
-    if columns.differs() {
-        return Some(Difference::Overflow(columns));
-    }
-    let is_respelled = !spelled_alike(old.overflow.as_slice(), new.overflow.as_slice());
-    is_respelled.then_some(Difference::Spelling)
+    let columns = [old.overflow.as_ref(), new.overflow.as_ref()];
+    differs(&columns).then_some(Difference::Overflow(columns))
 }
 
 /// Compares the order of the children of one element.
@@ -177,16 +169,10 @@ fn moved<'a>(children: &[Pair<'a>], kind: Kind) -> Option<Difference<'a>> {
     }
     let mut in_new_order: Vec<_> = in_old_order.clone().collect();
     in_new_order.sort_by_key(|node| std::ptr::from_ref(*node));
-    let mut moved = Vec::new();
-    let mut overtaken = None;
-    for (now, before) in in_new_order.into_iter().zip(in_old_order) {
-        if !std::ptr::eq(now, before) {
-            moved.push(&now.name);
-            overtaken.get_or_insert(&before.name);
-        }
-    }
+    let mut places = in_new_order.into_iter().zip(in_old_order).collect_vec();
+    places.retain(|(now, before)| !std::ptr::eq(*now, *before));
     Some(Difference::ChildOrder {
-        moved,
-        overtaken: overtaken?,
+        moved: places.iter().map(|(now, _)| &now.name).collect(),
+        overtaken: &places.first()?.1.name,
     })
 }

@@ -1,15 +1,18 @@
-//! Two views side by side: which node of the one corresponds to which of the other. Queries and
-//! writes pair nodes by rules of their own, and share the walk.
+//! Two views side by side: which node of the one corresponds to which of the other.
+//!
+//! Queries and writes share the walk, but one run of it cannot serve both. For writes it also
+//! starts at nested elements, skips abstract and repeated ones, and never pairs across namespaces;
+//! for queries it keeps hidden content apart from shown. So the two reach different pairs by
+//! different shortest paths, and baselines identify a finding by those paths.
 
 use std::ffi::OsStr;
-
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use crate::database::Relation;
 use crate::input::source::SpanKey;
-use crate::view::{Node, Rows, View};
+use crate::view::{Content, Kind, Node, Rows, Value, View};
 
 /// Every pair of nodes that one path reaches in two views. Each pair of contents is listed once, by
 /// its shortest path.
@@ -24,12 +27,16 @@ pub struct Pairs<'a> {
 
 /// The nodes that one path reaches in the two views. At least one is there.
 pub struct Pair<'a> {
+    /// Its position among all pairs.
+    pub at: usize,
+    /// The group of its siblings.
+    pub group: usize,
     pub old: Option<&'a Node>,
     pub new: Option<&'a Node>,
     /// The pair of the parent on the shortest path.
     pub parent: Option<usize>,
     /// The tables around the two nodes.
-    pub scopes: [Option<&'a Relation>; 2],
+    pub scopes: Change<Option<&'a Relation>>,
     /// Whether it is inside an element that both views hide.
     pub inside_hidden: bool,
     /// If so, whether a predicate finds its parent only where it finds one of the parent's
@@ -37,13 +44,22 @@ pub struct Pair<'a> {
     pub decides_parent: bool,
     /// The group of its children.
     pub children: Option<usize>,
+    /// Whether no earlier pair has that group.
+    pub is_first_parent: bool,
+}
+
+/// What the old schema says, and what the new one says.
+pub type Change<T> = [T; 2];
+
+pub fn differs<T: PartialEq>([old, new]: &Change<T>) -> bool {
+    old != new
 }
 
 /// The old node and the new.
-pub type Nodes<'a> = [Option<&'a Node>; 2];
+pub type Nodes<'a> = Change<Option<&'a Node>>;
 
 /// Where the old node and the new are declared.
-pub type Place = [Option<SpanKey>; 2];
+pub type Place = Change<Option<SpanKey>>;
 
 impl<'a> Pair<'a> {
     /// The old node, or else the new.
@@ -53,6 +69,15 @@ impl<'a> Pair<'a> {
 
     pub fn nodes(&self) -> Nodes<'a> {
         [self.old, self.new]
+    }
+
+    /// Those of the two nodes that are there.
+    pub fn present(&self) -> impl Iterator<Item = &'a Node> + Clone + use<'a> {
+        self.nodes().into_iter().flatten()
+    }
+
+    pub fn values(&self) -> Change<Option<&'a Value>> {
+        self.nodes().map(|node| node?.value.as_ref())
     }
 
     pub fn place(&self) -> Place {
@@ -66,8 +91,7 @@ impl<'a> Pair<'a> {
 
     /// Whether some query can return it under either view.
     pub fn is_output(&self) -> bool {
-        let is_shown = self.nodes().into_iter().flatten().any(|node| !node.hidden);
-        is_shown && !self.inside_hidden
+        !self.inside_hidden && self.present().any(|node| !node.hidden)
     }
 }
 
@@ -82,11 +106,8 @@ pub struct Setting {
 
 /// Whether a predicate finds an element only if it finds one of its children that are not hidden.
 pub fn needs_a_child(view: &View, element: &Node) -> bool {
-    let joined_by = element
-        .rows
-        .joins()
-        .last()
-        .map_or(&[][..], |join| &join.child_key);
+    let last_join = element.rows.joins().last();
+    let joined_by = last_join.map_or(&[][..], |join| &join.child_key);
     let is_always_there = |child: &Node| match (&child.rows, &child.value) {
         _ if child.hidden || child.fault.is_some() || child.limit.is_some() => false,
         (Rows::Constant, _) => true,
@@ -102,7 +123,7 @@ pub fn needs_a_child(view: &View, element: &Node) -> bool {
 
 impl<'a> Pairs<'a> {
     /// The pairs that queries reach.
-    pub fn of(old: &'a View, new: &'a View) -> Self {
+    pub fn of_queries(old: &'a View, new: &'a View) -> Self {
         let enters = |pair: &Pair| {
             // No query reaches below a faulty edge.
             let before = pair.old.filter(|node| node.fault.is_none())?;
@@ -115,10 +136,9 @@ impl<'a> Pairs<'a> {
                     && (needs_a_child(old, before) || needs_a_child(new, after)),
             })
         };
-        let children = |pair: &Pair| {
-            let before = pair.old.map_or(&[][..], |node| old.children(node));
-            let after = pair.new.map_or(&[][..], |node| new.children(node));
-            align(before.iter(), after.iter(), true)
+        let children = |_: &Pair, contents: Change<Option<&'a Content>>| {
+            let [old, new] = contents.map(|it| it.map_or(&[][..], |content| &content.nodes));
+            align(old.iter(), new.iter(), true)
         };
         let entries = align(old.entries.iter(), new.entries.iter(), true);
         Self::walk([old, new], entries, enters, children)
@@ -129,12 +149,12 @@ impl<'a> Pairs<'a> {
         [old, new]: [&'a View; 2],
         outermost: Vec<Nodes<'a>>,
         enters: impl Fn(&Pair<'a>) -> Option<Setting>,
-        children: impl Fn(&Pair<'a>) -> Vec<Nodes<'a>>,
+        children: impl Fn(&Pair<'a>, Change<Option<&'a Content>>) -> Vec<Nodes<'a>>,
     ) -> Self {
         let mut pairs = Self {
             old,
             new,
-            all: Vec::new(),
+            all: Vec::with_capacity(old.places().count()),
             groups: Vec::new(),
         };
         pairs.add_group(None, outermost, Setting::default());
@@ -153,9 +173,10 @@ impl<'a> Pairs<'a> {
             let next = pairs.groups.len();
             let group = *groups.entry((contents, setting)).or_insert(next);
             if group == next {
-                pairs.add_group(Some(at), children(pair), setting);
+                pairs.add_group(Some(at), children(pair, pairs.contents(pair)), setting);
             }
             pairs.all[at].children = Some(group);
+            pairs.all[at].is_first_parent = group == next;
         }
         pairs
     }
@@ -165,6 +186,8 @@ impl<'a> Pairs<'a> {
         let start = self.all.len();
         for [old, new] in siblings {
             self.all.push(Pair {
+                at: self.all.len(),
+                group: self.groups.len(),
                 old,
                 new,
                 parent,
@@ -172,6 +195,7 @@ impl<'a> Pairs<'a> {
                 inside_hidden: setting.is_hidden,
                 decides_parent: setting.needs_a_child,
                 children: None,
+                is_first_parent: false,
             });
         }
         self.groups.push(start..self.all.len());
@@ -181,13 +205,17 @@ impl<'a> Pairs<'a> {
         [self.old, self.new]
     }
 
-    pub fn group(&self, group: usize) -> &[Pair<'a>] {
-        &self.all[self.groups[group].clone()]
+    /// The view of [`Pair::node`].
+    pub fn view_of(&self, pair: &Pair) -> &'a View {
+        pair.old.map_or(self.new, |_| self.old)
     }
 
-    /// The group that holds the pair `at`.
-    pub fn group_of(&self, at: usize) -> usize {
-        self.groups.partition_point(|group| group.end <= at)
+    pub fn contents(&self, pair: &Pair) -> Change<Option<&'a Content>> {
+        [0, 1].map(|side| Some(&self.views()[side][pair.nodes()[side]?.content?]))
+    }
+
+    pub fn group(&self, group: usize) -> &[Pair<'a>] {
+        &self.all[self.groups[group].clone()]
     }
 
     pub fn parent(&self, pair: &Pair) -> Option<&Pair<'a>> {
@@ -202,22 +230,17 @@ impl<'a> Pairs<'a> {
     /// The name of the file that declares a pair's entry point, unless that is the schema itself.
     pub fn library_of(&self, pair: &Pair<'a>) -> Option<&'a OsStr> {
         let library = |pair: &Pair<'a>| {
-            let view = if pair.old.is_some() {
-                self.old
-            } else {
-                self.new
-            };
             let path = &pair.node().span.source.path;
-            path.file_name().filter(|_| *path != view.span.source.path)
+            let is_own = *path == self.view_of(pair).span.source.path;
+            if is_own { None } else { path.file_name() }
         };
         library(pair)?;
         library(self.ancestry(pair).last()?)
     }
 
-    /// The positions of the pairs on the shortest path, from its entry point down to the pair `at`.
-    pub fn path_to(&self, at: usize) -> Vec<usize> {
-        let upwards = std::iter::successors(Some(at), |at| self.all[*at].parent);
-        let mut path: Vec<_> = upwards.collect();
+    /// The shortest path from an entry point down to a pair.
+    pub fn path_to<'s>(&'s self, pair: &'s Pair<'a>) -> Vec<&'s Pair<'a>> {
+        let mut path: Vec<_> = self.ancestry(pair).collect();
         path.reverse();
         path
     }
@@ -238,36 +261,35 @@ pub fn align<'a>(
     new: impl Iterator<Item = &'a Node>,
     across_namespaces: bool,
 ) -> Vec<Nodes<'a>> {
-    let old: Vec<_> = old.collect();
-    let new: Vec<_> = new.collect();
-    let is_alike = |(a, b): (&&Node, &&Node)| a.kind == b.kind && a.name == b.name;
-    if old.len() == new.len() && old.iter().zip(&new).all(is_alike) {
-        let both = old.into_iter().zip(new);
-        return both.map(|(a, b)| [Some(a), Some(b)]).collect();
+    let mut aligned: Vec<_> = old.map(|node| [Some(node), None]).collect();
+    // Most lists begin alike, and that part needs no search.
+    let mut new = new.peekable();
+    for [node, partner] in &mut aligned {
+        *partner = new.next_if(|new| node.is_some_and(|old| key(old, true) == key(new, true)));
+        if partner.is_none() {
+            break;
+        }
     }
-    let mut aligned: Vec<_> = old.iter().map(|node| [Some(*node), None]).collect();
-    let mut unmatched: Vec<_> = new.into_iter().map(Some).collect();
+    let mut unmatched: Vec<_> = new.map(Some).collect();
     for by_namespace in [true, !across_namespaces] {
-        let key = |node: &'a Node| {
-            let namespace = by_namespace.then_some(&node.name.namespace);
-            (node.kind, &node.name.local, namespace)
-        };
+        let key = |node| key(node, by_namespace);
         let mut waiting: FxHashMap<_, Vec<usize>> = FxHashMap::default();
         for (position, node) in unmatched.iter().enumerate().rev() {
             if let Some(node) = node {
                 waiting.entry(key(node)).or_default().push(position);
             }
         }
-        for (node, [_, partner]) in old.iter().zip(&mut aligned) {
-            if partner.is_none()
-                && let Some(position) = waiting.get_mut(&key(node)).and_then(Vec::pop)
-            {
-                *partner = unmatched[position].take();
-            }
+        for [node, partner] in aligned.iter_mut().filter(|[_, new]| new.is_none()) {
+            let position = node.and_then(|node| waiting.get_mut(&key(node))?.pop());
+            *partner = position.and_then(|position| unmatched[position].take());
         }
     }
-    for node in unmatched.into_iter().flatten() {
-        aligned.push([None, Some(node)]);
-    }
+    let only_new = unmatched.into_iter().flatten();
+    aligned.extend(only_new.map(|node| [None, Some(node)]));
     aligned
+}
+
+fn key(node: &Node, by_namespace: bool) -> (Kind, &str, Option<&str>) {
+    let namespace = by_namespace.then_some(&*node.name.namespace);
+    (node.kind, &node.name.local, namespace)
 }

@@ -10,9 +10,9 @@ use crate::database::catalog::Catalog;
 use crate::input::xml::Name;
 use crate::view::{ContentId, Kind, Node, View};
 
-pub struct Presence<'p, 'a> {
-    pairs: &'p Pairs<'a>,
-    catalog: Option<&'p Catalog>,
+pub struct Presence<'a> {
+    pairs: &'a Pairs<'a>,
+    catalog: Option<&'a Catalog>,
     /// For each view, whether some query can return something in each of its contents.
     answerable: [OnceCell<Vec<bool>>; 2],
     /// By view and content.
@@ -26,8 +26,8 @@ struct Siblings<'a> {
     fail: bool,
 }
 
-impl<'p, 'a> Presence<'p, 'a> {
-    pub fn new(pairs: &'p Pairs<'a>, catalog: Option<&'p Catalog>) -> Self {
+impl<'a> Presence<'a> {
+    pub fn new(pairs: &'a Pairs<'a>, catalog: Option<&'a Catalog>) -> Self {
         Self {
             pairs,
             catalog,
@@ -69,11 +69,10 @@ impl<'p, 'a> Presence<'p, 'a> {
             let fixes_parent = failed_parent && !self.siblings(1, new_parent).fail;
             return fixes_parent.then_some(Lost::Fault);
         }
-        Some(if pair.is_output() {
-            Lost::FromOutput
-        } else {
-            Lost::FromPredicates
-        })
+        if pair.is_output() {
+            return Some(Lost::FromOutput);
+        }
+        Some(Lost::FromPredicates)
     }
 
     fn gained(&mut self, pair: &Pair<'a>, old_parent: &'a Node) -> Option<Gained> {
@@ -84,15 +83,13 @@ impl<'p, 'a> Presence<'p, 'a> {
         if pair.is_output() && !parent_fails_anyway {
             Some(Gained::InOutput)
         } else if siblings.names.contains(&(node.kind, &node.name)) {
-            Some(Gained::Namesake)
+            Some(Gained::Duplicate)
         } else if node.kind == Kind::Element && old_parent.value.is_some() {
             Some(Gained::ChildOfColumn)
         } else if counts && !parent_fails_anyway {
             Some(Gained::CountsForParent)
-        } else if node.fault.is_none() {
-            Some(Gained::InPredicates)
         } else {
-            None
+            node.fault.is_none().then_some(Gained::InPredicates)
         }
     }
 
@@ -101,9 +98,7 @@ impl<'p, 'a> Presence<'p, 'a> {
         let siblings = self.siblings.entry((side, parent.content));
         siblings.or_insert_with(|| Siblings {
             names: nodes.iter().map(|node| (node.kind, &node.name)).collect(),
-            fail: nodes
-                .iter()
-                .any(|node| node.fault.is_some() && !node.hidden),
+            fail: nodes.iter().any(|it| it.fault.is_some() && !it.hidden),
         })
     }
 

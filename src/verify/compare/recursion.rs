@@ -6,96 +6,80 @@
 //! no budget. A path that another type's depth would end is followed all the same, so where two
 //! types in one cycle have depths, a change that cannot show may be found.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::difference::{Change, Difference, Sighting};
-use super::pairs::{Pair, Pairs};
-use crate::view::{Depth, Dialect, Node, View};
+use super::difference::{Difference, Sighting};
+use super::pairs::{Change, Pair, Pairs, differs};
+use super::search::way_to;
+use crate::view::{Depth, Dialect, View};
 
 /// A type of the old view and one of the new, by their numbers.
-type Types = [usize; 2];
+type Types = Change<usize>;
 
-pub fn compare<'a>(pairs: &Pairs<'a>) -> Vec<Sighting<'a>> {
+pub fn compare<'a>(pairs: &'a Pairs<'a>) -> Vec<Sighting<'a>> {
     let recursive = pairs.views().map(recursive_types);
     if recursive.iter().all(FxHashSet::is_empty) {
         return Vec::new();
     }
     // A depth on an element that never contains itself is ignored.
-    let mut uses: BTreeMap<Types, Vec<usize>> = BTreeMap::new();
-    for (at, pair) in pairs.all.iter().enumerate() {
+    let mut uses: BTreeMap<Types, Vec<&Pair>> = BTreeMap::new();
+    for pair in &pairs.all {
         if let Some([old, new]) = types_of(pairs, pair)
             && (recursive[0].contains(&old) || recursive[1].contains(&new))
         {
-            uses.entry([old, new]).or_default().push(at);
+            uses.entry([old, new]).or_default().push(pair);
         }
     }
-    let mut partners = [FxHashMap::default(), FxHashMap::default()];
-    for [old, new] in uses.keys() {
-        *partners[0].entry(*old).or_insert(0) += 1;
-        *partners[1].entry(*new).or_insert(0) += 1;
-    }
-
+    let partners = [0, 1].map(|side| uses.keys().counts_by(|types| types[side]));
+    let graph = Graph {
+        pairs,
+        parents: pairs.all.iter().into_group_map_by(|pair| pair.children),
+        bounded: pairs.views().map(bounded_types),
+    };
     let from_xdr = pairs.old.dialect == Dialect::Xdr;
-    let graph = Graph::new(pairs);
     let mut sightings = Vec::new();
     for (types, uses) in &uses {
         let is_regrouped = partners[0][&types[0]] > 1 || partners[1][&types[1]] > 1;
-        let has_other_depth = uses.iter().any(|at| depths(&pairs.all[*at]).differs());
+        let has_other_depth = uses.iter().any(|pair| differs(&depths(pair)));
         if is_regrouped || (has_other_depth && !from_xdr) {
             sightings.extend(graph.partings(*types, uses));
         }
     }
     if from_xdr {
-        sightings.extend(answered(pairs));
-    }
-    sightings
-}
-
-fn recursive_types(view: &View) -> FxHashSet<usize> {
-    let recursive = view
-        .contents
-        .iter()
-        .filter(|content| content.cycle.is_some());
-    recursive.map(|content| content.type_key.0).collect()
-}
-
-fn type_of(view: &View, node: Option<&Node>) -> Option<usize> {
-    Some(view[node?.content?].type_key.0)
-}
-
-/// `None` for a pair that no query enters under both views.
-fn types_of(pairs: &Pairs, pair: &Pair) -> Option<Types> {
-    pair.children?;
-    Some([type_of(pairs.old, pair.old)?, type_of(pairs.new, pair.new)?])
-}
-
-fn depths(pair: &Pair) -> Change<Option<u8>> {
-    Change::new(pair.old, pair.new).map(|node| node?.max_depth)
-}
-
-/// One sighting for each cycle of the new view that has a depth, which XDR cannot give.
-fn answered<'a>(pairs: &Pairs<'a>) -> Vec<Sighting<'a>> {
-    let mut cycles = FxHashSet::default();
-    let mut sightings = Vec::new();
-    for (at, pair) in pairs.all.iter().enumerate() {
-        let cycle = pair.new.and_then(|new| pairs.new[new.content?].cycle);
-        let has_depth = pair.children.is_some() && depths(pair).new.is_some();
-        if has_depth && cycle.is_some() && cycles.insert(cycle) {
-            sightings.push(Sighting {
-                pair: at,
-                difference: Difference::RecursionAnswered,
-                path: Vec::new(),
-            });
+        // One for each cycle of the new view that has a depth, which XDR cannot give.
+        let cycle = |pair: &&Pair| pairs.new[pair.new?.content?].cycle;
+        let has_depth = |pair: &&Pair| pair.children.is_some() && depths(pair)[1].is_some();
+        let bounded = pairs.all.iter().filter(has_depth);
+        for pair in bounded.filter(|it| cycle(it).is_some()).unique_by(cycle) {
+            sightings.push(Sighting::new(pair, Difference::RecursionAnswered));
         }
     }
     sightings
 }
 
+fn recursive_types(view: &View) -> FxHashSet<usize> {
+    let recursive = view.contents.iter().filter(|it| it.cycle.is_some());
+    recursive.map(|content| content.type_key.0).collect()
+}
+
+/// `None` for a pair that no query enters under both views.
+fn types_of(pairs: &Pairs, pair: &Pair) -> Option<Types> {
+    pair.children?;
+    let [old, new] = pairs.contents(pair);
+    Some([old?.type_key.0, new?.type_key.0])
+}
+
+fn depths(pair: &Pair) -> Change<Option<u8>> {
+    pair.nodes().map(|node| node?.max_depth)
+}
+
 /// How many elements of one type a path has passed.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 enum Count {
+    #[default]
     None,
     /// Some, of which none has a depth.
     Unlimited,
@@ -104,7 +88,7 @@ enum Count {
 }
 
 /// The position of a path: in a group of siblings, with a count for each view.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 struct State {
     group: usize,
     counts: [Count; 2],
@@ -112,100 +96,96 @@ struct State {
     cause: Option<usize>,
 }
 
-struct Graph<'p, 'a> {
-    pairs: &'p Pairs<'a>,
+struct Graph<'a> {
+    pairs: &'a Pairs<'a>,
     /// For each group, the pairs whose children it holds.
-    parents: Vec<Vec<usize>>,
+    parents: HashMap<Option<usize>, Vec<&'a Pair<'a>>>,
     /// For each view, the types that bear a depth in each cycle.
-    bounded: [FxHashMap<usize, BTreeSet<usize>>; 2],
+    bounded: Change<FxHashMap<usize, BTreeSet<usize>>>,
 }
 
-impl<'p, 'a> Graph<'p, 'a> {
-    fn new(pairs: &'p Pairs<'a>) -> Self {
-        let mut parents = vec![Vec::new(); pairs.groups.len()];
-        for (at, pair) in pairs.all.iter().enumerate() {
-            if let Some(group) = pair.children {
-                parents[group].push(at);
-            }
-        }
-        Self {
-            pairs,
-            parents,
-            bounded: pairs.views().map(bounded_types),
-        }
-    }
-
-    /// For each group, its pairs that are among `targets` or lead to one.
-    fn ways_to(&self, targets: &[usize]) -> FxHashMap<usize, BTreeSet<usize>> {
+impl<'a> Graph<'a> {
+    /// For each group, the positions of its pairs that are among `targets` or lead to one.
+    fn ways_to(&self, targets: &[&'a Pair<'a>]) -> FxHashMap<usize, BTreeSet<usize>> {
         let mut ways: FxHashMap<usize, BTreeSet<usize>> = FxHashMap::default();
         let mut pending = targets.to_vec();
-        while let Some(at) = pending.pop() {
-            let group = self.pairs.group_of(at);
-            let siblings = ways.entry(group).or_default();
+        while let Some(pair) = pending.pop() {
+            let siblings = ways.entry(pair.group).or_default();
             if siblings.is_empty() {
-                pending.extend(&self.parents[group]);
+                pending.extend(self.parents.get(&Some(pair.group)).into_iter().flatten());
             }
-            siblings.insert(at);
+            siblings.insert(pair.at);
         }
         ways
     }
 
     /// Where the views part at an element of these types, which `uses` lists: for each cause, its
     /// worst effect.
-    fn partings(&self, types: Types, uses: &[usize]) -> Vec<Sighting<'a>> {
+    fn partings(&self, types: Types, uses: &[&'a Pair<'a>]) -> Vec<Sighting<'a>> {
         let ways = self.ways_to(uses);
-        let start = State {
-            group: 0,
-            counts: [Count::None; 2],
-            cause: None,
-        };
-        let mut seen = FxHashSet::from_iter([start]);
-        // Each with the position of the state before it, and the pair in between.
-        let mut states = vec![(start, None)];
-        let mut partings: BTreeMap<Option<usize>, (bool, Vec<usize>)> = BTreeMap::new();
+        let mut seen = FxHashSet::from_iter([State::default()]);
+        // Each state with the pair that leads to it, and the position of the state before.
+        let mut states = vec![((State::default(), None), 0)];
+        let mut partings = BTreeMap::<_, (bool, _, _)>::new();
         for position in 0.. {
-            let Some(&(state, _)) = states.get(position) else {
+            let Some(&((state, _), _)) = states.get(position) else {
                 break;
             };
             for &at in ways.get(&state.group).into_iter().flatten() {
-                let (next, [old, new]) = self.step(state, at, types);
+                let pair = &self.pairs.all[at];
+                let (next, [old, new]) = self.step(state, pair, types);
                 if old == Depth::Within && new == Depth::Within {
                     if seen.insert(next) {
-                        states.push((next, Some((position, at))));
+                        states.push(((next, Some(pair)), position));
                     }
-                } else if old != new && types_of(self.pairs, &self.pairs.all[at]) == Some(types) {
+                } else if old != new && types_of(self.pairs, pair) == Some(types) {
                     let was_refused = old == Depth::Unbounded;
                     let known = partings.get(&next.cause);
-                    if known.is_none_or(|(known_refused, _)| *known_refused && !was_refused) {
-                        partings.insert(next.cause, (was_refused, path(&states, position, at)));
+                    if known.is_none_or(|(known_refused, ..)| *known_refused && !was_refused) {
+                        partings.insert(next.cause, (was_refused, position, pair));
                     }
                 }
             }
         }
-        let sighting = |(cause, (was_refused, path))| self.sighting(cause, was_refused, path);
-        partings.into_iter().filter_map(sighting).collect()
+        let mut sightings = Vec::new();
+        for (cause, (was_refused, position, last)) in partings {
+            // That a recursion of XDR is now answered is reported once for its cycle.
+            if was_refused && self.pairs.old.dialect == Dialect::Xdr {
+                continue;
+            }
+            let pair = cause.map_or(last, |at| &self.pairs.all[at]);
+            let depth = depths(pair);
+            let difference = match cause {
+                Some(_) => Difference::MaxDepth { depth, was_refused },
+                None => Difference::RecursiveType { was_refused },
+            };
+            let way = way_to(&states, position).into_iter();
+            sightings.push(Sighting {
+                pair,
+                difference,
+                path: way.filter_map(|(_, pair)| pair).chain([last]).collect(),
+            });
+        }
+        sightings
     }
 
     /// Enters a pair. Returns the state inside it, and what becomes of it in each view.
-    fn step(&self, state: State, at: usize, types: Types) -> (State, [Depth; 2]) {
-        let pair = &self.pairs.all[at];
+    fn step(&self, state: State, pair: &Pair, types: Types) -> (State, Change<Depth>) {
         let mut next = state;
         next.group = pair.children.unwrap_or(state.group);
         let mut fates = [Depth::Within; 2];
-        for (side, node) in pair.nodes().into_iter().enumerate() {
-            let view = self.pairs.views()[side];
-            let Some(node) = node else { continue };
-            if type_of(view, Some(node)) != Some(types[side]) {
+        for (side, content) in self.pairs.contents(pair).into_iter().enumerate() {
+            let Some(content) = content.filter(|it| it.type_key.0 == types[side]) else {
                 continue;
-            }
-            let cycle = node.content.and_then(|id| view[id].cycle);
-            match (state.counts[side], node.max_depth) {
+            };
+            let cycle = content.cycle;
+            match (state.counts[side], depths(pair)[side]) {
                 (Count::Left(0), _) if cycle.is_some() => fates[side] = Depth::Past,
                 (Count::Left(left), _) => next.counts[side] = Count::Left(left.saturating_sub(1)),
                 (_, Some(depth)) => {
                     next.counts[side] = Count::Left(depth.saturating_sub(1));
-                    if depths(pair).differs() {
-                        next.cause.get_or_insert(at);
+                    if differs(&depths(pair)) {
+                        next.cause.get_or_insert(pair.at);
                     }
                 }
                 (Count::None, None) => next.counts[side] = Count::Unlimited,
@@ -223,30 +203,6 @@ impl<'p, 'a> Graph<'p, 'a> {
         let mut bounded = self.bounded[side].get(&cycle).into_iter().flatten();
         bounded.any(|other| *other != own)
     }
-
-    fn sighting(
-        &self,
-        cause: Option<usize>,
-        was_refused: bool,
-        path: Vec<usize>,
-    ) -> Option<Sighting<'a>> {
-        // That a recursion of XDR is now answered is reported once for its cycle.
-        if was_refused && self.pairs.old.dialect == Dialect::Xdr {
-            return None;
-        }
-        let difference = match cause {
-            Some(cause) => Difference::MaxDepth {
-                depth: depths(&self.pairs.all[cause]),
-                was_refused,
-            },
-            None => Difference::RecursiveType { was_refused },
-        };
-        Some(Sighting {
-            pair: cause.or(path.last().copied())?,
-            difference,
-            path,
-        })
-    }
 }
 
 fn bounded_types(view: &View) -> FxHashMap<usize, BTreeSet<usize>> {
@@ -255,26 +211,9 @@ fn bounded_types(view: &View) -> FxHashMap<usize, BTreeSet<usize>> {
         if let (Some(id), Some(_)) = (place.node.content, place.node.max_depth)
             && let Some(cycle) = view[id].cycle
         {
-            bounded
-                .entry(cycle)
-                .or_default()
-                .insert(view[id].type_key.0);
+            let types = bounded.entry(cycle).or_default();
+            types.insert(view[id].type_key.0);
         }
     }
     bounded
-}
-
-/// The pairs that lead to the state at `position`, and then `last`.
-fn path(
-    states: &[(State, Option<(usize, usize)>)],
-    mut position: usize,
-    last: usize,
-) -> Vec<usize> {
-    let mut path = vec![last];
-    while let Some((before, at)) = states[position].1 {
-        path.push(at);
-        position = before;
-    }
-    path.reverse();
-    path
 }

@@ -3,26 +3,27 @@
 //! A URL is output as text, so there the spelling of a name counts, and so does the order of the
 //! keys.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::difference::{Change, Difference};
-use super::pairs::{Pair, Pairs};
+use super::difference::Difference;
+use super::pairs::{Pair, Pairs, differs};
 use crate::view::{ContentId, Node, Rows, View};
 
-pub struct Urls<'p, 'a> {
-    pairs: &'p Pairs<'a>,
+pub struct Urls<'a> {
+    pairs: &'a Pairs<'a>,
     /// Whether both views have any.
     are_used: bool,
-    /// By view and content, the first URL-encoded node on the row of an element with that content.
-    encoded: FxHashMap<(usize, Option<ContentId>), Option<&'a Node>>,
+    /// By view and content, whether a node on the row of an element with that content is encoded.
+    encoded: FxHashMap<(usize, Option<ContentId>), bool>,
 }
 
-fn is_encoded(node: &Node) -> bool {
+pub fn is_encoded(node: &Node) -> bool {
     node.value.as_ref().is_some_and(|value| value.url)
 }
 
-impl<'p, 'a> Urls<'p, 'a> {
-    pub fn new(pairs: &'p Pairs<'a>) -> Self {
+impl<'a> Urls<'a> {
+    pub fn new(pairs: &'a Pairs<'a>) -> Self {
         let has_any = |view: &View| view.places().any(|place| is_encoded(place.node));
         Self {
             pairs,
@@ -37,21 +38,19 @@ impl<'p, 'a> Urls<'p, 'a> {
         if !self.are_used || !pair.is_output() {
             return None;
         }
-        let mut spelling = Change::new(String::new(), String::new());
+        let mut spelling = [String::new(), String::new()];
         if self.has_urls(0, old) && self.has_urls(1, new) && self.is_same_row(old, new) {
-            spelling = Change::new(row(self.pairs.old, old), row(self.pairs.new, new));
+            spelling = [row(self.pairs.old, old), row(self.pairs.new, new)];
         }
-        if let (Some(before), Some(after)) = (&old.value, &new.value)
+        if let [Some(before), Some(after)] = pair.values()
             && before.url
             && after.url
             && before.column == after.column
         {
-            spelling.old += &format!("/@{}", before.column.as_str());
-            spelling.new += &format!("/@{}", after.column.as_str());
+            spelling[0] += &format!("/@{}", before.column.as_str());
+            spelling[1] += &format!("/@{}", after.column.as_str());
         }
-        spelling
-            .differs()
-            .then_some(Difference::UrlSpelling(spelling))
+        differs(&spelling).then_some(Difference::UrlSpelling(spelling))
     }
 
     /// Whether a node maps a table, a column of which is URL-encoded.
@@ -62,9 +61,9 @@ impl<'p, 'a> Urls<'p, 'a> {
         let view = self.pairs.views()[side];
         let on_row = self.encoded.entry((side, node.content)).or_insert_with(|| {
             let mut children = view.on_row(node).into_iter();
-            children.find(|child| child.rows == Rows::Enclosing && is_encoded(child))
+            children.any(|child| child.rows == Rows::Enclosing && is_encoded(child))
         });
-        is_encoded(node) || on_row.is_some()
+        is_encoded(node) || *on_row
     }
 
     /// If not, the other table or `sql:key-fields` is a difference of its own.
@@ -81,9 +80,6 @@ fn row(view: &View, node: &Node) -> String {
     let table = joined.or(node.rows.table(None));
     let table = table.map(ToString::to_string).unwrap_or_default();
     let keys = view.url_keys(node);
-    let keys: Vec<_> = keys
-        .iter()
-        .map(|key| format!("@{}", key.as_str()))
-        .collect();
+    let mut keys = keys.iter().map(|key| format!("@{}", key.as_str()));
     format!("dbobject/{table}[{}]", keys.join(" and "))
 }

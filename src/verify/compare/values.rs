@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::difference::{Change, Difference, Operands, Retyping};
-use super::pairs::{Pair, Pairs};
+use super::difference::{Difference, Retyping};
+use super::pairs::{Change, Pair, Pairs, differs};
 use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
-use crate::query::conversions::{Coercion, Conversion, Conversions};
+use crate::query::conversions::{Coercion, Conversions};
 use crate::types::{SqlBase, SqlType, Typing};
 use crate::view::{Node, Value};
 
@@ -16,8 +16,7 @@ type Columns<'a> = FxHashSet<(&'a Relation, &'a Ident)>;
 /// The columns that the new view holds to a `sql:limit-value`.
 pub fn limited_columns<'a>(pairs: &Pairs<'a>) -> Columns<'a> {
     let limited = |pair: &Pair<'a>| {
-        let node = pair.new?;
-        let limit = node.limit.as_ref().filter(|limit| limit.value.is_some())?;
+        let limit = pair.new?.limit.as_ref().filter(|it| it.value.is_some())?;
         Some((pair.table(1)?, &limit.column))
     };
     pairs.all.iter().filter_map(limited).collect()
@@ -30,8 +29,8 @@ pub fn compare<'a>(
     limited: &Columns,
     found: &mut Vec<Difference<'a>>,
 ) {
-    let columns = Change::new(old, new).map(|node| Some(&node.value.as_ref()?.column));
-    if columns.differs() {
+    let columns = [old, new].map(|node| Some(&node.value.as_ref()?.column));
+    if differs(&columns) {
         found.push(Difference::Column(columns));
     }
     let (Some(before), Some(after)) = (&old.value, &new.value) else {
@@ -47,12 +46,13 @@ pub fn compare<'a>(
     if before.column.as_str() != after.column.as_str() || before.sql_type != after.sql_type {
         found.push(Difference::Spelling);
     }
-    let values = Change::new(before, after);
+    let values = [before, after];
     let has_two_types = before.xsd_type.is_some() && after.xsd_type.is_some();
     if before.typing == after.typing && has_two_types && before.xsd_type != after.xsd_type {
         found.push(Difference::TypeName(type_names(values)));
     }
-    if !values.map(deciding_conversions).differs() {
+    // Nothing else decides a conversion.
+    if !differs(&values.map(|value| (value.typing, &value.prefix, &value.sql_type))) {
         return;
     }
 
@@ -67,26 +67,22 @@ pub fn compare<'a>(
     }
     let column = Column {
         values,
-        conversions: Change::new(Conversions::of(&restated), Conversions::of(after)),
+        conversions: [&restated, after].map(Conversions::of),
         effects: effects(&restated, after, actual.as_ref()),
         is_output: is_output && !(before.url && after.url),
     };
-    let is_reshaped = old.is_list() != new.is_list()
-        || (before.typing == Typing::Markup) != (after.typing == Typing::Markup);
+    let are_markup = values.map(|value| value.typing == Typing::Markup);
+    let is_reshaped = old.is_list() != new.is_list() || differs(&are_markup);
     if let Some(difference) = column.difference(is_reshaped) {
         found.push(difference);
     } else if actual.is_none() && restated.sql_type.is_none() {
         let is_limited = table.is_some_and(|table| limited.contains(&(table, &after.column)));
         found.extend(column.reliance(is_limited));
     }
-    if column.conversions.differs() {
+    if differs(&column.conversions) {
         found.push(Difference::Spelling);
     }
     found.extend(column.index_use());
-}
-
-fn deciding_conversions(value: &Value) -> (Typing, &str, Option<&SqlType>) {
-    (value.typing, &value.prefix, value.sql_type.as_ref())
 }
 
 fn type_names(values: Change<&Value>) -> Change<Option<&str>> {
@@ -97,13 +93,13 @@ fn type_names(values: Change<&Value>) -> Change<Option<&str>> {
 /// left out.
 fn effects(old: &Value, new: &Value, actual: Option<&SqlType>) -> Change<Conversions> {
     if let Some(actual) = actual {
-        return Change::new(old, new).map(|value| effect_on(value, actual));
+        return [old, new].map(|value| effect_on(value, actual));
     }
     // The column is the same, so what either schema says of its type is taken to hold for both.
-    Change::new(
+    [
         Conversions::normal(old, old.sql_type.as_ref().or(new.sql_type.as_ref())),
         Conversions::normal(new, new.sql_type.as_ref().or(old.sql_type.as_ref())),
-    )
+    ]
 }
 
 /// The effect of a node's conversions on a column whose type the catalog gives.
@@ -144,40 +140,48 @@ struct Column<'a> {
 
 impl<'a> Column<'a> {
     fn difference(&self, is_reshaped: bool) -> Option<Difference<'a>> {
-        let output_differs = |both: &Change<Conversions>| both.old.output != both.new.output;
-        let is_converted_otherwise =
-            output_differs(&self.conversions) && output_differs(&self.effects);
-        if self.is_output && (is_reshaped || is_converted_otherwise) {
+        let output_differs = |[old, new]: &Change<Conversions>| old.output != new.output;
+        let changes_value = output_differs(&self.conversions) && output_differs(&self.effects);
+        if self.is_output && (is_reshaped || changes_value) {
             return Some(Difference::Output {
                 typing: self.values.map(|value| value.typing),
                 prefix: self.values.map(|value| value.prefix.as_str()),
                 retyping: self.retyping(),
             });
         }
-        let with = operands(|how| differ(&self.conversions, how) && differ(&self.effects, how));
-        let Change { old, new } = &self.conversions;
+        let mut with = self.changed_readings();
+        with.retain(|how| self.effects[0].differ(&self.effects[1], *how));
+        let [old, new] = &self.conversions;
         let is_refused = (old.text.is_some() && new.text.is_none())
             || (old.number.is_some() && new.number.is_none());
-        let gains_type = self.values.old.xsd_type.is_none() && self.values.new.xsd_type.is_some();
-        with.any().then(|| Difference::Comparison {
+        let gains_type = matches!(self.values.map(|value| value.xsd_type), [None, Some(_)]);
+        (!with.is_empty()).then(|| Difference::Comparison {
             with,
             is_retyping: gains_type && !is_refused,
             retyping: self.retyping(),
         })
     }
 
+    /// The ways of reading it in a predicate that translate differently.
+    fn changed_readings(&self) -> Vec<Coercion> {
+        let [old, new] = &self.conversions;
+        let all = [Coercion::Text, Coercion::Number, Coercion::Paired].into_iter();
+        all.filter(|how| old.differ(new, *how)).collect()
+    }
+
     /// For a column of which only the new schema gives the type, what is alike only if that type is
     /// true.
     fn reliance(&self, is_limited: bool) -> Option<Difference<'a>> {
-        let datatype = self.values.new.datatype.as_deref()?;
-        let base = self.values.new.sql_type.as_ref().map(|known| known.base);
+        let [_, new] = self.values;
+        let datatype = new.datatype.as_deref()?;
+        let base = new.sql_type.as_ref().map(|known| known.base);
         // Both of these turn the column into text.
         let changes_limit = is_limited && matches!(base, Some(SqlBase::Real | SqlBase::Float));
-        let changes_cdata = self.values.new.cdata
-            && base.is_some_and(|base| !base.is_character() && !base.is_large_object());
-        let changes_value = self.conversions.old.output != self.conversions.new.output;
+        let is_text = |base: SqlBase| base.is_character() || base.is_large_object();
+        let changes_cdata = new.cdata && !base.is_none_or(is_text);
+        let changes_value = self.conversions[0].output != self.conversions[1].output;
         let in_output = changes_limit || (self.is_output && (changes_value || changes_cdata));
-        let in_predicates = operands(|how| differ(&self.conversions, how)).any();
+        let in_predicates = !self.changed_readings().is_empty();
         (in_output || in_predicates).then_some(Difference::RestsOnDatatype {
             datatype,
             in_output,
@@ -185,40 +189,24 @@ impl<'a> Column<'a> {
     }
 
     fn index_use(&self) -> Option<Difference<'a>> {
-        let is_new = |old: &Option<Conversion>, new: &Option<Conversion>| match (old, new) {
-            (Some(old), Some(new)) => old.is_none() && !new.is_none(),
-            _ => false,
-        };
-        let Change { old, new } = &self.conversions;
-        let with = Operands {
-            string: is_new(&old.text, &new.text),
-            number: is_new(&old.number, &new.number),
-            node: false,
-        };
-        with.any().then_some(Difference::IndexUnused(with))
+        let [old, new] = &self.conversions;
+        let mut with = Vec::new();
+        for (how, old, new) in [
+            (Coercion::Text, &old.text, &new.text),
+            (Coercion::Number, &old.number, &new.number),
+        ] {
+            if matches!((old, new), (Some(old), Some(new)) if old.is_none() && !new.is_none()) {
+                with.push(how);
+            }
+        }
+        (!with.is_empty()).then_some(Difference::IndexUnused(with))
     }
 
     fn retyping(&self) -> Retyping<'a> {
-        if self.values.map(|value| value.xsd_type).differs() {
-            return Retyping::Xml(type_names(self.values));
+        match self.values {
+            [old, new] if old.xsd_type != new.xsd_type => Retyping::Xml(type_names(self.values)),
+            [old, new] if old.sql_type == new.sql_type => Retyping::None,
+            values => Retyping::Sql(values.map(|value| value.sql_type.as_ref())),
         }
-        let sql_types = self.values.map(|value| value.sql_type.as_ref());
-        if sql_types.differs() {
-            Retyping::Sql(sql_types)
-        } else {
-            Retyping::None
-        }
-    }
-}
-
-fn differ(both: &Change<Conversions>, how: Coercion) -> bool {
-    both.old.differ(&both.new, how)
-}
-
-fn operands(test: impl Fn(Coercion) -> bool) -> Operands {
-    Operands {
-        string: test(Coercion::Text),
-        number: test(Coercion::Number),
-        node: test(Coercion::Paired),
     }
 }

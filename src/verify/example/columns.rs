@@ -8,13 +8,15 @@ use crate::database::{Ident, Relation};
 use crate::types::{SqlBase, SqlType, Typing, XsdType};
 use crate::view::{Node, Value, View};
 
-const INTEGERS: [u8; 12] = [7, 12, 25, 31, 48, 53, 66, 74, 89, 95, 103, 118];
+const INTEGERS: [usize; 12] = [7, 12, 25, 31, 48, 53, 66, 74, 89, 95, 103, 118];
 const WORDS: [&str; 8] = [
     "Alder", "Birch", "Cedar", "Hazel", "Larch", "Maple", "Rowan", "Willow",
 ];
 const PLACES: [&str; 8] = [
     "Leeds", "Lyon", "Porto", "Graz", "Turin", "Ghent", "Cork", "Malmo",
 ];
+/// How the name of a column that holds places ends.
+const PLACE_NAMES: [&str; 5] = ["city", "town", "region", "site", "address"];
 
 /// A kind of value. Of two columns that are joined, the later kind fits both more often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,6 +30,13 @@ pub enum Holds {
     Decimal,
     Integer,
     Bit,
+}
+
+/// A value to try in a column.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Sample {
+    pub holds: Holds,
+    pub text: &'static str,
 }
 
 /// Why a column is taken to hold a kind of value. Later reasons are better.
@@ -58,10 +67,32 @@ impl Guess {
     }
 }
 
-#[derive(Clone, Debug)]
 pub struct ColumnFacts {
     pub sql_type: Option<SqlType>,
     pub guess: Guess,
+}
+
+impl ColumnFacts {
+    /// The values to try in the column, the likeliest first. To show a conversion, other kinds are
+    /// tried too where they may fit.
+    pub fn samples(&self, is_conversion: bool) -> Vec<Sample> {
+        use Holds::*;
+        let mut kinds = vec![self.guess.holds];
+        let base = self.sql_type.as_ref().map(|known| known.base);
+        if is_conversion && base.is_none_or(SqlBase::is_character) {
+            let others = [Integer, Decimal, Moment, Text, Float].into_iter();
+            kinds.extend(others.filter(|holds| *holds != self.guess.holds));
+        }
+        // The plainest values of each kind come before the odd ones of any.
+        let mut plain = Vec::new();
+        let mut odd = Vec::new();
+        for holds in kinds {
+            let mut samples = holds.telling().iter().map(|text| Sample { holds, text });
+            plain.extend(samples.by_ref().take(if holds == Decimal { 2 } else { 1 }));
+            odd.extend(samples);
+        }
+        [plain, odd].concat()
+    }
 }
 
 /// What the catalog and the two views say of their columns.
@@ -101,9 +132,8 @@ impl<'a> Columns<'a> {
         if let Some(value) = &node.value {
             self.suggest(table, &value.column, by_xml_type(value));
             if let Some(sql_type) = &value.sql_type {
-                self.stated
-                    .entry((table, &value.column))
-                    .or_insert(sql_type);
+                let stated = self.stated.entry((table, &value.column));
+                stated.or_insert(sql_type);
             }
         }
         if let Some(limit) = &node.limit
@@ -126,14 +156,11 @@ impl<'a> Columns<'a> {
     }
 
     pub fn facts(&self, table: &Relation, column: &Ident) -> ColumnFacts {
-        let actual = self
-            .catalog
-            .and_then(|catalog| catalog.column_type(table, column));
+        let actual = self.catalog.and_then(|it| it.column_type(table, column));
         let sql_type = actual.or_else(|| self.stated.get(&(table, column)).copied().cloned());
-        let mut guess = by_name(column);
-        if let Some(suggested) = self.guesses.get(&(table, column)) {
-            guess = guess.max(*suggested);
-        }
+        let named = by_name(column);
+        let suggested = self.guesses.get(&(table, column));
+        let mut guess = suggested.map_or(named, |suggested| named.max(*suggested));
         if let Some(sql_type) = &sql_type {
             let holds = by_sql_type(sql_type.base);
             // Text fits a column of characters in whichever form its nodes need.
@@ -176,15 +203,14 @@ pub fn by_xml_type(value: &Value) -> Guess {
 }
 
 fn by_name(column: &Ident) -> Guess {
-    let name = column.as_str().to_lowercase();
-    let ends = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
+    let ends = |endings: &[&str]| ends_in(column, endings);
     let holds = if ends(&["id", "no", "number", "qty", "quantity", "count"]) {
         Holds::Integer
     } else if ends(&["price", "cost", "amount", "total", "weight", "rate"]) {
         Holds::Decimal
     } else if ends(&["date", "time"]) {
         Holds::Moment
-    } else if ends(&["name", "code"]) || is_place(column) {
+    } else if ends(&["name", "code"]) || ends(&PLACE_NAMES) {
         Holds::Text
     } else {
         return Guess::new(Reason::None, Holds::Text);
@@ -192,20 +218,18 @@ fn by_name(column: &Ident) -> Guess {
     Guess::new(Reason::Name, holds)
 }
 
-fn is_place(column: &Ident) -> bool {
+fn ends_in(column: &Ident, endings: &[&str]) -> bool {
     let name = column.as_str().to_lowercase();
-    let endings = ["city", "town", "region", "site", "address"];
     endings.iter().any(|ending| name.ends_with(ending))
 }
 
 impl Holds {
     /// The `n`th everyday value of this kind, in forms for ever narrower types.
     pub fn everyday(self, column: &Ident, n: usize) -> Vec<String> {
-        let integer = match INTEGERS.get(n) {
-            Some(integer) => integer.to_string(),
-            None => (120 + n).to_string(),
-        };
-        let word = if is_place(column) { PLACES } else { WORDS }[n % WORDS.len()];
+        let integer = INTEGERS.get(n).unwrap_or(&(120 + n)).to_string();
+        let is_place = ends_in(column, &PLACE_NAMES);
+        let word = if is_place { PLACES } else { WORDS }[n % WORDS.len()];
+        let byte = format!("{:02X}", n % 256);
         let letter = char::from(b'A' + (n % 26) as u8).to_string();
         let digit = (n % 9 + 1).to_string();
         match self {
@@ -218,11 +242,8 @@ impl Holds {
                 format!("<row Wood=\"{word}\"/>"),
                 format!("<r a=\"{digit}\"/>"),
             ],
-            Self::Binary => vec![
-                format!("0xC0DE{:02X}", n % 256),
-                format!("0x{:02X}", n % 256),
-            ],
-            Self::Guid => vec![format!("3F2504E0-4F89-41D3-9A0C-0305E82C33{:02X}", n % 256)],
+            Self::Binary => vec![format!("0xC0DE{byte}"), format!("0x{byte}")],
+            Self::Guid => vec![format!("3F2504E0-4F89-41D3-9A0C-0305E82C33{byte}")],
             Self::Moment => {
                 let day = format!("2024-03-{}", 15 + n % 14);
                 let time = format!("09:{}:00", 30 + n % 30);

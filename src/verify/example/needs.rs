@@ -1,16 +1,12 @@
 //! The nodes that must exist, and the values that they must have, for a query to return something.
 
-use rustc_hash::FxHashSet;
-
 use crate::query::xpath::{self, Axis, Comparison, Expr, ExprKind, Function, Path};
+use crate::verify::compare::{Nodes, paths_below};
 use crate::view::{Kind, Node, View};
-
-/// What one step reaches in the old view and in the new.
-pub type ReachedPair<'a> = [Option<&'a Node>; 2];
 
 pub struct Need<'a> {
     /// From an entry point down.
-    pub path: Vec<ReachedPair<'a>>,
+    pub path: Vec<Nodes<'a>>,
     pub test: Test,
 }
 
@@ -20,7 +16,7 @@ pub enum Test {
     Exists,
     Is(String),
     IsNot(String),
-    /// It is named, but under `not()` or in arithmetic.
+    /// It is named, but under `not()`.
     Unknown,
 }
 
@@ -37,19 +33,13 @@ pub fn needs<'a>(views: [&'a View; 2], query: &xpath::Query) -> Option<Vec<Need<
     Some(walk.needs)
 }
 
-/// The child of this kind and local name in each view, or the entry point if there is no parent.
-pub fn child<'a>(
-    views: [&'a View; 2],
-    parent: Option<ReachedPair<'a>>,
-    kind: Kind,
-    name: &str,
-) -> ReachedPair<'a> {
+/// The child of this kind and local name in each view, or the entry point if the `path` is empty.
+pub fn child<'a>(views: [&'a View; 2], path: &[Nodes<'a>], kind: Kind, name: &str) -> Nodes<'a> {
     [0, 1].map(|side| {
-        let siblings = match parent {
-            Some(parent) => views[side].children(parent[side]?),
-            None => &views[side].entries,
+        let mut siblings = match path.last() {
+            Some(parent) => views[side].children(parent[side]?).iter(),
+            None => views[side].entries.iter(),
         };
-        let mut siblings = siblings.iter();
         siblings.find(|node| node.kind == kind && node.name.local == name)
     })
 }
@@ -58,61 +48,34 @@ pub fn child<'a>(
 pub fn path_to<'a>(
     views: [&'a View; 2],
     needs: &[Need<'a>],
-    target: ReachedPair<'a>,
-) -> Option<Vec<ReachedPair<'a>>> {
+    target: Nodes,
+) -> Option<Vec<Nodes<'a>>> {
     let side = usize::from(target[0].is_none());
-    let is_target =
-        |node: Option<&Node>| node.map(std::ptr::from_ref) == target[side].map(std::ptr::from_ref);
-    for need in needs {
-        if let Some(at) = need.path.iter().position(|step| is_target(step[side])) {
-            return Some(need.path[..=at].to_vec());
+    let target = target[side]?;
+    let is_target = |step: &Nodes| step[side].is_some_and(|node| std::ptr::eq(node, target));
+    for Need { path, .. } in needs {
+        if let Some(at) = path.iter().position(is_target) {
+            return Some(path[..=at].to_vec());
         }
     }
-    for need in needs.iter().rev() {
-        let Some(&[old, new]) = need.path.last() else {
-            continue;
-        };
-        let top = [old, new][side];
-        if let Some(below) = top.and_then(|top| descent(views[side], top, is_target)) {
-            let mut path = need.path.clone();
-            for node in below {
-                path.push(child(
-                    views,
-                    path.last().copied(),
-                    node.kind,
-                    &node.name.local,
-                ));
-            }
-            return Some(path);
-        }
-    }
-    None
+    let mut last_first = needs.iter().rev();
+    last_first.find_map(|need| extended(views, &need.path, side, target))
 }
 
-/// The nodes from below `top` down to the nearest that is wanted.
-fn descent<'a>(
-    view: &'a View,
-    top: &'a Node,
-    is_wanted: impl Fn(Option<&Node>) -> bool,
-) -> Option<Vec<&'a Node>> {
-    // Each with the position of its parent.
-    let mut reached = vec![(top, 0)];
-    let mut entered = FxHashSet::default();
-    let mut at = 0;
-    while !is_wanted(Some(reached.get(at)?.0)) {
-        let node = reached[at].0;
-        if entered.insert(node.content) {
-            reached.extend(view.children(node).iter().map(|child| (child, at)));
-        }
-        at += 1;
+/// A path, and on from it down to the `target` in one of the views.
+pub fn extended<'a>(
+    views: [&'a View; 2],
+    path: &[Nodes<'a>],
+    side: usize,
+    target: &Node,
+) -> Option<Vec<Nodes<'a>>> {
+    let top = path.last()?[side]?;
+    let is_target = |node: &Node| std::ptr::eq(node, target);
+    let mut path = path.to_vec();
+    for node in paths_below(views[side], top, usize::MAX, |_| true, is_target).next()? {
+        path.push(child(views, &path, node.kind, &node.name.local));
     }
-    let mut nodes = Vec::new();
-    while at > 0 {
-        nodes.push(reached[at].0);
-        at = reached[at].1;
-    }
-    nodes.reverse();
-    Some(nodes)
+    Some(path)
 }
 
 struct Walk<'q, 'a> {
@@ -123,82 +86,57 @@ struct Walk<'q, 'a> {
 }
 
 impl<'a> Walk<'_, 'a> {
-    fn add(&mut self, path: Vec<ReachedPair<'a>>, test: Test) {
+    fn add(&mut self, path: Vec<Nodes<'a>>, test: Test) {
         let test = if self.is_negated { Test::Unknown } else { test };
         self.needs.push(Need { path, test });
     }
 
-    fn path(&mut self, context: &[ReachedPair<'a>], path: &Path) -> Option<Vec<ReachedPair<'a>>> {
-        let mut steps = if path.absolute {
-            Vec::new()
-        } else {
-            context.to_vec()
-        };
+    fn path(&mut self, context: &[Nodes<'a>], path: &Path) -> Option<Vec<Nodes<'a>>> {
+        let mut steps = if path.absolute { &[] } else { context }.to_vec();
         for step in &path.steps {
+            let child = |kind| Some(child(self.views, &steps, kind, step.name?.local));
             match step.axis {
                 Axis::Itself => {}
                 Axis::Parent => {
                     self.add(steps.clone(), Test::Exists);
                     steps.pop();
                 }
-                Axis::Child | Axis::Attribute => {
-                    let kind = match step.axis {
-                        Axis::Attribute => Kind::Attribute,
-                        _ => Kind::Element,
-                    };
-                    steps.push(child(
-                        self.views,
-                        steps.last().copied(),
-                        kind,
-                        step.name?.local,
-                    ));
-                }
+                Axis::Child => steps.push(child(Kind::Element)?),
+                Axis::Attribute => steps.push(child(Kind::Attribute)?),
             }
             for predicate in &step.predicates {
-                self.predicate(&steps, predicate)?;
+                self.expr(&steps, predicate, Test::Exists)?;
             }
         }
         Some(steps)
     }
 
-    fn predicate(&mut self, context: &[ReachedPair<'a>], expr: &Expr) -> Option<()> {
-        match &expr.kind {
-            ExprKind::And(parts) | ExprKind::Or(parts) => {
-                for part in parts {
-                    self.predicate(context, part)?;
-                }
-            }
-            ExprKind::Call(Function::Not, inner) => {
-                self.is_negated = !self.is_negated;
-                self.predicate(context, inner)?;
-                self.is_negated = !self.is_negated;
-            }
-            ExprKind::Compare(left, comparison, right) => {
-                self.operand(context, left, self.test(*comparison, right))?;
-                self.operand(context, right, self.test(mirrored(*comparison), left))?;
-            }
-            _ => self.operand(context, expr, Test::Exists)?,
-        }
-        Some(())
-    }
-
-    fn operand(&mut self, context: &[ReachedPair<'a>], expr: &Expr, test: Test) -> Option<()> {
+    /// The `test` is for a path that gives the expression its value.
+    fn expr(&mut self, context: &[Nodes<'a>], expr: &Expr, test: Test) -> Option<()> {
         match &expr.kind {
             ExprKind::Path(path) => {
                 let path = self.path(context, path)?;
                 self.add(path, test);
             }
-            ExprKind::Call(Function::Not, _)
-            | ExprKind::And(_)
-            | ExprKind::Or(_)
-            | ExprKind::Compare(..) => {
-                self.predicate(context, expr)?;
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
+                for part in parts {
+                    self.expr(context, part, Test::Exists)?;
+                }
             }
-            ExprKind::Call(_, inner) => self.operand(context, inner, test)?,
-            ExprKind::Negate(inner) => self.operand(context, inner, Test::Exists)?,
+            ExprKind::Call(Function::Not, inner) => {
+                self.is_negated = !self.is_negated;
+                self.expr(context, inner, Test::Exists)?;
+                self.is_negated = !self.is_negated;
+            }
+            ExprKind::Compare(left, comparison, right) => {
+                self.expr(context, left, self.test(*comparison, right))?;
+                self.expr(context, right, self.test(mirrored(*comparison), left))?;
+            }
+            ExprKind::Call(_, inner) => self.expr(context, inner, test)?,
+            ExprKind::Negate(inner) => self.expr(context, inner, Test::Exists)?,
             ExprKind::Arithmetic(left, _, right) => {
-                self.operand(context, left, Test::Exists)?;
-                self.operand(context, right, Test::Exists)?;
+                self.expr(context, left, Test::Exists)?;
+                self.expr(context, right, Test::Exists)?;
             }
             _ => {}
         }
@@ -212,11 +150,8 @@ impl<'a> Walk<'_, 'a> {
             ExprKind::Parameter(name) => self.query.params.get(*name).map(String::as_str),
             _ => None,
         };
-        match (
-            comparison,
-            text,
-            text.and_then(|text| text.parse::<f64>().ok()),
-        ) {
+        let number = text.and_then(|text| text.parse::<f64>().ok());
+        match (comparison, text, number) {
             (Comparison::Greater, _, Some(number)) => Test::Is((number + 1.0).to_string()),
             (Comparison::Less, _, Some(number)) => Test::Is((number - 1.0).to_string()),
             (Comparison::Greater | Comparison::Less, ..) | (_, None, _) => Test::Exists,

@@ -3,58 +3,40 @@
 
 use rustc_hash::FxHashMap;
 
-use super::needs::ReachedPair;
-use crate::verify::compare::Pairs;
+use crate::diagnostics::Verdict;
+use crate::verify::compare::{Difference, Nodes, Pairs, Sighting};
 use crate::view::Kind;
 
-/// An attribute or element as a result has it: its parent's local name, its kind and its own local
-/// name.
-type Position<'a> = (&'a str, Kind, &'a str);
-
-/// For each node that differs, the positions of its causes.
-pub struct Causes<'a>(FxHashMap<Position<'a>, Vec<usize>>);
-
-impl<'a> Causes<'a> {
-    /// `changed` has the position of each pair that differs, with that of its cause.
-    pub fn new(pairs: &Pairs<'a>, changed: &[(usize, usize)]) -> Self {
-        let mut causes: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for &(pair, cause) in changed {
-            let pair = &pairs.all[pair];
-            if let Some(parent) = pairs.parent(pair) {
-                let node = pair.node();
-                let position = (&*parent.node().name.local, node.kind, &*node.name.local);
-                causes.entry(position).or_default().push(cause);
-            }
-        }
-        Self(causes)
-    }
-
-    /// The causes but one, whose example needs the nodes of these names whatever else has happened
-    /// to them.
-    pub fn other_than<'o>(
-        &'o self,
-        cause: usize,
-        path: &[ReachedPair<'a>],
-        moved: Vec<&'a str>,
-    ) -> Others<'o> {
-        let mut needed = moved;
-        needed.extend(
-            path.iter()
-                .flatten()
-                .flatten()
-                .map(|node| &*node.name.local),
-        );
-        Others {
-            causes: self,
-            own: cause,
-            needed,
-        }
-    }
+/// A sighting, with the position of its cause.
+#[derive(Clone, Copy)]
+pub struct Effect<'a> {
+    pub cause: usize,
+    pub sighting: &'a Sighting<'a>,
 }
 
+/// The positions of the causes that change a node in results, by its parent's local name, its kind
+/// and its own local name.
+pub type ChangedNodes<'a> = FxHashMap<(&'a str, Kind, &'a str), Vec<usize>>;
+
+pub fn changed_nodes<'a>(pairs: &Pairs<'a>, effects: &[Effect<'a>]) -> ChangedNodes<'a> {
+    let mut changed = ChangedNodes::default();
+    for &Effect { cause, sighting } in effects {
+        if sighting.difference.verdict() == Verdict::Different
+            && let Some(parent) = pairs.parent(sighting.pair)
+        {
+            let node = sighting.pair.node();
+            let position = (&*parent.node().name.local, node.kind, &*node.name.local);
+            changed.entry(position).or_default().push(cause);
+        }
+    }
+    changed
+}
+
+/// The causes but one.
 pub struct Others<'o> {
-    causes: &'o Causes<'o>,
+    changed: &'o ChangedNodes<'o>,
     own: usize,
+    /// The names of the nodes that its example needs, whatever else has happened to them.
     needed: Vec<&'o str>,
 }
 
@@ -67,9 +49,22 @@ pub struct Parts {
     pub rest: Vec<String>,
 }
 
-impl Others<'_> {
+impl<'o> Others<'o> {
+    pub fn new(changed: &'o ChangedNodes<'o>, effect: Effect<'o>, path: &[Nodes<'o>]) -> Self {
+        let on_path = path.iter().flatten().flatten();
+        let mut needed: Vec<_> = on_path.map(|node| &*node.name.local).collect();
+        if let Difference::ChildOrder { moved, .. } = &effect.sighting.difference {
+            needed.extend(moved.iter().map(|name| &*name.local));
+        }
+        Self {
+            changed,
+            own: effect.cause,
+            needed,
+        }
+    }
+
     fn change(&self, parent: roxmltree::Node, kind: Kind, name: &str) -> bool {
-        let causes = self.causes.0.get(&(parent.tag_name().name(), kind, name));
+        let causes = self.changed.get(&(parent.tag_name().name(), kind, name));
         causes.is_some_and(|causes| !causes.contains(&self.own)) && !self.needed.contains(&name)
     }
 

@@ -4,18 +4,16 @@
 //! quotes, or bare if it is a number. This grades a finding, so it has no budget: it converts a few
 //! values, and runs no statement.
 
-use super::columns::{Holds, by_sql_type, by_xml_type};
+use super::columns::{Holds, Sample, by_sql_type, by_xml_type};
+use crate::database::catalog::Catalog;
 use crate::database::values::SqlValue;
 use crate::query::conversions::{Conversion, Conversions};
-use crate::types::SqlType;
-use crate::view::Value;
+use crate::verify::compare::Pair;
 
 /// A predicate that finds a row under one view only.
-#[derive(Clone, Debug)]
 pub struct Mismatch {
     /// What the column holds.
-    pub holds: Holds,
-    pub stored: &'static str,
+    pub stored: Sample,
     /// What the node is compared with.
     pub literal: String,
     pub is_quoted: bool,
@@ -32,66 +30,54 @@ impl Mismatch {
             format!("= {}", self.literal)
         }
     }
-}
 
-/// `actual` is the column's type in the catalog.
-pub fn mismatch(old: &Value, new: &Value, actual: Option<&SqlType>) -> Option<Mismatch> {
-    let sql_type = actual.or(old.sql_type.as_ref()).or(new.sql_type.as_ref());
-    let holds = match sql_type {
-        Some(known) => by_sql_type(known.base),
-        None => by_xml_type(new).holds,
-    };
-    let before = Conversions::of(old);
-    let after = Conversions::of(new);
-    for stored in holds.telling() {
-        let Some(value) = holds.store(stored, sql_type) else {
-            continue;
+    /// The first one for a pair of nodes whose new one has gained a type.
+    pub fn find(pair: &Pair, catalog: Option<&Catalog>) -> Option<Self> {
+        let [Some(old), Some(new)] = pair.values() else {
+            return None;
         };
-        for literal in spellings(&value, holds, before.text.as_ref()) {
-            let as_text = |text: &str| text.trim_end() == literal.trim_end();
-            let as_number = |text: &str| text.parse::<f64>().ok() == literal.parse().ok();
-            let by_text = [&before.text, &after.text].map(|how| finds(how, &value, as_text));
-            let by_number =
-                [&before.number, &after.number].map(|how| finds(how, &value, as_number));
-            let is_number = holds >= Holds::Float;
-            let (is_quoted, is_lost) = match (by_text, by_number) {
-                ([old, new], _) if old != new => (true, old),
-                (_, [old, new]) if old != new && is_number => (false, old),
-                _ => continue,
+        let table = pair.table(1)?;
+        let actual = catalog.and_then(|catalog| catalog.column_type(table, &new.column));
+        let stated = old.sql_type.as_ref().or(new.sql_type.as_ref());
+        let sql_type = actual.as_ref().or(stated);
+        let holds = sql_type.map_or(by_xml_type(new).holds, |known| by_sql_type(known.base));
+        let conversions = [old, new].map(Conversions::of);
+        for text in holds.telling() {
+            let Some(value) = holds.store(text, sql_type) else {
+                continue;
             };
-            return Some(Mismatch {
-                holds,
-                stored,
-                literal,
-                is_quoted,
-                is_lost,
-            });
+            let texts = conversions.each_ref().map(|it| converted(&it.text, &value));
+            let as_number = |it: &Conversions| converted(&it.number, &value);
+            let numbers = conversions.each_ref().map(as_number);
+            // The value as it is output, and as the old view compared it, unless that has an
+            // exponent.
+            let mut literals = Vec::from_iter(value.printed());
+            if holds != Holds::Float {
+                literals.extend(texts[0].clone());
+            }
+            for literal in literals {
+                let is_text = |text: &String| text.trim_end() == literal.trim_end();
+                let is_number = |text: &String| text.parse::<f64>().ok() == literal.parse().ok();
+                let by_text = texts.each_ref().map(|it| it.iter().any(is_text));
+                let by_number = numbers.each_ref().map(|it| it.iter().any(is_number));
+                let (is_quoted, is_lost) = match (by_text, by_number) {
+                    ([old, new], _) if old != new => (true, old),
+                    (_, [old, new]) if old != new && holds >= Holds::Float => (false, old),
+                    _ => continue,
+                };
+                return Some(Self {
+                    stored: Sample { holds, text },
+                    literal,
+                    is_quoted,
+                    is_lost,
+                });
+            }
         }
+        None
     }
-    None
 }
 
-/// The value as it is output, and as the old view compared it, unless that has an exponent.
-fn spellings(value: &SqlValue, holds: Holds, as_text: Option<&Conversion>) -> Vec<String> {
-    let mut spellings: Vec<_> = value.printed().into_iter().collect();
-    if let Some(conversion) = as_text
-        && holds != Holds::Float
-    {
-        spellings.extend(converted(conversion, value));
-    }
-    spellings.dedup();
-    spellings
-}
-
-pub fn converted(conversion: &Conversion, value: &SqlValue) -> Option<String> {
-    conversion.apply(value).ok()?.printed()
-}
-
-fn finds(
-    conversion: &Option<Conversion>,
-    value: &SqlValue,
-    is_wanted: impl Fn(&str) -> bool,
-) -> bool {
-    let text = conversion.as_ref().and_then(|how| converted(how, value));
-    text.is_some_and(|text| is_wanted(&text))
+/// `None` if the conversion is refused or fails.
+pub fn converted(conversion: &Option<Conversion>, value: &SqlValue) -> Option<String> {
+    conversion.as_ref()?.apply(value).ok()?.printed()
 }

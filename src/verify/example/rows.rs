@@ -1,22 +1,23 @@
 //! Rows whose values are still open: which cells there are, which must be equal, and which are
 //! fixed.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::columns::{ColumnFacts, Columns, Guess, Holds, Reason};
+use super::columns::{ColumnFacts, Columns, Guess, Holds, Reason, Sample};
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::query::run::Database;
 
 /// What a cell must hold. Of two demands on one cell, the later kind wins.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Demand {
     Any,
     Not(String),
     Null,
     Is(String),
     /// A value that the search is trying.
-    Trial(Holds, &'static str),
+    Trial(Sample),
 }
 
 impl Demand {
@@ -25,7 +26,7 @@ impl Demand {
             Self::Any => 0,
             Self::Not(_) => 1,
             Self::Null | Self::Is(_) => 2,
-            Self::Trial(..) => 3,
+            Self::Trial(_) => 3,
         }
     }
 }
@@ -36,9 +37,12 @@ pub struct RowId(usize);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct CellId(usize);
 
-struct OpenRow<'a> {
+#[derive(Clone)]
+pub struct Row<'a> {
     table: &'a Relation,
     is_telling: bool,
+    /// Once they are chosen, its values, each with whether it is there to show the difference.
+    cells: Vec<(Ident, SqlValue, bool)>,
 }
 
 struct OpenCell {
@@ -51,7 +55,7 @@ struct OpenCell {
 
 #[derive(Default)]
 pub struct OpenRows<'a> {
-    rows: Vec<OpenRow<'a>>,
+    rows: Vec<Row<'a>>,
     cells: Vec<OpenCell>,
     demands: Vec<Demand>,
     /// Cells that a statement compares, and that are to be unequal.
@@ -66,8 +70,11 @@ impl<'a> OpenRows<'a> {
     }
 
     pub fn add(&mut self, table: &'a Relation) -> RowId {
-        let is_telling = self.is_telling;
-        self.rows.push(OpenRow { table, is_telling });
+        self.rows.push(Row {
+            table,
+            is_telling: self.is_telling,
+            cells: Vec::new(),
+        });
         RowId(self.rows.len() - 1)
     }
 
@@ -81,10 +88,8 @@ impl<'a> OpenRows<'a> {
     }
 
     pub fn is_blank(&self, row: RowId) -> bool {
-        let is_null = |cell: &OpenCell| self.demands[cell.value] == Demand::Null;
-        self.cells
-            .iter()
-            .all(|cell| cell.row != row || is_null(cell))
+        let mut cells = self.cells.iter().filter(|cell| cell.row == row);
+        cells.all(|cell| self.demands[cell.value] == Demand::Null)
     }
 
     pub fn find(&self, row: RowId, column: &Ident) -> Option<CellId> {
@@ -118,16 +123,14 @@ impl<'a> OpenRows<'a> {
         let kept = self.cells[first.0].value;
         let dropped = self.cells[second.0].value;
         self.demand(first, self.demands[dropped].clone());
-        for cell in &mut self.cells {
-            if cell.value == dropped {
-                cell.value = kept;
-            }
+        for cell in self.cells.iter_mut().filter(|cell| cell.value == dropped) {
+            cell.value = kept;
         }
     }
 
     /// Gives two cells values of one kind, so that comparing them cannot fail.
     pub fn make_comparable(&mut self, first: CellId, second: CellId) {
-        self.compared.push([first, second]);
+        self.compared.extend([[first, second], [second, first]]);
     }
 
     pub fn swap(&mut self, first: CellId, second: CellId) {
@@ -142,9 +145,8 @@ impl<'a> OpenRows<'a> {
         let mut chosen: Vec<Option<SqlValue>> = vec![None; self.cells.len()];
         let mut used = FxHashMap::default();
         for (value, demand) in self.demands.iter().enumerate() {
-            let sharing: Vec<_> = (0..self.cells.len())
-                .filter(|at| self.cells[*at].value == value)
-                .collect();
+            let sharing = self.cells.iter().positions(|cell| cell.value == value);
+            let sharing: Vec<_> = sharing.collect();
             let Some(&first) = sharing.first() else {
                 continue;
             };
@@ -155,7 +157,7 @@ impl<'a> OpenRows<'a> {
             };
             let values = match demand {
                 Demand::Null => vec![SqlValue::Null; sharing.len()],
-                Demand::Trial(holds, text) => store(*holds, text)?,
+                Demand::Trial(sample) => store(sample.holds, sample.text)?,
                 Demand::Is(text) => [holds, Holds::Decimal, Holds::Text]
                     .into_iter()
                     .find_map(|holds| store(holds, text))?,
@@ -175,7 +177,7 @@ impl<'a> OpenRows<'a> {
                 chosen[at] = Some(value);
             }
         }
-        let mut rows: Vec<_> = self.rows.iter().map(Row::blank).collect();
+        let mut rows = self.rows.clone();
         for (cell, value) in self.cells.iter().zip(chosen) {
             let filled = (cell.column.clone(), value?, cell.is_telling);
             rows[cell.row.0].cells.push(filled);
@@ -188,7 +190,7 @@ impl<'a> OpenRows<'a> {
     fn is_taken(&self, text: &str) -> bool {
         self.demands.iter().any(|demand| match demand {
             Demand::Is(taken) | Demand::Not(taken) => taken.eq_ignore_ascii_case(text),
-            Demand::Trial(_, taken) => *taken == text,
+            Demand::Trial(sample) => sample.text == text,
             Demand::Any | Demand::Null => false,
         })
     }
@@ -199,8 +201,8 @@ impl<'a> OpenRows<'a> {
         let mut facts = Vec::new();
         for cell in &self.cells {
             let mut own = columns.facts(self.table(cell.row), &cell.column);
-            if let Demand::Trial(holds, _) = self.demands[cell.value] {
-                own.guess = Guess::new(Reason::Trial, holds);
+            if let Demand::Trial(sample) = self.demands[cell.value] {
+                own.guess = Guess::new(Reason::Trial, sample.holds);
             }
             facts.push(own);
         }
@@ -208,13 +210,10 @@ impl<'a> OpenRows<'a> {
         while let Some(at) = pending.pop() {
             let cell = &self.cells[at];
             for (other_at, other) in self.cells.iter().enumerate() {
-                let both = [CellId(at), CellId(other_at)];
-                let is_compared =
-                    |cells: &[CellId; 2]| both.iter().all(|cell| cells.contains(cell));
-                let is_tied = cell.value == other.value
-                    || self.compared.iter().any(is_compared)
-                    || (cell.column == other.column
-                        && self.table(cell.row) == self.table(other.row));
+                let is_same_column =
+                    cell.column == other.column && self.table(cell.row) == self.table(other.row);
+                let is_compared = self.compared.contains(&[CellId(at), CellId(other_at)]);
+                let is_tied = cell.value == other.value || is_compared || is_same_column;
                 if is_tied && facts[other_at].guess < facts[at].guess {
                     facts[other_at].guess = facts[at].guess;
                     pending.push(other_at);
@@ -222,25 +221,6 @@ impl<'a> OpenRows<'a> {
             }
         }
         facts
-    }
-}
-
-/// A row with its values.
-#[derive(Clone)]
-pub struct Row<'a> {
-    table: &'a Relation,
-    is_telling: bool,
-    /// Each with whether it is there to show the difference.
-    cells: Vec<(Ident, SqlValue, bool)>,
-}
-
-impl<'a> Row<'a> {
-    fn blank(open: &OpenRow<'a>) -> Self {
-        Self {
-            table: open.table,
-            is_telling: open.is_telling,
-            cells: Vec::new(),
-        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::query::sql::Plan;
 
 /// How well rows show a difference. Later is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Clarity {
+enum Clarity {
     /// One statement fails on them.
     Failure,
     /// They show it, beside another that no choice of rows keeps out of the result.
@@ -19,9 +19,24 @@ pub enum Clarity {
     Pure,
 }
 
+pub struct Found {
+    pub xpath: String,
+    pub example: Box<Example>,
+    clarity: Clarity,
+}
+
+/// Keeps the clearer of two, or else the earlier. Returns whether there is none better.
+pub fn keep_clearest(best: &mut Option<Found>, found: Option<Found>) -> bool {
+    let clarity = |found: &Option<Found>| found.as_ref().map(|found| found.clarity);
+    if clarity(&found) > clarity(best) {
+        *best = found;
+    }
+    clarity(best) == Some(Clarity::Pure)
+}
+
 pub struct Trial<'p, 'a> {
-    plans: &'p [Plan<'a>; 2],
-    others: Others<'p>,
+    pub plans: &'p [Plan<'a>; 2],
+    pub others: Others<'p>,
     /// A measure of the work done.
     pub cost: usize,
 }
@@ -32,16 +47,7 @@ enum Answer {
     Failed(String),
 }
 
-impl<'p, 'a> Trial<'p, 'a> {
-    pub fn new(plans: &'p [Plan<'a>; 2], others: Others<'p>) -> Self {
-        let cost = plans[0].cost + plans[1].cost;
-        Self {
-            plans,
-            others,
-            cost,
-        }
-    }
-
+impl Trial<'_, '_> {
     /// `None` if the evaluator gave up, or a server might return something else.
     fn run(&mut self, rows: &[Row]) -> Option<[Answer; 2]> {
         let database = rows::database(rows);
@@ -61,16 +67,14 @@ impl<'p, 'a> Trial<'p, 'a> {
     }
 
     /// `None` if the rows do not show the difference that they were chosen for.
-    pub fn clarity(&mut self, rows: &[Row]) -> Option<Clarity> {
+    fn clarity(&mut self, rows: &[Row]) -> Option<Clarity> {
         let [old, new] = match self.run(rows)? {
             [Answer::Xml(old), Answer::Xml(new)] => [old, new],
-            [Answer::Xml(answered), Answer::Refused(_)]
-            | [Answer::Refused(_), Answer::Xml(answered)] => {
-                return Some(if answered.xml.is_empty() {
-                    Clarity::Mixed
-                } else {
-                    Clarity::Pure
-                });
+            [Answer::Xml(only), Answer::Refused(_)] | [Answer::Refused(_), Answer::Xml(only)] => {
+                return match only.xml.as_str() {
+                    "" => Some(Clarity::Mixed),
+                    _ => Some(Clarity::Pure),
+                };
             }
             [Answer::Xml(_), _] | [_, Answer::Xml(_)] => return Some(Clarity::Failure),
             _ => return None,
@@ -105,29 +109,32 @@ impl<'p, 'a> Trial<'p, 'a> {
         (surplus(&old, &new) != surplus(&before, &after)).then_some(Clarity::Mixed)
     }
 
-    /// Drops each row without which the rest show the difference as well.
-    pub fn shrink<'r>(&mut self, mut rows: Vec<Row<'r>>) -> Vec<Row<'r>> {
-        for at in (0..rows.len()).rev() {
-            let mut fewer = rows.clone();
-            fewer.remove(at);
-            let is_still_telling = rows::control(&fewer).is_some();
-            if is_still_telling && self.clarity(&fewer) == Some(Clarity::Pure) {
-                rows = fewer;
+    /// The example that the rows are, less each row without which the rest show it as purely.
+    pub fn example(&mut self, xpath: &str, mut rows: Vec<Row>) -> Option<Found> {
+        let clarity = self.clarity(&rows)?;
+        if clarity == Clarity::Pure {
+            for at in (0..rows.len()).rev() {
+                let mut fewer = rows.clone();
+                fewer.remove(at);
+                if rows::control(&fewer).is_some() && self.clarity(&fewer) == Some(clarity) {
+                    rows = fewer;
+                }
             }
         }
-        rows
-    }
-
-    pub fn example(&mut self, xpath: &str, rows: &[Row]) -> Option<Example> {
-        let [old, new] = self.run(rows)?.map(|answer| match answer {
+        let [old, new] = self.run(&rows)?.map(|answer| match answer {
             Answer::Xml(output) => Returned::Xml(output.xml),
             Answer::Refused(cause) | Answer::Failed(cause) => Returned::Error(cause),
         });
-        Some(Example::Read {
+        let example = Box::new(Example::Read {
             xpath: xpath.into(),
-            rows: rows::database(rows).example_rows(),
+            rows: rows::database(&rows).example_rows(),
             old,
             new,
+        });
+        Some(Found {
+            xpath: xpath.into(),
+            example,
+            clarity,
         })
     }
 }

@@ -1,39 +1,39 @@
 //! Gathers sightings by their cause, so that one edit is one finding.
 
 use std::cmp::Reverse;
-
 use std::ffi::OsStr;
+use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::digest::{self, Digests};
-use super::{grade, places, words};
+use super::{places, words};
 use crate::database::catalog::Catalog;
 use crate::diagnostics::Verdict;
 use crate::input::source::SpanKey;
 use crate::verify::compare::{Difference, Gained, Lost, Pair, Pairs, Retyping, Sighting};
-use crate::verify::example::{self, Mismatch};
+use crate::verify::example::{Effect, Mismatch};
 use crate::view::Rows;
 
 /// One difference of one declared node.
-pub struct NodeChange<'s, 'a> {
+pub struct NodeChange<'a> {
     /// Wherever the node is used, the plainest first. Never empty.
-    pub sightings: Vec<&'s Sighting<'a>>,
+    pub sightings: Vec<&'a Sighting<'a>>,
     /// For a retyping, an ordinary query that shows it at the first of them.
     pub mismatch: Option<Mismatch>,
 }
 
-impl<'s, 'a> NodeChange<'s, 'a> {
-    pub fn first(&self) -> &'s Sighting<'a> {
+impl<'a> NodeChange<'a> {
+    pub fn first(&self) -> &'a Sighting<'a> {
         self.sightings[0]
     }
 }
 
 /// What one finding reports.
-pub struct Cause<'s, 'a> {
-    pub kind: CauseKind<'s, 'a>,
+pub struct Cause<'a> {
+    pub kind: CauseKind<'a>,
     /// Never empty.
-    pub changes: Vec<NodeChange<'s, 'a>>,
+    pub changes: Vec<NodeChange<'a>>,
     /// Part of its fingerprint since version 2 of baselines. For a node that is new in the output,
     /// what it outputs, unless that is the column of its name. For a lost entry point, what the new
     /// entry points output.
@@ -41,12 +41,12 @@ pub struct Cause<'s, 'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum CauseKind<'s, 'a> {
-    /// An edit to one node.
-    Node,
+pub enum CauseKind<'a> {
+    /// An edit to one node, by the position of its change.
+    Node(usize),
     /// An edit to what nodes share: a relationship or a type at this place, or the schema's
     /// namespace.
-    Shared(&'s Difference<'a>, Option<SpanKey>),
+    Shared(&'a Difference<'a>, Option<SpanKey>),
     /// One node has left the output, and a sibling with the same mapping has come.
     Renamed,
     /// The new schema's annotations are all in a namespace that SQLXML ignores.
@@ -57,72 +57,80 @@ pub enum CauseKind<'s, 'a> {
     UnconfirmedDatatypes,
 }
 
-/// The worst first.
-pub fn causes<'s, 'a>(
-    pairs: &Pairs<'a>,
-    sightings: &'s [Sighting<'a>],
-    catalog: Option<&Catalog>,
-) -> Vec<Cause<'s, 'a>> {
-    let mut causes: Vec<Cause> = Vec::new();
-    let mut positions = FxHashMap::default();
-    for sightings in by_node(pairs, sightings) {
-        let change = graded(pairs, sightings, catalog);
-        let kind = kind(pairs, &change);
-        let mut position = causes.len();
-        if kind != CauseKind::Node {
-            position = *positions.entry(kind).or_insert(position);
-        }
-        match causes.get_mut(position) {
-            Some(cause) => cause.changes.push(change),
-            None => causes.push(Cause {
-                kind,
-                changes: vec![change],
-                digest: None,
-            }),
-        }
+/// Every sighting, with its cause.
+pub fn effects<'a>(causes: &[Cause<'a>]) -> Vec<Effect<'a>> {
+    let mut effects = Vec::new();
+    for (cause, Cause { changes, .. }) in causes.iter().enumerate() {
+        let sightings = changes.iter().flat_map(|change| &change.sightings);
+        effects.extend(sightings.map(|sighting| Effect { cause, sighting }));
     }
-    join_renamed(pairs, causes)
+    effects
 }
 
-/// Makes one cause of a lost node and a gained one that is the same but for its name.
-fn join_renamed<'s, 'a>(pairs: &Pairs<'a>, causes: Vec<Cause<'s, 'a>>) -> Vec<Cause<'s, 'a>> {
-    let mut joined: Vec<Cause> = Vec::new();
+/// Gathers items by their cause, in the order in which the causes first appear.
+pub fn gathered<K: Copy + Eq + Hash, T>(items: Vec<(K, T)>) -> Vec<(K, Vec<T>)> {
+    let mut positions = FxHashMap::default();
+    let mut groups = Vec::new();
+    for (cause, item) in items {
+        let position = *positions.entry(cause).or_insert(groups.len());
+        if position == groups.len() {
+            groups.push((cause, Vec::new()));
+        }
+        groups[position].1.push(item);
+    }
+    groups
+}
+
+/// The worst first. A lost node and a gained one that is the same but for its name are one cause.
+pub fn causes<'a>(
+    pairs: &Pairs<'a>,
+    sightings: &'a [Sighting<'a>],
+    catalog: Option<&Catalog>,
+) -> Vec<Cause<'a>> {
+    let mut changes = Vec::new();
+    for sightings in by_node(pairs, sightings) {
+        let change = graded(sightings, catalog);
+        let kind = shared_kind(pairs, &change).unwrap_or(CauseKind::Node(changes.len()));
+        changes.push((kind, change));
+    }
+    let mut causes: Vec<Cause> = Vec::new();
     let mut unmatched = FxHashMap::default();
     let [mut old_digests, mut new_digests] = pairs.views().map(Digests::new);
     let mut new_entries = FxHashMap::default();
-    for mut cause in causes {
-        let sighting = cause.changes[0].first();
-        let pair = &pairs.all[sighting.pair];
+    for (kind, mut changes) in gathered(changes) {
+        let sighting = changes[0].first();
+        let pair = sighting.pair;
         let node = pair.node();
         let maps_something = node.value.is_some() || node.rows.table(None).is_some();
+        let mut digest = None;
         // In each group of siblings, the lost come before the gained.
         match sighting.difference {
-            _ if cause.kind != CauseKind::Node => {}
+            _ if kind == CauseKind::IgnoredAnnotations => {}
             Difference::Lost(Lost::FromOutput) if maps_something => {
-                unmatched.insert((pair.parent, node.kind, old_digests.of(node)), joined.len());
+                unmatched.insert((pair.group, node.kind, old_digests.of(node)), causes.len());
             }
             Difference::Lost(Lost::Entry) => {
-                let library = pairs.library_of(pair);
-                let digest = new_entries
-                    .entry(library)
-                    .or_insert_with(|| of_new_entries(pairs, library));
-                cause.digest.clone_from(digest);
+                let in_file = new_entries.entry(pairs.library_of(pair));
+                digest.clone_from(in_file.or_insert_with_key(|file| of_new_entries(pairs, *file)));
             }
             Difference::Gained(Gained::InOutput) => {
-                let digest = new_digests.of(node);
-                if let Some(position) = unmatched.remove(&(pair.parent, node.kind, digest.clone()))
-                {
-                    joined[position].kind = CauseKind::Renamed;
-                    joined[position].changes.append(&mut cause.changes);
+                let own = new_digests.of(node);
+                if let Some(lost) = unmatched.remove(&(pair.group, node.kind, own.clone())) {
+                    causes[lost].kind = CauseKind::Renamed;
+                    causes[lost].changes.append(&mut changes);
                     continue;
                 }
-                cause.digest = (!digest::is_plain(node)).then_some(digest);
+                digest = (!digest::is_plain(node)).then_some(own);
             }
             _ => {}
         }
-        joined.push(cause);
+        causes.push(Cause {
+            kind,
+            changes,
+            digest,
+        });
     }
-    joined
+    causes
 }
 
 /// The digest of the entry points that only the new view has in one file, if there are any.
@@ -133,32 +141,26 @@ fn of_new_entries(pairs: &Pairs, library: Option<&OsStr>) -> Option<String> {
     (!nodes.is_empty()).then(|| Digests::new(pairs.new).of_named(&nodes))
 }
 
-fn kind<'s, 'a>(pairs: &Pairs<'a>, change: &NodeChange<'s, 'a>) -> CauseKind<'s, 'a> {
+/// `None` for a change that no other node can share.
+fn shared_kind<'a>(pairs: &Pairs<'a>, change: &NodeChange<'a>) -> Option<CauseKind<'a>> {
+    use Difference::*;
     let difference = &change.first().difference;
     let is_unannotated =
         pairs.new.ignored_annotations.is_some() && pairs.old.ignored_annotations.is_none();
-    match difference {
+    let is_harmless = difference.verdict() == Verdict::Retyped && change.mismatch.is_none();
+    Some(match difference {
         _ if is_unannotated && follows_from_annotations(difference) => {
             CauseKind::IgnoredAnnotations
         }
-        Difference::Comparison {
-            is_retyping: true, ..
-        } if change.mismatch.is_none() => CauseKind::HarmlessRetypings,
-        Difference::RestsOnDatatype {
-            in_output: false, ..
-        } => CauseKind::UnconfirmedDatatypes,
-        Difference::Namespace(_) => CauseKind::Shared(difference, None),
-        Difference::Join(_)
-        | Difference::JoinChain(_)
-        | Difference::Fault(_)
-        | Difference::Output { .. }
-        | Difference::Comparison { .. }
-        | Difference::TypeName(_) => {
+        _ if is_harmless => CauseKind::HarmlessRetypings,
+        RestsOnDatatype { in_output, .. } if !in_output => CauseKind::UnconfirmedDatatypes,
+        Namespace(_) => CauseKind::Shared(difference, None),
+        Joins(_) | Fault(_) | Output { .. } | Comparison { .. } | TypeName(_) => {
             let place = places::in_new(pairs, change.first()).key();
             CauseKind::Shared(difference, Some(place))
         }
-        _ => CauseKind::Node,
-    }
+        _ => return None,
+    })
 }
 
 /// Whether losing every annotation can bring a difference about. It cannot change a node's name,
@@ -175,21 +177,11 @@ fn follows_from_annotations(difference: &Difference) -> bool {
 
 /// Looks for an ordinary query that notices a retyping. Under two tables, one node may have columns
 /// of two types.
-fn graded<'s, 'a>(
-    pairs: &Pairs<'a>,
-    mut sightings: Vec<&'s Sighting<'a>>,
-    catalog: Option<&Catalog>,
-) -> NodeChange<'s, 'a> {
-    let mismatch_at = |pair: &Pair| {
-        let value = pair.new?.value.as_ref()?;
-        let table = pair.table(1)?;
-        let actual = catalog.and_then(|catalog| catalog.column_type(table, &value.column));
-        example::mismatch(pair.old?.value.as_ref()?, value, actual.as_ref())
-    };
+fn graded<'a>(mut sightings: Vec<&'a Sighting<'a>>, catalog: Option<&Catalog>) -> NodeChange<'a> {
     let mut mismatch = None;
-    if grade::verdict(&sightings[0].difference) == Verdict::Retyped {
+    if sightings[0].difference.verdict() == Verdict::Retyped {
         for at in 0..sightings.len() {
-            mismatch = mismatch_at(&pairs.all[sightings[at].pair]);
+            mismatch = Mismatch::find(sightings[at].pair, catalog);
             if mismatch.is_some() {
                 sightings.swap(0, at);
                 break;
@@ -204,17 +196,14 @@ fn graded<'s, 'a>(
 
 /// A shared type shows the same difference under each of its parents, and a `ref` repeats its
 /// global element's.
-fn by_node<'s, 'a>(pairs: &Pairs<'a>, sightings: &'s [Sighting<'a>]) -> Vec<Vec<&'s Sighting<'a>>> {
+fn by_node<'a>(pairs: &Pairs<'a>, sightings: &'a [Sighting<'a>]) -> Vec<Vec<&'a Sighting<'a>>> {
     let mut sightings: Vec<_> = sightings.iter().collect();
     if sightings.len() > 1 {
         let from_wrapper = from_wrapper(pairs);
         sightings.sort_by_key(|sighting| {
-            let verdict = grade::verdict(&sighting.difference);
-            (
-                Reverse(verdict),
-                pairs.all[sighting.pair].inside_hidden,
-                from_wrapper[sighting.pair],
-            )
+            let pair = sighting.pair;
+            let verdict = sighting.difference.verdict();
+            (Reverse(verdict), pair.inside_hidden, from_wrapper[pair.at])
         });
     }
 
@@ -223,31 +212,26 @@ fn by_node<'s, 'a>(pairs: &Pairs<'a>, sightings: &'s [Sighting<'a>]) -> Vec<Vec<
     let mut by_type = FxHashMap::default();
     let mut in_output = FxHashSet::default();
     for sighting in sightings {
-        let pair = &pairs.all[sighting.pair];
+        let pair = sighting.pair;
         let difference = &sighting.difference;
         let place = pair.place();
         // Inside a hidden element the same edit is another difference, since there it alters only
         // predicates.
         if !pair.inside_hidden {
-            in_output.insert((place, grade::verdict(difference)));
-        } else if in_output.contains(&(place, grade::verdict(difference))) {
+            in_output.insert((place, difference.verdict()));
+        } else if in_output.contains(&(place, difference.verdict())) {
             continue;
         }
         let of_type =
             type_of(pairs, pair).map(|key| (key, words::subject(pairs, sighting), difference));
-        let known = match by_place.get(&(place, difference)) {
-            Some(position) => Some(position),
-            None => of_type.as_ref().and_then(|key| by_type.get(key)),
-        };
-        let position = known.copied().unwrap_or(groups.len());
+        let of_same_type = of_type.as_ref().and_then(|key| by_type.get(key));
+        let position = of_same_type.copied().unwrap_or(groups.len());
+        let position = *by_place.entry((place, difference)).or_insert(position);
+        by_type.extend(of_type.map(|key| (key, position)));
         if position == groups.len() {
             groups.push(Vec::new());
         }
         groups[position].push(sighting);
-        by_place.insert((place, difference), position);
-        if let Some(key) = of_type {
-            by_type.insert(key, position);
-        }
     }
     groups
 }

@@ -3,6 +3,7 @@
 
 use std::collections::hash_map::Entry;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sha2::{Digest, Sha256};
 
@@ -14,7 +15,7 @@ use crate::view::{ContentId, Kind, Node, Rows, View};
 /// The digests of one view's nodes. Each content is summed up once.
 pub struct Digests<'a> {
     view: &'a View,
-    /// Empty for a content that is being summed up, which is how a recursion ends.
+    /// Empty for a content that outputs nothing, or is being summed up, which ends a recursion.
     contents: FxHashMap<ContentId, String>,
 }
 
@@ -60,12 +61,9 @@ impl<'a> Digests<'a> {
                     facts.push(format!("{child} {}", child.name.namespace));
                     facts.extend(self.facts(child));
                 }
-                let summed = if facts.is_empty() {
-                    String::new()
-                } else {
-                    digest(&facts)
-                };
-                self.contents.insert(id, summed);
+                if !facts.is_empty() {
+                    self.contents.insert(id, digest(&facts));
+                }
             } else if let Entry::Vacant(unseen) = self.contents.entry(id) {
                 unseen.insert(String::new());
                 pending.push((id, true));
@@ -90,10 +88,7 @@ impl<'a> Digests<'a> {
 /// as it is.
 pub fn is_plain(node: &Node) -> bool {
     let by_default = Ident::from_xml_name(&node.name.local);
-    let has_own_column = node
-        .value
-        .as_ref()
-        .is_some_and(|value| value.column == by_default);
+    let has_own_column = matches!(&node.value, Some(value) if value.column == by_default);
     has_own_column && node.content.is_none() && rows(node).is_empty() && treatment(node).is_empty()
 }
 
@@ -122,10 +117,8 @@ fn rows(node: &Node) -> Vec<String> {
 
 /// What is done to a node's data on the way out.
 fn treatment(node: &Node) -> Vec<String> {
-    let overflow = node.overflow.iter();
-    let mut facts: Vec<_> = overflow
-        .map(|column| format!("overflow {}", folded(column)))
-        .collect();
+    let overflow = |column| format!("overflow {}", folded(column));
+    let mut facts: Vec<_> = node.overflow.iter().map(overflow).collect();
     let Some(value) = &node.value else {
         return facts;
     };
@@ -135,19 +128,14 @@ fn treatment(node: &Node) -> Vec<String> {
         let name = value.xsd_type.map_or("", |known| known.name());
         facts.push(format!("type {name} {}", value.prefix));
     }
-    if value.cdata {
-        facts.push("cdata".into());
-    }
-    if value.url {
-        facts.push("url".into());
-    }
+    facts.extend(value.cdata.then(|| "cdata".into()));
+    facts.extend(value.url.then(|| "url".into()));
     facts
 }
 
 fn table(relation: &Relation) -> String {
     let qualifiers = relation.database().iter().chain(relation.schema());
-    let parts: Vec<_> = qualifiers.chain([&relation.name]).map(folded).collect();
-    parts.join(".")
+    qualifiers.chain([&relation.name]).map(folded).join(".")
 }
 
 fn folded(name: &Ident) -> String {
@@ -169,14 +157,10 @@ pub fn digest_of_findings(
             continue;
         }
         for identity in finding.identities() {
-            if identity
-                .subject()
-                .is_some_and(|node| left_out.contains(node))
-            {
-                continue;
+            if !identity.subject().is_some_and(|it| left_out.contains(it)) {
+                let names = identity.names.join("\n");
+                facts.push(format!("{} {} {names}", finding.rule, identity.case));
             }
-            let names = identity.names.join("\n");
-            facts.push(format!("{} {} {names}", finding.rule, identity.case));
         }
     }
     facts.sort();

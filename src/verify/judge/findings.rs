@@ -1,10 +1,10 @@
 //! Makes one finding of each cause.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use super::causes::{Cause, CauseKind, NodeChange};
 use super::wording::{Wording, list};
-use super::{grade, places, words};
+use super::{places, words};
 use crate::database::Relation;
 use crate::diagnostics::{Finding, Identity, Level, State};
 use crate::options::Options;
@@ -14,11 +14,9 @@ use crate::verify::state::States;
 
 pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options) -> Finding {
     let sighting = cause.changes[0].first();
-    let rule = grade::rule(&sighting.difference);
-    let changes = cause.changes.iter();
-    let mut wordings: Vec<_> = changes
-        .map(|change| words::words(pairs, change.first(), change.mismatch.as_ref()))
-        .collect();
+    let rule = sighting.difference.rule();
+    let words = |change: &NodeChange| words::words(pairs, change.first(), change.mismatch.as_ref());
+    let mut wordings: Vec<_> = cause.changes.iter().map(words).collect();
     if cause.kind == CauseKind::Renamed {
         // Accepting the old data under a new name must not accept other data under that name.
         wordings[1].case = "output-renamed";
@@ -29,11 +27,10 @@ pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options)
         (CauseKind::Renamed, _) => places::in_new(pairs, cause.changes[1].first()),
         _ => places::in_new(pairs, sighting),
     };
-    let mut finding = rule
-        .at(places::in_old(pairs, sighting), message, help)
-        .related_to(related);
+    let finding = rule.at(places::in_old(pairs, sighting), message, help);
+    let mut finding = finding.related_to(related);
 
-    let pair = &pairs.all[sighting.pair];
+    let pair = sighting.pair;
     match (cause.kind, &sighting.difference) {
         (CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes, _) => {
             finding.level = Level::Note
@@ -50,19 +47,16 @@ pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options)
         }
         _ => {}
     }
-    if options.typed_xml
-        && let Some(remark) = in_xquery(pair)
-    {
-        finding.message += remark;
+    if options.typed_xml {
+        finding.message.extend(in_xquery(pair));
     }
-
     finding.assumes_unequal_quoted_number = wordings.iter().all(|wording| wording.is_assumed);
 
     for (wording, change) in wordings.into_iter().zip(&cause.changes) {
         finding.covered.push(Identity {
             names: wording.names,
             case: wording.case,
-            state: state(pairs, change, states),
+            state: state(change, states),
         });
     }
     finding.identity = finding.covered[0].clone();
@@ -73,17 +67,12 @@ pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options)
     finding
 }
 
-fn state(pairs: &Pairs, change: &NodeChange, states: &States) -> State {
+fn state(change: &NodeChange, states: &States) -> State {
     match change.first().difference {
         Difference::MaxDepth { .. }
         | Difference::RecursiveType { .. }
         | Difference::RecursionAnswered => states.of_depths,
-        _ => {
-            let sightings = change.sightings.iter();
-            sightings
-                .map(|sighting| states.of(&pairs.all[sighting.pair]))
-                .sum()
-        }
+        _ => change.sightings.iter().map(|it| states.of(it.pair)).sum(),
     }
 }
 
@@ -94,12 +83,8 @@ fn summary(
     wordings: &[Wording],
     options: &Options,
 ) -> (String, String) {
-    let mut seen = FxHashSet::default();
-    let subjects = wordings.iter().map(|wording| &wording.names[0]);
-    let nodes: Vec<_> = subjects
-        .filter(|node| seen.insert(*node))
-        .cloned()
-        .collect();
+    let subjects = wordings.iter().map(|wording| wording.names[0].as_str());
+    let nodes: Vec<_> = subjects.unique().collect();
     let Wording { message, help, .. } = &wordings[0];
     match (kind, &pairs.new.ignored_annotations) {
         (CauseKind::IgnoredAnnotations, Some((uri, _))) => (
@@ -135,7 +120,7 @@ fn summary(
 
 /// What XQuery over a typed xml column makes of a node's change of type.
 fn in_xquery(pair: &Pair) -> Option<&'static str> {
-    let [old, new] = pair.nodes().map(|node| node?.value.as_ref()?.xsd_type);
+    let [old, new] = pair.values().map(|value| value?.xsd_type);
     if old == new {
         return None;
     }

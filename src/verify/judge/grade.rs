@@ -3,41 +3,35 @@
 use crate::diagnostics::{Rule, Verdict, rules};
 use crate::verify::compare::{Difference, Gained, Lost};
 
-/// What a difference makes of its file's verdict.
-pub fn verdict(difference: &Difference) -> Verdict {
-    use Difference as D;
-    match difference {
-        D::TypeName(_) | D::IndexUnused(_) | D::Lost(Lost::EntryWithoutTable(_)) => {
-            Verdict::Identical
+impl Difference<'_> {
+    /// What it makes of its file's verdict.
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Self::TypeName(_) | Self::IndexUnused(_) => Verdict::Identical,
+            Self::Lost(Lost::EntryWithoutTable(_)) => Verdict::Identical,
+            Self::Spelling | Self::RestsOnDatatype { .. } => Verdict::Equivalent,
+            Self::Gained(Gained::Entry | Gained::InPredicates)
+            | Self::Lost(Lost::Fault)
+            | Self::FaultHidden
+            | Self::FaultFixed
+            | Self::NoLongerConstant
+            | Self::RecursionAnswered => Verdict::Added,
+            Self::MaxDepth { was_refused, .. } if *was_refused => Verdict::Added,
+            Self::RecursiveType { was_refused: true } => Verdict::Added,
+            Self::Comparison { is_retyping, .. } if *is_retyping => Verdict::Retyped,
+            _ => Verdict::Different,
         }
-        D::Spelling | D::RestsOnDatatype { .. } => Verdict::Equivalent,
-        D::Gained(Gained::Entry | Gained::InPredicates)
-        | D::Lost(Lost::Fault)
-        | D::FaultHidden
-        | D::FaultFixed
-        | D::NoLongerConstant {
-            may_be_missing: false,
-        }
-        | D::MaxDepth {
-            was_refused: true, ..
-        }
-        | D::RecursiveType { was_refused: true }
-        | D::RecursionAnswered => Verdict::Added,
-        D::Comparison {
-            is_retyping: true, ..
-        } => Verdict::Retyped,
-        _ => Verdict::Different,
     }
-}
 
-pub fn rule(difference: &Difference) -> &'static Rule {
-    match (difference, verdict(difference)) {
-        (Difference::TypeName(_), _) => &rules::TYPE_CHANGED,
-        (Difference::IndexUnused(_), _) => &rules::INDEX_RISK,
-        (Difference::RestsOnDatatype { .. }, _) => &rules::DATATYPE_UNCONFIRMED,
-        (Difference::Lost(Lost::EntryWithoutTable(_)), _) => &rules::ASSUMPTION,
-        (_, Verdict::Added) => &rules::VIEW_ADDED,
-        (_, Verdict::Retyped) => &rules::VIEW_RETYPED,
-        _ => &rules::VIEW_DIFFERENT,
+    pub fn rule(&self) -> &'static Rule {
+        match (self, self.verdict()) {
+            (Self::TypeName(_), _) => &rules::TYPE_CHANGED,
+            (Self::IndexUnused(_), _) => &rules::INDEX_RISK,
+            (Self::RestsOnDatatype { .. }, _) => &rules::DATATYPE_UNCONFIRMED,
+            (Self::Lost(Lost::EntryWithoutTable(_)), _) => &rules::ASSUMPTION,
+            (_, Verdict::Added) => &rules::VIEW_ADDED,
+            (_, Verdict::Retyped) => &rules::VIEW_RETYPED,
+            _ => &rules::VIEW_DIFFERENT,
+        }
     }
 }

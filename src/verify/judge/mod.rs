@@ -10,7 +10,6 @@ mod type_words;
 mod wording;
 mod words;
 
-pub use causes::{Cause, CauseKind, causes};
+pub use causes::{Cause, CauseKind, causes, effects, gathered};
 pub use digest::digest_of_findings;
 pub use findings::finding;
-pub use grade::verdict;

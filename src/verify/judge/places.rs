@@ -6,32 +6,29 @@ use crate::verify::compare::{Change, Difference, Pairs, Retyping, Sighting};
 use crate::view::{Aspect, Join, Node};
 
 /// The node in the old schema, or its parent if only the new schema has it.
-pub fn in_old<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
-    let mut ancestry = pairs.ancestry(&pairs.all[sighting.pair]);
-    match ancestry.find_map(|pair| pair.old) {
-        Some(node) => &node.span,
-        None => &pairs.old.span,
-    }
+pub fn in_old<'a>(pairs: &Pairs<'a>, sighting: &Sighting<'a>) -> &'a Span {
+    let node = pairs.ancestry(sighting.pair).find_map(|pair| pair.old);
+    node.map_or(&pairs.old.span, |node| &node.span)
 }
 
 /// What to edit in the new schema to undo the difference: the relationship or the type, not the
 /// node that uses it.
-pub fn in_new<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
-    let pair = &pairs.all[sighting.pair];
+pub fn in_new<'a>(pairs: &Pairs<'a>, sighting: &Sighting<'a>) -> &'a Span {
+    let pair = sighting.pair;
     let type_of = |node: &'a Node| node.content.map_or(&node.span, |id| &pairs.new[id].span);
     let Some(node) = pair.new else {
         let parent = pairs.parent(pair).and_then(|parent| parent.new);
         return parent.map_or(&pairs.new.span, type_of);
     };
-    let joins = Change::new(pair.node(), node).map(|node| node.rows.joins());
+    let joins = [pair.node(), node].map(|node| node.rows.joins());
     let aspect = match &sighting.difference {
         Difference::ChildOrder { .. } => return type_of(node),
         Difference::Source(_) => Aspect::Relation,
-        Difference::Join(join) => {
-            let hop = joins.new.iter().position(|hop| std::ptr::eq(hop, join.new));
+        Difference::Joins([[_], [join]]) => {
+            let hop = joins[1].iter().position(|hop| std::ptr::eq(hop, join));
             Aspect::Join(hop.unwrap_or(0))
         }
-        Difference::JoinChain(_) if joins.old.len() == joins.new.len() => first_changed(joins),
+        Difference::Joins([old, new]) if old.len() == new.len() => first_changed(joins),
         Difference::Fault(rule) if *rule == rules::JOIN_MISMATCH.id => first_changed(joins),
         Difference::Limit(_) => Aspect::Limit,
         Difference::Keys(_) => Aspect::Keys,
@@ -53,8 +50,7 @@ pub fn in_new<'a>(pairs: &Pairs<'a>, sighting: &Sighting) -> &'a Span {
 }
 
 /// If no relationship has changed, it is the table that has.
-fn first_changed(joins: Change<&[Join]>) -> Aspect {
-    let mut hops = 0..joins.new.len();
-    let changed = hops.find(|hop| joins.old.get(*hop) != joins.new.get(*hop));
+fn first_changed([old, new]: Change<&[Join]>) -> Aspect {
+    let changed = (0..new.len()).find(|hop| old.get(*hop) != new.get(*hop));
     changed.map_or(Aspect::Relation, Aspect::Join)
 }

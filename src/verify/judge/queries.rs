@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::causes::Cause;
-use super::grade;
+use super::causes::{Cause, effects};
+use super::wording::HARMLESS;
 use crate::diagnostics::{Finding, Level, Verdict, rules};
 use crate::query::conversions::Coercion;
 use crate::query::xpath::Query;
@@ -14,58 +14,47 @@ use crate::view::{Node, View};
 
 /// How a query reads a node.
 #[derive(Clone, Copy, PartialEq)]
-enum NodeAccess {
+enum Access {
     Visited,
     Returned,
     Compared(Coercion),
 }
 
 /// The differences of each node of either view.
-pub struct Tracer<'s, 'a>(FxHashMap<*const Node, Vec<Effect<'s, 'a>>>);
+pub struct Tracer<'a>(FxHashMap<*const Node, Vec<Effect<'a>>>);
 
-impl<'s, 'a> Tracer<'s, 'a> {
-    pub fn new(pairs: &Pairs<'a>, causes: &[Cause<'s, 'a>]) -> Self {
+impl<'a> Tracer<'a> {
+    pub fn new(pairs: &Pairs<'a>, causes: &[Cause<'a>]) -> Self {
         let mut by_node: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (position, cause) in causes.iter().enumerate() {
-            for &sighting in cause.changes.iter().flat_map(|change| &change.sightings) {
-                let mut pair = &pairs.all[sighting.pair];
-                if spoils_parent(&sighting.difference) {
-                    pair = pairs.parent(pair).unwrap_or(pair);
-                }
-                for node in pair.nodes().into_iter().flatten() {
-                    by_node
-                        .entry(std::ptr::from_ref(node))
-                        .or_default()
-                        .push(Effect {
-                            cause: position,
-                            sighting,
-                        });
-                }
+        for effect in effects(causes) {
+            let mut pair = effect.sighting.pair;
+            if spoils_parent(&effect.sighting.difference) {
+                pair = pairs.parent(pair).unwrap_or(pair);
+            }
+            for node in pair.present().map(std::ptr::from_ref) {
+                by_node.entry(node).or_default().push(effect);
             }
         }
         Self(by_node)
     }
 
-    /// The causes that reach a query, the worst first, each once.
-    pub fn trace(&self, translations: &Translations) -> Vec<Effect<'s, 'a>> {
-        let mut effects: Vec<Effect> = Vec::new();
+    /// The causes that change a query, the worst first, each once.
+    pub fn trace(&self, translations: &Translations) -> Vec<Effect<'a>> {
+        let mut effects = Vec::new();
+        if let Verdict::Identical | Verdict::Refused = translations.verdict {
+            return effects;
+        }
         for plan in &translations.plans {
-            let visited = plan.touched.iter().map(|node| (*node, NodeAccess::Visited));
-            let returned = plan
-                .returned
-                .iter()
-                .map(|node| (*node, NodeAccess::Returned));
-            let compared = plan
-                .compared
-                .iter()
-                .map(|(node, how)| (*node, NodeAccess::Compared(*how)));
-            for (node, reading) in visited.chain(returned).chain(compared) {
-                let known = self.0.get(&std::ptr::from_ref(node)).into_iter().flatten();
-                effects.extend(
-                    known.copied().filter(|effect| {
-                        reaches(&effect.sighting.difference, reading, translations)
-                    }),
-                );
+            let visited = plan.touched.iter().map(|node| (*node, Access::Visited));
+            let returned = plan.returned.iter().map(|node| (*node, Access::Returned));
+            let compared = plan.compared.iter();
+            let compared = compared.map(|(node, how)| (*node, Access::Compared(*how)));
+            for (node, access) in visited.chain(returned).chain(compared) {
+                for effect in self.0.get(&std::ptr::from_ref(node)).into_iter().flatten() {
+                    if reaches(&effect.sighting.difference, access, translations) {
+                        effects.push(*effect);
+                    }
+                }
             }
         }
         effects.sort_by_key(|effect| effect.cause);
@@ -78,32 +67,27 @@ impl<'s, 'a> Tracer<'s, 'a> {
 fn spoils_parent(difference: &Difference) -> bool {
     matches!(
         difference,
-        Difference::Gained(Gained::Namesake | Gained::ChildOfColumn)
+        Difference::Gained(Gained::Duplicate | Gained::ChildOfColumn)
     )
 }
 
-fn reaches(difference: &Difference, reading: NodeAccess, translations: &Translations) -> bool {
+fn reaches(difference: &Difference, access: Access, translations: &Translations) -> bool {
     use Difference::*;
-    let is_of_its_kind = match grade::verdict(difference) {
+    let is_of_its_kind = match difference.verdict() {
         Verdict::Added => translations.verdict == Verdict::Added,
         Verdict::Retyped | Verdict::Different => translations.verdict != Verdict::Added,
         _ => false,
     };
-    is_of_its_kind
-        && match (difference, reading) {
-            _ if spoils_parent(difference) => !translations.are_answered(),
-            (Comparison { with, .. }, NodeAccess::Compared(how)) => match how {
-                Coercion::Text => with.string,
-                Coercion::Number => with.number,
-                Coercion::Paired => with.node,
-            },
-            (Comparison { .. }, _) => false,
-            (Output { .. }, _) => reading != NodeAccess::Visited,
-            (Cdata(_) | Url(_) | UrlSpelling(_) | Overflow(_) | ChildOrder { .. }, _) => {
-                reading == NodeAccess::Returned
-            }
-            _ => true,
+    match difference {
+        _ if !is_of_its_kind => false,
+        _ if spoils_parent(difference) => !translations.are_answered(),
+        Comparison { with, .. } => with.iter().any(|how| access == Access::Compared(*how)),
+        Output { .. } => access != Access::Visited,
+        Cdata(_) | Url(_) | UrlSpelling(_) | Overflow(_) | ChildOrder { .. } => {
+            access == Access::Returned
         }
+        _ => true,
+    }
 }
 
 /// Whether statements that are alike in normal form can still part. That form believes a
@@ -123,12 +107,10 @@ pub fn finding(query: &Query, translations: &Translations, old: &View) -> Option
     let mut finding = match (translations.verdict, &translations.refusals) {
         (Verdict::Refused, [Some(refused), _]) => query.refusal(refused),
         (Verdict::Added, [Some(refused), _]) => {
-            let message = format!(
-                "{text} works only under the new schema; under the old one, {}",
-                refused.message
-            );
-            let finding =
-                rules::VIEW_ADDED.at(span, message, "queries that worked before are not affected");
+            let cause = &refused.message;
+            let message =
+                format!("{text} works only under the new schema; under the old one, {cause}");
+            let finding = rules::VIEW_ADDED.at(span, message, HARMLESS);
             finding.case("query-answered").about([text])
         }
         (Verdict::Different, [_, Some(refused)]) => {

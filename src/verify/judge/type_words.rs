@@ -1,48 +1,40 @@
 //! Says what a change of type does to the data, and what to do.
 
-use super::wording::Wording;
-use crate::query::conversions::Conversions;
+use super::wording::{Wording, has, text};
+use crate::query::conversions::{Coercion, Conversions};
 use crate::types::{Typing, XsdType};
-use crate::verify::compare::{Change, Operands, Pair, Retyping};
+use crate::verify::compare::{Change, Pair, Retyping, differs};
 use crate::verify::example::Mismatch;
 use crate::view::Value;
 
-fn values<'a>(pair: &Pair<'a>) -> Change<Option<&'a Value>> {
-    Change::new(pair.old, pair.new).map(|node| node?.value.as_ref())
-}
-
-/// Adds the change of type to a message and to its identity.
-fn because(mut wording: Wording, retyping: Retyping) -> Wording {
-    let (names, absent, what) = match retyping {
-        Retyping::Xml(types) => (types.map(|name| name.map(String::from)), "untyped", "it"),
-        Retyping::Sql(types) => (
-            types.map(|name| name.map(ToString::to_string)),
-            "unknown",
-            "its SQL type",
-        ),
-        Retyping::None => return wording,
-    };
-    let old = names.old.as_deref().unwrap_or(absent);
-    let new = names.new.as_deref().unwrap_or(absent);
-    wording.message += &format!(": {what} was {old} and is now {new}");
-    wording.naming(names.old).naming(names.new)
+impl Wording {
+    /// Adds the change of type to the message and to the identity.
+    fn because(mut self, retyping: Retyping) -> Self {
+        let (names, absent, what) = match retyping {
+            Retyping::Xml(types) => (types.map(|it| it.map(String::from)), "untyped", "it"),
+            Retyping::Sql(types) => (
+                types.map(|it| it.map(ToString::to_string)),
+                "unknown",
+                "its SQL type",
+            ),
+            Retyping::None => return self,
+        };
+        let [old, new] = names.each_ref().map(|it| it.as_deref().unwrap_or(absent));
+        self.message += &format!(": {what} was {old} and is now {new}");
+        self.naming(names.into_iter().flatten())
+    }
 }
 
 fn remedy(pair: &Pair, retyping: Retyping) -> String {
-    let old_type = values(pair).old.and_then(|value| value.xsd_type);
-    let is_xsd = values(pair).new.is_some_and(|value| {
-        value
-            .type_name
-            .as_ref()
-            .is_none_or(|name| name.contains(':'))
-    });
+    let [old, new] = pair.values();
+    let is_xsd = new.is_some_and(|new| new.type_name.as_ref().is_none_or(|it| it.contains(':')));
     match retyping {
-        Retyping::Xml(Change { old: None, .. }) => "leave it without a type".into(),
-        Retyping::Xml(Change { old: Some(old), .. }) => match old_type {
+        Retyping::Xml([None, _]) => "leave it without a type".into(),
+        Retyping::Xml([Some(name), _]) => match old.and_then(|old| old.xsd_type) {
             Some(known) if is_xsd => format!("give it the type xsd:{}", known.name()),
-            _ => format!("give it the type {old}"),
+            _ => format!("give it the type {name}"),
         },
-        Retyping::Sql(Change { old: Some(old), .. }) => format!("give it sql:datatype=\"{old}\""),
+        Retyping::Sql([Some(old), _]) => format!("give it sql:datatype=\"{old}\""),
         Retyping::Sql(_) => "remove its sql:datatype".into(),
         Retyping::None => "restore its prefix".into(),
     }
@@ -55,19 +47,15 @@ pub fn output(
     prefix: Change<&str>,
     retyping: Retyping,
 ) -> Wording {
-    if prefix.differs() {
-        let quoted = prefix.map(|prefix| (!prefix.is_empty()).then(|| format!("\"{prefix}\"")));
-        let wording = Wording::changed(
-            ["prefix-gained", "prefix-lost", "prefix"],
-            node,
-            "the prefix",
-            quoted,
-        );
-        return because(wording, retyping)
+    if differs(&prefix) {
+        let [old, new] = &prefix.map(|it| text((!it.is_empty()).then(|| format!("\"{it}\""))));
+        return Wording::saying("prefix", node, &has("the prefix", [old, new]))
+            .changing([old, new], ["prefix-gained", "prefix-lost"])
+            .because(retyping)
             .undo("restore its prefix, on a type that takes one, such as xsd:ID");
     }
-    let (case, effect) = match (typing.old, typing.new) {
-        _ if !typing.differs() => (
+    let (case, effect) = match (typing[0], typing[1]) {
+        (old, new) if old == new => (
             "output",
             "can be output differently, because sql:datatype decides whether it is converted",
         ),
@@ -92,30 +80,28 @@ pub fn output(
             "is no longer converted to text by the server, which reformats a float and truncates at 4,000 characters",
         ),
     };
-    because(
-        Wording::new(case, node, format!("{node} {effect}")),
-        retyping,
-    )
-    .undo(remedy(pair, retyping))
+    let wording = Wording::saying(case, node, effect).because(retyping);
+    wording.undo(remedy(pair, retyping))
 }
 
 pub fn comparison(
     node: &str,
     pair: &Pair,
-    with: Operands,
+    with: Coercion,
     retyping: Retyping,
     mismatch: Option<&Mismatch>,
 ) -> Wording {
     let (case, operand) = match with {
-        Operands { string: true, .. } => ("with-string", "a string"),
-        Operands { number: true, .. } => ("with-number", "a number"),
-        _ => ("with-node", "another node"),
+        Coercion::Text => ("with-string", "a string"),
+        Coercion::Number => ("with-number", "a number"),
+        Coercion::Paired => ("with-node", "another node"),
     };
     let Some(mismatch) = mismatch else {
         let message =
             format!("a predicate that compares {node} with {operand} can match different rows");
-        let wording = because(Wording::new(case, node, message), retyping);
-        return noting_assumption(wording.undo(remedy(pair, retyping)), pair, with.string);
+        let wording = Wording::new(case, node, message).because(retyping);
+        let wording = wording.undo(remedy(pair, retyping));
+        return noting_assumption(wording, pair, with == Coercion::Text);
     };
     let name = pair.node();
     let effect = if mismatch.is_lost {
@@ -123,35 +109,31 @@ pub fn comparison(
     } else {
         "will start to match"
     };
-    let message = format!(
-        "[{name} {}] {effect} a row in which {node} is {}",
-        mismatch.test(),
-        mismatch.stored
-    );
+    let test = mismatch.test();
+    let stored = mismatch.stored.text;
+    let message = format!("[{name} {test}] {effect} a row in which {node} is {stored}");
+    let literal = &mismatch.literal;
     let mut help = String::from("leave it untyped, as --types preserve does");
-    if mismatch.is_quoted && mismatch.literal.parse::<f64>().is_ok() {
+    if mismatch.is_quoted && literal.parse::<f64>().is_ok() {
         help = format!(
-            "write [{name} = {}] without quotes, or number($p) for a parameter; or {help}",
-            mismatch.literal
+            "write [{name} = {literal}] without quotes, or number($p) for a parameter; or {help}"
         );
     }
-    let wording = because(Wording::new(case, node, message), retyping);
+    let wording = Wording::new(case, node, message).because(retyping);
     noting_assumption(wording.help(help), pair, mismatch.is_quoted)
 }
 
 /// No sample of Microsoft's compares a typed number with a string.
 fn noting_assumption(mut wording: Wording, pair: &Pair, is_with_string: bool) -> Wording {
-    let is_number =
-        values(pair).map(|value| value.is_some_and(|value| value.typing == Typing::Number));
-    if !is_with_string || !is_number.differs() {
+    let is_concerned = |value: &&Value| is_with_string && value.typing == Typing::Number;
+    let [old, new] = pair.values().map(|value| value.filter(is_concerned));
+    let Some(number) = old.xor(new) else {
         return wording;
-    }
+    };
     wording.help += ". This is an assumption from Microsoft's tables";
     // The server test asks about an integer. A fraction has several spellings, such as 1.5 and
     // 1.50.
-    let typed = if is_number.new { pair.new } else { pair.old };
-    let xsd_type = typed.and_then(|node| node.value.as_ref()?.xsd_type);
-    wording.is_assumed = xsd_type.is_some_and(|xsd_type| xsd_type.is_a(XsdType::Integer));
+    wording.is_assumed = number.xsd_type.is_some_and(|it| it.is_a(XsdType::Integer));
     if wording.is_assumed {
         wording.help += "; a server test can confirm it";
     }
@@ -159,31 +141,16 @@ fn noting_assumption(mut wording: Wording, pair: &Pair, is_with_string: bool) ->
 }
 
 pub fn type_name(node: &str, names: Change<Option<&str>>) -> Wording {
-    let message = format!("{node} has a different type, but no query is affected");
-    because(
-        Wording::new("type-name", node, message),
-        Retyping::Xml(names),
-    )
-    .help("if a validator or a typed xml column uses the schema, check that it still accepts your values")
+    Wording::saying("type-name", node, "has a different type, but no query is affected")
+        .because(Retyping::Xml(names))
+        .help("if a validator or a typed xml column uses the schema, check that it still accepts your values")
 }
 
-pub fn index(node: &str, pair: &Pair, with: Operands) -> Wording {
-    let Change {
-        old: Some(old),
-        new: Some(new),
-    } = values(pair)
-    else {
-        return Wording::new(
-            "index",
-            node,
-            format!("a predicate on {node} can no longer use an index"),
-        );
-    };
-    let conversions = Conversions::of(new);
-    let conversion = if with.string {
-        conversions.text
-    } else {
-        conversions.number
+pub fn index(node: &str, pair: &Pair, with: Coercion) -> Wording {
+    let [old, new] = pair.values().map(|it| it.expect("both nodes map a column"));
+    let conversion = match with {
+        Coercion::Text => Conversions::of(new).text,
+        _ => Conversions::of(new).number,
     };
     let column = &new.column;
     let converted = conversion.unwrap_or_default().sql(column);
@@ -194,16 +161,12 @@ pub fn index(node: &str, pair: &Pair, with: Operands) -> Wording {
         Some(sql_type) => format!("keep its type, and sql:datatype=\"{sql_type}\""),
         None => "keep its type".into(),
     };
-    Wording::new("index", node, message)
-        .naming([column])
-        .help(help)
+    let wording = Wording::new("index", node, message);
+    wording.naming([column]).help(help)
 }
 
 pub fn datatype(node: &str, pair: &Pair, datatype: &str, in_output: bool) -> Wording {
-    let column = values(pair)
-        .new
-        .map(|value| value.column.to_string())
-        .unwrap_or_default();
+    let column = text(pair.values()[1].map(|value| &value.column));
     let (case, what) = if in_output {
         ("in-output", "is output")
     } else {

@@ -6,6 +6,8 @@ use crate::verify::compare::Change;
 
 /// How many names a message lists.
 const NAMES_SHOWN: usize = 6;
+/// The help for what only the new schema answers.
+pub const HARMLESS: &str = "queries that worked before are not affected";
 
 pub struct Wording {
     /// What happens to the data.
@@ -24,11 +26,16 @@ impl Wording {
     pub fn new(case: &'static str, subject: &str, message: String) -> Self {
         Self {
             message,
-            help: "queries that worked before are not affected".into(),
+            help: HARMLESS.into(),
             case,
             names: vec![subject.into()],
             is_assumed: false,
         }
+    }
+
+    /// A message that starts with that node.
+    pub fn saying(case: &'static str, subject: &str, effect: &str) -> Self {
+        Self::new(case, subject, format!("{subject} {effect}"))
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
@@ -42,43 +49,45 @@ impl Wording {
     }
 
     pub fn naming(mut self, names: impl IntoIterator<Item = impl ToString>) -> Self {
-        self.names
-            .extend(names.into_iter().map(|name| name.to_string()));
+        let names = names.into_iter().map(|name| name.to_string());
+        self.names.extend(names);
         self
     }
 
-    /// Says that something has come, gone or changed: `Order now has sql:max-depth 3, not 5`. The
-    /// cases are for those three.
-    pub fn changed(
-        cases: [&'static str; 3],
-        subject: &str,
-        what: &str,
-        change: Change<Option<impl Display>>,
-    ) -> Self {
-        let [gained, lost, changed] = cases;
-        let (case, predicate) = match (&change.old, &change.new) {
-            (Some(old), Some(new)) => (changed, format!("now has {what} {new}, not {old}")),
-            (Some(old), None) => (lost, format!("no longer has {what} {old}")),
-            (None, Some(new)) => (gained, format!("now has {what} {new}")),
-            (None, None) => (changed, format!("has a different {what}")),
-        };
-        Self::new(case, subject, format!("{subject} {predicate}"))
-            .naming(change.new)
-            .naming(change.old)
+    /// Names what has changed, which is empty in a schema that lacks it. It then has one of these
+    /// two cases instead.
+    pub fn changing(mut self, [old, new]: Change<&str>, [gained, lost]: [&'static str; 2]) -> Self {
+        if old.is_empty() {
+            self.case = gained;
+        } else if new.is_empty() {
+            self.case = lost;
+        }
+        self.naming([new, old].into_iter().filter(|name| !name.is_empty()))
+    }
+}
+
+/// Empty for nothing.
+pub fn text(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+/// `now has sql:max-depth 3, not 5`
+pub fn has(what: &str, change: Change<&str>) -> String {
+    match change {
+        ["", new] => format!("now has {what} {new}"),
+        [old, ""] => format!("no longer has {what} {old}"),
+        [old, new] => format!("now has {what} {new}, not {old}"),
     }
 }
 
 /// `A, B and C`, or the first few and how many more.
-pub fn list(names: &[String]) -> String {
+pub fn list(names: &[&str]) -> String {
     match names {
-        [] => String::new(),
-        [only] => only.clone(),
-        [first @ .., last] if names.len() <= NAMES_SHOWN => {
-            format!("{} and {last}", first.join(", "))
-        }
-        _ => {
+        _ if names.len() > NAMES_SHOWN => {
             let shown = names[..NAMES_SHOWN - 1].join(", ");
             format!("{shown} and {} more", names.len() + 1 - NAMES_SHOWN)
         }
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        _ => names.concat(),
     }
 }

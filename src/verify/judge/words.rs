@@ -1,11 +1,13 @@
 //! Says what a difference does to the data, and what to do. Changes of type are in `type_words`.
 
+use itertools::Itertools;
+
 use super::type_words;
-use super::wording::Wording;
+use super::wording::{Wording, has, text};
 use crate::database::Ident;
 use crate::verify::compare::{Change, Difference, Gained, Lost, Pair, Pairs, Sighting, Source};
 use crate::verify::example::Mismatch;
-use crate::view::{Join, Limit};
+use crate::view::Join;
 
 /// How many of the elements that have moved are named.
 const MOVED_SHOWN: usize = 12;
@@ -14,25 +16,22 @@ const MOVED_SHOWN: usize = 12;
 /// wherever it is used.
 pub fn subject(pairs: &Pairs, sighting: &Sighting) -> String {
     use Difference::*;
-    let pair = &pairs.all[sighting.pair];
+    let pair = sighting.pair;
     match sighting.difference {
         Source(_) if pair.node().content.is_none() => pairs.label(pair),
         Source(_) | Keys(_) | Overflow(_) | ChildOrder { .. } | RecursiveType { .. } => {
             pair.node().to_string()
         }
-        MadeConstant | NoLongerConstant { .. } | UrlSpelling(_) => pair.node().to_string(),
+        MadeConstant | NoLongerConstant | MayBeMissing | UrlSpelling(_) => pair.node().to_string(),
         _ => pairs.label(pair),
     }
 }
 
 pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) -> Wording {
-    let pair = &pairs.all[sighting.pair];
+    let pair = sighting.pair;
     let node = &subject(pairs, sighting);
-    let say = |case, predicate: &str| Wording::new(case, node, format!("{node} {predicate}"));
-    let parent = pairs
-        .parent(pair)
-        .map(|parent| parent.node().to_string())
-        .unwrap_or_default();
+    let say = |case, effect: &str| Wording::saying(case, node, effect);
+    let parent = text(pairs.parent(pair).map(Pair::node));
     match &sighting.difference {
         Difference::Spelling => say("spelling", "is spelled differently"),
         Difference::Namespace(uris) => namespace(node, *uris),
@@ -50,23 +49,23 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         Difference::MadeConstant => {
             say("made-constant", "is now constant, so queries with a predicate on it fail").undo("remove its sql:is-constant")
         }
-        Difference::NoLongerConstant { may_be_missing: false } => {
+        Difference::NoLongerConstant => {
             say("takes-predicates", "is no longer constant, so queries can have a predicate on it")
         }
-        Difference::NoLongerConstant { .. } => {
+        Difference::MayBeMissing => {
             let effect = format!("is no longer constant, so the predicate [{node}] misses rows in which it is empty");
             say("may-be-missing", &effect).undo("give it sql:is-constant=\"1\"")
         }
         Difference::Source(sources) => source(node, *sources),
-        Difference::Join(join) => joins(node, join.map(std::slice::from_ref)),
-        Difference::JoinChain(chain) => joins(node, *chain),
-        Difference::Limit(_) => limit(node, Change::new(pair.old, pair.new).map(|node| node?.limit.as_deref())),
+        Difference::Joins(chains) => joins(node, *chains),
+        Difference::Limit(_) => limit(node, pair),
         Difference::Keys(columns) => keys(node, columns),
         Difference::Overflow(columns) => {
-            let cases = ["overflow-gained", "overflow-lost", "overflow"];
-            let mut wording = Wording::changed(cases, node, "the overflow column", *columns);
-            wording.message += ", which changes the stored XML that is output with it";
-            wording.undo("restore its sql:overflow-field")
+            let [old, new] = &columns.map(text);
+            let change = has("the overflow column", [old, new]);
+            say("overflow", &format!("{change}, which changes the stored XML that is output with it"))
+                .changing([old, new], ["overflow-gained", "overflow-lost"])
+                .undo("restore its sql:overflow-field")
         }
         Difference::ChildOrder { moved, .. } => {
             let names: Vec<_> = moved.iter().map(|name| name.local.as_str()).collect();
@@ -82,13 +81,13 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
         Difference::Cdata(false) => say("cdata-lost", "is no longer wrapped in CDATA").undo("give it sql:use-cdata=\"1\""),
         Difference::Url(true) => say("url-gained", "is now output as a URL instead of its value").undo("remove its URL encoding"),
         Difference::Url(false) => say("url-lost", "is now output as its value instead of a URL").undo("restore its URL encoding"),
-        Difference::UrlSpelling(Change { old, new }) => say("url-spelling", &format!("now has URLs with {new}, not {old}"))
+        Difference::UrlSpelling([old, new]) => say("url-spelling", &format!("now has URLs with {new}, not {old}"))
             .naming([new, old])
             .undo("spell the table and its columns as the old schema does, with the keys in the same order"),
         Difference::Output { typing, prefix, retyping } => type_words::output(node, pair, *typing, *prefix, *retyping),
-        Difference::Comparison { with, retyping, .. } => type_words::comparison(node, pair, *with, *retyping, mismatch),
+        Difference::Comparison { with, retyping, .. } => type_words::comparison(node, pair, with[0], *retyping, mismatch),
         Difference::TypeName(names) => type_words::type_name(node, *names),
-        Difference::IndexUnused(with) => type_words::index(node, pair, *with),
+        Difference::IndexUnused(with) => type_words::index(node, pair, with[0]),
         Difference::RestsOnDatatype { datatype, in_output } => type_words::datatype(node, pair, datatype, *in_output),
         Difference::MaxDepth { depth, was_refused } => max_depth(node, *depth, *was_refused),
         Difference::RecursiveType { .. } => say("recursive-type", "now has a different type, so its recursion ends at a different level")
@@ -101,14 +100,13 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
 }
 
 fn namespace(node: &str, uris: Change<&str>) -> Wording {
-    let Change { old, new } = uris;
-    let (case, place) = match (old, new) {
-        ("", _) => ("namespace-gained", format!("{new}, not in no namespace")),
-        (_, "") => ("namespace-lost", format!("no namespace, not in {old}")),
-        _ => ("namespace", format!("{new}, not in {old}")),
+    let message = match uris {
+        ["", new] => format!("{node} is now in {new}, not in no namespace"),
+        [old, ""] => format!("{node} is now in no namespace, not in {old}"),
+        [old, new] => format!("{node} is now in {new}, not in {old}"),
     };
-    Wording::new(case, node, format!("{node} is now in {place}"))
-        .naming([new, old].into_iter().filter(|uri| !uri.is_empty()))
+    Wording::new("namespace", node, message)
+        .changing(uris, ["namespace-gained", "namespace-lost"])
         .help("queries and programs that look for the old name will miss it; check targetNamespace, elementFormDefault, attributeFormDefault and form")
 }
 
@@ -123,26 +121,19 @@ fn one_sided(case: &'static str, node: &str, pair: &Pair, before: &str, after: &
 }
 
 fn lost(node: &str, pair: &Pair, how: Lost) -> Wording {
-    let say = |case, before, after| one_sided(case, node, pair, before, after);
+    let say = |case, before, after: &str| one_sided(case, node, pair, before, after);
+    let no_start = "queries can no longer start at ";
     let restore = "declare it again, without sql:mapped=\"false\"";
     match how {
-        Lost::Entry => say("entry-lost", "queries can no longer start at ", "")
+        Lost::Entry => say("entry-lost", no_start, "")
             .undo(format!("declare {} as a global element", pair.node())),
         Lost::EntryWithoutTable(table) => {
             let reason = format!(
                 ", but the catalog has no table {table}, so they probably failed before too"
             );
-            one_sided(
-                "entry-without-table",
-                node,
-                pair,
-                "queries can no longer start at ",
-                &reason,
-            )
-            .naming([table])
-            .help(format!(
-                "if {table} does exist, add it to the catalog and verify again"
-            ))
+            let help = format!("if {table} does exist, add it to the catalog and verify again");
+            let wording = say("entry-without-table", no_start, &reason);
+            wording.naming([table]).help(help)
         }
         Lost::FromOutput => say("output-lost", "", " is no longer output").undo(restore),
         Lost::FromPredicates => {
@@ -153,18 +144,16 @@ fn lost(node: &str, pair: &Pair, how: Lost) -> Wording {
 }
 
 fn gained(node: &str, pair: &Pair, parent: &str, how: Gained) -> Wording {
-    let say = |case, before, after| one_sided(case, node, pair, before, after);
+    let say = |case, before, after: &str| one_sided(case, node, pair, before, after);
     let remove = "remove it, or give it sql:mapped=\"false\"";
     match how {
         Gained::Entry => say("entry-gained", "queries can now start at ", ""),
         Gained::InOutput => say("output-gained", "", " is new in the output").undo(remove),
         Gained::InPredicates => say("predicate-gained", "predicates can now use ", ""),
-        Gained::Namesake => say(
-            "namesake",
-            "",
-            " is now mapped twice, so queries cannot name it",
-        )
-        .help("give one of the two another name"),
+        Gained::Duplicate => {
+            let effect = " is now mapped twice, so queries cannot name it";
+            say("namesake", "", effect).help("give one of the two another name")
+        }
         Gained::ChildOfColumn => {
             let child = pair.node();
             let message =
@@ -175,7 +164,7 @@ fn gained(node: &str, pair: &Pair, parent: &str, how: Gained) -> Wording {
         }
         Gained::CountsForParent => {
             let effect = format!(" is new, so the predicate [{parent}] can match different rows");
-            one_sided("gained-for-parent", node, pair, "", &effect).undo("give it sql:hide=\"1\"")
+            say("gained-for-parent", "", &effect).undo("give it sql:hide=\"1\"")
         }
     }
 }
@@ -184,137 +173,104 @@ fn fault(node: &str, pair: &Pair) -> Wording {
     match pair.nodes().map(|node| node?.fault.as_deref()) {
         [_, Some(fault)] => {
             let message = format!("queries that reach {node} now fail: {}", fault.message);
-            Wording::new("fault", node, message)
-                .naming(&fault.names)
-                .help(&fault.help)
+            let wording = Wording::new("fault", node, message);
+            wording.naming(&fault.names).help(&fault.help)
         }
         [old, None] => {
             let cause = old.map_or("", |fault| &fault.message);
-            Wording::new(
-                "fault-mended",
-                node,
-                format!("queries can now reach {node}; before, {cause}"),
-            )
+            let message = format!("queries can now reach {node}; before, {cause}");
+            Wording::new("fault-mended", node, message)
         }
     }
 }
 
 fn source(node: &str, sources: Change<Source>) -> Wording {
-    let Change { old, new } = sources.map(|source| match source {
-        Source::Table(table) => format!("the table {table}"),
-        Source::Constant | Source::ParentRow => "its parent's row".into(),
+    let [old_table, new_table] = sources.map(|source| match source {
+        Source::Table(table) => Some(table),
+        Source::Constant | Source::ParentRow => None,
     });
-    let (case, predicate) = match (sources.old, sources.new) {
-        (Source::Constant, _) => (
-            "constant-to-table",
-            format!("is no longer constant: it maps {new}"),
-        ),
-        (_, Source::Constant) => (
-            "table-to-constant",
-            format!("is now constant, and no longer maps {old}"),
-        ),
-        (Source::ParentRow, _) => ("row-to-table", format!("now maps {new}, not {old}")),
-        (_, Source::ParentRow) => ("table-to-row", format!("now maps {new}, not {old}")),
-        _ => ("table", format!("now maps {new}, not {old}")),
+    let [old, new] = [old_table, new_table].map(|table| match table {
+        Some(table) => format!("the table {table}"),
+        None => "its parent's row".into(),
+    });
+    let case = match sources {
+        [Source::Constant, _] => "constant-to-table",
+        [_, Source::Constant] => "table-to-constant",
+        [Source::ParentRow, _] => "row-to-table",
+        [_, Source::ParentRow] => "table-to-row",
+        _ => "table",
     };
-    let mut wording = Wording::new(case, node, format!("{node} {predicate}"));
-    for source in [sources.new, sources.old] {
-        if let Source::Table(table) = source {
-            wording = wording.naming([table]);
-        }
-    }
-    wording.undo("restore its sql:relation or sql:is-constant")
+    let message = match sources {
+        [Source::Constant, _] => format!("{node} is no longer constant: it maps {new}"),
+        [_, Source::Constant] => format!("{node} is now constant, and no longer maps {old}"),
+        _ => format!("{node} now maps {new}, not {old}"),
+    };
+    Wording::new(case, node, message)
+        .naming(new_table.into_iter().chain(old_table))
+        .undo("restore its sql:relation or sql:is-constant")
 }
 
-fn joins(node: &str, chains: Change<&[Join]>) -> Wording {
-    let Change { old, new } = chains.map(|chain| {
-        let joins: Vec<_> = chain.iter().map(Join::to_string).collect();
-        if joins.is_empty() {
-            "nothing".into()
-        } else {
-            joins.join(", then ")
-        }
+fn joins(node: &str, [before, after]: Change<&[Join]>) -> Wording {
+    let [old, new] = [before, after].map(|chain| match chain {
+        [] => "nothing".into(),
+        _ => chain.iter().join(", then "),
     });
     // The names alone do not tell where the new chain ends and the old begins.
-    let case = match chains.new.len().cmp(&chains.old.len()) {
+    let case = match after.len().cmp(&before.len()) {
         std::cmp::Ordering::Less => "join-shorter",
         std::cmp::Ordering::Equal => "join",
         std::cmp::Ordering::Greater => "join-longer",
     };
-    Wording::new(
-        case,
-        node,
-        format!("{node} now gets different rows: it is joined by {new}, not by {old}"),
-    )
-    .naming(chains.new.iter().chain(chains.old))
-    .undo("restore the tables and keys of its sql:relationship")
+    let message = format!("{node} now gets different rows: it is joined by {new}, not by {old}");
+    Wording::new(case, node, message)
+        .naming(after.iter().chain(before))
+        .undo("restore the tables and keys of its sql:relationship")
 }
 
-fn limit(node: &str, limits: Change<Option<&Limit>>) -> Wording {
-    let (case, predicate) = match (limits.old, limits.new) {
-        (Some(old), Some(new)) => (
-            "limit",
-            format!("is now limited to rows where {new}, not {old}"),
-        ),
-        (Some(old), None) => (
-            "limit-lost",
-            format!("is no longer limited to rows where {old}"),
-        ),
-        (None, new) => {
-            let new = new.map(Limit::to_string).unwrap_or_default();
-            (
-                "limit-gained",
-                format!("is now limited to rows where {new}"),
-            )
-        }
+fn limit(node: &str, pair: &Pair) -> Wording {
+    let [old, new] = &pair.nodes().map(|node| node?.limit.as_ref()).map(text);
+    let message = match [old.as_str(), new] {
+        ["", _] => format!("{node} is now limited to rows where {new}"),
+        [_, ""] => format!("{node} is no longer limited to rows where {old}"),
+        _ => format!("{node} is now limited to rows where {new}, not {old}"),
     };
-    Wording::new(case, node, format!("{node} {predicate}"))
-        .naming(limits.new)
-        .naming(limits.old)
+    Wording::new("limit", node, message)
+        .changing([old, new], ["limit-gained", "limit-lost"])
         .undo("restore its sql:limit-field and sql:limit-value")
 }
 
 fn keys(node: &str, columns: &Change<Vec<Ident>>) -> Wording {
-    let old = Ident::join(&columns.old, ", ");
-    let new = Ident::join(&columns.new, ", ");
-    let (case, order) = match (&*old, &*new) {
-        ("", _) => ("keys-gained", format!("now sorted by {new}")),
-        (_, "") => ("keys-lost", format!("no longer sorted by {old}")),
-        _ => (
-            "keys",
-            format!("now sorted and grouped by {new}, not by {old}"),
-        ),
+    let [old, new] = &columns.each_ref().map(|keys| Ident::join(keys, ", "));
+    let message = match [old.as_str(), new] {
+        ["", _] => format!("the rows of {node} are now sorted by {new}"),
+        [_, ""] => format!("the rows of {node} are no longer sorted by {old}"),
+        _ => format!("the rows of {node} are now sorted and grouped by {new}, not by {old}"),
     };
-    Wording::new(case, node, format!("the rows of {node} are {order}"))
-        .naming([new, old].into_iter().filter(|keys| !keys.is_empty()))
+    Wording::new("keys", node, message)
+        .changing([old, new], ["keys-gained", "keys-lost"])
         .undo("restore its sql:key-fields")
 }
 
 fn column(node: &str, columns: Change<Option<&Ident>>) -> Wording {
-    let (case, predicate) = match (columns.old, columns.new) {
-        (Some(old), Some(new)) => (
-            "column",
-            format!("now maps the column {new}, not the column {old}"),
-        ),
-        (Some(old), None) => ("column-lost", format!("no longer maps the column {old}")),
-        (None, new) => {
-            let new = new.map(Ident::to_string).unwrap_or_default();
-            ("column-gained", format!("now maps the column {new}"))
-        }
+    let [old, new] = &columns.map(text);
+    let message = match columns {
+        [None, _] => format!("{node} now maps the column {new}"),
+        [_, None] => format!("{node} no longer maps the column {old}"),
+        _ => format!("{node} now maps the column {new}, not the column {old}"),
     };
-    let remedy = match columns.old {
-        Some(old) => format!("give it sql:field=\"{old}\""),
-        None => "remove its sql:field, or give it a complex type".into(),
+    let remedy = match columns {
+        [None, _] => "remove its sql:field, or give it a complex type".into(),
+        _ => format!("give it sql:field=\"{old}\""),
     };
-    Wording::new(case, node, format!("{node} {predicate}"))
-        .naming(columns.new)
-        .naming(columns.old)
+    Wording::new("column", node, message)
+        .changing([old, new], ["column-gained", "column-lost"])
         .undo(remedy)
 }
 
-fn max_depth(node: &str, depth: Change<Option<u8>>, was_refused: bool) -> Wording {
-    let cases = ["depth-gained", "depth-lost", "depth"];
-    let mut wording = Wording::changed(cases, node, "sql:max-depth", depth);
+fn max_depth(node: &str, depths: Change<Option<u8>>, was_refused: bool) -> Wording {
+    let [old, new] = &depths.map(text);
+    let mut wording = Wording::saying("depth", node, &has("sql:max-depth", [old, new]))
+        .changing([old, new], ["depth-gained", "depth-lost"]);
     if was_refused {
         wording.message += ", so queries that reach the recursion now work";
         return wording;

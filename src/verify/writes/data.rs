@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::Sides;
 use super::outcome::{self, EXAMPLE_BYTES};
+use super::{SEE_CAUSE, Sides};
 use crate::diagnostics::{
     ComparedData, Error, FileKind, FileReport, Finding, Level, display_path, rules,
 };
@@ -20,6 +20,7 @@ use crate::view::View;
 /// The files of [`Options::data`].
 pub struct DataFiles(Vec<DataFile>);
 
+#[derive(Default)]
 pub struct DataFile {
     path: PathBuf,
     /// Read once, so that a folder's other schemas need not stream the file.
@@ -34,7 +35,7 @@ struct Survey {
     /// The local names of its elements outside updategrams. `None` if they are too many to keep.
     names: Option<FxHashSet<SmolStr>>,
     has_request: bool,
-    encoding_doubt: Option<Finding>,
+    encoding_guess: Option<Finding>,
 }
 
 const NAMES_KEPT: usize = 50_000;
@@ -44,7 +45,7 @@ struct Differing {
     count: u64,
     /// The number of the last.
     last: u64,
-    /// Where the first starts, and its length if it is compared whole.
+    /// Where the first starts, and its length if it is compared whole and fits in an example.
     start: u64,
     length: Option<u64>,
     how: String,
@@ -69,18 +70,16 @@ impl DataFiles {
     pub fn new(options: &Options) -> Result<Self, Error> {
         let mut files = Vec::new();
         for path in &options.data {
-            let metadata = path
-                .metadata()
-                .map_err(|cause| Error::path(path, describe(&cause)))?;
-            if metadata.is_dir() {
-                return Err(Error::path(path, "this is a folder; name a file of data"));
+            match path.metadata() {
+                Err(cause) => return Err(Error::path(path, describe(&cause))),
+                Ok(metadata) if metadata.is_dir() => {
+                    return Err(Error::path(path, "this is a folder; name a file of data"));
+                }
+                Ok(_) => files.push(DataFile {
+                    path: path.clone(),
+                    ..DataFile::default()
+                }),
             }
-            files.push(DataFile {
-                path: path.clone(),
-                survey: OnceLock::new(),
-                is_taken: AtomicBool::new(false),
-                records: AtomicU64::new(0),
-            });
         }
         Ok(Self(files))
     }
@@ -97,10 +96,8 @@ impl DataFiles {
     }
 
     pub(super) fn for_views(&self, views: &[&View]) -> Vec<&DataFile> {
-        self.0
-            .iter()
-            .filter(|file| views.iter().any(|view| file.applies_to(view)))
-            .collect()
+        let applies = |file: &&DataFile| views.iter().any(|view| file.applies_to(view));
+        self.0.iter().filter(applies).collect()
     }
 
     /// The files that were loaded under both schemas.
@@ -122,7 +119,7 @@ impl DataFiles {
             match file.survey() {
                 Err(finding) => report.findings.push(Finding::clone(finding)),
                 Ok(survey) => {
-                    report.findings.extend(survey.encoding_doubt.clone());
+                    report.findings.extend(survey.encoding_guess.clone());
                     if !file.is_taken.load(Ordering::Relaxed) {
                         report.findings.push(file.untaken(survey));
                     }
@@ -155,7 +152,7 @@ impl DataFile {
             Ok(Survey {
                 names: (names.len() <= NAMES_KEPT).then_some(names),
                 has_request,
-                encoding_doubt: data.encoding_doubt(reader.stream()),
+                encoding_guess: data.encoding_doubt(reader.stream()),
             })
         })
     }
@@ -178,10 +175,8 @@ impl DataFile {
         let message =
             "no schema that was compared makes a row of this data, so nothing was checked with it";
         let help = "check the names and namespaces of its elements with `xdr2xsd shred`";
-        rules::UNMATCHED_DATA
-            .in_file(&self.path, message, help)
-            .at_level(Level::Error)
-            .case("no-schema")
+        let finding = rules::UNMATCHED_DATA.in_file(&self.path, message, help);
+        finding.at_level(Level::Error).case("no-schema")
     }
 
     pub(super) fn compare(&self, sides: &Sides) -> Vec<Finding> {
@@ -195,84 +190,52 @@ impl DataFile {
             believes_datatype: false,
             ..LoadSettings::of(sides.options)
         };
-        let mut loads = sides
-            .plans()
-            .each_ref()
-            .map(|plan| Load::new(plan, settings));
+        let mut loads = sides.plans().map(|plan| Load::new(plan, settings));
         let mut differing = None;
-        let refusal = reader
-            .each_event(|event| take(event, &mut loads, &mut differing))
-            .err();
+        let read = reader.each_event(|event| take(event, &mut loads, &mut differing));
         let records = loads[0].records.max(loads[1].records);
-        if records == 0 && refusal.is_none() {
+        if records == 0 && read.is_ok() {
             return Vec::new();
         }
         self.is_taken.store(true, Ordering::Relaxed);
         self.records.fetch_max(records, Ordering::Relaxed);
 
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        let difference = |offset, message, case| {
+            let place = data.locate(offset);
+            let finding = rules::WRITE_BEHAVIOUR.finding(place, message, SEE_CAUSE.into());
+            finding.at_level(Level::Error).about([&name]).case(case)
+        };
         let mut findings = Vec::new();
-        if let Some(Differing {
-            count,
-            start,
-            length,
-            how,
-            ..
-        }) = differing
-        {
-            let mut example = None;
-            if let Some(length) = length.filter(|length| *length <= EXAMPLE_BYTES as u64) {
-                let input = data.excerpt(start, length);
-                example = input.and_then(|input| outcome::example(&input, sides));
-            }
+        if let Some(rows @ Differing { count, start, .. }) = differing {
             let verb = if count == 1 { "writes" } else { "write" };
-            let mut message = format!(
-                "{count} of {records} records of {} {verb} different rows under the new schema",
-                self.name()
+            let message = format!(
+                "{count} of {records} records of {name} {verb} different rows under the new schema"
             );
-            if example.is_none() {
-                message = format!("{message}; here {how}");
+            let mut finding = difference(start, message, "data");
+            let input = rows.length.and_then(|length| data.excerpt(start, length));
+            finding.example = input.and_then(|input| outcome::example(&input, None, sides));
+            if finding.example.is_none() {
+                finding.message += &format!("; here {}", rows.how);
             }
-            let mut finding = self.difference(start, message, "data");
-            finding.example = example.map(Box::new);
             findings.push(finding);
         }
-        match refusal {
-            None => {
+        match read {
+            Ok(()) => {
                 let remarks = loads[0].warnings(data).into_iter();
                 findings.extend(remarks.map(|finding| finding.at_level(Level::Note)));
             }
-            Some(Refusal::ByNew(new)) => {
-                let message = format!("the new schema refuses {}: {}", self.name(), new.message());
-                findings.push(self.difference(new.offset(), message, "data-refused"));
+            Err(Refusal::ByNew(new)) => {
+                let message = format!("the new schema refuses {name}: {}", new.message());
+                findings.push(difference(new.offset(), message, "data-refused"));
             }
-            Some(Refusal::ByOld(old)) => {
+            Err(Refusal::ByOld(old)) => {
                 let mut finding = data.place(old);
                 finding.message += "; the data was compared only up to here";
                 findings.push(finding);
             }
         }
         findings
-    }
-
-    fn name(&self) -> String {
-        self.path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    }
-
-    fn difference(&self, offset: u64, message: String, case: &'static str) -> Finding {
-        let help = "the schema's other write-behaviour findings give the cause; `xdr2xsd shred` prints all that it writes";
-        let finding = rules::WRITE_BEHAVIOUR.finding(
-            Data::File(&self.path).locate(offset),
-            message,
-            help.into(),
-        );
-        finding
-            .at_level(Level::Error)
-            .about([self.name()])
-            .case(case)
     }
 }
 
@@ -293,24 +256,20 @@ fn take(
         return Ok(());
     }
     let first = differing.get_or_insert_with(|| {
-        let [before, after] = [(old, old_has_rows), (new, new_has_rows)].map(|(load, has_rows)| {
-            let operations = load.record.operations().map(|(_, operation)| operation);
-            if has_rows {
-                operations.collect()
-            } else {
-                Vec::new()
-            }
-        });
+        let before = old_has_rows.then(|| outcome::operations(&old.record));
+        let after = new_has_rows.then(|| outcome::operations(&new.record));
+        let how =
+            outcome::first_difference(&before.unwrap_or_default(), &after.unwrap_or_default());
         let start = if old_has_rows { old } else { new }.record_offset;
         Differing {
             count: 0,
             last: 0,
             start,
             length: match event {
-                Event::End(_, end) => Some(end - start),
+                Event::End(_, end) if end - start <= EXAMPLE_BYTES as u64 => Some(end - start),
                 _ => None,
             },
-            how: outcome::first_difference(&before, &after),
+            how: how.unwrap_or("the same rows refer to each other differently".into()),
         }
     });
     // A long record may differ in several of its parts.

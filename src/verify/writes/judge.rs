@@ -1,12 +1,13 @@
 //! Grades the differences in writing, and makes one finding of those that have one cause.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::compare::{self, Comparison};
 use super::difference::{Aspect, Difference};
-use super::{Sides, example, identity, words};
-use crate::diagnostics::{Example, Finding, Identity, Level, rules};
+use super::{Sides, compare, example, words};
+use crate::diagnostics::{Finding, Level, rules};
 use crate::shred::{self, Change, WriteConversion, Writer};
+use crate::verify::judge::gathered;
 use crate::verify::state::States;
 
 /// For how many differences in one schema an example is looked for. Each search shreds documents
@@ -15,16 +16,8 @@ const MOST_SEARCHES: usize = 200;
 /// How many of them one finding may use.
 const SEARCHES_PER_FINDING: usize = 12;
 
-/// What the run shows of how a schema is used.
-#[derive(Clone, Copy)]
-pub struct Known {
-    pub code_loads: bool,
-    pub has_data: bool,
-    pub has_updategrams: bool,
-}
-
 /// What differences must share to be reported together.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Cause {
     Mapping,
     Added,
@@ -34,149 +27,114 @@ enum Cause {
     Own(usize),
 }
 
-impl Known {
-    /// The level of a point on which Microsoft's pages contradict themselves. No XSD is sure to
-    /// avoid it, so it counts as a difference only for a site that writes that way.
-    fn level_of_open_point(self, [bulk_load, updategram]: [bool; 2]) -> Level {
-        let loads = self.code_loads || self.has_data;
-        if (bulk_load && loads) || (updategram && self.has_updategrams) {
-            Level::Warning
-        } else {
-            Level::Note
-        }
-    }
-}
+pub fn findings(sides: &Sides) -> Vec<Finding> {
+    let mut differences = compare::differences(sides);
+    let states = States::new(sides.pairs, &differences, sides.options);
+    // A declaration that is used in several places has its differences listed once.
+    let mut listed = FxHashSet::default();
+    differences.retain(|it| listed.insert((it.pair.place(), it.difference)));
 
-/// Those in a library stay apart, so that each schema that loads it has the same finding for them.
-fn by_cause<'c, 'v>(comparison: &'c Comparison<'v>) -> Vec<Vec<&'c Difference<'v>>> {
-    let mut positions = FxHashMap::default();
-    let mut groups: Vec<Vec<&Difference>> = Vec::new();
-    for (number, difference) in comparison.differences.iter().enumerate() {
-        let cause = match difference.aspect {
-            Aspect::Mapping(_) => Cause::Mapping,
-            Aspect::Added => Cause::Added,
-            aspect @ Aspect::Conversion(_, change, _) if aspect.is_of_dialects() => {
-                Cause::Dialects(change)
-            }
-            Aspect::Conversion(_, _, conversions) => Cause::Conversion(conversions),
-            Aspect::DatatypeGained {
-                conversion,
-                is_true,
-                ..
-            } => Cause::DatatypeGained(conversion, is_true),
-            _ => Cause::Own(number),
-        };
-        let library = comparison.pairs.library_of(comparison.pair(difference));
-        let position = *positions.entry((cause, library)).or_insert(groups.len());
-        if position == groups.len() {
-            groups.push(Vec::new());
-        }
-        groups[position].push(difference);
-    }
-    groups
-}
-
-pub fn findings(comparison: &Comparison, sides: &Sides, known: Known) -> Vec<Finding> {
-    let is_brief = sides.options.brief;
-    let mut states = States::default();
-    if !is_brief {
-        states = States::new(&comparison.pairs, comparison.differing.clone());
-    }
     let mut graded = Vec::new();
-    for group in by_cause(comparison) {
-        graded.push((finding(comparison, &group, known, &states), group));
+    for group in by_cause(sides, &differences) {
+        graded.push((finding(sides, &group, &states), group));
     }
     // Errors have the first claim on the searches.
     graded.sort_by_key(|(finding, _)| !finding.is_error());
     let mut searches_left = MOST_SEARCHES;
     let mut findings = Vec::new();
     for (mut finding, group) in graded {
-        if finding.is_error() || !is_brief {
-            finding.example = example(comparison, &group, sides, &mut searches_left).map(Box::new);
+        if finding.is_error() || !sides.options.brief {
+            finding.example = group.iter().take(SEARCHES_PER_FINDING).find_map(|own| {
+                searches_left = searches_left.checked_sub(1)?;
+                example::find(own, &differences, sides)
+            });
         }
         findings.push(finding);
     }
-    findings.extend(table_order(sides, known));
+    findings.extend(table_order(sides));
     findings
 }
 
-fn level(comparison: &Comparison, difference: &Difference, known: Known) -> Level {
-    let aspect = difference.aspect;
+/// Those in a library stay apart, so that each schema that loads it has the same finding for them.
+fn by_cause<'d>(sides: &Sides, differences: &'d [Difference]) -> Vec<Vec<&'d Difference<'d>>> {
+    let mut keyed = Vec::new();
+    for own in differences {
+        let cause = match own.difference {
+            Aspect::Mapping(_) => Cause::Mapping,
+            Aspect::Added => Cause::Added,
+            Aspect::Conversion(_, how, _) if own.difference.is_of_dialects() => {
+                Cause::Dialects(how)
+            }
+            Aspect::Conversion(_, _, conversions) => Cause::Conversion(conversions),
+            Aspect::DatatypeGained { to, is_true, .. } => Cause::DatatypeGained(to, is_true),
+            _ => Cause::Own(keyed.len()),
+        };
+        keyed.push(((cause, sides.pairs.library_of(own.pair)), own));
+    }
+    let groups = gathered(keyed).into_iter();
+    groups.map(|(_, group)| group).collect()
+}
+
+/// The level of a point on which Microsoft's pages contradict themselves. No XSD is sure to avoid
+/// it, so it counts as a difference only for a site that writes that way.
+fn level_of_open_point(writer: Writer, sides: &Sides) -> Level {
+    let known = sides.writers;
+    match writer {
+        Writer::BulkLoad if known.bulk_loaded || sides.has_data => Level::Warning,
+        Writer::Updategram if known.sends_updategrams => Level::Warning,
+        Writer::Updategram if !known.updategrams.is_empty() => Level::Warning,
+        _ => Level::Note,
+    }
+}
+
+fn level(own: &Difference, sides: &Sides) -> Level {
+    let aspect = own.difference;
     // Bulk load skips a node that only refers to rows.
-    let mut nodes = comparison.pair(difference).nodes().into_iter().flatten();
-    let is_loaded = aspect.concerns(Writer::BulkLoad) && !nodes.all(shred::is_reference);
-    match aspect {
-        Aspect::DatatypeGained { is_true: true, .. } => Level::Note,
-        _ if aspect.is_of_dialects() => {
-            known.level_of_open_point(Writer::BOTH.map(|writer| aspect.concerns(writer)))
-        }
-        _ if known.code_loads && is_loaded && aspect.is_certain() => Level::Error,
+    let is_loaded =
+        aspect.concerns(Writer::BulkLoad) && !own.pair.present().all(shred::is_reference);
+    match (aspect, aspect.writer()) {
+        (Aspect::DatatypeGained { is_true: true, .. }, _) => Level::Note,
+        (_, Some(writer)) if aspect.is_of_dialects() => level_of_open_point(writer, sides),
+        _ if sides.writers.bulk_loaded && is_loaded && aspect.is_certain() => Level::Error,
         _ => Level::Warning,
     }
 }
 
-fn finding(
-    comparison: &Comparison,
-    group: &[&Difference],
-    known: Known,
-    states: &States,
-) -> Finding {
-    let mut worst = Level::Note;
-    let mut writers = [false; 2];
-    let mut covered = Vec::new();
-    for difference in group {
-        worst = worst.max(level(comparison, difference, known));
-        for (concerns, writer) in writers.iter_mut().zip(Writer::BOTH) {
-            *concerns |= difference.aspect.concerns(writer);
-        }
-        let pair = comparison.pair(difference);
-        covered.push(Identity {
-            state: states.of(pair),
-            ..identity::of(&comparison.pairs, pair, difference.aspect)
-        });
+fn finding(sides: &Sides, group: &[&Difference], states: &States) -> Finding {
+    let pairs = sides.pairs;
+    let pair = group[0].pair;
+    let mut writers = group.iter().map(|own| own.difference.writer());
+    let only_writer = writers.all_equal_value().unwrap_or(None);
+    let (mut message, help) = words::of(group[0], only_writer, sides);
+    match group.chunk_by(|a, b| a.pair.at == b.pair.at).count() - 1 {
+        0 => {}
+        1 => message += " (and 1 more node)",
+        others => message += &format!(" (and {others} more nodes)"),
     }
-    let others = group.chunk_by(|a, b| a.at == b.at).count() - 1;
-    let (message, help) = words::of(comparison, group[0], others, writers);
-
-    let pairs = &comparison.pairs;
-    let pair = comparison.pair(group[0]);
     let mut finding = rules::WRITE_BEHAVIOUR.at(&pair.node().span, message, help);
     if pair.old.is_some() {
         let in_new = pair.new.or_else(|| pairs.parent(pair)?.new);
         finding = finding.related_to(in_new.map_or(&pairs.new.span, |node| &node.span));
     }
-    finding.only_in_bulk_load = writers == [true, false];
-    finding.identity = covered[0].clone();
-    finding.covered = covered;
-    finding.at_level(worst)
+    finding.only_in_bulk_load = only_writer == Some(Writer::BulkLoad);
+    finding.level = Level::Note;
+    for own in group {
+        finding.level = finding.level.max(level(own, sides));
+        finding.covered.push(own.identity(pairs, states));
+    }
+    finding.identity = finding.covered[0].clone();
+    finding
 }
 
-fn example(
-    comparison: &Comparison,
-    group: &[&Difference],
-    sides: &Sides,
-    searches_left: &mut usize,
-) -> Option<Example> {
-    group
-        .iter()
-        .take(SEARCHES_PER_FINDING)
-        .find_map(|difference| {
-            *searches_left = searches_left.checked_sub(1)?;
-            let mut writers = Writer::BOTH.into_iter();
-            writers.find_map(|writer| example::find(comparison, difference, writer, sides))
-        })
-}
-
-fn table_order(sides: &Sides, known: Known) -> Option<Finding> {
-    let (earlier, overtaken, node) = compare::reordered(sides.views[0], sides.views[1])?;
+fn table_order(sides: &Sides) -> Option<Finding> {
+    let (earlier, overtaken, node) = compare::reordered(sides.pairs.views())?;
     let message = format!(
         "bulk load may fill its tables in a different order: {earlier} is now named before {overtaken}"
     );
     let help = format!(
         "if a foreign key of {earlier} refers to {overtaken}, try a load with CheckConstraints on a copy of the database"
     );
-    let finding = rules::WRITE_BEHAVIOUR
-        .at(&node.span, message, help)
-        .at_level(known.level_of_open_point([true, false]));
-    Some(finding.about([earlier, overtaken]).case("table-order"))
+    let finding = rules::WRITE_BEHAVIOUR.at(&node.span, message, help);
+    let finding = finding.about([earlier, overtaken]).case("table-order");
+    Some(finding.at_level(level_of_open_point(Writer::BulkLoad, sides)))
 }

@@ -1,14 +1,13 @@
 //! Compares what two views write.
 //!
-//! `compare` walks the views side by side, which covers every document, and `example` finds one
-//! that shows each difference. The run's own `updategrams` and `data` are then really shredded
-//! under both.
+//! `compare` judges the pairs of nodes that data can reach, which covers every document, and
+//! `example` finds one that shows each difference. The run's own `updategrams` and `data` are then
+//! really shredded under both.
 
 mod compare;
 mod data;
 mod difference;
 mod example;
-mod identity;
 mod judge;
 mod nodes;
 mod outcome;
@@ -17,13 +16,13 @@ mod words;
 
 use std::cell::OnceCell;
 
-use compare::Comparison;
 pub use data::DataFiles;
 
+use super::compare::Pairs;
 use crate::diagnostics::{FileReport, Finding, Level, Verdict, WriteVerdict, rules};
 use crate::options::Options;
 use crate::shred::{Plan, Updategram};
-use crate::view::View;
+use crate::view::{Dialect, View};
 
 /// What the run knows to write through a schema.
 pub struct Writers<'a> {
@@ -35,18 +34,30 @@ pub struct Writers<'a> {
     pub data: &'a DataFiles,
 }
 
-/// The old view and the new. Their plans are made only if something has to be shredded.
+/// The help for a difference that one of the user's files shows.
+const SEE_CAUSE: &str = "the schema's other write-behaviour findings give the cause; `xdr2xsd shred` prints all that it writes";
+
+/// The old view and the new, and what writes through them.
 struct Sides<'a> {
-    views: [&'a View; 2],
+    pairs: &'a Pairs<'a>,
+    writers: &'a Writers<'a>,
+    /// Whether a file of data applies to them.
+    has_data: bool,
     options: &'a Options,
+    /// Made only if something has to be shredded.
     plans: OnceCell<[Plan<'a>; 2]>,
 }
 
 impl<'a> Sides<'a> {
-    fn plans(&self) -> &[Plan<'a>; 2] {
-        let catalog = self.options.catalog.as_ref();
-        self.plans
-            .get_or_init(|| self.views.map(|view| Plan::new(view, catalog)))
+    fn plans(&self) -> [&Plan<'a>; 2] {
+        let plan = |view| Plan::new(view, self.options.catalog.as_ref());
+        let plans = self.plans.get_or_init(|| self.pairs.views().map(plan));
+        plans.each_ref()
+    }
+
+    /// Whether the old schema is XDR and the new one XSD.
+    fn is_conversion(&self) -> bool {
+        self.pairs.old.dialect == Dialect::Xdr && self.pairs.new.dialect == Dialect::Xsd
     }
 }
 
@@ -58,19 +69,15 @@ pub fn compare_writes(
     options: &Options,
     report: &mut FileReport,
 ) {
+    let data = writers.data.for_views(&[old, new]);
     let sides = Sides {
-        views: [old, new],
+        pairs: &compare::pairs([old, new]),
+        writers,
+        has_data: !data.is_empty(),
         options,
         plans: OnceCell::new(),
     };
-    let comparison = Comparison::of(old, new);
-    let data = writers.data.for_views(&sides.views);
-    let known = judge::Known {
-        code_loads: writers.bulk_loaded,
-        has_data: !data.is_empty(),
-        has_updategrams: writers.sends_updategrams || !writers.updategrams.is_empty(),
-    };
-    let mut findings = judge::findings(&comparison, &sides, known);
+    let mut findings = judge::findings(&sides);
     let mut in_files = Vec::new();
     for updategram in writers.updategrams {
         in_files.extend(updategrams::compare(updategram, &sides, &report.findings));
@@ -82,14 +89,12 @@ pub fn compare_writes(
     let state = findings.iter().map(Finding::state).sum();
     findings.extend(in_files.into_iter().map(|finding| finding.in_state(state)));
 
-    let differences = findings
-        .iter()
-        .filter(|finding| finding.rule == rules::WRITE_BEHAVIOUR.id);
+    let is_difference = |finding: &&Finding| finding.rule == rules::WRITE_BEHAVIOUR.id;
+    let differences = findings.iter().filter(is_difference);
     let worst = differences.map(|finding| finding.level).max();
-    let verdict = if worst > Some(Level::Note) {
-        WriteVerdict::Different
-    } else {
-        WriteVerdict::Same
+    let verdict = match worst {
+        None | Some(Level::Note) => WriteVerdict::Same,
+        _ => WriteVerdict::Different,
     };
     report.writes = report.writes.max(Some(verdict));
     if worst == Some(Level::Error) {

@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::difference::{Aspect, MappingChange};
-use crate::database::Ident;
+use super::difference::{Aspect, MappingChange, is_datatype_changed};
 use crate::shred::{self, Declared, WriteConversion, Writer};
-use crate::types::{SqlBase, SqlType};
-use crate::verify::compare::{self, Difference, Pair};
-use crate::view::{Kind, Node, Rows, Value};
+use crate::types::SqlBase;
+use crate::verify::compare::{self, Pair};
+use crate::view::{Kind, Node, Value};
 
 /// For each view, whether it refuses data that has the node.
 pub fn refusals(pair: &Pair) -> [bool; 2] {
@@ -15,9 +14,8 @@ pub fn refusals(pair: &Pair) -> [bool; 2] {
     [0, 1].map(|side| fault(side).is_some())
 }
 
-/// Adds how the two nodes differ. `is_conversion` says that the old schema is XDR and the new one
-/// XSD.
-pub fn compare<'v>(pair: &Pair<'v>, is_conversion: bool, found: &mut Vec<Aspect<'v>>) {
+/// Adds how the two nodes differ.
+pub fn compare(pair: &Pair, found: &mut Vec<Aspect>) {
     let is_outside = pair.scopes == [None; 2];
     let (old, new) = match (pair.nodes(), refusals(pair)) {
         ([Some(old), Some(new)], [false, false]) => (old, new),
@@ -28,47 +26,38 @@ pub fn compare<'v>(pair: &Pair<'v>, is_conversion: bool, found: &mut Vec<Aspect<
         (_, [true, _]) => return found.push(Aspect::Added),
         _ => return found.push(Aspect::Mapping(MappingChange::Refused)),
     };
-    let opens = |node: &Node| matches!(node.rows, Rows::Table { .. });
-    if opens(old) != opens(new) || (opens(old) && pair.table(0) != pair.table(1)) {
+    if old.rows.table(None) != new.rows.table(None) {
         return found.push(Aspect::Mapping(MappingChange::Table));
     }
 
     // An outermost element crosses none of its relationships.
     if !is_outside {
         let mut hops = 0..old.rows.joins().len();
-        if matters(compare::joins(old, new)) {
+        if compare::joins(old, new).is_some() {
             found.push(Aspect::Mapping(MappingChange::Relationship));
         } else if hops.any(|hop| shred::is_inverse(old, hop) != shred::is_inverse(new, hop)) {
             found.push(Aspect::Inverse);
         }
     }
-    if matters(compare::limit(old, new)) {
+    if compare::limit(old, new).is_some() {
         found.push(Aspect::Mapping(MappingChange::Limit));
     }
-    if matters(compare::overflow(old, new)) {
+    if compare::overflow(old, new).is_some() {
         found.push(Aspect::Mapping(MappingChange::Overflow));
     }
     // Keys only pair the images of an updategram, so their order does not matter as it does to a
     // query.
-    if old.keys != new.keys && as_set(&old.keys) != as_set(&new.keys) {
+    if old.keys != new.keys && FxHashSet::from_iter(&old.keys) != FxHashSet::from_iter(&new.keys) {
         found.push(Aspect::KeyFields);
     }
     match (&old.value, &new.value) {
         (Some(before), Some(after)) if before.column == after.column => {
             compare_annotations(old, new, found);
-            compare_values([old, new], [before, after], is_conversion, found);
+            compare_values([old, new], [before, after], found);
         }
         (None, None) => {}
         _ => found.push(Aspect::Mapping(MappingChange::Column)),
     }
-}
-
-fn matters(difference: Option<Difference>) -> bool {
-    difference.is_some_and(|difference| difference != Difference::Spelling)
-}
-
-fn as_set(columns: &[Ident]) -> FxHashSet<&Ident> {
-    columns.iter().collect()
 }
 
 fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
@@ -112,14 +101,7 @@ fn changed_default<'v>(old: &Node, new: &Node) -> Option<Aspect<'v>> {
     })
 }
 
-fn compare_values(
-    nodes: [&Node; 2],
-    values: [&Value; 2],
-    is_conversion: bool,
-    found: &mut Vec<Aspect>,
-) {
-    let [old, new] = nodes;
-    let [before, after] = values;
+fn compare_values([old, new]: [&Node; 2], [before, after]: [&Value; 2], found: &mut Vec<Aspect>) {
     if old.writes.prefix != new.writes.prefix {
         let is_read = before.prefix != after.prefix;
         found.push(if is_read {
@@ -132,51 +114,41 @@ fn compare_values(
         found.push(Aspect::Reference);
     }
 
-    let declared = values.map(Declared::of);
+    let declared = [before, after].map(Declared::of);
     let column = before.sql_type.as_ref().map(|known| known.base);
-    let mut is_converted_otherwise = false;
+    let mut is_converted_differently = false;
     for writer in Writer::BOTH {
         let Some(change) = declared[0].change(declared[1], writer) else {
             continue;
         };
         let conversions = declared.map(|declared| declared.conversion(writer));
-        let has_no_markup = writer == Writer::BulkLoad
-            && old.kind == Kind::Attribute
-            && conversions
-                .iter()
-                .all(|own| matches!(own, WriteConversion::None | WriteConversion::Xml));
-        let is_passed_over =
-            writer == Writer::BulkLoad && shred::is_reference(old) && shred::is_reference(new);
+        // Bulk load finds no markup in an attribute, and skips a node that only refers to rows.
+        let keeps_text = |own| matches!(own, WriteConversion::None | WriteConversion::Xml);
+        let has_no_markup = old.kind == Kind::Attribute && conversions.into_iter().all(keeps_text);
+        let is_skipped = shred::is_reference(old) && shred::is_reference(new);
         let aspect = Aspect::Conversion(writer, change, conversions);
         if aspect.is_of_dialects() {
-            if is_conversion {
-                found.push(aspect);
-            }
-        } else if is_gain(writer, declared, conversions, column) {
+            found.push(aspect);
+        } else if is_gain(writer, declared, column) {
             found.push(Aspect::DatatypeGained {
                 writer,
-                conversion: conversions[1],
+                to: conversions[1],
                 is_true: column.is_some(),
             });
-        } else if !has_no_markup && !is_passed_over {
+        } else if writer == Writer::Updategram || !(has_no_markup || is_skipped) {
             found.push(aspect);
-            is_converted_otherwise = true;
+            is_converted_differently = true;
         }
     }
-    if !is_converted_otherwise && is_datatype_changed(before, after) {
+    if !is_converted_differently && is_datatype_changed(before, after) {
         found.push(Aspect::Datatype);
     }
 }
 
 /// Without the `sql:datatype`, a GUID in braces fails, and so does any binary value in an
 /// updategram. A `column` that is known to be of another type took those values as they were.
-fn is_gain(
-    writer: Writer,
-    [old, new]: [Declared; 2],
-    conversions: [WriteConversion; 2],
-    column: Option<SqlBase>,
-) -> bool {
-    let failed = match conversions {
+fn is_gain(writer: Writer, [old, new]: [Declared; 2], column: Option<SqlBase>) -> bool {
+    let failed = match [old.conversion(writer), new.conversion(writer)] {
         [WriteConversion::None, WriteConversion::Guid] => {
             column.is_none_or(|column| column == SqlBase::UniqueIdentifier)
         }
@@ -186,14 +158,4 @@ fn is_gain(
         _ => false,
     };
     failed && old.datatype.is_none() && new.datatype.is_some()
-}
-
-/// A `sql:datatype` that the new schema adds only says what the column is.
-pub fn is_datatype_changed(old: &Value, new: &Value) -> bool {
-    if old.datatype.is_none() || old.datatype == new.datatype {
-        return false;
-    }
-    let [before, after] =
-        [old, new].map(|value| value.datatype.as_deref().and_then(SqlType::parse));
-    before.is_none() || before != after
 }

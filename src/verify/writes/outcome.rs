@@ -2,12 +2,12 @@
 
 use super::Sides;
 use crate::database::Ident;
-use crate::diagnostics::{Example, Written};
+use crate::diagnostics::{Example, ExampleOperation, Written};
 use crate::input::source::Source;
 use crate::input::xml::Document;
 use crate::shred::{
-    Action, Load, LoadSettings, Operation, Plan, Reader, Record, Row, Sent, Table, Unbound,
-    Unplaced, Updategram, print,
+    Action, Load, LoadSettings, Operation, Plan, Reader, Record, Row, Sent, Unbound, Unplaced,
+    Updategram, print,
 };
 
 const SHOWN_CHARS: usize = 300;
@@ -16,7 +16,7 @@ pub const EXAMPLE_BYTES: usize = 2_000;
 
 /// An operation, free of the order of its columns and the spelling of its names.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Normal {
+struct Normal {
     action: Action,
     table: Vec<Ident>,
     values: Vec<(Ident, String)>,
@@ -25,43 +25,29 @@ pub struct Normal {
 }
 
 impl Normal {
-    pub fn of(operation: &Operation) -> Self {
-        let Operation {
-            action,
-            table,
-            values,
-            matches,
-            captures,
-        } = *operation;
-        let name = &table.name;
-        let mut parts = name.database().to_vec();
-        parts.push(name.schema().cloned().unwrap_or_else(|| Ident::new("dbo")));
-        parts.push(name.name.clone());
+    fn of(operation: &Operation) -> Self {
+        let table = operation.table;
+        let cells = |row: &Row| {
+            let named = |(at, value): (_, Sent)| (table[at].name.clone(), format!("{value:?}"));
+            let mut cells: Vec<_> = row.sent().map(named).collect();
+            cells.sort();
+            cells
+        };
+        let schema = table.name.schema().cloned().unwrap_or(Ident::new("dbo"));
         Self {
-            action,
-            table: parts,
-            values: cells(table, values),
-            matches: cells(table, matches),
-            captures: captures.map(str::to_owned),
+            action: operation.action,
+            table: [table.name.database(), &[schema, table.name.name.clone()]].concat(),
+            values: cells(operation.values),
+            matches: cells(operation.matches),
+            captures: operation.captures.map(str::to_owned),
         }
     }
 }
 
-fn cells(table: &Table, row: &Row) -> Vec<(Ident, String)> {
-    let named = row
-        .sent()
-        .map(|(column, value)| (table[column].name.clone(), format!("{value:?}")));
-    let mut cells: Vec<_> = named.collect();
-    cells.sort();
-    cells
-}
-
 /// The rows of a record, each with its place in the order of who refers to whom.
-pub fn normal_rows(record: &Record) -> Vec<(isize, Normal)> {
-    let mut rows: Vec<_> = record
-        .operations()
-        .map(|(level, operation)| (level, Normal::of(&operation)))
-        .collect();
+fn normal_rows(record: &Record) -> Vec<(isize, Normal)> {
+    let normal = |(level, operation)| (level, Normal::of(&operation));
+    let mut rows: Vec<_> = record.operations().map(normal).collect();
     rows.sort();
     rows
 }
@@ -86,74 +72,47 @@ fn is_spelled_alike<'a>(old: &Operation<'a>, new: &Operation<'a>) -> bool {
     old.table.sql == new.table.sql && old.captures == new.captures && named(*old).eq(named(*new))
 }
 
-/// What a document does under one schema.
-struct Outcome {
-    shown: Written,
-    /// Each with its level. `None` if the document is refused.
-    operations: Option<Vec<(isize, Normal)>>,
+/// What a document does under one schema: as it is shown, and each operation with its level.
+type Outcome = (Vec<ExampleOperation>, Vec<(isize, Normal)>);
+
+/// The values that a column is sent.
+fn sent_to<'o>(column: &Ident, (_, operations): &'o Outcome) -> Vec<&'o (Ident, String)> {
+    let operations = operations.iter().map(|(_, operation)| operation);
+    let cells = operations.flat_map(|operation| operation.values.iter().chain(&operation.matches));
+    cells.filter(|(name, _)| name == column).collect()
 }
 
-impl Outcome {
-    fn cells(&self, column: &Ident) -> Option<Vec<&String>> {
-        let operations = self.operations.as_ref()?.iter();
-        let cells =
-            operations.flat_map(|(_, operation)| operation.values.iter().chain(&operation.matches));
-        Some(
-            cells
-                .filter(|(name, _)| name == column)
-                .map(|(_, value)| value)
-                .collect(),
-        )
-    }
-}
-
-/// The example that a small document is, if it does other things under the two schemas.
-pub fn example(input: &str, sides: &Sides) -> Option<Example> {
-    example_in(None, input, sides)
-}
-
-/// The same, but with a `column` only if the values that it is sent differ.
-pub fn example_in(column: Option<&Ident>, input: &str, sides: &Sides) -> Option<Example> {
+/// The example that a small document is, if it does other things under the two schemas. With a
+/// `column`, only the values that this is sent count.
+pub fn example(input: &str, column: Option<&Ident>, sides: &Sides) -> Option<Box<Example>> {
     let source = Source::from_text("example.xml", input);
     let document = Document::parse_fragment(&source).ok()?;
-    let request = document
-        .top()
-        .descendants()
-        .find(|node| Updategram::is_request(*node));
+    let mut nodes = document.top().descendants();
+    let request = nodes.find(|node| Updategram::is_request(*node));
     let updategram = request.map(Updategram::read).transpose().ok()?;
-    let [old, new] = sides.plans().each_ref().map(|plan| {
-        let outcome = match &updategram {
-            Some(updategram) => of_updategram(updategram, plan, sides),
-            None => of_load(input, plan, sides).map_err(|refusal| refusal.message().to_owned()),
-        };
-        outcome.unwrap_or_else(|cause| Outcome {
-            shown: Written::Error(cause),
-            operations: None,
-        })
+    let outcomes = sides.plans().map(|plan| match &updategram {
+        Some(updategram) => of_updategram(updategram, plan, sides),
+        None => of_load(input, plan, sides).map_err(|refusal| refusal.message().to_owned()),
     });
-    let differs = match column {
-        Some(column) => old.cells(column) != new.cells(column),
-        None => old.operations != new.operations,
+    let differs = match (&outcomes, column) {
+        ([Ok(old), Ok(new)], Some(column)) => sent_to(column, old) != sent_to(column, new),
+        ([Ok((_, old)), Ok((_, new))], None) => old != new,
+        ([old, new], _) => old.is_ok() != new.is_ok(),
     };
-    differs.then(|| Example::Write {
-        input: input.into(),
-        old: old.shown,
-        new: new.shown,
-    })
+    let [old, new] = outcomes.map(|outcome| match outcome {
+        Ok((shown, _)) => Written::Operations(shown),
+        Err(cause) => Written::Error(cause),
+    });
+    let input = input.into();
+    differs.then(|| Box::new(Example::Write { input, old, new }))
 }
 
 fn of_updategram(updategram: &Updategram, plan: &Plan, sides: &Sides) -> Result<Outcome, String> {
-    let transaction = updategram
-        .transaction(Some(plan), sides.options, Unbound::Refused)
-        .map_err(|refusal| refusal.message)?;
+    let transaction = updategram.transaction(Some(plan), sides.options, Unbound::Refused);
+    let transaction = transaction.map_err(|refusal| refusal.message)?;
     let operations: Vec<_> = transaction.operations().collect();
-    let normal = operations
-        .iter()
-        .map(|operation| (0, Normal::of(operation)));
-    Ok(Outcome {
-        shown: Written::Operations(print::shown(&operations)),
-        operations: Some(normal.collect()),
-    })
+    let normal = operations.iter().map(|it| (0, Normal::of(it)));
+    Ok((print::shown(&operations), normal.collect()))
 }
 
 fn of_load(input: &str, plan: &Plan, sides: &Sides) -> Result<Outcome, Unplaced> {
@@ -162,8 +121,7 @@ fn of_load(input: &str, plan: &Plan, sides: &Sides) -> Result<Outcome, Unplaced>
     let mut normal = Vec::new();
     Reader::of_text(input).each_event::<Unplaced>(|event| {
         if load.take(event)? {
-            let rows = load.record.operations();
-            let operations: Vec<_> = rows.map(|(_, operation)| operation).collect();
+            let operations = operations(&load.record);
             let stages = operations.iter().map(|it| it.table.rank.stage);
             shown.extend(stages.zip(print::shown(&operations)));
             normal.extend(normal_rows(&load.record));
@@ -171,22 +129,19 @@ fn of_load(input: &str, plan: &Plan, sides: &Sides) -> Result<Outcome, Unplaced>
         Ok(())
     })?;
     shown.sort_by_key(|(stage, _)| *stage);
-    let operations = shown.into_iter().map(|(_, operation)| operation);
-    Ok(Outcome {
-        shown: Written::Operations(operations.collect()),
-        operations: Some(normal),
-    })
+    Ok((shown.into_iter().map(|(_, it)| it).collect(), normal))
 }
 
-/// Words for where two lists of operations first part.
-pub fn first_difference(old: &[Operation], new: &[Operation]) -> String {
-    let shared = old
-        .iter()
-        .zip(new)
-        .take_while(|(a, b)| Normal::of(a) == Normal::of(b))
-        .count();
+pub fn operations<'r>(record: &'r Record) -> Vec<Operation<'r>> {
+    record.operations().map(|(_, it)| it).collect()
+}
+
+/// Words for where two lists of operations first part. `None` if they do not.
+pub fn first_difference(old: &[Operation], new: &[Operation]) -> Option<String> {
+    let differs = |at: &usize| old.get(*at).map(Normal::of) != new.get(*at).map(Normal::of);
+    let first = (0..old.len().max(new.len())).find(differs)?;
     let [before, after] = [old, new].map(|operations| {
-        let Some(operation) = operations.get(shared) else {
+        let Some(operation) = operations.get(first) else {
             return "nothing more".to_owned();
         };
         let sql = print::shown(&[*operation]).remove(0).sql;
@@ -195,5 +150,5 @@ pub fn first_difference(old: &[Operation], new: &[Operation]) -> String {
             None => sql,
         }
     });
-    format!("it was {before} and is now {after}")
+    Some(format!("it was {before} and is now {after}"))
 }

@@ -1,9 +1,8 @@
 //! A difference in writing, in words: what happens to the data, and what to do.
 
-use super::compare::Comparison;
-use super::difference::{Aspect, Difference, MappingChange};
-use super::identity::{mark, setting};
-use crate::shred::{self, Change, WriteConversion};
+use super::Sides;
+use super::difference::{Aspect, Difference, MappingChange, member};
+use crate::shred::{self, Change, WriteConversion, Writer};
 use crate::types::XsdType;
 use crate::view::{Kind, Node};
 
@@ -13,33 +12,21 @@ const TRY_IT: &str =
 /// The message and the help.
 type Words = (String, String);
 
-/// `others` more nodes share the cause, and `writers` says which of the two it concerns.
-pub fn of(
-    comparison: &Comparison,
-    difference: &Difference,
-    others: usize,
-    writers: [bool; 2],
-) -> Words {
-    let pair = comparison.pair(difference);
+/// Unless there is an `only_writer`, the difference concerns both.
+pub fn of(own: &Difference, only_writer: Option<Writer>, sides: &Sides) -> Words {
     let subject = Subject {
-        aspect: difference.aspect,
-        node: comparison.pairs.label(pair),
-        old: pair.node(),
-        new: pair.new.unwrap_or(pair.node()),
-        writer: match writers {
-            [true, false] => "bulk load",
-            [false, true] => "an updategram",
-            _ => "a bulk load or updategram",
+        aspect: own.difference,
+        node: sides.pairs.label(own.pair),
+        old: own.pair.node(),
+        new: own.pair.new.unwrap_or(own.pair.node()),
+        writer: match only_writer {
+            Some(Writer::BulkLoad) => "bulk load",
+            Some(Writer::Updategram) => "an updategram",
+            None => "a bulk load or updategram",
         },
-        is_conversion: comparison.is_conversion,
+        is_conversion: sides.is_conversion(),
     };
-    let (mut message, help) = subject.words();
-    match others {
-        0 => {}
-        1 => message += " (and 1 more node)",
-        _ => message += &format!(" (and {others} more nodes)"),
-    }
-    (message, help)
+    subject.words()
 }
 
 /// What a message is about.
@@ -56,13 +43,8 @@ struct Subject<'v> {
 
 impl Subject<'_> {
     fn words(&self) -> Words {
-        let Self {
-            node,
-            writer,
-            old,
-            new,
-            ..
-        } = self;
+        let Self { node, writer, .. } = self;
+        let Self { old, new, .. } = self;
         match self.aspect {
             Aspect::Mapping(change) => (
                 format!("{writer} writes different rows, because {node} {}", mapping(change)),
@@ -73,7 +55,7 @@ impl Subject<'_> {
                 "if your data has an element of that name, check it with --data: rows inside it may no longer be loaded".into(),
             ),
             Aspect::Undeclared(kind, name) => (
-                format!("an updategram that has {}{} in {old} is now refused, because the schema no longer declares it", mark(kind), name.local),
+                format!("an updategram that has {} in {old} is now refused, because the schema no longer declares it", member(kind, name)),
                 "declare it again, as unmapped".into(),
             ),
             Aspect::Reference => (
@@ -85,7 +67,7 @@ impl Subject<'_> {
                 "set inverse on the same relationships as the old schema does".into(),
             ),
             Aspect::Conversion(_, change, conversions) => self.conversion(change, conversions),
-            Aspect::DatatypeGained { conversion: to, is_true, .. } => self.datatype_gained(to, is_true),
+            Aspect::DatatypeGained { to, is_true, .. } => self.datatype_gained(to, is_true),
             Aspect::Datatype => (
                 format!("{writer} may treat {node} as a different type: sql:datatype {}", self.change()),
                 format!("{}, unless the column has changed too. SchemaGen creates columns from it", self.restore("sql:datatype")),
@@ -98,13 +80,13 @@ impl Subject<'_> {
 
     /// `was "A" and is now "B"`
     fn change(&self) -> String {
-        let [before, after] =
-            [self.old, self.new].map(|node| setting(self.aspect, node).unwrap_or("not set".into()));
+        let setting = |node| self.aspect.setting(node).unwrap_or("not set".into());
+        let [before, after] = [self.old, self.new].map(setting);
         format!("was {before} and is now {after}")
     }
 
     fn restore(&self, attribute: &str) -> String {
-        match setting(self.aspect, self.old) {
+        match self.aspect.setting(self.old) {
             Some(value) => format!("restore {attribute}={value}"),
             None => format!("remove its {attribute}"),
         }
@@ -128,7 +110,8 @@ impl Subject<'_> {
                 let mut help = if self.is_conversion {
                     conversion_help(self.old, to)
                 } else {
-                    format!("declare it as before, with {}", types(self.old))
+                    let name = self.old.value.as_ref().and_then(|it| it.type_name.as_deref());
+                    format!("declare it as before, with {}", types(name, self.old))
                 };
                 if change == Change::Undocumented {
                     help = format!("{help}. {TRY_IT}");
@@ -157,7 +140,7 @@ impl Subject<'_> {
             "{writer} may store a different value for {node}: the prefix that it removes {}",
             self.change()
         );
-        let help = match setting(self.aspect, self.old) {
+        let help = match self.aspect.setting(self.old) {
             Some(prefix) if self.is_conversion => format!(
                 "if your data has the prefix, remove it from the data, or give it sql:prefix={prefix} in the XSD, which queries then output too. {TRY_IT}"
             ),
@@ -196,36 +179,26 @@ impl Subject<'_> {
     fn in_updategram(&self) -> Words {
         let node = &self.node;
         let change = self.change();
-        let (effect, help) = match self.aspect {
-            Aspect::KeyFields => (
-                format!(
-                    "matches the before and after images of {node} by different columns: sql:key-fields {change}"
-                ),
-                format!(
-                    "{}, or give each pair an updg:id",
-                    self.restore("sql:key-fields")
-                ),
+        let effect = match self.aspect {
+            Aspect::KeyFields => format!(
+                "matches the before and after images of {node} by different columns: sql:key-fields {change}"
             ),
-            Aspect::Nillable if self.new.writes.nillable => (
-                format!("now writes NULL for xsi:nil on {node}"),
-                "if this is not intended, remove its nillable".into(),
-            ),
-            Aspect::Nillable => (
-                format!("no longer writes NULL for xsi:nil on {node}"),
-                "restore nillable=\"true\"".into(),
-            ),
-            Aspect::Guid if shred::generates_guid(self.new) => (
-                format!("now writes a new GUID for {node}, instead of the one that it is given"),
-                self.restore("sql:guid"),
-            ),
-            Aspect::Guid => (
-                format!("no longer generates a GUID for {node}"),
-                self.restore("sql:guid"),
-            ),
-            _ => (
-                format!("treats the identity value of {node} differently: sql:identity {change}"),
-                self.restore("sql:identity"),
-            ),
+            Aspect::Nillable if self.new.writes.nillable => {
+                format!("now writes NULL for xsi:nil on {node}")
+            }
+            Aspect::Nillable => format!("no longer writes NULL for xsi:nil on {node}"),
+            Aspect::Guid if shred::generates_guid(self.new) => {
+                format!("now writes a new GUID for {node}, instead of the one that it is given")
+            }
+            Aspect::Guid => format!("no longer generates a GUID for {node}"),
+            _ => format!("treats the identity value of {node} differently: sql:identity {change}"),
+        };
+        let help = match self.aspect {
+            Aspect::KeyFields => self.restore("sql:key-fields") + ", or give each pair an updg:id",
+            Aspect::Nillable if self.old.writes.nillable => "restore nillable=\"true\"".into(),
+            Aspect::Nillable => "if this is not intended, remove its nillable".into(),
+            Aspect::Guid => self.restore("sql:guid"),
+            _ => self.restore("sql:identity"),
         };
         (format!("an updategram {effect}"), help)
     }
@@ -246,15 +219,11 @@ fn mapping(change: MappingChange) -> &'static str {
 }
 
 fn reference(old: &Node, new: &Node) -> &'static str {
-    match (
-        shred::is_reference(old),
-        shred::is_reference(new),
-        new.is_list(),
-    ) {
-        (false, true, _) => "now only refers to rows, which bulk load does not insert",
-        (true, false, _) => "no longer only refers to rows, so bulk load inserts them",
-        (_, _, true) => "is now a list",
-        (_, _, false) => "is no longer a list",
+    match [old, new].map(shred::is_reference) {
+        [false, true] => "now only refers to rows, which bulk load does not insert",
+        [true, false] => "no longer only refers to rows, so bulk load inserts them",
+        _ if new.is_list() => "is now a list",
+        _ => "is no longer a list",
     }
 }
 
@@ -294,24 +263,13 @@ fn conversion_help(old: &Node, to: WriteConversion) -> String {
         None if old.kind == Kind::Element => Some("xsd:string".into()),
         None => None,
     };
-    format!(
-        "convert with --types preserve, or declare it in the XSD with {}",
-        types_named(name.as_deref(), old)
-    )
+    let types = types(name.as_deref(), old);
+    format!("convert with --types preserve, or declare it in the XSD with {types}")
 }
 
-fn types(node: &Node) -> String {
-    let value = node.value.as_ref();
-    types_named(value.and_then(|value| value.type_name.as_deref()), node)
-}
-
-fn types_named(xml_type: Option<&str>, node: &Node) -> String {
-    let value = node.value.as_ref();
-    let xml = match xml_type {
-        Some(name) => format!("the type {name}"),
-        None => "no type".into(),
-    };
-    match value.and_then(|value| value.datatype.as_ref()) {
+fn types(xml_type: Option<&str>, node: &Node) -> String {
+    let xml = xml_type.map_or("no type".into(), |name| format!("the type {name}"));
+    match node.value.as_ref().and_then(|it| it.datatype.as_ref()) {
         Some(datatype) => format!("{xml} and sql:datatype=\"{datatype}\""),
         None => format!("{xml} and no sql:datatype"),
     }

@@ -2,8 +2,9 @@
 
 use super::{InstanceId, Sketch};
 use crate::types::{Typing, XsdType};
+use crate::verify::compare::Nodes;
 use crate::verify::example::columns::{Holds, by_sql_type};
-use crate::verify::example::needs::{self, ReachedPair};
+use crate::verify::example::needs;
 use crate::verify::example::rows::{Demand, RowId};
 use crate::view::{Node, Rows};
 
@@ -15,15 +16,11 @@ const LABEL_CHOICES: usize = 32;
 impl<'a> Sketch<'a> {
     /// Gives an element a child that both views output alike, so that it exists in a predicate and
     /// can be distinguished from others. A key is preferred.
-    pub fn label(&mut self, id: InstanceId) {
-        let mut id = id;
+    pub fn label(&mut self, mut id: InstanceId) {
         for _ in 0..LABEL_DEPTH {
-            let Some((side, element)) = self.present(id).next() else {
+            let Some((side, element @ Node { value: None, .. })) = self.present(id).next() else {
                 return;
             };
-            if element.value.is_some() {
-                return;
-            }
             let row = self.get(id).rows[side];
             let rank = |child: &Node| match &child.value {
                 Some(value) if child.rows == Rows::Enclosing && child.limit.is_none() => {
@@ -36,49 +33,34 @@ impl<'a> Sketch<'a> {
                 Some(_) => (1, false, false),
                 None => (2, false, false),
             };
-            let children = self.views[side]
-                .children(element)
-                .iter()
-                .take(LABEL_CHOICES);
-            let mut children: Vec<_> = children.collect();
+            let children = self.views[side].children(element).iter();
+            let mut children: Vec<_> = children.take(LABEL_CHOICES).collect();
             children.sort_by_key(|child| rank(child));
             let nodes = self.get(id).nodes;
-            let steps = children
-                .into_iter()
-                .map(|child| needs::child(self.views, Some(nodes), child.kind, &child.name.local));
-            let Some(step) = steps.into_iter().find(|step| can_label(nodes, *step)) else {
+            let step = |it: &Node| needs::child(self.views, &[nodes], it.kind, &it.name.local);
+            let mut steps = children.into_iter().map(step);
+            let Some(step) = steps.find(|step| can_label(nodes, *step)) else {
                 return;
             };
-            id = self.child(Some(id), step);
-            self.agree(id);
+            id = self.agreeing_child(Some(id), step);
             self.alternate_booleans(id);
         }
     }
 
     /// Makes every other boolean label false, whatever the type of its column.
     fn alternate_booleans(&mut self, id: InstanceId) {
-        let is_boolean = |(_, node): (usize, &Node)| {
-            node.value
-                .as_ref()
-                .is_some_and(|value| value.typing == Typing::Boolean)
-        };
-        if self.present(id).any(is_boolean) {
+        let mut values = self.present(id).filter_map(|(_, node)| node.value.as_ref());
+        if values.any(|value| value.typing == Typing::Boolean) {
             self.last_boolean = !self.last_boolean;
-            for cell in self.value_cells(id) {
-                self.rows
-                    .demand(cell, Demand::Is(u8::from(self.last_boolean).to_string()));
-            }
+            self.demand(id, Demand::Is(u8::from(self.last_boolean).to_string()));
         }
     }
 
     /// Whether a child with a value that is output has been added to an instance.
     pub fn shows_a_value(&self, id: InstanceId) -> bool {
-        let mut children = self
-            .instances
-            .iter()
-            .filter(|child| child.parent == Some(id));
-        let is_shown = |node: &&Node| node.value.is_some() && !node.hidden;
-        children.any(|child| child.nodes.iter().flatten().any(is_shown))
+        let children = self.instances.iter().filter(|it| it.parent == Some(id));
+        let mut nodes = children.flat_map(|child| child.nodes).flatten();
+        nodes.any(|node| node.value.is_some() && !node.hidden)
     }
 
     /// The instances that map a table, each with its side, its node and its row.
@@ -135,34 +117,28 @@ impl<'a> Sketch<'a> {
 }
 
 /// Whether a child is plain to read, and alike in every view that has its parent.
-fn can_label(parent: ReachedPair, child: ReachedPair) -> bool {
+fn can_label(parent: Nodes, child: Nodes) -> bool {
+    use XsdType::{Base64Binary, HexBinary};
     let mut alike = None;
     for (parent, child) in parent.into_iter().zip(child) {
         let Some(parent) = parent else { continue };
         let Some(child) = child else { return false };
-        if child.hidden
-            || child.fault.is_some()
-            || child.rows == Rows::Constant && child.content.is_none()
-        {
+        let is_blank = child.rows == Rows::Constant && child.content.is_none();
+        if child.hidden || child.fault.is_some() || is_blank {
             return false;
         }
         if let Some(value) = &child.value {
             let holds = value.sql_type.as_ref().map(|known| by_sql_type(known.base));
             let is_binary = holds == Some(Holds::Binary)
-                || matches!(
-                    value.xsd_type,
-                    Some(XsdType::HexBinary | XsdType::Base64Binary)
-                );
+                || matches!(value.xsd_type, Some(HexBinary | Base64Binary));
             let is_markup =
                 value.typing == Typing::Markup || parent.overflow.as_ref() == Some(&value.column);
             if value.url || is_binary || is_markup {
                 return false;
             }
         }
-        let output = child
-            .value
-            .as_ref()
-            .map(|value| (value.typing, &value.prefix, value.cdata));
+        let value = child.value.as_ref();
+        let output = value.map(|value| (value.typing, &value.prefix, value.cdata));
         if *alike.get_or_insert(output) != output {
             return false;
         }

@@ -2,10 +2,12 @@
 
 mod labels;
 
-use super::needs::ReachedPair;
+use itertools::Itertools;
+
 use super::rows::{CellId, Demand, OpenRows, RowId};
 use crate::database::{Ident, Relation};
-use crate::view::{Limit, Node, Rows, View};
+use crate::verify::compare::Nodes;
+use crate::view::{Node, Rows, View};
 
 pub const BOTH: [bool; 2] = [true, true];
 
@@ -14,7 +16,7 @@ pub struct InstanceId(usize);
 
 /// One element or attribute of the result, or one that a predicate finds.
 struct Instance<'a> {
-    nodes: ReachedPair<'a>,
+    nodes: Nodes<'a>,
     /// The views in which it is meant to exist.
     sides: [bool; 2],
     /// In each view, the row that its columns are in.
@@ -54,21 +56,23 @@ impl<'a> Sketch<'a> {
         sides.filter_map(move |side| Some((side, nodes[side]?)))
     }
 
-    /// The instance at the end of a path. Those on the way that are missing are added.
-    pub fn reach(&mut self, path: &[ReachedPair<'a>]) -> Option<InstanceId> {
-        let mut at = None;
-        for step in path {
-            at = Some(self.child(at, *step));
-        }
-        at
+    /// The instance at the end of a path from `top`. Those on the way that are missing are added.
+    pub fn reach(&mut self, top: Option<InstanceId>, path: &[Nodes<'a>]) -> Option<InstanceId> {
+        let down = |parent, step: &Nodes<'a>| Some(self.child(parent, *step));
+        path.iter().fold(top, down)
     }
 
-    pub fn child(&mut self, parent: Option<InstanceId>, nodes: ReachedPair<'a>) -> InstanceId {
-        let addresses = |nodes: ReachedPair| nodes.map(|node| node.map(std::ptr::from_ref));
-        let mut instances = self.instances.iter();
-        let known = instances
-            .position(|known| known.parent == parent && addresses(known.nodes) == addresses(nodes));
-        match known {
+    /// A child that has one value in both views.
+    pub fn agreeing_child(&mut self, parent: Option<InstanceId>, nodes: Nodes<'a>) -> InstanceId {
+        let child = self.child(parent, nodes);
+        self.agree(child);
+        child
+    }
+
+    fn child(&mut self, parent: Option<InstanceId>, nodes: Nodes<'a>) -> InstanceId {
+        let addresses = |nodes: Nodes| nodes.map(|node| node.map(std::ptr::from_ref));
+        let is_it = |it: &Instance| it.parent == parent && addresses(it.nodes) == addresses(nodes);
+        match self.instances.iter().position(is_it) {
             Some(position) => InstanceId(position),
             None => self.add(parent, nodes, BOTH),
         }
@@ -78,7 +82,7 @@ impl<'a> Sketch<'a> {
     pub fn add(
         &mut self,
         parent: Option<InstanceId>,
-        nodes: ReachedPair<'a>,
+        nodes: Nodes<'a>,
         sides: [bool; 2],
     ) -> InstanceId {
         let above = parent.map(|parent| self.get(parent));
@@ -105,7 +109,9 @@ impl<'a> Sketch<'a> {
             }
             if let (Some(limit), Some(row)) = (&node.limit, self.get(id).rows[side]) {
                 let cell = self.rows.cell(row, &limit.column);
-                self.rows.demand(cell, meeting(limit));
+                let value = limit.value.as_deref().map(String::from);
+                self.rows
+                    .demand(cell, value.map_or(Demand::Null, Demand::Is));
             }
         }
         self.value_cells(id);
@@ -166,7 +172,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// The cells of an instance's value, one for each view that has it.
-    pub fn value_cells(&mut self, id: InstanceId) -> Vec<CellId> {
+    fn value_cells(&mut self, id: InstanceId) -> Vec<CellId> {
         let mut cells = Vec::new();
         for (side, node) in self.present(id) {
             if let (Some(value), Some(row)) = (&node.value, self.get(id).rows[side]) {
@@ -174,6 +180,13 @@ impl<'a> Sketch<'a> {
             }
         }
         cells
+    }
+
+    /// Says what an instance's value must be.
+    pub fn demand(&mut self, id: InstanceId, demand: Demand) {
+        if let Some(cell) = self.value_cells(id).first() {
+            self.rows.demand(*cell, demand);
+        }
     }
 
     /// Gives an instance one value in both views, whichever columns they take it from.
@@ -185,35 +198,24 @@ impl<'a> Sketch<'a> {
 
     /// The cells of a column in an instance's rows.
     pub fn cells(&mut self, id: InstanceId, column: &Ident) -> Vec<CellId> {
-        let rows = self
-            .present(id)
-            .filter_map(|(side, _)| self.get(id).rows[side]);
-        let mut rows: Vec<_> = rows.collect();
-        rows.dedup();
-        rows.into_iter()
-            .map(|row| self.rows.cell(row, column))
-            .collect()
+        let Instance { rows, .. } = *self.get(id);
+        let rows = self.present(id).filter_map(|(side, _)| rows[side]).dedup();
+        rows.map(|row| self.rows.cell(row, column)).collect()
     }
 
     /// Fills in the columns by which the view that is not meant to find an instance misses it, so
     /// that a reader sees why.
     pub fn contrast(&mut self, id: InstanceId) {
-        let Instance {
-            nodes,
-            sides,
-            rows,
-            parent,
-            ..
-        } = *self.get(id);
-        let (absent, row) = match sides {
-            [true, false] => (1, rows[0]),
-            [false, true] => (0, rows[1]),
+        let instance = self.get(id);
+        let (absent, row) = match (instance.sides, instance.rows) {
+            ([true, false], [Some(row), _]) => (1, row),
+            ([false, true], [_, Some(row)]) => (0, row),
             _ => return,
         };
-        let (Some(node), Some(row)) = (nodes[absent], row) else {
+        let Some(node) = instance.nodes[absent] else {
             return;
         };
-        let parent_row = parent.and_then(|parent| self.get(parent).rows[absent]);
+        let parent_row = instance.parent.and_then(|it| self.get(it).rows[absent]);
         let table = node.rows.table(parent_row.map(|row| self.rows.table(row)));
         if table != Some(self.rows.table(row)) {
             return;
@@ -233,15 +235,8 @@ impl<'a> Sketch<'a> {
     }
 }
 
-fn meeting(limit: &Limit) -> Demand {
-    match &limit.value {
-        Some(value) => Demand::Is(value.to_string()),
-        None => Demand::Null,
-    }
-}
-
 /// Whether no one row can meet the limits of both views.
-fn have_rival_limits(nodes: ReachedPair) -> bool {
+fn have_rival_limits(nodes: Nodes) -> bool {
     match nodes.map(|node| node?.limit.as_deref()) {
         [Some(old), Some(new)] => old.column == new.column && old.value != new.value,
         _ => false,
