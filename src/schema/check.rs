@@ -155,8 +155,11 @@ impl Checker {
         self.columns(attribute)
     }
 
-    /// Reports an attribute that a relationship cannot have.
-    pub fn unknown_in_relationship(&mut self, attribute: Attribute, known: &[&str]) {
+    /// Reports an attribute of a relationship, unless it is one of the `known` unprefixed ones.
+    pub fn of_relationship(&mut self, attribute: Attribute, known: &[&str]) {
+        if attribute.namespace().is_empty() && known.contains(&attribute.local()) {
+            return;
+        }
         let name = attribute.written_name();
         let message = format!("a relationship has no attribute {name}");
         let help = format!("use only {}", known.join(", "));
@@ -205,4 +208,14 @@ pub fn declared_twice(span: &Span, kind: &str, name: &str) -> Finding {
     let message = format!("the {kind} {name} is declared twice");
     let finding = rules::DUPLICATE_DEFINITION.at(span, message, "remove or rename one of them");
     finding.case("declared").about([name])
+}
+
+/// The note for an element that only its relationship gives a table.
+pub fn end_of_join(span: &Span, name: &str, table: &Relation) -> Finding {
+    let message = format!(
+        "{name} has no sql:relation, so it is assumed to map {table}, where its relationship ends"
+    );
+    let help = format!("to be sure, give it sql:relation=\"{table}\"");
+    let finding = rules::ASSUMPTION.at(span, message, help);
+    finding.case("end-of-join").about([name]).about([table])
 }

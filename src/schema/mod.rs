@@ -59,9 +59,8 @@ impl Model {
         match self {
             Self::Xdr(schema) => {
                 let types = schema.entries().map(|at| &schema.element_types[at]);
-                types
-                    .map(|it| (schema.element_name(it), &it.span))
-                    .collect()
+                let named = types.map(|it| (schema.element_name(it), &it.span));
+                named.collect()
             }
             Self::Xsd(schema) => {
                 let globals = schema.elements.values().take(schema.entry_count);
@@ -90,17 +89,14 @@ impl Mapping {
 
     /// `None` if the view is past its limit.
     pub fn lower(model: Model, options: &Options, findings: &mut Vec<Finding>) -> Option<Self> {
-        let lowered = match &model {
-            Model::Xdr(schema) => xdr::lower(schema),
-            Model::Xsd(schema) => xsd::lower(schema),
+        let (lowered, misspelled) = match &model {
+            Model::Xdr(schema) => (xdr::lower(schema), &schema.misspelled_annotations),
+            Model::Xsd(schema) => (xsd::lower(schema), &schema.misspelled_annotations),
         };
-        let mut view = match lowered {
-            Ok(view) => view,
-            Err(finding) => {
-                findings.push(*finding);
-                return None;
-            }
-        };
+        let mut view = lowered.map_err(|finding| findings.push(*finding)).ok()?;
+        if !model.is_annotated() {
+            view.ignored_annotations = misspelled.clone();
+        }
         if let Some(catalog) = &options.catalog {
             view.learn_types(|relation, column| catalog.column_type(relation, column));
         }
@@ -186,11 +182,8 @@ impl Mapping {
             places.contains(&(place.path, place.line, place.column))
         };
         let mut faults = self.view.faults_except(|node| {
-            is_reported(&node.span)
-                || node
-                    .stated_elsewhere
-                    .iter()
-                    .any(|(_, span)| is_reported(span))
+            let mut elsewhere = node.stated_elsewhere.iter().map(|(_, span)| span);
+            is_reported(&node.span) || elsewhere.any(is_reported)
         });
         let forbidden = [
             rules::ANNOTATION_CONFLICT.id,

@@ -1,17 +1,15 @@
 //! What the readers put in the model and the view that no query shows.
 
+use std::sync::Arc;
+
 use super::*;
 use crate::input::source::Source;
 use crate::input::xml::Document;
 use crate::view::{Aspect, Kind};
 
 fn xdr_text(body: &str) -> String {
-    let namespaces = format!(
-        "xmlns='{}' xmlns:dt='{}' xmlns:sql='{}'",
-        ns::XDR,
-        ns::DATATYPES,
-        ns::XML_SQL
-    );
+    let (xdr, dt, sql) = (ns::XDR, ns::DATATYPES, ns::XML_SQL);
+    let namespaces = format!("xmlns='{xdr}' xmlns:dt='{dt}' xmlns:sql='{sql}'");
     format!("<Schema {namespaces} xmlns:l='x-schema:library'>{body}</Schema>")
 }
 
@@ -26,13 +24,8 @@ fn mapping_with(text: &str, files: &Files, entries: Entries) -> Mapping {
     let options = Options::default();
     let mut findings = Vec::new();
     let root = document.root().unwrap();
-    let model = Model::read(
-        root,
-        &files.parts(root, None),
-        entries,
-        &options,
-        &mut findings,
-    );
+    let parts = files.parts(root, None);
+    let model = Model::read(root, &parts, entries, &options, &mut findings);
     let model = model.unwrap_or_else(|| panic!("{findings:#?}"));
     Mapping::lower(model, &options, &mut findings).unwrap()
 }
@@ -45,17 +38,9 @@ fn mapping(text: &str) -> Mapping {
 fn assert_library_is_shared(library: &str, user: impl Fn(usize) -> String) {
     let files = Files::in_memory();
     files.insert(Source::from_text("library", library));
-    let library_span = |mapping: &Mapping| {
-        let row = &mapping.view.children(&mapping.view.entries[0])[0];
-        mapping.view.children(row)[0].span.clone()
-    };
-    let first = library_span(&mapping_with(&user(0), &files, Entries::OwnAnd(&[])));
+    let mut first = None;
     for at in 0..50 {
         let mapping = mapping_with(&user(at), &files, Entries::OwnAnd(&[]));
-        assert!(std::sync::Arc::ptr_eq(
-            &library_span(&mapping).source,
-            &first.source
-        ));
         let types = match &mapping.model {
             Model::Xdr(schema) => schema.element_types.len(),
             Model::Xsd(schema) => schema.types.len(),
@@ -65,13 +50,14 @@ fn assert_library_is_shared(library: &str, user: impl Fn(usize) -> String) {
             panic!("{:?}", mapping.view.entries);
         };
         let row = &mapping.view.children(entry)[0];
-        assert_eq!(mapping.view.children(row)[0].name.local, format!("c{at}"));
+        let column = &mapping.view.children(row)[0];
+        assert_eq!(column.name.local, format!("c{at}"));
+        let first = first.get_or_insert(Arc::clone(&column.span.source));
+        assert!(Arc::ptr_eq(&column.span.source, first));
     }
     for (entries, count) in [(Entries::OwnAnd(&["T7", "Unknown"]), 2), (Entries::All, 51)] {
-        assert_eq!(
-            mapping_with(&user(0), &files, entries).view.entries.len(),
-            count
-        );
+        let view = mapping_with(&user(0), &files, entries).view;
+        assert_eq!(view.entries.len(), count);
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::{FileId, Files, Library, Unloaded, is_whole_file};
+use super::{FileId, Files, Library, Loaded, Unloaded};
 use crate::input::source::{Source, Span};
 use crate::input::xml::{Node, ns};
 use crate::input::{limits, paths};
@@ -69,11 +69,10 @@ impl Files {
     /// The links of a schema element, in the order of its text.
     pub fn links(&self, schema: Node) -> Vec<Link> {
         if xdr::is_schema(schema) {
-            self.xdr_links(schema)
-        } else {
-            let links = schema.elements().filter_map(|child| self.xsd_link(child));
-            links.collect()
+            return self.xdr_links(schema);
         }
+        let links = schema.elements().filter_map(|child| self.xsd_link(child));
+        links.collect()
     }
 
     fn xsd_link(&self, node: Node) -> Option<Link> {
@@ -153,14 +152,25 @@ impl Files {
             return parts;
         }
         let namespace = SmolStr::from(declared_namespace(schema).or(known_as).unwrap_or_default());
-        if is_whole_file(schema) {
-            parts.own_file = self.known(&schema.document.source.path);
-        }
-        if let Some(own) = parts.own_file {
+        let document = schema.document;
+        if document.top().elements().all(|root| root.raw == schema.raw)
+            && let Some(own) = self.known(&document.source.path)
+        {
+            parts.own_file = Some(own);
             parts.positions.insert(Offer(own, namespace.clone()), 0);
         }
         parts.walk(namespace);
         parts
+    }
+
+    /// The schema in a file, if it is in the dialect of this kind of link.
+    pub(in crate::schema) fn linked(&self, file: FileId, kind: LinkKind) -> Loaded {
+        let library = self.library(file)?;
+        if xdr::is_schema(library.root.node()) == (kind == LinkKind::XSchema) {
+            Ok(library)
+        } else {
+            Err(Unloaded::NoSchema)
+        }
     }
 }
 
@@ -174,14 +184,14 @@ impl Parts<'_> {
                 if self.positions.contains_key(&offered) {
                     continue;
                 }
-                let library = match self.files.linked_by(link) {
+                let library = match self.files.linked(link.file, link.kind) {
                     Ok(library) => library,
                     Err(cause) => {
                         self.broken.push((link.clone(), cause));
                         continue;
                     }
                 };
-                let namespace = SmolStr::from(library.namespace.as_deref().unwrap_or(&offered.1));
+                let namespace = library.namespace.as_ref().unwrap_or(&offered.1).clone();
                 let taken = Offer(link.file, namespace.clone());
                 if let Some(&known) = self.positions.get(&taken) {
                     self.positions.insert(offered, known);
@@ -214,17 +224,6 @@ impl Parts<'_> {
     }
 }
 
-impl Files {
-    fn linked_by(&self, link: &Link) -> Result<Arc<Library>, Unloaded> {
-        let library = self.library(link.file)?;
-        if xdr::is_schema(library.root.node()) == (link.kind == LinkKind::XSchema) {
-            Ok(library)
-        } else {
-            Err(Unloaded::NoSchema)
-        }
-    }
-}
-
 impl Link {
     /// The namespace that the linked file takes if it declares none.
     fn offer(&self, includer: &SmolStr) -> SmolStr {
@@ -233,12 +232,6 @@ impl Link {
             LinkKind::Import => SmolStr::default(),
             LinkKind::XSchema => self.written.clone(),
         }
-    }
-}
-
-impl Library {
-    pub(in crate::schema) fn links(&self) -> &[Link] {
-        &self.links
     }
 }
 

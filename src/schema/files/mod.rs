@@ -9,12 +9,13 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 pub use links::{Link, LinkKind, Part, Parts};
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
 use super::sharing::lock;
 use super::{is_schema, xdr, xsd};
 use crate::diagnostics::Finding;
 use crate::input::source::{Source, Unreadable};
-use crate::input::xml::{Node, OwnedNode, XmlFile};
+use crate::input::xml::{OwnedNode, XmlFile};
 use crate::input::{limits, paths};
 
 /// A text of this size is held whatever the budget.
@@ -46,7 +47,7 @@ pub struct LoadedFile {
     held: Mutex<Held>,
     /// Whether some schema links to it. Only then does its tree outlive its own turn.
     is_linked: AtomicBool,
-    library: OnceLock<Result<Arc<Library>, Unloaded>>,
+    library: OnceLock<Loaded>,
 }
 
 #[derive(Default)]
@@ -60,12 +61,14 @@ struct Held {
 pub struct Library {
     pub file: FileId,
     pub root: OwnedNode,
-    links: Arc<[Link]>,
+    pub(super) links: Arc<[Link]>,
     /// The target namespace that it declares.
-    namespace: Option<String>,
+    namespace: Option<SmolStr>,
     pub(super) xdr: xdr::Shared,
     pub(super) xsd: xsd::Shared,
 }
+
+type Loaded = Result<Arc<Library>, Unloaded>;
 
 /// Why a link gives no schema.
 #[derive(Clone)]
@@ -151,21 +154,22 @@ impl Files {
     }
 
     /// A file as a schema for others to load.
-    pub(super) fn library(&self, id: FileId) -> Result<Arc<Library>, Unloaded> {
+    fn library(&self, id: FileId) -> Loaded {
         let file = self.get(id);
         let load = || {
             if self.is_in_memory && lock(&file.held).text.is_none() {
                 let cause = "the linked schema could not be converted";
                 return Err(Unloaded::Unreadable(cause.into()));
             }
-            let xml = file.parse(|cause| Unloaded::Unreadable(cause.to_string()))?;
+            let unreadable = |cause: Unreadable| Unloaded::Unreadable(cause.to_string());
+            let xml = file.parse().map_err(unreadable)?;
             let xml = xml.map_err(Unloaded::IllFormed)?;
             let root = xml.document().top().elements().find(|it| is_schema(*it));
             let root = root.ok_or(Unloaded::NoSchema)?;
             Ok(Arc::new(Library {
                 file: id,
                 links: self.links(root).into(),
-                namespace: links::declared_namespace(root).map(String::from),
+                namespace: links::declared_namespace(root).map(SmolStr::from),
                 root: xml.keep(root),
                 xdr: xdr::Shared::default(),
                 xsd: xsd::Shared::default(),
@@ -182,7 +186,8 @@ impl LoadedFile {
 
     /// The file's tree. Unless a schema links to the file, the table lets go of it.
     pub fn open(&self) -> Result<Arc<XmlFile>, Box<Finding>> {
-        self.parse(|cause| Box::new(Finding::unreadable(&self.path, &cause)))?
+        let unreadable = |cause| Finding::unreadable(&self.path, &cause);
+        self.parse().map_err(unreadable)?
     }
 
     /// The file's tree, leaving the table as it is.
@@ -192,14 +197,11 @@ impl LoadedFile {
         held.tree.clone().or_else(parse)
     }
 
-    fn parse<E>(
-        &self,
-        unreadable: impl FnOnce(Unreadable) -> E,
-    ) -> Result<Result<Arc<XmlFile>, Box<Finding>>, E> {
+    fn parse(&self) -> Result<Result<Arc<XmlFile>, Box<Finding>>, Unreadable> {
         let mut held = lock(&self.held);
         let tree = match held.tree.take() {
             Some(tree) => Ok(tree),
-            None => XmlFile::parse(held.text(&self.path).map_err(unreadable)?),
+            None => XmlFile::parse(held.text(&self.path)?),
         };
         if self.is_linked.load(Ordering::Relaxed) {
             held.tree = tree.as_ref().ok().cloned();
@@ -222,12 +224,6 @@ impl Library {
     pub fn source(&self) -> &Arc<Source> {
         self.root.node().document.source
     }
-}
-
-/// Whether a schema is all of its file, and not a part of a template or of data.
-pub(super) fn is_whole_file(schema: Node) -> bool {
-    let document = schema.document;
-    document.root().is_some_and(|root| root.raw == schema.raw) && !document.has_several_roots()
 }
 
 /// Only on Windows are two spellings sure to be one file.

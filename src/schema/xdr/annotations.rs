@@ -4,17 +4,17 @@
 use super::model::{Annotations, Notes};
 use super::notes::{closing_comments, comments_before};
 use super::reader::Reader;
-use super::syntax::{Holder, PLACES};
-use crate::diagnostics::{nearest, rules};
+use super::syntax::{PLACES, REFERENCES, attributes_of};
+use crate::diagnostics::{Finding, nearest, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Markup, MarkupAttribute, Node, ns};
-use crate::view::{Join, Limit};
+use crate::view::{Aspect, Join, Limit};
 
 /// What any declaration may carry.
 #[derive(Default)]
 pub(super) struct Common {
     pub mapping: Annotations,
-    pub join_spans: Vec<Span>,
+    pub stated_elsewhere: Vec<(Aspect, Span)>,
     pub notes: Notes,
 }
 
@@ -22,35 +22,30 @@ const RELATIONSHIP_ATTRIBUTES: [&str; 4] =
     ["key-relation", "key", "foreign-relation", "foreign-key"];
 
 impl Reader<'_> {
-    pub(super) fn common(&mut self, node: Node, holder: Holder) -> Common {
+    pub(super) fn common(&mut self, node: Node) -> Common {
         let mut common = Common::default();
         common.notes.comments = comments_before(node);
         for attribute in node.attributes() {
-            self.common_attribute(node, attribute, holder, &mut common);
+            self.common_attribute(node, attribute, &mut common);
         }
         for child in node.elements() {
-            self.common_child(child, holder, &mut common);
+            self.common_child(child, node.local(), &mut common);
         }
         common.notes.closing_comments.extend(closing_comments(node));
-        if matches!(holder, Holder::Element | Holder::Attribute) {
+        if REFERENCES.contains(&node.local()) {
             common.mapping.limit = self.limit(node);
         }
         common
     }
 
-    fn common_attribute(
-        &mut self,
-        node: Node,
-        attribute: Attribute,
-        holder: Holder,
-        common: &mut Common,
-    ) {
+    fn common_attribute(&mut self, node: Node, attribute: Attribute, common: &mut Common) {
+        let tag = node.local();
         match attribute.namespace() {
-            "" if holder.attributes().contains(&attribute.local()) => {}
-            "" => self.unknown_attribute(attribute, holder),
-            ns::XML_SQL => self.annotation(attribute, holder, &mut common.mapping),
+            "" if attributes_of(tag).contains(&attribute.local()) => {}
+            "" => self.unknown_attribute(attribute, tag),
+            ns::XML_SQL => self.annotation(attribute, tag, &mut common.mapping),
             uri if ns::is_datatypes(uri) => {
-                if matches!(holder, Holder::Schema | Holder::Element | Holder::Group) {
+                if matches!(tag, "Schema" | "element" | "group") {
                     self.lenient(attribute, "it is ignored", "move it to the ElementType");
                 }
             }
@@ -62,7 +57,7 @@ impl Reader<'_> {
         }
     }
 
-    fn common_child(&mut self, child: Node, holder: Holder, common: &mut Common) {
+    fn common_child(&mut self, child: Node, tag: &str, common: &mut Common) {
         let notes = &mut common.notes;
         let uri = child.namespace();
         if ns::is_xdr(uri) {
@@ -71,7 +66,7 @@ impl Reader<'_> {
                     let markup = child.children().filter_map(Markup::copy);
                     notes.description_markup.push(markup.collect());
                 }
-                "datatype" => return notes.absorb(self.common(child, Holder::Datatype).notes),
+                "datatype" => return notes.absorb(self.common(child).notes),
                 "extends" => {}
                 // A declaration keeps the comments before it.
                 _ => return,
@@ -80,20 +75,21 @@ impl Reader<'_> {
         notes.closing_comments.extend(comments_before(child));
         if uri == ns::XML_SQL {
             notes.closing_comments.extend(closing_comments(child));
-            if let Some(join) = self.relationship(child, holder) {
+            if let Some(join) = self.relationship(child, tag) {
+                let aspect = Aspect::Join(common.mapping.joins.len());
+                common.stated_elsewhere.push((aspect, child.span()));
                 common.mapping.joins.push(join);
-                common.join_spans.push(child.span());
             }
         } else if !ns::is_xdr(uri) && !self.check.is_misspelled(child, uri) {
             notes.foreign_elements.extend(Markup::copy(child));
         }
     }
 
-    fn unknown_attribute(&mut self, attribute: Attribute, holder: Holder) {
+    fn unknown_attribute(&mut self, attribute: Attribute, tag: &str) {
         let name = attribute.local();
         let help = if PLACES.iter().any(|(known, _)| *known == name) {
             format!("if it is an annotation, write sql:{name}")
-        } else if let Some(near) = nearest(name, holder.attributes().iter().copied()) {
+        } else if let Some(near) = nearest(name, attributes_of(tag).iter().copied()) {
             format!("did you mean {near}?")
         } else {
             "remove it".into()
@@ -101,10 +97,10 @@ impl Reader<'_> {
         self.lenient(attribute, "it is ignored", &help);
     }
 
-    fn annotation(&mut self, attribute: Attribute, holder: Holder, mapping: &mut Annotations) {
+    fn annotation(&mut self, attribute: Attribute, tag: &str, mapping: &mut Annotations) {
         self.annotated = true;
-        if !self.has_effect(attribute, holder) {
-            return;
+        if let Some(finding) = without_effect(attribute, tag) {
+            return self.check.report(finding);
         }
         let check = &mut self.check;
         match attribute.local() {
@@ -121,37 +117,6 @@ impl Reader<'_> {
             // Limits need the relationships, and the rest belong to the schema as a whole.
             _ => {}
         }
-    }
-
-    /// Whether XDR has this annotation, and applies it in this place. Warns if not.
-    fn has_effect(&mut self, attribute: Attribute, holder: Holder) -> bool {
-        let name = attribute.local();
-        let places = PLACES.iter().find(|(known, _)| *known == name);
-        if places.is_some_and(|(_, places)| places.contains(&holder)) {
-            return true;
-        }
-        let written = attribute.written_name();
-        let finding = if let Some((_, places)) = places {
-            let tag = holder.tag();
-            let message = format!("XDR ignores {written} on <{tag}>, so it is dropped");
-            let tags: Vec<_> = places.iter().map(|place| place.tag()).collect();
-            let help = format!(
-                "to make it take effect, move it to <{}>; that can change what queries return",
-                tags.join("> or <")
-            );
-            let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
-            finding.case("xdr-place").about([written, tag])
-        } else {
-            let message = format!("{written} is not an XDR annotation, so it is dropped");
-            let help = match nearest(name, PLACES.iter().map(|(known, _)| *known)) {
-                Some(near) => format!("did you mean {near}?"),
-                None => "remove it; if XSD has it, add it after converting".into(),
-            };
-            let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
-            finding.case("xdr-unknown").about([written])
-        };
-        self.check.report(finding);
-        false
     }
 
     fn limit(&mut self, node: Node) -> Option<Limit> {
@@ -183,12 +148,11 @@ impl Reader<'_> {
             .report(finding.case("xdr-limit").about([written]));
     }
 
-    fn relationship(&mut self, node: Node, holder: Holder) -> Option<Join> {
+    fn relationship(&mut self, node: Node, tag: &str) -> Option<Join> {
         self.annotated = true;
         let check = &mut self.check;
         let name = node.local();
-        if name != "relationship" || !matches!(holder, Holder::Element | Holder::Attribute) {
-            let tag = holder.tag();
+        if name != "relationship" || !REFERENCES.contains(&tag) {
             let message = format!("XDR ignores <sql:{name}> inside <{tag}>, so it is dropped");
             let help =
                 "the only such element is <sql:relationship>, inside <element> or <attribute>";
@@ -198,11 +162,7 @@ impl Reader<'_> {
             return None;
         }
         for attribute in node.attributes() {
-            let is_known = attribute.namespace().is_empty()
-                && RELATIONSHIP_ATTRIBUTES.contains(&attribute.local());
-            if !is_known {
-                check.unknown_in_relationship(attribute, &RELATIONSHIP_ATTRIBUTES);
-            }
+            check.of_relationship(attribute, &RELATIONSHIP_ATTRIBUTES);
         }
         if node.elements().next().is_some() || !node.text().trim().is_empty() {
             let message = "a relationship has content";
@@ -219,4 +179,30 @@ impl Reader<'_> {
             child_key,
         })
     }
+}
+
+/// The warning for an annotation that XDR does not have, or does not apply on this tag.
+fn without_effect(attribute: Attribute, tag: &str) -> Option<Finding> {
+    let name = attribute.local();
+    let places = PLACES.iter().find(|(known, _)| *known == name);
+    if places.is_some_and(|(_, tags)| tags.contains(&tag)) {
+        return None;
+    }
+    let written = attribute.written_name();
+    if let Some((_, tags)) = places {
+        let message = format!("XDR ignores {written} on <{tag}>, so it is dropped");
+        let tags = tags.join("> or <");
+        let help = format!(
+            "to make it take effect, move it to <{tags}>; that can change what queries return"
+        );
+        let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+        return Some(finding.case("xdr-place").about([written, tag]));
+    }
+    let message = format!("{written} is not an XDR annotation, so it is dropped");
+    let help = match nearest(name, PLACES.iter().map(|(known, _)| *known)) {
+        Some(near) => format!("did you mean {near}?"),
+        None => "remove it; if XSD has it, add it after converting".into(),
+    };
+    let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+    Some(finding.case("xdr-unknown").about([written]))
 }

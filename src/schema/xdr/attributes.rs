@@ -1,15 +1,12 @@
 //! Reads `AttributeType` and `attribute`.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::file::{Names, Referent};
-use super::model::{AttributeType, AttributeUse, Notes};
-use super::reader::Reader;
+use super::model::{AttributeType, AttributeUse};
+use super::reader::{Names, Reader};
 use super::remarks::overridden;
-use super::syntax::{Holder, parts};
+use super::syntax::parts;
 use crate::diagnostics::rules;
 use crate::input::xml::Node;
 use crate::schema::check::declared_twice;
@@ -18,7 +15,7 @@ use crate::view::Aspect;
 impl Reader<'_> {
     /// Reads an AttributeType and adds it to `scope`.
     pub(super) fn attribute_type(&mut self, node: Node, global: bool, scope: &mut Names) {
-        let mut common = self.common(node, Holder::AttributeType);
+        let mut common = self.common(node);
         let datatype = self.datatype(node);
         let required = self.is_required(node);
         self.set_aside_prefix(node, &mut common.mapping, &datatype);
@@ -26,12 +23,12 @@ impl Reader<'_> {
         let Some(name) = self.check.name(node) else {
             return;
         };
-        let earlier = scope.insert(name.into(), self.attribute_types.len());
+        let earlier = scope.insert(name.into(), self.own.attribute_types.len());
         if earlier.is_some() {
             self.check
                 .report(declared_twice(&node.span(), "AttributeType", name));
         }
-        self.attribute_types.push(AttributeType {
+        self.own.attribute_types.push(AttributeType {
             name: name.into(),
             unit: 0,
             global,
@@ -46,7 +43,7 @@ impl Reader<'_> {
 
     /// The attributes of the ElementType `node`.
     pub(super) fn attributes(&mut self, node: Node, owner: &str) -> Vec<AttributeUse> {
-        let first = self.attribute_types.len();
+        let first = self.own.attribute_types.len();
         let mut locals = Names::default();
         for child in parts(node).filter(|child| child.local() == "AttributeType") {
             self.attribute_type(child, false, &mut locals);
@@ -59,7 +56,7 @@ impl Reader<'_> {
                 continue;
             };
             let name = self.attribute_type_at(used.target).name.clone();
-            if !named.insert((self.targets[used.target].link, name.clone())) {
+            if !named.insert((self.references.targets[used.target].link, name.clone())) {
                 let message = format!("{owner} refers to the attribute {name} twice");
                 let help = "remove one of the references";
                 let finding = rules::DUPLICATE_DEFINITION.at(&used.span, message, help);
@@ -68,62 +65,58 @@ impl Reader<'_> {
             }
             uses.push(used);
         }
-        if self.rowset {
-            let implied = self.implied_uses(first..self.attribute_types.len(), &named);
-            if !implied.is_empty() {
-                let message = format!(
-                    "each AttributeType in {owner} is treated as an attribute, as it is in ADO"
-                );
-                let help = "nothing to do if this is an ADO rowset";
-                let finding = rules::ASSUMPTION.at(&node.span(), message, help);
-                self.check.report(finding.case("rowset").about([owner]));
+        if !self.rowset {
+            return uses;
+        }
+        let listed = uses.len();
+        for position in first..self.own.attribute_types.len() {
+            if !named.contains(&(None, self.own.attribute_types[position].name.clone())) {
+                let target = self.add_target(None, position);
+                uses.push(self.plain_use(target));
             }
-            uses.extend(implied);
+        }
+        if uses.len() > listed {
+            let message = format!(
+                "each AttributeType in {owner} is treated as an attribute, as it is in ADO"
+            );
+            let help = "nothing to do if this is an ADO rowset";
+            let finding = rules::ASSUMPTION.at(&node.span(), message, help);
+            self.check.report(finding.case("rowset").about([owner]));
         }
         uses
     }
 
-    /// A plain reference to each of the `declared` AttributeTypes that is not `named` by one
-    /// already.
-    fn implied_uses(
-        &mut self,
-        declared: Range<usize>,
-        named: &FxHashSet<(Option<usize>, SmolStr)>,
-    ) -> Vec<AttributeUse> {
-        let mut uses = Vec::new();
-        for position in declared {
-            if named.contains(&(None, self.attribute_types[position].name.clone())) {
-                continue;
-            }
-            let target = self.add_target(Referent {
-                link: None,
-                position,
-            });
-            let declared = &self.attribute_types[position];
-            uses.push(AttributeUse {
-                target,
-                datatype: declared.datatype.clone(),
-                required: declared.required,
-                default: declared.default.clone(),
-                mapping: declared.mapping.clone(),
-                join_spans: Vec::new(),
-                inherited: Vec::new(),
-                notes: Notes::default().into(),
-                span: declared.span.clone(),
-            });
+    /// The use that an AttributeType implies where nothing refers to it.
+    fn plain_use(&self, target: usize) -> AttributeUse {
+        let declared = self.attribute_type_at(target);
+        AttributeUse {
+            target,
+            datatype: declared.datatype.clone(),
+            required: declared.required,
+            default: declared.default.clone(),
+            mapping: declared.mapping.clone(),
+            stated_elsewhere: Vec::new(),
+            notes: Default::default(),
+            span: declared.span.clone(),
         }
-        uses
     }
 
     fn attribute(&mut self, node: Node, locals: &Names) -> Option<AttributeUse> {
-        let mut common = self.common(node, Holder::Attribute);
+        let mut common = self.common(node);
         let mut datatype = self.datatype(node);
         let required = self.is_required(node);
         self.allow_only(node, &["datatype", "description"]);
-        let target = self.attribute_target(node, locals)?;
+        let target = self.target(node, Some(locals))?;
 
         let declared = self.attribute_type_at(target);
-        let mut inherited = common.mapping.inherited_from(&declared.mapping);
+        let inherited = common.mapping.inherited_from(&declared.mapping);
+        let inherits_type = datatype.base.is_none() && declared.datatype.base.is_some();
+        for aspect in inherited.chain(inherits_type.then_some(Aspect::Type)) {
+            common.stated_elsewhere.reserve_exact(1);
+            common
+                .stated_elsewhere
+                .push((aspect, declared.span.clone()));
+        }
         if datatype.base.is_some() {
             let name = &declared.name;
             let message = format!(
@@ -135,10 +128,6 @@ impl Reader<'_> {
             self.check.report(finding);
         } else {
             datatype = declared.datatype.clone();
-            if datatype.base.is_some() {
-                inherited.reserve_exact(1);
-                inherited.push(Aspect::Type);
-            }
         }
         self.set_aside_prefix(node, &mut common.mapping, &datatype);
 
@@ -150,8 +139,7 @@ impl Reader<'_> {
             required: required || declared.required,
             default: default.or_else(|| declared.default.clone()),
             mapping: common.mapping.over(&declared.mapping).into(),
-            join_spans: common.join_spans,
-            inherited,
+            stated_elsewhere: common.stated_elsewhere,
             notes: common.notes.into(),
             span: node.span(),
         };
@@ -163,7 +151,6 @@ impl Reader<'_> {
     }
 
     fn is_required(&mut self, node: Node) -> bool {
-        self.keyword(node, "required", &[("yes", true), ("no", false)])
-            .unwrap_or(false)
+        self.keyword(node, "required", &[("yes", true), ("no", false)]) == Some(true)
     }
 }

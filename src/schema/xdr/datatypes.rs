@@ -33,14 +33,16 @@ impl Reader<'_> {
     }
 
     fn facet(&mut self, attribute: Attribute, datatype: &mut Datatype) {
+        let number = |text: &str| text.parse().ok();
+        let mut length = || self.check.parse(attribute, "a whole number", number);
         match attribute.local() {
             "type" => datatype.base = self.type_name(attribute),
             "values" => {
                 let values = attribute.value().split_whitespace();
                 datatype.values = values.map(Into::into).collect();
             }
-            "minLength" => datatype.min_length = self.length(attribute),
-            "maxLength" => datatype.max_length = self.length(attribute),
+            "minLength" => datatype.min_length = length(),
+            "maxLength" => datatype.max_length = length(),
             _ => {
                 let written = attribute.written_name();
                 let message = format!("{written} is left out: XDR processors do not enforce it");
@@ -50,11 +52,6 @@ impl Reader<'_> {
                     .report(finding.case("unenforced").about([written]));
             }
         }
-    }
-
-    fn length(&mut self, attribute: Attribute) -> Option<u32> {
-        self.check
-            .parse(attribute, "a whole number", |text| text.parse().ok())
     }
 
     fn type_name(&mut self, attribute: Attribute) -> Option<XdrType> {

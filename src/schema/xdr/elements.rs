@@ -2,8 +2,8 @@
 
 use super::model::*;
 use super::reader::Reader;
-use super::syntax::{Holder, parts};
-use crate::diagnostics::rules;
+use super::syntax::parts;
+use crate::diagnostics::{Finding, rules};
 use crate::input::xml::{Name, Node};
 
 const CONTENTS: [(&str, Content); 4] = [
@@ -21,7 +21,7 @@ const MODELS: [(&str, bool); 2] = [("open", true), ("closed", false)];
 
 impl Reader<'_> {
     pub(super) fn element_type(&mut self, node: Node, name: &str, chapter: bool) -> ElementType {
-        let mut common = self.common(node, Holder::ElementType);
+        let mut common = self.common(node);
         let datatype = self.datatype(node);
         self.set_aside_prefix(node, &mut common.mapping, &datatype);
         let stated_content = self.keyword(node, "content", &CONTENTS);
@@ -32,11 +32,19 @@ impl Reader<'_> {
             (None, Some(Order::One | Order::Sequence)) => Content::ElementsOnly,
             (None, _) => Content::Mixed,
         };
-        self.check_content(node, name, &datatype, content, stated_content);
+        let has_children = parts(node).any(|child| matches!(child.local(), "element" | "group"));
+        if has_children && matches!(content, Content::TextOnly | Content::Empty) {
+            self.check.report(unfit_children(node, name, &datatype));
+        } else if stated_content.is_some_and(|stated| stated != content)
+            && let Some(attribute) = node.attribute("", "content")
+        {
+            let help = "write content=\"textOnly\", or remove the type";
+            self.lenient(attribute, "dt:type makes it textOnly", help);
+        }
         let order = self.order(node, content, stated_order);
 
         let first_foreign = self.foreign_references.len();
-        let particles = self.children(node, name, order, &mut common.notes);
+        let particles = self.particles(node, order, &mut common.notes);
         let foreign_elements = self.foreign_names(first_foreign);
         let open = self.keyword(node, "model", &MODELS).unwrap_or(true);
         let first_foreign = self.foreign_references.len();
@@ -51,7 +59,7 @@ impl Reader<'_> {
             datatype,
             children: Group {
                 order,
-                occurs: Occurs::default(),
+                occurs: ONCE,
                 particles,
                 notes: Notes::default(),
             },
@@ -69,58 +77,30 @@ impl Reader<'_> {
         references.map(|reference| reference.name.clone()).collect()
     }
 
-    fn children(
-        &mut self,
-        node: Node,
-        name: &str,
-        order: Order,
-        notes: &mut Notes,
-    ) -> Vec<Particle> {
+    /// The members of an ElementType or a group.
+    fn particles(&mut self, node: Node, order: Order, notes: &mut Notes) -> Vec<Particle> {
         let mut particles = Vec::new();
         for child in parts(node) {
             match child.local() {
                 "element" => particles.extend(self.element(child, notes)),
                 "group" => particles.extend(self.group(child, order, notes)),
+                "description" => {}
+                _ if node.local() == "group" => self.misplaced(child),
                 "ElementType" if self.rowset => particles.extend(self.chapter(child)),
                 "extends" if self.rowset => {}
                 "extends" => {
+                    let name = node.value("name").unwrap_or_default().trim();
                     let message =
                         format!("<extends> in {name} is ignored, as XDR processors ignore it");
                     let help = "remove it, and list the inherited members if you need them";
                     let finding = rules::LENIENT_READING.at(&child.span(), message, help);
                     self.check.report(finding.case("extends").about([name]));
                 }
-                "AttributeType" | "attribute" | "datatype" | "description" => {}
+                "AttributeType" | "attribute" | "datatype" => {}
                 _ => self.misplaced(child),
             }
         }
         particles
-    }
-
-    fn check_content(
-        &mut self,
-        node: Node,
-        name: &str,
-        datatype: &Datatype,
-        content: Content,
-        stated: Option<Content>,
-    ) {
-        let has_children = parts(node).any(|child| matches!(child.local(), "element" | "group"));
-        if has_children && matches!(content, Content::TextOnly | Content::Empty) {
-            let cause = match datatype.base {
-                Some(_) => "has a dt:type",
-                None => "its content allows none",
-            };
-            let message = format!("{name} lists child elements, but {cause}");
-            let help = "remove the children, or make it content=\"eltOnly\" without a dt:type";
-            let finding = rules::INVALID_CONTENT_MODEL.at(&node.span(), message, help);
-            self.check.report(finding.case("children").about([name]));
-        } else if stated.is_some_and(|stated| stated != content)
-            && let Some(attribute) = node.attribute("", "content")
-        {
-            let help = "write content=\"textOnly\", or remove the type";
-            self.lenient(attribute, "dt:type makes it textOnly", help);
-        }
     }
 
     fn order(&mut self, node: Node, content: Content, stated: Option<Order>) -> Order {
@@ -141,17 +121,9 @@ impl Reader<'_> {
     /// An empty group is dropped, and leaves its notes in `outer`.
     fn group(&mut self, node: Node, inherited: Order, outer: &mut Notes) -> Option<Particle> {
         let occurs = self.occurs(node);
-        let mut notes = self.common(node, Holder::Group).notes;
+        let mut notes = self.common(node).notes;
         let order = self.keyword(node, "order", &ORDERS).unwrap_or(inherited);
-        let mut particles = Vec::new();
-        for child in parts(node) {
-            match child.local() {
-                "element" => particles.extend(self.element(child, &mut notes)),
-                "group" => particles.extend(self.group(child, order, &mut notes)),
-                "description" => {}
-                _ => self.misplaced(child),
-            }
-        }
+        let particles = self.particles(node, order, &mut notes);
         if particles.is_empty() {
             outer.absorb(notes);
             return None;
@@ -167,9 +139,9 @@ impl Reader<'_> {
     /// A reference that does not resolve is dropped, and leaves its notes in `outer`.
     fn element(&mut self, node: Node, outer: &mut Notes) -> Option<Particle> {
         let occurs = self.occurs(node);
-        let mut common = self.common(node, Holder::Element);
+        let mut common = self.common(node);
         self.allow_only(node, &["description"]);
-        let Some(target) = self.element_target(node, "type") else {
+        let Some(target) = self.target(node, None) else {
             common.notes.foreign_attributes.clear();
             outer.absorb(common.notes);
             return None;
@@ -178,7 +150,7 @@ impl Reader<'_> {
             target,
             occurs,
             mapping: common.mapping,
-            join_spans: common.join_spans,
+            stated_elsewhere: common.stated_elsewhere,
             notes: common.notes,
             span: node.span(),
         })))
@@ -186,13 +158,10 @@ impl Reader<'_> {
 
     fn chapter(&mut self, node: Node) -> Option<Particle> {
         Some(Particle::Element(Box::new(ElementUse {
-            target: self.element_target(node, "name")?,
-            occurs: Occurs {
-                optional: true,
-                repeated: true,
-            },
+            target: self.target(node, None)?,
+            occurs: ANY_NUMBER,
             mapping: Annotations::default(),
-            join_spans: Vec::new(),
+            stated_elsewhere: Vec::new(),
             notes: Notes::default(),
             span: node.span(),
         })))
@@ -218,12 +187,19 @@ impl Reader<'_> {
             return self.check.word(attribute, &words).unwrap_or(false);
         }
         let widened = wide == "*" && value != "0";
-        let reading = if widened {
-            "it was read as *"
-        } else {
-            "it was read as 1"
-        };
-        self.lenient(attribute, reading, &format!("write 1 or {wide}"));
+        let reading = format!("it was read as {}", if widened { "*" } else { "1" });
+        self.lenient(attribute, &reading, &format!("write 1 or {wide}"));
         widened
     }
+}
+
+fn unfit_children(node: Node, name: &str, datatype: &Datatype) -> Finding {
+    let cause = match datatype.base {
+        Some(_) => "has a dt:type",
+        None => "its content allows none",
+    };
+    let message = format!("{name} lists child elements, but {cause}");
+    let help = "remove the children, or make it content=\"eltOnly\" without a dt:type";
+    let finding = rules::INVALID_CONTENT_MODEL.at(&node.span(), message, help);
+    finding.case("children").about([name])
 }

@@ -6,6 +6,7 @@ use super::model::*;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::Finding;
 use crate::input::source::Span;
+use crate::input::xml::Name;
 use crate::types::{SqlType, Typing, XdrType};
 use crate::view::{
     Aspect, Builder, Dialect, Kind, Members, Node, Rows, TypeKey, Value, View, Writes,
@@ -16,24 +17,14 @@ pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     let mut entries = Vec::new();
     for target in schema.entries() {
         let declared = &schema.element_types[target];
-        let mapping = &declared.mapping;
-        entries.push(element(
-            schema,
-            &mut builder,
-            target,
-            mapping,
-            &declared.span,
-            None,
-        ));
+        let own = &declared.mapping;
+        let entry = element(schema, &mut builder, target, own, &declared.span, None);
+        entries.push(entry);
     }
     let span = schema.units[0].span.clone();
-    let mut view = builder.finish(Dialect::Xdr, entries, span, |builder, key, scope| {
+    builder.finish(Dialect::Xdr, entries, span, |builder, key, scope| {
         members(schema, builder, &schema.element_types[key.0], scope)
-    })?;
-    if !schema.annotated {
-        view.ignored_annotations = schema.misspelled_annotations.clone();
-    }
-    Ok(view)
+    })
 }
 
 fn members(
@@ -43,35 +34,32 @@ fn members(
     scope: Option<&Relation>,
 ) -> Members {
     let elements = owner.children.elements();
-    let mut members = Members::default();
-    members
-        .nodes
-        .reserve(owner.attributes.len() + elements.len());
+    let mut nodes = Vec::with_capacity(owner.attributes.len() + elements.len());
+    let mut unmapped = Vec::new();
     for used in &owner.attributes {
+        let name = schema.attribute_name(owner, used);
         if used.mapping.map_field == Some(false) {
-            let name = schema.attribute_name(owner, used);
-            members.unmapped.push((Kind::Attribute, name));
+            unmapped.push((Kind::Attribute, name));
         } else {
-            members.nodes.push(attribute(schema, owner, used, scope));
+            nodes.push(attribute(name, used, scope));
         }
     }
     for used in elements {
         let declared = &schema.element_types[used.target];
         let mapping = used.mapping.over(&declared.mapping);
         if mapping.map_field == Some(false) {
-            let name = schema.element_name(declared);
-            members.unmapped.push((Kind::Element, name));
+            unmapped.push((Kind::Element, schema.element_name(declared)));
             continue;
         }
         let mut node = element(schema, builder, used.target, &mapping, &used.span, scope);
-        let mut inherited = used.mapping.inherited_from(&declared.mapping);
-        if declared.datatype.base.is_some() {
-            inherited.push(Aspect::Type);
+        node.stated_elsewhere = used.stated_elsewhere.clone();
+        let inherited = used.mapping.inherited_from(&declared.mapping);
+        for aspect in inherited.chain(declared.datatype.base.and(Some(Aspect::Type))) {
+            node.stated_elsewhere.push((aspect, declared.span.clone()));
         }
-        node.stated_elsewhere = stated_elsewhere(&inherited, &declared.span, &used.join_spans);
-        members.nodes.push(node);
+        nodes.push(node);
     }
-    members
+    Members { nodes, unmapped }
 }
 
 fn element(
@@ -111,40 +99,14 @@ fn element(
     node
 }
 
-fn attribute(
-    schema: &Schema,
-    owner: &ElementType,
-    used: &AttributeUse,
-    scope: Option<&Relation>,
-) -> Node {
+fn attribute(name: Name, used: &AttributeUse, scope: Option<&Relation>) -> Node {
     let mapping = &used.mapping;
-    let name = schema.attribute_name(owner, used);
-    let mut node = Node::new(
-        name,
-        Kind::Attribute,
-        rows(mapping, scope),
-        used.span.clone(),
-    );
+    let rows = rows(mapping, scope);
+    let mut node = Node::new(name, Kind::Attribute, rows, used.span.clone());
     map_column(&mut node, used.datatype.base, mapping, used.default.clone());
     node.limit = mapping.limit.clone().map(Box::new);
-    let declared = &schema.attribute_types[used.target];
-    node.stated_elsewhere = stated_elsewhere(&used.inherited, &declared.span, &used.join_spans);
+    node.stated_elsewhere = used.stated_elsewhere.clone();
     node
-}
-
-fn stated_elsewhere(
-    inherited: &[Aspect],
-    declaration: &Span,
-    joins: &[Span],
-) -> Vec<(Aspect, Span)> {
-    let mut stated = Vec::with_capacity(inherited.len() + joins.len());
-    for aspect in inherited {
-        stated.push((*aspect, declaration.clone()));
-    }
-    for (hop, span) in joins.iter().enumerate() {
-        stated.push((Aspect::Join(hop), span.clone()));
-    }
-    stated
 }
 
 /// A node's table is `sql:relation`, or else where its relationships end.
@@ -192,10 +154,8 @@ fn map_column(
         cdata: mapping.use_cdata == Some(true),
         url: mapping.url_encode == Some(true),
     });
-    let written_prefix = mapping
-        .id_prefix
-        .as_ref()
-        .or(mapping.ignored_prefix.as_ref());
+    let ignored = mapping.ignored_prefix.as_ref();
+    let written_prefix = mapping.id_prefix.as_ref().or(ignored);
     let writes = Writes {
         default,
         prefix: written_prefix.cloned().unwrap_or_default(),

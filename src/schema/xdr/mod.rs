@@ -7,7 +7,6 @@ mod annotations;
 mod attributes;
 mod datatypes;
 mod elements;
-mod file;
 mod links;
 mod lower;
 pub mod model;

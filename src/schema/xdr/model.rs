@@ -33,7 +33,7 @@ pub struct Schema {
 }
 
 /// One `Schema` element in one namespace. A file that is known by two namespaces is two units.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Unit {
     pub name: Option<SmolStr>,
     /// `sql:id`, by which a template names an inline schema.
@@ -98,6 +98,15 @@ pub struct Occurs {
     pub repeated: bool,
 }
 
+pub const ONCE: Occurs = Occurs {
+    optional: false,
+    repeated: false,
+};
+pub const ANY_NUMBER: Occurs = Occurs {
+    optional: true,
+    repeated: true,
+};
+
 #[derive(Clone, Debug)]
 pub struct Group {
     pub order: Order,
@@ -120,7 +129,7 @@ pub struct ElementUse {
     pub occurs: Occurs,
     pub mapping: Annotations,
     /// Where each of the joins in `mapping` appears.
-    pub join_spans: Vec<Span>,
+    pub stated_elsewhere: Vec<(Aspect, Span)>,
     pub notes: Notes,
     pub span: Span,
 }
@@ -147,10 +156,8 @@ pub struct AttributeUse {
     pub required: bool,
     pub default: Option<SmolStr>,
     pub mapping: Sparse<Annotations>,
-    /// Where each of the joins in `mapping` appears.
-    pub join_spans: Vec<Span>,
-    /// What the reference leaves to its type.
-    pub inherited: Vec<Aspect>,
+    /// Where its joins are, and what it leaves to its type.
+    pub stated_elsewhere: Vec<(Aspect, Span)>,
     pub notes: Sparse<Notes>,
     pub span: Span,
 }
@@ -303,23 +310,20 @@ impl Annotations {
     }
 
     /// What a reference with these annotations takes from its type.
-    pub fn inherited_from(&self, declared: &Self) -> Vec<Aspect> {
-        let stated = |mapping: &Self| {
-            [
-                (Aspect::Relation, mapping.relation.is_some()),
-                (Aspect::Field, mapping.field.is_some()),
-                (Aspect::Keys, mapping.key_fields.is_some()),
-                (Aspect::Overflow, mapping.overflow_field.is_some()),
-                (Aspect::Datatype, mapping.datatype.is_some()),
-            ]
-        };
-        let mut inherited = Vec::new();
-        for ((aspect, near), (_, far)) in stated(self).into_iter().zip(stated(declared)) {
-            if far && !near {
-                inherited.push(aspect);
-            }
-        }
-        inherited
+    pub fn inherited_from(&self, declared: &Self) -> impl Iterator<Item = Aspect> + use<> {
+        let pairs = self.aspects().into_iter().zip(declared.aspects());
+        pairs.filter_map(|((aspect, near), (_, far))| (far && !near).then_some(aspect))
+    }
+
+    /// Whether they state each aspect.
+    fn aspects(&self) -> [(Aspect, bool); 5] {
+        [
+            (Aspect::Relation, self.relation.is_some()),
+            (Aspect::Field, self.field.is_some()),
+            (Aspect::Keys, self.key_fields.is_some()),
+            (Aspect::Overflow, self.overflow_field.is_some()),
+            (Aspect::Datatype, self.datatype.is_some()),
+        ]
     }
 
     /// Whether a reference with these annotations and its type both state something, differently.

@@ -19,12 +19,9 @@ pub fn closing_comments(node: Node) -> Vec<String> {
 
 /// Adds what appears around a schema that is the root of its file.
 pub fn add_surroundings(root: Node, notes: &mut Notes) {
-    let Some(document) = root.raw.parent() else {
+    let Some(document) = root.raw.parent().filter(|parent| parent.is_root()) else {
         return;
     };
-    if !document.is_root() {
-        return;
-    }
     let trailing = comments(root.raw.next_siblings().skip(1));
     notes.closing_comments.extend(trailing);
     for instruction in document.children().filter_map(|child| child.pi()) {
@@ -37,11 +34,7 @@ pub fn add_surroundings(root: Node, notes: &mut Notes) {
 
 /// The comments in a run of siblings, up to the first element.
 fn comments<'a>(siblings: impl Iterator<Item = roxmltree::Node<'a, 'a>>) -> Vec<String> {
-    let mut texts = Vec::new();
-    for sibling in siblings.take_while(|sibling| !sibling.is_element()) {
-        if sibling.is_comment() {
-            texts.push(sibling.text().unwrap_or_default().to_owned());
-        }
-    }
-    texts
+    let run = siblings.take_while(|sibling| !sibling.is_element());
+    let texts = run.filter(|it| it.is_comment()).filter_map(|it| it.text());
+    texts.map(String::from).collect()
 }

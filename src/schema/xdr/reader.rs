@@ -1,28 +1,23 @@
 //! The state of reading one `Schema` element, and the checks that all its parts need.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::file::{Exports, Link, Names, Referent};
 use super::model::AttributeType;
 use super::syntax::parts;
 use crate::diagnostics::{nearest, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::schema::check::Checker;
-use crate::schema::files::{FileId, Unloaded};
-
-/// Gives the file at a path with its exports, or says why not.
-pub type Opener<'a> = &'a dyn Fn(&Path) -> Result<(FileId, Arc<Exports>), Unloaded>;
+use crate::schema::files::{FileId, Files};
 
 pub struct Reader<'a> {
     pub check: Checker,
     /// Drop references that do not resolve.
     pub repair: bool,
-    pub open: Opener<'a>,
+    pub files: &'a Files,
     /// The schema's `name`.
     pub name: Option<SmolStr>,
     /// The namespace of its elements. Empty for none.
@@ -30,14 +25,47 @@ pub struct Reader<'a> {
     /// Whether this is the schema of an ADO rowset.
     pub rowset: bool,
     pub annotated: bool,
-    pub element_names: Names,
-    pub global_attributes: Names,
-    pub attribute_types: Vec<AttributeType>,
-    pub targets: Vec<Referent>,
-    pub links: Vec<Link>,
-    /// The position in `links` of each namespace.
+    pub own: Declarations,
+    pub references: References,
+    /// The position among the links of each namespace.
     pub link_positions: FxHashMap<SmolStr, usize>,
     pub foreign_references: Vec<ForeignReference>,
+}
+
+/// The position of each declaration, by name.
+pub type Names = FxHashMap<SmolStr, usize>;
+
+/// What a reference may name in a file. It is known without following a link, so files may link to
+/// each other.
+#[derive(Default)]
+pub struct Declarations {
+    pub elements: Names,
+    pub global_attributes: Names,
+    pub attribute_types: Vec<AttributeType>,
+}
+
+/// Until a schema is put together, the `target` of a reference is a position in `targets`.
+#[derive(Default)]
+pub struct References {
+    pub targets: Vec<Referent>,
+    pub links: Vec<Link>,
+}
+
+/// The declaration that a reference names.
+#[derive(Clone, Copy)]
+pub struct Referent {
+    /// A position in [`References::links`]; `None` for the file itself.
+    pub link: Option<usize>,
+    /// Among that file's ElementTypes, or its AttributeTypes.
+    pub position: usize,
+}
+
+/// An `x-schema:` namespace that a reference uses.
+pub struct Link {
+    pub uri: SmolStr,
+    pub prefix: SmolStr,
+    pub file: FileId,
+    pub declarations: Arc<Declarations>,
 }
 
 /// A reference into a namespace that names no schema.
@@ -58,21 +86,18 @@ const TAGS: [&str; 7] = [
 ];
 
 impl<'a> Reader<'a> {
-    pub fn new(root: Node, repair: bool, open: Opener<'a>) -> Self {
+    pub fn new(root: Node, repair: bool, files: &'a Files) -> Self {
         let mut in_scope = root.raw.namespaces();
         Self {
             check: Checker::new(ns::XML_SQL),
             repair,
-            open,
+            files,
             name: root.value("name").map(SmolStr::from),
             namespace: SmolStr::default(),
             rowset: in_scope.any(|declared| declared.uri() == ns::ROWSET),
             annotated: false,
-            element_names: Names::default(),
-            global_attributes: Names::default(),
-            attribute_types: Vec::new(),
-            targets: Vec::new(),
-            links: Vec::new(),
+            own: Declarations::default(),
+            references: References::default(),
             link_positions: FxHashMap::default(),
             foreign_references: Vec::new(),
         }

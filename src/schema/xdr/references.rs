@@ -1,78 +1,79 @@
 //! Resolves the names of types, within a file and through its links.
 
+use std::sync::Arc;
+
 use smol_str::SmolStr;
 
-use super::file::{Link, Names, Referent};
+use super::links::exports;
 use super::model::AttributeType;
-use super::reader::{ForeignReference, Reader};
+use super::reader::{Declarations, ForeignReference, Link, Names, Reader, Referent};
 use super::syntax::LINK_SCHEME;
 use crate::diagnostics::{nearest, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Name, Node, ns};
-use crate::schema::files::Unloaded;
+use crate::schema::files::{LinkKind, Unloaded};
 
 const BIND_THE_PREFIX: &str =
     "bind the prefix to x-schema: and a relative path; nothing is fetched from a network";
 
 impl Reader<'_> {
-    /// The ElementType that an `element` names, or that a rowset's chapter declares, as a position
-    /// in `targets`.
-    pub(super) fn element_target(&mut self, node: Node, attribute: &str) -> Option<usize> {
-        let reference = self.check.required(node, attribute)?;
-        let (link, name) = self.split(node, reference)?;
-        let known = match link {
-            Some(link) => &self.links[link].exports.elements,
-            None => &self.element_names,
+    /// The type that a node names, as a position among the targets. An `attribute` has `locals`,
+    /// which come before the global AttributeTypes. A rowset's chapter names the type that it is.
+    pub(super) fn target(&mut self, node: Node, locals: Option<&Names>) -> Option<usize> {
+        let is_chapter = node.local() == "ElementType";
+        let reference = self
+            .check
+            .required(node, if is_chapter { "name" } else { "type" })?;
+        let written = self.check.parse(reference, "the name of a type", Some)?;
+        let (link, name) = self.split(node, reference, written)?;
+        let (kind, globals) = match locals {
+            Some(_) => ("AttributeType", &self.declared_in(link).global_attributes),
+            None => ("ElementType", &self.declared_in(link).elements),
         };
-        if let Some(&position) = known.get(name) {
-            return Some(self.add_target(Referent { link, position }));
-        }
-        let near = nearest(name, known.keys().map(SmolStr::as_str)).map(String::from);
-        self.dangling(reference, "ElementType", near);
-        None
-    }
-
-    /// The AttributeType that an `attribute` names, a local one or else a global one, as a position
-    /// in `targets`.
-    pub(super) fn attribute_target(&mut self, node: Node, locals: &Names) -> Option<usize> {
-        let reference = self.check.required(node, "type")?;
-        let (link, name) = self.split(node, reference)?;
-        let globals = match link {
-            Some(link) => &self.links[link].exports.attributes,
-            None => &self.global_attributes,
-        };
-        let local = locals.get(reference.value().trim());
+        let local = locals.and_then(|locals| locals.get(written));
         if let Some(&position) = local.or_else(|| globals.get(name)) {
-            return Some(self.add_target(Referent { link, position }));
+            return Some(self.add_target(link, position));
         }
-        let known = locals.keys().chain(globals.keys());
-        let near = nearest(name, known.map(SmolStr::as_str)).map(String::from);
-        self.dangling(reference, "AttributeType", near);
+        let known = locals.into_iter().chain([globals]).flat_map(Names::keys);
+        let advice = match nearest(name, known.map(SmolStr::as_str)) {
+            Some(near) => format!("declare it, or write {near} if you meant that"),
+            None => "declare it".into(),
+        };
+        let message = format!("there is no {kind} {written}");
+        let span = reference.span();
+        let finding = if self.repair {
+            rules::REFERENCE_DROPPED.at(&span, message + ", so the reference was dropped", advice)
+        } else {
+            let help = advice + "; --repair drops such references";
+            rules::DANGLING_REFERENCE.at(&span, message, help)
+        };
+        self.check.report(finding.case(kind).about([written]));
         None
     }
 
-    pub(super) fn add_target(&mut self, target: Referent) -> usize {
-        self.targets.push(target);
-        self.targets.len() - 1
+    pub(super) fn add_target(&mut self, link: Option<usize>, position: usize) -> usize {
+        self.references.targets.push(Referent { link, position });
+        self.references.targets.len() - 1
     }
 
-    /// The AttributeType at a position in `targets`.
+    /// The AttributeType at a position among the targets.
     pub(super) fn attribute_type_at(&self, target: usize) -> &AttributeType {
-        let Referent { link, position } = self.targets[target];
-        match link {
-            Some(link) => &self.links[link].exports.attribute_types[position],
-            None => &self.attribute_types[position],
-        }
+        let Referent { link, position } = self.references.targets[target];
+        &self.declared_in(link).attribute_types[position]
+    }
+
+    fn declared_in(&self, link: Option<usize>) -> &Declarations {
+        link.map_or(&self.own, |link| &self.references.links[link].declarations)
     }
 
     /// The link, unless it is into this schema itself, and the local name in a reference.
     fn split<'n>(
         &mut self,
-        node: Node<'n>,
-        reference: Attribute<'n>,
+        node: Node,
+        reference: Attribute,
+        written: &'n str,
     ) -> Option<(Option<usize>, &'n str)> {
-        let written = self.check.parse(reference, "the name of a type", Some)?;
         let Some((prefix, name)) = written.split_once(':') else {
             return Some((None, written));
         };
@@ -81,25 +82,22 @@ impl Reader<'_> {
         if self.is_own_namespace(uri) {
             return Some((None, name));
         }
-        let Some(location) = uri.strip_prefix(LINK_SCHEME) else {
-            if matches!(uri, "" | ns::XML) {
-                self.unbound(written, &reference.span());
-            } else {
-                self.foreign_references.push(ForeignReference {
-                    name: Name::new(uri, name),
-                    written: written.into(),
-                    span: reference.span(),
-                });
+        let span = reference.span();
+        if uri.starts_with(LINK_SCHEME) {
+            match self.link(uri, prefix, &span) {
+                Ok(link) => return Some((Some(link), name)),
+                Err(cause) => self.unresolved(written, &span, &cause, BIND_THE_PREFIX),
             }
-            return None;
-        };
-        match self.link(uri, prefix, location, reference.span()) {
-            Ok(link) => Some((Some(link), name)),
-            Err(cause) => {
-                self.unresolved(written, &reference.span(), &cause, BIND_THE_PREFIX);
-                None
-            }
+        } else if matches!(uri, "" | ns::XML) {
+            self.unbound(written, &span);
+        } else {
+            self.foreign_references.push(ForeignReference {
+                name: Name::new(uri, name),
+                written: written.into(),
+                span,
+            });
         }
+        None
     }
 
     fn is_own_namespace(&self, uri: &str) -> bool {
@@ -110,34 +108,33 @@ impl Reader<'_> {
         }
     }
 
-    /// The position in `links` of the schema at `location`, which is opened when first needed.
-    fn link(
-        &mut self,
-        uri: &str,
-        prefix: &str,
-        location: &str,
-        span: Span,
-    ) -> Result<usize, String> {
+    /// The position among the links of an `x-schema:` namespace. Its file is opened when first
+    /// needed.
+    fn link(&mut self, uri: &str, prefix: &str, span: &Span) -> Result<usize, String> {
         if let Some(known) = self.link_positions.get(uri) {
             return Ok(*known);
         }
+        let location = &uri[LINK_SCHEME.len()..];
         let path = match paths::beside(&span.source.path, location) {
             Some(path) if !location.contains('#') => path,
             _ => return Err(format!("{location} is not a relative path to a file")),
         };
-        let (file, exports) = (self.open)(&path).map_err(|cause| match cause {
+        let file = self.files.resolve(&path);
+        let library = self.files.linked(file, LinkKind::XSchema);
+        let library = library.map_err(|cause| match cause {
             Unloaded::Unreadable(cause) => format!("{location}: {cause}"),
             Unloaded::IllFormed(finding) => format!("{location}: {}", finding.message),
             Unloaded::NoSchema | Unloaded::TooDeep => format!("{location} is not an XDR schema"),
         })?;
-        self.link_positions.insert(uri.into(), self.links.len());
-        self.links.push(Link {
+        let position = self.references.links.len();
+        self.link_positions.insert(uri.into(), position);
+        self.references.links.push(Link {
             uri: uri.into(),
             prefix: prefix.into(),
             file,
-            exports,
+            declarations: Arc::clone(exports(&library, self.repair, self.files)),
         });
-        Ok(self.links.len() - 1)
+        Ok(position)
     }
 
     /// BizTalk's schemas name types of namespaces that only BizTalk knows, and are of use without
@@ -178,25 +175,5 @@ impl Reader<'_> {
         };
         let finding = rule.at(span, format!("{written} cannot be resolved: {cause}"), help);
         self.check.report(finding.case("link").about([written]));
-    }
-
-    fn dangling(&mut self, reference: Attribute, kind: &'static str, near: Option<String>) {
-        let written = reference.value().trim();
-        let message = format!("there is no {kind} {written}");
-        let advice = match near {
-            Some(near) => format!("declare it, or write {near} if you meant that"),
-            None => "declare it".into(),
-        };
-        let span = reference.span();
-        let finding = if self.repair {
-            rules::REFERENCE_DROPPED.at(&span, message + ", so the reference was dropped", advice)
-        } else {
-            rules::DANGLING_REFERENCE.at(
-                &span,
-                message,
-                advice + "; --repair drops such references",
-            )
-        };
-        self.check.report(finding.case(kind).about([written]));
     }
 }

@@ -4,6 +4,7 @@ use super::model::*;
 use crate::database::Relation;
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
+use crate::schema::check::end_of_join;
 use crate::view::Join;
 
 /// The remarks about the schema's own declarations, those of linked schemas aside.
@@ -18,7 +19,8 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
             let declared = &schema.element_types[used.target];
             let mapping = used.mapping.over(&declared.mapping);
             element(declared, used, &mapping, &mut findings);
-            if declared.text_by_type && mapping.field.is_none() && is_mapped(&mapping) {
+            let is_mapped = !mapping.constant && mapping.map_field != Some(false);
+            if declared.text_by_type && mapping.field.is_none() && is_mapped {
                 column_by_type.get_or_insert(declared);
             }
         }
@@ -27,10 +29,6 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
     unreferenced(schema, &mut findings);
     findings.extend(links(&schema.units[0]));
     findings
-}
-
-fn is_mapped(mapping: &Annotations) -> bool {
-    !mapping.constant && mapping.map_field != Some(false)
 }
 
 /// `mapping` is what the reference and its type say together.
@@ -66,14 +64,7 @@ fn element(
         && let Some(Join { child: table, .. }) = mapping.joins.last()
         && *table != Relation::from_xml_name(name)
     {
-        let message = format!(
-            "{name} has no sql:relation, so it is assumed to map {table}, where its relationship ends"
-        );
-        let help = format!("to be sure, give it sql:relation=\"{table}\"");
-        let finding = rules::ASSUMPTION
-            .at(span, message, help)
-            .case("end-of-join");
-        findings.push(finding.about([name]).about([table]));
+        findings.push(end_of_join(span, name, table));
     }
 }
 
@@ -95,11 +86,8 @@ fn links(unit: &Unit) -> Option<Finding> {
     }
     let message = "SQLXML is assumed to follow x-schema: links, and the imports that replace them";
     let help = "run one query through the linked types to confirm it";
-    Some(
-        rules::ASSUMPTION
-            .at(&unit.span, message, help)
-            .case("links"),
-    )
+    let finding = rules::ASSUMPTION.at(&unit.span, message, help);
+    Some(finding.case("links"))
 }
 
 /// `mapping` is that of an element that maps no column.
@@ -159,30 +147,30 @@ fn unreferenced(schema: &Schema, findings: &mut Vec<Finding>) {
             used_attributes[used.target] = true;
         }
     }
-    // Elsewhere this is reported at each reference, which may give the type a column.
-    for (declared, used) in schema.own_types().iter().zip(&used_elements) {
-        let mapping = &declared.mapping;
-        if !used && declared.is_entry() && !mapping.constant && !declared.is_column(mapping) {
-            findings.extend(dead_without_column(mapping, &declared.name, &declared.span));
-        }
-    }
-    let mut report = |kind: &'static str, name: &str, span: &Span| {
-        let message = format!("nothing refers to the {kind} {name}, so it is not used");
-        let help = "add a reference if it should be output, or else remove it";
-        let finding = rules::UNUSED_DECLARATION.at(span, message, help);
-        findings.push(finding.case(kind).about([name]));
-    };
     // Another schema may refer to any global declaration of one that it links to.
     let linked = schema.units[0].linked;
     for (declared, used) in schema.own_types().iter().zip(used_elements) {
-        if !(used || linked || declared.is_entry()) {
-            report("ElementType", &declared.name, &declared.span);
+        let ElementType { name, span, .. } = declared;
+        let mapping = &declared.mapping;
+        if !used && !linked && !declared.is_entry() {
+            findings.push(unused("ElementType", name, span));
+        }
+        // Elsewhere this is reported at each reference, which may give the type a column.
+        if !used && declared.is_entry() && !mapping.constant && !declared.is_column(mapping) {
+            findings.extend(dead_without_column(mapping, name, span));
         }
     }
     for (declared, used) in schema.attribute_types.iter().zip(used_attributes) {
         let exported = linked && declared.global;
         if declared.unit == 0 && !(used || exported) {
-            report("AttributeType", &declared.name, &declared.span);
+            findings.push(unused("AttributeType", &declared.name, &declared.span));
         }
     }
+}
+
+fn unused(kind: &'static str, name: &str, span: &Span) -> Finding {
+    let message = format!("nothing refers to the {kind} {name}, so it is not used");
+    let help = "add a reference if it should be output, or else remove it";
+    let finding = rules::UNUSED_DECLARATION.at(span, message, help);
+    finding.case(kind).about([name])
 }

@@ -15,84 +15,41 @@ pub(super) fn parts(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
         .filter(|child| ns::is_xdr(child.namespace()))
 }
 
-/// The kind of declaration that has an annotation.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Holder {
-    Schema,
-    ElementType,
-    AttributeType,
-    Element,
-    Attribute,
-    Group,
-    Datatype,
-}
+const DECLARATIONS: &[&str] = &["ElementType", "AttributeType", "element", "attribute"];
+const MAPPED: &[&str] = &["ElementType", "element", "attribute"];
+const ELEMENTS: &[&str] = &["ElementType", "element"];
+/// The tags that can have a relationship.
+pub(super) const REFERENCES: &[&str] = &["element", "attribute"];
 
-use Holder as On;
-
-/// Each annotation that is an attribute, and where it has an effect.
-pub(super) const PLACES: [(&str, &[Holder]); 15] = [
-    ("relation", &[On::ElementType, On::Element, On::Attribute]),
-    ("field", &[On::ElementType, On::Element, On::Attribute]),
-    ("is-constant", &[On::ElementType]),
-    ("map-field", &[On::ElementType, On::Element, On::Attribute]),
-    ("limit-field", &[On::Element, On::Attribute]),
-    ("limit-value", &[On::Element, On::Attribute]),
-    ("key-fields", &[On::ElementType, On::Element]),
-    (
-        "id-prefix",
-        &[
-            On::ElementType,
-            On::AttributeType,
-            On::Element,
-            On::Attribute,
-        ],
-    ),
-    ("use-cdata", &[On::ElementType, On::Element]),
-    (
-        "url-encode",
-        &[
-            On::ElementType,
-            On::AttributeType,
-            On::Element,
-            On::Attribute,
-        ],
-    ),
-    ("overflow-field", &[On::ElementType, On::Element]),
-    (
-        "datatype",
-        &[
-            On::ElementType,
-            On::AttributeType,
-            On::Element,
-            On::Attribute,
-        ],
-    ),
-    ("target-namespace", &[On::Schema]),
-    ("is-mapping-schema", &[On::Schema]),
-    ("id", &[On::Schema]),
+/// Each annotation that is an attribute, and the tags on which it has an effect.
+pub(super) const PLACES: [(&str, &[&str]); 15] = [
+    ("relation", MAPPED),
+    ("field", MAPPED),
+    ("is-constant", &["ElementType"]),
+    ("map-field", MAPPED),
+    ("limit-field", REFERENCES),
+    ("limit-value", REFERENCES),
+    ("key-fields", ELEMENTS),
+    ("id-prefix", DECLARATIONS),
+    ("use-cdata", ELEMENTS),
+    ("url-encode", DECLARATIONS),
+    ("overflow-field", ELEMENTS),
+    ("datatype", DECLARATIONS),
+    ("target-namespace", &["Schema"]),
+    ("is-mapping-schema", &["Schema"]),
+    ("id", &["Schema"]),
 ];
 
-impl Holder {
-    pub fn tag(self) -> &'static str {
-        self.syntax().0
-    }
-
-    /// The unprefixed attributes that it may have.
-    pub fn attributes(self) -> &'static [&'static str] {
-        self.syntax().1
-    }
-
-    /// The element's name, and its unprefixed attributes.
-    fn syntax(self) -> (&'static str, &'static [&'static str]) {
-        match self {
-            Self::Schema => ("Schema", &["name", "id"]),
-            Self::ElementType => ("ElementType", &["name", "content", "model", "order"]),
-            Self::AttributeType => ("AttributeType", &["name", "default", "required"]),
-            Self::Element => ("element", &["type", "minOccurs", "maxOccurs"]),
-            Self::Attribute => ("attribute", &["type", "default", "required"]),
-            Self::Group => ("group", &["order", "minOccurs", "maxOccurs"]),
-            Self::Datatype => ("datatype", &[]),
-        }
+/// The unprefixed attributes that a tag may have.
+pub(super) fn attributes_of(tag: &str) -> &'static [&'static str] {
+    match tag {
+        "Schema" => &["name", "id"],
+        "ElementType" => &["name", "content", "model", "order"],
+        "AttributeType" => &["name", "default", "required"],
+        "element" => &["type", "minOccurs", "maxOccurs"],
+        "attribute" => &["type", "default", "required"],
+        "group" => &["order", "minOccurs", "maxOccurs"],
+        _ => &[],
     }
 }
 
@@ -103,12 +60,12 @@ mod tests {
     #[test]
     fn the_manual_says_where_each_annotation_counts() {
         let page = include_str!("../../../docs/annotations.md");
-        for (name, places) in PLACES {
+        for (name, tags) in PLACES {
+            let start = format!("| `sql:{name}=");
             let row = page
                 .lines()
-                .find(|row| row.starts_with(&format!("| `sql:{name}=")))
+                .find(|row| row.starts_with(&start))
                 .expect(name);
-            let tags: Vec<_> = places.iter().map(|place| place.tag()).collect();
             assert_eq!(row.split(" | ").nth(1), Some(tags.join(", ").as_str()));
         }
     }

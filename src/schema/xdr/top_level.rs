@@ -1,30 +1,29 @@
 //! Reads a `Schema` element and the declarations directly inside it.
 
-use super::file::{Exports, File};
-use super::model::Unit;
+use super::model::{Schema, Unit};
 use super::notes::add_surroundings;
-use super::reader::Reader;
-use super::syntax::{Holder, parts};
+use super::reader::{Declarations, Reader, References};
+use super::syntax::parts;
+use crate::diagnostics::Finding;
 use crate::input::xml::{Node, ns};
 use crate::schema::check::declared_twice;
 
+/// One file, before it is joined to those that it links to.
+pub struct File {
+    pub schema: Schema,
+    pub references: References,
+    pub findings: Vec<Finding>,
+}
+
 /// An ElementType that has its name and position, but is not read yet: references may point
 /// forward.
-struct Named<'n> {
-    node: Node<'n>,
-    name: &'n str,
-    chapter: bool,
-}
+type Named<'n> = (Node<'n>, &'n str);
 
 impl Reader<'_> {
     /// Reads just what other files may refer to.
-    pub(super) fn exports(mut self, root: Node) -> Exports {
+    pub(super) fn exports(mut self, root: Node) -> Declarations {
         self.declarations(root);
-        Exports {
-            elements: self.element_names,
-            attributes: self.global_attributes,
-            attribute_types: self.attribute_types,
-        }
+        self.own
     }
 
     /// Reads everything, reporting every fault. `known_as` is the namespace by which others know
@@ -33,12 +32,13 @@ impl Reader<'_> {
         let target = root.attribute(ns::XML_SQL, "target-namespace");
         let target = target.and_then(|target| self.check.parse(target, "a namespace URI", Some));
         self.namespace = target.or(known_as).unwrap_or_default().into();
-        let mut notes = self.common(root, Holder::Schema).notes;
+        let mut notes = self.common(root).notes;
         add_surroundings(root, &mut notes);
 
         let mut element_types = Vec::new();
-        for named in self.declarations(root) {
-            element_types.push(self.element_type(named.node, named.name, named.chapter));
+        for (node, name) in self.declarations(root) {
+            let chapter = node.raw.parent() != Some(root.raw);
+            element_types.push(self.element_type(node, name, chapter));
         }
         let mut in_scope = root.raw.namespaces();
         let declares_sql = self.annotated || in_scope.any(|declared| declared.uri() == ns::XML_SQL);
@@ -56,15 +56,18 @@ impl Reader<'_> {
             notes,
             span: root.span(),
         };
-        File {
-            unit,
+        let schema = Schema {
+            units: vec![unit],
             element_types,
-            attribute_types: self.attribute_types,
-            targets: self.targets,
-            links: self.links,
+            linked_entries: Vec::new(),
+            attribute_types: self.own.attribute_types,
             declares_sql,
             annotated: self.annotated,
             misspelled_annotations: self.check.misspelled_annotations,
+        };
+        File {
+            schema,
+            references: self.references,
             findings: self.check.findings,
         }
     }
@@ -75,32 +78,28 @@ impl Reader<'_> {
         let mut attributes = Default::default();
         for child in parts(root) {
             match child.local() {
-                "ElementType" => self.name_element_type(child, false, &mut named),
+                "ElementType" => self.name_element_type(child, &mut named),
                 "AttributeType" => self.attribute_type(child, true, &mut attributes),
                 "description" => {}
                 _ => self.misplaced(child),
             }
         }
-        self.global_attributes = attributes;
+        self.own.global_attributes = attributes;
         named
     }
 
-    fn name_element_type<'n>(&mut self, node: Node<'n>, chapter: bool, named: &mut Vec<Named<'n>>) {
+    fn name_element_type<'n>(&mut self, node: Node<'n>, named: &mut Vec<Named<'n>>) {
         let name = self.check.name(node).unwrap_or_default();
-        let earlier = self.element_names.insert(name.into(), named.len());
+        let earlier = self.own.elements.insert(name.into(), named.len());
         if earlier.is_some() && !name.is_empty() {
             self.check
                 .report(declared_twice(&node.span(), "ElementType", name));
         }
-        named.push(Named {
-            node,
-            name,
-            chapter,
-        });
+        named.push((node, name));
         // A hierarchical rowset nests the type of each chapter inside its parent's.
         if self.rowset {
             for inner in parts(node).filter(|child| child.local() == "ElementType") {
-                self.name_element_type(inner, true, named);
+                self.name_element_type(inner, named);
             }
         }
     }

@@ -4,11 +4,11 @@ use smol_str::SmolStr;
 
 use super::model::{Annotations, Relationship, RelationshipUse};
 use super::reader::Reader;
+use super::symbols::Space;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{nearest, rules};
 use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::options::MaxDepth;
-use crate::schema::check::declared_twice;
 
 const KNOWN: [&str; 17] = [
     "relation",
@@ -60,7 +60,7 @@ impl Reader {
             if node.local() == "attribute" && ELEMENTS_ONLY.contains(&attribute.local()) {
                 self.without_effect(attribute, "an attribute", "on-attribute");
             } else {
-                self.annotation(attribute, &mut mapping);
+                self.annotation(node, attribute, &mut mapping);
             }
         }
         for inline in self.relationship_elements(node) {
@@ -99,27 +99,23 @@ impl Reader {
 
     /// Whether `uri`, used at `node`, is the namespace of annotations. Warns of a near miss.
     fn is_annotation(&mut self, node: Node, uri: &str) -> bool {
-        if uri == ns::MAPPING {
-            self.schema.annotated = true;
-            return true;
+        match uri {
+            "" => {}
+            ns::MAPPING => self.schema.annotated = true,
+            _ => _ = self.check.is_misspelled(node, uri),
         }
-        if !uri.is_empty() {
-            self.check.is_misspelled(node, uri);
-        }
-        false
+        uri == ns::MAPPING
     }
 
-    fn annotation(&mut self, attribute: Attribute, mapping: &mut Annotations) {
+    fn annotation(&mut self, node: Node, attribute: Attribute, mapping: &mut Annotations) {
         let check = &mut self.check;
         match attribute.local() {
             "relation" => {
                 mapping.relation = check.relation(attribute);
                 let mut parts = mapping.relation.iter().flat_map(Relation::parts);
                 if parts.any(|part| lacks_brackets(part, attribute.value())) {
-                    check.invalid(
-                        attribute,
-                        "a name that has blanks in brackets, such as [Order Details]",
-                    );
+                    let expected = "a name that has blanks in brackets, such as [Order Details]";
+                    check.invalid(attribute, expected);
                 }
             }
             "field" => mapping.field = check.column(attribute),
@@ -140,9 +136,7 @@ impl Reader {
             }
             "guid" => {
                 let words = [("generate", true), ("useValue", false)];
-                if check.word(attribute, &words) == Some(true) {
-                    mapping.guid = Some("generate".into());
-                }
+                mapping.generates_guid = check.word(attribute, &words);
             }
             "max-depth" => {
                 let depth = |text: &str| MaxDepth::new(text.parse().ok()?).map(MaxDepth::get);
@@ -152,6 +146,7 @@ impl Reader {
                 let names = check.parse(attribute, "the names of relationships", Some);
                 for written in names.unwrap_or_default().split_whitespace() {
                     let name = Name::new("", written.rsplit(':').next().unwrap_or(written));
+                    self.symbols.refer(Space::Relationship, &name, node.span());
                     mapping.relationships.push(RelationshipUse::Named(name));
                 }
             }
@@ -181,49 +176,29 @@ impl Reader {
     }
 
     /// The `sql:relationship` elements in a node's `xsd:annotation/xsd:appinfo`.
-    fn relationship_elements<'a>(&mut self, node: Node<'a>) -> Vec<Node<'a>> {
-        let named = |parent: Node<'a>, tag| {
-            parent
-                .elements()
-                .filter(move |child| child.is(ns::XSD, tag))
-        };
-        let mut found = Vec::new();
-        for annotation in named(node, "annotation") {
-            for child in named(annotation, "appinfo").flat_map(Node::elements) {
-                if child.local() == "relationship" && self.is_annotation(child, child.namespace()) {
-                    found.push(child);
-                }
-            }
-        }
-        found
+    pub(super) fn relationship_elements<'a>(&mut self, node: Node<'a>) -> Vec<Node<'a>> {
+        let annotations = node.elements().filter(|it| it.is(ns::XSD, "annotation"));
+        let inside = annotations.flat_map(Node::elements);
+        let appinfos = inside.filter(|it| it.is(ns::XSD, "appinfo"));
+        appinfos
+            .flat_map(Node::elements)
+            .filter(|it| it.local() == "relationship" && self.is_annotation(*it, it.namespace()))
+            .collect()
     }
 
-    pub(super) fn named_relationships(&mut self, root: Node) {
-        for node in self.relationship_elements(root) {
-            let name = self.check.required(node, "name");
-            let Some((name, relationship)) = name.zip(self.relationship(node)) else {
-                continue;
-            };
-            let name = name.value().trim();
-            if !self
-                .schema
-                .relationships
-                .insert(Name::new("", name), relationship)
-            {
-                self.check
-                    .report(declared_twice(&node.span(), "relationship", name));
-            }
-        }
-    }
-
-    fn relationship(&mut self, node: Node) -> Option<Relationship> {
-        let check = &mut self.check;
+    pub(super) fn relationship(&mut self, node: Node) -> Option<Relationship> {
         for attribute in node.attributes() {
-            let name = attribute.local();
-            if attribute.namespace().is_empty() && !RELATIONSHIP_ATTRIBUTES.contains(&name) {
-                check.unknown_in_relationship(attribute, &RELATIONSHIP_ATTRIBUTES);
+            match (attribute.namespace(), attribute.local()) {
+                ("", _) => self
+                    .check
+                    .of_relationship(attribute, &RELATIONSHIP_ATTRIBUTES),
+                (ns::MAPPING, name) if name != "inverse" => {
+                    self.without_effect(attribute, "a relationship", "on-relationship");
+                }
+                _ => {}
             }
         }
+        let check = &mut self.check;
         let parent = node.attribute("", "parent");
         let parent = parent.and_then(|parent| check.relation(parent));
         let child = check.required_relation(node, "child");
@@ -232,11 +207,6 @@ impl Reader {
         let inverse = node.attribute("", "inverse");
         let inverse = inverse.or_else(|| node.attribute(ns::MAPPING, "inverse"));
         let inverse = inverse.and_then(|inverse| check.flag(inverse));
-        for attribute in node.attributes() {
-            if attribute.namespace() == ns::MAPPING && attribute.local() != "inverse" {
-                self.without_effect(attribute, "a relationship", "on-relationship");
-            }
-        }
         let (parent_key, child_key) = keys?;
         Some(Relationship {
             parent,

@@ -7,6 +7,7 @@ use smol_str::SmolStr;
 use super::grammar;
 use super::model::*;
 use super::reader::{Reader, parts};
+use super::symbols::{Component, Reference, Space, Symbols};
 use crate::diagnostics::{Finding, rules};
 use crate::input::paths;
 use crate::input::source::Span;
@@ -17,6 +18,9 @@ use crate::schema::check::declared_twice;
 pub struct SchemaDocument {
     pub schema: Schema,
     pub namespace: SmolStr,
+    pub symbols: Symbols,
+    /// What it refers to in other documents.
+    pub needs: Vec<Reference>,
     pub findings: Vec<Finding>,
 }
 
@@ -37,13 +41,19 @@ impl SchemaDocument {
     /// `included_into` is the namespace of the schema that includes this one, or else empty.
     pub fn read(root: Node, included_into: &str) -> Self {
         let mut reader = Reader::new(root, included_into);
-        reader.schema.undocumented = grammar::check(root, &mut reader.check.findings);
-        reader.named_relationships(root);
+        let undocumented = &mut reader.schema.undocumented;
+        grammar::check(root, undocumented, &mut reader.check.findings);
+        for node in reader.relationship_elements(root) {
+            reader.component(Space::Relationship, node);
+        }
         for child in parts(root) {
             match child.local() {
                 "include" | "import" => reader.check_link(child),
-                "element" | "attribute" | "simpleType" | "complexType" | "group"
-                | "attributeGroup" => reader.declaration(child),
+                "element" => reader.component(Space::Element, child),
+                "attribute" => reader.component(Space::Attribute, child),
+                "simpleType" | "complexType" => reader.component(Space::Type, child),
+                "group" => reader.component(Space::Group, child),
+                "attributeGroup" => reader.component(Space::AttributeGroup, child),
                 "notation" => {}
                 "redefine" => {
                     let message = "xsd:redefine is not read";
@@ -54,51 +64,71 @@ impl SchemaDocument {
                 _ => reader.misplaced(child),
             }
         }
-        let mut schema = reader.schema;
-        schema.entry_count = schema.elements.names().len();
-        schema.misspelled_annotations = reader.check.misspelled_annotations;
+        reader.schema.misspelled_annotations = reader.check.misspelled_annotations;
         Self {
-            schema,
+            schema: reader.schema,
             namespace: reader.namespace,
+            needs: reader.symbols.undeclared(),
+            symbols: reader.symbols,
             findings: reader.check.findings,
         }
     }
 }
 
 impl Reader {
-    fn declaration(&mut self, node: Node) {
-        let Some(local) = self.check.name(node) else {
+    /// Reads a top-level declaration, and notes what it defines and refers to.
+    fn component(&mut self, space: Space, node: Node) {
+        let first_type = self.schema.types.len();
+        let first_reference = self.symbols.references.len();
+        let Some(name) = self.component_name(space, node) else {
             return;
         };
-        let name = Name::new(self.namespace.clone(), local);
-        let is_new = match node.local() {
-            "element" => {
-                let element = self.element(node, name.clone(), false);
-                self.schema.elements.insert(name, element)
+        self.define(space, node, name.clone());
+        let component = Component {
+            span: node.span(),
+            types: first_type..self.schema.types.len(),
+            references: first_reference..self.symbols.references.len(),
+        };
+        if !self.symbols.declare(space, name.clone(), component) {
+            let finding = declared_twice(&node.span(), node.local(), &name.local);
+            self.check.report(finding);
+        }
+    }
+
+    fn component_name(&mut self, space: Space, node: Node) -> Option<Name> {
+        Some(match space {
+            Space::Relationship => Name::new("", self.check.required(node, "name")?.value().trim()),
+            _ => Name::new(self.namespace.clone(), self.check.name(node)?),
+        })
+    }
+
+    fn define(&mut self, space: Space, node: Node, name: Name) {
+        match space {
+            Space::Element => {
+                let element = self.declaration(node, name.clone(), false);
+                self.schema.elements.insert(name, element);
             }
-            "attribute" => {
-                let attribute = self.attribute(node, name.clone(), false);
-                self.schema.attributes.insert(name, attribute)
+            Space::Attribute => {
+                let attribute = self.declaration(node, name.clone(), false);
+                self.schema.attributes.insert(name, attribute);
             }
-            "group" => {
+            Space::Type => _ = self.type_definition(node, Some(name)),
+            Space::Group => {
                 let particle = self.named_group(node);
-                self.schema.groups.insert(name, particle)
+                self.schema.groups.insert(name, particle);
             }
-            "attributeGroup" => {
+            Space::AttributeGroup => {
                 let mut attributes = Attributes::default();
                 for child in parts(node) {
                     self.attribute_item(child, &mut attributes);
                 }
-                self.schema.attribute_groups.insert(name, attributes)
+                self.schema.attribute_groups.insert(name, attributes);
             }
-            _ => {
-                let id = self.type_definition(node, Some(name.clone()));
-                self.schema.named_types.insert(name, id)
+            Space::Relationship => {
+                if let Some(relationship) = self.relationship(node) {
+                    self.schema.relationships.insert(name, relationship);
+                }
             }
-        };
-        if !is_new {
-            self.check
-                .report(declared_twice(&node.span(), node.local(), local));
         }
     }
 

@@ -11,19 +11,21 @@ pub fn fault(node: &Mapped) -> Option<Fault> {
         return constant_with_attributes(node);
     }
     let mapping = &node.mapping;
-    let (case, conflict, help) = if mapping.use_cdata == Some(true) && !is_column_element(node) {
+    let is_fixed = node.with_default().is_fixed;
+    let is_column_element = || node.own.kind == Kind::Element && node.is_column();
+    let (case, conflict, help) = if mapping.use_cdata == Some(true) && !is_column_element() {
         (
             "cdata-off-column",
             "has sql:use-cdata, which SQLXML allows only on an element that maps a column",
             "remove sql:use-cdata",
         )
-    } else if node.is_fixed && mapping.prefix.is_some() {
+    } else if is_fixed && mapping.prefix.is_some() {
         (
             "prefix-and-fixed",
             "has both sql:prefix and a fixed value, which SQLXML does not allow",
             "write default in place of fixed",
         )
-    } else if node.is_fixed && mapping.url == Some(true) {
+    } else if is_fixed && mapping.url == Some(true) {
         (
             "url-and-fixed",
             "has both sql:encode and a fixed value, which SQLXML does not allow",
@@ -55,13 +57,8 @@ pub fn fault(node: &Mapped) -> Option<Fault> {
 }
 
 fn constant_with_attributes(node: &Mapped) -> Option<Fault> {
-    let is_mapped = |attribute| !Mapped::attribute(node.schema, attribute).is_unmapped();
-    if !node
-        .schema
-        .attributes_of(node.of)
-        .into_iter()
-        .any(is_mapped)
-    {
+    let mut attributes = node.schema.attributes_of(node.of).into_iter();
+    if attributes.all(|attribute| Mapped::new(node.schema, attribute).is_unmapped()) {
         return None;
     }
     let label = node.label();
@@ -76,42 +73,27 @@ fn constant_with_attributes(node: &Mapped) -> Option<Fault> {
     })
 }
 
-fn is_column_element(node: &Mapped) -> bool {
-    node.kind == Kind::Element && node.is_column()
-}
-
 fn has_empty_content(node: &Mapped) -> bool {
     let Some(complex) = node.complex() else {
         return false;
     };
     let schema = node.schema;
-    let allows_text = |complex: &ComplexType| complex.mixed || complex.simple_content;
     let extends_any_type = schema.complex_ancestry(node.of).all(ComplexType::extends);
-    if allows_text(complex) || extends_any_type || node.holds_markup() {
+    if complex.mixed || complex.simple_content || extends_any_type || node.holds_markup() {
         return false;
     }
-    schema.particles(node.of).into_iter().all(is_empty)
-}
-
-fn is_empty(particle: &Particle) -> bool {
-    match &particle.term {
-        Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
-            parts.iter().all(is_empty)
-        }
-        Term::Element(_) | Term::Group(_) | Term::Any(_) => false,
-    }
+    let mut particles = schema.particles(node.of).into_iter();
+    particles.all(|particle| particle.leaves().is_empty())
 }
 
 fn restricts_bounded_type(node: &Mapped) -> bool {
     let schema = node.schema;
-    let is_bounded = |element: &Element| element.mapping.max_depth.is_some();
-    schema
-        .complex_ancestry(node.of)
-        .any(|complex| match &complex.base {
-            Some((Derivation::Restriction, base)) => {
-                let children = schema.child_elements(schema.resolve(base));
-                children.into_iter().any(is_bounded)
-            }
-            _ => false,
-        })
+    let mut ancestry = schema.complex_ancestry(node.of);
+    ancestry.any(|complex| match &complex.base {
+        Some((Derivation::Restriction, base)) => {
+            let children = schema.child_elements(schema.resolve(base));
+            children.iter().any(|it| it.mapping.max_depth.is_some())
+        }
+        _ => false,
+    })
 }

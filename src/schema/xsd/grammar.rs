@@ -3,7 +3,7 @@
 
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
-use crate::input::xml::{Node, ns};
+use crate::input::xml::{Attribute, Node, ns};
 
 /// The unprefixed attributes of a declaration. Any other is most often an annotation that lacks its
 /// prefix.
@@ -25,23 +25,30 @@ const DECLARING: [&str; 15] = [
     "substitutionGroup",
 ];
 
-/// Checks one schema document. Returns the first use of each construct that SQLXML's pages do not
-/// show to work.
-pub fn check(root: Node, findings: &mut Vec<Finding>) -> Vec<(&'static str, Span)> {
-    let mut constructs: Vec<(&str, Span)> = Vec::new();
-    let mut pending = vec![root];
-    while let Some(node) = pending.pop() {
-        check_attributes(node, findings);
-        if let Some(construct) = undocumented(node)
-            && constructs.iter().all(|(known, _)| *known != construct)
-        {
-            constructs.push((construct, node.span()));
-        }
-        let first = pending.len();
-        check_children(node, &mut pending, findings);
-        pending[first..].reverse();
+/// Checks a node and all inside it. Adds to `constructs` the first use of each that SQLXML's pages
+/// do not show to work.
+pub fn check(node: Node, constructs: &mut Vec<(&'static str, Span)>, findings: &mut Vec<Finding>) {
+    for attribute in node.attributes() {
+        findings.extend(idle_attribute(attribute, node));
     }
-    constructs
+    if let Some(construct) = undocumented(node)
+        && constructs.iter().all(|(known, _)| *known != construct)
+    {
+        constructs.push((construct, node.span()));
+    }
+    let mut after_attribute = false;
+    for child in node.elements() {
+        findings.extend(misplaced(child, node, after_attribute));
+        match child.local() {
+            _ if child.namespace() != ns::XSD => continue,
+            "annotation" => check_annotation(child, node.local(), findings),
+            _ => check(child, constructs, findings),
+        }
+        after_attribute |= matches!(
+            child.local(),
+            "attribute" | "attributeGroup" | "anyAttribute"
+        );
+    }
 }
 
 fn undocumented(node: Node) -> Option<&'static str> {
@@ -66,73 +73,50 @@ fn slip(node: Node, fault: String, help: &str) -> Finding {
     rules::LENIENT_READING.at(&node.span(), fault, help)
 }
 
-fn check_attributes(node: Node, findings: &mut Vec<Finding>) {
+fn idle_attribute(attribute: Attribute, node: Node) -> Option<Finding> {
     let tag = node.local();
+    let name = attribute.local();
     let declares = matches!(tag, "element" | "attribute");
-    for attribute in node.attributes() {
-        let name = attribute.local();
-        match attribute.namespace() {
-            "" if declares && !DECLARING.contains(&name) => {
-                let fault = format!("<{tag}> has no attribute {name}, so that is ignored");
-                let help = format!("correct it, or write sql:{name} if it is an annotation");
-                findings.push(
-                    slip(node, fault, &help)
-                        .case("xsd-attribute")
-                        .about([tag, name]),
-                );
-            }
-            ns::MAPPING if !declares && tag != "complexType" => {
-                let written = attribute.written_name();
-                let message = format!("{written} has no effect on <{tag}>");
-                let help = "move it to an element or attribute, which can change what queries return; or remove it";
-                let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
-                findings.push(finding.case("xsd-place").about([written, tag]));
-            }
-            _ => {}
+    match attribute.namespace() {
+        "" if declares && !DECLARING.contains(&name) => {
+            let fault = format!("<{tag}> has no attribute {name}, so that is ignored");
+            let help = format!("correct it, or write sql:{name} if it is an annotation");
+            let finding = slip(node, fault, &help);
+            Some(finding.case("xsd-attribute").about([tag, name]))
         }
+        ns::MAPPING if !declares && tag != "complexType" => {
+            let written = attribute.written_name();
+            let message = format!("{written} has no effect on <{tag}>");
+            let help = "move it to an element or attribute, which can change what queries return; or remove it";
+            let finding = rules::DEAD_ANNOTATION.at(&attribute.span(), message, help);
+            Some(finding.case("xsd-place").about([written, tag]))
+        }
+        _ => None,
     }
 }
 
-/// Adds to `pending` the children that are to be checked in their turn.
-fn check_children<'a>(node: Node<'a>, pending: &mut Vec<Node<'a>>, findings: &mut Vec<Finding>) {
-    let tag = node.local();
-    let mut after_attribute = false;
-    for child in node.elements() {
-        let inner = child.local();
-        if child.namespace() != ns::XSD {
+fn misplaced(child: Node, parent: Node, after_attribute: bool) -> Option<Finding> {
+    let tag = parent.local();
+    let inner = child.local();
+    let has_type = || parent.value("type").is_some() || parent.value("ref").is_some();
+    match inner {
+        _ if child.namespace() != ns::XSD => {
             let fault = format!("<{inner}> in <{tag}> is not in XSD's namespace, so it is ignored");
             let help = "give it XSD's prefix, or move it into xsd:annotation/xsd:appinfo";
-            findings.push(
-                slip(child, fault, help)
-                    .case("xsd-namespace")
-                    .about([inner, tag]),
-            );
-            continue;
+            let finding = slip(child, fault, help);
+            Some(finding.case("xsd-namespace").about([inner, tag]))
         }
-        let has_type = || node.value("type").is_some() || node.value("ref").is_some();
-        match inner {
-            "annotation" => {
-                check_annotation(child, tag, findings);
-                continue;
-            }
-            "attribute" | "attributeGroup" | "anyAttribute" => after_attribute = tag != "schema",
-            "sequence" | "choice" | "all" | "group" if after_attribute => {
-                let fault =
-                    format!("<{inner}> follows an attribute, and was read as if it came first");
-                findings.push(
-                    slip(child, fault, "move it up")
-                        .case("xsd-order")
-                        .about([inner]),
-                );
-            }
-            "simpleType" | "complexType" if has_type() => {
-                let fault = format!("<{tag}> has a type already, so this one is ignored");
-                let finding = slip(child, fault, "remove one of the two");
-                findings.push(finding.case("xsd-two-types").about([tag]));
-            }
-            _ => {}
+        "sequence" | "choice" | "all" | "group" if after_attribute && tag != "schema" => {
+            let fault = format!("<{inner}> follows an attribute, and was read as if it came first");
+            let finding = slip(child, fault, "move it up");
+            Some(finding.case("xsd-order").about([inner]))
         }
-        pending.push(child);
+        "simpleType" | "complexType" if has_type() => {
+            let fault = format!("<{tag}> has a type already, so this one is ignored");
+            let finding = slip(child, fault, "remove one of the two");
+            Some(finding.case("xsd-two-types").about([tag]))
+        }
+        _ => None,
     }
 }
 
@@ -140,10 +124,8 @@ fn check_children<'a>(node: Node<'a>, pending: &mut Vec<Node<'a>>, findings: &mu
 /// or attribute.
 fn check_annotation(annotation: Node, holder: &str, findings: &mut Vec<Finding>) {
     let takes_relationships = matches!(holder, "schema" | "element" | "attribute");
-    for node in annotation.descendants() {
-        if node.namespace() != ns::MAPPING {
-            continue;
-        }
+    let inside = annotation.descendants();
+    for node in inside.filter(|node| node.namespace() == ns::MAPPING) {
         let name = node.local();
         let in_appinfo = node.raw.parent().is_some_and(|parent| {
             parent.has_tag_name((ns::XSD, "appinfo")) && parent.parent() == Some(annotation.raw)

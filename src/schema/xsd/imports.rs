@@ -9,12 +9,11 @@ use smol_str::SmolStr;
 
 use super::compile::Compiled;
 use super::document::{SchemaDocument, unloadable};
-use super::model::Schema;
-use super::symbols::{Copier, Space, undeclared};
-use super::{patterns, references};
-use crate::diagnostics::{Finding, rules};
+use super::model::{Schema, Table};
+use super::symbols::{Reference, Space};
+use super::{definitions, patterns};
+use crate::diagnostics::{Finding, nearest, rules};
 use crate::input::limits;
-use crate::input::source::Span;
 use crate::input::xml::{Name, Node, ns};
 use crate::schema::check::declared_twice;
 use crate::schema::files::{Link, Part, Parts, Unloaded};
@@ -24,15 +23,8 @@ use crate::schema::sharing::{Entries, Memo};
 #[derive(Default)]
 pub struct Shared {
     /// By the namespace that it is loaded into.
-    documents: Memo<SmolStr, Arc<Included>>,
+    documents: Memo<SmolStr, Arc<SchemaDocument>>,
     pub(super) compiled: Compiled,
-}
-
-/// A document that several schemas may draw on.
-struct Included {
-    document: SchemaDocument,
-    /// What it refers to in other documents.
-    needs: Vec<(Space, Name)>,
 }
 
 /// Reads the `xsd:schema` element `root`. From its `parts` it takes the `entries`, and what is
@@ -46,32 +38,38 @@ pub fn read(
     let first = findings.len();
     let mut own = SchemaDocument::read(root, parts.known_as.as_deref().unwrap_or_default());
     findings.append(&mut own.findings);
-    for (link, cause) in &parts.broken {
-        findings.push(broken(link, cause));
+    findings.extend(parts.broken.iter().map(|(link, cause)| broken(link, cause)));
+
+    let included: Vec<_> = parts.all.iter().map(included).collect();
+    let mut documents = vec![&own];
+    for document in &included {
+        findings.extend_from_slice(&document.findings);
+        documents.push(document);
     }
-    if !parts.all.is_empty() {
-        let mut others = Others::default();
-        for part in &parts.all {
-            let included = included(part);
-            findings.extend_from_slice(&included.document.findings);
-            others.add(included);
+    let others = Others::new(&included);
+    for need in documents.iter().flat_map(|document| &document.needs) {
+        let is_known =
+            need.name.namespace == ns::XML || own.symbols.declares(need.space, &need.name);
+        if !is_known && others.find(need).is_none() {
+            findings.push(dangling(need, &documents));
         }
-        others.merge_into(&mut own.schema, entries, findings);
     }
-    references::check(&own.schema, findings);
+    report_duplicates(documents, findings);
+
+    let schema = others.merge_into(own, entries);
+    definitions::check(&schema, findings);
     let is_sound = !findings[first..].iter().any(Finding::is_error);
-    is_sound.then_some(own.schema)
+    is_sound.then_some(schema)
 }
 
-fn included(part: &Part) -> Arc<Included> {
+fn included(part: &Part) -> Arc<SchemaDocument> {
     let documents = &part.library.xsd.documents;
     documents.get(part.namespace.clone(), || {
         let root = part.library.root.node();
         let mut document = SchemaDocument::read(root, &part.namespace);
         document.findings.extend(root.document.flaw());
         patterns::check(&document.schema, &mut document.findings);
-        let needs = undeclared(&mut document.schema);
-        Arc::new(Included { document, needs })
+        Arc::new(document)
     })
 }
 
@@ -80,162 +78,154 @@ fn broken(link: &Link, cause: &Unloaded) -> Finding {
         Unloaded::IllFormed(finding) => Finding::clone(finding),
         Unloaded::Unreadable(cause) => unloadable(&link.written, &link.span, cause),
         Unloaded::NoSchema => unloadable(&link.written, &link.span, "it is not an XSD schema"),
-        Unloaded::TooDeep => too_deep(&link.span),
+        Unloaded::TooDeep => {
+            let limit = limits::INCLUDE_DEPTH;
+            let message = format!("includes and imports are nested more than {limit} deep");
+            let finding = rules::LIMIT_EXCEEDED.at(&link.span, message, "merge some of the files");
+            finding.case("include-depth")
+        }
     }
 }
 
-/// The documents that a schema includes or imports, directly or not.
-#[derive(Default)]
-struct Others {
-    documents: Vec<Arc<Included>>,
-    by_namespace: FxHashMap<SmolStr, Vec<usize>>,
+fn dangling(reference: &Reference, documents: &[&SchemaDocument]) -> Finding {
+    let Reference { space, name, span } = reference;
+    let known = documents
+        .iter()
+        .flat_map(|it| it.symbols.of(*space).names());
+    let help = match nearest(&name.local, known.map(|known| known.local.as_str())) {
+        Some(near) if near == name.local => {
+            format!("{near} is declared in another namespace: check the prefix")
+        }
+        Some(near) => format!("did you mean {near}?"),
+        None => "declare it, or include or import the file that does".into(),
+    };
+    let (_, kind) = space.words();
+    let message = format!("the {kind} {name} is not declared");
+    let finding = rules::DANGLING_REFERENCE.at(span, message, help);
+    finding.case(kind).about([name])
 }
 
-impl Others {
-    fn add(&mut self, shared: Arc<Included>) {
-        let namespace = shared.document.namespace.clone();
-        let namesakes = self.by_namespace.entry(namespace).or_default();
-        namesakes.push(self.documents.len());
-        self.documents.push(shared);
-    }
-
-    fn schema(&self, at: usize) -> &Schema {
-        &self.documents[at].document.schema
-    }
-
-    /// The document that declares a name. `user` is the one that refers to it, and the likeliest.
-    fn find(&self, space: Space, name: &Name, user: Option<usize>) -> Option<usize> {
-        let declares = |at: &usize| self.schema(*at).declares(space, name);
-        if user.as_ref().is_some_and(declares) {
-            return user;
-        }
-        if space == Space::Relationship {
-            return (0..self.documents.len()).find(declares);
-        }
-        let candidates = self.by_namespace.get(&name.namespace)?;
-        candidates.iter().copied().find(declares)
-    }
-
-    fn merge_into(&self, schema: &mut Schema, entries: Entries, findings: &mut Vec<Finding>) {
-        self.report_duplicates(schema, findings);
-        // A reference that dangles is reported where it appears, so then everything is taken.
-        let entries = if self.has_dangling(schema) {
-            Entries::All
-        } else {
-            entries
+/// Reports the names that two documents declare. The largest document is only asked, never listed.
+fn report_duplicates(mut documents: Vec<&SchemaDocument>, findings: &mut Vec<Finding>) {
+    for space in Space::ALL {
+        documents.sort_by_key(|document| document.symbols.of(space).names().len());
+        let Some((largest, rest)) = documents.split_last() else {
+            return;
         };
-        let mut merger = Merger {
-            others: self,
-            pending: VecDeque::new(),
-        };
-        for (space, name) in undeclared(schema) {
-            merger.pending.push_back((space, name, None));
-        }
-        for at in 0..self.documents.len() {
-            merger.take_entries(at, entries, schema);
-            schema.annotated |= self.schema(at).annotated;
-        }
-        schema.entry_count = schema.elements.names().len();
-        merger.take_references(schema);
-    }
-
-    fn has_dangling(&self, own: &Schema) -> bool {
-        let mut needs = self.documents.iter().flat_map(|shared| &shared.needs);
-        needs.any(|(space, name)| {
-            name.namespace != ns::XML
-                && self.find(*space, name, None).is_none()
-                && !own.declares(*space, name)
-        })
-    }
-
-    /// Reports the names that two documents declare. The largest document is only asked, never
-    /// listed.
-    fn report_duplicates(&self, own: &Schema, findings: &mut Vec<Finding>) {
-        let mut schemas = vec![own];
-        schemas.extend((0..self.documents.len()).map(|at| self.schema(at)));
-        for space in Space::ALL {
-            let count = |schema: &&Schema| schema.names_in(space).len();
-            schemas.sort_by_cached_key(count);
-            let Some((largest, rest)) = schemas.split_last() else {
-                return;
-            };
-            let mut seen = FxHashSet::default();
-            seen.reserve(rest.iter().map(count).sum());
-            for schema in rest {
-                for name in schema.names_in(space) {
-                    if !seen.insert(name) || largest.declares(space, name) {
-                        let span = declaration_span(schema, space, name).unwrap_or(&schema.span);
-                        findings.push(declared_twice(span, space.name(), &name.local));
-                    }
-                }
+        let (kind, _) = space.words();
+        let mut seen = FxHashSet::default();
+        for (name, component) in rest.iter().flat_map(|it| it.symbols.of(space).iter()) {
+            if !seen.insert(name) || largest.symbols.declares(space, name) {
+                findings.push(declared_twice(&component.span, kind, &name.local));
             }
         }
     }
 }
 
-struct Merger<'a> {
-    others: &'a Others,
-    /// Names that are referred to, each with the document that does so.
-    pending: VecDeque<(Space, Name, Option<usize>)>,
+/// The documents that a schema includes or imports, directly or not.
+struct Others<'a> {
+    all: Vec<&'a SchemaDocument>,
+    by_namespace: FxHashMap<&'a str, Vec<&'a SchemaDocument>>,
 }
 
-impl Merger<'_> {
-    fn take_entries(&mut self, at: usize, entries: Entries, into: &mut Schema) {
-        let document = &self.others.documents[at].document;
+impl<'a> Others<'a> {
+    fn new(documents: &'a [Arc<SchemaDocument>]) -> Self {
+        let all: Vec<_> = documents.iter().map(Arc::as_ref).collect();
+        let mut by_namespace: FxHashMap<&str, Vec<_>> = FxHashMap::default();
+        for &document in &all {
+            by_namespace
+                .entry(&document.namespace)
+                .or_default()
+                .push(document);
+        }
+        Self { all, by_namespace }
+    }
+
+    /// The document that declares what a reference names.
+    fn find(&self, Reference { space, name, .. }: &Reference) -> Option<&'a SchemaDocument> {
+        let candidates = match space {
+            Space::Relationship => &self.all,
+            _ => self.by_namespace.get(name.namespace.as_str())?,
+        };
+        let mut candidates = candidates.iter().copied();
+        candidates.find(|document| document.symbols.declares(*space, name))
+    }
+
+    /// The schema of `own`, with the `entries` of the others and all that is referred to.
+    fn merge_into(&self, own: SchemaDocument, entries: Entries) -> Schema {
+        let mut merger = Merger {
+            schema: own.schema,
+            pending: own.needs.iter().map(|need| (need, None)).collect(),
+        };
+        for from in &self.all {
+            merger.schema.annotated |= from.schema.annotated;
+            merger.take_entries(from, entries);
+        }
+        merger.schema.entry_count = merger.schema.elements.names().len();
+        while let Some((reference, local)) = merger.pending.pop_front() {
+            if let Some(from) = local.or_else(|| self.find(reference)) {
+                merger.take(from, reference.space, &reference.name);
+            }
+        }
+        merger.schema
+    }
+}
+
+/// Copies declarations into a schema.
+struct Merger<'a> {
+    schema: Schema,
+    /// The references in what it has so far, each with its own document if that declares the name.
+    pending: VecDeque<(&'a Reference, Option<&'a SchemaDocument>)>,
+}
+
+impl<'a> Merger<'a> {
+    fn take_entries(&mut self, from: &'a SchemaDocument, entries: Entries) {
         let Entries::OwnAnd(wanted) = entries else {
             for space in Space::ALL {
-                for name in document.schema.names_in(space) {
-                    self.take(at, space, name, into);
+                for name in from.symbols.of(space).names() {
+                    self.take(from, space, name);
                 }
             }
             return;
         };
         for local in wanted {
-            let name = Name::new(document.namespace.clone(), *local);
-            self.take(at, Space::Element, &name, into);
+            let name = Name::new(from.namespace.clone(), *local);
+            self.take(from, Space::Element, &name);
         }
     }
 
-    fn take_references(&mut self, into: &mut Schema) {
-        while let Some((space, name, user)) = self.pending.pop_front() {
-            if !into.declares(space, &name)
-                && let Some(at) = self.others.find(space, &name, user)
-            {
-                self.take(at, space, &name, into);
-            }
-        }
-    }
-
-    fn take(&mut self, at: usize, space: Space, name: &Name, into: &mut Schema) {
-        if into.declares(space, name) {
+    /// Does nothing if `from` lacks the declaration, or the schema has it.
+    fn take(&mut self, from: &'a SchemaDocument, space: Space, name: &Name) {
+        let Some(component) = from.symbols.of(space).get(name) else {
+            return;
+        };
+        let (source, to) = (&from.schema, &mut self.schema);
+        let is_new = match space {
+            Space::Element => copy(name, &source.elements, &mut to.elements),
+            Space::Attribute => copy(name, &source.attributes, &mut to.attributes),
+            Space::Type => to.named_types.get(name).is_none(),
+            Space::Group => copy(name, &source.groups, &mut to.groups),
+            Space::AttributeGroup => copy(name, &source.attribute_groups, &mut to.attribute_groups),
+            Space::Relationship => copy(name, &source.relationships, &mut to.relationships),
+        };
+        if !is_new {
             return;
         }
-        let mut copier = Copier {
-            from: self.others.schema(at),
-            to: into,
-            references: Vec::new(),
-        };
-        copier.copy(space, name);
-        for (space, name) in copier.references {
-            self.pending.push_back((space, name, Some(at)));
+        for definition in &source.types[component.types.clone()] {
+            to.add_type(definition);
+        }
+        for reference in &from.symbols.references[component.references.clone()] {
+            let is_local = from.symbols.declares(reference.space, &reference.name);
+            self.pending
+                .push_back((reference, is_local.then_some(from)));
         }
     }
 }
 
-fn declaration_span<'a>(schema: &'a Schema, space: Space, name: &Name) -> Option<&'a Span> {
-    Some(match space {
-        Space::Element => &schema.elements.get(name)?.span,
-        Space::Attribute => &schema.attributes.get(name)?.span,
-        Space::Type => &schema.types[schema.named_types.get(name)?.0].span,
-        Space::Group => &schema.groups.get(name)?.span,
-        Space::Relationship => &schema.relationships.get(name)?.span,
-        Space::AttributeGroup => return None,
-    })
-}
-
-fn too_deep(span: &Span) -> Finding {
-    let limit = limits::INCLUDE_DEPTH;
-    let message = format!("includes and imports are nested more than {limit} deep");
-    let finding = rules::LIMIT_EXCEEDED.at(span, message, "merge some of the files");
-    finding.case("include-depth")
+/// Returns whether the item is new to `to`.
+fn copy<T: Clone>(name: &Name, from: &Table<T>, to: &mut Table<T>) -> bool {
+    match (from.get(name), to.get(name)) {
+        (Some(item), None) => to.insert(name.clone(), item.clone()),
+        _ => false,
+    }
 }

@@ -1,5 +1,7 @@
 //! XSD's rules of mapping: from the model to a view.
 
+use std::iter::zip;
+
 use smol_str::SmolStr;
 
 use super::forbidden;
@@ -17,19 +19,15 @@ pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     let mut builder = Builder::default();
     let mut entries = Vec::new();
     for global in schema.elements.values().take(schema.entry_count) {
-        let mapped = Mapped::element(schema, global);
-        if mapped.is_entry(global) {
-            entries.push(element(&mapped, global, &mut builder, None));
+        let mapped = Mapped::new(schema, global);
+        if mapped.is_entry() {
+            entries.push(node(&mapped, &mut builder, None));
         }
     }
     let span = schema.span.clone();
-    let mut view = builder.finish(Dialect::Xsd, entries, span, |builder, key, scope| {
+    builder.finish(Dialect::Xsd, entries, span, |builder, key, scope| {
         members(schema, builder, key, scope)
-    })?;
-    if !schema.annotated {
-        view.ignored_annotations = schema.misspelled_annotations.clone();
-    }
-    Ok(view)
+    })
 }
 
 /// A type has a second key, past those of all types, for its use on an `xml` column. There it has
@@ -50,49 +48,38 @@ fn members(
 ) -> Members {
     let holds_markup = key.0 >= schema.types.len();
     let of = Type::Defined(TypeId(key.0 % schema.types.len()));
+    let mut declarations = schema.attributes_of(of);
+    if !holds_markup {
+        declarations.extend(schema.child_elements(of));
+    }
     let mut members = Members::default();
-    let attributes = schema.attributes_of(of);
-    members.nodes.reserve(attributes.len());
-    for attribute in attributes {
-        let mapped = Mapped::attribute(schema, attribute);
+    members.nodes.reserve(declarations.len());
+    for member in declarations {
+        let mapped = Mapped::new(schema, member);
         if mapped.is_unmapped() {
-            members
-                .unmapped
-                .push((Kind::Attribute, attribute.name.clone()));
+            members.unmapped.push((member.kind, member.name.clone()));
         } else {
-            members.nodes.push(node(&mapped, scope));
-        }
-    }
-    if holds_markup {
-        return members;
-    }
-    for child in schema.child_elements(of) {
-        let mapped = Mapped::element(schema, child);
-        if mapped.is_unmapped() {
-            members.unmapped.push((Kind::Element, child.name.clone()));
-        } else {
-            members.nodes.push(element(&mapped, child, builder, scope));
+            members.nodes.push(node(&mapped, builder, scope));
         }
     }
     members
 }
 
-fn element(
-    mapped: &Mapped,
-    element: &Element,
-    builder: &mut Builder,
-    scope: Option<&Relation>,
-) -> Node {
-    let schema = mapped.schema;
-    let mut node = node(mapped, scope);
-    let declaration = schema.element_declaration(element);
-    let writes = Writes {
-        nillable: declaration.nillable,
-        is_abstract: declaration.is_abstract,
-        ..Writes::clone(&node.writes)
-    };
+fn node(mapped: &Mapped, builder: &mut Builder, scope: Option<&Relation>) -> Node {
+    let Mapped { schema, own, .. } = mapped;
+    let mut node = Node::new(own.name.clone(), own.kind, Rows::Constant, own.span.clone());
+    node.hidden = mapped.mapping.hide == Some(true);
+    node.fault = forbidden::fault(mapped).map(Box::new);
+    let mut writes = Writes::default();
+    if !mapped.is_constant() {
+        let relationships = schema.relationships_of(&mapped.mapping);
+        map_data(&mut node, mapped, &relationships, scope);
+        writes = writes_of(mapped, &relationships[..node.rows.joins().len()]);
+    }
+    writes.nillable = mapped.global.nillable;
+    writes.is_abstract = mapped.global.is_abstract;
     node.writes = writes.into();
-    if let Type::Defined(id) = mapped.of
+    if let (Kind::Element, Type::Defined(id)) = (own.kind, mapped.of)
         && mapped.complex().is_some()
     {
         let key = type_key(schema, id, mapped.holds_markup());
@@ -102,21 +89,9 @@ fn element(
     node
 }
 
-/// An element or attribute, without what is inside it.
-fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
+/// Gives a node that is not constant its rows and its column.
+fn map_data(node: &mut Node, mapped: &Mapped, chain: &[&Relationship], scope: Option<&Relation>) {
     let mapping = &*mapped.mapping;
-    let mut node = Node::new(
-        mapped.name.clone(),
-        mapped.kind,
-        Rows::Constant,
-        mapped.span.clone(),
-    );
-    node.hidden = mapping.hide == Some(true);
-    node.fault = forbidden::fault(mapped).map(Box::new);
-    if mapped.is_constant() {
-        return node;
-    }
-    let relationships = mapped.schema.relationships_of(mapping);
     if mapped.is_column() {
         node.value = Some(value(mapped));
     } else {
@@ -124,11 +99,11 @@ fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
     }
     node.rows = if node.rows_implied && scope.is_none() {
         Rows::Table {
-            relation: Relation::from_xml_name(&mapped.name.local),
+            relation: Relation::from_xml_name(&node.name.local),
             joins: Vec::new(),
         }
     } else {
-        rows(mapping, &relationships, scope)
+        rows(mapping, chain, scope)
     };
     if let Some(column) = &mapping.limit_field {
         let limit = Limit::new(column.clone(), mapping.limit_value.clone());
@@ -139,20 +114,23 @@ fn node(mapped: &Mapped, scope: Option<&Relation>) -> Node {
     }
     node.overflow.clone_from(&mapping.overflow_field);
     node.max_depth = mapping.max_depth;
-    node.stated_elsewhere = stated_elsewhere(mapped, &relationships);
+    node.stated_elsewhere = stated_elsewhere(mapped, chain);
+}
 
-    let joined = &relationships[..node.rows.joins().len()];
-    let writes = Writes {
-        default: mapped.default.filter(|_| !mapped.is_fixed).cloned(),
-        fixed: mapped.default.filter(|_| mapped.is_fixed).cloned(),
+fn writes_of(mapped: &Mapped, joined: &[&Relationship]) -> Writes {
+    let mapping = &mapped.mapping;
+    let mut writes = Writes {
         identity: mapping.identity.clone(),
-        guid: mapping.guid.clone(),
+        guid: (mapping.generates_guid == Some(true)).then(|| "generate".into()),
         prefix: mapping.prefix.clone().unwrap_or_default(),
         inverse_joins: joined.iter().map(|it| it.inverse).collect(),
         ..Writes::default()
     };
-    node.writes = writes.into();
-    node
+    match mapped.with_default() {
+        declared if declared.is_fixed => writes.fixed = declared.default.clone(),
+        declared => writes.default = declared.default.clone(),
+    }
+    writes
 }
 
 /// A node's table is `sql:relation`, or else where its relationships end.
@@ -190,7 +168,7 @@ fn value(mapped: &Mapped) -> Value {
     let xsd_type = (builtin != XsdType::AnySimpleType).then_some(builtin);
     let column = match &mapping.field {
         Some(field) => field.clone(),
-        None => Ident::from_xml_name(&mapped.name.local),
+        None => Ident::from_xml_name(&mapped.own.name.local),
     };
     Value {
         column,
@@ -216,13 +194,13 @@ fn stated_elsewhere(mapped: &Mapped, relationships: &[&Relationship]) -> Vec<(As
     {
         stated.push((Aspect::Type, mapped.schema.types[id.0].span.clone()));
     }
-    let Some((global, span)) = mapped.global else {
-        return stated;
-    };
-    stated.push((Aspect::Type, span.clone()));
-    for ((aspect, near), (_, far)) in aspects(mapped.own).into_iter().zip(aspects(global)) {
-        if far && !near {
-            stated.push((aspect, span.clone()));
+    let Mapped { own, global, .. } = mapped;
+    if own.is_reference {
+        stated.push((Aspect::Type, global.span.clone()));
+        for ((aspect, near), (_, far)) in zip(aspects(&own.mapping), aspects(&global.mapping)) {
+            if far && !near {
+                stated.push((aspect, global.span.clone()));
+            }
         }
     }
     stated
@@ -244,11 +222,7 @@ fn aspects(mapping: &Annotations) -> [(Aspect, bool); 7] {
 impl Schema {
     /// Whether some element or attribute of this name has `sql:mapped="false"`.
     pub fn leaves_unmapped(&self, name: &str) -> bool {
-        let is_off =
-            |own: &str, mapping: &Annotations| own == name && mapping.mapped == Some(false);
-        let mut elements = self.all_elements().into_iter();
-        let mut attributes = self.all_attributes().into_iter();
-        elements.any(|element| is_off(&element.name.local, &element.mapping))
-            || attributes.any(|attribute| is_off(&attribute.name.local, &attribute.mapping))
+        let is_off = |it: &Declaration| it.name.local == name && it.mapping.mapped == Some(false);
+        self.declarations().into_iter().any(is_off)
     }
 }

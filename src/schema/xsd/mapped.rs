@@ -3,85 +3,56 @@
 
 use std::borrow::Cow;
 
-use smol_str::SmolStr;
-
 use super::model::*;
-use crate::input::source::Span;
-use crate::input::xml::Name;
 use crate::types::{SqlBase, SqlType, XsdType};
 use crate::view::Kind;
 
 pub struct Mapped<'a> {
     pub schema: &'a Schema,
-    pub name: &'a Name,
-    pub kind: Kind,
+    /// The declaration or reference that appears at this place.
+    pub own: &'a Declaration,
+    /// The global declaration if `own` is a reference, or else the same.
+    pub global: &'a Declaration,
     pub of: Type,
-    /// Those of the reference and the global declaration together.
+    /// Those of the two together.
     pub mapping: Cow<'a, Annotations>,
-    /// Those that appear at `span`.
-    pub own: &'a Annotations,
-    /// The global declaration, if this is a reference.
-    pub global: Option<(&'a Annotations, &'a Span)>,
-    pub default: Option<&'a SmolStr>,
-    pub is_fixed: bool,
-    pub span: &'a Span,
 }
 
 impl<'a> Mapped<'a> {
-    pub fn element(schema: &'a Schema, element: &'a Element) -> Self {
-        let declaration = schema.element_declaration(element);
-        let mut mapped = Self {
-            schema,
-            name: &element.name,
-            kind: Kind::Element,
-            of: schema.element_type(element),
-            mapping: Cow::Borrowed(&element.mapping),
-            own: &element.mapping,
-            global: None,
-            default: declaration.default.as_ref(),
-            is_fixed: declaration.is_fixed,
-            span: &element.span,
+    pub fn new(schema: &'a Schema, own: &'a Declaration) -> Self {
+        let global = schema.global_of(own);
+        let mapping = if own.is_reference {
+            Cow::Owned(own.mapping.over(&global.mapping))
+        } else {
+            Cow::Borrowed(&*own.mapping)
         };
-        if element.is_reference {
-            mapped.refer_to(&declaration.mapping, &declaration.span);
+        Self {
+            schema,
+            own,
+            global,
+            of: schema.type_of(own),
+            mapping,
         }
-        mapped
     }
 
-    pub fn attribute(schema: &'a Schema, attribute: &'a Attribute) -> Self {
-        let declaration = schema.attribute_declaration(attribute);
-        let with_default = match attribute.default {
-            Some(_) => attribute,
-            None => declaration,
-        };
-        let mut mapped = Self {
-            schema,
-            name: &attribute.name,
-            kind: Kind::Attribute,
-            of: schema.attribute_type(attribute),
-            mapping: Cow::Borrowed(&attribute.mapping),
-            own: &attribute.mapping,
-            global: None,
-            default: with_default.default.as_ref(),
-            is_fixed: with_default.is_fixed,
-            span: &attribute.span,
-        };
-        if attribute.is_reference {
-            mapped.refer_to(&declaration.mapping, &declaration.span);
+    /// The declaration whose `default` or `fixed` counts.
+    pub fn with_default(&self) -> &'a Declaration {
+        match self.own.default {
+            Some(_) => self.own,
+            None => self.global,
         }
-        mapped
     }
 
-    fn refer_to(&mut self, global: &'a Annotations, span: &'a Span) {
-        self.mapping = Cow::Owned(self.own.over(global));
-        self.global = Some((global, span));
+    /// Whether it makes a difference that a reference takes precedence over its declaration.
+    pub fn is_overridden(&self) -> bool {
+        self.own.is_reference && self.global.mapping.over(&self.own.mapping) != *self.mapping
     }
 
     /// `Order` or `@Price`.
     pub fn label(&self) -> String {
-        match self.kind {
-            Kind::Attribute => format!("@{}", self.name.local),
-            Kind::Element => self.name.local.to_string(),
+        match self.own.kind {
+            Kind::Attribute => format!("@{}", self.own.name.local),
+            Kind::Element => self.own.name.local.to_string(),
         }
     }
 
@@ -101,14 +72,18 @@ impl<'a> Mapped<'a> {
     /// Simple types and simple content map to a column; any other type only if an annotation says
     /// so.
     pub fn is_column(&self) -> bool {
-        let is_simple = self.complex().is_none_or(|complex| complex.simple_content);
-        !self.is_constant() && (is_simple || self.mapping.field.is_some() || self.holds_markup())
+        let is_annotated = self.mapping.field.is_some() || self.holds_markup();
+        !self.is_constant() && (self.is_simple() || is_annotated)
+    }
+
+    fn is_simple(&self) -> bool {
+        self.complex().is_none_or(|complex| complex.simple_content)
     }
 
     /// Whether the child elements that its type declares are the content of an `xml` column, and so
     /// no columns.
     pub fn holds_markup(&self) -> bool {
-        if self.is_constant() || self.complex().is_none_or(|complex| complex.simple_content) {
+        if self.is_constant() || self.is_simple() {
             return false;
         }
         let datatype = self.mapping.datatype.as_deref().and_then(SqlType::parse);
@@ -128,9 +103,9 @@ impl<'a> Mapped<'a> {
 
     /// A query may start at a global element that is constant, names its table, or maps something
     /// in the table of its name. An abstract one can appear in no document.
-    pub fn is_entry(&self, global: &Element) -> bool {
+    pub fn is_entry(&self) -> bool {
         let schema = self.schema;
-        if self.is_unmapped() || global.is_abstract {
+        if self.is_unmapped() || self.own.is_abstract {
             false
         } else if self.is_column() {
             self.mapping.relation.is_some()

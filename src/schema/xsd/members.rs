@@ -1,12 +1,15 @@
 //! What a type has once references, groups and derivation are followed.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::*;
 use crate::input::limits;
 use crate::input::source::Span;
 use crate::input::xml::{Name, ns};
 use crate::types::XsdType;
+use crate::view::Kind;
 
 impl Schema {
     /// A schema that declares nothing.
@@ -17,6 +20,7 @@ impl Schema {
             attributes: Table::default(),
             types: Vec::new(),
             named_types: Table::default(),
+            anonymous_types: FxHashMap::default(),
             groups: Table::default(),
             attribute_groups: Table::default(),
             relationships: Table::default(),
@@ -27,15 +31,22 @@ impl Schema {
         }
     }
 
-    pub fn resolve(&self, type_ref: &TypeRef) -> Type {
-        match type_ref {
-            TypeRef::Builtin(builtin) => Type::Builtin(*builtin),
-            TypeRef::Anonymous(id) => Type::Defined(*id),
-            TypeRef::Named(name) => match self.named_types.get(name) {
-                Some(id) => Type::Defined(*id),
-                None => Type::Builtin(XsdType::AnyType),
-            },
+    pub(super) fn add_type(&mut self, definition: &Arc<TypeDef>) {
+        let id = TypeId(self.types.len());
+        self.types.push(Arc::clone(definition));
+        match &definition.name {
+            Some(name) => _ = self.named_types.insert(name.clone(), id),
+            None => _ = self.anonymous_types.insert(address(definition), id),
         }
+    }
+
+    pub fn resolve(&self, type_ref: &TypeRef) -> Type {
+        let id = match type_ref {
+            TypeRef::Builtin(builtin) => return Type::Builtin(*builtin),
+            TypeRef::Anonymous(definition) => self.anonymous_types.get(&address(definition)),
+            TypeRef::Named(name) => self.named_types.get(name),
+        };
+        id.map_or(Type::Builtin(XsdType::AnyType), |id| Type::Defined(*id))
     }
 
     /// The built-in or declared type of this name.
@@ -46,36 +57,44 @@ impl Schema {
         }
     }
 
-    /// The global declaration that an element refers to, or the element itself.
-    pub fn element_declaration<'a>(&'a self, element: &'a Element) -> &'a Element {
-        if element.is_reference {
-            self.elements.get(&element.name).unwrap_or(element)
-        } else {
-            element
+    pub fn element_declaration<'a>(&'a self, declared: &'a Declaration) -> &'a Declaration {
+        self.global_of(declared)
+    }
+
+    pub fn attribute_declaration<'a>(&'a self, declared: &'a Declaration) -> &'a Declaration {
+        self.global_of(declared)
+    }
+
+    pub fn element_type(&self, declared: &Declaration) -> Type {
+        self.type_of(declared)
+    }
+
+    pub fn attribute_type(&self, declared: &Declaration) -> Type {
+        self.type_of(declared)
+    }
+
+    /// The global declaration that a reference names. Any other stands for itself.
+    pub fn global_of<'a>(&'a self, declared: &'a Declaration) -> &'a Declaration {
+        let globals = match declared.kind {
+            _ if !declared.is_reference => return declared,
+            Kind::Element => &self.elements,
+            Kind::Attribute => &self.attributes,
+        };
+        globals.get(&declared.name).unwrap_or(declared)
+    }
+
+    /// The stated type, or else the widest that an element or attribute can have.
+    pub fn type_of(&self, declared: &Declaration) -> Type {
+        match (self.stated_type(declared), declared.kind) {
+            (Some(type_ref), _) => self.resolve(type_ref),
+            (None, Kind::Element) => Type::Builtin(XsdType::AnyType),
+            (None, Kind::Attribute) => Type::Builtin(XsdType::AnySimpleType),
         }
     }
 
-    /// The global declaration that an attribute refers to, or the attribute itself.
-    pub fn attribute_declaration<'a>(&'a self, attribute: &'a Attribute) -> &'a Attribute {
-        if attribute.is_reference {
-            self.attributes.get(&attribute.name).unwrap_or(attribute)
-        } else {
-            attribute
-        }
-    }
-
-    /// An element's type: its own, or else that of the head of its substitution group, or else
-    /// `anyType`.
-    pub fn element_type(&self, element: &Element) -> Type {
-        match self.stated_type(element) {
-            Some(type_ref) => self.resolve(type_ref),
-            None => Type::Builtin(XsdType::AnyType),
-        }
-    }
-
-    /// The type that an element, or the head of its substitution group, is given.
-    pub fn stated_type<'a>(&'a self, element: &'a Element) -> Option<&'a TypeRef> {
-        let mut member = self.element_declaration(element);
+    /// The type that a declaration, or the head of its substitution group, is given.
+    pub fn stated_type<'a>(&'a self, declared: &'a Declaration) -> Option<&'a TypeRef> {
+        let mut member = self.global_of(declared);
         for _ in 0..limits::DERIVATION_DEPTH {
             if member.type_ref.is_some() {
                 return member.type_ref.as_ref();
@@ -83,13 +102,6 @@ impl Schema {
             member = self.elements.get(member.substitution_group.as_ref()?)?;
         }
         None
-    }
-
-    pub fn attribute_type(&self, attribute: &Attribute) -> Type {
-        match &self.attribute_declaration(attribute).type_ref {
-            Some(type_ref) => self.resolve(type_ref),
-            None => Type::Builtin(XsdType::AnySimpleType),
-        }
     }
 
     pub fn complex(&self, of: Type) -> Option<&ComplexType> {
@@ -172,7 +184,7 @@ impl Schema {
     }
 
     /// A type's child elements in order. A group that is named twice is listed once.
-    pub fn child_elements(&self, of: Type) -> Vec<&Element> {
+    pub fn child_elements(&self, of: Type) -> Vec<&Declaration> {
         let mut elements = Vec::new();
         let mut groups = FxHashSet::default();
         let mut pending = self.particles(of);
@@ -193,7 +205,7 @@ impl Schema {
 
     /// A type's attributes, inherited ones first. A derived type may replace its base's, and a
     /// restriction may prohibit them.
-    pub fn attributes_of(&self, of: Type) -> Vec<&Attribute> {
+    pub fn attributes_of(&self, of: Type) -> Vec<&Declaration> {
         let mut found = Vec::new();
         let mut names = FxHashSet::default();
         let mut groups = FxHashSet::default();
@@ -225,32 +237,26 @@ impl Schema {
         found
     }
 
-    /// Every declaration of an element and every reference to one, once each.
-    pub fn all_elements(&self) -> Vec<&Element> {
-        let mut elements: Vec<_> = self.elements.values().collect();
-        let in_types = self.complex_types().flat_map(|complex| &complex.particle);
-        for particle in in_types.chain(self.groups.values()) {
-            particle.list_elements(&mut elements);
-        }
-        elements
-    }
-
-    /// Every declaration of an attribute and every reference to one, once each.
-    pub fn all_attributes(&self) -> Vec<&Attribute> {
-        let mut attributes: Vec<_> = self.attributes.values().collect();
-        let in_types = self.complex_types().map(|complex| &complex.attributes);
-        for list in in_types.chain(self.attribute_groups.values()) {
-            for item in &list.items {
-                if let AttributeItem::Attribute(attribute) = item {
-                    attributes.push(attribute);
-                }
+    /// Every element and then every attribute, references included, once each.
+    pub fn declarations(&self) -> Vec<&Declaration> {
+        let complex_types = || self.defined_types().filter_map(|of| self.complex(of));
+        let mut all: Vec<_> = self.elements.values().collect();
+        let in_types = complex_types().flat_map(|complex| &complex.particle);
+        let particles = in_types.chain(self.groups.values());
+        for term in particles.flat_map(Particle::leaves) {
+            if let Term::Element(element) = term {
+                all.push(element);
             }
         }
-        attributes
+        all.extend(self.attributes.values());
+        let in_types = complex_types().map(|complex| &complex.attributes);
+        let lists = in_types.chain(self.attribute_groups.values());
+        all.extend(lists.flat_map(Attributes::declarations));
+        all
     }
 
-    fn complex_types(&self) -> impl Iterator<Item = &ComplexType> {
-        (0..self.types.len()).filter_map(|at| self.complex(Type::Defined(TypeId(at))))
+    pub fn defined_types(&self) -> impl Iterator<Item = Type> {
+        (0..self.types.len()).map(|at| Type::Defined(TypeId(at)))
     }
 
     /// The relationships of a node, from parent to child.
@@ -269,16 +275,49 @@ impl ComplexType {
     }
 }
 
-impl Particle {
-    fn list_elements<'a>(&'a self, elements: &mut Vec<&'a Element>) {
-        match &self.term {
-            Term::Element(element) => elements.push(element),
-            Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
-                for part in parts {
-                    part.list_elements(elements);
-                }
+impl TypeBody {
+    /// The types that it is made from.
+    pub fn bases(&self) -> &[TypeRef] {
+        match self {
+            Self::Restriction { base, .. } | Self::List { item: base } => {
+                std::slice::from_ref(base)
             }
-            Term::Group(_) | Term::Any(_) => {}
+            Self::Union { members } => members,
+            Self::Complex(complex) => match &complex.base {
+                Some((_, base)) => std::slice::from_ref(base),
+                None => &[],
+            },
         }
     }
+}
+
+impl Attributes {
+    /// The attributes that it lists itself, and not through a group.
+    pub fn declarations(&self) -> impl Iterator<Item = &Declaration> {
+        self.items.iter().filter_map(|item| match item {
+            AttributeItem::Attribute(attribute) => Some(&**attribute),
+            AttributeItem::Group(..) => None,
+        })
+    }
+}
+
+impl Particle {
+    /// The elements, wildcards and references to groups in it, in the order written.
+    pub fn leaves(&self) -> Vec<&Term> {
+        let mut leaves = Vec::new();
+        let mut pending = vec![self];
+        while let Some(particle) = pending.pop() {
+            match &particle.term {
+                Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
+                    pending.extend(parts.iter().rev());
+                }
+                leaf => leaves.push(leaf),
+            }
+        }
+        leaves
+    }
+}
+
+fn address(definition: &Arc<TypeDef>) -> usize {
+    Arc::as_ptr(definition).addr()
 }

@@ -5,6 +5,7 @@
 
 mod annotations;
 mod compile;
+mod definitions;
 mod document;
 mod forbidden;
 mod grammar;
@@ -15,7 +16,6 @@ mod members;
 pub mod model;
 mod patterns;
 mod reader;
-mod references;
 mod remarks;
 mod symbols;
 mod types;

@@ -4,6 +4,7 @@
 //! is circular.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -12,19 +13,22 @@ use crate::database::{Ident, Relation};
 use crate::input::source::Span;
 use crate::input::xml::Name;
 use crate::types::XsdType;
+use crate::view::Kind;
 use crate::view::sparse::{Sparse, blank};
 
 #[derive(Debug)]
 pub struct Schema {
     /// Global elements: the first file's in declaration order, then those of the others.
-    pub elements: Table<Element>,
+    pub elements: Table<Declaration>,
     /// How many of `elements` may be entry points. The rest are there because something refers to
     /// them.
     pub entry_count: usize,
-    pub attributes: Table<Attribute>,
+    pub attributes: Table<Declaration>,
     /// Named and anonymous types. A [`TypeId`] is a position here.
-    pub types: Vec<TypeDef>,
+    pub types: Vec<Arc<TypeDef>>,
     pub named_types: Table<TypeId>,
+    /// By the address of the definition, which all schemas that load its file share.
+    pub(super) anonymous_types: FxHashMap<usize, TypeId>,
     pub groups: Table<Particle>,
     pub attribute_groups: Table<Attributes>,
     /// By local name: relationships are named without a prefix, even under a target namespace.
@@ -50,11 +54,11 @@ pub struct Table<T> {
 pub struct TypeId(pub usize);
 
 /// A type as a declaration names it. [`Schema::resolve`] looks it up.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum TypeRef {
     Builtin(XsdType),
     Named(Name),
-    Anonymous(TypeId),
+    Anonymous(Arc<TypeDef>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -118,7 +122,7 @@ pub struct Particle {
 
 #[derive(Clone, Debug)]
 pub enum Term {
-    Element(Box<Element>),
+    Element(Box<Declaration>),
     Sequence(Vec<Particle>),
     Choice(Vec<Particle>),
     All(Vec<Particle>),
@@ -142,19 +146,25 @@ pub enum ProcessContents {
     Skip,
 }
 
-/// A declaration, or a reference to a global one.
+pub type Element = Declaration;
+pub type Attribute = Declaration;
+
+/// An element or attribute, or a reference to a global one.
 #[derive(Clone, Debug)]
-pub struct Element {
+pub struct Declaration {
+    pub kind: Kind,
     pub name: Name,
     pub is_reference: bool,
     pub type_ref: Option<TypeRef>,
+    /// An attribute's `use`.
+    pub usage: Usage,
     pub nillable: bool,
     pub is_abstract: bool,
     /// `default` or `fixed`.
     pub default: Option<SmolStr>,
     /// Whether `default` is `fixed`.
     pub is_fixed: bool,
-    pub substitution_group: Option<Name>,
+    pub substitution_group: Option<Box<Name>>,
     pub mapping: Sparse<Annotations>,
     pub span: Span,
 }
@@ -167,23 +177,8 @@ pub struct Attributes {
 
 #[derive(Clone, Debug)]
 pub enum AttributeItem {
-    Attribute(Box<Attribute>),
+    Attribute(Box<Declaration>),
     Group(Box<Name>, Span),
-}
-
-/// A declaration, or a reference to a global one.
-#[derive(Clone, Debug)]
-pub struct Attribute {
-    pub name: Name,
-    pub is_reference: bool,
-    pub type_ref: Option<TypeRef>,
-    pub usage: Usage,
-    /// `default` or `fixed`.
-    pub default: Option<SmolStr>,
-    /// Whether `default` is `fixed`.
-    pub is_fixed: bool,
-    pub mapping: Sparse<Annotations>,
-    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,7 +206,8 @@ pub struct Annotations {
     pub url: Option<bool>,
     pub datatype: Option<SmolStr>,
     pub identity: Option<SmolStr>,
-    pub guid: Option<SmolStr>,
+    /// `sql:guid="generate"`.
+    pub generates_guid: Option<bool>,
     pub max_depth: Option<u8>,
     /// From parent to child.
     pub relationships: Vec<RelationshipUse>,
@@ -264,16 +260,16 @@ impl<T> Table<T> {
         Some(&self.items[self.position(name)?].1)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &(Name, T)> {
+        self.items.iter()
+    }
+
     pub fn names(&self) -> impl ExactSizeIterator<Item = &Name> {
         self.items.iter().map(|(name, _)| name)
     }
 
     pub fn values(&self) -> impl ExactSizeIterator<Item = &T> {
         self.items.iter().map(|(_, item)| item)
-    }
-
-    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.items.iter_mut().map(|(_, item)| item)
     }
 }
 
@@ -306,33 +302,10 @@ impl Annotations {
             url: near.url.or(far.url),
             datatype: near.datatype.or(far.datatype),
             identity: near.identity.or(far.identity),
-            guid: near.guid.or(far.guid),
+            generates_guid: near.generates_guid.or(far.generates_guid),
             max_depth: near.max_depth.or(far.max_depth),
             relationships,
         }
-    }
-
-    /// Whether a reference with these annotations and the global declaration both state something,
-    /// differently.
-    pub fn contradict(&self, global: &Self) -> bool {
-        fn differ<T: PartialEq>(near: &Option<T>, far: &Option<T>) -> bool {
-            near.is_some() && far.is_some() && near != far
-        }
-        differ(&self.relation, &global.relation)
-            || differ(&self.field, &global.field)
-            || differ(&self.constant, &global.constant)
-            || differ(&self.mapped, &global.mapped)
-            || differ(&self.hide, &global.hide)
-            || differ(&self.key_fields, &global.key_fields)
-            || differ(&self.limit_field, &global.limit_field)
-            || differ(&self.limit_value, &global.limit_value)
-            || differ(&self.overflow_field, &global.overflow_field)
-            || differ(&self.prefix, &global.prefix)
-            || differ(&self.use_cdata, &global.use_cdata)
-            || differ(&self.url, &global.url)
-            || differ(&self.datatype, &global.datatype)
-            || differ(&self.identity, &global.identity)
-            || differ(&self.max_depth, &global.max_depth)
     }
 
     /// Whether something says which table the node maps.

@@ -4,14 +4,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Facet, Schema, Type, TypeId};
+use super::model::{Facet, Schema, Type};
 use crate::diagnostics::{Finding, rules};
 use crate::input::limits;
 use crate::input::source::{Span, SpanKey};
 use crate::types::{Pattern, PatternError, WhiteSpace};
 
 pub fn check(schema: &Schema, findings: &mut Vec<Finding>) {
-    let types = || (0..schema.types.len()).map(|at| Type::Defined(TypeId(at)));
+    let types = || schema.defined_types();
     let mut patterns = FxHashMap::default();
     for facet in types().flat_map(|of| facets(schema, of, "pattern")) {
         match Pattern::new(&facet.value) {
@@ -29,22 +29,14 @@ pub fn check(schema: &Schema, findings: &mut Vec<Finding>) {
     }
     let mut check =
         |of, value: &str, span| findings.extend(mismatch(schema, &patterns, of, value, span));
-    for element in schema.all_elements() {
-        if let Some(value) = &element.default {
-            check(schema.element_type(element), value, &element.span);
-        }
-    }
-    for attribute in schema.all_attributes() {
-        if let Some(value) = &attribute.default {
-            check(schema.attribute_type(attribute), value, &attribute.span);
+    for declared in schema.declarations() {
+        if let Some(value) = &declared.default {
+            check(schema.type_of(declared), value, &declared.span);
         }
     }
     for of in types() {
-        let Some(base) = schema.base(of) else {
-            continue;
-        };
         for facet in facets(schema, of, "enumeration") {
-            check(base, &facet.value, &facet.span);
+            check(schema.base(of).unwrap_or(of), &facet.value, &facet.span);
         }
     }
 }
@@ -63,12 +55,8 @@ fn mismatch(
     span: &Span,
 ) -> Option<Finding> {
     // Whether white space counts depends on facets too, so a match in any form will do.
-    let forms = [
-        WhiteSpace::Preserve,
-        WhiteSpace::Replace,
-        WhiteSpace::Collapse,
-    ]
-    .map(|form| form.apply(value));
+    let collapsed = WhiteSpace::Collapse.apply(value);
+    let forms = [value, &WhiteSpace::Replace.apply(value), &collapsed];
     let matches = |facet: &Facet| {
         let pattern = patterns.get(&facet.span.key());
         pattern.is_none_or(|pattern| forms.iter().any(|form| pattern.is_match(form)))
@@ -85,6 +73,6 @@ fn mismatch(
     None
 }
 
-fn will_not_load(span: &Span, cause: &str, help: &str) -> Finding {
+pub fn will_not_load(span: &Span, cause: &str, help: &str) -> Finding {
     rules::INVALID_XSD.at(span, format!("this XSD will not load: {cause}"), help)
 }

@@ -3,11 +3,13 @@
 use smol_str::SmolStr;
 
 use super::model::Schema;
+use super::symbols::{Space, Symbols};
 use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::schema::check::Checker;
 
 pub struct Reader {
     pub schema: Schema,
+    pub symbols: Symbols,
     pub check: Checker,
     pub namespace: SmolStr,
     /// It has no namespace of its own and takes that of the schema that includes it.
@@ -28,6 +30,7 @@ impl Reader {
         let own = root.value("targetNamespace");
         let mut reader = Self {
             schema: Schema::empty(root.span()),
+            symbols: Symbols::default(),
             check: Checker::new(ns::MAPPING),
             namespace: own.unwrap_or(included_into).into(),
             chameleon: own.is_none(),
@@ -57,10 +60,12 @@ impl Reader {
         Some(name)
     }
 
-    /// Expands the qualified name in an attribute, if the node has it.
-    pub fn reference(&mut self, node: Node, attribute: &str) -> Option<Name> {
+    /// The name in `space` that an attribute refers to, if the node has the attribute.
+    pub fn reference(&mut self, space: Space, node: Node, attribute: &str) -> Option<Name> {
         let attribute = node.attribute("", attribute)?;
-        self.expand(node, attribute, attribute.value())
+        let name = self.expand(node, attribute, attribute.value())?;
+        self.symbols.refer(space, &name, node.span());
+        Some(name)
     }
 
     pub fn misplaced(&mut self, node: Node) {

@@ -1,13 +1,18 @@
 //! Reads type definitions, and the elements and attributes inside them.
 
+use std::num::IntErrorKind;
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::model::*;
 use super::reader::{Reader, parts};
+use super::symbols::Space;
 use crate::diagnostics::{nearest, rules};
-use crate::input::xml::{Name, Node, ns};
+use crate::input::xml::{Attribute as XmlAttribute, Name, Node, ns};
 use crate::types::XsdType;
+use crate::view::Kind;
 
 const FACETS: [&str; 12] = [
     "length",
@@ -24,92 +29,92 @@ const FACETS: [&str; 12] = [
     "fractionDigits",
 ];
 
-fn default_of(node: Node) -> Option<SmolStr> {
-    node.value("default")
-        .or_else(|| node.value("fixed"))
-        .map(SmolStr::from)
-}
-
-fn is_fixed(node: Node) -> bool {
-    node.value("default").is_none() && node.value("fixed").is_some()
-}
+const USAGES: [(&str, Usage); 3] = [
+    ("optional", Usage::Optional),
+    ("required", Usage::Required),
+    ("prohibited", Usage::Prohibited),
+];
 
 impl Reader {
-    pub(super) fn element(&mut self, node: Node, name: Name, is_reference: bool) -> Element {
-        let substitution_group = self.reference(node, "substitutionGroup");
-        if substitution_group.is_some() {
-            let message = format!(
-                "{} joins a substitution group, which adds nothing to the view",
-                name.local
-            );
-            let help = "if SQLXML should return it in place of the group's head, declare it there";
-            let finding = rules::UNSUPPORTED_CONSTRUCT.at(&node.span(), message, help);
-            self.check
-                .report(finding.case("substitution").about([&name.local]));
-        }
-        Element {
+    /// An `xsd:element` or an `xsd:attribute`.
+    pub(super) fn declaration(
+        &mut self,
+        node: Node,
+        name: Name,
+        is_reference: bool,
+    ) -> Declaration {
+        let is_element = node.local() == "element";
+        let default = node.value("default");
+        let fixed = node.value("fixed");
+        let mut declared = Declaration {
+            kind: Kind::Attribute,
             name,
             is_reference,
             type_ref: self.type_of(node, "type"),
-            nillable: self.flag(node, "nillable"),
-            is_abstract: self.flag(node, "abstract"),
-            default: default_of(node),
-            is_fixed: is_fixed(node),
-            substitution_group,
+            usage: Usage::Optional,
+            nillable: is_element && self.flag(node, "nillable"),
+            is_abstract: is_element && self.flag(node, "abstract"),
+            default: default.or(fixed).map(SmolStr::from),
+            is_fixed: default.is_none() && fixed.is_some(),
+            substitution_group: None,
             mapping: self.mapping(node).into(),
             span: node.span(),
+        };
+        if is_element {
+            declared.kind = Kind::Element;
+            declared.substitution_group = self.substitution_group(node, &declared.name.local);
+        } else if let Some(usage) = node.attribute("", "use") {
+            declared.usage = self.check.word(usage, &USAGES).unwrap_or(Usage::Optional);
         }
+        self.refer_to_types(declared.type_ref.as_slice(), node);
+        declared
     }
 
-    pub(super) fn attribute(&mut self, node: Node, name: Name, is_reference: bool) -> Attribute {
-        let usages = [
-            ("optional", Usage::Optional),
-            ("required", Usage::Required),
-            ("prohibited", Usage::Prohibited),
-        ];
-        let usage = node.attribute("", "use");
-        let usage = usage.and_then(|usage| self.check.word(usage, &usages));
-        Attribute {
-            name,
-            is_reference,
-            type_ref: self.type_of(node, "type"),
-            usage: usage.unwrap_or(Usage::Optional),
-            default: default_of(node),
-            is_fixed: is_fixed(node),
-            mapping: self.mapping(node).into(),
-            span: node.span(),
-        }
+    fn substitution_group(&mut self, node: Node, member: &str) -> Option<Box<Name>> {
+        let head = self.reference(Space::Element, node, "substitutionGroup")?;
+        let message =
+            format!("{member} joins a substitution group, which adds nothing to the view");
+        let help = "if SQLXML should return it in place of the group's head, declare it there";
+        let finding = rules::UNSUPPORTED_CONSTRUCT.at(&node.span(), message, help);
+        self.check
+            .report(finding.case("substitution").about([member]));
+        Some(Box::new(head))
     }
 
     fn flag(&mut self, node: Node, name: &str) -> bool {
-        node.attribute("", name)
-            .and_then(|attribute| self.check.flag(attribute))
-            .unwrap_or(false)
+        let attribute = node.attribute("", name);
+        attribute.is_some_and(|attribute| self.check.flag(attribute) == Some(true))
     }
 
-    /// The name of a local declaration or a reference, and whether it is a reference.
-    fn local_name(&mut self, node: Node, qualified_by_default: bool) -> Option<(Name, bool)> {
-        if node.value("ref").is_some() {
-            return Some((self.reference(node, "ref")?, true));
-        }
-        let qualified = self.form(node, "form").unwrap_or(qualified_by_default);
-        let namespace = if qualified {
-            self.namespace.clone()
+    /// A local declaration, or a reference to a global one in `space`.
+    fn local(&mut self, space: Space, node: Node, qualified: bool) -> Option<Box<Declaration>> {
+        let is_reference = node.value("ref").is_some();
+        let name = if is_reference {
+            self.reference(space, node, "ref")?
+        } else if self.form(node, "form").unwrap_or(qualified) {
+            Name::new(self.namespace.clone(), self.check.name(node)?)
         } else {
-            SmolStr::default()
+            Name::new("", self.check.name(node)?)
         };
-        Some((Name::new(namespace, self.check.name(node)?), false))
+        Some(Box::new(self.declaration(node, name, is_reference)))
+    }
+
+    fn refer_to_types(&mut self, types: &[TypeRef], user: Node) {
+        for type_ref in types {
+            if let TypeRef::Named(name) = type_ref {
+                self.symbols.refer(Space::Type, name, user.span());
+            }
+        }
     }
 
     /// The type that an attribute of the node names, or that a child defines.
     fn type_of(&mut self, node: Node, attribute: &str) -> Option<TypeRef> {
-        if node.value(attribute).is_some() {
-            let name = self.reference(node, attribute)?;
-            return self.named_type(node, name);
+        if let Some(attribute) = node.attribute("", attribute) {
+            return self.named_type(node, attribute, attribute.value());
         }
         let definition =
             parts(node).find(|child| matches!(child.local(), "simpleType" | "complexType"))?;
-        Some(TypeRef::Anonymous(self.type_definition(definition, None)))
+        Some(self.anonymous_type(definition))
     }
 
     /// As [`Self::type_of`], where there must be one.
@@ -121,7 +126,9 @@ impl Reader {
         TypeRef::Builtin(XsdType::AnySimpleType)
     }
 
-    fn named_type(&mut self, node: Node, name: Name) -> Option<TypeRef> {
+    /// The type called `text` in the value of `attribute`.
+    fn named_type(&mut self, node: Node, attribute: XmlAttribute, text: &str) -> Option<TypeRef> {
+        let name = self.expand(node, attribute, text)?;
         if name.namespace != ns::XSD {
             return Some(TypeRef::Named(name));
         }
@@ -140,17 +147,20 @@ impl Reader {
         None
     }
 
-    pub(super) fn type_definition(&mut self, node: Node, name: Option<Name>) -> TypeId {
+    fn anonymous_type(&mut self, node: Node) -> TypeRef {
+        TypeRef::Anonymous(self.type_definition(node, None))
+    }
+
+    pub(super) fn type_definition(&mut self, node: Node, name: Option<Name>) -> Arc<TypeDef> {
         let body = match node.local() {
             "complexType" => TypeBody::Complex(Box::new(self.complex_type(node))),
             _ => self.simple_type(node),
         };
-        self.schema.types.push(TypeDef {
-            name,
-            body,
-            span: node.span(),
-        });
-        TypeId(self.schema.types.len() - 1)
+        self.refer_to_types(body.bases(), node);
+        let span = node.span();
+        let definition = Arc::new(TypeDef { name, body, span });
+        self.schema.add_type(&definition);
+        definition
     }
 
     fn simple_type(&mut self, node: Node) -> TypeBody {
@@ -181,14 +191,10 @@ impl Reader {
         let mut members = Vec::new();
         if let Some(listed) = union.attribute("", "memberTypes") {
             for text in listed.value().split_whitespace() {
-                if let Some(name) = self.expand(union, listed, text) {
-                    members.extend(self.named_type(union, name));
-                }
+                members.extend(self.named_type(union, listed, text));
             }
         }
-        for inner in parts(union) {
-            members.push(TypeRef::Anonymous(self.type_definition(inner, None)));
-        }
+        members.extend(parts(union).map(|inner| self.anonymous_type(inner)));
         members
     }
 
@@ -230,7 +236,7 @@ impl Reader {
             if complex.simple_content
                 && let Some(inner) = parts(body).find(|child| child.local() == "simpleType")
             {
-                complex.text_type = Some(TypeRef::Anonymous(self.type_definition(inner, None)));
+                complex.text_type = Some(self.anonymous_type(inner));
             }
         }
         for child in parts(body) {
@@ -250,10 +256,8 @@ impl Reader {
 
     fn distinct_attributes(&mut self, attributes: &Attributes) {
         let mut names = FxHashSet::default();
-        for item in &attributes.items {
-            if let AttributeItem::Attribute(attribute) = item
-                && !names.insert(&attribute.name)
-            {
+        for attribute in attributes.declarations() {
+            if !names.insert(&attribute.name) {
                 let name = &attribute.name.local;
                 let message = format!("the attribute {name} is declared twice on one type");
                 let help = "remove one of them";
@@ -266,18 +270,16 @@ impl Reader {
     pub(super) fn attribute_item(&mut self, node: Node, attributes: &mut Attributes) {
         match node.local() {
             "attribute" => {
-                if let Some((name, is_reference)) = self.local_name(node, self.qualified_attributes)
-                {
-                    let attribute = Box::new(self.attribute(node, name, is_reference));
-                    attributes.items.push(AttributeItem::Attribute(attribute));
-                }
+                let attribute = self.local(Space::Attribute, node, self.qualified_attributes);
+                attributes
+                    .items
+                    .extend(attribute.map(AttributeItem::Attribute));
             }
             "attributeGroup" => {
-                if let Some(name) = self.group_name(node) {
-                    attributes
-                        .items
-                        .push(AttributeItem::Group(Box::new(name), node.span()));
-                }
+                let name = self.group_name(Space::AttributeGroup, node);
+                attributes
+                    .items
+                    .extend(name.map(|name| AttributeItem::Group(Box::new(name), node.span())));
             }
             "anyAttribute" => attributes.wildcard = Some(self.wildcard(node)),
             _ => self.misplaced(node),
@@ -306,9 +308,9 @@ impl Reader {
         })
     }
 
-    fn group_name(&mut self, node: Node) -> Option<Name> {
-        let attribute = self.check.required(node, "ref")?;
-        self.expand(node, attribute, attribute.value())
+    fn group_name(&mut self, space: Space, node: Node) -> Option<Name> {
+        self.check.required(node, "ref")?;
+        self.reference(space, node, "ref")
     }
 
     pub(super) fn particle(&mut self, node: Node) -> Option<Particle> {
@@ -317,10 +319,9 @@ impl Reader {
             "choice" => Term::Choice(self.particles(node)),
             "all" => Term::All(self.particles(node)),
             "any" => Term::Any(self.wildcard(node)),
-            "group" => Term::Group(self.group_name(node)?),
+            "group" => Term::Group(self.group_name(Space::Group, node)?),
             "element" => {
-                let (name, is_reference) = self.local_name(node, self.qualified_elements)?;
-                Term::Element(Box::new(self.element(node, name, is_reference)))
+                Term::Element(self.local(Space::Element, node, self.qualified_elements)?)
             }
             _ => {
                 self.misplaced(node);
@@ -341,18 +342,16 @@ impl Reader {
     }
 
     fn particles(&mut self, group: Node) -> Vec<Particle> {
-        parts(group)
-            .filter_map(|child| self.particle(child))
-            .collect()
+        parts(group).filter_map(|it| self.particle(it)).collect()
     }
 
     fn bound(&mut self, node: Node, name: &str) -> u64 {
         let Some(attribute) = node.attribute("", name) else {
             return 1;
         };
-        let count = |text: &str| {
-            let is_count = text.bytes().all(|byte| byte.is_ascii_digit());
-            is_count.then(|| text.parse().unwrap_or(u64::MAX))
+        let count = |text: &str| match text.parse::<i128>() {
+            Ok(count) => (count >= 0).then(|| count.try_into().unwrap_or(u64::MAX)),
+            Err(error) => (*error.kind() == IntErrorKind::PosOverflow).then_some(u64::MAX),
         };
         let expected = "a count, or unbounded for maxOccurs";
         self.check.parse(attribute, expected, count).unwrap_or(1)

@@ -77,7 +77,7 @@ impl SchemaCopy {
             for name in tag.declared().cloned().chain(head) {
                 needed_for.entry(name).or_default().push(at);
             }
-            if !tag.is_link() {
+            if !tag.is(&["include", "import"]) {
                 continue;
             }
             links.push(at);
@@ -90,14 +90,22 @@ impl SchemaCopy {
             }
         }
         let own = schema.value("targetNamespace").unwrap_or_default();
-        let outward = schema.elements().map(|component| {
+        let is_inside = |name: Name| {
+            let is_built_in = name.namespace == ns::XSD || name.namespace == ns::XML;
+            is_built_in || (name.namespace == own && needed_for.contains_key(&name.local))
+        };
+        let mut outward = Vec::new();
+        for component in schema.elements() {
+            let mut names = Vec::new();
             let nodes = component.descendants().chain([component]);
-            nodes
-                .flat_map(|node| outward_names(node, own, &needed_for))
-                .collect()
-        });
+            for node in nodes.filter(|node| node.namespace() == ns::XSD) {
+                let is_outward = |name: &&str| !node.expand(name).is_some_and(is_inside);
+                names.extend(mentions(node).filter(is_outward).map(local_part));
+            }
+            outward.push(names);
+        }
         Self {
-            outward: outward.collect(),
+            outward,
             root,
             needed_for,
             links,
@@ -114,23 +122,14 @@ impl Tag {
         } else {
             ""
         };
-        let mentioned = REFERRING
-            .iter()
-            .filter_map(|attribute| node.value(attribute));
+        let bound = |name| node.value(name).map_or("1", str::trim);
         let mut tag = Self {
             kind: kind.into(),
             name: node.value("name").or(node.value("ref")).map(local_part),
-            mentions: mentioned
-                .flat_map(str::split_whitespace)
-                .map(local_part)
-                .collect(),
+            mentions: mentions(node).map(local_part).collect(),
             is_reference: node.value("ref").is_some(),
-            is_optional: node
-                .value("minOccurs")
-                .is_some_and(|least| least.trim() == "0"),
-            repeats: node
-                .value("maxOccurs")
-                .is_some_and(|most| !matches!(most.trim(), "0" | "1")),
+            is_optional: bound("minOccurs") == "0",
+            repeats: !matches!(bound("maxOccurs"), "0" | "1"),
             is_plain_attribute: kind == "attribute" && is_plain_attribute(node),
             link: None,
             written: written_name(node),
@@ -143,25 +142,21 @@ impl Tag {
             let texts = node.children().filter(|child| child.raw.is_text());
             let text: String = texts.filter_map(|text| text.raw.text()).collect();
             tag.text = text.trim_ascii().replace('\u{A0}', "(no-break space)");
-            tag.children = node
-                .elements()
-                .map(|child| Self::of(child, Some(node)))
-                .collect();
+            let children = node.elements().map(|child| Self::of(child, Some(node)));
+            tag.children = children.collect();
         }
         tag
-    }
-
-    pub fn is_link(&self) -> bool {
-        matches!(self.kind.as_str(), "include" | "import")
     }
 
     /// The names that a top-level component declares: its own, and those of the identity
     /// constraints in it.
     pub fn declared(&self) -> impl Iterator<Item = &SmolStr> {
-        let keys = self
-            .all()
-            .filter(|inner| matches!(inner.kind.as_str(), "key" | "keyref" | "unique"));
+        let keys = self.all().filter(|it| it.is(&["key", "keyref", "unique"]));
         keys.chain([self]).filter_map(|named| named.name.as_ref())
+    }
+
+    pub fn is(&self, kinds: &[&str]) -> bool {
+        kinds.contains(&self.kind.as_str())
     }
 
     /// This element and all below it.
@@ -175,24 +170,10 @@ impl Tag {
     }
 }
 
-/// What a node names that is neither built in nor `declared` in its document, whose namespace is
-/// `own`.
-fn outward_names(node: Node, own: &str, declared: &FxHashMap<SmolStr, Vec<usize>>) -> Vec<SmolStr> {
-    if node.namespace() != ns::XSD {
-        return Vec::new();
-    }
-    let is_inside = |name: Name| {
-        let is_built_in = name.namespace == ns::XSD || name.namespace == ns::XML;
-        is_built_in || (name.namespace == own && declared.contains_key(&name.local))
-    };
-    let values = REFERRING
-        .iter()
-        .filter_map(|attribute| node.value(attribute));
-    let written = values.flat_map(str::split_whitespace);
-    written
-        .filter(|name| !node.expand(name).is_some_and(is_inside))
-        .map(local_part)
-        .collect()
+/// The names of the components that a node's attributes refer to, as they are written.
+fn mentions(node: Node<'_>) -> impl Iterator<Item = &str> {
+    let values = REFERRING.iter().filter_map(move |name| node.value(name));
+    values.flat_map(str::split_whitespace)
 }
 
 fn is_plain_attribute(node: Node) -> bool {
@@ -227,17 +208,10 @@ fn declarations(node: Node, parent: Option<Node>) -> String {
     let mut printed = String::new();
     let is_inherited = |parent: Node| node.raw.namespaces().eq(parent.raw.namespaces());
     let is_inherited = parent.is_some_and(is_inherited);
-    let own_attributes = node.attributes().filter(|it| it.namespace().is_empty());
-    let values: Vec<_> = own_attributes
-        .map(Attribute::value)
-        .filter(|it| it.contains(':'))
-        .collect();
-    let is_used = |prefix: &str| {
-        let mut before_colons = values
-            .iter()
-            .flat_map(|value| value.split(':').rev().skip(1));
-        before_colons.any(|text| text.ends_with(prefix))
-    };
+    let unprefixed = node.attributes().filter(|it| it.namespace().is_empty());
+    let values = unprefixed.map(Attribute::value);
+    let before_colons: Vec<_> = values.flat_map(|it| it.rsplit(':').skip(1)).collect();
+    let is_used = |prefix: &str| before_colons.iter().any(|text| text.ends_with(prefix));
     for bound in node.raw.namespaces() {
         let is_needed = match bound.name() {
             Some(prefix) if bound.uri() != ns::XSD => {

@@ -5,13 +5,14 @@
 //! be kept in proportion to the input.
 
 mod copy;
+mod print;
 mod set;
 #[cfg(test)]
 mod tests;
 mod width;
 mod words;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use self::copy::SchemaCopy;
 use self::set::SchemaSet;
@@ -24,7 +25,7 @@ use crate::schema::files::{Files, Library, Parts};
 /// What the compile check keeps of a file that schemas include or import.
 #[derive(Default)]
 pub struct Compiled {
-    copy: OnceLock<Arc<SchemaCopy>>,
+    copy: OnceLock<SchemaCopy>,
     compiles_alone: OnceLock<bool>,
 }
 
@@ -34,7 +35,8 @@ pub struct Compiled {
 /// It is for a schema that [`read`](super::read) has accepted: that reports missing files and
 /// dangling references.
 pub fn compile(root: Node, parts: &Parts, findings: &mut Vec<Finding>) {
-    let set = SchemaSet::new(Arc::new(SchemaCopy::of(root, &parts.own_links)), parts);
+    let copy = SchemaCopy::of(root, &parts.own_links);
+    let set = SchemaSet::new(&copy, parts);
     let kept = set.kept(|library| compiles_alone(library, parts.files));
     if let Err(fault) = set.compile(&kept, Width::Thinned) {
         report(*fault, findings);
@@ -43,13 +45,14 @@ pub fn compile(root: Node, parts: &Parts, findings: &mut Vec<Finding>) {
 
 /// Compiles all of a schema and its `parts`, to validate documents with. Patterns are left out.
 pub fn compiled(root: Node, parts: &Parts) -> Result<xsd_schema::SchemaSet, Box<Finding>> {
-    let set = SchemaSet::new(Arc::new(SchemaCopy::of(root, &parts.own_links)), parts);
+    let copy = SchemaCopy::of(root, &parts.own_links);
+    let set = SchemaSet::new(&copy, parts);
     set.compile(&set.kept(|_| false), Width::Whole)
 }
 
-fn copy_of(library: &Library) -> Arc<SchemaCopy> {
-    let make = || Arc::new(SchemaCopy::of(library.root.node(), library.links()));
-    Arc::clone(library.xsd.compiled.copy.get_or_init(make))
+fn copy_of(library: &Library) -> &SchemaCopy {
+    let make = || SchemaCopy::of(library.root.node(), &library.links);
+    library.xsd.compiled.copy.get_or_init(make)
 }
 
 /// Whether a library's own components compile, and need nothing from a schema that loads it.

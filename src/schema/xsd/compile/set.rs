@@ -1,24 +1,22 @@
 //! A schema with the files that it names, handed to the compiler.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use xsd_schema::{
-    EmbeddedLoader, SchemaError, SchemaLoader, SchemaResolver, SchemaResult, SchemaSetBuilder,
-    XsdVersion,
+    EmbeddedLoader, SchemaError, SchemaLoader, SchemaResolver, SchemaResult,
+    SchemaSet as CompiledSet, SchemaSetBuilder, XsdVersion,
 };
 
 use super::copy::{SchemaCopy, Tag};
+use super::print::{ADDRESS, print};
 use super::width::Width;
 use super::{copy_of, width, words};
 use crate::diagnostics::Finding;
 use crate::input::limits;
 use crate::schema::files::{FileId, Library, Parts};
-
-/// The compiler knows each document by this and its position.
-const ADDRESS: &str = "copy://schemas/";
 
 /// The compiler recurses. This much nesting fits any thread's stack; more gets a thread with a
 /// large one.
@@ -30,32 +28,24 @@ const DEEP_STACK_BYTES: usize = 128 << 20;
 pub type Kept = Vec<BTreeSet<usize>>;
 
 /// The first document is the schema itself.
-pub struct SchemaSet {
-    documents: Vec<Arc<SchemaCopy>>,
+pub struct SchemaSet<'a> {
+    documents: Vec<&'a SchemaCopy>,
     /// The files of the other documents.
-    libraries: Vec<Arc<Library>>,
+    libraries: Vec<&'a Library>,
     positions: FxHashMap<FileId, usize>,
-    /// The link by which each other document was first reached: its document, and its position
-    /// there. `None` for one that was named beside the schema.
+    /// The link by which each document was first reached: its document, and its position there.
+    /// `None` for the schema, and for one that was named beside it.
     first_links: Vec<Option<(usize, usize)>>,
 }
 
-/// A document as the compiler gets it: one start tag a line, so that a line number names an
-/// element.
-#[derive(Default)]
-struct Printed<'a> {
-    text: String,
-    lines: Vec<&'a Tag>,
-}
-
-impl SchemaSet {
+impl<'a> SchemaSet<'a> {
     /// A file that is loaded into two namespaces is one document here.
-    pub fn new(root: Arc<SchemaCopy>, parts: &Parts) -> Self {
+    pub fn new(root: &'a SchemaCopy, parts: &'a Parts) -> Self {
         let mut set = Self {
             documents: vec![root],
             libraries: Vec::new(),
             positions: parts.own_file.map(|own| (own, 0)).into_iter().collect(),
-            first_links: Vec::new(),
+            first_links: vec![None],
         };
         let mut of_parts = vec![0];
         for part in &parts.all {
@@ -64,7 +54,7 @@ impl SchemaSet {
             of_parts.push(position);
             if position == next {
                 set.documents.push(copy_of(&part.library));
-                set.libraries.push(Arc::clone(&part.library));
+                set.libraries.push(&part.library);
                 let (from, link) = part.first_link;
                 let from = of_parts[from];
                 let child = set.documents[from].file_links.get(link);
@@ -88,54 +78,49 @@ impl SchemaSet {
 
     /// The components of `checked` documents that share a name with one of another. Each compiled
     /// alone, but they clash if an include brings them into one namespace.
-    fn namesakes(&self, checked: &[usize]) -> Vec<(usize, usize)> {
-        let is_included = |at: &&usize| {
-            let first_link = at.checked_sub(1).and_then(|link| self.first_links[link]);
-            first_link.is_some_and(|(from, link)| {
-                self.documents[from].root.children[link].kind == "include"
-            })
+    fn sharing_a_name(&self, checked: &[usize]) -> Vec<(usize, usize)> {
+        let is_include = |(from, link): (usize, usize)| {
+            self.documents[from].root.children[link].kind == "include"
         };
-        let mut included: Vec<_> = checked.iter().filter(is_included).collect();
+        let mut included = checked.to_vec();
+        included.retain(|at| self.first_links[*at].is_some_and(is_include));
         // A clash has two sides, so the largest need not be gone through.
-        included.sort_by_key(|at| self.documents[**at].needed_for.len());
+        included.sort_by_key(|at| self.documents[*at].needed_for.len());
         included.pop();
-        let mut namesakes = Vec::new();
+        let mut components = Vec::new();
         for at in included {
-            for (name, children) in &self.documents[*at].needed_for {
-                let mut others = checked.iter().filter(|other| *other != at);
+            for (name, children) in &self.documents[at].needed_for {
+                let mut others = checked.iter().filter(|other| **other != at);
                 if others.any(|other| self.documents[*other].needed_for.contains_key(name)) {
-                    namesakes.extend(children.iter().map(|child| (*at, *child)));
+                    components.extend(children.iter().map(|child| (at, *child)));
                 }
             }
         }
-        namesakes
+        components
     }
 
-    pub fn compile(
-        &self,
-        kept: &Kept,
-        width: Width,
-    ) -> Result<xsd_schema::SchemaSet, Box<Finding>> {
-        let kept = kept
-            .iter()
-            .zip(&self.documents)
-            .map(|(children, document)| {
-                let tags = children.iter().map(|child| &document.root.children[*child]);
-                tags.collect()
-            });
-        let kept: Vec<Vec<_>> = kept.collect();
-        let entangled = width::check(&kept.concat(), width)?;
-        let mut printed = Vec::new();
-        for (position, components) in kept.iter().enumerate() {
-            printed.push(self.print(position, components, &entangled));
+    pub fn compile(&self, kept: &Kept, width: Width) -> Result<CompiledSet, Box<Finding>> {
+        let mut components = Vec::new();
+        for (document, children) in self.documents.iter().zip(kept) {
+            components.extend(children.iter().map(|child| &document.root.children[*child]));
         }
-        let texts = printed
-            .iter_mut()
-            .map(|document| std::mem::take(&mut document.text));
-        let is_root = |at: &usize| *at == 0 || self.first_links[at - 1].is_none();
-        let roots: Vec<_> = (0..self.documents.len()).filter(is_root).collect();
-        compile(Texts(texts.collect()), roots)
-            .map_err(|error| Box::new(words::finding(&error, self.place(&error, &printed))))
+        let thinnings = width::thinnings(&components, width);
+        width::check(&components, &thinnings)?;
+
+        let mut thinned = components.into_iter().zip(&thinnings);
+        let mut texts = Vec::new();
+        let mut lines = Vec::new();
+        for (position, document) in self.documents.iter().enumerate() {
+            let own = thinned.by_ref().take(kept[position].len()).collect();
+            let printed = print(&document.root, own, position, &self.positions);
+            texts.push(printed.text);
+            lines.push(printed.lines);
+        }
+        let roots = self.first_links.iter().positions(Option::is_none).collect();
+        compile(Texts(texts.into()), roots).map_err(|error| {
+            let tag = place(&error, &lines).unwrap_or(&self.documents[0].root);
+            Box::new(words::finding(&error, tag))
+        })
     }
 
     /// All of the schema and of the libraries that are not `is_checked`, and as much of the others
@@ -157,7 +142,7 @@ impl SchemaSet {
                 checked.push(at);
             }
         }
-        pending.extend(self.namesakes(&checked));
+        pending.extend(self.sharing_a_name(&checked));
         let mut followed = FxHashSet::default();
         let mut keeps_links = unchecked;
         while let Some((at, child)) = pending.pop() {
@@ -171,10 +156,8 @@ impl SchemaSet {
                 pending.extend(document.links.iter().map(|link| (at, *link)));
             }
             // Its own names bring in the same-named components that would clash with it.
-            let names = component
-                .all()
-                .flat_map(|tag| &tag.mentions)
-                .chain(component.declared());
+            let mentioned = component.all().flat_map(|tag| &tag.mentions);
+            let names = mentioned.chain(component.declared());
             for name in names.filter(|name| followed.insert(*name)) {
                 for other in &checked {
                     let needed = self.documents[*other].needed_for.get(name);
@@ -184,91 +167,16 @@ impl SchemaSet {
         }
         kept
     }
-
-    fn print<'a>(
-        &'a self,
-        position: usize,
-        components: &[&'a Tag],
-        entangled: &width::Entangled,
-    ) -> Printed<'a> {
-        let root = &self.documents[position].root;
-        let mut printed = Printed::default();
-        let mut spilled = Vec::new();
-        self.open(root, &mut printed);
-        for component in components {
-            let thinning = width::Thinning::of(component, entangled);
-            self.print_tag(component, &thinning, &mut spilled, &mut printed);
-        }
-        // The elements taken out of wide content models are still checked, each as a declaration.
-        for (number, elements) in spilled.chunks(width::NARROW).enumerate() {
-            let prefix = root.written.trim_end_matches("schema");
-            let name = format!("_xdr2xsd.{position}.{number}");
-            _ = write!(
-                printed.text,
-                "<{prefix}group name=\"{name}\"><{prefix}choice>"
-            );
-            for element in elements {
-                self.print_tag(
-                    element,
-                    &width::Thinning::default(),
-                    &mut Vec::new(),
-                    &mut printed,
-                );
-            }
-            _ = write!(printed.text, "</{prefix}choice></{prefix}group>");
-        }
-        _ = write!(printed.text, "</{}>", root.written);
-        printed
-    }
-
-    fn print_tag<'a>(
-        &self,
-        tag: &'a Tag,
-        thinning: &width::Thinning,
-        spilled: &mut Vec<&'a Tag>,
-        printed: &mut Printed<'a>,
-    ) {
-        self.open(tag, printed);
-        let omits_attributes = thinning.omits_attributes_of(tag);
-        let mut follows_plain = false;
-        for (child, stays) in tag.children.iter().zip(thinning.staying(tag)) {
-            if omits_attributes && follows_plain && child.is_plain_attribute {
-                continue;
-            }
-            follows_plain = child.is_plain_attribute;
-            if stays {
-                self.print_tag(child, thinning, spilled, printed);
-            } else {
-                spilled.push(child);
-            }
-        }
-        _ = write!(printed.text, "</{}>", tag.written);
-    }
-
-    fn open<'a>(&self, tag: &'a Tag, printed: &mut Printed<'a>) {
-        if !printed.lines.is_empty() {
-            printed.text.push('\n');
-        }
-        printed.lines.push(tag);
-        _ = write!(printed.text, "<{}{}", tag.written, tag.attributes);
-        if let Some(linked) = tag.link.and_then(|file| self.positions.get(&file)) {
-            _ = write!(printed.text, " schemaLocation=\"{ADDRESS}{linked}\"");
-        }
-        // The compiler would take a no-break space for white space.
-        printed.text += if tag.text.is_empty() { ">" } else { ">text" };
-    }
-
-    /// The element that an error is about, or else the schema's root.
-    fn place<'a>(&'a self, error: &SchemaError, printed: &[Printed<'a>]) -> &'a Tag {
-        let tag = error.location().and_then(|location| {
-            let document = printed.get(position(&location.base_uri)?)?;
-            document.lines.get(location.line.checked_sub(1)?)
-        });
-        tag.copied().unwrap_or(&self.documents[0].root)
-    }
 }
 
-fn compile(texts: Texts, roots: Vec<usize>) -> SchemaResult<xsd_schema::SchemaSet> {
+/// The element that an error is about. `lines` has those of each document.
+fn place<'a>(error: &SchemaError, lines: &[Vec<&'a Tag>]) -> Option<&'a Tag> {
+    let location = error.location()?;
+    let document = lines.get(position(&location.base_uri)?)?;
+    document.get(location.line.checked_sub(1)?).copied()
+}
+
+fn compile(texts: Texts, roots: Vec<usize>) -> SchemaResult<CompiledSet> {
     let shallow = compile_to_depth(texts.clone(), &roots, SHALLOW);
     if !matches!(shallow, Err(SchemaError::LimitExceeded { .. })) {
         return shallow;
@@ -278,11 +186,7 @@ fn compile(texts: Texts, roots: Vec<usize>) -> SchemaResult<xsd_schema::SchemaSe
     deep.join().unwrap_or(shallow)
 }
 
-fn compile_to_depth(
-    texts: Texts,
-    roots: &[usize],
-    depth: usize,
-) -> SchemaResult<xsd_schema::SchemaSet> {
+fn compile_to_depth(texts: Texts, roots: &[usize], depth: usize) -> SchemaResult<CompiledSet> {
     let mut resolver = SchemaResolver::with_loader(Box::new(texts));
     resolver.catalog_mut().add_xml_catalog();
     resolver.config.parser_config.max_depth = depth;

@@ -4,24 +4,18 @@ use crate::input::source::Source;
 use crate::input::xml::{Document, ns};
 
 fn schema(attributes: &str, body: &str) -> String {
-    format!(
-        "<x:schema xmlns:x='{}' {attributes}>\n{body}</x:schema>",
-        ns::XSD
-    )
+    let xsd = ns::XSD;
+    format!("<x:schema xmlns:x='{xsd}' {attributes}>\n{body}</x:schema>")
 }
 
 fn with_model(model: &str) -> String {
-    schema(
-        "",
-        &format!("<x:element name='T'><x:complexType>{model}</x:complexType></x:element>"),
-    )
+    let body = format!("<x:element name='T'><x:complexType>{model}</x:complexType></x:element>");
+    schema("", &body)
 }
 
-fn files(libraries: &[(&str, String)]) -> Files {
+fn library(attributes: &str, body: &str) -> Files {
     let files = Files::in_memory();
-    for (name, text) in libraries {
-        files.insert(Source::from_text(name, text));
-    }
+    files.insert(Source::from_text("l.xsd", schema(attributes, body)));
     files
 }
 
@@ -29,18 +23,27 @@ fn files(libraries: &[(&str, String)]) -> Files {
 fn fault_with(files: &Files, text: &str) -> Option<Finding> {
     let source = Source::from_text("main.xsd", text);
     let document = Document::parse(&source).unwrap();
-    let root = document
-        .top()
-        .descendants()
-        .find(|node| node.is(ns::XSD, "schema"));
-    let root = root.unwrap();
+    let mut nodes = document.top().descendants();
+    let root = nodes.find(|node| node.is(ns::XSD, "schema")).unwrap();
     let mut findings = Vec::new();
     compile(root, &files.parts(root, None), &mut findings);
     findings.pop()
 }
 
 fn fault(text: &str) -> Option<Finding> {
-    fault_with(&files(&[]), text)
+    fault_with(&Files::in_memory(), text)
+}
+
+/// Each schema gets the verdict of the compiler on its whole text, and both verdicts are common.
+fn assert_verdicts_are_kept(schemas: impl Iterator<Item = String>, fewest: usize) {
+    let mut verdicts = [0, 0];
+    for text in schemas {
+        let builder = xsd_schema::SchemaSetBuilder::new().add_source(&text, "s.xsd");
+        let compiles = builder.and_then(|builder| builder.compile()).is_ok();
+        assert_eq!(fault(&text).is_none(), compiles, "{text}");
+        verdicts[usize::from(compiles)] += 1;
+    }
+    assert!(verdicts.iter().all(|count| *count > fewest), "{verdicts:?}");
 }
 
 #[test]
@@ -59,10 +62,8 @@ fn a_slip_is_reported_at_its_line_with_a_way_out() {
         ),
     ] {
         let found = fault(&with_model(model)).expect(model);
-        assert_eq!(
-            (found.rule, found.location.line, found.location.column),
-            ("invalid-xsd", 3, 1)
-        );
+        assert_eq!(found.rule, "invalid-xsd");
+        assert_eq!((found.location.line, found.location.column), (3, 1));
         let said = format!("{} {}", found.message, found.help);
         assert!(said.contains(words), "{said}");
     }
@@ -87,10 +88,7 @@ fn entities_foreign_markup_and_templates_are_no_fault() {
 fn a_library_that_has_compiled_still_binds_each_schema_that_uses_it() {
     let types = "<x:simpleType name='Small'><x:restriction base='l:Whole'/></x:simpleType>\
                  <x:simpleType name='Whole'><x:restriction base='x:int'/></x:simpleType>";
-    let files = files(&[(
-        "l.xsd",
-        schema("targetNamespace='urn:l' xmlns:l='urn:l'", types),
-    )]);
+    let files = library("targetNamespace='urn:l' xmlns:l='urn:l'", types);
     for (default, compiles) in [("1", true), ("2", true), ("two", false)] {
         let body = format!(
             "<x:import namespace='urn:l' schemaLocation='l.xsd'/><x:element name='a' type='l:Small' default='{default}'/>"
@@ -102,10 +100,7 @@ fn a_library_that_has_compiled_still_binds_each_schema_that_uses_it() {
 
 #[test]
 fn a_fault_in_an_unused_part_of_a_library_fails_every_schema_that_includes_it() {
-    let files = files(&[(
-        "l.xsd",
-        schema("", "<x:element name='unused' maxOccurs='2'/>"),
-    )]);
+    let files = library("", "<x:element name='unused' maxOccurs='2'/>");
     for _ in 0..2 {
         let found = fault_with(&files, &schema("", "<x:include schemaLocation='l.xsd'/>"));
         assert_eq!(found.unwrap().location.path, "l.xsd");
@@ -114,10 +109,7 @@ fn a_fault_in_an_unused_part_of_a_library_fails_every_schema_that_includes_it() 
 
 #[test]
 fn a_library_that_takes_a_type_from_its_includer_is_checked_for_each() {
-    let files = files(&[(
-        "l.xsd",
-        schema("", "<x:attribute name='a' type='Own' default='x'/>"),
-    )]);
+    let files = library("", "<x:attribute name='a' type='Own' default='x'/>");
     for (base, compiles) in [("string", true), ("int", false)] {
         let body = format!(
             "<x:include schemaLocation='l.xsd'/><x:simpleType name='Own'><x:restriction base='x:{base}'/></x:simpleType>"
@@ -128,14 +120,12 @@ fn a_library_that_takes_a_type_from_its_includer_is_checked_for_each() {
 
 #[test]
 fn libraries_that_each_compile_can_clash_in_one_schema() {
-    let library = |element: &str| {
+    let files = Files::in_memory();
+    for name in ["a", "b"] {
         let key = "<x:key name='k'><x:selector xpath='.'/><x:field xpath='@a'/></x:key>";
-        schema(
-            "",
-            &format!("<x:element name='{element}'>{key}</x:element>"),
-        )
-    };
-    let files = files(&[("a.xsd", library("e1")), ("b.xsd", library("e2"))]);
+        let text = schema("", &format!("<x:element name='{name}'>{key}</x:element>"));
+        files.insert(Source::from_text(&format!("{name}.xsd"), text));
+    }
     let [a, b] = ["a", "b"].map(|name| format!("<x:include schemaLocation='{name}.xsd'/>"));
     for (body, compiles) in [(a.clone(), true), (b.clone(), true), (a + &b, false)] {
         let found = fault_with(&files, &schema("", &body));
@@ -146,8 +136,7 @@ fn libraries_that_each_compile_can_clash_in_one_schema() {
 #[test]
 fn thinning_a_wide_model_keeps_the_compilers_verdict() {
     let mut random = fastrand::Rng::with_seed(1);
-    let mut verdicts = [0, 0];
-    for _ in 0..40 {
+    let schemas = (0..40).map(|_| {
         let mut particles = String::new();
         for at in 0..width::NARROW + 6 {
             let name = if random.u8(..8) == 0 {
@@ -158,13 +147,9 @@ fn thinning_a_wide_model_keeps_the_compilers_verdict() {
             let least = u8::from(random.u8(..4) == 0);
             particles += &format!("<x:element name='{name}' type='x:int' minOccurs='{least}'/>");
         }
-        let text = with_model(&format!("<x:sequence>{particles}</x:sequence>"));
-        let builder = xsd_schema::SchemaSetBuilder::new().add_source(&text, "s.xsd");
-        let compiles = builder.unwrap().compile().is_ok();
-        assert_eq!(fault(&text).is_none(), compiles, "{text}");
-        verdicts[usize::from(compiles)] += 1;
-    }
-    assert!(verdicts.iter().all(|count| *count > 5), "{verdicts:?}");
+        with_model(&format!("<x:sequence>{particles}</x:sequence>"))
+    });
+    assert_verdicts_are_kept(schemas, 5);
 }
 
 #[test]
@@ -184,32 +169,22 @@ fn omitting_plain_attributes_keeps_the_compilers_verdict() {
         "<x:attributeGroup name='G'><x:attribute name='e' type='x:int'/></x:attributeGroup>";
     let derived = "<x:complexType name='D'><x:complexContent><x:restriction base='B'>\
         <x:attribute name='a'/></x:restriction></x:complexContent></x:complexType>";
-    let mut verdicts = [0, 0];
-    for _ in 0..120 {
+    let schemas = (0..120).map(|_| {
         let chosen: String = (0..3)
             .map(|_| members[random.usize(..members.len())])
             .collect();
         let derived = if random.bool() { derived } else { "" };
-        let text = schema(
-            "",
-            &format!("{group}{derived}<x:complexType name='B'>{chosen}</x:complexType>"),
-        );
-        let builder = xsd_schema::SchemaSetBuilder::new().add_source(&text, "s.xsd");
-        let compiles = builder.and_then(|builder| builder.compile()).is_ok();
-        assert_eq!(fault(&text).is_none(), compiles, "{text}");
-        verdicts[usize::from(compiles)] += 1;
-    }
-    assert!(verdicts.iter().all(|count| *count > 10), "{verdicts:?}");
+        let body = format!("{group}{derived}<x:complexType name='B'>{chosen}</x:complexType>");
+        schema("", &body)
+    });
+    assert_verdicts_are_kept(schemas, 10);
 }
 
 #[test]
 fn every_element_of_a_wide_model_is_checked() {
-    let elements =
-        (0..=limits::MODEL_PARTICLES).map(|at| format!("<x:element name='e{at}' minOccurs='0'/>"));
-    let text = with_model(&format!(
-        "<x:sequence>{}</x:sequence>",
-        elements.collect::<String>()
-    ));
+    let element = |at| format!("<x:element name='e{at}' minOccurs='0'/>");
+    let elements: String = (0..=limits::MODEL_PARTICLES).map(element).collect();
+    let text = with_model(&format!("<x:sequence>{elements}</x:sequence>"));
     assert!(fault(&text).is_none());
     let slip = text.replace("name='e900'", "name='e900' use='optional'");
     assert_eq!(fault(&slip).unwrap().rule, "invalid-xsd");
@@ -219,10 +194,8 @@ fn every_element_of_a_wide_model_is_checked() {
 fn repeats_and_unions_that_double_at_each_level_are_refused() {
     let nested = |levels: usize, most: &str| {
         let open = format!("<x:sequence maxOccurs='{most}'>").repeat(levels);
-        with_model(&format!(
-            "{open}<x:element name='a'/>{}",
-            "</x:sequence>".repeat(levels)
-        ))
+        let close = "</x:sequence>".repeat(levels);
+        with_model(&format!("{open}<x:element name='a'/>{close}"))
     };
     for most in ["unbounded", "16"] {
         assert!(fault(&nested(7, most)).is_none());
@@ -230,12 +203,9 @@ fn repeats_and_unions_that_double_at_each_level_are_refused() {
     }
     let mut unions =
         "<x:simpleType name='u0'><x:restriction base='x:int'/></x:simpleType>".to_owned();
-    for level in 0..40 {
-        let members = format!("<x:union memberTypes='u{level} u{level}'/>");
-        unions += &format!(
-            "<x:simpleType name='u{}'>{members}</x:simpleType>",
-            level + 1
-        );
+    for level in 1..=40 {
+        let members = format!("<x:union memberTypes='u{0} u{0}'/>", level - 1);
+        unions += &format!("<x:simpleType name='u{level}'>{members}</x:simpleType>");
     }
     assert_eq!(fault(&schema("", &unions)).unwrap().rule, "limit-exceeded");
 }
@@ -244,12 +214,9 @@ fn repeats_and_unions_that_double_at_each_level_are_refused() {
 fn groups_that_unfold_to_a_huge_model_are_refused() {
     let mut groups =
         "<x:group name='g0'><x:sequence><x:element name='a'/></x:sequence></x:group>".to_owned();
-    for level in 0..40 {
-        let twice = format!("<x:group ref='g{level}'/>").repeat(2);
-        groups += &format!(
-            "<x:group name='g{}'><x:sequence>{twice}</x:sequence></x:group>",
-            level + 1
-        );
+    for level in 1..=40 {
+        let twice = format!("<x:group ref='g{}'/>", level - 1).repeat(2);
+        groups += &format!("<x:group name='g{level}'><x:sequence>{twice}</x:sequence></x:group>");
     }
     assert_eq!(fault(&schema("", &groups)).unwrap().rule, "limit-exceeded");
 }

@@ -29,58 +29,41 @@ pub struct Thinning<'a> {
     omits_attributes: bool,
 }
 
-/// What lets an element clash with one that appears in another component.
-pub struct Entangled<'a> {
-    /// The types that complex types are derived from.
-    bases: FxHashSet<&'a SmolStr>,
-    substitutes: bool,
-    width: Width,
-}
-
-impl<'a> Entangled<'a> {
-    fn among(components: &[&'a Tag], width: Width) -> Self {
-        let tags = components.iter().flat_map(|component| component.all());
-        let contents = tags.filter(|tag| tag.kind.ends_with("Content"));
-        let derivations = contents.flat_map(|content| &content.children);
-        let is_substitute = |tag: &&Tag| tag.attributes.contains(" substitutionGroup=");
-        Self {
-            bases: derivations.flat_map(|tag| &tag.mentions).collect(),
-            substitutes: components.iter().any(is_substitute),
-            width,
-        }
-    }
-
-    fn is_base(&self, component: &Tag) -> bool {
-        let name = component.name.as_ref();
-        name.is_some_and(|name| self.bases.contains(name))
-    }
-
-    fn involves(&self, component: &Tag) -> bool {
-        let reaches_out = |tag: &Tag| match tag.kind.as_str() {
-            "group" | "complexContent" => true,
-            "element" => tag.is_reference && self.substitutes,
-            _ => false,
-        };
-        self.is_base(component) || component.all().any(reaches_out)
-    }
-}
-
-impl<'a> Thinning<'a> {
-    pub fn of(component: &'a Tag, entangled: &Entangled) -> Self {
-        let mut thinning = Self {
-            omits_attributes: entangled.width == Width::Thinned && !entangled.is_base(component),
-            ..Self::default()
-        };
+/// The thinning of each component. Derivation, groups and substitutes let an element clash with one
+/// in another component, so none is taken out there.
+pub fn thinnings<'a>(components: &[&'a Tag], width: Width) -> Vec<Thinning<'a>> {
+    let tags = components.iter().flat_map(|component| component.all());
+    let contents = tags.filter(|tag| tag.kind.ends_with("Content"));
+    let derivations = contents.flat_map(|content| &content.children);
+    let bases: FxHashSet<_> = derivations.flat_map(|tag| &tag.mentions).collect();
+    let is_substitute = |tag: &&Tag| tag.attributes.contains(" substitutionGroup=");
+    let substitutes = components.iter().any(is_substitute);
+    let reaches_out = |tag: &Tag| match tag.kind.as_str() {
+        "group" | "complexContent" => true,
+        "element" => tag.is_reference && substitutes,
+        _ => false,
+    };
+    let mut thinnings = Vec::new();
+    for component in components {
+        let is_base = component.name.iter().any(|name| bases.contains(name));
+        let may_thin = width == Width::Thinned && !is_base;
         let is_wide = component.all().any(|tag| tag.children.len() > NARROW);
-        if is_wide && entangled.width == Width::Thinned && !entangled.involves(component) {
+        let mut counts = FxHashMap::default();
+        if may_thin && is_wide && !component.all().any(reaches_out) {
             let elements = component.all().filter(|tag| tag.kind == "element");
             for name in elements.filter_map(|element| element.name.as_deref()) {
-                *thinning.counts.entry(name).or_default() += 1;
+                *counts.entry(name).or_default() += 1;
             }
         }
-        thinning
+        thinnings.push(Thinning {
+            counts,
+            omits_attributes: may_thin,
+        });
     }
+    thinnings
+}
 
+impl Thinning<'_> {
     /// Whether the attributes of a type meet no others, and each has a name of its own. Of a run of
     /// plain ones, only the first can then be at fault, so the compiler need not see the rest.
     pub fn omits_attributes_of(&self, tag: &Tag) -> bool {
@@ -95,8 +78,7 @@ impl<'a> Thinning<'a> {
 
     /// For each child of a tag, whether it stays there.
     pub fn staying(&self, parent: &Tag) -> Vec<bool> {
-        let is_model = matches!(parent.kind.as_str(), "sequence" | "choice");
-        if !is_model || parent.children.len() <= NARROW {
+        if !parent.is(&["sequence", "choice"]) || parent.children.len() <= NARROW {
             return vec![true; parent.children.len()];
         }
         let mut staying = Vec::new();
@@ -125,64 +107,54 @@ impl<'a> Thinning<'a> {
 }
 
 /// Refuses a set with a content model that is too wide even when thinned.
-pub fn check<'a>(components: &[&'a Tag], width: Width) -> Result<Entangled<'a>, Box<Finding>> {
-    let entangled = Entangled::among(components, width);
+pub fn check(components: &[&Tag], thinnings: &[Thinning]) -> Result<(), Box<Finding>> {
     let mut widths = Widths::default();
-    for component in components
-        .iter()
-        .filter(|tag| matches!(tag.kind.as_str(), "group" | "complexType" | "simpleType"))
-    {
+    for component in components {
         if let Some(name) = &component.name {
             widths.named.insert((&component.kind, name), component);
         }
     }
-    for component in components {
-        let thinning = Thinning::of(component, &entangled);
-        let mut types = component
-            .all()
-            .filter(|tag| matches!(tag.kind.as_str(), "complexType" | "group" | "union"));
-        if let Some(wide) = types.find(|tag| widths.of(tag, &thinning, 0) > limits::MODEL_PARTICLES)
-        {
+    for (component, thinning) in components.iter().zip(thinnings) {
+        let kinds = ["complexType", "group", "union"];
+        let mut types = component.all().filter(|tag| tag.is(&kinds));
+        let limit = limits::MODEL_PARTICLES;
+        if let Some(wide) = types.find(|tag| widths.of(tag, thinning, 0) > limit) {
             let message = format!(
-                "this unfolds to more than {} particles, too many to check that the schema compiles",
-                limits::MODEL_PARTICLES
+                "this unfolds to more than {limit} particles, too many to check that the schema compiles"
             );
             let help = "split the type; or load the schema in a validator yourself, and pass --allow limit-exceeded";
             let finding = rules::LIMIT_EXCEEDED.at(&wide.span, message, help);
-            return Err(Box::new(
-                finding.case("content-model").about(&component.name),
-            ));
+            return Err(finding.case("content-model").about(&component.name).into());
         }
     }
-    Ok(entangled)
+    Ok(())
 }
 
 /// Counts the particles of content models, and the members of unions, with all that they name
 /// unfolded.
 #[derive(Default)]
 struct Widths<'a> {
-    /// Groups and types, by kind and local name.
+    /// The components, by kind and local name.
     named: FxHashMap<(&'a str, &'a SmolStr), &'a Tag>,
     known: FxHashMap<(&'a str, &'a SmolStr), usize>,
 }
 
 impl<'a> Widths<'a> {
     fn of(&mut self, tag: &'a Tag, thinning: &Thinning, depth: usize) -> usize {
-        let inherited = match (tag.kind.as_str(), tag.mentions.first()) {
+        let mut width = match (tag.kind.as_str(), tag.mentions.first()) {
             ("element" | "any", _) => return 1,
             ("group", Some(name)) if tag.is_reference => self.of_named("group", name, depth),
             ("extension", Some(name)) => self.of_named("complexType", name, depth),
             ("restriction" | "list", Some(name)) => self.of_named("simpleType", name, depth),
             ("union", _) => {
-                let members = tag
-                    .mentions
+                let width = |member| self.of_named("simpleType", member, depth);
+                tag.mentions
                     .iter()
-                    .map(|name| self.of_named("simpleType", name, depth));
-                members.fold(1, usize::saturating_add)
+                    .map(width)
+                    .fold(1, usize::saturating_add)
             }
             _ => 0,
         };
-        let mut width = inherited;
         for (child, stays) in tag.children.iter().zip(thinning.staying(tag)) {
             if stays {
                 width = width.saturating_add(self.of(child, thinning, depth + 1));

@@ -4,6 +4,7 @@ use xsd_schema::SchemaError;
 
 use super::copy::Tag;
 use crate::diagnostics::{Finding, nearest, rules};
+use crate::schema::xsd::patterns::will_not_load;
 
 const ELEMENTS: &str = "all annotation any anyAttribute appinfo attribute attributeGroup choice complexContent \
     complexType documentation element enumeration extension field fractionDigits group import include key keyref \
@@ -29,23 +30,16 @@ pub fn finding(error: &SchemaError, tag: &Tag) -> Finding {
         | SchemaError::ResolutionError { message } => ("other", message.clone()),
         SchemaError::LimitExceeded { .. } => {
             let message = "the schema is nested too deeply to check that it compiles";
-            let finding = rules::LIMIT_EXCEEDED.at(
-                &tag.span,
-                message,
-                "use fewer levels of groups and derived types",
-            );
+            let help = "use fewer levels of groups and derived types";
+            let finding = rules::LIMIT_EXCEEDED.at(&tag.span, message, help);
             return finding.case("compiler-depth");
         }
         other => ("other", other.to_string()),
     };
     let (cause, help) = explained(constraint, &message, tag)
         .unwrap_or_else(|| (tidied(&message), GENERAL_HELP.into()));
-    let finding =
-        rules::INVALID_XSD.at(&tag.span, format!("this XSD will not load: {cause}"), help);
-    finding
-        .case(constraint)
-        .about([&tag.written])
-        .about(&tag.name)
+    let finding = will_not_load(&tag.span, &cause, &help).case(constraint);
+    finding.about([&tag.written]).about(&tag.name)
 }
 
 /// The cause and the help for the most common errors, which the compiler explains poorly.
@@ -73,10 +67,8 @@ fn explained(constraint: &str, message: &str, tag: &Tag) -> Option<(String, Stri
                 format!("remove it, or write sql:{quoted} if it is an annotation")
             };
             let help = respelling(quoted, ATTRIBUTES).unwrap_or(removal);
-            Some((
-                format!("{element} cannot have the attribute {quoted}"),
-                help,
-            ))
+            let cause = format!("{element} cannot have the attribute {quoted}");
+            Some((cause, help))
         }
         _ if message.starts_with("Non-whitespace text") => {
             let text: String = tag.text.chars().take(40).collect();
@@ -86,10 +78,8 @@ fn explained(constraint: &str, message: &str, tag: &Tag) -> Option<(String, Stri
         "cos-nonambig" if message.contains("UPA violation") => {
             let child = if quoted.is_empty() { "a child" } else { quoted };
             let cause = format!("{child} could match two places in this content model");
-            Some((
-                cause,
-                "list each element once, or put a required element between the two".into(),
-            ))
+            let help = "list each element once, or put a required element between the two";
+            Some((cause, help.into()))
         }
         "cos-element-consistent" => {
             let cause = format!("this content model has {quoted} twice, with two types");
