@@ -1,29 +1,30 @@
 //! Writes XDR's annotations under their XSD names.
 
+use itertools::Itertools;
+
 use super::Converter;
 use super::typing::ChosenType;
 use super::writer::Element;
-use crate::database::{Ident, Relation};
+use crate::database::Ident;
 use crate::schema::xdr::model::Annotations;
-use crate::view::Join;
 
-impl<'a> Converter<'a> {
-    /// The annotations that say which rows a node maps. `joins` are `mapping`'s, borrowed from the
-    /// schema.
-    pub(super) fn row_annotations(
-        &mut self,
-        element: &mut Element,
-        mapping: &Annotations,
-        joins: &'a [Join],
-    ) {
+impl Converter<'_> {
+    /// The annotations that say whether a node is mapped, and to which rows.
+    pub(super) fn row_annotations(&mut self, element: &mut Element, mapping: &Annotations) {
+        if mapping.map_field == Some(false) {
+            element.set("sql:mapped", "false");
+        }
+        if mapping.constant {
+            return element.set("sql:is-constant", "true");
+        }
+        let joins = &mapping.joins;
         let joined = joins.last().map(|last| &last.child);
         if let Some(relation) = mapping.relation.as_ref().or(joined) {
             element.set("sql:relation", relation.to_string());
         }
         if !joins.is_empty() {
-            let relationships = &mut self.relationships;
-            let names: Vec<_> = joins.iter().map(|join| relationships.name(join)).collect();
-            element.set("sql:relationship", names.join(" "));
+            let name = |join| self.relationships.name(join, self.file_prefix);
+            element.set("sql:relationship", joins.iter().map(name).join(" "));
         }
         if let Some(keys) = &mapping.key_fields {
             element.set("sql:key-fields", Ident::join(keys, " "));
@@ -38,23 +39,6 @@ impl<'a> Converter<'a> {
             element.set("sql:overflow-field", column.to_string());
         }
     }
-}
-
-/// Whether default mapping surely takes this XML name as it is. Other names are left to default
-/// mapping in the XSD too, so that they mean the same whatever SQLXML makes of them.
-fn needs_no_decoding(name: &str) -> bool {
-    !name.contains("_x")
-}
-
-/// The table of an entry point, made explicit: XDR and XSD distinguish tables from columns by
-/// different signs.
-pub(super) fn default_relation(name: &str) -> Option<Relation> {
-    needs_no_decoding(name).then(|| Relation::from_xml_name(name))
-}
-
-/// The column of an element, made explicit for the same reason.
-pub(super) fn default_field(name: &str) -> Option<Ident> {
-    needs_no_decoding(name).then(|| Ident::from_xml_name(name))
 }
 
 /// The annotations that say which column a node maps, and how its value is output.

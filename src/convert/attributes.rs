@@ -1,17 +1,18 @@
 //! Writes attributes.
 
 use super::annotations::column_annotations;
+use super::simple_types::{Text, simple_type};
 use super::typing::ColumnNode;
 use super::validation::Departure;
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
 use crate::diagnostics::rules;
-use crate::schema::xdr::model::{AttributeType, AttributeUse, Datatype, ElementType};
+use crate::schema::xdr::model::{AttributeType, AttributeUse, ElementType};
 use crate::types::{XdrType, XsdType};
 
-impl<'a> Converter<'a> {
+impl Converter<'_> {
     /// The attributes of a type, as a list.
-    pub(super) fn attributes(&mut self, owner: &'a ElementType) -> Element {
+    pub(super) fn attributes(&mut self, owner: &ElementType) -> Element {
         let mut list = Element::list();
         let mut has_id = false;
         for used in &owner.attributes {
@@ -35,9 +36,7 @@ impl<'a> Converter<'a> {
             let finding = rules::CONSTANT_WITH_ATTRIBUTES.at(&owner.span, message, help);
             self.findings.push(finding.about([name]));
         }
-        if let Some(wildcard) = self.attribute_wildcard(owner) {
-            list.push(wildcard);
-        }
+        list.extend(self.attribute_wildcard(owner));
         list
     }
 
@@ -59,7 +58,7 @@ impl<'a> Converter<'a> {
     fn attribute(
         &mut self,
         owner: &ElementType,
-        used: &'a AttributeUse,
+        used: &AttributeUse,
         has_id: &mut bool,
     ) -> Element {
         let declared = &self.schema.attribute_types[used.target];
@@ -75,7 +74,6 @@ impl<'a> Converter<'a> {
             without_type: None,
             span: &used.span,
         });
-        self.compare_builtin(&datatype, chosen.xsd, &label, &used.span);
         if is_own && chosen.xsd == Some(XsdType::Id) {
             if *has_id {
                 chosen.xsd = Some(XsdType::NmToken);
@@ -84,60 +82,45 @@ impl<'a> Converter<'a> {
             }
             *has_id = true;
         }
+        let text = Text {
+            xsd: chosen.xsd,
+            datatype: &datatype,
+            label: &label,
+            span: &used.span,
+        };
+        self.compare_builtin(text);
 
         let mut element = Element::new("xsd:attribute");
         let mut restriction = None;
         if is_own {
             element.set("name", &declared.name);
-            restriction = self.attribute_type(&mut element, used, &datatype, chosen.xsd, &label);
+            let is_as_declared = datatype == declared.datatype && datatype.base.is_some();
+            if declared.global && is_as_declared {
+                element.set(
+                    "type",
+                    self.named_type(text, &declared.name, &declared.span),
+                );
+            } else {
+                restriction = self.restriction(text);
+                if restriction.is_none() && text.xsd.is_some() {
+                    element.set("type", self.unrestricted(text));
+                }
+            }
         } else {
             let name = self.schema.attribute_name(owner, used);
             element.set("ref", self.namespaces.qualify(&name, ""));
         }
-        self.value_constraint(&mut element, used, &datatype, chosen.xsd, &label);
-        if used.mapping.map_field == Some(false) {
-            element.set("sql:mapped", "false");
-        }
-        self.row_annotations(&mut element, &used.mapping, &used.mapping.joins);
+        self.value_constraint(&mut element, used, text);
+        self.row_annotations(&mut element, &used.mapping);
         column_annotations(&mut element, &used.mapping, &chosen);
         self.annotate(&mut element, &[&declared.notes, &used.notes]);
-        if let Some(restriction) = restriction {
-            element.push(Element::new("xsd:simpleType").holding(restriction));
-        }
+        element.extend(restriction.map(simple_type));
         element
     }
 
-    /// Sets `type`, or else returns the restriction that the attribute must hold.
-    fn attribute_type(
-        &mut self,
-        element: &mut Element,
-        used: &AttributeUse,
-        datatype: &Datatype,
-        xsd: Option<XsdType>,
-        label: &str,
-    ) -> Option<Element> {
-        let declared = &self.schema.attribute_types[used.target];
-        let is_as_declared =
-            declared.datatype == *datatype && datatype.base.map(XdrType::xsd) == xsd;
-        if let Some(base) = xsd
-            && declared.global
-            && is_as_declared
-        {
-            let shared = self.simple_type(base, datatype, &declared.name, &declared.span);
-            element.set("type", shared);
-            return None;
-        }
-        let base = xsd.unwrap_or(XsdType::AnySimpleType);
-        let restriction = self.restriction(base, datatype, label, &used.span);
-        if xsd.is_some() && restriction.is_none() {
-            element.set("type", self.unrestricted(base, datatype, label, &used.span));
-        }
-        restriction
-    }
-
     fn report_second_id(&mut self, owner: &ElementType, used: &AttributeUse, label: &str) {
-        self.depart(Departure::SecondIdUnchecked, label, &used.span);
-        self.depart(Departure::SecondIdUnknown, label, &used.span);
+        self.depart(Departure::SECOND_ID_UNCHECKED, label, &used.span);
+        self.depart(Departure::SECOND_ID_UNKNOWN, label, &used.span);
         let owner = owner.name.as_str();
         let message = format!(
             "{owner} already has an id, and XSD allows only one, so {label} becomes xsd:NMTOKEN"
@@ -151,9 +134,13 @@ impl<'a> Converter<'a> {
     pub(super) fn global_attribute(&mut self, declared: &AttributeType) -> Element {
         let mut element = Element::new("xsd:attribute").with("name", &declared.name);
         if let Some(base) = declared.datatype.base {
-            let datatype = self.checked_datatype(declared, None);
-            let name = self.simple_type(base.xsd(), &datatype, &declared.name, &declared.span);
-            element.set("type", name);
+            let text = Text {
+                xsd: Some(base.xsd()),
+                datatype: &self.checked_datatype(declared, None),
+                label: &declared.name,
+                span: &declared.span,
+            };
+            element.set("type", self.named_type(text, text.label, text.span));
         }
         self.annotate(&mut element, &[&declared.notes]);
         element

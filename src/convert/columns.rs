@@ -2,7 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
 use crate::input::source::SpanKey;
 use crate::options::{Options, TypePolicy};
@@ -18,6 +17,7 @@ use crate::view::{Place, Value, View};
 pub struct Columns(FxHashMap<SpanKey, ColumnFacts>);
 
 /// What is known of a node, over all the tables that its type is used with.
+#[derive(Default)]
 pub(super) struct ColumnFacts {
     /// The type that its `sql:datatype` gives.
     pub stated: Option<SqlType>,
@@ -31,8 +31,9 @@ pub(super) struct ColumnFacts {
 }
 
 /// The catalog's type for a node without `sql:datatype`.
-#[derive(Clone, PartialEq)]
+#[derive(Default, PartialEq)]
 pub(super) enum Listed {
+    #[default]
     Nowhere,
     As(SqlType),
     /// It maps columns of different types.
@@ -61,10 +62,7 @@ impl Columns {
         if options.catalog.is_some() {
             columns.mark_unlisted(view);
         }
-        if infers {
-            columns.mark_contested(view);
-        }
-        columns.mark_keys(view, options.catalog.as_ref());
+        columns.mark_columns(view, options);
         for query in queries {
             columns.mark_compared(view, query);
         }
@@ -80,17 +78,10 @@ impl Columns {
     }
 
     fn add(&mut self, node: SpanKey, value: &Value) {
-        let facts = self.0.entry(node).or_insert_with(|| ColumnFacts {
-            stated: value.datatype.as_ref().and(value.sql_type.clone()),
-            listed: Listed::Nowhere,
-            is_key: false,
-            changed_query: None,
-            is_contested: false,
-        });
-        let (None, Some(here)) = (&value.datatype, &value.sql_type) else {
-            return;
-        };
+        let facts = self.0.entry(node).or_default();
+        let Some(here) = &value.sql_type else { return };
         match &facts.listed {
+            _ if value.datatype.is_some() => facts.stated = Some(here.clone()),
             Listed::Nowhere => facts.listed = Listed::As(here.clone()),
             Listed::As(elsewhere) if elsewhere != here => facts.listed = Listed::Variously,
             _ => {}
@@ -110,41 +101,20 @@ impl Columns {
         }
     }
 
-    fn mark_contested(&mut self, view: &View) {
-        let mut claims: FxHashMap<TableColumn, Vec<(SqlBase, Place)>> = FxHashMap::default();
-        for place in view.places() {
-            if let Some(column) = column_of(place)
-                && let Some(base) = place.node.value.as_ref().and_then(claimed_type)
-            {
-                claims.entry(column).or_default().push((base, place));
-            }
-        }
-        for claims in claims.into_values() {
-            let (first, _) = claims[0];
-            if claims.iter().all(|(base, _)| *base == first) {
-                continue;
-            }
-            for (_, place) in claims {
-                if let Some(facts) = self.at(place) {
-                    facts.is_contested = true;
-                }
-            }
-        }
-    }
-
-    fn mark_keys(&mut self, view: &View, catalog: Option<&Catalog>) {
+    fn mark_columns(&mut self, view: &View, options: &Options) {
         let named = named_keys(view);
         let is_primary = |(table, column): TableColumn| {
-            let listed = catalog.and_then(|catalog| catalog.table(table));
+            let listed = options.catalog.as_ref().and_then(|it| it.table(table));
             let key = listed.and_then(|listed| listed.primary_key.as_ref());
             key.is_some_and(|key| key.contains(column))
         };
+        let contested = (options.types == TypePolicy::Infer).then(|| contested(view));
         for place in view.places() {
             if let Some(column) = column_of(place)
-                && (named.contains(&column) || is_primary(column))
                 && let Some(facts) = self.at(place)
             {
-                facts.is_key = true;
+                facts.is_key |= named.contains(&column) || is_primary(column);
+                facts.is_contested |= contested.iter().any(|it| it.contains(&column));
             }
         }
     }
@@ -167,9 +137,7 @@ impl Columns {
             if before.differ(&after, coercion)
                 && let Some(facts) = self.0.get_mut(&node.span.key())
             {
-                facts
-                    .changed_query
-                    .get_or_insert_with(|| query.text.clone());
+                facts.changed_query.get_or_insert(query.text.clone());
             }
         }
     }
@@ -185,6 +153,21 @@ fn claimed_type(value: &Value) -> Option<SqlBase> {
         Some(known) => Some(known.base),
         None => XdrType::parse(value.type_name.as_deref()?)?.implied_sql(),
     }
+}
+
+/// The columns for which two nodes claim different types.
+fn contested(view: &View) -> FxHashSet<TableColumn<'_>> {
+    let mut claims = FxHashMap::default();
+    let mut contested = FxHashSet::default();
+    for place in view.places() {
+        if let Some(column) = column_of(place)
+            && let Some(base) = place.node.value.as_ref().and_then(claimed_type)
+            && *claims.entry(column).or_insert(base) != base
+        {
+            contested.insert(column);
+        }
+    }
+    contested
 }
 
 /// The columns that `key-fields` and relationships name.

@@ -1,29 +1,30 @@
 //! Writes content models with nothing but sequences, since SQLXML is not known to read
 //! `xsd:choice`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::elements::set_occurs;
 use super::notes::group_notes;
-use super::validation::{ANY_NUMBER, Departure};
+use super::validation::Departure;
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
 use crate::diagnostics::rules;
-use crate::schema::xdr::model::{Annotations, ElementUse, Group, Occurs, Order, Particle};
+use crate::schema::xdr::model::{
+    ANY_NUMBER, Annotations, ElementUse, Group, Occurs, Order, Particle,
+};
 
 /// How often a member of a group may occur once the group is a sequence.
 fn in_sequence(occurs: Occurs, order: Order) -> Occurs {
-    match order {
-        Order::Sequence => occurs,
-        Order::One => Occurs {
-            optional: true,
-            ..occurs
-        },
-        Order::Many => Occurs {
-            optional: true,
-            repeated: false,
-        },
+    Occurs {
+        optional: occurs.optional || order != Order::Sequence,
+        repeated: occurs.repeated && order != Order::Many,
     }
+}
+
+/// Whether a content model lists one type twice.
+pub fn has_repeats(uses: &[&ElementUse]) -> bool {
+    let mut types = uses.iter().map(|used| used.target);
+    !types.all_unique_with_hasher(FxBuildHasher)
 }
 
 impl<'a> Converter<'a> {
@@ -31,9 +32,8 @@ impl<'a> Converter<'a> {
     pub(super) fn sqlxml_particle(&mut self, owner: usize) -> Element {
         let children = &self.schema.element_types[owner].children;
         let uses = children.elements();
-        let types: FxHashSet<_> = uses.iter().map(|used| used.target).collect();
         let mut particle = Element::list();
-        if types.len() < uses.len() {
+        if has_repeats(&uses) {
             particle.push(self.sequence_with_repeats(owner));
         } else if !uses.is_empty() {
             particle.push(self.sequence(owner, children));
@@ -41,13 +41,12 @@ impl<'a> Converter<'a> {
         particle
     }
 
-    fn sequence(&mut self, owner: usize, group: &'a Group) -> Element {
-        let mut sequence = Element::new("xsd:sequence");
+    fn sequence(&mut self, owner: usize, group: &Group) -> Element {
         let occurs = match group.order {
             Order::Many => ANY_NUMBER,
             Order::Sequence | Order::One => group.occurs,
         };
-        set_occurs(&mut sequence, occurs);
+        let mut sequence = Element::new("xsd:sequence").occurring(occurs);
         self.annotate(&mut sequence, &[&group.notes]);
         for particle in &group.particles {
             match particle {
@@ -56,8 +55,8 @@ impl<'a> Converter<'a> {
                     self.local_element(&mut sequence, owner, used, occurs);
                 }
                 Particle::Group(inner) => {
-                    let mut nested = self.sequence(owner, inner);
-                    set_occurs(&mut nested, in_sequence(inner.occurs, group.order));
+                    let occurs = in_sequence(inner.occurs, group.order);
+                    let mut nested = self.sequence(owner, inner).occurring(occurs);
                     if self.claim_comments(&inner.notes) {
                         sequence.push_comments(&inner.notes.comments);
                         nested.push_comments(&inner.notes.closing_comments);
@@ -82,11 +81,7 @@ impl<'a> Converter<'a> {
         let mut last_of_type = FxHashMap::default();
         for used in declared.children.elements() {
             let mapping = &used.mapping;
-            let limit = mapping
-                .limit
-                .as_ref()
-                .map(|limit| (&limit.column, &limit.value));
-            let key = (used.target, &mapping.field, &mapping.joins, limit);
+            let key = (used.target, &mapping.field, &mapping.joins, &mapping.limit);
             let earlier = similar.entry(key).or_default();
             if !earlier.contains(&mapping) {
                 earlier.push(mapping);
@@ -99,11 +94,11 @@ impl<'a> Converter<'a> {
 
         let mut sequence = Element::new("xsd:sequence");
         let all_map_alike = kept.len() == last_of_type.len();
-        self.depart(Departure::RepeatsLoosened, &declared.name, &declared.span);
+        self.depart(Departure::REPEATS_LOOSENED, &declared.name, &declared.span);
         if all_map_alike {
-            set_occurs(&mut sequence, ANY_NUMBER);
+            sequence = sequence.occurring(ANY_NUMBER);
         } else {
-            self.depart(Departure::RepeatsRequired, &declared.name, &declared.span);
+            self.depart(Departure::REPEATS_REQUIRED, &declared.name, &declared.span);
             self.share_types(&declared.name, &kept);
         }
         self.annotate(&mut sequence, &inherited);
@@ -153,16 +148,11 @@ impl<'a> Converter<'a> {
 
     /// All that the choice of a type for one use of an ElementType rests on.
     fn grounds_of_type(&self, used: &ElementUse) -> impl PartialEq + use<'a> {
-        let mapping = used
-            .mapping
-            .over(&self.schema.element_types[used.target].mapping);
+        let declared = &self.schema.element_types[used.target];
+        let mapping = used.mapping.over(&declared.mapping);
+        let stated = (mapping.datatype, mapping.url_encode, mapping.map_field);
         let facts = self.settings.columns.get(used.span.key());
         let facts = facts.map(|facts| (&facts.listed, facts.is_key, facts.changed_query.is_some()));
-        (
-            mapping.datatype,
-            mapping.url_encode,
-            mapping.map_field,
-            facts,
-        )
+        (stated, facts)
     }
 }

@@ -1,52 +1,40 @@
 //! Writes an attribute's `use`, `default` and `fixed`.
 
+use super::simple_types::Text;
 use super::validation::Departure;
 use super::writer::Element;
 use super::{Converter, validation};
-use crate::diagnostics::rules;
+use crate::diagnostics::{Finding, rules};
 use crate::schema::xdr::model::{AttributeUse, Datatype};
 use crate::types::{XdrType, XsdType};
 
 impl Converter<'_> {
     /// In XDR, a required attribute with a default has that value and no other, and may be left
     /// out.
-    pub(super) fn value_constraint(
-        &mut self,
-        element: &mut Element,
-        used: &AttributeUse,
-        datatype: &Datatype,
-        xsd: Option<XsdType>,
-        label: &str,
-    ) {
-        let written = match used.default.as_deref() {
-            // Bulk load writes an empty default, but a validator ignores it.
-            Some("") if self.is_plain() => None,
-            written => written,
-        };
-        let Some(written) = written else {
+    pub(super) fn value_constraint(&mut self, node: &mut Element, used: &AttributeUse, text: Text) {
+        // Bulk load writes an empty default, but a validator ignores it.
+        let counts = |written: &&str| !written.is_empty() || !self.is_plain();
+        let Some(written) = used.default.as_deref().filter(counts) else {
             if used.required {
-                element.set("use", "required");
+                node.set("use", "required");
             }
             return;
         };
-        let Some(value) = self.spelling(written, datatype, xsd) else {
-            self.report_dropped_default(used, written, label);
-            if used.required && !self.validates() {
-                element.set("use", "required");
+        match self.spelling(written, text) {
+            Some(value) if used.required && self.may_fix(used) => {
+                node.set("fixed", value);
+                return self.depart(Departure::EMPTY_FIXED, text.label, text.span);
             }
-            if used.required {
-                self.depart(Departure::FixedUnchecked, label, &used.span);
+            Some(value) => node.set("default", value),
+            None => {
+                self.findings.push(dropped(written, text));
+                if used.required && !self.validates() {
+                    node.set("use", "required");
+                }
             }
-            return;
-        };
-        if used.required && self.may_fix(used) {
-            element.set("fixed", value);
-            self.depart(Departure::EmptyFixed, label, &used.span);
-        } else {
-            element.set("default", value);
-            if used.required {
-                self.depart(Departure::FixedUnchecked, label, &used.span);
-            }
+        }
+        if used.required {
+            self.depart(Departure::FIXED_UNCHECKED, text.label, text.span);
         }
     }
 
@@ -60,22 +48,18 @@ impl Converter<'_> {
     }
 
     /// The default as the attribute's XSD type takes it, if it does.
-    fn spelling(&self, written: &str, datatype: &Datatype, xsd: Option<XsdType>) -> Option<String> {
-        let trimmed = written.trim();
+    fn spelling(&self, written: &str, text: Text) -> Option<String> {
+        let mut spellings = vec![written.to_owned(), written.trim().to_owned()];
         // XDR's dateTime may be a bare date.
-        let spellings = [
-            written.into(),
-            trimmed.into(),
-            format!("{trimmed}T00:00:00"),
-        ];
-        let is_date_time = xsd == Some(XsdType::DateTime);
-        let mut tried = spellings.into_iter().take(if is_date_time { 3 } else { 2 });
-        tried.find(|value| self.admits(value, datatype, xsd))
+        if text.xsd == Some(XsdType::DateTime) {
+            spellings.push(format!("{}T00:00:00", written.trim()));
+        }
+        spellings.into_iter().find(|value| self.admits(value, text))
     }
 
     /// Whether a default is a value of the attribute's XSD type. One that is not would keep the XSD
     /// from compiling.
-    fn admits(&self, value: &str, datatype: &Datatype, xsd: Option<XsdType>) -> bool {
+    fn admits(&self, value: &str, Text { datatype, xsd, .. }: Text) -> bool {
         let is_of_type = match (datatype.base, xsd) {
             (_, Some(XsdType::Id)) => false,
             (Some(base), _) if self.is_plain() => validation::accepts(base, value),
@@ -88,16 +72,15 @@ impl Converter<'_> {
         let is_listed = values.is_empty() || values.iter().any(|listed| listed == value);
         is_of_type && is_listed && has_allowed_length(value, datatype)
     }
+}
 
-    fn report_dropped_default(&mut self, used: &AttributeUse, default: &str, label: &str) {
-        let message = format!(
-            "the default \"{default}\" of {label} is dropped: XSD does not allow it for that type"
-        );
-        let help = "correct the default or the type; bulk load and updategrams write it where the data has no value";
-        let finding = rules::DEFAULT_CHANGED.at(&used.span, message, help);
-        self.findings
-            .push(finding.about([default, label]).case("dropped"));
-    }
+fn dropped(default: &str, Text { label, span, .. }: Text) -> Finding {
+    let message = format!(
+        "the default \"{default}\" of {label} is dropped: XSD does not allow it for that type"
+    );
+    let help = "correct the default or the type; bulk load and updategrams write it where the data has no value";
+    let finding = rules::DEFAULT_CHANGED.at(span, message, help);
+    finding.about([default, label]).case("dropped")
 }
 
 /// Validators count characters or UTF-16 units, and trim all but strings. The value must pass by

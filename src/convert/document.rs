@@ -3,20 +3,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::elements::Declarations;
-use super::notes::documentation;
 use super::writer::{Element, comment};
 use super::{Converter, OWN_UNIT};
 use crate::diagnostics::{Finding, rules};
-use crate::input::xml::{is_ncname, ns};
-use crate::schema::xdr::model::{AttributeType, Unit};
-
-/// An ElementType whose uses of other types have been converted.
-struct Pending {
-    position: usize,
-    global_element: Option<Element>,
-    members: Declarations,
-}
+use crate::input::source::Span;
+use crate::input::xml::{Markup, is_ncname, ns};
+use crate::schema::xdr::model::Unit;
 
 impl<'a> Converter<'a> {
     pub(super) fn document(mut self) -> String {
@@ -24,21 +16,19 @@ impl<'a> Converter<'a> {
         let declarations = self.declarations();
 
         let mut root = self.root();
-        let appinfo = self.relationships.appinfo();
-        let mut annotation = self.annotation(&mut root, &[&unit.notes], appinfo);
+        let relationships = std::mem::take(&mut self.relationships.declarations);
+        let mut annotation = self.annotation(&mut root, &[&unit.notes], relationships);
         if let Some(name) = unit.name.as_deref()
             && self.id() != Some(name)
             && !name.trim().is_empty()
         {
-            annotation.push(documentation(name));
+            annotation.push(self.description(&[Markup::Text(name.into())]));
         }
         for (prefix, uri) in &self.namespaces.declared {
             root.set(&format!("xmlns:{prefix}"), uri);
         }
         self.links(&mut root);
-        if !annotation.is_empty() {
-            root.push(annotation);
-        }
+        root.push_unless_empty(annotation);
         root.adopt(declarations);
         root.push_comments(&unit.notes.closing_comments);
 
@@ -54,7 +44,7 @@ impl<'a> Converter<'a> {
                 text.push('\n');
             }
         }
-        root.print(&mut text);
+        root.print(Some(0), &mut text);
         text
     }
 
@@ -117,66 +107,43 @@ impl<'a> Converter<'a> {
         // Types are named as they are asked for, so every use is converted before any type is
         // written.
         let all_global = self.settings.linked || self.validates();
-        let mut pending = Vec::new();
+        let mut converted = Vec::new();
         for (position, declared) in schema.own_types().iter().enumerate() {
             let is_global = !declared.chapter && (all_global || declared.is_entry());
-            pending.push(Pending {
-                position,
-                global_element: is_global.then(|| self.global_element(position)),
-                members: self.members(position),
-            });
+            let global = is_global.then(|| self.global_element(position));
+            converted.push((global, self.members(position)));
         }
 
         let mut all = Element::list();
-        for declared in &schema.attribute_types {
-            if declared.global && declared.unit == OWN_UNIT {
-                all.push_section(self.attribute_section(declared));
+        let attribute_types = schema.attribute_types.iter();
+        for declared in attribute_types.filter(|it| it.global && it.unit == OWN_UNIT) {
+            let mut section = Element::list();
+            self.comments(&mut section, &declared.notes);
+            if self.settings.linked && declared.name != "xmlns" {
+                section.push(self.global_attribute(declared));
             }
+            section.extend(self.take_simple_type(&declared.span));
+            all.push_section(section);
         }
-        for converted in pending {
-            all.push_section(self.element_section(converted));
+        for (position, (global, members)) in converted.into_iter().enumerate() {
+            let declared = &schema.element_types[position];
+            let mut section = Element::list();
+            self.comments(&mut section, &declared.notes);
+            section.extend(global);
+            section.extend(self.complex_types(position, members));
+            section.extend(self.take_simple_type(&declared.span));
+            section.extend(self.validation.listed_groups.remove(&position));
+            all.push_section(section);
         }
         self.remaining_notes(&mut all);
         self.finish_validation(&mut all);
         all
     }
 
-    /// What a top-level AttributeType becomes.
-    fn attribute_section(&mut self, declared: &AttributeType) -> Element {
-        let mut section = Element::list();
-        self.comments(&mut section, &declared.notes);
-        if self.settings.linked && declared.name != "xmlns" {
-            section.push(self.global_attribute(declared));
-        }
-        if let Some(simple) = self.simple_types.remove(&declared.span.key()) {
-            section.push(simple.definition);
-        }
-        section
-    }
-
-    /// What an ElementType becomes.
-    fn element_section(&mut self, converted: Pending) -> Element {
-        let declared = &self.schema.element_types[converted.position];
-        let mut section = Element::list();
-        self.comments(&mut section, &declared.notes);
-        if let Some(global) = converted.global_element {
-            section.push(global);
-        }
-        let variants = std::mem::take(&mut self.variants[converted.position]);
-        if variants.is_empty() {
-            self.forget_members(declared);
-        }
-        let copies = std::iter::repeat_n(converted.members, variants.len());
-        for (variant, members) in variants.into_iter().zip(copies) {
-            section.push(self.complex_type(declared, variant, members));
-        }
-        if let Some(simple) = self.simple_types.remove(&declared.span.key()) {
-            section.push(simple.definition);
-        }
-        if let Some(group) = self.validation.listed_groups.remove(&converted.position) {
-            section.push(group);
-        }
-        section
+    /// The simple type that was made from the declaration at `span`.
+    fn take_simple_type(&mut self, span: &Span) -> Option<Element> {
+        let (_, definition) = self.simple_types.remove(&span.key())?;
+        Some(definition)
     }
 }
 

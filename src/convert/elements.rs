@@ -1,18 +1,19 @@
 //! Writes elements and their complex types.
 
-use super::annotations::{column_annotations, default_field, default_relation};
+use super::annotations::column_annotations;
+use super::simple_types::Text;
 use super::typing::{ChosenType, ColumnNode};
 use super::validation::Departure;
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
-use crate::database::Ident;
+use crate::database::{Ident, Relation};
 use crate::diagnostics::rules;
 use crate::input::source::Span;
 use crate::schema::xdr::model::{
-    Annotations, Content, Datatype, ElementType, ElementUse, Occurs, Schema,
+    Annotations, Content, Datatype, ElementType, ElementUse, ONCE, Occurs, Schema,
 };
 use crate::types::XsdType;
-use crate::view::{Join, strongly_connected};
+use crate::view::strongly_connected;
 
 /// A complex type made from an ElementType. There is one, unless the type is used both as a column
 /// and as a row.
@@ -32,46 +33,42 @@ pub struct Declarations {
 
 /// For each ElementType, the cycle of mapped elements that it is on.
 pub fn cycles(schema: &Schema) -> Vec<Option<usize>> {
-    let mut edges = Vec::with_capacity(schema.element_types.len());
-    for owner in &schema.element_types {
-        let mut targets = Vec::new();
-        for used in owner.children.elements() {
-            let declared = &schema.element_types[used.target];
-            if used.mapping.map_field.or(declared.mapping.map_field) != Some(false) {
-                targets.push(used.target);
-            }
-        }
-        edges.push(targets);
-    }
-    strongly_connected(&edges)
+    let types = &schema.element_types;
+    let mapped_children = |owner: &ElementType| {
+        let mut uses = owner.children.elements();
+        uses.retain(|it| {
+            it.mapping.map_field.or(types[it.target].mapping.map_field) != Some(false)
+        });
+        uses.into_iter().map(|used| used.target).collect()
+    };
+    strongly_connected(&types.iter().map(mapped_children).collect::<Vec<_>>())
 }
 
-/// Spells out the column of an element that maps one by default.
+/// Whether default mapping surely takes this XML name as it is. Other names are left to default
+/// mapping in the XSD too, so that they mean the same whatever SQLXML makes of them.
+fn needs_no_decoding(name: &str) -> bool {
+    !name.contains("_x")
+}
+
+/// Spells out the column of an element that maps one by default: XDR and XSD distinguish tables
+/// from columns by different signs.
 fn state_column(declared: &ElementType, mapping: &mut Annotations) {
-    if declared.is_column(mapping) && mapping.field.is_none() {
-        mapping.field = default_field(&declared.name);
+    if declared.is_column(mapping) && mapping.field.is_none() && needs_no_decoding(&declared.name) {
+        mapping.field = Some(Ident::from_xml_name(&declared.name));
     }
 }
 
-pub fn set_occurs(element: &mut Element, occurs: Occurs) {
-    if occurs.optional {
-        element.set("minOccurs", "0");
-    }
-    if occurs.repeated {
-        element.set("maxOccurs", "unbounded");
-    }
-}
-
-impl<'a> Converter<'a> {
+impl Converter<'_> {
     /// The global element of a type.
     pub(super) fn global_element(&mut self, target: usize) -> Element {
         let declared = &self.schema.element_types[target];
+        let name = &declared.name;
         let mut mapping = declared.mapping.clone();
         // Other schemas refer to the elements of a linked one. There a stated table would need a
         // relationship, and a stated column could contradict the reference's.
         if self.settings.is_mapping && !self.settings.linked {
-            if declared.is_entry() && mapping.relation.is_none() {
-                mapping.relation = default_relation(&declared.name);
+            if declared.is_entry() && mapping.relation.is_none() && needs_no_decoding(name) {
+                mapping.relation = Some(Relation::from_xml_name(name));
             }
             state_column(declared, &mut mapping);
         }
@@ -79,25 +76,19 @@ impl<'a> Converter<'a> {
             && !declared.is_entry()
             && !declared.has_members()
             && !declared.is_column(&mapping);
-        let mut element = if is_bare && self.settings.linked && !self.validates() {
-            // Such a type is of use only with a `sql:field` on the reference, which XSD forbids on
-            // empty content.
-            self.column_for_links(target, mapping)
-        } else {
-            self.element(target, mapping, &[], Occurs::default(), &declared.span)
-        };
+        // Such a type is of use only with a `sql:field` on the references in other schemas, which
+        // XSD forbids on empty content. So it is written as a column that has no name.
+        let is_column_for_links = is_bare && self.settings.linked && !self.validates();
+        if is_column_for_links {
+            mapping.field = Some(Ident::from_xml_name(name));
+        }
+        let mut element = self.element(target, &mapping, ONCE, &declared.span);
+        if is_column_for_links {
+            element.unset("sql:field");
+        }
         if self.variants[target].is_empty() {
             self.annotate(&mut element, &[&declared.notes]);
         }
-        element
-    }
-
-    /// A global element of text, whose column the references in other schemas name.
-    fn column_for_links(&mut self, target: usize, mut mapping: Annotations) -> Element {
-        let declared = &self.schema.element_types[target];
-        mapping.field = Some(Ident::from_xml_name(&declared.name));
-        let mut element = self.element(target, mapping, &[], Occurs::default(), &declared.span);
-        element.unset("sql:field");
         element
     }
 
@@ -107,19 +98,18 @@ impl<'a> Converter<'a> {
     fn element(
         &mut self,
         target: usize,
-        mapping: Annotations,
-        joins: &'a [Join],
+        mapping: &Annotations,
         occurs: Occurs,
         span: &Span,
     ) -> Element {
         let declared = &self.schema.element_types[target];
         let is_own = declared.unit == OWN_UNIT;
         let mut chosen = None;
-        if declared.is_column(&mapping) {
+        if declared.is_column(mapping) {
             chosen = Some(self.choose_type(&ColumnNode {
                 label: &declared.name,
                 declared: declared.datatype.base,
-                mapping: &mapping,
+                mapping,
                 default: None,
                 can_retype: is_own && declared.children.particles.is_empty(),
                 without_type: Some(XsdType::String),
@@ -133,24 +123,18 @@ impl<'a> Converter<'a> {
                 .with("name", &declared.name)
                 .with("type", type_name)
         } else {
-            self.reference(target, Occurs::default())
+            self.reference(target)
         };
         // ADO writes the child rows of a hierarchical rowset in no namespace.
         if declared.chapter {
             element.set("form", "unqualified");
         }
-        set_occurs(&mut element, occurs);
-        if mapping.map_field == Some(false) {
-            element.set("sql:mapped", "false");
-        }
-        if mapping.constant {
-            return element.with("sql:is-constant", "true");
-        }
-        self.row_annotations(&mut element, &mapping, joins);
+        element = element.occurring(occurs);
+        self.row_annotations(&mut element, mapping);
         if let Some(chosen) = chosen
             && self.settings.is_mapping
         {
-            column_annotations(&mut element, &mapping, &chosen);
+            column_annotations(&mut element, mapping, &chosen);
         }
         element
     }
@@ -167,16 +151,21 @@ impl<'a> Converter<'a> {
             _ => return self.variant(target, None),
         };
         if declared.open && matches!(declared.content, Content::Mixed | Content::ElementsOnly) {
-            self.depart(Departure::ColumnChildren, &declared.name, span);
+            self.depart(Departure::COLUMN_CHILDREN, &declared.name, span);
         }
         // XDR ignores the length of an element that has no type.
-        let datatype = if self.is_plain() && declared.datatype.base.is_none() {
-            &Datatype::default()
-        } else {
-            &declared.datatype
+        let datatype = match declared.datatype.base {
+            None if self.is_plain() => &Datatype::default(),
+            _ => &declared.datatype,
         };
-        self.compare_builtin(datatype, Some(base), &declared.name, span);
-        let text = self.simple_type(base, datatype, &declared.name, &declared.span);
+        let text = Text {
+            xsd: Some(base),
+            datatype,
+            label: &declared.name,
+            span,
+        };
+        self.compare_builtin(text);
+        let text = self.named_type(text, &declared.name, &declared.span);
         if declared.attributes.is_empty() {
             text
         } else {
@@ -185,7 +174,7 @@ impl<'a> Converter<'a> {
     }
 
     /// A reference to the global element of a type.
-    pub(super) fn reference(&mut self, target: usize, occurs: Occurs) -> Element {
+    pub(super) fn reference(&mut self, target: usize) -> Element {
         let declared = &self.schema.element_types[target];
         // The schema's own namespace is the default one.
         let name = if declared.unit == OWN_UNIT {
@@ -194,9 +183,7 @@ impl<'a> Converter<'a> {
             let name = self.schema.element_name(declared);
             self.namespaces.qualify(&name, "")
         };
-        let mut element = Element::new("xsd:element").with("ref", name);
-        set_occurs(&mut element, occurs);
-        element
+        Element::new("xsd:element").with("ref", name)
     }
 
     /// The name of the complex type that has an ElementType's members and this type of text.
@@ -230,7 +217,7 @@ impl<'a> Converter<'a> {
         &mut self,
         parent: &mut Element,
         owner: usize,
-        used: &'a ElementUse,
+        used: &ElementUse,
         occurs: Occurs,
     ) {
         let declared = &self.schema.element_types[used.target];
@@ -245,15 +232,9 @@ impl<'a> Converter<'a> {
             && !self.validates();
 
         let mut element = if self.is_plain() && !declared.chapter {
-            self.reference(used.target, occurs)
+            self.reference(used.target).occurring(occurs)
         } else {
-            self.element(
-                used.target,
-                mapping,
-                &used.mapping.joins,
-                occurs,
-                &used.span,
-            )
+            self.element(used.target, &mapping, occurs, &used.span)
         };
         if maps_rows {
             self.bound_recursion(&mut element, owner, used);
@@ -272,10 +253,8 @@ impl<'a> Converter<'a> {
 
     /// Gives `sql:max-depth` to an element that leads back to its owner.
     fn bound_recursion(&mut self, element: &mut Element, owner: usize, used: &ElementUse) {
-        let Some(cycle) = self.cycles[owner] else {
-            return;
-        };
-        if self.cycles[used.target] != Some(cycle) {
+        let cycle = self.cycles[owner];
+        if cycle.is_none() || cycle != self.cycles[used.target] {
             return;
         }
         let depth = self.settings.max_depth.get().to_string();
@@ -291,25 +270,30 @@ impl<'a> Converter<'a> {
         }
     }
 
-    pub(super) fn complex_type(
-        &mut self,
-        declared: &ElementType,
-        variant: Variant,
-        members: Declarations,
-    ) -> Element {
-        let mut complex = Element::new("xsd:complexType").with("name", variant.name);
-        if variant.text.is_none() && self.is_mixed(declared) {
-            complex.set("mixed", "true");
+    /// The complex types that the uses of an ElementType have asked for.
+    pub(super) fn complex_types(&mut self, owner: usize, members: Declarations) -> Vec<Element> {
+        let declared = &self.schema.element_types[owner];
+        let variants = std::mem::take(&mut self.variants[owner]);
+        if variants.is_empty() {
+            self.forget_members(declared);
         }
-        self.annotate(&mut complex, &[&declared.notes]);
-        if let Some(base) = variant.text {
-            let mut extension = Element::new("xsd:extension").with("base", base);
-            extension.adopt(members.attributes);
-            complex.push(Element::new("xsd:simpleContent").holding(extension));
-        } else {
-            complex.adopt(members.particle);
-            complex.adopt(members.attributes);
+        let mut types = Vec::new();
+        for (members, variant) in std::iter::repeat_n(members, variants.len()).zip(variants) {
+            let mut complex = Element::new("xsd:complexType").with("name", variant.name);
+            if variant.text.is_none() && self.is_mixed(declared) {
+                complex.set("mixed", "true");
+            }
+            self.annotate(&mut complex, &[&declared.notes]);
+            if let Some(base) = variant.text {
+                let mut extension = Element::new("xsd:extension").with("base", base);
+                extension.adopt(members.attributes);
+                complex.push(Element::new("xsd:simpleContent").holding(extension));
+            } else {
+                complex.adopt(members.particle);
+                complex.adopt(members.attributes);
+            }
+            types.push(complex);
         }
-        complex
+        types
     }
 }

@@ -53,27 +53,19 @@ pub struct Settings<'a> {
 pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>) -> Option<String> {
     let first = findings.len();
     let unit = &schema.units[OWN_UNIT];
-    // Schemas that load each other share one set of relationships, and those of one namespace share
-    // their types too.
-    let file_prefix = if settings.linked {
-        namer::file_prefix(&unit.path)
-    } else {
-        String::new()
-    };
-    let type_prefix = if unit.qualifies_attributes {
-        file_prefix.clone()
-    } else {
-        String::new()
-    };
+    let mut file_prefix = String::new();
+    if settings.linked {
+        file_prefix = namer::file_prefix(&unit.path);
+    }
     let converter = Converter {
         schema,
         unit,
         settings,
         findings,
         namespaces: namer::Namespaces::new(schema),
-        relationships: relationships::Relationships::new(file_prefix),
+        relationships: relationships::Relationships::default(),
         type_names: namer::Namer::default(),
-        type_prefix,
+        file_prefix: &file_prefix,
         variants: vec![Vec::new(); schema.element_types.len()],
         simple_types: FxHashMap::default(),
         written_notes: notes::Written::default(),
@@ -95,27 +87,35 @@ struct Converter<'a> {
     settings: &'a Settings<'a>,
     findings: &'a mut Vec<Finding>,
     namespaces: namer::Namespaces,
-    relationships: relationships::Relationships<'a>,
+    relationships: relationships::Relationships,
     type_names: namer::Namer,
-    /// What the name of each type and group starts with.
-    type_prefix: String,
+    /// What the name of each relationship starts with, since schemas that load each other share
+    /// one set of them.
+    file_prefix: &'a str,
     /// For each ElementType, the complex types that its uses have asked for.
     variants: Vec<Vec<elements::Variant>>,
-    /// Named simple types, by the declaration that each comes from.
-    simple_types: FxHashMap<SpanKey, simple_types::NamedType>,
+    /// Simple types with their names, by the declaration that each comes from.
+    simple_types: FxHashMap<SpanKey, (String, writer::Element)>,
     written_notes: notes::Written,
     /// The references that must share a type with a sibling whose column has another.
     sharing_a_type: FxHashSet<SpanKey>,
     /// For each ElementType, its cycle.
     cycles: Vec<Option<usize>>,
-    reported_cycles: FxHashSet<usize>,
+    reported_cycles: FxHashSet<Option<usize>>,
     validation: validation::Validation,
 }
 
 impl Converter<'_> {
+    /// The name for a type or group. Schemas of one namespace share those too.
+    fn top_level_name(&self, declaration: &str, suffix: &str) -> String {
+        let is_shared = self.unit.qualifies_attributes;
+        let prefix = if is_shared { self.file_prefix } else { "" };
+        [prefix, declaration, suffix].concat()
+    }
+
     /// A free name for a type.
     fn name_type(&mut self, declaration: &str, suffix: &str) -> String {
-        let wanted = format!("{}{declaration}{suffix}", self.type_prefix);
+        let wanted = self.top_level_name(declaration, suffix);
         self.type_names.claim(wanted)
     }
 }

@@ -14,10 +14,6 @@ pub struct Written {
     annotations: FxHashSet<*const Notes>,
 }
 
-fn has_comments(notes: &Notes) -> bool {
-    !notes.comments.is_empty() || !notes.closing_comments.is_empty()
-}
-
 fn has_annotation(notes: &Notes) -> bool {
     !notes.description_markup.is_empty()
         || !notes.foreign_attributes.is_empty()
@@ -54,29 +50,27 @@ impl Converter<'_> {
 
     /// Whether there are comments that have not been written. The caller must then write them.
     pub(super) fn claim_comments(&mut self, notes: &Notes) -> bool {
-        has_comments(notes) && self.written_notes.comments.insert(notes)
+        let has_comments = !notes.comments.is_empty() || !notes.closing_comments.is_empty();
+        has_comments && self.written_notes.comments.insert(notes)
     }
 
     /// Gives an element, which must have no children yet, the foreign attributes and the
     /// `xsd:annotation` for `notes`.
     pub(super) fn annotate(&mut self, element: &mut Element, notes: &[&Notes]) {
-        if !notes.iter().any(|notes| has_annotation(notes)) {
-            return;
-        }
-        let annotation = self.annotation(element, notes, Element::new("xsd:appinfo"));
-        if !annotation.is_empty() {
-            element.push(annotation);
-        }
+        let annotation = self.annotation(element, notes, Element::list());
+        element.push_unless_empty(annotation);
     }
 
-    /// The `xsd:annotation` for `notes`, whose foreign elements join `appinfo`. Foreign attributes
-    /// go on `element`.
+    /// The `xsd:annotation` for `notes`, whose foreign elements follow the list `first` in its
+    /// `xsd:appinfo`. Foreign attributes go on `element`.
     pub(super) fn annotation(
         &mut self,
         element: &mut Element,
         notes: &[&Notes],
-        mut appinfo: Element,
+        first: Element,
     ) -> Element {
+        let mut appinfo = Element::new("xsd:appinfo");
+        appinfo.adopt(first);
         let mut annotation = Element::new("xsd:annotation");
         for notes in notes.iter().filter(|notes| has_annotation(notes)) {
             self.written_notes.annotations.insert(*notes);
@@ -93,9 +87,7 @@ impl Converter<'_> {
                 self.copy_markup(&mut appinfo, markup);
             }
         }
-        if !appinfo.is_empty() {
-            annotation.push(appinfo);
-        }
+        annotation.push_unless_empty(appinfo);
         annotation
     }
 
@@ -137,7 +129,7 @@ impl Converter<'_> {
         let address = std::ptr::from_ref(notes);
         if has_annotation(notes) && !self.written_notes.annotations.contains(&address) {
             let mut holder = Element::new("xsd:annotation");
-            let content = self.annotation(&mut holder, &[notes], Element::new("xsd:appinfo"));
+            let content = self.annotation(&mut holder, &[notes], Element::list());
             holder.adopt(content);
             kept.push(holder);
         }
@@ -149,7 +141,7 @@ impl Converter<'_> {
     }
 
     /// A description, with its markup but without the blanks around it.
-    fn description(&mut self, content: &[Markup]) -> Element {
+    pub(super) fn description(&mut self, content: &[Markup]) -> Element {
         let mut documentation = Element::verbatim("xsd:documentation");
         for (position, part) in content.iter().enumerate() {
             let Markup::Text(text) = part else {
@@ -205,10 +197,4 @@ impl Converter<'_> {
             }
         }
     }
-}
-
-pub(super) fn documentation(text: &str) -> Element {
-    let mut documentation = Element::verbatim("xsd:documentation");
-    documentation.push_text(text.trim());
-    documentation
 }

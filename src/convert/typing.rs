@@ -25,7 +25,6 @@ pub struct ColumnNode<'a> {
     pub span: &'a Span,
 }
 
-#[derive(Clone)]
 pub struct ChosenType {
     pub xsd: Option<XsdType>,
     /// Its `sql:datatype`.
@@ -44,26 +43,32 @@ impl Converter<'_> {
             return chosen;
         };
         if chosen.datatype.is_none() {
-            chosen.datatype = self.added_datatype(node, facts, &chosen);
+            chosen.datatype = self.added_datatype(node, facts);
         }
         let wants_type = node.declared.is_none() && self.settings.types != TypePolicy::Preserve;
-        if wants_type && node.can_retype {
-            chosen.xsd = self.natural_type(node, facts, &chosen);
+        if !wants_type || !node.can_retype {
+            return chosen;
+        }
+        if let Some(note) = without_one_type(node, &facts.listed) {
+            self.findings.push(note);
+        } else if let Some(natural) = natural_type(node, facts) {
+            let typed = node.in_xsd(Some(natural), chosen.datatype.as_deref());
+            match self.objection(node, facts, natural, typed) {
+                Some(note) => self.findings.push(note),
+                None => chosen.xsd = Some(natural),
+            }
         }
         chosen
     }
 
     /// The `sql:datatype` that the catalog gives, or that `--types infer` assumes.
-    fn added_datatype(
-        &mut self,
-        node: &ColumnNode,
-        facts: &ColumnFacts,
-        stated: &ChosenType,
-    ) -> Option<String> {
+    fn added_datatype(&mut self, node: &ColumnNode, facts: &ColumnFacts) -> Option<String> {
+        let xsd = node.declared.map(XdrType::xsd);
         let is_url = node.mapping.url_encode == Some(true);
+        let is_binary_typed = matches!(xsd, Some(XsdType::HexBinary | XsdType::Base64Binary));
         let datatype = match &facts.listed {
             // A URL is output, so this would only make an updategram decode the node as base64.
-            Listed::As(listed) if is_url && is_binary(listed.base) && !is_binary_typed(stated) => {
+            Listed::As(listed) if is_url && is_binary(listed.base) && !is_binary_typed => {
                 return None;
             }
             // As `xml`, the column would be read and written as markup, where XDR has text.
@@ -74,13 +79,9 @@ impl Converter<'_> {
             }
             _ => return None,
         };
-        let with_datatype = ChosenType {
-            xsd: stated.xsd,
-            datatype: Some(datatype.clone()),
-        };
-        if self.changes_writes(node, &with_datatype)
-            && !self.fixes_writes(node, stated, &with_datatype)
-        {
+        let stated = node.in_xsd(xsd, None);
+        let amended = node.in_xsd(xsd, Some(&datatype));
+        if self.changes_writes(node, amended) && !self.fixes_writes(node, stated, amended) {
             return None;
         }
         if let (Listed::Nowhere, Some(declared)) = (&facts.listed, node.declared) {
@@ -89,105 +90,53 @@ impl Converter<'_> {
         Some(datatype)
     }
 
-    fn natural_type(
-        &mut self,
-        node: &ColumnNode,
-        facts: &ColumnFacts,
-        untyped: &ChosenType,
-    ) -> Option<XsdType> {
-        let sql_type = match &facts.listed {
-            Listed::As(listed) => listed,
-            Listed::Nowhere => facts.stated.as_ref()?,
-            Listed::Variously => {
-                let cause = "it maps columns of different types in different places";
-                let help = "nothing to do; to give it types, declare an ElementType for each table";
-                self.findings
-                    .push(left_untyped(node, cause, help).case("several-types"));
-                return None;
-            }
-            Listed::InPart => {
-                let cause = "it is used with several tables, and the catalog has its column's type for only some";
-                let help = "nothing to do; to give it a type, export the catalog with its views";
-                self.findings
-                    .push(left_untyped(node, cause, help).case("partly-listed"));
-                return None;
-            }
-        };
-        // What is output is a URL, not a value of the column's type.
-        if node.mapping.url_encode == Some(true) {
-            return None;
-        }
-        let natural = sql_type.base.natural()?.xsd();
-        match self.objection(node, facts, natural, untyped) {
-            Some(finding) => {
-                self.findings.push(finding);
-                None
-            }
-            None => Some(natural),
-        }
-    }
-
-    /// The note for a node that must not get its natural type.
+    /// The note for a node that must not get its natural type, with which it would be `typed`.
     fn objection(
         &self,
         node: &ColumnNode,
         facts: &ColumnFacts,
         natural: XsdType,
-        untyped: &ChosenType,
+        typed: Declared,
     ) -> Option<Finding> {
-        const HELP: &str = "nothing to do: without the type it works as before";
+        let help = "nothing to do: without the type it works as before";
+        let note = |case, cause: &str| left_untyped(node, cause, help).case(case);
         let name = builtin(natural);
+        let label = node.label;
         if let Some(query) = &facts.changed_query {
             let cause = format!("as {name} it could change what {query} returns");
-            return Some(
-                left_untyped(node, &cause, HELP)
-                    .about([&name, query])
-                    .case("query"),
-            );
-        }
-        if let Some(default) = node.default.filter(|default| !natural.accepts(default)) {
+            Some(note("query", &cause).about([&name, query]))
+        } else if let Some(default) = node.default.filter(|default| !natural.accepts(default)) {
             let cause = format!("its default \"{default}\" is not a valid {name}");
-            return Some(
-                left_untyped(node, &cause, HELP)
-                    .about([default, &name])
-                    .case("default"),
-            );
-        }
-        if self.sharing_a_type.contains(&node.span.key()) {
+            Some(note("default", &cause).about([default, &name]))
+        } else if self.sharing_a_type.contains(&node.span.key()) {
             let cause = "its parent lists it again for a column of another type, and XSD gives both one type";
-            return Some(left_untyped(node, cause, HELP).case("sibling"));
-        }
-        if facts.is_key && matches!(natural.typing(), Typing::Number | Typing::Money) {
-            let label = node.label;
+            Some(note("sibling", cause))
+        } else if facts.is_key && matches!(natural.typing(), Typing::Number | Typing::Money) {
             let cause = format!(
                 "it is a key, and as {name} a lookup like [{label}='7'] would find nothing"
             );
-            return Some(left_untyped(node, &cause, HELP).case("key"));
-        }
-        let typed = ChosenType {
-            xsd: Some(natural),
-            ..untyped.clone()
-        };
-        if self.changes_writes(node, &typed) {
+            Some(note("key", &cause))
+        } else if self.changes_writes(node, typed) {
             let cause =
                 format!("as {name}, bulk load or an updategram could store different values");
-            return Some(left_untyped(node, &cause, HELP).case("writes"));
+            Some(note("writes", &cause))
+        } else {
+            None
         }
-        None
     }
 
     /// Whether writes must be kept, and the node would be written differently than under the XDR.
-    fn changes_writes(&self, node: &ColumnNode, chosen: &ChosenType) -> bool {
-        let is_alike = |writer| node.in_xdr().writes_like(node.in_xsd(chosen), writer);
+    fn changes_writes(&self, node: &ColumnNode, in_xsd: Declared) -> bool {
+        let is_alike = |writer| node.in_xdr().writes_like(in_xsd, writer);
         self.settings.keeps_writes && !Writer::BOTH.into_iter().all(is_alike)
     }
 
     /// Whether the site's own writers write as before under `amended`, and not under `stated`. That
     /// outweighs what `amended` does to a writer which the site is not known to use.
-    fn fixes_writes(&self, node: &ColumnNode, stated: &ChosenType, amended: &ChosenType) -> bool {
-        let keeps_all = |chosen| {
+    fn fixes_writes(&self, node: &ColumnNode, stated: Declared, amended: Declared) -> bool {
+        let keeps_all = |in_xsd| {
             let mut writers = self.settings.writers.iter();
-            writers.all(|writer| node.in_xdr().change(node.in_xsd(chosen), *writer).is_none())
+            writers.all(|writer| node.in_xdr().change(in_xsd, *writer).is_none())
         };
         !keeps_all(stated) && keeps_all(amended)
     }
@@ -198,14 +147,36 @@ impl ColumnNode<'_> {
         Declared::in_xdr(self.declared, sql_base(self.mapping.datatype.as_deref()))
     }
 
-    fn in_xsd(&self, chosen: &ChosenType) -> Declared {
-        let xsd = chosen.xsd.or(self.without_type);
-        Declared::in_xsd(xsd, sql_base(chosen.datatype.as_deref()))
+    fn in_xsd(&self, xsd: Option<XsdType>, datatype: Option<&str>) -> Declared {
+        Declared::in_xsd(xsd.or(self.without_type), sql_base(datatype))
     }
 }
 
-fn is_binary_typed(chosen: &ChosenType) -> bool {
-    matches!(chosen.xsd, Some(XsdType::HexBinary | XsdType::Base64Binary))
+/// The note for a node whose columns are not known to have one SQL type.
+fn without_one_type(node: &ColumnNode, listed: &Listed) -> Option<Finding> {
+    match listed {
+        Listed::As(_) | Listed::Nowhere => None,
+        Listed::Variously => {
+            let cause = "it maps columns of different types in different places";
+            let help = "nothing to do; to give it types, declare an ElementType for each table";
+            Some(left_untyped(node, cause, help).case("several-types"))
+        }
+        Listed::InPart => {
+            let cause = "it is used with several tables, and the catalog has its column's type for only some";
+            let help = "nothing to do; to give it a type, export the catalog with its views";
+            Some(left_untyped(node, cause, help).case("partly-listed"))
+        }
+    }
+}
+
+fn natural_type(node: &ColumnNode, facts: &ColumnFacts) -> Option<XsdType> {
+    let sql_type = match &facts.listed {
+        // What is output is a URL, not a value of the column's type.
+        _ if node.mapping.url_encode == Some(true) => return None,
+        Listed::As(listed) => listed,
+        _ => facts.stated.as_ref()?,
+    };
+    Some(sql_type.base.natural()?.xsd())
 }
 
 fn sql_base(datatype: Option<&str>) -> Option<SqlBase> {

@@ -3,8 +3,9 @@
 use smol_str::SmolStr;
 
 use crate::input::xml::Escape;
+use crate::schema::xdr::model::Occurs;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Element {
     name: SmolStr,
     /// With their values escaped.
@@ -32,9 +33,7 @@ impl Element {
     pub fn new(name: &str) -> Self {
         Self {
             name: name.into(),
-            attributes: Vec::new(),
-            verbatim: false,
-            children: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -68,8 +67,31 @@ impl Element {
         self
     }
 
+    /// The particle with `minOccurs` and `maxOccurs`, where they are not 1.
+    pub fn occurring(mut self, occurs: Occurs) -> Self {
+        if occurs.optional {
+            self.set("minOccurs", "0");
+        }
+        if occurs.repeated {
+            self.set("maxOccurs", "unbounded");
+        }
+        self
+    }
+
     pub fn push(&mut self, child: Self) {
         self.children.push(Child::Element(Box::new(child)));
+    }
+
+    pub fn extend(&mut self, children: impl IntoIterator<Item = Self>) {
+        for child in children {
+            self.push(child);
+        }
+    }
+
+    pub fn push_unless_empty(&mut self, child: Self) {
+        if !child.is_empty() {
+            self.push(child);
+        }
     }
 
     pub fn holding(mut self, child: Self) -> Self {
@@ -114,13 +136,8 @@ impl Element {
         self.children.is_empty()
     }
 
-    /// Adds the element to the end of `text`.
-    pub fn print(&self, text: &mut String) {
-        self.print_at(Some(0), text);
-    }
-
-    /// `depth` is `None` inside verbatim content.
-    fn print_at(&self, depth: Option<usize>, text: &mut String) {
+    /// Adds the element to the end of `text`. `depth` is `None` inside verbatim content.
+    pub fn print(&self, depth: Option<usize>, text: &mut String) {
         text.extend(["<", &self.name]);
         for (name, value) in &self.attributes {
             text.extend([" ", name, "=\"", value, "\""]);
@@ -135,7 +152,7 @@ impl Element {
             match child {
                 Child::Element(element) => {
                     start_line(inner_depth, text);
-                    element.print_at(inner_depth, text);
+                    element.print(inner_depth, text);
                 }
                 Child::Printed(printed) => {
                     start_line(inner_depth, text);
@@ -166,9 +183,9 @@ mod tests {
         let mut child = Element::verbatim("b").with("v", text);
         child.push_text(text);
         let mut printed = String::new();
-        Element::new("a").holding(child).print(&mut printed);
+        child.print(Some(0), &mut printed);
         let document = roxmltree::Document::parse(&printed).unwrap();
-        let child = document.root_element().first_element_child().unwrap();
+        let child = document.root_element();
         assert_eq!(child.attribute("v"), Some(text));
         assert_eq!(child.text(), Some(text));
     }

@@ -1,6 +1,6 @@
 //! The texts that .NET's XDR validator accepts for each `dt:type`, in XSD's terms.
 
-use super::departures::{Departure, Spellings};
+use super::departures::Departure::{self, Narrower, Wider};
 use crate::types::{Decimal, XdrType as Xdr, XsdType as Xsd};
 
 /// A built-in type, perhaps restricted.
@@ -121,28 +121,20 @@ fn digits(text: &str) -> (usize, usize) {
 
 fn is_uuid(text: &str) -> bool {
     let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
-    let bare = [('{', '}'), ('(', ')')]
-        .into_iter()
-        .find_map(inside)
-        .unwrap_or(text);
+    let bare = inside(('{', '}')).or(inside(('(', ')'))).unwrap_or(text);
     let shaped = bare.split('-').map(str::len).eq([8, 4, 4, 4, 12])
         || (text.len() == 32 && !text.contains(['-', '{', '(']));
-    shaped
-        && bare
-            .bytes()
-            .all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
+    shaped && bare.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
 }
 
 /// The types whose union is the XDR type, but for the empty text that every XDR type takes.
 pub fn members(xdr: Xdr) -> Vec<Member> {
     match xdr {
-        Xdr::Ui1 | Xdr::Ui2 | Xdr::Ui4 | Xdr::Ui8 => {
-            vec![Member {
-                base: xdr.xsd(),
-                facets: &[("pattern", r"\d+")],
-                fits: |text| !text.contains(['+', '-']),
-            }]
-        }
+        Xdr::Ui1 | Xdr::Ui2 | Xdr::Ui4 | Xdr::Ui8 => vec![Member {
+            base: xdr.xsd(),
+            facets: &[("pattern", r"\d+")],
+            fits: |text| !text.contains(['+', '-']),
+        }],
         Xdr::Number | Xdr::Float | Xdr::R8 | Xdr::Ieee64 => vec![DOUBLE],
         Xdr::R4 | Xdr::Ieee32 => vec![FLOAT],
         Xdr::Decimal => vec![DECIMAL],
@@ -174,31 +166,30 @@ pub fn has_inner_blanks(xdr: Xdr) -> bool {
 
 /// Whether the text is surely a value of the type that [`members`] describes.
 pub fn accepts(xdr: Xdr, text: &str) -> bool {
-    members(xdr)
-        .iter()
-        .any(|member| member.base.accepts(text) && (member.fits)(text.trim_ascii()))
+    let takes = |member: &Member| member.base.accepts(text) && (member.fits)(text.trim_ascii());
+    members(xdr).iter().any(takes)
 }
 
 /// How the one built-in type that a mapping must use differs from the XDR type, the empty text
 /// aside.
 pub fn gaps(xdr: Xdr) -> &'static [Departure] {
-    const INFINITE: Departure = wider("infinite", "INF, NaN and numbers out of range");
-    const YEARS: Departure = wider("years", "years that have a sign or five digits");
-    const MIDNIGHT: Departure = wider("midnight", "the time 24:00:00");
-    const SIGN: Departure = wider("sign", "a sign on an unsigned number");
-    const EXPONENT: Departure = wider("exponent", "an exponent on a decimal");
-    const DIGITS: Departure = wider(
+    const INFINITE: Departure = Wider("infinite", "INF, NaN and numbers out of range");
+    const YEARS: Departure = Wider("years", "years that have a sign or five digits");
+    const MIDNIGHT: Departure = Wider("midnight", "the time 24:00:00");
+    const SIGN: Departure = Wider("sign", "a sign on an unsigned number");
+    const EXPONENT: Departure = Wider("exponent", "an exponent on a decimal");
+    const DIGITS: Departure = Wider(
         "digits",
         "more than 18 digits, or more than 4 after the point",
     );
-    const ANY_TEXT: Departure = wider("any-text", "any text for a char, a uuid or a notation");
-    const BARE_DATE: Departure = narrower("bare-date", "a date without a time");
-    const HEX_BLANKS: Departure = narrower("hex-blanks", "blanks between hexadecimal digits");
-    const BITS: Departure = narrower(
+    const ANY_TEXT: Departure = Wider("any-text", "any text for a char, a uuid or a notation");
+    const BARE_DATE: Departure = Narrower("bare-date", "a date without a time");
+    const HEX_BLANKS: Departure = Narrower("hex-blanks", "blanks between hexadecimal digits");
+    const BITS: Departure = Narrower(
         "spare-bits",
         "base64 whose spare bits are not zero, such as QR==",
     );
-    const STRAY: Departure = narrower("stray-uri", "a URI with stray characters, such as %zz");
+    const STRAY: Departure = Narrower("stray-uri", "a URI with stray characters, such as %zz");
     match xdr {
         Xdr::Ui1 | Xdr::Ui2 | Xdr::Ui4 | Xdr::Ui8 => &[SIGN],
         Xdr::Number | Xdr::Float | Xdr::R8 | Xdr::Ieee64 | Xdr::R4 | Xdr::Ieee32 => &[INFINITE],
@@ -210,17 +201,9 @@ pub fn gaps(xdr: Xdr) -> &'static [Departure] {
         Xdr::Char | Xdr::Uuid | Xdr::Notation => &[ANY_TEXT],
         Xdr::Hex => &[HEX_BLANKS],
         Xdr::Base64 => &[BITS],
-        Xdr::Uri => &[STRAY, Departure::UriStructure],
+        Xdr::Uri => &[STRAY, Departure::URI_STRUCTURE],
         _ => &[],
     }
-}
-
-const fn wider(case: &'static str, words: &'static str) -> Departure {
-    Departure::Wider(Spellings { case, words })
-}
-
-const fn narrower(case: &'static str, words: &'static str) -> Departure {
-    Departure::Narrower(Spellings { case, words })
 }
 
 #[cfg(test)]

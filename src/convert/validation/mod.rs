@@ -12,9 +12,7 @@ mod values;
 
 use std::collections::BTreeSet;
 
-pub(super) use content::ANY_NUMBER;
 pub(super) use departures::Departure;
-use departures::Departures;
 pub(super) use lexical::accepts;
 use rustc_hash::FxHashMap;
 
@@ -28,10 +26,11 @@ use crate::types::XdrType;
 /// What the profile gathers during one conversion.
 #[derive(Default)]
 pub(super) struct Validation {
-    departures: Departures,
+    departures: Vec<departures::Places>,
     /// The data types that need a definition.
     datatypes: BTreeSet<XdrType>,
-    needs_any_element: bool,
+    /// The name of the group for any element, if something refers to it.
+    any_element: Option<String>,
     /// By ElementType, the children that it lists, where its open model has no place for them.
     pub listed_groups: FxHashMap<usize, Element>,
 }
@@ -45,6 +44,12 @@ fn admits_extras(declared: &ElementType) -> bool {
 fn namespaces_of(names: &[Name]) -> String {
     let distinct: BTreeSet<_> = names.iter().map(|name| name.namespace.as_str()).collect();
     Vec::from_iter(distinct).join(" ")
+}
+
+/// A wildcard that checks only what has a schema, as XDR does with foreign names.
+fn wildcard(tag: &str, namespace: &str) -> Element {
+    let wildcard = Element::new(tag).with("namespace", namespace);
+    wildcard.with("processContents", "lax")
 }
 
 impl Converter<'_> {
@@ -65,11 +70,6 @@ impl Converter<'_> {
     }
 
     pub(super) fn attribute_wildcard(&mut self, declared: &ElementType) -> Option<Element> {
-        let wildcard = |namespace: &str| {
-            Element::new("xsd:anyAttribute")
-                .with("namespace", namespace)
-                .with("processContents", "lax")
-        };
         if !self.validates() {
             return None;
         }
@@ -77,23 +77,24 @@ impl Converter<'_> {
             if declared.foreign_attributes.is_empty() {
                 return None;
             }
-            self.depart(Departure::ForeignListed, &declared.name, &declared.span);
-            return Some(wildcard(&namespaces_of(&declared.foreign_attributes)));
+            self.depart(Departure::FOREIGN_LISTED, &declared.name, &declared.span);
+            let namespaces = namespaces_of(&declared.foreign_attributes);
+            return Some(wildcard("xsd:anyAttribute", &namespaces));
         }
         // Each unit's global AttributeTypes come first.
         let first = self.schema.attribute_types.first();
         let has_globals = first.is_some_and(|first| first.global && first.unit == OWN_UNIT);
         if has_globals && !self.unit.namespace.is_empty() {
-            self.depart(Departure::OwnAttribute, &declared.name, &declared.span);
+            self.depart(Departure::OWN_ATTRIBUTE, &declared.name, &declared.span);
         }
-        Some(wildcard("##other"))
+        Some(wildcard("xsd:anyAttribute", "##other"))
     }
 
     /// Adds the definitions that the declarations share, and reports where the two schemas part.
     pub(super) fn finish_validation(&mut self, all: &mut Element) {
         all.push_section(self.any_element_group());
         all.push_section(self.datatype_definitions());
-        let departures = std::mem::take(&mut self.validation.departures);
-        self.findings.extend(departures.into_findings());
+        let departures = self.validation.departures.iter();
+        self.findings.extend(departures.map(|it| it.finding()));
     }
 }

@@ -1,14 +1,16 @@
 //! Decides how the content model of a type is written: as it is, or rewritten.
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::content::{ANY_NUMBER, Expression, Rewritten, Symbol, Term};
-use super::particles::{ContentModel, wildcard};
-use super::{Converter, Departure, admits_extras, content, namespaces_of};
+use super::content::{Expression, Rewritten, Symbol, Term};
+use super::particles::ContentModel;
+use super::{Converter, Departure, admits_extras, content, namespaces_of, wildcard};
 use crate::convert::OWN_UNIT;
-use crate::convert::elements::set_occurs;
+use crate::convert::content_models::has_repeats;
 use crate::convert::writer::Element;
 use crate::input::limits;
+use crate::schema::xdr::model::{ANY_NUMBER, ElementType, ONCE};
 
 /// The declared elements in a model, in the order written.
 fn elements(model: &Expression) -> Vec<Symbol> {
@@ -28,7 +30,7 @@ fn is_evident(part: &Expression) -> bool {
     part.is_single() || (is_choice && part.parts().iter().all(Expression::is_single))
 }
 
-impl<'a> Converter<'a> {
+impl Converter<'_> {
     /// The particle of a type, if it can have children, as a list.
     pub(in crate::convert) fn validating_particle(&mut self, owner: usize) -> Element {
         let declared = &self.schema.element_types[owner];
@@ -36,32 +38,30 @@ impl<'a> Converter<'a> {
         let written = model.expression(&declared.children);
         let open = admits_extras(declared);
         if open {
-            self.depart(Departure::InsideForeign, &declared.name, &declared.span);
+            self.depart(Departure::INSIDE_FOREIGN, &declared.name, &declared.span);
         }
-        let mut list = Element::list();
-        let has_repeats = written.alphabet().len() < written.leaves().len();
         let types = &self.schema.element_types;
         let uses = declared.children.elements();
+        // A wildcard would take a chapter's rows too, and leave them unchecked. ADO writes nothing
+        // else there.
+        let has_chapter = uses.iter().any(|used| types[used.target].chapter);
+        let mut list = Element::list();
         if !declared.foreign_elements.is_empty() {
             list.push(self.with_foreign_elements(owner));
-        } else if uses.iter().any(|used| types[used.target].chapter) {
-            // A wildcard would take the child rows too, and leave them unchecked. ADO writes
-            // nothing else there.
-            self.write_model(&mut list, &model, &written, content::closed(&written));
-        } else if written.parts().is_empty() {
+        } else if uses.is_empty() {
             if open {
                 list.push(self.any_element(ANY_NUMBER));
             }
-        } else if self.settings.is_mapping && has_repeats {
+        } else if self.settings.is_mapping && !has_chapter && has_repeats(&uses) {
             list.push(self.sequence_with_repeats(owner));
-            self.depart_from_open_model(owner);
+            self.depart_from_open_model(declared);
         } else {
-            let rewritten = if open {
+            let rewritten = if open && !has_chapter {
                 self.open_model(&mut model, &written)
             } else {
                 content::closed(&written)
             };
-            self.write_model(&mut list, &model, &written, rewritten);
+            return self.write_model(model, &written, rewritten);
         }
         list
     }
@@ -69,24 +69,21 @@ impl<'a> Converter<'a> {
     /// A model that names elements of a namespace with no schema. Their places in it are not known.
     fn with_foreign_elements(&mut self, owner: usize) -> Element {
         let declared = &self.schema.element_types[owner];
-        self.depart(Departure::ForeignListed, &declared.name, &declared.span);
-        self.depart_from_open_model(owner);
-        let mut choice = Element::new("xsd:choice");
-        set_occurs(&mut choice, ANY_NUMBER);
-        let mut listed = FxHashSet::default();
-        for used in declared.children.elements() {
-            if listed.insert(used.target) {
-                self.local_element(&mut choice, owner, used, content::ONCE);
-            }
+        self.depart(Departure::FOREIGN_LISTED, &declared.name, &declared.span);
+        self.depart_from_open_model(declared);
+        let mut choice = Element::new("xsd:choice").occurring(ANY_NUMBER);
+        let uses = declared.children.elements().into_iter();
+        for used in uses.unique_by(|used| used.target) {
+            self.local_element(&mut choice, owner, used, ONCE);
         }
-        choice.holding(wildcard(&namespaces_of(&declared.foreign_elements), "lax"))
+        let namespaces = namespaces_of(&declared.foreign_elements);
+        choice.holding(wildcard("xsd:any", &namespaces))
     }
 
-    fn depart_from_open_model(&mut self, owner: usize) {
-        let declared = &self.schema.element_types[owner];
+    fn depart_from_open_model(&mut self, declared: &ElementType) {
         if admits_extras(declared) {
-            self.depart(Departure::DeclaredExtra, &declared.name, &declared.span);
-            self.depart(Departure::ForeignExtra, &declared.name, &declared.span);
+            self.depart(Departure::DECLARED_EXTRA, &declared.name, &declared.span);
+            self.depart(Departure::FOREIGN_EXTRA, &declared.name, &declared.span);
         }
     }
 
@@ -108,7 +105,8 @@ impl<'a> Converter<'a> {
 
     /// XSD 1.0 has no wildcard for "any element but these". So the others are named while they are
     /// few, and a stretch that takes anything at all may become one wildcard.
-    fn open_model(&mut self, model: &mut ContentModel<'a>, written: &Expression) -> Rewritten {
+    fn open_model(&mut self, model: &mut ContentModel, written: &Expression) -> Rewritten {
+        let declared = &self.schema.element_types[model.owner];
         let is_mapping = self.settings.is_mapping;
         let mut rewritten = content::open(written, true);
         let replaced = rewritten.replaced.as_ref().unwrap_or(written);
@@ -127,18 +125,17 @@ impl<'a> Converter<'a> {
         let is_ambiguous = has_other && competes;
         if is_mapping && (is_ambiguous || elements(&rewritten.model) != written.leaves()) {
             // The view would change, so the model stays as it is.
-            self.depart_from_open_model(model.owner);
+            self.depart_from_open_model(declared);
             return self.with_foreign_tail(written);
         }
         if is_ambiguous {
-            self.depart_from_open_model(model.owner);
+            self.depart_from_open_model(declared);
             return content::open(written, false);
         }
         if can_name {
             model.others = others;
         } else if has_other {
-            let declared = &self.schema.element_types[model.owner];
-            self.depart(Departure::DeclaredExtra, &declared.name, &declared.span);
+            self.depart(Departure::DECLARED_EXTRA, &declared.name, &declared.span);
         }
         rewritten
     }
@@ -149,38 +146,32 @@ impl<'a> Converter<'a> {
         if !self.lists_linked(written) {
             items.push(Expression::from(Symbol::Other).widened(ANY_NUMBER));
         }
-        Rewritten {
-            model: Term::Sequence(items).into(),
-            replaced: None,
-            exact: true,
-        }
+        Rewritten::as_written(Term::Sequence(items).into())
     }
 
+    /// The particle for a rewritten model, after a remark on what it was, as a list.
     fn write_model(
         &mut self,
-        list: &mut Element,
-        model: &ContentModel<'a>,
+        mut model: ContentModel,
         written: &Expression,
         rewritten: Rewritten,
-    ) {
+    ) -> Element {
+        let mut list = Element::list();
         let types = &self.schema.element_types;
         let declared = &types[model.owner];
         let mut new = rewritten.model;
         if !rewritten.exact {
-            self.depart(Departure::OrderUnchecked, &declared.name, &declared.span);
+            self.depart(Departure::ORDER_UNCHECKED, &declared.name, &declared.span);
         }
         if hides_an_element(&new, written) {
-            let name = self.listed_group(model, written);
+            let name = self.listed_group(&model, written);
             list.push_remark(&format!(
                 "The XDR's model is open. To allow only what it lists, refer to {name} instead."
             ));
             // The declarations, and their notes, went into that group.
-            let mut bare = ContentModel::new(model.owner);
-            bare.others.clone_from(&model.others);
+            model.declarations.clear();
             new.visit(&mut |part| part.origin = None);
-            return list.push(self.outermost_particle(&bare, new));
-        }
-        if !rewritten.exact || rewritten.replaced.is_some_and(|part| !is_evident(&part)) {
+        } else if !rewritten.exact || rewritten.replaced.is_some_and(|part| !is_evident(&part)) {
             let original = written.describe(&|symbol| match symbol {
                 Symbol::Element(at) => types[at].name.to_string(),
                 Symbol::Other | Symbol::Any => String::new(),
@@ -192,22 +183,20 @@ impl<'a> Converter<'a> {
             };
             list.push_remark(&format!("Rewritten from the XDR's {kind} model {original}"));
         }
-        list.push(self.outermost_particle(model, new));
+        list.holding(self.particle(&model, new))
     }
 
     /// Keeps the model as it is listed in a named group, and returns the name.
-    fn listed_group(&mut self, model: &ContentModel<'a>, written: &Expression) -> String {
+    fn listed_group(&mut self, model: &ContentModel, written: &Expression) -> String {
         let owner = &self.schema.element_types[model.owner].name;
-        let name = format!("{}{owner}Content", self.type_prefix);
+        let name = self.top_level_name(owner, "Content");
         let mut listed = content::closed(written).model;
         // The particle of a named group must occur once.
-        if listed.occurs != content::ONCE {
+        if listed.occurs != ONCE {
             listed = Term::Sequence(vec![listed]).into();
         }
-        let particle = self.outermost_particle(model, listed);
-        let group = Element::new("xsd:group")
-            .with("name", &name)
-            .holding(particle);
+        let mut group = Element::new("xsd:group").with("name", &name);
+        group.push(self.particle(model, listed));
         self.validation.listed_groups.insert(model.owner, group);
         name
     }

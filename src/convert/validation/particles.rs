@@ -1,16 +1,19 @@
 //! Turns a content model into an expression, and an expression into XSD's particles.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
-use super::Converter;
-use super::content::{ANY_NUMBER, Expression, ONCE, Symbol, Term};
-use crate::convert::elements::set_occurs;
+use super::content::{Expression, Symbol, Term};
+use super::{Converter, wildcard};
 use crate::convert::writer::Element;
-use crate::schema::xdr::model::{ElementUse, Group, Notes, Occurs, Order, Particle};
+use crate::schema::xdr::model::{
+    ANY_NUMBER, ElementUse, Group, Notes, ONCE, Occurs, Order, Particle,
+};
 
 /// What the origin of an expression refers to.
 #[derive(Clone, Copy)]
-enum Declaration<'a> {
+pub enum Declaration<'a> {
     Element(&'a ElementUse),
     Group(&'a Notes),
 }
@@ -18,7 +21,7 @@ enum Declaration<'a> {
 /// One ElementType's model on its way to the XSD.
 pub struct ContentModel<'a> {
     pub owner: usize,
-    declarations: Vec<Declaration<'a>>,
+    pub declarations: Vec<Declaration<'a>>,
     /// The declared elements that [`Symbol::Other`] is spelled out as, beside the wildcard for
     /// foreign ones.
     pub others: Vec<usize>,
@@ -72,78 +75,55 @@ impl<'a> ContentModel<'a> {
     /// Gives each rewritten element the declaration that it stands for. Returns the notes that are
     /// left over.
     fn rebind(&self, model: &mut Expression) -> Vec<&'a Notes> {
-        let mut bound = vec![false; self.declarations.len()];
+        let mut unbound: BTreeSet<_> = (0..self.declarations.len()).collect();
         model.visit(&mut |part| {
             if let Some(origin) = part.origin {
-                bound[origin] = true;
+                unbound.remove(&origin);
             }
         });
-        let mut free: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
-        for (at, declaration) in self.declarations.iter().enumerate().rev() {
-            if let Declaration::Element(used) = declaration
-                && !bound[at]
-            {
-                free.entry(Symbol::Element(used.target))
-                    .or_default()
-                    .push(at);
+        let mut free: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for &at in unbound.iter().rev() {
+            if let Declaration::Element(used) = self.declarations[at] {
+                free.entry(used.target).or_default().push(at);
             }
         }
         model.visit(&mut |part| {
-            if let (Term::Symbol(symbol), None) = (&part.term, part.origin)
-                && let Some(origin) = free.get_mut(symbol).and_then(Vec::pop)
+            if let (Term::Symbol(Symbol::Element(target)), None) = (&part.term, part.origin)
+                && let Some(origin) = free.get_mut(target).and_then(Vec::pop)
             {
                 part.origin = Some(origin);
-                bound[origin] = true;
+                unbound.remove(&origin);
             }
         });
-        let mut left_over = Vec::new();
-        for (declaration, bound) in self.declarations.iter().zip(bound) {
-            match *declaration {
-                _ if bound => {}
-                Declaration::Element(used) => left_over.push(&used.notes),
-                Declaration::Group(notes) => left_over.push(notes),
-            }
-        }
-        left_over
+        let notes = |at: usize| match self.declarations[at] {
+            Declaration::Element(used) => &used.notes,
+            Declaration::Group(notes) => notes,
+        };
+        unbound.into_iter().map(notes).collect()
     }
 }
 
-pub fn wildcard(namespace: &str, process: &str) -> Element {
-    Element::new("xsd:any")
-        .with("namespace", namespace)
-        .with("processContents", process)
-}
-
-impl<'a> Converter<'a> {
+impl Converter<'_> {
     /// The sequence or choice that a type or a named group holds.
-    pub(super) fn outermost_particle(
-        &mut self,
-        model: &ContentModel<'a>,
-        mut new: Expression,
-    ) -> Element {
+    pub(super) fn particle(&mut self, model: &ContentModel, mut new: Expression) -> Element {
         if new.parts().is_empty() {
             new = Term::Sequence(vec![new]).into();
         }
         let left_over = model.rebind(&mut new);
-        self.group(model, &new, left_over)
+        self.group(model, &new, &left_over)
     }
 
-    fn group(
-        &mut self,
-        model: &ContentModel<'a>,
-        group: &Expression,
-        mut notes: Vec<&'a Notes>,
-    ) -> Element {
+    /// The group takes the `extra` notes as well as its own.
+    fn group(&mut self, model: &ContentModel, group: &Expression, extra: &[&Notes]) -> Element {
+        let mut notes = extra.to_vec();
         if let Some(Declaration::Group(own)) = model.origin(group) {
             notes.push(own);
         }
-        let is_choice = matches!(group.term, Term::Choice(_));
-        let mut element = Element::new(if is_choice {
-            "xsd:choice"
-        } else {
-            "xsd:sequence"
-        });
-        set_occurs(&mut element, group.occurs);
+        let tag = match group.term {
+            Term::Choice(_) => "xsd:choice",
+            _ => "xsd:sequence",
+        };
+        let mut element = Element::new(tag).occurring(group.occurs);
         self.annotate(&mut element, &notes);
         notes.retain(|notes| self.claim_comments(notes));
         element.push_comments(notes.iter().flat_map(|notes| &notes.comments));
@@ -153,65 +133,58 @@ impl<'a> Converter<'a> {
                     self.local_element(&mut element, model.owner, used, part.occurs);
                 }
                 (Term::Symbol(Symbol::Element(target)), _) => {
-                    element.push(self.reference(*target, part.occurs));
+                    element.push(self.reference(*target).occurring(part.occurs));
                 }
                 (Term::Symbol(Symbol::Any), _) => element.push(self.any_element(part.occurs)),
-                (Term::Symbol(Symbol::Other), _) if is_choice && part.occurs == ONCE => {
-                    element.adopt(self.other_elements(model, ONCE));
-                }
                 (Term::Symbol(Symbol::Other), _) => {
-                    element.push(self.other_elements(model, part.occurs))
+                    let choice = self.other_elements(&model.others);
+                    if tag == "xsd:choice" && part.occurs == ONCE {
+                        element.adopt(choice);
+                    } else {
+                        element.push(choice.occurring(part.occurs));
+                    }
                 }
-                _ => element.push(self.group(model, part, Vec::new())),
+                _ => element.push(self.group(model, part, &[])),
             }
         }
         element.push_comments(notes.iter().flat_map(|notes| &notes.closing_comments));
         element
     }
 
-    /// The choice for [`Symbol::Other`].
-    fn other_elements(&mut self, model: &ContentModel, occurs: Occurs) -> Element {
+    /// A choice of the declared `others` and of any foreign element.
+    fn other_elements(&mut self, others: &[usize]) -> Element {
         let mut choice = Element::new("xsd:choice");
-        set_occurs(&mut choice, occurs);
-        for other in &model.others {
-            choice.push(self.reference(*other, ONCE));
+        for other in others {
+            choice.push(self.reference(*other));
         }
-        self.foreign_wildcards(&mut choice);
-        choice
-    }
-
-    /// XDR checks a foreign element only if its namespace has a schema.
-    fn foreign_wildcards(&self, choice: &mut Element) {
-        choice.push(wildcard("##other", "lax"));
+        choice.push(wildcard("xsd:any", "##other"));
         if !self.unit.namespace.is_empty() {
-            choice.push(wildcard("##local", "lax"));
+            choice.push(wildcard("xsd:any", "##local"));
         }
-    }
-
-    fn any_element_name(&self) -> String {
-        format!("{}anyElement", self.type_prefix)
+        choice
     }
 
     /// A reference to the group for [`Symbol::Any`].
     pub(super) fn any_element(&mut self, occurs: Occurs) -> Element {
-        self.validation.needs_any_element = true;
-        let mut reference = Element::new("xsd:group").with("ref", self.any_element_name());
-        set_occurs(&mut reference, occurs);
-        reference
+        let name = self.top_level_name("any", "Element");
+        let name = self.validation.any_element.insert(name);
+        Element::new("xsd:group")
+            .with("ref", name)
+            .occurring(occurs)
     }
 
     /// The definition of that group, if it is needed, as a list.
-    pub(super) fn any_element_group(&self) -> Element {
+    pub(super) fn any_element_group(&mut self) -> Element {
         let mut list = Element::list();
-        if self.validation.needs_any_element {
-            let mut choice = Element::new("xsd:choice");
-            choice.push(wildcard("##targetNamespace", "strict"));
-            self.foreign_wildcards(&mut choice);
-            list.push_remark(
-                "What an open XDR model admits: any declared element, and any foreign one.",
-            );
-            let group = Element::new("xsd:group").with("name", self.any_element_name());
-            list.push(group.holding(choice));
+        if let Some(name) = self.validation.any_element.take() {
+            let remark =
+                "What an open XDR model admits: any declared element, and any foreign one.";
+            list.push_remark(remark);
+            let declared =
+                wildcard("xsd:any", "##targetNamespace").with("processContents", "strict");
+            let mut choice = Element::new("xsd:choice").holding(declared);
+            choice.adopt(self.other_elements(&[]));
+            list.push(Element::new("xsd:group").with("name", name).holding(choice));
         }
         list
     }

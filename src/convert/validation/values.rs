@@ -1,31 +1,15 @@
 //! Writes simple types that take the texts that XDR's take.
 
 use super::{Converter, Departure, lexical};
-use crate::convert::simple_types::builtin;
+use crate::convert::simple_types::{Text, builtin, length_facets, restriction, simple_type};
 use crate::convert::writer::Element;
 use crate::input::limits;
-use crate::input::source::Span;
 use crate::input::xml::ns;
 use crate::schema::xdr::model::{AttributeType, AttributeUse, Datatype};
 use crate::types::{XdrType, XsdType};
 
 /// No name made from a declaration starts with `dt.` and ends without `Type` or `Value`.
 const BLANK: &str = "dt.blank";
-
-fn restriction<V: AsRef<str>>(
-    base: &str,
-    facets: impl IntoIterator<Item = (&'static str, V)>,
-) -> Element {
-    let mut restriction = Element::new("xsd:restriction").with("base", base);
-    for (name, value) in facets {
-        restriction.push(Element::new(&format!("xsd:{name}")).with("value", value));
-    }
-    restriction
-}
-
-fn simple_type(definition: Element) -> Element {
-    Element::new("xsd:simpleType").holding(definition)
-}
 
 /// The lengths that a text that is not empty may have.
 fn lengths(datatype: &Datatype) -> (Option<u32>, Option<u32>) {
@@ -35,26 +19,8 @@ fn lengths(datatype: &Datatype) -> (Option<u32>, Option<u32>) {
     (min.map(|min| min.min(greatest)), max)
 }
 
-fn has_length(datatype: &Datatype) -> bool {
-    lengths(datatype) != (None, None)
-}
-
-fn without_length(datatype: &Datatype) -> Datatype {
-    Datatype {
-        min_length: None,
-        max_length: None,
-        ..datatype.clone()
-    }
-}
-
 fn is_string(datatype: &Datatype) -> bool {
     datatype.base.is_none_or(|base| base == XdrType::String)
-}
-
-fn has_fitting_length(datatype: &Datatype, text: &str) -> bool {
-    let (min, max) = lengths(datatype);
-    let length = text.encode_utf16().count();
-    (min.unwrap_or(0) as usize..=max.unwrap_or(u32::MAX) as usize).contains(&length)
 }
 
 /// XDR counts the characters of the trimmed text for every type, where XSD counts octets or items,
@@ -70,21 +36,13 @@ fn length_pattern(min: Option<u32>, max: Option<u32>) -> String {
 /// A string of these lengths, or an empty one.
 fn limited_string(min: Option<u32>, max: Option<u32>) -> Element {
     let string = builtin(XsdType::String);
-    let mut facets = Vec::new();
-    if let Some(min) = min {
-        facets.push(("minLength", min.to_string()));
-    }
-    if let Some(max) = max {
-        facets.push(("maxLength", max.to_string()));
-    }
-    let limited = restriction(&string, facets);
+    let limited = restriction(&string, length_facets(min, max));
     if min.is_none() {
         return limited;
     }
     let empty = restriction(&string, [("length", "0")]);
-    Element::new("xsd:union")
-        .holding(simple_type(limited))
-        .holding(simple_type(empty))
+    let union = Element::new("xsd:union").holding(simple_type(limited));
+    union.holding(simple_type(empty))
 }
 
 /// The definition of the type that takes what a `dt:type` takes.
@@ -96,10 +54,7 @@ fn definition(xdr: XdrType) -> Element {
         if member.facets.is_empty() {
             whole_types.push(base);
         } else {
-            union.push(simple_type(restriction(
-                &base,
-                member.facets.iter().copied(),
-            )));
+            union.push(simple_type(restriction(&base, member.facets.to_vec())));
         }
     }
     whole_types.push(BLANK.into());
@@ -109,60 +64,45 @@ fn definition(xdr: XdrType) -> Element {
 
 impl Converter<'_> {
     /// The name of the type that takes what a `dt:type` takes.
-    pub(in crate::convert) fn plain_type(
-        &mut self,
-        base: Option<XdrType>,
-        label: &str,
-        span: &Span,
-    ) -> String {
-        let Some(base) = base.filter(|base| *base != XdrType::String) else {
+    pub(in crate::convert) fn plain_type(&mut self, text: Text) -> String {
+        let Some(base) = text.datatype.base.filter(|base| *base != XdrType::String) else {
             return builtin(XsdType::String);
         };
         if base == XdrType::Uri {
-            self.depart(Departure::UriStructure, label, span);
+            self.depart(Departure::URI_STRUCTURE, text.label, text.span);
         }
         self.validation.datatypes.insert(base);
         format!("dt.{}", base.name())
     }
 
     /// The definition that a datatype's facets need, if any.
-    pub(in crate::convert) fn plain_restriction(
-        &mut self,
-        datatype: &Datatype,
-        label: &str,
-        span: &Span,
-    ) -> Option<Element> {
-        if !datatype.values.is_empty() {
-            let values = datatype
-                .values
-                .iter()
-                .filter(|value| has_fitting_length(datatype, value));
-            let values = values.map(|value| value.as_str()).chain([""]);
-            return Some(restriction(
-                &builtin(XsdType::Token),
-                values.map(|value| ("enumeration", value)),
-            ));
-        }
-        if !has_length(datatype) {
-            return None;
-        }
+    pub(in crate::convert) fn plain_restriction(&mut self, text: Text) -> Option<Element> {
+        let datatype = text.datatype;
         let (min, max) = lengths(datatype);
+        if !datatype.values.is_empty() {
+            let allowed = min.unwrap_or(0) as usize..=max.unwrap_or(u32::MAX) as usize;
+            let values = datatype.values.iter().map(|value| value.as_str());
+            let fitting = values.filter(|value| allowed.contains(&value.encode_utf16().count()));
+            let facets = fitting.chain([""]).map(|value| ("enumeration", value));
+            return Some(restriction(&builtin(XsdType::Token), facets));
+        }
+        let longest = min.max(max)?;
         if is_string(datatype) {
             return Some(limited_string(min, max));
         }
-        if min.max(max) > Some(limits::PATTERN_REPEATS) {
-            self.depart(Departure::LengthUnchecked, label, span);
+        if longest > limits::PATTERN_REPEATS {
+            self.depart(Departure::LENGTH_UNCHECKED, text.label, text.span);
             return None;
         }
         if datatype.base.is_some_and(lexical::has_inner_blanks) {
             if min.is_some() {
-                self.depart(Departure::BlanksShorten, label, span);
+                self.depart(Departure::BLANKS_SHORTEN, text.label, text.span);
             }
             if max.is_some() {
-                self.depart(Departure::BlanksFit, label, span);
+                self.depart(Departure::BLANKS_FIT, text.label, text.span);
             }
         }
-        let base = self.plain_type(datatype.base, label, span);
+        let base = self.plain_type(text);
         Some(restriction(&base, [("pattern", length_pattern(min, max))]))
     }
 
@@ -172,54 +112,51 @@ impl Converter<'_> {
         declared: &AttributeType,
         used: Option<&AttributeUse>,
     ) -> Datatype {
-        let datatype = used.map_or(&declared.datatype, |used| &used.datatype);
-        if !self.is_plain() || is_string(datatype) || !has_length(datatype) {
-            return datatype.clone();
+        let mut datatype = used.map_or(&declared.datatype, |it| &it.datatype).clone();
+        if !self.is_plain() || is_string(&datatype) || lengths(&datatype) == (None, None) {
+            return datatype;
         }
         let foreign = &declared.notes.foreign_attributes;
         let is_from_ado = foreign.iter().any(|note| note.name.namespace == ns::ROWSET);
         let has_default =
             used.is_none_or(|used| used.default.as_ref().is_some_and(|text| !text.is_empty()));
         let departure = if is_from_ado {
-            Departure::RowsetLength
+            Departure::ROWSET_LENGTH
         } else if has_default && datatype.values.is_empty() {
             // A default must be valid in its canonical form too, which may be longer: 1 as a double
             // is 1.0E0.
-            Departure::LengthUnchecked
+            Departure::LENGTH_UNCHECKED
         } else {
-            return datatype.clone();
+            return datatype;
         };
         let span = used.map_or(&declared.span, |used| &used.span);
         self.depart(departure, &format!("@{}", declared.name), span);
-        without_length(datatype)
+        datatype.min_length = None;
+        datatype.max_length = None;
+        datatype
     }
 
-    /// Reports what a mapping's built-in type `xsd` does not say. Lengths are reported where they
+    /// Reports what a mapping's built-in type does not say. Lengths are reported where they
     /// are left out.
-    pub(in crate::convert) fn compare_builtin(
-        &mut self,
-        datatype: &Datatype,
-        xsd: Option<XsdType>,
-        label: &str,
-        span: &Span,
-    ) {
-        let Some(xsd) = xsd else { return };
+    pub(in crate::convert) fn compare_builtin(&mut self, text: Text) {
+        let Some(xsd) = text.xsd else { return };
         if !self.validates() || !self.settings.is_mapping {
             return;
         }
+        let datatype = text.datatype;
         let Some(base) = datatype.base else {
             if xsd != XsdType::String {
-                self.depart(Departure::Retyped, label, span);
+                self.depart(Departure::RETYPED, text.label, text.span);
             }
             return;
         };
         let takes_blank =
             xsd.accepts("") && datatype.values.is_empty() && datatype.min_length.unwrap_or(0) == 0;
         if !takes_blank {
-            self.depart(Departure::Blank, label, span);
+            self.depart(Departure::BLANK, text.label, text.span);
         }
         for gap in lexical::gaps(base) {
-            self.depart(*gap, label, span);
+            self.depart(*gap, text.label, text.span);
         }
     }
 

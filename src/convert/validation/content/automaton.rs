@@ -3,100 +3,82 @@
 //! The way back is from Brüggemann-Klein and Wood, "One-Unambiguous Regular Languages" (1998). It
 //! finds an expression whenever one exists, and some languages have none.
 
-use rustc_hash::FxHashMap;
-
-use super::expression::{ANY_NUMBER, Expression, Symbol};
+use super::expression::{Expression, Symbol};
 use super::positions::{END, Positions, Set, contains, members};
 use crate::input::limits;
+use crate::schema::xdr::model::ANY_NUMBER;
 
 type Edge = (Symbol, usize);
 
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq)]
 struct State {
     accepting: bool,
     /// In the order of the alphabet.
     edges: Vec<Edge>,
 }
 
-/// A deterministic automaton that starts in state 0.
-pub struct Automaton(Vec<State>);
+/// An unambiguous expression for what an XDR validator accepts by a model, if there is one of a
+/// readable size. In an open model, one of the `extras` that does not fit is skipped if the content
+/// is complete without it.
+pub fn unambiguous(model: &Expression, extras: &[Symbol]) -> Option<Expression> {
+    let states = minimal(&deterministic(model, extras)?);
+    let mut steps = limits::REWRITE_STEPS;
+    Orbits::new(states).language(0, &mut steps)
+}
 
-impl Automaton {
-    /// The automaton that an XDR validator runs. `None` if it is too large.
-    ///
-    /// In an open model, an element that does not fit is skipped if the content is complete
-    /// without it.
-    pub fn new(model: &Expression, extras: &[Symbol]) -> Option<Self> {
-        let positions = Positions::new(model, |_| true)?;
-        let mut alphabet = model.alphabet();
-        alphabet.extend(extras.iter().filter(|extra| **extra == Symbol::Other));
-        let mut sets = vec![positions.start];
-        let mut states = Vec::new();
-        while let Some(&set) = sets.get(states.len()) {
-            let mut state = State {
-                accepting: set & END != 0,
-                edges: Vec::new(),
+/// The automaton that the validator runs, which starts in state 0. `None` if it is too large.
+fn deterministic(model: &Expression, extras: &[Symbol]) -> Option<Vec<State>> {
+    let positions = Positions::new(model, |_| true)?;
+    let mut alphabet = model.alphabet();
+    alphabet.extend(extras.iter().filter(|extra| **extra == Symbol::Other));
+    let mut sets = vec![positions.start];
+    let mut states = Vec::new();
+    while let Some(&set) = sets.get(states.len()) {
+        let accepting = set & END != 0;
+        let mut edges = Vec::new();
+        for &symbol in &alphabet {
+            let fitting = members(set & !END).filter(|at| positions.tracked[*at].0 == symbol);
+            let next = match fitting.fold(0, |next, at| next | positions.follow[at]) {
+                0 if accepting && extras.contains(&symbol) => set,
+                0 => continue,
+                next => next,
             };
-            for &symbol in &alphabet {
-                let mut next = 0;
-                for position in members(set & !END) {
-                    if positions.tracked[position].0 == symbol {
-                        next |= positions.follow[position];
-                    }
-                }
-                if next == 0 {
-                    let is_passed_over = state.accepting && extras.contains(&symbol);
-                    if !is_passed_over {
-                        continue;
-                    }
-                    next = set;
-                }
-                let known = sets.iter().position(|known| *known == next);
-                state.edges.push((symbol, known.unwrap_or(sets.len())));
-                if known.is_none() {
-                    sets.push(next);
-                }
-            }
-            if sets.len() > Set::BITS as usize {
-                return None;
-            }
-            states.push(state);
+            edges.push((symbol, number_of(next, &mut sets)));
         }
-        Some(Self(states).minimal())
-    }
-
-    /// Merges the states that no input tells apart, by Moore's refinement.
-    fn minimal(self) -> Self {
-        let mut classes = vec![0; self.0.len()];
-        let mut count = 0;
-        loop {
-            let mut merged = Vec::new();
-            let mut numbers = FxHashMap::default();
-            let mut refined = Vec::with_capacity(classes.len());
-            for state in &self.0 {
-                let mut by_class = state.clone();
-                for (_, to) in &mut by_class.edges {
-                    *to = classes[*to];
-                }
-                let number = *numbers.entry(by_class.clone()).or_insert(merged.len());
-                if number == merged.len() {
-                    merged.push(by_class);
-                }
-                refined.push(number);
-            }
-            classes = refined;
-            if merged.len() == count {
-                return Self(merged);
-            }
-            count = merged.len();
+        if sets.len() > Set::BITS as usize {
+            return None;
         }
+        states.push(State { accepting, edges });
     }
+    Some(states)
+}
 
-    /// An unambiguous expression for the same language, if there is one of a readable size.
-    pub fn expression(self) -> Option<Expression> {
-        let mut steps = limits::REWRITE_STEPS;
-        Orbits::new(self.0).language(0, &mut steps)
+/// Merges the states that no input tells apart, by Moore's refinement.
+fn minimal(states: &[State]) -> Vec<State> {
+    let mut classes = vec![0; states.len()];
+    loop {
+        let mut merged = Vec::new();
+        let mut refined = Vec::with_capacity(classes.len());
+        for state in states {
+            let mut by_class = state.clone();
+            for (_, to) in &mut by_class.edges {
+                *to = classes[*to];
+            }
+            refined.push(number_of(by_class, &mut merged));
+        }
+        if refined == classes {
+            return merged;
+        }
+        classes = refined;
     }
+}
+
+/// The position of an item in a list, to which it is added if it is new.
+fn number_of<T: PartialEq>(item: T, list: &mut Vec<T>) -> usize {
+    list.iter().position(|it| *it == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
 }
 
 /// An automaton seen as its orbits: the sets of states that can all reach each other.
@@ -109,10 +91,8 @@ struct Orbits {
 
 impl Orbits {
     fn new(states: Vec<State>) -> Self {
-        let mut reach: Vec<Set> = states
-            .iter()
-            .map(|state| state.edges.iter().fold(0, |set, (_, to)| set | 1 << to))
-            .collect();
+        let targets = |state: &State| state.edges.iter().fold(0, |set, (_, to)| set | 1 << to);
+        let mut reach: Vec<Set> = states.iter().map(targets).collect();
         for via in (0..states.len()).filter(|via| !states[*via].edges.is_empty()) {
             let onward = reach[via];
             for set in &mut reach {
@@ -142,22 +122,14 @@ impl Orbits {
         let mut inside = vec![State::default(); self.states.len()];
         let mut way_out = None;
         for at in members(orbit) {
-            let (within, edges) = self.states[at]
-                .edges
-                .iter()
-                .partition(|(_, to)| contains(orbit, *to));
-            let exits = State {
-                accepting: self.states[at].accepting,
-                edges,
-            };
+            let mut exits = self.states[at].clone();
+            let within = exits.edges.extract_if(.., |(_, to)| contains(orbit, *to));
+            inside[at].edges = within.collect();
             let is_gate = exits != State::default();
             if is_gate && *way_out.get_or_insert_with(|| exits.clone()) != exits {
                 return None;
             }
-            inside[at] = State {
-                accepting: is_gate,
-                edges: within,
-            };
+            inside[at].accepting = is_gate;
         }
         let stay = if inside[start].edges.is_empty() {
             None
@@ -176,15 +148,12 @@ impl Orbits {
     }
 
     fn along(&mut self, edges: &[Edge], steps: &mut usize) -> Option<Vec<Expression>> {
-        edges
-            .iter()
-            .map(|&(symbol, to)| {
-                Some(Expression::sequence([
-                    symbol.into(),
-                    self.language(to, steps)?,
-                ]))
-            })
-            .collect()
+        let mut ways = Vec::new();
+        for &(symbol, to) in edges {
+            let rest = self.language(to, steps)?;
+            ways.push(Expression::sequence([symbol.into(), rest]));
+        }
+        Some(ways)
     }
 
     /// The language of one orbit. The edges that all its gates share start another round.

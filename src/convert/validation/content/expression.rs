@@ -1,17 +1,9 @@
 //! Content models as regular expressions over element types.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
-use crate::schema::xdr::model::Occurs;
-
-pub const ONCE: Occurs = Occurs {
-    optional: false,
-    repeated: false,
-};
-pub const ANY_NUMBER: Occurs = Occurs {
-    optional: true,
-    repeated: true,
-};
+use crate::schema::xdr::model::{ANY_NUMBER, ONCE, Occurs};
 
 /// What one child element may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,33 +108,30 @@ impl Expression {
 
     /// The symbols in the order written, each once.
     pub fn alphabet(&self) -> Vec<Symbol> {
-        distinct(self.leaves())
+        let leaves = self.leaves().into_iter();
+        leaves.unique_with_hasher(FxBuildHasher).collect()
     }
 
     /// The symbols that a match can start with.
     pub fn openers(&self) -> Vec<Symbol> {
-        let parts = self.parts();
-        let reached = match &self.term {
-            Term::Symbol(symbol) => return vec![*symbol],
-            Term::Sequence(_) => parts
-                .iter()
-                .position(|part| !part.is_nullable())
-                .map_or(parts.len(), |at| at + 1),
-            Term::Choice(_) => parts.len(),
-        };
-        distinct(parts[..reached].iter().flat_map(Self::openers).collect())
+        let mut openers = Vec::new();
+        if let Term::Symbol(symbol) = self.term {
+            openers.push(symbol);
+        }
+        for part in self.parts() {
+            openers.extend(part.openers());
+            if matches!(self.term, Term::Sequence(_)) && !part.is_nullable() {
+                break;
+            }
+        }
+        openers.into_iter().unique().collect()
     }
 
     /// Allows what `occurs` allows as well.
-    pub fn widened(self, occurs: Occurs) -> Self {
-        let optional = self.occurs.optional || occurs.optional;
-        Self {
-            occurs: Occurs {
-                optional,
-                repeated: self.occurs.repeated || occurs.repeated,
-            },
-            ..self
-        }
+    pub fn widened(mut self, occurs: Occurs) -> Self {
+        self.occurs.optional |= occurs.optional;
+        self.occurs.repeated |= occurs.repeated;
+        self
     }
 
     /// The parts that it contributes to a sequence around it.
@@ -206,33 +195,23 @@ impl Expression {
             } else {
                 Self::choice(starts)
             };
-            match Self::sequence([start, ending]) {
-                Self {
-                    term: Term::Choice(inner),
-                    occurs: ONCE,
-                    ..
-                } => branches.extend(inner),
-                branch => branches.push(branch),
+            let branch = Self::sequence([start, ending]);
+            match branch.term {
+                Term::Choice(inner) if branch.occurs == ONCE => branches.extend(inner),
+                _ => branches.push(branch),
             }
         }
         if branches.is_empty() {
             return Self::sequence([]);
         }
-        Self::group(Term::Choice, branches).widened(Occurs {
-            optional,
-            repeated: false,
-        })
+        let mut choice = Self::group(Term::Choice, branches);
+        choice.occurs.optional |= optional;
+        choice
     }
 
     /// The model in the notation of a DTD.
     pub fn describe(&self, name: &impl Fn(Symbol) -> String) -> String {
-        let list = |separator| {
-            self.parts()
-                .iter()
-                .map(|part| part.describe(name))
-                .collect::<Vec<_>>()
-                .join(separator)
-        };
+        let mut parts = self.parts().iter().map(|part| part.describe(name));
         let mark = match (self.occurs.optional, self.occurs.repeated) {
             (false, false) => "",
             (false, true) => "+",
@@ -241,14 +220,8 @@ impl Expression {
         };
         match &self.term {
             Term::Symbol(symbol) => format!("{}{mark}", name(*symbol)),
-            Term::Sequence(_) => format!("({}){mark}", list(", ")),
-            Term::Choice(_) => format!("({}){mark}", list(" | ")),
+            Term::Sequence(_) => format!("({}){mark}", parts.join(", ")),
+            Term::Choice(_) => format!("({}){mark}", parts.join(" | ")),
         }
     }
-}
-
-fn distinct(mut symbols: Vec<Symbol>) -> Vec<Symbol> {
-    let mut seen = FxHashSet::default();
-    symbols.retain(|symbol| seen.insert(*symbol));
-    symbols
 }

@@ -10,10 +10,12 @@ mod tests;
 
 use std::ops::Range;
 
-use automaton::Automaton;
-pub use expression::{ANY_NUMBER, Expression, ONCE, Symbol, Term};
+use automaton::unambiguous;
+pub use expression::{Expression, Symbol, Term};
 use positions::ambiguity;
 use rustc_hash::FxHashSet;
+
+use crate::schema::xdr::model::{ANY_NUMBER, ONCE};
 
 /// A model that satisfies Unique Particle Attribution.
 pub struct Rewritten {
@@ -24,6 +26,16 @@ pub struct Rewritten {
     pub exact: bool,
 }
 
+impl Rewritten {
+    pub fn as_written(model: Expression) -> Self {
+        Self {
+            model,
+            replaced: None,
+            exact: true,
+        }
+    }
+}
+
 fn is_ambiguous(model: &Expression) -> bool {
     ambiguity(model).is_some()
 }
@@ -32,19 +44,13 @@ fn is_ambiguous(model: &Expression) -> bool {
 pub fn closed(model: &Expression) -> Rewritten {
     let items = Items::of(model);
     let Some(rivals) = items.ambiguous() else {
-        return Rewritten {
-            model: model.clone(),
-            replaced: None,
-            exact: true,
-        };
+        return Rewritten::as_written(model.clone());
     };
     let all = items.list.len();
     // A rewritten stretch may compete with what follows it, so ever wider ones are tried.
     let symbols: FxHashSet<_> = items.part(&rivals).leaves().into_iter().collect();
-    let last_alike = items
-        .list
-        .iter()
-        .rposition(|item| item.leaves().iter().any(|leaf| symbols.contains(leaf)));
+    let is_alike = |item: &Expression| item.leaves().iter().any(|leaf| symbols.contains(leaf));
+    let last_alike = items.list.iter().rposition(is_alike);
     let mut stretches = vec![
         rivals.clone(),
         rivals.start..last_alike.map_or(all, |at| at + 1),
@@ -52,23 +58,18 @@ pub fn closed(model: &Expression) -> Rewritten {
         0..all,
     ];
     stretches.dedup();
-    let loose = |stretch: Range<usize>| {
-        let part = items.part(&stretch);
+    let exact = |stretch: &Range<usize>| {
+        let equal = unambiguous(&items.part(stretch), &[])?;
+        Some(items.replace(stretch, equal, true))
+    };
+    let loose = |stretch: &Range<usize>| {
+        let part = items.part(stretch);
         items.replace(stretch, outline(&part, part.alphabet()), false)
     };
-    for stretch in &stretches {
-        let automaton = Automaton::new(&items.part(stretch), &[]);
-        if let Some(equal) = automaton.and_then(Automaton::expression) {
-            let attempt = items.replace(stretch.clone(), equal, true);
-            if !is_ambiguous(&attempt.model) {
-                return attempt;
-            }
-        }
-    }
-    let mut attempts = stretches.into_iter().map(loose);
-    attempts
-        .find(|attempt| !is_ambiguous(&attempt.model))
-        .unwrap_or_else(|| loose(0..all))
+    let exact_attempts = stretches.iter().filter_map(exact);
+    let mut attempts = exact_attempts.chain(stretches.iter().map(loose));
+    let found = attempts.find(|attempt| !is_ambiguous(&attempt.model));
+    found.unwrap_or_else(|| loose(&(0..all)))
 }
 
 /// Rewrites an open model. Without `others`, the only extras are the elements of the part that is
@@ -77,25 +78,22 @@ pub fn open(model: &Expression, others: bool) -> Rewritten {
     let items = Items::of(model);
     // Extras come only once the content is complete, so what appears before the last required item
     // is not affected.
-    let required = items
-        .list
-        .iter()
-        .rposition(|item| !item.is_nullable())
-        .unwrap_or(0);
-    let stretch = items
-        .ambiguous()
-        .map_or(required, |rivals| rivals.start.min(required))..items.list.len();
+    let required = items.list.iter().rposition(|item| !item.is_nullable());
+    let mut stretch = required.unwrap_or(0)..items.list.len();
+    if let Some(rivals) = items.ambiguous() {
+        stretch.start = stretch.start.min(rivals.start);
+    }
     let part = items.part(&stretch);
     let mut extras = part.alphabet();
     if others {
         extras.push(Symbol::Other);
     }
     if stays_complete(&part) {
-        return items.replace(stretch, outline(&part, extras), true);
+        return items.replace(&stretch, outline(&part, extras), true);
     }
-    match Automaton::new(&part, &extras).and_then(Automaton::expression) {
-        Some(exact) => items.replace(stretch, exact, true),
-        None => items.replace(stretch, outline(&part, extras), false),
+    match unambiguous(&part, &extras) {
+        Some(exact) => items.replace(&stretch, exact, true),
+        None => items.replace(&stretch, outline(&part, extras), false),
     }
 }
 
@@ -122,42 +120,33 @@ struct Items<'m> {
 
 impl<'m> Items<'m> {
     fn of(model: &'m Expression) -> Self {
-        match &model.term {
-            Term::Sequence(list) if model.occurs == ONCE => Self { model, list },
-            _ => Self {
-                model,
-                list: std::slice::from_ref(model),
-            },
-        }
+        let list = match &model.term {
+            Term::Sequence(list) if model.occurs == ONCE => list,
+            _ => std::slice::from_ref(model),
+        };
+        Self { model, list }
     }
 
     /// The items from the first to the last that take part in an ambiguity.
     fn ambiguous(&self) -> Option<Range<usize>> {
         let (first, last) = ambiguity(self.model)?;
-        let owners: Vec<_> = self
-            .list
-            .iter()
-            .zip(0..)
-            .flat_map(|(item, at)| vec![at; item.leaves().len()])
-            .collect();
+        let mut owners = Vec::new();
+        for (at, item) in self.list.iter().enumerate() {
+            owners.extend(item.leaves().iter().map(|_| at));
+        }
         Some(owners[first]..owners[last] + 1)
     }
 
     fn part(&self, stretch: &Range<usize>) -> Expression {
-        match &self.list[stretch.clone()] {
-            [only] => only.clone(),
-            several => Term::Sequence(several.to_vec()).into(),
-        }
+        Expression::group(Term::Sequence, self.list[stretch.clone()].to_vec())
     }
 
-    fn replace(&self, stretch: Range<usize>, new: Expression, exact: bool) -> Rewritten {
-        let replaced = Some(self.part(&stretch));
+    fn replace(&self, stretch: &Range<usize>, new: Expression, exact: bool) -> Rewritten {
         let mut list = self.list.to_vec();
-        list.splice(stretch, new.into_items());
-        let model = Expression::group(Term::Sequence, list);
+        list.splice(stretch.clone(), new.into_items());
         Rewritten {
-            model,
-            replaced,
+            model: Expression::group(Term::Sequence, list),
+            replaced: Some(self.part(stretch)),
             exact,
         }
     }

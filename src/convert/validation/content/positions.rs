@@ -1,6 +1,7 @@
 //! Which leaves of an expression may follow which: its Glushkov automaton.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::expression::{Expression, Symbol, Term};
 
@@ -33,12 +34,8 @@ impl Positions {
     /// them.
     pub fn new(model: &Expression, wanted: impl Fn(Symbol) -> bool) -> Option<Self> {
         let leaves = model.leaves();
-        let tracked: Vec<_> = leaves
-            .iter()
-            .copied()
-            .zip(0..)
-            .filter(|(symbol, _)| wanted(*symbol))
-            .collect();
+        let numbered = leaves.iter().copied().zip(0..);
+        let tracked: Vec<_> = numbered.filter(|(symbol, _)| wanted(*symbol)).collect();
         if tracked.len() >= Set::BITS as usize {
             return None;
         }
@@ -46,67 +43,51 @@ impl Positions {
         for (position, (_, leaf)) in tracked.iter().enumerate() {
             bits[*leaf] = 1 << position;
         }
-        let root = Summary::new(model, &mut bits.into_iter());
         let mut follow = Vec::with_capacity(leaves.len());
-        root.spread(model, END, &mut follow);
+        let start = enter(model, &mut bits, &mut follow);
         follow.reverse();
         Some(Self {
             tracked,
-            start: root.then(END),
+            start,
             follow,
         })
     }
 }
 
-/// How each part of an expression can start.
-struct Summary {
-    first: Set,
-    nullable: bool,
-    parts: Vec<Summary>,
+/// What may come next, once `after` follows the end in `set`.
+fn then(set: Set, after: Set) -> Set {
+    match set & END {
+        0 => set,
+        _ => (set & !END) | after,
+    }
 }
 
-impl Summary {
-    fn new(model: &Expression, bits: &mut impl Iterator<Item = Set>) -> Self {
-        let parts: Vec<_> = model
-            .parts()
-            .iter()
-            .map(|part| Self::new(part, bits))
-            .collect();
-        let first = match model.term {
-            Term::Symbol(_) => bits.next().unwrap_or(0),
-            Term::Sequence(_) => parts.iter().rfold(0, |after, part| part.then(after)),
-            Term::Choice(_) => parts.iter().fold(0, |set, part| set | part.first),
-        };
-        let matches_nothing = match model.term {
-            Term::Symbol(_) => false,
-            Term::Sequence(_) => parts.iter().all(|part| part.nullable),
-            Term::Choice(_) => parts.iter().any(|part| part.nullable),
-        };
-        Self {
-            first,
-            nullable: matches_nothing || model.occurs.optional,
-            parts,
+/// Returns how a part can start, and records what may follow each of its leaves, from the last to
+/// the first. In both, [`END`] is the end of this part. `bits` has the position of each leaf.
+fn enter(part: &Expression, bits: &mut Vec<Set>, follow: &mut Vec<Set>) -> Set {
+    let first_own = follow.len();
+    let backwards = part.parts().iter().rev();
+    let start = match part.term {
+        Term::Symbol(_) => {
+            follow.push(END);
+            bits.pop().unwrap_or(0)
         }
-    }
-
-    /// What may come first when `after` follows this part.
-    fn then(&self, after: Set) -> Set {
-        self.first | if self.nullable { after } else { 0 }
-    }
-
-    /// Records what may follow each leaf, from the last leaf to the first.
-    fn spread(&self, model: &Expression, after: Set, follow: &mut Vec<Set>) {
-        let mut after = after | if model.occurs.repeated { self.first } else { 0 };
-        if let Term::Symbol(_) = model.term {
-            follow.push(after);
-        }
-        for (summary, part) in self.parts.iter().zip(model.parts()).rev() {
-            summary.spread(part, after, follow);
-            if let Term::Sequence(_) = model.term {
-                after = summary.then(after);
+        Term::Choice(_) => backwards.fold(0, |start, branch| start | enter(branch, bits, follow)),
+        Term::Sequence(_) => backwards.fold(END, |after, item| {
+            let first_of_item = follow.len();
+            let start = enter(item, bits, follow);
+            for next in &mut follow[first_of_item..] {
+                *next = then(*next, after);
             }
+            then(start, after)
+        }),
+    };
+    if part.occurs.repeated {
+        for next in &mut follow[first_own..] {
+            *next = then(*next, start | END);
         }
     }
+    start | if part.occurs.optional { END } else { 0 }
 }
 
 /// The first and last leaf that break Unique Particle Attribution, by competing with another for
@@ -115,34 +96,26 @@ impl Summary {
 /// Only a symbol that is written twice can compete. Where there are too many to check, all count.
 pub fn ambiguity(model: &Expression) -> Option<(usize, usize)> {
     let leaves = model.leaves();
-    let mut counts: FxHashMap<Symbol, usize> = FxHashMap::default();
-    for symbol in &leaves {
-        *counts.entry(*symbol).or_default() += 1;
-    }
+    let counts = leaves.iter().counts_with_hasher(FxBuildHasher);
     if counts.len() == leaves.len() {
         return None;
     }
-    let Some(Positions {
-        tracked,
-        start,
-        follow,
-    }) = Positions::new(model, |symbol| counts[&symbol] > 1)
-    else {
+    let Some(positions) = Positions::new(model, |symbol| counts[&symbol] > 1) else {
         return Some((0, leaves.len() - 1));
     };
     let mut by_symbol: FxHashMap<Symbol, Set> = FxHashMap::default();
-    for (position, (symbol, _)) in tracked.iter().enumerate() {
+    for (position, (symbol, _)) in positions.tracked.iter().enumerate() {
         *by_symbol.entry(*symbol).or_default() |= 1 << position;
     }
     let mut rivals = 0;
-    for next in follow.iter().chain([&start]) {
+    for next in positions.follow.iter().chain([&positions.start]) {
         for alike in by_symbol.values() {
             if (next & alike).count_ones() > 1 {
                 rivals |= next & alike;
             }
         }
     }
-    let (_, first) = tracked[members(rivals).next()?];
-    let (_, last) = tracked[members(rivals).last()?];
+    let (_, first) = positions.tracked[members(rivals).next()?];
+    let (_, last) = positions.tracked[members(rivals).last()?];
     Some((first, last))
 }

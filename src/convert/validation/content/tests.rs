@@ -52,11 +52,8 @@ fn ambiguous_models_are_rewritten_where_they_are_ambiguous() {
         ("(x, (a | b)*, a, (a | b), y)", "(x, (a | b)+, y)", false),
     ] {
         let rewritten = closed(&parse(model));
-        assert_eq!(
-            (show(&rewritten.model).as_str(), rewritten.exact),
-            (expected, exact),
-            "{model}"
-        );
+        assert_eq!(show(&rewritten.model), expected);
+        assert_eq!(rewritten.exact, exact, "{model}");
     }
 }
 
@@ -81,23 +78,18 @@ fn a_model_past_the_limits_is_loosened() {
     let long = format!("({}a)", "a?, ".repeat(5_000));
     for (model, expected) in [(exploding, "(a | b)+"), (long, "a+")] {
         let rewritten = closed(&parse(&model));
-        assert_eq!(
-            (show(&rewritten.model).as_str(), rewritten.exact),
-            (expected, false)
-        );
+        assert_eq!(show(&rewritten.model), expected);
+        assert!(!rewritten.exact);
     }
 }
 
 fn random_model(random: &mut fastrand::Rng, depth: usize) -> Expression {
     let term = match random.usize(..3) {
         kind if kind > 0 && depth > 0 => {
-            let parts = (0..random.usize(1..4))
-                .map(|_| random_model(random, depth - 1))
-                .collect();
-            if kind == 1 {
-                Term::Sequence(parts)
-            } else {
-                Term::Choice(parts)
+            let parts = (0..random.usize(1..4)).map(|_| random_model(random, depth - 1));
+            match kind {
+                1 => Term::Sequence(parts.collect()),
+                _ => Term::Choice(parts.collect()),
             }
         }
         _ => Term::Symbol(Symbol::Element(random.u8(b'a'..=b'c').into())),
@@ -165,40 +157,23 @@ fn a_rewritten_model_is_unambiguous_and_judges_alike() {
     for round in 0..600 {
         let model = random_model(&mut random, 3);
         let is_open = round % 2 == 0;
-        let new = if is_open {
-            open(&model, true)
+        let (new, last_letter) = if is_open {
+            (open(&model, true), b'd')
         } else {
-            closed(&model)
+            (closed(&model), b'c')
         };
-        assert!(
-            !is_ambiguous(&new.model),
-            "{} became {}",
-            show(&model),
-            show(&new.model)
-        );
-        let listed = new
-            .replaced
-            .as_ref()
-            .map(Expression::alphabet)
-            .unwrap_or_default();
-        let spelled_out = spell_out(&new.model, &listed);
+        let accepts = if is_open { matches_openly } else { matches };
+        let change = format!("{} became {}", show(&model), show(&new.model));
+        assert!(!is_ambiguous(&new.model), "{change}");
+        let spelled_out = spell_out(&new);
         for _ in 0..25 {
-            let letters = b'a'..=if is_open { b'd' } else { b'c' };
             let word: Vec<_> = (0..random.usize(..6))
-                .map(|_| Symbol::Element(random.u8(letters.clone()).into()))
+                .map(|_| Symbol::Element(random.u8(b'a'..=last_letter).into()))
                 .collect();
-            let before = if is_open {
-                matches_openly(&model, &word)
-            } else {
-                matches(&model, &word)
-            };
+            let before = accepts(&model, &word);
             let after = matches(&spelled_out, &word);
-            assert!(
-                before == after || (after && !new.exact),
-                "{} and {} on {word:?}",
-                show(&model),
-                show(&new.model)
-            );
+            let is_loosened = after && !new.exact;
+            assert!(before == after || is_loosened, "{change} on {word:?}");
         }
         rewritten_exactly += usize::from(new.exact && new.replaced.is_some());
         loosened += usize::from(!new.exact);
@@ -210,20 +185,16 @@ fn a_rewritten_model_is_unambiguous_and_judges_alike() {
 }
 
 /// Replaces [`Symbol::Other`] with the letters that it stands for.
-fn spell_out(model: &Expression, listed: &[Symbol]) -> Expression {
-    let parts = model
-        .parts()
-        .iter()
-        .map(|part| spell_out(part, listed))
-        .collect();
-    let others = (b'a'..=b'd')
-        .map(|letter| Symbol::Element(letter.into()))
-        .filter(|other| !listed.contains(other));
-    let term = match model.term {
-        Term::Symbol(Symbol::Other) => Term::Choice(others.map(Expression::from).collect()),
-        Term::Symbol(symbol) => Term::Symbol(symbol),
-        Term::Sequence(_) => Term::Sequence(parts),
-        Term::Choice(_) => Term::Choice(parts),
-    };
-    Expression { term, ..*model }
+fn spell_out(new: &Rewritten) -> Expression {
+    let listed: Vec<_> = new.replaced.iter().flat_map(Expression::leaves).collect();
+    let letters = (b'a'..=b'd').map(|letter| Symbol::Element(letter.into()));
+    let others = letters.filter(|letter| !listed.contains(letter));
+    let others: Vec<_> = others.map(Expression::from).collect();
+    let mut model = new.model.clone();
+    model.visit(&mut |part| {
+        if part.term == Term::Symbol(Symbol::Other) {
+            part.term = Term::Choice(others.clone());
+        }
+    });
+    model
 }
