@@ -18,25 +18,23 @@ pub struct Markup {
     /// What is between its tags.
     content: Range<usize>,
     /// Declarations of the namespaces that are in scope in it.
-    pub scope: Arc<str>,
+    scope: Arc<str>,
     /// Of those that it takes from the elements around it.
     inherited: Arc<str>,
 }
 
 impl Markup {
-    /// `outside` declares the namespaces that are in scope around the element.
-    pub fn of(element: Node, outside: &Arc<str>) -> Self {
+    /// An element that declares no namespace shares the scope of its `parent`.
+    pub fn of(element: Node, parent: Option<&Self>) -> Self {
         let extent = element.extent();
         let whole = extent.range();
         let written = text_of(&extent, whole.clone());
         let close = ElementParser::default().feed(written.as_bytes());
         let (tag, rest) = written.split_at(close.map_or(0, |at| at + 1));
-        let mut scope = Arc::clone(outside);
-        let mut inherited = Arc::clone(outside);
-        if tag.contains("xmlns") {
-            scope = declarations(element, &[]);
-            inherited = declarations(element, &declared_prefixes(tag));
-        }
+        let [scope, inherited] = match parent {
+            Some(parent) if !tag.contains("xmlns") => [&parent.scope; 2].map(Arc::clone),
+            _ => [Vec::new(), declared_prefixes(tag)].map(|except| declarations(element, &except)),
+        };
         let start = whole.start + tag.len();
         Self {
             content: start..start + rest.rfind("</").unwrap_or(0),
@@ -100,7 +98,7 @@ impl UpdategramNode {
 
 /// An element's text, with the namespace declarations that it inherits added to its start tag.
 pub fn standalone(element: Node) -> String {
-    Markup::of(element, &declarations(element, &[])).alone()
+    Markup::of(element, None).alone()
 }
 
 /// Nothing for an invalid range, as between elements that came from an entity.
@@ -120,7 +118,7 @@ fn declared_prefixes(tag: &str) -> Vec<&[u8]> {
 }
 
 /// Declares the namespaces that are in scope in an element, `except` for some prefixes.
-pub fn declarations(element: Node, except: &[&[u8]]) -> Arc<str> {
+fn declarations(element: Node, except: &[&[u8]]) -> Arc<str> {
     let mut text = String::new();
     for namespace in element.raw.namespaces() {
         let prefix = namespace.name().unwrap_or_default();

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use smol_str::SmolStr;
 
-use super::markup::{Markup, declarations};
+use super::markup::Markup;
 use super::{Refused, too_large};
 use crate::input::limits;
 use crate::input::source::Span;
@@ -123,9 +123,9 @@ impl Updategram {
             previous = Some(image);
             let names = either(part, "returnid").unwrap_or_default();
             returns.extend(names.split_ascii_whitespace().map(SmolStr::from));
-            let scope = declarations(part, &[]);
+            let markup = Markup::of(part, None);
             for row in part.elements() {
-                rows.push(UpdategramNode::read(row, image, block, &scope));
+                rows.push(UpdategramNode::read(row, image, block, &markup));
             }
         }
         Ok(Self {
@@ -135,7 +135,7 @@ impl Updategram {
             null_value: either(request, "nullvalue").map(SmolStr::from),
             header: Header::before(request),
             returns,
-            markup: Markup::of(request, &declarations(request, &[])),
+            markup: Markup::of(request, None),
         })
     }
 
@@ -178,12 +178,9 @@ impl Reader<'_> {
 
 /// A request is held in memory whole, since its rows are paired.
 fn check_size(request: Node) -> Result<(), Refused> {
-    let mut elements = 0;
-    let mut attributes = 0;
-    for element in request.elements().flat_map(Node::descendants) {
-        elements += 1;
-        attributes += element.raw.attributes().len();
-    }
+    let inner = || request.elements().flat_map(Node::descendants);
+    let elements = inner().count();
+    let attributes: usize = inner().map(|it| it.raw.attributes().len()).sum();
     if elements <= limits::REQUEST_ELEMENTS && attributes <= limits::REQUEST_ATTRIBUTES {
         return Ok(());
     }
@@ -236,9 +233,8 @@ impl Header {
 }
 
 impl UpdategramNode {
-    /// `outside` declares the namespaces that are in scope around the element.
-    fn read(element: Node, image: Image, block: usize, outside: &Arc<str>) -> Self {
-        let markup = Markup::of(element, outside);
+    fn read(element: Node, image: Image, block: usize, parent: &Markup) -> Self {
+        let markup = Markup::of(element, Some(parent));
         let mut children =
             Vec::with_capacity(element.attributes().count() + element.elements().count());
         let mut xml_attributes = Vec::new();
@@ -263,7 +259,7 @@ impl UpdategramNode {
             });
         }
         for child in element.elements() {
-            children.push(Self::read(child, image, block, &markup.scope));
+            children.push(Self::read(child, image, block, &markup));
         }
         Self {
             name: element.local().into(),
