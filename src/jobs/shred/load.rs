@@ -27,13 +27,13 @@ impl Shredding<'_> {
             if printed.is_ok() { Ok(()) } else { Err(None) }
         });
         if let Err(Some(refusal)) = read {
-            // The refusal is the news, even if this fails too.
+            // If this fails too, only the refusal is reported.
             _ = printer.abandon(self.out);
             return Err(Some(Box::new(data.place(refusal))));
         }
         let printed = printed.and_then(|()| printer.finish(self.out));
         printed.map_err(|cause| self.cannot_print(cause))?;
-        self.findings.extend(data.encoding_doubt(reader.stream()));
+        self.findings.extend(data.encoding_warning(reader.stream()));
         self.findings.extend(load.warnings(data));
         self.check_dates(&printer.dates);
         Ok(printer.operations)

@@ -115,7 +115,7 @@ fn holds_requests(mut reader: Reader, records: &Names) -> Result<bool, Unplaced>
     let mut is_first = true;
     let mut in_mapped_root = false;
     reader.any_outer_tag(|tag| {
-        let name = (tag.namespace(), tag.local());
+        let name = (tag.namespace, tag.local);
         if Updategram::is_named(name.0, name.1) {
             has_request = true;
         } else if is_first && tag.attributes().all(|given| !given.namespace.is_empty()) {

@@ -128,7 +128,7 @@ impl<'a> Data<'a> {
         read.map_err(|cause| unreadable(cause.into()))?;
         let text = text::utf8(&bytes, 0).map_err(|fault| self.place(fault))?;
         let source = Source::from_text(&self.path().to_string_lossy(), text);
-        Ok((source, self.encoding_doubt(&stream)))
+        Ok((source, self.encoding_warning(&stream)))
     }
 
     pub fn place(self, unplaced: Unplaced) -> Finding {
@@ -165,7 +165,7 @@ impl<'a> Data<'a> {
     }
 
     /// The warning for a file whose encoding was guessed, once its stream has been read.
-    pub fn encoding_doubt(self, stream: &Stream) -> Option<Finding> {
+    pub fn encoding_warning(self, stream: &Stream) -> Option<Finding> {
         let Stream::File(stream) = stream else {
             return None;
         };

@@ -103,7 +103,7 @@ fn streamed(xml: &str) -> Option<String> {
             Event::Start(_) if depth == 0 && !outline.is_empty() => return Err(None),
             Event::Start(tag) => {
                 depth += 1;
-                _ = write!(outline, "({} {}", tag.namespace(), tag.local());
+                _ = write!(outline, "({} {}", tag.namespace, tag.local);
                 for given in tag.attributes() {
                     let namespace = given.namespace;
                     _ = write!(outline, "[{namespace} {}={}]", given.local, given.value);

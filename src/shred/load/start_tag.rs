@@ -24,11 +24,11 @@ impl<'p> Load<'p> {
             _ => None,
         };
         let siblings = self.plan.members(parent);
-        let mut step = siblings.find(Kind::Element, tag.namespace(), tag.local());
+        let mut step = siblings.find(Kind::Element, tag.namespace, tag.local);
         // Outside every record, any start may appear.
         if step.is_none() && !self.record.is_open() {
             let starts = &self.plan.starts;
-            step = starts.find(Kind::Element, tag.namespace(), tag.local());
+            step = starts.find(Kind::Element, tag.namespace, tag.local);
         }
         let frame = match step {
             _ if parent.is_some_and(NodeAction::takes_markup) => {
@@ -139,10 +139,10 @@ impl<'p> Load<'p> {
     }
 
     fn unknown_in_record(&mut self, tag: &Tag, siblings: &ChildActions) -> Frame<'p> {
-        if !siblings.leaves_unmapped(Kind::Element, tag.namespace(), tag.local()) {
+        if !siblings.leaves_unmapped(Kind::Element, tag.namespace, tag.local) {
             let elements = &mut self.unmatched.elements;
-            let wanted = siblings.namespace_of(Kind::Element, tag.local());
-            elements.explain(tag.local(), tag.namespace(), wanted);
+            let wanted = siblings.namespace_of(Kind::Element, tag.local);
+            elements.explain(tag.local, tag.namespace, wanted);
             elements.add(tag.written_name(), tag.offset);
         }
         Frame::Unmapped(Destination::Nowhere)
@@ -150,15 +150,14 @@ impl<'p> Load<'p> {
 
     fn wrapper(&mut self, tag: &Tag, siblings: &ChildActions) -> Result<Frame<'p>, Unplaced> {
         self.check_wrapper(tag)?;
-        let namespace = tag.namespace();
         // An inline schema.
-        if namespace == ns::XSD || ns::is_xdr(namespace) {
+        if tag.namespace == ns::XSD || ns::is_xdr(tag.namespace) {
             return Ok(Frame::Unmapped(Destination::Nowhere));
         }
-        let local = tag.local();
-        let wanted = siblings.namespace_of(Kind::Element, local);
-        let wanted = wanted.or(self.plan.starts.namespace_of(Kind::Element, local));
-        self.unmatched.elements.explain(local, namespace, wanted);
+        let wanted = siblings.namespace_of(Kind::Element, tag.local);
+        let wanted = wanted.or(self.plan.starts.namespace_of(Kind::Element, tag.local));
+        let elements = &mut self.unmatched.elements;
+        elements.explain(tag.local, tag.namespace, wanted);
         Ok(Frame::Wrapper {
             name: tag.written_name().into(),
             offset: tag.offset,
@@ -179,8 +178,8 @@ impl<'p> Load<'p> {
         });
         let is_request = |outer: &SmolStr| is_any(outer, ["sync", "diffgram"]);
         let is_image =
-            is_any(tag.local(), ["before", "after"]) && wrappers.next().is_some_and(is_request);
-        if !is_image && !matches!(tag.namespace(), ns::UPDATEGRAM | ns::DIFFGRAM) {
+            is_any(tag.local, ["before", "after"]) && wrappers.next().is_some_and(is_request);
+        if !is_image && !matches!(tag.namespace, ns::UPDATEGRAM | ns::DIFFGRAM) {
             return Ok(());
         }
         let name = tag.written_name();

@@ -161,7 +161,7 @@ impl Reader<'_> {
             if let Event::Start(tag) = event
                 && request_depth.is_none_or(|depth| tag.depth <= depth)
             {
-                let is_request = Updategram::is_named(tag.namespace(), tag.local());
+                let is_request = Updategram::is_named(tag.namespace, tag.local);
                 request_depth = is_request.then_some(tag.depth);
                 if is_wanted(tag) {
                     return Err(None);

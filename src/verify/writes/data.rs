@@ -141,10 +141,10 @@ impl DataFile {
             let mut names = FxHashSet::default();
             let mut has_request = false;
             let read = reader.any_outer_tag(|tag| {
-                if Updategram::is_named(tag.namespace(), tag.local()) {
+                if Updategram::is_named(tag.namespace, tag.local) {
                     has_request = true;
-                } else if names.len() <= NAMES_KEPT && !names.contains(tag.local()) {
-                    names.insert(SmolStr::from(tag.local()));
+                } else if names.len() <= NAMES_KEPT && !names.contains(tag.local) {
+                    names.insert(SmolStr::from(tag.local));
                 }
                 false
             });
@@ -152,7 +152,7 @@ impl DataFile {
             Ok(Survey {
                 names: (names.len() <= NAMES_KEPT).then_some(names),
                 has_request,
-                encoding_guess: data.encoding_doubt(reader.stream()),
+                encoding_guess: data.encoding_warning(reader.stream()),
             })
         })
     }

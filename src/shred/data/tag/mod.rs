@@ -48,6 +48,8 @@ pub struct Binding {
 }
 
 pub struct Tag<'t> {
+    pub namespace: &'t str,
+    pub local: &'t str,
     /// Where its `<` is.
     pub offset: u64,
     /// 1 for a root.
@@ -72,13 +74,17 @@ impl Batch {
     #[inline]
     pub fn tag(&self, at: usize) -> Tag<'_> {
         let stored = &self.tags[at];
+        let text = &self.text[stored.written.start..];
+        let bindings = &self.bindings[stored.bindings.clone()];
         Tag {
+            namespace: stored.name.namespace(bindings),
+            local: &text[stored.name.local.clone()],
             offset: stored.offset,
             depth: stored.depth,
             stored,
-            text: &self.text[stored.written.start..],
+            text,
             attributes: &self.attributes[stored.attributes.clone()],
-            bindings: &self.bindings[stored.bindings.clone()],
+            bindings,
         }
     }
 }
@@ -91,16 +97,6 @@ impl StoredName {
 }
 
 impl Tag<'_> {
-    #[inline]
-    pub fn local(&self) -> &str {
-        &self.text[self.stored.name.local.clone()]
-    }
-
-    #[inline]
-    pub fn namespace(&self) -> &str {
-        self.stored.name.namespace(self.bindings)
-    }
-
     /// The name with its prefix.
     pub fn written_name(&self) -> &str {
         &self.text[..self.stored.name.local.end]
