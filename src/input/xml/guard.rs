@@ -52,8 +52,9 @@ fn attributes(text: &str) -> Result<(), Breach> {
 
 /// Bounds what entity references expand to, without expanding them.
 fn entities(text: &str, first: usize) -> Result<(), Breach> {
-    let declarations = text.split("<!ENTITY").skip(1);
-    let declarations: Vec<_> = declarations.filter_map(declaration).collect();
+    let starts = text.match_indices("<!ENTITY");
+    let rests = starts.map(|(at, keyword)| &text[at + keyword.len()..]);
+    let declarations: Vec<_> = rests.filter_map(declaration).collect();
     if declarations.len() > XML_ATTRIBUTES {
         let cause = format!("the document declares more than {XML_ATTRIBUTES} entities");
         return Err((first, cause));
@@ -80,8 +81,10 @@ fn entities(text: &str, first: usize) -> Result<(), Breach> {
 
 /// The name and value that follow `<!ENTITY`.
 fn declaration(rest: &str) -> Option<(&str, &str)> {
-    let (head, tail) = rest.split_at(rest.find(['"', '\''])?);
-    let (quote, value) = tail.split_at(1);
+    let (head, tail) = rest.split_at(rest.find(['"', '\'', '<'])?);
+    let (quote @ ("\"" | "'"), value) = tail.split_at(1) else {
+        return None;
+    };
     let name = head.split_whitespace().find(|word| *word != "%")?;
     Some((name, value.split(quote).next()?))
 }

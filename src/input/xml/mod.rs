@@ -172,10 +172,17 @@ mod tests {
     #[test]
     fn input_past_a_limit_is_refused() {
         let wide: String = (0..20_000).map(|i| format!(" a{i}=''")).collect();
-        let (long, references) = ("x".repeat(50_000), "&e;".repeat(50_000));
-        let quadratic = format!("<!DOCTYPE a [<!ENTITY e '{long}'>]><a>{references}</a>");
-        let deep = "<a>".repeat(300) + &"</a>".repeat(300);
-        for text in [deep, format!("<a{wide}/>"), quadratic] {
+        let quadratic = |start: &str| {
+            let value = start.to_owned() + &"x".repeat(5_000);
+            let references = "&e;".repeat(5_000);
+            format!("<!DOCTYPE a [<!ENTITY e '{value}'>]><a>{references}</a>")
+        };
+        for text in [
+            "<a>".repeat(300) + &"</a>".repeat(300),
+            format!("<a{wide}/>"),
+            quadratic(""),
+            quadratic("<!--<!ENTITY-->"),
+        ] {
             assert_eq!(failure(&text).rule, "limit-exceeded");
         }
     }
