@@ -50,23 +50,20 @@ impl View {
     pub fn in_use(&self) -> Vec<Place<'_>> {
         let nested = self.contents.iter().flat_map(|content| &content.nodes);
         let nested_types: FxHashSet<_> = nested.filter_map(|node| self.type_of(node)).collect();
-        let is_incidental = |entry: &Node| {
-            let is_nested = self
-                .type_of(entry)
-                .is_some_and(|key| nested_types.contains(&key));
-            is_nested && !names_table(entry)
+        let is_incidental = |entry: &Node| match self.type_of(entry) {
+            Some(key) => nested_types.contains(&key) && !names_table(entry),
+            None => false,
         };
-        let (incidental, meant): (Vec<_>, Vec<_>) =
-            self.entries.iter().partition(|it| is_incidental(it));
+        let meant = self.entries.iter().filter(|entry| !is_incidental(entry));
+        let incidental = self.entries.iter().filter(|entry| is_incidental(entry));
         let mut places = Vec::new();
         // For each content, whether its nodes are among `places`.
         let mut visited = vec![false; self.contents.len()];
         let mut reached_types = FxHashSet::default();
-        for (at, entry) in meant.iter().chain(&incidental).enumerate() {
-            if let Some(id) = entry.content
-                && at >= meant.len()
-                && !visited[id.0]
+        for entry in meant.chain(incidental) {
+            if let Some(id) = entry.content.filter(|id| !visited[id.0])
                 && reached_types.contains(&self[id].type_key)
+                && is_incidental(entry)
             {
                 continue;
             }

@@ -202,10 +202,8 @@ impl Export<'_> {
     /// Whether the row is a header, its dashes, or a footer in any language.
     fn is_header_or_footer(&self, cells: &[String]) -> bool {
         let width = self.names.len();
-        let is_header = itertools::equal(
-            cells.iter().map(|it| heading(it)),
-            self.names.iter().cloned(),
-        );
+        let headings = cells.iter().map(|cell| heading(cell));
+        let is_header = headings.eq(self.names.iter().map(String::as_str));
         let is_dashes = cells.iter().all(|cell| cell.trim_matches('-').is_empty());
         let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
         let is_short = filled < width.min(3) || cells.len() < width;

@@ -51,8 +51,8 @@ impl Contents {
                 "the catalog does not say what the type {name} is, so its columns give no type"
             );
             let help = "script the database with its user-defined data types, or give such nodes a sql:datatype";
-            self.findings
-                .push(rules::LEFT_UNTYPED.at(span, message, help));
+            let finding = rules::LEFT_UNTYPED.at(span, message, help);
+            self.findings.push(finding);
         }
     }
 }
@@ -129,9 +129,8 @@ impl Catalog {
             None => script::read(source)?,
         };
         contents.path = path.into();
-        contents
-            .findings
-            .splice(..0, Finding::encoding_doubt(source));
+        let guess = Finding::encoding_doubt(source);
+        contents.findings.splice(..0, guess);
         contents.findings.extend(contents.tables.clashes(path));
         Ok(Self(Arc::new(contents)))
     }

@@ -126,11 +126,9 @@ impl<'a> Batches<'a> {
             return false;
         }
         let is_count = |c: char| " \t;".contains(c) || c.is_ascii_digit();
-        let rest = self.text[self.at..].trim_start_matches(is_count).as_bytes();
-        matches!(
-            rest,
-            [] | [b'\r' | b'\n', ..] | [b'-', b'-', ..] | [b'/', b'*', ..]
-        )
+        let rest = self.text[self.at..].trim_start_matches(is_count);
+        let mut line_ends = ["\r", "\n", "--", "/*"].into_iter();
+        rest.is_empty() || line_ends.any(|end| rest.starts_with(end))
     }
 
     fn token(&mut self) -> Result<Option<Token<'a>>, Unclosed> {

@@ -51,7 +51,7 @@ impl<'d> Evaluator<'d> {
                 for row in rows {
                     let mut joined = scope.clone();
                     joined.push((table.alias, row));
-                    if self.all(on, &joined)? == Some(true) {
+                    if self.hold(on, &joined)? {
                         scopes.push(joined);
                     }
                 }
@@ -59,15 +59,16 @@ impl<'d> Evaluator<'d> {
         }
         let mut selected = Vec::new();
         for scope in scopes {
-            if self.all(&set.conditions, &scope)? == Some(true) {
+            if self.hold(&set.conditions, &scope)? {
                 selected.push(scope);
             }
         }
         Ok(selected)
     }
 
-    fn all(&mut self, parts: &[Condition], scope: &Scope<'d>) -> Evaluated<Option<bool>> {
-        self.decided_by(false, parts, scope)
+    /// Whether all the conditions are true.
+    fn hold(&mut self, parts: &[Condition], scope: &Scope<'d>) -> Evaluated<bool> {
+        Ok(self.decided_by(false, parts, scope)? == Some(true))
     }
 
     /// AND is decided by a part that is false, and OR by one that is true.
@@ -101,7 +102,7 @@ impl<'d> Evaluator<'d> {
             Condition::IsNull(inner) => Some(self.value(inner, scope)?.is_null()),
             Condition::IsNotNull(inner) => Some(!self.value(inner, scope)?.is_null()),
             Condition::Not(inner) => self.truth(inner, scope)?.map(|truth| !truth),
-            Condition::All(parts) => self.all(parts, scope)?,
+            Condition::All(parts) => self.decided_by(false, parts, scope)?,
             Condition::Any(parts) => self.decided_by(true, parts, scope)?,
             Condition::Exists(rows) => Some(!self.rows(rows, scope)?.is_empty()),
         })

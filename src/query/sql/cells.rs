@@ -84,6 +84,7 @@ impl<'a> Planner<'a> {
         inline: Vec<Entered<'a>>,
     ) -> Planned<()> {
         cells.reserve(inline.len());
+        self.statement.columns.reserve(inline.len());
         for member in inline {
             let node = member.visit.node;
             let mut value = self.output(&member.visit)?;
@@ -169,7 +170,8 @@ impl<'a> Planner<'a> {
         let mut nodes = self.view.on_row(visit.node);
         nodes.retain(|child| child.rows == Rows::Enclosing);
         nodes.push(visit.node);
-        let (mut small, mut large) = (Vec::new(), Vec::new());
+        let mut small = Vec::new();
+        let mut large = Vec::new();
         let mut long_texts = FxHashSet::default();
         for column in nodes.into_iter().filter_map(|node| self.column(node)) {
             let value = column.value;

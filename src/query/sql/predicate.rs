@@ -15,7 +15,7 @@ use super::tree::{Condition, Expr, RowSet};
 use crate::database::values::CastType;
 use crate::query::conversions::{Coercion, NoValue, Operation};
 use crate::query::xpath::{self, Axis, Comparison, ExprKind, Function, Path, Step};
-use crate::view::{Kind, Node, Rows};
+use crate::view::{Kind, Rows};
 
 struct Operand<'a> {
     rows: RowSet<'a>,
@@ -176,26 +176,21 @@ impl<'a> Planner<'a> {
         comparison: Comparison,
         right: &XPathValue<'a>,
     ) -> Option<Coercion> {
-        let is_numeric = match (left, right) {
-            (Boolean(_), Nodes(_)) | (Nodes(_), Boolean(_)) => return None,
-            (Boolean(_), _) | (_, Boolean(_)) if comparison.is_equality() => return None,
-            (Boolean(_) | Number(_), _) | (_, Boolean(_) | Number(_)) => true,
+        match (left, right) {
+            (Boolean(_), Nodes(_)) | (Nodes(_), Boolean(_)) => None,
+            (Boolean(_), _) | (_, Boolean(_)) if comparison.is_equality() => None,
+            (Boolean(_) | Number(_), _) | (_, Boolean(_) | Number(_)) => Some(Coercion::Number),
             (Nodes(first), Nodes(second)) if !comparison.is_equality() => {
-                self.compared.push((first.node, Coercion::Paired));
-                self.compared.push((second.node, Coercion::Paired));
-                self.is_numeric(first.node) || self.is_numeric(second.node)
+                let nodes = [first.node, second.node];
+                self.compared.extend(nodes.map(|it| (it, Coercion::Paired)));
+                let mut columns = nodes.into_iter().filter_map(|node| self.column(node));
+                if columns.any(|column| column.is_numeric()) {
+                    return Some(Coercion::Number);
+                }
+                Some(Coercion::Text)
             }
-            _ => false,
-        };
-        Some(if is_numeric {
-            Coercion::Number
-        } else {
-            Coercion::Text
-        })
-    }
-
-    fn is_numeric(&self, node: &'a Node) -> bool {
-        self.column(node).is_some_and(|column| column.is_numeric())
+            _ => Some(Coercion::Text),
+        }
     }
 
     /// An operand of arithmetic.

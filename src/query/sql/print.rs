@@ -2,9 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::tree::{
-    Alias, Condition, Directive, Expr, Heading, JoinedTable, RowSet, Select, Statement,
-};
+use super::tree::{Alias, Condition, Directive, Expr, Heading, RowSet, Select, Statement};
 use crate::database::values::CastType;
 use crate::database::{Ident, Relation, literal};
 use crate::input::limits;
@@ -198,19 +196,19 @@ impl Printer {
     }
 
     fn rows(&mut self, rows: &RowSet) -> fmt::Result {
-        for (position, JoinedTable { table, on }) in rows.tables.iter().enumerate() {
+        for (position, joined) in rows.tables.iter().enumerate() {
             self.line(match position {
                 0 => "FROM ",
-                _ if on.is_empty() => "CROSS JOIN ",
+                _ if joined.on.is_empty() => "CROSS JOIN ",
                 _ => "JOIN ",
             })?;
-            self.relation(table.relation)?;
+            self.relation(joined.table.relation)?;
             self.write_str(" AS ")?;
-            self.alias(table.alias)?;
+            self.alias(joined.table.alias)?;
             // The first table is joined to those of the enclosing query, in WHERE.
-            if position > 0 && !on.is_empty() {
+            if position > 0 && !joined.on.is_empty() {
                 self.write_str(" ON ")?;
-                self.conditions(on, " AND ")?;
+                self.conditions(&joined.on, " AND ")?;
             }
         }
         let correlation = rows.tables.first().into_iter().flat_map(|first| &first.on);

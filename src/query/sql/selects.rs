@@ -165,6 +165,9 @@ impl<'a> Planner<'a> {
             self.check_room(nodes.len())?;
         }
         let mut members = SelectMembers::default();
+        members.inline.reserve(nodes.len());
+        self.touched.reserve(nodes.len());
+        self.returned.reserve(nodes.len());
         for node in nodes {
             let numbering = if node.kind == Kind::Attribute && !node.is_list() {
                 Numbering::Lookup
@@ -181,14 +184,11 @@ impl<'a> Planner<'a> {
             let keeps_its_place = members.children.is_empty();
             // The server takes no list on a tag with a text, ntext or image element (error 6838).
             let clashes = !members.lists.is_empty() && self.is_large_object(node);
-            let may_be_column = keeps_its_place && !clashes;
+            let is_column = || keeps_its_place && !clashes && self.is_plain_column(node);
             match node.kind {
                 Kind::Attribute if node.is_list() => members.lists.push(member),
-                Kind::Attribute => members.inline.push(member),
-                Kind::Element if may_be_column && self.is_plain_column(node) => {
-                    members.inline.push(member)
-                }
-                Kind::Element => members.children.push(member),
+                Kind::Element if !is_column() => members.children.push(member),
+                _ => members.inline.push(member),
             }
         }
         Ok(members)

@@ -38,12 +38,11 @@ impl Query {
     /// A query of the user's, with the bindings of the run.
     pub fn user(text: &str, span: Option<Span>, options: &Options) -> Self {
         Self {
-            text: text.trim().into(),
             origin: Origin::User,
             namespaces: options.namespaces.clone(),
             params: options.params.clone(),
             span,
-            guessed: false,
+            ..Self::probe(text.trim().into())
         }
     }
 
