@@ -42,16 +42,13 @@ fn is(finding: &Finding, rule: &Rule) -> bool {
     finding.rule == rule.id
 }
 
-pub(super) fn position(finding: &Finding) -> (String, usize, usize) {
-    let at = &finding.location;
-    (at.path.clone(), at.line, at.column)
-}
-
 /// An unmapped foreign key is an unknown node too, but has a finding that says more.
 fn drop_unknown_foreign_keys(findings: &mut Vec<Finding>) {
     let is_key = |it: &&Finding| is(it, &rules::IMPLIED_FOREIGN_KEY);
-    let keys: FxHashSet<_> = findings.iter().filter(is_key).map(position).collect();
-    findings.retain(|it| !is(it, &rules::UPDATEGRAM_UNKNOWN_NODE) || !keys.contains(&position(it)));
+    let is_unknown = |it: &Finding| is(it, &rules::UPDATEGRAM_UNKNOWN_NODE);
+    let keys = findings.iter().filter(is_key);
+    let keys: FxHashSet<_> = keys.map(|it| it.location.place()).collect();
+    findings.retain(|it| !is_unknown(it) || !keys.contains(&it.location.place()));
 }
 
 /// One `sql:datatype` fixes both what a node lacks today and what it would lack as XSD. The more
@@ -63,9 +60,9 @@ fn keep_one_of_missing_datatypes(findings: &mut Vec<Finding>) {
     };
     let rank = |finding: &Finding| (finding.level, is(finding, &rules::WRITE_NEEDS_TYPE));
     let mut worst = FxHashMap::default();
-    for finding in findings.iter().filter(|finding| asks_for_datatype(finding)) {
-        let known = worst.entry(position(finding)).or_insert(rank(finding));
-        *known = rank(finding).max(*known);
+    for it in findings.iter().filter(|it| asks_for_datatype(it)) {
+        let known = worst.entry(it.location.place()).or_insert(rank(it));
+        *known = rank(it).max(*known);
     }
-    findings.retain(|it| !asks_for_datatype(it) || worst[&position(it)] == rank(it));
+    findings.retain(|it| !asks_for_datatype(it) || worst[&it.location.place()] == rank(it));
 }

@@ -194,6 +194,20 @@ fn a_use_that_leaves_the_run_is_reported_though_another_keeps_the_schema() {
 }
 
 #[test]
+fn a_name_that_fits_several_schemas_must_still_fit_one() {
+    let lots = xsd(&element("Lot", "Lots"));
+    let site = twice(&[
+        ("s/a.xsd", lots.clone()),
+        ("t/a.xsd", lots),
+        ("b.xsd", xsd(&element("Lot", "Others"))),
+        ("a.vbs", loader(&["a.xsd"])),
+    ]);
+    assert!(alarms(&site, 0).is_empty());
+    site.write("new/a.vbs", loader(&["b.xsd"]));
+    assert_eq!(alarms(&site, 0), ["warning template-changed"]);
+}
+
+#[test]
 fn converted_callers_raise_no_alarm_wherever_their_paths_lead() {
     let schema = xdr("<ElementType name='Lot' sql:relation='Lots'/>");
     let paths = ["s/b.xdr", r"D:\maps\a.xdr", "q/a.xdr", "b.xdr", "s/a.xdr"];

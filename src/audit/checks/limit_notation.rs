@@ -9,10 +9,8 @@ use crate::view::{Limit, Node, Rows, View};
 pub fn check(audit: &Audit, node: &Node) -> Option<Finding> {
     let limit = node.limit.as_ref()?;
     let value = limit.value.as_ref()?;
-    let sql_type = limit
-        .sql_type
-        .as_ref()
-        .or_else(|| mapped_type(audit.view, node, limit))?;
+    let listed = limit.sql_type.as_ref();
+    let sql_type = listed.or_else(|| mapped_type(audit.view, node, limit))?;
     if !matches!(sql_type.base, SqlBase::Real | SqlBase::Float) {
         return None;
     }

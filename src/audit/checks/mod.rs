@@ -17,7 +17,6 @@ use rustc_hash::FxHashSet;
 
 pub use self::catalog::missing_in_catalog;
 use super::Audit;
-use super::grade::position;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level, Urgency, rules};
 use crate::view::Place;
@@ -53,7 +52,7 @@ pub fn check_schema(audit: &Audit) -> Vec<Finding> {
     write_order::declarations(audit, &mut findings);
 
     let mut seen = FxHashSet::default();
-    findings.retain(|it| seen.insert((it.rule, position(it), it.message.clone())));
+    findings.retain(|it| seen.insert((it.rule, it.location.place(), it.message.clone())));
     findings
 }
 

@@ -1,5 +1,5 @@
-//! Rows that may be written in the wrong order: because a relationship runs against its foreign key,
-//! or because of an order of declarations, which the converter keeps as it is.
+//! Rows that may be written in the wrong order: because a relationship runs against its foreign
+//! key, or because of an order of declarations, which the converter keeps as it is.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -36,9 +36,9 @@ pub fn missing_inverse(audit: &Audit, node: &Node, findings: &mut Vec<Finding>) 
     }
 }
 
-/// If the catalog shows that a join's outer row refers to its inner one, whether their order is known
-/// to matter: a foreign key forbids the outer row until the inner is there, or the inner key is an
-/// identity.
+/// If the catalog shows that a join's outer row refers to its inner one, whether their order is
+/// known to matter: a foreign key forbids the outer row until the inner is there, or the inner key
+/// is an identity.
 fn runs_backwards(audit: &Audit, join: &Join) -> Option<bool> {
     let outer = audit.table(&join.parent)?;
     let inner = audit.table(&join.child)?;

@@ -120,11 +120,11 @@ pub fn sent_offset(audit: &Audit, sent: &Sent) -> Option<Finding> {
 /// A type that allows such a time, unless one is reported already.
 pub fn allowed_offset(audit: &Audit, place: Place, value: &Value) -> Option<Finding> {
     let node = place.node;
-    if !value.type_name.as_ref()?.ends_with(".tz")
+    let allows_offset = value.type_name.as_ref()?.ends_with(".tz");
+    let is_reported = |sent| sent_offset(audit, sent).is_some();
+    if !allows_offset
         || !refuses_offsets(audit, place, value)
-        || audit
-            .sent_to(node)
-            .any(|sent| sent_offset(audit, sent).is_some())
+        || audit.sent_to(node).any(is_reported)
     {
         return None;
     }

@@ -67,10 +67,8 @@ fn virtual_directories() {
     let joined = r#"u = "http://" & host & "/shop/template/" & name & ".xml""#;
     assert_eq!(count(joined), 1);
     assert_eq!(count("u = \"/shop?sql=\" & q\nShow u\nLog u & \"\""), 1);
-    assert_eq!(
-        count(r#"f = Server.MapPath("/template/" & name & ".xml")"#),
-        0
-    );
+    let local = r#"f = Server.MapPath("/template/" & name & ".xml")"#;
+    assert_eq!(count(local), 0);
 }
 
 #[test]

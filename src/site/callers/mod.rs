@@ -1,8 +1,8 @@
 //! Callers: the scripts, programs, pages and settings that name schemas and send queries.
 //!
 //! A file is `read`, split by the `lexer`, and followed for the `strings` that it builds.
-//! `sightings` are the paths in those, and `resolve` finds the file that each one
-//! means. `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
+//! `sightings` are the paths in those, and `resolve` finds the file that each one means.
+//! `queries` picks out XPath, and `tie` finds its schema. The audit checks each `passage`.
 
 mod lexer;
 mod mention;
@@ -43,6 +43,9 @@ use crate::diagnostics::{FileKind, rules};
 use crate::input::source::Unreadable;
 use crate::input::{limits, paths};
 use crate::options::Options;
+
+/// A caller with its position in the site, and its queries.
+type Scan = (usize, Caller, Tied);
 
 impl Site {
     /// Searches every file that is not a schema or template, and tells each schema how code uses
@@ -86,11 +89,7 @@ impl Site {
         }
     }
 
-    fn scan_files(
-        &mut self,
-        excluded: &[PathBuf],
-        options: &Options,
-    ) -> Vec<(usize, Caller, Tied)> {
+    fn scan_files(&mut self, excluded: &[PathBuf], options: &Options) -> Vec<Scan> {
         let mut searched = Vec::new();
         for (at, item) in self.files.iter().enumerate() {
             if could_be_caller(item) {

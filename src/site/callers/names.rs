@@ -48,11 +48,9 @@ fn start_of_run(text: &str, belongs: impl Fn(char) -> bool) -> usize {
 
 impl KnownNames {
     pub fn new(names: FxHashSet<String>) -> Self {
-        let known = names
-            .iter()
-            .filter_map(|name| Some(name.rsplit_once('.')?.1));
-        let extensions = known.chain(["xdr", "xsd", "xml"]);
-        let extensions = extensions.map(String::from).collect();
+        let split = names.iter().filter_map(|name| name.rsplit_once('.'));
+        let mut extensions: FxHashSet<_> = split.map(|(_, extension)| extension.into()).collect();
+        extensions.extend(["xdr", "xsd", "xml"].map(String::from));
         Self { names, extensions }
     }
 

@@ -81,7 +81,7 @@ fn surroundings(names: &[&Mention]) -> Vec<String> {
     names.iter().map(line).collect()
 }
 
-/// The first of some names that a line of code has moved past. The names are in the same order on
+/// One of some names that a line of code has moved past. The names are in the same order on
 /// both sides, so that line may now run with another schema.
 fn passed_by_code<'c>(before: &[&'c Mention], after: &[&Mention]) -> Option<&'c Mention> {
     if before.iter().map(|name| stem(name)).all_equal() {
@@ -89,21 +89,21 @@ fn passed_by_code<'c>(before: &[&'c Mention], after: &[&Mention]) -> Option<&'c 
     }
     let (old_lines, old_counts) = lines_among(before);
     let (new_lines, new_counts) = lines_among(after);
-    let lines = same_lines(&old_lines, &new_lines).into_iter();
-    let counts = lines
-        .zip(old_counts)
-        .filter_map(|(line, was)| Some((was, new_counts[line?])));
-    let moved = counts.filter(|(was, is)| was != is);
-    Some(before[moved.map(|(was, is)| was.min(is)).min()?])
+    let mut lines = same_lines(&old_lines, &new_lines)
+        .into_iter()
+        .zip(old_counts);
+    lines.find_map(|(line, was)| {
+        let is = new_counts[line?];
+        (was != is).then(|| before[was.min(is)])
+    })
 }
 
 /// The lines of the file that has some names, and for each line how many of the names precede it.
 fn lines_among(names: &[&Mention]) -> (Vec<String>, Vec<usize>) {
     let lines = pieces(&names[0].span.source.text, |c| c == '\n' || c == '\r');
     let count = |at| names.partition_point(|name| name.span.range().start < at);
-    lines
-        .map(|(at, line)| (line.trim().into(), count(at)))
-        .unzip()
+    let counted = lines.map(|(at, line)| (line.trim().into(), count(at)));
+    counted.unzip()
 }
 
 /// Gives each old name that has no partner yet the next new name that is like it.

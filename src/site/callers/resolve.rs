@@ -85,8 +85,8 @@ impl<'s> Resolver<'s> {
             _ => mention.role(),
         };
         if mention.target == NamedFile::Unknown {
-            return (ends_with(written, ".xdr") && role != Role::Data)
-                .then_some(NamedFile::Unknown);
+            let is_schema = ends_with(written, ".xdr") && role != Role::Data;
+            return is_schema.then_some(NamedFile::Unknown);
         }
         let name = paths::segments(written).next_back()?;
         let is_xdr = paths::has_extension(name.as_ref(), &["xdr"]);

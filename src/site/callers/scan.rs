@@ -90,7 +90,7 @@ pub fn scan(file: &Searched, resolver: &Resolver) -> Option<(Caller, Tied)> {
 }
 
 impl Caller {
-    /// Files a path by what it leads to.
+    /// Adds a path to the list for what it leads to, if any.
     fn add(&mut self, sighting: Mention, resolver: &Resolver) {
         if let Some(target) = resolver.schema(&sighting) {
             return self.mentions.push(Mention { target, ..sighting });
@@ -151,21 +151,17 @@ impl Caller {
 
         // Connections have an `Execute` too. A loader is an object that is given a known schema,
         // or that is named on a line which makes one.
-        let loads = uses
-            .iter()
-            .filter(|used| used.place.role() == Role::BulkLoad);
-        let (known, others): (Vec<_>, Vec<_>) = loads.partition(|used| self.is_checked(used));
-        let mut loaders: FxHashSet<_> = known
-            .iter()
-            .map(|it| it.place.object().to_owned())
-            .collect();
+        let is_execute = |used: &&Use| used.place.role() == Role::BulkLoad;
+        let mut calls = uses.iter().filter(is_execute);
+        let known = calls.clone().filter(|used| self.is_checked(used));
+        let mut loaders: FxHashSet<String> = known.map(|it| it.place.object().into()).collect();
         for place in self.find("sqlxmlbulkload") {
             let line = self.line_around(place.start);
             let words = line.split(|c| !is_in_word(c));
             loaders.extend(words.filter(|word| !word.is_empty()).map(String::from));
         }
         let is_load = |it: &&Use| loaders.contains(it.place.object()) && !is_sql(&it.text.string);
-        let used = others.into_iter().find(is_load)?;
+        let used = calls.find(|used| is_load(used) && !self.is_checked(used))?;
         Some(used.at..used.at)
     }
 }

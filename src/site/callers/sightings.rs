@@ -15,9 +15,8 @@ type Sightings = BTreeMap<Key, Mention>;
 /// The paths that may be a schema's, in the order of their keys. None is resolved yet: each leads
 /// to [`NamedFile::Other`], unless its name is computed.
 pub fn sightings(code: &Code) -> impl Iterator<Item = Mention> {
-    let Code {
-        source, resolver, ..
-    } = code;
+    let source = &code.source;
+    let resolver = code.resolver;
     let mut found = Sightings::new();
     for used in &code.uses {
         let role = used.place.role();
@@ -77,8 +76,8 @@ fn add(found: &mut Sightings, code: &Code, text: &Text, named: &Named, role: Rol
     if has_query && named.is_known {
         roles.insert(Role::Mapping);
     }
-    if !named.is_known && !ends_with(path, ".xdr") && !roles.iter().any(|role| role.is_for_sqlxml())
-    {
+    let is_for_sqlxml = roles.iter().any(|role| role.is_for_sqlxml());
+    if !named.is_known && !ends_with(path, ".xdr") && !is_for_sqlxml {
         return;
     }
     let range = match &places[..] {

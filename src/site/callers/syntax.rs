@@ -70,10 +70,7 @@ impl Syntax {
     pub fn of_tag(lower: &str) -> Option<Self> {
         let (_, named) = lower.split_once("language").or(lower.split_once("type"))?;
         let named = named.trim_start_matches([' ', '=', '"', '\'']);
-        if named.trim_start_matches("text/").starts_with('v') {
-            Some(Self::Basic)
-        } else {
-            Some(Self::Curly)
-        }
+        let is_basic = named.trim_start_matches("text/").starts_with('v');
+        Some(if is_basic { Self::Basic } else { Self::Curly })
     }
 }

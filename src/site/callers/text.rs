@@ -145,9 +145,9 @@ impl Text {
 }
 
 /// The parts of a text that each end in a separator or with the text, and their offsets.
-pub fn pieces(text: &str, is_separator: fn(char) -> bool) -> impl Iterator<Item = (usize, &str)> {
+pub fn pieces(text: &str, is_end: impl Fn(char) -> bool) -> impl Iterator<Item = (usize, &str)> {
     let mut end = 0;
-    text.split_inclusive(is_separator).map(move |piece| {
+    text.split_inclusive(is_end).map(move |piece| {
         end += piece.len();
         (end - piece.len(), piece)
     })

@@ -1,7 +1,10 @@
 //! The files that are neither schemas nor templates, but decide which schema is used or what
 //! becomes of its XML.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::HashMap;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::{Changes, Paths};
 use crate::diagnostics::{FileReport, Finding, Level, Origin, rules};
@@ -26,7 +29,7 @@ impl Changes<'_> {
                 changes.extend(self.changed_mentions(old, new));
                 changes.extend(self.templates_no_longer_named(old, new));
                 if changes.is_empty() && edited_stretches(old, new) > 0 {
-                    let queries = unsent.remove(&at).unwrap_or_default();
+                    let queries = unsent.remove(&Some(at)).unwrap_or_default();
                     changes.extend(queries.into_iter().filter_map(no_longer_sent));
                 }
             }
@@ -59,21 +62,10 @@ impl Changes<'_> {
 
     /// The queries in the old folder's code that nothing in the new folder sends, by the position
     /// of their caller.
-    fn queries_no_longer_sent(&self) -> FxHashMap<usize, Vec<&Query>> {
-        let [old, new] =
-            [self.old, self.new].map(|site| site.files.iter().flat_map(|item| &item.usage.queries));
-        let in_code = |query: &&Query| query.origin == Origin::Code;
-        let sent: FxHashSet<_> = new.filter(in_code).map(|query| &query.text).collect();
-        let mut unsent: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for query in old.filter(in_code) {
-            if !sent.contains(&query.text)
-                && let Some(span) = &query.span
-                && let Some(caller) = self.old.find(&span.source.path)
-            {
-                unsent.entry(caller).or_default().push(query);
-            }
-        }
-        unsent
+    fn queries_no_longer_sent(&self) -> HashMap<Option<usize>, Vec<&Query>> {
+        let sent: FxHashSet<_> = queries_in_code(self.new).map(|it| &it.text).collect();
+        let unsent = queries_in_code(self.old).filter(|it| !sent.contains(&it.text));
+        unsent.into_group_map_by(|query| self.old.find(&query.span.as_ref()?.source.path))
     }
 
     /// A caller must name schemas that read and write as those that it named.
@@ -83,8 +75,7 @@ impl Changes<'_> {
         let mut changes = Vec::from_iter(pairing.uncertain.map(not_lined_up));
         for (before, after) in pairing.pairs {
             changes.extend(after.and_then(|after| self.changed_folder(before, after)));
-            let &[from] = before.schemas() else { continue };
-            if let Some(after) = after
+            if let (&[from], Some(after)) = (before.schemas(), after)
                 && let &[to] = after.schemas()
                 && !self.counterparts.are_paired(from, to)
             {
@@ -92,17 +83,19 @@ impl Changes<'_> {
                 changes.extend(effect.findings(harmful_move(paths_of(before, after))));
                 continue;
             }
-            let Some(expected) = self.counterparts.of(from) else {
+            // A name may fit several schemas, and then must still fit one of them.
+            let schemas = before.schemas().iter();
+            let mut kept = schemas.filter_map(|&from| Some((from, self.counterparts.of(from)?)));
+            let Some((from, _)) = kept.clone().next() else {
                 continue;
             };
             let written = &before.written;
             match after {
-                Some(after) if after.schemas().contains(&expected) => {}
+                None if kept.any(|(_, to)| named.contains(&to)) => {}
+                Some(after) if kept.any(|(_, to)| after.schemas().contains(&to)) => {}
                 Some(after) if after.written.to_lowercase() == written.to_lowercase() => {
                     changes.extend(self.still_names(from, paths_of(before, after)));
                 }
-                // This use is gone, or `missing_schemas` reports it.
-                _ if named.contains(&expected) && after.is_none_or(leads_nowhere) => {}
                 _ => {
                     let message = format!("the new folder's copy no longer names {written}");
                     let help = "if it uses another schema now, verify that one against this";
@@ -124,13 +117,12 @@ impl Changes<'_> {
             let is_named = |to: &usize| self.counterparts.are_paired(*from, *to);
             !self.counterparts.is_renamed(*from) && after.schemas().iter().any(is_named)
         };
+        // A path that did not fit before either is one of the server's.
+        let did_fit = || matches!(fit(self.old, before), Fit::Exact | Fit::FromAnotherFolder);
         let finding = match fit(self.new, after) {
             Fit::Exact => return None,
             Fit::FromAnotherFolder if !before.schemas().iter().any(is_kept) => return None,
-            // A path that did not fit before either is one of the server's.
-            Fit::Nowhere
-                if matches!(fit(self.old, before), Fit::Exact | Fit::FromAnotherFolder) =>
-            {
+            Fit::Nowhere if did_fit() => {
                 let message = format!(
                     "the new folder's copy names {new} in place of {old}, and there is no such file"
                 );
@@ -159,6 +151,11 @@ impl Changes<'_> {
         }
         changes
     }
+}
+
+fn queries_in_code(site: &Site) -> impl Iterator<Item = &Query> {
+    let queries = site.files.iter().flat_map(|item| &item.usage.queries);
+    queries.filter(|query| query.origin == Origin::Code)
 }
 
 fn paths_of<'m>(before: &'m Mention, after: &'m Mention) -> Paths<'m> {
@@ -211,20 +208,16 @@ fn not_lined_up(mention: &Mention) -> Finding {
     finding.about([written]).case("caller-uncertain")
 }
 
-fn leads_nowhere(mention: &Mention) -> bool {
-    mention.target == NamedFile::Missing
-}
-
 /// Each name in a caller that is meant for a schema and does not lead to one.
 fn missing(item: &SiteFile) -> impl Iterator<Item = &Mention> {
     let non_schemas = item.caller.iter().flat_map(|caller| &caller.non_schemas);
-    let mentions = item.live_mentions().filter(|it| leads_nowhere(it));
-    mentions.chain(non_schemas)
+    let is_missing = |mention: &&Mention| mention.target == NamedFile::Missing;
+    item.live_mentions().filter(is_missing).chain(non_schemas)
 }
 
 fn missing_schema(mention: &Mention) -> Finding {
     let written = &mention.written;
-    let (case, message, help) = if leads_nowhere(mention) {
+    let (case, message, help) = if mention.target == NamedFile::Missing {
         let message = format!("this names the schema {written}, which neither folder has");
         let help = "correct the name, or add the schema to the new folder";
         ("only-new", message, help)

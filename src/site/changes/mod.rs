@@ -84,20 +84,16 @@ impl Paths<'_> {
 impl Changes<'_> {
     /// The finding for a template or a caller that still names the old `schema`.
     fn still_names(&self, schema: usize, Paths { old, spans, .. }: Paths) -> Option<Finding> {
+        let [was, is] = spans;
         let xsd = paths::display(&self.new.files[self.counterparts.of(schema)?].relative);
         let message = format!("the new folder's copy still names {old}, and not {xsd}");
         let help = "name the XSD; `convert --code` writes such a copy";
-        let mut finding = rules::XDR_REFERENCE.at(spans[0], message, help);
+        let mut finding = rules::XDR_REFERENCE.at(was, message, help).related_to(is);
         if self.counterparts.is_renamed(schema) {
             finding.help = "the new folder has no schema of the old name; write the new one".into();
             finding.level = Level::Error;
         }
-        Some(
-            finding
-                .related_to(spans[1])
-                .about([old])
-                .case("not-renamed"),
-        )
+        Some(finding.about([old]).case("not-renamed"))
     }
 }
 

@@ -12,6 +12,7 @@ use align::align;
 pub use markup::changed_markup;
 pub use queries::changed_queries;
 pub use reference::{Reference, Usage, inline_id};
+use roxmltree::Namespace;
 use rustc_hash::FxHashSet;
 pub use updategram::{Sent, Updategram};
 
@@ -28,8 +29,6 @@ pub struct Template {
     pub references: Vec<Reference>,
     /// In document order.
     requests: Vec<Request>,
-    /// The ids of the inline schemas that its references name.
-    named_ids: FxHashSet<String>,
 }
 
 /// An XPath query, an updategram's `sync` or a DiffGram.
@@ -78,10 +77,8 @@ impl Template {
             }
             requests.push(request);
         }
-        let named_ids = references.iter().filter_map(Reference::inline);
         Some(Self {
             kind,
-            named_ids: named_ids.map(String::from).collect(),
             references,
             requests,
         })
@@ -106,7 +103,7 @@ impl Template {
 
     /// Whether a reference names this inline schema.
     fn names(&self, schema: Node) -> bool {
-        inline_id(schema).is_some_and(|id| self.named_ids.contains(id))
+        self.references.iter().any(|it| it.names(schema))
     }
 
     /// Whether an inline schema is a mapping. Any other is just markup that the template outputs.
@@ -117,10 +114,10 @@ impl Template {
     /// Drops the inline schemas that are not mappings, and reports those and any mappings that lack
     /// their mark or share an id.
     pub fn keep_mappings(&self, schemas: &mut Vec<Node>, findings: &mut Vec<Finding>) {
-        for schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
-            if self.names(*schema) {
-                findings.push(unmarked(*schema));
-            } else if xdr::is_schema(*schema) {
+        for &schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
+            if self.names(schema) {
+                findings.push(unmarked(schema));
+            } else if xdr::is_schema(schema) {
                 let message = "this XDR is part of the template's output, not a mapping, so it is not converted";
                 let help = "check what reads that output";
                 let note = rules::FILE_SKIPPED.at(&schema.span(), message, help);
@@ -204,12 +201,8 @@ fn query(node: Node, params: &BTreeMap<String, String>, options: &Options) -> Qu
     let mut query = Query::user(text, Some(span), options);
     query.origin = Origin::Template;
     query.params = params.clone();
-    query.namespaces.clear();
-    for bound in node.raw.namespaces() {
-        if let Some(prefix) = bound.name() {
-            query.namespaces.insert(prefix.into(), bound.uri().into());
-        }
-    }
+    let prefixed = |bound: &Namespace| Some((bound.name()?.into(), bound.uri().into()));
+    query.namespaces = node.raw.namespaces().filter_map(prefixed).collect();
     query
 }
 

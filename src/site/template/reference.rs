@@ -72,9 +72,8 @@ impl Reference {
     /// The attribute is documented with a prefix on the root and without one elsewhere. Both forms
     /// pass in both places.
     pub fn on(node: Node) -> Option<Self> {
-        let attribute = ["", ns::XML_SQL, ns::UPDATEGRAM]
-            .iter()
-            .find_map(|uri| node.attribute(uri, "mapping-schema"))?;
+        let mut namespaces = ["", ns::XML_SQL, ns::UPDATEGRAM].into_iter();
+        let attribute = namespaces.find_map(|uri| node.attribute(uri, "mapping-schema"))?;
         Some(Self {
             written: attribute.value().trim().into(),
             span: attribute.value_span(),
@@ -96,8 +95,6 @@ impl Reference {
 
 /// The id by which a template names an inline schema.
 pub fn inline_id(schema: Node<'_>) -> Option<&str> {
-    schema
-        .attribute(ns::XML_SQL, "id")
-        .or_else(|| schema.attribute("", "id"))
-        .map(|id| id.value().trim())
+    let prefixed = schema.attribute(ns::XML_SQL, "id");
+    Some(prefixed.or(schema.attribute("", "id"))?.value().trim())
 }

@@ -222,14 +222,12 @@ fn block_comment_length(rest: &str, syntax: Syntax) -> Option<usize> {
     let mut unread = rest.as_bytes().strip_prefix(open)?;
     let mut depth = 1;
     while depth > 0 && !unread.is_empty() {
-        let mut length = 2;
-        if unread.starts_with(close) {
-            depth -= 1;
-        } else if unread.starts_with(open) && syntax == Syntax::Sql {
-            depth += 1;
-        } else {
-            length = 1;
-        }
+        let (change, length) = match unread.first_chunk() {
+            Some(mark) if mark == close => (-1, 2),
+            Some(mark) if mark == open && syntax == Syntax::Sql => (1, 2),
+            _ => (0, 1),
+        };
+        depth += change;
         unread = &unread[length..];
     }
     Some(rest.len() - unread.len())

@@ -8,7 +8,7 @@ mod terms;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use terms::Term;
+use terms::{Term, joined};
 
 use super::lexer::Token;
 use super::mention::Key;
@@ -171,12 +171,10 @@ impl<'t> Reader<'t> {
             return false;
         }
         self.skip(length);
-        let mut value = if appends {
-            target.value.clone()
-        } else {
-            Text::default()
-        };
-        value.append(&self.expression().value);
+        let mut value = self.expression().value;
+        if appends {
+            value = joined(&[target.value.clone(), value], "", at);
+        }
         // <add key="Schema" value="orders.xdr"/>
         match target.name.as_str() {
             "key" | "name" if setting == "add" => {

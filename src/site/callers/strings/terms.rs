@@ -176,7 +176,7 @@ impl Reader<'_> {
     }
 }
 
-fn joined(parts: &[Text], separator: &str, at: usize) -> Text {
+pub fn joined(parts: &[Text], separator: &str, at: usize) -> Text {
     let mut whole = Text::default();
     for (position, part) in parts.iter().enumerate() {
         if position > 0 {
