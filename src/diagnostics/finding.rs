@@ -65,9 +65,9 @@ pub(crate) enum Urgency {
     FixedByConvert,
 }
 
-/// What distinguishes a finding from the others of its rule in its file, however it is worded. Baselines
-/// store it, so none of it may be our own words, a line number or a folder. A finding with neither
-/// names nor a case is identified by its message.
+/// What distinguishes a finding from the others of its rule in its file, however it is worded.
+/// Baselines store it, so none of it may be our own words, a line number or a folder. A finding
+/// with neither names nor a case is identified by its message.
 ///
 /// Version 1 baselines hold only messages. A message of theirs that is reworded needs a row in
 /// `report/policy/version-1-wordings.txt`.

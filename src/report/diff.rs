@@ -25,22 +25,19 @@ impl Diff {
 
     /// Its lines in the unified format.
     pub(super) fn unified(&self, paint: Paint) -> Vec<String> {
-        let mut lines = Vec::new();
-        for (sign, text) in &self.lines {
-            lines.push(paint.by_sign(*sign, format!("{}{}", sign.prefix(), printable(text))));
-        }
-        let rest = self.rest();
-        lines.extend(rest.map(|rest| paint.with(DIM, format!("@@ {rest} @@"))));
-        lines
+        self.printed(0, self.rest().map(|rest| format!("@@ {rest} @@")), paint)
     }
 
     /// Its lines with a blank after the sign, which sets that off from a tag.
     pub(super) fn spaced(&self, paint: Paint) -> Vec<String> {
-        let mut lines = Vec::new();
-        for (sign, text) in &self.lines {
-            lines.push(paint.by_sign(*sign, format!("{:2}{}", sign.prefix(), printable(text))));
-        }
-        lines.extend(self.rest().map(|rest| paint.with(DIM, format!("  {rest}"))));
-        lines
+        self.printed(2, self.rest().map(|rest| format!("  {rest}")), paint)
+    }
+
+    fn printed(&self, sign_width: usize, last: Option<String>, paint: Paint) -> Vec<String> {
+        let lines = self.lines.iter().map(|(sign, text)| {
+            let line = format!("{:sign_width$}{}", sign.prefix(), printable(text));
+            paint.by_sign(*sign, line)
+        });
+        lines.chain(last.map(|it| paint.with(DIM, it))).collect()
     }
 }

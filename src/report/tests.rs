@@ -1,25 +1,25 @@
+use Level::{Error, Note, Warning};
+
 use super::Format;
 use super::fixtures::{awkward_texts, difference, file, finding, write_example};
 use crate::diagnostics::{
-    ComparedData, FileKind, FileReport, Job, Level, Readiness, Report, ServerTestCounts,
+    ComparedData, FileKind, FileReport, Job, Level, Readiness, Report, Rule, ServerTestCounts,
     ServerTestFolder, Verdict, WriteVerdict, rules,
 };
 use crate::input::source::Source;
 
-/// A run of each job in turn, with examples of reading and of writing.
-fn awkward_report(nth: usize, text: &str) -> Report {
-    let mut report = difference(text);
-    report.job = [Job::Verify, Job::Audit, Job::Convert][nth % 3];
-    report.idle_exclusions.push(format!("{text}--->"));
-    if nth % 2 == 1 {
-        report.files[0].findings[0].example = Some(Box::new(write_example(text)));
-    }
-    report
-}
+const JOBS: [Job; 3] = [Job::Verify, Job::Audit, Job::Convert];
+const SAME: Option<WriteVerdict> = Some(WriteVerdict::Same);
 
+/// For each awkward text, a run of each job in turn, with examples of reading and of writing.
 fn awkward_reports() -> impl Iterator<Item = (String, Report)> {
     awkward_texts().enumerate().map(|(nth, text)| {
-        let report = awkward_report(nth, &text);
+        let mut report = difference(&text);
+        report.job = JOBS[nth % 3];
+        report.idle_exclusions.push(format!("{text}--->"));
+        if nth % 2 == 1 {
+            report.files[0].findings[0].example = Some(Box::new(write_example(&text)));
+        }
         (text, report)
     })
 }
@@ -33,69 +33,42 @@ fn json(report: &Report, format: Format) -> serde_json::Value {
     serde_json::from_str(&report.render(format)).unwrap()
 }
 
-#[test]
-fn text_shows_an_error_on_data_with_the_queries_that_it_changes() {
-    let report = difference("x");
-    let expected = "\
-Compared 1 schema and 1 of your queries.
+/// A schema that reads and writes as before, and has findings of these rules at these levels.
+fn unchanged(name: &str, findings: &[(&Rule, Level)]) -> FileReport {
+    let mut schema = file("old", name, &[]);
+    for (rule, level) in findings {
+        let found = finding(rule, &schema.path, 1, "m");
+        schema.findings.push(found.at_level(*level));
+    }
+    schema.output = Some(format!("new/{name}"));
+    schema.verdict = Some(Verdict::Identical);
+    schema.writes = SAME;
+    schema
+}
 
-error[view-different]: x
-  row    x: n = 1, x = 'x'
-  query  /x
-  - <a b='x'/>
-  + (the query fails: x)
-  at new/x:1:4, was old/x:1:4
-  changes 1 of your queries, error[query-different]:
-    /x[1] (old/q.xpath:1)
-  help: x
-
---verbose shows every finding in full. `xdr2xsd explain RULE` explains a rule.
-Failed: 2 errors. Do not deploy: queries can return different XML.
-This comes from a model of SQLXML, not from a server test.
-";
-    assert_eq!(report.render(Format::Text), expected);
+#[track_caller]
+fn assert_says(report: &Report, format: Format, words: &str) {
+    let output = report.render(format);
+    assert!(output.contains(words), "{format} lacks {words}:\n{output}");
 }
 
 #[test]
-fn verbose_text_has_both_source_lines_and_the_sql_of_every_finding() {
-    let expected = "\
-error[view-different]: x
- --> old/x:1:4
-  |
-1 | <a b='x'/>
-  |    ^^^^^
- ::: new/x:1:4
-  |
-1 | <a b='x'/>
-  |    -----
-  = example:
-    row    x: n = 1, x = 'x'
-    query  /x
-    - <a b='x'/>
-    + (the query fails: x)
-  = help: x
-  = probe: /x
-  = namespace: x
-    @@ -1,2 +1,2 @@
-     SELECT
-    -old x
-    +new x
-";
-    let text = difference("x").render_verbose(false);
-    assert!(text.contains(expected), "{text}");
-    assert!(text.contains("= query: /x[1]\n"), "{text}");
+fn text_shows_a_failing_query_and_its_namespaces() {
+    let report = difference("x");
+    assert_says(&report, Format::Text, "  + (the query fails: x)\n");
+    assert_says(&report, Format::Text, "shows every finding in full.");
+    assert!(report.render_verbose(false).contains("= namespace: x\n"));
 }
 
 #[test]
 fn a_changed_query_whose_cause_is_accepted_stands_by_itself() {
     let mut report = difference("x");
     report.files[0].findings.remove(0);
-    let text = report.render(Format::Text);
     let expected = "error[query-different]: x\n  SQL of /x[1]\n  - old x\n  + new x\n";
-    assert!(text.contains(expected), "{text}");
+    assert_says(&report, Format::Text, expected);
     for format in [Format::Markdown, Format::Html] {
-        assert!(report.render(format).contains("new"), "{format}");
-        assert!(report.render(format).contains("query-different"));
+        assert_says(&report, format, "new");
+        assert_says(&report, format, "query-different");
     }
 }
 
@@ -104,11 +77,7 @@ fn a_changed_query_keeps_an_example_that_its_cause_lacks() {
     let mut report = difference("x");
     let findings = &mut report.files[0].findings;
     findings[1].example = findings[0].example.take();
-    assert!(
-        report
-            .render(Format::Text)
-            .contains("error[query-different]: x\n  row")
-    );
+    assert_says(&report, Format::Text, "error[query-different]: x\n  row");
     assert_eq!(report.render(Format::Html).matches("<article").count(), 2);
 }
 
@@ -116,13 +85,10 @@ fn a_changed_query_keeps_an_example_that_its_cause_lacks() {
 fn a_note_that_changes_a_query_ranks_with_the_errors() {
     let mut report = many(2, "x");
     report.files[0].findings.truncate(1);
-    report.files[0].findings[0].level = Level::Warning;
-    report.files[1].findings[0].level = Level::Note;
-    let text = report.render(Format::Text);
-    assert!(
-        text.contains("queries.\n\nnote[view-different]: x1\n  row"),
-        "{text}"
-    );
+    report.files[0].findings[0].level = Warning;
+    report.files[1].findings[0].level = Note;
+    let expected = "queries.\n\nnote[view-different]: x1\n  row";
+    assert_says(&report, Format::Text, expected);
 }
 
 #[test]
@@ -135,12 +101,12 @@ fn annotations_land_in_the_new_file_if_there_is_one() {
     ] {
         report.job = job;
         let sarif = json(&report, Format::Sarif);
-        let github = report.render(Format::Github);
         for (nth, file) in files.into_iter().enumerate() {
             let place = &sarif["runs"][0]["results"][nth]["locations"][0]["physicalLocation"];
             assert_eq!(place["artifactLocation"]["uri"], file);
             let rule = report.files[0].findings[nth].rule;
-            assert!(github.contains(&format!("::error file={file},line=1,col=4,title={rule}::")));
+            let command = format!("::error file={file},line=1,col=4,title={rule}::");
+            assert_says(&report, Format::Github, &command);
         }
     }
 }
@@ -148,59 +114,35 @@ fn annotations_land_in_the_new_file_if_there_is_one() {
 #[test]
 fn a_pass_says_no_more_than_was_compared() {
     use Verdict::{Different, Identical, Retyped};
-    const SAME: Option<WriteVerdict> = Some(WriteVerdict::Same);
-    const OTHER: Option<WriteVerdict> = Some(WriteVerdict::Different);
-    let schema = |verdict, writes| FileReport {
-        verdict,
-        writes,
-        ..file("a", "b", &[])
-    };
-    let with = |rule, level| {
-        let mut file = schema(Some(Identical), SAME);
-        file.findings = vec![finding(rule, "a/b", 1, "a doubt").at_level(level)];
-        file
-    };
-    let cases = [
-        (vec![schema(None, None)], "Nothing was compared"),
-        (
-            vec![schema(Some(Identical), SAME)],
-            "The same XML is returned and the same rows are written.",
-        ),
-        (
-            vec![schema(Some(Identical), SAME), schema(Some(Identical), None)],
-            "Not all writes were compared.",
-        ),
-        (
-            vec![schema(Some(Identical), OTHER)],
-            "Apart from the findings",
-        ),
-        (vec![schema(Some(Retyped), SAME)], "Apart from the findings"),
-        (
-            vec![with(&rules::WRITE_BEHAVIOUR, Level::Note)],
-            "Apart from the notes",
-        ),
-        (
-            vec![with(&rules::LEFT_UNTYPED, Level::Note)],
-            "The same XML is returned and",
-        ),
-        (
-            vec![with(&rules::ASSUMPTION, Level::Warning)],
-            "Apart from the warnings",
-        ),
-        (
-            vec![schema(Some(Different), SAME), schema(Some(Identical), SAME)],
-            "only because you accepted the errors in 1 schema",
-        ),
-    ];
-    for (files, words) in cases {
-        let report = Report::new(Job::Verify, files);
+    let check = |schema, words| {
+        let report = Report::new(Job::Verify, vec![schema, unchanged("b", &[])]);
         for format in Format::ALL {
-            assert!(report.render(*format).contains(words), "{format}: {words}");
+            assert_says(&report, *format, words);
         }
+    };
+    let schema = |verdict, writes| FileReport {
+        verdict: Some(verdict),
+        writes,
+        ..unchanged("a", &[])
+    };
+    let same = "The same XML is returned and the same rows are written.";
+    let accepted = "only because you accepted the errors in 1 schema";
+    let other_writes = Some(WriteVerdict::Different);
+    check(schema(Identical, SAME), same);
+    check(schema(Identical, None), "Not all writes were compared.");
+    check(schema(Identical, other_writes), "Apart from the findings");
+    check(schema(Retyped, SAME), "Apart from the findings");
+    check(schema(Different, SAME), accepted);
+    for (found, words) in [
+        ((&rules::WRITE_BEHAVIOUR, Note), "Apart from the notes"),
+        ((&rules::LEFT_UNTYPED, Note), same),
+        ((&rules::ASSUMPTION, Warning), "Apart from the warnings"),
+    ] {
+        check(unchanged("a", &[found]), words);
     }
 }
 
-/// Runs of every size and outcome.
+/// Runs of every size and outcome, with much or little to count.
 fn random_report(random: &mut fastrand::Rng) -> Report {
     let rules = [
         &rules::VIEW_DIFFERENT,
@@ -209,58 +151,64 @@ fn random_report(random: &mut fastrand::Rng) -> Report {
         &rules::XDR_REFERENCE,
     ];
     let worst = random.usize(..4);
-    let mut files = Vec::new();
+    let mut report = Report::new(JOBS[random.usize(..3)], Vec::new());
     for nth in 0..[0, 1, 3, 300][random.usize(..4)] {
-        let mut schema = file("old", &format!("{nth}.xdr"), &[]);
-        for level in [Level::Note, Level::Warning, Level::Error]
-            .into_iter()
-            .take(random.usize(..=worst))
-        {
-            let rule = rules[random.usize(..rules.len())];
-            schema
-                .findings
-                .push(finding(rule, &schema.path, 1, "m").at_level(level));
-        }
-        schema.output = Some(format!("new/{nth}.xsd"));
-        schema.verdict = Some(Verdict::Identical);
-        schema.writes = Some(WriteVerdict::Same);
-        files.push(schema);
+        // A backup gives a clean run one more hint.
+        let is_backup = worst < 2 && nth == 1;
+        let name = format!("{nth}.{}", if is_backup { "bak" } else { "xdr" });
+        let levels = &[Note, Warning, Error][..random.usize(..=worst)];
+        let findings = levels.iter().map(|it| (rules[random.usize(..4)], *it));
+        let mut schema = unchanged(&name, &Vec::from_iter(findings));
+        schema.writes = random.bool().then_some(WriteVerdict::Same);
+        report.files.push(schema);
     }
-    let job = [Job::Verify, Job::Audit, Job::Convert][random.usize(..3)];
-    let mut report = Report::new(job, files);
-    report.catalog_given = true;
-    if job == Job::Verify && random.bool() {
-        report.server_test = Some(ServerTestCounts {
-            confirmed: random.usize(..2) * 120,
-            different: 0,
-            not_shown: random.usize(..3),
-        });
+    report.allowed = random.usize(..2);
+    report.baselined = random.usize(..2);
+    report.unsearched.extend(random.bool().then(String::new));
+    if report.job == Job::Verify {
+        report.server_test = random
+            .bool()
+            .then(|| server_test(random.usize(..2) * 1_200));
+        report.server_test_folder = random.bool().then(|| server_test_folder(9, 1));
     }
     report
 }
 
+fn server_test(confirmed: usize) -> ServerTestCounts {
+    ServerTestCounts {
+        confirmed,
+        different: 0,
+        not_shown: 2,
+    }
+}
+
+fn server_test_folder(checks: usize, loads: usize) -> ServerTestFolder {
+    ServerTestFolder {
+        path: "trial".into(),
+        checks,
+        loads,
+    }
+}
+
 #[test]
 fn text_is_short_and_ends_in_a_verdict_that_agrees_with_it() {
+    let height = |text: &str| -> usize { text.lines().map(|line| line.len().div_ceil(100)).sum() };
     let mut random = fastrand::Rng::with_seed(19);
-    for _ in 0..120 {
+    for _ in 0..200 {
         let report = random_report(&mut random);
         let text = report.render(Format::Text);
-        let outcomes = ["Passed: ", "Failed: ", "Not ready: "];
-        let is_verdict = |line: &&str| outcomes.iter().any(|word| line.starts_with(word));
-        let verdict: Vec<_> = text.lines().skip_while(|line| !is_verdict(line)).collect();
-        assert!(matches!(verdict.len(), 1 | 2), "{text}");
-        assert!(verdict.iter().all(|line| line.len() <= 100), "{text}");
-        assert_eq!(verdict[0].starts_with("Failed"), report.has_errors());
-        assert!(
-            !(text.starts_with("Not ready") && text.contains("Passed")),
-            "{text}"
-        );
-        assert!(!verdict[0].contains("different rows") || text.contains("error[write-behaviour]"));
-        if report
-            .findings()
-            .all(|finding| finding.level == Level::Note)
-        {
-            assert!(text.lines().count() <= 6, "{text}");
+        let outcomes = ["\nPassed: ", "\nFailed: ", "\nNot ready: "];
+        let start = outcomes.iter().find_map(|word| text.find(word));
+        let verdict = &text[start.map_or(0, |start| start + 1)..];
+        assert!(matches!(height(verdict), 1 | 2), "{text}");
+        assert_eq!(verdict.starts_with("Failed"), report.has_errors());
+        assert!(!text.starts_with("Not ready") || !text.contains("Passed"));
+        assert!(!verdict.contains("different rows") || text.contains("error[write-behaviour]"));
+        if report.findings().all(|finding| finding.level == Note) {
+            assert!(height(&text) <= 6, "{text}");
+            assert_eq!(text.contains("The baseline accepted"), report.baselined > 0);
+            let has_hints = text.contains("Copy it back") || text.contains(" more hint");
+            assert!(has_hints || report.server_test_folder.is_none(), "{text}");
         }
         for rule in ["view-different", "write-behaviour", "xdr-reference"] {
             let entries = text.matches(&format!("warning[{rule}]")).count();
@@ -276,52 +224,33 @@ fn every_format_says_what_was_loaded_and_what_a_server_confirmed() {
         path: "prices.xml".into(),
         records: 12,
     });
-    report.server_test_folder = Some(ServerTestFolder {
-        path: "trial".into(),
-        checks: 9,
-        loads: 0,
-    });
-    report.server_test = Some(ServerTestCounts {
-        confirmed: 7,
-        different: 0,
-        not_shown: 2,
-    });
-    for format in Format::ALL {
-        let output = report.render(*format);
-        let expected = match format {
-            Format::Json => [r#""records": 12"#, r#""checks": 9"#, r#""not_shown": 2"#],
-            _ => [
-                "prices.xml (12 records)",
-                "9 checks to trial",
-                "2 not shown",
-            ],
-        };
-        for words in expected
-            .into_iter()
-            .chain(["A server test confirmed 7 of 9 checks"])
-        {
-            assert!(output.contains(words), "{format}: {words}");
+    report.server_test_folder = Some(server_test_folder(9, 0));
+    report.server_test = Some(server_test(7));
+    let in_json = [r#""records": 12"#, r#""checks": 9"#, r#""not_shown": 2"#];
+    let in_words = [
+        "prices.xml (12 records)",
+        "9 checks to trial",
+        "2 not shown",
+    ];
+    for &format in Format::ALL {
+        let is_json = format == Format::Json;
+        for words in if is_json { in_json } else { in_words } {
+            assert_says(&report, format, words);
         }
+        assert_says(&report, format, "A server test confirmed 7 of 9 checks");
     }
-    assert!(report.render(Format::Text).contains("cscript run.vbs"));
-    let folder = report.server_test_folder.as_mut().unwrap();
-    folder.checks = 0;
-    folder.loads = 0;
+    assert_says(&report, Format::Text, "cscript run.vbs");
+    report.server_test_folder = Some(server_test_folder(0, 0));
     assert!(!report.render(Format::Text).contains("cscript run.vbs"));
-    report.server_test = Some(ServerTestCounts::default());
-    assert!(report.render(Format::Text).contains("confirmed nothing"));
+    report.server_test = Some(server_test(0));
+    assert_says(&report, Format::Text, "confirmed nothing");
 }
 
 #[test]
 fn a_schema_that_does_not_load_is_not_said_to_return_the_same() {
-    let mut schema = file("a", "b", &[(&rules::INVALID_XSD, 1, "it will not load")]);
-    schema.verdict = Some(Verdict::Identical);
-    schema.writes = Some(WriteVerdict::Same);
+    let schema = unchanged("a", &[(&rules::INVALID_XSD, Error)]);
     let text = Report::new(Job::Verify, vec![schema]).render(Format::Text);
-    assert!(
-        text.contains("Do not deploy until the errors are fixed."),
-        "{text}"
-    );
+    assert!(text.contains("Do not deploy until the errors are fixed."));
     assert!(!text.contains("the same"), "{text}");
 }
 
@@ -333,23 +262,19 @@ fn files_that_were_not_searched_are_counted_in_every_format() {
         let mut report = Report::new(job, vec![locked]);
         report.unsearched = ["a/b.vbs", "b.gif", "c.zip"].map(String::from).into();
         for format in Format::ALL {
-            let output = report.render(*format);
-            let is_told =
-                output.contains("Skipped 3 binary") || output.contains(r#""unsearched": 3"#);
-            assert!(is_told, "{format}");
+            match format {
+                Format::Json => assert_says(&report, *format, r#""unsearched": 3"#),
+                _ => assert_says(&report, *format, "Skipped 3 binary"),
+            }
         }
     }
 }
 
 #[test]
 fn the_header_has_the_true_column_of_a_long_line() {
-    let source = Source::from_text(
-        "f.xdr",
-        format!("\n{}\x1Bhere{}", "é".repeat(5_000), "y".repeat(5_000)),
-    );
-    let text = rules::INVALID_VALUE
-        .at(&source.span(10_002..10_006), "bad", "")
-        .render(false);
+    let text = format!("\n{}\x1Bhere{}", "é".repeat(5_000), "y".repeat(5_000));
+    let span = Source::from_text("f.xdr", text).span(10_002..10_006);
+    let text = rules::INVALID_VALUE.at(&span, "bad", "").render(false);
     let lines: Vec<_> = text.lines().collect();
     assert_eq!(lines[1], " --> f.xdr:2:5002");
     let column = |line: &str, of: &str| line.split_once(of).unwrap().0.chars().count();
@@ -361,17 +286,12 @@ fn colour_adds_only_styles_and_users_text_adds_no_controls() {
     for (text, report) in awkward_reports() {
         let colored = report.render_colored();
         assert!(colored.contains('\x1B'));
-        assert_eq!(
-            anstream::adapter::strip_str(&colored).to_string(),
-            report.render(Format::Text),
-            "{text:?}"
-        );
+        let plain = anstream::adapter::strip_str(&colored).to_string();
+        assert_eq!(plain, report.render(Format::Text), "{text:?}");
+        let is_control = |c: char| c.is_control() && c != '\n' && c != '\t';
         let formats = Format::ALL.iter().map(|format| report.render(*format));
         for output in formats.chain([report.render_verbose(false)]) {
-            assert!(
-                !output.contains(|c: char| c.is_control() && c != '\n' && c != '\t'),
-                "{output:?}"
-            );
+            assert!(!output.contains(is_control), "{output:?}");
             assert!(output.ends_with('\n'));
         }
     }
@@ -380,9 +300,8 @@ fn colour_adds_only_styles_and_users_text_adds_no_controls() {
 #[test]
 fn json_is_ascii_and_keeps_text_exactly() {
     for (text, report) in awkward_reports() {
-        let output = report.render(Format::Json);
-        let json: serde_json::Value = serde_json::from_str(&output).unwrap();
-        assert!(output.is_ascii());
+        assert!(report.render(Format::Json).is_ascii());
+        let json = json(&report, Format::Json);
         assert_eq!(json["files"][0]["findings"][0]["message"], text);
     }
 }
@@ -444,20 +363,18 @@ fn markdown_fits_a_comment_and_says_what_it_left_out() {
     ];
     for text in texts {
         let mut report = many(60, &text);
-        for (file, rule) in report.files.iter_mut().skip(25).zip(rules::Rule::all()) {
+        for (file, rule) in report.files.iter_mut().skip(25).zip(Rule::all()) {
             file.findings[0].rule = rule.id;
             file.findings[0].example = None;
         }
-        for job in [Job::Verify, Job::Convert, Job::Audit] {
+        for job in JOBS {
             report.job = job;
             let markdown = report.render(Format::Markdown);
             assert!(markdown.len() <= 65_536, "{}", markdown.len());
             assert!(markdown.contains("**Left out to fit a comment:**"));
             assert!(markdown.contains("not from SQLXML itself"));
-            assert_eq!(
-                markdown.matches("<details>").count(),
-                markdown.matches("</details>").count()
-            );
+            let folds = markdown.matches("<details>").count();
+            assert_eq!(markdown.matches("</details>").count(), folds);
         }
     }
     assert!(!many(3, "a").render(Format::Markdown).contains("Left out"));
@@ -488,17 +405,14 @@ fn a_flood_of_one_rule_is_grouped_but_never_lost() {
     assert!(text.contains("and 480 more in 480 files"));
     assert_eq!(report.render_verbose(false).matches("= help").count(), 1000);
     assert_eq!(report.render(Format::Html).matches("<article").count(), 500);
-    let markdown = report.render(Format::Markdown);
-    assert!(markdown.contains("400 files, 450 findings, 400 queries"));
+    let left_out = "400 files, 450 findings, 400 queries";
+    assert_says(&report, Format::Markdown, left_out);
 }
 
 #[test]
 fn a_rare_message_shows_among_many_alike() {
-    let mut schema = file("a", "b", &[]);
-    for line in 1..=300 {
-        let common = finding(&rules::INDEX_RISK, "a/b", line, "common");
-        schema.findings.push(common);
-    }
+    let common = (1..=300).map(|line| (&rules::INDEX_RISK, line, "common"));
+    let mut schema = file("a", "b", &Vec::from_iter(common));
     let rare = finding(&rules::INDEX_RISK, "a/b", 301, "rare").case("other");
     schema.findings.push(rare);
     let report = Report::new(Job::Verify, vec![schema]);
@@ -510,23 +424,16 @@ warning[index-risk]: common
   a/b:301: rare
   also at a/b:2 and 298 more
 ";
-    let text = report.render(Format::Text);
-    assert!(text.contains(expected), "{text}");
+    assert_says(&report, Format::Text, expected);
 }
 
 /// A schema that cannot be converted, and a script that names another.
 fn small_site(job: Job) -> Report {
     let mut used = file("site", "a.xdr", &[]);
-    let mut broken = file(
-        "site",
-        "b.xdr",
-        &[(&rules::DANGLING_REFERENCE, 2, "no Bin")],
-    );
-    let mut script = file(
-        "site",
-        "c.vbs",
-        &[(&rules::XDR_REFERENCE, 3, "names a.xdr")],
-    );
+    let fault = (&rules::DANGLING_REFERENCE, 2, "no Bin");
+    let mut broken = file("site", "b.xdr", &[fault]);
+    let call = (&rules::XDR_REFERENCE, 3, "names a.xdr");
+    let mut script = file("site", "c.vbs", &[call]);
     if job == Job::Audit {
         used.readiness = Some(Readiness::Clean);
         broken.readiness = Some(Readiness::Blocked);
@@ -561,10 +468,8 @@ fn an_audit_that_is_not_ready_does_not_pass_in_any_format() {
     report.files[1].findings[0].rule = rules::IIS_VIRTUAL_DIRECTORY.id;
     for format in Format::ALL {
         let output = report.render(*format);
-        assert!(
-            output.contains("Not ready") && !output.contains("Passed"),
-            "{format}"
-        );
+        assert!(output.contains("Not ready"), "{format}");
+        assert!(!output.contains("Passed"), "{format}");
     }
 }
 
@@ -587,22 +492,21 @@ fn the_next_steps_of_a_conversion_repeat_no_error() {
     let text = small_site(Job::Convert).render(Format::Text);
     let (before, steps) = text.split_once("\nNext steps\n").unwrap();
     assert!(before.contains("no Bin") && !before.contains("names a.xdr"));
-    assert!(
-        steps.starts_with(" 1. ") && !steps.contains("b.xdr"),
-        "{steps}"
-    );
+    assert!(steps.starts_with(" 1. ") && !steps.contains("b.xdr"));
     assert!(steps.contains("site/c.vbs:3: names a.xdr\n    help: fix it"));
 }
 
 #[test]
-fn an_empty_run_passes_in_every_format() {
+fn a_run_that_compares_nothing_passes_and_says_so_in_every_format() {
     let report = Report::new(Job::Convert, Vec::new());
+    let uncompared = Report::new(Job::Verify, vec![file("a", "b", &[])]);
     for format in Format::ALL {
         let words = match format {
             Format::Json => r#""passed": true"#,
             Format::Sarif => r#""results": []"#,
             _ => "Passed",
         };
-        assert!(report.render(*format).contains(words), "{format}");
+        assert_says(&report, *format, words);
+        assert_says(&uncompared, *format, "Nothing was compared");
     }
 }

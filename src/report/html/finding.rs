@@ -25,7 +25,9 @@ impl Page<'_> {
                 (self.source(&finding.location))
                 @if let Some(related) = &finding.related { (self.source(related)) }
             }
-            @if let Some(query) = item.changed_query() { (self.query(text("SQL of"), query, item.file)) }
+            @if let Some(query) = item.changed_query() {
+                (self.query(text("SQL of"), query, item.file))
+            }
         }
     }
 

@@ -2,7 +2,6 @@
 //! the folds work without its script.
 
 mod example;
-mod file;
 mod files;
 mod finding;
 mod markup;
@@ -50,6 +49,12 @@ pub fn render(report: &Report) -> String {
         changed_nodes: FxHashMap::default(),
         detail_bytes: Cell::new(0),
     };
+    let of_rules = outline.entries.iter().filter(|it| it.number.is_none());
+    for (item, nth) in of_rules.flat_map(|entry| &entry.shown).zip(1..) {
+        page.anchors.insert(item.finding, format!("finding-{nth}"));
+        let nodes = page.changed_nodes.entry(item.file);
+        nodes.or_insert_with(|| ChangedNodes::of(item.file));
+    }
     let job = report.job.label();
     // A browser hashes the script after it has turned CRLF into LF.
     let script = SCRIPT.replace("\r\n", "\n");
@@ -73,7 +78,9 @@ pub fn render(report: &Report) -> String {
             body {
                 (header(&outline, report.job))
                 main {
-                    @for (section, entries) in outline.sections() { (page.section(section, entries)) }
+                    @for (section, entries) in outline.sections() {
+                        (page.section(section, entries))
+                    }
                     @for hint in &outline.hints { p { (prose(hint)) } }
                     (page.files(&files))
                     @if page.is_full() { p.aside { (CUT_SHORT) } }

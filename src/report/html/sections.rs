@@ -6,7 +6,6 @@ use std::ptr;
 use maud::{Markup, html};
 
 use super::markup::{badge, class, code, codes, prose, text};
-use super::view::ChangedNodes;
 use super::{Page, finding};
 use crate::audit::Phase;
 use crate::diagnostics::Level;
@@ -21,19 +20,15 @@ const OPEN_FINDINGS: usize = 10;
 /// A step with more places starts folded, so that the whole plan stays in sight.
 const OPEN_PLACES: usize = 12;
 
-impl<'a> Page<'a> {
-    pub(super) fn section(&mut self, section: Section, entries: &[Entry<'a>]) -> Markup {
-        // The headlines come first, but need the anchors of the entries.
-        let body = html! {
-            @for entry in entries {
-                @if let Some(number) = entry.number { (step(number, entry)) } @else { (self.of_rule(entry)) }
-            }
-        };
+impl Page<'_> {
+    pub(super) fn section(&self, section: Section, entries: &[Entry<'_>]) -> Markup {
         html! {
             section {
                 h2 { (section.heading()) }
                 @if section == Section::Findings(Level::Error) { (self.headlines(entries)) }
-                (body)
+                @for entry in entries {
+                    (entry.number.map_or_else(|| self.of_rule(entry), |nth| step(nth, entry)))
+                }
             }
         }
     }
@@ -59,7 +54,7 @@ impl<'a> Page<'a> {
         }
     }
 
-    fn of_rule(&mut self, entry: &Entry<'a>) -> Markup {
+    fn of_rule(&self, entry: &Entry<'_>) -> Markup {
         let articles: Vec<_> = entry.shown.iter().map(|item| self.article(item)).collect();
         let is_folded = entry.section == Section::Findings(Level::Note);
         let open = if is_folded { 0 } else { OPEN_FINDINGS };
@@ -80,12 +75,9 @@ impl<'a> Page<'a> {
         }
     }
 
-    fn article(&mut self, item: &Item<'a>) -> Markup {
+    fn article(&self, item: &Item<'_>) -> Markup {
         let finding = item.finding;
-        let anchor = format!("finding-{}", self.anchors.len() + 1);
-        self.anchors.insert(finding, anchor.clone());
-        let nodes = self.changed_nodes.entry(item.file);
-        nodes.or_insert_with(|| ChangedNodes::of(item.file));
+        let anchor = &self.anchors[&ptr::from_ref(finding)];
         let nodes = &self.changed_nodes[&ptr::from_ref(item.file)];
         let picture = self.fit(|| nodes.picture(finding).unwrap_or_default());
         html! {

@@ -20,7 +20,7 @@ pub fn table(diff: &Diff, sides: [&str; 2]) -> Markup {
             tr { th { (old) } th { (new) } }
             @for (nth, run) in runs.enumerate() {
                 @match &run[0] {
-                    (Sign::Same, line) => { @let text = data(line); tr { td { (text) } td { (text) } } }
+                    (Sign::Same, line) => { tr { td { (data(line)) } td { (data(line)) } } }
                     // Line numbers of a statement that is not shown would be meaningless.
                     (Sign::Gap, _) => { @if nth > 0 { tr { td.gap colspan="2" { "..." } } } }
                     (Sign::Removed | Sign::Added, _) => {

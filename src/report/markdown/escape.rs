@@ -16,11 +16,8 @@ pub fn code(text: &str) -> String {
     let text = shorten(text, MOST_CHARS);
     let text = printable(&text);
     let fence = fence(&text, 1);
-    let pad = if text.is_empty() || text.starts_with('`') || text.ends_with('`') {
-        " "
-    } else {
-        ""
-    };
+    let needs_blanks = text.is_empty() || text.starts_with('`') || text.ends_with('`');
+    let pad = if needs_blanks { " " } else { "" };
     format!("{fence}{pad}{text}{pad}{fence}")
 }
 
@@ -92,13 +89,9 @@ mod tests {
 
     #[test]
     fn prose_neither_formats_nor_mentions() {
-        assert_eq!(
-            prose("`a` <b> *c* (@d) [e](f)"),
-            "`a` &lt;b&gt; \\*c\\* (@<!---->d) \\[e\\](f)"
-        );
-        assert_eq!(
-            prose("Order/@Unit_Price, not @Cost"),
-            "`Order/@Unit_Price`, not `@Cost`"
-        );
+        let expected = "`a` &lt;b&gt; \\*c\\* (@<!---->d) \\[e\\](f)";
+        assert_eq!(prose("`a` <b> *c* (@d) [e](f)"), expected);
+        let expected = "`Order/@Unit_Price`, not `@Cost`";
+        assert_eq!(prose("Order/@Unit_Price, not @Cost"), expected);
     }
 }

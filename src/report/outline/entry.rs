@@ -1,5 +1,6 @@
 //! The entries of a report: the findings of each rule, and the steps of the plan.
 
+use std::collections::BTreeSet;
 use std::ptr;
 
 use itertools::Itertools;
@@ -89,9 +90,7 @@ impl<'a> Entry<'a> {
     fn new(section: Section, title: &'a str, mut items: Vec<Item<'a>>, detail: Detail) -> Self {
         let levels = items.iter().map(|item| item.finding.level);
         let level = levels.max().unwrap_or(Level::Note);
-        let mut rules: Vec<_> = items.iter().map(|item| item.finding.rule).collect();
-        rules.sort_unstable();
-        rules.dedup();
+        let rules: BTreeSet<_> = items.iter().map(|item| item.finding.rule).collect();
 
         let rest = match detail {
             Detail::Brief => split_off_repeats(&mut items),
@@ -109,7 +108,7 @@ impl<'a> Entry<'a> {
             number: None,
             title,
             level,
-            rules,
+            rules: Vec::from_iter(rules),
             total: items.len() + rest.len(),
             rest: (!rest.is_empty()).then(|| rest_in_words(&items, &rest, detail)),
             shown: items,

@@ -33,6 +33,9 @@ impl Fingerprints {
 
 /// The fingerprints of each finding, in the order of [`Report::findings`].
 pub fn fingerprints(report: &Report) -> Vec<Fingerprints> {
+    if report.findings().next().is_none() {
+        return Vec::new();
+    }
     let paths = RelativePaths::of(report);
     // Findings that agree in their key are numbered. Those that a baseline took out keep theirs.
     let mut counts = FxHashMap::<String, usize>::default();

@@ -11,19 +11,12 @@ const VERSION_3: &str = include_str!("baseline-v3.json");
 
 /// A run in `folder` whose one repeated finding appears on these lines.
 fn run(folder: &str, lines: &[usize]) -> Report {
-    let repeated: Vec<_> = lines
-        .iter()
-        .map(|line| (&DEAD_ANNOTATION, *line, "sql:field has no effect on Numéro"))
-        .collect();
-    let stock = file(
-        folder,
-        "views/stock.xdr",
-        &[(&DANGLING_REFERENCE, 1, "Bin is not declared")],
-    );
-    Report::new(
-        Job::Audit,
-        vec![file(folder, "Orders.xdr", &repeated), stock],
-    )
+    let message = "sql:field has no effect on Numéro";
+    let repeated = lines.iter().map(|line| (&DEAD_ANNOTATION, *line, message));
+    let orders = file(folder, "Orders.xdr", &Vec::from_iter(repeated));
+    let dangling = (&DANGLING_REFERENCE, 1, "Bin is not declared");
+    let stock = file(folder, "views/stock.xdr", &[dangling]);
+    Report::new(Job::Audit, vec![orders, stock])
 }
 
 fn version_1() -> Baseline {
@@ -48,27 +41,19 @@ fn allow_beats_denied_warnings_but_not_a_denied_rule() {
     };
     use Level::{Error, Note, Warning};
     assert_eq!(judged(&[], &[]), (vec![Warning, Warning, Note], 0));
-    assert_eq!(
-        judged(&["second-id"], &["warnings"]),
-        (vec![Error, Note], 1)
-    );
-    assert_eq!(
-        judged(&["assumption"], &["assumption"]),
-        (vec![Warning, Warning, Error], 0)
-    );
+    let all_but_one = judged(&["second-id"], &["warnings"]);
+    assert_eq!(all_but_one, (vec![Error, Note], 1));
+    let both = judged(&["assumption"], &["assumption"]);
+    assert_eq!(both, (vec![Warning, Warning, Error], 0));
 }
 
 #[test]
 fn a_misspelled_rule_names_the_nearest() {
     let mut policy = Policy::default();
-    assert_eq!(
-        policy.allow("secnod-id").unwrap_err().nearest,
-        Some("second-id")
-    );
-    assert_eq!(
-        policy.deny("warning").unwrap_err().to_string(),
-        "there is no rule `warning`; did you mean `warnings`?"
-    );
+    let error = policy.allow("secnod-id").unwrap_err();
+    assert_eq!(error.nearest, Some("second-id"));
+    let expected = "there is no rule `warning`; did you mean `warnings`?";
+    assert_eq!(policy.deny("warning").unwrap_err().to_string(), expected);
     assert_eq!(policy.allow("warnings").unwrap_err().nearest, None);
 }
 
@@ -186,35 +171,25 @@ fn one_more_occurrence_is_new_and_keeps_its_fingerprint() {
 #[test]
 fn a_baseline_opens_as_windows_tools_save_it() {
     let text = format!("\u{FEFF}{}", VERSION_1.replace('\n', "\r\n"));
-    for bytes in [
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        text.into_bytes(),
-    ] {
-        assert_eq!(Baseline::parse(&bytes), Ok(version_1()));
-    }
+    let utf_16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(Baseline::parse(&utf_16), Ok(version_1()));
+    assert_eq!(Baseline::parse(text.as_bytes()), Ok(version_1()));
 }
 
 #[test]
 fn a_wrong_file_is_refused_with_its_cause() {
-    for (text, cause) in [
-        (String::new(), "it is not JSON"),
-        ("[".repeat(10_000), "it is not JSON"),
-        ("[]".into(), "its `kind` is not"),
-        (run("site", &[]).render(Format::Json), "it is a report"),
-        (
-            VERSION_1.replace(": 1,", ": 4,"),
-            "format version 4 and this release reads up to 3",
-        ),
-        (
-            VERSION_1.replace(": 1,", ": \"1\","),
-            "`format_version` is not a whole number",
-        ),
-        (
-            VERSION_1.replace("fingerprint", "id"),
-            "missing field `fingerprint` at line 10",
-        ),
-    ] {
+    let check = |text: &str, cause: &str| {
         let error = Baseline::parse(text.as_bytes()).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
-    }
+    };
+    check("", "it is not JSON");
+    check(&"[".repeat(10_000), "it is not JSON");
+    check("[]", "its `kind` is not");
+    check(&run("site", &[]).render(Format::Json), "it is a report");
+    let newer = VERSION_1.replace(": 1,", ": 4,");
+    check(&newer, "format version 4 and this release reads up to 3");
+    let quoted = VERSION_1.replace(": 1,", ": \"1\",");
+    check(&quoted, "`format_version` is not a whole number");
+    let renamed = VERSION_1.replace("fingerprint", "id");
+    check(&renamed, "missing field `fingerprint` at line 10");
 }

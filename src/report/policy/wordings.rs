@@ -8,8 +8,8 @@ use crate::diagnostics::Identity;
 
 const TABLE: &str = include_str!("version-1-wordings.txt");
 
-/// By rule, then by case.
-type Wordings = FxHashMap<String, FxHashMap<String, Vec<String>>>;
+/// By rule and case.
+type Wordings = FxHashMap<(String, String), Vec<String>>;
 
 static WORDINGS: LazyLock<Wordings> = LazyLock::new(|| read_table(TABLE));
 
@@ -18,12 +18,9 @@ pub struct OldMessage(Vec<String>);
 
 /// The messages that version 1 may have had for a finding. None for a kind that the table lacks.
 pub fn old_messages(rule: &str, identity: &Identity) -> Vec<OldMessage> {
-    let of_rule = WORDINGS.get(rule);
-    let wordings = of_rule.and_then(|by_case| by_case.get(identity.case));
-    let wordings = wordings.into_iter().flatten();
-    wordings
-        .filter_map(|wording| OldMessage::new(wording, &identity.names))
-        .collect()
+    let wordings = WORDINGS.get(&(rule.to_owned(), identity.case.to_owned()));
+    let message = |wording: &String| OldMessage::new(wording, &identity.names);
+    wordings.into_iter().flatten().filter_map(message).collect()
 }
 
 impl OldMessage {
@@ -83,8 +80,8 @@ fn read_table(table: &str) -> Wordings {
         for row in alternatives(&line) {
             let cells: Vec<_> = row.splitn(3, '|').map(str::trim).collect();
             if let [rule, case, wording] = cells[..] {
-                let by_case = wordings.entry(rule.into()).or_default();
-                by_case.entry(case.into()).or_default().push(wording.into());
+                let of_case = wordings.entry((rule.into(), case.into())).or_default();
+                of_case.push(wording.into());
             }
         }
     }
@@ -93,13 +90,10 @@ fn read_table(table: &str) -> Wordings {
 
 /// Each way to read a text in which `{a|b}` stands for `a` or `b`.
 fn alternatives(text: &str) -> Vec<String> {
-    let braces = text.split_once('{').and_then(|(before, rest)| {
-        let (choices, after) = rest.split_once('}')?;
-        Some((before, choices, after))
-    });
-    let Some((before, choices, after)) = braces else {
+    let Some((before, rest)) = text.split_once('{') else {
         return vec![text.to_owned()];
     };
+    let (choices, after) = rest.split_once('}').expect("the table closes its braces");
     let mut readings = Vec::new();
     for ending in alternatives(after) {
         for choice in choices.split('|') {
@@ -138,11 +132,8 @@ mod tests {
 
     #[test]
     fn a_star_is_any_text_and_the_ends_must_fit() {
-        assert!(fits(
-            "% as *, not *: done",
-            &["a"],
-            "a as b, c, not d: done"
-        ));
+        let message = "a as b, c, not d: done";
+        assert!(fits("% as *, not *: done", &["a"], message));
         assert!(!fits("* is now output", &[], "a is now output as a URL"));
         assert!(!fits("ab*ba", &[], "aba"));
     }
@@ -150,9 +141,10 @@ mod tests {
     #[test]
     fn phrases_and_alternatives_are_written_out() {
         let wordings = read_table("# a | b | c\n$end = {|!}\nrule | {a|} | % {x|y}$end\n");
-        assert_eq!(wordings.len(), 1);
+        assert_eq!(wordings.len(), 2);
         for case in ["a", ""] {
-            assert_eq!(wordings["rule"][case], ["% x", "% y", "% x!", "% y!"]);
+            let key = ("rule".to_owned(), case.to_owned());
+            assert_eq!(wordings[&key], ["% x", "% y", "% x!", "% y!"]);
         }
     }
 
@@ -174,9 +166,9 @@ mod tests {
 
     #[test]
     fn the_table_names_only_rules_and_phrases_that_exist() {
-        for (rule, by_case) in WORDINGS.iter() {
+        for ((rule, _), wordings) in WORDINGS.iter() {
             assert!(Rule::find(rule).is_some(), "{rule}");
-            for wording in by_case.values().flatten() {
+            for wording in wordings {
                 assert!(!wording.contains(['$', '{', '}']), "{wording}");
             }
         }

@@ -9,7 +9,8 @@ const COLUMNS: usize = 100;
 pub fn filled(sentences: &[String]) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for sentence in sentences.iter().map(|sentence| printable(sentence)) {
-        // A flag at the end of a sentence, or a figure at the start of the next, would run together.
+        // A flag at the end of a sentence, or a figure at the start of the next, would run
+        // together.
         let may_follow = |line: &str| {
             let is_distinct = line.ends_with('.') && !sentence.starts_with(char::is_numeric);
             is_distinct && line.chars().count() + 1 + sentence.chars().count() <= COLUMNS

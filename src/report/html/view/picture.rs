@@ -74,11 +74,10 @@ pub fn single<'a>(card: &Card<'a>, marked: &OutlineNode, own: &'a OutlineNode) -
     let marks = |node: &OutlineNode| std::ptr::eq(node, marked).then_some(own);
     let (face, height) = face(&card::head(card, &marks), &card::body(card, &marks), 0);
     let label = format!("{} in the view", printable(&card.node.name));
+    let is_changed = marks(card.node).is_some();
     html! {
         svg width=(WIDTH + 2) height=(height + 2) role="group" aria-label=(label) {
-            g.card.(class(own.verdict)).changed[marks(card.node).is_some()] transform="translate(1 1)" {
-                (face)
-            }
+            g.card.(class(own.verdict)).changed[is_changed] transform="translate(1 1)" { (face) }
         }
     }
 }
@@ -159,15 +158,12 @@ fn placed<'a>(card: &Card<'a>, top: usize, file: usize) -> (Markup, usize) {
 
     let is_pointer = matches!(card.role, Role::Pointer(_));
     let is_changed = card.node.differs() && !is_continued;
-    let id = match card.node.children {
-        Some(group) if !is_pointer => Some(anchor(file, group)),
-        _ => None,
-    };
+    let id = card.node.children.map(|group| anchor(file, group));
+    let id = if is_pointer { None } else { id };
+    let tone = tone_of(card.verdict());
     let place = format!("translate({} {top})", left_of(card));
     let markup = html! {
-        g.card.(tone_of(card.verdict())).pointer[is_pointer].changed[is_changed] id=[id] transform=(place) {
-            (face)
-        }
+        g.card.(tone).pointer[is_pointer].changed[is_changed] id=[id] transform=(place) { (face) }
     };
     (markup, height)
 }
@@ -194,19 +190,11 @@ fn face(head: &[Line], body: &[Line], file: usize) -> (Markup, usize) {
 fn draw_line(line: &Line, top: usize, file: usize) -> Markup {
     let baseline = top + LINE - 5;
     let ink = match line.ink {
-        Ink::Link(group) => {
-            return html! {
-                a href={ "#" (anchor(file, group)) } {
-                    text x=(PADDING) y=(baseline) { (fitted(&line.left, CHARS)) }
-                }
-            };
-        }
-        Ink::Plain => None,
+        Ink::Plain | Ink::Link(_) => None,
         Ink::Title => Some("title"),
         Ink::Faint => Some("faint"),
         Ink::Band(tone) => Some(class(tone)),
     };
-
     // The right text gets what the left leaves, but at least a third of the line.
     let left_over = (CHARS - 2).saturating_sub(cells(&line.left));
     let right_room = cells(&line.right).min(left_over.max(CHARS / 3));
@@ -214,11 +202,18 @@ fn draw_line(line: &Line, top: usize, file: usize) -> Markup {
         0 => CHARS,
         _ => CHARS - 2 - right_room,
     };
-    html! {
-        @if let Ink::Band(tone) = line.ink {
-            rect.band.(class(tone)) x="1" y=(top) width=(WIDTH - 2) height=(LINE) {}
-        }
+    let left = html! {
         text class=[ink] x=(PADDING) y=(baseline) { (fitted(&line.left, left_room)) }
+    };
+    html! {
+        @match line.ink {
+            Ink::Link(group) => { a href={ "#" (anchor(file, group)) } { (left) } }
+            Ink::Band(tone) => {
+                rect.band.(class(tone)) x="1" y=(top) width=(WIDTH - 2) height=(LINE) {}
+                (left)
+            }
+            _ => { (left) }
+        }
         @if right_room > 0 {
             text.end x=(WIDTH - PADDING) y=(baseline) { (fitted(&line.right, right_room)) }
         }
