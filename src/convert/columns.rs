@@ -73,10 +73,6 @@ impl Columns {
         self.0.get(&node)
     }
 
-    fn at(&mut self, place: Place) -> Option<&mut ColumnFacts> {
-        self.0.get_mut(&place.node.span.key())
-    }
-
     fn add(&mut self, node: SpanKey, value: &Value) {
         let facts = self.0.entry(node).or_default();
         let Some(here) = &value.sql_type else { return };
@@ -93,7 +89,7 @@ impl Columns {
         for place in view.in_use() {
             if let Some(value) = &place.node.value
                 && value.sql_type.is_none()
-                && let Some(facts) = self.at(place)
+                && let Some(facts) = self.0.get_mut(&place.node.span.key())
                 && matches!(facts.listed, Listed::As(_))
             {
                 facts.listed = Listed::InPart;
@@ -111,7 +107,7 @@ impl Columns {
         let contested = (options.types == TypePolicy::Infer).then(|| contested(view));
         for place in view.places() {
             if let Some(column) = column_of(place)
-                && let Some(facts) = self.at(place)
+                && let Some(facts) = self.0.get_mut(&place.node.span.key())
             {
                 facts.is_key |= named.contains(&column) || is_primary(column);
                 facts.is_contested |= contested.iter().any(|it| it.contains(&column));
@@ -121,23 +117,16 @@ impl Columns {
 
     fn mark_compared(&mut self, view: &View, query: &Query) {
         for (node, coercion) in sql::plan(view, query).compared {
-            let Some(untyped) = node.value.as_ref().filter(|value| value.xsd_type.is_none()) else {
-                continue;
-            };
-            let sql_type = untyped.sql_type.as_ref();
-            let Some(natural) = sql_type.and_then(|known| known.base.natural()) else {
-                continue;
-            };
-            let typed = Value {
-                typing: natural.typing(),
-                ..untyped.clone()
-            };
-            let before = Conversions::normal(untyped, sql_type);
-            let after = Conversions::normal(&typed, sql_type);
-            if before.differ(&after, coercion)
+            if let Some(untyped) = node.value.as_ref().filter(|value| value.xsd_type.is_none())
+                && let Some(natural) = untyped.sql_type.as_ref().and_then(|it| it.base.natural())
                 && let Some(facts) = self.0.get_mut(&node.span.key())
             {
-                facts.changed_query.get_or_insert(query.text.clone());
+                let mut typed = untyped.clone();
+                typed.typing = natural.typing();
+                let normal = |value| Conversions::normal(value, untyped.sql_type.as_ref());
+                if normal(untyped).differ(&normal(&typed), coercion) {
+                    facts.changed_query.get_or_insert(query.text.clone());
+                }
             }
         }
     }

@@ -9,9 +9,7 @@ use super::validation::Departure;
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
 use crate::diagnostics::rules;
-use crate::schema::xdr::model::{
-    ANY_NUMBER, Annotations, ElementUse, Group, Occurs, Order, Particle,
-};
+use crate::schema::xdr::model::{ANY_NUMBER, ElementUse, Group, Occurs, Order, Particle};
 
 /// How often a member of a group may occur once the group is a sequence.
 fn in_sequence(occurs: Occurs, order: Order) -> Occurs {
@@ -28,17 +26,14 @@ pub fn has_repeats(uses: &[&ElementUse]) -> bool {
 }
 
 impl<'a> Converter<'a> {
-    /// The particle of a type, if it has children, as a list.
-    pub(super) fn sqlxml_particle(&mut self, owner: usize) -> Element {
+    /// The particle of a type, if it has children.
+    pub(super) fn sqlxml_particle(&mut self, owner: usize) -> Option<Element> {
         let children = &self.schema.element_types[owner].children;
         let uses = children.elements();
-        let mut particle = Element::list();
         if has_repeats(&uses) {
-            particle.push(self.sequence_with_repeats(owner));
-        } else if !uses.is_empty() {
-            particle.push(self.sequence(owner, children));
+            return Some(self.sequence_with_repeats(owner));
         }
-        particle
+        (!uses.is_empty()).then(|| self.sequence(owner, children))
     }
 
     fn sequence(&mut self, owner: usize, group: &Group) -> Element {
@@ -77,14 +72,10 @@ impl<'a> Converter<'a> {
         let mut inherited = Vec::new();
         group_notes(&declared.children, &mut inherited);
         let mut kept = Vec::new();
-        let mut similar: FxHashMap<_, Vec<&Annotations>> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
         let mut last_of_type = FxHashMap::default();
         for used in declared.children.elements() {
-            let mapping = &used.mapping;
-            let key = (used.target, &mapping.field, &mapping.joins, &mapping.limit);
-            let earlier = similar.entry(key).or_default();
-            if !earlier.contains(&mapping) {
-                earlier.push(mapping);
+            if seen.insert((used.target, &used.mapping)) {
                 last_of_type.insert(used.target, kept.len());
                 kept.push(used);
             } else {

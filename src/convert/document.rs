@@ -13,6 +13,8 @@ use crate::schema::xdr::model::Unit;
 impl<'a> Converter<'a> {
     pub(super) fn document(mut self) -> String {
         let unit = self.unit;
+        // The imports keep their prefixes, whatever else asks for one later.
+        let links = self.links();
         let declarations = self.declarations();
 
         let mut root = self.root();
@@ -27,7 +29,7 @@ impl<'a> Converter<'a> {
         for (prefix, uri) in &self.namespaces.declared {
             root.set(&format!("xmlns:{prefix}"), uri);
         }
-        self.links(&mut root);
+        root.extend(links);
         root.push_unless_empty(annotation);
         root.adopt(declarations);
         root.push_comments(&unit.notes.closing_comments);
@@ -83,10 +85,12 @@ impl<'a> Converter<'a> {
 
     /// An import for each linked schema. XSD forbids that within one namespace, where it has
     /// `xsd:include`.
-    fn links(&mut self, root: &mut Element) {
+    fn links(&mut self) -> Vec<Element> {
+        let mut links = Vec::new();
         let mut imported: FxHashMap<&str, &Unit> = FxHashMap::default();
-        for (linked, _) in &self.unit.imports {
+        for (linked, prefix) in &self.unit.imports {
             let linked = &self.schema.units[*linked];
+            self.namespaces.prefix(&linked.namespace, prefix);
             let link = if linked.namespace == self.unit.namespace {
                 Element::new("xsd:include")
             } else {
@@ -96,8 +100,9 @@ impl<'a> Converter<'a> {
                 Element::new("xsd:import").with("namespace", &linked.namespace)
             };
             let location = (self.settings.locate)(linked).replace(' ', "%20");
-            root.push(link.with("schemaLocation", location));
+            links.push(link.with("schemaLocation", location));
         }
+        links
     }
 
     /// The top-level declarations, as a list. Bulk load takes its order of tables from the schema,
@@ -159,7 +164,6 @@ fn imported_twice(unit: &Unit, first: &Unit, second: &Unit) -> Finding {
     );
     let help = "merge the two, or give one of them another sql:target-namespace";
     let finding = rules::UNRESOLVED_SCHEMA.at(&unit.span, message, help);
-    finding
-        .about([&one, &other, namespace])
-        .case("imported-twice")
+    let finding = finding.case("imported-twice");
+    finding.about([&one, &other, namespace])
 }

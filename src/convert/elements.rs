@@ -119,9 +119,8 @@ impl Converter<'_> {
 
         let mut element = if is_own {
             let type_name = self.element_type(target, chosen.as_ref(), span);
-            Element::new("xsd:element")
-                .with("name", &declared.name)
-                .with("type", type_name)
+            let element = Element::new("xsd:element").with("name", &declared.name);
+            element.with("type", type_name)
         } else {
             self.reference(target)
         };
@@ -201,11 +200,12 @@ impl Converter<'_> {
     }
 
     pub(super) fn members(&mut self, owner: usize) -> Declarations {
-        let particle = if self.validates() {
-            self.validating_particle(owner)
+        let mut particle = Element::list();
+        if self.validates() {
+            self.validating_particle(&mut particle, owner);
         } else {
-            self.sqlxml_particle(owner)
-        };
+            particle.extend(self.sqlxml_particle(owner));
+        }
         Declarations {
             particle,
             attributes: self.attributes(&self.schema.element_types[owner]),

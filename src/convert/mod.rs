@@ -62,7 +62,7 @@ pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>)
         unit,
         settings,
         findings,
-        namespaces: namer::Namespaces::new(schema),
+        namespaces: namer::Namespaces::default(),
         relationships: relationships::Relationships::default(),
         type_names: namer::Namer::default(),
         file_prefix: &file_prefix,

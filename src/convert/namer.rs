@@ -5,9 +5,7 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::OWN_UNIT;
 use crate::input::xml::{Name, is_name_char, is_name_start, ns};
-use crate::schema::xdr::Schema;
 
 /// Turns a SQL name, or a file's, into part of an XML name.
 pub fn name_part(name: &str) -> String {
@@ -55,14 +53,6 @@ pub struct Namespaces {
 }
 
 impl Namespaces {
-    pub fn new(schema: &Schema) -> Self {
-        let mut namespaces = Self::default();
-        for (unit, prefix) in &schema.units[OWN_UNIT].imports {
-            namespaces.prefix(&schema.units[*unit].namespace, prefix);
-        }
-        namespaces
-    }
-
     /// The prefix for a namespace: `wanted`, if it has none yet and that is free.
     pub fn prefix(&mut self, uri: &str, wanted: &str) -> String {
         if uri == ns::XML {
@@ -73,11 +63,10 @@ impl Namespaces {
         }
         let mut prefix = wanted.to_owned();
         let mut number = self.declared.len();
-        while ["", "xsd", "sql"].contains(&prefix.as_str()) || self.taken.contains(&prefix) {
+        while ["", "xsd", "sql"].contains(&prefix.as_str()) || !self.taken.insert(prefix.clone()) {
             number += 1;
             prefix = format!("ns{number}");
         }
-        self.taken.insert(prefix.clone());
         self.positions.insert(uri.into(), self.declared.len());
         self.declared.push((prefix.clone(), uri.into()));
         prefix

@@ -57,8 +57,10 @@ impl Converter<'_> {
     /// Gives an element, which must have no children yet, the foreign attributes and the
     /// `xsd:annotation` for `notes`.
     pub(super) fn annotate(&mut self, element: &mut Element, notes: &[&Notes]) {
-        let annotation = self.annotation(element, notes, Element::list());
-        element.push_unless_empty(annotation);
+        if notes.iter().any(|notes| has_annotation(notes)) {
+            let annotation = self.annotation(element, notes, Element::list());
+            element.push_unless_empty(annotation);
+        }
     }
 
     /// The `xsd:annotation` for `notes`, whose foreign elements follow the list `first` in its
@@ -95,12 +97,9 @@ impl Converter<'_> {
     /// all.
     pub(super) fn forget_members(&mut self, declared: &ElementType) {
         let mut unwritten = member_notes(declared);
-        for used in &declared.attributes {
-            let target = &self.schema.attribute_types[used.target];
-            if !target.global {
-                unwritten.push(&target.notes);
-            }
-        }
+        let types = &self.schema.attribute_types;
+        let used_types = declared.attributes.iter().map(|used| &types[used.target]);
+        unwritten.extend(used_types.filter(|it| !it.global).map(|it| &*it.notes));
         for address in unwritten.into_iter().map(std::ptr::from_ref) {
             self.written_notes.comments.remove(&address);
             self.written_notes.annotations.remove(&address);

@@ -100,8 +100,8 @@ impl Element {
     }
 
     pub fn push_text(&mut self, text: &str) {
-        self.children
-            .push(Child::Printed(Escape::Text.apply(text).into_owned()));
+        let escaped = Escape::Text.apply(text);
+        self.children.push(Child::Printed(escaped.into()));
     }
 
     pub fn push_comments<'t>(&mut self, texts: impl IntoIterator<Item = &'t String>) {

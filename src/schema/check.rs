@@ -1,6 +1,7 @@
 //! Reads the attributes of declarations, noting each fault and carrying on. Both schema languages
 //! need this.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -82,8 +83,8 @@ impl Checker {
         if let Some((_, meaning)) = words.iter().find(|(word, _)| *word == value) {
             return Some(*meaning);
         }
-        let expected: Vec<_> = words.iter().map(|(word, _)| *word).collect();
-        self.invalid(attribute, &format!("one of: {}", expected.join(", ")));
+        let expected = words.iter().map(|(word, _)| word).join(", ");
+        self.invalid(attribute, &format!("one of: {expected}"));
         None
     }
 
@@ -127,32 +128,21 @@ impl Checker {
     }
 
     /// The two keys of a relationship, which must pair up.
-    pub fn key_pair(
-        &mut self,
-        node: Node,
-        parent_name: &str,
-        child_name: &str,
-    ) -> Option<(Vec<Ident>, Vec<Ident>)> {
-        let parent = self.required_columns(node, parent_name);
-        let child = self.required_columns(node, child_name);
-        let (parent, child) = parent.zip(child)?;
-        if parent.len() == child.len() {
-            return Some((parent, child));
+    pub fn key_pair(&mut self, node: Node, parent: &str, child: &str) -> Option<[Vec<Ident>; 2]> {
+        let [parent_key, child_key] = [parent, child].map(|name| {
+            let attribute = self.required(node, name)?;
+            self.columns(attribute)
+        });
+        let keys = [parent_key?, child_key?];
+        let [in_parent, in_child] = keys.each_ref().map(Vec::len);
+        if in_parent == in_child {
+            return Some(keys);
         }
-        let message = format!(
-            "{parent_name} has {} columns but {child_name} has {}",
-            parent.len(),
-            child.len()
-        );
+        let message = format!("{parent} has {in_parent} columns but {child} has {in_child}");
         let help = "list the columns in pairs, by position";
         let finding = rules::INVALID_RELATIONSHIP.at(&node.span(), message, help);
-        self.report(finding.case("key-count").about([parent.len(), child.len()]));
+        self.report(finding.case("key-count").about([in_parent, in_child]));
         None
-    }
-
-    fn required_columns(&mut self, node: Node, name: &str) -> Option<Vec<Ident>> {
-        let attribute = self.required(node, name)?;
-        self.columns(attribute)
     }
 
     /// Reports an attribute of a relationship, unless it is one of the `known` unprefixed ones.
@@ -165,6 +155,10 @@ impl Checker {
         let help = format!("use only {}", known.join(", "));
         let finding = rules::INVALID_RELATIONSHIP.at(&attribute.span(), message, help);
         self.report(finding.case("attribute").about([name]));
+    }
+
+    pub fn declared_twice(&mut self, second: Node, name: &str) {
+        self.report(declared_twice(&second.span(), second.local(), name));
     }
 
     /// Reports an element that is not allowed in its place.

@@ -140,6 +140,14 @@ fn xsd_keeps_fixed_apart_and_inverse_for_each_join() {
 }
 
 #[test]
+fn a_reference_can_turn_off_the_guid_of_its_declaration() {
+    let body = "<attribute name='g' sql:guid='generate'/><element name='T'><complexType>\
+        <sequence minOccurs='+1'/><attribute ref='l:g' sql:guid='useValue'/></complexType></element>";
+    let view = mapping(&xsd_text("urn:l", body)).view;
+    assert_eq!(view.children(&view.entries[0])[0].writes.guid, None);
+}
+
+#[test]
 fn no_comment_or_description_is_lost() {
     let schema = xdr_text(
         "<ElementType name='T'><!--1--><group><!--2--><description>3</description></group>\

@@ -31,8 +31,8 @@ fn is_evident(part: &Expression) -> bool {
 }
 
 impl Converter<'_> {
-    /// The particle of a type, if it can have children, as a list.
-    pub(in crate::convert) fn validating_particle(&mut self, owner: usize) -> Element {
+    /// Adds to `list` the particle of a type, if it can have children.
+    pub(in crate::convert) fn validating_particle(&mut self, list: &mut Element, owner: usize) {
         let declared = &self.schema.element_types[owner];
         let mut model = ContentModel::new(owner);
         let written = model.expression(&declared.children);
@@ -45,13 +45,10 @@ impl Converter<'_> {
         // A wildcard would take a chapter's rows too, and leave them unchecked. ADO writes nothing
         // else there.
         let has_chapter = uses.iter().any(|used| types[used.target].chapter);
-        let mut list = Element::list();
         if !declared.foreign_elements.is_empty() {
             list.push(self.with_foreign_elements(owner));
         } else if uses.is_empty() {
-            if open {
-                list.push(self.any_element(ANY_NUMBER));
-            }
+            list.extend(open.then(|| self.any_element(ANY_NUMBER)));
         } else if self.settings.is_mapping && !has_chapter && has_repeats(&uses) {
             list.push(self.sequence_with_repeats(owner));
             self.depart_from_open_model(declared);
@@ -61,9 +58,8 @@ impl Converter<'_> {
             } else {
                 content::closed(&written)
             };
-            return self.write_model(model, &written, rewritten);
+            list.adopt(self.write_model(model, &written, rewritten));
         }
-        list
     }
 
     /// A model that names elements of a namespace with no schema. Their places in it are not known.
@@ -95,14 +91,6 @@ impl Converter<'_> {
         model.leaves().into_iter().any(is_linked)
     }
 
-    /// The schema's elements that are not `listed`, up to one more than may be named.
-    fn unlisted(&self, listed: &FxHashSet<Symbol>) -> Vec<usize> {
-        let types = self.schema.own_types();
-        let global = (0..types.len()).filter(|at| !types[*at].chapter);
-        let others = global.filter(|at| !listed.contains(&Symbol::Element(*at)));
-        others.take(limits::NAMED_EXTRAS + 1).collect()
-    }
-
     /// XSD 1.0 has no wildcard for "any element but these". So the others are named while they are
     /// few, and a stretch that takes anything at all may become one wildcard.
     fn open_model(&mut self, model: &mut ContentModel, written: &Expression) -> Rewritten {
@@ -111,7 +99,10 @@ impl Converter<'_> {
         let mut rewritten = content::open(written, true);
         let replaced = rewritten.replaced.as_ref().unwrap_or(written);
         let listed: FxHashSet<_> = replaced.leaves().into_iter().collect();
-        let others = self.unlisted(&listed);
+        let types = self.schema.own_types();
+        let global = types.iter().positions(|it| !it.chapter);
+        let others = global.filter(|at| !listed.contains(&Symbol::Element(*at)));
+        let others: Vec<_> = others.take(limits::NAMED_EXTRAS + 1).collect();
         let competes = self.lists_linked(replaced);
         let can_name = others.is_empty() || (others.len() <= limits::NAMED_EXTRAS && !is_mapping);
 

@@ -171,7 +171,7 @@ impl Reader<'_> {
         }
         let parent = check.required_relation(node, "key-relation");
         let child = check.required_relation(node, "foreign-relation");
-        let (parent_key, child_key) = check.key_pair(node, "key", "foreign-key")?;
+        let [parent_key, child_key] = check.key_pair(node, "key", "foreign-key")?;
         Some(Join {
             parent: parent?,
             parent_key,

@@ -9,7 +9,6 @@ use super::remarks::overridden;
 use super::syntax::parts;
 use crate::diagnostics::rules;
 use crate::input::xml::Node;
-use crate::schema::check::declared_twice;
 use crate::view::Aspect;
 
 impl Reader<'_> {
@@ -25,8 +24,7 @@ impl Reader<'_> {
         };
         let earlier = scope.insert(name.into(), self.own.attribute_types.len());
         if earlier.is_some() {
-            self.check
-                .report(declared_twice(&node.span(), "AttributeType", name));
+            self.check.declared_twice(node, name);
         }
         self.own.attribute_types.push(AttributeType {
             name: name.into(),
@@ -127,7 +125,15 @@ impl Reader<'_> {
             let finding = finding.case("type-on-reference").about([name]);
             self.check.report(finding);
         } else {
-            datatype = declared.datatype.clone();
+            let own = std::mem::replace(&mut datatype, declared.datatype.clone());
+            if own.min_length.is_some() || own.max_length.is_some() {
+                let name = &declared.name;
+                let message = format!("the length limit on the reference to {name} is left out");
+                let help = "move it to the AttributeType, where XDR allows it";
+                let finding = rules::FACET_DROPPED.at(&node.span(), message, help);
+                let finding = finding.case("on-reference").about([name]);
+                self.check.report(finding);
+            }
         }
         self.set_aside_prefix(node, &mut common.mapping, &datatype);
 

@@ -14,10 +14,8 @@ impl Reader<'_> {
         let mut typed = false;
         let children = parts(node).filter(|child| child.local() == "datatype");
         let holders = std::iter::once(node).chain(children);
-        for attribute in holders.flat_map(Node::attributes) {
-            if !ns::is_datatypes(attribute.namespace()) {
-                continue;
-            }
+        let attributes = holders.flat_map(Node::attributes);
+        for attribute in attributes.filter(|it| ns::is_datatypes(it.namespace())) {
             let is_type = attribute.local() == "type";
             if is_type && typed {
                 let message = "dt:type is given twice";

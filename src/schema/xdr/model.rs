@@ -92,7 +92,7 @@ pub enum Order {
 }
 
 /// `minOccurs="0"` and `maxOccurs="*"`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Occurs {
     pub optional: bool,
     pub repeated: bool,
@@ -173,7 +173,7 @@ pub struct Datatype {
 }
 
 /// The annotations on a type or a reference.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Annotations {
     pub relation: Option<Relation>,
     pub field: Option<Ident>,
@@ -275,7 +275,7 @@ impl ElementType {
 impl Group {
     /// The elements in this group and the groups inside it, in order.
     pub fn elements(&self) -> Vec<&ElementUse> {
-        let mut elements = Vec::new();
+        let mut elements = Vec::with_capacity(self.particles.len());
         for particle in &self.particles {
             match particle {
                 Particle::Element(element) => elements.push(&**element),

@@ -5,7 +5,6 @@ use crate::database::Relation;
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::schema::check::end_of_join;
-use crate::view::Join;
 
 /// The remarks about the schema's own declarations, those of linked schemas aside.
 pub fn remarks(schema: &Schema) -> Vec<Finding> {
@@ -18,9 +17,21 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
         for used in owner.children.elements() {
             let declared = &schema.element_types[used.target];
             let mapping = used.mapping.over(&declared.mapping);
-            element(declared, used, &mapping, &mut findings);
-            let is_mapped = !mapping.constant && mapping.map_field != Some(false);
-            if declared.text_by_type && mapping.field.is_none() && is_mapped {
+            if mapping.constant {
+                findings.extend(dead_on_constant(&used.mapping, &declared.name, &used.span));
+                continue;
+            }
+            if used.mapping.contradict(&declared.mapping) {
+                findings.push(overridden(&declared.name, &used.span));
+            }
+            if used.mapping.id_prefix.is_some() && !declared.datatype.takes_prefix() {
+                findings.push(dead_prefix(&used.span));
+            }
+            let is_mapped = mapping.map_field != Some(false);
+            if !declared.is_column(&mapping) {
+                findings.extend(dead_without_column(&mapping, &declared.name, &used.span));
+                findings.extend(table(&mapping, &declared.name, &used.span));
+            } else if declared.text_by_type && mapping.field.is_none() && is_mapped {
                 column_by_type.get_or_insert(declared);
             }
         }
@@ -31,41 +42,19 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
     findings
 }
 
-/// `mapping` is what the reference and its type say together.
-fn element(
-    declared: &ElementType,
-    used: &ElementUse,
-    mapping: &Annotations,
-    findings: &mut Vec<Finding>,
-) {
-    let name = &declared.name;
-    let span = &used.span;
-    if mapping.constant {
-        return findings.extend(dead_on_constant(&used.mapping, name, span));
-    }
-    if used.mapping.contradict(&declared.mapping) {
-        findings.push(overridden(name, span));
-    }
-    if used.mapping.id_prefix.is_some() && !declared.datatype.takes_prefix() {
-        findings.push(dead_prefix(span));
-    }
-    if declared.is_column(mapping) {
-        return;
-    }
-    findings.extend(dead_without_column(mapping, name, span));
+/// What is assumed of the table of an element that maps no column.
+fn table(mapping: &Annotations, name: &str, span: &Span) -> Option<Finding> {
     if mapping.map_field == Some(false) {
         let message = format!(
             "XDR does not allow sql:map-field on {name}, which is not a column; the element is treated as unmapped"
         );
         let help = "remove the element, or the annotation";
         let finding = rules::LENIENT_READING.at(span, message, help);
-        findings.push(finding.case("unmapped-table").about([name]));
-    } else if mapping.relation.is_none()
-        && let Some(Join { child: table, .. }) = mapping.joins.last()
-        && *table != Relation::from_xml_name(name)
-    {
-        findings.push(end_of_join(span, name, table));
+        return Some(finding.case("unmapped-table").about([name]));
     }
+    let table = &mapping.joins.last()?.child;
+    let is_implied = mapping.relation.is_none() && *table != Relation::from_xml_name(name);
+    is_implied.then(|| end_of_join(span, name, table))
 }
 
 /// One note stands for all such elements of a file.

@@ -6,7 +6,6 @@ use super::reader::{Declarations, Reader, References};
 use super::syntax::parts;
 use crate::diagnostics::Finding;
 use crate::input::xml::{Node, ns};
-use crate::schema::check::declared_twice;
 
 /// One file, before it is joined to those that it links to.
 pub struct File {
@@ -90,10 +89,8 @@ impl Reader<'_> {
 
     fn name_element_type<'n>(&mut self, node: Node<'n>, named: &mut Vec<Named<'n>>) {
         let name = self.check.name(node).unwrap_or_default();
-        let earlier = self.own.elements.insert(name.into(), named.len());
-        if earlier.is_some() && !name.is_empty() {
-            self.check
-                .report(declared_twice(&node.span(), "ElementType", name));
+        if self.own.elements.insert(name.into(), named.len()).is_some() && !name.is_empty() {
+            self.check.declared_twice(node, name);
         }
         named.push((node, name));
         // A hierarchical rowset nests the type of each chapter inside its parent's.

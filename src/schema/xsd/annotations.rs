@@ -207,7 +207,7 @@ impl Reader {
         let inverse = node.attribute("", "inverse");
         let inverse = inverse.or_else(|| node.attribute(ns::MAPPING, "inverse"));
         let inverse = inverse.and_then(|inverse| check.flag(inverse));
-        let (parent_key, child_key) = keys?;
+        let [parent_key, child_key] = keys?;
         Some(Relationship {
             parent,
             parent_key,

@@ -12,7 +12,6 @@ use crate::diagnostics::{Finding, rules};
 use crate::input::paths;
 use crate::input::source::Span;
 use crate::input::xml::{Name, Node, ns};
-use crate::schema::check::declared_twice;
 
 /// One `xsd:schema` element. Its references are not checked yet.
 pub struct SchemaDocument {
@@ -90,8 +89,7 @@ impl Reader {
             references: first_reference..self.symbols.references.len(),
         };
         if !self.symbols.declare(space, name.clone(), component) {
-            let finding = declared_twice(&node.span(), node.local(), &name.local);
-            self.check.report(finding);
+            self.check.declared_twice(node, &name.local);
         }
     }
 

@@ -4,7 +4,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::compile::Compiled;
@@ -131,13 +132,8 @@ struct Others<'a> {
 impl<'a> Others<'a> {
     fn new(documents: &'a [Arc<SchemaDocument>]) -> Self {
         let all: Vec<_> = documents.iter().map(Arc::as_ref).collect();
-        let mut by_namespace: FxHashMap<&str, Vec<_>> = FxHashMap::default();
-        for &document in &all {
-            by_namespace
-                .entry(&document.namespace)
-                .or_default()
-                .push(document);
-        }
+        let keyed = all.iter().map(|it| (it.namespace.as_str(), *it));
+        let by_namespace = keyed.into_group_map_with_hasher(FxBuildHasher);
         Self { all, by_namespace }
     }
 

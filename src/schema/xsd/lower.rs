@@ -30,16 +30,8 @@ pub fn lower(schema: &Schema) -> Result<View, Box<Finding>> {
     })
 }
 
-/// A type has a second key, past those of all types, for its use on an `xml` column. There it has
-/// only attributes.
-fn type_key(schema: &Schema, id: TypeId, holds_markup: bool) -> TypeKey {
-    if holds_markup {
-        TypeKey(schema.types.len() + id.0)
-    } else {
-        TypeKey(id.0)
-    }
-}
-
+/// The members of the type with this key. A type has a second key, past those of all types, for its
+/// use on an `xml` column. There it has only attributes.
 fn members(
     schema: &Schema,
     builder: &mut Builder,
@@ -82,7 +74,10 @@ fn node(mapped: &Mapped, builder: &mut Builder, scope: Option<&Relation>) -> Nod
     if let (Kind::Element, Type::Defined(id)) = (own.kind, mapped.of)
         && mapped.complex().is_some()
     {
-        let key = type_key(schema, id, mapped.holds_markup());
+        let mut key = TypeKey(id.0);
+        if mapped.holds_markup() {
+            key.0 += schema.types.len();
+        }
         let table = node.rows.table(scope);
         node.content = Some(builder.content(key, table, &schema.types[id.0].span));
     }

@@ -51,9 +51,8 @@ impl Reader {
     /// Expands a qualified name in an attribute's value.
     pub fn expand(&mut self, node: Node, attribute: Attribute, text: &str) -> Option<Name> {
         let expected = "a name whose prefix is declared";
-        let mut name = self
-            .check
-            .parse(attribute, expected, |_| node.expand(text))?;
+        let expand = |_| node.expand(text);
+        let mut name = self.check.parse(attribute, expected, expand)?;
         if self.chameleon && name.namespace.is_empty() {
             name.namespace = self.namespace.clone();
         }

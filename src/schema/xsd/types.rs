@@ -135,11 +135,10 @@ impl Reader {
         if let Some(builtin) = XsdType::parse(&name.local) {
             return Some(TypeRef::Builtin(builtin));
         }
-        let help = match nearest(&name.local, XsdType::ALL.iter().map(|known| known.name())) {
-            Some(near) => format!("did you mean {near}?"),
-            None => "name a built-in type, or give your own type a prefix of the target namespace"
-                .into(),
-        };
+        let near = nearest(&name.local, XsdType::ALL.iter().map(|known| known.name()));
+        let general =
+            "name a built-in type, or give your own type a prefix of the target namespace";
+        let help = near.map_or(general.into(), |near| format!("did you mean {near}?"));
         let message = format!("XSD has no built-in type {}", name.local);
         let finding = rules::DANGLING_REFERENCE.at(&node.span(), message, help);
         self.check

@@ -275,3 +275,37 @@ fn an_xdr_entry_point_that_maps_no_column_has_no_use_for_cdata() {
     let words = ["warning[dead-annotation] T maps no column"];
     assert_remark(&schema, &words, " sql:use-cdata='1'", "");
 }
+
+#[test]
+fn a_reference_that_overrides_the_relationship_of_its_declaration_is_noted() {
+    let join = |name| {
+        format!("<sql:relationship name='{name}' parent-key='k' child='U' child-key='{name}'/>")
+    };
+    let schema = xsd(&format!(
+        "<xsd:annotation><xsd:appinfo>{}{}</xsd:appinfo></xsd:annotation>{}{}",
+        join("a"),
+        join("b"),
+        xsd_element(
+            "name='T' sql:relation='T' sql:key-fields='k'",
+            "<xsd:sequence><xsd:element ref='U' sql:relationship='b'/></xsd:sequence>"
+        ),
+        xsd_element(
+            "name='U' sql:relation='U' sql:relationship='a'",
+            "<xsd:attribute name='c'/>"
+        ),
+    ));
+    let is_noted = |schema: &str| remarks(schema).concat().contains("take precedence");
+    assert!(is_noted(&schema));
+    assert!(!is_noted(&schema.replace("ship='b'", "ship='a'")));
+}
+
+#[test]
+fn a_length_limit_on_a_reference_is_reported_as_left_out() {
+    let members = "<AttributeType name='a'/><attribute type='a' dt:maxLength='5'/>";
+    let site = Site::new().with("s.xdr", &xdr_table(members, ""));
+    let run = site.run("convert s.xdr --out new --verbose");
+    assert!(
+        run.stdout
+            .contains("the length limit on the reference to a is left out")
+    );
+}

@@ -81,12 +81,12 @@ impl Expression {
 
     /// Whether it matches no children at all.
     pub fn is_nullable(&self) -> bool {
-        self.occurs.optional
-            || match &self.term {
-                Term::Symbol(_) => false,
-                Term::Sequence(parts) => parts.iter().all(Self::is_nullable),
-                Term::Choice(parts) => parts.iter().any(Self::is_nullable),
-            }
+        match &self.term {
+            _ if self.occurs.optional => true,
+            Term::Symbol(_) => false,
+            Term::Sequence(parts) => parts.iter().all(Self::is_nullable),
+            Term::Choice(parts) => parts.iter().any(Self::is_nullable),
+        }
     }
 
     /// Whether it is one symbol that occurs once.
@@ -189,12 +189,11 @@ impl Expression {
             }
         }
         let mut branches = Vec::new();
-        for (ending, mut starts) in endings {
-            let start = if starts.len() == 1 {
-                starts.remove(0)
-            } else {
-                Self::choice(starts)
-            };
+        for (ending, starts) in endings {
+            let start = starts
+                .into_iter()
+                .exactly_one()
+                .unwrap_or_else(Self::choice);
             let branch = Self::sequence([start, ending]);
             match branch.term {
                 Term::Choice(inner) if branch.occurs == ONCE => branches.extend(inner),

@@ -103,28 +103,21 @@ fn random_model(random: &mut fastrand::Rng, depth: usize) -> Expression {
 /// Where a match that starts at one of `starts` can end. Past the word means that it wanted more.
 /// Uses no automaton.
 fn ends(model: &Expression, word: &[Symbol], starts: &BTreeSet<usize>) -> BTreeSet<usize> {
+    let parts = || model.parts().iter();
     let once = |starts: &BTreeSet<usize>| match &model.term {
         Term::Symbol(symbol) => {
-            let fitting = starts
-                .iter()
-                .filter(|at| word.get(**at).is_none_or(|next| next == symbol));
-            fitting.map(|at| (at + 1).min(word.len() + 1)).collect()
+            let fits = |at: &&usize| word.get(**at).is_none_or(|next| next == symbol);
+            let after = |at: &usize| (at + 1).min(word.len() + 1);
+            starts.iter().filter(fits).map(after).collect()
         }
-        Term::Sequence(parts) => parts
-            .iter()
-            .fold(starts.clone(), |at, part| ends(part, word, &at)),
-        Term::Choice(parts) => parts
-            .iter()
-            .flat_map(|part| ends(part, word, starts))
-            .collect(),
+        Term::Sequence(_) => parts().fold(starts.clone(), |at, part| ends(part, word, &at)),
+        Term::Choice(_) => parts().flat_map(|part| ends(part, word, starts)).collect(),
     };
     let mut found = once(starts);
-    if model.occurs.repeated {
-        let mut known = 0;
-        while found.len() > known {
-            known = found.len();
-            found.extend(once(&found));
-        }
+    let mut known = 0;
+    while model.occurs.repeated && found.len() > known {
+        known = found.len();
+        found.extend(once(&found));
     }
     if model.occurs.optional {
         found.extend(starts);
