@@ -88,7 +88,12 @@ impl ColumnFacts {
         let mut odd = Vec::new();
         for holds in kinds {
             let mut samples = holds.telling().iter().map(|text| Sample { holds, text });
-            plain.extend(samples.by_ref().take(if holds == Decimal { 2 } else { 1 }));
+            plain.extend(samples.next());
+            if holds == Decimal {
+                // Rounding changes both of these, and a predicate may let only one through.
+                let text = "12.345678";
+                plain.extend(samples.next().into_iter().chain([Sample { holds, text }]));
+            }
             odd.extend(samples);
         }
         [plain, odd].concat()

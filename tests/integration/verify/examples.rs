@@ -108,6 +108,20 @@ fn every_type_of_column_gets_an_example() {
 }
 
 #[test]
+fn a_number_stays_a_number_where_arithmetic_rules_out_small_ones() {
+    let report = edited(
+        &[("xsd:double", "xsd:decimal")],
+        &["/Hive[@Weight * 2 > 10]"],
+    );
+    let mut findings = report.findings.iter();
+    let finding = findings.find(|finding| finding.rule == "query-different");
+    assert_eq!(
+        results(&example(finding.unwrap())),
+        ["<Hive Weight=\"12.345678\"/>", "<Hive Weight=\"12.3457\"/>"]
+    );
+}
+
+#[test]
 fn a_changed_query_has_rows_that_its_own_predicate_selects() {
     let report = edited(
         &[("xsd:double", "xsd:decimal")],
