@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use crate::diagnostics::{Finding, Refusal, Translation, rules};
 use crate::input::paths;
@@ -13,7 +13,7 @@ use crate::options::Options;
 use crate::schema::xsd::Schema;
 use crate::schema::{Entries, Files, Parts, xsd};
 use crate::typed_xml::collection::CollectionName;
-use crate::typed_xml::xquery::ColumnType;
+use crate::typed_xml::xquery::TypedColumn;
 use crate::typed_xml::{collection, xquery};
 
 /// The `xml` column that an XQuery expression is asked of. The default is untyped and empty.
@@ -50,22 +50,17 @@ pub fn xquery(
     options: &Options,
 ) -> Result<Translation, Refusal> {
     request(|findings| {
-        let typing = match &column.schema {
+        let typed = match &column.schema {
             Some(path) => Some(load(&[path], options, findings, |loaded, findings| {
-                let compiled = column
-                    .document
-                    .as_ref()
-                    .map(|_| xsd::compiled(loaded.roots[0], loaded.parts));
-                Some((loaded.schema, noted(compiled.transpose(), findings)?))
+                let compile = |_| xsd::compiled(loaded.roots[0], loaded.parts);
+                let compiled = column.document.as_ref().map(compile).transpose();
+                Some(TypedColumn {
+                    compiled: noted(compiled, findings)?,
+                    schema: loaded.schema,
+                    single_root: column.single_root,
+                })
             })?),
             None => None,
-        };
-        let (declared, compiled) = match &typing {
-            Some((schema, compiled)) if column.single_root => {
-                (ColumnType::Document(schema), compiled.as_ref())
-            }
-            Some((schema, compiled)) => (ColumnType::Content(schema), compiled.as_ref()),
-            None => (ColumnType::Untyped, None),
         };
         let read =
             |path| Source::read(path).map_err(|cause| Finding::unreadable(path, &cause).into());
@@ -73,14 +68,8 @@ pub fn xquery(
         findings.extend(source.iter().filter_map(Finding::encoding_doubt));
         let value = source.as_ref().map(Document::parse_fragment);
         let value = noted(value.transpose(), findings)?;
-        let answer = xquery::answer(
-            expression,
-            declared,
-            value.as_ref(),
-            compiled,
-            options,
-            findings,
-        );
+        let typed = typed.as_ref();
+        let answer = xquery::answer(expression, typed, value.as_ref(), options, findings);
         noted(answer, findings)
     })
 }
@@ -155,12 +144,10 @@ fn load<T>(
     findings.extend(document.flaw());
     let root = document.root()?;
     let parts = &files.parts_with(root, others);
+    let libraries = parts.all.iter().map(|part| &part.library);
     let mut roots = vec![root];
-    let mut seen = FxHashSet::default();
-    for library in parts.all.iter().map(|part| &part.library) {
-        if seen.insert(library.file) {
-            roots.push(library.root.node());
-        }
+    for library in libraries.unique_by(|library| library.file) {
+        roots.push(library.root.node());
     }
     // Only the reader's errors count: its warnings are about the view, which a collection does not
     // have.
@@ -168,35 +155,25 @@ fn load<T>(
     let Some(schema) = xsd::read(root, parts, Entries::All, &mut said) else {
         ask_for_imports(&roots, &mut said);
         // Where both object, as to xsd:redefine, the collection's advice is the one to follow.
-        let refused: Vec<_> = roots
-            .into_iter()
-            .flat_map(collection::check_markup)
-            .collect();
-        let is_new = |finding: &Finding| {
-            refused
-                .iter()
-                .all(|other| other.location != finding.location)
-        };
-        said.retain(|finding| finding.is_error() && is_new(finding));
+        let refused = roots.into_iter().flat_map(collection::check_markup);
+        let refused = refused.collect_vec();
+        let places = refused.iter().map(|other| &other.location).collect_vec();
+        said.retain(|finding| finding.is_error() && !places.contains(&&finding.location));
         findings.extend(refused.into_iter().chain(said));
         return None;
     };
-    work(
-        Loaded {
-            schema,
-            roots,
-            parts,
-        },
-        findings,
-    )
+    let loaded = Loaded {
+        schema,
+        roots,
+        parts,
+    };
+    work(loaded, findings)
 }
 
 /// Rewords the help of each reference into a namespace that is imported, but has no file here.
-fn ask_for_imports(roots: &[Node], findings: &mut [Finding]) {
-    let targets: FxHashSet<_> = roots
-        .iter()
-        .filter_map(|root| root.value("targetNamespace"))
-        .collect();
+fn ask_for_imports<'a>(roots: &[Node<'a>], findings: &mut [Finding]) {
+    let target = |root: &Node<'a>| root.value("targetNamespace");
+    let targets = roots.iter().filter_map(target).collect_vec();
     let children = roots.iter().flat_map(|root| root.elements());
     let imports = children.filter(|child| child.is(ns::XSD, "import"));
     let imported = imports.filter_map(|import| import.value("namespace"));

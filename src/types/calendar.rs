@@ -57,16 +57,16 @@ fn parts(of: XsdType) -> Option<[bool; 4]> {
 }
 
 /// The part of a literal that is still to be read.
-pub(super) struct Rest<'a>(pub &'a str);
+struct Rest<'a>(&'a str);
 
 impl<'a> Rest<'a> {
-    pub fn skip(&mut self, mark: &str) -> bool {
+    fn skip(&mut self, mark: &str) -> bool {
         let after = self.0.strip_prefix(mark);
         self.0 = after.unwrap_or(self.0);
         after.is_some()
     }
 
-    pub fn digits(&mut self) -> &'a str {
+    fn digits(&mut self) -> &'a str {
         let length = self.0.bytes().take_while(u8::is_ascii_digit).count();
         let (digits, rest) = self.0.split_at(length);
         self.0 = rest;
@@ -127,11 +127,7 @@ impl<'a> Rest<'a> {
 
 /// Reads a part if the type has it. The outer `None` is a failure.
 fn part<T>(present: bool, read: impl FnOnce() -> Option<T>) -> Option<Option<T>> {
-    if present {
-        read().map(Some)
-    } else {
-        Some(None)
-    }
+    Some(if present { Some(read()?) } else { None })
 }
 
 impl Moment {
@@ -191,17 +187,15 @@ impl Moment {
         if clock.seconds > DAY_SECONDS || clock.fraction.bytes().any(|digit| digit != b'0') {
             return None;
         }
-        let mut next = Self::default();
         if self.day.is_some() {
-            next = Self::of_day(self.day_number()? + 1)?;
+            let next = Self::of_day(self.day_number()? + 1)?;
             // There is no year 0.
-            next.year = next.year.map(|year| if year == 0 { 1 } else { year });
+            self.year = next.year.map(|year| if year == 0 { 1 } else { year });
+            self.month = next.month;
+            self.day = next.day;
         }
-        Some(Self {
-            clock: Some(Clock::default()),
-            zone: self.zone,
-            ..next
-        })
+        self.clock = Some(Clock::default());
+        Some(self)
     }
 
     /// Its day, counted from 0001-01-01 as day 1. A missing part is taken from 2000-01-01.
@@ -241,7 +235,7 @@ impl Moment {
     /// Drops the digits of the seconds past `places` after the point, and then trailing zeros.
     pub fn truncated(mut self, places: usize) -> Self {
         if let Some(Clock { fraction, .. }) = &mut self.clock {
-            let kept = &fraction[..places.min(fraction.len())];
+            let kept = fraction.get(..places).unwrap_or(fraction);
             *fraction = kept.trim_end_matches('0').into();
         }
         self

@@ -109,19 +109,11 @@ mod tests {
 
     #[test]
     fn promotion_is_transitive_among_typed_values() {
-        let promoted = |old: XsdType| {
-            XsdType::ALL
-                .iter()
-                .copied()
-                .filter(move |new| change(old, *new) == Promotes)
-        };
-        for &old in XsdType::ALL.iter().filter(|old| !old.is_untyped()) {
-            assert!(
-                promoted(old)
-                    .flat_map(promoted)
-                    .all(|new| change(old, new) == Promotes),
-                "{old:?}"
-            );
+        let promotes = |old: &XsdType, new: &XsdType| change(*old, *new) == Promotes;
+        for (a, b, c) in itertools::iproduct!(XsdType::ALL, XsdType::ALL, XsdType::ALL) {
+            if !a.is_untyped() && promotes(a, b) && promotes(b, c) {
+                assert!(promotes(a, c), "{a:?} to {b:?} to {c:?}");
+            }
         }
     }
 }

@@ -3,36 +3,14 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-/// The parts of a decimal number as it is written.
-pub struct Digits<'t> {
-    pub is_negative: bool,
-    pub whole: &'t str,
-    pub fraction: &'t str,
-}
+use smol_str::SmolStr;
 
-impl<'t> Digits<'t> {
-    /// Reads at least one digit, with an optional sign and an optional point.
-    pub fn scan(text: &'t str) -> Option<Self> {
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        if !is_digits(whole) || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
-            return None;
-        }
-        Some(Self {
-            is_negative: text.starts_with('-'),
-            whole,
-            fraction,
-        })
-    }
-}
-
-/// A value of `xsd:decimal`, without leading or trailing zeros. Zero is not negative.
+/// An exact number, without leading or trailing zeros. Zero is not negative.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Decimal {
     negative: bool,
-    whole: String,
-    fraction: String,
+    whole: SmolStr,
+    fraction: SmolStr,
 }
 
 impl Decimal {
@@ -46,9 +24,25 @@ impl Decimal {
         }
     }
 
+    /// Reads at least one digit, with an optional sign and an optional point.
     pub fn parse(text: &str) -> Option<Self> {
-        let digits = Digits::scan(text)?;
-        Some(Self::new(digits.is_negative, digits.whole, digits.fraction))
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        let is_number = is_digits(whole) && is_digits(fraction) && whole.len() + fraction.len() > 0;
+        is_number.then(|| Self::new(text.starts_with('-'), whole, fraction))
+    }
+
+    /// `units` divided by ten to the power of `places`.
+    pub fn from_units(units: i64, places: usize) -> Self {
+        let digits = format!("{:0places$}", units.unsigned_abs());
+        let (whole, fraction) = digits.split_at(digits.len() - places);
+        Self::new(units < 0, whole, fraction)
+    }
+
+    /// By way of text, which rounds once, where a division would round twice.
+    pub fn to_float(&self) -> f64 {
+        self.to_string().parse().unwrap_or_default()
     }
 
     /// The number of digits before the point, and after it.
@@ -58,11 +52,8 @@ impl Decimal {
 
     /// Drops the digits past `places` after the point.
     pub fn truncated(&self, places: usize) -> Self {
-        Self::new(
-            self.negative,
-            &self.whole,
-            &self.fraction[..places.min(self.fraction.len())],
-        )
+        let kept = self.fraction.get(..places).unwrap_or(&self.fraction);
+        Self::new(self.negative, &self.whole, kept)
     }
 
     /// Keeps `places` digits after the point, rounding a half away from zero.
@@ -78,27 +69,17 @@ impl Decimal {
         let (whole, fraction) = sum.split_at(sum.len() - places);
         Self::new(self.negative, whole, fraction)
     }
-
-    /// Whether the whole part is in a range whose open ends are those of `i128`.
-    pub(super) fn is_within(&self, (least, greatest): (i128, i128)) -> bool {
-        let size = if self.whole.is_empty() {
-            0
-        } else {
-            self.whole.parse().unwrap_or(i128::MAX)
-        };
-        (least..=greatest).contains(&if self.negative { -size } else { size })
-    }
 }
 
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
         let size = (self.whole.len(), &self.whole, &self.fraction);
         let by_size = size.cmp(&(other.whole.len(), &other.whole, &other.fraction));
-        other.negative.cmp(&self.negative).then(if self.negative {
-            by_size.reverse()
-        } else {
-            by_size
-        })
+        match (self.negative, other.negative) {
+            (false, false) => by_size,
+            (true, true) => by_size.reverse(),
+            _ => other.negative.cmp(&self.negative),
+        }
     }
 }
 
@@ -108,17 +89,16 @@ impl PartialOrd for Decimal {
     }
 }
 
-/// XQuery's canonical form: no point in a whole number.
+/// XQuery's canonical form, with no point in a whole number. A precision, as in `{:.4}`, fills the
+/// fraction with zeros.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.negative { "-" } else { "" };
-        let whole = if self.whole.is_empty() {
-            "0"
-        } else {
-            &self.whole
-        };
-        let point = if self.fraction.is_empty() { "" } else { "." };
-        write!(f, "{sign}{whole}{point}{}", self.fraction)
+        write!(f, "{sign}{:0>1}", self.whole.as_str())?;
+        match f.precision().unwrap_or(0) {
+            0 if self.fraction.is_empty() => Ok(()),
+            places => write!(f, ".{:0<places$}", self.fraction.as_str()),
+        }
     }
 }
 

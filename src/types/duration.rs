@@ -1,8 +1,9 @@
 //! Durations: their literals and canonical form.
 
 use std::fmt;
+use std::sync::LazyLock;
 
-use super::calendar::Rest;
+use regex::Regex;
 
 /// A value of `duration`, to the millisecond, which is what SQL Server keeps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,54 +12,30 @@ pub struct Duration {
     milliseconds: i64,
 }
 
-const DAY: i64 = 86_400_000;
-const MONTH_UNITS: [(&str, i64); 2] = [("Y", 12), ("M", 1)];
-const CLOCK_UNITS: [(&str, i64); 2] = [("H", 3_600_000), ("M", 60_000)];
+const DAY: i64 = 24 * HOUR;
+const HOUR: i64 = 60 * MINUTE;
+const MINUTE: i64 = 60_000;
+
+/// The groups are the years, months, days, hours, minutes and seconds.
+static LITERAL: LazyLock<Regex> = LazyLock::new(|| {
+    let calendar = "(?:([0-9]+)Y)?(?:([0-9]+)M)?(?:([0-9]+)D)?";
+    let clock = "(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9]*[.]?[0-9]+)S)?";
+    Regex::new(&format!("^-?P{calendar}(?:T{clock})?$")).expect("the pattern is valid")
+});
 
 impl Duration {
     pub(super) fn parse(text: &str) -> Option<Self> {
-        let unsigned = text.strip_prefix('-').unwrap_or(text).strip_prefix('P')?;
-        let (calendar, clock) = unsigned.split_once('T').unwrap_or((unsigned, ""));
-        let mut calendar = Rest(calendar);
-        let mut clock = Rest(clock);
-        let count = |rest: &mut Rest, (unit, size): (&str, i64)| {
-            let mut ahead = Rest(rest.0);
-            let number = ahead.digits().parse::<i32>();
-            match number {
-                Ok(number) if ahead.skip(unit) => {
-                    rest.0 = ahead.0;
-                    i64::from(number) * size
-                }
-                _ => 0,
-            }
-        };
-        let months: i64 = MONTH_UNITS
-            .map(|unit| count(&mut calendar, unit))
-            .iter()
-            .sum();
-        let mut milliseconds = count(&mut calendar, ("D", DAY));
-        milliseconds += CLOCK_UNITS
-            .map(|unit| count(&mut clock, unit))
-            .iter()
-            .sum::<i64>();
-        if !clock.0.is_empty() {
-            let whole = clock.digits();
-            let fraction = if clock.skip(".") { clock.digits() } else { "0" };
-            let seconds: i64 = format!("{whole}{fraction:0<3.3}").parse().ok()?;
-            let complete = clock.skip("S") && !fraction.is_empty();
-            let has_digit = unsigned
-                .trim_end_matches('S')
-                .ends_with(|c: char| c.is_ascii_digit());
-            if !complete || !has_digit {
-                return None;
-            }
-            milliseconds = milliseconds.checked_add(seconds)?;
-        }
+        let parts = LITERAL.captures(text)?;
+        let part = |group| parts.get(group).map_or("0", |part| part.as_str());
+        let count = |group| part(group).parse::<i32>().ok().map(i64::from);
+        let (whole, fraction) = part(6).split_once('.').unwrap_or((part(6), ""));
+        // These two are in milliseconds.
+        let of_seconds: i64 = format!("{whole}{fraction:0<3.3}").parse().ok()?;
+        let of_others = count(3)? * DAY + count(4)? * HOUR + count(5)? * MINUTE;
         let sign = if text.starts_with('-') { -1 } else { 1 };
-        let whole = calendar.0.is_empty() && clock.0.is_empty() && !text.ends_with(['P', 'T']);
-        whole.then_some(Self {
-            months: sign * months,
-            milliseconds: sign * milliseconds,
+        (!text.ends_with(['P', 'T'])).then_some(Self {
+            months: sign * (count(1)? * 12 + count(2)?),
+            milliseconds: sign * of_others.checked_add(of_seconds)?,
         })
     }
 
@@ -70,21 +47,16 @@ impl Duration {
 
 impl fmt::Display for Duration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let spell = |left: &mut i64, (unit, size): (&str, i64)| {
-            let count = std::mem::replace(left, *left % size) / size;
-            if count > 0 {
-                format!("{count}{unit}")
-            } else {
-                String::new()
-            }
+        let spell = |count: i64, unit: &str| match count {
+            0 => String::new(),
+            _ => format!("{count}{unit}"),
         };
-        let mut months = self.months.abs();
-        let mut left = self.milliseconds.abs();
-        let calendar = MONTH_UNITS.map(|unit| spell(&mut months, unit)).concat()
-            + &spell(&mut left, ("D", DAY));
-        let mut clock = CLOCK_UNITS.map(|unit| spell(&mut left, unit)).concat();
-        if left > 0 || calendar.is_empty() && clock.is_empty() {
-            clock += &format!("{}S", left as f64 / 1000.0);
+        let months = self.months.abs();
+        let rest = self.milliseconds.abs();
+        let calendar = spell(months / 12, "Y") + &spell(months % 12, "M") + &spell(rest / DAY, "D");
+        let mut clock = spell(rest % DAY / HOUR, "H") + &spell(rest % HOUR / MINUTE, "M");
+        if rest % MINUTE > 0 || self.length() == 0 {
+            clock += &format!("{}S", (rest % MINUTE) as f64 / 1000.0);
         }
         let sign = if self.length() < 0 { "-" } else { "" };
         let mark = if clock.is_empty() { "" } else { "T" };

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::net::Ipv6Addr;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use itertools::Itertools;
 
 use super::{Decimal, Duration, Moment, XsdType, hex};
 use crate::input::xml::{is_name_char, is_name_start, is_ncname};
@@ -19,7 +19,8 @@ pub enum Value {
     Double(f64),
     Duration(Duration),
     Moment(Moment),
-    Binary(Vec<u8>),
+    Hex(Vec<u8>),
+    Base64(Vec<u8>),
 }
 
 /// What a type does to blanks before it reads a text.
@@ -39,7 +40,6 @@ impl WhiteSpace {
             _ => text
                 .split(BLANKS)
                 .filter(|word| !word.is_empty())
-                .collect::<Vec<_>>()
                 .join(" ")
                 .into(),
         }
@@ -70,21 +70,25 @@ impl XsdType {
                 "false" | "0" => false,
                 _ => return None,
             }),
-            Self::Decimal => {
-                let number = Decimal::parse(text)?;
-                let fits = |range| !text.contains('.') && number.is_within(range);
-                self.integer_range()
-                    .is_none_or(fits)
-                    .then_some(Value::Decimal(number))?
-            }
+            Self::Decimal => Value::Decimal(self.is_in_range(text).then(|| Decimal::parse(text))??),
             Self::Float => Value::Float(is_floating(text).then(|| text.parse().ok())??),
             Self::Double => Value::Double(is_floating(text).then(|| text.parse().ok())??),
             Self::Duration => Value::Duration(Duration::parse(text)?),
-            Self::HexBinary => Value::Binary(hex::decode(text)?),
-            Self::Base64Binary => Value::Binary(STANDARD.decode(text.replace(' ', "")).ok()?),
+            Self::HexBinary => Value::Hex(hex::decode(text)?),
+            Self::Base64Binary => {
+                Value::Base64(BASE64_STANDARD.decode(text.replace(' ', "")).ok()?)
+            }
             calendar if Moment::is_type(calendar) => Value::Moment(Moment::parse(calendar, text)?),
             _ => self.is_spelled(text).then(|| Value::Text(text.into()))?,
         })
+    }
+
+    /// Whether a number has no point and is within the range, if this is an integer type.
+    fn is_in_range(self, text: &str) -> bool {
+        let sign = if text.starts_with('-') { -1 } else { 1 };
+        let number = text.parse().unwrap_or(sign * i128::MAX);
+        let fits = |(least, greatest)| !text.contains('.') && (least..=greatest).contains(&number);
+        self.integer_range().is_none_or(fits)
     }
 
     fn is_spelled(self, text: &str) -> bool {
@@ -116,33 +120,25 @@ fn is_floating(text: &str) -> bool {
 /// Blanks and other stray characters are escaped before a URI is parsed, so only its structure can
 /// be wrong.
 fn is_uri(text: &str) -> bool {
-    let escapes = text
-        .split('%')
-        .skip(1)
-        .all(|rest| hex::leading_byte(rest).is_some());
+    let mut escapes = text.split('%').skip(1);
     let (address, fragment) = text.split_once('#').unwrap_or((text, ""));
     let path = address.split('?').next().unwrap_or_default();
-    let scheme = path
-        .split('/')
-        .next()
-        .unwrap_or_default()
-        .split_once(':')
-        .map(|(scheme, _)| scheme);
+    let (scheme, rest) = match path.split_once(':') {
+        Some((scheme, rest)) if !scheme.contains('/') => (Some(scheme), rest),
+        _ => (None, path),
+    };
     let is_scheme = |scheme: &str| {
         scheme.starts_with(|c: char| c.is_ascii_alphabetic())
-            && scheme
-                .bytes()
-                .all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
+            && !scheme.contains(|c: char| !c.is_ascii_alphanumeric() && !"+-.".contains(c))
             && !matches!(&address[scheme.len()..], ":" | "://")
     };
     // Brackets belong to IPv6 hosts, queries, and URIs with no path such as `urn:a[1]`.
-    let rest = &path[scheme.map_or(0, |scheme| scheme.len() + 1)..];
     let bracketless = match rest.strip_prefix("//") {
         Some(host) => past_ipv6(host).unwrap_or(host),
         _ if scheme.is_some() && !rest.starts_with('/') => "",
         _ => rest,
     };
-    escapes
+    escapes.all(|rest| hex::leading_byte(rest).is_some())
         && text != "//"
         && !fragment.contains('#')
         && scheme.is_none_or(is_scheme)
@@ -223,11 +219,9 @@ mod tests {
 
     #[test]
     fn what_needs_a_dtd_is_never_a_default() {
-        assert!(
-            [Entity, Entities, Notation]
-                .iter()
-                .all(|of| !of.accepts("logo"))
-        );
+        for of in [Entity, Entities, Notation] {
+            assert!(!of.accepts("logo"), "{of:?}");
+        }
     }
 
     #[test]
@@ -239,10 +233,8 @@ mod tests {
                 .filter_map(|_| random.choice(&alphabet))
                 .collect();
             for of in XsdType::ALL.iter().filter(|of| of.accepts(&text)) {
-                assert!(
-                    of.base().is_none_or(|base| base.accepts(&text)),
-                    "{of:?} {text:?}"
-                );
+                let base_accepts = of.base().is_none_or(|base| base.accepts(&text));
+                assert!(base_accepts, "{of:?} {text:?}");
             }
         }
     }

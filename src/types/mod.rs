@@ -35,7 +35,7 @@ mod xsd;
 
 pub use calendar::{Clock, DateForm, Moment};
 pub use casts::{TypeChange, change};
-pub use decimal::{Decimal, Digits};
+pub use decimal::Decimal;
 pub use duration::Duration;
 pub use lexical::{Value, WhiteSpace};
 pub use pattern::{Pattern, PatternError};

@@ -50,10 +50,8 @@ table! {
 
 impl SqlBase {
     pub fn parse(name: &str) -> Option<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|known| known.name().eq_ignore_ascii_case(name))
+        let is_named = |known: &Self| known.name().eq_ignore_ascii_case(name);
+        Self::ALL.iter().copied().find(is_named)
     }
 
     pub const fn natural(self) -> Option<Xdr> {
@@ -94,35 +92,29 @@ pub struct SqlType {
 }
 
 impl SqlType {
+    pub fn new(base: SqlBase, size: impl Into<SmolStr>) -> Self {
+        let size = size.into();
+        Self { base, size }
+    }
+
     /// Reads a built-in type such as `decimal(19, 4)`.
     pub fn parse(text: &str) -> Option<Self> {
         let Some((name, rest)) = text.split_once('(') else {
-            return Some(Self {
-                base: SqlBase::parse(text.trim())?,
-                size: SmolStr::default(),
-            });
+            return Some(Self::new(SqlBase::parse(text.trim())?, ""));
         };
-        let size = rest
-            .trim_end()
-            .strip_suffix(')')?
-            .replace(char::is_whitespace, "")
-            .to_ascii_lowercase();
-        let numbers =
-            size.split(',').count() <= 2 && size.split(',').all(|part| part.parse::<u16>().is_ok());
-        (numbers || size == "max").then_some(Self {
-            base: SqlBase::parse(name.trim())?,
-            size: size.into(),
-        })
+        let size = rest.trim_end().strip_suffix(')')?;
+        let size = size.replace(char::is_whitespace, "").to_ascii_lowercase();
+        let is_numeric = size.splitn(2, ',').all(|part| part.parse::<u16>().is_ok());
+        let base = SqlBase::parse(name.trim())?;
+        (is_numeric || size == "max").then(|| Self::new(base, size))
     }
 }
 
 impl fmt::Display for SqlType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.base.name())?;
-        if self.size.is_empty() {
-            Ok(())
-        } else {
-            write!(f, "({})", self.size)
+        match self.size.as_str() {
+            "" => f.write_str(self.base.name()),
+            size => write!(f, "{}({size})", self.base.name()),
         }
     }
 }
@@ -133,14 +125,9 @@ mod tests {
 
     #[test]
     fn sizes_are_read_and_checked() {
-        assert_eq!(
-            SqlType::parse(" Decimal (19, 4) ").unwrap().to_string(),
-            "decimal(19,4)"
-        );
-        assert_eq!(
-            SqlType::parse("varchar(MAX)").unwrap().to_string(),
-            "varchar(max)"
-        );
+        let read = |text| SqlType::parse(text).unwrap().to_string();
+        assert_eq!(read(" Decimal (19, 4) "), "decimal(19,4)");
+        assert_eq!(read("varchar(MAX)"), "varchar(max)");
         for text in ["", "label", "int(", "char(x)", "decimal(1,2,3)"] {
             assert_eq!(SqlType::parse(text), None);
         }

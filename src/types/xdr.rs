@@ -53,14 +53,10 @@ impl XdrType {
     /// Finds a type in any letter case. SQLXML's pages write `bit` for `boolean`, and .NET's
     /// DataSet has `byte`.
     pub fn parse(name: &str) -> Option<Self> {
-        let aliases = [("bit", Self::Boolean), ("byte", Self::Ui1)];
-        let mut names = Self::ALL
-            .iter()
-            .map(|known| (known.name(), *known))
-            .chain(aliases);
-        names
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-            .map(|(_, found)| found)
+        let own = Self::ALL.iter().map(|known| (known.name(), *known));
+        let mut names = own.chain([("bit", Self::Boolean), ("byte", Self::Ui1)]);
+        let (_, found) = names.find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Some(found)
     }
 
     pub const fn typing(self) -> Typing {

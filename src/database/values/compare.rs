@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
+use encoding_rs::UTF_16LE;
+
+use super::collation;
 use super::convert::last_eight;
 use super::error::ServerError;
-use super::fixed::MOST_DIGITS;
 use super::value::SqlValue;
-use super::{collation, parse};
-use crate::types::SqlBase;
+use crate::types::{SqlBase, SqlType};
 
 /// Of the groups of a GUID, the last weighs most, and in the first three the last byte does.
 fn guid_weight(number: u128) -> [u8; 16] {
@@ -15,15 +16,10 @@ fn guid_weight(number: u128) -> [u8; 16] {
     [10, 11, 12, 13, 14, 15, 8, 9, 7, 6, 5, 4, 3, 2, 1, 0].map(|at| bytes[at])
 }
 
-/// The shorter is padded with zeros.
-fn compare_bytes(left: &[u8], right: &[u8]) -> Ordering {
-    let used = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .rposition(|byte| *byte != 0)
-            .map_or(0, |at| at + 1)
-    };
-    left[..used(left)].cmp(&right[..used(right)])
+/// Of two binary values the shorter is padded with zeros, so those at the end do not count.
+fn significant(bytes: &[u8]) -> &[u8] {
+    let last = bytes.iter().rposition(|byte| *byte != 0);
+    &bytes[..last.map_or(0, |at| at + 1)]
 }
 
 impl SqlValue {
@@ -33,18 +29,11 @@ impl SqlValue {
         if self.is_null() || other.is_null() {
             return Ok(None);
         }
-        let left = self.promoted(other)?;
-        let right = other.promoted(self)?;
-        let left = left.as_ref().unwrap_or(self);
-        let right = right.as_ref().unwrap_or(other);
-        match left.compare_alike(right) {
-            Some(order) => Ok(Some(order)),
-            None => {
-                let [left, right] = [self, other].map(Self::type_name);
-                let message = format!("{left} cannot be compared with {right}");
-                Err(ServerError::new(206, message))
-            }
-        }
+        let order = self.promoted(other)?.compare_alike(&other.promoted(self)?);
+        order.map(Some).ok_or_else(|| {
+            let [left, right] = [self, other].map(|value| value.base().name());
+            ServerError::new(206, format!("{left} cannot be compared with {right}"))
+        })
     }
 
     /// How ORDER BY sees two values of one column: NULL comes first. The order is total, whatever
@@ -58,45 +47,37 @@ impl SqlValue {
             Self::Binary(_) => 5,
             _ => 1,
         };
-        let is_exact = |value: &Self| value.exact().is_some();
-        rank(self)
-            .cmp(&rank(other))
-            .then_with(|| self.compare_alike(other).unwrap_or(Ordering::Equal))
-            .then_with(|| is_exact(self).cmp(&is_exact(other)))
+        let by_rank = rank(self).cmp(&rank(other));
+        let by_value = by_rank.then_with(|| self.compare_alike(other).unwrap_or(Ordering::Equal));
+        by_value.then_with(|| self.is_exact().cmp(&other.is_exact()))
     }
 
     /// Text and binary data as the type of `other`, where that has the higher precedence.
-    fn promoted(&self, other: &Self) -> Result<Option<Self>, ServerError> {
-        Ok(Some(match (self, other) {
-            (Self::Text(text), Self::Bit(_)) => Self::Bit(parse::bit(text)?),
-            (Self::Text(text), Self::Integer(_)) => {
-                Self::Integer(parse::integer(text, SqlBase::BigInt)?)
-            }
-            (Self::Text(text), Self::Decimal(number)) => {
-                Self::Decimal(parse::decimal(text, MOST_DIGITS, number.scale)?)
-            }
-            (Self::Text(text), Self::Money(_)) => Self::Money(parse::money(text)?),
-            (Self::Text(text), Self::Float(_)) => Self::Float(parse::float(text)?),
-            (Self::Text(text), Self::Real(_)) => Self::Real(parse::real(text)?),
-            (Self::Text(text), Self::Moment(moment)) => Self::Moment(moment.parse_alike(text)?),
-            (Self::Text(text), Self::Guid(_)) => Self::Guid(parse::guid(text)?),
+    fn promoted(&self, other: &Self) -> Result<Self, ServerError> {
+        let of = match other {
+            Self::Integer(_) => SqlType::new(SqlBase::BigInt, ""),
+            Self::Decimal(_, scale) => SqlType::new(SqlBase::Decimal, format!("38,{scale}")),
+            Self::Moment(moment) => SqlType::new(moment.base, moment.scale.to_string()),
+            _ => SqlType::new(other.base(), ""),
+        };
+        Ok(match (self, other) {
+            (Self::Text(text), _) if of.base != SqlBase::VarBinary => Self::parse(text, &of)?,
             (Self::Binary(bytes), Self::Integer(_)) => Self::Integer(last_eight(bytes)),
-            (Self::Binary(bytes), Self::Text(_)) => {
-                Self::Text(encoding_rs::UTF_16LE.decode(bytes).0.into())
-            }
-            _ => return Ok(None),
-        }))
+            (Self::Binary(bytes), Self::Text(_)) => Self::Text(UTF_16LE.decode(bytes).0.into()),
+            _ => self.clone(),
+        })
     }
 
     /// `None` if the two are of different kinds.
     fn compare_alike(&self, other: &Self) -> Option<Ordering> {
         Some(match (self, other) {
+            (Self::Integer(left), Self::Integer(right)) => left.cmp(right),
             (Self::Text(left), Self::Text(right)) => collation::compare(left, right),
             (Self::Moment(left), Self::Moment(right)) => left.instant().cmp(&right.instant()),
             (Self::Guid(left), Self::Guid(right)) => guid_weight(*left).cmp(&guid_weight(*right)),
-            (Self::Binary(left), Self::Binary(right)) => compare_bytes(left, right),
+            (Self::Binary(left), Self::Binary(right)) => significant(left).cmp(significant(right)),
             _ => match (self.exact(), other.exact()) {
-                (Some(left), Some(right)) => left.compare(right),
+                (Some(left), Some(right)) => left.cmp(&right),
                 _ => self.approximate()?.partial_cmp(&other.approximate()?)?,
             },
         })

@@ -36,10 +36,6 @@ impl CastType {
             _ => None,
         }
     }
-
-    fn impossible(self, number: u16, from: &str) -> ServerError {
-        ServerError::new(number, format!("{from} cannot be converted to {self}"))
-    }
 }
 
 impl fmt::Display for CastType {
@@ -63,7 +59,7 @@ impl SqlValue {
     pub fn convert(&self, target: CastType) -> Converted<Self> {
         Ok(match (self, target) {
             (Self::Null, _) => Self::Null,
-            (Self::Binary(_), CastType::Text) => return Err(target.impossible(9809, "varbinary")),
+            (Self::Binary(_), CastType::Text) => return Err(self.unconvertible(9809, target)),
             (_, CastType::Text) => self.map_text(|text| left(text, TEXT_UNITS)),
             (Self::Text(text), CastType::Bit) => Self::Bit(parse::bit(text)?),
             (Self::Text(text), CastType::Float) => Self::Float(parse::float(text)?),
@@ -76,14 +72,19 @@ impl SqlValue {
         })
     }
 
+    fn unconvertible(&self, number: u16, target: CastType) -> ServerError {
+        let from = self.base().name();
+        ServerError::new(number, format!("{from} cannot be converted to {target}"))
+    }
+
     fn number(&self, target: CastType) -> Converted<f64> {
         self.approximate()
-            .ok_or_else(|| target.impossible(529, self.type_name()))
+            .ok_or_else(|| self.unconvertible(529, target))
     }
 
     fn money(&self) -> Converted<i64> {
-        if let Some(number) = self.exact() {
-            return parse::money(&number.to_string());
+        if self.is_exact() {
+            return parse::money(&self.spelled().unwrap_or_default());
         }
         // What is rounded is the exact binary value, not the shortest decimal that reads as it.
         let number = self.number(CastType::Money)?;
@@ -92,10 +93,8 @@ impl SqlValue {
     }
 
     fn map_text(&self, change: impl FnOnce(&str) -> String) -> Self {
-        match self.spelled() {
-            Some(text) => Self::Text(change(&text)),
-            None => Self::Null,
-        }
+        let changed = self.spelled().map(|text| change(&text));
+        changed.map_or(Self::Null, Self::Text)
     }
 
     /// `LEFT(x, 10)`: a plain cut.
@@ -114,24 +113,19 @@ impl SqlValue {
 
     /// `x + y`, of two texts.
     pub fn followed_by(&self, other: &Self) -> Self {
-        match other.spelled() {
-            Some(end) => self.map_text(|start| format!("{start}{end}")),
-            None => Self::Null,
-        }
+        let joined = |end| self.map_text(|start| format!("{start}{end}"));
+        other.spelled().map_or(Self::Null, joined)
     }
 
     /// `LEN(x)`, which does not count trailing blanks.
     pub fn length(&self) -> Self {
-        match self.spelled() {
-            Some(text) => Self::Integer(text.trim_end_matches(' ').encode_utf16().count() as i64),
-            None => Self::Null,
-        }
+        let units = |text: String| text.trim_end_matches(' ').encode_utf16().count() as i64;
+        self.spelled().map(units).map_or(Self::Null, Self::Integer)
     }
 }
 
 /// Binary data as a number: its last eight bytes, the most significant first.
 pub(super) fn last_eight(bytes: &[u8]) -> i64 {
-    bytes
-        .iter()
-        .fold(0, |number, byte| number << 8 | i64::from(*byte))
+    let append = |number: i64, byte: &u8| number << 8 | i64::from(*byte);
+    bytes.iter().fold(0, append)
 }

@@ -7,7 +7,6 @@ mod collation;
 mod compare;
 mod convert;
 mod error;
-mod fixed;
 mod moment;
 mod parse;
 mod print;

@@ -1,7 +1,5 @@
 //! Values of the date and time types.
 
-use std::fmt;
-
 use super::error::ServerError;
 use crate::types::{Clock, DateForm, Moment, SqlBase};
 
@@ -15,17 +13,17 @@ const FIRST_DATETIME: i64 = 639_906;
 const LAST_SMALLDATETIME: i64 = EPOCH + 65_535;
 const LAST_DAY: i64 = 3_652_059;
 /// The places of a second that a tick has.
-pub(super) const TICK_PLACES: u8 = 7;
+const TICK_PLACES: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SqlMoment {
-    base: SqlBase,
+    pub(super) base: SqlBase,
     /// Since 1900-01-01, in local time.
     ticks: i64,
     /// The places of a second that its type keeps.
-    scale: u8,
-    /// Minutes east of UTC.
-    offset: i64,
+    pub(super) scale: usize,
+    /// Minutes east of UTC, in a datetimeoffset.
+    offset: Option<i16>,
 }
 
 fn rounded(ticks: i64, unit: i64) -> i64 {
@@ -44,14 +42,11 @@ fn is_old_type(base: SqlBase) -> bool {
 
 impl SqlMoment {
     /// Reads the ISO forms, which mean the same in every language. The server knows others too.
-    pub(super) fn parse(text: &str, base: SqlBase, scale: u8) -> Result<Self, ServerError> {
+    pub fn parse(text: &str, base: SqlBase, scale: Option<usize>) -> Result<Self, ServerError> {
         let unreadable = || ServerError::unreadable(241, text, base.name());
-        let out_of_range = || {
-            if is_old_type(base) {
-                ServerError::out_of_range(242, text, base.name())
-            } else {
-                unreadable()
-            }
+        let out_of_range = || match is_old_type(base) {
+            true => ServerError::out_of_range(242, text, base.name()),
+            false => unreadable(),
         };
         let literal = match text.trim_matches(' ') {
             "" => Moment::default(),
@@ -75,7 +70,7 @@ impl SqlMoment {
 
         let scale = match base {
             SqlBase::DateTime => 3,
-            _ => scale.min(TICK_PLACES),
+            _ => scale.unwrap_or(TICK_PLACES).min(TICK_PLACES),
         };
         let nanoseconds: i64 = format!("{fraction:0<9}").parse().unwrap_or_default();
         let clock = whole_seconds + (nanoseconds + 50) / 100;
@@ -83,7 +78,7 @@ impl SqlMoment {
             SqlBase::Date => 0,
             SqlBase::DateTime => datetime_step(clock),
             SqlBase::SmallDateTime => rounded(datetime_step(clock), MINUTE),
-            _ => rounded(clock, 10_i64.pow((TICK_PLACES - scale).into())),
+            _ => rounded(clock, 10_i64.pow((TICK_PLACES - scale) as u32)),
         };
         let ticks = match base {
             SqlBase::Time => clock % DAY,
@@ -97,10 +92,7 @@ impl SqlMoment {
         if !range.contains(&(EPOCH + ticks.div_euclid(DAY))) {
             return Err(out_of_range());
         }
-        let offset = match base {
-            SqlBase::DateTimeOffset => literal.zone.unwrap_or(0).into(),
-            _ => 0,
-        };
+        let offset = (base == SqlBase::DateTimeOffset).then_some(literal.zone.unwrap_or(0));
         Ok(Self {
             base,
             ticks,
@@ -109,51 +101,30 @@ impl SqlMoment {
         })
     }
 
-    /// Reads text as a value of this one's type.
-    pub(super) fn parse_alike(&self, text: &str) -> Result<Self, ServerError> {
-        Self::parse(text, self.base, self.scale)
-    }
-
-    pub(super) fn base(&self) -> SqlBase {
-        self.base
-    }
-
     /// What orders moments.
     pub(super) fn instant(&self) -> i64 {
-        self.ticks - self.offset * MINUTE
+        self.ticks - i64::from(self.offset.unwrap_or(0)) * MINUTE
     }
 
     /// Only datetime and smalldatetime convert to numbers.
     pub(super) fn as_days(&self) -> Option<f64> {
         is_old_type(self.base).then_some(self.ticks as f64 / DAY as f64)
     }
-}
 
-/// Style 126.
-impl fmt::Display for SqlMoment {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.base != SqlBase::Time {
-            let date = Moment::of_day(EPOCH + self.ticks.div_euclid(DAY));
-            date.unwrap_or_default().fmt(f)?;
-            if self.base == SqlBase::Date {
-                return Ok(());
-            }
-            f.write_str("T")?;
-        }
+    /// As style 126, but with `Z` for an offset of zero.
+    pub(super) fn iso(&self) -> String {
+        let mut moment = match self.base {
+            SqlBase::Time => Moment::default(),
+            _ => Moment::of_day(EPOCH + self.ticks.div_euclid(DAY)).unwrap_or_default(),
+        };
         let clock = self.ticks.rem_euclid(DAY);
-        let minutes = clock / MINUTE;
-        let second = clock % MINUTE / SECOND;
-        write!(f, "{:02}:{:02}:{second:02}", minutes / 60, minutes % 60)?;
-        if clock % SECOND != 0 {
-            let fraction = format!("{:07}", clock % SECOND);
-            write!(f, ".{}", &fraction[..self.scale.into()])?;
-        }
-        if self.base == SqlBase::DateTimeOffset {
-            let sign = if self.offset < 0 { '-' } else { '+' };
-            let size = self.offset.abs();
-            write!(f, "{sign}{:02}:{:02}", size / 60, size % 60)?;
-        }
-        Ok(())
+        let places = if clock % SECOND == 0 { 0 } else { self.scale };
+        moment.clock = (self.base != SqlBase::Date).then(|| Clock {
+            seconds: (clock / SECOND) as u32,
+            fraction: format!("{:07}", clock % SECOND)[..places].into(),
+        });
+        moment.zone = self.offset;
+        moment.to_string()
     }
 }
 

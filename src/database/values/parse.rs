@@ -1,12 +1,14 @@
 //! From text to a value of a type.
 
 use super::error::ServerError;
-use super::fixed::{Fixed, Unfit};
-use super::moment::{SqlMoment, TICK_PLACES};
+use super::moment::SqlMoment;
 use super::value::{MONEY_SCALE, SqlValue};
-use crate::types::{Digits, SqlBase, SqlType, hex};
+use crate::types::{Decimal, SqlBase, SqlType, hex};
 
 type Parsed<T> = Result<T, ServerError>;
+
+/// The most digits that a decimal has.
+const MOST_DIGITS: usize = 38;
 
 impl SqlValue {
     /// What a column of a type holds after an INSERT of this text. Binary data is written as
@@ -17,27 +19,21 @@ impl SqlValue {
     pub fn parse(text: &str, of: &SqlType) -> Parsed<Self> {
         use SqlBase::*;
         let mut sizes = of.size.split(',').map(|size| size.parse::<u16>().ok());
-        let size = sizes.next().flatten();
-        let scale = sizes.next().flatten();
-        let small = |size: u16| u8::try_from(size).unwrap_or(u8::MAX);
+        let size = sizes.next().flatten().map(usize::from);
+        let scale = sizes.next().flatten().map(usize::from);
         Ok(match of.base {
             Bit => Self::Bit(bit(text)?),
             TinyInt | SmallInt | Int | BigInt => Self::Integer(integer(text, of.base)?),
-            Decimal | Numeric => {
-                let precision = size.map_or(18, small);
-                Self::Decimal(decimal(text, precision, scale.map_or(0, small))?)
-            }
+            Decimal | Numeric => decimal(text, size.unwrap_or(18), scale.unwrap_or(0))?,
             Money => Self::Money(money(text)?),
-            SmallMoney => {
-                let units = i32::try_from(money(text)?)
-                    .map_err(|_| ServerError::out_of_range(8115, text, of))?;
-                Self::Money(units.into())
-            }
+            SmallMoney => match i32::try_from(money(text)?) {
+                Ok(units) => Self::Money(units.into()),
+                Err(_) => return Err(ServerError::out_of_range(8115, text, of)),
+            },
             Float if size.is_none_or(|bits| bits > 24) => Self::Float(float(text)?),
             Float | Real => Self::Real(real(text)?),
             Date | Time | DateTime | SmallDateTime | DateTime2 | DateTimeOffset => {
-                let scale = size.map_or(TICK_PLACES, small);
-                Self::Moment(SqlMoment::parse(text, of.base, scale)?)
+                Self::Moment(SqlMoment::parse(text, of.base, size)?)
             }
             UniqueIdentifier => Self::Guid(guid(text)?),
             Char | NChar | VarChar | NVarChar => Self::Text(characters(text, of, size)?),
@@ -60,7 +56,7 @@ fn trimmed(text: &str) -> &str {
 }
 
 fn is_whole_number(text: &str) -> bool {
-    Digits::scan(text).is_some() && !text.contains('.')
+    Decimal::parse(text).is_some() && !text.contains('.')
 }
 
 pub(super) fn bit(text: &str) -> Parsed<bool> {
@@ -72,7 +68,7 @@ pub(super) fn bit(text: &str) -> Parsed<bool> {
     }
 }
 
-pub(super) fn integer(text: &str, base: SqlBase) -> Parsed<i64> {
+fn integer(text: &str, base: SqlBase) -> Parsed<i64> {
     if !is_whole_number(trimmed(text)) {
         return Err(ServerError::unreadable(245, text, "a whole number"));
     }
@@ -88,26 +84,26 @@ pub(super) fn integer(text: &str, base: SqlBase) -> Parsed<i64> {
     }
 }
 
-pub(super) fn decimal(text: &str, precision: u8, scale: u8) -> Parsed<Fixed> {
-    match Fixed::parse(text.trim_matches(' '), scale) {
-        Ok(number) if number.fits(precision) => Ok(number),
-        Err(Unfit::NoNumber) => Err(ServerError::unreadable(8114, text, "decimal")),
-        _ => {
-            let wanted = format!("decimal({precision},{scale})");
-            Err(ServerError::out_of_range(8115, text, wanted))
-        }
+fn decimal(text: &str, precision: usize, scale: usize) -> Parsed<SqlValue> {
+    let unreadable = || ServerError::unreadable(8114, text, "decimal");
+    let number = Decimal::parse(text.trim_matches(' ')).ok_or_else(unreadable)?;
+    let kept = scale.min(MOST_DIGITS);
+    let number = number.rounded(kept);
+    if number.digits().0 + kept > precision.min(MOST_DIGITS) {
+        let wanted = format!("decimal({precision},{scale})");
+        return Err(ServerError::out_of_range(8115, text, wanted));
     }
+    Ok(SqlValue::Decimal(number, kept))
 }
 
 /// In ten-thousandths.
 pub(super) fn money(text: &str) -> Parsed<i64> {
     let plain = trimmed(text).replacen('$', "", 1).replace(',', "");
-    let out_of_range = || ServerError::out_of_range(8115, text, "money");
-    match Fixed::parse(&plain, MONEY_SCALE) {
-        Ok(number) => i64::try_from(number.units).map_err(|_| out_of_range()),
-        Err(Unfit::TooLarge) => Err(out_of_range()),
-        Err(Unfit::NoNumber) => Err(ServerError::unreadable(235, text, "money")),
-    }
+    let unreadable = || ServerError::unreadable(235, text, "money");
+    let number = Decimal::parse(&plain).ok_or_else(unreadable)?;
+    let units = format!("{:.MONEY_SCALE$}", number.rounded(MONEY_SCALE)).replace('.', "");
+    let out_of_range = |_| ServerError::out_of_range(8115, text, "money");
+    units.parse().map_err(out_of_range)
 }
 
 /// There is no NaN and no infinity.
@@ -118,14 +114,14 @@ pub(super) fn float(text: &str) -> Parsed<f64> {
     }
 }
 
-pub(super) fn real(text: &str) -> Parsed<f32> {
+fn real(text: &str) -> Parsed<f32> {
     match float(text)? as f32 {
         number if number.is_finite() => Ok(number),
         _ => Err(ServerError::out_of_range(8115, text, "real")),
     }
 }
 
-pub(super) fn guid(text: &str) -> Parsed<u128> {
+fn guid(text: &str) -> Parsed<u128> {
     let in_braces = text
         .strip_prefix('{')
         .and_then(|rest| rest.strip_suffix('}'));
@@ -144,14 +140,13 @@ fn too_long(text: &str, of: &SqlType) -> ServerError {
 }
 
 /// Blanks that do not fit are dropped, and a fixed length is filled with them.
-fn characters(text: &str, of: &SqlType, length: Option<u16>) -> Parsed<String> {
-    let Some(length) = length.map(usize::from) else {
+fn characters(text: &str, of: &SqlType, length: Option<usize>) -> Parsed<String> {
+    let Some(length) = length else {
         return Ok(text.into());
     };
     let content = text.trim_end_matches(' ');
-    let Some(room) = length.checked_sub(content.encode_utf16().count()) else {
-        return Err(too_long(text, of));
-    };
+    let room = length.checked_sub(content.encode_utf16().count());
+    let room = room.ok_or_else(|| too_long(text, of))?;
     let blanks = match of.base {
         SqlBase::Char | SqlBase::NChar => room,
         _ => room.min(text.len() - content.len()),
@@ -160,17 +155,14 @@ fn characters(text: &str, of: &SqlType, length: Option<u16>) -> Parsed<String> {
 }
 
 /// A fixed length is filled with zeros.
-fn bytes(text: &str, of: &SqlType, length: Option<u16>) -> Parsed<Vec<u8>> {
+fn bytes(text: &str, of: &SqlType, length: Option<usize>) -> Parsed<Vec<u8>> {
     let unreadable = || ServerError::unreadable(8114, text, of);
     let digits = text.strip_prefix("0x").ok_or_else(unreadable)?;
     let mut bytes = hex::decode(digits).ok_or_else(unreadable)?;
-    if let Some(length) = length.map(usize::from) {
-        if bytes.len() > length {
-            return Err(too_long(text, of));
-        }
-        if matches!(of.base, SqlBase::Binary | SqlBase::Timestamp) {
-            bytes.resize(length, 0);
-        }
+    match (length, of.base) {
+        (Some(length), _) if bytes.len() > length => return Err(too_long(text, of)),
+        (Some(length), SqlBase::Binary | SqlBase::Timestamp) => bytes.resize(length, 0),
+        _ => {}
     }
     Ok(bytes)
 }

@@ -3,7 +3,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::value::SqlValue;
+use super::value::{MONEY_SCALE, SqlValue};
 use crate::diagnostics::Cell;
 use crate::types::hex;
 
@@ -35,13 +35,17 @@ impl SqlValue {
     /// NULL.
     pub fn spelled(&self) -> Option<String> {
         Some(match self {
+            Self::Null => return None,
+            Self::Bit(bit) => u8::from(*bit).to_string(),
+            Self::Integer(number) => number.to_string(),
+            Self::Decimal(number, scale) => format!("{number:.scale$}"),
+            Self::Money(_) => format!("{:.MONEY_SCALE$}", self.exact()?),
             Self::Float(number) => scientific(*number, 15),
             Self::Real(number) => scientific(f64::from(*number), 7),
             Self::Text(text) => text.clone(),
-            Self::Moment(moment) => moment.to_string(),
+            Self::Moment(moment) => moment.iso().replace('Z', "+00:00"),
             Self::Guid(number) => guid(*number),
             Self::Binary(bytes) => BASE64_STANDARD.encode(bytes),
-            _ => self.exact()?.to_string(),
         })
     }
 
@@ -51,8 +55,8 @@ impl SqlValue {
         match self {
             Self::Float(number) => Some(shortest(*number)),
             Self::Real(number) => Some(shortest(*number)),
-            Self::Decimal(_) | Self::Money(_) => Some(self.exact()?.shortest().to_string()),
-            Self::Moment(moment) => Some(moment.to_string().replace("+00:00", "Z")),
+            Self::Decimal(..) | Self::Money(_) => Some(self.exact()?.to_string()),
+            Self::Moment(moment) => Some(moment.iso()),
             _ => self.spelled(),
         }
     }

@@ -1,7 +1,7 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use super::*;
-use crate::types::SqlType;
+use crate::types::{SqlBase, SqlType};
 
 fn stored(of: &str, text: &str) -> Result<SqlValue, ServerError> {
     SqlValue::parse(text, &SqlType::parse(of).unwrap())
@@ -40,26 +40,7 @@ fn a_column_rounds_pads_or_refuses_what_is_stored() {
         ("nvarchar(3)", "oaks", "error 8152"),
         ("binary(3)", "0xff", "/wAA"),
         ("varbinary", "0xf", "error 8114"),
-        ("datetime", "19980630 23:59:59.999", "1998-07-01T00:00:00"),
-        (
-            "datetime",
-            "1998-06-30T08:15:00.995",
-            "1998-06-30T08:15:00.997",
-        ),
-        (
-            "datetime",
-            "1998-06-30T08:15:00.991",
-            "1998-06-30T08:15:00.990",
-        ),
-        ("datetime", "1998-06-30T08:15:00+01:00", "error 241"),
-        ("datetime", "1999-02-29", "error 242"),
-        ("datetime", "1700-01-01", "error 242"),
-        ("datetime", "08:15", "1900-01-01T08:15:00"),
-        (
-            "smalldatetime",
-            "1998-06-30 08:15:30",
-            "1998-06-30T08:16:00",
-        ),
+        ("smalldatetime", "19980630 08:15:30", "1998-06-30T08:16:00"),
         ("date", "1700-01-01T08:15:00", "1700-01-01"),
         ("time(2)", "08:15:00.126", "08:15:00.13"),
         (
@@ -70,6 +51,21 @@ fn a_column_rounds_pads_or_refuses_what_is_stored() {
         ("uniqueidentifier", "0a1b", "error 8169"),
     ] {
         assert_eq!(outcome(stored(of, text)), expected, "{of} {text}");
+    }
+}
+
+#[test]
+fn a_datetime_has_a_coarse_clock_and_a_short_range() {
+    for (text, expected) in [
+        ("19980630 23:59:59.999", "1998-07-01T00:00:00"),
+        ("1998-06-30T08:15:00.995", "1998-06-30T08:15:00.997"),
+        ("1998-06-30 08:15:00.991", "1998-06-30T08:15:00.990"),
+        ("1998-06-30T08:15:00+01:00", "error 241"),
+        ("1999-02-29", "error 242"),
+        ("1700-01-01", "error 242"),
+        ("08:15", "1900-01-01T08:15:00"),
+    ] {
+        assert_eq!(outcome(stored("datetime", text)), expected, "{text}");
     }
 }
 
@@ -155,11 +151,7 @@ fn a_query_returns_numbers_in_their_shortest_form() {
         ("decimal(9,2)", "120", "120"),
         ("real", "0.2", "0.2"),
         ("float", "1e20", "1E20"),
-        (
-            "datetimeoffset",
-            "1998-06-30T08:15:00Z",
-            "1998-06-30T08:15:00Z",
-        ),
+        ("datetimeoffset", "19980630 08:15Z", "1998-06-30T08:15:00Z"),
     ] {
         assert_eq!(stored(of, text).unwrap().printed().unwrap(), expected);
     }
@@ -183,9 +175,8 @@ fn text_takes_the_type_that_it_is_compared_with() {
         ("datetime", "1998-06-30", "soon", Err(241)),
     ];
     for (of, text, literal, expected) in cases {
-        let order = stored(of, text)
-            .unwrap()
-            .compare(&SqlValue::Text(literal.into()));
+        let literal = SqlValue::Text(literal.into());
+        let order = stored(of, text).unwrap().compare(&literal);
         let order = order.map(Option::unwrap).map_err(|e| e.number.unwrap());
         assert_eq!(order, expected, "{of} {text}");
     }
@@ -197,54 +188,33 @@ fn text_takes_the_type_that_it_is_compared_with() {
 #[test]
 fn null_sorts_first_and_a_guid_by_its_last_group() {
     assert_eq!(SqlValue::Null.sort_order(&SqlValue::Integer(-9)), Less);
-    assert_eq!(
-        SqlValue::Guid(1 << 127).sort_order(&SqlValue::Guid(1)),
-        Less
-    );
+    let first_group = SqlValue::Guid(1 << 127);
+    assert_eq!(first_group.sort_order(&SqlValue::Guid(1)), Less);
 }
 
 #[test]
 fn any_text_is_refused_or_reads_back_from_its_spelling() {
+    let numbers = ["0", "1", "12", "31", "9999", "99999999999999999999"];
+    let marks = ["", "-", "+", ".", ":", "T", " ", "Z", "e", "é", "$"];
     let pieces = [
-        "",
-        "0",
-        "1",
-        "9999",
-        "12",
-        "31",
-        "-",
-        "+",
-        ".",
-        ":",
-        "T",
-        " ",
-        "Z",
-        "e",
-        "é",
-        "$",
-        "2004-02-29",
-        "23:59:59",
-        ".9999999",
-        "99999999999999999999",
-    ];
+        &numbers[..],
+        &marks,
+        &["2004-02-29", "23:59:59", ".9999999"],
+    ]
+    .concat();
     let mut random = fastrand::Rng::with_seed(3);
     let mut accepted = 0;
-    for base in crate::types::SqlBase::ALL {
-        for size in ["", "0", "3", "38,38", "999,999"] {
-            let of = SqlType {
-                base: *base,
-                size: size.into(),
-            };
-            for _ in 0..200 {
-                let count = random.usize(1..5);
-                let text: String = (0..count).filter_map(|_| random.choice(pieces)).collect();
-                let Ok(value) = SqlValue::parse(&text, &of) else {
-                    continue;
-                };
-                accepted += 1;
-                let again = SqlValue::parse(&value.printed().unwrap(), &of).unwrap();
-                assert_eq!(value.compare(&again), Ok(Some(Equal)), "{of} {text}");
-            }
+    let sizes = ["", "0", "3", "38,38", "999,999"];
+    for (base, size, _) in itertools::iproduct!(SqlBase::ALL, sizes, 0..200) {
+        let of = SqlType::new(*base, size);
+        let count = random.usize(1..5);
+        let text: String = (0..count)
+            .map(|_| *random.choice(&pieces).unwrap())
+            .collect();
+        if let Ok(value) = SqlValue::parse(&text, &of) {
+            accepted += 1;
+            let again = SqlValue::parse(&value.printed().unwrap(), &of).unwrap();
+            assert_eq!(value.compare(&again), Ok(Some(Equal)), "{of} {text}");
         }
     }
     assert!(accepted > 5_000);

@@ -1,7 +1,7 @@
 //! The value of a column or an expression.
 
-use super::fixed::Fixed;
 use super::moment::SqlMoment;
+use crate::types::{Decimal, SqlBase};
 
 /// A value with as much of its type as decides how it converts, compares and prints.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -10,7 +10,8 @@ pub enum SqlValue {
     Null,
     Bit(bool),
     Integer(i64),
-    Decimal(Fixed),
+    /// With the places that its type keeps after the point.
+    Decimal(Decimal, usize),
     /// In ten-thousandths.
     Money(i64),
     Float(f64),
@@ -23,20 +24,25 @@ pub enum SqlValue {
 }
 
 /// The places that money keeps after the point.
-pub(super) const MONEY_SCALE: u8 = 4;
+pub(super) const MONEY_SCALE: usize = 4;
 
 impl SqlValue {
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Null)
     }
 
+    pub(super) fn is_exact(&self) -> bool {
+        use SqlValue::{Bit, Decimal, Integer, Money};
+        matches!(self, Bit(_) | Integer(_) | Decimal(..) | Money(_))
+    }
+
     /// The value of an exact number.
-    pub(super) fn exact(&self) -> Option<Fixed> {
-        Some(match *self {
-            Self::Bit(bit) => Fixed::new(bit.into(), 0),
-            Self::Integer(number) => Fixed::new(number.into(), 0),
-            Self::Money(units) => Fixed::new(units.into(), MONEY_SCALE),
-            Self::Decimal(number) => number,
+    pub(super) fn exact(&self) -> Option<Decimal> {
+        Some(match self {
+            Self::Bit(bit) => Decimal::from_units((*bit).into(), 0),
+            Self::Integer(number) => Decimal::from_units(*number, 0),
+            Self::Money(units) => Decimal::from_units(*units, MONEY_SCALE),
+            Self::Decimal(number, _) => number.clone(),
             _ => return None,
         })
     }
@@ -47,23 +53,23 @@ impl SqlValue {
             Self::Float(number) => Some(*number),
             Self::Real(number) => Some(f64::from(*number)),
             Self::Moment(moment) => moment.as_days(),
-            _ => self.exact().map(Fixed::to_float),
+            _ => Some(self.exact()?.to_float()),
         }
     }
 
-    /// The name of its type, for messages.
-    pub(super) fn type_name(&self) -> &'static str {
+    /// Its type, as far as the value shows it.
+    pub(super) fn base(&self) -> SqlBase {
         match self {
-            Self::Null | Self::Integer(_) => "int",
-            Self::Bit(_) => "bit",
-            Self::Decimal(_) => "decimal",
-            Self::Money(_) => "money",
-            Self::Float(_) => "float",
-            Self::Real(_) => "real",
-            Self::Text(_) => "nvarchar",
-            Self::Moment(moment) => moment.base().name(),
-            Self::Guid(_) => "uniqueidentifier",
-            Self::Binary(_) => "varbinary",
+            Self::Null | Self::Integer(_) => SqlBase::Int,
+            Self::Bit(_) => SqlBase::Bit,
+            Self::Decimal(..) => SqlBase::Decimal,
+            Self::Money(_) => SqlBase::Money,
+            Self::Float(_) => SqlBase::Float,
+            Self::Real(_) => SqlBase::Real,
+            Self::Text(_) => SqlBase::NVarChar,
+            Self::Moment(moment) => moment.base,
+            Self::Guid(_) => SqlBase::UniqueIdentifier,
+            Self::Binary(_) => SqlBase::VarBinary,
         }
     }
 }

@@ -57,22 +57,6 @@ impl Schema {
         }
     }
 
-    pub fn element_declaration<'a>(&'a self, declared: &'a Declaration) -> &'a Declaration {
-        self.global_of(declared)
-    }
-
-    pub fn attribute_declaration<'a>(&'a self, declared: &'a Declaration) -> &'a Declaration {
-        self.global_of(declared)
-    }
-
-    pub fn element_type(&self, declared: &Declaration) -> Type {
-        self.type_of(declared)
-    }
-
-    pub fn attribute_type(&self, declared: &Declaration) -> Type {
-        self.type_of(declared)
-    }
-
     /// The global declaration that a reference names. Any other stands for itself.
     pub fn global_of<'a>(&'a self, declared: &'a Declaration) -> &'a Declaration {
         let globals = match declared.kind {

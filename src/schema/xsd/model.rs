@@ -146,9 +146,6 @@ pub enum ProcessContents {
     Skip,
 }
 
-pub type Element = Declaration;
-pub type Attribute = Declaration;
-
 /// An element or attribute, or a reference to a global one.
 #[derive(Clone, Debug)]
 pub struct Declaration {

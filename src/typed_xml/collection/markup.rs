@@ -1,5 +1,7 @@
 //! The refusals that show in a schema's markup alone.
 
+use itertools::Itertools;
+
 use super::{components, refused};
 use crate::diagnostics::Finding;
 use crate::input::limits::COLLECTION_NAME_CHARS;
@@ -23,24 +25,13 @@ pub fn check(root: Node) -> Vec<Finding> {
     let mut findings = Vec::new();
     if let Some(at) = entity_declaration(root) {
         let span = root.document.source.span(at..at + "<!ENTITY".len());
-        findings.push(refused(
-            root,
-            &span,
-            "declares entities in a DTD",
-            "write their text out in place",
-        ));
+        let help = "write their text out in place";
+        findings.push(refused(root, &span, "declares entities in a DTD", help));
     }
     for node in components(root) {
-        findings
-            .extend(construct(node).map(|(fault, help)| refused(node, &node.span(), &fault, help)));
-        for attribute in node
-            .attributes()
-            .filter(|attribute| attribute.namespace().is_empty())
-        {
-            findings.extend(
-                value(node, attribute)
-                    .map(|(fault, help)| refused(node, &attribute.span(), &fault, help)),
-            );
+        findings.extend(construct(node));
+        for attribute in node.attributes() {
+            findings.extend(value(node, attribute));
         }
     }
     findings
@@ -48,21 +39,17 @@ pub fn check(root: Node) -> Vec<Finding> {
 
 /// Where the first entity is declared. Comments and processing instructions declare none.
 fn entity_declaration(root: Node) -> Option<usize> {
-    let prolog = root
-        .raw
-        .document()
-        .root()
-        .children()
-        .take_while(|node| !node.is_element());
-    let remarks: Vec<_> = prolog.map(|node| node.range()).collect();
-    let start = root.raw.document().root_element().range().start;
-    let mut found = root.document.source.text[..start]
-        .match_indices("<!ENTITY")
-        .map(|(at, _)| at);
-    found.find(|at| !remarks.iter().any(|remark| remark.contains(at)))
+    let document = root.raw.document();
+    let prolog = &root.document.source.text[..document.root_element().range().start];
+    let remarks = document.root().children().filter(|node| !node.is_element());
+    let is_in_remark = |at| remarks.clone().any(|remark| remark.range().contains(&at));
+    let mut found = prolog.match_indices("<!ENTITY").map(|(at, _)| at);
+    found.find(|at| !is_in_remark(*at))
 }
 
-fn construct(node: Node) -> Option<(String, &'static str)> {
+fn construct(node: Node) -> Option<Finding> {
+    let mut fault = format!("has an xsd:{}", node.local());
+    let is_optional = || node.value("minOccurs").and_then(count) == Some(0);
     let help = match node.local() {
         "include" => "copy the declarations of the other file into this one",
         "redefine" => "write the redefined types out in this file",
@@ -70,30 +57,27 @@ fn construct(node: Node) -> Option<(String, &'static str)> {
         "key" | "keyref" | "unique" => {
             "remove it, and enforce it with a constraint or in the application"
         }
-        "choice"
-            if components(node).nth(1).is_none() && count(node.value("minOccurs")) != Some(0) =>
-        {
-            return Some((
-                "has an xsd:choice with nothing to choose".into(),
-                "remove it, or give it minOccurs=\"0\"",
-            ));
+        "choice" if components(node).nth(1).is_none() && !is_optional() => {
+            fault += " with nothing to choose";
+            "remove it, or give it minOccurs=\"0\""
         }
         _ => return None,
     };
-    Some((format!("has an xsd:{}", node.local()), help))
+    Some(refused(node, &node.span(), &fault, help))
 }
 
-fn count(text: Option<&str>) -> Option<u64> {
-    let digits = text?.trim().trim_start_matches('+');
+fn count(text: &str) -> Option<u64> {
+    let digits = text.trim().trim_start_matches('+');
     (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
         .then(|| digits.parse().unwrap_or(u64::MAX))
 }
 
-fn value(node: Node, attribute: Attribute) -> Option<(String, &'static str)> {
+fn value(node: Node, attribute: Attribute) -> Option<Finding> {
     let name = attribute.local();
     let text = attribute.value();
-    let too_large = || count(Some(text)).is_some_and(|count| i32::try_from(count).is_err());
-    Some(match (node.local(), name) {
+    let too_large = || count(text).is_some_and(|count| i32::try_from(count).is_err());
+    let (fault, help) = match (node.local(), name) {
+        _ if !attribute.namespace().is_empty() => return None,
         ("any" | "anyAttribute", "namespace") if text.trim().is_empty() => (
             "has a wildcard with an empty namespace".into(),
             "write namespace=\"##local\"",
@@ -111,14 +95,8 @@ fn value(node: Node, attribute: Attribute) -> Option<(String, &'static str)> {
             "write 2147483647 or less, or remove the facet",
         ),
         (_, "block" | "final" | "blockDefault" | "finalDefault") => {
-            let mut seen = rustc_hash::FxHashSet::default();
-            (
-                format!(
-                    "repeats {} in {name}",
-                    text.split_whitespace().find(|word| !seen.insert(*word))?
-                ),
-                "write it once",
-            )
+            let repeated = text.split_whitespace().duplicates().next()?;
+            (format!("repeats {repeated} in {name}"), "write it once")
         }
         (_, "name") if text.chars().count() > COLLECTION_NAME_CHARS => (
             format!("has a name of more than {COLLECTION_NAME_CHARS} characters"),
@@ -129,5 +107,6 @@ fn value(node: Node, attribute: Attribute) -> Option<(String, &'static str)> {
             "rename it with characters up to U+FFFF",
         ),
         _ => return None,
-    })
+    };
+    Some(refused(node, &attribute.span(), &fault, help))
 }

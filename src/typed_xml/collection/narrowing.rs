@@ -1,24 +1,22 @@
 //! The declarations that a collection accepts, but stores less precisely or cannot cast.
 
+use itertools::Itertools;
+
 use super::subject;
 use crate::diagnostics::counts::number;
 use crate::diagnostics::{Finding, rules};
 use crate::input::xml::Node;
-use crate::schema::xsd::Schema;
 use crate::schema::xsd::model::Type;
-use crate::typed_xml::xquery::{DECIMAL_DIGITS, SimpleTypes};
+use crate::typed_xml::xquery::{DECIMAL_DIGITS, Types};
 use crate::types::{Decimal, XsdType};
 
 /// The warnings about an element or attribute of the type `of`.
-pub fn of_declaration(node: Node, of: Type, simple: &SimpleTypes) -> Vec<Finding> {
-    let schema = simple.schema;
-    let mut findings = Vec::from_iter(uncastable(node, of, simple));
-    let mut types = simple.atom_types(of);
-    types.retain(|of| !fits_decimal(schema, *of));
-    let mut builtins: Vec<_> = types.into_iter().map(|of| schema.builtin(of)).collect();
-    builtins.sort_unstable();
-    builtins.dedup();
-    for builtin in builtins {
+pub fn of_declaration(node: Node, of: Type, types: &Types) -> Vec<Finding> {
+    let mut findings = Vec::from_iter(uncastable(node, of, types));
+    let mut held = types.atom_types(of);
+    held.retain(|of| !fits_decimal(*of, types));
+    let builtins = held.into_iter().map(|of| types.schema.builtin(of));
+    for builtin in builtins.sorted_unstable().dedup() {
         let (whole, places) = DECIMAL_DIGITS;
         let kept = match builtin {
             XsdType::Decimal => format!("{whole} digits before the point and {places} after it"),
@@ -26,26 +24,22 @@ pub fn of_declaration(node: Node, of: Type, simple: &SimpleTypes) -> Vec<Finding
             XsdType::Duration => "seconds to 1 ms".into(),
             _ => continue,
         };
-        let message = format!(
-            "{} is an xsd:{}, of which a collection keeps {kept}",
-            subject(node),
-            builtin.name()
-        );
+        let subject = subject(node);
+        let name = builtin.name();
+        let message = format!("{subject} is an xsd:{name}, of which a collection keeps {kept}");
         let help = "if your data is finer than that, declare it xsd:string";
         findings.push(rules::COLLECTION_NARROWED.at(&node.span(), message, help));
     }
     findings
 }
 
-fn uncastable(node: Node, of: Type, simple: &SimpleTypes) -> Option<Finding> {
+fn uncastable(node: Node, of: Type, types: &Types) -> Option<Finding> {
     const ONE_ITEM: &str = "in queries, cast one item at a time: data(...)[1] cast as xs:string?";
-    let (what, help) = match simple.schema.builtin(of) {
+    const AS_TEXT: &str = "if queries must cast it, declare it xsd:string";
+    let (what, help) = match types.schema.builtin(of) {
         list if list.list_item().is_some() => (format!("a list (xsd:{})", list.name()), ONE_ITEM),
-        _ if simple.may_be_list(of) => ("a list".into(), ONE_ITEM),
-        XsdType::QName => (
-            "an xsd:QName".into(),
-            "if queries must cast it, declare it xsd:string",
-        ),
+        _ if types.may_be_list(of) => ("a list".into(), ONE_ITEM),
+        XsdType::QName => ("an xsd:QName".into(), AS_TEXT),
         _ => return None,
     };
     let message = format!("{} is {what}, which XQuery cannot cast", subject(node));
@@ -70,15 +64,12 @@ pub fn typeless(attributes: &[Node]) -> Option<Finding> {
 }
 
 /// Whether facets keep every value within numeric(38, 10).
-fn fits_decimal(schema: &Schema, of: Type) -> bool {
+fn fits_decimal(of: Type, types: &Types) -> bool {
     let within = |names: &[&str], most: usize, size: fn(&str) -> Option<usize>| {
-        let facets = schema
-            .ancestry(of)
-            .flat_map(|ancestor| schema.facets(ancestor));
+        let facets = types.restrictions(of).flatten();
         facets
             .filter(|facet| names.contains(&facet.name.as_str()))
-            .filter_map(|facet| size(facet.value.trim()))
-            .any(|size| size <= most)
+            .any(|facet| size(facet.value.trim()).is_some_and(|size| size <= most))
     };
     let stated = |text: &str| text.parse().ok();
     let whole_digits = |text: &str| Some(Decimal::parse(text)?.digits().0);

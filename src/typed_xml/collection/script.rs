@@ -3,10 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::database::Relation;
+use itertools::Itertools;
+
 use crate::database::literal::{is_misread, xml_constant};
+use crate::database::{Ident, Relation};
 use crate::diagnostics::{Refusal, rules};
-use crate::input::limits;
+use crate::input::limits::IDENTIFIER_CHARS;
 use crate::input::source::Source;
 use crate::input::xml::Node;
 
@@ -25,26 +27,21 @@ impl FromStr for CollectionName {
     type Err = Refusal;
 
     fn from_str(text: &str) -> Result<Self, Refusal> {
-        let fits = |name: &Relation| {
-            name.schema()
-                .into_iter()
-                .chain([&name.name])
-                .all(|part| part.as_str().chars().count() <= limits::IDENTIFIER_CHARS)
-        };
-        let is_printable = !text.contains(char::is_control) && !is_misread(text);
-        Relation::parse(text)
-            .filter(|name| is_printable && name.database().is_empty() && fits(name))
-            .map(Self)
-            .ok_or_else(|| {
-                let span = Source::from_text("<name>", text).span(0..text.len());
-                let help = format!(
-                    "write NAME or SCHEMA.NAME, each of at most {} characters",
-                    limits::IDENTIFIER_CHARS
-                );
-                rules::INVALID_VALUE
-                    .at(&span, "this is not a valid name for a collection", help)
-                    .into()
-            })
+        let fits = |part: &Ident| part.as_str().chars().count() <= IDENTIFIER_CHARS;
+        if let Some(name) = Relation::parse(text)
+            && name.database().is_empty()
+            && name.schema().is_none_or(fits)
+            && fits(&name.name)
+            && !text.contains(char::is_control)
+            && !is_misread(text)
+        {
+            return Ok(Self(name));
+        }
+        let span = Source::from_text("<name>", text).span(0..text.len());
+        let message = "this is not a valid name for a collection";
+        let help =
+            format!("write NAME or SCHEMA.NAME, each of at most {IDENTIFIER_CHARS} characters");
+        Err(rules::INVALID_VALUE.at(&span, message, help).into())
     }
 }
 
@@ -57,10 +54,8 @@ impl fmt::Display for CollectionName {
 /// The statement for some `xsd:schema` elements. The server follows no `schemaLocation`, so all go
 /// in one literal. They are reversed, so that a file precedes the one that links to it.
 pub fn script(name: &CollectionName, roots: &[Node]) -> String {
-    let reversed = roots.iter().rev();
-    let schemas: Vec<_> = reversed
-        .map(|root| &root.document.source.text[root.extent().range()])
-        .collect();
-    let text = xml_constant(&format!("\n{}\n", schemas.join("\n")));
+    let markup = |root: &Node| root.document.source.text[root.extent().range()].to_owned();
+    let schemas = roots.iter().rev().map(markup).join("\n");
+    let text = xml_constant(&format!("\n{schemas}\n"));
     format!("CREATE XML SCHEMA COLLECTION {name} AS {text};\n")
 }

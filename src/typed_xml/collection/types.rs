@@ -2,23 +2,64 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{components, narrowing, refused, shortened, subject};
+use super::{components, markup, narrowing, refused, shortened, subject};
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::{Span, SpanKey};
 use crate::input::xml::{Node, ns};
 use crate::schema::xsd::Schema;
-use crate::schema::xsd::model::{AttributeItem, ComplexType, Type, TypeBody, TypeId, Usage};
-use crate::typed_xml::xquery::{
-    DECIMAL_DIGITS, Models, SimpleTypes, Variety, canonical, check_limits,
-};
+use crate::schema::xsd::model::{ComplexType, Type, TypeBody, TypeId, Usage};
+use crate::typed_xml::xquery::{DECIMAL_DIGITS, Types, Variety, canonical, check_limits};
 use crate::types::XsdType;
+use crate::view::Kind;
 
-pub struct Check<'s, 'd> {
+/// What a collection makes of some files, each in document order. `schema` has their declarations.
+pub fn check_all(roots: &[Node], schema: &Schema) -> Vec<Finding> {
+    let stated = types_by_place(schema);
+    let mut check = Check {
+        schema,
+        types: Types::new(schema),
+        ambiguous: FxHashSet::default(),
+        typeless: Vec::new(),
+        findings: Vec::new(),
+    };
+    for root in roots {
+        let first = check.findings.len();
+        check.findings.extend(markup::check(*root));
+        for node in components(*root) {
+            check.notation(node);
+            match (node.local(), stated.get(&node.span().key())) {
+                ("element" | "attribute", Some(of)) => check.declaration(node, *of),
+                ("simpleType" | "complexType", Some(Type::Defined(id))) => {
+                    check.definition(node, *id);
+                }
+                _ => {}
+            }
+        }
+        let in_file = &mut check.findings[first..];
+        in_file.sort_by_key(|finding| (finding.location.line, finding.location.column));
+    }
+    check.findings.extend(check.types.unread_patterns());
+    check.findings.extend(narrowing::typeless(&check.typeless));
+    check.findings
+}
+
+/// The type that each definition, declaration and reference to an attribute states.
+fn types_by_place(schema: &Schema) -> FxHashMap<SpanKey, Type> {
+    let mut types = FxHashMap::default();
+    for (at, definition) in schema.types.iter().enumerate() {
+        types.insert(definition.span.key(), Type::Defined(TypeId(at)));
+    }
+    for declared in schema.declarations() {
+        if declared.kind == Kind::Attribute || !declared.is_reference {
+            types.insert(declared.span.key(), schema.type_of(declared));
+        }
+    }
+    types
+}
+
+struct Check<'s, 'd> {
     schema: &'s Schema,
-    simple: SimpleTypes<'s>,
-    models: Models<'s>,
-    /// Each type, by the place that defines it.
-    defined: FxHashMap<SpanKey, TypeId>,
+    types: Types<'s>,
     /// The ambiguous groups that have been reported. Several types may share one.
     ambiguous: FxHashSet<SpanKey>,
     /// The attributes that have no type.
@@ -26,134 +67,60 @@ pub struct Check<'s, 'd> {
     findings: Vec<Finding>,
 }
 
-impl<'s, 'd> Check<'s, 'd> {
-    pub fn new(schema: &'s Schema) -> Self {
-        let places = schema.types.iter().map(|definition| definition.span.key());
-        Self {
-            schema,
-            simple: SimpleTypes::new(schema),
-            models: Models::new(schema),
-            defined: places.zip((0..).map(TypeId)).collect(),
-            ambiguous: FxHashSet::default(),
-            typeless: Vec::new(),
-            findings: Vec::new(),
-        }
-    }
-
-    pub fn file(&mut self, root: Node<'d>) -> Vec<Finding> {
-        for node in components(root) {
-            self.notation(node);
-            match node.local() {
-                "element" | "attribute" => self.declaration(node),
-                "simpleType" | "complexType" => self.definition(node),
-                _ => {}
-            }
-        }
-        std::mem::take(&mut self.findings)
-    }
-
-    /// The findings that are given once for all files.
-    pub fn finish(self) -> Vec<Finding> {
-        let mut findings = self.simple.unread_patterns();
-        findings.extend(narrowing::typeless(&self.typeless));
-        findings
-    }
-
+impl<'d> Check<'_, 'd> {
     fn refuse(&mut self, node: Node, fault: &str, help: &str) {
         self.findings.push(refused(node, &node.span(), fault, help));
     }
 
     fn notation(&mut self, node: Node) {
-        let names = ["type", "base", "itemType", "memberTypes"]
-            .into_iter()
-            .filter_map(|name| node.value(name));
-        let mut named = names
-            .flat_map(str::split_whitespace)
-            .filter_map(|name| node.expand(name));
-        if named.any(|name| name.namespace == ns::XSD && name.local == "NOTATION") {
+        let lists = ["type", "base", "itemType", "memberTypes"].map(|name| node.value(name));
+        let words = lists.into_iter().flatten().flat_map(str::split_whitespace);
+        let mut names = words.filter_map(|word| node.expand(word));
+        if names.any(|name| name.namespace == ns::XSD && name.local == "NOTATION") {
             self.refuse(node, "uses xsd:NOTATION", "use xsd:NCName or xsd:string");
         }
     }
 
-    fn defined_at(&self, node: Node) -> Option<TypeId> {
-        self.defined.get(&node.span().key()).copied()
-    }
-
-    /// The type that an element or attribute is given, here or where it is declared.
-    fn stated_type(&self, node: Node) -> Option<Type> {
-        if let Some(written) = node.value("type") {
-            return self.schema.find_type(&node.expand(written)?);
-        }
-        if let (Some(written), "attribute") = (node.value("ref"), node.local()) {
-            let global = self.schema.attributes.get(&node.expand(written)?)?;
-            return Some(self.schema.attribute_type(global));
-        }
-        let inline = node.elements().find_map(|child| self.defined_at(child));
-        inline.map(Type::Defined).or_else(|| {
-            let head = node.expand(node.value("substitutionGroup")?)?;
-            Some(self.schema.element_type(self.schema.elements.get(&head)?))
-        })
-    }
-
-    fn declaration(&mut self, node: Node<'d>) {
-        let of = self.stated_type(node);
-        let is_declaration = node.value("ref").is_none();
-        if node.local() == "attribute"
-            && is_declaration
-            && node.value("use") != Some("prohibited")
-            && of.is_none_or(|of| self.simple.is_typeless(of))
-        {
-            self.typeless.push(node);
-        }
-        let Some(of) = of else { return };
+    fn declaration(&mut self, node: Node<'d>, of: Type) {
         let builtin = self.schema.builtin(of);
         if node.local() == "element" && is_identifier(builtin) {
-            let plain = if builtin == XsdType::IdRefs {
-                "NMTOKENS"
-            } else {
-                "NMTOKEN"
-            };
-            let help = format!("make it an attribute, or give it the type xsd:{plain}");
-            self.refuse(
-                node,
-                &format!("is an element of the type xsd:{}", builtin.name()),
-                &help,
-            );
+            let plural = if builtin == XsdType::IdRefs { "S" } else { "" };
+            let fault = format!("is an element of the type xsd:{}", builtin.name());
+            let help = format!("make it an attribute, or give it the type xsd:NMTOKEN{plural}");
+            self.refuse(node, &fault, &help);
         }
-        for stated in ["default", "fixed"]
-            .into_iter()
-            .filter_map(|name| node.attribute("", name))
-        {
+        let stated = ["default", "fixed"].map(|name| node.attribute("", name));
+        for stated in stated.into_iter().flatten() {
             if builtin == XsdType::QName {
                 let fault = format!("is an xsd:QName with a {} value", stated.local());
                 self.refuse(node, &fault, "remove the value, or declare it xsd:Name");
             }
             self.stated_value(node, &stated.span(), of, stated.value(), true);
         }
-        if is_declaration {
-            self.findings
-                .extend(narrowing::of_declaration(node, of, &self.simple));
+        if node.value("ref").is_some() {
+            return;
         }
+        let is_attribute = node.local() == "attribute" && node.value("use") != Some("prohibited");
+        if is_attribute && self.types.is_typeless(of) {
+            self.typeless.push(node);
+        }
+        let warnings = narrowing::of_declaration(node, of, &self.types);
+        self.findings.extend(warnings);
     }
 
-    fn definition(&mut self, node: Node) {
-        let Some(id) = self.defined_at(node) else {
-            return;
-        };
+    fn definition(&mut self, node: Node, id: TypeId) {
         let schema = self.schema;
         let of = Type::Defined(id);
-        let holds = |member, builtin| {
-            let types = self.simple.atom_types(schema.resolve(member));
-            types.into_iter().any(|of| schema.builtin(of) == builtin)
+        let holds = |builtin| {
+            let held = self.types.atom_types(of);
+            held.into_iter().any(|of| schema.builtin(of) == builtin)
         };
         match &schema.types[id.0].body {
-            TypeBody::Union { members }
-                if members.iter().any(|member| holds(member, XsdType::QName)) =>
-            {
+            TypeBody::Union { .. } if holds(XsdType::QName) => {
                 let fault = "is a union with xsd:QName as a member";
                 self.refuse(node, fault, "use xsd:Name in its place");
             }
-            TypeBody::List { item } if holds(item, XsdType::Id) => {
+            TypeBody::List { .. } if holds(XsdType::Id) => {
                 self.refuse(node, "is a list of xsd:ID", "use xsd:NCName for its items");
             }
             TypeBody::Restriction { .. } => self.restriction(node, of),
@@ -163,10 +130,9 @@ impl<'s, 'd> Check<'s, 'd> {
     }
 
     fn complex_type(&mut self, node: Node, of: Type, complex: &ComplexType) {
-        let schema = self.schema;
-        let base = schema.base(of).unwrap_or(of);
-        let builtin = schema.builtin(base);
-        let extends_directly = complex.extends() && schema.complex(base).is_none();
+        let base = self.schema.base(of).unwrap_or(of);
+        let builtin = self.schema.builtin(base);
+        let extends_directly = complex.extends() && self.schema.complex(base).is_none();
         if extends_directly && builtin == XsdType::AnyType {
             let help = "remove the extension, and list the content in the type itself";
             self.refuse(node, "extends xsd:anyType", help);
@@ -179,28 +145,18 @@ impl<'s, 'd> Check<'s, 'd> {
         if complex.simple_content && !complex.extends() {
             self.restriction(node, of);
         }
-        let inherited = self.models.of(base);
-        for item in &complex.attributes.items {
-            if let AttributeItem::Attribute(attribute) = item
-                && attribute.usage == Usage::Prohibited
-                && inherited
-                    .attributes
-                    .iter()
-                    .all(|known| known.name != attribute.name)
+        let inherited = &self.types.model(base).attributes;
+        for attribute in complex.attributes.declarations() {
+            if attribute.usage == Usage::Prohibited
+                && inherited.iter().all(|known| known.name != attribute.name)
             {
-                let fault = format!(
-                    "prohibits the attribute {} without inheriting it",
-                    attribute.name.local
-                );
-                self.findings.push(refused(
-                    node,
-                    &attribute.span,
-                    &fault,
-                    "remove the attribute",
-                ));
+                let name = &attribute.name.local;
+                let fault = format!("prohibits the attribute {name} without inheriting it");
+                let finding = refused(node, &attribute.span, &fault, "remove the attribute");
+                self.findings.push(finding);
             }
         }
-        if let Some(group) = self.models.of(of).children.repetition.ambiguous
+        if let Some(group) = self.types.model(of).children.repetition.ambiguous
             && self.ambiguous.insert(group.key())
         {
             let fault = "repeats a group so that an element could be counted in two ways";
@@ -210,58 +166,22 @@ impl<'s, 'd> Check<'s, 'd> {
         }
     }
 
-    /// Refuses digit facets that numeric(38, 10) cannot honor.
-    fn digits(&mut self, node: Node, of: Type) {
-        let nearest = |name: &str| {
-            let mut facets = self
-                .schema
-                .ancestry(of)
-                .flat_map(|base| self.schema.facets(base));
-            let facet = facets.find(|facet| facet.name == name)?;
-            facet.value.trim().parse::<usize>().ok()
-        };
-        let (whole, places) = DECIMAL_DIGITS;
-        let fault = match (nearest("totalDigits"), nearest("fractionDigits")) {
-            (Some(total), _) if total > whole + places => format!("allows {total} digits"),
-            (_, Some(fraction)) if fraction > places => {
-                format!("allows {fraction} digits after the point")
-            }
-            (Some(total), Some(fraction)) if total > whole + fraction => {
-                format!("allows {} digits before the point", total - fraction)
-            }
-            _ => return,
-        };
-        let help = format!("allow at most {whole} digits before the point and {places} after it");
-        self.refuse(node, &fault, &help);
-    }
-
     fn restriction(&mut self, node: Node, of: Type) {
         let builtin = self.schema.builtin(of);
-        let facets = self.schema.facets(of);
-        match self.simple.variety(of) {
-            Variety::Union(_) => self.refuse(
-                node,
-                "restricts a union",
-                "restrict the members, and unite those",
-            ),
-            Variety::Complex => self.refuse(
-                node,
-                "restricts mixed content to simple content",
-                "extend the simple type instead",
-            ),
-            _ if builtin == XsdType::QName => {
-                self.refuse(node, "restricts xsd:QName", "restrict xsd:Name instead")
-            }
-            _ => {}
+        let variety = self.types.variety(of);
+        if let Variety::Union(_) = variety {
+            let help = "restrict the members, and unite those";
+            self.refuse(node, "restricts a union", help);
+        } else if variety == Variety::Complex {
+            let help = "extend the simple type instead";
+            self.refuse(node, "restricts mixed content to simple content", help);
+        } else if builtin == XsdType::QName {
+            self.refuse(node, "restricts xsd:QName", "restrict xsd:Name instead");
         }
+        let facets = self.schema.facets(of);
         for facet in facets.iter().filter(|facet| facet.name != "pattern") {
-            self.stated_value(
-                node,
-                &facet.span,
-                of,
-                &facet.value,
-                facet.name == "enumeration",
-            );
+            let is_member = facet.name == "enumeration";
+            self.stated_value(node, &facet.span, of, &facet.value, is_member);
         }
         let has = |name: &str| facets.iter().any(|facet| facet.name == name);
         if has("totalDigits") || has("fractionDigits") {
@@ -276,62 +196,62 @@ impl<'s, 'd> Check<'s, 'd> {
                 builtin.name()
             );
             let help = "a value is refused if its canonical form breaks the pattern; remove it, or restrict xsd:string";
-            self.findings
-                .push(rules::CANONICAL_PATTERN.at(&node.span(), message, help));
+            let finding = rules::CANONICAL_PATTERN.at(&node.span(), message, help);
+            self.findings.push(finding);
         }
+    }
+
+    /// Refuses digit facets that numeric(38, 10) cannot honor.
+    fn digits(&mut self, node: Node, of: Type) {
+        let nearest = |name| self.types.facet(of, name)?.parse::<usize>().ok();
+        let (whole, places) = DECIMAL_DIGITS;
+        let allowed = match (nearest("totalDigits"), nearest("fractionDigits")) {
+            (Some(total), _) if total > whole + places => format!("{total} digits"),
+            (_, Some(after)) if after > places => format!("{after} digits after the point"),
+            (Some(total), Some(after)) if total > whole + after => {
+                format!("{} digits before the point", total - after)
+            }
+            _ => return,
+        };
+        let help = format!("allow at most {whole} digits before the point and {places} after it");
+        self.refuse(node, &format!("allows {allowed}"), &help);
     }
 
     /// Why SQL Server cannot hold a value, or an item of a list, as any type that it may have.
     fn broken_limit(&self, of: Type, text: &str) -> Option<String> {
-        let items = match self.simple.variety(of) {
+        let items = match self.types.variety(of) {
             Variety::List(_) => text.split_whitespace().collect(),
             _ => vec![text],
         };
+        let members = self.types.atom_types(of);
         items.into_iter().find_map(|item| {
-            let mut cause = None;
-            for member in self.simple.atom_types(of) {
-                let builtin = self.schema.builtin(member);
-                match builtin
-                    .read(item)
-                    .map(|it| check_limits(&it, builtin, item))
-                {
-                    Some(Ok(())) => return None,
-                    Some(Err(broken)) => cause = Some(broken),
-                    None => {}
-                }
-            }
-            cause
+            let builtins = members.iter().map(|member| self.schema.builtin(*member));
+            let checks = builtins.filter_map(|of| Some(check_limits(&of.read(item)?, of, item)));
+            checks.reduce(Result::or)?.err()
         })
     }
 
     /// A value that the schema itself states. A bound need not be one of the type's values.
     fn stated_value(&mut self, node: Node, span: &Span, of: Type, text: &str, is_member: bool) {
-        let builtin = self.schema.builtin(of);
-        let text = self.simple.white_space(of).apply(text);
+        let text = self.types.white_space(of).apply(text);
         if let Some(cause) = self.broken_limit(of, &text) {
             let help = format!("{cause}; change the value, or remove it");
             let fault = format!("has the value {}", shortened(&text));
             return self.findings.push(refused(node, span, &fault, &help));
         }
-        let (Some(value), true) = (builtin.read(&text), is_member) else {
+        let (Some(value), true) = (self.schema.builtin(of).read(&text), is_member) else {
             return;
         };
-        let stored = canonical(&value, builtin);
-        let fault = match [&*text, &stored].map(|form| self.simple.broken_pattern(of, form)) {
-            [Some(pattern), _] => format!("has the value {text} against its own pattern {pattern}"),
-            [_, Some(pattern)] => {
-                format!(
-                    "has the value {text}, stored as {stored}, against its own pattern {pattern}"
-                )
-            }
+        let stored = canonical(&value);
+        let broken = [&*text, &stored].map(|form| self.types.broken_pattern(of, form));
+        let (shown, pattern) = match broken {
+            [Some(pattern), _] => (text.to_string(), pattern),
+            [_, Some(pattern)] => (format!("{text}, stored as {stored},"), pattern),
             _ => return,
         };
-        self.findings.push(refused(
-            node,
-            span,
-            &fault,
-            "widen the pattern, or remove the value",
-        ));
+        let fault = format!("has the value {shown} against its own pattern {pattern}");
+        let help = "widen the pattern, or remove the value";
+        self.findings.push(refused(node, span, &fault, help));
     }
 }
 

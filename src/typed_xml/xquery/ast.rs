@@ -1,21 +1,17 @@
 //! A parsed query, with its names resolved.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use smol_str::SmolStr;
 
 use super::atom::Atom;
-use super::content::Count;
-use super::names::{Names, TypeName};
+use super::names::TypeName;
+use super::static_type::Count;
 use crate::input::source::Span;
 use crate::input::xml::Name;
 use crate::schema::xsd::model::Type;
-
-pub struct Query<'s> {
-    pub names: Names<'s>,
-    pub body: Expr,
-}
 
 pub struct Expr {
     pub kind: ExprKind,
@@ -29,23 +25,19 @@ pub enum ExprKind {
     Root,
     /// The variable of the nth enclosing `for`, from the outermost.
     Variable(usize),
-    Filter(Box<Expr>, Vec<Position>),
+    Filter(Box<Expr>, Position),
     Path(Box<Expr>, Vec<AxisStep>),
     /// `cast as`, or a constructor function.
     Cast(Box<Expr>, Type),
-    InstanceOf(Box<Expr>, Box<SequenceType>),
+    InstanceOf(Box<Expr>, Box<ItemTest>, Count),
     Data(Box<Expr>),
-    /// `min()` is `Less`, and `max()` is `Greater`.
-    Extreme(Box<Expr>, Ordering),
-    For {
-        source: Box<Expr>,
-        body: Box<Expr>,
-    },
-    If {
-        condition: Box<Expr>,
-        then: Box<Expr>,
-        otherwise: Box<Expr>,
-    },
+    /// `min()` is `Less`, and `max()` is `Greater`. Static typing adds the type that the values are
+    /// promoted to.
+    Extreme(Box<Expr>, Ordering, OnceCell<Type>),
+    /// The source, and the body.
+    For(Box<Expr>, Box<Expr>),
+    /// The condition, `then` and `else`.
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +50,7 @@ pub enum Position {
 pub struct AxisStep {
     pub axis: Axis,
     pub test: NodeTest,
-    pub positions: Vec<Position>,
+    pub position: Option<Position>,
     pub span: Span,
 }
 
@@ -72,7 +64,7 @@ pub enum Axis {
     DescendantOrSelf,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum NodeKind {
     Document,
     Element,
@@ -82,28 +74,15 @@ pub enum NodeKind {
     Instruction,
 }
 
-impl NodeKind {
-    pub const ALL: [Self; 6] = [
-        Self::Document,
-        Self::Element,
-        Self::Attribute,
-        Self::Text,
-        Self::Comment,
-        Self::Instruction,
-    ];
-
-    /// The word that tests for this kind.
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Document => "document-node",
-            Self::Element => "element",
-            Self::Attribute => "attribute",
-            Self::Text => "text",
-            Self::Comment => "comment",
-            Self::Instruction => "processing-instruction",
-        }
-    }
-}
+/// The word that tests for each kind, in the order of [`NodeKind`].
+pub const NODE_KINDS: [(&str, NodeKind); 6] = [
+    ("document-node", NodeKind::Document),
+    ("element", NodeKind::Element),
+    ("attribute", NodeKind::Attribute),
+    ("text", NodeKind::Text),
+    ("comment", NodeKind::Comment),
+    ("processing-instruction", NodeKind::Instruction),
+];
 
 /// What a node must be. A part that is `None` may be anything, so the default is `node()`.
 #[derive(Default)]
@@ -115,12 +94,13 @@ pub struct NodeTest {
 }
 
 impl NodeTest {
-    pub fn allows_name(&self, name: &Name) -> bool {
-        self.local.as_ref().is_none_or(|local| *local == name.local)
-            && self
-                .namespace
-                .as_ref()
-                .is_none_or(|namespace| *namespace == name.namespace)
+    /// Whether a node of this kind and name can pass. Its name may be unknown.
+    pub fn allows(&self, kind: NodeKind, name: Option<&Name>) -> bool {
+        let fits =
+            |wanted: &Option<SmolStr>, part| wanted.is_none() || wanted.as_ref() == Some(part);
+        self.kind.is_none_or(|wanted| wanted == kind)
+            && name.is_none_or(|name| fits(&self.local, &name.local))
+            && name.is_none_or(|name| fits(&self.namespace, &name.namespace))
     }
 
     /// The one name that passes, if there is no wildcard.
@@ -129,12 +109,7 @@ impl NodeTest {
     }
 }
 
-/// `empty()` is any item, no times.
-pub struct SequenceType {
-    pub item: ItemTest,
-    pub count: Count,
-}
-
+/// What each item of a sequence type must be. `empty()` is any item, no times.
 pub enum ItemTest {
     Any,
     Node(NodeTest),

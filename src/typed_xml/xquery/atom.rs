@@ -2,12 +2,14 @@
 
 use std::cmp::Ordering;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::schema::xsd::model::Type;
 use crate::types::{Decimal, Value, XsdType, hex};
 
+pub const ANY_TYPE: Type = Type::Builtin(XsdType::AnyType);
+pub const BOOLEAN: Type = Type::Builtin(XsdType::Boolean);
+pub const STRING: Type = Type::Builtin(XsdType::String);
 /// Stands for `xdt:untypedAtomic`, the type of a value that a schema says nothing about.
 pub const UNTYPED: Type = Type::Builtin(XsdType::AnySimpleType);
 /// The digits that SQL Server's numeric(38, 10) has before the point, and after it.
@@ -21,14 +23,13 @@ const URI_CHARS: usize = 4000;
 /// Of a duration, as it is written: its months, days, hours, minutes and whole seconds.
 const DURATION_PART: f64 = 9999.0;
 
-#[derive(Clone, Debug, PartialEq)]
 pub struct Atom {
     pub of: Type,
     pub value: Value,
 }
 
-/// The text of a value of the type `of`, as a cast to `xs:string` gives it.
-pub fn canonical(value: &Value, of: XsdType) -> String {
+/// The text of a value, as a cast to `xs:string` gives it.
+pub fn canonical(value: &Value) -> String {
     match value {
         Value::Text(text) => text.clone(),
         Value::Boolean(truth) => truth.to_string(),
@@ -37,8 +38,8 @@ pub fn canonical(value: &Value, of: XsdType) -> String {
         Value::Double(number) => floating(*number, DOUBLE_DIGITS),
         Value::Duration(duration) => duration.to_string(),
         Value::Moment(moment) => moment.to_string(),
-        Value::Binary(bytes) if of == XsdType::HexBinary => hex::encode(bytes),
-        Value::Binary(bytes) => STANDARD.encode(bytes),
+        Value::Hex(bytes) => hex::encode(bytes),
+        Value::Base64(bytes) => BASE64_STANDARD.encode(bytes),
     }
 }
 
@@ -60,19 +61,16 @@ fn floating(number: f64, digits: usize) -> String {
 /// Why SQL Server cannot hold a value of the type `of`, which was read from `text`.
 pub fn check_limits(value: &Value, of: XsdType, text: &str) -> Result<(), String> {
     let whole = DECIMAL_DIGITS.0;
-    let number = match value {
-        Value::Float(number) => f64::from(*number),
-        Value::Double(number) => *number,
-        _ => 0.0,
-    };
+    let is_floating = matches!(value, Value::Float(_) | Value::Double(_));
+    let number = is_floating.then(|| as_double(value)).flatten();
     let first_year = match of {
         XsdType::GYear | XsdType::GYearMonth => -9999,
         _ => 1,
     };
     let is_outside = |year| !(first_year..=9999).contains(&year);
     Err(match value {
-        _ if number.is_nan() => "SQL Server has no NaN".into(),
-        _ if number.is_infinite() && !text.ends_with("INF") => {
+        _ if number.is_some_and(f64::is_nan) => "SQL Server has no NaN".into(),
+        _ if number.is_some_and(f64::is_infinite) && !text.ends_with("INF") => {
             format!("it is too large for an xs:{}", of.name())
         }
         Value::Decimal(number) if number.digits().0 > whole => {
@@ -112,7 +110,7 @@ fn as_double(value: &Value) -> Option<f64> {
     match value {
         Value::Float(number) => Some((*number).into()),
         Value::Double(number) => Some(*number),
-        Value::Decimal(number) => number.to_string().parse().ok(),
+        Value::Decimal(number) => Some(number.to_float()),
         Value::Boolean(truth) => Some(u8::from(*truth).into()),
         _ => None,
     }
@@ -138,6 +136,8 @@ pub fn convert(value: &Value, target: XsdType) -> Option<Value> {
         (_, XsdType::Float) => Value::Float(as_double(value)? as f32),
         (_, XsdType::Decimal) if target == XsdType::Decimal => Value::Decimal(as_decimal(value)?),
         (_, XsdType::Decimal) => target.read(&as_decimal(value)?.truncated(0).to_string())?,
+        (Value::Hex(bytes), XsdType::Base64Binary) => Value::Base64(bytes.clone()),
+        (Value::Base64(bytes), XsdType::HexBinary) => Value::Hex(bytes.clone()),
         _ => value.clone(),
     })
 }
@@ -146,7 +146,7 @@ pub fn convert(value: &Value, target: XsdType) -> Option<Value> {
 pub fn compare(a: &Value, b: &Value) -> Option<Ordering> {
     match (a, b) {
         (Value::Text(a), Value::Text(b)) => Some(a.cmp(b)),
-        (Value::Binary(a), Value::Binary(b)) => Some(a.cmp(b)),
+        (Value::Hex(a), Value::Hex(b)) | (Value::Base64(a), Value::Base64(b)) => Some(a.cmp(b)),
         (Value::Decimal(a), Value::Decimal(b)) => Some(a.cmp(b)),
         (Value::Moment(a), Value::Moment(b)) => Some(a.instant().cmp(&b.instant())),
         (Value::Duration(a), Value::Duration(b)) => Some(a.length().cmp(&b.length())),
@@ -169,12 +169,10 @@ mod tests {
                 (XsdType::Float, float, 1e-6),
             ] {
                 let number = as_double(&value).unwrap();
-                let text = canonical(&value, of);
+                let text = canonical(&value);
                 let back = as_double(&of.read(&text).unwrap()).unwrap();
-                assert!(
-                    number.is_nan() || (back - number).abs() <= number.abs() * error,
-                    "{text}"
-                );
+                let is_close = (back - number).abs() <= number.abs() * error;
+                assert!(number.is_nan() || is_close, "{text}");
             }
         }
     }

@@ -2,43 +2,42 @@
 
 use std::rc::Rc;
 
-use roxmltree::NodeType;
-use xsd_schema::SchemaSet;
 use xsd_schema::validation::{SchemaValidator, ValidationFlags};
 
 use super::ast::NodeKind;
+use super::atom::ANY_TYPE;
 use super::content::Model;
 use super::print::quoted;
-use super::tree::{Node, NodeId, Tree};
-use super::validate::{Scope, Validator, invalid, undeclared};
-use super::{Checked, ColumnType, Context, Variety};
+use super::tree::{NodeId, Tree};
+use super::validate::{Validator, invalid};
+use super::{Checked, TypedColumn, Types, Variety};
 use crate::input::source::Span;
-use crate::input::xml;
-use crate::input::xml::{Document, Name, ns};
-use crate::schema::xsd::model::{Element, Type};
-use crate::types::XsdType;
+use crate::input::xml::{Document, Name, Node, ns};
+use crate::schema::xsd::model::{Declaration, Type};
 
-/// `compiled` is the column's schema, if it has one.
 pub fn tree<'d>(
-    document: &'d Document<'d>,
-    compiled: Option<&SchemaSet>,
-    context: &Context,
+    document: Option<&'d Document<'d>>,
+    column: Option<&TypedColumn>,
+    types: &Types,
 ) -> Checked<Tree<'d>> {
-    if matches!(context.column, ColumnType::Document(_)) {
+    let mut tree = Tree::default();
+    tree.push(NodeKind::Document, Name::default(), "", Tree::ROOT);
+    let Some(document) = document else {
+        return Ok(tree);
+    };
+    if column.is_some_and(|column| column.single_root) {
         check_single_root(document)?;
     }
-    let prepared = compiled.map(|set| (SchemaValidator::new(set, ValidationFlags::empty()), set));
+    let compiled = column.and_then(|column| column.compiled.as_ref());
+    let prepared = compiled.map(|set| SchemaValidator::new(set, ValidationFlags::empty()));
+    let parts = prepared.as_ref().zip(compiled);
     let mut builder = Builder {
-        context,
-        validator: prepared
-            .as_ref()
-            .map(|(prepared, set)| Validator::new(prepared, set)),
-        tree: Tree::default(),
+        types,
+        validator: parts.map(|(prepared, set)| Validator::new(prepared, set, types.schema)),
+        tree,
     };
     builder.children(document.top(), Tree::ROOT, None)?;
-    if let Some(validator) = &mut builder.validator {
-        validator.finish(&document.source.span(0..0))?;
-    }
+    builder.validate(|validator| validator.finish(&document.source.span(0..0)))?;
     Ok(builder.tree)
 }
 
@@ -46,153 +45,122 @@ fn check_single_root(document: &Document) -> Checked<()> {
     let help = "keep one top-level element, or do not ask for a single root";
     if let Some(second) = document.top().elements().nth(1) {
         let message = "the value has a second top-level element";
-        return Err(invalid(&second.span(), message, help));
+        return invalid(&second.span(), message, help);
     }
     if document.root().is_none() || document.top().children().any(is_text) {
         let message = "the value is not one top-level element";
-        return Err(invalid(&document.source.span(0..0), message, help));
+        return invalid(&document.source.span(0..0), message, help);
     }
     Ok(())
 }
 
 /// SQL Server drops text that is all blanks.
-fn is_text(node: xml::Node) -> bool {
-    let space = || {
-        node.raw
-            .ancestors()
-            .find_map(|ancestor| ancestor.attribute((ns::XML, "space")))
-    };
-    let has_content = |text: &str| !text.trim_ascii().is_empty();
-    node.raw.is_text() && (node.raw.text().is_some_and(has_content) || space() == Some("preserve"))
+fn is_text(node: Node) -> bool {
+    let ancestors = node.raw.ancestors();
+    let mut spaces = ancestors.filter_map(|ancestor| ancestor.attribute((ns::XML, "space")));
+    let is_blank = node.raw.text().unwrap_or_default().trim_ascii().is_empty();
+    node.raw.is_text() && (!is_blank || spaces.next() == Some("preserve"))
 }
 
-fn is_nil(node: xml::Node) -> bool {
+fn is_nil(node: Node) -> bool {
     let nil = node.attribute(ns::XSI, "nil");
     nil.is_some_and(|nil| matches!(nil.value().trim(), "true" | "1"))
 }
 
 struct Builder<'d, 'c, 's> {
-    context: &'c Context<'s>,
+    types: &'c Types<'s>,
     /// `None` in an untyped column.
     validator: Option<Validator<'c>>,
     tree: Tree<'d>,
 }
 
-impl<'d, 's> Builder<'d, '_, 's> {
-    fn push(&mut self, node: Node<'d>) -> NodeId {
-        self.tree.nodes.push(node);
-        self.tree.nodes.len() - 1
-    }
-
-    fn validate(&mut self, event: impl FnOnce(&mut Validator) -> Checked<()>) -> Checked<()> {
-        self.validator.as_mut().map_or(Ok(()), event)
+impl<'d, 'c> Builder<'d, 'c, '_> {
+    /// Passes an event to the validator. In an untyped column nothing is wrong or declared.
+    fn validate<T: Default>(
+        &mut self,
+        event: impl FnOnce(&mut Validator<'c>) -> Checked<T>,
+    ) -> Checked<T> {
+        self.validator.as_mut().map_or(Ok(T::default()), event)
     }
 
     /// Adds the children of a node. `model` is that of its type, if it has one.
-    fn children(
-        &mut self,
-        node: xml::Node<'d>,
-        id: NodeId,
-        model: Option<&Model<'s>>,
-    ) -> Checked<()> {
+    fn children(&mut self, node: Node<'d>, id: NodeId, model: Option<&Model<'c>>) -> Checked<()> {
         let has_value = self.tree.nodes[id].atoms.is_some();
         let keeps_blanks = has_value && !is_nil(node);
         for child in node.children() {
             if model.is_some() && (is_text(child) || keeps_blanks && child.raw.is_text()) {
                 self.validate(|validator| validator.text(child))?;
             }
-            let (kind, name, text) = match (child.raw.node_type(), child.raw.pi()) {
-                (NodeType::Element, _) => {
+            let (kind, name, text) = match child.raw.pi() {
+                Some(instruction) => (NodeKind::Instruction, instruction.target, instruction.value),
+                None if child.raw.is_element() => {
                     self.element(child, id, model)?;
                     continue;
                 }
-                (_, Some(instruction)) => {
-                    (NodeKind::Instruction, instruction.target, instruction.value)
-                }
-                (NodeType::Comment, _) => (NodeKind::Comment, "", child.raw.text()),
-                _ if is_text(child) && !has_value => (NodeKind::Text, "", child.raw.text()),
-                _ => continue,
+                None if child.raw.is_comment() => (NodeKind::Comment, "", child.raw.text()),
+                None if is_text(child) && !has_value => (NodeKind::Text, "", child.raw.text()),
+                None => continue,
             };
             let text = text.unwrap_or_default();
-            self.push(Node::new(kind, Name::new("", name), text, id));
+            self.tree.push(kind, Name::new("", name), text, id);
         }
         self.tree.nodes[id].size = self.tree.nodes.len() - id - 1;
         Ok(())
     }
 
+    /// `outer` is the model of its parent.
     fn element(
         &mut self,
-        node: xml::Node<'d>,
+        node: Node<'d>,
         parent: NodeId,
-        siblings: Option<&Model<'s>>,
+        outer: Option<&Model<'c>>,
     ) -> Checked<()> {
-        let schema = self.context.schema;
         let name = Name::new(node.namespace(), node.local());
-        let declared = siblings.map(|model| &model.children.declared);
-        let scope = match (&mut self.validator, declared) {
-            (Some(validator), Some(declared)) => validator.open(node, declared.keys().copied())?,
-            (Some(validator), None) => validator.open(node, schema.elements.names())?,
-            (None, _) => Scope::Skipped,
-        };
-        let declaration = match (scope, declared) {
-            (Scope::Local, Some(declared)) => declared.get(&name).map(|(element, _)| *element),
-            _ => schema.elements.get(&name),
-        };
-        // XSD would accept an undeclared root that has an xsi:type.
-        if parent == Tree::ROOT && scope == Scope::Global && declaration.is_none() {
-            return Err(undeclared(node, schema.elements.names()));
-        }
-        let of = (scope != Scope::Skipped).then(|| self.actual_type(node, declaration));
-        let id = self.push(Node {
-            of,
-            written: Some(node),
-            ..Node::new(NodeKind::Element, name, "", parent)
-        });
-        let model = of.map(|of| self.context.models.of(of));
+        let declaration = self.validate(|validator| validator.open(node, &name, outer))?;
+        let is_typed = self.validate(|validator| Ok(validator.is_validating()))?;
+        let of = is_typed.then(|| self.actual_type(node, declaration));
+        let id = self.tree.push(NodeKind::Element, name, "", parent);
+        self.tree.nodes[id].of = of;
+        self.tree.nodes[id].written = Some(node);
+        let model = of.map(|of| self.types.model(of));
         self.attributes(node, id, model.as_deref())?;
-        if let Some(of) = of {
-            self.typed_value(node, id, of, declaration)?;
+        // The validator reports a child that appears in place of a value.
+        if declaration.is_some() && is_nil(node) {
+            self.tree.nodes[id].atoms = Some(Vec::new());
+        } else if let Some(of) = of
+            && self.types.variety(of) != Variety::Complex
+            && node.elements().next().is_none()
+        {
+            self.simple_content(node, id, of, declaration)?;
         }
         self.children(node, id, model.as_deref())?;
         self.validate(|validator| validator.close(node))
     }
 
     /// The declared type, or the one that `xsi:type` names.
-    fn actual_type(&self, node: xml::Node, declaration: Option<&Element>) -> Type {
-        let schema = self.context.schema;
+    fn actual_type(&self, node: Node, declaration: Option<&Declaration>) -> Type {
+        let schema = self.types.schema;
+        let declared = declaration.map_or(ANY_TYPE, |element| schema.type_of(element));
         let chosen = node.attribute(ns::XSI, "type");
-        chosen
-            .and_then(|chosen| schema.find_type(&node.expand(chosen.value())?))
-            .or(declaration.map(|declaration| schema.element_type(declaration)))
-            .unwrap_or(Type::Builtin(XsdType::AnyType))
+        let chosen = chosen.and_then(|chosen| schema.find_type(&node.expand(chosen.value())?));
+        chosen.unwrap_or(declared)
     }
 
-    /// Gives its values to an element that is nil or has simple content.
-    fn typed_value(
+    fn simple_content(
         &mut self,
-        node: xml::Node,
+        node: Node,
         id: NodeId,
         of: Type,
-        declaration: Option<&Element>,
+        declaration: Option<&Declaration>,
     ) -> Checked<()> {
-        if declaration.is_some() && is_nil(node) {
-            self.tree.nodes[id].atoms = Some(Vec::new());
-            return Ok(());
-        }
-        // The validator reports a child that appears in place of the value.
-        if matches!(self.context.simple.variety(of), Variety::Complex)
-            || node.elements().next().is_some()
-        {
-            return Ok(());
-        }
         let text = node.text();
         let text = match declaration.and_then(|declaration| declaration.default.as_deref()) {
             Some(default) if text.is_empty() => default,
             _ => &text,
         };
-        let canonical = self.read(id, of, text, &node.span())?;
-        if !canonical.is_empty() {
-            self.push(Node::new(NodeKind::Text, Name::default(), canonical, id));
+        let stored = self.read(id, of, text, &node.span())?;
+        if !stored.is_empty() {
+            self.tree.push(NodeKind::Text, Name::default(), &stored, id);
         }
         Ok(())
     }
@@ -200,7 +168,7 @@ impl<'d, 's> Builder<'d, '_, 's> {
     /// Gives a node its type and its values, and returns their canonical text.
     fn read(&mut self, id: NodeId, of: Type, text: &str, span: &Span) -> Checked<String> {
         let node = &mut self.tree.nodes[id];
-        let (atoms, canonical) = self.context.simple.store(of, text).map_err(|cause| {
+        let (atoms, canonical) = self.types.store(of, text).or_else(|cause| {
             let message = format!("{} cannot be {}: {cause}", node.name.local, quoted(text));
             let help = "correct the value, or widen its type in the schema";
             invalid(span, message, help)
@@ -210,49 +178,33 @@ impl<'d, 's> Builder<'d, '_, 's> {
         Ok(canonical)
     }
 
-    fn attribute(
-        &mut self,
-        name: Name,
-        text: &str,
-        of: Option<Type>,
-        parent: NodeId,
-        span: &Span,
-    ) -> Checked<()> {
-        let id = self.push(Node::new(NodeKind::Attribute, name, text, parent));
-        if let Some(of) = of {
-            self.tree.nodes[id].text = self.read(id, of, text, span)?.into();
-        }
-        Ok(())
-    }
-
     /// Those of the `xsi` namespace steer validation, and are not nodes of a typed element.
-    fn attributes(&mut self, node: xml::Node, id: NodeId, model: Option<&Model>) -> Checked<()> {
-        let Context { schema, simple, .. } = self.context;
+    fn attributes(&mut self, node: Node, owner: NodeId, model: Option<&Model<'c>>) -> Checked<()> {
         let declared = model.map_or(&[][..], |model| &model.attributes);
         for attribute in node.attributes() {
             let name = Name::new(attribute.namespace(), attribute.local());
-            let mut declaration = declared.iter().copied().find(|known| known.name == name);
-            if let Some(validator) = &mut self.validator
-                && validator.attribute(attribute, declared.iter().map(|known| &known.name))?
-            {
-                declaration = declaration.or(schema.attributes.get(&name));
-            }
+            let text = attribute.value();
+            let span = attribute.span();
+            let known =
+                self.validate(|validator| validator.attribute(&name, text, &span, declared))?;
             if model.is_none() || name.namespace != ns::XSI {
-                let of = declaration.map(|declaration| simple.attribute_type(declaration));
-                self.attribute(name, attribute.value(), of, id, &attribute.span())?;
+                let id = self.tree.push(NodeKind::Attribute, name, text, owner);
+                if let Some(of) = known.map(|known| self.types.type_of(known)) {
+                    self.tree.nodes[id].text = self.read(id, of, text, &span)?.into();
+                }
             }
-            self.validate(|validator| validator.verdict(|| attribute.span()))?;
+            self.validate(|validator| validator.verdict(&span))?;
         }
         self.validate(|validator| validator.end_attributes(node))?;
         for known in declared {
-            let global = schema.attribute_declaration(known);
-            if node
-                .attribute(&known.name.namespace, &known.name.local)
-                .is_none()
+            let name = known.name.clone();
+            let global = self.types.schema.global_of(known);
+            if node.attribute(&name.namespace, &name.local).is_none()
                 && let Some(default) = known.default.as_ref().or(global.default.as_ref())
             {
-                let of = Some(simple.attribute_type(known));
-                self.attribute(known.name.clone(), default, of, id, &known.span)?;
+                let id = self.tree.push(NodeKind::Attribute, name, "", owner);
+                let of = self.types.type_of(known);
+                self.tree.nodes[id].text = self.read(id, of, default, &known.span)?.into();
             }
         }
         Ok(())

@@ -1,10 +1,10 @@
-//! Whether a value keeps to the facets of a type and of its ancestors.
+//! Whether a value satisfies the facets of a type and of its ancestors.
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use super::{SimpleTypes, atom};
+use super::{Types, atom};
 use crate::diagnostics::{Finding, rules};
 use crate::schema::xsd::model::{Facet, Type};
 use crate::types::{Pattern, Value, WhiteSpace};
@@ -12,110 +12,109 @@ use crate::types::{Pattern, Value, WhiteSpace};
 /// The patterns met so far, each with the first facet that has it.
 pub type Patterns<'s> = RefCell<BTreeMap<&'s str, (&'s Facet, Option<Pattern>)>>;
 
-impl<'s> SimpleTypes<'s> {
+impl<'s> Types<'s> {
+    /// The facets of each restriction that leads to a type, nearest first. Simple content may also
+    /// be restricted by a simple type that is defined in place.
+    pub fn restrictions(&self, of: Type) -> impl Iterator<Item = &'s [Facet]> {
+        let schema = self.schema;
+        let complex = schema.complex_ancestry(of);
+        let text_types = complex.filter_map(|base| Some(schema.resolve(base.text_type.as_ref()?)));
+        let starts = std::iter::once(of).chain(text_types);
+        let ancestors = starts.flat_map(|start| schema.ancestry(start));
+        ancestors.map(|ancestor| schema.facets(ancestor))
+    }
+
+    /// The value of the nearest facet of this name.
+    pub fn facet(&self, of: Type, name: &str) -> Option<&'s str> {
+        let mut facets = self.restrictions(of).flatten();
+        Some(facets.find(|facet| facet.name == name)?.value.trim())
+    }
+
+    pub fn white_space(&self, of: Type) -> WhiteSpace {
+        match self.facet(of, "whiteSpace") {
+            Some("collapse") => WhiteSpace::Collapse,
+            Some("replace") => WhiteSpace::Replace,
+            _ => self.schema.builtin(of).white_space(),
+        }
+    }
+
     /// A list or a union has no one value, and is judged by its text.
-    pub(super) fn check_facets(
-        &self,
-        of: Type,
-        text: &str,
-        value: Option<&Value>,
-    ) -> Result<(), String> {
+    pub fn check_facets(&self, of: Type, text: &str, value: Option<&Value>) -> Result<(), String> {
         if let Some(pattern) = self.broken_pattern(of, text) {
             return Err(format!("it breaks the pattern {pattern}"));
         }
         let builtin = self.schema.builtin(of);
         let order = |facet: &Facet| atom::compare(value?, &builtin.read(&facet.value)?);
+        let size = |facet: &Facet| compare_size(facet, text, value);
         let is_listed = |facet: &Facet| match value {
             Some(_) => order(facet) == Some(Ordering::Equal),
             None => WhiteSpace::Collapse.apply(&facet.value) == text,
         };
-        for facets in self
-            .schema
-            .ancestry(of)
-            .map(|ancestor| self.schema.facets(ancestor))
-        {
-            let mut listed = facets
-                .iter()
-                .filter(|facet| facet.name == "enumeration")
-                .peekable();
-            if listed.peek().is_some() && !listed.any(is_listed) {
+        let is_broken = |facet: &&Facet| match facet.name.as_str() {
+            "minInclusive" => order(facet).is_some_and(Ordering::is_lt),
+            "maxInclusive" => order(facet).is_some_and(Ordering::is_gt),
+            "minExclusive" => order(facet).is_some_and(Ordering::is_le),
+            "maxExclusive" => order(facet).is_some_and(Ordering::is_ge),
+            "length" => size(facet).is_some_and(Ordering::is_ne),
+            "minLength" => size(facet) == Some(Ordering::Less),
+            "maxLength" | "totalDigits" | "fractionDigits" => {
+                size(facet) == Some(Ordering::Greater)
+            }
+            _ => false,
+        };
+        for facets in self.restrictions(of) {
+            if unmet(facets, "enumeration", is_listed).is_some() {
                 return Err("it is not in the enumeration".into());
             }
-            for facet in facets {
-                let size = || {
-                    Some(measure(&facet.name, text, value)?.cmp(&facet.value.trim().parse().ok()?))
-                };
-                let kept = match facet.name.as_str() {
-                    "minInclusive" => order(facet).is_none_or(Ordering::is_ge),
-                    "maxInclusive" => order(facet).is_none_or(Ordering::is_le),
-                    "minExclusive" => order(facet).is_none_or(Ordering::is_gt),
-                    "maxExclusive" => order(facet).is_none_or(Ordering::is_lt),
-                    "length" => size().is_none_or(Ordering::is_eq),
-                    "minLength" => size().is_none_or(Ordering::is_ge),
-                    "maxLength" | "totalDigits" | "fractionDigits" => {
-                        size().is_none_or(Ordering::is_le)
-                    }
-                    _ => true,
-                };
-                if !kept {
-                    return Err(format!("it breaks {} {}", facet.name, facet.value));
-                }
+            if let Some(facet) = facets.iter().find(is_broken) {
+                return Err(format!("it breaks {} {}", facet.name, facet.value));
             }
         }
         Ok(())
     }
 
-    /// A pattern of the type that the text breaks. The patterns of one restriction are
-    /// alternatives.
+    /// A pattern of the type that the text breaks.
     pub fn broken_pattern(&self, of: Type, text: &str) -> Option<&'s str> {
-        let mut known = self.patterns.borrow_mut();
-        self.schema.ancestry(of).find_map(|ancestor| {
-            let mut patterns = self
-                .schema
-                .facets(ancestor)
-                .iter()
-                .filter(|facet| facet.name == "pattern")
-                .peekable();
-            let first = *patterns.peek()?;
-            let matched = patterns.any(|facet| {
-                let (_, pattern) = known
-                    .entry(&facet.value)
-                    .or_insert_with(|| (facet, Pattern::new(&facet.value).ok()));
-                pattern
-                    .as_ref()
-                    .is_none_or(|pattern| pattern.is_match(text))
-            });
-            (!matched).then_some(first.value.as_str())
-        })
+        let matches = |facet: &'s Facet| {
+            let mut known = self.patterns.borrow_mut();
+            let compile = || (facet, Pattern::new(&facet.value).ok());
+            let (_, pattern) = known.entry(&facet.value).or_insert_with(compile);
+            pattern.as_ref().is_none_or(|regex| regex.is_match(text))
+        };
+        let mut restrictions = self.restrictions(of);
+        restrictions.find_map(|facets| unmet(facets, "pattern", matches))
     }
 
     /// A warning for each pattern that was needed and could not be applied.
     pub fn unread_patterns(&self) -> Vec<Finding> {
         let help = "every value is assumed to match it; check its syntax, and write Unicode blocks as ranges";
         let warn = |facet: &Facet| {
-            rules::UNSUPPORTED_CONSTRUCT.at(
-                &facet.span,
-                format!("the pattern {} cannot be checked", facet.value),
-                help,
-            )
+            let message = format!("the pattern {} cannot be checked", facet.value);
+            rules::UNSUPPORTED_CONSTRUCT.at(&facet.span, message, help)
         };
-        self.patterns
-            .borrow()
-            .values()
-            .filter(|(_, pattern)| pattern.is_none())
-            .map(|(facet, _)| warn(facet))
-            .collect()
+        let known = self.patterns.borrow();
+        let unread = known.values().filter(|(_, pattern)| pattern.is_none());
+        unread.map(|(facet, _)| warn(facet)).collect()
     }
 }
 
-/// What a facet of length or digits counts in a value.
-fn measure(facet: &str, text: &str, value: Option<&Value>) -> Option<usize> {
-    Some(match value {
+/// The patterns of one restriction are alternatives, and so are its enumerations. Gives the first
+/// facet of this name, if none of them is met.
+fn unmet<'s>(all: &'s [Facet], name: &str, is_met: impl Fn(&'s Facet) -> bool) -> Option<&'s str> {
+    let mut named = all.iter().filter(|facet| facet.name == name);
+    let first = named.clone().next()?;
+    (!named.any(is_met)).then_some(&first.value)
+}
+
+/// How what a facet of length or digits counts in a value compares with the facet's number.
+fn compare_size(facet: &Facet, text: &str, value: Option<&Value>) -> Option<Ordering> {
+    let size = match value {
         None => text.split_terminator(' ').count(),
         Some(Value::Text(text)) => text.chars().count(),
-        Some(Value::Binary(bytes)) => bytes.len(),
-        Some(Value::Decimal(number)) if facet == "fractionDigits" => number.digits().1,
+        Some(Value::Hex(bytes) | Value::Base64(bytes)) => bytes.len(),
+        Some(Value::Decimal(number)) if facet.name == "fractionDigits" => number.digits().1,
         Some(Value::Decimal(number)) => number.digits().0 + number.digits().1,
         Some(_) => return None,
-    })
+    };
+    Some(size.cmp(&facet.value.trim().parse().ok()?))
 }

@@ -4,12 +4,10 @@
 
 mod ast;
 mod atom;
-mod axes;
 mod build;
 mod content;
 mod evaluate;
 mod facets;
-mod matching;
 mod names;
 mod parse;
 mod print;
@@ -21,12 +19,13 @@ mod typing;
 mod validate;
 
 pub use atom::{DECIMAL_DIGITS, canonical, check_limits};
-pub use content::Models;
+pub use content::Types;
 pub use names::{FUNCTIONS, XDT};
-pub use simple::{SimpleTypes, Variety};
+pub use simple::Variety;
 
+use self::names::Names;
 use crate::diagnostics::{Finding, rules};
-use crate::input::limits;
+use crate::input::limits::XQUERY_WORK;
 use crate::input::source::{Source, Span};
 use crate::input::xml::Document;
 use crate::options::Options;
@@ -35,100 +34,71 @@ use crate::schema::xsd::Schema;
 /// The first error ends a query.
 type Checked<T> = Result<T, Box<Finding>>;
 
-/// The three ways to declare an `xml` column.
-#[derive(Clone, Copy)]
-pub enum ColumnType<'s> {
-    Untyped,
-    /// Any number of the schema's global elements.
-    Content(&'s Schema),
-    /// Exactly one.
-    Document(&'s Schema),
+/// An `xml` column that a schema describes.
+pub struct TypedColumn {
+    pub schema: Schema,
+    /// The schema as the validator needs it, if there is a value to validate.
+    pub compiled: Option<xsd_schema::SchemaSet>,
+    /// Whether it holds exactly one of the schema's global elements, rather than any number.
+    pub single_root: bool,
 }
 
 /// Gives the result of a query, or its static type if the column is typed and there is no value to
-/// run it on. `compiled` is the column's schema, and is needed only with a value.
+/// run it on.
 pub fn answer(
     expression: &str,
-    column: ColumnType,
+    column: Option<&TypedColumn>,
     value: Option<&Document>,
-    compiled: Option<&xsd_schema::SchemaSet>,
     options: &Options,
     warnings: &mut Vec<Finding>,
 ) -> Checked<String> {
     let source = Source::from_text("<query>", expression);
     let empty = Schema::empty(source.span(0..0));
-    let (schema, typed) = match column {
-        ColumnType::Untyped => (&empty, false),
-        ColumnType::Content(schema) | ColumnType::Document(schema) => (schema, true),
-    };
-    let simple = SimpleTypes::new(schema);
-    let models = Models::new(schema);
-    let context = Context {
-        column,
-        schema,
-        simple,
-        models,
-    };
+    let types = Types::new(column.map_or(&empty, |column| &column.schema));
+    let mut names = Names::new(types.schema, &options.namespaces);
 
-    let query = parse::query(&source, &context.simple, &options.namespaces)?;
-    let typing = typing::check(&query, &context, warnings)?;
-    let text = if typed && value.is_none() {
-        typing.result.describe(&query.names)
+    let query = parse::query(&source, &types, &mut names)?;
+    let static_type = typing::check(&query, column, &types, &names, warnings)?;
+    let text = if column.is_some() && value.is_none() {
+        static_type.describe(&names)
     } else {
-        let tree = value.map_or_else(
-            || Ok(tree::Tree::default()),
-            |value| build::tree(value, compiled, &context),
-        )?;
-        let items = evaluate::run(&query, &typing, &tree, &context.simple, warnings)?;
-        print::sequence(
-            &items,
-            &tree,
-            &context.simple,
-            &mut Budget::new(&query.body.span),
-        )?
+        let tree = build::tree(value, column, &types)?;
+        let items = evaluate::run(&query, &tree, &types, &names, warnings)?;
+        print::sequence(&items, &tree, Budget::new(&query.span))?
     };
-    warnings.extend(context.simple.unread_patterns());
+    warnings.extend(types.unread_patterns());
     Ok(text)
 }
 
-/// What every stage knows of the column.
-struct Context<'s> {
-    column: ColumnType<'s>,
-    /// Empty for an untyped column.
-    schema: &'s Schema,
-    simple: SimpleTypes<'s>,
-    models: Models<'s>,
+fn refuse<T>(span: &Span, message: impl Into<String>, help: impl Into<String>) -> Checked<T> {
+    Err(rules::XQUERY_REFUSED.at(span, message, help).into())
 }
 
-fn refuse(span: &Span, message: impl Into<String>, help: impl Into<String>) -> Box<Finding> {
-    Box::new(rules::XQUERY_REFUSED.at(span, message, help))
+/// A part of the query as it was written.
+fn written(span: &Span) -> &str {
+    &span.source.text[span.range()]
 }
 
 /// The work that a stage may still do. Nested loops multiply, so a short query can ask for any
 /// amount.
 struct Budget<'q> {
-    left: usize,
+    spent: usize,
     query: &'q Span,
 }
 
 impl<'q> Budget<'q> {
     fn new(query: &'q Span) -> Self {
-        Self {
-            left: limits::XQUERY_WORK,
-            query,
-        }
+        Self { spent: 0, query }
     }
 
     fn spend(&mut self, units: usize) -> Checked<()> {
-        self.left = self.left.checked_sub(units).ok_or_else(|| {
-            let message = format!("the query takes more than {} steps", limits::XQUERY_WORK);
-            rules::LIMIT_EXCEEDED.at(
-                self.query,
-                message,
-                "nest fewer loops, or try it on a smaller document",
-            )
-        })?;
-        Ok(())
+        self.spent += units;
+        if self.spent <= XQUERY_WORK {
+            return Ok(());
+        }
+        let message = format!("the query takes more than {XQUERY_WORK} steps");
+        let help = "nest fewer loops, or try it on a smaller document";
+        Err(rules::LIMIT_EXCEEDED.at(self.query, message, help).into())
     }
 
     /// Pays for making or copying a text.

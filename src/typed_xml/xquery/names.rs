@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::atom::UNTYPED;
+use super::atom::{ANY_TYPE, UNTYPED};
+use super::{Checked, refuse};
 use crate::diagnostics::nearest;
+use crate::input::source::Span;
 use crate::input::xml::{Name, ns};
 use crate::schema::xsd::Schema;
 use crate::schema::xsd::model::Type;
@@ -40,71 +42,65 @@ pub struct Names<'s> {
 impl<'s> Names<'s> {
     pub fn new(schema: &'s Schema, given: &BTreeMap<String, String>) -> Self {
         let predefined = PREDEFINED.map(|(prefix, uri)| (prefix.to_owned(), uri.to_owned()));
-        Self {
-            schema,
-            prefixes: predefined.into_iter().chain(given.clone()).collect(),
+        let prefixes = predefined.into_iter().chain(given.clone()).collect();
+        Self { schema, prefixes }
+    }
+
+    /// Expands a name of the query, which is at `span`.
+    pub fn expand(&self, written: &str, span: &Span) -> Checked<Name> {
+        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+        if let Some(namespace) = self.prefixes.get(prefix) {
+            return Ok(Name::new(namespace, local));
+        }
+        let help = match prefix {
+            "xsd" => "in XQuery the built-in types have the prefix xs".into(),
+            _ => format!("start the query with `declare namespace {prefix}=\"...\";`"),
+        };
+        refuse(span, format!("the prefix {prefix} is not declared"), help)
+    }
+
+    pub fn find_type(&self, name: &Name, span: &Span) -> Checked<TypeName> {
+        let shown = self.name(name);
+        let lacks = |help: &str| refuse(span, format!("SQL Server's XQuery has no {shown}"), help);
+        match (name.namespace.as_str(), name.local.as_str()) {
+            (ns::XSD, "NOTATION") => lacks("use xs:string"),
+            (XDT | ns::XSD, "yearMonthDuration" | "dayTimeDuration") => lacks("use xs:duration"),
+            (ns::XSD, "untypedAtomic" | "anyAtomicType" | "untyped") => {
+                lacks(&format!("write xdt:{}", name.local))
+            }
+            (XDT, "untypedAtomic") => Ok(TypeName::UntypedAtomic),
+            (XDT, "anyAtomicType") => Ok(TypeName::AnyAtomic),
+            (XDT, "untyped") => Ok(TypeName::Untyped),
+            _ => match self.schema.find_type(name) {
+                Some(of) => Ok(TypeName::Schema(of)),
+                None => refuse(span, format!("there is no type {shown}"), self.hint(name)),
+            },
         }
     }
 
-    /// The type of this name, or else a message and its help.
-    pub fn find_type(&self, name: &Name) -> Result<TypeName, (String, String)> {
-        let unsupported = |help: &str| {
-            Err((
-                format!("SQL Server's XQuery has no {}", self.name(name)),
-                help.into(),
-            ))
-        };
-        let found = match (name.namespace.as_str(), name.local.as_str()) {
-            (ns::XSD, "NOTATION") => return unsupported("use xs:string"),
-            (XDT | ns::XSD, "yearMonthDuration" | "dayTimeDuration") => {
-                return unsupported("use xs:duration");
-            }
-            (ns::XSD, local @ ("untypedAtomic" | "anyAtomicType" | "untyped")) => {
-                return unsupported(&format!("write xdt:{local}"));
-            }
-            (XDT, "untypedAtomic") => Some(TypeName::UntypedAtomic),
-            (XDT, "anyAtomicType") => Some(TypeName::AnyAtomic),
-            (XDT, "untyped") => Some(TypeName::Untyped),
-            _ => self.schema.find_type(name).map(TypeName::Schema),
-        };
-        found.ok_or_else(|| {
-            let builtin = XsdType::ALL
-                .iter()
-                .map(|known| Name::new(ns::XSD, known.name()));
-            let known: Vec<Name> = self
-                .schema
-                .named_types
-                .names()
-                .cloned()
-                .chain(builtin)
-                .collect();
-            let help = self.suggest(&name.local, &known);
-            let help = help
-                .unwrap_or_else(|| "name a built-in type, or one that the schema declares".into());
-            (format!("there is no type {}", self.name(name)), help)
-        })
+    /// The help for the name of a type that does not exist.
+    fn hint(&self, name: &Name) -> String {
+        let mut known: Vec<_> = self.schema.named_types.names().cloned().collect();
+        known.extend(XsdType::ALL.iter().map(|of| Name::new(ns::XSD, of.name())));
+        let help = self.suggest(&name.local, &known);
+        help.unwrap_or("name a built-in type, or one that the schema declares".into())
     }
 
     /// Points to the known name that was probably meant.
     pub fn suggest(&self, local: &str, known: &[Name]) -> Option<String> {
         let near = nearest(local, known.iter().map(|name| name.local.as_str()))?;
         let name = known.iter().find(|name| name.local == near)?;
-        Some(match self.prefix(&name.namespace) {
-            None if !name.namespace.is_empty() => {
-                format!(
-                    "start the query with `declare namespace p=\"{}\";` and write p:{near}",
-                    name.namespace
-                )
-            }
-            _ => format!("did you mean {}?", self.name(name)),
+        let uri = &name.namespace;
+        Some(if self.prefix(uri).is_none() && !uri.is_empty() {
+            format!("start the query with `declare namespace p=\"{uri}\";` and write p:{near}")
+        } else {
+            format!("did you mean {}?", self.name(name))
         })
     }
 
     fn prefix(&self, namespace: &str) -> Option<&str> {
-        self.prefixes
-            .iter()
-            .find(|(_, uri)| *uri == namespace)
-            .map(|(prefix, _)| prefix.as_str())
+        let (prefix, _) = self.prefixes.iter().find(|(_, uri)| *uri == namespace)?;
+        Some(prefix)
     }
 
     /// A name as the query could write it, or else with its namespace in braces.
@@ -116,24 +112,28 @@ impl<'s> Names<'s> {
         }
     }
 
-    /// The name of a type, or of the nearest ancestor that has one.
+    fn own_name(&self, of: Type) -> Option<Name> {
+        match of {
+            Type::Builtin(builtin) => Some(Name::new(ns::XSD, builtin.name())),
+            Type::Defined(id) => self.schema.types[id.0].name.clone(),
+        }
+    }
+
+    /// A query cannot name an anonymous type, so one counts as the type that it derives from.
+    pub fn nearest_named(&self, of: Type) -> Type {
+        let is_named = |ancestor: &Type| self.own_name(*ancestor).is_some();
+        self.schema.ancestry(of).find(is_named).unwrap_or(ANY_TYPE)
+    }
+
     pub fn of_type(&self, of: Type) -> String {
-        let name = self
-            .schema
-            .ancestry(of)
-            .find_map(|ancestor| match ancestor {
-                Type::Builtin(builtin) => Some(Name::new(ns::XSD, builtin.name())),
-                Type::Defined(id) => self.schema.types[id.0].name.clone(),
-            });
-        self.name(&name.unwrap_or_default())
+        self.name(&self.own_name(self.nearest_named(of)).unwrap_or_default())
     }
 
     /// As [`Self::of_type`], for the type of an atomic value.
     pub fn of_atom(&self, of: Type) -> String {
-        if of == UNTYPED {
-            "xdt:untypedAtomic".into()
-        } else {
-            self.of_type(of)
+        match of {
+            UNTYPED => "xdt:untypedAtomic".into(),
+            _ => self.of_type(of),
         }
     }
 }

@@ -1,30 +1,27 @@
 //! A result as XML text, which is what the `query()` method returns.
 
-use super::ast::NodeKind;
+use super::ast::{Axis, NodeKind};
+use super::atom::canonical;
 use super::tree::{Item, Node, NodeId, Tree};
-use super::{Budget, Checked, SimpleTypes};
-use crate::input::xml::{Escape, Name, ns};
+use super::{Budget, Checked};
+use crate::input::xml::{self, Escape, Name, ns};
 
 /// Values are separated by a blank, and nodes by nothing. An attribute on its own prints as in a
 /// tag.
-pub fn sequence(
-    items: &[Item],
-    tree: &Tree,
-    simple: &SimpleTypes,
-    budget: &mut Budget,
-) -> Checked<String> {
+pub fn sequence(items: &[Item], tree: &Tree, mut budget: Budget) -> Checked<String> {
     let mut out = String::new();
     let mut after_value = false;
     for item in items {
         let start = out.len();
         let is_value =
             !matches!(item, Item::Node(id) if tree.nodes[*id].kind != NodeKind::Attribute);
-        if std::mem::replace(&mut after_value, is_value) && is_value {
+        if after_value && is_value {
             out.push(' ');
         }
+        after_value = is_value;
         match item {
-            Item::Atom(atom) => out.push_str(&Escape::ServerText.apply(&simple.text(atom))),
-            Item::Node(id) => node(tree, *id, true, &mut out),
+            Item::Atom(atom) => out.push_str(&Escape::ServerText.apply(&canonical(&atom.value))),
+            Item::Node(id) => node(tree, *id, None, &mut out),
         }
         budget.spend(1 + (out.len() - start) / 8)?;
     }
@@ -40,114 +37,79 @@ pub fn quoted(text: &str) -> String {
 }
 
 fn pair(name: &str, value: &str, out: &mut String) {
-    out.extend([name, "=\""]);
-    out.push_str(&Escape::ServerAttribute.apply(value));
-    out.push('"');
-}
-
-fn joined(prefix: Option<&str>, local: &str) -> String {
-    prefix.map_or_else(|| local.to_owned(), |prefix| format!("{prefix}:{local}"))
+    out.extend([name, "=\"", &Escape::ServerAttribute.apply(value), "\""]);
 }
 
 fn attribute(owner: &Node, name: &Name, value: &str, out: &mut String) {
-    let bound = owner
-        .written
-        .into_iter()
-        .flat_map(|written| written.raw.namespaces());
-    let prefix = match name.namespace.as_str() {
-        "" => None,
-        ns::XML => Some("xml"),
-        uri => bound
-            .filter(|known| known.uri() == uri)
-            .find_map(|known| known.name()),
-    };
-    if prefix.is_none() && !name.namespace.is_empty() {
+    let bound = owner.written.iter().flat_map(|tag| tag.raw.namespaces());
+    let mut own = bound.filter(|known| known.uri() == name.namespace);
+    match (name.namespace.as_str(), own.find_map(|known| known.name())) {
+        ("", _) => {}
+        (ns::XML, _) => out.push_str("xml:"),
+        (_, Some(prefix)) => out.extend([prefix, ":"]),
         // A default may add an attribute whose namespace the document never binds.
-        let prefix = format!("ns{}", out.len());
-        pair(&format!("xmlns:{prefix}"), &name.namespace, out);
-        return pair(&format!(" {prefix}:{}", name.local), value, out);
+        (uri, None) => {
+            let prefix = format!("ns{}", out.len());
+            pair(&format!("xmlns:{prefix}"), uri, out);
+            out.extend([" ", &prefix, ":"]);
+        }
     }
-    pair(&joined(prefix, &name.local), value, out);
+    pair(&name.local, value, out);
 }
 
-fn node(tree: &Tree, id: NodeId, outermost: bool, out: &mut String) {
-    let Node {
-        kind,
-        name,
-        text,
-        parent,
-        ..
-    } = &tree.nodes[id];
-    match kind {
+/// `outer` is the element that is printed around the node, and has declared its own prefixes.
+fn node(tree: &Tree, id: NodeId, outer: Option<xml::Node>, out: &mut String) {
+    let this = &tree.nodes[id];
+    let text = &this.text;
+    match this.kind {
         NodeKind::Document => {
-            for child in tree.members(id) {
-                node(tree, child, true, out);
+            for child in tree.along(id, Axis::Child).0 {
+                node(tree, child, None, out);
             }
         }
-        NodeKind::Element => element(tree, id, outermost, out),
-        NodeKind::Attribute => attribute(&tree.nodes[*parent], name, text, out),
+        NodeKind::Element => element(tree, id, outer, out),
+        NodeKind::Attribute => attribute(&tree.nodes[this.parent], &this.name, text, out),
         NodeKind::Text => out.push_str(&Escape::ServerText.apply(text)),
         NodeKind::Comment => out.extend(["<!--", text, "-->"]),
-        NodeKind::Instruction => out.extend([
-            "<?",
-            &name.local,
-            if text.is_empty() { "" } else { " " },
-            text,
-            "?>",
-        ]),
+        NodeKind::Instruction if text.is_empty() => out.extend(["<?", &this.name.local, "?>"]),
+        NodeKind::Instruction => out.extend(["<?", &this.name.local, " ", text, "?>"]),
     }
 }
 
-fn element(tree: &Tree, id: NodeId, outermost: bool, out: &mut String) {
+fn element(tree: &Tree, id: NodeId, outer: Option<xml::Node>, out: &mut String) {
     let this = &tree.nodes[id];
     let Some(written) = this.written else { return };
-    let tag = joined(
-        written.raw.lookup_prefix(written.namespace()),
-        written.local(),
-    );
-    out.extend(["<", &tag]);
-    let outer = if outermost {
-        None
-    } else {
-        written.raw.parent()
+    let tag = match written.raw.lookup_prefix(written.namespace()) {
+        Some(prefix) => format!("{prefix}:{}", written.local()),
+        None => written.local().into(),
     };
-    for namespace in written.raw.namespaces() {
-        if outer
-            .and_then(|outer| outer.lookup_namespace_uri(namespace.name()))
-            .unwrap_or("")
-            != namespace.uri()
-        {
-            let declaration = namespace
-                .name()
-                .map_or(" xmlns".into(), |prefix| format!(" xmlns:{prefix}"));
-            pair(&declaration, namespace.uri(), out);
+    out.extend(["<", &tag]);
+    for bound in written.raw.namespaces() {
+        let inherited = outer.and_then(|outer| outer.raw.lookup_namespace_uri(bound.name()));
+        match bound.name() {
+            _ if bound.uri() == inherited.unwrap_or_default() => {}
+            Some(prefix) => pair(&format!(" xmlns:{prefix}"), bound.uri(), out),
+            None => pair(" xmlns", bound.uri(), out),
         }
     }
-    for steering in written
-        .attributes()
-        .filter(|attribute| this.of.is_some() && attribute.namespace() == ns::XSI)
-    {
-        out.push(' ');
-        attribute(
-            this,
-            &Name::new(ns::XSI, steering.local()),
-            steering.value(),
-            out,
-        );
+    // A typed element's xsi attributes are not nodes.
+    for xsi in written.attributes() {
+        if this.of.is_some() && xsi.namespace() == ns::XSI {
+            out.push(' ');
+            attribute(this, &Name::new(ns::XSI, xsi.local()), xsi.value(), out);
+        }
     }
-    let mut members = tree.members(id).peekable();
-    while let Some(attribute) =
-        members.next_if(|member| tree.nodes[*member].kind == NodeKind::Attribute)
-    {
+    for attribute in tree.along(id, Axis::Attribute).0 {
         out.push(' ');
-        node(tree, attribute, false, out);
+        node(tree, attribute, None, out);
     }
-    if members.peek().is_none() {
+    let (children, _) = tree.along(id, Axis::Child);
+    if children.is_empty() {
         return out.push_str("/>");
     }
     out.push('>');
-    for child in members {
-        node(tree, child, false, out);
+    for child in children {
+        node(tree, child, Some(written), out);
     }
     out.extend(["</", &tag, ">"]);
 }

@@ -1,24 +1,19 @@
 //! Simple types, built in or derived: what they are made of, reading a text as one, and casting to
-//! one.
+//! one. A value that fails gives a cause that can follow a colon.
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::atom;
-use super::atom::{Atom, UNTYPED, canonical};
-use super::facets::Patterns;
+use super::atom::{ANY_TYPE, Atom, STRING, UNTYPED, canonical};
 use super::print::quoted;
+use super::{Types, atom};
 use crate::input::xml::ns;
-use crate::schema::xsd::Schema;
-use crate::schema::xsd::model::{Attribute, Type, TypeBody};
+use crate::schema::xsd::model::{Declaration, Type, TypeBody};
 use crate::types::{Value, WhiteSpace, XsdType};
-
-/// The simple types of one schema. A value that fails gives a cause that can follow a colon.
-pub struct SimpleTypes<'s> {
-    pub schema: &'s Schema,
-    pub(super) patterns: Patterns<'s>,
-}
+use crate::view::Kind;
 
 /// What the text of a node of some type holds.
+#[derive(PartialEq)]
 pub enum Variety {
     Atomic,
     List(Type),
@@ -27,39 +22,24 @@ pub enum Variety {
     Complex,
 }
 
-impl<'s> SimpleTypes<'s> {
-    pub fn new(schema: &'s Schema) -> Self {
-        Self {
-            schema,
-            patterns: Patterns::default(),
-        }
-    }
-
+impl Types<'_> {
     pub fn variety(&self, of: Type) -> Variety {
-        let decided = self
-            .schema
-            .ancestry(of)
-            .find_map(|ancestor| match ancestor {
-                Type::Builtin(XsdType::AnyType) => Some(Variety::Complex),
-                Type::Builtin(builtin) => Some(
-                    builtin
-                        .list_item()
-                        .map(Type::Builtin)
-                        .map_or(Variety::Atomic, Variety::List),
-                ),
-                Type::Defined(id) => match &self.schema.types[id.0].body {
-                    TypeBody::List { item } => Some(Variety::List(self.schema.resolve(item))),
-                    TypeBody::Union { members } => Some(Variety::Union(
-                        members
-                            .iter()
-                            .map(|member| self.schema.resolve(member))
-                            .collect(),
-                    )),
-                    TypeBody::Complex(complex) if !complex.simple_content => Some(Variety::Complex),
-                    TypeBody::Complex(_) | TypeBody::Restriction { .. } => None,
-                },
-            });
-        decided.unwrap_or(Variety::Complex)
+        let resolve = |type_ref| self.schema.resolve(type_ref);
+        match of {
+            ANY_TYPE => Variety::Complex,
+            Type::Builtin(builtin) => match builtin.list_item() {
+                Some(item) => Variety::List(Type::Builtin(item)),
+                None => Variety::Atomic,
+            },
+            Type::Defined(id) => match &self.schema.types[id.0].body {
+                TypeBody::List { item } => Variety::List(resolve(item)),
+                TypeBody::Union { members } => {
+                    Variety::Union(members.iter().map(resolve).collect())
+                }
+                TypeBody::Complex(complex) if !complex.simple_content => Variety::Complex,
+                _ => self.variety(self.schema.base(of).unwrap_or(ANY_TYPE)),
+            },
+        }
     }
 
     /// The atomic and list types that a type may turn out to be, in the order in which they are
@@ -79,114 +59,77 @@ impl<'s> SimpleTypes<'s> {
         found
     }
 
-    fn atomic_alternatives(&self, of: Type) -> impl Iterator<Item = Type> {
-        self.alternatives(of)
-            .into_iter()
-            .filter(|member| matches!(self.variety(*member), Variety::Atomic))
+    fn atomic_alternatives(&self, of: Type) -> Vec<Type> {
+        let mut members = self.alternatives(of);
+        members.retain(|member| self.variety(*member) == Variety::Atomic);
+        members
     }
 
     /// Whether nothing says what the values of this type are. SQL Server then assumes a list.
     pub fn is_typeless(&self, of: Type) -> bool {
-        self.schema.builtin(of) == XsdType::AnySimpleType
-            && matches!(self.variety(of), Variety::Atomic)
+        self.schema.builtin(of) == XsdType::AnySimpleType && self.variety(of) == Variety::Atomic
     }
 
-    /// An attribute's type. Those of the `xml:` namespace are built in, and hold text.
-    pub fn attribute_type(&self, attribute: &Attribute) -> Type {
-        match attribute.name.namespace.as_str() {
-            ns::XML => Type::Builtin(XsdType::String),
-            _ => self.schema.attribute_type(attribute),
+    /// The type of an element or attribute. The `xml:` attributes are built in, and hold text.
+    pub fn type_of(&self, declared: &Declaration) -> Type {
+        match (declared.kind, declared.name.namespace.as_str()) {
+            (Kind::Attribute, ns::XML) => STRING,
+            _ => self.schema.type_of(declared),
         }
     }
 
     /// Whether a node of this type may hold several values.
     pub fn may_be_list(&self, of: Type) -> bool {
-        self.alternatives(of)
-            .into_iter()
-            .any(|member| matches!(self.variety(member), Variety::List(_)))
+        let is_list = |member| self.variety(member) != Variety::Atomic;
+        self.alternatives(of).into_iter().any(is_list)
     }
 
     /// The types of the values that a node of this type may hold.
     pub fn atom_types(&self, of: Type) -> Vec<Type> {
-        let items = |member| {
-            if let Variety::List(item) = self.variety(member) {
-                item
-            } else {
-                member
-            }
+        let items = |member| match self.variety(member) {
+            Variety::List(item) => self.atomic_alternatives(item),
+            _ => vec![self.without_attributes(member)],
         };
-        let atomic = self
-            .alternatives(of)
-            .into_iter()
-            .flat_map(|member| self.atomic_alternatives(items(member)));
-        atomic
-            .map(|member| self.without_attributes(member))
-            .collect()
+        self.alternatives(of).into_iter().flat_map(items).collect()
     }
 
     /// The simple type behind a complex type with simple content.
     fn without_attributes(&self, of: Type) -> Type {
-        self.schema
-            .ancestry(of)
-            .find(|ancestor| self.schema.complex(*ancestor).is_none())
-            .unwrap_or(UNTYPED)
-    }
-
-    pub fn white_space(&self, of: Type) -> WhiteSpace {
-        let mut facets = self
-            .schema
-            .ancestry(of)
-            .flat_map(|ancestor| self.schema.facets(ancestor));
-        match facets
-            .find(|facet| facet.name == "whiteSpace")
-            .map(|facet| facet.value.trim())
-        {
-            Some("collapse") => WhiteSpace::Collapse,
-            Some("replace") => WhiteSpace::Replace,
-            _ => self.schema.builtin(of).white_space(),
-        }
+        let is_simple = |ancestor: &Type| self.schema.complex(*ancestor).is_none();
+        self.schema.ancestry(of).find(is_simple).unwrap_or(UNTYPED)
     }
 
     /// The values of a node with this text, and their canonical text. SQL Server refuses a value
     /// that it could not read back from that.
     pub(super) fn store(&self, of: Type, text: &str) -> Result<(Vec<Atom>, String), String> {
         let atoms = self.read(of, text)?;
-        let words: Vec<_> = atoms.iter().map(|atom| self.text(atom)).collect();
-        let stored = words.join(" ");
-        if stored != text
-            && let Err(cause) = self.read(of, &stored)
-        {
-            return Err(format!(
-                "it is stored as {}, and then {cause}",
-                quoted(&stored)
-            ));
+        let stored = atoms.iter().map(|atom| canonical(&atom.value)).join(" ");
+        if stored != text {
+            let explain = |cause| format!("it is stored as {}, and then {cause}", quoted(&stored));
+            self.read(of, &stored).map_err(explain)?;
         }
         Ok((atoms, stored))
     }
 
     /// The values that validation finds in a text.
     fn read(&self, of: Type, text: &str) -> Result<Vec<Atom>, String> {
-        let collapsed = || WhiteSpace::Collapse.apply(text);
+        let collapsed = WhiteSpace::Collapse.apply(text);
         let atoms = match self.variety(of) {
             Variety::Atomic => return Ok(vec![self.read_atom(of, text)?]),
             Variety::Complex => return Err("its type holds no text".into()),
+            _ if collapsed.is_empty() && self.schema.builtin(of).list_item().is_some() => {
+                return Err("the list must have an item".into());
+            }
             Variety::List(item) => {
-                let members: Vec<_> = self.atomic_alternatives(item).collect();
+                let members = self.atomic_alternatives(item);
                 let read = |word| first_fit(&members, |member| self.read_atom(member, word));
-                let atoms = collapsed()
-                    .split_terminator(' ')
-                    .map(read)
-                    .collect::<Result<Vec<_>, _>>()?;
-                if atoms.is_empty() && self.schema.builtin(of).list_item().is_some() {
-                    return Err("the list must have an item".into());
-                }
-                atoms
+                collapsed.split_terminator(' ').map(read).try_collect()?
             }
             Variety::Union(_) => {
                 first_fit(&self.alternatives(of), |member| self.read(member, text))?
             }
         };
-        self.check_facets(of, &collapsed(), None)?;
+        self.check_facets(of, &collapsed, None)?;
         Ok(atoms)
     }
 
@@ -201,10 +144,6 @@ impl<'s> SimpleTypes<'s> {
         })
     }
 
-    pub(super) fn text(&self, atom: &Atom) -> String {
-        canonical(&atom.value, self.schema.builtin(atom.of))
-    }
-
     /// Casts a value to an atomic type.
     pub(super) fn cast(&self, atom: &Atom, target: Type) -> Result<Atom, String> {
         let from = self.schema.builtin(atom.of);
@@ -213,34 +152,30 @@ impl<'s> SimpleTypes<'s> {
             return Err(format!("no xs:{} casts to xs:{}", from.name(), to.name()));
         }
         if matches!(atom.value, Value::Text(_)) || to.is_a(XsdType::String) || to.is_untyped() {
-            return self.read_atom(target, &self.text(atom));
+            return self.read_atom(target, &canonical(&atom.value));
         }
         let value = atom::convert(&atom.value, to).ok_or_else(|| not_a(to))?;
-        let text = canonical(&value, to);
+        let text = canonical(&value);
         let value = atom::stored(value, to, &text)?;
-        self.check_facets(target, &canonical(&value, to), Some(&value))?;
+        self.check_facets(target, &canonical(&value), Some(&value))?;
         Ok(Atom { of: target, value })
     }
 }
 
 fn first_fit<T>(members: &[Type], read: impl Fn(Type) -> Result<T, String>) -> Result<T, String> {
-    match members {
-        [only] => read(*only),
-        _ => members
-            .iter()
-            .find_map(|member| read(*member).ok())
-            .ok_or("no member of the union takes it".into()),
+    if let [only] = members {
+        return read(*only);
     }
+    let value = members.iter().find_map(|member| read(*member).ok());
+    value.ok_or("no member of the union takes it".into())
 }
 
 fn not_a(builtin: XsdType) -> String {
+    let name = builtin.name();
     match builtin.integer_range() {
         Some((least, greatest)) if least > i128::MIN && greatest < i128::MAX => {
-            format!(
-                "an xs:{} is a whole number from {least} to {greatest}",
-                builtin.name()
-            )
+            format!("an xs:{name} is a whole number from {least} to {greatest}")
         }
-        _ => format!("it is not a valid xs:{}", builtin.name()),
+        _ => format!("it is not a valid xs:{name}"),
     }
 }

@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use smol_str::SmolStr;
 
-use super::ast::{Axis, NodeKind};
+use super::ast::{Axis, NodeKind, NodeTest};
 use super::atom::Atom;
-use crate::input::xml;
-use crate::input::xml::Name;
+use crate::input::xml::{self, Name};
 use crate::schema::xsd::model::Type;
 
 /// A position in a [`Tree`], so that ids sort in document order.
@@ -21,6 +20,7 @@ pub enum Item {
 
 /// The document node is first. An element is followed by its attributes, and then by its
 /// descendants.
+#[derive(Default)]
 pub struct Tree<'d> {
     pub nodes: Vec<Node<'d>>,
 }
@@ -42,8 +42,18 @@ pub struct Node<'d> {
 }
 
 impl Node<'_> {
-    pub fn new(kind: NodeKind, name: Name, text: impl Into<SmolStr>, parent: NodeId) -> Self {
-        Self {
+    /// Whether it has the kind and the name that a test asks for.
+    pub fn passes(&self, test: &NodeTest) -> bool {
+        test.allows(self.kind, Some(&self.name))
+    }
+}
+
+impl Tree<'_> {
+    pub const ROOT: NodeId = 0;
+
+    /// Adds an untyped node.
+    pub fn push(&mut self, kind: NodeKind, name: Name, text: &str, parent: NodeId) -> NodeId {
+        self.nodes.push(Node {
             kind,
             name,
             text: text.into(),
@@ -52,47 +62,25 @@ impl Node<'_> {
             written: None,
             parent,
             size: 0,
-        }
+        });
+        self.nodes.len() - 1
     }
-}
-
-impl Default for Tree<'_> {
-    fn default() -> Self {
-        Self {
-            nodes: vec![Node::new(
-                NodeKind::Document,
-                Name::default(),
-                "",
-                Self::ROOT,
-            )],
-        }
-    }
-}
-
-impl Tree<'_> {
-    pub const ROOT: NodeId = 0;
 
     fn below(&self, id: NodeId) -> std::ops::Range<NodeId> {
         id + 1..id + 1 + self.nodes[id].size
     }
 
-    /// A node's attributes, then its children.
-    pub fn members(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
-        let within = move |next: NodeId| self.below(id).contains(&next).then_some(next);
-        std::iter::successors(within(id + 1), move |member| {
-            within(self.below(*member).end)
-        })
-    }
-
     /// The nodes along an axis, and how many had to be visited to find them.
     pub fn along(&self, id: NodeId, axis: Axis) -> (Vec<NodeId>, usize) {
         let mut found: Vec<NodeId> = match axis {
-            Axis::Child | Axis::Attribute => self.members(id).collect(),
+            Axis::Child | Axis::Attribute => {
+                let within = |next| self.below(id).contains(&next).then_some(next);
+                let sibling = |member: &NodeId| within(self.below(*member).end);
+                std::iter::successors(within(id + 1), sibling).collect()
+            }
             Axis::Itself => vec![id],
-            Axis::Parent => (id != Self::ROOT)
-                .then_some(self.nodes[id].parent)
-                .into_iter()
-                .collect(),
+            Axis::Parent if id == Self::ROOT => Vec::new(),
+            Axis::Parent => vec![self.nodes[id].parent],
             Axis::Descendant => self.below(id).collect(),
             Axis::DescendantOrSelf => (id..self.below(id).end).collect(),
         };
@@ -104,12 +92,9 @@ impl Tree<'_> {
 
     /// A node's own text, or all the text below it.
     pub fn string(&self, id: NodeId) -> String {
-        let texts = self.nodes[self.below(id)]
-            .iter()
-            .filter(|node| node.kind == NodeKind::Text);
-        std::iter::once(&self.nodes[id])
-            .chain(texts)
-            .map(|node| node.text.as_str())
-            .collect()
+        let below = self.nodes[self.below(id)].iter();
+        let texts = below.filter(|node| node.kind == NodeKind::Text);
+        let all = std::iter::once(&self.nodes[id]).chain(texts);
+        all.map(|node| node.text.as_str()).collect()
     }
 }

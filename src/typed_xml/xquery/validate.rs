@@ -3,6 +3,7 @@
 //! The crate knows neither SQL Server's limits nor the schema's patterns, so the caller reads each
 //! value too, before it asks for the verdict.
 
+use itertools::Itertools;
 use xsd_schema::SchemaSet;
 use xsd_schema::namespace::context::NamespaceContextSnapshot;
 use xsd_schema::validation::{
@@ -11,28 +12,20 @@ use xsd_schema::validation::{
 };
 
 use super::Checked;
+use super::content::Model;
 use crate::diagnostics::counts::some_of;
-use crate::diagnostics::{Finding, nearest, rules};
+use crate::diagnostics::{nearest, rules};
 use crate::input::source::Span;
-use crate::input::xml::{Attribute, Name, Node, ns};
-use crate::schema::xsd::tidied;
+use crate::input::xml::{Name, Node, ns};
+use crate::schema::xsd::model::Declaration;
+use crate::schema::xsd::{Schema, tidied};
 
 const CORRECT: &str = "correct the document, or the schema";
 
 pub struct Validator<'v> {
+    schema: &'v Schema,
     set: &'v SchemaSet,
     run: ValidationRuntime<'v, FirstError>,
-}
-
-/// Where the declaration of an element is to be found.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Scope {
-    /// In the type of its parent.
-    Local,
-    /// At the top of the schema, if anywhere.
-    Global,
-    /// Nowhere: the element is not validated.
-    Skipped,
 }
 
 struct FirstError(Option<ValidationError>);
@@ -45,83 +38,94 @@ impl ValidationSink for FirstError {
     fn on_warning(&mut self, _: ValidationWarning) {}
 }
 
-pub fn invalid(span: &Span, message: impl Into<String>, help: impl Into<String>) -> Box<Finding> {
-    Box::new(rules::INVALID_DOCUMENT.at(span, message, help))
+pub fn invalid<T>(span: &Span, message: impl Into<String>, help: impl Into<String>) -> Checked<T> {
+    Err(rules::INVALID_DOCUMENT.at(span, message, help).into())
 }
 
 impl<'v> Validator<'v> {
-    pub fn new(prepared: &'v SchemaValidator, set: &'v SchemaSet) -> Self {
+    pub fn new(prepared: &'v SchemaValidator, set: &'v SchemaSet, schema: &'v Schema) -> Self {
         let run = prepared.start_run(FirstError(None));
-        Self { set, run }
+        Self { schema, set, run }
     }
 
-    /// Starts an element. `known` are the names that its parent may hold.
-    pub fn open<'n>(
+    /// Starts an element, and returns its declaration. `outer` is the model of its parent.
+    pub fn open(
         &mut self,
         node: Node,
-        known: impl Iterator<Item = &'n Name>,
-    ) -> Checked<Scope> {
+        name: &Name,
+        outer: Option<&Model<'v>>,
+    ) -> Checked<Option<&'v Declaration>> {
         let names = &self.set.name_table;
         let mut prefixes = NamespaceContextSnapshot::default();
-        for bound in node
-            .raw
-            .namespaces()
-            .filter(|bound| !bound.uri().is_empty())
-        {
+        for bound in node.raw.namespaces() {
             let uri = names.add(bound.uri());
             match bound.name() {
+                _ if bound.uri().is_empty() => {}
                 Some(prefix) => prefixes.bindings.push((names.add(prefix), uri)),
                 None => prefixes.default_ns = Some(uri),
             }
         }
-        let xsi = |local| node.attribute(ns::XSI, local).map(Attribute::value);
-        let info = self.run.validate_element(
-            node.local(),
-            node.namespace(),
-            xsi("type"),
-            xsi("nil"),
-            &prefixes,
-        );
-        let name = Name::new(node.namespace(), node.local());
-        match self.broken_rule() {
-            Some("cvc-elt.1") => return Err(undeclared(node, known)),
-            Some("cvc-complex-type.2.4") => {
-                let message = format!("the schema allows no element {name} here");
-                return Err(invalid(&node.span(), message, hint(&name, known)));
-            }
-            _ => self.verdict(|| node.span())?,
-        }
-        let namespace = (!name.namespace.is_empty()).then(|| names.add(&name.namespace));
-        let global = self.set.lookup_element(namespace, names.add(&name.local));
-        Ok(match self.run.content_processing() {
-            ContentProcessing::Skip => Scope::Skipped,
-            _ if info.element_decl == global => Scope::Global,
-            _ => Scope::Local,
-        })
+        let [of, nil] = ["type", "nil"].map(|local| node.raw.attribute((ns::XSI, local)));
+        let Name { local, namespace } = name;
+        let found = self
+            .run
+            .validate_element(local, namespace, of, nil, &prefixes);
+        let namespace = (!namespace.is_empty()).then(|| names.add(namespace));
+        let is_global = found.element_decl == self.set.lookup_element(namespace, names.add(local));
+        let siblings = outer.map(|model| &model.children.declared);
+        let declaration = match siblings {
+            Some(siblings) if !is_global => siblings.get(name).map(|(element, _)| *element),
+            _ => self.schema.elements.get(name),
+        };
+        let undeclared = || format!("the schema declares no global element {name}");
+        let message = match self.broken_rule() {
+            Some("cvc-elt.1") => undeclared(),
+            Some("cvc-complex-type.2.4") => format!("the schema allows no element {name} here"),
+            Some(_) => return self.verdict(&node.span()).map(|()| None),
+            None if !self.is_validating() => return Ok(None),
+            // XSD would accept an undeclared root that has an xsi:type.
+            None if outer.is_none() && declaration.is_none() => undeclared(),
+            None => return Ok(declaration),
+        };
+        let known = match siblings {
+            Some(siblings) => siblings.keys().copied().collect_vec(),
+            None => self.schema.elements.names().collect(),
+        };
+        invalid(&node.span(), message, hint(name, &known))
     }
 
-    /// Returns whether the attribute has a declaration. `known` are those of its element.
-    pub fn attribute<'n>(
+    /// Whether the open element is validated, which one that a wildcard skips is not.
+    pub fn is_validating(&self) -> bool {
+        !matches!(self.run.content_processing(), ContentProcessing::Skip)
+    }
+
+    /// Returns the declaration of an attribute. `declared` are those of its element.
+    pub fn attribute(
         &mut self,
-        attribute: Attribute,
-        known: impl Iterator<Item = &'n Name>,
-    ) -> Checked<bool> {
-        let name = Name::new(attribute.namespace(), attribute.local());
-        let info = self
-            .run
-            .validate_attribute(&name.local, &name.namespace, attribute.value());
+        name: &Name,
+        text: &str,
+        span: &Span,
+        declared: &[&'v Declaration],
+    ) -> Checked<Option<&'v Declaration>> {
+        let Name { local, namespace } = name;
+        let found = self.run.validate_attribute(local, namespace, text);
         if let Some("cvc-complex-type.3.2.1" | "cvc-complex-type.3.2.2" | "cvc-assess-attr.1.2") =
             self.broken_rule()
         {
             let message = format!("the schema allows no attribute {name} here");
-            return Err(invalid(&attribute.span(), message, hint(&name, known)));
+            let known = declared.iter().map(|known| &known.name).collect_vec();
+            return invalid(span, message, hint(name, &known));
         }
-        Ok(info.validity != SchemaValidity::NotKnown)
+        let own = declared.iter().copied().find(|known| known.name == *name);
+        Ok(match found.validity {
+            SchemaValidity::NotKnown => own,
+            _ => own.or(self.schema.attributes.get(name)),
+        })
     }
 
     pub fn end_attributes(&mut self, node: Node) -> Checked<()> {
         self.run.validate_end_of_attributes_novalue();
-        self.verdict(|| node.span())
+        self.verdict(&node.span())
     }
 
     pub fn text(&mut self, node: Node) -> Checked<()> {
@@ -129,26 +133,21 @@ impl<'v> Validator<'v> {
             blanks if blanks.trim_ascii().is_empty() => self.run.validate_whitespace(blanks),
             text => self.run.validate_text(text),
         }
-        self.verdict(|| node.extent())
+        self.verdict(&node.extent())
     }
 
     pub fn close(&mut self, node: Node) -> Checked<()> {
         let expected = self.run.get_expected_elements();
         self.run.validate_end_element_novalue();
         if self.broken_rule() != Some("cvc-complex-type.2.4") || expected.is_empty() {
-            return self.verdict(|| node.span());
+            return self.verdict(&node.span());
         }
-        let name_table = &self.set.name_table;
-        let names: Vec<_> = expected
-            .iter()
-            .map(|next| name_table.resolve_ref(next.local_name))
-            .collect();
+        let names = expected.iter().map(|next| next.local_name);
+        let names = names.map(|id| self.set.name_table.resolve_ref(id));
+        let next = some_of(&names.collect_vec(), 5, str::to_owned);
         let message = format!("{} lacks a required child element", node.local());
-        let help = format!(
-            "the schema expects one of these next: {}",
-            some_of(&names, 5, str::to_owned)
-        );
-        Err(invalid(&node.span(), message, help))
+        let help = format!("the schema expects one of these next: {next}");
+        invalid(&node.span(), message, help)
     }
 
     /// Checks what needs the whole document, such as the targets of its IDREFs.
@@ -156,7 +155,7 @@ impl<'v> Validator<'v> {
         if let Err(error) = self.run.end_validation() {
             self.run.sink.on_error(error);
         }
-        self.verdict(|| document.clone())
+        self.verdict(document)
     }
 
     /// The name in the XSD standard of the rule that has been broken.
@@ -165,22 +164,15 @@ impl<'v> Validator<'v> {
     }
 
     /// The first error so far, in the crate's words.
-    pub fn verdict(&self, place: impl FnOnce() -> Span) -> Checked<()> {
+    pub fn verdict(&self, span: &Span) -> Checked<()> {
         match &self.run.sink.0 {
-            Some(error) => Err(invalid(&place(), tidied(&error.message), CORRECT)),
+            Some(error) => invalid(span, tidied(&error.message), CORRECT),
             None => Ok(()),
         }
     }
 }
 
-pub fn undeclared<'n>(node: Node, known: impl Iterator<Item = &'n Name>) -> Box<Finding> {
-    let name = Name::new(node.namespace(), node.local());
-    let message = format!("the schema declares no global element {name}");
-    invalid(&node.span(), message, hint(&name, known))
-}
-
-fn hint<'n>(name: &Name, known: impl Iterator<Item = &'n Name>) -> String {
-    let known: Vec<_> = known.collect();
+fn hint(name: &Name, known: &[&Name]) -> String {
     match nearest(&name.local, known.iter().map(|name| name.local.as_str())) {
         _ if known.contains(&name) => {
             "check the order and number of its siblings, and any xsd:choice".into()

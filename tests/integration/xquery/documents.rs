@@ -161,6 +161,20 @@ fn a_documents_values_are_matched_by_xsds_own_patterns() {
 }
 
 #[test]
+fn simple_content_keeps_to_a_simple_type_that_is_defined_in_place() {
+    let schema = "
+        <xs:complexType name='Text'><xs:simpleContent><xs:extension base='xs:string'/></xs:simpleContent></xs:complexType>
+        <xs:element name='e'><xs:complexType><xs:simpleContent><xs:restriction base='Text'>
+          <xs:simpleType><xs:restriction base='xs:string'>
+            <xs:whiteSpace value='collapse'/><xs:pattern value='[a-z]'/>
+          </xs:restriction></xs:simpleType>
+        </xs:restriction></xs:simpleContent></xs:complexType></xs:element>";
+    let holding = |document| Bench::typed(schema).holding(document);
+    holding("<e> a </e>").check("/ => <e>a</e>");
+    holding("<e>9</e>").check("/ !! breaks the pattern [a-z]");
+}
+
+#[test]
 fn a_value_must_still_be_valid_in_canonical_form() {
     let types = restriction("Zip", "xs:int", "pattern=[0-9]{5}")
         + &restriction("Bit", "xs:boolean", "pattern=0|1")

@@ -18,6 +18,7 @@ fn paths_give_nodes_in_document_order() {
          data(//b/../attribute::n) => 1 2
          data(./s/for/if/text()) => d
          /s[0] =>
+         (5, 6, 7)[2][2] =>
          (5, 6, 7)[2][1] => 6",
     );
 }

@@ -4,146 +4,101 @@ mod paths;
 mod scanner;
 mod sequence_types;
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use self::scanner::{Scanner, unsupported};
-use super::ast::{Expr, ExprKind, Query};
-use super::atom::{Atom, DECIMAL_DIGITS};
+use super::ast::{Expr, ExprKind};
+use super::atom::{Atom, DECIMAL_DIGITS, STRING};
 use super::names::{FUNCTIONS, Names};
-use super::{Checked, SimpleTypes, atom, refuse};
-use crate::diagnostics::rules;
-use crate::input::limits;
+use super::{Checked, Types, atom, refuse, written};
+use crate::diagnostics::rules::LIMIT_EXCEEDED;
+use crate::input::limits::{QUERY_CHARS, QUERY_DEPTH};
 use crate::input::source::{Source, Span};
 use crate::input::xml::{Name, ns};
 use crate::schema::xsd::model::Type;
 use crate::types::{Value, XsdType};
 
-pub fn query<'s>(
-    source: &Arc<Source>,
-    simple: &SimpleTypes<'s>,
-    namespaces: &BTreeMap<String, String>,
-) -> Checked<Query<'s>> {
-    if let Some((at, c)) = source.text.char_indices().nth(limits::QUERY_CHARS) {
-        let message = format!(
-            "the query is longer than {} characters",
-            limits::QUERY_CHARS
-        );
-        return Err(rules::LIMIT_EXCEEDED
-            .at(
-                &source.span(at..at + c.len_utf8()),
-                message,
-                "try it in parts",
-            )
-            .into());
+/// Adds the prefixes that the query declares to `names`.
+pub fn query<'s>(source: &Arc<Source>, types: &Types<'s>, names: &mut Names<'s>) -> Checked<Expr> {
+    if let Some((at, c)) = source.text.char_indices().nth(QUERY_CHARS) {
+        let message = format!("the query is longer than {QUERY_CHARS} characters");
+        return too_large(&source.span(at..at + c.len_utf8()), message);
     }
-    let names = Names::new(simple.schema, namespaces);
     let mut parser = Parser {
         scanner: Scanner::new(source),
-        simple,
+        types,
         names,
         variables: Vec::new(),
         depth: 0,
     };
     parser.prolog()?;
     let body = parser.sequence()?;
-    if !parser.scanner.rest().is_empty() {
-        return Err(parser.scanner.expected("the end of the query"));
+    match parser.scanner.rest() {
+        "" => Ok(body),
+        _ => parser.scanner.expected("the end of the query"),
     }
-    Ok(Query {
-        names: parser.names,
-        body,
-    })
+}
+
+fn too_large(span: &Span, message: String) -> Checked<Expr> {
+    Err(LIMIT_EXCEEDED.at(span, message, "try it in parts").into())
 }
 
 struct Parser<'q, 's> {
     scanner: Scanner<'q>,
-    simple: &'q SimpleTypes<'s>,
-    names: Names<'s>,
+    types: &'q Types<'s>,
+    names: &'q mut Names<'s>,
     variables: Vec<&'q str>,
     depth: usize,
 }
 
 impl<'q> Parser<'q, '_> {
     fn expr(&self, start: usize, kind: ExprKind) -> Expr {
-        Expr {
-            kind,
-            span: self.scanner.since(start),
-        }
+        let span = self.scanner.since(start);
+        Expr { kind, span }
     }
 
     fn prolog(&mut self) -> Checked<()> {
-        while matches!(
-            self.scanner.peek_name(false),
-            "declare" | "import" | "xquery" | "module"
-        ) && !matches!(
-            self.scanner.past_name().peek_name(false),
-            "" | "cast" | "instance"
-        ) {
-            let start = self.scanner.at;
-            let declares = self.scanner.name(false, "a declaration")? == "declare";
-            let prefix = if declares && self.scanner.word("namespace") {
-                let prefix = self.scanner.name(false, "a prefix")?;
-                self.scanner.expect("=").map(|()| prefix)?
-            } else if declares && self.scanner.word("default") && self.scanner.word("element") {
-                self.scanner.expect("namespace").map(|()| "")?
+        let scanner = &mut self.scanner;
+        while let word @ ("declare" | "import" | "xquery" | "module") = scanner.peek_name()
+            && !matches!(scanner.past_name().peek_name(), "" | "cast" | "instance")
+        {
+            let start = scanner.at;
+            scanner.expect(word)?;
+            let prefix = if word == "declare" && scanner.take("namespace") {
+                let (prefix, _) = scanner.name("a prefix")?;
+                scanner.expect("=").map(|()| prefix)?
+            } else if word == "declare" && scanner.take("default") && scanner.take("element") {
+                scanner.expect("namespace").map(|()| "")?
             } else {
-                let span = self.scanner.past_name().since(start);
-                return Err(unsupported(
-                    &span,
-                    &format!("`{}`", &span.source.text[span.range()]),
-                ));
+                let span = scanner.past_name().since(start);
+                return unsupported(&span, &format!("`{}`", written(&span)));
             };
-            self.names
-                .prefixes
-                .insert(prefix.into(), self.scanner.string()?);
-            self.scanner.expect(";")?;
+            self.names.prefixes.insert(prefix.into(), scanner.string()?);
+            scanner.expect(";")?;
         }
         Ok(())
-    }
-
-    fn namespace(&self, prefix: &str, span: &Span) -> Checked<&str> {
-        self.names
-            .prefixes
-            .get(prefix)
-            .map(String::as_str)
-            .ok_or_else(|| {
-                let help = match prefix {
-                    "xsd" => "in XQuery the built-in types have the prefix xs".into(),
-                    _ => format!("start the query with `declare namespace {prefix}=\"...\";`"),
-                };
-                refuse(span, format!("the prefix {prefix} is not declared"), help)
-            })
-    }
-
-    fn expand(&self, written: &str, span: &Span) -> Checked<Name> {
-        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
-        Ok(Name::new(self.namespace(prefix, span)?, local))
     }
 
     fn sequence(&mut self) -> Checked<Expr> {
         let start = self.scanner.at;
         let mut parts = vec![self.nested(Self::single)?];
-        while self.scanner.mark(",") {
+        while self.scanner.take(",") {
             parts.push(self.nested(Self::single)?);
         }
-        Ok(if parts.len() == 1 {
-            parts.remove(0)
-        } else {
-            self.expr(start, ExprKind::Sequence(parts))
+        Ok(match parts.len() {
+            1 => parts.remove(0),
+            _ => self.expr(start, ExprKind::Sequence(parts)),
         })
     }
 
     /// Every recursion passes here, so later stages may recurse freely.
     fn nested(&mut self, parse: fn(&mut Self) -> Checked<Expr>) -> Checked<Expr> {
-        if self.depth == limits::QUERY_DEPTH {
-            let message = format!("the query is nested more than {} deep", limits::QUERY_DEPTH);
-            let span = self.scanner.since(self.scanner.at);
-            return Err(rules::LIMIT_EXCEEDED
-                .at(&span, message, "try it in parts")
-                .into());
+        if self.depth == QUERY_DEPTH {
+            let message = format!("the query is nested more than {QUERY_DEPTH} deep");
+            return too_large(&self.scanner.since(self.scanner.at), message);
         }
         self.depth += 1;
         let parsed = parse(self);
@@ -151,12 +106,19 @@ impl<'q> Parser<'q, '_> {
         parsed
     }
 
+    /// A keyword, and the expression that follows it.
+    fn after(&mut self, keyword: &str) -> Checked<Box<Expr>> {
+        self.scanner.expect(keyword)?;
+        self.nested(Self::single).map(Box::new)
+    }
+
     fn single(&mut self) -> Checked<Expr> {
         let start = self.scanner.at;
-        let kind = if self.scanner.word_before("for", "$") {
+        let kind = if self.scanner.take_before("for", "$") {
             self.binding()?.kind
-        } else if self.scanner.word_before("if", "(") {
-            self.conditional()?
+        } else if self.scanner.take_before("if", "(") {
+            let condition = self.bracketed()?.into();
+            ExprKind::If(condition, self.after("then")?, self.after("else")?)
         } else {
             return self.typed();
         };
@@ -167,44 +129,29 @@ impl<'q> Parser<'q, '_> {
     fn binding(&mut self) -> Checked<Expr> {
         let start = self.scanner.at;
         let name = self.variable_name()?;
-        self.scanner.expect("in")?;
-        let source = self.nested(Self::single)?.into();
+        let source = self.after("in")?;
         self.variables.push(name);
-        let more = self.scanner.mark(",") || self.scanner.word("for");
-        if !more {
-            self.scanner.expect("return")?;
-        }
-        let body = self
-            .nested(if more { Self::binding } else { Self::single })?
-            .into();
+        let body = if self.scanner.take(",") || self.scanner.take("for") {
+            self.nested(Self::binding)?.into()
+        } else {
+            self.after("return")?
+        };
         self.variables.pop();
-        Ok(self.expr(start, ExprKind::For { source, body }))
-    }
-
-    fn conditional(&mut self) -> Checked<ExprKind> {
-        let condition = self.bracketed()?.into();
-        self.scanner.expect("then")?;
-        let then = self.nested(Self::single)?.into();
-        self.scanner.expect("else")?;
-        Ok(ExprKind::If {
-            condition,
-            then,
-            otherwise: self.nested(Self::single)?.into(),
-        })
+        Ok(self.expr(start, ExprKind::For(source, body)))
     }
 
     /// A path, with any `cast as` and `instance of` after it.
     fn typed(&mut self) -> Checked<Expr> {
         let start = self.scanner.at;
         let mut expr = self.path()?;
-        if self.scanner.word("cast") {
-            let kind = ExprKind::Cast(expr.into(), self.cast_as()?);
-            expr = self.expr(start, kind);
+        if self.scanner.take("cast") {
+            let target = self.cast_as()?;
+            expr = self.expr(start, ExprKind::Cast(expr.into(), target));
         }
-        if self.scanner.word("instance") {
+        if self.scanner.take("instance") {
             self.scanner.expect("of")?;
-            let kind = ExprKind::InstanceOf(expr.into(), self.sequence_type()?.into());
-            expr = self.expr(start, kind);
+            let (test, count) = self.sequence_type()?;
+            expr = self.expr(start, ExprKind::InstanceOf(expr.into(), test.into(), count));
         }
         Ok(expr)
     }
@@ -212,26 +159,31 @@ impl<'q> Parser<'q, '_> {
     fn bracketed(&mut self) -> Checked<Expr> {
         let start = self.scanner.at;
         self.scanner.expect("(")?;
-        let inner = if self.scanner.sees(")") {
-            None
-        } else {
-            Some(self.sequence()?)
-        };
-        self.scanner.expect(")")?;
-        Ok(inner.unwrap_or_else(|| self.expr(start, ExprKind::Sequence(Vec::new()))))
+        if self.scanner.take(")") {
+            return Ok(self.expr(start, ExprKind::Sequence(Vec::new())));
+        }
+        let inner = self.sequence()?;
+        self.scanner.expect(")").map(|()| inner)
     }
 
     /// Whatever may start a path and is not a step.
     fn primary(&mut self) -> Checked<Option<Expr>> {
         let start = self.scanner.at;
-        let kind = match self.scanner.rest().chars().next() {
-            Some('(') => return self.bracketed().map(Some),
-            Some('$') => self.variable()?,
-            _ if self.is_call() => self.call()?,
-            _ => match self.literal()? {
-                Some(atom) => ExprKind::Literal(Rc::new(atom)),
-                None => return Ok(None),
-            },
+        let kind = if self.scanner.sees("(") {
+            return self.bracketed().map(Some);
+        } else if self.scanner.sees("$") {
+            self.variable()?
+        } else if let Some(word) = self.scanner.peek_call()
+            && !sequence_types::is_kind_test(word)
+        {
+            self.call()?
+        } else if self.scanner.sees_string() {
+            let value = Value::Text(self.scanner.string()?);
+            ExprKind::Literal(Rc::new(Atom { of: STRING, value }))
+        } else if let Some(number) = self.scanner.signed_number() {
+            ExprKind::Literal(Rc::new(literal(&number, &self.scanner.since(start))?))
+        } else {
+            return Ok(None);
         };
         Ok(Some(self.expr(start, kind)))
     }
@@ -239,121 +191,78 @@ impl<'q> Parser<'q, '_> {
     fn variable_name(&mut self) -> Checked<&'q str> {
         let start = self.scanner.at;
         self.scanner.expect("$")?;
-        let name = self.scanner.name(false, "a variable's name")?;
-        match name.split_once(':') {
-            Some((_, local)) => Err(refuse(
-                &self.scanner.since(start),
-                "SQL Server allows no prefix on a variable",
-                format!("write ${local}"),
-            )),
-            None => Ok(name),
+        let (name, _) = self.scanner.name("a variable's name")?;
+        if let Some((_, local)) = name.split_once(':') {
+            let span = self.scanner.since(start);
+            let help = format!("write ${local}");
+            return refuse(&span, "SQL Server allows no prefix on a variable", help);
         }
+        Ok(name)
     }
 
     fn variable(&mut self) -> Checked<ExprKind> {
         let start = self.scanner.at;
         let name = self.variable_name()?;
-        self.variables
-            .iter()
-            .rposition(|known| *known == name)
-            .map(ExprKind::Variable)
-            .ok_or_else(|| {
-                refuse(
-                    &self.scanner.since(start),
-                    format!("${name} is not bound here"),
-                    "bind it with for ... in ... return",
-                )
-            })
-    }
-
-    fn literal(&mut self) -> Checked<Option<Atom>> {
-        let start = self.scanner.at;
-        if self.scanner.sees_string() {
-            return Ok(Some(Atom {
-                of: Type::Builtin(XsdType::String),
-                value: Value::Text(self.scanner.string()?),
-            }));
+        if let Some(slot) = self.variables.iter().rposition(|known| *known == name) {
+            return Ok(ExprKind::Variable(slot));
         }
-        let mut ahead = self.scanner;
-        let sign = ["-", "+"]
-            .into_iter()
-            .find(|sign| ahead.mark(sign))
-            .unwrap_or_default();
-        let Some(digits) = ahead.number() else {
-            return Ok(None);
-        };
-        self.scanner = ahead;
-        let of = match digits {
-            _ if digits.contains(['e', 'E']) => XsdType::Double,
-            _ if digits.contains('.') => XsdType::Decimal,
-            _ => XsdType::Integer,
-        };
-        let value = match of.read(&[sign, digits].concat()) {
-            Some(Value::Decimal(number)) => Ok(Value::Decimal(number.rounded(DECIMAL_DIGITS.1))),
-            other => other.ok_or_else(|| "this is not a number".to_owned()),
-        };
-        let value = value.and_then(|value| atom::stored(value, of, digits));
-        let value = value.map_err(|cause| {
-            refuse(
-                &self.scanner.since(start),
-                cause,
-                "write a number as 12 or 1.5, and a very large one as 1.5e30",
-            )
-        })?;
-        Ok(Some(Atom {
-            of: Type::Builtin(of),
-            value,
-        }))
-    }
-
-    fn is_call(&self) -> bool {
-        let name = self.scanner.peek_name(false);
-        !name.is_empty()
-            && self.scanner.past_name().sees("(")
-            && !sequence_types::is_kind_test(name)
+        let message = format!("${name} is not bound here");
+        let help = "bind it with for ... in ... return";
+        refuse(&self.scanner.since(start), message, help)
     }
 
     fn call(&mut self) -> Checked<ExprKind> {
-        let start = self.scanner.at;
-        let written = self.scanner.name(false, "a function")?;
-        let span = self.scanner.since(start);
+        let (written, span) = self.scanner.name("a function")?;
         let name = match written.split_once(':') {
             Some(("sql", _)) => Name::default(),
-            Some(_) => self.expand(written, &span)?,
+            Some(_) => self.names.expand(written, &span)?,
             None => Name::new(FUNCTIONS, written),
         };
-        let own_type = self
-            .expand(written, &span)
-            .ok()
-            .filter(|name| self.simple.schema.named_types.get(name).is_some());
+        let is_declared = |name: &Name| self.types.schema.named_types.get(name).is_some();
+        let own_type = self.names.expand(written, &span).ok().filter(is_declared);
         let target = match (name.namespace.as_str(), name.local.as_str(), own_type) {
-            // One page passes min() its values as two arguments, so they are read as a sequence.
-            (FUNCTIONS, "min", _) => {
-                return Ok(ExprKind::Extreme(self.bracketed()?.into(), Ordering::Less));
-            }
-            (FUNCTIONS, "max", _) => {
-                return Ok(ExprKind::Extreme(
-                    self.bracketed()?.into(),
-                    Ordering::Greater,
-                ));
-            }
-            (FUNCTIONS, "data", _) => None,
-            (_, _, Some(own_type)) => Some(self.cast_target(&own_type, &span)?),
+            (FUNCTIONS, "min", _) => return self.extreme(Ordering::Less),
+            (FUNCTIONS, "max", _) => return self.extreme(Ordering::Greater),
+            (FUNCTIONS, "data", _) => return Ok(ExprKind::Data(self.argument()?)),
+            (_, _, Some(own_type)) => self.cast_target(&own_type, &span)?,
             (ns::XSD, "NMTOKEN", _) => {
                 let message = "SQL Server has no constructor function for xs:NMTOKEN";
-                return Err(refuse(&span, message, "use xs:token()"));
+                return refuse(&span, message, "use xs:token()");
             }
             (FUNCTIONS | "", ..) => {
-                return Err(unsupported(&span, &format!("the function {written}()")));
+                return unsupported(&span, &format!("the function {written}()"));
             }
-            _ => Some(self.cast_target(&name, &span)?),
+            _ => self.cast_target(&name, &span)?,
         };
-        self.scanner.expect("(")?;
-        let argument = self.nested(Self::single)?.into();
-        self.scanner.expect(")")?;
-        Ok(match target {
-            Some(target) => ExprKind::Cast(argument, target),
-            None => ExprKind::Data(argument),
-        })
+        Ok(ExprKind::Cast(self.argument()?, target))
     }
+
+    fn argument(&mut self) -> Checked<Box<Expr>> {
+        let argument = self.after("(")?;
+        self.scanner.expect(")").map(|()| argument)
+    }
+
+    /// One page passes `min()` its values as two arguments, so they are read as a sequence.
+    fn extreme(&mut self, wanted: Ordering) -> Checked<ExprKind> {
+        let values = self.bracketed()?.into();
+        Ok(ExprKind::Extreme(values, wanted, OnceCell::new()))
+    }
+}
+
+/// The value of a number in the query.
+fn literal(number: &str, span: &Span) -> Checked<Atom> {
+    let builtin = match number {
+        _ if number.contains(['e', 'E']) => XsdType::Double,
+        _ if number.contains('.') => XsdType::Decimal,
+        _ => XsdType::Integer,
+    };
+    let help = "write a number as 12 or 1.5, and a very large one as 1.5e30";
+    let value = match builtin.read(number) {
+        Some(Value::Decimal(number)) => Value::Decimal(number.rounded(DECIMAL_DIGITS.1)),
+        Some(value) => value,
+        None => return refuse(span, "this is not a number", help),
+    };
+    let value = atom::stored(value, builtin, number).or_else(|cause| refuse(span, cause, help))?;
+    let of = Type::Builtin(builtin);
+    Ok(Atom { of, value })
 }
