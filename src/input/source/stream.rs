@@ -94,7 +94,7 @@ impl TextStream {
     }
 
     /// What was guessed about the encoding, in the part that has been read.
-    pub fn doubt(&self) -> Option<&str> {
+    pub fn guess(&self) -> Option<&str> {
         self.guess.as_deref()
     }
 

@@ -170,7 +170,7 @@ impl<'a> Data<'a> {
             return None;
         };
         let help = "a wrong guess stores wrong letters; save the file as UTF-8, or declare its real encoding";
-        let finding = rules::ENCODING_GUESSED.in_file(self.path(), stream.doubt()?, help);
+        let finding = rules::ENCODING_GUESSED.in_file(self.path(), stream.guess()?, help);
         Some(finding.at_level(Level::Warning).case("data"))
     }
 
