@@ -36,7 +36,7 @@ pub fn check(schema: &Schema, findings: &mut Vec<Finding>) {
 
     let groups = schema.attribute_groups.values().map(|group| {
         let inner = group.items.iter().filter_map(|item| match item {
-            AttributeItem::Group(name, _) => schema.attribute_groups.position(name),
+            AttributeItem::Group(name) => schema.attribute_groups.position(name),
             AttributeItem::Attribute(_) => None,
         });
         (&schema.span, inner.collect())

@@ -207,7 +207,7 @@ impl Schema {
                             found.push(&**attribute);
                         }
                     }
-                    AttributeItem::Group(name, _) => {
+                    AttributeItem::Group(name) => {
                         if let Some(group) = self.attribute_groups.get(name)
                             && groups.insert(name)
                         {
@@ -280,7 +280,7 @@ impl Attributes {
     pub fn declarations(&self) -> impl Iterator<Item = &Declaration> {
         self.items.iter().filter_map(|item| match item {
             AttributeItem::Attribute(attribute) => Some(&**attribute),
-            AttributeItem::Group(..) => None,
+            AttributeItem::Group(_) => None,
         })
     }
 }

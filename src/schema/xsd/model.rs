@@ -175,7 +175,7 @@ pub struct Attributes {
 #[derive(Clone, Debug)]
 pub enum AttributeItem {
     Attribute(Box<Declaration>),
-    Group(Box<Name>, Span),
+    Group(Box<Name>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use super::model::*;
 use super::reader::{Reader, parts};
 use super::symbols::Space;
 use crate::diagnostics::{nearest, rules};
-use crate::input::xml::{Attribute as XmlAttribute, Name, Node, ns};
+use crate::input::xml::{Attribute, Name, Node, ns};
 use crate::types::XsdType;
 use crate::view::Kind;
 
@@ -127,7 +127,7 @@ impl Reader {
     }
 
     /// The type called `text` in the value of `attribute`.
-    fn named_type(&mut self, node: Node, attribute: XmlAttribute, text: &str) -> Option<TypeRef> {
+    fn named_type(&mut self, node: Node, attribute: Attribute, text: &str) -> Option<TypeRef> {
         let name = self.expand(node, attribute, text)?;
         if name.namespace != ns::XSD {
             return Some(TypeRef::Named(name));
@@ -275,10 +275,8 @@ impl Reader {
                     .extend(attribute.map(AttributeItem::Attribute));
             }
             "attributeGroup" => {
-                let name = self.group_name(Space::AttributeGroup, node);
-                attributes
-                    .items
-                    .extend(name.map(|name| AttributeItem::Group(Box::new(name), node.span())));
+                let name = self.group_name(Space::AttributeGroup, node).map(Box::new);
+                attributes.items.extend(name.map(AttributeItem::Group));
             }
             "anyAttribute" => attributes.wildcard = Some(self.wildcard(node)),
             _ => self.misplaced(node),

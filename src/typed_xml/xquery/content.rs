@@ -156,7 +156,7 @@ impl<'s> Types<'s> {
         while let Some(list) = pending.pop() {
             model.attribute_wildcards.extend(list.wildcard.as_deref());
             pending.extend(list.items.iter().filter_map(|item| match item {
-                AttributeItem::Group(name, _) if seen.insert(name) => {
+                AttributeItem::Group(name) if seen.insert(name) => {
                     schema.attribute_groups.get(name)
                 }
                 _ => None,
