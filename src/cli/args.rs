@@ -1,6 +1,6 @@
 //! The commands.
 
-use clap::{Parser, Subcommand};
+use clap::Parser;
 
 use super::{schemas, shred, typed_xml};
 
@@ -17,12 +17,6 @@ Exit codes:
 /// data is read and written.
 #[derive(Parser)]
 #[command(name = "xdr2xsd", bin_name = "xdr2xsd", version, after_help = AFTER_HELP, arg_required_else_help = true)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
 pub enum Command {
     /// Convert files or folders, then verify what was written
     Convert(schemas::Convert),

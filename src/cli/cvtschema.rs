@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 
 use xdr2xsd::{Level, Options, Profile};
 
-use super::outcome::{Failure, Outcome};
-use super::{habits, output, paths};
+use super::{FAILED, Outcome, PASSED, habits, output, paths};
 
 const USAGE: &str = "\
 Usage: xdr2xsd FILE [-y] [-w] [-?]
@@ -50,13 +49,10 @@ impl Arguments {
         (found.help || names_file).then_some(found)
     }
 
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         let written = match self.file {
             Some(file) if !self.help => paths::corrected(file)?,
-            _ => {
-                output::result(USAGE)?;
-                return Ok(Outcome::Passed);
-            }
+            _ => return output::result(USAGE),
         };
         let input = match &paths::expand(std::slice::from_ref(&written))?[..] {
             [only] if !only.is_dir() => paths::existing(only)?.to_owned(),
@@ -68,10 +64,11 @@ impl Arguments {
         let mut target = xdr2xsd::xsd_name(&input);
         if !self.overwrite && io::stdin().is_terminal() && io::stderr().is_terminal() {
             let Some(chosen) = choose(target, &mut io::stdin().lock()) else {
-                return Ok(Outcome::Failed);
+                return Ok(FAILED);
             };
             target = chosen;
-            options.force = true;
+            // Without a yes, the XSD of a linked schema must not be replaced either.
+            options.force = target.exists();
         }
         let mut report = xdr2xsd::convert_file(&input, &target, &options)?;
         for finding in report.files.iter_mut().flat_map(|file| &mut file.findings) {
@@ -90,7 +87,7 @@ impl Arguments {
         for written in report.files.iter().filter_map(|file| file.output.as_ref()) {
             output::result(&format!("{written}\n"))?;
         }
-        Ok(Outcome::failed_if(report.has_errors()))
+        Ok(if report.has_errors() { FAILED } else { PASSED })
     }
 }
 

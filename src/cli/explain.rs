@@ -2,8 +2,7 @@
 
 use xdr2xsd::Rule;
 
-use super::outcome::{Failure, Outcome};
-use super::output;
+use super::{Failure, Outcome, output};
 
 /// The verdicts, from best to worst, each with what it means for the user.
 const VERDICTS: [(&str, &str); 6] = [
@@ -73,13 +72,12 @@ column and join behind each. It is not a SQL Server view. `verify` compares two 
     ),
 ];
 
-pub fn run(name: Option<&str>) -> Result<Outcome, Failure> {
+pub fn run(name: Option<&str>) -> Outcome {
     let text = match name {
         Some(name) => explanation(without_level(&name.to_lowercase()))?,
         None => list(),
     };
-    output::result(&text)?;
-    Ok(Outcome::Passed)
+    output::result(&text)
 }
 
 /// Reports print a rule as `warning[view-retyped]:`, and people paste that.

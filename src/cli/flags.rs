@@ -6,8 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use xdr2xsd::{Catalog, CatalogError, Format, LoadOption, MaxDepth, Options, Profile, TypePolicy};
 
-use super::outcome::Failure;
-use super::paths;
+use super::{Failure, paths};
 
 #[derive(Args)]
 pub struct ReadingFlags {
@@ -24,6 +23,8 @@ pub struct Selection {
     /// Leave out files and folders whose name or path matches, such as "*.bak"; may be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
+    #[command(flatten)]
+    pub reading: ReadingFlags,
 }
 
 #[derive(Args)]
@@ -108,7 +109,7 @@ pub struct Queries {
 pub struct Loading {
     /// A property of the bulk loader, such as KeepNulls or KeepIdentity=false; may be repeated
     #[arg(long, value_name = "NAME[=false]")]
-    load_option: Vec<LoadOption>,
+    pub load_option: Vec<LoadOption>,
 }
 
 #[derive(Args)]
@@ -149,10 +150,8 @@ pub struct Reporting {
 }
 
 fn max_depth(text: &str) -> Result<MaxDepth, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(MaxDepth::new)
-        .ok_or("SQLXML allows 1 to 50")
+    let depth = text.parse().ok().and_then(MaxDepth::new);
+    depth.ok_or("SQLXML allows 1 to 50")
 }
 
 fn binding(text: &str) -> Result<(String, String), &'static str> {
@@ -185,8 +184,10 @@ impl ReadingFlags {
 }
 
 impl Selection {
-    pub fn apply(self, options: &mut Options) {
-        options.exclude = self.exclude;
+    pub fn options(&self) -> Result<Options, CatalogError> {
+        let mut options = self.reading.options()?;
+        options.exclude.clone_from(&self.exclude);
+        Ok(options)
     }
 }
 
@@ -221,19 +222,10 @@ impl Queries {
     pub fn apply(self, options: &mut Options) -> Result<(), Failure> {
         options.queries = self.query;
         options.query_files = paths::expand(&self.queries)?;
-        options.data = paths::expand(&self.data)?;
-        for file in &options.data {
-            paths::existing(file)?;
-        }
-        self.loading.apply(options);
+        options.data = paths::files(&self.data)?;
+        options.load_options = self.loading.load_option;
         self.bindings.apply(options);
         Ok(())
-    }
-}
-
-impl Loading {
-    pub fn apply(self, options: &mut Options) {
-        options.load_options = self.load_option;
     }
 }
 

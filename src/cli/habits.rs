@@ -5,12 +5,11 @@ use std::path::Path;
 
 use clap::CommandFactory;
 
-use super::args::Cli;
-use super::outcome::Failure;
-use super::{output, paths};
+use super::args::Command;
+use super::{Failure, output, paths};
 
 pub fn is_command(word: &OsStr) -> bool {
-    word == "help" || Cli::command().find_subcommand(word).is_some()
+    word == "help" || Command::command().find_subcommand(word).is_some()
 }
 
 /// Spells the command, and a request for its help, as the parser knows them.

@@ -5,7 +5,6 @@ mod cvtschema;
 mod explain;
 mod flags;
 mod habits;
-mod outcome;
 mod output;
 mod overwriting;
 mod paths;
@@ -18,23 +17,25 @@ mod typed_xml;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use args::{Cli, Command};
+use args::Command;
 use clap::{CommandFactory, Parser};
-use outcome::{Failure, Outcome};
+
+/// A command that is itself wrong, or whose own files cannot be used.
+type Failure = Box<dyn std::error::Error>;
+/// The exit code of a command that could run.
+type Outcome = Result<ExitCode, Failure>;
+
+const PASSED: ExitCode = ExitCode::SUCCESS;
+const FAILED: ExitCode = ExitCode::FAILURE;
 
 pub fn run(command_line: Vec<OsString>) -> ExitCode {
-    let arguments = command_line.into_iter().skip(1).collect();
-    match interpret(arguments) {
-        Ok(Outcome::Passed) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::from(1),
-        Err(failure) => {
-            output::note(&format!("error: {failure}\n"));
-            ExitCode::from(2)
-        }
-    }
+    interpret(command_line.into_iter().skip(1).collect()).unwrap_or_else(|failure| {
+        output::note(&format!("error: {failure}\n"));
+        ExitCode::from(2)
+    })
 }
 
-fn interpret(mut arguments: Vec<OsString>) -> Result<Outcome, Failure> {
+fn interpret(mut arguments: Vec<OsString>) -> Outcome {
     habits::respell(&mut arguments);
     if let Some(arguments) = cvtschema::Arguments::recognise(&arguments) {
         return arguments.run();
@@ -43,11 +44,7 @@ fn interpret(mut arguments: Vec<OsString>) -> Result<Outcome, Failure> {
         return Err(advice);
     }
     arguments.insert(0, "xdr2xsd".into());
-    dispatch(Cli::parse_from(arguments).command)
-}
-
-fn dispatch(command: Command) -> Result<Outcome, Failure> {
-    match command {
+    match Command::parse_from(arguments) {
         Command::Convert(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
         Command::Audit(arguments) => arguments.run(),
@@ -60,9 +57,8 @@ fn dispatch(command: Command) -> Result<Outcome, Failure> {
     }
 }
 
-fn completions(shell: clap_complete::Shell) -> Result<Outcome, Failure> {
+fn completions(shell: clap_complete::Shell) -> Outcome {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "xdr2xsd", &mut script);
-    output::result(&String::from_utf8_lossy(&script))?;
-    Ok(Outcome::Passed)
+    clap_complete::generate(shell, &mut Command::command(), "xdr2xsd", &mut script);
+    output::result(&String::from_utf8_lossy(&script))
 }

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use xdr2xsd::{Options, Report};
 
+use super::Failure;
 use super::flags::{ReadingFlags, Reporting};
-use super::outcome::Failure;
 
 /// How much of a file is read to recognise it. Bulk-load data can be far longer.
 const SEARCHED_BYTES: u64 = 64 << 20;
@@ -20,12 +20,9 @@ pub fn check_folders(flags: &Reporting, folders: &[PathBuf]) -> Result<(), Failu
         let Ok(target) = path.canonicalize() else {
             continue;
         };
-        let holds_it = |folder: &PathBuf| {
-            folder
-                .canonicalize()
-                .is_ok_and(|folder| target.starts_with(folder))
-        };
-        if target.is_file() && folders.iter().any(holds_it) && !is_replaceable(&target) {
+        let mut folders = folders.iter().flat_map(|folder| folder.canonicalize());
+        let is_inside = folders.any(|folder| target.starts_with(folder));
+        if is_inside && target.is_file() && !is_replaceable(&target) {
             let path = path.display();
             let cause = "exists, and is not a report or baseline that xdr2xsd wrote";
             return Err(format!("{path} {cause}; choose another name").into());
@@ -57,9 +54,8 @@ pub fn check_inputs(
         inputs.extend(file.output.as_deref().map(Path::new));
     }
     inputs.extend(reading.catalog.as_deref());
-    for file in options.query_files.iter().chain(&options.data) {
-        inputs.push(file);
-    }
+    let by_flag = options.query_files.iter().chain(&options.data);
+    inputs.extend(by_flag.map(PathBuf::as_path));
     if let Some(path) = &flags.write_baseline {
         check_one(path, &inputs)?;
     }

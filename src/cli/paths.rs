@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use xdr2xsd::{Error, expand_wildcards};
 
-use super::outcome::Failure;
+use super::Failure;
 
 /// The parser of every argument that is a path.
 pub fn parser() -> impl TypedValueParser<Value = PathBuf> {
@@ -52,6 +52,15 @@ pub fn one_file(path: &Path) -> Result<PathBuf, Failure> {
     Ok(file)
 }
 
+/// The files that `paths` stand for.
+pub fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
+    let files = expand(paths)?;
+    for file in &files {
+        existing(file)?;
+    }
+    Ok(files)
+}
+
 /// The paths, with each pattern replaced by what it matches.
 pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
     let mut expanded = Vec::new();
@@ -73,13 +82,8 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
 pub fn expand_one(path: &Path) -> Result<PathBuf, Failure> {
     let mut matches = expand(&[path.to_owned()])?;
     if let [first, second, ..] = &matches[..] {
-        return Err(format!(
-            "{}: this matches {} and {}; name one",
-            path.display(),
-            first.display(),
-            second.display()
-        )
-        .into());
+        let [path, first, second] = [path, first, second].map(Path::display);
+        return Err(format!("{path}: this matches {first} and {second}; name one").into());
     }
     Ok(matches.remove(0))
 }

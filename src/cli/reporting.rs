@@ -5,20 +5,19 @@ use std::path::{Path, PathBuf};
 
 use xdr2xsd::{Baseline, Format, Job, Options, Policy, Report};
 
-use super::flags::{ReadingFlags, Reporting};
-use super::outcome::{Failure, Outcome};
-use super::{output, overwriting, progress};
+use super::flags::{Reporting, Selection};
+use super::{FAILED, Failure, Outcome, PASSED, output, overwriting, progress};
 
 const OUTDATED_BASELINE: &str = "this baseline was written by an earlier release, and can hide later edits to what it accepts.\n\
     To renew it, review a run without --baseline, then run again with --write-baseline.\n";
 
 pub fn run(
     flags: Reporting,
-    reading: &ReadingFlags,
+    selection: &Selection,
     paths: &[PathBuf],
     mut options: Options,
     job: impl FnOnce(&Options) -> Result<Report, xdr2xsd::Error>,
-) -> Result<Outcome, Failure> {
+) -> Outcome {
     let policy = policy(&flags)?;
     let baseline = flags.baseline.as_deref().map(read_baseline).transpose()?;
     options.outlines = flags.format == Format::Html;
@@ -32,15 +31,11 @@ pub fn run(
     options.brief = shows_only_errors_in_full(&flags);
     overwriting::check_folders(&flags, paths)?;
 
-    let on_terminal = std::io::stderr().is_terminal();
-    let bar = on_terminal.then(|| progress::of_files(&mut options));
-    let report = job(&options);
-    if let Some(bar) = bar {
-        bar.finish_and_clear();
-    }
-    let mut report = report?;
+    options.progress = std::io::stderr().is_terminal().then(progress::of_files);
+    let mut report = job(&options)?;
+    options.progress = None;
 
-    overwriting::check_inputs(&flags, reading, &options, &report)?;
+    overwriting::check_inputs(&flags, &selection.reading, &options, &report)?;
     report.apply(&policy);
     if let Some(path) = &flags.write_baseline {
         xdr2xsd::write_file(path, Baseline::of(&report).to_json().as_bytes())?;
@@ -67,7 +62,7 @@ pub fn run(
     let failed = report.has_errors() && !report.baseline_written;
     // The process ends here, and freeing the report of a large run takes a noticeable part of it.
     std::mem::forget(report);
-    Ok(Outcome::failed_if(failed))
+    Ok(if failed { FAILED } else { PASSED })
 }
 
 /// Whether the default text is all that the run produces, and no warning can become an error.

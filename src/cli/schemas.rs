@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use xdr2xsd::Options;
 
 use super::flags::{
     Bindings, ConversionFlags, ProfileFlag, Queries, ReadingFlags, Reporting, Selection,
 };
-use super::outcome::{Failure, Outcome};
-use super::{output, paths, reporting};
+use super::{Outcome, output, paths, reporting};
 
 #[derive(Args)]
 pub struct Convert {
@@ -21,8 +21,6 @@ pub struct Convert {
     out: PathBuf,
     #[command(flatten)]
     selection: Selection,
-    #[command(flatten)]
-    reading: ReadingFlags,
     #[command(flatten)]
     conversion: ConversionFlags,
     #[command(flatten)]
@@ -49,8 +47,6 @@ pub struct Verify {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    reading: ReadingFlags,
-    #[command(flatten)]
     profile: ProfileFlag,
     #[command(flatten)]
     queries: Queries,
@@ -69,8 +65,6 @@ pub struct Audit {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    reading: ReadingFlags,
-    #[command(flatten)]
     reporting: Reporting,
 }
 
@@ -88,10 +82,9 @@ pub struct Sql {
 }
 
 impl Convert {
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         let inputs = paths::expand(&self.paths)?;
-        let mut options = self.reading.options()?;
-        self.selection.apply(&mut options);
+        let mut options = self.selection.options()?;
         self.conversion.apply(&mut options);
         self.queries.apply(&mut options)?;
 
@@ -103,47 +96,44 @@ impl Convert {
             let out = out.display();
             return Err(format!("{out} can hold only one schema; give --out a folder").into());
         }
-        reporting::run(self.reporting, &self.reading, &inputs, options, |options| {
+        let job = |options: &Options| {
             if names_file {
                 xdr2xsd::convert_file(&inputs[0], out, options)
             } else {
                 xdr2xsd::convert(&inputs, out, options)
             }
-        })
+        };
+        reporting::run(self.reporting, &self.selection, &inputs, options, job)
     }
 }
 
 impl Verify {
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         let old = paths::expand_one(&self.old)?;
         let new = paths::expand_one(&self.new)?;
-        let mut options = self.reading.options()?;
-        self.selection.apply(&mut options);
+        let mut options = self.selection.options()?;
         self.profile.apply(&mut options);
         self.queries.apply(&mut options)?;
         options.write_server_test = self.write_server_test;
         options.server_test = self.server_test;
         let both = [old.clone(), new.clone()];
-        reporting::run(self.reporting, &self.reading, &both, options, |options| {
-            xdr2xsd::verify(&old, &new, options)
-        })
+        let job = |options: &Options| xdr2xsd::verify(&old, &new, options);
+        reporting::run(self.reporting, &self.selection, &both, options, job)
     }
 }
 
 impl Audit {
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         let inputs = paths::expand(&self.paths)?;
-        let mut options = self.reading.options()?;
-        self.selection.apply(&mut options);
+        let mut options = self.selection.options()?;
         options.typed_xml = self.typed_xml;
-        reporting::run(self.reporting, &self.reading, &inputs, options, |options| {
-            xdr2xsd::audit(&inputs, options)
-        })
+        let job = |options: &Options| xdr2xsd::audit(&inputs, options);
+        reporting::run(self.reporting, &self.selection, &inputs, options, job)
     }
 }
 
 impl Sql {
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         let schema = paths::one_file(&self.schema)?;
         let mut options = self.reading.options()?;
         self.bindings.apply(&mut options);

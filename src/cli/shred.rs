@@ -7,8 +7,7 @@ use clap::{Args, ValueEnum};
 use xdr2xsd::{Level, ShredFormat};
 
 use super::flags::{Bindings, Loading, ReadingFlags};
-use super::outcome::{Failure, Outcome};
-use super::{output, paths, progress};
+use super::{FAILED, Outcome, PASSED, output, paths, progress};
 
 #[derive(Args)]
 pub struct Shred {
@@ -48,14 +47,14 @@ struct Pipe {
 }
 
 impl Shred {
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         let file = match self.file.to_str() {
             Some("-") => self.file,
             _ => paths::one_file(&self.file)?,
         };
         let schema = self.schema.as_deref().map(paths::one_file).transpose()?;
         let mut options = self.reading.options()?;
-        self.loading.apply(&mut options);
+        options.load_options = self.loading.load_option;
         self.bindings.apply(&mut options);
         options.new_identities = self.new_identities;
         if !options.keeps_identities() && options.catalog.is_none() {
@@ -69,24 +68,22 @@ impl Shred {
 
         // A bar would be drawn over the script if both went to the terminal.
         let has_room = io::stderr().is_terminal() && !io::stdout().is_terminal();
-        let bar = has_room.then(|| progress::of_bytes(&mut options));
+        options.progress = has_room.then(progress::of_bytes);
         let mut pipe = Pipe {
             stdout: io::stdout().lock(),
             is_closed: false,
         };
         let result = xdr2xsd::shred(&file, schema.as_deref(), format, &options, &mut pipe);
-        if let Some(bar) = bar {
-            bar.finish_and_clear();
-        }
+        options.progress = None;
         match result {
             Ok(shredded) => output::findings(&shredded.findings, Level::Note),
             Err(_) if pipe.is_closed => {}
             Err(refusal) => {
                 output::findings(&refusal.findings, Level::Warning);
-                return Ok(Outcome::Failed);
+                return Ok(FAILED);
             }
         }
-        Ok(Outcome::Passed)
+        Ok(PASSED)
     }
 }
 

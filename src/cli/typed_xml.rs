@@ -6,8 +6,7 @@ use clap::Args;
 use xdr2xsd::{CollectionName, Refusal, XmlColumn};
 
 use super::flags::ReadingFlags;
-use super::outcome::{Failure, Outcome};
-use super::{output, paths};
+use super::{Outcome, output, paths};
 
 #[derive(Args)]
 pub struct Xquery {
@@ -40,17 +39,12 @@ pub struct Collection {
 }
 
 fn name(text: &str) -> Result<CollectionName, String> {
-    text.parse().map_err(|refusal: Refusal| {
-        refusal
-            .findings
-            .into_iter()
-            .map(|finding| finding.help)
-            .collect()
-    })
+    let advice = |refusal: Refusal| refusal.findings.into_iter().map(|it| it.help).collect();
+    text.parse().map_err(advice)
 }
 
 impl Xquery {
-    pub fn run(self) -> Result<Outcome, Failure> {
+    pub fn run(self) -> Outcome {
         for path in self.schema.iter().chain(&self.document) {
             paths::existing(path)?;
         }
@@ -67,11 +61,8 @@ impl Xquery {
 }
 
 impl Collection {
-    pub fn run(self) -> Result<Outcome, Failure> {
-        let schemas = paths::expand(&self.schemas)?;
-        for path in &schemas {
-            paths::existing(path)?;
-        }
+    pub fn run(self) -> Outcome {
+        let schemas = paths::files(&self.schemas)?;
         let options = self.reading.options()?;
         output::translation(xdr2xsd::collection_of(&schemas, &self.name, &options))
     }

@@ -97,6 +97,14 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     found.is_some_and(|found| extensions.iter().any(|it| found.eq_ignore_ascii_case(it)))
 }
 
+pub const IS_DEVICE: &str = "Windows reserves this name for a device";
+
+/// Whether opening a path would open a device, as `CON` does, and `aux.xdr` before Windows 11.
+pub fn is_device(path: &Path) -> bool {
+    cfg!(windows)
+        && std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

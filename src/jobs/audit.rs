@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Ticker;
 use super::run::{Run, Subject};
-use super::xsd_maker::XsdMaker;
+use super::xsd_maker::{Converted, XsdMaker, pair_with_output};
 use crate::audit::{self, Audit, Uses};
 use crate::diagnostics::{
     Error, FileKind, FileReport, Finding, Job, Level, Readiness, Report, rules,
@@ -17,7 +17,8 @@ use crate::options::Options;
 use crate::schema::Model;
 use crate::site::assemble::assemble;
 use crate::site::flag_queries::FlagQueries;
-use crate::site::outputs::Outputs;
+use crate::site::outputs::{Outputs, output_name};
+use crate::site::rewrite::standalone;
 use crate::site::{Site, SiteFile};
 use crate::typed_xml::collection;
 use crate::verify::{self, DataFiles};
@@ -34,44 +35,31 @@ use crate::verify::{self, DataFiles};
 pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
     let site = Site::survey(paths, None, options)?;
     let flags = FlagQueries::new(options, false)?;
-    let in_code = audit::check_callers(&site);
-    let reported: Vec<_> = (0..site.files.len())
-        .filter(|at| is_listed(&site.files[*at]) || in_code.contains_key(at))
-        .collect();
+    let run = Run::new(&site, &flags, DataFiles::NONE, options);
+    let mut files = audit_files(&run);
     let has_code = site.files.iter().any(|item| item.kind() == FileKind::Code);
     if let Some(path) = paths.first()
-        && reported.is_empty()
+        && files.is_empty()
         && !has_code
     {
         let cause = "there is no schema, template or code here";
         return Err(Error::path(path.as_ref(), cause));
     }
-
-    let run = Run::new(&site, &flags, DataFiles::NONE, options);
-    let mut files = audit_files(&run, reported, &in_code);
     files.extend(flags.leftovers());
-    let mut report = assemble(Job::Audit, &site, files, options);
+    let mut report = assemble(Job::Audit, &[&site], files, options);
     report.catalog_given = options.catalog.is_some();
     Ok(report)
 }
 
-/// The report of each file at the positions `reported`. `in_code` holds the findings about callers.
-fn audit_files(
-    run: &Run,
-    reported: Vec<usize>,
-    in_code: &FxHashMap<usize, Vec<Finding>>,
-) -> Vec<FileReport> {
+fn audit_files(run: &Run) -> Vec<FileReport> {
     let site = run.site;
+    let in_code = audit::check_callers(site);
+    let is_reported = |at: &usize| is_listed(&site.files[*at]) || in_code.contains_key(at);
+    let reported: Vec<_> = (0..site.files.len()).filter(is_reported).collect();
     let uses = Uses::of_files(site);
     let left_out = audit::left_out(site, run.options);
     // Folders can be converted apart, so only neighbours can clash.
-    let outputs = Outputs::new(site, |item| {
-        if item.is_template() {
-            item.path.clone()
-        } else {
-            xsd_path(&item.path)
-        }
-    });
+    let outputs = Outputs::new(site, |item| output_name(item, &item.path));
     let maker = XsdMaker::new(run, None);
     let audited = Ticker::new(run.options, reported.len()).each(reported, |at| {
         let mut report = site.report(at);
@@ -88,12 +76,8 @@ fn audit_files(
         (report, is_usable)
     });
 
-    let mut unusable = FxHashSet::default();
-    for (at, (_, is_usable)) in &audited {
-        if !is_usable {
-            unusable.insert(*at);
-        }
-    }
+    let failed = audited.iter().filter(|(_, (_, is_usable))| !is_usable);
+    let unusable: FxHashSet<_> = failed.map(|(at, _)| *at).collect();
     let mut files = Vec::new();
     for (at, (mut report, _)) in audited {
         let item = &site.files[at];
@@ -124,10 +108,7 @@ fn audit_file<'a>(
     uses: Uses,
     report: &mut FileReport,
 ) -> bool {
-    if matches!(
-        report.kind,
-        FileKind::Code | FileKind::Queries | FileKind::Unknown
-    ) {
+    if !item.is_comparable() {
         return true;
     }
     // What the survey found is already reported. A template with a wrong path is still worth
@@ -140,16 +121,15 @@ fn audit_file<'a>(
     };
     report.kind = item.kind_with(xml.document());
     if item.is_template() {
-        report
-            .findings
-            .extend(audit::check_template(xml.document()));
+        let found = audit::check_template(xml.document());
+        report.findings.extend(found);
     }
     let run = maker.run;
     let mut is_usable = true;
     for root in item.schemas(&xml) {
         is_usable &= match run.read(item, root.clone(), &mut report.findings) {
             Some(subject) if matches!(subject.mapping.model, Model::Xsd(_)) => {
-                if let Some(subject) = run.unabridged(subject, &mut report.findings) {
+                if let Some(subject) = subject.unabridged(&mut report.findings) {
                     audit_xsd(run, &subject, root.node(), uses, report);
                 }
                 true
@@ -162,18 +142,13 @@ fn audit_file<'a>(
 }
 
 fn audit_xsd(run: &Run, subject: &Subject, root: Node, uses: Uses, report: &mut FileReport) {
-    let mapping = &subject.mapping;
     let findings = &mut report.findings;
     findings.extend(audit::check_schema(&under_audit(run, subject, uses)));
     findings.extend(subject.remarks());
     subject.check_queries(findings);
-    if let Model::Xsd(schema) = &mapping.model
-        && run.options.typed_xml
-    {
-        findings.extend(collection::check(root, schema));
-    }
+    findings.extend(check_typed_xml(run, subject, root));
     if run.options.outlines && subject.is_mapping && report.outline.is_none() {
-        report.outline = Some(verify::outline(&mapping.view));
+        report.outline = Some(verify::outline(&subject.mapping.view));
     }
 }
 
@@ -189,21 +164,24 @@ fn audit_xdr<'a>(
 ) -> bool {
     let run = maker.run;
     let mut hazards = audit::check_schema(&under_audit(run, &subject, uses));
-    let usage = subject.usage.clone();
     let first = report.findings.len();
-    let converts = maker.rehearse(item, subject, report, |new, root, report| {
-        audit::mark_fixed_by_convert(&mut hazards, || {
-            Audit::new(&new.mapping.view, &usage, uses, run.options)
-        });
-        if let Model::Xsd(schema) = &new.mapping.model
-            && run.options.typed_xml
+    let converted = maker.convert(item, subject, &mut report.findings);
+    let converts = converted.is_some();
+    if let Some(Converted { subject, xsd }) = converted {
+        let bytes = standalone(&xsd, &subject.extent.source);
+        let output = xsd_path(&item.path);
+        let findings = &mut report.findings;
+        if let Some((old, root)) = pair_with_output(vec![subject], &output, bytes, findings).pop()
+            && let Some(new) = maker.read_output(root.clone(), &old, findings)
         {
-            let in_xsd = collection::check(root, schema);
-            report
-                .findings
-                .extend(audit::retrace(in_xsd, root, xdr_root));
+            audit::mark_fixed_by_convert(&mut hazards, || {
+                Audit::new(&new.mapping.view, &old.usage, uses, run.options)
+            });
+            let in_xsd = check_typed_xml(run, &new, root.node());
+            findings.extend(audit::retrace(in_xsd, root.node(), xdr_root));
+            run.compare(old, new, report);
         }
-    });
+    }
     // No one can open that XSD, so nothing may point into it.
     for mut finding in report.findings.split_off(first) {
         finding.related = None;
@@ -214,6 +192,13 @@ fn audit_xdr<'a>(
     }
     report.findings.append(&mut hazards);
     converts
+}
+
+fn check_typed_xml(run: &Run, subject: &Subject, root: Node) -> Vec<Finding> {
+    match &subject.mapping.model {
+        Model::Xsd(schema) if run.options.typed_xml => collection::check(root, schema),
+        _ => Vec::new(),
+    }
 }
 
 fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a> {

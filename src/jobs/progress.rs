@@ -1,5 +1,6 @@
 //! Works through the files of a run, and reports each to the caller's listener.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::options::Options;
@@ -25,14 +26,15 @@ impl<'a> Ticker<'a> {
         &self,
         positions: Vec<usize>,
         work: impl Fn(usize) -> U + Sync,
-    ) -> Vec<(usize, U)> {
-        parallel(positions, |at| {
+    ) -> BTreeMap<usize, U> {
+        let results = parallel(positions, |at| {
             let result = work(at);
             if let Some(progress) = &self.options.progress {
                 let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
                 progress.0(done, self.total);
             }
             (at, result)
-        })
+        });
+        BTreeMap::from_iter(results)
     }
 }

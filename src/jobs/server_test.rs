@@ -23,12 +23,8 @@ enum Task {
     Read(Manifest),
 }
 
-/// What the report says of the test as a whole.
-#[derive(Default)]
-pub struct Tested {
-    pub folder: Option<ServerTestFolder>,
-    pub counts: Option<ServerTestCounts>,
-}
+/// What the report says of a test that was written, and of one that was read.
+type Tested = (Option<ServerTestFolder>, Option<ServerTestCounts>);
 
 impl<'a> ServerTest<'a> {
     /// `None` if the options ask for no server test. `named` are the files or folders to compare.
@@ -86,16 +82,13 @@ impl<'a> ServerTest<'a> {
         let pairs = pairs.unwrap_or_else(PoisonError::into_inner);
         let pairs = server_test::resolve(pairs, self.options)?;
         let mut findings: Vec<_> = pairs.iter().filter_map(server_test::without_load).collect();
-        let mut tested = Tested::default();
-        match self.task {
-            Task::Write(folder) => {
-                tested.folder = Some(server_test::write(folder, pairs, self.options)?);
-            }
+        let tested = match self.task {
+            Task::Write(folder) => (Some(server_test::write(folder, pairs, self.options)?), None),
             Task::Read(manifest) => {
                 let counts = judge(self.folder, &manifest, &pairs, files, &mut findings);
-                tested.counts = Some(counts);
+                (None, Some(counts))
             }
-        }
+        };
         let mut of_test = FileReport::of_flag(&Manifest::path(self.folder), FileKind::Queries);
         for finding in findings {
             let file = files.iter_mut().find(|it| it.path == finding.location.path);

@@ -36,15 +36,9 @@ use crate::verify::DataFiles;
 /// ```
 pub fn sql(schema: &Path, xpath: &str, options: &Options) -> Result<Translation, Refusal> {
     let mut findings = Vec::new();
-    let text = with_file(schema, options, &mut findings, |run, report| {
-        let mapping = only_mapping(run, report)?;
-        translate(
-            &mapping,
-            &Query::user(xpath, None, options),
-            options,
-            report,
-        )
-    });
+    let query = Query::user(xpath, None, options);
+    let mapping = read_mapping(schema, options, &mut findings);
+    let text = mapping.and_then(|mapping| translate(&mapping, &query, options, &mut findings));
     let Some(text) = text else {
         return Err(Refusal { findings });
     };
@@ -81,46 +75,41 @@ pub fn evaluate(
         }
     }
     let options = Options::default();
-    let mapping = with_file(schema, &options, &mut Vec::new(), only_mapping)?;
+    let mapping = read_mapping(schema, &options, &mut Vec::new())?;
     let query = Query::user(xpath, None, &options);
     let output = run::run(&plan(&mapping.view, &query).statement.ok()?, &database);
-    Some(
-        output
-            .map(|output| output.xml)
-            .map_err(|failure| failure.to_string()),
-    )
+    Some(output.map(|it| it.xml).map_err(|it| it.to_string()))
 }
 
-/// The schema of the one file that a run is about.
-pub(super) fn only_mapping(run: &Run, report: &mut FileReport) -> Option<Mapping> {
-    let subject = run.read_whole(&run.site.files[0], None, report)?;
-    Some(run.as_mapping(subject, &mut report.findings)?.mapping)
+/// The first schema of a file, taken for a mapping.
+pub(super) fn read_mapping(
+    path: &Path,
+    options: &Options,
+    findings: &mut Vec<Finding>,
+) -> Option<Mapping> {
+    with_file(path, options, findings, |run, report| {
+        let subject = run.read_whole(&(0, None), report)?;
+        Some(subject.into_mapping(&mut report.findings)?.mapping)
+    })
 }
 
 fn translate(
     mapping: &Mapping,
     query: &Query,
     options: &Options,
-    report: &mut FileReport,
+    findings: &mut Vec<Finding>,
 ) -> Option<String> {
     let view = &mapping.view;
     let translated = plan(view, query).statement.and_then(|statement| {
         let warnings = warnings(view, query, &statement, options.catalog.as_ref());
         Ok((statement.print(Style::Full)?, warnings))
     });
-    match translated {
-        Ok((text, warnings)) => {
-            let mut remarks = mapping.remarks();
-            remarks.retain(|remark| remark.level >= Level::Warning);
-            report.findings.extend(remarks);
-            report.findings.extend(warnings);
-            Some(text)
-        }
-        Err(refused) => {
-            report.findings.insert(0, query.refusal(&refused));
-            None
-        }
-    }
+    let refuse = |refused| findings.insert(0, query.refusal(&refused));
+    let (text, warnings) = translated.map_err(refuse).ok()?;
+    let remarks = mapping.remarks().into_iter();
+    findings.extend(remarks.filter(|remark| remark.level >= Level::Warning));
+    findings.extend(warnings);
+    Some(text)
 }
 
 /// The file name that a schema's XSD gets: `.xdr` or `.xml` becomes `.xsd`, and any other name
@@ -168,7 +157,7 @@ pub(super) fn with_file<T>(
         findings.push(no_schema("it is a folder").case("folder"));
         return None;
     }
-    let site = Site::survey(&[path], None, options);
+    let site = Site::of_file(path, options);
     let (site, flags) = match (site, FlagQueries::new(options, true)) {
         (Ok(site), Ok(flags)) => (site, flags),
         (Err(error), _) | (_, Err(error)) => {
@@ -178,16 +167,13 @@ pub(super) fn with_file<T>(
         }
     };
     let mut report = site.report(0);
+    let found = &mut report.findings;
     if matches!(report.kind, FileKind::Code | FileKind::Queries) {
-        report
-            .findings
-            .push(no_schema("it holds code or queries").case("code-or-queries"));
+        found.push(no_schema("it holds code or queries").case("code-or-queries"));
     }
     // A template's other references do not matter here.
-    report
-        .findings
-        .retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
-    let result = if report.findings.iter().any(Finding::is_error) {
+    found.retain(|finding| finding.rule != rules::UNRESOLVED_SCHEMA.id);
+    let result = if found.iter().any(Finding::is_error) {
         None
     } else {
         let run = Run::new(&site, &flags, DataFiles::NONE, options);

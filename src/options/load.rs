@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-/// A Boolean property of the bulk loader, by Microsoft's name.
+/// A Boolean property of the bulk loader, spelled exactly as Microsoft spells it: messages and
+/// scripts print these names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LoadProperty {
     BulkLoad,
@@ -14,10 +15,10 @@ pub(crate) enum LoadProperty {
     KeepIdentity,
     KeepNulls,
     SchemaGen,
-    SgDropTables,
-    SgUseId,
+    SGDropTables,
+    SGUseID,
     Transaction,
-    XmlFragment,
+    XMLFragment,
 }
 
 impl LoadProperty {
@@ -30,27 +31,14 @@ impl LoadProperty {
         Self::KeepIdentity,
         Self::KeepNulls,
         Self::SchemaGen,
-        Self::SgDropTables,
-        Self::SgUseId,
+        Self::SGDropTables,
+        Self::SGUseID,
         Self::Transaction,
-        Self::XmlFragment,
+        Self::XMLFragment,
     ];
 
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::BulkLoad => "BulkLoad",
-            Self::CheckConstraints => "CheckConstraints",
-            Self::FireTriggers => "FireTriggers",
-            Self::ForceTableLock => "ForceTableLock",
-            Self::IgnoreDuplicateKeys => "IgnoreDuplicateKeys",
-            Self::KeepIdentity => "KeepIdentity",
-            Self::KeepNulls => "KeepNulls",
-            Self::SchemaGen => "SchemaGen",
-            Self::SgDropTables => "SGDropTables",
-            Self::SgUseId => "SGUseID",
-            Self::Transaction => "Transaction",
-            Self::XmlFragment => "XMLFragment",
-        }
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}")
     }
 
     pub(crate) fn is_on_by_default(self) -> bool {
@@ -98,10 +86,10 @@ impl LoadOption {
             (CheckConstraints, false) => "its inserts always check constraints",
             (FireTriggers, false) => "its inserts always fire triggers",
             (IgnoreDuplicateKeys, true) => "a duplicate key rolls back the whole load",
-            (SchemaGen | SgUseId, true) => "it creates no tables",
-            (SgDropTables, true) => "it drops no tables, so their old rows stay",
+            (SchemaGen | SGUseID, true) => "it creates no tables",
+            (SGDropTables, true) => "it drops no tables, so their old rows stay",
             (Transaction, false) => "it is always one transaction, so an error leaves no rows",
-            (XmlFragment, false) => "it loads data that has several roots too",
+            (XMLFragment, false) => "it loads data that has several roots too",
             _ => return None,
         })
     }

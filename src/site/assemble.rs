@@ -8,7 +8,9 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostics::{FileKind, FileReport, Finding, Job, Level, Readiness, Report, rules};
+use crate::diagnostics::{
+    FileKind, FileReport, Finding, Job, Level, Location, Readiness, Report, rules,
+};
 use crate::input::paths;
 use crate::options::Options;
 use crate::site::Site;
@@ -16,8 +18,14 @@ use crate::site::Site;
 /// Reports by the positions of their files in the site.
 pub type Reports = BTreeMap<usize, FileReport>;
 
-/// The report of a run: files by path, and each file's findings by place.
-pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Options) -> Report {
+/// The report of a run: files by path, and each file's findings by place. In a comparison, the
+/// old site comes first.
+pub fn assemble(
+    job: Job,
+    sites: &[&Site],
+    mut files: Vec<FileReport>,
+    options: &Options,
+) -> Report {
     if let Some(catalog) = &options.catalog
         && !catalog.findings().is_empty()
     {
@@ -25,24 +33,26 @@ pub fn assemble(job: Job, site: &Site, mut files: Vec<FileReport>, options: &Opt
         file.findings = catalog.findings().to_vec();
         files.push(file);
     }
-    drop_wrong_guesses(&mut files, site);
-    let blocked = refile(&mut files, site);
+    drop_wrong_guesses(&mut files, sites[0]);
+    let blocked = refile(&mut files, sites[0]);
     drop_repeats(&mut files);
-    for file in &mut files {
+    for (at, file) in files.iter_mut().enumerate() {
         sort_findings(file);
-        if file.readiness.is_some() {
-            file.readiness = Some(Readiness::of(&file.findings));
-        }
-    }
-    for at in blocked {
-        if let Some(readiness) = &mut files[at].readiness {
-            *readiness = Readiness::Blocked;
+        match &mut file.readiness {
+            Some(readiness) if blocked.contains(&at) => *readiness = Readiness::Blocked,
+            Some(readiness) => *readiness = Readiness::of(&file.findings),
+            None => {}
         }
     }
     files.sort_by(|a, b| a.path.cmp(&b.path));
     let mut report = Report::new(job, files);
-    report.unsearched.extend(unsearched(site));
-    report.idle_exclusions.clone_from(&site.idle_exclusions);
+    report.idle_exclusions.clone_from(&options.exclude);
+    for site in sites {
+        let name = |at: &usize| paths::display(&site.files[*at].path);
+        report.unsearched.extend(site.unsearched.iter().map(name));
+        let is_idle = |pattern: &String| site.idle_exclusions.contains(pattern);
+        report.idle_exclusions.retain(is_idle);
+    }
     report
 }
 
@@ -62,10 +72,8 @@ fn drop_wrong_guesses(files: &mut [FileReport], site: &Site) {
         let Some(at) = site.find(Path::new(&file.path)) else {
             continue;
         };
-        let refusals = file
-            .findings
-            .iter()
-            .filter(|it| it.rule == rules::QUERY_REFUSED.id);
+        let findings = file.findings.iter();
+        let refusals = findings.filter(|it| it.rule == rules::QUERY_REFUSED.id);
         let refused: FxHashSet<_> = refusals.filter_map(|it| it.xpath.as_ref()).collect();
         for query in &site.files[at].usage.queries {
             if let Some(span) = &query.span
@@ -81,36 +89,23 @@ fn drop_wrong_guesses(files: &mut [FileReport], site: &Site) {
             let query = it.xpath.clone().unwrap_or_default();
             answered.contains(&(it.location.path.clone(), query))
         };
-        let wrong = file
-            .findings
-            .extract_if(.., |it| is_refusal(it) && is_answered(it));
+        let is_wrong = |it: &mut Finding| is_refusal(it) && is_answered(it);
+        let wrong = file.findings.extract_if(.., is_wrong);
         let wrong: FxHashSet<_> = wrong.filter_map(|it| it.xpath).collect();
         file.queries.retain(|query| !wrong.contains(&query.xpath));
     }
 }
 
-/// Adds what was left out of the new folder of a comparison.
-pub fn add_new_site(report: &mut Report, site: &Site) {
-    report.unsearched.extend(unsearched(site));
-    let is_idle_there = |pattern: &String| site.idle_exclusions.contains(pattern);
-    report.idle_exclusions.retain(is_idle_there);
-}
-
-fn unsearched(site: &Site) -> impl Iterator<Item = String> {
-    let files = site.unsearched.iter().map(|at| &site.files[*at]);
-    files.map(|file| paths::display(&file.path))
-}
-
 /// Moves findings to the files that they are in. Returns the files that an error in another schema
 /// still blocks.
-fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
+fn refile(files: &mut Vec<FileReport>, site: &Site) -> FxHashSet<usize> {
     let mut strays = Vec::new();
     for (at, file) in files.iter_mut().enumerate() {
         let FileReport { path, findings, .. } = file;
         let is_stray = |it: &mut Finding| it.location.path != *path && !is_difference(it);
         strays.extend(findings.extract_if(.., is_stray).map(|it| (at, it)));
     }
-    let mut blocked = Vec::new();
+    let mut blocked = FxHashSet::default();
     if strays.is_empty() {
         return blocked;
     }
@@ -138,7 +133,7 @@ fn refile(files: &mut Vec<FileReport>, site: &Site) -> Vec<usize> {
             (None, None) => finder,
         };
         if finding.is_error() && files[owner].kind.is_schema() {
-            blocked.push(finder);
+            blocked.insert(finder);
         }
         files[owner].findings.push(finding);
     }
@@ -183,18 +178,15 @@ fn drop_repeats(files: &mut [FileReport]) {
 /// What the repeats of a finding share. An entry point that a library loses is one finding, though
 /// each schema that loads it has its own wording and its own place on the new side.
 fn sameness(finding: &Finding) -> impl Eq + Hash {
-    let (path, line, column, rule, message) = wording_key(finding);
+    let (place, rule, message) = wording_key(finding);
     let is_of_node = is_difference(finding) && rule != rules::QUERY_DIFFERENT.id;
     let identities = finding.identities().iter();
     let nodes: Vec<_> = identities.map(|it| (it.case, it.subject())).collect();
-    let is_entry = finding
-        .identity
-        .subject()
-        .is_some_and(|it| it.starts_with('/'));
-    let related = finding.related.as_ref();
-    let related = related.map(|place| (&place.path, place.line, place.column));
+    let subject = finding.identity.subject();
+    let is_entry = subject.is_some_and(|it| it.starts_with('/'));
+    let related = finding.related.as_ref().map(position);
     let wording = (!is_of_node || !is_entry).then_some((message, related));
-    (path, line, column, rule, nodes, wording)
+    (place, rule, nodes, wording)
 }
 
 /// A difference between two schemas is the reason for their verdict, so it stays with them wherever
@@ -229,13 +221,10 @@ fn sort_findings(file: &mut FileReport) {
     });
 }
 
-fn wording_key(finding: &Finding) -> (&str, usize, usize, &str, &str) {
-    let place = &finding.location;
-    (
-        &place.path,
-        place.line,
-        place.column,
-        finding.rule,
-        &finding.message,
-    )
+fn wording_key(finding: &Finding) -> ((&str, usize, usize), &str, &str) {
+    (position(&finding.location), finding.rule, &finding.message)
+}
+
+fn position(place: &Location) -> (&str, usize, usize) {
+    (&place.path, place.line, place.column)
 }

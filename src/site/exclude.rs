@@ -2,46 +2,37 @@
 
 use std::path::{Path, PathBuf};
 
-use regex::RegexSet;
+use regex::Regex;
 
 use crate::diagnostics::Error;
 use crate::input::{paths, wildcard};
 
-pub struct Exclusions {
-    patterns: Vec<String>,
-    /// `None` if there is no pattern, which spares most runs the making of a set.
-    set: Option<RegexSet>,
-}
+/// Each pattern as it was written, and as it matches a folded path.
+#[derive(Default)]
+pub struct Exclusions(Vec<(String, Regex)>);
 
 impl Exclusions {
     pub fn new(patterns: &[String]) -> Result<Self, Error> {
-        let mut set = None;
-        if !patterns.is_empty() {
-            let made = RegexSet::new(patterns.iter().map(|pattern| to_regex(pattern)));
-            set = Some(made.map_err(|_| Error::path("--exclude", "the patterns are too long"))?);
+        let mut compiled = Vec::new();
+        for pattern in patterns {
+            let too_long = |_| Error::path("--exclude", "the patterns are too long");
+            let regex = Regex::new(&to_regex(pattern)).map_err(too_long)?;
+            compiled.push((pattern.clone(), regex));
         }
-        let patterns = patterns.to_vec();
-        Ok(Self { patterns, set })
+        Ok(Self(compiled))
     }
 
     /// Whether a pattern matches the name of a file or folder, or the end of its path.
     pub fn cover(&self, path: &Path) -> bool {
-        let matches = |set: &RegexSet| set.is_match(&paths::fold(path));
-        self.set.as_ref().is_some_and(matches)
+        self.0.iter().any(|(_, it)| it.is_match(&paths::fold(path)))
     }
 
     /// The patterns that match none of the paths that were `excluded`.
-    pub fn idle(&self, excluded: &[PathBuf]) -> Vec<String> {
-        let Some(set) = &self.set else {
-            return Vec::new();
-        };
-        let mut idle: Vec<_> = self.patterns.iter().map(Some).collect();
+    pub fn idle(mut self, excluded: &[PathBuf]) -> Vec<String> {
         for path in excluded {
-            for at in set.matches(&paths::fold(path)) {
-                idle[at] = None;
-            }
+            self.0.retain(|(_, it)| !it.is_match(&paths::fold(path)));
         }
-        idle.into_iter().flatten().cloned().collect()
+        self.0.into_iter().map(|(pattern, _)| pattern).collect()
     }
 }
 

@@ -127,11 +127,8 @@ impl SiteFile {
     /// The file's tree, held to what its kind must be. An XSD is refused by its processor unless it
     /// is well-formed to the letter. Old XDR is what people have, so it only gets a note.
     pub fn open(&self, findings: &mut Vec<Finding>) -> Option<Arc<XmlFile>> {
-        let xml = self
-            .loaded
-            .open()
-            .map_err(|fault| findings.push(*fault))
-            .ok()?;
+        let opened = self.loaded.open();
+        let xml = opened.map_err(|fault| findings.push(*fault)).ok()?;
         let document = xml.document();
         match self.kind_with(document) {
             FileKind::Xsd => {

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 use walkdir::{DirEntry, WalkDir};
 
-use super::device::{IS_DEVICE, is_device};
 use super::exclude::Exclusions;
 use crate::diagnostics::{Error, Finding, rules};
-use crate::input::paths;
+use crate::input::paths::{self, IS_DEVICE, is_device};
 
 const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
 
@@ -24,17 +23,20 @@ pub struct Entry {
 }
 
 /// Which files under the named paths count.
+#[derive(Default)]
 pub struct Scope<'a> {
     /// A folder to leave out, unless it is one of the named paths.
     pub except: Option<&'a Path>,
     pub base: Option<&'a Path>,
-    pub exclusions: &'a Exclusions,
+    /// The patterns of `--exclude`.
+    pub exclude: &'a [String],
 }
 
 #[derive(Default)]
 pub struct Listing {
     /// In the order of their paths.
     pub entries: Vec<Entry>,
+    pub exclusions: Exclusions,
     /// The files and folders that a pattern left out.
     pub excluded: Vec<PathBuf>,
     /// The folder [`Scope::except`], if it is in a named folder.
@@ -42,7 +44,10 @@ pub struct Listing {
 }
 
 pub fn walk(roots: &[impl AsRef<Path>], scope: &Scope) -> Result<Listing, Error> {
-    let mut listing = Listing::default();
+    let mut listing = Listing {
+        exclusions: Exclusions::new(scope.exclude)?,
+        ..Listing::default()
+    };
     for root in roots.iter().map(AsRef::as_ref) {
         if is_device(root) {
             return Err(Error::path(root, IS_DEVICE));
@@ -55,7 +60,7 @@ pub fn walk(roots: &[impl AsRef<Path>], scope: &Scope) -> Result<Listing, Error>
         };
         if is_folder {
             listing.add_folder(root, &place, scope);
-        } else if scope.exclusions.cover(root) {
+        } else if listing.exclusions.cover(root) {
             listing.excluded.push(root.into());
         } else {
             listing.entries.push(Entry {
@@ -91,10 +96,8 @@ fn below_base(root: &Path, base: &Path) -> Result<PathBuf, Error> {
     {
         return Ok(below.into());
     }
-    let cause = format!(
-        "this is not inside {}; give --base a folder that holds every input",
-        base.display()
-    );
+    let base = base.display();
+    let cause = format!("this is not inside {base}; give --base a folder that holds every input");
     Err(Error::path(root, cause))
 }
 
@@ -135,7 +138,7 @@ impl Listing {
             let path = PathBuf::from(if is_here { below } else { walked });
 
             let is_folder = found.as_ref().is_ok_and(|entry| entry.file_type().is_dir());
-            if scope.exclusions.cover(&path) {
+            if self.exclusions.cover(&path) {
                 self.excluded.push(path);
             } else if !is_folder {
                 self.entries.push(Entry {

@@ -4,9 +4,8 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::exclude::Exclusions;
 use super::file::SiteFile;
-use super::find::{Entry, Listing, Scope, walk};
+use super::find::{Entry, Scope, walk};
 use super::parallel::parallel;
 use super::recognise::recognise;
 use crate::diagnostics::{Error, FileKind, Level, rules};
@@ -18,17 +17,14 @@ use crate::schema::Files;
 /// run wrote them.
 pub fn hidden_schemas(
     out: &Path,
-    inputs: &Listing,
-    exclusions: &Exclusions,
+    inputs: &[Entry],
     options: &Options,
 ) -> Result<Vec<Entry>, Error> {
     let scope = Scope {
-        except: None,
-        base: None,
-        exclusions,
+        exclude: &options.exclude,
+        ..Scope::default()
     };
-    let listed = inputs.entries.iter().map(|entry| paths::fold(&entry.path));
-    let listed: FxHashSet<_> = listed.collect();
+    let listed: FxHashSet<_> = inputs.iter().map(|it| paths::fold(&it.path)).collect();
     let files = Files::default();
     let hidden = parallel(walk(&[out], &scope)?.entries, |mut entry| {
         if entry.obstacle.is_some()

@@ -4,11 +4,9 @@ pub mod assemble;
 pub mod callers;
 pub mod changes;
 pub mod counterparts;
-mod device;
 mod exclude;
-mod failure;
 mod file;
-pub mod find;
+mod find;
 pub mod flag_queries;
 mod index;
 mod layout;
@@ -23,7 +21,6 @@ pub mod write;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use exclude::Exclusions;
 pub use file::SiteFile;
 use find::{Entry, Listing, Scope, walk};
 use index::{PathIndex, TailIndex};
@@ -60,9 +57,14 @@ impl Site {
         let scope = Scope {
             except,
             base: None,
-            exclusions: &Exclusions::new(&options.exclude)?,
+            exclude: &options.exclude,
         };
-        Ok(Self::of(walk(roots, &scope)?, scope.exclusions, options))
+        Ok(Self::of(walk(roots, &scope)?, options))
+    }
+
+    /// The survey for a request about one file, which comes first. Nothing is excluded.
+    pub fn of_file(path: &Path, options: &Options) -> Result<Self, Error> {
+        Ok(Self::of(walk(&[path], &Scope::default())?, options))
     }
 
     /// The survey for a conversion into `out`, with what is wrong in mirroring the files there.
@@ -74,14 +76,14 @@ impl Site {
         let scope = Scope {
             except: Some(out),
             base: options.base.as_deref(),
-            exclusions: &Exclusions::new(&options.exclude)?,
+            exclude: &options.exclude,
         };
         let mut listing = walk(roots, &scope)?;
         if let Some(out) = listing.excepted.take() {
-            let hidden = layout::hidden_schemas(&out, &listing, scope.exclusions, options)?;
+            let hidden = layout::hidden_schemas(&out, &listing.entries, options)?;
             listing.entries.extend(hidden);
         }
-        let mut site = Self::of(listing, scope.exclusions, options);
+        let mut site = Self::of(listing, options);
         layout::check_moves(&mut site.files);
         for item in &mut site.files {
             item.check_idle_xsd();
@@ -89,7 +91,7 @@ impl Site {
         Ok(site)
     }
 
-    fn of(listing: Listing, exclusions: &Exclusions, options: &Options) -> Self {
+    fn of(listing: Listing, options: &Options) -> Self {
         // Every file has its row before any link is resolved.
         let loaded = Files::default();
         let entries = listing.entries.into_iter();
@@ -99,7 +101,7 @@ impl Site {
             files: parallel(entries.collect(), recognise),
             loaded,
             unsearched: Vec::new(),
-            idle_exclusions: exclusions.idle(&listing.excluded),
+            idle_exclusions: listing.exclusions.idle(&listing.excluded),
             by_path: PathIndex::new(),
             by_tail: OnceLock::new(),
             connections: FxHashSet::default(),
@@ -123,11 +125,8 @@ impl Site {
 
     /// A list of queries with no schema beside it would otherwise seem to have been checked.
     fn note_idle_query_files(&mut self, options: &Options) {
-        let by_flag = options
-            .query_files
-            .iter()
-            .filter_map(|path| self.find(path));
-        let by_flag: FxHashSet<_> = by_flag.collect();
+        let by_flag = options.query_files.iter();
+        let by_flag: FxHashSet<_> = by_flag.filter_map(|path| self.find(path)).collect();
         for (at, item) in self.files.iter_mut().enumerate() {
             if item.kind() == FileKind::Queries && item.uses.is_empty() && !by_flag.contains(&at) {
                 let message = "there is no schema of this name beside these queries, so they are not verified";
@@ -171,10 +170,8 @@ impl Site {
 
     /// Whether some folder of the run holds an XSD of this name.
     pub fn has_xsd_named(&self, name: &str) -> bool {
-        let (schemas, _) = self.schema_tails().longest(name);
-        schemas
-            .iter()
-            .any(|at| self.files[*at].kind() == FileKind::Xsd)
+        let mut schemas = self.by_tail(name).iter();
+        schemas.any(|at| self.files[*at].kind() == FileKind::Xsd)
     }
 
     fn schema_tails(&self) -> &TailIndex {

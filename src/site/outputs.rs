@@ -6,12 +6,12 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::{FileKind, Finding, rules};
-use crate::input::paths::xsd_path;
-use crate::input::{paths, source};
+use crate::input::paths::{self, xsd_path};
+use crate::input::source;
 use crate::site::{Site, SiteFile};
 
 pub struct Outputs<'a> {
-    site: &'a Site,
+    pub(super) site: &'a Site,
     /// By position in the site. `None` for a file that is not converted.
     pub paths: Vec<Option<PathBuf>>,
     /// The files that want each output, by its folded path.
@@ -20,12 +20,12 @@ pub struct Outputs<'a> {
     inputs: OnceLock<FxHashSet<PathBuf>>,
 }
 
-/// The path of a file's result below the output folder.
-pub fn output_name(item: &SiteFile) -> PathBuf {
+/// The path of a file's result, if the file itself were at `path`.
+pub fn output_name(item: &SiteFile, path: &Path) -> PathBuf {
     if item.is_template() {
-        item.relative.clone()
+        path.to_owned()
     } else {
-        xsd_path(&item.relative)
+        xsd_path(path)
     }
 }
 
@@ -68,18 +68,15 @@ impl<'a> Outputs<'a> {
 
     /// The site's XSD, with other content, that a schema's would replace once it is put beside the
     /// schema.
-    pub fn replaced(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<&SiteFile> {
+    pub fn replaced(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<usize> {
         let item = &self.site.files[at];
         let beside = item.path.with_file_name(output.file_name()?);
-        let other = &self.site.files[self.site.find(&beside)?];
-        let is_output = || other.path.canonicalize().ok() == output.canonicalize().ok();
-        if other.kind() != FileKind::Xsd
-            || is_output()
-            || source::read_bytes(&other.path).ok()? == bytes
-        {
-            return None;
-        }
-        Some(other)
+        let found = self.site.find(&beside)?;
+        let other = &self.site.files[found];
+        let is_replaced = other.kind() == FileKind::Xsd
+            && other.path.canonicalize().ok() != output.canonicalize().ok()
+            && source::read_bytes(&other.path).ok()? != bytes;
+        is_replaced.then_some(found)
     }
 
     /// Whether writing `output` would replace an input. An XSD does not count: it may be the output
@@ -88,13 +85,9 @@ impl<'a> Outputs<'a> {
         let inputs = self.inputs.get_or_init(|| {
             let files = self.site.files.iter();
             let inputs = files.filter(|item| item.kind() != FileKind::Xsd);
-            inputs
-                .filter_map(|item| item.path.canonicalize().ok())
-                .collect()
+            inputs.flat_map(|item| item.path.canonicalize()).collect()
         });
-        output
-            .canonicalize()
-            .is_ok_and(|path| inputs.contains(&path))
+        output.canonicalize().is_ok_and(|it| inputs.contains(&it))
     }
 }
 

@@ -6,45 +6,49 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::device::{IS_DEVICE, is_device};
+use super::outputs::Outputs;
 use crate::diagnostics::{Finding, rules};
-use crate::input::paths;
+use crate::input::paths::{self, IS_DEVICE, is_device};
 use crate::input::source::{self, Unreadable, describe};
 use crate::options::Options;
 
 pub struct Writer<'a> {
     root: &'a Path,
+    outputs: &'a Outputs<'a>,
     options: &'a Options,
     /// The folders that are ready to be written to, and whether each was empty then.
     folders: Mutex<FxHashMap<PathBuf, bool>>,
 }
 
 /// Why an output was not written.
-pub enum Obstacle {
+enum Obstacle {
     Input,
     Exists,
     Io(io::Error),
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(root: &'a Path, options: &'a Options) -> Self {
+    pub fn new(root: &'a Path, outputs: &'a Outputs, options: &'a Options) -> Self {
         Self {
             root,
+            outputs,
             options,
             folders: Mutex::default(),
         }
     }
 
-    /// Writes `path`, which is below the root. `is_input` is asked only if that would replace a
-    /// file.
-    pub fn write(
-        &self,
-        path: &Path,
-        bytes: &[u8],
-        is_input: impl FnOnce() -> bool,
-    ) -> Result<(), Obstacle> {
+    /// Writes an output of the file `at`, below the root. Returns the error, if there is one.
+    pub fn write(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+        self.attempt(at, output, bytes, self.options.dry_run)
+    }
+
+    /// The error that writing would give, as far as that can be known without writing.
+    pub fn obstacle(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
+        self.attempt(at, output, bytes, true)
+    }
+
+    fn put(&self, path: &Path, bytes: &[u8], dry_run: bool) -> Result<(), Obstacle> {
         check_name(path).map_err(Obstacle::Io)?;
-        let dry_run = self.options.dry_run;
         // Looking for a name waits on the threads that are adding to its folder, so an empty one is
         // not asked.
         let is_new_folder = !dry_run && self.prepare(folder_of(path)).map_err(Obstacle::Io)?;
@@ -58,7 +62,7 @@ impl<'a> Writer<'a> {
         if present.as_ref().is_ok_and(|present| present == bytes) {
             return Ok(());
         }
-        if is_input() {
+        if self.outputs.is_input(path) {
             return Err(Obstacle::Input);
         }
         // Whether a locked file has other content is not known.
@@ -85,20 +89,20 @@ impl<'a> Writer<'a> {
         }
         let mut below_root = folder.ancestors().take_while(|above| *above != self.root);
         if below_root.any(Path::is_symlink) {
-            return Err(io::Error::other(
-                "its folder is a link, which could lead out of the output folder",
-            ));
+            let cause = "its folder is a link, which could lead out of the output folder";
+            return Err(io::Error::other(cause));
         }
         std::fs::create_dir_all(folder)?;
-        let empty = folder
-            .read_dir()
-            .is_ok_and(|mut entries| entries.next().is_none());
+        let empty = folder.read_dir().is_ok_and(|mut it| it.next().is_none());
         folders.insert(folder.to_owned(), empty);
         Ok(empty)
     }
 
-    /// The finding for `input`, whose `output` was not written.
-    pub fn finding(&self, input: &Path, output: &Path, obstacle: Obstacle) -> Finding {
+    fn attempt(&self, at: usize, output: &Path, bytes: &[u8], dry_run: bool) -> Option<Finding> {
+        if let Some(collision) = self.outputs.rival(at, output) {
+            return Some(collision);
+        }
+        let obstacle = self.put(output, bytes, dry_run).err()?;
         let name = paths::display(output.strip_prefix(self.root).unwrap_or(output));
         let (rule, case, message, help) = match obstacle {
             Obstacle::Input => (
@@ -120,7 +124,8 @@ impl<'a> Writer<'a> {
                 "check that the output folder is writable, that no program has the file open, and that the disk has room",
             ),
         };
-        rule.in_file(input, message, help).about([name]).case(case)
+        let finding = rule.in_file(&self.outputs.site.files[at].path, message, help);
+        Some(finding.about([name]).case(case))
     }
 }
 
@@ -165,24 +170,16 @@ fn by_linking(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
     use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
 
-    let unnamed = open(
-        folder_of(path),
-        OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC,
-        Mode::from_raw_mode(0o666),
-    )?;
+    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    let unnamed = open(folder_of(path), flags, Mode::from_raw_mode(0o666))?;
     let mut file = std::fs::File::from(unnamed);
     file.write_all(bytes)?;
     // Before Linux 6.10, only a privileged process may link a file by its descriptor.
     if linkat(&file, "", CWD, path, AtFlags::EMPTY_PATH).is_ok() {
         return Ok(());
     }
-    Ok(linkat(
-        CWD,
-        format!("/proc/self/fd/{}", file.as_raw_fd()),
-        CWD,
-        path,
-        AtFlags::SYMLINK_FOLLOW,
-    )?)
+    let by_number = format!("/proc/self/fd/{}", file.as_raw_fd());
+    Ok(linkat(CWD, by_number, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
 #[cfg(not(target_os = "linux"))]

@@ -1,6 +1,9 @@
 //! Failures of the file system, in plain words.
 
 use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use crate::diagnostics::Error;
 
 /// Windows' codes for a file that another program has open or locked.
 const SHARING_VIOLATIONS: [i32; 2] = [32, 33];
@@ -24,6 +27,14 @@ pub fn describe(error: &io::Error) -> String {
         _ => return without_details(&error.to_string()),
     };
     words.into()
+}
+
+impl Error {
+    /// Why the system could not read or write a path, in the words of every other message: without
+    /// an error code.
+    pub fn io(path: &Path, cause: &io::Error) -> Self {
+        Self::path(path, describe(cause))
+    }
 }
 
 /// The system's own words, less the code that Rust adds and the name of a temporary file.

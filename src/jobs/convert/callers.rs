@@ -14,10 +14,7 @@ impl SiteConversion<'_> {
     /// hand.
     pub(super) fn callers(&self, reports: &mut Reports) {
         let site = self.run.site;
-        let mut rewritten = FxHashSet::default();
-        if self.run.options.code {
-            rewritten = self.rewrite_callers(reports);
-        }
+        let rewritten = self.rewrite_callers(reports);
         let is_renamed = |at: usize, mention: &Mention| {
             rewritten.contains(&at) && self.renaming(mention).is_some()
         };
@@ -40,9 +37,8 @@ impl SiteConversion<'_> {
             let output = self.out.join(&item.relative);
             let report = reports.entry(at).or_insert_with(|| site.report(at));
             if let Some(rival) = claims.insert(paths::fold(&output), at) {
-                report
-                    .findings
-                    .push(self.outputs.collision(at, rival, &output));
+                let collision = self.outputs.collision(at, rival, &output);
+                report.findings.push(collision);
             } else if self.write(at, &output, &bytes, report) {
                 report.output = Some(paths::display(&output));
                 rewritten.insert(at);
@@ -51,17 +47,15 @@ impl SiteConversion<'_> {
         rewritten
     }
 
-    /// The bytes of a caller with the names of converted schemas changed. `None` if there is
-    /// nothing to change, or if other bytes would change too.
+    /// The bytes of a caller with the names of converted schemas changed. `None` without
+    /// `--code`, if there is nothing to change, or if other bytes would change too.
     fn renamed(&self, caller: &Caller) -> Option<Vec<u8>> {
-        let mentions = caller.mentions.iter();
-        let edits: Vec<_> = mentions
-            .filter_map(|mention| self.renaming(mention))
-            .collect();
-        if edits.is_empty() || !caller.is_exact {
+        if !self.run.options.code || !caller.is_exact {
             return None;
         }
-        Some(rewrite::apply(&caller.source, edits))
+        let mentions = caller.mentions.iter();
+        let edits: Vec<_> = mentions.filter_map(|it| self.renaming(it)).collect();
+        (!edits.is_empty()).then(|| rewrite::apply(&caller.source, edits))
     }
 
     /// A name is changed only if every schema that it may mean has an XSD.

@@ -5,12 +5,11 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::audit::missing_in_catalog;
-use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, Level, Verdict, rules};
 use crate::input::paths;
 use crate::jobs::Ticker;
 use crate::jobs::run::{Run, Subject};
 use crate::jobs::xsd_maker::{Converted, XsdMaker};
-use crate::options::Options;
 use crate::schema::Model;
 use crate::site::SiteFile;
 use crate::site::assemble::Reports;
@@ -23,7 +22,7 @@ pub struct SiteConversion<'a> {
     pub(super) maker: XsdMaker<'a>,
     pub(super) outputs: &'a Outputs<'a>,
     pub(super) out: &'a Path,
-    writer: Writer<'a>,
+    pub(super) writer: Writer<'a>,
     /// The files that need a linked schema whose XSD will not be there, each with such a schema
     /// that it links to.
     pub(super) blocked: FxHashMap<usize, usize>,
@@ -34,7 +33,7 @@ pub struct SiteConversion<'a> {
 impl<'a> SiteConversion<'a> {
     pub fn new(run: &'a Run<'a>, outputs: &'a Outputs, out: &'a Path) -> Self {
         Self {
-            writer: Writer::new(out, run.options),
+            writer: Writer::new(out, outputs, run.options),
             maker: XsdMaker::new(run, Some(outputs)),
             run,
             outputs,
@@ -67,7 +66,6 @@ impl<'a> SiteConversion<'a> {
             }
         }
         files.extend(ticker.each(templates, |at| self.file(at)));
-        let mut files = Reports::from_iter(files);
         self.callers(&mut files);
         files
     }
@@ -134,9 +132,8 @@ impl<'a> SiteConversion<'a> {
         {
             report.output.get_or_insert_with(|| paths::display(output));
             if !self.run.options.no_verify && !originals.is_empty() {
-                return self
-                    .maker
-                    .compare_with_output(originals, output, bytes, report, None);
+                let maker = &self.maker;
+                return maker.compare_with_output(originals, output, bytes, report);
             }
         }
         for original in originals {
@@ -153,10 +150,8 @@ impl<'a> SiteConversion<'a> {
         output: &Path,
         report: &mut FileReport,
     ) -> Option<Vec<u8>> {
-        let mut edits: Vec<_> = inline
-            .iter()
-            .map(|schema| rewrite::inline(&schema.subject.extent, &schema.xsd))
-            .collect();
+        let in_place = |schema: &Converted| rewrite::inline(&schema.subject.extent, &schema.xsd);
+        let mut edits: Vec<_> = inline.iter().map(in_place).collect();
         let mut is_complete = true;
         for reference in item.references() {
             let Some(target) = reference.target else {
@@ -174,9 +169,8 @@ impl<'a> SiteConversion<'a> {
                 format!("the schema {schema} was not converted, so this template is not written");
             let help = "fix the errors of that schema first";
             let finding = rules::UNRESOLVED_SCHEMA.at(&reference.span, message, help);
-            report
-                .findings
-                .push(finding.about([schema]).case("not-converted"));
+            let finding = finding.about([schema]).case("not-converted");
+            report.findings.push(finding);
             is_complete = false;
         }
         let source = item.source(&mut report.findings)?;
@@ -192,14 +186,15 @@ impl<'a> SiteConversion<'a> {
         bytes: &[u8],
         report: &mut FileReport,
     ) -> bool {
+        let findings = &mut report.findings;
         if self.blocked.contains_key(&at) {
-            report.findings.extend(self.obstacle(at, output, bytes));
+            findings.extend(self.writer.obstacle(at, output, bytes));
             return false;
         }
-        report.findings.extend(self.replaced_xsd(at, output, bytes));
-        let failure = self.attempt(&self.writer, at, output, bytes);
+        findings.extend(self.replaced_xsd(at, output, bytes));
+        let failure = self.writer.write(at, output, bytes);
         let is_written = failure.is_none();
-        report.findings.extend(failure);
+        findings.extend(failure);
         is_written
     }
 
@@ -207,42 +202,28 @@ impl<'a> SiteConversion<'a> {
     /// would fail the two.
     fn replaced_xsd(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
         let replaced = self.outputs.replaced(at, output, bytes)?;
-        let other = paths::display(&replaced.relative);
+        let files = &self.run.site.files;
+        let other = paths::display(&files[replaced].relative);
         let message = format!("the site has another {other} already");
         let help = "if that one is still needed, rename this schema before you put the output in its place";
-        let finding = rules::OUTPUT_COLLISION.in_file(&self.run.site.files[at].path, message, help);
-        let mut finding = finding
-            .about([other])
-            .case("site-has-xsd")
-            .at_level(Level::Warning);
-        if !self.run.options.no_verify && self.maker.differs_from(replaced, output, bytes) {
-            finding.message +=
-                ", and whatever uses it would read or write different data through this output";
-            finding.help = "rename this schema; or, if that XSD is no longer needed, remove it or pass --exclude".into();
-            finding = finding.at_level(Level::Error).case("site-xsd-differs");
+        let finding = rules::OUTPUT_COLLISION.in_file(&files[at].path, message, help);
+        let mut finding = finding.about([other]);
+        let mut comparison = FileReport::unnamed(FileKind::Xsd);
+        if !self.run.options.no_verify
+            && let Some(old) = self.run.read_whole(&(replaced, None), &mut comparison)
+        {
+            let maker = &self.maker;
+            maker.compare_with_output(vec![old], output, bytes.to_vec(), &mut comparison);
         }
-        Some(finding)
-    }
-
-    /// The error that writing would give, as far as that can be known without writing.
-    pub(super) fn obstacle(&self, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
-        let options = Options {
-            force: self.run.options.force,
-            dry_run: true,
-            ..Options::default()
-        };
-        self.attempt(&Writer::new(self.out, &options), at, output, bytes)
-    }
-
-    /// The error that `writer` gives for an output of the file `at`, if any.
-    fn attempt(&self, writer: &Writer, at: usize, output: &Path, bytes: &[u8]) -> Option<Finding> {
-        if let Some(collision) = self.outputs.rival(at, output) {
-            return Some(collision);
+        if comparison.verdict != Some(Verdict::Different) {
+            return Some(finding.at_level(Level::Warning).case("site-has-xsd"));
         }
-        let obstacle = writer
-            .write(output, bytes, || self.outputs.is_input(output))
-            .err()?;
-        Some(writer.finding(&self.run.site.files[at].path, output, obstacle))
+        finding.message +=
+            ", and whatever uses it would read or write different data through this output";
+        finding.help =
+            "rename this schema; or, if that XSD is no longer needed, remove it or pass --exclude"
+                .into();
+        Some(finding.at_level(Level::Error).case("site-xsd-differs"))
     }
 }
 

@@ -14,12 +14,13 @@ impl SiteConversion<'_> {
     pub(super) fn blocked_files(&self) -> FxHashMap<usize, usize> {
         let files = &self.run.site.files;
         let fails = |at: usize| {
-            let linked = &self.maker.linked.all[&at];
-            let can_write = |bytes: &Vec<u8>| self.obstacle(at, &linked.path, bytes).is_none();
+            let linked = &self.maker.linked[&at];
+            let can_write =
+                |bytes: &Vec<u8>| self.writer.obstacle(at, &linked.path, bytes).is_none();
             let succeeds = files[at].is_sound() && linked.bytes.as_ref().is_some_and(can_write);
             (!succeeds).then_some(at)
         };
-        let failures = parallel(self.maker.linked.all.keys().copied().collect(), fails);
+        let failures = parallel(self.maker.linked.keys().copied().collect(), fails);
         let mut pending: Vec<_> = failures.into_iter().flatten().collect();
         pending.sort_unstable();
 
@@ -40,13 +41,7 @@ impl SiteConversion<'_> {
     /// Writes the linked copy of a schema that needs one. Returns false if it needs one and has
     /// none.
     pub(super) fn linked_copy(&self, at: usize, report: &mut FileReport) -> bool {
-        let Some(linked) = self
-            .maker
-            .linked
-            .all
-            .get(&at)
-            .filter(|linked| linked.is_copy)
-        else {
+        let Some(linked) = self.maker.linked.get(&at).filter(|it| it.is_copy) else {
             return true;
         };
         report.findings.extend_from_slice(&linked.findings);
@@ -55,9 +50,8 @@ impl SiteConversion<'_> {
         };
         let is_written = self.write(at, &linked.path, bytes, report);
         if is_written {
-            report
-                .findings
-                .push(copied_for_links(&self.run.site.files[at], &linked.path));
+            let item = &self.run.site.files[at];
+            report.findings.push(copied_for_links(item, &linked.path));
         }
         is_written
     }

@@ -4,16 +4,16 @@ mod callers;
 mod conversion;
 mod links;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use self::conversion::SiteConversion;
 use super::run::Run;
 use crate::diagnostics::{Error, Job, Report};
 use crate::options::Options;
+use crate::site::Site;
 use crate::site::assemble::assemble;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::outputs::{Outputs, output_name};
-use crate::site::{Site, SiteFile};
 use crate::verify::DataFiles;
 
 /// Converts the XDR schemas and templates under `inputs` into a tree of the same shape under `out`,
@@ -36,7 +36,7 @@ pub fn convert(
     options: &Options,
 ) -> Result<Report, Error> {
     let site = Site::survey_for_output(inputs, out, options)?;
-    let report = convert_site(&site, out, |item| out.join(output_name(item)), options)?;
+    let report = convert_site(&site, out, None, options)?;
     if let Some(input) = inputs.first()
         && report.files.is_empty()
     {
@@ -63,24 +63,18 @@ pub fn convert_file(input: &Path, output: &Path, options: &Options) -> Result<Re
     }
     let site = Site::survey(&[input], None, options)?;
     let out = output.parent().unwrap_or(Path::new(""));
-    let output_of = |item: &SiteFile| {
-        if item.named {
-            output.to_owned()
-        } else {
-            out.join(output_name(item))
-        }
-    };
     if !site.files.iter().any(|item| item.named) {
         let cause = "--exclude leaves this file out, so there is nothing to convert";
         return Err(Error::path(input, cause));
     }
-    convert_site(&site, out, output_of, options)
+    convert_site(&site, out, Some(output), options)
 }
 
+/// `named_output` is the output of the file that the user named, if they chose its name.
 fn convert_site(
     site: &Site,
     out: &Path,
-    output_of: impl Fn(&SiteFile) -> PathBuf,
+    named_output: Option<&Path>,
     options: &Options,
 ) -> Result<Report, Error> {
     if let Some(nearest) = out.ancestors().find(|path| path.exists())
@@ -90,7 +84,10 @@ fn convert_site(
     }
     let is_one_file = matches!(&site.files[..], [only] if only.named);
     let flags = FlagQueries::new(options, is_one_file)?;
-    let outputs = Outputs::new(site, output_of);
+    let outputs = Outputs::new(site, |item| match named_output {
+        Some(output) if item.named => output.to_owned(),
+        _ => out.join(output_name(item, &item.relative)),
+    });
     let data = DataFiles::new(options)?;
     let run = Run::new(site, &flags, &data, options);
 
@@ -104,7 +101,7 @@ fn convert_site(
     } else {
         Job::Convert
     };
-    let mut report = assemble(job, site, files, options);
+    let mut report = assemble(job, &[site], files, options);
     report.data_files = data.compared();
     Ok(report)
 }

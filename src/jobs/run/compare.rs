@@ -21,7 +21,7 @@ impl Run<'_> {
         if !is_mapping && matches!(old.mapping.model, Model::Xdr(_)) {
             return false;
         }
-        let Some([old, new]) = self.views_to_compare(old, new, is_mapping, report) else {
+        let Some((old, new)) = self.views_to_compare(old, new, is_mapping, report) else {
             return true;
         };
         let mut updategrams = old.usage.updategrams.clone();
@@ -66,20 +66,19 @@ impl Run<'_> {
         new: Subject<'s>,
         is_mapping: bool,
         report: &mut FileReport,
-    ) -> Option<[Subject<'s>; 2]> {
-        let old = self.as_mapping(old, &mut report.findings);
-        let new = self.as_mapping(new, &mut report.findings);
-        let (old, new) = old.zip(new)?;
-        // A server test needs the entry points and probes of libraries too.
-        let needs_all = self
-            .server_test
-            .is_some_and(|(test, _)| test.is_being_written());
-        if !needs_all && self.compare_libraries(&old, &new, is_mapping, report) {
-            return Some([old, new]);
+    ) -> Option<(Subject<'s>, Subject<'s>)> {
+        let findings = &mut report.findings;
+        let old = old.into_mapping(findings);
+        let (old, new) = old.zip(new.into_mapping(findings))?;
+        let Some(libraries) = self.compare_libraries(&old, &new, is_mapping) else {
+            let old = old.unabridged(findings);
+            return old.zip(new.unabridged(findings));
+        };
+        for library in libraries {
+            report.verdict = report.verdict.max(library.report.verdict);
+            report.writes = report.writes.max(library.report.writes);
         }
-        let old = self.unabridged(old, &mut report.findings);
-        let new = self.unabridged(new, &mut report.findings);
-        Some([old?, new?])
+        Some((old, new))
     }
 
     /// Two plain XSDs are compared by default mapping, but get no remarks: nobody maps with them.
@@ -94,12 +93,10 @@ impl Run<'_> {
         verify::views(&old.view, &new.view, queries, self.options, report);
         verify::compare_writes(&old.view, &new.view, writers, self.options, report);
         if with_remarks {
-            report.findings.extend(old.remarks());
-            let only_new = new.remarks_beyond(&report.findings);
-            report.findings.extend(only_new);
-            report
-                .findings
-                .extend(new.unknown_datatypes_beyond(Some(old)));
+            let findings = &mut report.findings;
+            findings.extend(old.remarks());
+            findings.extend(new.remarks_beyond(findings));
+            findings.extend(new.unknown_datatypes_beyond(Some(old)));
         }
     }
 }

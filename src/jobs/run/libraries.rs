@@ -43,30 +43,30 @@ pub struct Compared {
     /// The position of the old library in the site.
     at: usize,
     used: LibraryUse,
-    report: FileReport,
+    pub report: FileReport,
 }
 
 impl Run<'_> {
-    /// Returns whether the shortcut holds. If so, `report` takes the verdicts of the libraries.
+    /// The comparisons of the libraries of two schemas. `None` if the shortcut does not hold.
     pub(super) fn compare_libraries(
         &self,
         old: &Subject,
         new: &Subject,
         is_mapping: bool,
-        report: &mut FileReport,
-    ) -> bool {
-        let (Some((_, old_parts)), Some((_, new_parts))) = (&old.abridged, &new.abridged) else {
-            return false;
-        };
+    ) -> Option<Vec<Arc<Compared>>> {
+        let (_, old_parts) = old.abridged.as_ref()?;
+        let (_, new_parts) = new.abridged.as_ref()?;
+        // A server test needs the entry points and probes of libraries too.
+        let needs_all = matches!(self.server_test, Some((test, _)) if test.is_being_written());
         let has_same_starts = starts(&old.mapping.view) == starts(&new.mapping.view);
-        if !has_same_starts || old_parts.all.len() != new_parts.all.len() {
-            return false;
+        if needs_all || !has_same_starts || old_parts.all.len() != new_parts.all.len() {
+            return None;
         }
         let usages = [&old.usage, &new.usage];
         let mut libraries = Vec::new();
         for (before, after) in old_parts.all.iter().zip(&new_parts.all) {
             if before.namespace != after.namespace {
-                return false;
+                return None;
             }
             let used = LibraryUse {
                 files: [before.library.file, after.library.file],
@@ -76,19 +76,10 @@ impl Run<'_> {
                 is_mapping,
             };
             let sides = [(before, old_parts), (after, new_parts)];
-            match self
-                .libraries
-                .get(used.clone(), || self.compare_library(sides, used))
-            {
-                Some(library) => libraries.push(library),
-                None => return false,
-            }
+            let compare = || self.compare_library(sides, used.clone());
+            libraries.push(self.libraries.get(used.clone(), compare)?);
         }
-        for library in libraries {
-            report.verdict = report.verdict.max(library.report.verdict);
-            report.writes = report.writes.max(library.report.writes);
-        }
-        true
+        Some(libraries)
     }
 
     fn compare_library(

@@ -17,6 +17,7 @@ use crate::query::sql;
 use crate::query::xpath::Query;
 use crate::schema::{Entries, Mapping, Model, Parts, xdr, xsd};
 use crate::server_test::TestedSchema;
+use crate::site::changes::Target;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::template::{Usage, inline_id};
 use crate::site::{Site, SiteFile};
@@ -52,6 +53,7 @@ pub struct Subject<'a> {
     tested: Option<TestedSchema>,
     /// Set while the view lacks entry points of the files that the schema loads.
     abridged: Option<(OwnedNode, Parts<'a>)>,
+    options: &'a Options,
 }
 
 /// A schema element, and what is known of it before it is read.
@@ -61,7 +63,7 @@ pub struct Unread<'a> {
     pub usage: Cow<'a, Usage>,
     /// Whether SQLXML is known to be given it, even if `usage` shows nothing.
     pub is_used: bool,
-    /// Whether it is XSD that is not known to compile.
+    /// Whether it is not known to compile, if it is XSD.
     pub needs_compiling: bool,
 }
 
@@ -113,7 +115,7 @@ impl<'a> Run<'a> {
     /// Checks that a schema works, where there is nothing to compare it with.
     pub fn check(&self, item: &'a SiteFile, root: OwnedNode, findings: &mut Vec<Finding>) {
         let subject = self.read(item, root, findings);
-        let Some(subject) = subject.and_then(|read| self.unabridged(read, findings)) else {
+        let Some(subject) = subject.and_then(|read| read.unabridged(findings)) else {
             return;
         };
         if subject.is_mapping {
@@ -123,37 +125,24 @@ impl<'a> Run<'a> {
         subject.check_queries(findings);
     }
 
-    /// Reads the first schema of a file, or the one with the `id`, with all of its entry points.
-    pub fn read_whole(
-        &self,
-        item: &'a SiteFile,
-        id: Option<&str>,
-        report: &mut FileReport,
-    ) -> Option<Subject<'a>> {
-        let subject = self.read_chosen(item, id, report)?;
-        self.unabridged(subject, &mut report.findings)
+    /// Reads the first schema of a file, or the one with the id, with all of its entry points.
+    pub fn read_whole(&self, target: &Target, report: &mut FileReport) -> Option<Subject<'a>> {
+        let subject = self.read_target(target, report)?;
+        subject.unabridged(&mut report.findings)
     }
 
     /// Reads that schema for a comparison that sees only the entry points of other files that its
     /// own uses start at. No verdict may rest on such a comparison.
-    pub fn read_as_used(
-        &self,
-        item: &'a SiteFile,
-        id: Option<&str>,
-        report: &mut FileReport,
-    ) -> Option<Subject<'a>> {
-        let mut subject = self.read_chosen(item, id, report)?;
+    pub fn read_as_used(&self, target: &Target, report: &mut FileReport) -> Option<Subject<'a>> {
+        let mut subject = self.read_target(target, report)?;
         subject.abridged = None;
         subject.tested = None;
         Some(subject)
     }
 
-    fn read_chosen(
-        &self,
-        item: &'a SiteFile,
-        id: Option<&str>,
-        report: &mut FileReport,
-    ) -> Option<Subject<'a>> {
+    fn read_target(&self, (at, id): &Target, report: &mut FileReport) -> Option<Subject<'a>> {
+        let item = &self.site.files[*at];
+        let id = id.as_deref();
         let mut roots = self.schemas(item, report)?.into_iter();
         let findings = &mut report.findings;
         let Some(root) = roots.find(|root| id.is_none() || inline_id(root.node()) == id) else {
@@ -183,7 +172,7 @@ impl<'a> Run<'a> {
             parts: self.site.loaded.parts(node, namespace.as_deref()),
             usage: item.usage_of(node),
             is_used: item.serves_mapping || item.is_template(),
-            needs_compiling: !xdr::is_schema(node),
+            needs_compiling: true,
             root,
         };
         let mut subject = self.subject(unread, other, findings)?;
@@ -195,16 +184,15 @@ impl<'a> Run<'a> {
     }
 
     /// Reads a schema, with the entry points of other files that its usage or `other` may start at.
-    pub fn subject<'s>(
+    pub fn subject(
         &self,
-        unread: Unread<'s>,
+        unread: Unread<'a>,
         other: &Usage,
         findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'s>> {
-        let Unread {
-            root, parts, usage, ..
-        } = unread;
-        let node = root.node();
+    ) -> Option<Subject<'a>> {
+        let node = unread.root.node();
+        let parts = unread.parts;
+        let usage = unread.usage;
         // Data can start anywhere.
         let is_abridged = !parts.all.is_empty() && self.options.data.is_empty();
         let mut names = Vec::new();
@@ -214,7 +202,7 @@ impl<'a> Run<'a> {
             names.extend(usage.names().chain(other.names()));
             entries = Entries::OwnAnd(&names);
         }
-        let model = Model::read(node, &parts, entries, self.options, findings)?;
+        let mut model = Model::read(node, &parts, entries, self.options, findings)?;
         if let Model::Xsd(schema) = &model
             && unread.needs_compiling
         {
@@ -222,86 +210,72 @@ impl<'a> Run<'a> {
             xsd::compile(node, &parts, findings);
         }
         let queries = self.flags.with(&usage.queries, &model);
-        let is_used = unread.is_used || !queries.is_empty() || usage.is_written();
-        let declares_sql = match &model {
-            Model::Xdr(schema) => schema.declares_sql,
-            Model::Xsd(_) => node.raw.namespaces().any(|it| it.uri() == ns::MAPPING),
-        };
+        let mut is_used = unread.is_used || !queries.is_empty() || usage.is_written();
+        if !is_used && !self.options.data.is_empty() {
+            // Only its view can tell whether a schema without annotations maps the data.
+            let trial = Mapping::lower(model, self.options, findings)?;
+            is_used = self.data.applies_to(&trial.view);
+            model = trial.model;
+        }
+        let (profile, is_mapping) = self.classify(node, &model, is_used);
+        let tested = |(_, named)| TestedSchema::new(node, &parts, &self.site.loaded, named);
         let mut subject = Subject {
             mapping: Mapping::plain(model),
             usage,
             queries,
-            profile: self.options.profile,
+            profile,
             is_mapping: false,
             extent: node.extent(),
             id: inline_id(node).map(String::from),
-            tested: None,
-            abridged: None,
+            tested: self.server_test.map(tested),
+            // Without links, the tree is freed here, before the view is built.
+            abridged: is_abridged.then_some((unread.root, parts)),
+            options: self.options,
         };
-        if let Some((_, named)) = self.server_test {
-            subject.tested = Some(TestedSchema::new(node, &parts, &self.site.loaded, named));
+        if is_mapping {
+            subject = subject.into_mapping(findings)?;
         }
-        // Without links, the tree is freed here, before the view is built.
-        subject.abridged = is_abridged.then_some((root, parts));
-        let subject = self.classify(subject, declares_sql, is_used, findings)?;
 
         // An updategram can also start at a nested element, which may be in any part.
         let view = &subject.mapping.view;
         let updategrams = subject.usage.updategrams.iter().chain(&other.updategrams);
         let mut rows = updategrams.flat_map(|updategram| &updategram.rows);
         if rows.any(|row| view.entries_named(&row.name).is_empty()) {
-            return self.unabridged(subject, findings);
+            return subject.unabridged(findings);
         }
         Some(subject)
     }
 
-    /// The one decision of whether a schema is a mapping, and of its profile.
-    fn classify<'s>(
-        &self,
-        mut subject: Subject<'s>,
-        declares_sql: bool,
-        mut is_used: bool,
-        findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'s>> {
-        if !is_used && !self.options.data.is_empty() {
-            // Only its view can tell whether a schema without annotations maps the data.
-            let trial = Mapping::lower(subject.mapping.model, self.options, findings)?;
-            is_used = self.data.applies_to(&trial.view);
-            subject.mapping = Mapping::plain(trial.model);
-        }
-        let is_annotated = subject.mapping.model.is_annotated();
-        subject.profile = match self.options.profile {
-            Profile::Auto if declares_sql || is_annotated || is_used => Profile::Sqlxml,
+    /// The one decision of a schema's profile, and of whether it is a mapping.
+    fn classify(&self, root: Node, model: &Model, is_used: bool) -> (Profile, bool) {
+        let declares_sql = match model {
+            Model::Xdr(schema) => schema.declares_sql,
+            Model::Xsd(_) => root.raw.namespaces().any(|it| it.uri() == ns::MAPPING),
+        };
+        let must_map = is_used || model.is_annotated();
+        let profile = match self.options.profile {
+            Profile::Auto if declares_sql || must_map => Profile::Sqlxml,
             Profile::Auto => Profile::Validation,
             chosen => chosen,
         };
-        if subject.profile == Profile::Sqlxml || is_annotated || is_used {
-            return self.as_mapping(subject, findings);
-        }
-        Some(subject)
+        (profile, must_map || profile == Profile::Sqlxml)
     }
+}
 
+impl Subject<'_> {
     /// Takes a schema for a mapping, whether or not it looks like one.
-    pub fn as_mapping<'s>(
-        &self,
-        mut subject: Subject<'s>,
-        findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'s>> {
-        if !subject.is_mapping {
-            subject.mapping = Mapping::lower(subject.mapping.model, self.options, findings)?;
-            subject.is_mapping = true;
+    pub fn into_mapping(mut self, findings: &mut Vec<Finding>) -> Option<Self> {
+        if !self.is_mapping {
+            self.mapping = Mapping::lower(self.mapping.model, self.options, findings)?;
+            self.is_mapping = true;
         }
-        Some(subject)
+        Some(self)
     }
 
     /// The schema with every entry point of every file that it loads.
-    pub fn unabridged<'s>(
-        &self,
-        mut subject: Subject<'s>,
-        findings: &mut Vec<Finding>,
-    ) -> Option<Subject<'s>> {
-        let Some((root, parts)) = subject.abridged.take() else {
-            return Some(subject);
+    pub fn unabridged(mut self, findings: &mut Vec<Finding>) -> Option<Self> {
+        let Some((root, parts)) = self.abridged.take() else {
+            return Some(self);
         };
         // It repeats what the first reading found, which counts again only if this one fails.
         let mut found = Vec::new();
@@ -310,19 +284,17 @@ impl<'a> Run<'a> {
             findings.append(&mut found);
             return None;
         };
-        if let (Model::Xdr(whole), Model::Xdr(first)) = (&mut model, &subject.mapping.model) {
+        if let (Model::Xdr(whole), Model::Xdr(first)) = (&mut model, &self.mapping.model) {
             whole.units[0].linked = first.units[0].linked;
         }
-        subject.mapping = if subject.is_mapping {
+        self.mapping = if self.is_mapping {
             Mapping::lower(model, self.options, findings)?
         } else {
             Mapping::plain(model)
         };
-        Some(subject)
+        Some(self)
     }
-}
 
-impl Subject<'_> {
     /// What is worth reporting about a mapping. A comparison reports it too.
     pub fn remarks(&self) -> Vec<Finding> {
         if self.is_mapping {

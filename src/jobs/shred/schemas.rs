@@ -6,7 +6,7 @@ use super::{Shredding, Stop};
 use crate::diagnostics::{Level, rules};
 use crate::input::paths;
 use crate::input::xml::Document;
-use crate::jobs::sql::{only_mapping, with_file};
+use crate::jobs::sql::read_mapping;
 use crate::schema::{Mapping, is_schema};
 use crate::site::template::Reference;
 
@@ -40,7 +40,7 @@ impl Shredding<'_> {
 
     pub(super) fn schema_file(&mut self, path: &Path) -> Result<Mapping, Stop> {
         let mut findings = Vec::new();
-        let mapping = with_file(path, self.options, &mut findings, only_mapping);
+        let mapping = read_mapping(path, self.options, &mut findings);
         if mapping.is_some() {
             // There is a view to write through, so what is wrong elsewhere in the schema is a
             // warning about it.

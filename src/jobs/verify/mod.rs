@@ -4,18 +4,20 @@ mod open_steps;
 mod schemas;
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashSet;
-use schemas::Moves;
 
 use super::Ticker;
 use super::run::Run;
-use super::server_test::{ServerTest, Tested};
+use super::server_test::ServerTest;
 use crate::diagnostics::{Error, FileKind, FileReport, Finding, Job, Level, Report, State, rules};
 use crate::input::paths;
 use crate::options::Options;
-use crate::site::assemble::{Reports, add_new_site, assemble};
-use crate::site::changes::Changes;
+use crate::schema::Memo;
+use crate::site::assemble::assemble;
+use crate::site::changes::{Changes, Move, Target};
 use crate::site::counterparts::Counterparts;
 use crate::site::flag_queries::FlagQueries;
 use crate::site::{Site, SiteFile};
@@ -51,11 +53,8 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
         return Err(Error::path(new, cause));
     }
     let reported = to_report(&old_site, folders);
-    let is_of_interest = |item: &SiteFile| is_judged(item) || !item.is_sound();
-    if !reported
-        .iter()
-        .any(|at| is_of_interest(&old_site.files[*at]))
-    {
+    let mut items = reported.iter().map(|at| &old_site.files[*at]);
+    if !items.any(|item| is_judged(item) || !item.is_sound()) {
         return Err(Error::path(old, "there is no schema or template here"));
     }
     if !folders && new_site.files.is_empty() {
@@ -66,43 +65,38 @@ pub fn verify(old: &Path, new: &Path, options: &Options) -> Result<Report, Error
     let data = DataFiles::new(options)?;
     let is_one_folder = folders && old.canonicalize().ok() == new.canonicalize().ok();
     let counterparts = Counterparts::new(&old_site, &new_site, new, is_one_folder);
+    let test = server_test.as_ref();
+    let run = |site, named| Run::new(site, &flags, &data, options).with_server_test(test, named);
     let job = Verification {
-        old: Run::new(&old_site, &flags, &data, options)
-            .with_server_test(server_test.as_ref(), old),
-        new: Run::new(&new_site, &flags, &data, options)
-            .with_server_test(server_test.as_ref(), new),
+        old: run(&old_site, old),
+        new: run(&new_site, new),
         old_libraries: old_site.libraries_of(|at| counterparts.of(at).is_some()),
         new_libraries: new_site.libraries_of(|_| true),
         counterparts,
-        moves: Moves::default(),
+        covered: new_site.files.iter().map(|_| false.into()).collect(),
+        moves: Memo::default(),
     };
     let mut files = job.all_files(reported, to_report(&new_site, folders));
     drop(job);
     files.extend(flags.leftovers());
     files.extend(data.leftovers());
-    let tested = match server_test {
-        Some(test) => test.finish(&mut files)?,
-        None => Tested::default(),
-    };
+    let tested = server_test.map(|test| test.finish(&mut files));
+    let tested = tested.transpose()?.unwrap_or_default();
 
-    let mut report = assemble(Job::Verify, &old_site, files, options);
-    report.server_test_folder = tested.folder;
-    report.server_test = tested.counts;
-    add_new_site(&mut report, &new_site);
+    let mut report = assemble(Job::Verify, &[&old_site, &new_site], files, options);
+    (report.server_test_folder, report.server_test) = tested;
     report.data_files = data.compared();
     Ok(report)
 }
 
 /// A file that a named one links to is compared as part of that.
 fn to_report(site: &Site, folders: bool) -> Vec<usize> {
-    let mut positions = Vec::new();
-    for (at, item) in site.files.iter().enumerate() {
-        let is_telling = item.is_comparable() || !item.recognised.findings.is_empty();
-        if item.named || (folders && is_telling) {
-            positions.push(at);
-        }
-    }
-    positions
+    let is_reported = |at: &usize| {
+        let item = &site.files[*at];
+        let is_relevant = item.is_comparable() || !item.recognised.findings.is_empty();
+        item.named || (folders && is_relevant)
+    };
+    (0..site.files.len()).filter(is_reported).collect()
 }
 
 struct Verification<'a> {
@@ -112,44 +106,41 @@ struct Verification<'a> {
     /// For each file of a side, whether it is judged only as a part of the schemas that load it.
     old_libraries: Vec<bool>,
     new_libraries: Vec<bool>,
-    moves: Moves,
-}
-
-/// The report of an old file, and the new files that it covers.
-struct Judged {
-    report: FileReport,
-    covered: Vec<usize>,
+    /// For each new file, whether the report of an old file stands for it.
+    covered: Vec<AtomicBool>,
+    /// For each old and new target of a use that are not paired in any case, what the move does.
+    moves: Memo<[Target; 2], Arc<Move>>,
 }
 
 impl<'a> Verification<'a> {
     fn all_files(&self, old: Vec<usize>, mut new: Vec<usize>) -> Vec<FileReport> {
-        let mut paired = FxHashSet::default();
         for &at in &old {
-            let item = &self.old.site.files[at];
             // A schema or a template is new if the old file of that name was neither.
-            let is_new = |to: &usize| !is_judged(item) && self.new.site.files[*to].is_comparable();
-            paired.extend(self.counterparts.of(at).filter(|to| !is_new(to)));
+            if let Some(to) = self.counterparts.of(at)
+                && (is_judged(&self.old.site.files[at]) || !self.new.site.files[to].is_comparable())
+            {
+                self.cover(to);
+            }
         }
-        new.retain(|at| !paired.contains(at));
+        let is_new = |at: usize| !self.covered[at].load(Ordering::Relaxed);
+        new.retain(|at| is_new(*at));
         let ticker = Ticker::new(self.old.options, old.len() + new.len());
-        let mut reports = Reports::new();
-        let mut covered = FxHashSet::default();
-        for (at, judged) in ticker.each(old, |at| self.old_file(at)) {
-            reports.insert(at, judged.report);
-            covered.extend(judged.covered);
-        }
+        let mut reports = ticker.each(old, |at| self.old_file(at));
         self.old.report_libraries(&mut reports);
         self.repeat_open_steps(&mut reports);
         self.changes().compare_callers(&mut reports);
         let mut files = Vec::from_iter(reports.into_values());
 
-        let added = ticker.each(new, |at| {
-            (!covered.contains(&at)).then(|| self.new_file(at))
-        });
-        let added = added.into_iter().filter_map(|(_, report)| report);
+        // Comparing has covered more of them.
+        let added = ticker.each(new, |at| is_new(at).then(|| self.new_file(at)));
+        let added = added.into_values().flatten();
         files.extend(added.filter(|report| !report.findings.is_empty()));
         files.extend(self.changes().missing_schemas());
         files
+    }
+
+    fn cover(&self, new: usize) {
+        self.covered[new].store(true, Ordering::Relaxed);
     }
 
     fn changes(&self) -> Changes<'_> {
@@ -161,67 +152,44 @@ impl<'a> Verification<'a> {
         }
     }
 
-    fn old_file(&self, at: usize) -> Judged {
+    fn old_file(&self, at: usize) -> FileReport {
         let old = &self.old.site.files[at];
-        let mut judged = Judged {
-            report: self.old.site.report(at),
-            covered: Vec::new(),
-        };
-        let report = &mut judged.report;
+        let mut report = self.old.site.report(at);
         if !is_judged(old) {
-            return judged;
+            return report;
         }
         let Some(counterpart) = self.counterparts.of(at) else {
             if !self.old_libraries[at] {
                 report.findings.push(self.without_counterpart(old));
             }
-            return judged;
+            return report;
         };
         let new = &self.new.site.files[counterpart];
         report.output = Some(paths::display(&new.path));
         if self.old_libraries[at] {
             report.findings.extend_from_slice(&new.recognised.findings);
-            self.check_alone(counterpart, report);
-            return judged;
+            self.check_alone(counterpart, &mut report);
+            return report;
         }
-        self.compare_files(old, new, &mut judged);
-        let report = &mut judged.report;
+        self.compare_files(old, new, &mut report);
         if self.counterparts.is_renamed(at) {
             let is_written = old.usage.is_written() || new.usage.is_written();
             let digest = digest_of_findings(&report.findings, is_written, &FxHashSet::default());
             report.digest_if_renamed = Some(digest);
+            report.findings.push(renamed(old, new));
+        } else if self.counterparts.is_left_as_xdr(at) {
+            report.findings.push(left_as_xdr(old));
         }
-        report.findings.extend(self.unusual_counterpart(at, new));
         if let Some(kept) = self.counterparts.kept_beside_xsd(at) {
-            judged.covered.push(kept);
+            self.cover(kept);
             let kept = &self.new.site.files[kept];
             // Whatever has not moved to the XSD yet goes on using this one.
             let is_used = kept.usage.is_read() || kept.usage.is_written();
             if (is_used && kept.path != old.path) || !has_same_text(old, kept) {
-                self.compare_files(old, kept, &mut judged);
+                self.compare_files(old, kept, &mut report);
             }
         }
-        judged
-    }
-
-    fn unusual_counterpart(&self, at: usize, new: &SiteFile) -> Option<Finding> {
-        let warning = |message: &str, help| {
-            let finding =
-                rules::MISSING_COUNTERPART.in_file(&self.old.site.files[at].path, message, help);
-            finding.at_level(Level::Warning)
-        };
-        if self.counterparts.is_renamed(at) {
-            let name = paths::display(&new.relative);
-            let message = format!(
-                "the new folder has no schema of this name; what used it now uses {name}, so it was compared with that"
-            );
-            let help = "check that nothing outside these folders still uses the old name";
-            return Some(warning(&message, help).about([name]).case("renamed"));
-        }
-        let message =
-            "the new folder has no XSD for this schema, so it was compared with the XDR there";
-        let is_left = self.counterparts.is_left_as_xdr(at);
-        is_left.then(|| warning(message, "convert it").case("still-xdr"))
+        report
     }
 
     fn without_counterpart(&self, old: &SiteFile) -> Finding {
@@ -263,8 +231,7 @@ impl<'a> Verification<'a> {
         Some(&files[loaded.into_iter().filter(is_edited).min()?])
     }
 
-    fn compare_files(&self, old: &'a SiteFile, new: &'a SiteFile, judged: &mut Judged) {
-        let report = &mut judged.report;
+    fn compare_files(&self, old: &'a SiteFile, new: &'a SiteFile, report: &mut FileReport) {
         let mut faults = new.recognised.findings.clone();
         if new.is_template() && old.is_template() {
             // Its paths are judged against the old template's: an XSD that was not converted is
@@ -284,10 +251,9 @@ impl<'a> Verification<'a> {
         // it.
         if is_readable(old) && is_readable(new) {
             self.changes().compare_templates(old, new, report);
-            self.compare_schemas(old, new, judged);
+            self.compare_schemas(old, new, report);
         }
         // Of several inline schemas, any one may have been left uncompared.
-        let report = &mut judged.report;
         let is_compared = if new.is_template() {
             new.recognised.inline_ids.is_empty() && is_readable(old)
         } else {
@@ -327,17 +293,7 @@ impl<'a> Verification<'a> {
             return report;
         }
         if let Some(twin) = site.twin(at) {
-            let twin = paths::display(&site.files[twin].relative);
-            let message =
-                format!("Windows takes this file and {twin} for one, so either could be deployed");
-            let finding = rules::OUTPUT_COLLISION.in_file(
-                &new.path,
-                message,
-                "remove or rename one of the two",
-            );
-            report
-                .findings
-                .push(finding.about([twin]).case("case-twins"));
+            report.findings.push(case_twins(new, &site.files[twin]));
         }
         self.check_alone(at, &mut report);
         // A caller may supply the root element of a template.
@@ -346,19 +302,50 @@ impl<'a> Verification<'a> {
             report.findings.extend(xml.document().flaw());
         }
         if new.loader_count == 0 && !self.counterparts.successors.contains(&at) {
-            let what = if new.is_template() {
-                "template"
-            } else {
-                "schema"
-            };
-            let message =
-                format!("only the new folder has this {what}, so it was compared with nothing");
-            let note =
-                rules::FILE_SKIPPED.in_file(&new.path, message, "check it with `xdr2xsd audit`");
-            report.findings.push(note.case("only-new"));
+            report.findings.push(only_new(new));
         }
         report
     }
+}
+
+fn renamed(old: &SiteFile, new: &SiteFile) -> Finding {
+    let name = paths::display(&new.relative);
+    let message = format!(
+        "the new folder has no schema of this name; what used it now uses {name}, so it was compared with that"
+    );
+    let help = "check that nothing outside these folders still uses the old name";
+    let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
+    finding
+        .at_level(Level::Warning)
+        .about([name])
+        .case("renamed")
+}
+
+fn left_as_xdr(old: &SiteFile) -> Finding {
+    let message =
+        "the new folder has no XSD for this schema, so it was compared with the XDR there";
+    let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, "convert it");
+    finding.at_level(Level::Warning).case("still-xdr")
+}
+
+fn case_twins(new: &SiteFile, twin: &SiteFile) -> Finding {
+    let twin = paths::display(&twin.relative);
+    let message =
+        format!("Windows takes this file and {twin} for one, so either could be deployed");
+    let help = "remove or rename one of the two";
+    let finding = rules::OUTPUT_COLLISION.in_file(&new.path, message, help);
+    finding.about([twin]).case("case-twins")
+}
+
+fn only_new(new: &SiteFile) -> Finding {
+    let what = if new.is_template() {
+        "template"
+    } else {
+        "schema"
+    };
+    let message = format!("only the new folder has this {what}, so it was compared with nothing");
+    let note = rules::FILE_SKIPPED.in_file(&new.path, message, "check it with `xdr2xsd audit`");
+    note.case("only-new")
 }
 
 fn is_judged(item: &SiteFile) -> bool {

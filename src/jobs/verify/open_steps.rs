@@ -17,10 +17,8 @@ impl Verification<'_> {
         }
         let is_kept =
             |at: &usize| !counterparts.new_is_whole_site && counterparts.of(*at).is_none();
-        let kept = (0..old.files.len())
-            .filter(is_kept)
-            .map(|at| &old.files[at]);
-        let connections = Connections::of(new.files.iter().chain(kept));
+        let kept = (0..old.files.len()).filter(is_kept);
+        let connections = Connections::of(new.files.iter().chain(kept.map(|at| &old.files[at])));
 
         let is_converted = |at: &usize| {
             let counterpart = counterparts.of(*at);

@@ -4,19 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Judged, Verification};
+use super::Verification;
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::OwnedNode;
 use crate::jobs::run::Subject;
-use crate::schema::Memo;
 use crate::site::SiteFile;
 use crate::site::changes::{Move, Target};
 use crate::site::template::inline_id;
-use crate::verify;
-
-/// For each old and new target of a use that are not paired in any case, what the move does.
-pub type Moves = Memo<[Target; 2], Arc<Move>>;
+use crate::verify::digest_of_findings;
 
 impl<'a> Verification<'a> {
     /// `None` once a file proves unreadable.
@@ -24,9 +20,8 @@ impl<'a> Verification<'a> {
         &self,
         old: &'a SiteFile,
         new: &'a SiteFile,
-        judged: &mut Judged,
+        report: &mut FileReport,
     ) -> Option<()> {
-        let report = &mut judged.report;
         let old_roots = self.old.schemas(old, report)?;
         if report.kind != FileKind::Data || new.kind() != FileKind::Xsd {
             return self.compare_with_file(old, old_roots, new, report);
@@ -34,16 +29,15 @@ impl<'a> Verification<'a> {
         // Each schema in a data file becomes an XSD of its own.
         for (position, root) in old_roots.into_iter().enumerate() {
             let Some(xsd) = self.counterparts.numbered(new, position) else {
+                let mut finding = lost(&root);
                 // A named file is on its own.
-                let level = if new.named {
-                    Level::Warning
-                } else {
-                    Level::Error
-                };
-                report.findings.push(lost(&root).at_level(level));
+                if new.named {
+                    finding.level = Level::Warning;
+                }
+                report.findings.push(finding);
                 continue;
             };
-            judged.covered.push(xsd);
+            self.cover(xsd);
             self.compare_with_file(old, vec![root], &self.new.site.files[xsd], report);
         }
         Some(())
@@ -104,27 +98,25 @@ impl<'a> Verification<'a> {
         };
         let after = self.new.read_beside(new, new_root, &before.usage, findings);
         before.check_updategrams(findings);
+        let span = before.mapping.model.span().clone();
         let mut before = Some(before);
         if old.named {
             // Only the named file has a report, so the files that it loads are compared in that.
-            before = before.and_then(|before| self.old.unabridged(before, findings));
+            before = before.and_then(|before| before.unabridged(findings));
         }
-        if let (Some(before), Some(after)) = (before, after) {
-            let span = before.mapping.model.span().clone();
-            if !self.old.compare(before, after, report) {
-                report.findings.push(not_compared(&span, report.kind));
-            }
+        if let (Some(before), Some(after)) = (before, after)
+            && !self.old.compare(before, after, report)
+        {
+            report.findings.push(not_compared(&span, report.kind));
         }
     }
 
     /// What it does to a use of the old folder's schema `from` that it now goes to `to`.
     pub(super) fn effect_of_move(&self, from: Target, to: Target) -> Arc<Move> {
         self.moves.get([from.clone(), to.clone()], || {
-            let old = &self.old.site.files[from.0];
-            let new = &self.new.site.files[to.0];
-            let mut report = FileReport::unnamed(old.kind());
-            let before = self.old.read_whole(old, from.1.as_deref(), &mut report);
-            let after = self.new.read_whole(new, to.1.as_deref(), &mut report);
+            let mut report = FileReport::unnamed(self.old.site.files[from.0].kind());
+            let before = self.old.read_whole(&from, &mut report);
+            let after = self.new.read_whole(&to, &mut report);
             let mut is_written = false;
             let mut undigested = FxHashSet::default();
             if let (Some(before), Some(after)) = (before, after) {
@@ -134,21 +126,18 @@ impl<'a> Verification<'a> {
             }
             let mut findings = report.findings;
             if report.writes.is_none() {
-                self.tie_errors_to_text(new, &mut findings);
+                self.tie_errors_to_text(&self.new.site.files[to.0], &mut findings);
             }
             let state = findings.iter().map(Finding::state).sum();
             findings.retain(|finding| finding.level > Level::Note);
-            if findings.iter().any(Finding::is_error) {
-                let digest = verify::digest_of_findings(&findings, is_written, &undigested);
-                let former_digest = self.former_digest(&from, &to);
-                Arc::new(Move::Harmful {
-                    digest,
-                    former_digest,
-                    state,
-                })
-            } else {
-                Arc::new(Move::Harmless(findings))
+            if !findings.iter().any(Finding::is_error) {
+                return Arc::new(Move::Harmless(findings));
             }
+            Arc::new(Move::Harmful {
+                digest: digest_of_findings(&findings, is_written, &undigested),
+                former_digest: self.former_digest(&from, &to),
+                state,
+            })
         })
     }
 
@@ -156,21 +145,16 @@ impl<'a> Verification<'a> {
     /// an element of a library for lost if only the old schema's uses started at it. A brief run
     /// has no baseline.
     fn former_digest(&self, from: &Target, to: &Target) -> Option<String> {
-        let old = &self.old.site.files[from.0];
-        let new = &self.new.site.files[to.0];
-        if self.new.options.brief || new.loads.is_empty() {
+        if self.new.options.brief || self.new.site.files[to.0].loads.is_empty() {
             return None;
         }
-        let mut report = FileReport::unnamed(old.kind());
-        let before = self.old.read_as_used(old, from.1.as_deref(), &mut report)?;
-        let after = self.new.read_as_used(new, to.1.as_deref(), &mut report)?;
+        let mut report = FileReport::unnamed(self.old.site.files[from.0].kind());
+        let before = self.old.read_as_used(from, &mut report)?;
+        let after = self.new.read_as_used(to, &mut report)?;
         let is_written = before.usage.is_written() || after.usage.is_written();
         self.old.compare(before, after, &mut report);
-        Some(verify::digest_of_findings(
-            &report.findings,
-            is_written,
-            &FxHashSet::default(),
-        ))
+        let left_out = FxHashSet::default();
+        Some(digest_of_findings(&report.findings, is_written, &left_out))
     }
 
     /// Checks that the schemas of a new file work, where there is nothing to compare them with.

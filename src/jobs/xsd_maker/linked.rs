@@ -7,131 +7,84 @@
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashMap;
-
+use super::XsdMaker;
 use crate::convert::{self, Columns, Settings};
 use crate::diagnostics::{FileKind, Finding, rules};
 use crate::input::paths::{self, xsd_path};
 use crate::input::source::Source;
-use crate::jobs::run::Run;
+use crate::jobs::run::Subject;
 use crate::options::{Profile, TypePolicy};
 use crate::schema::xdr::model::Unit;
-use crate::schema::{Entries, Files, LinkKind, Model, xdr};
-use crate::site::outputs::Outputs;
+use crate::schema::{Entries, Link, LinkKind, Model, xdr};
 use crate::site::rewrite::standalone;
 use crate::site::{SiteFile, parallel};
 
 const COPY_HEADING: &str =
     "<!-- For other schemas to import. Queries use the XSD beside it; edit the two together. -->\n";
 
-pub struct LinkedSchemas<'a> {
-    run: &'a Run<'a>,
-    outputs: Option<&'a Outputs<'a>>,
-    /// By position in the site.
-    pub all: FxHashMap<usize, LinkedSchema>,
-    /// The XSD that others load, whether or not it is written.
-    pub(super) made: Files,
-}
-
 /// The XSD that others load in place of a linked schema.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LinkedSchema {
     pub path: PathBuf,
     /// Whether it is a linked copy, beside the schema's own XSD.
     pub is_copy: bool,
+    /// `None` for a schema with errors, which are reported when its own turn comes.
+    profile: Option<Profile>,
+    is_mapping: bool,
     /// `None` after an error, as are `bytes`.
     pub(super) xsd: Option<String>,
     pub bytes: Option<Vec<u8>>,
     pub findings: Vec<Finding>,
 }
 
-/// How a linked schema is converted.
-#[derive(Clone, Copy)]
-struct Treatment {
-    profile: Profile,
-    is_mapping: bool,
-    needs_copy: bool,
-}
-
-impl<'a> LinkedSchemas<'a> {
-    pub(super) fn convert(run: &'a Run<'a>, outputs: Option<&'a Outputs>) -> Self {
-        let mut linked = Self {
-            run,
-            outputs,
-            all: FxHashMap::default(),
-            made: Files::in_memory(),
-        };
-        let files = &run.site.files;
+impl<'a> XsdMaker<'a> {
+    pub(super) fn convert_linked(&mut self) {
+        let files = &self.run.site.files;
         let is_linked =
             |at: &usize| files[*at].namespace.is_some() && files[*at].kind() == FileKind::Xdr;
         let positions = (0..files.len()).filter(is_linked).collect();
         // Each XSD names the files of the others, so those are settled first.
-        let treatments = parallel(positions, |at| (at, linked.treatment(&files[at])));
-        for (at, treatment) in &treatments {
-            let mut schema = LinkedSchema {
-                path: linked.own_path(*at),
-                is_copy: treatment.is_some_and(|treatment| treatment.needs_copy),
-                ..LinkedSchema::default()
-            };
-            if schema.is_copy {
-                schema.path.set_extension("linked.xsd");
-            }
-            linked.all.insert(*at, schema);
-        }
-        let converted = parallel(treatments, |(at, treatment)| {
-            Some((at, linked.make(at, treatment?)?))
+        let planned = parallel(positions, |at| (at, self.plan(at)));
+        self.linked.extend(planned.clone());
+        let converted = parallel(planned, |(at, mut linked)| {
+            self.make(&files[at], &mut linked);
+            (at, linked)
         });
-        linked.all.extend(converted.into_iter().flatten());
+        self.linked.extend(converted);
+    }
+
+    /// How a linked schema is converted, and to what file.
+    fn plan(&self, at: usize) -> LinkedSchema {
+        let item = &self.run.site.files[at];
+        let mut linked = LinkedSchema {
+            path: self.own_path(at),
+            ..LinkedSchema::default()
+        };
+        if let Some(subject) = self.read_quietly(item)
+            && let Model::Xdr(schema) = &subject.mapping.model
+            && self.link_errors(item).is_empty()
+        {
+            linked.profile = Some(subject.profile);
+            linked.is_mapping = subject.is_mapping;
+            linked.is_copy = subject.is_mapping && !schema.units[0].qualifies_attributes;
+        }
+        if linked.is_copy {
+            linked.path.set_extension("linked.xsd");
+        }
         linked
     }
 
-    /// `None` for a schema with errors, which are reported when its own turn comes.
-    fn treatment(&self, item: &'a SiteFile) -> Option<Treatment> {
-        let unheard = &mut Vec::new();
-        let root = item.schemas(&item.open(unheard)?).into_iter().next()?;
-        let subject = self.run.read(item, root, unheard)?;
-        let Model::Xdr(schema) = &subject.mapping.model else {
-            return None;
-        };
-        self.link_errors(item).is_empty().then_some(Treatment {
-            profile: subject.profile,
-            is_mapping: subject.is_mapping,
-            needs_copy: subject.is_mapping && !schema.units[0].qualifies_attributes,
-        })
+    fn read_quietly(&self, item: &'a SiteFile) -> Option<Subject<'a>> {
+        let ignored = &mut Vec::new();
+        let root = item.schemas(&item.open(ignored)?).into_iter().next()?;
+        self.run.read(item, root, ignored)
     }
 
-    fn make(&self, at: usize, treatment: Treatment) -> Option<LinkedSchema> {
-        let item = &self.run.site.files[at];
-        let path = self.all[&at].path.clone();
-        let mut findings = Vec::new();
-        let mut xsd = self.xsd_for_links(item, treatment, &mut findings);
-        let mut bytes = None;
-        if let Some(xsd) = &mut xsd {
-            if treatment.needs_copy {
-                xsd.insert_str(0, COPY_HEADING);
-            }
-            let encoded = standalone(xsd, &*item.source(&mut findings)?);
-            self.made
-                .insert(Source::decode(&path, encoded.clone()).ok()?);
-            bytes = Some(encoded);
-        }
-        Some(LinkedSchema {
-            path,
-            is_copy: treatment.needs_copy,
-            xsd,
-            bytes,
-            findings,
-        })
-    }
-
-    /// The schemas that link to this one bring tables, queries and loads of their own, so its XSD
-    /// gains no type and no `sql:datatype`.
-    fn xsd_for_links(
-        &self,
-        item: &SiteFile,
-        treatment: Treatment,
-        findings: &mut Vec<Finding>,
-    ) -> Option<String> {
+    /// Gives `linked` its XSD. The schemas that link to it bring tables, queries and loads of their
+    /// own, so that gains no type and no `sql:datatype`.
+    fn make(&self, item: &SiteFile, linked: &mut LinkedSchema) -> Option<()> {
+        let profile = linked.profile?;
+        let findings = &mut linked.findings;
         let options = self.run.options;
         // The schema's own turn reports what reading finds, unless the namespace brings out an
         // error.
@@ -145,8 +98,8 @@ impl<'a> LinkedSchemas<'a> {
             return None;
         };
         let settings = Settings {
-            profile: treatment.profile,
-            is_mapping: treatment.is_mapping,
+            profile,
+            is_mapping: linked.is_mapping,
             types: TypePolicy::Preserve,
             max_depth: options.max_depth,
             columns: &Columns::default(),
@@ -154,62 +107,62 @@ impl<'a> LinkedSchemas<'a> {
             writers: &[],
             inline: false,
             linked: true,
-            locate: &|linked: &Unit| self.location(item, linked),
+            locate: &|unit: &Unit| self.location(item, unit),
         };
-        convert::to_xsd(&schema, &settings, findings)
+        let mut xsd = convert::to_xsd(&schema, &settings, findings)?;
+        if linked.is_copy {
+            xsd.insert_str(0, COPY_HEADING);
+        }
+        let bytes = standalone(&xsd, &root.span().source);
+        let unreadable = |cause| findings.push(Finding::unreadable(&linked.path, &cause));
+        let source = Source::decode(&linked.path, bytes.clone());
+        self.made.insert(source.map_err(unreadable).ok()?);
+        linked.xsd = Some(xsd);
+        linked.bytes = Some(bytes);
+        Some(())
     }
 
-    pub(super) fn of(&self, item: &SiteFile) -> Option<&LinkedSchema> {
+    pub(super) fn linked_schema(&self, item: &SiteFile) -> Option<&LinkedSchema> {
         item.namespace.as_ref()?;
-        self.all.get(&self.run.site.find(&item.path)?)
+        self.linked.get(&self.run.site.find(&item.path)?)
     }
 
     /// An error for each link of a file that cannot become an import.
     pub(super) fn link_errors(&self, user: &SiteFile) -> Vec<Finding> {
-        let site = self.run.site;
         let links = user.recognised.links.iter();
-        let mut errors = Vec::new();
-        for link in links.filter(|link| link.kind == LinkKind::XSchema) {
-            let path = &site.loaded.get(link.file).path;
-            let uri = link.written.as_str();
-            let Some(target) = site.find(path) else {
-                // The reader reports a file that is missing.
-                if !path.exists() {
-                    continue;
-                }
-                let location = paths::relative(&user.path, path);
-                let message = format!(
-                    "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
-                );
-                let help = "name a folder that holds both schemas";
-                let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
-                errors.push(finding.about([location]).case("link-outside"));
-                continue;
-            };
-            if let Some(first) = site.files[target]
-                .namespace
-                .as_deref()
-                .filter(|it| *it != uri)
-            {
-                let message = format!(
-                    "{uri} is linked elsewhere as {first}, and an XSD can have only one namespace"
-                );
-                let help = "spell the link the same way everywhere";
-                let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
-                errors.push(finding.about([uri, first]).case("link-spelt-twice"));
-            }
-        }
-        errors
+        let links = links.filter(|link| link.kind == LinkKind::XSchema);
+        links.filter_map(|it| self.link_error(user, it)).collect()
+    }
+
+    fn link_error(&self, user: &SiteFile, link: &Link) -> Option<Finding> {
+        let site = self.run.site;
+        let path = &site.loaded.get(link.file).path;
+        let Some(target) = site.find(path) else {
+            let location = paths::relative(&user.path, path);
+            let message = format!(
+                "the linked schema {location} is outside the folders of this run, so it gets no XSD to import"
+            );
+            let help = "name a folder that holds both schemas";
+            let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+            let finding = finding.about([location]).case("link-outside");
+            // The reader reports a file that is missing.
+            return path.exists().then_some(finding);
+        };
+        let uri = link.written.as_str();
+        let first = site.files[target].namespace.as_deref();
+        let first = first.filter(|first| *first != uri)?;
+        let message =
+            format!("{uri} is linked elsewhere as {first}, and an XSD can have only one namespace");
+        let help = "spell the link the same way everywhere";
+        let finding = rules::UNRESOLVED_SCHEMA.in_file(&user.path, message, help);
+        Some(finding.about([uri, first]).case("link-spelt-twice"))
     }
 
     /// The path to write in the XSD of `user`, to load that of the schema which it links to.
     pub(super) fn location(&self, user: &SiteFile, linked: &Unit) -> String {
-        let target = self
-            .run
-            .site
-            .find(&linked.path)
-            .and_then(|at| self.all.get(&at));
-        match (self.run.site.find(&user.path), target) {
+        let site = self.run.site;
+        let target = site.find(&linked.path).and_then(|at| self.linked.get(&at));
+        match (site.find(&user.path), target) {
             (Some(user), Some(target)) => paths::relative(&self.own_path(user), &target.path),
             _ => paths::relative(&user.path, &xsd_path(&linked.path)),
         }

@@ -5,32 +5,31 @@ mod linked;
 use std::borrow::Cow;
 use std::path::Path;
 
-use linked::LinkedSchemas;
+use linked::LinkedSchema;
 use rustc_hash::FxHashMap;
 
 use super::run::{Run, Subject, Unread};
 use crate::convert::{self, Columns, Settings};
-use crate::diagnostics::{FileReport, Finding, Verdict};
-use crate::input::paths::xsd_path;
+use crate::diagnostics::{FileReport, Finding, rules};
 use crate::input::source::Source;
 use crate::input::xml::{Node, OwnedNode, XmlFile, ns};
 use crate::options::TypePolicy;
 use crate::schema::xdr::model::Unit;
-use crate::schema::{Model, xdr};
+use crate::schema::{Files, Model, is_schema, xdr};
 use crate::shred::Writer;
 use crate::site::SiteFile;
 use crate::site::outputs::Outputs;
 use crate::site::recognise::schemas;
-use crate::site::rewrite::standalone;
-use crate::site::template::inline_id;
+use crate::site::template::{inline_id, is_marked};
 
 pub struct XsdMaker<'a> {
     pub run: &'a Run<'a>,
-    pub linked: LinkedSchemas<'a>,
+    outputs: Option<&'a Outputs<'a>>,
+    /// The schemas that others link to, by position in the site.
+    pub linked: FxHashMap<usize, LinkedSchema>,
+    /// The XSD that others load, whether or not it is written.
+    made: Files,
 }
-
-/// Is shown an XSD that was made, with its root element.
-type Inspector<'i> = &'i mut dyn FnMut(&Subject, Node, &mut FileReport);
 
 /// An XDR schema with its XSD.
 pub struct Converted<'a> {
@@ -42,8 +41,14 @@ pub struct Converted<'a> {
 impl<'a> XsdMaker<'a> {
     /// Without `outputs`, each XSD is assumed to be beside its XDR.
     pub fn new(run: &'a Run<'a>, outputs: Option<&'a Outputs>) -> Self {
-        let linked = LinkedSchemas::convert(run, outputs);
-        Self { run, linked }
+        let mut maker = Self {
+            run,
+            outputs,
+            linked: FxHashMap::default(),
+            made: Files::in_memory(),
+        };
+        maker.convert_linked();
+        maker
     }
 
     /// Converts every XDR schema in a file. `None` if one has errors.
@@ -70,17 +75,17 @@ impl<'a> XsdMaker<'a> {
     }
 
     /// `None` for a schema that is XSD already, or that XSD cannot express.
-    fn convert(
+    pub fn convert(
         &self,
         item: &SiteFile,
         subject: Subject<'a>,
         findings: &mut Vec<Finding>,
     ) -> Option<Converted<'a>> {
-        let link_errors = self.linked.link_errors(item);
+        let link_errors = self.link_errors(item);
         let xsd = if !link_errors.is_empty() {
             findings.extend(link_errors);
             None
-        } else if let Some(shared) = self.linked.of(item).filter(|linked| !linked.is_copy) {
+        } else if let Some(shared) = self.linked_schema(item).filter(|linked| !linked.is_copy) {
             findings.extend_from_slice(&shared.findings);
             shared.xsd.clone()
         } else {
@@ -116,7 +121,7 @@ impl<'a> XsdMaker<'a> {
             inline: item.is_template(),
             // The rows of a data file load their schema as a link would.
             linked: schema.units[0].linked && item.namespace.is_none(),
-            locate: &|linked: &Unit| self.linked.location(item, linked),
+            locate: &|linked: &Unit| self.location(item, linked),
         };
         convert::to_xsd(schema, &settings, findings)
     }
@@ -134,43 +139,23 @@ impl<'a> XsdMaker<'a> {
         writers
     }
 
-    /// Compares XDR schemas with their XSD in `bytes`, the content of the file `output`. `inspect`
-    /// sees each XSD first.
+    /// Compares schemas with their XSD in `bytes`, the content of the file `output`.
     pub fn compare_with_output(
         &self,
         originals: Vec<Subject>,
         output: &Path,
         bytes: Vec<u8>,
         report: &mut FileReport,
-        mut inspect: Option<Inspector>,
     ) {
-        let mut roots = match output_schemas(output, bytes) {
-            Ok(roots) => roots,
-            Err(finding) => return report.findings.push(*finding),
-        };
-        for old in originals {
-            // Only a template holds several, and there each has its id.
-            let root = match roots.remove(&old.id) {
-                Some(root) => Some(root),
-                None => roots.drain().map(|(_, only)| only).next(),
-            };
-            let new = root.and_then(|root| {
-                // Unless it is inspected, the tree is freed as soon as it is read.
-                let inspection = inspect.as_mut().map(|inspect| (inspect, root.clone()));
-                let new = self.read_output(root, &old, &mut report.findings)?;
-                if let Some((inspect, root)) = inspection {
-                    inspect(&new, root.node(), report);
-                }
-                Some(new)
-            });
-            match new {
-                Some(new) => _ = self.run.compare(old, new, report),
-                None => report.findings.extend(old.remarks()),
+        for (old, root) in pair_with_output(originals, output, bytes, &mut report.findings) {
+            if let Some(new) = self.read_output(root, &old, &mut report.findings) {
+                self.run.compare(old, new, report);
             }
         }
     }
 
-    fn read_output(
+    /// Reads the XSD that was made of `old`.
+    pub fn read_output(
         &self,
         root: OwnedNode,
         old: &Subject,
@@ -181,64 +166,77 @@ impl<'a> XsdMaker<'a> {
         let may_clash = matches!(&old.mapping.model, Model::Xdr(schema)
             if schema.units[1..].iter().any(|linked| linked.qualifies_attributes));
         let unread = Unread {
-            parts: self.linked.made.parts(root.node(), None),
+            parts: self.made.parts(root.node(), None),
             root,
             usage: Cow::default(),
             is_used: false,
             needs_compiling: may_clash,
         };
-        self.run.subject(unread, &old.usage, findings)
-    }
-
-    /// Whether the XSD in `bytes`, the content of the file `output`, reads or writes other data
-    /// than the site's `xsd`.
-    pub fn differs_from(&self, xsd: &'a SiteFile, output: &Path, bytes: &[u8]) -> bool {
-        let mut report = FileReport::unnamed(xsd.kind());
-        if let Some(old) = self.run.read_whole(xsd, None, &mut report) {
-            self.compare_with_output(vec![old], output, bytes.to_vec(), &mut report, None);
+        let new = self.run.subject(unread, &old.usage, findings);
+        if new.is_none() {
+            findings.extend(old.remarks());
         }
-        report.verdict == Some(Verdict::Different)
-    }
-
-    /// Converts a schema and compares it with its XSD, but writes nothing. Returns whether an XSD
-    /// came out.
-    pub fn rehearse(
-        &self,
-        item: &SiteFile,
-        subject: Subject<'a>,
-        report: &mut FileReport,
-        mut inspect: impl FnMut(&Subject, Node, &mut FileReport),
-    ) -> bool {
-        let Some(converted) = self.convert(item, subject, &mut report.findings) else {
-            return false;
-        };
-        let bytes = standalone(&converted.xsd, &converted.subject.extent.source);
-        let output = xsd_path(&item.path);
-        self.compare_with_output(
-            vec![converted.subject],
-            &output,
-            bytes,
-            report,
-            Some(&mut inspect),
-        );
-        true
+        new
     }
 }
 
-/// The XSD schemas in the content of the file `output`, by their ids.
-fn output_schemas(
+/// Each original with its XSD in `bytes`, the content of the file `output`. One that has none gets
+/// an error.
+pub fn pair_with_output<'s>(
+    originals: Vec<Subject<'s>>,
     output: &Path,
     bytes: Vec<u8>,
-) -> Result<FxHashMap<Option<String>, OwnedNode>, Box<Finding>> {
+    findings: &mut Vec<Finding>,
+) -> Vec<(Subject<'s>, OwnedNode)> {
     let source =
-        Source::decode(output, bytes).map_err(|cause| Finding::unreadable(output, &cause))?;
-    let xml = XmlFile::parse(source)?;
-    let mut roots = FxHashMap::default();
-    for root in schemas(xml.document()) {
-        if root.namespace() == ns::XSD {
-            let id = inline_id(root).map(String::from);
-            roots.entry(id).or_insert_with(|| xml.keep(root));
+        Source::decode(output, bytes).map_err(|cause| Finding::unreadable(output, &cause).into());
+    let xml = source.and_then(XmlFile::parse);
+    let Ok(xml) = xml.map_err(|fault| findings.push(*fault)) else {
+        return Vec::new();
+    };
+    let is_template = !xml.document().root().is_some_and(is_schema);
+    let mut roots = schemas(xml.document());
+    roots.retain(|root| root.namespace() == ns::XSD);
+    let mut pairs = Vec::new();
+    for old in originals {
+        // A template can hold several, and some that it only outputs.
+        let has_id = |root: Node| inline_id(root) == old.id.as_deref();
+        let is_own = |root: Node| has_id(root) && (old.id.is_some() || is_marked(root));
+        match roots.iter().position(|root| !is_template || is_own(*root)) {
+            Some(at) => pairs.push((old, xml.keep(roots.remove(at)))),
+            None => {
+                let message = "the output has no XSD for this schema, so nothing was compared";
+                let help = "do not deploy the output; report this as a bug in xdr2xsd";
+                let finding = rules::MISSING_COUNTERPART.at(&old.extent, message, help);
+                findings.push(finding.case("not-in-output"));
+            }
         }
     }
-    Ok(roots)
+    pairs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::jobs::sql::with_file;
+
+    #[test]
+    fn an_output_without_the_schema_is_an_error() {
+        let other = format!("<a><schema xmlns='{}' id='other'/></a>", ns::XSD);
+        for output in ["<a/>", &other] {
+            let path = Path::new("samples/schemas/orders.xdr");
+            let mut findings = Vec::new();
+            with_file(path, &Default::default(), &mut findings, |run, report| {
+                let old = run.read_whole(&(0, None), report)?;
+                XsdMaker::new(run, None).compare_with_output(
+                    vec![old],
+                    path,
+                    output.into(),
+                    report,
+                );
+                report.verdict
+            });
+            assert_eq!(findings.last().unwrap().identity.case, "not-in-output");
+        }
+    }
 }

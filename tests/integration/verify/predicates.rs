@@ -112,3 +112,11 @@ fn what_sqlxml_refuses_is_refused_with_its_cause() {
         assert_eq!(sql(xpath), Err(cause.into()), "{xpath}");
     }
 }
+
+#[test]
+fn a_request_about_one_schema_ignores_exclusions() {
+    let mut options = xdr2xsd::Options::default();
+    options.exclude.push("*.xdr".into());
+    let schema = crate::common::project("samples/schemas/orders.xdr");
+    assert!(xdr2xsd::sql(&schema, "/Order", &options).is_ok());
+}
