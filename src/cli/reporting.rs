@@ -22,7 +22,7 @@ pub fn run(
     let baseline = flags.baseline.as_deref().map(read_baseline).transpose()?;
     options.outlines = flags.format == Format::Html;
     for (path, format) in &flags.report {
-        if flags.write_baseline.as_ref() == Some(path) {
+        if flags.write_baseline.iter().any(|it| is_same_name(it, path)) {
             let path = path.display();
             return Err(format!("{path} is named as both a report and the baseline").into());
         }
@@ -63,6 +63,12 @@ pub fn run(
     // The process ends here, and freeing the report of a large run takes a noticeable part of it.
     std::mem::forget(report);
     Ok(if failed { FAILED } else { PASSED })
+}
+
+/// Whether Windows takes two paths for one file, which need not exist yet.
+fn is_same_name(first: &Path, second: &Path) -> bool {
+    let full = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
+    full(first).as_os_str().eq_ignore_ascii_case(full(second))
 }
 
 /// Whether the default text is all that the run produces, and no warning can become an error.

@@ -237,8 +237,10 @@ fn a_report_never_replaces_an_input() {
         }
     }
     site.run(&format!("{job} --write-baseline b.json")).exits(0);
-    site.run(&format!("{job} --write-baseline b.json --report b.json"))
-        .exits(2);
+    for report in ["b.json", "./B.json"] {
+        site.run(&format!("{job} --write-baseline b.json --report {report}"))
+            .exits(2);
+    }
     site.run(&format!("{job} --baseline b.json --report b.json"))
         .exits(2);
     site.run(&format!("{job} --baseline b.json --write-baseline b.json"))
