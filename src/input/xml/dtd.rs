@@ -35,16 +35,28 @@ static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
 
 /// The start of the first malformed declaration in the text before the root element.
 pub fn bad_declaration(prolog: &str) -> Option<usize> {
+    first_declaration(prolog, |declaration| !is_valid(declaration))
+}
+
+/// The start of the first declaration that gives an attribute a default value.
+pub fn attribute_default(prolog: &str) -> Option<usize> {
+    first_declaration(prolog, |it| {
+        it.starts_with("ATTLIST") && it.contains(['"', '\''])
+    })
+}
+
+/// Text in a comment, a processing instruction or quotes declares nothing.
+fn first_declaration(prolog: &str, is_wanted: fn(&str) -> bool) -> Option<usize> {
     let mut done = 0;
     loop {
         let start = done + prolog[done..].find('<')?;
         let rest = &prolog[start..];
         done = if let Some(comment) = rest.strip_prefix("<!--") {
             start + "<!--".len() + comment.find("-->")?
-        } else if let Some(inside) = rest.strip_prefix("<!") {
-            let Some(declaration) = up_to_end(inside).filter(|it| is_valid(it)) else {
+        } else if let Some(declaration) = rest.strip_prefix("<!").map(up_to_end) {
+            if is_wanted(declaration) {
                 return Some(start);
-            };
+            }
             start + "<!".len() + declaration.len()
         } else {
             start + rest.find("?>")?
@@ -52,21 +64,11 @@ pub fn bad_declaration(prolog: &str) -> Option<usize> {
     }
 }
 
-/// The start of the first declaration that gives an attribute a default value.
-pub fn attribute_default(prolog: &str) -> Option<usize> {
-    let doctype = prolog.find("<!DOCTYPE")?;
-    let lists = prolog[doctype..].match_indices("<!ATTLIST");
-    lists.map(|(at, _)| doctype + at).find(|at| {
-        let declaration = prolog[*at..].split('>').next().unwrap_or_default();
-        declaration.contains(['"', '\''])
-    })
-}
-
 /// A declaration ends at `>`, or where the internal subset starts.
-fn up_to_end(text: &str) -> Option<&str> {
+fn up_to_end(text: &str) -> &str {
     let is_end = |byte| byte == b'>' || (byte == b'[' && text.starts_with("DOCTYPE"));
-    let (end, _) = outside_quotes(text).find(|(_, byte)| is_end(*byte))?;
-    Some(&text[..end])
+    let end = outside_quotes(text).find(|(_, byte)| is_end(*byte));
+    end.map_or(text, |(at, _)| &text[..at])
 }
 
 fn is_valid(declaration: &str) -> bool {
@@ -148,6 +150,7 @@ mod tests {
             "<!ENTITY e 'R & D'>",
             "<!ENTITY e '5%'>",
             "<!NOTATION n>",
+            "<!NOTATION n SYSTEM 'n>",
         ] {
             assert!(is_refused(subset), "{subset}");
         }

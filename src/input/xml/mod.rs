@@ -198,8 +198,14 @@ mod tests {
     fn defaults_in_a_dtd_are_not_passed_over() {
         let finding = failure("<!DOCTYPE a [\n<!ATTLIST a field CDATA 'z'>]><a/>");
         assert_eq!((finding.level, finding.location.line), (Level::Error, 2));
-        let harmless = "<!DOCTYPE a [<!ATTLIST a field CDATA #IMPLIED>]><a field='z'/>";
-        assert!(Document::parse(&Source::from_text("f", harmless)).is_ok());
+        for harmless in [
+            "<!DOCTYPE a [<!ATTLIST a field CDATA #IMPLIED>]><a field='z'/>",
+            "<!DOCTYPE a [<!-- <!ATTLIST a field CDATA 'z'> -->]><a/>",
+            "<!DOCTYPE a [<?p <!ATTLIST 'z' ?><!ENTITY e \"<!ATTLIST 'z'>\">]><a/>",
+            "<!-- <!DOCTYPE a [<!ATTLIST a field CDATA 'z'>]> --><a/>",
+        ] {
+            assert!(Document::parse(&Source::from_text("f", harmless)).is_ok());
+        }
     }
 
     #[test]
