@@ -131,9 +131,12 @@ impl Charset {
 
 /// The encoding that an XML declaration at the start of the bytes names.
 pub fn declared(bytes: &[u8]) -> Option<&str> {
-    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration =
-        std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    // Without a blank, it is an instruction such as `<?xml-stylesheet`.
+    if !rest.first()?.is_ascii_whitespace() {
+        return None;
+    }
+    let declaration = std::str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
     let start = memchr::memmem::find(declaration.as_bytes(), b"encoding")?;
     declaration[start..].split(['"', '\'']).nth(1)
 }
@@ -222,6 +225,7 @@ mod tests {
             ("\u{FEFF}<é/>".into(), "<é/>", "UTF-8", false),
             (b"\xFF\xFE<\0\xE9\0".into(), "<é", "UTF-16", false),
             (b"\0<\0\xE9".into(), "<é", "UTF-16BE", false),
+            ("<?xml-x encoding='x'?>é".into(), "é", "UTF-8", false),
             (b"<\xE9/>".to_vec(), "<é/>", "windows-1252", true),
             (document("ISO-8859-1", b"\xE9"), "é", "ISO-8859-1", false),
             (document("ISO-8859-1", b"\x80"), "€", "windows-1252", true),
