@@ -73,19 +73,10 @@ pub fn for_each_component(edges: &[Vec<usize>], mut visit: impl FnMut(&[usize]))
 mod tests {
     use super::*;
 
-    /// For each pair of vertices, whether a path leads from the first to the second.
-    fn reachability(edges: &[Vec<usize>]) -> Vec<Vec<bool>> {
-        let mut reach = vec![vec![false; edges.len()]; edges.len()];
-        for (from, reached) in reach.iter_mut().enumerate() {
-            let mut pending = edges[from].clone();
-            while let Some(vertex) = pending.pop() {
-                if !reached[vertex] {
-                    reached[vertex] = true;
-                    pending.extend(&edges[vertex]);
-                }
-            }
-        }
-        reach
+    /// Whether a path of at most so many edges leads from one vertex to the other.
+    fn reaches(edges: &[Vec<usize>], from: usize, to: usize, length: usize) -> bool {
+        let leads_there = |next: &usize| *next == to || reaches(edges, *next, to, length - 1);
+        length > 0 && edges[from].iter().any(leads_there)
     }
 
     #[test]
@@ -99,12 +90,12 @@ mod tests {
                     targets.push(random.usize(0..size));
                 }
             }
-            let reach = reachability(&edges);
+            let reach = |from, to| reaches(&edges, from, to, size);
             let found = strongly_connected(&edges);
             for a in 0..size {
                 for b in 0..size {
                     let together = found[a].is_some() && found[a] == found[b];
-                    assert_eq!(together, reach[a][b] && reach[b][a], "{edges:?}");
+                    assert_eq!(together, reach(a, b) && reach(b, a), "{edges:?}");
                 }
             }
         }

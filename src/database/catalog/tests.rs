@@ -214,38 +214,20 @@ fn a_query_in_a_script_is_no_header() {
 
 #[test]
 fn a_damaged_file_is_refused_with_its_line() {
+    let error = |text: &str| parse(text).unwrap_err().to_string();
+    assert!(error("").starts_with("db:1: the file describes no table"));
+    assert!(error("CREATE TABLE #t (a int)").starts_with("db:1: the file describes no table"));
+    let open_list = error("\nCREATE TABLE T (a int,\nGO");
+    assert!(open_list.starts_with("db:2: the list of columns of T is never closed"));
+    let open_string = error("CREATE TABLE T (a int)\nPRINT 'x");
+    assert!(open_string.starts_with("db:2: a string is never closed"));
+    assert!(error("TABLE_NAME;COLUMN_NAME\nT;a").starts_with("db:1: the header has no DATA_TYPE"));
+
     let header = "TABLE_NAME,COLUMN_NAME,DATA_TYPE,NUMERIC_SCALE\r\n";
-    for (text, start) in [
-        (String::new(), "db:1: the file describes no table"),
-        (
-            "CREATE TABLE #t (a int)".into(),
-            "db:1: the file describes no table",
-        ),
-        (
-            "\nCREATE TABLE T (a int,\nGO".into(),
-            "db:2: the list of columns of T is never closed",
-        ),
-        (
-            "CREATE TABLE T (a int)\nPRINT 'x".into(),
-            "db:2: a string is never closed",
-        ),
-        (header.into(), "db:1: the export has a header but no table"),
-        (
-            format!("{header}T,a,int,0\r\nT,b"),
-            "db:3: 4 fields are expected, but the row has 2",
-        ),
-        (
-            format!("{header}T,a,int,x"),
-            "db:2: NUMERIC_SCALE is x, not a number",
-        ),
-        (
-            "TABLE_NAME;COLUMN_NAME\nT;a".into(),
-            "db:1: the header has no DATA_TYPE",
-        ),
-    ] {
-        let message = parse(&text).unwrap_err().to_string();
-        assert!(message.starts_with(start), "{message}");
-    }
+    let rows = |rows: &str| error(&format!("{header}{rows}"));
+    assert!(rows("").starts_with("db:1: the export has a header but no table"));
+    assert!(rows("T,a,int,0\r\nT,b").starts_with("db:3: 4 fields are expected, but the row has 2"));
+    assert!(rows("T,a,int,x").starts_with("db:2: NUMERIC_SCALE is x, not a number"));
 }
 
 #[test]

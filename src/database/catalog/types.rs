@@ -4,28 +4,22 @@ use smol_str::format_smolstr;
 
 use crate::types::{SqlBase, SqlType};
 
-/// The synonyms that T-SQL replaces when it creates a column.
-const SYNONYMS: &[(&str, SqlBase)] = &[
-    ("binary varying", SqlBase::VarBinary),
-    ("char varying", SqlBase::VarChar),
-    ("character", SqlBase::Char),
-    ("character varying", SqlBase::VarChar),
-    ("dec", SqlBase::Decimal),
-    ("double precision", SqlBase::Float),
-    ("integer", SqlBase::Int),
-    ("national char", SqlBase::NChar),
-    ("national char varying", SqlBase::NVarChar),
-    ("national character", SqlBase::NChar),
-    ("national character varying", SqlBase::NVarChar),
-    ("national text", SqlBase::NText),
-    ("nchar varying", SqlBase::NVarChar),
-    ("rowversion", SqlBase::Timestamp),
-];
-
+/// The type with this name, or with a synonym that T-SQL replaces when it creates a column.
 pub fn built_in(name: &str) -> Option<SqlBase> {
-    let mut synonyms = SYNONYMS.iter();
-    let mut synonym = || synonyms.find(|(synonym, _)| synonym.eq_ignore_ascii_case(name));
-    SqlBase::parse(name).or_else(|| Some(synonym()?.1))
+    Some(match name.to_ascii_lowercase().as_str() {
+        "binary varying" => SqlBase::VarBinary,
+        "char varying" | "character varying" => SqlBase::VarChar,
+        "character" => SqlBase::Char,
+        "dec" => SqlBase::Decimal,
+        "double precision" => SqlBase::Float,
+        "integer" => SqlBase::Int,
+        "national char" | "national character" => SqlBase::NChar,
+        "national char varying" | "national character varying" => SqlBase::NVarChar,
+        "national text" => SqlBase::NText,
+        "nchar varying" => SqlBase::NVarChar,
+        "rowversion" => SqlBase::Timestamp,
+        _ => SqlBase::parse(name)?,
+    })
 }
 
 /// What is said of a type's size. `max` is a length of -1, as in `INFORMATION_SCHEMA`.

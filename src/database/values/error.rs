@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A failure, in our words and with the server's number where that is known.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct ServerError {
     pub number: Option<u16>,
     pub message: String,

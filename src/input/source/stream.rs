@@ -23,8 +23,9 @@ const CHANCE: u64 = 20;
 /// them has been read.
 pub struct TextStream {
     file: File,
-    size: u64,
-    position: u64,
+    /// The size of the file in bytes, and how many of them have been read.
+    pub size: u64,
+    pub position: u64,
     /// Bytes of the file that have not been passed on or decoded.
     raw: Vec<u8>,
     /// Text that is ready, and how much of it has been given.
@@ -33,7 +34,8 @@ pub struct TextStream {
     /// The encoding that the XML declaration names.
     label: Option<String>,
     state: State,
-    guess: Option<String>,
+    /// What was guessed about the encoding, in the part that has been read.
+    pub guess: Option<String>,
 }
 
 enum State {
@@ -81,21 +83,6 @@ impl TextStream {
             }
         }
         Ok(stream)
-    }
-
-    /// The size of the file in bytes.
-    pub fn size(&self) -> u64 {
-        self.size
-    }
-
-    /// How many of them have been read.
-    pub fn position(&self) -> u64 {
-        self.position
-    }
-
-    /// What was guessed about the encoding, in the part that has been read.
-    pub fn guess(&self) -> Option<&str> {
-        self.guess.as_deref()
     }
 
     /// Tops up `raw`. It stays short of a whole buffer only at the end of the file.

@@ -15,69 +15,50 @@ struct Open {
     is_tied: bool,
 }
 
-#[derive(Default)]
-struct Folder {
-    open: Vec<Open>,
-    /// The top-level elements that have ended.
-    closed: Vec<Content>,
-    has_tied_parent: bool,
-}
-
 pub fn fold(statement: &Statement, rows: &[UniversalRow]) -> Result<Output, ServerError> {
-    let mut folder = Folder::default();
+    let mut open = Vec::new();
+    let mut top_level = Vec::new();
+    let mut is_determined = true;
     for tied in rows.chunk_by(|left, right| left.sort_order(right).is_eq()) {
-        let differ = tied.iter().any(|row| row.values != tied[0].values);
-        for row in tied {
-            folder.add(row, &statement.columns, differ)?;
-        }
-    }
-    folder.close_inside(None);
-    Ok(Output::new(folder.closed, !folder.has_tied_parent))
-}
-
-impl Folder {
-    fn add(
-        &mut self,
-        row: &UniversalRow,
-        headings: &[Heading],
-        is_tied: bool,
-    ) -> Result<(), ServerError> {
-        let select = row.select;
-        let own_headings = select.cells.iter().map(|(column, _)| &headings[*column]);
-        let is_list_item = own_headings.clone().any(|it| it.is(Directive::IdRefs));
-        let tag = select.tag.number;
-        let owner = is_list_item.then_some(tag).or(select.parent);
-        self.close_inside(owner);
-        if self.open.is_empty() && owner.is_some() {
-            let message = format!("a row of {} comes before its parent", select.label);
-            let number = if is_list_item { 6826 } else { 6833 };
-            return Err(ServerError::new(number, message));
-        }
-        self.has_tied_parent |= self.open.last().is_some_and(|open| open.is_tied);
-        if !is_list_item {
-            self.open.push(Open {
-                tag,
-                element: Element::new(&select.tag.element),
-                is_tied,
-            });
-        }
-        if let Some(open) = self.open.last_mut() {
-            for (heading, value) in own_headings.zip(&row.values) {
-                add_cell(&mut open.element, heading, value)?;
+        let is_tied = tied.iter().any(|row| row.values != tied[0].values);
+        for UniversalRow { select, values, .. } in tied {
+            let headings = select.cells.iter().map(|(at, _)| &statement.columns[*at]);
+            let is_list_item = headings.clone().any(|it| it.is(Directive::IdRefs));
+            let tag = select.tag.number;
+            let owner = is_list_item.then_some(tag).or(select.parent);
+            close_inside(owner, &mut open, &mut top_level);
+            if open.is_empty() && owner.is_some() {
+                let message = format!("a row of {} comes before its parent", select.label);
+                let number = if is_list_item { 6826 } else { 6833 };
+                return Err(ServerError::new(number, message));
+            }
+            is_determined &= open.last().is_none_or(|parent| !parent.is_tied);
+            if !is_list_item {
+                open.push(Open {
+                    tag,
+                    element: Element::new(&select.tag.element),
+                    is_tied,
+                });
+            }
+            if let Some(innermost) = open.last_mut() {
+                for (heading, value) in headings.zip(values) {
+                    add_cell(&mut innermost.element, heading, value)?;
+                }
             }
         }
-        Ok(())
     }
+    close_inside(None, &mut open, &mut top_level);
+    Ok(Output::new(top_level, is_determined))
+}
 
-    /// Closes elements until the one with this tag is the innermost.
-    fn close_inside(&mut self, tag: Option<usize>) {
-        while let Some(inner) = self.open.pop_if(|open| Some(open.tag) != tag) {
-            let siblings = match self.open.last_mut() {
-                Some(parent) => &mut parent.element.content,
-                None => &mut self.closed,
-            };
-            siblings.push(Content::Element(inner.element));
-        }
+/// Closes elements until the one with this tag is the innermost.
+fn close_inside(tag: Option<usize>, open: &mut Vec<Open>, top_level: &mut Vec<Content>) {
+    while let Some(inner) = open.pop_if(|it| Some(it.tag) != tag) {
+        let siblings = match open.last_mut() {
+            Some(parent) => &mut parent.element.content,
+            None => &mut *top_level,
+        };
+        siblings.push(Content::Element(inner.element));
     }
 }
 

@@ -20,17 +20,11 @@ use crate::database::values::ServerError;
 /// Why a statement gives no XML.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Failure {
-    #[error("{0}")]
-    Server(ServerError),
+    #[error(transparent)]
+    Server(#[from] ServerError),
     /// Our own limit, which says nothing about the server.
     #[error("these rows take too long to work through")]
     TooMuchWork,
-}
-
-impl From<ServerError> for Failure {
-    fn from(error: ServerError) -> Self {
-        Self::Server(error)
-    }
 }
 
 /// The XML that a statement gives for these rows.

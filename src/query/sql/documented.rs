@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
 use snapbox::Data;
 use snapbox::data::DataFormat;
 
@@ -18,18 +19,14 @@ fn cell(text: Option<impl std::fmt::Display>) -> String {
 }
 
 /// A Markdown table in which names that have the same other cells share a row.
-fn table(header: &[&str], rows: impl Iterator<Item = Row>) -> String {
-    let mut groups: Vec<(Vec<String>, Vec<String>)> = Vec::new();
-    for (name, cells) in rows {
-        match groups.iter_mut().find(|(_, known)| *known == cells) {
-            Some((names, _)) => names.push(name),
-            None => groups.push((vec![name], cells)),
-        }
-    }
-    let rule = "|---".repeat(header.len());
-    let mut text = format!("| {} |\n{rule}|\n", header.join(" | "));
-    for (names, cells) in groups {
-        text += &format!("| {} | {} |\n", names.join(", "), cells.join(" | "));
+fn table(header: &str, rows: impl Iterator<Item = Row>) -> String {
+    let rows: Vec<_> = rows.collect();
+    let rule = "|---".repeat(header.split('|').count());
+    let mut text = format!("| {header} |\n{rule}|\n");
+    for cells in rows.iter().map(|(_, cells)| cells).unique() {
+        let alike = rows.iter().filter(|(_, own)| own == cells);
+        let names = alike.map(|(name, _)| name).join(", ");
+        text += &format!("| {names} | {} |\n", cells.join(" | "));
     }
     text
 }
@@ -65,28 +62,19 @@ fn conversion_row(xdr: Option<XdrType>) -> Row {
 }
 
 fn sql_row(sql: &SqlBase) -> Row {
-    let names = [
-        sql.natural().map(XdrType::name),
-        sql.natural().map(|xdr| xdr.xsd().name()),
-    ];
+    let xdr = sql.natural();
+    let names = [xdr.map(XdrType::name), xdr.map(|xdr| xdr.xsd().name())];
     (cell(Some(sql.name())), names.map(cell).into())
 }
 
 #[test]
 fn the_type_tables_are_true() {
-    let xdr = table(
-        &["`dt:type`", "XSD", "`infer`"],
-        XdrType::ALL.iter().map(xdr_row),
-    );
+    let xdr_rows = XdrType::ALL.iter().map(xdr_row);
+    let xdr = table("`dt:type` | XSD | `infer`", xdr_rows);
     let typings = XdrType::ALL.iter().copied().map(Some).chain([None]);
-    let conversions = table(
-        &["`dt:type`", "Output", "As a string", "As a number"],
-        typings.map(conversion_row),
-    );
-    let sql = table(
-        &["SQL Server", "XDR", "XSD"],
-        SqlBase::ALL.iter().map(sql_row),
-    );
+    let header = "`dt:type` | Output | As a string | As a number";
+    let conversions = table(header, typings.map(conversion_row));
+    let sql = table("SQL Server | XDR | XSD", SqlBase::ALL.iter().map(sql_row));
     let tables = [("xdr", format!("{xdr}\n{conversions}")), ("sql", sql)];
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/types.md");
     let mut expected = std::fs::read_to_string(path).unwrap();

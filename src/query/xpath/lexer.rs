@@ -44,10 +44,7 @@ fn number(text: &str) -> Option<&str> {
     if text[end..].starts_with('.') {
         end = digits(end + 1);
     }
-    match &text[..end] {
-        "" | "." => None,
-        number => Some(number),
-    }
+    Some(&text[..end]).filter(|number| !matches!(*number, "" | "."))
 }
 
 /// The tokens with their ranges. The last is [`Token::End`].
@@ -56,9 +53,8 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Refused> {
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
-        let Some((token, length)) = token(rest, first) else {
-            return Err(no_token(first, start..text.len()));
-        };
+        let found = token(rest, first);
+        let (token, length) = found.ok_or_else(|| no_token(first, start..text.len()))?;
         tokens.push((token, start..start + length));
         rest = rest[length..].trim_start();
     }
@@ -69,10 +65,9 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Refused> {
 /// The token that the text starts with, and its length.
 fn token(text: &str, first: char) -> Option<(Token<'_>, usize)> {
     if let Some(word) = name(text) {
-        let (prefix, local) = match text[word.len()..].strip_prefix(':').and_then(name) {
-            Some(local) => (Some(word), local),
-            None => (None, word),
-        };
+        let after_colon = text[word.len()..].strip_prefix(':').and_then(name);
+        let prefix = after_colon.is_some().then_some(word);
+        let local = after_colon.unwrap_or(word);
         let length = prefix.map_or(0, |prefix| prefix.len() + 1) + local.len();
         return Some((Token::Name(QName { prefix, local }), length));
     }

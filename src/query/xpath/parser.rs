@@ -102,10 +102,9 @@ impl<'t> Parser<'t> {
 
     fn expect(&mut self, wanted: &str) -> Parsed<()> {
         if self.eat(wanted) {
-            Ok(())
-        } else {
-            Err(self.unexpected(wanted))
+            return Ok(());
         }
+        Err(self.unexpected(wanted))
     }
 
     /// A refusal that points at the next token.
@@ -344,28 +343,15 @@ impl<'t> Parser<'t> {
         self.next += 2;
         let may_be_empty = matches!(function, Function::Number | Function::String);
         let argument = if may_be_empty && self.peek(0) == Token::Symbol(")") {
-            context_node(range)
+            // They imply the path `.`, which no message points at.
+            let kind = ExprKind::Path(parse(".")?);
+            Expr { kind, range }
         } else {
             self.expression()?
         };
         self.expect(")")?;
         Ok(ExprKind::Call(function, Box::new(argument)))
     }
-}
-
-/// The path `.`, which `number()` and `string()` imply.
-fn context_node<'t>(range: Range<usize>) -> Expr<'t> {
-    let itself = Step {
-        axis: Axis::Itself,
-        name: None,
-        predicates: Vec::new(),
-        range: range.clone(),
-    };
-    let kind = ExprKind::Path(Path {
-        absolute: false,
-        steps: vec![itself],
-    });
-    Expr { kind, range }
 }
 
 #[cfg(test)]

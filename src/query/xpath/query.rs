@@ -54,7 +54,9 @@ impl Query {
 
     /// The text with the bindings that it uses. Two queries that share this ask the same.
     pub fn with_bindings(&self) -> String {
-        let bindings = [self.used_namespaces(), self.used_params()].concat();
+        let mut bindings = self.used_namespaces();
+        let params = self.params.iter().filter(|(name, _)| self.uses_param(name));
+        bindings.extend(params.map(|(name, value)| format!("${name}=\"{value}\"")));
         if bindings.is_empty() {
             self.text.clone()
         } else {
@@ -114,13 +116,6 @@ impl Query {
         let all = self.namespaces.iter();
         let used = all.filter(|(prefix, _)| self.uses_prefix(prefix));
         used.map(|(prefix, uri)| format!("{prefix}={uri}"))
-            .collect()
-    }
-
-    /// The values of the parameters that the text uses, as `$name="value"`.
-    pub fn used_params(&self) -> Vec<String> {
-        let used = self.params.iter().filter(|(name, _)| self.uses_param(name));
-        used.map(|(name, value)| format!("${name}=\"{value}\""))
             .collect()
     }
 }

@@ -120,7 +120,7 @@ impl<'a> Data<'a> {
     pub fn read_whole(self) -> Result<(Arc<Source>, Option<Finding>), Box<Finding>> {
         let unreadable = |cause| Box::new(Finding::unreadable(self.path(), &cause));
         let mut stream = self.open()?;
-        if matches!(&stream, Stream::File(file) if file.size() > limits::FILE_BYTES) {
+        if matches!(&stream, Stream::File(file) if file.size > limits::FILE_BYTES) {
             return Err(unreadable(Unreadable::TooLarge));
         }
         let mut bytes = Vec::new();
@@ -170,7 +170,7 @@ impl<'a> Data<'a> {
             return None;
         };
         let help = "a wrong guess stores wrong letters; save the file as UTF-8, or declare its real encoding";
-        let finding = rules::ENCODING_GUESSED.in_file(self.path(), stream.guess()?, help);
+        let finding = rules::ENCODING_GUESSED.in_file(self.path(), stream.guess.as_deref()?, help);
         Some(finding.at_level(Level::Warning).case("data"))
     }
 

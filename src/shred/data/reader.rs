@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn report_progress(&self) {
         if let (Some(listener), Stream::File(file)) = (self.progress, self.stream()) {
-            let [done, total] = [file.position(), file.size()].map(|bytes| (bytes >> 10) as usize);
+            let [done, total] = [file.position, file.size].map(|bytes| (bytes >> 10) as usize);
             listener(done, total);
         }
     }
