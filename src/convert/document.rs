@@ -51,8 +51,12 @@ impl<'a> Converter<'a> {
     }
 
     fn id(&self) -> Option<&'a str> {
-        let id = self.unit.id.as_deref().or(self.unit.name.as_deref())?;
-        (is_ncname(id) || self.settings.inline).then_some(id)
+        let id = self.unit.id.as_deref();
+        if self.settings.inline {
+            // The template's requests name it by this id, and by nothing else.
+            return id.or(self.unit.plain_id.as_deref());
+        }
+        id.or(self.unit.name.as_deref()).filter(|id| is_ncname(id))
     }
 
     fn root(&mut self) -> Element {

@@ -525,3 +525,24 @@ fn a_command_that_can_write_nothing_is_wrong() {
     site.run("convert s.xdr --out taken/new").exits(2);
     site.run("convert s.xdr --out taken/s.xsd").exits(2);
 }
+
+#[test]
+fn an_inline_schema_keeps_its_id_and_gains_none() {
+    let query = "<sql:xpath-query mapping-schema='#x'>/A</sql:xpath-query>";
+    let other = "<sql:query>SELECT 1 FOR XML RAW</sql:query>";
+    for (attributes, request) in [
+        ("id='x'", query),
+        ("id='x' name='y'", query),
+        ("name='y'", other),
+    ] {
+        let template = format!(
+            "<r xmlns:sql='urn:schemas-microsoft-com:xml-sql'>\
+             <Schema xmlns='urn:schemas-microsoft-com:xml-data' sql:is-mapping-schema='1' {attributes}>\
+             <ElementType name='A' sql:relation='A'><AttributeType name='i'/><attribute type='i'/>\
+             </ElementType></Schema>{request}</r>"
+        );
+        let site = Site::new().with("old/t.xml", template);
+        site.run("convert old --out new").exits(0);
+        site.run("verify old new").exits(0);
+    }
+}

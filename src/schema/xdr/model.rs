@@ -38,6 +38,8 @@ pub struct Unit {
     pub name: Option<SmolStr>,
     /// `sql:id`, by which a template names an inline schema.
     pub id: Option<SmolStr>,
+    /// An `id` with no prefix, by which a template can name the schema too.
+    pub plain_id: Option<SmolStr>,
     /// The namespace of its elements: `sql:target-namespace`, or else the one that it is linked by.
     /// Empty for none.
     pub namespace: SmolStr,

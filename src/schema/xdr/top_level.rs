@@ -47,6 +47,7 @@ impl Reader<'_> {
         let unit = Unit {
             name: self.name,
             id: id.map(|id| id.value().trim().into()),
+            plain_id: root.value("id").map(|id| id.trim().into()),
             namespace: self.namespace,
             qualifies_attributes: target.is_some(),
             linked: known_as.is_some(),
