@@ -400,6 +400,44 @@ fn version_2_baselines_still_accept_changes_to_libraries_and_moves() {
     }
 }
 
+/// The second release wrote the baseline, with all four changed writes under `b.xsd`.
+#[test]
+fn a_version_2_baseline_accepts_the_same_changed_write_in_each_file_of_a_schema() {
+    let lot = element("Lot", "Lots").replace("'id'", "'id' sql:field='Lots'");
+    let holder = |name| {
+        let content = format!("<xsd:sequence>{lot}</xsd:sequence>");
+        format!("<xsd:complexType name='{name}'>{content}</xsd:complexType>")
+    };
+    let entry = |name| format!("<xsd:element name='{name}' type='{name}' sql:is-constant='1'/>");
+    let entries = ["b", "c", "d", "a"].map(entry).concat();
+    let includes = ["b", "c", "d"].map(|name| INCLUDE.replace("lib", name));
+    let site = twice(&[
+        ("a.xsd", xsd(&format!("{INCLUDE}{}{entries}", holder("a")))),
+        ("lib.xsd", xsd(&includes.concat())),
+        ("b.xsd", xsd(&holder("b"))),
+        ("c.xsd", xsd(&holder("c"))),
+        ("d.xsd", xsd(&holder("d"))),
+        ("other.xsd", xsd(&lot)),
+    ]);
+    let remap = |name: &str, from: &str, to: &str| {
+        let path = format!("new/{name}.xsd");
+        let [from, to] = [from, to].map(|column| format!("sql:field='{column}'"));
+        site.write(&path, site.read(&path).replace(&from, &to));
+    };
+    for name in ["a", "b", "c", "d"] {
+        remap(name, "Lots", "Sales");
+    }
+    let stored = include_str!("reports/stored/baselines/regrouped-2.json");
+    site.write("b.json", stored);
+    let command = "verify old new --baseline b.json --deny warnings";
+    site.run(command).exits(0);
+
+    // An entry that is no longer needed accepts nothing in an unrelated schema.
+    remap("a", "Sales", "Lots");
+    remap("other", "Lots", "Sales");
+    assert!(errors(&site, command).contains(&"write-behaviour".into()));
+}
+
 #[test]
 fn a_version_1_baseline_still_accepts_a_template_that_names_another_schema() {
     let baseline = r#"{"kind": "xdr2xsd-baseline", "format_version": 1, "findings": [{

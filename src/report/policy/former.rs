@@ -37,37 +37,54 @@ pub fn complete<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Cl
     left.retain(|entry| !taken.contains(&entry.fingerprint));
     match baseline.version {
         Version::ByMessage => by_former_message(report, &left, claims),
-        Version::ByIdentity => by_former_identity(&left, claims),
+        Version::ByIdentity => by_former_identity(report, &left, claims),
         Version::WithState => {}
     }
 }
 
 /// Version 2 could have another digest for the move of a use to another schema, and could put the
-/// changed writes of several libraries under the first of those files.
-fn by_former_identity<'a>(left: &[&'a Accepted], claims: &mut [Claim<'a>]) {
-    let mut moves = FxHashMap::<_, Vec<_>>::default();
-    let mut in_any_file = FxHashMap::default();
+/// changed writes of a schema and its libraries under the first of those files.
+fn by_former_identity<'a>(report: &Report, left: &[&'a Accepted], claims: &mut [Claim<'a>]) {
+    let mut alike = FxHashMap::<_, Vec<_>>::default();
     for &entry in left {
-        let key = (folded(&entry.path), &entry.case, entry.names.clone());
-        moves.entry(key).or_default().push(entry);
-        in_any_file.insert((&entry.rule, &entry.case, &entry.names), entry);
+        let key = (&entry.case, entry.names.clone());
+        alike.entry(key).or_default().push(entry);
     }
+    let files: FxHashMap<_, _> = report.files.iter().map(|it| (&it.path, it)).collect();
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
-        let Accepted {
-            rule, case, names, ..
-        } = claim.current;
-        if let Some(digest) = &claim.finding.former_digest {
-            let mut names = names.clone();
-            names.pop();
-            names.push(digest.clone());
-            let key = (folded(&claim.file.relative), case, names);
-            claim.entry = moves.get_mut(&key).and_then(Vec::pop);
-        } else if rule == rules::WRITE_BEHAVIOUR.id
-            && claim.finding.location.path != claim.file.path
-        {
-            claim.entry = in_any_file.remove(&(rule, case, names));
+        let Claim { file, finding, .. } = *claim;
+        let mut names = claim.current.names.clone();
+        if let (Some(digest), Some(last)) = (&finding.former_digest, names.last_mut()) {
+            last.clone_from(digest);
+        }
+        let was_it = |entry: &&Accepted| {
+            if finding.former_digest.is_some() {
+                return entry.path.eq_ignore_ascii_case(&file.relative);
+            }
+            let is_write = finding.rule == rules::WRITE_BEHAVIOUR.id && entry.rule == finding.rule;
+            let is_in_library = finding.location.path != file.path;
+            is_write && (is_in_library || loads(file, &entry.path, &files))
+        };
+        if let Some(entries) = alike.get_mut(&(&claim.current.case, names)) {
+            let position = entries.iter().position(was_it);
+            claim.entry = position.map(|at| entries.swap_remove(at));
         }
     }
+}
+
+/// Whether a schema loads the library with this relative path, directly or through others.
+fn loads(schema: &FileReport, library: &str, files: &FxHashMap<&String, &FileReport>) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut pending = Vec::from_iter(&schema.uses);
+    while let Some(path) = pending.pop() {
+        if let (Some(file), true) = (files.get(path), seen.insert(path)) {
+            if file.relative.eq_ignore_ascii_case(library) {
+                return true;
+            }
+            pending.extend(&file.uses);
+        }
+    }
+    false
 }
 
 /// An entry of version 1 holds only a message. It is a finding's if the finding's old wording gives
@@ -85,7 +102,8 @@ fn by_former_message<'a>(report: &'a Report, left: &[&'a Accepted], claims: &mut
         let former = finding.former_message.as_ref().unwrap_or(&finding.message);
         let is_same = |entry: &&Accepted| finding.covered.is_empty() && entry.message == *former;
         let position = entries.iter().position(is_same).or_else(|| {
-            let old_messages = old_messages(finding.rule, claim.identity);
+            let old_messages =
+                old_messages(finding.rule, &claim.current.case, &claim.current.names);
             let was_it = |entry: &&Accepted| old_messages.iter().any(|it| it.fits(&entry.message));
             entries.iter().position(was_it)
         })?;

@@ -7,13 +7,12 @@ use rustc_hash::FxHashSet;
 use super::baseline::Baseline;
 use super::fingerprint::{Fingerprints, fingerprints, folded};
 use super::former;
-use crate::diagnostics::{Accepted, FileReport, Finding, Identity, Job, Level, Report};
+use crate::diagnostics::{Accepted, FileReport, Finding, Job, Level, Report};
 
 /// One identity of a finding, and the entry that a baseline has for it.
 pub struct Claim<'a> {
     pub file: &'a FileReport,
     pub finding: &'a Finding,
-    pub identity: &'a Identity,
     /// The entry that a new baseline would have.
     pub current: &'a Accepted,
     pub entry: Option<&'a Accepted>,
@@ -78,7 +77,7 @@ fn claims_by_fingerprint<'a>(
     for file in &report.files {
         let of_renaming = former::entry_of_renaming(file, baseline);
         for (finding, own) in file.findings.iter().zip(&mut all) {
-            for (identity, current) in finding.identities().iter().zip(&own.entries) {
+            for current in &own.entries {
                 let mut entry = entry(&own.version_1).or(entry(&current.fingerprint));
                 if !current.state.is_empty() {
                     entry = entry.or(of_renaming);
@@ -86,7 +85,6 @@ fn claims_by_fingerprint<'a>(
                 claims.push(Claim {
                     file,
                     finding,
-                    identity,
                     current,
                     entry,
                 });
@@ -130,7 +128,7 @@ fn subject(entry: &Accepted) -> Option<(String, Option<&String>)> {
 }
 
 fn changed_help(claim: &Claim) -> String {
-    let place = match claim.identity.subject() {
+    let place = match claim.current.names.first() {
         Some(node) if claim.finding.covered.len() > 1 => format!("at {node}"),
         _ => "here".into(),
     };

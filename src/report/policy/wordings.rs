@@ -4,8 +4,6 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::Identity;
-
 const TABLE: &str = include_str!("version-1-wordings.txt");
 
 /// By rule and case.
@@ -17,9 +15,9 @@ static WORDINGS: LazyLock<Wordings> = LazyLock::new(|| read_table(TABLE));
 pub struct OldMessage(Vec<String>);
 
 /// The messages that version 1 may have had for a finding. None for a kind that the table lacks.
-pub fn old_messages(rule: &str, identity: &Identity) -> Vec<OldMessage> {
-    let wordings = WORDINGS.get(&(rule.to_owned(), identity.case.to_owned()));
-    let message = |wording: &String| OldMessage::new(wording, &identity.names);
+pub fn old_messages(rule: &str, case: &str, names: &[String]) -> Vec<OldMessage> {
+    let wordings = WORDINGS.get(&(rule.to_owned(), case.to_owned()));
+    let message = |wording: &String| OldMessage::new(wording, names);
     wordings.into_iter().flatten().filter_map(message).collect()
 }
 
@@ -152,12 +150,8 @@ mod tests {
     fn a_row_may_list_any_number_of_nodes() {
         let cause = "XDR accepts any text, but the XSD wants a value of the column's type";
         for (names, listed) in [("@a", "@a"), ("a b c d e", "a, b, c, d, e and 2 more")] {
-            let identity = Identity {
-                names: names.split(' ').map(String::from).collect(),
-                case: "retyped",
-                ..Identity::default()
-            };
-            let old = old_messages("validation-stricter", &identity);
+            let names: Vec<_> = names.split(' ').map(String::from).collect();
+            let old = old_messages("validation-stricter", "retyped", &names);
             let fits = |message: String| old.iter().any(|old| old.fits(&message));
             assert!(fits(format!("{listed}: {cause}")));
             assert!(!fits(format!("z, {listed}: {cause}")));
