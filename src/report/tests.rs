@@ -153,8 +153,8 @@ fn random_report(random: &mut fastrand::Rng) -> Report {
     let worst = random.usize(..4);
     let mut report = Report::new(JOBS[random.usize(..3)], Vec::new());
     for nth in 0..[0, 1, 3, 300][random.usize(..4)] {
-        // A backup gives a clean run one more hint.
-        let is_backup = worst < 2 && nth == 1;
+        // A backup adds a hint, and its warnings must get no entries of their own.
+        let is_backup = nth == 1;
         let name = format!("{nth}.{}", if is_backup { "bak" } else { "xdr" });
         let levels = &[Note, Warning, Error][..random.usize(..=worst)];
         let findings = levels.iter().map(|it| (rules[random.usize(..4)], *it));

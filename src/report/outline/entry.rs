@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Detail, Section};
 use crate::audit::{Phase, Plan, PlanStep};
-use crate::diagnostics::{Job, Level, Report, Rule};
+use crate::diagnostics::{Finding, Job, Level, Report, Rule};
 use crate::report::items::{self, Item, is_change};
 use crate::report::tally::by_level;
 use crate::report::words::{count, line_of, number, some_of};
@@ -43,11 +43,11 @@ pub fn all<'a>(report: &'a Report, plan: &Plan<'a>, detail: Detail) -> Vec<Entry
         return Vec::new();
     }
     // Findings in backups come last, so that a live file stands for its rule.
-    let summaries = plan.steps.iter().filter(|step| step.is_summary);
-    let in_backups = summaries.flat_map(|step| step.findings.iter().copied());
-    let in_backups: FxHashSet<_> = in_backups.map(ptr::from_ref).collect();
+    let of_backups = plan.steps.iter().find(|step| step.is_summary);
+    let in_backups = of_backups.map_or(&[][..], |step| &step.findings);
+    let last: FxHashSet<_> = in_backups.iter().copied().map(ptr::from_ref).collect();
     let mut items = items::all(report);
-    items.sort_by_key(|item| in_backups.contains(&ptr::from_ref(item.finding)));
+    items.sort_by_key(|item| last.contains(&ptr::from_ref(item.finding)));
 
     let by_address = items.iter().map(|item| (ptr::from_ref(item.finding), item));
     let mut unplanned: FxHashMap<_, _> = by_address.collect();
@@ -56,12 +56,16 @@ pub fn all<'a>(report: &'a Report, plan: &Plan<'a>, detail: Detail) -> Vec<Entry
         if step.phase == Phase::Optional && !(is_audit && is_shown(step.level())) {
             continue;
         }
-        let mut own = Vec::new();
-        for finding in step.findings.iter().copied() {
-            if is_audit || !(finding.is_error() || is_change(finding)) {
-                own.extend(unplanned.remove(&ptr::from_ref(finding)).cloned());
-            }
+        let fits = |it: &&Finding| is_audit || !(it.is_error() || is_change(it));
+        let mut findings: Vec<_> = step.findings.iter().copied().filter(fits).collect();
+        if !is_audit {
+            // Backups have no step of their own here, and a rule has only one entry.
+            let rules: FxHashSet<_> = findings.iter().map(|finding| finding.rule).collect();
+            let alike = in_backups.iter().filter(|it| rules.contains(it.rule));
+            findings.extend(alike.copied().filter(fits));
         }
+        let take = |finding| unplanned.remove(&ptr::from_ref(finding)).cloned();
+        let own: Vec<_> = findings.into_iter().filter_map(take).collect();
         if !own.is_empty() {
             let section = Section::Steps(is_audit.then_some(step.phase));
             let entry = Entry::new(section, step.title, own, detail);

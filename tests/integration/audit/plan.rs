@@ -56,6 +56,19 @@ fn the_hinted_flag_leaves_the_copy_out() {
 }
 
 #[test]
+fn a_warning_in_a_copy_joins_the_step_of_its_rule_in_a_conversion() {
+    let caller = "<add key='schema' value='good.xdr'/>";
+    let site = Site::new()
+        .with("in/good.xdr", seed("dt:type='i4'"))
+        .with("in/app.config", caller)
+        .with("in/Copy of app.config", caller);
+    let text = site.run("convert in --out new").exits(0).stdout;
+    assert_eq!(text.matches("warning[xdr-reference]").count(), 1, "{text}");
+    let (_, steps) = text.split_once("Next steps").unwrap();
+    assert!(steps.contains("also at in/Copy of app.config:1"), "{text}");
+}
+
+#[test]
 fn what_convert_fixes_is_no_step() {
     let site = Site::new()
         .with("db.sql", "CREATE TABLE Seed (a char(4) PRIMARY KEY)")
