@@ -25,11 +25,12 @@ impl Conclusion {
         let has_errors = report.has_errors();
         let has_warnings = report.findings_at(Level::Warning).count() > 0;
         let breaks = plan.steps.iter().any(|step| step.phase == Phase::Breaks);
+        let needs_review = failing(report) + report.stopped > 0 || writes_differ(report);
         let (outcome, tone) = match has_errors {
             true if report.baseline_written => ("Recorded", Tone::Bad),
             true => ("Failed", Tone::Bad),
             _ if is_audit && breaks => ("Not ready", Tone::Bad),
-            _ if has_warnings || (!is_audit && needs_review(report)) => ("Passed", Tone::Doubtful),
+            _ if has_warnings || (!is_audit && needs_review) => ("Passed", Tone::Doubtful),
             _ if !is_audit && report.verdicts().count() == 0 => ("Passed", Tone::Plain),
             _ => ("Passed", Tone::Good),
         };
@@ -114,11 +115,6 @@ fn failing(report: &Report) -> usize {
 
 fn writes_differ(report: &Report) -> bool {
     report.write_verdicts().contains(&WriteVerdict::Different)
-}
-
-/// Whether a run without errors or warnings still needs a second look.
-fn needs_review(report: &Report) -> bool {
-    failing(report) + report.stopped > 0 || writes_differ(report)
 }
 
 /// How far a pass reaches.

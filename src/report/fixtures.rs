@@ -1,5 +1,7 @@
 //! Results built by hand, for tests.
 
+use itertools::chain;
+
 use crate::diagnostics::{
     Cell, Diff, Example, ExampleOperation, ExampleTable, FileKind, FileReport, Finding, Job,
     Origin, Outline, OutlineNode, OutlineSide, QueryReport, Report, Returned, Rule, Sign, Verdict,
@@ -118,41 +120,14 @@ fn outline(text: &str) -> Outline {
 
 /// Seeded text made of what some format or other gives a meaning to.
 pub fn awkward_texts() -> impl Iterator<Item = String> {
-    const PIECES: &[&str] = &[
-        "<evil>",
-        "</script>",
-        "]]>",
-        "-->",
-        "\"",
-        "'",
-        "&",
-        "`",
-        "```",
-        "|",
-        "\\",
-        "\n",
-        "\r",
-        "\n::error::",
-        "%0A",
-        ",",
-        "\x1B[31m",
-        "\u{9B}",
-        "\0",
-        "\t",
-        "\u{202E}",
-        "\u{FFFF}",
-        "é",
-        "表",
-        "😀",
-        " ",
-        "a",
-        "@",
-        "{0}",
-    ];
+    let markup = ["<evil>", "</script>", "]]>", "-->", "```"];
+    let commands = ["\n::error::", "%0A", "\x1B[31m", "{0}"];
+    let characters = "\"'&`|\\,@ a\n\r\t\0\u{9B}\u{202E}\u{FFFF}é表😀".matches(|_| true);
+    let pieces: Vec<_> = chain!(markup, commands, characters).collect();
     let mut random = fastrand::Rng::with_seed(5);
     (0..150).map(move |_| {
         let length = random.usize(..8);
-        let pieces = (0..length).map(|_| PIECES[random.usize(..PIECES.len())]);
-        pieces.collect()
+        let chosen = (0..length).map(|_| pieces[random.usize(..pieces.len())]);
+        chosen.collect()
     })
 }

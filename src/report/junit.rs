@@ -19,8 +19,7 @@ const FINDINGS_PER_CASE: usize = 50;
 struct Case<'a> {
     name: &'a str,
     outcome: &'static str,
-    errors: Vec<Item<'a>>,
-    others: Vec<Item<'a>>,
+    items: Vec<Item<'a>>,
 }
 
 pub fn render(report: &Report) -> String {
@@ -58,13 +57,14 @@ fn suite(file: &FileReport, cases: &[Case<'_>]) -> String {
     for case in cases {
         let name = escaped(case.name);
         xml += &format!("    <testcase classname=\"{path}\" name=\"{name}\" file=\"{path}\">\n");
-        if let Some(first) = case.errors.first() {
+        let (errors, others): (Vec<_>, _) = case.items.iter().partition(|it| it.finding.is_error());
+        if let Some(first) = errors.first() {
             let rule = first.finding.rule;
             let message = escaped(&first.finding.message);
             xml += &format!("      <failure type=\"{rule}\" message=\"{message}\">");
-            xml += &format!("{}</failure>\n", details(&case.errors));
+            xml += &format!("{}</failure>\n", details(&errors));
         }
-        let others = details(&case.others);
+        let others = details(&others);
         xml += &format!("      <system-out>{}{others}</system-out>\n", case.outcome);
         xml += "    </testcase>\n";
     }
@@ -76,8 +76,7 @@ fn cases(file: &FileReport, job: Job) -> Vec<Case<'_>> {
     let case = |name, outcome| Case {
         name,
         outcome,
-        errors: Vec::new(),
-        others: Vec::new(),
+        items: Vec::new(),
     };
     let mut cases = vec![case(&file.relative, Status::of(file, job).label())];
     let mut by_xpath = FxHashMap::default();
@@ -90,23 +89,19 @@ fn cases(file: &FileReport, job: Job) -> Vec<Case<'_>> {
     for item in items::of_file(file, job) {
         let xpath = item.finding.xpath.as_ref();
         let of_query = xpath.and_then(|xpath| by_xpath.get(xpath).copied());
-        let case = &mut cases[of_query.unwrap_or(OF_FILE)];
-        if item.finding.is_error() {
-            case.errors.push(item);
-        } else {
-            case.others.push(item);
-        }
+        cases[of_query.unwrap_or(OF_FILE)].items.push(item);
     }
     cases
 }
 
 fn totals<'a>(cases: impl Iterator<Item = &'a Case<'a>> + Clone) -> String {
-    let failures = cases.clone().filter(|case| !case.errors.is_empty()).count();
+    let has_failed = |case: &&Case<'_>| case.items.iter().any(|it| it.finding.is_error());
+    let failures = cases.clone().filter(has_failed).count();
     let tests = cases.count();
     format!(r#"tests="{tests}" failures="{failures}" errors="0""#)
 }
 
-fn details(items: &[Item<'_>]) -> String {
+fn details(items: &[&Item<'_>]) -> String {
     let mut details = String::new();
     for item in items.iter().take(FINDINGS_PER_CASE) {
         details += &content(&snippet::lines(item.finding, item.query, Paint::PLAIN));
