@@ -2,7 +2,7 @@
 
 use super::compare::{Pair, Pairs, Sighting};
 use crate::diagnostics::{Outline, OutlineNode, OutlineSide, Verdict};
-use crate::view::{Rows, Value, View};
+use crate::view::{Rows, View};
 
 /// The outline of one view by itself.
 pub fn outline(view: &View) -> Outline {
@@ -44,19 +44,13 @@ fn side(pair: &Pair, side: usize) -> Option<OutlineSide> {
         _ => pair.table(side),
     };
     let value = node.value.as_ref();
+    let known_type = value.and_then(|value| value.sql_type.as_ref().map(ToString::to_string));
     Some(OutlineSide {
         table: table.map(ToString::to_string),
         joins: node.rows.joins().iter().map(ToString::to_string).collect(),
         limit: node.limit.as_ref().map(ToString::to_string),
         column: value.map(|value| value.column.to_string()),
         xml_type: value.and_then(|value| value.type_name.as_deref().map(String::from)),
-        sql_type: value.and_then(sql_type),
+        sql_type: known_type.or_else(|| value?.datatype.as_deref().map(String::from)),
     })
-}
-
-fn sql_type(value: &Value) -> Option<String> {
-    match &value.sql_type {
-        Some(known) => Some(known.to_string()),
-        None => value.datatype.as_deref().map(String::from),
-    }
 }

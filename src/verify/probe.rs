@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 
-use super::compare::{Difference, Gained, Lost, Pair, Pairs, Sighting, paths_below};
+use super::compare::{
+    Difference, Gained, Lost, Pair, Pairs, Sighting, is_leaf, is_open, paths_below,
+};
 use crate::query::conversions::Coercion;
 use crate::query::sql::SCHEMA_PREFIX;
-use crate::view::{Kind, Node, Rows, View};
+use crate::view::{Kind, Node, Rows};
 
 /// How many elements a search for a small result looks at.
 const LEAF_REACH: usize = 500;
@@ -227,14 +229,8 @@ pub fn detours<'a>(pairs: &'a Pairs<'a>, sighting: &Sighting<'a>) -> Vec<Probe<'
 /// return those where it cannot return the element, because of a fault, a recursion or its width.
 fn leaves(pairs: &Pairs, top: &Pair) -> Vec<String> {
     let view = pairs.view_of(top);
-    let is_open = |node: &Node| node.kind == Kind::Element && !node.hidden && node.fault.is_none();
-    let is_wanted = |node: &Node| is_leaf(view, node);
+    let is_wanted = |node: &Node| is_leaf(view.children(node));
     let paths = paths_below(view, top.node(), LEAF_REACH, is_open, is_wanted);
     let relative = |path: Vec<_>| path.into_iter().map(step).join("/");
     paths.take(LEAVES).map(relative).collect()
-}
-
-fn is_leaf(view: &View, element: &Node) -> bool {
-    let mut shown = view.children(element).iter().filter(|node| !node.hidden);
-    shown.all(|node| node.kind == Kind::Attribute && node.fault.is_none())
 }

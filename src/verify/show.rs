@@ -5,30 +5,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::compare::{Difference, Gained, Lost, Sighting};
 use super::example::{Effect, Examples, keep_clearest};
 use super::judge::{Cause, CauseKind, effects};
-use super::probe::{self, Probe};
+use super::probe;
 use super::translate::Translator;
 use crate::database::catalog::Catalog;
 use crate::diagnostics::{Example, Finding, QueryReport, Verdict};
 use crate::query::xpath::Query;
 
-/// Limits on work, in nodes visited, tables joined and lines printed. Neither a verdict nor a level
-/// depends on them.
-struct Budget {
-    /// For one pair of schemas. Past it, findings have no probe.
-    total: usize,
-    /// For one statement. Past it, a probe is of no use to a reader, and a smaller one is tried.
-    statement: usize,
-}
-
-const BUDGET: Budget = Budget {
-    total: 400_000,
-    statement: 12_000,
-};
+/// The work for one pair of schemas, in nodes visited, tables joined and lines printed. Past it,
+/// findings have no probe. Neither a verdict nor a level depends on any of these budgets.
+const BUDGET: usize = 400_000;
+/// For one statement. Past it, a probe is of no use to a reader, and a smaller one is tried.
+const STATEMENT_BUDGET: usize = 12_000;
 /// For what only the new schema answers. Every conversion of a recursive schema has such notes.
-const BUDGET_FOR_GAINS: Budget = Budget {
-    total: 10_000,
-    statement: 600,
-};
+const GAINS_BUDGET: usize = 10_000;
+const GAINED_STATEMENT_BUDGET: usize = 600;
 /// For how many of a cause's probes an example is looked for.
 const PROBES_TRIED: usize = 12;
 
@@ -101,11 +91,10 @@ impl<'a> Prober<'a> {
         let pairs = self.translator.pairs;
         let verdict = changes[0].first().difference.verdict();
         let mismatch = changes[0].mismatch.as_ref();
-        let (budget, spent_before) = match verdict {
-            Verdict::Added => (BUDGET_FOR_GAINS, self.spent_on_losses),
-            _ => (BUDGET, 0),
+        let (most_spent, most_each) = match verdict {
+            Verdict::Added => (self.spent_on_losses + GAINS_BUDGET, GAINED_STATEMENT_BUDGET),
+            _ => (BUDGET, STATEMENT_BUDGET),
         };
-        let most_spent = spent_before + budget.total;
         let mut answered = Vec::new();
         let mut refused = None;
         let mut best = None;
@@ -124,8 +113,9 @@ impl<'a> Prober<'a> {
                 if self.spent > most_spent {
                     break 'search;
                 }
-                let Some(is_answered) = self.shows(&probe, sighting, &budget) else {
-                    continue;
+                let is_answered = match self.translate(probe.xpath(), most_each) {
+                    Some((report, is_answered)) if shows(report, sighting) => *is_answered,
+                    _ => continue,
                 };
                 if !is_answered && !is_one_sided(sighting) {
                     refused.get_or_insert((probe, effect));
@@ -149,22 +139,20 @@ impl<'a> Prober<'a> {
             Some(found) => (found.xpath, Some(found.example)),
             None => (answered.into_iter().next()?, None),
         };
-        let mut probe = self.translate(xpath, BUDGET.statement)?.0.clone();
+        let mut probe = self.translate(xpath, STATEMENT_BUDGET)?.0.clone();
         if verdict == Verdict::Retyped {
             probe.verdict = Verdict::Retyped;
         }
         Some((probe, example))
     }
+}
 
-    /// If a probe's statements differ enough to show a difference, whether both views answer it.
-    fn shows(&mut self, probe: &Probe, sighting: &Sighting, budget: &Budget) -> Option<bool> {
-        let (report, is_answered) = self.translate(probe.xpath(), budget.statement)?;
-        let shows = match report.verdict {
-            Verdict::Identical | Verdict::Refused => false,
-            Verdict::Equivalent => matches!(sighting.difference, Difference::IndexUnused(_)),
-            _ => true,
-        };
-        shows.then_some(*is_answered)
+/// Whether a probe's statements differ enough to show a difference.
+fn shows(probe: &QueryReport, sighting: &Sighting) -> bool {
+    match probe.verdict {
+        Verdict::Identical | Verdict::Refused => false,
+        Verdict::Equivalent => matches!(sighting.difference, Difference::IndexUnused(_)),
+        _ => true,
     }
 }
 

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::difference::{Difference, Gained, Lost};
 use super::pairs::{Pair, Pairs};
+use super::search::{is_leaf, is_open};
 use crate::database::catalog::Catalog;
 use crate::input::xml::Name;
 use crate::view::{ContentId, Kind, Node, View};
@@ -117,18 +118,13 @@ fn answerable(view: &View) -> Vec<bool> {
     let mut parents = vec![Vec::new(); view.contents.len()];
     let mut pending = Vec::new();
     for (at, content) in view.contents.iter().enumerate() {
-        let mut is_leaf = true;
-        let mut has_leaf = false;
-        for node in content.nodes.iter().filter(|node| !node.hidden) {
-            is_leaf &= node.kind == Kind::Attribute && node.fault.is_none();
-            if node.kind == Kind::Element && node.fault.is_none() {
-                match node.content {
-                    Some(id) => parents[id.0].push(at),
-                    None => has_leaf = true,
-                }
+        for node in content.nodes.iter().filter(|node| is_open(node)) {
+            match node.content {
+                Some(id) => parents[id.0].push(at),
+                None => pending.push(at),
             }
         }
-        if is_leaf || has_leaf || content.cycle.is_some() {
+        if is_leaf(&content.nodes) || content.cycle.is_some() {
             pending.push(at);
         }
     }

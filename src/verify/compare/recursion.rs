@@ -101,7 +101,7 @@ struct Graph<'a> {
     /// For each group, the pairs whose children it holds.
     parents: HashMap<Option<usize>, Vec<&'a Pair<'a>>>,
     /// For each view, the types that bear a depth in each cycle.
-    bounded: Change<FxHashMap<usize, BTreeSet<usize>>>,
+    bounded: Change<HashMap<usize, Vec<usize>>>,
 }
 
 impl<'a> Graph<'a> {
@@ -190,7 +190,9 @@ impl<'a> Graph<'a> {
                 }
                 (Count::None, None) => next.counts[side] = Count::Unlimited,
                 (Count::Unlimited, None) => {
-                    if cycle.is_some_and(|cycle| !self.has_other_bound(side, cycle, types[side])) {
+                    let bounded = cycle.and_then(|cycle| self.bounded[side].get(&cycle));
+                    let has_other_bound = bounded.is_some_and(|all| *all != [types[side]]);
+                    if cycle.is_some() && !has_other_bound {
                         fates[side] = Depth::Unbounded;
                     }
                 }
@@ -198,22 +200,11 @@ impl<'a> Graph<'a> {
         }
         (next, fates)
     }
-
-    fn has_other_bound(&self, side: usize, cycle: usize, own: usize) -> bool {
-        let mut bounded = self.bounded[side].get(&cycle).into_iter().flatten();
-        bounded.any(|other| *other != own)
-    }
 }
 
-fn bounded_types(view: &View) -> FxHashMap<usize, BTreeSet<usize>> {
-    let mut bounded: FxHashMap<usize, BTreeSet<usize>> = FxHashMap::default();
-    for place in view.places() {
-        if let (Some(id), Some(_)) = (place.node.content, place.node.max_depth)
-            && let Some(cycle) = view[id].cycle
-        {
-            let types = bounded.entry(cycle).or_default();
-            types.insert(view[id].type_key.0);
-        }
-    }
-    bounded
+fn bounded_types(view: &View) -> HashMap<usize, Vec<usize>> {
+    let bounded = view.places().filter(|place| place.node.max_depth.is_some());
+    let contents = bounded.filter_map(|place| Some(&view[place.node.content?]));
+    let types = contents.filter_map(|content| Some((content.cycle?, content.type_key.0)));
+    types.unique().into_group_map()
 }

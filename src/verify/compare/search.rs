@@ -2,7 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::view::{Node, View};
+use crate::view::{Kind, Node, View};
+
+/// Whether a query can step into a node, and return what is in it.
+pub fn is_open(node: &Node) -> bool {
+    node.kind == Kind::Element && !node.hidden && node.fault.is_none()
+}
+
+/// Whether an element with these children outputs only valid attributes.
+pub fn is_leaf(children: &[Node]) -> bool {
+    let mut shown = children.iter().filter(|node| !node.hidden);
+    shown.all(|node| node.kind == Kind::Attribute && node.fault.is_none())
+}
 
 /// The way to `reached[at]`, without the start. Each entry has the position of the one before it.
 pub fn way_to<T: Copy>(reached: &[(T, usize)], mut at: usize) -> Vec<T> {

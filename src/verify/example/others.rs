@@ -40,13 +40,14 @@ pub struct Others<'o> {
     needed: Vec<&'o str>,
 }
 
+/// A name, a value or the end of an element, with whether another cause changes it.
+type Item = (bool, String);
+
 /// A result in two parts, each in a form that can be compared.
-#[derive(Default)]
 pub struct Parts {
-    /// The nodes that other causes change.
-    pub of_others: Vec<String>,
-    /// All else: names, values and the ends of elements, in order.
-    pub rest: Vec<String>,
+    pub of_others: Vec<Item>,
+    /// All else, in order.
+    pub rest: Vec<Item>,
 }
 
 impl<'o> Others<'o> {
@@ -71,42 +72,34 @@ impl<'o> Others<'o> {
     pub fn split(&self, xml: &str) -> Option<Parts> {
         let text = format!("<_>{xml}</_>");
         let document = roxmltree::Document::parse(&text).ok()?;
-        let mut parts = Parts::default();
-        self.add(document.root_element(), false, &mut parts);
+        let mut items = Vec::new();
+        self.add(document.root_element(), false, &mut items);
+        let (of_others, rest) = items.into_iter().partition(|(is_changed, _)| *is_changed);
+        let mut parts = Parts { of_others, rest };
         parts.of_others.sort();
         Some(parts)
     }
 
-    fn add(&self, element: roxmltree::Node, is_of_others: bool, parts: &mut Parts) {
-        parts.push(is_of_others, format!("{:?}", element.tag_name()));
+    fn add(&self, element: roxmltree::Node, is_of_others: bool, items: &mut Vec<Item>) {
+        items.push((is_of_others, format!("{:?}", element.tag_name())));
         let mut attributes: Vec<_> = element.attributes().collect();
         attributes.sort_by_key(|attribute| (attribute.name(), attribute.namespace()));
         for attribute in attributes {
             let is_changed = self.change(element, Kind::Attribute, attribute.name());
             let namespace = attribute.namespace().unwrap_or_default();
             let item = format!("@{{{namespace}}}{}={}", attribute.name(), attribute.value());
-            parts.push(is_of_others || is_changed, item);
+            items.push((is_of_others || is_changed, item));
         }
         for child in element.children() {
             if child.is_element() {
                 let is_changed = self.change(element, Kind::Element, child.tag_name().name());
-                self.add(child, is_of_others || is_changed, parts);
+                self.add(child, is_of_others || is_changed, items);
             } else {
                 // As written, so that CDATA counts.
                 let written = &element.document().input_text()[child.range()];
-                parts.push(is_of_others, written.into());
+                items.push((is_of_others, written.into()));
             }
         }
-        parts.push(is_of_others, "/".into());
-    }
-}
-
-impl Parts {
-    fn push(&mut self, is_of_others: bool, item: String) {
-        if is_of_others {
-            self.of_others.push(item);
-        } else {
-            self.rest.push(item);
-        }
+        items.push((is_of_others, "/".into()));
     }
 }

@@ -24,11 +24,8 @@ pub struct Mismatch {
 impl Mismatch {
     /// `= '7'`
     pub fn test(&self) -> String {
-        if self.is_quoted {
-            format!("= '{}'", self.literal)
-        } else {
-            format!("= {}", self.literal)
-        }
+        let quote = if self.is_quoted { "'" } else { "" };
+        format!("= {quote}{}{quote}", self.literal)
     }
 
     /// The first one for a pair of nodes whose new one has gained a type.

@@ -142,7 +142,7 @@ impl<'a> OpenRows<'a> {
     /// Chooses the values. `None` if a demand does not fit its column.
     pub fn fill(&self, columns: &Columns) -> Option<Vec<Row<'a>>> {
         let facts = self.facts(columns);
-        let mut chosen: Vec<Option<SqlValue>> = vec![None; self.cells.len()];
+        let mut chosen = vec![SqlValue::Null; self.cells.len()];
         let mut used = FxHashMap::default();
         for (value, demand) in self.demands.iter().enumerate() {
             let sharing = self.cells.iter().positions(|cell| cell.value == value);
@@ -156,7 +156,7 @@ impl<'a> OpenRows<'a> {
                 sharing.iter().map(store).collect()
             };
             let values = match demand {
-                Demand::Null => vec![SqlValue::Null; sharing.len()],
+                Demand::Null => continue,
                 Demand::Trial(sample) => store(sample.holds, sample.text)?,
                 Demand::Is(text) => [holds, Holds::Decimal, Holds::Text]
                     .into_iter()
@@ -174,12 +174,12 @@ impl<'a> OpenRows<'a> {
                 }
             };
             for (at, value) in sharing.into_iter().zip(values) {
-                chosen[at] = Some(value);
+                chosen[at] = value;
             }
         }
         let mut rows = self.rows.clone();
         for (cell, value) in self.cells.iter().zip(chosen) {
-            let filled = (cell.column.clone(), value?, cell.is_telling);
+            let filled = (cell.column.clone(), value, cell.is_telling);
             rows[cell.row.0].cells.push(filled);
         }
         Some(rows)

@@ -1,8 +1,8 @@
 //! Runs a query's two statements on candidate rows, and says how well those show one difference.
 
-use std::collections::BTreeMap;
+use itertools::Itertools;
 
-use super::others::{Others, Parts};
+use super::others::Others;
 use super::rows::{self, Row};
 use crate::diagnostics::{Example, Returned};
 use crate::query::run::{self, Failure, Output};
@@ -41,11 +41,8 @@ pub struct Trial<'p, 'a> {
     pub cost: usize,
 }
 
-enum Answer {
-    Xml(Output),
-    Refused(String),
-    Failed(String),
-}
+/// What a statement returns, or why it is refused or fails.
+type Answer = Result<Output, String>;
 
 impl Trial<'_, '_> {
     /// `None` if the evaluator gave up, or a server might return something else.
@@ -55,11 +52,11 @@ impl Trial<'_, '_> {
             self.cost += plan.cost * (rows.len() + 1);
             let statement = match &plan.statement {
                 Ok(statement) => statement,
-                Err(refused) => return Some(Answer::Refused(refused.message.clone())),
+                Err(refused) => return Some(Err(refused.message.clone())),
             };
             match run::run(statement, &database) {
-                Ok(output) => output.is_determined.then_some(Answer::Xml(output)),
-                Err(Failure::Server(error)) => Some(Answer::Failed(error.to_string())),
+                Ok(output) => output.is_determined.then_some(Ok(output)),
+                Err(Failure::Server(error)) => Some(Err(error.to_string())),
                 Err(Failure::TooMuchWork) => None,
             }
         });
@@ -68,16 +65,13 @@ impl Trial<'_, '_> {
 
     /// `None` if the rows do not show the difference that they were chosen for.
     fn clarity(&mut self, rows: &[Row]) -> Option<Clarity> {
+        let is_refused = self.plans.iter().any(|plan| plan.statement.is_err());
         let [old, new] = match self.run(rows)? {
-            [Answer::Xml(old), Answer::Xml(new)] => [old, new],
-            [Answer::Xml(only), Answer::Refused(_)] | [Answer::Refused(_), Answer::Xml(only)] => {
-                return match only.xml.as_str() {
-                    "" => Some(Clarity::Mixed),
-                    _ => Some(Clarity::Pure),
-                };
-            }
-            [Answer::Xml(_), _] | [_, Answer::Xml(_)] => return Some(Clarity::Failure),
-            _ => return None,
+            [Ok(old), Ok(new)] => [old, new],
+            [Err(_), Err(_)] => return None,
+            _ if !is_refused => return Some(Clarity::Failure),
+            [Ok(only), _] | [_, Ok(only)] if only.xml.is_empty() => return Some(Clarity::Mixed),
+            _ => return Some(Clarity::Pure),
         };
         if old.is_same_as(&new) {
             return None;
@@ -98,7 +92,7 @@ impl Trial<'_, '_> {
         let Some(control) = rows::control(rows) else {
             return Some(clarity);
         };
-        let Some([Answer::Xml(before), Answer::Xml(after)]) = self.run(&control) else {
+        let Some([Ok(before), Ok(after)]) = self.run(&control) else {
             return Some(Clarity::Mixed);
         };
         let before = self.others.split(&before.xml)?;
@@ -106,7 +100,11 @@ impl Trial<'_, '_> {
         if before.rest == after.rest {
             return Some(clarity);
         }
-        (surplus(&old, &new) != surplus(&before, &after)).then_some(Clarity::Mixed)
+        // The rows show nothing of their own if old - new = before - after, for the number of times
+        // that each name and value appears.
+        let old_and_after = old.rest.iter().chain(&after.rest).counts();
+        let new_and_before = new.rest.iter().chain(&before.rest).counts();
+        (old_and_after != new_and_before).then_some(Clarity::Mixed)
     }
 
     /// The example that the rows are, less each row without which the rest show it as purely.
@@ -122,8 +120,8 @@ impl Trial<'_, '_> {
             }
         }
         let [old, new] = self.run(&rows)?.map(|answer| match answer {
-            Answer::Xml(output) => Returned::Xml(output.xml),
-            Answer::Refused(cause) | Answer::Failed(cause) => Returned::Error(cause),
+            Ok(output) => Returned::Xml(output.xml),
+            Err(cause) => Returned::Error(cause),
         });
         let example = Box::new(Example::Read {
             xpath: xpath.into(),
@@ -137,16 +135,4 @@ impl Trial<'_, '_> {
             clarity,
         })
     }
-}
-
-/// For each name and value, how many more times the old result has it than the new.
-fn surplus<'x>(old: &'x Parts, new: &'x Parts) -> BTreeMap<&'x str, isize> {
-    let mut counts = BTreeMap::new();
-    for (parts, count) in [(old, 1), (new, -1)] {
-        for item in &parts.rest {
-            *counts.entry(item.as_str()).or_default() += count;
-        }
-    }
-    counts.retain(|_, count| *count != 0);
-    counts
 }

@@ -27,26 +27,20 @@ pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options)
         (CauseKind::Renamed, _) => places::in_new(pairs, cause.changes[1].first()),
         _ => places::in_new(pairs, sighting),
     };
-    let finding = rule.at(places::in_old(pairs, sighting), message, help);
-    let mut finding = finding.related_to(related);
-
+    // A node that only the new schema has is reported at its parent.
     let pair = sighting.pair;
-    match (cause.kind, &sighting.difference) {
-        (CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes, _) => {
-            finding.level = Level::Note
-        }
+    let in_old = pairs.ancestry(pair).find_map(|pair| pair.old);
+    let span = in_old.map_or(&pairs.old.span, |node| &node.span);
+    let mut finding = rule.at(span, message, help).related_to(related);
+
+    let is_named = |table: &Relation| *table != Relation::from_xml_name(&pair.node().name.local);
+    finding.level = match (cause.kind, &sighting.difference) {
+        (CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes, _) => Level::Note,
         // A table that the schema names outright more likely exists, and is missing from the
         // catalog.
-        (_, Difference::Lost(Lost::EntryWithoutTable(table))) => {
-            let is_named = **table != Relation::from_xml_name(&pair.node().name.local);
-            finding.level = if is_named {
-                Level::Warning
-            } else {
-                Level::Note
-            };
-        }
-        _ => {}
-    }
+        (_, Difference::Lost(Lost::EntryWithoutTable(table))) if is_named(table) => Level::Warning,
+        _ => finding.level,
+    };
     if options.typed_xml {
         finding.message.extend(in_xquery(pair));
     }

@@ -1,15 +1,9 @@
-//! Where a difference is, in the old schema and in the new.
+//! Where a difference is in the new schema.
 
 use crate::diagnostics::rules;
 use crate::input::source::Span;
 use crate::verify::compare::{Change, Difference, Pairs, Retyping, Sighting};
 use crate::view::{Aspect, Join, Node};
-
-/// The node in the old schema, or its parent if only the new schema has it.
-pub fn in_old<'a>(pairs: &Pairs<'a>, sighting: &Sighting<'a>) -> &'a Span {
-    let node = pairs.ancestry(sighting.pair).find_map(|pair| pair.old);
-    node.map_or(&pairs.old.span, |node| &node.span)
-}
 
 /// What to edit in the new schema to undo the difference: the relationship or the type, not the
 /// node that uses it.

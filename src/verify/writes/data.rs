@@ -40,7 +40,7 @@ struct Survey {
 
 const NAMES_KEPT: usize = 50_000;
 
-/// The records that give other rows.
+/// The records that write different rows.
 struct Differing {
     count: u64,
     /// The number of the last.
@@ -49,19 +49,6 @@ struct Differing {
     start: u64,
     length: Option<u64>,
     how: String,
-}
-
-/// What ends a comparison early.
-enum Refusal {
-    /// By the old schema, or by both.
-    ByOld(Unplaced),
-    ByNew(Unplaced),
-}
-
-impl From<Unplaced> for Refusal {
-    fn from(refusal: Unplaced) -> Self {
-        Self::ByOld(refusal)
-    }
 }
 
 impl DataFiles {
@@ -192,7 +179,14 @@ impl DataFile {
         };
         let mut loads = sides.plans().map(|plan| Load::new(plan, settings));
         let mut differing = None;
-        let read = reader.each_event(|event| take(event, &mut loads, &mut differing));
+        let mut is_refused_by_new = false;
+        let read = reader.each_event::<Unplaced>(|event| {
+            let by_old = loads[0].take(event)?;
+            let by_new = loads[1].take(event);
+            is_refused_by_new = by_new.is_err();
+            compare_rows(event, &loads, [by_old, by_new?], &mut differing);
+            Ok(())
+        });
         let records = loads[0].records.max(loads[1].records);
         if records == 0 && read.is_ok() {
             return Vec::new();
@@ -225,11 +219,11 @@ impl DataFile {
                 let remarks = loads[0].warnings(data).into_iter();
                 findings.extend(remarks.map(|finding| finding.at_level(Level::Note)));
             }
-            Err(Refusal::ByNew(new)) => {
+            Err(new) if is_refused_by_new => {
                 let message = format!("the new schema refuses {name}: {}", new.message());
                 findings.push(difference(new.offset(), message, "data-refused"));
             }
-            Err(Refusal::ByOld(old)) => {
+            Err(old) => {
                 let mut finding = data.place(old);
                 finding.message += "; the data was compared only up to here";
                 findings.push(finding);
@@ -239,21 +233,19 @@ impl DataFile {
     }
 }
 
-/// Gives an event to both loads, and compares the rows that it completes.
-fn take(
+/// Compares the rows that an event has completed in each load.
+fn compare_rows(
     event: Event,
-    loads: &mut [Load; 2],
+    [old, new]: &[Load; 2],
+    [old_has_rows, new_has_rows]: [bool; 2],
     differing: &mut Option<Differing>,
-) -> Result<(), Refusal> {
-    let old_has_rows = loads[0].take(event)?;
-    let new_has_rows = loads[1].take(event).map_err(Refusal::ByNew)?;
-    let [old, new] = &*loads;
+) {
     let is_same = match (old_has_rows, new_has_rows) {
         (true, true) => outcome::is_same_record(&old.record, &new.record),
         _ => old_has_rows == new_has_rows,
     };
     if is_same {
-        return Ok(());
+        return;
     }
     let first = differing.get_or_insert_with(|| {
         let before = old_has_rows.then(|| outcome::operations(&old.record));
@@ -276,5 +268,4 @@ fn take(
     let record = old.records.max(new.records);
     first.count += u64::from(record > first.last);
     first.last = record;
-    Ok(())
 }

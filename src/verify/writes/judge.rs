@@ -41,18 +41,16 @@ pub fn findings(sides: &Sides) -> Vec<Finding> {
     // Errors have the first claim on the searches.
     graded.sort_by_key(|(finding, _)| !finding.is_error());
     let mut searches_left = MOST_SEARCHES;
-    let mut findings = Vec::new();
-    for (mut finding, group) in graded {
+    for (finding, group) in &mut graded {
         if finding.is_error() || !sides.options.brief {
             finding.example = group.iter().take(SEARCHES_PER_FINDING).find_map(|own| {
                 searches_left = searches_left.checked_sub(1)?;
                 example::find(own, &differences, sides)
             });
         }
-        findings.push(finding);
     }
-    findings.extend(table_order(sides));
-    findings
+    let findings = graded.into_iter().map(|(finding, _)| finding);
+    findings.chain(table_order(sides)).collect()
 }
 
 /// Those in a library stay apart, so that each schema that loads it has the same finding for them.

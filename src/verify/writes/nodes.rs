@@ -63,9 +63,7 @@ pub fn compare(pair: &Pair, found: &mut Vec<Aspect>) {
 fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
     let before = &old.writes;
     let after = &new.writes;
-    if before.default != after.default || before.fixed != after.fixed {
-        found.extend(changed_default(old, new));
-    }
+    found.extend(changed_default(old, new));
     if before.nillable != after.nillable {
         found.push(Aspect::Nillable);
     }
@@ -81,7 +79,9 @@ fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
 fn changed_default<'v>(old: &Node, new: &Node) -> Option<Aspect<'v>> {
     let before = &old.writes;
     let after = &new.writes;
-    if shred::default_of(old) == shred::default_of(new) && before.fixed == after.fixed {
+    let is_same_default =
+        before.default == after.default || shred::default_of(old) == shred::default_of(new);
+    if is_same_default && before.fixed == after.fixed {
         return None;
     }
     let column = old.value.as_ref().and_then(|value| value.sql_type.as_ref());

@@ -82,8 +82,8 @@ fn sent_to<'o>(column: &Ident, (_, operations): &'o Outcome) -> Vec<&'o (Ident, 
     cells.filter(|(name, _)| name == column).collect()
 }
 
-/// The example that a small document is, if it does other things under the two schemas. With a
-/// `column`, only the values that this is sent count.
+/// The example that a small document is, if it writes differently under the two schemas. With a
+/// `column`, only the values that are sent to it count.
 pub fn example(input: &str, column: Option<&Ident>, sides: &Sides) -> Option<Box<Example>> {
     let source = Source::from_text("example.xml", input);
     let document = Document::parse_fragment(&source).ok()?;
