@@ -6,7 +6,7 @@ use super::writer::Element;
 use super::{Converter, validation};
 use crate::diagnostics::{Finding, rules};
 use crate::schema::xdr::model::{AttributeUse, Datatype};
-use crate::types::{XdrType, XsdType};
+use crate::types::XsdType;
 
 impl Converter<'_> {
     /// In XDR, a required attribute with a default has that value and no other, and may be left
@@ -86,7 +86,7 @@ fn dropped(default: &str, Text { label, span, .. }: Text) -> Finding {
 /// Validators count characters or UTF-16 units, and trim all but strings. The value must pass by
 /// every count.
 fn has_allowed_length(value: &str, datatype: &Datatype) -> bool {
-    let is_string = datatype.base.is_none_or(|base| base == XdrType::String);
+    let is_string = datatype.is_string();
     let shortest = if is_string { value } else { value.trim() };
     let min = datatype.min_length.unwrap_or(0) as usize;
     let max = datatype.max_length.unwrap_or(u32::MAX) as usize;

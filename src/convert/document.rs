@@ -131,7 +131,7 @@ impl<'a> Converter<'a> {
             if self.settings.linked && declared.name != "xmlns" {
                 section.push(self.global_attribute(declared));
             }
-            section.extend(self.take_simple_type(&declared.span));
+            section.extend(self.take_definition(&declared.span));
             all.push_section(section);
         }
         for (position, (global, members)) in converted.into_iter().enumerate() {
@@ -140,8 +140,7 @@ impl<'a> Converter<'a> {
             self.comments(&mut section, &declared.notes);
             section.extend(global);
             section.extend(self.complex_types(position, members));
-            section.extend(self.take_simple_type(&declared.span));
-            section.extend(self.validation.listed_groups.remove(&position));
+            section.extend(self.take_definition(&declared.span));
             all.push_section(section);
         }
         self.remaining_notes(&mut all);
@@ -149,9 +148,9 @@ impl<'a> Converter<'a> {
         all
     }
 
-    /// The simple type that was made from the declaration at `span`.
-    fn take_simple_type(&mut self, span: &Span) -> Option<Element> {
-        let (_, definition) = self.simple_types.remove(&span.key())?;
+    /// The simple type or group that was made from the declaration at `span`.
+    fn take_definition(&mut self, span: &Span) -> Option<Element> {
+        let (_, definition) = self.definitions.remove(&span.key())?;
         Some(definition)
     }
 }

@@ -67,7 +67,7 @@ pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>)
         type_names: namer::Namer::default(),
         file_prefix: &file_prefix,
         variants: vec![Vec::new(); schema.element_types.len()],
-        simple_types: FxHashMap::default(),
+        definitions: FxHashMap::default(),
         written_notes: notes::Written::default(),
         sharing_a_type: FxHashSet::default(),
         cycles: elements::cycles(schema),
@@ -94,8 +94,8 @@ struct Converter<'a> {
     file_prefix: &'a str,
     /// For each ElementType, the complex types that its uses have asked for.
     variants: Vec<Vec<elements::Variant>>,
-    /// Simple types with their names, by the declaration that each comes from.
-    simple_types: FxHashMap<SpanKey, (String, writer::Element)>,
+    /// The simple type or group that a declaration has given rise to, with its name.
+    definitions: FxHashMap<SpanKey, (String, writer::Element)>,
     written_notes: notes::Written,
     /// The references that must share a type with a sibling whose column has another.
     sharing_a_type: FxHashSet<SpanKey>,

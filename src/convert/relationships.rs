@@ -27,7 +27,7 @@ impl Relationships {
         if let Some(known) = self.names.get(&text) {
             return known.clone();
         }
-        let wanted = self.telling_name(join, prefix);
+        let wanted = self.descriptive_name(join, prefix);
         let name = self.namer.claim(wanted);
         let declaration = Element::new("sql:relationship")
             .with("name", &name)
@@ -42,7 +42,7 @@ impl Relationships {
 
     /// `Customers_Orders`, or `Customers_Orders_by_BillTo` if the tables are joined in more than
     /// one way.
-    fn telling_name(&mut self, join: &Join, prefix: &str) -> String {
+    fn descriptive_name(&mut self, join: &Join, prefix: &str) -> String {
         let parent = name_part(join.parent.name.as_str());
         let child = name_part(join.child.name.as_str());
         let tables = format!("{prefix}{parent}_{child}");

@@ -84,7 +84,7 @@ impl Converter<'_> {
     /// The name of the type for the text of the top-level declaration `label` at `span`: the
     /// built-in one, or a named restriction of it.
     pub(super) fn named_type(&mut self, text: Text, label: &str, span: &Span) -> String {
-        if let Some((name, _)) = self.simple_types.get(&span.key()) {
+        if let Some((name, _)) = self.definitions.get(&span.key()) {
             return name.clone();
         }
         let text = Text {
@@ -97,7 +97,7 @@ impl Converter<'_> {
         };
         let name = self.name_type(label, "Value");
         let definition = simple_type(restriction).with("name", &name);
-        self.simple_types
+        self.definitions
             .insert(span.key(), (name.clone(), definition));
         name
     }

@@ -207,14 +207,6 @@ impl Mapping {
         });
         findings
     }
-
-    /// Whether some element or attribute of this name is declared but not mapped.
-    pub fn leaves_unmapped(&self, name: &str) -> bool {
-        match &self.model {
-            Model::Xdr(schema) => schema.leaves_unmapped(name),
-            Model::Xsd(schema) => schema.leaves_unmapped(name),
-        }
-    }
 }
 
 #[cfg(test)]

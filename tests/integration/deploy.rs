@@ -154,6 +154,25 @@ fn the_fault_of_an_updategram_is_not_its_schemas() {
     }
 }
 
+#[test]
+fn an_updategram_may_send_an_unmapped_node_only_where_it_is_declared() {
+    let schema = xdr("<AttributeType name='c'/><AttributeType name='note'/>\
+        <ElementType name='Seed'><attribute type='c'/><attribute type='note' sql:map-field='0'/></ElementType>\
+        <ElementType name='Pot'><attribute type='c'/></ElementType>");
+    for (row, is_unknown) in [("Seed", false), ("Pot", true)] {
+        let gram = format!(
+            "<r xmlns:u='urn:schemas-microsoft-com:xml-updategram'><u:sync mapping-schema='s.xdr'>\
+             <u:after><{row} c='1' note='2'/></u:after></u:sync></r>"
+        );
+        let site = Site::new()
+            .with("in/s.xdr", &schema)
+            .with("in/sow.xml", gram);
+        let report = site.report("convert in --out out", is_unknown.into());
+        let is_reported = rules(&report).contains(&"updategram-unknown-node");
+        assert_eq!(is_reported, is_unknown, "{row}");
+    }
+}
+
 fn site_with_a_caller(caller: impl AsRef<[u8]>) -> Site {
     Site::new()
         .with("in/maps/Seeds.XDR", seeds(""))

@@ -14,7 +14,6 @@ use std::collections::BTreeSet;
 
 pub(super) use departures::Departure;
 pub(super) use lexical::accepts;
-use rustc_hash::FxHashMap;
 
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
@@ -31,8 +30,6 @@ pub(super) struct Validation {
     datatypes: BTreeSet<XdrType>,
     /// The name of the group for any element, if something refers to it.
     any_element: Option<String>,
-    /// By ElementType, the children that it lists, where its open model has no place for them.
-    pub listed_groups: FxHashMap<usize, Element>,
 }
 
 /// `model="open"` has no effect on empty or text-only content.

@@ -179,8 +179,8 @@ impl Converter<'_> {
 
     /// Keeps the model as it is listed in a named group, and returns the name.
     fn listed_group(&mut self, model: &ContentModel, written: &Expression) -> String {
-        let owner = &self.schema.element_types[model.owner].name;
-        let name = self.top_level_name(owner, "Content");
+        let owner = &self.schema.element_types[model.owner];
+        let name = self.top_level_name(&owner.name, "Content");
         let mut listed = content::closed(written).model;
         // The particle of a named group must occur once.
         if listed.occurs != ONCE {
@@ -188,7 +188,8 @@ impl Converter<'_> {
         }
         let mut group = Element::new("xsd:group").with("name", &name);
         group.push(self.particle(model, listed));
-        self.validation.listed_groups.insert(model.owner, group);
+        let key = owner.span.key();
+        self.definitions.insert(key, (name.clone(), group));
         name
     }
 }

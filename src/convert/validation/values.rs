@@ -19,10 +19,6 @@ fn lengths(datatype: &Datatype) -> (Option<u32>, Option<u32>) {
     (min.map(|min| min.min(greatest)), max)
 }
 
-fn is_string(datatype: &Datatype) -> bool {
-    datatype.base.is_none_or(|base| base == XdrType::String)
-}
-
 /// XDR counts the characters of the trimmed text for every type, where XSD counts octets or items,
 /// or nothing.
 fn length_pattern(min: Option<u32>, max: Option<u32>) -> String {
@@ -87,7 +83,7 @@ impl Converter<'_> {
             return Some(restriction(&builtin(XsdType::Token), facets));
         }
         let longest = min.max(max)?;
-        if is_string(datatype) {
+        if datatype.is_string() {
             return Some(limited_string(min, max));
         }
         if longest > limits::PATTERN_REPEATS {
@@ -113,7 +109,7 @@ impl Converter<'_> {
         used: Option<&AttributeUse>,
     ) -> Datatype {
         let mut datatype = used.map_or(&declared.datatype, |it| &it.datatype).clone();
-        if !self.is_plain() || is_string(&datatype) || lengths(&datatype) == (None, None) {
+        if !self.is_plain() || datatype.is_string() || lengths(&datatype) == (None, None) {
             return datatype;
         }
         let foreign = &declared.notes.foreign_attributes;

@@ -184,10 +184,8 @@ impl Assembly<'_> {
                 self.schema.attribute_types.len() - 1
             }
         };
-        *self
-            .copies
-            .entry((kind, unit, position))
-            .or_insert_with(copy)
+        let key = (kind, unit, position);
+        *self.copies.entry(key).or_insert_with(copy)
     }
 }
 

@@ -55,6 +55,7 @@ fn members(
         node.stated_elsewhere = used.stated_elsewhere.clone();
         let inherited = used.mapping.inherited_from(&declared.mapping);
         for aspect in inherited.chain(declared.datatype.base.and(Some(Aspect::Type))) {
+            node.stated_elsewhere.reserve_exact(1);
             node.stated_elsewhere.push((aspect, declared.span.clone()));
         }
         nodes.push(node);
@@ -162,21 +163,4 @@ fn map_column(
         ..Writes::default()
     };
     node.writes = writes.into();
-}
-
-impl Schema {
-    /// Whether some element or attribute of this name has `sql:map-field="0"`.
-    pub fn leaves_unmapped(&self, name: &str) -> bool {
-        let is_off =
-            |own: &str, mapping: &Annotations| own == name && mapping.map_field == Some(false);
-        let attribute_is_off =
-            |used: &AttributeUse| is_off(&self.attribute_types[used.target].name, &used.mapping);
-        let element_is_off =
-            |used: &ElementUse| is_off(&self.element_types[used.target].name, &used.mapping);
-        self.element_types.iter().any(|owner| {
-            is_off(&owner.name, &owner.mapping)
-                || owner.attributes.iter().any(attribute_is_off)
-                || owner.children.elements().into_iter().any(element_is_off)
-        })
-    }
 }

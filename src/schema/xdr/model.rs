@@ -289,7 +289,8 @@ impl Group {
 }
 
 impl Annotations {
-    /// The annotations of a reference, completed by those of its type.
+    /// The annotations of a reference, completed by those of its type. Only a type can be constant,
+    /// and only a reference can have joins and a limit.
     pub fn over(&self, declared: &Self) -> Self {
         fn either<T: Clone>(near: &Option<T>, far: &Option<T>) -> Option<T> {
             near.as_ref().or(far.as_ref()).cloned()
@@ -297,10 +298,10 @@ impl Annotations {
         Self {
             relation: either(&self.relation, &declared.relation),
             field: either(&self.field, &declared.field),
-            constant: declared.constant,
+            constant: self.constant || declared.constant,
             map_field: self.map_field.or(declared.map_field),
-            joins: self.joins.clone(),
-            limit: self.limit.clone(),
+            joins: [&self.joins[..], &declared.joins[..]].concat(),
+            limit: either(&self.limit, &declared.limit),
             key_fields: either(&self.key_fields, &declared.key_fields),
             id_prefix: either(&self.id_prefix, &declared.id_prefix),
             ignored_prefix: either(&self.ignored_prefix, &declared.ignored_prefix),
@@ -330,18 +331,7 @@ impl Annotations {
 
     /// Whether a reference with these annotations and its type both state something, differently.
     pub fn contradict(&self, declared: &Self) -> bool {
-        fn differ<T: PartialEq>(near: &Option<T>, far: &Option<T>) -> bool {
-            near.is_some() && far.is_some() && near != far
-        }
-        differ(&self.relation, &declared.relation)
-            || differ(&self.field, &declared.field)
-            || differ(&self.map_field, &declared.map_field)
-            || differ(&self.key_fields, &declared.key_fields)
-            || differ(&self.id_prefix, &declared.id_prefix)
-            || differ(&self.use_cdata, &declared.use_cdata)
-            || differ(&self.url_encode, &declared.url_encode)
-            || differ(&self.overflow_field, &declared.overflow_field)
-            || differ(&self.datatype, &declared.datatype)
+        self.over(declared) != declared.over(self)
     }
 }
 
@@ -362,6 +352,10 @@ impl Notes {
 }
 
 impl Datatype {
+    pub fn is_string(&self) -> bool {
+        self.base.is_none_or(|base| base == XdrType::String)
+    }
+
     pub fn takes_prefix(&self) -> bool {
         self.base.is_some_and(|base| base.typing().takes_prefix())
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::model::AttributeType;
-use super::syntax::parts;
+use super::syntax::{TAGS, parts};
 use crate::diagnostics::{nearest, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Name, Node, ns};
@@ -75,16 +75,6 @@ pub struct ForeignReference {
     pub span: Span,
 }
 
-const TAGS: [&str; 7] = [
-    "ElementType",
-    "AttributeType",
-    "element",
-    "attribute",
-    "group",
-    "datatype",
-    "description",
-];
-
 impl<'a> Reader<'a> {
     pub fn new(root: Node, repair: bool, files: &'a Files) -> Self {
         let mut in_scope = root.raw.namespaces();
@@ -104,7 +94,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn misplaced(&mut self, node: Node) {
-        let help = match nearest(node.local(), TAGS) {
+        let help = match nearest(node.local(), TAGS.map(|(tag, _)| tag)) {
             Some("ElementType") if node.local() == "ElementType" => {
                 "move it up to <Schema>, and refer to it here with <element type=\"...\"/>".into()
             }

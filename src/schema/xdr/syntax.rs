@@ -40,17 +40,21 @@ pub(super) const PLACES: [(&str, &[&str]); 15] = [
     ("id", &["Schema"]),
 ];
 
-/// The unprefixed attributes that a tag may have.
+/// The tags inside a schema, each with the unprefixed attributes that it may have.
+pub(super) const TAGS: [(&str, &[&str]); 7] = [
+    ("ElementType", &["name", "content", "model", "order"]),
+    ("AttributeType", &["name", "default", "required"]),
+    ("element", &["type", "minOccurs", "maxOccurs"]),
+    ("attribute", &["type", "default", "required"]),
+    ("group", &["order", "minOccurs", "maxOccurs"]),
+    ("datatype", &[]),
+    ("description", &[]),
+];
+
+/// The unprefixed attributes of one of the [`TAGS`], or else of `Schema`.
 pub(super) fn attributes_of(tag: &str) -> &'static [&'static str] {
-    match tag {
-        "Schema" => &["name", "id"],
-        "ElementType" => &["name", "content", "model", "order"],
-        "AttributeType" => &["name", "default", "required"],
-        "element" => &["type", "minOccurs", "maxOccurs"],
-        "attribute" => &["type", "default", "required"],
-        "group" => &["order", "minOccurs", "maxOccurs"],
-        _ => &[],
-    }
+    let found = TAGS.iter().find(|(known, _)| *known == tag);
+    found.map_or(&["name", "id"], |(_, attributes)| attributes)
 }
 
 #[cfg(test)]

@@ -2,7 +2,6 @@
 //! have too.
 
 use super::mapped::Mapped;
-use super::model::*;
 use crate::diagnostics::rules;
 use crate::view::{Fault, Kind};
 
@@ -78,7 +77,7 @@ fn has_empty_content(node: &Mapped) -> bool {
         return false;
     };
     let schema = node.schema;
-    let extends_any_type = schema.complex_ancestry(node.of).all(ComplexType::extends);
+    let extends_any_type = schema.complex_ancestry(node.of).all(|it| it.extends);
     if complex.mixed || complex.simple_content || extends_any_type || node.holds_markup() {
         return false;
     }
@@ -88,12 +87,8 @@ fn has_empty_content(node: &Mapped) -> bool {
 
 fn restricts_bounded_type(node: &Mapped) -> bool {
     let schema = node.schema;
-    let mut ancestry = schema.complex_ancestry(node.of);
-    ancestry.any(|complex| match &complex.base {
-        Some((Derivation::Restriction, base)) => {
-            let children = schema.child_elements(schema.resolve(base));
-            children.iter().any(|it| it.mapping.max_depth.is_some())
-        }
-        _ => false,
-    })
+    let restrictions = schema.complex_ancestry(node.of).filter(|it| !it.extends);
+    let bases = restrictions.filter_map(|complex| complex.base.as_ref());
+    let mut inherited = bases.flat_map(|base| schema.child_elements(schema.resolve(base)));
+    inherited.any(|element| element.mapping.max_depth.is_some())
 }

@@ -213,11 +213,3 @@ fn aspects(mapping: &Annotations) -> [(Aspect, bool); 7] {
         (Aspect::Datatype, mapping.datatype.is_some()),
     ]
 }
-
-impl Schema {
-    /// Whether some element or attribute of this name has `sql:mapped="false"`.
-    pub fn leaves_unmapped(&self, name: &str) -> bool {
-        let is_off = |it: &Declaration| it.name.local == name && it.mapping.mapped == Some(false);
-        self.declarations().into_iter().any(is_off)
-    }
-}

@@ -106,7 +106,7 @@ impl Schema {
             TypeBody::Restriction { base, .. } => self.resolve(base),
             TypeBody::List { .. } | TypeBody::Union { .. } => Type::Builtin(XsdType::AnySimpleType),
             TypeBody::Complex(complex) => match &complex.base {
-                Some((_, base)) => self.resolve(base),
+                Some(base) => self.resolve(base),
                 None => Type::Builtin(XsdType::AnyType),
             },
         })
@@ -159,7 +159,7 @@ impl Schema {
         let mut particles = Vec::new();
         for complex in self.complex_ancestry(of) {
             particles.extend(&complex.particle);
-            if !complex.extends() {
+            if !complex.extends {
                 break;
             }
         }
@@ -198,7 +198,7 @@ impl Schema {
             while let Some(item) = pending.pop() {
                 match item {
                     AttributeItem::Attribute(attribute) if attribute.usage == Usage::Prohibited => {
-                        if !complex.extends() {
+                        if !complex.extends {
                             names.insert(&attribute.name);
                         }
                     }
@@ -253,12 +253,6 @@ impl Schema {
     }
 }
 
-impl ComplexType {
-    pub fn extends(&self) -> bool {
-        matches!(self.base, Some((Derivation::Extension, _)))
-    }
-}
-
 impl TypeBody {
     /// The types that it is made from.
     pub fn bases(&self) -> &[TypeRef] {
@@ -267,10 +261,7 @@ impl TypeBody {
                 std::slice::from_ref(base)
             }
             Self::Union { members } => members,
-            Self::Complex(complex) => match &complex.base {
-                Some((_, base)) => std::slice::from_ref(base),
-                None => &[],
-            },
+            Self::Complex(complex) => complex.base.as_slice(),
         }
     }
 }

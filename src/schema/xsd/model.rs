@@ -92,7 +92,9 @@ pub struct Facet {
 
 #[derive(Clone, Debug, Default)]
 pub struct ComplexType {
-    pub base: Option<(Derivation, TypeRef)>,
+    pub base: Option<TypeRef>,
+    /// Whether it extends its base, and does not restrict it.
+    pub extends: bool,
     pub simple_content: bool,
     /// The simple type that a simple content restriction gives the text, in place of its base's.
     pub text_type: Option<TypeRef>,
@@ -103,12 +105,6 @@ pub struct ComplexType {
     pub attributes: Attributes,
     /// `sql:is-constant` may appear on the type.
     pub constant: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Derivation {
-    Extension,
-    Restriction,
 }
 
 #[derive(Clone, Debug)]

@@ -226,11 +226,8 @@ impl Reader {
                 self.misplaced(other);
             }
             body = parts(content).next().unwrap_or(content);
-            let derivation = match body.local() {
-                "extension" => Derivation::Extension,
-                _ => Derivation::Restriction,
-            };
-            complex.base = Some((derivation, self.required_type(body, "base")));
+            complex.extends = body.local() == "extension";
+            complex.base = Some(self.required_type(body, "base"));
             complex.facets = self.facets(body);
             if complex.simple_content
                 && let Some(inner) = parts(body).find(|child| child.local() == "simpleType")
@@ -270,9 +267,8 @@ impl Reader {
         match node.local() {
             "attribute" => {
                 let attribute = self.local(Space::Attribute, node, self.qualified_attributes);
-                attributes
-                    .items
-                    .extend(attribute.map(AttributeItem::Attribute));
+                let item = attribute.map(AttributeItem::Attribute);
+                attributes.items.extend(item);
             }
             "attributeGroup" => {
                 let name = self.group_name(Space::AttributeGroup, node).map(Box::new);

@@ -25,6 +25,13 @@ impl UpdategramNode {
         siblings.find(|node| node.kind == self.kind && node.name.local == self.name)
     }
 
+    /// Whether `parent` declares this node, and says that it maps nothing.
+    fn is_unmapped_in(&self, parent: Option<&Node>, view: &View) -> bool {
+        let content = parent.and_then(|parent| parent.content);
+        let mut unmapped = content.iter().flat_map(|id| &view[*id].unmapped);
+        unmapped.any(|(kind, name)| *kind == self.kind && name.local == self.name)
+    }
+
     /// The node that an outermost row names. It may be a nested one that maps a table.
     fn entry<'v>(&self, view: &'v View) -> Option<&'v Node> {
         let nested = view.places().map(|place| place.node);
@@ -76,7 +83,7 @@ impl Updategram {
         let mut reported = FxHashSet::default();
         for (data, parent) in unknown {
             let place = (parent.map(|it| &it.name.local), data.kind, &data.name);
-            if reported.insert(place) && !mapping.leaves_unmapped(&data.name) {
+            if reported.insert(place) && !data.is_unmapped_in(parent, view) {
                 let siblings = parent.map_or(&view.entries[..], |parent| view.children(parent));
                 findings.push(data.unknown(parent, siblings.iter()));
             }

@@ -132,7 +132,7 @@ impl<'d> Check<'_, 'd> {
     fn complex_type(&mut self, node: Node, of: Type, complex: &ComplexType) {
         let base = self.schema.base(of).unwrap_or(of);
         let builtin = self.schema.builtin(base);
-        let extends_directly = complex.extends() && self.schema.complex(base).is_none();
+        let extends_directly = complex.extends && self.schema.complex(base).is_none();
         if extends_directly && builtin == XsdType::AnyType {
             let help = "remove the extension, and list the content in the type itself";
             self.refuse(node, "extends xsd:anyType", help);
@@ -142,7 +142,7 @@ impl<'d> Check<'_, 'd> {
             let fault = format!("extends xsd:{}", builtin.name());
             self.refuse(node, &fault, "extend xsd:NMTOKEN or xsd:NMTOKENS instead");
         }
-        if complex.simple_content && !complex.extends() {
+        if complex.simple_content && !complex.extends {
             self.restriction(node, of);
         }
         let inherited = &self.types.model(base).attributes;

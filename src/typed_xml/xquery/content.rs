@@ -15,7 +15,7 @@ use crate::input::limits;
 use crate::input::xml::Name;
 use crate::schema::xsd::Schema;
 use crate::schema::xsd::model::{
-    AttributeItem, ComplexType, Declaration, Particle, ProcessContents, Term, Type, Wildcard,
+    AttributeItem, Declaration, Particle, ProcessContents, Term, Type, Wildcard,
 };
 
 /// What `xs:anyType` admits, as children and as attributes.
@@ -141,7 +141,7 @@ impl<'s> Types<'s> {
             ..Model::default()
         };
         let mut pending = Vec::new();
-        let extends = |of: &Type| schema.complex(*of).is_some_and(ComplexType::extends);
+        let extends = |of: &Type| schema.complex(*of).is_some_and(|it| it.extends);
         for ancestor in schema.ancestry(of).take_while_inclusive(extends) {
             if let Some(complex) = schema.complex(ancestor) {
                 model.mixed |= complex.mixed;

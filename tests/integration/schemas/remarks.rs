@@ -45,6 +45,18 @@ fn xsd_element(start: &str, content: &str) -> String {
 }
 
 #[test]
+fn a_prefix_that_only_bulk_load_uses_can_be_overridden_too() {
+    let members =
+        "<AttributeType name='a' sql:id-prefix='A-'/><attribute type='a' sql:id-prefix='B-'/>";
+    let is_noted = |members: &str| {
+        let remarks = remarks(&xdr_table(members, ""));
+        remarks.iter().any(|it| it.contains("take precedence"))
+    };
+    assert!(is_noted(members));
+    assert!(!is_noted(&members.replace("B-", "A-")));
+}
+
+#[test]
 fn a_wrapper_needs_is_constant_in_both_dialects() {
     let words = ["warning[assumption] W ", "W sql:is-constant"];
     let wrapper = xsd_element(

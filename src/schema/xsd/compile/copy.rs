@@ -1,8 +1,6 @@
 //! A schema document reduced to what a compiler judges: no comments, no annotations of others, no
 //! documentation.
 
-use std::fmt::Write;
-
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -219,14 +217,11 @@ fn declarations(node: Node, parent: Option<Node>) -> String {
             }
             _ => !is_inherited,
         };
-        if !is_needed {
-            continue;
+        match bound.name() {
+            _ if !is_needed => {}
+            Some(prefix) => print(Some("xmlns"), prefix, bound.uri(), &mut printed),
+            None => print(None, "xmlns", bound.uri(), &mut printed),
         }
-        let uri = Escape::Attribute.apply(bound.uri());
-        _ = match bound.name() {
-            Some(prefix) => write!(printed, " xmlns:{prefix}=\"{uri}\""),
-            None => write!(printed, " xmlns=\"{uri}\""),
-        };
     }
     printed
 }
@@ -236,16 +231,13 @@ fn attributes(node: Node) -> String {
     let mut printed = String::new();
     for attribute in node.attributes() {
         let name = attribute.local();
-        let value = Escape::Attribute.apply(attribute.value());
-        let is_location = name == "schemaLocation" && matches!(node.local(), "include" | "import");
-
-        let prefix = match attribute.namespace() {
-            "" if is_location => continue,
+        let value = match (node.local(), attribute.namespace(), name) {
+            ("include" | "import", "", "schemaLocation") => continue,
             // The compiler misreads patterns, so it gets one that allows anything.
-            "" if name == "value" && node.local() == "pattern" => {
-                printed += r#" value="[\s\S]*""#;
-                continue;
-            }
+            ("pattern", "", "value") => r"[\s\S]*",
+            _ => attribute.value(),
+        };
+        let prefix = match attribute.namespace() {
             "" => None,
             ns::XML => Some("xml"),
             ns::XSD => {
@@ -254,10 +246,15 @@ fn attributes(node: Node) -> String {
             }
             _ => continue,
         };
-        _ = match prefix {
-            Some(prefix) => write!(printed, " {prefix}:{name}=\"{value}\""),
-            None => write!(printed, " {name}=\"{value}\""),
-        };
+        print(prefix, name, value, &mut printed);
     }
     printed
+}
+
+fn print(prefix: Option<&str>, name: &str, value: &str, printed: &mut String) {
+    printed.push(' ');
+    if let Some(prefix) = prefix {
+        printed.extend([prefix, ":"]);
+    }
+    printed.extend([name, "=\"", &Escape::Attribute.apply(value), "\""]);
 }

@@ -147,11 +147,9 @@ impl<'a> Widths<'a> {
             ("extension", Some(name)) => self.of_named("complexType", name, depth),
             ("restriction" | "list", Some(name)) => self.of_named("simpleType", name, depth),
             ("union", _) => {
-                let width = |member| self.of_named("simpleType", member, depth);
-                tag.mentions
-                    .iter()
-                    .map(width)
-                    .fold(1, usize::saturating_add)
+                let members = tag.mentions.iter();
+                let widths = members.map(|member| self.of_named("simpleType", member, depth));
+                widths.fold(1, usize::saturating_add)
             }
             _ => 0,
         };
