@@ -196,7 +196,7 @@ fn audit_xdr<'a>(
 
 fn check_typed_xml(run: &Run, subject: &Subject, root: Node) -> Vec<Finding> {
     match &subject.mapping.model {
-        Model::Xsd(schema) if run.options.typed_xml => collection::check(root, schema),
+        Model::Xsd(schema) if run.options.typed_xml => collection::check(&[root], schema),
         _ => Vec::new(),
     }
 }

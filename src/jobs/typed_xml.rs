@@ -50,16 +50,17 @@ pub fn xquery(
     options: &Options,
 ) -> Result<Translation, Refusal> {
     request(|findings| {
+        let type_column = |schema, roots: &[Node], parts: &Parts, findings: &mut Vec<_>| {
+            let compile = |_| xsd::compiled(roots[0], parts);
+            let compiled = column.document.as_ref().map(compile).transpose();
+            Some(TypedColumn {
+                schema,
+                compiled: noted(compiled, findings)?,
+                single_root: column.single_root,
+            })
+        };
         let typed = match &column.schema {
-            Some(path) => Some(load(&[path], options, findings, |loaded, findings| {
-                let compile = |_| xsd::compiled(loaded.roots[0], loaded.parts);
-                let compiled = column.document.as_ref().map(compile).transpose();
-                Some(TypedColumn {
-                    compiled: noted(compiled, findings)?,
-                    schema: loaded.schema,
-                    single_root: column.single_root,
-                })
-            })?),
+            Some(path) => Some(load(&[path], options, findings, type_column)?),
             None => None,
         };
         let read =
@@ -103,31 +104,25 @@ pub fn collection_of(
     options: &Options,
 ) -> Result<Translation, Refusal> {
     request(|findings| {
-        load(paths, options, findings, |loaded, findings| {
-            findings.append(&mut collection::check_all(&loaded.roots, &loaded.schema));
+        let script = |schema, roots: &[Node], parts: &Parts, findings: &mut Vec<_>| {
+            findings.append(&mut collection::check(roots, &schema));
             if !findings.iter().any(Finding::is_error) {
-                xsd::check_patterns(&loaded.schema, findings);
-                xsd::compile(loaded.roots[0], loaded.parts, findings);
+                xsd::check_patterns(&schema, findings);
+                xsd::compile(roots[0], parts, findings);
             }
-            Some(collection::script(name, &loaded.roots))
-        })
+            Some(collection::script(name, roots))
+        };
+        load(paths, options, findings, script)
     })
 }
 
-/// Some schemas, read as one.
-struct Loaded<'a> {
-    schema: Schema,
-    /// The `xsd:schema` element of each file, starting with the first that was given.
-    roots: Vec<Node<'a>>,
-    parts: &'a Parts<'a>,
-}
-
-/// Reads the schemas at `paths` with the files that they import, and hands them to `work`.
+/// Reads the schemas at `paths` and the files that they import as one schema. Hands that to `work`
+/// with the `xsd:schema` element of each file, starting with the first that was given.
 fn load<T>(
     paths: &[impl AsRef<Path>],
     options: &Options,
     findings: &mut Vec<Finding>,
-    work: impl FnOnce(Loaded, &mut Vec<Finding>) -> Option<T>,
+    work: impl FnOnce(Schema, &[Node], &Parts, &mut Vec<Finding>) -> Option<T>,
 ) -> Option<T> {
     let files = Files::default();
     let mut sources = Vec::new();
@@ -162,12 +157,7 @@ fn load<T>(
         findings.extend(refused.into_iter().chain(said));
         return None;
     };
-    let loaded = Loaded {
-        schema,
-        roots,
-        parts,
-    };
-    work(loaded, findings)
+    work(schema, &roots, parts, findings)
 }
 
 /// Rewords the help of each reference into a namespace that is imported, but has no file here.

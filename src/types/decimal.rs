@@ -69,10 +69,8 @@ impl Decimal {
         let (whole, fraction) = sum.split_at(sum.len() - places);
         Self::new(self.negative, whole, fraction)
     }
-}
 
-impl Ord for Decimal {
-    fn cmp(&self, other: &Self) -> Ordering {
+    pub fn compare(&self, other: &Self) -> Ordering {
         let size = (self.whole.len(), &self.whole, &self.fraction);
         let by_size = size.cmp(&(other.whole.len(), &other.whole, &other.fraction));
         match (self.negative, other.negative) {
@@ -80,12 +78,6 @@ impl Ord for Decimal {
             (true, true) => by_size.reverse(),
             _ => other.negative.cmp(&self.negative),
         }
-    }
-}
-
-impl PartialOrd for Decimal {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
     }
 }
 
@@ -112,7 +104,7 @@ mod tests {
         for _ in 0..1_000 {
             let numbers = [(); 2].map(|()| f64::from(random.i32(-1_000..1_000)) / 8.0);
             let [a, b] = numbers.map(|number| Decimal::parse(&format!("{number:+012.5}")).unwrap());
-            assert_eq!(a.partial_cmp(&b), numbers[0].partial_cmp(&numbers[1]));
+            assert_eq!(Some(a.compare(&b)), numbers[0].partial_cmp(&numbers[1]));
             assert_eq!(a.to_string(), numbers[0].to_string());
             let tenths = (numbers[0] * 10.0).round() / 10.0;
             assert_eq!(Some(a.rounded(1)), Decimal::parse(&tenths.to_string()));

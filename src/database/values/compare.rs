@@ -49,7 +49,8 @@ impl SqlValue {
         };
         let by_rank = rank(self).cmp(&rank(other));
         let by_value = by_rank.then_with(|| self.compare_alike(other).unwrap_or(Ordering::Equal));
-        by_value.then_with(|| self.is_exact().cmp(&other.is_exact()))
+        let is_exact = |value: &Self| !matches!(value, Self::Float(_) | Self::Real(_));
+        by_value.then(is_exact(self).cmp(&is_exact(other)))
     }
 
     /// Text and binary data as the type of `other`, where that has the higher precedence.
@@ -77,7 +78,7 @@ impl SqlValue {
             (Self::Guid(left), Self::Guid(right)) => guid_weight(*left).cmp(&guid_weight(*right)),
             (Self::Binary(left), Self::Binary(right)) => significant(left).cmp(significant(right)),
             _ => match (self.exact(), other.exact()) {
-                (Some(left), Some(right)) => left.cmp(&right),
+                (Some(left), Some(right)) => left.compare(&right),
                 _ => self.approximate()?.partial_cmp(&other.approximate()?)?,
             },
         })

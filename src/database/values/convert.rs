@@ -7,8 +7,6 @@ use super::parse;
 use super::value::SqlValue;
 use crate::types::SqlBase;
 
-type Converted<T> = Result<T, ServerError>;
-
 /// The length of `nvarchar(4000)`.
 const TEXT_UNITS: usize = 4_000;
 
@@ -56,38 +54,32 @@ fn left(text: &str, units: usize) -> String {
 }
 
 impl SqlValue {
-    pub fn convert(&self, target: CastType) -> Converted<Self> {
-        Ok(match (self, target) {
-            (Self::Null, _) => Self::Null,
-            (Self::Binary(_), CastType::Text) => return Err(self.unconvertible(9809, target)),
-            (_, CastType::Text) => self.map_text(|text| left(text, TEXT_UNITS)),
-            (Self::Text(text), CastType::Bit) => Self::Bit(parse::bit(text)?),
-            (Self::Text(text), CastType::Float) => Self::Float(parse::float(text)?),
-            (Self::Text(text), CastType::Money) => Self::Money(parse::money(text)?),
-            (Self::Binary(bytes), CastType::Bit) => Self::Bit(bytes.iter().any(|byte| *byte != 0)),
-            (Self::Binary(bytes), CastType::Money) => Self::Money(last_eight(bytes)),
-            (_, CastType::Bit) => Self::Bit(self.number(target)? != 0.0),
-            (_, CastType::Float) => Self::Float(self.number(target)?),
-            (_, CastType::Money) => Self::Money(self.money()?),
+    pub fn convert(&self, target: CastType) -> Result<Self, ServerError> {
+        if let Some(number) = target.refusal(self.base()) {
+            let message = format!("{} cannot be converted to {target}", self.base().name());
+            return Err(ServerError::new(number, message));
+        }
+        Ok(match (self, target, self.approximate()) {
+            (_, CastType::Text, _) => self.map_text(|text| left(text, TEXT_UNITS)),
+            (Self::Text(text), CastType::Bit, _) => Self::Bit(parse::bit(text)?),
+            (Self::Text(text), CastType::Float, _) => Self::Float(parse::float(text)?),
+            (Self::Text(text), CastType::Money, _) => Self::Money(parse::money(text)?),
+            (Self::Binary(bytes), CastType::Bit, _) => Self::Bit(bytes.iter().any(|it| *it != 0)),
+            (Self::Binary(bytes), CastType::Money, _) => Self::Money(last_eight(bytes)),
+            (_, CastType::Bit, Some(number)) => Self::Bit(number != 0.0),
+            (_, CastType::Float, Some(number)) => Self::Float(number),
+            (_, CastType::Money, Some(number)) => Self::Money(self.money(number)?),
+            // Every other value that is not a number has been refused.
+            (.., None) => Self::Null,
         })
     }
 
-    fn unconvertible(&self, number: u16, target: CastType) -> ServerError {
-        let from = self.base().name();
-        ServerError::new(number, format!("{from} cannot be converted to {target}"))
-    }
-
-    fn number(&self, target: CastType) -> Converted<f64> {
-        self.approximate()
-            .ok_or_else(|| self.unconvertible(529, target))
-    }
-
-    fn money(&self) -> Converted<i64> {
-        if self.is_exact() {
+    /// `number` is the float nearest to the value.
+    fn money(&self, number: f64) -> Result<i64, ServerError> {
+        if self.exact().is_some() {
             return parse::money(&self.spelled().unwrap_or_default());
         }
         // What is rounded is the exact binary value, not the shortest decimal that reads as it.
-        let number = self.number(CastType::Money)?;
         parse::money(&format!("{number:.30}"))
             .map_err(|_| ServerError::out_of_range(232, &format!("{number:E}"), "money"))
     }

@@ -127,17 +127,3 @@ impl SqlMoment {
         moment.to_string()
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_bounds_are_the_documented_days() {
-        let days = [EPOCH, FIRST_DATETIME, LAST_SMALLDATETIME, LAST_DAY];
-        assert_eq!(
-            days.map(|day| Moment::of_day(day).unwrap().to_string()),
-            ["1900-01-01", "1753-01-01", "2079-06-06", "9999-12-31"]
-        );
-    }
-}

@@ -33,6 +33,9 @@ fn a_column_rounds_pads_or_refuses_what_is_stored() {
         ("decimal(5,2)", "-3.145", "-3.15"),
         ("decimal(5,2)", "999.995", "error 8115"),
         ("decimal", "7.5", "8"),
+        ("money", "-0.00004", "0.0000"),
+        ("money", "-922337203685477.58075", "-922337203685477.5808"),
+        ("money", "922337203685477.58075", "error 8115"),
         ("smallmoney", "214749", "error 8115"),
         ("real", "1e39", "error 8115"),
         ("char(4)", "oak", "oak "),
@@ -41,7 +44,11 @@ fn a_column_rounds_pads_or_refuses_what_is_stored() {
         ("binary(3)", "0xff", "/wAA"),
         ("varbinary", "0xf", "error 8114"),
         ("smalldatetime", "19980630 08:15:30", "1998-06-30T08:16:00"),
+        ("smalldatetime", "2079-06-06", "2079-06-06T00:00:00"),
+        ("smalldatetime", "2079-06-07", "error 242"),
         ("date", "1700-01-01T08:15:00", "1700-01-01"),
+        ("date", "9999-12-31", "9999-12-31"),
+        ("date", "10000-01-01", "error 241"),
         ("time(2)", "08:15:00.126", "08:15:00.13"),
         (
             "datetimeoffset(3)",
@@ -62,7 +69,8 @@ fn a_datetime_has_a_coarse_clock_and_a_short_range() {
         ("1998-06-30 08:15:00.991", "1998-06-30T08:15:00.990"),
         ("1998-06-30T08:15:00+01:00", "error 241"),
         ("1999-02-29", "error 242"),
-        ("1700-01-01", "error 242"),
+        ("1752-12-31", "error 242"),
+        ("1753-01-01", "1753-01-01T00:00:00"),
         ("08:15", "1900-01-01T08:15:00"),
     ] {
         assert_eq!(outcome(stored("datetime", text)), expected, "{text}");
@@ -73,63 +81,55 @@ fn a_datetime_has_a_coarse_clock_and_a_short_range() {
 fn style_126_spells_each_type_in_its_own_way() {
     let guid = "0a1b2c3d-0000-4e5f-8a9b-0123456789ab";
     let long = "x".repeat(4_001);
-    assert_conversions(
-        CastType::Text,
-        &[
-            ("bit", "true", "1"),
-            ("decimal(7,3)", ".5", "0.500"),
-            ("money", "-12.5", "-12.5000"),
-            ("float", "7", "7.000000000000000e+000"),
-            ("float", "-0.025", "-2.500000000000000e-002"),
-            ("float", "-0", "0.000000000000000e+000"),
-            ("real", "0.2", "2.0000000e-001"),
-            ("float(24)", "1250", "1.2500000e+003"),
-            ("uniqueidentifier", guid, &guid.to_uppercase()),
-            ("ntext", &long, &long[1..]),
-            ("varbinary", "0x01", "error 9809"),
-        ],
-    );
+    let cases = [
+        ("bit", "true", "1"),
+        ("decimal(7,3)", ".5", "0.500"),
+        ("money", "-12.5", "-12.5000"),
+        ("float", "7", "7.000000000000000e+000"),
+        ("float", "-0.025", "-2.500000000000000e-002"),
+        ("float", "-0", "0.000000000000000e+000"),
+        ("real", "0.2", "2.0000000e-001"),
+        ("float(24)", "1250", "1.2500000e+003"),
+        ("uniqueidentifier", guid, &guid.to_uppercase()),
+        ("ntext", &long, &long[1..]),
+        ("varbinary", "0x01", "error 9809"),
+    ];
+    assert_conversions(CastType::Text, &cases);
 }
 
 #[test]
 fn numbers_convert_with_the_servers_errors() {
-    assert_conversions(
-        CastType::Float,
-        &[
-            ("varchar", "  ", "0.000000000000000e+000"),
-            ("varchar", " .5e1", "5.000000000000000e+000"),
-            ("varchar", "\t", "error 8114"),
-            ("varchar", "NaN", "error 8114"),
-            ("varchar", "1,5", "error 8114"),
-            ("real", "0.2", "2.000000029802322e-001"),
-            ("datetime", "1900-01-03 06:00", "2.250000000000000e+000"),
-            ("date", "1900-01-03", "error 529"),
-        ],
-    );
-    assert_conversions(
-        CastType::Money,
-        &[
-            ("decimal(9,5)", "-2.00005", "-2.0001"),
-            ("float", "0.123456", "0.1235"),
-            // Exactly half in binary, and a little under it.
-            ("float", "0.03125", "0.0313"),
-            ("float", "0.00015", "0.0001"),
-            ("float", "1e15", "error 232"),
-            ("bigint", "922337203685478", "error 8115"),
-            ("varchar", "$2,500.5", "2500.5000"),
-            ("varchar", "oak", "error 235"),
-        ],
-    );
-    assert_conversions(
-        CastType::Bit,
-        &[
-            ("float", "0.4", "1"),
-            ("int", "0", "0"),
-            ("varchar", "FALSE", "0"),
-            ("varchar", "-8", "1"),
-            ("varchar", "Y", "error 245"),
-        ],
-    );
+    let cases = [
+        ("varchar", "  ", "0.000000000000000e+000"),
+        ("varchar", " .5e1", "5.000000000000000e+000"),
+        ("varchar", "\t", "error 8114"),
+        ("varchar", "NaN", "error 8114"),
+        ("varchar", "1,5", "error 8114"),
+        ("real", "0.2", "2.000000029802322e-001"),
+        ("datetime", "1900-01-03 06:00", "2.250000000000000e+000"),
+        ("date", "1900-01-03", "error 529"),
+    ];
+    assert_conversions(CastType::Float, &cases);
+    let cases = [
+        ("decimal(9,5)", "-2.00005", "-2.0001"),
+        ("float", "0.123456", "0.1235"),
+        // Exactly half in binary, and a little under it.
+        ("float", "0.03125", "0.0313"),
+        ("float", "0.00015", "0.0001"),
+        ("float", "1e15", "error 232"),
+        ("bigint", "922337203685478", "error 8115"),
+        ("varchar", "$2,500.5", "2500.5000"),
+        ("varchar", "oak", "error 235"),
+    ];
+    assert_conversions(CastType::Money, &cases);
+    let cases = [
+        ("float", "0.4", "1"),
+        ("int", "0", "0"),
+        ("varchar", "FALSE", "0"),
+        ("varchar", "-8", "1"),
+        ("varchar", "Y", "error 245"),
+    ];
+    assert_conversions(CastType::Bit, &cases);
 }
 
 #[test]
@@ -196,12 +196,8 @@ fn null_sorts_first_and_a_guid_by_its_last_group() {
 fn any_text_is_refused_or_reads_back_from_its_spelling() {
     let numbers = ["0", "1", "12", "31", "9999", "99999999999999999999"];
     let marks = ["", "-", "+", ".", ":", "T", " ", "Z", "e", "é", "$"];
-    let pieces = [
-        &numbers[..],
-        &marks,
-        &["2004-02-29", "23:59:59", ".9999999"],
-    ]
-    .concat();
+    let moments = ["2004-02-29", "23:59:59", ".9999999"];
+    let pieces = [&numbers[..], &marks, &moments].concat();
     let mut random = fastrand::Rng::with_seed(3);
     let mut accepted = 0;
     let sizes = ["", "0", "3", "38,38", "999,999"];

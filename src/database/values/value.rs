@@ -31,11 +31,6 @@ impl SqlValue {
         matches!(self, Self::Null)
     }
 
-    pub(super) fn is_exact(&self) -> bool {
-        use SqlValue::{Bit, Decimal, Integer, Money};
-        matches!(self, Bit(_) | Integer(_) | Decimal(..) | Money(_))
-    }
-
     /// The value of an exact number.
     pub(super) fn exact(&self) -> Option<Decimal> {
         Some(match self {

@@ -11,17 +11,11 @@ mod types;
 
 pub use markup::check as check_markup;
 pub use script::{CollectionName, script};
-pub use types::check_all;
+pub use types::check;
 
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
-use crate::schema::xsd::Schema;
-
-/// What a collection makes of the one file whose root is `root`.
-pub fn check(root: Node, schema: &Schema) -> Vec<Finding> {
-    check_all(&[root], schema)
-}
 
 /// The root and every part of XSD below it. What appears in annotations is not the schema's.
 fn components(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {

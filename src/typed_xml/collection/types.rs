@@ -13,7 +13,7 @@ use crate::types::XsdType;
 use crate::view::Kind;
 
 /// What a collection makes of some files, each in document order. `schema` has their declarations.
-pub fn check_all(roots: &[Node], schema: &Schema) -> Vec<Finding> {
+pub fn check(roots: &[Node], schema: &Schema) -> Vec<Finding> {
     let stated = types_by_place(schema);
     let mut check = Check {
         schema,

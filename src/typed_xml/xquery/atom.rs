@@ -147,7 +147,7 @@ pub fn compare(a: &Value, b: &Value) -> Option<Ordering> {
     match (a, b) {
         (Value::Text(a), Value::Text(b)) => Some(a.cmp(b)),
         (Value::Hex(a), Value::Hex(b)) | (Value::Base64(a), Value::Base64(b)) => Some(a.cmp(b)),
-        (Value::Decimal(a), Value::Decimal(b)) => Some(a.cmp(b)),
+        (Value::Decimal(a), Value::Decimal(b)) => Some(a.compare(b)),
         (Value::Moment(a), Value::Moment(b)) => Some(a.instant().cmp(&b.instant())),
         (Value::Duration(a), Value::Duration(b)) => Some(a.length().cmp(&b.length())),
         _ => as_double(a)?.partial_cmp(&as_double(b)?),

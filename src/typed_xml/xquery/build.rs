@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xsd_schema::validation::{SchemaValidator, ValidationFlags};
+use xsd_schema::validation::{ErrorOnlySink, SchemaValidator, ValidationFlags};
 
 use super::ast::NodeKind;
 use super::atom::ANY_TYPE;
@@ -30,10 +30,14 @@ pub fn tree<'d>(
     }
     let compiled = column.and_then(|column| column.compiled.as_ref());
     let prepared = compiled.map(|set| SchemaValidator::new(set, ValidationFlags::empty()));
-    let parts = prepared.as_ref().zip(compiled);
+    let errors = &mut Vec::new();
+    let sink = ErrorOnlySink { errors };
+    let run = prepared.as_ref().map(|prepared| prepared.start_run(sink));
+    let schema = types.schema;
+    let validator = compiled.zip(run);
     let mut builder = Builder {
         types,
-        validator: parts.map(|(prepared, set)| Validator::new(prepared, set, types.schema)),
+        validator: validator.map(|(set, run)| Validator { schema, set, run }),
         tree,
     };
     builder.children(document.top(), Tree::ROOT, None)?;
@@ -131,7 +135,12 @@ impl<'d, 'c> Builder<'d, 'c, '_> {
             && self.types.variety(of) != Variety::Complex
             && node.elements().next().is_none()
         {
-            self.simple_content(node, id, of, declaration)?;
+            let text = node.text();
+            let text = match declaration.and_then(|declaration| declaration.default.as_deref()) {
+                Some(default) if text.is_empty() => default,
+                _ => &text,
+            };
+            self.read(id, of, text, &node.span())?;
         }
         self.children(node, id, model.as_deref())?;
         self.validate(|validator| validator.close(node))
@@ -146,36 +155,22 @@ impl<'d, 'c> Builder<'d, 'c, '_> {
         chosen.unwrap_or(declared)
     }
 
-    fn simple_content(
-        &mut self,
-        node: Node,
-        id: NodeId,
-        of: Type,
-        declaration: Option<&Declaration>,
-    ) -> Checked<()> {
-        let text = node.text();
-        let text = match declaration.and_then(|declaration| declaration.default.as_deref()) {
-            Some(default) if text.is_empty() => default,
-            _ => &text,
-        };
-        let stored = self.read(id, of, text, &node.span())?;
-        if !stored.is_empty() {
-            self.tree.push(NodeKind::Text, Name::default(), &stored, id);
-        }
-        Ok(())
-    }
-
-    /// Gives a node its type and its values, and returns their canonical text.
-    fn read(&mut self, id: NodeId, of: Type, text: &str, span: &Span) -> Checked<String> {
+    /// Gives an element or attribute its type, its values and their canonical text.
+    fn read(&mut self, id: NodeId, of: Type, text: &str, span: &Span) -> Checked<()> {
         let node = &mut self.tree.nodes[id];
-        let (atoms, canonical) = self.types.store(of, text).or_else(|cause| {
+        let (atoms, stored) = self.types.store(of, text).or_else(|cause| {
             let message = format!("{} cannot be {}: {cause}", node.name.local, quoted(text));
             let help = "correct the value, or widen its type in the schema";
             invalid(span, message, help)
         })?;
         node.of = Some(of);
         node.atoms = Some(atoms.into_iter().map(Rc::new).collect());
-        Ok(canonical)
+        if node.kind == NodeKind::Attribute {
+            node.text = stored.into();
+        } else if !stored.is_empty() {
+            self.tree.push(NodeKind::Text, Name::default(), &stored, id);
+        }
+        Ok(())
     }
 
     /// Those of the `xsi` namespace steer validation, and are not nodes of a typed element.
@@ -189,8 +184,8 @@ impl<'d, 'c> Builder<'d, 'c, '_> {
                 self.validate(|validator| validator.attribute(&name, text, &span, declared))?;
             if model.is_none() || name.namespace != ns::XSI {
                 let id = self.tree.push(NodeKind::Attribute, name, text, owner);
-                if let Some(of) = known.map(|known| self.types.type_of(known)) {
-                    self.tree.nodes[id].text = self.read(id, of, text, &span)?.into();
+                if let Some(known) = known {
+                    self.read(id, self.types.type_of(known), text, &span)?;
                 }
             }
             self.validate(|validator| validator.verdict(&span))?;
@@ -203,8 +198,7 @@ impl<'d, 'c> Builder<'d, 'c, '_> {
                 && let Some(default) = known.default.as_ref().or(global.default.as_ref())
             {
                 let id = self.tree.push(NodeKind::Attribute, name, "", owner);
-                let of = self.types.type_of(known);
-                self.tree.nodes[id].text = self.read(id, of, default, &known.span)?.into();
+                self.read(id, self.types.type_of(known), default, &known.span)?;
             }
         }
         Ok(())

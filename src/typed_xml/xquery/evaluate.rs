@@ -10,7 +10,7 @@ use super::ast::{AxisStep, Expr, ExprKind, ItemTest, NodeKind, Position};
 use super::atom::{ANY_TYPE, Atom, BOOLEAN, STRING, UNTYPED, canonical, compare};
 use super::names::{Names, TypeName};
 use super::print::quoted;
-use super::tree::{Item, Node, NodeId, Tree};
+use super::tree::{Item, NodeId, Tree};
 use super::{Budget, Checked, Types, Variety};
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
@@ -133,24 +133,21 @@ impl Evaluator<'_, '_> {
         Ok(nodes.into_iter().map(Item::Node).collect())
     }
 
+    /// A nil element passes too: the `?` that SQL Server demands after an element's type says so.
     fn passes(&self, item: &Item, test: &ItemTest) -> bool {
         match (item, test) {
             (_, ItemTest::Any) => true,
             (Item::Atom(atom), ItemTest::Atom(wanted)) => self.is_a(atom.of, *wanted),
             (Item::Node(id), ItemTest::Node(test)) => {
                 let node = &self.tree.nodes[*id];
-                node.passes(test) && test.of.is_none_or(|wanted| self.has_type(node, wanted))
+                let has_type = |wanted| match node.of {
+                    Some(of) => self.is_a(of, wanted),
+                    None if node.kind == NodeKind::Attribute => self.is_a(UNTYPED, wanted),
+                    None => matches!(wanted, TypeName::Untyped | TypeName::Schema(ANY_TYPE)),
+                };
+                node.passes(test) && test.of.is_none_or(has_type)
             }
             _ => false,
-        }
-    }
-
-    /// A nil element passes too: the `?` that SQL Server demands after an element's type says so.
-    fn has_type(&self, node: &Node, wanted: TypeName) -> bool {
-        match (node.of, node.kind) {
-            (Some(of), _) => self.is_a(of, wanted),
-            (None, NodeKind::Attribute) => self.is_a(UNTYPED, wanted),
-            (None, _) => matches!(wanted, TypeName::Untyped | TypeName::Schema(ANY_TYPE)),
         }
     }
 

@@ -17,10 +17,13 @@ impl<'s> Types<'s> {
     /// be restricted by a simple type that is defined in place.
     pub fn restrictions(&self, of: Type) -> impl Iterator<Item = &'s [Facet]> {
         let schema = self.schema;
-        let complex = schema.complex_ancestry(of);
-        let text_types = complex.filter_map(|base| Some(schema.resolve(base.text_type.as_ref()?)));
-        let starts = std::iter::once(of).chain(text_types);
-        let ancestors = starts.flat_map(|start| schema.ancestry(start));
+        let ancestors = schema.ancestry(of).flat_map(move |ancestor| {
+            let text_type = schema
+                .complex(ancestor)
+                .and_then(|it| it.text_type.as_ref());
+            let in_place = text_type.map(|text_type| schema.ancestry(schema.resolve(text_type)));
+            std::iter::once(ancestor).chain(in_place.into_iter().flatten())
+        });
         ancestors.map(|ancestor| schema.facets(ancestor))
     }
 

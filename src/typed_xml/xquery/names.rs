@@ -71,19 +71,17 @@ impl<'s> Names<'s> {
             (XDT, "untypedAtomic") => Ok(TypeName::UntypedAtomic),
             (XDT, "anyAtomicType") => Ok(TypeName::AnyAtomic),
             (XDT, "untyped") => Ok(TypeName::Untyped),
-            _ => match self.schema.find_type(name) {
-                Some(of) => Ok(TypeName::Schema(of)),
-                None => refuse(span, format!("there is no type {shown}"), self.hint(name)),
-            },
+            _ => {
+                if let Some(of) = self.schema.find_type(name) {
+                    return Ok(TypeName::Schema(of));
+                }
+                let mut known: Vec<_> = self.schema.named_types.names().cloned().collect();
+                known.extend(XsdType::ALL.iter().map(|of| Name::new(ns::XSD, of.name())));
+                let general = "name a built-in type, or one that the schema declares";
+                let help = self.suggest(&name.local, &known).unwrap_or(general.into());
+                refuse(span, format!("there is no type {shown}"), help)
+            }
         }
-    }
-
-    /// The help for the name of a type that does not exist.
-    fn hint(&self, name: &Name) -> String {
-        let mut known: Vec<_> = self.schema.named_types.names().cloned().collect();
-        known.extend(XsdType::ALL.iter().map(|of| Name::new(ns::XSD, of.name())));
-        let help = self.suggest(&name.local, &known);
-        help.unwrap_or("name a built-in type, or one that the schema declares".into())
     }
 
     /// Points to the known name that was probably meant.

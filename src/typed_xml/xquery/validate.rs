@@ -6,10 +6,7 @@
 use itertools::Itertools;
 use xsd_schema::SchemaSet;
 use xsd_schema::namespace::context::NamespaceContextSnapshot;
-use xsd_schema::validation::{
-    ContentProcessing, SchemaValidator, SchemaValidity, ValidationError, ValidationRuntime,
-    ValidationSink, ValidationWarning,
-};
+use xsd_schema::validation::{ContentProcessing, ErrorOnlySink, SchemaValidity, ValidationRuntime};
 
 use super::Checked;
 use super::content::Model;
@@ -20,22 +17,10 @@ use crate::input::xml::{Name, Node, ns};
 use crate::schema::xsd::model::Declaration;
 use crate::schema::xsd::{Schema, tidied};
 
-const CORRECT: &str = "correct the document, or the schema";
-
 pub struct Validator<'v> {
-    schema: &'v Schema,
-    set: &'v SchemaSet,
-    run: ValidationRuntime<'v, FirstError>,
-}
-
-struct FirstError(Option<ValidationError>);
-
-impl ValidationSink for FirstError {
-    fn on_error(&mut self, error: ValidationError) {
-        self.0.get_or_insert(error);
-    }
-
-    fn on_warning(&mut self, _: ValidationWarning) {}
+    pub schema: &'v Schema,
+    pub set: &'v SchemaSet,
+    pub run: ValidationRuntime<'v, ErrorOnlySink<'v>>,
 }
 
 pub fn invalid<T>(span: &Span, message: impl Into<String>, help: impl Into<String>) -> Checked<T> {
@@ -43,11 +28,6 @@ pub fn invalid<T>(span: &Span, message: impl Into<String>, help: impl Into<Strin
 }
 
 impl<'v> Validator<'v> {
-    pub fn new(prepared: &'v SchemaValidator, set: &'v SchemaSet, schema: &'v Schema) -> Self {
-        let run = prepared.start_run(FirstError(None));
-        Self { schema, set, run }
-    }
-
     /// Starts an element, and returns its declaration. `outer` is the model of its parent.
     pub fn open(
         &mut self,
@@ -152,21 +132,21 @@ impl<'v> Validator<'v> {
 
     /// Checks what needs the whole document, such as the targets of its IDREFs.
     pub fn finish(&mut self, document: &Span) -> Checked<()> {
-        if let Err(error) = self.run.end_validation() {
-            self.run.sink.on_error(error);
-        }
+        let error = self.run.end_validation().err();
+        self.run.sink.errors.extend(error);
         self.verdict(document)
     }
 
     /// The name in the XSD standard of the rule that has been broken.
     fn broken_rule(&self) -> Option<&'static str> {
-        Some(self.run.sink.0.as_ref()?.constraint)
+        Some(self.run.sink.errors.first()?.constraint)
     }
 
     /// The first error so far, in the crate's words.
     pub fn verdict(&self, span: &Span) -> Checked<()> {
-        match &self.run.sink.0 {
-            Some(error) => invalid(span, tidied(&error.message), CORRECT),
+        let help = "correct the document, or the schema";
+        match self.run.sink.errors.first() {
+            Some(error) => invalid(span, tidied(&error.message), help),
             None => Ok(()),
         }
     }

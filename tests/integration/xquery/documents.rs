@@ -172,6 +172,12 @@ fn simple_content_keeps_to_a_simple_type_that_is_defined_in_place() {
     let holding = |document| Bench::typed(schema).holding(document);
     holding("<e> a </e>").check("/ => <e>a</e>");
     holding("<e>9</e>").check("/ !! breaks the pattern [a-z]");
+
+    // Its whiteSpace is nearer than that of the base.
+    let on_spaced = schema.replace("extension base='xs:string'", "extension base='Spaced'")
+        + &restriction("Spaced", "xs:string", "whiteSpace=replace");
+    let bench = Bench::typed(&on_spaced).holding("<e> a </e>");
+    bench.check("/ => <e>a</e>");
 }
 
 #[test]

@@ -124,6 +124,7 @@ fn nesting_is_bounded_before_the_stack_is() {
         ("(", ")"),
         ("data(", ")"),
         ("min(", ")"),
+        ("xs:int(", ")[1]"),
         ("for $a in 1 return ", ""),
         ("if (/) then ", " else 2"),
     ] {
@@ -134,6 +135,9 @@ fn nesting_is_bounded_before_the_stack_is() {
             nested(2_000)
         ));
     }
+    let closed = ", 1)[1]/. cast as xs:int? instance of xs:int".repeat(99);
+    let opened = "min(".repeat(99);
+    shelf().check(&format!("{opened}1{closed} !! nested more than 100 deep"));
     let deep = "<a>".repeat(199) + "x" + &"</a>".repeat(199);
     Bench::typed("<xs:element name='a'/>")
         .holding(&deep)
@@ -150,6 +154,21 @@ fn length_and_work_are_bounded() {
         "/.".repeat(30_000),
         "1,".repeat(40_000),
     ));
+}
+
+#[test]
+fn a_run_of_predicates_costs_no_more_than_one() {
+    let loops = "for $a in (1, 2, 3, 4) return ".repeat(8);
+    let predicates = "[1][last()]".repeat(5_000);
+    shelf().check(&format!("max({loops} /s{predicates}/@n) => 1"));
+}
+
+#[test]
+fn steps_that_stay_in_place_count_as_work() {
+    let element = |at| format!("<xs:element name='e{at}'/>");
+    let schema: String = (0..50).map(element).collect();
+    let steps = "/.".repeat(30_000);
+    Bench::typed(&schema).check(&format!("/*{steps} !! more than 10000000 steps"));
 }
 
 #[test]

@@ -42,7 +42,12 @@ pub fn query<'s>(source: &Arc<Source>, types: &Types<'s>, names: &mut Names<'s>)
     }
 }
 
-fn too_large(span: &Span, message: String) -> Checked<Expr> {
+pub fn too_deep<T>(span: &Span) -> Checked<T> {
+    let message = format!("the query is nested more than {QUERY_DEPTH} deep");
+    too_large(span, message)
+}
+
+fn too_large<T>(span: &Span, message: String) -> Checked<T> {
     Err(LIMIT_EXCEEDED.at(span, message, "try it in parts").into())
 }
 
@@ -94,11 +99,10 @@ impl<'q> Parser<'q, '_> {
         })
     }
 
-    /// Every recursion passes here, so later stages may recurse freely.
+    /// Every recursion of the parser passes here.
     fn nested(&mut self, parse: fn(&mut Self) -> Checked<Expr>) -> Checked<Expr> {
         if self.depth == QUERY_DEPTH {
-            let message = format!("the query is nested more than {QUERY_DEPTH} deep");
-            return too_large(&self.scanner.since(self.scanner.at), message);
+            return too_deep(&self.scanner.since(self.scanner.at));
         }
         self.depth += 1;
         let parsed = parse(self);

@@ -13,6 +13,7 @@ impl Parser<'_, '_> {
         self.rest_of_path(start, primary)
     }
 
+    /// Apart from [`Self::path`], so that its locals are not on the stack of a nested expression.
     fn rest_of_path(&mut self, start: usize, primary: Option<Expr>) -> Checked<Expr> {
         let mut steps = Vec::new();
         let origin = if let Some(primary) = primary {
@@ -130,23 +131,24 @@ impl Parser<'_, '_> {
             _ => Some(self.names.expand(written, &span)?.namespace),
         };
         let is_xsi = is_attribute && namespace.as_deref() == Some(ns::XSI);
-        let help = match local {
-            "type" if is_xsi => "ask with instance of element(*, TYPE?)",
-            "nil" if is_xsi => "ask with data(...) instance of empty()",
-            _ => {
-                return Ok(NodeTest {
-                    kind: Some(kind),
-                    namespace,
-                    local: (local != "*").then(|| local.into()),
-                    of: None,
-                });
-            }
-        };
-        let message = format!("SQL Server lets no query read xsi:{local}");
-        refuse(&span, message, help)
+        if is_xsi && matches!(local, "type" | "nil") {
+            let message = format!("SQL Server lets no query read xsi:{local}");
+            let help = match local {
+                "type" => "ask with instance of element(*, TYPE?)",
+                _ => "ask with data(...) instance of empty()",
+            };
+            return refuse(&span, message, help);
+        }
+        Ok(NodeTest {
+            kind: Some(kind),
+            namespace,
+            local: (local != "*").then(|| local.into()),
+            of: None,
+        })
     }
 
-    /// The position that some predicates select, if there are any.
+    /// The position that some predicates select, if there are any. A run of them becomes one here,
+    /// so its length adds no work when the query runs.
     fn position(&mut self) -> Checked<Option<Position>> {
         let scanner = &mut self.scanner;
         let mut selected = None;

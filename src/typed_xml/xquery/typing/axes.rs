@@ -55,7 +55,12 @@ impl Checker<'_, '_> {
     pub fn along(&mut self, from: &[NodeType], axis: Axis, test: &NodeTest) -> Checked<StaticType> {
         let lists = match axis {
             Axis::Child | Axis::Attribute => self.members(from, axis, test)?,
-            Axis::Itself => each_alone(from, Count::ONE),
+            Axis::Itself => {
+                // The other axes pay as they list members. Testing a kind of node costs far more
+                // than visiting a node.
+                self.budget.spend(64 * from.len())?;
+                each_alone(from, Count::ONE)
+            }
             Axis::Parent => each_alone(&self.parents(from)?, Count::OPTIONAL),
             Axis::Descendant | Axis::DescendantOrSelf => {
                 let parents = self.with_descendants(from.to_vec())?;

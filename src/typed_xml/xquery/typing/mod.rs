@@ -9,9 +9,11 @@ use itertools::Itertools;
 use super::ast::{Axis, AxisStep, Expr, ExprKind, NodeKind, NodeTest};
 use super::atom::{ANY_TYPE, BOOLEAN};
 use super::names::Names;
+use super::parse::too_deep;
 use super::static_type::{Count, NodeType, StaticType};
 use super::{Budget, Checked, TypedColumn, Types, Variety, refuse, written};
 use crate::diagnostics::{Finding, rules};
+use crate::input::limits::QUERY_DEPTH;
 use crate::input::source::Span;
 use crate::schema::xsd::Schema;
 
@@ -29,6 +31,7 @@ pub fn check(
         names,
         warnings,
         variables: Vec::new(),
+        depth: 0,
         budget: Budget::new(&query.span),
     };
     let result = checker.infer(query)?;
@@ -49,6 +52,7 @@ struct Checker<'a, 's> {
     names: &'a Names<'a>,
     warnings: &'a mut Vec<Finding>,
     variables: Vec<StaticType>,
+    depth: usize,
     budget: Budget<'a>,
 }
 
@@ -60,6 +64,12 @@ impl Checker<'_, '_> {
     }
 
     fn infer(&mut self, expr: &Expr) -> Checked<StaticType> {
+        // Predicates, steps and casts add levels that the parser does not count. This also bounds
+        // the stack of a run, which goes no deeper than typing.
+        if self.depth == 2 * QUERY_DEPTH {
+            return too_deep(&expr.span);
+        }
+        self.depth += 1;
         let found = match &expr.kind {
             ExprKind::Literal(atom) => StaticType::atom(atom.of, Count::ONE),
             ExprKind::Root => StaticType::node(NodeType::untyped(NodeKind::Document), Count::ONE),
@@ -97,6 +107,7 @@ impl Checker<'_, '_> {
                 StaticType::combine(branches, Count::either)
             }
         };
+        self.depth -= 1;
         self.budget.spend(8 * found.items.len())?;
         self.check_items(expr, found)
     }
