@@ -1,12 +1,14 @@
 //! Files that look like backups. Their faults harm no one, and must not crowd out those of the live
 //! site.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::counts::count;
 use crate::diagnostics::{FileKind, FileReport};
+use crate::site::callers::{ends_with, pieces};
 
 /// How Windows Explorer starts the name of a copy, in English, German, French, Spanish and Italian.
 const PREFIXES: [&str; 5] = [
@@ -24,14 +26,14 @@ const ENDINGS: [&str; 5] = [".bak", ".old", ".orig", ".backup", "~"];
 const WEAK_SUFFIXES: [&str; 10] = [
     "_old", "-old", ".old", "_bak", ".bak", "_backup", "_copy", " (1)", " (2)", " (3)",
 ];
-const WEAK_FOLDERS: [&str; 5] = ["backup", "backups", "bak", "old", "archive"];
+const WEAK_FOLDERS: [&str; 5] = ["backup/", "backups/", "bak/", "old/", "archive/"];
 /// A longer hint would not be read.
 const PATTERNS_SHOWN: usize = 6;
 
 /// The files that are named like copies, and that no live file uses.
 pub struct Copies<'r> {
-    /// For each path, a pattern for `--exclude` that leaves it out.
-    patterns: FxHashMap<&'r str, String>,
+    /// By path, each copy with a pattern for `--exclude` that leaves it out.
+    patterns: FxHashMap<&'r str, (&'r FileReport, String)>,
     /// The patterns that would leave out a live file too.
     too_wide: FxHashSet<String>,
 }
@@ -39,27 +41,23 @@ pub struct Copies<'r> {
 impl<'r> Copies<'r> {
     pub fn among(files: &'r [FileReport]) -> Self {
         let paths = files.iter().map(|file| file.path.to_ascii_lowercase());
-        let paths = paths.collect();
+        let paths = LazyCell::new(|| FxHashSet::from_iter(paths));
+        let exists = |path: String| paths.contains(&path.to_ascii_lowercase());
         let mut patterns = FxHashMap::default();
-        let mut live = Vec::new();
-        for file in files {
-            match pattern(&file.path, &paths) {
-                Some(pattern) if file.kind != FileKind::Catalog => {
-                    patterns.insert(file.path.as_str(), pattern);
-                }
-                _ => live.push(file),
+        let mut in_use = Vec::new();
+        for file in files.iter().filter(|file| file.kind != FileKind::Catalog) {
+            match pattern(&file.path, &exists) {
+                Some(pattern) => _ = patterns.insert(file.path.as_str(), (file, pattern)),
+                // A list of queries is named after its schema, but does not show that it is used.
+                None if file.kind == FileKind::Queries => {}
+                None => in_use.extend(&file.uses),
             }
         }
         let mut too_wide = FxHashSet::default();
-        let by_path: FxHashMap<_, _> = files.iter().map(|file| (&file.path, file)).collect();
-        // A list of queries is named after its schema, and does not show that anything runs them.
-        live.retain(|file| file.kind != FileKind::Queries);
-        while let Some(user) = live.pop() {
-            for used in &user.uses {
-                if let Some(pattern) = patterns.remove(used.as_str()) {
-                    too_wide.insert(pattern);
-                    live.extend(by_path.get(used));
-                }
+        while let Some(used) = in_use.pop() {
+            if let Some((file, pattern)) = patterns.remove(used.as_str()) {
+                too_wide.insert(pattern);
+                in_use.extend(&file.uses);
             }
         }
         // Whoever audits nothing but copies means them.
@@ -76,7 +74,7 @@ impl<'r> Copies<'r> {
     /// The flags that leave the copies out, if there are any.
     pub fn hint(&self) -> Option<String> {
         let mut patterns = BTreeSet::new();
-        for (path, pattern) in &self.patterns {
+        for (path, (_, pattern)) in &self.patterns {
             let is_safe = !self.too_wide.contains(pattern);
             patterns.insert(if is_safe { pattern.as_str() } else { *path });
         }
@@ -90,40 +88,34 @@ impl<'r> Copies<'r> {
     }
 }
 
-/// The pattern for a file that is named like a copy. `paths` are those of all files, in lower case.
-fn pattern(path: &str, paths: &FxHashSet<String>) -> Option<String> {
-    let lower = path.to_ascii_lowercase();
-    let (folder, name) = lower.split_at(lower.rfind('/').map_or(0, |at| at + 1));
+/// The pattern for a file that is named like a copy. `exists` says whether the run has a path.
+fn pattern(path: &str, exists: &dyn Fn(String) -> bool) -> Option<String> {
+    let (folder, name) = path.split_at(path.rfind('/').map_or(0, |at| at + 1));
     let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
 
-    let starts_name = |prefix: &&str| name.starts_with(&prefix.to_ascii_lowercase());
+    let start = |length| name.get(..length).unwrap_or_default();
+    let starts_name = |prefix: &&str| start(prefix.len()).eq_ignore_ascii_case(prefix);
     if let Some(prefix) = PREFIXES.into_iter().find(starts_name) {
         return Some(format!("{prefix}*"));
     }
-    if let Some(ending) = ENDINGS.iter().find(|ending| name.ends_with(*ending)) {
+    if let Some(ending) = ENDINGS.iter().find(|ending| ends_with(name, ending)) {
         return Some(format!("*{ending}"));
     }
-    for suffix in COPY_SUFFIXES {
-        if let Some((_, rest)) = stem.rsplit_once(&suffix.to_ascii_lowercase())
-            && (rest.is_empty() || rest.starts_with(" ("))
-        {
-            return Some(format!("*{suffix}*"));
-        }
+    // A number in brackets may follow.
+    let is_in_stem = |suffix: &&str| stem.split(" (").any(|part| ends_with(part, suffix));
+    if let Some(suffix) = COPY_SUFFIXES.into_iter().find(is_in_stem) {
+        return Some(format!("*{suffix}*"));
     }
 
-    let mut originals = Vec::new();
-    for suffix in WEAK_SUFFIXES {
-        if let Some(original) = stem.strip_suffix(suffix) {
-            originals.push(format!("{folder}{original}{extension}"));
+    let mut has_original = false;
+    for suffix in WEAK_SUFFIXES.iter().filter(|it| ends_with(stem, it)) {
+        let original = &stem[..stem.len() - suffix.len()];
+        has_original |= exists(format!("{folder}{original}{extension}"));
+    }
+    for (at, part) in pieces(folder, |c| c == '/') {
+        if WEAK_FOLDERS.iter().any(|it| part.eq_ignore_ascii_case(it)) {
+            has_original |= exists(format!("{}{}", &path[..at], &path[at + part.len()..]));
         }
     }
-    let folders: Vec<_> = folder.split_terminator('/').collect();
-    for (at, name_of_folder) in folders.iter().enumerate() {
-        if WEAK_FOLDERS.contains(name_of_folder) {
-            let segments = [&folders[..at], &folders[at + 1..], &[name]].concat();
-            originals.push(segments.join("/"));
-        }
-    }
-    let has_original = originals.iter().any(|original| paths.contains(original));
     has_original.then(|| path.to_owned())
 }

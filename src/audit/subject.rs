@@ -112,7 +112,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// All that the site's updategrams send.
+    /// All that the site's updategrams send, in no particular order.
     pub(super) fn sent(&self) -> impl Iterator<Item = &Sent<'a>> {
         self.sent.values().flatten()
     }

@@ -220,6 +220,33 @@ fn converted_callers_raise_no_alarm_wherever_their_paths_lead() {
 }
 
 #[test]
+fn a_converted_caller_may_also_name_an_xsd_that_was_not_copied() {
+    let schema = xdr("<ElementType name='Lot' sql:relation='Lots'/>");
+    let script = "cmd.SchemaPath = \"a.xdr\"\nShow \"b.xsd\"\nRun\nShow \"c.xsd\"\n\
+        cmd.SchemaPath = \"b.xsd\"\ncmd.SchemaPath = \"a.xdr\"\n";
+    let site = Site::new()
+        .with("old/a.xdr", &schema)
+        .with("old/b.xsd", xsd(&element("Lot", "Sales")))
+        .with("old/c.xsd", xsd(&element("Lot", "Others")))
+        .with("old/a.vbs", script);
+    site.run("convert old --out new --code").exits(0);
+    assert_eq!(alarms(&site, 0), [""; 0]);
+}
+
+#[test]
+fn an_unchanged_name_may_come_to_fit_a_nearer_schema() {
+    let lots = xsd(&element("Lot", "Lots"));
+    let files = [
+        ("s/a.xsd", lots.clone()),
+        ("t/a.xsd", lots),
+        ("a.vbs", loader(&["a.xsd"])),
+    ];
+    let site = twice(&files).with("new/a.xsd", xsd(&element("Lot", "Others")));
+    let text = site.run("verify old new").stdout;
+    assert!(text.contains("a.xsd may be a different schema"), "{text}");
+}
+
+#[test]
 fn an_xsd_must_be_well_formed_where_our_parser_is_lenient() {
     let plain = xsd(&element("Lot", "Lots"));
     let declared = |label: &str| format!("<?xml version='1.0' encoding='{label}'?>{plain}");

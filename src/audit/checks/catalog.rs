@@ -8,7 +8,7 @@ use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Level, nearest, rules};
 use crate::shred::unfilled_columns;
-use crate::view::{Node, Place, Rows, View};
+use crate::view::{Node, Place, View};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let Some(catalog) = audit.catalog else { return };
@@ -46,11 +46,9 @@ fn check_names(places: &[Place], catalog: &Catalog, findings: &mut Vec<Finding>)
             let mapped = node.value.as_ref().map(|value| &value.column);
             let own = mapped.into_iter().chain(&node.overflow);
             columns.extend(own.map(|column| (table, column)));
-        }
-        if let Rows::Table { relation, .. } = &node.rows
-            && checked.insert(relation)
-        {
-            findings.extend(check_table(catalog, relation, node));
+            if checked.insert(table) {
+                findings.extend(check_table(catalog, table, node));
+            }
         }
         for (table, column) in columns {
             if checked.insert(table) {

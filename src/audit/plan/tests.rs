@@ -96,6 +96,7 @@ fn a_copy_is_recognised_by_its_name_and_by_its_original() {
     for (path, pattern) in [
         ("s/a.xdr.BAK", Some("*.bak")),
         ("s/a - Kopie (2).xdr", Some("* - Kopie*")),
+        ("s/a - copy (2) - Copyright.xdr", Some("* - Copy*")),
         ("s/a_old.xdr", Some("s/a_old.xdr")),
         ("Backup/s/a.xdr", Some("Backup/s/a.xdr")),
         ("s/b_old.xdr", None),

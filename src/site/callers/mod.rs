@@ -33,6 +33,7 @@ pub use read::{TEMPLATE_DIALECT, XPATH_DIALECT};
 use resolve::Resolver;
 pub use resolve::file_name;
 use role::Role;
+pub use role::ends_with;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scan::scan;
 pub use text::{HOLE, pieces};

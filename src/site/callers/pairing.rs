@@ -29,7 +29,13 @@ pub fn paired_mentions<'c>(old: &'c SiteFile, new: &'c SiteFile) -> Pairing<'c> 
             uncertain: None,
         };
     }
-    let by_line = same_lines(&surroundings(&before), &surroundings(&after));
+    let by_line = if as_if_converted(old) == as_if_converted(new) {
+        // Nothing has moved. Some names are no longer seen if the new folder lacks their XSD.
+        let in_place = |was: &&Mention| after.binary_search_by_key(&was.key, |it| it.key).ok();
+        before.iter().map(in_place).collect()
+    } else {
+        same_lines(&surroundings(&before), &surroundings(&after))
+    };
     let mut partners = by_line.clone();
     if !is_as_long {
         // A name that was added to a list may have pushed another off its line.
@@ -59,6 +65,12 @@ pub fn paired_mentions<'c>(old: &'c SiteFile, new: &'c SiteFile) -> Pairing<'c> 
         pairs: before.iter().copied().zip(partners).collect(),
         uncertain: uncertain.or_else(|| passed_by_code(&was, &is)),
     }
+}
+
+/// A caller's text with every `.xdr` and `.xml` made `.xsd`, which changes no offset.
+fn as_if_converted(item: &SiteFile) -> Option<String> {
+    let lower = item.caller.as_ref()?.source.text.to_ascii_lowercase();
+    Some(lower.replace(".xdr", ".xsd").replace(".xml", ".xsd"))
 }
 
 /// For each old line that has words, the position of the same new line, if neither side repeats it.

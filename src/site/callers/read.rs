@@ -1,10 +1,12 @@
 //! Reads any file as text, and looks for the words that show it has to do with SQLXML.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use memchr::memmem;
 
+use super::mention::Caller;
 use crate::input::source::{self, Source, Unreadable};
 use crate::input::{limits, paths};
 
@@ -43,7 +45,7 @@ pub struct Searched {
     /// The same with ASCII letters in lower case, so that offsets agree.
     pub lower: String,
     /// Whether encoding the text gives the file's bytes again.
-    pub is_exact: bool,
+    is_exact: bool,
 }
 
 impl Searched {
@@ -107,7 +109,27 @@ impl Searched {
         self.has(SIGNS) || (self.has(&["*=", "=*"]) && self.has(&["where"]))
     }
 
-    pub fn uses_sqlxml(&self) -> bool {
+    /// The caller with what its words show, before any name is picked out of it.
+    pub fn caller(&self) -> Caller {
+        let holds_gram = self.has(&["xml-updategram", "updg:sync", "xml-diffgram"]);
+        let sets_gram_type = self.has(&["type.updategram", "type.diffgram"]);
+        let updates_dataset = self.has(&["sqlxmladapter"]) && self.has(&[".update"]);
+        Caller {
+            source: self.source.clone(),
+            mentions: Vec::new(),
+            non_schemas: Vec::new(),
+            templates: BTreeSet::new(),
+            passages: Vec::new(),
+            unknown_schema: None,
+            is_exact: self.is_exact,
+            uses_sqlxml: self.uses_sqlxml(),
+            bulk_loads: self.has(&["sqlxmlbulkload"]) && !self.is_project(),
+            sends_xpath: self.has(&[XPATH_DIALECT, "dbguid_xpath", "commandtype.xpath"]),
+            sends_updategrams: holds_gram || sets_gram_type || updates_dataset,
+        }
+    }
+
+    fn uses_sqlxml(&self) -> bool {
         // The word alone is also the name of the xml column type, in .NET and in Java.
         let mut hits = self.lower.match_indices("sqlxml");
         let names_class =
@@ -115,10 +137,6 @@ impl Searched {
         let libraries = ["data.sqlxml", "sqlxml version", "xml-sql", "xml-updategram"];
         let has_dialect = self.has(&[TEMPLATE_DIALECT, XPATH_DIALECT]);
         (names_class || has_dialect || self.has(&libraries)) && !self.is_project()
-    }
-
-    pub fn bulk_loads(&self) -> bool {
-        self.has(&["sqlxmlbulkload"]) && !self.is_project()
     }
 
     /// A project or an installer lists libraries and files, but gives no file to a library.
@@ -129,21 +147,6 @@ impl Searched {
             "sln", "props", "targets", "vbp", "dsp", "nuspec", "wxs", "iss", "manifest",
         ];
         extension.to_string_lossy().contains("proj") || paths::has_extension(path, &others)
-    }
-
-    pub fn sends_xpath(&self) -> bool {
-        self.has(&[XPATH_DIALECT, "dbguid_xpath", "commandtype.xpath"])
-    }
-
-    pub fn sends_updategrams(&self) -> bool {
-        let grams = [
-            "xml-updategram",
-            "updg:sync",
-            "xml-diffgram",
-            "type.updategram",
-            "type.diffgram",
-        ];
-        self.has(&grams) || (self.has(&["sqlxmladapter"]) && self.has(&[".update"]))
     }
 
     /// Whether it is written for people, so that a name in it does nothing.

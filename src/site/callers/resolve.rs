@@ -122,9 +122,6 @@ impl<'s> Resolver<'s> {
     /// Of schemas that fit alike, those in the smallest folder that holds the caller too: each
     /// application has its own.
     fn nearest(&self, caller: &Path, schemas: &[usize]) -> Vec<usize> {
-        if let [only] = schemas {
-            return vec![*only];
-        }
         // Files are in the order of their paths, so those of one folder are adjacent.
         let path = |at: &usize| self.site.files[*at].path.as_os_str().as_encoded_bytes();
         for folder in caller.ancestors().skip(1) {

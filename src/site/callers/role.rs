@@ -69,12 +69,9 @@ impl Role {
     pub fn after(before: &str) -> Self {
         let before = before.trim_end_matches(['"', '\'', ' ', '\\']);
         let ends_with = |words: &[&str]| words.iter().any(|word| ends_with(before, word));
-        if ends_with(&[
-            "mapping-schema=",
-            "mapping-schema =",
-            "mapping-schema=%22",
-            "mapping-schema=&quot;",
-        ]) {
+        let attribute = ["mapping-schema=", "mapping-schema ="];
+        let escaped = ["mapping-schema=%22", "mapping-schema=&quot;"];
+        if ends_with(&attribute) || ends_with(&escaped) {
             Self::Mapping
         } else if ends_with(&["schema:", "schema=", "-schema", "/schema"]) {
             Self::CalledSchema

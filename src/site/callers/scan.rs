@@ -1,6 +1,5 @@
 //! All that one file says about the schemas of the run.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
@@ -58,19 +57,7 @@ pub fn scan(file: &Searched, resolver: &Resolver) -> Option<(Caller, Tied)> {
         lexed,
         is_prose: file.is_prose(),
     };
-    let mut caller = Caller {
-        source: file.source.clone(),
-        mentions: Vec::new(),
-        non_schemas: Vec::new(),
-        templates: BTreeSet::new(),
-        passages: Vec::new(),
-        unknown_schema: None,
-        is_exact: file.is_exact,
-        uses_sqlxml: file.uses_sqlxml(),
-        bulk_loads: file.bulk_loads(),
-        sends_xpath: file.sends_xpath(),
-        sends_updategrams: file.sends_updategrams(),
-    };
+    let mut caller = file.caller();
     for sighting in sightings(&code).filter(|it| !is_about_this_tool(it)) {
         caller.add(sighting, resolver);
     }

@@ -178,19 +178,16 @@ impl Sender<'_> {
         fitting.retain(|schema| entries.has(*schema, first));
         let named = &entries.declaring_among(first, &self.named);
 
-        if let Route::WithSchema(_) = candidate.route {
-            if fitting.is_empty() {
-                return (given_schemas.to_vec(), false);
-            }
-            return (fitting, given_schemas.len() == 1);
-        }
-        if !fitting.is_empty() && (named.len() == 1 || few(named).is_empty()) {
-            let is_sure = given_schemas.len() == 1 && named.len() <= 1;
-            return (fitting, is_sure);
+        let is_named_with_it = matches!(candidate.route, Route::WithSchema(_));
+        if !fitting.is_empty() && (is_named_with_it || few(named).len() <= 1) {
+            let has_no_rival = is_named_with_it || named.len() <= 1;
+            return (fitting, given_schemas.len() == 1 && has_no_rival);
         }
         let is_set = !self.settings.is_empty();
         let declaring = || few(entries.declaring(first));
-        let schemas = if is_xpath && given.is_none() && !declaring().is_empty() && is_set {
+        let schemas = if is_named_with_it {
+            given_schemas
+        } else if is_xpath && given.is_none() && !declaring().is_empty() && is_set {
             // The command's schema comes from a setting, so it need not be one that this file
             // names.
             declaring()

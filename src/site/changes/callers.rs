@@ -12,7 +12,7 @@ use crate::input::paths;
 use crate::input::source::Span;
 use crate::query::xpath::Query;
 use crate::site::assemble::Reports;
-use crate::site::callers::{Mention, NamedFile, edited_stretches, paired_mentions};
+use crate::site::callers::{Mention, NamedFile, edited_stretches, ends_with, paired_mentions};
 use crate::site::{Site, SiteFile};
 
 impl Changes<'_> {
@@ -90,19 +90,24 @@ impl Changes<'_> {
                 continue;
             };
             let written = &before.written;
-            match after {
-                None if kept.any(|(_, to)| named.contains(&to)) => {}
-                Some(after) if kept.any(|(_, to)| after.schemas().contains(&to)) => {}
-                Some(after) if after.written.to_lowercase() == written.to_lowercase() => {
+            let needs_new_name = self.counterparts.is_renamed(from) || !ends_with(written, ".xsd");
+            let is_same = |new: &str| new.to_lowercase() == written.to_lowercase();
+            let message = match after {
+                None if kept.any(|(_, to)| named.contains(&to)) => continue,
+                Some(after) if kept.any(|(_, to)| after.schemas().contains(&to)) => continue,
+                Some(after) if needs_new_name && is_same(&after.written) => {
                     changes.extend(self.still_names(from, paths_of(before, after)));
+                    continue;
                 }
-                _ => {
-                    let message = format!("the new folder's copy no longer names {written}");
-                    let help = "if it uses another schema now, verify that one against this";
-                    let finding = warning(&before.span, message, help);
-                    changes.push(finding.about([written]).case("caller-moved"));
+                Some(after) if !after.schemas().is_empty() => {
+                    let new = &after.written;
+                    format!("in the new folder, {new} may be a different schema than {written} was")
                 }
-            }
+                _ => format!("the new folder's copy no longer names {written}"),
+            };
+            let help = "if it uses another schema now, verify that one against this";
+            let finding = warning(&before.span, message, help);
+            changes.push(finding.about([written]).case("caller-moved"));
         }
         changes
     }

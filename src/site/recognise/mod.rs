@@ -143,35 +143,28 @@ fn of_document(document: &Document, named: bool, files: &Files, options: &Option
     if is_stylesheet && !is_expected {
         return Recognised::of_kind(FileKind::Unknown, None);
     }
-    let has_one_root = !document.has_several_roots();
+    let is_root = |test: fn(Node) -> bool| !document.has_several_roots() && root.is_some_and(test);
     let is_meant_as_xsd = paths::has_extension(&document.source.path, &["xsd"])
         && document.top().elements().any(|it| it.is(ns::XSD, "schema"));
     let mut schemas = schemas(document);
-    let mut findings = Vec::new();
+    let has_xdr = |schemas: &[Node]| schemas.iter().any(|it| xdr::is_schema(*it));
 
-    let mut recognised = match root {
-        Some(root) if has_one_root && xdr::is_schema(root) => {
-            Recognised::of_kind(FileKind::Xdr, None)
-        }
-        Some(root) if is_meant_as_xsd || (has_one_root && schema::is_schema(root)) => {
-            Recognised::of_kind(FileKind::Xsd, None)
-        }
-        _ => match Template::read(document, options, &mut findings) {
-            Some(template) => {
-                template.keep_mappings(&mut schemas, &mut findings);
-                let mut recognised = Recognised::of_kind(template.kind, findings);
-                recognised.template = Some(template);
-                recognised.has_inline_xdr = schemas.iter().any(|it| xdr::is_schema(*it));
-                recognised
-            }
-            None if schemas.iter().any(|schema| xdr::is_schema(*schema)) => {
-                Recognised::of_kind(FileKind::Data, None)
-            }
-            None => {
-                return Recognised::of_kind(FileKind::Unknown, not_a_schema(document, is_expected));
-            }
-        },
-    };
+    let mut recognised = Recognised::of_kind(FileKind::Unknown, None);
+    if is_root(xdr::is_schema) {
+        recognised.kind = FileKind::Xdr;
+    } else if is_meant_as_xsd || is_root(schema::is_schema) {
+        recognised.kind = FileKind::Xsd;
+    } else if let Some(template) = Template::read(document, options, &mut recognised.findings) {
+        template.keep_mappings(&mut schemas, &mut recognised.findings);
+        recognised.kind = template.kind;
+        recognised.template = Some(template);
+        recognised.has_inline_xdr = has_xdr(&schemas);
+    } else if has_xdr(&schemas) {
+        recognised.kind = FileKind::Data;
+    } else {
+        let finding = near_miss(document).or_else(|| not_a_schema(document, is_expected));
+        return Recognised::of_kind(FileKind::Unknown, finding);
+    }
     for schema in &schemas {
         let id = template::inline_id(*schema);
         recognised.inline_ids.extend(id.map(String::from));
@@ -182,12 +175,8 @@ fn of_document(document: &Document, named: bool, files: &Files, options: &Option
     recognised
 }
 
-/// The finding for XML that is neither schema nor template. In a folder, only a near miss or a
-/// `.xsd` gets one.
+/// The finding for XML that is neither schema nor template. In a folder, only a `.xsd` gets one.
 fn not_a_schema(document: &Document, is_expected: bool) -> Option<Finding> {
-    if let Some(finding) = near_miss(document) {
-        return Some(finding);
-    }
     let path = &document.source.path;
     let level = if is_expected {
         Level::Error

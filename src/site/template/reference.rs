@@ -22,13 +22,10 @@ pub struct Usage {
 }
 
 impl Usage {
+    /// Adds what a template asks, which is only queries and updategrams.
     pub fn extend(&mut self, other: &Self) {
         self.queries.extend_from_slice(&other.queries);
         self.updategrams.extend_from_slice(&other.updategrams);
-        self.bulk_loaded |= other.bulk_loaded;
-        self.sends_updategrams |= other.sends_updategrams;
-        self.may_be_queried |= other.may_be_queried;
-        self.named_for_sqlxml |= other.named_for_sqlxml;
     }
 
     /// The local names of the elements that its queries and updategrams may start at.
