@@ -41,7 +41,7 @@ impl Finding {
     }
 
     /// The note for a file whose encoding was guessed.
-    pub(crate) fn encoding_doubt(source: &Arc<Source>) -> Option<Self> {
+    pub(crate) fn guessed_encoding(source: &Arc<Source>) -> Option<Self> {
         let guess = source.guess.as_ref()?;
         let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
         let help =

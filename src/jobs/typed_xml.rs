@@ -66,7 +66,7 @@ pub fn xquery(
         let read =
             |path| Source::read(path).map_err(|cause| Finding::unreadable(path, &cause).into());
         let source = noted(column.document.as_deref().map(read).transpose(), findings)?;
-        findings.extend(source.iter().filter_map(Finding::encoding_doubt));
+        findings.extend(source.iter().filter_map(Finding::guessed_encoding));
         let value = source.as_ref().map(Document::parse_fragment);
         let value = noted(value.transpose(), findings)?;
         let typed = typed.as_ref();

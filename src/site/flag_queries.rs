@@ -40,7 +40,7 @@ impl FlagQueries {
         let mut notes = Vec::new();
         for path in &options.query_files {
             let source = Source::read(path).map_err(|cause| Error::path(path, cause))?;
-            notes.extend(Finding::encoding_doubt(&source));
+            notes.extend(Finding::guessed_encoding(&source));
             queries.extend(Query::list(&source, options));
         }
         let named = |at: usize| Some((first_element(&queries[at].text)?.into(), at));

@@ -223,7 +223,7 @@ impl Site {
             let findings = &mut item.recognised.findings;
             match Source::read(&path) {
                 Ok(source) => {
-                    findings.extend(Finding::encoding_doubt(&source));
+                    findings.extend(Finding::guessed_encoding(&source));
                     let queries = Query::list(&source, options);
                     item.usage.queries.splice(0..0, queries);
                 }

@@ -129,7 +129,7 @@ impl Catalog {
             None => script::read(source)?,
         };
         contents.path = path.into();
-        let guess = Finding::encoding_doubt(source);
+        let guess = Finding::guessed_encoding(source);
         contents.findings.splice(..0, guess);
         contents.findings.extend(contents.tables.clashes(path));
         Ok(Self(Arc::new(contents)))

@@ -108,7 +108,9 @@ pub fn recognise(file: &LoadedFile, named: bool, files: &Files, options: &Option
         },
     };
     if recognised.kind != FileKind::Unknown {
-        recognised.findings.extend(Finding::encoding_doubt(&source));
+        recognised
+            .findings
+            .extend(Finding::guessed_encoding(&source));
         files.hold(file, source, tree);
     }
     recognised
