@@ -83,7 +83,9 @@ fn common_folder<'a>(a: &'a str, b: &'a str) -> &'a str {
 fn compared(report: &Report) -> Option<String> {
     let schemas = || report.files.iter().filter(|file| file.kind.is_schema());
     let in_files = schemas().filter(|file| file.verdict.is_some()).count();
-    let inline = report.verdicts().count() - in_files;
+    // A template also has a verdict on its own text, but only a schema has one on writes.
+    let holds_schema = |file: &&FileReport| !file.kind.is_schema() && file.writes.is_some();
+    let inline = report.files.iter().filter(holds_schema).count();
     let mut parts = counts(&[(in_files, "schema"), (inline, "inline schema")]);
     if parts.is_empty() {
         return None;

@@ -546,3 +546,31 @@ fn an_inline_schema_keeps_its_id_and_gains_none() {
         site.run("verify old new").exits(0);
     }
 }
+
+#[test]
+fn an_inline_id_that_xsd_forbids_fails_convert_as_it_fails_verify() {
+    let template = "<r xmlns:sql='urn:schemas-microsoft-com:xml-sql'>\
+         <Schema xmlns='urn:schemas-microsoft-com:xml-data' sql:is-mapping-schema='1' sql:id='1a'>\
+         <ElementType name='A' sql:relation='A'><AttributeType name='i'/><attribute type='i'/>\
+         </ElementType></Schema><sql:xpath-query mapping-schema='#1a'>/A</sql:xpath-query></r>";
+    let site = Site::new().with("old/t.xml", template);
+    for command in ["convert old --out new", "verify old new"] {
+        let run = site.run(command).exits(1);
+        assert!(run.stdout.contains("error[invalid-xsd]"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn a_changed_template_is_not_counted_as_an_inline_schema() {
+    let template = |table: &str| {
+        format!(
+            "<r xmlns:sql='urn:schemas-microsoft-com:xml-sql'>\
+             <sql:query>SELECT a FROM {table} FOR XML RAW</sql:query></r>"
+        )
+    };
+    let site = Site::new()
+        .with("old/t.xml", template("Seeds"))
+        .with("new/t.xml", template("Growers"));
+    let run = site.run("verify old new").exits(1);
+    assert!(!run.stdout.contains("inline schema"), "{}", run.stdout);
+}

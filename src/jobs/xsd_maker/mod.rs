@@ -162,7 +162,8 @@ impl<'a> XsdMaker<'a> {
         findings: &mut Vec<Finding>,
     ) -> Option<Subject<'_>> {
         // The converter's tests show that its XSD compiles. But files are converted one by one, so
-        // those that share a `sql:target-namespace` may clash.
+        // those that share a `sql:target-namespace` may clash. And a template's requests fix the
+        // id of an inline schema, whether or not XSD allows it.
         let may_clash = matches!(&old.mapping.model, Model::Xdr(schema)
             if schema.units[1..].iter().any(|linked| linked.qualifies_attributes));
         let unread = Unread {
@@ -170,7 +171,7 @@ impl<'a> XsdMaker<'a> {
             root,
             usage: Cow::default(),
             is_used: false,
-            needs_compiling: may_clash,
+            needs_compiling: may_clash || old.id.is_some(),
         };
         let new = self.run.subject(unread, &old.usage, findings);
         if new.is_none() {
