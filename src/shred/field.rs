@@ -18,8 +18,8 @@ pub struct Field<'v> {
     pub node: &'v Node,
     prefix: &'v str,
     datatype: Option<SqlBase>,
-    in_bulk_load: WriteConversion,
-    in_updategram: WriteConversion,
+    /// By [`Writer`].
+    conversions: [WriteConversion; 2],
 }
 
 /// Digits of a second that survive the conversion to `datetime`.
@@ -33,16 +33,12 @@ impl<'v> Field<'v> {
             node,
             prefix: &node.writes.prefix,
             datatype: declared.datatype,
-            in_bulk_load: declared.conversion(Writer::BulkLoad),
-            in_updategram: declared.conversion(Writer::Updategram),
+            conversions: Writer::BOTH.map(|writer| declared.conversion(writer)),
         }
     }
 
     pub fn conversion(&self, writer: Writer) -> WriteConversion {
-        match writer {
-            Writer::BulkLoad => self.in_bulk_load,
-            Writer::Updategram => self.in_updategram,
-        }
+        self.conversions[writer as usize]
     }
 
     /// `None` if the node's type cannot convert the text. `scratch` holds the value if it is not
@@ -97,7 +93,7 @@ impl<'v> Field<'v> {
 
     /// Words for the value of a parameter, which differ wherever what is done to it does.
     pub fn describe_parameter(&self, name: &str) -> String {
-        let conversion = match self.in_updategram {
+        let conversion = match self.conversion(Writer::Updategram) {
             WriteConversion::Guid => " without braces",
             WriteConversion::Hex => " read as hex",
             WriteConversion::Base64 => " read as base64",

@@ -75,7 +75,7 @@ pub fn rank_tables(links: &[&Link], tables: &mut Tables) {
     }
     tables.trace_identities(&keys);
 
-    let mut refers_to = vec![Vec::new(); tables.iter().len()];
+    let mut refers_to = vec![Vec::new(); tables.list.len()];
     let declared: FxHashSet<_> = foreign_keys.iter().collect();
     for ((from, _), (to, source)) in links.iter().flat_map(|link| link.references()) {
         let mut inherited = tables[to].identity_references.iter();
@@ -89,7 +89,7 @@ pub fn rank_tables(links: &[&Link], tables: &mut Tables) {
         refers_to[from.0].push(to.0);
     }
     tables.has_foreign_keys = !foreign_keys.is_empty();
-    for (table, rank) in tables.iter_mut().zip(ranks(&refers_to)) {
+    for (table, rank) in tables.list.iter_mut().zip(ranks(&refers_to)) {
         table.rank = rank;
     }
 }

@@ -36,8 +36,6 @@ pub struct NodeAction<'v> {
     /// The relationships that lead there from the record around it.
     pub links: Vec<Link>,
     pub field: Option<Field<'v>>,
-    /// See [`default_of`].
-    default: Option<Cow<'v, str>>,
     pub limit: Option<(ColumnId, Sent<'v>)>,
     pub overflow: Option<ColumnId>,
     /// See [`order::is_reference`].
@@ -74,8 +72,8 @@ impl Link {
 #[derive(Default)]
 pub struct ChildActions<'v> {
     pub steps: Vec<NodeAction<'v>>,
-    /// The positions of the attributes that have a default.
-    defaults: Vec<usize>,
+    /// The positions of the attributes that have a default, each with that text.
+    defaults: Vec<(usize, Cow<'v, str>)>,
     by_name: FxHashMap<&'v str, Vec<usize>>,
     unmapped: FxHashSet<(Kind, &'v str, &'v str)>,
 }
@@ -87,8 +85,9 @@ impl<'v> ChildActions<'v> {
     fn new(nodes: &[&'v Node], scope: Option<&Relation>, tables: &mut Tables) -> Self {
         let mut members = Self::default();
         for (at, node) in nodes.iter().enumerate() {
-            if node.kind == Kind::Attribute && node.writes.default.is_some() {
-                members.defaults.push(at);
+            if node.kind == Kind::Attribute {
+                let default = default_of(node);
+                members.defaults.extend(default.map(|text| (at, text)));
             }
             let positions = members.by_name.entry(&node.name.local).or_default();
             positions.push(at);
@@ -117,8 +116,8 @@ impl<'v> ChildActions<'v> {
     /// The attributes that have a default, each with that text.
     #[inline]
     pub fn defaults(&self) -> impl Iterator<Item = (&NodeAction<'v>, &str)> {
-        let steps = self.defaults.iter().map(|at| &self.steps[*at]);
-        steps.map(|step| (step, step.default.as_deref().unwrap_or_default()))
+        let defaults = self.defaults.iter();
+        defaults.map(|(at, text)| (&self.steps[*at], &**text))
     }
 
     /// Whether the schema declares the node, and says that it maps nothing.
@@ -207,7 +206,6 @@ impl<'v> NodeAction<'v> {
             opens: None,
             links: Vec::new(),
             field: None,
-            default: default_of(node),
             limit: None,
             overflow: None,
             is_reference: order::is_reference(node),

@@ -23,7 +23,8 @@ pub type Reference = ((TableId, ColumnId), (TableId, ColumnId));
 pub struct Tables {
     /// Whether the catalog has a foreign key between two of them.
     pub has_foreign_keys: bool,
-    list: Vec<Table>,
+    /// By their numbers.
+    pub list: Vec<Table>,
     by_name: FxHashMap<Relation, TableId>,
     catalog: Option<Catalog>,
 }
@@ -72,14 +73,6 @@ impl Tables {
             catalog: catalog.cloned(),
             ..Self::default()
         }
-    }
-
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Table> {
-        self.list.iter()
-    }
-
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Table> {
-        self.list.iter_mut()
     }
 
     /// The number of a table, which is added if it is new.
@@ -166,10 +159,8 @@ impl Tables {
         };
         let mut foreign_keys = Vec::new();
         let mut references = Vec::new();
-        let listed: Vec<_> = self
-            .iter()
-            .filter_map(|table| Some((table.id, catalog.table(&table.name)?)))
-            .collect();
+        let in_catalog = |table: &Table| Some((table.id, catalog.table(&table.name)?));
+        let listed: Vec<_> = self.list.iter().filter_map(in_catalog).collect();
         let by_name: FxHashMap<_, _> = listed.iter().map(|own| (&own.1.name, *own)).collect();
         for &(id, table) in &listed {
             for name in table.required_columns() {

@@ -35,7 +35,7 @@ impl Shredding<'_> {
         printed.map_err(|cause| self.cannot_print(cause))?;
         self.findings.extend(data.encoding_warning(reader.stream()));
         self.findings.extend(load.warnings(data));
-        self.check_dates(&printer.dates);
+        self.check_dates(&printer.sql.dates);
         Ok(printer.operations)
     }
 
@@ -54,12 +54,13 @@ impl Shredding<'_> {
             return refuse("no-catalog", message, "pass a CREATE script with --catalog");
         }
         let plan = Plan::new(view, self.options.catalog.as_ref());
-        if renumbers && plan.tables.iter().all(|table| table.identity.is_none()) {
+        let tables = &plan.tables.list;
+        if renumbers && tables.iter().all(|table| table.identity.is_none()) {
             let message = "the catalog shows no identity column in this schema's tables, so there is none to renumber";
             let help = "pass a CREATE script that has them, or keep the data's values";
             return refuse("no-identity", message, help);
         }
-        self.check_name(plan.tables.iter().find_map(print::misread_name))?;
+        self.check_name(tables.iter().find_map(print::misread_name))?;
         Ok(plan)
     }
 

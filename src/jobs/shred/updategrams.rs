@@ -8,8 +8,7 @@ use super::{Shredding, Stop};
 use crate::diagnostics::{Finding, Level, rules};
 use crate::input::xml::{Document, Node, ns};
 use crate::schema::Mapping;
-use crate::shred::print::{self, DateOrder};
-use crate::shred::{Plan, Remarks, Unbound, Updategram, strays, strays_beside_requests};
+use crate::shred::{Plan, Remarks, Unbound, Updategram, print, strays, strays_beside_requests};
 use crate::site::template::Reference;
 
 /// A request, with the position of its schema, or `None` for default mapping.
@@ -65,8 +64,7 @@ impl Shredding<'_> {
             let help = "leave out --load-option and --new-identities";
             self.warn_of_script("no-load", message.into(), help);
         }
-        let mut dates = DateOrder::default();
-        let text = print::transactions(&transactions, self.format, &mut dates);
+        let (text, dates) = print::transactions(&transactions, self.format);
         self.check_dates(&dates);
         let printed = self.out.write_all(text.as_bytes());
         let printed = printed.and_then(|()| self.out.flush());

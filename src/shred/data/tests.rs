@@ -126,13 +126,8 @@ fn parsed(xml: &str) -> Option<String> {
         if node.is_text() {
             outline.push_str(node.text().unwrap_or_default());
         } else if node.is_element() {
-            let name = node.tag_name();
-            _ = write!(
-                outline,
-                "({} {}",
-                name.namespace().unwrap_or_default(),
-                name.name()
-            );
+            let namespace = node.tag_name().namespace().unwrap_or_default();
+            _ = write!(outline, "({namespace} {}", node.tag_name().name());
             for given in node.attributes() {
                 let namespace = given.namespace().unwrap_or_default();
                 _ = write!(outline, "[{namespace} {}={}]", given.name(), given.value());

@@ -13,7 +13,7 @@ use crate::shred::row::{Action, Operation, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, Table, TableId, Tables};
 
 pub struct Record<'p> {
-    tables: &'p Tables,
+    pub tables: &'p Tables,
     settings: LoadSettings,
     /// In the order of their start tags. Those from `length` on are left from earlier records, to
     /// be used again.

@@ -3,13 +3,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
 
-use super::dates::DateOrder;
-use super::spool::Spool;
 use super::statement::{self, Sql};
 use super::{PREAMBLE, ShredFormat, json};
 use crate::input::limits;
+use crate::input::source::describe;
 use crate::shred::load::Record;
 use crate::shred::plan::Plan;
 use crate::shred::row::Operation;
@@ -28,8 +28,8 @@ const NEXT_BATCH: &str =
 /// Where rows come in the text: by their table's stage, and in a split record also by their level.
 type Position = (usize, Option<isize>);
 
+#[derive(Default)]
 pub struct LoadPrinter<'p> {
-    plan: &'p Plan<'p>,
     format: ShredFormat,
     new_identities: bool,
     stages: BTreeMap<Position, Stage<'p>>,
@@ -38,13 +38,16 @@ pub struct LoadPrinter<'p> {
     /// Whether rows may refer to some that the data has yet to give. Nothing more is then printed
     /// until it ends.
     must_wait: bool,
-    waiting: Option<Spool<Position>>,
+    /// Holds the text that waits. It has no name, and is gone when the process ends.
+    spool: Option<File>,
+    /// Each piece of that text, with its offset and length.
+    pieces: Vec<(Position, u64, usize)>,
     has_started: bool,
     /// The bytes printed since a batch was last ended.
     unbroken: usize,
     /// The tables for which `IDENTITY_INSERT` is turned on.
     identity_tables: BTreeSet<&'p str>,
-    pub dates: DateOrder,
+    pub sql: Sql<'p>,
     pub operations: u64,
 }
 
@@ -61,27 +64,19 @@ struct Stage<'p> {
 }
 
 impl<'p> LoadPrinter<'p> {
-    pub fn new(plan: &'p Plan<'p>, format: ShredFormat, new_identities: bool) -> Self {
+    pub fn new(plan: &Plan, format: ShredFormat, new_identities: bool) -> Self {
         Self {
-            plan,
             format,
             new_identities,
-            stages: BTreeMap::new(),
-            gathered: 0,
             must_wait: plan.tables.has_foreign_keys,
-            waiting: None,
-            has_started: false,
-            unbroken: 0,
-            identity_tables: BTreeSet::new(),
-            dates: DateOrder::default(),
-            operations: 0,
+            ..Self::default()
         }
     }
 
-    pub fn add(&mut self, record: &Record, out: &mut dyn Write) -> io::Result<()> {
+    pub fn add(&mut self, record: &Record<'p>, out: &mut dyn Write) -> io::Result<()> {
         self.must_wait |= record.is_split;
         for (level, operation) in record.operations() {
-            let table = &self.plan.tables[operation.table.id];
+            let table = &record.tables[operation.table.id];
             let rank = table.rank;
             self.must_wait |= level == 0 && rank.depth > 0;
             let position = (rank.stage, record.is_split.then_some(level));
@@ -89,7 +84,7 @@ impl<'p> LoadPrinter<'p> {
             let before = stage.text.len();
             match self.format {
                 ShredFormat::Sql => {
-                    stage.insert(table, &operation, &mut self.dates);
+                    stage.insert(table, &operation, &mut self.sql);
                     if stage.sets_identity {
                         self.identity_tables.insert(&table.sql);
                     }
@@ -100,8 +95,8 @@ impl<'p> LoadPrinter<'p> {
             self.operations += 1;
         }
         if self.gathered > GATHERED_BYTES {
-            if self.must_wait && self.waiting.is_none() {
-                self.waiting = Some(Spool::new()?);
+            if self.must_wait && self.spool.is_none() {
+                self.spool = Some(tempfile::tempfile().map_err(in_temporary_folder)?);
             }
             self.flush(out)?;
         }
@@ -110,8 +105,14 @@ impl<'p> LoadPrinter<'p> {
 
     pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
         self.flush(out)?;
-        if let Some(waiting) = self.waiting.take() {
-            waiting.drain(|text| self.print(text, out))?;
+        if let Some(mut spool) = self.spool.take() {
+            self.pieces.sort();
+            for (_, offset, length) in std::mem::take(&mut self.pieces) {
+                let mut text = vec![0; length];
+                spool.seek(SeekFrom::Start(offset))?;
+                spool.read_exact(&mut text)?;
+                self.print(&text, out)?;
+            }
         }
         self.print(b"", out)?;
         let mut ending = String::from("COMMIT;\n");
@@ -145,9 +146,12 @@ impl<'p> LoadPrinter<'p> {
         for (position, mut stage) in std::mem::take(&mut self.stages) {
             stage.close();
             let text = stage.text.as_bytes();
-            match &mut self.waiting {
-                Some(waiting) => waiting.add(position, text)?,
-                None => self.print(text, out)?,
+            if let Some(spool) = &mut self.spool {
+                let offset = spool.stream_position()?;
+                self.pieces.push((position, offset, text.len()));
+                spool.write_all(text).map_err(in_temporary_folder)?;
+            } else {
+                self.print(text, out)?;
             }
         }
         self.gathered = 0;
@@ -159,7 +163,7 @@ impl<'p> LoadPrinter<'p> {
         if self.format == ShredFormat::JsonLines {
             return out.write_all(text);
         }
-        let date_order = self.dates.setting();
+        let date_order = self.sql.dates.setting();
         if self.has_started {
             out.write_all(date_order.as_bytes())?;
         } else {
@@ -181,7 +185,7 @@ impl<'p> LoadPrinter<'p> {
 }
 
 impl<'p> Stage<'p> {
-    fn insert(&mut self, table: &'p Table, operation: &Operation, dates: &mut DateOrder) {
+    fn insert(&mut self, table: &'p Table, operation: &Operation, sql: &mut Sql) {
         let values = operation.values;
         let is_batch_full = self.text.len() - self.batch_start > BATCH_BYTES;
         let has_room = self.rows < limits::INSERT_ROWS && !is_batch_full;
@@ -191,7 +195,7 @@ impl<'p> Stage<'p> {
             && columns.next().is_none();
         if is_alike && has_room && operation.captures.is_none() {
             self.text.push_str(",\n    ");
-            Sql::new(&mut self.text, dates, None).tuple(table, values);
+            sql.tuple(table, values, &mut self.text);
             self.rows += 1;
             return;
         }
@@ -209,11 +213,10 @@ impl<'p> Stage<'p> {
         if self.sets_identity {
             _ = writeln!(self.text, "SET IDENTITY_INSERT {} ON;", table.sql);
         }
-        let mut sql = Sql::new(&mut self.text, dates, None);
         if operation.captures.is_none() && !values.is_empty() {
-            return sql.insert(table, values, "\n    ");
+            return sql.insert(table, values, "\n    ", &mut self.text);
         }
-        sql.statement(operation);
+        sql.statement(operation, &mut self.text);
         if let Some(name) = operation.captures {
             self.text += &format!(";\nINSERT INTO #identities VALUES ({name}, SCOPE_IDENTITY())");
         }
@@ -229,4 +232,10 @@ impl<'p> Stage<'p> {
             _ = writeln!(self.text, "SET IDENTITY_INSERT {} OFF;", table.sql);
         }
     }
+}
+
+fn in_temporary_folder(cause: io::Error) -> io::Error {
+    let cause = describe(&cause);
+    let message = format!("the folder for temporary files cannot hold them: {cause}");
+    io::Error::other(message)
 }

@@ -3,7 +3,6 @@
 mod dates;
 mod json;
 mod load;
-mod spool;
 mod statement;
 mod transaction;
 
@@ -11,7 +10,6 @@ pub use dates::DateOrder;
 use itertools::Itertools;
 pub use load::LoadPrinter;
 use statement::Sql;
-use transaction::Variables;
 
 use super::row::Operation;
 use super::table::Table;
@@ -57,12 +55,13 @@ pub fn misread_in<'t>(transaction: &'t Transaction) -> Option<&'t str> {
         .or_else(|| returned.find(|name| literal::is_misread(name)))
 }
 
-/// The text of updategrams and DiffGrams. `dates` is shown each of their values.
-pub fn transactions(list: &[Transaction], format: ShredFormat, dates: &mut DateOrder) -> String {
+/// The text of updategrams and DiffGrams, and what their values need of the order of dates.
+pub fn transactions(list: &[Transaction], format: ShredFormat) -> (String, DateOrder) {
+    let mut sql = Sql::default();
     let mut text = String::new();
     for (transaction, number) in list.iter().zip(1..) {
         if format == ShredFormat::Sql {
-            transaction::push(number, transaction, dates, &mut text);
+            sql.transaction(number, transaction, &mut text);
             continue;
         }
         for operation in transaction.operations() {
@@ -70,21 +69,21 @@ pub fn transactions(list: &[Transaction], format: ShredFormat, dates: &mut DateO
         }
     }
     if format == ShredFormat::Sql {
-        text.insert_str(0, &format!("{PREAMBLE}{}GO\n", dates.setting()));
+        text.insert_str(0, &format!("{PREAMBLE}{}GO\n", sql.dates.setting()));
     }
-    text
+    (text, sql.dates)
 }
 
 /// The operations of one transaction, as an example shows them.
 pub fn shown(operations: &[Operation]) -> Vec<ExampleOperation> {
-    let variables = Variables::of(operations);
-    let mut dates = DateOrder::default();
+    let mut sql = Sql::default();
+    sql.declare(operations, &mut String::new());
     let mut shown = Vec::new();
     for operation in operations {
         let mut line = String::new();
         json::push_line(1, operation, &mut line);
         let mut text = String::new();
-        Sql::new(&mut text, &mut dates, Some(&variables)).statement(operation);
+        sql.statement(operation, &mut text);
         shown.push(ExampleOperation {
             json: serde_json::from_str(&line).unwrap_or_default(),
             sql: text.replace('\n', " "),

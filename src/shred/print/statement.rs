@@ -2,101 +2,89 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashMap;
+
 use super::dates::DateOrder;
-use super::transaction::Variables;
 use crate::database::literal;
 use crate::shred::conversion::is_binary;
 use crate::shred::row::{Action, Operation, Row, Sent};
 use crate::shred::table::{Column, Table};
 use crate::types::SqlBase;
 
-/// Appends statements to `text`.
+/// What the statements of one script share.
+#[derive(Default)]
 pub struct Sql<'a> {
-    text: &'a mut String,
     /// Is shown every value.
-    dates: &'a mut DateOrder,
-    /// A load has none, since they would not outlive a batch: it keeps its identities in a table,
-    /// under numbers.
-    variables: Option<&'a Variables<'a>>,
+    pub dates: DateOrder,
+    /// The variable that holds each generated value. A load has none, since they would not outlive
+    /// a batch: it keeps its identities in a table, under numbers.
+    pub(super) variables: Option<FxHashMap<Sent<'a>, String>>,
 }
 
-impl<'a> Sql<'a> {
-    pub fn new(
-        text: &'a mut String,
-        dates: &'a mut DateOrder,
-        variables: Option<&'a Variables>,
-    ) -> Self {
-        Self {
-            text,
-            dates,
-            variables,
-        }
-    }
-
+impl Sql<'_> {
     /// Without a semicolon.
-    pub fn statement(&mut self, operation: &Operation) {
+    pub fn statement(&mut self, operation: &Operation, sql: &mut String) {
         let Operation { table, values, .. } = *operation;
         match operation.action {
             Action::Insert if values.is_empty() => {
-                _ = write!(self.text, "INSERT INTO {} DEFAULT VALUES", table.sql);
+                _ = write!(sql, "INSERT INTO {} DEFAULT VALUES", table.sql);
             }
-            Action::Insert => self.insert(table, values, " "),
+            Action::Insert => self.insert(table, values, " ", sql),
             Action::Update => {
-                _ = write!(self.text, "UPDATE {}", table.sql);
+                _ = write!(sql, "UPDATE {}", table.sql);
                 for (position, (column, value)) in values.sent().enumerate() {
                     let lead = if position == 0 { " SET" } else { "," };
-                    _ = write!(self.text, "{lead} {} = ", table[column].sql);
-                    self.value(&table[column], value);
+                    _ = write!(sql, "{lead} {} = ", table[column].sql);
+                    self.value(&table[column], value, sql);
                 }
             }
-            Action::Delete => _ = write!(self.text, "DELETE FROM {}", table.sql),
+            Action::Delete => _ = write!(sql, "DELETE FROM {}", table.sql),
         }
         for (position, (column, value)) in operation.matches.sent().enumerate() {
-            *self.text += if position == 0 { " WHERE " } else { " AND " };
-            self.condition(&table[column], value);
+            *sql += if position == 0 { " WHERE " } else { " AND " };
+            self.condition(&table[column], value, sql);
         }
     }
 
     /// `gap` comes after `VALUES`.
-    pub fn insert(&mut self, table: &Table, values: &Row, gap: &str) {
-        self.text.extend(["INSERT INTO ", &table.sql]);
+    pub fn insert(&mut self, table: &Table, values: &Row, gap: &str, sql: &mut String) {
+        sql.extend(["INSERT INTO ", &table.sql]);
         for (position, column) in values.columns().enumerate() {
             let lead = if position == 0 { " (" } else { ", " };
-            self.text.extend([lead, &table[column].sql]);
+            sql.extend([lead, &table[column].sql]);
         }
-        self.text.extend([") VALUES", gap]);
-        self.tuple(table, values);
+        sql.extend([") VALUES", gap]);
+        self.tuple(table, values, sql);
     }
 
-    pub fn tuple(&mut self, table: &Table, values: &Row) {
-        self.text.push('(');
+    pub fn tuple(&mut self, table: &Table, values: &Row, sql: &mut String) {
+        sql.push('(');
         for (position, (column, value)) in values.sent().enumerate() {
             if position > 0 {
-                self.text.push_str(", ");
+                sql.push_str(", ");
             }
-            self.value(&table[column], value);
+            self.value(&table[column], value, sql);
         }
-        self.text.push(')');
+        sql.push(')');
     }
 
-    fn condition(&mut self, column: &Column, value: Sent) {
+    fn condition(&mut self, column: &Column, value: Sent, sql: &mut String) {
         let name = &column.sql;
         // Large objects have no `=`. SQLXML is documented to use LIKE on text.
         _ = match (value, column.sql_type) {
-            (Sent::Null, _) => write!(self.text, "{name} IS "),
-            (_, Some(SqlBase::Text | SqlBase::NText)) => write!(self.text, "{name} LIKE "),
-            (_, Some(SqlBase::Image)) => write!(self.text, "CONVERT(varbinary(max), {name}) = "),
+            (Sent::Null, _) => write!(sql, "{name} IS "),
+            (_, Some(SqlBase::Text | SqlBase::NText)) => write!(sql, "{name} LIKE "),
+            (_, Some(SqlBase::Image)) => write!(sql, "CONVERT(varbinary(max), {name}) = "),
             (_, Some(SqlBase::Xml | SqlBase::Geography | SqlBase::Geometry)) => {
-                write!(self.text, "CONVERT(nvarchar(max), {name}) = ")
+                write!(sql, "CONVERT(nvarchar(max), {name}) = ")
             }
-            _ => write!(self.text, "{name} = "),
+            _ => write!(sql, "{name} = "),
         };
-        self.value(column, value);
+        self.value(column, value, sql);
     }
 
     #[inline(always)]
-    fn value(&mut self, column: &Column, value: Sent) {
-        let sql = &mut *self.text;
+    fn value(&mut self, column: &Column, value: Sent, sql: &mut String) {
         if let Sent::Text(text) = value {
             self.dates.note(text, column.sql_type);
         }
@@ -113,7 +101,7 @@ impl<'a> Sql<'a> {
             Sent::Binary(digits) => sql.push_str(digits),
             Sent::Identity(name) | Sent::Guid(name) => match self.variables {
                 // Only a statement that is shown without those before it lacks its variable.
-                Some(variables) => sql.push_str(variables.get(value).unwrap_or("@identity")),
+                Some(_) => sql.push_str(self.variable(value).unwrap_or("@identity")),
                 None => _ = write!(sql, "(SELECT value FROM #identities WHERE name = {name})"),
             },
         }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::image_row::{ImageRow, Source};
+use super::image_row::ImageRow;
 use super::read::{Image, UpdategramNode};
 use super::values::{Meaning, Names};
 use super::{Refused, Remarks};
@@ -115,13 +115,9 @@ impl<'a, 'm> Binder<'a, 'm> {
             return self.fill((written, step));
         };
         if step.node.is_list() {
-            return self.attribute_rows((written, step), &written.text, Source::Attribute);
+            return self.attribute_rows((written, step), &written.text);
         }
-        let source = match written.kind {
-            Kind::Attribute => Source::Attribute,
-            Kind::Element => Source::Element,
-        };
-        let mut row = ImageRow::new(written, Some(step), table, source);
+        let mut row = ImageRow::new(written, Some(step), table);
         let keys = step.node.keys.iter();
         let keys = keys.map(|key| self.plan.tables[table].find(key));
         row.key = keys.collect::<Option<_>>().unwrap_or_default();
@@ -142,12 +138,7 @@ impl<'a, 'm> Binder<'a, 'm> {
 
     /// The rows of an attribute in another table: one for each distinct token of a list, or else
     /// just one.
-    fn attribute_rows(
-        &mut self,
-        (written, step): Mapped<'a>,
-        text: &str,
-        source: Source,
-    ) -> Result<(), Refused> {
+    fn attribute_rows(&mut self, (written, step): Mapped<'a>, text: &str) -> Result<(), Refused> {
         let (Some(field), Some(table)) = (&step.field, step.opens) else {
             return Ok(());
         };
@@ -158,7 +149,7 @@ impl<'a, 'm> Binder<'a, 'm> {
             _ => vec![text],
         };
         for item in items.into_iter().unique() {
-            let mut row = ImageRow::new(written, Some(step), table, source);
+            let mut row = ImageRow::new(written, Some(step), table);
             row.key.push(field.column);
             if let Some((column, value)) = step.limit {
                 row.values.set(column, value, Origin::Limit);
@@ -246,8 +237,7 @@ impl<'a, 'm> Binder<'a, 'm> {
             (_, Some(markup)) if has_elements => Meaning::Text(markup),
             (meaning, _) => meaning,
         };
-        let values = &mut row.values;
-        names.store(meaning, written, field, Origin::Data, values)
+        names.store(meaning, written, field, Origin::Data, &mut row.values)
     }
 
     fn defaults(&mut self, (element, owner): Mapped<'a>) -> Result<(), Refused> {
@@ -260,7 +250,7 @@ impl<'a, 'm> Binder<'a, 'm> {
             }
             if step.opens.is_some() {
                 check_crossable(element, step)?;
-                self.attribute_rows((element, step), default, Source::Default)?;
+                self.attribute_rows((element, step), default)?;
             } else if let Some(row) = self.open.last_mut() {
                 let meaning = Meaning::Text(default);
                 names.store(meaning, element, field, Origin::Default, &mut row.values)?;

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::image_row::{ImageRow, Source};
-use super::pair::Edit;
+use super::image_row::ImageRow;
 use super::read::{Image, Updategram, UpdategramNode};
 use super::{Mapper, Refused};
 use crate::input::limits;
@@ -17,7 +16,7 @@ type Originals<'a> = FxHashMap<&'a str, &'a UpdategramNode>;
 pub fn edits<'a>(
     diffgram: &'a Updategram,
     mapper: &mut Mapper<'a>,
-) -> Result<Vec<Edit<'a>>, Refused> {
+) -> Result<Vec<ImageRow<'a>>, Refused> {
     let image = |image| diffgram.rows.iter().filter(move |row| row.image == image);
     let mut originals = Originals::default();
     for row in image(Image::Before) {
@@ -43,7 +42,7 @@ pub fn edits<'a>(
     }
     // A row goes before the one that its `diffgr:parentID` names.
     deleted.sort_by_cached_key(|row| Reverse(depth(row.written, &originals)));
-    let deletes = deleted.into_iter().map(Edit::delete);
+    let deletes = deleted.into_iter().map(ImageRow::deleted);
     Ok(deletes.chain(changes).collect())
 }
 
@@ -51,21 +50,23 @@ fn edit<'a>(
     mut row: ImageRow<'a>,
     originals: &mut Originals<'a>,
     mapper: &mut Mapper<'a>,
-) -> Result<Edit<'a>, Refused> {
+) -> Result<ImageRow<'a>, Refused> {
     let written = row.written;
     // A nested row that has no marks of its own goes with its parent.
     let is_marked = |child: &mut ImageRow| {
         let steering = &child.written.steering;
-        child.source == Source::Element && (steering.id.is_some() || steering.has_changes.is_some())
+        child.is_element() && (steering.id.is_some() || steering.has_changes.is_some())
     };
     let marked: Vec<_> = row.children.extract_if(.., is_marked).collect();
     let id = written.steering.id.as_deref();
     let original = id.and_then(|id| originals.remove(id));
-    let before = match (written.steering.has_changes.as_deref(), original) {
-        (Some("inserted"), None) => None,
+    match (written.steering.has_changes.as_deref(), original) {
+        (Some("inserted"), None) => {}
         (Some("modified"), Some(original)) if original.name == written.name => {
-            let before = mapper.rows(original, row.step)?.pop();
-            before.inspect(|before| remark_on_missing_columns(before, &row, mapper))
+            if let Some(before) = mapper.rows(original, row.step)?.pop() {
+                remark_on_missing_columns(&before, &row, mapper);
+                row.update(before)?;
+            }
         }
         (Some("modified"), _) => {
             let message = format!(
@@ -91,19 +92,18 @@ fn edit<'a>(
             }
             // The row only gives its keys to the marked rows in it.
             row.children.clear();
-            Some(row.clone())
+            row.update(row.clone())?;
         }
         (Some(mark), _) => {
             let message =
                 format!("{written} has diffgr:hasChanges=\"{mark}\", which means nothing");
             return Err(written.refusal("unknown-change", message, "write inserted or modified"));
         }
-    };
-    let mut edit = Edit::new(before, row)?;
-    for child in marked {
-        edit.children.push(self::edit(child, originals, mapper)?);
     }
-    Ok(edit)
+    for child in marked {
+        row.children.push(edit(child, originals, mapper)?);
+    }
+    Ok(row)
 }
 
 /// Whether two elements give the same columns. Nested rows have ids, and are compared by

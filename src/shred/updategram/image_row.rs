@@ -1,9 +1,10 @@
-//! A row as one image gives it.
+//! A row of an image, and what becomes of it.
 
 use super::read::UpdategramNode;
 use crate::shred::plan::{Link, NodeAction};
-use crate::shred::row::{Row, Sent};
+use crate::shred::row::{Action, Row, Sent};
 use crate::shred::table::{ColumnId, TableId};
+use crate::view::Kind;
 
 /// One row of an image, with the rows nested in it.
 #[derive(Clone)]
@@ -12,8 +13,11 @@ pub struct ImageRow<'a> {
     /// `None` under default mapping.
     pub step: Option<&'a NodeAction<'a>>,
     pub table: TableId,
+    /// An insert, until it is paired with a row of the other image or found to be deleted.
+    pub action: Action,
     pub values: Row,
-    pub source: Source,
+    /// The values that an update or a delete starts from.
+    pub before: Row,
     /// The columns that distinguish it from its siblings.
     pub key: Vec<ColumnId>,
     /// The column with `sql:identity="ignore"`.
@@ -23,29 +27,19 @@ pub struct ImageRow<'a> {
     pub children: Vec<ImageRow<'a>>,
 }
 
-/// What makes a row.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Source {
-    Element,
-    /// An attribute that maps another table, or one of its tokens.
-    Attribute,
-    /// The default of such an attribute, which counts only when its element is inserted.
-    Default,
-}
-
 impl<'a> ImageRow<'a> {
     pub fn new(
         written: &'a UpdategramNode,
         step: Option<&'a NodeAction<'a>>,
         table: TableId,
-        source: Source,
     ) -> Self {
         Self {
             written,
             step,
             table,
+            action: Action::Insert,
             values: Row::default(),
-            source,
+            before: Row::default(),
             key: Vec::new(),
             ignored_identity: None,
             generated_guids: Vec::new(),
@@ -59,11 +53,15 @@ impl<'a> ImageRow<'a> {
         size_of::<Self>() + self.values.bytes() + nested
     }
 
+    /// Whether it is an element's own row, and not that of an attribute or of a token in a list.
+    pub fn is_element(&self) -> bool {
+        let node = self.step.map(|step| step.node);
+        node.is_none_or(|node| node.kind == Kind::Element && !node.is_list())
+    }
+
     pub fn id(&self) -> Option<&'a str> {
-        match self.source {
-            Source::Element => self.written.steering.id.as_deref(),
-            _ => None,
-        }
+        let id = self.written.steering.id.as_deref()?;
+        self.is_element().then_some(id)
     }
 
     /// `None` unless the row gives its whole key.

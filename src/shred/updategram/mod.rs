@@ -15,9 +15,8 @@ mod values;
 use std::borrow::Cow;
 
 use bind::Binder;
-use image_row::{ImageRow, Source};
+use image_row::ImageRow;
 pub use markup::standalone;
-use pair::Edit;
 use read::Image;
 pub use read::{Updategram, UpdategramNode};
 pub use remarks::Remarks;
@@ -108,7 +107,7 @@ impl<'a> Mapper<'a> {
             self.remarks.extend(attribute.unwritten_xml_attribute());
         }
         let table = self.tables.table(&Relation::from_xml_name(&element.name));
-        let mut row = ImageRow::new(element, None, table, Source::Element);
+        let mut row = ImageRow::new(element, None, table);
         for child in &element.children {
             if !child.children.is_empty() {
                 let message = format!(
@@ -134,7 +133,7 @@ impl<'a> Mapper<'a> {
     }
 
     /// The edits of an updategram, for one pair of `before` and `after` at a time.
-    fn edits(&mut self, request: &'a Updategram) -> Result<Vec<Edit<'a>>, Refused> {
+    fn edits(&mut self, request: &'a Updategram) -> Result<Vec<ImageRow<'a>>, Refused> {
         let mut edits = Vec::new();
         for block in request.rows.chunk_by(|a, b| a.block == b.block) {
             let mut before = Vec::new();

@@ -3,64 +3,51 @@
 use rustc_hash::FxHashMap;
 
 use super::Refused;
-use super::image_row::{ImageRow, Source};
+use super::image_row::ImageRow;
 use crate::shred::plan::NodeAction;
-use crate::shred::row::{Action, Origin, Row};
+use crate::shred::row::{Action, Origin};
 use crate::shred::table::TableId;
 
-/// What becomes of one row.
-pub struct Edit<'a> {
-    pub action: Action,
-    /// The row as it is to be. One that is deleted has no values.
-    pub row: ImageRow<'a>,
-    pub before: Row,
-    pub children: Vec<Edit<'a>>,
-}
-
-impl<'a> Edit<'a> {
-    /// An update, or with no `before` an insert. Pairs the rows nested in the two as well.
-    pub fn new(before: Option<ImageRow<'a>>, mut row: ImageRow<'a>) -> Result<Self, Refused> {
-        let mut nested = std::mem::take(&mut row.children);
-        let (action, before, nested_before) = match before {
-            Some(before) => (Action::Update, before.values, before.children),
-            None => (Action::Insert, Row::default(), Vec::new()),
-        };
-        // Only an insert uses defaults.
-        if action == Action::Update {
-            row.values.remove_all(Origin::Default);
-            nested.retain(|child| child.source != Source::Default);
+impl ImageRow<'_> {
+    /// Makes it an update of `before`, and pairs the rows nested in the two.
+    pub fn update(&mut self, before: Self) -> Result<(), Refused> {
+        self.action = Action::Update;
+        self.before = before.values;
+        // Only an insert uses defaults and limit values, or numbers a row.
+        self.values.remove_all(Origin::Default);
+        self.values.remove_all(Origin::Limit);
+        if let Some(column) = self.ignored_identity {
+            self.values.remove(column);
         }
-        Ok(Self {
-            action,
-            row,
-            before,
-            children: pair(nested_before, nested)?,
-        })
+        let mut nested = std::mem::take(&mut self.children);
+        // The row of an attribute's default stands at the element that lacks the attribute.
+        nested.retain(|row| row.step.is_none_or(|it| it.node.kind == row.written.kind));
+        self.children = pair(before.children, nested)?;
+        Ok(())
     }
 
-    pub fn delete(mut row: ImageRow<'a>) -> Self {
-        Self {
-            action: Action::Delete,
-            before: std::mem::take(&mut row.values),
-            children: row.children.drain(..).map(Self::delete).collect(),
-            row,
-        }
+    pub fn deleted(mut self) -> Self {
+        self.action = Action::Delete;
+        self.before = std::mem::take(&mut self.values);
+        self.children = self.children.into_iter().map(Self::deleted).collect();
+        self
     }
 }
 
 /// The edits of two lists of siblings: the deletes, and then the rest in the order of `after`.
 pub fn pair<'a>(
     before: Vec<ImageRow<'a>>,
-    after: Vec<ImageRow<'a>>,
-) -> Result<Vec<Edit<'a>>, Refused> {
+    mut after: Vec<ImageRow<'a>>,
+) -> Result<Vec<ImageRow<'a>>, Refused> {
     let partners = partners(&before, &after)?;
     let mut unpaired: Vec<_> = before.into_iter().map(Some).collect();
-    let mut edits = Vec::new();
-    for (row, partner) in after.into_iter().zip(partners) {
-        edits.push(Edit::new(partner.and_then(|at| unpaired[at].take()), row)?);
+    for (row, partner) in after.iter_mut().zip(partners) {
+        if let Some(before) = partner.and_then(|at| unpaired[at].take()) {
+            row.update(before)?;
+        }
     }
-    let deletes = unpaired.into_iter().flatten().map(Edit::delete);
-    Ok(deletes.chain(edits).collect())
+    let deletes = unpaired.into_iter().flatten().map(ImageRow::deleted);
+    Ok(deletes.chain(after).collect())
 }
 
 /// Rows may pair only if they come from the same node of the schema, or name the same table, and
@@ -70,10 +57,7 @@ fn group<'a>(row: &ImageRow<'a>) -> (Option<*const NodeAction<'a>>, TableId, Opt
 }
 
 /// For each row of `after`, the position of its partner in `before`.
-fn partners<'a>(
-    before: &[ImageRow<'a>],
-    after: &[ImageRow<'a>],
-) -> Result<Vec<Option<usize>>, Refused> {
+fn partners(before: &[ImageRow], after: &[ImageRow]) -> Result<Vec<Option<usize>>, Refused> {
     // The positions of each group's rows in the two images.
     let mut groups: FxHashMap<_, (Vec<usize>, Vec<usize>)> = FxHashMap::default();
     for (at, row) in before.iter().enumerate() {

@@ -3,10 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::image_row::ImageRow;
-use super::pair::Edit;
 use super::{Remarks, Updategram};
 use crate::diagnostics::{Finding, Level, rules};
-use crate::shred::plan::Link;
 use crate::shred::row::{Action, Origin, Row, Sent};
 use crate::shred::table::{ColumnId, Table, TableId, Tables};
 use crate::types::SqlBase;
@@ -33,14 +31,7 @@ struct Statements<'t> {
     named: usize,
 }
 
-/// What is known of one row's columns on each side of its edit.
-#[derive(Default)]
-struct Known {
-    before: Row,
-    after: Row,
-}
-
-pub fn of(request: &Updategram, edits: Vec<Edit>, tables: &Tables) -> (Vec<Statement>, Remarks) {
+pub fn of(request: &Updategram, rows: Vec<ImageRow>, tables: &Tables) -> (Vec<Statement>, Remarks) {
     let mut statements = Statements {
         request,
         tables,
@@ -50,8 +41,8 @@ pub fn of(request: &Updategram, edits: Vec<Edit>, tables: &Tables) -> (Vec<State
         placeholders: FxHashMap::default(),
         named: 0,
     };
-    for edit in edits {
-        statements.edit(&edit, None, &Known::default());
+    for mut row in rows {
+        statements.edit(&mut row);
     }
     // The rows of a DiffGram may come in any order.
     if request.is_diffgram {
@@ -98,84 +89,63 @@ impl Statements<'_> {
         }
     }
 
-    /// `link` leads to the row from its `parent`. Returns the row as it is after the edit.
-    fn edit(&mut self, edit: &Edit, link: Option<&Link>, parent: &Known) -> Row {
-        let row = &edit.row;
-        let table = &self.tables[row.table];
-        let mut known = Known {
-            before: edit.before.clone(),
-            after: Row::default(),
-        };
-        if edit.action != Action::Insert {
-            inherit(link, &parent.before, &mut known.before);
-        }
+    /// Adds the statements of a row and of those in it. The row then has all its known values.
+    fn edit(&mut self, row: &mut ImageRow) {
         // What only the before image gives stays as it is, unless the parent's key changes.
-        for (column, value) in known.before.sent() {
-            known.after.set(column, value, Origin::Limit);
-        }
-        for (column, value) in row.values.sent() {
-            let origin = row.values.origin(column).unwrap_or(Origin::Data);
-            let is_only_inserted = origin == Origin::Limit || row.ignored_identity == Some(column);
-            if edit.action == Action::Insert || !is_only_inserted {
-                known.after.set(column, value, origin);
-            }
-        }
-        if edit.action != Action::Delete {
-            inherit(link, &parent.after, &mut known.after);
+        for (column, value) in row.before.sent() {
+            row.values.set(column, value, Origin::Limit);
         }
         let mut captures = None;
-        if edit.action == Action::Insert {
-            captures = self.generate(edit, link, &mut known.after);
-            let missing_key = missing_key(row, table, link, &known.after);
-            self.remarks.extend(missing_key);
-            self.remark_on_given_identity(row, table, &known.after);
+        if row.action == Action::Insert {
+            captures = self.generate(row);
+            self.remarks.extend(missing_key(row, self.tables));
+            self.remark_on_given_identity(row);
         }
 
         // Rows that refer to this one are deleted before it and written after it. For those it
         // refers to, the reverse.
-        let (first, last): (Vec<_>, Vec<_>) = edit.children.iter().partition(|child| {
-            let is_inverse = child.row.link().is_some_and(|link| link.inverse);
+        let (first, last): (Vec<_>, Vec<_>) = row.children.drain(..).partition(|child| {
+            let is_inverse = child.link().is_some_and(|link| link.inverse);
             is_inverse != (child.action == Action::Delete)
         });
-        for child in first {
-            let written = self.edit(child, child.row.link(), &known);
-            let inverse = child.row.link().filter(|link| link.inverse);
+        for mut child in first {
+            inherit_keys(row, &mut child);
+            self.edit(&mut child);
+            let inverse = child.link().filter(|link| link.inverse);
             for &(own_key, child_key) in inverse.iter().flat_map(|link| &link.keys) {
-                if let Some(value) = written.get(child_key) {
-                    known.after.set(own_key, value, Origin::Key);
-                }
+                copy_key(&child.values, child_key, &mut row.values, own_key);
             }
         }
-        self.statement(edit, &known, captures);
-        for child in last {
+        self.statement(row, captures);
+        for mut child in last {
             let start = self.list.len();
-            self.edit(child, child.row.link(), &known);
-            if edit.action != Action::Delete && child.action == Action::Delete {
+            inherit_keys(row, &mut child);
+            self.edit(&mut child);
+            if row.action != Action::Delete && child.action == Action::Delete {
                 for statement in &mut self.list[start..] {
                     statement.follows_update = true;
                 }
             }
         }
-        known.after
     }
 
     /// Leaves to the server what it generates for a new row. Returns the name under which its
     /// identity is wanted.
-    fn generate(&mut self, edit: &Edit, link: Option<&Link>, values: &mut Row) -> Option<String> {
-        let row = &edit.row;
-        let table = &self.tables[row.table];
-        for &column in &row.generated_guids {
-            values.set(column, Sent::Guid(&self.new_name(table)), Origin::Data);
-        }
+    fn generate(&mut self, row: &mut ImageRow) -> Option<String> {
         let mut wanted: Vec<ColumnId> = Vec::new();
-        let to_children = edit.children.iter().filter_map(|child| child.row.link());
+        let to_children = row.children.iter().filter_map(ImageRow::link);
         for link in to_children.filter(|link| !link.inverse) {
             wanted.extend(link.keys.iter().map(|(own, _)| own));
         }
-        if let Some(link) = link.filter(|link| link.inverse) {
+        if let Some(link) = row.link().filter(|link| link.inverse) {
             wanted.extend(link.keys.iter().map(|(_, own)| own));
         }
 
+        let table = &self.tables[row.table];
+        let values = &mut row.values;
+        for &column in &row.generated_guids {
+            values.set(column, Sent::Guid(&self.new_name(table)), Origin::Data);
+        }
         let at_identity = row.written.steering.at_identity.as_deref();
         let given_name = at_identity.map(String::from);
         let is_missing = |column: &ColumnId| values.get(*column).is_none();
@@ -207,9 +177,10 @@ impl Statements<'_> {
     }
 
     /// SQLXML turns `IDENTITY_INSERT` on only for `sql:identity="useValue"`.
-    fn remark_on_given_identity(&mut self, row: &ImageRow, table: &Table, values: &Row) {
+    fn remark_on_given_identity(&mut self, row: &ImageRow) {
+        let table = &self.tables[row.table];
         let Some(id) = table.identity else { return };
-        if table[id].keeps_identity || !matches!(values.get(id), Some(Sent::Text(_))) {
+        if table[id].keeps_identity || !matches!(row.values.get(id), Some(Sent::Text(_))) {
             return;
         }
         let written = row.written;
@@ -235,27 +206,26 @@ impl Statements<'_> {
         format!("{table} #{}", self.named)
     }
 
-    fn statement(&mut self, edit: &Edit, known: &Known, captures: Option<String>) {
-        let table = &self.tables[edit.row.table];
+    fn statement(&mut self, row: &ImageRow, captures: Option<String>) {
+        let table = &self.tables[row.table];
         let mut values = Row::default();
         let mut matches = Row::default();
-        for (column, value) in known.before.sent() {
+        for (column, value) in row.before.sent() {
             matches.set(column, self.resolve(value), Origin::Data);
         }
-        for (column, value) in known.after.sent() {
-            if known.before.get(column) != Some(value) {
+        for (column, value) in row.values.sent() {
+            if row.before.get(column) != Some(value) {
                 let value = self.resolve(value);
                 values.set(column, value, Origin::Data);
-                let empty_value = empty_value(&edit.row, table, column, value);
-                self.remarks.extend(empty_value);
+                self.remarks.extend(empty_value(row, table, column, value));
             }
         }
-        if edit.action == Action::Update && values.is_empty() {
+        if row.action == Action::Update && values.is_empty() {
             return;
         }
         self.captured.extend(captures.clone());
         self.list.push(Statement {
-            action: edit.action,
+            action: row.action,
             table: table.id,
             values,
             matches,
@@ -274,11 +244,20 @@ impl Statements<'_> {
 }
 
 /// Gives a child the key of its parent, unless it has one of its own.
-fn inherit(link: Option<&Link>, parent: &Row, child: &mut Row) {
-    for &(parent_key, child_key) in link.iter().flat_map(|link| &link.keys) {
-        if let Some(value) = parent.get(parent_key) {
-            child.set(child_key, value, Origin::Key);
+fn inherit_keys(parent: &ImageRow, child: &mut ImageRow) {
+    for &(parent_key, child_key) in child.link().iter().flat_map(|link| &link.keys) {
+        if child.action != Action::Insert {
+            copy_key(&parent.before, parent_key, &mut child.before, child_key);
         }
+        if child.action != Action::Delete {
+            copy_key(&parent.values, parent_key, &mut child.values, child_key);
+        }
+    }
+}
+
+fn copy_key(from: &Row, source: ColumnId, to: &mut Row, target: ColumnId) {
+    if let Some(value) = from.get(source) {
+        to.set(target, value, Origin::Key);
     }
 }
 
@@ -296,10 +275,10 @@ fn empty_value(row: &ImageRow, table: &Table, id: ColumnId, value: Sent) -> Opti
     Some(finding.about([column]))
 }
 
-fn missing_key(row: &ImageRow, table: &Table, link: Option<&Link>, new: &Row) -> Option<Finding> {
-    let mut keys = link.filter(|link| !link.inverse)?.keys.iter();
-    let &(_, column) = keys.find(|(_, own)| new.get(*own).is_none())?;
-    let column = &table[column].name;
+fn missing_key(row: &ImageRow, tables: &Tables) -> Option<Finding> {
+    let mut keys = row.link().filter(|link| !link.inverse)?.keys.iter();
+    let &(_, column) = keys.find(|(_, own)| row.values.get(*own).is_none())?;
+    let column = &tables[row.table][column].name;
     let written = row.written;
     let message = format!(
         "{written} is inserted without {column}, since the element around it does not give its key"

@@ -5,23 +5,6 @@ use crate::diagnostics::{Finding, Level, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
 
-const OF_UPDATEGRAMS: [&str; 6] = [
-    "id",
-    "at-identity",
-    "guid",
-    "returnid",
-    "nullvalue",
-    "mapping-schema",
-];
-const OF_DIFFGRAMS: [&str; 6] = [
-    "id",
-    "hasChanges",
-    "hasErrors",
-    "Error",
-    "parentID",
-    "parentId",
-];
-
 /// Findings for the children of a request that are not images, and for the first attribute that
 /// steers nothing.
 pub fn strays(request: Node) -> Vec<Finding> {
@@ -51,17 +34,17 @@ pub fn strays(request: Node) -> Vec<Finding> {
     }
     let mut attributes = request.descendants().flat_map(Node::attributes);
     let misspelled = attributes.find_map(|attribute| {
-        let known: &[&str] = match attribute.namespace() {
-            ns::UPDATEGRAM => &OF_UPDATEGRAMS,
-            ns::DIFFGRAM => &OF_DIFFGRAMS,
+        let known = match attribute.namespace() {
+            ns::UPDATEGRAM => "id, at-identity, guid, returnid, nullvalue, mapping-schema",
+            ns::DIFFGRAM => "id, hasChanges, hasErrors, Error, parentID, parentId",
             _ => return None,
         };
         let name = attribute.local();
-        if known.contains(&name) {
+        if known.split(", ").any(|own| own == name) {
             return None;
         }
         let message = format!("@{name} means nothing in its namespace, so it has no effect");
-        let help = format!("write one of {}, in that letter case", known.join(", "));
+        let help = format!("write one of {known}, in that letter case");
         Some(stray(&attribute.span(), name, message, &help))
     });
     findings.extend(misspelled);
