@@ -16,7 +16,7 @@ pub struct Folder {
     pub(super) path: PathBuf,
     /// The files of the test that the folder holds already.
     earlier: Vec<PathBuf>,
-    /// The digest of each file that has been written, by its path in the folder.
+    /// The digest of each file of the unfinished test, by its path in the folder.
     written: BTreeMap<String, String>,
 }
 
@@ -78,7 +78,7 @@ impl Folder {
             return Ok(());
         }
         let original = File::open(source).map_err(|cause| Error::io(source, &cause))?;
-        // This makes the folder, and lets `discard` remove a copy that fails.
+        // This makes the folder, and lists the file so that a failed copy is removed too.
         self.write(name, "")?;
         let path = self.path.join(name);
         let digest = File::create(&path)
@@ -97,11 +97,15 @@ impl Folder {
         };
         let json = serde_json::to_string_pretty(&manifest)
             .map_err(|cause| Error::path(&self.path, cause))?;
-        self.write(manifest::NAME, json + "\n")
+        self.write(manifest::NAME, json + "\n")?;
+        self.written.clear();
+        Ok(())
     }
+}
 
-    /// Removes what has been written, after a failure.
-    pub(super) fn discard(&self) {
+/// A test that fails part-way is removed.
+impl Drop for Folder {
+    fn drop(&mut self) {
         for name in self.written.keys() {
             _ = std::fs::remove_file(self.path.join(name));
         }

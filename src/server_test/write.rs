@@ -36,10 +36,36 @@ pub fn write(
         of_libraries: FxHashSet::default(),
         loads: Vec::new(),
     };
-    if let Err(error) = writer.write_all(pairs) {
-        writer.folder.discard();
-        return Err(error);
+    let old_top = common_folder(pairs.iter().map(|pair| &pair.old));
+    let new_top = common_folder(pairs.iter().map(|pair| &pair.new));
+    let mut entries = Vec::new();
+    for mut pair in pairs {
+        let queries = writer.without_repeats(std::mem::take(&mut pair.checks));
+        let old = writer.write_schema("old", &old_top, &pair.old)?;
+        let new = writer.write_schema("new", &new_top, &pair.new)?;
+        let mut checks = Vec::new();
+        for check in queries {
+            checks.push(writer.write_query(&pair, check, [&old, &new])?);
+        }
+        for (position, path) in options.data.iter().enumerate() {
+            let is_repeat = options.data[..position].contains(path);
+            if pair.data.contains(path) && !is_repeat && without_load(&pair).is_none() {
+                checks.push(writer.write_load(&pair, position, [&old, &new])?);
+            }
+        }
+        entries.push(PairEntry {
+            old: pair.old.name,
+            new: pair.new.name,
+            inputs: pair.inputs,
+            checks,
+        });
     }
+    system::write(&mut writer.folder)?;
+    writer.folder.write("run.vbs", script(RUN_SCRIPT))?;
+    if !writer.loads.is_empty() {
+        writer.write_load_script()?;
+    }
+    writer.folder.finish(entries)?;
     Ok(ServerTestFolder {
         path: paths::display(&writer.folder.path),
         checks: writer.checks,
@@ -58,39 +84,6 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn write_all(&mut self, pairs: Vec<Pair>) -> Result<(), Error> {
-        let old_top = common_folder(pairs.iter().map(|pair| &pair.old));
-        let new_top = common_folder(pairs.iter().map(|pair| &pair.new));
-        let mut entries = Vec::new();
-        for mut pair in pairs {
-            let queries = self.without_repeats(std::mem::take(&mut pair.checks));
-            let old = self.write_schema("old", &old_top, &pair.old)?;
-            let new = self.write_schema("new", &new_top, &pair.new)?;
-            let mut checks = Vec::new();
-            for check in queries {
-                checks.push(self.write_query(&pair, check, [&old, &new])?);
-            }
-            for (position, path) in self.options.data.iter().enumerate() {
-                let is_repeat = self.options.data[..position].contains(path);
-                if pair.data.contains(path) && !is_repeat && without_load(&pair).is_none() {
-                    checks.push(self.write_load(&pair, position, [&old, &new])?);
-                }
-            }
-            entries.push(PairEntry {
-                old: pair.old.name,
-                new: pair.new.name,
-                inputs: pair.inputs,
-                checks,
-            });
-        }
-        system::write(&mut self.folder)?;
-        self.folder.write("run.vbs", script(RUN_SCRIPT))?;
-        if !self.loads.is_empty() {
-            self.write_load_script()?;
-        }
-        self.folder.finish(entries)
-    }
-
     /// An entry point of a shared library is checked through the first schema that loads it.
     fn without_repeats(&mut self, mut checks: Vec<Check>) -> Vec<Check> {
         let mut seen = FxHashSet::default();

@@ -13,7 +13,7 @@ use crate::shred::updategram::Transaction;
 impl<'a> Sql<'a> {
     /// Declares a variable for each generated value. They are numbered, since the user's names need
     /// not be identifiers.
-    pub(super) fn declare(&mut self, operations: &[Operation<'a>], text: &mut String) {
+    pub fn declare(&mut self, operations: &[Operation<'a>], text: &mut String) {
         let variables = self.variables.insert(FxHashMap::default());
         let captured = operations.iter().filter_map(|operation| operation.captures);
         for (name, number) in captured.unique().zip(1..) {
@@ -29,7 +29,7 @@ impl<'a> Sql<'a> {
         }
     }
 
-    pub(super) fn variable<'s>(&'s self, value: Sent<'s>) -> Option<&'s str> {
+    pub fn variable<'s>(&'s self, value: Sent<'s>) -> Option<&'s str> {
         self.variables.as_ref()?.get(&value).map(String::as_str)
     }
 

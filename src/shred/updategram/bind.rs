@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::image_row::ImageRow;
 use super::read::{Image, UpdategramNode};
 use super::values::{Meaning, Names};
-use super::{Refused, Remarks};
+use super::{Mapper, Refused, Remarks};
 use crate::diagnostics::rules;
 use crate::input::xml::{Escape, ns};
 use crate::shred::field::{Field, second_value};
@@ -20,7 +20,7 @@ type Mapped<'a> = (&'a UpdategramNode, &'a NodeAction<'a>);
 /// `None` at the top of an image.
 type Parent<'a> = Option<&'a NodeAction<'a>>;
 
-pub struct Binder<'a, 'm> {
+struct Binder<'a, 'm> {
     plan: &'a Plan<'a>,
     names: &'m Names<'a>,
     remarks: &'m mut Remarks,
@@ -32,32 +32,29 @@ pub struct Binder<'a, 'm> {
     outermost: Vec<ImageRow<'a>>,
 }
 
-impl<'a, 'm> Binder<'a, 'm> {
-    pub fn new(plan: &'a Plan<'a>, names: &'m Names<'a>, remarks: &'m mut Remarks) -> Self {
-        Self {
-            plan,
-            names,
-            remarks,
-            open: Vec::new(),
-            overflows: Vec::new(),
-            outermost: Vec::new(),
-        }
+/// The rows of an element at the top of an image. It takes `step` if its place is known already.
+pub(super) fn rows<'a>(
+    mapper: &mut Mapper<'a>,
+    plan: &'a Plan<'a>,
+    element: &'a UpdategramNode,
+    step: Option<&'a NodeAction<'a>>,
+) -> Result<Vec<ImageRow<'a>>, Refused> {
+    let mut binder = Binder {
+        plan,
+        names: &mapper.names,
+        remarks: &mut mapper.remarks,
+        open: Vec::new(),
+        overflows: Vec::new(),
+        outermost: Vec::new(),
+    };
+    match step {
+        Some(step) => binder.mapped((element, step))?,
+        None => binder.element(element, None)?,
     }
+    Ok(binder.outermost)
+}
 
-    /// The rows of an element at the top of an image. It takes `step` if its place is known
-    /// already.
-    pub fn rows(
-        mut self,
-        element: &'a UpdategramNode,
-        step: Option<&'a NodeAction<'a>>,
-    ) -> Result<Vec<ImageRow<'a>>, Refused> {
-        match step {
-            Some(step) => self.mapped((element, step))?,
-            None => self.element(element, None)?,
-        }
-        Ok(self.outermost)
-    }
-
+impl<'a> Binder<'a, '_> {
     fn element(&mut self, written: &'a UpdategramNode, parent: Parent<'a>) -> Result<(), Refused> {
         let find = |parent| {
             let members = self.plan.members(parent);

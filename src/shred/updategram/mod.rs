@@ -14,7 +14,6 @@ mod values;
 
 use std::borrow::Cow;
 
-use bind::Binder;
 use image_row::ImageRow;
 pub use markup::standalone;
 use read::Image;
@@ -88,7 +87,7 @@ impl<'a> Mapper<'a> {
         step: Option<&'a NodeAction<'a>>,
     ) -> Result<Vec<ImageRow<'a>>, Refused> {
         let rows = match self.plan {
-            Some(plan) => Binder::new(plan, &self.names, &mut self.remarks).rows(element, step)?,
+            Some(plan) => bind::rows(self, plan, element, step)?,
             None => vec![self.default_row(element)?],
         };
         self.bytes += rows.iter().map(ImageRow::bytes).sum::<usize>();
