@@ -198,6 +198,10 @@ mod tests {
         (Id, "a.1| é ", "1a|a:b|a b|"),
         (NmTokens, "1a  b:c", "a,b| |"),
         (IdRefs, "a b", "a 1|"),
+        // What needs a DTD is never a default.
+        (Entity, "", "logo"),
+        (Entities, "", "logo"),
+        (Notation, "", "logo"),
         (
             AnyUri,
             r"|a b|C:\x|http://[::1]/a?b[]#c|../%20",
@@ -208,19 +212,12 @@ mod tests {
     #[test]
     fn each_type_takes_its_own_literals() {
         for (of, good, bad) in CASES {
-            for text in good.split('|') {
+            for text in good.split_terminator('|') {
                 assert!(of.accepts(text), "{of:?} should take {text:?}");
             }
             for text in bad.split('|') {
                 assert!(!of.accepts(text), "{of:?} should refuse {text:?}");
             }
-        }
-    }
-
-    #[test]
-    fn what_needs_a_dtd_is_never_a_default() {
-        for of in [Entity, Entities, Notation] {
-            assert!(!of.accepts("logo"), "{of:?}");
         }
     }
 

@@ -45,8 +45,9 @@ pub fn attribute_default(prolog: &str) -> Option<usize> {
     })
 }
 
-/// Text in a comment, a processing instruction or quotes declares nothing.
-fn first_declaration(prolog: &str, is_wanted: fn(&str) -> bool) -> Option<usize> {
+/// The start of the first declaration that is wanted, by its text without `<!`. Text in a comment,
+/// a processing instruction or quotes declares nothing.
+pub fn first_declaration(prolog: &str, is_wanted: fn(&str) -> bool) -> Option<usize> {
     let mut done = 0;
     loop {
         let start = done + prolog[done..].find('<')?;

@@ -14,6 +14,7 @@ mod strict;
 
 use std::sync::Arc;
 
+pub use dtd::first_declaration;
 pub use escape::Escape;
 pub use file::{OwnedNode, XmlFile};
 pub use markup::{Markup, MarkupAttribute};

@@ -31,6 +31,14 @@ impl<'a> Node<'a> {
         self.raw.tag_name().namespace().unwrap_or_default()
     }
 
+    /// The name, with a prefix that is bound to its namespace here if it needs one.
+    pub fn prefixed_name(self) -> String {
+        match self.raw.lookup_prefix(self.namespace()) {
+            Some(prefix) => format!("{prefix}:{}", self.local()),
+            None => self.local().into(),
+        }
+    }
+
     pub fn is(self, namespace: &str, local: &str) -> bool {
         self.local() == local && self.namespace() == namespace
     }

@@ -112,8 +112,9 @@ impl Reader {
             }
             Space::Type => _ = self.type_definition(node, Some(name)),
             Space::Group => {
-                let particle = self.named_group(node);
-                self.schema.groups.insert(name, particle);
+                if let Some(particle) = parts(node).next().and_then(|it| self.particle(it)) {
+                    self.schema.groups.insert(name, particle);
+                }
             }
             Space::AttributeGroup => {
                 let mut attributes = Attributes::default();
@@ -128,16 +129,6 @@ impl Reader {
                 }
             }
         }
-    }
-
-    fn named_group(&mut self, node: Node) -> Particle {
-        let model = parts(node).next().and_then(|model| self.particle(model));
-        model.unwrap_or_else(|| Particle {
-            min: 1,
-            max: Some(1),
-            term: Term::Sequence(Vec::new()),
-            span: node.span(),
-        })
     }
 
     /// Reports a link that names no file. Those that do are followed by the table of files.

@@ -6,13 +6,23 @@ use crate::diagnostics::rules;
 use crate::view::{Fault, Kind};
 
 pub fn fault(node: &Mapped) -> Option<Fault> {
-    if node.is_constant() {
-        return constant_with_attributes(node);
-    }
     let mapping = &node.mapping;
     let is_fixed = node.with_default().is_fixed;
     let is_column_element = || node.own.kind == Kind::Element && node.is_column();
-    let (case, conflict, help) = if mapping.use_cdata == Some(true) && !is_column_element() {
+    let mut rule = &rules::ANNOTATION_CONFLICT;
+    let (case, conflict, help) = if node.is_constant() {
+        let mut attributes = node.schema.attributes_of(node.of).into_iter();
+        if attributes.all(|attribute| Mapped::new(node.schema, attribute).is_unmapped()) {
+            return None;
+        }
+        rule = &rules::CONSTANT_WITH_ATTRIBUTES;
+        (
+            "in-xsd",
+            "is constant but has attributes, which SQLXML does not allow in XSD",
+            "move the attributes to an element that maps a table, or give this one sql:relation in place of \
+             sql:is-constant",
+        )
+    } else if mapping.use_cdata == Some(true) && !is_column_element() {
         (
             "cdata-off-column",
             "has sql:use-cdata, which SQLXML allows only on an element that maps a column",
@@ -47,28 +57,11 @@ pub fn fault(node: &Mapped) -> Option<Fault> {
     };
     let label = node.label();
     Some(Fault {
-        rule: &rules::ANNOTATION_CONFLICT,
+        rule,
         case,
         message: format!("{label} {conflict}"),
         names: vec![label],
         help: help.into(),
-    })
-}
-
-fn constant_with_attributes(node: &Mapped) -> Option<Fault> {
-    let mut attributes = node.schema.attributes_of(node.of).into_iter();
-    if attributes.all(|attribute| Mapped::new(node.schema, attribute).is_unmapped()) {
-        return None;
-    }
-    let label = node.label();
-    Some(Fault {
-        rule: &rules::CONSTANT_WITH_ATTRIBUTES,
-        case: "in-xsd",
-        message: format!("{label} is constant but has attributes, which SQLXML does not allow in XSD"),
-        names: vec![label],
-        help: "move the attributes to an element that maps a table, or give this one sql:relation in place of \
-               sql:is-constant"
-            .into(),
     })
 }
 

@@ -1,6 +1,8 @@
 //! What the reader skips: mistakes that leave a schema readable, and annotations where they have
 //! no effect.
 
+use smol_str::SmolStr;
+
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Attribute, Node, ns};
@@ -27,14 +29,14 @@ const DECLARING: [&str; 15] = [
 
 /// Checks a node and all inside it. Adds to `constructs` the first use of each that SQLXML's pages
 /// do not show to work.
-pub fn check(node: Node, constructs: &mut Vec<(&'static str, Span)>, findings: &mut Vec<Finding>) {
+pub fn check(node: Node, constructs: &mut Vec<(SmolStr, Span)>, findings: &mut Vec<Finding>) {
     for attribute in node.attributes() {
         findings.extend(idle_attribute(attribute, node));
     }
     if let Some(construct) = undocumented(node)
         && constructs.iter().all(|(known, _)| *known != construct)
     {
-        constructs.push((construct, node.span()));
+        constructs.push((construct.into(), node.span()));
     }
     let mut after_attribute = false;
     for child in node.elements() {
@@ -51,15 +53,10 @@ pub fn check(node: Node, constructs: &mut Vec<(&'static str, Span)>, findings: &
     }
 }
 
-fn undocumented(node: Node) -> Option<&'static str> {
-    match node.local() {
-        "any" => Some("any"),
-        "choice" => Some("choice"),
-        "group" => Some("group"),
-        "attributeGroup" => Some("attributeGroup"),
-        "include" => Some("include"),
-        "list" => Some("list"),
-        "union" => Some("union"),
+fn undocumented(node: Node<'_>) -> Option<&str> {
+    let tag = node.local();
+    match tag {
+        "any" | "choice" | "group" | "attributeGroup" | "include" | "list" | "union" => Some(tag),
         "attribute" if node.value("ref").is_some() => Some("attribute ref"),
         "complexType" | "complexContent" if matches!(node.value("mixed"), Some("true" | "1")) => {
             Some("mixed")

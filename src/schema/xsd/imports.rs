@@ -2,13 +2,13 @@
 //! imported ones.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::compile::Compiled;
+use super::compile::SchemaCopy;
 use super::document::{SchemaDocument, unloadable};
 use super::model::{Schema, Table};
 use super::symbols::{Reference, Space};
@@ -25,7 +25,8 @@ use crate::schema::sharing::{Entries, Memo};
 pub struct Shared {
     /// By the namespace that it is loaded into.
     documents: Memo<SmolStr, Arc<SchemaDocument>>,
-    pub(super) compiled: Compiled,
+    pub(super) copy: OnceLock<SchemaCopy>,
+    pub(super) compiles_alone: OnceLock<bool>,
 }
 
 /// Reads the `xsd:schema` element `root`. From its `parts` it takes the `entries`, and what is

@@ -43,11 +43,6 @@ impl<'a> Mapped<'a> {
         }
     }
 
-    /// Whether it makes a difference that a reference takes precedence over its declaration.
-    pub fn is_overridden(&self) -> bool {
-        self.own.is_reference && self.global.mapping.over(&self.own.mapping) != *self.mapping
-    }
-
     /// `Order` or `@Price`.
     pub fn label(&self) -> String {
         match self.own.kind {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::*;
@@ -156,13 +157,9 @@ impl Schema {
     /// The particles that make up a type's content, those of the base first. A restriction states
     /// all of its own.
     pub fn particles(&self, of: Type) -> Vec<&Particle> {
-        let mut particles = Vec::new();
-        for complex in self.complex_ancestry(of) {
-            particles.extend(&complex.particle);
-            if !complex.extends {
-                break;
-            }
-        }
+        let types = self.complex_ancestry(of);
+        let extended = types.take_while_inclusive(|complex| complex.extends);
+        let mut particles = extended.flat_map(|it| &it.particle).collect_vec();
         particles.reverse();
         particles
     }
@@ -177,9 +174,7 @@ impl Schema {
             match &particle.term {
                 _ if particle.max == Some(0) => {}
                 Term::Element(element) => elements.push(&**element),
-                Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
-                    pending.extend(parts.iter().rev());
-                }
+                Term::Sequence(parts) | Term::Choice(parts) => pending.extend(parts.iter().rev()),
                 Term::Group(name) if groups.insert(name) => pending.extend(self.groups.get(name)),
                 Term::Group(_) | Term::Any(_) => {}
             }
@@ -197,13 +192,9 @@ impl Schema {
             let mut pending: Vec<_> = complex.attributes.items.iter().collect();
             while let Some(item) = pending.pop() {
                 match item {
-                    AttributeItem::Attribute(attribute) if attribute.usage == Usage::Prohibited => {
-                        if !complex.extends {
-                            names.insert(&attribute.name);
-                        }
-                    }
                     AttributeItem::Attribute(attribute) => {
-                        if names.insert(&attribute.name) {
+                        let is_ignored = complex.extends && attribute.usage == Usage::Prohibited;
+                        if !is_ignored && names.insert(&attribute.name) {
                             found.push(&**attribute);
                         }
                     }
@@ -217,6 +208,7 @@ impl Schema {
                 }
             }
         }
+        found.retain(|attribute| attribute.usage != Usage::Prohibited);
         found.reverse();
         found
     }
@@ -283,9 +275,7 @@ impl Particle {
         let mut pending = vec![self];
         while let Some(particle) = pending.pop() {
             match &particle.term {
-                Term::Sequence(parts) | Term::Choice(parts) | Term::All(parts) => {
-                    pending.extend(parts.iter().rev());
-                }
+                Term::Sequence(parts) | Term::Choice(parts) => pending.extend(parts.iter().rev()),
                 leaf => leaves.push(leaf),
             }
         }

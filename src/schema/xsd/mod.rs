@@ -26,5 +26,5 @@ pub(super) use imports::Shared;
 pub use imports::read;
 pub use lower::lower;
 pub use model::Schema;
-pub use patterns::check as check_patterns;
+pub use patterns::{check as check_patterns, unmet};
 pub use remarks::remarks;

@@ -38,7 +38,7 @@ pub struct Schema {
     /// A misspelled namespace of annotations, and its first use.
     pub misspelled_annotations: Option<(SmolStr, Span)>,
     /// The first use, in the first file, of each construct that SQLXML's pages do not mention.
-    pub undocumented: Vec<(&'static str, Span)>,
+    pub undocumented: Vec<(SmolStr, Span)>,
     /// The root element of the first file.
     pub span: Span,
 }
@@ -119,9 +119,9 @@ pub struct Particle {
 #[derive(Clone, Debug)]
 pub enum Term {
     Element(Box<Declaration>),
+    /// Also `xsd:all`. Only the compiler checks the order of elements.
     Sequence(Vec<Particle>),
     Choice(Vec<Particle>),
-    All(Vec<Particle>),
     Group(Name),
     Any(Box<Wildcard>),
 }

@@ -1,6 +1,7 @@
 //! The parts of a valid mapping schema that have no effect, or depend on one of our assumptions.
 
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use super::mapped::Mapped;
 use super::model::*;
@@ -26,13 +27,12 @@ pub fn remarks(schema: &Schema, view: &View) -> Vec<Finding> {
         }
         let node = Mapped::new(schema, declared);
         if node.is_constant() {
-            findings.extend(dead_on_constant(&node));
+            dead_annotations(&node, &mut findings);
             continue;
         }
         findings.extend(overridden(&node));
-        findings.extend(dead_limit(&node));
+        dead_annotations(&node, &mut findings);
         if !node.is_column() {
-            findings.extend(dead_without_column(&node));
             findings.extend(implied_table(&node));
             continue;
         }
@@ -53,45 +53,52 @@ pub fn remarks(schema: &Schema, view: &View) -> Vec<Finding> {
     findings
 }
 
+/// Notes where it makes a difference that a reference takes precedence over its declaration.
 fn overridden(node: &Mapped) -> Option<Finding> {
-    let Declaration { name, span, .. } = node.own;
-    let name = &name.local;
-    node.is_overridden().then(|| {
-        let message = format!(
-            "the reference to {name} and its declaration are annotated differently; the reference is assumed to take precedence"
-        );
-        let finding = rules::ASSUMPTION.at(span, message, "annotate only one of the two");
-        finding.case("overridden").about([name])
-    })
-}
-
-fn dead_limit(node: &Mapped) -> Option<Finding> {
-    if node.mapping.limit_value.is_none() || node.mapping.limit_field.is_some() {
+    let Mapped { own, global, .. } = node;
+    if !own.is_reference || global.mapping.over(&own.mapping) == *node.mapping {
         return None;
     }
-    let label = node.label();
-    let message = format!("sql:limit-value on {label} has no effect without sql:limit-field");
-    let help = "remove it; or add sql:limit-field if rows should be filtered, which changes what queries return";
-    let finding = rules::DEAD_ANNOTATION.at(&node.own.span, message, help);
-    Some(finding.case("xsd-limit").about([&node.own.name.local]))
+    let name = &own.name.local;
+    let message = format!(
+        "the reference to {name} and its declaration are annotated differently; the reference is assumed to take precedence"
+    );
+    let finding = rules::ASSUMPTION.at(&own.span, message, "annotate only one of the two");
+    Some(finding.case("overridden").about([name]))
 }
 
-fn dead_on_constant(node: &Mapped) -> Option<Finding> {
+fn dead_annotations(node: &Mapped, findings: &mut Vec<Finding>) {
     let mapping = &node.mapping;
-    let says_rows = mapping.names_table()
-        || mapping.key_fields.is_some()
-        || mapping.limit_field.is_some()
-        || mapping.overflow_field.is_some();
-    let says_column =
-        mapping.field.is_some() || mapping.use_cdata == Some(true) || describes_column(mapping);
-    if !says_rows && !says_column {
-        return None;
-    }
     let name = &node.own.name.local;
-    let message = format!("{name} is constant, so its other annotations have no effect");
-    let help = "move them to the elements inside it";
-    let finding = rules::DEAD_ANNOTATION.at(&node.own.span, message, help);
-    Some(finding.case("constant").about([name]))
+    let mut report = |case, message: String, help: &str| {
+        let finding = rules::DEAD_ANNOTATION.at(&node.own.span, message, help);
+        findings.push(finding.case(case).about([name]));
+    };
+    if node.is_constant() {
+        let says_rows = mapping.names_table()
+            || mapping.key_fields.is_some()
+            || mapping.limit_field.is_some()
+            || mapping.overflow_field.is_some();
+        let says_column = mapping.field.is_some() || mapping.use_cdata == Some(true);
+        if says_rows || says_column || describes_column(mapping) {
+            let message = format!("{name} is constant, so its other annotations have no effect");
+            report("constant", message, "move them to the elements inside it");
+        }
+        return;
+    }
+    if mapping.limit_value.is_some() && mapping.limit_field.is_none() {
+        let label = node.label();
+        let message = format!("sql:limit-value on {label} has no effect without sql:limit-field");
+        let help = "remove it; or add sql:limit-field if rows should be filtered, which changes what queries return";
+        report("xsd-limit", message, help);
+    }
+    if describes_column(mapping) && !node.is_column() {
+        let message = format!(
+            "{name} maps no column, so its prefix, encode, datatype, identity or guid has no effect"
+        );
+        let help = "move the annotation to the node that maps the column";
+        report("no-column", message, help);
+    }
 }
 
 fn prefix_on_other_type(node: &Mapped) -> Option<Finding> {
@@ -107,19 +114,6 @@ fn prefix_on_other_type(node: &Mapped) -> Option<Finding> {
         "give it type=\"xsd:ID\" or xsd:IDREF if the prefix is wanted, or else remove sql:prefix";
     let finding = risky_assumption(&node.own.span, message, help);
     Some(finding.case("xsd-prefix").about([label]))
-}
-
-fn dead_without_column(node: &Mapped) -> Option<Finding> {
-    if !describes_column(&node.mapping) {
-        return None;
-    }
-    let name = &node.own.name.local;
-    let message = format!(
-        "{name} maps no column, so its prefix, encode, datatype, identity or guid has no effect"
-    );
-    let help = "move the annotation to the node that maps the column";
-    let finding = rules::DEAD_ANNOTATION.at(&node.own.span, message, help);
-    Some(finding.case("no-column").about([name]))
 }
 
 fn implied_table(node: &Mapped) -> Option<Finding> {
@@ -183,7 +177,7 @@ fn needless_depths(view: &View, findings: &mut Vec<Finding>) {
     }
 }
 
-fn undocumented((construct, span): &(&str, Span)) -> Finding {
+fn undocumented((construct, span): &(SmolStr, Span)) -> Finding {
     if *construct == "any" {
         let message = "SQLXML cannot map xsd:any to a column; it is assumed to read and write nothing, but SQLXML may refuse it";
         let help =
@@ -195,7 +189,7 @@ fn undocumented((construct, span): &(&str, Span)) -> Finding {
     );
     let help = "run one query through it to confirm that, or write the schema without it";
     let finding = rules::ASSUMPTION.at(span, message, help);
-    match *construct {
+    match construct.as_str() {
         "include" => finding.case("links"),
         _ => finding.case("construct").about([construct]),
     }

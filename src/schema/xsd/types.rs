@@ -308,9 +308,8 @@ impl Reader {
 
     pub(super) fn particle(&mut self, node: Node) -> Option<Particle> {
         let term = match node.local() {
-            "sequence" => Term::Sequence(self.particles(node)),
+            "sequence" | "all" => Term::Sequence(self.particles(node)),
             "choice" => Term::Choice(self.particles(node)),
-            "all" => Term::All(self.particles(node)),
             "any" => Term::Any(self.wildcard(node)),
             "group" => Term::Group(self.group_name(Space::Group, node)?),
             "element" => {

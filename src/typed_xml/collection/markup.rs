@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{components, refused};
 use crate::diagnostics::Finding;
 use crate::input::limits::COLLECTION_NAME_CHARS;
-use crate::input::xml::{Attribute, Node, ns};
+use crate::input::xml::{Attribute, Node, first_declaration, ns};
 use crate::typed_xml::xquery::{FUNCTIONS, XDT};
 
 /// The namespaces of the server's own collection, `sys.sys`.
@@ -23,7 +23,8 @@ const RESERVED: [&str; 8] = [
 /// Needs no model, so it can report on a schema that the reader has refused.
 pub fn check(root: Node) -> Vec<Finding> {
     let mut findings = Vec::new();
-    if let Some(at) = entity_declaration(root) {
+    let prolog = &root.document.source.text[..root.span().range().start];
+    if let Some(at) = first_declaration(prolog, |it| it.starts_with("ENTITY")) {
         let span = root.document.source.span(at..at + "<!ENTITY".len());
         let help = "write their text out in place";
         findings.push(refused(root, &span, "declares entities in a DTD", help));
@@ -35,16 +36,6 @@ pub fn check(root: Node) -> Vec<Finding> {
         }
     }
     findings
-}
-
-/// Where the first entity is declared. Comments and processing instructions declare none.
-fn entity_declaration(root: Node) -> Option<usize> {
-    let document = root.raw.document();
-    let prolog = &root.document.source.text[..document.root_element().range().start];
-    let remarks = document.root().children().filter(|node| !node.is_element());
-    let is_in_remark = |at| remarks.clone().any(|remark| remark.range().contains(&at));
-    let mut found = prolog.match_indices("<!ENTITY").map(|(at, _)| at);
-    found.find(|at| !is_in_remark(*at))
 }
 
 fn construct(node: Node) -> Option<Finding> {

@@ -185,7 +185,7 @@ impl<'s> Types<'s> {
         let mut children = match &particle.term {
             _ if particle.max == Some(0) => Children::default(),
             Term::Element(element) => self.element(element),
-            Term::Sequence(parts) | Term::All(parts) => Children::sequence(each(parts)),
+            Term::Sequence(parts) => Children::sequence(each(parts)),
             Term::Choice(parts) => Children::choice(each(parts).collect()),
             Term::Group(name) => self.groups.borrow().get(name).cloned().unwrap_or_default(),
             Term::Any(wildcard) => Children {

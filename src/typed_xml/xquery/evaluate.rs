@@ -116,12 +116,13 @@ impl Evaluator<'_, '_> {
             Item::Atom(_) => None,
         };
         let mut nodes: Vec<NodeId> = self.evaluate(start)?.into_iter().filter_map(node).collect();
+        let all = &self.tree.nodes;
         for step in steps {
             self.budget.spend(1)?;
             for from in std::mem::take(&mut nodes) {
                 let (mut found, visited) = self.tree.along(from, step.axis);
                 self.budget.spend(1 + visited)?;
-                found.retain(|id| self.tree.nodes[*id].passes(&step.test));
+                found.retain(|&id| step.test.allows(all[id].kind, Some(&all[id].name)));
                 if let Some(position) = step.position {
                     found = select(found, position);
                 }
@@ -145,7 +146,7 @@ impl Evaluator<'_, '_> {
                     None if node.kind == NodeKind::Attribute => self.is_a(UNTYPED, wanted),
                     None => matches!(wanted, TypeName::Untyped | TypeName::Schema(ANY_TYPE)),
                 };
-                node.passes(test) && test.of.is_none_or(has_type)
+                test.allows(node.kind, Some(&node.name)) && test.of.is_none_or(has_type)
             }
             _ => false,
         }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use super::{Types, atom};
 use crate::diagnostics::{Finding, rules};
 use crate::schema::xsd::model::{Facet, Type};
+use crate::schema::xsd::unmet;
 use crate::types::{Pattern, Value, WhiteSpace};
 
 /// The patterns met so far, each with the first facet that has it.
@@ -99,14 +100,6 @@ impl<'s> Types<'s> {
         let unread = known.values().filter(|(_, pattern)| pattern.is_none());
         unread.map(|(facet, _)| warn(facet)).collect()
     }
-}
-
-/// The patterns of one restriction are alternatives, and so are its enumerations. Gives the first
-/// facet of this name, if none of them is met.
-fn unmet<'s>(all: &'s [Facet], name: &str, is_met: impl Fn(&'s Facet) -> bool) -> Option<&'s str> {
-    let mut named = all.iter().filter(|facet| facet.name == name);
-    let first = named.clone().next()?;
-    (!named.any(is_met)).then_some(&first.value)
 }
 
 /// How what a facet of length or digits counts in a value compares with the facet's number.

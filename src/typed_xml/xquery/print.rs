@@ -79,10 +79,7 @@ fn node(tree: &Tree, id: NodeId, outer: Option<xml::Node>, out: &mut String) {
 fn element(tree: &Tree, id: NodeId, outer: Option<xml::Node>, out: &mut String) {
     let this = &tree.nodes[id];
     let Some(written) = this.written else { return };
-    let tag = match written.raw.lookup_prefix(written.namespace()) {
-        Some(prefix) => format!("{prefix}:{}", written.local()),
-        None => written.local().into(),
-    };
+    let tag = written.prefixed_name();
     out.extend(["<", &tag]);
     for bound in written.raw.namespaces() {
         let inherited = outer.and_then(|outer| outer.raw.lookup_namespace_uri(bound.name()));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smol_str::SmolStr;
 
-use super::ast::{Axis, NodeKind, NodeTest};
+use super::ast::{Axis, NodeKind};
 use super::atom::Atom;
 use crate::input::xml::{self, Name};
 use crate::schema::xsd::model::Type;
@@ -39,13 +39,6 @@ pub struct Node<'d> {
     pub parent: NodeId,
     /// The number of nodes below this one, attributes included.
     pub size: usize,
-}
-
-impl Node<'_> {
-    /// Whether it has the kind and the name that a test asks for.
-    pub fn passes(&self, test: &NodeTest) -> bool {
-        test.allows(self.kind, Some(&self.name))
-    }
 }
 
 impl Tree<'_> {

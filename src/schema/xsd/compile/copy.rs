@@ -130,7 +130,7 @@ impl Tag {
             repeats: !matches!(bound("maxOccurs"), "0" | "1"),
             is_plain_attribute: kind == "attribute" && is_plain_attribute(node),
             link: None,
-            written: written_name(node),
+            written: node.prefixed_name(),
             attributes: declarations(node, parent) + &attributes(node),
             text: String::new(),
             children: Vec::new(),
@@ -190,13 +190,6 @@ fn is_plain_attribute(node: Node) -> bool {
 
 fn local_part(name: &str) -> SmolStr {
     name.rsplit(':').next().unwrap_or_default().trim().into()
-}
-
-fn written_name(node: Node) -> String {
-    match node.raw.lookup_prefix(node.namespace()) {
-        Some(prefix) => format!("{prefix}:{}", node.local()),
-        None => node.local().into(),
-    }
 }
 
 /// The namespace declarations that a node needs in the copy. A prefix that only values use is
