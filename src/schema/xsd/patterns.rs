@@ -67,11 +67,11 @@ fn stated_values(schema: &Schema) -> Vec<(Type, &str, &Span)> {
 pub fn unmet<'s>(
     all: &'s [Facet],
     name: &str,
-    holds: impl Fn(&'s Facet) -> bool,
+    is_met: impl Fn(&'s Facet) -> bool,
 ) -> Option<&'s str> {
     let mut named = all.iter().filter(|facet| facet.name == name);
     let first = named.clone().next()?;
-    (!named.any(holds)).then_some(&first.value)
+    (!named.any(is_met)).then_some(&first.value)
 }
 
 pub fn will_not_load(span: &Span, cause: &str, help: &str) -> Finding {

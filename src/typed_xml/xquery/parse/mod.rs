@@ -5,7 +5,7 @@ mod scanner;
 mod sequence_types;
 
 use std::cell::OnceCell;
-use std::cmp::Ordering;
+use std::cmp::Ordering::{Greater, Less};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -225,8 +225,12 @@ impl<'q> Parser<'q, '_> {
         let is_declared = |name: &Name| self.types.schema.named_types.get(name).is_some();
         let own_type = self.names.expand(written, &span).ok().filter(is_declared);
         let target = match (name.namespace.as_str(), name.local.as_str(), own_type) {
-            (FUNCTIONS, "min", _) => return self.extreme(Ordering::Less),
-            (FUNCTIONS, "max", _) => return self.extreme(Ordering::Greater),
+            (FUNCTIONS, function @ ("min" | "max"), _) => {
+                // One page passes `min()` its values as two arguments, so they form a sequence.
+                let values = self.bracketed()?.into();
+                let wanted = if function == "min" { Less } else { Greater };
+                return Ok(ExprKind::Extreme(values, wanted, OnceCell::new()));
+            }
             (FUNCTIONS, "data", _) => return Ok(ExprKind::Data(self.argument()?)),
             (_, _, Some(own_type)) => self.cast_target(&own_type, &span)?,
             (ns::XSD, "NMTOKEN", _) => {
@@ -244,12 +248,6 @@ impl<'q> Parser<'q, '_> {
     fn argument(&mut self) -> Checked<Box<Expr>> {
         let argument = self.after("(")?;
         self.scanner.expect(")").map(|()| argument)
-    }
-
-    /// One page passes `min()` its values as two arguments, so they are read as a sequence.
-    fn extreme(&mut self, wanted: Ordering) -> Checked<ExprKind> {
-        let values = self.bracketed()?.into();
-        Ok(ExprKind::Extreme(values, wanted, OnceCell::new()))
     }
 }
 
