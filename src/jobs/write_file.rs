@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::diagnostics::Error;
-use crate::input::source::describe;
 use crate::site::write;
 
 /// Writes a file whole or not at all, as every output is written. It makes the folder, and replaces
@@ -17,8 +16,5 @@ use crate::site::write;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    write::replace(path, bytes).map_err(|cause| {
-        let cause = format!("cannot write the file: {}", describe(&cause));
-        Error::path(path, cause)
-    })
+    write::replace(path, bytes).map_err(|cause| Error::not_written(path, &cause))
 }

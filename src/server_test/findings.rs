@@ -24,7 +24,7 @@ pub struct Judged<'a> {
 
 /// One mistake in a schema shows in many queries, so there is one error for each node that differs
 /// and each message of the server's.
-pub fn differences(pair: &Pair, judged: &[Judged]) -> Vec<Finding> {
+pub fn differences(pair: &Pair, judged: &[Judged], findings: &mut Vec<Finding>) {
     let mut causes = BTreeMap::new();
     for Judged { entry, outcome, .. } in judged {
         if let Ok(Outcome::Different { cause, effect }) = outcome {
@@ -33,11 +33,9 @@ pub fn differences(pair: &Pair, judged: &[Judged]) -> Vec<Finding> {
             checks.push(*entry);
         }
     }
-    let mut findings = Vec::new();
     for ((case, _), (effect, checks)) in causes {
         findings.push(different(pair, effect, &checks).case(case));
     }
-    findings
 }
 
 fn different(pair: &Pair, effect: &str, checks: &[&Entry]) -> Finding {
@@ -117,7 +115,7 @@ pub fn not_shown(manifest: &Path, judged: &[Judged]) -> Option<Finding> {
 /// Says that the test leaves out the loads of a pair, if it does.
 pub fn without_load(pair: &Pair) -> Option<Finding> {
     let data = file_name(pair.data.first()?);
-    let is_inline = pair.old.inline_id.is_some() || pair.new.inline_id.is_some();
+    let is_inline = pair.old.inline().is_some() || pair.new.inline().is_some();
     let (level, cause, help) = if is_inline {
         (
             Level::Note,

@@ -9,7 +9,6 @@ use walkdir::WalkDir;
 use super::manifest::{self, Manifest, PairEntry};
 use crate::diagnostics::Error;
 use crate::input::paths;
-use crate::input::source::describe;
 use crate::site::write;
 
 pub struct Folder {
@@ -56,7 +55,7 @@ impl Folder {
     /// Removes the earlier test. Its results stay, and count wherever their stamps still fit.
     pub(super) fn clear(&mut self) -> Result<(), Error> {
         for file in self.earlier.drain(..) {
-            std::fs::remove_file(&file).map_err(|cause| not_written(&file, &cause))?;
+            std::fs::remove_file(&file).map_err(|cause| Error::not_written(&file, &cause))?;
         }
         Ok(())
     }
@@ -67,7 +66,8 @@ impl Folder {
 
     pub(super) fn write(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
         let path = self.path.join(name);
-        write::replace(&path, content.as_ref()).map_err(|cause| not_written(&path, &cause))?;
+        write::replace(&path, content.as_ref())
+            .map_err(|cause| Error::not_written(&path, &cause))?;
         self.written.insert(name.into(), manifest::digest(content));
         Ok(())
     }
@@ -77,13 +77,14 @@ impl Folder {
         if self.written.contains_key(name) {
             return Ok(());
         }
-        let original = File::open(source).map_err(|cause| Error::io(source, &cause))?;
+        let mut original = File::open(source).map_err(|cause| Error::io(source, &cause))?;
         // This makes the folder, and lists the file so that a failed copy is removed too.
         self.write(name, "")?;
         let path = self.path.join(name);
         let digest = File::create(&path)
-            .and_then(|mut copy| manifest::copy_and_digest(original, &mut copy))
-            .map_err(|cause| not_written(&path, &cause))?;
+            .and_then(|mut copy| std::io::copy(&mut original, &mut copy))
+            .and_then(|_| manifest::digest_of_file(&path))
+            .map_err(|cause| Error::not_written(&path, &cause))?;
         self.written.insert(name.into(), digest);
         Ok(())
     }
@@ -128,8 +129,4 @@ fn occupied(folder: &Path, name: &str) -> Error {
          nothing was written; name a new or empty folder"
     );
     Error::path(folder, cause)
-}
-
-fn not_written(path: &Path, cause: &std::io::Error) -> Error {
-    Error::path(path, format!("cannot write the file: {}", describe(cause)))
 }

@@ -51,7 +51,7 @@ pub fn judge(
             });
         }
         if let Some(pair) = pair {
-            findings.extend(findings::differences(pair, &judged[first..]));
+            findings::differences(pair, &judged[first..], findings);
             findings.extend(findings::model_wrong(pair, &contradictions));
         }
     }

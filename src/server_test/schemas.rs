@@ -19,9 +19,8 @@ pub struct TestedSchema {
     pub(super) path: PathBuf,
     /// Its text, unless it is a whole file.
     pub(super) markup: Option<String>,
-    /// Set if it goes into each check, as it stood in its template. Any other part of a file is
-    /// extracted to a file of its own.
-    pub(super) inline_id: Option<String>,
+    /// How a check names it: `#` and its id, or the path of its copy once that is written.
+    pub(super) reference: String,
     /// The files to copy.
     pub(super) files: Vec<PathBuf>,
     /// Their links hold if they are copied as they lie below this folder, or below any above it.
@@ -40,7 +39,7 @@ impl TestedSchema {
             name: paths::relative(&folder.join("_"), &path),
             location: schema.span().locate(),
             markup: None,
-            inline_id: None,
+            reference: String::new(),
             files: Vec::new(),
             top: path.with_file_name(""),
             path,
@@ -58,6 +57,12 @@ impl TestedSchema {
             tested.take_out_of_file(schema);
         }
         tested
+    }
+
+    /// Its text, if that goes into each check as it stood in its template. Any other part of a file
+    /// is extracted to a file of its own.
+    pub(super) fn inline(&self) -> Option<&str> {
+        self.reference.strip_prefix('#').and(self.markup.as_deref())
     }
 
     /// Makes room for the relative paths in one of the schema's documents.
@@ -87,8 +92,8 @@ impl TestedSchema {
         self.markup = Some(standalone(schema));
         match inline_id(schema) {
             Some(id) if is_marked(schema) && self.files.is_empty() => {
-                self.name += &format!("#{id}");
-                self.inline_id = Some(id.into());
+                self.reference = format!("#{id}");
+                self.name += &self.reference;
             }
             _ => {
                 let ending = format!(".{}.{}.xml", self.location.line, self.location.column);

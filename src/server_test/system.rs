@@ -5,7 +5,7 @@ use std::path::Path;
 use super::folder::Folder;
 use super::manifest::Entry;
 use super::results::Answer;
-use super::templates::{self, SchemaReference};
+use super::templates;
 use crate::diagnostics::counts::count;
 use crate::diagnostics::{Error, Finding, Level, rules};
 use crate::query::xpath::Query;
@@ -23,15 +23,12 @@ fn entry() -> Entry {
 
 /// The bare form of the number shows that the check itself works.
 pub fn write(folder: &mut Folder) -> Result<(), Error> {
-    let schema = SchemaReference {
-        written: "system.xsd".into(),
-        inline: None,
-    };
-    folder.write(&schema.written, include_str!("scripts/system.xsd"))?;
+    let schema = "system.xsd";
+    folder.write(schema, include_str!("scripts/system.xsd"))?;
     let entry = entry();
     for (role, value) in [("quoted", format!("'{NUMBER}'")), ("bare", NUMBER.into())] {
         let query = Query::probe(format!("/Value[@Id={value} and @IdWithDatatype={value}]"));
-        let text = templates::xpath_query(&entry.root(role), &query, &schema);
+        let text = templates::xpath_query(&entry.root(role), &query, schema, None);
         folder.write_check(&entry.stem(role), &text)?;
     }
     Ok(())

@@ -10,15 +10,8 @@ use crate::database::{Ident, Relation};
 use crate::input::xml::{Escape, is_name_char, is_name_start, ns};
 use crate::query::xpath::Query;
 
-/// How a check names its schema.
-pub struct SchemaReference<'a> {
-    /// A path from the test's folder, or `#` and an id.
-    pub written: String,
-    /// The inline schema with that id.
-    pub inline: Option<&'a str>,
-}
-
-pub fn xpath_query(root: &str, query: &Query, schema: &SchemaReference) -> String {
+/// `schema` is a path from the test's folder, or `#` and the id of the `inline` schema.
+pub fn xpath_query(root: &str, query: &Query, schema: &str, inline: Option<&str>) -> String {
     let mut sql = String::from("sql");
     while query.namespaces.contains_key(&sql) {
         sql.push('_');
@@ -33,10 +26,10 @@ pub fn xpath_query(root: &str, query: &Query, schema: &SchemaReference) -> Strin
         }
         body += &format!("</{sql}:header>\n");
     }
-    if let Some(markup) = schema.inline {
+    if let Some(markup) = inline {
         body += &format!("{markup}\n");
     }
-    let written = Escape::Attribute.apply(&schema.written);
+    let written = Escape::Attribute.apply(schema);
     body += &format!("<{sql}:xpath-query mapping-schema=\"{written}\"");
     for (prefix, uri) in &query.namespaces {
         body += &format!(" xmlns:{prefix}=\"{}\"", Escape::Attribute.apply(uri));

@@ -11,7 +11,7 @@ use super::manifest::{Entry, Input, PairEntry, digest};
 use super::pair::{Pair, file_name};
 use super::schemas::{TestedSchema, common_ancestor};
 use super::system;
-use super::templates::{self, SchemaReference};
+use super::templates;
 use crate::diagnostics::{Error, ServerTestFolder};
 use crate::input::paths;
 use crate::options::Options;
@@ -41,16 +41,16 @@ pub fn write(
     let mut entries = Vec::new();
     for mut pair in pairs {
         let queries = writer.without_repeats(std::mem::take(&mut pair.checks));
-        let old = writer.write_schema("old", &old_top, &pair.old)?;
-        let new = writer.write_schema("new", &new_top, &pair.new)?;
+        writer.write_schema("old", &old_top, &mut pair.old)?;
+        writer.write_schema("new", &new_top, &mut pair.new)?;
         let mut checks = Vec::new();
         for check in queries {
-            checks.push(writer.write_query(&pair, check, [&old, &new])?);
+            checks.push(writer.write_query(&pair, check)?);
         }
         for (position, path) in options.data.iter().enumerate() {
             let is_repeat = options.data[..position].contains(path);
             if pair.data.contains(path) && !is_repeat && without_load(&pair).is_none() {
-                checks.push(writer.write_load(&pair, position, [&old, &new])?);
+                checks.push(writer.write_load(&pair, position)?);
             }
         }
         entries.push(PairEntry {
@@ -96,17 +96,14 @@ impl Writer<'_> {
     }
 
     /// Copies a schema to the folder `side`, as it lies below `top`.
-    fn write_schema<'s>(
+    fn write_schema(
         &mut self,
         side: &str,
         top: &Path,
-        schema: &'s TestedSchema,
-    ) -> Result<SchemaReference<'s>, Error> {
-        if let Some(id) = &schema.inline_id {
-            return Ok(SchemaReference {
-                written: format!("#{id}"),
-                inline: schema.markup.as_deref(),
-            });
+        schema: &mut TestedSchema,
+    ) -> Result<(), Error> {
+        if schema.inline().is_some() {
+            return Ok(());
         }
         let name_of = |file: &Path| match file.strip_prefix(top) {
             Ok(below) if below.is_relative() => Ok(format!("{side}/{}", paths::display(below))),
@@ -119,24 +116,19 @@ impl Writer<'_> {
         if let Some(markup) = &schema.markup {
             self.folder.write(&name, markup)?;
         }
-        Ok(SchemaReference {
-            written: name.replace('/', "\\"),
-            inline: None,
-        })
+        schema.reference = name.replace('/', "\\");
+        Ok(())
     }
 
-    fn write_query(
-        &mut self,
-        pair: &Pair,
-        check: Check,
-        [old, new]: [&SchemaReference; 2],
-    ) -> Result<Entry, Error> {
+    fn write_query(&mut self, pair: &Pair, check: Check) -> Result<Entry, Error> {
         self.checks += 1;
         let mut entry = check.entry;
         entry.number = self.checks;
         entry.stamp = stamp(pair, &entry, check.select.as_deref().unwrap_or_default());
-        for (role, schema) in [("old", old), ("new", new)] {
-            let text = templates::xpath_query(&entry.root(role), &check.query, schema);
+        for (role, schema) in [("old", &pair.old), ("new", &pair.new)] {
+            let root = entry.root(role);
+            let text =
+                templates::xpath_query(&root, &check.query, &schema.reference, schema.inline());
             self.folder.write_check(&entry.stem(role), &text)?;
         }
         if let Some(select) = &check.select {
@@ -147,12 +139,7 @@ impl Writer<'_> {
     }
 
     /// `position` is that of the data file among the options.
-    fn write_load(
-        &mut self,
-        pair: &Pair,
-        position: usize,
-        [old, new]: [&SchemaReference; 2],
-    ) -> Result<Entry, Error> {
+    fn write_load(&mut self, pair: &Pair, position: usize) -> Result<Entry, Error> {
         let path = &self.options.data[position];
         let mut entry = Entry {
             is_load: true,
@@ -168,7 +155,8 @@ impl Writer<'_> {
         let copy = format!("loads/data/{}/{}", position + 1, entry.subject);
         self.folder.copy(path, &copy)?;
         let copy = copy.replace('/', "\\");
-        let line = [entry.id(), copy, old.written.clone(), new.written.clone()].join("\t") + "\r\n";
+        let Pair { old, new, .. } = pair;
+        let line = [&*entry.id(), &copy, &old.reference, &new.reference].join("\t") + "\r\n";
         self.loads.push((position, line));
         Ok(entry)
     }

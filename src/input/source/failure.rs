@@ -35,6 +35,10 @@ impl Error {
     pub fn io(path: &Path, cause: &io::Error) -> Self {
         Self::path(path, describe(cause))
     }
+
+    pub(crate) fn not_written(path: &Path, cause: &io::Error) -> Self {
+        Self::path(path, format!("cannot write the file: {}", describe(cause)))
+    }
 }
 
 /// The system's own words, less the code that Rust adds and the name of a temporary file.

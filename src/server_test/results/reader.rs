@@ -34,6 +34,7 @@ pub struct Tag {
 
 pub struct Reader<'a> {
     xml: NsReader<BufReader<TextStream>>,
+    buffer: Vec<u8>,
     /// The tag that ended the last text.
     queued: Option<Token>,
     depth: usize,
@@ -53,6 +54,7 @@ impl<'a> Reader<'a> {
         xml.config_mut().expand_empty_elements = true;
         Ok(Self {
             xml,
+            buffer: Vec::new(),
             queued: None,
             depth: 0,
             unordered,
@@ -70,7 +72,9 @@ impl<'a> Reader<'a> {
         // White space around the query's output comes from the template.
         let is_in_output = self.depth > 1;
         let mut text = String::new();
-        let tag = self.read_to_tag(&mut text)?;
+        let mut buffer = std::mem::take(&mut self.buffer);
+        let tag = self.read_to_tag(&mut buffer, &mut text)?;
+        self.buffer = buffer;
         let is_blank = text.trim_ascii().is_empty();
         if text.is_empty() || (is_blank && !is_in_output) {
             return Ok(tag);
@@ -80,9 +84,10 @@ impl<'a> Reader<'a> {
         Ok(Token::Text(text))
     }
 
-    fn read_to_tag(&mut self, text: &mut String) -> Result<Token, NoAnswer> {
+    fn read_to_tag(&mut self, buffer: &mut Vec<u8>, text: &mut String) -> Result<Token, NoAnswer> {
         loop {
-            match self.xml.read_event_into(&mut Vec::new()).map_err(damaged)? {
+            buffer.clear();
+            match self.xml.read_event_into(buffer).map_err(damaged)? {
                 Event::Start(start) => return self.enter(&start).map(Token::Start),
                 Event::End(_) => {
                     self.depth -= 1;
