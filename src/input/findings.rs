@@ -26,16 +26,14 @@ impl Finding {
     }
 
     pub(crate) fn unreadable(path: &Path, cause: &Unreadable) -> Self {
-        let (rule, help) = match cause {
-            Unreadable::Io(_) => (
-                &rules::UNREADABLE_FILE,
-                "check that the file exists and that you may read it",
-            ),
-            Unreadable::TooLarge => (
-                &rules::LIMIT_EXCEEDED,
-                "split the file, or move it out of the folder",
-            ),
-            Unreadable::Undecodable(_) => (&rules::UNREADABLE_FILE, "save the file as UTF-8 text"),
+        let rule = match cause {
+            Unreadable::TooLarge => &rules::LIMIT_EXCEEDED,
+            _ => &rules::UNREADABLE_FILE,
+        };
+        let help = match cause {
+            Unreadable::Io(_) => "check that the file exists and that you may read it",
+            Unreadable::TooLarge => "split the file, or move it out of the folder",
+            Unreadable::Undecodable(_) => "save the file as UTF-8 text",
         };
         rule.in_file(path, cause.to_string(), help)
     }

@@ -25,5 +25,6 @@ pub use plan::{Plan, fault, generates_guid, is_inverse, members_of, record_names
 pub use row::{Action, Operation, Row, Sent};
 pub use unfilled::unfilled_columns;
 pub use updategram::{
-    Remarks, Unbound, Updategram, UpdategramNode, standalone, strays, strays_beside_requests,
+    Remarks, Unbound, Updategram, UpdategramNode, is_param, standalone, strays,
+    strays_beside_requests,
 };

@@ -58,6 +58,12 @@ impl<'a> Node<'a> {
         elements.map(move |raw| Self { raw, ..self })
     }
 
+    /// The elements around this node, innermost first.
+    pub fn ancestors(self) -> impl Iterator<Item = Node<'a>> {
+        let elements = self.raw.ancestors().skip(1).filter(|it| it.is_element());
+        elements.map(move |raw| Self { raw, ..self })
+    }
+
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> {
         self.raw.attributes().map(move |raw| Attribute {
             raw,

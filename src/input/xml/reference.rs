@@ -14,11 +14,6 @@ pub enum BadReference {
 /// The longest name that is read as a reference. It keeps the search for `;` short.
 const LONGEST_NAME: usize = 40;
 
-/// Whether XML 1.0 allows a character in a document.
-fn is_xml_char(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
-}
-
 /// The character that `&name;` stands for.
 pub fn resolve_reference(name: &str) -> Result<char, BadReference> {
     match name {
@@ -50,7 +45,7 @@ fn numbered(digits: &str, radix: u32) -> Result<char, BadReference> {
     }
     let code = u32::from_str_radix(digits, radix).ok();
     match code.and_then(char::from_u32) {
-        Some(c) if is_xml_char(c) => Ok(c),
+        Some(c @ ('\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)) => Ok(c),
         _ => Err(BadReference::ForbiddenCharacter),
     }
 }

@@ -69,13 +69,12 @@ pub fn shred(
     let mut job = Shredding {
         data,
         file: data.path(),
-        schema,
         format,
         options,
         out,
         findings: Vec::new(),
     };
-    let outcome = job.run();
+    let outcome = job.run(schema);
     let mut findings = job.findings;
     match outcome {
         Ok(operations) => Ok(Shredded {
@@ -138,7 +137,6 @@ type Stop = Option<Box<Finding>>;
 struct Shredding<'a> {
     data: Data<'a>,
     file: &'a Path,
-    schema: Option<&'a Path>,
     format: ShredFormat,
     options: &'a Options,
     out: &'a mut dyn Write,
@@ -147,9 +145,9 @@ struct Shredding<'a> {
 
 impl Shredding<'_> {
     /// Returns how many operations it has printed.
-    fn run(&mut self) -> Result<u64, Stop> {
+    fn run(&mut self, schema: Option<&Path>) -> Result<u64, Stop> {
         let reader = Reader::new(self.data.open()?);
-        let mapping = self.schema.map(|it| self.schema_file(it)).transpose()?;
+        let mapping = schema.map(|it| self.schema_file(it)).transpose()?;
         let view = mapping.as_ref().map(|mapping| &mapping.view);
         let names = view.into_iter().flat_map(record_names);
         let records: Names = names.map(|name| (&*name.namespace, &*name.local)).collect();
@@ -167,9 +165,10 @@ impl Shredding<'_> {
                 records.contains(&(node.namespace(), node.local())) && !Updategram::holds(node)
             };
             let has_no_record = is_requests.is_some() || !nodes().any(is_record);
-            if has_no_record && nodes().any(Updategram::is_request) {
+            let requests: Vec<_> = nodes().filter(|it| Updategram::is_request(*it)).collect();
+            if has_no_record && !requests.is_empty() {
                 self.findings.extend(guessed_encoding);
-                return self.updategrams(&document, mapping);
+                return self.updategrams(&requests, view);
             }
         }
         self.load(view)
@@ -192,14 +191,12 @@ impl Shredding<'_> {
 
     /// Warns of each argument that is for none of the `declared` parameters. If it is misspelled, a
     /// default is written.
-    fn check_arguments(&mut self, declared: &BTreeSet<&str>) {
-        for name in self.options.params.keys() {
-            if declared.contains(name.as_str()) {
-                continue;
-            }
+    fn check_arguments(&mut self, declared: &BTreeSet<String>) {
+        let arguments = self.options.params.keys();
+        for name in arguments.filter(|name| !declared.contains(*name)) {
             let message =
                 format!("this file has no parameter {name}, so --param {name} has no effect");
-            let near = nearest(name, declared.iter().copied());
+            let near = nearest(name, declared.iter().map(String::as_str));
             let guess = near.map(|near| format!("did you mean {near}?"));
             let help = guess.as_deref().unwrap_or(
                 "leave it out; only an updategram has parameters, and its header declares them",

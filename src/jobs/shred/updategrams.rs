@@ -6,40 +6,47 @@ use rustc_hash::FxHashMap;
 
 use super::{Shredding, Stop};
 use crate::diagnostics::{Finding, Level, rules};
-use crate::input::xml::{Document, Node, ns};
-use crate::schema::Mapping;
+use crate::input::xml::{Node, ns};
 use crate::shred::{Plan, Remarks, Unbound, Updategram, print, strays, strays_beside_requests};
 use crate::site::template::Reference;
-
-/// A request, with the position of its schema, or `None` for default mapping.
-type Request<'d> = (Node<'d>, Option<usize>);
+use crate::view::View;
 
 impl Shredding<'_> {
-    /// Prints nothing unless every request is accepted. `given` overrides the schemas that they
-    /// name.
+    /// Prints nothing unless every request is accepted. There must be at least one. `given`
+    /// overrides the schemas that they name.
     pub(super) fn updategrams(
         &mut self,
-        document: &Document,
-        given: Option<Mapping>,
+        requests: &[Node],
+        given: Option<&View>,
     ) -> Result<u64, Stop> {
-        let mut mappings = Vec::from_iter(given);
-        let requests = self.requests(document, &mut mappings)?;
+        let document = requests[0].document;
+        let mut mappings = FxHashMap::default();
+        for reference in requests.iter().copied().filter_map(reference_of) {
+            if given.is_none() && !mappings.contains_key(&reference.written) {
+                let mapping = self.named_schema(&reference, document)?;
+                mappings.insert(reference.written, mapping);
+            }
+        }
         let catalog = self.options.catalog.as_ref();
-        let views = mappings.iter().map(|mapping| &mapping.view);
-        let plans: Vec<_> = views.map(|view| Plan::new(view, catalog)).collect();
+        let given = given.map(|view| Plan::new(view, catalog));
+        let mut plans = FxHashMap::default();
+        for (written, mapping) in &mappings {
+            plans.insert(written, Plan::new(&mapping.view, catalog));
+        }
 
         let mut transactions = Vec::new();
         let mut remarks = Remarks::default();
         remarks.extend(strays_beside_requests(document.top()));
         let mut parameters = BTreeSet::new();
-        for &(node, position) in &requests {
+        for &node in requests {
             remarks.extend(strays(node));
-            if self.schema.is_none() {
+            if given.is_none() {
                 remarks.extend(nesting(node));
             }
             let request = Updategram::read(node)?;
-            parameters.extend(request.parameters().map(str::to_owned));
-            let plan = position.map(|at| &plans[at]);
+            parameters.extend(request.parameters.keys().cloned());
+            let named = reference_of(node).and_then(|it| plans.get(&it.written));
+            let plan = given.as_ref().or(named);
             match request.transaction(plan, self.options, Unbound::Refused) {
                 Ok(mut transaction) => {
                     self.check_name(print::misread_in(&transaction))?;
@@ -49,7 +56,7 @@ impl Shredding<'_> {
                 Err(refusal) => remarks.push(refusal.at_level(Level::Error)),
             }
         }
-        self.check_arguments(&parameters.iter().map(String::as_str).collect());
+        self.check_arguments(&parameters);
         self.findings.extend(remarks.into_findings());
         if self.findings.iter().any(Finding::is_error) {
             return Err(None);
@@ -57,7 +64,7 @@ impl Shredding<'_> {
 
         let operations = transactions.iter().flat_map(|it| it.operations()).count();
         if operations == 0 {
-            self.findings.push(nothing_written(requests[0].0));
+            self.findings.push(nothing_written(requests[0]));
         }
         if !self.options.load_options.is_empty() || self.options.new_identities {
             let message = "this file is an updategram or DiffGram, so the settings of a bulk load have no effect";
@@ -71,41 +78,17 @@ impl Shredding<'_> {
         printed.map_err(|cause| self.cannot_print(cause))?;
         Ok(operations as u64)
     }
+}
 
-    /// Adds to `mappings` the schemas that the requests name.
-    fn requests<'d>(
-        &mut self,
-        document: &'d Document,
-        mappings: &mut Vec<Mapping>,
-    ) -> Result<Vec<Request<'d>>, Stop> {
-        let mut requests = Vec::new();
-        let mut positions = FxHashMap::default();
-        let nodes = document.top().descendants();
-        for request in nodes.filter(|node| Updategram::is_request(*node)) {
-            let reference = Reference::on(request).or_else(|| Reference::on(document.root()?));
-            let position = match reference {
-                _ if self.schema.is_some() => Some(0),
-                Some(reference) => {
-                    let written = reference.written.clone();
-                    let position = *positions.entry(written).or_insert(mappings.len());
-                    if position == mappings.len() {
-                        mappings.push(self.named_schema(&reference, document)?);
-                    }
-                    Some(position)
-                }
-                None => None,
-            };
-            requests.push((request, position));
-        }
-        Ok(requests)
-    }
+/// `None` for default mapping.
+fn reference_of(request: Node) -> Option<Reference> {
+    Reference::on(request).or_else(|| Reference::on(request.document.root()?))
 }
 
 /// Without a schema, a request deep in a file cannot be distinguished from the content of a record.
 fn nesting(request: Node) -> Option<Finding> {
-    let ancestors = request.raw.ancestors().skip(1);
-    let mut outer = ancestors.filter(|node| node.is_element());
-    let parent = outer.next()?.tag_name().name();
+    let mut outer = request.ancestors();
+    let parent = outer.next()?.local();
     outer.next()?;
     let name = request.local();
     let message =

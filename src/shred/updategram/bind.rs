@@ -170,7 +170,7 @@ impl<'a> Binder<'a, '_> {
             }
         }
         match &step.field {
-            Some(field) => self.own_value(written, field, step.takes_markup())?,
+            Some(field) => self.own_value((written, step), field)?,
             None if !written.text.is_empty() => self.loose_text(written),
             None => {}
         }
@@ -198,18 +198,14 @@ impl<'a> Binder<'a, '_> {
         self.defaults((written, step))
     }
 
-    fn own_value(
-        &mut self,
-        written: &UpdategramNode,
-        field: &Field,
-        is_xml: bool,
-    ) -> Result<(), Refused> {
+    fn own_value(&mut self, (written, step): Mapped<'a>, field: &Field) -> Result<(), Refused> {
         let Some(row) = self.open.last_mut() else {
             return Ok(());
         };
         if row.values.origin(field.column) == Some(Origin::Data) {
             return Err(Box::new(second_value(field.node, written.span.locate())));
         }
+        let is_xml = step.takes_markup();
         if is_xml && written.image == Image::Before {
             let message = format!("{written} maps an xml column, by which no row can be found");
             let help = "leave it out of the before image";

@@ -17,7 +17,7 @@ use std::borrow::Cow;
 use image_row::ImageRow;
 pub use markup::standalone;
 use read::Image;
-pub use read::{Updategram, UpdategramNode};
+pub use read::{Updategram, UpdategramNode, is_param};
 pub use remarks::Remarks;
 use smol_str::SmolStr;
 use statements::Statement;
@@ -199,6 +199,11 @@ fn too_large(request: &Span, message: String) -> Refused {
 }
 
 impl UpdategramNode {
+    /// The node among `siblings` that this one names, by its local name.
+    pub fn find<'v>(&self, mut siblings: impl Iterator<Item = &'v Node>) -> Option<&'v Node> {
+        siblings.find(|node| node.kind == self.kind && node.name.local == self.name)
+    }
+
     /// The finding for a node that is not among the `siblings` that the schema has in its place.
     pub fn unknown<'v>(
         &self,
@@ -212,8 +217,7 @@ impl UpdategramNode {
                 "top-level",
             ),
         };
-        let is_it = |node: &&Node| node.kind == self.kind && node.name.local == self.name;
-        let elsewhere = siblings.clone().find(is_it);
+        let elsewhere = self.find(siblings.clone());
         let near = nearest(&self.name, siblings.map(|node| node.name.local.as_str()));
         let help = match (elsewhere.map(|node| node.name.namespace.as_str()), near) {
             (Some(""), _) => "take it out of its namespace".into(),

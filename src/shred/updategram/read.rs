@@ -1,5 +1,6 @@
 //! An updategram or a DiffGram as it is written, before any schema is applied.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
@@ -23,18 +24,13 @@ pub struct Updategram {
     pub span: Span,
     /// The value that stands for NULL.
     pub(super) null_value: Option<SmolStr>,
-    pub(super) header: Header,
+    /// The parameters that its header declares, each with its default.
+    pub parameters: BTreeMap<String, Option<String>>,
+    /// The value of a parameter that stands for NULL.
+    pub(super) null_argument: Option<SmolStr>,
     /// The names in `updg:returnid`.
     pub(super) returns: Vec<SmolStr>,
-    markup: Markup,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Header {
-    /// Each name with its default.
-    pub parameters: Vec<(SmolStr, Option<String>)>,
-    /// The value of a parameter that stands for NULL.
-    pub null_value: Option<SmolStr>,
+    pub markup: Markup,
 }
 
 /// The rows as they are, or as they are to be. A DiffGram's data block is its after image.
@@ -91,7 +87,8 @@ impl Updategram {
 
     /// Whether an element is inside some request.
     pub fn holds(node: Node) -> bool {
-        ancestors(node).any(|outer| Self::is_named(outer.namespace(), outer.local()))
+        let mut ancestors = node.ancestors();
+        ancestors.any(|outer| Self::is_named(outer.namespace(), outer.local()))
     }
 
     /// Whether an element of this name starts a request.
@@ -128,25 +125,17 @@ impl Updategram {
                 rows.push(UpdategramNode::read(row, image, block, &markup));
             }
         }
+        let header = header_before(request);
         Ok(Self {
             rows,
             is_diffgram,
             span: request.span(),
-            null_value: either(request, "nullvalue").map(SmolStr::from),
-            header: Header::before(request),
+            null_value: null_value(request),
+            parameters: header.map(parameters).unwrap_or_default(),
+            null_argument: header.and_then(null_value),
             returns,
             markup: Markup::of(request, None),
         })
-    }
-
-    /// The names that its header declares.
-    pub fn parameters(&self) -> impl Iterator<Item = &str> {
-        self.header.parameters.iter().map(|(name, _)| name.as_str())
-    }
-
-    /// A document that holds just this request.
-    pub fn alone(&self) -> String {
-        self.markup.alone()
     }
 }
 
@@ -198,38 +187,33 @@ fn either<'a>(node: Node<'a>, local: &str) -> Option<&'a str> {
     prefixed.map(Attribute::value).or(node.value(local))
 }
 
-fn ancestors(node: Node) -> impl Iterator<Item = Node> {
-    let outer = node.raw.ancestors().skip(1);
-    let elements = outer.filter(|raw| raw.is_element());
-    elements.map(move |raw| Node { raw, ..node })
+fn null_value(node: Node) -> Option<SmolStr> {
+    either(node, "nullvalue").map(SmolStr::from)
 }
 
-impl Header {
-    /// The header that precedes all requests in the nearest element around this one that has any.
-    fn before(request: Node) -> Self {
-        let is_named = |node: &Node, local: &str| {
-            node.is(ns::UPDATEGRAM, local) || node.is(ns::XML_SQL, local)
-        };
-        let header = ancestors(request).find_map(|outer| {
-            let inner = outer.descendants();
-            let mut preceding = inner.take_while(|node| !Updategram::is_request(*node));
-            preceding.find(|node| is_named(node, "header"))
-        });
-        let Some(header) = header else {
-            return Self::default();
-        };
-        let mut parameters = Vec::new();
-        for parameter in header.elements().filter(|child| is_named(child, "param")) {
-            let default = parameter.text().trim().to_owned();
-            if let Some(name) = parameter.value("name") {
-                parameters.push((name.into(), (!default.is_empty()).then_some(default)));
-            }
-        }
-        Self {
-            parameters,
-            null_value: either(header, "nullvalue").map(SmolStr::from),
+/// The header that precedes all requests in the nearest element around this one that has any.
+fn header_before(request: Node) -> Option<Node> {
+    request.ancestors().find_map(|outer| {
+        let inner = outer.descendants();
+        let mut preceding = inner.take_while(|node| !Updategram::is_request(*node));
+        preceding.find(|node| node.is(ns::UPDATEGRAM, "header") || node.is(ns::XML_SQL, "header"))
+    })
+}
+
+pub fn is_param(node: Node) -> bool {
+    node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param")
+}
+
+fn parameters(header: Node) -> BTreeMap<String, Option<String>> {
+    let mut parameters = BTreeMap::new();
+    for parameter in header.elements().filter(|child| is_param(*child)) {
+        let text = parameter.text().trim().to_owned();
+        let default = (!text.is_empty()).then_some(text);
+        if let Some(name) = parameter.value("name") {
+            parameters.entry(name.into()).or_insert(default);
         }
     }
+    parameters
 }
 
 impl UpdategramNode {

@@ -56,10 +56,8 @@ pub fn strays_beside_requests(top: Node) -> impl Iterator<Item = Finding> {
     let commands = top.descendants().filter(|node| {
         let is_command = match (node.namespace(), node.local()) {
             (ns::UPDATEGRAM, "sync" | "header" | "param") | (ns::DIFFGRAM, "diffgram") => false,
-            (namespace, local) => {
-                matches!(namespace, ns::UPDATEGRAM | ns::DIFFGRAM)
-                    || (namespace, local) == (ns::XML_SQL, "query")
-            }
+            (ns::UPDATEGRAM | ns::DIFFGRAM, _) | (ns::XML_SQL, "query") => true,
+            _ => false,
         };
         is_command && !Updategram::holds(*node)
     });

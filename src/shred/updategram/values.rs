@@ -51,13 +51,11 @@ impl<'a> Names<'a> {
     }
 
     pub fn meaning<'t>(&'t self, text: &'t str) -> Meaning<'t> {
-        let header = &self.request.header;
-        let wanted = text.strip_prefix('$');
-        let parameter =
-            wanted.and_then(|wanted| header.parameters.iter().find(|(name, _)| name == wanted));
-        if let Some((name, default)) = parameter {
-            return match self.arguments.get(name.as_str()).or(default.as_ref()) {
-                Some(value) if header.null_value.as_deref() == Some(value) => {
+        if let Some(name) = text.strip_prefix('$')
+            && let Some(default) = self.request.parameters.get(name)
+        {
+            return match self.arguments.get(name).or(default.as_ref()) {
+                Some(value) if self.request.null_argument.as_deref() == Some(value) => {
                     Meaning::Ready(Sent::Null)
                 }
                 Some(value) => Meaning::Text(value),

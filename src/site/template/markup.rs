@@ -249,8 +249,7 @@ fn is_of_gram(namespace: &str) -> bool {
 }
 
 fn is_in_gram(node: Node) -> bool {
-    let mut names = node.raw.ancestors().map(|above| above.tag_name());
-    names.any(|name| name.namespace().is_some_and(is_of_gram))
+    is_of_gram(node.namespace()) || node.ancestors().any(|outer| is_of_gram(outer.namespace()))
 }
 
 /// The names after each `@` and `$` in a template, in lower case: SQL, XPath and updategrams use

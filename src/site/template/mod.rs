@@ -22,6 +22,7 @@ use crate::input::xml::{Document, Node, ns};
 use crate::options::Options;
 use crate::query::xpath::Query;
 use crate::schema::xdr;
+use crate::shred::is_param;
 
 pub struct Template {
     pub kind: FileKind,
@@ -101,21 +102,16 @@ impl Template {
         pairs.filter_map(|pair| pair.both()).collect()
     }
 
-    /// Whether a reference names this inline schema.
-    fn names(&self, schema: Node) -> bool {
-        self.references.iter().any(|it| it.names(schema))
-    }
-
     /// Whether an inline schema is a mapping. Any other is just markup that the template outputs.
     pub fn maps_with(&self, schema: Node) -> bool {
-        is_marked(schema) || self.names(schema)
+        is_marked(schema) || self.references.iter().any(|it| it.names(schema))
     }
 
     /// Drops the inline schemas that are not mappings, and reports those and any mappings that lack
     /// their mark or share an id.
     pub fn keep_mappings(&self, schemas: &mut Vec<Node>, findings: &mut Vec<Finding>) {
         for &schema in schemas.iter().filter(|schema| !is_marked(**schema)) {
-            if self.names(schema) {
+            if self.maps_with(schema) {
                 findings.push(unmarked(schema));
             } else if xdr::is_schema(schema) {
                 let message = "this XDR is part of the template's output, not a mapping, so it is not converted";
@@ -138,10 +134,6 @@ impl Template {
 
 fn is_request(node: Node) -> bool {
     node.is(ns::XML_SQL, "xpath-query") || Updategram::is_request(node)
-}
-
-fn is_param(node: Node) -> bool {
-    node.is(ns::XML_SQL, "param") || node.is(ns::UPDATEGRAM, "param")
 }
 
 /// Without this mark, a template returns an inline schema as if it were data.

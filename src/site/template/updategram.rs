@@ -20,11 +20,6 @@ pub struct Sent<'a> {
 type Unknown<'a> = (&'a UpdategramNode, Option<&'a Node>);
 
 impl UpdategramNode {
-    /// The node among `siblings` that this one names, by its local name.
-    pub fn find<'v>(&self, mut siblings: impl Iterator<Item = &'v Node>) -> Option<&'v Node> {
-        siblings.find(|node| node.kind == self.kind && node.name.local == self.name)
-    }
-
     /// Whether `parent` declares this node, and says that it maps nothing.
     fn is_unmapped_in(&self, parent: Option<&Node>, view: &View) -> bool {
         let content = parent.and_then(|parent| parent.content);

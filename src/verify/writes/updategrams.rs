@@ -31,7 +31,7 @@ pub fn compare(updategram: &Updategram, sides: &Sides, reported: &[Finding]) -> 
     };
     let mut finding = rules::WRITE_BEHAVIOUR.at(&updategram.span, message, SEE_CAUSE);
     finding.level = level;
-    let alone = updategram.alone();
+    let alone = updategram.markup.alone();
     if alone.len() <= EXAMPLE_BYTES {
         finding.example = outcome::example(&alone, None, sides);
     }
