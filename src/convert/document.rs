@@ -158,7 +158,7 @@ impl<'a> Converter<'a> {
 /// A processor may load only the first file that is imported for a namespace.
 fn imported_twice(unit: &Unit, first: &Unit, second: &Unit) -> Finding {
     let [one, other] = [first, second].map(|linked| {
-        let name = linked.path.file_name().unwrap_or_default();
+        let name = linked.span.source.path.file_name().unwrap_or_default();
         name.to_string_lossy()
     });
     let namespace = first.namespace.as_str();

@@ -3,7 +3,7 @@
 use super::annotations::column_annotations;
 use super::simple_types::Text;
 use super::typing::{ChosenType, ColumnNode};
-use super::validation::Departure;
+use super::validation::{Departure, admits_extras};
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
 use crate::database::{Ident, Relation};
@@ -149,7 +149,7 @@ impl Converter<'_> {
             }
             _ => return self.variant(target, None),
         };
-        if declared.open && matches!(declared.content, Content::Mixed | Content::ElementsOnly) {
+        if admits_extras(declared) {
             self.depart(Departure::COLUMN_CHILDREN, &declared.name, span);
         }
         // XDR ignores the length of an element that has no type.

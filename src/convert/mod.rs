@@ -22,7 +22,7 @@ use crate::diagnostics::Finding;
 use crate::input::source::SpanKey;
 use crate::options::{MaxDepth, Profile, TypePolicy};
 use crate::schema::xdr::Schema;
-use crate::schema::xdr::model::Unit;
+use crate::schema::xdr::model::{Notes, Unit};
 use crate::shred::Writer;
 
 /// The position in [`Schema::units`] of the schema that is converted. The others are those that it
@@ -55,7 +55,8 @@ pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>)
     let unit = &schema.units[OWN_UNIT];
     let mut file_prefix = String::new();
     if settings.linked {
-        file_prefix = namer::file_prefix(&unit.path);
+        let stem = unit.span.source.path.file_stem().unwrap_or_default();
+        file_prefix = namer::name_part(&stem.to_string_lossy()) + ".";
     }
     let converter = Converter {
         schema,
@@ -68,7 +69,8 @@ pub fn to_xsd(schema: &Schema, settings: &Settings, findings: &mut Vec<Finding>)
         file_prefix: &file_prefix,
         variants: vec![Vec::new(); schema.element_types.len()],
         definitions: FxHashMap::default(),
-        written_notes: notes::Written::default(),
+        written_comments: FxHashSet::default(),
+        written_annotations: FxHashSet::default(),
         sharing_a_type: FxHashSet::default(),
         cycles: elements::cycles(schema),
         reported_cycles: FxHashSet::default(),
@@ -90,13 +92,15 @@ struct Converter<'a> {
     relationships: relationships::Relationships,
     type_names: namer::Namer,
     /// What the name of each relationship starts with, since schemas that load each other share
-    /// one set of them.
+    /// one set of them: `orders.` for `orders.xdr`.
     file_prefix: &'a str,
     /// For each ElementType, the complex types that its uses have asked for.
     variants: Vec<Vec<elements::Variant>>,
     /// The simple type or group that a declaration has given rise to, with its name.
     definitions: FxHashMap<SpanKey, (String, writer::Element)>,
-    written_notes: notes::Written,
+    /// The notes that have a place in the XSD by now, known by their addresses.
+    written_comments: FxHashSet<*const Notes>,
+    written_annotations: FxHashSet<*const Notes>,
     /// The references that must share a type with a sibling whose column has another.
     sharing_a_type: FxHashSet<SpanKey>,
     /// For each ElementType, its cycle.

@@ -1,7 +1,5 @@
 //! Hands out names and prefixes that are not yet taken.
 
-use std::path::Path;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
@@ -16,12 +14,6 @@ pub fn name_part(name: &str) -> String {
     } else {
         format!("_{part}")
     }
-}
-
-/// What sets the names of one file apart from those of others: `orders.` for `orders.xdr`.
-pub fn file_prefix(path: &Path) -> String {
-    let stem = path.file_stem().unwrap_or_default();
-    name_part(&stem.to_string_lossy()) + "."
 }
 
 #[derive(Default)]

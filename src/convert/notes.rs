@@ -1,18 +1,9 @@
 //! Carries over descriptions, comments and other tools' annotations. None is lost.
 
-use rustc_hash::FxHashSet;
-
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
 use crate::input::xml::{Markup, MarkupAttribute, ns};
 use crate::schema::xdr::model::{ElementType, Group, Notes, Particle};
-
-/// The notes that have a place in the XSD by now, known by their addresses.
-#[derive(Default)]
-pub struct Written {
-    comments: FxHashSet<*const Notes>,
-    annotations: FxHashSet<*const Notes>,
-}
 
 fn has_annotation(notes: &Notes) -> bool {
     !notes.description_markup.is_empty()
@@ -51,7 +42,7 @@ impl Converter<'_> {
     /// Whether there are comments that have not been written. The caller must then write them.
     pub(super) fn claim_comments(&mut self, notes: &Notes) -> bool {
         let has_comments = !notes.comments.is_empty() || !notes.closing_comments.is_empty();
-        has_comments && self.written_notes.comments.insert(notes)
+        has_comments && self.written_comments.insert(notes)
     }
 
     /// Gives an element, which must have no children yet, the foreign attributes and the
@@ -75,7 +66,7 @@ impl Converter<'_> {
         appinfo.adopt(first);
         let mut annotation = Element::new("xsd:annotation");
         for notes in notes.iter().filter(|notes| has_annotation(notes)) {
-            self.written_notes.annotations.insert(*notes);
+            self.written_annotations.insert(*notes);
             for attribute in &notes.foreign_attributes {
                 // XSD allows any foreign attribute but its own.
                 if attribute.name.namespace != ns::XSD {
@@ -101,8 +92,8 @@ impl Converter<'_> {
         let used_types = declared.attributes.iter().map(|used| &types[used.target]);
         unwritten.extend(used_types.filter(|it| !it.global).map(|it| &*it.notes));
         for address in unwritten.into_iter().map(std::ptr::from_ref) {
-            self.written_notes.comments.remove(&address);
-            self.written_notes.annotations.remove(&address);
+            self.written_comments.remove(&address);
+            self.written_annotations.remove(&address);
         }
     }
 
@@ -126,16 +117,17 @@ impl Converter<'_> {
         let mut kept = Element::list();
         self.comments(&mut kept, notes);
         let address = std::ptr::from_ref(notes);
-        if has_annotation(notes) && !self.written_notes.annotations.contains(&address) {
+        if has_annotation(notes) && !self.written_annotations.contains(&address) {
             let mut holder = Element::new("xsd:annotation");
             let content = self.annotation(&mut holder, &[notes], Element::list());
             holder.adopt(content);
             kept.push(holder);
         }
         if !kept.is_empty() {
-            declarations.push_blank_line();
-            declarations.push_remark(&format!("From the XDR's declaration of {owner}:"));
-            declarations.adopt(kept);
+            let mut section = Element::list();
+            section.push_remark(&format!("From the XDR's declaration of {owner}:"));
+            section.adopt(kept);
+            declarations.push_section(section);
         }
     }
 

@@ -109,10 +109,6 @@ impl Element {
             .extend(texts.into_iter().map(|text| Child::Printed(comment(text))));
     }
 
-    pub fn push_blank_line(&mut self) {
-        self.children.push(Child::BlankLine);
-    }
-
     /// A comment of our own. A name in it may hold `--`, which a comment may not.
     pub fn push_remark(&mut self, text: &str) {
         let text = format!(" {} ", text.replace("--", "-\u{2010}"));
@@ -122,7 +118,7 @@ impl Element {
     /// Adopts a list after a blank line, unless it is empty.
     pub fn push_section(&mut self, list: Self) {
         if !list.is_empty() {
-            self.push_blank_line();
+            self.children.push(Child::BlankLine);
             self.adopt(list);
         }
     }

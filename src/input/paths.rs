@@ -49,6 +49,15 @@ pub fn fold(path: &Path) -> String {
     display(&normalize(path)).to_lowercase()
 }
 
+/// What all spellings of a file share. Only on Windows is letter case sure to make no difference.
+pub fn key(path: &Path) -> PathBuf {
+    if cfg!(windows) {
+        fold(path).into()
+    } else {
+        normalize(path)
+    }
+}
+
 /// Where a relative path written in `file` points, by its text alone. An absolute path or a URL
 /// points nowhere.
 pub fn beside(file: &Path, written: &str) -> Option<PathBuf> {

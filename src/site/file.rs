@@ -147,7 +147,7 @@ impl SiteFile {
 
     /// The schemas in the file's tree, less those that a template only outputs.
     pub fn schemas(&self, xml: &Arc<XmlFile>) -> Vec<OwnedNode> {
-        let mut found = schemas(xml.document());
+        let mut found = schemas(xml.document().top());
         if let Some(template) = &self.recognised.template {
             found.retain(|schema| template.maps_with(*schema));
         }

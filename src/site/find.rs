@@ -22,16 +22,6 @@ pub struct Entry {
     pub obstacle: Option<Finding>,
 }
 
-/// Which files under the named paths count.
-#[derive(Default)]
-pub struct Scope<'a> {
-    /// A folder to leave out, unless it is one of the named paths.
-    pub except: Option<&'a Path>,
-    pub base: Option<&'a Path>,
-    /// The patterns of `--exclude`.
-    pub exclude: &'a [String],
-}
-
 #[derive(Default)]
 pub struct Listing {
     /// In the order of their paths.
@@ -39,13 +29,20 @@ pub struct Listing {
     pub exclusions: Exclusions,
     /// The files and folders that a pattern left out.
     pub excluded: Vec<PathBuf>,
-    /// The folder [`Scope::except`], if it is in a named folder.
+    /// The folder that was to be left out, if it is in a named folder.
     pub excepted: Option<PathBuf>,
 }
 
-pub fn walk(roots: &[impl AsRef<Path>], scope: &Scope) -> Result<Listing, Error> {
+/// Leaves out what the `exclude` patterns match, and the folder `except` unless it is one of the
+/// `roots`.
+pub fn walk(
+    roots: &[impl AsRef<Path>],
+    except: Option<&Path>,
+    base: Option<&Path>,
+    exclude: &[String],
+) -> Result<Listing, Error> {
     let mut listing = Listing {
-        exclusions: Exclusions::new(scope.exclude)?,
+        exclusions: Exclusions::new(exclude)?,
         ..Listing::default()
     };
     for root in roots.iter().map(AsRef::as_ref) {
@@ -53,13 +50,13 @@ pub fn walk(roots: &[impl AsRef<Path>], scope: &Scope) -> Result<Listing, Error>
             return Err(Error::path(root, IS_DEVICE));
         }
         let is_folder = metadata(root)?.is_dir();
-        let place = match scope.base {
+        let place = match base {
             Some(base) => below_base(root, base)?,
             None if is_folder => PathBuf::new(),
             None => root.file_name().unwrap_or_default().into(),
         };
         if is_folder {
-            listing.add_folder(root, &place, scope);
+            listing.add_folder(root, &place, except);
         } else if listing.exclusions.cover(root) {
             listing.excluded.push(root.into());
         } else {
@@ -107,10 +104,7 @@ fn without_repeats(entries: Vec<Entry>) -> Vec<Entry> {
     let mut kept: Vec<Entry> = Vec::new();
     let mut positions = FxHashMap::default();
     for entry in entries {
-        let mut path = paths::normalize(&here.join(&entry.path));
-        if cfg!(windows) {
-            path = paths::fold(&path).into();
-        }
+        let path = paths::key(&here.join(&entry.path));
         let at = *positions.entry(path).or_insert(kept.len());
         match kept.get_mut(at) {
             Some(first) => first.named |= entry.named,
@@ -122,8 +116,8 @@ fn without_repeats(entries: Vec<Entry>) -> Vec<Entry> {
 
 impl Listing {
     /// `place` is the relative path of `root` itself.
-    fn add_folder(&mut self, root: &Path, place: &Path, scope: &Scope) {
-        let except = scope.except.and_then(|folder| folder.canonicalize().ok());
+    fn add_folder(&mut self, root: &Path, place: &Path, except: Option<&Path>) {
+        let except = except.and_then(|folder| folder.canonicalize().ok());
         let is_excepted = |folder: &Path| except.is_some() && folder.canonicalize().ok() == except;
         let mut walk = WalkDir::new(root).min_depth(1).into_iter();
         while let Some(found) = walk.next() {

@@ -1,49 +1,65 @@
 //! Finds the files of a run by their paths, as Windows would, in a time that does not grow with the
 //! run.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use super::Site;
+use crate::diagnostics::FileKind;
 use crate::input::paths;
 
-/// Positions by whole paths.
-pub struct PathIndex {
-    /// The current folder. With it, an absolute and a relative path to one file meet.
-    here: PathBuf,
-    /// The files of each folded path. Names that differ only in case can coexist, except on
-    /// Windows.
-    files: FxHashMap<String, Vec<(PathBuf, usize)>>,
-}
-
-impl PathIndex {
-    pub fn new() -> Self {
-        Self {
-            here: std::env::current_dir().unwrap_or_default(),
-            files: FxHashMap::default(),
+impl Site {
+    /// Enters one of the files under its path.
+    pub(super) fn index(&mut self, at: usize) {
+        let item = &self.files[at];
+        let folded = paths::fold(&self.here.join(&item.path));
+        self.by_path.entry(folded).or_default().push(at);
+        if let Some(tails) = self.by_tail.get_mut()
+            && item.is_schema()
+        {
+            tails.insert(&item.path, at);
         }
     }
 
-    pub fn insert(&mut self, path: &Path, at: usize) {
-        let path = self.here.join(path);
-        let twins = self.files.entry(paths::fold(&path)).or_default();
-        twins.push((path, at));
+    /// The file at a path: the one spelled exactly this way, or else one that Windows would take
+    /// for it.
+    pub fn find(&self, path: &Path) -> Option<usize> {
+        let twins = self.by_path.get(&paths::fold(&self.here.join(path)))?;
+        let (first, later) = twins.split_first()?;
+        let spelling = |path: &Path| paths::normalize(&self.here.join(path));
+        let is_exact = |at: &&usize| spelling(&self.files[**at].path) == spelling(path);
+        Some(*later.iter().find(is_exact).unwrap_or(first))
     }
 
-    /// The file that is spelled exactly this way, or else one that Windows would take for it.
-    pub fn get(&self, path: &Path) -> Option<usize> {
-        let path = self.here.join(path);
-        let (first, later) = self.files.get(&paths::fold(&path))?.split_first()?;
-        let is_exact =
-            |(twin, _): &&(PathBuf, _)| paths::normalize(twin) == paths::normalize(&path);
-        let (_, at) = later.iter().find(is_exact).unwrap_or(first);
-        Some(*at)
+    /// Another file whose path differs only in letter case.
+    pub fn twin(&self, at: usize) -> Option<usize> {
+        let folded = paths::fold(&self.here.join(&self.files[at].path));
+        let twins = self.by_path.get(&folded)?;
+        twins.iter().copied().find(|other| *other != at)
     }
 
-    /// A file other than `at` that Windows would take for this path.
-    pub fn twin(&self, path: &Path, at: usize) -> Option<usize> {
-        let twins = self.files.get(&paths::fold(&self.here.join(path)))?;
-        twins.iter().map(|twin| twin.1).find(|other| *other != at)
+    /// The schemas whose paths end most like a written path does.
+    pub fn by_tail(&self, written: &str) -> &[usize] {
+        self.schema_tails().longest(written).0
+    }
+
+    /// Whether some folder of the run holds an XSD of this name.
+    pub fn has_xsd_named(&self, name: &str) -> bool {
+        let mut schemas = self.by_tail(name).iter();
+        schemas.any(|at| self.files[*at].kind() == FileKind::Xsd)
+    }
+
+    pub(super) fn schema_tails(&self) -> &TailIndex {
+        self.by_tail.get_or_init(|| {
+            let mut index = TailIndex::default();
+            for (at, item) in self.files.iter().enumerate() {
+                if item.is_schema() {
+                    index.insert(&item.path, at);
+                }
+            }
+            index
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::file::SiteFile;
-use super::find::{Entry, Scope, walk};
+use super::find::{Entry, walk};
 use super::parallel::parallel;
 use super::recognise::recognise;
 use crate::diagnostics::{Error, FileKind, Level, rules};
@@ -20,13 +20,10 @@ pub fn hidden_schemas(
     inputs: &[Entry],
     options: &Options,
 ) -> Result<Vec<Entry>, Error> {
-    let scope = Scope {
-        exclude: &options.exclude,
-        ..Scope::default()
-    };
     let listed: FxHashSet<_> = inputs.iter().map(|it| paths::fold(&it.path)).collect();
     let files = Files::default();
-    let hidden = parallel(walk(&[out], &scope)?.entries, |mut entry| {
+    let inside = walk(&[out], None, None, &options.exclude)?;
+    let hidden = parallel(inside.entries, |mut entry| {
         if entry.obstacle.is_some()
             || listed.contains(&paths::fold(&entry.path))
             || recognise(&files.file(&entry.path), false, &files, options).kind != FileKind::Xdr
@@ -43,8 +40,7 @@ pub fn hidden_schemas(
 }
 
 /// Warns of each file that will have moved, as seen from a file that it names.
-pub fn check_moves(files: &mut [SiteFile]) {
-    let here = std::env::current_dir().unwrap_or_default();
+pub fn check_moves(files: &mut [SiteFile], here: &Path) {
     for at in 0..files.len() {
         let user = &files[at];
         if !user.is_template() && user.kind() != FileKind::Xdr {

@@ -68,11 +68,9 @@ impl Site {
                 pending.extend(&item.loads);
             }
         }
-        let mut is_library = vec![false; self.files.len()];
-        for at in self.reached(pending) {
-            is_library[at] = self.files[at].is_only_library();
-        }
-        is_library
+        let reached = self.reached(pending);
+        let is_library = |at: usize| reached.contains(&at) && self.files[at].is_only_library();
+        (0..self.files.len()).map(is_library).collect()
     }
 
     /// An included XSD that is not used by itself may refer to what its includer declares. That
@@ -216,7 +214,8 @@ impl Site {
                     self.files[list].uses.push(at);
                     Some(self.files[list].path.clone())
                 }
-                None => unlisted_query_file(item),
+                None if item.named => unlisted_query_file(item),
+                None => None,
             };
             let Some(path) = path else { continue };
             let item = &mut self.files[at];
@@ -249,9 +248,6 @@ fn exists_unlisted(template: &SiteFile, written: &str, path: &Path) -> bool {
 
 /// The query file beside a schema that was named on its own.
 fn unlisted_query_file(schema: &SiteFile) -> Option<PathBuf> {
-    if !schema.named {
-        return None;
-    }
     let spellings = ["xpath", "XPATH"].map(|extension| schema.path.with_extension(extension));
     spellings.into_iter().find(|path| path.is_file())
 }

@@ -18,14 +18,14 @@ pub mod rewrite;
 pub mod template;
 pub mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub use file::SiteFile;
-use find::{Entry, Listing, Scope, walk};
-use index::{PathIndex, TailIndex};
+use find::{Entry, Listing, walk};
+use index::TailIndex;
 pub use parallel::parallel;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::{Error, FileKind, FileReport, rules};
 use crate::input::paths;
@@ -40,7 +40,11 @@ pub struct Site {
     pub unsearched: Vec<usize>,
     /// The patterns of `--exclude` that left nothing out.
     pub idle_exclusions: Vec<String>,
-    by_path: PathIndex,
+    /// The current folder. With it, an absolute and a relative path to one file meet.
+    here: PathBuf,
+    /// The files of each folded path. Names that differ only in case can coexist, except on
+    /// Windows.
+    by_path: FxHashMap<String, Vec<usize>>,
     /// The schemas. Most runs never ask for one by the end of its path.
     by_tail: OnceLock<TailIndex>,
     /// Each file that uses another, with that other.
@@ -54,17 +58,13 @@ impl Site {
         except: Option<&Path>,
         options: &Options,
     ) -> Result<Self, Error> {
-        let scope = Scope {
-            except,
-            base: None,
-            exclude: &options.exclude,
-        };
-        Ok(Self::of(walk(roots, &scope)?, options))
+        let listing = walk(roots, except, None, &options.exclude)?;
+        Ok(Self::of(listing, options))
     }
 
     /// The survey for a request about one file, which comes first. Nothing is excluded.
     pub fn of_file(path: &Path, options: &Options) -> Result<Self, Error> {
-        Ok(Self::of(walk(&[path], &Scope::default())?, options))
+        Ok(Self::of(walk(&[path], None, None, &[])?, options))
     }
 
     /// The survey for a conversion into `out`, with what is wrong in mirroring the files there.
@@ -73,18 +73,13 @@ impl Site {
         out: &Path,
         options: &Options,
     ) -> Result<Self, Error> {
-        let scope = Scope {
-            except: Some(out),
-            base: options.base.as_deref(),
-            exclude: &options.exclude,
-        };
-        let mut listing = walk(roots, &scope)?;
+        let mut listing = walk(roots, Some(out), options.base.as_deref(), &options.exclude)?;
         if let Some(out) = listing.excepted.take() {
             let hidden = layout::hidden_schemas(&out, &listing.entries, options)?;
             listing.entries.extend(hidden);
         }
         let mut site = Self::of(listing, options);
-        layout::check_moves(&mut site.files);
+        layout::check_moves(&mut site.files, &site.here);
         for item in &mut site.files {
             item.check_idle_xsd();
         }
@@ -102,12 +97,13 @@ impl Site {
             loaded,
             unsearched: Vec::new(),
             idle_exclusions: listing.exclusions.idle(&listing.excluded),
-            by_path: PathIndex::new(),
+            here: std::env::current_dir().unwrap_or_default(),
+            by_path: FxHashMap::default(),
             by_tail: OnceLock::new(),
             connections: FxHashSet::default(),
         };
-        for (at, item) in site.files.iter().enumerate() {
-            site.by_path.insert(&item.path, at);
+        for at in 0..site.files.len() {
+            site.index(at);
         }
         // Following a link can add a file.
         let mut at = 0;
@@ -142,48 +138,9 @@ impl Site {
         let at = self.files.len();
         let file = self.loaded.file(&entry.path);
         let item = SiteFile::new(entry, file, &self.loaded, options);
-        self.by_path.insert(&item.path, at);
-        if let Some(index) = self.by_tail.get_mut()
-            && item.is_schema()
-        {
-            index.insert(&item.path, at);
-        }
         self.files.push(item);
+        self.index(at);
         at
-    }
-
-    /// The file at a path: the one spelled exactly this way, or else one that Windows would take
-    /// for it.
-    pub fn find(&self, path: &Path) -> Option<usize> {
-        self.by_path.get(path)
-    }
-
-    /// Another file whose path differs only in letter case.
-    pub fn twin(&self, at: usize) -> Option<usize> {
-        self.by_path.twin(&self.files[at].path, at)
-    }
-
-    /// The schemas whose paths end most like a written path does.
-    pub fn by_tail(&self, written: &str) -> &[usize] {
-        self.schema_tails().longest(written).0
-    }
-
-    /// Whether some folder of the run holds an XSD of this name.
-    pub fn has_xsd_named(&self, name: &str) -> bool {
-        let mut schemas = self.by_tail(name).iter();
-        schemas.any(|at| self.files[*at].kind() == FileKind::Xsd)
-    }
-
-    fn schema_tails(&self) -> &TailIndex {
-        self.by_tail.get_or_init(|| {
-            let mut index = TailIndex::default();
-            for (at, item) in self.files.iter().enumerate() {
-                if item.is_schema() {
-                    index.insert(&item.path, at);
-                }
-            }
-            index
-        })
     }
 
     pub fn connect(&mut self, user: usize, used: usize) {

@@ -1,7 +1,7 @@
 //! The ways in which the XSD can judge a document differently from the XDR. Each is reported once,
 //! with its places.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use super::Converter;
 use crate::diagnostics::{Finding, rules};
@@ -150,9 +150,8 @@ impl Departure {
 pub struct Places {
     departure: Departure,
     first: Span,
-    /// The labels of the first few nodes.
-    named: Vec<String>,
-    all: FxHashSet<String>,
+    /// The label of each node, with repeats.
+    labels: Vec<String>,
 }
 
 impl Places {
@@ -170,13 +169,14 @@ impl Places {
                 (stricter, case, how, CONVERT_A_COPY)
             }
         };
-        let mut nodes = self.named.join(", ");
-        let unnamed = self.all.len() - self.named.len();
-        if unnamed > 0 {
-            nodes += &format!(" and {unnamed} more");
+        let labels: Vec<_> = self.labels.iter().unique().collect();
+        let named = &labels[..labels.len().min(NAMED)];
+        let mut nodes = named.iter().join(", ");
+        if labels.len() > NAMED {
+            nodes += &format!(" and {} more", labels.len() - NAMED);
         }
         let finding = rule.at(&self.first, format!("{nodes}: {difference}"), help);
-        finding.about(&self.named).case(case)
+        finding.about(named).case(case)
     }
 }
 
@@ -188,16 +188,13 @@ impl Converter<'_> {
             return;
         }
         let known = &mut self.validation.departures;
-        let Some(places) = known.iter_mut().find(|it| it.departure == departure) else {
-            return known.push(Places {
+        match known.iter_mut().find(|it| it.departure == departure) {
+            Some(places) => places.labels.push(label.into()),
+            None => known.push(Places {
                 departure,
                 first: span.clone(),
-                named: vec![label.into()],
-                all: FxHashSet::from_iter([label.into()]),
-            });
-        };
-        if places.all.insert(label.into()) && places.named.len() < NAMED {
-            places.named.push(label.into());
+                labels: vec![label.into()],
+            }),
         }
     }
 }

@@ -13,11 +13,11 @@ mod values;
 use std::collections::BTreeSet;
 
 pub(super) use departures::Departure;
+use itertools::Itertools;
 pub(super) use lexical::accepts;
 
 use super::writer::Element;
 use super::{Converter, OWN_UNIT};
-use crate::input::xml::Name;
 use crate::options::Profile;
 use crate::schema::xdr::model::{Content, ElementType};
 use crate::types::XdrType;
@@ -33,14 +33,8 @@ pub(super) struct Validation {
 }
 
 /// `model="open"` has no effect on empty or text-only content.
-fn admits_extras(declared: &ElementType) -> bool {
+pub(super) fn admits_extras(declared: &ElementType) -> bool {
     declared.open && matches!(declared.content, Content::ElementsOnly | Content::Mixed)
-}
-
-/// The namespaces of some names, as a wildcard lists them.
-fn namespaces_of(names: &[Name]) -> String {
-    let distinct: BTreeSet<_> = names.iter().map(|name| name.namespace.as_str()).collect();
-    Vec::from_iter(distinct).join(" ")
 }
 
 /// A wildcard that checks only what has a schema, as XDR does with foreign names.
@@ -75,7 +69,7 @@ impl Converter<'_> {
                 return None;
             }
             self.depart(Departure::FOREIGN_LISTED, &declared.name, &declared.span);
-            let namespaces = namespaces_of(&declared.foreign_attributes);
+            let namespaces = declared.foreign_attributes.iter().join(" ");
             return Some(wildcard("xsd:anyAttribute", &namespaces));
         }
         // Each unit's global AttributeTypes come first.

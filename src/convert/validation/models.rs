@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::content::{Expression, Rewritten, Symbol, Term};
 use super::particles::ContentModel;
-use super::{Converter, Departure, admits_extras, content, namespaces_of, wildcard};
+use super::{Converter, Departure, admits_extras, content, wildcard};
 use crate::convert::OWN_UNIT;
 use crate::convert::content_models::has_repeats;
 use crate::convert::writer::Element;
@@ -34,7 +34,10 @@ impl Converter<'_> {
     /// Adds to `list` the particle of a type, if it can have children.
     pub(in crate::convert) fn validating_particle(&mut self, list: &mut Element, owner: usize) {
         let declared = &self.schema.element_types[owner];
-        let mut model = ContentModel::new(owner);
+        let mut model = ContentModel {
+            owner,
+            ..ContentModel::default()
+        };
         let written = model.expression(&declared.children);
         let open = admits_extras(declared);
         if open {
@@ -72,7 +75,7 @@ impl Converter<'_> {
         for used in uses.unique_by(|used| used.target) {
             self.local_element(&mut choice, owner, used, ONCE);
         }
-        let namespaces = namespaces_of(&declared.foreign_elements);
+        let namespaces = declared.foreign_elements.iter().join(" ");
         choice.holding(wildcard("xsd:any", &namespaces))
     }
 

@@ -19,6 +19,7 @@ pub enum Declaration<'a> {
 }
 
 /// One ElementType's model on its way to the XSD.
+#[derive(Default)]
 pub struct ContentModel<'a> {
     pub owner: usize,
     pub declarations: Vec<Declaration<'a>>,
@@ -28,14 +29,6 @@ pub struct ContentModel<'a> {
 }
 
 impl<'a> ContentModel<'a> {
-    pub fn new(owner: usize) -> Self {
-        Self {
-            owner,
-            declarations: Vec::new(),
-            others: Vec::new(),
-        }
-    }
-
     /// A group as an expression. Under `order="many"`, the occurrence of the group's members makes
     /// no difference.
     pub fn expression(&mut self, group: &'a Group) -> Expression {

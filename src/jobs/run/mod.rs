@@ -140,7 +140,8 @@ impl<'a> Run<'a> {
         Some(subject)
     }
 
-    fn read_target(&self, (at, id): &Target, report: &mut FileReport) -> Option<Subject<'a>> {
+    /// Reads that schema, leaving out the entry points of other files that nothing is seen to use.
+    pub fn read_target(&self, (at, id): &Target, report: &mut FileReport) -> Option<Subject<'a>> {
         let item = &self.site.files[*at];
         let id = id.as_deref();
         let mut roots = self.schemas(item, report)?.into_iter();

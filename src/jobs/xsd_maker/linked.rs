@@ -9,10 +9,9 @@ use std::path::PathBuf;
 
 use super::XsdMaker;
 use crate::convert::{self, Columns, Settings};
-use crate::diagnostics::{FileKind, Finding, rules};
+use crate::diagnostics::{FileKind, FileReport, Finding, rules};
 use crate::input::paths::{self, xsd_path};
 use crate::input::source::Source;
-use crate::jobs::run::Subject;
 use crate::options::{Profile, TypePolicy};
 use crate::schema::xdr::model::Unit;
 use crate::schema::{Entries, Link, LinkKind, Model, xdr};
@@ -37,7 +36,7 @@ pub struct LinkedSchema {
     pub findings: Vec<Finding>,
 }
 
-impl<'a> XsdMaker<'a> {
+impl XsdMaker<'_> {
     pub(super) fn convert_linked(&mut self) {
         let files = &self.run.site.files;
         let is_linked =
@@ -60,7 +59,8 @@ impl<'a> XsdMaker<'a> {
             path: self.own_path(at),
             ..LinkedSchema::default()
         };
-        if let Some(subject) = self.read_quietly(item)
+        let mut ignored = FileReport::unnamed(FileKind::Xdr);
+        if let Some(subject) = self.run.read_target(&(at, None), &mut ignored)
             && let Model::Xdr(schema) = &subject.mapping.model
             && self.link_errors(item).is_empty()
         {
@@ -72,12 +72,6 @@ impl<'a> XsdMaker<'a> {
             linked.path.set_extension("linked.xsd");
         }
         linked
-    }
-
-    fn read_quietly(&self, item: &'a SiteFile) -> Option<Subject<'a>> {
-        let ignored = &mut Vec::new();
-        let root = item.schemas(&item.open(ignored)?).into_iter().next()?;
-        self.run.read(item, root, ignored)
     }
 
     /// Gives `linked` its XSD. The schemas that link to it bring tables, queries and loads of their
@@ -161,10 +155,11 @@ impl<'a> XsdMaker<'a> {
     /// The path to write in the XSD of `user`, to load that of the schema which it links to.
     pub(super) fn location(&self, user: &SiteFile, linked: &Unit) -> String {
         let site = self.run.site;
-        let target = site.find(&linked.path).and_then(|at| self.linked.get(&at));
+        let path = &linked.span.source.path;
+        let target = site.find(path).and_then(|at| self.linked.get(&at));
         match (site.find(&user.path), target) {
             (Some(user), Some(target)) => paths::relative(&self.own_path(user), &target.path),
-            _ => paths::relative(&user.path, &xsd_path(&linked.path)),
+            _ => paths::relative(&user.path, &xsd_path(path)),
         }
     }
 

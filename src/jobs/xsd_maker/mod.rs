@@ -196,7 +196,7 @@ pub fn pair_with_output<'s>(
         return Vec::new();
     };
     let is_template = !xml.document().root().is_some_and(is_schema);
-    let mut roots = schemas(xml.document());
+    let mut roots = schemas(xml.document().top());
     roots.retain(|root| root.namespace() == ns::XSD);
     let mut pairs = Vec::new();
     for old in originals {

@@ -99,7 +99,7 @@ impl Files {
     pub fn file(&self, path: &Path) -> Arc<LoadedFile> {
         let mut table = lock(&self.table);
         let next = FileId(table.rows.len());
-        let id = *table.ids.entry(key(path)).or_insert(next);
+        let id = *table.ids.entry(paths::key(path)).or_insert(next);
         if id == next {
             table.rows.push(Arc::new(LoadedFile {
                 id,
@@ -117,7 +117,7 @@ impl Files {
     }
 
     fn known(&self, path: &Path) -> Option<FileId> {
-        lock(&self.table).ids.get(&key(path)).copied()
+        lock(&self.table).ids.get(&paths::key(path)).copied()
     }
 
     /// The file that a link's path leads to, in any letter case.
@@ -127,7 +127,7 @@ impl Files {
             None if self.is_in_memory => self.file(path),
             None => {
                 let file = self.file(paths::find(path).as_deref().unwrap_or(path));
-                lock(&self.table).ids.insert(key(path), file.id);
+                lock(&self.table).ids.insert(paths::key(path), file.id);
                 file
             }
         };
@@ -223,14 +223,5 @@ impl Held {
 impl Library {
     pub fn source(&self) -> &Arc<Source> {
         self.root.node().document.source
-    }
-}
-
-/// Only on Windows are two spellings sure to be one file.
-fn key(path: &Path) -> PathBuf {
-    if cfg!(windows) {
-        paths::fold(path).into()
-    } else {
-        paths::normalize(path)
     }
 }

@@ -184,12 +184,11 @@ impl Reader<'_> {
 /// The warning for an annotation that XDR does not have, or does not apply on this tag.
 fn without_effect(attribute: Attribute, tag: &str) -> Option<Finding> {
     let name = attribute.local();
-    let places = PLACES.iter().find(|(known, _)| *known == name);
-    if places.is_some_and(|(_, tags)| tags.contains(&tag)) {
-        return None;
-    }
     let written = attribute.written_name();
-    if let Some((_, tags)) = places {
+    if let Some((_, tags)) = PLACES.iter().find(|(known, _)| *known == name) {
+        if tags.contains(&tag) {
+            return None;
+        }
         let message = format!("XDR ignores {written} on <{tag}>, so it is dropped");
         let tags = tags.join("> or <");
         let help = format!(

@@ -115,8 +115,8 @@ impl Reader<'_> {
                 .stated_elsewhere
                 .push((aspect, declared.span.clone()));
         }
+        let name = &declared.name;
         if datatype.base.is_some() {
-            let name = &declared.name;
             let message = format!(
                 "the reference to {name} has a dt:type, which XDR does not allow; it was honoured"
             );
@@ -127,7 +127,6 @@ impl Reader<'_> {
         } else {
             let own = std::mem::replace(&mut datatype, declared.datatype.clone());
             if own.min_length.is_some() || own.max_length.is_some() {
-                let name = &declared.name;
                 let message = format!("the length limit on the reference to {name} is left out");
                 let help = "move it to the AttributeType, where XDR allows it";
                 let finding = rules::FACET_DROPPED.at(&node.span(), message, help);

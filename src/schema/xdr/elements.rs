@@ -4,7 +4,7 @@ use super::model::*;
 use super::reader::Reader;
 use super::syntax::parts;
 use crate::diagnostics::{Finding, rules};
-use crate::input::xml::{Name, Node};
+use crate::input::xml::Node;
 
 const CONTENTS: [(&str, Content); 4] = [
     ("empty", Content::Empty),
@@ -43,11 +43,9 @@ impl Reader<'_> {
         }
         let order = self.order(node, content, stated_order);
 
-        let first_foreign = self.foreign_references.len();
         let particles = self.particles(node, order, &mut common.notes);
-        let foreign_elements = self.foreign_names(first_foreign);
+        let foreign_elements = std::mem::take(&mut self.foreign_namespaces);
         let open = self.keyword(node, "model", &MODELS).unwrap_or(true);
-        let first_foreign = self.foreign_references.len();
         let attributes = self.attributes(node, name);
         ElementType {
             name: name.into(),
@@ -65,16 +63,11 @@ impl Reader<'_> {
             },
             attributes,
             foreign_elements,
-            foreign_attributes: self.foreign_names(first_foreign),
+            foreign_attributes: std::mem::take(&mut self.foreign_namespaces),
             mapping: common.mapping,
             notes: common.notes,
             span: node.span(),
         }
-    }
-
-    fn foreign_names(&self, first: usize) -> Vec<Name> {
-        let references = self.foreign_references[first..].iter();
-        references.map(|reference| reference.name.clone()).collect()
     }
 
     /// The members of an ElementType or a group.

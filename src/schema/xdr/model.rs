@@ -3,7 +3,7 @@
 //! References are resolved, defaults of `content` and `order` are applied, and annotations that XDR
 //! ignores are gone.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
 
 use smol_str::SmolStr;
 
@@ -47,7 +47,6 @@ pub struct Unit {
     pub qualifies_attributes: bool,
     /// Whether another schema links to it, and may so refer to any of its global declarations.
     pub linked: bool,
-    pub path: PathBuf,
     /// The units that the first unit refers to, each with the prefix used. Empty for the others.
     pub imports: Vec<(usize, SmolStr)>,
     pub notes: Notes,
@@ -69,10 +68,10 @@ pub struct ElementType {
     /// The child elements: a group with the type's own `order`, occurring once.
     pub children: Group,
     pub attributes: Vec<AttributeUse>,
-    /// The children that it names in namespaces that have no schema. They are not among `children`.
-    pub foreign_elements: Vec<Name>,
+    /// The namespaces without a schema in which it names children. Those are not among `children`.
+    pub foreign_elements: BTreeSet<SmolStr>,
     /// The same for attributes.
-    pub foreign_attributes: Vec<Name>,
+    pub foreign_attributes: BTreeSet<SmolStr>,
     pub mapping: Annotations,
     pub notes: Notes,
     pub span: Span,

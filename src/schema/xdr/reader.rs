@@ -1,5 +1,6 @@
 //! The state of reading one `Schema` element, and the checks that all its parts need.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -9,7 +10,7 @@ use super::model::AttributeType;
 use super::syntax::{TAGS, parts};
 use crate::diagnostics::{nearest, rules};
 use crate::input::source::Span;
-use crate::input::xml::{Attribute, Name, Node, ns};
+use crate::input::xml::{Attribute, Node, ns};
 use crate::schema::check::Checker;
 use crate::schema::files::{FileId, Files};
 
@@ -30,6 +31,8 @@ pub struct Reader<'a> {
     /// The position among the links of each namespace.
     pub link_positions: FxHashMap<SmolStr, usize>,
     pub foreign_references: Vec<ForeignReference>,
+    /// The namespaces of those that no ElementType has taken yet.
+    pub foreign_namespaces: BTreeSet<SmolStr>,
 }
 
 /// The position of each declaration, by name.
@@ -70,7 +73,7 @@ pub struct Link {
 
 /// A reference into a namespace that names no schema.
 pub struct ForeignReference {
-    pub name: Name,
+    pub namespace: SmolStr,
     pub written: SmolStr,
     pub span: Span,
 }
@@ -90,6 +93,7 @@ impl<'a> Reader<'a> {
             references: References::default(),
             link_positions: FxHashMap::default(),
             foreign_references: Vec::new(),
+            foreign_namespaces: BTreeSet::new(),
         }
     }
 

@@ -11,7 +11,7 @@ use super::syntax::LINK_SCHEME;
 use crate::diagnostics::{nearest, rules};
 use crate::input::paths;
 use crate::input::source::Span;
-use crate::input::xml::{Attribute, Name, Node, ns};
+use crate::input::xml::{Attribute, Node, ns};
 use crate::schema::files::{LinkKind, Unloaded};
 
 const BIND_THE_PREFIX: &str =
@@ -91,8 +91,9 @@ impl Reader<'_> {
         } else if matches!(uri, "" | ns::XML) {
             self.unbound(written, &span);
         } else {
+            self.foreign_namespaces.insert(uri.into());
             self.foreign_references.push(ForeignReference {
-                name: Name::new(uri, name),
+                namespace: uri.into(),
                 written: written.into(),
                 span,
             });
@@ -148,7 +149,7 @@ impl Reader<'_> {
             }
             let message = format!(
                 "{written} is a type of {}, which has no schema here, so its content is not described or checked",
-                reference.name.namespace
+                reference.namespace
             );
             let help = "if you have an XSD for that namespace, import it into the new schema and refer to the type";
             let finding = rules::REFERENCE_DROPPED.at(&reference.span, message, help);

@@ -51,7 +51,6 @@ impl Reader<'_> {
             namespace: self.namespace,
             qualifies_attributes: target.is_some(),
             linked: known_as.is_some(),
-            path: root.document.source.path.clone(),
             imports: Vec::new(),
             notes,
             span: root.span(),

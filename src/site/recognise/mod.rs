@@ -56,20 +56,12 @@ impl Recognised {
     }
 }
 
-/// The outermost schema elements of a document, in order.
-pub fn schemas<'d>(document: &'d Document) -> Vec<Node<'d>> {
-    let mut found = Vec::new();
-    let mut pending = vec![document.top()];
-    while let Some(node) = pending.pop() {
-        if schema::is_schema(node) {
-            found.push(node);
-        } else {
-            let first = pending.len();
-            pending.extend(node.elements());
-            pending[first..].reverse();
-        }
+/// The outermost schema elements at or below a node, in order.
+pub fn schemas(node: Node<'_>) -> Vec<Node<'_>> {
+    if schema::is_schema(node) {
+        return vec![node];
     }
-    found
+    node.elements().flat_map(schemas).collect()
 }
 
 /// `named` is for a file that has to be a schema or a template, because the user named it.
@@ -148,7 +140,7 @@ fn of_document(document: &Document, named: bool, files: &Files, options: &Option
     let is_root = |test: fn(Node) -> bool| !document.has_several_roots() && root.is_some_and(test);
     let is_meant_as_xsd = paths::has_extension(&document.source.path, &["xsd"])
         && document.top().elements().any(|it| it.is(ns::XSD, "schema"));
-    let mut schemas = schemas(document);
+    let mut schemas = schemas(document.top());
     let has_xdr = |schemas: &[Node]| schemas.iter().any(|it| xdr::is_schema(*it));
 
     let mut recognised = Recognised::of_kind(FileKind::Unknown, None);

@@ -44,14 +44,11 @@ pub fn read_if_xml(path: &Path) -> Result<Option<Arc<Source>>, Unreadable> {
 pub fn has_known_namespace(text: &str) -> bool {
     let signs = ["schemas-microsoft", "uuid:", "<sql:", "<updg:"];
     // Data often declares the namespaces of XSD, but has no `schema` element.
-    let holds_xsd =
-        text.contains("XMLSchema") && (text.contains("<schema") || has_prefixed_schema(text));
-    holds_xsd || signs.iter().any(|sign| text.contains(sign))
-}
-
-fn has_prefixed_schema(text: &str) -> bool {
     let mut rests = text.split(":schema").skip(1);
-    rests.any(|rest| rest.starts_with(|c: char| c.is_whitespace() || c == '>'))
+    let ends_name = |rest: &str| rest.starts_with(|c: char| c.is_whitespace() || c == '>');
+    let holds_xsd =
+        text.contains("XMLSchema") && (text.contains("<schema") || rests.any(ends_name));
+    holds_xsd || signs.iter().any(|sign| text.contains(sign))
 }
 
 pub fn names_other_files(schema: &str, kind: FileKind) -> bool {
