@@ -62,16 +62,17 @@ pub fn evaluate(
 ) -> Option<Result<String, String>> {
     let mut database = Database::default();
     for (name, rows) in tables {
-        let table = database.table(&Relation::new(None, Ident::new(*name)));
-        table.rows.resize(rows.len(), Vec::new());
+        let table = Relation::new(None, Ident::new(*name));
+        database.table(&table).resize(rows.len(), Vec::new());
         for (at, (column, sql_type)) in columns.iter().enumerate() {
+            let column = Ident::new(*column);
             let sql_type = SqlType::parse(sql_type)?;
-            for (row, cells) in table.rows.iter_mut().zip(rows) {
+            for (row, cells) in database.table(&table).iter_mut().zip(rows) {
                 if let Some(text) = cells.get(at)? {
-                    row.push((Ident::new(*column), SqlValue::parse(text, &sql_type).ok()?));
+                    row.push((column.clone(), SqlValue::parse(text, &sql_type).ok()?));
                 }
             }
-            table.types.push((Ident::new(*column), sql_type));
+            database.types.push((table.clone(), column, sql_type));
         }
     }
     let options = Options::default();

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
 /// Letters that sort beside a plain one.
 const ACCENTED: [(char, &str); 10] = [
     ('a', "áàâäãå"),
@@ -32,12 +34,8 @@ pub fn compare(left: &str, right: &str) -> Ordering {
     let left = left.to_lowercase();
     let right = right.to_lowercase();
     let length = left.chars().count().max(right.chars().count());
-    let left = padded(&left, length);
-    let right = padded(&right, length);
+    let left = left.chars().pad_using(length, |_| ' ');
+    let right = right.chars().pad_using(length, |_| ' ');
     let by_letters = left.clone().map(weight).cmp(right.clone().map(weight));
     by_letters.then_with(|| left.cmp(right))
-}
-
-fn padded(text: &str, length: usize) -> impl Iterator<Item = char> + Clone {
-    text.chars().chain(std::iter::repeat(' ')).take(length)
 }

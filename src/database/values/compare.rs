@@ -26,7 +26,7 @@ impl SqlValue {
     /// How `=` and `<` see two values: `None` if either is NULL. Text takes the type of the other
     /// side.
     pub fn compare(&self, other: &Self) -> Result<Option<Ordering>, ServerError> {
-        if self.is_null() || other.is_null() {
+        if *self == Self::Null || *other == Self::Null {
             return Ok(None);
         }
         let order = self.promoted(other)?.compare_alike(&other.promoted(self)?);

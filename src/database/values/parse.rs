@@ -31,7 +31,10 @@ impl SqlValue {
                 Err(_) => return Err(ServerError::out_of_range(8115, text, of)),
             },
             Float if size.is_none_or(|bits| bits > 24) => Self::Float(float(text)?),
-            Float | Real => Self::Real(real(text)?),
+            Float | Real => match float(text)? as f32 {
+                number if number.is_finite() => Self::Real(number),
+                _ => return Err(ServerError::out_of_range(8115, text, "real")),
+            },
             Date | Time | DateTime | SmallDateTime | DateTime2 | DateTimeOffset => {
                 Self::Moment(SqlMoment::parse(text, of.base, size)?)
             }
@@ -111,13 +114,6 @@ pub(super) fn float(text: &str) -> Parsed<f64> {
     match trimmed(text).parse::<f64>() {
         Ok(number) if number.is_finite() => Ok(number),
         _ => Err(ServerError::unreadable(8114, text, "float")),
-    }
-}
-
-fn real(text: &str) -> Parsed<f32> {
-    match float(text)? as f32 {
-        number if number.is_finite() => Ok(number),
-        _ => Err(ServerError::out_of_range(8115, text, "real")),
     }
 }
 

@@ -27,10 +27,6 @@ pub enum SqlValue {
 pub(super) const MONEY_SCALE: usize = 4;
 
 impl SqlValue {
-    pub fn is_null(&self) -> bool {
-        matches!(self, Self::Null)
-    }
-
     /// The value of an exact number.
     pub(super) fn exact(&self) -> Option<Decimal> {
         Some(match self {

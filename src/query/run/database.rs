@@ -13,15 +13,10 @@ use crate::types::SqlType;
 /// A table that is left out is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Database {
-    tables: FxHashMap<Relation, TableRows>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct TableRows {
+    tables: FxHashMap<Relation, Vec<Row>>,
     /// The types that are known. They give the errors that need no row; a value carries its own
     /// type.
-    pub types: Vec<(Ident, SqlType)>,
-    pub rows: Vec<Row>,
+    pub types: Vec<(Relation, Ident, SqlType)>,
 }
 
 /// A column that is left out is NULL.
@@ -33,27 +28,26 @@ pub fn value_in<'r>(row: &'r Row, column: &Ident) -> &'r SqlValue {
 }
 
 impl Database {
-    /// The table of that name, which is added if it is new.
-    pub fn table(&mut self, relation: &Relation) -> &mut TableRows {
+    /// The rows of a table, which is added if it is new.
+    pub fn table(&mut self, relation: &Relation) -> &mut Vec<Row> {
         self.tables.entry(relation.clone()).or_default()
     }
 
     pub(super) fn rows(&self, relation: &Relation) -> &[Row] {
-        self.tables.get(relation).map_or(&[], |table| &table.rows)
+        self.tables.get(relation).map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn type_of(&self, relation: &Relation, column: &Ident) -> Option<SqlType> {
-        let types = &self.tables.get(relation)?.types;
-        let (_, known) = types.iter().find(|(name, _)| name == column)?;
+        let mut types = self.types.iter();
+        let (.., known) = types.find(|(table, name, _)| table == relation && name == column)?;
         Some(known.clone())
     }
 
-    /// The tables that have rows, as a report shows them.
+    /// The tables, as a report shows them.
     pub fn example_rows(&self) -> BTreeMap<String, ExampleTable> {
         self.tables
             .iter()
-            .filter(|(_, table)| !table.rows.is_empty())
-            .map(|(relation, table)| (relation.to_string(), example(&table.rows)))
+            .map(|(relation, rows)| (relation.to_string(), example(rows)))
             .collect()
     }
 }

@@ -99,8 +99,8 @@ impl<'d> Evaluator<'d> {
                 let right = self.value(right, scope)?;
                 left.compare(&right)?.map(|order| comparison.holds(order))
             }
-            Condition::IsNull(inner) => Some(self.value(inner, scope)?.is_null()),
-            Condition::IsNotNull(inner) => Some(!self.value(inner, scope)?.is_null()),
+            Condition::IsNull(inner) => Some(self.value(inner, scope)? == SqlValue::Null),
+            Condition::IsNotNull(inner) => Some(self.value(inner, scope)? != SqlValue::Null),
             Condition::Not(inner) => self.truth(inner, scope)?.map(|truth| !truth),
             Condition::All(parts) => self.decided_by(false, parts, scope)?,
             Condition::Any(parts) => self.decided_by(true, parts, scope)?,

@@ -41,20 +41,17 @@ fn database(tables: &[(&str, &[&str])]) -> Database {
     let mut database = Database::default();
     for (definition, rows) in tables {
         let (name, columns) = definition.split_once('(').unwrap();
-        let table = database.table(&Relation::parse(name).unwrap());
-        for column in columns.strip_suffix(')').unwrap().split("; ") {
+        let table = Relation::parse(name).unwrap();
+        database.table(&table).resize(rows.len(), Vec::new());
+        for (at, column) in columns.strip_suffix(')').unwrap().split("; ").enumerate() {
             let (name, of) = column.split_once(' ').unwrap();
             let of = SqlType::parse(of).unwrap();
-            table.types.push((Ident::new(name), of));
-        }
-        for cells in *rows {
-            let mut row = Vec::new();
-            for ((name, of), text) in table.types.iter().zip(cells.split('|')) {
-                if text != "-" {
-                    row.push((name.clone(), SqlValue::parse(text, of).unwrap()));
+            for (row, cells) in database.table(&table).iter_mut().zip(*rows) {
+                if let Some(text) = cells.split('|').nth(at).filter(|text| *text != "-") {
+                    row.push((Ident::new(name), SqlValue::parse(text, &of).unwrap()));
                 }
             }
-            table.rows.push(row);
+            database.types.push((table.clone(), Ident::new(name), of));
         }
     }
     database

@@ -49,7 +49,8 @@ impl<'a> Planner<'a> {
         let all = self.view.children(node);
         let mut children: Vec<_> = all.iter().filter(|child| !child.hidden).collect();
         let filled = filled_columns(visit, rows);
-        if children.is_empty() || children.iter().any(|child| always_exists(child, &filled)) {
+        let is_always_there = |child: &Node| always_exists(child, |column| filled.contains(column));
+        if children.is_empty() || all.iter().any(is_always_there) {
             return Ok(());
         }
 
@@ -85,13 +86,14 @@ fn filled_columns<'r>(visit: &Visit<'r>, rows: &'r RowSet) -> FxHashSet<&'r Iden
     filled
 }
 
-fn always_exists(child: &Node, filled: &FxHashSet<&Ident>) -> bool {
-    if child.fault.is_some() || child.limit.is_some() {
+/// Whether a predicate finds this child in every row of its parent, whose filled columns are known.
+pub fn always_exists(child: &Node, is_filled: impl Fn(&Ident) -> bool) -> bool {
+    if child.hidden || child.fault.is_some() || child.limit.is_some() {
         return false;
     }
     match (&child.rows, &child.value) {
         (Rows::Constant, _) => true,
-        (Rows::Enclosing, Some(value)) => filled.contains(&value.column),
+        (Rows::Enclosing, Some(value)) => is_filled(&value.column),
         _ => false,
     }
 }

@@ -18,6 +18,7 @@ pub(super) mod tree;
 mod url;
 mod warnings;
 
+pub use existence::always_exists;
 pub use names::SCHEMA_PREFIX;
 pub use planner::{Plan, plan, plan_normal, plan_within};
 pub use print::Style;

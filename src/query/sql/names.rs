@@ -86,13 +86,12 @@ impl<'a> Planner<'a> {
         let Some(QName { prefix, local }) = step.name else {
             return Ok(None);
         };
-        let namespace = match prefix {
-            None => "",
-            Some(prefix) if self.query.namespaces.contains_key(prefix) => {
-                &self.query.namespaces[prefix]
-            }
-            Some(SCHEMA_PREFIX) => ANY_NAMESPACE,
-            Some(prefix) => {
+        let bound = prefix.and_then(|prefix| self.query.namespaces.get(prefix));
+        let namespace = match (prefix, bound) {
+            (None, _) => "",
+            (_, Some(uri)) => uri,
+            (Some(SCHEMA_PREFIX), None) => ANY_NAMESPACE,
+            (Some(prefix), None) => {
                 let message = format!("the prefix {prefix} is not bound");
                 let help = format!(
                     "bind it with --namespace {prefix}=URI, or with xmlns:{prefix} in a template"

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::database::Relation;
 use crate::input::source::SpanKey;
+use crate::query::sql::always_exists;
 use crate::view::{Content, Kind, Node, Rows, Value, View};
 
 /// Every pair of nodes that one path reaches in two views. Each pair of contents is listed once, by
@@ -108,12 +109,7 @@ pub struct Setting {
 pub fn needs_a_child(view: &View, element: &Node) -> bool {
     let last_join = element.rows.joins().last();
     let joined_by = last_join.map_or(&[][..], |join| &join.child_key);
-    let is_always_there = |child: &Node| match (&child.rows, &child.value) {
-        _ if child.hidden || child.fault.is_some() || child.limit.is_some() => false,
-        (Rows::Constant, _) => true,
-        (Rows::Enclosing, Some(value)) => joined_by.contains(&value.column),
-        _ => false,
-    };
+    let is_always_there = |child: &Node| always_exists(child, |column| joined_by.contains(column));
     let children = view.children(element);
     element.value.is_none()
         && element.rows != Rows::Constant

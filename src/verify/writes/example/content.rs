@@ -18,10 +18,6 @@ pub struct SampleContent {
 }
 
 impl SampleContent {
-    pub fn is_empty(&self) -> bool {
-        self.attributes.is_empty() && self.content.is_empty()
-    }
-
     pub fn add_text(&mut self, kind: Kind, name: &Name, text: &str, owner: &Name) {
         let mut inner = Self::default();
         inner.content.push_str(text);

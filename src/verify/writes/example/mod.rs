@@ -130,8 +130,9 @@ impl Candidates<'_, '_> {
                 let joins = pair.present().filter_map(|node| node.rows.joins().first());
                 let keys = joins.flat_map(|join| &join.parent_key);
                 self.fill(parent, keys.zip(1..).collect(), &mut around);
+                let has_no_key = around.attributes.is_empty() && around.content.is_empty();
                 if at == 0
-                    && around.is_empty()
+                    && has_no_key
                     && let Some(own) = &mut own
                 {
                     let joins = pair.present().filter_map(|node| node.rows.joins().last());
