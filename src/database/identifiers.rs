@@ -55,17 +55,15 @@ impl Ident {
     pub fn parse_list(text: &str) -> Option<Vec<Self>> {
         let mut rest = text.trim();
         let mut list = Vec::new();
-        loop {
+        while !rest.is_empty() {
             let (ident, after) = take_ident(rest, |c| c == '.' || c.is_whitespace())?;
             if ident.0.is_empty() || after.starts_with(|c: char| !c.is_whitespace()) {
                 return None;
             }
             list.push(ident);
             rest = after.trim_start();
-            if rest.is_empty() {
-                return Some(list);
-            }
         }
+        (!list.is_empty()).then_some(list)
     }
 
     /// The column that an XML name maps to by default.
@@ -91,24 +89,28 @@ impl Ident {
 
 /// Takes a delimited identifier, or a bare one that runs to the first character that `ends` it.
 fn take_ident(text: &str, ends: impl Fn(char) -> bool) -> Option<(Ident, &str)> {
-    let close = match text.chars().next() {
-        Some('[') => ']',
-        Some('"') => '"',
+    let (close, doubled) = match text.chars().next() {
+        Some('[') => (b']', "]]"),
+        Some('"') => (b'"', "\"\""),
         _ => {
             let (name, rest) = text.split_at(text.find(ends).unwrap_or(text.len()));
             return Some((Ident::new(name.trim()), rest));
         }
     };
-    let mut name = String::new();
-    let mut rest = &text[1..];
+    let (quoted, rest) = text.split_at(quoted_length(text.as_bytes(), 1, close)?);
+    let name = quoted[1..quoted.len() - 1].replace(doubled, &doubled[1..]);
+    Some((Ident::new(name), rest))
+}
+
+/// The length up to the closing character, which is escaped by doubling.
+pub fn quoted_length(bytes: &[u8], open: usize, close: u8) -> Option<usize> {
+    let mut at = open;
     loop {
-        let (part, after) = rest.split_once(close)?;
-        name.push_str(part);
-        match after.strip_prefix(close) {
-            Some(after) => rest = after,
-            None => return Some((Ident::new(name), after)),
+        at += memchr::memchr(close, &bytes[at..])? + 1;
+        if bytes.get(at) != Some(&close) {
+            return Some(at);
         }
-        name.push(close);
+        at += 1;
     }
 }
 

@@ -9,7 +9,6 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::callers::{Mention, paired_mentions};
-use super::outputs::numbered;
 use super::{Site, SiteFile};
 use crate::diagnostics::FileKind;
 use crate::input::paths::xsd_path;
@@ -149,10 +148,5 @@ impl<'a> Counterparts<'a> {
     /// Whether the two schemas are compared in any case.
     pub fn are_paired(&self, old: usize, new: usize) -> bool {
         self.of(old) == Some(new) || self.kept_beside_xsd(old) == Some(new)
-    }
-
-    /// The XSD of the schema at `position` in a data file, whose first schema became `first`.
-    pub fn numbered(&self, first: &SiteFile, position: usize) -> Option<usize> {
-        self.new.find(&numbered(&first.path, position))
     }
 }

@@ -148,11 +148,10 @@ fn add_constraint(table: &mut Table, mut item: Cursor<'_>) {
 fn foreign_key(mut item: Cursor<'_>) -> Option<ForeignKey> {
     let mut before = item.until("REFERENCES");
     item.bump()?;
-    let table = unqualified(&item.relation()?);
     let mut key = ForeignKey {
         name: None,
         columns: Vec::new(),
-        table,
+        table: unqualified(&item.relation()?),
     };
     if !before.at_any(CONSTRAINTS) {
         key.columns.extend(before.ident());

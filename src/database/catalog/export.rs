@@ -251,8 +251,9 @@ impl Export<'_> {
         };
         let has_default = text("COLUMN_DEFAULT").map(|default| !is_null(default));
         let has_default = has_default.or(flag("HAS_DEFAULT"));
+        let column_name = Ident::new(required("COLUMN_NAME")?);
         let column = Column {
-            name: Ident::new(required("COLUMN_NAME")?),
+            name: column_name.clone(),
             sql_type: types::built_in(type_name).map(|base| size.of(base)),
             nullable: flag("IS_NULLABLE").unwrap_or(true),
             // Where identities are not shown, any column may be one.
@@ -262,12 +263,7 @@ impl Export<'_> {
         };
         let is_view = text("TABLE_TYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("VIEW"));
         if let Some(position) = number("KEY_POSITION")? {
-            let key = (
-                position,
-                database.clone(),
-                name.clone(),
-                column.name.clone(),
-            );
+            let key = (position, database.clone(), name.clone(), column_name);
             self.keys.push(key);
         }
         if column.sql_type.is_none() {

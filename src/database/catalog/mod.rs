@@ -16,6 +16,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 pub use tables::Table;
 use tables::Tables;
+pub use tokens::comment_length;
 
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{Finding, Location, rules};

@@ -109,10 +109,6 @@ fn row_sources<'t>(mut from: Cursor<'_>, tables: &'t Tables) -> Vec<RowSource<'t
     sources
 }
 
-fn alias(token: &Token<'_>) -> Option<Ident> {
-    token.ident().or_else(|| token.string().map(Ident::new))
-}
-
 /// The columns of one item of the select list. An expression with no alias has an empty name.
 fn select_item(item: &[Token<'_>], sources: &[RowSource<'_>]) -> Option<Vec<Column>> {
     let within = |qualifier: Option<Ident>| {
@@ -131,10 +127,10 @@ fn select_item(item: &[Token<'_>], sources: &[RowSource<'_>]) -> Option<Vec<Colu
             let fits = (1..=limits::STATEMENT_COLUMNS).contains(&count);
             return fits.then(|| lists.concat());
         }
-        [name, equals, expression @ ..] if equals.is("=") => (alias(name), expression),
-        [expression @ .., keyword, name] if keyword.is("AS") => (alias(name), expression),
-        [.., before, name] if ends_operand(before) && !name.is("END") && alias(name).is_some() => {
-            (alias(name), &item[..item.len() - 1])
+        [alias, equals, expression @ ..] if equals.is("=") => (alias.name(), expression),
+        [expression @ .., keyword, alias] if keyword.is("AS") => (alias.name(), expression),
+        [.., before, last] if ends_operand(before) && !last.is("END") && last.name().is_some() => {
+            (last.name(), &item[..item.len() - 1])
         }
         _ => (None, item),
     };

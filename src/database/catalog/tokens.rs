@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::database::{Ident, Relation};
+use crate::database::{Ident, Relation, quoted_length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -53,6 +53,11 @@ impl Token<'_> {
         let quoted = self.text.trim_start_matches(['N', 'n']);
         (self.kind == Kind::String).then(|| quoted[1..quoted.len() - 1].replace("''", "'"))
     }
+
+    /// A name that may be written as a string, as an alias or a procedure's argument may.
+    pub fn name(&self) -> Option<Ident> {
+        self.ident().or_else(|| self.string().map(Ident::new))
+    }
 }
 
 /// A string, name or comment that is still open at the end of the text.
@@ -84,20 +89,8 @@ fn word_length(text: &str) -> usize {
     text.len() - rest.len()
 }
 
-/// The length up to the closing character, which is escaped by doubling.
-fn quoted_length(bytes: &[u8], open: usize, close: u8) -> Option<usize> {
-    let mut at = open;
-    loop {
-        at += memchr::memchr(close, &bytes[at..])? + 1;
-        if bytes.get(at) != Some(&close) {
-            return Some(at);
-        }
-        at += 1;
-    }
-}
-
-/// Block comments nest in T-SQL.
-fn comment_length(bytes: &[u8]) -> Option<usize> {
+/// The length of the block comment that starts here, if it is closed. They nest in T-SQL.
+pub fn comment_length(bytes: &[u8]) -> Option<usize> {
     let mut at = 2;
     let mut depth = 1_usize;
     while depth > 0 {

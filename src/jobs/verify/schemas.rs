@@ -11,6 +11,7 @@ use crate::input::xml::OwnedNode;
 use crate::jobs::run::Subject;
 use crate::site::SiteFile;
 use crate::site::changes::{Move, Target};
+use crate::site::outputs::numbered;
 use crate::site::template::inline_id;
 use crate::verify::digest_of_findings;
 
@@ -28,7 +29,7 @@ impl<'a> Verification<'a> {
         }
         // Each schema in a data file becomes an XSD of its own.
         for (position, root) in old_roots.into_iter().enumerate() {
-            let Some(xsd) = self.counterparts.numbered(new, position) else {
+            let Some(xsd) = self.new.site.find(&numbered(&new.path, position)) else {
                 let mut finding = lost(&root);
                 // A named file is on its own.
                 if new.named {

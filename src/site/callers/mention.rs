@@ -13,6 +13,7 @@ use crate::input::paths;
 use crate::input::source::{Source, Span};
 
 /// A text file that has to do with SQLXML, or names a schema.
+#[derive(Default)]
 pub struct Caller {
     pub source: Arc<Source>,
     /// In the order of the text.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::iter::once;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::mention::{Mention, line_after};
 use super::text::pieces;
@@ -149,11 +150,8 @@ fn without_partner(partners: &[Option<usize>]) -> Vec<usize> {
 
 /// The positions of the new names that are no old name's partner.
 fn unpaired(after: &[&Mention], partners: &[Option<usize>]) -> Vec<usize> {
-    let mut is_free = vec![true; after.len()];
-    for &at in partners.iter().flatten() {
-        is_free[at] = false;
-    }
-    (0..after.len()).filter(|at| is_free[*at]).collect()
+    let taken: FxHashSet<_> = partners.iter().flatten().collect();
+    (0..after.len()).filter(|at| !taken.contains(at)).collect()
 }
 
 /// The written path, without the extension that converting changes.

@@ -1,6 +1,5 @@
 //! Reads any file as text, and looks for the words that show it has to do with SQLXML.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -116,16 +115,12 @@ impl Searched {
         let updates_dataset = self.has(&["sqlxmladapter"]) && self.has(&[".update"]);
         Caller {
             source: self.source.clone(),
-            mentions: Vec::new(),
-            non_schemas: Vec::new(),
-            templates: BTreeSet::new(),
-            passages: Vec::new(),
-            unknown_schema: None,
             is_exact: self.is_exact,
             uses_sqlxml: self.uses_sqlxml(),
             bulk_loads: self.has(&["sqlxmlbulkload"]) && !self.is_project(),
             sends_xpath: self.has(&[XPATH_DIALECT, "dbguid_xpath", "commandtype.xpath"]),
             sends_updategrams: holds_gram || sets_gram_type || updates_dataset,
+            ..Caller::default()
         }
     }
 

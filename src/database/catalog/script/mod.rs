@@ -94,11 +94,7 @@ impl Script {
 
     /// Acts on the statement that `first` starts, if it starts one that matters.
     fn statement(&mut self, first: &Token<'_>, rest: &mut Cursor<'_>) -> Result<(), CatalogError> {
-        let keyword = match first.kind {
-            Kind::Word | Kind::Symbol => first.text.to_ascii_uppercase(),
-            _ => String::new(),
-        };
-        match keyword.as_str() {
+        match first.text.to_ascii_uppercase().as_str() {
             _ if first.kind == Kind::Command => self.command(first),
             ";" => self.schema = None,
             "CREATE" if rest.eat("TABLE") || rest.eat("EXTERNAL TABLE") => {

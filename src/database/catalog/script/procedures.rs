@@ -3,7 +3,7 @@
 use super::Script;
 use crate::database::catalog::CatalogError;
 use crate::database::catalog::tables::Table;
-use crate::database::catalog::tokens::{Batches, Cursor};
+use crate::database::catalog::tokens::{Batches, Cursor, Token};
 use crate::database::{Ident, Relation};
 
 impl Script {
@@ -79,10 +79,8 @@ pub fn arguments(cursor: &mut Cursor<'_>) -> Vec<String> {
         {
             cursor.0 = rest;
         }
-        if let Some(value) = cursor.bump() {
-            let bare = value.ident().map(|name| name.as_str().into());
-            values.extend(value.string().or(bare));
-        }
+        let value = cursor.bump().and_then(Token::name);
+        values.extend(value.map(|value| value.as_str().into()));
         if !cursor.eat(",") {
             return values;
         }

@@ -10,6 +10,7 @@ use quoted::Quoting;
 
 use super::syntax::Syntax;
 use super::text::Text;
+use crate::database::catalog::comment_length;
 
 #[derive(Debug)]
 pub enum Token {
@@ -212,23 +213,14 @@ fn starts_line_comment(rest: &str, syntax: Syntax) -> bool {
     }
 }
 
-/// The length of a block comment that starts here. T-SQL's can be nested.
+/// The length of a block comment that starts here. One that is never closed takes all that is left.
 fn block_comment_length(rest: &str, syntax: Syntax) -> Option<usize> {
-    let (open, close) = match syntax {
-        Syntax::Curly | Syntax::Sql => (b"/*", b"*/"),
-        Syntax::Script => (b"<#", b"#>"),
+    let closed_by = |mark: &str| rest[2..].find(mark).map(|inside| 2 + inside + mark.len());
+    let length = match (syntax, rest.get(..2)?) {
+        (Syntax::Sql, "/*") => comment_length(rest.as_bytes()),
+        (Syntax::Curly, "/*") => closed_by("*/"),
+        (Syntax::Script, "<#") => closed_by("#>"),
         _ => return None,
     };
-    let mut unread = rest.as_bytes().strip_prefix(open)?;
-    let mut depth = 1;
-    while depth > 0 && !unread.is_empty() {
-        let (change, length) = match unread.first_chunk() {
-            Some(mark) if mark == close => (-1, 2),
-            Some(mark) if mark == open && syntax == Syntax::Sql => (1, 2),
-            _ => (0, 1),
-        };
-        depth += change;
-        unread = &unread[length..];
-    }
-    Some(rest.len() - unread.len())
+    Some(length.unwrap_or(rest.len()))
 }
