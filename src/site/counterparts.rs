@@ -6,20 +6,19 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Site;
 use super::callers::{Mention, paired_mentions};
-use super::{Site, SiteFile};
 use crate::diagnostics::FileKind;
 use crate::input::paths::xsd_path;
 
-pub struct Counterparts<'a> {
-    old: &'a Site,
-    new: &'a Site,
-    /// The new file or folder, as it was named.
-    new_root: &'a Path,
+#[derive(Default)]
+pub struct Counterparts {
     /// By position on the old side.
     positions: Vec<Option<usize>>,
+    /// The old files that have an XSD in the new folder, each with any new file of its own name.
+    with_xsd: FxHashMap<usize, Option<usize>>,
     /// The old schemas whose counterpart has another name.
     renamed: FxHashSet<usize>,
     /// The new schemas that an old use now leads to.
@@ -33,24 +32,21 @@ pub struct Counterparts<'a> {
     pub new_is_whole_site: bool,
 }
 
-impl<'a> Counterparts<'a> {
+impl Counterparts {
     /// `is_one_folder` says that both sides are the same folder.
-    pub fn new(old: &'a Site, new: &'a Site, new_root: &'a Path, is_one_folder: bool) -> Self {
-        let mut counterparts = Self {
-            old,
-            new,
-            new_root,
-            positions: Vec::new(),
-            renamed: FxHashSet::default(),
-            successors: FxHashSet::default(),
-            may_lack_xsd: old.files.iter().any(|item| item.kind() == FileKind::Xdr),
-            some_are_converted: false,
-            new_is_whole_site: false,
-        };
+    pub fn new(old: &Site, new: &Site, new_root: &Path, is_one_folder: bool) -> Self {
+        let in_new = |relative: &Path| new.find(&new_root.join(relative));
+        let mut counterparts = Self::default();
         let mut outputs = FxHashSet::default();
-        for item in &old.files {
-            let same_name = counterparts.in_new(&item.relative);
-            let mut xsd = counterparts.xsd_of(item);
+        for (at, item) in old.files.iter().enumerate() {
+            let same_name = in_new(&item.relative);
+            let mut xsd = match item.kind() {
+                FileKind::Xdr | FileKind::Data => in_new(&xsd_path(&item.relative)),
+                _ => None,
+            };
+            if xsd.is_some() {
+                counterparts.with_xsd.insert(at, same_name);
+            }
             // An XSD that the old folder has too is not a conversion, as long as the XDR is still
             // there.
             let had_xsd = || old.find(&xsd_path(&item.path)).is_some();
@@ -58,6 +54,7 @@ impl<'a> Counterparts<'a> {
                 xsd = None;
             }
             if item.kind() == FileKind::Xdr {
+                counterparts.may_lack_xsd = true;
                 outputs.extend(xsd);
             }
             let position = if item.named {
@@ -68,14 +65,14 @@ impl<'a> Counterparts<'a> {
             counterparts.positions.push(position);
         }
         let schemas = old.files.iter().filter(|item| item.is_schema());
-        let mut same_names = schemas.filter_map(|item| counterparts.in_new(&item.relative));
+        let mut same_names = schemas.filter_map(|item| in_new(&item.relative));
         counterparts.new_is_whole_site = same_names.any(|at| !outputs.contains(&at));
         counterparts.some_are_converted = !outputs.is_empty();
         let has_xdr_inline = |site: &Site| site.files.iter().any(|it| it.recognised.has_inline_xdr);
         counterparts.may_lack_xsd |=
             !counterparts.new_is_whole_site && has_xdr_inline(old) && !has_xdr_inline(new);
 
-        for (from, to) in counterparts.uses() {
+        for (from, to) in counterparts.uses(old, new) {
             counterparts.successors.insert(to);
             if counterparts.positions[from].is_none() {
                 counterparts.positions[from] = Some(to);
@@ -86,10 +83,10 @@ impl<'a> Counterparts<'a> {
     }
 
     /// For each use of a schema file that both sides have, the old schema and the new.
-    fn uses(&self) -> Vec<(usize, usize)> {
+    fn uses(&self, old_site: &Site, new_site: &Site) -> Vec<(usize, usize)> {
         let mut uses = Vec::new();
-        for (old, position) in self.old.files.iter().zip(&self.positions) {
-            let Some(new) = position.map(|at| &self.new.files[at]) else {
+        for (old, position) in old_site.files.iter().zip(&self.positions) {
+            let Some(new) = position.map(|at| &new_site.files[at]) else {
                 continue;
             };
             if let (Some(before), Some(after)) =
@@ -110,17 +107,6 @@ impl<'a> Counterparts<'a> {
         uses
     }
 
-    fn in_new(&self, relative: &Path) -> Option<usize> {
-        self.new.find(&self.new_root.join(relative))
-    }
-
-    fn xsd_of(&self, item: &SiteFile) -> Option<usize> {
-        match item.kind() {
-            FileKind::Xdr | FileKind::Data => self.in_new(&xsd_path(&item.relative)),
-            _ => None,
-        }
-    }
-
     pub fn of(&self, at: usize) -> Option<usize> {
         self.positions[at]
     }
@@ -129,20 +115,15 @@ impl<'a> Counterparts<'a> {
         self.renamed.contains(&at)
     }
 
-    /// Whether an XDR schema has no XSD yet, though others have.
-    pub fn is_left_as_xdr(&self, at: usize) -> bool {
-        let is_xdr = |at: usize| self.new.files[at].kind() == FileKind::Xdr;
-        self.some_are_converted
-            && self.of(at).is_some_and(is_xdr)
-            && self.xsd_of(&self.old.files[at]).is_none()
+    /// Whether a schema has no XSD yet, though others have.
+    pub fn is_unconverted(&self, at: usize) -> bool {
+        self.some_are_converted && !self.with_xsd.contains_key(&at)
     }
 
     /// The file with an old file's name, where the new folder has that as well as its XSD.
     pub fn kept_beside_xsd(&self, at: usize) -> Option<usize> {
-        let item = &self.old.files[at];
-        self.xsd_of(item)?;
-        let same_name = self.in_new(&item.relative)?;
-        (self.of(at) != Some(same_name)).then_some(same_name)
+        let same_name = self.with_xsd.get(&at)?;
+        same_name.filter(|kept| self.of(at) != Some(*kept))
     }
 
     /// Whether the two schemas are compared in any case.

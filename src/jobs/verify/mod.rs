@@ -102,7 +102,7 @@ fn to_report(site: &Site, folders: bool) -> Vec<usize> {
 struct Verification<'a> {
     old: Run<'a>,
     new: Run<'a>,
-    counterparts: Counterparts<'a>,
+    counterparts: Counterparts,
     /// For each file of a side, whether it is judged only as a part of the schemas that load it.
     old_libraries: Vec<bool>,
     new_libraries: Vec<bool>,
@@ -160,7 +160,8 @@ impl<'a> Verification<'a> {
         }
         let Some(counterpart) = self.counterparts.of(at) else {
             if !self.old_libraries[at] {
-                report.findings.push(self.without_counterpart(old));
+                let finding = self.without_counterpart(old);
+                report.findings.push(finding.case("only-old"));
             }
             return report;
         };
@@ -177,7 +178,7 @@ impl<'a> Verification<'a> {
             let digest = digest_of_findings(&report.findings, is_written, &FxHashSet::default());
             report.digest_if_renamed = Some(digest);
             report.findings.push(renamed(old, new));
-        } else if self.counterparts.is_left_as_xdr(at) {
+        } else if new.kind() == FileKind::Xdr && self.counterparts.is_unconverted(at) {
             report.findings.push(left_as_xdr(old));
         }
         if let Some(kept) = self.counterparts.kept_beside_xsd(at) {
@@ -196,28 +197,22 @@ impl<'a> Verification<'a> {
         let message = "the new folder has no counterpart of this file";
         let help = "convert it; if it is retired, remove it from the old folder or pass --exclude";
         if old.kind() != FileKind::Xsd || !self.counterparts.may_lack_xsd {
-            let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
-            return finding.case("only-old");
+            return rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
         }
-        let help = "nothing to do if it stays on the server as it is";
+        if !self.counterparts.new_is_whole_site {
+            let help = "nothing to do if it stays on the server as it is";
+            return rules::FILE_SKIPPED.in_file(&old.path, message, help);
+        }
+        let help = "copy it into the new folder; if it is retired, remove it from the old one";
         let mut finding = rules::FILE_SKIPPED.in_file(&old.path, message, help);
-        if self.counterparts.new_is_whole_site {
+        if let Some(library) = self.edited_library(old) {
+            let library = paths::display(&library.relative);
+            finding.message += &format!(", so the edit to {library} was not checked with it");
+        } else if self.counterparts.some_are_converted {
             // Only a folder with converted schemas may be the output of `convert`.
-            let is_output = self.counterparts.some_are_converted;
-            finding.level = if is_output {
-                Level::Warning
-            } else {
-                Level::Error
-            };
-            finding.help =
-                "copy it into the new folder; if it is retired, remove it from the old one".into();
-            if let Some(library) = self.edited_library(old) {
-                let library = paths::display(&library.relative);
-                finding.message += &format!(", so the edit to {library} was not checked with it");
-                finding.level = Level::Error;
-            }
+            return finding.at_level(Level::Warning);
         }
-        finding.case("only-old")
+        finding.at_level(Level::Error)
     }
 
     /// A file that an old schema loads, and that has another text in the new folder.

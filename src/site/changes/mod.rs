@@ -14,7 +14,7 @@ use crate::input::source::Span;
 pub struct Changes<'a> {
     pub old: &'a Site,
     pub new: &'a Site,
-    pub counterparts: &'a Counterparts<'a>,
+    pub counterparts: &'a Counterparts,
     /// Compares the schema that a use went to with another that it goes to now.
     pub effect_of_move: Box<dyn Fn(Target, Target) -> Arc<Move> + 'a>,
 }
