@@ -55,7 +55,7 @@ impl Arguments {
             _ => return output::result(USAGE),
         };
         let input = match &paths::expand(std::slice::from_ref(&written))?[..] {
-            [only] if !only.is_dir() => paths::existing(only)?.to_owned(),
+            [only] if !only.is_dir() => paths::existing(only)?,
             _ => return Err(habits::name_a_command(&written)),
         };
         let mut options = Options::default();

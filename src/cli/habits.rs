@@ -18,14 +18,10 @@ pub fn respell(arguments: &mut [OsString]) {
         return;
     };
     let word = first.to_ascii_lowercase();
-    let is_word = word.to_string_lossy().chars().all(char::is_alphabetic);
-    if !is_word {
-        return;
-    }
     if (word == "diff" || word == "compare") && !Path::new(first).is_file() {
         output::note(&format!("note: {} is called verify here\n", word.display()));
         *first = "verify".into();
-    } else if word != *first && is_command(&word) && !Path::new(first).is_file() {
+    } else if word != *first && !Path::new(first).is_file() && is_command(&word) {
         *first = word;
     }
     for argument in rest {
@@ -39,10 +35,7 @@ pub fn respell(arguments: &mut [OsString]) {
 pub fn missing_command(arguments: &[OsString]) -> Option<Failure> {
     let first = paths::corrected(arguments.first()?.into()).ok()?;
     let is_path = first.exists() || paths::is_pattern(&first);
-    if !is_path || is_command(first.as_os_str()) {
-        return None;
-    }
-    Some(name_a_command(&first))
+    (is_path && !is_command(first.as_os_str())).then(|| name_a_command(&first))
 }
 
 pub fn name_a_command(path: &Path) -> Failure {

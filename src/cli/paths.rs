@@ -1,6 +1,5 @@
 //! Paths as a Windows shell hands them over: with wildcards unexpanded, and quotes half taken off.
 
-use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -37,28 +36,22 @@ pub fn corrected(path: PathBuf) -> Result<PathBuf, String> {
 }
 
 /// A path that names no file is a fault of the command.
-pub fn existing(path: &Path) -> Result<&Path, Failure> {
+pub fn existing(path: &Path) -> Result<PathBuf, Failure> {
     let found = path.metadata().map_err(|cause| Error::io(path, &cause))?;
     if found.is_dir() {
         return Err(format!("{}: this is a folder; name a file", path.display()).into());
     }
-    Ok(path)
+    Ok(path.to_owned())
 }
 
 /// The one file that `path` stands for.
 pub fn one_file(path: &Path) -> Result<PathBuf, Failure> {
-    let file = expand_one(path)?;
-    existing(&file)?;
-    Ok(file)
+    existing(&expand_one(path)?)
 }
 
 /// The files that `paths` stand for.
 pub fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
-    let files = expand(paths)?;
-    for file in &files {
-        existing(file)?;
-    }
-    Ok(files)
+    expand(paths)?.iter().map(|file| existing(file)).collect()
 }
 
 /// The paths, with each pattern replaced by what it matches.
@@ -90,10 +83,7 @@ pub fn expand_one(path: &Path) -> Result<PathBuf, Failure> {
 
 pub fn is_pattern(path: &Path) -> bool {
     // The prefix `\\?\` of a long path is not a wildcard.
-    let is_wild = |part| matches!(part, Component::Normal(name) if has_wildcard(name));
-    path.components().any(is_wild) && !path.exists()
-}
-
-fn has_wildcard(name: &OsStr) -> bool {
-    name.to_string_lossy().contains(['*', '?'])
+    let is_name = |part: &Component| matches!(part, Component::Normal(_));
+    let is_wild = |part: Component| part.as_os_str().to_string_lossy().contains(['*', '?']);
+    path.components().filter(is_name).any(is_wild) && !path.exists()
 }

@@ -88,22 +88,17 @@ impl Shred {
 }
 
 impl Pipe {
-    fn watch<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
-        if let Err(cause) = &result {
-            self.is_closed |= cause.kind() == io::ErrorKind::BrokenPipe;
-        }
-        result
+    fn watch(&mut self, cause: &io::Error) {
+        self.is_closed |= cause.kind() == io::ErrorKind::BrokenPipe;
     }
 }
 
 impl Write for Pipe {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let result = self.stdout.write(bytes);
-        self.watch(result)
+        self.stdout.write(bytes).inspect_err(|it| self.watch(it))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let result = self.stdout.flush();
-        self.watch(result)
+        self.stdout.flush().inspect_err(|it| self.watch(it))
     }
 }

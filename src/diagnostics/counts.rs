@@ -18,6 +18,12 @@ pub fn count(n: usize, noun: &str) -> String {
     }
 }
 
+/// Each amount with its noun, but for those that are 0.
+pub fn counts(amounts: &[(usize, &str)]) -> Vec<String> {
+    let amounts = amounts.iter().filter(|(n, _)| *n > 0);
+    amounts.map(|(n, noun)| count(*n, noun)).collect()
+}
+
 /// The first few names, each through `show`, and a count of the rest.
 pub fn some_of(names: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> String) -> String {
     let first = names.iter().take(most).map(|name| show(name.as_ref()));

@@ -48,10 +48,6 @@ impl Sign {
 }
 
 impl Diff {
-    pub fn is_empty(&self) -> bool {
-        self.lines.is_empty()
-    }
-
     /// Adds the lines of one of the [`edits`] of `old` and `new`.
     pub fn push_edit(&mut self, edit: &DiffOp, old: &[&str], new: &[&str]) {
         let mut sign = Sign::Same;

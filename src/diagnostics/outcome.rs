@@ -338,25 +338,6 @@ impl FileKind {
     }
 }
 
-impl QueryReport {
-    pub(crate) fn new(
-        xpath: String,
-        origin: Origin,
-        verdict: Verdict,
-        changes: Diff,
-        namespaces: Vec<String>,
-    ) -> Self {
-        Self {
-            xpath,
-            origin,
-            verdict,
-            diff: changes.to_string(),
-            namespaces,
-            changes,
-        }
-    }
-}
-
 impl Readiness {
     pub(crate) fn of(findings: &[Finding]) -> Self {
         match findings.iter().map(|finding| finding.level).max() {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Ticker;
@@ -46,9 +47,7 @@ pub fn audit(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report, Er
         return Err(Error::path(path.as_ref(), cause));
     }
     files.extend(flags.leftovers());
-    let mut report = assemble(Job::Audit, &[&site], files, options);
-    report.catalog_given = options.catalog.is_some();
-    Ok(report)
+    Ok(assemble(Job::Audit, &[&site], files, options))
 }
 
 fn audit_files(run: &Run) -> Vec<FileReport> {
@@ -143,7 +142,8 @@ fn audit_file<'a>(
 
 fn audit_xsd(run: &Run, subject: &Subject, root: Node, uses: Uses, report: &mut FileReport) {
     let findings = &mut report.findings;
-    findings.extend(audit::check_schema(&under_audit(run, subject, uses)));
+    let audit = Audit::new(&subject.mapping.view, &subject.usage, uses, run.options);
+    findings.extend(audit::check_schema(&audit));
     findings.extend(subject.remarks());
     subject.check_queries(findings);
     findings.extend(check_typed_xml(run, subject, root));
@@ -163,7 +163,8 @@ fn audit_xdr<'a>(
     report: &mut FileReport,
 ) -> bool {
     let run = maker.run;
-    let mut hazards = audit::check_schema(&under_audit(run, &subject, uses));
+    let audit = Audit::new(&subject.mapping.view, &subject.usage, uses, run.options);
+    let mut hazards = audit::check_schema(&audit);
     let first = report.findings.len();
     let converted = maker.convert(item, subject, &mut report.findings);
     let converts = converted.is_some();
@@ -201,28 +202,20 @@ fn check_typed_xml(run: &Run, subject: &Subject, root: Node) -> Vec<Finding> {
     }
 }
 
-fn under_audit<'a>(run: &Run<'a>, subject: &'a Subject, uses: Uses) -> Audit<'a> {
-    Audit::new(&subject.mapping.view, &subject.usage, uses, run.options)
-}
-
 /// A warning for each XDR schema that a template names and that does not convert: the template then
 /// will not either.
 fn waits_for(site: &Site, template: &SiteFile, unusable: &FxHashSet<usize>) -> Vec<Finding> {
+    let is_stuck = |at: usize| site.files[at].kind() == FileKind::Xdr && unusable.contains(&at);
+    let references = template.references().iter();
+    let waiting = references.filter(|reference| reference.target.is_some_and(is_stuck));
     let mut findings = Vec::new();
-    let mut reported = FxHashSet::default();
-    for reference in template.references() {
-        let Some(target) = reference.target else {
-            continue;
-        };
-        let is_xdr = site.files[target].kind() == FileKind::Xdr;
-        if is_xdr && unusable.contains(&target) && reported.insert(target) {
-            let schema = &reference.written;
-            let message = format!("this template waits for {schema}");
-            let help = "fix that schema; the template needs no edit";
-            let finding = rules::UNRESOLVED_SCHEMA.at(&reference.span, message, help);
-            let finding = finding.about([schema]).case("unconverted");
-            findings.push(finding.at_level(Level::Warning));
-        }
+    for reference in waiting.unique_by(|reference| reference.target) {
+        let schema = &reference.written;
+        let message = format!("this template waits for {schema}");
+        let help = "fix that schema; the template needs no edit";
+        let finding = rules::UNRESOLVED_SCHEMA.at(&reference.span, message, help);
+        let finding = finding.about([schema]).case("unconverted");
+        findings.push(finding.at_level(Level::Warning));
     }
     findings
 }

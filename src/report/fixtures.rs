@@ -8,6 +8,7 @@ use crate::diagnostics::{
     Written, rules,
 };
 use crate::input::source::Source;
+use crate::query::xpath::Query;
 
 pub fn finding(rule: &Rule, path: &str, line: usize, message: &str) -> Finding {
     let source = Source::from_text(path, format!("{}<a b='c'/>", "\n".repeat(line - 1)));
@@ -90,8 +91,10 @@ fn query(xpath: String, origin: Origin, text: &str) -> QueryReport {
         (Sign::Removed, format!("old {text}")),
         (Sign::Added, format!("new {text}")),
     ];
-    let diff = Diff { lines, omitted: 0 };
-    QueryReport::new(xpath, origin, Verdict::Different, diff, vec![text.into()])
+    let mut report = Query::probe(xpath).report(Verdict::Different, Diff { lines, omitted: 0 });
+    report.origin = origin;
+    report.namespaces = vec![text.into()];
+    report
 }
 
 fn outline(text: &str) -> Outline {

@@ -55,7 +55,7 @@ pub struct AffectedList<'a> {
 impl<'a> Item<'a> {
     /// The query that shows the finding, if its SQL has changed.
     pub fn changed_query(&self) -> Option<&'a QueryReport> {
-        self.query.filter(|query| !query.changes.is_empty())
+        self.query.filter(|query| !query.diff.is_empty())
     }
 
     /// The worst finding among the queries that it changes.

@@ -80,11 +80,9 @@ fn cases(file: &FileReport, job: Job) -> Vec<Case<'_>> {
     };
     let mut cases = vec![case(&file.relative, Status::of(file, job).label())];
     let mut by_xpath = FxHashMap::default();
-    for query in users_queries(file) {
-        if !by_xpath.contains_key(&query.xpath) {
-            by_xpath.insert(&query.xpath, cases.len());
-            cases.push(case(&query.xpath, query.verdict.label()));
-        }
+    for query in users_queries(file).into_iter().unique_by(|it| &it.xpath) {
+        by_xpath.insert(&query.xpath, cases.len());
+        cases.push(case(&query.xpath, query.verdict.label()));
     }
     for item in items::of_file(file, job) {
         let xpath = item.finding.xpath.as_ref();

@@ -4,9 +4,7 @@ use std::cmp::Reverse;
 
 use super::tally::by_level;
 use super::words::{Label, some_of};
-use crate::diagnostics::{
-    FileReport, Finding, Job, Level, Readiness, Report, Verdict, WriteVerdict,
-};
+use crate::diagnostics::{FileReport, Job, Level, Readiness, Report, Verdict, WriteVerdict};
 
 const LINKS_PER_FILE: usize = 3;
 
@@ -94,7 +92,7 @@ impl Status {
         let readiness = Readiness::of(&file.findings);
         match file.verdict {
             Some(verdict) if verdict >= Verdict::Refused => Self::Compared(verdict),
-            _ if file.findings.iter().any(Finding::is_error) => Self::Failed,
+            _ if readiness == Readiness::Blocked => Self::Failed,
             _ if job == Job::Audit => Self::Audited(readiness),
             _ if file.writes == Some(WriteVerdict::Different) => Self::WritesDiffer,
             Some(verdict) => Self::Compared(verdict),

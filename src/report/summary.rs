@@ -1,5 +1,7 @@
 //! What a run did, in a few sentences.
 
+use itertools::chain;
+
 use super::outline::Detail;
 use super::tally::by_verdict;
 use super::words::{count, counts, number, shorten, some_of};
@@ -18,12 +20,9 @@ const PATTERN_CHARS: usize = 100;
 pub fn totals(report: &Report, detail: Detail) -> Vec<String> {
     let mut sentences = match report.job {
         Job::Audit => vec![audited(report)],
-        Job::Convert | Job::DryRun => written(report),
-        Job::Verify => Vec::new(),
+        Job::Convert | Job::DryRun => chain(written(report), compared(report)).collect(),
+        Job::Verify => Vec::from_iter(compared(report)),
     };
-    if report.job != Job::Audit {
-        sentences.extend(compared(report));
-    }
     if !report.data_files.is_empty() {
         sentences.push(loaded(&report.data_files, detail));
     }

@@ -2,18 +2,12 @@
 
 use std::borrow::Cow;
 
-pub use crate::diagnostics::counts::{count, number, some_of};
+pub use crate::diagnostics::counts::{count, counts, number, some_of};
 use crate::diagnostics::{FileKind, Job, Level, Location, Origin, Verdict};
 
 /// A value with a name for people.
 pub trait Label: Copy {
     fn label(self) -> &'static str;
-}
-
-impl Label for Level {
-    fn label(self) -> &'static str {
-        self.name()
-    }
 }
 
 macro_rules! labels {
@@ -27,6 +21,7 @@ macro_rules! labels {
 }
 
 labels! {
+    Level { Note => "note", Warning => "warning", Error => "error" }
     Job { Convert => "convert", DryRun => "convert --dry-run", Verify => "verify", Audit => "audit" }
     Origin { User => "query", Template => "template query", Code => "query in code", Probe => "probe" }
     Verdict {
@@ -40,10 +35,10 @@ labels! {
     }
 }
 
-/// Each amount with its noun, but for those that are 0.
-pub fn counts(amounts: &[(usize, &str)]) -> Vec<String> {
-    let amounts = amounts.iter().filter(|(n, _)| *n > 0);
-    amounts.map(|(n, noun)| count(*n, noun)).collect()
+impl std::fmt::Display for Level {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.label())
+    }
 }
 
 /// `path:line`, and the column too where the line is so long that its number is of little use.
@@ -94,15 +89,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 /// the backticks do not pair up, some are a name's own, and the message stays in one piece.
 pub fn quoted_pieces(message: &str) -> Vec<(&str, bool)> {
     let pieces: Vec<_> = message.split('`').collect();
-    if pieces.len() % 2 == 0 || message.contains("``") {
+    let is_paired = pieces.len() % 2 == 1 && !message.contains("``");
+    let is_inside_word = |quoted: usize| {
+        pieces[quoted - 1].ends_with(char::is_alphanumeric)
+            || pieces[quoted + 1].starts_with(char::is_alphanumeric)
+    };
+    if !is_paired || (1..pieces.len()).step_by(2).any(is_inside_word) {
         return vec![(message, false)];
-    }
-    for quoted in (1..pieces.len()).step_by(2) {
-        let is_inside_word = pieces[quoted - 1].ends_with(char::is_alphanumeric)
-            || pieces[quoted + 1].starts_with(char::is_alphanumeric);
-        if is_inside_word {
-            return vec![(message, false)];
-        }
     }
     let is_quoted = [false, true].into_iter().cycle();
     pieces.into_iter().zip(is_quoted).collect()

@@ -46,6 +46,7 @@ pub fn assemble(
     }
     files.sort_by(|a, b| a.path.cmp(&b.path));
     let mut report = Report::new(job, files);
+    report.catalog_given = options.catalog.is_some();
     report.idle_exclusions.clone_from(&options.exclude);
     for site in sites {
         let name = |at: &usize| paths::display(&site.files[*at].path);
@@ -119,16 +120,14 @@ fn refile(files: &mut Vec<FileReport>, site: &Site) -> FxHashSet<usize> {
     }
     for (finder, finding) in strays {
         let path = &finding.location.path;
-        let in_site = site.find(Path::new(path));
-        let owner = match (positions.get(path), in_site) {
+        let owner = match (positions.get(path), site.find(Path::new(path))) {
             (Some(owner), _) => *owner,
             (None, Some(at)) => {
                 let file = site.report(at);
-                let owner = *positions.entry(file.path.clone()).or_insert(files.len());
-                if owner == files.len() {
+                *positions.entry(file.path.clone()).or_insert_with(|| {
                     files.push(file);
-                }
-                owner
+                    files.len() - 1
+                })
             }
             (None, None) => finder,
         };

@@ -8,9 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::diagnostics::{
-    Diff, Error, FileKind, FileReport, Finding, Origin, QueryReport, Verdict,
-};
+use crate::diagnostics::{Diff, Error, FileKind, FileReport, Finding, Origin, Verdict};
 use crate::input::source::Source;
 use crate::options::Options;
 use crate::query::xpath::{self, Query, Refused};
@@ -99,15 +97,9 @@ impl FlagQueries {
                 continue;
             }
             let file = file_finding(&mut files, query.refusal(&why_left(&query.text)));
-            let namespaces = query.used_namespaces();
             file.verdict = Some(Verdict::Refused);
-            file.queries.push(QueryReport::new(
-                query.text,
-                query.origin,
-                Verdict::Refused,
-                Diff::default(),
-                namespaces,
-            ));
+            let refused = query.report(Verdict::Refused, Diff::default());
+            file.queries.push(refused);
         }
         for note in self.notes {
             file_finding(&mut files, note);

@@ -37,9 +37,7 @@ impl Translations<'_> {
     }
 
     pub fn report(self, query: &Query) -> QueryReport {
-        let xpath = query.text.clone();
-        let namespaces = query.used_namespaces();
-        QueryReport::new(xpath, query.origin, self.verdict, self.diff, namespaces)
+        query.report(self.verdict, self.diff)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::step::{Phase, PlanStep, distinct};
 use super::tasks::Task;
 use crate::audit::copies::Copies;
-use crate::diagnostics::counts::{count, some_of};
+use crate::diagnostics::counts::{count, counts, some_of};
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, Readiness, Report};
 
 const TARGET: &str = "on SQLXML 4.0 or a current SQL Server";
@@ -91,8 +91,7 @@ pub fn hints(report: &Report, copies: &Copies) -> Vec<String> {
     let mut hints = Vec::new();
     let replaced = (left_out(report, FileKind::Xdr), "replaced XDR");
     let unrelated = (left_out(report, FileKind::Xsd), "unrelated XSD");
-    let present = [replaced, unrelated].into_iter().filter(|it| it.0 > 0);
-    let parts: Vec<_> = present.map(|(amount, noun)| count(amount, noun)).collect();
+    let parts = counts(&[replaced, unrelated]);
     if !parts.is_empty() {
         hints.push(format!("Not audited: {}.", parts.join(" and ")));
     }

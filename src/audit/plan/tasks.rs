@@ -152,14 +152,14 @@ impl Task {
             task.phase = Optional;
             return Some(instead.map_or(task, |(title, _)| Self::last(Optional, title)));
         }
+        // A collection is not SQLXML's concern.
+        let blocks_sqlxml = task.phase == Blocks && !is_among(&[&COLLECTION_REFUSED]);
         if finding.is_error() && is_among(&[&WRITE_BEHAVIOUR]) {
             // Rows that are known to differ fail the conversion.
             task.phase = Blocks;
-        } else if finding.is_error() && kind == FileKind::Xsd && task.phase == Blocks {
-            // An XSD that cannot be read fails as it is. A collection is not SQLXML's concern.
-            if !is_among(&[&COLLECTION_REFUSED]) {
-                task.phase = Breaks;
-            }
+        } else if finding.is_error() && kind == FileKind::Xsd && blocks_sqlxml {
+            // An XSD that cannot be read fails as it is.
+            task.phase = Breaks;
         }
         Some(task)
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Refused;
-use crate::diagnostics::{Finding, Origin, rules};
+use crate::diagnostics::{Diff, Finding, Origin, QueryReport, Verdict, rules};
 use crate::input::source::{Source, Span};
 use crate::input::xml::{is_name_char, outside_quotes};
 use crate::options::Options;
@@ -61,6 +61,18 @@ impl Query {
             self.text.clone()
         } else {
             format!("{} with {}", self.text, bindings.join(" and "))
+        }
+    }
+
+    /// The query in a report, with the `changes` in its SQL.
+    pub fn report(&self, verdict: Verdict, changes: Diff) -> QueryReport {
+        QueryReport {
+            xpath: self.text.clone(),
+            origin: self.origin,
+            verdict,
+            diff: changes.to_string(),
+            namespaces: self.used_namespaces(),
+            changes,
         }
     }
 

@@ -46,7 +46,7 @@ impl Page<'_> {
             (lead) " " (code(&query.xpath))
             @if !query.namespaces.is_empty() { " with " (codes(&query.namespaces, usize::MAX)) }
         };
-        if query.changes.is_empty() || self.is_full() {
+        if query.diff.is_empty() || self.is_full() {
             return html! { p.query { (title) } };
         }
         let diff = query.changes.excerpt(DIFF_LINES);

@@ -117,8 +117,6 @@ impl<'a> RelativePaths<'a> {
         for file in &report.files {
             of_files.insert(file.path.as_str(), file.relative.as_str());
             folders.extend(file.path.strip_suffix(&file.relative));
-        }
-        for file in &report.files {
             if let Some(output) = &file.output {
                 of_files.entry(output).or_insert(&file.relative);
             }

@@ -1,6 +1,7 @@
 //! Finds the entry of an old baseline for a finding that has since been reworded, refiled or merged
 //! with others.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::baseline::{Baseline, Version};
@@ -36,20 +37,17 @@ pub fn complete<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Cl
     let mut left: Vec<_> = baseline.by_fingerprint.values().collect();
     left.retain(|entry| !taken.contains(&entry.fingerprint));
     match baseline.version {
-        Version::ByMessage => by_former_message(report, &left, claims),
-        Version::ByIdentity => by_former_identity(report, &left, claims),
+        Version::ByMessage => by_former_message(report, left, claims),
+        Version::ByIdentity => by_former_identity(report, left, claims),
         Version::WithState => {}
     }
 }
 
 /// Version 2 could have another digest for the move of a use to another schema, and could put the
 /// changed writes of a schema and its libraries under the first of those files.
-fn by_former_identity<'a>(report: &Report, left: &[&'a Accepted], claims: &mut [Claim<'a>]) {
-    let mut alike = FxHashMap::<_, Vec<_>>::default();
-    for &entry in left {
-        let key = (&entry.case, entry.names.clone());
-        alike.entry(key).or_default().push(entry);
-    }
+fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut [Claim<'a>]) {
+    let entries = left.into_iter();
+    let mut alike = entries.into_group_map_by(|it| (&it.case, it.names.clone()));
     let files: FxHashMap<_, _> = report.files.iter().map(|it| (&it.path, it)).collect();
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
         let Claim { file, finding, .. } = *claim;
@@ -89,13 +87,9 @@ fn loads(schema: &FileReport, library: &str, files: &FxHashMap<&String, &FileRep
 
 /// An entry of version 1 holds only a message. It is a finding's if the finding's old wording gives
 /// that message with its names.
-fn by_former_message<'a>(report: &'a Report, left: &[&'a Accepted], claims: &mut [Claim<'a>]) {
-    let genuine = genuine_fingerprints(left);
-    let mut by_file = FxHashMap::<_, Vec<_>>::default();
-    for &entry in left.iter().filter(|it| genuine.contains(&*it.fingerprint)) {
-        let file = (entry.rule.as_str(), folded(&entry.path));
-        by_file.entry(file).or_default().push(entry);
-    }
+fn by_former_message<'a>(report: &'a Report, left: Vec<&'a Accepted>, claims: &mut [Claim<'a>]) {
+    let entries = genuine(left).into_iter();
+    let mut by_file = entries.into_group_map_by(|it| (it.rule.as_str(), folded(&it.path)));
     let mut take = |claim: &Claim, path: &str| {
         let finding = claim.finding;
         let entries = by_file.get_mut(&(finding.rule, folded(path)))?;
@@ -127,11 +121,11 @@ fn by_former_message<'a>(report: &'a Report, left: &[&'a Accepted], claims: &mut
     }
 }
 
-/// The fingerprints that the fields of their entries give. Only the fingerprint counts, so an entry
-/// that was edited accepts nothing new.
-fn genuine_fingerprints<'a>(entries: &[&'a Accepted]) -> FxHashSet<&'a str> {
+/// The entries whose fields give their fingerprint. Only the fingerprint counts, so an entry that
+/// was edited accepts nothing new.
+fn genuine(mut entries: Vec<&Accepted>) -> Vec<&Accepted> {
     let mut by_key = FxHashMap::<String, FxHashSet<&str>>::default();
-    for entry in entries {
+    for entry in &entries {
         let key = version_1_key(&entry.rule, &entry.path, &entry.message);
         by_key.entry(key).or_default().insert(&entry.fingerprint);
     }
@@ -144,5 +138,6 @@ fn genuine_fingerprints<'a>(entries: &[&'a Accepted]) -> FxHashSet<&'a str> {
             }
         }
     }
-    genuine
+    entries.retain(|entry| genuine.contains(&*entry.fingerprint));
+    entries
 }

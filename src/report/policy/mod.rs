@@ -80,9 +80,8 @@ impl Report {
     pub fn apply(&mut self, policy: &Policy) {
         let is_dropped = |rule| policy.allowed.contains(rule) && !policy.denied.contains(rule);
         for file in &mut self.files {
-            let before = file.findings.len();
-            file.findings.retain(|finding| !is_dropped(finding.rule));
-            self.allowed += before - file.findings.len();
+            let dropped = file.findings.extract_if(.., |it| is_dropped(it.rule));
+            self.allowed += dropped.count();
             for finding in &mut file.findings {
                 let is_denied_warning = policy.deny_warnings && finding.level == Level::Warning;
                 if is_denied_warning || policy.denied.contains(finding.rule) {

@@ -49,17 +49,12 @@ impl OldMessage {
         let [first, middle @ .., last] = self.0.as_slice() else {
             return self.0 == [message];
         };
-        let inner = message.strip_prefix(first);
-        let Some(mut unread) = inner.and_then(|inner| inner.strip_suffix(last)) else {
-            return false;
-        };
+        let after_first = message.strip_prefix(first);
+        let mut unread = after_first.and_then(|text| text.strip_suffix(last));
         for piece in middle {
-            match unread.split_once(piece) {
-                Some((_, after)) => unread = after,
-                None => return false,
-            }
+            unread = unread.and_then(|text| Some(text.split_once(piece)?.1));
         }
-        true
+        unread.is_some()
     }
 }
 
