@@ -34,3 +34,12 @@ pub fn some_of(names: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> St
         shown
     }
 }
+
+/// `a, b and c`.
+pub fn listed(mut parts: Vec<String>) -> String {
+    let last = parts.pop().unwrap_or_default();
+    if parts.is_empty() {
+        return last;
+    }
+    format!("{} and {last}", parts.join(", "))
+}

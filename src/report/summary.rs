@@ -4,7 +4,7 @@ use itertools::chain;
 
 use super::outline::Detail;
 use super::tally::by_verdict;
-use super::words::{count, counts, number, shorten, some_of};
+use super::words::{count, counts, listed, number, shorten, some_of};
 use crate::diagnostics::{ComparedData, FileReport, Finding, Job, Level, Report};
 
 const MODEL: &str =
@@ -196,13 +196,4 @@ fn kinds(report: &Report, is_counted: fn(&FileReport) -> bool) -> Option<String>
     let noun = if others < all { "other file" } else { "file" };
     let parts = counts(&[(schemas, "schema"), (templates, "template"), (others, noun)]);
     (all > 0).then(|| listed(parts))
-}
-
-/// `a, b and c`.
-fn listed(mut parts: Vec<String>) -> String {
-    let last = parts.pop().unwrap_or_default();
-    if parts.is_empty() {
-        return last;
-    }
-    format!("{} and {last}", parts.join(", "))
 }

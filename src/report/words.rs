@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-pub use crate::diagnostics::counts::{count, counts, number, some_of};
+pub use crate::diagnostics::counts::{count, counts, listed, number, some_of};
 use crate::diagnostics::{FileKind, Job, Level, Location, Origin, Verdict};
 
 /// A value with a name for people.

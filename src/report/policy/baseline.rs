@@ -56,9 +56,7 @@ impl Baseline {
     /// Accepts every finding of a report, and those that [`Report::subtract`] has taken out of it.
     pub fn of(report: &Report) -> Self {
         let mut entries = report.accepted.clone();
-        for fingerprints in fingerprints(report) {
-            entries.extend(fingerprints.entries);
-        }
+        entries.extend(fingerprints(report).into_iter().flat_map(|it| it.entries));
         Self::new(Version::WithState, entries)
     }
 

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::diagnostics::counts::listed;
 use crate::verify::compare::Change;
 
 /// How many names a message lists.
@@ -82,12 +83,9 @@ pub fn has(what: &str, change: Change<&str>) -> String {
 
 /// `A, B and C`, or the first few and how many more.
 pub fn list(names: &[&str]) -> String {
-    match names {
-        _ if names.len() > NAMES_SHOWN => {
-            let shown = names[..NAMES_SHOWN - 1].join(", ");
-            format!("{shown} and {} more", names.len() + 1 - NAMES_SHOWN)
-        }
-        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        _ => names.concat(),
+    if names.len() <= NAMES_SHOWN {
+        return listed(names.iter().map(ToString::to_string).collect());
     }
+    let shown = names[..NAMES_SHOWN - 1].join(", ");
+    format!("{shown} and {} more", names.len() + 1 - NAMES_SHOWN)
 }
