@@ -91,7 +91,7 @@ pub struct Audit<'a> {
     pub(super) catalog: Option<&'a Catalog>,
     pub(super) uses: Uses,
     /// What the site's updategrams send, by the place of the node in the schema.
-    sent: HashMap<SpanKey, Vec<Sent<'a>>>,
+    pub(super) sent: HashMap<SpanKey, Vec<Sent<'a>>>,
 }
 
 impl<'a> Audit<'a> {
@@ -112,12 +112,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// All that the site's updategrams send, in no particular order.
-    pub(super) fn sent(&self) -> impl Iterator<Item = &Sent<'a>> {
-        self.sent.values().flatten()
-    }
-
-    /// What they send to one node.
+    /// What the site's updategrams send to one node.
     pub(super) fn sent_to(&self, node: &Node) -> impl Iterator<Item = &Sent<'a>> {
         self.sent.get(&node.span.key()).into_iter().flatten()
     }

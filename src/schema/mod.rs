@@ -10,7 +10,7 @@ pub use files::{FileId, Files, Link, LinkKind, LoadedFile, Part, Parts};
 use rustc_hash::FxHashSet;
 pub use sharing::{Entries, Memo};
 
-use crate::diagnostics::{Finding, Level, rules};
+use crate::diagnostics::{Finding, Level, Location, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Name, Node, ns};
 use crate::options::Options;
@@ -117,7 +117,7 @@ impl Mapping {
     /// What there is to report about the schema as a mapping: faults on edges, dead annotations,
     /// and our assumptions.
     pub fn remarks(&self) -> Vec<Finding> {
-        let mut findings = self.view.faults();
+        let mut findings = self.view.faults_except(|_| false);
         findings.extend(self.cautions());
         findings
     }
@@ -131,9 +131,6 @@ impl Mapping {
         }
         let mut remarks = self.faults_beyond(reported);
         remarks.extend(self.cautions());
-        if remarks.is_empty() {
-            return remarks;
-        }
         let reported: FxHashSet<_> = reported.iter().map(key).collect();
         // What is declared and not used changes no result.
         remarks.retain(|remark| {
@@ -173,14 +170,9 @@ impl Mapping {
     /// The faults at which no error among `reported` points.
     fn faults_beyond(&self, reported: &[Finding]) -> Vec<Finding> {
         let errors = reported.iter().filter(|finding| finding.is_error());
-        let places: FxHashSet<_> = errors
-            .filter_map(|error| error.related.as_ref())
-            .map(|place| (place.path.clone(), place.line, place.column))
-            .collect();
-        let is_reported = |span: &Span| {
-            let place = span.locate();
-            places.contains(&(place.path, place.line, place.column))
-        };
+        let related = errors.filter_map(|error| error.related.as_ref());
+        let places: FxHashSet<_> = related.map(Location::place).collect();
+        let is_reported = |span: &Span| places.contains(&span.locate().place());
         let mut faults = self.view.faults_except(|node| {
             let mut elsewhere = node.stated_elsewhere.iter().map(|(_, span)| span);
             is_reported(&node.span) || elsewhere.any(is_reported)
@@ -199,8 +191,7 @@ impl Mapping {
 
     /// The remarks that refuse no query.
     fn cautions(&self) -> Vec<Finding> {
-        let mut findings: Vec<_> = self.view.repeats().collect();
-        findings.extend(self.view.unmarked_wrappers());
+        let mut findings = self.view.assumptions();
         findings.extend(match &self.model {
             Model::Xdr(schema) => xdr::remarks(schema),
             Model::Xsd(schema) => xsd::remarks(schema, &self.view),

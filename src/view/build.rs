@@ -75,7 +75,9 @@ impl Builder {
         view.entries = entries;
         view.contents = self.contents;
         view.mark_faults();
-        view.mark_cycles();
+        for (cycle, content) in view.cycles(|_| true).into_iter().zip(&mut view.contents) {
+            content.cycle = cycle;
+        }
         Ok(view)
     }
 }

@@ -1,17 +1,16 @@
 //! The cycles of a view, or of any graph.
 
-use super::View;
+use super::{ContentId, View};
 
 impl View {
-    pub(super) fn mark_cycles(&mut self) {
+    /// For each content, the number of its cycle among the contents that a path `enters`.
+    pub fn cycles(&self, enters: impl Fn(&ContentId) -> bool) -> Vec<Option<usize>> {
         let mut edges = Vec::with_capacity(self.contents.len());
         for content in &self.contents {
             let inner = content.nodes.iter().filter_map(|node| node.content);
-            edges.push(inner.map(|id| id.0).collect());
+            edges.push(inner.filter(&enters).map(|id| id.0).collect());
         }
-        for (content, cycle) in self.contents.iter_mut().zip(strongly_connected(&edges)) {
-            content.cycle = cycle;
-        }
+        strongly_connected(&edges)
     }
 }
 

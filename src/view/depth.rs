@@ -41,14 +41,9 @@ impl View {
     fn bound(&self, path: &[&Node]) -> Option<Depth> {
         let own_type = self.type_of(path[0]);
         let same_type = path.iter().filter(|node| self.type_of(node) == own_type);
-        let mut outcome = None;
-        for (levels_below, node) in same_type.enumerate() {
-            match node.max_depth {
-                Some(depth) if levels_below >= usize::from(depth) => outcome = Some(Depth::Past),
-                Some(_) => outcome = Some(Depth::Within),
-                None => {}
-            }
-        }
-        outcome
+        let depths = same_type.map(|node| node.max_depth).enumerate();
+        let (levels_below, outermost) = depths.filter(|(_, depth)| depth.is_some()).last()?;
+        let is_past = levels_below >= usize::from(outermost?);
+        Some(if is_past { Depth::Past } else { Depth::Within })
     }
 }

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use super::{Fault, Node, Place, Rows, Value, View};
 use crate::database::Relation;
-use crate::diagnostics::{Finding, rules};
+use crate::diagnostics::{Finding, Rule, rules};
 use crate::types::{SqlBase, XsdType};
 
 /// The element that a list of nodes appears in.
@@ -18,12 +18,7 @@ struct Owner {
 }
 
 impl View {
-    /// A finding for each faulty declaration that is in use.
-    pub fn faults(&self) -> Vec<Finding> {
-        self.faults_except(|_| false)
-    }
-
-    /// The same, but not for the nodes that are `excused`.
+    /// A finding for each faulty declaration that is in use, unless it is `excused`.
     pub fn faults_except(&self, excused: impl Fn(&Node) -> bool) -> Vec<Finding> {
         let mut findings = Vec::new();
         let mut seen = FxHashSet::default();
@@ -32,7 +27,9 @@ impl View {
                 && seen.insert((node.span.key(), fault.rule.id))
                 && !excused(node)
             {
-                findings.push(fault.at(&node.span));
+                let message = format!("{}; queries that reach it fail", fault.message);
+                let finding = fault.rule.at(&node.span, message, &fault.help);
+                findings.push(finding.case(fault.case).about(&fault.names));
             }
         }
         findings
@@ -75,20 +72,35 @@ fn mark(nodes: &mut [Node], scope: Option<&Relation>, owner: &Owner) {
     }
 }
 
-fn names(names: &[&dyn ToString]) -> Vec<String> {
-    names.iter().map(|name| name.to_string()).collect()
+impl Rule {
+    /// A fault of this rule, which names nothing yet.
+    pub(crate) fn fault(&'static self, case: &'static str, message: String, help: &str) -> Fault {
+        Fault {
+            rule: self,
+            case,
+            names: Vec::new(),
+            message,
+            help: help.into(),
+        }
+    }
+}
+
+impl Fault {
+    pub fn about(mut self, names: &[&dyn ToString]) -> Self {
+        self.names.extend(names.iter().map(|name| name.to_string()));
+        self
+    }
 }
 
 fn in_rows(node: &Node, scope: Option<&Relation>, owner: &Owner) -> Option<Fault> {
     let parent = &owner.name;
     match (&node.rows, scope) {
-        (Rows::Enclosing, None) => Some(Fault {
-            rule: &rules::NO_TABLE,
-            case: "no-table",
-            names: names(&[node]),
-            message: format!("{node} maps a column, but no element around it maps a table"),
-            help: format!("give {node} a sql:relation, or take sql:is-constant off {parent}"),
-        }),
+        (Rows::Enclosing, None) => {
+            let message = format!("{node} maps a column, but no element around it maps a table");
+            let help = format!("give {node} a sql:relation, or take sql:is-constant off {parent}");
+            let fault = rules::NO_TABLE.fault("no-table", message, &help);
+            Some(fault.about(&[node]))
+        }
         (Rows::Table { relation, joins }, Some(scope)) if joins.is_empty() => {
             let mut help = format!("add a relationship from {scope} to {relation}");
             if owner.is_unmarked_wrapper {
@@ -96,15 +108,11 @@ fn in_rows(node: &Node, scope: Option<&Relation>, owner: &Owner) -> Option<Fault
                     "if {parent} is only a wrapper, mark it sql:is-constant=\"1\"; otherwise {help}"
                 );
             }
-            Some(Fault {
-                rule: &rules::MISSING_JOIN,
-                case: "missing-join",
-                names: names(&[node, relation, parent, scope]),
-                message: format!(
-                    "{node} maps {relation} inside {parent}, which maps {scope}, but no relationship joins them"
-                ),
-                help,
-            })
+            let message = format!(
+                "{node} maps {relation} inside {parent}, which maps {scope}, but no relationship joins them"
+            );
+            let fault = rules::MISSING_JOIN.fault("missing-join", message, &help);
+            Some(fault.about(&[node, relation, parent, scope]))
         }
         (Rows::Table { relation, .. }, Some(scope)) => in_joins(node, relation, scope, parent),
         _ => None,
@@ -116,41 +124,34 @@ fn in_joins(node: &Node, relation: &Relation, scope: &Relation, owner: &SmolStr)
     let joins = node.rows.joins();
     let start = &joins.first()?.parent;
     if start != scope {
-        return Some(Fault {
-            rule: &rules::JOIN_MISMATCH,
-            case: "start",
-            names: names(&[node, start, owner, scope]),
-            message: format!(
-                "the relationship of {node} starts at {start}, but {owner} around it maps {scope}"
-            ),
-            help: format!(
-                "start the relationship at {scope}; if {owner} is only a wrapper, mark it sql:is-constant"
-            ),
-        });
+        let message = format!(
+            "the relationship of {node} starts at {start}, but {owner} around it maps {scope}"
+        );
+        let help = format!(
+            "start the relationship at {scope}; if {owner} is only a wrapper, mark it sql:is-constant"
+        );
+        let fault = rules::JOIN_MISMATCH.fault("start", message, &help);
+        return Some(fault.about(&[node, start, owner, scope]));
     }
     for pair in joins.windows(2) {
         let end = &pair[0].child;
         let start = &pair[1].parent;
         if end != start {
-            return Some(Fault {
-                rule: &rules::JOIN_MISMATCH,
-                case: "chain",
-                names: names(&[node, end, start]),
-                message: format!(
-                    "the relationships of {node} do not chain: one ends at {end}, the next starts at {start}"
-                ),
-                help: "list them from parent to child, each starting where the one before ends"
-                    .into(),
-            });
+            let message = format!(
+                "the relationships of {node} do not chain: one ends at {end}, the next starts at {start}"
+            );
+            let help = "list them from parent to child, each starting where the one before ends";
+            let fault = rules::JOIN_MISMATCH.fault("chain", message, help);
+            return Some(fault.about(&[node, end, start]));
         }
     }
     let end = &joins.last()?.child;
-    (end != relation).then(|| Fault {
-        rule: &rules::JOIN_MISMATCH,
-        case: "end",
-        names: names(&[node, end, relation]),
-        message: format!("the relationship of {node} ends at {end}, but {node} maps {relation}"),
-        help: format!("end the relationship at {relation}, or correct sql:relation"),
+    (end != relation).then(|| {
+        let message =
+            format!("the relationship of {node} ends at {end}, but {node} maps {relation}");
+        let help = format!("end the relationship at {relation}, or correct sql:relation");
+        let fault = rules::JOIN_MISMATCH.fault("end", message, &help);
+        fault.about(&[node, end, relation])
     })
 }
 
@@ -162,13 +163,9 @@ fn in_value(node: &Node) -> Option<Fault> {
         (_, true, true) => ("url-on-id", "URL encoding on an id or token type"),
         _ => return id_on_large_column(node, value),
     };
-    Some(Fault {
-        rule: &rules::ANNOTATION_CONFLICT,
-        case,
-        names: names(&[node]),
-        message: format!("{node} asks for {conflict}, which SQLXML does not allow"),
-        help: "remove one of the two".into(),
-    })
+    let message = format!("{node} asks for {conflict}, which SQLXML does not allow");
+    let fault = rules::ANNOTATION_CONFLICT.fault(case, message, "remove one of the two");
+    Some(fault.about(&[node]))
 }
 
 /// The pages on prefixes rule this out, in both dialects.
@@ -179,14 +176,13 @@ fn id_on_large_column(node: &Node, value: &Value) -> Option<Fault> {
     let column = value.sql_type.as_ref()?.base;
     let is_id = matches!(value.xsd_type?, Id | IdRef | IdRefs);
     let is_large = [Text, NText, Image, Binary, VarBinary, Timestamp].contains(&column);
-    (is_id && is_large).then(|| Fault {
-        rule: &rules::ANNOTATION_CONFLICT,
-        case: "id-on-large-column",
-        names: names(&[node]),
-        message: format!(
+    (is_id && is_large).then(|| {
+        let message = format!(
             "{node} is an id or a reference to one, which SQLXML does not allow on a column of type {}",
             column.name()
-        ),
-        help: "give the node another type, or map it to the right key column".into(),
+        );
+        let help = "give the node another type, or map it to the right key column";
+        let fault = rules::ANNOTATION_CONFLICT.fault("id-on-large-column", message, help);
+        fault.about(&[node])
     })
 }

@@ -133,7 +133,7 @@ impl View {
         self.mark_faults();
     }
 
-    fn type_of(&self, node: &Node) -> Option<TypeKey> {
+    pub fn type_of(&self, node: &Node) -> Option<TypeKey> {
         node.content.map(|id| self[id].type_key)
     }
 }

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use super::sparse::{Sparse, blank};
 use crate::database::{Ident, Relation};
-use crate::diagnostics::{Finding, Rule};
+use crate::diagnostics::Rule;
 use crate::input::source::Span;
 use crate::input::xml::Name;
 use crate::types::{SqlType, Typing, XsdType};
@@ -145,15 +145,6 @@ pub struct Fault {
     pub help: String,
 }
 
-impl Fault {
-    /// The finding for this fault of the node at `span`.
-    pub fn at(&self, span: &Span) -> Finding {
-        let message = format!("{}; queries that reach it fail", self.message);
-        let finding = self.rule.at(span, message, &self.help);
-        finding.case(self.case).about(&self.names)
-    }
-}
-
 impl Node {
     /// A node with no column, no children and no annotations.
     pub fn new(name: Name, kind: Kind, rows: Rows, span: Span) -> Self {
@@ -181,6 +172,16 @@ impl Node {
         let is_joined_attribute = self.kind == Kind::Attribute && self.rows != Rows::Enclosing;
         let typing = self.value.as_ref().map(|value| value.typing);
         is_joined_attribute && typing == Some(Typing::TokenList)
+    }
+
+    pub fn is_url_encoded(&self) -> bool {
+        self.value.as_ref().is_some_and(|value| value.url)
+    }
+
+    /// Whether it maps another table than the one of its own name.
+    pub fn names_table(&self) -> bool {
+        let table = self.rows.table(None);
+        table.is_some_and(|table| *table != Relation::from_xml_name(&self.name.local))
     }
 
     /// Where to edit the schema to change one aspect of the node.

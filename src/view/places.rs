@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Node, Rows, View};
+use super::{Node, View};
 use crate::database::Relation;
 
 /// A node with what is around it.
@@ -21,10 +21,10 @@ impl<'a> Place<'a> {
         self.node.rows.table(self.scope)
     }
 
-    fn without_parent(node: &'a Node, scope: Option<&'a Relation>) -> Self {
+    fn new(node: &'a Node, parent: Option<&'a Node>, scope: Option<&'a Relation>) -> Self {
         Self {
             node,
-            parent: None,
+            parent,
             scope,
         }
     }
@@ -34,10 +34,10 @@ impl View {
     /// Every node, once each. Their `parent` is not known.
     pub fn places(&self) -> impl Iterator<Item = Place<'_>> {
         let entries = self.entries.iter();
-        let entries = entries.map(|entry| Place::without_parent(entry, None));
+        let entries = entries.map(|entry| Place::new(entry, None, None));
         let nested = self.contents.iter().flat_map(|content| {
             let nodes = content.nodes.iter();
-            nodes.map(|node| Place::without_parent(node, content.scope.as_ref()))
+            nodes.map(|node| Place::new(node, None, content.scope.as_ref()))
         });
         entries.chain(nested)
     }
@@ -51,7 +51,7 @@ impl View {
         let nested = self.contents.iter().flat_map(|content| &content.nodes);
         let nested_types: FxHashSet<_> = nested.filter_map(|node| self.type_of(node)).collect();
         let is_incidental = |entry: &Node| match self.type_of(entry) {
-            Some(key) => nested_types.contains(&key) && !names_table(entry),
+            Some(key) => nested_types.contains(&key) && !entry.names_table(),
             None => false,
         };
         let meant = self.entries.iter().filter(|entry| !is_incidental(entry));
@@ -69,17 +69,14 @@ impl View {
             }
             // Add the entry point and, breadth first, what is new below it.
             let mut next = places.len();
-            places.push(Place::without_parent(entry, None));
+            places.push(Place::new(entry, None, None));
             while let Some(&Place { node: parent, .. }) = places.get(next) {
                 next += 1;
                 if let Some(id) = parent.content.filter(|id| !visited[id.0]) {
                     visited[id.0] = true;
                     reached_types.insert(self[id].type_key);
-                    places.extend(self[id].nodes.iter().map(|node| Place {
-                        node,
-                        parent: Some(parent),
-                        scope: self[id].scope.as_ref(),
-                    }));
+                    let place = |node| Place::new(node, Some(parent), self[id].scope.as_ref());
+                    places.extend(self[id].nodes.iter().map(place));
                 }
             }
         }
@@ -92,13 +89,5 @@ impl View {
             return Vec::new();
         }
         self.in_use().into_iter().filter(|it| test(*it)).collect()
-    }
-}
-
-/// Whether an element maps another table than the one of its own name.
-fn names_table(element: &Node) -> bool {
-    match &element.rows {
-        Rows::Table { relation, .. } => *relation != Relation::from_xml_name(&element.name.local),
-        Rows::Constant | Rows::Enclosing => false,
     }
 }

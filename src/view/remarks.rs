@@ -7,23 +7,20 @@ use crate::database::Relation;
 use crate::diagnostics::{Finding, Level, rules};
 
 impl View {
-    /// A note for each element that was taken for one node with an earlier sibling.
-    pub fn repeats(&self) -> impl Iterator<Item = Finding> {
-        self.repeated.iter().map(|node| {
+    /// A note for each element that was taken for one node with an earlier sibling, and a warning
+    /// for each that was taken to map the row around it.
+    pub fn assumptions(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for node in &self.repeated {
             let message = format!(
                 "{node} is listed again with the same mapping, and is assumed to be output once"
             );
             let help = "if your results have it twice, give one of them another name";
             let finding = rules::ASSUMPTION.at(&node.span, message, help);
-            finding.case("repeat").about([node])
-        })
-    }
-
-    /// A warning for each element that was taken to map the row around it. Microsoft's pages on
-    /// default mapping give it the table of its own name, and users report that SQLXML then refuses
-    /// the schema.
-    pub fn unmarked_wrappers(&self) -> Vec<Finding> {
-        let mut findings = Vec::new();
+            findings.push(finding.case("repeat").about([node]));
+        }
+        // Microsoft's pages on default mapping give an unmarked wrapper the table of its own name,
+        // and users report that SQLXML then refuses the schema.
         let mut seen = FxHashSet::default();
         for place in self.in_use_where(borrows_row) {
             let node = place.node;

@@ -25,7 +25,8 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
 fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding> {
     let below = audit.view.on_row(node);
     let with_rows = below.iter().find(|child| has_rows(child));
-    let encoded = below.iter().find(|child| is_encoded(child));
+    let mut columns = below.iter().filter(|child| child.rows == Rows::Enclosing);
+    let encoded = columns.find(|child| child.is_url_encoded());
     let child = with_rows.or(encoded)?;
     let (case, effect) = match with_rows {
         Some(_) => (
@@ -60,10 +61,6 @@ fn check_element(audit: &Audit, node: &Node, table: &Relation) -> Option<Finding
 
 fn has_rows(node: &Node) -> bool {
     node.is_list() || (node.kind == Kind::Element && matches!(node.rows, Rows::Table { .. }))
-}
-
-fn is_encoded(node: &Node) -> bool {
-    node.rows == Rows::Enclosing && node.value.as_ref().is_some_and(|value| value.url)
 }
 
 fn is_looked_up(node: &Node) -> bool {

@@ -37,7 +37,7 @@ pub fn check_schema(audit: &Audit) -> Vec<Finding> {
             findings.extend(write_types::allowed_offset(audit, place, value));
         }
     }
-    for sent in audit.sent() {
+    for sent in audit.sent.values().flatten() {
         findings.extend(write_types::sent_offset(audit, sent));
         updategrams::check(audit, sent, &mut findings);
     }

@@ -7,7 +7,7 @@ use crate::diagnostics::{Finding, rules};
 use crate::query::conversions::Coercion;
 use crate::query::xpath::{self, Axis, Comparison, Expr, ExprKind, Function, Path, Query};
 use crate::types::{SqlBase, Typing};
-use crate::view::{Kind, Node, Value};
+use crate::view::{Kind, Value};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     for (query, plan) in &audit.queries {
@@ -28,18 +28,15 @@ pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
             let typing = node.value.as_ref().map(|value| value.typing);
             let is_numeric = matches!(typing, Some(Typing::Number | Typing::Money));
             if is_numeric && *coercion == Coercion::Text {
-                findings.push(number_compared_as_text(query, node));
+                let text = &query.text;
+                let message =
+                    format!("{text} may miss rows: it compares the number {node} as text");
+                let help = "remove the quotes, or wrap a parameter in number()";
+                let finding = rules::NUMBER_AS_TEXT.at(&query.place(0..text.len()), message, help);
+                findings.push(finding.about([text]).about([node]).case("typed"));
             }
         }
     }
-}
-
-fn number_compared_as_text(query: &Query, node: &Node) -> Finding {
-    let text = &query.text;
-    let message = format!("{text} may miss rows: it compares the number {node} as text");
-    let help = "remove the quotes, or wrap a parameter in number()";
-    let finding = rules::NUMBER_AS_TEXT.at(&query.place(0..text.len()), message, help);
-    finding.about([text]).about([node]).case("typed")
 }
 
 /// Walks the predicates of one query.
@@ -123,7 +120,11 @@ impl<'a> Predicates<'a> {
                 self.existence_test(whole, side, asks_for);
             }
             ExprKind::String(text) if !is_equality && is_untyped && is_number(text) => {
-                self.ordered_as_text(whole);
+                let test = self.written(whole);
+                let message = format!("{test} compares as text, so 9 comes after 10");
+                let place = self.query.place(whole.range.clone());
+                let finding = rules::NUMBER_AS_TEXT.at(&place, message, "remove the quotes");
+                self.findings.push(finding.about([test]).case("ordered"));
             }
             _ => {}
         }
@@ -144,14 +145,6 @@ impl<'a> Predicates<'a> {
         let finding = rules::EXISTENCE_TEST.at(&place, message, help).about(names);
         let is_sure = self.column(node).is_some_and(is_flag);
         self.findings.push(finding.note_unless(is_sure));
-    }
-
-    fn ordered_as_text(&mut self, whole: &Expr) {
-        let test = self.written(whole);
-        let message = format!("{test} compares as text, so 9 comes after 10");
-        let place = self.query.place(whole.range.clone());
-        let finding = rules::NUMBER_AS_TEXT.at(&place, message, "remove the quotes");
-        self.findings.push(finding.about([test]).case("ordered"));
     }
 }
 

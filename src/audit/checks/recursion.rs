@@ -4,34 +4,21 @@ use rustc_hash::FxHashSet;
 
 use crate::audit::Audit;
 use crate::diagnostics::{Finding, rules};
-use crate::view::{Dialect, Node, strongly_connected};
+use crate::view::{Dialect, Node};
 
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let view = audit.view;
-    let mut bounded = FxHashSet::default();
-    for place in view.places() {
-        if let (Some(content), Some(_)) = (place.node.content, place.node.max_depth) {
-            bounded.insert(view[content].type_key);
-        }
-    }
-    let unbounded_content = |node: &Node| {
-        let content = node.content?;
-        (!bounded.contains(&view[content].type_key)).then_some(content.0)
-    };
-    let mut edges = Vec::new();
-    for content in &view.contents {
-        edges.push(content.nodes.iter().filter_map(unbounded_content).collect());
-    }
-    let cycles = strongly_connected(&edges);
+    let with_depth = view.places().filter(|place| place.node.max_depth.is_some());
+    let bounded: FxHashSet<_> = with_depth.filter_map(|it| view.type_of(it.node)).collect();
+    let cycles = view.cycles(|id| !bounded.contains(&view[*id].type_key));
+    let cycle_of = |node: &Node| cycles[node.content?.0];
 
     let mut reported = FxHashSet::default();
     for place in &audit.places {
-        let Some(cycle) = place.parent.and_then(|parent| cycles[parent.content?.0]) else {
-            continue;
-        };
-        let leads_back =
-            unbounded_content(place.node).and_then(|inner| cycles[inner]) == Some(cycle);
-        if leads_back && reported.insert(cycle) {
+        if let Some(cycle) = cycle_of(place.node)
+            && place.parent.and_then(cycle_of) == Some(cycle)
+            && reported.insert(cycle)
+        {
             findings.push(finding(audit, place.node));
         }
     }

@@ -87,10 +87,9 @@ fn late_keys(audit: &Audit, parent: &Node, findings: &mut Vec<Finding>) {
     // tag.
     let mut arrivals = FxHashMap::default();
     for (position, node) in children.iter().enumerate() {
-        let Some(value) = &node.value else { continue };
-        if node.rows != Rows::Enclosing {
+        let (Some(value), Rows::Enclosing) = (&node.value, &node.rows) else {
             continue;
-        }
+        };
         if node.kind == Kind::Attribute {
             arrivals.insert(&value.column, (0, node));
         } else {

@@ -11,7 +11,11 @@ const NO_OFFSET: &str =
 
 pub fn check(audit: &Audit, node: &Node, value: &Value) -> Option<Finding> {
     if value.url {
-        return Some(url_encoded(node).note_unless(audit.is_written(node)));
+        let message =
+            format!("{node} is URL-encoded, and SQLXML does not follow a URL when it writes");
+        let help = "to write the data, use a schema in which it is base64 with a sql:datatype";
+        let finding = rules::WRITE_URL_ENCODED.of_node(node, message, help);
+        return Some(finding.note_unless(audit.is_written(node)));
     }
     if let Some(finding) = missing_type(node, value, audit.view.dialect) {
         // Production loads and Microsoft's samples write dates with no sql:datatype. Only a GUID is
@@ -23,8 +27,16 @@ pub fn check(audit: &Audit, node: &Node, value: &Value) -> Option<Finding> {
         }
         return Some(finding.note_unless(has_braces));
     }
-    let is_untyped = value.datatype.is_none() && value.xsd_type == Some(XsdType::Base64Binary);
-    is_untyped.then(|| untyped_binary(node, value).note_unless(audit.is_written(node)))
+    if value.datatype.is_some() || value.xsd_type != Some(XsdType::Base64Binary) {
+        return None;
+    }
+    let message = format!("{node} is base64 with no sql:datatype, so writing it may fail");
+    let help = match &value.sql_type {
+        Some(known) => format!("add sql:datatype=\"{known}\""),
+        None => "add the column's type, such as sql:datatype=\"varbinary\"".to_owned(),
+    };
+    let finding = rules::BINARY_WITHOUT_DATATYPE.of_node(node, message, &help);
+    Some(finding.note_unless(audit.is_written(node)))
 }
 
 /// Whether an updategram gives the node a value that starts with `first`.
@@ -86,21 +98,6 @@ fn missing_type(node: &Node, value: &Value, dialect: Dialect) -> Option<Finding>
     };
     let finding = rules::WRITE_NEEDS_TYPE.of_node(node, format!("{node} {effect}"), &help);
     Some(finding.case(case))
-}
-
-fn url_encoded(node: &Node) -> Finding {
-    let message = format!("{node} is URL-encoded, and SQLXML does not follow a URL when it writes");
-    let help = "to write the data, use a schema in which it is base64 with a sql:datatype";
-    rules::WRITE_URL_ENCODED.of_node(node, message, help)
-}
-
-fn untyped_binary(node: &Node, value: &Value) -> Finding {
-    let message = format!("{node} is base64 with no sql:datatype, so writing it may fail");
-    let help = match &value.sql_type {
-        Some(known) => format!("add sql:datatype=\"{known}\""),
-        None => "add the column's type, such as sql:datatype=\"varbinary\"".to_owned(),
-    };
-    rules::BINARY_WITHOUT_DATATYPE.of_node(node, message, &help)
 }
 
 /// A time with a zone offset in an updategram, for which a `datetime` column has no room.

@@ -14,7 +14,6 @@ pub use difference::{Difference, Gained, Lost, Retyping, Sighting, Source};
 pub use nodes::{joins, limit, overflow};
 pub use pairs::{Change, Nodes, Pair, Pairs, Place, Setting, align, differs};
 pub use search::{is_leaf, is_open, paths_below};
-pub use urls::is_encoded;
 
 use crate::database::catalog::Catalog;
 

@@ -18,13 +18,9 @@ pub struct Urls<'a> {
     encoded: FxHashMap<(usize, Option<ContentId>), bool>,
 }
 
-pub fn is_encoded(node: &Node) -> bool {
-    node.value.as_ref().is_some_and(|value| value.url)
-}
-
 impl<'a> Urls<'a> {
     pub fn new(pairs: &'a Pairs<'a>) -> Self {
-        let has_any = |view: &View| view.places().any(|place| is_encoded(place.node));
+        let has_any = |view: &View| view.places().any(|place| place.node.is_url_encoded());
         Self {
             pairs,
             are_used: has_any(pairs.old) && has_any(pairs.new),
@@ -61,9 +57,9 @@ impl<'a> Urls<'a> {
         let view = self.pairs.views()[side];
         let on_row = self.encoded.entry((side, node.content)).or_insert_with(|| {
             let mut children = view.on_row(node).into_iter();
-            children.any(|child| child.rows == Rows::Enclosing && is_encoded(child))
+            children.any(|child| child.rows == Rows::Enclosing && child.is_url_encoded())
         });
-        is_encoded(node) || *on_row
+        node.is_url_encoded() || *on_row
     }
 
     /// If not, the other table or `sql:key-fields` is a difference of its own.

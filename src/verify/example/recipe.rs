@@ -7,9 +7,9 @@ use super::needs::{self, Need, Test};
 use super::rows::{Demand, OpenRows};
 use super::sketch::{BOTH, InstanceId, Sketch};
 use crate::database::Ident;
-use crate::verify::compare::{Change, Difference, Nodes, is_encoded};
+use crate::verify::compare::{Change, Difference, Nodes};
 use crate::verify::probe::is_column_element;
-use crate::view::{Kind, View};
+use crate::view::{Kind, Node, View};
 
 /// How many of the columns in which two sort keys differ are varied.
 const VARIED_KEYS: usize = 4;
@@ -107,7 +107,7 @@ impl<'a> Recipe<'a> {
             self.meet(&mut sketch, need);
         }
         let mut nodes = goal.nodes.into_iter().flatten();
-        if nodes.clone().any(is_encoded) {
+        if nodes.clone().any(Node::is_url_encoded) {
             sketch.key_for_url(target);
         }
         if self.is_readable {
@@ -186,7 +186,7 @@ impl<'a> Recipe<'a> {
     fn add_url(&self, sketch: &mut Sketch<'a>, element: InstanceId) -> Option<InstanceId> {
         let Goal { views, nodes, .. } = *self.goal;
         let on_row = views[0].on_row(nodes[0]?);
-        let encoded = on_row.into_iter().find(|node| is_encoded(node))?;
+        let encoded = on_row.into_iter().find(|node| node.is_url_encoded())?;
         let path = needs::extended(views, &[nodes], 0, encoded)?;
         sketch.reach(Some(element), &path[1..])
     }

@@ -13,7 +13,7 @@ use crate::diagnostics::Verdict;
 use crate::input::source::SpanKey;
 use crate::verify::compare::{Difference, Gained, Lost, Pair, Pairs, Retyping, Sighting};
 use crate::verify::example::{Effect, Mismatch};
-use crate::view::Rows;
+use crate::view::{Rows, TypeKey};
 
 /// One difference of one declared node.
 pub struct NodeChange<'a> {
@@ -236,8 +236,8 @@ fn by_node<'a>(pairs: &Pairs<'a>, sightings: &'a [Sighting<'a>]) -> Vec<Vec<&'a 
     groups
 }
 
-fn type_of(pairs: &Pairs, pair: &Pair) -> Option<usize> {
-    Some(pairs.old[pair.old?.content?].type_key.0)
+fn type_of(pairs: &Pairs, pair: &Pair) -> Option<TypeKey> {
+    pairs.old.type_of(pair.old?)
 }
 
 /// For each pair, whether its path starts at a wrapper. That is an entry point too, but nobody

@@ -5,7 +5,6 @@ use itertools::Itertools;
 use super::causes::{Cause, CauseKind, NodeChange};
 use super::wording::{Wording, list};
 use super::{places, words};
-use crate::database::Relation;
 use crate::diagnostics::{Finding, Identity, Level, State};
 use crate::options::Options;
 use crate::types::{TypeChange, change};
@@ -33,12 +32,12 @@ pub fn finding(pairs: &Pairs, cause: &Cause, states: &States, options: &Options)
     let span = in_old.map_or(&pairs.old.span, |node| &node.span);
     let mut finding = rule.at(span, message, help).related_to(related);
 
-    let is_named = |table: &Relation| *table != Relation::from_xml_name(&pair.node().name.local);
+    let is_named = || pair.node().names_table();
     finding.level = match (cause.kind, &sighting.difference) {
         (CauseKind::HarmlessRetypings | CauseKind::UnconfirmedDatatypes, _) => Level::Note,
         // A table that the schema names outright more likely exists, and is missing from the
         // catalog.
-        (_, Difference::Lost(Lost::EntryWithoutTable(table))) if is_named(table) => Level::Warning,
+        (_, Difference::Lost(Lost::EntryWithoutTable(_))) if is_named() => Level::Warning,
         _ => finding.level,
     };
     if options.typed_xml {

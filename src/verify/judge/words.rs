@@ -56,7 +56,7 @@ pub fn words(pairs: &Pairs, sighting: &Sighting, mismatch: Option<&Mismatch>) ->
             let effect = format!("is no longer constant, so the predicate [{node}] misses rows in which it is empty");
             say("may-be-missing", &effect).undo("give it sql:is-constant=\"1\"")
         }
-        Difference::Source(sources) => source(node, *sources),
+        Difference::Source(sources) => source(node, pair, *sources),
         Difference::Joins(chains) => joins(node, *chains),
         Difference::Limit(_) => limit(node, pair),
         Difference::Keys(columns) => keys(node, columns),
@@ -184,11 +184,8 @@ fn fault(node: &str, pair: &Pair) -> Wording {
     }
 }
 
-fn source(node: &str, sources: Change<Source>) -> Wording {
-    let [old_table, new_table] = sources.map(|source| match source {
-        Source::Table(table) => Some(table),
-        Source::Constant | Source::ParentRow => None,
-    });
+fn source(node: &str, pair: &Pair, sources: Change<Source>) -> Wording {
+    let [old_table, new_table] = pair.nodes().map(|node| node?.rows.table(None));
     let [old, new] = [old_table, new_table].map(|table| match table {
         Some(table) => format!("the table {table}"),
         None => "its parent's row".into(),

@@ -61,13 +61,11 @@ pub fn compare(pair: &Pair, found: &mut Vec<Aspect>) {
 }
 
 fn compare_annotations(old: &Node, new: &Node, found: &mut Vec<Aspect>) {
-    let before = &old.writes;
-    let after = &new.writes;
     found.extend(changed_default(old, new));
-    if before.nillable != after.nillable {
+    if old.writes.nillable != new.writes.nillable {
         found.push(Aspect::Nillable);
     }
-    if before.identity != after.identity {
+    if old.writes.identity != new.writes.identity {
         found.push(Aspect::Identity);
     }
     if shred::generates_guid(old) != shred::generates_guid(new) {

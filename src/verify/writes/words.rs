@@ -26,7 +26,39 @@ pub fn of(own: &Difference, only_writer: Option<Writer>, sides: &Sides) -> Words
         },
         is_conversion: sides.is_conversion(),
     };
-    subject.words()
+    let Subject { node, writer, .. } = &subject;
+    let Subject { old, new, .. } = subject;
+    match subject.aspect {
+        Aspect::Mapping(change) => (
+            format!("{writer} writes different rows, because {node} {}", mapping(change)),
+            "map it as the old schema does".into(),
+        ),
+        Aspect::Added => (
+            format!("{writer} now writes {node}, which it used to skip or refuse"),
+            "if your data has an element of that name, check it with --data: rows inside it may no longer be loaded".into(),
+        ),
+        Aspect::Undeclared(kind, name) => (
+            format!("an updategram that has {} in {old} is now refused, because the schema no longer declares it", member(kind, name)),
+            "declare it again, as unmapped".into(),
+        ),
+        Aspect::Reference => (
+            format!("{writer} writes different rows for {node}, because it {}", reference(old, new)),
+            "restore its old type".into(),
+        ),
+        Aspect::Inverse => (
+            format!("{writer} inserts {node} and its parent in the opposite order, which a foreign key may not allow"),
+            "set inverse on the same relationships as the old schema does".into(),
+        ),
+        Aspect::Conversion(_, change, conversions) => subject.conversion(change, conversions),
+        Aspect::DatatypeGained { to, is_true, .. } => subject.datatype_gained(to, is_true),
+        Aspect::Datatype => (
+            format!("{writer} may treat {node} as a different type: sql:datatype {}", subject.change()),
+            format!("{}, unless the column has changed too. SchemaGen creates columns from it", subject.restore("sql:datatype")),
+        ),
+        Aspect::Prefix => subject.prefix(),
+        Aspect::Default | Aspect::DefaultAtMidnight | Aspect::UnsureDefault => subject.default(),
+        Aspect::KeyFields | Aspect::Nillable | Aspect::Identity | Aspect::Guid => subject.in_updategram(),
+    }
 }
 
 /// What a message is about.
@@ -42,42 +74,6 @@ struct Subject<'v> {
 }
 
 impl Subject<'_> {
-    fn words(&self) -> Words {
-        let Self { node, writer, .. } = self;
-        let Self { old, new, .. } = self;
-        match self.aspect {
-            Aspect::Mapping(change) => (
-                format!("{writer} writes different rows, because {node} {}", mapping(change)),
-                "map it as the old schema does".into(),
-            ),
-            Aspect::Added => (
-                format!("{writer} now writes {node}, which it used to skip or refuse"),
-                "if your data has an element of that name, check it with --data: rows inside it may no longer be loaded".into(),
-            ),
-            Aspect::Undeclared(kind, name) => (
-                format!("an updategram that has {} in {old} is now refused, because the schema no longer declares it", member(kind, name)),
-                "declare it again, as unmapped".into(),
-            ),
-            Aspect::Reference => (
-                format!("{writer} writes different rows for {node}, because it {}", reference(old, new)),
-                "restore its old type".into(),
-            ),
-            Aspect::Inverse => (
-                format!("{writer} inserts {node} and its parent in the opposite order, which a foreign key may not allow"),
-                "set inverse on the same relationships as the old schema does".into(),
-            ),
-            Aspect::Conversion(_, change, conversions) => self.conversion(change, conversions),
-            Aspect::DatatypeGained { to, is_true, .. } => self.datatype_gained(to, is_true),
-            Aspect::Datatype => (
-                format!("{writer} may treat {node} as a different type: sql:datatype {}", self.change()),
-                format!("{}, unless the column has changed too. SchemaGen creates columns from it", self.restore("sql:datatype")),
-            ),
-            Aspect::Prefix => self.prefix(),
-            Aspect::Default | Aspect::DefaultAtMidnight | Aspect::UnsureDefault => self.default(),
-            Aspect::KeyFields | Aspect::Nillable | Aspect::Identity | Aspect::Guid => self.in_updategram(),
-        }
-    }
-
     /// `was "A" and is now "B"`
     fn change(&self) -> String {
         let setting = |node| self.aspect.setting(node).unwrap_or("not set".into());
