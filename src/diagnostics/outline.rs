@@ -2,13 +2,9 @@
 
 use super::Verdict;
 
-/// The nodes of a view, with what each schema says of them.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Outline {
-    /// Lists of sibling nodes. The first holds the entry points. Lists are shared, and may form
-    /// cycles.
-    pub groups: Vec<Vec<OutlineNode>>,
-}
+/// The nodes of a view in groups of siblings, with what each schema says of them. The first group
+/// holds the entry points. Groups are shared, and may form cycles.
+pub(crate) type Outline = Vec<Vec<OutlineNode>>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct OutlineNode {

@@ -116,9 +116,7 @@ fn outline(text: &str) -> Outline {
         verdict: Verdict::Different,
         children,
     };
-    Outline {
-        groups: vec![vec![node(Some(1))], vec![node(None), node(Some(1))]],
-    }
+    vec![vec![node(Some(1))], vec![node(None), node(Some(1))]]
 }
 
 /// Seeded text made of what some format or other gives a meaning to.

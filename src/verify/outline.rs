@@ -8,7 +8,7 @@ use crate::view::{Rows, View};
 pub fn outline(view: &View) -> Outline {
     let mut outline = Outline::default();
     add(&mut outline, &Pairs::of_queries(view, view), &[]);
-    for node in outline.groups.iter_mut().flatten() {
+    for node in outline.iter_mut().flatten() {
         node.new = None;
     }
     outline
@@ -17,17 +17,16 @@ pub fn outline(view: &View) -> Outline {
 /// Adds two views to an outline, with a verdict for each pair. A template may hold several schemas,
 /// whose entry points share the first group.
 pub fn add(outline: &mut Outline, pairs: &Pairs, sightings: &[Sighting]) {
-    let shift = outline.groups.len().saturating_sub(1);
+    let shift = outline.len().saturating_sub(1);
     let mut verdicts = vec![Verdict::Identical; pairs.all.len()];
     for sighting in sightings {
         let verdict = &mut verdicts[sighting.pair.at];
         *verdict = sighting.difference.verdict().max(*verdict);
     }
-    let groups = &mut outline.groups;
-    groups.resize(shift + pairs.groups.len(), Vec::new());
+    outline.resize(shift + pairs.groups.len(), Vec::new());
     for pair in &pairs.all {
         let group = pair.parent.map_or(0, |_| pair.group + shift);
-        groups[group].push(OutlineNode {
+        outline[group].push(OutlineNode {
             name: pair.node().to_string(),
             old: side(pair, 0),
             new: side(pair, 1),

@@ -49,7 +49,7 @@ impl<'a> Card<'a> {
 }
 
 struct Layout<'a> {
-    groups: &'a [Vec<OutlineNode>],
+    groups: &'a Outline,
     /// For each group, the name of the element whose card shows it.
     owners: Vec<Option<&'a str>>,
     /// Cards that start a figure which is not laid out yet.
@@ -57,12 +57,12 @@ struct Layout<'a> {
 }
 
 pub fn figures(outline: &Outline) -> Vec<Figure<'_>> {
-    let Some((entries, children)) = outline.groups.split_first() else {
+    let Some((entries, children)) = outline.split_first() else {
         return Vec::new();
     };
     let mut layout = Layout {
-        groups: &outline.groups,
-        owners: vec![None; outline.groups.len()],
+        groups: outline,
+        owners: vec![None; outline.len()],
         pending: VecDeque::new(),
     };
     // In XDR most elements are entry points too. They are best seen under their parents.
@@ -157,8 +157,7 @@ mod tests {
                 to_visit.extend(children.filter(|child| reached.insert(*child)));
             }
 
-            let outline = Outline { groups };
-            let mut cards = figures(&outline).concat();
+            let mut cards = figures(&groups).concat();
             assert!(cards.iter().all(|card| card.level < LEVELS));
             cards.retain(|card| !matches!(card.role, Role::Pointer(_)));
             let mut shown: Vec<_> = cards.iter().filter_map(|card| card.node.children).collect();

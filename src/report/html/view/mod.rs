@@ -18,7 +18,7 @@ const DRAWN_NODES: usize = 20_000;
 /// `sides` names the two schemas; with none, there is one view. `file` keeps its ids apart from
 /// those of other files.
 pub fn section(outline: &Outline, sides: Option<[&str; 2]>, file: usize) -> Markup {
-    let size: usize = outline.groups.iter().map(Vec::len).sum();
+    let size: usize = outline.iter().map(Vec::len).sum();
     html! {
         @if size > DRAWN_NODES {
             h3 { "View" }
@@ -27,7 +27,7 @@ pub fn section(outline: &Outline, sides: Option<[&str; 2]>, file: usize) -> Mark
             @let figures = layout::figures(outline);
             h3 { "View" }
             (picture::gallery(&figures, sides, file))
-            (table::of_nodes(&outline.groups[0], &figures, sides))
+            (table::of_nodes(&outline[0], &figures, sides))
         }
     }
 }
