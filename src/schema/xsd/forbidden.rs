@@ -56,13 +56,8 @@ pub fn fault(node: &Mapped) -> Option<Fault> {
         return None;
     };
     let label = node.label();
-    Some(Fault {
-        rule,
-        case,
-        message: format!("{label} {conflict}"),
-        names: vec![label],
-        help: help.into(),
-    })
+    let fault = rule.fault(case, format!("{label} {conflict}"), help);
+    Some(fault.about(&[&label]))
 }
 
 fn has_empty_content(node: &Mapped) -> bool {
