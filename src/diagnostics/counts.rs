@@ -1,4 +1,6 @@
-//! Numbers and lists, as messages and reports word them.
+//! Numbers, lists and long texts, as messages and reports word them.
+
+use std::borrow::Cow;
 
 /// A number with its thousands set apart.
 pub fn number(n: usize) -> String {
@@ -22,6 +24,14 @@ pub fn count(n: usize, noun: &str) -> String {
 pub fn counts(amounts: &[(usize, &str)]) -> Vec<String> {
     let amounts = amounts.iter().filter(|(n, _)| *n > 0);
     amounts.map(|(n, noun)| count(*n, noun)).collect()
+}
+
+/// Text cut to a number of characters, with `...` if any were cut.
+pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}...", &text[..end]).into(),
+        None => text.into(),
+    }
 }
 
 /// The first few names, each through `show`, and a count of the rest.

@@ -1,15 +1,12 @@
 //! Requests about one schema.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::run::Run;
-use super::xsd_maker::XsdMaker;
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::diagnostics::{FileKind, FileReport, Finding, Level, Refusal, Translation, rules};
 use crate::input::paths::xsd_path;
-use crate::input::source::Source;
 use crate::options::Options;
 use crate::query::run::{self, Database};
 use crate::query::sql::{Style, plan, warnings};
@@ -123,24 +120,6 @@ fn translate(
 /// ```
 pub fn xsd_name(schema: &Path) -> PathBuf {
     xsd_path(schema.file_name().unwrap_or_default().as_ref())
-}
-
-/// The XSD text of a schema file: its own, or that of its conversion.
-pub(super) fn xsd_source(
-    path: &Path,
-    options: &Options,
-    findings: &mut Vec<Finding>,
-) -> Option<Arc<Source>> {
-    with_file(path, options, findings, |run, report| {
-        let item = &run.site.files[0];
-        if item.kind() == FileKind::Xsd {
-            return item.source(&mut report.findings);
-        }
-        let converted = XsdMaker::new(run, None).convert_all(item, report)?;
-        let first = converted.into_iter().next()?;
-        report.findings.extend(first.subject.remarks());
-        Source::decode(&xsd_path(path), first.xsd.into_bytes()).ok()
-    })
 }
 
 /// Runs `work` on one named file, unless that is plainly no schema.

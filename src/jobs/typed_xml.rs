@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::diagnostics::{Finding, Refusal, Translation, rules};
+use super::sql::with_file;
+use super::xsd_maker::XsdMaker;
+use crate::diagnostics::{FileKind, Finding, Refusal, Translation, rules};
 use crate::input::paths;
 use crate::input::source::Source;
 use crate::input::xml::{Document, Node, ns};
@@ -181,27 +183,32 @@ fn ask_for_imports<'a>(roots: &[Node<'a>], findings: &mut [Finding]) {
 
 /// The text of an XSD, or of the XSD that an XDR converts to.
 fn as_xsd(path: &Path, options: &Options, findings: &mut Vec<Finding>) -> Option<Arc<Source>> {
-    let Some(source) = super::sql::xsd_source(path, options, findings) else {
-        if !findings.iter().any(Finding::is_error) {
-            findings.push(no_schema(path, "this file holds no schema"));
+    let source = with_file(path, options, findings, |run, report| {
+        let item = &run.site.files[0];
+        if item.kind() == FileKind::Xsd {
+            return item.source(&mut report.findings);
         }
-        return None;
-    };
-    if paths::fold(&source.path) == paths::fold(path) {
-        return Some(source);
+        let converted = XsdMaker::new(run, None).convert_all(item, report)?;
+        let first = converted.into_iter().next()?;
+        report.findings.extend(first.subject.remarks());
+        // No file has these lines, so findings should not name one.
+        let label = format!("<XSD of {}>", paths::display(path));
+        let source = Source::from_text(&label, first.xsd);
+        let document = noted(Document::parse(&source), &mut report.findings)?;
+        let is_link = |it: Node| it.is(ns::XSD, "import") && it.value("schemaLocation").is_some();
+        if document.root()?.elements().any(is_link) {
+            let message = "this XDR links to others, so its XSD is several files";
+            let help = "run xdr2xsd convert, and name the XSD instead";
+            let finding = rules::UNRESOLVED_SCHEMA.in_file(path, message, help);
+            report.findings.push(finding);
+            return None;
+        }
+        Some(Arc::clone(&source))
+    });
+    if source.is_none() && !findings.iter().any(Finding::is_error) {
+        findings.push(no_schema(path, "this file holds no schema"));
     }
-    let document = noted(Document::parse(&source), findings)?;
-    let is_link =
-        |child: Node| child.is(ns::XSD, "import") && child.value("schemaLocation").is_some();
-    if document.root()?.elements().any(is_link) {
-        let message = "this XDR links to others, so its XSD is several files";
-        let help = "run xdr2xsd convert, and name the XSD instead";
-        findings.push(rules::UNRESOLVED_SCHEMA.in_file(path, message, help));
-        return None;
-    }
-    // No file has these lines, so findings should not name one.
-    let label = format!("<XSD of {}>", paths::display(path));
-    Some(Source::from_text(&label, source.text.as_str()))
+    source
 }
 
 fn no_schema(path: &Path, message: &str) -> Finding {

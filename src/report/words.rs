@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-pub use crate::diagnostics::counts::{count, counts, listed, number, some_of};
+pub use crate::diagnostics::counts::{count, counts, listed, number, shorten, some_of};
 use crate::diagnostics::{FileKind, Job, Level, Location, Origin, Verdict};
 
 /// A value with a name for people.
@@ -48,14 +48,6 @@ pub fn line_of(location: &Location) -> String {
         location.place()
     } else {
         format!("{}:{}", location.path, location.line)
-    }
-}
-
-/// Text cut to a number of characters, with `...` if any were cut.
-pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
-    match text.char_indices().nth(most) {
-        Some((end, _)) => format!("{}...", &text[..end]).into(),
-        None => text.into(),
     }
 }
 

@@ -13,9 +13,12 @@ pub use markup::check as check_markup;
 pub use script::{CollectionName, script};
 pub use types::check;
 
+use crate::diagnostics::counts::shorten;
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::Span;
 use crate::input::xml::{Node, ns};
+
+const SHOWN_CHARS: usize = 80;
 
 /// The root and every part of XSD below it. What appears in annotations is not the schema's.
 fn components(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
@@ -30,7 +33,7 @@ fn subject(node: Node) -> String {
     let mut named = node.raw.ancestors().filter_map(|raw| {
         let tag = raw.tag_name().name();
         let name = raw.attribute("name").or(raw.attribute("ref"))?;
-        (!matches!(tag, "key" | "keyref" | "unique")).then(|| (tag, shortened(name)))
+        (!matches!(tag, "key" | "keyref" | "unique")).then(|| (tag, shorten(name, SHOWN_CHARS)))
     });
     let Some((tag, name)) = named.next() else {
         return "the schema".into();
@@ -43,13 +46,6 @@ fn subject(node: Node) -> String {
     match named.next() {
         Some((_, owner)) => format!("the {kind} {name} of {owner}"),
         None => format!("the {kind} {name}"),
-    }
-}
-
-fn shortened(text: &str) -> String {
-    match text.char_indices().nth(80) {
-        Some((cut, _)) => format!("{}...", &text[..cut]),
-        None => text.into(),
     }
 }
 

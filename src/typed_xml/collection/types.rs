@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{components, markup, narrowing, refused, shortened, subject};
+use super::{SHOWN_CHARS, components, markup, narrowing, refused, subject};
+use crate::diagnostics::counts::shorten;
 use crate::diagnostics::{Finding, rules};
 use crate::input::source::{Span, SpanKey};
 use crate::input::xml::{Node, ns};
@@ -236,7 +237,7 @@ impl<'d> Check<'_, 'd> {
         let text = self.types.white_space(of).apply(text);
         if let Some(cause) = self.broken_limit(of, &text) {
             let help = format!("{cause}; change the value, or remove it");
-            let fault = format!("has the value {}", shortened(&text));
+            let fault = format!("has the value {}", shorten(&text, SHOWN_CHARS));
             return self.findings.push(refused(node, span, &fault, &help));
         }
         let (Some(value), true) = (self.schema.builtin(of).read(&text), is_member) else {

@@ -2,6 +2,7 @@
 
 use super::Sides;
 use crate::database::Ident;
+use crate::diagnostics::counts::shorten;
 use crate::diagnostics::{Example, ExampleOperation, Written};
 use crate::input::source::Source;
 use crate::input::xml::Document;
@@ -145,10 +146,7 @@ pub fn first_difference(old: &[Operation], new: &[Operation]) -> Option<String> 
             return "nothing more".to_owned();
         };
         let sql = print::shown(&[*operation]).remove(0).sql;
-        match sql.char_indices().nth(SHOWN_CHARS) {
-            Some((end, _)) => format!("{}...", &sql[..end]),
-            None => sql,
-        }
+        shorten(&sql, SHOWN_CHARS).into_owned()
     });
     Some(format!("it was {before} and is now {after}"))
 }
