@@ -314,7 +314,7 @@ fn a_reference_that_overrides_the_relationship_of_its_declaration_is_noted() {
 #[test]
 fn a_length_limit_on_a_reference_is_reported_as_left_out() {
     let members = "<AttributeType name='a'/><attribute type='a' dt:maxLength='5'/>";
-    let site = Site::new().with("s.xdr", &xdr_table(members, ""));
+    let site = Site::new().with("s.xdr", xdr_table(members, ""));
     let run = site.run("convert s.xdr --out new --verbose");
     assert!(
         run.stdout
