@@ -89,10 +89,13 @@ fn compared(report: &Report) -> Option<String> {
     if parts.is_empty() {
         return None;
     }
-    parts.push(match report.users_queries().count() {
-        0 => "found no queries of yours".to_owned(),
-        queries => format!("{} of your queries", number(queries)),
-    });
+    let queries = report.users_queries().count();
+    let compared = if queries == 0 {
+        format!("{} and found no queries of yours", listed(parts))
+    } else {
+        parts.push(format!("{} of your queries", number(queries)));
+        listed(parts)
+    };
 
     let others: Vec<_> = schemas().filter(|file| file.verdict.is_none()).collect();
     let is_sound = |file: &&FileReport| file.output.is_some() && !needs_attention(file);
@@ -106,7 +109,7 @@ fn compared(report: &Report) -> Option<String> {
     } else {
         format!("; {amount} had no mapping")
     };
-    Some(format!("Compared {}{remark}.", listed(parts)))
+    Some(format!("Compared {compared}{remark}."))
 }
 
 /// A brief report names several files only if that leaves room on the line.
