@@ -77,13 +77,12 @@ impl Folder {
         if self.written.contains_key(name) {
             return Ok(());
         }
-        let mut original = File::open(source).map_err(|cause| Error::io(source, &cause))?;
+        let original = File::open(source).map_err(|cause| Error::io(source, &cause))?;
         // This makes the folder, and lists the file so that a failed copy is removed too.
         self.write(name, "")?;
         let path = self.path.join(name);
         let digest = File::create(&path)
-            .and_then(|mut copy| std::io::copy(&mut original, &mut copy))
-            .and_then(|_| manifest::digest_of_file(&path))
+            .and_then(|mut copy| manifest::copy_and_digest(original, &mut copy))
             .map_err(|cause| Error::not_written(&path, &cause))?;
         self.written.insert(name.into(), digest);
         Ok(())

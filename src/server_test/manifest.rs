@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -146,11 +146,15 @@ pub fn digest(bytes: impl AsRef<[u8]>) -> String {
 }
 
 pub fn digest_of_file(path: &Path) -> io::Result<String> {
-    let mut file = File::open(path)?;
+    copy_and_digest(File::open(path)?, &mut io::sink())
+}
+
+pub fn copy_and_digest(mut file: File, copy: &mut dyn Write) -> io::Result<String> {
     let mut hasher = Sha256::new();
     let mut buffer = vec![0; 64 << 10];
     while let length @ 1.. = file.read(&mut buffer)? {
         hasher.update(&buffer[..length]);
+        copy.write_all(&buffer[..length])?;
     }
     Ok(hex::encode(&hasher.finalize()))
 }

@@ -55,7 +55,17 @@ pub enum Reason {
 }
 
 /// A guess at what a column holds. The greater of two is the better.
-type Guess = (Reason, Holds);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Guess {
+    pub reason: Reason,
+    pub holds: Holds,
+}
+
+impl Guess {
+    pub fn new(reason: Reason, holds: Holds) -> Self {
+        Self { reason, holds }
+    }
+}
 
 pub struct ColumnFacts {
     pub sql_type: Option<SqlType>,
@@ -67,12 +77,11 @@ impl ColumnFacts {
     /// tried too where they may fit.
     pub fn samples(&self, is_conversion: bool) -> Vec<Sample> {
         use Holds::*;
-        let (_, guessed) = self.guess;
-        let mut kinds = vec![guessed];
+        let mut kinds = vec![self.guess.holds];
         let base = self.sql_type.as_ref().map(|known| known.base);
         if is_conversion && base.is_none_or(SqlBase::is_character) {
             let others = [Integer, Decimal, Moment, Text, Float].into_iter();
-            kinds.extend(others.filter(|holds| *holds != guessed));
+            kinds.extend(others.filter(|holds| *holds != self.guess.holds));
         }
         // The plainest values of each kind come before the odd ones of any.
         let mut plain = Vec::new();
@@ -115,7 +124,7 @@ impl<'a> Columns<'a> {
     }
 
     fn learn(&mut self, table: &'a Relation, node: &'a Node) {
-        let key = (Reason::Key, Holds::Integer);
+        let key = Guess::new(Reason::Key, Holds::Integer);
         for column in &node.keys {
             self.suggest(table, column, key);
         }
@@ -137,12 +146,12 @@ impl<'a> Columns<'a> {
         {
             let guess = match text.parse::<i32>() {
                 Ok(_) => key,
-                Err(_) => (Reason::Use, Holds::Text),
+                Err(_) => Guess::new(Reason::Use, Holds::Text),
             };
             self.suggest(table, &limit.column, guess);
         }
         if let Some(column) = &node.overflow {
-            self.suggest(table, column, (Reason::Use, Holds::Markup));
+            self.suggest(table, column, Guess::new(Reason::Use, Holds::Markup));
         }
     }
 
@@ -159,10 +168,9 @@ impl<'a> Columns<'a> {
         let mut guess = suggested.map_or(named, |suggested| named.max(*suggested));
         if let Some(sql_type) = &sql_type {
             let holds = by_sql_type(sql_type.base);
-            let (reason, _) = guess;
             // Text fits a column of characters in whichever form its nodes need.
-            if holds != Holds::Text || reason < Reason::XmlType {
-                guess = (Reason::SqlType, holds);
+            if holds != Holds::Text || guess.reason < Reason::XmlType {
+                guess = Guess::new(Reason::SqlType, holds);
             }
         }
         ColumnFacts { sql_type, guess }
@@ -193,10 +201,10 @@ pub fn by_xml_type(value: &Value) -> Guess {
         Typing::Date | Typing::Time => Holds::Moment,
         Typing::Markup => Holds::Markup,
         Typing::Text if value.xsd_type == Some(XsdType::DateTime) => Holds::Moment,
-        Typing::Text => return (Reason::TextType, Holds::Text),
-        _ => return (Reason::None, Holds::Text),
+        Typing::Text => return Guess::new(Reason::TextType, Holds::Text),
+        _ => return Guess::new(Reason::None, Holds::Text),
     };
-    (Reason::XmlType, holds)
+    Guess::new(Reason::XmlType, holds)
 }
 
 fn by_name(column: &Ident) -> Guess {
@@ -210,9 +218,9 @@ fn by_name(column: &Ident) -> Guess {
     } else if ends(&["name", "code"]) || ends(&PLACE_NAMES) {
         Holds::Text
     } else {
-        return (Reason::None, Holds::Text);
+        return Guess::new(Reason::None, Holds::Text);
     };
-    (Reason::Name, holds)
+    Guess::new(Reason::Name, holds)
 }
 
 fn ends_in(column: &Ident, endings: &[&str]) -> bool {

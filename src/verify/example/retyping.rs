@@ -37,8 +37,7 @@ impl Mismatch {
         let actual = catalog.and_then(|catalog| catalog.column_type(table, &new.column));
         let stated = old.sql_type.as_ref().or(new.sql_type.as_ref());
         let sql_type = actual.as_ref().or(stated);
-        let (_, guessed) = by_xml_type(new);
-        let holds = sql_type.map_or(guessed, |known| by_sql_type(known.base));
+        let holds = sql_type.map_or(by_xml_type(new).holds, |known| by_sql_type(known.base));
         let conversions = [old, new].map(Conversions::of);
         for text in holds.telling() {
             let Some(value) = holds.store(text, sql_type) else {

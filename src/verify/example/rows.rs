@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::columns::{ColumnFacts, Columns, Holds, Reason, Sample};
+use super::columns::{ColumnFacts, Columns, Guess, Holds, Reason, Sample};
 use crate::database::values::SqlValue;
 use crate::database::{Ident, Relation};
 use crate::query::run::Database;
@@ -37,7 +37,7 @@ pub struct RowId(usize);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct CellId(usize);
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Row<'a> {
     table: &'a Relation,
     is_telling: bool,
@@ -150,7 +150,7 @@ impl<'a> OpenRows<'a> {
             let Some(&first) = sharing.first() else {
                 continue;
             };
-            let (_, holds) = facts[first].guess;
+            let holds = facts[first].guess.holds;
             let store = |holds: Holds, text: &str| -> Option<Vec<_>> {
                 let store = |at: &usize| holds.store(text, facts[*at].sql_type.as_ref());
                 sharing.iter().map(store).collect()
@@ -202,7 +202,7 @@ impl<'a> OpenRows<'a> {
         for cell in &self.cells {
             let mut own = columns.facts(self.table(cell.row), &cell.column);
             if let Demand::Trial(sample) = self.demands[cell.value] {
-                own.guess = (Reason::Trial, sample.holds);
+                own.guess = Guess::new(Reason::Trial, sample.holds);
             }
             facts.push(own);
         }
@@ -236,10 +236,14 @@ pub fn database(rows: &[Row]) -> Database {
 
 /// The rows without what is there to show the difference. `None` if that is nothing.
 pub fn control<'a>(rows: &[Row<'a>]) -> Option<Vec<Row<'a>>> {
+    let is_telling = |row: &Row| row.is_telling || row.cells.iter().any(|(.., telling)| *telling);
+    if !rows.iter().any(is_telling) {
+        return None;
+    }
     let mut control = rows.to_vec();
     control.retain(|row| !row.is_telling);
     for row in &mut control {
         row.cells.retain(|(.., is_telling)| !is_telling);
     }
-    (control != rows).then_some(control)
+    Some(control)
 }
