@@ -166,12 +166,13 @@ impl<'a> XsdMaker<'a> {
         // id of an inline schema, whether or not XSD allows it.
         let may_clash = matches!(&old.mapping.model, Model::Xdr(schema)
             if schema.units[1..].iter().any(|linked| linked.qualifies_attributes));
+        let is_inline = root.node().ancestors().next().is_some();
         let unread = Unread {
             parts: self.made.parts(root.node(), None),
             root,
             usage: Cow::default(),
             is_used: false,
-            needs_compiling: may_clash || old.id.is_some(),
+            needs_compiling: may_clash || is_inline,
         };
         let new = self.run.subject(unread, &old.usage, findings);
         if new.is_none() {
