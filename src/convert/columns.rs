@@ -125,7 +125,9 @@ impl Columns {
                 typed.typing = natural.typing();
                 let normal = |value| Conversions::normal(value, untyped.sql_type.as_ref());
                 if normal(untyped).differ(&normal(&typed), coercion) {
-                    facts.changed_query.get_or_insert(query.text.clone());
+                    facts
+                        .changed_query
+                        .get_or_insert_with(|| query.text.clone());
                 }
             }
         }

@@ -46,7 +46,8 @@ impl Relationships {
         let parent = name_part(join.parent.name.as_str());
         let child = name_part(join.child.name.as_str());
         let tables = format!("{prefix}{parent}_{child}");
-        let first = self.firsts.entry(tables.clone()).or_insert(join.clone());
+        let entry = self.firsts.entry(tables.clone());
+        let first = entry.or_insert_with(|| join.clone());
         if first == join {
             return tables;
         }

@@ -134,11 +134,14 @@ fn rank(rule: &str) -> usize {
 
 /// Every finding, in the order of [`Report::findings`].
 pub fn all(report: &Report) -> Vec<Item<'_>> {
-    let files = report.files.iter().filter(|file| !file.findings.is_empty());
+    let files = report.files.iter();
     files.flat_map(|file| of_file(file, report.job)).collect()
 }
 
 pub fn of_file(file: &FileReport, job: Job) -> Vec<Item<'_>> {
+    if file.findings.is_empty() {
+        return Vec::new();
+    }
     let mut queries = FxHashMap::<&str, &QueryReport>::default();
     for query in &file.queries {
         // A template may put one query to two schemas. A finding is about the worse outcome.

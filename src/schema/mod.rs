@@ -131,6 +131,9 @@ impl Mapping {
         }
         let mut remarks = self.faults_beyond(reported);
         remarks.extend(self.cautions());
+        if remarks.is_empty() {
+            return remarks;
+        }
         let reported: FxHashSet<_> = reported.iter().map(key).collect();
         // What is declared and not used changes no result.
         remarks.retain(|remark| {

@@ -1,5 +1,6 @@
 //! The patterns of `--exclude`.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use regex::Regex;
@@ -24,13 +25,15 @@ impl Exclusions {
 
     /// Whether a pattern matches the name of a file or folder, or the end of its path.
     pub fn cover(&self, path: &Path) -> bool {
-        self.0.iter().any(|(_, it)| it.is_match(&paths::fold(path)))
+        let folded = LazyCell::new(|| paths::fold(path));
+        self.0.iter().any(|(_, it)| it.is_match(&folded))
     }
 
     /// The patterns that match none of the paths that were `excluded`.
     pub fn idle(mut self, excluded: &[PathBuf]) -> Vec<String> {
         for path in excluded {
-            self.0.retain(|(_, it)| !it.is_match(&paths::fold(path)));
+            let folded = paths::fold(path);
+            self.0.retain(|(_, it)| !it.is_match(&folded));
         }
         self.0.into_iter().map(|(pattern, _)| pattern).collect()
     }

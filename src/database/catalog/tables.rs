@@ -197,7 +197,9 @@ impl Tables {
     pub fn find(&self, name: &Relation) -> Option<&Table> {
         let slot = match database_of(name) {
             None => *self.slots_named(name).first()?,
-            database => self.slot_in(database, name).or(self.slot_in(None, name))?,
+            database => self
+                .slot_in(database, name)
+                .or_else(|| self.slot_in(None, name))?,
         };
         self.slots[slot].as_ref()
     }

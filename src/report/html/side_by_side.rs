@@ -84,17 +84,27 @@ fn row(pair: [Option<&str>; 2]) -> Markup {
 }
 
 /// Runs of letters and digits, line ends, and every other character singly.
-fn words(line: &str) -> Vec<String> {
-    let is_in_word = |c: &char| c.is_alphanumeric() || *c == '_';
-    let chars: Vec<_> = line.chars().collect();
-    let words = chars.chunk_by(|a, b| (is_in_word(a) && is_in_word(b)) || (*a, *b) == ('\r', '\n'));
-    words.map(String::from_iter).collect()
+fn words(line: &str) -> Vec<&str> {
+    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut words = Vec::new();
+    let mut rest = line;
+    while let Some(first) = rest.chars().next() {
+        let end = if is_in_word(first) {
+            rest.find(|c| !is_in_word(c)).unwrap_or(rest.len())
+        } else if rest.starts_with("\r\n") {
+            2
+        } else {
+            first.len_utf8()
+        };
+        words.push(&rest[..end]);
+        rest = &rest[end..];
+    }
+    words
 }
 
 /// Both lines, with the words marked in which they differ.
 fn marked(old: &str, new: &str) -> [Markup; 2] {
     let [old, new] = [old, new].map(words);
-    let [old, new] = [&old, &new].map(|words| Vec::from_iter(words.iter().map(String::as_str)));
     let edits = edits(&old, &new);
     // Whether the lines differ in a stretch, and its text in each.
     let mut stretches = Vec::<(bool, String, String)>::new();

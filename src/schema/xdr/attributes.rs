@@ -148,7 +148,7 @@ impl Reader<'_> {
             notes: common.notes.into(),
             span: node.span(),
         };
-        if common.mapping.contradict(&declared.mapping) {
+        if declared.mapping.over(&common.mapping) != *used.mapping {
             let finding = overridden(&declared.name, &used.span);
             self.check.report(finding);
         }

@@ -327,11 +327,6 @@ impl Annotations {
             (Aspect::Datatype, self.datatype.is_some()),
         ]
     }
-
-    /// Whether a reference with these annotations and its type both state something, differently.
-    pub fn contradict(&self, declared: &Self) -> bool {
-        self.over(declared) != declared.over(self)
-    }
 }
 
 impl Notes {

@@ -21,7 +21,7 @@ pub fn remarks(schema: &Schema) -> Vec<Finding> {
                 findings.extend(dead_on_constant(&used.mapping, &declared.name, &used.span));
                 continue;
             }
-            if used.mapping.contradict(&declared.mapping) {
+            if declared.mapping.over(&used.mapping) != mapping {
                 findings.push(overridden(&declared.name, &used.span));
             }
             if used.mapping.id_prefix.is_some() && !declared.datatype.takes_prefix() {

@@ -142,8 +142,8 @@ impl Site {
         for mention in caller.live_mentions() {
             let has_clear_role = mention.has_clear_role();
             let is_mapping = mention.roles.contains(&Role::Mapping);
-            let has_loader = caller.bulk_loads || passed_to(loaders, mention).is_some();
-            let is_loaded = mention.role() == Role::BulkLoad || (!has_clear_role && has_loader);
+            let has_loader = || caller.bulk_loads || passed_to(loaders, mention).is_some();
+            let is_loaded = mention.role() == Role::BulkLoad || (!has_clear_role && has_loader());
             let is_used = is_mapping || (!has_clear_role && caller.uses_sqlxml);
             let is_queried = is_only_queried(mention);
             let sends_queries = is_queried || caller.sends_xpath || !sends_updategrams;

@@ -49,7 +49,11 @@ pub fn is_evident(string: &str) -> bool {
 
 /// The query in a string, with stand-ins in its holes, or else the parts of it that can be read.
 pub fn read(string: &str) -> Vec<String> {
-    let with_holes = PLACEHOLDER.replace_all(string, HOLE.to_string());
+    let with_holes = if string.contains(['{', '%']) {
+        PLACEHOLDER.replace_all(string, HOLE.to_string())
+    } else {
+        string.into()
+    };
     let mut filled = fill(&with_holes);
     if filled.ends_with(['\'', '"']) && filled.matches(['\'', '"']).count() % 2 == 1 {
         // The rest is added where it could not be followed.

@@ -154,6 +154,9 @@ impl Script {
             self.variables.get(&Ident::new(variable)).map(Ident::new)
         };
         let name = cursor.relation()?;
+        if self.variables.is_empty() {
+            return Some(name);
+        }
         let mut parts = name.parts().map(|part| value(part).unwrap_or(part.clone()));
         Relation::parse(&parts.join("."))
     }
