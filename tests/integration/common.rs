@@ -138,13 +138,7 @@ impl Site {
 
 impl Run {
     pub fn of(command: &mut Command) -> Self {
-        // On a busy machine, Wine now and then fails to start a process, with this error.
-        const ERROR_INTERNAL_ERROR: i32 = 1359;
-        let output = match command.output() {
-            Err(cause) if cause.raw_os_error() == Some(ERROR_INTERNAL_ERROR) => command.output(),
-            started => started,
-        };
-        let output = output.unwrap();
+        let output = command.output().unwrap();
         Self {
             code: output.status.code().expect("no signal"),
             stdout: String::from_utf8(output.stdout).unwrap(),
