@@ -445,6 +445,11 @@ fn a_version_2_baseline_accepts_the_same_changed_write_in_each_file_of_a_schema(
         ("c.xsd", xsd(&holder("c"))),
         ("d.xsd", xsd(&holder("d"))),
         ("other.xsd", xsd(&lot)),
+        ("e.xsd", xsd(&holder("e"))),
+        (
+            "user.xsd",
+            xsd(&(INCLUDE.replace("lib", "e") + &entry("e"))),
+        ),
     ]);
     let remap = |name: &str, from: &str, to: &str| {
         let path = format!("new/{name}.xsd");
@@ -459,10 +464,16 @@ fn a_version_2_baseline_accepts_the_same_changed_write_in_each_file_of_a_schema(
     let command = "verify old new --baseline b.json --deny warnings";
     site.run(command).exits(0);
 
-    // An entry that is no longer needed accepts nothing in an unrelated schema.
+    // An entry that is no longer needed accepts nothing in an unrelated schema or library.
     remap("a", "Sales", "Lots");
-    remap("other", "Lots", "Sales");
-    assert!(errors(&site, command).contains(&"write-behaviour".into()));
+    for name in ["other", "e"] {
+        remap(name, "Lots", "Sales");
+        assert!(
+            errors(&site, command).contains(&"write-behaviour".into()),
+            "{name}"
+        );
+        remap(name, "Sales", "Lots");
+    }
 }
 
 #[test]
