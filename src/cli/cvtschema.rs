@@ -8,6 +8,7 @@ use xdr2xsd::{Level, Options, Profile};
 
 use super::{FAILED, Outcome, PASSED, habits, output, paths};
 
+const OUTPUT_EXISTS: &str = "output-exists";
 const USAGE: &str = "\
 Usage: xdr2xsd FILE [-y] [-w] [-?]
 
@@ -63,16 +64,20 @@ impl Arguments {
         options.force = self.overwrite;
         let mut target = xdr2xsd::xsd_name(&input);
         if !self.overwrite && io::stdin().is_terminal() && io::stderr().is_terminal() {
-            let Some(chosen) = choose(target, &mut io::stdin().lock()) else {
+            let answers = &mut io::stdin().lock();
+            let Some(chosen) = choose(target, answers) else {
                 return Ok(FAILED);
             };
             target = chosen;
+            if target.exists() && !may_replace_linked(&input, &target, &options, answers)? {
+                return Ok(FAILED);
+            }
             // Without a yes, the XSD of a linked schema must not be replaced either.
             options.force = target.exists();
         }
         let mut report = xdr2xsd::convert_file(&input, &target, &options)?;
         for finding in report.files.iter_mut().flat_map(|file| &mut file.findings) {
-            if finding.rule == "output-exists" {
+            if finding.rule == OUTPUT_EXISTS {
                 finding.help = "-y replaces it".into();
             }
         }
@@ -109,8 +114,7 @@ fn is_word(argument: &Path) -> bool {
 fn choose(mut target: PathBuf, answers: &mut impl BufRead) -> Option<PathBuf> {
     while target.exists() {
         let question = format!("{} exists. Overwrite it? [y/N] ", target.display());
-        let answer = ask(&question, answers)?.to_lowercase();
-        if answer == "y" || answer == "yes" {
+        if is_yes(&ask(&question, answers)?) {
             break;
         }
         let name = ask("Another name, or nothing to stop: ", answers)?;
@@ -121,6 +125,28 @@ fn choose(mut target: PathBuf, answers: &mut impl BufRead) -> Option<PathBuf> {
         target = name.trim_matches('"').into();
     }
     Some(target)
+}
+
+/// A yes for one XSD says nothing of those of linked schemas, so this asks about each that differs.
+fn may_replace_linked(
+    input: &Path,
+    target: &Path,
+    options: &Options,
+    answers: &mut impl BufRead,
+) -> Result<bool, xdr2xsd::Error> {
+    let mut trial = options.clone();
+    trial.dry_run = true;
+    let report = xdr2xsd::convert_file(input, target, &trial)?;
+    let mut kept = report.findings().filter(|it| it.rule == OUTPUT_EXISTS);
+    Ok(kept.all(|finding| {
+        let schema = &finding.location.path;
+        let question = format!("An XSD of the linked schema {schema} exists. Overwrite it? [y/N] ");
+        Path::new(schema) == input || ask(&question, answers).is_some_and(|it| is_yes(&it))
+    }))
+}
+
+fn is_yes(answer: &str) -> bool {
+    ["y", "yes"].contains(&answer.to_lowercase().as_str())
 }
 
 fn ask(question: &str, answers: &mut impl BufRead) -> Option<String> {
@@ -143,5 +169,26 @@ mod tests {
             Some("free.xsd".into())
         );
         assert_eq!(answer(""), None);
+    }
+
+    #[test]
+    fn an_edited_xsd_of_a_linked_schema_needs_a_yes_of_its_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+        let start = "<Schema xmlns='urn:schemas-microsoft-com:xml-data'";
+        let user = "xmlns:b='x-schema:b.xdr'><ElementType name='A'><element type='b:B'/>";
+        write("a.xdr", &format!("{start} {user}</ElementType></Schema>"));
+        write(
+            "b.xdr",
+            &format!("{start}><ElementType name='B'/></Schema>"),
+        );
+        write("a.xsd", "edited");
+        let [input, target] = ["a.xdr", "a.xsd"].map(|name| folder.path().join(name));
+        let goes_on = |typed: &str| {
+            may_replace_linked(&input, &target, &Options::default(), &mut typed.as_bytes()).unwrap()
+        };
+        assert!(goes_on(""));
+        write("b.xsd", "edited");
+        assert_eq!(["", "n\n", "y\n"].map(goes_on), [false, false, true]);
     }
 }
