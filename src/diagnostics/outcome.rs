@@ -24,6 +24,8 @@ pub struct Report {
     pub baseline_written: bool,
     /// The files that were not searched for callers, being no text, too large or unreadable.
     pub(crate) unsearched: BTreeSet<String>,
+    /// The paths of each file that includes, imports or links to another, and of that other.
+    pub(crate) links: Vec<[String; 2]>,
     /// The patterns of `--exclude` that left nothing out.
     pub(crate) idle_exclusions: Vec<String>,
     /// How many schemas an error kept from being compared. Accepting the error does not change
@@ -273,6 +275,7 @@ impl Report {
             baselined: 0,
             baseline_written: false,
             unsearched: BTreeSet::new(),
+            links: Vec::new(),
             idle_exclusions: Vec::new(),
             stopped,
             catalog_given: false,

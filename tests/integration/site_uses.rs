@@ -463,15 +463,15 @@ fn a_version_2_baseline_accepts_the_same_changed_write_in_each_file_of_a_schema(
     site.write("b.json", stored);
     let command = "verify old new --baseline b.json --deny warnings";
     site.run(command).exits(0);
+    // The libraries of a file that is named alone are not in the report.
+    site.run("verify old/a.xsd new/a.xsd --baseline b.json --deny write-behaviour")
+        .exits(0);
 
     // An entry that is no longer needed accepts nothing in an unrelated schema or library.
     remap("a", "Sales", "Lots");
     for name in ["other", "e"] {
         remap(name, "Lots", "Sales");
-        assert!(
-            errors(&site, command).contains(&"write-behaviour".into()),
-            "{name}"
-        );
+        assert!(errors(&site, command).contains(&"write-behaviour".into()));
         remap(name, "Sales", "Lots");
     }
 }

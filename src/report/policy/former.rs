@@ -1,6 +1,8 @@
 //! Finds the entry of an old baseline for a finding that has since been reworded, refiled or merged
 //! with others.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,14 +10,11 @@ use super::baseline::{Baseline, Version};
 use super::fingerprint::{RelativePaths, folded, hash, version_1_key};
 use super::subtract::Claim;
 use super::wordings::old_messages;
-use crate::diagnostics::{Accepted, FileKind, FileReport, Report, rules};
+use crate::diagnostics::{Accepted, FileReport, Report, rules};
 
 /// How many entries with one message may have been deleted by hand, for the rest still to be
 /// recognised.
 const MOST_DELETED: usize = 100;
-
-/// The files of a report, by their paths.
-type Files<'a> = FxHashMap<&'a String, &'a FileReport>;
 
 /// Up to version 2, the differences of a renamed schema were one finding, in the template that
 /// named it.
@@ -51,7 +50,12 @@ pub fn complete<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Cl
 fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut [Claim<'a>]) {
     let entries = left.into_iter();
     let mut alike = entries.into_group_map_by(|it| (&it.case, it.names.clone()));
-    let files: Files = report.files.iter().map(|it| (&it.path, it)).collect();
+    let paths = RelativePaths::of(report);
+    let relative = |path| folded(paths.of_path(path));
+    let links = report.links.iter();
+    let links = links.map(|[from, to]| (relative(from), relative(to)));
+    let loads = links.clone().into_group_map();
+    let loaded_by = links.map(|(from, to)| (to, from)).into_group_map();
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
         let Claim { file, finding, .. } = *claim;
         let mut names = claim.current.names.clone();
@@ -63,7 +67,8 @@ fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut
                 return entry.path.eq_ignore_ascii_case(&file.relative);
             }
             let is_write = finding.rule == rules::WRITE_BEHAVIOUR.id && entry.rule == finding.rule;
-            is_write && may_share_schema(file, &finding.location.path, &entry.path, &files)
+            let schemas = || reached(vec![folded(&claim.current.path)], &loaded_by);
+            is_write && reached(Vec::from_iter(schemas()), &loads).contains(&folded(&entry.path))
         };
         if let Some(entries) = alike.get_mut(&(&claim.current.case, names)) {
             let position = entries.iter().position(was_it);
@@ -72,40 +77,15 @@ fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut
     }
 }
 
-/// Whether one schema may hold both the file with the `relative` path and the file `place`, of a
-/// finding that is reported under `schema`.
-fn may_share_schema(schema: &FileReport, place: &String, relative: &str, files: &Files) -> bool {
-    let is_named = |file: &&FileReport| file.relative.eq_ignore_ascii_case(relative);
-    let holders = match files.get(place) {
-        _ if *place == schema.path => vec![schema],
-        Some(library) if files.values().any(is_named) => {
-            reached(vec![schema, library], files, |file| &file.used_by)
-        }
-        // The report does not say what loads a new file, or one that it does not list.
-        _ => return true,
-    };
-    let parts = reached(holders, files, |file| &file.uses);
-    parts.iter().any(is_named)
-}
-
-/// Some files, and the schemas and templates that `links` lead to from them, directly or not.
-fn reached<'a>(
-    mut found: Vec<&'a FileReport>,
-    files: &Files<'a>,
-    links: fn(&FileReport) -> &[String],
-) -> Vec<&'a FileReport> {
-    let mut seen = FxHashSet::default();
-    let mut pending = Vec::from_iter(found.iter().flat_map(|file| links(file)));
+/// Some files, and all that `links` lead to from them, directly or not.
+fn reached(mut pending: Vec<String>, links: &HashMap<String, Vec<String>>) -> FxHashSet<String> {
+    let mut reached = FxHashSet::default();
     while let Some(path) = pending.pop() {
-        if let Some(file) = files.get(path)
-            && file.kind != FileKind::Code
-            && seen.insert(path)
-        {
-            found.push(file);
-            pending.extend(links(file));
+        if reached.insert(path.clone()) {
+            pending.extend(links.get(&path).into_iter().flatten().cloned());
         }
     }
-    found
+    reached
 }
 
 /// An entry of version 1 holds only a message. It is a finding's if the finding's old wording gives

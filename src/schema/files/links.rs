@@ -10,6 +10,7 @@ use super::{FileId, Files, Library, Loaded, Unloaded};
 use crate::input::source::{Source, Span};
 use crate::input::xml::{Node, ns};
 use crate::input::{limits, paths};
+use crate::schema::sharing::lock;
 use crate::schema::{xdr, xsd};
 
 /// A place where a schema names another file by a relative path.
@@ -161,6 +162,17 @@ impl Files {
         }
         parts.walk(namespace);
         parts
+    }
+
+    /// The paths at both ends of these links, and of those of every library that has been loaded.
+    pub fn ends<'a>(&self, links: impl Iterator<Item = &'a Link>) -> Vec<[String; 2]> {
+        let rows = &lock(&self.table).rows;
+        let ends = |link: &Link| {
+            [&link.span.source.path, &rows[link.file.0].path].map(|it| paths::display(it))
+        };
+        let libraries = rows.iter().filter_map(|row| row.library.get()).flatten();
+        let of_libraries = libraries.flat_map(|library| library.links.iter());
+        links.map(ends).chain(of_libraries.map(ends)).collect()
     }
 
     /// The schema in a file, if it is in the dialect of this kind of link.
