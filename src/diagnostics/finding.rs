@@ -49,9 +49,9 @@ pub struct Finding {
     /// Its message in version 1 baselines, where that cannot be made from its identity.
     #[serde(skip)]
     pub(crate) former_message: Option<String>,
-    /// What version 2 baselines may have in place of the digest that ends its names.
+    /// Its case and names in older baselines, where those may be different.
     #[serde(skip)]
-    pub(crate) former_digest: Option<String>,
+    pub(crate) former_identity: Option<(&'static str, Vec<String>)>,
 }
 
 /// Where a finding belongs in a plan. Unlike its level, `--deny` does not change this.
@@ -158,7 +158,7 @@ impl Rule {
             identity: Identity::default(),
             covered: Vec::new(),
             former_message: None,
-            former_digest: None,
+            former_identity: None,
         }
     }
 }

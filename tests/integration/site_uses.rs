@@ -476,6 +476,29 @@ fn a_version_2_baseline_accepts_the_same_changed_write_in_each_file_of_a_schema(
     }
 }
 
+/// The second release wrote these files, so never edit them.
+#[test]
+fn version_2_baselines_still_accept_a_new_name_and_a_move_to_or_from_an_inline_schema() {
+    let marked = "<xsd:schema id='S' q:is-mapping-schema='1'";
+    let inline = xsd(&element("Lot", "Sales")).replacen("<xsd:schema", marked, 1);
+    let uses = [template("a.xsd", ""), template("#S", &inline)];
+    let moved = |old, new| rivals().with("old/t.xml", old).with("new/t.xml", new);
+    for (site, name) in [
+        (renamed("Sales"), "renamed"),
+        (moved(&uses[0], &uses[1]), "to-inline"),
+        (moved(&uses[1], &uses[0]), "from-inline"),
+    ] {
+        site.run("verify old new").exits(1);
+        let stored = format!("tests/integration/reports/stored/baselines/{name}-2.json");
+        site.write(
+            "b.json",
+            std::fs::read(crate::common::project(&stored)).unwrap(),
+        );
+        site.run("verify old new --baseline b.json --deny warnings")
+            .exits(0);
+    }
+}
+
 #[test]
 fn a_version_1_baseline_still_accepts_a_template_that_names_another_schema() {
     let baseline = r#"{"kind": "xdr2xsd-baseline", "format_version": 1, "findings": [{

@@ -309,11 +309,10 @@ fn renamed(old: &SiteFile, new: &SiteFile) -> Finding {
         "the new folder has no schema of this name; what used it now uses {name}, so it was compared with that"
     );
     let help = "check that nothing outside these folders still uses the old name";
-    let finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
-    finding
-        .at_level(Level::Warning)
-        .about([name])
-        .case("renamed")
+    let mut finding = rules::MISSING_COUNTERPART.in_file(&old.path, message, help);
+    finding.level = Level::Warning;
+    finding.former_identity = Some(("only-old", Vec::new()));
+    finding.about([name]).case("renamed")
 }
 
 fn left_as_xdr(old: &SiteFile) -> Finding {

@@ -134,9 +134,12 @@ impl<'a> Verification<'a> {
             if !findings.iter().any(Finding::is_error) {
                 return Arc::new(Move::Harmless(findings));
             }
+            let digest = digest_of_findings(&findings, is_written, &undigested);
+            let are_files = from.1.is_none() && to.1.is_none();
+            let former_digest = || self.former_digest(&from, &to).unwrap_or(digest.clone());
             Arc::new(Move::Harmful {
-                digest: digest_of_findings(&findings, is_written, &undigested),
-                former_digest: self.former_digest(&from, &to),
+                former_digest: are_files.then(former_digest),
+                digest,
                 state,
             })
         })

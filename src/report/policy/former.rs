@@ -45,11 +45,11 @@ pub fn complete<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Cl
     }
 }
 
-/// Version 2 could have another digest for the move of a use to another schema, and could put the
+/// Version 2 could have another identity for a moved use or a renamed schema, and could put the
 /// changed writes of a schema and its libraries under the first of those files.
 fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut [Claim<'a>]) {
     let entries = left.into_iter();
-    let mut alike = entries.into_group_map_by(|it| (&it.case, it.names.clone()));
+    let mut alike = entries.into_group_map_by(|it| (it.case.as_str(), &it.names[..]));
     let paths = RelativePaths::of(report);
     let relative = |path| folded(paths.of_path(path));
     let links = report.links.iter();
@@ -58,22 +58,26 @@ fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut
     let loaded_by = links.map(|(from, to)| (to, from)).into_group_map();
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
         let Claim { file, finding, .. } = *claim;
-        let mut names = claim.current.names.clone();
-        if let (Some(digest), Some(last)) = (&finding.former_digest, names.last_mut()) {
-            last.clone_from(digest);
-        }
         let was_it = |entry: &&Accepted| {
-            if finding.former_digest.is_some() {
+            if finding.former_identity.is_some() {
                 return entry.path.eq_ignore_ascii_case(&file.relative);
             }
             let is_write = finding.rule == rules::WRITE_BEHAVIOUR.id && entry.rule == finding.rule;
             let schemas = || reached(vec![folded(&claim.current.path)], &loaded_by);
             is_write && reached(Vec::from_iter(schemas()), &loads).contains(&folded(&entry.path))
         };
-        if let Some(entries) = alike.get_mut(&(&claim.current.case, names)) {
+        if let Some(entries) = alike.get_mut(&former_identity(claim)) {
             let position = entries.iter().position(was_it);
             claim.entry = position.map(|at| entries.swap_remove(at));
         }
+    }
+}
+
+/// The case and the names that an old baseline has for a claim.
+fn former_identity<'a>(claim: &Claim<'a>) -> (&'a str, &'a [String]) {
+    match &claim.finding.former_identity {
+        Some((case, names)) => (case, names),
+        None => (&claim.current.case, &claim.current.names),
     }
 }
 
@@ -99,8 +103,8 @@ fn by_former_message<'a>(report: &'a Report, left: Vec<&'a Accepted>, claims: &m
         let former = finding.former_message.as_ref().unwrap_or(&finding.message);
         let is_same = |entry: &&Accepted| finding.covered.is_empty() && entry.message == *former;
         let position = entries.iter().position(is_same).or_else(|| {
-            let old_messages =
-                old_messages(finding.rule, &claim.current.case, &claim.current.names);
+            let (case, names) = former_identity(claim);
+            let old_messages = old_messages(finding.rule, case, names);
             let was_it = |entry: &&Accepted| old_messages.iter().any(|it| it.fits(&entry.message));
             entries.iter().position(was_it)
         })?;

@@ -29,6 +29,7 @@ pub enum Move {
     /// These keep a baseline that accepts the move from accepting later edits to the schema.
     Harmful {
         digest: String,
+        /// The digest in version 2 baselines. They have none if either schema is inline.
         former_digest: Option<String>,
         state: State,
     },
@@ -44,7 +45,8 @@ impl Move {
                 former_digest,
                 state,
             } => {
-                error.former_digest.clone_from(former_digest);
+                let names = error.identity.names.iter().chain(former_digest);
+                error.former_identity = Some((error.identity.case, names.cloned().collect()));
                 vec![error.about([digest]).in_state(*state)]
             }
         }
