@@ -483,12 +483,21 @@ fn version_2_baselines_still_accept_a_new_name_and_a_move_to_or_from_an_inline_s
     let inline = xsd(&element("Lot", "Sales")).replacen("<xsd:schema", marked, 1);
     let uses = [template("a.xsd", ""), template("#S", &inline)];
     let moved = |old, new| rivals().with("old/t.xml", old).with("new/t.xml", new);
+    let remarked = renamed("Lots");
+    let misplaced = "<xsd:complexType><xsd:sequence sql:relation='Lots'/>";
+    remarked.write(
+        "new/z.xsd",
+        remarked
+            .read("new/z.xsd")
+            .replace("<xsd:complexType>", misplaced),
+    );
     for (site, name) in [
         (renamed("Sales"), "renamed"),
+        (remarked, "remarked"),
         (moved(&uses[0], &uses[1]), "to-inline"),
         (moved(&uses[1], &uses[0]), "from-inline"),
     ] {
-        site.run("verify old new").exits(1);
+        site.run("verify old new --deny warnings").exits(1);
         let stored = format!("tests/integration/reports/stored/baselines/{name}-2.json");
         site.write(
             "b.json",

@@ -2,6 +2,7 @@
 //! with others.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -45,8 +46,9 @@ pub fn complete<'a>(report: &'a Report, baseline: &'a Baseline, claims: &mut [Cl
     }
 }
 
-/// Version 2 could have another identity for a moved use or a renamed schema, and could put the
-/// changed writes of a schema and its libraries under the first of those files.
+/// Version 2 could have another identity for a moved use or a renamed schema. It put what is wrong
+/// in a renamed schema under the new name, and could put the changed writes of a schema and its
+/// libraries under the first of those files.
 fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut [Claim<'a>]) {
     let entries = left.into_iter();
     let mut alike = entries.into_group_map_by(|it| (it.case.as_str(), &it.names[..]));
@@ -62,9 +64,15 @@ fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut
             if finding.former_identity.is_some() {
                 return entry.path.eq_ignore_ascii_case(&file.relative);
             }
-            let is_write = finding.rule == rules::WRITE_BEHAVIOUR.id && entry.rule == finding.rule;
-            let schemas = || reached(vec![folded(&claim.current.path)], &loaded_by);
-            is_write && reached(Vec::from_iter(schemas()), &loads).contains(&folded(&entry.path))
+            if entry.rule != finding.rule {
+                return false;
+            }
+            let is_renamed = file.digest_if_renamed.is_some();
+            let has_new_name =
+                is_renamed && Path::new(&finding.location.path).ends_with(&entry.path);
+            let schemas = || Vec::from_iter(reached(vec![folded(&claim.current.path)], &loaded_by));
+            let shares_schema = || reached(schemas(), &loads).contains(&folded(&entry.path));
+            has_new_name || (finding.rule == rules::WRITE_BEHAVIOUR.id && shares_schema())
         };
         if let Some(entries) = alike.get_mut(&former_identity(claim)) {
             let position = entries.iter().position(was_it);

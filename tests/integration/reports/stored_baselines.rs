@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::common::{Site, files, findings, project};
+use crate::common::{Site, files, findings, project, xdr, xsd};
 
 const AUDIT: (&str, &str) = ("audit", "audit site --catalog db.sql");
 const CONVERT: (&str, &str) = (
@@ -99,6 +99,22 @@ fn another_finding_in_the_place_of_an_accepted_one_is_new() {
             );
         }
     }
+}
+
+/// Version 1 quoted the system's own words for the cause.
+#[test]
+fn a_missing_library_stays_accepted_in_plainer_words() {
+    let link =
+        "<ElementType name='A' xmlns:b='x-schema:lost.xdr'><element type='b:B'/></ElementType>";
+    let site = Site::new()
+        .with("site/a.xdr", xdr(link))
+        .with(
+            "site/b.xsd",
+            xsd("<xsd:include schemaLocation='lost.xsd'/>"),
+        )
+        .with("b.json", include_str!("stored/baselines/missing-1.json"));
+    site.run("audit site").exits(1);
+    site.run("audit site --baseline b.json").exits(0);
 }
 
 #[test]
