@@ -1,4 +1,4 @@
-//! The columns that tell the rows of a table element apart.
+//! The columns of a table element's rows, and those that tell the rows apart.
 
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -30,6 +30,15 @@ impl View {
             Some(last) if keys.is_empty() && node.value.is_some() => last.child_key.clone(),
             _ => keys,
         }
+    }
+
+    /// The nodes on an element's own row that output a column, and so may give its type.
+    pub fn outputs_of<'a>(&'a self, node: &'a Node, column: &Ident) -> Vec<&'a Node> {
+        let mut nodes = self.on_row(node);
+        nodes.retain(|child| child.rows == Rows::Enclosing);
+        nodes.push(node);
+        nodes.retain(|node| node.value.as_ref().is_some_and(|it| it.column == *column));
+        nodes
     }
 
     /// The visible nodes that depend on an element's row: its children, and those of wrappers on

@@ -179,3 +179,30 @@ fn sqlcmd_finds_nothing_to_act_on_without_a_warning() {
             .contains("sqlcmd would take part of the name [$(x)]")
     );
 }
+
+#[test]
+fn sql_and_audit_take_the_type_of_a_limit_from_the_same_nodes() {
+    let plain = "<xsd:element name='a' type='xsd:string' sql:field='D'/>";
+    let typed = "<xsd:element name='b' type='xsd:string' sql:field='D' sql:datatype='real'/>";
+    let content = |nodes: &str| {
+        format!("<xsd:complexType><xsd:sequence>{nodes}</xsd:sequence></xsd:complexType>")
+    };
+    let wrapper = format!(
+        "<xsd:element name='w' sql:is-constant='1'>{}</xsd:element>",
+        content(typed)
+    );
+    for nodes in [wrapper, format!("{plain}{typed}")] {
+        let limit = "sql:limit-field='D' sql:limit-value='0.2'";
+        let bed = format!(
+            "<xsd:element name='Bed' {limit}>{}</xsd:element>",
+            content(&nodes)
+        );
+        let site = Site::new().with("s.xsd", xsd(&bed));
+        assert!(
+            site.run("sql s.xsd /Bed")
+                .stdout
+                .contains("t1.D, 126) = N'0.2'")
+        );
+        assert!(site.run("audit s.xsd").stdout.contains("Bed gets no rows"));
+    }
+}

@@ -3,14 +3,15 @@
 use crate::audit::Audit;
 use crate::database::values::{CastType, SqlValue};
 use crate::diagnostics::{Finding, rules};
-use crate::types::{SqlBase, SqlType};
-use crate::view::{Limit, Node, Rows, View};
+use crate::types::SqlBase;
+use crate::view::Node;
 
 pub fn check(audit: &Audit, node: &Node) -> Option<Finding> {
     let limit = node.limit.as_ref()?;
     let value = limit.value.as_ref()?;
-    let listed = limit.sql_type.as_ref();
-    let sql_type = listed.or_else(|| mapped_type(audit.view, node, limit))?;
+    let mut outputs = audit.view.outputs_of(node, &limit.column).into_iter();
+    let declared = outputs.find_map(|node| node.value.as_ref()?.sql_type.as_ref());
+    let sql_type = limit.sql_type.as_ref().or(declared)?;
     if !matches!(sql_type.base, SqlBase::Real | SqlBase::Float) {
         return None;
     }
@@ -28,14 +29,4 @@ pub fn check(audit: &Audit, node: &Node) -> Option<Finding> {
     let help = format!("write sql:limit-value=\"{scientific}\"");
     let finding = rules::LIMIT_NOTATION.of_node(node, message, &help);
     Some(audit.failure_of_reading(finding.about([value]).about([column])))
-}
-
-/// The type of the limit's column, by a node on the same row that maps it.
-fn mapped_type<'v>(view: &'v View, node: &'v Node, limit: &Limit) -> Option<&'v SqlType> {
-    let mut nodes = view.on_row(node);
-    nodes.retain(|child| child.rows == Rows::Enclosing);
-    nodes.push(node);
-    let mut values = nodes.into_iter().filter_map(|node| node.value.as_ref());
-    let value = values.find(|value| value.column == limit.column)?;
-    value.sql_type.as_ref()
 }

@@ -159,25 +159,16 @@ impl<'a> Planner<'a> {
         if rows.tables.is_empty() {
             rows.require(Condition::IsNotNull(column.clone()));
         }
+        let listed = limit.sql_type.as_ref().map(|known| known.base);
+        let outputs = || self.view.outputs_of(visit.node, &limit.column).into_iter();
+        let declared = || outputs().find_map(|node| self.column(node)?.base());
         // By the page on sql:limit-value, 0.2 in a real column matches only 2.0000000e-001.
-        let column = match self.limit_type(visit.node, limit) {
+        let column = match listed.or_else(declared) {
             Some(SqlBase::Real | SqlBase::Float) => column.to(CastType::Text),
             _ => column,
         };
         let value = Expr::text(value.as_str());
         rows.require(Condition::Compare(column, Comparison::Equal, value));
-    }
-
-    /// By the catalog, or else by the node, or a child of it, that outputs the column.
-    fn limit_type(&self, node: &'a Node, limit: &Limit) -> Option<SqlBase> {
-        if let Some(known) = &limit.sql_type {
-            return Some(known.base);
-        }
-        let children = self.view.children(node).iter();
-        let on_row = children.filter(|child| child.rows == Rows::Enclosing && !child.hidden);
-        let columns = on_row.chain([node]).filter_map(|node| self.column(node));
-        let mut limiting = columns.filter(|column| column.value.column == limit.column);
-        limiting.find_map(|column| column.base())
     }
 
     fn unbounded(&self, node: &Node) -> Refused {
