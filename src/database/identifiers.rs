@@ -36,7 +36,7 @@ fn is_reserved(word: &str) -> bool {
 }
 
 /// One SQL identifier, held without brackets. It prints with them where T-SQL needs them.
-#[derive(Clone, Debug, Eq)]
+#[derive(Clone, Debug, Default, Eq)]
 pub struct Ident(SmolStr);
 
 impl Ident {
@@ -191,7 +191,7 @@ impl fmt::Display for Ident {
 }
 
 /// A table or view, with up to three qualifiers.
-#[derive(Clone, Debug, Eq)]
+#[derive(Clone, Debug, Default, Eq)]
 pub struct Relation {
     /// Server, database and schema, as far as they are given. An omitted middle one is empty.
     qualifiers: Vec<Ident>,
@@ -268,10 +268,7 @@ impl Hash for Relation {
 
 impl fmt::Display for Relation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for qualifier in &self.qualifiers {
-            write!(f, "{qualifier}.")?;
-        }
-        self.name.fmt(f)
+        write!(f, "{}", self.parts().format("."))
     }
 }
 

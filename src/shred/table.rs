@@ -29,7 +29,7 @@ pub struct Tables {
     catalog: Option<Catalog>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Table {
     pub id: TableId,
     pub name: Relation,
@@ -48,7 +48,7 @@ pub struct Table {
     by_name: FxHashMap<Ident, ColumnId>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Column {
     pub name: Ident,
     /// The name as T-SQL spells it.
@@ -86,13 +86,7 @@ impl Tables {
             id,
             name: name.clone(),
             sql: name.to_string(),
-            columns: Vec::new(),
-            identity: None,
-            required: Vec::new(),
-            computed: Vec::new(),
-            identity_references: Vec::new(),
-            rank: Rank::default(),
-            by_name: FxHashMap::default(),
+            ..Table::default()
         });
         let catalog = self.catalog.as_ref();
         if let Some(identity) = catalog.and_then(|it| it.table(name)?.identity().cloned()) {
@@ -120,9 +114,7 @@ impl Tables {
             sql_type,
             is_listed: sql_type.is_some(),
             bars_null: listed.is_some_and(|listed| !listed.nullable),
-            is_identity: false,
-            keeps_identity: false,
-            is_loaded: false,
+            ..Column::default()
         });
         id
     }

@@ -9,18 +9,12 @@ use crate::database::catalog::Catalog;
 use crate::database::{Ident, Relation};
 use crate::view::{Node, View};
 
-/// A column that bars NULL and has no default, and that no data can give a value.
-pub struct Unfilled<'v> {
-    /// The first node that makes rows of the table.
-    pub node: &'v Node,
-    pub table: Relation,
-    pub column: Ident,
-}
-
-/// A load tests each row against the same [`required_columns`].
+/// Each column that bars NULL and has no default, and that no data can give a value. With it come
+/// its table and the first node that makes rows of that. A load tests each row against the same
+/// [`required_columns`].
 ///
 /// [`required_columns`]: crate::database::catalog::Table::required_columns
-pub fn unfilled_columns<'v>(view: &'v View, catalog: &Catalog) -> Vec<Unfilled<'v>> {
+pub fn unfilled_columns<'v>(view: &'v View, catalog: &Catalog) -> Vec<(&'v Node, Relation, Ident)> {
     let mut filled: FxHashSet<(&Relation, &Ident)> = FxHashSet::default();
     for place in view.places() {
         let node = place.node;
@@ -47,11 +41,7 @@ pub fn unfilled_columns<'v>(view: &'v View, catalog: &Catalog) -> Vec<Unfilled<'
         };
         for column in listed.required_columns() {
             if !filled.contains(&(table, column)) {
-                unfilled.push(Unfilled {
-                    node,
-                    table: table.clone(),
-                    column: column.clone(),
-                });
+                unfilled.push((node, table.clone(), column.clone()));
             }
         }
     }

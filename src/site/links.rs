@@ -1,5 +1,6 @@
 //! Connects the files of a run: links, includes, the schemas of templates, and query files.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
@@ -188,14 +189,8 @@ impl Site {
     }
 
     /// Some files and all that they use, directly or not.
-    pub fn reached(&self, mut pending: Vec<usize>) -> FxHashSet<usize> {
-        let mut reached = FxHashSet::default();
-        while let Some(at) = pending.pop() {
-            if reached.insert(at) {
-                pending.extend(&self.files[at].uses);
-            }
-        }
-        reached
+    pub fn reached(&self, files: Vec<usize>) -> FxHashSet<usize> {
+        reached(files, |at| Some(&self.files[*at].uses))
     }
 
     /// `NAME.xpath` holds queries for the schema `NAME` beside it.
@@ -230,6 +225,20 @@ impl Site {
             }
         }
     }
+}
+
+/// Some files, and all that their `links` lead to, directly or not.
+pub fn reached<'a, T: Clone + Eq + Hash + 'a>(
+    mut pending: Vec<T>,
+    links: impl Fn(&T) -> Option<&'a Vec<T>>,
+) -> FxHashSet<T> {
+    let mut reached = FxHashSet::default();
+    while let Some(file) = pending.pop() {
+        if reached.insert(file.clone()) {
+            pending.extend(links(&file).into_iter().flatten().cloned());
+        }
+    }
+    reached
 }
 
 /// Whether there is a file at the `path` that a template has `written`, though the run does not

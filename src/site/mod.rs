@@ -24,6 +24,7 @@ use std::sync::OnceLock;
 pub use file::SiteFile;
 use find::{Entry, Listing, walk};
 use index::TailIndex;
+pub use links::reached;
 pub use parallel::parallel;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -45,9 +45,10 @@ pub use xsd::XsdType;
 
 /// The conversions that SQLXML gives a node, in output and in predicates. Types that convert alike
 /// share one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Typing {
     /// The column as it is: no type, or a binary one.
+    #[default]
     Raw,
     Boolean,
     Number,

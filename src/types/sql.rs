@@ -66,6 +66,16 @@ impl SqlBase {
         )
     }
 
+    /// What replaces a deprecated type.
+    pub fn successor(self) -> Option<&'static str> {
+        match self {
+            Self::Text => Some("varchar(max)"),
+            Self::NText => Some("nvarchar(max)"),
+            Self::Image => Some("varbinary(max)"),
+            _ => None,
+        }
+    }
+
     pub fn is_integer(self) -> bool {
         matches!(
             self,

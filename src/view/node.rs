@@ -80,7 +80,7 @@ pub struct Limit {
     pub sql_type: Option<SqlType>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Value {
     pub column: Ident,
     pub typing: Typing,

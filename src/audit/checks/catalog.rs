@@ -13,8 +13,8 @@ use crate::view::{Node, Place, View};
 pub fn check(audit: &Audit, findings: &mut Vec<Finding>) {
     let Some(catalog) = audit.catalog else { return };
     if audit.uses.bulk_loaded || audit.uses.probably_loaded {
-        for unfilled in unfilled_columns(audit.view, catalog) {
-            let finding = no_data(unfilled.node, &unfilled.table, &unfilled.column);
+        for (node, table, column) in unfilled_columns(audit.view, catalog) {
+            let finding = no_data(node, &table, &column);
             findings.push(audit.failure_of_loading(finding));
         }
     }

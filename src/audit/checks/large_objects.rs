@@ -10,22 +10,13 @@ use crate::view::{Node, Value};
 
 const USE_ANOTHER: &str = "use another column, or change this one to a type that can be compared";
 
-fn successor(base: SqlBase) -> Option<&'static str> {
-    match base {
-        SqlBase::Text => Some("varchar(max)"),
-        SqlBase::NText => Some("nvarchar(max)"),
-        SqlBase::Image => Some("varbinary(max)"),
-        _ => None,
-    }
-}
-
 fn column_type(node: &Node) -> Option<SqlBase> {
     Some(node.value.as_ref()?.sql_type.as_ref()?.base)
 }
 
 pub fn deprecated(node: &Node, value: &Value) -> Option<Finding> {
     let base = column_type(node)?;
-    let successor = successor(base)?;
+    let successor = base.successor()?;
     let column = &value.column;
     let name = base.name();
     let message = format!("{node} maps {column}, whose type {name} is deprecated");
@@ -63,7 +54,7 @@ pub fn in_keys(audit: &Audit, findings: &mut Vec<Finding>) {
 pub fn in_predicates(audit: &Audit, findings: &mut Vec<Finding>) {
     for (query, plan) in &audit.queries {
         for (node, _) in &plan.compared {
-            let Some(base) = column_type(node).filter(|base| successor(*base).is_some()) else {
+            let Some(base) = column_type(node).filter(|base| base.successor().is_some()) else {
                 continue;
             };
             let name = base.name();

@@ -9,7 +9,7 @@ use crate::diagnostics::{Finding, rules};
 use crate::types::{SqlBase, SqlType};
 
 /// A table, a view, or a synonym for either.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 pub struct Table {
     /// The schema and name, without the database.
     pub name: Relation,
@@ -133,10 +133,7 @@ impl Tables {
         Table {
             name: unqualified(name),
             database: database_of(name).or(self.in_use.as_ref()).cloned(),
-            is_view: false,
-            columns: None,
-            primary_key: None,
-            foreign_keys: Vec::new(),
+            ..Table::default()
         }
     }
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 /// A failure, in our words and with the server's number where that is known.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}{}", .number.map_or(String::new(), |it| format!(" (SQL Server error {it})")))]
 pub struct ServerError {
     pub number: Option<u16>,
     pub message: String,
@@ -24,15 +25,5 @@ impl ServerError {
 
     pub(super) fn out_of_range(number: u16, text: &str, wanted: impl fmt::Display) -> Self {
         Self::new(number, format!("{text} is out of the range of {wanted}"))
-    }
-}
-
-impl fmt::Display for ServerError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        match self.number {
-            Some(number) => write!(f, " (SQL Server error {number})"),
-            None => Ok(()),
-        }
     }
 }

@@ -40,13 +40,7 @@ fn conversion_row(xdr: Option<XdrType>) -> Row {
     let value = Value {
         column: Ident::new("c"),
         typing: xdr.map_or(Typing::Raw, XdrType::typing),
-        type_name: None,
-        xsd_type: None,
-        datatype: None,
-        sql_type: None,
-        prefix: "".into(),
-        cdata: false,
-        url: false,
+        ..Value::default()
     };
     let short = |conversion: Option<Conversion>| {
         let sql = conversion.map(|conversion| conversion.sql(&value.column));

@@ -46,13 +46,8 @@ impl KnownColumn {
     /// For a use of `text`, `ntext` or `image` that the list of errors forbids, though no server
     /// was seen to.
     fn may_fail(&self, number: u16, problem: &str) -> Option<Rejection> {
-        let help = match self.base {
-            SqlBase::Text => "alter the column to varchar(max)",
-            SqlBase::NText => "alter the column to nvarchar(max)",
-            SqlBase::Image => "alter the column to varbinary(max)",
-            _ => return None,
-        };
-        let mut rejection = self.rejection(Some(number), problem, help);
+        let help = format!("alter the column to {}", self.base.successor()?);
+        let mut rejection = self.rejection(Some(number), problem, &help);
         rejection.is_certain = false;
         Some(rejection)
     }

@@ -1,7 +1,6 @@
 //! Finds the entry of an old baseline for a finding that has since been reworded, refiled or merged
 //! with others.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -12,6 +11,7 @@ use super::fingerprint::{RelativePaths, folded, hash, version_1_key};
 use super::subtract::Claim;
 use super::wordings::old_messages;
 use crate::diagnostics::{Accepted, FileReport, Report, rules};
+use crate::site::reached;
 
 /// How many entries with one message may have been deleted by hand, for the rest still to be
 /// recognised.
@@ -58,6 +58,10 @@ fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut
     let links = links.map(|[from, to]| (relative(from), relative(to)));
     let loads = links.clone().into_group_map();
     let loaded_by = links.map(|(from, to)| (to, from)).into_group_map();
+    let are_in_one_schema = |path: &str, other: &str| {
+        let schemas = reached(vec![folded(path)], |file| loaded_by.get(file));
+        reached(Vec::from_iter(schemas), |file| loads.get(file)).contains(&folded(other))
+    };
     for claim in claims.iter_mut().filter(|claim| claim.entry.is_none()) {
         let Claim { file, finding, .. } = *claim;
         let was_it = |entry: &&Accepted| {
@@ -68,11 +72,11 @@ fn by_former_identity<'a>(report: &Report, left: Vec<&'a Accepted>, claims: &mut
                 return false;
             }
             let is_renamed = file.digest_if_renamed.is_some();
-            let has_new_name =
-                is_renamed && Path::new(&finding.location.path).ends_with(&entry.path);
-            let schemas = || Vec::from_iter(reached(vec![folded(&claim.current.path)], &loaded_by));
-            let shares_schema = || reached(schemas(), &loads).contains(&folded(&entry.path));
-            has_new_name || (finding.rule == rules::WRITE_BEHAVIOUR.id && shares_schema())
+            if is_renamed && Path::new(&finding.location.path).ends_with(&entry.path) {
+                return true;
+            }
+            let is_write = finding.rule == rules::WRITE_BEHAVIOUR.id;
+            is_write && are_in_one_schema(&claim.current.path, &entry.path)
         };
         if let Some(entries) = alike.get_mut(&former_identity(claim)) {
             let position = entries.iter().position(was_it);
@@ -87,17 +91,6 @@ fn former_identity<'a>(claim: &Claim<'a>) -> (&'a str, &'a [String]) {
         Some((case, names)) => (case, names),
         None => (&claim.current.case, &claim.current.names),
     }
-}
-
-/// Some files, and all that `links` lead to from them, directly or not.
-fn reached(mut pending: Vec<String>, links: &HashMap<String, Vec<String>>) -> FxHashSet<String> {
-    let mut reached = FxHashSet::default();
-    while let Some(path) = pending.pop() {
-        if reached.insert(path.clone()) {
-            pending.extend(links.get(&path).into_iter().flatten().cloned());
-        }
-    }
-    reached
 }
 
 /// An entry of version 1 holds only a message. It is a finding's if the finding's old wording gives

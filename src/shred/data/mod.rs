@@ -30,7 +30,7 @@ pub enum Data<'a> {
 /// A finding in data whose line has yet to be counted.
 pub struct Unplaced {
     /// In bytes of UTF-8.
-    offset: u64,
+    pub offset: u64,
     finding: Box<Finding>,
 }
 
@@ -83,10 +83,6 @@ impl Unplaced {
 
     pub(super) fn past_limit(offset: u64, cause: String, help: &str) -> Self {
         Self::of_rule(&rules::LIMIT_EXCEEDED, offset, cause, help)
-    }
-
-    pub fn offset(&self) -> u64 {
-        self.offset
     }
 
     pub fn message(&self) -> &str {

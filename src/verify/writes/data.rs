@@ -221,7 +221,7 @@ impl DataFile {
             }
             Err(new) if is_refused_by_new => {
                 let message = format!("the new schema refuses {name}: {}", new.message());
-                findings.push(difference(new.offset(), message, "data-refused"));
+                findings.push(difference(new.offset, message, "data-refused"));
             }
             Err(old) => {
                 let mut finding = data.place(old);
