@@ -66,8 +66,8 @@ pub struct Options {
     /// Keep each view in the report, for the HTML report's tables and pictures.
     pub outlines: bool,
     /// Save time by leaving out what only a detailed report or a baseline needs: the probes and
-    /// examples of warnings and notes, the list of sampled entry points, and the states that a
-    /// baseline compares. Every check still runs, so verdicts and findings are the same.
+    /// examples of warnings and notes, the list of sampled entry points, and the states and links
+    /// that a baseline compares. Every check still runs, so verdicts and findings are the same.
     pub brief: bool,
     /// Called from worker threads as files are finished.
     pub progress: Option<Progress>,

@@ -51,8 +51,10 @@ pub fn assemble(
     for site in sites {
         let name = |at: &usize| paths::display(&site.files[*at].path);
         report.unsearched.extend(site.unsearched.iter().map(name));
-        let links = site.files.iter().flat_map(|item| &item.recognised.links);
-        report.links.extend(site.loaded.ends(links));
+        if !options.brief {
+            let links = site.files.iter().flat_map(|item| &item.recognised.links);
+            report.links.extend(site.loaded.ends(links));
+        }
         let is_idle = |pattern: &String| site.idle_exclusions.contains(pattern);
         report.idle_exclusions.retain(is_idle);
     }

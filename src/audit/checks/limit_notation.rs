@@ -9,9 +9,9 @@ use crate::view::Node;
 pub fn check(audit: &Audit, node: &Node) -> Option<Finding> {
     let limit = node.limit.as_ref()?;
     let value = limit.value.as_ref()?;
-    let mut outputs = audit.view.outputs_of(node, &limit.column).into_iter();
-    let declared = outputs.find_map(|node| node.value.as_ref()?.sql_type.as_ref());
-    let sql_type = limit.sql_type.as_ref().or(declared)?;
+    let outputs = || audit.view.outputs_of(node, &limit.column).into_iter();
+    let declared = || outputs().find_map(|node| node.value.as_ref()?.sql_type.as_ref());
+    let sql_type = limit.sql_type.as_ref().or_else(declared)?;
     if !matches!(sql_type.base, SqlBase::Real | SqlBase::Float) {
         return None;
     }
